@@ -1,0 +1,112 @@
+//! Who would gain and lose what, in the stored data, if the policy changed.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::sample::Has;
+use crate::eval::{Evaluator, Goal, SubjectFilter};
+use crate::graph::Graph;
+use crate::model::{Context, Object, Time, limits};
+use crate::policy::{Policy, SlotId, SlotKind, Term};
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct AccessChange {
+    pub subject: String,
+    pub resource: String,
+    pub gains: Vec<String>,
+    pub loses: Vec<String>,
+}
+
+/// The changes, and whether there are more than the [`limits::DEFAULT_PAGE`] returned.
+pub fn compare(old: &Graph, new: &Graph, now: Time) -> (Vec<AccessChange>, bool) {
+    let context = Context::new();
+    let (before, after) =
+        (Evaluator { graph: old, now, context: &context }, Evaluator { graph: new, now, context: &context });
+    let suspects: Vec<BTreeSet<&str>> =
+        old.policy().types.iter().map(|ty| redefined(old.policy(), new.policy(), &ty.name)).collect();
+    let (mut changes, mut bytes) = (Vec::new(), 0);
+    for node in old.nodes() {
+        let (resource, mut here) = (old.object(node), BTreeMap::<Object, AccessChange>::new());
+        for permission in &suspects[old.node(node).ty.index()] {
+            for subject in candidates(before, &resource, permission)
+                .chain(candidates(after, &resource, permission))
+                .collect::<BTreeSet<_>>()
+            {
+                let has = |eval: Evaluator<'_>| match slot(eval.graph.policy(), &resource.ty, permission) {
+                    Some(_) => Has::of(&eval.check(subject.view().into(), permission, resource.view())),
+                    None => Has::No,
+                };
+                let (had, has) = (has(before), has(after));
+                if had != has {
+                    let change = here.entry(subject).or_default();
+                    change.gains.extend((has != Has::No).then(|| has.mark(permission)));
+                    change.loses.extend((had != Has::No).then(|| had.mark(permission)));
+                }
+            }
+        }
+        for (subject, change) in here {
+            let change = AccessChange { subject: subject.into(), resource: resource.to_string(), ..change };
+            bytes += [&change.subject, &change.resource]
+                .into_iter()
+                .chain(&change.gains)
+                .chain(&change.loses)
+                .map(String::len)
+                .sum::<usize>();
+            if changes.len() == limits::DEFAULT_PAGE || bytes > limits::PAGE_BYTES {
+                return (changes, true);
+            }
+            changes.push(change);
+        }
+    }
+    (changes, false)
+}
+
+fn slot(policy: &Policy, ty: &str, name: &str) -> Option<SlotId> {
+    policy.find_type(ty)?.find(name)
+}
+
+fn candidates<'a>(eval: Evaluator<'a>, resource: &Object, permission: &str) -> impl Iterator<Item = Object> + use<'a> {
+    let (graph, node) = (eval.graph, eval.graph.find(resource.view()));
+    let goal = slot(graph.policy(), &resource.ty, permission).map(Goal::Slot);
+    let filters = graph.policy().types.iter().map(|ty| SubjectFilter { ty: ty.id, set: None });
+    filters
+        .filter_map(move |filter| Some(eval.candidates(node, goal?, filter)))
+        .flatten()
+        .map(|(subject, _)| graph.object(subject))
+}
+
+/// The names on a type whose meaning may differ between two policies. Most of a large store is spared by this.
+fn redefined<'a>(old: &'a Policy, new: &'a Policy, ty: &str) -> BTreeSet<&'a str> {
+    let names = |policy: &'a Policy| {
+        policy.find_type(ty).into_iter().flat_map(|ty| &ty.sorted).map(|slot| policy[*slot].name.as_str())
+    };
+    let meaning = |policy: &Policy, name: &str| slot(policy, ty, name).map(|slot| definition(policy, slot));
+    names(old).chain(names(new)).filter(|name| meaning(old, name) != meaning(new, name)).collect()
+}
+
+/// Everything that `slot` rests on, in words that do not depend on a policy's numbering.
+fn definition(policy: &Policy, slot: SlotId) -> BTreeSet<String> {
+    let name = |slot: &SlotId| {
+        format!("{}#{}/{}", policy[policy[*slot].ty].name, policy[*slot].name, policy[*slot].kind == SlotKind::Part)
+    };
+    let term = |term: &Term| match term {
+        Term::Direct(relation) => format!("direct {}", policy[*relation].name),
+        Term::Slot(other) => name(other),
+        Term::From(link, targets) => {
+            format!("{:?} from {}", targets.iter().map(|(_, to)| name(to)).collect::<Vec<_>>(), policy[*link].name)
+        }
+        Term::All(parts) => format!("all {:?}", parts.iter().map(name).collect::<Vec<_>>()),
+        Term::Except(base, unless) => format!("{} but not {}", name(base), name(unless)),
+        Term::Condition(condition) => policy[*condition].name.to_string(),
+        Term::Oneself | Term::IsSet => format!("{term:?}"),
+    };
+    let inputs = policy.inputs(slot).ones().map(SlotId::at);
+    let rules = inputs.map(|input| {
+        format!(
+            "{} {:?} {:?}",
+            name(&input),
+            policy[input].aliases,
+            policy[input].terms.iter().map(term).collect::<Vec<_>>()
+        )
+    });
+    rules.chain(policy.conditions.iter().map(|condition| format!("{} {}", condition.name, condition.body))).collect()
+}

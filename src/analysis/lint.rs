@@ -1,0 +1,130 @@
+//! Finds what is legal in a policy but probably not meant.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde::Serialize;
+use uuid::Uuid;
+
+use super::matrix::role_name;
+use super::sample::{Holder, NOW, Sample};
+use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, some_of};
+use crate::policy::{Needs, Policy, RelationId, SlotId, Term};
+use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
+
+#[derive(Debug, Serialize)]
+pub struct Finding {
+    /// `unreachable`, `ungrantable` or `escalation`.
+    pub kind: &'static str,
+    pub message: String,
+}
+
+pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
+    let attainable = policy.attainable();
+    let mut findings = Vec::new();
+    for slot in policy
+        .types
+        .iter()
+        .flat_map(|ty| &ty.permissions)
+        .filter(|slot| !attainable[slot.index()])
+        .map(|slot| &policy[*slot])
+    {
+        let message = format!("nothing gives the permission {} on {}", slot.name, policy[slot.ty].name);
+        findings.push(Finding { kind: "unreachable", message });
+    }
+    // A policy with no write rules at all, as every OpenFGA model is, leaves everything to operators on purpose.
+    let is_governed = |role: RelationId| ways(policy, role).any(|needs| needs != Needs::Operator);
+    if roles(policy).any(is_governed) {
+        let is_possible = |needs: Needs| {
+            matches!(needs, Needs::Anyone) || matches!(needs, Needs::Slot(slot) if attainable[slot.index()])
+        };
+        let is_derived =
+            |role: RelationId| policy[policy[role].direct].terms.iter().any(|term| !matches!(term, Term::Direct(_)));
+        for role in roles(policy).filter(|role| !ways(policy, *role).any(is_possible) && !is_derived(*role)) {
+            let message = format!("nobody but an operator can grant the role {}", role_name(policy, role));
+            findings.push(Finding { kind: "ungrantable", message });
+        }
+        findings.extend(escalations(policy));
+    }
+    findings
+}
+
+fn roles(policy: &Policy) -> impl Iterator<Item = RelationId> {
+    policy.types.iter().flat_map(|ty| ty.roles.iter().copied())
+}
+
+/// What each way of granting `role` needs.
+fn ways(policy: &Policy, role: RelationId) -> impl Iterator<Item = Needs> {
+    let ty = &policy[policy[role].ty];
+    let authority = policy.authority(ty, role);
+    [authority.assign, authority.invite]
+        .into_iter()
+        .chain(ty.rules.creator_gets.contains(&role).then_some(ty.rules.create))
+}
+
+/// Chains of invitations and assignments that end in a role with more than the first one has.
+fn escalations(policy: &Arc<Policy>) -> Vec<Finding> {
+    let sample = Sample::new(policy.clone());
+    let holders: IndexMap<RelationId, Holder> =
+        roles(policy).filter_map(|role| Some((role, sample.holder(role)?))).collect();
+    let steps = |holder: &Holder| {
+        holders.iter().filter_map(|(role, other)| Some((*role, can_grant(holder, *role, other)?))).collect()
+    };
+    let steps: IndexMap<RelationId, Vec<(RelationId, &str)>> =
+        holders.iter().map(|(role, holder)| (*role, steps(holder))).collect();
+    let mut findings = Vec::new();
+    for (start, holder) in &holders {
+        let short = |role: RelationId| {
+            if policy[role].ty == policy[*start].ty { policy[role].name.to_string() } else { role_name(policy, role) }
+        };
+        let mut chains =
+            IndexMap::from([(*start, format!("on {}, {}", policy[policy[*start].ty].name, policy[*start].name))]);
+        let mut next = 0;
+        while let Some((from, chain)) = chains.get_index(next).map(|(role, chain)| (*role, chain.clone())) {
+            for (to, verb) in steps.get(&from).into_iter().flatten() {
+                let joint = if from == *start { "" } else { ", who" };
+                chains.entry(*to).or_insert_with(|| format!("{chain}{joint} can {verb} {}", short(*to)));
+            }
+            next += 1;
+        }
+        for (role, chain) in chains.iter().skip(1) {
+            let label = |slot: SlotId| format!("{} on {}", policy[slot].name, policy[policy[slot].ty].name);
+            let gives = holders.get(role).into_iter().flat_map(|other| &other.gives);
+            let extra: Vec<String> =
+                gives.filter(|(slot, has)| holder.has.get(slot) < Some(has)).map(|(slot, _)| label(*slot)).collect();
+            if !extra.is_empty() {
+                let message = format!("{chain}, who has what {} lacks: {}", policy[*start].name, some_of(&extra, ", "));
+                findings.push(Finding { kind: "escalation", message });
+            }
+        }
+    }
+    findings
+}
+
+/// How `holder` can give `role` to someone like `other`, if the rules let them.
+fn can_grant(holder: &Holder, role: RelationId, other: &Holder) -> Option<&'static str> {
+    let policy = holder.graph.policy();
+    let (resource, name) = (Sample::resource(policy, policy[role].ty), &policy[role].name);
+    let mut subject = other.subject.clone();
+    subject.object = Object { id: "newcomer".into(), ..subject.object };
+    let (id, token_hash, expiry) = (Uuid::nil(), TokenHash::of(""), Some(Expiry::At(Time::from_micros(1))));
+    let invite = NewInvite {
+        id,
+        token_hash,
+        resource: resource.clone(),
+        role: Some(name.clone()),
+        email: None,
+        expiry,
+        max_uses: None,
+    };
+    let commands =
+        [("invite", Command::Invite(invite)), ("assign", Command::assign(Grant::new(&resource, name, subject)))];
+    let passes = |command: Command| {
+        let write = Write::new(Actor::Subject(holder.subject.object.clone()), "", command);
+        // Past the guard, only the state of the sample could still stand in the way.
+        rules::execute(&holder.graph, &Invites::default(), &write, NOW)
+            .err()
+            .is_none_or(|error| error.reason() > Reason::Escalation)
+    };
+    commands.into_iter().find_map(|(verb, command)| passes(command).then_some(verb))
+}

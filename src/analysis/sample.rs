@@ -1,0 +1,146 @@
+//! A world with one resource of each type, in which any role can be tried.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::eval::Evaluator;
+use crate::graph::Graph;
+use crate::model::{Condition, Context, Grant, Object, Result, Subject, Terms, Time, WILDCARD};
+use crate::policy::{Accepted, Policy, RelationId, SlotId, Term, TypeId};
+
+/// Whether a subject has something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Has {
+    No,
+    /// It depends on a request's context.
+    Conditionally,
+    Yes,
+}
+
+impl Has {
+    pub fn of(answer: &Result<bool>) -> Self {
+        answer.as_ref().map_or(Self::Conditionally, |allowed| if *allowed { Self::Yes } else { Self::No })
+    }
+
+    /// `name`, marked if it is conditional.
+    pub fn mark(self, name: &str) -> String {
+        if self == Self::Conditionally { format!("{name} (conditional)") } else { name.to_owned() }
+    }
+}
+
+/// Permissions on the sample's resources. Those not held are left out.
+pub type Held = BTreeMap<SlotId, Has>;
+
+pub const NOW: Time = Time::DAWN;
+
+pub struct Sample {
+    pub graph: Graph,
+}
+
+/// The sample, with somebody in one role.
+pub struct Holder {
+    pub graph: Graph,
+    pub subject: Subject,
+    /// What the role gives, beyond any lesser role that it needed in order to count.
+    pub gives: Held,
+    pub has: Held,
+}
+
+impl Sample {
+    pub fn new(policy: Arc<Policy>) -> Self {
+        let mut graph = Graph::new(policy.clone(), 1);
+        let followed = policy
+            .slots
+            .iter()
+            .flat_map(|slot| &slot.terms)
+            .filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
+        for link in policy.types.iter().filter_map(|ty| ty.parent).chain(followed).collect::<indexmap::IndexSet<_>>() {
+            let (relation, resource) = (&policy[link], Self::resource(&policy, policy[link].ty));
+            for accepted in &relation.subjects.accepted {
+                let target = Self::resource(&policy, policy[accepted.kind].ty);
+                let is_placed =
+                    policy[relation.ty].parent == Some(link) && graph.parent(graph.find(resource.view())).is_some();
+                if target != resource
+                    && !is_placed
+                    && graph.lineage(graph.find(target.view())).all(|above| graph.object(above) != resource)
+                {
+                    graph.write(&Grant::new(&resource, &relation.name, target).on(terms(&policy, *accepted))).ok();
+                }
+            }
+        }
+        Self { graph }
+    }
+
+    pub fn resource(policy: &Policy, ty: TypeId) -> Object {
+        Object { ty: policy[ty].name.clone(), id: "example".into() }
+    }
+
+    /// `None` if the role takes no subjects at all.
+    pub fn holder(&self, role: RelationId) -> Option<Holder> {
+        let policy = self.graph.policy();
+        let simplest = |accepted: &&Accepted| {
+            (policy[accepted.kind].set.is_some(), accepted.condition.is_some(), accepted.wildcard)
+        };
+        let accepted = *policy[role].subjects.accepted.iter().min_by_key(simplest)?;
+        let object = Object { ty: policy[policy[accepted.kind].ty].name.clone(), id: "holder".into() };
+        let subject = Subject { object, set: policy[accepted.kind].set.map(|set| policy[set].name.clone()) };
+        let with = |graph: &Graph, role: RelationId| {
+            let (mut graph, mut holder) = (graph.clone(), subject.clone());
+            let accepted = policy[role]
+                .subjects
+                .accepted
+                .iter()
+                .filter(|other| other.kind == accepted.kind)
+                .min_by_key(simplest)?;
+            if accepted.wildcard {
+                holder.object.id = WILDCARD.into();
+            }
+            let grant = Grant::new(&Self::resource(policy, policy[role].ty), &policy[role].name, holder);
+            graph.write(&grant.on(terms(policy, *accepted))).ok().map(|()| graph)
+        };
+        // Start from nothing or, if the role then does not count, from the least role elsewhere that makes it.
+        let elsewhere = policy.types.iter().filter(|ty| ty.id != policy[role].ty).flat_map(|ty| &ty.roles);
+        let counts =
+            |base: &Graph| with(base, role).is_some_and(|graph| has(&graph, &subject, policy[role].slot) != Has::No);
+        let base = match counts(&self.graph) {
+            true => None,
+            false => elsewhere
+                .filter_map(|other| with(&self.graph, *other))
+                .filter(counts)
+                .min_by_key(|base| held(base, &subject).len()),
+        };
+        let base = base.unwrap_or_else(|| self.graph.clone());
+        let graph = with(&base, role)?;
+        let (before, has) = (held(&base, &subject), held(&graph, &subject));
+        let gives =
+            has.iter().filter(|(slot, has)| before.get(slot) < Some(has)).map(|(slot, has)| (*slot, *has)).collect();
+        Some(Holder { graph, subject, gives, has })
+    }
+}
+
+fn terms(policy: &Policy, accepted: Accepted) -> Terms {
+    let condition =
+        accepted.condition.map(|id| Arc::new(Condition { name: policy[id].name.clone(), context: Context::new() }));
+    Terms { expires_at: None, condition }
+}
+
+fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
+    let (policy, eval) = (graph.policy(), Evaluator { graph, now: NOW, context: &Context::new() });
+    Has::of(&eval.check(subject.view(), &policy[slot].name, Sample::resource(policy, policy[slot].ty).view()))
+}
+
+/// The slots that tables show for a type: its permissions or, where it has none, its roles.
+pub fn shown(policy: &Policy, ty: TypeId) -> Vec<SlotId> {
+    let is_plain = policy.types.iter().all(|ty| ty.permissions.is_empty());
+    if is_plain {
+        policy[ty].roles.iter().map(|role| policy[*role].slot).collect()
+    } else {
+        policy[ty].permissions.clone()
+    }
+}
+
+fn held(graph: &Graph, subject: &Subject) -> Held {
+    let slots = graph.policy().types.iter().flat_map(|ty| shown(graph.policy(), ty.id));
+    slots.map(|slot| (slot, has(graph, subject, slot))).filter(|(_, has)| *has != Has::No).collect()
+}

@@ -1,0 +1,114 @@
+//! AuthZEN's request bodies. Unknown fields are ignored, as the standard says.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::api::decider::Question;
+use crate::model::{Context, Error, InField, Result, check_name};
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Entity {
+    #[serde(rename = "type")]
+    pub ty: Option<String>,
+    pub id: Option<String>,
+    pub properties: Option<Context>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Action {
+    pub name: Option<String>,
+    pub properties: Option<Context>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Query {
+    pub subject: Option<Entity>,
+    pub action: Option<Action>,
+    pub resource: Option<Entity>,
+    pub context: Option<Context>,
+    pub page: Option<Page>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Page {
+    pub token: Option<String>,
+    pub limit: Option<u32>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Evaluations {
+    #[serde(flatten)]
+    pub defaults: Query,
+    #[serde(default)]
+    pub evaluations: Vec<Query>,
+    #[serde(default)]
+    pub options: Options,
+}
+
+#[derive(Debug, Default, Deserialize)]
+pub struct Options {
+    #[serde(default)]
+    pub evaluations_semantic: Semantic,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Semantic {
+    #[default]
+    ExecuteAll,
+    DenyOnFirstDeny,
+    PermitOnFirstPermit,
+}
+
+pub fn required<'a, T>(value: Option<&'a T>, field: &str) -> Result<&'a T> {
+    value.ok_or_else(|| Error::invalid("is missing").in_field(field))
+}
+
+impl Entity {
+    pub fn type_name(&self) -> Result<&str> {
+        let ty = check_name(required(self.ty.as_ref(), "type")?).field("type")?;
+        if ty.contains(':') { Err(Error::invalid("contains \":\"").in_field("type")) } else { Ok(ty) }
+    }
+
+    /// As `type:id`. An id is never read as a set or a wildcard.
+    pub fn name(&self) -> Result<String> {
+        let name = format!("{}:{}", self.type_name()?, required(self.id.as_ref(), "id")?);
+        crate::model::ObjectRef::parse(&name).map(drop).field("id").map(|()| name)
+    }
+}
+
+impl Query {
+    /// The check that this asks for, where each part that it has replaces that of `defaults` whole.
+    pub fn question(&self, defaults: &Self) -> Result<Question> {
+        let subject = required(self.subject.as_ref().or(defaults.subject.as_ref()), "subject")?;
+        let action = required(self.action.as_ref().or(defaults.action.as_ref()), "action")?;
+        let resource = required(self.resource.as_ref().or(defaults.resource.as_ref()), "resource")?;
+        Ok(Question {
+            subject: subject.name().field("subject")?,
+            permission: required(action.name.as_ref(), "action.name")?.clone(),
+            resource: resource.name().field("resource")?,
+            context: properties(Some(subject), Some(action), Some(resource)),
+        })
+    }
+
+    /// The request's context, with the properties of its parts.
+    pub fn full_context(&self) -> Context {
+        let mut context = self.context.clone().unwrap_or_default();
+        context.append(&mut properties(self.subject.as_ref(), self.action.as_ref(), self.resource.as_ref()));
+        context
+    }
+
+    pub fn weight(&self) -> usize {
+        serde_json::to_vec(self).map_or(0, |json| json.len())
+    }
+}
+
+/// Conditions see properties as the maps `subject`, `action` and `resource`.
+fn properties(subject: Option<&Entity>, action: Option<&Action>, resource: Option<&Entity>) -> Context {
+    let parts = [
+        ("subject", subject.and_then(|it| it.properties.clone())),
+        ("action", action.and_then(|it| it.properties.clone())),
+        ("resource", resource.and_then(|it| it.properties.clone())),
+    ];
+    parts.into_iter().filter_map(|(name, properties)| Some((name.to_owned(), Value::Object(properties?)))).collect()
+}

@@ -1,0 +1,92 @@
+//! AuthZEN's three searches. One for a type or an id that is unknown finds nothing.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use serde_json::{Value, json};
+
+use super::Body;
+use super::messages::{Query, required};
+use crate::api::decider::Decider;
+use crate::api::paging::Pager;
+use crate::eval::{Evaluator, Page, PageRequest};
+use crate::model::{InField, ObjectRef, Reason, Result, limits};
+use crate::replica::Consistency;
+
+pub async fn subjects(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
+    let ty = required(query.subject.as_ref(), "subject")?.type_name().field("subject")?.to_owned();
+    let listing = [ty, action(&query)?, required(query.resource.as_ref(), "resource")?.name().field("resource")?];
+    search(&decider, query, listing, entity, |eval, [ty, action, resource], page| {
+        eval.subjects(ObjectRef::parse(resource)?, action, ty, page)
+    })
+    .await
+}
+
+pub async fn resources(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
+    let ty = required(query.resource.as_ref(), "resource")?.type_name().field("resource")?.to_owned();
+    let listing = [required(query.subject.as_ref(), "subject")?.name().field("subject")?, action(&query)?, ty];
+    search(&decider, query, listing, entity, |eval, [subject, action, ty], page| {
+        eval.resources(ObjectRef::parse(subject)?.into(), action, ty, page)
+    })
+    .await
+}
+
+pub async fn actions(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
+    let subject = required(query.subject.as_ref(), "subject")?.name().field("subject")?;
+    let listing = [subject, String::new(), required(query.resource.as_ref(), "resource")?.name().field("resource")?];
+    let list = |eval: Evaluator<'_>, [subject, _, resource]: &[String; 3], page: &PageRequest| {
+        let resource = ObjectRef::parse(resource)?;
+        let access = eval.access(ObjectRef::parse(subject)?.into(), resource)?;
+        // In a model whose relations can all be written, as many of OpenFGA's are, the roles are the actions.
+        let names = if eval.graph.policy().type_named(resource.ty)?.permissions.is_empty() {
+            access.roles
+        } else {
+            access.permissions
+        };
+        page.of_names(names)
+    };
+    search(&decider, query, listing, |name| json!({"name": name}), list).await
+}
+
+fn action(query: &Query) -> Result<String> {
+    required(required(query.action.as_ref(), "action")?.name.as_ref(), "action.name").cloned()
+}
+
+fn entity(name: &str) -> Value {
+    let (ty, id) = name.split_once(':').unwrap_or_default();
+    json!({"type": ty, "id": id})
+}
+
+async fn search(
+    decider: &Decider,
+    query: Query,
+    listing: [String; 3],
+    show: fn(&str) -> Value,
+    list: impl FnOnce(Evaluator<'_>, &[String; 3], &PageRequest) -> Result<Page> + Send + 'static,
+) -> Result<Json<Value>> {
+    let view = decider.view(Consistency::Bounded, query.full_context(), Vec::new()).await?;
+    let asked = query.page.unwrap_or_default();
+    // The token carries the limit, since a request for the next page may leave it out.
+    let (earlier_limit, token) =
+        asked.token.as_deref().map_or(("", ""), |token| token.split_once('.').unwrap_or(("", token)));
+    let limit = asked
+        .limit
+        .or_else(|| earlier_limit.parse().ok())
+        .map_or(0, |limit: u32| i64::from(limit).min(limits::BATCH as i64));
+    let pager = Pager::new(limit, token, &listing.each_ref().map(String::as_str))
+        .map_err(|error| error.at_field("page.token"))?;
+    let request = pager.request.clone();
+    let page = match decider.workers.run(move || list(view.eval(), &listing, &request)).await {
+        Err(error) if error.reason() == Reason::UnknownName => Page::default(),
+        found => found?,
+    };
+    let next_token = if page.next.is_some() { format!("{limit}.{}", pager.token(page.next)) } else { String::new() };
+    let shown = |names: &[String]| names.iter().map(|name| show(name)).collect::<Vec<_>>();
+    let mut reply =
+        json!({"page": {"next_token": next_token, "count": page.entries.len()}, "results": shown(&page.entries)});
+    if !page.excluded.is_empty() {
+        reply["context"] = json!({"excluded": shown(&page.excluded)});
+    }
+    Ok(Json(reply))
+}

@@ -1,0 +1,253 @@
+//! Envoy's `ext_authz` v3 service.
+//!
+//! Envoy takes an empty reply for an allow, and may be set to take a gRPC error for one too. So every
+//! way out of here is a reply that says which it is.
+
+mod file;
+mod identity;
+mod jwks;
+mod routes;
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+
+use arc_swap::ArcSwapOption;
+use envoy_types::pb::envoy::config::core::v3::header_value_option::HeaderAppendAction;
+use envoy_types::pb::envoy::config::core::v3::{HeaderValue, HeaderValueOption, address};
+use envoy_types::pb::envoy::service::auth::v3::attribute_context::HttpRequest;
+use envoy_types::pb::envoy::service::auth::v3::authorization_server::{Authorization, AuthorizationServer};
+use envoy_types::pb::envoy::service::auth::v3::check_response::HttpResponse;
+use envoy_types::pb::envoy::service::auth::v3::{
+    AttributeContext, CheckRequest, CheckResponse, DeniedHttpResponse, OkHttpResponse,
+};
+use envoy_types::pb::envoy::r#type::v3::HttpStatus;
+use envoy_types::pb::google::rpc;
+use hashbrown::HashMap;
+use http::StatusCode;
+use tonic::{Request, Response, Status};
+
+use self::identity::{Identity, IdentitySource};
+use self::routes::{Need, Routes};
+use super::credentials::Caller;
+use super::decider::{Decider, Question};
+use crate::model::{Code, Context, Object, limits};
+use crate::policy::yaml::Yaml;
+use crate::policy::{Diagnostics, Policy, shape};
+use crate::replica::Consistency;
+
+pub const PATH: &str = "/envoy.service.auth.v3.Authorization/Check";
+
+/// A routes file, compiled.
+pub struct Config {
+    identity: Vec<IdentitySource>,
+    subject_header: String,
+    routes: Routes,
+    /// Empty, but able to place later findings in the file.
+    diagnostics: Diagnostics,
+}
+
+impl Config {
+    pub fn parse(path: &Path, text: &str) -> Result<Self, Diagnostics> {
+        let mut diagnostics = Diagnostics::new(&path.display().to_string(), text);
+        let Some(yaml) = Yaml::parse(&mut diagnostics) else { return Err(diagnostics) };
+        let Some(file) = shape::read::<file::RoutesFile>(&yaml, &mut diagnostics) else { return Err(diagnostics) };
+        let places = yaml.get("identity").into_iter().flat_map(Yaml::items);
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let sources = file
+            .identity
+            .iter()
+            .zip(places)
+            .filter_map(|(source, at)| IdentitySource::compile(source, folder, at.place, &mut diagnostics));
+        let identity = sources.collect();
+        if let Some(name) = file.subject_header.as_ref().filter(|name| http::HeaderName::try_from(&name.text).is_err())
+        {
+            diagnostics.error(name.place, "is not a valid header name");
+        }
+        let subject_header =
+            file.subject_header.map_or_else(|| "x-rolegate-subject".to_owned(), |name| name.text.to_ascii_lowercase());
+        let routes = Routes::compile(&file.routes, &mut diagnostics);
+        if diagnostics.is_empty() {
+            Ok(Self { identity, subject_header, routes, diagnostics })
+        } else {
+            Err(diagnostics)
+        }
+    }
+
+    /// Refuses types and permissions that `policy` lacks.
+    pub fn check_against(&self, policy: &Policy) -> Result<(), Diagnostics> {
+        let mut diagnostics = self.diagnostics.clone();
+        for ty in self.identity.iter().map(|source| &source.ty) {
+            policy.type_named(&ty.text).map_err(|error| diagnostics.error(ty.place, error)).ok();
+        }
+        for rule in self.routes.rules.iter().flatten() {
+            let ty = policy
+                .type_named(&rule.resource_type.text)
+                .map_err(|error| diagnostics.error(rule.resource_type.place, error));
+            ty.and_then(|ty| {
+                ty.slot_named(&rule.permission.text, "permission")
+                    .map_err(|error| diagnostics.error(rule.permission.place, error))
+            })
+            .ok();
+        }
+        if diagnostics.is_empty() { Ok(()) } else { Err(diagnostics) }
+    }
+
+    /// Fetches the keys that are due.
+    pub async fn maintain(&self) {
+        futures_util::future::join_all(self.identity.iter().map(IdentitySource::maintain)).await;
+    }
+}
+
+/// A request's headers, from whichever of its two fields Envoy filled.
+pub struct Headers<'a>(HashMap<&'a str, Cow<'a, str>>);
+
+impl<'a> Headers<'a> {
+    fn of(request: &'a HttpRequest) -> Self {
+        let mut headers: HashMap<&str, Cow<'_, str>> =
+            request.headers.iter().map(|(name, value)| (name.as_str(), value.into())).collect();
+        for header in request.header_map.iter().flat_map(|map| &map.headers) {
+            // Bytes that are not text become a character that no name may have.
+            let value = if header.raw_value.is_empty() {
+                &header.value
+            } else {
+                str::from_utf8(&header.raw_value).unwrap_or("\0")
+            };
+            headers
+                .entry(&header.key)
+                .and_modify(|earlier| *earlier = format!("{earlier},{value}").into())
+                .or_insert(value.into());
+        }
+        Self(headers)
+    }
+
+    fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(AsRef::as_ref)
+    }
+
+    /// Repeated headers arrive joined by commas, and the service behind may read either of them.
+    fn single(&self, name: &str) -> Option<&str> {
+        self.get(name).filter(|value| !value.contains(','))
+    }
+}
+
+pub struct ExtAuthz {
+    decider: Arc<Decider>,
+    /// With no routes file, everything is denied.
+    config: Arc<ArcSwapOption<Config>>,
+}
+
+type Denied = (StatusCode, &'static str);
+
+impl ExtAuthz {
+    pub fn service(decider: Arc<Decider>, config: Arc<ArcSwapOption<Config>>) -> AuthorizationServer<Self> {
+        AuthorizationServer::new(Self { decider, config }).max_decoding_message_size(limits::MESSAGE_BYTES)
+    }
+
+    /// Returns the subject, unless the route is public.
+    async fn judge(
+        &self,
+        config: &Config,
+        caller: &Caller,
+        attributes: &AttributeContext,
+    ) -> Result<Option<Object>, Denied> {
+        let request = attributes
+            .request
+            .as_ref()
+            .and_then(|request| request.http.as_ref())
+            .ok_or((StatusCode::FORBIDDEN, "not an HTTP request"))?;
+        let headers = Headers::of(request);
+        let Need::Permission(permission, resource) =
+            config.routes.find(&request.method, &request.path, &headers).map_err(|why| (StatusCode::FORBIDDEN, why))?
+        else {
+            return Ok(None);
+        };
+        let Identity { subject, claims } = identity::identify(&config.identity, attributes, &headers)
+            .await
+            .map_err(|why| (StatusCode::UNAUTHORIZED, why))?;
+        let question = Question {
+            subject: subject.to_string(),
+            permission: permission.to_owned(),
+            resource,
+            context: Context::new(),
+        };
+        let answer = async {
+            let view =
+                self.decider.view(Consistency::Bounded, self.context(attributes, request, claims), Vec::new()).await?;
+            self.decider.check(caller, view, question).await
+        };
+        match answer.await {
+            Ok(true) => Ok(Some(subject)),
+            Ok(false) => Err((StatusCode::FORBIDDEN, "permission denied")),
+            Err(error) if matches!(error.code(), Code::Unavailable | Code::ResourceExhausted) => {
+                Err((StatusCode::SERVICE_UNAVAILABLE, "authorization is unavailable"))
+            }
+            Err(error) => {
+                tracing::warn!("a request from Envoy could not be checked, and was denied: {error}");
+                Err((StatusCode::FORBIDDEN, "the request could not be checked"))
+            }
+        }
+    }
+
+    /// What conditions may refer to.
+    fn context(&self, attributes: &AttributeContext, request: &HttpRequest, claims: Context) -> Context {
+        let mut context = Context::new();
+        if self.decider.replica.current().is_ok_and(|snapshot| !snapshot.graph.policy().conditions.is_empty()) {
+            context.insert("claims".to_owned(), claims.into());
+            context.insert("method".to_owned(), request.method.clone().into());
+            context.insert("current_time".to_owned(), self.decider.replica.clock.now().to_string().into());
+            if let Some(address::Address::SocketAddress(socket)) =
+                attributes.source.as_ref().and_then(|peer| peer.address.as_ref()?.address.as_ref())
+            {
+                context.insert("source_ip".to_owned(), socket.address.clone().into());
+            }
+        }
+        context
+    }
+}
+
+#[tonic::async_trait]
+impl Authorization for ExtAuthz {
+    async fn check(&self, request: Request<CheckRequest>) -> Result<Response<CheckResponse>, Status> {
+        let (Ok((caller, request)), Some(config)) = (Caller::of(request), self.config.load_full()) else {
+            return Ok(Response::new(deny((StatusCode::FORBIDDEN, "the server has no routes file"))));
+        };
+        let judged = self.judge(&config, &caller, &request.attributes.unwrap_or_default()).await;
+        Ok(Response::new(judged.map_or_else(deny, |subject| allow(&config.subject_header, subject))))
+    }
+}
+
+fn overwrite(name: &str, value: String) -> HeaderValueOption {
+    let header = Some(HeaderValue { key: name.to_owned(), value, ..HeaderValue::default() });
+    HeaderValueOption {
+        header,
+        append_action: HeaderAppendAction::OverwriteIfExistsOrAdd.into(),
+        ..HeaderValueOption::default()
+    }
+}
+
+fn reply(code: tonic::Code, message: &str, http: HttpResponse) -> CheckResponse {
+    let status = rpc::Status { code: code.into(), message: message.to_owned(), details: Vec::new() };
+    CheckResponse { status: Some(status), http_response: Some(http), ..CheckResponse::default() }
+}
+
+/// The client's own subject header never gets through: it is replaced or, on a public route, removed.
+fn allow(header: &str, subject: Option<Object>) -> CheckResponse {
+    let ok = match subject {
+        Some(subject) => {
+            OkHttpResponse { headers: vec![overwrite(header, subject.into())], ..OkHttpResponse::default() }
+        }
+        None => OkHttpResponse { headers_to_remove: vec![header.to_owned()], ..OkHttpResponse::default() },
+    };
+    reply(tonic::Code::Ok, "", HttpResponse::OkResponse(ok))
+}
+
+fn deny((status, why): Denied) -> CheckResponse {
+    let challenge = (status == StatusCode::UNAUTHORIZED).then(|| overwrite("www-authenticate", "Bearer".to_owned()));
+    let denied = DeniedHttpResponse {
+        status: Some(HttpStatus { code: status.as_u16().into() }),
+        headers: challenge.into_iter().collect(),
+        body: format!("{why}\n"),
+    };
+    reply(super::authzen::code_of(status), why, HttpResponse::DeniedResponse(denied))
+}

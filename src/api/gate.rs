@@ -1,0 +1,181 @@
+//! The tower layer in front of every listener: it authenticates, sheds load, and measures.
+//!
+//! A path is open only if it is listed here, and one that is not listed at all needs `admin`. So a new
+//! RPC cannot be left unguarded by being forgotten.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::task::{Context, Poll};
+use std::time::Instant;
+
+use arc_swap::ArcSwap;
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use http::{Request, Response};
+use tonic::Status;
+use tonic::body::Body;
+use tower::{Layer, Service};
+
+use super::credentials::{Credentials, Level};
+use super::metrics::Metrics;
+use super::{authzen, envoy};
+use crate::model::{Error, Reason, Result, limits};
+
+/// What the listener knows about a connection.
+#[derive(Clone, Debug, Default)]
+pub struct Peer {
+    /// From a verified client certificate.
+    pub spiffe_id: Option<Arc<str>>,
+}
+
+pub struct Gate {
+    pub credentials: ArcSwap<Credentials>,
+    metrics: Arc<Metrics>,
+    /// Whether the services that need a store are passed upstream, to be authenticated there.
+    forwards: bool,
+    in_flight: AtomicUsize,
+    max_in_flight: usize,
+}
+
+/// The level that a path needs; `None` for an open one.
+#[inline]
+pub fn level_for(path: &str) -> Option<Level> {
+    let (service, method) = path.rsplit_once('/').unwrap_or_default();
+    match (service, method) {
+        (
+            "/rolegate.v1.DecisionService"
+            | "/envoy.service.auth.v3.Authorization"
+            | "/access/v1"
+            | "/access/v1/search",
+            _,
+        ) => Some(Level::Check),
+        ("/rolegate.v1.AccessService", _) => Some(Level::Write),
+        ("/rolegate.v1.AdminService", "Watch" | "GetRevision" | "ReportDenials") => Some(Level::Follow),
+        (
+            "/grpc.health.v1.Health"
+            | "/grpc.reflection.v1.ServerReflection"
+            | "/grpc.reflection.v1alpha.ServerReflection",
+            _,
+        )
+        | ("/.well-known", "authzen-configuration") => None,
+        _ => Some(Level::Admin),
+    }
+}
+
+pub fn needs_store(path: &str) -> bool {
+    path.starts_with("/rolegate.v1.AccessService/") || path.starts_with("/rolegate.v1.AdminService/")
+}
+
+/// A place among the calls in flight, given up when dropped.
+struct Seat(Arc<Gate>);
+
+impl Drop for Seat {
+    fn drop(&mut self) {
+        self.0.in_flight.fetch_sub(1, Relaxed);
+    }
+}
+
+impl Gate {
+    pub fn new(credentials: Credentials, metrics: Arc<Metrics>, forwards: bool, max_in_flight: usize) -> Arc<Self> {
+        Arc::new(Self {
+            credentials: ArcSwap::from_pointee(credentials),
+            metrics,
+            forwards,
+            in_flight: 0.into(),
+            max_in_flight,
+        })
+    }
+
+    #[inline]
+    fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Level) -> Result<Seat> {
+        if !(self.forwards && needs_store(request.uri().path())) {
+            let credentials = self.credentials.load();
+            let token = request.headers().get(http::header::AUTHORIZATION).map(http::HeaderValue::as_bytes);
+            let caller = credentials
+                .identify(token, request.extensions().get::<Peer>().and_then(|peer| peer.spiffe_id.as_deref()))?;
+            caller.require(level, "this call")?;
+            request.extensions_mut().insert(caller.clone());
+        }
+        let (before, seat) = (self.in_flight.fetch_add(1, Relaxed), Seat(self.clone()));
+        // Envoy may be set to take a gRPC error for an allow, so its calls, which are all short, are not shed.
+        if before >= self.max_in_flight && request.uri().path() != envoy::PATH {
+            return Err(Error::new(
+                Reason::Overloaded,
+                format!("{} calls are in flight already; try again later", self.max_in_flight),
+            ));
+        }
+        Ok(seat)
+    }
+}
+
+/// How a listener's errors are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Protocol {
+    Grpc,
+    Json,
+}
+
+#[derive(Clone)]
+pub struct GateLayer(pub Arc<Gate>, pub Protocol);
+
+impl<S> Layer<S> for GateLayer {
+    type Service = Gated<S>;
+
+    fn layer(&self, inner: S) -> Gated<S> {
+        Gated { gate: self.0.clone(), protocol: self.1, inner }
+    }
+}
+
+#[derive(Clone)]
+pub struct Gated<S> {
+    gate: Arc<Gate>,
+    protocol: Protocol,
+    inner: S,
+}
+
+impl<S> Service<Request<Body>> for Gated<S>
+where
+    S: Service<Request<Body>, Response = Response<Body>, Error: Send + 'static, Future: Send + 'static>,
+{
+    type Response = Response<Body>;
+    type Error = S::Error;
+    type Future = BoxFuture<'static, std::result::Result<Response<Body>, S::Error>>;
+
+    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<std::result::Result<(), S::Error>> {
+        self.inner.poll_ready(context)
+    }
+
+    fn call(&mut self, mut request: Request<Body>) -> Self::Future {
+        let Some(level) = level_for(request.uri().path()) else { return self.inner.call(request).boxed() };
+        let (started, protocol) = (Instant::now(), self.protocol);
+        let call = self.gate.metrics.begin(request.uri().path(), request.headers());
+        let seat = match self.gate.admit(&mut request, level) {
+            Ok(seat) => seat,
+            Err(error) => {
+                let response = match protocol {
+                    Protocol::Grpc => Status::from(error).into_http(),
+                    Protocol::Json => authzen::refusal(&error, request.headers()).map(Body::new),
+                };
+                self.gate.metrics.end(call, started, &response);
+                return std::future::ready(Ok(response)).boxed();
+            }
+        };
+        let finish = move |response: Response<Body>| {
+            let response = if protocol == Protocol::Grpc { restate_size_limit(response) } else { response };
+            seat.0.metrics.end(call, started, &response);
+            drop(seat);
+            response
+        };
+        self.inner.call(request).map(|outcome| outcome.map(finish)).boxed()
+    }
+}
+
+/// tonic calls a message that is too large `OUT_OF_RANGE`. Here it is a limit like any other.
+#[inline]
+fn restate_size_limit(response: Response<Body>) -> Response<Body> {
+    if response.headers().get(Status::GRPC_STATUS).is_none_or(|code| code != "11") {
+        return response;
+    }
+    Status::from(Error::over_limit(format!("the message is over the limit of {} bytes (4 MiB)", limits::MESSAGE_BYTES)))
+        .into_http()
+}

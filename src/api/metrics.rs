@@ -1,0 +1,124 @@
+//! What calls leave in OpenTelemetry: a latency, counters and, if traces are exported, a span.
+//!
+//! Every label comes from a fixed list, so no id, path or token can get into one.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use hashbrown::HashMap;
+use http::{HeaderMap, Response};
+use opentelemetry::KeyValue;
+use opentelemetry::metrics::{Counter, Histogram, Meter};
+use opentelemetry::propagation::TextMapPropagator;
+use opentelemetry::trace::{Span as _, SpanKind, Status, Tracer as _};
+use opentelemetry_sdk::propagation::TraceContextPropagator;
+use opentelemetry_sdk::trace::{SdkTracer, Span};
+
+use super::{authzen, dynamic, envoy, status};
+use crate::model::{Error, Result};
+
+const LATENCY_BOUNDS: [f64; 14] =
+    [0.000_025, 0.000_05, 0.000_1, 0.000_25, 0.000_5, 0.001, 0.002_5, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10.0];
+
+pub struct Metrics {
+    /// The label of each known path.
+    methods: HashMap<String, Arc<str>>,
+    latency: Histogram<f64>,
+    refusals: Counter<u64>,
+    /// Allowed, denied and failed. Plain counters, read when metrics are collected, since a batch adds to them per check.
+    decisions: Arc<[AtomicU64; 3]>,
+    tracer: Option<SdkTracer>,
+}
+
+/// A call being measured.
+pub struct Call {
+    method: Arc<str>,
+    span: Option<Box<Span>>,
+}
+
+impl Metrics {
+    pub fn new(meter: &Meter, tracer: Option<SdkTracer>) -> Arc<Self> {
+        let grpc = dynamic::methods().map(|method| dynamic::path(&method)).chain([envoy::PATH.to_owned()]);
+        let paths = grpc.chain(authzen::PATHS.map(str::to_owned));
+        let decisions = Arc::new([const { AtomicU64::new(0) }; 3]);
+        let counts = decisions.clone();
+        (meter.u64_observable_counter("rolegate.decisions").with_description("Checks, by result"))
+            .with_callback(move |counter| {
+                for (result, count) in ["allowed", "denied", "error"].into_iter().zip(counts.iter()) {
+                    counter.observe(count.load(Relaxed), &[KeyValue::new("result", result)]);
+                }
+            })
+            .build();
+        Arc::new(Self {
+            methods: paths.map(|path| (path.clone(), path.trim_start_matches('/').into())).collect(),
+            latency: (meter.f64_histogram("rolegate.request.duration").with_unit("s"))
+                .with_description("Time from a request's headers to its reply's")
+                .with_boundaries(LATENCY_BOUNDS.to_vec())
+                .build(),
+            refusals: meter
+                .u64_counter("rolegate.refusals")
+                .with_description("Writes that did not succeed, by reason")
+                .build(),
+            decisions,
+            tracer,
+        })
+    }
+
+    /// Metrics that go nowhere.
+    pub fn discarded() -> Arc<Self> {
+        use opentelemetry::metrics::MeterProvider;
+        Self::new(&opentelemetry::metrics::noop::NoopMeterProvider::new().meter("rolegate"), None)
+    }
+
+    #[inline]
+    pub fn count_decision(&self, answer: &Result<bool>) {
+        self.decisions[answer.as_ref().map_or(2, |allowed| usize::from(!allowed))].fetch_add(1, Relaxed);
+    }
+
+    pub fn count_refusal(&self, error: &Error) {
+        self.refusals.add(1, &[KeyValue::new("reason", error.reason().name())]);
+    }
+
+    #[inline]
+    pub fn begin(&self, path: &str, headers: &HeaderMap) -> Call {
+        let method = self.methods.get(path).cloned().unwrap_or_else(|| "other".into());
+        let span = self.tracer.as_ref().map(|tracer| {
+            let parent = TraceContextPropagator::new().extract(&opentelemetry_http::HeaderExtractor(headers));
+            let attributes = match method.split_once('/').filter(|(service, _)| service.contains('.')) {
+                Some((service, name)) => {
+                    vec![
+                        KeyValue::new("rpc.system", "grpc"),
+                        KeyValue::new("rpc.service", service.to_owned()),
+                        KeyValue::new("rpc.method", name.to_owned()),
+                    ]
+                }
+                None => vec![KeyValue::new("http.route", format!("/{method}"))],
+            };
+            let span = tracer.span_builder(method.to_string()).with_kind(SpanKind::Server).with_attributes(attributes);
+            Box::new(span.start_with_context(tracer, &parent))
+        });
+        Call { method, span }
+    }
+
+    #[inline]
+    pub fn end<B>(&self, call: Call, started: Instant, response: &Response<B>) {
+        // A gRPC call that succeeds has its status in the trailers, which are still to come.
+        let code = match response.headers().get(tonic::Status::GRPC_STATUS) {
+            Some(code) => tonic::Code::from_bytes(code.as_bytes()),
+            None => authzen::code_of(response.status()),
+        };
+        let name = status::code_name(code);
+        self.latency.record(
+            started.elapsed().as_secs_f64(),
+            &[KeyValue::new("code", name), KeyValue::new("method", call.method)],
+        );
+        if let Some(mut span) = call.span {
+            span.set_attribute(KeyValue::new("rpc.grpc.status_code", i64::from(i32::from(code))));
+            if matches!(code, tonic::Code::Internal | tonic::Code::Unavailable | tonic::Code::Unknown) {
+                span.set_status(Status::error(name));
+            }
+            span.end();
+        }
+    }
+}

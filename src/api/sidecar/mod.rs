@@ -1,0 +1,150 @@
+//! Sidecar mode: a replica that follows another Rolegate over gRPC, and has no database.
+//!
+//! `Watch` brings the changes. Freshness is confirmed apart from it, by asking upstream for its latest
+//! revision and waiting to have that, so a stream that is merely delayed cannot pass for a current one.
+
+mod forward;
+mod stream;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use arc_swap::ArcSwap;
+use tonic::transport::Channel;
+
+pub use self::forward::forward;
+use super::client::{Authorized, Target};
+use super::{convert, status};
+use crate::model::{Error, Reason, Result, Revision, limits};
+use crate::replica::{Denial, Denials, History, Replica};
+use crate::v1;
+use crate::v1::admin_service_client::AdminServiceClient;
+use crate::v1::consistency::Requirement;
+
+/// How often freshness is confirmed when nobody asks.
+const POLL: Duration = Duration::from_millis(500);
+/// How long upstream may be silent. It sends a heartbeat every second.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+pub struct Upstream {
+    target: Target,
+    /// The connection, bare and with the sidecar's own token.
+    link: ArcSwap<(Channel, Authorized)>,
+}
+
+impl Upstream {
+    pub fn new(target: Target) -> anyhow::Result<Arc<Self>> {
+        Ok(Arc::new(Self { link: ArcSwap::from_pointee(Self::dial(&target)?), target }))
+    }
+
+    fn dial(target: &Target) -> anyhow::Result<(Channel, Authorized)> {
+        let endpoint = target
+            .endpoint()?
+            .http2_keep_alive_interval(PATIENCE)
+            .keep_alive_timeout(PATIENCE)
+            .keep_alive_while_idle(true);
+        let channel = endpoint.connect_lazy();
+        Ok((channel.clone(), target.authorize(channel)?))
+    }
+
+    /// Makes a new connection, which may reach another server, with the token and certificates as they now are.
+    fn redial(&self) {
+        match Self::dial(&self.target) {
+            Ok(link) => self.link.store(Arc::new(link)),
+            Err(error) => tracing::warn!("keeping the old credentials for upstream: {error:#}"),
+        }
+    }
+
+    fn client(&self) -> AdminServiceClient<Authorized> {
+        AdminServiceClient::new(self.link.load().1.clone())
+    }
+
+    async fn revision(&self, requirement: Requirement) -> Result<Revision> {
+        let request = v1::GetRevisionRequest { consistency: Some(v1::Consistency { requirement: Some(requirement) }) };
+        Revision::parse(&ask(self.client().get_revision(request)).await?.into_inner().revision)
+    }
+
+    /// Follows upstream and reports denials to it, until dropped.
+    pub async fn run(self: Arc<Self>, replica: Arc<Replica>, denials: Arc<Denials>) {
+        replica.set_history(self.clone());
+        let report = async {
+            loop {
+                tokio::time::sleep(Denials::INTERVAL).await;
+                self.report(&denials).await;
+            }
+        };
+        tokio::join!(stream::follow(&self, &replica), self.confirm(&replica), report);
+    }
+
+    async fn confirm(&self, replica: &Replica) {
+        let mut published = replica.subscribe();
+        published.wait_for(|_| replica.current().is_ok()).await.ok();
+        loop {
+            let began = Instant::now();
+            let outcome = async {
+                let head = self.revision(Requirement::Latest(true)).await?;
+                let arrived = published.wait_for(|_| {
+                    let Ok(snapshot) = replica.current() else { return false };
+                    let has_head = snapshot.contains(head) != Some(false);
+                    if !has_head && head.number <= snapshot.revision.number {
+                        replica.diverge();
+                    }
+                    has_head
+                });
+                tokio::time::timeout(PATIENCE, arrived)
+                    .await
+                    .map(drop)
+                    .map_err(|_| unavailable("its changes have not arrived"))
+            };
+            let outcome = outcome.await;
+            let pause = if outcome.is_ok() { Duration::ZERO } else { POLL / 10 };
+            // Any failure here is the link's, whatever upstream calls it.
+            replica.report(began, outcome.map_err(|error| Error::new(Reason::StoreUnavailable, error.to_string())));
+            tokio::time::sleep(pause).await;
+            replica.idle(POLL).await;
+        }
+    }
+
+    /// Sends the denials that are waiting. Those that cannot be sent are counted as dropped.
+    pub async fn report(&self, denials: &Denials) {
+        let message = |denial: &Denial| v1::Denial {
+            time: Some(convert::timestamp(denial.time)),
+            subject: denial.subject.clone(),
+            permission: denial.permission.clone(),
+            resource: denial.resource.clone(),
+            caller: denial.caller.to_string(),
+            revision: denial.revision.to_string(),
+        };
+        let mut is_down = false;
+        for batch in denials.take().chunks(limits::DEFAULT_PAGE) {
+            let request = v1::ReportDenialsRequest { denials: batch.iter().map(message).collect() };
+            is_down = is_down || ask(self.client().report_denials(request)).await.is_err();
+            denials.count_dropped(if is_down { batch.len() } else { 0 });
+        }
+    }
+}
+
+fn unavailable(cause: impl std::fmt::Display) -> Error {
+    Error::new(Reason::StoreUnavailable, format!("upstream is not available: {cause}"))
+}
+
+/// Waits for upstream, keeping the reasons that say what to do next.
+async fn ask<T>(call: impl Future<Output = std::result::Result<T, tonic::Status>>) -> Result<T> {
+    let reply = tokio::time::timeout(PATIENCE, call)
+        .await
+        .map_err(|_| unavailable(format_args!("it was silent for {PATIENCE:?}")))?;
+    reply.map_err(|failure| match status::reason(&failure) {
+        Some(reason @ (Reason::RevisionLost | Reason::RevisionPruned)) => Error::new(reason, failure.message()),
+        _ => unavailable(status::describe(&failure)),
+    })
+}
+
+#[async_trait::async_trait]
+impl History for Arc<Upstream> {
+    async fn contains(&self, revision: Revision) -> Result<bool> {
+        match self.revision(Requirement::AtLeast(revision.to_string())).await {
+            Err(error) if error.reason() == Reason::RevisionLost => Ok(false),
+            found => found.map(|_| true),
+        }
+    }
+}

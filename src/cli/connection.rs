@@ -1,0 +1,94 @@
+//! The flags that every client command has, and calls through them.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow};
+use clap::Args;
+use secrecy::SecretString;
+use serde_json::Value;
+
+use super::output;
+use crate::api::client::{Authorized, Target};
+use crate::api::{dynamic, status};
+use crate::model::parse_duration;
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Connection")]
+pub struct Connection {
+    /// The server: http://HOST:PORT, https://HOST:PORT or unix:PATH
+    #[arg(long, value_name = "URL", default_value = "http://127.0.0.1:50051")]
+    endpoint: String,
+    /// The caller's token. Prefer the variable, since flags show in `ps`
+    #[arg(long)]
+    token: Option<SecretString>,
+    /// The authorities to trust, instead of the system's
+    #[arg(long, value_name = "FILE")]
+    ca: Option<PathBuf>,
+    /// A client certificate, in PEM
+    #[arg(long, value_name = "FILE", requires = "key")]
+    cert: Option<PathBuf>,
+    /// Its private key
+    #[arg(long, value_name = "FILE", requires = "cert")]
+    key: Option<PathBuf>,
+    /// How long to wait for each reply
+    #[arg(long, value_name = "DURATION", default_value = "10m", value_parser = parse_duration)]
+    timeout: Duration,
+    /// Print the reply as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+pub fn refusal(status: tonic::Status) -> anyhow::Error {
+    anyhow!(status::describe(&status))
+}
+
+impl Connection {
+    pub async fn open(&self) -> anyhow::Result<Authorized> {
+        let identity = self.cert.clone().zip(self.key.clone());
+        let target = Target {
+            url: self.endpoint.clone(),
+            token: self.token.clone(),
+            token_file: None,
+            ca: self.ca.clone(),
+            identity,
+        };
+        let endpoint = target.endpoint()?.timeout(self.timeout).http2_keep_alive_interval(Duration::from_secs(30));
+        let channel = endpoint.connect().await.map_err(|error| anyhow!("{}", anyhow::Error::from(error).root_cause()));
+        target.authorize(
+            channel.with_context(|| format!("cannot reach {}; start a server, or pass --endpoint", self.endpoint))?,
+        )
+    }
+
+    pub async fn call(&self, rpc: &str, request: Value) -> anyhow::Result<Value> {
+        self.pages(rpc, request, 0).await
+    }
+
+    /// Calls a listing page after page, until its lists have `enough` entries or it ends.
+    pub async fn pages(&self, rpc: &str, mut request: Value, enough: usize) -> anyhow::Result<Value> {
+        let channel = self.open().await?;
+        let mut whole = dynamic::call(channel.clone(), rpc, request.clone()).await.map_err(refusal)?;
+        let size = |reply: &Value| {
+            reply.as_object().into_iter().flatten().filter_map(|(_, list)| list.as_array()).map(Vec::len).sum::<usize>()
+        };
+        while whole["next_page_token"].as_str().is_some_and(|token| !token.is_empty()) && size(&whole) < enough {
+            request["page_token"] = whole["next_page_token"].take();
+            let Value::Object(page) = dynamic::call(channel.clone(), rpc, request.clone()).await.map_err(refusal)?
+            else {
+                break;
+            };
+            for (name, value) in page {
+                match (&mut whole[&name], value) {
+                    (Value::Array(list), Value::Array(more)) => list.extend(more),
+                    (field, value) => *field = value,
+                }
+            }
+        }
+        Ok(whole)
+    }
+
+    /// Prints `reply` as JSON if that was asked for, and otherwise through `show`.
+    pub fn print(&self, reply: &Value, show: impl FnOnce(&Value) -> anyhow::Result<()>) -> anyhow::Result<()> {
+        if self.json { output::json(reply) } else { show(reply) }
+    }
+}

@@ -1,0 +1,145 @@
+//! The commands. Exit status 0 is success or allowed, 1 is denied or a failed test, and 2 is an error.
+
+pub mod cases;
+mod client;
+mod connection;
+pub mod exchange;
+mod output;
+mod policy;
+mod rls;
+mod transfer;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::server;
+
+#[derive(Parser)]
+#[command(name = "rolegate", version, about = "Decides who may do what, and governs who may grant it")]
+#[command(after_help = "Exit status: 0 for success or allowed, 1 for denied or a failed test, 2 for an error.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the server
+    Serve(Box<server::Config>),
+    /// Run case files and OpenFGA store files, with no server and no database
+    Test {
+        /// Files, or folders to search for them
+        #[arg(required = true, value_name = "FILE|DIR")]
+        paths: Vec<PathBuf>,
+        /// Print the result as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Inspect, check, compare and apply policies
+    #[command(subcommand)]
+    Policy(policy::Command),
+    #[command(flatten)]
+    Client(client::Command),
+    /// Load relationships from CSV, JSON Lines or an OpenFGA tuple file: all of them, or none
+    Import(transfer::Import),
+    /// Write out every relationship, at one revision
+    Export(transfer::Export),
+    /// Enforce the policy inside Postgres, with row-level security
+    #[command(subcommand)]
+    Rls(rls::Command),
+    /// Print a script that completes commands and flags in your shell
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Whether the answer was yes: allowed, passed, or simply done.
+type Verdict = anyhow::Result<bool>;
+
+/// The whole command line, with a `ROLEGATE_*` variable for every flag.
+pub fn command() -> clap::Command {
+    fn with_variables(command: clap::Command) -> clap::Command {
+        let with_variable = |arg: clap::Arg| {
+            let Some(name) = arg.get_long().map(|long| format!("ROLEGATE_{}", long.to_uppercase().replace('-', "_")))
+            else {
+                return arg;
+            };
+            let arg = arg.env(name).hide_env_values(true);
+            if matches!(arg.get_action(), ArgAction::SetTrue) {
+                arg.value_parser(clap::builder::BoolishValueParser::new())
+            } else {
+                arg
+            }
+        };
+        command.mut_args(with_variable).mut_subcommands(with_variables)
+    }
+    with_variables(Cli::command())
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
+    let verdict = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(8 << 20)
+        .build()
+        .map_err(Into::into)
+        .and_then(|runtime| {
+            let verdict = runtime.block_on(run(cli.command));
+            // A load or a listing that is still running on another thread must not hold up the exit.
+            runtime.shutdown_timeout(Duration::from_millis(100));
+            verdict
+        });
+    match verdict {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            let is_piped_away = error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe);
+            if !is_piped_away && !error.is::<cases::Reported>() {
+                output::note(format_args!("error: {error:#}"));
+            }
+            ExitCode::from(2)
+        }
+    }
+}
+
+async fn run(command: Command) -> Verdict {
+    match command {
+        Command::Serve(config) => server::run(*config).await.map(|()| true),
+        Command::Test { paths, json } => cases::run(&paths).await?.print(json),
+        Command::Policy(command) => command.run().await,
+        Command::Client(command) => command.run().await,
+        Command::Import(import) => import.run().await.map(|()| true),
+        Command::Export(export) => export.run().await.map(|()| true),
+        Command::Rls(command) => command.run().await.map(|()| true),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut self::command(), "rolegate", &mut script);
+            output::line(String::from_utf8_lossy(&script)).map(|()| true)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_flag_has_a_variable_and_help() {
+        fn visit(command: &clap::Command) {
+            for arg in command.get_arguments() {
+                assert!(arg.get_help().is_some(), "{} {} has no help", command.get_name(), arg.get_id());
+                assert!(
+                    arg.is_positional()
+                        || arg.get_env().is_some_and(|name| name.to_string_lossy().starts_with("ROLEGATE_"))
+                );
+            }
+            command.get_subcommands().for_each(visit);
+        }
+        visit(&super::command());
+        super::command().debug_assert();
+    }
+}

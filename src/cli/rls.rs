@@ -1,0 +1,86 @@
+//! `rolegate rls`.
+
+use anyhow::Context;
+use clap::{Args, Subcommand};
+use secrecy::SecretString;
+
+use super::output;
+use crate::server::database_url;
+use crate::store::rls::{Protect, obstacle};
+use crate::store::{Session, Store};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile the running policy into the SQL functions rolegate.allowed and rolegate.resources
+    Install(Database),
+    /// Make a table's rows follow the policy, for one database role
+    Protect {
+        /// The table, as TABLE or SCHEMA.TABLE
+        table: String,
+        /// The type of resource that each row belongs to
+        #[arg(long = "type", value_name = "TYPE")]
+        resource_type: String,
+        /// The column that has that resource's id: text, a uuid or an integer
+        #[arg(long)]
+        column: String,
+        /// The permission for selecting
+        #[arg(long, value_name = "PERMISSION")]
+        read: String,
+        /// The permission for inserting, updating and deleting
+        #[arg(long, value_name = "PERMISSION")]
+        write: String,
+        /// The database role that the application connects as
+        #[arg(long, value_name = "DB_ROLE")]
+        role: String,
+        /// Print the SQL, for your own migrations, instead of running it
+        #[arg(long)]
+        print: bool,
+        #[command(flatten)]
+        database: Database,
+    },
+}
+
+#[derive(Args)]
+pub struct Database {
+    /// The database that has Rolegate's store, also read from DATABASE_URL
+    #[arg(long, value_name = "URL")]
+    database_url: Option<SecretString>,
+}
+
+impl Database {
+    async fn connect(&self) -> anyhow::Result<Session> {
+        let url = database_url(self.database_url.as_ref()).context("pass --database-url, or set DATABASE_URL")?;
+        Ok(Store::new(Store::parse_url(&url)?).session().await?)
+    }
+}
+
+impl Command {
+    pub async fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Install(database) => {
+                let policy = database.connect().await?.install_rls().await?;
+                let named = policy.types.iter().flat_map(|ty| &ty.sorted);
+                named
+                    .filter_map(|slot| obstacle(&policy, *slot))
+                    .for_each(|obstacle| output::note(format_args!("warning: {obstacle}")));
+                output::line(format_args!(
+                    "installed rolegate.allowed and rolegate.resources for the policy {}",
+                    policy.source.name
+                ))
+            }
+            Self::Protect { table, resource_type, column, read, write, role, print, database } => {
+                let request = Protect { table, resource_type, column, read, write, role };
+                let protection = database.connect().await?.protect(&request, !print).await?;
+                protection.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+                output::line(
+                    if print {
+                        protection.sql
+                    } else {
+                        format!("protected {:?} for the role {:?}", request.table, request.role)
+                    }
+                    .trim_end(),
+                )
+            }
+        }
+    }
+}

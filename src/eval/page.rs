@@ -1,0 +1,116 @@
+//! Cuts a listing into pages, in the order of ids.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Result, limits};
+
+#[derive(Clone, Debug)]
+pub struct PageRequest {
+    /// The last id of the page before.
+    pub after: Option<String>,
+    pub size: usize,
+}
+
+impl PageRequest {
+    /// For listings that are not sent as messages.
+    pub const ALL: Self = Self { after: None, size: usize::MAX };
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Page {
+    pub entries: Vec<String>,
+    /// Those for whom a wildcard among the entries does not speak.
+    pub excluded: Vec<String>,
+    /// The `after` of the next page, if there is one.
+    pub next: Option<String>,
+}
+
+/// What a candidate turned out to be.
+pub enum Verdict {
+    Listed,
+    Excluded,
+    Absent,
+}
+
+impl PageRequest {
+    /// This page of a list that is already known.
+    pub fn of_names(&self, names: Vec<&str>) -> Result<Page> {
+        self.fill(names.into_iter().map(|name| (name, ())), str::to_owned, |()| Ok(Verdict::Listed))
+    }
+
+    /// Judges candidates in order, and only as many as this page needs.
+    pub(super) fn fill<'a, T: Ord>(
+        &self,
+        candidates: impl Iterator<Item = (&'a str, T)>,
+        name: impl Fn(&str) -> String,
+        mut judge: impl FnMut(T) -> Result<Verdict>,
+    ) -> Result<Page> {
+        let remaining = candidates.filter(|(id, _)| self.after.as_deref().is_none_or(|after| *id > after));
+        let mut remaining: BinaryHeap<_> = remaining.map(Reverse).collect();
+        let (mut page, mut bytes, mut last) = (Page::default(), 0, "");
+        while let Some(Reverse((id, candidate))) = remaining.pop() {
+            let is_full = page.entries.len() + page.excluded.len() >= self.size
+                || (bytes > limits::PAGE_BYTES && self.size <= limits::BATCH);
+            let list = match judge(candidate)? {
+                Verdict::Listed => &mut page.entries,
+                Verdict::Excluded => &mut page.excluded,
+                Verdict::Absent => continue,
+            };
+            if is_full {
+                page.next = Some(last.to_owned());
+                break;
+            }
+            list.push(name(id));
+            bytes += list.last().map_or(0, String::len);
+            last = id;
+        }
+        Ok(page)
+    }
+}
+
+/// A breadth-first walk that remembers how surely it reached each place.
+///
+/// A place is sure when a chain of unions and unconditional relationships, within the depth limit, leads
+/// to it. A check would allow it, so none is needed.
+pub(super) struct Walk<P> {
+    pub reached: hashbrown::HashMap<P, bool>,
+    level: Vec<(P, bool)>,
+    next_level: Vec<(P, bool)>,
+    depth: u32,
+}
+
+impl<P: Copy + Eq + std::hash::Hash> Walk<P> {
+    pub fn new() -> Self {
+        Self { reached: hashbrown::HashMap::new(), level: Vec::new(), next_level: Vec::new(), depth: 0 }
+    }
+
+    /// Reaches a place on the same resource.
+    pub fn stay(&mut self, place: P, sure: bool) {
+        self.level.push((place, sure));
+    }
+
+    /// Reaches a place across a relationship.
+    pub fn hop(&mut self, place: P, sure: bool) {
+        self.next_level.push((place, sure && self.depth < limits::DEPTH));
+    }
+
+    /// The next place to go on from. Each comes at most twice: in doubt, and then for sure.
+    pub fn advance(&mut self) -> Option<(P, bool)> {
+        loop {
+            if self.level.is_empty() {
+                std::mem::swap(&mut self.level, &mut self.next_level);
+                self.depth += 1;
+            }
+            let (place, sure) = self.level.pop()?;
+            match self.reached.try_insert(place, sure) {
+                Ok(_) => return Some((place, sure)),
+                Err(mut known) if sure && !*known.entry.get() => {
+                    known.entry.insert(true);
+                    return Some((place, sure));
+                }
+                Err(_) => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The fast path: plain recursion, with no allocation and no memory of where it has been.
+//!
+//! It gives up (`None`) on a failed condition or after a fixed number of steps, which also covers cycles
+//! and the depth limit. Any answer that it does give is the one that the solver would give.
+
+use super::{Asker, Evaluator, Goal};
+use crate::graph::NodeId;
+use crate::model::limits;
+use crate::policy::{KindId, RelationId, SlotId, Subjects, Term};
+
+pub struct Quick<'e, 'a> {
+    eval: &'e Evaluator<'a>,
+    asker: Asker,
+    steps: u32,
+}
+
+impl<'e, 'a> Quick<'e, 'a> {
+    #[inline]
+    pub fn new(eval: &'e Evaluator<'a>, asker: Asker) -> Self {
+        // Following a relationship takes a step, so no path within this budget is too deep.
+        Self { eval, asker, steps: limits::DEPTH }
+    }
+
+    #[inline]
+    pub fn goal(&mut self, node: NodeId, goal: Goal) -> Option<bool> {
+        match goal {
+            Goal::Slot(slot) => self.slot(node, slot),
+            Goal::Custom(relation) => self.custom(node, relation),
+        }
+    }
+
+    fn slot(&mut self, node: NodeId, slot: SlotId) -> Option<bool> {
+        self.steps = self.steps.checked_sub(1)?;
+        let slot = &self.eval.policy()[slot];
+        if self.eval.is_within(self.asker, node, slot) {
+            return Some(true);
+        }
+        for term in &slot.plan {
+            if self.term(node, term)? {
+                return Some(true);
+            }
+        }
+        if slot.customizable {
+            for role in self.eval.custom_givers(node, slot) {
+                if self.custom(node, role.relation)? {
+                    return Some(true);
+                }
+            }
+        }
+        Some(false)
+    }
+
+    #[inline]
+    pub fn term(&mut self, node: NodeId, term: &Term) -> Option<bool> {
+        Some(match term {
+            Term::Direct(relation) => self.direct(node, *relation, &self.eval.policy()[*relation].subjects)?,
+            Term::Slot(slot) => self.slot(node, *slot)?,
+            Term::From(link, targets) => {
+                for (ty, slot) in targets.iter() {
+                    if self.through(node, *link, ty.kind(), *slot)? {
+                        return Some(true);
+                    }
+                }
+                false
+            }
+            Term::All(parts) => {
+                for part in parts.iter() {
+                    if !self.slot(node, *part)? {
+                        return Some(false);
+                    }
+                }
+                true
+            }
+            Term::Except(base, unless) => self.slot(node, *base)? && !self.slot(node, *unless)?,
+            Term::Oneself => self.asker.is(node),
+            Term::Condition(condition) => self.eval.policy()[*condition].evaluate(None, self.eval.context).ok()?,
+            Term::IsSet => self.asker.set.is_some(),
+        })
+    }
+
+    fn custom(&mut self, node: NodeId, relation: RelationId) -> Option<bool> {
+        self.steps = self.steps.checked_sub(1)?;
+        let ty = self.eval.graph.type_of(node);
+        Some(
+            self.direct(node, relation, &ty.custom_subjects)?
+                && ty.gate.map_or(Some(true), |gate| self.slot(node, gate))?,
+        )
+    }
+
+    #[inline]
+    fn direct(&mut self, node: NodeId, relation: RelationId, subjects: &Subjects) -> Option<bool> {
+        for edge in self.eval.own_edges(self.asker, node, relation, subjects).into_iter().flatten() {
+            if self.eval.counts(node, edge).ok()? {
+                return Some(true);
+            }
+        }
+        for (kind, set) in &subjects.sets {
+            if self.through(node, relation, *kind, *set)? {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    /// Whether `slot` holds on any subject of this kind that `node` has under `relation`.
+    #[inline]
+    fn through(&mut self, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) -> Option<bool> {
+        for edge in self.eval.graph.node(node).subjects.of_kind(relation, kind) {
+            if self.eval.counts(node, edge).ok()? && self.slot(edge.node(), slot)? {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+}

@@ -1,0 +1,147 @@
+//! Lists the subjects that have a permission on a resource, by walking inwards from the resource.
+
+use hashbrown::HashMap;
+
+use super::page::{Verdict, Walk};
+use super::solver::{Op, Solver, TRUE};
+use super::{Asker, Evaluator, Goal, Page, PageRequest};
+use crate::graph::NodeId;
+use crate::model::{InField, ObjectRef, Result, WILDCARD};
+use crate::policy::{KindId, Policy, RelationId, SlotId, Subjects, Term, TypeId};
+
+/// Which subjects to list: `user`, or `group#member`.
+#[derive(Clone, Copy, Debug)]
+pub struct SubjectFilter {
+    pub ty: TypeId,
+    pub set: Option<SlotId>,
+}
+
+impl SubjectFilter {
+    pub fn parse(policy: &Policy, text: &str) -> Result<Self> {
+        let (ty, set) = text.split_once('#').map_or((text, None), |(ty, set)| (ty, Some(set)));
+        let ty = policy.type_named(ty)?;
+        Ok(Self { ty: ty.id, set: set.map(|set| ty.slot_named(set, "role")).transpose()? })
+    }
+
+    fn asker(self, node: NodeId) -> Asker {
+        Asker { ty: self.ty, node, set: self.set }
+    }
+}
+
+impl Evaluator<'_> {
+    /// When everyone is allowed, the page has the wildcard, those who are also allowed by name, and in
+    /// `excluded` those who are not allowed after all.
+    pub fn subjects(
+        &self,
+        resource: ObjectRef<'_>,
+        permission: &str,
+        subject_type: &str,
+        page: &PageRequest,
+    ) -> Result<Page> {
+        let ty = self.policy().type_named(resource.ty).field("resource")?;
+        let node = self.graph.lookup(ty.id, resource.id);
+        let goal = self.goal(ty, Some(node), permission)?;
+        let filter = SubjectFilter::parse(self.policy(), subject_type).field("subject_type")?;
+        let found = self.candidates(node, goal, filter);
+        let wildcard = self.graph.lookup(filter.ty, WILDCARD);
+        let everyone =
+            filter.set.is_none() && found.contains_key(&wildcard) && self.decide(filter.asker(wildcard), node, goal)?;
+        let id = |subject: NodeId| if subject == NodeId::UNKNOWN { resource.id } else { &self.graph.node(subject).id };
+        let set = filter.set.map(|set| format!("#{}", self.policy()[set].name)).unwrap_or_default();
+        let name = |id: &str| [&self.policy()[filter.ty].name, ":", id, &set].concat();
+        page.fill(found.iter().map(|(subject, sure)| (id(*subject), (*subject, *sure))), name, |(subject, sure)| {
+            let asker = filter.asker(subject);
+            Ok(match sure || self.decide(asker, node, goal)? {
+                true if sure || !everyone || subject == wildcard || self.is_named(asker, node, goal) => Verdict::Listed,
+                false if everyone => Verdict::Excluded,
+                _ => Verdict::Absent,
+            })
+        })
+    }
+
+    /// Every subject for whom the answer may differ from a stranger's, and whether it is surely allowed.
+    pub fn candidates(&self, node: NodeId, goal: Goal, filter: SubjectFilter) -> HashMap<NodeId, bool> {
+        let mut inward = Inward { eval: self, filter, walk: Walk::new(), found: HashMap::new() };
+        inward.walk.stay((node, goal), true);
+        while let Some(((node, goal), sure)) = inward.walk.advance() {
+            inward.expand(node, goal, sure);
+        }
+        inward.found
+    }
+
+    /// Whether an allowed subject's own relationships play a part, besides the wildcard's.
+    fn is_named(&self, asker: Asker, node: NodeId, goal: Goal) -> bool {
+        let circuit = Solver::circuit(self, asker, node, goal);
+        let holding =
+            circuit.reachable(|gate| circuit.sure.contains(gate) && !matches!(circuit.gates[gate].op, Op::Not));
+        let mut inputs = holding.into_iter().flat_map(|gate| &circuit.gates[gate].inputs);
+        inputs.any(|input| input.gate == TRUE && input.via.is_some_and(|(_, edge)| edge.node() == asker.node))
+    }
+}
+
+struct Inward<'e, 'a> {
+    eval: &'e Evaluator<'a>,
+    filter: SubjectFilter,
+    walk: Walk<(NodeId, Goal)>,
+    found: HashMap<NodeId, bool>,
+}
+
+impl Inward<'_, '_> {
+    fn expand(&mut self, node: NodeId, goal: Goal, sure: bool) {
+        let (eval, policy) = (self.eval, self.eval.policy());
+        let slot = match goal {
+            Goal::Slot(slot) => &policy[slot],
+            Goal::Custom(relation) => {
+                let ty = eval.graph.type_of(node);
+                self.doubt(node, ty.gate.as_slice());
+                return self.direct(node, relation, &ty.custom_subjects, sure && ty.gate.is_none());
+            }
+        };
+        if eval.is_within(self.filter.asker(node), node, slot) {
+            self.note(node, sure);
+        }
+        for term in &slot.plan {
+            match term {
+                Term::Direct(relation) => self.direct(node, *relation, &policy[*relation].subjects, sure),
+                Term::From(link, targets) => {
+                    targets.iter().for_each(|(ty, slot)| self.through(node, *link, ty.kind(), *slot, sure));
+                }
+                Term::Slot(slot) => self.walk.stay((node, Goal::Slot(*slot)), sure),
+                Term::All(parts) => self.doubt(node, parts),
+                Term::Except(base, unless) => self.doubt(node, &[*base, *unless]),
+                Term::Oneself if slot.ty == self.filter.ty && self.filter.asker(node).is(node) => self.note(node, sure),
+                Term::Oneself | Term::Condition(_) | Term::IsSet => {}
+            }
+        }
+        for role in slot.customizable.then(|| eval.custom_givers(node, slot)).into_iter().flatten() {
+            self.walk.stay((node, Goal::Custom(role.relation)), sure);
+        }
+    }
+
+    fn note(&mut self, subject: NodeId, sure: bool) {
+        *self.found.entry(subject).or_default() |= sure;
+    }
+
+    fn doubt(&mut self, node: NodeId, slots: &[SlotId]) {
+        slots.iter().for_each(|slot| self.walk.stay((node, Goal::Slot(*slot)), false));
+    }
+
+    fn direct(&mut self, node: NodeId, relation: RelationId, subjects: &Subjects, sure: bool) {
+        if self.filter.set.is_none() {
+            for edge in self.eval.graph.node(node).subjects.of_kind(relation, self.filter.ty.kind()) {
+                if let Some(certain) = self.eval.certainty(node, edge) {
+                    self.note(edge.node(), sure && certain);
+                }
+            }
+        }
+        subjects.sets.iter().for_each(|(kind, set)| self.through(node, relation, *kind, *set, sure));
+    }
+
+    fn through(&mut self, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId, sure: bool) {
+        for edge in self.eval.graph.node(node).subjects.of_kind(relation, kind) {
+            if let Some(certain) = self.eval.certainty(node, edge) {
+                self.walk.hop((edge.node(), Goal::Slot(slot)), sure && certain);
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Builds a whole graph at once: every edge is gathered, sorted, and stored in one allocation per node.
+
+use std::sync::Arc;
+
+use super::{Edge, Edges, Graph, Node, NodeId};
+use crate::model::{Change, ObjectRef, Result, SubjectRef, Terms};
+use crate::policy::Policy;
+
+/// Takes custom roles before the relationships that use them, and each relationship once.
+pub struct Loader {
+    graph: Graph,
+    edges: Vec<(NodeId, Edge)>,
+}
+
+impl Loader {
+    pub fn new(policy: Arc<Policy>, policy_version: i64) -> Self {
+        Self { graph: Graph::new(policy, policy_version), edges: Vec::new() }
+    }
+
+    pub fn add(&mut self, change: &Change) -> Result<()> {
+        match change {
+            Change::Write(new) => {
+                self.write(new.grant.resource.view(), &new.grant.relation, new.grant.subject.view(), &new.terms)
+            }
+            other => self.graph.apply(other),
+        }
+    }
+
+    pub fn write(
+        &mut self,
+        resource: ObjectRef<'_>,
+        relation: &str,
+        subject: SubjectRef<'_>,
+        terms: &Terms,
+    ) -> Result<()> {
+        self.edges.push(self.graph.intern(resource, relation, subject, terms)?);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Graph {
+        self.graph.len = self.edges.len();
+        self.store(|node| &mut node.subjects);
+        for (node, edge) in &mut self.edges {
+            (*node, *edge) = (edge.node(), edge.towards(*node));
+        }
+        self.store(|node| &mut node.resources);
+        self.graph.settle();
+        self.graph
+    }
+
+    fn store(&mut self, side: impl Fn(&mut Node) -> &mut Edges) {
+        self.edges.sort_unstable();
+        let mut sorted = Vec::new();
+        for run in self.edges.chunk_by(|a, b| a.0 == b.0) {
+            sorted.clear();
+            sorted.extend(run.iter().map(|(_, edge)| *edge));
+            *side(self.graph.nodes.get_mut(run[0].0)) = Edges::from_sorted(&sorted);
+        }
+    }
+}

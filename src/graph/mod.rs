@@ -1,0 +1,249 @@
+//! Every relationship, in memory, indexed in both directions.
+//!
+//! A [`Graph`] is a value: cloning takes constant time, and writing to a clone copies only the chunks
+//! that it touches. So a reader keeps one revision for as long as it likes and blocks nobody, and an
+//! overlay (contextual relationships, a dry run, a batch not yet committed) is just a changed clone.
+
+mod cow;
+mod edges;
+mod hierarchy;
+mod load;
+mod nodes;
+mod resolve;
+mod roles;
+
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+pub use self::edges::{Edge, Edges};
+pub use self::load::Loader;
+use self::nodes::Nodes;
+pub use self::nodes::{Node, NodeId};
+pub use self::roles::{CustomRoles, DefinedRole};
+use crate::model::{Change, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, SubjectRef, Terms, Time};
+use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    policy: Arc<Policy>,
+    policy_version: i64,
+    nodes: Nodes,
+    /// Only for the relationships that have any, by resource and edge.
+    terms: imbl::HashMap<(NodeId, Edge), Terms>,
+    roles: CustomRoles,
+    len: usize,
+}
+
+impl Graph {
+    pub fn new(policy: Arc<Policy>, policy_version: i64) -> Self {
+        Self {
+            policy,
+            policy_version,
+            nodes: Nodes::default(),
+            terms: imbl::HashMap::new(),
+            roles: CustomRoles::default(),
+            len: 0,
+        }
+    }
+
+    #[inline]
+    pub fn policy(&self) -> &Policy {
+        &self.policy
+    }
+
+    pub fn shared_policy(&self) -> Arc<Policy> {
+        self.policy.clone()
+    }
+
+    pub fn policy_version(&self) -> i64 {
+        self.policy_version
+    }
+
+    pub fn roles(&self) -> &CustomRoles {
+        &self.roles
+    }
+
+    pub fn relationship_count(&self) -> usize {
+        self.len
+    }
+
+    pub fn name_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub fn node(&self, node: NodeId) -> &Node {
+        self.nodes.get(node)
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes.ids()
+    }
+
+    /// The node of that name, or [`NodeId::UNKNOWN`].
+    #[inline]
+    pub fn lookup(&self, ty: TypeId, id: &str) -> NodeId {
+        self.nodes.find(ty, id).unwrap_or(NodeId::UNKNOWN)
+    }
+
+    pub fn find(&self, object: ObjectRef<'_>) -> NodeId {
+        self.policy.find_type(object.ty).map_or(NodeId::UNKNOWN, |ty| self.lookup(ty.id, object.id))
+    }
+
+    pub fn type_of(&self, node: NodeId) -> &Type {
+        &self.policy[self.node(node).ty]
+    }
+
+    pub fn object(&self, node: NodeId) -> Object {
+        Object { ty: self.type_of(node).name.clone(), id: self.node(node).id.clone() }
+    }
+
+    pub fn relation_name(&self, relation: RelationId) -> SmolStr {
+        if relation.is_custom() { self.roles.name(relation) } else { self.policy[relation].name.clone() }
+    }
+
+    /// The terms of the relationship from `resource` along `edge`, unless it is permanent.
+    #[inline]
+    pub fn terms(&self, resource: NodeId, edge: Edge) -> Option<&Terms> {
+        if edge.has_terms() { self.terms.get(&(resource, edge)) } else { None }
+    }
+
+    /// The relationships that have an expiry or a condition.
+    pub fn with_terms(&self) -> impl Iterator<Item = (NodeId, Edge, &Terms)> {
+        self.terms.iter().map(|((resource, edge), terms)| (*resource, *edge, terms))
+    }
+
+    pub fn has_expired(&self, resource: NodeId, edge: Edge, now: Time) -> bool {
+        self.terms(resource, edge).is_some_and(|terms| terms.has_expired(now))
+    }
+
+    /// The relationships of which `node`, or a set on it, is the subject, as their resources and edges.
+    pub fn held_by(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Edge)> {
+        self.node(node).resources.iter().map(move |edge| (edge.node(), edge.towards(node)))
+    }
+
+    pub fn subject(&self, edge: Edge) -> Subject {
+        let set = self.policy[edge.kind()].set.map(|slot| self.policy[slot].name.clone());
+        Subject { object: self.object(edge.node()), set }
+    }
+
+    pub fn grant(&self, resource: NodeId, edge: Edge) -> Grant {
+        Grant {
+            resource: self.object(resource),
+            relation: self.relation_name(edge.relation()),
+            subject: self.subject(edge),
+        }
+    }
+
+    pub fn relationship(&self, resource: NodeId, edge: Edge) -> Relationship {
+        self.grant(resource, edge).on(self.terms(resource, edge).cloned().unwrap_or_default())
+    }
+
+    pub fn relationships(&self) -> impl Iterator<Item = Relationship> {
+        self.nodes()
+            .flat_map(move |node| self.node(node).subjects.iter().map(move |edge| self.relationship(node, edge)))
+    }
+
+    /// Everything in the graph, as the changes that would build it from nothing.
+    pub fn dump(&self) -> impl Iterator<Item = Change> {
+        let policy = Change::Policy { version: self.policy_version, source: Box::new(self.policy.source.clone()) };
+        let roles = self.roles.all().map(|role| Change::WriteRole(Box::new(role.definition.clone())));
+        std::iter::once(policy).chain(roles).chain(self.relationships().map(Change::Write))
+    }
+
+    /// The stored relationship with this identity, as its resource and edge.
+    pub fn locate(&self, grant: &Grant) -> Option<(NodeId, Edge)> {
+        let ty = self.policy.find_type(&grant.resource.ty)?;
+        let resource = self.lookup(ty.id, &grant.resource.id);
+        let (kind, subject) = self.locate_subject(&grant.subject)?;
+        let edge = Edge::new(self.find_relation(ty, &grant.relation)?, kind, subject);
+        Some((resource, self.node(resource).subjects.get(edge)?))
+    }
+
+    pub fn locate_subject(&self, subject: &Subject) -> Option<(KindId, NodeId)> {
+        let kind = self.policy.find_kind(subject.view())?;
+        Some((kind, self.nodes.find(self.policy[kind].ty, &subject.object.id)?))
+    }
+
+    /// The roles that exactly this subject is given on `resource`, expired or not.
+    pub fn grants_to(&self, resource: NodeId, subject: &Subject) -> Vec<Edge> {
+        let Some((kind, subject)) = self.locate_subject(subject) else { return Vec::new() };
+        let edges = &self.node(resource).subjects;
+        let roles = edges.relations_from(RelationId(0)).filter(|relation| !self.policy.is_link(*relation));
+        roles.filter_map(|role| edges.get(Edge::new(role, kind, subject))).collect()
+    }
+
+    /// Applies one change, or refuses one that the policy has no place for.
+    pub fn apply(&mut self, change: &Change) -> Result<()> {
+        match change {
+            Change::Write(relationship) => self.write(relationship)?,
+            Change::Delete(grant) => drop(self.delete(grant)),
+            Change::WriteRole(role) => self.roles.insert(DefinedRole::compile(&self.policy, role)?)?,
+            Change::DeleteRole { scope, name } => self.roles.remove(scope, name),
+            Change::Policy { version, source } => {
+                let (graph, misfits) = self.under(Arc::new(Policy::compile(source)?), *version);
+                misfits.into_iter().next().map_or(Ok(()), |(_, error)| Err(error))?;
+                *self = graph;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same data under another policy, and what does not fit it.
+    pub fn under(&self, policy: Arc<Policy>, version: i64) -> (Self, Vec<(Change, Error)>) {
+        let mut loader = Loader::new(policy, version);
+        let misfits =
+            self.dump().skip(1).filter_map(|change| loader.add(&change).err().map(|error| (change, error))).collect();
+        (loader.finish(), misfits)
+    }
+
+    /// Does the upkeep that is worth doing only for a graph that will be kept.
+    pub fn settle(&mut self) {
+        self.nodes.make_room();
+    }
+
+    pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
+        let (resource, edge) = self.intern(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
+        self.set(resource, edge, Some(edge));
+        Ok(())
+    }
+
+    /// Returns whether there was such a relationship.
+    pub fn delete(&mut self, grant: &Grant) -> bool {
+        let Some((resource, edge)) = self.locate(grant) else { return false };
+        self.set(resource, edge, None);
+        self.nodes.free_if_unused(resource);
+        self.nodes.free_if_unused(edge.node());
+        true
+    }
+
+    /// Checks a relationship, interns its names and records its terms. Its edges are still to be added.
+    fn intern(
+        &mut self,
+        resource: ObjectRef<'_>,
+        relation: &str,
+        subject: SubjectRef<'_>,
+        terms: &Terms,
+    ) -> Result<(NodeId, Edge)> {
+        let (ty, relation, kind) = self.resolve(resource, relation, subject, terms)?;
+        let resource = self.nodes.intern(ty, resource.id);
+        let subject = self.nodes.intern(self.policy[kind].ty, subject.object.id);
+        let edge = Edge::new(relation, kind, subject).with_terms(!terms.is_permanent());
+        if edge.has_terms() {
+            self.terms.insert((resource, edge), terms.clone());
+        }
+        Ok((resource, edge))
+    }
+
+    fn set(&mut self, resource: NodeId, edge: Edge, new: Option<Edge>) {
+        let subjects = &mut self.nodes.get_mut(resource).subjects;
+        let old = subjects.get(edge);
+        subjects.replace(edge, new);
+        self.nodes.get_mut(edge.node()).resources.replace(edge.towards(resource), new.map(|new| new.towards(resource)));
+        self.len = self.len + usize::from(new.is_some()) - usize::from(old.is_some());
+        if let Some(old) = old.filter(|old| old.has_terms() && new != Some(*old)) {
+            self.terms.remove(&(resource, old));
+        }
+    }
+}

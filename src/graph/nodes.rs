@@ -1,0 +1,166 @@
+//! Interns names as small integers, and frees each when its last edge goes.
+
+use std::hash::BuildHasher;
+
+use smol_str::SmolStr;
+
+use super::cow::CowArray;
+use super::edges::Edges;
+use crate::policy::TypeId;
+
+/// Meaningful only in the graph that gave it: a freed id is given out again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub(super) u32);
+
+impl NodeId {
+    /// Stands for a name that the graph does not have. It has no edges.
+    pub const UNKNOWN: Self = Self(u32::MAX);
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Node {
+    pub ty: TypeId,
+    /// Empty while the node is free.
+    pub id: SmolStr,
+    /// The relationships of which this is the resource; each edge leads to a subject.
+    pub subjects: Edges,
+    /// The relationships of which this is the subject; each edge leads to a resource.
+    pub resources: Edges,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Nodes {
+    nodes: CowArray<Node, 32>,
+    /// Ids below this have been given out.
+    issued: u32,
+    free: imbl::Vector<NodeId>,
+    /// An open-addressed table. An entry is 32 bits of the name's hash and its id plus one, or zero.
+    table: CowArray<u64, 256>,
+    /// The table's size, a power of two, minus one.
+    mask: usize,
+    /// Random for each graph, because names come from outside.
+    hasher: foldhash::quality::RandomState,
+}
+
+impl Nodes {
+    #[inline]
+    pub fn get(&self, node: NodeId) -> &Node {
+        self.nodes.get(node.0 as usize)
+    }
+
+    pub fn get_mut(&mut self, node: NodeId) -> &mut Node {
+        self.nodes.get_mut(node.0 as usize)
+    }
+
+    pub fn len(&self) -> usize {
+        self.issued as usize - self.free.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = NodeId> {
+        (0..self.issued).map(NodeId).filter(|node| !self.get(*node).id.is_empty())
+    }
+
+    #[inline]
+    fn hash(&self, ty: TypeId, id: &str) -> u32 {
+        (self.hasher.hash_one((ty.0, id.as_bytes())) >> 32) as u32
+    }
+
+    /// The place in the table that has this name, or the empty one where it would go.
+    #[inline]
+    fn probe(&self, hash: u32, ty: TypeId, id: &str) -> (usize, Option<NodeId>) {
+        let mut place = hash as usize & self.mask;
+        loop {
+            let entry = *self.table.get(place);
+            if entry == 0 {
+                return (place, None);
+            }
+            let node = NodeId((entry as u32).wrapping_sub(1));
+            if (entry >> 32) as u32 == hash && self.get(node).ty == ty && self.get(node).id == id {
+                return (place, Some(node));
+            }
+            place = (place + 1) & self.mask;
+        }
+    }
+
+    #[inline]
+    pub fn find(&self, ty: TypeId, id: &str) -> Option<NodeId> {
+        self.probe(self.hash(ty, id), ty, id).1
+    }
+
+    pub fn intern(&mut self, ty: TypeId, id: &str) -> NodeId {
+        if self.len() * 8 >= self.mask * 7 {
+            self.grow();
+        }
+        let hash = self.hash(ty, id);
+        let (place, found) = self.probe(hash, ty, id);
+        found.unwrap_or_else(|| {
+            let node = self.free.pop_back().unwrap_or_else(|| {
+                self.issued += 1;
+                NodeId(self.issued - 1)
+            });
+            *self.get_mut(node) = Node { ty, id: id.into(), ..Node::default() };
+            *self.table.get_mut(place) = u64::from(hash) << 32 | u64::from(node.0 + 1);
+            node
+        })
+    }
+
+    /// Grows the table ahead of need, so that a throwaway copy of the graph never has to.
+    pub fn make_room(&mut self) {
+        while self.len() * 8 > self.mask * 5 {
+            self.grow();
+        }
+    }
+
+    fn grow(&mut self) {
+        let (old, old_mask) = (std::mem::take(&mut self.table), self.mask);
+        self.mask = (self.mask * 2 + 1).max(255);
+        for entry in (0..=old_mask).map(|place| *old.get(place)).filter(|entry| *entry != 0) {
+            let mut place = (entry >> 32) as usize & self.mask;
+            while *self.table.get(place) != 0 {
+                place = (place + 1) & self.mask;
+            }
+            *self.table.get_mut(place) = entry;
+        }
+    }
+
+    pub fn free_if_unused(&mut self, node: NodeId) {
+        let Node { ty, id, subjects, resources } = self.get(node);
+        if id.is_empty() || !subjects.is_empty() || !resources.is_empty() {
+            return;
+        }
+        let (mut hole, _) = self.probe(self.hash(*ty, id), *ty, id);
+        // Later entries move back into the hole, so that no tombstones build up under churn.
+        let mut place = (hole + 1) & self.mask;
+        while let entry @ 1.. = *self.table.get(place) {
+            let home = (entry >> 32) as usize & self.mask;
+            if place.wrapping_sub(home) & self.mask >= place.wrapping_sub(hole) & self.mask {
+                *self.table.get_mut(hole) = entry;
+                hole = place;
+            }
+            place = (place + 1) & self.mask;
+        }
+        *self.table.get_mut(hole) = 0;
+        *self.get_mut(node) = Node::default();
+        self.free.push_back(node);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn churn_reuses_ids_and_keeps_every_live_name_findable() {
+        let mut nodes = Nodes::default();
+        let name = |n: usize| format!("id{n}");
+        for n in 0..50_000 {
+            nodes.intern(TypeId(0), &name(n));
+            if let Some(old) = n.checked_sub(400) {
+                nodes.free_if_unused(nodes.find(TypeId(0), &name(old)).unwrap());
+                assert_eq!(nodes.find(TypeId(0), &name(old)), None);
+            }
+        }
+        assert_eq!((nodes.len(), nodes.issued, nodes.mask), (400, 401, 511));
+        assert_eq!(nodes.find(TypeId(1), &name(49_999)), None);
+    }
+}

@@ -1,0 +1,190 @@
+//! The one error that a caller can see: a reason to branch on, and a message that says what to do.
+
+use std::fmt;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The class of an error. Each is the gRPC status code of the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    InvalidArgument,
+    Unauthenticated,
+    PermissionDenied,
+    NotFound,
+    AlreadyExists,
+    FailedPrecondition,
+    ResourceExhausted,
+    Unavailable,
+    Internal,
+}
+
+macro_rules! reasons {
+    ($($code:ident { $($reason:ident = $name:literal,)* })*) => {
+        /// Why a request failed, in order of precedence: when several apply, the least is reported.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Reason { $($($reason,)*)* }
+
+        impl Reason {
+            pub const ALL: &[Reason] = &[$($(Self::$reason,)*)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $($(Self::$reason => $name,)*)* }
+            }
+
+            pub fn code(self) -> Code {
+                match self { $($(Self::$reason => Code::$code,)*)* }
+            }
+        }
+    };
+}
+
+reasons! {
+    Unauthenticated { Unauthenticated = "UNAUTHENTICATED", }
+    PermissionDenied { LevelTooLow = "LEVEL_TOO_LOW", }
+    InvalidArgument {
+        InvalidField = "INVALID_FIELD",
+        UnknownName = "UNKNOWN_NAME",
+        OverLimit = "OVER_LIMIT",
+        InvalidPolicy = "INVALID_POLICY",
+        MissingContext = "MISSING_CONTEXT",
+        ConditionFailed = "CONDITION_FAILED",
+    }
+    PermissionDenied {
+        MissingPermission = "MISSING_PERMISSION",
+        RankTooLow = "RANK_TOO_LOW",
+        Escalation = "ESCALATION",
+    }
+    NotFound {
+        ResourceNotFound = "RESOURCE_NOT_FOUND",
+        InviteNotFound = "INVITE_NOT_FOUND",
+        PolicyNotFound = "POLICY_NOT_FOUND",
+    }
+    AlreadyExists {
+        ResourceExists = "RESOURCE_EXISTS",
+        RoleExists = "ROLE_EXISTS",
+    }
+    FailedPrecondition {
+        CrossTenant = "CROSS_TENANT",
+        Cycle = "CYCLE",
+        InviteRevoked = "INVITE_REVOKED",
+        InviteExpired = "INVITE_EXPIRED",
+        InviteUsedUp = "INVITE_USED_UP",
+        InviteWrongRecipient = "INVITE_WRONG_RECIPIENT",
+        InviterLostAuthority = "INVITER_LOST_AUTHORITY",
+        NotEligible = "NOT_ELIGIBLE",
+        AlreadyMember = "ALREADY_MEMBER",
+        RoleInUse = "ROLE_IN_USE",
+        LastHolder = "LAST_HOLDER",
+        SecondParent = "SECOND_PARENT",
+        PreconditionFailed = "PRECONDITION_FAILED",
+        PolicyConflict = "POLICY_CONFLICT",
+        DepthExceeded = "DEPTH_EXCEEDED",
+        RevisionLost = "REVISION_LOST",
+        RevisionPruned = "REVISION_PRUNED",
+    }
+    ResourceExhausted { Overloaded = "OVERLOADED", }
+    Unavailable {
+        NotReady = "NOT_READY",
+        Stale = "STALE",
+        StoreUnavailable = "STORE_UNAVAILABLE",
+        OutcomeUnknown = "OUTCOME_UNKNOWN",
+    }
+    Internal { Internal = "INTERNAL", }
+}
+
+/// A refusal or a failure. Boxed, so that the success path of a check stays small.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    reason: Reason,
+    message: String,
+    field: Option<String>,
+    resources: Vec<String>,
+}
+
+impl Error {
+    pub fn new(reason: Reason, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { reason, message: message.into(), field: None, resources: Vec::new() }))
+    }
+
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Self::new(Reason::InvalidField, message)
+    }
+
+    pub fn unknown(message: impl Into<String>) -> Self {
+        Self::new(Reason::UnknownName, message)
+    }
+
+    pub fn over_limit(message: impl Into<String>) -> Self {
+        Self::new(Reason::OverLimit, message)
+    }
+
+    pub fn internal(cause: impl fmt::Display) -> Self {
+        Self::new(Reason::Internal, cause.to_string())
+    }
+
+    /// Names the request field at fault. Calls nest: `subject` within `writes[3]` is `writes[3].subject`.
+    #[must_use]
+    pub fn in_field(mut self, field: impl fmt::Display) -> Self {
+        self.0.field = Some(match self.0.field.take() {
+            Some(inner) => format!("{field}.{inner}"),
+            None => field.to_string(),
+        });
+        self
+    }
+
+    /// Names the request field at fault, in place of the one named so far.
+    #[must_use]
+    pub fn at_field(mut self, field: &str) -> Self {
+        self.0.field = Some(field.to_owned());
+        self
+    }
+
+    /// Lists the resources that stand in the way.
+    #[must_use]
+    pub fn about(mut self, resources: Vec<String>) -> Self {
+        self.0.resources = resources;
+        self
+    }
+
+    pub fn reason(&self) -> Reason {
+        self.0.reason
+    }
+
+    pub fn code(&self) -> Code {
+        self.0.reason.code()
+    }
+
+    pub fn field(&self) -> Option<&str> {
+        self.0.field.as_deref()
+    }
+
+    pub fn resources(&self) -> &[String] {
+        &self.0.resources
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.field {
+            Some(field) => write!(f, "{field}: {}", self.0.message),
+            None => f.write_str(&self.0.message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// [`Error::in_field`] on a result.
+pub trait InField<T> {
+    fn field(self, name: impl fmt::Display) -> Result<T>;
+}
+
+impl<T> InField<T> for Result<T> {
+    #[inline]
+    fn field(self, name: impl fmt::Display) -> Result<T> {
+        self.map_err(|error| error.in_field(name))
+    }
+}

@@ -1,0 +1,57 @@
+//! Every limit, defined once. Messages and docs take their figures from here.
+
+use super::{Error, Result};
+
+/// Bytes in an id.
+pub const ID_BYTES: usize = 1024;
+/// Bytes in the name of a type, role, permission or condition. With two longest ids, a
+/// relationship still fits one Postgres index entry.
+pub const NAME_BYTES: usize = 128;
+/// Bytes in a reason or a description.
+pub const TEXT_BYTES: usize = 4096;
+/// Bytes in an email address.
+pub const EMAIL_BYTES: usize = 320;
+/// Checks in a batch, changes in a write, contextual relationships in a request, and entries in a page.
+pub const BATCH: usize = 10_000;
+/// Rows in one import.
+pub const IMPORT_ROWS: usize = 5_000_000;
+/// Entries in a page when the request names no size.
+pub const DEFAULT_PAGE: usize = 1000;
+/// Relationships followed in a row by one evaluation.
+pub const DEPTH: u32 = 256;
+/// Bytes in a gRPC message or an HTTP body.
+pub const MESSAGE_BYTES: usize = 4 << 20;
+/// Bytes of entries after which a page ends early, so that its reply fits in a message.
+pub const PAGE_BYTES: usize = 3 << 20;
+/// Bytes in a policy, all its files together.
+pub const POLICY_BYTES: usize = 1 << 20;
+/// Parentheses inside one another in an expression.
+pub const EXPRESSION_NESTING: usize = 32;
+/// Roles, permissions and parts of expressions on one type.
+pub const SLOTS_PER_TYPE: usize = 4096;
+/// Roles and links in a policy.
+pub const RELATIONS: usize = 1 << 16;
+/// Types, and distinct subject sets such as `group#member`, in a policy.
+pub const SUBJECT_KINDS: usize = 1 << 11;
+/// Distinct names of custom roles in a store.
+pub const CUSTOM_ROLE_NAMES: usize = 900_000;
+/// Custom roles in one scope.
+pub const CUSTOM_ROLES_PER_SCOPE: usize = 1000;
+/// Bytes of context stored with a relationship or an invitation, as JSON.
+pub const STORED_CONTEXT_BYTES: usize = 32 << 10;
+/// Maps and lists inside one another in stored context. Any deeper, and protobuf clients could not read it back.
+pub const STORED_CONTEXT_DEPTH: usize = 16;
+/// Bytes in the CEL expression of a condition.
+pub const CONDITION_BYTES: usize = 4096;
+/// Estimated steps in one evaluation of a condition.
+pub const CONDITION_COST: u64 = 1_000_000;
+/// Days that an invitation lasts when the request names no expiry.
+pub const DEFAULT_INVITE_DAYS: u64 = 7;
+
+/// Refuses a `count` of `unit` that is above `limit`.
+pub fn at_most(count: usize, limit: usize, unit: &str) -> Result<()> {
+    if count > limit {
+        return Err(Error::over_limit(format!("{count} {unit} is over the limit of {limit}")));
+    }
+    Ok(())
+}

@@ -1,0 +1,25 @@
+//! The words that every other layer speaks: names, relationships, changes, revisions and limits.
+//!
+//! A value of one of these types has been checked for form. Whether the policy knows it is a later question.
+
+mod audit;
+mod change;
+mod error;
+mod invite;
+pub mod limits;
+mod names;
+mod relationship;
+mod revision;
+mod suggest;
+pub mod text;
+mod time;
+
+pub use audit::{AuditEvent, AuditFilter, Outcome};
+pub use change::{Change, CustomRole, PolicySource};
+pub use error::{Code, Error, InField, Reason, Result};
+pub use invite::{Invite, InviteChange, InviteToken, TokenHash};
+pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text};
+pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
+pub use revision::Revision;
+pub use suggest::{hint, quoted, some_of};
+pub use time::{Expiry, Time, parse_duration};

@@ -1,0 +1,226 @@
+//! The compiled form of a policy.
+//!
+//! Everything that can hold on a resource is a *slot*: a role, a link, a permission, or an unnamed part
+//! of an expression. A slot holds when any of its [`Term`]s does.
+
+use std::ops::{Index, IndexMut};
+use std::sync::OnceLock;
+
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+use smol_str::SmolStr;
+
+use super::condition::ConditionDef;
+use super::{Role, WriteRules};
+use crate::model::PolicySource;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $id:ident => $field:ident: $item:ty,)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(pub u32);
+
+        impl $id {
+            pub fn at(index: usize) -> Self {
+                Self(u32::try_from(index).unwrap_or(u32::MAX))
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Index<$id> for Policy {
+            type Output = $item;
+
+            #[inline]
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Policy {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id.index()]
+            }
+        }
+    )*};
+}
+
+ids! {
+    TypeId => types: Type,
+    SlotId => slots: Slot,
+    /// A role or link of the policy or, from [`RelationId::FIRST_CUSTOM`] on, the name of a custom role.
+    RelationId => relations: Relation,
+    KindId => kinds: Kind,
+    ConditionId => conditions: ConditionDef,
+}
+
+impl RelationId {
+    pub const FIRST_CUSTOM: Self = Self(crate::model::limits::RELATIONS as u32);
+
+    pub fn is_custom(self) -> bool {
+        self >= Self::FIRST_CUSTOM
+    }
+}
+
+impl TypeId {
+    /// The kind of a single subject of this type. Types and their kinds share their numbers.
+    pub fn kind(self) -> KindId {
+        KindId(self.0)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Policy {
+    pub source: PolicySource,
+    pub description: String,
+    pub types: Vec<Type>,
+    pub slots: Vec<Slot>,
+    pub relations: Vec<Relation>,
+    pub kinds: Vec<Kind>,
+    pub conditions: Vec<ConditionDef>,
+    /// Whether gaining a relationship can ever take access away.
+    pub has_exclusions: bool,
+    pub(super) type_names: HashMap<SmolStr, TypeId>,
+}
+
+#[derive(Debug, Default)]
+pub struct Type {
+    pub id: TypeId,
+    pub name: SmolStr,
+    pub description: String,
+    pub slots: Vec<SlotId>,
+    /// Roles in the order written.
+    pub roles: Vec<RelationId>,
+    /// Permissions in the order written.
+    pub permissions: Vec<SlotId>,
+    /// Roles and permissions by name, which is the order of replies.
+    pub sorted: Vec<SlotId>,
+    /// The link that places a resource in the hierarchy.
+    pub parent: Option<RelationId>,
+    /// The parent links that may point at this type.
+    pub children: Vec<RelationId>,
+    pub is_tenant: bool,
+    pub one_role_each: bool,
+    /// What every role here requires, custom ones included.
+    pub gate: Option<SlotId>,
+    /// The type whose resources define custom roles for this one.
+    pub custom_scope: Option<TypeId>,
+    /// Who may hold a custom role here.
+    pub custom_subjects: Subjects,
+    pub rules: WriteRules,
+    /// Each distinct way to hold a role or permission here, with the slots that it gives.
+    pub sources: Vec<(Term, FixedBitSet)>,
+    pub(super) names: HashMap<SmolStr, SlotId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SlotKind {
+    Role(RelationId),
+    Link(RelationId),
+    /// `grantable` when it has no rule of its own, so that a custom role may carry it.
+    Permission {
+        grantable: bool,
+    },
+    /// What a write needs.
+    Rule,
+    /// What roles need in order to count. It gives nothing by itself.
+    Requirement,
+    Part,
+}
+
+#[derive(Debug)]
+pub struct Slot {
+    pub ty: TypeId,
+    /// Its position in [`Type::slots`], and its bit in the type's bit sets.
+    pub bit: usize,
+    /// The name, or for an unnamed slot its expression.
+    pub name: SmolStr,
+    pub description: String,
+    pub aliases: Vec<String>,
+    pub kind: SlotKind,
+    pub terms: Vec<Term>,
+    /// The terms of every slot that this one covers, with no [`Term::Slot`] left.
+    pub plan: Vec<Term>,
+    /// The slots of the same type that hold whenever this one does, itself included.
+    pub gives: FixedBitSet,
+    /// Whether a custom role can give it.
+    pub customizable: bool,
+    /// Where holding this slot may lead.
+    pub feeds: Vec<Feed>,
+    pub(super) inputs: OnceLock<FixedBitSet>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    /// A stored relationship to the subject, to a wildcard, or to a set that has the subject.
+    Direct(RelationId),
+    Slot(SlotId),
+    /// A slot of a linked resource, for each type that the link may point at.
+    From(RelationId, std::sync::Arc<[(TypeId, SlotId)]>),
+    /// All of these. The first rests on a relationship, so listings can start from it.
+    All(std::sync::Arc<[SlotId]>),
+    /// The first but not the second.
+    Except(SlotId, SlotId),
+    /// The subject is the resource.
+    Oneself,
+    /// A condition on the request's context.
+    Condition(ConditionId),
+    /// The subject is a set. A requirement is on each member, so a set as such passes it.
+    IsSet,
+}
+
+/// The reverse of a [`Term`]: one step from a slot that holds towards another that may.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feed {
+    /// This slot of the same resource holds too.
+    Union(SlotId),
+    /// This slot holds if the other operands of its `and` do. `leading` for the first of them.
+    Operand { slot: SlotId, leading: bool },
+    /// This slot holds unless its `but not` applies.
+    Unless(SlotId),
+    /// This slot is lost.
+    Excludes(SlotId),
+    /// This slot holds on the resources that point here through the link.
+    Linked(RelationId, SlotId),
+    /// The holders are a set, which may be the subject of relationships.
+    Set(KindId),
+}
+
+/// A role or a link: something that is stored.
+#[derive(Debug)]
+pub struct Relation {
+    pub name: SmolStr,
+    pub ty: TypeId,
+    /// The slot of its name: held directly, inherited or included.
+    pub slot: SlotId,
+    /// The slot that has its [`Term::Direct`].
+    pub direct: SlotId,
+    pub subjects: Subjects,
+    /// `None` for a link.
+    pub role: Option<Role>,
+}
+
+/// Who may be the subject of a relation.
+#[derive(Clone, Debug, Default)]
+pub struct Subjects {
+    pub accepted: Vec<Accepted>,
+    /// The accepted sets, once each.
+    pub sets: Vec<(KindId, SlotId)>,
+    pub has_wildcard: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Accepted {
+    pub kind: KindId,
+    pub wildcard: bool,
+    pub condition: Option<ConditionId>,
+}
+
+/// A form of subject: `user`, or `group#member`.
+#[derive(Debug)]
+pub struct Kind {
+    pub ty: TypeId,
+    pub set: Option<SlotId>,
+}

@@ -1,0 +1,238 @@
+//! What can be known about a CEL expression before it runs: its depth, its references and its cost.
+//!
+//! The interpreter recurses and has no budget of its own, so these bounds are what keep it safe.
+
+use std::collections::BTreeSet;
+
+use cel::IdedExpr;
+use cel::common::ast::{EntryExpr, Expr, LiteralValue};
+use serde_json::Value as Json;
+
+use crate::model::limits;
+
+/// The functions that a condition may call, besides operators and macros.
+pub const FUNCTIONS: &[&str] = &[
+    "size",
+    "contains",
+    "startsWith",
+    "endsWith",
+    "matches",
+    "string",
+    "bytes",
+    "int",
+    "uint",
+    "double",
+    "bool",
+    "dyn",
+    "type",
+    "duration",
+    "timestamp",
+    "getFullYear",
+    "getMonth",
+    "getDayOfYear",
+    "getDayOfMonth",
+    "getDate",
+    "getDayOfWeek",
+    "getHours",
+    "getMinutes",
+    "getSeconds",
+    "getMilliseconds",
+    "ipaddress",
+    "in_cidr",
+];
+
+/// Names that CEL itself defines.
+const TYPE_NAMES: &[&str] = &["bool", "bytes", "double", "int", "uint", "string", "list", "map", "null_type", "type"];
+
+/// Parses on a roomy stack, since the parser's frames are large, and refuses a tree too deep to evaluate.
+pub fn parse(body: &str) -> Result<IdedExpr, String> {
+    const STACK: usize = 256 << 20;
+    limits::at_most(body.len(), limits::CONDITION_BYTES, "bytes").map_err(|error| error.to_string())?;
+    let work = || {
+        let program = cel::Program::compile(body).map_err(|errors| {
+            errors
+                .errors
+                .first()
+                .map_or_else(|| "invalid CEL".to_owned(), |error| error.msg.chars().take(200).collect())
+        })?;
+        limits::at_most(depth(program.expression()), limits::EXPRESSION_NESTING, "levels of nesting")
+            .map_err(|error| error.to_string())?;
+        Ok(program.expression().clone())
+    };
+    std::thread::scope(|scope| {
+        let parser = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+        parser.map_err(|error| error.to_string())?.join().map_err(|_| "invalid CEL".to_owned())?
+    })
+}
+
+fn children(expr: &IdedExpr) -> Vec<&IdedExpr> {
+    match &expr.expr {
+        Expr::Call(call) => call.target.as_deref().into_iter().chain(&call.args).collect(),
+        Expr::Comprehension(each) => {
+            vec![&each.iter_range, &each.accu_init, &each.loop_cond, &each.loop_step, &each.result]
+        }
+        Expr::List(list) => list.elements.iter().collect(),
+        Expr::Map(map) => (map.entries.iter())
+            .flat_map(|entry| match &entry.expr {
+                EntryExpr::MapEntry(entry) => vec![&entry.key, &entry.value],
+                EntryExpr::StructField(field) => vec![&field.value],
+            })
+            .collect(),
+        Expr::Select(select) => vec![&select.operand],
+        _ => Vec::new(),
+    }
+}
+
+fn depth(expr: &IdedExpr) -> usize {
+    1 + children(expr).into_iter().map(depth).max().unwrap_or(0)
+}
+
+/// The free variables and named functions of an expression.
+#[derive(Default)]
+pub struct Survey<'a> {
+    pub variables: BTreeSet<&'a str>,
+    pub functions: BTreeSet<&'a str>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of(expr: &'a IdedExpr) -> Self {
+        let mut survey = Self::default();
+        survey.visit(expr, &mut TYPE_NAMES.to_vec());
+        survey
+    }
+
+    fn visit(&mut self, expr: &'a IdedExpr, bound: &mut Vec<&'a str>) {
+        let outer = bound.len();
+        match &expr.expr {
+            Expr::Ident(name) if !bound.contains(&name.as_str()) => self.variables.extend([name.as_str()]),
+            Expr::Call(call) if call.func_name.starts_with(char::is_alphabetic) => {
+                self.functions.extend([call.func_name.as_str()])
+            }
+            Expr::Struct(message) => self.functions.extend([message.type_name.as_str()]),
+            Expr::Comprehension(each) => {
+                bound.extend([&each.iter_var, &each.accu_var].into_iter().chain(&each.iter_var2).map(String::as_str));
+            }
+            _ => {}
+        }
+        for child in children(expr) {
+            self.visit(child, bound);
+        }
+        bound.truncate(outer);
+    }
+}
+
+/// False only for an expression that plainly gives something else.
+pub fn may_be_bool(expr: &IdedExpr, parameter_may_be: &impl Fn(&str) -> bool) -> bool {
+    match &expr.expr {
+        Expr::Literal(value) => matches!(value, LiteralValue::Boolean(_)),
+        Expr::Ident(name) => parameter_may_be(name),
+        Expr::Call(call) => !["_+_", "_-_", "_*_", "_/_", "_%_", "-_", "size"].contains(&call.func_name.as_str()),
+        Expr::List(_) | Expr::Map(_) => false,
+        _ => true,
+    }
+}
+
+/// An upper bound on the work of evaluating `expr` with these parameters.
+pub fn estimate<'a>(expr: &'a IdedExpr, given: &impl Fn(&str) -> Option<&'a Json>) -> u64 {
+    Estimate { given, bound: Vec::new() }.of(expr).0
+}
+
+/// Upper bounds on a value: all that it holds, the entries of any one collection in it, and one entry.
+#[derive(Clone, Copy, Default)]
+struct Size {
+    whole: u64,
+    entries: u64,
+    entry: u64,
+}
+
+impl Size {
+    fn of(json: &Json) -> Self {
+        let items: Vec<Self> = match json {
+            Json::Array(items) => items.iter().map(Self::of).collect(),
+            Json::Object(map) => map.iter().map(|(key, item)| Self::of(item).join(Self::text(key.len()))).collect(),
+            Json::String(text) => return Self::text(text.len()),
+            _ => return Self::text(0),
+        };
+        Self::collection(&items)
+    }
+
+    fn text(bytes: usize) -> Self {
+        let whole = 1 + bytes as u64 / 32;
+        Self { whole, entries: 0, entry: whole }
+    }
+
+    fn collection(items: &[Self]) -> Self {
+        Self {
+            whole: items.iter().fold(1, |sum, item| sum.saturating_add(item.whole)),
+            entries: items.iter().map(|item| item.entries).fold(items.len() as u64, u64::max),
+            entry: items.iter().map(|item| item.whole).max().unwrap_or(1),
+        }
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            whole: self.whole.saturating_add(other.whole),
+            entries: self.entries.saturating_add(other.entries),
+            entry: self.entry.max(other.entry),
+        }
+    }
+}
+
+struct Estimate<'a, F> {
+    given: F,
+    bound: Vec<(&'a str, Size)>,
+}
+
+impl<'a, F: Fn(&str) -> Option<&'a Json>> Estimate<'a, F> {
+    /// Compiling a regular expression costs about as much as this many ordinary steps.
+    const REGEX: u64 = 1000;
+
+    /// The steps that `expr` takes, and the size of its value.
+    fn of(&mut self, expr: &'a IdedExpr) -> (u64, Size) {
+        match &expr.expr {
+            Expr::Ident(name) => match self.bound.iter().rev().find(|(bound, _)| bound == name) {
+                Some((_, size)) => (1, *size),
+                None => {
+                    // Measured once, then remembered beneath every loop variable.
+                    let size = (self.given)(name).map(Size::of).unwrap_or_default();
+                    self.bound.insert(0, (name, size));
+                    (size.whole, size)
+                }
+            },
+            Expr::Literal(LiteralValue::String(text)) => (1, Size::text(text.len())),
+            Expr::Literal(LiteralValue::Bytes(bytes)) => (1, Size::text(bytes.len())),
+            Expr::Comprehension(each) => {
+                let (range_steps, range) = self.of(&each.iter_range);
+                let item = Size { whole: range.entry, ..range };
+                let names = [each.iter_var.as_str(), each.iter_var2.as_deref().unwrap_or_default()];
+                self.bound.extend(names.map(|name| (name, item)));
+                self.bound.push((&each.accu_var, Size::text(0)));
+                let (steps, added) = self.of(&each.loop_step);
+                self.bound.truncate(self.bound.len().saturating_sub(3));
+                let whole = added.whole.saturating_mul(range.entries).saturating_add(1);
+                let size = Size { whole, entries: range.entries.max(added.entries), entry: added.whole };
+                // Building a list may copy what it has so far, at every step.
+                let step = steps.saturating_add(if added.entries > 0 { whole } else { 1 });
+                (range_steps.saturating_add(step.saturating_mul(range.entries)), size)
+            }
+            node => {
+                let (steps, sizes): (Vec<u64>, Vec<Size>) =
+                    children(expr).into_iter().map(|child| self.of(child)).unzip();
+                let joined = sizes.iter().fold(Size::text(0), |sum, size| sum.join(*size));
+                let (own, size) = match node {
+                    Expr::List(_) | Expr::Map(_) => (joined.whole, Size::collection(&sizes)),
+                    Expr::Call(call) => match call.func_name.as_str() {
+                        "matches" => (
+                            sizes.iter().fold(Self::REGEX, |cost, size| cost.saturating_mul(size.whole)),
+                            Size::text(0),
+                        ),
+                        "_+_" | "_[_]" | "_?_:_" | "dyn" | "string" | "bytes" => (joined.whole, joined),
+                        _ => (joined.whole, Size::text(0)),
+                    },
+                    _ => (joined.whole, joined),
+                };
+                (steps.into_iter().fold(own, u64::saturating_add), size)
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Conditions: CEL expressions over typed parameters.
+//!
+//! A condition gives true, false or an error. It never allows by failing, and its cost is estimated
+//! and bounded before it runs.
+
+mod cost;
+mod parameter;
+
+use std::net::IpAddr;
+use std::sync::{Arc, LazyLock};
+
+use cel::extractors::This;
+use cel::{ExecutionError, IdedExpr, Value};
+use smol_str::SmolStr;
+
+use self::parameter::{IpAddress, ParameterType};
+use super::{Diagnostics, Place, Word};
+use crate::model::{Context, Error, Reason, Result, hint, limits, quoted};
+
+/// A condition as written in either language.
+pub struct ConditionSpec {
+    pub name: Word,
+    /// Names and types.
+    pub parameters: Vec<(Word, Word)>,
+    pub body: Word,
+}
+
+#[derive(Debug)]
+pub struct ConditionDef {
+    pub name: SmolStr,
+    pub body: String,
+    parameters: Vec<(String, ParameterType)>,
+    program: IdedExpr,
+}
+
+/// CEL's standard functions, and OpenFGA's for IP addresses.
+static FUNCTIONS: LazyLock<cel::Context<'static, 'static>> = LazyLock::new(|| {
+    let mut context = cel::Context::default();
+    // Adding fails only for a name of the standard library, and a test calls both of these.
+    let _ = context.add_function("ipaddress", |text: Arc<String>| {
+        text.parse().map(IpAddress::value).map_err(|error| ExecutionError::function_error("ipaddress", error))
+    });
+    let _ = context.add_function("in_cidr", |This(address): This<Value>, cidr: Arc<String>| {
+        let network: ipnet::IpNet = cidr.parse().map_err(|error| ExecutionError::function_error("in_cidr", error))?;
+        let address: IpAddr =
+            IpAddress::of(&address).ok_or_else(|| ExecutionError::function_error("in_cidr", "not an ipaddress"))?;
+        Ok::<bool, ExecutionError>(network.contains(&address))
+    });
+    context
+});
+
+impl ConditionDef {
+    pub(super) fn compile(spec: &ConditionSpec, diagnostics: &mut Diagnostics) -> Self {
+        let mut parameters: Vec<(String, ParameterType)> = Vec::new();
+        for (name, ty) in &spec.parameters {
+            if parameters.iter().any(|(known, _)| *known == name.text) {
+                diagnostics.error(name.place, format_args!("the parameter {} is listed twice", quoted(&name.text)));
+            }
+            let parsed = ParameterType::parse(&ty.text).unwrap_or_else(|| {
+                diagnostics.unknown("parameter type", ty, "", ParameterType::EXAMPLES);
+                ParameterType::Any
+            });
+            parameters.push((name.text.clone(), parsed));
+        }
+        let mut condition = Self {
+            name: spec.name.text.as_str().into(),
+            body: spec.body.text.trim().to_owned(),
+            parameters,
+            program: IdedExpr::default(),
+        };
+        match cost::parse(&condition.body) {
+            Ok(program) => condition.program = program,
+            Err(fault) => {
+                diagnostics.error(spec.body.place, format_args!("in the condition {}: {fault}", condition.name))
+            }
+        }
+        condition.check_references(spec.body.place, diagnostics);
+        condition
+    }
+
+    fn check_references(&self, place: Place, diagnostics: &mut Diagnostics) {
+        let within = format!(" in the condition {}", self.name);
+        let names = || self.parameters.iter().map(|(name, _)| name.as_str());
+        let survey = cost::Survey::of(&self.program);
+        for variable in survey.variables.iter().filter(|variable| !names().any(|name| name == **variable)) {
+            diagnostics.unknown("parameter", &Word::new(*variable, place), &within, names());
+        }
+        for function in survey.functions.iter().filter(|function| !cost::FUNCTIONS.contains(function)) {
+            diagnostics.unknown("function", &Word::new(*function, place), &within, cost::FUNCTIONS.iter().copied());
+        }
+        let is_bool = |name: &str| {
+            let other = |ty: &ParameterType| !matches!(ty, ParameterType::Bool | ParameterType::Any);
+            !self.parameters.iter().any(|(known, ty)| known == name && other(ty))
+        };
+        if !cost::may_be_bool(&self.program, &is_bool) {
+            diagnostics.error(place, format_args!("the condition {} must give true or false", self.name));
+        }
+    }
+
+    /// Refuses stored context that names no parameter, or has a value of the wrong type.
+    pub fn check_context(&self, context: &Context) -> Result<()> {
+        for (name, value) in context {
+            let Some((_, ty)) = self.parameters.iter().find(|(known, _)| known == name) else {
+                let hint = hint(name, self.parameters.iter().map(|(name, _)| name.as_str()));
+                return Err(Error::unknown(format!(
+                    "unknown parameter {} of the condition {}{hint}",
+                    quoted(name),
+                    self.name
+                )));
+            };
+            self.convert(name, ty, value)?;
+        }
+        Ok(())
+    }
+
+    fn convert(&self, name: &str, ty: &ParameterType, value: &serde_json::Value) -> Result<Value> {
+        ty.convert(value).ok_or_else(|| self.failure(format_args!("its parameter {name:?} must be {ty}")))
+    }
+
+    fn failure(&self, cause: impl std::fmt::Display) -> Error {
+        Error::new(Reason::ConditionFailed, format!("the condition {} failed: {cause}", self.name))
+    }
+
+    /// Evaluates with `stored` taking precedence over `request`, so that a caller cannot override a grant's terms.
+    pub fn evaluate(&self, stored: Option<&Context>, request: &Context) -> Result<bool> {
+        let given = |name: &str| stored.and_then(|stored| stored.get(name)).or_else(|| request.get(name));
+        let cost = cost::estimate(&self.program, &given);
+        if cost > limits::CONDITION_COST {
+            let limit = limits::CONDITION_COST;
+            return Err(
+                self.failure(format_args!("with this context it may take {cost} steps, over the limit of {limit}"))
+            );
+        }
+        let mut scope = FUNCTIONS.new_inner_scope();
+        let mut missing = Vec::new();
+        for (name, ty) in &self.parameters {
+            match given(name) {
+                Some(value) => scope.add_variable_from_value(name, self.convert(name, ty, value)?),
+                None => missing.push(format!("{name:?}")),
+            }
+        }
+        // The interpreter is not ours, and a caller chooses its input.
+        let run = std::panic::AssertUnwindSafe(|| scope.resolve(&self.program));
+        match std::panic::catch_unwind(run).map_err(|_| self.failure("a value is out of range"))? {
+            Ok(Value::Bool(holds)) => Ok(holds),
+            Ok(_) => Err(self.failure("it gave neither true nor false")),
+            Err(ExecutionError::UndeclaredReference(_)) if !missing.is_empty() => Err(Error::new(
+                Reason::MissingContext,
+                format!("the condition {} needs {} in the request's context", self.name, missing.join(" and ")),
+            )),
+            Err(error) => Err(self.failure(quoted(&error.to_string()))),
+        }
+    }
+}

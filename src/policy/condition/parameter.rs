@@ -1,0 +1,152 @@
+//! The types of condition parameters, which are OpenFGA's, and how JSON becomes each.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use cel::Value;
+use serde_json::Value as Json;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ParameterType {
+    Any,
+    Bool,
+    String,
+    Bytes,
+    Int,
+    Uint,
+    Double,
+    Duration,
+    Timestamp,
+    IpAddress,
+    List(Box<Self>),
+    Map(Box<Self>),
+}
+
+impl ParameterType {
+    pub const EXAMPLES: [&str; 12] = [
+        "any",
+        "bool",
+        "string",
+        "bytes",
+        "int",
+        "uint",
+        "double",
+        "duration",
+        "timestamp",
+        "ipaddress",
+        "list<string>",
+        "map<string>",
+    ];
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let Some((outer, inner)) = text.trim().strip_suffix('>').and_then(|text| text.split_once('<')) else {
+            return Self::scalar(text);
+        };
+        match outer.trim() {
+            "list" => Some(Self::List(Box::new(Self::scalar(inner)?))),
+            "map" => Some(Self::Map(Box::new(Self::scalar(inner)?))),
+            _ => None,
+        }
+    }
+
+    fn scalar(text: &str) -> Option<Self> {
+        Some(match text.trim() {
+            "any" => Self::Any,
+            "bool" => Self::Bool,
+            "string" => Self::String,
+            "bytes" => Self::Bytes,
+            "int" => Self::Int,
+            "uint" => Self::Uint,
+            "double" => Self::Double,
+            "duration" => Self::Duration,
+            "timestamp" => Self::Timestamp,
+            "ipaddress" => Self::IpAddress,
+            _ => return None,
+        })
+    }
+
+    pub fn convert(&self, json: &Json) -> Option<Value> {
+        Some(match (self, json) {
+            (Self::Any, Json::Null) => Value::Null,
+            (Self::Any | Self::Bool, Json::Bool(value)) => Value::Bool(*value),
+            (Self::Any | Self::String, Json::String(text)) => text.as_str().into(),
+            (Self::Any | Self::Double, Json::Number(number)) => Value::Float(number.as_f64()?),
+            (Self::Any, Json::Array(_)) => Self::List(Box::new(Self::Any)).convert(json)?,
+            (Self::Any, Json::Object(_)) => Self::Map(Box::new(Self::Any)).convert(json)?,
+            (Self::Double, Json::String(text)) => {
+                Value::Float(text.parse().ok().filter(|value: &f64| value.is_finite())?)
+            }
+            (Self::Int, _) => Value::Int(whole(json)?.try_into().ok()?),
+            (Self::Uint, _) => Value::UInt(whole(json)?.try_into().ok()?),
+            (Self::Bytes, Json::String(text)) => text.as_bytes().to_vec().into(),
+            (Self::Duration, Json::String(text)) => Value::Duration(duration(text)?),
+            (Self::Timestamp, Json::String(text)) => Value::Timestamp(chrono::DateTime::parse_from_rfc3339(text).ok()?),
+            (Self::IpAddress, Json::String(text)) => IpAddress::value(text.parse().ok()?),
+            (Self::List(item), Json::Array(items)) => {
+                items.iter().map(|json| item.convert(json)).collect::<Option<Vec<_>>>()?.into()
+            }
+            (Self::Map(item), Json::Object(map)) => (map.iter())
+                .map(|(key, json)| Some((key.clone(), item.convert(json)?)))
+                .collect::<Option<HashMap<_, _>>>()?
+                .into(),
+            _ => return None,
+        })
+    }
+}
+
+/// Protobuf carries every number as a double, and large ones travel as strings.
+fn whole(json: &Json) -> Option<i128> {
+    let exact = |value: f64| (value.fract() == 0.0).then_some(value as i128);
+    match json {
+        Json::Number(number) => number.as_i128().or_else(|| exact(number.as_f64()?)),
+        Json::String(text) => text.parse().ok().or_else(|| exact(text.parse().ok()?)),
+        _ => None,
+    }
+}
+
+/// Reads `1h30m`, `1.5s` or `-10ms`.
+fn duration(text: &str) -> Option<chrono::Duration> {
+    let (sign, digits) = text.strip_prefix('-').map_or((1, text.trim_start_matches('+')), |digits| (-1, digits));
+    chrono::Duration::from_std(humantime::parse_duration(digits).ok()?).ok()?.checked_mul(sign)
+}
+
+impl fmt::Display for ParameterType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Any => f.write_str("any value"),
+            Self::Bool => f.write_str("true or false"),
+            Self::String | Self::Bytes => f.write_str("a string"),
+            Self::Int => f.write_str("a whole number"),
+            Self::Uint => f.write_str("a whole number, zero or more"),
+            Self::Double => f.write_str("a number"),
+            Self::Duration => f.write_str("a duration like \"1h30m\""),
+            Self::Timestamp => f.write_str("a time like \"2030-01-31T12:00:00Z\""),
+            Self::IpAddress => f.write_str("an IP address"),
+            Self::List(item) => write!(f, "a list, each item {item}"),
+            Self::Map(item) => write!(f, "a map, each value {item}"),
+        }
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct IpAddress(IpAddr);
+
+impl IpAddress {
+    /// An IPv4 address written as IPv6 is the same address, or it could slip past a block list.
+    pub fn value(address: IpAddr) -> Value {
+        Value::Opaque(Arc::new(Self(address.to_canonical())))
+    }
+
+    pub fn of(value: &Value) -> Option<IpAddr> {
+        let Value::Opaque(opaque) = value else { return None };
+        opaque.downcast_ref::<Self>().map(|address| address.0)
+    }
+}
+
+impl cel::objects::Opaque for IpAddress {
+    fn runtime_type_name(&self) -> &str {
+        "ipaddress"
+    }
+}

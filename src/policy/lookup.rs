@@ -1,0 +1,208 @@
+//! Finds things in a compiled policy by the names that requests use.
+
+use fixedbitset::FixedBitSet;
+
+use super::{
+    Accepted, Authority, ConditionId, Feed, KindId, Policy, RelationId, Role, SlotId, SlotKind, Subjects, Term, Type,
+    TypeId,
+};
+use crate::model::{Error, Result, SubjectRef, check_name, hint, quoted};
+
+impl Policy {
+    #[inline]
+    pub fn find_type(&self, name: &str) -> Option<&Type> {
+        self.type_names.get(name).map(|id| &self[*id])
+    }
+
+    #[inline]
+    pub fn type_named(&self, name: &str) -> Result<&Type> {
+        self.find_type(name).ok_or_else(|| {
+            let known = self.types.iter().map(|ty| ty.name.as_str());
+            let unknown = || Error::unknown(format!("unknown type {}{}", quoted(name), hint(name, known)));
+            check_name(name).err().unwrap_or_else(unknown)
+        })
+    }
+
+    /// The kind of `subject`, unless it is a set that no relation takes.
+    pub fn find_kind(&self, subject: SubjectRef<'_>) -> Option<KindId> {
+        let ty = self.find_type(subject.object.ty)?;
+        let Some(name) = subject.set else { return Some(ty.id.kind()) };
+        // Only by its main name: the store compares subjects as text, so each must have one spelling.
+        let set = &self[ty.find(name).filter(|slot| self[*slot].name == name)?];
+        set.feeds.iter().find_map(|feed| if let Feed::Set(kind) = feed { Some(*kind) } else { None })
+    }
+
+    pub fn find_condition(&self, name: &str) -> Option<ConditionId> {
+        self.conditions.iter().position(|condition| condition.name == name).map(ConditionId::at)
+    }
+
+    /// The role or link of `ty` that is called `name`.
+    pub fn find_relation(&self, ty: &Type, name: &str) -> Option<RelationId> {
+        match self[ty.find(name)?].kind {
+            SlotKind::Role(relation) | SlotKind::Link(relation) => Some(relation),
+            _ => None,
+        }
+    }
+
+    /// What the policy says of a role; `None` for a link or a custom role.
+    pub fn role(&self, relation: RelationId) -> Option<&Role> {
+        self.relations.get(relation.index())?.role.as_ref()
+    }
+
+    /// Who may give, take and offer `relation` on a resource of type `ty`.
+    pub fn authority(&self, ty: &Type, relation: RelationId) -> Authority {
+        match self.role(relation) {
+            Some(role) => role.authority,
+            None if relation.is_custom() => ty.rules.authority,
+            None => Authority::default(),
+        }
+    }
+
+    /// Whether `role` is `other` or includes it.
+    pub fn includes(&self, role: RelationId, other: RelationId) -> bool {
+        role == other || self.role(role).is_some_and(|role| role.includes.contains(&other))
+    }
+
+    /// Whether resources of this type belong to tenants.
+    pub fn is_tenanted(&self, ty: TypeId) -> bool {
+        self[ty].is_tenant || self.ancestor_types(ty).into_iter().any(|above| self[above].is_tenant)
+    }
+
+    pub fn is_link(&self, relation: RelationId) -> bool {
+        !relation.is_custom() && self.role(relation).is_none()
+    }
+
+    /// Who may hold `relation` on a resource of type `ty`.
+    #[inline]
+    pub fn subjects(&self, ty: TypeId, relation: RelationId) -> &Subjects {
+        self.relations.get(relation.index()).map_or(&self[ty].custom_subjects, |relation| &relation.subjects)
+    }
+
+    /// The types that a link may point at.
+    pub fn targets(&self, link: RelationId) -> impl Iterator<Item = TypeId> {
+        self[link].subjects.accepted.iter().map(|accepted| self[accepted.kind].ty)
+    }
+
+    pub fn parent_types(&self, ty: TypeId) -> impl Iterator<Item = TypeId> {
+        self[ty].parent.into_iter().flat_map(|link| self.targets(link))
+    }
+
+    /// The types that can lie above `ty`, nearest first.
+    pub fn ancestor_types(&self, ty: TypeId) -> Vec<TypeId> {
+        let mut found: Vec<TypeId> = Vec::new();
+        let (mut next, mut current) = (0, Some(ty));
+        while let Some(ty) = current {
+            for parent in self.parent_types(ty) {
+                if !found.contains(&parent) {
+                    found.push(parent);
+                }
+            }
+            current = found.get(next).copied();
+            next += 1;
+        }
+        found
+    }
+
+    /// `user`, `user:*` or `group#member`, with its condition, as a policy writes it.
+    pub fn describe(&self, accepted: Accepted) -> String {
+        let wildcard = if accepted.wildcard { ":*" } else { "" };
+        let condition = accepted.condition.map(|id| format!(" with {}", self[id].name)).unwrap_or_default();
+        format!("{}{wildcard}{condition}", self.kind_name(accepted.kind))
+    }
+
+    pub fn kind_name(&self, kind: KindId) -> String {
+        let (ty, set) = (&self[self[kind].ty].name, self[kind].set);
+        set.map_or_else(|| ty.to_string(), |set| format!("{ty}#{}", self[set].name))
+    }
+
+    /// The slots, by id, whose value can matter to `slot`, itself included.
+    pub fn inputs(&self, slot: SlotId) -> &FixedBitSet {
+        self[slot].inputs.get_or_init(|| {
+            let mut seen = FixedBitSet::with_capacity(self.slots.len());
+            let mut pending = vec![slot];
+            while let Some(slot) = pending.pop() {
+                if !seen.put(slot.index()) {
+                    pending.extend(self.operands(slot));
+                }
+            }
+            seen
+        })
+    }
+
+    /// For each slot, by id, whether some relationships could make it hold.
+    pub fn attainable(&self) -> Vec<bool> {
+        let mut readers = vec![Vec::new(); self.slots.len()];
+        let mut pending: Vec<SlotId> = (0..self.slots.len()).map(SlotId::at).collect();
+        for slot in &pending {
+            for operand in self.operands(*slot) {
+                readers[operand.index()].push(*slot);
+            }
+        }
+        let mut reachable = vec![false; self.slots.len()];
+        while let Some(slot) = pending.pop() {
+            let can = |slot: &SlotId| reachable[slot.index()];
+            let opens = |term: &Term| match term {
+                Term::Direct(relation) => self[*relation]
+                    .subjects
+                    .accepted
+                    .iter()
+                    .any(|accepted| self[accepted.kind].set.as_ref().is_none_or(can)),
+                Term::Slot(other) => can(other),
+                Term::Except(base, unless) => can(base) && !self[*base].gives.contains(self[*unless].bit),
+                Term::From(_, targets) => targets.iter().any(|(_, target)| can(target)),
+                Term::All(parts) => parts.iter().all(can),
+                Term::IsSet => false,
+                Term::Oneself | Term::Condition(_) => true,
+            };
+            if !can(&slot) && (self[slot].customizable || self[slot].terms.iter().any(opens)) {
+                reachable[slot.index()] = true;
+                pending.append(&mut readers[slot.index()]);
+            }
+        }
+        reachable
+    }
+
+    /// The slots that `slot` refers to directly, here or on other resources.
+    pub fn operands(&self, slot: SlotId) -> Vec<SlotId> {
+        let sets = |subjects: &Subjects| subjects.sets.iter().map(|(_, set)| *set).collect::<Vec<_>>();
+        let (slot, mut operands) = (&self[slot], Vec::new());
+        if slot.customizable {
+            operands.extend(sets(&self[slot.ty].custom_subjects).into_iter().chain(self[slot.ty].gate));
+        }
+        for term in &slot.terms {
+            match term {
+                Term::Direct(relation) => operands.extend(sets(&self[*relation].subjects)),
+                Term::Slot(other) => operands.push(*other),
+                Term::From(_, targets) => operands.extend(targets.iter().map(|(_, target)| *target)),
+                Term::All(parts) => operands.extend(parts.iter()),
+                Term::Except(base, unless) => operands.extend([base, unless]),
+                Term::Oneself | Term::Condition(_) | Term::IsSet => {}
+            }
+        }
+        operands
+    }
+}
+
+impl Type {
+    /// The permission, alias, role or link called `name`.
+    #[inline]
+    pub fn find(&self, name: &str) -> Option<SlotId> {
+        self.names.get(name).copied()
+    }
+
+    #[inline]
+    pub fn slot_named(&self, name: &str, what: &str) -> Result<SlotId> {
+        self.find(name).ok_or_else(|| self.unknown(what, name, self.names()))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.keys().map(|name| name.as_str())
+    }
+
+    /// The error for a `name` that is not among `known` on this type.
+    pub fn unknown<'a>(&self, what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+        check_name(name).err().unwrap_or_else(|| {
+            Error::unknown(format!("unknown {what} {} on {}{}", quoted(name), self.name, hint(name, known)))
+        })
+    }
+}

@@ -1,0 +1,190 @@
+//! Keeps a replica up to date with Postgres.
+//!
+//! Polling is the guarantee; a notification only makes the next poll come sooner.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc;
+
+use super::{History, Replica, Snapshot, follow};
+use crate::graph::Loader;
+use crate::model::{Change, PolicySource, Result, Revision};
+use crate::policy::Policy;
+use crate::store::{Rows, Session, Store, StoreError, StoreResult};
+
+const POLL: Duration = Duration::from_millis(250);
+/// Further behind than this, loading afresh is cheaper than reading the log.
+const FURTHEST: i64 = 200_000;
+
+pub struct Follower {
+    store: Store,
+    replica: Arc<Replica>,
+    session: Option<Session>,
+}
+
+impl Follower {
+    /// Migrates and loads, waiting for as long as Postgres is merely unavailable.
+    pub async fn start(store: Store, replica: Arc<Replica>, first_policy: &PolicySource) -> StoreResult<Self> {
+        replica.set_history(store.clone());
+        let mut this = Self { store, replica, session: None };
+        let mut complained: Option<Instant> = None;
+        loop {
+            let began = Instant::now();
+            let attempt = async {
+                let mut session = this.store.session().await?;
+                session.migrate(Some(first_policy)).await?;
+                this.replica.replace(load(&mut session).await?);
+                StoreResult::Ok(session)
+            };
+            match attempt.await {
+                Ok(session) => {
+                    this.session = Some(session);
+                    this.replica.report(began, Ok(()));
+                    // A long load is already a little stale.
+                    this.poll().await.ok();
+                    return Ok(this);
+                }
+                Err(error) if !error.is_transient() => return Err(error),
+                Err(error) if complained.is_none_or(|last| last.elapsed() > Duration::from_secs(10)) => {
+                    tracing::warn!("{error}; waiting for it");
+                    complained = Some(began);
+                }
+                Err(_) => {}
+            }
+            tokio::time::sleep(POLL).await;
+        }
+    }
+
+    pub async fn run(mut self) {
+        let (store, replica) = (self.store.clone(), self.replica.clone());
+        let listen = async {
+            loop {
+                if let Err(error) = store.listen(|| replica.wake_follower()).await {
+                    tracing::debug!("not listening for commits, only polling: {error}");
+                    tokio::time::sleep(POLL * 4).await;
+                }
+                replica.wake_follower();
+            }
+        };
+        let poll = async {
+            let mut in_touch = true;
+            loop {
+                replica.idle(POLL).await;
+                let outcome = self.poll().await;
+                match (&outcome, in_touch) {
+                    (Err(error), true) => tracing::warn!("{error}; answering from memory until --max-staleness"),
+                    (Ok(()), false) => tracing::info!("back in touch with Postgres"),
+                    _ => {}
+                }
+                in_touch = outcome.is_ok();
+                if !in_touch {
+                    // Callers who want the latest must not turn a failure into a storm of connections.
+                    tokio::time::sleep(POLL / 5).await;
+                }
+            }
+        };
+        tokio::join!(listen, poll);
+    }
+
+    async fn poll(&mut self) -> Result<(), String> {
+        let (began, was_connected) = (Instant::now(), self.session.is_some());
+        let mut outcome = self.catch_up().await;
+        // A connection that died while idle says nothing about Postgres now.
+        if was_connected && outcome.is_err() {
+            outcome = self.catch_up().await;
+        }
+        let cause = outcome.as_ref().map_err(ToString::to_string).copied();
+        self.replica.report(began, outcome.map_err(Into::into));
+        cause
+    }
+
+    /// Reads the head, and returns once the replica has it.
+    async fn catch_up(&mut self) -> StoreResult<()> {
+        let mut session = match self.session.take() {
+            Some(session) => session,
+            None => self.store.session().await?,
+        };
+        loop {
+            let base = self.replica.current().map_err(StoreError::Refused)?;
+            let head = session.head().await?;
+            match extend(&mut session, base, head).await? {
+                Extension::Done(snapshot) => self.replica.advance(snapshot),
+                broken => {
+                    if matches!(broken, Extension::Diverged) {
+                        self.replica.diverge();
+                    }
+                    let _alone = self.replica.rebuilding.lock().await;
+                    self.replica.replace(load(&mut session).await?);
+                    break;
+                }
+            }
+            // The writer may have published meanwhile, and across a failover not on top of this head.
+            if self.replica.current().is_ok_and(|now| now.contains(head) != Some(false)) {
+                break;
+            }
+        }
+        self.session = Some(session);
+        Ok(())
+    }
+}
+
+pub enum Extension {
+    Done(Arc<Snapshot>),
+    /// The store's history is not the one that the snapshot came from.
+    Diverged,
+    /// The log no longer reaches back to the snapshot, or is too long.
+    OutOfReach,
+}
+
+/// Brings `base` up to `head` through the log.
+pub async fn extend(session: &mut Session, base: Arc<Snapshot>, head: Revision) -> StoreResult<Extension> {
+    let from = base.revision;
+    if head.number <= from.number {
+        return Ok(if head == from { Extension::Done(base) } else { Extension::Diverged });
+    }
+    if head.number - from.number > FURTHEST {
+        return Ok(Extension::OutOfReach);
+    }
+    let entries = session.entries(from.number, head.number).await?;
+    if entries.first().is_some_and(|first| first.revision.number == from.number + 1 && !first.follows(from)) {
+        return Ok(Extension::Diverged);
+    }
+    let next = session.while_alive(follow(base, entries)).await?.unwrap_or_else(|error| {
+        tracing::error!("the log does not apply, so the replica reloads: {error}");
+        None
+    });
+    Ok(next.filter(|next| next.revision == head).map_or(Extension::OutOfReach, |next| Extension::Done(Arc::new(next))))
+}
+
+/// Builds a snapshot of the whole store. One thread reads from Postgres while another indexes.
+pub async fn load(session: &mut Session) -> StoreResult<Snapshot> {
+    let (began, preamble) = (Instant::now(), session.begin_snapshot().await?);
+    let (sink, mut chunks) = mpsc::channel::<Rows>(16);
+    let index = tokio::task::spawn_blocking(move || {
+        let policy = Policy::compile(&preamble.policy).map_err(StoreError::corrupt)?;
+        let mut loader = Loader::new(Arc::new(policy), preamble.policy_version);
+        preamble
+            .roles
+            .into_iter()
+            .try_for_each(|role| loader.add(&Change::WriteRole(Box::new(role))))
+            .map_err(StoreError::corrupt)?;
+        while let Some(rows) = chunks.blocking_recv() {
+            rows.read(|resource, relation, subject, terms| loader.write(resource, relation, subject, terms))?;
+        }
+        StoreResult::Ok(Snapshot::new(loader.finish(), preamble.revision))
+    });
+    let copied = session.copy_relationships(sink).await;
+    let snapshot = index.await.map_err(StoreError::corrupt)??;
+    copied?;
+    let (relationships, revision) = (snapshot.graph.relationship_count(), snapshot.revision.number);
+    tracing::info!(relationships, revision, "loaded in {:.2?}", began.elapsed());
+    Ok(snapshot)
+}
+
+#[async_trait::async_trait]
+impl History for Store {
+    async fn contains(&self, revision: Revision) -> Result<bool> {
+        Ok(self.revision_id(revision.number).await?.is_none_or(|id| id == revision.id))
+    }
+}

@@ -1,0 +1,195 @@
+//! A ledger with no database, for case files. Writes go through the same rules and the same batching.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use hashbrown::HashMap;
+use parking_lot::Mutex;
+use uuid::Uuid;
+
+use super::ledger::judge;
+use super::{Denials, Ledger, Receipt, Replica, Snapshot};
+use crate::graph::Graph;
+use crate::model::{
+    AuditEvent, AuditFilter, Change, Error, Grant, Invite, Member, Object, PolicySource, Result, Revision,
+};
+use crate::policy::Policy;
+use crate::rules::{Invites, Write};
+use crate::store::{Batch, Entry, PolicyVersion, RelationshipFilter, Wanted};
+
+pub struct MemoryLedger {
+    replica: Arc<Replica>,
+    denials: Arc<Denials>,
+    tables: Mutex<Tables>,
+}
+
+#[derive(Default)]
+struct Tables {
+    relationships: BTreeMap<[String; 3], Member>,
+    invites: Invites,
+    audit: Vec<AuditEvent>,
+    endings: HashMap<String, (i64, i16)>,
+    policies: Vec<(PolicyVersion, PolicySource)>,
+}
+
+impl MemoryLedger {
+    /// Gives `replica` an empty graph under `policy`.
+    pub fn new(replica: Arc<Replica>, denials: Arc<Denials>, policy: Arc<Policy>) -> Self {
+        let mut tables = Tables::default();
+        let first = Batch::first(Revision::default(), &policy.source, replica.clock.now());
+        tables.store(&first);
+        replica.replace(Snapshot::new(Graph::new(policy, 1), first.revision));
+        Self { replica, denials, tables: Mutex::new(tables) }
+    }
+}
+
+impl Tables {
+    fn store(&mut self, batch: &Batch) {
+        let key = |grant: &Grant| [grant.resource.to_string(), grant.relation.to_string(), grant.subject.to_string()];
+        for record in &batch.records {
+            for change in &record.changes {
+                let (caller, reason) = (record.caller.clone(), record.reason.clone());
+                match change {
+                    Change::Write(new) => {
+                        let member = Member {
+                            relationship: new.clone(),
+                            granted_by: record.granted_by.clone(),
+                            caller,
+                            granted_at: batch.time,
+                            reason,
+                        };
+                        self.relationships.insert(key(&new.grant), member);
+                    }
+                    Change::Delete(grant) => drop(self.relationships.remove(&key(grant))),
+                    Change::Policy { version, source } => {
+                        let version = PolicyVersion {
+                            version: *version,
+                            name: source.name.clone(),
+                            applied_at: batch.time,
+                            caller,
+                            reason,
+                        };
+                        self.policies.push((version, (**source).clone()));
+                    }
+                    Change::WriteRole(_) | Change::DeleteRole { .. } => {}
+                }
+            }
+            self.endings
+                .extend(record.ended.iter().map(|ended| (ended.to_string(), (batch.revision.number, record.position))));
+        }
+        self.record(batch.events.iter().cloned());
+    }
+
+    fn record(&mut self, events: impl Iterator<Item = AuditEvent>) {
+        let first = self.audit.last().map_or(1, |last| last.id + 1);
+        self.audit.extend(events.zip(first..).map(|(event, id)| AuditEvent { id, ..event }));
+    }
+}
+
+fn fits(wanted: Option<&String>, value: &str) -> bool {
+    wanted.is_none_or(|wanted| wanted == value)
+}
+
+#[async_trait]
+impl Ledger for MemoryLedger {
+    async fn commit(&self, write: Write) -> Result<Receipt> {
+        let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
+        tables.record(self.denials.take().into_iter().map(|denial| denial.into_event(&base.graph)));
+        let judged = judge(&base, &mut tables.invites, std::iter::once(&write), self.replica.clock.now());
+        tables.store(&judged.batch);
+        let (next, mut outcomes) = judged.committed(&base);
+        next.into_iter().for_each(|next| self.replica.advance(Arc::new(next)));
+        outcomes.pop().unwrap_or_else(|| Err(Error::internal("a write had no outcome")))
+    }
+
+    async fn invites(&self, _: Wanted) -> Result<Invites> {
+        Ok(self.tables.lock().invites.clone())
+    }
+
+    async fn invites_to(
+        &self,
+        resource: &Object,
+        roles: Option<Vec<String>>,
+        before: Option<Uuid>,
+        most: usize,
+    ) -> Result<Vec<Invite>> {
+        let is_visible =
+            |invite: &Invite| roles.as_ref().is_none_or(|roles| roles.iter().any(|role| *role == invite.role));
+        let is_wanted = |invite: &&Invite| {
+            invite.resource == *resource && is_visible(invite) && before.is_none_or(|before| invite.id < before)
+        };
+        let mut found: Vec<Invite> = self.tables.lock().invites.by_id.values().filter(is_wanted).cloned().collect();
+        found.sort_by_key(|invite| std::cmp::Reverse(invite.id));
+        found.truncate(most);
+        Ok(found)
+    }
+
+    async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>> {
+        let is_wanted = |(key, member): &(&[String; 3], &Member)| {
+            let [resource, relation, subject] = key;
+            fits(filter.resource.as_ref(), resource)
+                && fits(filter.resource_type.as_ref(), &member.relationship.grant.resource.ty)
+                && fits(filter.relation.as_ref(), relation)
+                && fits(filter.subject.as_ref(), subject)
+                && !filter.except_relations.contains(relation)
+                && !filter.unexpired_at.is_some_and(|now| member.relationship.terms.has_expired(now))
+                && filter.after.as_ref().is_none_or(|after| *key > after)
+        };
+        Ok(self
+            .tables
+            .lock()
+            .relationships
+            .iter()
+            .filter(is_wanted)
+            .take(most)
+            .map(|(_, member)| member.clone())
+            .collect())
+    }
+
+    async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
+        let (mut tables, snapshot) = (self.tables.lock(), self.replica.current()?);
+        tables.record(self.denials.take().into_iter().map(|denial| denial.into_event(&snapshot.graph)));
+        let concerns = |event: &AuditEvent, resource: &String| {
+            if filter.earlier_lives {
+                event.scopes.contains(resource) || event.resource == *resource
+            } else {
+                event.scopes.contains(resource)
+                    && tables.endings.get(resource).is_none_or(|ended| *ended < event.moment)
+            }
+        };
+        let is_wanted = |event: &&AuditEvent| {
+            filter.resource.as_ref().is_none_or(|resource| concerns(event, resource))
+                && fits(filter.actor.as_ref(), &event.actor)
+                && fits(filter.subject.as_ref(), &event.subject)
+                && fits(filter.action.as_ref(), &event.action)
+                && filter.outcome.is_none_or(|outcome| outcome == event.outcome)
+                && filter.since.is_none_or(|since| event.time >= since)
+                && filter.until.is_none_or(|until| event.time < until)
+                && filter.before_id.is_none_or(|id| event.id < id)
+        };
+        Ok(tables.audit.iter().rev().filter(is_wanted).take(most).cloned().collect())
+    }
+
+    async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {
+        Ok(self.tables.lock().policies.iter().rev().take(most).map(|(version, _)| version.clone()).collect())
+    }
+
+    async fn policy(&self, version: i64) -> Result<Option<PolicySource>> {
+        Ok(self
+            .tables
+            .lock()
+            .policies
+            .iter()
+            .find(|(known, _)| known.version == version)
+            .map(|(_, source)| source.clone()))
+    }
+
+    async fn admit(&self, _: &Policy) -> Result<()> {
+        Ok(())
+    }
+
+    async fn entries(&self, _: i64, _: i64) -> Result<Vec<Entry>> {
+        Ok(Vec::new())
+    }
+}

@@ -1,0 +1,122 @@
+//! The graph at one revision, with enough recent history to recognise revisions and to feed `Watch`.
+
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+use imbl::Vector;
+use parking_lot::Mutex;
+
+use crate::graph::Graph;
+use crate::model::{Change, Result, Revision};
+use crate::store::Entry;
+
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub graph: Graph,
+    pub revision: Revision,
+    /// `revision` as replies carry it.
+    pub token: String,
+    /// The ids of the latest revisions, ending with this one.
+    ids: Vector<i64>,
+    /// The latest entries, ending with this revision's, and what they weigh.
+    recent: Vector<Arc<Entry>>,
+    recent_weight: usize,
+    /// Older revisions that the store has confirmed. Shared with earlier and later snapshots, until a reload.
+    vouched: Arc<Mutex<HashSet<Revision>>>,
+}
+
+impl Snapshot {
+    const IDS: usize = 1 << 16;
+    const RECENT_WEIGHT: usize = 1 << 13;
+
+    pub fn new(graph: Graph, revision: Revision) -> Self {
+        let (recent, recent_weight, vouched) = Default::default();
+        Self {
+            graph,
+            revision,
+            token: revision.to_string(),
+            ids: Vector::unit(revision.id),
+            recent,
+            recent_weight,
+            vouched,
+        }
+    }
+
+    /// Whether this snapshot reflects `revision`; `None` if it is too old to tell.
+    pub fn contains(&self, revision: Revision) -> Option<bool> {
+        let Ok(age) = usize::try_from(self.revision.number - revision.number) else { return Some(false) };
+        match self.ids.len().checked_sub(age + 1) {
+            Some(index) => Some(self.ids.get(index) == Some(&revision.id)),
+            None => self.vouched.lock().contains(&revision).then_some(true),
+        }
+    }
+
+    pub(super) fn vouch_for(&self, revision: Revision) {
+        let mut vouched = self.vouched.lock();
+        if vouched.len() >= Self::IDS {
+            vouched.clear();
+        }
+        vouched.insert(revision);
+    }
+
+    /// The entries after revision `number`, if all of them are still in memory.
+    pub fn since(&self, number: i64) -> Option<Vec<Arc<Entry>>> {
+        let count = usize::try_from(self.revision.number - number).ok()?;
+        Some(self.recent.skip(self.recent.len().checked_sub(count)?).into_iter().collect())
+    }
+
+    /// This snapshot with `entries` applied, or `None` if they do not continue it.
+    pub fn follow(&self, entries: Vec<Entry>) -> Result<Option<Self>> {
+        let mut next = self.clone();
+        for entry in entries {
+            if !entry.follows(next.revision) {
+                return Ok(None);
+            }
+            entry.changes.iter().try_for_each(|change| next.graph.apply(change))?;
+            next.record(entry);
+        }
+        next.graph.settle();
+        Ok(Some(next))
+    }
+
+    /// The next snapshot, whose graph already has the entry's changes.
+    pub fn then(&self, mut graph: Graph, entry: Entry) -> Self {
+        graph.settle();
+        let mut next = Self { graph, ..self.clone() };
+        next.record(entry);
+        next
+    }
+
+    fn record(&mut self, entry: Entry) {
+        self.revision = entry.revision;
+        self.token = entry.revision.to_string();
+        self.ids.push_back(entry.revision.id);
+        if self.ids.len() > Self::IDS {
+            self.ids.pop_front();
+        }
+        self.recent_weight += weight(&entry);
+        self.recent.push_back(Arc::new(entry));
+        while self.recent_weight > Self::RECENT_WEIGHT {
+            self.recent_weight -= self.recent.pop_front().map_or(self.recent_weight, |old| weight(&old));
+        }
+    }
+}
+
+/// Roughly what an entry costs to keep or to apply, in ordinary changes.
+pub fn weight(entry: &Entry) -> usize {
+    let one = |change: &Change| match change {
+        Change::Policy { .. } => Snapshot::RECENT_WEIGHT / 2,
+        Change::Write(new) if new.terms.condition.is_some() => 8,
+        _ => 1,
+    };
+    1 + entry.changes.iter().map(one).sum::<usize>()
+}
+
+/// [`Snapshot::follow`], on a thread of its own if it would hold up this one.
+pub async fn follow(base: Arc<Snapshot>, entries: Vec<Entry>) -> Result<Option<Snapshot>> {
+    const LIGHT: usize = 32;
+    if entries.iter().map(weight).sum::<usize>() <= LIGHT {
+        return base.follow(entries);
+    }
+    tokio::task::spawn_blocking(move || base.follow(entries)).await.map_err(crate::model::Error::internal)?
+}

@@ -1,0 +1,155 @@
+//! `AssignRole`, `RevokeRole` and `RemoveMember`.
+
+use std::sync::Arc;
+
+use super::draft::Draft;
+use super::escalation::Reach;
+use super::guard::{Guard, Site, Transfer};
+use super::mask;
+use crate::graph::{Edge, NodeId};
+use crate::model::{Condition, Error, Expiry, Grant, InField, Object, Relationship, Result, Subject, Terms};
+use crate::policy::RelationId;
+
+pub fn assign(
+    guard: &Guard<'_>,
+    draft: &mut Draft<'_>,
+    grant: &Grant,
+    expiry: Option<Expiry>,
+    condition: Option<Arc<Condition>>,
+    cascade: bool,
+) -> Result<()> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let site = guard.site(&grant.resource, "resource")?;
+    let role = graph.check_scope(grant.resource.view(), &grant.relation)?;
+    let terms = Terms { expires_at: expiry.map(|expiry| expiry.resolve(guard.eval.now)).transpose()?, condition };
+    graph.check(&grant.clone().on(terms.clone()))?;
+
+    let mut places = vec![(site.clone(), role)];
+    if cascade {
+        let has_higher = |(item, role): &(Site<'_>, RelationId)| {
+            live_grants(guard, item.node, &grant.subject)
+                .any(|held| held.relation() != *role && policy.includes(held.relation(), *role))
+        };
+        places.extend(
+            mask::shareable_items(guard, &site, &grant.relation, |rule| rule.assign)?
+                .into_iter()
+                .filter(|place| !has_higher(place)),
+        );
+    }
+    let mut transfers = Vec::new();
+    for (site, role) in &places {
+        let to = Some((grant.subject.clone(), terms.clone()));
+        transfers.push(Transfer {
+            site: site.clone(),
+            role: *role,
+            needs: policy.authority(site.ty, *role).assign,
+            to,
+        });
+        for held in live_grants(guard, site.node, &grant.subject) {
+            let is_cut = || !terms.covers(graph.terms(site.node, held).unwrap_or(&Terms::default()));
+            let is_replaced =
+                if held.relation() == *role { is_cut() } else { site.ty.one_role_each && !policy.is_link(*role) };
+            if is_replaced {
+                let needs = policy.authority(site.ty, held.relation()).replace;
+                transfers.push(Transfer { needs, ..Transfer::taken(site.clone(), held.relation()) });
+            }
+        }
+    }
+    guard.pass(&transfers)?;
+    if guard.actor.is_some() {
+        site.must_exist(graph)?;
+    }
+    for (site, _) in places {
+        let grant = Grant { resource: site.object, ..grant.clone() };
+        draft.require_eligible(&grant)?;
+        give(draft, grant.on(terms.clone()))?;
+    }
+    Ok(())
+}
+
+/// Writes a role, in place of the subject's others where the type allows one each.
+pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
+    let grant = relationship.grant.clone();
+    draft.write(relationship)?;
+    let graph = draft.graph();
+    let Some((node, new)) = graph.locate(&grant) else { return Ok(()) };
+    if graph.type_of(node).one_role_each && !graph.policy().is_link(new.relation()) {
+        let others = graph.grants_to(node, &grant.subject).into_iter().filter(|edge| *edge != new);
+        others
+            .map(|edge| graph.grant(node, edge))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|other| draft.delete(other));
+    }
+    Ok(())
+}
+
+pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: bool) -> Result<()> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let site = guard.site(&grant.resource, "resource")?;
+    let role = graph.check_scope(grant.resource.view(), &grant.relation)?;
+    graph.check_identity(grant)?;
+
+    let mut places = vec![(site.clone(), role)];
+    if cascade {
+        places.extend(mask::shareable_items(guard, &site, &grant.relation, |rule| rule.revoke)?);
+    }
+    let mut transfers = Vec::new();
+    for (site, role) in &places {
+        let needs = policy.authority(site.ty, *role).revoke;
+        if guard.is_actor(&grant.subject) && may_leave(guard, site.node, *role)? {
+            continue;
+        }
+        guard.require(site, needs, format_args!("take the role {} on", grant.relation))?;
+        let is_held = live_grants(guard, site.node, &grant.subject).any(|held| held.relation() == *role);
+        transfers.extend(is_held.then(|| Transfer::taken(site.clone(), *role)));
+    }
+    guard.pass(&transfers)?;
+    places.into_iter().for_each(|(site, _)| draft.delete(Grant { resource: site.object, ..grant.clone() }));
+    Ok(())
+}
+
+pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resource: &Object) -> Result<()> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let site = guard.site(resource, "resource")?;
+    guard.eval.asker(subject.view()).map(drop)?;
+    if subject.set.is_some() && policy.find_kind(subject.view()).is_none() {
+        return Err(Error::invalid(format!("no role can be held by {subject}"))).field("subject");
+    }
+
+    let mut held: Vec<(NodeId, Edge)> = Vec::new();
+    if let Some((kind, holder)) = graph.locate_subject(subject) {
+        let is_role = |edge: Edge| edge.kind() == kind && !policy.is_link(edge.relation());
+        held.extend(
+            graph
+                .held_by(holder)
+                .filter(|(node, edge)| is_role(*edge) && graph.lineage(*node).any(|above| above == site.node)),
+        );
+    }
+    let is_leaving = guard.is_actor(subject)
+        && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
+    let mut transfers = Vec::new();
+    for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
+        if !(is_leaving && may_leave(guard, *node, edge.relation())?) {
+            transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
+        }
+    }
+    if !is_leaving || !transfers.is_empty() {
+        guard.require(&site, site.ty.rules.remove, "remove members of")?;
+    }
+    guard.pass(&transfers)?;
+    held.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
+    Ok(())
+}
+
+/// A subject may give up its own role, unless the policy binds it or the role is a restriction.
+fn may_leave(guard: &Guard<'_>, node: NodeId, role: RelationId) -> Result<bool> {
+    let is_free = role.is_custom() || guard.graph().policy().role(role).is_some_and(|role| !role.binding);
+    Ok(is_free && !Reach::new(guard).restricts(node, role)?)
+}
+
+/// The unexpired roles that exactly `subject` is given on `node`.
+pub fn live_grants<'a>(guard: &Guard<'a>, node: NodeId, subject: &Subject) -> impl Iterator<Item = Edge> + use<'a> {
+    let (graph, now) = (guard.graph(), guard.eval.now);
+    graph.grants_to(node, subject).into_iter().filter(move |edge| !graph.has_expired(node, *edge, now))
+}

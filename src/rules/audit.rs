@@ -1,0 +1,126 @@
+//! The audit events of a write: one for each resource that it changed, or one for its refusal.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::{Command, Effect, Invites, Write};
+use crate::graph::Graph;
+use crate::model::{AuditEvent, Change, Invite, Object, Outcome, Result, Time};
+
+/// More changes to one resource make more events, so that a page of events has a bounded size.
+const CHANGES_PER_EVENT: usize = 100;
+
+/// The names of `resource` and its ancestors: the logs in which an event about it shows.
+pub fn scopes<'a>(graph: &'a Graph, resource: &Object) -> impl Iterator<Item = String> + use<'a> {
+    let node = graph.find(resource.view());
+    graph.lineage(node).filter(move |_| graph.exists(node)).map(|node| graph.object(node).to_string())
+}
+
+pub fn events(
+    before: &Graph,
+    invites: &Invites,
+    write: &Write,
+    outcome: &Result<Effect>,
+    now: Time,
+) -> Vec<AuditEvent> {
+    let invite = match (&write.command, outcome) {
+        (_, Ok(effect)) => effect.invite.as_ref(),
+        (Command::AcceptInvite { token, .. }, _) => invites.with_token(*token).ok(),
+        (Command::RevokeInvite(id), _) => invites.by_id.get(id),
+        _ => None,
+    };
+    let (mut headline, resource) = headline(write, invite, now);
+    let effect = match outcome {
+        Ok(effect) if effect.is_empty() => return Vec::new(),
+        Ok(effect) => effect,
+        Err(error) => {
+            // A resource that could not be created would have shown in its parent's log.
+            let parent =
+                if let Command::CreateResource { parent, .. } = &write.command { parent.as_ref() } else { None };
+            let scopes: IndexSet<String> =
+                resource.into_iter().chain(parent).flat_map(|place| scopes(before, place)).collect();
+            headline.scopes = scopes.into_iter().collect();
+            headline.outcome = Outcome::Refused;
+            headline.refusal = error.reason().name().to_owned();
+            headline.detail = error.to_string();
+            return vec![headline];
+        }
+    };
+
+    let mut by_resource: IndexMap<Option<&Object>, Vec<Change>> = IndexMap::new();
+    if resource.is_some() || effect.changes.is_empty() {
+        by_resource.insert(resource, Vec::new());
+    }
+    for change in &effect.changes {
+        match change {
+            Change::Write(relationship) => by_resource.entry(Some(&relationship.grant.resource)),
+            Change::Delete(grant) => by_resource.entry(Some(&grant.resource)),
+            Change::WriteRole(role) => by_resource.entry(Some(&role.scope)),
+            Change::DeleteRole { scope, .. } => by_resource.entry(Some(scope)),
+            // The text is kept with the policy's versions.
+            Change::Policy { version, source } => {
+                headline.detail = format!("version {version}: {}", source.name);
+                by_resource.entry(None).or_default();
+                continue;
+            }
+        }
+        .or_default()
+        .push(change.clone());
+    }
+    let mut events = Vec::new();
+    for (resource, changes) in by_resource {
+        let scopes: IndexSet<String> =
+            resource.into_iter().flat_map(|it| scopes(&effect.graph, it).chain(scopes(before, it))).collect();
+        let resource = resource.map(Object::to_string).unwrap_or_default();
+        let event = AuditEvent { resource, scopes: scopes.into_iter().collect(), ..headline.clone() };
+        if changes.is_empty() {
+            events.push(event);
+            continue;
+        }
+        events.extend(
+            changes.chunks(CHANGES_PER_EVENT).map(|part| AuditEvent { changes: part.to_vec(), ..event.clone() }),
+        );
+    }
+    events
+}
+
+/// What the write was about, whatever came of it.
+fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (AuditEvent, Option<&'a Object>) {
+    let (invited_to, invited_as) = (invite.map(|invite| &invite.resource), invite.map(|invite| &invite.role));
+    let (action, resource, subject, role) = match &write.command {
+        Command::AssignRole { grant, .. } => {
+            ("AssignRole", Some(&grant.resource), Some(grant.subject.to_string()), Some(&grant.relation))
+        }
+        Command::RevokeRole { grant, .. } => {
+            ("RevokeRole", Some(&grant.resource), Some(grant.subject.to_string()), Some(&grant.relation))
+        }
+        Command::RemoveMember { subject, resource } => {
+            ("RemoveMember", Some(resource), Some(subject.to_string()), None)
+        }
+        Command::Invite(new) => ("Invite", Some(&new.resource), None, invited_as.or(new.role.as_ref())),
+        Command::AcceptInvite { subject, .. } => ("AcceptInvite", invited_to, Some(subject.to_string()), invited_as),
+        Command::RevokeInvite(_) => ("RevokeInvite", invited_to, None, invited_as),
+        Command::CreateResource { resource, owner, .. } => {
+            ("CreateResource", Some(resource), owner.as_ref().map(ToString::to_string), None)
+        }
+        Command::MoveResource { resource, .. } => ("MoveResource", Some(resource), None, None),
+        Command::DeleteResource(resource) => ("DeleteResource", Some(resource), None, None),
+        Command::CreateRole(role) => ("CreateRole", Some(&role.scope), None, Some(&role.name)),
+        Command::UpdateRole(role) => ("UpdateRole", Some(&role.scope), None, Some(&role.name)),
+        Command::DeleteRole { scope, name } => ("DeleteRole", Some(scope), None, Some(name)),
+        Command::WriteRelationships { .. } => ("WriteRelationships", None, None, None),
+        Command::Import(_) => ("Import", None, None, None),
+        Command::DeleteSubject { subject, .. } => ("DeleteSubject", None, Some(subject.to_string()), None),
+        Command::ApplyPolicy { .. } => ("ApplyPolicy", None, None, None),
+        Command::Prune { .. } => ("Prune", None, None, None),
+    };
+    let event = AuditEvent {
+        actor: write.actor.name(),
+        resource: resource.map(Object::to_string).unwrap_or_default(),
+        subject: subject.unwrap_or_default(),
+        role: role.map(ToString::to_string).unwrap_or_default(),
+        reason: write.reason.clone(),
+        detail: invite.map(|invite| format!("invitation {}", invite.id)).unwrap_or_default(),
+        ..AuditEvent::new(now, action, Outcome::Changed, &write.caller)
+    };
+    (event, resource)
+}

@@ -1,0 +1,97 @@
+//! `CreateRole`, `UpdateRole` and `DeleteRole`.
+
+use super::draft::Draft;
+use super::escalation::Reach;
+use super::guard::{Guard, Site};
+use crate::graph::{DefinedRole, Edge, Graph, NodeId};
+use crate::model::{Change, CustomRole, Error, InviteChange, Object, Reason, Result, hint, quoted, some_of};
+use crate::policy::{SlotId, SlotKind};
+
+const DOING: &str = "manage the custom roles of";
+
+pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Result<()> {
+    let graph = guard.graph();
+    let scope = guard.site(&role.scope, "scope")?;
+    // A name that the policy uses is a clash, which ranks after a missing permission.
+    let compiled = DefinedRole::compile(graph.policy(), role);
+    if compiled.as_ref().err().is_none_or(|error| error.reason() == Reason::RoleExists) {
+        guard.require(&scope, scope.ty.rules.custom_roles, DOING)?;
+        scope.must_exist(graph)?;
+    }
+    let compiled = compiled?;
+    if graph.roles().named(&role.scope, &role.name).is_some() {
+        let message =
+            format!("{} already has a role {}; update it, or choose another name", role.scope, quoted(&role.name));
+        return Err(Error::new(Reason::RoleExists, message));
+    }
+    draft.apply(Change::WriteRole(Box::new(compiled.definition)))
+}
+
+pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Result<()> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let scope = guard.site(&role.scope, "scope")?;
+    let old = existing(graph, &role.scope, &role.name)?;
+    let new = redefine(draft, role)?;
+    guard.require(&scope, scope.ty.rules.custom_roles, DOING)?;
+
+    // The permissions that come or go are given or taken wherever the role is held.
+    let changed = old.gives.symmetric_difference(&new.gives).map(|bit| policy[old.ty].slots[bit]);
+    let changed: Vec<SlotId> =
+        changed.filter(|slot| matches!(policy[*slot].kind, SlotKind::Permission { .. })).collect();
+    let (mut reach, what) = (Reach::new(guard), format!("changing the role {}", role.name));
+    let mut places = live(guard, assignments(graph, scope.node, old));
+    places.dedup();
+    places.into_iter().try_for_each(|node| reach.check_slots(&Site::at(graph, node), &changed, &what, true))
+}
+
+/// Creates or replaces a role. One that grows must not reach those who were invited to less.
+pub fn redefine(draft: &mut Draft<'_>, role: &CustomRole) -> Result<DefinedRole> {
+    let new = DefinedRole::compile(draft.graph().policy(), role)?;
+    if draft.graph().roles().named(&role.scope, &role.name).is_some_and(|old| !new.gives.is_subset(&old.gives)) {
+        draft
+            .effect
+            .invite_changes
+            .push(InviteChange::RevokeRole { scope: role.scope.clone(), role: role.name.clone() });
+    }
+    draft.apply(Change::WriteRole(Box::new(new.definition.clone()))).map(|()| new)
+}
+
+pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &str) -> Result<()> {
+    let graph = guard.graph();
+    let site = guard.site(scope, "scope")?;
+    let assigned = assignments(graph, site.node, existing(graph, scope, name)?);
+    guard.require(&site, site.ty.rules.custom_roles, DOING)?;
+    let mut places: Vec<String> =
+        live(guard, assigned.clone()).into_iter().map(|node| graph.object(node).to_string()).collect();
+    places.dedup();
+    if !places.is_empty() {
+        let message = format!("{} is still assigned on {}; revoke it first", quoted(name), some_of(&places, ", "));
+        return Err(Error::new(Reason::RoleInUse, message).about(places));
+    }
+    assigned.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
+    draft.effect.invite_changes.push(InviteChange::RevokeRole { scope: scope.clone(), role: name.into() });
+    draft.apply(Change::DeleteRole { scope: scope.clone(), name: name.into() })
+}
+
+fn existing<'a>(graph: &'a Graph, scope: &Object, name: &str) -> Result<&'a DefinedRole> {
+    graph.roles().named(scope, name).ok_or_else(|| {
+        let hint = hint(name, graph.roles().in_scope(scope).map(|role| role.definition.name.as_str()));
+        Error::unknown(format!("unknown custom role {} in {scope}{hint}", quoted(name))).in_field("name")
+    })
+}
+
+/// Every stored assignment of `role`, expired or not.
+fn assignments(graph: &Graph, scope: NodeId, role: &DefinedRole) -> Vec<(NodeId, Edge)> {
+    let on_the_way = graph.policy().ancestor_types(role.ty);
+    let places =
+        graph.subtree_where(scope, |node| graph.node(node).ty == role.ty || on_the_way.contains(&graph.node(node).ty));
+    let places =
+        places.into_iter().filter(|node| graph.node(*node).ty == role.ty && graph.custom_scope(*node) == Some(scope));
+    places.flat_map(|node| graph.node(node).subjects.of(role.relation).map(move |edge| (node, edge))).collect()
+}
+
+fn live(guard: &Guard<'_>, assignments: Vec<(NodeId, Edge)>) -> Vec<NodeId> {
+    let unexpired =
+        assignments.into_iter().filter(|(node, edge)| !guard.graph().has_expired(*node, *edge, guard.eval.now));
+    unexpired.map(|(node, _)| node).collect()
+}

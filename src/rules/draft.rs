@@ -1,0 +1,159 @@
+//! A write in the making: a changed copy of the graph, and the list of what changed.
+
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
+use super::invariants::{self, Fault};
+use crate::eval::Evaluator;
+use crate::graph::Graph;
+use crate::model::{Change, Error, Grant, Invite, InviteChange, Object, Reason, Relationship, Result};
+
+/// What an accepted write does.
+#[derive(Debug)]
+pub struct Effect {
+    pub graph: Graph,
+    pub changes: Vec<Change>,
+    pub invite_changes: Vec<InviteChange>,
+    /// Resources that ceased to exist. A later one of the same name does not see their history.
+    pub ended: Vec<Object>,
+    /// The invitation that the write was about.
+    pub invite: Option<Invite>,
+    pub tally: Tally,
+}
+
+/// What became of the rows of an import.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub relationships: u64,
+    pub custom_roles: u64,
+    pub unchanged: u64,
+    pub expired: u64,
+}
+
+impl Effect {
+    pub fn is_empty(&self) -> bool {
+        self.changes.is_empty() && self.invite_changes.is_empty()
+    }
+}
+
+pub struct Draft<'a> {
+    /// The graph as it was.
+    pub before: Evaluator<'a>,
+    pub effect: Effect,
+    /// Resources deleted on purpose, which need keep no holder.
+    pub deleted: HashSet<Object>,
+    /// Subjects found ineligible. They are reported with the other invariants, in order of precedence.
+    ineligible: Vec<Fault>,
+    /// The graph just after a change of policy, and how many changes led to it.
+    adopted: Option<(Graph, usize)>,
+    /// Whether the rule has checked the invariants itself.
+    verified: bool,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(before: Evaluator<'a>) -> Self {
+        let (changes, invite_changes, ended, invite, tally) = Default::default();
+        let effect = Effect { graph: before.graph.clone(), changes, invite_changes, ended, invite, tally };
+        Self { before, effect, deleted: HashSet::new(), ineligible: Vec::new(), adopted: None, verified: false }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.effect.graph
+    }
+
+    /// Evaluates the graph as it stands now.
+    pub fn eval(&self) -> Evaluator<'_> {
+        Evaluator { graph: self.graph(), ..self.before }
+    }
+
+    pub fn apply(&mut self, change: Change) -> Result<()> {
+        self.effect.graph.apply(&change)?;
+        self.effect.changes.push(change);
+        Ok(())
+    }
+
+    pub fn write(&mut self, relationship: Relationship) -> Result<()> {
+        self.apply(Change::Write(relationship))
+    }
+
+    pub fn delete(&mut self, grant: Grant) {
+        if self.effect.graph.delete(&grant) {
+            self.effect.changes.push(Change::Delete(grant));
+        }
+    }
+
+    /// Notes it if the subject of `grant`, as things stand, lacks what the role requires.
+    pub fn require_eligible(&mut self, grant: &Grant) -> Result<()> {
+        let (eval, policy) = (self.eval(), self.graph().policy());
+        let role =
+            policy.find_type(&grant.resource.ty).and_then(|ty| policy.role(policy.find_relation(ty, &grant.relation)?));
+        if let Some(slot) = role.and_then(|role| role.eligible)
+            && !eval.holds(eval.asker(grant.subject.view())?, eval.graph.find(grant.resource.view()), slot)?
+        {
+            let Grant { resource, relation, subject } = grant;
+            let message =
+                format!("{subject} cannot be {relation} of {resource} without {}; give that first", policy[slot].name);
+            self.ineligible.push(Fault::of(grant, Error::new(Reason::NotEligible, message)));
+        }
+        Ok(())
+    }
+
+    pub fn all_eligible(&self) -> bool {
+        self.ineligible.is_empty()
+    }
+
+    /// Goes on from `graph`, which is this one under another policy and has been checked whole.
+    pub fn adopt(&mut self, graph: Graph, change: Change) {
+        self.effect.changes.push(change);
+        self.adopted = Some((graph.clone(), self.effect.changes.len()));
+        self.effect.graph = graph;
+    }
+
+    /// Every invariant that the changes break, the one that takes precedence first.
+    pub fn faults(&mut self) -> Vec<Fault> {
+        self.verified = true;
+        let (graph, from) = self.adopted.as_ref().map_or((self.before.graph, 0), |(graph, from)| (graph, *from));
+        let mut faults = invariants::check(
+            Evaluator { graph, ..self.before },
+            self.graph(),
+            &self.effect.changes[from..],
+            &self.deleted,
+        );
+        faults.append(&mut self.ineligible);
+        faults.sort_by_key(|fault| fault.error.reason());
+        faults
+    }
+
+    pub fn finish(mut self) -> Result<Effect> {
+        if let Some(fault) = (!self.verified).then(|| self.faults()).into_iter().flatten().next() {
+            return Err(fault.error);
+        }
+        self.clear_up_after_endings()?;
+        Ok(self.effect)
+    }
+
+    /// A resource ends when its last relationship goes, by whatever write. Its name may then be taken by
+    /// anyone, so nothing of it may remain.
+    fn clear_up_after_endings(&mut self) -> Result<()> {
+        let (before, after) = (self.before.graph, self.graph());
+        let deletes = self
+            .effect
+            .changes
+            .iter()
+            .filter_map(|change| if let Change::Delete(grant) = change { Some(grant) } else { None });
+        let named: IndexSet<&Object> = deletes.flat_map(|grant| [&grant.resource, &grant.subject.object]).collect();
+        let has_ended =
+            |object: &&Object| !after.exists(after.find(object.view())) && before.exists(before.find(object.view()));
+        let ended: Vec<Object> = named.into_iter().filter(has_ended).cloned().collect();
+        let roles: Vec<_> =
+            ended.iter().flat_map(|scope| after.roles().in_scope(scope)).map(|role| role.definition.clone()).collect();
+        for role in roles {
+            self.apply(Change::DeleteRole { scope: role.scope, name: role.name })?;
+        }
+        if !ended.is_empty() {
+            self.effect.invite_changes.push(InviteChange::Drop(ended.clone()));
+        }
+        self.effect.ended = ended;
+        Ok(())
+    }
+}

@@ -1,0 +1,252 @@
+//! What must be true after every write, an operator's included.
+//!
+//! A resource has one parent and is not beneath itself. Groups, links and custom roles stay in their
+//! tenant. Where a type says so, a subject has one role, and a kept role has its holders.
+
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
+use crate::eval::Evaluator;
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Change, Error, Grant, Object, Reason, Time, WILDCARD, some_of};
+use crate::policy::{RelationId, SlotKind, TypeId};
+
+pub struct Fault {
+    /// The relationship at fault, where there is one.
+    pub grant: Option<Grant>,
+    pub error: Error,
+}
+
+impl Fault {
+    pub fn of(grant: &Grant, error: Error) -> Self {
+        Self { grant: Some(grant.clone()), error }
+    }
+}
+
+/// The invariants that `changes` break in going from `before` to `after`.
+pub fn check(before: Evaluator<'_>, after: &Graph, changes: &[Change], deleted: &HashSet<Object>) -> Vec<Fault> {
+    let mut inspection = Inspection::new(after, before.now);
+    let (mut touched, mut relinked) = (IndexSet::new(), Vec::new());
+    for change in changes {
+        let grant = match change {
+            Change::Write(relationship) => &relationship.grant,
+            Change::Delete(grant) => grant,
+            _ => continue,
+        };
+        touched.insert(&grant.resource);
+        if grant.relation == "parent"
+            && after.policy().find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())
+        {
+            touched.insert(&grant.subject.object);
+            relinked.push(grant);
+        }
+        if let Some((resource, edge)) = after.locate(grant) {
+            inspection.relationship(resource, edge);
+        }
+    }
+    for link in relinked {
+        inspection.new_place(before.graph, link);
+    }
+    inspection.holders(Some(before.graph), touched.into_iter().filter(|object| !deleted.contains(*object)).cloned());
+    inspection.faults
+}
+
+/// Every invariant that `graph` breaks.
+pub fn check_all(graph: &Graph, now: Time) -> Vec<Fault> {
+    let mut inspection = Inspection::new(graph, now);
+    for node in graph.nodes() {
+        graph.node(node).subjects.iter().for_each(|edge| inspection.relationship(node, edge));
+    }
+    inspection.holders(None, graph.nodes().filter(|node| graph.exists(*node)).map(|node| graph.object(node)));
+    inspection.faults
+}
+
+struct Inspection<'a> {
+    graph: &'a Graph,
+    now: Time,
+    tenanted: Vec<bool>,
+    /// Resources whose relationships were checked again after a move.
+    revisited: HashSet<NodeId>,
+    faults: Vec<Fault>,
+}
+
+impl<'a> Inspection<'a> {
+    fn new(graph: &'a Graph, now: Time) -> Self {
+        let tenanted = graph.policy().types.iter().map(|ty| graph.policy().is_tenanted(ty.id)).collect();
+        Self { graph, now, tenanted, revisited: HashSet::new(), faults: Vec::new() }
+    }
+
+    fn relationship(&mut self, resource: NodeId, edge: Edge) {
+        let ty = self.graph.type_of(resource);
+        let fault = if ty.parent == Some(edge.relation()) {
+            self.parent_link(resource, edge)
+        } else if self.graph.has_expired(resource, edge, self.now) {
+            None
+        } else {
+            self.scope(resource, edge)
+                .or_else(|| self.tenancy(resource, edge))
+                .or_else(|| self.one_role(resource, edge))
+        };
+        self.faults.extend(fault.map(|error| Fault::of(&self.graph.grant(resource, edge), error)));
+    }
+
+    fn parent_link(&self, resource: NodeId, edge: Edge) -> Option<Error> {
+        let (graph, name) = (self.graph, self.graph.object(resource));
+        if graph.lineage(edge.node()).any(|above| above == resource) {
+            let message = format!("{name} cannot lie in {}, which is beneath it or itself", graph.object(edge.node()));
+            return Some(Error::new(Reason::Cycle, message));
+        }
+        let other = graph.node(resource).subjects.of(edge.relation()).find(|other| *other != edge)?;
+        let (other, new) = (graph.object(other.node()), graph.object(edge.node()));
+        let reason =
+            if self.tenant_of(&other) == self.tenant_of(&new) { Reason::SecondParent } else { Reason::CrossTenant };
+        Some(Error::new(reason, format!("{name} cannot lie in both {other} and {new}; move it instead")))
+    }
+
+    fn tenant_of(&self, object: &Object) -> Option<NodeId> {
+        self.graph.tenant(self.graph.find(object.view()))
+    }
+
+    fn scope(&self, resource: NodeId, edge: Edge) -> Option<Error> {
+        let graph = self.graph;
+        let is_foreign = edge.relation().is_custom() && graph.custom_role(resource, edge.relation()).is_none();
+        is_foreign
+            .then(|| graph.check_scope(graph.object(resource).view(), &graph.relation_name(edge.relation())).err())?
+    }
+
+    fn tenancy(&self, resource: NodeId, edge: Edge) -> Option<Error> {
+        let (graph, policy, other) = (self.graph, self.graph.policy(), edge.node());
+        let binds = policy[edge.kind()].set.is_some() || policy.is_link(edge.relation());
+        let is_tenanted = |ty: TypeId| self.tenanted[ty.index()];
+        if !binds
+            || !is_tenanted(graph.node(resource).ty)
+            || !is_tenanted(graph.node(other).ty)
+            || graph.tenant(resource) == graph.tenant(other)
+        {
+            return None;
+        }
+        Some(if graph.exists(other) {
+            Error::new(
+                Reason::CrossTenant,
+                format!("{} and {} are not in the same tenant", graph.object(other), graph.object(resource)),
+            )
+        } else {
+            Error::new(Reason::ResourceNotFound, format!("{} does not exist; create it first", graph.object(other)))
+        })
+    }
+
+    fn one_role(&self, resource: NodeId, edge: Edge) -> Option<Error> {
+        let graph = self.graph;
+        if !graph.type_of(resource).one_role_each || graph.policy().is_link(edge.relation()) {
+            return None;
+        }
+        let Grant { resource: name, relation, subject } = graph.grant(resource, edge);
+        let mut others = graph.grants_to(resource, &subject).into_iter();
+        let other = graph.relation_name(
+            others.find(|other| *other != edge && !graph.has_expired(resource, *other, self.now))?.relation(),
+        );
+        let message = format!("{subject} cannot be both {other} and {relation} of {name}, which allows one role each");
+        Some(Error::new(Reason::AlreadyMember, message))
+    }
+
+    /// A resource whose parent changed may not change tenant, nor carry custom roles to another scope.
+    fn new_place(&mut self, before: &Graph, link: &Grant) {
+        let graph = self.graph;
+        let (old, new) = (before.find(link.resource.view()), graph.find(link.resource.view()));
+        if old == NodeId::UNKNOWN || new == NodeId::UNKNOWN {
+            return;
+        }
+        let (from, to) =
+            (before.tenant(old).map(|node| before.object(node)), graph.tenant(new).map(|node| graph.object(node)));
+        if let (Some(from), Some(to)) = (&from, &to)
+            && from != to
+        {
+            let message = format!("{} belongs to {from}, and cannot move to {to}", link.resource);
+            return self.faults.push(Fault::of(link, Error::new(Reason::CrossTenant, message)));
+        }
+        let has_scopes = graph.policy().types.iter().any(|ty| ty.custom_scope.is_some());
+        if (from == to && !has_scopes) || self.revisited.contains(&new) {
+            return;
+        }
+        for node in graph.subtree(new) {
+            let name = graph.object(node);
+            let was = before.find(name.view());
+            let scope = |graph: &Graph, node: NodeId| graph.custom_scope(node).map(|scope| graph.object(scope));
+            if before.custom_roles_used(was).next().is_some() && scope(before, was) != scope(graph, node) {
+                let mut custom = graph.node(node).subjects.relations_from(RelationId::FIRST_CUSTOM);
+                let message =
+                    format!("{name} has custom roles that do not exist where it would lie; revoke them first");
+                self.faults.extend(custom.next().map(|_| Fault::of(link, Error::new(Reason::RoleInUse, message))));
+            }
+            if self.revisited.insert(node) && from != to {
+                let own = graph.node(node).subjects.iter().map(|edge| (node, edge));
+                let links = own
+                    .chain(graph.held_by(node))
+                    .filter(|(resource, edge)| graph.type_of(*resource).parent != Some(edge.relation()));
+                let crossing: Vec<Error> = links.filter_map(|(resource, edge)| self.tenancy(resource, edge)).collect();
+                self.faults.extend(crossing.into_iter().map(|error| Fault::of(link, error)));
+            }
+        }
+    }
+
+    /// A kept role may not fall below its number, nor start with no holder. One that is already short
+    /// blocks no write that leaves it no worse.
+    fn holders(&mut self, before: Option<&Graph>, resources: impl Iterator<Item = Object>) {
+        let (graph, policy) = (self.graph, self.graph.policy());
+        let (mut short, mut names) = (Vec::new(), IndexSet::new());
+        for resource in resources {
+            let kept = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
+            for (role, keep) in kept
+                .filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))))
+                .filter(|(_, keep)| *keep > 0)
+            {
+                let node = graph.find(resource.view());
+                let old = before
+                    .map(|before| (before, before.find(resource.view())))
+                    .filter(|(before, node)| before.exists(*node));
+                let least = old
+                    .map_or(usize::from(graph.exists(node)), |(before, node)| count_holders(before, node, role, keep));
+                if count_holders(graph, node, role, keep) < least {
+                    short.push(format!("{} of {resource}", policy[role].name));
+                    names.insert(resource.to_string());
+                }
+            }
+        }
+        if !short.is_empty() {
+            let message = format!(
+                "too few would be permanent {}; give that role to someone else first, or delete the resource",
+                some_of(&short, ", ")
+            );
+            self.faults.push(Fault {
+                grant: None,
+                error: Error::new(Reason::LastHolder, message).about(names.into_iter().collect()),
+            });
+        }
+    }
+}
+
+/// The permanent, direct holders of `role`, counted no further than `enough`.
+fn count_holders(graph: &Graph, resource: NodeId, role: RelationId, enough: usize) -> usize {
+    graph.node(resource).subjects.of(role).filter(|edge| is_someone(graph, *edge)).take(enough).count()
+}
+
+/// Whether a grant will always reach somebody: a named subject, or a group that must itself keep a member.
+fn is_someone(graph: &Graph, edge: Edge) -> bool {
+    let policy = graph.policy();
+    let (mut seen, mut pending) = (HashSet::new(), vec![edge]);
+    while let Some(edge) = pending.pop() {
+        match policy[edge.kind()].set.map(|set| policy[set].kind) {
+            _ if edge.has_terms() => {}
+            None if graph.node(edge.node()).id != WILDCARD => return true,
+            Some(SlotKind::Role(member)) if seen.insert((edge.node(), member)) => {
+                let keeps_member = |role: &&RelationId| {
+                    policy.role(**role).is_some_and(|role| role.keep > 0) && policy.includes(**role, member)
+                };
+                let kept = graph.type_of(edge.node()).roles.iter().filter(keeps_member);
+                pending.extend(kept.flat_map(|role| graph.node(edge.node()).subjects.of(*role)));
+            }
+            _ => {}
+        }
+    }
+    false
+}

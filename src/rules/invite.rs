@@ -1,0 +1,229 @@
+//! `Invite`, `AcceptInvite` and `RevokeInvite`.
+//!
+//! An invitation is a promise, not a grant: the inviter's authority is judged again when it is accepted.
+
+use std::time::Duration;
+
+use hashbrown::{HashMap, HashSet};
+use uuid::Uuid;
+
+use super::NewInvite;
+use super::assign::{give, live_grants};
+use super::draft::Draft;
+use super::guard::{Guard, Site, Transfer};
+use crate::eval::Evaluator;
+use crate::graph::Graph;
+use crate::model::{
+    Condition, Error, Expiry, Grant, InField, Invite, InviteChange, Object, Reason, Result, TokenHash, limits,
+};
+use crate::policy::RelationId;
+
+/// Invitations and who has used them: all of them, or only those that a batch of writes names.
+#[derive(Clone, Debug, Default)]
+pub struct Invites {
+    pub by_id: HashMap<Uuid, Invite>,
+    pub used: HashSet<(Uuid, Object)>,
+}
+
+impl Invites {
+    pub fn with_token(&self, token: TokenHash) -> Result<&Invite> {
+        let found = self.by_id.values().find(|invite| invite.token_hash == token);
+        found.ok_or_else(|| Error::new(Reason::InviteNotFound, "no invitation has this token; ask for a new one"))
+    }
+
+    pub fn apply(&mut self, change: &InviteChange) {
+        match change {
+            InviteChange::Create(invite) => drop(self.by_id.insert(invite.id, (**invite).clone())),
+            InviteChange::Use { id, subject } => {
+                self.by_id.get_mut(id).into_iter().for_each(|invite| invite.uses += 1);
+                self.used.insert((*id, subject.clone()));
+            }
+            InviteChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
+            InviteChange::RevokeRole { scope, role } => {
+                for invite in self.by_id.values_mut() {
+                    invite.revoked |= invite.role == *role && invite.role_scope.as_ref() == Some(scope);
+                }
+            }
+            InviteChange::Drop(resources) => self.by_id.retain(|_, invite| !resources.contains(&invite.resource)),
+            InviteChange::Erase { subject, email } => {
+                let is_theirs = |invite: &Invite| {
+                    invite.inviter.as_ref() == Some(subject)
+                        || email.as_ref().is_some_and(|email| invite.is_for(email))
+                        || (invite.email.is_some() && self.used.contains(&(invite.id, subject.clone())))
+                };
+                self.by_id.retain(|_, invite| !is_theirs(invite));
+                self.used.retain(|(_, user)| user != subject);
+            }
+        }
+    }
+}
+
+pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewInvite, reason: &str) -> Result<()> {
+    let (graph, policy, now) = (guard.graph(), guard.graph().policy(), guard.eval.now);
+    let site = guard.site(&new.resource, "resource")?;
+    let role = match (&new.role, site.ty.rules.default_role) {
+        (Some(name), _) => graph.check_scope(new.resource.view(), name)?,
+        (None, Some(default)) => default,
+        (None, None) => {
+            return Err(
+                Error::invalid(format!("is empty, and a {} has no default role", site.ty.name)).in_field("role")
+            );
+        }
+    };
+    let mut accepted = policy.subjects(site.ty.id, role).accepted.iter();
+    if policy.is_link(role)
+        || !accepted.any(|one| policy[one.kind].set.is_none() && !one.wildcard && one.condition.is_none())
+    {
+        let message = format!(
+            "{} cannot be held by one subject without a condition; assign it instead",
+            graph.relation_name(role)
+        );
+        return Err(Error::invalid(message).in_field("role"));
+    }
+    let a_week = Expiry::In(Duration::from_hours(24 * limits::DEFAULT_INVITE_DAYS));
+    let expires_at = new.expiry.unwrap_or(a_week).resolve(now)?;
+    Condition::check_storable(guard.eval.context).field("context")?;
+
+    may_offer(guard, &site, role)?;
+    site.must_exist(graph)?;
+    let invite = Invite {
+        id: new.id,
+        token_hash: new.token_hash,
+        resource: new.resource.clone(),
+        role: graph.relation_name(role),
+        role_scope: scope_of(graph, &site, role),
+        email: new.email.clone(),
+        inviter: guard.actor.map(|(actor, _)| actor.clone()),
+        context: guard.eval.context.clone(),
+        reason: reason.to_owned(),
+        created_at: now,
+        expires_at,
+        max_uses: new.max_uses,
+        uses: 0,
+        revoked: false,
+    };
+    draft.effect.invite_changes.push(InviteChange::Create(Box::new(invite.clone())));
+    draft.effect.invite = Some(invite);
+    Ok(())
+}
+
+fn may_offer(guard: &Guard<'_>, site: &Site<'_>, role: RelationId) -> Result<()> {
+    let needs = guard.graph().policy().authority(site.ty, role).invite;
+    guard.require(site, needs, format_args!("invite anyone to be {} of", guard.graph().relation_name(role)))?;
+    guard.pass(&[Transfer::taken(site.clone(), role)])
+}
+
+fn scope_of(graph: &Graph, site: &Site<'_>, role: RelationId) -> Option<Object> {
+    graph.custom_role(site.node, role).map(|role| role.definition.scope.clone())
+}
+
+/// The resource and role of an invitation, if they are still the ones that it was made for.
+pub fn target<'a>(graph: &'a Graph, invite: &Invite) -> Option<(Site<'a>, RelationId)> {
+    let site = Site::named(graph, &invite.resource, "resource").ok().filter(|site| graph.exists(site.node))?;
+    let role = graph.check_scope(invite.resource.view(), &invite.role).ok()?;
+    (scope_of(graph, &site, role) == invite.role_scope && !graph.policy().is_link(role)).then_some((site, role))
+}
+
+/// Why nobody could accept `invite` now, if that is so.
+pub fn unusable(eval: Evaluator<'_>, invite: &Invite) -> Option<Error> {
+    standing(eval, invite, false).and_then(|(site, role)| inviter_still_may(eval, invite, &site, role)).err()
+}
+
+fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Result<(Site<'a>, RelationId)> {
+    let refuse =
+        |reason: Reason, what: &str| Err(Error::new(reason, format!("this invitation {what}; ask for a new one")));
+    match target(eval.graph, invite) {
+        None => refuse(Reason::InviteRevoked, "is for a role that no longer exists"),
+        Some(_) if invite.revoked => refuse(Reason::InviteRevoked, "was revoked"),
+        Some(_) if invite.expires_at <= eval.now => {
+            refuse(Reason::InviteExpired, &format!("expired at {}", invite.expires_at))
+        }
+        Some(_) if used_before => refuse(Reason::InviteUsedUp, "was used by this subject before"),
+        Some(_) if invite.max_uses.is_some_and(|most| invite.uses >= i64::from(most)) => {
+            refuse(Reason::InviteUsedUp, "is used up")
+        }
+        Some(target) => Ok(target),
+    }
+}
+
+fn inviter_still_may(eval: Evaluator<'_>, invite: &Invite, site: &Site<'_>, role: RelationId) -> Result<()> {
+    let inviter = Guard::of(Evaluator { context: &invite.context, ..eval }, invite.inviter.as_ref());
+    inviter.and_then(|inviter| may_offer(&inviter, site, role)).map_err(|_| {
+        Error::new(
+            Reason::InviterLostAuthority,
+            "whoever sent this invitation may no longer give its role; ask for a new one",
+        )
+    })
+}
+
+pub fn accept(
+    draft: &mut Draft<'_>,
+    invites: &Invites,
+    token: TokenHash,
+    subject: &Object,
+    email: Option<&str>,
+) -> Result<()> {
+    let eval = draft.before;
+    let invite = invites.with_token(token)?;
+    draft.effect.invite = Some(invite.clone());
+    let relationship = Grant::new(&invite.resource, &invite.role, subject.clone()).permanent();
+    let used_before = invites.used.contains(&(invite.id, subject.clone()));
+    let mut held = Vec::new();
+    if let Some((site, role)) = target(eval.graph, invite) {
+        eval.graph.check(&relationship)?;
+        held.extend(
+            live_grants(&Guard::of(eval, None)?, site.node, &relationship.grant.subject).map(|edge| edge.relation()),
+        );
+        if used_before && held.contains(&role) {
+            return Ok(());
+        }
+    }
+
+    let (site, role) = standing(eval, invite, used_before)?;
+    if invite.email.is_some() && !email.is_some_and(|email| invite.is_for(email)) {
+        let message = "this invitation is for another address; pass the verified email of the person it was sent to";
+        return Err(Error::new(Reason::InviteWrongRecipient, message));
+    }
+    inviter_still_may(eval, invite, &site, role)?;
+    if invite.inviter.as_ref() == Some(subject) {
+        return Err(Error::new(Reason::NotEligible, "nobody may accept their own invitation; pass it on"));
+    }
+    draft.require_eligible(&relationship.grant)?;
+    if let Some(held) =
+        held.into_iter().find(|held| *held == role || site.ty.one_role_each).filter(|_| draft.all_eligible())
+    {
+        let message = format!(
+            "{subject} is already {} of {}; to change that, assign a role",
+            eval.graph.relation_name(held),
+            site.object
+        );
+        return Err(Error::new(Reason::AlreadyMember, message));
+    }
+    draft.effect.invite_changes.push(InviteChange::Use { id: invite.id, subject: subject.clone() });
+    give(draft, relationship)
+}
+
+pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, invites: &Invites, id: Uuid) -> Result<()> {
+    let invite = invites
+        .by_id
+        .get(&id)
+        .ok_or_else(|| Error::new(Reason::InviteNotFound, format!("no invitation has the id {id}")))?;
+    if guard.actor.is_some() {
+        let (graph, site) = (guard.graph(), guard.site(&invite.resource, "resource")?);
+        let authority =
+            target(graph, invite).map_or(site.ty.rules.authority, |(_, role)| graph.policy().authority(site.ty, role));
+        guard.require(&site, authority.invite, "revoke this invitation to")?;
+    }
+    draft.effect.invite_changes.extend((!invite.revoked).then_some(InviteChange::Revoke(id)));
+    draft.effect.invite = Some(invite.clone());
+    Ok(())
+}
+
+impl From<(Vec<Invite>, Vec<(Uuid, Object)>)> for Invites {
+    fn from((invites, used): (Vec<Invite>, Vec<(Uuid, Object)>)) -> Self {
+        Self {
+            by_id: invites.into_iter().map(|invite| (invite.id, invite)).collect(),
+            used: used.into_iter().collect(),
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Folder masks: a parent's grants are copied to its contents on create, move and cascade, and never inherited.
+
+use super::assign::{give, live_grants};
+use super::draft::Draft;
+use super::guard::{Guard, Site, Transfer};
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Change, Error, Grant, Object, Relationship, Result, Subject, Terms, Time};
+use crate::policy::{Authority, Mask, Needs, RelationId, Type};
+
+/// The mask by which resources of type `ty` copy the grants of `folder`.
+fn mask_of<'a>(graph: &Graph, ty: &'a Type, folder: NodeId) -> Option<&'a Mask> {
+    ty.rules.mask.as_ref().filter(|mask| mask.from.contains(&graph.node(folder).ty))
+}
+
+fn live_roles(graph: &Graph, node: NodeId, now: Time) -> impl Iterator<Item = Edge> {
+    let edges = graph.node(node).subjects.iter();
+    edges.filter(move |edge| graph.policy().role(edge.relation()).is_some() && !graph.has_expired(node, *edge, now))
+}
+
+/// The items beneath `folder` on which the actor has the authority that `pick` selects, each with its
+/// role called `role`.
+pub fn shareable_items<'a>(
+    guard: &Guard<'a>,
+    folder: &Site<'_>,
+    role: &str,
+    pick: impl Fn(Authority) -> Needs,
+) -> Result<Vec<(Site<'a>, RelationId)>> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    if !policy.types.iter().filter_map(|ty| ty.rules.mask.as_ref()).any(|mask| mask.from.contains(&folder.ty.id)) {
+        return Err(Error::invalid(format!("nothing copies the grants of a {}", folder.ty.name)).in_field("cascade"));
+    }
+    let mut items = Vec::new();
+    for item in contents(graph, folder.node).into_iter().skip(1).map(|node| Site::at(graph, node)) {
+        let role = policy.find_relation(item.ty, role).filter(|role| !policy.is_link(*role));
+        if let Some(role) = role
+            && guard.allows(item.node, pick(policy.authority(item.ty, role)))?
+        {
+            items.push((item, role));
+        }
+    }
+    Ok(items)
+}
+
+/// `root`, and the items beneath it that its grants would be copied to.
+fn contents(graph: &Graph, root: NodeId) -> Vec<NodeId> {
+    if root == NodeId::UNKNOWN {
+        return Vec::new();
+    }
+    graph.subtree_where(root, |item| {
+        graph.parent(item).is_some_and(|folder| mask_of(graph, graph.type_of(item), folder).is_some())
+    })
+}
+
+/// Copies the grants of `folder` to `item`, if its type takes them.
+pub fn copy(draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>) -> Result<()> {
+    let before = draft.before;
+    for edge in
+        live_roles(before.graph, folder, before.now).filter(|_| mask_of(before.graph, item.ty, folder).is_some())
+    {
+        let mut copied = before.graph.relationship(folder, edge);
+        copied.grant.resource = item.object.clone();
+        merge(draft, copied)?;
+    }
+    Ok(())
+}
+
+/// Where two grants to one subject meet, the higher stays, or of equal ones the more lasting.
+fn merge(draft: &mut Draft<'_>, new: Relationship) -> Result<()> {
+    let (graph, policy) = (draft.graph(), draft.graph().policy());
+    let (role, node) = (graph.check(&new)?, graph.find(new.grant.resource.view()));
+    let stays = |old: Edge| match graph.relationship(node, old).terms {
+        terms if terms.has_expired(draft.before.now) => false,
+        terms if old.relation() == role => terms.covers(&new.terms) || !new.terms.covers(&terms),
+        _ => graph.type_of(node).one_role_each && !policy.includes(role, old.relation()),
+    };
+    if graph.grants_to(node, &new.grant.subject).into_iter().any(stays) { Ok(()) } else { give(draft, new) }
+}
+
+/// Changes the grants of a moved item, and of those beneath it, wherever the mover is the owner.
+pub fn carry(
+    guard: &Guard<'_>,
+    draft: &mut Draft<'_>,
+    moved: &Site<'_>,
+    from: Option<NodeId>,
+    to: NodeId,
+) -> Result<()> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let Some((mover, _)) = guard.actor else { return Ok(()) };
+    let mut transfers = Vec::new();
+    for item in contents(graph, moved.node).into_iter().map(|node| Site::at(graph, node)) {
+        let Some(mask) = &item.ty.rules.mask else { continue };
+        let owns = Needs::Slot(policy[mask.owner].slot);
+        if !guard.allows(item.node, owns)? {
+            continue;
+        }
+        let first_change = draft.effect.changes.len();
+        if let Some(folder) = from.filter(|folder| mask_of(graph, item.ty, *folder).is_some()) {
+            drop_matched(guard, draft, folder, &item, mask);
+        }
+        copy(draft, to, &item)?;
+        keep_owner(guard, draft, mover, &item, mask)?;
+        for change in &draft.effect.changes[first_change..] {
+            let (grant, to) = match change {
+                Change::Write(Relationship { grant, terms }) => (grant, Some((grant.subject.clone(), terms.clone()))),
+                Change::Delete(grant) => (grant, None),
+                _ => continue,
+            };
+            transfers.extend(graph.find_relation(item.ty, &grant.relation).map(|role| Transfer {
+                site: item.clone(),
+                role,
+                needs: owns,
+                to,
+            }));
+        }
+    }
+    guard.pass(&transfers)
+}
+
+/// Drops the grants of `item` that `folder` matches or exceeds, but not the mover's own ownership.
+fn drop_matched(guard: &Guard<'_>, draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>, mask: &Mask) {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    for edge in live_roles(graph, item.node, guard.eval.now) {
+        let grant = graph.grant(item.node, edge);
+        let on_item = |held: Edge| policy.find_relation(item.ty, &graph.relation_name(held.relation()));
+        let is_matched = live_grants(guard, folder, &grant.subject)
+            .filter_map(on_item)
+            .any(|role| policy.includes(role, edge.relation()));
+        if is_matched && !(guard.is_actor(&grant.subject) && policy.includes(edge.relation(), mask.owner)) {
+            draft.delete(grant);
+        }
+    }
+}
+
+/// A mover who was owner only through a group that the move dropped becomes owner by name, for as long
+/// as they would have been.
+fn keep_owner(guard: &Guard<'_>, draft: &mut Draft<'_>, mover: &Object, item: &Site<'_>, mask: &Mask) -> Result<()> {
+    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let owner = &policy[mask.owner];
+    if draft.eval().check(mover.view().into(), &owner.name, item.object.view())? {
+        return Ok(());
+    }
+    let why = guard.eval.explain(mover.view().into(), &owner.name, item.object.view())?;
+    // Requirements stay in force by themselves: only the chain of grants limits the new one.
+    let above: Vec<Object> = graph.lineage(item.node).skip(1).map(|node| graph.object(node)).collect();
+    let chain = || why.path.iter().filter(|step| !above.contains(&step.grant.resource)).map(|step| &step.terms);
+    let terms = Terms {
+        expires_at: chain().filter_map(|terms| terms.expires_at).min(),
+        condition: chain().find_map(|terms| terms.condition.clone()),
+    };
+    give(draft, Grant::new(&item.object, &owner.name, Subject::from(mover.clone())).on(terms))
+}

@@ -1,0 +1,69 @@
+//! Every governed write, as a pure function from a graph and a command to changes or a refusal.
+//!
+//! A rule checks its input, then passes the [`guard`] (permission, rank, escalation), then edits a
+//! [`draft`], whose invariants are checked at the end. That is also the order in which refusals take
+//! precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
+
+mod assign;
+pub mod audit;
+mod command;
+mod custom_role;
+mod draft;
+mod escalation;
+mod guard;
+mod import;
+mod invariants;
+mod invite;
+mod mask;
+mod operate;
+pub mod read;
+mod resource;
+
+pub use self::command::{Actor, Command, ImportRow, NewInvite, Precondition, Write};
+use self::draft::Draft;
+pub use self::draft::{Effect, Tally};
+use self::guard::Guard;
+pub use self::invite::{Invites, unusable};
+pub use self::operate::overlay;
+use crate::eval::Evaluator;
+use crate::graph::Graph;
+use crate::model::{Result, Time};
+
+/// Runs one write. `invites` needs to hold only the invitation that the command names, if any.
+pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
+    let eval = Evaluator { graph, now, context: &write.context };
+    let (guard, mut draft) = (Guard::new(eval, &write.actor)?, Draft::new(eval));
+    let (guard, edit) = (&guard, &mut draft);
+    match &write.command {
+        Command::AssignRole { grant, expiry, condition, cascade } => {
+            assign::assign(guard, edit, grant, *expiry, condition.clone(), *cascade)
+        }
+        Command::RevokeRole { grant, cascade } => assign::revoke(guard, edit, grant, *cascade),
+        Command::RemoveMember { subject, resource } => assign::remove(guard, edit, subject, resource),
+        Command::Invite(new) => invite::create(guard, edit, new, &write.reason),
+        Command::AcceptInvite { token, subject, email } => {
+            invite::accept(edit, invites, *token, subject, email.as_deref())
+        }
+        Command::RevokeInvite(id) => invite::revoke(guard, edit, invites, *id),
+        Command::CreateResource { resource, parent, owner } => {
+            resource::create(guard, edit, resource, parent.as_ref(), owner.as_ref())
+        }
+        Command::MoveResource { resource, parent } => resource::relocate(guard, edit, resource, parent),
+        Command::DeleteResource(resource) => resource::delete(guard, edit, resource),
+        Command::CreateRole(role) => custom_role::create(guard, edit, role),
+        Command::UpdateRole(role) => custom_role::update(guard, edit, role),
+        Command::DeleteRole { scope, name } => custom_role::delete(guard, edit, scope, name),
+        Command::WriteRelationships { writes, deletes, preconditions } => {
+            guard.operator_only().and_then(|()| operate::write(edit, writes, deletes, preconditions))
+        }
+        Command::Import(rows) => guard.operator_only().and_then(|()| import::import(edit, rows)),
+        Command::DeleteSubject { subject, email } => {
+            guard.operator_only().and_then(|()| operate::erase(edit, subject, email.clone()))
+        }
+        Command::ApplyPolicy { policy, expected_version } => {
+            guard.operator_only().and_then(|()| operate::apply_policy(edit, policy, *expected_version))
+        }
+        Command::Prune { expired_before } => guard.operator_only().map(|()| operate::prune(edit, *expired_before)),
+    }?;
+    draft.finish()
+}

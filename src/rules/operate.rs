@@ -1,0 +1,143 @@
+//! Operators' writes: raw relationships, erasure, pruning and policies. They skip the guard, not the invariants.
+
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+
+use super::draft::Draft;
+use super::{Precondition, invariants};
+use crate::eval::Evaluator;
+use crate::graph::{Graph, NodeId};
+use crate::model::{
+    Change, Error, Expiry, Grant, InField, InviteChange, Object, Reason, Relationship, Result, Time, limits, some_of,
+};
+use crate::policy::Policy;
+
+pub fn write(
+    draft: &mut Draft<'_>,
+    writes: &[Relationship],
+    deletes: &[Grant],
+    preconditions: &[Precondition],
+) -> Result<()> {
+    let Evaluator { graph, now, .. } = draft.before;
+    let mut seen = HashSet::new();
+    let mut once = |grant: &Grant| {
+        seen.insert(grant.clone()).then_some(()).ok_or_else(|| Error::invalid("is named twice in this request"))
+    };
+    for (index, relationship) in writes.iter().enumerate() {
+        check_raw(graph, relationship, now)
+            .and_then(|()| once(&relationship.grant))
+            .field(format_args!("writes[{index}]"))?;
+    }
+    for (index, grant) in deletes.iter().enumerate() {
+        graph
+            .check_identity(grant)
+            .map_err(as_relation)
+            .and_then(|()| once(grant))
+            .field(format_args!("deletes[{index}]"))?;
+    }
+    for (index, Precondition { grant, must_exist }) in preconditions.iter().enumerate() {
+        graph.check_identity(grant).map_err(as_relation).field(format_args!("preconditions[{index}].relationship"))?;
+        if graph.locate(grant).is_some_and(|(node, edge)| !graph.has_expired(node, edge, now)) != *must_exist {
+            let found = if *must_exist { "it is not so that" } else { "it is already so that" };
+            return Err(Error::new(Reason::PreconditionFailed, format!("{found} {grant}; read again, then retry")));
+        }
+    }
+    // Eligibility is judged with the other writes in place, and before a role that it rests on is replaced.
+    let (later, first): (Vec<_>, Vec<_>) = writes.iter().partition(|new| needs_eligibility(graph.policy(), &new.grant));
+    first.into_iter().try_for_each(|new| draft.write(new.clone()))?;
+    for new in later {
+        draft.require_eligible(&new.grant)?;
+        draft.write(new.clone())?;
+    }
+    deletes.iter().for_each(|grant| draft.delete(grant.clone()));
+    Ok(())
+}
+
+pub fn needs_eligibility(policy: &Policy, grant: &Grant) -> bool {
+    let relation = policy.find_type(&grant.resource.ty).and_then(|ty| policy.find_relation(ty, &grant.relation));
+    relation.and_then(|relation| policy.role(relation)).is_some_and(|role| role.eligible.is_some())
+}
+
+fn check_raw(graph: &Graph, relationship: &Relationship, now: Time) -> Result<()> {
+    relationship.terms.expires_at.map(|end| Expiry::At(end).resolve(now)).transpose()?;
+    graph.check(relationship).map(drop).map_err(as_relation)
+}
+
+/// A raw relationship calls its role a relation.
+fn as_relation(error: Error) -> Error {
+    if error.field() == Some("role") { error.at_field("relation") } else { error }
+}
+
+/// The graph with relationships that count for one request.
+///
+/// They are checked as stored ones are, except that they may add to a subject's one role and need no
+/// holder to go with them: they describe a moment, not a membership.
+pub fn overlay(eval: Evaluator<'_>, relationships: Vec<Relationship>) -> Result<Graph> {
+    let mut draft = Draft::new(eval);
+    for (index, relationship) in relationships.into_iter().enumerate() {
+        let checked = check_raw(eval.graph, &relationship, eval.now);
+        checked.and_then(|()| draft.write(relationship)).field(format_args!("contextual_relationships[{index}]"))?;
+    }
+    let matters = |error: &Error| !matches!(error.reason(), Reason::AlreadyMember | Reason::LastHolder);
+    let fault = draft.faults().into_iter().map(|fault| fault.error).find(matters);
+    fault.map_or(Ok(draft.effect.graph), |error| Err(as_relation(error).in_field("contextual_relationships")))
+}
+
+pub fn erase(draft: &mut Draft<'_>, subject: &Object, email: Option<String>) -> Result<()> {
+    let graph = draft.before.graph;
+    graph.policy().type_named(&subject.ty).field("subject")?;
+    let node = graph.find(subject.view());
+    if node != NodeId::UNKNOWN && graph.children(node).next().is_some() {
+        return Err(
+            Error::invalid(format!("{subject} has resources in it; delete it as a resource")).in_field("subject")
+        );
+    }
+    let own = graph.node(node).subjects.iter().map(|edge| (node, edge));
+    graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
+    draft.deleted.insert(subject.clone());
+    draft.effect.invite_changes.push(InviteChange::Erase { subject: subject.clone(), email });
+    Ok(())
+}
+
+pub fn prune(draft: &mut Draft<'_>, expired_before: Time) {
+    let graph = draft.before.graph;
+    let expired = graph.with_terms().filter(|(_, _, terms)| terms.has_expired(expired_before));
+    expired.take(limits::BATCH).for_each(|(resource, edge, _)| draft.delete(graph.grant(resource, edge)));
+}
+
+pub fn apply_policy(draft: &mut Draft<'_>, policy: &Arc<Policy>, expected_version: Option<i64>) -> Result<()> {
+    let running = draft.graph().policy_version();
+    if let Some(expected) = expected_version.filter(|expected| *expected != running) {
+        let message = format!("the running policy is version {running}, not {expected}; read it again, then retry");
+        return Err(Error::new(Reason::PreconditionFailed, message));
+    }
+    if policy.source.same_text(&draft.graph().policy().source) {
+        return Ok(());
+    }
+    let now = draft.before.now;
+    let (graph, misfits) = draft.graph().under(policy.clone(), running + 1);
+    let mut conflicts = Vec::new();
+    for (change, error) in misfits {
+        match change {
+            Change::Write(old) if old.terms.has_expired(now) => draft.delete(old.grant),
+            Change::Write(old) => conflicts.push((format!("{} ({error})", old.grant), Some(old.grant.resource))),
+            Change::WriteRole(role) => conflicts
+                .push((format!("the custom role {:?} of {} ({error})", role.name, role.scope), Some(role.scope))),
+            _ => {}
+        }
+    }
+    if conflicts.is_empty() {
+        let faults = invariants::check_all(&graph, now).into_iter();
+        conflicts.extend(faults.map(|fault| (fault.error.to_string(), fault.grant.map(|grant| grant.resource))));
+    }
+    if !conflicts.is_empty() {
+        let (texts, resources): (Vec<String>, Vec<Option<Object>>) = conflicts.into_iter().unzip();
+        let resources: indexmap::IndexSet<String> = resources.into_iter().flatten().map(String::from).collect();
+        let message =
+            format!("stored data does not fit this policy; change or remove it first:\n{}", some_of(&texts, "\n"));
+        return Err(Error::new(Reason::PolicyConflict, message).about(resources.into_iter().collect()));
+    }
+    draft.adopt(graph, Change::Policy { version: running + 1, source: Box::new(policy.source.clone()) });
+    Ok(())
+}

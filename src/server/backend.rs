@@ -1,0 +1,143 @@
+//! Where a server's relationships come from: its own Postgres, a shared one, or another Rolegate.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Context;
+use secrecy::ExposeSecret;
+use tokio::task::JoinSet;
+
+use super::config::Config;
+use crate::api::sidecar::Upstream;
+use crate::policy::{Policy, builtin};
+use crate::replica::{Denials, Follower, Ledger, PostgresLedger, Replica, keep_house};
+use crate::rules::{Actor, Command, Write};
+use crate::store::embedded::Embedded;
+use crate::store::{Record, Store};
+
+pub enum Backend {
+    Postgres { ledger: Arc<PostgresLedger>, embedded: Option<Box<Embedded>> },
+    Upstream(Arc<Upstream>),
+}
+
+/// `./rolegate-data`, or the user's own data folder where the current one cannot be written.
+fn default_data_dir() -> PathBuf {
+    let here = Path::new("rolegate-data");
+    let is_usable = here.exists() || nix::unistd::access(".", nix::unistd::AccessFlags::W_OK).is_ok();
+    std::env::home_dir()
+        .filter(|_| !is_usable)
+        .map_or_else(|| here.to_owned(), |home| home.join(".local/share/rolegate"))
+}
+
+/// `--database-url`, or else the variable that most platforms set.
+pub fn database_url(flag: Option<&secrecy::SecretString>) -> Option<String> {
+    flag.map(|url| url.expose_secret().to_owned())
+        .or_else(|| std::env::var("DATABASE_URL").ok().filter(|url| !url.is_empty()))
+}
+
+impl Backend {
+    /// Checks the settings and takes the data folder. Nothing is connected yet.
+    pub async fn open(config: &Config, replica: &Arc<Replica>, denials: &Arc<Denials>) -> anyhow::Result<Self> {
+        if let Some(target) = config.sidecar.target() {
+            return Ok(Self::Upstream(Upstream::new(target).context("--upstream")?));
+        }
+        let (options, embedded) = match database_url(config.database_url.as_ref()).filter(|_| config.data_dir.is_none())
+        {
+            Some(url) => (Store::parse_url(&url)?, None),
+            None => {
+                let embedded = Embedded::open(&config.data_dir.clone().unwrap_or_else(default_data_dir)).await?;
+                (embedded.options(), Some(Box::new(embedded)))
+            }
+        };
+        Ok(Self::Postgres {
+            ledger: PostgresLedger::start(Store::new(options), replica.clone(), denials.clone()),
+            embedded,
+        })
+    }
+
+    /// Returns once the replica is loaded. What keeps it so goes into `tasks`.
+    pub async fn start(
+        &mut self,
+        config: &Config,
+        policy: Option<Policy>,
+        replica: &Arc<Replica>,
+        denials: &Arc<Denials>,
+        tasks: &mut JoinSet<()>,
+    ) -> anyhow::Result<()> {
+        let (ledger, embedded) = match self {
+            Self::Postgres { ledger, embedded } => (ledger, embedded),
+            Self::Upstream(upstream) => {
+                tasks.spawn(upstream.clone().run(replica.clone(), denials.clone()));
+                while replica.latest().await.is_err() {
+                    tokio::time::sleep(Duration::from_millis(10)).await;
+                }
+                return Ok(());
+            }
+        };
+        if let Some(embedded) = embedded {
+            embedded.start().await?;
+            tracing::info!("the embedded Postgres is in {}", embedded.home().display());
+        }
+        let first =
+            policy.as_ref().map(|policy| policy.source.clone()).or_else(|| builtin::source(builtin::default_name()));
+        let follower =
+            Follower::start(ledger.store().clone(), replica.clone(), &first.context("the default policy is missing")?)
+                .await?;
+        tasks.spawn(follower.run());
+        tasks.spawn(keep_house(
+            ledger.clone(),
+            replica.clone(),
+            config.records.retention(),
+            config.records.prune_interval,
+        ));
+
+        let running = replica.current()?.graph.shared_policy();
+        match policy.filter(|policy| !policy.source.same_text(&running.source)) {
+            Some(policy) if embedded.is_some() => {
+                let command = Command::ApplyPolicy { policy: Arc::new(policy), expected_version: None };
+                let receipt = ledger.commit(Write::new(Actor::Operator, Record::SERVER, command)).await;
+                let version = receipt
+                    .context("--policy cannot replace the stored policy; for a fresh start, pass another --data-dir")?
+                    .policy_version;
+                tracing::info!(version, "applied --policy");
+            }
+            // An old pod that restarts must not roll the policy back.
+            Some(policy) => tracing::warn!(
+                "--policy {} differs from the stored policy, {}, which stays; to change it, run `rolegate policy apply`",
+                policy.source.name,
+                running.source.name
+            ),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Starts the embedded Postgres again whenever it dies. Returns only if that fails.
+    pub async fn supervise(&mut self) -> anyhow::Result<()> {
+        let Self::Postgres { embedded: Some(embedded), .. } = self else { return std::future::pending().await };
+        loop {
+            embedded.exited().await;
+            tracing::error!("the embedded Postgres stopped; starting it again");
+            tokio::time::sleep(Duration::from_millis(500)).await;
+            embedded.start().await?;
+        }
+    }
+
+    /// Hands over the denials that are still waiting, if that is quick.
+    pub async fn flush(&self, denials: &Denials) {
+        let flush = async {
+            match self {
+                Self::Postgres { ledger, .. } => ledger.flush_denials().await,
+                Self::Upstream(upstream) => upstream.report(denials).await,
+            }
+        };
+        tokio::time::timeout(Duration::from_secs(1), flush).await.ok();
+    }
+
+    pub async fn stop(self) {
+        if let Self::Postgres { embedded: Some(mut embedded), .. } = self {
+            embedded.stop().await;
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! What a person sees when the server is ready: where it listens, and a call that works.
+
+use std::net::{Ipv4Addr, SocketAddr};
+
+use super::config::{Address, Config};
+use crate::policy::Policy;
+
+pub fn banner(config: &Config, address: &Address, policy: &Policy) -> String {
+    let security = &config.security;
+    let mut flags = vec![if security.tls_cert.is_some() { "-cacert \"$CA_FILE\"" } else { "-plaintext" }];
+    flags.extend(
+        (security.tls_client_ca.is_some() && !security.tls_client_optional)
+            .then_some("-cert \"$CERT_FILE\" -key \"$KEY_FILE\""),
+    );
+    flags.extend(
+        (security.tokens.is_some() || security.tokens_file.is_some())
+            .then_some("-H \"authorization: Bearer $ROLEGATE_TOKEN\""),
+    );
+    let target = match address {
+        Address::Tcp(any) if any.ip().is_unspecified() => {
+            SocketAddr::from((Ipv4Addr::LOCALHOST, any.port())).to_string()
+        }
+        Address::Tcp(address) => address.to_string(),
+        Address::Unix(path) => format!("-unix '{}'", path.display()),
+    };
+    let subject = policy.find_type("user").or(policy.types.first());
+    let slot = policy
+        .types
+        .iter()
+        .flat_map(|ty| ty.permissions.first().or(ty.sorted.first()))
+        .next()
+        .map(|slot| &policy[*slot]);
+    let call = match subject.zip(slot) {
+        Some((subject, slot)) => format!(
+            r#"-d '{{"subject": "{}:ann", "permission": "{}", "resource": "{}:acme"}}' {target} rolegate.v1.DecisionService/Check"#,
+            subject.name, slot.name, policy[slot.ty].name
+        ),
+        None => format!("{target} list"),
+    };
+    format!(
+        "Rolegate is listening on {address}, with the policy {}. Try:\n\n  grpcurl {} {call}\n",
+        policy.source.name,
+        flags.join(" ")
+    )
+}

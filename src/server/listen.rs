@@ -1,0 +1,147 @@
+//! Accepts connections, over TCP or a Unix socket, and with TLS if there is a certificate.
+
+use std::io;
+use std::os::unix::fs::FileTypeExt;
+use std::path::Path;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use anyhow::Context as _;
+use arc_swap::ArcSwap;
+use futures_util::{Stream, StreamExt};
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::{TcpListener, UnixListener};
+use tokio_rustls::TlsAcceptor;
+
+use super::config::Address;
+use super::tls;
+use crate::api::gate::Peer;
+
+const HANDSHAKE: Duration = Duration::from_secs(10);
+/// Handshakes under way at once. A slow one holds up no other.
+const HANDSHAKES: usize = 1024;
+
+pub type SharedTls = Arc<ArcSwap<rustls::ServerConfig>>;
+
+pub struct Listener {
+    /// With the port that was given, if any was asked for.
+    pub address: Address,
+    socket: Socket,
+}
+
+enum Socket {
+    Tcp(TcpListener),
+    Unix(UnixListener),
+}
+
+trait Io: AsyncRead + AsyncWrite + Send + Unpin {}
+
+impl<T: AsyncRead + AsyncWrite + Send + Unpin> Io for T {}
+
+pub struct Connection {
+    io: Box<dyn Io>,
+    peer: Peer,
+}
+
+impl Listener {
+    pub async fn bind(address: &Address, flag: &str) -> anyhow::Result<Self> {
+        let cannot = || format!("cannot listen on {address}; choose another address with {flag}");
+        Ok(match address {
+            Address::Tcp(tcp) => {
+                let socket = TcpListener::bind(tcp).await.with_context(cannot)?;
+                Self { address: Address::Tcp(socket.local_addr()?), socket: Socket::Tcp(socket) }
+            }
+            Address::Unix(path) => {
+                remove_if_abandoned(path);
+                Self { address: address.clone(), socket: Socket::Unix(UnixListener::bind(path).with_context(cannot)?) }
+            }
+        })
+    }
+
+    async fn accept(&self) -> Box<dyn Io> {
+        loop {
+            let accepted: io::Result<Box<dyn Io>> = match &self.socket {
+                Socket::Tcp(socket) => socket
+                    .accept()
+                    .await
+                    .and_then(|(stream, _)| stream.set_nodelay(true).map(|()| Box::new(stream) as _)),
+                Socket::Unix(socket) => socket.accept().await.map(|(stream, _)| Box::new(stream) as _),
+            };
+            match accepted {
+                Ok(io) => return io,
+                // Most likely out of descriptors, which passes as connections close.
+                Err(error) => tracing::warn!("cannot accept a connection: {error}"),
+            }
+            tokio::time::sleep(Duration::from_millis(100)).await;
+        }
+    }
+
+    pub fn incoming(self, tls: Option<SharedTls>) -> impl Stream<Item = io::Result<Connection>> {
+        let accepted = futures_util::stream::unfold(self, async |listener| Some((listener.accept().await, listener)));
+        let handshakes =
+            accepted.map(move |io| handshake(io, tls.as_ref().map(|tls| tls.load_full()))).buffer_unordered(HANDSHAKES);
+        handshakes.filter_map(async |connection| {
+            connection.inspect_err(|error| tracing::debug!("a TLS handshake failed: {error}")).ok().map(Ok)
+        })
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        if let Address::Unix(path) = &self.address {
+            std::fs::remove_file(path).ok();
+        }
+    }
+}
+
+/// Removes a socket that a killed server left. Any other file, and a socket in use, stay.
+fn remove_if_abandoned(path: &Path) {
+    let is_socket = std::fs::symlink_metadata(path).is_ok_and(|file| file.file_type().is_socket());
+    if is_socket
+        && std::os::unix::net::UnixStream::connect(path)
+            .is_err_and(|error| error.kind() == io::ErrorKind::ConnectionRefused)
+    {
+        std::fs::remove_file(path).ok();
+    }
+}
+
+async fn handshake(io: Box<dyn Io>, tls: Option<Arc<rustls::ServerConfig>>) -> io::Result<Connection> {
+    let Some(tls) = tls else { return Ok(Connection { io, peer: Peer::default() }) };
+    let stream = tokio::time::timeout(HANDSHAKE, TlsAcceptor::from(tls).accept(io)).await??;
+    let spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| tls::spiffe_id(chain.first()?));
+    Ok(Connection { io: Box::new(stream), peer: Peer { spiffe_id } })
+}
+
+impl tonic::transport::server::Connected for Connection {
+    type ConnectInfo = Peer;
+
+    fn connect_info(&self) -> Peer {
+        self.peer.clone()
+    }
+}
+
+impl AsyncRead for Connection {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.io).poll_read(context, buffer)
+    }
+}
+
+impl AsyncWrite for Connection {
+    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.io).poll_write(context, bytes)
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.io).poll_flush(context)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.io).poll_shutdown(context)
+    }
+}

@@ -1,0 +1,139 @@
+//! `rolegate serve`: checks the configuration, wires the parts together, and shuts them down in order.
+//!
+//! The ports open before the store is reached, so a server that waits for Postgres is live but not ready.
+
+mod backend;
+mod banner;
+mod config;
+mod health;
+mod listen;
+mod reload;
+mod services;
+mod telemetry;
+mod tls;
+
+use std::io::Write;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{bail, ensure};
+use arc_swap::{ArcSwap, ArcSwapOption};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+use tonic::service::Routes;
+use tower::Layer;
+
+use self::backend::Backend;
+pub use self::backend::database_url;
+pub use self::config::Config;
+use self::config::LogFormat;
+use self::health::Health;
+use self::listen::Listener;
+use self::services::{Grpc, serve};
+use self::telemetry::Telemetry;
+use crate::api::gate::{Gate, GateLayer, Protocol};
+use crate::api::{Decider, authzen};
+use crate::files;
+use crate::replica::{Clock, Denials, Replica};
+
+pub async fn run(config: Config) -> anyhow::Result<()> {
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    // Files are reloaded by themselves, but the customary signal for it must not kill the server.
+    let _hang_up = signal(SignalKind::hangup())?;
+    let policy = config.policy.as_deref().map(files::policy).transpose()?;
+    let credentials = reload::credentials(&config.security)?;
+    let tls = tls::load(&config.security)?.map(|tls| Arc::new(ArcSwap::from_pointee(tls)));
+    let ext_authz = Arc::new(ArcSwapOption::new(reload::routes(&config)?));
+    for address in std::iter::once(&config.listen).chain(&config.http_listen) {
+        ensure!(
+            address.is_local() || !credentials.is_open() || config.security.insecure,
+            "{address} is not a loopback address, and with no credentials anyone who reaches it would be an admin; \
+             pass --tokens-file, set ROLEGATE_TOKENS, or pass --insecure"
+        );
+    }
+
+    let (replica, denials) =
+        (Replica::new(Clock::System, Some(config.max_staleness)), Denials::new(config.records.denials_per_second));
+    let telemetry = Telemetry::start(&config.records, replica.clone(), denials.clone())?;
+    let mut backend = Backend::open(&config, &replica, &denials).await?;
+    let decider =
+        Decider::new(replica.clone(), denials.clone(), telemetry.metrics.clone(), config.records.log_decisions)?;
+    let gate = Gate::new(
+        credentials,
+        telemetry.metrics.clone(),
+        config.sidecar.upstream.is_some(),
+        config.max_in_flight as usize,
+    );
+    let (health, stopping, mut listeners, mut tasks) =
+        (Health::new().await, CancellationToken::new(), JoinSet::new(), JoinSet::new());
+
+    let main = Listener::bind(&config.listen, "--listen").await?;
+    let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, &health, ext_authz.clone(), &stopping)?);
+    tracing::info!("gRPC is on {address}");
+    listeners.spawn(serve(
+        main,
+        tls.clone(),
+        false,
+        GateLayer(gate.clone(), Protocol::Grpc).layer(grpc),
+        stopping.clone(),
+    ));
+    if let Some(address) = &config.http_listen {
+        let listener = Listener::bind(address, "--http-listen").await?;
+        tracing::info!("AuthZEN is on {}", listener.address);
+        let routes = Routes::from(authzen::router(decider, config.http_public_url.clone(), tls.is_some())).prepare();
+        listeners.spawn(serve(
+            listener,
+            tls.clone(),
+            true,
+            GateLayer(gate.clone(), Protocol::Json).layer(routes),
+            stopping.clone(),
+        ));
+    }
+    if let Some(address) = &config.ops_listen {
+        let listener = Listener::bind(address, "--ops-listen").await?;
+        tracing::info!("health and /metrics are on {}", listener.address);
+        listeners.spawn(serve(
+            listener,
+            None,
+            true,
+            services::ops(&health, telemetry.registry.clone())?,
+            stopping.clone(),
+        ));
+    }
+
+    let work = async {
+        backend.start(&config, policy, &replica, &denials, &mut tasks).await?;
+        let policy = replica.current()?.graph.shared_policy();
+        ext_authz.load_full().map(|routes| routes.check_against(&policy)).transpose()?;
+        if config.records.log_format == LogFormat::Text {
+            writeln!(std::io::stdout(), "{}", banner::banner(&config, &address, &policy)).ok();
+        }
+        tokio::select! {
+            () = health.track(&replica) => Ok(()),
+            failed = backend.supervise() => failed,
+            _ = tasks.join_next() => bail!("a background task failed"),
+        }
+    };
+    let outcome = tokio::select! {
+        failed = work => failed.map(|()| Duration::ZERO),
+        () = reload::keep_current(&config, &gate, tls.as_ref(), &ext_authz, &replica) => Ok(Duration::ZERO),
+        _ = listeners.join_next() => Err(anyhow::anyhow!("a listener failed")),
+        _ = terminate.recv() => Ok(config.drain_delay),
+        _ = interrupt.recv() => Ok(Duration::ZERO),
+    };
+
+    tracing::info!("draining");
+    health.set_ready(false).await;
+    tokio::time::sleep(*outcome.as_ref().unwrap_or(&Duration::ZERO)).await;
+    stopping.cancel();
+    health.close().await;
+    if tokio::time::timeout(config.drain_timeout, listeners.join_all()).await.is_err() {
+        tracing::warn!("some calls had not finished after --drain-timeout, and were cut off");
+    }
+    backend.flush(&denials).await;
+    tasks.shutdown().await;
+    backend.stop().await;
+    telemetry.stop().await;
+    outcome.map(drop)
+}

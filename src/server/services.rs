@@ -1,0 +1,113 @@
+//! Assembles what each listener serves.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use arc_swap::ArcSwapOption;
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use http::{Request, Response, StatusCode, header};
+use tokio_util::sync::CancellationToken;
+use tonic::body::Body;
+use tonic::service::Routes;
+use tonic::transport::Server;
+use tower::Service;
+
+use super::backend::Backend;
+use super::health::Health;
+use super::listen::{Listener, SharedTls};
+use crate::api::envoy::{self, ExtAuthz};
+use crate::api::sidecar::{self, Upstream};
+use crate::api::{self, Decider, DecisionServer, gate};
+
+/// Health and reflection, which every gRPC listener has.
+fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> anyhow::Result<Routes> {
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(descriptors)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+            // So that grpcurl can print the details of a refusal.
+            .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
+    };
+    Ok(routes
+        .add_service(health.service())
+        .add_service(reflection().build_v1()?)
+        .add_service(reflection().build_v1alpha()?))
+}
+
+/// The main listener's services. Decisions skip the general router, whose cost would show on a check.
+#[derive(Clone)]
+pub struct Grpc {
+    decisions: DecisionServer,
+    upstream: Option<Arc<Upstream>>,
+    others: Arc<Routes>,
+}
+
+impl Grpc {
+    pub fn new(
+        decider: &Arc<Decider>,
+        backend: &Backend,
+        health: &Health,
+        ext_authz: Arc<ArcSwapOption<envoy::Config>>,
+        stopping: &CancellationToken,
+    ) -> anyhow::Result<Self> {
+        let (routes, upstream) = match backend {
+            Backend::Postgres { ledger, .. } => {
+                (api::store_services(decider.clone(), ledger.clone(), stopping.clone()), None)
+            }
+            Backend::Upstream(upstream) => (Routes::default(), Some(upstream.clone())),
+        };
+        let others =
+            with_basics(routes.add_service(ExtAuthz::service(decider.clone(), ext_authz)), health, api::DESCRIPTORS)?;
+        Ok(Self { decisions: api::decision_service(decider.clone()), upstream, others: Arc::new(others.prepare()) })
+    }
+}
+
+impl Service<Request<Body>> for Grpc {
+    type Response = Response<Body>;
+    type Error = Infallible;
+    type Future = BoxFuture<'static, Result<Response<Body>, Infallible>>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: Request<Body>) -> Self::Future {
+        match (request.uri().path(), &self.upstream) {
+            (path, _) if path.starts_with("/rolegate.v1.DecisionService/") => self.decisions.call(request),
+            (path, Some(upstream)) if gate::needs_store(path) => {
+                sidecar::forward(upstream.clone(), request).map(Ok).boxed()
+            }
+            _ => Routes::clone(&self.others).call(request).boxed(),
+        }
+    }
+}
+
+/// The plaintext listener for probes and scrapers.
+pub fn ops(health: &Health, registry: prometheus::Registry) -> anyhow::Result<Routes> {
+    let metrics = async move || {
+        let text = prometheus::TextEncoder::new().encode_to_string(&registry.gather());
+        text.map(|text| ([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], text))
+            .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
+    };
+    with_basics(axum::Router::new().route("/metrics", axum::routing::get(metrics)).into(), health, &[])
+}
+
+/// Serves until `stopping`, and then until the calls in flight have finished.
+pub async fn serve<S>(listener: Listener, tls: Option<SharedTls>, http1: bool, service: S, stopping: CancellationToken)
+where
+    S: Service<Request<Body>, Response = Response<Body>, Error = Infallible, Future: Send> + Clone + Send + 'static,
+{
+    let server = Server::builder()
+        .accept_http1(http1)
+        .max_concurrent_streams(1024)
+        .http2_keepalive_interval(Some(Duration::from_secs(30)))
+        .http2_keepalive_timeout(Some(Duration::from_secs(20)));
+    if let Err(error) =
+        server.serve_with_incoming_shutdown(service, listener.incoming(tls), stopping.cancelled_owned()).await
+    {
+        tracing::error!("a listener failed: {error}");
+    }
+}

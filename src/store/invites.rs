@@ -1,0 +1,162 @@
+//! Invitations in Postgres. They are read only by writes and listings, so replicas keep no copy.
+
+use chrono::{DateTime, Utc};
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently, to_json, to_sql};
+use crate::model::{Invite, InviteChange, Object, Time, TokenHash};
+
+#[derive(sqlx::FromRow)]
+struct Row {
+    id: Uuid,
+    token_hash: [u8; 32],
+    resource: String,
+    role: String,
+    role_scope: Option<String>,
+    email: Option<String>,
+    inviter: Option<String>,
+    context: serde_json::Value,
+    reason: String,
+    created_at: DateTime<Utc>,
+    expires_at: DateTime<Utc>,
+    max_uses: Option<i64>,
+    uses: i64,
+    revoked: bool,
+}
+
+impl Row {
+    fn into_invite(self) -> StoreResult<Invite> {
+        let object = |text: &str| Object::parse(text).map_err(StoreError::corrupt);
+        Ok(Invite {
+            id: self.id,
+            token_hash: TokenHash(self.token_hash),
+            resource: object(&self.resource)?,
+            role: self.role.into(),
+            role_scope: self.role_scope.as_deref().map(object).transpose()?,
+            email: self.email,
+            inviter: self.inviter.as_deref().map(object).transpose()?,
+            context: serde_json::from_value(self.context)?,
+            reason: self.reason,
+            created_at: from_sql(self.created_at),
+            expires_at: from_sql(self.expires_at),
+            max_uses: self.max_uses.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
+            uses: self.uses,
+            revoked: self.revoked,
+        })
+    }
+}
+
+/// What some writes need to know about invitations.
+#[derive(Default)]
+pub struct Wanted {
+    pub ids: Vec<Uuid>,
+    pub tokens: Vec<TokenHash>,
+    /// Whose earlier uses matter.
+    pub subjects: Vec<String>,
+}
+
+/// Invitations, and which of the wanted subjects used which.
+pub type Found = (Vec<Invite>, Vec<(Uuid, Object)>);
+
+impl Session {
+    pub async fn invites(&mut self, wanted: &Wanted) -> StoreResult<Found> {
+        find(&mut self.connection, wanted).await
+    }
+}
+
+impl Store {
+    pub async fn invites(&self, wanted: &Wanted) -> StoreResult<Found> {
+        let mut lease = self.lease().await?;
+        find(&mut lease, wanted).await.map(|found| lease.finish(found))
+    }
+
+    /// Newest first, since ids rise with time. `roles` of `None` means any.
+    pub async fn invites_to(
+        &self,
+        resource: &Object,
+        roles: Option<Vec<String>>,
+        before: Option<Uuid>,
+        most: usize,
+    ) -> StoreResult<Vec<Invite>> {
+        let sql =
+            "SELECT * FROM rolegate.invites WHERE resource = $1 AND ($2::text[] IS NULL OR role = ANY ($2)) AND id < $3
+                   ORDER BY id DESC LIMIT $4";
+        let query = sqlx::query_as(sql)
+            .bind(resource.to_string())
+            .bind(roles)
+            .bind(before.unwrap_or(Uuid::max()))
+            .bind(limit(most));
+        let mut lease = self.lease().await?;
+        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).into_iter().map(Row::into_invite).collect()
+    }
+}
+
+async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Found> {
+    if wanted.ids.is_empty() && wanted.tokens.is_empty() {
+        return Ok(Found::default());
+    }
+    let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
+    let query =
+        sqlx::query_as("SELECT * FROM rolegate.invites WHERE id = ANY ($1) OR token_hash = ANY ($2)").persistent(false);
+    let rows: Vec<Row> = patiently(query.bind(&wanted.ids).bind(tokens).fetch_all(&mut *connection)).await?;
+    let ids: Vec<Uuid> = rows.iter().map(|row| row.id).collect();
+    let query = sqlx::query_as(
+        "SELECT invite, subject FROM rolegate.invite_uses WHERE invite = ANY ($1) AND subject = ANY ($2)",
+    )
+    .persistent(false);
+    let uses: Vec<(Uuid, String)> = patiently(query.bind(ids).bind(&wanted.subjects).fetch_all(connection)).await?;
+    let uses = uses.into_iter().map(|(id, subject)| Ok((id, Object::parse(&subject).map_err(StoreError::corrupt)?)));
+    Ok((rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?, uses.collect::<StoreResult<_>>()?))
+}
+
+pub(super) async fn apply(connection: &mut PgConnection, change: &InviteChange, now: Time) -> StoreResult<()> {
+    let query = match change {
+        InviteChange::Create(invite) => sqlx::query(
+            "INSERT INTO rolegate.invites (id, token_hash, resource, role, role_scope, email, email_key, inviter, context,
+                                           reason, created_at, expires_at, max_uses)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9::text::json, $10, $11, $12, $13)",
+        )
+        .bind(invite.id)
+        .bind(invite.token_hash.0)
+        .bind(invite.resource.to_string())
+        .bind(invite.role.as_str())
+        .bind(invite.role_scope.as_ref().map(Object::to_string))
+        .bind(&invite.email)
+        .bind(invite.email.as_deref().map(Invite::fold_email))
+        .bind(invite.inviter.as_ref().map(Object::to_string))
+        .bind(to_json(&invite.context)?)
+        .bind(&invite.reason)
+        .bind(to_sql(invite.created_at))
+        .bind(to_sql(invite.expires_at))
+        .bind(invite.max_uses.map(i64::from)),
+        InviteChange::Use { id, subject } => sqlx::query(
+            "WITH used AS (INSERT INTO rolegate.invite_uses VALUES ($1, $2))
+             UPDATE rolegate.invites SET uses = uses + 1, closed_at = CASE WHEN uses + 1 = max_uses THEN $3 END WHERE id = $1",
+        )
+        .bind(id)
+        .bind(subject.to_string())
+        .bind(to_sql(now)),
+        InviteChange::Revoke(id) => {
+            sqlx::query("UPDATE rolegate.invites SET revoked = true, closed_at = $2 WHERE id = $1").bind(id).bind(to_sql(now))
+        }
+        InviteChange::RevokeRole { scope, role } => {
+            sqlx::query("UPDATE rolegate.invites SET revoked = true, closed_at = $3 WHERE role_scope = $1 AND role = $2 AND NOT revoked")
+                .bind(scope.to_string())
+                .bind(role.as_str())
+                .bind(to_sql(now))
+        }
+        InviteChange::Drop(resources) => sqlx::query("DELETE FROM rolegate.invites WHERE resource = ANY ($1)")
+            .persistent(false)
+            .bind(resources.iter().map(Object::to_string).collect::<Vec<_>>()),
+        InviteChange::Erase { subject, email } => sqlx::query(
+            "WITH used AS (DELETE FROM rolegate.invite_uses WHERE subject = $1 RETURNING invite)
+             DELETE FROM rolegate.invites
+             WHERE inviter = $1 OR email_key = $2 OR (email IS NOT NULL AND id IN (SELECT invite FROM used))",
+        )
+        .bind(subject.to_string())
+        .bind(email.as_deref().map(Invite::fold_email)),
+    };
+    patiently(query.execute(connection)).await.map(drop)
+}

@@ -1,0 +1,68 @@
+//! Reads the head and the change log.
+
+use futures_util::TryStreamExt;
+use sqlx::PgConnection;
+
+use super::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
+use crate::model::{Change, Revision};
+
+/// One revision's changes.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub revision: Revision,
+    /// The id of the revision before, which a follower must be at.
+    pub previous_id: i64,
+    pub changes: Vec<Change>,
+}
+
+impl Entry {
+    pub fn follows(&self, previous: Revision) -> bool {
+        self.revision.number == previous.number + 1 && self.previous_id == previous.id
+    }
+}
+
+impl Session {
+    /// The latest committed revision. A standby cannot know it, so one is refused.
+    pub async fn head(&mut self) -> StoreResult<Revision> {
+        let query = sqlx::query_as("SELECT revision, id, pg_is_in_recovery() FROM rolegate.head");
+        match within(PROMPT, query.fetch_one(&mut self.connection)).await? {
+            (number, id, false) => Ok(Revision { number, id }),
+            (_, _, true) => Err(StoreError::Unavailable("it is a standby; connect to the primary".to_owned())),
+        }
+    }
+
+    /// The entries after `after` and up to `through`, as far as they have not been pruned.
+    pub async fn entries(&mut self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
+        entries(&mut self.connection, after, through).await
+    }
+}
+
+impl Store {
+    pub async fn entries(&self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
+        let mut lease = self.lease().await?;
+        entries(&mut lease, after, through).await.map(|entries| lease.finish(entries))
+    }
+
+    /// The id of the revision with this number, unless the log no longer says.
+    pub async fn revision_id(&self, number: i64) -> StoreResult<Option<i64>> {
+        let mut lease = self.lease().await?;
+        let sql = "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM rolegate.log
+                   WHERE revision IN ($1, $1 + 1) AND part = 0 LIMIT 1";
+        patiently(sqlx::query_scalar(sql).bind(number).fetch_optional(&mut *lease)).await.map(|id| lease.finish(id))
+    }
+}
+
+async fn entries(connection: &mut PgConnection, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
+    let sql = "SELECT revision, id, previous_id, changes FROM rolegate.log
+               WHERE revision > $1 AND revision <= $2 ORDER BY revision, part";
+    let mut rows = sqlx::query_as::<_, (i64, i64, i64, String)>(sql).bind(after).bind(through).fetch(connection);
+    let mut entries: Vec<Entry> = Vec::new();
+    while let Some((number, id, previous_id, json)) = patiently(rows.try_next()).await? {
+        let mut changes: Vec<Change> = serde_json::from_str(&json)?;
+        match entries.last_mut() {
+            Some(last) if last.revision.number == number => last.changes.append(&mut changes),
+            _ => entries.push(Entry { revision: Revision { number, id }, previous_id, changes }),
+        }
+    }
+    Ok(entries)
+}

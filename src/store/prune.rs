@@ -1,0 +1,52 @@
+//! Deletes what has outlived its use, a little at a time. Any number of replicas may do so at once.
+
+use std::time::Duration;
+
+use super::{Store, StoreResult, patiently, to_sql};
+use crate::model::Time;
+
+/// How long each kind of thing is kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Retention {
+    pub log: Duration,
+    /// After a relationship's expiry.
+    pub expired: Duration,
+    /// After an invitation expired, was revoked or was used up.
+    pub invites: Duration,
+    /// Denied checks.
+    pub denials: Duration,
+    /// Changes and refused writes. `None` keeps them for good.
+    pub audit: Option<Duration>,
+}
+
+impl Store {
+    /// Prunes all but relationships, which go through the log like any other change.
+    pub async fn prune(&self, retention: Retention, now: Time) -> StoreResult<()> {
+        // The log loses whole revisions, and only its oldest, so that what remains has no gaps.
+        let log = "DELETE FROM rolegate.log WHERE revision <= (
+                       SELECT max(revision) FROM (SELECT revision, committed_at FROM rolegate.log ORDER BY revision LIMIT 5000) AS oldest
+                       WHERE committed_at < $1)";
+        let invites = "DELETE FROM rolegate.invites WHERE id = ANY (ARRAY(
+                           SELECT id FROM rolegate.invites WHERE least(closed_at, expires_at) < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
+        let denials = "DELETE FROM rolegate.audit WHERE id = ANY (ARRAY(
+                           SELECT id FROM rolegate.audit WHERE outcome = 'denied' AND time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
+        let audit = "DELETE FROM rolegate.audit WHERE id = ANY (ARRAY(
+                         SELECT id FROM (SELECT id, time FROM rolegate.audit WHERE outcome <> 'denied' ORDER BY id LIMIT 5000) AS oldest
+                         WHERE time < $1))";
+        let jobs = [
+            (log, Some(retention.log)),
+            (invites, Some(retention.invites)),
+            (denials, Some(retention.denials)),
+            (audit, retention.audit),
+        ];
+        let mut lease = self.lease().await?;
+        for (sql, cutoff) in
+            jobs.into_iter().filter_map(|(sql, age)| Some((sql, to_sql(now.minus(age?).max(Time::from_micros(0))))))
+        {
+            while patiently(sqlx::query(sql).persistent(false).bind(cutoff).execute(&mut *lease)).await?.rows_affected()
+                > 0
+            {}
+        }
+        lease.finish(Ok(()))
+    }
+}

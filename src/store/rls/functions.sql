@@ -1,0 +1,197 @@
+-- The functions of row-level security. `rolegate.rules_for` is generated from the policy; these run its
+-- rules. A fact is a resource and the number of a slot that holds there, and slot 0 is what was asked.
+
+-- The nearest resource of a type at or above `resource`.
+CREATE OR REPLACE FUNCTION rolegate.scope_of(resource text, scope_type text) RETURNS text
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    place text := resource;
+BEGIN
+    WHILE split_part(place, ':', 1) <> scope_type LOOP
+        place := (SELECT r.subject FROM rolegate.relationships AS r WHERE r.resource = place AND r.relation = 'parent');
+    END LOOP;
+    RETURN place;
+END $$;
+
+-- The least set of facts that the rules support, taking `but not` to apply wherever `against` has a fact.
+-- With `cone`, only facts on those resources.
+CREATE OR REPLACE FUNCTION rolegate.derive(rules jsonb, asker text, moment timestamptz, cone text[], against text[])
+RETURNS text[] LANGUAGE plpgsql STABLE
+SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off SET enable_seqscan = off AS $$
+DECLARE
+    holders text[] := ARRAY[asker, split_part(asker, ':', 1) || ':*'];
+    -- Each fact is 'slot resource'.
+    facts text[] := '{}';
+    fresh text[];
+    gated text[];
+    depth integer := 0;
+BEGIN
+    fresh := ARRAY(
+        SELECT DISTINCT seed.gives || ' ' || r.resource
+        FROM jsonb_to_recordset(rules -> 'seeds') AS seed (type text, relation text, gives integer),
+        LATERAL (
+            SELECT resource, expires_at FROM rolegate.relationships
+            WHERE cone IS NULL AND subject = ANY (holders) AND relation = seed.relation
+            UNION ALL
+            SELECT resource, expires_at FROM rolegate.relationships
+            WHERE cone IS NOT NULL AND resource = ANY (cone) AND relation = seed.relation AND subject = ANY (holders)
+            OFFSET 0
+        ) AS r
+        WHERE starts_with(r.resource, seed.type || ':') AND (r.expires_at IS NULL OR r.expires_at > moment));
+    IF rules ? 'selves' THEN
+        fresh := fresh || ARRAY(
+            SELECT self.gives || ' ' || asker FROM jsonb_to_recordset(rules -> 'selves') AS self (type text, gives integer)
+            WHERE starts_with(asker, self.type || ':')
+                AND (EXISTS (SELECT FROM rolegate.relationships WHERE resource = asker)
+                    OR EXISTS (SELECT FROM rolegate.relationships WHERE subject = asker)
+                    OR EXISTS (SELECT FROM rolegate.relationships WHERE subject > asker || '#' AND subject < asker || '$')));
+    END IF;
+    IF rules ? 'customs' THEN
+        fresh := fresh || rolegate.custom_facts(rules, ARRAY(SELECT '-1 ' || unnest(holders)), moment);
+    END IF;
+
+    WHILE cardinality(fresh) > 0 LOOP
+        IF depth > {DEPTH} THEN
+            RAISE EXCEPTION 'rolegate: the answer lies deeper than the limit of {DEPTH} nested relationships'
+                USING ERRCODE = 'program_limit_exceeded';
+        END IF;
+        facts := facts || fresh;
+        WHILE rules ? 'gates' LOOP
+            gated := ARRAY(
+                SELECT gate.gives || ' ' || known.resource
+                FROM (
+                    SELECT substr(fact, strpos(fact, ' ') + 1) AS resource,
+                           array_agg(split_part(fact, ' ', 1)::integer) FILTER (WHERE holds) AS slots,
+                           array_agg(split_part(fact, ' ', 1)::integer) FILTER (WHERE NOT holds) AS blocks
+                    FROM (SELECT unnest(facts), true UNION ALL SELECT unnest(against), false) AS both_sides (fact, holds)
+                    GROUP BY 1
+                ) AS known
+                JOIN jsonb_to_recordset(rules -> 'gates') AS gate (needs integer[], unless integer, gives integer)
+                    ON known.slots @> gate.needs AND gate.gives <> ALL (known.slots)
+                    AND (gate.unless = ANY (known.blocks)) IS NOT TRUE
+                GROUP BY 1);
+            EXIT WHEN cardinality(gated) = 0;
+            facts := facts || gated;
+            fresh := fresh || gated;
+        END LOOP;
+        EXIT WHEN NOT rules ?| ARRAY['hops', 'customs'];
+
+        fresh := ARRAY(
+            SELECT hop.gives || ' ' || r.resource
+            FROM unnest(fresh) AS fact
+            JOIN jsonb_to_recordset(rules -> 'hops') AS hop (needs text, suffix text, type text, relation text, gives integer)
+                ON hop.needs = split_part(fact, ' ', 1),
+            LATERAL (
+                SELECT resource, expires_at FROM rolegate.relationships
+                WHERE cone IS NULL AND relation = hop.relation AND subject = substr(fact, strpos(fact, ' ') + 1) || hop.suffix
+                UNION ALL
+                SELECT resource, expires_at FROM rolegate.relationships
+                WHERE cone IS NOT NULL AND resource = ANY (cone) AND relation = hop.relation
+                    AND subject = substr(fact, strpos(fact, ' ') + 1) || hop.suffix
+                OFFSET 0
+            ) AS r
+            WHERE starts_with(r.resource, hop.type || ':') AND (r.expires_at IS NULL OR r.expires_at > moment)
+            UNION
+            SELECT unnest(rolegate.custom_facts(rules, fresh, moment)) WHERE rules ? 'customs'
+            EXCEPT
+            SELECT unnest(facts));
+        depth := depth + 1;
+    END LOOP;
+    RETURN facts;
+END $$;
+
+-- The facts that custom roles make from `sources`, in which slot -1 stands for the subject itself.
+CREATE OR REPLACE FUNCTION rolegate.custom_facts(rules jsonb, sources text[], moment timestamptz) RETURNS text[]
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT DISTINCT custom.gives || ' ' || r.resource
+        FROM unnest(sources) AS fact
+        JOIN jsonb_to_recordset(rules -> 'customs')
+            AS custom (needs text, suffix text, type text, scope text, permissions text[], gives integer)
+            ON coalesce(custom.needs, '-1') = split_part(fact, ' ', 1),
+        LATERAL (
+            SELECT resource, relation FROM rolegate.relationships
+            WHERE subject = substr(fact, strpos(fact, ' ') + 1) || custom.suffix
+                AND starts_with(resource, custom.type || ':') AND (expires_at IS NULL OR expires_at > moment)
+            OFFSET 0
+        ) AS r,
+        LATERAL (SELECT rolegate.scope_of(r.resource, custom.scope) OFFSET 0) AS above (scope),
+        LATERAL (
+            SELECT FROM rolegate.custom_roles AS role
+            WHERE role.scope = above.scope AND role.name = r.relation AND role.resource_type = custom.type
+                AND coalesce(role.permissions && custom.permissions, role.name = rules ->> 'name')
+            OFFSET 0
+        ) AS defined);
+END $$;
+
+-- The resources of `resource_type` on which the transaction's subject has `permission`: all, or `only_one`.
+CREATE OR REPLACE FUNCTION rolegate.solve(permission text, resource_type text, only_one text) RETURNS SETOF text
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    asker text := current_setting('rolegate.subject', true);
+    rules jsonb := rolegate.rules_for(resource_type || ' ' || permission);
+    moment timestamptz := clock_timestamp();
+    cone text[];
+    sure text[] := '{}';
+    earlier integer;
+BEGIN
+    IF rules IS NULL THEN
+        rules := (SELECT rolegate.rules_for(role.resource_type) || jsonb_build_object('name', role.name)
+                  FROM rolegate.custom_roles AS role
+                  WHERE role.name = permission AND role.resource_type = solve.resource_type LIMIT 1);
+    END IF;
+    IF rules IS NULL THEN
+        RAISE EXCEPTION 'rolegate: unknown permission % on %', quote_nullable(permission), quote_nullable(resource_type)
+            USING ERRCODE = 'invalid_parameter_value';
+    ELSIF rules ? 'error' THEN
+        RAISE EXCEPTION 'rolegate: %', rules ->> 'error' USING ERRCODE = 'feature_not_supported';
+    ELSIF asker IS NULL OR asker = '' THEN
+        RETURN;
+    ELSIF asker !~ '^[^:#]+:[^#]+$' OR substr(asker, strpos(asker, ':')) = ':*' THEN
+        RAISE EXCEPTION 'rolegate: rolegate.subject must name one subject, as type:id' USING ERRCODE = 'invalid_parameter_value';
+    END IF;
+
+    IF only_one IS NOT NULL THEN
+        -- Only what the resource points at, by sets and links, can matter to it.
+        cone := ARRAY(
+            WITH RECURSIVE reached (resource) AS (
+                SELECT only_one COLLATE "C"
+                UNION
+                SELECT split_part(r.subject, '#', 1) FROM reached, LATERAL (
+                    SELECT subject FROM rolegate.relationships
+                    WHERE relationships.resource = reached.resource AND rules ?| ARRAY['hops', 'customs']
+                        AND (strpos(subject, '#') > 0
+                            OR rules -> 'hops' @> jsonb_build_array(jsonb_build_object('relation', relation, 'suffix', '')))
+                    OFFSET 0
+                ) AS r
+            ) SELECT resource FROM reached);
+    END IF;
+
+    IF (rules -> 'negates')::boolean THEN
+        -- What is possible and what is sure narrow each other in turn. A cycle through `but not` is never sure.
+        LOOP
+            earlier := cardinality(sure);
+            sure := rolegate.derive(rules, asker, moment, cone, rolegate.derive(rules, asker, moment, cone, sure));
+            EXIT WHEN cardinality(sure) = earlier;
+        END LOOP;
+    ELSE
+        sure := rolegate.derive(rules, asker, moment, cone, '{}');
+    END IF;
+    RETURN QUERY SELECT DISTINCT substr(fact, 3) FROM unnest(sure) AS fact
+        WHERE starts_with(fact, '0 ') AND (only_one IS NULL OR substr(fact, 3) = only_one);
+END $$;
+
+CREATE OR REPLACE FUNCTION rolegate.allowed(permission text, resource text) RETURNS boolean
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN resource IS NOT NULL AND EXISTS (SELECT FROM rolegate.solve(permission, split_part(resource, ':', 1), resource));
+END $$;
+
+CREATE OR REPLACE FUNCTION rolegate.resources(permission text, resource_type text) RETURNS SETOF text
+LANGUAGE plpgsql STABLE SECURITY DEFINER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN QUERY SELECT substr(name, length(resource_type) + 2) FROM rolegate.solve(permission, resource_type, NULL) AS name;
+END $$;
+
+REVOKE ALL ON ALL FUNCTIONS IN SCHEMA rolegate FROM PUBLIC;

@@ -1,0 +1,187 @@
+//! Puts one of the application's tables under row-level security.
+//!
+//! Names are looked up in the catalogue as parameters, and quoted wherever they are written into SQL.
+
+use sha2::{Digest, Sha256};
+use sqlx::postgres::types::Oid;
+use sqlx::{AssertSqlSafe, Executor, PgConnection};
+
+use super::{check, identifier, install, is_installed, literal};
+use crate::model::{Error, InField, hint, quoted};
+use crate::store::{Session, StoreError, StoreResult, patiently};
+
+#[derive(Clone, Debug)]
+pub struct Protect {
+    /// `table` or `schema.table`, exactly as the catalogue spells it, or as SQL would.
+    pub table: String,
+    pub resource_type: String,
+    /// The column that has the resource's id.
+    pub column: String,
+    pub read: String,
+    pub write: String,
+    pub role: String,
+}
+
+#[derive(Debug)]
+pub struct Protection {
+    pub sql: String,
+    /// Ways in which the role could still get around it.
+    pub warnings: Vec<String>,
+}
+
+impl Session {
+    /// Works out the statements and, if `apply`, runs them: all or none.
+    pub async fn protect(&mut self, request: &Protect, apply: bool) -> StoreResult<Protection> {
+        let policy = self.lock_policy().await?;
+        let connection = &mut self.connection;
+        let ty = &request.resource_type;
+        policy.type_named(ty).field("--type").map_err(StoreError::Refused)?;
+        check(&policy, ty, &request.read)
+            .field("--read")
+            .and(check(&policy, ty, &request.write).field("--write"))
+            .map_err(StoreError::Refused)?;
+        let (oid, table) = find_table(connection, &request.table).await?;
+        let id = id_as_column(connection, oid, &request.column).await?;
+        let mut warnings = loopholes(connection, oid, &request.role).await?;
+
+        let (column, role) = (identifier(&request.column), identifier(&request.role));
+        // A subquery with no outer reference runs once per statement, and `= ANY` of an array can use an index.
+        let test = |permission: &str| {
+            format!(
+                "({column} = ANY (ARRAY(SELECT {id} FROM rolegate.resources({}, {}) AS id)))",
+                literal(permission),
+                literal(ty)
+            )
+        };
+        let (read, write) = (test(&request.read), test(&request.write));
+        let mut sql = format!(
+            "GRANT USAGE ON SCHEMA rolegate TO {role};\n\
+             GRANT EXECUTE ON FUNCTION rolegate.allowed(text, text), rolegate.resources(text, text) TO {role};\n\
+             ALTER TABLE {table} ENABLE ROW LEVEL SECURITY;\n\
+             ALTER TABLE {table} FORCE ROW LEVEL SECURITY;\n"
+        );
+        for (command, clauses) in [
+            ("SELECT", format!("USING {read}")),
+            ("INSERT", format!("WITH CHECK {write}")),
+            ("UPDATE", format!("USING {write}\n    WITH CHECK {write}")),
+            ("DELETE", format!("USING {write}")),
+        ] {
+            let name = identifier(&policy_name(command, &request.role));
+            sql += &format!(
+                "DROP POLICY IF EXISTS {name} ON {table};\nCREATE POLICY {name} ON {table} FOR {command} TO {role}\n    {clauses};\n"
+            );
+        }
+
+        let has_functions = is_installed(connection).await?;
+        if apply {
+            if !has_functions {
+                install(connection, &policy).await?;
+            }
+            // Rolegate's writes wait while this does, so it must not wait long for the table.
+            patiently(
+                connection.execute(sqlx::raw_sql(AssertSqlSafe(format!("SET LOCAL lock_timeout = '5s';\n{sql}")))),
+            )
+            .await?;
+        } else if !has_functions {
+            warnings.push("the functions are not installed; run `rolegate rls install` before this SQL".to_owned());
+        }
+        self.commit().await.map(|()| Protection { sql, warnings })
+    }
+}
+
+/// One for each role, so that several can share a table. Postgres cuts a name at 63 bytes.
+fn policy_name(command: &str, role: &str) -> String {
+    let name = format!("rolegate_{}_{role}", command.to_lowercase());
+    if name.len() <= 63 {
+        return name;
+    }
+    let digest: String = Sha256::digest(role).iter().take(8).map(|byte| format!("{byte:02x}")).collect();
+    format!("{}_{digest}", &name[..name.floor_char_boundary(46)])
+}
+
+fn unknown(what: &str, name: &str, known: &[String]) -> StoreError {
+    StoreError::Refused(Error::unknown(format!(
+        "unknown {what} {}{}",
+        quoted(name),
+        hint(name, known.iter().map(String::as_str))
+    )))
+}
+
+/// The table's id, and its name ready for SQL.
+async fn find_table(connection: &mut PgConnection, name: &str) -> StoreResult<(Oid, String)> {
+    let sql = "SELECT c.oid, nspname::text, relname::text, pg_table_is_visible(c.oid), quote_ident(nspname), quote_ident(relname)
+               FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace
+               WHERE relkind IN ('r', 'p') AND nspname NOT IN ('rolegate', 'pg_catalog', 'information_schema')";
+    let tables: Vec<(Oid, String, String, bool, String, String)> =
+        patiently(sqlx::query_as(sql).fetch_all(connection)).await?;
+    let is_called =
+        |schema: &str, table: &str, visible: bool| (visible && table == name) || format!("{schema}.{table}") == name;
+    let exact = tables.iter().find(|(_, schema, table, visible, ..)| is_called(schema, table, *visible));
+    let found = exact.or_else(|| tables.iter().find(|(.., visible, schema, table)| is_called(schema, table, *visible)));
+    found.map(|(oid, schema, table, ..)| (*oid, format!("{}.{}", identifier(schema), identifier(table)))).ok_or_else(
+        || {
+            let shown = tables.iter().map(
+                |(_, schema, table, visible, ..)| if *visible { table.clone() } else { format!("{schema}.{table}") },
+            );
+            unknown("table", name, &shown.collect::<Vec<_>>())
+        },
+    )
+}
+
+/// SQL that turns the text `id` into the column's type. An id that is not how Postgres would print such a
+/// value becomes NULL: it matches no row, and raises no error.
+async fn id_as_column(connection: &mut PgConnection, table: Oid, column: &str) -> StoreResult<&'static str> {
+    let sql = "SELECT attname::text, format_type(coalesce(nullif(typbasetype, 0), atttypid), NULL), coalesce(collisdeterministic, true)
+               FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid LEFT JOIN pg_collation ON pg_collation.oid = attcollation
+               WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped";
+    let columns: Vec<(String, String, bool)> = patiently(sqlx::query_as(sql).bind(table).fetch_all(connection)).await?;
+    let Some((_, ty, is_exact)) = columns.iter().find(|(name, ..)| name == column) else {
+        return Err(unknown("column", column, &columns.into_iter().map(|(name, ..)| name).collect::<Vec<_>>()));
+    };
+    match ty.as_str() {
+        "text" | "character varying" if *is_exact => Ok("id"),
+        "uuid" => Ok("CASE WHEN id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' THEN id::uuid END"),
+        "smallint" | "integer" | "bigint" => Ok("CASE WHEN id ~ '^(0|-?[1-9][0-9]{0,18})$' THEN \
+             CASE WHEN id::numeric BETWEEN -9223372036854775808 AND 9223372036854775807 THEN id::bigint END END"),
+        _ => Err(StoreError::Refused(Error::invalid(format!(
+            "the column {} is {ty}{}; it must be text that compares exactly, a uuid or an integer",
+            quoted(column),
+            if *is_exact { "" } else { " with a nondeterministic collation" },
+        )))),
+    }
+}
+
+async fn loopholes(connection: &mut PgConnection, table: Oid, role: &str) -> StoreResult<Vec<String>> {
+    let sql = r"SELECT rolsuper OR rolbypassrls, pg_has_role(r.oid, relowner, 'MEMBER'), has_table_privilege(r.oid, c.oid, 'TRUNCATE'),
+                    has_table_privilege(r.oid, 'rolegate.relationships', 'SELECT, INSERT, UPDATE, DELETE'),
+                    EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polpermissive AND polname NOT LIKE 'rolegate\_%'
+                            AND EXISTS (SELECT FROM unnest(polroles) AS who WHERE who = 0 OR pg_has_role(r.oid, who, 'USAGE'))),
+                    EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid AND has_table_privilege(r.oid, inhrelid, 'SELECT, INSERT, UPDATE, DELETE'))
+                FROM pg_roles AS r, pg_class AS c WHERE rolname::text = $1 AND c.oid = $2";
+    let found: Option<(bool, bool, bool, bool, bool, bool)> =
+        patiently(sqlx::query_as(sql).bind(role).bind(table).fetch_optional(&mut *connection)).await?;
+    let Some((bypasses, owns, truncates, sees_store, has_others, sees_parts)) = found else {
+        let roles = sqlx::query_scalar(r"SELECT rolname::text FROM pg_roles WHERE rolname NOT LIKE 'pg\_%'")
+            .fetch_all(connection);
+        return Err(unknown("database role", role, &patiently(roles).await?));
+    };
+    let findings = [
+        (
+            bypasses,
+            "is a superuser or has BYPASSRLS, so it will bypass row-level security; connect the application as another role",
+        ),
+        (owns && !bypasses, "owns the table, so it could turn row-level security off"),
+        (truncates && !owns, "may TRUNCATE the table, which row-level security does not guard"),
+        (sees_store && !bypasses, "has privileges on Rolegate's own tables; revoke them"),
+        (has_others, "is also let in by the table's other permissive policies"),
+        (
+            sees_parts && !bypasses,
+            "can reach the table's partitions directly; protect each, or revoke its privileges on them",
+        ),
+    ];
+    Ok(findings
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, finding)| format!("the role {} {finding}", quoted(role)))
+        .collect())
+}

@@ -1,0 +1,60 @@
+//! Creates or upgrades the schema, and gives a new store its first policy.
+
+use sqlx::Connection;
+use sqlx::migrate::MigrateError;
+
+use super::{Batch, Session, StoreError, StoreResult, commit, patiently};
+use crate::model::{PolicySource, Revision, Time};
+
+/// "rolegate" in ASCII. The lock is held for a transaction, which PgBouncer's pooling allows.
+const MIGRATION_LOCK: i64 = 0x726f_6c65_6761_7465;
+
+impl Session {
+    /// Safe to run from several replicas at once: they take turns, and all of it commits or none.
+    pub async fn migrate(&mut self, first_policy: Option<&PolicySource>) -> StoreResult<()> {
+        let mut transaction = patiently(self.connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED")).await?;
+        patiently(sqlx::query("SELECT pg_advisory_xact_lock($1)").bind(MIGRATION_LOCK).execute(&mut *transaction))
+            .await?;
+        let facts = "SELECT to_regnamespace('rolegate') IS NOT NULL, current_setting('server_encoding'),
+                            current_setting('synchronous_commit') = 'off' OR current_setting('fsync') = 'off'";
+        let (has_schema, encoding, is_lossy): (bool, String, bool) =
+            patiently(sqlx::query_as(facts).fetch_one(&mut *transaction)).await?;
+        if !["UTF8", "SQL_ASCII"].contains(&encoding.as_str()) {
+            return Err(StoreError::Unusable(format!("the database's encoding is {encoding}; create one with UTF8")));
+        }
+        if is_lossy {
+            tracing::warn!(
+                "Postgres runs with synchronous_commit or fsync off, so a crash can lose acknowledged writes"
+            );
+        }
+
+        let mut migrator = sqlx::migrate!();
+        migrator.set_locking(false).dangerous_set_table_name("rolegate.migrations");
+        // Asking to create a schema that exists would need a privilege that its owner may lack.
+        if !has_schema {
+            migrator.create_schema("rolegate");
+        }
+        migrator.run_direct(None, &mut *transaction, false).await.map_err(explain)?;
+
+        let empty = Revision { number: 0, id: rand::random() };
+        let create_head =
+            sqlx::query("INSERT INTO rolegate.head VALUES (true, 0, $1, 0) ON CONFLICT DO NOTHING").bind(empty.id);
+        if let Some(source) = first_policy
+            && patiently(create_head.execute(&mut *transaction)).await?.rows_affected() == 1
+        {
+            commit::write(&mut transaction, &self.origin, &Batch::first(empty, source, Time::now())).await?;
+        }
+        patiently(transaction.commit()).await
+    }
+}
+
+fn explain(error: MigrateError) -> StoreError {
+    match error {
+        MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
+        MigrateError::VersionMissing(version) => StoreError::Unusable(format!(
+            "the database has schema version {version}, which is newer than Rolegate {} knows; run a newer Rolegate",
+            env!("CARGO_PKG_VERSION")
+        )),
+        other => StoreError::Unusable(format!("the schema cannot be upgraded: {other}")),
+    }
+}
