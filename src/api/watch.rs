@@ -7,6 +7,7 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::BoxStream;
 use prost::Message;
+use tokio::sync::mpsc::error::SendTimeoutError;
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
@@ -119,7 +120,10 @@ impl Feed {
             }
             let incomplete = next.is_some();
             let message = v1::WatchResponse { changes: part, revision: revision.to_string(), incomplete, snapshot };
-            self.sender.send_timeout(message, PATIENCE).await.map_err(|_| {
+            self.sender.send_timeout(message, PATIENCE).await.map_err(|failure| {
+                if matches!(failure, SendTimeoutError::Timeout(_)) {
+                    tracing::warn!("a watcher read nothing for {PATIENCE:?}, and was disconnected");
+                }
                 Error::new(
                     Reason::Overloaded,
                     format!("nothing was read for {PATIENCE:?}; resume from the last complete revision"),

@@ -8,12 +8,13 @@ use std::sync::Arc;
 const FAN: usize = 64;
 
 type Branch<T> = Arc<[T; FAN]>;
+type Trunk<T, const N: usize> = Branch<Branch<Arc<[T; N]>>>;
 
 /// Every index holds a value: the default, until it is written. `N` values make one chunk.
 #[derive(Clone, Debug)]
 pub struct CowArray<T, const N: usize> {
-    root: Arc<Vec<Branch<Branch<Arc<[T; N]>>>>>,
-    blank: Branch<Branch<Arc<[T; N]>>>,
+    root: Arc<Vec<Trunk<T, N>>>,
+    blank: Trunk<T, N>,
 }
 
 impl<T: Clone + Default, const N: usize> Default for CowArray<T, N> {

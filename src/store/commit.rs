@@ -77,7 +77,7 @@ impl Session {
         loop {
             match tokio::time::timeout(std::time::Duration::from_secs(2), &mut work).await {
                 Ok(done) => return Ok(done),
-                Err(_) => drop(patiently(self.connection.execute(sqlx::raw_sql("SELECT 1"))).await?),
+                Err(_) => patiently(self.connection.execute(sqlx::raw_sql("SELECT 1"))).await.map(drop)?,
             }
         }
     }

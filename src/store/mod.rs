@@ -94,7 +94,7 @@ impl Store {
                     Some(_) => on_commit(),
                     None => return Ok(()),
                 },
-                Err(_) => drop(within(PROMPT, sqlx::raw_sql("SELECT 1").execute(&mut listener)).await?),
+                Err(_) => within(PROMPT, sqlx::raw_sql("SELECT 1").execute(&mut listener)).await.map(drop)?,
             }
         }
     }

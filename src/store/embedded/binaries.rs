@@ -38,9 +38,11 @@ fn subfolders(parent: &Path, prefix: &'static str) -> impl Iterator<Item = PathB
 }
 
 fn best(folders: impl Iterator<Item = PathBuf>, needed: Option<u32>) -> Option<PathBuf> {
-    let versions = folders
-        .filter(|folder| folder.is_absolute() && folder.join("initdb").is_file())
-        .filter_map(|folder| Some((major_version(&folder)?, folder)));
+    let versions = folders.filter(|folder| folder.is_absolute()).filter_map(|folder| {
+        // A folder on `PATH` may have links to only some of the programs.
+        let folder = folder.join("initdb").canonicalize().ok()?.parent()?.to_owned();
+        Some((major_version(&folder)?, folder))
+    });
     versions
         .filter(|(version, _)| needed.map_or(*version >= OLDEST, |needed| *version == needed))
         .max()

@@ -194,4 +194,5 @@ BEGIN
     RETURN QUERY SELECT substr(name, length(resource_type) + 2) FROM rolegate.solve(permission, resource_type, NULL) AS name;
 END $$;
 
-REVOKE ALL ON ALL FUNCTIONS IN SCHEMA rolegate FROM PUBLIC;
+REVOKE ALL ON FUNCTION rolegate.rules_for, rolegate.scope_of, rolegate.derive, rolegate.custom_facts, rolegate.solve,
+    rolegate.allowed, rolegate.resources FROM PUBLIC;

@@ -1,0 +1,128 @@
+//! The evaluator alone, in process, from strings to answer.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
+use rolegate::eval::{Evaluator, PageRequest};
+use rolegate::graph::Graph;
+use rolegate::model::{Context, ObjectRef, SubjectRef, Time};
+use rolegate::policy::builtin;
+
+use crate::data::{self, DOCUMENTS, MILLION, Organization, Query};
+use crate::report::{RUNS, Report, Target, medians};
+
+/// Nanoseconds for each item, all of which must pass `is_right`.
+pub fn time<T>(items: &[T], is_right: impl Fn(&T) -> bool) -> f64 {
+    let start = Instant::now();
+    assert!(items.iter().all(|item| is_right(black_box(item))), "a wrong answer");
+    start.elapsed().as_secs_f64() * 1e9 / items.len() as f64
+}
+
+pub fn eval<'a>(graph: &'a Graph, context: &'a Context) -> Evaluator<'a> {
+    Evaluator { graph, now: Time::from_micros(0), context }
+}
+
+pub fn check(graph: &Graph, permission: &str, query: &Query) -> bool {
+    let (subject, resource) = (SubjectRef::parse(&query.subject).unwrap(), ObjectRef::parse(&query.resource).unwrap());
+    eval(graph, &Context::new()).check(subject, permission, resource).unwrap() == query.allowed
+}
+
+pub fn run(report: &mut Report) {
+    let scales = [MILLION, 10 * MILLION]
+        .map(|size| (data::graph(data::POLICY, data::rows(size)), data::queries(size, 1_000_000)));
+    let checks = |(graph, queries): &(Graph, Vec<Query>)| time(queries, |query| check(graph, "view", query));
+    against_cedar(report, &scales[0].1, || checks(&scales[0]));
+    let [small, large] = medians(&[(); RUNS].map(|()| scales.each_ref().map(checks)));
+    report.ratio("The evaluator at 10M relationships, against 1M", "ns", large, small, Some(Target::AtMost(1.7)));
+
+    // The same users and the same answers at both scales, asked after the checks have emptied the caches.
+    let listings: Vec<(String, Vec<String>)> =
+        (0..MILLION * 10).map(|n| listing(&Organization::new(n * 7 % MILLION), 2 + n / MILLION)).collect();
+    let page = PageRequest { after: None, size: 1000 };
+    let lists = |scale: &(Graph, Vec<Query>)| {
+        checks(scale);
+        time(&listings, |(user, wanted)| {
+            eval(&scale.0, &Context::new())
+                .resources(SubjectRef::parse(user).unwrap(), "view", "document", &page)
+                .unwrap()
+                .entries
+                == *wanted
+        })
+    };
+    let [small, large] = medians(&[(); RUNS].map(|()| scales.each_ref().map(lists)));
+    report.ratio(
+        "First page of `ListResources` at 10M, against 1M",
+        "µs",
+        large / 1e3,
+        small / 1e3,
+        Some(Target::AtMost(1.7)),
+    );
+    drop(scales);
+    permissions(report);
+}
+
+fn listing(organization: &Organization, user: usize) -> (String, Vec<String>) {
+    let visible = (0..DOCUMENTS).filter(|document| organization.allows(user, *document));
+    (organization.name("user", user), visible.map(|document| organization.name("document", document)).collect())
+}
+
+#[cfg(feature = "cedar")]
+fn against_cedar(report: &mut Report, queries: &[Query], ours: impl Fn() -> f64) {
+    let cedar = crate::cedar::checker(data::rows(MILLION));
+    let [ours, theirs] = medians(&[(); RUNS].map(|()| [ours(), time(queries, |query| cedar(query) == query.allowed)]));
+    report.ratio(
+        "The evaluator at 1M, against Cedar",
+        "checks/s",
+        1e9 / ours,
+        1e9 / theirs,
+        Some(Target::AtLeast(5.0)),
+    );
+}
+
+#[cfg(not(feature = "cedar"))]
+fn against_cedar(report: &mut Report, _: &[Query], _: impl Fn() -> f64) {
+    report.skipped("The evaluator at 1M, against Cedar", "the feature `cedar` is off");
+}
+
+/// On the built-in `workspaces`: 2,000 tenants of 50 guests, each of whom has a role on each of 9 workspaces.
+fn permissions(report: &mut Report) {
+    const ROLES: [(&str, usize); 4] = [("owner", 23), ("contributor", 19), ("viewer", 6), ("case_guest", 1)];
+    let role = |user: usize, workspace: usize| ROLES[(user + workspace) % 4];
+    let rows = (0..MILLION).flat_map(|tenant| {
+        let row = move |resource: String, role: &str, user: usize| {
+            [resource, role.to_owned(), format!("user:{tenant}-{user}")]
+        };
+        let workspace = move |index: usize| format!("workspace:{tenant}-{index}");
+        let guests =
+            (0..=50).map(move |user| row(format!("tenant:{tenant}"), if user == 50 { "admin" } else { "guest" }, user));
+        let parents = (0..9).map(move |index| [workspace(index), "parent".to_owned(), format!("tenant:{tenant}")]);
+        guests.chain(parents).chain((0..450).map(move |n| row(workspace(n / 50), role(n % 50, n / 50).0, n % 50)))
+    });
+    let (graph, rng) =
+        (data::graph(&builtin::source("workspaces").unwrap().text, rows), &mut SmallRng::seed_from_u64(2));
+    let query = |_| {
+        let (tenant, user, workspace) = (rng.random_range(0..MILLION), rng.random_range(0..50), rng.random_range(0..9));
+        let count = role(user, workspace).1;
+        (
+            Query {
+                subject: format!("user:{tenant}-{user}"),
+                resource: format!("workspace:{tenant}-{workspace}"),
+                allowed: count >= 19,
+            },
+            count,
+        )
+    };
+    let queries: Vec<(Query, usize)> = (0..1_000_000).map(query).collect();
+    let list = |(query, count): &(Query, usize)| {
+        let (subject, resource) =
+            (SubjectRef::parse(&query.subject).unwrap(), ObjectRef::parse(&query.resource).unwrap());
+        eval(&graph, &Context::new()).access(subject, resource).unwrap().permissions.len() == *count
+    };
+    let [all, one] = medians(
+        &[(); RUNS]
+            .map(|()| [time(&queries, list), time(&queries, |(query, _)| check(&graph, "workflow:edit", query))]),
+    );
+    report.ratio("`ListPermissions` of 24 in process, against one `Check`", "ns", all, one, Some(Target::AtMost(2.0)));
+}

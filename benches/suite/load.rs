@@ -1,0 +1,122 @@
+//! A gRPC load generator on bare HTTP/2, light enough to keep a server busy from one core. Unlike the
+//! general tools, it sends a different request each time and checks each reply.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use bytes::{BufMut, Bytes};
+use h2::client::SendRequest;
+use tokio::task::JoinSet;
+
+use crate::rig::{Server, TOKEN};
+
+const CONNECTIONS: usize = 4;
+const IN_FLIGHT: usize = 64;
+
+type Verify = Box<dyn Fn(usize, &[u8]) -> bool + Send + Sync>;
+
+/// Requests for one RPC, and a test of the reply to each.
+pub struct Script {
+    path: http::Uri,
+    frames: Vec<Bytes>,
+    verify: Verify,
+    next: AtomicUsize,
+}
+
+impl Script {
+    pub fn new<M: prost::Message>(
+        path: &str,
+        requests: impl Iterator<Item = M>,
+        verify: impl Fn(usize, &[u8]) -> bool + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        let frame = |request: M| {
+            let mut frame = vec![0];
+            frame.put_u32(request.encoded_len().try_into().unwrap());
+            request.encode(&mut frame).unwrap();
+            Bytes::from(frame)
+        };
+        let path = format!("http://localhost{path}").parse().unwrap();
+        Arc::new(Self { path, frames: requests.map(frame).collect(), verify: Box::new(verify), next: 0.into() })
+    }
+
+    async fn call(&self, connection: SendRequest<Bytes>) {
+        static AUTHORIZATION: std::sync::LazyLock<http::HeaderValue> =
+            std::sync::LazyLock::new(|| format!("Bearer {TOKEN}").parse().unwrap());
+        let index = self.next.fetch_add(1, Relaxed) % self.frames.len();
+        let request = http::Request::post(self.path.clone())
+            .header(http::header::CONTENT_TYPE, http::HeaderValue::from_static("application/grpc"))
+            .header(http::header::TE, http::HeaderValue::from_static("trailers"))
+            .header(http::header::AUTHORIZATION, AUTHORIZATION.clone());
+        let (response, mut upload) =
+            connection.ready().await.unwrap().send_request(request.body(()).unwrap(), false).unwrap();
+        upload.send_data(self.frames[index].clone(), true).unwrap();
+        let (head, mut body) = response.await.unwrap().into_parts();
+        let mut reply = Vec::new();
+        while let Some(data) = body.data().await.transpose().unwrap() {
+            body.flow_control().release_capacity(data.len()).unwrap();
+            reply.extend_from_slice(&data);
+        }
+        let trailers = body.trailers().await.unwrap().unwrap_or(head.headers);
+        assert!(
+            trailers["grpc-status"] == "0" && (self.verify)(index, &reply[5..]),
+            "a wrong answer to request {index}: {trailers:?}"
+        );
+    }
+}
+
+async fn connect(server: &Server) -> Vec<SendRequest<Bytes>> {
+    let mut connections = Vec::new();
+    for _ in 0..CONNECTIONS {
+        let stream = tokio::net::TcpStream::connect(&server.address).await.unwrap();
+        stream.set_nodelay(true).unwrap();
+        let (sender, connection) =
+            h2::client::Builder::new().initial_connection_window_size(1 << 24).handshake(stream).await.unwrap();
+        tokio::spawn(connection);
+        connections.push(sender);
+    }
+    connections
+}
+
+/// Keeps `in_flight` calls going for `length`, and returns how many were made.
+pub async fn closed_loop(server: &Server, script: &Arc<Script>, in_flight: usize, length: Duration) -> f64 {
+    let (connections, end, mut callers) = (connect(server).await, Instant::now() + length, JoinSet::new());
+    for connection in connections.iter().cycle().take(in_flight).cloned() {
+        let script = script.clone();
+        callers.spawn(async move {
+            let mut calls = 0.0;
+            while Instant::now() < end {
+                script.call(connection.clone()).await;
+                calls += 1.0;
+            }
+            calls
+        });
+    }
+    callers.join_all().await.into_iter().sum()
+}
+
+/// Calls for each second of the server's CPU time.
+pub async fn efficiency(server: &Server, script: &Arc<Script>) -> f64 {
+    let before = server.cpu_time();
+    closed_loop(server, script, IN_FLIGHT, Duration::from_secs(2)).await / (server.cpu_time() - before).as_secs_f64()
+}
+
+/// Starts calls on a fixed schedule, whatever the server does. Returns each one's microseconds from when it was due.
+pub async fn open_loop(server: &Server, script: &Arc<Script>, per_second: f64, length: Duration) -> Vec<f64> {
+    let (connections, start, mut calls) = (connect(server).await, Instant::now(), JoinSet::new());
+    let mut latencies = Vec::with_capacity((per_second * length.as_secs_f64()) as usize);
+    for (number, connection) in connections.iter().cycle().take(latencies.capacity()).enumerate() {
+        let (due, script, connection) =
+            (start + Duration::from_secs_f64(number as f64 / per_second), script.clone(), connection.clone());
+        // Timers are too coarse for this, so it spins.
+        while Instant::now() < due {
+            tokio::task::yield_now().await;
+        }
+        calls.spawn(async move {
+            script.call(connection).await;
+            due.elapsed().as_secs_f64() * 1e6
+        });
+        latencies.extend(std::iter::from_fn(|| calls.try_join_next()).map(Result::unwrap));
+    }
+    [latencies, calls.join_all().await].concat()
+}

@@ -1,0 +1,56 @@
+//! The benchmark: each figure beside its baseline from the same run. `docs/performance.md` has the method.
+//!
+//!     scripts/bench [SECTION...]
+//!
+//! Every answer that is timed is also verified, and all load goes to loopback. It needs Linux and two cores.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a wrong answer must stop the run")]
+
+#[cfg(feature = "cedar")]
+mod cedar;
+mod cerbos;
+mod data;
+mod evaluator;
+mod load;
+mod report;
+mod rig;
+mod rls;
+mod rpc;
+mod scale;
+mod shapes;
+mod writes;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const SECTIONS: [&str; 8] = ["rpc", "latency", "evaluator", "shapes", "scale", "writes", "propagation", "rls"];
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [mode, address] = &arguments[..]
+        && mode == rpc::EMPTY_SERVER
+    {
+        return rpc::serve_nothing(address);
+    }
+    let mut sections: Vec<&str> =
+        arguments.iter().map(String::as_str).filter(|argument| !argument.starts_with("--")).collect();
+    if sections.is_empty() {
+        sections = SECTIONS.to_vec();
+    }
+    let mut report = report::Report::start();
+    for section in sections {
+        match section {
+            "rpc" => rpc::throughput(&mut report).await,
+            "latency" => rpc::latency(&mut report).await,
+            "evaluator" => evaluator::run(&mut report),
+            "shapes" => shapes::run(&mut report),
+            "scale" => scale::run(&mut report).await,
+            "writes" => writes::throughput(&mut report).await,
+            "propagation" => writes::propagation(&mut report).await,
+            "rls" => rls::run(&mut report).await,
+            unknown => panic!("there is no section {unknown:?}; there are {SECTIONS:?}"),
+        }
+    }
+    report.finish(std::env::var_os("CHART"));
+}

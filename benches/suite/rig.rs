@@ -1,0 +1,161 @@
+//! The processes under measurement: Postgres, and servers run as in production.
+
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
+use nix::unistd::Pid;
+use rolegate::api::client::{Authorized, Target};
+use rolegate::model::PolicySource;
+use rolegate::store::Store;
+use rolegate::store::embedded::Embedded;
+use sqlx::{ConnectOptions, PgConnection};
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::health_client::HealthClient;
+
+use crate::data::Row;
+
+pub const TOKEN: &str = "6f3a1c0d9b8e4f27a5c3d1e0b9f8a7c6";
+
+pub struct Database {
+    pub cluster: Embedded,
+    pub folder: tempfile::TempDir,
+}
+
+impl Database {
+    /// A store under `policy`, with `rows` copied straight into its table.
+    pub async fn seeded(policy: &str, rows: impl Iterator<Item = Row>) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut cluster = Embedded::open(&folder.path().join("postgres")).await.unwrap();
+        cluster.start().await.unwrap();
+        let mut session = Store::new(cluster.options()).session().await.unwrap();
+        session.migrate(Some(&PolicySource::new("benchmark", policy))).await.unwrap();
+        let (database, mut rows) = (Self { cluster, folder }, rows.peekable());
+        let mut connection = database.connect("rolegate").await;
+        let mut copy = connection
+            .copy_in_raw("COPY rolegate.relationships (resource, relation, subject) FROM STDIN")
+            .await
+            .unwrap();
+        while rows.peek().is_some() {
+            copy.send(rows.by_ref().take(20_000).map(|row| row.join("\t") + "\n").collect::<String>().into_bytes())
+                .await
+                .unwrap();
+        }
+        copy.finish().await.unwrap();
+        for upkeep in ["VACUUM ANALYZE", "CHECKPOINT"] {
+            sqlx::raw_sql(upkeep).execute(&mut connection).await.unwrap();
+        }
+        database
+    }
+
+    pub fn url(&self) -> String {
+        format!("postgres:///postgres?user=rolegate&host={}", self.cluster.home().display())
+    }
+
+    pub async fn connect(&self, role: &str) -> PgConnection {
+        self.cluster.options().username(role).options([("search_path", "public")]).connect().await.unwrap()
+    }
+
+    pub fn tool(&self, name: &str) -> Command {
+        Command::new(self.cluster.binaries().join(name))
+    }
+
+    pub async fn stop(mut self) {
+        self.cluster.stop().await;
+    }
+}
+
+/// Keeps this thread on the second core until dropped. Servers that are pinned get the first.
+pub struct LoadCore(CpuSet);
+
+impl LoadCore {
+    pub fn take() -> Self {
+        let (before, mut only) = (sched_getaffinity(Pid::from_raw(0)).unwrap(), CpuSet::new());
+        only.set(1).unwrap();
+        sched_setaffinity(Pid::from_raw(0), &only).unwrap();
+        Self(before)
+    }
+}
+
+impl Drop for LoadCore {
+    fn drop(&mut self) {
+        sched_setaffinity(Pid::from_raw(0), &self.0).unwrap();
+    }
+}
+
+pub fn free_address() -> String {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string()
+}
+
+pub struct Server {
+    child: Child,
+    pub address: String,
+}
+
+impl Server {
+    /// Runs `program` with `args`, in which `{}` stands for its address, and waits until it takes connections.
+    pub async fn spawn(program: impl AsRef<Path>, args: &[&str], pinned: bool) -> Self {
+        let (address, mut command) = (free_address(), Command::new(if pinned { "taskset" } else { "env" }));
+        command
+            .args(pinned.then_some(["-c", "0"]).into_iter().flatten())
+            .arg(program.as_ref())
+            .args(args.iter().map(|arg| arg.replace("{}", &address)));
+        let mut server = Self { child: command.stdout(Stdio::null()).spawn().unwrap(), address };
+        while tokio::net::TcpStream::connect(&server.address).await.is_err() {
+            server.pause().await;
+        }
+        server
+    }
+
+    async fn pause(&mut self) {
+        assert!(self.child.try_wait().unwrap().is_none(), "a server exited");
+        tokio::time::sleep(Duration::from_millis(5)).await;
+    }
+
+    /// With token authentication, metrics and denial tracking on. `source` says where its relationships come from.
+    pub async fn rolegate(source: &[&str], pinned: bool) -> Self {
+        let (tokens, ops) = (format!("benchmark:admin:{TOKEN}"), free_address());
+        let args =
+            [&["serve", "--listen", "{}", "--ops-listen", &ops, "--tokens", &tokens, "--log-level", "error"], source]
+                .concat();
+        let mut server = Self::spawn(env!("CARGO_BIN_EXE_rolegate"), &args, pinned).await;
+        let (mut health, deadline) = (HealthClient::new(server.channel()), Instant::now() + Duration::from_mins(10));
+        while !health
+            .check(HealthCheckRequest::default())
+            .await
+            .is_ok_and(|reply| reply.get_ref().status() == ServingStatus::Serving)
+        {
+            assert!(Instant::now() < deadline, "a server never became ready");
+            server.pause().await;
+        }
+        server
+    }
+
+    pub fn channel(&self) -> Authorized {
+        let target = Target { url: self.address.clone(), token: Some(TOKEN.into()), ..Target::default() };
+        target.authorize(target.endpoint().unwrap().connect_lazy()).unwrap()
+    }
+
+    /// Of all its threads, in user and kernel mode.
+    pub fn cpu_time(&self) -> Duration {
+        nix::time::clock_getcpuclockid(Pid::from_raw(self.child.id().cast_signed())).unwrap().now().unwrap().into()
+    }
+
+    pub fn resident_bytes(&self) -> f64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok())
+            .unwrap()
+            * 1024.0
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}

@@ -1,0 +1,235 @@
+//! `Check` over gRPC, against a tonic handler that does nothing.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use futures_util::future::BoxFuture;
+use prost::Message;
+use rolegate::v1::access_service_client::AccessServiceClient;
+use rolegate::v1::admin_service_client::AdminServiceClient;
+use rolegate::v1::batch_check_result::Result::Allowed;
+use rolegate::v1::decision_service_client::DecisionServiceClient;
+use rolegate::v1::{self, CheckRequest, CheckResponse};
+use tonic::body::Body;
+
+use crate::data::{self, MILLION, Organization, Query};
+use crate::load::{Script, efficiency, open_loop};
+use crate::report::{RUNS, Report, Target, median, medians, percentile};
+use crate::rig::{Database, LoadCore, Server};
+use crate::{cerbos, writes};
+
+/// The argument that makes this program the baseline server.
+pub const EMPTY_SERVER: &str = "empty-server";
+const CHECK: &str = "/rolegate.v1.DecisionService/Check";
+const QUERIES: usize = 1_000_000;
+
+/// What tonic generates for a service with one method, whose handler returns at once.
+#[derive(Clone)]
+struct Empty;
+
+impl tonic::server::NamedService for Empty {
+    const NAME: &str = "rolegate.v1.DecisionService";
+}
+
+impl tower::Service<http::Request<Body>> for Empty {
+    type Response = http::Response<Body>;
+    type Error = Infallible;
+    type Future = BoxFuture<'static, Result<Self::Response, Infallible>>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: http::Request<Body>) -> Self::Future {
+        let answer = async |_: tonic::Request<CheckRequest>| {
+            Ok(tonic::Response::new(CheckResponse { allowed: Some(true), ..Default::default() }))
+        };
+        Box::pin(async move {
+            Ok(tonic::server::Grpc::new(tonic_prost::ProstCodec::default())
+                .unary(tower::service_fn(answer), request)
+                .await)
+        })
+    }
+}
+
+pub fn serve_nothing(address: &str) {
+    let server = tonic::transport::Server::builder().add_service(Empty).serve(address.parse().unwrap());
+    std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(server).unwrap()).join().unwrap();
+}
+
+struct Bench {
+    rolegate: Server,
+    empty: Server,
+    queries: Arc<Vec<Query>>,
+    checks: Arc<Script>,
+    nothings: Arc<Script>,
+}
+
+impl Bench {
+    async fn start(database: &Database) -> Self {
+        let rolegate = Server::rolegate(&["--database-url", &database.url()], true).await;
+        let empty = Server::spawn(std::env::current_exe().unwrap(), &[EMPTY_SERVER, "{}"], true).await;
+        let queries = Arc::new(data::queries(MILLION, QUERIES));
+        let request = |query: &Query| CheckRequest {
+            subject: query.subject.clone(),
+            permission: "view".into(),
+            resource: query.resource.clone(),
+            ..Default::default()
+        };
+        let (known, allowed) = (queries.clone(), |reply: &[u8]| CheckResponse::decode(reply).unwrap().allowed);
+        let checks = Script::new(CHECK, queries.iter().map(request), move |index, reply| {
+            allowed(reply) == Some(known[index].allowed)
+        });
+        let nothings = Script::new(CHECK, queries.iter().map(request), move |_, reply| allowed(reply) == Some(true));
+        let bench = Self { rolegate, empty, queries, checks, nothings };
+        // Warms both up, and spends the burst of denials that the audit log takes in full.
+        efficiency(&bench.rolegate, &bench.checks).await;
+        efficiency(&bench.empty, &bench.nothings).await;
+        bench
+    }
+
+    fn batches(&self) -> Arc<Script> {
+        let item = |query: &Query| v1::BatchCheckItem {
+            subject: query.subject.clone(),
+            permission: "view".into(),
+            resource: query.resource.clone(),
+            context: None,
+        };
+        let requests = self
+            .queries
+            .chunks(100)
+            .map(|batch| v1::BatchCheckRequest { checks: batch.iter().map(item).collect(), ..Default::default() });
+        let known = self.queries.clone();
+        Script::new("/rolegate.v1.DecisionService/BatchCheck", requests, move |index, reply| {
+            let results =
+                v1::BatchCheckResponse::decode(reply).unwrap().results.into_iter().map(|result| result.result);
+            results.eq(known[index * 100..][..100].iter().map(|query| Some(Allowed(query.allowed))))
+        })
+    }
+}
+
+pub async fn throughput(report: &mut Report) {
+    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let core = LoadCore::take();
+    let bench = Bench::start(&database).await;
+    let (batches, cerbos, mut runs) =
+        (bench.batches(), cerbos::start(database.folder.path(), &bench.queries[..100_000]).await, Vec::new());
+    for _ in 0..RUNS {
+        runs.push([
+            efficiency(&bench.rolegate, &bench.checks).await,
+            efficiency(&bench.empty, &bench.nothings).await,
+            efficiency(&bench.rolegate, &batches).await * 100.0,
+            if let Some((server, script)) = &cerbos { efficiency(server, script).await } else { f64::NAN },
+        ]);
+    }
+    let [check, empty, batch, other] = medians(&runs);
+    report.ratio(
+        "`Check` over gRPC, against an empty tonic handler",
+        "/CPU-s",
+        check,
+        empty,
+        Some(Target::AtLeast(0.8)),
+    );
+    match cerbos {
+        Some(_) => {
+            report.ratio("`Check` over gRPC, against Cerbos", "/CPU-s", check, other, Some(Target::AtLeast(10.0)))
+        }
+        None => report.skipped("`Check` over gRPC, against Cerbos", "`cerbos` is not on `PATH`"),
+    }
+    report.ratio(
+        "Checks in a `BatchCheck` of 100, against single ones",
+        "/CPU-s",
+        batch,
+        check,
+        Some(Target::AtLeast(8.0)),
+    );
+    drop((bench, core));
+    database.stop().await;
+}
+
+/// Writes 200 times a second and lists 100,000 documents, page after page, until dropped.
+async fn disturb(server: &Server) {
+    let (access, mut decisions) =
+        (AccessServiceClient::new(server.channel()), DecisionServiceClient::new(server.channel()));
+    let write = async {
+        let (mut ticks, mut calls) = (tokio::time::interval(Duration::from_millis(5)), tokio::task::JoinSet::new());
+        for _ in 0..1_000_000 {
+            ticks.tick().await;
+            let mut access = access.clone();
+            calls.spawn(
+                async move { access.assign_role(writes::newcomer(rand::random::<u32>() as usize)).await.unwrap() },
+            );
+            std::iter::from_fn(|| calls.try_join_next()).for_each(|call| drop(call.unwrap()));
+        }
+    };
+    let list = async {
+        let mut request = v1::ListResourcesRequest {
+            subject: "user:everywhere".into(),
+            permission: "view".into(),
+            resource_type: "document".into(),
+            ..Default::default()
+        };
+        for _ in 0..1_000_000 {
+            let page = decisions.list_resources(request.clone()).await.unwrap().into_inner();
+            assert_eq!(page.resources.len(), 1000);
+            request.page_token = page.next_page_token;
+        }
+    };
+    tokio::join!(write, list);
+}
+
+pub async fn latency(report: &mut Report) {
+    const LENGTH: Duration = Duration::from_secs(3);
+    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let core = LoadCore::take();
+    let bench = Bench::start(&database).await;
+    let admin = |number| v1::Relationship {
+        resource: Organization::new(number).name("organization", 0),
+        relation: "admin".into(),
+        subject: "user:everywhere".into(),
+        ..Default::default()
+    };
+    let request = v1::WriteRelationshipsRequest {
+        writes: (0..100_000 / data::DOCUMENTS).map(admin).collect(),
+        ..Default::default()
+    };
+    AdminServiceClient::new(bench.rolegate.channel()).write_relationships(request).await.unwrap();
+    let rate = median([
+        efficiency(&bench.rolegate, &bench.checks).await,
+        efficiency(&bench.rolegate, &bench.checks).await,
+        efficiency(&bench.rolegate, &bench.checks).await,
+    ]) / 2.0;
+
+    let quiet =
+        async |server: &Server, script: &Arc<Script>| percentile(open_loop(server, script, rate, LENGTH).await, 0.99);
+    let disturbed = async |server: &Server, script: &Arc<Script>| {
+        tokio::select! {
+            p99 = quiet(server, script) => p99,
+            () = disturb(&bench.rolegate) => panic!("the run did not end"),
+        }
+    };
+    let mut runs = Vec::new();
+    for _ in 0..RUNS {
+        let (ours, theirs) = ((&bench.rolegate, &bench.checks), (&bench.empty, &bench.nothings));
+        runs.push([
+            disturbed(ours.0, ours.1).await,
+            quiet(theirs.0, theirs.1).await,
+            quiet(ours.0, ours.1).await,
+            disturbed(theirs.0, theirs.1).await,
+        ]);
+    }
+    let [ours, empty, ours_quiet, empty_disturbed] = medians(&runs);
+    report.ratio(
+        "p99 of `Check` during writes and a listing, against the empty handler",
+        "µs",
+        ours,
+        empty,
+        Some(Target::AtMost(2.0)),
+    );
+    report.ratio("The same, with that work also running beside the empty handler", "µs", ours, empty_disturbed, None);
+    report.ratio("The same, with that work on neither side", "µs", ours_quiet, empty, None);
+    drop((bench, core));
+    database.stop().await;
+}

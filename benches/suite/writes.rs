@@ -1,0 +1,113 @@
+//! Durable writes: how many a second, and how soon other replicas have them.
+
+use std::time::{Duration, Instant};
+
+use prost::Message;
+use rolegate::v1;
+use rolegate::v1::access_service_client::AccessServiceClient;
+use rolegate::v1::decision_service_client::DecisionServiceClient;
+
+use crate::data::{self, MILLION};
+use crate::load::{Script, closed_loop};
+use crate::report::{RUNS, Report, Target, medians, percentile};
+use crate::rig::{Database, Server, TOKEN};
+
+const CLIENTS: usize = 32;
+const SECONDS: u64 = 4;
+
+/// An admin gives a new user a role on a project, which takes the permission and escalation guards.
+pub fn newcomer(number: usize) -> v1::AssignRoleRequest {
+    let organization = number.wrapping_mul(7919) % MILLION;
+    v1::AssignRoleRequest {
+        actor: format!("user:{organization:05}-000"),
+        subject: format!("user:new-{number}"),
+        role: "viewer".into(),
+        resource: format!("project:{organization:05}-{:03}", number / MILLION % 8),
+        ..Default::default()
+    }
+}
+
+pub async fn throughput(report: &mut Report) {
+    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let server = Server::rolegate(&["--database-url", &database.url()], false).await;
+    let mut connection = database.connect("rolegate").await;
+    sqlx::raw_sql("CREATE TABLE inserts (id bigserial PRIMARY KEY, resource text, relation text, subject text)")
+        .execute(&mut connection)
+        .await
+        .unwrap();
+    let insert = database.folder.path().join("insert.sql");
+    std::fs::write(
+        &insert,
+        "INSERT INTO inserts (resource, relation, subject) VALUES ('project:00001-001', 'viewer', 'user:new-1');",
+    )
+    .unwrap();
+    let has_revision = |_, reply: &[u8]| !v1::AssignRoleResponse::decode(reply).unwrap().revision.is_empty();
+    let script = Script::new("/rolegate.v1.AccessService/AssignRole", (0..2_000_000).map(newcomer), has_revision);
+
+    let (mut runs, mut written) = (Vec::new(), 0.0);
+    for _ in 0..RUNS {
+        let mut pgbench = database.tool("pgbench");
+        pgbench.args([
+            "--no-vacuum",
+            "--protocol=prepared",
+            "--jobs=2",
+            &format!("--client={CLIENTS}"),
+            &format!("--time={SECONDS}"),
+            "--file",
+        ]);
+        let output = String::from_utf8(pgbench.arg(&insert).arg(database.url()).output().unwrap().stdout).unwrap();
+        let inserts: f64 =
+            output.lines().find_map(|line| line.strip_prefix("tps = ")?.split(' ').next()?.parse().ok()).unwrap();
+        let start = Instant::now();
+        let calls = closed_loop(&server, &script, CLIENTS, Duration::from_secs(SECONDS)).await;
+        runs.push([calls / start.elapsed().as_secs_f64(), inserts]);
+        written += calls;
+    }
+    let stored =
+        sqlx::query_scalar("SELECT count(*)::float8 FROM rolegate.relationships WHERE subject LIKE 'user:new-%'");
+    assert_eq!(stored.fetch_one(&mut connection).await.ok(), Some(written));
+    let [ours, theirs] = medians(&runs);
+    report.ratio(
+        "`AssignRole` from 32 clients, against pgbench inserts",
+        "/s",
+        ours,
+        theirs,
+        Some(Target::AtLeast(1.0 / 3.0)),
+    );
+    drop(server);
+    database.stop().await;
+}
+
+pub async fn propagation(report: &mut Report) {
+    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let source = ["--database-url", &database.url()];
+    let (writer, replica) = (Server::rolegate(&source, false).await, Server::rolegate(&source, false).await);
+    // The longer way round: the sidecar follows the replica that did not take the write.
+    let sidecar = Server::rolegate(&["--upstream", &replica.address, "--upstream-token", TOKEN], false).await;
+    let (mut access, mut numbers) = (AccessServiceClient::new(writer.channel()), 0..);
+    for (name, follower) in [("another replica", &replica), ("its sidecar", &sidecar)] {
+        let (mut decisions, mut delays) = (DecisionServiceClient::new(follower.channel()), Vec::new());
+        for write in numbers.by_ref().take(2000).map(newcomer) {
+            let check = v1::CheckRequest {
+                subject: write.subject.clone(),
+                permission: "view".into(),
+                resource: write.resource.clone(),
+                ..Default::default()
+            };
+            access.assign_role(write).await.unwrap();
+            let replied = Instant::now();
+            while !decisions.check(check.clone()).await.unwrap().into_inner().allowed() {
+                assert!(replied.elapsed() < Duration::from_secs(10), "a write never arrived");
+            }
+            delays.push(replied.elapsed().as_secs_f64() * 1e3);
+        }
+        report.absolute(
+            &format!("p99 from a write's reply to its effect on {name}"),
+            "ms",
+            percentile(delays, 0.99),
+            Target::AtMost(25.0),
+        );
+    }
+    drop((writer, replica, sidecar));
+    database.stop().await;
+}

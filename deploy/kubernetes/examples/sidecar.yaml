@@ -1,0 +1,62 @@
+# An application with Rolegate as a native sidecar (Kubernetes 1.29 or later). The application calls
+# 127.0.0.1:50051. Needs a Secret called rolegate-follow, whose key "token" has the level follow.
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: shop
+spec:
+  selector:
+    matchLabels: {app.kubernetes.io/name: shop}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/name: shop, rolegate/client: "true"}
+    spec:
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile: {type: RuntimeDefault}
+      initContainers:
+        - name: rolegate
+          image: rolegate:0.1.0
+          restartPolicy: Always
+          args:
+            - serve
+            - --upstream=http://rolegate:50051
+            - --upstream-token-file=/etc/rolegate/token
+            - --listen=127.0.0.1:50051
+            - --ops-listen=0.0.0.0:9090
+            - --routes=/etc/rolegate-routes/routes.yaml
+            # Kubernetes stops a sidecar after the application, so there is nobody to wait for.
+            - --drain-delay=0s
+            - --log-format=json
+          # Only a start-up probe holds the application back, so here it waits for readiness.
+          startupProbe:
+            grpc: {port: 9090, service: readiness}
+            periodSeconds: 1
+            failureThreshold: 300
+          livenessProbe:
+            grpc: {port: 9090, service: liveness}
+          readinessProbe:
+            grpc: {port: 9090, service: readiness}
+            periodSeconds: 2
+          resources:
+            requests: {cpu: 100m, memory: 256Mi}
+            limits: {memory: 1Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: rolegate-token, mountPath: /etc/rolegate, readOnly: true}
+            - {name: rolegate-routes, mountPath: /etc/rolegate-routes, readOnly: true}
+      containers:
+        - name: shop
+          image: shop:1.0.0
+          securityContext:
+            allowPrivilegeEscalation: false
+            capabilities: {drop: [ALL]}
+      volumes:
+        - name: rolegate-token
+          secret: {secretName: rolegate-follow}
+        # Only for ext_authz: kubectl create configmap shop-routes --from-file=routes.yaml --from-file=jwks.json
+        - name: rolegate-routes
+          configMap: {name: shop-routes}

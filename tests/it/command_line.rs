@@ -1,0 +1,79 @@
+//! The client commands, and their exit statuses.
+
+use crate::harness::{BINARY, Server, Value, command, contains, rolegate, run};
+
+#[tokio::test]
+async fn the_everyday_calls_need_no_json() {
+    let server = Server::alone(&[]).await;
+    let cli = async |line: &str| server.cli(&line.split(' ').collect::<Vec<_>>()).await;
+    cli("create tenant:t --actor user:o").await.ok();
+    let token = cli("invite tenant:t analyst --actor user:o --email a@example.test --expires-in 2d").await.ok();
+    assert_eq!(
+        cli(&format!("accept {} user:a --email a@example.test", token.trim())).await.ok(),
+        "user:a is analyst of tenant:t\n"
+    );
+    cli("assign user:a contact tenant:t --actor user:o --expires-at 2999-01-01T00:00:00Z --reason \u{1b}[2Jmoved")
+        .await
+        .ok();
+    assert_eq!(
+        cli("permissions user:a tenant:t").await.ok(),
+        "kind\tname\nrole\tcontact\npermission\tportal.read\npermission\tquarantine.read\n"
+    );
+    contains(
+        &cli("members tenant:t --actor user:o").await.ok(),
+        &["user:a\tcontact\tuser:o\t", "\t\\u{1b}[2Jmoved\t2999-01-01T00:00:00Z"],
+    );
+    assert_eq!(
+        (cli("resources user:a portal.read tenant").await.ok(), cli("subjects portal.read tenant:t").await.ok()),
+        ("tenant:t\n".into(), "user:a\nuser:o\n".into())
+    );
+
+    assert_eq!(cli("check user:a portal.read tenant:t --latest").await.ok(), "allowed\n");
+    let denied = cli("check user:a audit.read tenant:t --explain").await;
+    assert_eq!(denied.code, 1);
+    contains(&denied.stdout, &["denied\n", "auditor on tenant:t"]);
+    cli("check user:a audit.raed tenant:t").await.error(&["INVALID_ARGUMENT", "did you mean \"audit.read\"?"]);
+    cli("revoke user:o owner tenant:t --actor user:o").await.error(&["LAST_HOLDER"]);
+    cli("revoke user:a contact tenant:t").await.error(&["--actor", "--as-operator"]);
+    contains(&cli("revoke user:a contact tenant:t --as-operator --dry-run").await.ok(), &["nothing was changed"]);
+    cli("remove user:a tenant:t --as-operator").await.ok();
+
+    let log: Value = serde_json::from_str(
+        &cli("audit tenant:t --actor user:o --outcome changed --since 1h --limit 2 --json").await.ok(),
+    )
+    .unwrap();
+    assert_eq!(crate::harness::pluck(&log["events"], "action"), ["RemoveMember", "AssignRole"]);
+    cli(r#"call DeleteResource {"actor":"user:o","resource":"tenant:t"}"#).await.ok();
+    assert_eq!(cli("check user:o owner tenant:t").await.code, 1);
+}
+
+#[tokio::test]
+async fn variables_stand_for_flags() {
+    let server = Server::alone(&["--tokens", "me:admin:secret"]).await;
+    let variables = [
+        ("ROLEGATE_ENDPOINT", server.address.as_str()),
+        ("ROLEGATE_TOKEN", "secret"),
+        ("ROLEGATE_AS_OPERATOR", "1"),
+        ("ROLEGATE_JSON", "true"),
+    ];
+    contains(
+        &run(command(BINARY).args(["assign", "user:o", "owner", "tenant:t"]).envs(variables)).await.ok(),
+        &["\"revision\": "],
+    );
+    assert!(!run(command(BINARY).args(["check", "--help"]).envs(variables)).await.ok().contains("secret"));
+    server.cli(&["check", "user:o", "owner", "tenant:t"]).await.error(&["UNAUTHENTICATED"]);
+}
+
+#[tokio::test]
+async fn an_absent_server_is_an_error_not_a_denial() {
+    rolegate(&["check", "user:o", "owner", "tenant:t", "--endpoint", &crate::harness::free_address()])
+        .await
+        .error(&["cannot reach", "--endpoint"]);
+}
+
+#[tokio::test]
+async fn completions_know_the_commands() {
+    for shell in ["bash", "zsh", "fish"] {
+        contains(&rolegate(&["completions", shell]).await.ok(), &["matrix", "max-staleness"]);
+    }
+}

@@ -1,0 +1,200 @@
+//! Who may call what: tokens, levels, TLS, and changing them while running.
+
+use rolegate::api::client::Target;
+use rolegate::api::{authzen, dynamic, envoy};
+use tonic::Code;
+use tonic_prost::ProstCodec;
+
+use crate::harness::{
+    Authority, Client, Postgres, Scratch, Server, as_windows_saves, contains, eventually, free_address, json, pluck,
+    rolegate,
+};
+
+const TOKENS: &str = "# name:level:token\nchecker:check:c-secret\nfollower:follow:f-secret\nwriter:write:w-secret\nroot:admin:a-secret\n";
+const CALLERS: [(&str, &str); 4] =
+    [("check", "c-secret"), ("follow", "f-secret"), ("write", "w-secret"), ("admin", "a-secret")];
+
+/// The code with which an empty request to any kind of RPC is answered.
+async fn knock(client: &Client, path: &str) -> Code {
+    let mut grpc = tonic::client::Grpc::new(client.channel.clone());
+    grpc.ready().await.unwrap();
+    let reply =
+        grpc.server_streaming(tonic::Request::new(()), path.parse().unwrap(), ProstCodec::<(), ()>::default()).await;
+    reply.map_or_else(|status| status.code(), |_| Code::Ok)
+}
+
+#[tokio::test]
+async fn every_rpc_and_route_refuses_a_missing_token_and_any_of_too_low_a_level() {
+    let (files, http) = (Scratch::new(), free_address());
+    let tokens = files.file("tokens", as_windows_saves(TOKENS));
+    let server = Server::alone(&["--tokens-file", &tokens, "--http-listen", &http]).await;
+    let sidecar =
+        Server::launch(&["--upstream", &server.address, "--upstream-token", "f-secret", "--tokens-file", &tokens], &[])
+            .ready()
+            .await;
+    let paths: Vec<String> =
+        dynamic::methods().map(|method| dynamic::path(&method)).chain([envoy::PATH.to_owned()]).collect();
+    assert!(paths.len() > 30);
+    for (target, path) in
+        [&server, &sidecar].into_iter().flat_map(|target| paths.iter().map(move |path| (target, path)))
+    {
+        let levels: &[&str] = match path.rsplit_once('/').unwrap() {
+            ("/rolegate.v1.DecisionService" | "/envoy.service.auth.v3.Authorization", _) => {
+                &["check", "follow", "write", "admin"]
+            }
+            ("/rolegate.v1.AccessService", _) => &["write", "admin"],
+            (_, "Watch" | "GetRevision" | "ReportDenials") => &["follow", "admin"],
+            _ => &["admin"],
+        };
+        for stranger in [target.client.clone(), target.with_token("a-secre"), target.with_token("")] {
+            assert_eq!(knock(&stranger, path).await, Code::Unauthenticated, "{path}");
+        }
+        for (level, token) in CALLERS {
+            let code = knock(&target.with_token(token), path).await;
+            let wanted: &[Code] =
+                if levels.contains(&level) { &[Code::Ok, Code::InvalidArgument] } else { &[Code::PermissionDenied] };
+            assert!(wanted.contains(&code), "{level} on {path}: {code:?}");
+        }
+    }
+    for path in authzen::PATHS {
+        let post = || reqwest::Client::new().post(format!("http://{http}{path}"));
+        assert_eq!(post().send().await.unwrap().status(), 401);
+        assert_eq!(post().bearer_auth("wrong").send().await.unwrap().status(), 401);
+        assert_eq!(post().bearer_auth("c-secret").send().await.unwrap().status(), 400);
+    }
+    assert_eq!(reqwest::get(format!("http://{http}/.well-known/authzen-configuration")).await.unwrap().status(), 200);
+    assert_eq!(server.health("liveness").await, Some(true));
+}
+
+#[tokio::test]
+async fn only_an_admin_acts_as_operator_and_the_audit_log_names_the_caller() {
+    let postgres = Postgres::start().await;
+    let server = Server::launch(
+        &["--database-url", &postgres.url()],
+        &[("ROLEGATE_TOKENS", "writer:write:w-secret, root:admin:a-secret")],
+    )
+    .ready()
+    .await;
+    let (writer, admin) = (server.with_token("w-secret"), server.with_token("a-secret"));
+    contains(
+        &writer.refusal("AssignRole", Client::as_operator("user:o owner tenant:t")).await,
+        &["PERMISSION_DENIED (LEVEL_TOO_LOW)", "as_operator"],
+    );
+    contains(
+        &writer.refusal("ListMembers", json!({"as_operator": true, "resource": "tenant:t"})).await,
+        &["LEVEL_TOO_LOW"],
+    );
+    writer.ok("CreateResource", json!({"actor": "user:o", "resource": "tenant:t"})).await;
+    admin.assign("user:u member tenant:t").await;
+    assert_eq!(
+        pluck(
+            &admin.ok("ListAuditEvents", json!({"actor": "user:o", "resource": "tenant:t"})).await["events"],
+            "caller"
+        ),
+        ["root", "writer"]
+    );
+}
+
+#[tokio::test]
+async fn with_no_credentials_it_listens_only_on_loopback() {
+    // An address reserved for documentation, which no machine has: getting as far as trying it is the proof.
+    let (files, elsewhere) = (Scratch::new(), "192.0.2.1:1");
+    let serve = async |args: &[&str]| rolegate(&[&["serve", "--data-dir", &files.path("data")], args].concat()).await;
+    serve(&["--listen", "0.0.0.0:0"]).await.error(&["not a loopback address", "--insecure"]);
+    serve(&["--listen", "127.0.0.1:0", "--http-listen", "[::]:0"]).await.error(&["not a loopback address"]);
+    serve(&["--listen", elsewhere, "--insecure"]).await.error(&["cannot listen"]);
+    serve(&["--listen", elsewhere, "--tokens", "a:admin:b"]).await.error(&["cannot listen"]);
+}
+
+#[tokio::test]
+async fn tokens_reload_and_a_bad_file_keeps_the_old_ones() {
+    let files = Scratch::new();
+    let server = Server::alone(&["--tokens-file", &files.file("tokens", "app:check:first")]).await;
+    let works =
+        async |token: &str| server.with_token(token).check_with("user:u owner tenant:t", json!({})).await.is_ok();
+    files.file("tokens", "app:check:second");
+    eventually("the new token works", async || works("second").await).await;
+    assert!(!works("first").await);
+    for (bad, cause) in [("app:hunter2:check", "the level must be"), ("", "has no credentials")] {
+        files.file("tokens", bad);
+        server.process.logs(cause).await;
+        assert!(works("second").await && server.check_with("user:u owner tenant:t", json!({})).await.is_err());
+    }
+    assert!(!server.process.log().contains("hunter2"));
+}
+
+#[tokio::test]
+async fn mutual_tls_lets_a_spiffe_id_stand_for_a_token_and_certificates_reload() {
+    let (files, postgres) = (Scratch::new(), Postgres::start().await);
+    let (ours, next, foreign) =
+        (Authority::new(&files, "ours"), Authority::new(&files, "next"), Authority::new(&files, "foreign"));
+    let (cert, key) = ours.issue(&files, "server", "spiffe://test/rolegate");
+    let tokens = files.file("tokens", "mesh:follow:spiffe://test/sidecar\nroot:admin:a-secret\n");
+    let args = [
+        "--database-url",
+        &postgres.url(),
+        "--tls-cert",
+        &cert,
+        "--tls-key",
+        &key,
+        "--tls-client-ca",
+        &ours.file,
+        "--tokens-file",
+        &tokens,
+    ];
+    let server = Server::launch(&args, &[]);
+    server.process.logs("listening on").await;
+    let client = |trusts: &Authority, identity: Option<&(String, String)>| {
+        let identity = identity.map(|(cert, key)| (cert.into(), key.into()));
+        Client::to(Target {
+            url: server.address.clone(),
+            ca: Some((&trusts.file).into()),
+            identity,
+            ..Target::default()
+        })
+    };
+    let ask = async |client: Client| {
+        client.check_with("user:u owner tenant:t", json!({})).await.map(drop).map_err(|status| status.code())
+    };
+    let (known, unlisted) =
+        (ours.issue(&files, "known", "spiffe://test/sidecar"), ours.issue(&files, "unlisted", "spiffe://test/other"));
+    assert_eq!(ask(client(&ours, Some(&known))).await, Ok(()));
+    assert_eq!(ask(client(&ours, Some(&unlisted))).await, Err(Code::Unauthenticated));
+    assert_eq!(
+        ask(client(&ours, Some(&unlisted)).with_token("spiffe://test/sidecar")).await,
+        Err(Code::Unauthenticated)
+    );
+    assert_eq!(ask(client(&ours, Some(&unlisted)).with_token("a-secret")).await, Ok(()));
+    for refused in [
+        client(&ours, None).with_token("a-secret"),
+        client(&ours, Some(&foreign.issue(&files, "forged", "spiffe://test/sidecar"))),
+        server.client.clone(),
+    ] {
+        assert!(ask(refused).await.is_err());
+    }
+
+    // A sidecar's certificate follows, but never stands in for its callers.
+    let sidecar = Server::launch(
+        &[
+            "--upstream",
+            &server.address,
+            "--upstream-ca",
+            &ours.file,
+            "--upstream-cert",
+            &known.0,
+            "--upstream-key",
+            &known.1,
+        ],
+        &[],
+    )
+    .ready()
+    .await;
+    contains(&sidecar.refusal("GetRevision", json!({})).await, &["UNAUTHENTICATED"]);
+    sidecar.with_token("a-secret").assign("user:o owner tenant:t").await;
+
+    files.file("server.crt", "half a certificate");
+    server.process.logs("keeping the old certificates").await;
+    assert_eq!(ask(client(&ours, Some(&known))).await, Ok(()));
+    next.issue(&files, "server", "spiffe://test/rolegate");
+    eventually("the new certificate is served", async || ask(client(&next, Some(&known))).await.is_ok()).await;
+}

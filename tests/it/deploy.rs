@@ -1,0 +1,114 @@
+//! The manifests render and validate, and their flags and probes work on the real binary.
+
+use rolegate::api::client::Target;
+
+use crate::envoy::Issuer;
+use crate::harness::{
+    Client, Postgres, Scratch, Server, Value, command, eventually, free_address, json, project, run, strings,
+};
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(project("deploy").join(path)).unwrap()
+}
+
+fn documents(text: &str) -> Vec<Value> {
+    text.split("\n---\n").map(|document| serde_saphyr::from_str(document).unwrap()).collect()
+}
+
+/// Runs a container's arguments on loopback, with its mounts in `files`, and answers its probes.
+async fn run_container(container: &Value, files: &Scratch, upstream: &str, variables: &[(&str, &str)]) -> Server {
+    let (grpc, ops) = (free_address(), free_address());
+    let local = |arg: &String| match arg.split_once('=') {
+        Some(("--listen", address)) if address.ends_with(":50051") => format!("--listen={grpc}"),
+        Some(("--ops-listen", "0.0.0.0:9090")) => format!("--ops-listen={ops}"),
+        _ => arg.replace("=/etc/", &format!("={}", files.path(""))).replace("rolegate:50051", upstream),
+    };
+    let args: Vec<String> = strings(&container["args"]).iter().map(local).collect();
+    assert_eq!(args[0], "serve");
+    let mut server = Server::launch(&args[1..].iter().map(String::as_str).collect::<Vec<_>>(), variables);
+    server.client = Client::to(Target { url: grpc, ..Target::default() });
+    server.wait().await;
+    let prober = Client::to(Target { url: ops, ..Target::default() });
+    for probe in ["startupProbe", "livenessProbe", "readinessProbe"].into_iter().filter_map(|name| container.get(name))
+    {
+        assert_eq!(probe["grpc"]["port"], 9090);
+        eventually("the probe passes", async || {
+            prober.health(probe["grpc"]["service"].as_str().unwrap()).await == Some(true)
+        })
+        .await;
+    }
+    server
+}
+
+#[tokio::test]
+async fn the_kubernetes_manifests_validate_and_their_flags_and_probes_work() {
+    let (files, postgres) = (Scratch::new(), Postgres::start().await);
+    let base = run(command("kubectl").args(["kustomize", "deploy/kubernetes/base"])).await.ok();
+    let sidecar = read("kubernetes/examples/sidecar.yaml");
+    run(command("kubernetes-validate").args([
+        "--strict",
+        &files.file("base.yaml", &base),
+        &files.file("sidecar.yaml", &sidecar),
+    ]))
+    .await
+    .ok();
+    let base = documents(&base);
+    assert_eq!(base.len(), 5);
+
+    files.file("rolegate/tokens", "edge:follow:f-secret\napp:admin:a-secret");
+    files.file("rolegate/token", "f-secret");
+    files.file("rolegate-routes/routes.yaml", read("envoy/routes.yaml"));
+    files.file("rolegate-routes/jwks.json", Issuer::new("k").jwks());
+    let container =
+        &base.iter().find(|it| it["kind"] == "Deployment").unwrap()["spec"]["template"]["spec"]["containers"][0];
+    let server =
+        run_container(container, &files, "", &[(container["env"][0]["name"].as_str().unwrap(), &postgres.url())]).await;
+    let revision = server.with_token("a-secret").assign("user:o owner tenant:t").await;
+    let container = &documents(&sidecar)[0]["spec"]["template"]["spec"]["initContainers"][0];
+    let sidecar = run_container(container, &files, &server.target.url, &[]).await;
+    assert!(sidecar.check_with("user:o owner tenant:t", json!({"at_least": revision})).await.unwrap());
+}
+
+#[tokio::test]
+async fn the_commands_of_the_image_and_of_compose_work() {
+    let (files, postgres) = (Scratch::new(), Postgres::start().await);
+    let image: Value =
+        serde_json::from_str(read("Dockerfile").lines().find_map(|line| line.strip_prefix("CMD ")).unwrap()).unwrap();
+    let service = &documents(&read("compose.yaml"))[0]["services"]["rolegate"];
+    let tokens =
+        service["environment"]["ROLEGATE_TOKENS"].as_str().unwrap().split("${").next().unwrap().to_owned() + "secret";
+    for args in [&image, &service["command"]] {
+        let server = run_container(
+            &json!({"args": args}),
+            &files,
+            "",
+            &[("DATABASE_URL", &postgres.url()), ("ROLEGATE_TOKENS", &tokens)],
+        )
+        .await;
+        server.with_token("secret").assign("user:o owner tenant:t").await;
+    }
+    // These need definitions that only a cluster has, so they are checked for being YAML and no more.
+    for (path, count) in
+        [("kubernetes/examples/istio.yaml", 3), ("kubernetes/examples/postgres.yaml", 1), ("alerts.yaml", 1)]
+    {
+        assert_eq!(documents(&read(path)).len(), count);
+    }
+}
+
+#[tokio::test]
+async fn the_example_services_run() {
+    let server = Server::alone(&["--tokens", "app:admin:secret"]).await;
+    server.with_token("secret").assign("user:olga owner tenant:acme").await;
+    let rust = std::path::Path::new(crate::harness::BINARY).with_file_name("examples").join("calling_service");
+    assert!(rust.exists(), "a plain `cargo test` builds the examples; `--test it` does not");
+    for program in [&[rust.to_str().unwrap()][..], &["python", "examples/calling_service.py"]] {
+        for (user, wanted) in [("user:olga", "allowed: showing the invoices\n"), ("user:x", "denied\n")] {
+            let variables =
+                [("ROLEGATE_ENDPOINT", &*format!("http://{}", server.address)), ("ROLEGATE_TOKEN", "secret")];
+            assert_eq!(
+                run(command(program[0]).args(&program[1..]).args([user, "tenant:acme"]).envs(variables)).await.ok(),
+                wanted
+            );
+        }
+    }
+}

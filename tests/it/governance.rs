@@ -1,0 +1,340 @@
+//! Random sequences of governed writes, under each built-in policy, never break what the rules promise.
+//!
+//! `SEEDS=500 scripts/test --release governance` runs more than CI does.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rolegate::eval::{Evaluator, PageRequest};
+use rolegate::files;
+use rolegate::graph::Graph;
+use rolegate::model::{Context, CustomRole, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash};
+use rolegate::policy::{Escalation, Policy, SlotKind, builtin};
+use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
+use rolegate::rules::{Actor, Command, NewInvite, Write};
+use uuid::Uuid;
+
+use crate::harness::{project, setting};
+use crate::random::Witness;
+
+const USERS: [&str; 5] = ["user:a", "user:b", "user:c", "user:d", "user:e"];
+const CUSTOM: [&str; 2] = ["Custom A", "Custom B"];
+
+struct Generator<'a> {
+    rng: StdRng,
+    policy: &'a Policy,
+    invites: Vec<NewInvite>,
+}
+
+impl Generator<'_> {
+    fn user(&mut self) -> Object {
+        Object::parse(USERS.choose(&mut self.rng).unwrap()).unwrap()
+    }
+
+    fn resource(&mut self, ty: &str) -> Object {
+        if ty == "user" {
+            self.user()
+        } else {
+            Object::parse(&format!(
+                "{ty}:{}",
+                self.rng.random_range(0..if self.policy.find_type(ty).is_some_and(|ty| ty.is_tenant) { 2 } else { 3 })
+            ))
+            .unwrap()
+        }
+    }
+
+    fn command(&mut self, graph: &Graph) -> Command {
+        let (policy, stored) = (self.policy, graph.relationships().collect::<Vec<_>>());
+        // Types with more roles have more to go wrong.
+        let ty = policy.types.choose_weighted(&mut self.rng, |ty| 1 + 2 * ty.roles.len()).unwrap();
+        let of_type: Vec<&Relationship> = stored.iter().filter(|it| it.grant.resource.ty == ty.name).collect();
+        let known = of_type.choose(&mut self.rng).map(|it| it.grant.clone()).filter(|_| self.rng.random_bool(0.9));
+        let fresh = self.resource(&ty.name);
+        let parent = policy
+            .parent_types(ty.id)
+            .collect::<Vec<_>>()
+            .choose(&mut self.rng)
+            .map(|parent| self.resource(&policy[*parent].name));
+        let resource = known.as_ref().map_or(fresh.clone(), |grant| grant.resource.clone());
+        let on = policy.find_type(&resource.ty).unwrap();
+        let roles: Vec<&str> = on
+            .roles
+            .iter()
+            .map(|role| policy[*role].name.as_str())
+            .chain(CUSTOM.into_iter().filter(|_| on.custom_scope.is_some()))
+            .collect();
+        let role = roles.choose(&mut self.rng).copied().unwrap_or("none");
+        let subject = match self.rng.random_range(0..10) {
+            0 | 1 => Subject::parse(&format!("{}#member", self.resource("group"))).unwrap(),
+            2 if role == "public" => Subject::parse("user:*").unwrap(),
+            _ => self.user().into(),
+        };
+        let expiry = self.rng.random_bool(0.25).then(|| Expiry::In(Duration::from_secs(self.rng.random_range(1..60))));
+        let permissions = on
+            .permissions
+            .iter()
+            .filter(|_| self.rng.random_bool(0.8))
+            .map(|slot| policy[*slot].name.to_string())
+            .collect();
+        let scope =
+            graph.custom_scope(graph.find(resource.view())).map_or(resource.clone(), |scope| graph.object(scope));
+        let custom = CustomRole {
+            scope,
+            name: (*CUSTOM.choose(&mut self.rng).unwrap()).into(),
+            resource_type: on.name.clone(),
+            description: String::new(),
+            permissions,
+        };
+        let (cascade, invite) =
+            (resource.ty == "folder" && self.rng.random(), self.invites.choose(&mut self.rng).cloned());
+        match (self.rng.random_range(0..100), known, invite) {
+            (0..22, ..) => Command::CreateResource {
+                resource: fresh,
+                parent,
+                owner: self.rng.random_bool(0.3).then(|| self.user().into()),
+            },
+            (22..32, Some(grant), _) if grant.relation != "parent" => Command::RevokeRole { grant, cascade },
+            (32..36, ..) => Command::RemoveMember { subject, resource },
+            (36..42, ..) => {
+                let (id, role) = (Uuid::from_u128(self.rng.random()), Some(role.into()));
+                self.invites.push(NewInvite {
+                    id,
+                    token_hash: TokenHash::of(&id.to_string()),
+                    resource,
+                    role,
+                    email: None,
+                    expiry,
+                    max_uses: Some(2),
+                });
+                Command::Invite(self.invites.last().unwrap().clone())
+            }
+            (42..50, _, Some(invite)) => {
+                Command::AcceptInvite { token: invite.token_hash, subject: self.user(), email: None }
+            }
+            (50..51, _, Some(invite)) => Command::RevokeInvite(invite.id),
+            (51..58, ..) if parent.is_some() => Command::MoveResource { resource: fresh, parent: parent.unwrap() },
+            (58..60, ..) => Command::DeleteResource(resource),
+            (60..64, ..) => Command::CreateRole(custom),
+            (64..68, ..) => Command::UpdateRole(custom),
+            (68..69, ..) => Command::DeleteRole { scope: custom.scope, name: custom.name },
+            _ => Command::AssignRole { grant: Grant::new(&resource, role, subject), expiry, condition: None, cascade },
+        }
+    }
+}
+
+/// The state as plain facts, for oracles that share no code with the rules.
+struct Facts {
+    stored: Vec<Relationship>,
+    /// Each user's permissions and roles, by resource.
+    access: BTreeMap<(String, Object), (BTreeSet<String>, BTreeSet<String>)>,
+}
+
+impl Facts {
+    fn of(graph: &Graph, now: Time) -> Self {
+        let (stored, eval) =
+            (graph.relationships().collect::<Vec<_>>(), Evaluator { graph, now, context: &Context::new() });
+        let mut access = BTreeMap::new();
+        for resource in stored.iter().map(|it| &it.grant.resource).collect::<BTreeSet<_>>() {
+            for user in USERS {
+                let has = eval.access(Subject::parse(user).unwrap().view(), resource.view()).unwrap();
+                let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+                access.insert((user.to_owned(), resource.clone()), (owned(has.permissions), owned(has.roles)));
+            }
+        }
+        Self { stored, access }
+    }
+
+    fn lineage(&self, resource: &Object) -> Vec<Object> {
+        let parent = |child: &Object| {
+            self.stored
+                .iter()
+                .find(|it| it.grant.resource == *child && it.grant.relation == "parent")
+                .map(|it| it.grant.subject.object.clone())
+        };
+        let lineage: Vec<Object> = std::iter::successors(Some(resource.clone()), parent).take(50).collect();
+        assert!(lineage.len() < 50, "{resource} lies beneath itself");
+        lineage
+    }
+
+    fn tenant(&self, policy: &Policy, resource: &Object) -> Option<Object> {
+        self.lineage(resource).into_iter().find(|above| policy.find_type(&above.ty).unwrap().is_tenant)
+    }
+
+    fn assert_holders_remain(&self, policy: &Policy) {
+        for resource in self.stored.iter().flat_map(|it| self.lineage(&it.grant.resource)) {
+            for role in policy
+                .find_type(&resource.ty)
+                .unwrap()
+                .roles
+                .iter()
+                .filter(|role| policy.role(**role).unwrap().keep > 0)
+            {
+                let holds = |it: &Relationship| {
+                    it.grant.resource == resource && it.grant.relation == policy[*role].name && it.terms.is_permanent()
+                };
+                assert!(self.stored.iter().any(holds), "{resource} has no permanent {}", policy[*role].name);
+            }
+        }
+    }
+
+    fn assert_tenants_are_sealed(&self, policy: &Policy) {
+        for Relationship { grant, .. } in self.stored.iter().filter(|it| it.grant.subject.set.is_some()) {
+            assert_eq!(self.tenant(policy, &grant.subject.object), self.tenant(policy, &grant.resource), "{grant}");
+        }
+        for ((user, resource), _) in self
+            .access
+            .iter()
+            .filter(|((user, resource), (permissions, _))| !permissions.is_empty() && *user != resource.to_string())
+        {
+            let (tenant, above) = (self.tenant(policy, resource), self.lineage(resource));
+            let mut own =
+                self.stored.iter().filter(|it| it.grant.subject.to_string() == *user).map(|it| &it.grant.resource);
+            assert!(
+                own.any(|place| above.contains(place) || self.tenant(policy, place) == tenant),
+                "{user} reaches {resource} from outside its tenant"
+            );
+        }
+    }
+}
+
+/// Whatever anyone gains where the guard is on, the one who gave it had.
+fn assert_no_escalation(eval: Evaluator<'_>, giver: &Object, before: &Facts, after: &Facts) -> usize {
+    let (graph, policy) = (eval.graph, eval.graph.policy());
+    let holds = |subject: &Object, resource: &Object, slot| {
+        eval.holds(eval.asker(subject.view().into()).unwrap(), graph.find(resource.view()), slot).unwrap()
+    };
+    let mut judged = 0;
+    for ((user, resource), (permissions, _)) in &after.access {
+        let Some((had, _)) = before.access.get(&(user.clone(), resource.clone())) else { continue };
+        let places = || before.lineage(resource).into_iter().map(|place| (policy.find_type(&place.ty).unwrap(), place));
+        let is_excepted = |(ty, place): (&rolegate::policy::Type, Object)| match ty.rules.escalation {
+            Escalation::Off => true,
+            Escalation::GuardedUnless(slot) => holds(giver, &place, slot),
+            Escalation::Guarded => false,
+        };
+        let was_suspended =
+            places().any(|(ty, place)| ty.gate.is_some_and(|gate| !holds(&Object::parse(user).unwrap(), &place, gate)));
+        if permissions.is_subset(had) || was_suspended || places().any(is_excepted) {
+            continue;
+        }
+        let own = &before.access[&(giver.to_string(), resource.clone())].0;
+        let beyond: Vec<&String> = permissions.difference(had).filter(|gained| !own.contains(*gained)).collect();
+        assert!(beyond.is_empty(), "{giver} gave {user} {beyond:?} on {resource}");
+        judged += 1;
+    }
+    judged
+}
+
+fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
+    let policy = eval.graph.policy();
+    for ((user, resource), (permissions, roles)) in &facts.access {
+        let (subject, ty) = (Subject::parse(user).unwrap(), policy.find_type(&resource.ty).unwrap());
+        let custom =
+            eval.graph.custom_roles_at(eval.graph.find(resource.view())).map(|role| role.definition.name.as_str());
+        let named = ty.sorted.iter().map(|slot| &policy[*slot]).filter(|slot| !matches!(slot.kind, SlotKind::Link(_)));
+        for name in named.map(|slot| slot.name.as_str()).chain(custom) {
+            let allowed = eval.check(subject.view(), name, resource.view()).unwrap();
+            let resources = eval.resources(subject.view(), name, &resource.ty, &PageRequest::ALL).unwrap().entries;
+            let subjects = eval.subjects(resource.view(), name, "user", &PageRequest::ALL).unwrap().entries;
+            let listed = [
+                permissions.contains(name) || roles.contains(name),
+                resources.contains(&resource.to_string()),
+                subjects.iter().any(|it| it == user || it == "user:*"),
+            ];
+            assert_eq!(listed, [allowed; 3], "{user} {name} {resource}");
+        }
+    }
+}
+
+/// Returns how many writes were accepted, and how many gains were judged for escalation.
+async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
+    let replica = Replica::new(Clock::stopped_at(Time::from_micros(1)), None);
+    let ledger = MemoryLedger::new(replica.clone(), Denials::new(0), policy.clone());
+    let mut generator = Generator { rng: StdRng::seed_from_u64(seed), policy, invites: Vec::new() };
+    let mut witness = Witness(format!("{}, seed {seed}\n", policy.source.name));
+    let (mut accepted, mut judged, context) = (0, 0, Context::new());
+    let mut strength = BTreeMap::<String, usize>::new();
+    for step in 0..500 {
+        replica.clock.advance(Duration::from_millis(300));
+        let (old, now) = (replica.current().unwrap(), replica.clock.now());
+        let command = generator.command(&old.graph);
+        let invites = ledger.invites(Default::default()).await.unwrap();
+        // Operators get things going. Otherwise users try in turn, the weakest first, since they test the guard.
+        let mut users: Vec<Object> = (0..8).map(|_| generator.user()).collect();
+        users.sort_by_key(|user| (strength.get(&user.to_string()).copied(), user.clone()));
+        users.dedup();
+        let actors: Vec<Actor> = if step < 60 || step % 12 == 0 {
+            vec![Actor::Operator]
+        } else {
+            users.into_iter().map(Actor::Subject).collect()
+        };
+        for actor in actors {
+            let Ok(receipt) = ledger.commit(Write::new(actor.clone(), "test", command.clone())).await else {
+                assert!(Arc::ptr_eq(&old, &replica.current().unwrap()), "a refusal made a revision");
+                assert_eq!(
+                    ledger.invites(Default::default()).await.unwrap().by_id,
+                    invites.by_id,
+                    "a refusal changed an invitation"
+                );
+                continue;
+            };
+            witness.0 += &format!("{} {command:?}\n", actor.name());
+            let (before, after) = (Facts::of(&old.graph, now), Facts::of(&replica.current().unwrap().graph, now));
+            after.assert_holders_remain(policy);
+            after.assert_tenants_are_sealed(policy);
+            let giver = if let Command::AcceptInvite { .. } = command {
+                receipt.invite.unwrap().inviter
+            } else {
+                actor.subject().cloned()
+            };
+            judged += giver.map_or(0, |giver| {
+                assert_no_escalation(Evaluator { graph: &old.graph, now, context: &context }, &giver, &before, &after)
+            });
+            strength.clear();
+            after.access.iter().for_each(|((user, _), (permissions, _))| {
+                *strength.entry(user.clone()).or_default() += permissions.len()
+            });
+            accepted += 1;
+            break;
+        }
+    }
+    let (last, now) = (replica.current().unwrap(), replica.clock.now());
+    let facts = Facts::of(&last.graph, now);
+    assert_listings_agree(Evaluator { graph: &last.graph, now, context: &context }, &facts);
+    let ledgered: BTreeSet<_> = ledger
+        .relationships(Default::default(), usize::MAX)
+        .await
+        .unwrap()
+        .into_iter()
+        .map(|it| it.relationship.grant)
+        .collect();
+    assert_eq!(
+        ledgered,
+        facts.stored.into_iter().map(|it| it.grant).collect(),
+        "the changes do not add up to the graph"
+    );
+    (accepted, judged)
+}
+
+#[tokio::test]
+async fn random_governed_writes_keep_every_promise() {
+    let own = project("tests/cases/policies/projects.yaml").display().to_string();
+    for name in builtin::names().map(str::to_owned).chain([own]) {
+        let (policy, seeds) = (Arc::new(files::policy(&name).unwrap()), setting("SEEDS", 6));
+        let (mut accepted, mut judged) = (0, 0);
+        for seed in 0..seeds {
+            let counts = play(&policy, seed).await;
+            (accepted, judged) = (accepted + counts.0, judged + counts.1);
+        }
+        println!("{name}: {accepted} writes accepted, {judged} gains judged");
+        let is_guarded = policy.types.iter().any(|ty| !ty.roles.is_empty() && ty.rules.escalation != Escalation::Off);
+        assert!(
+            accepted as u64 > 30 * seeds && (judged > 0 || !is_guarded),
+            "{name}: too little happened to show anything"
+        );
+    }
+}

@@ -1,0 +1,67 @@
+use std::sync::Arc;
+
+use rolegate::eval::{Evaluator, Page, PageRequest};
+use rolegate::graph::Graph;
+use rolegate::model::{
+    Context, Grant, Object, ObjectRef, PolicySource, Relationship, Result, Subject, SubjectRef, Time,
+};
+use rolegate::policy::Policy;
+
+/// A graph to ask, with no server.
+pub struct World {
+    pub graph: Graph,
+    pub context: Context,
+}
+
+/// From `subject role resource`.
+pub fn relationship(text: &str) -> Relationship {
+    let [subject, role, resource] = text.split(' ').collect::<Vec<_>>()[..] else { panic!("{text}") };
+    Grant::new(&Object::parse(resource).unwrap(), role, Subject::parse(subject).unwrap()).permanent()
+}
+
+impl World {
+    pub const NOW: i64 = 1_000_000;
+
+    pub fn under(policy: Policy) -> Self {
+        Self { graph: Graph::new(Arc::new(policy), 1), context: Context::new() }
+    }
+
+    pub fn new<S: AsRef<str>>(policy: &str, grants: impl IntoIterator<Item = S>) -> Self {
+        let mut world = Self::under(
+            Policy::compile(&PolicySource::new("policy", policy)).unwrap_or_else(|errors| panic!("{errors}")),
+        );
+        grants.into_iter().for_each(|grant| world.graph.write(&relationship(grant.as_ref())).unwrap());
+        world
+    }
+
+    pub fn eval(&self) -> Evaluator<'_> {
+        Evaluator { graph: &self.graph, now: Time::from_micros(Self::NOW), context: &self.context }
+    }
+
+    pub fn check(&self, subject: &str, permission: &str, resource: &str) -> Result<bool> {
+        self.eval().check(SubjectRef::parse(subject)?, permission, ObjectRef::parse(resource)?)
+    }
+
+    pub fn resources(&self, subject: &str, permission: &str, ty: &str) -> Result<Vec<String>> {
+        pages(|page| self.eval().resources(SubjectRef::parse(subject)?, permission, ty, page)).map(|page| page.entries)
+    }
+
+    pub fn subjects(&self, resource: &str, permission: &str, ty: &str) -> Result<Page> {
+        pages(|page| self.eval().subjects(ObjectRef::parse(resource)?, permission, ty, page))
+    }
+}
+
+/// A whole listing, fetched in pages that start small and grow.
+fn pages(list: impl Fn(&PageRequest) -> Result<Page>) -> Result<Page> {
+    let (mut whole, mut request) = (Page::default(), PageRequest { after: None, size: 1 });
+    loop {
+        let page = list(&request)?;
+        assert!(page.entries.len() + page.excluded.len() <= request.size);
+        whole.entries.extend(page.entries);
+        whole.excluded.extend(page.excluded);
+        request = PageRequest { after: page.next, size: request.size * 2 };
+        if request.after.is_none() {
+            return Ok(whole);
+        }
+    }
+}

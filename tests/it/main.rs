@@ -1,0 +1,31 @@
+//! The integration tests, in one binary so that they link once. Each starts what it needs: Postgres,
+//! servers, Envoy. A missing tool fails the test that needs it.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod harness;
+
+mod audit;
+mod authzen;
+mod bad_input;
+mod cases;
+mod chaos;
+mod command_line;
+mod credentials;
+mod deploy;
+mod embedded;
+mod envoy;
+mod evaluation;
+mod exchange;
+mod governance;
+mod lifecycle;
+mod limits;
+mod manual;
+mod openfga;
+mod policies;
+mod random;
+mod replication;
+mod rls;
+mod sidecar;
+mod storage;
+mod telemetry;

@@ -1,0 +1,213 @@
+//! Every way of asking agrees with a naive reference, on random policies and graphs.
+//!
+//! `SEEDS=20000 scripts/test --release random` runs more than CI does.
+
+pub mod model;
+mod reference;
+mod versus_openfga;
+
+use std::collections::BTreeMap;
+
+use rolegate::api::credentials::Credentials;
+use rolegate::api::gate::{Gate, GateLayer, Protocol};
+use rolegate::api::metrics::Metrics;
+use rolegate::api::{self, Decider, dynamic};
+use rolegate::model::{ObjectRef, Reason, Result, Revision, SubjectRef, Time};
+use rolegate::replica::{Clock, Denials, Replica, Snapshot};
+use tower::Layer;
+
+use self::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
+use self::reference::Reference;
+use crate::harness::{World, json, setting};
+
+/// Each subject's answer for each relation and resource. `None` is an error.
+type Answers = BTreeMap<(String, &'static str, String), Option<bool>>;
+
+fn answer(result: Result<bool>) -> Option<bool> {
+    result.inspect_err(|error| assert_eq!(error.reason(), Reason::MissingContext, "{error}")).ok()
+}
+
+fn check_against_reference(model: &Model, world: &World, subjects: &[String], lit: Option<bool>) -> Answers {
+    let mut answers = Answers::new();
+    for subject in subjects {
+        let reference = Reference::of(model, subject, lit);
+        for (resource, relation) in
+            objects().flat_map(|resource| RELATIONS.map(|relation| (resource.clone(), relation)))
+        {
+            let (want, got) =
+                (reference.answer(relation, &resource), answer(world.check(subject, relation, &resource)));
+            match want {
+                Some(_) => assert_eq!(got, want, "{subject} {relation} {resource}"),
+                // With every condition settled, only a paradox is left, and that denies.
+                None if lit.is_some() => assert_eq!(got, Some(false), "{subject} {relation} {resource}"),
+                None => {
+                    let could_allow = [true, false]
+                        .into_iter()
+                        .any(|lit| Reference::of(model, subject, Some(lit)).answer(relation, &resource) == Some(true));
+                    assert!(
+                        got.is_none() || (got == Some(false) && !could_allow),
+                        "{subject} {relation} {resource}: {got:?}"
+                    );
+                }
+            }
+            answers.insert((subject.clone(), relation, resource), got);
+        }
+    }
+    answers
+}
+
+/// A listing has exactly those that a check allows, and fails only if some check does.
+#[track_caller]
+fn assert_lists<'a>(listed: Result<Vec<String>>, checked: impl Iterator<Item = (&'a str, Option<bool>)>, what: &str) {
+    let checked: Vec<_> = checked.collect();
+    let Ok(listed) = listed else {
+        return assert!(checked.iter().any(|(_, answer)| answer.is_none()), "{what} failed");
+    };
+    let mut allowed: Vec<&str> =
+        checked.iter().filter(|(_, answer)| *answer == Some(true)).map(|(name, _)| *name).collect();
+    allowed.sort_unstable();
+    assert_eq!(listed, allowed, "{what}");
+}
+
+fn check_listings(world: &World, subjects: &[String], answers: &Answers) {
+    let of = |subject: &str, relation: &'static str, resource: &str| {
+        answers[&(subject.to_owned(), relation, resource.to_owned())]
+    };
+    let resources: Vec<String> = objects().collect();
+    for (subject, relation, ty) in subjects
+        .iter()
+        .flat_map(|subject| RELATIONS.into_iter().flat_map(move |relation| TYPES.map(|ty| (subject, relation, ty))))
+    {
+        let checked = resources
+            .iter()
+            .filter(|resource| resource.starts_with(ty))
+            .map(|resource| (resource.as_str(), of(subject, relation, resource)));
+        let has_error = checked.clone().any(|(_, answer)| answer.is_none());
+        let listed = world.resources(subject, relation, ty);
+        assert_eq!(listed.is_err(), has_error, "resources of {subject} {relation} {ty}");
+        assert_lists(listed, checked, &format!("resources of {subject} {relation} {ty}"));
+    }
+    for (resource, relation) in resources.iter().flat_map(|resource| RELATIONS.map(|relation| (resource, relation))) {
+        let users = world.subjects(resource, relation, "user").map(|page| {
+            let has = |list: &[String], name: &str| list.iter().any(|entry| entry == name);
+            let is_listed =
+                |user: &&str| has(&page.entries, user) || (has(&page.entries, "user:*") && !has(&page.excluded, user));
+            assert!(page.excluded.is_empty() || has(&page.entries, "user:*"));
+            USERS.into_iter().filter(is_listed).map(str::to_owned).collect()
+        });
+        assert_lists(
+            users,
+            USERS.into_iter().map(|user| (user, of(user, relation, resource))),
+            &format!("users of {relation} {resource}"),
+        );
+        let sets: Vec<&String> = subjects.iter().filter(|subject| subject.contains('#')).collect();
+        if !sets.is_empty() {
+            let listed = world.subjects(resource, relation, "group#r1").map(|page| page.entries);
+            assert_lists(
+                listed,
+                sets.iter().map(|set| (set.as_str(), of(set, relation, resource))),
+                &format!("sets of {relation} {resource}"),
+            );
+        }
+    }
+    for (subject, resource) in
+        subjects.iter().flat_map(|subject| resources.iter().map(move |resource| (subject, resource)))
+    {
+        let access = world.eval().access(SubjectRef::parse(subject).unwrap(), ObjectRef::parse(resource).unwrap()).map(
+            |access| {
+                let mut names: Vec<String> =
+                    access.roles.into_iter().chain(access.permissions).map(str::to_owned).collect();
+                names.sort();
+                names
+            },
+        );
+        let checked = RELATIONS.into_iter().map(|relation| (relation, of(subject, relation, resource)));
+        assert_eq!(access.is_err(), checked.clone().any(|(_, answer)| answer.is_none()));
+        assert_lists(access, checked, &format!("permissions of {subject} {resource}"));
+    }
+}
+
+fn check_explanations(world: &World, answers: &Answers) {
+    for ((subject, relation, resource), want) in answers.iter().step_by(3) {
+        let why =
+            world.eval().explain(SubjectRef::parse(subject).unwrap(), relation, ObjectRef::parse(resource).unwrap());
+        assert_eq!(why.as_ref().ok().map(|why| why.allowed), *want, "explain {subject} {relation} {resource}");
+        let Ok(why) = why else { continue };
+        assert!(
+            why.path
+                .iter()
+                .all(|step| world.graph.locate(&step.grant).is_some() && !step.terms.has_expired(world.eval().now))
+        );
+        if why.allowed && !world.graph.policy().has_exclusions {
+            let mut only_path = World {
+                graph: rolegate::graph::Graph::new(world.graph.shared_policy(), 1),
+                context: world.context.clone(),
+            };
+            why.path.iter().for_each(|step| only_path.graph.write(step).unwrap());
+            assert_eq!(
+                only_path.check(subject, relation, resource),
+                Ok(true),
+                "the path of {subject} {relation} {resource} does not suffice"
+            );
+        }
+    }
+}
+
+async fn check_batch(world: &World, answers: &Answers) {
+    let (replica, metrics) =
+        (Replica::new(Clock::stopped_at(Time::from_micros(World::NOW)), None), Metrics::discarded());
+    replica.replace(Snapshot::new(world.graph.clone(), Revision::default()));
+    let service = api::decision_service(Decider::new(replica, Denials::new(0), metrics.clone(), false).unwrap());
+    let service = GateLayer(Gate::new(Credentials::open(), metrics, false, 1), Protocol::Grpc).layer(service);
+    let checks: Vec<_> = answers.keys().map(|(subject, permission, resource)| json!({"subject": subject, "permission": permission, "resource": resource})).collect();
+    let reply =
+        dynamic::call(service, "BatchCheck", json!({"checks": checks, "context": world.context})).await.unwrap();
+    assert!(
+        reply["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|result| result["allowed"].as_bool())
+            .eq(answers.values().copied())
+    );
+}
+
+/// Prints the model if the test fails while it is alive.
+pub struct Witness(pub String);
+
+impl Drop for Witness {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("{}", self.0);
+        }
+    }
+}
+
+async fn agree(native: bool) {
+    let mut seen = BTreeMap::new();
+    for seed in 0..setting("SEEDS", 120) {
+        let (model, mut world) = Model::generate(seed, Features { native, expiry: true, conditions: seed % 2 == 0 });
+        let lit = if seed % 2 == 0 { [None, Some(true), Some(false)][(seed / 2 % 3) as usize] } else { Some(true) };
+        world.context.extend(lit.map(|lit| ("lit".to_owned(), json!(lit))));
+        let _witness = Witness(format!("seed {seed}, lit {lit:?}\n{}", model.describe()));
+        let sets = objects().filter(|object| !native && object.starts_with("group")).map(|group| group + "#r1");
+        let subjects: Vec<String> = USERS.into_iter().map(str::to_owned).chain(sets).collect();
+
+        let answers = check_against_reference(&model, &world, &subjects, lit);
+        check_listings(&world, &subjects, &answers);
+        check_explanations(&world, &answers);
+        check_batch(&world, &answers).await;
+        answers.values().for_each(|answer| *seen.entry(*answer).or_insert(0) += 1);
+    }
+    assert!(seen.len() == 3 && seen[&Some(true)] * 20 > seen[&Some(false)], "the cases are too alike: {seen:?}");
+}
+
+#[tokio::test]
+async fn every_api_agrees_with_the_reference_on_openfga_models() {
+    agree(false).await;
+}
+
+#[tokio::test]
+async fn every_api_agrees_with_the_reference_on_native_policies() {
+    agree(true).await;
+}

@@ -1,0 +1,111 @@
+//! A sidecar: a replica that follows another server and has no database.
+
+use nix::sys::signal::Signal;
+use rolegate::api::client::Target;
+
+use crate::harness::{Client, Link, Proxy, Scratch, Server, contains, eventually, json, pluck};
+
+#[tokio::test]
+async fn it_follows_survives_a_restart_sees_a_revocation_and_turns_not_ready_when_stale() {
+    let mut server = Server::alone(&[]).await;
+    let first = server.assign("user:o owner tenant:t").await;
+    server.assign("user:u analyst tenant:t").await;
+    let mut sidecar = Server::launch(&["--upstream", &server.address, "--max-staleness", "2s"], &[]).ready().await;
+    assert!(sidecar.check_with("user:u pgp.read tenant:t", json!({"at_least": first})).await.unwrap());
+
+    server.restart(Signal::SIGKILL).await;
+    server.revoke("user:u analyst tenant:t").await;
+    eventually("it sees the revocation", async || {
+        sidecar.check_with("user:u pgp.read tenant:t", json!({})).await.is_ok_and(|allowed| !allowed)
+    })
+    .await;
+
+    assert_eq!(server.stop(Signal::SIGTERM).await, Some(0));
+    eventually("it turns not ready", async || sidecar.health("readiness").await == Some(false)).await;
+    assert_eq!(
+        sidecar.check_with("user:o owner tenant:t", json!({})).await.unwrap_err().code(),
+        tonic::Code::Unavailable
+    );
+    contains(&sidecar.refusal("AssignRole", Client::as_operator("user:u analyst tenant:t")).await, &["UNAVAILABLE"]);
+    assert_eq!(sidecar.health("liveness").await, Some(true));
+    server.relaunch();
+    sidecar.wait().await;
+    assert_eq!(sidecar.process.log().matches("loaded a snapshot").count(), 1, "it resumed instead of starting over");
+}
+
+#[tokio::test]
+async fn it_keeps_every_consistency_mode_and_follows_roles_conditions_and_policies() {
+    let server = Server::alone(&["--policy", "workspaces"]).await;
+    server.assign("user:o admin tenant:t").await;
+    let proxy = Proxy::to(&server.address).await;
+    let sidecar = Server::launch(&["--upstream", &proxy.address], &[]).ready().await;
+    let role = json!({"as_operator": true, "scope": "tenant:t", "name": "Inviter", "resource_type": "tenant", "permissions": ["account:invite"]});
+    sidecar.ok("CreateRole", role).await;
+    for round in 0..10 {
+        let mode = |revision| if round % 2 == 0 { json!({"at_least": revision}) } else { json!({"latest": true}) };
+        assert!(
+            sidecar
+                .check_with("user:u account:invite tenant:t", mode(server.assign("user:u Inviter tenant:t").await))
+                .await
+                .unwrap()
+        );
+        assert!(
+            !sidecar
+                .check_with("user:u account:invite tenant:t", mode(server.revoke("user:u Inviter tenant:t").await))
+                .await
+                .unwrap()
+        );
+    }
+    let policy = rolegate::policy::builtin::source("workspaces").unwrap().text.replacen(
+        "service_account]",
+        "service_account, user with after]",
+        1,
+    ) + "conditions: {after: {parameters: {from: int, hour: int}, when: hour >= from}}";
+    sidecar.ok("ApplyPolicy", json!({"policy": {"text": policy}})).await;
+    let grant = json!({"as_operator": true, "subject": "user:c", "role": "guest", "resource": "tenant:t", "condition": {"name": "after", "context": {"from": 9}}});
+    let revision = sidecar.ok("AssignRole", grant).await["revision"].take();
+    for (hour, allowed) in [(8, false), (9, true)] {
+        let check = json!({"subject": "user:c", "permission": "guest", "resource": "tenant:t", "context": {"hour": hour}, "consistency": {"at_least": revision}});
+        assert_eq!(sidecar.ok("Check", check).await["allowed"], allowed);
+    }
+
+    // Cut off, it answers from memory, but promises nothing that it cannot know.
+    proxy.set(Link::Cut);
+    let unseen = server.assign("user:late guest tenant:t").await;
+    assert!(!sidecar.allows("user:late guest tenant:t").await);
+    for mode in [json!({"latest": true}), json!({"at_least": unseen})] {
+        assert_eq!(
+            sidecar.check_with("user:late guest tenant:t", mode).await.unwrap_err().code(),
+            tonic::Code::Unavailable
+        );
+    }
+}
+
+#[tokio::test]
+async fn on_a_unix_socket_it_forwards_with_the_callers_token_and_reports_its_denials() {
+    let (server, files) =
+        (Server::alone(&["--tokens", "app:write:w-secret,edge:follow:f-secret"]).await, Scratch::new());
+    let socket = format!("unix:{}", files.path("rolegate.sock"));
+    let mut sidecar = Server::launch(
+        &[
+            "--upstream",
+            &server.address,
+            "--upstream-token-file",
+            &files.file("token", "f-secret\r\n"),
+            "--listen",
+            &socket,
+        ],
+        &[],
+    );
+    sidecar.client = Client::to(Target { url: socket, ..Target::default() });
+    sidecar.wait().await;
+    sidecar.restart(Signal::SIGKILL).await;
+
+    let (create, app) = (json!({"actor": "user:o", "resource": "tenant:t"}), sidecar.with_token("w-secret"));
+    contains(&sidecar.refusal("CreateResource", create.clone()).await, &["UNAUTHENTICATED"]);
+    let revision = app.ok("CreateResource", create.clone()).await["revision"].take();
+    contains(&app.refusal("CreateResource", create.clone()).await, &["ALREADY_EXISTS (RESOURCE_EXISTS)"]);
+    assert!(!sidecar.check_with("user:x pgp.read tenant:t", json!({"at_least": revision})).await.unwrap());
+    let callers = async || pluck(&app.ok("ListAuditEvents", create.clone()).await["events"], "caller");
+    eventually("the denial arrives", async || callers().await == ["anonymous via edge", "app", "app"]).await;
+}

@@ -1,0 +1,186 @@
+//! What is stored stays stored, and what fails leaves nothing.
+
+use futures_util::future::join_all;
+use nix::sys::signal::Signal;
+use rolegate::api::status;
+use rolegate::v1;
+
+use crate::harness::{
+    Client, Link, Postgres, Proxy, Server, Value, contains, eventually, json, pluck, project, rolegate, run,
+};
+
+fn writes(subjects: impl Iterator<Item = String>) -> Value {
+    json!({"writes": subjects.map(|subject| json!({"resource": "tenant:t", "relation": "contact", "subject": subject})).collect::<Vec<_>>()})
+}
+
+#[tokio::test]
+async fn a_row_that_postgres_rejects_changes_nothing_and_spares_the_writes_beside_it() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    server.assign("user:o owner tenant:t").await;
+    postgres.execute("ALTER TABLE rolegate.relationships ADD CHECK (subject <> 'user:777')").await;
+    contains(
+        &server.refusal("WriteRelationships", writes((0..1000).map(|n| format!("user:{n}")))).await,
+        &["INTERNAL", "nothing was changed"],
+    );
+    assert!(!server.allows("user:1 contact tenant:t").await);
+    assert_eq!(postgres.count("rolegate.relationships").await, 1);
+
+    let outcomes = join_all(
+        (760..790).map(|n| server.call("AssignRole", Client::as_operator(&format!("user:{n} contact tenant:t")))),
+    )
+    .await;
+    assert_eq!(
+        outcomes
+            .iter()
+            .enumerate()
+            .filter(|(_, outcome)| outcome.is_err())
+            .map(|(index, _)| 760 + index)
+            .collect::<Vec<_>>(),
+        [777]
+    );
+    assert_eq!(postgres.count("rolegate.relationships").await, 30);
+}
+
+#[tokio::test]
+async fn a_write_whose_reply_is_lost_says_so_and_is_followed_anyway() {
+    let postgres = Postgres::start().await;
+    let proxy = Proxy::to(&postgres.socket()).await;
+    let server = Server::on(&proxy.database_url(), &[]).await;
+    server.assign("user:o owner tenant:t").await;
+    for (user, delivered) in [("user:landed", true), ("user:dropped", false)] {
+        proxy.ambush_commit(Link::Cut, delivered);
+        contains(
+            &server.refusal("AssignRole", Client::as_operator(&format!("{user} contact tenant:t"))).await,
+            &["UNAVAILABLE (OUTCOME_UNKNOWN)"],
+        );
+        assert_eq!(
+            server.check_with(&format!("{user} contact tenant:t"), json!({"latest": true})).await.unwrap(),
+            delivered
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_writer_that_falls_silent_with_the_lock_does_not_stop_the_others() {
+    let postgres = Postgres::start().await;
+    let proxy = Proxy::to(&postgres.socket()).await;
+    let (silent, other) = (Server::on(&proxy.database_url(), &[]).await, Server::on(&postgres.url(), &[]).await);
+    proxy.ambush_commit(Link::BlackHole, false);
+    let others_write = async {
+        eventually("the commit is swallowed", async || proxy.ambushes() == 1).await;
+        other.assign("user:second owner tenant:t").await
+    };
+    tokio::select! {
+        _ = others_write => assert!(!other.allows("user:first owner tenant:t").await),
+        outcome = silent.call("AssignRole", Client::as_operator("user:first owner tenant:t")) => panic!("{outcome:?}"),
+    }
+}
+
+#[tokio::test]
+async fn pruning_follows_its_schedule_and_changes_no_answer() {
+    let postgres = Postgres::start().await;
+    let brief = ["--prune-interval=1s", "--keep-log=0s", "--keep-expired=0s", "--keep-invites=0s", "--keep-denials=2s"];
+    let mut server = Server::on(&postgres.url(), &brief).await;
+    let long_ago = server.assign("user:o owner tenant:quiet").await;
+    server.assign("user:o owner tenant:t").await;
+    server.ok("AssignRole", json!({"actor": "user:o", "subject": "user:tem", "role": "analyst", "resource": "tenant:t", "expires_in": "1s"})).await;
+    server.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t", "expires_in": "1s"})).await;
+    let alive = server.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t"})).await;
+    assert!(!server.allows("user:x owner tenant:t").await);
+    assert_eq!(
+        pluck(
+            &server.ok("ListAuditEvents", json!({"as_operator": true, "outcome": "denied"})).await["events"],
+            "subject"
+        ),
+        ["user:x"]
+    );
+
+    for (rows, left) in [("relationships", 2), ("log", 0), ("invites", 1), ("audit WHERE outcome = 'denied'", 0)] {
+        eventually(&format!("{rows} is pruned"), async || postgres.count(&format!("rolegate.{rows}")).await == left)
+            .await;
+    }
+    let actions = pluck(&server.ok("ListAuditEvents", json!({"as_operator": true})).await["events"], "action");
+    assert_eq!(actions, ["Prune", "Invite", "Invite", "AssignRole", "AssignRole", "AssignRole", "ApplyPolicy"]);
+    server.restart(Signal::SIGKILL).await;
+    assert!(server.check_with("user:o billing.manage tenant:quiet", json!({"at_least": long_ago})).await.unwrap());
+    server.ok("AcceptInvite", json!({"token": alive["token"], "subject": "user:new"})).await;
+    let mut stream = server
+        .admin()
+        .watch(v1::WatchRequest { after: long_ago.as_str().unwrap().into(), snapshot: false })
+        .await
+        .unwrap()
+        .into_inner();
+    contains(&status::describe(&stream.message().await.unwrap_err()), &["REVISION_PRUNED"]);
+
+    let _forgetful = Server::on(&postgres.url(), &["--prune-interval=1s", "--keep-audit=0s"]).await;
+    eventually("the audit log is pruned when asked", async || postgres.count("rolegate.audit").await == 0).await;
+}
+
+async fn restore(dump: &str) -> Postgres {
+    let postgres = Postgres::start().await;
+    run(postgres.tool("psql").args(["--quiet", "--set=ON_ERROR_STOP=1", "--file", dump, &postgres.url()])).await.ok();
+    postgres
+}
+
+#[tokio::test]
+async fn a_dump_restored_into_a_new_cluster_gives_the_same_answers_and_takes_writes() {
+    let old = Postgres::start().await;
+    let server = Server::on(&old.url(), &[]).await;
+    let revision = server.assign("user:o owner tenant:t").await;
+    let invite = server.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t"})).await;
+    let dump =
+        server.files.file("dump.sql", run(old.tool("pg_dump").args(["--schema=rolegate", &old.url()])).await.ok());
+    let after_the_dump = server.assign("user:late analyst tenant:t").await;
+
+    let new = restore(&dump).await;
+    let server = Server::on(&new.url(), &[]).await;
+    assert!(server.check_with("user:o billing.manage tenant:t", json!({"at_least": revision})).await.unwrap());
+    server.ok("AcceptInvite", json!({"token": invite["token"], "subject": "user:new"})).await;
+    assert!(server.allows("user:new member tenant:t").await);
+    assert_eq!(
+        server.check_with("user:late analyst tenant:t", json!({"at_least": after_the_dump})).await.unwrap_err().code(),
+        tonic::Code::FailedPrecondition
+    );
+}
+
+#[tokio::test]
+async fn a_schema_newer_than_the_binary_is_refused() {
+    let postgres = Postgres::start().await;
+    Server::on(&postgres.url(), &[]).await;
+    postgres.execute("INSERT INTO rolegate.migrations VALUES (9999, 'from the future', now(), true, '', 0)").await;
+    rolegate(&["serve", "--listen", "127.0.0.1:0", "--database-url", &postgres.url()])
+        .await
+        .error(&["schema version 9999", "run a newer Rolegate"]);
+}
+
+/// Every release must keep this passing, with the dump as it is.
+#[tokio::test]
+async fn the_store_of_the_first_release_opens_whole() {
+    let postgres = restore(project("tests/stores/0.1.0.sql").to_str().unwrap()).await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    let expected: Value =
+        serde_json::from_str(&std::fs::read_to_string(project("tests/stores/0.1.0.json")).unwrap()).unwrap();
+    for case in expected.as_array().unwrap() {
+        let reply = server.ok(case["rpc"].as_str().unwrap(), case["request"].clone()).await;
+        for (pointer, want) in case["expect"].as_object().unwrap() {
+            assert_eq!(reply.pointer(pointer), Some(want), "{case}");
+        }
+    }
+    let mut app = postgres.connect("rolegate").await;
+    sqlx::raw_sql("SET rolegate.subject = 'user:ada'").execute(&mut app).await.unwrap();
+    assert!(
+        sqlx::query_scalar::<_, bool>("SELECT rolegate.allowed('org.manage', 'org:acme')")
+            .fetch_one(&mut app)
+            .await
+            .unwrap()
+    );
+
+    // The log still replays, from the first revision on.
+    let first =
+        postgres.texts("SELECT '1.' || lpad(to_hex(id), 16, '0') FROM rolegate.log WHERE revision = 1").await.remove(0);
+    let mut stream =
+        server.admin().watch(v1::WatchRequest { after: first, snapshot: false }).await.unwrap().into_inner();
+    let head = server.ok("GetRevision", json!({})).await;
+    while stream.message().await.unwrap().unwrap().revision != head["revision"] {}
+}
