@@ -90,12 +90,13 @@ types:
       incident.respond:
         description: Work on the report as a responder
         when: event_admin from parent or assignee or (public and responder from parent)
-        implies: [incident.view, incident.edit, incident.comment, incident.files.upload,
+        implies: [incident.view, incident.edit, incident.comment, incident.files.view, incident.files.upload,
           incident.status.change, incident.reporter_details.view, incident.internal_comments.view,
           incident.internal_comments.add]
       incident.view: {description: Read the report and its public updates, when: org_viewer from organization}
       incident.edit: Edit the report
       incident.comment: Add an external comment
+      incident.files.view: Open attached files
       incident.files.upload: Attach a file
       incident.status.change: Change its status
       incident.reporter_details.view: See how to reach the reporter
@@ -107,7 +108,7 @@ types:
       author:
         description: Whoever submitted it
         assign: nobody
-        grants: [incident.view, incident.edit, incident.comment, incident.files.upload]
+        grants: [incident.view, incident.edit, incident.comment, incident.files.view, incident.files.upload]
       assignee:
         description: Responds to this one report, for as long as they have a role in the event
         requires: reporter from parent

@@ -102,6 +102,7 @@ types:
       incident.view: {description: Read the report and its external comments, when: responder from parent}
       incident.edit: {description: Edit the report, when: responder from parent}
       incident.comment: {description: Add an external comment, when: responder from parent}
+      incident.files.view: {description: Open attached files, when: responder from parent}
       incident.files.upload: {description: Attach a file, when: responder from parent}
       incident.files.manage: {description: Remove attached files, when: responder from parent}
       incident.history.view: {description: See its history, when: responder from parent}
@@ -115,7 +116,7 @@ types:
       author:
         description: Whoever submitted it
         assign: nobody
-        grants: [incident.view, incident.edit, incident.comment, incident.files.upload]
+        grants: [incident.view, incident.edit, incident.comment, incident.files.view, incident.files.upload]
       assignee:
         description: The responder who is working on it
         eligible: responder from parent

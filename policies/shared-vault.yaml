@@ -50,6 +50,7 @@ types:
 
   group:
     parent: [instance]
+    requires: user from instance
     permissions:
       group.members.view: {description: See who is in it, when: groups.view from parent}
       group.members.add: Add a member
@@ -72,6 +73,7 @@ types:
       create: {needs: groups.create from parent, creator_gets: [manager, member], names_owner: true}
       assign: group.members.add
       revoke: group.members.remove
+      remove: group.members.remove
       list_members: group.members.view or manager
       delete: group.delete
       escalation: false
@@ -85,6 +87,7 @@ types:
       folder.view: See the folder
       folder.permissions.view: See who it is shared with
       folder.rename: Rename it
+      folder.tags.manage: Change its tags
       folder.move: Move it
       folder.delete: Delete it; what is inside moves up a level
       folder.items.create: Create an item in it
@@ -92,7 +95,9 @@ types:
       folder.share: Change who it is shared with
     roles:
       owner: {keep: 1, includes: [update], grants: [folder.share]}
-      update: {includes: [read], grants: [folder.rename, folder.move, folder.delete, folder.items.create, folder.items.move]}
+      update:
+        includes: [read]
+        grants: [folder.rename, folder.tags.manage, folder.move, folder.delete, folder.items.create, folder.items.move]
       read: {grants: [folder.view, folder.permissions.view]}
     rules:
       create: &create {needs: items.create from parent or folder.items.create from parent, creator_gets: [owner]}
@@ -135,6 +140,7 @@ types:
 
   comment:
     parent: [secret]
+    requires: user from instance
     permissions:
       comment.view: {description: Read the comment, when: secret.view from parent}
       comment.delete: {description: Delete the comment, when: author or admin from instance}

@@ -120,7 +120,7 @@ types:
     rules:
       create: {needs: workspace:create from parent, creator_gets: [owner]}
       assign: workspace:edit
-      remove: workspace:edit
+      remove: account:edit from parent
       invite: workspace:edit
       delete: workspace:delete
       # An owner may give or take any role here, even case_guest, whose permission they lack.

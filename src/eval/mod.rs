@@ -39,6 +39,8 @@ pub struct Asker {
     ty: TypeId,
     node: NodeId,
     set: Option<SlotId>,
+    /// Whether to take it that the subject meets what each type requires.
+    admitted: bool,
 }
 
 /// What is asked about.
@@ -147,16 +149,23 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub fn asker(&self, subject: SubjectRef<'_>) -> Result<Asker> {
+        self.unplaced(subject).map(|asker| Asker { node: self.graph.lookup(asker.ty, subject.object.id), ..asker })
+    }
+
+    /// The asker, with its node still to be looked up.
+    #[inline]
+    fn unplaced(&self, subject: SubjectRef<'_>) -> Result<Asker> {
         let ty = self.policy().type_named(subject.object.ty).field("subject")?;
         let set = subject.set.map(|name| ty.slot_named(name, "role")).transpose().field("subject")?;
-        Ok(Asker { ty: ty.id, node: self.graph.lookup(ty.id, subject.object.id), set })
+        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, admitted: false })
     }
 
     #[inline]
     fn pair(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<(Asker, &'a Type, NodeId)> {
-        let mut asker = self.asker(subject)?;
+        let mut asker = self.unplaced(subject)?;
         let ty = self.policy().type_named(resource.ty).field("resource")?;
-        let node = self.graph.lookup(ty.id, resource.id);
+        let [holder, node] = self.graph.lookup_both([(asker.ty, subject.object.id), (ty.id, resource.id)]);
+        asker.node = holder;
         // Two names that the graph lacks share one id, but a set contains itself only on its own resource.
         if node == NodeId::UNKNOWN && asker.node == node && subject.object != resource {
             asker.set = None;
@@ -221,12 +230,12 @@ impl<'a> Evaluator<'a> {
         [Some(asker.node), everyone].map(|holder| self.edge_to(asker.ty, holder?, resource, relation))
     }
 
-    /// Whether the asker is the very set `node#slot`, or a set that `slot` covers there.
+    /// Whether the asker is the very set `node#slot`, or a set that `slot` covers there, or is let through it.
     #[inline]
     fn is_within(&self, asker: Asker, node: NodeId, slot: &Slot) -> bool {
-        asker
-            .set
-            .is_some_and(|set| asker.node == node && asker.ty == slot.ty && self.policy()[set].gives.contains(slot.bit))
+        let policy = self.policy();
+        asker.set.is_some_and(|set| asker.node == node && asker.ty == slot.ty && policy[set].gives.contains(slot.bit))
+            || (asker.admitted && policy[slot.ty].gate.is_some_and(|gate| policy[gate].bit == slot.bit))
     }
 
     /// The custom roles in use on `node` that give `slot`.
@@ -237,6 +246,12 @@ impl<'a> Evaluator<'a> {
 }
 
 impl Asker {
+    /// The same subject, as if it met what each type requires.
+    #[must_use]
+    pub fn admitted(self) -> Self {
+        Self { admitted: true, ..self }
+    }
+
     #[inline]
     fn is(self, node: NodeId) -> bool {
         self.set.is_none() && self.node == node && node != NodeId::UNKNOWN

@@ -24,7 +24,7 @@ impl SubjectFilter {
     }
 
     fn asker(self, node: NodeId) -> Asker {
-        Asker { ty: self.ty, node, set: self.set }
+        Asker { ty: self.ty, node, set: self.set, admitted: false }
     }
 }
 

@@ -100,12 +100,19 @@ impl Edges {
         }
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.flat().map_or_else(OrdSet::len, <[Edge]>::len)
     }
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The edge that a search reads first, unless the set is a large one.
+    #[inline]
+    pub(super) fn middle(&self) -> Option<Edge> {
+        self.flat().ok().and_then(|edges| edges.get(edges.len() / 2)).copied()
     }
 
     /// The least edge that is not below `from`.

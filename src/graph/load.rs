@@ -37,6 +37,10 @@ impl Loader {
         Ok(())
     }
 
+    pub fn relationship_count(&self) -> usize {
+        self.edges.len()
+    }
+
     pub fn finish(mut self) -> Graph {
         self.graph.len = self.edges.len();
         self.store(|node| &mut node.subjects);

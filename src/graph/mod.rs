@@ -87,6 +87,12 @@ impl Graph {
         self.nodes.find(ty, id).unwrap_or(NodeId::UNKNOWN)
     }
 
+    /// [`Self::lookup`] for a subject and a resource, faster than one after the other.
+    #[inline]
+    pub fn lookup_both(&self, names: [(TypeId, &str); 2]) -> [NodeId; 2] {
+        self.nodes.find_both(names).map(|node| node.unwrap_or(NodeId::UNKNOWN))
+    }
+
     pub fn find(&self, object: ObjectRef<'_>) -> NodeId {
         self.policy.find_type(object.ty).map_or(NodeId::UNKNOWN, |ty| self.lookup(ty.id, object.id))
     }
@@ -206,6 +212,14 @@ impl Graph {
     pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
         let (resource, edge) = self.intern(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
         self.set(resource, edge, Some(edge));
+        Ok(())
+    }
+
+    /// For asking what a relationship could give at most: writes it as if its condition were always met.
+    pub fn write_assuming_condition(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
+        let (resource, edge) = self.intern(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
+        self.set(resource, edge, Some(edge));
+        self.terms.get_mut(&(resource, edge)).into_iter().for_each(|terms| terms.condition = None);
         Ok(())
     }
 

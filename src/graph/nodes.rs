@@ -1,6 +1,7 @@
 //! Interns names as small integers, and frees each when its last edge goes.
 
 use std::hash::BuildHasher;
+use std::hint::black_box;
 
 use smol_str::SmolStr;
 
@@ -85,6 +86,25 @@ impl Nodes {
     #[inline]
     pub fn find(&self, ty: TypeId, id: &str) -> Option<NodeId> {
         self.probe(self.hash(ty, id), ty, id).1
+    }
+
+    /// [`Self::find`] for a subject and a resource. Nearly every read here misses the cache, so each step is started for
+    /// both before either is waited for.
+    #[inline]
+    pub fn find_both(&self, names: [(TypeId, &str); 2]) -> [Option<NodeId>; 2] {
+        let hashes = names.map(|(ty, id)| self.hash(ty, id));
+        let likely = hashes.map(|hash| self.likely(hash));
+        black_box(likely.map(|node| (node.ty, node.id.len(), node.subjects.len(), node.resources.len())));
+        black_box((likely[0].resources.middle(), likely[1].subjects.middle()));
+        [0, 1].map(|side| self.probe(hashes[side], names[side].0, names[side].1).1)
+    }
+
+    /// The first node whose name has this hash, or an empty one.
+    #[inline]
+    fn likely(&self, hash: u32) -> &Node {
+        let mut entries = (hash as usize..).map(|place| *self.table.get(place & self.mask));
+        let entry = entries.find(|entry| *entry == 0 || (entry >> 32) as u32 == hash).unwrap_or(0);
+        self.get(NodeId((entry as u32).wrapping_sub(1)))
     }
 
     pub fn intern(&mut self, ty: TypeId, id: &str) -> NodeId {

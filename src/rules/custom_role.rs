@@ -3,8 +3,9 @@
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
+use super::lengthening::{Gift, Later};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId};
-use crate::model::{Change, CustomRole, Error, InviteChange, Object, Reason, Result, hint, quoted, some_of};
+use crate::model::{Change, CustomRole, Error, InviteChange, Object, Reason, Result, Time, hint, quoted, some_of};
 use crate::policy::{SlotId, SlotKind};
 
 const DOING: &str = "manage the custom roles of";
@@ -41,7 +42,19 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
     let (mut reach, what) = (Reach::new(guard), format!("changing the role {}", role.name));
     let mut places = live(guard, assignments(graph, scope.node, old));
     places.dedup();
-    places.into_iter().try_for_each(|node| reach.check_slots(&Site::at(graph, node), &changed, &what, true))
+    for site in places.into_iter().map(|node| Site::at(graph, node)) {
+        reach.check_slots(&site, &changed, &what)?;
+        let gift = Gift { site: &site, end: Time::FOREVER, keeps_condition: false, what: &|| what.clone() };
+        gift.check(
+            guard,
+            || Ok(draft.graph().clone()),
+            |Later { asking, holding }| {
+                Ok(asking.allows(scope.node, scope.ty.rules.custom_roles)?
+                    && Reach::new(holding).check_slots(&site, &changed, &what).is_ok())
+            },
+        )?;
+    }
+    Ok(())
 }
 
 /// Creates or replaces a role. One that grows must not reach those who were invited to less.

@@ -52,16 +52,16 @@ impl<'g, 'a> Reach<'g, 'a> {
             return Ok(());
         }
         self.land(site.node, role, false);
-        self.run(&format!("the role {} on {}", self.graph.relation_name(role), site.object), true)
+        self.run(&format!("the role {} on {}", self.graph.relation_name(role), site.object))
     }
 
-    /// Checks what holding `slots` on `site` confers. `rules` counts the rights to write too.
-    pub fn check_slots(&mut self, site: &Site<'_>, slots: &[SlotId], what: &str, rules: bool) -> Result<()> {
+    /// Checks what holding `slots` on `site` confers.
+    pub fn check_slots(&mut self, site: &Site<'_>, slots: &[SlotId], what: &str) -> Result<()> {
         if !self.is_guarded(site)? {
             return Ok(());
         }
         self.pending.extend(slots.iter().map(|slot| Step { node: site.node, slot: *slot, negated: false }));
-        self.run(what, rules)
+        self.run(what)
     }
 
     /// Whether holding `role` on `node` takes some access away, so that giving it up would be a gain.
@@ -107,10 +107,10 @@ impl<'g, 'a> Reach<'g, 'a> {
         self.pending.extend(slots.into_iter().map(|slot| Step { node, slot, negated }));
     }
 
-    fn run(&mut self, what: &str, rules: bool) -> Result<()> {
+    fn run(&mut self, what: &str) -> Result<()> {
         while let Some(step) = self.next() {
             let slot = &self.policy()[step.slot];
-            let counts = matches!(slot.kind, SlotKind::Permission { .. }) || (rules && slot.kind == SlotKind::Rule);
+            let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
             if counts && !self.has(step.node, step.slot)? {
                 let place = match self.anchors.get(&step.node) {
                     Some(above) => format!("every {} in {}", self.policy()[slot.ty].name, self.graph.object(*above)),

@@ -4,9 +4,10 @@
 
 use super::Actor;
 use super::escalation::Reach;
-use crate::eval::{Asker, Evaluator, Goal};
+use super::lengthening::{Gift, Later};
+use crate::eval::{Asker, Evaluator};
 use crate::graph::{Graph, NodeId};
-use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Terms, Time};
+use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Terms};
 use crate::policy::{Needs, RelationId, Type};
 
 /// A resource that a write names, whether or not it exists.
@@ -92,12 +93,13 @@ impl<'a> Guard<'a> {
 
     /// [`Self::allows`], on a new resource of type `ty` inside `parent`.
     pub fn allows_new(&self, ty: &Type, parent: Option<&Object>, needs: Needs) -> Result<bool> {
-        let (Some((actor, _)), Some(parent), Needs::Slot(_)) = (self.actor, parent, needs) else {
+        let (Some(_), Some(parent), Needs::Slot(_)) = (self.actor, parent, needs) else {
             return self.allows(NodeId::UNKNOWN, needs);
         };
         let (mut graph, new) = (self.graph().clone(), Object::imaginary(&ty.name, 0));
         graph.write(&Grant::new(&new, "parent", parent.clone()).permanent())?;
-        Guard::of(Evaluator { graph: &graph, ..self.eval }, Some(actor))?.allows(graph.find(new.view()), needs)
+        Guard { eval: Evaluator { graph: &graph, ..self.eval }, actor: self.actor }
+            .allows(graph.find(new.view()), needs)
     }
 
     /// Refuses unless the actor meets `needs` on `site`. `doing` completes "may not ...".
@@ -124,22 +126,23 @@ impl<'a> Guard<'a> {
 
     /// Passes all of `transfers`, or refuses with the reason that takes precedence.
     pub fn pass(&self, transfers: &[Transfer<'_>]) -> Result<()> {
-        let Some((actor, asker)) = self.actor else { return Ok(()) };
+        let Some((actor, _)) = self.actor else { return Ok(()) };
         for transfer in transfers {
             let verb = if transfer.to.is_some() { "give" } else { "take" };
             let role = self.graph().relation_name(transfer.role);
             self.require(&transfer.site, transfer.needs, format_args!("{verb} the role {role} on"))?;
         }
-        transfers.iter().try_for_each(|transfer| self.check_rank(actor, asker, transfer))?;
+        transfers.iter().try_for_each(|transfer| self.check_rank(transfer))?;
         let mut reach = Reach::new(self);
         for transfer in transfers {
             reach.check_role(&transfer.site, transfer.role)?;
-            self.check_lengthening(actor, asker, transfer)?;
+            self.check_lengthening(actor, transfer)?;
         }
         Ok(())
     }
 
-    fn check_rank(&self, actor: &Object, asker: Asker, Transfer { site, role, .. }: &Transfer<'_>) -> Result<()> {
+    fn check_rank(&self, Transfer { site, role, .. }: &Transfer<'_>) -> Result<()> {
+        let Some((actor, asker)) = self.actor else { return Ok(()) };
         let policy = self.graph().policy();
         let rank_of = |role: RelationId| policy.role(role).and_then(|role| role.rank);
         let Some(rank) = rank_of(*role) else { return Ok(()) };
@@ -156,34 +159,41 @@ impl<'a> Guard<'a> {
     }
 
     /// Nobody extends their own grant, or gives themself what would outlast their right to give it.
-    fn check_lengthening(&self, actor: &Object, asker: Asker, transfer: &Transfer<'_>) -> Result<()> {
+    fn check_lengthening(&self, actor: &Object, transfer: &Transfer<'_>) -> Result<()> {
         let Transfer { site, role, needs, to: Some((subject, terms)) } = transfer else { return Ok(()) };
         let graph = self.graph();
         if !self.benefits(subject)? {
             return Ok(());
         }
-        let own = graph
-            .grants_to(site.node, subject)
-            .into_iter()
-            .filter(|edge| edge.relation() == *role && subject.is(actor));
-        let extends = own
-            .filter_map(|edge| graph.terms(site.node, edge))
-            .any(|old| !old.has_expired(self.eval.now) && !old.covers(terms));
-        let later = Self { eval: Evaluator { now: Time::from_micros(terms.end().micros() - 1), ..self.eval }, ..*self };
-        let goal = if role.is_custom() { Goal::Custom(*role) } else { Goal::Slot(graph.policy()[*role].slot) };
-        let entitled_then = || -> Result<bool> {
-            Ok(later.eval.decide(asker, site.node, goal)?
-                || (later.allows(site.node, *needs)?
-                    && later.check_rank(actor, asker, transfer).is_ok()
-                    && Reach::new(&later).check_role(site, *role).is_ok()))
+        let own = graph.grants_to(site.node, &actor.clone().into());
+        let own = || {
+            let all = own.iter().filter_map(|edge| Some((edge.relation(), graph.terms(site.node, *edge)?)));
+            all.filter(|(_, old)| !old.has_expired(self.eval.now))
         };
-        if extends || !entitled_then()? {
-            let (role, resource) = (graph.relation_name(*role), &site.object);
-            let message =
-                format!("{actor} may not lengthen their own access, as {role} on {resource} would; ask someone else");
-            return Err(Error::new(Reason::Escalation, message));
+        let grant = Grant::new(&site.object, &graph.relation_name(*role), subject.clone());
+        let gift = Gift {
+            site,
+            end: terms.end(),
+            keeps_condition: terms.condition.is_some() && own().any(|(_, old)| old.condition == terms.condition),
+            what: &|| format!("{} on {}", grant.relation, grant.resource),
+        };
+        if subject.is(actor) && own().any(|(held, old)| held == *role && !old.covers(terms)) {
+            return Err(gift.refusal(self));
         }
-        Ok(())
+        let after = || {
+            let mut after = graph.clone();
+            after.write_assuming_condition(&grant.clone().on(terms.clone()))?;
+            Ok(after)
+        };
+        // One who is not eligible even now is refused for that, with the invariants.
+        let eligible = graph.policy().role(*role).and_then(|role| role.eligible).map(Needs::Slot);
+        let eligible = eligible.filter(|needs| subject.is(actor) && self.allows(site.node, *needs) == Ok(true));
+        gift.check(self, after, |Later { asking, holding }| {
+            Ok(asking.allows(site.node, *needs)?
+                && holding.check_rank(transfer).is_ok()
+                && Reach::new(holding).check_role(site, *role).is_ok()
+                && eligible.map_or(Ok(true), |needs| holding.allows(site.node, needs))?)
+        })
     }
 
     /// Whether the actor is `subject`, or is among those for whom it stands.

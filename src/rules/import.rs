@@ -15,7 +15,15 @@ pub fn import(draft: &mut Draft<'_>, rows: &[ImportRow]) -> Result<()> {
     for (index, row) in rows.iter().enumerate() {
         match &row.change {
             Change::Policy { source, .. } => operate::apply_policy(draft, &Arc::new(Policy::compile(source)?), None)?,
-            Change::Write(relationship) => drop(latest.insert(&relationship.grant, index)),
+            Change::Write(new) => {
+                let earlier = latest.insert(&new.grant, index).map(|earlier| &rows[earlier]);
+                problems.extend(earlier.filter(|earlier| earlier.change != row.change).map(|earlier| {
+                    (
+                        Some(row.line),
+                        Error::invalid(format!("repeats line {} with another expiry or condition", earlier.line)),
+                    )
+                }));
+            }
             _ => {}
         }
     }
@@ -64,6 +72,8 @@ fn relationship(draft: &mut Draft<'_>, new: &Relationship, needs_eligibility: bo
     let graph = draft.graph();
     if new.terms.has_expired(draft.before.now) {
         graph.check(new)?;
+        // The row says that this access has ended, so what is stored must not go on.
+        draft.delete(new.grant.clone());
         draft.effect.tally.expired += 1;
     } else if graph.locate(&new.grant).is_some_and(|(node, edge)| graph.relationship(node, edge).terms == new.terms) {
         draft.effect.tally.unchanged += 1;

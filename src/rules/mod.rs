@@ -14,7 +14,9 @@ mod guard;
 mod import;
 mod invariants;
 mod invite;
+mod lengthening;
 mod mask;
+mod moves;
 mod operate;
 pub mod read;
 mod resource;
@@ -48,7 +50,7 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
         Command::CreateResource { resource, parent, owner } => {
             resource::create(guard, edit, resource, parent.as_ref(), owner.as_ref())
         }
-        Command::MoveResource { resource, parent } => resource::relocate(guard, edit, resource, parent),
+        Command::MoveResource { resource, parent } => moves::relocate(guard, edit, resource, parent),
         Command::DeleteResource(resource) => resource::delete(guard, edit, resource),
         Command::CreateRole(role) => custom_role::create(guard, edit, role),
         Command::UpdateRole(role) => custom_role::update(guard, edit, role),

@@ -1,4 +1,4 @@
-//! `CreateResource`, `MoveResource` and `DeleteResource`.
+//! `CreateResource` and `DeleteResource`.
 
 use hashbrown::HashSet;
 
@@ -7,10 +7,10 @@ use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site, Transfer};
 use super::mask;
-use crate::eval::{Goal, SubjectFilter};
+use super::moves::{check_new_place, inherited};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted};
-use crate::policy::{Move, Needs, SlotId, Term};
+use crate::policy::Needs;
 
 pub fn create(
     guard: &Guard<'_>,
@@ -47,6 +47,7 @@ pub fn create(
     if graph.exists(site.node) {
         return Err(Error::new(Reason::ResourceExists, format!("{resource} already exists; choose another id")));
     }
+    place.iter().try_for_each(|place| check_claim(guard, &site, place))?;
     if is_bare {
         let message = format!("{resource} would start with nobody in it; name an owner, or give a role on it instead");
         return Err(if is_kept {
@@ -66,12 +67,24 @@ pub fn create(
     grants.into_iter().try_for_each(|grant| give(draft, grant))
 }
 
+/// Whoever creates a person's record gains rights over it, so one tenant may not create that of another's member.
+fn check_claim(guard: &Guard<'_>, site: &Site<'_>, place: &Site<'_>) -> Result<()> {
+    let graph = guard.graph();
+    let Some(tenant) = graph.tenant(place.node).filter(|_| guard.actor.is_some()) else { return Ok(()) };
+    let mut roles = graph.held_by(site.node).filter(|(_, edge)| !stands_for_resource(graph, *edge));
+    if roles.any(|(node, _)| graph.tenant(node).is_some_and(|other| other != tenant)) {
+        let message = format!("{} has a role in another tenant, so only an operator may create it", site.object);
+        return Err(Error::new(Reason::CrossTenant, message));
+    }
+    Ok(())
+}
+
 /// Whether an edge points at a resource as such (a set on it, or a link), rather than at a person.
 fn stands_for_resource(graph: &Graph, edge: Edge) -> bool {
     graph.policy()[edge.kind()].set.is_some() || graph.policy().is_link(edge.relation())
 }
 
-fn parent_site<'a>(guard: &Guard<'a>, child: &Site<'_>, parent: &Object) -> Result<Site<'a>> {
+pub fn parent_site<'a>(guard: &Guard<'a>, child: &Site<'_>, parent: &Object) -> Result<Site<'a>> {
     let site = guard.site(parent, "parent")?;
     if guard.graph().policy().parent_types(child.ty.id).any(|ty| ty == site.ty.id) {
         return Ok(site);
@@ -91,69 +104,6 @@ fn parent_site<'a>(guard: &Guard<'a>, child: &Site<'_>, parent: &Object) -> Resu
 fn parent_names(graph: &Graph, child: &Site<'_>) -> String {
     let policy = graph.policy();
     policy.parent_types(child.ty.id).map(|ty| policy[ty].name.as_str()).collect::<Vec<_>>().join(" or ")
-}
-
-pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, parent: &Object) -> Result<()> {
-    let (graph, policy) = (guard.graph(), guard.graph().policy());
-    let site = guard.site(resource, "resource")?;
-    let (from, to) = (graph.parent(site.node), parent_site(guard, &site, parent)?);
-
-    let mut allowed = guard.actor.is_none();
-    for rule in &site.ty.rules.moves {
-        allowed = allowed || may_move(guard, rule, &site, from, &to)?;
-    }
-    if !allowed {
-        let first = site.ty.rules.moves.first();
-        let unmet = first.map_or(Ok(Needs::Operator), |rule| {
-            guard.allows(site.node, rule.needs).map(|met| if met { rule.into } else { rule.needs })
-        })?;
-        return Err(guard.refusal(unmet, format_args!("move {resource} to {parent}")));
-    }
-    if from == Some(to.node) {
-        return Ok(());
-    }
-    // A move gives whatever is inherited to those who hold the new parent, and takes it from the old.
-    let inherits = |slot: &SlotId| {
-        policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == site.ty.parent))
-    };
-    let inherited: Vec<SlotId> = site.ty.slots.iter().copied().filter(inherits).collect();
-    Reach::new(guard).check_slots(&site, &inherited, &format!("the place of {resource}"), false)?;
-    site.must_exist(graph)?;
-    to.must_exist(graph)?;
-
-    draft.write(Grant::new(resource, "parent", parent.clone()).permanent())?;
-    from.into_iter().for_each(|from| draft.delete(Grant::new(resource, "parent", graph.object(from))));
-    mask::carry(guard, draft, &site, from, to.node)
-}
-
-fn may_move(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, to: &Site<'_>) -> Result<bool> {
-    if !guard.allows(site.node, rule.needs)? || !guard.allows_new(site.ty, Some(&to.object), rule.into)? {
-        return Ok(false);
-    }
-    let graph = guard.graph();
-    for place in from.into_iter().chain([to.node]) {
-        for (_, slot) in rule.unshared.iter().filter(|(ty, _)| *ty == graph.node(place).ty) {
-            if is_shared(guard, place, *slot)? {
-                return Ok(false);
-            }
-        }
-    }
-    Ok(true)
-}
-
-/// Whether anyone but the actor has `slot` on `place`, or might under some condition.
-fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Result<bool> {
-    let graph = guard.graph();
-    for ty in &graph.policy().types {
-        for other in guard.eval.candidates(place, Goal::Slot(slot), SubjectFilter { ty: ty.id, set: None }).into_keys()
-        {
-            let other = Subject::from(graph.object(other));
-            if !guard.is_actor(&other) && guard.eval.holds(guard.eval.asker(other.view())?, place, slot) != Ok(false) {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
 }
 
 pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Result<()> {
@@ -183,11 +133,18 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
         &taken.map(|(holder, edge)| Transfer::taken(Site::at(graph, *holder), edge.relation())).collect::<Vec<_>>(),
     )?;
 
+    let mut reach = Reach::new(guard);
     for (holder, edge) in outside {
-        if let Some(above) = graph.parent(site.node).filter(|_| is_parent(holder, edge)) {
-            draft.write(Grant::new(&graph.object(holder), "parent", graph.object(above)).permanent())?;
-        }
         draft.delete(graph.grant(holder, edge));
+        // Contents that are kept are moved, and guarded as a move is.
+        if is_parent(holder, edge) {
+            let kept = Site::at(graph, holder);
+            reach.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
+            if let Some(above) = graph.parent(site.node) {
+                draft.write(Grant::new(&kept.object, "parent", graph.object(above)).permanent())?;
+                check_new_place(guard, draft, &kept, |guard| guard.allows(site.node, site.ty.rules.delete))?;
+            }
+        }
     }
     for node in doomed {
         draft.deleted.insert(graph.object(node));

@@ -66,3 +66,11 @@ steps:
       resource: tenant:a
       contextual_relationships: [{resource: tenant:a, relation: reader, subject: "user:*"}]
     fails: INVALID_ARGUMENT
+
+  - create_resource: {actor: user:olga, resource: tenant:shed}
+  - assign_role: {actor: user:olga, subject: user:mfa, role: admin, resource: tenant:shed}
+  - name: nobody sheds a condition by taking another role
+    assign_role: {actor: user:mfa, subject: user:mfa, role: owner, resource: tenant:shed, context: {mfa: true}}
+    fails: ESCALATION
+  - name: though they may give that role to someone else
+    assign_role: {actor: user:mfa, subject: user:new, role: owner, resource: tenant:shed, context: {mfa: true}}

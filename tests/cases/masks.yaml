@@ -65,6 +65,6 @@ steps:
 
   # Another instance cannot reach a person's roles by deleting a user of the same name.
   - assign_role: {as_operator: true, subject: user:eve, role: admin, resource: instance:other}
-  - create_resource: {actor: user:eve, resource: user:cat, parent: instance:other}
+  - create_resource: {as_operator: true, resource: user:cat, parent: instance:other}
   - delete_resource: {actor: user:eve, resource: user:cat}
   - check: {subject: user:cat, resource: instance:i, allow: [items.create]}

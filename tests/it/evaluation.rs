@@ -290,3 +290,20 @@ async fn fifty_thousand_results_come_back_once_each() {
     wanted.sort();
     assert!(strings(&server.all("ListResources", request, "resources").await) == wanted);
 }
+
+#[test]
+fn a_missing_parameter_with_the_name_of_a_cel_type_is_still_missing() {
+    for name in ["type", "bytes", "string", "list", "map", "int", "size", "duration"] {
+        let outcome = conditional(&format!("{name}: string"), &format!("{name} != 'guest'"), json!({}));
+        assert_eq!(outcome.map_err(|error| error.reason()), Err(Reason::MissingContext), "{name}");
+    }
+}
+
+#[test]
+fn times_and_durations_are_read_as_openfga_reads_them() {
+    let noon_in_karachi = json!({"t": "2024-01-01T12:00:00+05:00"});
+    assert_eq!(conditional("t: timestamp", "t.getHours() == 7", noon_in_karachi.clone()), Ok(true));
+    assert_eq!(conditional("t: string", "[t].all(x, timestamp(x).getHours() == 7)", noon_in_karachi), Ok(true));
+    assert_eq!(conditional("d: duration", "d == duration('500ms')", json!({"d": ".5s"})), Ok(true));
+    assert!(conditional("d: duration", "d > duration('1s')", json!({"d": "1M"})).is_err());
+}

@@ -180,3 +180,19 @@ async fn a_write_whose_deadline_passes_while_it_waits_is_never_run() {
     server.assign("user:next owner tenant:t").await;
     assert!(!server.allows("user:late owner tenant:late").await);
 }
+
+#[tokio::test]
+async fn nobody_buries_a_shared_folder_past_the_depth_limit() {
+    let server = Server::alone(&["--policy", "shared-vault"]).await;
+    let mut rows =
+        "user:ada,admin,instance:i\nuser:dan,user,instance:i\ninstance:i,parent,folder:0\nuser:dan,owner,folder:0
+instance:i,parent,folder:shared\nuser:ada,owner,folder:shared\nuser:dan,read,folder:shared
+folder:shared,parent,secret:s\nuser:ada,owner,secret:s\n"
+            .to_owned();
+    rows.extend((1..255).map(|n| format!("folder:{},parent,folder:{n}\nuser:dan,owner,folder:{n}\n", n - 1)));
+    server.cli(&["import", &server.files.file("rows.csv", rows)]).await.ok();
+    let into = |folder: &str| json!({"actor": "user:dan", "resource": "folder:shared", "parent": folder});
+    contains(&server.refusal("MoveResource", into("folder:254")).await, &["limit of 256"]);
+    server.ok("MoveResource", into("folder:253")).await;
+    assert!(server.allows("user:ada secret.view secret:s").await);
+}

@@ -100,6 +100,7 @@ fn an_invalid_model_is_refused_with_its_place_and_cause() {
         ("define a: [user]\ncondition c(x: int) { x > }", "in the condition c"),
         ("define a: [user]\ncondition c(x: string) { x.beginsWith('a') }", "unknown function"),
         ("define a: [user]\ncondition c(x: int) { x > 1", "expected \"condition NAME"),
+        ("define a: [user]\ncondition c(x: int) { x != '0' }", "compares a number with a string"),
         (&deep, "over the limit of 32"),
         (&deep_cel, "in the condition c"),
         (&deep_parentheses, "in the condition c"),
@@ -109,6 +110,7 @@ fn an_invalid_model_is_refused_with_its_place_and_cause() {
     }
     for (model, wanted) in [
         ("model\n schema 1.0\ntype user", "schema \"1.0\" is not supported"),
+        ("{\"type_definitions\": []}", "fga model transform"),
         (CORE, "give the fga.mod"),
         ("", "expected \"schema 1.1\""),
     ] {

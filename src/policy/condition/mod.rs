@@ -4,13 +4,17 @@
 //! and bounded before it runs.
 
 mod cost;
+mod mismatch;
 mod parameter;
+mod syntax;
 
 use std::net::IpAddr;
 use std::sync::{Arc, LazyLock};
 
+use cel::common::ast::Expr;
 use cel::extractors::This;
 use cel::{ExecutionError, IdedExpr, Value};
+use chrono::{DateTime, FixedOffset};
 use smol_str::SmolStr;
 
 use self::parameter::{IpAddress, ParameterType};
@@ -36,7 +40,7 @@ pub struct ConditionDef {
 /// CEL's standard functions, and OpenFGA's for IP addresses.
 static FUNCTIONS: LazyLock<cel::Context<'static, 'static>> = LazyLock::new(|| {
     let mut context = cel::Context::default();
-    // Adding fails only for a name of the standard library, and a test calls both of these.
+    // Adding fails only for a name of the standard library, and a test calls each of these.
     let _ = context.add_function("ipaddress", |text: Arc<String>| {
         text.parse().map(IpAddress::value).map_err(|error| ExecutionError::function_error("ipaddress", error))
     });
@@ -45,6 +49,9 @@ static FUNCTIONS: LazyLock<cel::Context<'static, 'static>> = LazyLock::new(|| {
         let address: IpAddr =
             IpAddress::of(&address).ok_or_else(|| ExecutionError::function_error("in_cidr", "not an ipaddress"))?;
         Ok::<bool, ExecutionError>(network.contains(&address))
+    });
+    let _ = context.add_function(syntax::UTC, |time: DateTime<FixedOffset>| {
+        Ok::<Value, ExecutionError>(Value::Timestamp(time.to_utc().fixed_offset()))
     });
     context
 });
@@ -68,7 +75,7 @@ impl ConditionDef {
             parameters,
             program: IdedExpr::default(),
         };
-        match cost::parse(&condition.body) {
+        match syntax::parse(&condition.body) {
             Ok(program) => condition.program = program,
             Err(fault) => {
                 diagnostics.error(spec.body.place, format_args!("in the condition {}: {fault}", condition.name))
@@ -81,18 +88,21 @@ impl ConditionDef {
     fn check_references(&self, place: Place, diagnostics: &mut Diagnostics) {
         let within = format!(" in the condition {}", self.name);
         let names = || self.parameters.iter().map(|(name, _)| name.as_str());
-        let survey = cost::Survey::of(&self.program);
+        let survey = syntax::Survey::of(&self.program);
         for variable in survey.variables.iter().filter(|variable| !names().any(|name| name == **variable)) {
             diagnostics.unknown("parameter", &Word::new(*variable, place), &within, names());
         }
-        for function in survey.functions.iter().filter(|function| !cost::FUNCTIONS.contains(function)) {
-            diagnostics.unknown("function", &Word::new(*function, place), &within, cost::FUNCTIONS.iter().copied());
+        for function in survey.functions.iter().filter(|function| !syntax::FUNCTIONS.contains(function)) {
+            diagnostics.unknown("function", &Word::new(*function, place), &within, syntax::FUNCTIONS.iter().copied());
+        }
+        if let Some((left, right)) = mismatch::find(&self.program, &self.parameters) {
+            diagnostics.error(place, format_args!("the condition {} compares {left} with {right}", self.name));
         }
         let is_bool = |name: &str| {
             let other = |ty: &ParameterType| !matches!(ty, ParameterType::Bool | ParameterType::Any);
             !self.parameters.iter().any(|(known, ty)| known == name && other(ty))
         };
-        if !cost::may_be_bool(&self.program, &is_bool) {
+        if !syntax::may_be_bool(&self.program, &is_bool) {
             diagnostics.error(place, format_args!("the condition {} must give true or false", self.name));
         }
     }
@@ -121,6 +131,12 @@ impl ConditionDef {
         Error::new(Reason::ConditionFailed, format!("the condition {} failed: {cause}", self.name))
     }
 
+    fn lacks(&self, parameters: &[&String]) -> Error {
+        let names: Vec<String> = parameters.iter().map(|name| format!("{name:?}")).collect();
+        let message = format!("the condition {} needs {} in the request's context", self.name, names.join(" and "));
+        Error::new(Reason::MissingContext, message)
+    }
+
     /// Evaluates with `stored` taking precedence over `request`, so that a caller cannot override a grant's terms.
     pub fn evaluate(&self, stored: Option<&Context>, request: &Context) -> Result<bool> {
         let given = |name: &str| stored.and_then(|stored| stored.get(name)).or_else(|| request.get(name));
@@ -136,7 +152,11 @@ impl ConditionDef {
         for (name, ty) in &self.parameters {
             match given(name) {
                 Some(value) => scope.add_variable_from_value(name, self.convert(name, ty, value)?),
-                None => missing.push(format!("{name:?}")),
+                // Left unbound, a name such as `type` or `bytes` would stand for something of CEL's own.
+                None if FUNCTIONS.resolve(&IdedExpr { id: 0, expr: Expr::Ident(name.clone()) }).is_ok() => {
+                    return Err(self.lacks(&[name]));
+                }
+                None => missing.push(name),
             }
         }
         // The interpreter is not ours, and a caller chooses its input.
@@ -144,10 +164,7 @@ impl ConditionDef {
         match std::panic::catch_unwind(run).map_err(|_| self.failure("a value is out of range"))? {
             Ok(Value::Bool(holds)) => Ok(holds),
             Ok(_) => Err(self.failure("it gave neither true nor false")),
-            Err(ExecutionError::UndeclaredReference(_)) if !missing.is_empty() => Err(Error::new(
-                Reason::MissingContext,
-                format!("the condition {} needs {} in the request's context", self.name, missing.join(" and ")),
-            )),
+            Err(ExecutionError::UndeclaredReference(_)) if !missing.is_empty() => Err(self.lacks(&missing)),
             Err(error) => Err(self.failure(quoted(&error.to_string()))),
         }
     }

@@ -82,7 +82,9 @@ impl ParameterType {
             (Self::Uint, _) => Value::UInt(whole(json)?.try_into().ok()?),
             (Self::Bytes, Json::String(text)) => text.as_bytes().to_vec().into(),
             (Self::Duration, Json::String(text)) => Value::Duration(duration(text)?),
-            (Self::Timestamp, Json::String(text)) => Value::Timestamp(chrono::DateTime::parse_from_rfc3339(text).ok()?),
+            (Self::Timestamp, Json::String(text)) => {
+                Value::Timestamp(chrono::DateTime::parse_from_rfc3339(text).ok()?.to_utc().fixed_offset())
+            }
             (Self::IpAddress, Json::String(text)) => IpAddress::value(text.parse().ok()?),
             (Self::List(item), Json::Array(items)) => {
                 items.iter().map(|json| item.convert(json)).collect::<Option<Vec<_>>>()?.into()
@@ -106,10 +108,13 @@ fn whole(json: &Json) -> Option<i128> {
     }
 }
 
-/// Reads `1h30m`, `1.5s` or `-10ms`.
+/// Reads `1h30m`, `.5s` or `-10ms`. As in OpenFGA, the longest unit is the hour.
 fn duration(text: &str) -> Option<chrono::Duration> {
     let (sign, digits) = text.strip_prefix('-').map_or((1, text.trim_start_matches('+')), |digits| (-1, digits));
-    chrono::Duration::from_std(humantime::parse_duration(digits).ok()?).ok()?.checked_mul(sign)
+    let mut units = digits.split(|letter: char| letter.is_ascii_digit() || letter == '.');
+    units.all(|unit| ["", "h", "m", "s", "ms", "us", "µs", "ns"].contains(&unit)).then_some(())?;
+    let digits = if digits.starts_with('.') { format!("0{digits}") } else { digits.to_owned() };
+    chrono::Duration::from_std(humantime::parse_duration(&digits).ok()?).ok()?.checked_mul(sign)
 }
 
 impl fmt::Display for ParameterType {

@@ -26,7 +26,14 @@ fn is_manifest(source: &PolicySource) -> bool {
 
 pub fn recognizes(source: &PolicySource) -> bool {
     let first = source.text.lines().find_map(|line| text::uncommented(line).split_whitespace().next());
-    source.name.ends_with(".fga") || matches!(first, Some("model" | "module")) || is_manifest(source)
+    source.name.ends_with(".fga")
+        || matches!(first, Some("model" | "module"))
+        || is_manifest(source)
+        || is_json_model(source)
+}
+
+fn is_json_model(source: &PolicySource) -> bool {
+    source.text.trim_start().starts_with('{') && source.text.contains("\"type_definitions\"")
 }
 
 /// The files that `source` needs beside it: those that it lists, if it is an `fga.mod`.
@@ -52,6 +59,11 @@ fn manifest(diagnostics: &mut Diagnostics) -> Option<Manifest> {
 }
 
 fn read_files(source: &PolicySource, diagnostics: &mut Diagnostics) -> Vec<ModelFile> {
+    if is_json_model(source) {
+        let advice = "this is an OpenFGA model in JSON; convert it with `fga model transform --file FILE`";
+        diagnostics.error(Place::default(), advice);
+        return Vec::new();
+    }
     if !is_manifest(source) {
         let model = parse::parse(0, diagnostics);
         match (&model.schema, &model.module) {
