@@ -81,7 +81,7 @@ async fn connect(server: &Server) -> Vec<SendRequest<Bytes>> {
 /// Keeps `in_flight` calls going for `length`, and returns how many were made.
 pub async fn closed_loop(server: &Server, script: &Arc<Script>, in_flight: usize, length: Duration) -> f64 {
     let (connections, end, mut callers) = (connect(server).await, Instant::now() + length, JoinSet::new());
-    for connection in connections.iter().cycle().take(in_flight).cloned() {
+    for connection in connections.into_iter().cycle().take(in_flight) {
         let script = script.clone();
         callers.spawn(async move {
             let mut calls = 0.0;

@@ -181,7 +181,8 @@ async fn disturb(server: &Server) {
 }
 
 pub async fn latency(report: &mut Report) {
-    const LENGTH: Duration = Duration::from_secs(3);
+    // Many short runs, so that the median passes over those in which the host stalled.
+    const LENGTH: Duration = Duration::from_millis(750);
     let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
     let core = LoadCore::take();
     let bench = Bench::start(&database).await;
@@ -211,7 +212,7 @@ pub async fn latency(report: &mut Report) {
         }
     };
     let mut runs = Vec::new();
-    for _ in 0..RUNS {
+    for _ in 0..RUNS * 3 {
         let (ours, theirs) = ((&bench.rolegate, &bench.checks), (&bench.empty, &bench.nothings));
         runs.push([
             disturbed(ours.0, ours.1).await,

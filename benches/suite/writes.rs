@@ -38,7 +38,7 @@ pub async fn throughput(report: &mut Report) {
     let insert = database.folder.path().join("insert.sql");
     std::fs::write(
         &insert,
-        "INSERT INTO inserts (resource, relation, subject) VALUES ('project:00001-001', 'viewer', 'user:new-1');",
+        "INSERT INTO inserts (resource, relation, subject) VALUES ('project/00001-001', 'viewer', 'user/new-1');",
     )
     .unwrap();
     let has_revision = |_, reply: &[u8]| !v1::AssignRoleResponse::decode(reply).unwrap().revision.is_empty();

@@ -1,6 +1,7 @@
 //! `rolegate.v1.AdminService`.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
@@ -9,6 +10,7 @@ use tonic::{Request, Response, Streaming};
 use super::convert::{self, object, optional};
 use super::credentials::Caller;
 use super::decision::Reply;
+use super::gate::Pass;
 use super::paging::Pager;
 use super::writes::Writes;
 use super::{records, watch};
@@ -176,7 +178,11 @@ impl AdminService for Admin {
             .try_acquire()
             .map_err(|_| Error::new(Reason::Overloaded, "other imports are under way; try again when they end"))?;
         let (mut rows, mut reason, mut dry_run, mut finished) = (Vec::new(), None, false, false);
-        while let Some(part) = stream.message().await? {
+        let (mut bytes, patience) = (0, Duration::from_mins(5));
+        let idle = |_| Error::invalid(format!("the import sent nothing for {patience:?}; nothing was imported"));
+        while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
+            bytes += prost::Message::encoded_len(&part);
+            limits::at_most(bytes, limits::IMPORT_BYTES, "bytes in an import").field("rows")?;
             limits::at_most(rows.len() + part.rows.len(), limits::IMPORT_ROWS, "rows in an import").field("rows")?;
             for row in part.rows {
                 let line = if row.line == 0 { rows.len() as u64 + 1 } else { row.line };
@@ -218,12 +224,14 @@ impl AdminService for Admin {
     }
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
-        Ok(Response::new(watch::start(self.writes.clone(), request.into_inner(), self.stopping.clone()).await?))
+        let pass = request.extensions().get::<Pass>().cloned();
+        Ok(Response::new(watch::start(self.writes.clone(), request.into_inner(), pass, self.stopping.clone()).await?))
     }
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
+        let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
         let snapshot = self.writes.decider.replica.at(convert::consistency(request.into_inner().consistency)?).await?;
-        Ok(Response::new(v1::GetRevisionResponse { revision: snapshot.token.clone() }))
+        Ok(Response::new(v1::GetRevisionResponse { revision: snapshot.token.clone(), authenticates }))
     }
 
     async fn report_denials(&self, request: Request<v1::ReportDenialsRequest>) -> Reply<v1::ReportDenialsResponse> {

@@ -4,7 +4,7 @@
 //! RPC cannot be left unguarded by being forgotten.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::task::{Context, Poll};
 use std::time::Instant;
 
@@ -31,8 +31,8 @@ pub struct Peer {
 pub struct Gate {
     pub credentials: ArcSwap<Credentials>,
     metrics: Arc<Metrics>,
-    /// Whether the services that need a store are passed upstream, to be authenticated there.
-    forwards: bool,
+    /// On a sidecar, whether upstream authenticates the calls that are passed to it.
+    upstream_authenticates: Option<Arc<AtomicBool>>,
     in_flight: AtomicUsize,
     max_in_flight: usize,
 }
@@ -66,6 +66,25 @@ pub fn needs_store(path: &str) -> bool {
     path.starts_with("/rolegate.v1.AccessService/") || path.starts_with("/rolegate.v1.AdminService/")
 }
 
+/// What a follower showed, so that a call that lasts can be checked again.
+#[derive(Clone)]
+pub struct Pass {
+    gate: Arc<Gate>,
+    token: Option<http::HeaderValue>,
+    peer: Peer,
+}
+
+impl Pass {
+    pub fn check(&self) -> Result<()> {
+        let (credentials, token) = (self.gate.credentials.load(), self.token.as_ref().map(http::HeaderValue::as_bytes));
+        credentials.identify(token, self.peer.spiffe_id.as_deref())?.require(Level::Follow, "this call")
+    }
+
+    pub fn was_needed(&self) -> bool {
+        !self.gate.credentials.load().is_open()
+    }
+}
+
 /// A place among the calls in flight, given up when dropped.
 struct Seat(Arc<Gate>);
 
@@ -76,11 +95,16 @@ impl Drop for Seat {
 }
 
 impl Gate {
-    pub fn new(credentials: Credentials, metrics: Arc<Metrics>, forwards: bool, max_in_flight: usize) -> Arc<Self> {
+    pub fn new(
+        credentials: Credentials,
+        metrics: Arc<Metrics>,
+        upstream_authenticates: Option<Arc<AtomicBool>>,
+        max_in_flight: usize,
+    ) -> Arc<Self> {
         Arc::new(Self {
             credentials: ArcSwap::from_pointee(credentials),
             metrics,
-            forwards,
+            upstream_authenticates,
             in_flight: 0.into(),
             max_in_flight,
         })
@@ -88,7 +112,18 @@ impl Gate {
 
     #[inline]
     fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Level) -> Result<Seat> {
-        if !(self.forwards && needs_store(request.uri().path())) {
+        let level = match self.upstream_authenticates.as_ref().filter(|_| needs_store(request.uri().path())) {
+            None => Some(level),
+            Some(authenticates) if authenticates.load(Relaxed) => None,
+            // To an upstream with no credentials, everyone who gets through is an admin.
+            Some(_) => Some(Level::Admin),
+        };
+        if level == Some(Level::Follow) {
+            let token = request.headers().get(http::header::AUTHORIZATION).cloned();
+            let peer = request.extensions().get::<Peer>().cloned().unwrap_or_default();
+            request.extensions_mut().insert(Pass { gate: self.clone(), token, peer });
+        }
+        if let Some(level) = level {
             let credentials = self.credentials.load();
             let token = request.headers().get(http::header::AUTHORIZATION).map(http::HeaderValue::as_bytes);
             let caller = credentials

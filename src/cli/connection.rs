@@ -40,6 +40,10 @@ pub struct Connection {
 }
 
 pub fn refusal(status: tonic::Status) -> anyhow::Error {
+    // tonic reports a timeout as a cancellation.
+    if status.code() == tonic::Code::Cancelled && status.message() == tonic::TimeoutExpired(()).to_string() {
+        return anyhow!("DEADLINE_EXCEEDED: no reply within --timeout; a write may or may not have been committed");
+    }
     anyhow!(status::describe(&status))
 }
 

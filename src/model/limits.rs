@@ -15,6 +15,8 @@ pub const EMAIL_BYTES: usize = 320;
 pub const BATCH: usize = 10_000;
 /// Rows in one import.
 pub const IMPORT_ROWS: usize = 5_000_000;
+/// One import, as its messages are encoded.
+pub const IMPORT_BYTES: usize = 1 << 30;
 /// Entries in a page when the request names no size.
 pub const DEFAULT_PAGE: usize = 1000;
 /// Relationships followed in a row by one evaluation.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc;
 
-use super::{History, Replica, Snapshot, follow};
+use super::{History, Replica, Snapshot, follow, huge_pages};
 use crate::graph::Loader;
 use crate::model::{Change, PolicySource, Result, Revision};
 use crate::policy::Policy;
@@ -171,6 +171,7 @@ pub async fn load(session: &mut Session) -> StoreResult<Snapshot> {
             .map_err(StoreError::corrupt)?;
         while let Some(rows) = chunks.blocking_recv() {
             rows.read(|resource, relation, subject, terms| loader.write(resource, relation, subject, terms))?;
+            huge_pages::consider(loader.relationship_count());
         }
         StoreResult::Ok(Snapshot::new(loader.finish(), preamble.revision))
     });

@@ -11,7 +11,7 @@ use crate::graph::Graph;
 use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, Outcome, PolicySource, Result, Revision, Time};
 use crate::policy::Policy;
 use crate::rules::{self, Command, Effect, Invites, Tally, Write};
-use crate::store::{Batch, Entry, PolicyVersion, Record, RelationshipFilter, Store, Wanted};
+use crate::store::{Batch, Entry, Part, PolicyVersion, Record, RelationshipFilter, Store, Wanted};
 
 /// What a caller is told of an accepted write.
 #[derive(Clone, Debug)]
@@ -53,8 +53,8 @@ pub trait Ledger: Send + Sync {
     async fn policy(&self, version: i64) -> Result<Option<PolicySource>>;
     /// Refuses a policy that something outside the graph could not live with.
     async fn admit(&self, policy: &Policy) -> Result<()>;
-    /// The log after `after` and up to `through`, as far as it has not been pruned.
-    async fn entries(&self, after: i64, through: i64) -> Result<Vec<Entry>>;
+    /// The next few parts of the log, as far as it has not been pruned.
+    async fn log(&self, from: i64, index: i32, through: i64) -> Result<Vec<Part>>;
 }
 
 pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
@@ -210,7 +210,7 @@ impl Ledger for PostgresLedger {
         Ok(self.store.check_rls(policy).await?)
     }
 
-    async fn entries(&self, after: i64, through: i64) -> Result<Vec<Entry>> {
-        Ok(self.store.entries(after, through).await?)
+    async fn log(&self, from: i64, index: i32, through: i64) -> Result<Vec<Part>> {
+        Ok(self.store.log(from, index, through).await?)
     }
 }

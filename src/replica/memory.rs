@@ -16,7 +16,7 @@ use crate::model::{
 };
 use crate::policy::Policy;
 use crate::rules::{Invites, Write};
-use crate::store::{Batch, Entry, PolicyVersion, RelationshipFilter, Wanted};
+use crate::store::{Batch, Part, PolicyVersion, RelationshipFilter, Wanted};
 
 pub struct MemoryLedger {
     replica: Arc<Replica>,
@@ -189,7 +189,7 @@ impl Ledger for MemoryLedger {
         Ok(())
     }
 
-    async fn entries(&self, _: i64, _: i64) -> Result<Vec<Entry>> {
+    async fn log(&self, _: i64, _: i32, _: i64) -> Result<Vec<Part>> {
         Ok(Vec::new())
     }
 }

@@ -1,12 +1,13 @@
 //! This process's copy of the store: how it follows the log, how fresh it is, and how writes are committed.
 //!
 //! A [`Replica`] publishes immutable [`Snapshot`]s. Readers take one without locking. A follower (of
-//! Postgres here, of another server in `crate::sidecar`) advances it, and confirms each time that it has
+//! Postgres here, of another server in `api::sidecar`) advances it, and confirms each time that it has
 //! every write committed up to some instant. All three consistency modes rest on those confirmations.
 
 mod clock;
 mod denials;
 mod follower;
+pub mod huge_pages;
 mod janitor;
 mod ledger;
 mod memory;
@@ -206,6 +207,7 @@ impl Replica {
 
     /// Makes `snapshot` current, unless a later one already is.
     pub fn advance(&self, snapshot: Arc<Snapshot>) {
+        huge_pages::consider(snapshot.graph.relationship_count());
         self.published.send_if_modified(|number| {
             let is_newer = snapshot.revision.number > *number;
             if is_newer {

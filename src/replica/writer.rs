@@ -83,15 +83,16 @@ impl Writer {
             let mut groups = vec![std::mem::take(&mut waiting)];
             while let Some(mut jobs) = groups.pop() {
                 jobs.retain(|job| !job.reply.is_closed());
-                let writes: Vec<Arc<Write>> = jobs.iter().map(|job| job.write.clone()).collect();
-                let outcomes = match self.commit_patiently(&writes).await {
+                let outcomes = match self.commit_patiently(&mut jobs).await {
                     Ok(outcomes) => outcomes,
                     // One write that Postgres will not have must not take the others with it.
-                    Err(Failure::Store(StoreError::Rejected(_) | StoreError::Refused(_))) if jobs.len() > 1 => {
+                    Err(Failure::Store(StoreError::Rejected(_) | StoreError::Refused(_) | StoreError::Unusable(_)))
+                        if jobs.len() > 1 =>
+                    {
                         groups.extend(jobs.into_iter().rev().map(|job| vec![job]));
                         continue;
                     }
-                    Err(failure) => vec![Err(self.conclude(failure, &writes).await); jobs.len()],
+                    Err(failure) => vec![Err(self.conclude(failure, &jobs).await); jobs.len()],
                 };
                 for (job, outcome) in jobs.into_iter().zip(outcomes) {
                     job.reply.send(outcome).ok();
@@ -100,9 +101,9 @@ impl Writer {
         }
     }
 
-    async fn conclude(&self, failure: Failure, writes: &[Arc<Write>]) -> Error {
-        match (failure, writes, self.replica.current()) {
-            (Failure::Store(StoreError::Refused(error)), [write], Ok(base)) => {
+    async fn conclude(&self, failure: Failure, jobs: &[Job]) -> Error {
+        match (failure, jobs, self.replica.current()) {
+            (Failure::Store(StoreError::Refused(error)), [Job { write, .. }], Ok(base)) => {
                 let events = rules::audit::events(
                     &base.graph,
                     &Invites::default(),
@@ -114,7 +115,7 @@ impl Writer {
                 error
             }
             (Failure::Store(error), ..) => {
-                tracing::warn!(writes = writes.len(), "a write failed: {error}");
+                tracing::warn!(writes = jobs.len(), "a write failed: {error}");
                 error.into()
             }
             (Failure::Behind, ..) => {
@@ -125,20 +126,20 @@ impl Writer {
     }
 
     /// Tries once more where the first failure says nothing about the second.
-    async fn commit_patiently(&mut self, writes: &[Arc<Write>]) -> Result<Vec<Result<Receipt>>, Failure> {
-        if writes.is_empty() {
+    async fn commit_patiently(&mut self, jobs: &mut Vec<Job>) -> Result<Vec<Result<Receipt>>, Failure> {
+        if jobs.is_empty() {
             return Ok(Vec::new());
         }
         let was_connected = self.session.is_some();
-        match self.commit(writes).await {
+        match self.commit(jobs).await {
             Err(Failure::Store(StoreError::Unavailable(_))) if was_connected => {}
             Err(Failure::Behind) => drop(self.replica.latest().await.map_err(Failure::Final)?),
             outcome => return outcome,
         }
-        self.commit(writes).await
+        self.commit(jobs).await
     }
 
-    async fn commit(&mut self, writes: &[Arc<Write>]) -> Result<Vec<Result<Receipt>>, Failure> {
+    async fn commit(&mut self, jobs: &mut Vec<Job>) -> Result<Vec<Result<Receipt>>, Failure> {
         let _alone = self.replica.rebuilding.lock().await;
         let base = self.replica.current().map_err(Failure::Final)?;
         let mut session = match self.session.take() {
@@ -149,8 +150,11 @@ impl Writer {
         let Extension::Done(base) = extend(&mut session, base, head).await? else { return Err(Failure::Behind) };
         self.replica.advance(base.clone());
 
+        // The lock may have taken long. A write whose caller has given up could undo what they did next.
+        jobs.retain(|job| !job.reply.is_closed());
+        let writes: Vec<Arc<Write>> = jobs.iter().map(|job| job.write.clone()).collect();
         let mut invites = Invites::from(session.invites(&wanted_invites(writes.iter().map(Arc::as_ref))).await?);
-        let (now, from, writes) = (self.replica.clock.now(), base.clone(), writes.to_vec());
+        let (now, from) = (self.replica.clock.now(), base.clone());
         let rules =
             tokio::task::spawn_blocking(move || judge(&from, &mut invites, writes.iter().map(Arc::as_ref), now));
         let judged: Judged =

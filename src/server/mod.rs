@@ -62,7 +62,7 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let gate = Gate::new(
         credentials,
         telemetry.metrics.clone(),
-        config.sidecar.upstream.is_some(),
+        if let Backend::Upstream(upstream) = &backend { Some(upstream.authenticates.clone()) } else { None },
         config.max_in_flight as usize,
     );
     let (health, stopping, mut listeners, mut tasks) =

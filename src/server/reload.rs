@@ -53,18 +53,27 @@ pub async fn keep_current(
     replica: &Replica,
 ) {
     let security = &config.security;
-    let credentials = watch("credentials", [&security.tokens_file], || {
-        credentials(security).map(|new| gate.credentials.store(Arc::new(new)))
-    });
-    let certificates = watch("certificates", [&security.tls_cert, &security.tls_key, &security.tls_client_ca], || {
-        tls::load(security).map(|new| new.zip(tls).into_iter().for_each(|(new, tls)| tls.store(Arc::new(new))))
-    });
-    let routes = watch("routes", [&config.routes], || {
+    let credentials = watch(
+        "credentials",
+        [&security.tokens_file],
+        || 0,
+        || credentials(security).map(|new| gate.credentials.store(Arc::new(new))),
+    );
+    let certificates = watch(
+        "certificates",
+        [&security.tls_cert, &security.tls_key, &security.tls_client_ca],
+        || 0,
+        || tls::load(security).map(|new| new.zip(tls).into_iter().for_each(|(new, tls)| tls.store(Arc::new(new)))),
+    );
+    // Routes and a policy may arrive in either order, so the routes are tried again under each new policy.
+    let policy_version = || replica.current().map_or(0, |snapshot| snapshot.graph.policy_version());
+    let routes = watch("routes", [&config.routes], policy_version, || {
         let new = routes(config)?;
         new.as_ref()
             .zip(replica.current().ok())
             .map(|(new, snapshot)| new.check_against(snapshot.graph.policy()))
             .transpose()?;
+        new.iter().zip(&*ext_authz.load()).for_each(|(new, old)| new.inherit_keys(old));
         ext_authz.store(new);
         Ok(())
     });
@@ -77,8 +86,14 @@ pub async fn keep_current(
     tokio::join!(credentials, certificates, routes, keys, std::future::pending::<()>());
 }
 
-async fn watch<const N: usize>(what: &str, paths: [&Option<PathBuf>; N], reload: impl Fn() -> anyhow::Result<()>) {
-    let read = || paths.iter().copied().flatten().map(|path| std::fs::read(path).ok()).collect::<Vec<_>>();
+/// Reloads when the files change, or `version` does.
+async fn watch<const N: usize>(
+    what: &str,
+    paths: [&Option<PathBuf>; N],
+    version: impl Fn() -> i64,
+    reload: impl Fn() -> anyhow::Result<()>,
+) {
+    let read = || paths.iter().copied().flatten().map(|path| (std::fs::read(path).ok(), version())).collect::<Vec<_>>();
     let mut loaded = read();
     while !loaded.is_empty() {
         tokio::time::sleep(INTERVAL).await;

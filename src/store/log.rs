@@ -1,7 +1,6 @@
 //! Reads the head and the change log.
 
 use futures_util::TryStreamExt;
-use sqlx::PgConnection;
 
 use super::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
 use crate::model::{Change, Revision};
@@ -13,6 +12,13 @@ pub struct Entry {
     /// The id of the revision before, which a follower must be at.
     pub previous_id: i64,
     pub changes: Vec<Change>,
+}
+
+/// Some of one revision's changes, as the log stores them.
+pub struct Part {
+    pub entry: Entry,
+    pub index: i32,
+    pub is_last: bool,
 }
 
 impl Entry {
@@ -33,14 +39,36 @@ impl Session {
 
     /// The entries after `after` and up to `through`, as far as they have not been pruned.
     pub async fn entries(&mut self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
-        entries(&mut self.connection, after, through).await
+        let sql = "SELECT revision, id, previous_id, changes FROM rolegate.log
+               WHERE revision > $1 AND revision <= $2 ORDER BY revision, part";
+        let mut rows =
+            sqlx::query_as::<_, (i64, i64, i64, String)>(sql).bind(after).bind(through).fetch(&mut self.connection);
+        let mut entries: Vec<Entry> = Vec::new();
+        while let Some((number, id, previous_id, json)) = patiently(rows.try_next()).await? {
+            let mut changes: Vec<Change> = serde_json::from_str(&json)?;
+            match entries.last_mut() {
+                Some(last) if last.revision.number == number => last.changes.append(&mut changes),
+                _ => entries.push(Entry { revision: Revision { number, id }, previous_id, changes }),
+            }
+        }
+        Ok(entries)
     }
 }
 
 impl Store {
-    pub async fn entries(&self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
+    /// The next few parts of the log, from the part `index` of the revision `from`, up to the revision `through`.
+    pub async fn log(&self, from: i64, index: i32, through: i64) -> StoreResult<Vec<Part>> {
+        let sql = "SELECT revision, id, previous_id, changes, part,
+                       NOT EXISTS (SELECT FROM rolegate.log AS next WHERE next.revision = log.revision AND next.part = log.part + 1)
+                   FROM rolegate.log WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32";
         let mut lease = self.lease().await?;
-        entries(&mut lease, after, through).await.map(|entries| lease.finish(entries))
+        let rows: Vec<(i64, i64, i64, String, i32, bool)> =
+            patiently(sqlx::query_as(sql).bind(from).bind(index).bind(through).fetch_all(&mut *lease)).await?;
+        let parts = lease.finish(rows).into_iter().map(|(number, id, previous_id, json, index, is_last)| {
+            let entry = Entry { revision: Revision { number, id }, previous_id, changes: serde_json::from_str(&json)? };
+            Ok(Part { entry, index, is_last })
+        });
+        parts.collect()
     }
 
     /// The id of the revision with this number, unless the log no longer says.
@@ -50,19 +78,4 @@ impl Store {
                    WHERE revision IN ($1, $1 + 1) AND part = 0 LIMIT 1";
         patiently(sqlx::query_scalar(sql).bind(number).fetch_optional(&mut *lease)).await.map(|id| lease.finish(id))
     }
-}
-
-async fn entries(connection: &mut PgConnection, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
-    let sql = "SELECT revision, id, previous_id, changes FROM rolegate.log
-               WHERE revision > $1 AND revision <= $2 ORDER BY revision, part";
-    let mut rows = sqlx::query_as::<_, (i64, i64, i64, String)>(sql).bind(after).bind(through).fetch(connection);
-    let mut entries: Vec<Entry> = Vec::new();
-    while let Some((number, id, previous_id, json)) = patiently(rows.try_next()).await? {
-        let mut changes: Vec<Change> = serde_json::from_str(&json)?;
-        match entries.last_mut() {
-            Some(last) if last.revision.number == number => last.changes.append(&mut changes),
-            _ => entries.push(Entry { revision: Revision { number, id }, previous_id, changes }),
-        }
-    }
-    Ok(entries)
 }

@@ -27,7 +27,7 @@ use sqlx::{ConnectOptions, PgConnection, PgPool, Postgres};
 pub use self::commit::{Batch, Record};
 pub use self::error::{StoreError, StoreResult};
 pub use self::invites::{Found, Wanted};
-pub use self::log::Entry;
+pub use self::log::{Entry, Part};
 pub use self::prune::Retention;
 pub use self::read::{PolicyVersion, RelationshipFilter};
 pub use self::snapshot::{Preamble, Rows};

@@ -180,7 +180,8 @@ const ROUTES: &str = "
 routes:
   - {path: '/t/{id}', permission: pgp.read, resource: 'tenant:{id}'}
   - {path: /t/admin, permission: owner, resource: 'tenant:a'}
-  - {methods: [get], path: '/{*anything}', public: true}
+  - {methods: [get], path: '/report/{id}', permission: pgp.read, resource: 'tenant:{id}'}
+  - {methods: [get, head], path: '/{*anything}', public: true}
 ";
 
 #[tokio::test]
@@ -204,6 +205,11 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
         source: Some(attribute_context::Peer { principal: id.into(), ..Default::default() }),
         ..get("/t/a", &[])
     };
+    let head = |path: &str| {
+        let mut attributes = get(path, &[]);
+        attributes.request.as_mut().unwrap().http.as_mut().unwrap().method = "HEAD".into();
+        attributes
+    };
     for (attributes, wanted) in [
         (ann("/t/a"), "user:ann"),
         (ann("/t/%61"), "user:ann"),
@@ -214,6 +220,9 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
         (peer("spiffe://mesh.test.evil/web"), "401"),
         (get("/t/a", &[("x-user", "ann")]), "401"),
         (get("/other", &[]), ""),
+        (get("/report/a/", &[]), "403"),
+        (head("/report/a"), "401"),
+        (head("/other"), ""),
         (AttributeContext::default(), "403"),
     ] {
         assert_eq!(judge(&server, attributes.clone()).await, wanted, "{attributes:?}");
@@ -235,6 +244,11 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
     files.file("routes.yaml", format!("identity: []{}", ROUTES.replace("pgp.read", "pgp.raed")));
     server.process.logs("keeping the old routes").await;
     assert_eq!(judge(&server, raw(&["ann"])).await, "user:ann");
+
+    // The routes that were refused take effect once the policy has their permission.
+    let policy = rolegate::policy::builtin::source("tenant-roles").unwrap().text.replace("pgp.read", "pgp.raed");
+    server.ok("ApplyPolicy", json!({"policy": {"text": policy}})).await;
+    eventually("the routes are tried again", async || judge(&server, raw(&["ann"])).await == "401").await;
 }
 
 #[tokio::test]
@@ -246,7 +260,7 @@ async fn keys_from_a_url_rotate() {
     let identity = format!(
         "identity: [jwt: {{issuer: 'https://login.example.com', audiences: [shop], jwks_url: 'http://{issuer}/keys'}}]"
     );
-    let server = Server::alone(&["--routes", &files.file("routes.yaml", identity + ROUTES)]).await;
+    let server = Server::alone(&["--routes", &files.file("routes.yaml", identity.clone() + ROUTES)]).await;
     server.assign("user:o owner tenant:a").await;
     let signed_by =
         async |issuer: &Issuer| judge(&server, get("/t/a", &[("authorization", &issuer.bearer("o", json!({})))])).await;
@@ -254,6 +268,11 @@ async fn keys_from_a_url_rotate() {
     *published.lock() = new.jwks();
     eventually("the new key is fetched", async || signed_by(&new).await == "user:o").await;
     assert_eq!(signed_by(&old).await, "401");
+
+    *published.lock() = "the issuer is down".to_owned();
+    files.file("routes.yaml", identity + ROUTES + "  - {path: /t/open, public: true}");
+    eventually("the routes are reloaded", async || judge(&server, get("/t/open", &[])).await.is_empty()).await;
+    assert_eq!(signed_by(&new).await, "user:o");
 }
 
 #[tokio::test]

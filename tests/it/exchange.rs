@@ -38,6 +38,8 @@ fn a_messy_spreadsheet_gives_the_same_rows_as_a_clean_one() {
         semicolons.replace(';', "\t"),
         format!("Members of Acme; as of today,,,\n\n,,,\n{}", CLEAN.replace('\n', "\n\n,,,\n")),
         CLEAN.split_once('\n').unwrap().1.to_owned(),
+        format!("[Confidential] members\nRole,User\n{CLEAN}"),
+        format!(",{}", CLEAN.trim_end().replace('\n', "\n7,")),
         "Expires At , RESOURCE,Notes,Role,Subject,\n,tenant:t ,\"two\nlines\",\u{a0}owner, user:Zoë\n31 Jan 2999,tenant:t,,analyst,\"user:a,b\",\n".to_owned(),
         "{\"subject\": \"user:Zoë\", \"role\": \"owner\", \"resource\": \"tenant:t\"}\r\n\r\n{\"user\": \"user:a,b\", \"relation\": \"analyst\", \"object\": \"tenant:t\", \"expires_at\": \"2999-01-31\"}".to_owned(),
     ];
@@ -60,6 +62,15 @@ fn what_could_mean_two_things_is_refused_with_its_line_and_cause() {
         ),
         (format!("{CLEAN}user:a,b,member,tenant:t,2999-01-31"), "line 4: \"2999-01-31\" is in no column"),
         (CLEAN.replace("expires_at", "valid until"), "may be meant to limit access"),
+        (CLEAN.replace("expires_at", "End Time"), "may be meant to limit access"),
+        (CLEAN.replace("expires_at", ""), "line 3: \"2999-01-31T00:00:00Z\" is in no column"),
+        ("user:a,owner\nuser:b,owner,tenant:t".to_owned(), "line 1: is not a whole row"),
+        ("\"user:a,owner,tenant:t\nuser:b,owner,tenant:t".to_owned(), "line 1: is not a whole row"),
+        (
+            r#"{"key": {"user": "user:a", "relation": "owner", "object": "tenant:t"}, "expires_at": "2999-01-01"}"#
+                .to_owned(),
+            "unknown field",
+        ),
         (CLEAN.replace("expires_at", "Role"), "repeats an earlier one"),
         (CLEAN.replace(",role", ",rolle"), "no column \"role\""),
         (CLEAN.replace("subject,role,resource", "wer,was,wo"), "must name the columns"),
@@ -99,6 +110,7 @@ async fn an_import_is_all_or_nothing_and_keeps_the_invariants() {
     ]);
     import(&format!("{CLEAN}user:Zoë,member,tenant:t\n"), &[]).await.error(&["ALREADY_MEMBER", "line 4"]);
     import(&format!("{CLEAN}user:c,member,tenant:unowned\n"), &[]).await.error(&["LAST_HOLDER", "tenant:unowned"]);
+    import(&format!("{CLEAN}\"user:a,b\",analyst,tenant:t\n"), &[]).await.error(&["line 4: repeats line 3"]);
     let cut_short = futures_util::stream::iter([rolegate::v1::ImportRequest::default()]);
     assert_eq!(server.admin().import(cut_short).await.unwrap_err().code(), tonic::Code::InvalidArgument);
     contains(
@@ -113,6 +125,8 @@ async fn an_import_is_all_or_nothing_and_keeps_the_invariants() {
     );
     contains(&import(CLEAN, &[]).await.ok(), &["imported 0 relationships", "2 rows unchanged"]);
     assert!(server.allows("user:a,b pgp.read tenant:t").await && !server.allows("user:old member tenant:t").await);
+    import(&CLEAN.replace("2999", "2001"), &[]).await.ok();
+    assert!(!server.allows("user:a,b pgp.read tenant:t").await);
 }
 
 fn sorted_rows(export: &str) -> Vec<&str> {
@@ -150,6 +164,8 @@ async fn an_export_imports_into_an_empty_store_with_the_same_decisions() {
         .into_records()
         .flat_map(|row| row.unwrap().iter().map(str::to_owned).collect::<Vec<_>>());
     assert!(values.filter(|value| !value.is_empty()).all(|value| !value.starts_with(['=', '+', '-', '@'])));
+
+    assert!(sheet.stdout.split(';').all(|piece| !piece.starts_with(['=', '+', '-', '@'])));
 
     let copy = Server::alone(&[]).await;
     copy.cli(&["import", &whole]).await.error(&["--with-policy"]);

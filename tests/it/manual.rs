@@ -1,1 +1,204 @@
+//! The README and the docs work as written.
+//!
+//! A page is followed from top to bottom in an empty folder. A block marked `file=NAME` is saved, one marked
+//! `serve` starts a server, and a `console` block is run and must print what it shows, where `...` is anything.
 
+use std::path::{Path, PathBuf};
+
+use nix::sys::signal::Signal;
+use rolegate::model::{Reason, limits};
+
+use crate::harness::{BINARY, Postgres, Process, Scratch, command, contains, free_address, project, run};
+
+fn pages() -> Vec<PathBuf> {
+    let docs = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.filter(|path| path.extension().is_some_and(|ending| ending == "md")).chain([project("README.md")]).collect()
+}
+
+fn read(page: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(project("").join(page)).unwrap()
+}
+
+/// A reader at a shell, with the ports of the page moved to free ones.
+struct Reader {
+    folder: Scratch,
+    ports: [(&'static str, String); 2],
+    database_url: String,
+    server: Option<Process>,
+}
+
+impl Reader {
+    fn new(database_url: String) -> Self {
+        Self {
+            folder: Scratch::new(),
+            ports: ["127.0.0.1:50051", "127.0.0.1:8081"].map(|port| (port, free_address())),
+            database_url,
+            server: None,
+        }
+    }
+
+    fn shell(&self, script: &str) -> std::process::Command {
+        let script = self.ports.iter().fold(script.to_owned(), |script, (written, free)| script.replace(written, free));
+        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let mut shell = command("bash");
+        shell.args(["-euo", "pipefail", "-c", &format!("exec 2>&1\n{script}")]).current_dir(self.folder.path(""));
+        shell.envs([
+            ("PATH", &path),
+            ("ROLEGATE_LISTEN", &self.ports[0].1),
+            ("ROLEGATE_ENDPOINT", &self.ports[0].1),
+            ("DATABASE_URL", &self.database_url),
+        ]);
+        shell.env("no_proxy", "*");
+        shell
+    }
+
+    async fn stop(&mut self) {
+        if let Some(mut server) = self.server.take() {
+            server.signal(Signal::SIGINT);
+            assert_eq!(server.exit().await, Some(0));
+        }
+    }
+
+    async fn serve(&mut self, line: &str) {
+        self.stop().await;
+        let server = Process::spawn(&mut self.shell(&format!("exec {line}")));
+        self.server.insert(server).logs("listening on").await;
+    }
+
+    async fn console(&self, block: &str) {
+        for exchange in format!("\n{block}").split("\n$ ").skip(1) {
+            let (line, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
+            let printed = run(&mut self.shell(line)).await.stdout;
+            let (mut rest, pieces) = (printed.trim_end(), shown.trim_end().split("...").collect::<Vec<_>>());
+            assert!(
+                rest.starts_with(pieces[0])
+                    && rest.ends_with(pieces[pieces.len() - 1])
+                    && (pieces.len() > 1 || rest == pieces[0]),
+                "$ {line}\n{printed}"
+            );
+            for piece in pieces {
+                rest = rest.split_once(piece).unwrap_or_else(|| panic!("$ {line}\n{printed}")).1;
+            }
+        }
+    }
+}
+
+/// Each fenced block's marks and content.
+fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
+}
+
+#[tokio::test]
+async fn the_readme_works_as_pasted_and_its_data_survives_a_restart() {
+    let (readme, mut reader) = (read("README.md"), Reader::new(String::new()));
+    // The real script, with a `cargo` that hands over to the binary under test instead of building another.
+    let cargo = reader
+        .folder
+        .file("bin/cargo", format!("#!/bin/sh\nwhile [ \"$1\" != -- ]; do shift; done; shift\nexec {BINARY} \"$@\"\n"));
+    run(command("chmod").args(["+x", &cargo])).await.ok();
+    let script = blocks(&readme).next().unwrap().1.split(' ').next().unwrap();
+    let serve = format!("env PATH=\"$PWD/bin:$PATH\" ROLEGATE_DATA_DIR=\"$PWD/data\" {}", project(script).display());
+    reader.serve(&serve).await;
+
+    let pasted: String = blocks(&readme).map(|(_, block)| block).filter(|block| block.starts_with("grpcurl")).collect();
+    let printed = run(&mut reader.shell(&pasted)).await.ok();
+    contains(&printed, &["\"role\": \"member\"", "\"allowed\": true", "\"analyst\""]);
+    assert_eq!(printed.matches(".read\"").count(), 11);
+    reader.serve(&serve).await;
+    contains(&run(&mut reader.shell(&pasted[pasted.rfind("grpcurl").unwrap()..])).await.ok(), &["\"analyst\""]);
+    reader.console(blocks(&readme).find(|(marks, _)| *marks == "console").unwrap().1).await;
+    reader.stop().await;
+}
+
+#[tokio::test]
+async fn every_page_works_as_written() {
+    let (postgres, mut consoles) = (Postgres::start().await, 0);
+    for page in pages().into_iter().filter(|page| !page.ends_with("README.md")).map(read) {
+        let mut reader =
+            Reader::new(if page.contains("psql \"$DATABASE_URL\"") { postgres.url() } else { String::new() });
+        for (marks, block) in blocks(&page) {
+            match marks.split_once(" file=") {
+                Some((_, name)) => drop(reader.folder.file(name, block)),
+                None if marks == "sh serve" => reader.serve(block).await,
+                None if marks == "console" => {
+                    reader.console(block).await;
+                    consoles += 1;
+                }
+                None => {}
+            }
+        }
+        reader.stop().await;
+    }
+    assert!(consoles >= 8);
+}
+
+#[test]
+fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
+    let anchor = |heading: &str| heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    for page in pages() {
+        for link in read(&page)
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split(')').next().unwrap())
+            .filter(|link| !link.starts_with("http"))
+        {
+            let (file, section) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_section = || read(&target).lines().any(|line| line.starts_with('#') && anchor(line) == section);
+            assert!(target.exists() && (section.is_empty() || has_section()), "{}: {link}", page.display());
+        }
+        assert!(page.ends_with("README.md") || read("README.md").contains(page.file_name().unwrap().to_str().unwrap()));
+    }
+}
+
+#[test]
+fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_gone() {
+    let api = read("docs/api.md");
+    let names = rolegate::api::dynamic::methods()
+        .map(|method| method.name().to_owned())
+        .chain(Reason::ALL.iter().map(|reason| reason.name().to_owned()));
+    names.for_each(|name| contains(&api, &[&format!("`{name}`")]));
+    let documented = api
+        .split("## Limits")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .filter_map(|row| row.split('|').nth(2)?.trim().replace(',', "").parse::<usize>().ok());
+    let limits = [
+        limits::ID_BYTES,
+        limits::NAME_BYTES,
+        limits::TEXT_BYTES,
+        limits::EMAIL_BYTES,
+        limits::BATCH,
+        limits::IMPORT_ROWS,
+        limits::IMPORT_BYTES,
+        limits::DEPTH as usize,
+        limits::MESSAGE_BYTES,
+        limits::POLICY_BYTES,
+        limits::EXPRESSION_NESTING,
+        limits::SLOTS_PER_TYPE,
+        limits::SUBJECT_KINDS,
+        limits::RELATIONS,
+        limits::CUSTOM_ROLES_PER_SCOPE,
+        limits::CUSTOM_ROLE_NAMES,
+        limits::STORED_CONTEXT_BYTES,
+        limits::STORED_CONTEXT_DEPTH,
+        limits::CONDITION_BYTES,
+        limits::CONDITION_COST as usize,
+    ];
+    assert_eq!(documented.collect::<Vec<_>>(), limits);
+
+    fn flags(command: &clap::Command) -> Vec<String> {
+        command
+            .get_arguments()
+            .filter_map(|arg| Some(arg.get_long()?.to_owned()))
+            .chain(command.get_subcommands().flat_map(flags))
+            .collect()
+    }
+    let known = flags(&rolegate::cli::command());
+    for page in pages().into_iter().map(read) {
+        for flag in page.split("`--").skip(1).map(|rest| rest.split(['`', ' ']).next().unwrap()) {
+            assert!(known.iter().any(|known| known == flag), "--{flag}");
+        }
+    }
+}

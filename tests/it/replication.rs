@@ -290,3 +290,19 @@ async fn after_a_failover_that_lost_commits_replicas_drop_the_grants_that_vanish
         server.assign("user:after contact tenant:t").await;
     }
 }
+
+#[tokio::test]
+async fn a_revision_too_large_for_memory_is_watched_from_the_log_and_completes_once() {
+    let server = Server::alone(&[]).await;
+    let before = server.assign("user:o owner tenant:t").await;
+    let rows: String = (0..40_000).map(|n| format!("user:{n},member,tenant:t\n")).collect();
+    server.cli(&["import", &server.files.file("rows.csv", rows)]).await.ok();
+    let (mut stream, mut count) = (watch(&server, &before).await.unwrap(), 0);
+    while count < 40_000 {
+        let message = stream.message().await.unwrap().unwrap();
+        count += message.changes.len();
+        assert_eq!(message.incomplete, count < 40_000);
+    }
+    server.assign("user:next member tenant:t").await;
+    assert_eq!(written(&mut stream, 1).await, ["user:next"]);
+}

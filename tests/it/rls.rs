@@ -224,6 +224,21 @@ async fn a_mistake_is_a_clear_error_and_a_loophole_a_warning() {
         &protect(&postgres, "notes", "tenant", "mighty", &[]).await.stderr,
         &["warning", "bypass row-level security"],
     );
+    let ways_round = "CREATE TABLE whole (tenant text) PARTITION BY LIST (tenant);
+        CREATE TABLE half PARTITION OF whole DEFAULT PARTITION BY LIST (tenant); CREATE TABLE leaf PARTITION OF half DEFAULT;
+        CREATE VIEW inner_view AS TABLE whole; CREATE VIEW outer_view AS TABLE inner_view; GRANT SELECT ON leaf, outer_view TO app";
+    postgres.execute(ways_round).await;
+    contains(&protect(&postgres, "whole", "tenant", "app", &[]).await.stderr, &["through a partition", "a view"]);
+}
+
+#[tokio::test]
+async fn functions_installed_by_a_superuser_do_not_keep_the_server_from_changing_its_policy() {
+    let postgres = Postgres::start().await;
+    postgres.execute("CREATE ROLE service LOGIN; GRANT CREATE ON DATABASE postgres TO service").await;
+    let server = Server::on(&postgres.url().replace("user=rolegate", "user=service"), &[]).await;
+    Functions::install(&postgres).await;
+    assert_eq!(postgres.count("pg_proc WHERE proname = 'allowed' AND proowner = 'service'::regrole").await, 1);
+    server.ok("ApplyPolicy", json!({"policy": {"text": "types: {user: {}}"}})).await;
 }
 
 #[tokio::test]

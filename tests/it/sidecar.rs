@@ -3,7 +3,7 @@
 use nix::sys::signal::Signal;
 use rolegate::api::client::Target;
 
-use crate::harness::{Client, Link, Proxy, Scratch, Server, contains, eventually, json, pluck};
+use crate::harness::{Client, Link, Postgres, Proxy, Scratch, Server, contains, eventually, json, pluck};
 
 #[tokio::test]
 async fn it_follows_survives_a_restart_sees_a_revocation_and_turns_not_ready_when_stale() {
@@ -108,4 +108,53 @@ async fn on_a_unix_socket_it_forwards_with_the_callers_token_and_reports_its_den
     assert!(!sidecar.check_with("user:x pgp.read tenant:t", json!({"at_least": revision})).await.unwrap());
     let callers = async || pluck(&app.ok("ListAuditEvents", create.clone()).await["events"], "caller");
     eventually("the denial arrives", async || callers().await == ["anonymous via edge", "app", "app"]).await;
+}
+
+#[tokio::test]
+async fn its_token_rotates_and_a_withdrawn_one_reads_nothing_more() {
+    let files = Scratch::new();
+    let tokens = |follower: &str| files.file("tokens", format!("ops:admin:root\nedge:follow:{follower}"));
+    let server = Server::alone(&["--tokens-file", &tokens("old")]).await;
+    let sidecar =
+        Server::launch(&["--upstream", &server.address, "--upstream-token-file", &files.file("token", "old")], &[]);
+    let sidecar = sidecar.ready().await;
+    tokens("new");
+    server.process.logs("reloaded the credentials").await;
+    server.with_token("root").assign("user:o owner tenant:t").await;
+    sidecar.process.logs("the bearer token is not valid; reconnecting").await;
+    assert!(!sidecar.allows("user:o owner tenant:t").await);
+    files.file("token", "new");
+    eventually("it follows again", async || {
+        sidecar.check_with("user:o owner tenant:t", json!({"latest": true})).await.is_ok_and(|allowed| allowed)
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn its_own_credentials_guard_an_upstream_that_has_none() {
+    let server = Server::alone(&[]).await;
+    let sidecar =
+        Server::launch(&["--upstream", &server.address, "--tokens", "app:write:w,ops:admin:a"], &[]).ready().await;
+    let grant = || Client::as_operator("user:o owner tenant:t");
+    contains(&sidecar.refusal("AssignRole", grant()).await, &["UNAUTHENTICATED"]);
+    contains(&sidecar.with_token("w").refusal("AssignRole", grant()).await, &["PERMISSION_DENIED"]);
+    sidecar.with_token("a").ok("AssignRole", grant()).await;
+}
+
+#[tokio::test]
+async fn after_a_restore_it_never_vouches_for_a_grant_that_was_lost() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    server.assign("user:o owner tenant:t").await;
+    postgres.execute("CREATE TABLE earlier AS TABLE rolegate.head").await;
+    server.assign("user:ghost analyst tenant:t").await;
+    let sidecar = Server::launch(&["--upstream", &server.address], &[]).ready().await;
+    let restore = "DELETE FROM rolegate.relationships WHERE subject = 'user:ghost'; DELETE FROM rolegate.head;
+        INSERT INTO rolegate.head TABLE earlier; DELETE FROM rolegate.log WHERE revision > (SELECT revision FROM earlier)";
+    postgres.execute(restore).await;
+    eventually("it has reloaded", async || {
+        let answer = sidecar.check_with("user:ghost analyst tenant:t", json!({"latest": true})).await;
+        answer.inspect(|allowed| assert!(!allowed)).is_ok()
+    })
+    .await;
 }

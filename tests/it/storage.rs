@@ -184,3 +184,16 @@ async fn the_store_of_the_first_release_opens_whole() {
     let head = server.ok("GetRevision", json!({})).await;
     while stream.message().await.unwrap().unwrap().revision != head["revision"] {}
 }
+
+#[tokio::test]
+async fn a_write_whose_caller_gave_up_while_it_waited_for_the_lock_is_not_committed() {
+    let postgres = Postgres::start().await;
+    let (server, mut holder) = (Server::on(&postgres.url(), &[]).await, postgres.connect("rolegate").await);
+    sqlx::raw_sql("BEGIN; SELECT FROM rolegate.head FOR UPDATE").execute(&mut holder).await.unwrap();
+    let late = server.cli(&["assign", "user:late", "owner", "tenant:t", "--as-operator", "--timeout", "1s"]).await;
+    late.error(&["DEADLINE_EXCEEDED", "may or may not"]);
+    server.health("liveness").await;
+    drop(holder);
+    server.assign("user:o owner tenant:t").await;
+    assert!(!server.allows("user:late owner tenant:t").await);
+}

@@ -77,10 +77,8 @@ impl IdentitySource {
         Some(Self { ty: or(ty, "user", place), claim: or(claim, "sub", place).text, kind })
     }
 
-    pub async fn maintain(&self) {
-        if let Kind::Jwt { keys, .. } = &self.kind {
-            keys.maintain().await;
-        }
+    pub fn keys(&self) -> Option<&Keys> {
+        if let Kind::Jwt { keys, .. } = &self.kind { Some(keys) } else { None }
     }
 
     fn identity(&self, id: Option<&str>, claims: Context) -> Result<Identity, &'static str> {

@@ -51,6 +51,12 @@ impl Keys {
         Ok(Self { source, keys: ArcSwap::from_pointee(keys), tried: None.into() })
     }
 
+    pub fn inherit(&self, old: &Self) {
+        if matches!((&self.source, &old.source), (Source::Url(new), Source::Url(old)) if new == old) {
+            self.keys.store(old.keys.load_full());
+        }
+    }
+
     /// The keys, fetched again first if none of them fits `header`.
     pub async fn for_token(&self, header: &Header) -> Arc<Vec<Key>> {
         if !self.keys.load().iter().any(|key| key.fits(header)) {

@@ -28,6 +28,7 @@ use http::StatusCode;
 use tonic::{Request, Response, Status};
 
 use self::identity::{Identity, IdentitySource};
+pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
 use super::credentials::Caller;
 use super::decider::{Decider, Question};
@@ -93,9 +94,17 @@ impl Config {
         if diagnostics.is_empty() { Ok(()) } else { Err(diagnostics) }
     }
 
+    /// Starts with the keys that `old` has fetched, since their issuer may be out of reach.
+    pub fn inherit_keys(&self, old: &Self) {
+        for keys in self.identity.iter().filter_map(IdentitySource::keys) {
+            old.identity.iter().filter_map(IdentitySource::keys).for_each(|old| keys.inherit(old));
+        }
+    }
+
     /// Fetches the keys that are due.
     pub async fn maintain(&self) {
-        futures_util::future::join_all(self.identity.iter().map(IdentitySource::maintain)).await;
+        futures_util::future::join_all(self.identity.iter().filter_map(IdentitySource::keys).map(jwks::Keys::maintain))
+            .await;
     }
 }
 

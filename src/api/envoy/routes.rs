@@ -14,6 +14,8 @@ use crate::policy::{Diagnostics, Place, Word};
 #[derive(Default)]
 pub struct Routes {
     pub rules: Vec<Option<Rule>>,
+    /// For each rule, whether its path ends in a catch-all.
+    is_broad: Vec<bool>,
     by_method: BTreeMap<String, matchit::Router<usize>>,
     /// For the methods that no route names.
     other: matchit::Router<usize>,
@@ -48,6 +50,8 @@ impl Routes {
         routes
             .by_method
             .extend(files.iter().filter_map(methods_of).flatten().map(|method| (method, matchit::Router::new())));
+        routes.by_method.entry("HEAD".to_owned()).or_default();
+        let mut reads = Vec::new();
         for file in files {
             let Some(template) = template(file, diagnostics) else { continue };
             let (number, methods) = (routes.rules.len(), methods_of(file));
@@ -61,6 +65,13 @@ impl Routes {
                 diagnostics.error(template.place, format_args!("this path cannot be routed: {error}"));
             }
             routes.rules.push(rule(file, &template, diagnostics));
+            routes.is_broad.push(template.text.contains("{*"));
+            reads
+                .extend(methods.filter(|methods| methods.contains(&"GET".to_owned())).map(|_| (template.text, number)));
+        }
+        // Most servers answer HEAD with the handler for GET. Inserting fails where HEAD has a route of its own.
+        for (path, number) in reads {
+            routes.by_method.get_mut("HEAD").map(|table| table.insert(path, number));
         }
         routes
     }
@@ -81,6 +92,12 @@ impl Routes {
         if path != raw && table.at(raw).ok().is_none_or(|undecoded| undecoded.value != found.value) {
             return Err(AMBIGUOUS);
         }
+        // Most also ignore a final slash, so one must not turn a path from its own route to a catch-all.
+        let twin = path.strip_suffix('/').map_or_else(|| format!("{path}/"), str::to_owned);
+        let is_own = |number: usize| !self.is_broad[number] && self.rules[number].is_some();
+        if self.is_broad[*found.value] && table.at(&twin).is_ok_and(|twin| is_own(*twin.value)) {
+            return Err(AMBIGUOUS);
+        }
         let Some(rule) = self.rules.get(*found.value).ok_or("no route matches")? else { return Ok(Need::Nothing) };
         let mut resource = format!("{}:", rule.resource_type.text);
         for piece in &rule.id {
@@ -97,7 +114,7 @@ impl Routes {
 }
 
 /// The path with its escapes undone, unless it has anything that servers disagree about.
-fn decode(raw: &str) -> Option<String> {
+pub fn decode(raw: &str) -> Option<String> {
     let is_escape =
         |rest: &str| rest.as_bytes().get(..2).is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
     if !raw.starts_with('/')

@@ -7,6 +7,7 @@ mod forward;
 mod stream;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwap;
@@ -30,11 +31,13 @@ pub struct Upstream {
     target: Target,
     /// The connection, bare and with the sidecar's own token.
     link: ArcSwap<(Channel, Authorized)>,
+    /// Whether upstream has said that it asks for credentials.
+    pub authenticates: Arc<AtomicBool>,
 }
 
 impl Upstream {
     pub fn new(target: Target) -> anyhow::Result<Arc<Self>> {
-        Ok(Arc::new(Self { link: ArcSwap::from_pointee(Self::dial(&target)?), target }))
+        Ok(Arc::new(Self { link: ArcSwap::from_pointee(Self::dial(&target)?), target, authenticates: Arc::default() }))
     }
 
     fn dial(target: &Target) -> anyhow::Result<(Channel, Authorized)> {
@@ -61,7 +64,9 @@ impl Upstream {
 
     async fn revision(&self, requirement: Requirement) -> Result<Revision> {
         let request = v1::GetRevisionRequest { consistency: Some(v1::Consistency { requirement: Some(requirement) }) };
-        Revision::parse(&ask(self.client().get_revision(request)).await?.into_inner().revision)
+        let reply = ask(self.client().get_revision(request)).await?.into_inner();
+        self.authenticates.store(reply.authenticates, Ordering::Relaxed);
+        Revision::parse(&reply.revision)
     }
 
     /// Follows upstream and reports denials to it, until dropped.
@@ -77,32 +82,48 @@ impl Upstream {
     }
 
     async fn confirm(&self, replica: &Replica) {
-        let mut published = replica.subscribe();
-        published.wait_for(|_| replica.current().is_ok()).await.ok();
+        replica.subscribe().wait_for(|_| replica.current().is_ok()).await.ok();
+        let mut in_touch = true;
         loop {
             let began = Instant::now();
-            let outcome = async {
-                let head = self.revision(Requirement::Latest(true)).await?;
-                let arrived = published.wait_for(|_| {
-                    let Ok(snapshot) = replica.current() else { return false };
-                    let has_head = snapshot.contains(head) != Some(false);
-                    if !has_head && head.number <= snapshot.revision.number {
-                        replica.diverge();
-                    }
-                    has_head
-                });
-                tokio::time::timeout(PATIENCE, arrived)
-                    .await
-                    .map(drop)
-                    .map_err(|_| unavailable("its changes have not arrived"))
+            let outcome = match self.catch_up(replica).await {
+                Ok(false) => continue,
+                outcome => outcome.map(drop),
             };
-            let outcome = outcome.await;
-            let pause = if outcome.is_ok() { Duration::ZERO } else { POLL / 10 };
+            if let (Err(error), true) = (&outcome, in_touch) {
+                tracing::warn!("{error}; answering from memory until --max-staleness");
+            }
+            in_touch = outcome.is_ok();
             // Any failure here is the link's, whatever upstream calls it.
             replica.report(began, outcome.map_err(|error| Error::new(Reason::StoreUnavailable, error.to_string())));
-            tokio::time::sleep(pause).await;
+            if !in_touch {
+                tokio::time::sleep(POLL / 10).await;
+            }
             replica.idle(POLL).await;
         }
+    }
+
+    /// Reads upstream's head, and waits to have it. False if a new snapshot has made that impossible to tell.
+    async fn catch_up(&self, replica: &Replica) -> Result<bool> {
+        let (mut published, had) = (replica.subscribe(), replica.current()?.revision);
+        let head = self.revision(Requirement::Latest(true)).await?;
+        let mut has_head = Some(false);
+        let arrived = published.wait_for(|number| {
+            has_head = replica.current().map_or(Some(false), |snapshot| snapshot.contains(head));
+            *number >= head.number
+        });
+        tokio::time::timeout(PATIENCE, arrived)
+            .await
+            .map(drop)
+            .map_err(|_| unavailable("its changes have not arrived"))?;
+        // The head is never behind what was here before it was asked for, unless history has changed.
+        if head.number < had.number || has_head == Some(false) {
+            if replica.current()?.contains(had) == Some(true) {
+                replica.diverge();
+            }
+            return Err(unavailable("it has lost writes that this sidecar had"));
+        }
+        Ok(has_head.is_some())
     }
 
     /// Sends the denials that are waiting. Those that cannot be sent are counted as dropped.

@@ -28,6 +28,7 @@ pub async fn follow(upstream: &Upstream, replica: &Replica) {
         }
         if error.reason() == Reason::RevisionLost {
             replica.diverge();
+            replica.wake_follower();
         }
         needs_snapshot |= error.reason() != Reason::StoreUnavailable;
         // Sidecars that lost the same server should not all come back at once.
@@ -82,7 +83,10 @@ async fn snapshot(stream: &mut Streaming<v1::WatchResponse>) -> Result<Snapshot>
             return Err(Error::internal("upstream's snapshot does not start with a policy"));
         };
         let mut loader = Loader::new(Arc::new(Policy::compile(&source)?), version);
-        changes.try_for_each(|change| loader.add(&change?))?;
+        for change in changes {
+            loader.add(&change?)?;
+            replica::huge_pages::consider(loader.relationship_count());
+        }
         Ok(loader.finish())
     });
     let revision = loop {

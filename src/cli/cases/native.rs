@@ -51,7 +51,7 @@ pub async fn run(yaml: &Yaml, folder: &Path, mut diagnostics: Diagnostics, repor
     let decider = Decider::new(replica.clone(), denials, metrics.clone(), false)?;
     let routes =
         api::store_services(decider.clone(), ledger, Default::default()).add_service(api::decision_service(decider));
-    let server = GateLayer(Gate::new(Credentials::open(), metrics, false, usize::MAX), Protocol::Grpc).layer(routes);
+    let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
 
     let mut saved = HashMap::new();
     for step in steps {

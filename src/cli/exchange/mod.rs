@@ -57,7 +57,7 @@ pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Resu
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let is_record = serde_json::from_str::<serde_json::Value>(first)
             .is_ok_and(|json| json.is_object() && json.get("tuples").is_none());
-        let is_sheet = ["csv", "tsv"].contains(&extension.as_str());
+        let is_sheet = ["csv", "tsv"].contains(&extension.as_str()) || spreadsheet::has_header(&head);
         let is_document = ["yaml", "yml", "json"].contains(&extension.as_str())
             || first.starts_with(['[', '{', '-'])
             || first == "tuples:";

@@ -45,7 +45,8 @@ fn typed<T: serde::de::DeserializeOwned>(json: Value) -> Result<T> {
 
 pub fn relationship(mut json: Value, order: Option<DateOrder>) -> Result<Relationship> {
     // `fga tuple read` wraps each tuple, beside its timestamp.
-    if let Some(key) = json.get_mut("key").filter(|key| key.is_object()) {
+    let is_wrapper = json.as_object().is_some_and(|keys| keys.keys().all(|key| key == "key" || key == "timestamp"));
+    if let Some(key) = json.get_mut("key").filter(|_| is_wrapper) {
         json = key.take();
     }
     let Record { subject, role, resource, expires_at, condition } = typed(json)?;

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use anyhow::{bail, ensure};
+use anyhow::{anyhow, bail, ensure};
 use csv::StringRecord;
 
 use super::{Options, Sink, records};
@@ -52,7 +52,9 @@ fn letters(header: &str) -> String {
 /// Whether a column that is not understood may be meant to limit access, and so cannot be passed over.
 fn may_limit(header: &str) -> bool {
     let name = letters(header);
-    ["exp", "until", "valid", "enddate", "ends", "ttl", "condition", "deadline"].iter().any(|sign| name.contains(sign))
+    ["exp", "until", "valid", "enddate", "endtime", "ends", "ttl", "condition", "deadline", "gültig", "ablauf"]
+        .iter()
+        .any(|sign| name.contains(sign))
         || ["end", "to"].contains(&name.as_str())
         || strsim::osa_distance(&name, "expiresat") <= 3
 }
@@ -80,9 +82,9 @@ fn cells(record: &StringRecord) -> Vec<String> {
             .and_then(|cell| cell.strip_suffix('"'))
             .filter(|_| raw.starts_with(char::is_whitespace));
         let cell = inside.map_or_else(|| cell.to_owned(), |inside| inside.replace("\"\"", "\""));
-        cell.strip_prefix('\'')
-            .filter(|rest| rest.starts_with(FORMULA_MARKS))
-            .map_or_else(|| cell.clone(), str::to_owned)
+        let pieces =
+            cell.split(';').map(|piece| piece.strip_prefix('\'').filter(|rest| may_run(rest)).unwrap_or(piece));
+        pieces.collect::<Vec<_>>().join(";")
     };
     record.iter().map(clean).collect()
 }
@@ -91,19 +93,27 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
     reader(line.as_bytes(), delimiter).records().flatten().next().as_ref().map(cells).unwrap_or_default()
 }
 
+fn is_name(cell: &str) -> bool {
+    cell.split_once(':').is_some_and(|(ty, id)| {
+        ty.starts_with(char::is_alphabetic) && !ty.contains(' ') && !id.is_empty() && !id.starts_with(' ')
+    })
+}
+
 fn looks_like_data(cells: &[String]) -> bool {
-    let is_name = |cell: &&String| {
-        cell.split_once(':').is_some_and(|(ty, id)| {
-            ty.starts_with(char::is_alphabetic) && !ty.contains(' ') && !id.is_empty() && !id.starts_with(' ')
-        })
-    };
-    cells.iter().filter(is_name).count() >= 2
+    cells.iter().filter(|cell| is_name(cell)).count() >= 2
+}
+
+/// Whether the first lines have a header with every column that is needed.
+pub fn has_header(head: &str) -> bool {
+    Layout::find(head).is_ok_and(|layout| !layout.header.is_empty())
 }
 
 impl Layout {
     /// Finds the header, or else the first row of data, beneath any title.
     fn find(head: &str) -> anyhow::Result<Self> {
         let mut delimiters = b",;\t|".to_vec();
+        // What looked like a header and was not whole may have been a title.
+        let mut flaw = None;
         for (index, line) in head.lines().enumerate() {
             if let Some(&[stated, ..]) =
                 line.trim_start_matches('"').to_lowercase().strip_prefix("sep=").map(str::as_bytes)
@@ -115,12 +125,21 @@ impl Layout {
                 let header = split(line, delimiter);
                 let columns: Vec<Option<Column>> = header.iter().map(|name| Column::named(name)).collect();
                 if columns.iter().flatten().count() >= 2 && !looks_like_data(&header) {
-                    return Self { delimiter, skip: index + 1, columns, header }.checked();
+                    match (Self { delimiter, skip: index + 1, columns, header }).checked() {
+                        Ok(layout) => return Ok(layout),
+                        Err(error) => flaw = Some(error),
+                    }
                 }
             }
             if let Some(delimiter) =
                 delimiters.iter().copied().find(|delimiter| looks_like_data(&split(line, *delimiter)))
             {
+                flaw.map_or(Ok(()), Err)?;
+                // With no header above it, a row that is not whole would pass for a title.
+                let broken = head.lines().take(index).position(|line| is_name(line.trim_start_matches([' ', '"'])));
+                if let Some(broken) = broken {
+                    bail!("line {}: is not a whole row of subject, role and resource", broken + 1);
+                }
                 let columns = [Column::Subject, Column::Role, Column::Resource, Column::Expiry].map(Some).to_vec();
                 // An unknown header above would leave the order of the columns to a guess.
                 let is_header = |line: &str| split(line, delimiter).iter().filter(|cell| !cell.is_empty()).count() >= 3;
@@ -131,7 +150,7 @@ impl Layout {
                 return Ok(Self { delimiter, skip: index, columns, header: Vec::new() });
             }
         }
-        bail!("it has no header with the columns subject, role and resource")
+        Err(flaw.unwrap_or_else(|| anyhow!("it has no header with the columns subject, role and resource")))
     }
 
     fn checked(self) -> anyhow::Result<Self> {
@@ -164,9 +183,12 @@ impl Layout {
         if cells.iter().any(is_swallowed) {
             return Err(Error::invalid("has a quote that is not closed, which swallows the rows after it"));
         }
-        if let Some(extra) = cells.iter().skip(self.columns.len()).find(|cell| !cell.is_empty()) {
+        // Some programs put row numbers in a first column with no heading.
+        let is_unheaded =
+            |at: usize| at >= self.columns.len() || (at > 0 && self.header.get(at).is_some_and(String::is_empty));
+        if let Some((_, extra)) = cells.iter().enumerate().find(|(at, cell)| is_unheaded(*at) && !cell.is_empty()) {
             return Err(Error::invalid(format!(
-                "{} is in no column; quote a value that has the separator in it",
+                "{} is in no column; give its column a heading, or quote a value that has the separator in it",
                 quoted(extra)
             )));
         }
@@ -234,6 +256,10 @@ pub fn read(
 /// it is among them, so that a value that starts with one reads back as it was.
 const FORMULA_MARKS: [char; 11] = ['=', '+', '-', '@', '\t', '\r', '\'', '＝', '＋', '－', '＠'];
 
+fn may_run(piece: &str) -> bool {
+    piece.trim_start_matches([' ', '"']).starts_with(FORMULA_MARKS)
+}
+
 pub struct Writer<W: Write>(csv::Writer<W>);
 
 impl<W: Write> Writer<W> {
@@ -244,8 +270,10 @@ impl<W: Write> Writer<W> {
 
     pub fn row<'a>(&mut self, values: impl IntoIterator<Item = &'a str>) -> anyhow::Result<()> {
         let safe = |value: &str| {
-            let value = if value.starts_with(FORMULA_MARKS) { format!("'{value}") } else { value.to_owned() };
             // In some countries a spreadsheet splits at semicolons, which could bare a formula inside a value.
+            let pieces =
+                value.split(';').map(|piece| if may_run(piece) { format!("'{piece}") } else { piece.to_owned() });
+            let value = pieces.collect::<Vec<_>>().join(";");
             if value.contains([',', ';', '"', '\n', '\r']) {
                 format!("\"{}\"", value.replace('"', "\"\""))
             } else {

@@ -196,3 +196,15 @@ END $$;
 
 REVOKE ALL ON FUNCTION rolegate.rules_for, rolegate.scope_of, rolegate.derive, rolegate.custom_facts, rolegate.solve,
     rolegate.allowed, rolegate.resources FROM PUBLIC;
+
+-- Whoever installs them, they belong to the store's owner: the server replaces them with each new policy,
+-- and they run with no more rights than it has.
+DO $$
+DECLARE
+    store oid := (SELECT relowner FROM pg_class WHERE oid = 'rolegate.head'::regclass);
+    stray regprocedure;
+BEGIN
+    FOR stray IN SELECT oid FROM pg_proc WHERE pronamespace = 'rolegate'::regnamespace AND proowner <> store LOOP
+        EXECUTE format('ALTER FUNCTION %s OWNER TO %s', stray, store::regrole);
+    END LOOP;
+END $$;

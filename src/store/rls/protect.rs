@@ -152,15 +152,25 @@ async fn id_as_column(connection: &mut PgConnection, table: Oid, column: &str) -
 }
 
 async fn loopholes(connection: &mut PgConnection, table: Oid, role: &str) -> StoreResult<Vec<String>> {
-    let sql = r"SELECT rolsuper OR rolbypassrls, pg_has_role(r.oid, relowner, 'MEMBER'), has_table_privilege(r.oid, c.oid, 'TRUNCATE'),
+    let sql = r"WITH RECURSIVE
+                below (id) AS (SELECT $2::oid UNION SELECT inhrelid FROM pg_inherits JOIN below ON inhparent = id),
+                above (id) AS (SELECT $2::oid UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = id),
+                kin AS (TABLE below UNION TABLE above),
+                readers (id) AS (TABLE kin UNION SELECT ev_class FROM readers JOIN pg_depend ON refobjid = id
+                    JOIN pg_rewrite ON pg_rewrite.oid = objid AND classid = 'pg_rewrite'::regclass)
+                SELECT rolsuper OR rolbypassrls, pg_has_role(r.oid, relowner, 'MEMBER'), has_table_privilege(r.oid, c.oid, 'TRUNCATE'),
                     has_table_privilege(r.oid, 'rolegate.relationships', 'SELECT, INSERT, UPDATE, DELETE'),
                     EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polpermissive AND polname NOT LIKE 'rolegate\_%'
                             AND EXISTS (SELECT FROM unnest(polroles) AS who WHERE who = 0 OR pg_has_role(r.oid, who, 'USAGE'))),
-                    EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid AND has_table_privilege(r.oid, inhrelid, 'SELECT, INSERT, UPDATE, DELETE'))
+                    EXISTS (SELECT FROM kin JOIN pg_class AS k ON k.oid = id WHERE id <> c.oid AND NOT k.relrowsecurity
+                            AND has_table_privilege(r.oid, id, 'SELECT, INSERT, UPDATE, DELETE')),
+                    EXISTS (SELECT FROM readers JOIN pg_class AS v ON v.oid = id WHERE v.relkind IN ('v', 'm')
+                            AND has_any_column_privilege(r.oid, id, 'SELECT')
+                            AND coalesce(v.reloptions::text, '') !~* 'security_invoker=(true|on|1|yes)')
                 FROM pg_roles AS r, pg_class AS c WHERE rolname::text = $1 AND c.oid = $2";
-    let found: Option<(bool, bool, bool, bool, bool, bool)> =
+    let found: Option<(bool, bool, bool, bool, bool, bool, bool)> =
         patiently(sqlx::query_as(sql).bind(role).bind(table).fetch_optional(&mut *connection)).await?;
-    let Some((bypasses, owns, truncates, sees_store, has_others, sees_parts)) = found else {
+    let Some((bypasses, owns, truncates, sees_store, has_others, sees_parts, sees_views)) = found else {
         let roles = sqlx::query_scalar(r"SELECT rolname::text FROM pg_roles WHERE rolname NOT LIKE 'pg\_%'")
             .fetch_all(connection);
         return Err(unknown("database role", role, &patiently(roles).await?));
@@ -176,7 +186,11 @@ async fn loopholes(connection: &mut PgConnection, table: Oid, role: &str) -> Sto
         (has_others, "is also let in by the table's other permissive policies"),
         (
             sees_parts && !bypasses,
-            "can reach the table's partitions directly; protect each, or revoke its privileges on them",
+            "can reach the rows through a partition or a parent table; protect each, or revoke its privileges on them",
+        ),
+        (
+            sees_views && !bypasses,
+            "can read a view of the table, which runs as its owner unless it has security_invoker",
         ),
     ];
     Ok(findings

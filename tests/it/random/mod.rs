@@ -158,7 +158,7 @@ async fn check_batch(world: &World, answers: &Answers) {
         (Replica::new(Clock::stopped_at(Time::from_micros(World::NOW)), None), Metrics::discarded());
     replica.replace(Snapshot::new(world.graph.clone(), Revision::default()));
     let service = api::decision_service(Decider::new(replica, Denials::new(0), metrics.clone(), false).unwrap());
-    let service = GateLayer(Gate::new(Credentials::open(), metrics, false, 1), Protocol::Grpc).layer(service);
+    let service = GateLayer(Gate::new(Credentials::open(), metrics, None, 1), Protocol::Grpc).layer(service);
     let checks: Vec<_> = answers.keys().map(|(subject, permission, resource)| json!({"subject": subject, "permission": permission, "resource": resource})).collect();
     let reply =
         dynamic::call(service, "BatchCheck", json!({"checks": checks, "context": world.context})).await.unwrap();
