@@ -1,0 +1,20 @@
+//! Any text as the small things in a request: a subject, a revision, a path, a date.
+
+#![no_main]
+
+use rolegate::api::envoy::decode_path;
+use rolegate::cli::exchange::records;
+use rolegate::model::{Revision, Subject};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    if let Ok(subject) = Subject::parse(text) {
+        assert_eq!(subject.to_string(), text);
+    }
+    if let Ok(revision) = Revision::parse(text) {
+        assert_eq!(Revision::parse(&revision.to_string()), Ok(revision));
+    }
+    if let Some(path) = decode_path(text) {
+        assert!(path.split('/').count() == text.split('/').count() && !path.split('/').any(|segment| segment == ".."));
+    }
+    records::assemble(["user:a", "role", "doc:b", text], None, None).ok();
+});

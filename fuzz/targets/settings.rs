@@ -1,0 +1,14 @@
+//! Any text as a routes file and as a tokens file.
+
+#![no_main]
+
+use rolegate::api::credentials::Credentials;
+use rolegate::api::envoy::Config;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    Credentials::default().add("tokens", text).map_err(|errors| errors.to_string()).ok();
+    // That key would have the parser open whatever file the fuzzer made up.
+    if !text.contains("jwks_file") {
+        Config::parse("routes.yaml".as_ref(), text).map_err(|errors| errors.to_string()).ok();
+    }
+});
