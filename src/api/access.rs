@@ -48,6 +48,19 @@ fn token(text: &str) -> Result<TokenHash> {
         .ok_or_else(|| Error::invalid("is empty").in_field("token"))
 }
 
+/// The custom role that a request to create or update one describes.
+macro_rules! role_in {
+    ($request:ident) => {
+        convert::custom_role(v1::CustomRole {
+            scope: $request.scope,
+            name: $request.name,
+            description: $request.description,
+            resource_type: $request.resource_type,
+            permissions: $request.permissions,
+        })?
+    };
+}
+
 #[tonic::async_trait]
 impl AccessService for Access {
     async fn assign_role(&self, request: Request<v1::AssignRoleRequest>) -> Reply<v1::AssignRoleResponse> {
@@ -231,14 +244,7 @@ impl AccessService for Access {
 
     async fn create_role(&self, request: Request<v1::CreateRoleRequest>) -> Reply<v1::CreateRoleResponse> {
         let (caller, request) = Caller::of(request)?;
-        let v1::CreateRoleRequest { scope, name, description, resource_type, permissions, .. } = request;
-        let command = Command::CreateRole(convert::custom_role(v1::CustomRole {
-            scope,
-            name,
-            description,
-            resource_type,
-            permissions,
-        })?);
+        let command = Command::CreateRole(role_in!(request));
         Ok(Response::new(v1::CreateRoleResponse {
             revision: submit!(self, caller, request, command).revision.to_string(),
         }))
@@ -246,14 +252,7 @@ impl AccessService for Access {
 
     async fn update_role(&self, request: Request<v1::UpdateRoleRequest>) -> Reply<v1::UpdateRoleResponse> {
         let (caller, request) = Caller::of(request)?;
-        let v1::UpdateRoleRequest { scope, name, description, resource_type, permissions, .. } = request;
-        let command = Command::UpdateRole(convert::custom_role(v1::CustomRole {
-            scope,
-            name,
-            description,
-            resource_type,
-            permissions,
-        })?);
+        let command = Command::UpdateRole(role_in!(request));
         Ok(Response::new(v1::UpdateRoleResponse {
             revision: submit!(self, caller, request, command).revision.to_string(),
         }))

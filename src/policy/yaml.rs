@@ -39,7 +39,11 @@ impl Yaml {
                 let place = error.location().map(place_of).unwrap_or_default();
                 let message = error.without_snippet().render_with_formatter(&serde_saphyr::UserMessageFormatter);
                 let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-                diagnostics.error(place, format_args!("invalid YAML: {cause}"));
+                // Pasted text brings these, and no editor shows them.
+                let odd_space =
+                    text.lines().position(|line| line.contains(|c: char| c.is_whitespace() && !c.is_ascii()));
+                let hint = odd_space.map(|line| format!("; line {} has a no-break or wide space", line + 1));
+                diagnostics.error(place, format_args!("invalid YAML: {cause}{}", hint.unwrap_or_default()));
             })
             .ok()
     }

@@ -212,7 +212,8 @@ impl Replica {
             let is_newer = snapshot.revision.number > *number;
             if is_newer {
                 *number = snapshot.revision.number;
-                self.current.store(Some(snapshot));
+                let version = snapshot.graph.policy_version();
+                retire(self.current.swap(Some(snapshot)).filter(|old| old.graph.policy_version() != version));
             }
             is_newer
         });
@@ -222,7 +223,17 @@ impl Replica {
     pub fn replace(&self, snapshot: Snapshot) {
         self.published.send_modify(|number| {
             *number = snapshot.revision.number;
-            self.current.store(Some(Arc::new(snapshot)));
+            retire(self.current.swap(Some(Arc::new(snapshot))));
         });
     }
+}
+
+/// Freeing a whole graph takes long, so a thread of its own does it, once the checks that use it are done.
+fn retire(old: Option<Arc<Snapshot>>) {
+    let Some(old) = old else { return };
+    let free = move || {
+        std::thread::sleep(Duration::from_millis(100));
+        drop(old);
+    };
+    std::thread::Builder::new().name("retire".to_owned()).spawn(free).ok();
 }

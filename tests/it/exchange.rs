@@ -89,6 +89,7 @@ fn what_could_mean_two_things_is_refused_with_its_line_and_cause() {
     ] {
         contains(&read("members.csv", text).unwrap_err(), &[wanted]);
     }
+    contains(&read("t.yaml", "- user:\u{a0}user:a\n  relation: owner").unwrap_err(), &["line 1 has a no-break"]);
     contains(
         &read("members.csv", [CLEAN.as_bytes(), b"user:Ren\xE9,member,tenant:t\n"].concat()).unwrap_err(),
         &["line 4", "--encoding"],

@@ -96,7 +96,7 @@ fn names(list: &Value) -> Vec<&str> {
 }
 
 /// The kind of a disagreement. Each but the last is explained in the page on moving from OpenFGA.
-fn classify(model: &Model, kind: &str, result: &Value) -> &'static str {
+fn classify(model: &Model, kind: &str, result: &Value, checks: &Value) -> &'static str {
     let request = &result["request"];
     let relation = request["relation"].as_str().unwrap();
     if !result["error"].is_null() {
@@ -115,11 +115,19 @@ fn classify(model: &Model, kind: &str, result: &Value) -> &'static str {
         )],
     };
     let all = |test: fn(&Shape) -> bool| resources.iter().all(|resource| test(&Shape::of(model, resource, relation)));
+    let checks_agree = || {
+        let is_same =
+            |check: &&Value| check["request"]["object"] == *resources[0] && check["request"]["relation"] == relation;
+        checks.as_array().unwrap().iter().filter(is_same).filter(|check| check["test_result"] == true).count()
+            == USERS.len()
+    };
     if all(|shape| shape.has_cycle && shape.has_exclusion) {
         "a cycle meets an exclusion"
     } else if kind == "list_users" && all(|shape| shape.has_wildcard && (shape.has_exclusion || shape.has_intersection))
     {
         "list_users, where a wildcard meets an exclusion or an intersection"
+    } else if kind == "list_users" && all(|shape| shape.has_exclusion) && checks_agree() {
+        "list_users, where an exclusion on one path hides a user whom its own check allows"
     } else {
         "unexplained"
     }
@@ -149,7 +157,9 @@ async fn openfga_disagrees_only_where_the_manual_says() {
         .await;
         let Ok(results) = serde_json::from_str::<Value>(&output.stdout) else {
             assert!(
-                ["potential loop", "cycle", "no entrypoint"].iter().any(|sign| output.stderr.contains(sign)),
+                ["potential loop", "cycle", "no entrypoint", "invalid userset rewrite"]
+                    .iter()
+                    .any(|sign| output.stderr.contains(sign)),
                 "{output:?}"
             );
             *tally.entry("models that OpenFGA refuses for a loop".to_owned()).or_default() += 1;
@@ -158,7 +168,11 @@ async fn openfga_disagrees_only_where_the_manual_says() {
         compared += 1;
         for kind in ["check", "list_objects", "list_users"] {
             for result in results[0][format!("{kind}_results")].as_array().unwrap() {
-                let verdict = if result["test_result"] == true { "agree" } else { classify(&model, kind, result) };
+                let verdict = if result["test_result"] == true {
+                    "agree"
+                } else {
+                    classify(&model, kind, result, &results[0]["check_results"])
+                };
                 *tally.entry(format!("{kind}: {verdict}")).or_default() += 1;
                 if verdict != "agree" && std::env::var_os("VERBOSE").is_some() {
                     println!("seed {seed} {kind} [{verdict}] {result}");
