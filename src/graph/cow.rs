@@ -1,7 +1,7 @@
 //! An array that is cloned in constant time, by sharing its chunks until one is written.
 //!
 //! The general persistent vectors pay for splitting and joining with size tables on every read. This
-//! one only grows, so a read is three shifts and three loads.
+//! one only grows, so a read is a little arithmetic and three loads.
 
 use std::sync::Arc;
 

@@ -31,12 +31,13 @@ pub struct Node {
 
 #[derive(Clone, Debug, Default)]
 pub struct Nodes {
-    nodes: CowArray<Node, 32>,
+    /// Chunks here are sized so that, with their counts, they fill one of the allocator's size classes.
+    nodes: CowArray<Node, 31>,
     /// Ids below this have been given out.
     issued: u32,
     free: imbl::Vector<NodeId>,
     /// An open-addressed table. An entry is 32 bits of the name's hash and its id plus one, or zero.
-    table: CowArray<u64, 256>,
+    table: CowArray<u64, 254>,
     /// The table's size, a power of two, minus one.
     mask: usize,
     /// Random for each graph, because names come from outside.
@@ -126,7 +127,7 @@ impl Nodes {
 
     /// Grows the table ahead of need, so that a throwaway copy of the graph never has to.
     pub fn make_room(&mut self) {
-        while self.len() * 8 > self.mask * 5 {
+        while self.len() * 8 > self.mask * 6 {
             self.grow();
         }
     }

@@ -4,6 +4,7 @@
 //! write of every replica. The task is not the caller's, so a cancelled call leaves nothing half done.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
 
@@ -18,6 +19,10 @@ use crate::store::{Session, Store, StoreError};
 const QUEUE: usize = 1024;
 /// Writes in one transaction.
 const GROUP: usize = 256;
+/// With this many callers at work, those just answered are likely to be back at once. Waiting for them
+/// for up to [`LINGER`] makes one commit where there would be two.
+const CROWD: usize = 8;
+const LINGER: Duration = Duration::from_millis(1);
 
 struct Job {
     write: Arc<Write>,
@@ -78,8 +83,17 @@ struct Writer {
 
 impl Writer {
     async fn run(mut self, mut receiver: mpsc::Receiver<Job>) {
-        let mut waiting = Vec::new();
+        let (mut waiting, mut expected) = (Vec::new(), 0);
         while receiver.recv_many(&mut waiting, GROUP).await > 0 {
+            if expected >= CROWD {
+                let gather = async {
+                    while let room @ 1.. = expected.min(GROUP).saturating_sub(waiting.len())
+                        && receiver.recv_many(&mut waiting, room).await > 0
+                    {}
+                };
+                tokio::time::timeout(LINGER, gather).await.ok();
+            }
+            let taken = waiting.len();
             let mut groups = vec![std::mem::take(&mut waiting)];
             while let Some(mut jobs) = groups.pop() {
                 jobs.retain(|job| !job.reply.is_closed());
@@ -98,6 +112,7 @@ impl Writer {
                     job.reply.send(outcome).ok();
                 }
             }
+            expected = taken + receiver.len();
         }
     }
 
