@@ -1,6 +1,6 @@
 //! Random sequences of governed writes, under each built-in policy, never break what the rules promise.
 //!
-//! `SEEDS=500 scripts/test --release governance` runs more than CI does.
+//! `SEEDS=100 scripts/test governance` runs more than CI does.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

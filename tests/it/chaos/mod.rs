@@ -1,7 +1,7 @@
 //! Three servers and a sidecar on one Postgres, with clients at work while everything is broken in turn.
 //!
 //! The seed fixes the faults and the clients' choices, though not the system's timing.
-//! `CHAOS_SECONDS=600 CHAOS_SEED=7 scripts/test --release chaos -- --nocapture` is the long run.
+//! `CHAOS_SECONDS=300 CHAOS_SEED=7 scripts/test chaos -- --nocapture` is the long run.
 
 mod clients;
 mod history;

@@ -1,6 +1,6 @@
 //! Every way of asking agrees with a naive reference, on random policies and graphs.
 //!
-//! `SEEDS=20000 scripts/test --release random` runs more than CI does.
+//! `SEEDS=2000 scripts/test reference` runs more than CI does.
 
 pub mod model;
 mod reference;
