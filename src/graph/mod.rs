@@ -216,10 +216,11 @@ impl Graph {
     }
 
     /// For asking what a relationship could give at most: writes it as if its condition were always met.
-    pub fn write_assuming_condition(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
-        let (resource, edge) = self.intern(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
-        self.set(resource, edge, Some(edge));
-        self.terms.get_mut(&(resource, edge)).into_iter().for_each(|terms| terms.condition = None);
+    pub fn write_assuming_condition(&mut self, relationship: &Relationship) -> Result<()> {
+        self.write(relationship)?;
+        if let Some(terms) = self.locate(&relationship.grant).and_then(|stored| self.terms.get_mut(&stored)) {
+            terms.condition = None;
+        }
         Ok(())
     }
 

@@ -44,7 +44,7 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
     places.dedup();
     for site in places.into_iter().map(|node| Site::at(graph, node)) {
         reach.check_slots(&site, &changed, &what)?;
-        let gift = Gift { site: &site, end: Time::FOREVER, keeps_condition: false, what: &|| what.clone() };
+        let gift = Gift { site: &site, end: Time::FOREVER, keeps_condition: false, what: &what };
         gift.check(
             guard,
             || Ok(draft.graph().clone()),

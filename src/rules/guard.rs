@@ -175,7 +175,7 @@ impl<'a> Guard<'a> {
             site,
             end: terms.end(),
             keeps_condition: terms.condition.is_some() && own().any(|(_, old)| old.condition == terms.condition),
-            what: &|| format!("{} on {}", grant.relation, grant.resource),
+            what: &format!("{} on {}", grant.relation, grant.resource),
         };
         if subject.is(actor) && own().any(|(held, old)| held == *role && !old.covers(terms)) {
             return Err(gift.refusal(self));

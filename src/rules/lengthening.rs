@@ -27,12 +27,12 @@ pub struct Gift<'a> {
     /// Whether it is under a condition that already binds the actor there, so that none can be shed by it.
     pub keeps_condition: bool,
     /// The write, for the message.
-    pub what: &'a dyn Fn() -> String,
+    pub what: &'a str,
 }
 
 impl Gift<'_> {
     pub fn refusal(&self, guard: &Guard<'_>) -> Error {
-        let (actor, what) = (guard.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default(), (self.what)());
+        let (actor, what) = (guard.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default(), self.what);
         Error::new(
             Reason::Escalation,
             format!("{actor} may not lengthen their own access, as {what} would; ask someone else"),

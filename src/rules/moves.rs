@@ -58,7 +58,7 @@ pub fn check_new_place(
     site: &Site<'_>,
     may: impl Fn(&Guard<'_>) -> Result<bool>,
 ) -> Result<()> {
-    let what = || format!("moving {}", site.object);
+    let what = format!("moving {}", site.object);
     let gift = Gift { site, end: Time::FOREVER, keeps_condition: false, what: &what };
     gift.check(
         guard,

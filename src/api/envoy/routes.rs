@@ -93,9 +93,9 @@ impl Routes {
             return Err(AMBIGUOUS);
         }
         // Most also ignore a final slash, so one must not turn a path from its own route to a catch-all.
-        let twin = path.strip_suffix('/').map_or_else(|| format!("{path}/"), str::to_owned);
+        let twin = || path.strip_suffix('/').map_or_else(|| format!("{path}/"), str::to_owned);
         let is_own = |number: usize| !self.is_broad[number] && self.rules[number].is_some();
-        if self.is_broad[*found.value] && table.at(&twin).is_ok_and(|twin| is_own(*twin.value)) {
+        if self.is_broad[*found.value] && table.at(&twin()).is_ok_and(|twin| is_own(*twin.value)) {
             return Err(AMBIGUOUS);
         }
         let Some(rule) = self.rules.get(*found.value).ok_or("no route matches")? else { return Ok(Need::Nothing) };
