@@ -24,6 +24,7 @@ mod manual;
 mod openfga;
 mod policies;
 mod random;
+mod released;
 mod replication;
 mod rls;
 mod sidecar;
