@@ -7,7 +7,7 @@ use secrecy::SecretString;
 use super::output;
 use crate::server::database_url;
 use crate::store::rls::{Protect, obstacle};
-use crate::store::{Session, Store};
+use crate::store::{self, Session, Store};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -50,7 +50,7 @@ pub struct Database {
 impl Database {
     async fn connect(&self) -> anyhow::Result<Session> {
         let url = database_url(self.database_url.as_ref()).context("pass --database-url, or set DATABASE_URL")?;
-        Ok(Store::new(Store::parse_url(&url)?).session().await?)
+        Ok(Store::new(store::Database::parse(&url)?).session().await?)
     }
 }
 

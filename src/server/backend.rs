@@ -14,7 +14,7 @@ use crate::policy::{Policy, builtin};
 use crate::replica::{Denials, Follower, Ledger, PostgresLedger, Replica, keep_house};
 use crate::rules::{Actor, Command, Write};
 use crate::store::embedded::Embedded;
-use crate::store::{Record, Store};
+use crate::store::{Database, Record, Store};
 
 pub enum Backend {
     Postgres { ledger: Arc<PostgresLedger>, embedded: Option<Box<Embedded>> },
@@ -42,16 +42,16 @@ impl Backend {
         if let Some(target) = config.sidecar.target() {
             return Ok(Self::Upstream(Upstream::new(target).context("--upstream")?));
         }
-        let (options, embedded) = match database_url(config.database_url.as_ref()).filter(|_| config.data_dir.is_none())
-        {
-            Some(url) => (Store::parse_url(&url)?, None),
-            None => {
-                let embedded = Embedded::open(&config.data_dir.clone().unwrap_or_else(default_data_dir)).await?;
-                (embedded.options(), Some(Box::new(embedded)))
-            }
-        };
+        let (database, embedded) =
+            match database_url(config.database_url.as_ref()).filter(|_| config.data_dir.is_none()) {
+                Some(url) => (Database::parse(&url)?, None),
+                None => {
+                    let embedded = Embedded::open(&config.data_dir.clone().unwrap_or_else(default_data_dir)).await?;
+                    (embedded.options().into(), Some(Box::new(embedded)))
+                }
+            };
         Ok(Self::Postgres {
-            ledger: PostgresLedger::start(Store::new(options), replica.clone(), denials.clone()),
+            ledger: PostgresLedger::start(Store::new(database), replica.clone(), denials.clone()),
             embedded,
         })
     }

@@ -85,8 +85,9 @@ fn is_exported(signal: &str) -> bool {
 }
 
 fn start_logs(records: &Records) -> anyhow::Result<(WorkerGuard, ErrorCounter)> {
-    // The libraries that carry requests would log their headers, and with them tokens, if allowed to.
-    let quiet = "h2=warn,hyper=warn,hyper_util=warn,tower=warn,tonic=warn,sqlx=warn,rustls=warn,reqwest=warn,opentelemetry=warn,opentelemetry_sdk=warn";
+    // The libraries that carry requests would log their headers, and with them tokens, if allowed to. sqlx
+    // would log a line of the password file that it cannot read.
+    let quiet = "h2=warn,hyper=warn,hyper_util=warn,tower=warn,tonic=warn,sqlx=warn,sqlx_postgres::options=off,rustls=warn,reqwest=warn,opentelemetry=warn,opentelemetry_sdk=warn";
     let is_level =
         |part: &str| part.contains('=') || part.trim().parse::<tracing::level_filters::LevelFilter>().is_ok();
     let filter = EnvFilter::try_new(format!("{},rolegate::decision=info,{quiet}", records.log_level)).ok();

@@ -54,7 +54,8 @@ impl Store {
     /// Records events that belong to no write.
     pub async fn record(&self, events: &[AuditEvent]) -> StoreResult<()> {
         let mut lease = self.lease().await?;
-        insert(&mut lease, events).await.map(|()| lease.finish(()))
+        insert(&mut lease, events).await?;
+        lease.finish(()).await
     }
 
     /// Newest first. Stops early, one event past what a page can carry, if they are large.
@@ -96,7 +97,7 @@ impl Store {
             events.push(row.into_event()?);
         }
         drop(rows);
-        Ok(lease.finish(events))
+        lease.finish(events).await
     }
 }
 

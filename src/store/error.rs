@@ -6,6 +6,16 @@ use crate::model::{Error, Reason};
 
 pub type StoreResult<T> = Result<T, StoreError>;
 
+/// PgBouncer has one SQLSTATE for all that it says, so only the words tell a refusal from an outage.
+const POOLER_REFUSALS: [&str; 6] = [
+    "no such database",
+    "no such user",
+    "authentication failed",
+    "SSL required",
+    "unsupported startup parameter",
+    "statement pooling",
+];
+
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
     /// Worth trying again.
@@ -36,9 +46,19 @@ impl StoreError {
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
+        let is_tls = match &error {
+            sqlx::Error::Io(io) => io.get_ref().is_some_and(|cause| cause.is::<rustls::Error>()),
+            other => matches!(other, sqlx::Error::Tls(_) | sqlx::Error::Configuration(_)),
+        };
+        if is_tls {
+            return Self::Unusable(format!("TLS to Postgres is not as the database URL asks: {error}"));
+        }
         let Some(database) = error.as_database_error() else { return Self::Unavailable(error.to_string()) };
         let (code, message) = (database.code().unwrap_or_default(), database.message().to_owned());
         match code.get(..2).unwrap_or_default() {
+            "08" if POOLER_REFUSALS.iter().any(|refusal| message.contains(refusal)) => {
+                Self::Unusable(format!("the pooler refused: {message}"))
+            }
             // Connection, read-only standby, deadlock, resources, lock timeout, shutdown, I/O.
             "08" | "25" | "40" | "53" | "55" | "57" | "58" => Self::Unavailable(message),
             // Credentials, no such database, missing privilege.

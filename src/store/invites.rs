@@ -68,7 +68,8 @@ impl Session {
 impl Store {
     pub async fn invites(&self, wanted: &Wanted) -> StoreResult<Found> {
         let mut lease = self.lease().await?;
-        find(&mut lease, wanted).await.map(|found| lease.finish(found))
+        let found = find(&mut lease, wanted).await?;
+        lease.finish(found).await
     }
 
     /// Newest first, since ids rise with time. `roles` of `None` means any.
@@ -89,7 +90,7 @@ impl Store {
             .bind(limit(most));
         let mut lease = self.lease().await?;
         let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
-        lease.finish(rows).into_iter().map(Row::into_invite).collect()
+        lease.finish(rows).await?.into_iter().map(Row::into_invite).collect()
     }
 }
 

@@ -1,7 +1,9 @@
 //! Reads the head and the change log.
 
 use futures_util::TryStreamExt;
+use sqlx::{AssertSqlSafe, Executor, FromRow};
 
+use super::connect::STANDBY;
 use super::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
 use crate::model::{Change, Revision};
 
@@ -30,21 +32,24 @@ impl Entry {
 impl Session {
     /// The latest committed revision. A standby cannot know it, so one is refused.
     pub async fn head(&mut self) -> StoreResult<Revision> {
-        let query = sqlx::query_as("SELECT revision, id, pg_is_in_recovery() FROM rolegate.head");
-        match within(PROMPT, query.fetch_one(&mut self.connection)).await? {
+        let query = sqlx::raw_sql("SELECT revision, id, pg_is_in_recovery() FROM rolegate.head");
+        match FromRow::from_row(&within(PROMPT, self.connection.fetch_one(query)).await?)? {
             (number, id, false) => Ok(Revision { number, id }),
-            (_, _, true) => Err(StoreError::Unavailable("it is a standby; connect to the primary".to_owned())),
+            (_, _, true) => Err(StoreError::Unavailable(STANDBY.to_owned())),
         }
     }
 
     /// The entries after `after` and up to `through`, as far as they have not been pruned.
     pub async fn entries(&mut self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
-        let sql = "SELECT revision, id, previous_id, changes FROM rolegate.log
-               WHERE revision > $1 AND revision <= $2 ORDER BY revision, part";
-        let mut rows =
-            sqlx::query_as::<_, (i64, i64, i64, String)>(sql).bind(after).bind(through).fetch(&mut self.connection);
+        // With the numbers written in, it is one message, and so needs no transaction around it.
+        let sql = format!(
+            "SELECT revision, id, previous_id, changes FROM rolegate.log
+             WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
+        );
+        let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
         let mut entries: Vec<Entry> = Vec::new();
-        while let Some((number, id, previous_id, json)) = patiently(rows.try_next()).await? {
+        while let Some(row) = patiently(rows.try_next()).await? {
+            let (number, id, previous_id, json): (i64, i64, i64, String) = FromRow::from_row(&row)?;
             let mut changes: Vec<Change> = serde_json::from_str(&json)?;
             match entries.last_mut() {
                 Some(last) if last.revision.number == number => last.changes.append(&mut changes),
@@ -64,7 +69,7 @@ impl Store {
         let mut lease = self.lease().await?;
         let rows: Vec<(i64, i64, i64, String, i32, bool)> =
             patiently(sqlx::query_as(sql).bind(from).bind(index).bind(through).fetch_all(&mut *lease)).await?;
-        let parts = lease.finish(rows).into_iter().map(|(number, id, previous_id, json, index, is_last)| {
+        let parts = lease.finish(rows).await?.into_iter().map(|(number, id, previous_id, json, index, is_last)| {
             let entry = Entry { revision: Revision { number, id }, previous_id, changes: serde_json::from_str(&json)? };
             Ok(Part { entry, index, is_last })
         });
@@ -76,6 +81,7 @@ impl Store {
         let mut lease = self.lease().await?;
         let sql = "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM rolegate.log
                    WHERE revision IN ($1, $1 + 1) AND part = 0 LIMIT 1";
-        patiently(sqlx::query_scalar(sql).bind(number).fetch_optional(&mut *lease)).await.map(|id| lease.finish(id))
+        let id = patiently(sqlx::query_scalar(sql).bind(number).fetch_optional(&mut *lease)).await?;
+        lease.finish(id).await
     }
 }

@@ -3,12 +3,17 @@
 //!
 //! Users' text reaches Postgres only as bound parameters. Every wait has a limit, and a connection that
 //! ran into one is closed rather than reused, so that a silent network cannot hold anything for good.
+//!
+//! A statement with parameters runs only inside a transaction. sqlx sends its text and its values apart, and
+//! between transactions a pooler may pass the values to a session that holds somebody else's text.
 
 mod audit;
 mod commit;
+mod connect;
 pub mod embedded;
 mod error;
 mod invites;
+mod listen;
 mod log;
 mod prune;
 mod read;
@@ -17,14 +22,16 @@ mod schema;
 mod snapshot;
 
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use sqlx::pool::PoolConnection;
-use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
-use sqlx::{ConnectOptions, PgConnection, PgPool, Postgres};
+use sqlx::{Executor, PgConnection, Postgres};
 
 pub use self::commit::{Batch, Record};
+use self::connect::Connector;
+pub use self::connect::Database;
 pub use self::error::{StoreError, StoreResult};
 pub use self::invites::{Found, Wanted};
 pub use self::log::{Entry, Part};
@@ -42,9 +49,7 @@ const CHANNEL: &str = "rolegate";
 
 #[derive(Clone)]
 pub struct Store {
-    options: PgConnectOptions,
-    /// For reads that serve a request. The follower and the writer have a [`Session`] each.
-    pool: PgPool,
+    connector: Arc<Connector>,
     origin: String,
 }
 
@@ -55,61 +60,33 @@ pub struct Session {
 }
 
 impl Store {
-    /// Reads a `postgres://` URL. Nothing is connected yet.
-    pub fn parse_url(url: &str) -> StoreResult<PgConnectOptions> {
-        if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
-            return Err(StoreError::Unusable("the database URL must start with postgres://".to_owned()));
-        }
-        url.parse().map_err(|error| StoreError::Unusable(format!("the database URL is not valid: {error}")))
-    }
-
-    pub fn new(options: PgConnectOptions) -> Self {
-        let name = options.get_application_name().unwrap_or("rolegate").to_owned();
-        // PgBouncer refuses start-up parameters that it does not know.
-        let options = options.application_name(&name).extra_float_digits(None).disable_statement_logging();
-        let pool =
-            PgPoolOptions::new().max_connections(4).acquire_timeout(PROMPT * 2).connect_lazy_with(options.clone());
-        Self { options, pool, origin: format!("{:016x}", rand::random::<u64>()) }
+    pub fn new(database: impl Into<Database>) -> Self {
+        Self { connector: Connector::new(database.into()), origin: format!("{:016x}", rand::random::<u64>()) }
     }
 
     pub async fn session(&self) -> StoreResult<Session> {
-        Ok(Session { connection: within(PROMPT * 2, self.options.connect()).await?, origin: self.origin.clone() })
+        Ok(Session { connection: self.connector.connect().await?, origin: self.origin.clone() })
     }
 
+    /// For work that serves a request. The follower and the writer have a [`Session`] each.
     async fn lease(&self) -> StoreResult<Lease> {
-        Ok(Lease { connection: self.pool.acquire().await?, finished: false })
-    }
-
-    /// Calls `on_commit` whenever another process may have committed, until the connection fails.
-    pub async fn listen(&self, on_commit: impl Fn()) -> StoreResult<()> {
-        let pool =
-            PgPoolOptions::new().max_connections(1).acquire_timeout(PROMPT * 2).connect_lazy_with(self.options.clone());
-        let mut listener = PgListener::connect_with(&pool).await?;
-        listener.eager_reconnect(false);
-        within(PROMPT, listener.listen(CHANNEL)).await?;
-        loop {
-            match tokio::time::timeout(PATIENCE, listener.try_recv()).await {
-                Ok(received) => match received? {
-                    Some(notice) if notice.payload() == self.origin => {}
-                    Some(_) => on_commit(),
-                    None => return Ok(()),
-                },
-                Err(_) => within(PROMPT, sqlx::raw_sql("SELECT 1").execute(&mut listener)).await.map(drop)?,
-            }
-        }
+        let mut lease = Lease { connection: self.connector.reached().await?.pool.acquire().await?, finished: false };
+        patiently(lease.execute(sqlx::raw_sql("BEGIN ISOLATION LEVEL READ COMMITTED"))).await?;
+        Ok(lease)
     }
 }
 
-/// A pooled connection that goes back to the pool only if its work finished.
+/// A transaction on a pooled connection, which goes back to the pool only if its work finished.
 struct Lease {
     connection: PoolConnection<Postgres>,
     finished: bool,
 }
 
 impl Lease {
-    fn finish<T>(mut self, value: T) -> T {
+    async fn finish<T>(mut self, value: T) -> StoreResult<T> {
+        patiently(self.execute(sqlx::raw_sql("COMMIT"))).await?;
         self.finished = true;
-        value
+        Ok(value)
     }
 }
 

@@ -39,14 +39,17 @@ impl Store {
             (denials, Some(retention.denials)),
             (audit, retention.audit),
         ];
-        let mut lease = self.lease().await?;
         for (sql, cutoff) in
             jobs.into_iter().filter_map(|(sql, age)| Some((sql, to_sql(now.minus(age?).max(Time::from_micros(0))))))
         {
-            while patiently(sqlx::query(sql).persistent(false).bind(cutoff).execute(&mut *lease)).await?.rows_affected()
-                > 0
-            {}
+            loop {
+                let mut lease = self.lease().await?;
+                let done = patiently(sqlx::query(sql).persistent(false).bind(cutoff).execute(&mut *lease)).await?;
+                if lease.finish(done).await?.rows_affected() == 0 {
+                    break;
+                }
+            }
         }
-        lease.finish(Ok(()))
+        Ok(())
     }
 }

@@ -85,7 +85,7 @@ impl Store {
         sql.push(" ORDER BY resource, relation, subject LIMIT ").push_bind(limit(most));
         let mut lease = self.lease().await?;
         let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
-        lease.finish(rows).into_iter().map(Row::into_member).collect()
+        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
     }
 
     /// Newest first.
@@ -101,13 +101,13 @@ impl Store {
             caller,
             reason,
         };
-        Ok(lease.finish(rows).into_iter().map(version).collect())
+        Ok(lease.finish(rows).await?.into_iter().map(version).collect())
     }
 
     pub async fn policy(&self, version: i64) -> StoreResult<Option<PolicySource>> {
         let mut lease = self.lease().await?;
         let query = sqlx::query_scalar("SELECT source::text FROM rolegate.policies WHERE version = $1").bind(version);
         let source: Option<String> = patiently(query.fetch_optional(&mut *lease)).await?;
-        Ok(lease.finish(source).as_deref().map(serde_json::from_str).transpose()?)
+        Ok(lease.finish(source).await?.as_deref().map(serde_json::from_str).transpose()?)
     }
 }

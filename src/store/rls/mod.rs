@@ -3,7 +3,7 @@
 mod program;
 mod protect;
 
-use sqlx::{AssertSqlSafe, Executor, PgConnection};
+use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
 pub use self::program::obstacle;
 pub use self::protect::{Protect, Protection};
@@ -21,9 +21,8 @@ impl Session {
 
     /// Begins a transaction in which the policy cannot change, and returns it.
     async fn lock_policy(&mut self) -> StoreResult<Policy> {
-        let exists =
-            sqlx::query_scalar("SELECT to_regclass('rolegate.head') IS NOT NULL").fetch_one(&mut self.connection);
-        if !patiently::<bool>(exists).await? {
+        let exists = self.connection.fetch_one(sqlx::raw_sql("SELECT to_regclass('rolegate.head') IS NOT NULL"));
+        if !patiently(exists).await?.try_get::<bool, _>(0)? {
             let message = "this database has no Rolegate store; run `rolegate serve --database-url` against it first";
             return Err(StoreError::Unusable(message.to_owned()));
         }
@@ -47,7 +46,8 @@ impl Store {
     /// Refuses a policy that lacks what a protected table needs.
     pub async fn check_rls(&self, policy: &Policy) -> StoreResult<()> {
         let mut lease = self.lease().await?;
-        check_tables(&mut lease, policy).await.map(|()| lease.finish(()))
+        check_tables(&mut lease, policy).await?;
+        lease.finish(()).await
     }
 }
 
