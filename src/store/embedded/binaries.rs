@@ -11,7 +11,8 @@ const OLDEST: u32 = 14;
 /// The major version that is downloaded for a new folder.
 const DOWNLOADED: u32 = 17;
 
-/// The `bin` folder of the newest installed Postgres, or of version `needed` if the data exists already.
+/// The `bin` folder of the first Postgres on `PATH`, or else of the newest installed. If the data exists
+/// already, only its version `needed` will do.
 pub fn installed(needed: Option<u32>) -> Option<PathBuf> {
     let on_path: Vec<PathBuf> = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
     let packaged = [
@@ -26,7 +27,7 @@ pub fn installed(needed: Option<u32>) -> Option<PathBuf> {
         .into_iter()
         .flat_map(|(parent, prefix)| subfolders(Path::new(parent), prefix))
         .chain(["/usr/bin".into()]);
-    best(on_path.into_iter(), needed).or_else(|| best(packaged, needed))
+    on_path.into_iter().find_map(|folder| best(std::iter::once(folder), needed)).or_else(|| best(packaged, needed))
 }
 
 /// The folders in `parent` that start with `prefix`, and the `bin` of each.

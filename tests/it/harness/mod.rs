@@ -1,6 +1,7 @@
 //! Real parts for tests to put together.
 
 mod pki;
+mod pooler;
 mod postgres;
 mod proxy;
 mod server;
@@ -12,6 +13,7 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
 pub use pki::Authority;
+pub use pooler::Pooler;
 pub use postgres::Postgres;
 pub use proxy::{Link, Proxy};
 pub use serde_json::{Value, json};

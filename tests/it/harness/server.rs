@@ -188,6 +188,17 @@ impl Server {
         Self { process: Process::spawn(&mut command), address, client, command, _postgres: None, files: Scratch::new() }
     }
 
+    /// Starts one that must stop by itself. If it becomes ready, or goes on trying, the test fails.
+    pub async fn refused(args: &[&str], variables: &[(&str, &str)]) -> Output {
+        let Self { mut process, client, .. } = Self::launch(args, variables);
+        eventually("the server stops", async || {
+            assert_ne!(client.health("").await, Some(true), "it started with {args:?} {variables:?}");
+            process.child.try_wait().unwrap().is_some()
+        })
+        .await;
+        Output { code: process.exit().await.unwrap_or(-1), stdout: String::new(), stderr: process.log() }
+    }
+
     pub async fn ready(mut self) -> Self {
         self.wait().await;
         self
