@@ -21,7 +21,7 @@ pub fn time<T>(items: &[T], is_right: impl Fn(&T) -> bool) -> f64 {
 }
 
 pub fn eval<'a>(graph: &'a Graph, context: &'a Context) -> Evaluator<'a> {
-    Evaluator { graph, now: Time::from_micros(0), context }
+    Evaluator::new(graph, Time::from_micros(0), context)
 }
 
 pub fn check(graph: &Graph, permission: &str, query: &Query) -> bool {

@@ -19,8 +19,7 @@ pub struct AccessChange {
 /// The changes, and whether there are more than the [`limits::DEFAULT_PAGE`] returned.
 pub fn compare(old: &Graph, new: &Graph, now: Time) -> (Vec<AccessChange>, bool) {
     let context = Context::new();
-    let (before, after) =
-        (Evaluator { graph: old, now, context: &context }, Evaluator { graph: new, now, context: &context });
+    let (before, after) = (Evaluator::new(old, now, &context), Evaluator::new(new, now, &context));
     let suspects: Vec<BTreeSet<&str>> =
         old.policy().types.iter().map(|ty| redefined(old.policy(), new.policy(), &ty.name)).collect();
     let (mut changes, mut bytes) = (Vec::new(), 0);
@@ -96,7 +95,7 @@ fn definition(policy: &Policy, slot: SlotId) -> BTreeSet<String> {
         }
         Term::All(parts) => format!("all {:?}", parts.iter().map(name).collect::<Vec<_>>()),
         Term::Except(base, unless) => format!("{} but not {}", name(base), name(unless)),
-        Term::Condition(condition) => policy[*condition].name.to_string(),
+        Term::Condition { id, .. } => policy[*id].name.to_string(),
         Term::Oneself | Term::IsSet => format!("{term:?}"),
     };
     let inputs = policy.inputs(slot).ones().map(SlotId::at);

@@ -126,7 +126,8 @@ fn terms(policy: &Policy, accepted: Accepted) -> Terms {
 }
 
 fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
-    let (policy, eval) = (graph.policy(), Evaluator { graph, now: NOW, context: &Context::new() });
+    let (policy, nothing) = (graph.policy(), Context::new());
+    let eval = Evaluator::new(graph, NOW, &nothing);
     Has::of(&eval.check(subject.view(), &policy[slot].name, Sample::resource(policy, policy[slot].ty).view()))
 }
 

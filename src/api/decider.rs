@@ -33,11 +33,7 @@ pub struct View {
 impl View {
     #[inline]
     pub fn eval(&self) -> Evaluator<'_> {
-        Evaluator {
-            graph: self.overlay.as_deref().unwrap_or(&self.snapshot.graph),
-            now: self.now,
-            context: &self.context,
-        }
+        Evaluator::new(self.overlay.as_deref().unwrap_or(&self.snapshot.graph), self.now, &self.context)
     }
 }
 

@@ -7,7 +7,7 @@ use super::solver::{Circuit, GateId, Op, ROOT, Solver};
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
 use crate::model::{Grant, Object, ObjectRef, Relationship, Result, SubjectRef, Terms, Time, some_of};
-use crate::policy::{RelationId, SlotId, Term, Type};
+use crate::policy::{RelationId, Term, Type};
 
 #[derive(Debug, Default)]
 pub struct Explanation {
@@ -47,14 +47,6 @@ impl Evaluator<'_> {
         let verb = if why.allowed { "has" } else { "lacks" };
         why.summary = why.tell(format!("{subject} {verb} {permission} on {resource}."), node == NodeId::UNKNOWN);
         Ok(why)
-    }
-
-    /// When each relationship ends that now counts towards `slot` on `node`.
-    pub fn expiries(&self, asker: Asker, node: NodeId, slot: SlotId) -> Vec<Time> {
-        let circuit = Solver::circuit(self, asker, node, Goal::Slot(slot));
-        let inputs = circuit.gates.iter().flat_map(|gate| &gate.inputs);
-        let edges = inputs.filter(|input| circuit.sure.contains(input.gate)).filter_map(|input| input.via);
-        edges.filter_map(|(node, edge)| self.graph.terms(node, edge)?.expires_at).collect()
     }
 
     /// The relationships on which a true gate rests.

@@ -8,6 +8,7 @@
 //! linear in the edges that it meets. Listings find candidates by walking, and check those in doubt.
 
 mod explain;
+mod future;
 mod page;
 mod quick;
 mod resources;
@@ -17,12 +18,14 @@ mod subjects;
 use fixedbitset::FixedBitSet;
 
 pub use self::explain::Explanation;
+pub use self::future::{Future, Luck};
 pub use self::page::{Page, PageRequest};
 use self::quick::Quick;
 use self::solver::Solver;
 pub use self::subjects::SubjectFilter;
 use crate::graph::{DefinedRole, Edge, Graph, NodeId};
-use crate::model::{Context, InField, ObjectRef, Result, SubjectRef, Time, WILDCARD};
+use crate::model::{Condition, Context, Error, InField, ObjectRef, Result, SubjectRef, Time, WILDCARD};
+use crate::policy::condition::ConditionDef;
 use crate::policy::{Policy, RelationId, Slot, SlotId, SlotKind, Subjects, Type, TypeId};
 
 /// A graph, at an instant, with a request's context.
@@ -31,6 +34,8 @@ pub struct Evaluator<'a> {
     pub graph: &'a Graph,
     pub now: Time,
     pub context: &'a Context,
+    /// If set, expiries and conditions are judged by this, from `now` on, instead of by `now` and `context`.
+    pub future: Option<&'a Future>,
 }
 
 /// The subject of a question, found in the graph.
@@ -39,8 +44,8 @@ pub struct Asker {
     ty: TypeId,
     node: NodeId,
     set: Option<SlotId>,
-    /// Whether to take it that the subject meets what each type requires.
-    admitted: bool,
+    /// Whether the question is if it may make the request in hand, rather than what it has.
+    is_acting: bool,
 }
 
 /// What is asked about.
@@ -58,6 +63,11 @@ pub struct Access<'a> {
 }
 
 impl<'a> Evaluator<'a> {
+    #[inline]
+    pub fn new(graph: &'a Graph, now: Time, context: &'a Context) -> Self {
+        Self { graph, now, context, future: None }
+    }
+
     #[inline]
     fn policy(&self) -> &'a Policy {
         self.graph.policy()
@@ -157,7 +167,7 @@ impl<'a> Evaluator<'a> {
     fn unplaced(&self, subject: SubjectRef<'_>) -> Result<Asker> {
         let ty = self.policy().type_named(subject.object.ty).field("subject")?;
         let set = subject.set.map(|name| ty.slot_named(name, "role")).transpose().field("subject")?;
-        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, admitted: false })
+        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, is_acting: false })
     }
 
     #[inline]
@@ -189,14 +199,17 @@ impl<'a> Evaluator<'a> {
     #[inline]
     fn counts(&self, resource: NodeId, edge: Edge) -> Result<bool> {
         let Some(terms) = self.graph.terms(resource, edge) else { return Ok(true) };
-        match &terms.condition {
+        match (self.future, &terms.condition) {
+            (Some(future), _) => self.will_count(future, terms).or_fail(),
             _ if terms.has_expired(self.now) => Ok(false),
-            None => Ok(true),
-            Some(condition) => match self.policy().find_condition(&condition.name) {
-                Some(id) => self.policy()[id].evaluate(Some(&condition.context), self.context),
-                None => Err(crate::model::Error::internal("a stored condition is not in the policy")),
-            },
+            (_, None) => Ok(true),
+            (_, Some(condition)) => self.condition_of(condition)?.evaluate(Some(&condition.context), self.context),
         }
+    }
+
+    fn condition_of(&self, stored: &Condition) -> Result<&'a ConditionDef> {
+        let id = self.policy().find_condition(&stored.name);
+        id.map(|id| &self.policy()[id]).ok_or_else(|| Error::internal("a stored condition is not in the policy"))
     }
 
     /// For walks, which run no conditions: `None` once expired, else whether it counts for certain.
@@ -230,12 +243,11 @@ impl<'a> Evaluator<'a> {
         [Some(asker.node), everyone].map(|holder| self.edge_to(asker.ty, holder?, resource, relation))
     }
 
-    /// Whether the asker is the very set `node#slot`, or a set that `slot` covers there, or is let through it.
+    /// Whether the asker is the very set `node#slot`, or a set that `slot` covers there.
     #[inline]
     fn is_within(&self, asker: Asker, node: NodeId, slot: &Slot) -> bool {
         let policy = self.policy();
         asker.set.is_some_and(|set| asker.node == node && asker.ty == slot.ty && policy[set].gives.contains(slot.bit))
-            || (asker.admitted && policy[slot.ty].gate.is_some_and(|gate| policy[gate].bit == slot.bit))
     }
 
     /// The custom roles in use on `node` that give `slot`.
@@ -246,10 +258,10 @@ impl<'a> Evaluator<'a> {
 }
 
 impl Asker {
-    /// The same subject, as if it met what each type requires.
+    /// The same subject, as the one who makes the request in hand.
     #[must_use]
-    pub fn admitted(self) -> Self {
-        Self { admitted: true, ..self }
+    pub fn acting(self) -> Self {
+        Self { is_acting: true, ..self }
     }
 
     #[inline]

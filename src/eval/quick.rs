@@ -47,7 +47,7 @@ impl<'e, 'a> Quick<'e, 'a> {
                 }
             }
         }
-        Some(false)
+        self.eval.is_given(slot).ok()
     }
 
     #[inline]
@@ -71,9 +71,11 @@ impl<'e, 'a> Quick<'e, 'a> {
                 }
                 true
             }
-            Term::Except(base, unless) => self.slot(node, *base)? && !self.slot(node, *unless)?,
+            Term::Except(base, unless) => {
+                self.slot(node, *base)? && (self.eval.is_unhindered() || !self.slot(node, *unless)?)
+            }
             Term::Oneself => self.asker.is(node),
-            Term::Condition(condition) => self.eval.policy()[*condition].evaluate(None, self.eval.context).ok()?,
+            Term::Condition { id, on_role } => self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role).ok()?,
             Term::IsSet => self.asker.set.is_some(),
         })
     }

@@ -142,6 +142,9 @@ impl<'e, 'a> Solver<'e, 'a> {
                     let custom = self.here(node, Goal::Custom(role.relation));
                     self.connect(gate, custom, None);
                 }
+                if let Some(given) = self.fact(eval.is_given(slot)) {
+                    self.connect(gate, given, None);
+                }
             }
             Goal::Custom(relation) => {
                 let ty = eval.graph.type_of(node);
@@ -169,6 +172,7 @@ impl<'e, 'a> Solver<'e, 'a> {
                 }
                 Some(all)
             }
+            Term::Except(base, _) if self.eval.is_unhindered() => Some(self.here(node, Goal::Slot(*base))),
             Term::Except(base, unless) => {
                 let (base, unless) = (self.here(node, Goal::Slot(*base)), self.here(node, Goal::Slot(*unless)));
                 let not = self.gate(Op::Not, [unless]);
@@ -176,7 +180,9 @@ impl<'e, 'a> Solver<'e, 'a> {
             }
             Term::Oneself => self.asker.is(node).then_some(TRUE),
             Term::IsSet => self.asker.set.map(|_| TRUE),
-            Term::Condition(condition) => self.fact(self.eval.policy()[*condition].evaluate(None, self.eval.context)),
+            Term::Condition { id, on_role } => {
+                self.fact(self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role))
+            }
         };
         if let Some(input) = input {
             self.connect(to, input, None);

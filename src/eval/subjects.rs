@@ -24,7 +24,7 @@ impl SubjectFilter {
     }
 
     fn asker(self, node: NodeId) -> Asker {
-        Asker { ty: self.ty, node, set: self.set, admitted: false }
+        Asker { ty: self.ty, node, set: self.set, is_acting: false }
     }
 }
 
@@ -110,7 +110,7 @@ impl Inward<'_, '_> {
                 Term::All(parts) => self.doubt(node, parts),
                 Term::Except(base, unless) => self.doubt(node, &[*base, *unless]),
                 Term::Oneself if slot.ty == self.filter.ty && self.filter.asker(node).is(node) => self.note(node, sure),
-                Term::Oneself | Term::Condition(_) | Term::IsSet => {}
+                Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
             }
         }
         for role in slot.customizable.then(|| eval.custom_givers(node, slot)).into_iter().flatten() {

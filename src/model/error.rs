@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Doubt;
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The class of an error. Each is the gRPC status code of the same name.
@@ -102,11 +104,12 @@ struct Details {
     message: String,
     field: Option<String>,
     resources: Vec<String>,
+    doubt: Option<Doubt>,
 }
 
 impl Error {
     pub fn new(reason: Reason, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { reason, message: message.into(), field: None, resources: Vec::new() }))
+        Self(Box::new(Details { reason, message: message.into(), field: None, resources: Vec::new(), doubt: None }))
     }
 
     pub fn invalid(message: impl Into<String>) -> Self {
@@ -123,6 +126,13 @@ impl Error {
 
     pub fn internal(cause: impl fmt::Display) -> Self {
         Self::new(Reason::Internal, cause.to_string())
+    }
+
+    /// The answer to a question about the future, where it hangs on `doubt`.
+    pub fn in_doubt(doubt: Doubt) -> Self {
+        let mut error = Self::new(Reason::MissingContext, "that depends on what happens later");
+        error.0.doubt = Some(doubt);
+        error
     }
 
     /// Names the request field at fault. Calls nest: `subject` within `writes[3]` is `writes[3].subject`.
@@ -159,6 +169,10 @@ impl Error {
 
     pub fn field(&self) -> Option<&str> {
         self.0.field.as_deref()
+    }
+
+    pub fn doubt(&self) -> Option<&Doubt> {
+        self.0.doubt.as_ref()
     }
 
     pub fn resources(&self) -> &[String] {

@@ -13,6 +13,7 @@ mod revision;
 mod suggest;
 pub mod text;
 mod time;
+mod truth;
 
 pub use audit::{AuditEvent, AuditFilter, Outcome};
 pub use change::{Change, CustomRole, PolicySource};
@@ -23,3 +24,4 @@ pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use revision::Revision;
 pub use suggest::{hint, quoted, some_of};
 pub use time::{Expiry, Time, parse_duration};
+pub use truth::{Doubt, Truth};

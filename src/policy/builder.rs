@@ -20,6 +20,8 @@ pub struct Builder<'a> {
     pub diagnostics: &'a mut Diagnostics,
     /// Whether the native language is being read, with `self`, conditions and ancestors in expressions.
     pub native: bool,
+    /// Whether roles are being defined, rather than permissions or rules.
+    pub in_roles: bool,
     /// Where each slot was written.
     pub places: Vec<Place>,
     /// The slots made for `name from ancestor`, by the type that needs it, the ancestor's slot.
@@ -28,7 +30,14 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(diagnostics: &'a mut Diagnostics) -> Self {
-        Self { policy: Policy::default(), diagnostics, native: false, places: Vec::new(), climbs: HashMap::new() }
+        Self {
+            policy: Policy::default(),
+            diagnostics,
+            native: false,
+            in_roles: false,
+            places: Vec::new(),
+            climbs: HashMap::new(),
+        }
     }
 
     pub fn finish(self) -> Policy {

@@ -165,8 +165,11 @@ pub enum Term {
     Except(SlotId, SlotId),
     /// The subject is the resource.
     Oneself,
-    /// A condition on the request's context.
-    Condition(ConditionId),
+    /// A condition on the request's context. `on_role` if it is part of what makes a role count.
+    Condition {
+        id: ConditionId,
+        on_role: bool,
+    },
     /// The subject is a set. A requirement is on each member, so a set as such passes it.
     IsSet,
 }

@@ -52,7 +52,7 @@ fn flatten(policy: &mut Policy, ty: TypeId) {
         plan.sort_by_key(|term| match term {
             Term::Oneself | Term::IsSet => 0,
             Term::Direct(relation) => 1 + u8::from(!policy[*relation].subjects.sets.is_empty()),
-            Term::Condition(_) => 4,
+            Term::Condition { .. } => 4,
             _ => 3,
         });
         let grantable = |inner: &SlotId| policy[*inner].kind == SlotKind::Permission { grantable: true };
@@ -96,7 +96,7 @@ fn feeds(policy: &Policy) -> Vec<(SlotId, Feed)> {
                 Term::Except(base, unless) => {
                     feeds.extend([(*base, Feed::Unless(slot)), (*unless, Feed::Excludes(slot))]);
                 }
-                Term::Direct(_) | Term::Oneself | Term::Condition(_) | Term::IsSet => {}
+                Term::Direct(_) | Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
             }
         }
     }

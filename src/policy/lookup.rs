@@ -3,8 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::{
-    Accepted, Authority, ConditionId, Feed, KindId, Policy, RelationId, Role, SlotId, SlotKind, Subjects, Term, Type,
-    TypeId,
+    Accepted, Authority, ConditionId, Feed, KindId, Needs, Policy, RelationId, Role, SlotId, SlotKind, Subjects, Term,
+    Type, TypeId,
 };
 use crate::model::{Error, Result, SubjectRef, check_name, hint, quoted};
 
@@ -61,6 +61,13 @@ impl Policy {
     /// Whether `role` is `other` or includes it.
     pub fn includes(&self, role: RelationId, other: RelationId) -> bool {
         role == other || self.role(role).is_some_and(|role| role.includes.contains(&other))
+    }
+
+    /// Whether `slot` is only the rule for putting a resource somewhere, which any new place is bound to change.
+    pub fn is_for_placing(&self, slot: SlotId) -> bool {
+        let rules = &self[self[slot].ty].rules;
+        let mut placing = rules.moves.iter().flat_map(|rule| [rule.needs, rule.into]).chain([rules.create]);
+        self[slot].kind == SlotKind::Rule && placing.any(|needs| needs == Needs::Slot(slot))
     }
 
     /// Whether resources of this type belong to tenants.
@@ -152,7 +159,7 @@ impl Policy {
                 Term::From(_, targets) => targets.iter().any(|(_, target)| can(target)),
                 Term::All(parts) => parts.iter().all(can),
                 Term::IsSet => false,
-                Term::Oneself | Term::Condition(_) => true,
+                Term::Oneself | Term::Condition { .. } => true,
             };
             if !can(&slot) && (self[slot].customizable || self[slot].terms.iter().any(opens)) {
                 reachable[slot.index()] = true;
@@ -176,7 +183,7 @@ impl Policy {
                 Term::From(_, targets) => operands.extend(targets.iter().map(|(_, target)| *target)),
                 Term::All(parts) => operands.extend(parts.iter()),
                 Term::Except(base, unless) => operands.extend([base, unless]),
-                Term::Oneself | Term::Condition(_) | Term::IsSet => {}
+                Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
             }
         }
         operands

@@ -70,8 +70,8 @@ impl Builder<'_> {
             if name.text == "self" {
                 return Some(Term::Oneself);
             }
-            if let Some(condition) = self.policy.find_condition(&name.text) {
-                return Some(Term::Condition(condition));
+            if let Some(id) = self.policy.find_condition(&name.text) {
+                return Some(Term::Condition { id, on_role: self.in_roles });
             }
         }
         self.slot_named(ty, name).map(Term::Slot)

@@ -97,7 +97,7 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
     let mut transfers = Vec::new();
     for (site, role) in &places {
         let needs = policy.authority(site.ty, *role).revoke;
-        if guard.is_actor(&grant.subject) && may_leave(guard, site.node, *role)? {
+        if guard.is_actor(&grant.subject) && may_leave(guard, site.node, *role) {
             continue;
         }
         guard.require(site, needs, format_args!("take the role {} on", grant.relation))?;
@@ -130,7 +130,7 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
         && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
     let mut transfers = Vec::new();
     for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
-        if !(is_leaving && may_leave(guard, *node, edge.relation())?) {
+        if !(is_leaving && may_leave(guard, *node, edge.relation())) {
             transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
         }
     }
@@ -143,9 +143,9 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
 }
 
 /// A subject may give up its own role, unless the policy binds it or the role is a restriction.
-fn may_leave(guard: &Guard<'_>, node: NodeId, role: RelationId) -> Result<bool> {
+fn may_leave(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
     let is_free = role.is_custom() || guard.graph().policy().role(role).is_some_and(|role| !role.binding);
-    Ok(is_free && !Reach::new(guard).restricts(node, role)?)
+    is_free && !Reach::new(guard).restricts(node, role).is_possible()
 }
 
 /// The unexpired roles that exactly `subject` is given on `node`.

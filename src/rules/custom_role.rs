@@ -3,9 +3,8 @@
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
-use super::lengthening::{Gift, Later};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId};
-use crate::model::{Change, CustomRole, Error, InviteChange, Object, Reason, Result, Time, hint, quoted, some_of};
+use crate::model::{Change, CustomRole, Error, InviteChange, Object, Reason, Result, hint, quoted, some_of};
 use crate::policy::{SlotId, SlotKind};
 
 const DOING: &str = "manage the custom roles of";
@@ -40,19 +39,10 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
     let changed: Vec<SlotId> =
         changed.filter(|slot| matches!(policy[*slot].kind, SlotKind::Permission { .. })).collect();
     let (mut reach, what) = (Reach::new(guard), format!("changing the role {}", role.name));
-    let mut places = live(guard, assignments(graph, scope.node, old));
+    let mut places = live(guard, assignments(graph, &role.scope, &role.name));
     places.dedup();
     for site in places.into_iter().map(|node| Site::at(graph, node)) {
         reach.check_slots(&site, &changed, &what)?;
-        let gift = Gift { site: &site, end: Time::FOREVER, keeps_condition: false, what: &what };
-        gift.check(
-            guard,
-            || Ok(draft.graph().clone()),
-            |Later { asking, holding }| {
-                Ok(asking.allows(scope.node, scope.ty.rules.custom_roles)?
-                    && Reach::new(holding).check_slots(&site, &changed, &what).is_ok())
-            },
-        )?;
     }
     Ok(())
 }
@@ -72,8 +62,9 @@ pub fn redefine(draft: &mut Draft<'_>, role: &CustomRole) -> Result<DefinedRole>
 pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &str) -> Result<()> {
     let graph = guard.graph();
     let site = guard.site(scope, "scope")?;
-    let assigned = assignments(graph, site.node, existing(graph, scope, name)?);
+    existing(graph, scope, name)?;
     guard.require(&site, site.ty.rules.custom_roles, DOING)?;
+    let assigned = assignments(graph, scope, name);
     let mut places: Vec<String> =
         live(guard, assigned.clone()).into_iter().map(|node| graph.object(node).to_string()).collect();
     places.dedup();
@@ -93,8 +84,9 @@ fn existing<'a>(graph: &'a Graph, scope: &Object, name: &str) -> Result<&'a Defi
     })
 }
 
-/// Every stored assignment of `role`, expired or not.
-fn assignments(graph: &Graph, scope: NodeId, role: &DefinedRole) -> Vec<(NodeId, Edge)> {
+/// Every stored assignment of the role `name`, expired or not.
+pub fn assignments(graph: &Graph, scope: &Object, name: &str) -> Vec<(NodeId, Edge)> {
+    let (Some(role), scope) = (graph.roles().named(scope, name), graph.find(scope.view())) else { return Vec::new() };
     let on_the_way = graph.policy().ancestor_types(role.ty);
     let places =
         graph.subtree_where(scope, |node| graph.node(node).ty == role.ty || on_the_way.contains(&graph.node(node).ty));

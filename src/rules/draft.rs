@@ -88,7 +88,7 @@ impl<'a> Draft<'a> {
         let role =
             policy.find_type(&grant.resource.ty).and_then(|ty| policy.role(policy.find_relation(ty, &grant.relation)?));
         if let Some(slot) = role.and_then(|role| role.eligible)
-            && !eval.holds(eval.asker(grant.subject.view())?, eval.graph.find(grant.resource.view()), slot)?
+            && !eval.holds(eval.asker(grant.subject.view())?.acting(), eval.graph.find(grant.resource.view()), slot)?
         {
             let Grant { resource, relation, subject } = grant;
             let message =

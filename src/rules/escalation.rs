@@ -9,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 use super::guard::{Guard, Site};
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
-use crate::model::{Error, Grant, Object, Reason, Result};
+use crate::model::{Error, Grant, Object, Reason, Result, Truth};
 use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ impl<'g, 'a> Reach<'g, 'a> {
     pub fn check_role(&mut self, site: &Site<'_>, role: RelationId) -> Result<()> {
         let policy = self.policy();
         let is_own = |this: &Self| {
-            !role.is_custom() && !policy.has_exclusions && this.has(site.node, policy[role].slot) == Ok(true)
+            !role.is_custom() && !policy.has_exclusions && this.has(site.node, policy[role].slot).is_certain()
         };
         if !self.is_guarded(site)? || is_own(self) {
             return Ok(());
@@ -65,34 +65,45 @@ impl<'g, 'a> Reach<'g, 'a> {
     }
 
     /// Whether holding `role` on `node` takes some access away, so that giving it up would be a gain.
-    pub fn restricts(&mut self, node: NodeId, role: RelationId) -> Result<bool> {
-        if !self.policy().has_exclusions {
-            return Ok(false);
-        }
+    pub fn restricts(mut self, node: NodeId, role: RelationId) -> Truth {
         self.land(node, role, false);
-        while let Some(step) = self.next() {
+        self.meets_exclusion()
+    }
+
+    /// [`Self::restricts`], for any slot.
+    pub fn slot_restricts(mut self, node: NodeId, slot: SlotId) -> Truth {
+        self.pending.push(Step { node, slot, negated: false });
+        self.meets_exclusion()
+    }
+
+    fn meets_exclusion(&mut self) -> Truth {
+        while let Some(step) = self.next().filter(|_| self.policy().has_exclusions) {
             if step.negated {
-                return Ok(true);
+                return Truth::Yes;
             }
-            self.spread(step, false)?;
+            if let Err(error) = self.spread(step, false) {
+                return Truth::Unknown(error);
+            }
         }
-        Ok(false)
+        Truth::No
     }
 
     fn is_guarded(&self, site: &Site<'_>) -> Result<bool> {
-        Ok(self.guard.actor.is_some() && site.ty.rules.escalation != Escalation::Off && !self.is_excepted(site.node)?)
+        Ok(self.guard.actor.is_some()
+            && site.ty.rules.escalation != Escalation::Off
+            && !self.is_excepted(site.node).or_fail()?)
     }
 
-    fn is_excepted(&self, node: NodeId) -> Result<bool> {
+    fn is_excepted(&self, node: NodeId) -> Truth {
         match self.graph.type_of(node).rules.escalation {
             Escalation::GuardedUnless(slot) if node != NodeId::UNKNOWN => self.has(node, slot),
-            _ => Ok(false),
+            _ => Truth::No,
         }
     }
 
-    fn has(&self, node: NodeId, slot: SlotId) -> Result<bool> {
+    fn has(&self, node: NodeId, slot: SlotId) -> Truth {
         let eval = Evaluator { graph: &self.graph, ..self.guard.eval };
-        self.guard.actor.map_or(Ok(true), |(_, asker)| eval.holds(asker, node, slot))
+        self.guard.actor.map_or(Truth::Yes, |(_, asker)| eval.holds(asker, node, slot).into())
     }
 
     fn next(&mut self) -> Option<Step> {
@@ -111,7 +122,7 @@ impl<'g, 'a> Reach<'g, 'a> {
         while let Some(step) = self.next() {
             let slot = &self.policy()[step.slot];
             let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
-            if counts && !self.has(step.node, step.slot)? {
+            if counts && !self.has(step.node, step.slot).or_fail()? {
                 let place = match self.anchors.get(&step.node) {
                     Some(above) => format!("every {} in {}", self.policy()[slot.ty].name, self.graph.object(*above)),
                     None => self.graph.object(step.node).to_string(),
@@ -137,7 +148,7 @@ impl<'g, 'a> Reach<'g, 'a> {
                 Feed::Operand { slot, .. }
                     if lenient
                         && !matches!(policy[slot].kind, SlotKind::Role(_))
-                        && self.has(step.node, step.slot)? => {}
+                        && self.has(step.node, step.slot).or_fail()? => {}
                 Feed::Union(slot) | Feed::Unless(slot) | Feed::Operand { slot, .. } => {
                     self.pending.push(Step { slot, ..step })
                 }
@@ -180,8 +191,8 @@ impl<'g, 'a> Reach<'g, 'a> {
     fn holdings(&mut self, step: Step, kind: KindId, lenient: bool) -> Result<()> {
         let graph = self.guard.graph();
         for (resource, edge) in graph.held_by(step.node).filter(|(_, edge)| edge.kind() == kind) {
-            let passes =
-                graph.has_expired(resource, edge, self.guard.eval.now) || (lenient && self.is_excepted(resource)?);
+            let passes = graph.has_expired(resource, edge, self.guard.eval.now)
+                || (lenient && self.is_excepted(resource).or_fail()?);
             if !passes {
                 self.land(resource, edge.relation(), step.negated);
             }

@@ -4,10 +4,9 @@
 
 use super::Actor;
 use super::escalation::Reach;
-use super::lengthening::{Gift, Later};
 use crate::eval::{Asker, Evaluator};
 use crate::graph::{Graph, NodeId};
-use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Terms};
+use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Terms, Truth};
 use crate::policy::{Needs, RelationId, Type};
 
 /// A resource that a write names, whether or not it exists.
@@ -83,28 +82,30 @@ impl<'a> Guard<'a> {
         self.actor.is_some_and(|(actor, _)| subject.is(actor))
     }
 
-    pub fn allows(&self, node: NodeId, needs: Needs) -> Result<bool> {
+    pub fn allows(&self, node: NodeId, needs: Needs) -> Truth {
         match (self.actor, needs) {
-            (None, _) | (_, Needs::Anyone) => Ok(true),
-            (_, Needs::Operator) => Ok(false),
-            (Some((_, asker)), Needs::Slot(slot)) => self.eval.holds(asker, node, slot),
+            (None, _) | (_, Needs::Anyone) => Truth::Yes,
+            (_, Needs::Operator) => Truth::No,
+            (Some((_, asker)), Needs::Slot(slot)) => self.eval.holds(asker.acting(), node, slot).into(),
         }
     }
 
     /// [`Self::allows`], on a new resource of type `ty` inside `parent`.
-    pub fn allows_new(&self, ty: &Type, parent: Option<&Object>, needs: Needs) -> Result<bool> {
+    pub fn allows_new(&self, ty: &Type, parent: Option<&Object>, needs: Needs) -> Truth {
         let (Some(_), Some(parent), Needs::Slot(_)) = (self.actor, parent, needs) else {
             return self.allows(NodeId::UNKNOWN, needs);
         };
         let (mut graph, new) = (self.graph().clone(), Object::imaginary(&ty.name, 0));
-        graph.write(&Grant::new(&new, "parent", parent.clone()).permanent())?;
+        if let Err(error) = graph.write(&Grant::new(&new, "parent", parent.clone()).permanent()) {
+            return Truth::Unknown(error);
+        }
         Guard { eval: Evaluator { graph: &graph, ..self.eval }, actor: self.actor }
             .allows(graph.find(new.view()), needs)
     }
 
     /// Refuses unless the actor meets `needs` on `site`. `doing` completes "may not ...".
     pub fn require(&self, site: &Site<'_>, needs: Needs, doing: impl std::fmt::Display) -> Result<()> {
-        if self.allows(site.node, needs)? {
+        if self.allows(site.node, needs).or_fail()? {
             Ok(())
         } else {
             Err(self.refusal(needs, format_args!("{doing} {}", site.object)))
@@ -136,7 +137,7 @@ impl<'a> Guard<'a> {
         let mut reach = Reach::new(self);
         for transfer in transfers {
             reach.check_role(&transfer.site, transfer.role)?;
-            self.check_lengthening(actor, transfer)?;
+            self.check_extension(actor, transfer)?;
         }
         Ok(())
     }
@@ -146,10 +147,9 @@ impl<'a> Guard<'a> {
         let policy = self.graph().policy();
         let rank_of = |role: RelationId| policy.role(role).and_then(|role| role.rank);
         let Some(rank) = rank_of(*role) else { return Ok(()) };
-        for own in site.ty.roles.iter().filter(|own| rank_of(**own).is_some_and(|own| own <= rank)) {
-            if self.eval.holds(asker, site.node, policy[*own].slot)? {
-                return Ok(());
-            }
+        let high_enough = site.ty.roles.iter().filter(|own| rank_of(**own).is_some_and(|own| own <= rank));
+        if Truth::any(high_enough.map(|own| self.eval.holds(asker, site.node, policy[*own].slot).into())).or_fail()? {
+            return Ok(());
         }
         let message = format!(
             "{} outranks every role of {actor} on {}; ask someone of that rank",
@@ -158,50 +158,17 @@ impl<'a> Guard<'a> {
         Err(Error::new(Reason::RankTooLow, message))
     }
 
-    /// Nobody extends their own grant, or gives themself what would outlast their right to give it.
-    fn check_lengthening(&self, actor: &Object, transfer: &Transfer<'_>) -> Result<()> {
-        let Transfer { site, role, needs, to: Some((subject, terms)) } = transfer else { return Ok(()) };
+    /// Nobody extends a grant of their own, whatever their rights.
+    fn check_extension(&self, actor: &Object, Transfer { site, role, to, .. }: &Transfer<'_>) -> Result<()> {
+        let Some((subject, terms)) = to.as_ref().filter(|(subject, _)| subject.is(actor)) else { return Ok(()) };
         let graph = self.graph();
-        if !self.benefits(subject)? {
-            return Ok(());
+        let own = graph.grants_to(site.node, subject).into_iter().filter(|edge| edge.relation() == *role);
+        let mut own = own.filter_map(|edge| graph.terms(site.node, edge));
+        if own.any(|old| !old.has_expired(self.eval.now) && !old.covers(terms)) {
+            let (role, place) = (graph.relation_name(*role), &site.object);
+            let message = format!("{actor} may not lengthen their own role {role} on {place}; ask someone else");
+            return Err(Error::new(Reason::Escalation, message));
         }
-        let own = graph.grants_to(site.node, &actor.clone().into());
-        let own = || {
-            let all = own.iter().filter_map(|edge| Some((edge.relation(), graph.terms(site.node, *edge)?)));
-            all.filter(|(_, old)| !old.has_expired(self.eval.now))
-        };
-        let grant = Grant::new(&site.object, &graph.relation_name(*role), subject.clone());
-        let gift = Gift {
-            site,
-            end: terms.end(),
-            keeps_condition: terms.condition.is_some() && own().any(|(_, old)| old.condition == terms.condition),
-            what: &format!("{} on {}", grant.relation, grant.resource),
-        };
-        if subject.is(actor) && own().any(|(held, old)| held == *role && !old.covers(terms)) {
-            return Err(gift.refusal(self));
-        }
-        let after = || {
-            let mut after = graph.clone();
-            after.write_assuming_condition(&grant.clone().on(terms.clone()))?;
-            Ok(after)
-        };
-        // One who is not eligible even now is refused for that, with the invariants.
-        let eligible = graph.policy().role(*role).and_then(|role| role.eligible).map(Needs::Slot);
-        let eligible = eligible.filter(|needs| subject.is(actor) && self.allows(site.node, *needs) == Ok(true));
-        gift.check(self, after, |Later { asking, holding }| {
-            Ok(asking.allows(site.node, *needs)?
-                && holding.check_rank(transfer).is_ok()
-                && Reach::new(holding).check_role(site, *role).is_ok()
-                && eligible.map_or(Ok(true), |needs| holding.allows(site.node, needs))?)
-        })
-    }
-
-    /// Whether the actor is `subject`, or is among those for whom it stands.
-    pub fn benefits(&self, subject: &Subject) -> Result<bool> {
-        let Some((actor, _)) = self.actor else { return Ok(false) };
-        match &subject.set {
-            Some(set) => self.eval.check(actor.view().into(), set, subject.object.view()),
-            None => Ok(subject.object == *actor || (subject.view().is_wildcard() && subject.object.ty == actor.ty)),
-        }
+        Ok(())
     }
 }

@@ -147,7 +147,7 @@ fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Resu
 }
 
 fn inviter_still_may(eval: Evaluator<'_>, invite: &Invite, site: &Site<'_>, role: RelationId) -> Result<()> {
-    let inviter = Guard::of(Evaluator { context: &invite.context, ..eval }, invite.inviter.as_ref());
+    let inviter = Guard::of(Evaluator::new(eval.graph, eval.now, &invite.context), invite.inviter.as_ref());
     inviter.and_then(|inviter| may_offer(&inviter, site, role)).map_err(|_| {
         Error::new(
             Reason::InviterLostAuthority,

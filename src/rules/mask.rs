@@ -33,7 +33,7 @@ pub fn shareable_items<'a>(
     for item in contents(graph, folder.node).into_iter().skip(1).map(|node| Site::at(graph, node)) {
         let role = policy.find_relation(item.ty, role).filter(|role| !policy.is_link(*role));
         if let Some(role) = role
-            && guard.allows(item.node, pick(policy.authority(item.ty, role)))?
+            && guard.allows(item.node, pick(policy.authority(item.ty, role))).or_fail()?
         {
             items.push((item, role));
         }
@@ -90,7 +90,7 @@ pub fn carry(
     for item in contents(graph, moved.node).into_iter().map(|node| Site::at(graph, node)) {
         let Some(mask) = &item.ty.rules.mask else { continue };
         let owns = Needs::Slot(policy[mask.owner].slot);
-        if !guard.allows(item.node, owns)? {
+        if !guard.allows(item.node, owns).or_fail()? {
             continue;
         }
         let first_change = draft.effect.changes.len();

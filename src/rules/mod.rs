@@ -1,8 +1,8 @@
 //! Every governed write, as a pure function from a graph and a command to changes or a refusal.
 //!
 //! A rule checks its input, then passes the [`guard`] (permission, rank, escalation), then edits a
-//! [`draft`], whose invariants are checked at the end. That is also the order in which refusals take
-//! precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
+//! [`draft`]. That is checked for [`lengthening`], and then for its invariants. This is also the order in
+//! which refusals take precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
 
 mod assign;
 pub mod audit;
@@ -33,7 +33,19 @@ use crate::model::{Result, Time};
 
 /// Runs one write. `invites` needs to hold only the invitation that the command names, if any.
 pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
-    let eval = Evaluator { graph, now, context: &write.context };
+    let eval = Evaluator::new(graph, now, &write.context);
+    let draft = run(eval, invites, write)?;
+    // Creators' roles are the policy's gift, and the role of an addressed invitation is its inviter's.
+    let is_gift = matches!(write.command, Command::CreateResource { .. })
+        || draft.effect.invite.as_ref().is_some_and(|invite| invite.email.is_some());
+    if !is_gift {
+        lengthening::check(&Guard::new(eval, &write.actor)?, &draft, |eval| run(eval, invites, write))?;
+    }
+    draft.finish()
+}
+
+/// The write's own rule, short of the invariants.
+fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draft<'a>> {
     let (guard, mut draft) = (Guard::new(eval, &write.actor)?, Draft::new(eval));
     let (guard, edit) = (&guard, &mut draft);
     match &write.command {
@@ -67,5 +79,5 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
         }
         Command::Prune { expired_before } => guard.operator_only().map(|()| operate::prune(edit, *expired_before)),
     }?;
-    draft.finish()
+    Ok(draft)
 }

@@ -3,12 +3,11 @@
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
-use super::lengthening::{Gift, Later, is_for_placing};
 use super::mask;
 use super::resource::parent_site;
-use crate::eval::{Goal, SubjectFilter};
+use crate::eval::{Evaluator, Goal, SubjectFilter};
 use crate::graph::NodeId;
-use crate::model::{Error, Grant, Object, Result, Subject, Time, limits};
+use crate::model::{Context, Error, Grant, Object, Result, Subject, Truth, limits};
 use crate::policy::{Move, Needs, Policy, SlotId, Term, Type};
 
 pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, parent: &Object) -> Result<()> {
@@ -16,15 +15,11 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
     let site = guard.site(resource, "resource")?;
     let (from, to) = (graph.parent(site.node), parent_site(guard, &site, parent)?);
 
-    let may_move = |guard: &Guard<'_>| {
-        let mut rules = site.ty.rules.moves.iter();
-        rules.try_fold(guard.actor.is_none(), |allowed, rule| Ok(allowed || meets(guard, rule, &site, from, &to)?))
-    };
-    if !may_move(guard)? {
-        let first = site.ty.rules.moves.first();
-        let unmet = first.map_or(Ok(Needs::Operator), |rule| {
-            guard.allows(site.node, rule.needs).map(|met| if met { rule.into } else { rule.needs })
-        })?;
+    let rules = &site.ty.rules.moves;
+    let may_move = || Truth::any(rules.iter().map(|rule| meets(guard, rule, &site, from, &to)));
+    if guard.actor.is_some() && !may_move().or_fail()? {
+        let unmet = |rule: &Move| if guard.allows(site.node, rule.needs).is_certain() { rule.into } else { rule.needs };
+        let unmet = rules.first().map_or(Needs::Operator, unmet);
         return Err(guard.refusal(unmet, format_args!("move {resource} to {parent}")));
     }
     if from == Some(to.node) {
@@ -38,7 +33,6 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
 
     draft.write(Grant::new(resource, "parent", parent.clone()).permanent())?;
     from.into_iter().for_each(|from| draft.delete(Grant::new(resource, "parent", graph.object(from))));
-    check_new_place(guard, draft, &site, may_move)?;
     mask::carry(guard, draft, &site, from, to.node)
 }
 
@@ -46,28 +40,9 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
 pub fn inherited(policy: &Policy, ty: &Type) -> Vec<SlotId> {
     let inherits = |slot: &SlotId| {
         policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == ty.parent))
-            && !is_for_placing(policy, *slot)
+            && !policy.is_for_placing(*slot)
     };
     ty.slots.iter().copied().filter(inherits).collect()
-}
-
-/// Refuses a new parent through which the actor would keep `site` for longer than they `may` give it one.
-pub fn check_new_place(
-    guard: &Guard<'_>,
-    draft: &Draft<'_>,
-    site: &Site<'_>,
-    may: impl Fn(&Guard<'_>) -> Result<bool>,
-) -> Result<()> {
-    let what = format!("moving {}", site.object);
-    let gift = Gift { site, end: Time::FOREVER, keeps_condition: false, what: &what };
-    gift.check(
-        guard,
-        || Ok(draft.graph().clone()),
-        |Later { asking, holding }| {
-            Ok(may(asking)?
-                && Reach::new(holding).check_slots(site, &inherited(guard.graph().policy(), site.ty), "").is_ok())
-        },
-    )
 }
 
 /// Nobody buries a resource so deep that its owners' checks fail.
@@ -89,32 +64,23 @@ fn check_depth(guard: &Guard<'_>, site: &Site<'_>, to: &Site<'_>) -> Result<()> 
     Err(Error::over_limit(message).in_field("parent"))
 }
 
-fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, to: &Site<'_>) -> Result<bool> {
-    if !guard.allows(site.node, rule.needs)? || !guard.allows_new(site.ty, Some(&to.object), rule.into)? {
-        return Ok(false);
-    }
-    let graph = guard.graph();
-    for place in from.into_iter().chain([to.node]) {
-        for (_, slot) in rule.unshared.iter().filter(|(ty, _)| *ty == graph.node(place).ty) {
-            if is_shared(guard, place, *slot)? {
-                return Ok(false);
-            }
-        }
-    }
-    Ok(true)
+fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, to: &Site<'_>) -> Truth {
+    let is_shared = |place: NodeId| {
+        let slots = rule.unshared.iter().filter(|(ty, _)| *ty == guard.graph().node(place).ty);
+        Truth::any(slots.map(|(_, slot)| is_shared(guard, place, *slot))).is_possible()
+    };
+    (guard.allows(site.node, rule.needs))
+        .and(|| guard.allows_new(site.ty, Some(&to.object), rule.into))
+        .and(|| (!from.into_iter().chain([to.node]).any(is_shared)).into())
 }
 
-/// Whether anyone but the actor has `slot` on `place`, or might under some condition.
-fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Result<bool> {
-    let graph = guard.graph();
-    for ty in &graph.policy().types {
-        for other in guard.eval.candidates(place, Goal::Slot(slot), SubjectFilter { ty: ty.id, set: None }).into_keys()
-        {
-            let other = Subject::from(graph.object(other));
-            if !guard.is_actor(&other) && guard.eval.holds(guard.eval.asker(other.view())?, place, slot) != Ok(false) {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
+/// Whether anyone but the actor has `slot` on `place`. The actor's context says nothing of theirs.
+fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Truth {
+    let (graph, nothing) = (guard.graph(), Context::new());
+    let eval = Evaluator::new(graph, guard.eval.now, &nothing);
+    let of_type =
+        |ty: &Type| eval.candidates(place, Goal::Slot(slot), SubjectFilter { ty: ty.id, set: None }).into_keys();
+    let others = graph.policy().types.iter().flat_map(of_type).map(|other| Subject::from(graph.object(other)));
+    let holds = |other: Subject| eval.asker(other.view()).and_then(|asker| eval.holds(asker, place, slot)).into();
+    Truth::any(others.filter(|other| !guard.is_actor(other)).map(holds))
 }

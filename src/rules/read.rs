@@ -3,7 +3,7 @@
 use super::Actor;
 use super::guard::{Guard, Site};
 use crate::eval::Evaluator;
-use crate::model::{Error, Object, Result};
+use crate::model::{Error, Object, Result, Truth};
 use crate::policy::Needs;
 
 pub fn members(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<()> {
@@ -31,7 +31,7 @@ pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<
     }
     let mut visible = Vec::new();
     for role in site.ty.roles.iter().copied().chain(graph.custom_roles_at(site.node).map(|role| role.relation)) {
-        if guard.allows(site.node, graph.policy().authority(site.ty, role).invite)? {
+        if guard.allows(site.node, graph.policy().authority(site.ty, role).invite).or_fail()? {
             visible.push(graph.relation_name(role).into());
         }
     }
@@ -56,10 +56,8 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
 }
 
 fn any_of(guard: &Guard<'_>, site: &Site<'_>, alternatives: Vec<Needs>, doing: &str) -> Result<()> {
-    for needs in &alternatives {
-        if guard.allows(site.node, *needs)? {
-            return Ok(());
-        }
+    if Truth::any(alternatives.iter().map(|needs| guard.allows(site.node, *needs))).or_fail()? {
+        return Ok(());
     }
     guard.require(site, alternatives.into_iter().find(|needs| *needs != Needs::Operator).unwrap_or_default(), doing)
 }

@@ -7,7 +7,7 @@ use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site, Transfer};
 use super::mask;
-use super::moves::{check_new_place, inherited};
+use super::moves::inherited;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted};
 use crate::policy::Needs;
@@ -37,7 +37,7 @@ pub fn create(
     let is_bare = place.is_none() && grants.is_empty();
     let is_kept = site.ty.roles.iter().any(|role| policy.role(*role).is_some_and(|role| role.keep > 0));
 
-    if !guard.allows_new(site.ty, parent, rules.create)? {
+    if !guard.allows_new(site.ty, parent, rules.create).or_fail()? {
         return Err(guard.refusal(rules.create, format_args!("create {resource}")));
     }
     if owner.is_some_and(|owner| !guard.is_actor(owner)) && !rules.names_owner && guard.actor.is_some() {
@@ -142,7 +142,6 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
             reach.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
             if let Some(above) = graph.parent(site.node) {
                 draft.write(Grant::new(&kept.object, "parent", graph.object(above)).permanent())?;
-                check_new_place(guard, draft, &kept, |guard| guard.allows(site.node, site.ty.rules.delete))?;
             }
         }
     }

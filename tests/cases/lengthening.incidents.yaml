@@ -7,7 +7,9 @@ steps:
   - create_resource: {as_operator: true, resource: incident:1, parent: event:e}
   - name: what ends with the actor's role lengthens nothing
     assign_role: {actor: user:tem, subject: "user:*", role: public, resource: incident:1}
-  - assign_role: {actor: user:tem, subject: user:tem, role: assignee, resource: incident:1}
+  - name: a dormant role would, once anyone made them a reporter
+    assign_role: {actor: user:tem, subject: user:tem, role: assignee, resource: incident:1}
+    fails: ESCALATION
 
   - create_resource: {as_operator: true, resource: incident:2, parent: event:e}
   - assign_role: {actor: user:org, subject: user:tem, role: reporter, resource: event:e, expires_in: 7200s}

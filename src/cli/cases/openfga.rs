@@ -197,7 +197,7 @@ impl Run<'_> {
         want: T,
         ask: impl Fn(Evaluator<'_>) -> Result<T>,
     ) {
-        let fault = match ask(Evaluator { graph: self.graph, now: Time::now(), context }) {
+        let fault = match ask(Evaluator::new(self.graph, Time::now(), context)) {
             Ok(got) => (got != want).then(|| format!("wanted {want:?}, got {got:?}")),
             Err(error) => Some(format!("wanted {want:?}, got an error: {error}")),
         };

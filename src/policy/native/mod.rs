@@ -45,7 +45,10 @@ pub fn compile(builder: &mut Builder<'_>) {
     }
     for declared in &types {
         define_permissions(builder, declared);
+        builder.in_roles = true;
         define_roles(builder, declared);
+        builder.in_roles = false;
+        define_eligibility(builder, declared);
     }
     for declared in &types {
         rules::define(builder, declared);
@@ -160,9 +163,16 @@ fn define_roles(builder: &mut Builder<'_>, declared: &Declared) {
             let (given, holder) = (builder.policy[*included].direct, builder.policy[*relation].slot);
             builder.policy[given].terms.push(Term::Slot(holder));
         }
-        let eligible = parse(builder, role.eligible.as_ref()).map(|expr| builder.part(ty, &expr, None));
         if let Some(role) = &mut builder.policy[*relation].role {
             role.includes = includes;
+        }
+    }
+}
+
+fn define_eligibility(builder: &mut Builder<'_>, declared: &Declared) {
+    for (relation, role) in &declared.roles {
+        let eligible = parse(builder, role.eligible.as_ref()).map(|expr| builder.part(declared.ty, &expr, None));
+        if let Some(role) = &mut builder.policy[*relation].role {
             role.eligible = eligible;
         }
     }

@@ -26,7 +26,7 @@ fn condition_in(policy: &Policy, slot: SlotId) -> Option<ConditionId> {
         let custom = input.customizable.then(|| condition_on(&policy[input.ty].custom_subjects)).flatten();
         custom.or_else(|| {
             input.terms.iter().find_map(|term| match term {
-                Term::Condition(condition) => Some(*condition),
+                Term::Condition { id, .. } => Some(*id),
                 Term::Direct(relation) | Term::From(relation, _) => condition_on(&policy[*relation].subjects),
                 _ => None,
             })
@@ -136,7 +136,7 @@ impl Program {
                 }
                 Term::Oneself => self.selves.push(json!({"type": ty.name, "gives": gives})),
                 // The subject is never a set, and a goal with a condition has no program.
-                Term::IsSet | Term::Condition(_) | Term::Slot(_) => {}
+                Term::IsSet | Term::Condition { .. } | Term::Slot(_) => {}
             }
         }
         if slot.customizable {

@@ -35,7 +35,7 @@ impl World {
     }
 
     pub fn eval(&self) -> Evaluator<'_> {
-        Evaluator { graph: &self.graph, now: Time::from_micros(Self::NOW), context: &self.context }
+        Evaluator::new(&self.graph, Time::from_micros(Self::NOW), &self.context)
     }
 
     pub fn check(&self, subject: &str, permission: &str, resource: &str) -> Result<bool> {

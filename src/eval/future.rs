@@ -1,0 +1,125 @@
+//! Asks about a future that is only partly settled: any later moment, in any context.
+//!
+//! What a [`Future`] leaves open is unknown, and an answer that hangs on it names the [`Doubt`]. Settling
+//! that doubt both ways, and asking again, visits every future that makes a difference and no other.
+
+use super::{Asker, Evaluator};
+use crate::model::{Condition, Context, Doubt, Error, Result, Terms, Time, Truth};
+use crate::policy::condition::ConditionDef;
+use crate::policy::{Feed, Slot, SlotKind, Term};
+
+/// What others may do for a subject in the meantime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Luck {
+    /// It may come to meet any `requires`.
+    Requirements,
+    /// It meets what every type requires, and no `but not` applies to it.
+    Unhindered,
+    /// That, and it may be given any side of an `and`.
+    Operands,
+}
+
+#[derive(Clone, Debug)]
+pub struct Future {
+    pub luck: Luck,
+    settled: Vec<(Doubt, bool)>,
+}
+
+impl Future {
+    /// Questions that one exploration may ask. What is still open after that stays unknown.
+    const MOST: usize = 256;
+
+    pub fn open(luck: Luck) -> Self {
+        Self { luck, settled: Vec::new() }
+    }
+
+    #[must_use]
+    pub fn with(&self, luck: Luck) -> Self {
+        Self { luck, ..self.clone() }
+    }
+
+    /// Splits this future until `ask` has an answer in each part, or an error that no split can cure.
+    pub fn explore<T>(self, mut ask: impl FnMut(&Self) -> Result<T>) -> impl Iterator<Item = (Self, Result<T>)> {
+        let (mut pending, mut asked) = (vec![self], 0);
+        std::iter::from_fn(move || {
+            loop {
+                let future = pending.pop()?;
+                let answer = ask(&future);
+                asked += 1;
+                let doubt = answer.as_ref().err().and_then(Error::doubt).filter(|_| asked + pending.len() < Self::MOST);
+                let Some(doubt) = doubt else { return Some((future, answer)) };
+                pending.extend([false, true].map(|holds| {
+                    let mut part = future.clone();
+                    part.settled.push((doubt.clone(), holds));
+                    part
+                }));
+            }
+        })
+    }
+
+    /// Whether `question` holds in any part of this future.
+    pub fn ever(self, question: impl Fn(&Self) -> Truth) -> Truth {
+        Truth::any(self.explore(|future| question(future).or_fail()).map(|(_, answer)| answer.into()))
+    }
+
+    fn says(&self, doubt: Doubt) -> Truth {
+        let settles = |(known, holds): &&(Doubt, bool)| match (known, &doubt) {
+            (Doubt::Passed(known), Doubt::Passed(asked)) => known == asked || (known > asked) == *holds,
+            _ => *known == doubt,
+        };
+        let settled = self.settled.iter().find(settles).map(|(_, holds)| Truth::from(*holds));
+        settled.unwrap_or_else(|| Truth::Unknown(Error::in_doubt(doubt)))
+    }
+
+    fn meets(&self, condition: &ConditionDef, stored: Option<&Context>) -> Truth {
+        condition.evaluate(stored, &Context::new()).map(Truth::from).unwrap_or_else(|_| {
+            let stored = stored.cloned().unwrap_or_default();
+            self.says(Doubt::Condition(condition.name.clone(), serde_json::Value::Object(stored).to_string()))
+        })
+    }
+}
+
+impl Evaluator<'_> {
+    #[cold]
+    pub(super) fn will_count(&self, future: &Future, terms: &Terms) -> Truth {
+        let has_ended = |end: Time| Truth::from(end <= self.now).or(|| future.says(Doubt::Passed(end)));
+        let is_met = |condition: &Condition| match self.condition_of(condition) {
+            Ok(definition) => future.meets(definition, Some(&condition.context)),
+            Err(error) => Truth::Unknown(error),
+        };
+        (!terms.expires_at.map_or(Truth::No, has_ended)).and(|| terms.condition.as_deref().map_or(Truth::Yes, is_met))
+    }
+
+    /// A condition that an expression names. One that is not `on_role` asks something of the request in
+    /// hand, such as a recent login, so for one who is acting it stays as that request has it.
+    pub(super) fn meets(&self, asker: Asker, condition: &ConditionDef, on_role: bool) -> Result<bool> {
+        match self.future.filter(|_| on_role || !asker.is_acting) {
+            Some(future) => future.meets(condition, None).or_fail(),
+            None => condition.evaluate(None, self.context),
+        }
+    }
+
+    /// Whether luck gives the subject `slot`, whatever the graph says.
+    #[inline]
+    pub(super) fn is_given(&self, slot: &Slot) -> Result<bool> {
+        let Some(future) = self.future else { return Ok(false) };
+        let is_gate = || self.policy()[slot.ty].gate.is_some_and(|gate| self.policy()[gate].bit == slot.bit);
+        let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand { .. }));
+        match slot.kind {
+            _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
+                Ok(false)
+            }
+            SlotKind::Requirement if future.luck >= Luck::Unhindered && is_gate() => Ok(true),
+            SlotKind::Requirement => future.says(Doubt::Requirement(slot.name.clone())).or_fail(),
+            _ if future.luck == Luck::Operands && is_operand() => {
+                future.says(Doubt::Operand(slot.ty.index(), slot.bit)).or_fail()
+            }
+            _ => Ok(false),
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_unhindered(&self) -> bool {
+        self.future.is_some_and(|future| future.luck >= Luck::Unhindered)
+    }
+}
