@@ -2,129 +2,24 @@
 //!
 //! `SEEDS=100 scripts/test governance` runs more than CI does.
 
+mod generator;
+mod lengthening;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rand::rngs::StdRng;
-use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
 use rolegate::eval::{Evaluator, PageRequest};
 use rolegate::files;
 use rolegate::graph::Graph;
-use rolegate::model::{Context, CustomRole, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash};
+use rolegate::model::{Context, Object, Relationship, Subject, Time};
 use rolegate::policy::{Escalation, Policy, SlotKind, builtin};
 use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
-use rolegate::rules::{Actor, Command, NewInvite, Write};
-use uuid::Uuid;
+use rolegate::rules::{Actor, Command, Write};
 
+use self::generator::{Generator, USERS};
 use crate::harness::{project, setting};
 use crate::random::Witness;
-
-const USERS: [&str; 5] = ["user:a", "user:b", "user:c", "user:d", "user:e"];
-const CUSTOM: [&str; 2] = ["Custom A", "Custom B"];
-
-struct Generator<'a> {
-    rng: StdRng,
-    policy: &'a Policy,
-    invites: Vec<NewInvite>,
-}
-
-impl Generator<'_> {
-    fn user(&mut self) -> Object {
-        Object::parse(USERS.choose(&mut self.rng).unwrap()).unwrap()
-    }
-
-    fn resource(&mut self, ty: &str) -> Object {
-        if ty == "user" {
-            self.user()
-        } else {
-            Object::parse(&format!(
-                "{ty}:{}",
-                self.rng.random_range(0..if self.policy.find_type(ty).is_some_and(|ty| ty.is_tenant) { 2 } else { 3 })
-            ))
-            .unwrap()
-        }
-    }
-
-    fn command(&mut self, graph: &Graph) -> Command {
-        let (policy, stored) = (self.policy, graph.relationships().collect::<Vec<_>>());
-        // Types with more roles have more to go wrong.
-        let ty = policy.types.choose_weighted(&mut self.rng, |ty| 1 + 2 * ty.roles.len()).unwrap();
-        let of_type: Vec<&Relationship> = stored.iter().filter(|it| it.grant.resource.ty == ty.name).collect();
-        let known = of_type.choose(&mut self.rng).map(|it| it.grant.clone()).filter(|_| self.rng.random_bool(0.9));
-        let fresh = self.resource(&ty.name);
-        let parent = policy
-            .parent_types(ty.id)
-            .collect::<Vec<_>>()
-            .choose(&mut self.rng)
-            .map(|parent| self.resource(&policy[*parent].name));
-        let resource = known.as_ref().map_or(fresh.clone(), |grant| grant.resource.clone());
-        let on = policy.find_type(&resource.ty).unwrap();
-        let roles: Vec<&str> = on
-            .roles
-            .iter()
-            .map(|role| policy[*role].name.as_str())
-            .chain(CUSTOM.into_iter().filter(|_| on.custom_scope.is_some()))
-            .collect();
-        let role = roles.choose(&mut self.rng).copied().unwrap_or("none");
-        let subject = match self.rng.random_range(0..10) {
-            0 | 1 => Subject::parse(&format!("{}#member", self.resource("group"))).unwrap(),
-            2 if role == "public" => Subject::parse("user:*").unwrap(),
-            _ => self.user().into(),
-        };
-        let expiry = self.rng.random_bool(0.25).then(|| Expiry::In(Duration::from_secs(self.rng.random_range(1..60))));
-        let permissions = on
-            .permissions
-            .iter()
-            .filter(|_| self.rng.random_bool(0.8))
-            .map(|slot| policy[*slot].name.to_string())
-            .collect();
-        let scope =
-            graph.custom_scope(graph.find(resource.view())).map_or(resource.clone(), |scope| graph.object(scope));
-        let custom = CustomRole {
-            scope,
-            name: (*CUSTOM.choose(&mut self.rng).unwrap()).into(),
-            resource_type: on.name.clone(),
-            description: String::new(),
-            permissions,
-        };
-        let (cascade, invite) =
-            (resource.ty == "folder" && self.rng.random(), self.invites.choose(&mut self.rng).cloned());
-        match (self.rng.random_range(0..100), known, invite) {
-            (0..22, ..) => Command::CreateResource {
-                resource: fresh,
-                parent,
-                owner: self.rng.random_bool(0.3).then(|| self.user().into()),
-            },
-            (22..32, Some(grant), _) if grant.relation != "parent" => Command::RevokeRole { grant, cascade },
-            (32..36, ..) => Command::RemoveMember { subject, resource },
-            (36..42, ..) => {
-                let (id, role) = (Uuid::from_u128(self.rng.random()), Some(role.into()));
-                self.invites.push(NewInvite {
-                    id,
-                    token_hash: TokenHash::of(&id.to_string()),
-                    resource,
-                    role,
-                    email: None,
-                    expiry,
-                    max_uses: Some(2),
-                });
-                Command::Invite(self.invites.last().unwrap().clone())
-            }
-            (42..50, _, Some(invite)) => {
-                Command::AcceptInvite { token: invite.token_hash, subject: self.user(), email: None }
-            }
-            (50..51, _, Some(invite)) => Command::RevokeInvite(invite.id),
-            (51..58, ..) if parent.is_some() => Command::MoveResource { resource: fresh, parent: parent.unwrap() },
-            (58..60, ..) => Command::DeleteResource(resource),
-            (60..64, ..) => Command::CreateRole(custom),
-            (64..68, ..) => Command::UpdateRole(custom),
-            (68..69, ..) => Command::DeleteRole { scope: custom.scope, name: custom.name },
-            _ => Command::AssignRole { grant: Grant::new(&resource, role, subject), expiry, condition: None, cascade },
-        }
-    }
-}
 
 /// The state as plain facts, for oracles that share no code with the rules.
 struct Facts {
@@ -135,8 +30,8 @@ struct Facts {
 
 impl Facts {
     fn of(graph: &Graph, now: Time) -> Self {
-        let (stored, eval) =
-            (graph.relationships().collect::<Vec<_>>(), Evaluator { graph, now, context: &Context::new() });
+        let (stored, nothing) = (graph.relationships().collect::<Vec<_>>(), Context::new());
+        let eval = Evaluator::new(graph, now, &nothing);
         let mut access = BTreeMap::new();
         for resource in stored.iter().map(|it| &it.grant.resource).collect::<BTreeSet<_>>() {
             for user in USERS {
@@ -254,7 +149,7 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
 async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     let replica = Replica::new(Clock::stopped_at(Time::from_micros(1)), None);
     let ledger = MemoryLedger::new(replica.clone(), Denials::new(0), policy.clone());
-    let mut generator = Generator { rng: StdRng::seed_from_u64(seed), policy, invites: Vec::new() };
+    let mut generator = Generator::new(policy, seed);
     let mut witness = Witness(format!("{}, seed {seed}\n", policy.source.name));
     let (mut accepted, mut judged, context) = (0, 0, Context::new());
     let mut strength = BTreeMap::<String, usize>::new();
@@ -292,7 +187,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
                 actor.subject().cloned()
             };
             judged += giver.map_or(0, |giver| {
-                assert_no_escalation(Evaluator { graph: &old.graph, now, context: &context }, &giver, &before, &after)
+                assert_no_escalation(Evaluator::new(&old.graph, now, &context), &giver, &before, &after)
             });
             strength.clear();
             after.access.iter().for_each(|((user, _), (permissions, _))| {
@@ -304,7 +199,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     }
     let (last, now) = (replica.current().unwrap(), replica.clock.now());
     let facts = Facts::of(&last.graph, now);
-    assert_listings_agree(Evaluator { graph: &last.graph, now, context: &context }, &facts);
+    assert_listings_agree(Evaluator::new(&last.graph, now, &context), &facts);
     let ledgered: BTreeSet<_> = ledger
         .relationships(Default::default(), usize::MAX)
         .await

@@ -1,0 +1,120 @@
+//! Random writes under any policy, most of them about what is already there.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rolegate::graph::Graph;
+use rolegate::model::{Condition, CustomRole, Expiry, Grant, Object, Relationship, Subject, TokenHash};
+use rolegate::policy::Policy;
+use rolegate::rules::{Command, NewInvite};
+use uuid::Uuid;
+
+pub const USERS: [&str; 5] = ["user:a", "user:b", "user:c", "user:d", "user:e"];
+pub const CUSTOM: [&str; 2] = ["Custom A", "Custom B"];
+
+pub struct Generator<'a> {
+    pub rng: StdRng,
+    policy: &'a Policy,
+    pub invites: Vec<NewInvite>,
+    /// How often a user is the first of [`USERS`], beyond their share.
+    pub favour: f64,
+    /// What the ids of resources start with.
+    pub prefix: &'static str,
+}
+
+impl<'a> Generator<'a> {
+    pub fn new(policy: &'a Policy, seed: u64) -> Self {
+        Self { rng: StdRng::seed_from_u64(seed), policy, invites: Vec::new(), favour: 0.0, prefix: "" }
+    }
+
+    pub fn user(&mut self) -> Object {
+        let user = if self.rng.random_bool(self.favour) { USERS[0] } else { USERS.choose(&mut self.rng).unwrap() };
+        Object::parse(user).unwrap()
+    }
+
+    pub fn resource(&mut self, ty: &str) -> Object {
+        if ty == "user" {
+            return self.user();
+        }
+        let count = if self.policy.find_type(ty).is_some_and(|ty| ty.is_tenant) { 2 } else { 3 };
+        Object::parse(&format!("{ty}:{}{}", self.prefix, self.rng.random_range(0..count))).unwrap()
+    }
+
+    /// A condition that the policy takes on some grant.
+    fn condition(&mut self) -> Option<Arc<Condition>> {
+        let accepted = self.policy.relations.iter().flat_map(|relation| &relation.subjects.accepted);
+        let names: Vec<_> = accepted.filter_map(|it| Some(self.policy[it.condition?].name.clone())).collect();
+        let name = names.choose(&mut self.rng).filter(|_| self.rng.random_bool(0.25))?.clone();
+        Some(Arc::new(Condition { name, context: Default::default() }))
+    }
+
+    pub fn command(&mut self, graph: &Graph) -> Command {
+        let is_ours = |it: &Relationship| it.grant.resource.id.starts_with(self.prefix);
+        let (policy, mut stored) = (self.policy, graph.relationships().filter(is_ours).collect::<Vec<_>>());
+        stored.sort_by(|a, b| a.grant.cmp(&b.grant));
+        // Types with more roles have more to go wrong.
+        let ty = policy.types.choose_weighted(&mut self.rng, |ty| 1 + 2 * ty.roles.len()).unwrap();
+        let of_type: Vec<&Relationship> = stored.iter().filter(|it| it.grant.resource.ty == ty.name).collect();
+        let known = of_type.choose(&mut self.rng).map(|it| it.grant.clone()).filter(|_| self.rng.random_bool(0.9));
+        let fresh = self.resource(&ty.name);
+        let parent = (policy.parent_types(ty.id).collect::<Vec<_>>().choose(&mut self.rng))
+            .map(|parent| self.resource(&policy[*parent].name));
+        let resource = known.as_ref().map_or(fresh.clone(), |grant| grant.resource.clone());
+        let roles: Vec<&str> = (ty.roles.iter().map(|role| policy[*role].name.as_str()))
+            .chain(CUSTOM.into_iter().filter(|_| ty.custom_scope.is_some()))
+            .collect();
+        let role = roles.choose(&mut self.rng).copied().unwrap_or("none");
+        let is_public = policy.find_relation(ty, role).is_some_and(|role| policy[role].subjects.has_wildcard);
+        let subject = match self.rng.random_range(0..10) {
+            0 | 1 => Subject::parse(&format!("{}#member", self.resource("group"))).unwrap(),
+            2 if is_public => Subject::parse("user:*").unwrap(),
+            _ => self.user().into(),
+        };
+        let expiry = self.rng.random_bool(0.25).then(|| Expiry::In(Duration::from_secs(self.rng.random_range(1..60))));
+        let permissions = (ty.permissions.iter().filter(|_| self.rng.random_bool(0.8)))
+            .map(|slot| policy[*slot].name.to_string())
+            .collect();
+        let scope =
+            graph.custom_scope(graph.find(resource.view())).map_or(resource.clone(), |scope| graph.object(scope));
+        let custom = CustomRole {
+            scope,
+            name: (*CUSTOM.choose(&mut self.rng).unwrap()).into(),
+            resource_type: ty.name.clone(),
+            description: String::new(),
+            permissions,
+        };
+        let (cascade, invite) =
+            (resource.ty == "folder" && self.rng.random(), self.invites.choose(&mut self.rng).cloned());
+        let condition = self.condition();
+        match (self.rng.random_range(0..100), known, invite) {
+            (0..22, ..) => Command::CreateResource {
+                resource: fresh,
+                parent,
+                owner: self.rng.random_bool(0.3).then(|| self.user().into()),
+            },
+            (22..32, Some(grant), _) if grant.relation != "parent" => Command::RevokeRole { grant, cascade },
+            (32..36, ..) => Command::RemoveMember { subject, resource },
+            (36..42, ..) => {
+                let (id, role) = (Uuid::from_u128(self.rng.random()), Some(role.into()));
+                let token_hash = TokenHash::of(&id.to_string());
+                self.invites.push(NewInvite { id, token_hash, resource, role, email: None, expiry, max_uses: Some(2) });
+                Command::Invite(self.invites.last().unwrap().clone())
+            }
+            (42..50, _, Some(invite)) => {
+                Command::AcceptInvite { token: invite.token_hash, subject: self.user(), email: None }
+            }
+            (50..51, _, Some(invite)) => Command::RevokeInvite(invite.id),
+            (51..58, ..) if parent.is_some() => Command::MoveResource { resource: fresh, parent: parent.unwrap() },
+            (58..60, ..) => Command::DeleteResource(resource),
+            (60..64, ..) => Command::CreateRole(custom),
+            (64..68, ..) => Command::UpdateRole(custom),
+            (68..69, ..) => Command::DeleteRole { scope: custom.scope, name: custom.name },
+            // The same grant on other terms.
+            (69..75, Some(grant), _) => Command::AssignRole { grant, expiry, condition, cascade },
+            _ => Command::AssignRole { grant: Grant::new(&resource, role, subject), expiry, condition, cascade },
+        }
+    }
+}
