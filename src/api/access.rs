@@ -132,7 +132,7 @@ impl AccessService for Access {
             token_hash: token.hash(),
             resource: object(&request.resource, "resource")?,
             role: optional(&request.role, "role", convert::name)?,
-            email: optional(&request.email, "email", convert::email)?,
+            email: optional(&request.email, "email", convert::recipient)?,
             expiry: convert::expiry(request.expires_at, request.expires_in)?,
             max_uses: (!request.unlimited_uses).then_some(request.max_uses.max(1)),
         });

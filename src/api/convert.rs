@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use email_address::{EmailAddress, Options};
 use prost_types::value::Kind;
 use prost_types::{Struct, Timestamp};
 use serde_json::Value;
@@ -44,6 +45,19 @@ pub fn email(text: &str, field: &str) -> Result<String> {
         return Err(Error::invalid(format!("{} is not an address like ann@example.com", quoted(text))).in_field(field));
     }
     Ok(address.to_owned())
+}
+
+/// An address to send an invitation to. Stricter than [`email`], which must take whatever is stored.
+pub fn recipient(text: &str, field: &str) -> Result<String> {
+    let address = email(text, field)?;
+    let is_stray =
+        |letter: char| matches!(letter, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}' | '，' | '；' | '、');
+    let form = EmailAddress::parse_with_options(&address, Options::default().without_display_text());
+    if address.contains(is_stray) || form.is_err() {
+        let message = format!("{} is not one address like ann@example.com; invite each by itself", quoted(text));
+        return Err(Error::invalid(message).in_field(field));
+    }
+    Ok(address)
 }
 
 pub fn grant(resource: &str, role: &str, holder: &str) -> Result<Grant> {

@@ -59,6 +59,17 @@ pub struct Invite {
     pub max_uses: Option<u32>,
     pub uses: i64,
     pub revoked: bool,
+    /// Its place among invitations and removals. The store gives it.
+    pub serial: i64,
+}
+
+/// Someone's being taken off a resource, which closes their earlier invitations to it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Removal {
+    pub subject: Object,
+    pub resource: Object,
+    /// The one role that was taken. `None` if they have none left there, which covers what lies beneath too.
+    pub role: Option<SmolStr>,
 }
 
 impl Invite {
@@ -91,6 +102,7 @@ pub enum InviteChange {
         scope: Object,
         role: SmolStr,
     },
+    Remove(Vec<Removal>),
     /// Deletes the invitations to resources that no longer exist.
     Drop(Vec<Object>),
     /// Deletes the invitations from, or addressed to, a person, and the record of those they used.

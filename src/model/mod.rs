@@ -18,7 +18,7 @@ mod truth;
 pub use audit::{AuditEvent, AuditFilter, Outcome};
 pub use change::{Change, CustomRole, PolicySource};
 pub use error::{Code, Error, InField, Reason, Result};
-pub use invite::{Invite, InviteChange, InviteToken, TokenHash};
+pub use invite::{Invite, InviteChange, InviteToken, Removal, TokenHash};
 pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text};
 pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use revision::Revision;

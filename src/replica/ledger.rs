@@ -8,10 +8,12 @@ use uuid::Uuid;
 use super::writer::Queue;
 use super::{Denials, Replica, Snapshot};
 use crate::graph::Graph;
-use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, Outcome, PolicySource, Result, Revision, Time};
+use crate::model::{
+    AuditEvent, AuditFilter, Grant, Invite, Member, Object, Outcome, PolicySource, Result, Revision, Time,
+};
 use crate::policy::Policy;
 use crate::rules::{self, Command, Effect, Invites, Tally, Write};
-use crate::store::{Batch, Entry, Part, PolicyVersion, Record, RelationshipFilter, Store, Wanted};
+use crate::store::{Batch, Entry, Found, Part, PolicyVersion, Record, RelationshipFilter, Store, Wanted};
 
 /// What a caller is told of an accepted write.
 #[derive(Clone, Debug)]
@@ -66,10 +68,24 @@ pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
                 wanted.tokens.push(*token);
                 wanted.subjects.push(subject.to_string());
             }
+            Command::RemoveMember { subject, .. } | Command::RevokeRole { grant: Grant { subject, .. }, .. } => {
+                wanted.leavers.push(subject.to_string())
+            }
+            Command::DeleteSubject { subject, email } => {
+                wanted.leavers.push(subject.to_string());
+                wanted.inviters.push(subject.to_string());
+                wanted.addresses.extend(email.as_deref().map(Invite::fold_email));
+            }
             _ => {}
         }
     }
     wanted
+}
+
+impl From<Found> for Invites {
+    fn from(found: Found) -> Self {
+        Self::new(found.invites, found.uses, found.removals)
+    }
 }
 
 /// Writes that have been through the rules, and are ready to commit.

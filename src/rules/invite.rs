@@ -4,59 +4,18 @@
 
 use std::time::Duration;
 
-use hashbrown::{HashMap, HashSet};
 use uuid::Uuid;
 
-use super::NewInvite;
 use super::assign::{give, live_grants};
 use super::draft::Draft;
 use super::guard::{Guard, Site, Transfer};
+use super::{Invites, NewInvite, removal};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
     Condition, Error, Expiry, Grant, InField, Invite, InviteChange, Object, Reason, Result, TokenHash, limits,
 };
 use crate::policy::RelationId;
-
-/// Invitations and who has used them: all of them, or only those that a batch of writes names.
-#[derive(Clone, Debug, Default)]
-pub struct Invites {
-    pub by_id: HashMap<Uuid, Invite>,
-    pub used: HashSet<(Uuid, Object)>,
-}
-
-impl Invites {
-    pub fn with_token(&self, token: TokenHash) -> Result<&Invite> {
-        let found = self.by_id.values().find(|invite| invite.token_hash == token);
-        found.ok_or_else(|| Error::new(Reason::InviteNotFound, "no invitation has this token; ask for a new one"))
-    }
-
-    pub fn apply(&mut self, change: &InviteChange) {
-        match change {
-            InviteChange::Create(invite) => drop(self.by_id.insert(invite.id, (**invite).clone())),
-            InviteChange::Use { id, subject } => {
-                self.by_id.get_mut(id).into_iter().for_each(|invite| invite.uses += 1);
-                self.used.insert((*id, subject.clone()));
-            }
-            InviteChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
-            InviteChange::RevokeRole { scope, role } => {
-                for invite in self.by_id.values_mut() {
-                    invite.revoked |= invite.role == *role && invite.role_scope.as_ref() == Some(scope);
-                }
-            }
-            InviteChange::Drop(resources) => self.by_id.retain(|_, invite| !resources.contains(&invite.resource)),
-            InviteChange::Erase { subject, email } => {
-                let is_theirs = |invite: &Invite| {
-                    invite.inviter.as_ref() == Some(subject)
-                        || email.as_ref().is_some_and(|email| invite.is_for(email))
-                        || (invite.email.is_some() && self.used.contains(&(invite.id, subject.clone())))
-                };
-                self.by_id.retain(|_, invite| !is_theirs(invite));
-                self.used.retain(|(_, user)| user != subject);
-            }
-        }
-    }
-}
 
 pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewInvite, reason: &str) -> Result<()> {
     let (graph, policy, now) = (guard.graph(), guard.graph().policy(), guard.eval.now);
@@ -101,6 +60,7 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewInvite, reason:
         max_uses: new.max_uses,
         uses: 0,
         revoked: false,
+        serial: 0,
     };
     draft.effect.invite_changes.push(InviteChange::Create(Box::new(invite.clone())));
     draft.effect.invite = Some(invite);
@@ -179,6 +139,10 @@ pub fn accept(
         }
     }
 
+    if !used_before && removal::is_barred(eval.graph, invites, invite, subject) {
+        let message = format!("this invitation was sent before {subject} was removed; ask for a new one");
+        return Err(Error::new(Reason::InviteRevoked, message));
+    }
     let (site, role) = standing(eval, invite, used_before)?;
     if invite.email.is_some() && !email.is_some_and(|email| invite.is_for(email)) {
         let message = "this invitation is for another address; pass the verified email of the person it was sent to";
@@ -210,20 +174,16 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, invites: &Invites, id: U
         .ok_or_else(|| Error::new(Reason::InviteNotFound, format!("no invitation has the id {id}")))?;
     if guard.actor.is_some() {
         let (graph, site) = (guard.graph(), guard.site(&invite.resource, "resource")?);
-        let authority =
-            target(graph, invite).map_or(site.ty.rules.authority, |(_, role)| graph.policy().authority(site.ty, role));
-        guard.require(&site, authority.invite, "revoke this invitation to")?;
+        let role = target(graph, invite).map(|(_, role)| role);
+        let needs = role.map_or(site.ty.rules.authority, |role| graph.policy().authority(site.ty, role)).invite;
+        // The actor may know only the id, so the refusal does not say what the invitation is for.
+        if !guard.allows(site.node, needs).or_fail()? {
+            let message = "only someone who could send this invitation may revoke it";
+            return Err(Error::new(Reason::MissingPermission, message));
+        }
+        role.map_or(Ok(()), |role| may_offer(guard, &site, role))?;
     }
     draft.effect.invite_changes.extend((!invite.revoked).then_some(InviteChange::Revoke(id)));
     draft.effect.invite = Some(invite.clone());
     Ok(())
-}
-
-impl From<(Vec<Invite>, Vec<(Uuid, Object)>)> for Invites {
-    fn from((invites, used): (Vec<Invite>, Vec<(Uuid, Object)>)) -> Self {
-        Self {
-            by_id: invites.into_iter().map(|invite| (invite.id, invite)).collect(),
-            used: used.into_iter().collect(),
-        }
-    }
 }

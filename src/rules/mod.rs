@@ -14,33 +14,37 @@ mod guard;
 mod import;
 mod invariants;
 mod invite;
+mod invites;
 mod lengthening;
 mod mask;
 mod moves;
 mod operate;
 pub mod read;
+mod removal;
 mod resource;
 
 pub use self::command::{Actor, Command, ImportRow, NewInvite, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
 use self::guard::Guard;
-pub use self::invite::{Invites, unusable};
+pub use self::invite::unusable;
+pub use self::invites::Invites;
 pub use self::operate::overlay;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Result, Time};
 
-/// Runs one write. `invites` needs to hold only the invitation that the command names, if any.
+/// Runs one write. `invites` needs to hold only what concerns the invitation or the subject that it names.
 pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
     let eval = Evaluator::new(graph, now, &write.context);
-    let draft = run(eval, invites, write)?;
+    let mut draft = run(eval, invites, write)?;
     // Creators' roles are the policy's gift, and the role of an addressed invitation is its inviter's.
     let is_gift = matches!(write.command, Command::CreateResource { .. })
         || draft.effect.invite.as_ref().is_some_and(|invite| invite.email.is_some());
     if !is_gift {
         lengthening::check(&Guard::new(eval, &write.actor)?, &draft, |eval| run(eval, invites, write))?;
     }
+    removal::record(&mut draft, invites, write);
     draft.finish()
 }
 
@@ -72,7 +76,7 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         }
         Command::Import(rows) => guard.operator_only().and_then(|()| import::import(edit, rows)),
         Command::DeleteSubject { subject, email } => {
-            guard.operator_only().and_then(|()| operate::erase(edit, subject, email.clone()))
+            guard.operator_only().and_then(|()| operate::erase(edit, invites, subject, email.clone()))
         }
         Command::ApplyPolicy { policy, expected_version } => {
             guard.operator_only().and_then(|()| operate::apply_policy(edit, policy, *expected_version))

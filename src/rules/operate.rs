@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::draft::Draft;
-use super::{Precondition, invariants};
+use super::{Invites, Precondition, invariants};
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
 use crate::model::{
@@ -84,7 +84,7 @@ pub fn overlay(eval: Evaluator<'_>, relationships: Vec<Relationship>) -> Result<
     fault.map_or(Ok(draft.effect.graph), |error| Err(as_relation(error).in_field("contextual_relationships")))
 }
 
-pub fn erase(draft: &mut Draft<'_>, subject: &Object, email: Option<String>) -> Result<()> {
+pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: Option<String>) -> Result<()> {
     let graph = draft.before.graph;
     graph.policy().type_named(&subject.ty).field("subject")?;
     let node = graph.find(subject.view());
@@ -96,7 +96,9 @@ pub fn erase(draft: &mut Draft<'_>, subject: &Object, email: Option<String>) -> 
     let own = graph.node(node).subjects.iter().map(|edge| (node, edge));
     graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
     draft.deleted.insert(subject.clone());
-    draft.effect.invite_changes.push(InviteChange::Erase { subject: subject.clone(), email });
+    if invites.mention(subject, email.as_deref()) {
+        draft.effect.invite_changes.push(InviteChange::Erase { subject: subject.clone(), email });
+    }
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently, to_json, to_sql};
-use crate::model::{Invite, InviteChange, Object, Time, TokenHash};
+use crate::model::{Invite, InviteChange, Object, Removal, Time, TokenHash};
 
 #[derive(sqlx::FromRow)]
 struct Row {
@@ -23,11 +23,11 @@ struct Row {
     max_uses: Option<i64>,
     uses: i64,
     revoked: bool,
+    serial: i64,
 }
 
 impl Row {
     fn into_invite(self) -> StoreResult<Invite> {
-        let object = |text: &str| Object::parse(text).map_err(StoreError::corrupt);
         Ok(Invite {
             id: self.id,
             token_hash: TokenHash(self.token_hash),
@@ -43,6 +43,7 @@ impl Row {
             max_uses: self.max_uses.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
             uses: self.uses,
             revoked: self.revoked,
+            serial: self.serial,
         })
     }
 }
@@ -52,12 +53,22 @@ impl Row {
 pub struct Wanted {
     pub ids: Vec<Uuid>,
     pub tokens: Vec<TokenHash>,
-    /// Whose earlier uses matter.
+    /// Whose earlier uses and removals matter.
     pub subjects: Vec<String>,
+    /// Whose accepted invitations matter, and the others to the same addresses.
+    pub leavers: Vec<String>,
+    pub inviters: Vec<String>,
+    /// Folded.
+    pub addresses: Vec<String>,
 }
 
-/// Invitations, and which of the wanted subjects used which.
-pub type Found = (Vec<Invite>, Vec<(Uuid, Object)>);
+#[derive(Default)]
+pub struct Found {
+    pub invites: Vec<Invite>,
+    /// Which of the wanted subjects used which.
+    pub uses: Vec<(Uuid, Object)>,
+    pub removals: Vec<(Removal, i64)>,
+}
 
 impl Session {
     pub async fn invites(&mut self, wanted: &Wanted) -> StoreResult<Found> {
@@ -95,21 +106,44 @@ impl Store {
 }
 
 async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Found> {
-    if wanted.ids.is_empty() && wanted.tokens.is_empty() {
-        return Ok(Found::default());
+    let mut found = Found::default();
+    if wanted.ids.is_empty() && wanted.tokens.is_empty() && wanted.leavers.is_empty() {
+        return Ok(found);
     }
+    let sql = "WITH used AS (SELECT invite FROM rolegate.invite_uses WHERE subject = ANY ($3))
+               SELECT * FROM rolegate.invites
+               WHERE id = ANY ($1 || ARRAY(TABLE used)) OR token_hash = ANY ($2) OR inviter = ANY ($4)
+                  OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
-    let query =
-        sqlx::query_as("SELECT * FROM rolegate.invites WHERE id = ANY ($1) OR token_hash = ANY ($2)").persistent(false);
-    let rows: Vec<Row> = patiently(query.bind(&wanted.ids).bind(tokens).fetch_all(&mut *connection)).await?;
-    let ids: Vec<Uuid> = rows.iter().map(|row| row.id).collect();
-    let query = sqlx::query_as(
-        "SELECT invite, subject FROM rolegate.invite_uses WHERE invite = ANY ($1) AND subject = ANY ($2)",
-    )
-    .persistent(false);
-    let uses: Vec<(Uuid, String)> = patiently(query.bind(ids).bind(&wanted.subjects).fetch_all(connection)).await?;
-    let uses = uses.into_iter().map(|(id, subject)| Ok((id, Object::parse(&subject).map_err(StoreError::corrupt)?)));
-    Ok((rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?, uses.collect::<StoreResult<_>>()?))
+    let query = sqlx::query_as(sql).persistent(false).bind(&wanted.ids).bind(tokens);
+    let query = query.bind(&wanted.leavers).bind(&wanted.inviters).bind(&wanted.addresses);
+    let rows: Vec<Row> = patiently(query.fetch_all(&mut *connection)).await?;
+    found.invites = rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?;
+    if found.invites.is_empty() {
+        return Ok(found);
+    }
+
+    let sql = "SELECT invite, subject FROM rolegate.invite_uses WHERE invite = ANY ($1) AND subject = ANY ($2 || $3)";
+    let ids: Vec<Uuid> = found.invites.iter().map(|invite| invite.id).collect();
+    let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(&wanted.subjects).bind(&wanted.leavers);
+    for (id, subject) in patiently::<Vec<(Uuid, String)>>(query.fetch_all(&mut *connection)).await? {
+        found.uses.push((id, object(&subject)?));
+    }
+
+    let addressed = found.invites.iter().filter(|invite| invite.email.is_some() && !wanted.subjects.is_empty());
+    let Some(oldest) = addressed.map(|invite| invite.serial).min() else { return Ok(found) };
+    let sql = "SELECT subject, resource, role, serial FROM rolegate.removals WHERE subject = ANY ($1) AND serial >= $2";
+    let query = sqlx::query_as(sql).persistent(false).bind(&wanted.subjects).bind(oldest);
+    let rows: Vec<(String, String, String, i64)> = patiently(query.fetch_all(connection)).await?;
+    for (subject, resource, role, serial) in rows {
+        let role = (!role.is_empty()).then(|| role.into());
+        found.removals.push((Removal { subject: object(&subject)?, resource: object(&resource)?, role }, serial));
+    }
+    Ok(found)
+}
+
+fn object(text: &str) -> StoreResult<Object> {
+    Object::parse(text).map_err(StoreError::corrupt)
 }
 
 pub(super) async fn apply(connection: &mut PgConnection, change: &InviteChange, now: Time) -> StoreResult<()> {
@@ -148,6 +182,13 @@ pub(super) async fn apply(connection: &mut PgConnection, change: &InviteChange, 
                 .bind(role.as_str())
                 .bind(to_sql(now))
         }
+        InviteChange::Remove(removals) => sqlx::query(
+            "INSERT INTO rolegate.removals SELECT * FROM unnest($1::text[], $2::text[], $3::text[])
+             ON CONFLICT (subject, resource, role) DO UPDATE SET serial = excluded.serial",
+        )
+        .bind(removals.iter().map(|removal| removal.subject.to_string()).collect::<Vec<_>>())
+        .bind(removals.iter().map(|removal| removal.resource.to_string()).collect::<Vec<_>>())
+        .bind(removals.iter().map(|removal| removal.role.as_deref().unwrap_or_default()).collect::<Vec<_>>()),
         InviteChange::Drop(resources) => sqlx::query("DELETE FROM rolegate.invites WHERE resource = ANY ($1)")
             .persistent(false)
             .bind(resources.iter().map(Object::to_string).collect::<Vec<_>>()),

@@ -28,6 +28,11 @@ impl Store {
                        WHERE committed_at < $1)";
         let invites = "DELETE FROM rolegate.invites WHERE id = ANY (ARRAY(
                            SELECT id FROM rolegate.invites WHERE least(closed_at, expires_at) < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
+        let removals = "DELETE FROM rolegate.removals WHERE ctid = ANY (ARRAY(
+                            SELECT ctid FROM rolegate.removals WHERE serial < (
+                                SELECT coalesce(min(serial), 9223372036854775807) FROM rolegate.invites
+                                WHERE email IS NOT NULL AND closed_at IS NULL AND expires_at > $1)
+                            LIMIT 5000 FOR UPDATE SKIP LOCKED))";
         let denials = "DELETE FROM rolegate.audit WHERE id = ANY (ARRAY(
                            SELECT id FROM rolegate.audit WHERE outcome = 'denied' AND time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
         let audit = "DELETE FROM rolegate.audit WHERE id = ANY (ARRAY(
@@ -36,6 +41,7 @@ impl Store {
         let jobs = [
             (log, Some(retention.log)),
             (invites, Some(retention.invites)),
+            (removals, Some(retention.invites)),
             (denials, Some(retention.denials)),
             (audit, retention.audit),
         ];

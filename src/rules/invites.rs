@@ -1,0 +1,79 @@
+//! What the rules know of invitations.
+
+use hashbrown::{HashMap, HashSet};
+use uuid::Uuid;
+
+use crate::model::{Error, Invite, InviteChange, Object, Reason, Removal, Result, TokenHash};
+
+/// Invitations, who has used them and who has been removed: all, or only what a batch of writes needs.
+#[derive(Clone, Debug, Default)]
+pub struct Invites {
+    pub by_id: HashMap<Uuid, Invite>,
+    pub used: HashSet<(Uuid, Object)>,
+    /// Each with its place in the order that [`Invite::serial`] is in.
+    pub removals: HashMap<Removal, i64>,
+    last_serial: i64,
+}
+
+impl Invites {
+    pub fn new(invites: Vec<Invite>, used: Vec<(Uuid, Object)>, removals: Vec<(Removal, i64)>) -> Self {
+        let serials = invites.iter().map(|invite| invite.serial).chain(removals.iter().map(|(_, serial)| *serial));
+        Self {
+            last_serial: serials.max().unwrap_or(0),
+            by_id: invites.into_iter().map(|invite| (invite.id, invite)).collect(),
+            used: used.into_iter().collect(),
+            removals: removals.into_iter().collect(),
+        }
+    }
+
+    pub fn with_token(&self, token: TokenHash) -> Result<&Invite> {
+        let found = self.by_id.values().find(|invite| invite.token_hash == token);
+        found.ok_or_else(|| Error::new(Reason::InviteNotFound, "no invitation has this token; ask for a new one"))
+    }
+
+    pub fn used_by(&self, subject: &Object) -> impl Iterator<Item = &Invite> {
+        self.used.iter().filter(move |(_, user)| user == subject).filter_map(|(id, _)| self.by_id.get(id))
+    }
+
+    /// The invitations that `subject` sent or was sent.
+    fn of_person(&self, subject: &Object, email: Option<&str>) -> HashSet<Uuid> {
+        let is_theirs = |invite: &&Invite| {
+            invite.inviter.as_ref() == Some(subject) || email.is_some_and(|email| invite.is_for(email))
+        };
+        let accepted = self.used_by(subject).filter(|invite| invite.email.is_some());
+        self.by_id.values().filter(is_theirs).chain(accepted).map(|invite| invite.id).collect()
+    }
+
+    /// Whether there is anything to erase.
+    pub fn mention(&self, subject: &Object, email: Option<&str>) -> bool {
+        self.used_by(subject).next().is_some() || !self.of_person(subject, email).is_empty()
+    }
+
+    pub fn apply(&mut self, change: &InviteChange) {
+        self.last_serial += 1;
+        match change {
+            InviteChange::Create(invite) => {
+                self.by_id.insert(invite.id, Invite { serial: self.last_serial, ..(**invite).clone() });
+            }
+            InviteChange::Use { id, subject } => {
+                self.by_id.get_mut(id).into_iter().for_each(|invite| invite.uses += 1);
+                self.used.insert((*id, subject.clone()));
+            }
+            InviteChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
+            InviteChange::RevokeRole { scope, role } => {
+                for invite in self.by_id.values_mut() {
+                    invite.revoked |= invite.role == *role && invite.role_scope.as_ref() == Some(scope);
+                }
+            }
+            InviteChange::Remove(removals) => {
+                self.removals.extend(removals.iter().map(|removal| (removal.clone(), self.last_serial)))
+            }
+            InviteChange::Drop(resources) => self.by_id.retain(|_, invite| !resources.contains(&invite.resource)),
+            InviteChange::Erase { subject, email } => {
+                let theirs = self.of_person(subject, email.as_deref());
+                self.by_id.retain(|id, _| !theirs.contains(id));
+                self.used.retain(|(_, user)| user != subject);
+            }
+        }
+    }
+}
