@@ -180,6 +180,19 @@ impl Graph {
         roles.filter_map(|role| edges.get(Edge::new(role, kind, subject))).collect()
     }
 
+    /// Whether exactly this relationship, or this definition of a custom role, is here already.
+    pub fn has(&self, change: &Change) -> bool {
+        match change {
+            Change::Write(new) => self.locate(&new.grant).is_some_and(|(resource, edge)| {
+                self.terms(resource, edge).map_or(new.terms.is_permanent(), |terms| *terms == new.terms)
+            }),
+            Change::WriteRole(new) => {
+                self.roles.named(&new.scope, &new.name).is_some_and(|old| old.definition == **new)
+            }
+            Change::Delete(_) | Change::DeleteRole { .. } | Change::Policy { .. } => false,
+        }
+    }
+
     /// Applies one change, or refuses one that the policy has no place for.
     pub fn apply(&mut self, change: &Change) -> Result<()> {
         match change {

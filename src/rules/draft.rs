@@ -66,9 +66,12 @@ impl<'a> Draft<'a> {
         Evaluator { graph: self.graph(), ..self.before }
     }
 
+    /// What is already so is left as it is, so that repeating a write makes no revision and no event.
     pub fn apply(&mut self, change: Change) -> Result<()> {
-        self.effect.graph.apply(&change)?;
-        self.effect.changes.push(change);
+        if !self.graph().has(&change) {
+            self.effect.graph.apply(&change)?;
+            self.effect.changes.push(change);
+        }
         Ok(())
     }
 

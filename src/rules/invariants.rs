@@ -6,10 +6,11 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
+use super::holders;
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Error, Grant, Object, Reason, Time, WILDCARD, some_of};
-use crate::policy::{RelationId, SlotKind, TypeId};
+use crate::model::{Change, Error, Grant, Object, Reason, Time};
+use crate::policy::{RelationId, TypeId};
 
 pub struct Fault {
     /// The relationship at fault, where there is one.
@@ -21,6 +22,10 @@ impl Fault {
     pub fn of(grant: &Grant, error: Error) -> Self {
         Self { grant: Some(grant.clone()), error }
     }
+}
+
+pub fn leaves_its_tenant(resource: &Object) -> Error {
+    Error::new(Reason::CrossTenant, format!("{resource} cannot move to another tenant"))
 }
 
 /// The invariants that `changes` break in going from `before` to `after`.
@@ -65,8 +70,8 @@ struct Inspection<'a> {
     graph: &'a Graph,
     now: Time,
     tenanted: Vec<bool>,
-    /// Resources whose relationships were checked again after a move.
-    revisited: HashSet<NodeId>,
+    /// Resources that were checked again after a move, each with whether it came with a change of tenant.
+    revisited: HashSet<(NodeId, bool)>,
     faults: Vec<Fault>,
 }
 
@@ -158,14 +163,11 @@ impl<'a> Inspection<'a> {
         }
         let (from, to) =
             (before.tenant(old).map(|node| before.object(node)), graph.tenant(new).map(|node| graph.object(node)));
-        if let (Some(from), Some(to)) = (&from, &to)
-            && from != to
-        {
-            let message = format!("{} belongs to {from}, and cannot move to {to}", link.resource);
-            return self.faults.push(Fault::of(link, Error::new(Reason::CrossTenant, message)));
+        if from.is_some() && to.is_some() && from != to {
+            return self.faults.push(Fault::of(link, leaves_its_tenant(&link.resource)));
         }
         let has_scopes = graph.policy().types.iter().any(|ty| ty.custom_scope.is_some());
-        if (from == to && !has_scopes) || self.revisited.contains(&new) {
+        if (from == to && !has_scopes) || self.revisited.contains(&(new, from != to)) {
             return;
         }
         for node in graph.subtree(new) {
@@ -178,7 +180,7 @@ impl<'a> Inspection<'a> {
                     format!("{name} has custom roles that do not exist where it would lie; revoke them first");
                 self.faults.extend(custom.next().map(|_| Fault::of(link, Error::new(Reason::RoleInUse, message))));
             }
-            if self.revisited.insert(node) && from != to {
+            if self.revisited.insert((node, from != to)) && from != to {
                 let own = graph.node(node).subjects.iter().map(|edge| (node, edge));
                 let links = own
                     .chain(graph.held_by(node))
@@ -189,64 +191,8 @@ impl<'a> Inspection<'a> {
         }
     }
 
-    /// A kept role may not fall below its number, nor start with no holder. One that is already short
-    /// blocks no write that leaves it no worse.
     fn holders(&mut self, before: Option<&Graph>, resources: impl Iterator<Item = Object>) {
-        let (graph, policy) = (self.graph, self.graph.policy());
-        let (mut short, mut names) = (Vec::new(), IndexSet::new());
-        for resource in resources {
-            let kept = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
-            for (role, keep) in kept
-                .filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))))
-                .filter(|(_, keep)| *keep > 0)
-            {
-                let node = graph.find(resource.view());
-                let old = before
-                    .map(|before| (before, before.find(resource.view())))
-                    .filter(|(before, node)| before.exists(*node));
-                let least = old
-                    .map_or(usize::from(graph.exists(node)), |(before, node)| count_holders(before, node, role, keep));
-                if count_holders(graph, node, role, keep) < least {
-                    short.push(format!("{} of {resource}", policy[role].name));
-                    names.insert(resource.to_string());
-                }
-            }
-        }
-        if !short.is_empty() {
-            let message = format!(
-                "too few would be permanent {}; give that role to someone else first, or delete the resource",
-                some_of(&short, ", ")
-            );
-            self.faults.push(Fault {
-                grant: None,
-                error: Error::new(Reason::LastHolder, message).about(names.into_iter().collect()),
-            });
-        }
+        let shortage = holders::shortage(before, self.graph, self.now, resources);
+        self.faults.extend(shortage.map(|error| Fault { grant: None, error }));
     }
-}
-
-/// The permanent, direct holders of `role`, counted no further than `enough`.
-fn count_holders(graph: &Graph, resource: NodeId, role: RelationId, enough: usize) -> usize {
-    graph.node(resource).subjects.of(role).filter(|edge| is_someone(graph, *edge)).take(enough).count()
-}
-
-/// Whether a grant will always reach somebody: a named subject, or a group that must itself keep a member.
-fn is_someone(graph: &Graph, edge: Edge) -> bool {
-    let policy = graph.policy();
-    let (mut seen, mut pending) = (HashSet::new(), vec![edge]);
-    while let Some(edge) = pending.pop() {
-        match policy[edge.kind()].set.map(|set| policy[set].kind) {
-            _ if edge.has_terms() => {}
-            None if graph.node(edge.node()).id != WILDCARD => return true,
-            Some(SlotKind::Role(member)) if seen.insert((edge.node(), member)) => {
-                let keeps_member = |role: &&RelationId| {
-                    policy.role(**role).is_some_and(|role| role.keep > 0) && policy.includes(**role, member)
-                };
-                let kept = graph.type_of(edge.node()).roles.iter().filter(keeps_member);
-                pending.extend(kept.flat_map(|role| graph.node(edge.node()).subjects.of(*role)));
-            }
-            _ => {}
-        }
-    }
-    false
 }

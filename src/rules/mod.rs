@@ -11,6 +11,7 @@ mod custom_role;
 mod draft;
 mod escalation;
 mod guard;
+mod holders;
 mod import;
 mod invariants;
 mod invite;

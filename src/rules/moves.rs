@@ -3,8 +3,8 @@
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
-use super::mask;
 use super::resource::parent_site;
+use super::{invariants, mask};
 use crate::eval::{Evaluator, Goal, SubjectFilter};
 use crate::graph::NodeId;
 use crate::model::{Context, Error, Grant, Object, Result, Subject, Truth, limits};
@@ -29,6 +29,11 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
     Reach::new(guard).check_slots(&site, &inherited(policy, site.ty), &what)?;
     site.must_exist(graph)?;
     to.must_exist(graph)?;
+    // Before anything in the other tenant is looked at, so that no refusal can tell of it.
+    let tenants = graph.tenant(site.node).zip(graph.tenant(to.node));
+    if !site.ty.is_tenant && tenants.is_some_and(|(own, other)| own != other) {
+        return Err(invariants::leaves_its_tenant(resource));
+    }
     check_depth(guard, &site, &to)?;
 
     draft.write(Grant::new(resource, "parent", parent.clone()).permanent())?;

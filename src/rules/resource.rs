@@ -110,7 +110,8 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
     let graph = guard.graph();
     let site = guard.site(resource, "resource")?;
     guard.require(&site, site.ty.rules.delete, "delete")?;
-    if !graph.exists(site.node) {
+    // One that is only a subject does not exist, but what it holds still has to go.
+    if site.node == NodeId::UNKNOWN {
         return Ok(());
     }
     let doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };

@@ -75,7 +75,7 @@ async fn play(path: &Path) {
                 (outcome, _) => panic!("{}: {step}: {outcome:?}", path.display()),
             };
             for (field, want) in expected.as_object().into_iter().flatten() {
-                assert_eq!(sorted(&reply[field]), sorted(want), "{}: {request}", path.display());
+                assert_eq!(sorted(&reply[field]), sorted(&fill(want, &saved)), "{}: {request}", path.display());
             }
             if let Some(name) = step["save"].as_str() {
                 saved.extend(

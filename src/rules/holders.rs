@@ -1,0 +1,81 @@
+//! A kept role may not fall below its number, nor start with no holder. One that is already short blocks no
+//! write that leaves it no worse.
+
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
+use crate::eval::Evaluator;
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Context, Error, Object, Reason, Time, Truth, WILDCARD, some_of};
+use crate::policy::{RelationId, SlotKind};
+
+/// The refusal, if going from `before` to `after` leaves any of `resources` short.
+pub fn shortage(
+    before: Option<&Graph>,
+    after: &Graph,
+    now: Time,
+    resources: impl Iterator<Item = Object>,
+) -> Option<Error> {
+    let (policy, mut short) = (after.policy(), Vec::new());
+    for resource in resources {
+        let roles = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
+        let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
+        for (role, keep) in kept.filter(|(_, keep)| *keep > 0) {
+            let count = |graph: &Graph, at| count(graph, graph.find(resource.view()), role, keep, at);
+            let is_short = match before.filter(|before| before.exists(before.find(resource.view()))) {
+                // Handing a role to someone for whom it does not count, now or for good, is no handover.
+                Some(before) => ([None, Some(now), Some(Time::FOREVER)].into_iter())
+                    .take(if policy[role].direct == policy[role].slot { 1 } else { 3 })
+                    .any(|at| count(after, at) < count(before, at)),
+                None => after.exists(after.find(resource.view())) && count(after, None) == 0,
+            };
+            short.extend(is_short.then(|| (resource.to_string(), &policy[role].name)));
+        }
+    }
+    short.sort();
+    let places: Vec<String> = short.iter().map(|(resource, role)| format!("{role} of {resource}")).collect();
+    let names: IndexSet<String> = short.into_iter().map(|(resource, _)| resource).collect();
+    (!names.is_empty()).then(|| {
+        let message = format!(
+            "too few would be permanent {}; give that role to someone else first, or delete the resource",
+            some_of(&places, ", ")
+        );
+        Error::new(Reason::LastHolder, message).about(names.into_iter().collect())
+    })
+}
+
+/// The permanent, direct holders of `role`, counted no further than `enough`. With `at`, only those who then
+/// meet what it requires.
+fn count(graph: &Graph, resource: NodeId, role: RelationId, enough: usize, at: Option<Time>) -> usize {
+    let nothing = Context::new();
+    let counts_for = |person: NodeId| {
+        at.is_none_or(|now| {
+            let eval = Evaluator::new(graph, now, &nothing);
+            let asker = eval.asker(graph.object(person).view().into());
+            // A requirement that hangs on a request's context is one that the holder can meet.
+            Truth::from(asker.and_then(|asker| eval.holds(asker, resource, graph.policy()[role].slot))).is_possible()
+        })
+    };
+    graph.node(resource).subjects.of(role).filter(|edge| reaches(graph, *edge, counts_for)).take(enough).count()
+}
+
+/// Whether a grant will always reach somebody who is `wanted`: by name, or in a group that must keep a member.
+fn reaches(graph: &Graph, edge: Edge, wanted: impl Fn(NodeId) -> bool) -> bool {
+    let policy = graph.policy();
+    let (mut seen, mut pending) = (HashSet::new(), vec![edge]);
+    while let Some(edge) = pending.pop() {
+        match policy[edge.kind()].set.map(|set| policy[set].kind) {
+            _ if edge.has_terms() => {}
+            None if graph.node(edge.node()).id != WILDCARD && wanted(edge.node()) => return true,
+            Some(SlotKind::Role(member)) if seen.insert((edge.node(), member)) => {
+                let keeps_member = |role: &&RelationId| {
+                    policy.role(**role).is_some_and(|role| role.keep > 0) && policy.includes(**role, member)
+                };
+                let kept = graph.type_of(edge.node()).roles.iter().filter(keeps_member);
+                pending.extend(kept.flat_map(|role| graph.node(edge.node()).subjects.of(*role)));
+            }
+            _ => {}
+        }
+    }
+    false
+}
