@@ -299,14 +299,11 @@ impl AccessService for Access {
         let pager = Pager::new(request.page_size.into(), &request.page_token, &listing.map(String::as_str))?;
         let filter = audit_filter(&request, &pager)?;
         let (actor, view) = reader!(self, caller, request);
-        read::audit(view.eval(), &actor, resource.as_ref())?;
-        let found = self.0.ledger.audit(filter, pager.fetch()).await?;
+        let revision = view.snapshot.token.clone();
+        let veil = self.0.decider.workers.run(move || read::audit(view.eval(), &actor, resource.as_ref())).await?;
+        let found = self.0.ledger.audit(AuditFilter { veil, ..filter }, pager.fetch()).await?;
         let (events, next_page_token) = pager.cut(&found, |event| event.id.to_string(), records::event);
-        Ok(Response::new(v1::ListAuditEventsResponse {
-            events,
-            next_page_token,
-            revision: view.snapshot.token.clone(),
-        }))
+        Ok(Response::new(v1::ListAuditEventsResponse { events, next_page_token, revision }))
     }
 }
 
@@ -333,5 +330,6 @@ fn audit_filter(request: &v1::ListAuditEventsRequest, pager: &Pager) -> Result<A
         since: request.since.map(|time| convert::time(time, "since")).transpose()?,
         until: request.until.map(|time| convert::time(time, "until")).transpose()?,
         before_id: pager.cursor(|id| id.parse().ok())?,
+        veil: None,
     })
 }

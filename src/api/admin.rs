@@ -238,14 +238,23 @@ impl AdminService for Admin {
         let (sidecar, request) = Caller::of(request)?;
         let (decider, snapshot) = (&self.writes.decider, self.writes.decider.replica.current()?);
         let denial = |given: v1::Denial| {
+            let (revision, resource) =
+                (Revision::parse(&given.revision).field("revision")?, object(&given.resource, "resource")?);
+            let scopes = match given.lineage {
+                Some(lineage) => {
+                    convert::each(lineage.resources, "lineage", |it| Ok(object(&it, "resources")?.into()))?
+                }
+                None => snapshot.scopes_at(revision, &resource).unwrap_or_default(),
+            };
             Ok(Denial {
                 time: convert::time(given.time.unwrap_or_default(), "time")?,
-                revision: Revision::parse(&given.revision).field("revision")?,
+                revision,
                 // The sidecar's word for who called it is recorded as such.
                 caller: format!("{} via {}", convert::text(&given.caller, "caller")?, sidecar.name).into(),
                 subject: convert::subject(&given.subject, "subject")?.into(),
                 permission: convert::name(&given.permission, "permission")?.into(),
-                resource: object(&given.resource, "resource")?.into(),
+                resource: resource.into(),
+                scopes,
             })
         };
         convert::each(request.denials, "denials", denial)?

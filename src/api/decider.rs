@@ -181,6 +181,9 @@ impl Decider {
                 subject: subject.clone(),
                 permission: permission.clone(),
                 resource: resource.clone(),
+                scopes: (ObjectRef::parse(resource).into_iter())
+                    .flat_map(|resource| rules::audit::scopes(&view.snapshot.graph, resource))
+                    .collect(),
             });
         }
         if self.log_decisions {

@@ -32,7 +32,7 @@ impl Evaluator<'_> {
 
     pub fn explain(&self, subject: SubjectRef<'_>, permission: &str, resource: ObjectRef<'_>) -> Result<Explanation> {
         let (asker, ty, node) = self.pair(subject, resource)?;
-        let goal = self.goal(ty, Some(node), permission)?;
+        let goal = self.goal(Some(asker), ty, node, permission)?;
         let circuit = Solver::circuit(self, asker, node, goal);
         let mut why = Explanation { allowed: circuit.answer()?, ..Explanation::default() };
         if why.allowed {
@@ -124,8 +124,9 @@ impl Evaluator<'_> {
         let graph = self.graph;
         let above = graph.lineage(graph.find(resource)).skip(1).map(|node| (graph.object(node), graph.type_of(node)));
         let trials = std::iter::once((resource.to_owned(), ty)).chain(above).flat_map(|(place, ty)| {
-            let custom: Vec<RelationId> =
+            let mut custom: Vec<RelationId> =
                 graph.custom_roles_at(graph.find(place.view())).map(|role| role.relation).collect();
+            custom.sort_by_cached_key(|role| graph.relation_name(*role));
             ty.roles
                 .iter()
                 .copied()

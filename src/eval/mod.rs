@@ -76,7 +76,7 @@ impl<'a> Evaluator<'a> {
     /// May `subject` do `permission` to `resource`?
     pub fn check(&self, subject: SubjectRef<'_>, permission: &str, resource: ObjectRef<'_>) -> Result<bool> {
         let (asker, ty, node) = self.pair(subject, resource)?;
-        self.decide(asker, node, self.goal(ty, Some(node), permission)?)
+        self.decide(asker, node, self.goal(Some(asker), ty, node, permission)?)
     }
 
     /// [`Self::check`], or `None` if that would take more than a few hundred steps.
@@ -88,7 +88,7 @@ impl<'a> Evaluator<'a> {
         resource: ObjectRef<'_>,
     ) -> Result<Option<bool>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
-        Ok(Quick::new(self, asker).goal(node, self.goal(ty, Some(node), permission)?))
+        Ok(Quick::new(self, asker).goal(node, self.goal(Some(asker), ty, node, permission)?))
     }
 
     /// Everything that `subject` has on `resource`.
@@ -183,16 +183,30 @@ impl<'a> Evaluator<'a> {
         Ok((asker, ty, node))
     }
 
-    /// The permission, role, link or custom role called `name`: on `node`, or on any resource of the type.
+    /// The permission, role, link or custom role called `name` on `node`.
     #[inline]
-    fn goal(&self, ty: &Type, node: Option<NodeId>, name: &str) -> Result<Goal> {
+    fn goal(&self, asker: Option<Asker>, ty: &Type, node: NodeId, name: &str) -> Result<Goal> {
         let custom = || {
             let relation = self.graph.roles().relation(ty.id, name)?;
-            let known = node.filter(|node| *node != NodeId::UNKNOWN);
-            known.is_none_or(|node| self.graph.custom_role(node, relation).is_some()).then_some(Goal::Custom(relation))
+            let is_known = match node {
+                NodeId::UNKNOWN => asker.is_some_and(|asker| self.has_heard_of(asker, ty, relation)),
+                node => self.graph.custom_role(node, relation).is_some(),
+            };
+            is_known.then_some(Goal::Custom(relation))
         };
-        let found = ty.find(name).map(Goal::Slot).or_else(custom);
-        found.ok_or_else(|| ty.unknown("permission", name, ty.names()).in_field("permission"))
+        ty.find(name).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, name))
+    }
+
+    /// Where no resource says whose custom roles are meant, they are those of the subject's own tenants, so
+    /// that another's names make no difference. A subject that holds nothing is denied under any name in use.
+    #[cold]
+    fn has_heard_of(&self, asker: Asker, ty: &Type, role: RelationId) -> bool {
+        let graph = self.graph;
+        let places = graph.held_by(asker.node).map(|(resource, _)| resource).chain([asker.node]);
+        let mut scopes =
+            places.flat_map(|it| graph.lineage(it)).filter(|it| Some(graph.node(*it).ty) == ty.custom_scope);
+        asker.node == NodeId::UNKNOWN
+            || scopes.any(|scope| graph.roles().get(&graph.object(scope), role).is_some_and(|role| role.ty == ty.id))
     }
 
     /// Whether the relationship from `resource` along `edge` counts now.
@@ -255,6 +269,11 @@ impl<'a> Evaluator<'a> {
     fn custom_givers(&self, node: NodeId, slot: &'a Slot) -> impl Iterator<Item = &'a DefinedRole> + use<'a> {
         self.graph.custom_roles_used(node).filter(|role| role.gives.contains(slot.bit))
     }
+}
+
+#[cold]
+fn unknown_permission(ty: &Type, name: &str) -> Error {
+    ty.unknown("permission", name, ty.names()).in_field("permission")
 }
 
 impl Asker {

@@ -5,7 +5,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::page::{Verdict, Walk};
-use super::{Asker, Evaluator, Goal, Page, PageRequest};
+use super::{Asker, Evaluator, Goal, Page, PageRequest, unknown_permission};
 use crate::graph::NodeId;
 use crate::model::{InField, Result, SubjectRef, WILDCARD};
 use crate::policy::{Feed, KindId, RelationId, SlotId, Term};
@@ -14,7 +14,9 @@ impl Evaluator<'_> {
     pub fn resources(&self, subject: SubjectRef<'_>, permission: &str, ty: &str, page: &PageRequest) -> Result<Page> {
         let asker = self.asker(subject)?;
         let ty = self.policy().type_named(ty).field("resource_type")?;
-        let goal = self.goal(ty, None, permission)?;
+        let custom = || self.graph.roles().relation(ty.id, permission).map(Goal::Custom);
+        let goal =
+            ty.find(permission).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, permission))?;
         let mut matters = FixedBitSet::with_capacity(self.policy().slots.len());
         match goal {
             Goal::Slot(slot) => matters.union_with(self.policy().inputs(slot)),
@@ -24,7 +26,10 @@ impl Evaluator<'_> {
         }
         let mut outward = Outward { eval: self, goal, matters, walk: Walk::new() };
         outward.run(asker);
-        let found = outward.walk.reached.iter().filter(|((_, reached), _)| *reached == goal);
+        let mut found = outward.walk.reached.iter().filter(|((_, reached), _)| *reached == goal).peekable();
+        if found.peek().is_none() {
+            self.goal(Some(asker), ty, NodeId::UNKNOWN, permission)?;
+        }
         let candidates = found.filter_map(|((node, _), sure)| match *node {
             NodeId::UNKNOWN => Some((subject.object.id, (*node, *sure))),
             _ => (self.graph.node(*node).ty == ty.id).then(|| (self.graph.node(*node).id.as_str(), (*node, *sure))),

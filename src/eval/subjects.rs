@@ -40,7 +40,7 @@ impl Evaluator<'_> {
     ) -> Result<Page> {
         let ty = self.policy().type_named(resource.ty).field("resource")?;
         let node = self.graph.lookup(ty.id, resource.id);
-        let goal = self.goal(ty, Some(node), permission)?;
+        let goal = self.goal(None, ty, node, permission)?;
         let filter = SubjectFilter::parse(self.policy(), subject_type).field("subject_type")?;
         let found = self.candidates(node, goal, filter);
         let wildcard = self.graph.lookup(filter.ty, WILDCARD);

@@ -47,6 +47,11 @@ impl Graph {
         })
     }
 
+    /// The error for a role that `ty` lacks. It suggests only the policy's names.
+    pub fn unknown_role(&self, ty: &Type, name: &str) -> Error {
+        ty.unknown("role", name, self.relation_names(ty)).in_field("role")
+    }
+
     fn relation_names<'a>(&'a self, ty: &'a Type) -> impl Iterator<Item = &'a str> {
         ty.names().filter(|name| self.policy.find_relation(ty, name).is_some())
     }
@@ -60,10 +65,7 @@ impl Graph {
     ) -> Result<(TypeId, RelationId, KindId)> {
         let policy = self.policy();
         let ty = policy.type_named(resource.ty).field("resource")?;
-        let relation = self
-            .find_relation(ty, name)
-            .ok_or_else(|| ty.unknown("role", name, self.relation_names(ty)))
-            .field("role")?;
+        let relation = self.find_relation(ty, name).ok_or_else(|| self.unknown_role(ty, name))?;
         if ty.parent == Some(relation) && !terms.is_permanent() {
             return Err(Error::invalid("a parent link takes no expiry and no condition").in_field("role"));
         }

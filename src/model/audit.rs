@@ -86,10 +86,44 @@ pub struct AuditFilter {
     /// Whether to include what happened to earlier resources of the same name.
     pub earlier_lives: bool,
     pub actor: Option<String>,
+    /// Named by the event, or by any change in it that the reader may see.
     pub subject: Option<String>,
     pub action: Option<String>,
     pub outcome: Option<Outcome>,
     pub since: Option<Time>,
     pub until: Option<Time>,
     pub before_id: Option<i64>,
+    pub veil: Option<Veil>,
+}
+
+/// Keeps what happens inside tenants from a reader above them.
+///
+/// A tenant is closed unless its own rule lets the reader in. Of the events in a closed one, the reader sees
+/// only their own, and those that put the tenant in its place or took it out.
+#[derive(Clone, Debug)]
+pub struct Veil {
+    pub reader: String,
+    pub tenant_types: Vec<String>,
+    /// The tenants that are not closed. An earlier one of the same name is.
+    pub open: Vec<String>,
+}
+
+impl Veil {
+    /// Whether an event shows, given the `closed` tenants among its scopes.
+    pub fn shows(&self, event: &AuditEvent, closed: &[&String]) -> bool {
+        closed.is_empty()
+            || event.actor == self.reader
+            || (closed == [&event.resource] && event.changes.iter().any(is_placing))
+    }
+
+    /// Takes from an event in a closed tenant the changes that would tell who is in it.
+    pub fn cover(&self, event: &mut AuditEvent) {
+        let is_known =
+            event.action == "CreateResource" || (event.actor == self.reader && event.action != "DeleteResource");
+        event.changes.retain(|change| is_known || is_placing(change));
+    }
+}
+
+fn is_placing(change: &Change) -> bool {
+    change.grant().is_some_and(|grant| grant.relation == "parent")
 }

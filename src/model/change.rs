@@ -25,6 +25,17 @@ pub enum Change {
     },
 }
 
+impl Change {
+    /// The relationship that it writes or deletes.
+    pub fn grant(&self) -> Option<&Grant> {
+        match self {
+            Self::Write(new) => Some(&new.grant),
+            Self::Delete(grant) => Some(grant),
+            Self::WriteRole(_) | Self::DeleteRole { .. } | Self::Policy { .. } => None,
+        }
+    }
+}
+
 /// A role that a tenant defined at run time.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CustomRole {

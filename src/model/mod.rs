@@ -15,7 +15,7 @@ pub mod text;
 mod time;
 mod truth;
 
-pub use audit::{AuditEvent, AuditFilter, Outcome};
+pub use audit::{AuditEvent, AuditFilter, Outcome, Veil};
 pub use change::{Change, CustomRole, PolicySource};
 pub use error::{Code, Error, InField, Reason, Result};
 pub use invite::{Invite, InviteChange, InviteToken, Removal, TokenHash};

@@ -9,9 +9,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::graph::Graph;
-use crate::model::{AuditEvent, Object, Outcome, Revision, Time};
-use crate::rules::audit;
+use crate::model::{AuditEvent, Outcome, Revision, Time};
 
 #[derive(Clone, Debug)]
 pub struct Denial {
@@ -21,13 +19,15 @@ pub struct Denial {
     pub subject: String,
     pub permission: String,
     pub resource: String,
+    /// Where the resource lay when the check was denied. By now, its id may be another tenant's.
+    pub scopes: Vec<String>,
 }
 
 impl Denial {
-    pub fn into_event(self, graph: &Graph) -> AuditEvent {
+    pub fn into_event(self) -> AuditEvent {
         AuditEvent {
             moment: (self.revision.number, i16::MAX),
-            scopes: Object::parse(&self.resource).iter().flat_map(|resource| audit::scopes(graph, resource)).collect(),
+            scopes: self.scopes,
             resource: self.resource,
             subject: self.subject,
             role: self.permission,
@@ -107,6 +107,7 @@ mod tests {
             subject: "user:a".into(),
             permission: "view".into(),
             resource: "doc:1".into(),
+            scopes: Vec::new(),
         };
         (0..Denials::BURST + 7).for_each(|_| denials.offer(denial));
         assert_eq!((denials.take().len(), denials.dropped()), (Denials::BURST, 7));

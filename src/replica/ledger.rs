@@ -6,7 +6,7 @@ use async_trait::async_trait;
 use uuid::Uuid;
 
 use super::writer::Queue;
-use super::{Denials, Replica, Snapshot};
+use super::{Denial, Denials, Replica, Snapshot};
 use crate::graph::Graph;
 use crate::model::{
     AuditEvent, AuditFilter, Grant, Invite, Member, Object, Outcome, PolicySource, Result, Revision, Time,
@@ -171,9 +171,7 @@ impl PostgresLedger {
 
     pub async fn flush_denials(&self) {
         let _alone = self.flushing.lock().await;
-        let Ok(snapshot) = self.replica.current() else { return };
-        let events: Vec<AuditEvent> =
-            self.denials.take().into_iter().map(|denial| denial.into_event(&snapshot.graph)).collect();
+        let events: Vec<AuditEvent> = self.denials.take().into_iter().map(Denial::into_event).collect();
         if !events.is_empty() && self.store.record(&events).await.is_err() {
             self.denials.count_dropped(events.len());
         }

@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use uuid::Uuid;
 
 use super::ledger::judge;
-use super::{Denials, Ledger, Receipt, Replica, Snapshot};
+use super::{Denial, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
 use crate::model::{
     AuditEvent, AuditFilter, Change, Error, Grant, Invite, Member, Object, PolicySource, Result, Revision,
@@ -95,7 +95,7 @@ fn fits(wanted: Option<&String>, value: &str) -> bool {
 impl Ledger for MemoryLedger {
     async fn commit(&self, write: Write) -> Result<Receipt> {
         let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
-        tables.record(self.denials.take().into_iter().map(|denial| denial.into_event(&base.graph)));
+        tables.record(self.denials.take().into_iter().map(Denial::into_event));
         let judged = judge(&base, &mut tables.invites, std::iter::once(&write), self.replica.clock.now());
         tables.store(&judged.batch);
         let (next, mut outcomes) = judged.committed(&base);
@@ -148,27 +148,42 @@ impl Ledger for MemoryLedger {
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
-        let (mut tables, snapshot) = (self.tables.lock(), self.replica.current()?);
-        tables.record(self.denials.take().into_iter().map(|denial| denial.into_event(&snapshot.graph)));
+        let mut tables = self.tables.lock();
+        tables.record(self.denials.take().into_iter().map(Denial::into_event));
+        let is_same_life = |event: &AuditEvent, resource: &String| {
+            tables.endings.get(resource).is_none_or(|ended| *ended < event.moment)
+        };
         let concerns = |event: &AuditEvent, resource: &String| {
             if filter.earlier_lives {
                 event.scopes.contains(resource) || event.resource == *resource
             } else {
-                event.scopes.contains(resource)
-                    && tables.endings.get(resource).is_none_or(|ended| *ended < event.moment)
+                event.scopes.contains(resource) && is_same_life(event, resource)
             }
         };
         let is_wanted = |event: &&AuditEvent| {
             filter.resource.as_ref().is_none_or(|resource| concerns(event, resource))
                 && fits(filter.actor.as_ref(), &event.actor)
-                && fits(filter.subject.as_ref(), &event.subject)
                 && fits(filter.action.as_ref(), &event.action)
                 && filter.outcome.is_none_or(|outcome| outcome == event.outcome)
                 && filter.since.is_none_or(|since| event.time >= since)
                 && filter.until.is_none_or(|until| event.time < until)
                 && filter.before_id.is_none_or(|id| event.id < id)
         };
-        Ok(tables.audit.iter().rev().filter(is_wanted).take(most).cloned().collect())
+        let as_shown = |event: &AuditEvent| {
+            let (Some(veil), mut shown) = (&filter.veil, event.clone()) else { return Some(event.clone()) };
+            let is_tenant = |scope: &&String| veil.tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty));
+            let is_closed = |tenant: &&String| !(veil.open.contains(tenant) && is_same_life(event, tenant));
+            let closed: Vec<&String> = event.scopes.iter().filter(is_tenant).filter(is_closed).collect();
+            if !closed.is_empty() {
+                veil.cover(&mut shown);
+            }
+            veil.shows(event, &closed).then_some(shown)
+        };
+        let names_subject = |event: &AuditEvent| {
+            let mut changed = event.changes.iter().filter_map(Change::grant).map(|grant| grant.subject.to_string());
+            fits(filter.subject.as_ref(), &event.subject) || changed.any(|it| fits(filter.subject.as_ref(), &it))
+        };
+        Ok(tables.audit.iter().rev().filter(is_wanted).filter_map(as_shown).filter(names_subject).take(most).collect())
     }
 
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {

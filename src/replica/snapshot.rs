@@ -7,7 +7,8 @@ use imbl::Vector;
 use parking_lot::Mutex;
 
 use crate::graph::Graph;
-use crate::model::{Change, Result, Revision};
+use crate::model::{Change, Object, Result, Revision};
+use crate::rules::audit;
 use crate::store::Entry;
 
 #[derive(Clone, Debug)]
@@ -63,6 +64,15 @@ impl Snapshot {
     pub fn since(&self, number: i64) -> Option<Vec<Arc<Entry>>> {
         let count = usize::try_from(self.revision.number - number).ok()?;
         Some(self.recent.skip(self.recent.len().checked_sub(count)?).into_iter().collect())
+    }
+
+    /// The logs in which an event about `resource` at an earlier `revision` shows, if they are still the same.
+    pub fn scopes_at(&self, revision: Revision, resource: &Object) -> Option<Vec<String>> {
+        let scopes: Vec<String> = audit::scopes(&self.graph, resource.view()).collect();
+        let since = self.since(revision.number.min(self.revision.number))?;
+        let links = since.iter().flat_map(|entry| &entry.changes).filter_map(Change::grant);
+        let mut placed = links.filter(|grant| grant.relation == "parent").map(|grant| grant.resource.to_string());
+        (!placed.any(|moved| scopes.contains(&moved))).then_some(scopes)
     }
 
     /// This snapshot with `entries` applied, or `None` if they do not continue it.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::discretion::{self, Standing};
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site, Transfer};
@@ -20,8 +21,9 @@ pub fn assign(
 ) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
-    let role = graph.check_scope(grant.resource.view(), &grant.relation)?;
     let terms = Terms { expires_at: expiry.map(|expiry| expiry.resolve(guard.eval.now)).transpose()?, condition };
+    let doing = format!("give the role {} on", grant.relation);
+    let role = discretion::role(guard, &site, &grant.relation, site.ty.rules.authority.assign, &doing)?;
     graph.check(&grant.clone().on(terms.clone()))?;
 
     let mut places = vec![(site.clone(), role)];
@@ -87,7 +89,13 @@ pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
 pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: bool) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
-    let role = graph.check_scope(grant.resource.view(), &grant.relation)?;
+    let is_own = guard.is_actor(&grant.subject);
+    // They may have just given up their last role there, and be asking again.
+    if is_own && Standing::towards(guard, &site, &grant.relation) == Standing::Stranger {
+        return Ok(());
+    }
+    let doing = format!("take the role {} on", grant.relation);
+    let role = discretion::role(guard, &site, &grant.relation, site.ty.rules.authority.revoke, &doing)?;
     graph.check_identity(grant)?;
 
     let mut places = vec![(site.clone(), role)];
@@ -96,12 +104,12 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
     }
     let mut transfers = Vec::new();
     for (site, role) in &places {
-        let needs = policy.authority(site.ty, *role).revoke;
-        if guard.is_actor(&grant.subject) && may_leave(guard, site.node, *role) {
+        let is_held = live_grants(guard, site.node, &grant.subject).any(|held| held.relation() == *role);
+        // Whether a role restricts depends on what is stored, which is no business of one who does not hold it.
+        if is_own && is_free(guard, *role) && !(is_held && restricts(guard, site.node, *role)) {
             continue;
         }
-        guard.require(site, needs, format_args!("take the role {} on", grant.relation))?;
-        let is_held = live_grants(guard, site.node, &grant.subject).any(|held| held.relation() == *role);
+        guard.require(site, policy.authority(site.ty, *role).revoke, &doing)?;
         transfers.extend(is_held.then(|| Transfer::taken(site.clone(), *role)));
     }
     guard.pass(&transfers)?;
@@ -126,11 +134,12 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
                 .filter(|(node, edge)| is_role(*edge) && graph.lineage(*node).any(|above| above == site.node)),
         );
     }
+    held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
     let is_leaving = guard.is_actor(subject)
         && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
     let mut transfers = Vec::new();
     for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
-        if !(is_leaving && may_leave(guard, *node, edge.relation())) {
+        if !(is_leaving && is_free(guard, edge.relation()) && !restricts(guard, *node, edge.relation())) {
             transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
         }
     }
@@ -142,10 +151,13 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
     Ok(())
 }
 
-/// A subject may give up its own role, unless the policy binds it or the role is a restriction.
-fn may_leave(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
-    let is_free = role.is_custom() || guard.graph().policy().role(role).is_some_and(|role| !role.binding);
-    is_free && !Reach::new(guard).restricts(node, role).is_possible()
+/// A subject may give up its own role, unless the policy binds it or the role [`restricts`].
+fn is_free(guard: &Guard<'_>, role: RelationId) -> bool {
+    role.is_custom() || guard.graph().policy().role(role).is_some_and(|role| !role.binding)
+}
+
+fn restricts(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
+    Reach::new(guard).restricts(node, role).is_possible()
 }
 
 /// The unexpired roles that exactly `subject` is given on `node`.

@@ -2,16 +2,16 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Command, Effect, Invites, Write};
+use super::{Command, Effect, Invites, NewInvite, Write};
 use crate::graph::Graph;
-use crate::model::{AuditEvent, Change, Invite, Object, Outcome, Result, Time};
+use crate::model::{AuditEvent, Change, Invite, Object, ObjectRef, Outcome, Result, Time};
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
 const CHANGES_PER_EVENT: usize = 100;
 
 /// The names of `resource` and its ancestors: the logs in which an event about it shows.
-pub fn scopes<'a>(graph: &'a Graph, resource: &Object) -> impl Iterator<Item = String> + use<'a> {
-    let node = graph.find(resource.view());
+pub fn scopes<'a>(graph: &'a Graph, resource: ObjectRef<'_>) -> impl Iterator<Item = String> + use<'a> {
+    let node = graph.find(resource);
     graph.lineage(node).filter(move |_| graph.exists(node)).map(|node| graph.object(node).to_string())
 }
 
@@ -33,15 +33,14 @@ pub fn events(
         Ok(effect) if effect.is_empty() => return Vec::new(),
         Ok(effect) => effect,
         Err(error) => {
-            // A resource that could not be created would have shown in its parent's log.
-            let parent =
-                if let Command::CreateResource { parent, .. } = &write.command { parent.as_ref() } else { None };
-            let scopes: IndexSet<String> =
-                resource.into_iter().chain(parent).flat_map(|place| scopes(before, place)).collect();
-            headline.scopes = scopes.into_iter().collect();
+            // A resource that could not be created belongs where it was meant to be. Its id may be another tenant's.
+            let place =
+                if let Command::CreateResource { parent, .. } = &write.command { parent.as_ref() } else { resource };
+            headline.scopes = place.into_iter().flat_map(|place| scopes(before, place.view())).collect();
             headline.outcome = Outcome::Refused;
             headline.refusal = error.reason().name().to_owned();
-            headline.detail = error.to_string();
+            headline.detail =
+                if headline.detail.is_empty() { error.to_string() } else { format!("{error} ({})", headline.detail) };
             return vec![headline];
         }
     };
@@ -66,10 +65,15 @@ pub fn events(
         .or_default()
         .push(change.clone());
     }
+    if !matches!(write.command, Command::WriteRelationships { .. } | Command::Import(_)) {
+        put_in_order(&mut by_resource, resource);
+    }
     let mut events = Vec::new();
     for (resource, changes) in by_resource {
-        let scopes: IndexSet<String> =
-            resource.into_iter().flat_map(|it| scopes(&effect.graph, it).chain(scopes(before, it))).collect();
+        let scopes: IndexSet<String> = resource
+            .into_iter()
+            .flat_map(|it| scopes(&effect.graph, it.view()).chain(scopes(before, it.view())))
+            .collect();
         let resource = resource.map(Object::to_string).unwrap_or_default();
         let event = AuditEvent { resource, scopes: scopes.into_iter().collect(), ..headline.clone() };
         if changes.is_empty() {
@@ -81,6 +85,18 @@ pub fn events(
         );
     }
     events
+}
+
+/// A walk of the graph finds things in an order that other tenants' writes have a part in, so it must not show.
+fn put_in_order(by_resource: &mut IndexMap<Option<&Object>, Vec<Change>>, first: Option<&Object>) {
+    by_resource.sort_by_cached_key(|resource, _| (*resource != first, *resource));
+    let is_same_kind = |a: &Change, b: &Change| std::mem::discriminant(a) == std::mem::discriminant(b);
+    for run in by_resource.values_mut().flat_map(|changes| changes.chunk_by_mut(is_same_kind)) {
+        run.sort_by_cached_key(|change| match change {
+            Change::DeleteRole { name, .. } => (true, None, name.clone()),
+            other => (other.grant().is_none_or(|it| it.relation != "parent"), other.grant().cloned(), "".into()),
+        });
+    }
 }
 
 /// What the write was about, whatever came of it.
@@ -119,7 +135,12 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         subject: subject.unwrap_or_default(),
         role: role.map(ToString::to_string).unwrap_or_default(),
         reason: write.reason.clone(),
-        detail: invite.map(|invite| format!("invitation {}", invite.id)).unwrap_or_default(),
+        detail: match (invite, &write.command) {
+            (Some(Invite { id, email: Some(email), .. }), _) => format!("invitation {id} to {email}"),
+            (Some(Invite { id, .. }), _) => format!("invitation {id}"),
+            (None, Command::Invite(NewInvite { email: Some(email), .. })) => format!("invitation to {email}"),
+            _ => String::new(),
+        },
         ..AuditEvent::new(now, action, Outcome::Changed, &write.caller)
     };
     (event, resource)

@@ -1,5 +1,6 @@
 //! `CreateRole`, `UpdateRole` and `DeleteRole`.
 
+use super::discretion::Standing;
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
@@ -30,7 +31,7 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
 pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let scope = guard.site(&role.scope, "scope")?;
-    let old = existing(graph, &role.scope, &role.name)?;
+    let old = existing(guard, &scope, &role.name)?;
     let new = redefine(draft, role)?;
     guard.require(&scope, scope.ty.rules.custom_roles, DOING)?;
 
@@ -62,11 +63,12 @@ pub fn redefine(draft: &mut Draft<'_>, role: &CustomRole) -> Result<DefinedRole>
 pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &str) -> Result<()> {
     let graph = guard.graph();
     let site = guard.site(scope, "scope")?;
-    existing(graph, scope, name)?;
+    existing(guard, &site, name)?;
     guard.require(&site, site.ty.rules.custom_roles, DOING)?;
     let assigned = assignments(graph, scope, name);
     let mut places: Vec<String> =
         live(guard, assigned.clone()).into_iter().map(|node| graph.object(node).to_string()).collect();
+    places.sort();
     places.dedup();
     if !places.is_empty() {
         let message = format!("{} is still assigned on {}; revoke it first", quoted(name), some_of(&places, ", "));
@@ -77,10 +79,15 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &s
     draft.apply(Change::DeleteRole { scope: scope.clone(), name: name.into() })
 }
 
-fn existing<'a>(graph: &'a Graph, scope: &Object, name: &str) -> Result<&'a DefinedRole> {
-    graph.roles().named(scope, name).ok_or_else(|| {
-        let hint = hint(name, graph.roles().in_scope(scope).map(|role| role.definition.name.as_str()));
-        Error::unknown(format!("unknown custom role {} in {scope}{hint}", quoted(name))).in_field("name")
+fn existing<'a>(guard: &Guard<'a>, scope: &Site<'_>, name: &str) -> Result<&'a DefinedRole> {
+    let (roles, standing) = (guard.graph().roles(), Standing::of(guard, scope, scope.ty.id));
+    if standing == Standing::Stranger {
+        guard.require(scope, scope.ty.rules.custom_roles, DOING)?;
+    }
+    roles.named(&scope.object, name).ok_or_else(|| {
+        let known = roles.in_scope(&scope.object).filter(|_| standing == Standing::Manager);
+        let hint = hint(name, known.map(|role| role.definition.name.as_str()));
+        Error::unknown(format!("unknown custom role {} in {}{hint}", quoted(name), scope.object)).in_field("name")
     })
 }
 

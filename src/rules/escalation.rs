@@ -52,7 +52,7 @@ impl<'g, 'a> Reach<'g, 'a> {
             return Ok(());
         }
         self.land(site.node, role, false);
-        self.run(&format!("the role {} on {}", self.graph.relation_name(role), site.object))
+        self.run(site.node, &format!("the role {} on {}", self.graph.relation_name(role), site.object))
     }
 
     /// Checks what holding `slots` on `site` confers.
@@ -61,7 +61,7 @@ impl<'g, 'a> Reach<'g, 'a> {
             return Ok(());
         }
         self.pending.extend(slots.iter().map(|slot| Step { node: site.node, slot: *slot, negated: false }));
-        self.run(what)
+        self.run(site.node, what)
     }
 
     /// Whether holding `role` on `node` takes some access away, so that giving it up would be a gain.
@@ -118,13 +118,19 @@ impl<'g, 'a> Reach<'g, 'a> {
         self.pending.extend(slots.into_iter().map(|slot| Step { node, slot, negated }));
     }
 
-    fn run(&mut self, what: &str) -> Result<()> {
+    /// A refusal names no resource of a tenant that `origin` is not in.
+    fn run(&mut self, origin: NodeId, what: &str) -> Result<()> {
         while let Some(step) = self.next() {
             let slot = &self.policy()[step.slot];
             let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
             if counts && !self.has(step.node, step.slot).or_fail()? {
-                let place = match self.anchors.get(&step.node) {
-                    Some(above) => format!("every {} in {}", self.policy()[slot.ty].name, self.graph.object(*above)),
+                let (anchor, ty) = (self.anchors.get(&step.node).copied(), &self.policy()[slot.ty].name);
+                let real = anchor.unwrap_or(step.node);
+                let is_foreign =
+                    self.graph.tenant(real).is_some_and(|it| !self.graph.lineage(origin).any(|own| own == it));
+                let place = match anchor {
+                    _ if is_foreign => format!("some {ty} inside a tenant"),
+                    Some(above) => format!("every {ty} in {}", self.graph.object(above)),
                     None => self.graph.object(step.node).to_string(),
                 };
                 let actor = self.guard.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default();

@@ -32,12 +32,7 @@ pub fn leaves_its_tenant(resource: &Object) -> Error {
 pub fn check(before: Evaluator<'_>, after: &Graph, changes: &[Change], deleted: &HashSet<Object>) -> Vec<Fault> {
     let mut inspection = Inspection::new(after, before.now);
     let (mut touched, mut relinked) = (IndexSet::new(), Vec::new());
-    for change in changes {
-        let grant = match change {
-            Change::Write(relationship) => &relationship.grant,
-            Change::Delete(grant) => grant,
-            _ => continue,
-        };
+    for grant in changes.iter().filter_map(Change::grant) {
         touched.insert(&grant.resource);
         if grant.relation == "parent"
             && after.policy().find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())

@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::assign::{give, live_grants};
 use super::draft::Draft;
 use super::guard::{Guard, Site, Transfer};
-use super::{Invites, NewInvite, removal};
+use super::{Invites, NewInvite, discretion, removal};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
@@ -21,7 +21,10 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewInvite, reason:
     let (graph, policy, now) = (guard.graph(), guard.graph().policy(), guard.eval.now);
     let site = guard.site(&new.resource, "resource")?;
     let role = match (&new.role, site.ty.rules.default_role) {
-        (Some(name), _) => graph.check_scope(new.resource.view(), name)?,
+        (Some(name), _) => {
+            let doing = format!("invite anyone to be {name} of");
+            discretion::role(guard, &site, name, site.ty.rules.authority.invite, &doing)?
+        }
         (None, Some(default)) => default,
         (None, None) => {
             return Err(

@@ -8,6 +8,7 @@ mod assign;
 pub mod audit;
 mod command;
 mod custom_role;
+mod discretion;
 mod draft;
 mod escalation;
 mod guard;

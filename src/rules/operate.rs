@@ -75,9 +75,19 @@ fn as_relation(error: Error) -> Error {
 /// holder to go with them: they describe a moment, not a membership.
 pub fn overlay(eval: Evaluator<'_>, relationships: Vec<Relationship>) -> Result<Graph> {
     let mut draft = Draft::new(eval);
-    for (index, relationship) in relationships.into_iter().enumerate() {
-        let checked = check_raw(eval.graph, &relationship, eval.now);
-        checked.and_then(|()| draft.write(relationship)).field(format_args!("contextual_relationships[{index}]"))?;
+    let policy = eval.graph.policy();
+    let is_custom =
+        |grant: &Grant| policy.find_type(&grant.resource.ty).is_some_and(|it| it.find(&grant.relation).is_none());
+    // Custom roles come last, once their resources are in place, and only their own scope's names are known.
+    let mut numbered: Vec<_> = relationships.into_iter().enumerate().collect();
+    numbered.sort_by_key(|(_, relationship)| is_custom(&relationship.grant));
+    for (index, relationship) in numbered {
+        let (graph, grant) = (draft.graph(), &relationship.grant);
+        let in_scope = || graph.check_scope(grant.resource.view(), &grant.relation).map(drop).map_err(as_relation);
+        (if is_custom(grant) { in_scope() } else { Ok(()) })
+            .and_then(|()| check_raw(eval.graph, &relationship, eval.now))
+            .and_then(|()| draft.write(relationship))
+            .field(format_args!("contextual_relationships[{index}]"))?;
     }
     let matters = |error: &Error| !matches!(error.reason(), Reason::AlreadyMember | Reason::LastHolder);
     let fault = draft.faults().into_iter().map(|fault| fault.error).find(matters);

@@ -3,8 +3,9 @@
 use super::Actor;
 use super::guard::{Guard, Site};
 use crate::eval::Evaluator;
-use crate::model::{Error, Object, Result, Truth};
-use crate::policy::Needs;
+use crate::graph::NodeId;
+use crate::model::{Error, Object, Result, Truth, Veil};
+use crate::policy::{Needs, Type};
 
 pub fn members(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<()> {
     let guard = Guard::new(eval, actor)?;
@@ -12,14 +13,16 @@ pub fn members(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<
     any_of(&guard, &site, site.ty.rules.list_members.clone(), "list the members of")
 }
 
-/// Whoever picks a role, or edits one, may see what there is.
 pub fn roles(eval: Evaluator<'_>, actor: &Actor, scope: &Object) -> Result<()> {
     let guard = Guard::new(eval, actor)?;
     let site = guard.site(scope, "scope")?;
-    let rules = &site.ty.rules;
-    let needs =
-        rules.list_members.iter().copied().chain([rules.authority.assign, rules.authority.invite, rules.custom_roles]);
-    any_of(&guard, &site, needs.collect(), "list the roles of")
+    any_of(&guard, &site, listing_roles(site.ty).collect(), "list the roles of")
+}
+
+/// Whoever picks a role, or edits one, may see what there is.
+pub(super) fn listing_roles(ty: &Type) -> impl Iterator<Item = Needs> {
+    let rules = &ty.rules;
+    rules.list_members.iter().copied().chain([rules.authority.assign, rules.authority.invite, rules.custom_roles])
 }
 
 /// Returns the roles whose invitations the actor may see, or `None` for all.
@@ -41,18 +44,42 @@ pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<
     Ok(Some(visible))
 }
 
+/// Returns what to keep from the actor, if tenants can lie beneath the resource.
+pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> Result<Option<Veil>> {
+    let (guard, graph, policy) = (Guard::new(eval, actor)?, eval.graph, eval.graph.policy());
+    let site = resource.map(|resource| guard.site(resource, "resource")).transpose()?;
+    let Some((reader, _)) = guard.actor else { return Ok(None) };
+    let whole = || Error::invalid("is empty; only an operator may read the whole log").in_field("resource");
+    let site = site.ok_or_else(whole)?;
+    if !may_audit(&guard, &site).or_fail()? {
+        // From the policy alone, so that it is the same wherever the resource lies, and whether or not it exists.
+        let mut types = std::iter::once(site.ty.id).chain(policy.ancestor_types(site.ty.id));
+        let needs = types.find_map(|ty| policy[ty].rules.audit).unwrap_or_default();
+        return Err(guard.refusal(needs, format_args!("read the audit log of {}", site.object)));
+    }
+
+    let tenant_types = || policy.types.iter().filter(|ty| ty.is_tenant);
+    let above_tenants: Vec<_> = tenant_types().flat_map(|ty| policy.ancestor_types(ty.id)).collect();
+    if !above_tenants.contains(&site.ty.id) || !graph.exists(site.node) {
+        return Ok(None);
+    }
+    let is_tenant = |node: &NodeId| graph.type_of(*node).is_tenant;
+    let beneath = graph.subtree_where(site.node, |it| is_tenant(&it) || above_tenants.contains(&graph.node(it).ty));
+    let readable = |node: &NodeId| may_audit(&guard, &Site::at(graph, *node)).is_certain();
+    let open = beneath.into_iter().filter(is_tenant).filter(readable).chain(graph.lineage(site.node));
+    Ok(Some(Veil {
+        reader: reader.to_string(),
+        tenant_types: tenant_types().map(|ty| ty.name.to_string()).collect(),
+        open: open.map(|node| graph.object(node).to_string()).collect(),
+    }))
+}
+
 /// The nearest rule decides: the resource's own or, if its type has none, an ancestor's.
-pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> Result<()> {
-    let (guard, graph) = (Guard::new(eval, actor)?, eval.graph);
-    let Some(resource) = resource else {
-        return guard.actor.map_or(Ok(()), |_| {
-            Err(Error::invalid("is empty; only an operator may read the whole log").in_field("resource"))
-        });
-    };
-    let site = guard.site(resource, "resource")?;
-    let ruled = graph.lineage(site.node).map(|node| Site::at(graph, node)).find(|above| above.ty.rules.audit.is_some());
-    let site = ruled.unwrap_or(site);
-    guard.require(&site, site.ty.rules.audit.unwrap_or_default(), "read the audit log of")
+fn may_audit(guard: &Guard<'_>, site: &Site<'_>) -> Truth {
+    let graph = guard.graph();
+    let ruled = graph.lineage(site.node).find_map(|node| Some((node, graph.type_of(node).rules.audit?)));
+    let (node, needs) = ruled.unwrap_or((site.node, site.ty.rules.audit.unwrap_or_default()));
+    guard.allows(node, needs)
 }
 
 fn any_of(guard: &Guard<'_>, site: &Site<'_>, alternatives: Vec<Needs>, doing: &str) -> Result<()> {

@@ -73,7 +73,7 @@ fn check_claim(guard: &Guard<'_>, site: &Site<'_>, place: &Site<'_>) -> Result<(
     let Some(tenant) = graph.tenant(place.node).filter(|_| guard.actor.is_some()) else { return Ok(()) };
     let mut roles = graph.held_by(site.node).filter(|(_, edge)| !stands_for_resource(graph, *edge));
     if roles.any(|(node, _)| graph.tenant(node).is_some_and(|other| other != tenant)) {
-        let message = format!("{} has a role in another tenant, so only an operator may create it", site.object);
+        let message = format!("the id {} is in use in another tenant, so only an operator may create it", site.object);
         return Err(Error::new(Reason::CrossTenant, message));
     }
     Ok(())
@@ -125,7 +125,8 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
     let held = doomed
         .iter()
         .flat_map(|node| graph.held_by(*node).filter(move |(holder, edge)| reaches(*node, *holder, *edge)));
-    let outside: Vec<(NodeId, Edge)> = held.filter(|(holder, _)| !inside.contains(holder)).collect();
+    let mut outside: Vec<(NodeId, Edge)> = held.filter(|(holder, _)| !inside.contains(holder)).collect();
+    outside.sort_by_cached_key(|(holder, edge)| graph.grant(*holder, *edge));
     let is_parent = |holder: NodeId, edge: Edge| graph.type_of(holder).parent == Some(edge.relation());
     let taken = outside
         .iter()

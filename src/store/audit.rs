@@ -25,6 +25,8 @@ struct Row {
     refusal: String,
     detail: String,
     changes: String,
+    /// Whether it lies in a tenant that is closed to the reader.
+    is_veiled: bool,
 }
 
 impl Row {
@@ -60,31 +62,7 @@ impl Store {
 
     /// Newest first. Stops early, one event past what a page can carry, if they are large.
     pub async fn audit(&self, filter: &AuditFilter, most: usize) -> StoreResult<Vec<AuditEvent>> {
-        let mut sql = QueryBuilder::<Postgres>::new(
-            "SELECT id, time, revision, at_revision, at_position, action, outcome, actor, caller, resource, subject, role,
-                    reason, refusal, detail, changes FROM rolegate.audit WHERE true",
-        );
-        if let Some(resource) = &filter.resource {
-            sql.push(" AND (scopes @> ARRAY[").push_bind(resource).push("]");
-            if filter.earlier_lives {
-                sql.push(" OR (scopes = '{}' OR outcome <> 'changed') AND resource = ").push_bind(resource).push(")");
-            } else {
-                sql.push(") AND NOT EXISTS (SELECT FROM rolegate.endings AS ended WHERE ended.resource = ")
-                    .push_bind(resource);
-                sql.push(" AND (ended.at_revision, ended.at_position) >= (audit.at_revision, audit.at_position))");
-            }
-        }
-        let outcome = filter.outcome.map(|outcome| outcome.name().to_owned());
-        for (test, value) in
-            [("actor", &filter.actor), ("subject", &filter.subject), ("action", &filter.action), ("outcome", &outcome)]
-        {
-            value.as_ref().map(|value| sql.push(format_args!(" AND {test} = ")).push_bind(value));
-        }
-        filter.since.map(|time| sql.push(" AND time >= ").push_bind(to_sql(time)));
-        filter.until.map(|time| sql.push(" AND time < ").push_bind(to_sql(time)));
-        filter.before_id.map(|id| sql.push(" AND id < ").push_bind(id));
-        sql.push(" ORDER BY id DESC LIMIT ").push_bind(limit(most));
-
+        let mut sql = query(filter, most)?;
         let mut lease = self.lease().await?;
         let mut rows = sql.build_query_as::<Row>().persistent(false).fetch(&mut *lease);
         let (mut events, mut bytes) = (Vec::new(), 0);
@@ -94,11 +72,68 @@ impl Store {
                 return Ok(events);
             }
             bytes += row.changes.len() + row.reason.len();
-            events.push(row.into_event()?);
+            let veil = filter.veil.as_ref().filter(|_| row.is_veiled);
+            let mut event = row.into_event()?;
+            veil.into_iter().for_each(|veil| veil.cover(&mut event));
+            events.push(event);
         }
         drop(rows);
         lease.finish(events).await
     }
+}
+
+/// Followed by a resource and a closing parenthesis, this is true unless that resource has ended since the event.
+const SAME_LIFE: &str = "NOT EXISTS (SELECT FROM rolegate.endings AS ended
+    WHERE (ended.at_revision, ended.at_position) >= (audit.at_revision, audit.at_position) AND ended.resource = ";
+
+/// Adds a test for whether the event writes or deletes a relationship whose `field` has this value.
+fn changes_one(sql: &mut QueryBuilder<Postgres>, field: &str, value: &str) -> StoreResult<()> {
+    // The search in the text spares most rows from being parsed.
+    sql.push("CASE WHEN strpos(changes, ").push_bind(to_json(value)?).push(") > 0 THEN changes::jsonb @> ANY (");
+    let patterns = ["write", "delete"].map(|kind| serde_json::json!([{kind: {field: value}}]).to_string());
+    sql.push_bind(patterns).push("::text[]::jsonb[]) ELSE false END");
+    Ok(())
+}
+
+/// The parts about `closed` say in SQL what [`crate::model::Veil`] says.
+fn query(filter: &AuditFilter, most: usize) -> StoreResult<QueryBuilder<Postgres>> {
+    let mut sql = QueryBuilder::new(
+        "SELECT id, time, revision, at_revision, at_position, action, outcome, actor, caller, resource, subject, role,
+                reason, refusal, detail, changes, closed <> '{}' AS is_veiled FROM rolegate.audit, LATERAL (SELECT ",
+    );
+    match &filter.veil {
+        None => drop(sql.push("'{}'::text[] AS closed, false AS is_own) AS veil WHERE true")),
+        Some(veil) => {
+            sql.push("ARRAY(SELECT scope FROM unnest(scopes) AS scope WHERE split_part(scope, ':', 1) = ANY (");
+            sql.push_bind(&veil.tenant_types).push(") AND NOT (scope = ANY (").push_bind(&veil.open);
+            sql.push(format_args!(") AND {SAME_LIFE}scope))) AS closed, actor = ")).push_bind(&veil.reader);
+            sql.push(" AS is_own) AS veil WHERE (closed = '{}' OR is_own OR closed = ARRAY[resource] AND ");
+            changes_one(&mut sql, "relation", "parent")?;
+            sql.push(")");
+        }
+    }
+    if let Some(resource) = &filter.resource {
+        sql.push(" AND (scopes @> ARRAY[").push_bind(resource).push("]");
+        if filter.earlier_lives {
+            sql.push(" OR (scopes = '{}' OR outcome <> 'changed') AND resource = ").push_bind(resource).push(")");
+        } else {
+            sql.push(") AND ").push(SAME_LIFE).push_bind(resource).push(")");
+        }
+    }
+    if let Some(subject) = &filter.subject {
+        sql.push(" AND (subject = ").push_bind(subject).push(" OR ");
+        changes_one(&mut sql, "subject", subject)?;
+        sql.push(" AND (closed = '{}' OR action = 'CreateResource' OR is_own AND action <> 'DeleteResource'))");
+    }
+    let outcome = filter.outcome.map(|outcome| outcome.name().to_owned());
+    for (column, value) in [("actor", &filter.actor), ("action", &filter.action), ("outcome", &outcome)] {
+        value.as_ref().map(|value| sql.push(format_args!(" AND {column} = ")).push_bind(value));
+    }
+    filter.since.map(|time| sql.push(" AND time >= ").push_bind(to_sql(time)));
+    filter.until.map(|time| sql.push(" AND time < ").push_bind(to_sql(time)));
+    filter.before_id.map(|id| sql.push(" AND id < ").push_bind(id));
+    sql.push(" ORDER BY id DESC LIMIT ").push_bind(limit(most));
+    Ok(sql)
 }
 
 pub(super) async fn insert(connection: &mut PgConnection, events: &[AuditEvent]) -> StoreResult<()> {

@@ -1,6 +1,6 @@
 //! The audit log and access reviews.
 
-use crate::harness::{Server, Value, contains, json, pluck};
+use crate::harness::{Server, Value, contains, eventually, json, pluck};
 
 /// `action outcome resource` of each event.
 async fn events(server: &Server, request: Value) -> Vec<String> {
@@ -157,4 +157,151 @@ async fn roles_come_with_their_catalogue() {
         &server.refusal("ListRoles", json!({"actor": "user:other", "scope": "tenant:t"})).await,
         &["MISSING_PERMISSION"],
     );
+}
+
+async fn conference() -> Server {
+    let server = Server::alone(&["--policy", "incidents-team"]).await;
+    server.assign("user:sys system_admin system:s").await;
+    for (rpc, request) in [
+        (
+            "CreateResource",
+            json!({"actor": "user:sys", "resource": "organization:o", "parent": "system:s", "owner": "user:org"}),
+        ),
+        ("CreateResource", json!({"actor": "user:org", "resource": "event:e", "parent": "organization:o"})),
+        (
+            "AssignRole",
+            json!({"actor": "user:org", "subject": "user:rep", "role": "org_viewer", "resource": "organization:o"}),
+        ),
+        ("AssignRole", json!({"actor": "user:org", "subject": "user:rep", "role": "reporter", "resource": "event:e"})),
+        ("CreateResource", json!({"actor": "user:rep", "resource": "incident:7", "parent": "event:e"})),
+    ] {
+        server.ok(rpc, request).await;
+    }
+    server
+}
+
+#[tokio::test]
+async fn above_a_tenant_only_its_coming_and_going_and_ones_own_actions_show() {
+    let server = conference().await;
+    server
+        .ok("CreateResource", json!({"actor": "user:sys", "resource": "event:own", "parent": "organization:o"}))
+        .await;
+    assert!(!server.allows("user:rep incident.delete incident:7").await);
+    let above = json!({"actor": "user:sys", "resource": "system:s", "page_size": 1});
+    let own =
+        ["CreateResource changed event:own", "CreateResource changed organization:o", "AssignRole changed system:s"];
+    assert_eq!(events(&server, above.clone()).await, own);
+
+    // The organization's own rule lets its admins in, from wherever they ask.
+    server.assign("user:org system_admin system:s").await;
+    let both = json!({"actor": "user:org", "resource": "system:s", "subject": "user:rep"});
+    assert_eq!(events(&server, both.clone()).await.len(), 4);
+
+    server.ok("DeleteResource", json!({"as_operator": true, "resource": "organization:o"})).await;
+    let seen = server.all("ListAuditEvents", above.clone(), "events").await;
+    assert_eq!(
+        events(&server, above).await[..2],
+        ["DeleteResource changed organization:o", "AssignRole changed system:s"]
+    );
+    assert!(!seen.to_string().contains("user:rep"), "{seen}");
+    let about_reporter = json!({"actor": "user:sys", "resource": "system:s", "subject": "user:rep"});
+    assert_eq!(events(&server, about_reporter.clone()).await, [""; 0]);
+
+    // Nor does a new organization of the same name open the old one.
+    server.ok("CreateResource", json!({"actor": "user:sys", "resource": "organization:o", "parent": "system:s"})).await;
+    assert_eq!(events(&server, about_reporter).await, [""; 0]);
+}
+
+#[tokio::test]
+async fn a_denial_stays_with_the_tenant_that_had_the_resource_when_it_was_decided() {
+    let server = workspace().await;
+    let sidecar = Server::launch(&["--upstream", &server.address], &[]).ready().await;
+    let place = |actor: &str, tenant: &str| json!({"actor": actor, "resource": "workspace:w", "parent": tenant});
+    let decided = server.ok("GetRevision", json!({})).await["revision"].take();
+    // Denials are written four times a second, so of a few rounds, most reuse the id before that.
+    for round in 0..4 {
+        for replica in [&server, &sidecar] {
+            let question = format!("user:{round} owner workspace:w");
+            assert!(!replica.check_with(&question, json!({"latest": true})).await.unwrap());
+        }
+        server.ok("DeleteResource", json!({"actor": "user:adm", "resource": "workspace:w"})).await;
+        server.ok("CreateResource", place("user:other", "tenant:other")).await;
+        eventually("both denials are written", async || {
+            let log =
+                server.ok("ListAuditEvents", json!({"as_operator": true, "subject": format!("user:{round}")})).await;
+            log["events"].as_array().unwrap().len() == 2
+        })
+        .await;
+        // A sidecar of the first release does not say where the resource lay.
+        let late =
+            json!({"subject": "user:late", "permission": "owner", "resource": "workspace:w", "revision": decided});
+        server.ok("ReportDenials", json!({"denials": [late]})).await;
+        server.ok("ListAuditEvents", json!({"as_operator": true})).await;
+        server.ok("DeleteResource", json!({"actor": "user:other", "resource": "workspace:w"})).await;
+        server.ok("CreateResource", place("user:adm", "tenant:t")).await;
+    }
+    let denials = |actor: &str, tenant: &str| json!({"actor": actor, "resource": tenant, "outcome": "denied"});
+    assert_eq!(events(&server, denials("user:other", "tenant:other")).await, [""; 0]);
+    assert_eq!(events(&server, denials("user:adm", "tenant:t")).await.len(), 8);
+}
+
+#[tokio::test]
+async fn a_refused_creation_is_logged_under_the_parent_that_was_named() {
+    let server = workspace().await;
+    let taken =
+        json!({"actor": "user:other", "resource": "workspace:w", "parent": "tenant:other", "reason": "private"});
+    contains(&server.refusal("CreateResource", taken).await, &["RESOURCE_EXISTS"]);
+    server.refusal("CreateResource", json!({"actor": "user:other", "resource": "tenant:t"})).await;
+    let refused = |actor: &str, tenant: &str| json!({"actor": actor, "resource": tenant, "outcome": "refused"});
+    assert_eq!(events(&server, refused("user:adm", "tenant:t")).await, [""; 0]);
+    assert_eq!(events(&server, refused("user:other", "tenant:other")).await, ["CreateResource refused workspace:w"]);
+}
+
+#[tokio::test]
+async fn a_refusal_tells_a_stranger_nothing_that_is_stored() {
+    let server = workspace().await;
+    let role = json!({"actor": "user:adm", "scope": "tenant:t", "name": "Layoffs", "resource_type": "workspace", "permissions": ["table:view"]});
+    server.ok("CreateRole", role).await;
+    server.assign("user:guest viewer workspace:w").await;
+    let refusals = async |actor: &str, name: &str| {
+        let grant = json!({"actor": actor, "subject": "user:x", "role": name, "resource": "workspace:w"});
+        let delete = json!({"actor": actor, "scope": "tenant:t", "name": name});
+        let all = [server.refusal("AssignRole", grant).await, server.refusal("DeleteRole", delete).await];
+        all.join("\n").replace(&format!("{name} "), "")
+    };
+    assert_eq!(refusals("user:other", "Layoff").await, refusals("user:other", "Layoffs").await);
+    assert!(!refusals("user:guest", "Layoff").await.contains("Layoffs"));
+    assert_eq!(refusals("user:adm", "Layoff").await.matches("did you mean \"Layoffs\"?").count(), 2);
+
+    let log = async |resource: &str| {
+        let refusal = server.refusal("ListAuditEvents", json!({"actor": "user:other", "resource": resource})).await;
+        refusal.replace(resource, "")
+    };
+    assert_eq!(log("workspace:w").await, log("workspace:absent").await);
+}
+
+#[tokio::test]
+async fn by_subject_comes_every_event_that_changed_its_grants() {
+    let server = workspace().await;
+    let csv =
+        server.files.file("rows.csv", "subject,role,resource\nuser:u,builder,tenant:t\nuser:u2,guest,tenant:other\n");
+    server.cli(&["import", &csv]).await.ok();
+    let raw = json!({"resource": "workspace:w", "relation": "viewer", "subject": "user:u"});
+    server.ok("WriteRelationships", json!({"writes": [raw]})).await;
+    server.ok("CreateResource", json!({"actor": "user:u", "resource": "workspace:own", "parent": "tenant:t"})).await;
+    server.ok("DeleteResource", json!({"actor": "user:adm", "resource": "workspace:w"})).await;
+    assert_eq!(
+        events(&server, json!({"as_operator": true, "subject": "user:u"})).await,
+        [
+            "DeleteResource changed workspace:w",
+            "CreateResource changed workspace:own",
+            "WriteRelationships changed workspace:w",
+            "Import changed tenant:t",
+        ]
+    );
+
+    let invite = json!({"actor": "user:adm", "resource": "tenant:t", "role": "guest", "email": "new@example.test"});
+    server.ok("Invite", invite).await;
+    let log = server.ok("ListAuditEvents", json!({"actor": "user:adm", "resource": "tenant:t"})).await;
+    contains(log["events"][0]["detail"].as_str().unwrap(), &["to new@example.test"]);
 }

@@ -16,7 +16,7 @@ use tonic::transport::Channel;
 pub use self::forward::forward;
 use super::client::{Authorized, Target};
 use super::{convert, status};
-use crate::model::{Error, Reason, Result, Revision, limits};
+use crate::model::{Error, Reason, Result, Revision};
 use crate::replica::{Denial, Denials, History, Replica};
 use crate::v1;
 use crate::v1::admin_service_client::AdminServiceClient;
@@ -26,6 +26,8 @@ use crate::v1::consistency::Requirement;
 const POLL: Duration = Duration::from_millis(500);
 /// How long upstream may be silent. It sends a heartbeat every second.
 const PATIENCE: Duration = Duration::from_secs(5);
+/// Bytes of denials after which a report is sent. Even of the shortest, that is fewer than a call may have.
+const REPORT_BYTES: usize = 256 << 10;
 
 pub struct Upstream {
     target: Target,
@@ -128,19 +130,25 @@ impl Upstream {
 
     /// Sends the denials that are waiting. Those that cannot be sent are counted as dropped.
     pub async fn report(&self, denials: &Denials) {
-        let message = |denial: &Denial| v1::Denial {
+        let message = |denial: Denial| v1::Denial {
             time: Some(convert::timestamp(denial.time)),
-            subject: denial.subject.clone(),
-            permission: denial.permission.clone(),
-            resource: denial.resource.clone(),
+            subject: denial.subject,
+            permission: denial.permission,
+            resource: denial.resource,
             caller: denial.caller.to_string(),
             revision: denial.revision.to_string(),
+            lineage: Some(v1::Lineage { resources: denial.scopes }),
         };
-        let mut is_down = false;
-        for batch in denials.take().chunks(limits::DEFAULT_PAGE) {
-            let request = v1::ReportDenialsRequest { denials: batch.iter().map(message).collect() };
+        let (mut waiting, mut is_down) = (denials.take().into_iter().map(message).peekable(), false);
+        while waiting.peek().is_some() {
+            let (mut request, mut bytes) = (v1::ReportDenialsRequest::default(), 0);
+            while let Some(denial) = waiting.next_if(|_| bytes < REPORT_BYTES) {
+                bytes += prost::Message::encoded_len(&denial);
+                request.denials.push(denial);
+            }
+            let count = request.denials.len();
             is_down = is_down || ask(self.client().report_denials(request)).await.is_err();
-            denials.count_dropped(if is_down { batch.len() } else { 0 });
+            denials.count_dropped(if is_down { count } else { 0 });
         }
     }
 }
