@@ -19,19 +19,21 @@ pub struct Generator<'a> {
     pub rng: StdRng,
     policy: &'a Policy,
     pub invites: Vec<NewInvite>,
-    /// How often a user is the first of [`USERS`], beyond their share.
+    /// How often a user is the first of `users`, beyond their share.
     pub favour: f64,
+    pub users: &'static [&'static str],
     /// What the ids of resources start with.
     pub prefix: &'static str,
 }
 
 impl<'a> Generator<'a> {
     pub fn new(policy: &'a Policy, seed: u64) -> Self {
-        Self { rng: StdRng::seed_from_u64(seed), policy, invites: Vec::new(), favour: 0.0, prefix: "" }
+        Self { rng: StdRng::seed_from_u64(seed), policy, invites: Vec::new(), favour: 0.0, users: &USERS, prefix: "" }
     }
 
     pub fn user(&mut self) -> Object {
-        let user = if self.rng.random_bool(self.favour) { USERS[0] } else { USERS.choose(&mut self.rng).unwrap() };
+        let user =
+            if self.rng.random_bool(self.favour) { self.users[0] } else { self.users.choose(&mut self.rng).unwrap() };
         Object::parse(user).unwrap()
     }
 

@@ -4,6 +4,7 @@
 
 mod generator;
 mod lengthening;
+mod tenants;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
