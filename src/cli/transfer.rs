@@ -121,7 +121,7 @@ impl Upload {
                 }));
                 return Ok(());
             }
-            self.graph = Graph::new(Arc::new(Policy::compile(source)?), 0);
+            self.graph = Graph::new(Arc::new(Policy::reopen(source)?), 0);
         }
         match &change {
             _ if !import.dry_run => {}
@@ -161,7 +161,7 @@ impl Import {
         let mut client = AdminServiceClient::new(self.connection.open().await?);
         let running = client.get_policy(v1::GetPolicyRequest::default()).await.map_err(refusal)?.into_inner();
         let graph =
-            Graph::new(Arc::new(Policy::compile(&convert::policy_source(running.policy.unwrap_or_default())?)?), 0);
+            Graph::new(Arc::new(Policy::reopen(&convert::policy_source(running.policy.unwrap_or_default())?)?), 0);
         let bar = if self.dry_run {
             ProgressBar::hidden()
         } else {
@@ -280,7 +280,7 @@ impl Export {
                 for change in &changes {
                     match change {
                         Change::Policy { source, .. } => {
-                            columns -= if Policy::compile(source)?.conditions.is_empty() { 2 } else { 0 };
+                            columns -= if Policy::reopen(source)?.conditions.is_empty() { 2 } else { 0 };
                             sheet.row(COLUMNS.into_iter().take(columns))?;
                         }
                         Change::Write(new) => {

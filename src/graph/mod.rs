@@ -201,7 +201,7 @@ impl Graph {
             Change::WriteRole(role) => self.roles.insert(DefinedRole::compile(&self.policy, role)?)?,
             Change::DeleteRole { scope, name } => self.roles.remove(scope, name),
             Change::Policy { version, source } => {
-                let (graph, misfits) = self.under(Arc::new(Policy::compile(source)?), *version);
+                let (graph, misfits) = self.under(Arc::new(Policy::reopen(source)?), *version);
                 misfits.into_iter().next().map_or(Ok(()), |(_, error)| Err(error))?;
                 *self = graph;
             }

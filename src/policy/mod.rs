@@ -29,6 +29,16 @@ use crate::model::{PolicySource, limits, text};
 impl Policy {
     /// Compiles a policy in either language, or reports everything that is wrong with it.
     pub fn compile(source: &PolicySource) -> Result<Self, Diagnostics> {
+        Self::build(source, true)
+    }
+
+    /// Compiles a policy that a store already has. An earlier release may have let through a literal that
+    /// cannot work, and that must fail its condition rather than keep the store shut.
+    pub fn reopen(source: &PolicySource) -> Result<Self, Diagnostics> {
+        Self::build(source, false)
+    }
+
+    fn build(source: &PolicySource, refuses_flaws: bool) -> Result<Self, Diagnostics> {
         let source = PolicySource {
             name: source.name.clone(),
             text: text::normalize(&source.text),
@@ -50,6 +60,9 @@ impl Policy {
             native::compile(&mut builder);
         }
         let mut policy = builder.finish();
+        for (place, flaw) in policy.conditions.iter().filter(|_| refuses_flaws).flat_map(|it| it.flaws()) {
+            diagnostics.error(place, flaw);
+        }
         if !diagnostics.is_empty() {
             return Err(diagnostics);
         }

@@ -162,7 +162,7 @@ pub async fn load(session: &mut Session) -> StoreResult<Snapshot> {
     let (began, preamble) = (Instant::now(), session.begin_snapshot().await?);
     let (sink, mut chunks) = mpsc::channel::<Rows>(16);
     let index = tokio::task::spawn_blocking(move || {
-        let policy = Policy::compile(&preamble.policy).map_err(StoreError::corrupt)?;
+        let policy = Policy::reopen(&preamble.policy).map_err(StoreError::corrupt)?;
         let mut loader = Loader::new(Arc::new(policy), preamble.policy_version);
         preamble
             .roles

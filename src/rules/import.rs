@@ -14,7 +14,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &[ImportRow]) -> Result<()> {
     let mut latest: HashMap<&Grant, usize> = HashMap::new();
     for (index, row) in rows.iter().enumerate() {
         match &row.change {
-            Change::Policy { source, .. } => operate::apply_policy(draft, &Arc::new(Policy::compile(source)?), None)?,
+            Change::Policy { source, .. } => operate::apply_policy(draft, &Arc::new(Policy::reopen(source)?), None)?,
             Change::Write(new) => {
                 let earlier = latest.insert(&new.grant, index).map(|earlier| &rows[earlier]);
                 problems.extend(earlier.filter(|earlier| earlier.change != row.change).map(|earlier| {

@@ -105,6 +105,9 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let work = async {
         backend.start(&config, policy, &replica, &denials, &mut tasks).await?;
         let policy = replica.current()?.graph.shared_policy();
+        for (_, flaw) in policy.conditions.iter().flat_map(|condition| condition.flaws()) {
+            tracing::warn!("the stored policy has a flaw, so checks that reach it fail: {flaw}");
+        }
         ext_authz.load_full().map(|routes| routes.check_against(&policy)).transpose()?;
         if config.records.log_format == LogFormat::Text {
             writeln!(std::io::stdout(), "{}", banner::banner(&config, &address, &policy)).ok();

@@ -82,7 +82,7 @@ async fn snapshot(stream: &mut Streaming<v1::WatchResponse>) -> Result<Snapshot>
         let Some(Change::Policy { version, source }) = changes.next().transpose()? else {
             return Err(Error::internal("upstream's snapshot does not start with a policy"));
         };
-        let mut loader = Loader::new(Arc::new(Policy::compile(&source)?), version);
+        let mut loader = Loader::new(Arc::new(Policy::reopen(&source)?), version);
         for change in changes {
             loader.add(&change?)?;
             replica::huge_pages::consider(loader.relationship_count());

@@ -4,6 +4,7 @@ use cel::IdedExpr;
 use cel::common::ast::{Expr, LiteralValue};
 use serde_json::Value as Json;
 
+use super::functions::{FINDS, MATCHES};
 use super::syntax::children;
 
 /// An upper bound on the work of evaluating `expr` with these parameters.
@@ -96,10 +97,13 @@ impl<'a, F: Fn(&str) -> Option<&'a Json>> Estimate<'a, F> {
                 let (own, size) = match node {
                     Expr::List(_) | Expr::Map(_) => (joined.whole, Size::collection(&sizes)),
                     Expr::Call(call) => match call.func_name.as_str() {
-                        "matches" => (
-                            sizes.iter().fold(Self::REGEX, |cost, size| cost.saturating_mul(size.whole)),
-                            Size::text(0),
-                        ),
+                        MATCHES | FINDS => {
+                            let compiling = if call.func_name == MATCHES { Self::REGEX } else { 1 };
+                            (
+                                sizes.iter().fold(compiling, |cost, size| cost.saturating_mul(size.whole.max(1))),
+                                Size::text(0),
+                            )
+                        }
                         "_+_" | "_[_]" | "_?_:_" | "dyn" | "string" | "bytes" => (joined.whole, joined),
                         _ => (joined.whole, Size::text(0)),
                     },

@@ -4,20 +4,19 @@
 //! and bounded before it runs.
 
 mod cost;
+mod duration;
+mod functions;
 mod mismatch;
 mod parameter;
+mod pattern;
 mod syntax;
 
-use std::net::IpAddr;
-use std::sync::{Arc, LazyLock};
-
 use cel::common::ast::Expr;
-use cel::extractors::This;
 use cel::{ExecutionError, IdedExpr, Value};
-use chrono::{DateTime, FixedOffset};
 use smol_str::SmolStr;
 
-use self::parameter::{IpAddress, ParameterType};
+use self::functions::{FUNCTIONS, Literals};
+use self::parameter::ParameterType;
 use super::{Diagnostics, Place, Word};
 use crate::model::{Context, Error, Reason, Result, hint, limits, quoted};
 
@@ -35,26 +34,10 @@ pub struct ConditionDef {
     pub body: String,
     parameters: Vec<(String, ParameterType)>,
     program: IdedExpr,
+    literals: Literals,
+    /// Where its body was written.
+    place: Place,
 }
-
-/// CEL's standard functions, and OpenFGA's for IP addresses.
-static FUNCTIONS: LazyLock<cel::Context<'static, 'static>> = LazyLock::new(|| {
-    let mut context = cel::Context::default();
-    // Adding fails only for a name of the standard library, and a test calls each of these.
-    let _ = context.add_function("ipaddress", |text: Arc<String>| {
-        text.parse().map(IpAddress::value).map_err(|error| ExecutionError::function_error("ipaddress", error))
-    });
-    let _ = context.add_function("in_cidr", |This(address): This<Value>, cidr: Arc<String>| {
-        let network: ipnet::IpNet = cidr.parse().map_err(|error| ExecutionError::function_error("in_cidr", error))?;
-        let address: IpAddr =
-            IpAddress::of(&address).ok_or_else(|| ExecutionError::function_error("in_cidr", "not an ipaddress"))?;
-        Ok::<bool, ExecutionError>(network.contains(&address))
-    });
-    let _ = context.add_function(syntax::UTC, |time: DateTime<FixedOffset>| {
-        Ok::<Value, ExecutionError>(Value::Timestamp(time.to_utc().fixed_offset()))
-    });
-    context
-});
 
 impl ConditionDef {
     pub(super) fn compile(spec: &ConditionSpec, diagnostics: &mut Diagnostics) -> Self {
@@ -74,6 +57,8 @@ impl ConditionDef {
             body: spec.body.text.trim().to_owned(),
             parameters,
             program: IdedExpr::default(),
+            literals: Literals::default(),
+            place: spec.body.place,
         };
         match syntax::parse(&condition.body) {
             Ok(program) => condition.program = program,
@@ -82,7 +67,13 @@ impl ConditionDef {
             }
         }
         condition.check_references(spec.body.place, diagnostics);
+        functions::adapt(&mut condition.program, &mut condition.literals);
         condition
+    }
+
+    /// The literal patterns and durations that make it fail wherever they are reached.
+    pub fn flaws(&self) -> impl Iterator<Item = (Place, String)> {
+        self.literals.flaws.iter().map(|flaw| (self.place, format!("in the condition {}: {flaw}", self.name)))
     }
 
     fn check_references(&self, place: Place, diagnostics: &mut Diagnostics) {
@@ -118,7 +109,9 @@ impl ConditionDef {
                     self.name
                 )));
             };
-            self.convert(name, ty, value)?;
+            if !ty.was_storable(value) {
+                self.convert(name, ty, value)?;
+            }
         }
         Ok(())
     }
@@ -148,6 +141,9 @@ impl ConditionDef {
             );
         }
         let mut scope = FUNCTIONS.new_inner_scope();
+        for (variable, pattern) in &self.literals.patterns {
+            scope.add_variable_from_value(variable, pattern.clone());
+        }
         let mut missing = Vec::new();
         for (name, ty) in &self.parameters {
             match given(name) {

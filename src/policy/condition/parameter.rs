@@ -81,7 +81,7 @@ impl ParameterType {
             (Self::Int, _) => Value::Int(whole(json)?.try_into().ok()?),
             (Self::Uint, _) => Value::UInt(whole(json)?.try_into().ok()?),
             (Self::Bytes, Json::String(text)) => text.as_bytes().to_vec().into(),
-            (Self::Duration, Json::String(text)) => Value::Duration(duration(text)?),
+            (Self::Duration, Json::String(text)) => Value::Duration(super::duration::parse(text)?),
             (Self::Timestamp, Json::String(text)) => {
                 Value::Timestamp(chrono::DateTime::parse_from_rfc3339(text).ok()?.to_utc().fixed_offset())
             }
@@ -96,6 +96,23 @@ impl ParameterType {
             _ => return None,
         })
     }
+
+    /// Whether the first release took this for a duration, as it did `++1h` or a thousand years. A store that
+    /// has one must still open, though the condition fails when it runs.
+    pub fn was_storable(&self, json: &Json) -> bool {
+        match (self, json) {
+            (Self::Duration, Json::String(text)) => {
+                let digits = text.strip_prefix('-').unwrap_or_else(|| text.trim_start_matches('+'));
+                let mut units = digits.split(|letter: char| letter.is_ascii_digit() || letter == '.');
+                units.all(|unit| ["", "h", "m", "s", "ms", "us", "µs", "ns"].contains(&unit))
+                    && humantime::parse_duration(&format!("{}{digits}", if digits.starts_with('.') { "0" } else { "" }))
+                        .is_ok()
+            }
+            (Self::List(item), Json::Array(items)) => items.iter().all(|json| item.was_storable(json)),
+            (Self::Map(item), Json::Object(map)) => map.values().all(|json| item.was_storable(json)),
+            _ => false,
+        }
+    }
 }
 
 /// Protobuf carries every number as a double, and large ones travel as strings.
@@ -106,15 +123,6 @@ fn whole(json: &Json) -> Option<i128> {
         Json::String(text) => text.parse().ok().or_else(|| exact(text.parse().ok()?)),
         _ => None,
     }
-}
-
-/// Reads `1h30m`, `.5s` or `-10ms`. As in OpenFGA, the longest unit is the hour.
-fn duration(text: &str) -> Option<chrono::Duration> {
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text.trim_start_matches('+')), |digits| (-1, digits));
-    let mut units = digits.split(|letter: char| letter.is_ascii_digit() || letter == '.');
-    units.all(|unit| ["", "h", "m", "s", "ms", "us", "µs", "ns"].contains(&unit)).then_some(())?;
-    let digits = if digits.starts_with('.') { format!("0{digits}") } else { digits.to_owned() };
-    chrono::Duration::from_std(humantime::parse_duration(&digits).ok()?).ok()?.checked_mul(sign)
 }
 
 impl fmt::Display for ParameterType {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use cel::IdedExpr;
-use cel::common::ast::{CallExpr, EntryExpr, Expr, LiteralValue};
+use cel::common::ast::{EntryExpr, Expr, LiteralValue};
 
 use crate::model::limits;
 
@@ -38,9 +38,6 @@ pub const FUNCTIONS: &[&str] = &[
     "in_cidr",
 ];
 
-/// The function that puts a timestamp in UTC. No condition can write this name.
-pub const UTC: &str = "@utc";
-
 /// Names that CEL itself defines.
 const TYPE_NAMES: &[&str] = &["bool", "bytes", "double", "int", "uint", "string", "list", "map", "null_type", "type"];
 
@@ -57,9 +54,7 @@ pub fn parse(body: &str) -> Result<IdedExpr, String> {
         })?;
         limits::at_most(depth(program.expression()), limits::EXPRESSION_NESTING, "levels of nesting")
             .map_err(|error| error.to_string())?;
-        let mut expr = program.expression().clone();
-        in_utc(&mut expr);
-        Ok(expr)
+        Ok(program.expression().clone())
     };
     std::thread::scope(|scope| {
         let parser = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
@@ -85,23 +80,19 @@ pub fn children(expr: &IdedExpr) -> Vec<&IdedExpr> {
     }
 }
 
-/// The interpreter reads a timestamp's hour in the zone that it was written in, where CEL says UTC. So
-/// each `timestamp(x)` becomes `@utc(timestamp(x))`.
-fn in_utc(expr: &mut IdedExpr) {
+pub fn children_mut(expr: &mut IdedExpr) -> Vec<&mut IdedExpr> {
     match &mut expr.expr {
-        Expr::Call(call) => call.target.as_deref_mut().into_iter().chain(&mut call.args).for_each(in_utc),
-        Expr::Comprehension(each) => [&mut each.iter_range, &mut each.loop_step].into_iter().for_each(in_utc),
-        Expr::List(list) => list.elements.iter_mut().for_each(in_utc),
-        Expr::Map(map) => map.entries.iter_mut().for_each(|entry| {
-            if let EntryExpr::MapEntry(entry) = &mut entry.expr {
-                in_utc(&mut entry.value);
-            }
-        }),
-        Expr::Select(select) => in_utc(&mut select.operand),
-        _ => {}
-    }
-    if matches!(&expr.expr, Expr::Call(call) if call.func_name == "timestamp") {
-        expr.expr = Expr::Call(CallExpr { func_name: UTC.to_owned(), target: None, args: vec![expr.clone()] });
+        Expr::Call(call) => call.target.as_deref_mut().into_iter().chain(&mut call.args).collect(),
+        Expr::Comprehension(each) => vec![&mut each.iter_range, &mut each.loop_step],
+        Expr::List(list) => list.elements.iter_mut().collect(),
+        Expr::Map(map) => (map.entries.iter_mut())
+            .flat_map(|entry| match &mut entry.expr {
+                EntryExpr::MapEntry(entry) => vec![&mut entry.key, &mut entry.value],
+                EntryExpr::StructField(field) => vec![&mut field.value],
+            })
+            .collect(),
+        Expr::Select(select) => vec![&mut select.operand],
+        _ => Vec::new(),
     }
 }
 

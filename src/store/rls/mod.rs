@@ -30,7 +30,7 @@ impl Session {
         self.lock_head().await?;
         let sql = "SELECT source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
         let source: String = patiently(sqlx::query_scalar(sql).fetch_one(&mut self.connection)).await?;
-        Policy::compile(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)
+        Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)
     }
 }
 

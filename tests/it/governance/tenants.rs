@@ -100,8 +100,10 @@ impl<'a> Author<'a> {
             Command::AcceptInvite { email, .. } => *email = Some("same@example.test".to_owned()),
             _ => {}
         }
-        // A person's record has one id for all tenants.
-        if as_call(&command).1["resource"].as_str().is_some_and(|it| it.starts_with("user:")) {
+        // A person's record has one id for all tenants, and what is given to everyone is given to our actors too.
+        let request = as_call(&command).1;
+        let is_public = self.generator.prefix == THEIRS && request["subject"] == "user:*";
+        if is_public || request["resource"].as_str().is_some_and(|it| it.starts_with("user:")) {
             self.command()
         } else {
             command

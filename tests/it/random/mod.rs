@@ -5,6 +5,7 @@
 pub mod model;
 mod reference;
 mod versus_openfga;
+mod versus_openfga_conditions;
 
 use std::collections::BTreeMap;
 
