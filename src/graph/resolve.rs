@@ -2,7 +2,7 @@
 
 use super::Graph;
 use crate::model::{
-    Condition, Error, Grant, InField, ObjectRef, Relationship, Result, SubjectRef, Terms, hint, quoted,
+    Condition, Error, Grant, InField, ObjectRef, Relationship, Result, SubjectRef, Terms, hint, limits, quoted,
 };
 use crate::policy::{Accepted, KindId, RelationId, Type, TypeId};
 
@@ -66,6 +66,9 @@ impl Graph {
         let policy = self.policy();
         let ty = policy.type_named(resource.ty).field("resource")?;
         let relation = self.find_relation(ty, name).ok_or_else(|| self.unknown_role(ty, name))?;
+        let parts = [resource.ty, ":", resource.id, name, subject.object.ty, ":", subject.object.id];
+        let bytes = parts.map(str::len).iter().sum::<usize>() + subject.set.map_or(0, |set| 1 + set.len());
+        limits::at_most(bytes, limits::RELATIONSHIP_BYTES, "bytes in a relationship")?;
         if ty.parent == Some(relation) && !terms.is_permanent() {
             return Err(Error::invalid("a parent link takes no expiry and no condition").in_field("role"));
         }

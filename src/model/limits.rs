@@ -4,9 +4,12 @@ use super::{Error, Result};
 
 /// Bytes in an id.
 pub const ID_BYTES: usize = 1024;
-/// Bytes in the name of a type, role, permission or condition. With two longest ids, a
-/// relationship still fits one Postgres index entry.
+/// Bytes in the name of a type, role, permission or condition.
 pub const NAME_BYTES: usize = 128;
+/// Bytes in the name of a type in an OpenFGA model, as OpenFGA allows.
+pub const OPENFGA_TYPE_BYTES: usize = 254;
+/// Bytes in a relationship's resource, relation and subject together, which must fit one Postgres index entry.
+pub const RELATIONSHIP_BYTES: usize = 2660;
 /// Bytes in a reason or a description.
 pub const TEXT_BYTES: usize = 4096;
 /// Bytes in an email address.
@@ -27,6 +30,8 @@ pub const MESSAGE_BYTES: usize = 4 << 20;
 pub const PAGE_BYTES: usize = 3 << 20;
 /// Bytes in a policy, all its files together.
 pub const POLICY_BYTES: usize = 1 << 20;
+/// Bytes in any other file that is read whole.
+pub const FILE_BYTES: usize = 128 << 20;
 /// Parentheses inside one another in an expression.
 pub const EXPRESSION_NESTING: usize = 32;
 /// Roles, permissions and parts of expressions on one type.

@@ -44,7 +44,7 @@ impl<'a> ObjectRef<'a> {
         let Some((ty, id)) = colon.map(|at| (&text[..at], &text[at + 1..])) else {
             return Err(Error::invalid(format!("{} has no type; write it as type:id", quoted(text))));
         };
-        check_word(ty, "type", limits::NAME_BYTES, text)?;
+        check_word(ty, "type", limits::OPENFGA_TYPE_BYTES, text)?;
         check_word(id, "id", limits::ID_BYTES, text)?;
         Ok(Self { ty, id })
     }

@@ -60,20 +60,21 @@ impl<'a> Builder<'a> {
     }
 
     /// Reports a name that has characters beyond letters, digits and `marks`, or that the grammar uses.
-    fn check_name(&mut self, name: &Word, marks: &str) {
+    fn check_name(&mut self, name: &Word, marks: &str, most: usize, reserved_in_openfga: &[&str]) {
         let text = name.text.as_str();
-        let reserved: &[&str] = if self.native { &["anyone", "nobody"] } else { &["this"] };
-        if let Err(error) = limits::at_most(text.len(), limits::NAME_BYTES, "bytes in a name") {
+        let reserved = if self.native { &["anyone", "nobody", "self", "but", "not"] } else { reserved_in_openfga };
+        if let Err(error) = limits::at_most(text.len(), most, "bytes in a name") {
             self.error(name.place, error);
         } else if text.is_empty() || !text.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c)) {
             self.error(name.place, format_args!("{} may have only letters, digits and any of {marks}", quoted(text)));
-        } else if is_keyword(text) || text == "self" || reserved.contains(&text) {
+        } else if is_keyword(text) || reserved.contains(&text) {
             self.error(name.place, format_args!("{} is a reserved word; choose another name", quoted(text)));
         }
     }
 
     pub fn declare_type(&mut self, name: &Word) -> Option<TypeId> {
-        self.check_name(name, "_-./");
+        let most = if self.native { limits::NAME_BYTES } else { limits::OPENFGA_TYPE_BYTES };
+        self.check_name(name, "_-./", most, &["self", "this"]);
         let id = TypeId::at(self.policy.types.len());
         if self.policy.type_names.try_insert(name.text.as_str().into(), id).is_err() {
             self.error(name.place, format_args!("the type {} is defined twice", quoted(&name.text)));
@@ -85,7 +86,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn declare_condition(&mut self, spec: &ConditionSpec) {
-        self.check_name(&spec.name, "_-");
+        self.check_name(&spec.name, "_-", limits::NAME_BYTES, &[]);
         if self.policy.find_condition(&spec.name.text).is_some() {
             self.error(spec.name.place, format_args!("the condition {} is defined twice", quoted(&spec.name.text)));
         }
@@ -116,7 +117,7 @@ impl<'a> Builder<'a> {
 
     /// Lets requests and expressions call `slot` by `name`.
     pub fn name_slot(&mut self, slot: SlotId, name: &Word) {
-        self.check_name(name, if self.native { "_-.:" } else { "_-./" });
+        self.check_name(name, if self.native { "_-.:" } else { "_-./" }, limits::NAME_BYTES, &["self", "this"]);
         let ty = self.policy[slot].ty;
         if self.policy[ty].names.try_insert(name.text.as_str().into(), slot).is_err() {
             let message = format!("{} is defined twice on {}", quoted(&name.text), self.policy[ty].name);
@@ -187,7 +188,11 @@ impl<'a> Builder<'a> {
         for spec in specs {
             let Some(accepted) = self.accepted(spec) else { continue };
             if subjects.accepted.contains(&accepted) {
-                self.error(spec.ty.place, format!("{} is listed twice", self.policy.describe(accepted)));
+                // OpenFGA lets that pass.
+                if self.native {
+                    self.error(spec.ty.place, format!("{} is listed twice", self.policy.describe(accepted)));
+                }
+                continue;
             }
             let set = self.policy[accepted.kind].set.map(|set| (accepted.kind, set));
             subjects.sets.extend(set.filter(|set| !subjects.sets.contains(set)));

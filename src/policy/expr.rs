@@ -28,7 +28,8 @@ pub struct SubjectSpec {
     pub condition: Option<Word>,
 }
 
-const KEYWORDS: [&str; 6] = ["or", "and", "but", "not", "from", "with"];
+/// "but" and "not" are words of the grammar only together, and only where a name could not stand.
+const KEYWORDS: [&str; 4] = ["or", "and", "from", "with"];
 
 pub fn is_keyword(name: &str) -> bool {
     KEYWORDS.contains(&name)

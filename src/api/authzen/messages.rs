@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::api::decider::Question;
-use crate::model::{Context, Error, InField, Result, check_name};
+use crate::model::{Context, Error, InField, ObjectRef, Result};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Entity {
@@ -66,14 +66,17 @@ pub fn required<'a, T>(value: Option<&'a T>, field: &str) -> Result<&'a T> {
 
 impl Entity {
     pub fn type_name(&self) -> Result<&str> {
-        let ty = check_name(required(self.ty.as_ref(), "type")?).field("type")?;
-        if ty.contains(':') { Err(Error::invalid("contains \":\"").in_field("type")) } else { Ok(ty) }
+        let ty = required(self.ty.as_ref(), "type")?;
+        if ty.contains(':') {
+            return Err(Error::invalid("contains \":\"").in_field("type"));
+        }
+        ObjectRef::parse(&format!("{ty}:id")).map(drop).field("type").map(|()| ty.as_str())
     }
 
     /// As `type:id`. An id is never read as a set or a wildcard.
     pub fn name(&self) -> Result<String> {
         let name = format!("{}:{}", self.type_name()?, required(self.id.as_ref(), "id")?);
-        crate::model::ObjectRef::parse(&name).map(drop).field("id").map(|()| name)
+        ObjectRef::parse(&name).map(drop).field("id").map(|()| name)
     }
 }
 

@@ -63,7 +63,8 @@ struct Check {
     object: Option<Word>,
     objects: Option<Vec<Word>>,
     context: Option<Raw>,
-    assertions: Table<bool>,
+    /// As in OpenFGA, a blank one is false.
+    assertions: Table<Option<bool>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -223,7 +224,7 @@ impl Run<'_> {
                     relation,
                     format_args!("check {user} {} {object}", relation.text),
                     &context,
-                    *want,
+                    want.unwrap_or(false),
                     |eval| {
                         eval.check(
                             SubjectRef::parse(user).field("user")?,

@@ -164,20 +164,32 @@ impl<'a> Reader<'a> {
 
 /// The characters of CEL source that lie outside strings and comments, and the `#` that opens a comment.
 fn code(body: &str) -> impl Iterator<Item = (usize, char)> {
-    let (mut closer, mut escaped) = (None, false);
+    let mut resume = 0;
     body.char_indices().filter(move |(at, letter)| {
-        let outside = closer.is_none();
-        match (closer, letter) {
-            (Some(_), _) if escaped => escaped = false,
-            (Some('"' | '\''), '\\') => escaped = true,
-            (Some(end), letter) if end == *letter => closer = None,
-            (None, '"' | '\'') => closer = Some(*letter),
-            (None, '#') => closer = Some('\n'),
-            (None, '/') if body[*at..].starts_with("//") => closer = Some('\n'),
-            _ => {}
+        let (is_outside, rest) = (*at >= resume, &body[*at..]);
+        if is_outside && (*letter == '#' || rest.starts_with("//")) {
+            resume = at + rest.find('\n').unwrap_or(rest.len());
+        } else if is_outside && matches!(letter, '"' | '\'') {
+            let prefix = body[..*at].trim_end_matches(['b', 'B']);
+            resume = at + string_length(rest, prefix.ends_with(['r', 'R']));
         }
-        outside
+        is_outside
     })
+}
+
+/// The bytes of the string literal that `text` starts with, in single or triple quotes. A raw one has no escapes.
+fn string_length(text: &str, is_raw: bool) -> usize {
+    let quote = ["\"\"\"", "'''"].into_iter().find(|triple| text.starts_with(triple)).unwrap_or(&text[..1]);
+    let mut letters = text.char_indices().skip(quote.len());
+    while let Some((at, letter)) = letters.next() {
+        if text[at..].starts_with(quote) {
+            return at + quote.len();
+        }
+        if letter == '\\' && !is_raw {
+            letters.next();
+        }
+    }
+    text.len()
 }
 
 fn closing_brace(body: &str) -> Option<usize> {
