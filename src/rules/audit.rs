@@ -33,9 +33,13 @@ pub fn events(
         Ok(effect) if effect.is_empty() => return Vec::new(),
         Ok(effect) => effect,
         Err(error) => {
-            // A resource that could not be created belongs where it was meant to be. Its id may be another tenant's.
-            let place =
-                if let Command::CreateResource { parent, .. } = &write.command { parent.as_ref() } else { resource };
+            let place = match &write.command {
+                // It belongs where it was meant to be. Its id may be another tenant's, unless the actor has a role on it.
+                Command::CreateResource { parent, .. } => {
+                    parent.as_ref().or(resource.filter(|taken| has_role_on(before, write, taken)))
+                }
+                _ => resource,
+            };
             headline.scopes = place.into_iter().flat_map(|place| scopes(before, place.view())).collect();
             headline.outcome = Outcome::Refused;
             headline.refusal = error.reason().name().to_owned();
@@ -85,6 +89,11 @@ pub fn events(
         );
     }
     events
+}
+
+fn has_role_on(graph: &Graph, write: &Write, resource: &Object) -> bool {
+    let holds = |actor: &Object| !graph.grants_to(graph.find(resource.view()), &actor.clone().into()).is_empty();
+    write.actor.subject().is_some_and(holds)
 }
 
 /// A walk of the graph finds things in an order that other tenants' writes have a part in, so it must not show.

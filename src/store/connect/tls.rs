@@ -100,7 +100,7 @@ fn pem(keyword: &str, source: &str) -> StoreResult<Vec<u8>> {
 
 fn certificates(keyword: &str, source: &str) -> StoreResult<Vec<u8>> {
     let pem = pem(keyword, source)?;
-    if !CertificateDer::pem_slice_iter(&pem).next().is_some_and(|first| first.is_ok()) {
+    if CertificateDer::pem_slice_iter(&pem).next().is_none_or(|first| first.is_err()) {
         return Err(unusable(format_args!("{keyword} has no certificate in PEM")));
     }
     Ok(pem)

@@ -138,9 +138,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     let moments = [now.plus(LOAN), now.plus(LOAN * 3)];
     let contexts = [(false, false), (true, false), (false, true), (true, true)]
         .into_iter()
-        .filter(|(mfa, on_call)| {
-            !(*on_call && condition.is_some()) && (!policy.conditions.is_empty() || !(mfa | on_call))
-        })
+        .filter(|(_, on_call)| !on_call || condition.is_none())
+        .take(if policy.conditions.is_empty() { 1 } else { 4 })
         .map(|(mfa, on_call)| context(mfa, on_call));
     let accepted = [&[], &links[..links.len() / 2], &links[..]];
     let views: Vec<View> = (contexts.flat_map(|context| moments.map(|moment| (context.clone(), moment))))

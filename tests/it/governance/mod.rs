@@ -13,7 +13,7 @@ use std::time::Duration;
 use rolegate::eval::{Evaluator, PageRequest};
 use rolegate::files;
 use rolegate::graph::Graph;
-use rolegate::model::{Context, Object, Relationship, Subject, Time};
+use rolegate::model::{Context, Object, Reason, Relationship, Subject, Time};
 use rolegate::policy::{Escalation, Policy, SlotKind, builtin};
 use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
 use rolegate::rules::{Actor, Command, Write};
@@ -134,7 +134,16 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
         let named = ty.sorted.iter().map(|slot| &policy[*slot]).filter(|slot| !matches!(slot.kind, SlotKind::Link(_)));
         for name in named.map(|slot| slot.name.as_str()).chain(custom) {
             let allowed = eval.check(subject.view(), name, resource.view()).unwrap();
-            let resources = eval.resources(subject.view(), name, &resource.ty, &PageRequest::ALL).unwrap().entries;
+            let resources = match eval.resources(subject.view(), name, &resource.ty, &PageRequest::ALL) {
+                // A custom role of a tenant that the subject has no part in.
+                Err(error) if error.reason() == Reason::UnknownName && ty.find(name).is_none() => {
+                    let is_there =
+                        |it: &&Relationship| facts.tenant(policy, &it.grant.resource) == facts.tenant(policy, resource);
+                    assert!(facts.stored.iter().filter(is_there).all(|it| it.grant.subject != subject), "{error}");
+                    Vec::new()
+                }
+                listed => listed.unwrap().entries,
+            };
             let subjects = eval.subjects(resource.view(), name, "user", &PageRequest::ALL).unwrap().entries;
             let listed = [
                 permissions.contains(name) || roles.contains(name),
