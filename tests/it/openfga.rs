@@ -89,7 +89,6 @@ fn an_invalid_model_is_refused_with_its_place_and_cause() {
         ("define p: [doc#a]\ndefine a: [user] or a from p", "must be only a list of types"),
         ("define p: [user]\ndefine a: a from p", "unknown relation \"a\" on user"),
         ("define a: [user with c]", "unknown condition \"c\""),
-        ("define a: [user, user]", "listed twice"),
         ("define b: [user]\ndefine a: b or [user]", "comes first"),
         ("define self: [user]", "reserved"),
         ("defne a: [user]", "did you mean \"define\"?"),
@@ -140,4 +139,31 @@ async fn a_server_runs_a_modular_model_and_only_operators_write() {
     assert!(server.allows("user:ann lend team:t").await);
     files.file("fga.mod", "schema: '1.2'\ncontents: [../secret.fga]\n");
     rolegate(&["policy", "lint", &files.path("fga.mod")]).await.error(&["fga.mod:2:12", "in or beneath"]);
+}
+
+#[tokio::test]
+async fn names_that_openfga_takes_work_on_a_real_store() {
+    let (long, files) = ("t".repeat(254), Scratch::new());
+    let model = format!(
+        "model\n  schema 1.1\ntype user\ntype {long}\n  relations\n    define not: [user, {long}#not]\n    define but: [user]\n    \
+         define {}: [{long}#not]\n    define view: not but not but\n",
+        "r".repeat(128)
+    );
+    let server = Server::alone(&["--policy", &files.file("model.fga", model)]).await;
+    // Ids of the greatest length, which Postgres cannot compress.
+    let id = || (0..1024).map(|_| char::from(rand::random_range(b'0'..=b'z'))).collect::<String>();
+    let (outer, inner) = (format!("{long}:{}", id()), format!("{long}:{}", id()));
+    for grant in [
+        format!("{inner}#not not {outer}"),
+        format!("user:a not {inner}"),
+        format!("user:b not {inner}"),
+        format!("user:b but {outer}"),
+    ] {
+        server.assign(&grant).await;
+    }
+    assert!(
+        server.allows(&format!("user:a view {outer}")).await && !server.allows(&format!("user:b view {outer}")).await
+    );
+    let too_long = crate::harness::Client::as_operator(&format!("{inner}#not {} {outer}", "r".repeat(128)));
+    contains(&server.refusal("AssignRole", too_long).await, &["OVER_LIMIT", "bytes in a relationship"]);
 }

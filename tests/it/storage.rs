@@ -197,3 +197,41 @@ async fn a_write_whose_caller_gave_up_while_it_waited_for_the_lock_is_not_commit
     server.assign("user:o owner tenant:t").await;
     assert!(!server.allows("user:late owner tenant:t").await);
 }
+
+#[tokio::test]
+async fn a_removal_in_the_first_release_closes_the_invitations_that_it_left_open() {
+    let postgres = restore(project("tests/stores/0.1.0.sql").to_str().unwrap()).await;
+    // The dump has an open invitation for ann@example.test.
+    let removal = |subject: &str, after: &str| {
+        format!(
+            "INSERT INTO rolegate.audit (time, revision, at_revision, at_position, action, outcome, actor, caller, resource,
+                                         scopes, subject, role, reason, refusal, detail, changes)
+             SELECT max(created_at) + '{after}', '', 1, 0, 'RemoveMember', 'changed', 'user:ada', '', 'org:acme', '{{org:acme}}',
+                    '{subject}', '', '', '', '', '[]' FROM rolegate.invites WHERE email_key = 'ann@example.test'"
+        )
+    };
+    postgres.execute(&removal("user:since", "1 ms")).await;
+    postgres.execute(&removal("user:before", "-1 ms")).await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    let accept = |subject: &str| json!({"token": "rgi_Jqp1ZYpRe86FRz4RySLQE4IE1p3iElMHtrOzMLENz-o", "subject": subject, "email": "ann@example.test"});
+    contains(&server.refusal("AcceptInvite", accept("user:since")).await, &["INVITE_REVOKED"]);
+    server.ok("AcceptInvite", accept("user:before")).await;
+}
+
+#[tokio::test]
+async fn a_removal_is_kept_for_as_long_as_an_older_invitation_is_open() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &["--prune-interval=1s", "--keep-invites=0s"]).await;
+    for grant in ["user:o owner tenant:t", "user:early contact tenant:t", "user:ann contact tenant:t"] {
+        server.assign(grant).await;
+    }
+    server.revoke("user:early contact tenant:t").await;
+    let invite =
+        server.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t", "email": "ann@example.test"})).await;
+    server.revoke("user:ann contact tenant:t").await;
+    eventually("the earlier removal is pruned", async || postgres.count("rolegate.removals").await == 1).await;
+    let accept = json!({"token": invite["token"], "subject": "user:ann", "email": "ann@example.test"});
+    contains(&server.refusal("AcceptInvite", accept).await, &["INVITE_REVOKED"]);
+    server.ok("RevokeInvite", json!({"actor": "user:o", "invite_id": invite["invite_id"]})).await;
+    eventually("the other is pruned", async || postgres.count("rolegate.removals").await == 0).await;
+}
