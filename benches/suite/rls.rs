@@ -55,7 +55,8 @@ pub async fn run(report: &mut Report) {
     let [table, resource_type, column, read, write, role] =
         ["routes", "tenant", "tenant", "routing.read", "routing.manage", "app"].map(str::to_owned);
     let mut session = Store::new(database.cluster.options()).session().await.unwrap();
-    session.protect(&Protect { table, resource_type, column, read, write, role }, true).await.unwrap();
+    let protect = Protect { table, resource_type, column, read, write, insert: None, update: None, delete: None, role };
+    session.protect(&protect, true).await.unwrap();
 
     let (mut app, mut runs) = (database.connect("app").await, Vec::new());
     for _ in 0..RUNS {

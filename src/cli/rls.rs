@@ -10,6 +10,7 @@ use crate::store::rls::{Protect, obstacle};
 use crate::store::{self, Session, Store};
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a process has one")]
 pub enum Command {
     /// Compile the running policy into the SQL functions rolegate.allowed and rolegate.resources
     Install(Database),
@@ -26,9 +27,18 @@ pub enum Command {
         /// The permission for selecting
         #[arg(long, value_name = "PERMISSION")]
         read: String,
-        /// The permission for inserting, updating and deleting
+        /// The permission for inserting, updating and deleting, where the next three name none
+        #[arg(long, value_name = "PERMISSION", required_unless_present_all = ["insert", "update", "delete"])]
+        write: Option<String>,
+        /// The permission for inserting
         #[arg(long, value_name = "PERMISSION")]
-        write: String,
+        insert: Option<String>,
+        /// The permission for updating
+        #[arg(long, value_name = "PERMISSION")]
+        update: Option<String>,
+        /// The permission for deleting
+        #[arg(long, value_name = "PERMISSION")]
+        delete: Option<String>,
         /// The database role that the application connects as
         #[arg(long, value_name = "DB_ROLE")]
         role: String,
@@ -68,8 +78,21 @@ impl Command {
                     policy.source.name
                 ))
             }
-            Self::Protect { table, resource_type, column, read, write, role, print, database } => {
-                let request = Protect { table, resource_type, column, read, write, role };
+            Self::Protect {
+                table,
+                resource_type,
+                column,
+                read,
+                write,
+                insert,
+                update,
+                delete,
+                role,
+                print,
+                database,
+            } => {
+                let write = write.or_else(|| update.clone()).context("pass --write")?;
+                let request = Protect { table, resource_type, column, read, write, insert, update, delete, role };
                 let protection = database.connect().await?.protect(&request, !print).await?;
                 protection.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
                 output::line(

@@ -336,3 +336,40 @@ async fn the_functions_agree_with_the_evaluator_on_random_policies() {
     }
     assert!(allowed > 100);
 }
+
+#[tokio::test]
+async fn deleting_has_a_permission_of_its_own_and_a_warning_where_it_needs_one() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &["--policy", "incidents-team"]).await;
+    server.assign("user:sys system_admin system:s").await;
+    for (resource, parent, owner) in [
+        ("organization:o", "system:s", "user:org"),
+        ("event:e", "organization:o", ""),
+        ("incident:7", "event:e", "user:rep"),
+    ] {
+        server
+            .ok("CreateResource", json!({"as_operator": true, "resource": resource, "parent": parent, "owner": owner}))
+            .await;
+    }
+    postgres.execute("CREATE ROLE app LOGIN; CREATE TABLE incidents (id text, name text); GRANT SELECT, INSERT, UPDATE, DELETE ON incidents TO app; INSERT INTO incidents VALUES ('7', 'x')").await;
+    let with = async |flags: &str| {
+        let flags = format!("--type incident --read incident.view {flags}");
+        protect(&postgres, "incidents", "id", "app", &flags.split(' ').collect::<Vec<_>>()).await
+    };
+    contains(&with("--write incident.edit").await.stderr, &["warning", "incident.delete", "--delete"]);
+    assert_eq!(with("--write incident.delete").await.stderr, "");
+    with("--write incident.edit --delete incident.delet").await.error(&["--delete", "did you mean"]);
+    with("--update incident.edit --delete incident.delete").await.error(&["--write"]);
+
+    let output = with("--insert incident.assign --update incident.edit --delete incident.delete").await;
+    assert_eq!((output.code, output.stderr.as_str()), (0, ""));
+    let mut app = Functions(postgres.connect("app").await);
+    app.act_as("user:rep").await;
+    assert_eq!(
+        (app.change("UPDATE incidents SET name = 'y'").await, app.change("DELETE FROM incidents").await),
+        (Ok(1), Ok(0))
+    );
+    contains(&app.change("INSERT INTO incidents VALUES ('7', 'z')").await.unwrap_err(), &["row-level security"]);
+    app.act_as("user:org").await;
+    assert_eq!(app.change("DELETE FROM incidents").await, Ok(1));
+}

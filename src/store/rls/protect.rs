@@ -8,6 +8,7 @@ use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
 use super::{check, identifier, install, is_installed, literal};
 use crate::model::{Error, InField, hint, quoted};
+use crate::policy::{Needs, Policy};
 use crate::store::{Session, StoreError, StoreResult, patiently};
 
 #[derive(Clone, Debug)]
@@ -19,6 +20,10 @@ pub struct Protect {
     pub column: String,
     pub read: String,
     pub write: String,
+    /// Each of these takes the place of `write` for one command.
+    pub insert: Option<String>,
+    pub update: Option<String>,
+    pub delete: Option<String>,
     pub role: String,
 }
 
@@ -36,13 +41,22 @@ impl Session {
         let connection = &mut self.connection;
         let ty = &request.resource_type;
         policy.type_named(ty).field("--type").map_err(StoreError::Refused)?;
-        check(&policy, ty, &request.read)
-            .field("--read")
-            .and(check(&policy, ty, &request.write).field("--write"))
-            .map_err(StoreError::Refused)?;
+        let overrides = [("--insert", &request.insert), ("--update", &request.update), ("--delete", &request.delete)];
+        let given = overrides.into_iter().filter_map(|(flag, permission)| Some((flag, permission.as_ref()?)));
+        for (flag, permission) in given.chain([("--read", &request.read), ("--write", &request.write)]) {
+            check(&policy, ty, permission).field(flag).map_err(StoreError::Refused)?;
+        }
         let (oid, table) = find_table(connection, &request.table).await?;
         let id = id_as_column(connection, oid, &request.column).await?;
         let mut warnings = loopholes(connection, oid, &request.role).await?;
+        // In a table that has many rows for each tenant, deleting a row is not deleting the tenant.
+        let is_tenant = policy.find_type(ty).is_some_and(|ty| ty.is_tenant);
+        if request.delete.is_none() && (!is_tenant || is_unique(connection, oid, &request.column).await?) {
+            warnings.extend(stricter_delete(&policy, ty, &request.write).map(|needs| {
+                let write = &request.write;
+                format!("whoever has {write} can DELETE rows, though deleting a {ty} needs {needs}; pass --delete")
+            }));
+        }
 
         let (column, role) = (identifier(&request.column), identifier(&request.role));
         // A subquery with no outer reference runs once per statement, and `= ANY` of an array can use an index.
@@ -53,7 +67,8 @@ impl Session {
                 literal(ty)
             )
         };
-        let (read, write) = (test(&request.read), test(&request.write));
+        let [insert, update, delete] = overrides.map(|(_, own)| test(own.as_ref().unwrap_or(&request.write)));
+        let read = test(&request.read);
         let mut sql = format!(
             "GRANT USAGE ON SCHEMA rolegate TO {role};\n\
              GRANT EXECUTE ON FUNCTION rolegate.allowed(text, text), rolegate.resources(text, text) TO {role};\n\
@@ -62,9 +77,9 @@ impl Session {
         );
         for (command, clauses) in [
             ("SELECT", format!("USING {read}")),
-            ("INSERT", format!("WITH CHECK {write}")),
-            ("UPDATE", format!("USING {write}\n    WITH CHECK {write}")),
-            ("DELETE", format!("USING {write}")),
+            ("INSERT", format!("WITH CHECK {insert}")),
+            ("UPDATE", format!("USING {update}\n    WITH CHECK {update}")),
+            ("DELETE", format!("USING {delete}")),
         ] {
             let name = identifier(&policy_name(command, &request.role));
             sql += &format!(
@@ -72,21 +87,40 @@ impl Session {
             );
         }
 
-        let has_functions = is_installed(connection).await?;
         if apply {
-            if !has_functions {
-                install(connection, &policy).await?;
-            }
+            // Even if they are there: a restore without privileges leaves every function open to everyone.
+            install(connection, &policy).await?;
             // Rolegate's writes wait while this does, so it must not wait long for the table.
             patiently(
                 connection.execute(sqlx::raw_sql(AssertSqlSafe(format!("SET LOCAL lock_timeout = '5s';\n{sql}")))),
             )
             .await?;
-        } else if !has_functions {
+        } else if !is_installed(connection).await? {
             warnings.push("the functions are not installed; run `rolegate rls install` before this SQL".to_owned());
         }
         self.commit().await.map(|()| Protection { sql, warnings })
     }
+}
+
+/// What the policy asks for deleting a resource of this type, if `write` is not enough for that.
+fn stricter_delete<'a>(policy: &'a Policy, ty: &str, write: &str) -> Option<&'a str> {
+    let ty = policy.find_type(ty)?;
+    let (write, mut named) = (&policy[ty.find(write)?], ty.sorted.iter().copied());
+    let delete = match ty.rules.delete {
+        Needs::Slot(rule) => &policy[rule],
+        Needs::Anyone => return None,
+        // With no rule, as in any OpenFGA model, there is only the name to go by.
+        Needs::Operator => &policy[named.find(|slot| policy[*slot].name.ends_with("delete"))?],
+    };
+    let is_enough = write.gives.contains(delete.bit)
+        || (!write.customizable && write.plan.iter().all(|term| delete.plan.contains(term)));
+    (!is_enough).then_some(&delete.name)
+}
+
+async fn is_unique(connection: &mut PgConnection, table: Oid, column: &str) -> StoreResult<bool> {
+    let sql = "SELECT EXISTS (SELECT FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
+                              WHERE indrelid = $1 AND attname::text = $2 AND indisunique AND indnkeyatts = 1)";
+    patiently(sqlx::query_scalar(sql).bind(table).bind(column).fetch_one(connection)).await
 }
 
 /// One for each role, so that several can share a table. Postgres cuts a name at 63 bytes.
