@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 use uuid::Uuid;
 
 use super::matrix::role_name;
 use super::sample::{Holder, NOW, Sample};
 use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, some_of};
-use crate::policy::{Needs, Policy, RelationId, SlotId, Term};
+use crate::policy::{Needs, Policy, RelationId, SlotId, Term, Type};
 use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
 
 #[derive(Debug, Serialize)]
 pub struct Finding {
-    /// `unreachable`, `ungrantable` or `escalation`.
+    /// `unreachable`, `circular`, `ungrantable`, `unremovable` or `escalation`.
     pub kind: &'static str,
     pub message: String,
 }
@@ -32,6 +32,7 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
         let message = format!("nothing gives the permission {} on {}", slot.name, policy[slot.ty].name);
         findings.push(Finding { kind: "unreachable", message });
     }
+    findings.extend(circles(policy));
     // A policy with no write rules at all, as every OpenFGA model is, leaves everything to operators on purpose.
     let is_governed = |role: RelationId| ways(policy, role).any(|needs| needs != Needs::Operator);
     if roles(policy).any(is_governed) {
@@ -44,9 +45,60 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
             let message = format!("nobody but an operator can grant the role {}", role_name(policy, role));
             findings.push(Finding { kind: "ungrantable", message });
         }
-        findings.extend(escalations(policy));
+        let sample = Sample::new(policy.clone());
+        let holders: IndexMap<RelationId, Holder> =
+            roles(policy).filter_map(|role| Some((role, sample.holder(role)?))).collect();
+        findings.extend(policy.types.iter().filter_map(|ty| unremovable(policy, ty, &holders)));
+        findings.extend(escalations(policy, &holders));
     }
     findings
+}
+
+/// Roles and permissions that can be taken away by having them, which denies them.
+fn circles(policy: &Policy) -> impl Iterator<Item = Finding> {
+    // The hierarchy has no loops, so a step to the parent never leads back.
+    let steps = |slot: SlotId| {
+        let parent = policy[policy[slot].ty].parent;
+        let is_upward = |term: &&Term| matches!(term, Term::From(link, _) if Some(*link) == parent);
+        let above: Vec<SlotId> =
+            policy[slot].terms.iter().filter(is_upward).flat_map(|it| policy.term_operands(it)).collect();
+        policy.operands(slot).into_iter().filter(move |next| !above.contains(next))
+    };
+    let leads_to = move |from: SlotId, goal: SlotId| {
+        let (mut seen, mut next) = (IndexSet::from([from]), 0);
+        while let Some(slot) = seen.get_index(next).copied() {
+            seen.extend(steps(slot));
+            next += 1;
+        }
+        seen.contains(&goal)
+    };
+    (0..policy.slots.len()).map(SlotId::at).filter_map(move |slot| {
+        let excluded =
+            policy[slot].terms.iter().filter_map(|term| if let Term::Except(_, it) = term { Some(*it) } else { None });
+        let unless = excluded.into_iter().find(|unless| leads_to(*unless, slot))?;
+        let (name, ty, unless) = (&policy[slot].name, &policy[policy[slot].ty].name, &policy[unless].name);
+        let message =
+            format!("{name} on {ty} depends on itself through \"but not {unless}\"; where it does, it is denied");
+        Some(Finding { kind: "circular", message })
+    })
+}
+
+/// A tenant whose actors can take away a member's role, but not what the member holds beneath it.
+fn unremovable(policy: &Policy, tenant: &Type, holders: &IndexMap<RelationId, Holder>) -> Option<Finding> {
+    let can_revoke = tenant.roles.iter().any(|role| policy.authority(tenant, *role).revoke != Needs::Operator);
+    if !tenant.is_tenant || tenant.rules.remove != Needs::Operator || !can_revoke {
+        return None;
+    }
+    let is_beneath =
+        |role: RelationId| policy[role].ty != tenant.id && policy.ancestor_types(policy[role].ty).contains(&tenant.id);
+    let stays =
+        holders.iter().filter(|(role, holder)| is_beneath(**role) && holder.stands_alone && !holder.gives.is_empty());
+    let stays: Vec<String> = stays.map(|(role, _)| role_name(policy, *role)).collect();
+    let (name, roles) = (&tenant.name, some_of(&stays, ", "));
+    let message = format!(
+        "someone who loses their role on {name} keeps {roles}; give {name} a rule \"remove\", or what lies in it a \"requires\""
+    );
+    (!stays.is_empty()).then_some(Finding { kind: "unremovable", message })
 }
 
 fn roles(policy: &Policy) -> impl Iterator<Item = RelationId> {
@@ -63,17 +115,14 @@ fn ways(policy: &Policy, role: RelationId) -> impl Iterator<Item = Needs> {
 }
 
 /// Chains of invitations and assignments that end in a role with more than the first one has.
-fn escalations(policy: &Arc<Policy>) -> Vec<Finding> {
-    let sample = Sample::new(policy.clone());
-    let holders: IndexMap<RelationId, Holder> =
-        roles(policy).filter_map(|role| Some((role, sample.holder(role)?))).collect();
+fn escalations(policy: &Policy, holders: &IndexMap<RelationId, Holder>) -> Vec<Finding> {
     let steps = |holder: &Holder| {
         holders.iter().filter_map(|(role, other)| Some((*role, can_grant(holder, *role, other)?))).collect()
     };
     let steps: IndexMap<RelationId, Vec<(RelationId, &str)>> =
         holders.iter().map(|(role, holder)| (*role, steps(holder))).collect();
     let mut findings = Vec::new();
-    for (start, holder) in &holders {
+    for (start, holder) in holders {
         let short = |role: RelationId| {
             if policy[role].ty == policy[*start].ty { policy[role].name.to_string() } else { role_name(policy, role) }
         };

@@ -45,6 +45,8 @@ pub struct Holder {
     /// What the role gives, beyond any lesser role that it needed in order to count.
     pub gives: Held,
     pub has: Held,
+    /// Whether it counts with no other role.
+    pub stands_alone: bool,
 }
 
 impl Sample {
@@ -103,7 +105,8 @@ impl Sample {
         let elsewhere = policy.types.iter().filter(|ty| ty.id != policy[role].ty).flat_map(|ty| &ty.roles);
         let counts =
             |base: &Graph| with(base, role).is_some_and(|graph| has(&graph, &subject, policy[role].slot) != Has::No);
-        let base = match counts(&self.graph) {
+        let stands_alone = counts(&self.graph);
+        let base = match stands_alone {
             true => None,
             false => elsewhere
                 .filter_map(|other| with(&self.graph, *other))
@@ -115,7 +118,7 @@ impl Sample {
         let (before, has) = (held(&base, &subject), held(&graph, &subject));
         let gives =
             has.iter().filter(|(slot, has)| before.get(slot) < Some(has)).map(|(slot, has)| (*slot, *has)).collect();
-        Some(Holder { graph, subject, gives, has })
+        Some(Holder { graph, subject, gives, has, stands_alone })
     }
 }
 

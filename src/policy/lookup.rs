@@ -171,22 +171,23 @@ impl Policy {
 
     /// The slots that `slot` refers to directly, here or on other resources.
     pub fn operands(&self, slot: SlotId) -> Vec<SlotId> {
-        let sets = |subjects: &Subjects| subjects.sets.iter().map(|(_, set)| *set).collect::<Vec<_>>();
         let (slot, mut operands) = (&self[slot], Vec::new());
         if slot.customizable {
-            operands.extend(sets(&self[slot.ty].custom_subjects).into_iter().chain(self[slot.ty].gate));
+            operands.extend(self[slot.ty].custom_subjects.sets.iter().map(|(_, set)| *set).chain(self[slot.ty].gate));
         }
-        for term in &slot.terms {
-            match term {
-                Term::Direct(relation) => operands.extend(sets(&self[*relation].subjects)),
-                Term::Slot(other) => operands.push(*other),
-                Term::From(_, targets) => operands.extend(targets.iter().map(|(_, target)| *target)),
-                Term::All(parts) => operands.extend(parts.iter()),
-                Term::Except(base, unless) => operands.extend([base, unless]),
-                Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
-            }
-        }
+        operands.extend(slot.terms.iter().flat_map(|term| self.term_operands(term)));
         operands
+    }
+
+    pub fn term_operands(&self, term: &Term) -> Vec<SlotId> {
+        match term {
+            Term::Direct(relation) => self[*relation].subjects.sets.iter().map(|(_, set)| *set).collect(),
+            Term::Slot(other) => vec![*other],
+            Term::From(_, targets) => targets.iter().map(|(_, target)| *target).collect(),
+            Term::All(parts) => parts.to_vec(),
+            Term::Except(base, unless) => vec![*base, *unless],
+            Term::Oneself | Term::Condition { .. } | Term::IsSet => Vec::new(),
+        }
     }
 }
 

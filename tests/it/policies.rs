@@ -59,6 +59,7 @@ fn a_policy_that_would_allow_more_than_it_seems_to_is_refused() {
             "would allow everyone",
         ),
         ("types: {user: , doc: {roles: {a: }, permissions: {a: x}}}", "defined twice"),
+        ("types: {user: , doc: {roles: {a: {subjects: [user, user]}}}}", "listed twice"),
         ("types: {user: , user: }", "invalid YAML"),
         ("types: {doc: {roles: {a: }}}", "\"subjects\""),
         ("types: {user: , 'a:b': }", "only letters"),
@@ -225,4 +226,91 @@ async fn a_policy_that_would_orphan_data_is_refused_and_says_which() {
     }
     assert_eq!(server.ok("GetPolicy", json!({})).await["version"], "1");
     assert!(server.allows("user:c consumer tenant:t").await);
+}
+
+async fn findings(name: &str, policy: &str) -> String {
+    rolegate(&["policy", "lint", &Scratch::new().file(name, policy)]).await.ok()
+}
+
+#[tokio::test]
+async fn lint_finds_what_excludes_itself() {
+    let model = |relations: &str| format!("model\n  schema 1.1\ntype user\ntype doc\n  relations\n    {relations}\n");
+    for circle in [
+        "define v: [user] but not v",
+        "define v: [user] but not w\n    define w: [user] or v",
+        "define v: [user] but not w\n    define w: [doc#v]",
+    ] {
+        contains(&findings("m.fga", &model(circle)).await, &["circular: v on doc depends on itself", "findings: 1"]);
+    }
+    contains(
+        &findings("m.fga", &model("define v: [user] but not w\n    define w: [user, doc#w]")).await,
+        &["findings: 0"],
+    );
+    let upward = "types: {user: , folder: {parent: [folder], roles: {a: }, permissions: {top: {when: a but not top from parent}}}}";
+    contains(&findings("p.yaml", upward).await, &["findings: 0"]);
+}
+
+#[tokio::test]
+async fn lint_finds_a_tenant_whose_members_cannot_be_fully_removed() {
+    let policy = |rule: &str, requirement: &str| {
+        format!(
+            "types:
+  user:
+  team: {{tenant: true, roles: {{admin: {{includes: [staff]}}, staff: }}, rules: {{assign: admin, {rule}}}}}
+  project: {{parent: [team], permissions: {{edit: }}, roles: {{lead: {{grants: [edit]}}}}, rules: {{assign: lead}}, {requirement}}}"
+        )
+    };
+    contains(
+        &findings("p.yaml", &policy("", "")).await,
+        &["unremovable: someone who loses their role on team keeps project#lead"],
+    );
+    for mended in [policy("remove: admin", ""), policy("", "requires: staff from parent")] {
+        contains(&findings("p.yaml", &mended).await, &["findings: 0"]);
+    }
+    for name in builtin::names() {
+        assert!(!rolegate(&["policy", "lint", name]).await.ok().contains("unremovable"), "{name}");
+    }
+}
+
+#[tokio::test]
+async fn a_huge_file_is_refused_by_its_size_before_it_is_read() {
+    let files = Scratch::new();
+    // It takes no room on disk, and a process with this little memory could not read it.
+    std::fs::File::create(files.path("huge.yaml")).unwrap().set_len(64 << 30).unwrap();
+    for (args, limit) in [("policy lint", "1048576"), ("test", "134217728"), ("serve --routes", "134217728")] {
+        let script = format!("ulimit -v 8000000; exec {} {args} {}", crate::harness::BINARY, files.path("huge.yaml"));
+        run(command("sh").args(["-c", &script])).await.error(&["huge.yaml is over the limit of", limit]);
+    }
+}
+
+#[tokio::test]
+async fn a_literal_that_cannot_work_is_refused_with_a_policy_but_does_not_shut_a_store_that_has_it() {
+    let policy = |pattern: &str| {
+        format!(
+            "conditions: {{odd: {{parameters: {{name: string, wait: duration}}, when: \"name.matches('{pattern}')\"}}}}
+types: {{user: , doc: {{roles: {{reader: {{subjects: [user, user with odd]}}}}}}}}"
+        )
+    };
+    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    rolegate(&["policy", "lint", &files.file("bad.yaml", policy("(?x)a"))])
+        .await
+        .error(&["bad.yaml:1:", "not a regular expression of RE2"]);
+
+    let first = Server::on(&postgres.url(), &["--policy", &files.file("good.yaml", policy("(?s)a"))]).await;
+    first.assign("user:plain reader doc:d").await;
+    drop(first);
+    // The first release stored both of these.
+    let condition = r#"{"name": "odd", "context": {"name": "a", "wait": "9000000h"}}"#;
+    postgres.execute("UPDATE rolegate.policies SET source = replace(source::text, '(?s)', '(?x)')::json").await;
+    postgres
+        .execute(&format!(
+            "INSERT INTO rolegate.relationships VALUES ('doc:d', 'reader', 'user:odd', NULL, '{condition}')"
+        ))
+        .await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    server.process.logs("the stored policy has a flaw").await;
+    assert!(server.allows("user:plain reader doc:d").await);
+    let check = json!({"subject": "user:odd", "permission": "reader", "resource": "doc:d"});
+    contains(&server.refusal("Check", check).await, &["CONDITION_FAILED"]);
+    server.ok("ApplyPolicy", json!({"policy": {"text": policy("a")}})).await;
 }
