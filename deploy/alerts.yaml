@@ -14,11 +14,11 @@ groups:
         annotations: {summary: "A replica cannot reach its store, and stops answering at --max-staleness"}
       - alert: RolegateFailingCalls
         expr: >
-          sum(rate(rolegate_request_duration_seconds_count{code=~"UNAVAILABLE|INTERNAL|RESOURCE_EXHAUSTED"}[5m]))
+          sum(rate(rolegate_request_duration_seconds_count{code=~"UNAVAILABLE|INTERNAL|RESOURCE_EXHAUSTED|DEADLINE_EXCEEDED|CANCELLED"}[5m]))
           / sum(rate(rolegate_request_duration_seconds_count[5m])) > 0.01
         for: 5m
         labels: {severity: page}
-        annotations: {summary: More than one call in a hundred fails on the server's side}
+        annotations: {summary: More than one call in a hundred fails on the server's side, or is given up on}
       - alert: RolegateSlowChecks
         expr: >
           histogram_quantile(0.99, sum by (le) (

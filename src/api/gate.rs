@@ -6,7 +6,6 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::task::{Context, Poll};
-use std::time::Instant;
 
 use arc_swap::ArcSwap;
 use futures_util::FutureExt;
@@ -17,7 +16,7 @@ use tonic::body::Body;
 use tower::{Layer, Service};
 
 use super::credentials::{Credentials, Level};
-use super::metrics::Metrics;
+use super::metrics::{Call, Metrics};
 use super::{authzen, envoy};
 use crate::model::{Error, Reason, Result, limits};
 
@@ -85,12 +84,23 @@ impl Pass {
     }
 }
 
-/// A place among the calls in flight, given up when dropped.
-struct Seat(Arc<Gate>);
+/// A place among the calls in flight, given up when dropped. A call that is still in it then had no reply.
+struct Seat {
+    gate: Arc<Gate>,
+    call: Option<Call>,
+}
+
+impl Seat {
+    #[inline]
+    fn leave(mut self, response: &Response<Body>) {
+        self.call.take().into_iter().for_each(|call| self.gate.metrics.end(call, response));
+    }
+}
 
 impl Drop for Seat {
     fn drop(&mut self) {
-        self.0.in_flight.fetch_sub(1, Relaxed);
+        self.gate.in_flight.fetch_sub(1, Relaxed);
+        self.call.take().into_iter().for_each(|call| self.gate.metrics.abandon(call));
     }
 }
 
@@ -131,7 +141,7 @@ impl Gate {
             caller.require(level, "this call")?;
             request.extensions_mut().insert(caller.clone());
         }
-        let (before, seat) = (self.in_flight.fetch_add(1, Relaxed), Seat(self.clone()));
+        let (before, seat) = (self.in_flight.fetch_add(1, Relaxed), Seat { gate: self.clone(), call: None });
         // Envoy may be set to take a gRPC error for an allow, so its calls, which are all short, are not shed.
         if before >= self.max_in_flight && request.uri().path() != envoy::PATH {
             return Err(Error::new(
@@ -182,35 +192,42 @@ where
 
     fn call(&mut self, mut request: Request<Body>) -> Self::Future {
         let Some(level) = level_for(request.uri().path()) else { return self.inner.call(request).boxed() };
-        let (started, protocol) = (Instant::now(), self.protocol);
+        let protocol = self.protocol;
         let call = self.gate.metrics.begin(request.uri().path(), request.headers());
-        let seat = match self.gate.admit(&mut request, level) {
+        let mut seat = match self.gate.admit(&mut request, level) {
             Ok(seat) => seat,
             Err(error) => {
                 let response = match protocol {
                     Protocol::Grpc => Status::from(error).into_http(),
                     Protocol::Json => authzen::refusal(&error, request.headers()).map(Body::new),
                 };
-                self.gate.metrics.end(call, started, &response);
+                self.gate.metrics.end(call, &response);
                 return std::future::ready(Ok(response)).boxed();
             }
         };
+        seat.call = Some(call);
         let finish = move |response: Response<Body>| {
-            let response = if protocol == Protocol::Grpc { restate_size_limit(response) } else { response };
-            seat.0.metrics.end(call, started, &response);
-            drop(seat);
+            let response = if protocol == Protocol::Grpc { restate_bad_message(response) } else { response };
+            seat.leave(&response);
             response
         };
         self.inner.call(request).map(|outcome| outcome.map(finish)).boxed()
     }
 }
 
-/// tonic calls a message that is too large `OUT_OF_RANGE`. Here it is a limit like any other.
+/// tonic has codes of its own for a message that is too large, or that does not unpack. Here they are bad
+/// input like any other.
 #[inline]
-fn restate_size_limit(response: Response<Body>) -> Response<Body> {
-    if response.headers().get(Status::GRPC_STATUS).is_none_or(|code| code != "11") {
-        return response;
-    }
-    Status::from(Error::over_limit(format!("the message is over the limit of {} bytes (4 MiB)", limits::MESSAGE_BYTES)))
-        .into_http()
+fn restate_bad_message(response: Response<Body>) -> Response<Body> {
+    let Some(code) = response.headers().get(Status::GRPC_STATUS) else { return response };
+    let message = response.headers().get(Status::GRPC_MESSAGE);
+    let is_about_gzip = message.is_some_and(|text| text.as_bytes().starts_with(b"Error%20decompressing"));
+    let error = match (tonic::Code::from_bytes(code.as_bytes()), is_about_gzip) {
+        (tonic::Code::OutOfRange, _) | (tonic::Code::ResourceExhausted, true) => {
+            Error::over_limit(format!("the message is over the limit of {} bytes (4 MiB)", limits::MESSAGE_BYTES))
+        }
+        (tonic::Code::Internal, true) => Error::invalid("the message is not valid gzip"),
+        _ => return response,
+    };
+    Status::from(error).into_http()
 }

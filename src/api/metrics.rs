@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use hashbrown::HashMap;
-use http::{HeaderMap, Response};
+use http::{HeaderMap, HeaderValue, Response};
 use opentelemetry::KeyValue;
 use opentelemetry::metrics::{Counter, Histogram, Meter};
 use opentelemetry::propagation::TextMapPropagator;
@@ -35,6 +35,26 @@ pub struct Metrics {
 pub struct Call {
     method: Arc<str>,
     span: Option<Box<Span>>,
+    started: Instant,
+    /// Its `grpc-timeout`.
+    timeout: Option<HeaderValue>,
+}
+
+/// Put on a reply that succeeds as a call, but says that the server could not do its job.
+#[derive(Clone, Copy)]
+pub struct CountAs(pub tonic::Code);
+
+impl Call {
+    /// A client's clock starts before ours, so it gives up a little before its deadline is reached here.
+    fn is_overdue(&self) -> bool {
+        let timeout = || {
+            let text = self.timeout.as_ref()?.to_str().ok()?;
+            let (count, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
+            let units = [("H", 3600.0), ("M", 60.0), ("S", 1.0), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9)];
+            Some(f64::from(count.parse::<u32>().ok()?) * units.into_iter().find(|(name, _)| *name == unit)?.1)
+        };
+        timeout().is_some_and(|seconds| self.started.elapsed().as_secs_f64() + 0.02 >= 0.9 * seconds)
+    }
 }
 
 impl Metrics {
@@ -98,24 +118,38 @@ impl Metrics {
             let span = tracer.span_builder(method.to_string()).with_kind(SpanKind::Server).with_attributes(attributes);
             Box::new(span.start_with_context(tracer, &parent))
         });
-        Call { method, span }
+        Call { method, span, started: Instant::now(), timeout: headers.get("grpc-timeout").cloned() }
     }
 
     #[inline]
-    pub fn end<B>(&self, call: Call, started: Instant, response: &Response<B>) {
+    pub fn end<B>(&self, call: Call, response: &Response<B>) {
         // A gRPC call that succeeds has its status in the trailers, which are still to come.
         let code = match response.headers().get(tonic::Status::GRPC_STATUS) {
             Some(code) => tonic::Code::from_bytes(code.as_bytes()),
-            None => authzen::code_of(response.status()),
+            None => {
+                response.extensions().get().map_or_else(|| authzen::code_of(response.status()), |CountAs(code)| *code)
+            }
         };
+        self.record(call, code);
+    }
+
+    /// For a call that ended with no reply: its time ran out, or its caller went away.
+    pub fn abandon(&self, call: Call) {
+        let code = if call.is_overdue() { tonic::Code::DeadlineExceeded } else { tonic::Code::Cancelled };
+        self.record(call, code);
+    }
+
+    #[inline]
+    fn record(&self, call: Call, code: tonic::Code) {
         let name = status::code_name(code);
         self.latency.record(
-            started.elapsed().as_secs_f64(),
+            call.started.elapsed().as_secs_f64(),
             &[KeyValue::new("code", name), KeyValue::new("method", call.method)],
         );
         if let Some(mut span) = call.span {
             span.set_attribute(KeyValue::new("rpc.grpc.status_code", i64::from(i32::from(code))));
-            if matches!(code, tonic::Code::Internal | tonic::Code::Unavailable | tonic::Code::Unknown) {
+            use tonic::Code::{DeadlineExceeded, Internal, Unavailable, Unknown};
+            if matches!(code, Internal | Unavailable | Unknown | DeadlineExceeded) {
                 span.set_status(Status::error(name));
             }
             span.end();

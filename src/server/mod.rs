@@ -7,6 +7,7 @@ mod banner;
 mod config;
 mod health;
 mod listen;
+mod otlp;
 mod reload;
 mod services;
 mod telemetry;

@@ -15,6 +15,7 @@ use tracing_appender::non_blocking::{ErrorCounter, NonBlockingBuilder, WorkerGua
 use tracing_subscriber::EnvFilter;
 
 use super::config::{LogFormat, Records};
+use super::otlp::{self, variable};
 use crate::api::metrics::Metrics;
 use crate::replica::{Denials, Replica};
 
@@ -43,13 +44,10 @@ impl Telemetry {
         let scraped =
             opentelemetry_prometheus::exporter().with_registry(registry.clone()).scope_info_enabled(false).build()?;
         let mut meters = SdkMeterProvider::builder().with_resource(resource.clone()).with_reader(scraped);
-        if is_exported("METRICS") {
-            meters = meters.with_periodic_exporter(
-                opentelemetry_otlp::MetricExporter::builder().build().context("the OTEL_* variables are not valid")?,
-            );
+        if let Some(exporter) = otlp::metrics().context("the OTEL_* variables are not valid")? {
+            meters = meters.with_periodic_exporter(exporter);
         }
-        let spans = is_exported("TRACES").then(|| opentelemetry_otlp::SpanExporter::builder().build()).transpose();
-        let spans = spans.context("the OTEL_* variables are not valid")?;
+        let spans = otlp::spans().context("the OTEL_* variables are not valid")?;
         let tracers =
             spans.map(|spans| SdkTracerProvider::builder().with_resource(resource).with_batch_exporter(spans).build());
         let meters = meters.build();
@@ -68,20 +66,6 @@ impl Telemetry {
             tracing::warn!("the collector did not take the last spans and metrics in time");
         }
     }
-}
-
-fn variable(name: &str) -> Option<String> {
-    std::env::var(name).ok().filter(|value| !value.is_empty())
-}
-
-/// OTLP is on for a signal that has an endpoint or names that exporter, unless it is switched off.
-fn is_exported(signal: &str) -> bool {
-    let exporter = variable(&format!("OTEL_{signal}_EXPORTER"));
-    let has_endpoint = variable("OTEL_EXPORTER_OTLP_ENDPOINT")
-        .or_else(|| variable(&format!("OTEL_EXPORTER_OTLP_{signal}_ENDPOINT")))
-        .is_some();
-    let is_disabled = variable("OTEL_SDK_DISABLED").is_some_and(|value| value.eq_ignore_ascii_case("true"));
-    !is_disabled && exporter.map_or(has_endpoint, |names| names.split(',').any(|name| name.trim() == "otlp"))
 }
 
 fn start_logs(records: &Records) -> anyhow::Result<(WorkerGuard, ErrorCounter)> {

@@ -1,7 +1,12 @@
 //! Traces and metrics: what reaches a collector, and what must not.
 
+use std::io::Read;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
+use axum::routing::post;
+use bytes::Bytes;
 use nix::sys::signal::Signal;
 use opentelemetry_proto::tonic::collector::metrics::v1::metrics_service_server::{
     MetricsService, MetricsServiceServer,
@@ -13,14 +18,20 @@ use parking_lot::Mutex;
 use prost::Message;
 use rolegate::v1::CheckRequest;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic::service::Routes;
+use tonic::transport::{Certificate, Identity, ServerTlsConfig};
 use tonic::{Request, Response, Status};
 
-use crate::harness::{Client, Postgres, Server, contains, eventually, free_address, json, project};
+use crate::harness::{
+    Authority, Client, Postgres, Scratch, Server, command, contains, eventually, free_address, json, project, run,
+};
 
 #[derive(Default)]
 struct Collector {
     traces: Mutex<Vec<ExportTraceServiceRequest>>,
     metrics: Mutex<Vec<ExportMetricsServiceRequest>>,
+    has_gzip: AtomicBool,
 }
 
 #[tonic::async_trait]
@@ -46,29 +57,105 @@ impl MetricsService for Collector {
 }
 
 impl Collector {
-    /// Takes OTLP over gRPC and over HTTP, at the URL returned.
-    async fn start() -> (Arc<Self>, String) {
+    /// Takes OTLP over gRPC and over HTTP, plain or in gzip, at the address returned.
+    async fn start(tls: Option<ServerTlsConfig>) -> (Arc<Self>, String) {
         let (collector, listener) =
             (Arc::new(Self::default()), tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap());
-        let (for_traces, for_metrics, url) =
-            (collector.clone(), collector.clone(), format!("http://{}", listener.local_addr().unwrap()));
-        let router = tonic::service::Routes::new(TraceServiceServer::from_arc(collector.clone()))
-            .add_service(MetricsServiceServer::from_arc(collector.clone()))
+        let (for_traces, for_metrics, address) =
+            (collector.clone(), collector.clone(), listener.local_addr().unwrap().to_string());
+        let note_encoding = {
+            let collector = collector.clone();
+            move |request: axum::extract::Request| {
+                let is_gzip = |name| request.headers().get(name).is_some_and(|value| value == "gzip");
+                collector.has_gzip.fetch_or(is_gzip("grpc-encoding") || is_gzip("content-encoding"), Relaxed);
+                std::future::ready(request)
+            }
+        };
+        let router = Routes::new(TraceServiceServer::from_arc(collector.clone()).accept_compressed(Gzip))
+            .add_service(MetricsServiceServer::from_arc(collector.clone()).accept_compressed(Gzip))
             .into_axum_router()
-            .route(
-                "/v1/traces",
-                axum::routing::post(async move |body: bytes::Bytes| {
-                    for_traces.traces.lock().push(Message::decode(body).unwrap())
-                }),
-            )
-            .route(
-                "/v1/metrics",
-                axum::routing::post(async move |body: bytes::Bytes| {
-                    for_metrics.metrics.lock().push(Message::decode(body).unwrap())
-                }),
-            );
-        tokio::spawn(axum::serve(listener, router).into_future());
-        (collector, url)
+            .route("/v1/traces", post(async move |body: Bytes| for_traces.traces.lock().push(unpack(&body))))
+            .route("/v1/metrics", post(async move |body: Bytes| for_metrics.metrics.lock().push(unpack(&body))))
+            .layer(axum::middleware::map_request(note_encoding));
+        let server = tls.into_iter().fold(tonic::transport::Server::builder(), |it, tls| it.tls_config(tls).unwrap());
+        let incoming = tokio_stream::wrappers::TcpListenerStream::new(listener);
+        tokio::spawn(server.accept_http1(true).serve_with_incoming(Routes::from(router), incoming));
+        (collector, address)
+    }
+}
+
+fn unpack<T: Message + Default>(body: &[u8]) -> T {
+    let mut unpacked = Vec::new();
+    let is_gzip = flate2::read::GzDecoder::new(body).read_to_end(&mut unpacked).is_ok();
+    T::decode(if is_gzip { &unpacked } else { body }).unwrap()
+}
+
+#[tokio::test]
+async fn a_collector_is_reached_over_tls_and_in_gzip() {
+    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let authority = Authority::new(&files, "authority");
+    let (certificate, key) = authority.issue(&files, "own", "spiffe://test/collector");
+    let pem = |path: &str| std::fs::read(path).unwrap();
+    let tls = ServerTlsConfig::new().identity(Identity::from_pem(pem(&certificate), pem(&key)));
+    let mutual = tls.clone().client_ca_root(Certificate::from_pem(pem(&authority.file)));
+    let by_file = [
+        ("OTEL_EXPORTER_OTLP_CERTIFICATE", &*authority.file),
+        ("OTEL_EXPORTER_OTLP_CLIENT_CERTIFICATE", &certificate),
+        ("OTEL_EXPORTER_OTLP_CLIENT_KEY", &key),
+        ("OTEL_EXPORTER_OTLP_COMPRESSION", "gzip"),
+    ];
+    let by_system = [("SSL_CERT_FILE", &*authority.file)];
+    for protocol in ["grpc", "http/protobuf"] {
+        for (tls, trust) in [(&mutual, &by_file[..]), (&tls, &by_system)] {
+            let (collector, address) = Collector::start(Some(tls.clone())).await;
+            let url = format!("https://{address}");
+            let variables = [
+                ("OTEL_EXPORTER_OTLP_ENDPOINT", url.as_str()),
+                ("OTEL_EXPORTER_OTLP_PROTOCOL", protocol),
+                ("OTEL_BSP_SCHEDULE_DELAY", "100"),
+                ("OTEL_METRIC_EXPORT_INTERVAL", "200"),
+            ];
+            let server =
+                Server::launch(&["--database-url", &postgres.url()], &[&variables, trust].concat()).ready().await;
+            assert!(!server.allows("user:u owner tenant:t").await);
+            let have_arrived = async || !collector.traces.lock().is_empty() && !collector.metrics.lock().is_empty();
+            eventually(&format!("spans and metrics arrive by {protocol}"), have_arrived).await;
+            assert_eq!(collector.has_gzip.load(Relaxed), trust.len() > 1);
+        }
+    }
+    let absent =
+        [("OTEL_EXPORTER_OTLP_ENDPOINT", "https://127.0.0.1:1"), ("OTEL_EXPORTER_OTLP_CERTIFICATE", "absent.pem")];
+    Server::refused(&["--database-url", &postgres.url()], &absent).await.error(&["absent.pem"]);
+}
+
+#[tokio::test]
+async fn a_call_that_times_out_is_counted_under_a_code_that_the_alert_watches() {
+    let (postgres, ops) = (Postgres::start().await, free_address());
+    let (server, mut holder) =
+        (Server::on(&postgres.url(), &["--ops-listen", &ops]).await, postgres.connect("rolegate").await);
+    sqlx::raw_sql("BEGIN; SELECT FROM rolegate.head FOR UPDATE").execute(&mut holder).await.unwrap();
+    let request = Client::as_operator("user:o owner tenant:t");
+    let grpcurl = [
+        "-plaintext",
+        "-max-time",
+        "3",
+        "-d",
+        &request.to_string(),
+        &server.address,
+        "rolegate.v1.AccessService/AssignRole",
+    ];
+    assert_ne!(run(command("grpcurl").args(grpcurl)).await.code, 0);
+    let patience = std::time::Duration::from_millis(500);
+    tokio::time::timeout(patience, server.call("RevokeRole", request)).await.unwrap_err();
+
+    let alerts = std::fs::read_to_string(project("deploy/alerts.yaml")).unwrap();
+    for (code, method) in [("DEADLINE_EXCEEDED", "AssignRole"), ("CANCELLED", "RevokeRole")] {
+        let series = format!("_count{{code=\"{code}\",method=\"rolegate.v1.AccessService/{method}\"}} 1\n");
+        eventually(&series, async || {
+            reqwest::get(format!("http://{ops}/metrics")).await.unwrap().text().await.unwrap().contains(&series)
+        })
+        .await;
+        contains(&alerts, &[code]);
     }
 }
 
@@ -76,7 +163,8 @@ impl Collector {
 async fn a_collector_gets_the_check_span_under_the_callers_trace_and_no_secret() {
     let postgres = Postgres::start().await;
     for protocol in ["grpc", "http/protobuf"] {
-        let (collector, url) = Collector::start().await;
+        let (collector, address) = Collector::start(None).await;
+        let url = format!("http://{address}");
         let variables = [
             ("OTEL_EXPORTER_OTLP_ENDPOINT", url.as_str()),
             ("OTEL_EXPORTER_OTLP_PROTOCOL", protocol),
