@@ -57,6 +57,7 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let (replica, denials) =
         (Replica::new(Clock::System, Some(config.max_staleness)), Denials::new(config.records.denials_per_second));
     let telemetry = Telemetry::start(&config.records, replica.clone(), denials.clone())?;
+    reload::warn_about(&ext_authz);
     let mut backend = Backend::open(&config, &replica, &denials).await?;
     let decider =
         Decider::new(replica.clone(), denials.clone(), telemetry.metrics.clone(), config.records.log_decisions)?;

@@ -44,6 +44,10 @@ pub fn routes(config: &Config) -> anyhow::Result<Option<Arc<envoy::Config>>> {
     config.routes.as_ref().map(|path| Ok(Arc::new(envoy::Config::parse(path, &files::read_text(path)?)?))).transpose()
 }
 
+pub fn warn_about(routes: &ArcSwapOption<envoy::Config>) {
+    routes.load().iter().flat_map(|routes| routes.warnings()).for_each(|warning| tracing::warn!("{warning}"));
+}
+
 /// Runs until dropped.
 pub async fn keep_current(
     config: &Config,
@@ -75,6 +79,7 @@ pub async fn keep_current(
             .transpose()?;
         new.iter().zip(&*ext_authz.load()).for_each(|(new, old)| new.inherit_keys(old));
         ext_authz.store(new);
+        warn_about(ext_authz);
         Ok(())
     });
     let keys = async {
@@ -93,7 +98,8 @@ async fn watch<const N: usize>(
     version: impl Fn() -> i64,
     reload: impl Fn() -> anyhow::Result<()>,
 ) {
-    let read = || paths.iter().copied().flatten().map(|path| (std::fs::read(path).ok(), version())).collect::<Vec<_>>();
+    let read =
+        || paths.iter().copied().flatten().map(|path| (files::read_text(path).ok(), version())).collect::<Vec<_>>();
     let mut loaded = read();
     while !loaded.is_empty() {
         tokio::time::sleep(INTERVAL).await;

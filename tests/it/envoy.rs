@@ -13,7 +13,8 @@ use parking_lot::Mutex;
 use prost::Message;
 
 use crate::harness::{
-    Process, Scratch, Server, Value, as_windows_saves, command, eventually, free_address, json, project, rolegate, run,
+    Client, Process, Scratch, Server, Value, as_windows_saves, command, eventually, free_address, json, project,
+    rolegate, run,
 };
 
 pub struct Issuer {
@@ -34,7 +35,7 @@ impl Issuer {
     }
 
     /// An `authorization` header, with `changes` to a valid token's claims. Null removes one.
-    fn bearer(&self, subject: &str, changes: Value) -> String {
+    pub fn bearer(&self, subject: &str, changes: Value) -> String {
         let mut claims =
             json!({"iss": "https://login.example.com", "aud": "shop", "sub": subject, "exp": now() + 3600})
                 .as_object()
@@ -54,57 +55,67 @@ fn now() -> u64 {
     jsonwebtoken::get_current_timestamp()
 }
 
-async fn serve_http(router: axum::Router) -> String {
+pub async fn serve_http(router: axum::Router) -> String {
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let address = listener.local_addr().unwrap().to_string();
     tokio::spawn(axum::serve(listener, router).into_future());
     address
 }
 
+fn example(name: &str) -> String {
+    std::fs::read_to_string(project("deploy/envoy").join(name)).unwrap()
+}
+
+/// A real Envoy, in front of a backend that answers with the subject that it was told of.
+pub struct Envoy {
+    pub address: String,
+    _process: Process,
+    _files: Scratch,
+}
+
+impl Envoy {
+    /// Runs the example configuration as `adapt` changes it. `/healthz` must be public.
+    pub async fn before(server: &Server, adapt: impl Fn(String) -> String) -> Self {
+        let echo = async |headers: http::HeaderMap| {
+            format!("{:?}", headers.get_all("x-rolegate-subject").iter().collect::<Vec<_>>())
+        };
+        Self::between(server, &serve_http(axum::Router::new().fallback(echo)).await, adapt).await
+    }
+
+    pub async fn between(server: &Server, backend: &str, adapt: impl Fn(String) -> String) -> Self {
+        let (files, address, mut config) = (Scratch::new(), free_address(), adapt(example("envoy.yaml")));
+        for (port, address) in [("10000", &*address), ("8080", backend), ("50051", &server.address)] {
+            let own = address.split_once(':').unwrap().1;
+            config = config.replace(&format!("port_value: {port}}}"), &format!("port_value: {own} }}"));
+        }
+        let args = ["--disable-hot-restart", "--concurrency", "1", "-c", &files.file("envoy.yaml", config)];
+        let envoy = Self { address, _process: Process::spawn(command("envoy").args(args)), _files: files };
+        eventually("Envoy is up", async || envoy.send("/healthz", &[]).await == "[]").await;
+        envoy
+    }
+
+    /// The backend's answer, or else the status. `options` are curl's.
+    pub async fn send(&self, path: &str, options: &[&str]) -> String {
+        let mut curl = command("curl");
+        curl.args(["--silent", "--noproxy", "*", "--path-as-is", "--write-out", " %{http_code}"]).args(options);
+        let output = run(curl.arg(format!("http://{}{path}", self.address))).await.stdout;
+        let (body, status) = output.rsplit_once(' ').unwrap();
+        if status == "200" { body.to_owned() } else { status.to_owned() }
+    }
+}
+
 #[tokio::test]
 async fn envoy_with_the_example_configuration_enforces_the_policy() {
-    let (files, issuer, front) = (Scratch::new(), Issuer::new("k"), free_address());
+    let (files, issuer) = (Scratch::new(), Issuer::new("k"));
     files.file("jwks.json", issuer.jwks());
-    let example = |name: &str| std::fs::read_to_string(project("deploy/envoy").join(name)).unwrap();
     let mut server = Server::alone(&["--routes", &files.file("routes.yaml", example("routes.yaml"))]).await;
     server.assign("user:olga owner tenant:a").await;
     server.assign("user:ann analyst tenant:a").await;
-    let echo = async |headers: http::HeaderMap| {
-        format!("{:?}", headers.get_all("x-rolegate-subject").iter().collect::<Vec<_>>())
-    };
-    let backend = serve_http(axum::Router::new().fallback(echo)).await;
-    let mut config = example("envoy.yaml");
-    for (port, address) in [("10000", &front), ("8080", &backend), ("50051", &server.address)] {
-        config = config.replace(
-            &format!("port_value: {port}}}"),
-            &format!("port_value: {} }}", address.split_once(':').unwrap().1),
-        );
-    }
-    let _envoy = Process::spawn(command("envoy").args([
-        "--disable-hot-restart",
-        "--concurrency",
-        "1",
-        "-c",
-        &files.file("envoy.yaml", config),
-    ]));
+    let envoy = Envoy::before(&server, |config| config).await;
     let send = async |method: &str, path: &str, headers: &[&str]| {
-        let mut curl = command("curl");
-        curl.args([
-            "--silent",
-            "--noproxy",
-            "*",
-            "--path-as-is",
-            "--write-out",
-            " %{http_code}",
-            "--request",
-            method,
-            &format!("http://{front}{path}"),
-        ]);
-        let output = run(curl.args(headers.iter().flat_map(|header| ["--header", header]))).await.stdout;
-        let (body, status) = output.rsplit_once(' ').unwrap();
-        if status == "200" { body.to_owned() } else { status.to_owned() }
+        let headers = headers.iter().flat_map(|header| ["--header", header]);
+        envoy.send(path, &headers.chain(["--request", method]).collect::<Vec<_>>()).await
     };
-    eventually("Envoy is up", async || send("GET", "/healthz", &[]).await == "[]").await;
 
     let token = |user: &str, changes| format!("authorization: {}", issuer.bearer(user, changes));
     let (ann, olga, spoof) = (token("ann", json!({})), token("olga", json!({})), "x-rolegate-subject: user:olga");
@@ -150,7 +161,7 @@ async fn envoy_with_the_example_configuration_enforces_the_policy() {
     assert_eq!(send("GET", "/tenants/a/routes/1", &[&olga]).await, "503");
 }
 
-fn get(path: &str, headers: &[(&str, &str)]) -> AttributeContext {
+pub fn get(path: &str, headers: &[(&str, &str)]) -> AttributeContext {
     let headers = headers.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).collect();
     let http =
         attribute_context::HttpRequest { method: "GET".into(), path: path.into(), headers, ..Default::default() };
@@ -161,7 +172,7 @@ fn get(path: &str, headers: &[(&str, &str)]) -> AttributeContext {
 }
 
 /// The subject sent upstream, or the HTTP status of the denial.
-async fn judge(server: &Server, attributes: AttributeContext) -> String {
+pub async fn judge(server: &Server, attributes: AttributeContext) -> String {
     let reply = AuthorizationClient::new(server.channel.clone())
         .check(CheckRequest { attributes: Some(attributes) })
         .await
@@ -176,7 +187,7 @@ async fn judge(server: &Server, attributes: AttributeContext) -> String {
     }
 }
 
-const ROUTES: &str = "
+pub const ROUTES: &str = "
 routes:
   - {path: '/t/{id}', permission: pgp.read, resource: 'tenant:{id}'}
   - {path: /t/admin, permission: owner, resource: 'tenant:a'}
@@ -294,4 +305,38 @@ routes:
         "or else \"public: true\"",
         "a fixed type",
     ]);
+}
+
+#[tokio::test]
+async fn behind_a_gateway_the_source_is_the_address_that_the_gateway_saw() {
+    let (files, policy) = (Scratch::new(), project("tests/cases/policies/mfa.yaml"));
+    let routes = "trusted_hops: 1
+identity: [trusted_header: {name: x-user}]
+routes: [{path: /healthz, public: true}, {path: /reports, permission: reports.read, resource: 'tenant:t'}]";
+    let server =
+        Server::alone(&["--policy", policy.to_str().unwrap(), "--routes", &files.file("r.yaml", routes)]).await;
+    server.assign("user:o owner tenant:t").await;
+    let mut grant = Client::as_operator("user:ann reader tenant:t");
+    // The gateway is inside this range too.
+    grant["condition"] = json!({"name": "from_network", "context": {"cidr": "127.0.0.0/29"}});
+    server.ok("AssignRole", grant).await;
+
+    let inner = Envoy::before(&server, |config| config).await;
+    let as_gateway = |config: String| {
+        let filter = config.find("- name: envoy.filters.http.ext_authz").unwrap()
+            ..config.find("- name: envoy.filters.http.router").unwrap();
+        let indent = " ".repeat(16);
+        config
+            .replace(&config[filter], "")
+            .replace("stat_prefix: ingress", &format!("stat_prefix: edge\n{indent}use_remote_address: true"))
+    };
+    let gateway = Envoy::between(&server, &inner.address, as_gateway).await;
+    let from = async |envoy: &Envoy, address: &str, header: &str| {
+        envoy.send("/reports", &["--interface", address, "--header", "x-user: ann", "--header", header]).await
+    };
+    assert_eq!(from(&gateway, "127.0.0.5", "x-other: 1").await, r#"["user:ann"]"#);
+    assert_eq!(from(&gateway, "127.0.0.99", "x-other: 1").await, "403");
+    assert_eq!(from(&gateway, "127.0.0.99", "x-forwarded-for: 127.0.0.5").await, "403");
+    // With no entry from a gateway there is no address at all.
+    assert_eq!(from(&inner, "127.0.0.5", "x-other: 1").await, "403");
 }

@@ -32,3 +32,4 @@ mod rls;
 mod sidecar;
 mod storage;
 mod telemetry;
+mod tokens;

@@ -11,6 +11,9 @@ pub struct RoutesFile {
     /// Tried in order. The first that the request has decides.
     pub identity: Vec<IdentityFile>,
     pub subject_header: Option<Word>,
+    /// How many entries at the end of `x-forwarded-for` were written by proxies of your own.
+    #[serde(default)]
+    pub trusted_hops: u16,
     pub routes: Vec<RouteFile>,
 }
 
@@ -29,11 +32,15 @@ pub struct IdentityFile {
 pub struct JwtFile {
     pub issuer: Word,
     pub audiences: Vec<Word>,
+    /// The claim that must be among the audiences, if not `aud`.
+    pub audience_claim: Option<Word>,
     pub jwks_file: Option<Word>,
     pub jwks_url: Option<Word>,
     /// How far apart the issuer's clock and ours may be.
     pub leeway: Option<Word>,
     pub claim: Option<Word>,
+    /// Put before the claim to make the id, so that two issuers' subjects stay apart.
+    pub prefix: Option<Word>,
     #[serde(rename = "type")]
     pub ty: Option<Word>,
 }
@@ -45,6 +52,8 @@ pub struct EnvoyJwtFile {
     pub key: Word,
     pub namespace: Option<Word>,
     pub claim: Option<Word>,
+    /// Put before the claim to make the id, so that two issuers' subjects stay apart.
+    pub prefix: Option<Word>,
     #[serde(rename = "type")]
     pub ty: Option<Word>,
 }

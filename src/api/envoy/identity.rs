@@ -5,31 +5,29 @@
 use std::path::Path;
 
 use envoy_types::pb::envoy::service::auth::v3::AttributeContext;
-use jsonwebtoken::Validation;
+use http::StatusCode;
 use prost::Message;
 use serde_json::Value;
 
-use super::Headers;
-use super::file::{IdentityFile, JwtFile};
-use super::jwks::{Keys, Source};
+use super::file::IdentityFile;
+use super::jwks::Keys;
+use super::token::{self, Complaints, Issuer, Rejection};
+use super::{Denied, Headers};
 use crate::api::convert;
 use crate::api::credentials::bearer;
-use crate::model::{Context, Object, parse_duration};
+use crate::model::{Context, Object};
 use crate::policy::{Diagnostics, Place, Word};
 
 pub struct IdentitySource {
     /// The type of the subjects that it gives.
     pub ty: Word,
     claim: String,
+    prefix: String,
     kind: Kind,
 }
 
 enum Kind {
-    Jwt {
-        issuer: String,
-        validation: Box<Validation>,
-        keys: Keys,
-    },
+    Jwt(Box<Issuer>),
     EnvoyJwt {
         namespace: String,
         key: String,
@@ -53,10 +51,10 @@ impl IdentitySource {
     pub fn compile(file: &IdentityFile, folder: &Path, place: Place, diagnostics: &mut Diagnostics) -> Option<Self> {
         let (ty, claim, kind) = match (&file.jwt, &file.envoy_jwt, &file.spiffe, &file.trusted_header) {
             (Some(jwt), None, None, None) => {
-                let kind = jwt_kind(jwt, folder)
+                let issuer = Issuer::compile(jwt, folder)
                     .map_err(|error| diagnostics.error(jwt.issuer.place, format_args!("{error:#}")))
                     .ok()?;
-                (jwt.ty.as_ref(), jwt.claim.as_ref(), kind)
+                (jwt.ty.as_ref(), jwt.claim.as_ref(), Kind::Jwt(Box::new(issuer)))
             }
             (None, Some(envoy), None, None) => {
                 let namespace = or(envoy.namespace.as_ref(), "envoy.filters.http.jwt_authn", place).text;
@@ -74,70 +72,86 @@ impl IdentitySource {
                 return None;
             }
         };
-        Some(Self { ty: or(ty, "user", place), claim: or(claim, "sub", place).text, kind })
+        let prefix =
+            file.jwt.iter().flat_map(|it| &it.prefix).chain(file.envoy_jwt.iter().flat_map(|it| &it.prefix)).next();
+        if let Some((prefix, error)) =
+            prefix.and_then(|it| Some((it, Object::parse(&format!("id:{}id", it.text)).err()?)))
+        {
+            diagnostics.error(prefix.place, format_args!("no id can start with this prefix: {error}"));
+        }
+        let [claim, prefix] = [or(claim, "sub", place), or(prefix, "", place)].map(|word| word.text);
+        Some(Self { ty: or(ty, "user", place), claim, prefix, kind })
+    }
+
+    fn verifier(&self) -> Option<&Issuer> {
+        if let Kind::Jwt(issuer) = &self.kind { Some(issuer) } else { None }
     }
 
     pub fn keys(&self) -> Option<&Keys> {
-        if let Kind::Jwt { keys, .. } = &self.kind { Some(keys) } else { None }
+        self.verifier().map(|issuer| &issuer.keys)
     }
 
-    fn identity(&self, id: Option<&str>, claims: Context) -> Result<Identity, &'static str> {
-        let subject = id.and_then(|id| Object::parse(&format!("{}:{id}", self.ty.text)).ok());
-        subject.map(|subject| Identity { subject, claims }).ok_or("the identity names no valid subject")
+    /// Whose tokens it takes, by the name that the file has for them.
+    fn issuer(&self) -> Option<&str> {
+        match &self.kind {
+            Kind::Jwt(issuer) => Some(&issuer.name),
+            Kind::EnvoyJwt { key, .. } => Some(key),
+            Kind::Spiffe(_) | Kind::Header(_) => None,
+        }
     }
 
-    fn claimed(&self, claims: Context) -> Result<Identity, &'static str> {
+    fn identity(&self, id: Option<&str>, claims: Context) -> Result<Identity, Denied> {
+        let named = |id: &str| Object::parse(&format!("{}:{}{id}", self.ty.text, self.prefix)).ok();
+        let identity = id.filter(|id| !id.is_empty()).and_then(named).map(|subject| Identity { subject, claims });
+        identity.ok_or((StatusCode::UNAUTHORIZED, "the identity names no valid subject"))
+    }
+
+    fn claimed(&self, claims: Context, complaints: &Complaints) -> Result<Identity, Denied> {
         let id = match claims.get(&self.claim) {
             Some(Value::String(id)) => Some(id.clone()),
             Some(Value::Number(id)) => id.as_i64().map(|id| id.to_string()),
             _ => None,
         };
         self.identity(id.as_deref(), claims)
+            .inspect_err(|_| complaints.log("its claim for the subject is missing, or no id"))
     }
 }
 
-fn jwt_kind(file: &JwtFile, folder: &Path) -> anyhow::Result<Kind> {
-    let source = match (&file.jwks_file, &file.jwks_url) {
-        (Some(path), None) => Source::File(folder.join(&path.text)),
-        (None, Some(url)) => {
-            let url = reqwest::Url::parse(&url.text).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
-            Source::Url(url.ok_or_else(|| anyhow::anyhow!("jwks_url must be an http:// or https:// URL"))?)
-        }
-        _ => anyhow::bail!("a jwt has either \"jwks_file\" or \"jwks_url\""),
+/// A warning for each two sources of tokens that could give one subject to two people.
+pub fn overlaps(sources: &[IdentitySource]) -> Vec<String> {
+    let named: Vec<_> = sources.iter().filter_map(|source| Some((source, source.issuer()?))).collect();
+    let pairs = named.iter().enumerate().flat_map(|(index, a)| named[index + 1..].iter().map(move |b| (a, b)));
+    let overlap = |a: &IdentitySource, b: &IdentitySource| {
+        a.ty.text == b.ty.text && (a.prefix.starts_with(&b.prefix) || b.prefix.starts_with(&a.prefix))
     };
-    anyhow::ensure!(!file.audiences.is_empty(), "\"audiences\" is empty, so no token could be valid");
-    let mut validation = Validation::default();
-    validation.set_required_spec_claims(&["exp", "iss", "aud"]);
-    validation.set_issuer(&[&file.issuer.text]);
-    validation.set_audience(&file.audiences.iter().map(|audience| &audience.text).collect::<Vec<_>>());
-    validation.validate_nbf = true;
-    validation.leeway = file
-        .leeway
-        .as_ref()
-        .map(|leeway| parse_duration(&leeway.text))
-        .transpose()?
-        .map_or(0, |leeway| leeway.as_secs());
-    anyhow::ensure!(validation.leeway <= 3600, "\"leeway\" is over the limit of 1h");
-    Ok(Kind::Jwt { issuer: file.issuer.text.clone(), validation: Box::new(validation), keys: Keys::new(source)? })
+    let clashing = pairs.filter(|((a, first), (b, second))| first != second && overlap(a, b));
+    let warning = |((source, first), (_, second)): (&(&IdentitySource, &str), &(&IdentitySource, &str))| {
+        format!(
+            "the issuers {first} and {second} share subjects of the type {}, so either can speak for the other's; \
+             give each its own \"prefix\" or \"type\"",
+            source.ty.text
+        )
+    };
+    clashing.map(warning).collect()
 }
 
-/// `Err` says why the request is unauthorized.
 pub async fn identify(
     sources: &[IdentitySource],
     attributes: &AttributeContext,
     headers: &Headers<'_>,
-) -> Result<Identity, &'static str> {
+    complaints: &Complaints,
+) -> Result<Identity, Denied> {
     let token = headers.get("authorization").and_then(|header| bearer(header.as_bytes()));
     for source in sources {
         match &source.kind {
-            Kind::Jwt { .. } => {
+            Kind::Jwt(_) => {
                 if let Some(token) = token {
-                    return verify(sources, token).await;
+                    return verify(sources, token, complaints).await;
                 }
             }
             Kind::EnvoyJwt { namespace, key } => {
                 if let Some(claims) = verified_by_envoy(attributes, namespace, key) {
-                    return source.claimed(claims);
+                    return source.claimed(claims, complaints);
                 }
             }
             Kind::Spiffe(prefix) => {
@@ -152,29 +166,19 @@ pub async fn identify(
             }
         }
     }
-    Err("the request has no identity")
+    Err((StatusCode::UNAUTHORIZED, "the request has no identity"))
 }
 
-async fn verify(sources: &[IdentitySource], token: &[u8]) -> Result<Identity, &'static str> {
-    const INVALID: &str = "the token is not valid";
-    // Read unverified only to choose whose keys to verify it with.
-    let unverified = jsonwebtoken::dangerous::insecure_decode::<Context>(token).map_err(|_| INVALID)?;
-    for source in sources {
-        let Kind::Jwt { issuer, validation, keys } = &source.kind else { continue };
-        if unverified.claims.get("iss").and_then(Value::as_str) != Some(issuer) {
-            continue;
-        }
-        let mut validation = validation.clone();
-        validation.algorithms = vec![unverified.header.alg];
-        let keys = keys.for_token(&unverified.header).await;
-        let mut fitting = keys.iter().filter(|key| key.fits(&unverified.header));
-        if let Some(verified) =
-            fitting.find_map(|key| jsonwebtoken::decode::<Context>(token, &key.key, &validation).ok())
-        {
-            return source.claimed(verified.claims);
+async fn verify(sources: &[IdentitySource], token: &[u8], complaints: &Complaints) -> Result<Identity, Denied> {
+    let issuers: Vec<_> = sources.iter().filter_map(|source| Some((source, source.verifier()?))).collect();
+    match token::verify(issuers.into_iter(), token).await {
+        Ok((source, claims)) => source.claimed(claims, complaints),
+        Err(Rejection::NoKeysYet) => Err((StatusCode::SERVICE_UNAVAILABLE, "the issuer's keys are unavailable")),
+        Err(Rejection::Invalid(cause)) => {
+            complaints.log(cause);
+            Err((StatusCode::UNAUTHORIZED, "the token is not valid"))
         }
     }
-    Err(INVALID)
 }
 
 fn verified_by_envoy(attributes: &AttributeContext, namespace: &str, key: &str) -> Option<Context> {

@@ -4,19 +4,26 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use arc_swap::ArcSwap;
-use jsonwebtoken::jwk::{AlgorithmParameters, Jwk, PublicKeyUse};
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk, PublicKeyUse};
 use jsonwebtoken::{AlgorithmFamily, DecodingKey, Header};
+use serde_json::Value;
+use tokio::sync::Mutex;
 
 use crate::files;
-use crate::model::limits;
+use crate::model::{limits, quoted};
 
 /// How often a URL is fetched anyway, so that a withdrawn key stops working.
 const REFRESH: Duration = Duration::from_mins(5);
 /// The least time between two fetches, so that made-up key ids cannot turn into traffic.
 const PAUSE: Duration = Duration::from_secs(2);
+/// How long a fetch may take.
+const PATIENCE: Duration = Duration::from_secs(15);
 
+#[derive(Clone, PartialEq)]
 pub enum Source {
     File(PathBuf),
     Url(reqwest::Url),
@@ -39,64 +46,76 @@ impl Key {
 
 pub struct Keys {
     source: Source,
-    keys: ArcSwap<Vec<Key>>,
-    /// When the source was last tried, and whether that worked.
-    tried: tokio::sync::Mutex<Option<(Instant, bool)>>,
+    keys: Arc<ArcSwap<Vec<Key>>>,
+    /// Locked while the source is being read.
+    last: Arc<Mutex<Attempt>>,
+}
+
+#[derive(Default)]
+struct Attempt {
+    ended: Option<Instant>,
+    worked: bool,
+    /// What was logged, so that it is not logged again.
+    complaints: Vec<String>,
 }
 
 impl Keys {
     /// A file is read now. A URL is not, since an issuer that is down must not keep the server from starting.
     pub fn new(source: Source) -> anyhow::Result<Self> {
-        let keys = if let Source::File(path) = &source { parse(&files::read_text(path)?, true)? } else { Vec::new() };
-        Ok(Self { source, keys: ArcSwap::from_pointee(keys), tried: None.into() })
+        let keys = if let Source::File(path) = &source { parse(&files::read_text(path)?, true)?.0 } else { Vec::new() };
+        Ok(Self { source, keys: Arc::new(ArcSwap::from_pointee(keys)), last: Arc::default() })
     }
 
     pub fn inherit(&self, old: &Self) {
-        if matches!((&self.source, &old.source), (Source::Url(new), Source::Url(old)) if new == old) {
+        if matches!(self.source, Source::Url(_)) && self.source == old.source {
             self.keys.store(old.keys.load_full());
         }
     }
 
-    /// The keys, fetched again first if none of them fits `header`.
+    /// The keys, fetched again first if none of them fits `header`. There are none until a fetch has worked.
     pub async fn for_token(&self, header: &Header) -> Arc<Vec<Key>> {
         if !self.keys.load().iter().any(|key| key.fits(header)) {
-            self.refresh(PAUSE).await;
+            self.refresh(|_| PAUSE).await;
         }
         self.keys.load_full()
     }
 
     /// Reads the source again if that is due.
     pub async fn maintain(&self) {
-        let is_settled =
-            matches!(self.source, Source::Url(_)) && self.tried.lock().await.is_some_and(|(_, worked)| worked);
-        self.refresh(if is_settled { REFRESH } else { PAUSE }).await;
+        self.refresh(|last| if last.worked && matches!(self.source, Source::Url(_)) { REFRESH } else { PAUSE }).await;
     }
 
-    async fn refresh(&self, older_than: Duration) {
-        let mut tried = self.tried.lock().await;
-        if tried.is_some_and(|(when, _)| when.elapsed() < older_than) {
+    async fn refresh(&self, interval: impl Fn(&Attempt) -> Duration) {
+        let mut last = self.last.clone().lock_owned().await;
+        if last.ended.is_some_and(|when| when.elapsed() < interval(&last)) {
             return;
         }
-        // Noted first, so that a caller who gives up midway still counts as a try.
-        let before = tried.replace((Instant::now(), false));
-        let keys = match &self.source {
-            Source::File(path) => files::read_text(path).and_then(|text| parse(&text, true)),
-            Source::Url(url) => fetch(url).await.and_then(|text| parse(&text, false)),
-        };
-        *tried = Some((Instant::now(), keys.is_ok()));
-        match keys {
-            Ok(keys) => self.keys.store(Arc::new(keys)),
-            Err(error) if before.is_none_or(|(_, worked)| worked) => {
-                tracing::warn!("the JWKS cannot be read, so its last keys stay: {error:#}")
+        let (source, keys) = (self.source.clone(), self.keys.clone());
+        // A task of its own, since Envoy may give up on a request sooner than a slow issuer answers.
+        let read = tokio::spawn(async move {
+            let found = match &source {
+                Source::File(path) => files::read_text(path).and_then(|text| parse(&text, true)),
+                Source::Url(url) => fetch(url).await.and_then(|text| parse(&text, false)),
+            };
+            let worked = found.is_ok();
+            let complaints = match found {
+                Ok((usable, complaints)) => {
+                    keys.store(Arc::new(usable));
+                    complaints
+                }
+                Err(error) => vec![format!("the JWKS cannot be read, so its last keys stay: {error:#}")],
+            };
+            for complaint in complaints.iter().filter(|complaint| !last.complaints.contains(complaint)) {
+                tracing::warn!("{complaint}");
             }
-            Err(_) => {}
-        }
+            *last = Attempt { ended: Some(Instant::now()), worked, complaints };
+        });
+        read.await.ok();
     }
 }
 
 async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
-    let client =
-        reqwest::Client::builder().timeout(Duration::from_secs(3)).https_only(url.scheme() == "https").build()?;
+    let client = reqwest::Client::builder().timeout(PATIENCE).https_only(url.scheme() == "https").build()?;
     let mut response = client.get(url.clone()).send().await?.error_for_status()?;
     let mut body = Vec::new();
     while let Some(chunk) = response.chunk().await? {
@@ -106,21 +125,47 @@ async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
     Ok(String::from_utf8(body)?)
 }
 
-/// Takes the keys that are for signatures and of a known kind. A shared secret counts only from a file,
-/// since anyone who can fetch the URL would know it.
-fn parse(text: &str, allow_secrets: bool) -> anyhow::Result<Vec<Key>> {
-    let set: serde_json::Value = serde_json::from_str(text).context("the JWKS is not JSON")?;
-    let usable = |json: &serde_json::Value| {
-        let jwk: Jwk = serde_json::from_value(json.clone()).ok()?;
-        let key =
-            DecodingKey::from_jwk(&jwk).ok().filter(|key| allow_secrets || key.family() != AlgorithmFamily::Hmac)?;
-        let signs = jwk.common.public_key_use.is_none_or(|usage| usage == PublicKeyUse::Signature)
-            && !matches!(jwk.algorithm, AlgorithmParameters::Other(_));
-        signs.then(|| Key { id: jwk.common.key_id, algorithm: json["alg"].as_str().map(str::to_owned), key })
-    };
-    let keys: Vec<Key> = set["keys"].as_array().into_iter().flatten().filter_map(usable).collect();
-    if keys.is_empty() {
-        bail!("the JWKS has no signing key under \"keys\"");
+/// The keys that are for signatures, and why each of those that cannot be used was left out.
+fn parse(text: &str, allow_secrets: bool) -> anyhow::Result<(Vec<Key>, Vec<String>)> {
+    let set: Value = serde_json::from_str(text).context("the JWKS is not JSON")?;
+    let (mut keys, mut complaints) = (Vec::new(), Vec::new());
+    for json in set["keys"].as_array().into_iter().flatten() {
+        match signing_key(json, allow_secrets) {
+            Ok(key) => keys.extend(key),
+            Err(cause) => {
+                let id = quoted(json["kid"].as_str().unwrap_or_default());
+                complaints.push(format!("the key {id} of a JWKS is left out: {cause:#}"));
+            }
+        }
     }
-    Ok(keys)
+    if keys.is_empty() {
+        bail!(
+            "the JWKS has no signing key under \"keys\"{}",
+            complaints.first().map_or(String::new(), |it| format!("; {it}"))
+        );
+    }
+    Ok((keys, complaints))
+}
+
+/// A shared secret counts only from a file, since anyone who can fetch the URL would know it.
+fn signing_key(json: &Value, allow_secrets: bool) -> anyhow::Result<Option<Key>> {
+    let mut jwk: Jwk = serde_json::from_value(json.clone())?;
+    if jwk.common.public_key_use.as_ref().is_some_and(|usage| *usage != PublicKeyUse::Signature) {
+        return Ok(None);
+    }
+    match &mut jwk.algorithm {
+        AlgorithmParameters::RSA(rsa) => (rsa.n, rsa.e) = (unpadded(&rsa.n)?, unpadded(&rsa.e)?),
+        AlgorithmParameters::EllipticCurve(ec) if ec.curve == EllipticCurve::P521 => bail!("ES512 is not supported"),
+        AlgorithmParameters::Other(_) => bail!("its type is not supported, or a field is missing"),
+        _ => {}
+    }
+    let key = DecodingKey::from_jwk(&jwk)?;
+    ensure!(allow_secrets || key.family() != AlgorithmFamily::Hmac, "a shared secret counts only in a jwks_file");
+    Ok(Some(Key { id: jwk.common.key_id, algorithm: json["alg"].as_str().map(str::to_owned), key }))
+}
+
+/// A number as the standard writes it. Some issuers add a zero byte for its sign, or use plain base64.
+fn unpadded(number: &str) -> anyhow::Result<String> {
+    let bytes = URL_SAFE_NO_PAD.decode(number.trim_end_matches('=').replace('+', "-").replace('/', "_"))?;
+    Ok(URL_SAFE_NO_PAD.encode(&bytes[bytes.iter().take_while(|byte| **byte == 0).count()..]))
 }

@@ -7,6 +7,8 @@ mod file;
 mod identity;
 mod jwks;
 mod routes;
+mod source_ip;
+mod token;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -14,7 +16,7 @@ use std::sync::Arc;
 
 use arc_swap::ArcSwapOption;
 use envoy_types::pb::envoy::config::core::v3::header_value_option::HeaderAppendAction;
-use envoy_types::pb::envoy::config::core::v3::{HeaderValue, HeaderValueOption, address};
+use envoy_types::pb::envoy::config::core::v3::{HeaderValue, HeaderValueOption};
 use envoy_types::pb::envoy::service::auth::v3::attribute_context::HttpRequest;
 use envoy_types::pb::envoy::service::auth::v3::authorization_server::{Authorization, AuthorizationServer};
 use envoy_types::pb::envoy::service::auth::v3::check_response::HttpResponse;
@@ -30,9 +32,12 @@ use tonic::{Request, Response, Status};
 use self::identity::{Identity, IdentitySource};
 pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
+use self::token::Complaints;
+use super::codec::receiving;
 use super::credentials::Caller;
 use super::decider::{Decider, Question};
-use crate::model::{Code, Context, Object, limits};
+use super::metrics::CountAs;
+use crate::model::{Code, Context, Object};
 use crate::policy::yaml::Yaml;
 use crate::policy::{Diagnostics, Policy, shape};
 use crate::replica::Consistency;
@@ -43,7 +48,9 @@ pub const PATH: &str = "/envoy.service.auth.v3.Authorization/Check";
 pub struct Config {
     identity: Vec<IdentitySource>,
     subject_header: String,
+    trusted_hops: usize,
     routes: Routes,
+    complaints: Complaints,
     /// Empty, but able to place later findings in the file.
     diagnostics: Diagnostics,
 }
@@ -69,10 +76,16 @@ impl Config {
             file.subject_header.map_or_else(|| "x-rolegate-subject".to_owned(), |name| name.text.to_ascii_lowercase());
         let routes = Routes::compile(&file.routes, &mut diagnostics);
         if diagnostics.is_empty() {
-            Ok(Self { identity, subject_header, routes, diagnostics })
+            let (trusted_hops, complaints) = (file.trusted_hops.into(), Complaints::default());
+            Ok(Self { identity, subject_header, trusted_hops, routes, complaints, diagnostics })
         } else {
             Err(diagnostics)
         }
+    }
+
+    /// What is allowed, but probably not meant.
+    pub fn warnings(&self) -> Vec<String> {
+        identity::overlaps(&self.identity)
     }
 
     /// Refuses types and permissions that `policy` lacks.
@@ -150,7 +163,7 @@ type Denied = (StatusCode, &'static str);
 
 impl ExtAuthz {
     pub fn service(decider: Arc<Decider>, config: Arc<ArcSwapOption<Config>>) -> AuthorizationServer<Self> {
-        AuthorizationServer::new(Self { decider, config }).max_decoding_message_size(limits::MESSAGE_BYTES)
+        receiving!(AuthorizationServer::new(Self { decider, config }))
     }
 
     /// Returns the subject, unless the route is public.
@@ -171,9 +184,10 @@ impl ExtAuthz {
         else {
             return Ok(None);
         };
-        let Identity { subject, claims } = identity::identify(&config.identity, attributes, &headers)
-            .await
-            .map_err(|why| (StatusCode::UNAUTHORIZED, why))?;
+        let Identity { subject, claims } =
+            identity::identify(&config.identity, attributes, &headers, &config.complaints).await?;
+        let source_ip = || source_ip::find(attributes, &headers, config.trusted_hops);
+        let context = self.context(request, claims, source_ip);
         let question = Question {
             subject: subject.to_string(),
             permission: permission.to_owned(),
@@ -181,8 +195,7 @@ impl ExtAuthz {
             context: Context::new(),
         };
         let answer = async {
-            let view =
-                self.decider.view(Consistency::Bounded, self.context(attributes, request, claims), Vec::new()).await?;
+            let view = self.decider.view(Consistency::Bounded, context, Vec::new()).await?;
             self.decider.check(caller, view, question).await
         };
         match answer.await {
@@ -199,17 +212,13 @@ impl ExtAuthz {
     }
 
     /// What conditions may refer to.
-    fn context(&self, attributes: &AttributeContext, request: &HttpRequest, claims: Context) -> Context {
+    fn context(&self, request: &HttpRequest, claims: Context, source_ip: impl Fn() -> Option<String>) -> Context {
         let mut context = Context::new();
         if self.decider.replica.current().is_ok_and(|snapshot| !snapshot.graph.policy().conditions.is_empty()) {
             context.insert("claims".to_owned(), claims.into());
             context.insert("method".to_owned(), request.method.clone().into());
             context.insert("current_time".to_owned(), self.decider.replica.clock.now().to_string().into());
-            if let Some(address::Address::SocketAddress(socket)) =
-                attributes.source.as_ref().and_then(|peer| peer.address.as_ref()?.address.as_ref())
-            {
-                context.insert("source_ip".to_owned(), socket.address.clone().into());
-            }
+            context.extend(source_ip().map(|address| ("source_ip".to_owned(), address.into())));
         }
         context
     }
@@ -222,7 +231,12 @@ impl Authorization for ExtAuthz {
             return Ok(Response::new(deny((StatusCode::FORBIDDEN, "the server has no routes file"))));
         };
         let judged = self.judge(&config, &caller, &request.attributes.unwrap_or_default()).await;
-        Ok(Response::new(judged.map_or_else(deny, |subject| allow(&config.subject_header, subject))))
+        let is_unavailable = matches!(judged, Err((StatusCode::SERVICE_UNAVAILABLE, _)));
+        let mut response = Response::new(judged.map_or_else(deny, |subject| allow(&config.subject_header, subject)));
+        if is_unavailable {
+            response.extensions_mut().insert(CountAs(tonic::Code::Unavailable));
+        }
+        Ok(response)
     }
 }
 

@@ -1,0 +1,121 @@
+//! The JWTs of `ext_authz`, as real issuers make them and serve their keys.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use jsonwebtoken::{Algorithm, EncodingKey, Header};
+use parking_lot::Mutex;
+
+use crate::envoy::{Envoy, Issuer, ROUTES, get, judge, serve_http};
+use crate::harness::{Scratch, Server, contains, eventually, free_address, json};
+
+const LOGIN: &str = "issuer: 'https://login.example.com', audiences: [shop]";
+
+async fn serve(files: &Scratch, sources: &str, more: &[&str]) -> Server {
+    let routes = files.file("routes.yaml", format!("identity: [{sources}]{ROUTES}"));
+    let server = Server::alone(&[&["--routes", &routes], more].concat()).await;
+    server.assign("user:o owner tenant:a").await;
+    server
+}
+
+async fn with(server: &Server, bearer: &str) -> String {
+    judge(server, get("/t/a", &[("authorization", bearer)])).await
+}
+
+#[tokio::test]
+async fn two_issuers_share_no_subject_given_prefixes_and_are_warned_about_without() {
+    let (files, staff, partner) = (Scratch::new(), Issuer::new("staff"), Issuer::new("partner"));
+    files.file("staff.json", staff.jwks());
+    files.file("partner.json", partner.jwks());
+    let sources = |first: &str, second: &str| {
+        format!(
+            "jwt: {{{LOGIN}, jwks_file: staff.json{first}}}, jwt: {{issuer: partner, audiences: [shop], jwks_file: partner.json{second}}}"
+        )
+    };
+    let warning = "the issuers https://login.example.com and partner share subjects";
+    // Staff could be called "partner|o".
+    for (first, second) in [("", ""), ("", ", prefix: 'partner|'")] {
+        serve(&files, &sources(first, second), &[]).await.process.logs(warning).await;
+    }
+
+    let server = serve(&files, &sources(", prefix: 'staff|'", ", prefix: 'partner|'"), &[]).await;
+    server.assign("user:staff|o owner tenant:a").await;
+    assert_eq!(with(&server, &staff.bearer("o", json!({}))).await, "user:staff|o");
+    assert_eq!(with(&server, &partner.bearer("o", json!({"iss": "partner"}))).await, "403");
+    assert_eq!(with(&server, &staff.bearer("", json!({}))).await, "401");
+    assert!(!server.process.log().contains("share subjects"));
+}
+
+#[tokio::test]
+async fn a_fetch_of_keys_outlives_the_requests_that_envoy_gives_up_on() {
+    let (files, old, new, ops) = (Scratch::new(), Issuer::new("old"), Issuer::new("new"), free_address());
+    let published = Arc::new(Mutex::new((String::new(), Duration::ZERO)));
+    let shared = published.clone();
+    let issuer = serve_http(axum::Router::new().fallback(async move || {
+        let (keys, delay) = shared.lock().clone();
+        tokio::time::sleep(delay).await;
+        keys
+    }))
+    .await;
+    let server =
+        serve(&files, &format!("jwt: {{{LOGIN}, jwks_url: 'http://{issuer}/keys'}}"), &["--ops-listen", &ops]).await;
+    let envoy = Envoy::before(&server, |config| config.replace("timeout: 2s", "timeout: 0.5s")).await;
+    let send = async |issuer: &Issuer| {
+        envoy.send("/t/a", &["--header", &format!("authorization: {}", issuer.bearer("o", json!({})))]).await
+    };
+    assert_eq!(with(&server, &old.bearer("o", json!({}))).await, "503", "with no keys yet, there is no telling");
+
+    for (issuer, seconds) in [(&old, 0), (&new, 4)] {
+        *published.lock() = (issuer.jwks(), Duration::from_secs(seconds));
+        eventually("the key is fetched", async || send(issuer).await == r#"["user:o"]"#).await;
+    }
+    let metrics = reqwest::get(format!("http://{ops}/metrics")).await.unwrap().text().await.unwrap();
+    let counts = |code: &str| metrics.contains(&format!("count{{code=\"{code}\",method=\"envoy.service.auth"));
+    assert!(counts("UNAVAILABLE") && counts("DEADLINE_EXCEEDED"), "{metrics}");
+}
+
+#[tokio::test]
+async fn an_odd_token_is_usable_or_the_log_says_why_not() {
+    let (files, issuer) = (Scratch::new(), Issuer::new("ec"));
+    let rsa = rcgen::KeyPair::generate_for(&rcgen::PKCS_RSA_SHA256).unwrap();
+    // As DER has it, with a zero byte for the sign.
+    let modulus = &rsa.public_key_raw()[8..265];
+    assert_eq!(modulus[0], 0);
+    let mut keys: serde_json::Value = serde_json::from_str(&issuer.jwks()).unwrap();
+    keys["keys"].as_array_mut().unwrap().extend([
+        json!({"kty": "RSA", "kid": "signed", "e": "AQAB", "n": URL_SAFE_NO_PAD.encode(modulus)}),
+        json!({"kty": "RSA", "kid": "plain", "e": "AAEAAQ==", "n": STANDARD.encode(&modulus[1..])}),
+        json!({"kty": "EC", "kid": "large", "crv": "P-521", "x": "AQAB", "y": "AQAB"}),
+    ]);
+    files.file("keys.json", keys.to_string());
+    let cognito = "issuer: cognito, audiences: [shop], audience_claim: client_id, jwks_file: keys.json";
+    let server = serve(&files, &format!("jwt: {{{LOGIN}, jwks_file: keys.json}}, jwt: {{{cognito}}}"), &[]).await;
+
+    let claims = json!({"iss": "https://login.example.com", "aud": "shop", "sub": "o", "exp": 32_000_000_000_u64});
+    for id in ["signed", "plain"] {
+        let header = Header { kid: Some(id.to_owned()), ..Header::new(Algorithm::RS256) };
+        // Past the head of PKCS #8 lies the bare key.
+        let token = jsonwebtoken::encode(&header, &claims, &EncodingKey::from_rsa_der(&rsa.serialize_der()[26..]));
+        assert_eq!(with(&server, &format!("Bearer {}", token.unwrap())).await, "user:o", "{id}");
+    }
+    for (client, wanted) in [(json!("shop"), "user:o"), (json!("other"), "401"), (json!(null), "401")] {
+        let token = issuer.bearer("o", json!({"iss": "cognito", "aud": null, "client_id": client}));
+        assert_eq!(with(&server, &token).await, wanted);
+    }
+
+    let es512 =
+        [json!({"alg": "ES512", "kid": "large"}), claims, json!("")].map(|it| URL_SAFE_NO_PAD.encode(it.to_string()));
+    for _ in 0..3 {
+        assert_eq!(with(&server, &format!("Bearer {}", es512.join("."))).await, "401");
+        assert_eq!(with(&server, &issuer.bearer("o", json!({"aud": null}))).await, "401");
+    }
+    server.process.logs("set audience_claim").await;
+    server.process.logs("the key \"large\" of a JWKS is left out: ES512").await;
+    contains(
+        &server.process.log(),
+        &["a token was refused: it is no JWT, or its algorithm is not supported, as ES512"],
+    );
+    assert_eq!(server.process.log().matches("set audience_claim").count(), 1);
+}
