@@ -49,3 +49,14 @@ impl<Out, In: Message + Default> tonic::codec::Decoder for Codec<Out, In> {
         buffers()
     }
 }
+
+/// Sets what a generated server takes: messages up to the limit, plain or in gzip.
+macro_rules! receiving {
+    ($server:expr) => {
+        $server
+            .max_decoding_message_size($crate::model::limits::MESSAGE_BYTES)
+            .accept_compressed(tonic::codec::CompressionEncoding::Gzip)
+    };
+}
+
+pub(crate) use receiving;

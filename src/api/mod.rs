@@ -26,9 +26,9 @@ use std::sync::Arc;
 
 use tonic::service::Routes;
 
+use self::codec::receiving;
 pub use self::decider::Decider;
 use self::writes::Writes;
-use crate::model::limits;
 use crate::replica::Ledger;
 use crate::v1::access_service_server::AccessServiceServer;
 use crate::v1::admin_service_server::AdminServiceServer;
@@ -40,7 +40,7 @@ pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descrip
 pub type DecisionServer = DecisionServiceServer<Decider>;
 
 pub fn decision_service(decider: Arc<Decider>) -> DecisionServer {
-    DecisionServiceServer::from_arc(decider).max_decoding_message_size(limits::MESSAGE_BYTES)
+    receiving!(DecisionServiceServer::from_arc(decider))
 }
 
 /// The services that need a store. `stopping` ends every `Watch`.
@@ -50,10 +50,6 @@ pub fn store_services(
     stopping: tokio_util::sync::CancellationToken,
 ) -> Routes {
     let writes = Writes { decider, ledger };
-    Routes::new(
-        AccessServiceServer::new(access::Access(writes.clone())).max_decoding_message_size(limits::MESSAGE_BYTES),
-    )
-    .add_service(
-        AdminServiceServer::new(admin::Admin::new(writes, stopping)).max_decoding_message_size(limits::MESSAGE_BYTES),
-    )
+    Routes::new(receiving!(AccessServiceServer::new(access::Access(writes.clone()))))
+        .add_service(receiving!(AdminServiceServer::new(admin::Admin::new(writes, stopping))))
 }

@@ -45,6 +45,9 @@ pub struct Config {
     /// Calls in flight, beyond which more are refused
     #[arg(long, value_name = "N", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(1..))]
     pub max_in_flight: u32,
+    /// Ask each client to connect again after this long, so that new replicas get their share [default: never]
+    #[arg(long, value_name = "DURATION", value_parser = at_least::<1>)]
+    pub max_connection_age: Option<Duration>,
     /// How long to go on serving after SIGTERM, while not ready, so that load balancers can notice
     #[arg(long, value_name = "DURATION", default_value = "1s", value_parser = parse_duration)]
     pub drain_delay: Duration,

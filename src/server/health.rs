@@ -9,7 +9,15 @@ use tonic_health::server::{HealthReporter, HealthService};
 
 use crate::replica::Replica;
 
-const READINESS: [&str; 2] = ["", "readiness"];
+/// Envoy and gRPC's clients ask about a service by its name.
+const READINESS: [&str; 6] = [
+    "",
+    "readiness",
+    "rolegate.v1.DecisionService",
+    "rolegate.v1.AccessService",
+    "rolegate.v1.AdminService",
+    "envoy.service.auth.v3.Authorization",
+];
 const LIVENESS: &str = "liveness";
 
 pub struct Health(HealthReporter);

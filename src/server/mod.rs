@@ -23,7 +23,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
-use tower::Layer;
+use tower::{Layer, ServiceExt};
 
 use self::backend::Backend;
 pub use self::backend::database_url;
@@ -31,7 +31,7 @@ pub use self::config::Config;
 use self::config::LogFormat;
 use self::health::Health;
 use self::listen::Listener;
-use self::services::{Grpc, serve};
+use self::services::{Grpc, Transport, serve};
 use self::telemetry::Telemetry;
 use crate::api::gate::{Gate, GateLayer, Protocol};
 use crate::api::{Decider, authzen};
@@ -73,35 +73,22 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let main = Listener::bind(&config.listen, "--listen").await?;
     let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, &health, ext_authz.clone(), &stopping)?);
     tracing::info!("gRPC is on {address}");
-    listeners.spawn(serve(
-        main,
-        tls.clone(),
-        false,
-        GateLayer(gate.clone(), Protocol::Grpc).layer(grpc),
-        stopping.clone(),
-    ));
+    let transport = |http1: bool| Transport { tls: tls.clone(), http1, max_age: config.max_connection_age };
+    let grpc = GateLayer(gate.clone(), Protocol::Grpc).layer(grpc);
+    listeners.spawn(serve(main, transport(false), grpc, stopping.clone()));
     if let Some(address) = &config.http_listen {
         let listener = Listener::bind(address, "--http-listen").await?;
         tracing::info!("AuthZEN is on {}", listener.address);
         let routes = Routes::from(authzen::router(decider, config.http_public_url.clone(), tls.is_some())).prepare();
-        listeners.spawn(serve(
-            listener,
-            tls.clone(),
-            true,
-            GateLayer(gate.clone(), Protocol::Json).layer(routes),
-            stopping.clone(),
-        ));
+        let mount = authzen::Mount::of(config.http_public_url.as_deref());
+        let json = GateLayer(gate.clone(), Protocol::Json).layer(routes).map_request(move |it| mount.strip(it));
+        listeners.spawn(serve(listener, transport(true), json, stopping.clone()));
     }
     if let Some(address) = &config.ops_listen {
         let listener = Listener::bind(address, "--ops-listen").await?;
         tracing::info!("health and /metrics are on {}", listener.address);
-        listeners.spawn(serve(
-            listener,
-            None,
-            true,
-            services::ops(&health, telemetry.registry.clone())?,
-            stopping.clone(),
-        ));
+        let ops = services::ops(&health, telemetry.registry.clone())?;
+        listeners.spawn(serve(listener, Transport { http1: true, ..Transport::default() }, ops, stopping.clone()));
     }
 
     let work = async {

@@ -18,6 +18,7 @@ use tower::Service;
 use super::backend::Backend;
 use super::health::Health;
 use super::listen::{Listener, SharedTls};
+use crate::api::codec::receiving;
 use crate::api::envoy::{self, ExtAuthz};
 use crate::api::sidecar::{self, Upstream};
 use crate::api::{self, Decider, DecisionServer, gate};
@@ -32,9 +33,9 @@ fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> a
             .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
     };
     Ok(routes
-        .add_service(health.service())
-        .add_service(reflection().build_v1()?)
-        .add_service(reflection().build_v1alpha()?))
+        .add_service(receiving!(health.service()))
+        .add_service(receiving!(reflection().build_v1()?))
+        .add_service(receiving!(reflection().build_v1alpha()?)))
 }
 
 /// The main listener's services. Decisions skip the general router, whose cost would show on a check.
@@ -95,12 +96,22 @@ pub fn ops(health: &Health, registry: prometheus::Registry) -> anyhow::Result<Ro
     with_basics(axum::Router::new().route("/metrics", axum::routing::get(metrics)).into(), health, &[])
 }
 
+/// How a listener's connections are carried.
+#[derive(Default)]
+pub struct Transport {
+    pub tls: Option<SharedTls>,
+    pub http1: bool,
+    /// After this, a client is asked to connect again. Its calls in flight go on.
+    pub max_age: Option<Duration>,
+}
+
 /// Serves until `stopping`, and then until the calls in flight have finished.
-pub async fn serve<S>(listener: Listener, tls: Option<SharedTls>, http1: bool, service: S, stopping: CancellationToken)
+pub async fn serve<S>(listener: Listener, transport: Transport, service: S, stopping: CancellationToken)
 where
     S: Service<Request<Body>, Response = Response<Body>, Error = Infallible, Future: Send> + Clone + Send + 'static,
 {
-    let server = Server::builder()
+    let Transport { tls, http1, max_age } = transport;
+    let server = (max_age.into_iter().fold(Server::builder(), Server::max_connection_age))
         .accept_http1(http1)
         .max_concurrent_streams(1024)
         .http2_keepalive_interval(Some(Duration::from_secs(30)))

@@ -3,11 +3,13 @@
 use crate::harness::{Scratch, Server, Value, free_address, json, pluck};
 
 const POLICY: &str = "
-conditions: {open: {parameters: {resource: map<any>}, when: resource.status == 'open'}}
+conditions:
+  open: {parameters: {resource: map<any>}, when: resource.status == 'open'}
+  chief: {parameters: {subject: map<any>}, when: has(subject.role) && subject.role == 'chief'}
 types:
   user:
   record:
-    permissions: {read: , list: , write: {when: editor and open}}
+    permissions: {read: , list: , write: {when: editor and open}, purge: {when: editor and chief}}
     roles: {editor: {grants: [read, list]}}
 ";
 
@@ -18,8 +20,14 @@ struct Api {
 
 impl Api {
     async fn start() -> Self {
+        Self::with(&[]).await
+    }
+
+    async fn with(flags: &[&str]) -> Self {
         let (files, address) = (Scratch::new(), free_address());
-        let server = Server::alone(&["--policy", &files.file("p.yaml", POLICY), "--http-listen", &address]).await;
+        let server =
+            Server::alone(&[&["--policy", &files.file("p.yaml", POLICY), "--http-listen", &address], flags].concat())
+                .await;
         for grant in [
             "user:ann editor record:1",
             "user:ann editor record:2",
@@ -78,7 +86,7 @@ async fn an_evaluation_is_a_decision_and_a_malformed_one_is_400() {
         with("/action", json!({})),
         with("/resource/type", json!(null)),
     ];
-    for body in flawed.into_iter().chain(["".into(), "{".into(), "[]".into(), query("ann", "write", "1").to_string()]) {
+    for body in flawed.into_iter().chain(["".into(), "{".into(), "[]".into()]) {
         assert_eq!(api.send("evaluation", "application/json", body.clone()).await.0, 400, "{body}");
     }
     assert_eq!(api.send("evaluation", "text/plain", query("ann", "read", "1").to_string()).await.0, 400);
@@ -135,4 +143,39 @@ async fn searches_page_and_find_nothing_for_the_unknown() {
     assert_eq!(api.post("search/resource", &unknown).await["results"], json!([]));
     unknown["subject"]["type"] = json!("ghost");
     assert_eq!(api.post("search/subject", &unknown).await["results"], json!([]));
+}
+
+#[tokio::test]
+async fn a_part_with_no_properties_has_none_whatever_the_context_says() {
+    let api = Api::start().await;
+    let mut purge = query("ann", "purge", "1");
+    assert_eq!(api.post("evaluation", &purge).await, json!({"decision": false}));
+    purge["context"] = json!({"subject": {"role": "chief"}, "resource": {"status": "open"}});
+    assert_eq!(api.post("evaluation", &purge).await, json!({"decision": false}));
+    assert_eq!(api.post("search/resource", &purge).await["results"], json!([]));
+    let mut batch = purge.clone();
+    batch["evaluations"] = json!([{}, {"context": purge["context"]}, {"action": {"name": "write"}}]);
+    let decisions = api.post("evaluations", &batch).await["evaluations"].take();
+    assert!(decisions.as_array().unwrap().iter().all(|item| item["decision"] == false), "{decisions}");
+
+    // A condition that reads a missing property cannot hold, and says so.
+    let write = api.post("evaluation", &query("ann", "write", "1")).await;
+    assert_eq!((&write["decision"], &write["context"]["error"]["reason"]), (&json!(false), &json!("CONDITION_FAILED")));
+    purge["subject"]["properties"] = json!({"role": "chief"});
+    assert_eq!(api.post("evaluation", &purge).await, json!({"decision": true}));
+}
+
+#[tokio::test]
+async fn a_public_url_with_a_path_has_its_metadata_after_the_well_known_name() {
+    let mut api = Api::with(&["--http-public-url", "https://pdp.example.test/eu/pdp/"]).await;
+    let metadata =
+        async |rest: &str| reqwest::get(format!("{}/.well-known/authzen-configuration{rest}", api.base)).await.unwrap();
+    let found: Value = serde_json::from_str(&metadata("/eu/pdp").await.text().await.unwrap()).unwrap();
+    assert_eq!(found["policy_decision_point"], "https://pdp.example.test/eu/pdp");
+    assert_eq!(found["access_evaluation_endpoint"], "https://pdp.example.test/eu/pdp/access/v1/evaluation");
+    assert_eq!([metadata("").await.status(), metadata("/eu").await.status()], [200, 404]);
+    for path in ["", "/eu/pdp"] {
+        api.base += path;
+        assert_eq!(api.post("evaluation", &query("ann", "read", "1")).await, json!({"decision": true}));
+    }
 }

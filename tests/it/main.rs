@@ -33,3 +33,4 @@ mod sidecar;
 mod storage;
 mod telemetry;
 mod tokens;
+mod transport;

@@ -90,15 +90,18 @@ impl Query {
             subject: subject.name().field("subject")?,
             permission: required(action.name.as_ref(), "action.name")?.clone(),
             resource: resource.name().field("resource")?,
-            context: properties(Some(subject), Some(action), Some(resource)),
+            context: conditions_see(
+                self.context.as_ref().or(defaults.context.as_ref()),
+                Some(subject),
+                Some(action),
+                Some(resource),
+            ),
         })
     }
 
     /// The request's context, with the properties of its parts.
     pub fn full_context(&self) -> Context {
-        let mut context = self.context.clone().unwrap_or_default();
-        context.append(&mut properties(self.subject.as_ref(), self.action.as_ref(), self.resource.as_ref()));
-        context
+        conditions_see(self.context.as_ref(), self.subject.as_ref(), self.action.as_ref(), self.resource.as_ref())
     }
 
     pub fn weight(&self) -> usize {
@@ -106,12 +109,25 @@ impl Query {
     }
 }
 
-/// Conditions see properties as the maps `subject`, `action` and `resource`.
-fn properties(subject: Option<&Entity>, action: Option<&Action>, resource: Option<&Entity>) -> Context {
-    let parts = [
-        ("subject", subject.and_then(|it| it.properties.clone())),
-        ("action", action.and_then(|it| it.properties.clone())),
-        ("resource", resource.and_then(|it| it.properties.clone())),
-    ];
-    parts.into_iter().filter_map(|(name, properties)| Some((name.to_owned(), Value::Object(properties?)))).collect()
+/// Conditions see `context`, and the parts' properties as the maps `subject`, `action` and `resource`.
+///
+/// A part with no properties has an empty map. Gateways fill `context` from what the client sent, so a map
+/// in there must never pass for properties.
+fn conditions_see(
+    context: Option<&Context>,
+    subject: Option<&Entity>,
+    action: Option<&Action>,
+    resource: Option<&Entity>,
+) -> Context {
+    let mut context = context.cloned().unwrap_or_default();
+    for (name, properties) in [
+        ("subject", subject.and_then(|it| it.properties.as_ref())),
+        ("action", action.and_then(|it| it.properties.as_ref())),
+        ("resource", resource.and_then(|it| it.properties.as_ref())),
+    ] {
+        if properties.is_some() || context.get(name).is_none_or(Value::is_object) {
+            context.insert(name.to_owned(), Value::Object(properties.cloned().unwrap_or_default()));
+        }
+    }
+    context
 }

@@ -3,6 +3,7 @@
 //! An entity's `type` and `id` are those of a subject or resource, and an action's `name` is a permission.
 
 mod messages;
+mod mount;
 mod search;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::messages::{Evaluations, Query, Semantic};
+pub use self::mount::Mount;
 use super::credentials::Caller;
 use super::decider::Decider;
 use crate::model::{Code, Error, InField, Reason, Result, limits};
@@ -82,7 +84,7 @@ pub fn router(decider: Arc<Decider>, public_url: Option<String>, is_tls: bool) -
         .route(subjects, post(search::subjects))
         .route(resources, post(search::resources))
         .route(actions, post(search::actions))
-        .route("/.well-known/authzen-configuration", get(metadata))
+        .route(mount::METADATA, get(metadata))
         .layer(axum::extract::DefaultBodyLimit::max(limits::MESSAGE_BYTES))
         .layer(axum::middleware::from_fn(async |request: Request, next: axum::middleware::Next| {
             let id = request.headers().get(REQUEST_ID).cloned();
@@ -151,10 +153,11 @@ async fn evaluation(
     Body(query): Body<Query>,
 ) -> Result<Json<Value>> {
     let question = query.question(&Query::default())?;
-    let view = decider.view(Consistency::Bounded, query.context.unwrap_or_default(), Vec::new()).await?;
+    let view = decider.view(Consistency::Bounded, Default::default(), Vec::new()).await?;
     match decider.check(&caller, view, question).await {
-        // A type or action that the policy lacks is well formed, so the standard wants a decision.
-        Err(error) if error.reason() != Reason::UnknownName => Err(error),
+        // A request is well formed though the policy lacks its action, or a condition needs a property that it
+        // lacks. So the standard wants a decision.
+        Err(error) if ![Reason::UnknownName, Reason::ConditionFailed].contains(&error.reason()) => Err(error),
         answer => Ok(Json(decision(&answer))),
     }
 }
@@ -180,13 +183,7 @@ async fn evaluations(
         Semantic::DenyOnFirstDeny => Some(false),
         Semantic::PermitOnFirstPermit => Some(true),
     };
-    let question = |item: &Query| {
-        let mut question = item.question(&defaults)?;
-        for (key, value) in item.context.as_ref().or(defaults.context.as_ref()).into_iter().flatten() {
-            question.context.entry(key).or_insert_with(|| value.clone());
-        }
-        Ok(question)
-    };
+    let question = |item: &Query| item.question(&defaults);
     let view = state.view(Consistency::Bounded, Default::default(), Vec::new()).await?;
     let answers = state.check_all(&caller, view, items.iter().map(question).collect(), until).await?;
     Ok(Json(json!({"evaluations": answers.iter().map(decision).collect::<Vec<_>>()})))
