@@ -53,14 +53,17 @@ async fn the_kubernetes_manifests_validate_and_their_flags_and_probes_work() {
     .await
     .ok();
     let base = documents(&base);
-    assert_eq!(base.len(), 5);
+    assert_eq!(base.len(), 6);
+    let pods = &base.iter().find(|it| it["kind"] == "Deployment").unwrap()["spec"]["template"];
+    let headless = &base.iter().find(|it| it["spec"]["clusterIP"] == "None").unwrap()["spec"];
+    assert_eq!(headless["selector"], pods["metadata"]["labels"]);
+    assert!(strings(&pods["spec"]["containers"][0]["args"]).iter().any(|it| it.starts_with("--max-connection-age=")));
 
     files.file("rolegate/tokens", "edge:follow:f-secret\napp:admin:a-secret");
     files.file("rolegate/token", "f-secret");
     files.file("rolegate-routes/routes.yaml", read("envoy/routes.yaml"));
     files.file("rolegate-routes/jwks.json", Issuer::new("k").jwks());
-    let container =
-        &base.iter().find(|it| it["kind"] == "Deployment").unwrap()["spec"]["template"]["spec"]["containers"][0];
+    let container = &pods["spec"]["containers"][0];
     let server =
         run_container(container, &files, "", &[(container["env"][0]["name"].as_str().unwrap(), &postgres.url())]).await;
     let revision = server.with_token("a-secret").assign("user:o owner tenant:t").await;
@@ -93,6 +96,15 @@ async fn the_commands_of_the_image_and_of_compose_work() {
     {
         assert_eq!(documents(&read(path)).len(), count);
     }
+}
+
+#[test]
+fn the_example_database_promotes_only_a_standby_that_has_every_write() {
+    let cluster = &documents(&read("kubernetes/examples/postgres.yaml"))[0]["spec"];
+    let synchronous = &cluster["postgresql"]["synchronous"];
+    assert_eq!((&synchronous["failoverQuorum"], &synchronous["dataDurability"]), (&json!(true), &json!("required")));
+    // With every standby synchronous, losing one would stop all writes.
+    assert!(synchronous["number"].as_u64().unwrap() + 1 < cluster["instances"].as_u64().unwrap());
 }
 
 #[tokio::test]

@@ -36,6 +36,8 @@ spec:
             - --listen=0.0.0.0:50051
             - --ops-listen=0.0.0.0:9090
             - --tokens-file=/etc/rolegate/tokens
+            # A client stays on its connection, so without this it would never reach a new pod.
+            - --max-connection-age=5m
             - --drain-delay=5s
             - --log-format=json
           env:

@@ -4,6 +4,7 @@ kind: Kustomization
 resources:
   - deployment.yaml
   - service.yaml
+  - headless-service.yaml
   - disruption-budget.yaml
   - autoscaler.yaml
   - network-policy.yaml
