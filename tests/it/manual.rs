@@ -110,12 +110,47 @@ async fn the_readme_works_as_pasted_and_its_data_survives_a_restart() {
     reader.stop().await;
 }
 
+/// The URL of a database as a hosting service hands it out: its owner may create roles, but is no superuser.
+async fn managed_database(postgres: &Postgres) -> String {
+    postgres.execute("CREATE ROLE shop LOGIN CREATEROLE").await;
+    postgres.execute("CREATE DATABASE shop OWNER shop").await;
+    postgres.url().replace("///postgres?user=rolegate", "///shop?user=shop")
+}
+
+#[tokio::test]
+async fn the_backup_of_a_protected_database_restores_as_written() {
+    let (old, new) = (Postgres::start().await, Postgres::start().await);
+    let (mut reader, new_url) = (Reader::new(managed_database(&old).await), managed_database(&new).await);
+    let example = read("docs/row-level-security.md");
+    let example = |marks: &str| blocks(&example).find(|(own, _)| *own == marks).unwrap().1;
+    reader.serve(example("sh serve")).await;
+    reader.console(example("console")).await;
+
+    let operations = read("docs/operations.md");
+    let restore = blocks(&operations).map(|(_, block)| block).find(|block| block.starts_with("pg_dump")).unwrap();
+    run(reader.shell(restore).env("NEW_DATABASE_URL", &new_url)).await.ok();
+    reader.database_url = new_url;
+    reader.serve(example("sh serve")).await;
+    reader.console("$ rolegate check user:olga billing.manage tenant:acme\nallowed").await;
+
+    // Protected again, the application's role has its two functions and no other.
+    let again: Vec<&str> = example("console")
+        .lines()
+        .filter(|line| line.contains("CREATE ROLE") || line.contains("rls protect"))
+        .collect();
+    run(&mut reader.shell(&again.join("\n").replace("$ ", ""))).await.ok();
+    let callable = "SELECT string_agg(proname, ' ' ORDER BY proname) FROM pg_proc \
+                    WHERE pronamespace = 'rolegate'::regnamespace AND has_function_privilege('app', oid, 'EXECUTE')";
+    reader.console(&format!("$ psql \"$DATABASE_URL\" -Atc \"{callable}\"\nallowed resources")).await;
+    reader.stop().await;
+}
+
 #[tokio::test]
 async fn every_page_works_as_written() {
     let (postgres, mut consoles) = (Postgres::start().await, 0);
+    let url = managed_database(&postgres).await;
     for page in pages().into_iter().filter(|page| !page.ends_with("README.md")).map(read) {
-        let mut reader =
-            Reader::new(if page.contains("psql \"$DATABASE_URL\"") { postgres.url() } else { String::new() });
+        let mut reader = Reader::new(if page.contains("psql \"$DATABASE_URL\"") { url.clone() } else { String::new() });
         for (marks, block) in blocks(&page) {
             match marks.split_once(" file=") {
                 Some((_, name)) => drop(reader.folder.file(name, block)),
@@ -167,6 +202,8 @@ fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_
     let limits = [
         limits::ID_BYTES,
         limits::NAME_BYTES,
+        limits::OPENFGA_TYPE_BYTES,
+        limits::RELATIONSHIP_BYTES,
         limits::TEXT_BYTES,
         limits::EMAIL_BYTES,
         limits::BATCH,
@@ -175,6 +212,7 @@ fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_
         limits::DEPTH as usize,
         limits::MESSAGE_BYTES,
         limits::POLICY_BYTES,
+        limits::FILE_BYTES,
         limits::EXPRESSION_NESTING,
         limits::SLOTS_PER_TYPE,
         limits::SUBJECT_KINDS,
