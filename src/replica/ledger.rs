@@ -140,6 +140,11 @@ pub fn judge<'a>(base: &Snapshot, invites: &mut Invites, writes: impl Iterator<I
 }
 
 impl Judged {
+    /// The resources whose links must be read, and the writes judged again, before this is worth committing.
+    pub fn lacking(&self) -> Vec<String> {
+        self.outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).flat_map(Invites::lacking).cloned().collect()
+    }
+
     /// The next snapshot, if anything changed, and each write's outcome.
     pub fn committed(self, base: &Snapshot) -> (Option<Snapshot>, Vec<Result<Receipt>>) {
         let Batch { previous, revision, records, .. } = self.batch;

@@ -168,12 +168,19 @@ impl Writer {
         // The lock may have taken long. A write whose caller has given up could undo what they did next.
         jobs.retain(|job| !job.reply.is_closed());
         let writes: Vec<Arc<Write>> = jobs.iter().map(|job| job.write.clone()).collect();
-        let mut invites = Invites::from(session.invites(&wanted_invites(writes.iter().map(Arc::as_ref))).await?);
-        let (now, from) = (self.replica.clock.now(), base.clone());
-        let rules =
-            tokio::task::spawn_blocking(move || judge(&from, &mut invites, writes.iter().map(Arc::as_ref), now));
-        let judged: Judged =
-            session.while_alive(rules).await?.map_err(|error| Failure::Final(Error::internal(error)))?;
+        let mut wanted = wanted_invites(writes.iter().map(Arc::as_ref));
+        let judged: Judged = loop {
+            let mut invites = Invites::from(session.invites(&wanted).await?).with_links_only_to(&wanted.linked);
+            let (now, from, writes) = (self.replica.clock.now(), base.clone(), writes.clone());
+            let rules =
+                tokio::task::spawn_blocking(move || judge(&from, &mut invites, writes.iter().map(Arc::as_ref), now));
+            let judged = session.while_alive(rules).await?.map_err(|error| Failure::Final(Error::internal(error)))?;
+            // Each round reads links that none before it did.
+            match judged.lacking() {
+                lacking if lacking.is_empty() => break judged,
+                lacking => wanted.linked.extend(lacking),
+            }
+        };
         session.write(&judged.batch).await?;
         session.commit().await.map_err(|error| match error {
             StoreError::Rejected(_) => Failure::Store(error),

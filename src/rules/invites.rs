@@ -1,6 +1,7 @@
 //! What the rules know of invitations.
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 use uuid::Uuid;
 
 use crate::model::{Error, Invite, InviteChange, Object, Reason, Removal, Result, TokenHash};
@@ -12,6 +13,8 @@ pub struct Invites {
     pub used: HashSet<(Uuid, Object)>,
     /// Each with its place in the order that [`Invite::serial`] is in.
     pub removals: HashMap<Removal, i64>,
+    /// The resources whose open links are all here, unless every one is.
+    links_of: Option<HashSet<String>>,
     last_serial: i64,
 }
 
@@ -23,7 +26,29 @@ impl Invites {
             by_id: invites.into_iter().map(|invite| (invite.id, invite)).collect(),
             used: used.into_iter().collect(),
             removals: removals.into_iter().collect(),
+            links_of: None,
         }
+    }
+
+    #[must_use]
+    pub fn with_links_only_to(self, resources: &[String]) -> Self {
+        Self { links_of: Some(resources.iter().cloned().collect()), ..self }
+    }
+
+    /// The links for anyone to `resources`. Few writes need them, so they are read only when [`Self::lacking`]
+    /// says so of the error from this.
+    pub fn links_to<'a>(&'a self, resources: &'a IndexSet<Object>) -> Result<impl Iterator<Item = &'a Invite>> {
+        let is_unread = |name: &String| self.links_of.as_ref().is_some_and(|read| !read.contains(name));
+        let unread: Vec<String> = resources.iter().map(Object::to_string).filter(is_unread).collect();
+        if !unread.is_empty() {
+            return Err(Error::new(Reason::NotReady, "some invitations have not been read").about(unread));
+        }
+        Ok(self.by_id.values().filter(|invite| invite.email.is_none() && resources.contains(&invite.resource)))
+    }
+
+    /// The resources whose links a write needs before it can be judged, if that is what `error` says.
+    pub fn lacking(error: &Error) -> &[String] {
+        if error.reason() == Reason::NotReady { error.resources() } else { &[] }
     }
 
     pub fn with_token(&self, token: TokenHash) -> Result<&Invite> {

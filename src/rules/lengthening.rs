@@ -1,50 +1,60 @@
 //! Nobody uses a temporary or conditional right to leave themself more than they would have had without it.
 //!
-//! A write that touches its own actor is run again, on the actor's rights as they may be at any later moment
+//! A write that may touch its own actor is run again, on the actor's rights as they may be at any later moment
 //! and in any context. Wherever it would then be refused or do less, the actor must gain nothing by it.
 //! Whatever cannot be worked out counts against the write.
 
 use hashbrown::HashMap;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::custom_role;
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
+use super::{Invites, custom_role, joining};
 use crate::eval::{Evaluator, Future, Luck};
 use crate::graph::Graph;
 use crate::model::{Change, Error, Grant, Object, Reason, Result, Subject, Truth};
 use crate::policy::{Feed, Policy, SlotId, SlotKind};
 
-fn refusal(actor: &Object, place: impl std::fmt::Display) -> Error {
+fn refusal(actor: &Object, place: &Object, way: Option<&Grant>) -> Error {
+    let way = way.map(|way| format!(", as they could by becoming {} of {}", way.relation, way.resource));
     let message = format!(
-        "{actor} may not lengthen their own access to {place}; let it end with their right to do this, or ask someone else"
+        "{actor} may not lengthen their own access to {place}{}; let it end with their right to do this, or ask someone else",
+        way.unwrap_or_default()
     );
     Error::new(Reason::Escalation, message)
 }
 
 /// `draft` is the write as it passed now, and `rerun` makes it again under another evaluator.
-pub fn check(guard: &Guard<'_>, draft: &Draft<'_>, rerun: impl Fn(Evaluator<'_>) -> Result<Draft<'_>>) -> Result<()> {
+pub fn check(
+    guard: &Guard<'_>,
+    draft: &Draft<'_>,
+    invites: &Invites,
+    rerun: impl Fn(Evaluator<'_>) -> Result<Draft<'_>>,
+) -> Result<()> {
     let Some((actor, _)) = guard.actor else { return Ok(()) };
     let this = Lengthening { guard, actor, draft };
-    let places = this.places();
+    let Touched { own, shared } = this.touched();
+    if own.is_empty() && shared.is_empty() {
+        return Ok(());
+    }
     // First as things stand. Then for what lies dormant, until somebody else wakes it.
     for (luck, luck_in_gains) in [(Luck::Requirements, Luck::Requirements), (Luck::Unhindered, Luck::Operands)] {
         let mut lapses = false;
-        let outcomes = Future::open(luck).explore(|future| this.otherwise(future, &rerun));
-        for (future, otherwise) in outcomes.take(if places.is_empty() { 0 } else { usize::MAX }) {
+        for (future, otherwise) in Future::open(luck).explore(|future| this.otherwise(future, &rerun)) {
             let baselines = match &otherwise {
                 Ok(None) => continue,
                 Ok(Some(less)) => vec![guard.graph(), less],
                 Err(_) => vec![guard.graph()],
             };
             lapses = true;
-            for (place, singles_out) in &places {
+            for (place, singles_out) in &own {
                 let future = future.with(if *singles_out { luck_in_gains } else { luck });
-                if this.gains(&guard.site(place, "resource")?, &baselines, &future).is_possible() {
-                    return Err(refusal(actor, place));
+                if this.gains(&guard.site(place, "resource")?, draft.graph(), &baselines, &future).is_possible() {
+                    return Err(refusal(actor, place, None));
                 }
             }
+            this.check_joining(&shared, invites, &baselines, &future)?;
         }
         if !lapses {
             break;
@@ -59,23 +69,34 @@ struct Lengthening<'a> {
     draft: &'a Draft<'a>,
 }
 
-impl Lengthening<'_> {
+#[derive(Default)]
+struct Touched {
     /// The resources on which the write may change what the actor has. With each, whether it gives a role to
     /// the actor or a group of theirs, rather than to everyone, on the strength of which more can be woken.
-    fn places(&self) -> IndexMap<Object, bool> {
+    own: IndexMap<Object, bool>,
+    /// The relationships that it changes for a group, and the links.
+    shared: Vec<Grant>,
+}
+
+impl Lengthening<'_> {
+    fn touched(&self) -> Touched {
         let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
-        let (mut places, mut concerned) = (IndexMap::new(), HashMap::new());
+        let (mut touched, mut concerned) = (Touched::default(), HashMap::new());
         let mut note = |grant: &Grant, is_gift: bool| {
+            if self.draft.deleted.contains(&grant.resource) {
+                return;
+            }
             let ty = policy.find_type(&grant.resource.ty);
             let is_link =
                 ty.and_then(|ty| policy.find_relation(ty, &grant.relation)).is_some_and(|it| policy.is_link(it));
             let mut concerns = || {
                 *concerned.entry(grant.subject.clone()).or_insert_with(|| self.is_among(&grant.subject).is_possible())
             };
-            if !self.draft.deleted.contains(&grant.resource) && (is_link || concerns()) {
-                *places.entry(grant.resource.clone()).or_default() |=
+            if is_link || concerns() {
+                *touched.own.entry(grant.resource.clone()).or_default() |=
                     is_gift && !is_link && !grant.subject.view().is_wildcard();
             }
+            touched.shared.extend((is_link || grant.subject.set.is_some()).then(|| grant.clone()));
         };
         for change in &self.draft.effect.changes {
             match change {
@@ -86,7 +107,32 @@ impl Lengthening<'_> {
                 Change::DeleteRole { .. } | Change::Policy { .. } => {}
             }
         }
-        places
+        touched
+    }
+
+    /// Refuses if the actor would gain by the write once they had let themself in somewhere.
+    fn check_joining(&self, shared: &[Grant], invites: &Invites, baselines: &[&Graph], future: &Future) -> Result<()> {
+        let subjects: IndexSet<&Subject> = shared.iter().map(|grant| &grant.subject).collect();
+        let doors = subjects.into_iter().flat_map(|subject| joining::doors(self.guard.graph(), subject)).collect();
+        let ways = joining::ways(self.draft.eval(), future, invites, self.actor, &doors)?;
+        let places: IndexSet<&Object> = shared.iter().map(|grant| &grant.resource).collect();
+        for way in ways {
+            let joined = |graph: &Graph| {
+                let mut graph = graph.clone();
+                // It fails only for a role that the actor's type cannot have.
+                graph.write(&way.clone().permanent()).ok().map(|()| graph)
+            };
+            let Some(after) = joined(self.draft.graph()) else { continue };
+            let baselines: Vec<Graph> =
+                baselines.iter().map(|it| joined(it).unwrap_or_else(|| (*it).clone())).collect();
+            let baselines: Vec<&Graph> = baselines.iter().collect();
+            for place in &places {
+                if self.gains(&self.guard.site(place, "resource")?, &after, &baselines, future).is_possible() {
+                    return Err(refusal(self.actor, place, Some(&way)));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Whether the actor is `subject`, or is ever among those for whom it stands.
@@ -115,28 +161,36 @@ impl Lengthening<'_> {
         Ok((other.effect.changes != self.draft.effect.changes).then_some(other.effect.graph))
     }
 
-    /// Whether the write ever leaves the actor something of use on `site` that none of `baselines` gives them,
-    /// or rids them of a restriction that all of them have.
-    fn gains(&self, site: &Site<'_>, baselines: &[&Graph], future: &Future) -> Truth {
+    /// Whether `after` ever gives the actor something on `site` that none of `baselines` does, or rids them of a
+    /// restriction that all of them have.
+    fn gains(&self, site: &Site<'_>, after: &Graph, baselines: &[&Graph], future: &Future) -> Truth {
         let policy = self.guard.graph().policy();
-        let holds = |graph: &Graph, slot: SlotId, future: &Future| {
-            let eval = self.at(graph, future);
-            let asker = eval.asker(self.actor.view().into());
-            Truth::from(asker.and_then(|asker| eval.holds(asker, graph.find(site.object.view()), slot)))
-        };
-        let turns = |slot: SlotId, to: bool| {
-            let is = |truth: Truth, value: bool| if value { truth } else { !truth };
+        let turns = |to: bool, holds: &dyn Fn(Evaluator<'_>) -> Result<bool>| {
             future.clone().ever(|future| {
-                let differs = baselines.iter().map(|graph| is(holds(graph, slot, future), !to));
-                is(holds(self.draft.graph(), slot, future), to).and(|| Truth::all(differs))
+                let is = |graph: &Graph, value: bool| Truth::from(holds(self.at(graph, future)).map(|it| it == value));
+                is(after, to).and(|| Truth::all(baselines.iter().map(|graph| is(graph, !to))))
             })
         };
-        Truth::any(site.ty.slots.iter().map(|slot| {
-            let is_gained = Truth::from(is_of_use(policy, *slot)).and(|| turns(*slot, true));
+        let (actor, place) = (self.actor.view().into(), site.object.view());
+        let by_slot = |slot: &SlotId| {
+            let holds = |eval: Evaluator<'_>| eval.holds(eval.asker(actor)?, eval.graph.find(place), *slot);
             let restricts = || Reach::new(self.guard).slot_restricts(site.node, *slot);
-            is_gained.or(|| Truth::from(policy.has_exclusions).and(|| turns(*slot, false)).and(restricts))
-        }))
+            let is_role = Truth::from(is_whole_role(policy, *slot));
+            let is_wanted = Truth::from(is_of_use(policy, *slot)).or(|| is_role.and(|| !restricts()));
+            let is_shed = || Truth::from(policy.has_exclusions).and(|| turns(false, &holds)).and(restricts);
+            is_wanted.and(|| turns(true, &holds)).or(is_shed)
+        };
+        let custom = after.custom_roles_used(after.find(place)).map(|role| &role.definition.name);
+        Truth::any(site.ty.slots.iter().map(by_slot))
+            .or(|| Truth::any(custom.map(|name| turns(true, &|eval| eval.check(actor, name, place)))))
     }
+}
+
+/// A check may ask for a role by its name, so one that is no block is worth having even if it gives nothing.
+/// One side of an `and` is judged by what the two give together.
+fn is_whole_role(policy: &Policy, slot: SlotId) -> bool {
+    let is_operand = policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Operand { .. }));
+    matches!(policy[slot].kind, SlotKind::Role(_)) && !is_operand
 }
 
 fn is_of_use(policy: &Policy, slot: SlotId) -> bool {

@@ -17,6 +17,7 @@ mod import;
 mod invariants;
 mod invite;
 mod invites;
+mod joining;
 mod lengthening;
 mod mask;
 mod moves;
@@ -44,7 +45,7 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
     let is_gift = matches!(write.command, Command::CreateResource { .. })
         || draft.effect.invite.as_ref().is_some_and(|invite| invite.email.is_some());
     if !is_gift {
-        lengthening::check(&Guard::new(eval, &write.actor)?, &draft, |eval| run(eval, invites, write))?;
+        lengthening::check(&Guard::new(eval, &write.actor)?, &draft, invites, |eval| run(eval, invites, write))?;
     }
     removal::record(&mut draft, invites, write);
     draft.finish()

@@ -60,6 +60,8 @@ pub struct Wanted {
     pub inviters: Vec<String>,
     /// Folded.
     pub addresses: Vec<String>,
+    /// The resources whose open links for anyone matter.
+    pub linked: Vec<String>,
 }
 
 #[derive(Default)]
@@ -107,16 +109,17 @@ impl Store {
 
 async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Found> {
     let mut found = Found::default();
-    if wanted.ids.is_empty() && wanted.tokens.is_empty() && wanted.leavers.is_empty() {
+    if wanted.ids.is_empty() && wanted.tokens.is_empty() && wanted.leavers.is_empty() && wanted.linked.is_empty() {
         return Ok(found);
     }
     let sql = "WITH used AS (SELECT invite FROM rolegate.invite_uses WHERE subject = ANY ($3))
                SELECT * FROM rolegate.invites
                WHERE id = ANY ($1 || ARRAY(TABLE used)) OR token_hash = ANY ($2) OR inviter = ANY ($4)
+                  OR (resource = ANY ($6) AND email IS NULL AND closed_at IS NULL)
                   OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
     let query = sqlx::query_as(sql).persistent(false).bind(&wanted.ids).bind(tokens);
-    let query = query.bind(&wanted.leavers).bind(&wanted.inviters).bind(&wanted.addresses);
+    let query = query.bind(&wanted.leavers).bind(&wanted.inviters).bind(&wanted.addresses).bind(&wanted.linked);
     let rows: Vec<Row> = patiently(query.fetch_all(&mut *connection)).await?;
     found.invites = rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?;
     if found.invites.is_empty() {

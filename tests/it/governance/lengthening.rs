@@ -1,5 +1,5 @@
 //! Once an actor's borrowed rights have ended, nothing that they did leaves them more than they would have had
-//! without those rights, in any context, and whichever open invitations they accept afterwards.
+//! without those rights, in any context, whichever open invitations they accept and groups they join afterwards.
 //!
 //! Two worlds start alike. In one the actor borrows some roles and writes at random. Each write that passes
 //! there is tried in the other, where nothing was borrowed. The oracle only compares what checks allow.
@@ -13,7 +13,7 @@ use rand::seq::IndexedRandom;
 use rolegate::eval::Evaluator;
 use rolegate::files;
 use rolegate::graph::Graph;
-use rolegate::model::{Context, Expiry, Grant, Object, Relationship, Time, TokenHash};
+use rolegate::model::{Context, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash};
 use rolegate::policy::Policy;
 use rolegate::rules::{self, Actor, Command, Invites, NewInvite, Write};
 use uuid::Uuid;
@@ -45,6 +45,10 @@ fn context(mfa: bool, on_call: bool) -> Context {
     json!({"mfa": mfa, "on_call": on_call, "source_ip": source_ip, "cidr": "10.0.0.0/8"}).as_object().unwrap().clone()
 }
 
+fn is_group(resource: &Object) -> bool {
+    resource.ty == "group"
+}
+
 impl World {
     fn write(&mut self, actor: &Actor, command: &Command, context: Context, now: Time) -> bool {
         let write = Write { context, ..Write::new(actor.clone(), "test", command.clone()) };
@@ -58,11 +62,23 @@ impl World {
         self.write(&Actor::Operator, command, Context::new(), Time::from_micros(NOW))
     }
 
-    fn after_accepting(&self, user: &Object, View { links, moment, .. }: &View) -> Self {
+    fn leads_to_group(&self, link: TokenHash) -> bool {
+        self.invites.with_token(link).is_ok_and(|it| is_group(&it.resource))
+    }
+
+    fn after_accepting(&self, user: &Object, View { links, moment, context }: &View) -> Self {
         let mut world = self.clone();
-        for token in links {
+        // Groups are the actor's own way in. Any other link gives them what it would give anyone.
+        let is_actor = user.to_string() == USERS[0];
+        for token in links.iter().filter(|it| is_actor || !self.leads_to_group(**it)) {
             let accept = Command::AcceptInvite { token: *token, subject: user.clone(), email: None };
             world.write(&Actor::Subject(user.clone()), &accept, Context::new(), *moment);
+        }
+        let groups = self.graph.nodes().map(|node| self.graph.object(node)).filter(is_group);
+        for group in groups.filter(|_| is_actor && !links.is_empty()).collect::<BTreeSet<_>>() {
+            let grant = Grant::new(&group, "member", user.clone());
+            let join = Command::AssignRole { grant, expiry: None, condition: None, cascade: false };
+            world.write(&Actor::Subject(user.clone()), &join, context.clone(), *moment);
         }
         world
     }
@@ -100,14 +116,9 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         let command = generator.command(&without.graph);
         without.operate(&command);
     }
-    generator.invites.retain(|link| link.resource.ty != "group");
     let mut links = Vec::new();
     for _ in 0..6 {
         let Some(Grant { resource, relation, .. }) = some_grant(&mut generator, &without.graph, &actor) else { break };
-        // A gift to a group is judged by who is in it then. Who joins later is up to whoever lets them in.
-        if resource.ty == "group" {
-            continue;
-        }
         let id = Uuid::from_u128(generator.rng.random());
         let (token_hash, role) = (TokenHash::of(&id.to_string()), Some(relation));
         let link = NewInvite { id, token_hash, resource, role, email: None, expiry: None, max_uses: None };
@@ -141,7 +152,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         .filter(|(_, on_call)| !on_call || condition.is_none())
         .take(if policy.conditions.is_empty() { 1 } else { 4 })
         .map(|(mfa, on_call)| context(mfa, on_call));
-    let accepted = [&[], &links[..links.len() / 2], &links[..]];
+    let to_groups: Vec<TokenHash> = links.iter().copied().filter(|token| without.leads_to_group(*token)).collect();
+    let accepted = [&links[..0], if to_groups.is_empty() { &links[..links.len() / 2] } else { &to_groups }, &links];
     let views: Vec<View> = (contexts.flat_map(|context| moments.map(|moment| (context.clone(), moment))))
         .flat_map(|(context, moment)| accepted.map(|it| View { links: it.to_vec(), context: context.clone(), moment }))
         .collect();
@@ -150,7 +162,7 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     let mut unread: Vec<Vec<World>> = vec![vec![without.clone()]; views.len()];
     let (mut deserved, mut borrowed) = (vec![BTreeSet::new(); views.len()], 0);
     let as_bystander = |it: Relationship| Grant { subject: bystander.clone().into(), ..it.grant }.on(it.terms);
-    let is_own = |it: &Relationship| it.grant.subject.is(&actor) && it.grant.resource.ty != "group";
+    let is_own = |it: &Relationship| it.grant.subject.is(&actor) && !is_group(&it.grant.resource);
     let mut standing: Vec<Relationship> = without.graph.relationships().filter(is_own).map(as_bystander).collect();
     let mut has_accepted = false;
     generator.favour = 0.6;
@@ -159,6 +171,14 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         let asked = context(generator.rng.random(), condition.is_some() || generator.rng.random());
         if let Command::CreateResource { resource, .. } = &mut command {
             resource.id = format!("new-{step}").into();
+        }
+        if let Command::AssignRole { grant, .. } = &mut command
+            && policy.find_type("group").is_some()
+            && generator.rng.random_bool(0.3)
+            && let Some(gift) = some_grant(&mut generator, &with.graph, &actor)
+        {
+            let group = Subject::parse(&format!("{}#member", generator.resource("group")));
+            *grant = Grant { subject: group.unwrap(), ..gift };
         }
         if let Command::AcceptInvite { subject, .. } = &mut command {
             *subject = actor.clone();
@@ -169,7 +189,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         story += &format!("  {command:?}\n");
         if let Command::AcceptInvite { token, .. } = &command {
             let invite = with.invites.with_token(*token).unwrap();
-            standing.push(Grant::new(&invite.resource, &invite.role, bystander.clone()).permanent());
+            let grant = Grant::new(&invite.resource, &invite.role, bystander.clone());
+            standing.extend((!is_group(&grant.resource)).then(|| grant.permanent()));
             has_accepted = true;
         }
         let repeat = |world: &mut World, context: &Context, moment: Time| match &command {
@@ -243,4 +264,9 @@ fn nothing_is_kept_where_all_of_these_meet() {
 #[test]
 fn nothing_is_kept_under_the_other_built_in_policies() {
     ["tenant-roles", "incidents-team", "shared-vault", "workspaces"].into_iter().for_each(nothing_is_kept_under);
+}
+
+#[test]
+fn nothing_is_kept_in_a_group_that_the_actor_can_join() {
+    nothing_is_kept_under("clubs.yaml");
 }
