@@ -31,8 +31,9 @@ pub struct Tally {
 }
 
 impl Effect {
+    /// A note that someone is out, who was out already, is kept but needs no revision and no event.
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && self.invite_changes.is_empty()
+        self.changes.is_empty() && self.invite_changes.iter().all(|change| matches!(change, InviteChange::Remove(_)))
     }
 }
 

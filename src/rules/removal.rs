@@ -7,34 +7,37 @@ use indexmap::IndexSet;
 
 use super::draft::Draft;
 use super::{Command, Invites, Write};
-use crate::graph::Graph;
-use crate::model::{Change, Grant, Invite, InviteChange, Object, Removal};
+use crate::graph::{Edge, Graph};
+use crate::model::{Change, Invite, InviteChange, Object, Removal, Subject, Terms};
 
 /// Notes whom `write` has removed, and from where.
 pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
+    let is_actor = |subject: &Subject| write.actor.subject().is_some_and(|actor| subject.is(actor));
     let removals: IndexSet<Removal> = match &write.command {
-        Command::RemoveMember { subject, resource } if subject.set.is_none() && !draft.effect.changes.is_empty() => {
+        // Even with no role left there: they may have given it up a moment before, with an invitation in hand.
+        Command::RemoveMember { subject, resource } => {
             let whole = Removal { subject: subject.object.clone(), resource: resource.clone(), role: None };
-            Some(whole).filter(|_| !subject.view().is_wildcard()).into_iter().collect()
+            let is_idle = draft.effect.changes.is_empty() && is_actor(subject);
+            Some(whole).filter(|_| is_person(subject) && !is_idle).into_iter().collect()
         }
         // One who gives up a role may be making room for the role of an invitation.
-        Command::RevokeRole { grant, .. } if write.actor.subject().is_some_and(|actor| grant.subject.is(actor)) => {
-            return;
-        }
-        Command::RevokeRole { .. } | Command::WriteRelationships { .. } | Command::DeleteSubject { .. } => {
-            let deletes = draft.effect.changes.iter().filter_map(|change| match change {
-                Change::Delete(grant) => Some(grant),
-                _ => None,
-            });
-            deletes.filter_map(|grant| removal(draft.graph(), grant)).collect()
-        }
+        Command::RevokeRole { grant, .. } | Command::AssignRole { grant, .. } if is_actor(&grant.subject) => return,
+        Command::RevokeRole { .. }
+        | Command::AssignRole { .. }
+        | Command::DeleteResource(_)
+        | Command::DeleteSubject { .. }
+        | Command::WriteRelationships { .. }
+        | Command::Import(_) => draft.effect.changes.iter().filter_map(|change| removal(draft, change)).collect(),
         _ => return,
     };
     if removals.is_empty() {
         return;
     }
-    // Only the writes that name one subject are given that subject's invitations.
-    if !matches!(write.command, Command::WriteRelationships { .. }) {
+    // Only these writes are given their subject's invitations.
+    if matches!(
+        write.command,
+        Command::RemoveMember { .. } | Command::RevokeRole { .. } | Command::DeleteSubject { .. }
+    ) {
         let graph = draft.before.graph;
         let mut spare: Vec<_> = removals.iter().flat_map(|removal| spare_invites(graph, invites, removal)).collect();
         spare.sort();
@@ -44,14 +47,30 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     draft.effect.invite_changes.push(InviteChange::Remove(removals.into_iter().collect()));
 }
 
-fn removal(after: &Graph, grant: &Grant) -> Option<Removal> {
-    let (policy, subject) = (after.policy(), &grant.subject);
-    let ty = policy.find_type(&grant.resource.ty)?;
-    let is_link = policy.find_relation(ty, &grant.relation).is_some_and(|relation| policy.is_link(relation));
-    let can_be_invited = !is_link && subject.set.is_none() && !subject.view().is_wildcard();
-    let has_others = !after.grants_to(after.find(grant.resource.view()), subject).is_empty();
-    let role = has_others.then(|| grant.relation.clone());
-    can_be_invited.then(|| Removal { subject: subject.object.clone(), resource: grant.resource.clone(), role })
+fn is_person(subject: &Subject) -> bool {
+    subject.set.is_none() && !subject.view().is_wildcard()
+}
+
+/// What `change` takes from someone who could be invited: a role, or some of its terms.
+fn removal(draft: &Draft<'_>, change: &Change) -> Option<Removal> {
+    let (before, after, policy) = (draft.before.graph, draft.graph(), draft.graph().policy());
+    let grant = change.grant().filter(|it| is_person(&it.subject) && !draft.deleted.contains(&it.resource))?;
+    let (place, old) = before.locate(grant).filter(|(_, old)| !policy.is_link(old.relation()))?;
+    if let Change::Write(new) = change
+        && new.terms.covers(before.terms(place, old).unwrap_or(&Terms::default()))
+    {
+        return None;
+    }
+    let place = after.find(grant.resource.view());
+    let mut left = after.grants_to(place, &grant.subject);
+    left.retain(|edge| !after.has_expired(place, *edge, draft.before.now));
+    let is_promotion = |edge: &Edge| {
+        let is_new = before.locate(&after.grant(place, *edge)).is_none();
+        is_new && !edge.has_terms() && policy.includes(edge.relation(), old.relation())
+    };
+    let role = (!left.is_empty()).then(|| grant.relation.clone());
+    let removal = Removal { subject: grant.subject.object.clone(), resource: grant.resource.clone(), role };
+    Some(removal).filter(|_| !left.iter().any(is_promotion))
 }
 
 /// Whether `invite` would give back some of what `removal` took.
