@@ -294,7 +294,7 @@ types: {{user: , doc: {{roles: {{reader: {{subjects: [user, user with odd]}}}}}}
     let (postgres, files) = (Postgres::start().await, Scratch::new());
     rolegate(&["policy", "lint", &files.file("bad.yaml", policy("(?x)a"))])
         .await
-        .error(&["bad.yaml:1:", "not a regular expression of RE2"]);
+        .error(&["bad.yaml:1:", "not a usable regular expression of RE2"]);
 
     let first = Server::on(&postgres.url(), &["--policy", &files.file("good.yaml", policy("(?s)a"))]).await;
     first.assign("user:plain reader doc:d").await;

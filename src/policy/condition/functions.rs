@@ -46,7 +46,8 @@ pub static FUNCTIONS: LazyLock<cel::Context<'static, 'static>> = LazyLock::new(|
         parsed.map(Value::Duration).ok_or_else(|| ExecutionError::function_error("duration", "not like 1h30m"))
     });
     let _ = context.add_function(MATCHES, |text: Arc<String>, pattern: Arc<String>| -> Outcome<bool> {
-        let pattern = Pattern::compile(&pattern).map_err(|flaw| ExecutionError::function_error("matches", flaw))?;
+        let pattern = Pattern::compile(&pattern, Pattern::GIVEN_BYTES)
+            .map_err(|flaw| ExecutionError::function_error("matches", flaw))?;
         Ok(pattern.is_found_in(&text))
     });
     let _ = context.add_function(FINDS, |text: Arc<String>, pattern: Value, _source: Arc<String>| -> Outcome<bool> {
@@ -84,7 +85,8 @@ pub fn adapt(expr: &mut IdedExpr, found: &mut Literals) {
         Some(Expr::Literal(LiteralValue::String(text))) => Some(text.inner().to_owned()),
         _ => None,
     };
-    let name = match (call.func_name.as_str(), args.len(), literal) {
+    // CEL lets a name start with a dot, for the root of all names.
+    let name = match (call.func_name.trim_start_matches('.'), args.len(), literal) {
         // The interpreter reads a timestamp's hour in the zone that it was written in, where CEL says UTC.
         ("timestamp", ..) => {
             args = vec![expr.clone()];
@@ -96,7 +98,7 @@ pub fn adapt(expr: &mut IdedExpr, found: &mut Literals) {
             DURATION
         }
         ("matches", 2, None) => MATCHES,
-        ("matches", 2, Some(source)) => match Pattern::compile(&source) {
+        ("matches", 2, Some(source)) => match Pattern::compile(&source, Pattern::LITERAL_BYTES) {
             Ok(pattern) => {
                 let variable = format!("@pattern{}", found.patterns.len());
                 args.insert(1, IdedExpr { id: expr.id, expr: Expr::Ident(variable.clone()) });
@@ -104,7 +106,7 @@ pub fn adapt(expr: &mut IdedExpr, found: &mut Literals) {
                 FINDS
             }
             Err(flaw) => {
-                found.flaws.push(format!("{} is not a regular expression of RE2: {flaw}", quoted(&source)));
+                found.flaws.push(format!("{} is not a usable regular expression of RE2: {flaw}", quoted(&source)));
                 MATCHES
             }
         },

@@ -20,13 +20,20 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn compile(source: &str) -> Parsed<Self> {
+    /// What a pattern may take once compiled, if the policy has it: enough for `\pL{1000}`.
+    pub const LITERAL_BYTES: usize = 64 << 20;
+    /// The same, if it comes with a request or a relationship and is compiled for each check.
+    pub const GIVEN_BYTES: usize = 10 << 20;
+
+    pub fn compile(source: &str, most_bytes: usize) -> Parsed<Self> {
         let mut parser = Parser { rest: source, flags: Flags::default() };
         let (hir, _) = parser.alternatives(0)?;
         if !parser.rest.is_empty() {
             return Err("a \")\" closes nothing");
         }
-        let regex = Regex::builder().build_from_hir(&hir).map_err(|_| "it is too large")?;
+        let regex = Regex::builder().configure(Regex::config().nfa_size_limit(Some(most_bytes))).build_from_hir(&hir);
+        let regex =
+            regex.map_err(|_| "it takes too much memory; repeat a Unicode class fewer times, and use size()")?;
         Ok(Self { source: source.to_owned(), regex })
     }
 
