@@ -22,6 +22,7 @@ pub fn assign(
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
     let terms = Terms { expires_at: expiry.map(|expiry| expiry.resolve(guard.eval.now)).transpose()?, condition };
+    guard.eval.asker(grant.subject.view())?;
     let doing = format!("give the role {} on", grant.relation);
     let role = discretion::role(guard, &site, &grant.relation, site.ty.rules.authority.assign, &doing)?;
     graph.check(&grant.clone().on(terms.clone()))?;
@@ -89,6 +90,7 @@ pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
 pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: bool) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
+    guard.eval.asker(grant.subject.view())?;
     let is_own = guard.is_actor(&grant.subject);
     // They may have just given up their last role there, and be asking again.
     if is_own && Standing::towards(guard, &site, &grant.relation) == Standing::Stranger {
@@ -139,7 +141,7 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
         && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
     let mut transfers = Vec::new();
     for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
-        if !(is_leaving && is_free(guard, edge.relation()) && !restricts(guard, *node, edge.relation())) {
+        if !(is_leaving && may_give_up(guard, *node, edge.relation())) {
             transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
         }
     }
@@ -149,6 +151,11 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
     guard.pass(&transfers)?;
     held.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
     Ok(())
+}
+
+/// Whether a subject may give up its own `role` on `node` with nobody's leave.
+pub fn may_give_up(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
+    is_free(guard, role) && !restricts(guard, node, role)
 }
 
 /// A subject may give up its own role, unless the policy binds it or the role [`restricts`].

@@ -16,19 +16,23 @@ pub fn shortage(
     now: Time,
     resources: impl Iterator<Item = Object>,
 ) -> Option<Error> {
-    let (policy, mut short) = (after.policy(), Vec::new());
+    let (policy, mut short, mut hint) = (after.policy(), Vec::new(), "");
     for resource in resources {
         let roles = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
         let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
         for (role, keep) in kept.filter(|(_, keep)| *keep > 0) {
             let count = |graph: &Graph, at| count(graph, graph.find(resource.view()), role, keep, at);
+            let has_requirement = policy[role].direct != policy[role].slot;
             let is_short = match before.filter(|before| before.exists(before.find(resource.view()))) {
                 // Handing a role to someone for whom it does not count, now or for good, is no handover.
                 Some(before) => ([None, Some(now), Some(Time::FOREVER)].into_iter())
-                    .take(if policy[role].direct == policy[role].slot { 1 } else { 3 })
+                    .take(if has_requirement { 3 } else { 1 })
                     .any(|at| count(after, at) < count(before, at)),
                 None => after.exists(after.find(resource.view())) && count(after, None) == 0,
             };
+            if is_short && has_requirement {
+                hint = " who meets what it requires";
+            }
             short.extend(is_short.then(|| (resource.to_string(), &policy[role].name)));
         }
     }
@@ -37,7 +41,7 @@ pub fn shortage(
     let names: IndexSet<String> = short.into_iter().map(|(resource, _)| resource).collect();
     (!names.is_empty()).then(|| {
         let message = format!(
-            "too few would be permanent {}; give that role to someone else first, or delete the resource",
+            "too few would be permanent {}; give that role to someone else{hint} first, or delete the resource",
             some_of(&places, ", ")
         );
         Error::new(Reason::LastHolder, message).about(names.into_iter().collect())

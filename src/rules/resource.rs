@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::assign::give;
+use super::assign::{give, may_give_up};
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site, Transfer};
@@ -118,9 +118,12 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
     let inside: HashSet<NodeId> = doomed.iter().copied().collect();
 
     // What the doomed hold elsewhere goes too. A person's roles go only within the tenant, since another
-    // tenant can create and delete a resource of the same name.
-    let reaches = |node: NodeId, holder: NodeId, edge: Edge| {
-        stands_for_resource(graph, edge) || guard.actor.is_none() || graph.tenant(node) == graph.tenant(holder)
+    // tenant can create and delete a resource of the same name. One who is in none, and deletes themself, leaves all.
+    let is_oneself = |node: NodeId| node == site.node && guard.is_actor(&resource.clone().into());
+    let reaches = |node: NodeId, holder: NodeId, edge: Edge| match graph.tenant(node) {
+        _ if stands_for_resource(graph, edge) || guard.actor.is_none() => true,
+        None if is_oneself(node) => true,
+        tenant => tenant == graph.tenant(holder),
     };
     let held = doomed
         .iter()
@@ -131,9 +134,15 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
     let taken = outside
         .iter()
         .filter(|(holder, edge)| !is_parent(*holder, *edge) && !graph.has_expired(*holder, *edge, guard.eval.now));
-    guard.pass(
-        &taken.map(|(holder, edge)| Transfer::taken(Site::at(graph, *holder), edge.relation())).collect::<Vec<_>>(),
-    )?;
+    let transfer = |(holder, edge): &(NodeId, Edge)| {
+        let taken = Transfer::taken(Site::at(graph, *holder), edge.relation());
+        // Deleting oneself is no way out of a block.
+        let is_own = guard.is_actor(&graph.subject(*edge)) && !stands_for_resource(graph, *edge);
+        let is_bound = is_own && !may_give_up(guard, *holder, taken.role);
+        let needs = if is_bound { graph.policy().authority(taken.site.ty, taken.role).revoke } else { taken.needs };
+        Transfer { needs, ..taken }
+    };
+    guard.pass(&taken.map(transfer).collect::<Vec<_>>())?;
 
     let mut reach = Reach::new(guard);
     for (holder, edge) in outside {
