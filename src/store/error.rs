@@ -6,6 +6,15 @@ use crate::model::{Error, Reason};
 
 pub type StoreResult<T> = Result<T, StoreError>;
 
+/// Certificates that libpq takes and rustls does not, by the name that rustls gives the flaw.
+const CERTIFICATE_ADVICE: [(&str, &str); 2] = [
+    ("CaUsedAsEndEntity", "; the server's certificate is marked as an authority, so issue it one with CA:FALSE"),
+    (
+        "UnsupportedCertVersion",
+        "; the server's certificate, or sslcert, is of X.509 version 1, so issue it with extensions",
+    ),
+];
+
 /// PgBouncer has one SQLSTATE for all that it says, so only the words tell a refusal from an outage.
 const POOLER_REFUSALS: [&str; 6] = [
     "no such database",
@@ -51,7 +60,9 @@ impl From<sqlx::Error> for StoreError {
             other => matches!(other, sqlx::Error::Tls(_) | sqlx::Error::Configuration(_)),
         };
         if is_tls {
-            return Self::Unusable(format!("TLS to Postgres is not as the database URL asks: {error}"));
+            let cause = error.to_string();
+            let advice = CERTIFICATE_ADVICE.iter().find(|(code, _)| cause.contains(code)).map_or("", |it| it.1);
+            return Self::Unusable(format!("TLS to Postgres is not as the database URL asks: {cause}{advice}"));
         }
         let Some(database) = error.as_database_error() else { return Self::Unavailable(error.to_string()) };
         let (code, message) = (database.code().unwrap_or_default(), database.message().to_owned());

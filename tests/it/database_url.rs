@@ -31,6 +31,7 @@ async fn tls_is_never_weaker_than_with_libpq() {
         (misnamed(format!("sslmode=verify-ca&sslrootcert={right}")), none, ""),
         (format!("{}?sslmode=require&sslcert={certificate}&sslkey={own_key}", mutual.url()), none, ""),
         (url(format!("sslmode=require&sslrootcert={wrong}")), none, "UnknownIssuer"),
+        (misnamed(format!("sslmode=require&sslrootcert={wrong}&host=/tmp")), none, "UnknownIssuer"),
         (url("sslmode=require".into()), ("PGSSLROOTCERT", wrong), "UnknownIssuer"),
         (url("sslmode=require".into()), ("HOME", &trusting), "UnknownIssuer"),
         // The system's roots do not count beside a file.
@@ -81,7 +82,13 @@ async fn no_secret_of_the_url_or_the_password_file_reaches_the_log() {
         server.stop(Signal::SIGTERM).await;
         assert!(!server.process.log().contains("s3cret"), "{}", server.process.log());
     }
-    for url in ["postgres://u:s3cret/x@127.0.0.1/db", "postgres://127.0.0.1/db?pasword=s3cret", "u:s3cret@127.0.0.1"] {
+    for url in [
+        "postgres://u:s3cret/x@127.0.0.1/db",
+        "postgres://127.0.0.1/db?pasword=s3cret",
+        "postgres://127.0.0.1/db?password=a&s3cret=b",
+        "postgres://127.0.0.1/db&password=s3cret",
+        "u:s3cret@127.0.0.1",
+    ] {
         let output = Server::refused(&["--database-url", url], &[]).await;
         assert!(output.code == 2 && !output.stderr.contains("s3cret"), "{output:?}");
     }

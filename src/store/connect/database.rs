@@ -75,7 +75,9 @@ fn hosts(keywords: &Keywords) -> StoreResult<Vec<PgConnectOptions>> {
     }
     let host = |index: usize| {
         let address = addresses.get(index).copied().filter(|address| !address.is_empty());
-        let name = names.get(index).copied().filter(|name| !name.is_empty()).or(address);
+        // An address wins over the folder of a socket, which would do without TLS.
+        let is_name = |name: &&str| !(name.is_empty() || (address.is_some() && name.starts_with('/')));
+        let name = names.get(index).copied().filter(is_name).or(address);
         let port = ports.get(index).or(ports.first()).copied().filter(|port| !port.is_empty()).unwrap_or("5432");
         if !port.parse::<u16>().is_ok_and(|port| port > 0) {
             return Err(unusable(

@@ -100,10 +100,20 @@ impl Keywords {
         let (place, query) = rest.split_once('?').unwrap_or((rest, ""));
         let (hosts, database) = place.split_once('/').unwrap_or((place, ""));
         this.read_hosts(hosts)?;
+        // Postgres would repeat these, as the name of a database or a host that does not exist.
+        if place.contains("password=") {
+            return Err(unusable("its parameters must start with \"?\""));
+        }
         this.set("dbname", decode(database)?);
+        let mut follows_secret = false;
         for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
             let (key, value) = parameter.split_once('=').ok_or_else(|| unusable("a parameter has no \"=\""))?;
-            this.read_parameter(&decode(key)?, decode(value)?)?;
+            let (key, value) = (decode(key)?, decode(value)?);
+            this.read_parameter(&key, value).map_err(|error| match follows_secret {
+                true => unusable("the parameter after a password is unknown; is there a \"&\" to write as %26?"),
+                false => error,
+            })?;
+            follows_secret = key.ends_with("password");
         }
 
         let legacy = variable("PGREQUIRESSL").filter(|value| value == "1").map(|_| "require".to_owned());
