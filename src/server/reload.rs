@@ -72,12 +72,12 @@ pub async fn keep_current(
     // Routes and a policy may arrive in either order, so the routes are tried again under each new policy.
     let policy_version = || replica.current().map_or(0, |snapshot| snapshot.graph.policy_version());
     let routes = watch("routes", [&config.routes], policy_version, || {
-        let new = routes(config)?;
+        let mut new = routes(config)?;
         new.as_ref()
             .zip(replica.current().ok())
             .map(|(new, snapshot)| new.check_against(snapshot.graph.policy()))
             .transpose()?;
-        new.iter().zip(&*ext_authz.load()).for_each(|(new, old)| new.inherit_keys(old));
+        new.iter_mut().filter_map(Arc::get_mut).zip(&*ext_authz.load()).for_each(|(new, old)| new.inherit_keys(old));
         ext_authz.store(new);
         warn_about(ext_authz);
         Ok(())

@@ -119,3 +119,12 @@ async fn an_odd_token_is_usable_or_the_log_says_why_not() {
     );
     assert_eq!(server.process.log().matches("set audience_claim").count(), 1);
 }
+
+#[tokio::test]
+async fn a_secret_in_the_url_of_the_keys_stays_out_of_the_log() {
+    let (files, nobody) = (Scratch::new(), free_address());
+    let server =
+        serve(&files, &format!("jwt: {{{LOGIN}, jwks_url: 'http://u:s3cret@{nobody}/keys?key=s3cret'}}"), &[]).await;
+    server.process.logs(&format!("its last keys stay: http://{nobody}/keys")).await;
+    assert!(!server.process.log().contains("s3cret"), "{}", server.process.log());
+}

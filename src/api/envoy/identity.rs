@@ -91,6 +91,12 @@ impl IdentitySource {
         self.verifier().map(|issuer| &issuer.keys)
     }
 
+    pub fn inherit_keys(&mut self, old: &Keys) {
+        if let Kind::Jwt(issuer) = &mut self.kind {
+            issuer.keys.inherit(old);
+        }
+    }
+
     /// Whose tokens it takes, by the name that the file has for them.
     fn issuer(&self) -> Option<&str> {
         match &self.kind {

@@ -66,9 +66,10 @@ impl Keys {
         Ok(Self { source, keys: Arc::new(ArcSwap::from_pointee(keys)), last: Arc::default() })
     }
 
-    pub fn inherit(&self, old: &Self) {
+    /// Shares the keys of `old`, and so gets those that it is still fetching.
+    pub fn inherit(&mut self, old: &Self) {
         if matches!(self.source, Source::Url(_)) && self.source == old.source {
-            self.keys.store(old.keys.load_full());
+            self.keys = old.keys.clone();
         }
     }
 
@@ -116,9 +117,14 @@ impl Keys {
 
 async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
     let client = reqwest::Client::builder().timeout(PATIENCE).https_only(url.scheme() == "https").build()?;
-    let mut response = client.get(url.clone()).send().await?.error_for_status()?;
+    // Its query may have a secret.
+    let unnamed = |error: reqwest::Error| {
+        anyhow::Error::new(error.without_url()).context(url.origin().ascii_serialization() + url.path())
+    };
+    let mut response =
+        client.get(url.clone()).send().await.and_then(reqwest::Response::error_for_status).map_err(unnamed)?;
     let mut body = Vec::new();
-    while let Some(chunk) = response.chunk().await? {
+    while let Some(chunk) = response.chunk().await.map_err(unnamed)? {
         body.extend_from_slice(&chunk);
         limits::at_most(body.len(), limits::MESSAGE_BYTES, "bytes")?;
     }

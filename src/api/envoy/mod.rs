@@ -108,9 +108,9 @@ impl Config {
     }
 
     /// Starts with the keys that `old` has fetched, since their issuer may be out of reach.
-    pub fn inherit_keys(&self, old: &Self) {
-        for keys in self.identity.iter().filter_map(IdentitySource::keys) {
-            old.identity.iter().filter_map(IdentitySource::keys).for_each(|old| keys.inherit(old));
+    pub fn inherit_keys(&mut self, old: &Self) {
+        for source in &mut self.identity {
+            old.identity.iter().filter_map(IdentitySource::keys).for_each(|old| source.inherit_keys(old));
         }
     }
 
