@@ -55,3 +55,14 @@ async fn with_a_maximum_age_an_old_client_reaches_a_new_replica_and_its_stream_g
     let revision = old.assign("user:o owner tenant:old").await;
     while stream.message().await.unwrap().unwrap().revision != revision {}
 }
+
+#[tokio::test]
+async fn a_sidecar_does_not_notice_when_its_connection_is_retired() {
+    let server = Server::alone(&["--max-connection-age", "1s"]).await;
+    let sidecar = Server::launch(&["--upstream", &server.address], &[]).ready().await;
+    for round in 0..10 {
+        sidecar.assign(&format!("user:o owner tenant:{round}")).await;
+        tokio::time::sleep(std::time::Duration::from_millis(300)).await;
+    }
+    assert!(!sidecar.process.log().contains("upstream is not available"), "{}", sidecar.process.log());
+}

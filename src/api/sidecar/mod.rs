@@ -31,10 +31,17 @@ const REPORT_BYTES: usize = 256 << 10;
 
 pub struct Upstream {
     target: Target,
-    /// The connection, bare and with the sidecar's own token.
-    link: ArcSwap<(Channel, Authorized)>,
+    link: ArcSwap<Link>,
     /// Whether upstream has said that it asks for credentials.
     pub authenticates: Arc<AtomicBool>,
+}
+
+struct Link {
+    /// The connection for calls, bare and with the sidecar's own token.
+    bare: Channel,
+    calls: Authorized,
+    /// Another, since a call fails on a connection that upstream has retired and a stream keeps open.
+    stream: Authorized,
 }
 
 impl Upstream {
@@ -42,17 +49,17 @@ impl Upstream {
         Ok(Arc::new(Self { link: ArcSwap::from_pointee(Self::dial(&target)?), target, authenticates: Arc::default() }))
     }
 
-    fn dial(target: &Target) -> anyhow::Result<(Channel, Authorized)> {
+    fn dial(target: &Target) -> anyhow::Result<Link> {
         let endpoint = target
             .endpoint()?
             .http2_keep_alive_interval(PATIENCE)
             .keep_alive_timeout(PATIENCE)
             .keep_alive_while_idle(true);
-        let channel = endpoint.connect_lazy();
-        Ok((channel.clone(), target.authorize(channel)?))
+        let bare = endpoint.connect_lazy();
+        Ok(Link { calls: target.authorize(bare.clone())?, bare, stream: target.authorize(endpoint.connect_lazy())? })
     }
 
-    /// Makes a new connection, which may reach another server, with the token and certificates as they now are.
+    /// Makes new connections, which may reach another server, with the token and certificates as they now are.
     fn redial(&self) {
         match Self::dial(&self.target) {
             Ok(link) => self.link.store(Arc::new(link)),
@@ -61,7 +68,11 @@ impl Upstream {
     }
 
     fn client(&self) -> AdminServiceClient<Authorized> {
-        AdminServiceClient::new(self.link.load().1.clone())
+        AdminServiceClient::new(self.link.load().calls.clone())
+    }
+
+    fn watcher(&self) -> AdminServiceClient<Authorized> {
+        AdminServiceClient::new(self.link.load().stream.clone())
     }
 
     async fn revision(&self, requirement: Requirement) -> Result<Revision> {
@@ -99,6 +110,8 @@ impl Upstream {
             // Any failure here is the link's, whatever upstream calls it.
             replica.report(began, outcome.map_err(|error| Error::new(Reason::StoreUnavailable, error.to_string())));
             if !in_touch {
+                // The stream may be on another server, which is well.
+                self.redial();
                 tokio::time::sleep(POLL / 10).await;
             }
             replica.idle(POLL).await;
