@@ -54,7 +54,9 @@ impl Session {
         if request.delete.is_none() && (!is_tenant || is_unique(connection, oid, &request.column).await?) {
             warnings.extend(stricter_delete(&policy, ty, &request.write).map(|needs| {
                 let write = &request.write;
-                format!("whoever has {write} can DELETE rows, though deleting a {ty} needs {needs}; pass --delete")
+                format!(
+                    "whoever has {write} can DELETE rows, though deleting the {ty} itself needs {needs}; pass --delete"
+                )
             }));
         }
 
