@@ -25,7 +25,7 @@ pub struct Target {
     pub identity: Option<(PathBuf, PathBuf)>,
 }
 
-pub type Authorized = InterceptedService<Channel, Bearer>;
+pub type Authorized<C = Channel> = InterceptedService<C, Bearer>;
 
 #[derive(Clone)]
 pub struct Bearer(Option<MetadataValue<Ascii>>);
@@ -72,7 +72,7 @@ impl Target {
     }
 
     /// `channel`, sending this target's token with every call.
-    pub fn authorize(&self, channel: Channel) -> anyhow::Result<Authorized> {
+    pub fn authorize<C>(&self, channel: C) -> anyhow::Result<Authorized<C>> {
         let from_file = self.token_file.as_deref().map(files::read_text).transpose()?;
         let token = self.token.as_ref().map(ExposeSecret::expose_secret).or(from_file.as_deref());
         let header = token.map(|token| format!("Bearer {}", token.trim()).parse::<MetadataValue<Ascii>>());

@@ -60,9 +60,16 @@ async fn with_a_maximum_age_an_old_client_reaches_a_new_replica_and_its_stream_g
 async fn a_sidecar_does_not_notice_when_its_connection_is_retired() {
     let server = Server::alone(&["--max-connection-age", "1s"]).await;
     let sidecar = Server::launch(&["--upstream", &server.address], &[]).ready().await;
-    for round in 0..10 {
-        sidecar.assign(&format!("user:o owner tenant:{round}")).await;
-        tokio::time::sleep(std::time::Duration::from_millis(300)).await;
-    }
+    let start = std::time::Instant::now();
+    // Several at once, so that some call is always in flight on the old connection.
+    let write = async |writer: usize| {
+        for round in (0..).take_while(|_| start.elapsed().as_secs() < 4) {
+            // A creation that was done twice would fail.
+            sidecar
+                .ok("CreateResource", json!({"actor": "user:o", "resource": format!("tenant:{writer}-{round}")}))
+                .await;
+        }
+    };
+    futures_util::future::join_all((0..4).map(write)).await;
     assert!(!sidecar.process.log().contains("upstream is not available"), "{}", sidecar.process.log());
 }

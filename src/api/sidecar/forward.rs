@@ -16,7 +16,7 @@ pub async fn forward(upstream: Arc<Upstream>, mut request: Request<Body>) -> Res
     // Upstream never looks at it when there is a token, so a caller with none is given an empty one.
     request.headers_mut().entry(AUTHORIZATION).or_insert(HeaderValue::from_static("Bearer"));
     request.extensions_mut().clear();
-    let channel = upstream.link.load().bare.clone();
+    let channel = upstream.link.load().0.clone();
     channel.oneshot(request).await.unwrap_or_else(|error| {
         let cause = status::describe(&Status::from_error(error.into()));
         Status::from(unavailable(format_args!("{cause}; a write may or may not have been committed"))).into_http()

@@ -4,6 +4,7 @@
 //! revision and waiting to have that, so a stream that is merely delayed cannot pass for a current one.
 
 mod forward;
+mod resend;
 mod stream;
 
 use std::sync::Arc;
@@ -11,9 +12,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwap;
-use tonic::transport::Channel;
 
 pub use self::forward::forward;
+use self::resend::Resending;
 use super::client::{Authorized, Target};
 use super::{convert, status};
 use crate::model::{Error, Reason, Result, Revision};
@@ -31,17 +32,10 @@ const REPORT_BYTES: usize = 256 << 10;
 
 pub struct Upstream {
     target: Target,
-    link: ArcSwap<Link>,
+    /// The connection, bare and with the sidecar's own token.
+    link: ArcSwap<(Resending, Authorized<Resending>)>,
     /// Whether upstream has said that it asks for credentials.
     pub authenticates: Arc<AtomicBool>,
-}
-
-struct Link {
-    /// The connection for calls, bare and with the sidecar's own token.
-    bare: Channel,
-    calls: Authorized,
-    /// Another, since a call fails on a connection that upstream has retired and a stream keeps open.
-    stream: Authorized,
 }
 
 impl Upstream {
@@ -49,17 +43,17 @@ impl Upstream {
         Ok(Arc::new(Self { link: ArcSwap::from_pointee(Self::dial(&target)?), target, authenticates: Arc::default() }))
     }
 
-    fn dial(target: &Target) -> anyhow::Result<Link> {
+    fn dial(target: &Target) -> anyhow::Result<(Resending, Authorized<Resending>)> {
         let endpoint = target
             .endpoint()?
             .http2_keep_alive_interval(PATIENCE)
             .keep_alive_timeout(PATIENCE)
             .keep_alive_while_idle(true);
-        let bare = endpoint.connect_lazy();
-        Ok(Link { calls: target.authorize(bare.clone())?, bare, stream: target.authorize(endpoint.connect_lazy())? })
+        let channel = Resending(endpoint.connect_lazy());
+        Ok((channel.clone(), target.authorize(channel)?))
     }
 
-    /// Makes new connections, which may reach another server, with the token and certificates as they now are.
+    /// Makes a new connection, which may reach another server, with the token and certificates as they now are.
     fn redial(&self) {
         match Self::dial(&self.target) {
             Ok(link) => self.link.store(Arc::new(link)),
@@ -67,12 +61,8 @@ impl Upstream {
         }
     }
 
-    fn client(&self) -> AdminServiceClient<Authorized> {
-        AdminServiceClient::new(self.link.load().calls.clone())
-    }
-
-    fn watcher(&self) -> AdminServiceClient<Authorized> {
-        AdminServiceClient::new(self.link.load().stream.clone())
+    fn client(&self) -> AdminServiceClient<Authorized<Resending>> {
+        AdminServiceClient::new(self.link.load().1.clone())
     }
 
     async fn revision(&self, requirement: Requirement) -> Result<Revision> {
@@ -110,7 +100,7 @@ impl Upstream {
             // Any failure here is the link's, whatever upstream calls it.
             replica.report(began, outcome.map_err(|error| Error::new(Reason::StoreUnavailable, error.to_string())));
             if !in_touch {
-                // The stream may be on another server, which is well.
+                // The stream will not do this if it is on an older connection, to a server that is well.
                 self.redial();
                 tokio::time::sleep(POLL / 10).await;
             }

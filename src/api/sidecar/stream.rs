@@ -46,7 +46,7 @@ async fn watch(
 ) -> Result<std::convert::Infallible> {
     let after = if *needs_snapshot { String::new() } else { replica.current()?.token.clone() };
     let mut stream =
-        ask(upstream.watcher().watch(v1::WatchRequest { after, snapshot: *needs_snapshot })).await?.into_inner();
+        ask(upstream.client().watch(v1::WatchRequest { after, snapshot: *needs_snapshot })).await?.into_inner();
     if *needs_snapshot {
         replica.replace(snapshot(&mut stream).await?);
         *needs_snapshot = false;
