@@ -3,10 +3,8 @@
 //! What a [`Future`] leaves open is unknown, and an answer that hangs on it names the [`Doubt`]. Settling
 //! that doubt both ways, and asking again, visits every future that makes a difference and no other.
 
-use super::{Asker, Evaluator};
-use crate::model::{Condition, Context, Doubt, Error, Result, Terms, Time, Truth};
+use crate::model::{Context, Doubt, Error, Result, Truth};
 use crate::policy::condition::ConditionDef;
-use crate::policy::{Feed, Slot, SlotKind, Term};
 
 /// What others may do for a subject in the meantime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +60,7 @@ impl Future {
         Truth::any(self.explore(|future| question(future).or_fail()).map(|(_, answer)| answer.into()))
     }
 
-    fn says(&self, doubt: Doubt) -> Truth {
+    pub(super) fn says(&self, doubt: Doubt) -> Truth {
         let settles = |(known, holds): &&(Doubt, bool)| match (known, &doubt) {
             (Doubt::Passed(known), Doubt::Passed(asked)) => known == asked || (known > asked) == *holds,
             _ => *known == doubt,
@@ -71,55 +69,10 @@ impl Future {
         settled.unwrap_or_else(|| Truth::Unknown(Error::in_doubt(doubt)))
     }
 
-    fn meets(&self, condition: &ConditionDef, stored: Option<&Context>) -> Truth {
+    pub(super) fn meets(&self, condition: &ConditionDef, stored: Option<&Context>) -> Truth {
         condition.evaluate(stored, &Context::new()).map(Truth::from).unwrap_or_else(|_| {
             let stored = stored.cloned().unwrap_or_default();
             self.says(Doubt::Condition(condition.name.clone(), serde_json::Value::Object(stored).to_string()))
         })
-    }
-}
-
-impl Evaluator<'_> {
-    #[cold]
-    pub(super) fn will_count(&self, future: &Future, terms: &Terms) -> Truth {
-        let has_ended = |end: Time| Truth::from(end <= self.now).or(|| future.says(Doubt::Passed(end)));
-        let is_met = |condition: &Condition| match self.condition_of(condition) {
-            Ok(definition) => future.meets(definition, Some(&condition.context)),
-            Err(error) => Truth::Unknown(error),
-        };
-        (!terms.expires_at.map_or(Truth::No, has_ended)).and(|| terms.condition.as_deref().map_or(Truth::Yes, is_met))
-    }
-
-    /// A condition that an expression names. One that is not `on_role` asks something of the request in
-    /// hand, such as a recent login, so for one who is acting it stays as that request has it.
-    pub(super) fn meets(&self, asker: Asker, condition: &ConditionDef, on_role: bool) -> Result<bool> {
-        match self.future.filter(|_| on_role || !asker.is_acting) {
-            Some(future) => future.meets(condition, None).or_fail(),
-            None => condition.evaluate(None, self.context),
-        }
-    }
-
-    /// Whether luck gives the subject `slot`, whatever the graph says.
-    #[inline]
-    pub(super) fn is_given(&self, slot: &Slot) -> Result<bool> {
-        let Some(future) = self.future else { return Ok(false) };
-        let is_gate = || self.policy()[slot.ty].gate.is_some_and(|gate| self.policy()[gate].bit == slot.bit);
-        let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand { .. }));
-        match slot.kind {
-            _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
-                Ok(false)
-            }
-            SlotKind::Requirement if future.luck >= Luck::Unhindered && is_gate() => Ok(true),
-            SlotKind::Requirement => future.says(Doubt::Requirement(slot.name.clone())).or_fail(),
-            _ if future.luck == Luck::Operands && is_operand() => {
-                future.says(Doubt::Operand(slot.ty.index(), slot.bit)).or_fail()
-            }
-            _ => Ok(false),
-        }
-    }
-
-    #[inline]
-    pub(super) fn is_unhindered(&self) -> bool {
-        self.future.is_some_and(|future| future.luck >= Luck::Unhindered)
     }
 }

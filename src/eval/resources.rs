@@ -4,8 +4,9 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::evaluator::unknown_permission;
 use super::page::{Verdict, Walk};
-use super::{Asker, Evaluator, Goal, Page, PageRequest, unknown_permission};
+use super::{Asker, Evaluator, Goal, Page, PageRequest};
 use crate::graph::NodeId;
 use crate::model::{InField, Result, SubjectRef, WILDCARD};
 use crate::policy::{Feed, KindId, RelationId, SlotId, Term};

@@ -5,8 +5,16 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
-use super::NodeId;
 use crate::policy::{KindId, RelationId};
+
+/// Meaningful only in the graph that gave it: a freed id is given out again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub(super) u32);
+
+impl NodeId {
+    /// Stands for a name that the graph does not have. It has no edges.
+    pub const UNKNOWN: Self = Self(u32::MAX);
+}
 
 /// From the high bits down: the relation, the kind of subject, the node at the other end, and whether
 /// the relationship has terms. So sorted edges of one relation and kind lie together.

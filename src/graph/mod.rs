@@ -16,10 +16,10 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-pub use self::edges::{Edge, Edges};
+pub use self::edges::{Edge, Edges, NodeId};
 pub use self::load::Loader;
+pub use self::nodes::Node;
 use self::nodes::Nodes;
-pub use self::nodes::{Node, NodeId};
 pub use self::roles::{CustomRoles, DefinedRole};
 use crate::model::{Change, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, SubjectRef, Terms, Time};
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};

@@ -6,17 +6,8 @@ use std::hint::black_box;
 use smol_str::SmolStr;
 
 use super::cow::CowArray;
-use super::edges::Edges;
+use super::edges::{Edges, NodeId};
 use crate::policy::TypeId;
-
-/// Meaningful only in the graph that gave it: a freed id is given out again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NodeId(pub(super) u32);
-
-impl NodeId {
-    /// Stands for a name that the graph does not have. It has no edges.
-    pub const UNKNOWN: Self = Self(u32::MAX);
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Node {

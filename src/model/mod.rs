@@ -4,6 +4,7 @@
 
 mod audit;
 mod change;
+mod doubt;
 mod error;
 mod invite;
 pub mod limits;
@@ -17,6 +18,7 @@ mod truth;
 
 pub use audit::{AuditEvent, AuditFilter, Outcome, Veil};
 pub use change::{Change, CustomRole, PolicySource};
+pub use doubt::Doubt;
 pub use error::{Code, Error, InField, Reason, Result};
 pub use invite::{Invite, InviteChange, InviteToken, Removal, TokenHash};
 pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text};
@@ -24,4 +26,4 @@ pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use revision::Revision;
 pub use suggest::{hint, quoted, some_of};
 pub use time::{Expiry, Time, parse_duration};
-pub use truth::{Doubt, Truth};
+pub use truth::Truth;

@@ -1,8 +1,6 @@
 //! Yes, no or unknown. A guard that gets one of these has to say which way unknown falls.
 
-use smol_str::SmolStr;
-
-use super::{Error, Result, Time};
+use super::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -11,19 +9,6 @@ pub enum Truth {
     No,
     /// With the reason that it could not be worked out.
     Unknown(Error),
-}
-
-/// Something that the future may or may not bring, and on which an answer about it hangs.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Doubt {
-    /// This moment has passed.
-    Passed(Time),
-    /// This condition holds, with this stored context in JSON.
-    Condition(SmolStr, String),
-    /// The subject has come to meet this `requires`, as the policy writes it.
-    Requirement(SmolStr),
-    /// The subject has been given this side of an `and`, by the number of its type and of its slot there.
-    Operand(usize, usize),
 }
 
 impl Truth {

@@ -11,25 +11,11 @@ use hashbrown::HashMap;
 use smol_str::SmolStr;
 
 use super::condition::ConditionDef;
-use super::{Role, WriteRules};
+use super::{ConditionId, KindId, RelationId, Role, SlotId, TypeId, WriteRules};
 use crate::model::PolicySource;
 
-macro_rules! ids {
-    ($($(#[$doc:meta])* $id:ident => $field:ident: $item:ty,)*) => {$(
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $id(pub u32);
-
-        impl $id {
-            pub fn at(index: usize) -> Self {
-                Self(u32::try_from(index).unwrap_or(u32::MAX))
-            }
-
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-
+macro_rules! tables {
+    ($($id:ident => $field:ident: $item:ty,)*) => {$(
         impl Index<$id> for Policy {
             type Output = $item;
 
@@ -47,28 +33,12 @@ macro_rules! ids {
     )*};
 }
 
-ids! {
+tables! {
     TypeId => types: Type,
     SlotId => slots: Slot,
-    /// A role or link of the policy or, from [`RelationId::FIRST_CUSTOM`] on, the name of a custom role.
     RelationId => relations: Relation,
     KindId => kinds: Kind,
     ConditionId => conditions: ConditionDef,
-}
-
-impl RelationId {
-    pub const FIRST_CUSTOM: Self = Self(crate::model::limits::RELATIONS as u32);
-
-    pub fn is_custom(self) -> bool {
-        self >= Self::FIRST_CUSTOM
-    }
-}
-
-impl TypeId {
-    /// The kind of a single subject of this type. Types and their kinds share their numbers.
-    pub fn kind(self) -> KindId {
-        KindId(self.0)
-    }
 }
 
 #[derive(Debug, Default)]

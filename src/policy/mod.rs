@@ -9,6 +9,7 @@ mod compiled;
 pub mod condition;
 mod diagnostic;
 mod expr;
+mod ids;
 mod link;
 mod lookup;
 mod lower;
@@ -20,6 +21,7 @@ pub mod yaml;
 
 pub use compiled::*;
 pub use diagnostic::{Diagnostics, Place, Word};
+pub use ids::{ConditionId, KindId, RelationId, SlotId, TypeId};
 pub use native::json_schema;
 pub use openfga::module_paths;
 pub use write_rules::*;

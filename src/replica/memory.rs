@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use parking_lot::Mutex;
 use uuid::Uuid;
 
-use super::ledger::judge;
+use super::judge::judge;
 use super::{Denial, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
 use crate::model::{

@@ -9,8 +9,10 @@ mod denials;
 mod follower;
 pub mod huge_pages;
 mod janitor;
+mod judge;
 mod ledger;
 mod memory;
+mod postgres;
 mod snapshot;
 mod writer;
 
@@ -25,8 +27,10 @@ pub use self::clock::Clock;
 pub use self::denials::{Denial, Denials};
 pub use self::follower::{Follower, load};
 pub use self::janitor::keep_house;
-pub use self::ledger::{Ledger, PostgresLedger, Receipt, wanted_invites};
+pub use self::judge::wanted_invites;
+pub use self::ledger::{Ledger, Receipt};
 pub use self::memory::MemoryLedger;
+pub use self::postgres::PostgresLedger;
 pub use self::snapshot::{Snapshot, follow};
 use crate::model::{Error, Reason, Result, Revision};
 

@@ -9,8 +9,8 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 
 use super::follower::{Extension, extend};
-use super::ledger::{Judged, Receipt, judge, wanted_invites};
-use super::{Replica, Snapshot};
+use super::judge::{Judged, judge, wanted_invites};
+use super::{Receipt, Replica, Snapshot};
 use crate::model::{Error, Reason, Result};
 use crate::rules::{self, Invites, Write};
 use crate::store::{Session, Store, StoreError};

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use super::discretion::{self, Standing};
 use super::draft::Draft;
 use super::escalation::Reach;
-use super::guard::{Guard, Site, Transfer};
+use super::grants::{give, live_grants};
+use super::guard::{Guard, Site};
 use super::mask;
+use super::transfer::Transfer;
 use crate::graph::{Edge, NodeId};
-use crate::model::{Condition, Error, Expiry, Grant, InField, Object, Relationship, Result, Subject, Terms};
+use crate::model::{Condition, Error, Expiry, Grant, InField, Object, Result, Subject, Terms};
 use crate::policy::RelationId;
 
 pub fn assign(
@@ -66,23 +68,6 @@ pub fn assign(
         let grant = Grant { resource: site.object, ..grant.clone() };
         draft.require_eligible(&grant)?;
         give(draft, grant.on(terms.clone()))?;
-    }
-    Ok(())
-}
-
-/// Writes a role, in place of the subject's others where the type allows one each.
-pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
-    let grant = relationship.grant.clone();
-    draft.write(relationship)?;
-    let graph = draft.graph();
-    let Some((node, new)) = graph.locate(&grant) else { return Ok(()) };
-    if graph.type_of(node).one_role_each && !graph.policy().is_link(new.relation()) {
-        let others = graph.grants_to(node, &grant.subject).into_iter().filter(|edge| *edge != new);
-        others
-            .map(|edge| graph.grant(node, edge))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|other| draft.delete(other));
     }
     Ok(())
 }
@@ -165,10 +150,4 @@ fn is_free(guard: &Guard<'_>, role: RelationId) -> bool {
 
 fn restricts(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
     Reach::new(guard).restricts(node, role).is_possible()
-}
-
-/// The unexpired roles that exactly `subject` is given on `node`.
-pub fn live_grants<'a>(guard: &Guard<'a>, node: NodeId, subject: &Subject) -> impl Iterator<Item = Edge> + use<'a> {
-    let (graph, now) = (guard.graph(), guard.eval.now);
-    graph.grants_to(node, subject).into_iter().filter(move |edge| !graph.has_expired(node, *edge, now))
 }

@@ -1,7 +1,7 @@
 //! The names of a tenant's custom roles are its own. A refusal tells a stranger neither what they are, nor
 //! whether a guess was right.
 
-use super::assign::live_grants;
+use super::grants::live_grants;
 use super::guard::{Guard, Site};
 use super::read;
 use crate::model::{Result, Subject, Truth};

@@ -10,7 +10,7 @@ use super::guard::{Guard, Site};
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Truth};
-use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind};
+use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Step {
@@ -223,4 +223,13 @@ fn leads_aside(policy: &Policy, slot: SlotId) -> bool {
         }
     }
     false
+}
+
+/// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
+pub fn inherited(policy: &Policy, ty: &Type) -> Vec<SlotId> {
+    let inherits = |slot: &SlotId| {
+        policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == ty.parent))
+            && !policy.is_for_placing(*slot)
+    };
+    ty.slots.iter().copied().filter(inherits).collect()
 }

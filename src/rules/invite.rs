@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use uuid::Uuid;
 
-use super::assign::{give, live_grants};
 use super::draft::Draft;
-use super::guard::{Guard, Site, Transfer};
+use super::grants::{give, live_grants};
+use super::guard::{Guard, Site};
+use super::transfer::Transfer;
 use super::{Invites, NewInvite, discretion, removal};
 use crate::eval::Evaluator;
 use crate::graph::Graph;

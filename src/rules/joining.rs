@@ -4,7 +4,8 @@
 use indexmap::IndexSet;
 
 use super::escalation::Reach;
-use super::guard::{Guard, Site, Transfer};
+use super::guard::{Guard, Site};
+use super::transfer::Transfer;
 use super::{Invites, invite};
 use crate::eval::{Evaluator, Future};
 use crate::graph::{Graph, NodeId};

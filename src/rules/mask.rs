@@ -1,8 +1,9 @@
 //! Folder masks: a parent's grants are copied to its contents on create, move and cascade, and never inherited.
 
-use super::assign::{give, live_grants};
 use super::draft::Draft;
-use super::guard::{Guard, Site, Transfer};
+use super::grants::{give, live_grants};
+use super::guard::{Guard, Site};
+use super::transfer::Transfer;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Error, Grant, Object, Relationship, Result, Subject, Terms, Time};
 use crate::policy::{Authority, Mask, Needs, RelationId, Type};

@@ -11,6 +11,7 @@ mod custom_role;
 mod discretion;
 mod draft;
 mod escalation;
+mod grants;
 mod guard;
 mod holders;
 mod import;
@@ -25,6 +26,7 @@ mod operate;
 pub mod read;
 mod removal;
 mod resource;
+mod transfer;
 
 pub use self::command::{Actor, Command, ImportRow, NewInvite, Precondition, Write};
 use self::draft::Draft;

@@ -1,14 +1,14 @@
 //! `MoveResource`, and the guard on giving a resource another parent.
 
 use super::draft::Draft;
-use super::escalation::Reach;
+use super::escalation::{Reach, inherited};
 use super::guard::{Guard, Site};
 use super::resource::parent_site;
 use super::{invariants, mask};
 use crate::eval::{Evaluator, Goal, SubjectFilter};
 use crate::graph::NodeId;
 use crate::model::{Context, Error, Grant, Object, Result, Subject, Truth, limits};
-use crate::policy::{Move, Needs, Policy, SlotId, Term, Type};
+use crate::policy::{Move, Needs, SlotId, Type};
 
 pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, parent: &Object) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
@@ -39,15 +39,6 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
     draft.write(Grant::new(resource, "parent", parent.clone()).permanent())?;
     from.into_iter().for_each(|from| draft.delete(Grant::new(resource, "parent", graph.object(from))));
     mask::carry(guard, draft, &site, from, to.node)
-}
-
-/// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
-pub fn inherited(policy: &Policy, ty: &Type) -> Vec<SlotId> {
-    let inherits = |slot: &SlotId| {
-        policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == ty.parent))
-            && !policy.is_for_placing(*slot)
-    };
-    ty.slots.iter().copied().filter(inherits).collect()
 }
 
 /// Nobody buries a resource so deep that its owners' checks fail.

@@ -2,12 +2,13 @@
 
 use hashbrown::HashSet;
 
-use super::assign::{give, may_give_up};
+use super::assign::may_give_up;
 use super::draft::Draft;
-use super::escalation::Reach;
-use super::guard::{Guard, Site, Transfer};
+use super::escalation::{Reach, inherited};
+use super::grants::give;
+use super::guard::{Guard, Site};
 use super::mask;
-use super::moves::inherited;
+use super::transfer::Transfer;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted};
 use crate::policy::Needs;

@@ -15,6 +15,7 @@ mod error;
 mod invites;
 mod listen;
 mod log;
+mod patience;
 mod prune;
 mod read;
 pub mod rls;
@@ -23,7 +24,6 @@ mod snapshot;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use sqlx::pool::PoolConnection;
@@ -35,15 +35,12 @@ pub use self::connect::Database;
 pub use self::error::{StoreError, StoreResult};
 pub use self::invites::{Found, Wanted};
 pub use self::log::{Entry, Part};
+use self::patience::{PATIENCE, PROMPT, patiently, within};
 pub use self::prune::Retention;
 pub use self::read::{PolicyVersion, RelationshipFilter};
 pub use self::snapshot::{Preamble, Rows};
 use crate::model::Time;
 
-/// How long a small statement, or one row of a stream, may take.
-const PATIENCE: Duration = Duration::from_secs(20);
-/// How long connecting, or reading the head, may take. Short, so that a dead link is soon replaced.
-const PROMPT: Duration = Duration::from_secs(3);
 /// The channel on which commits are announced. The payload only says which process committed.
 const CHANNEL: &str = "rolegate";
 
@@ -110,14 +107,6 @@ impl DerefMut for Lease {
     fn deref_mut(&mut self) -> &mut PgConnection {
         &mut self.connection
     }
-}
-
-async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> StoreResult<T> {
-    Ok(tokio::time::timeout(limit, work).await.map_err(|_| StoreError::Silent(limit))??)
-}
-
-async fn patiently<T>(work: impl Future<Output = sqlx::Result<T>>) -> StoreResult<T> {
-    within(PATIENCE, work).await
 }
 
 fn to_sql(time: Time) -> DateTime<Utc> {

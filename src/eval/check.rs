@@ -1,0 +1,103 @@
+//! Checks: each is tried quickly, and then solved.
+
+use fixedbitset::FixedBitSet;
+
+use super::quick::Quick;
+use super::solver::Solver;
+use super::{Asker, Evaluator, Goal};
+use crate::graph::NodeId;
+use crate::model::{ObjectRef, Result, SubjectRef};
+use crate::policy::{SlotId, SlotKind, Type};
+
+/// A subject's effective roles and permissions on a resource, each sorted.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Access<'a> {
+    pub roles: Vec<&'a str>,
+    pub permissions: Vec<&'a str>,
+}
+
+impl<'a> Evaluator<'a> {
+    /// May `subject` do `permission` to `resource`?
+    pub fn check(&self, subject: SubjectRef<'_>, permission: &str, resource: ObjectRef<'_>) -> Result<bool> {
+        let (asker, ty, node) = self.pair(subject, resource)?;
+        self.decide(asker, node, self.goal(Some(asker), ty, node, permission)?)
+    }
+
+    /// [`Self::check`], or `None` if that would take more than a few hundred steps.
+    #[inline]
+    pub fn check_quickly(
+        &self,
+        subject: SubjectRef<'_>,
+        permission: &str,
+        resource: ObjectRef<'_>,
+    ) -> Result<Option<bool>> {
+        let (asker, ty, node) = self.pair(subject, resource)?;
+        Ok(Quick::new(self, asker).goal(node, self.goal(Some(asker), ty, node, permission)?))
+    }
+
+    /// Everything that `subject` has on `resource`.
+    pub fn access(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<Access<'a>> {
+        if let Some(access) = self.access_quickly(subject, resource)? {
+            return Ok(access);
+        }
+        let (asker, ty, node) = self.pair(subject, resource)?;
+        let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
+        for slot in &ty.sorted {
+            held.set(self.policy()[*slot].bit, self.holds(asker, node, *slot)?);
+        }
+        for role in self.graph.custom_roles_used(node) {
+            custom.extend(
+                self.decide(asker, node, Goal::Custom(role.relation))?.then_some(role.definition.name.as_str()),
+            );
+        }
+        Ok(self.name_all(ty, &held, custom))
+    }
+
+    /// [`Self::access`] in one pass over the ways to have anything there, or `None` if any would take long.
+    pub fn access_quickly(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<Option<Access<'a>>> {
+        let (asker, ty, node) = self.pair(subject, resource)?;
+        let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
+        let mut gather = || {
+            for (term, gives) in &ty.sources {
+                if !gives.is_subset(&held) && Quick::new(self, asker).term(node, term)? {
+                    held.union_with(gives);
+                }
+            }
+            for role in self.graph.custom_roles_used(node) {
+                if Quick::new(self, asker).goal(node, Goal::Custom(role.relation))? {
+                    held.union_with(&role.gives);
+                    custom.push(role.definition.name.as_str());
+                }
+            }
+            Some(())
+        };
+        // A set also has what it is, which no term says.
+        Ok((asker.set.is_none() && gather().is_some()).then(|| self.name_all(ty, &held, custom)))
+    }
+
+    fn name_all(&self, ty: &Type, held: &FixedBitSet, custom_roles: Vec<&'a str>) -> Access<'a> {
+        let mut access = Access { roles: custom_roles, permissions: Vec::new() };
+        if !held.is_clear() {
+            access.permissions.reserve(ty.permissions.len());
+            for slot in ty.sorted.iter().map(|slot| &self.policy()[*slot]).filter(|slot| held.contains(slot.bit)) {
+                let names =
+                    if matches!(slot.kind, SlotKind::Role(_)) { &mut access.roles } else { &mut access.permissions };
+                names.push(&slot.name);
+            }
+        }
+        access.roles.sort_unstable();
+        access
+    }
+
+    pub fn holds(&self, asker: Asker, node: NodeId, slot: SlotId) -> Result<bool> {
+        self.decide(asker, node, Goal::Slot(slot))
+    }
+
+    #[inline]
+    pub fn decide(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
+        match Quick::new(self, asker).goal(node, goal) {
+            Some(answer) => Ok(answer),
+            None => Solver::decide(self, asker, node, goal),
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! What every way of evaluating starts from: the question's names, and single relationships.
+
+use super::future::{Future, Luck};
+use crate::graph::{DefinedRole, Edge, Graph, NodeId};
+use crate::model::{
+    Condition, Context, Doubt, Error, InField, ObjectRef, Result, SubjectRef, Terms, Time, Truth, WILDCARD,
+};
+use crate::policy::condition::ConditionDef;
+use crate::policy::{Feed, Policy, RelationId, Slot, SlotId, SlotKind, Subjects, Term, Type, TypeId};
+
+/// A graph, at an instant, with a request's context.
+#[derive(Clone, Copy)]
+pub struct Evaluator<'a> {
+    pub graph: &'a Graph,
+    pub now: Time,
+    pub context: &'a Context,
+    /// If set, expiries and conditions are judged by this, from `now` on, instead of by `now` and `context`.
+    pub future: Option<&'a Future>,
+}
+
+/// The subject of a question, found in the graph.
+#[derive(Clone, Copy, Debug)]
+pub struct Asker {
+    pub(super) ty: TypeId,
+    pub(super) node: NodeId,
+    pub(super) set: Option<SlotId>,
+    /// Whether the question is if it may make the request in hand, rather than what it has.
+    pub(super) is_acting: bool,
+}
+
+/// What is asked about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Goal {
+    Slot(SlotId),
+    Custom(RelationId),
+}
+
+impl<'a> Evaluator<'a> {
+    #[inline]
+    pub fn new(graph: &'a Graph, now: Time, context: &'a Context) -> Self {
+        Self { graph, now, context, future: None }
+    }
+
+    #[inline]
+    pub(super) fn policy(&self) -> &'a Policy {
+        self.graph.policy()
+    }
+
+    #[inline]
+    pub fn asker(&self, subject: SubjectRef<'_>) -> Result<Asker> {
+        self.unplaced(subject).map(|asker| Asker { node: self.graph.lookup(asker.ty, subject.object.id), ..asker })
+    }
+
+    /// The asker, with its node still to be looked up.
+    #[inline]
+    fn unplaced(&self, subject: SubjectRef<'_>) -> Result<Asker> {
+        let ty = self.policy().type_named(subject.object.ty).field("subject")?;
+        let set = subject.set.map(|name| ty.slot_named(name, "role")).transpose().field("subject")?;
+        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, is_acting: false })
+    }
+
+    #[inline]
+    pub(super) fn pair(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<(Asker, &'a Type, NodeId)> {
+        let mut asker = self.unplaced(subject)?;
+        let ty = self.policy().type_named(resource.ty).field("resource")?;
+        let [holder, node] = self.graph.lookup_both([(asker.ty, subject.object.id), (ty.id, resource.id)]);
+        asker.node = holder;
+        // Two names that the graph lacks share one id, but a set contains itself only on its own resource.
+        if node == NodeId::UNKNOWN && asker.node == node && subject.object != resource {
+            asker.set = None;
+        }
+        Ok((asker, ty, node))
+    }
+
+    /// The permission, role, link or custom role called `name` on `node`.
+    #[inline]
+    pub(super) fn goal(&self, asker: Option<Asker>, ty: &Type, node: NodeId, name: &str) -> Result<Goal> {
+        let custom = || {
+            let relation = self.graph.roles().relation(ty.id, name)?;
+            let is_known = match node {
+                NodeId::UNKNOWN => asker.is_some_and(|asker| self.has_heard_of(asker, ty, relation)),
+                node => self.graph.custom_role(node, relation).is_some(),
+            };
+            is_known.then_some(Goal::Custom(relation))
+        };
+        ty.find(name).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, name))
+    }
+
+    /// Where no resource says whose custom roles are meant, they are those of the subject's own tenants, so
+    /// that another's names make no difference. A subject that holds nothing is denied under any name in use.
+    #[cold]
+    fn has_heard_of(&self, asker: Asker, ty: &Type, role: RelationId) -> bool {
+        let graph = self.graph;
+        let places = graph.held_by(asker.node).map(|(resource, _)| resource).chain([asker.node]);
+        let mut scopes =
+            places.flat_map(|it| graph.lineage(it)).filter(|it| Some(graph.node(*it).ty) == ty.custom_scope);
+        asker.node == NodeId::UNKNOWN
+            || scopes.any(|scope| graph.roles().get(&graph.object(scope), role).is_some_and(|role| role.ty == ty.id))
+    }
+
+    /// Whether the relationship from `resource` along `edge` counts now.
+    #[inline]
+    pub(super) fn counts(&self, resource: NodeId, edge: Edge) -> Result<bool> {
+        let Some(terms) = self.graph.terms(resource, edge) else { return Ok(true) };
+        match (self.future, &terms.condition) {
+            (Some(future), _) => self.will_count(future, terms).or_fail(),
+            _ if terms.has_expired(self.now) => Ok(false),
+            (_, None) => Ok(true),
+            (_, Some(condition)) => self.condition_of(condition)?.evaluate(Some(&condition.context), self.context),
+        }
+    }
+
+    pub(super) fn condition_of(&self, stored: &Condition) -> Result<&'a ConditionDef> {
+        let id = self.policy().find_condition(&stored.name);
+        id.map(|id| &self.policy()[id]).ok_or_else(|| Error::internal("a stored condition is not in the policy"))
+    }
+
+    /// For walks, which run no conditions: `None` once expired, else whether it counts for certain.
+    pub(super) fn certainty(&self, resource: NodeId, edge: Edge) -> Option<bool> {
+        let Some(terms) = self.graph.terms(resource, edge) else { return Some(true) };
+        (!terms.has_expired(self.now)).then_some(terms.condition.is_none())
+    }
+
+    /// The edge that gives `relation` on `resource` to `holder` itself.
+    ///
+    /// It is looked for at the holder's end, which one check reads again and again, so it stays in cache.
+    #[inline]
+    pub(super) fn edge_to(&self, ty: TypeId, holder: NodeId, resource: NodeId, relation: RelationId) -> Option<Edge> {
+        let found = self.graph.node(holder).resources.get(Edge::new(relation, ty.kind(), resource));
+        found.map(|edge| edge.towards(holder))
+    }
+
+    /// The edges that give `relation` on `resource` to the asker, by name and by wildcard.
+    #[inline]
+    pub(super) fn own_edges(
+        &self,
+        asker: Asker,
+        resource: NodeId,
+        relation: RelationId,
+        subjects: &Subjects,
+    ) -> [Option<Edge>; 2] {
+        if asker.set.is_some() {
+            return [None; 2];
+        }
+        let everyone = subjects.has_wildcard.then(|| self.graph.lookup(asker.ty, WILDCARD));
+        [Some(asker.node), everyone].map(|holder| self.edge_to(asker.ty, holder?, resource, relation))
+    }
+
+    /// Whether the asker is the very set `node#slot`, or a set that `slot` covers there.
+    #[inline]
+    pub(super) fn is_within(&self, asker: Asker, node: NodeId, slot: &Slot) -> bool {
+        let policy = self.policy();
+        asker.set.is_some_and(|set| asker.node == node && asker.ty == slot.ty && policy[set].gives.contains(slot.bit))
+    }
+
+    /// The custom roles in use on `node` that give `slot`.
+    #[inline]
+    pub(super) fn custom_givers(
+        &self,
+        node: NodeId,
+        slot: &'a Slot,
+    ) -> impl Iterator<Item = &'a DefinedRole> + use<'a> {
+        self.graph.custom_roles_used(node).filter(|role| role.gives.contains(slot.bit))
+    }
+}
+
+#[cold]
+pub(super) fn unknown_permission(ty: &Type, name: &str) -> Error {
+    ty.unknown("permission", name, ty.names()).in_field("permission")
+}
+
+impl Asker {
+    /// The same subject, as the one who makes the request in hand.
+    #[must_use]
+    pub fn acting(self) -> Self {
+        Self { is_acting: true, ..self }
+    }
+
+    #[inline]
+    pub(super) fn is(self, node: NodeId) -> bool {
+        self.set.is_none() && self.node == node && node != NodeId::UNKNOWN
+    }
+}
+
+/// What changes when the question is about a [`Future`].
+impl Evaluator<'_> {
+    #[cold]
+    pub(super) fn will_count(&self, future: &Future, terms: &Terms) -> Truth {
+        let has_ended = |end: Time| Truth::from(end <= self.now).or(|| future.says(Doubt::Passed(end.micros())));
+        let is_met = |condition: &Condition| match self.condition_of(condition) {
+            Ok(definition) => future.meets(definition, Some(&condition.context)),
+            Err(error) => Truth::Unknown(error),
+        };
+        (!terms.expires_at.map_or(Truth::No, has_ended)).and(|| terms.condition.as_deref().map_or(Truth::Yes, is_met))
+    }
+
+    /// A condition that an expression names. One that is not `on_role` asks something of the request in
+    /// hand, such as a recent login, so for one who is acting it stays as that request has it.
+    pub(super) fn meets(&self, asker: Asker, condition: &ConditionDef, on_role: bool) -> Result<bool> {
+        match self.future.filter(|_| on_role || !asker.is_acting) {
+            Some(future) => future.meets(condition, None).or_fail(),
+            None => condition.evaluate(None, self.context),
+        }
+    }
+
+    /// Whether luck gives the subject `slot`, whatever the graph says.
+    #[inline]
+    pub(super) fn is_given(&self, slot: &Slot) -> Result<bool> {
+        let Some(future) = self.future else { return Ok(false) };
+        let is_gate = || self.policy()[slot.ty].gate.is_some_and(|gate| self.policy()[gate].bit == slot.bit);
+        let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand { .. }));
+        match slot.kind {
+            _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
+                Ok(false)
+            }
+            SlotKind::Requirement if future.luck >= Luck::Unhindered && is_gate() => Ok(true),
+            SlotKind::Requirement => future.says(Doubt::Requirement(slot.name.clone())).or_fail(),
+            _ if future.luck == Luck::Operands && is_operand() => {
+                future.says(Doubt::Operand(slot.ty.index(), slot.bit)).or_fail()
+            }
+            _ => Ok(false),
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_unhindered(&self) -> bool {
+        self.future.is_some_and(|future| future.luck >= Luck::Unhindered)
+    }
+}

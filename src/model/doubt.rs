@@ -1,0 +1,16 @@
+//! What an answer about the future may hang on.
+
+use smol_str::SmolStr;
+
+/// Something that the future may or may not bring, and on which an answer about it hangs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// This moment, in microseconds, has passed.
+    Passed(i64),
+    /// This condition holds, with this stored context in JSON.
+    Condition(SmolStr, String),
+    /// The subject has come to meet this `requires`, as the policy writes it.
+    Requirement(SmolStr),
+    /// The subject has been given this side of an `and`, by the number of its type and of its slot there.
+    Operand(usize, usize),
+}

@@ -1,0 +1,93 @@
+//! The ledger in Postgres.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use uuid::Uuid;
+
+use super::writer::Queue;
+use super::{Denial, Denials, Ledger, Receipt, Replica};
+use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, PolicySource, Result};
+use crate::policy::Policy;
+use crate::rules::{Invites, Write};
+use crate::store::{Part, PolicyVersion, RelationshipFilter, Store, Wanted};
+
+pub struct PostgresLedger {
+    store: Store,
+    replica: Arc<Replica>,
+    queue: Queue,
+    denials: Arc<Denials>,
+    /// Held while denials are on their way, so that a reader of the audit log waits for them.
+    flushing: tokio::sync::Mutex<()>,
+}
+
+impl PostgresLedger {
+    pub fn start(store: Store, replica: Arc<Replica>, denials: Arc<Denials>) -> Arc<Self> {
+        Arc::new(Self {
+            queue: Queue::start(store.clone(), replica.clone()),
+            store,
+            replica,
+            denials,
+            flushing: tokio::sync::Mutex::new(()),
+        })
+    }
+
+    pub async fn flush_denials(&self) {
+        let _alone = self.flushing.lock().await;
+        let events: Vec<AuditEvent> = self.denials.take().into_iter().map(Denial::into_event).collect();
+        if !events.is_empty() && self.store.record(&events).await.is_err() {
+            self.denials.count_dropped(events.len());
+        }
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+}
+
+#[async_trait]
+impl Ledger for PostgresLedger {
+    async fn commit(&self, write: Write) -> Result<Receipt> {
+        self.replica.current()?;
+        self.queue.submit(write).await
+    }
+
+    async fn invites(&self, wanted: Wanted) -> Result<Invites> {
+        Ok(self.store.invites(&wanted).await?.into())
+    }
+
+    async fn invites_to(
+        &self,
+        resource: &Object,
+        roles: Option<Vec<String>>,
+        before: Option<Uuid>,
+        most: usize,
+    ) -> Result<Vec<Invite>> {
+        Ok(self.store.invites_to(resource, roles, before, most).await?)
+    }
+
+    async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>> {
+        Ok(self.store.relationships(&filter, most).await?)
+    }
+
+    async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
+        self.flush_denials().await;
+        Ok(self.store.audit(&filter, most).await?)
+    }
+
+    async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {
+        Ok(self.store.policy_versions(most).await?)
+    }
+
+    async fn policy(&self, version: i64) -> Result<Option<PolicySource>> {
+        Ok(self.store.policy(version).await?)
+    }
+
+    async fn admit(&self, policy: &Policy) -> Result<()> {
+        Ok(self.store.check_rls(policy).await?)
+    }
+
+    async fn log(&self, from: i64, index: i32, through: i64) -> Result<Vec<Part>> {
+        Ok(self.store.log(from, index, through).await?)
+    }
+}
