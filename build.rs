@@ -15,7 +15,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
     tonic_prost_build::configure()
         .btree_map(".")
-        .codec_path("crate::api::codec::Codec")
+        .codec_path("crate::wire::codec::Codec")
         .emit_rerun_if_changed(false)
         .compile_fds(compiler.file_descriptor_set())?;
 

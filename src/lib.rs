@@ -31,9 +31,15 @@ pub mod analysis;
 #[doc(hidden)]
 pub mod api;
 #[doc(hidden)]
+pub mod cases;
+#[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
+pub mod client;
+#[doc(hidden)]
 pub mod eval;
+#[doc(hidden)]
+pub mod exchange;
 #[doc(hidden)]
 pub mod files;
 #[doc(hidden)]
@@ -49,4 +55,8 @@ pub mod rules;
 #[doc(hidden)]
 pub mod server;
 #[doc(hidden)]
+pub mod service;
+#[doc(hidden)]
 pub mod store;
+#[doc(hidden)]
+pub mod wire;

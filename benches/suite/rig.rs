@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
 use nix::unistd::Pid;
-use rolegate::api::client::{Authorized, Target};
+use rolegate::client::{Authorized, Target};
 use rolegate::model::PolicySource;
 use rolegate::store::Store;
 use rolegate::store::embedded::Embedded;

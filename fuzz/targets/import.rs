@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use rolegate::cli::exchange::{self, Options, records};
+use rolegate::exchange::{self, Options, records};
 use rolegate::model::{Change, Result};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

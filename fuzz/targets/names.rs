@@ -3,7 +3,7 @@
 #![no_main]
 
 use rolegate::api::envoy::decode_path;
-use rolegate::cli::exchange::records;
+use rolegate::exchange::records;
 use rolegate::model::{Revision, Subject};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use rolegate::api::credentials::Credentials;
+use rolegate::service::credentials::Credentials;
 use rolegate::api::envoy::Config;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -1,7 +1,4 @@
 //! The tower layer in front of every listener: it authenticates, sheds load, and measures.
-//!
-//! A path is open only if it is listed here, and one that is not listed at all needs `admin`. So a new
-//! RPC cannot be left unguarded by being forgotten.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -15,10 +12,11 @@ use tonic::Status;
 use tonic::body::Body;
 use tower::{Layer, Service};
 
-use super::credentials::{Credentials, Level};
+use super::json;
 use super::metrics::{Call, Metrics};
-use super::{authzen, envoy};
+use super::paths::{self, level_for, needs_store};
 use crate::model::{Error, Reason, Result, limits};
+use crate::service::credentials::{Caller, Credentials, Level};
 
 /// What the listener knows about a connection.
 #[derive(Clone, Debug, Default)]
@@ -36,33 +34,11 @@ pub struct Gate {
     max_in_flight: usize,
 }
 
-/// The level that a path needs; `None` for an open one.
+/// Takes a request apart into its caller, whom the gate put there, and its message.
 #[inline]
-pub fn level_for(path: &str) -> Option<Level> {
-    let (service, method) = path.rsplit_once('/').unwrap_or_default();
-    match (service, method) {
-        (
-            "/rolegate.v1.DecisionService"
-            | "/envoy.service.auth.v3.Authorization"
-            | "/access/v1"
-            | "/access/v1/search",
-            _,
-        ) => Some(Level::Check),
-        ("/rolegate.v1.AccessService", _) => Some(Level::Write),
-        ("/rolegate.v1.AdminService", "Watch" | "GetRevision" | "ReportDenials") => Some(Level::Follow),
-        (
-            "/grpc.health.v1.Health"
-            | "/grpc.reflection.v1.ServerReflection"
-            | "/grpc.reflection.v1alpha.ServerReflection",
-            _,
-        )
-        | ("/.well-known", "authzen-configuration") => None,
-        _ => Some(Level::Admin),
-    }
-}
-
-pub fn needs_store(path: &str) -> bool {
-    path.starts_with("/rolegate.v1.AccessService/") || path.starts_with("/rolegate.v1.AdminService/")
+pub fn caller_of<T>(request: tonic::Request<T>) -> Result<(Caller, T)> {
+    let (_, mut extensions, message) = request.into_parts();
+    Ok((extensions.remove().ok_or_else(|| Error::internal("a request did not pass the gate"))?, message))
 }
 
 /// What a follower showed, so that a call that lasts can be checked again.
@@ -143,7 +119,7 @@ impl Gate {
         }
         let (before, seat) = (self.in_flight.fetch_add(1, Relaxed), Seat { gate: self.clone(), call: None });
         // Envoy may be set to take a gRPC error for an allow, so its calls, which are all short, are not shed.
-        if before >= self.max_in_flight && request.uri().path() != envoy::PATH {
+        if before >= self.max_in_flight && request.uri().path() != paths::ENVOY {
             return Err(Error::new(
                 Reason::Overloaded,
                 format!("{} calls are in flight already; try again later", self.max_in_flight),
@@ -199,7 +175,7 @@ where
             Err(error) => {
                 let response = match protocol {
                     Protocol::Grpc => Status::from(error).into_http(),
-                    Protocol::Json => authzen::refusal(&error, request.headers()).map(Body::new),
+                    Protocol::Json => json::refusal(&error, request.headers()).map(Body::new),
                 };
                 self.gate.metrics.end(call, &response);
                 return std::future::ready(Ok(response)).boxed();

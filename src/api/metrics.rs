@@ -3,31 +3,29 @@
 //! Every label comes from a fixed list, so no id, path or token can get into one.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use hashbrown::HashMap;
 use http::{HeaderMap, HeaderValue, Response};
 use opentelemetry::KeyValue;
-use opentelemetry::metrics::{Counter, Histogram, Meter};
+use opentelemetry::metrics::{Histogram, Meter};
 use opentelemetry::propagation::TextMapPropagator;
 use opentelemetry::trace::{Span as _, SpanKind, Status, Tracer as _};
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::{SdkTracer, Span};
 
-use super::{authzen, dynamic, envoy, status};
-use crate::model::{Error, Result};
+use super::{json, paths};
+use crate::service::Counters;
+use crate::wire::{methods, status};
 
 const LATENCY_BOUNDS: [f64; 14] =
     [0.000_025, 0.000_05, 0.000_1, 0.000_25, 0.000_5, 0.001, 0.002_5, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10.0];
 
 pub struct Metrics {
+    pub counters: Counters,
     /// The label of each known path.
     methods: HashMap<String, Arc<str>>,
     latency: Histogram<f64>,
-    refusals: Counter<u64>,
-    /// Allowed, denied and failed. Plain counters, read when metrics are collected, since a batch adds to them per check.
-    decisions: Arc<[AtomicU64; 3]>,
     tracer: Option<SdkTracer>,
 }
 
@@ -59,28 +57,15 @@ impl Call {
 
 impl Metrics {
     pub fn new(meter: &Meter, tracer: Option<SdkTracer>) -> Arc<Self> {
-        let grpc = dynamic::methods().map(|method| dynamic::path(&method)).chain([envoy::PATH.to_owned()]);
-        let paths = grpc.chain(authzen::PATHS.map(str::to_owned));
-        let decisions = Arc::new([const { AtomicU64::new(0) }; 3]);
-        let counts = decisions.clone();
-        (meter.u64_observable_counter("rolegate.decisions").with_description("Checks, by result"))
-            .with_callback(move |counter| {
-                for (result, count) in ["allowed", "denied", "error"].into_iter().zip(counts.iter()) {
-                    counter.observe(count.load(Relaxed), &[KeyValue::new("result", result)]);
-                }
-            })
-            .build();
+        let grpc = methods::all().map(|method| methods::path(&method)).chain([paths::ENVOY.to_owned()]);
+        let paths = grpc.chain(paths::AUTHZEN.map(str::to_owned));
         Arc::new(Self {
+            counters: Counters::new(meter),
             methods: paths.map(|path| (path.clone(), path.trim_start_matches('/').into())).collect(),
             latency: (meter.f64_histogram("rolegate.request.duration").with_unit("s"))
                 .with_description("Time from a request's headers to its reply's")
                 .with_boundaries(LATENCY_BOUNDS.to_vec())
                 .build(),
-            refusals: meter
-                .u64_counter("rolegate.refusals")
-                .with_description("Writes that did not succeed, by reason")
-                .build(),
-            decisions,
             tracer,
         })
     }
@@ -89,15 +74,6 @@ impl Metrics {
     pub fn discarded() -> Arc<Self> {
         use opentelemetry::metrics::MeterProvider;
         Self::new(&opentelemetry::metrics::noop::NoopMeterProvider::new().meter("rolegate"), None)
-    }
-
-    #[inline]
-    pub fn count_decision(&self, answer: &Result<bool>) {
-        self.decisions[answer.as_ref().map_or(2, |allowed| usize::from(!allowed))].fetch_add(1, Relaxed);
-    }
-
-    pub fn count_refusal(&self, error: &Error) {
-        self.refusals.add(1, &[KeyValue::new("reason", error.reason().name())]);
     }
 
     #[inline]
@@ -126,9 +102,7 @@ impl Metrics {
         // A gRPC call that succeeds has its status in the trailers, which are still to come.
         let code = match response.headers().get(tonic::Status::GRPC_STATUS) {
             Some(code) => tonic::Code::from_bytes(code.as_bytes()),
-            None => {
-                response.extensions().get().map_or_else(|| authzen::code_of(response.status()), |CountAs(code)| *code)
-            }
+            None => response.extensions().get().map_or_else(|| json::code_of(response.status()), |CountAs(code)| *code),
         };
         self.record(call, code);
     }

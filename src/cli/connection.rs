@@ -9,9 +9,9 @@ use secrecy::SecretString;
 use serde_json::Value;
 
 use super::output;
-use crate::api::client::{Authorized, Target};
-use crate::api::{dynamic, status};
+use crate::client::{Authorized, Target, dynamic};
 use crate::model::parse_duration;
+use crate::wire::status;
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Connection")]

@@ -1,12 +1,11 @@
 //! The commands. Exit status 0 is success or allowed, 1 is denied or a failed test, and 2 is an error.
 
-pub mod cases;
 mod client;
 mod connection;
-pub mod exchange;
 mod output;
 mod policy;
 mod rls;
+mod test;
 mod transfer;
 
 use std::path::PathBuf;
@@ -15,7 +14,8 @@ use std::time::Duration;
 
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::server;
+use self::output::Verdict;
+use crate::{cases, server};
 
 #[derive(Parser)]
 #[command(name = "rolegate", version, about = "Decides who may do what, and governs who may grant it")]
@@ -57,9 +57,6 @@ enum Command {
     },
 }
 
-/// Whether the answer was yes: allowed, passed, or simply done.
-type Verdict = anyhow::Result<bool>;
-
 /// The whole command line, with a `ROLEGATE_*` variable for every flag.
 pub fn command() -> clap::Command {
     fn with_variables(command: clap::Command) -> clap::Command {
@@ -100,7 +97,7 @@ pub fn main() -> ExitCode {
             let is_piped_away = error
                 .downcast_ref::<std::io::Error>()
                 .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe);
-            if !is_piped_away && !error.is::<cases::Reported>() {
+            if !is_piped_away && !error.is::<test::Reported>() {
                 output::note(format_args!("error: {error:#}"));
             }
             ExitCode::from(2)
@@ -111,7 +108,7 @@ pub fn main() -> ExitCode {
 async fn run(command: Command) -> Verdict {
     match command {
         Command::Serve(config) => server::run(*config).await.map(|()| true),
-        Command::Test { paths, json } => cases::run(&paths).await?.print(json),
+        Command::Test { paths, json } => test::print(&cases::run(&paths).await?, json),
         Command::Policy(command) => command.run().await,
         Command::Client(command) => command.run().await,
         Command::Import(import) => import.run().await.map(|()| true),

@@ -6,6 +6,9 @@ use std::io::{IsTerminal, Write};
 use comfy_table::{ContentArrangement, Table, presets};
 use serde_json::Value;
 
+/// Whether the answer was yes: allowed, passed, or simply done.
+pub type Verdict = anyhow::Result<bool>;
+
 pub fn line(text: impl Display) -> anyhow::Result<()> {
     Ok(writeln!(std::io::stdout(), "{text}")?)
 }

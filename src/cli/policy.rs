@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 
 use super::Verdict;
 use super::connection::Connection;
-use super::exchange::spreadsheet;
 use super::output::{self, text};
 use crate::analysis::matrix::{self, Has, Table};
 use crate::analysis::{diagram, lint};
+use crate::exchange::spreadsheet;
 use crate::files;
 use crate::policy::{Policy, builtin, json_schema};
 

@@ -14,14 +14,14 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::connection::{Connection, refusal};
-use super::exchange::{self, DateOrder, Options, records, spreadsheet};
 use super::output;
-use crate::api::convert;
+use crate::exchange::{self, DateOrder, Options, records, spreadsheet};
 use crate::graph::Graph;
 use crate::model::{Change, Relationship};
 use crate::policy::Policy;
 use crate::v1;
 use crate::v1::admin_service_client::AdminServiceClient;
+use crate::wire::convert;
 
 #[derive(Args)]
 pub struct Import {

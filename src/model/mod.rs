@@ -23,7 +23,7 @@ pub use error::{Code, Error, InField, Reason, Result};
 pub use invite::{Invite, InviteChange, InviteToken, Removal, TokenHash};
 pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text};
 pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
-pub use revision::Revision;
+pub use revision::{Consistency, Revision};
 pub use suggest::{hint, quoted, some_of};
 pub use time::{Expiry, Time, parse_duration};
 pub use truth::Truth;

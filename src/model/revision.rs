@@ -35,3 +35,13 @@ impl fmt::Display for Revision {
         write!(f, "{}.{:016x}", self.number, self.id)
     }
 }
+
+/// How fresh an answer must be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Consistency {
+    /// From memory, within the bound on staleness.
+    #[default]
+    Bounded,
+    AtLeast(Revision),
+    Latest,
+}

@@ -1,7 +1,7 @@
 //! This process's copy of the store: how it follows the log, how fresh it is, and how writes are committed.
 //!
 //! A [`Replica`] publishes immutable [`Snapshot`]s. Readers take one without locking. A follower (of
-//! Postgres here, of another server in `api::sidecar`) advances it, and confirms each time that it has
+//! Postgres, or of another server in [`upstream`]) advances it, and confirms each time that it has
 //! every write committed up to some instant. All three consistency modes rest on those confirmations.
 
 mod clock;
@@ -14,6 +14,7 @@ mod ledger;
 mod memory;
 mod postgres;
 mod snapshot;
+pub mod upstream;
 mod writer;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -32,16 +33,7 @@ pub use self::ledger::{Ledger, Receipt};
 pub use self::memory::MemoryLedger;
 pub use self::postgres::PostgresLedger;
 pub use self::snapshot::{Snapshot, follow};
-use crate::model::{Error, Reason, Result, Revision};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Consistency {
-    /// From memory, within the bound on staleness.
-    #[default]
-    Bounded,
-    AtLeast(Revision),
-    Latest,
-}
+use crate::model::{Consistency, Error, Reason, Result, Revision};
 
 /// Knows revisions older than a snapshot remembers.
 #[async_trait::async_trait]

@@ -9,8 +9,8 @@ use secrecy::ExposeSecret;
 use tokio::task::JoinSet;
 
 use super::config::Config;
-use crate::api::sidecar::Upstream;
 use crate::policy::{Policy, builtin};
+use crate::replica::upstream::Upstream;
 use crate::replica::{Denials, Follower, Ledger, PostgresLedger, Replica, keep_house};
 use crate::rules::{Actor, Command, Write};
 use crate::store::embedded::Embedded;

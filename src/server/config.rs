@@ -8,7 +8,7 @@ use anyhow::{bail, ensure};
 use clap::{Args, ValueEnum};
 use secrecy::SecretString;
 
-use crate::api::client::Target;
+use crate::client::Target;
 use crate::model::parse_duration;
 use crate::store::Retention;
 

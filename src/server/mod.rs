@@ -33,10 +33,11 @@ use self::health::Health;
 use self::listen::Listener;
 use self::services::{Grpc, Transport, serve};
 use self::telemetry::Telemetry;
+use crate::api::authzen;
 use crate::api::gate::{Gate, GateLayer, Protocol};
-use crate::api::{Decider, authzen};
 use crate::files;
 use crate::replica::{Clock, Denials, Replica};
+use crate::service::Decider;
 
 pub async fn run(config: Config) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
@@ -59,8 +60,12 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let telemetry = Telemetry::start(&config.records, replica.clone(), denials.clone())?;
     reload::warn_about(&ext_authz);
     let mut backend = Backend::open(&config, &replica, &denials).await?;
-    let decider =
-        Decider::new(replica.clone(), denials.clone(), telemetry.metrics.clone(), config.records.log_decisions)?;
+    let decider = Decider::new(
+        replica.clone(),
+        denials.clone(),
+        telemetry.metrics.counters.clone(),
+        config.records.log_decisions,
+    )?;
     let gate = Gate::new(
         credentials,
         telemetry.metrics.clone(),

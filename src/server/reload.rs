@@ -14,11 +14,11 @@ use secrecy::ExposeSecret;
 use super::config::{Config, Security};
 use super::listen::SharedTls;
 use super::tls;
-use crate::api::credentials::Credentials;
 use crate::api::envoy;
 use crate::api::gate::Gate;
 use crate::files;
 use crate::replica::Replica;
+use crate::service::credentials::Credentials;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 

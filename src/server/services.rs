@@ -18,10 +18,12 @@ use tower::Service;
 use super::backend::Backend;
 use super::health::Health;
 use super::listen::{Listener, SharedTls};
-use crate::api::codec::receiving;
 use crate::api::envoy::{self, ExtAuthz};
-use crate::api::sidecar::{self, Upstream};
-use crate::api::{self, Decider, DecisionServer, gate};
+use crate::api::grpc::{self, DecisionServer};
+use crate::api::paths;
+use crate::replica::upstream::Upstream;
+use crate::service::Decider;
+use crate::wire::codec::receiving;
 
 /// Health and reflection, which every gRPC listener has.
 fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> anyhow::Result<Routes> {
@@ -56,13 +58,16 @@ impl Grpc {
     ) -> anyhow::Result<Self> {
         let (routes, upstream) = match backend {
             Backend::Postgres { ledger, .. } => {
-                (api::store_services(decider.clone(), ledger.clone(), stopping.clone()), None)
+                (grpc::store_services(decider.clone(), ledger.clone(), stopping.clone()), None)
             }
             Backend::Upstream(upstream) => (Routes::default(), Some(upstream.clone())),
         };
-        let others =
-            with_basics(routes.add_service(ExtAuthz::service(decider.clone(), ext_authz)), health, api::DESCRIPTORS)?;
-        Ok(Self { decisions: api::decision_service(decider.clone()), upstream, others: Arc::new(others.prepare()) })
+        let others = with_basics(
+            routes.add_service(ExtAuthz::service(decider.clone(), ext_authz)),
+            health,
+            crate::wire::methods::DESCRIPTORS,
+        )?;
+        Ok(Self { decisions: grpc::decision_service(decider.clone()), upstream, others: Arc::new(others.prepare()) })
     }
 }
 
@@ -78,8 +83,8 @@ impl Service<Request<Body>> for Grpc {
     fn call(&mut self, request: Request<Body>) -> Self::Future {
         match (request.uri().path(), &self.upstream) {
             (path, _) if path.starts_with("/rolegate.v1.DecisionService/") => self.decisions.call(request),
-            (path, Some(upstream)) if gate::needs_store(path) => {
-                sidecar::forward(upstream.clone(), request).map(Ok).boxed()
+            (path, Some(upstream)) if paths::needs_store(path) => {
+                grpc::forward::forward(upstream.clone(), request).map(Ok).boxed()
             }
             _ => Routes::clone(&self.others).call(request).boxed(),
         }

@@ -1,6 +1,7 @@
 //! Bad input gets `INVALID_ARGUMENT`, with the field and the cause, in every RPC, and changes nothing.
 
-use rolegate::api::{DESCRIPTORS, dynamic, status};
+use rolegate::wire::methods::{self, DESCRIPTORS};
+use rolegate::wire::status;
 use tonic_prost::ProstCodec;
 
 use crate::harness::{Server, Value, contains, json};
@@ -82,7 +83,7 @@ async fn the_same_mistake_gets_the_same_error_in_every_rpc() {
     };
     for (rpc, valid) in valid_requests(&invite["token"], &invite["invite_id"]) {
         let has = |field: &str| {
-            dynamic::methods().find(|method| method.name() == rpc).unwrap().input().get_field_by_name(field).is_some()
+            methods::all().find(|method| method.name() == rpc).unwrap().input().get_field_by_name(field).is_some()
         };
         let with = |field: &str, value: Value| {
             let mut request = valid.clone();
@@ -135,12 +136,12 @@ struct Garbage {
 #[tokio::test]
 async fn a_message_that_does_not_decode_is_the_callers_mistake() {
     let server = Server::alone(&[]).await;
-    for method in dynamic::unary() {
+    for method in methods::unary() {
         let mut grpc = tonic::client::Grpc::new(server.channel.clone());
         grpc.ready().await.unwrap();
         let request = tonic::Request::new(Garbage { first: vec![0xFF; 9] });
         let refusal = grpc
-            .unary(request, dynamic::path(&method).parse().unwrap(), ProstCodec::<Garbage, ()>::default())
+            .unary(request, methods::path(&method).parse().unwrap(), ProstCodec::<Garbage, ()>::default())
             .await
             .unwrap_err();
         contains(&status::describe(&refusal), &["INVALID_ARGUMENT", "decode"]);

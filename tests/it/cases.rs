@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use heck::ToUpperCamelCase;
-use rolegate::api::status;
 use rolegate::model::parse_duration;
+use rolegate::wire::status;
 
 use crate::harness::{Postgres, Scratch, Server, Value, as_windows_saves, contains, json, project, rolegate};
 use crate::rls::Functions;

@@ -1,7 +1,8 @@
 //! Who may call what: tokens, levels, TLS, and changing them while running.
 
-use rolegate::api::client::Target;
-use rolegate::api::{authzen, dynamic, envoy};
+use rolegate::api::paths;
+use rolegate::client::Target;
+use rolegate::wire::methods;
 use tonic::Code;
 use tonic_prost::ProstCodec;
 
@@ -33,7 +34,7 @@ async fn every_rpc_and_route_refuses_a_missing_token_and_any_of_too_low_a_level(
             .ready()
             .await;
     let paths: Vec<String> =
-        dynamic::methods().map(|method| dynamic::path(&method)).chain([envoy::PATH.to_owned()]).collect();
+        methods::all().map(|method| methods::path(&method)).chain([paths::ENVOY.to_owned()]).collect();
     assert!(paths.len() > 30);
     for (target, path) in
         [&server, &sidecar].into_iter().flat_map(|target| paths.iter().map(move |path| (target, path)))
@@ -56,7 +57,7 @@ async fn every_rpc_and_route_refuses_a_missing_token_and_any_of_too_low_a_level(
             assert!(wanted.contains(&code), "{level} on {path}: {code:?}");
         }
     }
-    for path in authzen::PATHS {
+    for path in paths::AUTHZEN {
         let post = || reqwest::Client::new().post(format!("http://{http}{path}"));
         assert_eq!(post().send().await.unwrap().status(), 401);
         assert_eq!(post().bearer_auth("wrong").send().await.unwrap().status(), 401);

@@ -207,7 +207,7 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
         server.assign(grant).await;
     }
     let claims =
-        rolegate::api::convert::to_struct(json!({"verified": {"sub": "ann"}}).as_object().unwrap()).encode_to_vec();
+        rolegate::wire::convert::to_struct(json!({"verified": {"sub": "ann"}}).as_object().unwrap()).encode_to_vec();
     let filter_metadata =
         [("envoy.filters.http.jwt_authn".to_owned(), Message::decode(claims.as_slice()).unwrap())].into();
     let metadata_context = Some(Metadata { filter_metadata, ..Default::default() });

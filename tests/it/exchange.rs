@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rolegate::cli::exchange::{self, Options};
+use rolegate::exchange::{self, Options};
 use rolegate::model::Change;
 
 use crate::harness::{Scratch, Server, as_windows_saves, contains, json, project};

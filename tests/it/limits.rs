@@ -61,7 +61,7 @@ async fn each_limit_works_at_its_value_and_is_refused_past_it() {
 
     let message = |padding: usize| {
         let context =
-            Some(rolegate::api::convert::to_struct(json!({"padding": " ".repeat(padding)}).as_object().unwrap()));
+            Some(rolegate::wire::convert::to_struct(json!({"padding": " ".repeat(padding)}).as_object().unwrap()));
         v1::CheckRequest {
             subject: "user:o".into(),
             permission: "owner".into(),
@@ -74,7 +74,7 @@ async fn each_limit_works_at_its_value_and_is_refused_past_it() {
         (4_000_000 + (4 << 20) - message(4_000_000).encoded_len(), DecisionServiceClient::new(server.channel.clone()));
     assert!(client.check(message(fits)).await.unwrap().into_inner().allowed());
     contains(
-        &rolegate::api::status::describe(&client.check(message(fits + 1)).await.unwrap_err()),
+        &rolegate::wire::status::describe(&client.check(message(fits + 1)).await.unwrap_err()),
         &["INVALID_ARGUMENT", "4194304"],
     );
 }
@@ -142,7 +142,7 @@ async fn excess_is_refused_while_health_answers_and_what_was_taken_completes() {
             .map(|n| clients[n % 4].call("AssignRole", Client::as_operator(&format!("user:{n} contact tenant:t"))))
             .collect();
         contains(
-            &rolegate::api::status::describe(&calls.next().await.unwrap().unwrap_err()),
+            &rolegate::wire::status::describe(&calls.next().await.unwrap().unwrap_err()),
             &["RESOURCE_EXHAUSTED", cause],
         );
         assert_eq!([server.health("liveness").await, server.health("readiness").await], [Some(true); 2]);

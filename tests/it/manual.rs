@@ -189,7 +189,7 @@ fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
 #[test]
 fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_gone() {
     let api = read("docs/api.md");
-    let names = rolegate::api::dynamic::methods()
+    let names = rolegate::wire::methods::all()
         .map(|method| method.name().to_owned())
         .chain(Reason::ALL.iter().map(|reason| reason.name().to_owned()));
     names.for_each(|name| contains(&api, &[&format!("`{name}`")]));

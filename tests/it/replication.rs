@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use futures_util::future::join_all;
-use rolegate::api::status;
 use rolegate::v1;
+use rolegate::wire::status;
 use sqlx::Executor;
 
 use crate::harness::{Client, Link, Postgres, Proxy, Scratch, Server, Value, contains, eventually, json};

@@ -2,8 +2,8 @@
 
 use futures_util::future::join_all;
 use nix::sys::signal::Signal;
-use rolegate::api::status;
 use rolegate::v1;
+use rolegate::wire::status;
 
 use crate::harness::{
     Client, Link, Postgres, Proxy, Server, Value, contains, eventually, json, pluck, project, rolegate, run,

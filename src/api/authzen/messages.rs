@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::api::decider::Question;
 use crate::model::{Context, Error, InField, ObjectRef, Result};
+use crate::service::Question;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Entity {

@@ -2,64 +2,30 @@
 //!
 //! An entity's `type` and `id` are those of a subject or resource, and an action's `name` is a permission.
 
+mod body;
 mod messages;
 mod mount;
 mod search;
 
 use std::sync::Arc;
 
-use axum::body::Bytes;
-use axum::extract::{FromRequest, Request, State};
-use axum::response::{IntoResponse, Response};
+use axum::extract::{Request, State};
 use axum::routing::{get, post};
 use axum::{Extension, Json, Router};
-use http::{HeaderMap, StatusCode, header};
-use serde::de::DeserializeOwned;
+use http::header;
 use serde_json::{Value, json};
 
+use self::body::Body;
 use self::messages::{Evaluations, Query, Semantic};
 pub use self::mount::Mount;
-use super::credentials::Caller;
-use super::decider::Decider;
-use crate::model::{Code, Error, InField, Reason, Result, limits};
-use crate::replica::Consistency;
-
-pub const PATHS: [&str; 5] = [
-    "/access/v1/evaluation",
-    "/access/v1/evaluations",
-    "/access/v1/search/subject",
-    "/access/v1/search/resource",
-    "/access/v1/search/action",
-];
-
-const REQUEST_ID: &str = "x-request-id";
-
-const STATUSES: [(tonic::Code, StatusCode); 8] = [
-    (tonic::Code::Ok, StatusCode::OK),
-    (tonic::Code::InvalidArgument, StatusCode::BAD_REQUEST),
-    (tonic::Code::FailedPrecondition, StatusCode::BAD_REQUEST),
-    (tonic::Code::Unauthenticated, StatusCode::UNAUTHORIZED),
-    (tonic::Code::PermissionDenied, StatusCode::FORBIDDEN),
-    (tonic::Code::NotFound, StatusCode::NOT_FOUND),
-    (tonic::Code::ResourceExhausted, StatusCode::TOO_MANY_REQUESTS),
-    (tonic::Code::Unavailable, StatusCode::SERVICE_UNAVAILABLE),
-];
-
-#[inline]
-pub fn code_of(status: StatusCode) -> tonic::Code {
-    STATUSES.iter().find(|(_, known)| *known == status).map_or(tonic::Code::Unknown, |(code, _)| *code)
-}
-
-fn status_of(error: &Error) -> StatusCode {
-    STATUSES
-        .iter()
-        .find(|(code, _)| *code == super::status::code(error))
-        .map_or(StatusCode::INTERNAL_SERVER_ERROR, |(_, status)| *status)
-}
+use super::json::{REQUEST_ID, describe, echo};
+use super::paths;
+use crate::model::{Consistency, InField, Reason, Result, limits};
+use crate::service::{Caller, Decider};
 
 /// `public_url` is the address that clients use, if the request does not show it.
 pub fn router(decider: Arc<Decider>, public_url: Option<String>, is_tls: bool) -> Router {
-    let [one, many, subjects, resources, actions] = PATHS;
+    let [one, many, subjects, resources, actions] = paths::AUTHZEN;
     let metadata = async move |request: Request| {
         let host = request
             .uri()
@@ -91,52 +57,6 @@ pub fn router(decider: Arc<Decider>, public_url: Option<String>, is_tls: bool) -
             echo(id, next.run(request).await)
         }))
         .with_state(decider)
-}
-
-fn echo(id: Option<http::HeaderValue>, mut response: Response) -> Response {
-    id.map(|id| response.headers_mut().insert(REQUEST_ID, id));
-    response
-}
-
-/// The reply to a request that the gate turns away.
-pub fn refusal(error: &Error, headers: &HeaderMap) -> Response {
-    echo(headers.get(REQUEST_ID).cloned(), error.clone().into_response())
-}
-
-fn describe(error: &Error) -> Value {
-    json!({"error": {"status": status_of(error).as_u16(), "reason": error.reason().name(), "message": error.to_string()}})
-}
-
-impl IntoResponse for Error {
-    fn into_response(self) -> Response {
-        let challenge =
-            (self.code() == Code::Unauthenticated).then_some([(header::WWW_AUTHENTICATE, "Bearer realm=\"rolegate\"")]);
-        (status_of(&self), challenge, Json(describe(&self))).into_response()
-    }
-}
-
-/// A JSON body. The standard wants 400 for every way in which one can be wrong.
-struct Body<T>(T);
-
-impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
-    type Rejection = Error;
-
-    async fn from_request(request: Request, state: &S) -> Result<Self> {
-        let media =
-            request.headers().get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.split(';').next());
-        if !media.is_some_and(|media| media.trim().eq_ignore_ascii_case("application/json")) {
-            return Err(Error::invalid("must be application/json").in_field("Content-Type"));
-        }
-        let unread = |_| {
-            Error::over_limit(format!("the body is cut short, or over the limit of {} bytes", limits::MESSAGE_BYTES))
-        };
-        let bytes = Bytes::from_request(request, state).await.map_err(unread)?;
-        let json: serde_json::Map<String, Value> = serde_json::from_slice(&bytes)
-            .map_err(|error| Error::invalid(format!("the body is not a JSON object: {error}")))?;
-        serde_path_to_error::deserialize(Value::Object(json))
-            .map(Self)
-            .map_err(|error| Error::invalid(error.inner().to_string()).in_field(error.path()))
-    }
 }
 
 /// An error is never just `false`: it comes with its cause.

@@ -22,7 +22,7 @@ impl Mount {
         let path = request.uri().path();
         let bare = match path.strip_prefix(METADATA) {
             Some(rest) => Some(METADATA).filter(|_| rest.trim_end_matches('/') == &*self.0),
-            None => super::PATHS.into_iter().find(|bare| path.strip_prefix(&*self.0) == Some(bare)),
+            None => crate::api::paths::AUTHZEN.into_iter().find(|bare| path.strip_prefix(&*self.0) == Some(bare)),
         };
         if let Some(bare) = bare.filter(|bare| *bare != path) {
             let mut parts = request.uri().clone().into_parts();

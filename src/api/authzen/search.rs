@@ -6,13 +6,11 @@ use axum::Json;
 use axum::extract::State;
 use serde_json::{Value, json};
 
-use super::Body;
+use super::body::Body;
 use super::messages::{Query, required};
-use crate::api::decider::Decider;
-use crate::api::paging::Pager;
 use crate::eval::{Evaluator, Page, PageRequest};
-use crate::model::{InField, ObjectRef, Reason, Result, limits};
-use crate::replica::Consistency;
+use crate::model::{Consistency, InField, ObjectRef, Reason, Result, limits};
+use crate::service::{Decider, Pager};
 
 pub async fn subjects(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
     let ty = required(query.subject.as_ref(), "subject")?.type_name().field("subject")?.to_owned();
@@ -77,7 +75,7 @@ async fn search(
     let pager = Pager::new(limit, token, &listing.each_ref().map(String::as_str))
         .map_err(|error| error.at_field("page.token"))?;
     let request = pager.request.clone();
-    let page = match decider.workers.run(move || list(view.eval(), &listing, &request)).await {
+    let page = match decider.evaluate(view, move |eval| list(eval, &listing, &request)).await {
         Err(error) if error.reason() == Reason::UnknownName => Page::default(),
         found => found?,
     };

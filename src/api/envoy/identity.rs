@@ -10,13 +10,16 @@ use prost::Message;
 use serde_json::Value;
 
 use super::file::IdentityFile;
+use super::headers::Headers;
 use super::jwks::Keys;
 use super::token::{self, Complaints, Issuer, Rejection};
-use super::{Denied, Headers};
-use crate::api::convert;
-use crate::api::credentials::bearer;
 use crate::model::{Context, Object};
 use crate::policy::{Diagnostics, Place, Word};
+use crate::service::credentials::bearer;
+use crate::wire::convert;
+
+/// The status and the words with which a request is turned away.
+pub type Denied = (StatusCode, &'static str);
 
 pub struct IdentitySource {
     /// The type of the subjects that it gives.

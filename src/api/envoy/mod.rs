@@ -4,13 +4,13 @@
 //! way out of here is a reply that says which it is.
 
 mod file;
+mod headers;
 mod identity;
 mod jwks;
 mod routes;
 mod source_ip;
 mod token;
 
-use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -25,24 +25,21 @@ use envoy_types::pb::envoy::service::auth::v3::{
 };
 use envoy_types::pb::envoy::r#type::v3::HttpStatus;
 use envoy_types::pb::google::rpc;
-use hashbrown::HashMap;
 use http::StatusCode;
 use tonic::{Request, Response, Status};
 
-use self::identity::{Identity, IdentitySource};
+use self::headers::Headers;
+use self::identity::{Denied, Identity, IdentitySource};
 pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
 use self::token::Complaints;
-use super::codec::receiving;
-use super::credentials::Caller;
-use super::decider::{Decider, Question};
+use super::gate::caller_of;
 use super::metrics::CountAs;
-use crate::model::{Code, Context, Object};
+use crate::model::{Code, Consistency, Context, Object};
 use crate::policy::yaml::Yaml;
 use crate::policy::{Diagnostics, Policy, shape};
-use crate::replica::Consistency;
-
-pub const PATH: &str = "/envoy.service.auth.v3.Authorization/Check";
+use crate::service::{Caller, Decider, Question};
+use crate::wire::codec::receiving;
 
 /// A routes file, compiled.
 pub struct Config {
@@ -121,45 +118,11 @@ impl Config {
     }
 }
 
-/// A request's headers, from whichever of its two fields Envoy filled.
-pub struct Headers<'a>(HashMap<&'a str, Cow<'a, str>>);
-
-impl<'a> Headers<'a> {
-    fn of(request: &'a HttpRequest) -> Self {
-        let mut headers: HashMap<&str, Cow<'_, str>> =
-            request.headers.iter().map(|(name, value)| (name.as_str(), value.into())).collect();
-        for header in request.header_map.iter().flat_map(|map| &map.headers) {
-            // Bytes that are not text become a character that no name may have.
-            let value = if header.raw_value.is_empty() {
-                &header.value
-            } else {
-                str::from_utf8(&header.raw_value).unwrap_or("\0")
-            };
-            headers
-                .entry(&header.key)
-                .and_modify(|earlier| *earlier = format!("{earlier},{value}").into())
-                .or_insert(value.into());
-        }
-        Self(headers)
-    }
-
-    fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(AsRef::as_ref)
-    }
-
-    /// Repeated headers arrive joined by commas, and the service behind may read either of them.
-    fn single(&self, name: &str) -> Option<&str> {
-        self.get(name).filter(|value| !value.contains(','))
-    }
-}
-
 pub struct ExtAuthz {
     decider: Arc<Decider>,
     /// With no routes file, everything is denied.
     config: Arc<ArcSwapOption<Config>>,
 }
-
-type Denied = (StatusCode, &'static str);
 
 impl ExtAuthz {
     pub fn service(decider: Arc<Decider>, config: Arc<ArcSwapOption<Config>>) -> AuthorizationServer<Self> {
@@ -227,7 +190,7 @@ impl ExtAuthz {
 #[tonic::async_trait]
 impl Authorization for ExtAuthz {
     async fn check(&self, request: Request<CheckRequest>) -> Result<Response<CheckResponse>, Status> {
-        let (Ok((caller, request)), Some(config)) = (Caller::of(request), self.config.load_full()) else {
+        let (Ok((caller, request)), Some(config)) = (caller_of(request), self.config.load_full()) else {
             return Ok(Response::new(deny((StatusCode::FORBIDDEN, "the server has no routes file"))));
         };
         let judged = self.judge(&config, &caller, &request.attributes.unwrap_or_default()).await;
@@ -272,5 +235,5 @@ fn deny((status, why): Denied) -> CheckResponse {
         headers: challenge.into_iter().collect(),
         body: format!("{why}\n"),
     };
-    reply(super::authzen::code_of(status), why, HttpResponse::DeniedResponse(denied))
+    reply(super::json::code_of(status), why, HttpResponse::DeniedResponse(denied))
 }

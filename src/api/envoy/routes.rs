@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use percent_encoding::percent_decode_str;
 
-use super::Headers;
 use super::file::RouteFile;
+use super::headers::Headers;
 use crate::policy::{Diagnostics, Place, Word};
 
 #[derive(Default)]

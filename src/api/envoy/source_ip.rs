@@ -5,7 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 use envoy_types::pb::envoy::config::core::v3::address::Address;
 use envoy_types::pb::envoy::service::auth::v3::AttributeContext;
 
-use super::Headers;
+use super::headers::Headers;
 
 /// Envoy's peer or, behind `trusted_hops` proxies, the peer that the outermost of them wrote down. Whatever
 /// comes before that in the header is the client's own word. A header that is too short gives no address.

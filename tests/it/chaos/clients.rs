@@ -7,8 +7,8 @@ use parking_lot::Mutex;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rolegate::api::status;
 use rolegate::model::Reason;
+use rolegate::wire::status;
 
 use super::history::{History, Mode, Outcome, Read, USES, Write};
 use crate::harness::{Client, Value, json};

@@ -9,16 +9,19 @@ use std::sync::Arc;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rolegate::api::credentials::Credentials;
 use rolegate::api::gate::{Gate, GateLayer, Protocol};
+use rolegate::api::grpc;
 use rolegate::api::metrics::Metrics;
-use rolegate::api::{self, Decider, dynamic, status};
+use rolegate::client::dynamic;
 use rolegate::files;
 use rolegate::graph::Graph;
 use rolegate::model::{Object, Time};
 use rolegate::policy::Policy;
 use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
 use rolegate::rules::{self, Actor, Command, Invites, Write};
+use rolegate::service::Decider;
+use rolegate::service::credentials::Credentials;
+use rolegate::wire::status;
 use tonic::Status;
 use tower::Layer;
 
@@ -273,9 +276,9 @@ async fn play(
 async fn in_memory(policy: &Arc<Policy>, steps: &[Step], with_neighbour: bool) -> Vec<String> {
     let (replica, denials, metrics) = (Replica::new(Clock::System, None), Denials::new(u32::MAX), Metrics::discarded());
     let ledger = Arc::new(MemoryLedger::new(replica.clone(), denials.clone(), policy.clone()));
-    let decider = Decider::new(replica, denials, metrics.clone(), false).unwrap();
+    let decider = Decider::new(replica, denials, metrics.counters.clone(), false).unwrap();
     let routes =
-        api::store_services(decider.clone(), ledger, Default::default()).add_service(api::decision_service(decider));
+        grpc::store_services(decider.clone(), ledger, Default::default()).add_service(grpc::decision_service(decider));
     let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
     play(steps, with_neighbour, async |rpc, request| dynamic::call(server.clone(), rpc, request).await).await
 }

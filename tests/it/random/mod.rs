@@ -9,12 +9,14 @@ mod versus_openfga_conditions;
 
 use std::collections::BTreeMap;
 
-use rolegate::api::credentials::Credentials;
 use rolegate::api::gate::{Gate, GateLayer, Protocol};
+use rolegate::api::grpc;
 use rolegate::api::metrics::Metrics;
-use rolegate::api::{self, Decider, dynamic};
+use rolegate::client::dynamic;
 use rolegate::model::{ObjectRef, Reason, Result, Revision, SubjectRef, Time};
 use rolegate::replica::{Clock, Denials, Replica, Snapshot};
+use rolegate::service::Decider;
+use rolegate::service::credentials::Credentials;
 use tower::Layer;
 
 use self::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
@@ -158,7 +160,8 @@ async fn check_batch(world: &World, answers: &Answers) {
     let (replica, metrics) =
         (Replica::new(Clock::stopped_at(Time::from_micros(World::NOW)), None), Metrics::discarded());
     replica.replace(Snapshot::new(world.graph.clone(), Revision::default()));
-    let service = api::decision_service(Decider::new(replica, Denials::new(0), metrics.clone(), false).unwrap());
+    let service =
+        grpc::decision_service(Decider::new(replica, Denials::new(0), metrics.counters.clone(), false).unwrap());
     let service = GateLayer(Gate::new(Credentials::open(), metrics, None, 1), Protocol::Grpc).layer(service);
     let checks: Vec<_> = answers.keys().map(|(subject, permission, resource)| json!({"subject": subject, "permission": permission, "resource": resource})).collect();
     let reply =

@@ -1,0 +1,143 @@
+//! `rolegate.v1.DecisionService`.
+
+use prost_types::Struct;
+use tonic::{Request, Response, Status};
+
+use crate::api::gate::caller_of;
+use crate::eval::{Explanation, Page};
+use crate::model::{Error, Relationship, Result, limits};
+use crate::service::{Decider, Held, Pager, Question, View};
+use crate::v1;
+use crate::v1::decision_service_server::DecisionService;
+use crate::wire::{convert, status};
+
+pub type Reply<T> = std::result::Result<Response<T>, Status>;
+
+impl Decider {
+    #[inline]
+    async fn view_for(
+        &self,
+        consistency: Option<v1::Consistency>,
+        context: Option<Struct>,
+        contextual: Vec<v1::Relationship>,
+    ) -> Result<View> {
+        let contextual = convert::each(contextual, "contextual_relationships", convert::relationship)?;
+        self.view(convert::consistency(consistency)?, convert::context(context)?, contextual).await
+    }
+}
+
+#[tonic::async_trait]
+impl DecisionService for Decider {
+    async fn check(&self, request: Request<v1::CheckRequest>) -> Reply<v1::CheckResponse> {
+        let (caller, request) = caller_of(request)?;
+        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let revision = view.snapshot.token.clone();
+        let question = Question {
+            subject: request.subject,
+            permission: request.permission,
+            resource: request.resource,
+            ..Question::default()
+        };
+        if request.explain {
+            let why = Box::pin(self.explain(&caller, view, question)).await?;
+            return Ok(Response::new(v1::CheckResponse {
+                allowed: Some(why.allowed),
+                explanation: Some(why.into()),
+                revision,
+            }));
+        }
+        let allowed = Decider::check(self, &caller, view, question).await?;
+        Ok(Response::new(v1::CheckResponse { allowed: Some(allowed), explanation: None, revision }))
+    }
+
+    async fn batch_check(&self, request: Request<v1::BatchCheckRequest>) -> Reply<v1::BatchCheckResponse> {
+        let (caller, request) = caller_of(request)?;
+        if request.checks.is_empty() {
+            return Err(Error::invalid("is empty").in_field("checks").into());
+        }
+        let question = |v1::BatchCheckItem { subject, permission, resource, context }| {
+            Ok(convert::context(context).map(|context| Question { subject, permission, resource, context }))
+        };
+        let questions = convert::each(request.checks, "checks", question)?;
+        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let revision = view.snapshot.token.clone();
+        let mut room = limits::PAGE_BYTES;
+        let answers = self.check_all(&caller, view, questions, None).await?;
+        let results = answers.into_iter().map(|answer| batch_result(answer, &mut room)).collect();
+        Ok(Response::new(v1::BatchCheckResponse { results, revision }))
+    }
+
+    async fn list_permissions(
+        &self,
+        request: Request<v1::ListPermissionsRequest>,
+    ) -> Reply<v1::ListPermissionsResponse> {
+        let request = request.into_inner();
+        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let revision = view.snapshot.token.clone();
+        let Held { roles, permissions } = self.permissions(view, request.subject, request.resource).await?;
+        Ok(Response::new(v1::ListPermissionsResponse { permissions, roles, revision }))
+    }
+
+    async fn list_resources(&self, request: Request<v1::ListResourcesRequest>) -> Reply<v1::ListResourcesResponse> {
+        let request = request.into_inner();
+        let pager = Pager::new(
+            request.page_size.into(),
+            &request.page_token,
+            &[&request.subject, &request.permission, &request.resource_type],
+        )?;
+        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let (revision, listing) =
+            (view.snapshot.token.clone(), [request.subject, request.permission, request.resource_type]);
+        let page = self.resources(view, listing, pager.request.clone()).await?;
+        let next_page_token = pager.token(page.next);
+        Ok(Response::new(v1::ListResourcesResponse { resources: page.entries, next_page_token, revision }))
+    }
+
+    async fn list_subjects(&self, request: Request<v1::ListSubjectsRequest>) -> Reply<v1::ListSubjectsResponse> {
+        let request = request.into_inner();
+        let pager = Pager::new(
+            request.page_size.into(),
+            &request.page_token,
+            &[&request.resource, &request.permission, &request.subject_type],
+        )?;
+        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let (revision, listing) =
+            (view.snapshot.token.clone(), [request.resource, request.permission, request.subject_type]);
+        let Page { entries, excluded, next } = self.subjects(view, listing, pager.request.clone()).await?;
+        let next_page_token = pager.token(next);
+        Ok(Response::new(v1::ListSubjectsResponse { subjects: entries, excluded, next_page_token, revision }))
+    }
+}
+
+/// `room` is what is left of the reply for messages.
+fn batch_result(answer: Result<bool>, room: &mut usize) -> v1::BatchCheckResult {
+    use v1::batch_check_result::Result as Outcome;
+    let failure = |error: Error| {
+        let message = Some(error.to_string()).filter(|message| message.len() <= *room).unwrap_or_default();
+        *room -= message.len();
+        Outcome::Error(v1::CheckError {
+            code: status::code(&error).into(),
+            reason: error.reason().name().to_owned(),
+            message,
+        })
+    };
+    v1::BatchCheckResult { result: Some(answer.map_or_else(failure, Outcome::Allowed)) }
+}
+
+impl From<Explanation> for v1::Explanation {
+    fn from(why: Explanation) -> Self {
+        let list = |relationships: &[Relationship]| relationships.iter().map(Into::into).collect();
+        Self {
+            path: list(&why.path),
+            expired: list(&why.expired),
+            blocked_by: list(&why.blocked_by),
+            summary: why.summary,
+            missing: why.missing,
+            allowing_roles: why
+                .allowing_roles
+                .into_iter()
+                .map(|(resource, role)| v1::RoleOnResource { role, resource: resource.into() })
+                .collect(),
+        }
+    }
+}

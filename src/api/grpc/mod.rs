@@ -1,0 +1,36 @@
+//! The three services of `rolegate.v1`.
+
+mod access;
+mod admin;
+mod decision;
+pub mod forward;
+mod records;
+mod watch;
+
+use std::sync::Arc;
+
+use tonic::service::Routes;
+
+use crate::replica::Ledger;
+use crate::service::{Decider, Service};
+use crate::v1::access_service_server::AccessServiceServer;
+use crate::v1::admin_service_server::AdminServiceServer;
+use crate::v1::decision_service_server::DecisionServiceServer;
+use crate::wire::codec::receiving;
+
+pub type DecisionServer = DecisionServiceServer<Decider>;
+
+pub fn decision_service(decider: Arc<Decider>) -> DecisionServer {
+    receiving!(DecisionServiceServer::from_arc(decider))
+}
+
+/// The services that need a store. `stopping` ends every `Watch`.
+pub fn store_services(
+    decider: Arc<Decider>,
+    ledger: Arc<dyn Ledger>,
+    stopping: tokio_util::sync::CancellationToken,
+) -> Routes {
+    let service = Service::new(decider, ledger);
+    Routes::new(receiving!(AccessServiceServer::new(access::Access(service.clone()))))
+        .add_service(receiving!(AdminServiceServer::new(admin::Admin { service, stopping })))
+}

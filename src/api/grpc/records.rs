@@ -1,0 +1,71 @@
+//! Shapes what the ledger and the policy hold into the messages of listings.
+
+use crate::model::{AuditEvent, Member, Object};
+use crate::service::{Invitation, Listing, Permission, Role};
+use crate::v1;
+use crate::wire::convert::timestamp;
+
+/// As much of a page as fits in a message, and the token of the next.
+pub fn page<T, M: prost::Message>(listing: &Listing<T>, convert: impl Fn(&T) -> M) -> (Vec<M>, String) {
+    listing.cut(convert, M::encoded_len)
+}
+
+pub fn member(member: &Member) -> v1::Member {
+    let v1::Relationship { relation, subject, expires_at, condition, .. } = (&member.relationship).into();
+    v1::Member {
+        subject,
+        role: relation,
+        expires_at,
+        condition,
+        granted_by: member.granted_by.clone(),
+        caller: member.caller.clone(),
+        granted_at: Some(timestamp(member.granted_at)),
+        reason: member.reason.clone(),
+    }
+}
+
+pub fn invitation(Invitation { invite, obstacle }: &Invitation) -> v1::Invitation {
+    v1::Invitation {
+        invite_id: invite.id.to_string(),
+        resource: invite.resource.to_string(),
+        role: invite.role.to_string(),
+        email: invite.email.clone().unwrap_or_default(),
+        inviter: invite.inviter.as_ref().map(Object::to_string).unwrap_or_default(),
+        created_at: Some(timestamp(invite.created_at)),
+        expires_at: Some(timestamp(invite.expires_at)),
+        max_uses: invite.max_uses.unwrap_or(0),
+        unlimited_uses: invite.max_uses.is_none(),
+        uses: u32::try_from(invite.uses).unwrap_or(u32::MAX),
+        usable: obstacle.is_none(),
+        unusable_reason: obstacle.map(|reason| reason.name().to_owned()).unwrap_or_default(),
+        reason: invite.reason.clone(),
+    }
+}
+
+pub fn event(event: &AuditEvent) -> v1::AuditEvent {
+    v1::AuditEvent {
+        id: event.id.to_string(),
+        time: Some(timestamp(event.time)),
+        action: event.action.clone(),
+        outcome: event.outcome.name().to_owned(),
+        actor: event.actor.clone(),
+        caller: event.caller.clone(),
+        resource: event.resource.clone(),
+        subject: event.subject.clone(),
+        role: event.role.clone(),
+        reason: event.reason.clone(),
+        refusal: event.refusal.clone(),
+        detail: event.detail.clone(),
+        changes: event.changes.iter().map(Into::into).collect(),
+        revision: event.revision.clone(),
+    }
+}
+
+pub fn role(role: &Role) -> v1::Role {
+    let Role { name, description, resource_type, permissions, custom, rank, .. } = role.clone();
+    v1::Role { name, description, resource_type, permissions, custom, rank }
+}
+
+pub fn permission(Permission { name, description, resource_type, aliases, grantable }: Permission) -> v1::Permission {
+    v1::Permission { name, description, resource_type, aliases, grantable }
+}

@@ -1,0 +1,86 @@
+//! Serves `Watch`, in messages of a bounded size, only as fast as its consumer reads.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::BoxStream;
+use prost::Message;
+use tokio::sync::mpsc::error::SendTimeoutError;
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use crate::api::gate::Pass;
+use crate::model::{Error, InField, Reason, Result, Revision};
+use crate::service::{Feed, Piece, PieceKind, Service};
+use crate::v1;
+
+pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
+
+/// How long a consumer may read nothing.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// Bytes of changes after which a message is sent.
+const MESSAGE: usize = 128 << 10;
+
+pub async fn start(
+    service: &Service,
+    request: v1::WatchRequest,
+    pass: Option<Pass>,
+    stopping: CancellationToken,
+) -> Result<Stream> {
+    let after = (!request.after.is_empty()).then(|| Revision::parse(&request.after)).transpose().field("after")?;
+    let feed = service.watch(after, request.snapshot).await?;
+    let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
+    tokio::spawn(async move {
+        let outcome = stopping.run_until_cancelled(Consumer { pass, sender }.serve(feed)).await;
+        let stopped = || Error::new(Reason::NotReady, "the server is stopping; resume from another");
+        finish.send(outcome.and_then(Result::err).unwrap_or_else(stopped)).ok();
+    });
+    let ending = futures_util::stream::once(ending).map(|error| Err(error.unwrap_or_else(Error::internal).into()));
+    Ok(ReceiverStream::new(messages).map(Ok).chain(ending).boxed())
+}
+
+struct Consumer {
+    /// Checked before each message, so that a withdrawn credential reads nothing more.
+    pass: Option<Pass>,
+    sender: mpsc::Sender<v1::WatchResponse>,
+}
+
+impl Consumer {
+    async fn serve(&self, mut feed: Feed) -> Result<Infallible> {
+        loop {
+            self.send(feed.next().await?).await?;
+        }
+    }
+
+    async fn send(&self, Piece { mut changes, revision, kind }: Piece<'_>) -> Result<()> {
+        let mut next = changes.next();
+        loop {
+            let (mut part, mut bytes) = (Vec::new(), 0);
+            while let Some(change) = next.take_if(|_| bytes < MESSAGE) {
+                let change = v1::Change::from(&change);
+                bytes += change.encoded_len();
+                part.push(change);
+                next = changes.next();
+            }
+            self.pass.as_ref().map_or(Ok(()), Pass::check)?;
+            let (incomplete, snapshot) = (next.is_some() || kind == PieceKind::More, kind == PieceKind::Snapshot);
+            let message = v1::WatchResponse { changes: part, revision: revision.to_string(), incomplete, snapshot };
+            self.sender.send_timeout(message, PATIENCE).await.map_err(|failure| {
+                if matches!(failure, SendTimeoutError::Timeout(_)) {
+                    tracing::warn!("a watcher read nothing for {PATIENCE:?}, and was disconnected");
+                }
+                Error::new(
+                    Reason::Overloaded,
+                    format!("nothing was read for {PATIENCE:?}; resume from the last complete revision"),
+                )
+            })?;
+            if next.is_none() {
+                return Ok(());
+            }
+            tokio::task::yield_now().await;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Where a server is, and what to show it.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, bail};
+use secrecy::{ExposeSecret, SecretString};
+use tonic::metadata::{Ascii, MetadataValue};
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tonic::{Request, Status};
+
+use crate::files;
+
+/// The files are read at each connection, so new ones take effect without a restart.
+#[derive(Clone, Debug, Default)]
+pub struct Target {
+    /// `http://HOST:PORT`, `https://HOST:PORT`, `HOST:PORT` or `unix:PATH`.
+    pub url: String,
+    pub token: Option<SecretString>,
+    pub token_file: Option<PathBuf>,
+    pub ca: Option<PathBuf>,
+    /// A certificate and its key.
+    pub identity: Option<(PathBuf, PathBuf)>,
+}
+
+pub type Authorized<C = Channel> = InterceptedService<C, Bearer>;
+
+#[derive(Clone)]
+pub struct Bearer(Option<MetadataValue<Ascii>>);
+
+impl Interceptor for Bearer {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        self.0.clone().map(|token| request.metadata_mut().insert("authorization", token));
+        Ok(request)
+    }
+}
+
+impl Target {
+    pub fn endpoint(&self) -> anyhow::Result<Endpoint> {
+        let wants_tls = self.ca.is_some() || self.identity.is_some();
+        let scheme = if self.url.contains("://") || self.url.starts_with("unix:") {
+            ""
+        } else if wants_tls {
+            "https://"
+        } else {
+            "http://"
+        };
+        let url = format!("{scheme}{}", self.url);
+        if !["http://", "https://", "unix:"].iter().any(|known| url.starts_with(known)) {
+            bail!("{url:?} must start with http://, https:// or unix:");
+        }
+        let endpoint = Endpoint::from_shared(url.clone())
+            .with_context(|| format!("{url:?} is not a valid URL"))?
+            .connect_timeout(Duration::from_secs(5));
+        if !url.starts_with("https://") {
+            return if wants_tls {
+                bail!("{url:?} is not https://, so the certificates would go unused")
+            } else {
+                Ok(endpoint)
+            };
+        }
+        let mut tls = match &self.ca {
+            Some(ca) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(files::read_text(ca)?)),
+            None => ClientTlsConfig::new().with_native_roots(),
+        };
+        if let Some((certificate, key)) = &self.identity {
+            tls = tls.identity(Identity::from_pem(files::read_text(certificate)?, files::read_text(key)?));
+        }
+        endpoint.tls_config(tls).context("the certificates cannot be used")
+    }
+
+    /// `channel`, sending this target's token with every call.
+    pub fn authorize<C>(&self, channel: C) -> anyhow::Result<Authorized<C>> {
+        let from_file = self.token_file.as_deref().map(files::read_text).transpose()?;
+        let token = self.token.as_ref().map(ExposeSecret::expose_secret).or(from_file.as_deref());
+        let header = token.map(|token| format!("Bearer {}", token.trim()).parse::<MetadataValue<Ascii>>());
+        let mut header = header.transpose().context("the token must be one line of printable ASCII")?;
+        header.iter_mut().for_each(|header| header.set_sensitive(true));
+        Ok(InterceptedService::new(channel, Bearer(header)))
+    }
+}

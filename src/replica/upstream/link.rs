@@ -1,0 +1,125 @@
+//! The connection to upstream, and the single calls that a sidecar makes on it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use arc_swap::ArcSwap;
+use http::{Request, Response};
+use tonic::body::Body;
+use tower::ServiceExt;
+
+use super::resend::Resending;
+use crate::client::{Authorized, Target};
+use crate::model::{Error, Reason, Result, Revision};
+use crate::replica::{Denial, Denials, History};
+use crate::v1;
+use crate::v1::admin_service_client::AdminServiceClient;
+use crate::v1::consistency::Requirement;
+use crate::wire::{convert, status};
+
+/// How long upstream may be silent. It sends a heartbeat every second.
+pub(super) const PATIENCE: Duration = Duration::from_secs(5);
+/// Bytes of denials after which a report is sent. Even of the shortest, that is fewer than a call may have.
+const REPORT_BYTES: usize = 256 << 10;
+
+pub struct Upstream {
+    target: Target,
+    /// The connection, bare and with the sidecar's own token.
+    link: ArcSwap<(Resending, Authorized<Resending>)>,
+    /// Whether upstream has said that it asks for credentials.
+    pub authenticates: Arc<AtomicBool>,
+}
+
+impl Upstream {
+    pub fn new(target: Target) -> anyhow::Result<Arc<Self>> {
+        Ok(Arc::new(Self { link: ArcSwap::from_pointee(Self::dial(&target)?), target, authenticates: Arc::default() }))
+    }
+
+    fn dial(target: &Target) -> anyhow::Result<(Resending, Authorized<Resending>)> {
+        let endpoint = target
+            .endpoint()?
+            .http2_keep_alive_interval(PATIENCE)
+            .keep_alive_timeout(PATIENCE)
+            .keep_alive_while_idle(true);
+        let channel = Resending(endpoint.connect_lazy());
+        Ok((channel.clone(), target.authorize(channel)?))
+    }
+
+    /// Makes a new connection, which may reach another server, with the token and certificates as they now are.
+    pub(super) fn redial(&self) {
+        match Self::dial(&self.target) {
+            Ok(link) => self.link.store(Arc::new(link)),
+            Err(error) => tracing::warn!("keeping the old credentials for upstream: {error:#}"),
+        }
+    }
+
+    pub(super) fn client(&self) -> AdminServiceClient<Authorized<Resending>> {
+        AdminServiceClient::new(self.link.load().1.clone())
+    }
+
+    pub(super) async fn revision(&self, requirement: Requirement) -> Result<Revision> {
+        let request = v1::GetRevisionRequest { consistency: Some(v1::Consistency { requirement: Some(requirement) }) };
+        let reply = ask(self.client().get_revision(request)).await?.into_inner();
+        self.authenticates.store(reply.authenticates, Ordering::Relaxed);
+        Revision::parse(&reply.revision)
+    }
+
+    /// Passes a call on as it came, without the sidecar's own token.
+    pub async fn pass_on(&self, request: Request<Body>) -> Result<Response<Body>> {
+        let channel = self.link.load().0.clone();
+        channel.oneshot(request).await.map_err(|error| {
+            let cause = status::describe(&tonic::Status::from_error(error.into()));
+            unavailable(format_args!("{cause}; a write may or may not have been committed"))
+        })
+    }
+
+    /// Sends the denials that are waiting. Those that cannot be sent are counted as dropped.
+    pub async fn report(&self, denials: &Denials) {
+        let message = |denial: Denial| v1::Denial {
+            time: Some(convert::timestamp(denial.time)),
+            subject: denial.subject,
+            permission: denial.permission,
+            resource: denial.resource,
+            caller: denial.caller.to_string(),
+            revision: denial.revision.to_string(),
+            lineage: Some(v1::Lineage { resources: denial.scopes }),
+        };
+        let (mut waiting, mut is_down) = (denials.take().into_iter().map(message).peekable(), false);
+        while waiting.peek().is_some() {
+            let (mut request, mut bytes) = (v1::ReportDenialsRequest::default(), 0);
+            while let Some(denial) = waiting.next_if(|_| bytes < REPORT_BYTES) {
+                bytes += prost::Message::encoded_len(&denial);
+                request.denials.push(denial);
+            }
+            let count = request.denials.len();
+            is_down = is_down || ask(self.client().report_denials(request)).await.is_err();
+            denials.count_dropped(if is_down { count } else { 0 });
+        }
+    }
+}
+
+pub(super) fn unavailable(cause: impl std::fmt::Display) -> Error {
+    Error::new(Reason::StoreUnavailable, format!("upstream is not available: {cause}"))
+}
+
+/// Waits for upstream, keeping the reasons that say what to do next.
+pub(super) async fn ask<T>(call: impl Future<Output = std::result::Result<T, tonic::Status>>) -> Result<T> {
+    let reply = tokio::time::timeout(PATIENCE, call)
+        .await
+        .map_err(|_| unavailable(format_args!("it was silent for {PATIENCE:?}")))?;
+    reply.map_err(|failure| match status::reason(&failure) {
+        Some(reason @ (Reason::RevisionLost | Reason::RevisionPruned)) => Error::new(reason, failure.message()),
+        _ => unavailable(status::describe(&failure)),
+    })
+}
+
+#[async_trait::async_trait]
+impl History for Arc<Upstream> {
+    async fn contains(&self, revision: Revision) -> Result<bool> {
+        match self.revision(Requirement::AtLeast(revision.to_string())).await {
+            Err(error) if error.reason() == Reason::RevisionLost => Ok(false),
+            found => found.map(|_| true),
+        }
+    }
+}

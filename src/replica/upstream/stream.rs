@@ -1,0 +1,106 @@
+//! Applies upstream's `Watch` to the replica: a snapshot first, then each revision whole.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::mpsc;
+use tonic::Streaming;
+
+use super::link::{Upstream, ask, unavailable};
+use crate::graph::Loader;
+use crate::model::{Change, Error, Reason, Result, Revision};
+use crate::policy::Policy;
+use crate::replica::{self, Replica, Snapshot};
+use crate::store::Entry;
+use crate::v1;
+use crate::wire::convert;
+
+pub async fn follow(upstream: &Upstream, replica: &Replica) {
+    const SHORTEST: Duration = Duration::from_millis(50);
+    const LONGEST: Duration = Duration::from_secs(1);
+    let (mut needs_snapshot, mut pause) = (true, SHORTEST);
+    loop {
+        let mut connected = false;
+        let Err(error) = watch(upstream, replica, &mut needs_snapshot, &mut connected).await;
+        if connected || pause == SHORTEST {
+            tracing::warn!("{error}; reconnecting");
+            pause = SHORTEST;
+        }
+        if error.reason() == Reason::RevisionLost {
+            replica.diverge();
+            replica.wake_follower();
+        }
+        needs_snapshot |= error.reason() != Reason::StoreUnavailable;
+        // Sidecars that lost the same server should not all come back at once.
+        tokio::time::sleep(pause.mul_f64(rand::random_range(0.5..1.0))).await;
+        pause = (pause * 2).min(LONGEST);
+        upstream.redial();
+    }
+}
+
+async fn watch(
+    upstream: &Upstream,
+    replica: &Replica,
+    needs_snapshot: &mut bool,
+    connected: &mut bool,
+) -> Result<std::convert::Infallible> {
+    let after = if *needs_snapshot { String::new() } else { replica.current()?.token.clone() };
+    let mut stream =
+        ask(upstream.client().watch(v1::WatchRequest { after, snapshot: *needs_snapshot })).await?.into_inner();
+    if *needs_snapshot {
+        replica.replace(snapshot(&mut stream).await?);
+        *needs_snapshot = false;
+    }
+    replica.wake_follower();
+    let mut changes = Vec::new();
+    loop {
+        let message = next(&mut stream).await?;
+        *connected = true;
+        for change in message.changes {
+            changes.push(convert::change(change)?);
+        }
+        let (base, revision) = (replica.current()?, Revision::parse(&message.revision)?);
+        if message.incomplete || revision == base.revision {
+            continue;
+        }
+        let entry = Entry { revision, previous_id: base.revision.id, changes: std::mem::take(&mut changes) };
+        let next =
+            replica::follow(base, vec![entry]).await?.ok_or_else(|| Error::internal("upstream skipped a revision"))?;
+        replica.advance(Arc::new(next));
+    }
+}
+
+async fn next(stream: &mut Streaming<v1::WatchResponse>) -> Result<v1::WatchResponse> {
+    ask(stream.message()).await?.ok_or_else(|| unavailable("it ended the stream"))
+}
+
+/// Reads a snapshot to its end, while another thread indexes it.
+async fn snapshot(stream: &mut Streaming<v1::WatchResponse>) -> Result<Snapshot> {
+    let (sink, mut parts) = mpsc::channel::<Vec<v1::Change>>(8);
+    let index = tokio::task::spawn_blocking(move || {
+        let mut changes = std::iter::from_fn(|| parts.blocking_recv()).flatten().map(convert::change);
+        let Some(Change::Policy { version, source }) = changes.next().transpose()? else {
+            return Err(Error::internal("upstream's snapshot does not start with a policy"));
+        };
+        let mut loader = Loader::new(Arc::new(Policy::reopen(&source)?), version);
+        for change in changes {
+            loader.add(&change?)?;
+            replica::huge_pages::consider(loader.relationship_count());
+        }
+        Ok(loader.finish())
+    });
+    let revision = loop {
+        let message = next(stream).await?;
+        if sink.send(message.changes).await.is_err() || !message.incomplete {
+            break Revision::parse(&message.revision)?;
+        }
+    };
+    drop(sink);
+    let graph = index.await.map_err(Error::internal)??;
+    tracing::info!(
+        relationships = graph.relationship_count(),
+        revision = revision.number,
+        "loaded a snapshot from upstream"
+    );
+    Ok(Snapshot::new(graph, revision))
+}

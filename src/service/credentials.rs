@@ -1,0 +1,167 @@
+//! Who is calling: bearer tokens and SPIFFE ids, each with a name and a level.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+use crate::model::text::uncommented;
+use crate::model::{Error, InField, Object, Reason, Result, check_name, hint};
+use crate::policy::{Diagnostics, Place};
+use crate::rules::Actor;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Check,
+    Follow,
+    Write,
+    Admin,
+}
+
+impl Level {
+    const ALL: [Self; 4] = [Self::Check, Self::Follow, Self::Write, Self::Admin];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Check => "check",
+            Self::Follow => "follow",
+            Self::Write => "write",
+            Self::Admin => "admin",
+        }
+    }
+
+    /// `follow` and `write` each add to `check`, and neither includes the other.
+    pub fn reaches(self, needed: Self) -> bool {
+        self == needed || self == Self::Admin || needed == Self::Check
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Caller {
+    pub name: Arc<str>,
+    pub level: Level,
+}
+
+impl Caller {
+    /// Reads `actor` and `as_operator`, of which a request has exactly one.
+    pub fn actor(&self, actor: &str, as_operator: bool) -> Result<Actor> {
+        match (actor.is_empty(), as_operator) {
+            (false, false) => Object::parse(actor).field("actor").map(Actor::Subject),
+            (true, true) => self.require(Level::Admin, "as_operator").map(|()| Actor::Operator),
+            (true, false) => {
+                Err(Error::invalid("is empty; name the subject on whose behalf you act, or set as_operator")
+                    .in_field("actor"))
+            }
+            (false, true) => Err(Error::invalid("set this or as_operator, not both").in_field("actor")),
+        }
+    }
+
+    #[inline]
+    pub fn require(&self, needed: Level, what: &str) -> Result<()> {
+        if self.level.reaches(needed) {
+            return Ok(());
+        }
+        let message = format!(
+            "{what} needs a credential of the level {}; {:?} has {}",
+            needed.name(),
+            self.name,
+            self.level.name()
+        );
+        Err(Error::new(Reason::LevelTooLow, message))
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Credentials {
+    /// Digests have one length, so comparing them gives away nothing about a token.
+    tokens: Vec<([u8; 32], Caller)>,
+    spiffe_ids: HashMap<String, Caller>,
+    /// Everyone, when no credentials are configured.
+    anyone: Option<Caller>,
+}
+
+impl Credentials {
+    pub fn open() -> Self {
+        Self { anyone: Some(Caller { name: "anonymous".into(), level: Level::Admin }), ..Self::default() }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.anyone.is_some()
+    }
+
+    pub fn has_spiffe_ids(&self) -> bool {
+        !self.spiffe_ids.is_empty()
+    }
+
+    /// Adds the entries of `text`: `NAME:LEVEL:TOKEN`, one to a line or with commas between. No message
+    /// quotes an entry, since it may be a secret.
+    pub fn add(&mut self, source: &str, text: &str) -> std::result::Result<(), Diagnostics> {
+        let mut diagnostics = Diagnostics::new(source, text);
+        let entries: Vec<&str> = text
+            .lines()
+            .map(uncommented)
+            .flat_map(|line| line.split(','))
+            .map(str::trim)
+            .filter(|entry| !entry.is_empty())
+            .collect();
+        if entries.is_empty() {
+            diagnostics.error(Place::default(), "has no credentials; write one as NAME:LEVEL:TOKEN");
+        }
+        for entry in entries {
+            if let Err(fault) = self.add_entry(entry) {
+                diagnostics.error(Place::at(entry.as_ptr().addr() - text.as_ptr().addr()), fault);
+            }
+        }
+        if diagnostics.is_empty() { Ok(()) } else { Err(diagnostics) }
+    }
+
+    fn add_entry(&mut self, entry: &str) -> std::result::Result<(), String> {
+        let mut parts = entry.splitn(3, ':').map(str::trim);
+        let (Some(name), Some(level), Some(secret)) = (parts.next(), parts.next(), parts.next()) else {
+            return Err("expected NAME:LEVEL:TOKEN".to_owned());
+        };
+        check_name(name).map_err(|_| "the name must be 1 to 128 bytes, with no \"#\"")?;
+        let known = Level::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(level));
+        let level = known.ok_or_else(|| {
+            format!("the level must be check, follow, write or admin{}", hint(level, Level::ALL.map(Level::name)))
+        })?;
+        if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"'".contains(&byte)) {
+            return Err("the token must be printable ASCII, with no spaces or quotes".to_owned());
+        }
+        let (caller, digest) = (Caller { name: name.into(), level }, Sha256::digest(secret).into());
+        let is_repeated = if secret.starts_with("spiffe://") {
+            self.spiffe_ids.insert(secret.to_owned(), caller).is_some()
+        } else {
+            self.tokens.push((digest, caller));
+            self.tokens.iter().filter(|(known, _)| *known == digest).count() > 1
+        };
+        if is_repeated { Err("this token is listed twice".to_owned()) } else { Ok(()) }
+    }
+
+    /// A token, if the request has one, decides. Otherwise the client certificate's SPIFFE id does.
+    #[inline]
+    pub fn identify(&self, authorization: Option<&[u8]>, spiffe_id: Option<&str>) -> Result<&Caller> {
+        let refuse = |message: &str| Error::new(Reason::Unauthenticated, message);
+        if let Some(anyone) = &self.anyone {
+            return Ok(anyone);
+        }
+        let Some(header) = authorization else {
+            let known = spiffe_id.and_then(|id| self.spiffe_ids.get(id));
+            return known.ok_or_else(|| refuse("no credential; send the header \"authorization: Bearer TOKEN\""));
+        };
+        let digest: [u8; 32] = Sha256::digest(bearer(header).unwrap_or_default()).into();
+        let found = self
+            .tokens
+            .iter()
+            .fold(None, |found, (known, caller)| if known.ct_eq(&digest).into() { Some(caller) } else { found });
+        found.ok_or_else(|| refuse("the bearer token is not valid"))
+    }
+}
+
+/// The token of an `authorization` header.
+#[inline]
+pub fn bearer(header: &[u8]) -> Option<&[u8]> {
+    let (scheme, token) = header.split_at_checked("bearer ".len())?;
+    scheme.eq_ignore_ascii_case(b"bearer ").then(|| token.trim_ascii())
+}

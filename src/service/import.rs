@@ -1,0 +1,44 @@
+//! Gathers the rows of an import, within its limits.
+
+use tokio::sync::OwnedSemaphorePermit;
+
+use super::Service;
+use crate::model::{Change, Error, InField, Reason, Result, limits};
+use crate::replica::Receipt;
+use crate::rules::{Actor, Command, ImportRow, Write};
+
+/// An import whose rows are still arriving.
+pub struct Intake {
+    rows: Vec<ImportRow>,
+    bytes: usize,
+    _turn: OwnedSemaphorePermit,
+}
+
+impl Intake {
+    /// Makes room for `rows` more, which took `bytes` to send.
+    pub fn admit(&mut self, rows: usize, bytes: usize) -> Result<()> {
+        self.bytes += bytes;
+        limits::at_most(self.bytes, limits::IMPORT_BYTES, "bytes in an import").field("rows")?;
+        limits::at_most(self.rows.len() + rows, limits::IMPORT_ROWS, "rows in an import").field("rows")
+    }
+
+    /// A `line` of 0 stands for the row's own number.
+    pub fn add(&mut self, line: u64, change: Result<Change>, restored: bool) -> Result<()> {
+        let line = if line == 0 { self.rows.len() as u64 + 1 } else { line };
+        let change = change.map_err(|error| Error::new(error.reason(), format!("line {line}: {error}")))?;
+        self.rows.push(ImportRow { line, change, restored });
+        Ok(())
+    }
+}
+
+impl Service {
+    pub fn intake(&self) -> Result<Intake> {
+        let busy = |_| Error::new(Reason::Overloaded, "other imports are under way; try again when they end");
+        Ok(Intake { rows: Vec::new(), bytes: 0, _turn: self.imports.clone().try_acquire_owned().map_err(busy)? })
+    }
+
+    pub async fn import(&self, intake: Intake, caller: &str, reason: String, dry_run: bool) -> Result<Receipt> {
+        self.submit(Write { reason, ..Write::new(Actor::Operator, caller, Command::Import(intake.rows)) }, dry_run)
+            .await
+    }
+}

@@ -1,0 +1,108 @@
+//! The listings that are read from the store, each for those who may see it.
+
+use super::{Listing, Pager, Permission, Role, Service, roles};
+use crate::eval::Evaluator;
+use crate::model::{
+    AuditEvent, AuditFilter, Context, Grant, InField, Invite, Member, Object, Reason, Result, TokenHash,
+};
+use crate::rules::{self, Actor, read};
+use crate::store::{RelationshipFilter, Wanted};
+
+/// Who reads, and the context for the conditions on their roles.
+pub struct Reader {
+    pub actor: Actor,
+    pub context: Context,
+}
+
+pub struct Invitation {
+    pub invite: Invite,
+    /// Why nobody could accept it now, if that is so.
+    pub obstacle: Option<Reason>,
+}
+
+impl Invitation {
+    fn judged(eval: Evaluator<'_>, invite: Invite) -> Self {
+        Self { obstacle: rules::unusable(eval, &invite).map(|error| error.reason()), invite }
+    }
+}
+
+/// The place of a relationship in a listing. No name has a line break in it.
+fn cursor(member: &Member) -> String {
+    let Grant { resource, relation, subject } = &member.relationship.grant;
+    format!("{resource}\n{relation}\n{subject}")
+}
+
+fn parse_cursor(cursor: &str) -> Option<[String; 3]> {
+    cursor.split('\n').map(str::to_owned).collect::<Vec<_>>().try_into().ok()
+}
+
+impl Service {
+    pub async fn members(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Member>> {
+        let view = self.latest(reader.context).await?;
+        read::members(view.eval(), &reader.actor, &resource)?;
+        let policy = view.snapshot.graph.policy();
+        let links = policy.relations.iter().filter(|it| it.role.is_none() && policy[it.ty].name == resource.ty);
+        let filter = RelationshipFilter {
+            resource: Some(resource.to_string()),
+            except_relations: links.map(|link| link.name.to_string()).collect(),
+            unexpired_at: Some(view.eval().now),
+            after: pager.cursor(parse_cursor)?,
+            ..RelationshipFilter::default()
+        };
+        let found = self.ledger.relationships(filter, pager.fetch()).await?;
+        Ok(pager.listing(found, cursor, view.snapshot.token.clone()))
+    }
+
+    /// For operators.
+    pub async fn relationships(&self, filter: RelationshipFilter, pager: Pager) -> Result<Listing<Member>> {
+        let snapshot = self.decider.replica.latest().await?;
+        let names =
+            [("resource", &filter.resource), ("resource_type", &filter.resource_type), ("subject", &filter.subject)];
+        for (field, name) in names.into_iter().filter_map(|(field, name)| Some((field, name.as_deref()?))) {
+            let ty = name.split_once(':').filter(|_| field != "resource_type").map_or(name, |(ty, _)| ty);
+            snapshot.graph.policy().type_named(ty).field(field)?;
+        }
+        let filter = RelationshipFilter { after: pager.cursor(parse_cursor)?, ..filter };
+        let found = self.ledger.relationships(filter, pager.fetch()).await?;
+        Ok(pager.listing(found, cursor, snapshot.token.clone()))
+    }
+
+    /// Also returns the revision at which it was judged.
+    pub async fn invitation(&self, token: TokenHash) -> Result<(Invitation, String)> {
+        let view = self.latest(Context::new()).await?;
+        let invites = self.ledger.invites(Wanted { tokens: vec![token], ..Wanted::default() }).await?;
+        Ok((Invitation::judged(view.eval(), invites.with_token(token)?.clone()), view.snapshot.token.clone()))
+    }
+
+    pub async fn invitations(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Invitation>> {
+        let view = self.latest(reader.context).await?;
+        let (roles, revision) = (read::invites(view.eval(), &reader.actor, &resource)?, view.snapshot.token.clone());
+        let found =
+            self.ledger.invites_to(&resource, roles, pager.cursor(|id| id.parse().ok())?, pager.fetch()).await?;
+        let judge =
+            |eval: Evaluator<'_>| Ok(found.into_iter().map(|invite| Invitation::judged(eval, invite)).collect());
+        Ok(pager.listing(self.decider.evaluate(view, judge).await?, |it| it.invite.id.to_string(), revision))
+    }
+
+    /// The first page also has the catalogue of permissions.
+    pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
+        let view = self.latest(reader.context).await?;
+        read::roles(view.eval(), &reader.actor, &scope)?;
+        let (graph, after) = (&view.snapshot.graph, pager.request.after.as_ref());
+        let ty = graph.policy().type_named(&scope.ty)?;
+        let mut found = roles::roles(graph, &scope, ty);
+        found.retain(|role| after.is_none_or(|after| role.key > *after));
+        let permissions = if after.is_none() { roles::catalogue(graph.policy(), ty) } else { Vec::new() };
+        Ok((pager.listing(found, |role| role.key.clone(), view.snapshot.token.clone()), permissions))
+    }
+
+    pub async fn audit(&self, reader: Reader, filter: AuditFilter, pager: Pager) -> Result<Listing<AuditEvent>> {
+        let (before_id, earlier_lives) = (pager.cursor(|id| id.parse().ok())?, reader.actor == Actor::Operator);
+        let resource = filter.resource.as_deref().map(Object::parse).transpose().field("resource")?;
+        let view = self.latest(reader.context).await?;
+        let revision = view.snapshot.token.clone();
+        let veil = self.decider.evaluate(view, move |eval| read::audit(eval, &reader.actor, resource.as_ref())).await?;
+        let found = self.ledger.audit(AuditFilter { veil, before_id, earlier_lives, ..filter }, pager.fetch()).await?;
+        Ok(pager.listing(found, |event| event.id.to_string(), revision))
+    }
+}

@@ -1,0 +1,265 @@
+//! Between protobuf messages and the model. Every RPC reads its fields through here, so that the same
+//! mistake gets the same error everywhere.
+
+use std::sync::Arc;
+
+use email_address::{EmailAddress, Options};
+use prost_types::value::Kind;
+use prost_types::{Struct, Timestamp};
+use serde_json::Value;
+use smol_str::SmolStr;
+
+use crate::model::{
+    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Grant, InField, Object, PolicySource,
+    Relationship, Result, Revision, Subject, Terms, Time, check_name, check_text, limits, quoted,
+};
+use crate::v1;
+
+pub fn object(text: &str, field: &str) -> Result<Object> {
+    Object::parse(text).field(field)
+}
+
+pub fn subject(text: &str, field: &str) -> Result<Subject> {
+    Subject::parse(text).field(field)
+}
+
+pub fn name(text: &str, field: &str) -> Result<SmolStr> {
+    check_name(text).map(Into::into).field(field)
+}
+
+pub fn text(text: &str, field: &str) -> Result<String> {
+    check_text(text).map(Into::into).field(field)
+}
+
+/// `read`, unless the field is empty.
+pub fn optional<T>(text: &str, field: &str, read: impl Fn(&str, &str) -> Result<T>) -> Result<Option<T>> {
+    (!text.is_empty()).then(|| read(text, field)).transpose()
+}
+
+pub fn email(text: &str, field: &str) -> Result<String> {
+    let address = text.trim();
+    limits::at_most(address.len(), limits::EMAIL_BYTES, "bytes").field(field)?;
+    let has_parts = address.rsplit_once('@').is_some_and(|(local, domain)| !local.is_empty() && !domain.is_empty());
+    if !has_parts || address.chars().any(|letter| letter.is_control() || letter.is_whitespace()) {
+        return Err(Error::invalid(format!("{} is not an address like ann@example.com", quoted(text))).in_field(field));
+    }
+    Ok(address.to_owned())
+}
+
+/// An address to send an invitation to. Stricter than [`email`], which must take whatever is stored.
+pub fn recipient(text: &str, field: &str) -> Result<String> {
+    let address = email(text, field)?;
+    let is_stray =
+        |letter: char| matches!(letter, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}' | '，' | '；' | '、');
+    let form = EmailAddress::parse_with_options(&address, Options::default().without_display_text());
+    if address.contains(is_stray) || form.is_err() {
+        let message = format!("{} is not one address like ann@example.com; invite each by itself", quoted(text));
+        return Err(Error::invalid(message).in_field(field));
+    }
+    Ok(address)
+}
+
+pub fn grant(resource: &str, role: &str, holder: &str) -> Result<Grant> {
+    Ok(Grant {
+        subject: subject(holder, "subject")?,
+        relation: name(role, "role")?,
+        resource: object(resource, "resource")?,
+    })
+}
+
+pub fn time(stamp: Timestamp, field: &str) -> Result<Time> {
+    if !(0..1_000_000_000).contains(&stamp.nanos) {
+        return Err(Error::invalid("has nanoseconds outside 0 to 999,999,999").in_field(field));
+    }
+    Time::from_micros(stamp.seconds.saturating_mul(1_000_000).saturating_add(i64::from(stamp.nanos / 1000)))
+        .in_range()
+        .field(field)
+}
+
+pub fn timestamp(time: Time) -> Timestamp {
+    Timestamp {
+        seconds: time.micros().div_euclid(1_000_000),
+        nanos: (time.micros().rem_euclid(1_000_000) * 1000) as i32,
+    }
+}
+
+pub fn expiry(at: Option<Timestamp>, within: Option<prost_types::Duration>) -> Result<Option<Expiry>> {
+    match (at, within) {
+        (Some(_), Some(_)) => Err(Error::invalid("set this or expires_in, not both").in_field("expires_at")),
+        (Some(at), None) => Ok(Some(Expiry::At(time(at, "expires_at")?))),
+        (None, Some(within)) => match (u64::try_from(within.seconds), u32::try_from(within.nanos)) {
+            (Ok(seconds), Ok(nanos)) => Ok(Some(Expiry::In(std::time::Duration::new(seconds, nanos)))),
+            _ => Err(Error::invalid("is negative, so the expiry is in the past").in_field("expires_in")),
+        },
+        (None, None) => Ok(None),
+    }
+}
+
+#[inline]
+pub fn consistency(given: Option<v1::Consistency>) -> Result<Consistency> {
+    use v1::consistency::Requirement;
+    match given.and_then(|given| given.requirement) {
+        Some(Requirement::AtLeast(revision)) => {
+            Revision::parse(&revision).map(Consistency::AtLeast).field("consistency.at_least")
+        }
+        Some(Requirement::Latest(true)) => Ok(Consistency::Latest),
+        _ => Ok(Consistency::Bounded),
+    }
+}
+
+#[inline]
+pub fn context(given: Option<Struct>) -> Result<Context> {
+    given.map_or_else(|| Ok(Context::new()), |given| from_struct(given).field("context"))
+}
+
+pub fn from_struct(given: Struct) -> Result<Context> {
+    given.fields.into_iter().map(|(key, value)| Ok((key, from_value(value)?))).collect()
+}
+
+fn from_value(value: prost_types::Value) -> Result<Value> {
+    /// Doubles are exact up to here.
+    const WHOLE: f64 = 9_007_199_254_740_992.0;
+    Ok(match value.kind {
+        None | Some(Kind::NullValue(_)) => Value::Null,
+        Some(Kind::BoolValue(value)) => value.into(),
+        Some(Kind::StringValue(text)) => text.into(),
+        Some(Kind::NumberValue(number)) if !number.is_finite() => {
+            return Err(Error::invalid("has a number that is not finite"));
+        }
+        Some(Kind::NumberValue(number)) if number.fract() == 0.0 && number.abs() <= WHOLE => (number as i64).into(),
+        Some(Kind::NumberValue(number)) => number.into(),
+        Some(Kind::ListValue(list)) => list.values.into_iter().map(from_value).collect::<Result<_>>()?,
+        Some(Kind::StructValue(map)) => from_struct(map)?.into(),
+    })
+}
+
+pub fn to_struct(context: &Context) -> Struct {
+    Struct { fields: context.iter().map(|(key, value)| (key.clone(), to_value(value))).collect() }
+}
+
+fn to_value(value: &Value) -> prost_types::Value {
+    let kind = match value {
+        Value::Null => Kind::NullValue(0),
+        Value::Bool(value) => Kind::BoolValue(*value),
+        Value::String(text) => Kind::StringValue(text.clone()),
+        // A whole number that a double would round goes as text, which integer parameters accept.
+        Value::Number(number) => match (number.as_i128(), number.as_f64().unwrap_or_default()) {
+            (Some(whole), double) if double as i128 != whole => Kind::StringValue(whole.to_string()),
+            (_, double) => Kind::NumberValue(double),
+        },
+        Value::Array(items) => Kind::ListValue(prost_types::ListValue { values: items.iter().map(to_value).collect() }),
+        Value::Object(map) => Kind::StructValue(to_struct(map)),
+    };
+    prost_types::Value { kind: Some(kind) }
+}
+
+pub fn condition(given: Option<v1::Condition>) -> Result<Option<Arc<Condition>>> {
+    let read = |given: v1::Condition| {
+        let condition = Condition { name: name(&given.name, "name")?, context: context(given.context)? };
+        Condition::check_storable(&condition.context).field("context").map(|()| Arc::new(condition))
+    };
+    given.map(read).transpose().field("condition")
+}
+
+pub fn relationship(given: v1::Relationship) -> Result<Relationship> {
+    let grant = Grant {
+        resource: object(&given.resource, "resource")?,
+        relation: name(&given.relation, "relation")?,
+        subject: subject(&given.subject, "subject")?,
+    };
+    Ok(grant.on(Terms {
+        expires_at: given.expires_at.map(|at| time(at, "expires_at")).transpose()?,
+        condition: condition(given.condition)?,
+    }))
+}
+
+/// Reads a repeated field of at most [`limits::BATCH`] entries.
+#[inline]
+pub fn each<T, U>(items: Vec<T>, field: &str, read: impl Fn(T) -> Result<U>) -> Result<Vec<U>> {
+    limits::at_most(items.len(), limits::BATCH, "entries").field(field)?;
+    items.into_iter().enumerate().map(|(index, item)| read(item).field(format_args!("{field}[{index}]"))).collect()
+}
+
+pub fn custom_role(given: v1::CustomRole) -> Result<CustomRole> {
+    Ok(CustomRole {
+        scope: object(&given.scope, "scope")?,
+        name: name(&given.name, "name")?,
+        resource_type: name(&given.resource_type, "resource_type")?,
+        description: text(&given.description, "description")?,
+        permissions: each(given.permissions, "permissions", |name| check_name(&name).map(Into::into))?,
+    })
+}
+
+pub fn policy_source(given: v1::PolicySource) -> Result<PolicySource> {
+    given.modules.keys().try_for_each(|path| text(path, "modules").map(drop))?;
+    let name = optional(&given.name, "name", text)?.unwrap_or_else(|| "policy".to_owned());
+    Ok(PolicySource { name, text: given.text, modules: given.modules })
+}
+
+pub fn change(given: v1::Change) -> Result<Change> {
+    use v1::change::Kind;
+    Ok(match given.kind.ok_or_else(|| Error::invalid("is empty"))? {
+        Kind::Write(new) => Change::Write(relationship(new)?),
+        Kind::Delete(old) => Change::Delete(relationship(old)?.grant),
+        Kind::WriteRole(role) => Change::WriteRole(Box::new(custom_role(role)?)),
+        Kind::DeleteRole(role) => {
+            Change::DeleteRole { scope: object(&role.scope, "scope")?, name: name(&role.name, "name")? }
+        }
+        Kind::Policy(source) => {
+            Change::Policy { version: given.policy_version, source: Box::new(policy_source(source)?) }
+        }
+    })
+}
+
+impl From<&Condition> for v1::Condition {
+    fn from(condition: &Condition) -> Self {
+        Self {
+            name: condition.name.to_string(),
+            context: (!condition.context.is_empty()).then(|| to_struct(&condition.context)),
+        }
+    }
+}
+
+impl From<&Relationship> for v1::Relationship {
+    fn from(Relationship { grant, terms }: &Relationship) -> Self {
+        Self {
+            resource: grant.resource.to_string(),
+            relation: grant.relation.to_string(),
+            subject: grant.subject.to_string(),
+            expires_at: terms.expires_at.map(timestamp),
+            condition: terms.condition.as_deref().map(Into::into),
+        }
+    }
+}
+
+impl From<&PolicySource> for v1::PolicySource {
+    fn from(source: &PolicySource) -> Self {
+        Self { name: source.name.clone(), text: source.text.clone(), modules: source.modules.clone() }
+    }
+}
+
+impl From<&Change> for v1::Change {
+    fn from(change: &Change) -> Self {
+        use v1::change::Kind;
+        let kind = match change {
+            Change::Write(new) => Kind::Write(new.into()),
+            Change::Delete(grant) => Kind::Delete((&grant.clone().permanent()).into()),
+            Change::WriteRole(role) => Kind::WriteRole(v1::CustomRole {
+                scope: role.scope.to_string(),
+                name: role.name.to_string(),
+                description: role.description.clone(),
+                resource_type: role.resource_type.to_string(),
+                permissions: role.permissions.clone(),
+            }),
+            Change::DeleteRole { scope, name } => Kind::DeleteRole(v1::CustomRole {
+                scope: scope.to_string(),
+                name: name.to_string(),
+                ..Default::default()
+            }),
+            Change::Policy { version, source } => {
+                return Self { kind: Some(Kind::Policy((&**source).into())), policy_version: *version };
+            }
+        };
+        Self { kind: Some(kind), policy_version: 0 }
+    }
+}

@@ -1,0 +1,24 @@
+//! The RPCs, as the protos describe them.
+
+use std::sync::LazyLock;
+
+use prost_reflect::{DescriptorPool, MethodDescriptor};
+
+/// The compiled protos, with their comments.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| DescriptorPool::decode(DESCRIPTORS).unwrap_or_default());
+
+/// Every RPC of the three services.
+pub fn all() -> impl Iterator<Item = MethodDescriptor> {
+    POOL.services().flat_map(|service| service.methods().collect::<Vec<_>>())
+}
+
+/// The RPCs that do not stream.
+pub fn unary() -> impl Iterator<Item = MethodDescriptor> {
+    all().filter(|method| !method.is_client_streaming() && !method.is_server_streaming())
+}
+
+pub fn path(method: &MethodDescriptor) -> String {
+    format!("/{}/{}", method.parent_service().full_name(), method.name())
+}

@@ -1,0 +1,6 @@
+//! The protobuf form of the model, for whatever sends or receives it: adapters, the client and a sidecar.
+
+pub mod codec;
+pub mod convert;
+pub mod methods;
+pub mod status;
