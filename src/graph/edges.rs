@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use imbl::OrdSet;
 
+use crate::model::effort;
 use crate::policy::{KindId, RelationId};
 
 /// Meaningful only in the graph that gave it: a freed id is given out again.
@@ -184,6 +185,7 @@ impl Edges {
     }
 }
 
+/// Every walk of the graph goes through this, so this is where its [`effort`] is counted.
 pub enum Iter<'a> {
     /// What is left of a slice, and the last edge wanted.
     Flat(std::slice::Iter<'a, Edge>, Edge),
@@ -195,10 +197,11 @@ impl Iterator for Iter<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Edge> {
-        match self {
+        let edge = match self {
             Self::Flat(edges, last) => edges.next().copied().filter(|edge| edge <= last),
             Self::Tree(edges) => edges.next(),
-        }
+        };
+        edge.filter(|_| effort::spend(1))
     }
 }
 

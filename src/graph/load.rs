@@ -14,7 +14,7 @@ pub struct Loader {
 
 impl Loader {
     pub fn new(policy: Arc<Policy>, policy_version: i64) -> Self {
-        Self { graph: Graph::new(policy, policy_version), edges: Vec::new() }
+        Self { graph: Graph::unsorted(policy, policy_version), edges: Vec::new() }
     }
 
     pub fn add(&mut self, change: &Change) -> Result<()> {
@@ -33,7 +33,8 @@ impl Loader {
         subject: SubjectRef<'_>,
         terms: &Terms,
     ) -> Result<()> {
-        self.edges.push(self.graph.intern(resource, relation, subject, terms)?);
+        let resolved = self.graph.resolve(resource, relation, subject, terms)?;
+        self.edges.push(self.graph.intern(resolved, [resource.id, subject.object.id], terms));
         Ok(())
     }
 
@@ -48,6 +49,8 @@ impl Loader {
             (*node, *edge) = (edge.node(), edge.towards(*node));
         }
         self.store(|node| &mut node.resources);
+        drop(self.edges);
+        self.graph.nodes.sort();
         self.graph.settle();
         self.graph
     }

@@ -9,6 +9,7 @@ mod edges;
 mod hierarchy;
 mod load;
 mod nodes;
+mod order;
 mod resolve;
 mod roles;
 
@@ -16,12 +17,12 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-pub use self::edges::{Edge, Edges, NodeId};
+pub use self::edges::{Edge, Edges, Iter, NodeId};
 pub use self::load::Loader;
 pub use self::nodes::Node;
 use self::nodes::Nodes;
 pub use self::roles::{CustomRoles, DefinedRole};
-use crate::model::{Change, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, SubjectRef, Terms, Time};
+use crate::model::{Change, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, Terms, Time, effort};
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
 #[derive(Clone, Debug)]
@@ -36,7 +37,16 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// The effort of writing or deleting one relationship.
+    pub const CHANGE: u64 = 32;
+
     pub fn new(policy: Arc<Policy>, policy_version: i64) -> Self {
+        let mut graph = Self::unsorted(policy, policy_version);
+        graph.nodes.sort();
+        graph
+    }
+
+    fn unsorted(policy: Arc<Policy>, policy_version: i64) -> Self {
         Self {
             policy,
             policy_version,
@@ -81,6 +91,11 @@ impl Graph {
         self.nodes.ids()
     }
 
+    /// The names of a type whose ids come after `id`, in order.
+    pub fn nodes_after(&self, ty: TypeId, id: &str) -> impl Iterator<Item = NodeId> + use<'_> {
+        self.nodes.after(ty, id)
+    }
+
     /// The node of that name, or [`NodeId::UNKNOWN`].
     #[inline]
     pub fn lookup(&self, ty: TypeId, id: &str) -> NodeId {
@@ -117,7 +132,7 @@ impl Graph {
 
     /// The relationships that have an expiry or a condition.
     pub fn with_terms(&self) -> impl Iterator<Item = (NodeId, Edge, &Terms)> {
-        self.terms.iter().map(|((resource, edge), terms)| (*resource, *edge, terms))
+        self.terms.iter().take_while(|_| effort::spend(1)).map(|((resource, edge), terms)| (*resource, *edge, terms))
     }
 
     pub fn has_expired(&self, resource: NodeId, edge: Edge, now: Time) -> bool {
@@ -223,7 +238,9 @@ impl Graph {
     }
 
     pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
-        let (resource, edge) = self.intern(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
+        let resolved = self.resolve(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
+        let (resource, edge) =
+            self.intern(resolved, [&grant.resource.id, &grant.subject.object.id].map(Clone::clone), terms);
         self.set(resource, edge, Some(edge));
         Ok(())
     }
@@ -246,25 +263,24 @@ impl Graph {
         true
     }
 
-    /// Checks a relationship, interns its names and records its terms. Its edges are still to be added.
+    /// Interns the names of a relationship that has been checked, and records its terms. Its edges are still to be added.
     fn intern(
         &mut self,
-        resource: ObjectRef<'_>,
-        relation: &str,
-        subject: SubjectRef<'_>,
+        (ty, relation, kind): (TypeId, RelationId, KindId),
+        [resource, subject]: [impl AsRef<str> + Into<SmolStr>; 2],
         terms: &Terms,
-    ) -> Result<(NodeId, Edge)> {
-        let (ty, relation, kind) = self.resolve(resource, relation, subject, terms)?;
-        let resource = self.nodes.intern(ty, resource.id);
-        let subject = self.nodes.intern(self.policy[kind].ty, subject.object.id);
+    ) -> (NodeId, Edge) {
+        let resource = self.nodes.intern(ty, resource);
+        let subject = self.nodes.intern(self.policy[kind].ty, subject);
         let edge = Edge::new(relation, kind, subject).with_terms(!terms.is_permanent());
         if edge.has_terms() {
             self.terms.insert((resource, edge), terms.clone());
         }
-        Ok((resource, edge))
+        (resource, edge)
     }
 
     fn set(&mut self, resource: NodeId, edge: Edge, new: Option<Edge>) {
+        effort::spend(Self::CHANGE);
         let subjects = &mut self.nodes.get_mut(resource).subjects;
         let old = subjects.get(edge);
         subjects.replace(edge, new);

@@ -1,5 +1,6 @@
 //! Interns names as small integers, and frees each when its last edge goes.
 
+use std::cmp::Ordering;
 use std::hash::BuildHasher;
 use std::hint::black_box;
 
@@ -7,6 +8,8 @@ use smol_str::SmolStr;
 
 use super::cow::CowArray;
 use super::edges::{Edges, NodeId};
+use super::order::Order;
+use crate::model::effort;
 use crate::policy::TypeId;
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +34,8 @@ pub struct Nodes {
     table: CowArray<u64, 254>,
     /// The table's size, a power of two, minus one.
     mask: usize,
+    /// By type and then id. `None` while a whole graph is being loaded, which sorts once at its end.
+    order: Option<Order>,
     /// Random for each graph, because names come from outside.
     hasher: foldhash::quality::RandomState,
 }
@@ -50,7 +55,7 @@ impl Nodes {
     }
 
     pub fn ids(&self) -> impl Iterator<Item = NodeId> {
-        (0..self.issued).map(NodeId).filter(|node| !self.get(*node).id.is_empty())
+        (0..self.issued).take_while(|_| effort::spend(1)).map(NodeId).filter(|node| !self.get(*node).id.is_empty())
     }
 
     #[inline]
@@ -99,12 +104,13 @@ impl Nodes {
         self.get(NodeId((entry as u32).wrapping_sub(1)))
     }
 
-    pub fn intern(&mut self, ty: TypeId, id: &str) -> NodeId {
+    /// A long `id` shares its text with the caller's, if that is a [`SmolStr`].
+    pub fn intern(&mut self, ty: TypeId, id: impl AsRef<str> + Into<SmolStr>) -> NodeId {
         if self.len() * 8 >= self.mask * 7 {
             self.grow();
         }
-        let hash = self.hash(ty, id);
-        let (place, found) = self.probe(hash, ty, id);
+        let hash = self.hash(ty, id.as_ref());
+        let (place, found) = self.probe(hash, ty, id.as_ref());
         found.unwrap_or_else(|| {
             let node = self.free.pop_back().unwrap_or_else(|| {
                 self.issued += 1;
@@ -112,8 +118,28 @@ impl Nodes {
             });
             *self.get_mut(node) = Node { ty, id: id.into(), ..Node::default() };
             *self.table.get_mut(place) = u64::from(hash) << 32 | u64::from(node.0 + 1);
+            if let Some(order) = &mut self.order {
+                order.insert(node, &by_name(&self.nodes, node));
+            }
             node
         })
+    }
+
+    /// Puts the names in order, and keeps them so from now on.
+    pub fn sort(&mut self) {
+        // Most names differ in their first bytes, which spares a look at the rest.
+        let start = |id: &str| std::array::from_fn(|at| id.as_bytes().get(at).copied().unwrap_or(0));
+        let key = |node: NodeId| (self.get(node).ty, u64::from_be_bytes(start(&self.get(node).id)), node);
+        let mut keys: Vec<_> = self.ids().map(key).collect();
+        keys.sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| self.get(a.2).id.cmp(&self.get(b.2).id)));
+        self.order = Some(Order::from_sorted(&keys.into_iter().map(|(.., node)| node).collect::<Vec<_>>()));
+    }
+
+    /// The nodes of a type whose ids come after `id`, in order.
+    pub fn after(&self, ty: TypeId, id: &str) -> impl Iterator<Item = NodeId> + use<'_> {
+        let compare = |other: NodeId| (self.get(other).ty, self.get(other).id.as_str()).cmp(&(ty, id));
+        let later = self.order.as_ref().map(|order| order.after(&compare));
+        later.into_iter().flatten().take_while(move |node| self.get(*node).ty == ty && effort::spend(1))
     }
 
     /// Grows the table ahead of need, so that a throwaway copy of the graph never has to.
@@ -152,9 +178,18 @@ impl Nodes {
             place = (place + 1) & self.mask;
         }
         *self.table.get_mut(hole) = 0;
+        if let Some(order) = &mut self.order {
+            order.remove(&by_name(&self.nodes, node));
+        }
         *self.get_mut(node) = Node::default();
         self.free.push_back(node);
     }
+}
+
+fn by_name(nodes: &CowArray<Node, 31>, node: NodeId) -> impl Fn(NodeId) -> Ordering {
+    let name = |node: NodeId| nodes.get(node.0 as usize);
+    let sought = name(node);
+    move |other| name(other).ty.cmp(&sought.ty).then_with(|| name(other).id.cmp(&sought.id))
 }
 
 #[cfg(test)]
@@ -164,15 +199,19 @@ mod tests {
     #[test]
     fn churn_reuses_ids_and_keeps_every_live_name_findable() {
         let mut nodes = Nodes::default();
+        nodes.sort();
         let name = |n: usize| format!("id{n}");
         for n in 0..50_000 {
-            nodes.intern(TypeId(0), &name(n));
+            nodes.intern(TypeId(0), name(n));
             if let Some(old) = n.checked_sub(400) {
                 nodes.free_if_unused(nodes.find(TypeId(0), &name(old)).unwrap());
                 assert_eq!(nodes.find(TypeId(0), &name(old)), None);
             }
         }
         assert_eq!((nodes.len(), nodes.issued, nodes.mask), (400, 401, 511));
+        assert!(
+            nodes.after(TypeId(0), "id49990").map(|it| nodes.get(it).id.to_string()).eq((49_991..50_000).map(name))
+        );
         assert_eq!(nodes.find(TypeId(1), &name(49_999)), None);
     }
 }

@@ -5,6 +5,7 @@
 mod audit;
 mod change;
 mod doubt;
+pub mod effort;
 mod error;
 mod invite;
 pub mod limits;

@@ -18,7 +18,7 @@ use smol_str::SmolStr;
 use self::functions::{FUNCTIONS, Literals};
 use self::parameter::ParameterType;
 use super::{Diagnostics, Place, Word};
-use crate::model::{Context, Error, Reason, Result, hint, limits, quoted};
+use crate::model::{Context, Error, Reason, Result, effort, hint, limits, quoted};
 
 /// A condition as written in either language.
 pub struct ConditionSpec {
@@ -140,6 +140,7 @@ impl ConditionDef {
                 self.failure(format_args!("with this context it may take {cost} steps, over the limit of {limit}"))
             );
         }
+        effort::spend(32 + cost);
         let mut scope = FUNCTIONS.new_inner_scope();
         for (variable, pattern) in &self.literals.patterns {
             scope.add_variable_from_value(variable, pattern.clone());
