@@ -6,7 +6,7 @@ use super::quick::Quick;
 use super::solver::Solver;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
-use crate::model::{ObjectRef, Result, SubjectRef};
+use crate::model::{ObjectRef, Result, SubjectRef, effort};
 use crate::policy::{SlotId, SlotKind, Type};
 
 /// A subject's effective roles and permissions on a resource, each sorted.
@@ -32,6 +32,10 @@ impl<'a> Evaluator<'a> {
         resource: ObjectRef<'_>,
     ) -> Result<Option<bool>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
+        // Whether a custom role is known there depends on all that the subject holds.
+        if node == NodeId::UNKNOWN && ty.find(permission).is_none() {
+            return Ok(None);
+        }
         Ok(Quick::new(self, asker).goal(node, self.goal(Some(asker), ty, node, permission)?))
     }
 
@@ -95,6 +99,7 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub fn decide(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
+        effort::spend(4);
         match Quick::new(self, asker).goal(node, goal) {
             Some(answer) => Ok(answer),
             None => Solver::decide(self, asker, node, goal),

@@ -208,7 +208,7 @@ impl Evaluator<'_> {
     pub(super) fn is_given(&self, slot: &Slot) -> Result<bool> {
         let Some(future) = self.future else { return Ok(false) };
         let is_gate = || self.policy()[slot.ty].gate.is_some_and(|gate| self.policy()[gate].bit == slot.bit);
-        let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand { .. }));
+        let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand(_)));
         match slot.kind {
             _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
                 Ok(false)

@@ -5,9 +5,10 @@
 //! the limit, is an error exactly when the answer depends on it.
 //!
 //! [`quick`] settles ordinary checks without allocating, and [`solver`] settles all the rest in time
-//! linear in the edges that it meets. Listings find candidates by walking, and check those in doubt.
+//! linear in the edges that it meets. Listings have several [`ways`].
 
 mod check;
+mod drivers;
 mod evaluator;
 mod explain;
 mod future;
@@ -16,6 +17,7 @@ mod quick;
 mod resources;
 mod solver;
 mod subjects;
+mod ways;
 
 pub use self::check::Access;
 pub use self::evaluator::{Asker, Evaluator, Goal};
@@ -23,3 +25,4 @@ pub use self::explain::Explanation;
 pub use self::future::{Future, Luck};
 pub use self::page::{Page, PageRequest};
 pub use self::subjects::SubjectFilter;
+pub use self::ways::Way;

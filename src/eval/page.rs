@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{Result, limits};
+use crate::model::{Result, effort, limits};
 
 #[derive(Clone, Debug)]
 pub struct PageRequest {
@@ -44,12 +44,22 @@ impl PageRequest {
         &self,
         candidates: impl Iterator<Item = (&'a str, T)>,
         name: impl Fn(&str) -> String,
-        mut judge: impl FnMut(T) -> Result<Verdict>,
+        judge: impl FnMut(T) -> Result<Verdict>,
     ) -> Result<Page> {
         let remaining = candidates.filter(|(id, _)| self.after.as_deref().is_none_or(|after| *id > after));
         let mut remaining: BinaryHeap<_> = remaining.map(Reverse).collect();
+        self.fill_in_order(std::iter::from_fn(|| remaining.pop()).map(|Reverse(next)| next), name, judge)
+    }
+
+    /// [`Self::fill`], from candidates that start where this page does.
+    pub(super) fn fill_in_order<'a, T>(
+        &self,
+        candidates: impl Iterator<Item = (&'a str, T)>,
+        name: impl Fn(&str) -> String,
+        mut judge: impl FnMut(T) -> Result<Verdict>,
+    ) -> Result<Page> {
         let (mut page, mut bytes, mut last) = (Page::default(), 0, "");
-        while let Some(Reverse((id, candidate))) = remaining.pop() {
+        for (id, candidate) in candidates.take_while(|_| effort::spend(0)) {
             let is_full = page.entries.len() + page.excluded.len() >= self.size
                 || (bytes > limits::PAGE_BYTES && self.size <= limits::BATCH);
             let list = match judge(candidate)? {
@@ -102,7 +112,7 @@ impl<P: Copy + Eq + std::hash::Hash> Walk<P> {
                 std::mem::swap(&mut self.level, &mut self.next_level);
                 self.depth += 1;
             }
-            let (place, sure) = self.level.pop()?;
+            let (place, sure) = self.level.pop().filter(|_| effort::spend(2))?;
             match self.reached.try_insert(place, sure) {
                 Ok(_) => return Some((place, sure)),
                 Err(mut known) if sure && !*known.entry.get() => {

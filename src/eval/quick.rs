@@ -108,7 +108,9 @@ impl<'e, 'a> Quick<'e, 'a> {
     #[inline]
     fn through(&mut self, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) -> Option<bool> {
         for edge in self.eval.graph.node(node).subjects.of_kind(relation, kind) {
-            if self.eval.counts(node, edge).ok()? && self.slot(edge.node(), slot)? {
+            if !self.eval.counts(node, edge).ok()? {
+                self.steps = self.steps.checked_sub(1)?;
+            } else if self.slot(edge.node(), slot)? {
                 return Some(true);
             }
         }

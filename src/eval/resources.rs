@@ -1,11 +1,13 @@
-//! Lists the resources on which a subject has a permission, by walking outwards from the subject.
+//! Lists the resources on which a subject has a permission.
 //!
-//! The walk keeps to the slots that can matter, so it costs about what the answer costs.
+//! The walk goes outwards from the subject. It keeps to the slots that can matter, so it costs about what the answer costs.
 
 use fixedbitset::FixedBitSet;
 
+use super::drivers::Drivers;
 use super::evaluator::unknown_permission;
 use super::page::{Verdict, Walk};
+use super::ways::{Way, Ways};
 use super::{Asker, Evaluator, Goal, Page, PageRequest};
 use crate::graph::NodeId;
 use crate::model::{InField, Result, SubjectRef, WILDCARD};
@@ -13,33 +15,53 @@ use crate::policy::{Feed, KindId, RelationId, SlotId, Term};
 
 impl Evaluator<'_> {
     pub fn resources(&self, subject: SubjectRef<'_>, permission: &str, ty: &str, page: &PageRequest) -> Result<Page> {
+        self.resources_by(Way::Cheapest, subject, permission, ty, page)
+    }
+
+    pub fn resources_by(
+        &self,
+        way: Way,
+        subject: SubjectRef<'_>,
+        permission: &str,
+        ty: &str,
+        page: &PageRequest,
+    ) -> Result<Page> {
         let asker = self.asker(subject)?;
         let ty = self.policy().type_named(ty).field("resource_type")?;
         let custom = || self.graph.roles().relation(ty.id, permission).map(Goal::Custom);
         let goal =
             ty.find(permission).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, permission))?;
-        let mut matters = FixedBitSet::with_capacity(self.policy().slots.len());
-        match goal {
-            Goal::Slot(slot) => matters.union_with(self.policy().inputs(slot)),
-            Goal::Custom(_) => {
-                ty.custom_subjects.sets.iter().for_each(|(_, set)| matters.union_with(self.policy().inputs(*set)))
+        let name = |id: &str| [&ty.name, ":", id].concat();
+        let judge = |(node, sure): (NodeId, bool)| {
+            Ok(if sure || self.decide(asker, node, goal)? { Verdict::Listed } else { Verdict::Absent })
+        };
+        let id = |node: NodeId| if node == NodeId::UNKNOWN { subject.object.id } else { &self.graph.node(node).id };
+        let walk = |drivers: &Drivers| {
+            let mut outward = Outward {
+                eval: self,
+                goal,
+                matters: drivers.route(self.policy(), ty, goal),
+                drivers,
+                walk: Walk::new(),
+            };
+            outward.run(asker);
+            let mut found = outward.walk.reached.iter().filter(|((_, reached), _)| *reached == goal).peekable();
+            if found.peek().is_none() {
+                self.goal(Some(asker), ty, NodeId::UNKNOWN, permission)?;
             }
-        }
-        let mut outward = Outward { eval: self, goal, matters, walk: Walk::new() };
-        outward.run(asker);
-        let mut found = outward.walk.reached.iter().filter(|((_, reached), _)| *reached == goal).peekable();
-        if found.peek().is_none() {
-            self.goal(Some(asker), ty, NodeId::UNKNOWN, permission)?;
-        }
-        let candidates = found.filter_map(|((node, _), sure)| match *node {
-            NodeId::UNKNOWN => Some((subject.object.id, (*node, *sure))),
-            _ => (self.graph.node(*node).ty == ty.id).then(|| (self.graph.node(*node).id.as_str(), (*node, *sure))),
-        });
-        page.fill(
-            candidates,
-            |id| [&ty.name, ":", id].concat(),
-            |(node, sure)| Ok(if sure || self.decide(asker, node, goal)? { Verdict::Listed } else { Verdict::Absent }),
-        )
+            let found = found.filter(|((node, _), _)| *node == NodeId::UNKNOWN || self.graph.node(*node).ty == ty.id);
+            page.fill(found.map(|((node, _), sure)| (id(*node), (*node, *sure))), name, judge)
+        };
+        let scan = || {
+            let names = self.graph.nodes_after(ty.id, page.after.as_deref().unwrap_or_default());
+            let names = names.filter(|node| id(*node) != WILDCARD).map(|node| (id(node), (node, false)));
+            // Only a walk can tell whether a custom role that lists nothing is known to the subject at all.
+            let is_known = |page: &Page| matches!(goal, Goal::Slot(_)) || !page.entries.is_empty();
+            let is_stored = asker.set.is_none() || asker.node != NodeId::UNKNOWN;
+            is_stored.then(|| page.fill_in_order(names, name, judge).ok().filter(is_known))?
+        };
+        let others = || Drivers::others(self.policy(), ty, goal, asker.set.is_some());
+        Ways { walk: &walk, others: &others, scan: &scan }.list(way, page)
     }
 }
 
@@ -47,6 +69,7 @@ struct Outward<'e, 'a> {
     eval: &'e Evaluator<'a>,
     goal: Goal,
     matters: FixedBitSet,
+    drivers: &'e Drivers,
     walk: Walk<(NodeId, Goal)>,
 }
 
@@ -67,7 +90,7 @@ impl Outward<'_, '_> {
         }
         while let Some(((node, goal), sure)) = self.walk.advance() {
             match goal {
-                Goal::Slot(slot) => policy[slot].feeds.iter().for_each(|feed| self.follow(node, *feed, sure)),
+                Goal::Slot(slot) => policy[slot].feeds.iter().for_each(|feed| self.follow(node, slot, *feed, sure)),
                 Goal::Custom(relation) => {
                     for permission in graph.custom_role(node, relation).into_iter().flat_map(|role| &role.permissions) {
                         self.reach(node, *permission, sure, false);
@@ -87,11 +110,17 @@ impl Outward<'_, '_> {
         if hop { self.walk.hop(place, sure) } else { self.walk.stay(place, sure) }
     }
 
-    fn follow(&mut self, node: NodeId, feed: Feed, sure: bool) {
+    fn drives(&self, operand: SlotId, slot: SlotId) -> bool {
+        let mut terms = self.eval.policy()[slot].terms.iter();
+        terms.any(|term| matches!(term, Term::All(parts) if self.drivers.of(parts) == Some(operand)))
+    }
+
+    fn follow(&mut self, node: NodeId, from: SlotId, feed: Feed, sure: bool) {
         let graph = self.eval.graph;
         match feed {
             Feed::Union(slot) => self.reach(node, slot, sure, false),
-            Feed::Operand { slot, leading: true } | Feed::Unless(slot) => self.reach(node, slot, false, false),
+            Feed::Operand(slot) if self.drives(from, slot) => self.reach(node, slot, false, false),
+            Feed::Unless(slot) => self.reach(node, slot, false, false),
             Feed::Linked(link, slot) if self.matters.contains(slot.index()) => {
                 for edge in graph.node(node).resources.of_kind(link, graph.node(node).ty.kind()) {
                     if let Some(certain) = self.eval.certainty(edge.node(), edge.towards(node)) {
@@ -100,7 +129,7 @@ impl Outward<'_, '_> {
                 }
             }
             Feed::Set(kind) => self.holdings(node, kind, sure, true),
-            Feed::Operand { .. } | Feed::Excludes(_) | Feed::Linked(..) => {}
+            Feed::Operand(_) | Feed::Excludes(_) | Feed::Linked(..) => {}
         }
     }
 

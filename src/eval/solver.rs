@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, NodeId};
-use crate::model::{Error, Reason, Result, limits};
+use crate::model::{Error, Reason, Result, effort, limits};
 use crate::policy::{KindId, RelationId, SlotId, Subjects, Term};
 
 pub type GateId = usize;
@@ -130,6 +130,7 @@ impl<'e, 'a> Solver<'e, 'a> {
     fn expand(&mut self, gate: GateId) {
         let Gate { op: op @ Op::Unexplored, goal: Some((node, goal)), .. } = &mut self.gates[gate] else { return };
         *op = Op::Any;
+        effort::spend(4);
         let (eval, node) = (self.eval, *node);
         match *goal {
             Goal::Slot(slot) => {

@@ -1,9 +1,11 @@
-//! Lists the subjects that have a permission on a resource, by walking inwards from the resource.
+//! Lists the subjects that have a permission on a resource. The walk goes inwards from the resource.
 
 use hashbrown::HashMap;
 
+use super::drivers::Drivers;
 use super::page::{Verdict, Walk};
 use super::solver::{Op, Solver, TRUE};
+use super::ways::{Way, Ways};
 use super::{Asker, Evaluator, Goal, Page, PageRequest};
 use crate::graph::NodeId;
 use crate::model::{InField, ObjectRef, Result, WILDCARD};
@@ -38,30 +40,72 @@ impl Evaluator<'_> {
         subject_type: &str,
         page: &PageRequest,
     ) -> Result<Page> {
+        self.subjects_by(Way::Cheapest, resource, permission, subject_type, page)
+    }
+
+    pub fn subjects_by(
+        &self,
+        way: Way,
+        resource: ObjectRef<'_>,
+        permission: &str,
+        subject_type: &str,
+        page: &PageRequest,
+    ) -> Result<Page> {
         let ty = self.policy().type_named(resource.ty).field("resource")?;
         let node = self.graph.lookup(ty.id, resource.id);
         let goal = self.goal(None, ty, node, permission)?;
         let filter = SubjectFilter::parse(self.policy(), subject_type).field("subject_type")?;
-        let found = self.candidates(node, goal, filter);
-        let wildcard = self.graph.lookup(filter.ty, WILDCARD);
-        let everyone =
-            filter.set.is_none() && found.contains_key(&wildcard) && self.decide(filter.asker(wildcard), node, goal)?;
+        let wildcard =
+            Some(self.graph.lookup(filter.ty, WILDCARD)).filter(|it| *it != NodeId::UNKNOWN && filter.set.is_none());
         let id = |subject: NodeId| if subject == NodeId::UNKNOWN { resource.id } else { &self.graph.node(subject).id };
         let set = filter.set.map(|set| format!("#{}", self.policy()[set].name)).unwrap_or_default();
         let name = |id: &str| [&self.policy()[filter.ty].name, ":", id, &set].concat();
-        page.fill(found.iter().map(|(subject, sure)| (id(*subject), (*subject, *sure))), name, |(subject, sure)| {
-            let asker = filter.asker(subject);
-            Ok(match sure || self.decide(asker, node, goal)? {
-                true if sure || !everyone || subject == wildcard || self.is_named(asker, node, goal) => Verdict::Listed,
+        let allows = |subject: NodeId| self.decide(filter.asker(subject), node, goal);
+        let judge = |(subject, sure): (NodeId, bool), everyone: bool| {
+            let is_named = || Some(subject) == wildcard || self.is_named(filter.asker(subject), node, goal);
+            Ok(match sure || allows(subject)? {
+                true if sure || !everyone || is_named() => Verdict::Listed,
                 false if everyone => Verdict::Excluded,
                 _ => Verdict::Absent,
             })
-        })
+        };
+        let walk = |drivers: &Drivers| {
+            let (mut found, mut everyone) = (self.walk_in(node, goal, filter, Some(drivers)), false);
+            // A wildcard stands for people whom only the other sides name.
+            if let Some(wildcard) = wildcard.filter(|wildcard| found.contains_key(wildcard)) {
+                (found, everyone) = (self.candidates(node, goal, filter), allows(wildcard)?);
+            }
+            page.fill(found.iter().map(|(subject, sure)| (id(*subject), (*subject, *sure))), name, |it| {
+                judge(it, everyone)
+            })
+        };
+        let scan = || {
+            let everyone = wildcard.map_or(Ok(false), allows).ok()?;
+            // Neither an unknown resource, nor one that is named by being itself, has a relationship to show for it.
+            if node == NodeId::UNKNOWN || (everyone && ty.id == filter.ty) {
+                return None;
+            }
+            let names = self.graph.nodes_after(filter.ty, page.after.as_deref().unwrap_or_default());
+            let names = names.filter(|it| filter.set.is_none() || id(*it) != WILDCARD);
+            page.fill_in_order(names.map(|it| (id(it), (it, false))), name, |it| judge(it, everyone)).ok()
+        };
+        let others = || Drivers::others(self.policy(), ty, goal, filter.set.is_some());
+        Ways { walk: &walk, others: &others, scan: &scan }.list(way, page)
     }
 
     /// Every subject for whom the answer may differ from a stranger's, and whether it is surely allowed.
     pub fn candidates(&self, node: NodeId, goal: Goal, filter: SubjectFilter) -> HashMap<NodeId, bool> {
-        let mut inward = Inward { eval: self, filter, walk: Walk::new(), found: HashMap::new() };
+        self.walk_in(node, goal, filter, None)
+    }
+
+    fn walk_in(
+        &self,
+        node: NodeId,
+        goal: Goal,
+        filter: SubjectFilter,
+        drivers: Option<&Drivers>,
+    ) -> HashMap<NodeId, bool> {
+        let mut inward = Inward { eval: self, filter, drivers, walk: Walk::new(), found: HashMap::new() };
         inward.walk.stay((node, goal), true);
         while let Some(((node, goal), sure)) = inward.walk.advance() {
             inward.expand(node, goal, sure);
@@ -82,6 +126,8 @@ impl Evaluator<'_> {
 struct Inward<'e, 'a> {
     eval: &'e Evaluator<'a>,
     filter: SubjectFilter,
+    /// With these, it walks one side of each `and`, and no `but not`.
+    drivers: Option<&'e Drivers>,
     walk: Walk<(NodeId, Goal)>,
     found: HashMap<NodeId, bool>,
 }
@@ -93,7 +139,7 @@ impl Inward<'_, '_> {
             Goal::Slot(slot) => &policy[slot],
             Goal::Custom(relation) => {
                 let ty = eval.graph.type_of(node);
-                self.doubt(node, ty.gate.as_slice());
+                self.doubt(node, ty.gate.filter(|_| self.drivers.is_none()).as_slice());
                 return self.direct(node, relation, &ty.custom_subjects, sure && ty.gate.is_none());
             }
         };
@@ -107,7 +153,11 @@ impl Inward<'_, '_> {
                     targets.iter().for_each(|(ty, slot)| self.through(node, *link, ty.kind(), *slot, sure));
                 }
                 Term::Slot(slot) => self.walk.stay((node, Goal::Slot(*slot)), sure),
+                Term::All(parts) if self.drivers.is_some() => {
+                    self.doubt(node, self.drivers.and_then(|it| it.of(parts)).as_slice())
+                }
                 Term::All(parts) => self.doubt(node, parts),
+                Term::Except(base, _) if self.drivers.is_some() => self.doubt(node, &[*base]),
                 Term::Except(base, unless) => self.doubt(node, &[*base, *unless]),
                 Term::Oneself if slot.ty == self.filter.ty && self.filter.asker(node).is(node) => self.note(node, sure),
                 Term::Oneself | Term::Condition { .. } | Term::IsSet => {}

@@ -149,8 +149,8 @@ pub enum Term {
 pub enum Feed {
     /// This slot of the same resource holds too.
     Union(SlotId),
-    /// This slot holds if the other operands of its `and` do. `leading` for the first of them.
-    Operand { slot: SlotId, leading: bool },
+    /// This slot holds if the other operands of its `and` do.
+    Operand(SlotId),
     /// This slot holds unless its `but not` applies.
     Unless(SlotId),
     /// This slot is lost.

@@ -90,9 +90,7 @@ fn feeds(policy: &Policy) -> Vec<(SlotId, Feed)> {
                 Term::From(link, targets) => {
                     feeds.extend(targets.iter().map(|(_, target)| (*target, Feed::Linked(*link, slot))));
                 }
-                Term::All(parts) => feeds.extend(
-                    parts.iter().enumerate().map(|(index, part)| (*part, Feed::Operand { slot, leading: index == 0 })),
-                ),
+                Term::All(parts) => feeds.extend(parts.iter().map(|part| (*part, Feed::Operand(slot)))),
                 Term::Except(base, unless) => {
                     feeds.extend([(*base, Feed::Unless(slot)), (*unless, Feed::Excludes(slot))]);
                 }

@@ -151,11 +151,11 @@ impl<'g, 'a> Reach<'g, 'a> {
         }
         for feed in &policy[step.slot].feeds {
             match *feed {
-                Feed::Operand { slot, .. }
+                Feed::Operand(slot)
                     if lenient
                         && !matches!(policy[slot].kind, SlotKind::Role(_))
                         && self.has(step.node, step.slot).or_fail()? => {}
-                Feed::Union(slot) | Feed::Unless(slot) | Feed::Operand { slot, .. } => {
+                Feed::Union(slot) | Feed::Unless(slot) | Feed::Operand(slot) => {
                     self.pending.push(Step { slot, ..step })
                 }
                 Feed::Excludes(slot) => self.pending.push(Step { slot, negated: true, ..step }),
@@ -215,7 +215,7 @@ fn leads_aside(policy: &Policy, slot: SlotId) -> bool {
         for feed in policy[slot].feeds.iter().filter(|_| is_new) {
             match *feed {
                 Feed::Linked(link, next) if policy[policy[link].ty].parent == Some(link) => pending.push(next),
-                Feed::Union(next) | Feed::Unless(next) | Feed::Excludes(next) | Feed::Operand { slot: next, .. } => {
+                Feed::Union(next) | Feed::Unless(next) | Feed::Excludes(next) | Feed::Operand(next) => {
                     pending.push(next)
                 }
                 Feed::Linked(..) | Feed::Set(_) => return true,

@@ -189,7 +189,7 @@ impl Lengthening<'_> {
 /// A check may ask for a role by its name, so one that is no block is worth having even if it gives nothing.
 /// One side of an `and` is judged by what the two give together.
 fn is_whole_role(policy: &Policy, slot: SlotId) -> bool {
-    let is_operand = policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Operand { .. }));
+    let is_operand = policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Operand(_)));
     matches!(policy[slot].kind, SlotKind::Role(_)) && !is_operand
 }
 

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use rolegate::eval::{Evaluator, Page, PageRequest};
+use rolegate::eval::{Evaluator, Page, PageRequest, Way};
 use rolegate::graph::Graph;
 use rolegate::model::{
     Context, Grant, Object, ObjectRef, PolicySource, Relationship, Result, Subject, SubjectRef, Time,
@@ -43,12 +43,22 @@ impl World {
     }
 
     pub fn resources(&self, subject: &str, permission: &str, ty: &str) -> Result<Vec<String>> {
-        pages(|page| self.eval().resources(SubjectRef::parse(subject)?, permission, ty, page)).map(|page| page.entries)
+        let list = |way, page: &_| self.eval().resources_by(way, SubjectRef::parse(subject)?, permission, ty, page);
+        every_way(list).map(|page| page.entries)
     }
 
     pub fn subjects(&self, resource: &str, permission: &str, ty: &str) -> Result<Page> {
-        pages(|page| self.eval().subjects(ObjectRef::parse(resource)?, permission, ty, page))
+        every_way(|way, page| self.eval().subjects_by(way, ObjectRef::parse(resource)?, permission, ty, page))
     }
+}
+
+/// A whole listing. Where there is one, every way of making it must give the same.
+fn every_way(list: impl Fn(Way, &PageRequest) -> Result<Page>) -> Result<Page> {
+    let whole = pages(|page| list(Way::Cheapest, page))?;
+    for way in [Way::Scan, Way::Walk(0), Way::Walk(1), Way::Walk(2)] {
+        assert_eq!(pages(|page| list(way, page)).as_ref(), Ok(&whole), "{way:?}");
+    }
+    Ok(whole)
 }
 
 /// A whole listing, fetched in pages that start small and grow.
