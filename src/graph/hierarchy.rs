@@ -1,7 +1,8 @@
 //! Where a resource lies: its parent, what is beneath it, its tenant, and the custom roles that reach it.
 
-use super::{DefinedRole, Graph, NodeId};
-use crate::policy::RelationId;
+use super::{DefinedRole, Edge, Graph, NodeId};
+use crate::model::{Subject, effort};
+use crate::policy::{RelationId, Type, TypeId};
 
 impl Graph {
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
@@ -33,18 +34,37 @@ impl Graph {
 
     /// `root` and everything beneath it, each parent before its children.
     pub fn subtree(&self, root: NodeId) -> Vec<NodeId> {
-        self.subtree_where(root, |_| true)
+        self.subtree_where(root, |_, _| true)
     }
 
-    /// [`Self::subtree`], leaving out the children that `enter` refuses and all beneath them.
-    pub fn subtree_where(&self, root: NodeId, enter: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
+    /// [`Self::subtree`], going only from a parent of one type to the children of another for which `enter` holds.
+    pub fn subtree_where(&self, root: NodeId, enter: impl Fn(TypeId, &Type) -> bool) -> Vec<NodeId> {
         let mut found = indexmap::IndexSet::from([root]);
         let mut next = 0;
         while let Some(node) = found.get_index(next).copied() {
-            found.extend(self.children(node).filter(|child| enter(*child)));
+            let links = self.type_of(node).children.iter();
+            let links = links.filter(|link| enter(self.node(node).ty, &self.policy[self.policy[**link].ty]));
+            found.extend(links.flat_map(|link| self.node(node).resources.of(*link)).map(|edge| edge.node()));
             next += 1;
         }
         found.into_iter().collect()
+    }
+
+    /// The roles that exactly `subject` is given on `root` and beneath it, expired or not, in no particular order.
+    /// It costs what the subject holds anywhere, or what lies beneath, whichever is less.
+    pub fn held_within(&self, subject: &Subject, root: NodeId) -> Vec<(NodeId, Edge)> {
+        let Some((kind, holder)) = self.locate_subject(subject).filter(|_| root != NodeId::UNKNOWN) else {
+            return Vec::new();
+        };
+        let from_subject = || {
+            let roles =
+                self.held_by(holder).filter(|(_, edge)| edge.kind() == kind && !self.policy.is_link(edge.relation()));
+            roles.filter(|(node, _)| self.lineage(*node).any(|above| above == root)).collect()
+        };
+        let on = |node: NodeId| self.grants_to(node, subject).into_iter().map(move |edge| (node, edge));
+        let from_root = || self.subtree(root).into_iter().flat_map(on).collect();
+        let round = |steps| effort::within(steps, from_subject).or_else(|| effort::within(steps, from_root));
+        effort::by_turns(1024, round).unwrap_or_default()
     }
 
     pub fn tenant(&self, node: NodeId) -> Option<NodeId> {

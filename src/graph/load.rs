@@ -51,6 +51,7 @@ impl Loader {
         self.store(|node| &mut node.resources);
         drop(self.edges);
         self.graph.nodes.sort();
+        self.graph.count_all_shares();
         self.graph.settle();
         self.graph
     }

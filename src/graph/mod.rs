@@ -12,6 +12,7 @@ mod nodes;
 mod order;
 mod resolve;
 mod roles;
+mod shares;
 
 use std::sync::Arc;
 
@@ -22,6 +23,7 @@ pub use self::load::Loader;
 pub use self::nodes::Node;
 use self::nodes::Nodes;
 pub use self::roles::{CustomRoles, DefinedRole};
+use self::shares::Shares;
 use crate::model::{Change, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, Terms, Time, effort};
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
@@ -33,6 +35,7 @@ pub struct Graph {
     /// Only for the relationships that have any, by resource and edge.
     terms: imbl::HashMap<(NodeId, Edge), Terms>,
     roles: CustomRoles,
+    shares: Shares,
     len: usize,
 }
 
@@ -53,6 +56,7 @@ impl Graph {
             nodes: Nodes::default(),
             terms: imbl::HashMap::new(),
             roles: CustomRoles::default(),
+            shares: Shares::default(),
             len: 0,
         }
     }
@@ -72,6 +76,10 @@ impl Graph {
 
     pub fn roles(&self) -> &CustomRoles {
         &self.roles
+    }
+
+    pub fn shares(&self) -> &Shares {
+        &self.shares
     }
 
     pub fn relationship_count(&self) -> usize {
@@ -142,6 +150,14 @@ impl Graph {
     /// The relationships of which `node`, or a set on it, is the subject, as their resources and edges.
     pub fn held_by(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Edge)> {
         self.node(node).resources.iter().map(move |edge| (edge.node(), edge.towards(node)))
+    }
+
+    /// The relationships of `node` whose subjects are sets, without a look at the others.
+    pub fn sets_on(&self, node: NodeId) -> impl Iterator<Item = Edge> {
+        let Node { ty, subjects, .. } = self.node(node);
+        subjects.relations_from(RelationId(0)).flat_map(move |relation| {
+            self.policy.subjects(*ty, relation).sets.iter().flat_map(move |(kind, _)| subjects.of_kind(relation, *kind))
+        })
     }
 
     pub fn subject(&self, edge: Edge) -> Subject {
@@ -281,6 +297,7 @@ impl Graph {
 
     fn set(&mut self, resource: NodeId, edge: Edge, new: Option<Edge>) {
         effort::spend(Self::CHANGE);
+        let parent = self.parent(resource);
         let subjects = &mut self.nodes.get_mut(resource).subjects;
         let old = subjects.get(edge);
         subjects.replace(edge, new);
@@ -289,5 +306,22 @@ impl Graph {
         if let Some(old) = old.filter(|old| old.has_terms() && new != Some(*old)) {
             self.terms.remove(&(resource, old));
         }
+        if self.policy[edge.kind()].set.is_some() && old.is_some() != new.is_some() {
+            self.shares.count(parent, edge, new.is_some());
+        } else if self.policy.is_parent(edge.relation()) && self.parent(resource) != parent {
+            for share in self.sets_on(resource).collect::<Vec<_>>() {
+                self.shares.count(parent, share, false);
+                self.shares.count(self.parent(resource), share, true);
+            }
+        }
+    }
+
+    fn count_all_shares(&mut self) {
+        let mut shares = Shares::default();
+        for node in self.nodes() {
+            let sets = self.node(node).subjects.iter().filter(|edge| self.policy[edge.kind()].set.is_some());
+            sets.for_each(|edge| shares.count(self.parent(node), edge, true));
+        }
+        self.shares = shares;
     }
 }

@@ -108,7 +108,10 @@ impl<'a> Builder<'a> {
             gives: FixedBitSet::new(),
             customizable: false,
             feeds: Vec::new(),
+            may_restrict: false,
+            meets_exclusion: false,
             inputs: OnceLock::new(),
+            outlook: OnceLock::new(),
         });
         self.policy[ty].slots.push(id);
         self.places.push(place);

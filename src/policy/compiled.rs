@@ -52,6 +52,10 @@ pub struct Policy {
     pub conditions: Vec<ConditionDef>,
     /// Whether gaining a relationship can ever take access away.
     pub has_exclusions: bool,
+    /// The types in no tenant whose relationships can lead into one.
+    pub bridges: Vec<TypeId>,
+    /// The types that define custom roles.
+    pub scopes: Vec<TypeId>,
     pub(super) type_names: HashMap<SmolStr, TypeId>,
 }
 
@@ -72,6 +76,10 @@ pub struct Type {
     /// The parent links that may point at this type.
     pub children: Vec<RelationId>,
     pub is_tenant: bool,
+    /// Whether it is a tenant, or can lie in one.
+    pub is_tenanted: bool,
+    /// Whether one can be given a role as itself, as a person is, and so in any tenant.
+    pub holds_roles: bool,
     pub one_role_each: bool,
     /// What every role here requires, custom ones included.
     pub gate: Option<SlotId>,
@@ -119,7 +127,26 @@ pub struct Slot {
     pub customizable: bool,
     /// Where holding this slot may lead.
     pub feeds: Vec<Feed>,
+    /// Whether holding it can lead to the losing side of a `but not`, however far away.
+    pub may_restrict: bool,
+    /// Whether it can lead to either side of one.
+    pub meets_exclusion: bool,
     pub(super) inputs: OnceLock<FixedBitSet>,
+    pub(super) outlook: OnceLock<Outlook>,
+}
+
+/// How a new resource with nothing of its own differs from a real one beside it, for someone who comes to hold a
+/// slot there. Where it does not, a guard need not visit the real ones.
+#[derive(Clone, Copy, Debug)]
+pub struct Outlook {
+    /// A `but not` there or beneath may apply on a real one, and not on the new one.
+    pub varies: bool,
+    /// A real one may be part of a set or the target of a link, and so lead further.
+    pub leads_aside: bool,
+    /// The same, counting the roles that wake when a requirement is met.
+    pub wakes_aside: bool,
+    /// Whoever holds the slot has all that it leads to: no `but not` and no requirement stands in the way.
+    pub is_plain: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

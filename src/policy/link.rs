@@ -26,6 +26,45 @@ pub fn link(policy: &mut Policy) {
             role.includes = includes;
         }
     }
+    mark_exclusions(policy);
+    mark_tenancy(policy);
+}
+
+fn mark_exclusions(policy: &mut Policy) {
+    for slot in (0..policy.slots.len()).map(SlotId::at) {
+        let may_restrict = policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Excludes(_)));
+        let is_met = may_restrict || policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Unless(_)));
+        let mut pending: Vec<SlotId> = is_met.then_some(slot).into_iter().collect();
+        while let Some(next) = pending.pop() {
+            if !policy[next].meets_exclusion || (may_restrict && !policy[next].may_restrict) {
+                policy[next].meets_exclusion = true;
+                policy[next].may_restrict |= may_restrict;
+                pending.extend(policy.operands(next));
+            }
+        }
+    }
+}
+
+fn mark_tenancy(policy: &mut Policy) {
+    let types = || (0..policy.types.len()).map(TypeId::at);
+    let is_tenanted =
+        |ty: TypeId| policy[ty].is_tenant || policy.ancestor_types(ty).iter().any(|it| policy[*it].is_tenant);
+    let mut marks: Vec<(bool, bool)> = types().map(|ty| (is_tenanted(ty), false)).collect();
+    let own = policy.relations.iter().map(|it| (it.ty, &it.subjects, it.role.is_none()));
+    let custom = types().map(|ty| (ty, &policy[ty].custom_subjects, false));
+    let mut bridges = IndexSet::new();
+    for (ty, subjects, is_link) in own.chain(custom) {
+        for kind in subjects.accepted.iter().map(|accepted| &policy[accepted.kind]) {
+            let binds = is_link || kind.set.is_some();
+            marks[kind.ty.index()].1 |= !binds;
+            bridges.extend((binds && marks[kind.ty.index()].0 && !marks[ty.index()].0).then_some(ty));
+        }
+    }
+    policy.bridges = bridges.into_iter().collect();
+    policy.scopes = policy.types.iter().filter_map(|ty| ty.custom_scope).collect::<IndexSet<_>>().into_iter().collect();
+    for (ty, mark) in policy.types.iter_mut().zip(marks) {
+        (ty.is_tenanted, ty.holds_roles) = mark;
+    }
 }
 
 /// Fills in `plan`, `gives` and `customizable` by following unions within one type.

@@ -23,6 +23,10 @@ impl Policy {
         })
     }
 
+    pub fn types_as_written(&self) -> impl Iterator<Item = &Type> {
+        self.types.iter()
+    }
+
     /// The kind of `subject`, unless it is a set that no relation takes.
     pub fn find_kind(&self, subject: SubjectRef<'_>) -> Option<KindId> {
         let ty = self.find_type(subject.object.ty)?;
@@ -68,11 +72,6 @@ impl Policy {
         let rules = &self[self[slot].ty].rules;
         let mut placing = rules.moves.iter().flat_map(|rule| [rule.needs, rule.into]).chain([rules.create]);
         self[slot].kind == SlotKind::Rule && placing.any(|needs| needs == Needs::Slot(slot))
-    }
-
-    /// Whether resources of this type belong to tenants.
-    pub fn is_tenanted(&self, ty: TypeId) -> bool {
-        self[ty].is_tenant || self.ancestor_types(ty).into_iter().any(|above| self[above].is_tenant)
     }
 
     pub fn is_link(&self, relation: RelationId) -> bool {

@@ -15,6 +15,7 @@ mod lookup;
 mod lower;
 mod native;
 mod openfga;
+mod outlook;
 pub mod shape;
 mod write_rules;
 pub mod yaml;

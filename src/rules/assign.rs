@@ -9,7 +9,7 @@ use super::grants::{give, live_grants};
 use super::guard::{Guard, Site};
 use super::mask;
 use super::transfer::Transfer;
-use crate::graph::{Edge, NodeId};
+use crate::graph::NodeId;
 use crate::model::{Condition, Error, Expiry, Grant, InField, Object, Result, Subject, Terms};
 use crate::policy::RelationId;
 
@@ -35,11 +35,10 @@ pub fn assign(
             live_grants(guard, item.node, &grant.subject)
                 .any(|held| held.relation() != *role && policy.includes(held.relation(), *role))
         };
-        places.extend(
-            mask::shareable_items(guard, &site, &grant.relation, |rule| rule.assign)?
-                .into_iter()
-                .filter(|place| !has_higher(place)),
-        );
+        mask::check_cascade(graph, &site)?;
+        guard.require(&site, policy.authority(site.ty, role).assign, &doing)?;
+        let items = mask::shareable(guard, mask::items(graph, site.node, None), &grant.relation, |rule| rule.assign)?;
+        places.extend(items.into_iter().filter(|place| !has_higher(place)));
     }
     let mut transfers = Vec::new();
     for (site, role) in &places {
@@ -87,7 +86,12 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
 
     let mut places = vec![(site.clone(), role)];
     if cascade {
-        places.extend(mask::shareable_items(guard, &site, &grant.relation, |rule| rule.revoke)?);
+        mask::check_cascade(graph, &site)?;
+        if !is_own {
+            guard.require(&site, policy.authority(site.ty, role).revoke, &doing)?;
+        }
+        let held = mask::items(graph, site.node, Some(&grant.subject));
+        places.extend(mask::shareable(guard, held, &grant.relation, |rule| rule.revoke)?);
     }
     let mut transfers = Vec::new();
     for (site, role) in &places {
@@ -112,26 +116,22 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
         return Err(Error::invalid(format!("no role can be held by {subject}"))).field("subject");
     }
 
-    let mut held: Vec<(NodeId, Edge)> = Vec::new();
-    if let Some((kind, holder)) = graph.locate_subject(subject) {
-        let is_role = |edge: Edge| edge.kind() == kind && !policy.is_link(edge.relation());
-        held.extend(
-            graph
-                .held_by(holder)
-                .filter(|(node, edge)| is_role(*edge) && graph.lineage(*node).any(|above| above == site.node)),
-        );
-    }
-    held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
     let is_leaving = guard.is_actor(subject)
         && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
+    let may_remove = || guard.require(&site, site.ty.rules.remove, "remove members of");
+    if !is_leaving {
+        may_remove()?;
+    }
+    let mut held = graph.held_within(subject, site.node);
+    held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
     let mut transfers = Vec::new();
     for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
         if !(is_leaving && may_give_up(guard, *node, edge.relation())) {
             transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
         }
     }
-    if !is_leaving || !transfers.is_empty() {
-        guard.require(&site, site.ty.rules.remove, "remove members of")?;
+    if is_leaving && !transfers.is_empty() {
+        may_remove()?;
     }
     guard.pass(&transfers)?;
     held.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));

@@ -95,8 +95,7 @@ fn existing<'a>(guard: &Guard<'a>, scope: &Site<'_>, name: &str) -> Result<&'a D
 pub fn assignments(graph: &Graph, scope: &Object, name: &str) -> Vec<(NodeId, Edge)> {
     let (Some(role), scope) = (graph.roles().named(scope, name), graph.find(scope.view())) else { return Vec::new() };
     let on_the_way = graph.policy().ancestor_types(role.ty);
-    let places =
-        graph.subtree_where(scope, |node| graph.node(node).ty == role.ty || on_the_way.contains(&graph.node(node).ty));
+    let places = graph.subtree_where(scope, |_, child| child.id == role.ty || on_the_way.contains(&child.id));
     let places =
         places.into_iter().filter(|node| graph.node(*node).ty == role.ty && graph.custom_scope(*node) == Some(scope));
     places.flat_map(|node| graph.node(node).subjects.of(role.relation).map(move |edge| (node, edge))).collect()

@@ -3,14 +3,17 @@
 //! The walk goes wherever holding the role could lead: to permissions and write rules on the resource,
 //! to resources beneath it, real and yet to be made, and through sets to whatever they hold. It stops at
 //! a requirement, which gives nothing by itself, and at an `and` whose operand the actor has too.
+//!
+//! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
+//! policy's [`Outlook`] says that they can differ, and then last and one at a time, so that a refusal comes early.
 
 use hashbrown::{HashMap, HashSet};
 
 use super::guard::{Guard, Site};
 use crate::eval::Evaluator;
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Edge, Graph, Iter, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Truth};
-use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type};
+use crate::policy::{Escalation, Feed, KindId, Outlook, Policy, RelationId, SlotId, SlotKind, Term, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Step {
@@ -18,6 +21,15 @@ struct Step {
     slot: SlotId,
     /// Whether the way here crossed a `but not`. Then it is taking the role that confers.
     negated: bool,
+}
+
+/// What a walk looks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    /// Something that the actor lacks.
+    Authority,
+    /// The losing side of a `but not`.
+    Exclusion,
 }
 
 /// What one actor can be shown to have. It remembers, so that many roles cost one walk.
@@ -31,12 +43,23 @@ pub struct Reach<'g, 'a> {
     descents: HashMap<(NodeId, SlotId), u8>,
     seen: HashSet<Step>,
     pending: Vec<Step>,
+    later: Vec<Later<'a>>,
+    /// Whether a role can be given on a bare child of a parent, and so on all its children.
+    cleared: HashMap<(NodeId, RelationId, bool), bool>,
+}
+
+/// Real resources that the walk has still to visit.
+enum Later<'a> {
+    /// Those that point somewhere by a link, and the step to take on each.
+    Linked(Iter<'a>, Step),
+    /// Those on which a set has a role, and the step that came to the set.
+    Held { edges: Iter<'a>, from: Step, aim: Aim },
 }
 
 impl<'g, 'a> Reach<'g, 'a> {
     pub fn new(guard: &'g Guard<'a>) -> Self {
-        let (imagined, anchors, descents, seen, pending) = Default::default();
-        Self { guard, graph: guard.graph().clone(), imagined, anchors, descents, seen, pending }
+        let (imagined, anchors, descents, seen, pending, later, cleared) = Default::default();
+        Self { guard, graph: guard.graph().clone(), imagined, anchors, descents, seen, pending, later, cleared }
     }
 
     fn policy(&self) -> &'a Policy {
@@ -46,7 +69,9 @@ impl<'g, 'a> Reach<'g, 'a> {
     pub fn check_role(&mut self, site: &Site<'_>, role: RelationId) -> Result<()> {
         let policy = self.policy();
         let is_own = |this: &Self| {
-            !role.is_custom() && !policy.has_exclusions && this.has(site.node, policy[role].slot).is_certain()
+            !role.is_custom()
+                && !policy[policy[role].slot].meets_exclusion
+                && this.has(site.node, policy[role].slot).is_certain()
         };
         if !self.is_guarded(site)? || is_own(self) {
             return Ok(());
@@ -77,15 +102,18 @@ impl<'g, 'a> Reach<'g, 'a> {
     }
 
     fn meets_exclusion(&mut self) -> Truth {
-        while let Some(step) = self.next().filter(|_| self.policy().has_exclusions) {
-            if step.negated {
-                return Truth::Yes;
+        let mut search = || {
+            while let Some(step) = self.next()? {
+                if step.negated {
+                    return Ok(true);
+                }
+                if self.policy()[step.slot].may_restrict {
+                    self.spread(step, Aim::Exclusion)?;
+                }
             }
-            if let Err(error) = self.spread(step, false) {
-                return Truth::Unknown(error);
-            }
-        }
-        Truth::No
+            Ok(false)
+        };
+        search().into()
     }
 
     fn is_guarded(&self, site: &Site<'_>) -> Result<bool> {
@@ -106,8 +134,23 @@ impl<'g, 'a> Reach<'g, 'a> {
         self.guard.actor.map_or(Truth::Yes, |(_, asker)| eval.holds(asker, node, slot).into())
     }
 
-    fn next(&mut self) -> Option<Step> {
-        std::iter::from_fn(|| self.pending.pop()).find(|step| self.seen.insert(*step))
+    fn next(&mut self) -> Result<Option<Step>> {
+        loop {
+            if let Some(step) = std::iter::from_fn(|| self.pending.pop()).find(|step| self.seen.insert(*step)) {
+                return Ok(Some(step));
+            }
+            match self.later.last_mut() {
+                None => return Ok(None),
+                Some(Later::Linked(edges, step)) => match edges.next() {
+                    Some(edge) => self.pending.push(Step { node: edge.node(), ..*step }),
+                    None => drop(self.later.pop()),
+                },
+                Some(Later::Held { edges, from, aim }) => match (edges.next(), *from, *aim) {
+                    (Some(edge), from, aim) => self.hold(edge, from, aim)?,
+                    (None, ..) => drop(self.later.pop()),
+                },
+            }
+        }
     }
 
     fn land(&mut self, node: NodeId, role: RelationId, negated: bool) {
@@ -120,7 +163,7 @@ impl<'g, 'a> Reach<'g, 'a> {
 
     /// A refusal names no resource of a tenant that `origin` is not in.
     fn run(&mut self, origin: NodeId, what: &str) -> Result<()> {
-        while let Some(step) = self.next() {
+        while let Some(step) = self.next()? {
             let slot = &self.policy()[step.slot];
             let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
             if counts && !self.has(step.node, step.slot).or_fail()? {
@@ -138,14 +181,14 @@ impl<'g, 'a> Reach<'g, 'a> {
                     format!("{what} decides {} on {place}, which {actor} lacks; ask someone who has it", slot.name);
                 return Err(Error::new(Reason::Escalation, message));
             }
-            self.spread(step, true)?;
+            self.spread(step, Aim::Authority)?;
         }
         Ok(())
     }
 
-    /// Queues where `step` leads. With `lenient`, it leaves out what the actor's own access answers for.
-    fn spread(&mut self, step: Step, lenient: bool) -> Result<()> {
-        let (policy, lenient) = (self.policy(), lenient && !step.negated);
+    /// Queues where `step` leads. Where it is `lenient`, it leaves out what the actor's own access answers for.
+    fn spread(&mut self, step: Step, aim: Aim) -> Result<()> {
+        let (policy, lenient) = (self.policy(), aim == Aim::Authority && !step.negated);
         if lenient && policy[step.slot].kind == SlotKind::Requirement {
             return Ok(());
         }
@@ -159,70 +202,93 @@ impl<'g, 'a> Reach<'g, 'a> {
                     self.pending.push(Step { slot, ..step })
                 }
                 Feed::Excludes(slot) => self.pending.push(Step { slot, negated: true, ..step }),
-                Feed::Linked(link, slot) => self.descend(Step { slot, ..step }, link)?,
-                Feed::Set(kind) => self.holdings(step, kind, lenient)?,
+                Feed::Linked(_, slot) if aim == Aim::Exclusion && !policy[slot].may_restrict => {}
+                Feed::Linked(link, slot) => self.descend(Step { slot, ..step }, link, lenient)?,
+                Feed::Set(kind) => self.holdings(step, kind, aim),
             }
         }
         Ok(())
     }
 
-    fn descend(&mut self, step: Step, link: RelationId) -> Result<()> {
-        let policy = self.policy();
-        let child_type = &policy[policy[link].ty];
-        let is_parent = child_type.parent == Some(link);
-        // What the actor has on a bare new child, they have on every real one, unless real ones can
-        // differ in ways that matter: by exclusions, or by what they hold in turn.
-        if !is_parent || policy.has_exclusions || leads_aside(policy, step.slot) {
-            self.pending
-                .extend(self.graph.node(step.node).resources.of(link).map(|edge| Step { node: edge.node(), ..step }));
-        }
-        let anchor = self.anchors.get(&step.node).copied().unwrap_or(step.node);
+    fn descend(&mut self, step: Step, link: RelationId, lenient: bool) -> Result<()> {
+        let (policy, anchor) = (self.policy(), self.anchors.get(&step.node).copied().unwrap_or(step.node));
         let descents = self.descents.entry((anchor, step.slot)).or_default();
         // Types may nest without end. Two levels tell access that is inherited all the way from any other.
-        if !is_parent || step.node == NodeId::UNKNOWN || *descents >= 2 {
-            return Ok(());
+        let mut bare = None;
+        if policy.is_parent(link) && step.node != NodeId::UNKNOWN && *descents < 2 {
+            *descents += 1;
+            bare = Some(self.imagine(step.node, link)?);
         }
-        *descents += 1;
-        if !self.imagined.contains_key(&(step.node, link)) {
-            let child = Object::imaginary(&child_type.name, self.imagined.len());
-            self.graph.write(&Grant::new(&child, "parent", self.graph.object(step.node)).permanent())?;
-            let child = self.graph.find(child.view());
-            self.imagined.insert((step.node, link), child);
-            self.anchors.insert(child, anchor);
-        }
-        self.pending.extend(self.imagined.get(&(step.node, link)).map(|child| Step { node: *child, ..step }));
-        Ok(())
-    }
-
-    fn holdings(&mut self, step: Step, kind: KindId, lenient: bool) -> Result<()> {
-        let graph = self.guard.graph();
-        for (resource, edge) in graph.held_by(step.node).filter(|(_, edge)| edge.kind() == kind) {
-            let passes = graph.has_expired(resource, edge, self.guard.eval.now)
-                || (lenient && self.is_excepted(resource).or_fail()?);
-            if !passes {
-                self.land(resource, edge.relation(), step.negated);
-            }
+        self.pending.extend(bare.map(|node| Step { node, ..step }));
+        let Outlook { varies, leads_aside, wakes_aside, is_plain } = policy.outlook(step.slot);
+        let is_had = || lenient && is_plain && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
+        if !policy.is_parent(link) || varies || (if lenient { leads_aside && !is_had() } else { wakes_aside }) {
+            self.later.push(Later::Linked(self.guard.graph().node(step.node).resources.of(link), step));
         }
         Ok(())
     }
-}
 
-/// Whether holding `slot` can lead anywhere but down the hierarchy.
-fn leads_aside(policy: &Policy, slot: SlotId) -> bool {
-    let (mut seen, mut pending) = (HashSet::new(), vec![slot]);
-    while let Some(slot) = pending.pop() {
-        let is_new = policy[slot].kind != SlotKind::Requirement && seen.insert(slot);
-        for feed in policy[slot].feeds.iter().filter(|_| is_new) {
-            match *feed {
-                Feed::Linked(link, next) if policy[policy[link].ty].parent == Some(link) => pending.push(next),
-                Feed::Union(next) | Feed::Unless(next) | Feed::Excludes(next) | Feed::Operand(next) => {
-                    pending.push(next)
-                }
-                Feed::Linked(..) | Feed::Set(_) => return true,
-            }
+    /// The bare child of `parent` by `link`.
+    fn imagine(&mut self, parent: NodeId, link: RelationId) -> Result<NodeId> {
+        if let Some(child) = self.imagined.get(&(parent, link)) {
+            return Ok(*child);
+        }
+        let child = Object::imaginary(&self.policy()[self.policy()[link].ty].name, self.imagined.len());
+        self.graph.write(&Grant::new(&child, "parent", self.graph.object(parent)).permanent())?;
+        let child = self.graph.find(child.view());
+        self.imagined.insert((parent, link), child);
+        self.anchors.insert(child, self.anchors.get(&parent).copied().unwrap_or(parent));
+        Ok(child)
+    }
+
+    fn holdings(&mut self, from: Step, kind: KindId, aim: Aim) {
+        let (graph, policy) = (self.guard.graph(), self.policy());
+        let edges = &graph.node(from.node).resources;
+        for role in edges.relations_from(RelationId(0)) {
+            let is_settled = match aim {
+                Aim::Exclusion => !role.is_custom() && !policy[policy[role].slot].may_restrict,
+                Aim::Authority => graph
+                    .shares()
+                    .of(from.node, role, kind)
+                    .all(|(parent, count)| count > 1 && self.is_cleared(parent, role, from.negated)),
+            };
+            self.later.extend((!is_settled).then(|| Later::Held { edges: edges.of_kind(role, kind), from, aim }));
         }
     }
-    false
+
+    /// Goes on to the role that `edge` gives the set at `from`.
+    fn hold(&mut self, edge: Edge, from: Step, aim: Aim) -> Result<()> {
+        let (graph, resource, role) = (self.guard.graph(), edge.node(), edge.relation());
+        let is_cleared = |parent: NodeId| self.cleared.get(&(parent, role, from.negated)) == Some(&true);
+        let passes = graph.has_expired(resource, edge.towards(from.node), self.guard.eval.now)
+            || graph.parent(resource).is_some_and(is_cleared)
+            || (aim == Aim::Authority && !from.negated && self.is_excepted(resource).or_fail()?);
+        if !passes {
+            self.land(resource, role, from.negated);
+        }
+        Ok(())
+    }
+
+    /// Whether the actor is certain to pass for `role` on every child of `parent`.
+    fn is_cleared(&mut self, parent: NodeId, role: RelationId, negated: bool) -> bool {
+        let policy = self.policy();
+        let Some(relation) = policy.relations.get(role.index()).filter(|_| parent != NodeId::UNKNOWN) else {
+            return false;
+        };
+        let (ty, outlook) = (&policy[relation.ty], policy.outlook(relation.slot));
+        let judge = || {
+            let mut apart = Reach::new(self.guard);
+            let bare = apart.imagine(parent, ty.parent?).ok()?;
+            let is_steady = matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.outlook(it).varies);
+            if !negated && is_steady && apart.is_excepted(bare).is_certain() {
+                return Some(true);
+            }
+            apart.land(bare, role, negated);
+            let differs = outlook.varies || if negated { outlook.wakes_aside } else { outlook.leads_aside };
+            Some(!differs && apart.run(parent, "").is_ok())
+        };
+        *self.cleared.entry((parent, role, negated)).or_insert_with(|| judge() == Some(true))
+    }
 }
 
 /// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.

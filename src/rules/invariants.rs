@@ -64,7 +64,6 @@ pub fn check_all(graph: &Graph, now: Time) -> Vec<Fault> {
 struct Inspection<'a> {
     graph: &'a Graph,
     now: Time,
-    tenanted: Vec<bool>,
     /// Resources that were checked again after a move, each with whether it came with a change of tenant.
     revisited: HashSet<(NodeId, bool)>,
     faults: Vec<Fault>,
@@ -72,8 +71,7 @@ struct Inspection<'a> {
 
 impl<'a> Inspection<'a> {
     fn new(graph: &'a Graph, now: Time) -> Self {
-        let tenanted = graph.policy().types.iter().map(|ty| graph.policy().is_tenanted(ty.id)).collect();
-        Self { graph, now, tenanted, revisited: HashSet::new(), faults: Vec::new() }
+        Self { graph, now, revisited: HashSet::new(), faults: Vec::new() }
     }
 
     fn relationship(&mut self, resource: NodeId, edge: Edge) {
@@ -117,10 +115,9 @@ impl<'a> Inspection<'a> {
     fn tenancy(&self, resource: NodeId, edge: Edge) -> Option<Error> {
         let (graph, policy, other) = (self.graph, self.graph.policy(), edge.node());
         let binds = policy[edge.kind()].set.is_some() || policy.is_link(edge.relation());
-        let is_tenanted = |ty: TypeId| self.tenanted[ty.index()];
         if !binds
-            || !is_tenanted(graph.node(resource).ty)
-            || !is_tenanted(graph.node(other).ty)
+            || !graph.type_of(resource).is_tenanted
+            || !graph.type_of(other).is_tenanted
             || graph.tenant(resource) == graph.tenant(other)
         {
             return None;
@@ -161,8 +158,11 @@ impl<'a> Inspection<'a> {
         if from.is_some() && to.is_some() && from != to {
             return self.faults.push(Fault::of(link, leaves_its_tenant(&link.resource)));
         }
-        let has_scopes = graph.policy().types.iter().any(|ty| ty.custom_scope.is_some());
-        if (from == to && !has_scopes) || self.revisited.contains(&(new, from != to)) {
+        let scope_above = |graph: &Graph, node: NodeId, scope: TypeId| {
+            graph.lineage(node).find(|above| graph.node(*above).ty == scope).map(|it| graph.object(it))
+        };
+        let is_same = |scope: &TypeId| scope_above(before, old, *scope) == scope_above(graph, new, *scope);
+        if (from == to && graph.policy().scopes.iter().all(is_same)) || self.revisited.contains(&(new, from != to)) {
             return;
         }
         for node in graph.subtree(new) {

@@ -20,8 +20,7 @@ pub fn doors(graph: &Graph, subject: &Subject) -> impl Iterator<Item = Object> {
         graph.lineage(first).take(if subject.set.is_some() { 1 } else { usize::MAX }).collect();
     let mut next = 0;
     while let Some(group) = groups.get_index(next) {
-        let within = graph.node(*group).subjects.iter().filter(|edge| graph.policy()[edge.kind()].set.is_some());
-        groups.extend(within.map(|edge| edge.node()));
+        groups.extend(graph.sets_on(*group).map(|edge| edge.node()));
         next += 1;
     }
     let doors: IndexSet<NodeId> = groups.into_iter().flat_map(|group| graph.lineage(group)).collect();

@@ -177,7 +177,7 @@ impl Lengthening<'_> {
             let restricts = || Reach::new(self.guard).slot_restricts(site.node, *slot);
             let is_role = Truth::from(is_whole_role(policy, *slot));
             let is_wanted = Truth::from(is_of_use(policy, *slot)).or(|| is_role.and(|| !restricts()));
-            let is_shed = || Truth::from(policy.has_exclusions).and(|| turns(false, &holds)).and(restricts);
+            let is_shed = || Truth::from(policy[*slot].may_restrict).and(|| turns(false, &holds)).and(restricts);
             is_wanted.and(|| turns(true, &holds)).or(is_shed)
         };
         let custom = after.custom_roles_used(after.find(place)).map(|role| &role.definition.name);

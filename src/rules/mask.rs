@@ -18,20 +18,41 @@ fn live_roles(graph: &Graph, node: NodeId, now: Time) -> impl Iterator<Item = Ed
     edges.filter(move |edge| graph.policy().role(edge.relation()).is_some() && !graph.has_expired(node, *edge, now))
 }
 
-/// The items beneath `folder` on which the actor has the authority that `pick` selects, each with its
-/// role called `role`.
-pub fn shareable_items<'a>(
+pub fn check_cascade(graph: &Graph, folder: &Site<'_>) -> Result<()> {
+    if !graph
+        .policy()
+        .types
+        .iter()
+        .filter_map(|ty| ty.rules.mask.as_ref())
+        .any(|mask| mask.from.contains(&folder.ty.id))
+    {
+        return Err(Error::invalid(format!("nothing copies the grants of a {}", folder.ty.name)).in_field("cascade"));
+    }
+    Ok(())
+}
+
+/// The items beneath `folder` that its grants would be copied to, and on which `holder`, if one is named, has a role.
+pub fn items(graph: &Graph, folder: NodeId, holder: Option<&Subject>) -> Vec<NodeId> {
+    let Some(holder) = holder else { return contents(graph, folder).into_iter().skip(1).collect() };
+    let copies = |item: NodeId| graph.parent(item).is_some_and(|it| mask_of(graph, graph.type_of(item), it).is_some());
+    let is_content = |item: &NodeId| *item != folder && graph.lineage(*item).take_while(|it| *it != folder).all(copies);
+    let mut items: Vec<NodeId> =
+        graph.held_within(holder, folder).into_iter().map(|(item, _)| item).filter(is_content).collect();
+    items.sort_by_cached_key(|item| graph.object(*item));
+    items.dedup();
+    items
+}
+
+/// Those of `among` on which the actor has the authority that `pick` selects, each with its role called `role`.
+pub fn shareable<'a>(
     guard: &Guard<'a>,
-    folder: &Site<'_>,
+    among: Vec<NodeId>,
     role: &str,
     pick: impl Fn(Authority) -> Needs,
 ) -> Result<Vec<(Site<'a>, RelationId)>> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
-    if !policy.types.iter().filter_map(|ty| ty.rules.mask.as_ref()).any(|mask| mask.from.contains(&folder.ty.id)) {
-        return Err(Error::invalid(format!("nothing copies the grants of a {}", folder.ty.name)).in_field("cascade"));
-    }
     let mut items = Vec::new();
-    for item in contents(graph, folder.node).into_iter().skip(1).map(|node| Site::at(graph, node)) {
+    for item in among.into_iter().map(|node| Site::at(graph, node)) {
         let role = policy.find_relation(item.ty, role).filter(|role| !policy.is_link(*role));
         if let Some(role) = role
             && guard.allows(item.node, pick(policy.authority(item.ty, role))).or_fail()?
@@ -47,9 +68,7 @@ fn contents(graph: &Graph, root: NodeId) -> Vec<NodeId> {
     if root == NodeId::UNKNOWN {
         return Vec::new();
     }
-    graph.subtree_where(root, |item| {
-        graph.parent(item).is_some_and(|folder| mask_of(graph, graph.type_of(item), folder).is_some())
-    })
+    graph.subtree_where(root, |folder, item| item.rules.mask.as_ref().is_some_and(|mask| mask.from.contains(&folder)))
 }
 
 /// Copies the grants of `folder` to `item`, if its type takes them.

@@ -5,7 +5,7 @@ use super::escalation::{Reach, inherited};
 use super::guard::{Guard, Site};
 use super::resource::parent_site;
 use super::{invariants, mask};
-use crate::eval::{Evaluator, Goal, SubjectFilter};
+use crate::eval::{Evaluator, Page, PageRequest};
 use crate::graph::NodeId;
 use crate::model::{Context, Error, Grant, Object, Result, Subject, Truth, limits};
 use crate::policy::{Move, Needs, SlotId, Type};
@@ -48,9 +48,16 @@ fn check_depth(guard: &Guard<'_>, site: &Site<'_>, to: &Site<'_>) -> Result<()> 
     if guard.actor.is_none() || depth < graph.lineage(site.node).count() {
         return Ok(());
     }
+    // A type that nothing lies in ends a branch, so one child of that type stands for all.
+    let beneath = |node: NodeId| {
+        graph.type_of(node).children.iter().flat_map(move |link| {
+            let is_leaf = graph.policy()[graph.policy()[*link].ty].children.is_empty();
+            graph.node(node).resources.of(*link).take(if is_leaf { 1 } else { usize::MAX }).map(|edge| edge.node())
+        })
+    };
     let (mut level, mut deepest) = (vec![site.node], depth);
     while deepest <= limits::DEPTH as usize {
-        level = level.into_iter().flat_map(|node| graph.children(node)).collect();
+        level = level.into_iter().flat_map(beneath).collect();
         if level.is_empty() {
             return Ok(());
         }
@@ -74,9 +81,12 @@ fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, 
 fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Truth {
     let (graph, nothing) = (guard.graph(), Context::new());
     let eval = Evaluator::new(graph, guard.eval.now, &nothing);
-    let of_type =
-        |ty: &Type| eval.candidates(place, Goal::Slot(slot), SubjectFilter { ty: ty.id, set: None }).into_keys();
-    let others = graph.policy().types.iter().flat_map(of_type).map(|other| Subject::from(graph.object(other)));
-    let holds = |other: Subject| eval.asker(other.view()).and_then(|asker| eval.holds(asker, place, slot)).into();
-    Truth::any(others.filter(|other| !guard.is_actor(other)).map(holds))
+    let (place, two) = (graph.object(place), PageRequest { after: None, size: 2 });
+    let has_other = |page: Page| {
+        let is_other = |name: &String| !Subject::parse(name).is_ok_and(|subject| guard.is_actor(&subject));
+        !page.excluded.is_empty() || page.entries.iter().any(is_other)
+    };
+    let among =
+        |ty: &Type| eval.subjects(place.view(), &graph.policy()[slot].name, &ty.name, &two).map(has_other).into();
+    Truth::any(graph.policy().types_as_written().map(among))
 }

@@ -64,7 +64,7 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
         return Ok(None);
     }
     let is_tenant = |node: &NodeId| graph.type_of(*node).is_tenant;
-    let beneath = graph.subtree_where(site.node, |it| is_tenant(&it) || above_tenants.contains(&graph.node(it).ty));
+    let beneath = graph.subtree_where(site.node, |_, child| child.is_tenant || above_tenants.contains(&child.id));
     let readable = |node: &NodeId| may_audit(&guard, &Site::at(graph, *node)).is_certain();
     let open = beneath.into_iter().filter(is_tenant).filter(readable).chain(graph.lineage(site.node));
     Ok(Some(Veil {

@@ -140,7 +140,9 @@ impl ConditionDef {
                 self.failure(format_args!("with this context it may take {cost} steps, over the limit of {limit}"))
             );
         }
-        effort::spend(32 + cost);
+        if !effort::spend(32 + cost) {
+            return Err(self.failure("it was given up"));
+        }
         let mut scope = FUNCTIONS.new_inner_scope();
         for (variable, pattern) in &self.literals.patterns {
             scope.add_variable_from_value(variable, pattern.clone());

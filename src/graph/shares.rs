@@ -1,0 +1,29 @@
+//! Where each set's grants lie: how many of each role it holds beneath each parent. A guard can then judge a
+//! group's thousands of shares by the few places that they are in.
+
+use imbl::OrdMap;
+
+use super::{Edge, NodeId};
+use crate::policy::{KindId, RelationId};
+
+/// By the set's own resource, and an edge that leads to the parent, or to [`NodeId::UNKNOWN`] if there is none.
+#[derive(Clone, Debug, Default)]
+pub struct Shares(OrdMap<(NodeId, Edge), u32>);
+
+impl Shares {
+    /// `edge` leads from a resource beneath `parent` to a set.
+    pub(super) fn count(&mut self, parent: Option<NodeId>, edge: Edge, is_added: bool) {
+        let key = (edge.node(), edge.towards(parent.unwrap_or(NodeId::UNKNOWN)).with_terms(false));
+        match (self.0.get(&key).copied().unwrap_or(0), is_added) {
+            (count, true) => self.0.insert(key, count + 1),
+            (0 | 1, false) => self.0.remove(&key),
+            (count, false) => self.0.insert(key, count - 1),
+        };
+    }
+
+    /// The parents beneath which the set of this `kind` on `holder` has `role`, each with how often.
+    pub fn of(&self, holder: NodeId, role: RelationId, kind: KindId) -> impl Iterator<Item = (NodeId, u32)> {
+        let key = |parent: NodeId| (holder, Edge::new(role, kind, parent));
+        self.0.range(key(NodeId(0))..=key(NodeId::UNKNOWN)).map(|((_, edge), count)| (edge.node(), *count))
+    }
+}

@@ -1,0 +1,93 @@
+//! What a slot can lead to, as far as the policy alone can tell.
+
+use indexmap::IndexSet;
+
+use super::{Feed, Outlook, Policy, RelationId, Slot, SlotId, SlotKind, Term, TypeId};
+
+impl Policy {
+    pub fn outlook(&self, slot: SlotId) -> Outlook {
+        *self[slot].outlook.get_or_init(|| Outlook {
+            varies: self.varies(slot),
+            // Past an exclusion, waking a role counts as giving it.
+            leads_aside: self.leads_aside(slot, self[slot].may_restrict),
+            wakes_aside: self.leads_aside(slot, true),
+            is_plain: self.is_plain(slot),
+        })
+    }
+
+    /// Whether `link` is the one that places its resources in the hierarchy.
+    pub fn is_parent(&self, link: RelationId) -> bool {
+        self.relations.get(link.index()).is_some_and(|relation| self[relation.ty].parent == Some(link))
+    }
+
+    /// Where `feed` leads on the same resource or beneath it.
+    fn downwards(&self, feed: &Feed) -> Option<SlotId> {
+        match *feed {
+            Feed::Union(next) | Feed::Unless(next) | Feed::Excludes(next) | Feed::Operand(next) => Some(next),
+            Feed::Linked(link, next) => self.is_parent(link).then_some(next),
+            Feed::Set(_) => None,
+        }
+    }
+
+    fn closure(&self, slot: SlotId, onward: impl Fn(&Slot) -> Vec<SlotId>) -> IndexSet<SlotId> {
+        let (mut found, mut next) = (IndexSet::from([slot]), 0);
+        while let Some(slot) = found.get_index(next).copied() {
+            found.extend(onward(&self[slot]));
+            next += 1;
+        }
+        found
+    }
+
+    fn leads_aside(&self, slot: SlotId, past_requirements: bool) -> bool {
+        let gives = |slot: &Slot| slot.kind != SlotKind::Requirement || past_requirements;
+        let onward =
+            |slot: &Slot| slot.feeds.iter().filter(|_| gives(slot)).filter_map(|it| self.downwards(it)).collect();
+        let reached = self.closure(slot, onward);
+        let mut feeds = reached.iter().map(|slot| &self[*slot]).filter(|slot| gives(slot)).flat_map(|slot| &slot.feeds);
+        feeds.any(|feed| self.downwards(feed).is_none())
+    }
+
+    fn varies(&self, slot: SlotId) -> bool {
+        if !self.has_exclusions {
+            return false;
+        }
+        let reached = self.closure(slot, |slot| slot.feeds.iter().filter_map(|feed| self.downwards(feed)).collect());
+        let types: IndexSet<TypeId> = reached.iter().map(|slot| self[*slot].ty).collect();
+        let inputs =
+            |slot: SlotId| self.inputs(slot).ones().map(|it| &self.slots[it]).filter(|it| types.contains(&it.ty));
+        let is_own = |input: &Slot| {
+            let is_stored_here = |term: &Term| match term {
+                Term::Direct(_) | Term::Oneself => true,
+                Term::From(link, _) => !self.is_parent(*link),
+                _ => false,
+            };
+            input.customizable
+                || input.terms.iter().any(is_stored_here)
+                || self.ancestor_types(input.ty).contains(&input.ty)
+        };
+        let mut terms = reached.iter().flat_map(|slot| inputs(*slot)).flat_map(|input| &input.terms);
+        terms.any(|term| matches!(term, Term::Except(_, unless) if inputs(*unless).any(is_own)))
+    }
+
+    fn is_plain(&self, slot: SlotId) -> bool {
+        let onward = |slot: &Slot| {
+            let across = |feed: &Feed| match *feed {
+                Feed::Linked(_, next) => vec![next],
+                Feed::Set(kind) => {
+                    let takes = |sets: &[(_, SlotId)]| sets.iter().any(|(it, _)| *it == kind);
+                    let roles = self.relations.iter().filter(|it| takes(&it.subjects.sets)).map(|it| it.direct);
+                    let customized = self.types.iter().filter(|ty| takes(&ty.custom_subjects.sets));
+                    roles.chain(customized.flat_map(|ty| ty.permissions.iter().copied())).collect()
+                }
+                other => self.downwards(&other).into_iter().collect(),
+            };
+            slot.feeds.iter().flat_map(across).collect()
+        };
+        let is_gated = |slot: &Slot| {
+            let feeds_role =
+                |feed: &Feed| matches!(feed, Feed::Operand(it) if matches!(self[*it].kind, SlotKind::Role(_)));
+            slot.feeds.iter().any(feeds_role) || (slot.customizable && self[slot.ty].gate.is_some())
+        };
+        !self[slot].meets_exclusion && !self.closure(slot, onward).iter().any(|it| is_gated(&self[*it]))
+    }
+}
