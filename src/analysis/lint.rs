@@ -1,13 +1,15 @@
 //! Finds what is legal in a policy but probably not meant.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 use uuid::Uuid;
 
 use super::matrix::role_name;
-use super::sample::{Holder, NOW, Sample};
+use super::sample::{Holder, NOW, Sample, within_reach};
 use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, some_of};
 use crate::policy::{Needs, Policy, RelationId, SlotId, Term, Type};
 use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
@@ -116,8 +118,18 @@ fn ways(policy: &Policy, role: RelationId) -> impl Iterator<Item = Needs> {
 
 /// Chains of invitations and assignments that end in a role with more than the first one has.
 fn escalations(policy: &Policy, holders: &IndexMap<RelationId, Holder>) -> Vec<Finding> {
+    // The places among `holders` of the roles that each slot lets one give, or that anyone may.
+    let mut opened: HashMap<Option<SlotId>, Vec<usize>> = HashMap::new();
+    for (place, role) in holders.keys().enumerate() {
+        for needs in ways(policy, *role).take(2).filter(|needs| *needs != Needs::Operator) {
+            opened.entry(if let Needs::Slot(slot) = needs { Some(slot) } else { None }).or_default().push(place);
+        }
+    }
     let steps = |holder: &Holder| {
-        holders.iter().filter_map(|(role, other)| Some((*role, can_grant(holder, *role, other)?))).collect()
+        let slots = within_reach(&holder.graph, &holder.subject).into_iter().map(Some).chain([None]);
+        let places: BTreeSet<usize> = slots.filter_map(|slot| opened.get(&slot)).flatten().copied().collect();
+        let others = places.into_iter().filter_map(|place| holders.get_index(place));
+        others.filter_map(|(role, other)| Some((*role, can_grant(holder, *role, other)?))).collect()
     };
     let steps: IndexMap<RelationId, Vec<(RelationId, &str)>> =
         holders.iter().map(|(role, holder)| (*role, steps(holder))).collect();

@@ -37,7 +37,7 @@ pub fn role_name(policy: &Policy, role: RelationId) -> String {
 pub fn tables(policy: &Arc<Policy>) -> Vec<Table> {
     let roles = by_role(policy);
     let mut tables = Vec::new();
-    for ty in &policy.types {
+    for (ty, shown) in policy.types.iter().zip(shown(policy)) {
         let is_own = |role: RelationId| policy[role].ty == ty.id;
         let columns: Vec<_> = roles
             .iter()
@@ -47,7 +47,7 @@ pub fn tables(policy: &Arc<Policy>) -> Vec<Table> {
             permission: policy[slot].name.to_string(),
             cells: columns.iter().map(|(_, gives)| gives.get(&slot).copied().unwrap_or(Has::No)).collect(),
         };
-        let rows: Vec<Row> = shown(policy, ty.id).into_iter().map(row).collect();
+        let rows: Vec<Row> = shown.into_iter().map(row).collect();
         let names = columns
             .iter()
             .map(|(role, _)| if is_own(*role) { policy[*role].name.to_string() } else { role_name(policy, *role) });

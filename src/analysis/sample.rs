@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+use indexmap::IndexSet;
+
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Condition, Context, Grant, Object, Result, Subject, Terms, Time, WILDCARD};
-use crate::policy::{Accepted, Policy, RelationId, SlotId, Term, TypeId};
+use crate::policy::{Accepted, Feed, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
 
 /// Whether a subject has something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -36,6 +39,8 @@ pub const NOW: Time = Time::DAWN;
 
 pub struct Sample {
     pub graph: Graph,
+    /// The slots that tables show, by id.
+    shown: FixedBitSet,
 }
 
 /// The sample, with somebody in one role.
@@ -57,7 +62,7 @@ impl Sample {
             .iter()
             .flat_map(|slot| &slot.terms)
             .filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
-        for link in policy.types.iter().filter_map(|ty| ty.parent).chain(followed).collect::<indexmap::IndexSet<_>>() {
+        for link in policy.types.iter().filter_map(|ty| ty.parent).chain(followed).collect::<IndexSet<_>>() {
             let (relation, resource) = (&policy[link], Self::resource(&policy, policy[link].ty));
             for accepted in &relation.subjects.accepted {
                 let target = Self::resource(&policy, policy[accepted.kind].ty);
@@ -71,7 +76,8 @@ impl Sample {
                 }
             }
         }
-        Self { graph }
+        let shown = shown(&policy).flatten().map(SlotId::index).collect();
+        Self { graph, shown }
     }
 
     pub fn resource(policy: &Policy, ty: TypeId) -> Object {
@@ -102,7 +108,9 @@ impl Sample {
             graph.write(&grant.on(terms(policy, *accepted))).ok().map(|()| graph)
         };
         // Start from nothing or, if the role then does not count, from the least role elsewhere that makes it.
-        let elsewhere = policy.types.iter().filter(|ty| ty.id != policy[role].ty).flat_map(|ty| &ty.roles);
+        let inputs = policy.inputs(policy[role].slot).ones().map(|input| &policy.slots[input]);
+        let elsewhere = inputs.filter_map(|it| if let SlotKind::Role(other) = &it.kind { Some(other) } else { None });
+        let elsewhere = elsewhere.filter(|other| policy[**other].ty != policy[role].ty);
         let counts =
             |base: &Graph| with(base, role).is_some_and(|graph| has(&graph, &subject, policy[role].slot) != Has::No);
         let stands_alone = counts(&self.graph);
@@ -111,14 +119,19 @@ impl Sample {
             false => elsewhere
                 .filter_map(|other| with(&self.graph, *other))
                 .filter(counts)
-                .min_by_key(|base| held(base, &subject).len()),
+                .min_by_key(|base| self.held(base, &subject).len()),
         };
         let base = base.unwrap_or_else(|| self.graph.clone());
         let graph = with(&base, role)?;
-        let (before, has) = (held(&base, &subject), held(&graph, &subject));
+        let (before, has) = (self.held(&base, &subject), self.held(&graph, &subject));
         let gives =
             has.iter().filter(|(slot, has)| before.get(slot) < Some(has)).map(|(slot, has)| (*slot, *has)).collect();
         Some(Holder { graph, subject, gives, has, stands_alone })
+    }
+
+    fn held(&self, graph: &Graph, subject: &Subject) -> Held {
+        let slots = within_reach(graph, subject).into_iter().filter(|slot| self.shown.contains(slot.index()));
+        slots.map(|slot| (slot, has(graph, subject, slot))).filter(|(_, has)| *has != Has::No).collect()
     }
 }
 
@@ -134,17 +147,31 @@ fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
     Has::of(&eval.check(subject.view(), &policy[slot].name, Sample::resource(policy, policy[slot].ty).view()))
 }
 
-/// The slots that tables show for a type: its permissions or, where it has none, its roles.
-pub fn shown(policy: &Policy, ty: TypeId) -> Vec<SlotId> {
+/// The slots that tables show for each type: its permissions or, in a policy with none, its roles.
+pub fn shown(policy: &Policy) -> impl Iterator<Item = Vec<SlotId>> {
     let is_plain = policy.types.iter().all(|ty| ty.permissions.is_empty());
-    if is_plain {
-        policy[ty].roles.iter().map(|role| policy[*role].slot).collect()
-    } else {
-        policy[ty].permissions.clone()
-    }
+    let roles = |ty: &Type| ty.roles.iter().map(|role| policy[*role].slot).collect();
+    policy.types.iter().map(move |ty| if is_plain { roles(ty) } else { ty.permissions.clone() })
 }
 
-fn held(graph: &Graph, subject: &Subject) -> Held {
-    let slots = graph.policy().types.iter().flat_map(|ty| shown(graph.policy(), ty.id));
-    slots.map(|slot| (slot, has(graph, subject, slot))).filter(|(_, has)| *has != Has::No).collect()
+/// The slots that `subject` may have anywhere in a sample. The rest need not be asked about.
+pub fn within_reach(graph: &Graph, subject: &Subject) -> IndexSet<SlotId> {
+    let policy = graph.policy();
+    let everyone = Object { id: WILDCARD.into(), ..subject.object.clone() };
+    let given = [&subject.object, &everyone].into_iter().flat_map(|it| graph.held_by(graph.find(it.view())));
+    let mut found: IndexSet<SlotId> = given.map(|(_, edge)| policy[edge.relation()].direct).collect();
+    let mut next = 0;
+    while let Some(slot) = found.get_index(next).copied() {
+        // Only the first side of an `and` is followed, since a requirement alone leads to every role that has it.
+        let leads = |to: &SlotId| {
+            policy[*to].terms.iter().any(|it| matches!(it, Term::All(parts) if parts.first() == Some(&slot)))
+        };
+        found.extend(policy[slot].feeds.iter().filter_map(|feed| match *feed {
+            Feed::Union(to) | Feed::Unless(to) | Feed::Linked(_, to) => Some(to),
+            Feed::Operand(to) => Some(to).filter(leads),
+            Feed::Excludes(_) | Feed::Set(_) => None,
+        }));
+        next += 1;
+    }
+    found
 }
