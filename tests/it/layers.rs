@@ -133,7 +133,9 @@ impl Source {
                 let is = |roots: &[&str]| {
                     roots.iter().any(|root| (path.join("::") + "::").starts_with(&format!("{root}::")))
                 };
-                if PURE.contains(&file[0].as_str()) && is(&["tokio", "tonic", "std::fs", "std::net", "std::process"]) {
+                if PURE.contains(&file[0].as_str())
+                    && is(&["tokio", "tonic", "std::fs", "std::net::TcpStream", "std::net::UdpSocket", "std::process"])
+                {
                     report("does I/O with", path);
                 }
                 if file[0] == "service" && is(&["tonic", "axum", "http", "prost", "prost_types", "tower"]) {

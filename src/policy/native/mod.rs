@@ -1,9 +1,11 @@
 //! The front end for Rolegate's own language: types, roles and permissions in YAML.
 
+mod declared;
 mod file;
 mod rules;
 
-use self::file::{PermissionFile, PolicyFile, RoleFile, TypeFile};
+use self::declared::Declared;
+use self::file::{PolicyFile, TypeFile};
 use super::builder::Builder;
 use super::condition::ConditionSpec;
 use super::expr::{Expr, SubjectSpec};
@@ -13,16 +15,6 @@ use super::{Place, RelationId, Role, SlotId, SlotKind, Subjects, Term, TypeId, W
 /// The JSON Schema of policy files, for editors.
 pub fn json_schema() -> serde_json::Value {
     schemars::schema_for!(PolicyFile).to_value()
-}
-
-/// A type whose names exist, but mean nothing yet.
-struct Declared {
-    ty: TypeId,
-    name: Word,
-    file: TypeFile,
-    links: Vec<(RelationId, Vec<Word>)>,
-    permissions: Vec<(SlotId, PermissionFile)>,
-    roles: Vec<(RelationId, RoleFile)>,
 }
 
 pub fn compile(builder: &mut Builder<'_>) {

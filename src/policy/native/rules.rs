@@ -1,6 +1,6 @@
 //! Compiles the `rules` of a type: who may make each write.
 
-use super::Declared;
+use super::declared::Declared;
 use super::file::{CustomRolesFile, EscalationFile, MaskFile, MoveFile, Moves, Or, RoleFile};
 use crate::policy::builder::Builder;
 use crate::policy::expr::Expr;
@@ -172,7 +172,7 @@ impl Rules<'_, '_> {
         }
         if rules.keeps_contents {
             let inside =
-                policy.types.iter().filter(|child| policy.parent_types(child.id).any(|parent| parent == ty.id));
+                policy.types_as_written().filter(|child| policy.parent_types(child.id).any(|parent| parent == ty.id));
             for child in inside {
                 let stranded = policy.parent_types(ty.id).find(|up| !policy.parent_types(child.id).any(|ok| ok == *up));
                 faults.extend(stranded.map(|up| {
