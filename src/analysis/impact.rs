@@ -66,7 +66,7 @@ fn slot(policy: &Policy, ty: &str, name: &str) -> Option<SlotId> {
 fn candidates<'a>(eval: Evaluator<'a>, resource: &Object, permission: &str) -> impl Iterator<Item = Object> + use<'a> {
     let (graph, node) = (eval.graph, eval.graph.find(resource.view()));
     let goal = slot(graph.policy(), &resource.ty, permission).map(Goal::Slot);
-    let filters = graph.policy().types.iter().map(|ty| SubjectFilter { ty: ty.id, set: None });
+    let filters = graph.policy().types_as_written().map(|ty| SubjectFilter { ty: ty.id, set: None });
     filters
         .filter_map(move |filter| Some(eval.candidates(node, goal?, filter)))
         .flatten()

@@ -24,7 +24,9 @@ pub use self::nodes::Node;
 use self::nodes::Nodes;
 pub use self::roles::{CustomRoles, DefinedRole};
 use self::shares::Shares;
-use crate::model::{Change, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, Terms, Time, effort};
+use crate::model::{
+    Change, CustomRole, Error, Grant, Object, ObjectRef, Relationship, Result, Subject, Terms, Time, effort,
+};
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
 #[derive(Clone, Debug)]
@@ -232,20 +234,25 @@ impl Graph {
             Change::WriteRole(role) => self.roles.insert(DefinedRole::compile(&self.policy, role)?)?,
             Change::DeleteRole { scope, name } => self.roles.remove(scope, name),
             Change::Policy { version, source } => {
-                let (graph, misfits) = self.under(Arc::new(Policy::reopen(source)?), *version);
-                misfits.into_iter().next().map_or(Ok(()), |(_, error)| Err(error))?;
-                *self = graph;
+                let policy = Policy::reopen(source)?.following(&self.policy)?;
+                *self = self.under(Arc::new(policy), *version).map_err(|mut misfits| misfits.swap_remove(0).1)?;
             }
         }
         Ok(())
     }
 
-    /// The same data under another policy, and what does not fit it.
-    pub fn under(&self, policy: Arc<Policy>, version: i64) -> (Self, Vec<(Change, Error)>) {
-        let mut loader = Loader::new(policy, version);
-        let misfits =
-            self.dump().skip(1).filter_map(|change| loader.add(&change).err().map(|error| (change, error))).collect();
-        (loader.finish(), misfits)
+    /// The same data under a policy that is [`Policy::following`] this one, or the custom roles that do not fit it.
+    /// No relationship is looked at: the graph means something only if each passes [`Self::check`] there.
+    pub fn under(&self, policy: Arc<Policy>, policy_version: i64) -> Result<Self, Vec<(CustomRole, Error)>> {
+        let roles = if policy.means_the_same(&self.policy) { self.roles.clone() } else { self.roles.under(&policy)? };
+        let link = |policy: &Policy, ty: &Type| policy.find_type(&ty.name).map(|ty| ty.parent);
+        let is_rearranged = |old: &Type| link(&policy, old).is_some_and(|new| new != old.parent);
+        let is_rearranged = self.policy.types_as_written().any(is_rearranged);
+        let mut graph = Self { policy, policy_version, roles, ..self.clone() };
+        if is_rearranged {
+            graph.count_all_shares();
+        }
+        Ok(graph)
     }
 
     /// Does the upkeep that is worth doing only for a graph that will be kept.
@@ -319,7 +326,11 @@ impl Graph {
     fn count_all_shares(&mut self) {
         let mut shares = Shares::default();
         for node in self.nodes() {
-            let sets = self.node(node).subjects.iter().filter(|edge| self.policy[edge.kind()].set.is_some());
+            let sets = self
+                .node(node)
+                .subjects
+                .iter()
+                .filter(|edge| self.policy.kinds.get(edge.kind().index()).is_some_and(|kind| kind.set.is_some()));
             sets.for_each(|edge| shares.count(self.parent(node), edge, true));
         }
         self.shares = shares;

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use imbl::{HashMap, OrdMap, Vector};
 use smol_str::SmolStr;
 
-use crate::model::{CustomRole, Error, InField, Object, Reason, Result, limits, quoted};
+use crate::model::{CustomRole, Error, InField, Object, Reason, Result, effort, limits, quoted};
 use crate::policy::{Policy, RelationId, SlotId, SlotKind, TypeId};
 
 /// A custom role, checked against the policy.
@@ -91,6 +91,21 @@ impl CustomRoles {
 
     pub fn all(&self) -> impl Iterator<Item = &DefinedRole> {
         self.by_scope.values().flat_map(OrdMap::values).map(Arc::as_ref)
+    }
+
+    /// The same roles under another policy, or those that do not fit it.
+    pub(super) fn under(&self, policy: &Policy) -> Result<Self, Vec<(CustomRole, Error)>> {
+        let (mut roles, mut misfits) = (self.clone(), Vec::new());
+        for old in self.all().take_while(|_| effort::spend(32)) {
+            match DefinedRole::compile(policy, &old.definition) {
+                Ok(new) => {
+                    let scope = roles.by_scope.entry(old.definition.scope.clone()).or_default();
+                    scope.insert(old.relation, Arc::new(DefinedRole { relation: old.relation, ..new }));
+                }
+                Err(error) => misfits.push((old.definition.clone(), error)),
+            }
+        }
+        if misfits.is_empty() { Ok(roles) } else { Err(misfits) }
     }
 
     pub(super) fn insert(&mut self, mut role: DefinedRole) -> Result<()> {

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use super::condition::{ConditionDef, ConditionSpec};
 use super::expr::{SubjectSpec, is_keyword};
+use super::numbering::Numbering;
 use super::{
     Accepted, Diagnostics, Kind, KindId, Place, Policy, Relation, RelationId, Role, Slot, SlotId, SlotKind, Subjects,
     Type, TypeId, Word,
@@ -26,10 +27,17 @@ pub struct Builder<'a> {
     pub places: Vec<Place>,
     /// The slots made for `name from ancestor`, by the type that needs it, the ancestor's slot.
     pub(super) climbs: HashMap<(TypeId, SlotId), SlotId>,
+    numbering: Numbering,
+}
+
+/// Puts `item` at `index`, leaving gaps before it if need be.
+fn put<T: Default>(items: &mut Vec<T>, index: usize, item: T) {
+    items.resize_with(items.len().max(index + 1), T::default);
+    items[index] = item;
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(diagnostics: &'a mut Diagnostics) -> Self {
+    pub fn new(diagnostics: &'a mut Diagnostics, numbering: Numbering) -> Self {
         Self {
             policy: Policy::default(),
             diagnostics,
@@ -37,6 +45,7 @@ impl<'a> Builder<'a> {
             in_roles: false,
             places: Vec::new(),
             climbs: HashMap::new(),
+            numbering,
         }
     }
 
@@ -75,13 +84,14 @@ impl<'a> Builder<'a> {
     pub fn declare_type(&mut self, name: &Word) -> Option<TypeId> {
         let most = if self.native { limits::NAME_BYTES } else { limits::OPENFGA_TYPE_BYTES };
         self.check_name(name, "_-./", most, &["self", "this"]);
-        let id = TypeId::at(self.policy.types.len());
+        let id = TypeId::at(self.numbering.kinds.get(&name.text).copied().unwrap_or(self.policy.types.len()));
         if self.policy.type_names.try_insert(name.text.as_str().into(), id).is_err() {
             self.error(name.place, format_args!("the type {} is defined twice", quoted(&name.text)));
             return None;
         }
-        self.policy.types.push(Type { id, name: name.text.as_str().into(), ..Type::default() });
-        self.policy.kinds.push(Kind { ty: id, set: None });
+        self.policy.written.push(id);
+        put(&mut self.policy.types, id.index(), Type { id, name: name.text.as_str().into(), ..Type::default() });
+        put(&mut self.policy.kinds, id.index(), Kind { ty: id, set: None });
         Some(id)
     }
 
@@ -137,13 +147,18 @@ impl<'a> Builder<'a> {
 
     /// Declares a role or, with no `role`, a link.
     pub fn declare_relation(&mut self, ty: TypeId, name: &Word, role: Option<Role>) -> RelationId {
-        let id = RelationId::at(self.policy.relations.len());
+        let number = self.numbering.relations.get(&format!("{}#{}", self.policy[ty].name, name.text));
+        let id = RelationId::at(number.copied().unwrap_or(self.policy.relations.len()));
         let kind = if role.is_some() { SlotKind::Role(id) } else { SlotKind::Link(id) };
         let slot = self.add_slot(ty, &name.text, kind, name.place);
         self.name_slot(slot, name);
         self.policy[ty].roles.extend(role.as_ref().map(|_| id));
         let name = name.text.as_str().into();
-        self.policy.relations.push(Relation { name, ty, slot, direct: slot, subjects: Subjects::default(), role });
+        put(
+            &mut self.policy.relations,
+            id.index(),
+            Relation { name, ty, slot, direct: slot, subjects: Subjects::default(), role },
+        );
         id
     }
 
@@ -210,12 +225,11 @@ impl<'a> Builder<'a> {
         let kind = match &spec.set {
             None => ty.kind(),
             Some(name) => {
-                let set = Some(self.slot_named(ty, name)?);
-                let kinds = &mut self.policy.kinds;
-                KindId::at(kinds.iter().position(|kind| kind.set == set).unwrap_or_else(|| {
-                    kinds.push(Kind { ty, set });
-                    kinds.len() - 1
-                }))
+                let set = self.slot_named(ty, name)?;
+                let name = format!("{}#{}", self.policy[ty].name, self.policy[set].name);
+                let number = *self.numbering.kinds.entry(name).or_insert(self.policy.kinds.len());
+                put(&mut self.policy.kinds, number, Kind { ty, set: Some(set) });
+                KindId::at(number)
             }
         };
         let condition = spec.condition.as_ref().map(|name| (name, self.policy.find_condition(&name.text)));

@@ -45,6 +45,7 @@ tables! {
 pub struct Policy {
     pub source: PolicySource,
     pub description: String,
+    /// This, `relations` and `kinds` are by number, and may have gaps: entries with no name.
     pub types: Vec<Type>,
     pub slots: Vec<Slot>,
     pub relations: Vec<Relation>,
@@ -56,6 +57,7 @@ pub struct Policy {
     pub bridges: Vec<TypeId>,
     /// The types that define custom roles.
     pub scopes: Vec<TypeId>,
+    pub(super) written: Vec<TypeId>,
     pub(super) type_names: HashMap<SmolStr, TypeId>,
 }
 
@@ -189,7 +191,7 @@ pub enum Feed {
 }
 
 /// A role or a link: something that is stored.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Relation {
     pub name: SmolStr,
     pub ty: TypeId,
@@ -219,7 +221,7 @@ pub struct Accepted {
 }
 
 /// A form of subject: `user`, or `group#member`.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Kind {
     pub ty: TypeId,
     pub set: Option<SlotId>,

@@ -17,14 +17,14 @@ impl Policy {
     #[inline]
     pub fn type_named(&self, name: &str) -> Result<&Type> {
         self.find_type(name).ok_or_else(|| {
-            let known = self.types.iter().map(|ty| ty.name.as_str());
+            let known = self.types_as_written().map(|ty| ty.name.as_str());
             let unknown = || Error::unknown(format!("unknown type {}{}", quoted(name), hint(name, known)));
             check_name(name).err().unwrap_or_else(unknown)
         })
     }
 
     pub fn types_as_written(&self) -> impl Iterator<Item = &Type> {
-        self.types.iter()
+        self.written.iter().map(|ty| &self[*ty])
     }
 
     /// The kind of `subject`, unless it is a set that no relation takes.

@@ -14,6 +14,7 @@ mod link;
 mod lookup;
 mod lower;
 mod native;
+mod numbering;
 mod openfga;
 mod outlook;
 pub mod shape;
@@ -27,21 +28,27 @@ pub use native::json_schema;
 pub use openfga::module_paths;
 pub use write_rules::*;
 
+use self::numbering::Numbering;
 use crate::model::{PolicySource, limits, text};
 
 impl Policy {
     /// Compiles a policy in either language, or reports everything that is wrong with it.
     pub fn compile(source: &PolicySource) -> Result<Self, Diagnostics> {
-        Self::build(source, true)
+        Self::build(source, true, Numbering::default())
     }
 
     /// Compiles a policy that a store already has. An earlier release may have let through a literal that
     /// cannot work, and that must fail its condition rather than keep the store shut.
     pub fn reopen(source: &PolicySource) -> Result<Self, Diagnostics> {
-        Self::build(source, false)
+        Self::build(source, false, Numbering::default())
     }
 
-    fn build(source: &PolicySource, refuses_flaws: bool) -> Result<Self, Diagnostics> {
+    /// This policy, with the [`Numbering`] that lets it take the place of `earlier` in a graph.
+    pub fn following(&self, earlier: &Self) -> Result<Self, Diagnostics> {
+        Self::build(&self.source, false, Numbering::of(self).after(&Numbering::of(earlier)))
+    }
+
+    fn build(source: &PolicySource, refuses_flaws: bool, numbering: Numbering) -> Result<Self, Diagnostics> {
         let source = PolicySource {
             name: source.name.clone(),
             text: text::normalize(&source.text),
@@ -56,7 +63,7 @@ impl Policy {
             let place = Place::at(source.text.find('\0').unwrap_or(0));
             return Err(diagnostics.with(place, "a policy cannot contain a NUL character"));
         }
-        let mut builder = builder::Builder::new(&mut diagnostics);
+        let mut builder = builder::Builder::new(&mut diagnostics, numbering);
         if openfga::recognizes(&source) {
             openfga::compile(&source, &mut builder);
         } else {

@@ -32,12 +32,19 @@ async fn prune(ledger: &PostgresLedger, replica: &Replica, retention: Retention)
     let now = replica.clock.now();
     ledger.store().prune(retention, now).await?;
     let expired_before = now.minus(retention.expired);
-    loop {
-        let snapshot = replica.current()?;
-        let any_due = move || snapshot.graph.with_terms().any(|(_, _, terms)| terms.has_expired(expired_before));
-        if !tokio::task::spawn_blocking(any_due).await.map_err(Error::internal)? {
-            return Ok(());
-        }
-        ledger.commit(Write::new(Actor::Operator, Record::SERVER, Command::Prune { expired_before })).await?;
+    let snapshot = replica.current()?;
+    let find = move || {
+        let graph = &snapshot.graph;
+        let due = graph.with_terms().filter(|(_, _, terms)| terms.has_expired(expired_before));
+        let mut due: Vec<_> = due.map(|(node, edge, _)| (graph.tenant(node), graph.grant(node, edge))).collect();
+        due.sort_unstable_by_key(|(tenant, _)| *tenant);
+        due
+    };
+    // In small writes of one tenant each, so that nobody waits for them.
+    let due = tokio::task::spawn_blocking(find).await.map_err(Error::internal)?;
+    for some in due.chunk_by(|a, b| a.0 == b.0).flat_map(|tenant| tenant.chunks(200)) {
+        let grants = some.iter().map(|(_, grant)| grant.clone()).collect();
+        ledger.commit(Write::new(Actor::Operator, Record::SERVER, Command::Prune { grants, expired_before })).await?;
     }
+    Ok(())
 }

@@ -208,8 +208,7 @@ impl Replica {
             let is_newer = snapshot.revision.number > *number;
             if is_newer {
                 *number = snapshot.revision.number;
-                let version = snapshot.graph.policy_version();
-                retire(self.current.swap(Some(snapshot)).filter(|old| old.graph.policy_version() != version));
+                self.current.store(Some(snapshot));
             }
             is_newer
         });

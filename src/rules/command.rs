@@ -103,6 +103,7 @@ pub enum Command {
     },
     /// Housekeeping: deletes relationships that expired long ago.
     Prune {
+        grants: Vec<Grant>,
         expired_before: Time,
     },
 }

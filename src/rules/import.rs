@@ -1,11 +1,9 @@
 //! `Import`: any number of rows, in any order, all or none, with every bad one named by its line.
 
-use std::sync::Arc;
-
 use hashbrown::HashMap;
 
 use super::draft::Draft;
-use super::{ImportRow, custom_role, operate};
+use super::{ImportRow, custom_role, operate, policy_change};
 use crate::model::{Change, Error, Grant, Reason, Relationship, Result, some_of};
 use crate::policy::Policy;
 
@@ -14,7 +12,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &[ImportRow]) -> Result<()> {
     let mut latest: HashMap<&Grant, usize> = HashMap::new();
     for (index, row) in rows.iter().enumerate() {
         match &row.change {
-            Change::Policy { source, .. } => operate::apply_policy(draft, &Arc::new(Policy::reopen(source)?), None)?,
+            Change::Policy { source, .. } => policy_change::apply(draft, &Policy::reopen(source)?, None)?,
             Change::Write(new) => {
                 let earlier = latest.insert(&new.grant, index).map(|earlier| &rows[earlier]);
                 problems.extend(earlier.filter(|earlier| earlier.change != row.change).map(|earlier| {

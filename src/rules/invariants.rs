@@ -31,23 +31,16 @@ pub fn leaves_its_tenant(resource: &Object) -> Error {
 /// The invariants that `changes` break in going from `before` to `after`.
 pub fn check(before: Evaluator<'_>, after: &Graph, changes: &[Change], deleted: &HashSet<Object>) -> Vec<Fault> {
     let mut inspection = Inspection::new(after, before.now);
-    let (mut touched, mut relinked) = (IndexSet::new(), Vec::new());
-    for grant in changes.iter().filter_map(Change::grant) {
-        touched.insert(&grant.resource);
-        if grant.relation == "parent"
-            && after.policy().find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())
-        {
-            touched.insert(&grant.subject.object);
-            relinked.push(grant);
-        }
-        if let Some((resource, edge)) = after.locate(grant) {
-            inspection.relationship(resource, edge);
-        }
-    }
-    for link in relinked {
-        inspection.new_place(before.graph, link);
-    }
+    let touched = inspection.changes(before.graph, changes);
     inspection.holders(Some(before.graph), touched.into_iter().filter(|object| !deleted.contains(*object)).cloned());
+    inspection.faults
+}
+
+/// [`check_all`] for a graph that differs from one that passed it by `changes`. It may find too much.
+pub fn check_changed(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> Vec<Fault> {
+    let mut inspection = Inspection::new(after, now);
+    let touched = inspection.changes(before, changes);
+    inspection.holders(None, touched.into_iter().cloned());
     inspection.faults
 }
 
@@ -72,6 +65,28 @@ struct Inspection<'a> {
 impl<'a> Inspection<'a> {
     fn new(graph: &'a Graph, now: Time) -> Self {
         Self { graph, now, revisited: HashSet::new(), faults: Vec::new() }
+    }
+
+    /// Inspects what `changes` wrote and moved. Returns the resources whose kept roles they bear on.
+    fn changes<'c>(&mut self, before: &Graph, changes: &'c [Change]) -> IndexSet<&'c Object> {
+        let (after, policy) = (self.graph, self.graph.policy());
+        let keeps = |object: &&Object| {
+            let mut roles = policy.find_type(&object.ty).into_iter().flat_map(|ty| &ty.roles);
+            roles.any(|role| policy.role(*role).is_some_and(|role| role.keep > 0))
+        };
+        let is_placing = |grant: &&Grant| {
+            grant.relation == "parent" && policy.find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())
+        };
+        let (grants, mut touched) = (changes.iter().filter_map(Change::grant), IndexSet::new());
+        for grant in grants.clone() {
+            let parent = is_placing(&grant).then_some(&grant.subject.object);
+            touched.extend(std::iter::once(&grant.resource).chain(parent).filter(keeps));
+            if let Some((resource, edge)) = after.locate(grant) {
+                self.relationship(resource, edge);
+            }
+        }
+        grants.filter(is_placing).for_each(|link| self.new_place(before, link));
+        touched
     }
 
     fn relationship(&mut self, resource: NodeId, edge: Edge) {
@@ -149,10 +164,8 @@ impl<'a> Inspection<'a> {
     /// A resource whose parent changed may not change tenant, nor carry custom roles to another scope.
     fn new_place(&mut self, before: &Graph, link: &Grant) {
         let graph = self.graph;
-        let (old, new) = (before.find(link.resource.view()), graph.find(link.resource.view()));
-        if old == NodeId::UNKNOWN || new == NodeId::UNKNOWN {
-            return;
-        }
+        let stored = |graph: &Graph| Some(graph.find(link.resource.view())).filter(|it| *it != NodeId::UNKNOWN);
+        let Some((old, new)) = stored(before).and_then(|old| Some((old, stored(graph)?))) else { return };
         let (from, to) =
             (before.tenant(old).map(|node| before.object(node)), graph.tenant(new).map(|node| graph.object(node)));
         if from.is_some() && to.is_some() && from != to {

@@ -23,6 +23,7 @@ mod lengthening;
 mod mask;
 mod moves;
 mod operate;
+mod policy_change;
 pub mod read;
 mod removal;
 mod resource;
@@ -35,6 +36,7 @@ use self::guard::Guard;
 pub use self::invite::unusable;
 pub use self::invites::Invites;
 pub use self::operate::overlay;
+pub use self::policy_change::still_fits;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Result, Time};
@@ -84,9 +86,11 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
             guard.operator_only().and_then(|()| operate::erase(edit, invites, subject, email.clone()))
         }
         Command::ApplyPolicy { policy, expected_version } => {
-            guard.operator_only().and_then(|()| operate::apply_policy(edit, policy, *expected_version))
+            guard.operator_only().and_then(|()| policy_change::apply(edit, policy, *expected_version))
         }
-        Command::Prune { expired_before } => guard.operator_only().map(|()| operate::prune(edit, *expired_before)),
+        Command::Prune { grants, expired_before } => {
+            guard.operator_only().map(|()| operate::prune(edit, grants, *expired_before))
+        }
     }?;
     Ok(draft)
 }

@@ -1,16 +1,12 @@
-//! Operators' writes: raw relationships, erasure, pruning and policies. They skip the guard, not the invariants.
-
-use std::sync::Arc;
+//! Operators' writes: raw relationships, erasure and pruning. They skip the guard, not the invariants.
 
 use hashbrown::HashSet;
 
 use super::draft::Draft;
-use super::{Invites, Precondition, invariants};
+use super::{Invites, Precondition};
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
-use crate::model::{
-    Change, Error, Expiry, Grant, InField, InviteChange, Object, Reason, Relationship, Result, Time, limits, some_of,
-};
+use crate::model::{Error, Expiry, Grant, InField, InviteChange, Object, Reason, Relationship, Result, Time};
 use crate::policy::Policy;
 
 pub fn write(
@@ -112,44 +108,10 @@ pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: 
     Ok(())
 }
 
-pub fn prune(draft: &mut Draft<'_>, expired_before: Time) {
+/// Deletes those of `grants` that are still as they were found: long expired.
+pub fn prune(draft: &mut Draft<'_>, grants: &[Grant], expired_before: Time) {
     let graph = draft.before.graph;
-    let expired = graph.with_terms().filter(|(_, _, terms)| terms.has_expired(expired_before));
-    expired.take(limits::BATCH).for_each(|(resource, edge, _)| draft.delete(graph.grant(resource, edge)));
-}
-
-pub fn apply_policy(draft: &mut Draft<'_>, policy: &Arc<Policy>, expected_version: Option<i64>) -> Result<()> {
-    let running = draft.graph().policy_version();
-    if let Some(expected) = expected_version.filter(|expected| *expected != running) {
-        let message = format!("the running policy is version {running}, not {expected}; read it again, then retry");
-        return Err(Error::new(Reason::PreconditionFailed, message));
-    }
-    if policy.source.same_text(&draft.graph().policy().source) {
-        return Ok(());
-    }
-    let now = draft.before.now;
-    let (graph, misfits) = draft.graph().under(policy.clone(), running + 1);
-    let mut conflicts = Vec::new();
-    for (change, error) in misfits {
-        match change {
-            Change::Write(old) if old.terms.has_expired(now) => draft.delete(old.grant),
-            Change::Write(old) => conflicts.push((format!("{} ({error})", old.grant), Some(old.grant.resource))),
-            Change::WriteRole(role) => conflicts
-                .push((format!("the custom role {:?} of {} ({error})", role.name, role.scope), Some(role.scope))),
-            _ => {}
-        }
-    }
-    if conflicts.is_empty() {
-        let faults = invariants::check_all(&graph, now).into_iter();
-        conflicts.extend(faults.map(|fault| (fault.error.to_string(), fault.grant.map(|grant| grant.resource))));
-    }
-    if !conflicts.is_empty() {
-        let (texts, resources): (Vec<String>, Vec<Option<Object>>) = conflicts.into_iter().unzip();
-        let resources: indexmap::IndexSet<String> = resources.into_iter().flatten().map(String::from).collect();
-        let message =
-            format!("stored data does not fit this policy; change or remove it first:\n{}", some_of(&texts, "\n"));
-        return Err(Error::new(Reason::PolicyConflict, message).about(resources.into_iter().collect()));
-    }
-    draft.adopt(graph, Change::Policy { version: running + 1, source: Box::new(policy.source.clone()) });
-    Ok(())
+    let is_due =
+        |grant: &&Grant| graph.locate(grant).is_some_and(|(node, edge)| graph.has_expired(node, edge, expired_before));
+    grants.iter().filter(is_due).for_each(|grant| draft.delete(grant.clone()));
 }

@@ -23,10 +23,9 @@ pub fn banner(config: &Config, address: &Address, policy: &Policy) -> String {
         Address::Tcp(address) => address.to_string(),
         Address::Unix(path) => format!("-unix '{}'", path.display()),
     };
-    let subject = policy.find_type("user").or(policy.types.first());
+    let subject = policy.find_type("user").or(policy.types_as_written().next());
     let slot = policy
-        .types
-        .iter()
+        .types_as_written()
         .flat_map(|ty| ty.permissions.first().or(ty.sorted.first()))
         .next()
         .map(|slot| &policy[*slot]);

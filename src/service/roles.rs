@@ -29,7 +29,7 @@ pub struct Permission {
 /// The scope's own type, and those that it defines custom roles for.
 fn types_in<'a>(policy: &'a Policy, scope: &'a Type) -> impl Iterator<Item = &'a Type> {
     std::iter::once(scope)
-        .chain(policy.types.iter().filter(|ty| ty.id != scope.id && ty.custom_scope == Some(scope.id)))
+        .chain(policy.types_as_written().filter(|ty| ty.id != scope.id && ty.custom_scope == Some(scope.id)))
 }
 
 fn permissions_in(policy: &Policy, ty: &Type, held: &FixedBitSet) -> Vec<String> {

@@ -32,7 +32,7 @@ pub struct ConditionSpec {
 pub struct ConditionDef {
     pub name: SmolStr,
     pub body: String,
-    parameters: Vec<(String, ParameterType)>,
+    pub(super) parameters: Vec<(String, ParameterType)>,
     program: IdedExpr,
     literals: Literals,
     /// Where its body was written.
