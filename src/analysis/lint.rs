@@ -9,7 +9,7 @@ use serde::Serialize;
 use uuid::Uuid;
 
 use super::matrix::role_name;
-use super::sample::{Holder, NOW, Sample, within_reach};
+use super::sample::{Holder, NOW, Sample};
 use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, some_of};
 use crate::policy::{Needs, Policy, RelationId, SlotId, Term, Type};
 use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
@@ -51,7 +51,7 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
         let holders: IndexMap<RelationId, Holder> =
             roles(policy).filter_map(|role| Some((role, sample.holder(role)?))).collect();
         findings.extend(policy.types.iter().filter_map(|ty| unremovable(policy, ty, &holders)));
-        findings.extend(escalations(policy, &holders));
+        findings.extend(escalations(&sample, &holders));
     }
     findings
 }
@@ -117,7 +117,8 @@ fn ways(policy: &Policy, role: RelationId) -> impl Iterator<Item = Needs> {
 }
 
 /// Chains of invitations and assignments that end in a role with more than the first one has.
-fn escalations(policy: &Policy, holders: &IndexMap<RelationId, Holder>) -> Vec<Finding> {
+fn escalations(sample: &Sample, holders: &IndexMap<RelationId, Holder>) -> Vec<Finding> {
+    let policy = sample.graph.policy();
     // The places among `holders` of the roles that each slot lets one give, or that anyone may.
     let mut opened: HashMap<Option<SlotId>, Vec<usize>> = HashMap::new();
     for (place, role) in holders.keys().enumerate() {
@@ -126,7 +127,7 @@ fn escalations(policy: &Policy, holders: &IndexMap<RelationId, Holder>) -> Vec<F
         }
     }
     let steps = |holder: &Holder| {
-        let slots = within_reach(&holder.graph, &holder.subject).into_iter().map(Some).chain([None]);
+        let slots = sample.within_reach(&holder.graph, &holder.subject).into_iter().map(Some).chain([None]);
         let places: BTreeSet<usize> = slots.filter_map(|slot| opened.get(&slot)).flatten().copied().collect();
         let others = places.into_iter().filter_map(|place| holders.get_index(place));
         others.filter_map(|(role, other)| Some((*role, can_grant(holder, *role, other)?))).collect()

@@ -1,15 +1,17 @@
 //! A world with one resource of each type, in which any role can be tried.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Condition, Context, Grant, Object, Result, Subject, Terms, Time, WILDCARD};
-use crate::policy::{Accepted, Feed, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
+use crate::policy::{Accepted, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
 
 /// Whether a subject has something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -41,6 +43,10 @@ pub struct Sample {
     pub graph: Graph,
     /// The slots that tables show, by id.
     shown: FixedBitSet,
+    /// A tenant's roles lie under those of every other type, so what follows from them is worked out once:
+    /// where each leads, and how many permissions it gives each kind of subject.
+    reaches: RefCell<HashMap<SlotId, Vec<SlotId>>>,
+    sizes: RefCell<HashMap<(RelationId, KindId), usize>>,
 }
 
 /// The sample, with somebody in one role.
@@ -77,7 +83,7 @@ impl Sample {
             }
         }
         let shown = shown(&policy).flatten().map(SlotId::index).collect();
-        Self { graph, shown }
+        Self { graph, shown, reaches: RefCell::default(), sizes: RefCell::default() }
     }
 
     pub fn resource(policy: &Policy, ty: TypeId) -> Object {
@@ -117,11 +123,13 @@ impl Sample {
         let base = match stands_alone {
             true => None,
             false => elsewhere
-                .filter_map(|other| with(&self.graph, *other))
-                .filter(counts)
-                .min_by_key(|base| self.held(base, &subject).len()),
+                .filter_map(|other| Some((*other, with(&self.graph, *other).filter(counts)?)))
+                .min_by_key(|(other, base)| {
+                    let mut sizes = self.sizes.borrow_mut();
+                    *sizes.entry((*other, accepted.kind)).or_insert_with(|| self.held(base, &subject).len())
+                }),
         };
-        let base = base.unwrap_or_else(|| self.graph.clone());
+        let base = base.map_or_else(|| self.graph.clone(), |(_, base)| base);
         let graph = with(&base, role)?;
         let (before, has) = (self.held(&base, &subject), self.held(&graph, &subject));
         let gives =
@@ -130,8 +138,24 @@ impl Sample {
     }
 
     fn held(&self, graph: &Graph, subject: &Subject) -> Held {
-        let slots = within_reach(graph, subject).into_iter().filter(|slot| self.shown.contains(slot.index()));
+        let slots = self.within_reach(graph, subject).into_iter().filter(|slot| self.shown.contains(slot.index()));
         slots.map(|slot| (slot, has(graph, subject, slot))).filter(|(_, has)| *has != Has::No).collect()
+    }
+
+    /// The roles, permissions and rules that `subject` may have anywhere in `graph`. The rest need not be asked about.
+    pub fn within_reach(&self, graph: &Graph, subject: &Subject) -> IndexSet<SlotId> {
+        let (policy, mut reaches) = (graph.policy(), self.reaches.borrow_mut());
+        let everyone = Object { id: WILDCARD.into(), ..subject.object.clone() };
+        let given = [&subject.object, &everyone].into_iter().flat_map(|it| graph.held_by(graph.find(it.view())));
+        let is_asked = |slot: &SlotId| {
+            matches!(policy[*slot].kind, SlotKind::Role(_) | SlotKind::Permission { .. } | SlotKind::Rule)
+        };
+        let mut found = IndexSet::new();
+        for direct in given.map(|(_, edge)| policy[edge.relation()].direct) {
+            let known = reaches.entry(direct);
+            found.extend(&*known.or_insert_with(|| reach(policy, direct).into_iter().filter(is_asked).collect()));
+        }
+        found
     }
 }
 
@@ -154,13 +178,9 @@ pub fn shown(policy: &Policy) -> impl Iterator<Item = Vec<SlotId>> {
     policy.types.iter().map(move |ty| if is_plain { roles(ty) } else { ty.permissions.clone() })
 }
 
-/// The slots that `subject` may have anywhere in a sample. The rest need not be asked about.
-pub fn within_reach(graph: &Graph, subject: &Subject) -> IndexSet<SlotId> {
-    let policy = graph.policy();
-    let everyone = Object { id: WILDCARD.into(), ..subject.object.clone() };
-    let given = [&subject.object, &everyone].into_iter().flat_map(|it| graph.held_by(graph.find(it.view())));
-    let mut found: IndexSet<SlotId> = given.map(|(_, edge)| policy[edge.relation()].direct).collect();
-    let mut next = 0;
+/// The slots that a relationship in `direct` may lead to, anywhere in a sample.
+fn reach(policy: &Policy, direct: SlotId) -> IndexSet<SlotId> {
+    let (mut found, mut next) = (IndexSet::from([direct]), 0);
     while let Some(slot) = found.get_index(next).copied() {
         // Only the first side of an `and` is followed, since a requirement alone leads to every role that has it.
         let leads = |to: &SlotId| {
