@@ -181,7 +181,10 @@ impl<'g, 'a> Reach<'g, 'a> {
                     format!("{what} decides {} on {place}, which {actor} lacks; ask someone who has it", slot.name);
                 return Err(Error::new(Reason::Escalation, message));
             }
-            self.spread(step, Aim::Authority)?;
+            // All that follows from a plain permission follows for the actor too.
+            if !counts || step.negated || !self.policy().outlook(step.slot).is_plain {
+                self.spread(step, Aim::Authority)?;
+            }
         }
         Ok(())
     }
