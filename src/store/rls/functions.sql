@@ -13,11 +13,35 @@ BEGIN
     RETURN place;
 END $$;
 
+-- The subjects from `low` to `high` that have `relation` on `resource`. The array and the order leave the planner
+-- only the table's key, so a resource's other rows are never read, nor a subject's.
+CREATE OR REPLACE FUNCTION rolegate.subjects(resource text, relation text, low text, high text)
+RETURNS TABLE (subject text, expires_at timestamptz) LANGUAGE sql STABLE AS $$
+    SELECT r.subject, r.expires_at FROM rolegate.relationships AS r
+    WHERE r.resource = ANY (ARRAY[$1]) AND r.relation = $2 AND r.subject BETWEEN $3 AND $4 ORDER BY r.resource OFFSET 0
+$$;
+
+CREATE OR REPLACE FUNCTION rolegate.stored(resource text, relation text, subject text)
+RETURNS TABLE (expires_at timestamptz) LANGUAGE sql STABLE AS $$
+    SELECT found.expires_at FROM rolegate.subjects($1, $2, $3, $3) AS found
+$$;
+
+-- The custom roles on `resource` that have any of `permissions` or, with none, are called `name`.
+CREATE OR REPLACE FUNCTION rolegate.roles_at(resource text, scope_type text, permissions text[], name text)
+RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    SELECT role.name FROM (SELECT rolegate.scope_of($1, $2) OFFSET 0) AS above (scope), LATERAL (
+        SELECT role.name FROM rolegate.custom_roles AS role
+        WHERE role.scope = above.scope AND role.resource_type = split_part($1, ':', 1)
+            AND coalesce(role.permissions && $3, role.name = $4)
+        OFFSET 0) AS role
+$$;
+
 -- The least set of facts that the rules support, taking `but not` to apply wherever `against` has a fact.
 -- With `cone`, only facts on those resources.
 CREATE OR REPLACE FUNCTION rolegate.derive(rules jsonb, asker text, moment timestamptz, cone text[], against text[])
 RETURNS text[] LANGUAGE plpgsql STABLE
-SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off SET enable_seqscan = off AS $$
+SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off
+SET enable_seqscan = off SET enable_sort = off AS $$
 DECLARE
     holders text[] := ARRAY[asker, split_part(asker, ':', 1) || ':*'];
     -- Each fact is 'slot resource'.
@@ -33,8 +57,9 @@ BEGIN
             SELECT resource, expires_at FROM rolegate.relationships
             WHERE cone IS NULL AND subject = ANY (holders) AND relation = seed.relation
             UNION ALL
-            SELECT resource, expires_at FROM rolegate.relationships
-            WHERE cone IS NOT NULL AND resource = ANY (cone) AND relation = seed.relation AND subject = ANY (holders)
+            SELECT place, stored.expires_at FROM unnest(cone) AS place, unnest(holders) AS holder,
+                rolegate.stored(place, seed.relation, holder) AS stored
+            WHERE starts_with(place, seed.type || ':')
             OFFSET 0
         ) AS r
         WHERE starts_with(r.resource, seed.type || ':') AND (r.expires_at IS NULL OR r.expires_at > moment));
@@ -47,7 +72,7 @@ BEGIN
                     OR EXISTS (SELECT FROM rolegate.relationships WHERE subject > asker || '#' AND subject < asker || '$')));
     END IF;
     IF rules ? 'customs' THEN
-        fresh := fresh || rolegate.custom_facts(rules, ARRAY(SELECT '-1 ' || unnest(holders)), moment);
+        fresh := fresh || rolegate.custom_facts(rules, ARRAY(SELECT '-1 ' || unnest(holders)), moment, cone);
     END IF;
 
     WHILE cardinality(fresh) > 0 LOOP
@@ -85,14 +110,14 @@ BEGIN
                 SELECT resource, expires_at FROM rolegate.relationships
                 WHERE cone IS NULL AND relation = hop.relation AND subject = substr(fact, strpos(fact, ' ') + 1) || hop.suffix
                 UNION ALL
-                SELECT resource, expires_at FROM rolegate.relationships
-                WHERE cone IS NOT NULL AND resource = ANY (cone) AND relation = hop.relation
-                    AND subject = substr(fact, strpos(fact, ' ') + 1) || hop.suffix
+                SELECT place, stored.expires_at FROM unnest(cone) AS place,
+                    rolegate.stored(place, hop.relation, substr(fact, strpos(fact, ' ') + 1) || hop.suffix) AS stored
+                WHERE starts_with(place, hop.type || ':')
                 OFFSET 0
             ) AS r
             WHERE starts_with(r.resource, hop.type || ':') AND (r.expires_at IS NULL OR r.expires_at > moment)
             UNION
-            SELECT unnest(rolegate.custom_facts(rules, fresh, moment)) WHERE rules ? 'customs'
+            SELECT unnest(rolegate.custom_facts(rules, fresh, moment, cone)) WHERE rules ? 'customs'
             EXCEPT
             SELECT unnest(facts));
         depth := depth + 1;
@@ -100,10 +125,24 @@ BEGIN
     RETURN facts;
 END $$;
 
+DROP FUNCTION IF EXISTS rolegate.custom_facts(jsonb, text[], timestamptz);
+
 -- The facts that custom roles make from `sources`, in which slot -1 stands for the subject itself.
-CREATE OR REPLACE FUNCTION rolegate.custom_facts(rules jsonb, sources text[], moment timestamptz) RETURNS text[]
+CREATE OR REPLACE FUNCTION rolegate.custom_facts(rules jsonb, sources text[], moment timestamptz, cone text[]) RETURNS text[]
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
+    IF cone IS NOT NULL THEN
+        RETURN ARRAY(
+            SELECT DISTINCT custom.gives || ' ' || place
+            FROM unnest(sources) AS fact
+            JOIN jsonb_to_recordset(rules -> 'customs')
+                AS custom (needs text, suffix text, type text, scope text, permissions text[], gives integer)
+                ON coalesce(custom.needs, '-1') = split_part(fact, ' ', 1)
+            JOIN unnest(cone) AS place ON starts_with(place, custom.type || ':'),
+            rolegate.roles_at(place, custom.scope, custom.permissions, rules ->> 'name') AS role,
+            rolegate.stored(place, role, substr(fact, strpos(fact, ' ') + 1) || custom.suffix) AS stored
+            WHERE stored.expires_at IS NULL OR stored.expires_at > moment);
+    END IF;
     RETURN ARRAY(
         SELECT DISTINCT custom.gives || ' ' || r.resource
         FROM unnest(sources) AS fact
@@ -127,7 +166,9 @@ END $$;
 
 -- The resources of `resource_type` on which the transaction's subject has `permission`: all, or `only_one`.
 CREATE OR REPLACE FUNCTION rolegate.solve(permission text, resource_type text, only_one text) RETURNS SETOF text
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql STABLE
+SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off
+SET enable_seqscan = off SET enable_sort = off AS $$
 DECLARE
     asker text := current_setting('rolegate.subject', true);
     rules jsonb := rolegate.rules_for(resource_type || ' ' || permission);
@@ -158,13 +199,16 @@ BEGIN
             WITH RECURSIVE reached (resource) AS (
                 SELECT only_one COLLATE "C"
                 UNION
-                SELECT split_part(r.subject, '#', 1) FROM reached, LATERAL (
-                    SELECT subject FROM rolegate.relationships
-                    WHERE relationships.resource = reached.resource AND rules ?| ARRAY['hops', 'customs']
-                        AND (strpos(subject, '#') > 0
-                            OR rules -> 'hops' @> jsonb_build_array(jsonb_build_object('relation', relation, 'suffix', '')))
-                    OFFSET 0
-                ) AS r
+                SELECT split_part(r.subject, '#', 1) COLLATE "C" FROM reached, LATERAL (
+                    SELECT hop.relation, hop.from
+                    FROM jsonb_to_recordset(rules -> 'hops') AS hop (type text, relation text, "from" text)
+                    WHERE starts_with(reached.resource, hop.type || ':')
+                    UNION
+                    SELECT role, custom.from
+                    FROM jsonb_to_recordset(rules -> 'customs') AS custom (type text, scope text, permissions text[], "from" text),
+                        rolegate.roles_at(reached.resource, custom.scope, custom.permissions, rules ->> 'name') AS role
+                    WHERE starts_with(reached.resource, custom.type || ':') AND custom.from IS NOT NULL
+                ) AS way, rolegate.subjects(reached.resource, way.relation, way.from || ':', way.from || ';') AS r
             ) SELECT resource FROM reached);
     END IF;
 
@@ -194,8 +238,8 @@ BEGIN
     RETURN QUERY SELECT substr(name, length(resource_type) + 2) FROM rolegate.solve(permission, resource_type, NULL) AS name;
 END $$;
 
-REVOKE ALL ON FUNCTION rolegate.rules_for, rolegate.scope_of, rolegate.derive, rolegate.custom_facts, rolegate.solve,
-    rolegate.allowed, rolegate.resources FROM PUBLIC;
+REVOKE ALL ON FUNCTION rolegate.rules_for, rolegate.scope_of, rolegate.subjects, rolegate.stored, rolegate.roles_at,
+    rolegate.derive, rolegate.custom_facts, rolegate.solve, rolegate.allowed, rolegate.resources FROM PUBLIC;
 
 -- Whoever installs them, they belong to the store's owner: the server replaces them with each new policy,
 -- and they run with no more rights than it has.

@@ -115,15 +115,16 @@ impl Program {
                 Term::Direct(relation) => {
                     let relation = &policy[*relation];
                     self.seeds.push(json!({"type": ty.name, "relation": relation.name, "gives": gives}));
-                    for (_, set) in &relation.subjects.sets {
+                    for (kind, set) in &relation.subjects.sets {
+                        let from = &policy[policy[*kind].ty].name;
                         let (needs, suffix) = (self.number(*set), format!("#{}", policy[*set].name));
-                        self.hops.push(json!({"needs": needs, "suffix": suffix, "type": ty.name, "relation": relation.name, "gives": gives}));
+                        self.hops.push(json!({"needs": needs, "from": from, "suffix": suffix, "type": ty.name, "relation": relation.name, "gives": gives}));
                     }
                 }
                 Term::From(link, targets) => {
-                    for (_, target) in targets.iter() {
-                        let needs = self.number(*target);
-                        self.hops.push(json!({"needs": needs, "suffix": "", "type": ty.name, "relation": policy[*link].name, "gives": gives}));
+                    for (from, target) in targets.iter() {
+                        let (needs, from) = (self.number(*target), &policy[*from].name);
+                        self.hops.push(json!({"needs": needs, "from": from, "suffix": "", "type": ty.name, "relation": policy[*link].name, "gives": gives}));
                     }
                 }
                 Term::All(parts) => {
@@ -159,11 +160,13 @@ impl Program {
             self.gates.push(json!({"needs": needs, "gives": gives}));
         }
         let scope = ty.custom_scope.map(|scope| &policy[scope].name);
-        let sets =
-            ty.custom_subjects.sets.iter().map(|(_, set)| (Some(self.number(*set)), format!("#{}", policy[*set].name)));
-        for (needs, suffix) in sets.collect::<Vec<_>>().into_iter().chain([(None, String::new())]) {
+        let mut set = |set: SlotId| {
+            (Some(self.number(set)), Some(&policy[policy[set].ty].name), format!("#{}", policy[set].name))
+        };
+        let sets: Vec<_> = ty.custom_subjects.sets.iter().map(|(_, it)| set(*it)).collect();
+        for (needs, from, suffix) in sets.into_iter().chain([(None, None, String::new())]) {
             self.customs.push(json!({
-                "needs": needs, "suffix": suffix, "type": ty.name, "scope": scope, "permissions": permissions, "gives": assigned,
+                "needs": needs, "from": from, "suffix": suffix, "type": ty.name, "scope": scope, "permissions": permissions, "gives": assigned,
             }));
         }
     }
