@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 use super::cow::CowArray;
 use super::edges::{Edges, NodeId};
 use super::order::Order;
-use crate::model::effort;
+use crate::model::{effort, sort_by_id};
 use crate::policy::TypeId;
 
 #[derive(Clone, Debug, Default)]
@@ -127,12 +127,9 @@ impl Nodes {
 
     /// Puts the names in order, and keeps them so from now on.
     pub fn sort(&mut self) {
-        // Most names differ in their first bytes, which spares a look at the rest.
-        let start = |id: &str| std::array::from_fn(|at| id.as_bytes().get(at).copied().unwrap_or(0));
-        let key = |node: NodeId| (self.get(node).ty, u64::from_be_bytes(start(&self.get(node).id)), node);
-        let mut keys: Vec<_> = self.ids().map(key).collect();
-        keys.sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| self.get(a.2).id.cmp(&self.get(b.2).id)));
-        self.order = Some(Order::from_sorted(&keys.into_iter().map(|(.., node)| node).collect::<Vec<_>>()));
+        let mut all: Vec<NodeId> = self.ids().collect();
+        sort_by_id(&mut all, |node| (self.get(node).ty, &self.get(node).id));
+        self.order = Some(Order::from_sorted(&all));
     }
 
     /// The nodes of a type whose ids come after `id`, in order.

@@ -22,7 +22,7 @@ pub use change::{Change, CustomRole, PolicySource};
 pub use doubt::Doubt;
 pub use error::{Code, Error, InField, Reason, Result};
 pub use invite::{Invite, InviteChange, InviteToken, Removal, TokenHash};
-pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text};
+pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text, sort_by_id};
 pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use revision::{Consistency, Revision};
 pub use suggest::{hint, quoted, some_of};

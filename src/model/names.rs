@@ -123,16 +123,16 @@ fn check_unusual_word(word: &str, what: &str, limit: usize, whole: &str) -> Resu
 }
 
 /// A resource, or a single subject.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "String")]
 pub struct Object {
     pub ty: SmolStr,
     pub id: SmolStr,
 }
 
 /// Whoever can hold a role: one object, a set such as `group:eng#member`, or `user:*`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "String")]
 pub struct Subject {
     pub object: Object,
     pub set: Option<SmolStr>,
@@ -199,6 +199,12 @@ macro_rules! as_text {
             }
         }
 
+        impl Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
         impl TryFrom<String> for $name {
             type Error = Error;
 
@@ -216,6 +222,19 @@ macro_rules! as_text {
 }
 
 as_text!(Object, Subject);
+
+/// Sorts `items` by the group and then the id that `name` gives each. For many of them, work in this order misses
+/// the CPU's cache far less than in any other.
+pub fn sort_by_id<'a, T: Copy + Ord, G: Ord>(items: &mut [T], name: impl Fn(T) -> (G, &'a str)) {
+    // Most ids differ in their first bytes, which spares a look at the rest.
+    let key = |item: T| {
+        let (group, id) = name(item);
+        ((group, u64::from_be_bytes(std::array::from_fn(|at| id.as_bytes().get(at).copied().unwrap_or(0)))), item)
+    };
+    let mut keys: Vec<_> = items.iter().copied().map(key).collect();
+    keys.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| (name(a.1).1, a.1).cmp(&(name(b.1).1, b.1))));
+    items.iter_mut().zip(keys).for_each(|(place, (_, item))| *place = item);
+}
 
 #[cfg(test)]
 mod tests {

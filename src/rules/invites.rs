@@ -93,7 +93,11 @@ impl Invites {
             InviteChange::Remove(removals) => {
                 self.removals.extend(removals.iter().map(|removal| (removal.clone(), self.last_serial)))
             }
-            InviteChange::Drop(resources) => self.by_id.retain(|_, invite| !resources.contains(&invite.resource)),
+            InviteChange::Drop(_) if self.by_id.is_empty() => {}
+            InviteChange::Drop(resources) => {
+                let gone: HashSet<&Object> = resources.iter().collect();
+                self.by_id.retain(|_, invite| !gone.contains(&invite.resource));
+            }
             InviteChange::Erase { subject, email } => {
                 let theirs = self.of_person(subject, email.as_deref());
                 self.by_id.retain(|id, _| !theirs.contains(id));

@@ -10,7 +10,7 @@ use super::guard::{Guard, Site};
 use super::mask;
 use super::transfer::Transfer;
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted};
+use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted, sort_by_id};
 use crate::policy::Needs;
 
 pub fn create(
@@ -115,7 +115,7 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
     if site.node == NodeId::UNKNOWN {
         return Ok(());
     }
-    let doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };
+    let mut doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };
     let inside: HashSet<NodeId> = doomed.iter().copied().collect();
 
     // What the doomed hold elsewhere goes too. A person's roles go only within the tenant, since another
@@ -157,6 +157,7 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Re
             }
         }
     }
+    sort_by_id(&mut doomed, |node| (graph.node(node).ty, &graph.node(node).id));
     for node in doomed {
         draft.deleted.insert(graph.object(node));
         graph.node(node).subjects.iter().for_each(|edge| draft.delete(graph.grant(node, edge)));
