@@ -5,9 +5,8 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use uuid::Uuid;
 
-use crate::model::{
-    Change, Condition, Context, CustomRole, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash,
-};
+use super::ImportRows;
+use crate::model::{Condition, Context, CustomRole, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash};
 use crate::policy::Policy;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,7 +91,7 @@ pub enum Command {
         deletes: Vec<Grant>,
         preconditions: Vec<Precondition>,
     },
-    Import(Vec<ImportRow>),
+    Import(ImportRows),
     DeleteSubject {
         subject: Object,
         email: Option<String>,
@@ -132,12 +131,4 @@ pub struct NewInvite {
 pub struct Precondition {
     pub grant: Grant,
     pub must_exist: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct ImportRow {
-    pub line: u64,
-    pub change: Change,
-    /// Eligibility was judged when the role was first given, and is not judged again.
-    pub restored: bool,
 }

@@ -3,64 +3,69 @@
 use hashbrown::HashMap;
 
 use super::draft::Draft;
-use super::{ImportRow, custom_role, operate, policy_change};
-use crate::model::{Change, Error, Grant, Reason, Relationship, Result, some_of};
+use super::import_rows::{ImportRow, ImportRows};
+use super::{custom_role, operate, policy_change};
+use crate::model::{Change, Error, Grant, Reason, Relationship, Result, effort, some_of};
 use crate::policy::Policy;
 
-pub fn import(draft: &mut Draft<'_>, rows: &[ImportRow]) -> Result<()> {
+pub fn import(draft: &mut Draft<'_>, rows: &ImportRows) -> Result<()> {
+    if !effort::spend(rows.count() as u64) {
+        return Ok(());
+    }
     let mut problems: Vec<(Option<u64>, Error)> = Vec::new();
-    let mut latest: HashMap<&Grant, usize> = HashMap::new();
-    for (index, row) in rows.iter().enumerate() {
-        match &row.change {
-            Change::Policy { source, .. } => policy_change::apply(draft, &Policy::reopen(source)?, None)?,
-            Change::Write(new) => {
-                let earlier = latest.insert(&new.grant, index).map(|earlier| &rows[earlier]);
-                problems.extend(earlier.filter(|earlier| earlier.change != row.change).map(|earlier| {
-                    (
-                        Some(row.line),
-                        Error::invalid(format!("repeats line {} with another expiry or condition", earlier.line)),
-                    )
-                }));
+    let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
+    let (mut roles, mut later) = (Vec::new(), Vec::new());
+    for (index, row) in (0..).zip(rows.iter()) {
+        let earlier = row.identity.and_then(|it| latest.insert(it, index)).map(|earlier| rows.get(earlier as usize));
+        problems.extend(earlier.filter(|earlier| earlier.change != row.change).map(|earlier| {
+            (Some(row.line), Error::invalid(format!("repeats line {} with another expiry or condition", earlier.line)))
+        }));
+        match row.change {
+            Change::Policy { source, .. } => policy_change::apply(draft, &Policy::reopen(&source)?, None)?,
+            Change::WriteRole(role) => roles.push((row.line, role)),
+            Change::Write(_) => {}
+            Change::Delete(_) | Change::DeleteRole { .. } => {
+                problems.push((Some(row.line), Error::invalid("an import only adds; it cannot delete")))
             }
-            _ => {}
         }
     }
-    let is_later = |row: &ImportRow, draft: &Draft<'_>| match &row.change {
-        Change::Write(new) => {
-            1 + u8::from(!row.restored && operate::needs_eligibility(draft.graph().policy(), &new.grant))
-        }
-        _ => 0,
-    };
+    draft.effect.changes.reserve_exact(rows.count());
     // Custom roles first, and roles that need eligibility last.
-    for stage in 0..3 {
-        for (index, row) in rows.iter().enumerate() {
-            let outcome = match &row.change {
-                _ if is_later(row, draft) != stage => Ok(()),
-                Change::Write(new) if latest.get(&new.grant) == Some(&index) => relationship(draft, new, stage == 2),
-                Change::Write(new) => draft.graph().check(new).map(|_| draft.effect.tally.unchanged += 1),
-                Change::WriteRole(role) => {
-                    custom_role::redefine(draft, role).map(|_| draft.effect.tally.custom_roles += 1)
-                }
-                Change::Policy { .. } => Ok(()),
-                Change::Delete(_) | Change::DeleteRole { .. } => {
-                    Err(Error::invalid("an import only adds; it cannot delete"))
-                }
-            };
-            problems.extend(outcome.err().map(|error| (Some(row.line), error)));
+    for (line, role) in &roles {
+        let outcome = custom_role::redefine(draft, role).map(|_| draft.effect.tally.custom_roles += 1);
+        problems.extend(outcome.err().map(|error| (Some(*line), error)));
+    }
+    let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
+        let Change::Write(new) = &row.change else { return };
+        let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
+            true => relationship(draft, new, needs_eligibility),
+            false => draft.graph().check(new).map(|_| draft.effect.tally.unchanged += 1),
+        };
+        problems.extend(outcome.err().map(|error| (Some(row.line), error)));
+    };
+    for (index, row) in rows.in_order(draft.graph().policy()) {
+        match row
+            .change
+            .grant()
+            .is_some_and(|it| !row.restored && operate::needs_eligibility(draft.graph().policy(), it))
+        {
+            true => later.push(index),
+            false => write(draft, index, &row, false),
         }
     }
-    for row in rows {
-        if let Change::WriteRole(role) = &row.change
-            && problems.is_empty()
-            && !draft.graph().exists(draft.graph().find(role.scope.view()))
-        {
+    later.sort_unstable();
+    for index in later.into_iter().take_while(|_| effort::spend(0)) {
+        write(draft, index, &rows.get(index as usize), true);
+    }
+    for (line, role) in &roles {
+        if problems.is_empty() && !draft.graph().exists(draft.graph().find(role.scope.view())) {
             problems
-                .push((Some(row.line), Error::new(Reason::ResourceNotFound, format!("{} does not exist", role.scope))));
+                .push((Some(*line), Error::new(Reason::ResourceNotFound, format!("{} does not exist", role.scope))));
         }
     }
     // With rows missing, the invariants would only report what follows from that.
     if problems.is_empty() {
-        let line_of = |grant: Grant| latest.get(&grant).map(|index| rows[*index].line);
+        let line_of = |grant: Grant| latest.get(&rows.identity_of(&grant)?).map(|index| rows.get(*index as usize).line);
         problems.extend(draft.faults().into_iter().map(|fault| (fault.grant.and_then(line_of), fault.error)));
     }
     report(problems)

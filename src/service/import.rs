@@ -4,12 +4,12 @@ use tokio::sync::OwnedSemaphorePermit;
 
 use super::Service;
 use crate::model::{Change, Error, InField, Reason, Result, limits};
-use crate::replica::Receipt;
-use crate::rules::{Actor, Command, ImportRow, Write};
+use crate::replica::{Receipt, huge_pages};
+use crate::rules::{Actor, Command, ImportRows, Write};
 
 /// An import whose rows are still arriving.
 pub struct Intake {
-    rows: Vec<ImportRow>,
+    rows: ImportRows,
     bytes: usize,
     _turn: OwnedSemaphorePermit,
 }
@@ -18,15 +18,16 @@ impl Intake {
     /// Makes room for `rows` more, which took `bytes` to send.
     pub fn admit(&mut self, rows: usize, bytes: usize) -> Result<()> {
         self.bytes += bytes;
+        huge_pages::consider(self.rows.count());
         limits::at_most(self.bytes, limits::IMPORT_BYTES, "bytes in an import").field("rows")?;
-        limits::at_most(self.rows.len() + rows, limits::IMPORT_ROWS, "rows in an import").field("rows")
+        limits::at_most(self.rows.count() + rows, limits::IMPORT_ROWS, "rows in an import").field("rows")
     }
 
     /// A `line` of 0 stands for the row's own number.
     pub fn add(&mut self, line: u64, change: Result<Change>, restored: bool) -> Result<()> {
-        let line = if line == 0 { self.rows.len() as u64 + 1 } else { line };
+        let line = if line == 0 { self.rows.count() as u64 + 1 } else { line };
         let change = change.map_err(|error| Error::new(error.reason(), format!("line {line}: {error}")))?;
-        self.rows.push(ImportRow { line, change, restored });
+        self.rows.push(line, change, restored);
         Ok(())
     }
 }
@@ -34,7 +35,11 @@ impl Intake {
 impl Service {
     pub fn intake(&self) -> Result<Intake> {
         let busy = |_| Error::new(Reason::Overloaded, "other imports are under way; try again when they end");
-        Ok(Intake { rows: Vec::new(), bytes: 0, _turn: self.imports.clone().try_acquire_owned().map_err(busy)? })
+        Ok(Intake {
+            rows: ImportRows::default(),
+            bytes: 0,
+            _turn: self.imports.clone().try_acquire_owned().map_err(busy)?,
+        })
     }
 
     pub async fn import(&self, intake: Intake, caller: &str, reason: String, dry_run: bool) -> Result<Receipt> {

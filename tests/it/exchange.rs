@@ -112,6 +112,10 @@ async fn an_import_is_all_or_nothing_and_keeps_the_invariants() {
     import(&format!("{CLEAN}user:Zoë,member,tenant:t\n"), &[]).await.error(&["ALREADY_MEMBER", "line 4"]);
     import(&format!("{CLEAN}user:c,member,tenant:unowned\n"), &[]).await.error(&["LAST_HOLDER", "tenant:unowned"]);
     import(&format!("{CLEAN}\"user:a,b\",analyst,tenant:t\n"), &[]).await.error(&["line 4: repeats line 3"]);
+    // So many are written in another order than they came in.
+    let many: String = (0..1500).rev().map(|n| format!("user:o,owner,tenant:{n}\n")).collect();
+    import(&format!("{CLEAN}{many}user:o,member,tenant:700\n"), &[]).await.error(&["ALREADY_MEMBER", "line 1504"]);
+    contains(&import(&format!("{CLEAN}{many}"), &["--dry-run"]).await.ok(), &["would import 1502 relationships"]);
     let cut_short = futures_util::stream::iter([rolegate::v1::ImportRequest::default()]);
     assert_eq!(server.admin().import(cut_short).await.unwrap_err().code(), tonic::Code::InvalidArgument);
     contains(
