@@ -52,6 +52,7 @@ impl Loader {
         drop(self.edges);
         self.graph.nodes.sort();
         self.graph.count_all_shares();
+        self.graph.count_all_bridges();
         self.graph.settle();
         self.graph
     }

@@ -7,6 +7,7 @@
 mod cow;
 mod edges;
 mod hierarchy;
+mod homes;
 mod load;
 mod nodes;
 mod order;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 pub use self::edges::{Edge, Edges, Iter, NodeId};
+pub use self::homes::Home;
 pub use self::load::Loader;
 pub use self::nodes::Node;
 use self::nodes::Nodes;
@@ -38,6 +40,8 @@ pub struct Graph {
     terms: imbl::HashMap<(NodeId, Edge), Terms>,
     roles: CustomRoles,
     shares: Shares,
+    /// What the shared part's sets and links may lead to inside tenants, and how many do.
+    bridged: imbl::OrdMap<NodeId, u32>,
     len: usize,
 }
 
@@ -59,6 +63,7 @@ impl Graph {
             terms: imbl::HashMap::new(),
             roles: CustomRoles::default(),
             shares: Shares::default(),
+            bridged: imbl::OrdMap::new(),
             len: 0,
         }
     }
@@ -244,13 +249,17 @@ impl Graph {
     /// The same data under a policy that is [`Policy::following`] this one, or the custom roles that do not fit it.
     /// No relationship is looked at: the graph means something only if each passes [`Self::check`] there.
     pub fn under(&self, policy: Arc<Policy>, policy_version: i64) -> Result<Self, Vec<(CustomRole, Error)>> {
-        let roles = if policy.means_the_same(&self.policy) { self.roles.clone() } else { self.roles.under(&policy)? };
+        let has_new_meaning = !policy.means_the_same(&self.policy);
+        let roles = if has_new_meaning { self.roles.under(&policy)? } else { self.roles.clone() };
         let link = |policy: &Policy, ty: &Type| policy.find_type(&ty.name).map(|ty| ty.parent);
         let is_rearranged = |old: &Type| link(&policy, old).is_some_and(|new| new != old.parent);
         let is_rearranged = self.policy.types_as_written().any(is_rearranged);
         let mut graph = Self { policy, policy_version, roles, ..self.clone() };
         if is_rearranged {
             graph.count_all_shares();
+        }
+        if has_new_meaning {
+            graph.count_all_bridges();
         }
         Ok(graph)
     }
@@ -312,6 +321,9 @@ impl Graph {
         self.len = self.len + usize::from(new.is_some()) - usize::from(old.is_some());
         if let Some(old) = old.filter(|old| old.has_terms() && new != Some(*old)) {
             self.terms.remove(&(resource, old));
+        }
+        if old.is_some() != new.is_some() {
+            self.count_bridge(resource, edge, new.is_some());
         }
         if self.policy[edge.kind()].set.is_some() && old.is_some() != new.is_some() {
             self.shares.count(parent, edge, new.is_some());

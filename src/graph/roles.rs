@@ -73,6 +73,10 @@ impl CustomRoles {
         self.by_name.get(name).filter(|(_, types)| types.contains_key(&ty)).map(|(relation, _)| *relation)
     }
 
+    pub fn name_count(&self) -> usize {
+        self.names.len()
+    }
+
     pub fn name(&self, relation: RelationId) -> SmolStr {
         self.names.get(&relation).cloned().unwrap_or_default()
     }

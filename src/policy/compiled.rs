@@ -53,8 +53,8 @@ pub struct Policy {
     pub conditions: Vec<ConditionDef>,
     /// Whether gaining a relationship can ever take access away.
     pub has_exclusions: bool,
-    /// The types in no tenant whose relationships can lead into one.
-    pub bridges: Vec<TypeId>,
+    /// The types in no tenant whose relationships can lead into one, each with the type that they lead to.
+    pub bridges: Vec<(TypeId, TypeId)>,
     /// The types that define custom roles.
     pub scopes: Vec<TypeId>,
     pub(super) written: Vec<TypeId>,

@@ -57,7 +57,7 @@ fn mark_tenancy(policy: &mut Policy) {
         for kind in subjects.accepted.iter().map(|accepted| &policy[accepted.kind]) {
             let binds = is_link || kind.set.is_some();
             marks[kind.ty.index()].1 |= !binds;
-            bridges.extend((binds && marks[kind.ty.index()].0 && !marks[ty.index()].0).then_some(ty));
+            bridges.extend((binds && marks[kind.ty.index()].0 && !marks[ty.index()].0).then_some((ty, kind.ty)));
         }
     }
     policy.bridges = bridges.into_iter().collect();

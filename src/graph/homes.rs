@@ -1,0 +1,76 @@
+//! Which part of the store a resource is in. No set and no link crosses from one tenant to another, so a question
+//! about a resource needs only its outermost tenant and the shared part.
+
+use hashbrown::HashSet;
+
+use super::{Edge, Graph, NodeId};
+use crate::model::{Grant, ObjectRef, TenantKey};
+
+const MOST_BRIDGED: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Home<'a> {
+    /// It does not exist.
+    Nowhere,
+    /// It lies in no tenant.
+    Shared,
+    Tenant(ObjectRef<'a>),
+}
+
+impl Home<'_> {
+    pub fn tenant(self) -> Option<TenantKey> {
+        if let Self::Tenant(tenant) = self { Some(TenantKey::of(tenant)) } else { None }
+    }
+}
+
+impl Graph {
+    pub fn home(&self, resource: ObjectRef<'_>) -> Home<'_> {
+        self.home_of(self.find(resource))
+    }
+
+    pub fn home_of(&self, node: NodeId) -> Home<'_> {
+        match self.lineage(node).filter(|above| self.type_of(*above).is_tenant).last() {
+            _ if !self.exists(node) => Home::Nowhere,
+            Some(top) => Home::Tenant(ObjectRef { ty: &self.type_of(top).name, id: &self.node(top).id }),
+            None => Home::Shared,
+        }
+    }
+
+    /// Whether the subject of `grant` counts for what it has in turn, as a set or the target of a link does.
+    pub fn binds(&self, grant: &Grant) -> bool {
+        let relation = || self.policy.find_relation(self.policy.find_type(&grant.resource.ty)?, &grant.relation);
+        grant.subject.set.is_some() || relation().is_some_and(|relation| self.policy.is_link(relation))
+    }
+
+    /// Whether the shared part may rest on `tenant`, as it does when a group there holds a role above the tenants.
+    /// Where there are so many such groups that it would take long to tell, it may.
+    pub fn is_exposed(&self, tenant: Home<'_>) -> bool {
+        self.bridged.len() > MOST_BRIDGED || self.bridged.keys().any(|target| self.home_of(*target) == tenant)
+    }
+
+    /// Notes that `edge` of `resource` has come or gone, if it can lead from the shared part into a tenant.
+    pub(super) fn count_bridge(&mut self, resource: NodeId, edge: Edge, is_added: bool) {
+        let policy = &self.policy;
+        // Under a policy that is still being checked, a kind may be unknown.
+        let Some(kind) = policy.kinds.get(edge.kind().index()) else { return };
+        if policy.bridges.contains(&(self.node(resource).ty, kind.ty))
+            && (kind.set.is_some() || policy.is_link(edge.relation()))
+        {
+            match (self.bridged.get(&edge.node()).copied().unwrap_or(0), is_added) {
+                (count, true) => self.bridged.insert(edge.node(), count + 1),
+                (0 | 1, false) => self.bridged.remove(&edge.node()),
+                (count, false) => self.bridged.insert(edge.node(), count - 1),
+            };
+        }
+    }
+
+    pub(super) fn count_all_bridges(&mut self) {
+        self.bridged.clear();
+        let graph = self.clone();
+        for ty in graph.policy.bridges.iter().map(|(above, _)| *above).collect::<HashSet<_>>() {
+            for node in graph.nodes_after(ty, "") {
+                graph.node(node).subjects.iter().for_each(|edge| self.count_bridge(node, edge, true));
+            }
+        }
+    }
+}
