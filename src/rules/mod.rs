@@ -6,6 +6,7 @@
 
 mod assign;
 pub mod audit;
+mod claim;
 mod command;
 mod custom_role;
 mod discretion;
@@ -30,6 +31,7 @@ mod removal;
 mod resource;
 mod transfer;
 
+pub use self::claim::{Basis, Claim};
 pub use self::command::{Actor, Command, NewInvite, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};

@@ -1,0 +1,185 @@
+//! What a write was judged on, and what it changed. It may commit only if no other write changed the first meanwhile.
+//!
+//! Every write rests on the policy and the shared part. Beyond those it rests on the tenants that it names or
+//! changes, and on the ids that it takes or gives up, since ids are common to all tenants.
+
+use std::collections::BTreeSet;
+
+use hashbrown::HashSet;
+
+use super::{Command, Effect, Invites, Write};
+use crate::graph::{Graph, Home};
+use crate::model::{Change, Footprint, Grant, Object, Relationship, TenantKey, effort, limits};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Claim {
+    pub tenants: BTreeSet<TenantKey>,
+    /// For a write above the tenants, whose guards may look into any of them.
+    pub everything: bool,
+    /// Names whose use anywhere matters: ids that were free, and subjects that lose all that they hold.
+    pub names: BTreeSet<Object>,
+}
+
+impl Claim {
+    /// As far as can be told before the rules have run.
+    pub fn of(graph: &Graph, invites: &Invites, write: &Write) -> Self {
+        let mut naming = Naming { graph, claim: Self::default(), homes: HashSet::new() };
+        match &write.command {
+            Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => naming.grant(grant, true),
+            Command::RemoveMember { resource, .. } | Command::DeleteResource(resource) => naming.add(resource, true),
+            Command::Invite(new) => naming.add(&new.resource, true),
+            Command::AcceptInvite { token, .. } => {
+                invites.with_token(*token).into_iter().for_each(|it| naming.add(&it.resource, true))
+            }
+            Command::RevokeInvite(id) => {
+                invites.by_id.get(id).into_iter().for_each(|it| naming.add(&it.resource, true))
+            }
+            Command::CreateResource { resource, parent, owner } => {
+                let is_tenant = graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_tenant);
+                naming.add(resource, false);
+                parent.iter().for_each(|parent| naming.add(parent, !is_tenant));
+                owner.iter().filter(|it| it.set.is_some()).for_each(|set| naming.add(&set.object, false));
+                naming.claim.everything |= parent.is_none() && !is_tenant;
+            }
+            Command::MoveResource { resource, parent } => {
+                naming.add(resource, true);
+                naming.add(parent, false);
+            }
+            Command::CreateRole(role) | Command::UpdateRole(role) => naming.add(&role.scope, true),
+            Command::DeleteRole { scope, .. } => naming.add(scope, true),
+            Command::WriteRelationships { writes, deletes, preconditions } => {
+                writes.iter().map(|new| &new.grant).chain(deletes).for_each(|grant| naming.grant(grant, true));
+                preconditions.iter().for_each(|it| naming.grant(&it.grant, false));
+            }
+            Command::Import(rows) => {
+                for row in rows.iter() {
+                    row.change.grant().into_iter().for_each(|grant| naming.grant(grant, false));
+                    // Each new id shows in the graph that the import leaves, so a long list of them is not needed.
+                    if rows.count() > limits::DEFAULT_PAGE {
+                        naming.claim.names.clear();
+                    }
+                }
+                let is_new = |it: &Change| matches!(it, Change::Policy { source, .. } if !source.same_text(&graph.policy().source));
+                naming.claim.everything = rows.others().iter().any(is_new);
+            }
+            Command::DeleteSubject { subject, .. } => {
+                naming.add(subject, true);
+                naming.claim.names.insert(subject.clone());
+            }
+            Command::ApplyPolicy { .. } => naming.claim.everything = true,
+            Command::Prune { grants, .. } => grants.iter().for_each(|grant| naming.add(&grant.resource, true)),
+        }
+        naming.claim
+    }
+
+    /// Adds what the write turned out to change, and returns that.
+    pub fn settle(&mut self, before: &Graph, write: &Write, effect: &Effect) -> Footprint {
+        let (graphs, mut homes, mut shared) = ([before, &effect.graph], HashSet::new(), false);
+        let mut note = |object: &Object, is_changed: bool| {
+            let [from, to] = graphs.map(|graph| graph.home(object.view()));
+            shared |= (is_changed || from != to) && [from, to].contains(&Home::Shared);
+            homes.extend([from, to].into_iter().filter(|home| matches!(home, Home::Tenant(_))));
+        };
+        let mut last_subject = None;
+        for change in effect.changes.iter().take_while(|_| effort::spend(0)) {
+            match change {
+                Change::WriteRole(role) => note(&role.scope, true),
+                Change::DeleteRole { scope, .. } => note(scope, true),
+                Change::Write(Relationship { grant, .. }) | Change::Delete(grant) => {
+                    note(&grant.resource, true);
+                    let subject = &grant.subject.object;
+                    if graphs.iter().any(|graph| graph.binds(grant)) && last_subject.replace(subject) != Some(subject) {
+                        note(subject, false);
+                    }
+                }
+                Change::Policy { .. } => {}
+            }
+        }
+        effect.invite.iter().for_each(|invite| note(&invite.resource, true));
+        shared |= before.policy_version() != effect.graph.policy_version()
+            || homes.iter().any(|home| graphs.iter().any(|graph| graph.is_exposed(*home)));
+        let tenants: BTreeSet<TenantKey> = homes.into_iter().filter_map(Home::tenant).collect();
+
+        self.tenants.extend(&tenants);
+        // An import has no guard, and only adds. Its invariants look no further than what it names.
+        self.everything |= shared && !matches!(write.command, Command::Import(_));
+        let holds_roles = |it: &&Object| before.policy().find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+        self.names.extend(effect.ended.iter().filter(holds_roles).take(limits::DEFAULT_PAGE).cloned());
+        Footprint { changes: effect.changes.len(), tenants, shared }
+    }
+
+    pub fn extend(&mut self, other: &Self) {
+        self.tenants.extend(&other.tenants);
+        self.everything |= other.everything;
+        self.names.extend(other.names.iter().cloned());
+    }
+}
+
+struct Naming<'a> {
+    graph: &'a Graph,
+    claim: Claim,
+    homes: HashSet<Home<'a>>,
+}
+
+impl Naming<'_> {
+    /// `is_governed` if the write is on it, rather than only refers to it.
+    fn add(&mut self, resource: &Object, is_governed: bool) {
+        match self.graph.home(resource.view()) {
+            Home::Shared => self.claim.everything |= is_governed,
+            Home::Nowhere => {
+                let is_tenant = self.graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_tenant);
+                self.claim.tenants.extend(is_tenant.then(|| TenantKey::of(resource.view())));
+                self.claim.names.insert(resource.clone());
+            }
+            tenant if self.homes.insert(tenant) => {
+                self.claim.tenants.extend(tenant.tenant());
+                self.claim.everything |= self.graph.is_exposed(tenant);
+            }
+            Home::Tenant(_) => {}
+        }
+    }
+
+    fn grant(&mut self, grant: &Grant, is_governed: bool) {
+        self.add(&grant.resource, is_governed);
+        if self.graph.binds(grant) {
+            self.add(&grant.subject.object, false);
+        }
+    }
+}
+
+/// Some writes that have been judged, as far as other writes can upset them.
+#[derive(Clone)]
+pub struct Basis {
+    pub claim: Claim,
+    pub before: Graph,
+    pub after: Graph,
+}
+
+impl Basis {
+    /// Whether a revision with these `footprints` changed what they rest on. With none, it may have.
+    pub fn is_upset_by(&self, footprints: &[Footprint]) -> bool {
+        let overlaps = |other: &Footprint| other.shared || !other.tenants.is_disjoint(&self.claim.tenants);
+        footprints.is_empty() || self.claim.everything || footprints.iter().any(overlaps)
+    }
+
+    /// For a change of policy, which drops the expired relationships that do not fit it: whether `changes` renew
+    /// one, or may decide whether its resource goes on existing.
+    pub fn touches_what_it_drops(&self, changes: &[Change]) -> bool {
+        let rows = |graph: &Graph, name: &Object| graph.node(graph.find(name.view())).subjects.len();
+        let mut names = changes.iter().filter_map(Change::grant).flat_map(|it| [&it.resource, &it.subject.object]);
+        names.any(|name| rows(&self.before, name) != rows(&self.after, name))
+    }
+
+    /// Whether `changes` in other tenants use a name that they rest on, take or give up.
+    pub fn shares_a_name_with(&self, changes: &[Change]) -> bool {
+        // The limit on the names of custom roles is for the whole store, which could not be loaded past it.
+        let is_crowded = self.after.roles().name_count() > limits::CUSTOM_ROLE_NAMES / 2;
+        if is_crowded && changes.iter().any(|change| matches!(change, Change::WriteRole(_))) {
+            return true;
+        }
+        let mut names = changes.iter().filter_map(Change::grant).flat_map(|it| [&it.resource, &it.subject.object]);
+        names.any(|name| {
+            self.claim.names.contains(name) || self.before.home(name.view()) != self.after.home(name.view())
+        })
+    }
+}
