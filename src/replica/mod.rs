@@ -4,6 +4,7 @@
 //! Postgres, or of another server in [`upstream`]) advances it, and confirms each time that it has
 //! every write committed up to some instant. All three consistency modes rest on those confirmations.
 
+pub mod aside;
 mod clock;
 mod denials;
 mod follower;
@@ -13,6 +14,7 @@ mod judge;
 mod ledger;
 mod memory;
 mod postgres;
+pub mod queues;
 mod snapshot;
 pub mod upstream;
 mod writer;
