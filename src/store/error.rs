@@ -30,6 +30,9 @@ pub enum StoreError {
     /// Worth trying again.
     #[error("Postgres is not available: {0}")]
     Unavailable(String),
+    /// A lock was not to be had in time.
+    #[error("Postgres is not available: {0}")]
+    Contended(String),
     #[error("Postgres did not answer within {0:?}")]
     Silent(Duration),
     /// Postgres is well, and refused this data.
@@ -45,7 +48,13 @@ pub enum StoreError {
 
 impl StoreError {
     pub fn is_transient(&self) -> bool {
-        matches!(self, Self::Unavailable(_) | Self::Silent(_))
+        matches!(self, Self::Unavailable(_) | Self::Contended(_) | Self::Silent(_))
+    }
+
+    /// For a wait that was long enough to say that something is wrong.
+    #[must_use]
+    pub fn timed_out(self) -> Self {
+        if let Self::Contended(cause) = self { Self::Unavailable(cause) } else { self }
     }
 
     pub fn corrupt(cause: impl std::fmt::Display) -> Self {
@@ -70,7 +79,8 @@ impl From<sqlx::Error> for StoreError {
             "08" if POOLER_REFUSALS.iter().any(|refusal| message.contains(refusal)) => {
                 Self::Unusable(format!("the pooler refused: {message}"))
             }
-            // Connection, read-only standby, deadlock, resources, lock timeout, shutdown, I/O.
+            _ if code == "55P03" || code == "40P01" => Self::Contended(message),
+            // Connection, read-only standby, rollback, resources, state, shutdown, I/O.
             "08" | "25" | "40" | "53" | "55" | "57" | "58" => Self::Unavailable(message),
             // Credentials, no such database, missing privilege.
             class if class == "28" || class == "3D" || code == "42501" => {
