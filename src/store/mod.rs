@@ -69,8 +69,20 @@ impl Store {
 
     /// For work that serves a request. The follower and the writer have a [`Session`] each.
     async fn lease(&self) -> StoreResult<Lease> {
+        self.begin("BEGIN ISOLATION LEVEL READ COMMITTED").await
+    }
+
+    /// Its statements follow an index, whatever the planner believes about a table that has just grown.
+    async fn lease_for_pages(&self) -> StoreResult<Lease> {
+        let sql =
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off;
+                   SET LOCAL enable_sort = off; SET LOCAL jit = off";
+        self.begin(sql).await
+    }
+
+    async fn begin(&self, sql: &'static str) -> StoreResult<Lease> {
         let mut lease = Lease { connection: self.connector.reached().await?.pool.acquire().await?, finished: false };
-        patiently(lease.execute(sqlx::raw_sql("BEGIN ISOLATION LEVEL READ COMMITTED"))).await?;
+        patiently(lease.execute(sqlx::raw_sql(sql))).await?;
         Ok(lease)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use sqlx::{Postgres, QueryBuilder};
 
-use super::{Store, StoreError, StoreResult, from_sql, limit, patiently, to_sql};
+use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently, to_sql};
 use crate::model::{Grant, Member, Object, PolicySource, Subject, Terms, Time};
 
 /// Which relationships to read. `None` matches everything.
@@ -58,33 +58,98 @@ impl Row {
     }
 }
 
-impl Store {
-    /// By resource, relation and subject.
-    pub async fn relationships(&self, filter: &RelationshipFilter, most: usize) -> StoreResult<Vec<Member>> {
-        let mut sql = QueryBuilder::<Postgres>::new("SELECT * FROM rolegate.relationships WHERE relation <> ALL (");
-        sql.push_bind(&filter.except_relations).push(")");
-        // ";" follows ":", so these bound the names of one type.
-        let bound = |mark: char| filter.resource_type.as_ref().map(|ty| format!("{ty}{mark}"));
-        let (first, past) = (bound(':'), bound(';'));
-        for (test, value) in [
-            ("resource =", &filter.resource),
-            ("resource >=", &first),
-            ("resource <", &past),
-            ("relation =", &filter.relation),
-            ("subject =", &filter.subject),
-        ] {
-            value.as_ref().map(|value| sql.push(format_args!(" AND {test} ")).push_bind(value));
+#[derive(Clone, Copy)]
+enum Way {
+    /// Through the table in order, for at most so many rows.
+    Table(Option<usize>),
+    /// Through all the rows of one subject.
+    Subject,
+}
+
+fn query(filter: &RelationshipFilter, way: Way, most: usize) -> QueryBuilder<Postgres> {
+    let mut sql = QueryBuilder::new("SELECT * FROM (SELECT * FROM rolegate.relationships WHERE true");
+    let test = |sql: &mut QueryBuilder<Postgres>, test: &str, value: Option<&String>| {
+        value.map(|value| sql.push(format_args!(" AND {test} ")).push_bind(value));
+    };
+    if let Way::Subject = way {
+        test(&mut sql, "subject =", filter.subject.as_ref());
+        sql.push(" ORDER BY subject, relation OFFSET 0) AS of_subject WHERE true");
+    }
+    // Postgres starts a scan at only one of its lower bounds, so it is given only the one that counts.
+    // ";" follows ":", so those two bound the names of one type.
+    let bound = |mark: char| filter.resource_type.as_ref().map(|ty| format!("{ty}{mark}"));
+    match (&filter.resource, &filter.after) {
+        (Some(resource), after) => {
+            // As an array it still counts in the order, which then only the table's key can give.
+            sql.push(" AND resource = ANY (ARRAY[").push_bind(resource).push("])");
+            test(&mut sql, "relation =", filter.relation.as_ref());
+            match after {
+                Some([_, _, subject]) if filter.relation.is_some() => test(&mut sql, "subject >", Some(subject)),
+                Some([_, relation, subject]) => drop(
+                    sql.push(" AND (relation, subject) > (")
+                        .push_bind(relation)
+                        .push(", ")
+                        .push_bind(subject)
+                        .push(")"),
+                ),
+                None => {}
+            }
         }
-        filter
-            .unexpired_at
-            .map(|now| sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(now)).push(")"));
-        if let Some([resource, relation, subject]) = &filter.after {
+        (None, Some([resource, relation, subject])) => {
             sql.push(" AND (resource, relation, subject) > (").push_bind(resource);
             sql.push(", ").push_bind(relation).push(", ").push_bind(subject).push(")");
         }
-        sql.push(" ORDER BY resource, relation, subject LIMIT ").push_bind(limit(most));
-        let mut lease = self.lease().await?;
-        let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+        (None, None) => test(&mut sql, "resource >=", bound(':').as_ref()),
+    }
+    test(&mut sql, "resource <", bound(';').as_ref());
+    if let Way::Table(budget) = way {
+        test(&mut sql, "subject =", filter.subject.as_ref().filter(|_| budget.is_none()));
+        sql.push(" ORDER BY resource, relation, subject LIMIT ")
+            .push_bind(budget.map(limit))
+            .push(") AS in_order WHERE true");
+    }
+    test(&mut sql, "resource >=", bound(':').as_ref());
+    test(&mut sql, "relation =", filter.relation.as_ref());
+    test(&mut sql, "subject =", filter.subject.as_ref());
+    sql.push(" AND relation <> ALL (").push_bind(&filter.except_relations).push(")");
+    filter
+        .unexpired_at
+        .map(|now| sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(now)).push(")"));
+    sql.push(" ORDER BY resource, relation, subject LIMIT ").push_bind(limit(most));
+    sql
+}
+
+impl Session {
+    /// Those of `names` that some relationship has, as its resource, its subject or a set.
+    pub async fn in_use(&mut self, names: Vec<String>) -> StoreResult<Vec<String>> {
+        let sql = "SELECT name FROM unnest($1::text[]) AS name
+                   WHERE (SELECT resource FROM rolegate.relationships WHERE resource >= name ORDER BY resource LIMIT 1) = name
+                      OR (SELECT subject FROM rolegate.relationships WHERE subject >= name ORDER BY subject LIMIT 1) = name
+                      OR starts_with((SELECT subject FROM rolegate.relationships WHERE subject > name || '#' ORDER BY subject LIMIT 1), name || '#')";
+        patiently(sqlx::query_scalar(sql).persistent(false).bind(names).fetch_all(&mut self.connection)).await
+    }
+}
+
+impl Store {
+    /// By resource, relation and subject.
+    pub async fn relationships(&self, filter: &RelationshipFilter, most: usize) -> StoreResult<Vec<Member>> {
+        let mut lease = self.lease_for_pages().await?;
+        // One subject's rows are not indexed in order. If it has many, going through the table finds a page sooner.
+        let (mut budget, mut way) = (4 * most + 256, Way::Table(None));
+        let rows = loop {
+            if let (Some(subject), None) = (&filter.subject, &filter.resource) {
+                let sql = "SELECT count(*) FROM (SELECT FROM rolegate.relationships WHERE subject = $1 ORDER BY subject, relation LIMIT $2) AS some_rows";
+                let count = sqlx::query_scalar::<_, i64>(sql).bind(subject).bind(limit(budget));
+                let is_few = patiently(count.fetch_one(&mut *lease)).await? < limit(budget);
+                way = if is_few { Way::Subject } else { Way::Table(Some(budget)) };
+            }
+            let mut sql = query(filter, way, most);
+            let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+            if rows.len() == most || !matches!(way, Way::Table(Some(_))) {
+                break rows;
+            }
+            budget *= 4;
+        };
         lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
     }
 
