@@ -1,3 +1,6 @@
+-- Lets the write in progress finish, and holds off the next, so that neither waits for the other's tables.
+SELECT FROM rolegate.head FOR UPDATE;
+
 -- Puts invitations and removals in one order, which the replicas' clocks could not.
 CREATE SEQUENCE rolegate.serials;
 

@@ -96,6 +96,41 @@ pub struct AuditFilter {
     pub veil: Option<Veil>,
 }
 
+impl AuditFilter {
+    /// `event` as the reader sees it, if they want it and may. `ending` tells when a resource last ceased to exist.
+    pub fn show(&self, mut event: AuditEvent, ending: impl Fn(&str) -> Option<(i64, i16)>) -> Option<AuditEvent> {
+        let fits = |wanted: &Option<String>, value: &str| wanted.as_ref().is_none_or(|wanted| wanted == value);
+        let is_same_life = |resource: &String| ending(resource).is_none_or(|ended| ended < event.moment);
+        let concerns = |resource: &String| match self.earlier_lives {
+            true => event.scopes.contains(resource) || event.resource == *resource,
+            false => event.scopes.contains(resource) && is_same_life(resource),
+        };
+        let is_wanted = self.resource.as_ref().is_none_or(concerns)
+            && fits(&self.actor, &event.actor)
+            && fits(&self.action, &event.action)
+            && self.outcome.is_none_or(|outcome| outcome == event.outcome)
+            && self.since.is_none_or(|since| event.time >= since)
+            && self.until.is_none_or(|until| event.time < until)
+            && self.before_id.is_none_or(|id| event.id < id);
+        if let Some(veil) = self.veil.as_ref().filter(|_| is_wanted) {
+            let is_tenant = |scope: &&String| veil.tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty));
+            let is_closed = |tenant: &&String| !(veil.open.contains(tenant) && is_same_life(tenant));
+            let closed: Vec<&String> = event.scopes.iter().filter(is_tenant).filter(is_closed).collect();
+            if !veil.shows(&event, &closed) {
+                return None;
+            }
+            if !closed.is_empty() {
+                veil.cover(&mut event);
+            }
+        }
+        let names = |subject: &String| {
+            *subject == event.subject
+                || event.changes.iter().filter_map(Change::grant).any(|it| it.subject.to_string() == *subject)
+        };
+        (is_wanted && self.subject.as_ref().is_none_or(names)).then_some(event)
+    }
+}
+
 /// Keeps what happens inside tenants from a reader above them.
 ///
 /// A tenant is closed unless its own rule lets the reader in. Of the events in a closed one, the reader sees
@@ -110,14 +145,14 @@ pub struct Veil {
 
 impl Veil {
     /// Whether an event shows, given the `closed` tenants among its scopes.
-    pub fn shows(&self, event: &AuditEvent, closed: &[&String]) -> bool {
+    fn shows(&self, event: &AuditEvent, closed: &[&String]) -> bool {
         closed.is_empty()
             || event.actor == self.reader
             || (closed == [&event.resource] && event.changes.iter().any(is_placing))
     }
 
     /// Takes from an event in a closed tenant the changes that would tell who is in it.
-    pub fn cover(&self, event: &mut AuditEvent) {
+    fn cover(&self, event: &mut AuditEvent) {
         let is_known =
             event.action == "CreateResource" || (event.actor == self.reader && event.action != "DeleteResource");
         event.changes.retain(|change| is_known || is_placing(change));

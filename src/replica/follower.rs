@@ -5,13 +5,14 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::StreamExt;
 use tokio::sync::mpsc;
 
-use super::{History, Replica, Snapshot, follow, huge_pages};
+use super::{History, Parts, Replica, Snapshot, huge_pages};
 use crate::graph::Loader;
-use crate::model::{Change, PolicySource, Result, Revision};
+use crate::model::{Change, Error, PolicySource, Reason, Result, Revision};
 use crate::policy::Policy;
-use crate::store::{Rows, Session, Store, StoreError, StoreResult};
+use crate::store::{Entry, Rows, Session, Store, StoreError, StoreResult};
 
 const POLL: Duration = Duration::from_millis(250);
 /// Further behind than this, loading afresh is cheaper than reading the log.
@@ -84,7 +85,7 @@ impl Follower {
                 }
             }
         };
-        tokio::join!(listen, poll);
+        tokio::join!(listen, poll, replica.absorb());
     }
 
     async fn poll(&mut self) -> Result<(), String> {
@@ -108,13 +109,13 @@ impl Follower {
         loop {
             let base = self.replica.current().map_err(StoreError::Refused)?;
             let head = session.head().await?;
-            match extend(&mut session, base, head).await? {
-                Extension::Done(snapshot) => self.replica.advance(snapshot),
+            match extend(&self.replica, &mut session, &base, head).await? {
+                Extension::Done(_) if !self.replica.is_stuck() => {}
                 broken => {
                     if matches!(broken, Extension::Diverged) {
                         self.replica.diverge();
                     }
-                    let _alone = self.replica.rebuilding.lock().await;
+                    let _alone = self.replica.rebuilding.write().await;
                     self.replica.replace(load(&mut session).await?);
                     break;
                 }
@@ -137,24 +138,31 @@ pub enum Extension {
     OutOfReach,
 }
 
-/// Brings `base` up to `head` through the log.
-pub async fn extend(session: &mut Session, base: Arc<Snapshot>, head: Revision) -> StoreResult<Extension> {
-    let from = base.revision;
+/// Brings the replica up to `head`, or past it, through the log. `base` is a snapshot from before `head` was read.
+pub async fn extend(
+    replica: &Replica,
+    session: &mut Session,
+    base: &Snapshot,
+    head: Revision,
+) -> StoreResult<Extension> {
+    let current = replica.current().map_err(StoreError::Refused)?;
+    let from = current.revision;
     if head.number <= from.number {
-        return Ok(if head == from { Extension::Done(base) } else { Extension::Diverged });
+        let has_head = head.number >= base.revision.number && current.contains(head) != Some(false);
+        return Ok(if has_head { Extension::Done(current) } else { Extension::Diverged });
     }
     if head.number - from.number > FURTHEST {
         return Ok(Extension::OutOfReach);
     }
-    let entries = session.entries(from.number, head.number).await?;
+    let entries: Vec<Arc<Entry>> = session.entries(from.number, head.number).await?.into_iter().map(Arc::new).collect();
     if entries.first().is_some_and(|first| first.revision.number == from.number + 1 && !first.follows(from)) {
         return Ok(Extension::Diverged);
     }
-    let next = session.while_alive(follow(base, entries)).await?.unwrap_or_else(|error| {
+    let next = session.while_alive(replica.append(&entries)).await?.unwrap_or_else(|error| {
         tracing::error!("the log does not apply, so the replica reloads: {error}");
         None
     });
-    Ok(next.filter(|next| next.revision == head).map_or(Extension::OutOfReach, |next| Extension::Done(Arc::new(next))))
+    Ok(next.filter(|next| next.contains(head) == Some(true)).map_or(Extension::OutOfReach, Extension::Done))
 }
 
 /// Builds a snapshot of the whole store. One thread reads from Postgres while another indexes.
@@ -187,5 +195,15 @@ pub async fn load(session: &mut Session) -> StoreResult<Snapshot> {
 impl History for Store {
     async fn contains(&self, revision: Revision) -> Result<bool> {
         Ok(self.revision_id(revision.number).await?.is_none_or(|id| id == revision.id))
+    }
+
+    fn parts(&self, entry: &Entry) -> Parts<'_> {
+        let revision = entry.revision;
+        let fetch = move |index: i32| async move {
+            let pruned = || Error::new(Reason::RevisionPruned, format!("the log no longer has {revision}"));
+            let part = self.large_part(revision, index).await?.ok_or_else(pruned)?;
+            Ok(Box::new(move || Ok(part.unpack()?)) as Box<dyn FnOnce() -> Result<Vec<Change>> + Send>)
+        };
+        futures_util::stream::iter(0..entry.large.unwrap_or(0)).then(fetch).boxed()
     }
 }

@@ -1,10 +1,10 @@
-//! Work in the background: writing out denials, and pruning. Nothing that a check answers depends on it.
+//! Work in the background: writing out denials, pruning, and indexing old audit events. Nothing that a check answers depends on it.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Denials, Ledger, PostgresLedger, Replica};
-use crate::model::{Error, Result};
+use super::{Denials, Ledger, PostgresLedger, Replica, aside};
+use crate::model::Result;
 use crate::rules::{Actor, Command, Write};
 use crate::store::{Record, Retention};
 
@@ -25,7 +25,19 @@ pub async fn keep_house(ledger: Arc<PostgresLedger>, replica: Arc<Replica>, rete
             }
         }
     };
-    tokio::join!(flush, prune);
+    let index = async {
+        loop {
+            match ledger.store().index_old_events().await {
+                Ok(true) => {}
+                Ok(false) => return,
+                Err(error) => {
+                    tracing::debug!("the old audit events are still to be indexed: {error}");
+                    tokio::time::sleep(Duration::from_secs(5)).await;
+                }
+            }
+        }
+    };
+    tokio::join!(flush, prune, index);
 }
 
 async fn prune(ledger: &PostgresLedger, replica: &Replica, retention: Retention) -> Result<()> {
@@ -41,7 +53,7 @@ async fn prune(ledger: &PostgresLedger, replica: &Replica, retention: Retention)
         due
     };
     // In small writes of one tenant each, so that nobody waits for them.
-    let due = tokio::task::spawn_blocking(find).await.map_err(Error::internal)?;
+    let due = aside::run(find).await?;
     for some in due.chunk_by(|a, b| a.0 == b.0).flat_map(|tenant| tenant.chunks(200)) {
         let grants = some.iter().map(|(_, grant)| grant.clone()).collect();
         ledger.commit(Write::new(Actor::Operator, Record::SERVER, Command::Prune { grants, expired_before })).await?;

@@ -6,7 +6,7 @@ use uuid::Uuid;
 use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, PolicySource, Result, Revision};
 use crate::policy::Policy;
 use crate::rules::{Effect, Invites, Tally, Write};
-use crate::store::{Part, PolicyVersion, RelationshipFilter, Wanted};
+use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Wanted};
 
 /// What a caller is told of an accepted write.
 #[derive(Clone, Debug)]
@@ -50,4 +50,6 @@ pub trait Ledger: Send + Sync {
     async fn admit(&self, policy: &Policy) -> Result<()>;
     /// The next few parts of the log, as far as it has not been pruned.
     async fn log(&self, from: i64, index: i32, through: i64) -> Result<Vec<Part>>;
+    /// One part of the large write at `revision`, unless it has been pruned.
+    async fn large_part(&self, revision: Revision, part: i32) -> Result<Option<LargePart>>;
 }

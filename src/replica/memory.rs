@@ -16,7 +16,7 @@ use crate::model::{
 };
 use crate::policy::Policy;
 use crate::rules::{Invites, Write};
-use crate::store::{Batch, Part, PolicyVersion, RelationshipFilter, Wanted};
+use crate::store::{Batch, LargePart, Part, PolicyVersion, RelationshipFilter, Stamp, Wanted};
 
 pub struct MemoryLedger {
     replica: Arc<Replica>,
@@ -37,15 +37,15 @@ impl MemoryLedger {
     /// Gives `replica` an empty graph under `policy`.
     pub fn new(replica: Arc<Replica>, denials: Arc<Denials>, policy: Arc<Policy>) -> Self {
         let mut tables = Tables::default();
-        let first = Batch::first(Revision::default(), &policy.source, replica.clock.now());
-        tables.store(&first);
-        replica.replace(Snapshot::new(Graph::new(policy, 1), first.revision));
+        let first = Revision::default().next(rand::random());
+        tables.store(&Batch::first(&policy.source, replica.clock.now()), Revision::default(), first);
+        replica.replace(Snapshot::new(Graph::new(policy, 1), first));
         Self { replica, denials, tables: Mutex::new(tables) }
     }
 }
 
 impl Tables {
-    fn store(&mut self, batch: &Batch) {
+    fn store(&mut self, batch: &Batch, previous: Revision, revision: Revision) {
         let key = |grant: &Grant| [grant.resource.to_string(), grant.relation.to_string(), grant.subject.to_string()];
         for record in &batch.records {
             for change in &record.changes {
@@ -76,9 +76,12 @@ impl Tables {
                 }
             }
             self.endings
-                .extend(record.ended.iter().map(|ended| (ended.to_string(), (batch.revision.number, record.position))));
+                .extend(record.ended.iter().map(|ended| (ended.to_string(), (revision.number, record.position))));
+            self.record(record.trail.iter().flat_map(|trail| trail.events(&record.changes)).map(|event| {
+                let (revision, moment) = Stamp::Batch { previous, revision }.of(&event);
+                AuditEvent { revision, moment, ..event }
+            }));
         }
-        self.record(batch.events.iter().cloned());
     }
 
     fn record(&mut self, events: impl Iterator<Item = AuditEvent>) {
@@ -96,11 +99,13 @@ impl Ledger for MemoryLedger {
     async fn commit(&self, write: Write) -> Result<Receipt> {
         let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
         tables.record(self.denials.take().into_iter().map(Denial::into_event));
-        let judged = judge(&base, &mut tables.invites, std::iter::once(&write), self.replica.clock.now());
-        tables.store(&judged.batch);
-        let (next, mut outcomes) = judged.committed(&base);
-        next.into_iter().for_each(|next| self.replica.advance(Arc::new(next)));
-        outcomes.pop().unwrap_or_else(|| Err(Error::internal("a write had no outcome")))
+        let judged = judge(&base, &mut tables.invites, &[(Arc::new(write), None)], self.replica.clock.now(), false);
+        let entry = judged.entry(base.revision);
+        let revision = entry.as_ref().map_or(base.revision, |entry| entry.revision);
+        tables.store(&judged.batch, base.revision, revision);
+        entry.map(|entry| self.replica.succeed(&base, Arc::new(base.then(judged.basis.after.clone(), entry))));
+        let (ruling, _) = judged.rulings.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
+        ruling.outcome(base.revision, revision)
     }
 
     async fn invites(&self, _: Wanted) -> Result<Invites> {
@@ -150,40 +155,8 @@ impl Ledger for MemoryLedger {
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
         let mut tables = self.tables.lock();
         tables.record(self.denials.take().into_iter().map(Denial::into_event));
-        let is_same_life = |event: &AuditEvent, resource: &String| {
-            tables.endings.get(resource).is_none_or(|ended| *ended < event.moment)
-        };
-        let concerns = |event: &AuditEvent, resource: &String| {
-            if filter.earlier_lives {
-                event.scopes.contains(resource) || event.resource == *resource
-            } else {
-                event.scopes.contains(resource) && is_same_life(event, resource)
-            }
-        };
-        let is_wanted = |event: &&AuditEvent| {
-            filter.resource.as_ref().is_none_or(|resource| concerns(event, resource))
-                && fits(filter.actor.as_ref(), &event.actor)
-                && fits(filter.action.as_ref(), &event.action)
-                && filter.outcome.is_none_or(|outcome| outcome == event.outcome)
-                && filter.since.is_none_or(|since| event.time >= since)
-                && filter.until.is_none_or(|until| event.time < until)
-                && filter.before_id.is_none_or(|id| event.id < id)
-        };
-        let as_shown = |event: &AuditEvent| {
-            let (Some(veil), mut shown) = (&filter.veil, event.clone()) else { return Some(event.clone()) };
-            let is_tenant = |scope: &&String| veil.tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty));
-            let is_closed = |tenant: &&String| !(veil.open.contains(tenant) && is_same_life(event, tenant));
-            let closed: Vec<&String> = event.scopes.iter().filter(is_tenant).filter(is_closed).collect();
-            if !closed.is_empty() {
-                veil.cover(&mut shown);
-            }
-            veil.shows(event, &closed).then_some(shown)
-        };
-        let names_subject = |event: &AuditEvent| {
-            let mut changed = event.changes.iter().filter_map(Change::grant).map(|grant| grant.subject.to_string());
-            fits(filter.subject.as_ref(), &event.subject) || changed.any(|it| fits(filter.subject.as_ref(), &it))
-        };
-        Ok(tables.audit.iter().rev().filter(is_wanted).filter_map(as_shown).filter(names_subject).take(most).collect())
+        let shown = |event: &AuditEvent| filter.show(event.clone(), |name| tables.endings.get(name).copied());
+        Ok(tables.audit.iter().rev().filter_map(shown).take(most).collect())
     }
 
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {
@@ -206,5 +179,9 @@ impl Ledger for MemoryLedger {
 
     async fn log(&self, _: i64, _: i32, _: i64) -> Result<Vec<Part>> {
         Ok(Vec::new())
+    }
+
+    async fn large_part(&self, _: Revision, _: i32) -> Result<Option<LargePart>> {
+        Ok(None)
     }
 }

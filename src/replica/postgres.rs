@@ -5,17 +5,16 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use uuid::Uuid;
 
-use super::writer::Queue;
+use super::writer::Writer;
 use super::{Denial, Denials, Ledger, Receipt, Replica};
-use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, PolicySource, Result};
+use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, PolicySource, Result, Revision};
 use crate::policy::Policy;
 use crate::rules::{Invites, Write};
-use crate::store::{Part, PolicyVersion, RelationshipFilter, Store, Wanted};
+use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Store, Wanted};
 
 pub struct PostgresLedger {
     store: Store,
-    replica: Arc<Replica>,
-    queue: Queue,
+    writer: Writer,
     denials: Arc<Denials>,
     /// Held while denials are on their way, so that a reader of the audit log waits for them.
     flushing: tokio::sync::Mutex<()>,
@@ -24,9 +23,8 @@ pub struct PostgresLedger {
 impl PostgresLedger {
     pub fn start(store: Store, replica: Arc<Replica>, denials: Arc<Denials>) -> Arc<Self> {
         Arc::new(Self {
-            queue: Queue::start(store.clone(), replica.clone()),
+            writer: Writer::start(store.clone(), replica),
             store,
-            replica,
             denials,
             flushing: tokio::sync::Mutex::new(()),
         })
@@ -35,8 +33,9 @@ impl PostgresLedger {
     pub async fn flush_denials(&self) {
         let _alone = self.flushing.lock().await;
         let events: Vec<AuditEvent> = self.denials.take().into_iter().map(Denial::into_event).collect();
-        if !events.is_empty() && self.store.record(&events).await.is_err() {
-            self.denials.count_dropped(events.len());
+        let count = events.len();
+        if count > 0 && self.store.record(events).await.is_err() {
+            self.denials.count_dropped(count);
         }
     }
 
@@ -48,8 +47,7 @@ impl PostgresLedger {
 #[async_trait]
 impl Ledger for PostgresLedger {
     async fn commit(&self, write: Write) -> Result<Receipt> {
-        self.replica.current()?;
-        self.queue.submit(write).await
+        self.writer.submit(write).await
     }
 
     async fn invites(&self, wanted: Wanted) -> Result<Invites> {
@@ -89,5 +87,9 @@ impl Ledger for PostgresLedger {
 
     async fn log(&self, from: i64, index: i32, through: i64) -> Result<Vec<Part>> {
         Ok(self.store.log(from, index, through).await?)
+    }
+
+    async fn large_part(&self, revision: Revision, part: i32) -> Result<Option<LargePart>> {
+        Ok(self.store.large_part(revision, part).await?)
     }
 }

@@ -1,11 +1,13 @@
 //! The graph at one revision, with enough recent history to recognise revisions and to feed `Watch`.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use hashbrown::HashSet;
 use imbl::Vector;
 use parking_lot::Mutex;
 
+use super::lag::{self, Lag, State};
 use crate::graph::Graph;
 use crate::model::{Change, Object, Result, Revision};
 use crate::rules::audit;
@@ -17,6 +19,8 @@ pub struct Snapshot {
     pub revision: Revision,
     /// `revision` as replies carry it.
     pub token: String,
+    /// What the graph lacks of `revision`, while a large write is being applied aside.
+    pub lag: Option<Box<Lag>>,
     /// The ids of the latest revisions, ending with this one.
     ids: Vector<i64>,
     /// The latest entries, ending with this revision's, and what they weigh.
@@ -36,6 +40,7 @@ impl Snapshot {
             graph,
             revision,
             token: revision.to_string(),
+            lag: None,
             ids: Vector::unit(revision.id),
             recent,
             recent_weight,
@@ -70,34 +75,46 @@ impl Snapshot {
     pub fn scopes_at(&self, revision: Revision, resource: &Object) -> Option<Vec<String>> {
         let scopes: Vec<String> = audit::scopes(&self.graph, resource.view()).collect();
         let since = self.since(revision.number.min(self.revision.number))?;
+        if since.iter().any(|entry| entry.large.is_some()) {
+            return None;
+        }
         let links = since.iter().flat_map(|entry| &entry.changes).filter_map(Change::grant);
         let mut placed = links.filter(|grant| grant.relation == "parent").map(|grant| grant.resource.to_string());
         (!placed.any(|moved| scopes.contains(&moved))).then_some(scopes)
     }
 
-    /// This snapshot with `entries` applied, or `None` if they do not continue it.
-    pub fn follow(&self, entries: Vec<Entry>) -> Result<Option<Self>> {
-        let mut next = self.clone();
+    pub fn state(&self) -> State {
+        State { graph: self.graph.clone(), revision: self.revision }
+    }
+
+    /// This snapshot with `entries` applied, or `None` if they do not continue it. At `seen`, none had been committed.
+    pub fn follow(&self, entries: &[Arc<Entry>], seen: Instant) -> Result<Option<Self>> {
+        let (mut next, mut state, mut lag) = (self.clone(), self.state(), self.lag.as_deref().cloned());
         for entry in entries {
             if !entry.follows(next.revision) {
                 return Ok(None);
             }
-            entry.changes.iter().try_for_each(|change| next.graph.apply(change))?;
-            next.record(entry);
+            lag::advance(&mut state, &mut lag, &(entry.clone(), seen))?;
+            next.record(entry.clone());
         }
-        next.graph.settle();
-        Ok(Some(next))
+        Ok(Some(next.with(state.graph, lag)))
     }
 
     /// The next snapshot, whose graph already has the entry's changes.
-    pub fn then(&self, mut graph: Graph, entry: Entry) -> Self {
-        graph.settle();
-        let mut next = Self { graph, ..self.clone() };
+    pub fn then(&self, graph: Graph, entry: Arc<Entry>) -> Self {
+        let mut next = self.clone();
         next.record(entry);
-        next
+        next.with(graph, None)
     }
 
-    fn record(&mut self, entry: Entry) {
+    /// The same revision, with another graph.
+    #[must_use]
+    pub fn with(self, mut graph: Graph, lag: Option<Lag>) -> Self {
+        graph.settle();
+        Self { graph, lag: lag.map(Box::new), ..self }
+    }
+
+    fn record(&mut self, entry: Arc<Entry>) {
         self.revision = entry.revision;
         self.token = entry.revision.to_string();
         self.ids.push_back(entry.revision.id);
@@ -105,7 +122,7 @@ impl Snapshot {
             self.ids.pop_front();
         }
         self.recent_weight += weight(&entry);
-        self.recent.push_back(Arc::new(entry));
+        self.recent.push_back(entry);
         while self.recent_weight > Self::RECENT_WEIGHT {
             self.recent_weight -= self.recent.pop_front().map_or(self.recent_weight, |old| weight(&old));
         }
@@ -120,13 +137,4 @@ pub fn weight(entry: &Entry) -> usize {
         _ => 1,
     };
     1 + entry.changes.iter().map(one).sum::<usize>()
-}
-
-/// [`Snapshot::follow`], on a thread of its own if it would hold up this one.
-pub async fn follow(base: Arc<Snapshot>, entries: Vec<Entry>) -> Result<Option<Snapshot>> {
-    const LIGHT: usize = 32;
-    if entries.iter().map(weight).sum::<usize>() <= LIGHT {
-        return base.follow(entries);
-    }
-    tokio::task::spawn_blocking(move || base.follow(entries)).await.map_err(crate::model::Error::internal)?
 }

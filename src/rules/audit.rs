@@ -1,10 +1,12 @@
 //! The audit events of a write: one for each resource that it changed, or one for its refusal.
 
+use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
+use smallvec::SmallVec;
 
 use super::{Command, Effect, Invites, NewInvite, Write};
 use crate::graph::Graph;
-use crate::model::{AuditEvent, Change, Invite, Object, ObjectRef, Outcome, Result, Time};
+use crate::model::{AuditEvent, Change, Invite, Object, ObjectRef, Outcome, Result, Time, limits};
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
 const CHANGES_PER_EVENT: usize = 100;
@@ -15,13 +17,25 @@ pub fn scopes<'a>(graph: &'a Graph, resource: ObjectRef<'_>) -> impl Iterator<It
     graph.lineage(node).filter(move |_| graph.exists(node)).map(|node| graph.object(node).to_string())
 }
 
-pub fn events(
-    before: &Graph,
-    invites: &Invites,
-    write: &Write,
-    outcome: &Result<Effect>,
-    now: Time,
-) -> Vec<AuditEvent> {
+/// What is needed to tell of one write. A large one's events are made one by one, and never held together.
+#[derive(Clone)]
+pub struct Trail {
+    pub headline: AuditEvent,
+    resource: Option<Object>,
+    /// Before and after, if the write was accepted.
+    graphs: Option<[Graph; 2]>,
+    /// Whether its changes are in the caller's own order.
+    is_in_order: bool,
+}
+
+impl From<AuditEvent> for Trail {
+    fn from(headline: AuditEvent) -> Self {
+        Self { headline, resource: None, graphs: None, is_in_order: true }
+    }
+}
+
+/// `None` for a write that changed nothing.
+pub fn trail(before: &Graph, invites: &Invites, write: &Write, outcome: &Result<Effect>, now: Time) -> Option<Trail> {
     let invite = match (&write.command, outcome) {
         (_, Ok(effect)) => effect.invite.as_ref(),
         (Command::AcceptInvite { token, .. }, _) => invites.with_token(*token).ok(),
@@ -30,7 +44,7 @@ pub fn events(
     };
     let (mut headline, resource) = headline(write, invite, now);
     let effect = match outcome {
-        Ok(effect) if effect.is_empty() => return Vec::new(),
+        Ok(effect) if effect.is_empty() => return None,
         Ok(effect) => effect,
         Err(error) => {
             let place = match &write.command {
@@ -45,50 +59,81 @@ pub fn events(
             headline.refusal = error.reason().name().to_owned();
             headline.detail =
                 if headline.detail.is_empty() { error.to_string() } else { format!("{error} ({})", headline.detail) };
-            return vec![headline];
+            return Some(headline.into());
         }
     };
+    // The text is kept with the policy's versions.
+    if effect.graph.policy_version() != before.policy_version() {
+        headline.detail = format!("version {}: {}", effect.graph.policy_version(), effect.graph.policy().source.name);
+    }
+    let is_in_order = matches!(write.command, Command::WriteRelationships { .. } | Command::Import(_));
+    Some(Trail {
+        headline,
+        resource: resource.cloned(),
+        graphs: Some([before.clone(), effect.graph.clone()]),
+        is_in_order,
+    })
+}
 
-    let mut by_resource: IndexMap<Option<&Object>, Vec<Change>> = IndexMap::new();
-    if resource.is_some() || effect.changes.is_empty() {
-        by_resource.insert(resource, Vec::new());
-    }
-    for change in &effect.changes {
-        match change {
-            Change::Write(relationship) => by_resource.entry(Some(&relationship.grant.resource)),
-            Change::Delete(grant) => by_resource.entry(Some(&grant.resource)),
-            Change::WriteRole(role) => by_resource.entry(Some(&role.scope)),
-            Change::DeleteRole { scope, .. } => by_resource.entry(Some(scope)),
-            // The text is kept with the policy's versions.
-            Change::Policy { version, source } => {
-                headline.detail = format!("version {version}: {}", source.name);
-                by_resource.entry(None).or_default();
-                continue;
+/// The places of some changes in their list, by the resource that they are about.
+type ByResource<'a> = IndexMap<Option<&'a Object>, SmallVec<[u32; 4]>>;
+
+impl Trail {
+    pub fn events<'a>(&'a self, changes: &'a [Change]) -> impl Iterator<Item = AuditEvent> {
+        self.group(changes).into_iter().flat_map(move |(resource, places)| {
+            let mut event = self.headline.clone();
+            if let Some([before, after]) = &self.graphs {
+                let both =
+                    resource.into_iter().flat_map(|it| scopes(after, it.view()).chain(scopes(before, it.view())));
+                event.scopes = both.collect::<IndexSet<String>>().into_iter().collect();
+                event.resource = resource.map(Object::to_string).unwrap_or_default();
             }
+            let count = places.len().div_ceil(CHANGES_PER_EVENT).max(1);
+            std::iter::repeat_n(event, count).enumerate().map(move |(part, event)| {
+                let part = places.iter().skip(part * CHANGES_PER_EVENT).take(CHANGES_PER_EVENT);
+                AuditEvent { changes: part.map(|place| changes[*place as usize].clone()).collect(), ..event }
+            })
+        })
+    }
+
+    /// Whether the resource of this name was a tenant.
+    pub fn is_tenant(&self, name: &str) -> bool {
+        let ty = |graph: &Graph| graph.policy().find_type(name.split_once(':')?.0).map(|ty| ty.is_tenant);
+        self.graphs.iter().flatten().any(|graph| ty(graph) == Some(true))
+    }
+
+    fn group<'a>(&'a self, changes: &'a [Change]) -> ByResource<'a> {
+        let (mut by_resource, first) = (ByResource::new(), self.resource.as_ref());
+        if first.is_some() || changes.is_empty() {
+            by_resource.insert(first, SmallVec::new());
         }
-        .or_default()
-        .push(change.clone());
-    }
-    if !matches!(write.command, Command::WriteRelationships { .. } | Command::Import(_)) {
-        put_in_order(&mut by_resource, resource);
-    }
-    let mut events = Vec::new();
-    for (resource, changes) in by_resource {
-        let scopes: IndexSet<String> = resource
-            .into_iter()
-            .flat_map(|it| scopes(&effect.graph, it.view()).chain(scopes(before, it.view())))
-            .collect();
-        let resource = resource.map(Object::to_string).unwrap_or_default();
-        let event = AuditEvent { resource, scopes: scopes.into_iter().collect(), ..headline.clone() };
-        if changes.is_empty() {
-            events.push(event);
-            continue;
+        for (place, change) in (0..).zip(changes) {
+            let resource = match change {
+                Change::WriteRole(role) => Some(&role.scope),
+                Change::DeleteRole { scope, .. } => Some(scope),
+                other => other.grant().map(|grant| &grant.resource),
+            };
+            by_resource.entry(resource).or_default().extend(resource.map(|_| place));
         }
-        events.extend(
-            changes.chunks(CHANGES_PER_EVENT).map(|part| AuditEvent { changes: part.to_vec(), ..event.clone() }),
-        );
+        if !self.is_in_order {
+            put_in_order(&mut by_resource, changes, first);
+        }
+        // Many events are stored in bundles, which are smallest when neighbours share their ancestors.
+        if let Some([before, after]) = self.graphs.as_ref().filter(|_| by_resource.len() > limits::DEFAULT_PAGE) {
+            let mut places = HashMap::new();
+            let place = |resource: &Object| {
+                let graph = if after.exists(after.find(resource.view())) { after } else { before };
+                let node = graph.find(resource.view());
+                [graph.tenant(node), graph.parent(node)].map(|node| node.map(|it| graph.object(it)))
+            };
+            let mut number = |name: Option<Object>| {
+                let next = places.len() as u32;
+                *places.entry(name).or_insert(next)
+            };
+            by_resource.sort_by_cached_key(|it, _| it.filter(|_| *it != first).map(|it| place(it).map(&mut number)));
+        }
+        by_resource
     }
-    events
 }
 
 fn has_role_on(graph: &Graph, write: &Write, resource: &Object) -> bool {
@@ -97,13 +142,13 @@ fn has_role_on(graph: &Graph, write: &Write, resource: &Object) -> bool {
 }
 
 /// A walk of the graph finds things in an order that other tenants' writes have a part in, so it must not show.
-fn put_in_order(by_resource: &mut IndexMap<Option<&Object>, Vec<Change>>, first: Option<&Object>) {
-    by_resource.sort_by_cached_key(|resource, _| (*resource != first, *resource));
-    let is_same_kind = |a: &Change, b: &Change| std::mem::discriminant(a) == std::mem::discriminant(b);
-    for run in by_resource.values_mut().flat_map(|changes| changes.chunk_by_mut(is_same_kind)) {
-        run.sort_by_cached_key(|change| match change {
-            Change::DeleteRole { name, .. } => (true, None, name.clone()),
-            other => (other.grant().is_none_or(|it| it.relation != "parent"), other.grant().cloned(), "".into()),
+fn put_in_order(by_resource: &mut ByResource<'_>, changes: &[Change], first: Option<&Object>) {
+    by_resource.sort_by(|a, _, b, _| (*a != first, *a).cmp(&(*b != first, *b)));
+    let kind = |place: &u32| std::mem::discriminant(&changes[*place as usize]);
+    for run in by_resource.values_mut().flat_map(|places| places.chunk_by_mut(|a, b| kind(a) == kind(b))) {
+        run.sort_by_key(|place| match &changes[*place as usize] {
+            Change::DeleteRole { name, .. } => (true, None, name.as_str()),
+            other => (other.grant().is_none_or(|it| it.relation != "parent"), other.grant(), ""),
         });
     }
 }

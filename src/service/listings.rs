@@ -24,10 +24,12 @@ fn parse<'a>(subject: &'a str, resource: &'a str) -> Result<(SubjectRef<'a>, Obj
 impl Decider {
     pub async fn permissions(&self, view: View, subject: String, resource: String) -> Result<Held> {
         let (holder, place) = parse(&subject, &resource)?;
-        if let Some(access) = view.eval().access_quickly(holder, place)? {
-            return Ok(access.into());
+        if let Some(access) =
+            View::briefly(view.has_conditions(), || view.eval().access_quickly(holder, place).transpose())
+        {
+            return access.map(Held::from);
         }
-        self.evaluate(view, move |eval| {
+        self.evaluate(view, &resource.clone(), move |eval| {
             let (subject, resource) = parse(&subject, &resource)?;
             eval.access(subject, resource).map(Held::from)
         })
@@ -40,7 +42,7 @@ impl Decider {
         [subject, permission, ty]: [String; 3],
         page: PageRequest,
     ) -> Result<Page> {
-        self.evaluate(view, move |eval| {
+        self.evaluate(view, &subject.clone(), move |eval| {
             eval.resources(SubjectRef::parse(&subject).field("subject")?, &permission, &ty, &page)
         })
         .await
@@ -52,7 +54,7 @@ impl Decider {
         [resource, permission, ty]: [String; 3],
         page: PageRequest,
     ) -> Result<Page> {
-        self.evaluate(view, move |eval| {
+        self.evaluate(view, &resource.clone(), move |eval| {
             eval.subjects(ObjectRef::parse(&resource).field("resource")?, &permission, &ty, &page)
         })
         .await

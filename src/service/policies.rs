@@ -32,7 +32,7 @@ impl Service {
 
     pub async fn compile(&self, source: PolicySource) -> Result<Arc<Policy>> {
         let compile = move || Policy::compile(&source).map_err(Error::from).field("policy");
-        self.decider.workers.run(compile).await.map(Arc::new)
+        self.decider.workers.run(None, compile).await.map(Arc::new)
     }
 
     /// A dry run of a change of policy: who would gain and lose what, and whether that list is cut short.
@@ -42,6 +42,6 @@ impl Service {
             let (changes, has_more) = impact::compare(&snapshot.graph, &effect.graph, now);
             Ok((Receipt::of(&effect, snapshot.revision), changes, has_more))
         };
-        self.decider.workers.run(compare).await
+        self.decider.workers.run(None, compare).await
     }
 }

@@ -1,9 +1,9 @@
 //! The listings that are read from the store, each for those who may see it.
 
-use super::{Listing, Pager, Permission, Role, Service, roles};
+use super::{Decider, Listing, Pager, Permission, Role, Service, View, roles};
 use crate::eval::Evaluator;
 use crate::model::{
-    AuditEvent, AuditFilter, Context, Grant, InField, Invite, Member, Object, Reason, Result, TokenHash,
+    AuditEvent, AuditFilter, Context, Grant, InField, Invite, Member, Object, Reason, Result, TokenHash, effort,
 };
 use crate::rules::{self, Actor, read};
 use crate::store::{RelationshipFilter, Wanted};
@@ -38,8 +38,9 @@ fn parse_cursor(cursor: &str) -> Option<[String; 3]> {
 
 impl Service {
     pub async fn members(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Member>> {
-        let view = self.latest(reader.context).await?;
-        read::members(view.eval(), &reader.actor, &resource)?;
+        let (name, place) = (resource.to_string(), resource.clone());
+        let view = self.latest(&name, reader.context).await?;
+        let (view, ()) = self.admit(view, &name, move |eval| read::members(eval, &reader.actor, &place)).await?;
         let policy = view.snapshot.graph.policy();
         let links = policy.relations.iter().filter(|it| it.role.is_none() && policy[it.ty].name == resource.ty);
         let filter = RelationshipFilter {
@@ -49,7 +50,7 @@ impl Service {
             after: pager.cursor(parse_cursor)?,
             ..RelationshipFilter::default()
         };
-        let found = self.ledger.relationships(filter, pager.fetch()).await?;
+        let found = self.read(view.line(&name), self.ledger.relationships(filter, pager.fetch())).await?;
         Ok(pager.listing(found, cursor, view.snapshot.token.clone()))
     }
 
@@ -63,31 +64,49 @@ impl Service {
             snapshot.graph.policy().type_named(ty).field(field)?;
         }
         let filter = RelationshipFilter { after: pager.cursor(parse_cursor)?, ..filter };
-        let found = self.ledger.relationships(filter, pager.fetch()).await?;
+        let found = self.read(None, self.ledger.relationships(filter, pager.fetch())).await?;
         Ok(pager.listing(found, cursor, snapshot.token.clone()))
     }
 
     /// Also returns the revision at which it was judged.
     pub async fn invitation(&self, token: TokenHash) -> Result<(Invitation, String)> {
-        let view = self.latest(Context::new()).await?;
         let invites = self.ledger.invites(Wanted { tokens: vec![token], ..Wanted::default() }).await?;
-        Ok((Invitation::judged(view.eval(), invites.with_token(token)?.clone()), view.snapshot.token.clone()))
+        let invite = invites.with_token(token)?.clone();
+        let name = invite.resource.to_string();
+        let view = self.latest(&name, Context::new()).await?;
+        let revision = view.snapshot.token.clone();
+        self.decider.evaluate(view, &name, |eval| Ok((Invitation::judged(eval, invite), revision))).await
     }
 
     pub async fn invitations(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Invitation>> {
-        let view = self.latest(reader.context).await?;
-        let (roles, revision) = (read::invites(view.eval(), &reader.actor, &resource)?, view.snapshot.token.clone());
-        let found =
-            self.ledger.invites_to(&resource, roles, pager.cursor(|id| id.parse().ok())?, pager.fetch()).await?;
+        let (name, place) = (resource.to_string(), resource.clone());
+        let view = self.latest(&name, reader.context).await?;
+        let (view, roles) = self.admit(view, &name, move |eval| read::invites(eval, &reader.actor, &place)).await?;
+        let found = self.ledger.invites_to(&resource, roles, pager.cursor(|id| id.parse().ok())?, pager.fetch());
+        let (found, revision) = (self.read(view.line(&name), found).await?, view.snapshot.token.clone());
         let judge =
             |eval: Evaluator<'_>| Ok(found.into_iter().map(|invite| Invitation::judged(eval, invite)).collect());
-        Ok(pager.listing(self.decider.evaluate(view, judge).await?, |it| it.invite.id.to_string(), revision))
+        Ok(pager.listing(self.decider.evaluate(view, &name, judge).await?, |it| it.invite.id.to_string(), revision))
+    }
+
+    /// Runs the `rule` for a read: here if that is brief, and otherwise on a worker.
+    async fn admit<T: Send + 'static>(
+        &self,
+        view: View,
+        about: &str,
+        rule: impl Fn(Evaluator<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<(View, T)> {
+        match effort::within(Decider::BRIEF, || rule(view.eval())) {
+            Some(outcome) => Ok((view, outcome?)),
+            None => self.decider.workers.run(view.line(about), move || rule(view.eval()).map(|it| (view, it))).await,
+        }
     }
 
     /// The first page also has the catalogue of permissions.
     pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
-        let view = self.latest(reader.context).await?;
-        read::roles(view.eval(), &reader.actor, &scope)?;
+        let (name, place) = (scope.to_string(), scope.clone());
+        let view = self.latest(&name, reader.context).await?;
+        let (view, ()) = self.admit(view, &name, move |eval| read::roles(eval, &reader.actor, &place)).await?;
         let (graph, after) = (&view.snapshot.graph, pager.request.after.as_ref());
         let ty = graph.policy().type_named(&scope.ty)?;
         let mut found = roles::roles(graph, &scope, ty);
@@ -99,10 +118,15 @@ impl Service {
     pub async fn audit(&self, reader: Reader, filter: AuditFilter, pager: Pager) -> Result<Listing<AuditEvent>> {
         let (before_id, earlier_lives) = (pager.cursor(|id| id.parse().ok())?, reader.actor == Actor::Operator);
         let resource = filter.resource.as_deref().map(Object::parse).transpose().field("resource")?;
-        let view = self.latest(reader.context).await?;
-        let revision = view.snapshot.token.clone();
-        let veil = self.decider.evaluate(view, move |eval| read::audit(eval, &reader.actor, resource.as_ref())).await?;
-        let found = self.ledger.audit(AuditFilter { veil, before_id, earlier_lives, ..filter }, pager.fetch()).await?;
+        // An operator's read rests on nothing in the graph, so it need not wait for a large write.
+        let name = filter.resource.clone().filter(|_| !earlier_lives).unwrap_or_default();
+        let view = self.latest(&name, reader.context).await?;
+        let (view, veil) =
+            self.admit(view, &name, move |eval| read::audit(eval, &reader.actor, resource.as_ref())).await?;
+        let (line, revision) = (filter.resource.as_ref().and_then(|it| view.line(it)), view.snapshot.token.clone());
+        let found = self
+            .read(line, self.ledger.audit(AuditFilter { veil, before_id, earlier_lives, ..filter }, pager.fetch()))
+            .await?;
         Ok(pager.listing(found, |event| event.id.to_string(), revision))
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Service;
-use crate::model::{Change, Consistency, Error, Reason, Result, Revision};
-use crate::replica::Snapshot;
+use crate::model::{Change, Consistency, Error, Footprint, Reason, Result, Revision};
+use crate::replica::{Snapshot, aside};
 use crate::store::Part;
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
@@ -17,6 +17,15 @@ pub struct Piece<'a> {
     pub changes: Box<dyn Iterator<Item = Change> + Send + 'a>,
     pub revision: Revision,
     pub kind: PieceKind,
+    /// For an outline: the writes of the revision, and whether its changes are left out.
+    pub footprints: Vec<Footprint>,
+    pub is_left_out: bool,
+}
+
+impl<'a> Piece<'a> {
+    fn of(changes: impl Iterator<Item = Change> + Send + 'a, revision: Revision, kind: PieceKind) -> Self {
+        Self { changes: Box::new(changes), revision, kind, footprints: Vec::new(), is_left_out: false }
+    }
 }
 
 /// What a piece is to its revision.
@@ -32,6 +41,7 @@ pub struct Feed {
     /// Kept while it is being sent.
     snapshot: Option<Arc<Snapshot>>,
     has_begun: bool,
+    is_outline: bool,
     /// The last revision given whole, and the part of the next that is due.
     position: Revision,
     next_part: i32,
@@ -41,31 +51,51 @@ pub struct Feed {
 }
 
 impl Service {
+    /// The revision that every tenant has here. For an outline, the one that the log has been followed to.
+    pub async fn revision(&self, consistency: Consistency, is_outline: bool) -> Result<String> {
+        let replica = &self.decider.replica;
+        let snapshot = replica.at(consistency).await?;
+        Ok(if is_outline { snapshot } else { replica.narrow(snapshot, consistency, &[]).await? }.token.clone())
+    }
+
     /// Starts `after` a revision, or else at the latest: with everything so far, if a `snapshot` is wanted.
-    pub async fn watch(&self, after: Option<Revision>, snapshot: bool) -> Result<Feed> {
+    /// An outline has only the footprints of a large write.
+    pub async fn watch(&self, after: Option<Revision>, snapshot: bool, is_outline: bool) -> Result<Feed> {
         if after.is_some() && snapshot {
             return Err(Error::invalid("set this or snapshot, not both").in_field("after"));
         }
-        let first = self.decider.replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?;
+        let replica = &self.decider.replica;
+        let mut first = replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?;
+        if snapshot && first.lag.is_some() {
+            first = replica.whole().await?;
+        }
         let (position, snapshot) = (after.unwrap_or(first.revision), snapshot.then_some(first));
         let (has_begun, next_part, ready, is_told) = Default::default();
-        Ok(Feed { service: self.clone(), snapshot, has_begun, position, next_part, ready, is_told })
+        Ok(Feed { service: self.clone(), snapshot, has_begun, is_outline, position, next_part, ready, is_told })
     }
 }
 
 impl Feed {
     pub async fn next(&mut self) -> Result<Piece<'_>> {
         if !std::mem::replace(&mut self.has_begun, true) && self.snapshot.is_some() {
-            let changes = Box::new(self.snapshot.iter().flat_map(|snapshot| snapshot.graph.dump()));
-            return Ok(Piece { changes, revision: self.position, kind: PieceKind::Snapshot });
+            let changes = self.snapshot.iter().flat_map(|snapshot| snapshot.graph.dump());
+            return Ok(Piece::of(changes, self.position, PieceKind::Snapshot));
         }
-        self.snapshot = None;
+        self.snapshot.take().into_iter().for_each(aside::discard);
         if self.ready.is_empty() {
             self.refill().await?;
         }
-        let Some(Part { entry, index, is_last }) = self.ready.pop_front() else {
-            return Ok(Piece { changes: Box::new(std::iter::empty()), revision: self.position, kind: PieceKind::Last });
+        let Some(Part { mut entry, mut index, mut is_last }) = self.ready.pop_front() else {
+            return Ok(Piece::of(std::iter::empty(), self.position, PieceKind::Last));
         };
+        if let Some(parts) = entry.large.filter(|_| !self.is_outline) {
+            (index, is_last) = (self.next_part, self.next_part + 1 == parts);
+            if !is_last {
+                self.ready.push_front(Part { entry: entry.clone(), index, is_last });
+            }
+            let part = self.service.ledger.large_part(entry.revision, index).await?.ok_or_else(|| self.pruned())?;
+            entry.changes = tokio::task::spawn_blocking(move || part.unpack()).await.map_err(Error::internal)??;
+        }
         if (entry.revision.number, index) != (self.position.number + 1, self.next_part) {
             return Err(self.pruned());
         }
@@ -73,8 +103,16 @@ impl Feed {
             return Err(self.lost());
         }
         (self.position, self.next_part) = if is_last { (entry.revision, 0) } else { (self.position, index + 1) };
-        let kind = if is_last { PieceKind::Last } else { PieceKind::More };
-        Ok(Piece { changes: Box::new(entry.changes.into_iter()), revision: entry.revision, kind })
+        let piece = Piece::of(
+            entry.changes.into_iter(),
+            entry.revision,
+            if is_last { PieceKind::Last } else { PieceKind::More },
+        );
+        Ok(if self.is_outline {
+            Piece { footprints: entry.footprints, is_left_out: entry.large.is_some(), ..piece }
+        } else {
+            piece
+        })
     }
 
     async fn refill(&mut self) -> Result<()> {

@@ -1,51 +1,84 @@
-//! Writes one revision: the relationships, the log entry and the audit events, in one transaction.
+//! Writes a batch of small writes: the relationships, the log entry and the audit events, in one transaction.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use hashbrown::HashMap;
 use sqlx::{Executor, PgConnection};
 
-use super::{CHANNEL, Session, StoreError, StoreResult, audit, invites, patiently, rls, to_json, to_sql};
+use super::audit::{self, Packed, Stamp};
+use super::{CHANNEL, Session, StoreResult, invites, patiently, rls, to_json, to_sql};
 use crate::model::{
-    AuditEvent, Change, Grant, InviteChange, Object, Outcome, PolicySource, Revision, Terms, Time, limits,
+    AuditEvent, Change, Footprint, Grant, InviteChange, Object, Outcome, PolicySource, Revision, Terms, Time, limits,
 };
 use crate::policy::Policy;
+use crate::rules::audit::Trail;
 
-/// The accepted writes of one transaction, and the events of refused ones too.
+/// The writes of one transaction, refused ones too. It has no revision until the head is locked.
 pub struct Batch {
-    pub previous: Revision,
-    /// The same as `previous` if nothing changed.
-    pub revision: Revision,
     pub time: Time,
     pub records: Vec<Record>,
-    pub events: Vec<AuditEvent>,
     /// The new policy, if the batch has one.
     pub policy: Option<Arc<Policy>>,
 }
 
+/// The rows of a small batch's log entry and audit events, made before the head is locked.
+pub struct Encoded {
+    events: Vec<Packed>,
+    parts: Vec<String>,
+    footprints: String,
+}
+
 impl Batch {
-    /// The revision that gives an `empty` store its policy.
-    pub fn first(empty: Revision, source: &PolicySource, time: Time) -> Self {
-        let revision = empty.next(rand::random());
+    /// Gives an empty store its policy.
+    pub fn first(source: &PolicySource, time: Time) -> Self {
         let changes = vec![Change::Policy { version: 1, source: Box::new(source.clone()) }];
         let event = AuditEvent {
-            revision: revision.to_string(),
-            moment: (revision.number, 0),
+            moment: (0, 0),
             detail: format!("version 1: {}", source.name),
             ..AuditEvent::new(time, "ApplyPolicy", Outcome::Changed, Record::SERVER)
         };
-        let record = Record { changes, caller: Record::SERVER.to_owned(), ..Record::default() };
-        Self { previous: empty, revision, time, records: vec![record], events: vec![event], policy: None }
+        let footprint = Some(Footprint { changes: 1, shared: true, ..Footprint::default() });
+        let record = Record {
+            changes,
+            footprint,
+            trail: Some(event.into()),
+            caller: Record::SERVER.to_owned(),
+            ..Record::default()
+        };
+        Self { time, records: vec![record], policy: None }
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.records.iter().flat_map(|record| &record.changes)
+    }
+
+    /// One for each write that needs a revision.
+    pub fn footprints(&self) -> Vec<Footprint> {
+        self.records.iter().filter_map(|record| record.footprint.clone()).collect()
+    }
+
+    pub fn encode(&self) -> StoreResult<Encoded> {
+        let trails = self.records.iter().filter_map(|record| Some((record.trail.as_ref()?, &record.changes)));
+        let changes: Vec<&Change> = self.changes().collect();
+        let parts = changes.chunks(limits::DEFAULT_PAGE).chain(changes.is_empty().then_some([].as_slice()));
+        Ok(Encoded {
+            events: trails.flat_map(|(trail, changes)| audit::pack(trail, changes)).collect::<StoreResult<_>>()?,
+            parts: parts.map(to_json).collect::<StoreResult<_>>()?,
+            footprints: to_json(&self.footprints())?,
+        })
     }
 }
 
-/// One accepted write.
+/// What one write leaves.
 #[derive(Default)]
 pub struct Record {
     pub position: i16,
     pub changes: Vec<Change>,
     pub invite_changes: Vec<InviteChange>,
     pub ended: Vec<Object>,
+    /// `None` if it needs no revision.
+    pub footprint: Option<Footprint>,
+    pub trail: Option<Trail>,
     pub granted_by: String,
     pub caller: String,
     pub reason: String,
@@ -57,21 +90,7 @@ impl Record {
 }
 
 impl Session {
-    /// Begins a transaction and waits for its turn to write. Returns the head, which now cannot move.
-    ///
-    /// A writer that falls silent loses the lock before those who wait for it give up.
-    pub async fn lock_head(&mut self) -> StoreResult<Revision> {
-        let sql = "BEGIN ISOLATION LEVEL READ COMMITTED;
-                   SET LOCAL idle_in_transaction_session_timeout = '8s';
-                   SET LOCAL lock_timeout = '15s';
-                   SELECT revision, id FROM rolegate.head FOR UPDATE";
-        let rows = patiently(self.connection.fetch_all(sqlx::raw_sql(sql))).await?;
-        let row = rows.first().ok_or_else(|| StoreError::corrupt("it has no head"))?;
-        let (number, id) = sqlx::FromRow::from_row(row)?;
-        Ok(Revision { number, id })
-    }
-
-    /// Waits for `work`, showing Postgres meanwhile that the holder of the lock is still there.
+    /// Waits for `work`, showing Postgres meanwhile that the holder of its locks is still there.
     pub async fn while_alive<T>(&mut self, work: impl Future<Output = T>) -> StoreResult<T> {
         let mut work = std::pin::pin!(work);
         loop {
@@ -82,8 +101,71 @@ impl Session {
         }
     }
 
-    pub async fn write(&mut self, batch: &Batch) -> StoreResult<()> {
-        write(&mut self.connection, &self.origin, batch).await
+    /// Writes the relationships and the custom roles, which need no revision number.
+    pub async fn write_rows(&mut self, batch: &Batch) -> StoreResult<()> {
+        // Of several changes to one relationship, only the last leaves a trace in its table.
+        let mut last: HashMap<&Grant, Option<(&Terms, &Record)>> = HashMap::new();
+        for record in &batch.records {
+            for change in &record.changes {
+                match change {
+                    Change::Write(new) => drop(last.insert(&new.grant, Some((&new.terms, record)))),
+                    Change::Delete(grant) => drop(last.insert(grant, None)),
+                    Change::Policy { .. } => {}
+                    role => definition(&mut self.connection, role, record, batch.time).await?,
+                }
+            }
+        }
+        let deletes: Vec<&Grant> = last.iter().filter(|(_, new)| new.is_none()).map(|(grant, _)| *grant).collect();
+        let writes: Vec<_> =
+            last.iter().filter_map(|(grant, new)| new.map(|(terms, record)| (*grant, terms, record))).collect();
+        if !deletes.is_empty() {
+            delete(&mut self.connection, &deletes).await?;
+        }
+        if writes.is_empty() { Ok(()) } else { upsert(&mut self.connection, &writes, batch.time).await }
+    }
+
+    /// Writes all the rest. Unless the batch changes nothing, the head must be locked, and at `previous`.
+    pub async fn write_entry(
+        &mut self,
+        batch: &Batch,
+        encoded: &Encoded,
+        previous: Revision,
+        revision: Revision,
+    ) -> StoreResult<()> {
+        let mut changes = batch.records.iter().flat_map(|record| &record.invite_changes);
+        let waits_briefly = changes.any(|change| matches!(change, InviteChange::Erase { .. }));
+        let written = write_entry(&mut self.connection, &self.origin, batch, encoded, previous, revision).await;
+        written.map_err(|error| if waits_briefly { error } else { error.timed_out() })
+    }
+
+    /// Locks the head and writes all the rest in one statement, if the batch is a plain one, and the head is free
+    /// and still at `previous`. Otherwise it does nothing, and returns false.
+    pub async fn try_entry(
+        &mut self,
+        batch: &Batch,
+        encoded: &Encoded,
+        previous: Revision,
+        revision: Revision,
+    ) -> StoreResult<bool> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            format!(
+                "WITH moved AS (UPDATE rolegate.head SET revision = $20, id = $21
+                                WHERE (SELECT true FROM rolegate.head WHERE revision = $20 - 1 AND id = $22 FOR UPDATE SKIP LOCKED)
+                                RETURNING set_config('lock_timeout', '15s', true), pg_notify($25, $26)::text),
+                      events AS ({} WHERE EXISTS (TABLE moved))
+                 INSERT INTO rolegate.log (revision, part, id, previous_id, changes, footprints)
+                 SELECT $20, 0, $21, $22, $23, $24 FROM moved",
+                audit::INSERT
+            )
+        });
+        let is_plain = |record: &Record| record.invite_changes.is_empty() && record.ended.is_empty();
+        let ([changes], None, true) = (&encoded.parts[..], &batch.policy, batch.records.iter().all(is_plain)) else {
+            return Ok(false);
+        };
+        let query = audit::bind(sqlx::query(SQL.as_str()), &encoded.events, Stamp::Batch { previous, revision });
+        let query = query.bind(revision.number).bind(revision.id).bind(previous.id).bind(changes);
+        let query = query.bind(&encoded.footprints).bind(CHANNEL).bind(&*self.origin);
+        Ok(patiently(query.execute(&mut self.connection)).await?.rows_affected() == 1)
     }
 
     /// After a transient error from this, and only from this, the outcome is unknown.
@@ -92,39 +174,38 @@ impl Session {
     }
 }
 
-pub(super) async fn write(connection: &mut PgConnection, origin: &str, batch: &Batch) -> StoreResult<()> {
-    // Of several changes to one relationship, only the last leaves a trace in its table.
-    let mut last: HashMap<&Grant, Option<(&Terms, &Record)>> = HashMap::new();
+pub(super) async fn write_entry(
+    connection: &mut PgConnection,
+    origin: &str,
+    batch: &Batch,
+    encoded: &Encoded,
+    previous: Revision,
+    revision: Revision,
+) -> StoreResult<()> {
+    let stamp = Stamp::Batch { previous, revision };
     for record in &batch.records {
-        for change in &record.changes {
-            match change {
-                Change::Write(new) => drop(last.insert(&new.grant, Some((&new.terms, record)))),
-                Change::Delete(grant) => drop(last.insert(grant, None)),
-                other => definition(connection, other, record, batch.time).await?,
-            }
+        for change in record.changes.iter().filter(|change| matches!(change, Change::Policy { .. })) {
+            definition(connection, change, record, batch.time).await?;
         }
         for change in &record.invite_changes {
             invites::apply(connection, change, batch.time).await?;
         }
-        for ended in record.ended.chunks(limits::BATCH) {
-            audit::seal(connection, ended, (batch.revision.number, record.position)).await?;
+        if !record.ended.is_empty() {
+            audit::seal(connection, &record.ended, stamp, record.position).await?;
         }
     }
-    let deletes: Vec<&Grant> = last.iter().filter(|(_, new)| new.is_none()).map(|(grant, _)| *grant).collect();
-    let writes: Vec<_> =
-        last.iter().filter_map(|(grant, new)| new.map(|(terms, record)| (*grant, terms, record))).collect();
-    for chunk in deletes.chunks(limits::BATCH) {
-        delete(connection, chunk).await?;
-    }
-    for chunk in writes.chunks(limits::BATCH) {
-        upsert(connection, chunk, batch.time).await?;
-    }
-    audit::insert(connection, &batch.events).await?;
+    audit::insert(connection, &encoded.events, stamp).await?;
     if let Some(policy) = &batch.policy {
         rls::refresh(connection, policy).await?;
     }
-    if batch.revision != batch.previous {
-        append_log(connection, origin, batch).await?;
+    // A commit that notifies takes a lock on the whole cluster, so only the first part does.
+    let sql = "WITH logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, changes, footprints)
+                               VALUES ($1, $2, $3, $4, $5, $6))
+               UPDATE rolegate.head SET revision = $1, id = $3 WHERE $2 = 0 RETURNING pg_notify($7, $8)::text";
+    for (part, changes) in (0_i32..).zip(&encoded.parts).filter(|_| revision != previous) {
+        let query = sqlx::query(sql).bind(revision.number).bind(part).bind(revision.id).bind(previous.id).bind(changes);
+        let query = query.bind((part == 0).then_some(&encoded.footprints)).bind(CHANNEL).bind(origin);
+        patiently(query.execute(&mut *connection)).await?;
     }
     Ok(())
 }
@@ -133,7 +214,7 @@ fn column<T>(rows: &[T], text: impl Fn(&T) -> String) -> Vec<String> {
     rows.iter().map(text).collect()
 }
 
-async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> StoreResult<()> {
+pub(super) async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> StoreResult<()> {
     // Found by key one at a time, whatever the planner believes about a table that has just grown.
     let sql = "DELETE FROM rolegate.relationships WHERE ctid = ANY (ARRAY(
                    SELECT (SELECT ctid FROM rolegate.relationships
@@ -174,7 +255,12 @@ async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)
 }
 
 /// Stores a change to a custom role or to the policy.
-async fn definition(connection: &mut PgConnection, change: &Change, record: &Record, time: Time) -> StoreResult<()> {
+pub(super) async fn definition(
+    connection: &mut PgConnection,
+    change: &Change,
+    record: &Record,
+    time: Time,
+) -> StoreResult<()> {
     let query = match change {
         Change::WriteRole(role) => sqlx::query(
             "INSERT INTO rolegate.custom_roles VALUES ($1, $2, $3, $4, $5) ON CONFLICT (scope, name) DO UPDATE SET
@@ -200,18 +286,4 @@ async fn definition(connection: &mut PgConnection, change: &Change, record: &Rec
         Change::Write(_) | Change::Delete(_) => return Ok(()),
     };
     patiently(query.execute(connection)).await.map(drop)
-}
-
-async fn append_log(connection: &mut PgConnection, origin: &str, batch: &Batch) -> StoreResult<()> {
-    // A commit that notifies takes a lock on the whole cluster, so only the first part does.
-    let sql = "WITH logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, changes) VALUES ($1, $2, $3, $4, $5))
-               UPDATE rolegate.head SET revision = $1, id = $3 WHERE $2 = 0 RETURNING pg_notify($6, $7)::text";
-    let changes: Vec<&Change> = batch.records.iter().flat_map(|record| &record.changes).collect();
-    let parts = changes.chunks(limits::DEFAULT_PAGE).chain(changes.is_empty().then_some([].as_slice()));
-    for (part, changes) in (0_i32..).zip(parts) {
-        let query =
-            sqlx::query(sql).bind(batch.revision.number).bind(part).bind(batch.revision.id).bind(batch.previous.id);
-        patiently(query.bind(to_json(changes)?).bind(CHANNEL).bind(origin).execute(&mut *connection)).await?;
-    }
-    Ok(())
 }

@@ -1,7 +1,8 @@
 //! Invitations in Postgres. They are read only by writes and listings, so replicas keep no copy.
 
 use chrono::{DateTime, Utc};
-use sqlx::PgConnection;
+use hashbrown::{HashMap, HashSet};
+use sqlx::{Executor, PgConnection};
 use uuid::Uuid;
 
 use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently, to_json, to_sql};
@@ -49,7 +50,7 @@ impl Row {
 }
 
 /// What some writes need to know about invitations.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Wanted {
     pub ids: Vec<Uuid>,
     pub tokens: Vec<TokenHash>,
@@ -64,12 +65,30 @@ pub struct Wanted {
     pub linked: Vec<String>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Found {
     pub invites: Vec<Invite>,
     /// Which of the wanted subjects used which.
     pub uses: Vec<(Uuid, Object)>,
     pub removals: Vec<(Removal, i64)>,
+}
+
+impl Wanted {
+    pub fn is_empty(&self) -> bool {
+        self.ids.is_empty() && self.tokens.is_empty() && self.leavers.is_empty() && self.linked.is_empty()
+    }
+}
+
+impl Found {
+    /// Whether this has nothing that `earlier` lacked.
+    pub fn is_within(&self, earlier: &Self) -> bool {
+        let invites: HashMap<Uuid, &Invite> = earlier.invites.iter().map(|invite| (invite.id, invite)).collect();
+        let (uses, removals): (HashSet<_>, HashSet<_>) =
+            (earlier.uses.iter().collect(), earlier.removals.iter().collect());
+        self.invites.iter().all(|invite| invites.get(&invite.id) == Some(&invite))
+            && self.uses.iter().all(|it| uses.contains(it))
+            && self.removals.iter().all(|it| removals.contains(it))
+    }
 }
 
 impl Session {
@@ -109,7 +128,7 @@ impl Store {
 
 async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Found> {
     let mut found = Found::default();
-    if wanted.ids.is_empty() && wanted.tokens.is_empty() && wanted.leavers.is_empty() && wanted.linked.is_empty() {
+    if wanted.is_empty() {
         return Ok(found);
     }
     let sql = "WITH used AS (SELECT invite FROM rolegate.invite_uses WHERE subject = ANY ($3))
@@ -150,6 +169,16 @@ fn object(text: &str) -> StoreResult<Object> {
 }
 
 pub(super) async fn apply(connection: &mut PgConnection, change: &InviteChange, now: Time) -> StoreResult<()> {
+    if !matches!(change, InviteChange::Erase { .. }) {
+        return run(connection, change, now).await;
+    }
+    // A large write may have one of the rows, and nothing waits for that with the head locked.
+    patiently(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '10ms'"))).await?;
+    run(connection, change, now).await?;
+    patiently(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '15s'"))).await.map(drop)
+}
+
+async fn run(connection: &mut PgConnection, change: &InviteChange, now: Time) -> StoreResult<()> {
     let query = match change {
         InviteChange::Create(invite) => sqlx::query(
             "INSERT INTO rolegate.invites (id, token_hash, resource, role, role_scope, email, email_key, inviter, context,

@@ -134,6 +134,11 @@ impl Session {
         self.run(exclude(claim, hold)).await.map(drop)
     }
 
+    /// Waits for its turn to number a revision. Returns the head, which now cannot move.
+    pub async fn lock_head(&mut self) -> StoreResult<Revision> {
+        head_in(&self.run(format!("SET LOCAL lock_timeout = '15s'; {HEAD} FOR UPDATE")).await?)
+    }
+
     /// [`Self::lock_head`], in a way that [`Self::release_head`] can undo.
     pub async fn borrow_head(&mut self) -> StoreResult<Revision> {
         head_in(&self.run(format!("SET LOCAL lock_timeout = '15s'; SAVEPOINT head; {HEAD} FOR UPDATE")).await?)

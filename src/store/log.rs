@@ -5,7 +5,7 @@ use sqlx::{AssertSqlSafe, Executor, FromRow};
 
 use super::connect::STANDBY;
 use super::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
-use crate::model::{Change, Revision};
+use crate::model::{Change, Footprint, Revision};
 
 /// One revision's changes.
 #[derive(Clone, Debug)]
@@ -13,7 +13,43 @@ pub struct Entry {
     pub revision: Revision,
     /// The id of the revision before, which a follower must be at.
     pub previous_id: i64,
+    /// Empty for a large write.
     pub changes: Vec<Change>,
+    /// One for each write, in order. Empty if a 0.1.0 server made it.
+    pub footprints: Vec<Footprint>,
+    /// For a large write, how many parts its changes are in. They are fetched apart.
+    pub large: Option<i32>,
+}
+
+/// Both kinds of entry, as one table.
+const ENTRIES: &str =
+    "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log
+    UNION ALL SELECT revision, 0, id, previous_id, '[]', footprints, parts FROM rolegate.large_writes) AS entry";
+
+#[derive(FromRow)]
+struct Row {
+    revision: i64,
+    part: i32,
+    id: i64,
+    previous_id: i64,
+    changes: String,
+    footprints: Option<String>,
+    parts: Option<i32>,
+    #[sqlx(default)]
+    is_last: bool,
+}
+
+impl Row {
+    fn into_part(self) -> StoreResult<Part> {
+        let entry = Entry {
+            revision: Revision { number: self.revision, id: self.id },
+            previous_id: self.previous_id,
+            changes: serde_json::from_str(&self.changes)?,
+            footprints: self.footprints.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default(),
+            large: self.parts,
+        };
+        Ok(Part { entry, index: self.part, is_last: self.is_last })
+    }
 }
 
 /// Some of one revision's changes, as the log stores them.
@@ -43,17 +79,15 @@ impl Session {
     pub async fn entries(&mut self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
         // With the numbers written in, it is one message, and so needs no transaction around it.
         let sql = format!(
-            "SELECT revision, id, previous_id, changes FROM rolegate.log
-             WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
+            "SELECT * FROM {ENTRIES} WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
         );
         let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
         let mut entries: Vec<Entry> = Vec::new();
         while let Some(row) = patiently(rows.try_next()).await? {
-            let (number, id, previous_id, json): (i64, i64, i64, String) = FromRow::from_row(&row)?;
-            let mut changes: Vec<Change> = serde_json::from_str(&json)?;
+            let Part { mut entry, .. } = Row::from_row(&row)?.into_part()?;
             match entries.last_mut() {
-                Some(last) if last.revision.number == number => last.changes.append(&mut changes),
-                _ => entries.push(Entry { revision: Revision { number, id }, previous_id, changes }),
+                Some(last) if last.revision == entry.revision => last.changes.append(&mut entry.changes),
+                _ => entries.push(entry),
             }
         }
         Ok(entries)
@@ -63,25 +97,23 @@ impl Session {
 impl Store {
     /// The next few parts of the log, from the part `index` of the revision `from`, up to the revision `through`.
     pub async fn log(&self, from: i64, index: i32, through: i64) -> StoreResult<Vec<Part>> {
-        let sql = "SELECT revision, id, previous_id, changes, part,
-                       NOT EXISTS (SELECT FROM rolegate.log AS next WHERE next.revision = log.revision AND next.part = log.part + 1)
-                   FROM rolegate.log WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32";
+        let sql = format!(
+            "SELECT *, NOT EXISTS (SELECT FROM rolegate.log WHERE revision = entry.revision AND part = entry.part + 1) AS is_last
+             FROM {ENTRIES} WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32"
+        );
         let mut lease = self.lease().await?;
-        let rows: Vec<(i64, i64, i64, String, i32, bool)> =
-            patiently(sqlx::query_as(sql).bind(from).bind(index).bind(through).fetch_all(&mut *lease)).await?;
-        let parts = lease.finish(rows).await?.into_iter().map(|(number, id, previous_id, json, index, is_last)| {
-            let entry = Entry { revision: Revision { number, id }, previous_id, changes: serde_json::from_str(&json)? };
-            Ok(Part { entry, index, is_last })
-        });
-        parts.collect()
+        let query = sqlx::query_as(AssertSqlSafe(sql)).bind(from).bind(index).bind(through);
+        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.into_iter().map(Row::into_part).collect()
     }
 
     /// The id of the revision with this number, unless the log no longer says.
     pub async fn revision_id(&self, number: i64) -> StoreResult<Option<i64>> {
         let mut lease = self.lease().await?;
-        let sql = "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM rolegate.log
-                   WHERE revision IN ($1, $1 + 1) AND part = 0 LIMIT 1";
-        let id = patiently(sqlx::query_scalar(sql).bind(number).fetch_optional(&mut *lease)).await?;
+        let sql = format!(
+            "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM {ENTRIES} WHERE revision IN ($1, $1 + 1) AND part = 0 LIMIT 1"
+        );
+        let id = patiently(sqlx::query_scalar(AssertSqlSafe(sql)).bind(number).fetch_optional(&mut *lease)).await?;
         lease.finish(id).await
     }
 }

@@ -13,9 +13,11 @@ mod connect;
 pub mod embedded;
 mod error;
 mod invites;
+mod large;
 mod listen;
 mod locks;
 mod log;
+mod packing;
 mod patience;
 mod prune;
 mod read;
@@ -30,11 +32,13 @@ use chrono::{DateTime, Utc};
 use sqlx::pool::PoolConnection;
 use sqlx::{Executor, PgConnection, Postgres};
 
-pub use self::commit::{Batch, Record};
+pub use self::audit::Stamp;
+pub use self::commit::{Batch, Encoded, Record};
 use self::connect::Connector;
 pub use self::connect::Database;
 pub use self::error::{StoreError, StoreResult};
 pub use self::invites::{Found, Wanted};
+pub use self::large::{Bulk, LargePart};
 pub use self::locks::{Busy, Hold};
 pub use self::log::{Entry, Part};
 use self::patience::{PATIENCE, PROMPT, patiently, within};
@@ -45,6 +49,9 @@ use crate::model::Time;
 
 /// The channel on which commits are announced. The payload only says which process committed.
 const CHANNEL: &str = "rolegate";
+
+/// Postgres counts microseconds from the year 2000.
+const EPOCH: i64 = 946_684_800_000_000;
 
 #[derive(Clone)]
 pub struct Store {

@@ -26,6 +26,9 @@ impl Store {
         let log = "DELETE FROM rolegate.log WHERE revision <= (
                        SELECT max(revision) FROM (SELECT revision, committed_at FROM rolegate.log ORDER BY revision LIMIT 5000) AS oldest
                        WHERE committed_at < $1)";
+        let large = "DELETE FROM rolegate.large_parts WHERE ctid = ANY (ARRAY(
+                         SELECT part.ctid FROM rolegate.large_parts AS part JOIN rolegate.large_writes ON id = large
+                         WHERE committed_at < $1 LIMIT 500))";
         let invites = "DELETE FROM rolegate.invites WHERE id = ANY (ARRAY(
                            SELECT id FROM rolegate.invites WHERE least(closed_at, expires_at) < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
         let removals = "DELETE FROM rolegate.removals WHERE ctid = ANY (ARRAY(
@@ -33,13 +36,14 @@ impl Store {
                                 SELECT coalesce(min(serial), 9223372036854775807) FROM rolegate.invites
                                 WHERE email IS NOT NULL AND closed_at IS NULL AND expires_at > $1)
                             LIMIT 5000 FOR UPDATE SKIP LOCKED))";
-        let denials = "DELETE FROM rolegate.audit WHERE id = ANY (ARRAY(
-                           SELECT id FROM rolegate.audit WHERE outcome = 'denied' AND time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
-        let audit = "DELETE FROM rolegate.audit WHERE id = ANY (ARRAY(
-                         SELECT id FROM (SELECT id, time FROM rolegate.audit WHERE outcome <> 'denied' ORDER BY id LIMIT 5000) AS oldest
+        let denials = "DELETE FROM rolegate.audit WHERE number = ANY (ARRAY(
+                           SELECT number FROM rolegate.audit WHERE outcome = 'denied' AND time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
+        let audit = "DELETE FROM rolegate.audit WHERE number = ANY (ARRAY(
+                         SELECT number FROM (SELECT number, time FROM rolegate.audit WHERE outcome <> 'denied' ORDER BY number LIMIT 500) AS oldest
                          WHERE time < $1))";
         let jobs = [
             (log, Some(retention.log)),
+            (large, Some(retention.log)),
             (invites, Some(retention.invites)),
             (removals, Some(retention.invites)),
             (denials, Some(retention.denials)),

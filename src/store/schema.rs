@@ -42,7 +42,8 @@ impl Session {
         if let Some(source) = first_policy
             && patiently(create_head.execute(&mut *transaction)).await?.rows_affected() == 1
         {
-            commit::write(&mut transaction, &self.origin, &Batch::first(empty, source, Time::now())).await?;
+            let (batch, first) = (Batch::first(source, Time::now()), empty.next(rand::random()));
+            commit::write_entry(&mut transaction, &self.origin, &batch, &batch.encode()?, empty, first).await?;
         }
         patiently(transaction.commit()).await
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use futures_util::TryStreamExt;
 use tokio::sync::mpsc;
 
-use super::{Session, StoreError, StoreResult, patiently};
+use super::{EPOCH, Session, StoreError, StoreResult, patiently};
 use crate::model::{CustomRole, Object, ObjectRef, PolicySource, Revision, SubjectRef, Terms, Time};
 
 /// What must be known before the relationships can be read.
@@ -78,8 +78,6 @@ impl Rows {
         &self,
         mut each: impl FnMut(ObjectRef<'_>, &str, SubjectRef<'_>, &Terms) -> crate::model::Result<()>,
     ) -> StoreResult<()> {
-        /// Postgres counts microseconds from the year 2000.
-        const EPOCH: i64 = 946_684_800_000_000;
         let mut rest = self.0.as_slice();
         while let Some((&[0, 5], fields)) = rest.split_first_chunk() {
             rest = fields;

@@ -10,8 +10,9 @@ use serde_json::Value;
 use smol_str::SmolStr;
 
 use crate::model::{
-    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Grant, InField, Object, PolicySource,
-    Relationship, Result, Revision, Subject, Terms, Time, check_name, check_text, limits, quoted,
+    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Object,
+    PolicySource, Relationship, Result, Revision, Subject, TenantKey, Terms, Time, check_name, check_text, limits,
+    quoted,
 };
 use crate::v1;
 
@@ -261,5 +262,21 @@ impl From<&Change> for v1::Change {
             }
         };
         Self { kind: Some(kind), policy_version: 0 }
+    }
+}
+
+impl From<&Footprint> for v1::Footprint {
+    fn from(Footprint { changes, tenants, shared }: &Footprint) -> Self {
+        Self { changes: *changes as u64, tenants: tenants.iter().map(|tenant| tenant.0).collect(), shared: *shared }
+    }
+}
+
+impl From<v1::Footprint> for Footprint {
+    fn from(v1::Footprint { changes, tenants, shared }: v1::Footprint) -> Self {
+        Self {
+            changes: usize::try_from(changes).unwrap_or(usize::MAX),
+            tenants: tenants.into_iter().map(TenantKey).collect(),
+            shared,
+        }
     }
 }

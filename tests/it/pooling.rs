@@ -72,7 +72,7 @@ async fn work_behind(settings: &str) -> usize {
     // After a restart, old revisions are known only to the log in Postgres.
     a.restart(Signal::SIGTERM).await;
     let head = a.ok("GetRevision", json!({})).await["revision"].take();
-    let watch = v1::WatchRequest { after: start.as_str().unwrap().into(), snapshot: false };
+    let watch = v1::WatchRequest { after: start.as_str().unwrap().into(), ..Default::default() };
     let mut stream = a.admin().watch(watch).await.unwrap().into_inner();
     while stream.message().await.unwrap().unwrap().revision != head {}
     assert!(!b.process.log().contains("failed"), "{}", b.process.log());

@@ -137,7 +137,7 @@ async fn revocations_in_parallel_all_take_effect_everywhere() {
 async fn watch(client: &Client, after: &Value) -> Result<tonic::Streaming<v1::WatchResponse>, tonic::Status> {
     Ok(client
         .admin()
-        .watch(v1::WatchRequest { after: after.as_str().unwrap().to_owned(), snapshot: false })
+        .watch(v1::WatchRequest { after: after.as_str().unwrap().to_owned(), ..Default::default() })
         .await?
         .into_inner())
 }

@@ -107,7 +107,7 @@ async fn pruning_follows_its_schedule_and_changes_no_answer() {
     server.ok("AcceptInvite", json!({"token": alive["token"], "subject": "user:new"})).await;
     let mut stream = server
         .admin()
-        .watch(v1::WatchRequest { after: long_ago.as_str().unwrap().into(), snapshot: false })
+        .watch(v1::WatchRequest { after: long_ago.as_str().unwrap().into(), ..Default::default() })
         .await
         .unwrap()
         .into_inner();
@@ -180,9 +180,37 @@ async fn the_store_of_the_first_release_opens_whole() {
     let first =
         postgres.texts("SELECT '1.' || lpad(to_hex(id), 16, '0') FROM rolegate.log WHERE revision = 1").await.remove(0);
     let mut stream =
-        server.admin().watch(v1::WatchRequest { after: first, snapshot: false }).await.unwrap().into_inner();
+        server.admin().watch(v1::WatchRequest { after: first, ..Default::default() }).await.unwrap().into_inner();
     let head = server.ok("GetRevision", json!({})).await;
     while stream.message().await.unwrap().unwrap().revision != head["revision"] {}
+}
+
+#[tokio::test]
+async fn the_first_releases_audit_events_read_the_same_before_and_after_they_are_indexed() {
+    let postgres = restore(project("tests/stores/0.1.0.sql").to_str().unwrap()).await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    eventually("they are indexed", async || postgres.count("rolegate.audit_backlog").await == 0).await;
+    assert_eq!(postgres.count("pg_indexes WHERE indexname = 'audit_by_scope'").await, 0);
+    server.assign("user:new admin org:acme").await;
+    let read = async || {
+        let mut lists = Vec::new();
+        for mut request in [
+            json!({}),
+            json!({"resource": "org:acme"}),
+            json!({"subject": "user:ada"}),
+            json!({"filter_actor": "user:ada"}),
+        ] {
+            (request["as_operator"], request["page_size"]) = (true.into(), 3.into());
+            lists.push(pluck(&server.all("ListAuditEvents", request, "events").await, "id"));
+        }
+        lists
+    };
+    let indexed = read().await;
+    assert!(indexed.iter().all(|ids| !ids.is_empty()) && indexed[0].len() == postgres.count("rolegate.audit").await);
+    postgres
+        .execute("INSERT INTO rolegate.audit_backlog VALUES (8); DELETE FROM rolegate.audit_index WHERE number < 8")
+        .await;
+    assert_eq!(read().await, indexed);
 }
 
 #[tokio::test]

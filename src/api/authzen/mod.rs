@@ -21,7 +21,7 @@ pub use self::mount::Mount;
 use super::json::{REQUEST_ID, describe, echo};
 use super::paths;
 use crate::model::{Consistency, InField, Reason, Result, limits};
-use crate::service::{Caller, Decider};
+use crate::service::{Caller, Decider, Question};
 
 /// `public_url` is the address that clients use, if the request does not show it.
 pub fn router(decider: Arc<Decider>, public_url: Option<String>, is_tls: bool) -> Router {
@@ -73,7 +73,7 @@ async fn evaluation(
     Body(query): Body<Query>,
 ) -> Result<Json<Value>> {
     let question = query.question(&Query::default())?;
-    let view = decider.view(Consistency::Bounded, Default::default(), Vec::new()).await?;
+    let view = decider.view(Consistency::Bounded, &[&question.resource], Default::default(), Vec::new()).await?;
     match decider.check(&caller, view, question).await {
         // A request is well formed though the policy lacks its action, or a condition needs a property that it
         // lacks. So the standard wants a decision.
@@ -103,8 +103,9 @@ async fn evaluations(
         Semantic::DenyOnFirstDeny => Some(false),
         Semantic::PermitOnFirstPermit => Some(true),
     };
-    let question = |item: &Query| item.question(&defaults);
-    let view = state.view(Consistency::Bounded, Default::default(), Vec::new()).await?;
-    let answers = state.check_all(&caller, view, items.iter().map(question).collect(), until).await?;
+    let questions: Vec<_> = items.iter().map(|item| item.question(&defaults)).collect();
+    let view =
+        state.view(Consistency::Bounded, &Question::resources(&questions), Default::default(), Vec::new()).await?;
+    let answers = state.check_all(&caller, view, questions, until).await?;
     Ok(Json(json!({"evaluations": answers.iter().map(decision).collect::<Vec<_>>()})))
 }

@@ -63,7 +63,11 @@ async fn search(
     show: fn(&str) -> Value,
     list: impl FnOnce(Evaluator<'_>, &[String; 3], &PageRequest) -> Result<Page> + Send + 'static,
 ) -> Result<Json<Value>> {
-    let view = decider.view(Consistency::Bounded, query.full_context(), Vec::new()).await?;
+    // A search for resources ends with their type, and the others with one resource.
+    let resource = Some(listing[2].clone()).filter(|last| last.contains(':'));
+    let payer = resource.clone().unwrap_or_else(|| listing[0].clone());
+    let view =
+        decider.view(Consistency::Bounded, resource.as_deref().as_slice(), query.full_context(), Vec::new()).await?;
     let asked = query.page.unwrap_or_default();
     // The token carries the limit, since a request for the next page may leave it out.
     let (earlier_limit, token) =
@@ -75,7 +79,7 @@ async fn search(
     let pager = Pager::new(limit, token, &listing.each_ref().map(String::as_str))
         .map_err(|error| error.at_field("page.token"))?;
     let request = pager.request.clone();
-    let page = match decider.evaluate(view, move |eval| list(eval, &listing, &request)).await {
+    let page = match decider.evaluate(view, &payer, move |eval| list(eval, &listing, &request)).await {
         Err(error) if error.reason() == Reason::UnknownName => Page::default(),
         found => found?,
     };

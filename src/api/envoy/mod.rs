@@ -158,7 +158,7 @@ impl ExtAuthz {
             context: Context::new(),
         };
         let answer = async {
-            let view = self.decider.view(Consistency::Bounded, context, Vec::new()).await?;
+            let view = self.decider.view(Consistency::Bounded, &[&question.resource], context, Vec::new()).await?;
             self.decider.check(caller, view, question).await
         };
         match answer.await {

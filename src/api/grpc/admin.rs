@@ -170,8 +170,9 @@ impl AdminService for Admin {
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
         let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
-        let snapshot = self.service.decider.replica.at(convert::consistency(request.into_inner().consistency)?).await?;
-        Ok(Response::new(v1::GetRevisionResponse { revision: snapshot.token.clone(), authenticates }))
+        let v1::GetRevisionRequest { consistency, outline } = request.into_inner();
+        let revision = self.service.revision(convert::consistency(consistency)?, outline).await?;
+        Ok(Response::new(v1::GetRevisionResponse { revision, authenticates }))
     }
 
     async fn report_denials(&self, request: Request<v1::ReportDenialsRequest>) -> Reply<v1::ReportDenialsResponse> {

@@ -18,11 +18,12 @@ impl Decider {
     async fn view_for(
         &self,
         consistency: Option<v1::Consistency>,
+        about: &[&str],
         context: Option<Struct>,
         contextual: Vec<v1::Relationship>,
     ) -> Result<View> {
         let contextual = convert::each(contextual, "contextual_relationships", convert::relationship)?;
-        self.view(convert::consistency(consistency)?, convert::context(context)?, contextual).await
+        self.view(convert::consistency(consistency)?, about, convert::context(context)?, contextual).await
     }
 }
 
@@ -30,7 +31,9 @@ impl Decider {
 impl DecisionService for Decider {
     async fn check(&self, request: Request<v1::CheckRequest>) -> Reply<v1::CheckResponse> {
         let (caller, request) = caller_of(request)?;
-        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let view = self
+            .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
+            .await?;
         let revision = view.snapshot.token.clone();
         let question = Question {
             subject: request.subject,
@@ -59,7 +62,14 @@ impl DecisionService for Decider {
             Ok(convert::context(context).map(|context| Question { subject, permission, resource, context }))
         };
         let questions = convert::each(request.checks, "checks", question)?;
-        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let view = self
+            .view_for(
+                request.consistency,
+                &Question::resources(&questions),
+                request.context,
+                request.contextual_relationships,
+            )
+            .await?;
         let revision = view.snapshot.token.clone();
         let mut room = limits::PAGE_BYTES;
         let answers = self.check_all(&caller, view, questions, None).await?;
@@ -72,7 +82,9 @@ impl DecisionService for Decider {
         request: Request<v1::ListPermissionsRequest>,
     ) -> Reply<v1::ListPermissionsResponse> {
         let request = request.into_inner();
-        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let view = self
+            .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
+            .await?;
         let revision = view.snapshot.token.clone();
         let Held { roles, permissions } = self.permissions(view, request.subject, request.resource).await?;
         Ok(Response::new(v1::ListPermissionsResponse { permissions, roles, revision }))
@@ -85,7 +97,7 @@ impl DecisionService for Decider {
             &request.page_token,
             &[&request.subject, &request.permission, &request.resource_type],
         )?;
-        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let view = self.view_for(request.consistency, &[], request.context, request.contextual_relationships).await?;
         let (revision, listing) =
             (view.snapshot.token.clone(), [request.subject, request.permission, request.resource_type]);
         let page = self.resources(view, listing, pager.request.clone()).await?;
@@ -100,7 +112,9 @@ impl DecisionService for Decider {
             &request.page_token,
             &[&request.resource, &request.permission, &request.subject_type],
         )?;
-        let view = self.view_for(request.consistency, request.context, request.contextual_relationships).await?;
+        let view = self
+            .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
+            .await?;
         let (revision, listing) =
             (view.snapshot.token.clone(), [request.resource, request.permission, request.subject_type]);
         let Page { entries, excluded, next } = self.subjects(view, listing, pager.request.clone()).await?;

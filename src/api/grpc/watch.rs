@@ -31,7 +31,7 @@ pub async fn start(
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let after = (!request.after.is_empty()).then(|| Revision::parse(&request.after)).transpose().field("after")?;
-    let feed = service.watch(after, request.snapshot).await?;
+    let feed = service.watch(after, request.snapshot, request.outline).await?;
     let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
     tokio::spawn(async move {
         let outcome = stopping.run_until_cancelled(Consumer { pass, sender }.serve(feed)).await;
@@ -55,7 +55,7 @@ impl Consumer {
         }
     }
 
-    async fn send(&self, Piece { mut changes, revision, kind }: Piece<'_>) -> Result<()> {
+    async fn send(&self, Piece { mut changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
         let mut next = changes.next();
         loop {
             let (mut part, mut bytes) = (Vec::new(), 0);
@@ -67,7 +67,15 @@ impl Consumer {
             }
             self.pass.as_ref().map_or(Ok(()), Pass::check)?;
             let (incomplete, snapshot) = (next.is_some() || kind == PieceKind::More, kind == PieceKind::Snapshot);
-            let message = v1::WatchResponse { changes: part, revision: revision.to_string(), incomplete, snapshot };
+            let footprints = footprints.drain(..).map(|it| (&it).into()).collect();
+            let message = v1::WatchResponse {
+                changes: part,
+                revision: revision.to_string(),
+                incomplete,
+                snapshot,
+                footprints,
+                left_out: is_left_out,
+            };
             self.sender.send_timeout(message, PATIENCE).await.map_err(|failure| {
                 if matches!(failure, SendTimeoutError::Timeout(_)) {
                     tracing::warn!("a watcher read nothing for {PATIENCE:?}, and was disconnected");

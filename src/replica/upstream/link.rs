@@ -5,14 +5,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use arc_swap::ArcSwap;
+use futures_util::{StreamExt, TryFutureExt};
 use http::{Request, Response};
+use tonic::Streaming;
 use tonic::body::Body;
 use tower::ServiceExt;
 
 use super::resend::Resending;
 use crate::client::{Authorized, Target};
-use crate::model::{Error, Reason, Result, Revision};
-use crate::replica::{Denial, Denials, History};
+use crate::model::{Change, Error, Reason, Result, Revision};
+use crate::replica::{Denial, Denials, History, Parts};
+use crate::store::Entry;
 use crate::v1;
 use crate::v1::admin_service_client::AdminServiceClient;
 use crate::v1::consistency::Requirement;
@@ -59,7 +62,10 @@ impl Upstream {
     }
 
     pub(super) async fn revision(&self, requirement: Requirement) -> Result<Revision> {
-        let request = v1::GetRevisionRequest { consistency: Some(v1::Consistency { requirement: Some(requirement) }) };
+        let request = v1::GetRevisionRequest {
+            consistency: Some(v1::Consistency { requirement: Some(requirement) }),
+            outline: true,
+        };
         let reply = ask(self.client().get_revision(request)).await?.into_inner();
         self.authenticates.store(reply.authenticates, Ordering::Relaxed);
         Revision::parse(&reply.revision)
@@ -114,6 +120,10 @@ pub(super) async fn ask<T>(call: impl Future<Output = std::result::Result<T, ton
     })
 }
 
+pub(super) async fn next(stream: &mut Streaming<v1::WatchResponse>) -> Result<v1::WatchResponse> {
+    ask(stream.message()).await?.ok_or_else(|| unavailable("it ended the stream"))
+}
+
 #[async_trait::async_trait]
 impl History for Arc<Upstream> {
     async fn contains(&self, revision: Revision) -> Result<bool> {
@@ -121,5 +131,35 @@ impl History for Arc<Upstream> {
             Err(error) if error.reason() == Reason::RevisionLost => Ok(false),
             found => found.map(|_| true),
         }
+    }
+
+    /// On a connection of its own, so that the entries after it do not queue behind it.
+    fn parts(&self, entry: &Entry) -> Parts<'_> {
+        let (revision, after) =
+            (entry.revision.to_string(), Revision { number: entry.revision.number - 1, id: entry.previous_id });
+        let open = async move {
+            let (_, channel) = Upstream::dial(&self.target).map_err(unavailable)?;
+            let request = v1::WatchRequest { after: after.to_string(), ..Default::default() };
+            Ok::<_, Error>(ask(AdminServiceClient::new(channel).watch(request)).await?.into_inner())
+        };
+        let read = move |stream: Option<Streaming<v1::WatchResponse>>| {
+            let (revision, before) = (revision.clone(), after.to_string());
+            async move {
+                let Some(mut stream) = stream else { return Ok(None) };
+                let mut message = next(&mut stream).await?;
+                // This connection may lead to a server that has not heard of it yet.
+                while message.revision == before {
+                    message = next(&mut stream).await?;
+                }
+                if message.revision != revision {
+                    return Err(Error::new(Reason::RevisionLost, format!("upstream no longer has {revision}")));
+                }
+                let rest = message.incomplete.then_some(stream);
+                let part: Box<dyn FnOnce() -> Result<Vec<Change>> + Send> =
+                    Box::new(|| message.changes.into_iter().map(convert::change).collect());
+                Ok(Some((part, rest)))
+            }
+        };
+        open.map_ok(|stream| futures_util::stream::try_unfold(Some(stream), read)).try_flatten_stream().boxed()
     }
 }

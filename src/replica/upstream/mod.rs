@@ -29,7 +29,7 @@ impl Upstream {
                 self.report(&denials).await;
             }
         };
-        tokio::join!(stream::follow(&self, &replica), self.confirm(&replica), report);
+        tokio::join!(stream::follow(&self, &replica), self.confirm(&replica), replica.absorb(), report);
     }
 
     async fn confirm(&self, replica: &Replica) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::sync::mpsc;
 use tonic::Streaming;
 
-use super::link::{Upstream, ask, unavailable};
+use super::link::{Upstream, ask, next};
 use crate::graph::Loader;
 use crate::model::{Change, Error, Reason, Result, Revision};
 use crate::policy::Policy;
@@ -45,33 +45,38 @@ async fn watch(
     connected: &mut bool,
 ) -> Result<std::convert::Infallible> {
     let after = if *needs_snapshot { String::new() } else { replica.current()?.token.clone() };
-    let mut stream =
-        ask(upstream.client().watch(v1::WatchRequest { after, snapshot: *needs_snapshot })).await?.into_inner();
+    let mut stream = ask(upstream.client().watch(v1::WatchRequest { after, snapshot: *needs_snapshot, outline: true }))
+        .await?
+        .into_inner();
     if *needs_snapshot {
         replica.replace(snapshot(&mut stream).await?);
         *needs_snapshot = false;
     }
     replica.wake_follower();
-    let mut changes = Vec::new();
-    loop {
+    let (mut changes, mut footprints) = (Vec::new(), Vec::new());
+    while !replica.is_stuck() {
         let message = next(&mut stream).await?;
         *connected = true;
         for change in message.changes {
             changes.push(convert::change(change)?);
         }
+        footprints.extend(message.footprints.into_iter().map(Into::into));
         let (base, revision) = (replica.current()?, Revision::parse(&message.revision)?);
         if message.incomplete || revision == base.revision {
             continue;
         }
-        let entry = Entry { revision, previous_id: base.revision.id, changes: std::mem::take(&mut changes) };
-        let next =
-            replica::follow(base, vec![entry]).await?.ok_or_else(|| Error::internal("upstream skipped a revision"))?;
-        replica.advance(Arc::new(next));
+        let (changes, footprints) = (std::mem::take(&mut changes), std::mem::take(&mut footprints));
+        let entry = Entry {
+            revision,
+            previous_id: base.revision.id,
+            changes,
+            footprints,
+            large: message.left_out.then_some(0),
+        };
+        let next = replica.append(&[Arc::new(entry)]).await?.filter(|next| next.revision == revision);
+        next.ok_or_else(|| Error::internal("upstream skipped a revision"))?;
     }
-}
-
-async fn next(stream: &mut Streaming<v1::WatchResponse>) -> Result<v1::WatchResponse> {
-    ask(stream.message()).await?.ok_or_else(|| unavailable("it ended the stream"))
+    Err(Error::internal("a large write could not be applied"))
 }
 
 /// Reads a snapshot to its end, while another thread indexes it.

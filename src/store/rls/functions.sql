@@ -238,7 +238,8 @@ BEGIN
     RETURN QUERY SELECT substr(name, length(resource_type) + 2) FROM rolegate.solve(permission, resource_type, NULL) AS name;
 END $$;
 
-REVOKE ALL ON FUNCTION rolegate.rules_for, rolegate.scope_of, rolegate.subjects, rolegate.stored, rolegate.roles_at,
+REVOKE ALL ON FUNCTION rolegate.audit_keys, rolegate.keep_audit_index,
+    rolegate.rules_for, rolegate.scope_of, rolegate.subjects, rolegate.stored, rolegate.roles_at,
     rolegate.derive, rolegate.custom_facts, rolegate.solve, rolegate.allowed, rolegate.resources FROM PUBLIC;
 
 -- Whoever installs them, they belong to the store's owner: the server replaces them with each new policy,

@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
 pub use self::program::obstacle;
 pub use self::protect::{Protect, Protection};
-use super::{Session, Store, StoreError, StoreResult, patiently};
+use super::{Hold, Session, Store, StoreError, StoreResult, patiently};
 use crate::model::{Error, PolicySource, Reason, limits, some_of};
 use crate::policy::Policy;
 
@@ -27,6 +27,7 @@ impl Session {
             return Err(StoreError::Unusable(message.to_owned()));
         }
         self.migrate(None).await?;
+        self.begin_long(&Default::default(), Hold::Tenants).await?;
         self.lock_head().await?;
         let sql = "SELECT source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
         let source: String = patiently(sqlx::query_scalar(sql).fetch_one(&mut self.connection)).await?;

@@ -1,0 +1,116 @@
+//! What small and long writes have in common: how an attempt catches up, commits and fails.
+
+use std::sync::Arc;
+
+use crate::model::{Error, Reason, Revision};
+use crate::replica::follower::{Extension, extend};
+use crate::replica::judge::Judged;
+use crate::replica::{Receipt, Replica, Snapshot};
+use crate::rules::{self, Invites, Write};
+use crate::store::{Entry, Session, Store, StoreError};
+
+#[derive(Clone)]
+pub struct Desk {
+    pub store: Store,
+    pub replica: Arc<Replica>,
+}
+
+pub enum Failure {
+    /// Nothing was committed.
+    Store(StoreError),
+    /// The replica must reload before it can write.
+    Behind,
+    /// Another write changed what this one was judged on. With whether that one is of 0.1.0, which takes no turns.
+    Overtaken {
+        by_old_server: bool,
+    },
+    Final(Error),
+}
+
+pub type Attempt<T> = Result<T, Failure>;
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        Self::Store(error)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Final(error)
+    }
+}
+
+impl Failure {
+    pub const OVERTAKEN: Self = Self::Overtaken { by_old_server: false };
+
+    pub fn overtaken_by(entry: &Entry) -> Self {
+        Self::Overtaken { by_old_server: entry.footprints.is_empty() }
+    }
+}
+
+pub fn outcome_unknown(cause: impl std::fmt::Display) -> Error {
+    Error::new(
+        Reason::OutcomeUnknown,
+        format!("{cause}; the write may or may not have been committed, so check or repeat it"),
+    )
+}
+
+/// Fails unless what was `judged` on `base` would be judged the same on `later`.
+pub fn confirm(judged: &Judged, base: &Snapshot, later: &Snapshot) -> Attempt<()> {
+    let (basis, entries) = (&judged.basis, later.since(base.revision.number).ok_or(Failure::OVERTAKEN)?);
+    let upsets = |entry: &&Arc<Entry>| {
+        entry.large.is_some() || basis.is_upset_by(&entry.footprints) || basis.shares_a_name_with(&entry.changes)
+    };
+    entries.iter().find(upsets).map_or(Ok(()), |entry| Err(Failure::overtaken_by(entry)))
+}
+
+pub async fn commit(session: &mut Session) -> Attempt<()> {
+    session.commit().await.map_err(|error| match error {
+        StoreError::Rejected(_) => Failure::Store(error),
+        error => Failure::Final(outcome_unknown(error)),
+    })
+}
+
+impl Desk {
+    /// A snapshot that has `head`. `base` is one from before that was read.
+    pub async fn catch_up(&self, session: &mut Session, base: &Snapshot, head: Revision) -> Attempt<Arc<Snapshot>> {
+        let Extension::Done(snapshot) = extend(&self.replica, session, base, head).await? else {
+            return Err(Failure::Behind);
+        };
+        Ok(snapshot)
+    }
+
+    /// Makes the replica reflect an entry that it has just committed.
+    pub async fn reflect(&self, entry: Arc<Entry>) -> Attempt<()> {
+        if !matches!(self.replica.append(&[entry]).await, Ok(Some(_))) {
+            self.replica.give_up();
+            return Err(outcome_unknown("this replica is reloading").into());
+        }
+        Ok(())
+    }
+
+    /// What the callers of `writes` are told of a failure.
+    pub async fn conclude(&self, failure: Failure, writes: &[&Write]) -> Result<Receipt, Error> {
+        Err(match (failure, writes, self.replica.current()) {
+            (Failure::Store(StoreError::Refused(error)), [write], Ok(base)) => {
+                let (outcome, now) = (Err(error.clone()), self.replica.clock.now());
+                let trail = rules::audit::trail(&base.graph, &Invites::default(), write, &outcome, now);
+                self.store.record(trail.into_iter().map(|trail| trail.headline).collect()).await.ok();
+                error
+            }
+            (Failure::Store(error), ..) => {
+                tracing::warn!(writes = writes.len(), "a write failed: {error}");
+                error.into()
+            }
+            (Failure::Behind, ..) => {
+                Error::new(Reason::NotReady, "this replica is reloading; nothing was changed, so try again")
+            }
+            (Failure::Overtaken { .. }, ..) => Error::new(
+                Reason::Overloaded,
+                "other writes kept changing what this one rests on; nothing was changed, so try again",
+            ),
+            (Failure::Final(error), ..) => error,
+        })
+    }
+}

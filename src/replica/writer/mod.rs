@@ -1,0 +1,95 @@
+//! Commits writes. Each is judged on a snapshot, holding only its own tenants. Then it takes the head's lock,
+//! confirms that nothing it rests on has changed since, and gets its revision. If something has, it is judged again.
+//!
+//! [`small`] writes share a commit. One that runs out of its budget there is [`long`], and gets a
+//! connection and a thread of its own. Neither commits in the caller's task, so a cancelled call leaves nothing half done.
+
+mod attempt;
+mod batching;
+mod long;
+mod small;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{mpsc, oneshot};
+
+use self::attempt::{Desk, outcome_unknown};
+use self::small::{Job, Verdict};
+use super::queues::{Bounds, Line, Queues};
+use super::{Receipt, Replica, aside};
+use crate::graph::Graph;
+use crate::model::{Result, TenantKey};
+use crate::rules::{Claim, Command, Write};
+use crate::store::Store;
+
+/// Only long writes take turns, and each has a connection.
+const BOUNDS: Bounds = Bounds { what: "writes", places: 1024, turns: (1, 3) };
+/// How long a write waits before it asks again whether its tenant is busy: at first, and at most.
+const PAUSES: (Duration, Duration) = (Duration::from_millis(5), Duration::from_millis(160));
+
+pub struct Writer {
+    desk: Desk,
+    queues: Arc<Queues>,
+    small: mpsc::UnboundedSender<Job>,
+}
+
+impl Writer {
+    /// Its task runs until it is dropped.
+    pub fn start(store: Store, replica: Arc<Replica>) -> Self {
+        let ((small, jobs), desk) = (mpsc::unbounded_channel(), Desk { store, replica });
+        tokio::spawn(batching::run(desk.clone(), jobs));
+        Self { desk, queues: Queues::new(BOUNDS), small }
+    }
+
+    pub async fn submit(&self, write: Write) -> Result<Receipt> {
+        let (line, write) = (line(&self.desk.replica.current()?.graph, &write.command), Arc::new(write));
+        let _rows = matches!(write.command, Command::Import(_)).then(|| aside::Heavy(write.clone()));
+        let place = Arc::new(self.queues.join(line)?);
+        let (mut claim, mut pause, stopping) =
+            (Claim::default(), PAUSES.0, || outcome_unknown("the server is stopping"));
+        loop {
+            let (reply, verdict) = oneshot::channel();
+            self.small
+                .send(Job { write: write.clone(), line, claim, reply, _place: place.clone() })
+                .map_err(|_| stopping())?;
+            match verdict.await.map_err(|_| stopping())? {
+                Verdict::Done(outcome) => return *outcome,
+                Verdict::Later(wider) => claim = wider,
+                Verdict::Long => break,
+            }
+            tokio::time::sleep(pause.mul_f64(rand::random_range(0.5..1.0))).await;
+            pause = (2 * pause).min(PAUSES.1);
+        }
+        let (turn, (reply, outcome)) = (place.turn().await?, oneshot::channel());
+        tokio::spawn(long::run(self.desk.clone(), write, reply, turn));
+        outcome.await.map_err(|_| stopping())?
+    }
+}
+
+/// The tenant in whose queue a write waits.
+fn line(graph: &Graph, command: &Command) -> Line {
+    let is_tenant = |ty: &str| graph.policy().find_type(ty).is_some_and(|ty| ty.is_tenant);
+    let resource = match command {
+        Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => &grant.resource,
+        Command::CreateResource { resource, parent: Some(parent), .. } if !is_tenant(&resource.ty) => parent,
+        Command::RemoveMember { resource, .. }
+        | Command::CreateResource { resource, .. }
+        | Command::MoveResource { resource, .. }
+        | Command::DeleteResource(resource)
+        | Command::DeleteRole { scope: resource, .. } => resource,
+        Command::Invite(new) => &new.resource,
+        Command::CreateRole(role) | Command::UpdateRole(role) => &role.scope,
+        Command::WriteRelationships { writes, deletes, .. } => {
+            &writes.first().map(|it| &it.grant).or(deletes.first())?.resource
+        }
+        Command::Prune { grants, .. } => &grants.first()?.resource,
+        // Its tenants are not known yet, and it must not wait behind whatever else has none.
+        Command::Import(_) => return Some(TenantKey(rand::random())),
+        Command::AcceptInvite { .. }
+        | Command::RevokeInvite(_)
+        | Command::DeleteSubject { .. }
+        | Command::ApplyPolicy { .. } => return None,
+    };
+    graph.home(resource.view()).tenant().or_else(|| is_tenant(&resource.ty).then(|| TenantKey::of(resource.view())))
+}
