@@ -19,6 +19,7 @@ mod envoy;
 mod evaluation;
 mod exchange;
 mod governance;
+mod large_writes;
 mod layers;
 mod lifecycle;
 mod limits;
