@@ -11,6 +11,7 @@ mod bad_input;
 mod cases;
 mod chaos;
 mod command_line;
+mod costs;
 mod credentials;
 mod database_url;
 mod deploy;
