@@ -2,6 +2,7 @@
 //!
 //! `SEEDS=100 scripts/test governance` runs more than CI does.
 
+mod concurrency;
 mod generator;
 mod lengthening;
 mod tenants;
@@ -10,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rolegate::eval::{Evaluator, PageRequest};
+use rolegate::eval::{Evaluator, PageRequest, Way};
 use rolegate::files;
 use rolegate::graph::Graph;
 use rolegate::model::{Context, Object, Reason, Relationship, Subject, Time};
@@ -145,6 +146,14 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
                 listed => listed.unwrap().entries,
             };
             let subjects = eval.subjects(resource.view(), name, "user", &PageRequest::ALL).unwrap().entries;
+            for way in [Way::Scan, Way::Walk(0)] {
+                let other = eval.resources_by(way, subject.view(), name, &resource.ty, &PageRequest::ALL);
+                assert_eq!(other.map(|page| page.entries).unwrap_or_default(), resources, "{way:?}");
+                assert_eq!(
+                    eval.subjects_by(way, resource.view(), name, "user", &PageRequest::ALL).unwrap().entries,
+                    subjects
+                );
+            }
             let listed = [
                 permissions.contains(name) || roles.contains(name),
                 resources.contains(&resource.to_string()),
@@ -225,10 +234,15 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     (accepted, judged)
 }
 
+fn policies() -> impl Iterator<Item = String> {
+    let own =
+        ["projects", "blocks"].map(|name| project(&format!("tests/cases/policies/{name}.yaml")).display().to_string());
+    builtin::names().map(str::to_owned).chain(own)
+}
+
 #[tokio::test]
 async fn random_governed_writes_keep_every_promise() {
-    let own = project("tests/cases/policies/projects.yaml").display().to_string();
-    for name in builtin::names().map(str::to_owned).chain([own]) {
+    for name in policies() {
         let (policy, seeds) = (Arc::new(files::policy(&name).unwrap()), setting("SEEDS", 6));
         let (mut accepted, mut judged) = (0, 0);
         for seed in 0..seeds {
