@@ -15,8 +15,33 @@ use crate::harness::{Client, Value, json};
 
 const PATIENCE: Duration = Duration::from_millis(1500);
 
-pub fn tenants() -> impl Iterator<Item = String> {
-    (0..4).map(|n| format!("tenant:{n}"))
+const TENANTS: usize = 24;
+/// Enough to make a write a large one.
+const READERS: usize = 1100;
+
+pub fn policy(has_extra: bool) -> String {
+    let extra = if has_extra { "extra: , " } else { "" };
+    format!(
+        "
+types:
+  user:
+  system:
+    roles: {{admin: }}
+  tenant:
+    tenant: true
+    parent: [system]
+    roles: {{{extra}owner: {{keep: 1}}, member: , guest: }}
+    rules: {{assign: admin from parent, escalation: false}}
+  folder:
+    parent: [tenant]
+    roles: {{reader: }}
+    rules: {{delete: admin from system, escalation: false}}
+"
+    )
+}
+
+fn row(subject: &str, relation: &str, resource: &str) -> Value {
+    json!({"subject": subject, "relation": relation, "resource": resource})
 }
 
 pub struct Workload {
@@ -30,14 +55,19 @@ pub struct Workload {
 
 impl Workload {
     pub async fn prepare(servers: Vec<Client>) -> Self {
-        for tenant in tenants() {
-            servers[0].assign(&format!("user:x owner {tenant}")).await;
-        }
+        let rows = |n: usize| {
+            [("user:x", "owner"), ("system:s", "parent")].map(|(it, role)| row(it, role, &format!("tenant:{n}")))
+        };
+        servers[0].ok("WriteRelationships", json!({"writes": (0..TENANTS).flat_map(rows).collect::<Vec<_>>()})).await;
         Self { servers, history: Mutex::default(), invites: Mutex::default(), names: 0.into(), stopped: false.into() }
     }
 
     pub fn stop(&self) {
         self.stopped.store(true, SeqCst);
+    }
+
+    pub fn is_telling(&self) -> bool {
+        self.history.lock().is_telling()
     }
 
     pub fn into_history(self) -> History {
@@ -47,8 +77,15 @@ impl Workload {
     pub async fn run(&self, seed: u64) {
         let rng = &mut StdRng::seed_from_u64(seed);
         while !self.stopped.load(SeqCst) {
-            let tenant = format!("tenant:{}", rng.random_range(0..4));
-            match rng.random_range(0..10) {
+            // A few tenants are busy, and the rest are not.
+            let among = if rng.random() { 3 } else { TENANTS };
+            let tenant = format!("tenant:{}", rng.random_range(0..among));
+            match rng.random_range(0..11) {
+                // One client makes large writes, and one changes the policy, as often as each can.
+                _ if seed.is_multiple_of(100) => self.fill_and_delete(rng, &tenant).await,
+                _ if seed % 100 == 1 => self.change_policy(rng, &tenant).await,
+                10 if rng.random() => self.act_from_above(rng, &tenant).await,
+                10 => self.claim_an_id(rng).await,
                 0..4 => self.grant_and_revoke(rng, &tenant).await,
                 4 => self.step_down(rng, &tenant).await,
                 5 => self.accept(rng, &tenant).await,
@@ -93,6 +130,84 @@ impl Workload {
             self.history.lock().grants.insert(grant.clone(), (given, Some(taken)));
             self.read(rng, Some(grant), reply["revision"].as_str()).await;
         }
+    }
+
+    fn fresh(&self) -> usize {
+        self.names.fetch_add(1, SeqCst)
+    }
+
+    async fn feat(&self, name: &'static str, server: usize, rpc: &str, request: Value) -> (Write, Value) {
+        let (write, reply) = self.write(server, rpc, request).await;
+        if write.outcome == Outcome::Acknowledged {
+            *self.history.lock().feats.entry(name).or_default() += 1;
+        }
+        (write, reply)
+    }
+
+    /// Makes `actor` a system admin, and takes that away again at about the time of `act`.
+    async fn as_passing_admin(&self, rng: &mut StdRng, actor: &str, most_millis: u64, act: impl Future) {
+        let admin = Client::as_operator(&format!("user:{actor} admin system:s"));
+        self.feat("above the tenants", rng.random_range(0..4), "AssignRole", admin.clone()).await;
+        let (server, pause) = (rng.random_range(0..4), Duration::from_millis(rng.random_range(0..most_millis)));
+        let revoke = async {
+            tokio::time::sleep(pause).await;
+            self.write(server, "RevokeRole", admin).await
+        };
+        tokio::join!(act, revoke);
+    }
+
+    async fn act_from_above(&self, rng: &mut StdRng, tenant: &str) {
+        let actor = self.fresh().to_string();
+        let request = json!({"actor": format!("user:{actor}"), "subject": format!("user:by~{actor}"), "role": "member", "resource": tenant});
+        let server = rng.random_range(0..4);
+        self.as_passing_admin(rng, &actor, 5, self.write(server, "AssignRole", request)).await;
+    }
+
+    async fn fill_and_delete(&self, rng: &mut StdRng, tenant: &str) {
+        let actor = self.fresh().to_string();
+        let (folder, witness) = (format!("folder:by~{actor}"), format!("user:{:09}", self.fresh()));
+        let readers = (0..READERS).map(|n| row(&format!("user:r{n}"), "reader", &folder));
+        let rows: Vec<Value> =
+            readers.chain([row(tenant, "parent", &folder), row(&witness, "member", tenant)]).collect();
+        let (filled, reply) =
+            self.feat("large", rng.random_range(0..4), "WriteRelationships", json!({"writes": rows})).await;
+        let grant = format!("{witness} member {tenant}");
+        self.history.lock().grants.insert(grant.clone(), (filled, None));
+        for _ in 0..3 {
+            self.read(rng, Some(grant.clone()), reply["revision"].as_str()).await;
+        }
+        let request = json!({"actor": format!("user:{actor}"), "resource": folder});
+        // The first try races the loss of the right, and the second tidies up.
+        for most_millis in [400, 1500] {
+            let delete = self.write(rng.random_range(0..4), "DeleteResource", request.clone());
+            self.as_passing_admin(rng, &actor, most_millis, delete).await;
+        }
+    }
+
+    /// Drops a role from the policy while it is being given.
+    async fn change_policy(&self, rng: &mut StdRng, tenant: &str) {
+        let apply = |server: usize, has_extra: bool| {
+            self.feat("policy", server, "ApplyPolicy", json!({"policy": {"text": policy(has_extra)}}))
+        };
+        apply(rng.random_range(0..4), true).await;
+        let give = self.write(
+            rng.random_range(0..4),
+            "AssignRole",
+            Client::as_operator(&format!("user:extra extra {tenant}")),
+        );
+        tokio::join!(apply(rng.random_range(0..4), false), give);
+        self.write(rng.random_range(0..4), "DeleteSubject", json!({"subject": "user:extra"})).await;
+        tokio::time::sleep(Duration::from_millis(500)).await;
+    }
+
+    /// Two tenants want the same id.
+    async fn claim_an_id(&self, rng: &mut StdRng) {
+        let (folder, first) = (format!("folder:{}", self.fresh()), rng.random_range(0..TENANTS));
+        let create = |n: usize| {
+            let request = json!({"as_operator": true, "resource": folder, "parent": format!("tenant:{}", n % TENANTS)});
+            self.feat("contested id", n % 4, "CreateResource", request)
+        };
+        tokio::join!(create(first), create(first + 1));
     }
 
     async fn read(&self, rng: &mut StdRng, grant: Option<String>, revision: Option<&str>) {

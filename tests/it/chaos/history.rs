@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
+use super::order::{Step, replay};
+
 pub const MAX_STALENESS: Duration = Duration::from_secs(2);
 /// How many may accept each invitation.
 pub const USES: usize = 3;
@@ -49,6 +51,8 @@ pub struct History {
     pub failed_reads: usize,
     pub lost_revisions: Vec<String>,
     pub ownerless: Vec<String>,
+    /// The rarer kinds of write that were acknowledged, and how often.
+    pub feats: BTreeMap<&'static str, usize>,
 }
 
 /// The state once every fault is mended.
@@ -56,9 +60,9 @@ pub struct History {
 pub struct Ending {
     pub stored: BTreeSet<String>,
     pub replicas: Vec<BTreeSet<String>>,
-    /// Every change in the log, and in the audit events, sorted.
-    pub logged: Vec<String>,
-    pub audited: Vec<String>,
+    /// Every change in the log, in order, and in the audit events.
+    pub logged: Vec<Step>,
+    pub audited: Vec<Step>,
 }
 
 impl History {
@@ -97,7 +101,12 @@ impl History {
         }
         found.extend(self.lost_revisions.iter().map(|grant| format!("acknowledged revision lost: {grant}")));
 
-        let tenants: BTreeSet<&str> = ending.stored.iter().filter_map(|grant| grant.rsplit(' ').next()).collect();
+        let tenants: BTreeSet<&str> = ending
+            .stored
+            .iter()
+            .filter_map(|grant| grant.rsplit(' ').next())
+            .filter(|it| it.starts_with("tenant:"))
+            .collect();
         let unowned = tenants
             .into_iter()
             .filter(|tenant| !ending.stored.iter().any(|grant| grant.ends_with(&format!(" owner {tenant}"))));
@@ -117,11 +126,17 @@ impl History {
                 .map(|(invite, count)| format!("invitation overspent: {invite}, {count} times")),
         );
 
-        let subjects: BTreeSet<&str> = ending.audited.iter().flat_map(|change| change.split('"')).collect();
-        let is_unaudited = |grant: &&String| !subjects.contains(grant.split(' ').next().unwrap());
-        found.extend(ending.stored.iter().filter(is_unaudited).map(|grant| format!("no audit event: {grant}")));
+        let (replayed, stale) = replay(&ending.logged);
+        found.extend(stale);
+        found
+            .extend(replayed.symmetric_difference(&ending.stored).next().map(|it| format!("the log differs: on {it}")));
+        let sorted = |steps: &[Step]| {
+            let mut changes: Vec<Step> = steps.iter().filter(|it| !matches!(it, Step::Policy(_))).cloned().collect();
+            changes.sort();
+            changes
+        };
         found.extend(
-            (ending.logged != ending.audited)
+            (sorted(&ending.logged) != sorted(&ending.audited))
                 .then(|| format!("no audit event: {} changes, {} audited", ending.logged.len(), ending.audited.len())),
         );
         let differing = ending.replicas.iter().enumerate().filter(|(_, replica)| **replica != ending.stored);
@@ -135,8 +150,8 @@ impl History {
         let reads = |mode: Mode| self.reads.iter().filter(|read| read.mode == mode).count();
         let (default, at_least, latest) = (reads(Mode::Default), reads(Mode::AtLeast), reads(Mode::Latest));
         format!(
-            "writes: {:?}; checks: {default} default, {at_least} at_least, {latest} latest, {} failed",
-            self.writes, self.failed_reads
+            "writes: {:?}, among them {:?}; checks: {default} default, {at_least} at_least, {latest} latest, {} failed",
+            self.writes, self.feats, self.failed_reads
         )
     }
 
@@ -145,6 +160,7 @@ impl History {
         let was_read =
             |server: usize, mode: Mode| self.reads.iter().any(|read| read.server == server && read.mode == mode);
         self.writes.len() == 3
+            && self.feats.len() == 4
             && (0..4).all(|server| {
                 [Mode::Default, Mode::AtLeast, Mode::Latest].into_iter().all(|mode| was_read(server, mode))
             })
@@ -172,7 +188,7 @@ fn the_checker_catches_each_kind_of_planted_fault() {
         reads: vec![read(Mode::Default, 6)],
         ..History::default()
     };
-    let audited = vec!["\"user:k\"".to_owned()];
+    let audited = vec![Step::Write(kept.to_owned())];
     let ending = Ending {
         stored: [kept.to_owned()].into(),
         replicas: vec![[kept.to_owned()].into()],
@@ -182,7 +198,7 @@ fn the_checker_catches_each_kind_of_planted_fault() {
     assert_eq!(history.violations(&ending), [""; 0]);
 
     type Plant<'a> = &'a dyn Fn(&mut History, &mut Ending);
-    let plants: [(&str, Plant<'_>); 10] = [
+    let plants: [(&str, Plant<'_>); 15] = [
         ("stale answer", &|history, _| history.reads.push(read(Mode::Latest, 6))),
         ("stale answer", &|history, _| history.reads.push(read(Mode::AtLeast, 6))),
         ("stale answer", &|history, _| history.reads.push(read(Mode::Default, 8))),
@@ -191,7 +207,14 @@ fn the_checker_catches_each_kind_of_planted_fault() {
         ("refused write visible", &|_, ending| ending.stored.extend([refused.to_owned()])),
         ("no owner", &|_, ending| ending.stored.extend(["user:m member tenant:other".to_owned()])),
         ("overspent", &|_, ending| ending.stored.extend((0..=USES).map(|n| format!("user:+1-{n} guest tenant:t")))),
-        ("no audit event", &|_, ending| ending.logged.push("another".to_owned())),
+        ("no audit event", &|_, ending| ending.audited.clear()),
+        ("the log differs", &|_, ending| ending.logged.clear()),
+        ("old data", &|_, ending| ending.logged.push(Step::Write("user:1~gone member tenant:t".to_owned()))),
+        ("old data", &|_, ending| ending.logged.push(Step::Write("user:1 extra tenant:t".to_owned()))),
+        ("old data", &|_, ending| ending.logged.push(Step::Delete(kept.to_owned()))),
+        ("old data", &|_, ending| {
+            ending.logged.extend(["a", "b"].map(|it| Step::Write(format!("tenant:{it} parent folder:f"))))
+        }),
         ("replica differs", &|_, ending| ending.replicas[0].clear()),
     ];
     for (wanted, plant) in plants {

@@ -2,9 +2,11 @@
 //!
 //! The seed fixes the faults and the clients' choices, though not the system's timing.
 //! `CHAOS_SECONDS=300 CHAOS_SEED=7 scripts/test chaos -- --nocapture` is the long run.
+//! With `CHAOS_OLD=PATH`, that binary of an earlier release is the first server and the sidecar, as in a rolling upgrade.
 
 mod clients;
 mod history;
+mod order;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
@@ -16,16 +18,12 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use self::clients::Workload;
-use self::history::{Ending, MAX_STALENESS};
-use crate::harness::{Client, Link, Postgres, Proxy, Server, eventually, json, setting, strings};
-
-const POLICY: &str = "
-types:
-  user:
-  tenant:
-    roles: {owner: {keep: 1}, member: , guest: }
-    rules: {create: {needs: anyone, creator_gets: [owner]}, assign: owner, invite: owner}
-";
+use self::history::{Ending, History, MAX_STALENESS};
+use self::order::Step;
+use crate::harness::{BINARY, Client, Link, Postgres, Proxy, Server, eventually, json, setting, strings};
+use rolegate::model::{Change, Grant};
+use rolegate::v1;
+use rolegate::wire::convert;
 
 struct Cluster {
     /// The sidecar is last.
@@ -33,20 +31,31 @@ struct Cluster {
     /// What each server reaches its store through.
     links: Vec<Proxy>,
     postgres: Postgres,
+    has_old: bool,
 }
 
 impl Cluster {
     async fn start() -> Self {
         let (postgres, staleness) = (Postgres::start().await, format!("--max-staleness={}s", MAX_STALENESS.as_secs()));
         let (mut servers, mut links) = (Vec::<Server>::new(), Vec::new());
-        for _ in 0..3 {
+        let old = std::env::var("CHAOS_OLD").ok();
+        for number in 0..3 {
+            let binary = old.as_deref().filter(|_| number == 0).unwrap_or(BINARY);
             links.push(Proxy::to(&postgres.socket()).await);
-            servers.push(Server::on(&links.last().unwrap().database_url(), &[&staleness]).await);
+            servers.push(
+                Server::launch_from(binary, &["--database-url", &links[number].database_url(), &staleness], &[])
+                    .ready()
+                    .await,
+            );
         }
-        servers[0].ok("ApplyPolicy", json!({"policy": {"text": POLICY}})).await;
-        links.push(Proxy::to(&servers[0].address).await);
-        servers.push(Server::launch(&["--upstream", &links[3].address, &staleness], &[]).ready().await);
-        let cluster = Self { servers, links, postgres };
+        servers[0].ok("ApplyPolicy", json!({"policy": {"text": clients::policy(false)}})).await;
+        links.push(Proxy::to(&servers[1].address).await);
+        servers.push(
+            Server::launch_from(old.as_deref().unwrap_or(BINARY), &["--upstream", &links[3].address, &staleness], &[])
+                .ready()
+                .await,
+        );
+        let cluster = Self { servers, links, postgres, has_old: old.is_some() };
         cluster.settle().await;
         cluster
     }
@@ -70,6 +79,8 @@ impl Cluster {
         };
         match kind {
             0 => {
+                // An old server cannot start on a newer schema.
+                let victim = victim.max(self.has_old.into());
                 self.servers[victim].stop(Signal::SIGKILL).await;
                 tokio::time::sleep(pause).await;
                 self.servers[victim].relaunch();
@@ -94,70 +105,140 @@ impl Cluster {
                 .await
                 .into_iter()
                 .collect();
-        let changes = |table: &str| {
-            format!(
-                "SELECT change::text FROM {table}, jsonb_array_elements(changes::jsonb) AS change WHERE NOT change ? 'policy' ORDER BY 1"
-            )
-        };
         let mut replicas = Vec::new();
+        let resources: BTreeSet<&str> = stored.iter().filter_map(|grant| grant.rsplit(' ').next()).collect();
         for server in &self.servers {
             let mut held = BTreeSet::new();
-            for (tenant, role) in
-                clients::tenants().flat_map(|tenant| ["owner", "member", "guest"].map(|role| (tenant.clone(), role)))
-            {
-                let subjects = server
-                    .all(
-                        "ListSubjects",
-                        json!({"resource": tenant, "permission": role, "subject_type": "user"}),
-                        "subjects",
-                    )
-                    .await;
-                held.extend(strings(&subjects).into_iter().map(|subject| format!("{subject} {role} {tenant}")));
+            for resource in &resources {
+                let asks: &[_] = match resource.split(':').next().unwrap() {
+                    "system" => &[("admin", "user")],
+                    "folder" => &[("reader", "user"), ("parent", "tenant")],
+                    _ => &[
+                        ("owner", "user"),
+                        ("member", "user"),
+                        ("guest", "user"),
+                        ("extra", "user"),
+                        ("parent", "system"),
+                    ],
+                };
+                for (role, ty) in asks {
+                    let request = json!({"resource": resource, "permission": role, "subject_type": ty, "page_size": 10_000,
+                                         "consistency": {"latest": true}});
+                    let found =
+                        server.call("ListSubjects", request).await.map_or(Vec::new(), |it| strings(&it["subjects"]));
+                    held.extend(found.into_iter().map(|subject| format!("{subject} {role} {resource}")));
+                }
             }
             replicas.push(held);
         }
-        Ending {
-            stored,
-            replicas,
-            logged: texts(&changes("rolegate.log")).await,
-            audited: texts(&changes("rolegate.audit")).await,
+        Ending { logged: self.log().await, audited: self.audited().await, stored, replicas }
+    }
+
+    async fn log(&self) -> Vec<Step> {
+        let after = self
+            .postgres
+            .texts("SELECT '1.' || lpad(to_hex(id), 16, '0') FROM rolegate.log WHERE revision = 1")
+            .await
+            .remove(0);
+        let head = self.servers[2].ok("GetRevision", json!({"consistency": {"latest": true}})).await;
+        let mut stream =
+            self.servers[2].admin().watch(v1::WatchRequest { after, ..Default::default() }).await.unwrap().into_inner();
+        let mut log = Vec::new();
+        loop {
+            let message = stream.message().await.unwrap().unwrap();
+            log.extend(message.changes.into_iter().map(step));
+            if message.revision == head["revision"] && !message.incomplete {
+                return log;
+            }
         }
+    }
+
+    async fn audited(&self) -> Vec<Step> {
+        let mut client = v1::access_service_client::AccessServiceClient::new(self.servers[2].channel.clone());
+        let mut request =
+            v1::ListAuditEventsRequest { as_operator: true, outcome: "changed".into(), ..Default::default() };
+        let mut steps = Vec::new();
+        loop {
+            let page = client.list_audit_events(request.clone()).await.unwrap().into_inner();
+            steps.extend(page.events.into_iter().flat_map(|event| event.changes).map(step));
+            request.page_token = page.next_page_token;
+            if request.page_token.is_empty() {
+                return steps;
+            }
+        }
+    }
+
+    /// Lets the clients work until `meanwhile` ends. Returns their history, and what is wrong with it.
+    async fn run(mut self, seed: u64, meanwhile: impl AsyncFnOnce(&mut Self, &Workload)) -> (History, Vec<String>) {
+        let workload = Workload::prepare(self.servers.iter().map(|server| server.client.clone()).collect()).await;
+        let nemesis = async {
+            meanwhile(&mut self, &workload).await;
+            workload.stop();
+        };
+        tokio::join!(nemesis, join_all((0..16).map(|client| workload.run(seed * 100 + client))));
+
+        // A write still on its way when its caller gave up lands before one that follows it through the same server.
+        for server in &self.servers {
+            eventually("each writes again", async || {
+                server.call("AssignRole", Client::as_operator("user:last member tenant:0")).await.is_ok()
+            })
+            .await;
+        }
+        eventually("no write is left", async || self.postgres.count("pg_locks WHERE locktype = 'advisory'").await == 0)
+            .await;
+        self.settle().await;
+        let history = workload.into_history();
+        let violations = history.violations(&self.ending().await);
+        (history, violations)
+    }
+}
+
+fn step(change: v1::Change) -> Step {
+    let text = |grant: &Grant| format!("{} {} {}", grant.subject, grant.relation, grant.resource);
+    match convert::change(change).unwrap() {
+        Change::Write(new) => Step::Write(text(&new.grant)),
+        Change::Delete(grant) => Step::Delete(text(&grant)),
+        Change::Policy { source, .. } => Step::Policy(source.text.contains("extra")),
+        other => panic!("{other:?}"),
     }
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn nothing_is_lost_and_nothing_wrongly_allowed_under_faults() {
     let (seed, length) = (setting("CHAOS_SEED", 1), Duration::from_secs(setting("CHAOS_SECONDS", 20)));
-    let mut cluster = Cluster::start().await;
-    let clients: Vec<Client> = cluster.servers.iter().map(|server| server.client.clone()).collect();
-    let (workload, end) = (Workload::prepare(clients).await, Instant::now() + length);
     let mut faults = BTreeMap::<&str, usize>::new();
-    let nemesis = async {
+    let nemesis = async |cluster: &mut Cluster, workload: &Workload| {
+        let end = Instant::now() + length;
         let rng = &mut StdRng::seed_from_u64(seed);
-        // Each kind once, then any.
+        // Each kind once, then any. A slow machine gets longer to do every kind of write.
         for round in 0.. {
             tokio::time::sleep(Duration::from_millis(rng.random_range(200..1200))).await;
-            if round >= 7 && Instant::now() > end {
+            if round >= 7 && Instant::now() > end + Duration::from_mins(if workload.is_telling() { 0 } else { 3 }) {
                 break;
             }
             let kind = if round < 7 { 6 - round } else { rng.random_range(0..7) };
             *faults.entry(cluster.harm(rng, kind).await).or_default() += 1;
         }
-        workload.stop();
     };
-    tokio::join!(nemesis, join_all((0..16).map(|client| workload.run(seed * 100 + client))));
-
-    // A write still on its way when its caller gave up lands before one that follows it through the same server.
-    for server in &cluster.servers {
-        eventually("each writes again", async || {
-            server.call("AssignRole", Client::as_operator("user:last member tenant:0")).await.is_ok()
-        })
-        .await;
-    }
-    cluster.settle().await;
-    let history = workload.into_history();
-    let violations = history.violations(&cluster.ending().await);
+    let (history, violations) = Cluster::start().await.run(seed, nemesis).await;
     println!("{}; faults: {faults:?}; violations: {}", history.summary(), violations.len());
     assert!(violations.is_empty(), "{:#?}", &violations[..violations.len().min(20)]);
     assert!(history.is_telling(), "too little happened to show anything: {}", history.summary());
+}
+
+/// The log says that no write touched any tenant, so the check under the head's lock finds nothing wrong.
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn it_catches_writes_that_were_not_checked_against_the_current_data() {
+    let plant = r#"CREATE FUNCTION blind() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+            NEW.footprints := regexp_replace(NEW.footprints, '"tenants":[^}]*', '"tenants":[]', 'g'); RETURN NEW; END $$;
+        CREATE TRIGGER blind BEFORE INSERT ON rolegate.log FOR EACH ROW EXECUTE FUNCTION blind()"#;
+    for seed in 1..=10 {
+        let cluster = Cluster::start().await;
+        cluster.postgres.execute(plant).await;
+        let (_, violations) = cluster.run(seed, async |_, _| tokio::time::sleep(Duration::from_secs(8)).await).await;
+        if violations.iter().any(|violation| violation.starts_with("judged on old data")) {
+            return;
+        }
+    }
+    panic!("the planted bug was not found");
 }

@@ -177,7 +177,11 @@ pub struct Server {
 impl Server {
     /// Starts one without waiting for it.
     pub fn launch(args: &[&str], variables: &[(&str, &str)]) -> Self {
-        let (address, mut command) = (free_address(), command(BINARY));
+        Self::launch_from(BINARY, args, variables)
+    }
+
+    pub fn launch_from(binary: &str, args: &[&str], variables: &[(&str, &str)]) -> Self {
+        let (address, mut command) = (free_address(), command(binary));
         command
             .arg("serve")
             .env("ROLEGATE_LISTEN", &address)
