@@ -15,6 +15,7 @@ types:
   group:
     roles: {member: {}}
   organization:
+    tenant: true
     roles: {admin: {}}
   project:
     parent: [organization]

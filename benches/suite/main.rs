@@ -11,7 +11,9 @@ mod cedar;
 mod cerbos;
 mod data;
 mod evaluator;
+mod large;
 mod load;
+mod neighbours;
 mod report;
 mod rig;
 mod rls;
@@ -23,7 +25,8 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 8] = ["rpc", "latency", "evaluator", "shapes", "scale", "writes", "propagation", "rls"];
+const SECTIONS: [&str; 9] =
+    ["rpc", "latency", "evaluator", "shapes", "scale", "writes", "propagation", "rls", "neighbours"];
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
@@ -49,6 +52,7 @@ async fn main() {
             "writes" => writes::throughput(&mut report).await,
             "propagation" => writes::propagation(&mut report).await,
             "rls" => rls::run(&mut report).await,
+            "neighbours" => neighbours::run(&mut report).await,
             unknown => panic!("there is no section {unknown:?}; there are {SECTIONS:?}"),
         }
     }

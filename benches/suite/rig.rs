@@ -2,14 +2,16 @@
 
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
 use nix::unistd::Pid;
-use rolegate::client::{Authorized, Target};
+use rolegate::client::{Authorized, Target, dynamic};
 use rolegate::model::PolicySource;
 use rolegate::store::Store;
 use rolegate::store::embedded::Embedded;
+use serde_json::Value;
 use sqlx::{ConnectOptions, PgConnection};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
@@ -89,7 +91,13 @@ pub fn free_address() -> String {
     std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string()
 }
 
+fn channel(url: String) -> Authorized {
+    let target = Target { url, token: Some(TOKEN.into()), ..Target::default() };
+    target.authorize(target.endpoint().unwrap().connect_lazy()).unwrap()
+}
+
 pub struct Server {
+    client: OnceLock<Authorized>,
     child: Child,
     pub address: String,
 }
@@ -102,7 +110,8 @@ impl Server {
             .args(pinned.then_some(["-c", "0"]).into_iter().flatten())
             .arg(program.as_ref())
             .args(args.iter().map(|arg| arg.replace("{}", &address)));
-        let mut server = Self { child: command.stdout(Stdio::null()).spawn().unwrap(), address };
+        let mut server =
+            Self { child: command.stdout(Stdio::null()).spawn().unwrap(), address, client: OnceLock::new() };
         while tokio::net::TcpStream::connect(&server.address).await.is_err() {
             server.pause().await;
         }
@@ -134,8 +143,25 @@ impl Server {
     }
 
     pub fn channel(&self) -> Authorized {
-        let target = Target { url: self.address.clone(), token: Some(TOKEN.into()), ..Target::default() };
-        target.authorize(target.endpoint().unwrap().connect_lazy()).unwrap()
+        channel(self.address.clone())
+    }
+
+    pub async fn call(&self, rpc: &str, request: Value) -> Result<Value, tonic::Status> {
+        dynamic::call(self.client.get_or_init(|| self.channel()).clone(), rpc, request).await
+    }
+
+    pub async fn ok(&self, rpc: &str, request: Value) -> Value {
+        self.call(rpc, request).await.unwrap_or_else(|status| panic!("{rpc}: {status}"))
+    }
+
+    /// Runs a client on a thread of its own.
+    pub async fn apart<T: Send + 'static>(&self, work: impl AsyncFnOnce(Authorized) -> T + Send + 'static) -> T {
+        let address = self.address.clone();
+        let run = move || {
+            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+            runtime.block_on(async { work(channel(address)).await })
+        };
+        tokio::task::spawn_blocking(run).await.unwrap()
     }
 
     /// Of all its threads, in user and kernel mode.
@@ -144,10 +170,18 @@ impl Server {
     }
 
     pub fn resident_bytes(&self) -> f64 {
+        self.memory("VmRSS:")
+    }
+
+    pub fn peak_bytes(&self) -> f64 {
+        self.memory("VmHWM:")
+    }
+
+    fn memory(&self, field: &str) -> f64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         status
             .lines()
-            .find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok())
+            .find_map(|line| line.strip_prefix(field)?.trim().strip_suffix(" kB")?.parse::<f64>().ok())
             .unwrap()
             * 1024.0
     }

@@ -72,7 +72,7 @@ pub async fn throughput(report: &mut Report) {
         "/s",
         ours,
         theirs,
-        Some(Target::AtLeast(1.0 / 3.0)),
+        Some(Target::AtLeast(0.4)),
     );
     drop(server);
     database.stop().await;
