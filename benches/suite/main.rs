@@ -6,9 +6,11 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a wrong answer must stop the run")]
 
+mod bulk;
 #[cfg(feature = "cedar")]
 mod cedar;
 mod cerbos;
+mod costs;
 mod data;
 mod evaluator;
 mod large;
@@ -25,8 +27,8 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 9] =
-    ["rpc", "latency", "evaluator", "shapes", "scale", "writes", "propagation", "rls", "neighbours"];
+const SECTIONS: [&str; 11] =
+    ["rpc", "latency", "evaluator", "shapes", "scale", "writes", "propagation", "rls", "neighbours", "costs", "bulk"];
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
@@ -53,6 +55,8 @@ async fn main() {
             "propagation" => writes::propagation(&mut report).await,
             "rls" => rls::run(&mut report).await,
             "neighbours" => neighbours::run(&mut report).await,
+            "costs" => costs::run(&mut report).await,
+            "bulk" => bulk::run(&mut report).await,
             unknown => panic!("there is no section {unknown:?}; there are {SECTIONS:?}"),
         }
     }
