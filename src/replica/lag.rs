@@ -9,7 +9,7 @@ use std::time::Instant;
 use imbl::{HashMap, HashSet, Vector};
 
 use crate::graph::{Graph, Home};
-use crate::model::{Change, Footprint, ObjectRef, Result, Revision, TenantKey};
+use crate::model::{Change, Footprint, Object, ObjectRef, Result, Revision, TenantKey};
 use crate::rules::Claim;
 use crate::store::Entry;
 
@@ -114,10 +114,10 @@ impl Lag {
 /// `graph` with one write's changes, unless they rest on something that was left out.
 fn apply(graph: &Graph, footprint: &Footprint, changes: &[Change]) -> Option<Graph> {
     // An id may be free by now, and still in use here by a tenant that was left behind.
-    let is_own = |change: &Change| match change {
-        Change::Policy { .. } => false,
-        _ => (change.grant().and_then(|grant| graph.home(grant.resource.view()).tenant()))
-            .is_none_or(|tenant| footprint.tenants.contains(&tenant)),
+    let is_own_name = |name: &Object| graph.home(name.view()).tenant().is_none_or(|it| footprint.tenants.contains(&it));
+    let is_own = |change: &Change| match change.grant() {
+        Some(grant) => is_own_name(&grant.resource) && (!graph.binds(grant) || is_own_name(&grant.subject.object)),
+        None => !matches!(change, Change::Policy { .. }),
     };
     let mut next = changes.iter().all(is_own).then(|| graph.clone())?;
     changes.iter().try_for_each(|change| next.apply(change)).ok().map(|()| next)

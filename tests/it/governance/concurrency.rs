@@ -170,6 +170,26 @@ fn a_follower_that_passes_large_writes_answers_as_of_the_revision_that_it_names(
     assert!(current > behind / 20 && behind > current / 20, "{current} were current, and {behind} behind");
 }
 
+#[test]
+fn a_group_that_a_large_write_deleted_gives_its_old_members_nothing_that_is_granted_to_its_name() {
+    let policy = "types: {user: , system: {roles: {admin: {subjects: [group#member]}}},
+                          org: {tenant: true, roles: {admin: {subjects: [user, group#member]}}},
+                          group: {parent: [org], roles: {member: }}}";
+    let graph = World::new(policy, ["org:a parent group:g", "user:a member group:g", "user:b admin org:b"]).graph;
+    let key = |name: &str| TenantKey::of(ObjectRef::parse(name).unwrap());
+    let first = Revision { number: 1, id: 0 };
+    for (resource, tenants) in [("system:s", BTreeSet::new()), ("org:b", [key("org:b")].into())] {
+        let footprints = vec![Footprint { changes: 2000, tenants: [key("org:a")].into(), shared: false }];
+        let large = Entry { revision: first.next(0), previous_id: 0, changes: Vec::new(), footprints, large: Some(2) };
+        let changes = vec![Change::Write(relationship(&format!("group:g#member admin {resource}")))];
+        let footprints = vec![Footprint { changes: 1, shared: tenants.is_empty(), tenants }];
+        let small = Entry { revision: first.next(0).next(0), previous_id: 0, changes, footprints, large: None };
+        let snapshot = Snapshot::new(graph.clone(), first).follow(&[large, small].map(Arc::new), Instant::now());
+        let resource = Object::parse(resource).unwrap();
+        assert_eq!(access(&snapshot.unwrap().unwrap().graph, &resource), access(&graph, &resource));
+    }
+}
+
 #[tokio::test]
 async fn a_check_that_waits_for_a_large_write_notices_if_the_store_loses_it() {
     let graph = World::new(&builtin::source("workspaces").unwrap().text, ["user:a admin tenant:t".to_owned()]).graph;
