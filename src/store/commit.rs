@@ -229,14 +229,16 @@ pub(super) async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> 
 }
 
 async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)], time: Time) -> StoreResult<()> {
-    let sql = "INSERT INTO rolegate.relationships
+    // With its rows stored, a write waits for what follows, rather than give up its tenant's turn.
+    let sql = "WITH stored AS (INSERT INTO rolegate.relationships
                    (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at)
                SELECT resource, relation, subject, expires_at, condition::json, granted_by, caller, reason, $9
                FROM unnest($1::text[], $2::text[], $3::text[], $4::timestamptz[], $5::text[], $6::text[], $7::text[], $8::text[])
                    AS new (resource, relation, subject, expires_at, condition, granted_by, caller, reason)
                ON CONFLICT (resource, relation, subject) DO UPDATE SET
                    expires_at = excluded.expires_at, condition = excluded.condition, granted_by = excluded.granted_by,
-                   caller = excluded.caller, reason = excluded.reason, granted_at = excluded.granted_at";
+                   caller = excluded.caller, reason = excluded.reason, granted_at = excluded.granted_at RETURNING 1)
+               SELECT set_config('lock_timeout', '15s', true) FROM (SELECT count(*) FROM stored) AS done";
     let conditions: Vec<Option<String>> = rows
         .iter()
         .map(|(_, terms, _)| terms.condition.as_ref().map(to_json).transpose())
