@@ -18,11 +18,6 @@ pub fn defer() {
     }
 }
 
-/// Whether a memory budget is large enough not to notice the ten or twenty megabytes that they waste.
-pub fn suit(budget: u64) -> bool {
-    budget >= 100_000_000
-}
-
 /// To be called as a graph grows.
 pub fn consider(relationships: usize) {
     if relationships >= WORTHWHILE && DEFERRED.load(Relaxed) {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::Context;
 
 use super::config::Config;
-use crate::replica::huge_pages;
+use crate::replica::SMALL_BUDGET;
 
 /// Enough to get a page to itself. It is never written, so it costs no memory.
 const ONE_PAGE: usize = 1 << 20;
@@ -22,7 +22,7 @@ const DELAY: &str = "MIMALLOC_PURGE_DELAY";
 /// When loads follow one another with no pause, a second of their scratch space is a quarter of such a budget.
 /// The variable is read before `main`, and nothing else sets the delay without `unsafe`.
 pub fn restart_if_small(config: &Config) -> anyhow::Result<()> {
-    let is_small = config.memory_budget.is_some_and(|budget| !huge_pages::suit(budget));
+    let is_small = config.memory_budget.is_some_and(|budget| budget < SMALL_BUDGET);
     let is_wanted = is_small && env::var_os(DELAY).is_none();
     let Some(program) = env::current_exe().ok().filter(|_| is_wanted) else { return Ok(()) };
     let error = Command::new(&program).args(env::args_os().skip(1)).env(DELAY, "10").exec();

@@ -45,6 +45,10 @@ struct Batch {
     until: Option<bool>,
 }
 
+fn ends_batch(answer: &Result<bool>, until: Option<bool>) -> bool {
+    until == Some(*answer == Ok(true))
+}
+
 impl Batch {
     /// Tries the open questions in order. Returns the place of the first for which `ask` is too slow.
     fn advance(&mut self, mut ask: impl FnMut(&Question) -> Progress) -> Option<usize> {
@@ -54,7 +58,7 @@ impl Batch {
             }
             match progress {
                 Progress::Open => return Some(place),
-                _ if progress.answer().is_some_and(|it| Some(*it == Ok(true)) == self.until) => break,
+                _ if progress.answer().is_some_and(|it| ends_batch(it, self.until)) => break,
                 _ => {}
             }
         }
@@ -82,7 +86,7 @@ impl Batch {
     fn answered(&self) -> usize {
         let mut has_ended = false;
         let answers = self.progress.iter().map_while(Progress::answer);
-        answers.take_while(|it| !std::mem::replace(&mut has_ended, Some(**it == Ok(true)) == self.until)).count()
+        answers.take_while(|it| !std::mem::replace(&mut has_ended, ends_batch(it, self.until))).count()
     }
 
     fn into_answers(self) -> Vec<Result<bool>> {
@@ -218,7 +222,7 @@ impl Decider {
                 let answer =
                     question.as_ref().map_err(Clone::clone).and_then(|_| answers.next().unwrap_or_else(missing));
                 self.log(caller, &revision, question.as_ref().unwrap_or(&Question::default()), &answer);
-                let is_last = Some(answer == Ok(true)) == batch.until;
+                let is_last = ends_batch(&answer, batch.until);
                 *progress = Progress::Recorded(answer);
                 if is_last {
                     return Ok(revision);

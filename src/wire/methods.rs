@@ -22,3 +22,10 @@ pub fn unary() -> impl Iterator<Item = MethodDescriptor> {
 pub fn path(method: &MethodDescriptor) -> String {
     format!("/{}/{}", method.parent_service().full_name(), method.name())
 }
+
+/// Whether the call at `path` may change the store. One whose verb is not known here may.
+pub fn may_write(path: &str) -> bool {
+    const READING: [&str; 7] = ["Check", "BatchCheck", "Get", "List", "Read", "Watch", "Follow"];
+    let name = path.rsplit('/').next().unwrap_or_default();
+    !READING.iter().any(|verb| name.starts_with(verb))
+}

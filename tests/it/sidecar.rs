@@ -178,3 +178,17 @@ async fn a_write_whose_reply_is_lost_on_the_way_back_is_not_said_to_have_changed
     let read = sidecar.refusal("ListMembers", json!({"as_operator": true, "resource": "tenant:t"})).await;
     contains(&read, &["UNAVAILABLE (STORE_UNAVAILABLE)"]);
 }
+
+#[tokio::test]
+async fn a_write_that_finds_no_upstream_is_said_to_have_changed_nothing() {
+    let postgres = Postgres::start().await;
+    let upstream = Server::on(&postgres.url(), &[]).await;
+    let sidecar = Server::launch(&["--upstream", &upstream.address], &[]).ready().await;
+    drop(upstream);
+    // The first may still go out on the old connection.
+    eventually("the connection is refused", async || {
+        let refusal = sidecar.refusal("AssignRole", Client::as_operator("user:u contact tenant:t")).await;
+        refusal.contains("UNAVAILABLE (STORE_UNAVAILABLE)") && refusal.contains("refused")
+    })
+    .await;
+}

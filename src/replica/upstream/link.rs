@@ -11,7 +11,7 @@ use tonic::Streaming;
 use tonic::body::Body;
 use tower::ServiceExt;
 
-use super::resend::Resending;
+use super::resend::{Resending, never_connected};
 use crate::client::{Authorized, Target};
 use crate::model::{Change, Error, Reason, Result, Revision};
 use crate::replica::{Denial, Denials, History, Parts};
@@ -20,7 +20,7 @@ use crate::v1;
 use crate::v1::admin_service_client::AdminServiceClient;
 use crate::v1::consistency::Requirement;
 use crate::v1::decision_service_client::DecisionServiceClient;
-use crate::wire::{convert, status};
+use crate::wire::{convert, methods, status};
 
 /// How long upstream may be silent. It sends a heartbeat every second.
 pub const PATIENCE: Duration = Duration::from_secs(5);
@@ -87,13 +87,10 @@ impl Upstream {
     /// Passes a call on as it came, without the sidecar's own token.
     pub async fn pass_on(&self, request: Request<Body>) -> Result<Response<Body>> {
         let channel = self.link.load().0.clone();
-        let method = request.uri().path().rsplit('/').next().unwrap_or_default();
-        let only_reads = ["Get", "List", "Read", "Watch"].iter().any(|verb| method.starts_with(verb));
+        let may_write = methods::may_write(request.uri().path());
         channel.oneshot(request).await.map_err(|error| {
-            let error: tower::BoxError = error.into();
-            let mut causes = std::iter::successors(Some(&*error as &dyn std::error::Error), |it| it.source());
-            let changed_nothing = only_reads || causes.any(|it| it.is::<tonic::ConnectError>());
-            let cause = status::describe(&tonic::Status::from_error(error));
+            let changed_nothing = !may_write || never_connected(&error);
+            let cause = status::describe(&tonic::Status::from_error(error.into()));
             if changed_nothing {
                 return unavailable(cause);
             }

@@ -47,6 +47,15 @@ impl Service<Request<Body>> for Resending {
     }
 }
 
+/// Whether the call that failed with `error` found no upstream to connect to.
+pub fn never_connected(error: &Error) -> bool {
+    causes(error).any(|cause| cause.is::<tonic::ConnectError>())
+}
+
+fn causes(error: &Error) -> impl Iterator<Item = &(dyn std::error::Error + 'static)> {
+    std::iter::successors(error.source(), |cause| (*cause).source())
+}
+
 /// A request's body, with what has been read of it.
 struct Tape {
     rest: Body,
@@ -63,12 +72,11 @@ impl Tape {
 
     /// Whether the call that failed with `error` is certain to have done nothing, and is worth sending again.
     fn rewind(&mut self, error: &Error) -> bool {
-        let causes = || std::iter::successors(error.source(), |cause| (*cause).source());
         // A call gets this error only if it comes after the last one that upstream says it has taken.
         let is_refusal =
             |h2: &h2::Error| h2.is_go_away() && h2.is_remote() && h2.reason() == Some(h2::Reason::NO_ERROR);
-        let was_refused = causes().filter_map(|cause| cause.downcast_ref()).any(is_refusal);
-        let was_unsent = !self.is_playing && !causes().any(|cause| cause.is::<tonic::ConnectError>());
+        let was_refused = causes(error).filter_map(|cause| cause.downcast_ref()).any(is_refusal);
+        let was_unsent = !self.is_playing && !never_connected(error);
         (self.attempt, self.is_playing) = (self.attempt + 1, false);
         (was_unsent || was_refused) && self.attempt <= Self::MOST_ATTEMPTS && self.bytes <= limits::MESSAGE_BYTES
     }
