@@ -69,11 +69,11 @@ impl<'e, 'a> Solver<'e, 'a> {
     #[cold]
     pub fn decide(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
         let solver = Self::explore(eval, asker, node, goal, true);
-        if solver.proven { Ok(true) } else { Circuit::settle(solver.gates).answer() }
+        if solver.proven { Ok(true) } else { Circuit::settle(solver.gates, true).answer() }
     }
 
     pub fn circuit(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal) -> Circuit {
-        Circuit::settle(Self::explore(eval, asker, node, goal, false).gates)
+        Circuit::settle(Self::explore(eval, asker, node, goal, false).gates, false)
     }
 
     fn explore(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal, stop_early: bool) -> Self {
@@ -217,7 +217,8 @@ impl<'e, 'a> Solver<'e, 'a> {
 
 impl Circuit {
     /// Narrows what is sure and what is possible in turns, each judging `Not` by the other, until they rest.
-    fn settle(gates: Vec<Gate>) -> Self {
+    /// A chain of exclusions takes a turn for every two links.
+    fn settle(gates: Vec<Gate>, only_root: bool) -> Self {
         let mut readers: Vec<SmallVec<[(GateId, usize); 1]>> = vec![SmallVec::new(); gates.len()];
         for (id, gate) in gates.iter().enumerate().filter(|(_, gate)| !matches!(gate.op, Op::Not)) {
             gate.inputs.iter().enumerate().for_each(|(position, input)| readers[input.gate].push((id, position)));
@@ -227,7 +228,8 @@ impl Circuit {
         loop {
             let (possible, _) = Self::propagate(&gates, &readers, &sure, true);
             let (next, cause) = Self::propagate(&gates, &readers, &possible, false);
-            if next == sure || !negates || next == possible {
+            let is_enough = only_root && next.contains(ROOT) == possible.contains(ROOT);
+            if is_enough || next == sure || !negates || next == possible || !effort::spend(gates.len() as u64) {
                 return Self { gates, sure: next, possible, cause };
             }
             sure = next;

@@ -180,3 +180,31 @@ fn a_move_a_restated_parent_and_a_new_description_cost_the_same_in_any_tenant() 
     };
     grows_by(1.2, &worlds, None, |world| refusal(world, "user:1", command.clone()));
 }
+
+#[test]
+fn a_chain_of_exclusions_counts_every_round_that_it_takes_to_settle() {
+    const POLICY: &str = "
+types:
+  user: {}
+  group:
+    roles: {listed: {}, banned: {subjects: [group#member]}}
+    permissions: {member: {when: listed but not banned}}
+  doc:
+    roles: {viewer: {subjects: [group#member]}}
+";
+    // Each group bans the next, so whether the first has the user hangs on all the others.
+    let link = |n: usize| {
+        let (group, next) = (format!("group:{n}"), format!("group:{}", n + 1));
+        [
+            format!("user:u listed {group}"),
+            format!("{next}#member banned {group}"),
+            format!("{group}#member viewer doc:d"),
+        ]
+    };
+    let world = World::new(POLICY, (0..1000).flat_map(link));
+    let (subject, resource) = (SubjectRef::parse("user:u").unwrap(), ObjectRef::parse("doc:d").unwrap());
+    let explain = || world.eval().explain(subject, "viewer", resource).unwrap().allowed;
+    assert_eq!((effort::within(100_000, explain), explain()), (None, true));
+    // A check can stop at the first group that is settled.
+    assert_eq!(effort::within(100_000, || world.check("user:u", "viewer", "doc:d")), Some(Ok(true)));
+}
