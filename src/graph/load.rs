@@ -40,7 +40,7 @@ impl Loader {
         terms: &Terms,
     ) -> Result<()> {
         let resolved = match self.graph.resolve(resource, relation, subject, terms) {
-            // A change of policy can leave an expired grant of another tenant's custom role, which counts for nothing.
+            // Under 0.1.0, a change of policy could cut an expired grant off from its custom role. It counts for nothing.
             Err(_) if terms.expires_at.is_some() && self.is_foreign_role(resource, relation) => return Ok(()),
             resolved => resolved?,
         };

@@ -33,7 +33,12 @@ pub fn apply(draft: &mut Draft<'_>, policy: &Policy, expected_version: Option<i6
     if must_fit {
         let (old, new, mut conflicts) = (draft.graph().clone(), adopt(draft.graph())?, Vec::new());
         for stored in old.relationships() {
+            let lacks_scope = || new.check_scope(stored.grant.resource.view(), &stored.grant.relation).is_err();
             match new.check(&stored) {
+                // The invariants refuse such a grant only while it is in force.
+                Ok(role) if role.is_custom() && stored.terms.has_expired(now) && lacks_scope() => {
+                    draft.delete(stored.grant)
+                }
                 Ok(_) => {}
                 Err(_) if stored.terms.has_expired(now) => draft.delete(stored.grant),
                 Err(error) => conflicts.push((format!("{} ({error})", stored.grant), Some(stored.grant.resource))),

@@ -120,3 +120,27 @@ async fn a_policy_that_would_leave_no_room_for_tenants_is_refused_with_the_size(
     }
     assert!(server.allows(&views(3, 1)).await);
 }
+
+#[tokio::test]
+async fn an_expired_grant_goes_with_the_change_that_cuts_it_off_from_its_custom_role() {
+    let nested = |folder: &str| {
+        let types = format!("  folder:\n    {folder}\n  doc:\n    parent: [org, folder]");
+        change("  doc:\n    parent: [org]", &types)
+    };
+    let store = Store::of(tenant(0, 1)).await;
+    store.whole.ok("ApplyPolicy", nested("parent: [org]")).await;
+    let role = json!({"as_operator": true, "scope": org(0), "name": "critic", "resource_type": "doc", "permissions": ["comment"]});
+    store.whole.ok("CreateRole", role).await;
+    store.write(vec![row(&org(0), "parent", "folder:f"), row("folder:f", "parent", "doc:d")]).await;
+    let budgeted = store.server("1MB").await;
+
+    for server in [&store.whole, &budgeted] {
+        let mut brief = Client::as_operator("user:c critic doc:d");
+        brief["expires_in"] = "0.5s".into();
+        server.ok("AssignRole", brief).await;
+        eventually("it expires", async || !server.allows("user:c comment doc:d").await).await;
+        server.ok("ApplyPolicy", nested("links: {parent: [org]}")).await;
+        assert_eq!(store.postgres.count("rolegate.relationships WHERE subject = 'user:c'").await, 0);
+        server.ok("ApplyPolicy", nested("parent: [org]")).await;
+    }
+}
