@@ -10,7 +10,7 @@ use tokio::sync::{Notify, watch};
 
 use super::snapshot::weight;
 use super::tap::Taps;
-use super::{Clock, SMALL_BUDGET, Snapshot, aside, huge_pages};
+use super::{Clock, Snapshot, aside, huge_pages};
 use crate::model::{Change, Consistency, Error, Reason, Result, Revision};
 use crate::store::Entry;
 
@@ -297,9 +297,7 @@ impl Replica {
 
     /// Makes `next` current, if `base` still is.
     pub fn succeed(&self, base: &Arc<Snapshot>, next: Arc<Snapshot>) -> bool {
-        if next.graph.portion().is_none() || self.budget.is_some_and(|budget| budget >= SMALL_BUDGET) {
-            huge_pages::consider(next.graph.relationship_count());
-        }
+        huge_pages::consider(next.graph.relationship_count());
         let mut is_current = false;
         self.published.send_if_modified(|number| {
             is_current = self.current.load().as_ref().is_some_and(|current| Arc::ptr_eq(current, base));

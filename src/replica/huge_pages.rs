@@ -18,6 +18,11 @@ pub fn defer() {
     }
 }
 
+/// Leaves them off, however the graph grows.
+pub(crate) fn forgo() {
+    DEFERRED.store(false, Relaxed);
+}
+
 /// To be called as a graph grows.
 pub fn consider(relationships: usize) {
     if relationships >= WORTHWHILE && DEFERRED.load(Relaxed) {

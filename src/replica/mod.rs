@@ -34,6 +34,3 @@ pub use self::ledger::{Ledger, Receipt};
 pub use self::memory::MemoryLedger;
 pub use self::postgres::PostgresLedger;
 pub use self::snapshot::Snapshot;
-
-/// A memory budget of fewer bytes feels the ten or twenty megabytes that huge pages waste, or that the allocator keeps.
-pub(crate) const SMALL_BUDGET: u64 = 100_000_000;

@@ -9,22 +9,26 @@ use std::time::Duration;
 use anyhow::Context;
 
 use super::config::Config;
-use crate::replica::SMALL_BUDGET;
+use crate::replica::huge_pages;
 
+/// A budget of fewer bytes feels the ten or twenty megabytes that huge pages waste, or that the allocator keeps.
+const SMALL_BUDGET: u64 = 100_000_000;
 /// Enough to get a page to itself. It is never written, so it costs no memory.
 const ONE_PAGE: usize = 1 << 20;
 /// For how many milliseconds mimalloc keeps what is free. Its default is a second.
 const DELAY: &str = "MIMALLOC_PURGE_DELAY";
 
-/// Starts a replica with a small budget again, in the same process, with a short [`DELAY`]. To be called before any
-/// thread starts.
+/// Starts a replica with a small budget again, in the same process, with a short [`DELAY`] and no huge pages.
+/// To be called before any thread starts.
 ///
 /// When loads follow one another with no pause, a second of their scratch space is a quarter of such a budget.
 /// The variable is read before `main`, and nothing else sets the delay without `unsafe`.
 pub fn restart_if_small(config: &Config) -> anyhow::Result<()> {
-    let is_small = config.memory_budget.is_some_and(|budget| budget < SMALL_BUDGET);
-    let is_wanted = is_small && env::var_os(DELAY).is_none();
-    let Some(program) = env::current_exe().ok().filter(|_| is_wanted) else { return Ok(()) };
+    if config.memory_budget.is_none_or(|budget| budget >= SMALL_BUDGET) {
+        return Ok(());
+    }
+    huge_pages::forgo();
+    let Some(program) = env::current_exe().ok().filter(|_| env::var_os(DELAY).is_none()) else { return Ok(()) };
     let error = Command::new(&program).args(env::args_os().skip(1)).env(DELAY, "10").exec();
     Err(error).with_context(|| format!("cannot start {} again with {DELAY}=10; set that yourself", program.display()))
 }
