@@ -45,15 +45,17 @@ impl Graph {
 
     /// [`Self::subtree`], going only from a parent of one type to the children of another for which `enter` holds.
     pub fn subtree_where(&self, root: NodeId, enter: impl Fn(TypeId, &Type) -> bool) -> Vec<NodeId> {
-        let mut found = indexmap::IndexSet::from([root]);
+        // An `IndexSet` would take three times the memory.
+        let (mut found, mut seen) = (vec![root], hashbrown::HashSet::<NodeId>::from_iter([root]));
         let mut next = 0;
-        while let Some(node) = found.get_index(next).copied() {
+        while let Some(node) = found.get(next).copied() {
             let links = self.type_of(node).children.iter();
             let links = links.filter(|link| enter(self.ty(node), &self.policy[self.policy[**link].ty]));
-            found.extend(links.flat_map(|link| self.linked(node, *link)).map(|edge| edge.node()));
+            let children = links.flat_map(|link| self.linked(node, *link)).map(|edge| edge.node());
+            found.extend(children.filter(|child| seen.insert(*child)));
             next += 1;
         }
-        found.into_iter().collect()
+        found
     }
 
     /// The roles that exactly `subject` is given on `root` and beneath it, expired or not, in no particular order.

@@ -216,9 +216,25 @@ impl Nodes {
     }
 
     pub fn free_if_unused(&mut self, node: NodeId) {
-        if self.get(node).is_free() || !self.get(node).ends.is_empty() {
-            return;
+        if !self.get(node).is_free() && self.get(node).ends.is_empty() {
+            self.unlist(node);
+            self.vacate(node.0 / CHUNK, &[node]);
         }
+    }
+
+    /// Frees distinct `nodes` with their edges. No node that stays may have an edge to one of them.
+    pub fn free_all(&mut self, mut nodes: Vec<NodeId>) {
+        // The order is walked faster by name. Sorting all at once would take half as much memory as the nodes do.
+        for batch in nodes.chunks_mut(1 << 16) {
+            self.sort_by_name(batch);
+            batch.iter().for_each(|node| self.unlist(*node));
+        }
+        nodes.sort_unstable();
+        nodes.chunk_by(|a, b| a.0 / CHUNK == b.0 / CHUNK).for_each(|run| self.vacate(run[0].0 / CHUNK, run));
+    }
+
+    /// Takes a name out of the table and the order.
+    fn unlist(&mut self, node: NodeId) {
         let name = self.get(node).name.clone();
         let (ty, id) = (name.ty(), name.id());
         let (mut hole, _) = self.probe(self.hash(ty, id), ty, id);
@@ -237,11 +253,14 @@ impl Nodes {
             order.remove(node, &by_name(&self.nodes, ty, id));
         }
         (self.len, self.extra_bytes) = (self.len - 1, self.extra_bytes - id.extra_bytes());
-        let chunk = node.0 / CHUNK;
-        if self.places_in(chunk).all(|other| other == node || self.get(other).is_free()) {
+    }
+
+    /// Blanks some `nodes` of one chunk. If they are its last, it is given back without being copied.
+    fn vacate(&mut self, chunk: u32, nodes: &[NodeId]) {
+        if self.places_in(chunk).all(|other| nodes.contains(&other) || self.get(other).is_free()) {
             self.nodes.clear_chunk(chunk as usize);
         } else {
-            *self.get_mut(node) = Node::default();
+            nodes.iter().for_each(|node| *self.get_mut(*node) = Node::default());
         }
         if !self.roomy.contains(&chunk) {
             self.roomy.insert(chunk);
@@ -275,5 +294,24 @@ mod tests {
         assert_eq!((nodes.len(), nodes.issued, nodes.mask), (400, 401, 511));
         assert!(nodes.after(TypeId(0), "id49990").map(|it| nodes.get(it).id().text()).eq((49_991..50_000).map(name)));
         assert_eq!(nodes.find(TypeId(1), &name(49_999)), None);
+    }
+
+    #[test]
+    fn freeing_many_leaves_their_neighbours_and_older_copies_alone() {
+        const COUNT: u32 = 70_000;
+        let (name, stays) = (|n: u32| format!("id{n:05}"), |n: &u32| n.is_multiple_of(1000));
+        let mut nodes = Nodes::default();
+        (0..COUNT).for_each(|n| assert_eq!(nodes.intern(TypeId(0), &name(n)), NodeId(n)));
+        nodes.sort();
+        let before = nodes.clone();
+        nodes.free_all((0..COUNT).rev().filter(|n| !stays(n)).map(NodeId).collect());
+
+        for n in 0..COUNT {
+            let found = [&before, &nodes].map(|it| it.find(TypeId(0), &name(n)));
+            assert_eq!(found, [Some(NodeId(n)), stays(&n).then_some(NodeId(n))]);
+        }
+        let left = Vec::from_iter((0..COUNT).filter(stays).map(NodeId));
+        assert!(nodes.ids().eq(left.clone()) && nodes.after(TypeId(0), "").eq(left));
+        assert_eq!((nodes.len(), nodes.intern(TypeId(0), "new")), (70, NodeId(1)));
     }
 }

@@ -5,11 +5,10 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashSet;
 use smol_str::SmolStr;
 
 use super::ends::{Ends, Side};
-use super::{Graph, Id, Loader, Mentions, NodeId, Portion, weight};
+use super::{Edge, Graph, Id, Loader, Mentions, NodeId, Portion, weight};
 use crate::model::{Gap, Object, Result, TenantKey, WILDCARD};
 use crate::policy::TypeId;
 
@@ -150,10 +149,15 @@ impl Graph {
     }
 
     /// Takes out the relationships and the custom roles of `top` and of all beneath it, much faster than one by one.
+    ///
+    /// Readers still have the graph as it was, so a write to a node copies its chunk. Only nodes that stay are written:
+    /// otherwise a large tenant would be in memory twice as it left.
     fn drop_subtree(&mut self, top: NodeId) {
-        let mut doomed = self.lineage(top).take(1).flat_map(|top| self.subtree(top)).collect::<Vec<_>>();
-        let (inside, mut outside): (HashSet<NodeId>, _) = (doomed.iter().copied().collect(), Vec::new());
-        for node in doomed.iter().copied() {
+        let mut inside = self.lineage(top).next().map(|top| self.subtree(top)).unwrap_or_default();
+        inside.sort_unstable();
+        let is_inside = |edge: &Edge| inside.binary_search(&edge.node()).is_ok();
+        let (mut outside, mut unused) = (Vec::new(), Vec::new());
+        for node in inside.iter().copied() {
             let parent = self.parent(node);
             for edge in self.subjects(node).to_vec() {
                 self.len -= 1;
@@ -163,7 +167,7 @@ impl Graph {
                 if self.policy[edge.kind()].set.is_some() {
                     self.shares.count(parent, edge, false);
                 }
-                outside.extend((!inside.contains(&edge.node())).then_some((edge.node(), edge.towards(node))));
+                outside.extend((!is_inside(&edge)).then_some((edge.node(), edge.towards(node))));
             }
             if self.policy.scopes.contains(&self.ty(node)) {
                 self.roles.remove_scope(&self.object(node));
@@ -171,18 +175,23 @@ impl Graph {
         }
         outside.sort_unstable();
         for run in outside.chunk_by(|a, b| a.0 == b.0) {
-            let edges: Vec<_> = run.iter().map(|(_, edge)| *edge).collect();
-            self.nodes.get_mut(run[0].0).ends.remove(Side::Resources, &edges);
+            let (node, edges) = (run[0].0, Vec::from_iter(run.iter().map(|(_, edge)| *edge)));
+            if !self.has_rows(node) && self.nodes.get(node).resources().len() == edges.len() {
+                unused.push(node);
+            } else {
+                self.nodes.get_mut(node).ends.remove(Side::Resources, &edges);
+            }
         }
-        for node in &doomed {
-            let ends = &mut self.nodes.get_mut(*node).ends;
-            let mut left = ends.on(Side::Resources).to_vec();
-            left.retain(|edge| !inside.contains(&edge.node()));
-            *ends = Ends::from_sorted(&[], &left);
+        drop(outside);
+        for node in inside.iter().copied() {
+            let mut left = self.nodes.get(node).resources().to_vec();
+            left.retain(|edge| !is_inside(edge));
+            if left.is_empty() {
+                unused.push(node);
+            } else {
+                self.nodes.get_mut(node).ends = Ends::from_sorted(&[], &left);
+            }
         }
-        outside.dedup_by_key(|(node, _)| *node);
-        doomed.extend(outside.into_iter().map(|(node, _)| node));
-        self.sort_by_name(&mut doomed);
-        doomed.into_iter().for_each(|node| self.nodes.free_if_unused(node));
+        self.nodes.free_all(unused);
     }
 }

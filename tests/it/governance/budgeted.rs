@@ -72,7 +72,9 @@ fn assert_whole(part: &Graph, whole: &Graph) {
         graph.dump().filter(|it| it.resource().is_some_and(is_held)).map(|change| format!("{change:?}")).collect()
     };
     assert_eq!(gaps::ignoring(|| texts(&part.focused(&tops, true), &|_| true)), texts(whole, &is_held));
-    assert_eq!(part.relationship_count(), whole.relationships().filter(|it| is_held(&it.grant.resource)).count());
+    let held = Vec::from_iter(whole.relationships().map(|it| it.grant).filter(|it| is_held(&it.resource)));
+    let names = BTreeSet::from_iter(held.iter().flat_map(|it| [&it.resource, &it.subject.object]));
+    assert_eq!((part.relationship_count(), part.name_count()), (held.len(), names.len()));
 }
 
 /// An operator's writes, which can leave a resource in no tenant and put it in one later.
