@@ -8,8 +8,8 @@ use rand::rngs::SmallRng;
 use sqlx::PgConnection;
 
 use crate::data::{self, MILLION, Organization};
-use crate::load::{closed_loop, efficiency_for};
-use crate::report::{RUNS, Report, Target, figure, medians};
+use crate::load::{closed_loop, efficiencies};
+use crate::report::{RUNS, Report, Target, figure, median, medians};
 use crate::rig::{Database, LoadCore, Server, TOKEN};
 use crate::rpc;
 
@@ -40,13 +40,8 @@ async fn hits(report: &mut Report, database: &Database) {
         (budgeted(database, "128MB", true).await, Server::rolegate(&["--database-url", &database.url()], true).await);
     let rng = &mut SmallRng::seed_from_u64(1);
     ours.verify(&Vec::from_iter((0..MILLION).map(|number| Organization::new(number).query(rng)))).await;
-    let (script, mut runs) = (rpc::checks(Arc::new(data::queries(MILLION, 1_000_000))), Vec::new());
-    // A shared host drifts by more in a few seconds than the two may differ, so the turns are many and short.
-    let turn = async |server| efficiency_for(server, &script, Duration::from_millis(200)).await;
-    for _ in 0..160 {
-        runs.push([turn(&ours).await, turn(&whole).await]);
-    }
-    let [with, without] = medians(&runs[10..]);
+    let script = rpc::checks(Arc::new(data::queries(MILLION, 1_000_000)));
+    let [with, without] = efficiencies([(&ours, &script), (&whole, &script)]).await;
     let name = "`Check` on a tenant in memory, with a budget against without";
     report.ratio(name, "/CPU-s", with, without, Some(Target::AtLeast(0.95)));
 }
@@ -154,10 +149,18 @@ pub async fn run(report: &mut Report) {
                 tokio::time::sleep(Duration::from_millis(100)).await;
             }
         };
-        let (calls, ()) = tokio::join!(closed_loop(&server, &script, 64, LENGTH), ask_the_largest);
-        let [last, peak] = [server.resident_bytes(), server.peak_bytes()].map(|bytes| (bytes - empty) / 1e6);
+        let watch = async {
+            let (mut ticks, mut samples) = (tokio::time::interval(LENGTH / 450), Vec::new());
+            for _ in 0..450 {
+                ticks.tick().await;
+                samples.push(server.resident_bytes());
+            }
+            median(samples.split_off(225))
+        };
+        let (calls, usual, ()) = tokio::join!(closed_loop(&server, &script, 64, LENGTH), watch, ask_the_largest);
+        let [usual, peak] = [usual, server.peak_bytes()].map(|bytes| (bytes - empty) / 1e6);
         let figure_of = format!("Resident memory over empty of a {name} with a 64 MB budget, on the skewed set at 10M");
-        report.absolute(&figure_of, "MB", last, Target::AtMost(96.0));
+        report.absolute(&figure_of, "MB", usual, Target::AtMost(96.0));
         report.table(format!(
             "The {name} answered {} calls a second, and its peak was {} MB over empty.",
             figure(calls / LENGTH.as_secs_f64()),

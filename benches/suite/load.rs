@@ -9,6 +9,7 @@ use bytes::{BufMut, Bytes};
 use h2::client::SendRequest;
 use tokio::task::JoinSet;
 
+use crate::report::medians;
 use crate::rig::{Server, TOKEN};
 
 const CONNECTIONS: usize = 4;
@@ -100,7 +101,19 @@ pub async fn efficiency(server: &Server, script: &Arc<Script>) -> f64 {
     efficiency_for(server, script, Duration::from_secs(2)).await
 }
 
-pub async fn efficiency_for(server: &Server, script: &Arc<Script>, length: Duration) -> f64 {
+/// The same for two servers, as the medians of many short turns: a shared host drifts by more in a few seconds than
+/// the two may differ.
+pub async fn efficiencies(sides: [(&Server, &Arc<Script>); 2]) -> [f64; 2] {
+    const WARMING: usize = 10;
+    let turn = async |(server, script)| efficiency_for(server, script, Duration::from_millis(200)).await;
+    let mut runs = Vec::new();
+    for _ in 0..WARMING + 150 {
+        runs.push([turn(sides[0]).await, turn(sides[1]).await]);
+    }
+    medians(&runs[WARMING..])
+}
+
+async fn efficiency_for(server: &Server, script: &Arc<Script>, length: Duration) -> f64 {
     let before = server.cpu_time();
     closed_loop(server, script, IN_FLIGHT, length).await / (server.cpu_time() - before).as_secs_f64()
 }

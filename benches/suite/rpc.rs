@@ -15,7 +15,7 @@ use rolegate::v1::{self, CheckRequest, CheckResponse};
 use tonic::body::Body;
 
 use crate::data::{self, MILLION, Organization, Query};
-use crate::load::{Script, efficiency, open_loop};
+use crate::load::{Script, efficiencies, efficiency, open_loop};
 use crate::report::{RUNS, Report, Target, median, medians, percentile};
 use crate::rig::{Database, LoadCore, Server};
 use crate::{cerbos, writes};
@@ -118,16 +118,16 @@ pub async fn throughput(report: &mut Report) {
     for _ in 0..RUNS {
         runs.push([
             efficiency(&bench.rolegate, &bench.checks).await,
-            efficiency(&bench.empty, &bench.nothings).await,
             efficiency(&bench.rolegate, &batches).await * 100.0,
             if let Some((server, script)) = &cerbos { efficiency(server, script).await } else { f64::NAN },
         ]);
     }
-    let [check, empty, batch, other] = medians(&runs);
+    let [check, batch, other] = medians(&runs);
+    let [ours, empty] = efficiencies([(&bench.rolegate, &bench.checks), (&bench.empty, &bench.nothings)]).await;
     report.ratio(
         "`Check` over gRPC, against an empty tonic handler",
         "/CPU-s",
-        check,
+        ours,
         empty,
         Some(Target::AtLeast(0.8)),
     );
