@@ -142,7 +142,7 @@ impl Upload {
         let may_be_custom = policy
             .find_type(&grant.resource.ty)
             .is_some_and(|ty| ty.custom_scope.is_some() && ty.find(&grant.relation).is_none());
-        if may_be_custom { Ok(()) } else { self.graph.check(new).map(drop) }
+        if may_be_custom || grant.is_mark() { Ok(()) } else { self.graph.check(new).map(drop) }
     }
 
     fn send(&mut self) -> anyhow::Result<()> {
@@ -256,7 +256,7 @@ impl Export {
 
     async fn write(&self, format: Format, mut out: impl Write) -> anyhow::Result<()> {
         const COLUMNS: [&str; 6] = ["subject", "role", "resource", "expires_at", "condition", "condition_context"];
-        let request = v1::WatchRequest { snapshot: true, ..Default::default() };
+        let request = v1::WatchRequest { snapshot: true, seats: true, ..Default::default() };
         let mut stream =
             AdminServiceClient::new(self.connection.open().await?).watch(request).await.map_err(refusal)?.into_inner();
         let bar = progress("{spinner} exported {human_pos}")?;

@@ -4,9 +4,10 @@ use fixedbitset::FixedBitSet;
 
 use super::quick::Quick;
 use super::solver::Solver;
+use super::suspension::Hindrance;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
-use crate::model::{ObjectRef, Result, SubjectRef, effort};
+use crate::model::{ObjectRef, Result, SubjectRef, Truth, effort};
 use crate::policy::{SlotId, SlotKind, Type};
 
 /// A subject's effective roles and permissions on a resource, each sorted.
@@ -36,7 +37,12 @@ impl<'a> Evaluator<'a> {
         if node == NodeId::UNKNOWN && ty.find(permission).is_none() {
             return Ok(None);
         }
-        Ok(Quick::new(self, asker).goal(node, self.goal(Some(asker), ty, node, permission)?))
+        let goal = self.goal(Some(asker), ty, node, permission)?;
+        Ok(match self.hindrance(asker, node) {
+            Hindrance::None => Quick::new(self, asker).goal(node, goal),
+            Hindrance::Total => Some(false),
+            Hindrance::Partial => None,
+        })
     }
 
     /// Everything that `subject` has on `resource`.
@@ -60,6 +66,11 @@ impl<'a> Evaluator<'a> {
     /// [`Self::access`] in one pass over the ways to have anything there, or `None` if any would take long.
     pub fn access_quickly(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<Option<Access<'a>>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
+        match self.hindrance(asker, node) {
+            Hindrance::None => {}
+            Hindrance::Total => return Ok(Some(Access::default())),
+            Hindrance::Partial => return Ok(None),
+        }
         let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
         let mut gather = || {
             for (term, gives) in &ty.sources {
@@ -100,6 +111,18 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn decide(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
         effort::spend(4);
+        match self.hindrance(asker, node) {
+            Hindrance::None => self.work_out(asker, node, goal),
+            Hindrance::Total => Ok(false),
+            Hindrance::Partial => {
+                let muted = || self.work_out(Asker { is_muted: true, ..asker }, node, goal).into();
+                Truth::from(self.work_out(asker, node, goal)).and(muted).or_fail()
+            }
+        }
+    }
+
+    #[inline]
+    fn work_out(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
         match Quick::new(self, asker).goal(node, goal) {
             Some(answer) => Ok(answer),
             None => Solver::decide(self, asker, node, goal),

@@ -1,7 +1,7 @@
 //! What every way of evaluating starts from: the question's names, and single relationships.
 
 use super::future::{Future, Luck};
-use crate::graph::{DefinedRole, Edge, Graph, NodeId};
+use crate::graph::{DefinedRole, Edge, Graph, NodeId, Suspensions};
 use crate::model::{
     Condition, Context, Doubt, Error, InField, ObjectRef, Result, SubjectRef, Terms, Time, Truth, WILDCARD,
 };
@@ -26,6 +26,9 @@ pub struct Asker {
     pub(super) set: Option<SlotId>,
     /// Whether the question is if it may make the request in hand, rather than what it has.
     pub(super) is_acting: bool,
+    pub(super) suspensions: Option<Suspensions>,
+    /// Whether to leave out the roles that it has where it is suspended.
+    pub(super) is_muted: bool,
 }
 
 /// What is asked about.
@@ -63,7 +66,8 @@ impl<'a> Evaluator<'a> {
     fn unplaced(&self, subject: SubjectRef<'_>) -> Result<Asker> {
         let ty = self.policy().type_named(subject.object.ty).field("subject")?;
         let set = subject.set.map(|name| ty.slot_named(name, "role")).transpose().field("subject")?;
-        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, is_acting: false })
+        let suspensions = self.graph.marks().suspensions(subject.object).filter(|_| set.is_none());
+        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, is_acting: false, suspensions, is_muted: false })
     }
 
     #[inline]
@@ -159,7 +163,7 @@ impl<'a> Evaluator<'a> {
         relation: RelationId,
         subjects: &Subjects,
     ) -> [Option<Edge>; 2] {
-        if asker.set.is_some() {
+        if asker.set.is_some() || self.is_muted(asker, resource) {
             return [None; 2];
         }
         let everyone = subjects.has_wildcard.then(|| self.graph.lookup_holder(asker.ty, WILDCARD));

@@ -33,6 +33,15 @@ impl Evaluator<'_> {
     pub fn explain(&self, subject: SubjectRef<'_>, permission: &str, resource: ObjectRef<'_>) -> Result<Explanation> {
         let (asker, ty, node, goal) = self.question(subject, permission, resource)?;
         let circuit = Solver::circuit(self, asker, node, goal);
+        let is_hindered = || asker.suspensions.is_some() && circuit.answer() != Ok(false);
+        if (self.is_suspended(asker, node) || is_hindered()) && !self.decide(asker, node, goal)? {
+            let why =
+                Explanation { missing: vec![format!("the end of the suspension of {subject}")], ..Default::default() };
+            return Ok(Explanation {
+                summary: why.tell(format!("{subject} lacks {permission} on {resource}."), false),
+                ..why
+            });
+        }
         let mut why = Explanation { allowed: circuit.answer()?, ..Explanation::default() };
         if why.allowed {
             why.path = self.derivation(&circuit, ROOT);

@@ -17,6 +17,7 @@ mod quick;
 mod resources;
 mod solver;
 mod subjects;
+mod suspension;
 mod ways;
 
 pub use self::check::Access;

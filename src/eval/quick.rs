@@ -74,7 +74,7 @@ impl<'e, 'a> Quick<'e, 'a> {
             Term::Except(base, unless) => {
                 self.slot(node, *base)? && (self.eval.is_unhindered() || !self.slot(node, *unless)?)
             }
-            Term::Oneself => self.asker.is(node),
+            Term::Oneself => self.asker.is(node) && !self.eval.is_muted(self.asker, node),
             Term::Condition { id, on_role } => self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role).ok()?,
             Term::IsSet => self.asker.set.is_some(),
         })

@@ -33,6 +33,7 @@ impl Evaluator<'_> {
             ty.find(permission).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, permission))?;
         let name = |id: &str| [&ty.name, ":", id].concat();
         let judge = |(node, sure): (NodeId, bool)| {
+            let sure = sure && asker.suspensions.is_none();
             Ok(if sure || self.decide(asker, node, goal)? { Verdict::Listed } else { Verdict::Absent })
         };
         let id = |node: NodeId| if node == NodeId::UNKNOWN { Id::of(subject.object.id) } else { self.graph.id(node) };

@@ -179,7 +179,7 @@ impl<'e, 'a> Solver<'e, 'a> {
                 let not = self.gate(Op::Not, [unless]);
                 Some(self.gate(Op::All, [base, not]))
             }
-            Term::Oneself => self.asker.is(node).then_some(TRUE),
+            Term::Oneself => (self.asker.is(node) && !self.eval.is_muted(self.asker, node)).then_some(TRUE),
             Term::IsSet => self.asker.set.map(|_| TRUE),
             Term::Condition { id, on_role } => {
                 self.fact(self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role))

@@ -1,5 +1,7 @@
 //! Lists the subjects that have a permission on a resource. The walk goes inwards from the resource.
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashMap;
 
 use super::drivers::Drivers;
@@ -7,8 +9,8 @@ use super::page::{Verdict, Walk};
 use super::solver::{Op, Solver, TRUE};
 use super::ways::{Way, Ways};
 use super::{Asker, Evaluator, Goal, Page, PageRequest};
-use crate::graph::{Id, NodeId};
-use crate::model::{InField, ObjectRef, Result, WILDCARD};
+use crate::graph::{Id, NodeId, Suspensions};
+use crate::model::{InField, Mark, ObjectRef, Result, WILDCARD};
 use crate::policy::{KindId, Policy, RelationId, SlotId, Subjects, Term, TypeId};
 
 /// Which subjects to list: `user`, or `group#member`.
@@ -26,7 +28,7 @@ impl SubjectFilter {
     }
 
     fn asker(self, node: NodeId) -> Asker {
-        Asker { ty: self.ty, node, set: self.set, is_acting: false }
+        Asker { ty: self.ty, node, set: self.set, is_acting: false, suspensions: None, is_muted: false }
     }
 }
 
@@ -61,10 +63,18 @@ impl Evaluator<'_> {
             |subject: NodeId| if subject == NodeId::UNKNOWN { Id::of(resource.id) } else { self.graph.id(subject) };
         let set = filter.set.map(|set| format!("#{}", self.policy()[set].name)).unwrap_or_default();
         let name = |id: &str| [&self.policy()[filter.ty].name, ":", id, &set].concat();
+        let marks = self.graph.marks();
+        let suspensions = |id: &str| marks.suspensions(ObjectRef { ty: &self.policy()[filter.ty].name, id });
+        let may_be_suspended = marks.has_suspensions() && filter.set.is_none();
+        // One whom the graph has only as suspended has no node, and so goes by its suspensions alone.
+        let candidate = |subject: NodeId, sure: bool| {
+            (id(subject), (subject, may_be_suspended.then(|| id(subject).with_text(suspensions)).flatten(), sure))
+        };
         let allows = |subject: NodeId| self.decide(filter.asker(subject), node, goal);
-        let judge = |(subject, sure): (NodeId, bool), everyone: bool| {
-            let is_named = || Some(subject) == wildcard || self.is_named(filter.asker(subject), node, goal);
-            Ok(match sure || allows(subject)? {
+        let judge = |(subject, suspensions, sure): (NodeId, Option<Suspensions>, bool), everyone: bool| {
+            let (asker, sure) = (Asker { suspensions, ..filter.asker(subject) }, sure && suspensions.is_none());
+            let is_named = || Some(subject) == wildcard || self.is_named(asker, node, goal);
+            Ok(match sure || self.decide(asker, node, goal)? {
                 true if sure || !everyone || is_named() => Verdict::Listed,
                 false if everyone => Verdict::Excluded,
                 _ => Verdict::Absent,
@@ -76,9 +86,13 @@ impl Evaluator<'_> {
             if let Some(wildcard) = wildcard.filter(|wildcard| found.contains_key(wildcard)) {
                 (found, everyone) = (self.candidates(node, goal, filter), allows(wildcard)?);
             }
-            page.fill(found.iter().map(|(subject, sure)| (id(*subject), (*subject, *sure))), name, |it| {
-                judge(it, everyone)
-            })
+            let suspended = if everyone { self.suspended_around(node, filter.ty) } else { BTreeSet::new() };
+            let suspended = suspended.into_iter().filter_map(|id| {
+                let subject = self.graph.lookup_holder(filter.ty, id);
+                (!found.contains_key(&subject)).then(|| (Id::of(id), (subject, suspensions(id), false)))
+            });
+            let all = found.iter().map(|(subject, sure)| candidate(*subject, *sure)).chain(suspended);
+            page.fill(all, name, |it| judge(it, everyone))
         };
         let scan = || {
             let everyone = wildcard.map_or(Ok(false), allows).ok()?;
@@ -86,12 +100,24 @@ impl Evaluator<'_> {
             if node == NodeId::UNKNOWN || (everyone && ty.id == filter.ty) || !self.graph.has_sources_of(node) {
                 return None;
             }
+            if everyone && may_be_suspended {
+                return None;
+            }
             let names = self.graph.nodes_after(filter.ty, page.after.as_deref().unwrap_or_default());
             let names = names.filter(|it| filter.set.is_none() || !id(*it).is_wildcard());
-            page.fill_in_order(names.map(|it| (id(it), (it, false))), name, |it| judge(it, everyone)).ok()
+            page.fill_in_order(names.map(|it| candidate(it, false)), name, |it| judge(it, everyone)).ok()
         };
         let others = || Drivers::others(self.policy(), ty, goal, filter.set.is_some());
         Ways { walk: &walk, usual: Drivers::default(), others: &others, scan: &scan }.list(way, page)
+    }
+
+    /// The ids of type `ty` whose suspensions may bear on `node`.
+    fn suspended_around(&self, node: NodeId, ty: TypeId) -> BTreeSet<&str> {
+        let (graph, marks) = (self.graph, self.graph.marks());
+        let places = graph.lineage(node).map(|above| graph.object(above)).chain([Mark::everywhere()]);
+        let elsewhere = graph.has_bridges().then(|| marks.all_suspended()).into_iter().flatten();
+        let subjects = places.flat_map(|place| marks.suspended_on(place)).chain(elsewhere);
+        subjects.filter(|it| it.ty == self.policy()[ty].name).map(|it| it.id.as_str()).collect()
     }
 
     /// Every subject for whom the answer may differ from a stranger's, and whether it is surely allowed.

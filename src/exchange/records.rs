@@ -12,7 +12,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{DateOrder, Options, Sink, dates};
-use crate::model::{Change, Condition, Context, Error, InField, Relationship, Result, Terms};
+use crate::model::{Change, Condition, Context, Error, Grant, InField, Mark, Relationship, Result, Terms};
 use crate::policy::Diagnostics;
 use crate::policy::yaml::{Node, Yaml};
 use crate::wire::convert;
@@ -60,6 +60,14 @@ pub fn assemble(
     condition: Option<(String, Context)>,
     order: Option<DateOrder>,
 ) -> Result<Relationship> {
+    if [Mark::SUSPENDED, Mark::SEATS].contains(&role) {
+        let grant = Grant::new(&convert::object(resource, "resource")?, role, convert::object(subject, "subject")?);
+        return match Mark::of(&grant) {
+            None => Err(Error::invalid("is not a number of seats, such as *:25").in_field("subject")),
+            Some(_) if expiry.is_empty() && condition.is_none() => Ok(grant.permanent()),
+            Some(_) => Err(Error::invalid(format!("{role} takes no expiry and no condition")).in_field("role")),
+        };
+    }
     let grant = convert::grant(resource, role, subject)?;
     let expires_at = convert::optional(expiry, "expires_at", |text, field| dates::parse(text, order).field(field))?;
     let condition = condition.map(|(name, context)| {

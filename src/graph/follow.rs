@@ -129,6 +129,9 @@ impl Graph {
                 Change::WriteRole(new) => role(&new.scope, &new.name),
                 Change::DeleteRole { scope, name } => role(scope, name),
                 other => other.grant().and_then(|grant| {
+                    if grant.is_mark() {
+                        return graph.stores(grant).then_some(weight::MARK);
+                    }
                     let (resource, edge) = graph.locate(grant)?;
                     Some(weight::of_relationship(grant.subject.set.is_some(), graph.terms(resource, edge)))
                 }),

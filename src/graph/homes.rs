@@ -53,6 +53,11 @@ impl Graph {
         self.bridged.len() > MOST_BRIDGED || self.bridged.keys().any(is_there)
     }
 
+    /// Whether anything outside the tenants rests on a group or a link inside one.
+    pub fn has_bridges(&self) -> bool {
+        !self.bridged.is_empty()
+    }
+
     /// Notes that `edge` of `resource` has come or gone, if it can lead from the shared part into a tenant.
     pub(super) fn count_bridge(&mut self, resource: NodeId, edge: Edge, is_added: bool) {
         let policy = &self.policy;

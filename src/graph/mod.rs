@@ -16,6 +16,7 @@ mod hierarchy;
 mod homes;
 mod id;
 mod load;
+mod marks;
 mod nodes;
 mod order;
 mod portion;
@@ -35,12 +36,13 @@ pub use self::follow::is_placing;
 pub use self::homes::Home;
 pub use self::id::Id;
 pub use self::load::Loader;
+pub use self::marks::{Marks, Suspensions};
 use self::nodes::Nodes;
 pub use self::roles::{CustomRoles, DefinedRole};
 use self::shares::Shares;
 pub use self::weight::Scale;
 use crate::model::{
-    Change, CustomRole, Error, Grant, Object, Relationship, Result, Subject, TenantKey, Terms, Time, effort,
+    Change, CustomRole, Error, Grant, Mark, Object, Relationship, Result, Subject, TenantKey, Terms, Time, effort,
 };
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
@@ -52,6 +54,7 @@ pub struct Graph {
     /// Only for the relationships that have any, by resource and edge.
     terms: imbl::HashMap<(NodeId, Edge), Terms>,
     roles: CustomRoles,
+    marks: Marks,
     shares: Shares,
     /// What the shared part's sets and links may lead to inside tenants, and how many do.
     bridged: imbl::OrdMap<NodeId, u32>,
@@ -101,6 +104,7 @@ impl Graph {
             nodes: Nodes::default(),
             terms: imbl::HashMap::new(),
             roles: CustomRoles::default(),
+            marks: Marks::default(),
             shares: Shares::default(),
             bridged: imbl::OrdMap::new(),
             len: 0,
@@ -208,7 +212,8 @@ impl Graph {
     pub fn dump(&self) -> impl Iterator<Item = Change> {
         let policy = Change::Policy { version: self.policy_version, source: Box::new(self.policy.source.clone()) };
         let roles = self.roles.all().map(|role| Change::WriteRole(Box::new(role.definition.clone())));
-        std::iter::once(policy).chain(roles).chain(self.relationships().map(Change::Write))
+        let marks = self.marks.all().map(|mark| mark.grant().permanent());
+        std::iter::once(policy).chain(roles).chain(self.relationships().chain(marks).map(Change::Write))
     }
 
     /// The stored relationship with this identity, as its resource and edge.
@@ -218,6 +223,11 @@ impl Graph {
         let (edges, (kind, subject)) = (self.subjects(resource), self.locate_subject(&grant.subject)?);
         let edge = Edge::new(self.relation_here(ty, &grant.relation)?, kind, subject);
         Some((resource, edges.get(edge)?))
+    }
+
+    /// Whether the store has a row with this identity.
+    pub fn stores(&self, grant: &Grant) -> bool {
+        Mark::of(grant).map_or_else(|| self.locate(grant).is_some(), |mark| self.marks.has(&mark))
     }
 
     pub fn locate_subject(&self, subject: &Subject) -> Option<(KindId, NodeId)> {
@@ -236,6 +246,7 @@ impl Graph {
     /// Whether exactly this relationship, or this definition of a custom role, is here already.
     pub fn has(&self, change: &Change) -> bool {
         match change {
+            Change::Write(new) if new.grant.is_mark() => self.stores(&new.grant),
             Change::Write(new) => self.locate(&new.grant).is_some_and(|(resource, edge)| {
                 self.terms(resource, edge).map_or(new.terms.is_permanent(), |terms| *terms == new.terms)
             }),
@@ -292,6 +303,10 @@ impl Graph {
 
     pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
         self.need_rows(&grant.resource);
+        if let Some(mark) = Mark::of(grant) {
+            self.marks.insert(&mark);
+            return Ok(());
+        }
         if self.portion.is_some() && grant.relation == "parent" {
             self.need_rows(&grant.subject.object);
         }
@@ -312,6 +327,10 @@ impl Graph {
 
     /// Returns whether there was such a relationship.
     pub fn delete(&mut self, grant: &Grant) -> bool {
+        if let Some(mark) = Mark::of(grant) {
+            self.need_rows(&grant.resource);
+            return self.marks.remove(&mark);
+        }
         let Some((resource, edge)) = self.locate(grant) else { return false };
         self.set(resource, edge, None);
         self.nodes.free_if_unused(resource);

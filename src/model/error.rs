@@ -81,6 +81,7 @@ reasons! {
         AlreadyMember = "ALREADY_MEMBER",
         RoleInUse = "ROLE_IN_USE",
         LastHolder = "LAST_HOLDER",
+        SeatsFull = "SEATS_FULL",
         SecondParent = "SECOND_PARENT",
         PreconditionFailed = "PRECONDITION_FAILED",
         PolicyConflict = "POLICY_CONFLICT",

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::queues::Line;
 use super::{Receipt, Snapshot};
 use crate::graph::Graph;
-use crate::model::{Error, Gaps, Grant, Invite, Object, Result, Revision, Time, effort, gaps};
+use crate::model::{Change, Error, Gaps, Grant, Invite, Mark, Object, Result, Revision, Time, effort, gaps};
 use crate::rules::{self, Basis, Claim, Command, Effect, Invites, Write};
 use crate::store::{Batch, Entry, Found, Record, Wanted};
 
@@ -122,6 +122,10 @@ pub fn judge(
             record.granted_by = granted_by.map(Object::to_string).unwrap_or_default();
             record.reason =
                 invite.filter(|_| write.reason.is_empty()).map_or_else(|| write.reason.clone(), |it| it.reason);
+            record.suspends = effect
+                .changes
+                .iter()
+                .any(|it| matches!(it, Change::Write(new) if new.grant.relation == Mark::SUSPENDED));
             (record.changes, record.invite_changes, record.ended) =
                 (effect.changes, effect.invite_changes, effect.ended);
             basis.after = effect.graph;

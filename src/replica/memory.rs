@@ -137,6 +137,7 @@ impl Ledger for MemoryLedger {
                 && fits(filter.resource_type.as_ref(), &member.relationship.grant.resource.ty)
                 && fits(filter.relation.as_ref(), relation)
                 && fits(filter.subject.as_ref(), subject)
+                && !member.relationship.grant.is_mark()
                 && !filter.except_relations.contains(relation)
                 && !filter.unexpired_at.is_some_and(|now| member.relationship.terms.has_expired(now))
                 && filter.after.as_ref().is_none_or(|after| *key > after)

@@ -75,7 +75,7 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
     guard.eval.asker(grant.subject.view())?;
-    let is_own = guard.is_actor(&grant.subject);
+    let is_own = guard.is_actor(&grant.subject) && !guard.is_suspended(site.node);
     // They may have just given up their last role there, and be asking again.
     if is_own && Standing::towards(guard, &site, &grant.relation) == Standing::Stranger {
         return Ok(());
@@ -117,6 +117,7 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
     }
 
     let is_leaving = guard.is_actor(subject)
+        && !guard.is_suspended(site.node)
         && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
     let may_remove = || guard.require(&site, site.ty.rules.remove, "remove members of");
     if !is_leaving {
@@ -140,7 +141,7 @@ pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resou
 
 /// Whether a subject may give up its own `role` on `node` with nobody's leave.
 pub fn may_give_up(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
-    is_free(guard, role) && !restricts(guard, node, role)
+    is_free(guard, role) && !guard.is_suspended(node) && !restricts(guard, node, role)
 }
 
 /// A subject may give up its own role, unless the policy binds it or the role [`restricts`].

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Command, Effect, Invites, NewInvite, Write};
 use crate::graph::Graph;
-use crate::model::{AuditEvent, Change, Invite, Object, ObjectRef, Outcome, Result, Time, limits};
+use crate::model::{AuditEvent, Change, Invite, NO_TYPE, Object, ObjectRef, Outcome, Result, Time, limits};
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
 const CHANGES_PER_EVENT: usize = 100;
@@ -86,7 +86,7 @@ impl Trail {
                 let both =
                     resource.into_iter().flat_map(|it| scopes(after, it.view()).chain(scopes(before, it.view())));
                 event.scopes = both.collect::<IndexSet<String>>().into_iter().collect();
-                event.resource = resource.map(Object::to_string).unwrap_or_default();
+                event.resource = resource.filter(|it| it.ty != NO_TYPE).map(Object::to_string).unwrap_or_default();
             }
             let count = places.len().div_ceil(CHANGES_PER_EVENT).max(1);
             std::iter::repeat_n(event, count).enumerate().map(move |(part, event)| {
@@ -162,6 +162,13 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::RemoveMember { subject, resource } => {
             ("RemoveMember", Some(resource), Some(subject.to_string()), None)
         }
+        Command::SuspendMember { subject, resource } => {
+            ("SuspendMember", resource.as_ref(), Some(subject.to_string()), None)
+        }
+        Command::ReinstateMember { subject, resource } => {
+            ("ReinstateMember", resource.as_ref(), Some(subject.to_string()), None)
+        }
+        Command::SetSeats { resource, .. } => ("SetSeats", Some(resource), None, None),
         Command::Invite(new) => ("Invite", Some(&new.resource), None, invited_as.or(new.role.as_ref())),
         Command::AcceptInvite { subject, .. } => ("AcceptInvite", invited_to, Some(subject.to_string()), invited_as),
         Command::RevokeInvite(_) => ("RevokeInvite", invited_to, None, invited_as),

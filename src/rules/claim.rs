@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 
 use super::{Command, Effect, Invites, Write};
 use crate::graph::{Graph, Home, is_placing};
-use crate::model::{Change, Footprint, Grant, Object, Relationship, TenantKey, effort, gaps, limits};
+use crate::model::{Change, Footprint, Grant, NO_TYPE, Object, Relationship, TenantKey, effort, gaps, limits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Claim {
@@ -26,7 +26,13 @@ impl Claim {
         let mut naming = Naming { graph, claim: Self::default(), homes: HashSet::new() };
         match &write.command {
             Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => naming.grant(grant, true),
-            Command::RemoveMember { resource, .. } | Command::DeleteResource(resource) => naming.add(resource, true),
+            Command::RemoveMember { resource, .. }
+            | Command::SetSeats { resource, .. }
+            | Command::DeleteResource(resource) => naming.add(resource, true),
+            Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => match resource {
+                Some(resource) => naming.add(resource, true),
+                None => naming.claim.everything = true,
+            },
             Command::Invite(new) => naming.add(&new.resource, true),
             Command::AcceptInvite { token, .. } => {
                 invites.with_token(*token).into_iter().for_each(|it| naming.add(&it.resource, true))
@@ -77,7 +83,7 @@ impl Claim {
         let (graphs, mut homes, mut shared) = ([before, &effect.graph], HashSet::new(), false);
         let mut note = |object: &Object, is_changed: bool| {
             let [from, to] = graphs.map(|graph| graph.home(object.view()));
-            shared |= (is_changed || from != to) && [from, to].contains(&Home::Shared);
+            shared |= object.ty == NO_TYPE || ((is_changed || from != to) && [from, to].contains(&Home::Shared));
             homes.extend([from, to].into_iter().filter(|home| matches!(home, Home::Tenant(..))));
         };
         let top = |graph: &Graph, name: &Object| graph.top(graph.find(name.view())).map(|top| graph.object(top));

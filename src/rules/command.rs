@@ -65,6 +65,20 @@ pub enum Command {
         subject: Subject,
         resource: Object,
     },
+    /// With no `resource`, everywhere.
+    SuspendMember {
+        subject: Object,
+        resource: Option<Object>,
+    },
+    ReinstateMember {
+        subject: Object,
+        resource: Option<Object>,
+    },
+    /// Zero for no limit.
+    SetSeats {
+        resource: Object,
+        seats: u32,
+    },
     Invite(NewInvite),
     AcceptInvite {
         token: TokenHash,

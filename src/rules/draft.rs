@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use super::invariants::{self, Fault};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Change, Error, Grant, Invite, InviteChange, Object, Reason, Relationship, Result};
+use crate::model::{Change, Error, Grant, Invite, InviteChange, Mark, Object, Reason, Relationship, Result};
 
 /// What an accepted write does.
 #[derive(Debug)]
@@ -43,8 +43,8 @@ pub struct Draft<'a> {
     pub effect: Effect,
     /// Resources deleted on purpose, which need keep no holder.
     pub deleted: HashSet<Object>,
-    /// Subjects found ineligible. They are reported with the other invariants, in order of precedence.
-    ineligible: Vec<Fault>,
+    /// What the rule itself found wrong. It is reported with the invariants, in order of precedence.
+    found: Vec<Fault>,
     /// The graph just after a change of policy, and how many changes led to it.
     adopted: Option<(Graph, usize)>,
     /// Whether the rule has checked the invariants itself.
@@ -55,7 +55,7 @@ impl<'a> Draft<'a> {
     pub fn new(before: Evaluator<'a>) -> Self {
         let (changes, invite_changes, ended, invite, tally) = Default::default();
         let effect = Effect { graph: before.graph.clone(), changes, invite_changes, ended, invite, tally };
-        Self { before, effect, deleted: HashSet::new(), ineligible: Vec::new(), adopted: None, verified: false }
+        Self { before, effect, deleted: HashSet::new(), found: Vec::new(), adopted: None, verified: false }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -97,13 +97,18 @@ impl<'a> Draft<'a> {
             let Grant { resource, relation, subject } = grant;
             let message =
                 format!("{subject} cannot be {relation} of {resource} without {}; give that first", policy[slot].name);
-            self.ineligible.push(Fault::of(grant, Error::new(Reason::NotEligible, message)));
+            self.found.push(Fault::of(grant, Error::new(Reason::NotEligible, message)));
         }
         Ok(())
     }
 
+    /// Refuses the write, unless something that takes precedence does.
+    pub fn refuse_later(&mut self, error: Error) {
+        self.found.push(Fault { grant: None, error });
+    }
+
     pub fn all_eligible(&self) -> bool {
-        self.ineligible.is_empty()
+        self.found.iter().all(|fault| fault.error.reason() != Reason::NotEligible)
     }
 
     /// Goes on from `graph`, which is this one under another policy and has been checked whole.
@@ -123,7 +128,7 @@ impl<'a> Draft<'a> {
             &self.effect.changes[from..],
             &self.deleted,
         );
-        faults.append(&mut self.ineligible);
+        faults.append(&mut self.found);
         faults.sort_by_key(|fault| fault.error.reason());
         faults
     }
@@ -151,6 +156,8 @@ impl<'a> Draft<'a> {
         let ended: Vec<Object> = named.into_iter().filter(has_ended).cloned().collect();
         let roles: Vec<_> =
             ended.iter().flat_map(|scope| after.roles().in_scope(scope)).map(|role| role.definition.clone()).collect();
+        let marks: Vec<Mark> = ended.iter().flat_map(|place| after.marks().on(place)).collect();
+        marks.iter().for_each(|mark| self.delete(mark.grant()));
         for role in roles {
             self.apply(Change::DeleteRole { scope: role.scope, name: role.name })?;
         }

@@ -64,9 +64,15 @@ impl<'a> Guard<'a> {
         self.actor.is_some_and(|(actor, _)| subject.is(actor))
     }
 
+    /// Whether the actor is suspended on `node`, and so may do nothing there.
+    pub fn is_suspended(&self, node: NodeId) -> bool {
+        self.actor.is_some_and(|(_, asker)| self.eval.is_suspended(asker, node))
+    }
+
     pub fn allows(&self, node: NodeId, needs: Needs) -> Truth {
         match (self.actor, needs) {
-            (None, _) | (_, Needs::Anyone) => Truth::Yes,
+            (None, _) => Truth::Yes,
+            (_, Needs::Anyone) => (!self.is_suspended(node)).into(),
             (_, Needs::Operator) => Truth::No,
             (Some((_, asker)), Needs::Slot(slot)) => self.eval.holds(asker.acting(), node, slot).into(),
         }
@@ -75,7 +81,7 @@ impl<'a> Guard<'a> {
     /// [`Self::allows`], on a new resource of type `ty` inside `parent`.
     pub fn allows_new(&self, ty: &Type, parent: Option<&Object>, needs: Needs) -> Truth {
         let (Some(_), Some(parent), Needs::Slot(_)) = (self.actor, parent, needs) else {
-            return self.allows(NodeId::UNKNOWN, needs);
+            return self.allows(parent.map_or(NodeId::UNKNOWN, |it| self.graph().find(it.view())), needs);
         };
         let (mut graph, new) = (self.graph().clone(), Object::imaginary(&ty.name, 0));
         if let Err(error) = graph.write(&Grant::new(&new, "parent", parent.clone()).permanent()) {
@@ -89,6 +95,8 @@ impl<'a> Guard<'a> {
     pub fn require(&self, site: &Site<'_>, needs: Needs, doing: impl std::fmt::Display) -> Result<()> {
         if self.allows(site.node, needs).or_fail()? {
             Ok(())
+        } else if self.is_suspended(site.node) {
+            Err(self.refusal(Needs::Anyone, format_args!("{doing} {}", site.object)))
         } else {
             Err(self.refusal(needs, format_args!("{doing} {}", site.object)))
         }
@@ -97,7 +105,8 @@ impl<'a> Guard<'a> {
     pub fn refusal(&self, needs: Needs, doing: impl std::fmt::Display) -> Error {
         let why = match needs {
             Needs::Slot(slot) => format!("that needs {}", self.graph().policy()[slot].name),
-            _ => "the policy leaves that to operators".to_owned(),
+            Needs::Anyone => "they are suspended".to_owned(),
+            Needs::Operator => "the policy leaves that to operators".to_owned(),
         };
         let actor = self.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default();
         Error::new(Reason::MissingPermission, format!("{actor} may not {doing}: {why}"))

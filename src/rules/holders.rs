@@ -9,6 +9,19 @@ use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Context, Error, Object, Reason, Time, Truth, some_of};
 use crate::policy::{RelationId, SlotKind};
 
+/// Which holders count.
+#[derive(Clone, Copy)]
+struct Measure {
+    /// If set, only those who then meet what the role requires.
+    at: Option<Time>,
+    /// Only those who are not suspended.
+    is_active: bool,
+}
+
+impl Measure {
+    const ALL: Self = Self { at: None, is_active: false };
+}
+
 /// The refusal, if going from `before` to `after` leaves any of `resources` short.
 pub fn shortage(
     before: Option<&Graph>,
@@ -16,24 +29,40 @@ pub fn shortage(
     now: Time,
     resources: impl Iterator<Item = Object>,
 ) -> Option<Error> {
+    // What a new suspension takes is for its own rule to judge.
+    let before = before.map(|before| before.marked(after.marks()));
+    compare(before.as_ref(), after, now, resources)
+}
+
+/// [`shortage`], where only suspensions have changed.
+pub fn left_idle(before: &Graph, after: &Graph, now: Time, resources: Vec<Object>) -> Option<Error> {
+    compare(Some(before), after, now, resources.into_iter().collect::<IndexSet<_>>().into_iter())
+}
+
+fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Iterator<Item = Object>) -> Option<Error> {
     let (policy, mut short, mut hint) = (after.policy(), Vec::new(), "");
     for resource in resources {
         let roles = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
         let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
         for (role, keep) in kept.filter(|(_, keep)| *keep > 0) {
-            let count = |graph: &Graph, at| count(graph, graph.find(resource.view()), role, keep, at);
+            let count = |graph: &Graph, measure| count(graph, graph.find(resource.view()), role, keep, measure);
             let has_requirement = policy[role].direct != policy[role].slot;
-            let is_short = match before.filter(|before| before.exists(before.find(resource.view()))) {
-                // Handing a role to someone for whom it does not count, now or for good, is no handover.
-                Some(before) => ([None, Some(now), Some(Time::FOREVER)].into_iter())
-                    .take(if has_requirement { 3 } else { 1 })
-                    .any(|at| count(after, at) < count(before, at)),
-                None => after.exists(after.find(resource.view())) && count(after, None) == 0,
+            // Handing a role to someone for whom it does not count, now or for good, is no handover.
+            let moments = [None, Some(now), Some(Time::FOREVER)].into_iter().take(if has_requirement { 3 } else { 1 });
+            let states = [false, true].into_iter().take(1 + usize::from(after.marks().has_suspensions()));
+            let mut measures = states.flat_map(|is_active| moments.clone().map(move |at| Measure { at, is_active }));
+            let lacking = match before.filter(|before| before.exists(before.find(resource.view()))) {
+                Some(before) => measures.find(|measure| count(after, *measure) < count(before, *measure)),
+                None => {
+                    Some(Measure::ALL).filter(|it| after.exists(after.find(resource.view())) && count(after, *it) == 0)
+                }
             };
-            if is_short && has_requirement {
-                hint = " who meets what it requires";
-            }
-            short.extend(is_short.then(|| (resource.to_string(), &policy[role].name)));
+            hint = match lacking {
+                Some(Measure { is_active: true, .. }) => " who is not suspended",
+                Some(_) if has_requirement => " who meets what it requires",
+                _ => hint,
+            };
+            short.extend(lacking.map(|_| (resource.to_string(), &policy[role].name)));
         }
     }
     short.sort();
@@ -48,12 +77,20 @@ pub fn shortage(
     })
 }
 
-/// The permanent, direct holders of `role`, counted no further than `enough`. With `at`, only those who then
-/// meet what it requires.
-fn count(graph: &Graph, resource: NodeId, role: RelationId, enough: usize, at: Option<Time>) -> usize {
-    let nothing = Context::new();
+/// The permanent, direct holders of `role`, counted no further than `enough`.
+fn count(
+    graph: &Graph,
+    resource: NodeId,
+    role: RelationId,
+    enough: usize,
+    Measure { at, is_active }: Measure,
+) -> usize {
+    let (nothing, unmarked) = (Context::new(), at.map(|_| graph.unmarked()));
     let counts_for = |person: NodeId| {
-        at.is_none_or(|now| {
+        if is_active && graph.is_suspended(graph.object(person).view(), resource) {
+            return false;
+        }
+        at.zip(unmarked.as_ref()).is_none_or(|(now, graph)| {
             let eval = Evaluator::new(graph, now, &nothing);
             let asker = eval.asker(graph.object(person).view().into());
             // A requirement that hangs on a request's context is one that the holder can meet.

@@ -3,9 +3,10 @@
 use hashbrown::HashMap;
 
 use super::draft::Draft;
+use super::guard::Site;
 use super::import_rows::{ImportRow, ImportRows};
-use super::{custom_role, operate, policy_change};
-use crate::model::{Change, Error, Grant, Reason, Relationship, Result, effort, some_of};
+use super::{custom_role, operate, policy_change, seats};
+use crate::model::{Change, Error, Grant, Mark, Reason, Relationship, Result, effort, some_of};
 use crate::policy::Policy;
 
 pub fn import(draft: &mut Draft<'_>, rows: &ImportRows) -> Result<()> {
@@ -14,7 +15,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &ImportRows) -> Result<()> {
     }
     let mut problems: Vec<(Option<u64>, Error)> = Vec::new();
     let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
-    let (mut roles, mut later) = (Vec::new(), Vec::new());
+    let (mut roles, mut marks, mut later) = (Vec::new(), Vec::new(), Vec::new());
     for (index, row) in (0..).zip(rows.iter()) {
         let earlier = row.identity.and_then(|it| latest.insert(it, index)).map(|earlier| rows.get(earlier as usize));
         problems.extend(earlier.filter(|earlier| earlier.change != row.change).map(|earlier| {
@@ -23,7 +24,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &ImportRows) -> Result<()> {
         match row.change {
             Change::Policy { source, .. } => policy_change::apply(draft, &Policy::reopen(&source)?, None)?,
             Change::WriteRole(role) => roles.push((row.line, role)),
-            Change::Write(_) => {}
+            Change::Write(new) => marks.extend(Mark::of(&new.grant).map(|mark| (row.line, mark))),
             Change::Delete(_) | Change::DeleteRole { .. } => {
                 problems.push((Some(row.line), Error::invalid("an import only adds; it cannot delete")))
             }
@@ -37,6 +38,9 @@ pub fn import(draft: &mut Draft<'_>, rows: &ImportRows) -> Result<()> {
     }
     let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
         let Change::Write(new) = &row.change else { return };
+        if new.grant.is_mark() {
+            return;
+        }
         let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
             true => relationship(draft, new, needs_eligibility),
             false => draft.graph().check(new).map(|_| draft.effect.tally.unchanged += 1),
@@ -63,6 +67,9 @@ pub fn import(draft: &mut Draft<'_>, rows: &ImportRows) -> Result<()> {
                 .push((Some(*line), Error::new(Reason::ResourceNotFound, format!("{} does not exist", role.scope))));
         }
     }
+    if problems.is_empty() {
+        problems.extend(marks.iter().filter_map(|(line, it)| Some((Some(*line), mark(draft, it).err()?))));
+    }
     // With rows missing, the invariants would only report what follows from that.
     if problems.is_empty() {
         let line_of = |grant: Grant| latest.get(&rows.identity_of(&grant)?).map(|index| rows.get(*index as usize).line);
@@ -88,6 +95,19 @@ fn relationship(draft: &mut Draft<'_>, new: &Relationship, needs_eligibility: bo
         draft.effect.tally.relationships += 1;
     }
     Ok(())
+}
+
+fn mark(draft: &mut Draft<'_>, mark: &Mark) -> Result<()> {
+    let (graph, grant) = (draft.graph(), mark.grant());
+    if grant.resource != Mark::everywhere() {
+        Site::named(graph, &grant.resource, "resource")?.must_exist(graph)?;
+    }
+    let is_new = !graph.marks().has(mark);
+    *(if is_new { &mut draft.effect.tally.relationships } else { &mut draft.effect.tally.unchanged }) += 1;
+    match mark {
+        Mark::Seats { resource, seats } => seats::replace(draft, resource, *seats),
+        Mark::Suspension { .. } => draft.write(grant.permanent()),
+    }
 }
 
 fn report(mut problems: Vec<(Option<u64>, Error)>) -> Result<()> {

@@ -1,12 +1,13 @@
 //! What must be true after every write, an operator's included.
 //!
 //! A resource has one parent and is not beneath itself. Groups, links and custom roles stay in their
-//! tenant. Where a type says so, a subject has one role, and a kept role has its holders.
+//! tenant. Where a type says so, a subject has one role, and a kept role has its holders. Nobody joins a
+//! resource whose seats are full.
 
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use super::holders;
+use super::{holders, seats};
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Error, Grant, Object, Reason, Time};
@@ -33,6 +34,7 @@ pub fn check(before: Evaluator<'_>, after: &Graph, changes: &[Change], deleted: 
     let mut inspection = Inspection::new(after, before.now);
     let touched = inspection.changes(before.graph, changes);
     inspection.holders(Some(before.graph), touched.into_iter().filter(|object| !deleted.contains(*object)).cloned());
+    inspection.faults.append(&mut seats::faults(before.graph, after, changes, before.now));
     inspection.faults
 }
 
@@ -77,7 +79,8 @@ impl<'a> Inspection<'a> {
         let is_placing = |grant: &&Grant| {
             grant.relation == "parent" && policy.find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())
         };
-        let (grants, mut touched) = (changes.iter().filter_map(Change::grant), IndexSet::new());
+        let (grants, mut touched) =
+            (changes.iter().filter_map(Change::grant).filter(|it| !it.is_mark()), IndexSet::new());
         for grant in grants.clone() {
             let parent = is_placing(&grant).then_some(&grant.subject.object);
             touched.extend(std::iter::once(&grant.resource).chain(parent).filter(keeps));

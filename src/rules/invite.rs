@@ -156,6 +156,9 @@ pub fn accept(
     if invite.inviter.as_ref() == Some(subject) {
         return Err(Error::new(Reason::NotEligible, "nobody may accept their own invitation; pass it on"));
     }
+    if eval.graph.is_suspended(subject.view(), site.node) {
+        return Err(Error::new(Reason::NotEligible, format!("{subject} is suspended there; reinstate them first")));
+    }
     draft.require_eligible(&relationship.grant)?;
     if let Some(held) =
         held.into_iter().find(|held| *held == role || site.ty.one_role_each).filter(|_| draft.all_eligible())

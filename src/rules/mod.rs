@@ -29,6 +29,8 @@ mod policy_change;
 pub mod read;
 mod removal;
 mod resource;
+mod seats;
+mod suspension;
 mod transfer;
 
 pub use self::claim::{Basis, Claim};
@@ -69,6 +71,11 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         }
         Command::RevokeRole { grant, cascade } => assign::revoke(guard, edit, grant, *cascade),
         Command::RemoveMember { subject, resource } => assign::remove(guard, edit, subject, resource),
+        Command::SuspendMember { subject, resource } => suspension::suspend(guard, edit, subject, resource.as_ref()),
+        Command::ReinstateMember { subject, resource } => {
+            suspension::reinstate(guard, edit, subject, resource.as_ref())
+        }
+        Command::SetSeats { resource, seats } => seats::set(guard, edit, resource, *seats),
         Command::Invite(new) => invite::create(guard, edit, new, &write.reason),
         Command::AcceptInvite { token, subject, email } => {
             invite::accept(edit, invites, *token, subject, email.as_deref())

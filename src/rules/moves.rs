@@ -77,10 +77,10 @@ fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, 
         .and(|| (!from.into_iter().chain([to.node]).any(is_shared)).into())
 }
 
-/// Whether anyone but the actor has `slot` on `place`. The actor's context says nothing of theirs.
+/// Whether anyone but the actor has `slot` on `place`, or would when reinstated. The actor's context says nothing of theirs.
 fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Truth {
-    let (graph, nothing) = (guard.graph(), Context::new());
-    let eval = Evaluator::new(graph, guard.eval.now, &nothing);
+    let (graph, nothing) = (guard.graph().unmarked(), Context::new());
+    let eval = Evaluator::new(&graph, guard.eval.now, &nothing);
     let (place, two) = (graph.object(place), PageRequest { after: None, size: 2 });
     let has_other = |page: Page| {
         let is_other = |name: &String| !Subject::parse(name).is_ok_and(|subject| guard.is_actor(&subject));

@@ -85,7 +85,8 @@ pub fn overlay(eval: Evaluator<'_>, relationships: Vec<Relationship>) -> Result<
             .and_then(|()| draft.write(relationship))
             .field(format_args!("contextual_relationships[{index}]"))?;
     }
-    let matters = |error: &Error| !matches!(error.reason(), Reason::AlreadyMember | Reason::LastHolder);
+    let matters =
+        |error: &Error| !matches!(error.reason(), Reason::AlreadyMember | Reason::LastHolder | Reason::SeatsFull);
     let fault = draft.faults().into_iter().map(|fault| fault.error).find(matters);
     fault.map_or(Ok(draft.effect.graph), |error| Err(as_relation(error).in_field("contextual_relationships")))
 }
@@ -101,6 +102,7 @@ pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: 
     }
     let own = graph.subjects(node).iter().map(|edge| (node, edge));
     graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
+    graph.marks().of_subject(subject).iter().for_each(|mark| draft.delete(mark.grant()));
     draft.deleted.insert(subject.clone());
     if invites.mention(subject, email.as_deref()) {
         draft.effect.invite_changes.push(InviteChange::Erase { subject: subject.clone(), email });

@@ -52,6 +52,10 @@ impl Batch {
         self.records.iter().flat_map(|record| &record.changes)
     }
 
+    pub(super) fn suspends(&self) -> bool {
+        self.records.iter().any(|record| record.suspends)
+    }
+
     /// One for each write that needs a revision.
     pub fn footprints(&self) -> Vec<Footprint> {
         self.records.iter().filter_map(|record| record.footprint.clone()).collect()
@@ -76,6 +80,8 @@ pub struct Record {
     pub changes: Vec<Change>,
     pub invite_changes: Vec<InviteChange>,
     pub ended: Vec<Object>,
+    /// Whether it has a new suspension, which is found out before the head is locked.
+    pub suspends: bool,
     /// `None` if it needs no revision.
     pub footprint: Option<Footprint>,
     pub trail: Option<Trail>,
@@ -158,7 +164,8 @@ impl Session {
                 audit::INSERT
             )
         });
-        let is_plain = |record: &Record| record.invite_changes.is_empty() && record.ended.is_empty();
+        let is_plain =
+            |record: &Record| record.invite_changes.is_empty() && record.ended.is_empty() && !record.suspends;
         let ([changes], None, true) = (&encoded.parts[..], &batch.policy, batch.records.iter().all(is_plain)) else {
             return Ok(false);
         };
@@ -197,6 +204,9 @@ pub(super) async fn write_entry(
     audit::insert(connection, &encoded.events, stamp).await?;
     if let Some(policy) = &batch.policy {
         rls::refresh(connection, policy).await?;
+    }
+    if batch.suspends() {
+        rls::know_suspensions(connection).await?;
     }
     // A commit that notifies takes a lock on the whole cluster, so only the first part does.
     let sql = "WITH logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, changes, footprints)

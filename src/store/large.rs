@@ -52,7 +52,7 @@ impl Record {
         rows.sort_by_key(|change| change.grant());
         rows.dedup_by(|a, b| a.grant() == b.grant());
         for rows in rows.chunks(ROWS) {
-            let stored = rows.iter().filter_map(|change| change.grant()).filter(|grant| before.locate(grant).is_some());
+            let stored = rows.iter().filter_map(|change| change.grant()).filter(|grant| before.stores(grant));
             let stored: Vec<Grant> = stored.cloned().collect();
             let new: Vec<_> =
                 rows.iter().filter_map(|it| if let Change::Write(new) = it { Some(new) } else { None }).collect();
@@ -148,6 +148,9 @@ impl Session {
                 }
                 rls::refresh(connection, policy).await?;
             }
+        }
+        if batch.suspends() {
+            rls::know_suspensions(connection).await?;
         }
         let sql = "WITH logged AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, $3, clock_timestamp(), $4, $5))
                    UPDATE rolegate.head SET revision = $1, id = $2 RETURNING pg_notify($6, $7)::text";

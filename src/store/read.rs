@@ -111,7 +111,7 @@ fn query(filter: &RelationshipFilter, way: Way, most: usize) -> QueryBuilder<Pos
     test(&mut sql, "resource >=", bound(':').as_ref());
     test(&mut sql, "relation =", filter.relation.as_ref());
     test(&mut sql, "subject =", filter.subject.as_ref());
-    sql.push(" AND relation <> ALL (").push_bind(&filter.except_relations).push(")");
+    sql.push(" AND NOT starts_with(relation, '#') AND relation <> ALL (").push_bind(&filter.except_relations).push(")");
     filter
         .unexpired_at
         .map(|now| sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(now)).push(")"));

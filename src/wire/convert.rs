@@ -10,7 +10,7 @@ use serde_json::Value;
 use smol_str::SmolStr;
 
 use crate::model::{
-    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Object,
+    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Mark, Object,
     PolicySource, Relationship, Result, Revision, Subject, TenantKey, Terms, Time, check_name, check_text, limits,
     quoted,
 };
@@ -225,6 +225,16 @@ pub fn policy_source(given: v1::PolicySource) -> Result<PolicySource> {
 
 pub fn change(given: v1::Change) -> Result<Change> {
     use v1::change::Kind;
+    let marking = |mark: Mark, lifted| {
+        if lifted { Change::Delete(mark.grant()) } else { Change::Write(mark.grant().permanent()) }
+    };
+    if let Some(given) = given.suspension {
+        let (subject, resource) = (object(&given.subject, "subject")?, optional(&given.resource, "resource", object)?);
+        return Ok(marking(Mark::Suspension { subject, resource }, given.lifted));
+    }
+    if let Some(v1::SeatLimit { resource, seats: seats @ 1.., lifted }) = given.seat_limit {
+        return Ok(marking(Mark::Seats { resource: object(&resource, "resource")?, seats }, lifted));
+    }
     Ok(match given.kind.ok_or_else(|| Error::invalid("is empty"))? {
         Kind::Write(new) => Change::Write(relationship(new)?),
         Kind::Delete(old) => Change::Delete(relationship(old)?.grant),
@@ -268,6 +278,20 @@ impl From<&PolicySource> for v1::PolicySource {
 impl From<&Change> for v1::Change {
     fn from(change: &Change) -> Self {
         use v1::change::Kind;
+        let lifted = matches!(change, Change::Delete(_));
+        match change.grant().and_then(Mark::of) {
+            Some(Mark::Suspension { subject, resource }) => {
+                let (subject, resource) = (subject.into(), resource.map(Into::into).unwrap_or_default());
+                return Self { suspension: Some(v1::Suspension { subject, resource, lifted }), ..Self::default() };
+            }
+            Some(Mark::Seats { resource, seats }) => {
+                return Self {
+                    seat_limit: Some(v1::SeatLimit { resource: resource.into(), seats, lifted }),
+                    ..Self::default()
+                };
+            }
+            None => {}
+        }
         let kind = match change {
             Change::Write(new) => Kind::Write(new.into()),
             Change::Delete(grant) => Kind::Delete((&grant.clone().permanent()).into()),
@@ -284,10 +308,14 @@ impl From<&Change> for v1::Change {
                 ..Default::default()
             }),
             Change::Policy { version, source } => {
-                return Self { kind: Some(Kind::Policy((&**source).into())), policy_version: *version };
+                return Self {
+                    kind: Some(Kind::Policy((&**source).into())),
+                    policy_version: *version,
+                    ..Self::default()
+                };
             }
         };
-        Self { kind: Some(kind), policy_version: 0 }
+        Self { kind: Some(kind), ..Self::default() }
     }
 }
 

@@ -95,6 +95,33 @@ impl AccessService for Access {
         }))
     }
 
+    async fn suspend_member(&self, request: Request<v1::SuspendMemberRequest>) -> Reply<v1::SuspendMemberResponse> {
+        let (caller, request) = caller_of(request)?;
+        let (subject, resource) =
+            (object(&request.subject, "subject")?, optional(&request.resource, "resource", object)?);
+        let receipt = submit!(self, caller, request, Command::SuspendMember { subject, resource });
+        Ok(Response::new(v1::SuspendMemberResponse { revision: receipt.revision.to_string() }))
+    }
+
+    async fn reinstate_member(
+        &self,
+        request: Request<v1::ReinstateMemberRequest>,
+    ) -> Reply<v1::ReinstateMemberResponse> {
+        let (caller, request) = caller_of(request)?;
+        let (subject, resource) =
+            (object(&request.subject, "subject")?, optional(&request.resource, "resource", object)?);
+        let receipt = submit!(self, caller, request, Command::ReinstateMember { subject, resource });
+        Ok(Response::new(v1::ReinstateMemberResponse { revision: receipt.revision.to_string() }))
+    }
+
+    async fn set_seats(&self, request: Request<v1::SetSeatsRequest>) -> Reply<v1::SetSeatsResponse> {
+        let (caller, request) = caller_of(request)?;
+        let command = Command::SetSeats { resource: object(&request.resource, "resource")?, seats: request.seats };
+        Ok(Response::new(v1::SetSeatsResponse {
+            revision: submit!(self, caller, request, command).revision.to_string(),
+        }))
+    }
+
     async fn list_members(&self, request: Request<v1::ListMembersRequest>) -> Reply<v1::ListMembersResponse> {
         let (caller, request) = caller_of(request)?;
         let resource = object(&request.resource, "resource")?;

@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::{Status, Streaming};
 
 use crate::api::gate::Pass;
-use crate::model::{Error, InField, Reason, Result, Revision};
+use crate::model::{Error, InField, Mark, Reason, Result, Revision};
 use crate::service::{Feed, Interest, Piece, PieceKind, Service};
 use crate::v1;
 
@@ -35,7 +35,7 @@ pub async fn watch(
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
-    Ok(start(feed, pass, stopping, std::future::pending()))
+    Ok(start(feed, pass, request.seats || request.outline, stopping, std::future::pending()))
 }
 
 pub async fn follow(
@@ -55,19 +55,20 @@ pub async fn follow(
         }
         std::future::pending().await
     };
-    Ok(start(feed, pass, stopping, listen))
+    Ok(start(feed, pass, true, stopping, listen))
 }
 
 /// `beside` runs for as long as the feed does.
 fn start(
     feed: Feed,
     pass: Option<Pass>,
+    wants_seats: bool,
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
     let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
     tokio::spawn(async move {
-        let consumer = Consumer { pass, sender };
+        let consumer = Consumer { pass, wants_seats, sender };
         let serve = async {
             tokio::select! {
                 ended = consumer.serve(feed) => ended,
@@ -85,6 +86,8 @@ fn start(
 struct Consumer {
     /// Checked before each message, so that a withdrawn credential reads nothing more.
     pass: Option<Pass>,
+    /// A 0.1.0 sidecar does not, and would stop at one.
+    wants_seats: bool,
     sender: mpsc::Sender<v1::WatchResponse>,
 }
 
@@ -95,7 +98,9 @@ impl Consumer {
         }
     }
 
-    async fn send(&self, Piece { mut changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
+    async fn send(&self, Piece { changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
+        let mut changes =
+            changes.filter(|it| self.wants_seats || it.grant().is_none_or(|it| it.relation != Mark::SEATS));
         let mut next = changes.next();
         loop {
             let (mut part, mut bytes) = (Vec::new(), 0);

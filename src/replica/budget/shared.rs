@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::loaded::{ample, shown};
 use crate::graph::{Graph, Loader, Portion, Scale};
-use crate::model::{Change, Error, Reason, Result};
+use crate::model::{Change, Error, NO_TYPE, Reason, Result};
 use crate::policy::Policy;
 
 /// The types of the shared part, unless it is all that there is.
 pub fn shared_types(policy: &Policy) -> Option<Vec<String>> {
     let shared = policy.types_as_written().filter(|ty| !ty.is_tenanted);
-    policy.has_tenants().then(|| shared.map(|ty| ty.name.to_string()).collect())
+    policy.has_tenants().then(|| shared.map(|ty| ty.name.to_string()).chain([NO_TYPE.to_owned()]).collect())
 }
 
 pub fn too_much_shared(budget: u64, bytes: u64) -> Error {

@@ -55,7 +55,13 @@ async fn watch(
     let after = if *needs_snapshot { String::new() } else { replica.current()?.token.clone() };
     let mut stream = match budget {
         None => {
-            ask(upstream.client().watch(v1::WatchRequest { after, snapshot: *needs_snapshot, outline: true })).await
+            ask(upstream.client().watch(v1::WatchRequest {
+                after,
+                snapshot: *needs_snapshot,
+                outline: true,
+                seats: true,
+            }))
+            .await
         }
         Some((keeper, wishes)) => {
             let explain = |status: Status| match status.code() {

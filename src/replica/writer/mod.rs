@@ -107,9 +107,11 @@ fn line(graph: &Graph, command: &Command) -> Line {
         Command::CreateResource { resource, parent: Some(parent), .. } if !is_tenant(&resource.ty) => parent,
         Command::RemoveMember { resource, .. }
         | Command::CreateResource { resource, .. }
+        | Command::SetSeats { resource, .. }
         | Command::MoveResource { resource, .. }
         | Command::DeleteResource(resource)
         | Command::DeleteRole { scope: resource, .. } => resource,
+        Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => resource.as_ref()?,
         Command::Invite(new) => &new.resource,
         Command::CreateRole(role) | Command::UpdateRole(role) => &role.scope,
         Command::WriteRelationships { writes, deletes, .. } => {

@@ -13,6 +13,20 @@ BEGIN
     RETURN place;
 END $$;
 
+-- Whether `resource` is one of `places`, or lies beneath one.
+CREATE OR REPLACE FUNCTION rolegate.lies_in(resource text, places jsonb) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    place text := resource;
+    passed text[] := '{}';
+BEGIN
+    WHILE place <> ALL (passed) AND NOT places ? place LOOP
+        passed := passed || place;
+        place := (SELECT r.subject FROM rolegate.relationships AS r WHERE r.resource = place AND r.relation = 'parent' LIMIT 1);
+    END LOOP;
+    RETURN coalesce(places ? place, false);
+END $$;
+
 -- The subjects from `low` to `high` that have `relation` on `resource`. The array and the order leave the planner
 -- only the table's key, so a resource's other rows are never read, nor a subject's.
 CREATE OR REPLACE FUNCTION rolegate.subjects(resource text, relation text, low text, high text)
@@ -68,11 +82,16 @@ BEGIN
             SELECT self.gives || ' ' || asker FROM jsonb_to_recordset(rules -> 'selves') AS self (type text, gives integer)
             WHERE starts_with(asker, self.type || ':')
                 AND (EXISTS (SELECT FROM rolegate.relationships WHERE resource = asker)
-                    OR EXISTS (SELECT FROM rolegate.relationships WHERE subject = asker)
+                    OR EXISTS (SELECT FROM rolegate.relationships WHERE subject = asker AND relation <> '#suspended')
                     OR EXISTS (SELECT FROM rolegate.relationships WHERE subject > asker || '#' AND subject < asker || '$')));
     END IF;
     IF rules ? 'customs' THEN
         fresh := fresh || rolegate.custom_facts(rules, ARRAY(SELECT '-1 ' || unnest(holders)), moment, cone);
+    END IF;
+
+    IF rules ? 'muted' THEN
+        fresh := ARRAY(
+            SELECT fact FROM unnest(fresh) AS fact WHERE NOT rolegate.lies_in(substr(fact, strpos(fact, ' ') + 1), rules -> 'muted'));
     END IF;
 
     WHILE cardinality(fresh) > 0 LOOP
@@ -164,6 +183,25 @@ BEGIN
         ) AS defined);
 END $$;
 
+-- The facts that hold.
+CREATE OR REPLACE FUNCTION rolegate.settle(rules jsonb, asker text, moment timestamptz, cone text[]) RETURNS text[]
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    sure text[] := '{}';
+    earlier integer;
+BEGIN
+    IF NOT (rules -> 'negates')::boolean THEN
+        RETURN rolegate.derive(rules, asker, moment, cone, '{}');
+    END IF;
+    -- What is possible and what is sure narrow each other in turn. A cycle through `but not` is never sure.
+    LOOP
+        earlier := cardinality(sure);
+        sure := rolegate.derive(rules, asker, moment, cone, rolegate.derive(rules, asker, moment, cone, sure));
+        EXIT WHEN cardinality(sure) = earlier;
+    END LOOP;
+    RETURN sure;
+END $$;
+
 -- The resources of `resource_type` on which the transaction's subject has `permission`: all, or `only_one`.
 CREATE OR REPLACE FUNCTION rolegate.solve(permission text, resource_type text, only_one text) RETURNS SETOF text
 LANGUAGE plpgsql STABLE
@@ -174,8 +212,8 @@ DECLARE
     rules jsonb := rolegate.rules_for(resource_type || ' ' || permission);
     moment timestamptz := clock_timestamp();
     cone text[];
-    sure text[] := '{}';
-    earlier integer;
+    sure text[];
+    suspended jsonb;
 BEGIN
     IF rules IS NULL THEN
         rules := (SELECT rolegate.rules_for(role.resource_type) || jsonb_build_object('name', role.name)
@@ -191,6 +229,11 @@ BEGIN
         RETURN;
     ELSIF asker !~ '^[^:#]+:[^#]+$' OR substr(asker, strpos(asker, ':')) = ':*' THEN
         RAISE EXCEPTION 'rolegate: rolegate.subject must name one subject, as type:id' USING ERRCODE = 'invalid_parameter_value';
+    END IF;
+
+    suspended := (SELECT jsonb_object_agg(resource, true) FROM rolegate.relationships WHERE subject = asker AND relation = '#suspended');
+    IF suspended ? '*:everywhere' THEN
+        RETURN;
     END IF;
 
     IF only_one IS NOT NULL THEN
@@ -212,15 +255,13 @@ BEGIN
             ) SELECT resource FROM reached);
     END IF;
 
-    IF (rules -> 'negates')::boolean THEN
-        -- What is possible and what is sure narrow each other in turn. A cycle through `but not` is never sure.
-        LOOP
-            earlier := cardinality(sure);
-            sure := rolegate.derive(rules, asker, moment, cone, rolegate.derive(rules, asker, moment, cone, sure));
-            EXIT WHEN cardinality(sure) = earlier;
-        END LOOP;
-    ELSE
-        sure := rolegate.derive(rules, asker, moment, cone, '{}');
+    sure := rolegate.settle(rules, asker, moment, cone);
+    IF suspended IS NOT NULL THEN
+        -- Elsewhere, a fact must hold both with and without the roles that are suspended.
+        sure := ARRAY(
+            SELECT fact FROM unnest(sure) AS fact
+            WHERE CASE WHEN starts_with(fact, '0 ') THEN NOT rolegate.lies_in(substr(fact, 3), suspended) END
+            INTERSECT SELECT unnest(rolegate.settle(rules || jsonb_build_object('muted', suspended), asker, moment, cone)));
     END IF;
     RETURN QUERY SELECT DISTINCT substr(fact, 3) FROM unnest(sure) AS fact
         WHERE starts_with(fact, '0 ') AND (only_one IS NULL OR substr(fact, 3) = only_one);
@@ -239,8 +280,8 @@ BEGIN
 END $$;
 
 REVOKE ALL ON FUNCTION rolegate.audit_keys, rolegate.keep_audit_index,
-    rolegate.rules_for, rolegate.scope_of, rolegate.subjects, rolegate.stored, rolegate.roles_at,
-    rolegate.derive, rolegate.custom_facts, rolegate.solve, rolegate.allowed, rolegate.resources FROM PUBLIC;
+    rolegate.rules_for, rolegate.scope_of, rolegate.lies_in, rolegate.subjects, rolegate.stored, rolegate.roles_at,
+    rolegate.derive, rolegate.custom_facts, rolegate.settle, rolegate.solve, rolegate.allowed, rolegate.resources FROM PUBLIC;
 
 -- Whoever installs them, they belong to the store's owner: the server replaces them with each new policy,
 -- and they run with no more rights than it has.

@@ -29,10 +29,26 @@ impl Session {
         self.migrate(None).await?;
         self.begin_long(&Default::default(), Hold::Tenants).await?;
         self.lock_head().await?;
-        let sql = "SELECT source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
-        let source: String = patiently(sqlx::query_scalar(sql).fetch_one(&mut self.connection)).await?;
-        Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)
+        running_policy(&mut self.connection).await
     }
+}
+
+async fn running_policy(connection: &mut PgConnection) -> StoreResult<Policy> {
+    let sql = "SELECT source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
+    let source: String = patiently(sqlx::query_scalar(sql).fetch_one(connection)).await?;
+    Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)
+}
+
+/// Replaces the functions of 0.1.0, which would let a suspended subject in. A server of that release may have put them
+/// back since the upgrade, so this goes with every suspension, under the head's lock.
+pub(super) async fn know_suspensions(connection: &mut PgConnection) -> StoreResult<()> {
+    let sql = "SELECT EXISTS (SELECT FROM pg_proc WHERE oid = to_regprocedure('rolegate.solve(text, text, text)')
+                                                    AND strpos(prosrc, '#suspended') = 0)";
+    if !patiently(sqlx::query_scalar::<_, bool>(sql).fetch_one(&mut *connection)).await? {
+        return Ok(());
+    }
+    let policy = running_policy(connection).await?;
+    install(connection, &policy).await
 }
 
 async fn is_installed(connection: &mut PgConnection) -> StoreResult<bool> {

@@ -1,0 +1,38 @@
+//! A suspended subject has nothing in its tenant, and nothing elsewhere by way of a group there.
+//!
+//! A suspension only ever takes away. Outside the tenant, an answer must hold both with and without the subject's
+//! roles inside it, so that none of them stops counting on the losing side of a `but not`.
+
+use super::{Asker, Evaluator};
+use crate::graph::NodeId;
+
+/// What a subject's suspensions mean on one resource.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hindrance {
+    None,
+    Total,
+    /// It is suspended elsewhere, and a group there may have a role here.
+    Partial,
+}
+
+impl Evaluator<'_> {
+    #[inline]
+    pub(super) fn hindrance(&self, asker: Asker, node: NodeId) -> Hindrance {
+        match asker.suspensions {
+            None => Hindrance::None,
+            Some(suspensions) if self.graph.is_covered(suspensions, node) => Hindrance::Total,
+            Some(_) if self.graph.has_bridges() => Hindrance::Partial,
+            Some(_) => Hindrance::None,
+        }
+    }
+
+    pub fn is_suspended(&self, asker: Asker, node: NodeId) -> bool {
+        self.hindrance(asker, node) == Hindrance::Total
+    }
+
+    /// Whether what the asker is given on `node` is left out of the question in hand.
+    #[inline]
+    pub(super) fn is_muted(&self, asker: Asker, node: NodeId) -> bool {
+        asker.is_muted && self.is_suspended(asker, node)
+    }
+}
