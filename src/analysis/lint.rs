@@ -171,6 +171,8 @@ fn can_grant(holder: &Holder, role: RelationId, other: &Holder) -> Option<&'stat
     subject.object = Object { id: "newcomer".into(), ..subject.object };
     let (id, token_hash, expiry) = (Uuid::nil(), TokenHash::of(""), Some(Expiry::At(Time::from_micros(1))));
     let invite = NewInvite {
+        role_lifetime: None,
+        replace: false,
         id,
         token_hash,
         resource: resource.clone(),

@@ -148,6 +148,13 @@ impl Graph {
         Self { focus: Some(focus.into_iter().collect()), ..self.clone() }
     }
 
+    /// For names that were deleted and written again, and so may have other nodes than they had.
+    pub fn keep_in_focus(&mut self, names: &[Object]) {
+        let Some(focus) = self.focus.as_ref().filter(|_| !names.is_empty()) else { return };
+        let nodes = names.iter().map(|name| self.find(name.view())).filter(|node| *node != NodeId::UNKNOWN);
+        self.focus = Some(focus.iter().copied().chain(nodes).collect::<indexmap::IndexSet<_>>().into_iter().collect());
+    }
+
     /// Takes out the relationships, the marks and the custom roles of `top` and of all beneath it, much faster than one by one.
     ///
     /// Readers still have the graph as it was, so a write to a node copies its chunk. Only nodes that stay are written:

@@ -113,11 +113,19 @@ struct Details {
     field: Option<String>,
     resources: Vec<String>,
     doubt: Option<Doubt>,
+    step: Option<usize>,
 }
 
 impl Error {
     pub fn new(reason: Reason, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { reason, message: message.into(), field: None, resources: Vec::new(), doubt: None }))
+        Self(Box::new(Details {
+            reason,
+            message: message.into(),
+            field: None,
+            resources: Vec::new(),
+            doubt: None,
+            step: None,
+        }))
     }
 
     pub fn invalid(message: impl Into<String>) -> Self {
@@ -160,6 +168,22 @@ impl Error {
         self
     }
 
+    /// Names the step of a batch that is at fault, by its place from 0 and the field that holds its request.
+    #[must_use]
+    pub fn in_step(mut self, index: usize, kind: Option<&str>) -> Self {
+        self.0.step = Some(index + 1);
+        match kind {
+            _ if self.code() != Code::InvalidArgument => self,
+            Some(kind) => self.in_field(format_args!("steps[{index}].{kind}")),
+            None => self.in_field(format_args!("steps[{index}]")),
+        }
+    }
+
+    /// The step of a batch that was refused, from 1.
+    pub fn step(&self) -> Option<usize> {
+        self.0.step
+    }
+
     /// Lists the resources that stand in the way.
     #[must_use]
     pub fn about(mut self, resources: Vec<String>) -> Self {
@@ -190,9 +214,10 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0.field {
-            Some(field) => write!(f, "{field}: {}", self.0.message),
-            None => f.write_str(&self.0.message),
+        match (&self.0.field, self.0.step) {
+            (Some(field), _) => write!(f, "{field}: {}", self.0.message),
+            (None, Some(step)) => write!(f, "step {step}: {}", self.0.message),
+            (None, None) => f.write_str(&self.0.message),
         }
     }
 }

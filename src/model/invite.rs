@@ -1,5 +1,7 @@
 //! Invitations and their tokens.
 
+use std::time::Duration;
+
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use secrecy::{ExposeSecret, SecretString};
@@ -33,7 +35,7 @@ impl InviteToken {
         TokenHash::of(self.0.expose_secret())
     }
 
-    pub fn reveal(self) -> String {
+    pub fn reveal(&self) -> String {
         self.0.expose_secret().to_owned()
     }
 }
@@ -55,6 +57,8 @@ pub struct Invite {
     pub reason: String,
     pub created_at: Time,
     pub expires_at: Time,
+    /// How long the role lasts from acceptance, if not for good.
+    pub role_lifetime: Option<Duration>,
     /// `None` for unlimited.
     pub max_uses: Option<u32>,
     pub uses: i64,
@@ -73,6 +77,10 @@ pub struct Removal {
 }
 
 impl Invite {
+    pub fn is_used_up(&self) -> bool {
+        self.max_uses.is_some_and(|most| self.uses >= i64::from(most))
+    }
+
     pub fn is_for(&self, email: &str) -> bool {
         self.email.as_ref().is_some_and(|own| Self::fold_email(own) == Self::fold_email(email))
     }
@@ -88,26 +96,9 @@ impl Invite {
     }
 }
 
-/// What one write does to the invitations.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum InviteChange {
-    Create(Box<Invite>),
-    Use {
-        id: Uuid,
-        subject: Object,
-    },
-    Revoke(Uuid),
-    /// Revokes the invitations to a custom role.
-    RevokeRole {
-        scope: Object,
-        role: SmolStr,
-    },
-    Remove(Vec<Removal>),
-    /// Deletes the invitations to resources that no longer exist.
-    Drop(Vec<Object>),
-    /// Deletes the invitations from, or addressed to, a person, and the record of those they used.
-    Erase {
-        subject: Object,
-        email: Option<String>,
-    },
+/// How a request names an invitation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InviteKey {
+    Token(TokenHash),
+    Id(Uuid),
 }

@@ -14,8 +14,16 @@ pub const RELATIONSHIP_BYTES: usize = 2660;
 pub const TEXT_BYTES: usize = 4096;
 /// Bytes in an email address.
 pub const EMAIL_BYTES: usize = 320;
-/// Checks in a batch, changes in a write, contextual relationships in a request, and entries in a page.
+/// Bytes in the name of a label, and in a search.
+pub const LABEL_BYTES: usize = 512;
+/// Checks in a batch, changes in a write, labels in a call, contextual relationships in a request, and entries in a page.
 pub const BATCH: usize = 10_000;
+/// Steps in a `BatchWrite`.
+pub const STEPS: usize = 1000;
+/// Bytes in the id of a request.
+pub const REQUEST_ID_BYTES: usize = 128;
+/// How long the id of a request is remembered.
+pub const REQUEST_ID_LIFE: std::time::Duration = std::time::Duration::from_hours(24);
 /// Rows in one import.
 pub const IMPORT_ROWS: usize = 5_000_000;
 /// One import, as its messages are encoded.

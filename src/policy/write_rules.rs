@@ -1,5 +1,7 @@
 //! What a policy says about writes, compiled. `crate::rules` enforces it.
 
+use smol_str::SmolStr;
+
 use super::{RelationId, SlotId, TypeId};
 
 /// Which actors may make a write. Operators always may.
@@ -34,6 +36,8 @@ pub struct Role {
     pub authority: Authority,
     /// Whether a holder needs the right to revoke it in order to give it up.
     pub binding: bool,
+    /// Its name under the policy before.
+    pub renamed_from: Option<SmolStr>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,10 +46,15 @@ pub struct WriteRules {
     pub creator_gets: Vec<RelationId>,
     /// Whether the creator may name someone else to get those roles.
     pub names_owner: bool,
+    /// Whether the creator may go without them, and off the record.
+    pub creates_anonymously: bool,
     /// For custom roles, and for roles that say nothing themselves.
     pub authority: Authority,
     pub default_role: Option<RelationId>,
     pub remove: Needs,
+    /// What whoever removes a last holder may do with what they leave.
+    pub names_successor: bool,
+    pub deletes_unshared: bool,
     /// Any one will do.
     pub list_members: Vec<Needs>,
     /// `None` leaves it to the nearest ancestor that has a rule.

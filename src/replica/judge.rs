@@ -7,18 +7,23 @@ use hashbrown::HashMap;
 use super::queues::Line;
 use super::{Receipt, Snapshot};
 use crate::graph::Graph;
-use crate::model::{Change, Error, Gaps, Grant, Invite, Mark, Object, Result, Revision, Time, effort, gaps};
+use crate::model::{Change, Error, Gaps, Grant, Invite, InviteKey, Mark, Object, Result, Revision, Time, effort, gaps};
 use crate::rules::{self, Basis, Claim, Command, Effect, Invites, Write};
 use crate::store::{Batch, Entry, Found, Record, Wanted};
 
 pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
     let mut wanted = Wanted::default();
-    for write in writes {
+    let writes = writes.inspect(|write| wanted.requests.extend(write.request.map(|id| id.key))).collect::<Vec<_>>();
+    for write in writes.into_iter().flat_map(Write::steps) {
+        match write.command.invite_key() {
+            Some(InviteKey::Id(id)) => wanted.ids.push(id),
+            Some(InviteKey::Token(token)) => wanted.tokens.push(token),
+            None => {}
+        }
         match &write.command {
-            Command::RevokeInvite(id) => wanted.ids.push(*id),
-            Command::AcceptInvite { token, subject, .. } => {
-                wanted.tokens.push(*token);
-                wanted.subjects.push(subject.to_string());
+            Command::AcceptInvite(acceptance) => wanted.subjects.push(acceptance.subject.to_string()),
+            Command::Invite(new) if new.replace => {
+                wanted.addresses.extend(new.email.as_deref().map(Invite::fold_email))
             }
             Command::RemoveMember { subject, .. } | Command::RevokeRole { grant: Grant { subject, .. }, .. } => {
                 wanted.leavers.push(subject.to_string())
@@ -36,7 +41,9 @@ pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
 
 impl From<Found> for Invites {
     fn from(found: Found) -> Self {
-        Self::new(found.invites, found.uses, found.removals)
+        let mut invites = Self::new(found.invites, found.uses, found.removals);
+        invites.requests = found.requests.into_iter().map(|request| (request.id.key, request)).collect();
+        invites
     }
 }
 
@@ -77,7 +84,7 @@ pub fn judge(
     let mut batch = Batch { time: now, records: Vec::new(), policy: None };
     let mut basis = Basis { claim: Claim::default(), before: base.graph.clone(), after: base.graph.clone() };
     let (mut rulings, mut spent, mut total, mut has_changed) = (Vec::new(), HashMap::<Line, u64>::new(), 0, false);
-    for (position, (write, line)) in (0_i16..).zip(writes) {
+    for (write, line) in writes {
         let (graph, own) = (&basis.after, spent.entry(*line).or_default());
         if *own >= BUDGET || total >= 4 * BUDGET {
             rulings.push((Ruling::Deferred, Claim::default()));
@@ -87,10 +94,8 @@ pub fn judge(
             // The claim shows most gaps, and is far less work than the rules.
             let mut claim = gaps::without(|| Claim::of(graph, invites, write))?;
             gaps::without(|| {
-                let outcome = rules::execute(graph, invites, write, now);
-                let changed = outcome.as_ref().ok().filter(|it| !it.is_empty());
-                let footprint = changed.map(|it| claim.settle(graph, write, it));
-                (rules::audit::trail(graph, invites, write, &outcome, now), claim, outcome, footprint)
+                let outcome = rules::execute_steps(graph, invites, write, now);
+                (outline(graph, invites, write, outcome.as_deref(), &mut claim, now), claim, outcome)
             })
         };
         let (done, steps) = effort::of(|| effort::within(if is_shared { BUDGET } else { u64::MAX }, run));
@@ -98,8 +103,8 @@ pub fn judge(
         // Under a budget a new policy may end in a reload, for which only a long write can wait.
         let may_reload =
             |effect: &Effect| graph.portion().is_some() && effect.graph.policy_version() != graph.policy_version();
-        let (mut trail, claim, outcome, footprint) = match done {
-            Some(Ok(done)) if !(is_shared && done.2.as_ref().is_ok_and(may_reload)) => done,
+        let (mut records, claim, outcome) = match done {
+            Some(Ok(done)) if !(is_shared && done.2.iter().flatten().any(may_reload)) => done,
             unfinished => {
                 rulings
                     .push((unfinished.and_then(Result::err).map_or(Ruling::Long, Ruling::Lacking), Claim::default()));
@@ -110,34 +115,72 @@ pub fn judge(
             rulings.push((Ruling::Behind, claim));
             continue;
         }
-        has_changed |= footprint.is_some();
-        trail.iter_mut().for_each(|trail| trail.headline.moment.1 = if has_changed { position } else { i16::MAX });
-        let mut record = Record { position, footprint, trail, caller: write.caller.clone(), ..Record::default() };
-        let outcome = outcome.map(|effect| {
-            let receipt = Receipt::of(&effect, base.revision);
-            effect.invite_changes.iter().for_each(|change| invites.apply(change));
-            // The role of an invitation comes from the inviter, for the invitation's reason.
-            let invite = effect.invite.filter(|_| matches!(write.command, Command::AcceptInvite { .. }));
-            let granted_by = invite.as_ref().map_or(write.actor.subject(), |invite| invite.inviter.as_ref());
-            record.granted_by = granted_by.map(Object::to_string).unwrap_or_default();
-            record.reason =
-                invite.filter(|_| write.reason.is_empty()).map_or_else(|| write.reason.clone(), |it| it.reason);
-            record.suspends = effect
-                .changes
-                .iter()
-                .any(|it| matches!(it, Change::Write(new) if new.grant.relation == Mark::SUSPENDED));
-            (record.changes, record.invite_changes, record.ended) =
-                (effect.changes, effect.invite_changes, effect.ended);
-            basis.after = effect.graph;
+        // Each step takes some effort, so their number is far below the last position.
+        for (record, position) in records.iter_mut().zip(batch.records.len()..) {
+            has_changed |= record.footprint.is_some();
+            record.position = i16::try_from(position).unwrap_or(i16::MAX);
+            let position = if has_changed { record.position } else { i16::MAX };
+            record.trail.iter_mut().for_each(|trail| trail.headline.moment.1 = position);
+        }
+        let outcome = outcome.map(|effects| {
+            let receipt = Receipt::of(&effects, base.revision);
+            for ((record, step), effect) in records.iter_mut().zip(write.steps()).zip(effects) {
+                effect.side_changes.iter().for_each(|change| invites.apply(change));
+                basis.after = fill(record, step, effect);
+            }
             receipt
         });
-        batch.records.push(record);
+        batch.records.append(&mut records);
         basis.claim.extend(&claim);
         rulings.push((Ruling::Judged(Box::new(outcome), has_changed), claim));
     }
     basis.after.settle();
     batch.policy = (basis.after.policy_version() != base.graph.policy_version()).then(|| basis.after.shared_policy());
     Judged { batch, basis, rulings }
+}
+
+/// A record for each step, or one for the refusal, with its footprint and its audit trail. `claim` gets what they rest on.
+fn outline(
+    graph: &Graph,
+    invites: &Invites,
+    write: &Write,
+    outcome: Result<&[Effect], &Error>,
+    claim: &mut Claim,
+    now: Time,
+) -> Vec<Record> {
+    let record = |before: &Graph, step: &Write, outcome: Result<&Effect, &Error>, footprint| {
+        let trail = rules::audit::trail(before, invites, step, outcome, now);
+        Record { footprint, trail, caller: write.caller.clone(), ..Record::default() }
+    };
+    let effects = match outcome {
+        Ok(effects) => effects,
+        Err(error) => {
+            let step = error.step().and_then(|step| write.steps().get(step - 1)).unwrap_or(write);
+            return vec![record(graph, step, Err(error), None)];
+        }
+    };
+    let befores = std::iter::once(graph).chain(effects.iter().map(|effect| &effect.graph));
+    let outline = |(index, ((step, before), effect)): (usize, ((&Write, &Graph), &Effect))| {
+        if index > 0 {
+            claim.extend(&Claim::of(before, invites, step));
+        }
+        record(before, step, Ok(effect), (!effect.is_empty()).then(|| claim.settle(before, step, effect)))
+    };
+    write.steps().iter().zip(befores).zip(effects).enumerate().map(outline).collect()
+}
+
+/// Moves into `record` what `write` leaves to be stored. Returns its graph.
+fn fill(record: &mut Record, write: &Write, effect: Effect) -> Graph {
+    // The role of an invitation comes from the inviter, for the invitation's reason.
+    let invite = effect.invite.filter(|_| matches!(write.command, Command::AcceptInvite { .. }));
+    let granted_by = invite.as_ref().map_or(write.actor.subject(), |invite| invite.inviter.as_ref());
+    record.granted_by = granted_by.filter(|_| !write.is_anonymous()).map(Object::to_string).unwrap_or_default();
+    record.reason = invite.filter(|_| write.reason.is_empty()).map_or_else(|| write.reason.clone(), |it| it.reason);
+    record.suspends =
+        effect.changes.iter().any(|it| matches!(it, Change::Write(new) if new.grant.relation == Mark::SUSPENDED));
+    (record.changes, record.moves) = (effect.changes, effect.moves);
+    (record.side_changes, record.ended) = (effect.side_changes, effect.ended);
+    effect.graph
 }
 
 impl Ruling {
@@ -165,7 +208,7 @@ impl Judged {
 
     /// Whether it stores more than audit events.
     pub fn needs_head(&self) -> bool {
-        self.batch.records.iter().any(|record| record.footprint.is_some() || !record.invite_changes.is_empty())
+        self.batch.records.iter().any(|record| record.footprint.is_some() || !record.side_changes.is_empty())
     }
 
     /// What it adds to the log after `previous`, if anything, as a small entry.

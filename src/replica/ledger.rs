@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
+use hashbrown::HashMap;
 use uuid::Uuid;
 
 use super::budget::StoredTenants;
-use crate::model::{AuditEvent, AuditFilter, Error, Invite, Member, Object, PolicySource, Result, Revision};
+use crate::model::{AuditEvent, AuditFilter, Caption, Error, Invite, Member, Object, PolicySource, Result, Revision};
 use crate::policy::Policy;
 use crate::rules::{Effect, Invites, Tally, Write};
 use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Wanted};
@@ -15,19 +16,29 @@ use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Wanted};
 #[derive(Clone, Debug)]
 pub struct Receipt {
     pub revision: Revision,
-    pub invite: Option<Invite>,
-    pub tally: Tally,
+    /// One, unless the write is a batch.
+    pub steps: Vec<Step>,
     pub policy_version: i64,
 }
 
+#[derive(Clone, Debug, Default)]
+pub struct Step {
+    pub invite: Option<Invite>,
+    pub tally: Tally,
+}
+
 impl Receipt {
-    pub fn of(effect: &Effect, revision: Revision) -> Self {
+    pub fn of(effects: &[Effect], revision: Revision) -> Self {
         Self {
             revision,
-            invite: effect.invite.clone(),
-            tally: effect.tally,
-            policy_version: effect.graph.policy_version(),
+            steps: effects.iter().map(|effect| Step { invite: effect.invite.clone(), tally: effect.tally }).collect(),
+            policy_version: effects.last().map_or(0, |last| last.graph.policy_version()),
         }
+    }
+
+    /// For a write that is no batch.
+    pub fn step(&self) -> Step {
+        self.steps.first().cloned().unwrap_or_default()
     }
 }
 
@@ -49,6 +60,8 @@ pub trait Ledger: Send + Sync {
         most: usize,
     ) -> Result<Vec<Invite>>;
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>>;
+    /// The labels of those of `names` that have one.
+    async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>>;
     /// Includes the checks that this replica has denied so far.
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>>;
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>>;

@@ -12,7 +12,8 @@ use super::judge::judge;
 use super::{Denial, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
 use crate::model::{
-    AuditEvent, AuditFilter, Change, Error, Grant, Invite, Member, Object, PolicySource, Result, Revision,
+    AuditEvent, AuditFilter, Caption, Change, Error, Grant, Invite, Member, Object, PolicySource, Result, Revision,
+    SideChange,
 };
 use crate::policy::Policy;
 use crate::rules::{Invites, Write};
@@ -28,6 +29,7 @@ pub struct MemoryLedger {
 struct Tables {
     relationships: BTreeMap<[String; 3], Member>,
     invites: Invites,
+    labels: HashMap<String, Caption>,
     audit: Vec<AuditEvent>,
     endings: HashMap<String, (i64, i16)>,
     policies: Vec<(PolicyVersion, PolicySource)>,
@@ -48,7 +50,12 @@ impl Tables {
     fn store(&mut self, batch: &Batch, previous: Revision, revision: Revision) {
         let key = |grant: &Grant| [grant.resource.to_string(), grant.relation.to_string(), grant.subject.to_string()];
         for record in &batch.records {
-            for change in &record.changes {
+            for [old, new] in record.moved() {
+                let Some(mut member) = self.relationships.remove(&key(old)) else { continue };
+                member.relationship.grant = new.clone();
+                self.relationships.insert(key(new), member);
+            }
+            for change in record.unmoved() {
                 let (caller, reason) = (record.caller.clone(), record.reason.clone());
                 match change {
                     Change::Write(new) => {
@@ -75,12 +82,31 @@ impl Tables {
                     Change::WriteRole(_) | Change::DeleteRole { .. } => {}
                 }
             }
+            record.side_changes.iter().for_each(|change| self.label(change));
             self.endings
                 .extend(record.ended.iter().map(|ended| (ended.to_string(), (revision.number, record.position))));
             self.record(record.trail.iter().flat_map(|trail| trail.events(&record.changes)).map(|event| {
                 let (revision, moment) = Stamp::Batch { previous, revision }.of(&event);
                 AuditEvent { revision, moment, ..event }
             }));
+        }
+    }
+
+    fn label(&mut self, change: &SideChange) {
+        match change {
+            SideChange::Label(labels) => {
+                for new in labels {
+                    let old = self.labels.entry(new.object.to_string()).or_default();
+                    new.name.iter().for_each(|name| old.name.clone_from(name));
+                    new.email.iter().for_each(|email| old.email.clone_from(email));
+                }
+            }
+            SideChange::LearnAddress { subject, email } => {
+                let old = self.labels.entry(subject.to_string()).or_default();
+                old.email = if old.email.is_empty() { email } else { &old.email }.clone();
+            }
+            SideChange::Unlabel(objects) => objects.iter().for_each(|it| drop(self.labels.remove(&it.to_string()))),
+            _ => {}
         }
     }
 
@@ -151,6 +177,11 @@ impl Ledger for MemoryLedger {
             .take(most)
             .map(|(_, member)| member.clone())
             .collect())
+    }
+
+    async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {
+        let tables = self.tables.lock();
+        Ok(names.iter().filter_map(|name| Some((name.clone(), tables.labels.get(name)?.clone()))).collect())
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {

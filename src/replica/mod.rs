@@ -30,7 +30,7 @@ pub use self::denials::{Denial, Denials};
 pub use self::follower::Follower;
 pub use self::janitor::keep_house;
 pub use self::judge::wanted_invites;
-pub use self::ledger::{Ledger, Receipt};
+pub use self::ledger::{Ledger, Receipt, Step};
 pub use self::memory::MemoryLedger;
 pub use self::postgres::PostgresLedger;
 pub use self::snapshot::Snapshot;

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
+use hashbrown::HashMap;
 use uuid::Uuid;
 
 use super::budget::{Keeper, StoredTenants};
 use super::writer::Writer;
 use super::{Denial, Denials, Ledger, Receipt, Replica};
-use crate::model::{AuditEvent, AuditFilter, Invite, Member, Object, PolicySource, Result, Revision};
+use crate::model::{AuditEvent, AuditFilter, Caption, Invite, Member, Object, PolicySource, Result, Revision};
 use crate::policy::Policy;
 use crate::rules::{Command, Invites, Write};
 use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Store, Wanted};
@@ -74,6 +75,10 @@ impl Ledger for PostgresLedger {
 
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>> {
         Ok(self.store.relationships(&filter, most).await?)
+    }
+
+    async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {
+        Ok(if names.is_empty() { HashMap::new() } else { self.store.labels(names).await? })
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {

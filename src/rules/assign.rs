@@ -1,17 +1,24 @@
-//! `AssignRole`, `RevokeRole` and `RemoveMember`.
+//! `AssignRole` and `RevokeRole`.
 
 use std::sync::Arc;
 
 use super::discretion::{self, Standing};
 use super::draft::Draft;
 use super::escalation::Reach;
-use super::grants::{give, live_grants};
+use super::grants::{is_lasting, live_grants, put};
 use super::guard::{Guard, Site};
 use super::mask;
 use super::transfer::Transfer;
-use crate::graph::NodeId;
-use crate::model::{Condition, Error, Expiry, Grant, InField, Object, Result, Subject, Terms};
+use crate::graph::{Edge, NodeId};
+use crate::model::{Condition, Error, Expiry, Grant, InField, Result, Terms};
 use crate::policy::RelationId;
+
+#[derive(Clone, Copy, Default)]
+pub struct Manner {
+    pub cascade: bool,
+    /// Whether a role with no expiry stays.
+    pub keep_current: bool,
+}
 
 pub fn assign(
     guard: &Guard<'_>,
@@ -19,11 +26,15 @@ pub fn assign(
     grant: &Grant,
     expiry: Option<Expiry>,
     condition: Option<Arc<Condition>>,
-    cascade: bool,
+    Manner { cascade, keep_current }: Manner,
 ) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
     let terms = Terms { expires_at: expiry.map(|expiry| expiry.resolve(guard.eval.now)).transpose()?, condition };
+    if keep_current && expiry.is_none() {
+        return Err(Error::invalid("needs an expiry, after which the current role is all that is left"))
+            .field("keep_current");
+    }
     guard.eval.asker(grant.subject.view())?;
     let doing = format!("give the role {} on", grant.relation);
     let role = discretion::role(guard, &site, &grant.relation, site.ty.rules.authority.assign, &doing)?;
@@ -37,9 +48,13 @@ pub fn assign(
         };
         mask::check_cascade(graph, &site)?;
         guard.require(&site, policy.authority(site.ty, role).assign, &doing)?;
-        let items = mask::shareable(guard, mask::items(graph, site.node, None), &grant.relation, |rule| rule.assign)?;
+        let all = mask::items(graph, site.node, None);
+        let count = all.len();
+        let items = mask::shareable(guard, all, &grant.relation, |rule| rule.assign)?;
         places.extend(items.into_iter().filter(|place| !has_higher(place)));
+        draft.effect.tally.skipped = (count + 1 - places.len()) as u64;
     }
+    let stays = |site: &Site<'_>, held: Edge| keep_current && is_lasting(graph, site.node, held);
     let mut transfers = Vec::new();
     for (site, role) in &places {
         let to = Some((grant.subject.clone(), terms.clone()));
@@ -49,7 +64,7 @@ pub fn assign(
             needs: policy.authority(site.ty, *role).assign,
             to,
         });
-        for held in live_grants(guard, site.node, &grant.subject) {
+        for held in live_grants(guard, site.node, &grant.subject).filter(|held| !stays(site, *held)) {
             let is_cut = || !terms.covers(graph.terms(site.node, held).unwrap_or(&Terms::default()));
             let is_replaced =
                 if held.relation() == *role { is_cut() } else { site.ty.one_role_each && !policy.is_link(*role) };
@@ -63,10 +78,13 @@ pub fn assign(
     if guard.actor.is_some() {
         site.must_exist(graph)?;
     }
-    for (site, _) in places {
+    for (site, role) in places {
+        if live_grants(guard, site.node, &grant.subject).any(|held| held.relation() == role && stays(&site, held)) {
+            continue;
+        }
         let grant = Grant { resource: site.object, ..grant.clone() };
         draft.require_eligible(&grant)?;
-        give(draft, grant.on(terms.clone()))?;
+        put(draft, grant.on(terms.clone()), keep_current)?;
     }
     Ok(())
 }
@@ -91,7 +109,12 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
             guard.require(&site, policy.authority(site.ty, role).revoke, &doing)?;
         }
         let held = mask::items(graph, site.node, Some(&grant.subject));
+        let count = held.len();
         places.extend(mask::shareable(guard, held, &grant.relation, |rule| rule.revoke)?);
+        let has_it = |(item, role): &&(Site<'_>, RelationId)| {
+            graph.grants_to(item.node, &grant.subject).iter().any(|it| it.relation() == *role)
+        };
+        draft.effect.tally.skipped = (count - places.iter().skip(1).filter(has_it).count()) as u64;
     }
     let mut transfers = Vec::new();
     for (site, role) in &places {
@@ -108,37 +131,6 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
     Ok(())
 }
 
-pub fn remove(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Subject, resource: &Object) -> Result<()> {
-    let (graph, policy) = (guard.graph(), guard.graph().policy());
-    let site = guard.site(resource, "resource")?;
-    guard.eval.asker(subject.view()).map(drop)?;
-    if subject.set.is_some() && policy.find_kind(subject.view()).is_none() {
-        return Err(Error::invalid(format!("no role can be held by {subject}"))).field("subject");
-    }
-
-    let is_leaving = guard.is_actor(subject)
-        && !guard.is_suspended(site.node)
-        && !site.ty.roles.iter().all(|role| policy.role(*role).is_some_and(|role| role.binding));
-    let may_remove = || guard.require(&site, site.ty.rules.remove, "remove members of");
-    if !is_leaving {
-        may_remove()?;
-    }
-    let mut held = graph.held_within(subject, site.node);
-    held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
-    let mut transfers = Vec::new();
-    for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
-        if !(is_leaving && may_give_up(guard, *node, edge.relation())) {
-            transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
-        }
-    }
-    if is_leaving && !transfers.is_empty() {
-        may_remove()?;
-    }
-    guard.pass(&transfers)?;
-    held.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
-    Ok(())
-}
-
 /// Whether a subject may give up its own `role` on `node` with nobody's leave.
 pub fn may_give_up(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
     is_free(guard, role) && !guard.is_suspended(node) && !restricts(guard, node, role)
@@ -149,6 +141,6 @@ fn is_free(guard: &Guard<'_>, role: RelationId) -> bool {
     role.is_custom() || guard.graph().policy().role(role).is_some_and(|role| !role.binding)
 }
 
-fn restricts(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
+pub fn restricts(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
     Reach::new(guard).restricts(node, role).is_possible()
 }

@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 
 use super::{Command, Effect, Invites, NewInvite, Write};
 use crate::graph::Graph;
-use crate::model::{AuditEvent, Change, Invite, NO_TYPE, Object, ObjectRef, Outcome, Result, Time, limits};
+use crate::model::{
+    AuditEvent, Change, Error, Invite, NO_TYPE, Object, ObjectRef, Outcome, Result, Time, limits, some_of,
+};
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
 const CHANGES_PER_EVENT: usize = 100;
@@ -35,12 +37,16 @@ impl From<AuditEvent> for Trail {
 }
 
 /// `None` for a write that changed nothing.
-pub fn trail(before: &Graph, invites: &Invites, write: &Write, outcome: &Result<Effect>, now: Time) -> Option<Trail> {
-    let invite = match (&write.command, outcome) {
-        (_, Ok(effect)) => effect.invite.as_ref(),
-        (Command::AcceptInvite { token, .. }, _) => invites.with_token(*token).ok(),
-        (Command::RevokeInvite(id), _) => invites.by_id.get(id),
-        _ => None,
+pub fn trail(
+    before: &Graph,
+    invites: &Invites,
+    write: &Write,
+    outcome: Result<&Effect, &Error>,
+    now: Time,
+) -> Option<Trail> {
+    let invite = match outcome {
+        Ok(effect) => effect.invite.as_ref(),
+        Err(_) => write.command.invite_key().and_then(|key| invites.find(key).ok()),
     };
     let (mut headline, resource) = headline(write, invite, now);
     let effect = match outcome {
@@ -49,16 +55,20 @@ pub fn trail(before: &Graph, invites: &Invites, write: &Write, outcome: &Result<
         Err(error) => {
             let place = match &write.command {
                 // It belongs where it was meant to be. Its id may be another tenant's, unless the actor has a role on it.
-                Command::CreateResource { parent, .. } => {
-                    parent.as_ref().or(resource.filter(|taken| has_role_on(before, write, taken)))
-                }
+                Command::CreateResource { parent, .. } => parent
+                    .as_ref()
+                    .or(resource.filter(|taken| !write.is_anonymous() && has_role_on(before, write, taken))),
                 _ => resource,
             };
             headline.scopes = place.into_iter().flat_map(|place| scopes(before, place.view())).collect();
             headline.outcome = Outcome::Refused;
             headline.refusal = error.reason().name().to_owned();
-            headline.detail =
-                if headline.detail.is_empty() { error.to_string() } else { format!("{error} ({})", headline.detail) };
+            headline.detail = match headline.detail {
+                // The message may name the actor.
+                detail if write.is_anonymous() => detail,
+                detail if detail.is_empty() => error.to_string(),
+                detail => format!("{error} ({detail})"),
+            };
             return Some(headline.into());
         }
     };
@@ -159,7 +169,7 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::RevokeRole { grant, .. } => {
             ("RevokeRole", Some(&grant.resource), Some(grant.subject.to_string()), Some(&grant.relation))
         }
-        Command::RemoveMember { subject, resource } => {
+        Command::RemoveMember { subject, resource, .. } => {
             ("RemoveMember", Some(resource), Some(subject.to_string()), None)
         }
         Command::SuspendMember { subject, resource } => {
@@ -170,7 +180,11 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         }
         Command::SetSeats { resource, .. } => ("SetSeats", Some(resource), None, None),
         Command::Invite(new) => ("Invite", Some(&new.resource), None, invited_as.or(new.role.as_ref())),
-        Command::AcceptInvite { subject, .. } => ("AcceptInvite", invited_to, Some(subject.to_string()), invited_as),
+        Command::AcceptInvite(it) => ("AcceptInvite", invited_to, Some(it.subject.to_string()), invited_as),
+        Command::ResendInvite { .. } => ("ResendInvite", invited_to, None, invited_as),
+        Command::DeclineInvite { .. } => ("DeclineInvite", invited_to, None, invited_as),
+        Command::Batch(_) => ("BatchWrite", None, None, None),
+        Command::SetLabels(_) => ("SetLabels", None, None, None),
         Command::RevokeInvite(_) => ("RevokeInvite", invited_to, None, invited_as),
         Command::CreateResource { resource, owner, .. } => {
             ("CreateResource", Some(resource), owner.as_ref().map(ToString::to_string), None)
@@ -178,7 +192,7 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::MoveResource { resource, .. } => ("MoveResource", Some(resource), None, None),
         Command::DeleteResource(resource) => ("DeleteResource", Some(resource), None, None),
         Command::CreateRole(role) => ("CreateRole", Some(&role.scope), None, Some(&role.name)),
-        Command::UpdateRole(role) => ("UpdateRole", Some(&role.scope), None, Some(&role.name)),
+        Command::UpdateRole { role, .. } => ("UpdateRole", Some(&role.scope), None, Some(&role.name)),
         Command::DeleteRole { scope, name } => ("DeleteRole", Some(scope), None, Some(name)),
         Command::WriteRelationships { .. } => ("WriteRelationships", None, None, None),
         Command::Import(_) => ("Import", None, None, None),
@@ -187,7 +201,7 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::Prune { .. } => ("Prune", None, None, None),
     };
     let event = AuditEvent {
-        actor: write.actor.name(),
+        actor: if write.is_anonymous() { String::new() } else { write.actor.name() },
         resource: resource.map(Object::to_string).unwrap_or_default(),
         subject: subject.unwrap_or_default(),
         role: role.map(ToString::to_string).unwrap_or_default(),
@@ -196,6 +210,17 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
             (Some(Invite { id, email: Some(email), .. }), _) => format!("invitation {id} to {email}"),
             (Some(Invite { id, .. }), _) => format!("invitation {id}"),
             (None, Command::Invite(NewInvite { email: Some(email), .. })) => format!("invitation to {email}"),
+            (None, Command::CreateResource { anonymous: true, .. }) => "anonymous".to_owned(),
+            (None, Command::UpdateRole { new_name: Some(name), .. }) => format!("renamed to {name}"),
+            (None, Command::SetSeats { seats: 0, .. }) => "no limit".to_owned(),
+            (None, Command::SetSeats { seats, .. }) => format!("{seats} seats"),
+            // The log is kept for good, and a label can be erased.
+            (None, Command::SetLabels(labels)) => {
+                format!(
+                    "labels of {}",
+                    some_of(&labels.iter().map(|it| it.object.to_string()).collect::<Vec<_>>(), ", ")
+                )
+            }
             _ => String::new(),
         },
         ..AuditEvent::new(now, action, Outcome::Changed, &write.caller)

@@ -34,13 +34,16 @@ impl Claim {
                 None => naming.claim.everything = true,
             },
             Command::Invite(new) => naming.add(&new.resource, true),
-            Command::AcceptInvite { token, .. } => {
-                invites.with_token(*token).into_iter().for_each(|it| naming.add(&it.resource, true))
+            Command::AcceptInvite(_)
+            | Command::RevokeInvite(_)
+            | Command::ResendInvite { .. }
+            | Command::DeclineInvite { .. } => {
+                let invite = write.command.invite_key().and_then(|key| invites.find(key).ok());
+                invite.into_iter().for_each(|it| naming.add(&it.resource, true))
             }
-            Command::RevokeInvite(id) => {
-                invites.by_id.get(id).into_iter().for_each(|it| naming.add(&it.resource, true))
-            }
-            Command::CreateResource { resource, parent, owner } => {
+            Command::Batch(steps) => steps.iter().for_each(|step| naming.claim.extend(&Self::of(graph, invites, step))),
+            Command::SetLabels(_) => {}
+            Command::CreateResource { resource, parent, owner, .. } => {
                 let is_tenant = graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_tenant);
                 naming.add(resource, false);
                 parent.iter().for_each(|parent| naming.add(parent, !is_tenant));
@@ -51,7 +54,7 @@ impl Claim {
                 naming.add(resource, true);
                 naming.add(parent, false);
             }
-            Command::CreateRole(role) | Command::UpdateRole(role) => naming.add(&role.scope, true),
+            Command::CreateRole(role) | Command::UpdateRole { role, .. } => naming.add(&role.scope, true),
             Command::DeleteRole { scope, .. } => naming.add(scope, true),
             Command::WriteRelationships { writes, deletes, preconditions } => {
                 writes.iter().map(|new| &new.grant).chain(deletes).for_each(|grant| naming.grant(grant, true));

@@ -1,13 +1,15 @@
 //! A write as its caller asked for it: well formed, but not yet judged.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use smol_str::SmolStr;
 use uuid::Uuid;
 
 use super::ImportRows;
 use crate::model::{
-    Change, Condition, Context, CustomRole, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash,
+    Change, Condition, Context, CustomRole, Expiry, Grant, Invite, InviteKey, Label, Object, Relationship, RequestId,
+    Subject, Time, TokenHash,
 };
 use crate::policy::Policy;
 
@@ -40,12 +42,34 @@ pub struct Write {
     /// For the conditions on the actor's roles.
     pub context: Context,
     pub command: Command,
+    pub request: Option<RequestId>,
 }
 
 impl Write {
     /// A write with no reason and no context.
     pub fn new(actor: Actor, caller: &str, command: Command) -> Self {
-        Self { actor, caller: caller.to_owned(), reason: String::new(), context: Context::new(), command }
+        Self {
+            actor,
+            caller: caller.to_owned(),
+            reason: String::new(),
+            context: Context::new(),
+            command,
+            request: None,
+        }
+    }
+
+    pub fn is_batch(&self) -> bool {
+        matches!(self.command, Command::Batch(_))
+    }
+
+    /// The writes of a batch, or else this one alone.
+    pub fn steps(&self) -> &[Self] {
+        if let Command::Batch(steps) = &self.command { steps } else { std::slice::from_ref(self) }
+    }
+
+    /// Whether its actor must be stored nowhere.
+    pub fn is_anonymous(&self) -> bool {
+        self.steps().iter().any(|step| matches!(step.command, Command::CreateResource { anonymous: true, .. }))
     }
 }
 
@@ -56,6 +80,7 @@ pub enum Command {
         expiry: Option<Expiry>,
         condition: Option<Arc<Condition>>,
         cascade: bool,
+        keep_current: bool,
     },
     RevokeRole {
         grant: Grant,
@@ -64,6 +89,7 @@ pub enum Command {
     RemoveMember {
         subject: Subject,
         resource: Object,
+        handover: Handover,
     },
     /// With no `resource`, everywhere.
     SuspendMember {
@@ -80,16 +106,22 @@ pub enum Command {
         seats: u32,
     },
     Invite(NewInvite),
-    AcceptInvite {
-        token: TokenHash,
-        subject: Object,
-        email: Option<String>,
+    AcceptInvite(Acceptance),
+    ResendInvite {
+        id: Uuid,
+        token_hash: TokenHash,
+        expiry: Option<Expiry>,
+    },
+    DeclineInvite {
+        id: Uuid,
+        email: String,
     },
     RevokeInvite(Uuid),
     CreateResource {
         resource: Object,
         parent: Option<Object>,
         owner: Option<Subject>,
+        anonymous: bool,
     },
     MoveResource {
         resource: Object,
@@ -97,11 +129,18 @@ pub enum Command {
     },
     DeleteResource(Object),
     CreateRole(CustomRole),
-    UpdateRole(CustomRole),
+    /// With a new name, what `role` leaves empty stays as it is.
+    UpdateRole {
+        role: CustomRole,
+        new_name: Option<SmolStr>,
+    },
     DeleteRole {
         scope: Object,
         name: SmolStr,
     },
+    /// Each step has the actor, the caller and the context of the whole.
+    Batch(Vec<Write>),
+    SetLabels(Vec<Label>),
     WriteRelationships {
         writes: Vec<Relationship>,
         deletes: Vec<Grant>,
@@ -126,7 +165,31 @@ pub enum Command {
 impl Command {
     /// A permanent, unconditional role.
     pub fn assign(grant: Grant) -> Self {
-        Self::AssignRole { grant, expiry: None, condition: None, cascade: false }
+        Self::AssignRole { grant, expiry: None, condition: None, cascade: false, keep_current: false }
+    }
+
+    /// Its field in a step of a batch, if it can be one.
+    pub fn step_name(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::AssignRole { .. } => "assign_role",
+            Self::RevokeRole { .. } => "revoke_role",
+            Self::RemoveMember { .. } => "remove_member",
+            Self::Invite(_) => "invite",
+            Self::CreateResource { .. } => "create_resource",
+            Self::DeleteResource(_) => "delete_resource",
+            _ => return None,
+        })
+    }
+
+    /// The stored invitation that it is about.
+    pub fn invite_key(&self) -> Option<InviteKey> {
+        match self {
+            Self::AcceptInvite(acceptance) => Some(acceptance.key),
+            Self::RevokeInvite(id) | Self::ResendInvite { id, .. } | Self::DeclineInvite { id, .. } => {
+                Some(InviteKey::Id(*id))
+            }
+            _ => None,
+        }
     }
 
     /// Only as much of it as changes the policy.
@@ -154,6 +217,48 @@ pub struct NewInvite {
     pub expiry: Option<Expiry>,
     /// `None` for unlimited.
     pub max_uses: Option<u32>,
+    pub role_lifetime: Option<Duration>,
+    /// Whether it revokes the other pending invitations to its address there.
+    pub replace: bool,
+}
+
+impl NewInvite {
+    /// As an operator would make it.
+    pub fn invite(&self, role: SmolStr, expires_at: Time, now: Time) -> Invite {
+        Invite {
+            id: self.id,
+            token_hash: self.token_hash,
+            resource: self.resource.clone(),
+            role,
+            role_scope: None,
+            email: self.email.clone(),
+            inviter: None,
+            context: Context::new(),
+            reason: String::new(),
+            created_at: now,
+            expires_at,
+            role_lifetime: self.role_lifetime,
+            max_uses: self.max_uses,
+            uses: 0,
+            revoked: false,
+            serial: 0,
+        }
+    }
+}
+
+/// What becomes of the resources on which a removed subject was the last holder of a kept role.
+#[derive(Clone, Debug, Default)]
+pub struct Handover {
+    pub successor: Option<Subject>,
+    pub delete_unshared: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Acceptance {
+    pub key: InviteKey,
+    pub subject: Object,
+    pub email: Option<String>,
+    pub replace_role: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -1,11 +1,15 @@
 //! `CreateRole`, `UpdateRole` and `DeleteRole`.
 
+use smol_str::SmolStr;
+
 use super::discretion::Standing;
 use super::draft::Draft;
 use super::escalation::Reach;
 use super::guard::{Guard, Site};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId};
-use crate::model::{Change, CustomRole, Error, InviteChange, Object, Reason, Result, hint, quoted, some_of};
+use crate::model::{
+    Change, CustomRole, Error, Grant, Object, Reason, Relationship, Result, SideChange, hint, quoted, some_of,
+};
 use crate::policy::{SlotId, SlotKind};
 
 const DOING: &str = "manage the custom roles of";
@@ -20,19 +24,21 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
         scope.must_exist(graph)?;
     }
     let compiled = compiled?;
-    if graph.roles().named(&role.scope, &role.name).is_some() {
-        let message =
-            format!("{} already has a role {}; update it, or choose another name", role.scope, quoted(&role.name));
-        return Err(Error::new(Reason::RoleExists, message));
-    }
+    check_free(graph, role)?;
     draft.apply(Change::WriteRole(Box::new(compiled.definition)))
 }
 
-pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Result<()> {
+pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_name: Option<&SmolStr>) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let scope = guard.site(&role.scope, "scope")?;
     let old = existing(guard, &scope, &role.name)?;
-    let new = redefine(draft, role)?;
+    let mut role = role.clone();
+    if new_name.is_some() && role.permissions.is_empty() {
+        role.permissions.clone_from(&old.definition.permissions);
+        role.description = if role.description.is_empty() { &old.definition } else { &role }.description.clone();
+    }
+    role.resource_type = if role.resource_type.is_empty() { &old.definition } else { &role }.resource_type.clone();
+    let new = redefine(draft, &role)?;
     guard.require(&scope, scope.ty.rules.custom_roles, DOING)?;
 
     // The permissions that come or go are given or taken wherever the role is held.
@@ -45,6 +51,34 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
     for site in places.into_iter().map(|node| Site::at(graph, node)) {
         reach.check_slots(&site, &changed, &what)?;
     }
+    new_name.filter(|name| **name != role.name).map_or(Ok(()), |name| rename(guard, draft, &new.definition, name))
+}
+
+/// Holders and invitations follow.
+fn rename(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, name: &SmolStr) -> Result<()> {
+    let (graph, CustomRole { scope, resource_type, .. }) = (guard.graph(), role);
+    let assigned = assignments(graph, scope, &role.name);
+    let renamed = DefinedRole::compile(graph.policy(), &CustomRole { name: name.clone(), ..role.clone() })?.definition;
+    check_free(graph, &renamed)?;
+
+    let lift = |(node, edge): (NodeId, Edge)| {
+        let Relationship { grant, terms } = graph.relationship(node, edge);
+        draft.lift(grant.clone(), Grant { relation: name.clone(), ..grant }.on(terms))
+    };
+    let lifted: Vec<_> = assigned.into_iter().map(lift).collect();
+    draft.apply(Change::DeleteRole { scope: scope.clone(), name: role.name.clone() })?;
+    draft.apply(Change::WriteRole(Box::new(renamed)))?;
+    let (resource_type, scope, from) = (resource_type.clone(), Some(scope.clone()), role.name.clone());
+    draft.effect.side_changes.push(SideChange::RenameRole { resource_type, scope, from, to: name.clone() });
+    lifted.into_iter().try_for_each(|it| draft.set_down(it))
+}
+
+fn check_free(graph: &Graph, role: &CustomRole) -> Result<()> {
+    if graph.roles().named(&role.scope, &role.name).is_some() {
+        let message =
+            format!("{} already has a role {}; update it, or choose another name", role.scope, quoted(&role.name));
+        return Err(Error::new(Reason::RoleExists, message));
+    }
     Ok(())
 }
 
@@ -52,10 +86,7 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
 pub fn redefine(draft: &mut Draft<'_>, role: &CustomRole) -> Result<DefinedRole> {
     let new = DefinedRole::compile(draft.graph().policy(), role)?;
     if draft.graph().roles().named(&role.scope, &role.name).is_some_and(|old| !new.gives.is_subset(&old.gives)) {
-        draft
-            .effect
-            .invite_changes
-            .push(InviteChange::RevokeRole { scope: role.scope.clone(), role: role.name.clone() });
+        draft.effect.side_changes.push(SideChange::RevokeRole { scope: role.scope.clone(), role: role.name.clone() });
     }
     draft.apply(Change::WriteRole(Box::new(new.definition.clone()))).map(|()| new)
 }
@@ -75,7 +106,7 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &s
         return Err(Error::new(Reason::RoleInUse, message).about(places));
     }
     assigned.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
-    draft.effect.invite_changes.push(InviteChange::RevokeRole { scope: scope.clone(), role: name.into() });
+    draft.effect.side_changes.push(SideChange::RevokeRole { scope: scope.clone(), role: name.into() });
     draft.apply(Change::DeleteRole { scope: scope.clone(), name: name.into() })
 }
 

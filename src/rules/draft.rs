@@ -6,14 +6,17 @@ use indexmap::IndexSet;
 use super::invariants::{self, Fault};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Change, Error, Grant, Invite, InviteChange, Mark, Object, Reason, Relationship, Result};
+use crate::model::{Change, Error, Grant, Invite, Mark, Object, Reason, Relationship, Result, SideChange};
 
 /// What an accepted write does.
 #[derive(Debug)]
 pub struct Effect {
     pub graph: Graph,
     pub changes: Vec<Change>,
-    pub invite_changes: Vec<InviteChange>,
+    /// The places in `changes` of each deletion and write that are one grant under a new name. It keeps its record
+    /// of who gave it.
+    pub moves: Vec<[usize; 2]>,
+    pub side_changes: Vec<SideChange>,
     /// Resources that ceased to exist. A later one of the same name does not see their history.
     pub ended: Vec<Object>,
     /// The invitation that the write was about.
@@ -21,20 +24,30 @@ pub struct Effect {
     pub tally: Tally,
 }
 
-/// What became of the rows of an import.
+/// What a reply tells of a write, such as what became of the rows of an import.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub relationships: u64,
     pub custom_roles: u64,
     pub unchanged: u64,
     pub expired: u64,
+    /// The items that a cascade left as they were.
+    pub skipped: u64,
+    /// Whether the role of an accepted invitation counts for nothing yet.
+    pub is_dormant: bool,
 }
 
 impl Effect {
-    /// A note that someone is out, who was out already, is kept but needs no revision and no event.
+    /// Whether it needs no revision and no event, like a note that someone is out who was out already.
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && self.invite_changes.iter().all(|change| matches!(change, InviteChange::Remove(_)))
+        self.changes.is_empty() && !self.side_changes.iter().any(SideChange::is_news)
     }
+}
+
+/// A relationship between its two names.
+pub struct Lifted {
+    from: usize,
+    pub new: Relationship,
 }
 
 pub struct Draft<'a> {
@@ -53,8 +66,8 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(before: Evaluator<'a>) -> Self {
-        let (changes, invite_changes, ended, invite, tally) = Default::default();
-        let effect = Effect { graph: before.graph.clone(), changes, invite_changes, ended, invite, tally };
+        let (changes, moves, side_changes, ended, invite, tally) = Default::default();
+        let effect = Effect { graph: before.graph.clone(), changes, moves, side_changes, ended, invite, tally };
         Self { before, effect, deleted: HashSet::new(), found: Vec::new(), adopted: None, verified: false }
     }
 
@@ -86,6 +99,25 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// The first half of renaming a stored relationship.
+    pub fn lift(&mut self, old: Grant, new: Relationship) -> Lifted {
+        let from = self.effect.changes.len();
+        self.delete(old);
+        Lifted { from, new }
+    }
+
+    /// The second half, once the new name means something. Of two that come to one name, the more lasting stays.
+    pub fn set_down(&mut self, Lifted { from, new }: Lifted) -> Result<()> {
+        let (graph, to) = (self.graph(), self.effect.changes.len());
+        let other = graph.locate(&new.grant).map(|(node, edge)| graph.relationship(node, edge).terms);
+        let now = self.before.now;
+        if other.is_none_or(|other| other != new.terms && (other.has_expired(now) || new.terms.covers(&other))) {
+            self.write(new)?;
+            self.effect.moves.push([from, to]);
+        }
+        Ok(())
+    }
+
     /// Notes it if the subject of `grant`, as things stand, lacks what the role requires.
     pub fn require_eligible(&mut self, grant: &Grant) -> Result<()> {
         let (eval, policy) = (self.eval(), self.graph().policy());
@@ -111,11 +143,15 @@ impl<'a> Draft<'a> {
         self.found.iter().all(|fault| fault.error.reason() != Reason::NotEligible)
     }
 
-    /// Goes on from `graph`, which is this one under another policy and has been checked whole.
+    /// Goes on from `graph`, which is this one under another policy.
     pub fn adopt(&mut self, graph: Graph, change: Change) {
         self.effect.changes.push(change);
-        self.adopted = Some((graph.clone(), self.effect.changes.len()));
         self.effect.graph = graph;
+    }
+
+    /// Notes that the graph has been checked whole, so that only later changes need to be.
+    pub fn vouch(&mut self) {
+        self.adopted = Some((self.graph().clone(), self.effect.changes.len()));
     }
 
     /// Every invariant that the changes break, the one that takes precedence first.
@@ -162,8 +198,12 @@ impl<'a> Draft<'a> {
             self.apply(Change::DeleteRole { scope: role.scope, name: role.name })?;
         }
         if !ended.is_empty() {
-            self.effect.invite_changes.push(InviteChange::Drop(ended.clone()));
+            self.effect.side_changes.push(SideChange::Drop(ended.clone()));
         }
+        // A person's label is the same in every tenant, and goes only when they are erased.
+        let is_thing = |it: &&Object| before.policy().find_type(&it.ty).is_none_or(|ty| !ty.holds_roles);
+        let things: Vec<Object> = ended.iter().filter(is_thing).cloned().collect();
+        self.effect.side_changes.extend((!things.is_empty()).then_some(SideChange::Unlabel(things)));
         self.effect.ended = ended;
         Ok(())
     }

@@ -2,17 +2,23 @@
 
 use super::draft::Draft;
 use super::guard::Guard;
-use crate::graph::{Edge, NodeId};
+use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Relationship, Result, Subject};
 
 /// Writes a role, in place of the subject's others where the type allows one each.
 pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
+    put(draft, relationship, false)
+}
+
+/// [`give`]. With `keep_current`, the role that has no expiry stays.
+pub fn put(draft: &mut Draft<'_>, relationship: Relationship, keep_current: bool) -> Result<()> {
     let grant = relationship.grant.clone();
     draft.write(relationship)?;
     let graph = draft.graph();
     let Some((node, new)) = graph.locate(&grant) else { return Ok(()) };
     if graph.type_of(node).one_role_each && !graph.policy().is_link(new.relation()) {
         let others = graph.grants_to(node, &grant.subject).into_iter().filter(|edge| *edge != new);
+        let others = others.filter(|edge| !(keep_current && is_lasting(graph, node, *edge)));
         others
             .map(|edge| graph.grant(node, edge))
             .collect::<Vec<_>>()
@@ -20,6 +26,11 @@ pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
             .for_each(|other| draft.delete(other));
     }
     Ok(())
+}
+
+/// Whether a relationship has no expiry.
+pub fn is_lasting(graph: &Graph, node: NodeId, edge: Edge) -> bool {
+    graph.terms(node, edge).is_none_or(|terms| terms.expires_at.is_none())
 }
 
 /// The unexpired roles that exactly `subject` is given on `node`.

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Context, Error, Object, Reason, Time, Truth, some_of};
-use crate::policy::{RelationId, SlotKind};
+use crate::policy::{Policy, RelationId, SlotKind};
 
 /// Which holders count.
 #[derive(Clone, Copy)]
@@ -17,6 +17,9 @@ struct Measure {
     /// Only those who are not suspended.
     is_active: bool,
 }
+
+/// A resource, a role of it, and the measure by which that has too few holders.
+type Short = (Object, RelationId, Measure);
 
 impl Measure {
     const ALL: Self = Self { at: None, is_active: false };
@@ -31,16 +34,30 @@ pub fn shortage(
 ) -> Option<Error> {
     // What a new suspension takes is for its own rule to judge.
     let before = before.map(|before| before.marked(after.marks()));
-    compare(before.as_ref(), after, now, resources)
+    refusal(after.policy(), compare(before.as_ref(), after, now, resources))
+}
+
+/// The roles that [`shortage`] would name.
+pub fn short_roles(
+    before: &Graph,
+    after: &Graph,
+    now: Time,
+    resources: impl Iterator<Item = Object>,
+) -> Vec<(Object, RelationId)> {
+    let short = compare(Some(&before.marked(after.marks())), after, now, resources);
+    short.into_iter().map(|(resource, role, _)| (resource, role)).collect()
 }
 
 /// [`shortage`], where only suspensions have changed.
 pub fn left_idle(before: &Graph, after: &Graph, now: Time, resources: Vec<Object>) -> Option<Error> {
-    compare(Some(before), after, now, resources.into_iter().collect::<IndexSet<_>>().into_iter())
+    refusal(
+        after.policy(),
+        compare(Some(before), after, now, resources.into_iter().collect::<IndexSet<_>>().into_iter()),
+    )
 }
 
-fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Iterator<Item = Object>) -> Option<Error> {
-    let (policy, mut short, mut hint) = (after.policy(), Vec::new(), "");
+fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Iterator<Item = Object>) -> Vec<Short> {
+    let (policy, mut short) = (after.policy(), Vec::new());
     for resource in resources {
         let roles = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
         let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
@@ -57,14 +74,22 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
                     Some(Measure::ALL).filter(|it| after.exists(after.find(resource.view())) && count(after, *it) == 0)
                 }
             };
-            hint = match lacking {
-                Some(Measure { is_active: true, .. }) => " who is not suspended",
-                Some(_) if has_requirement => " who meets what it requires",
-                _ => hint,
-            };
-            short.extend(lacking.map(|_| (resource.to_string(), &policy[role].name)));
+            short.extend(lacking.map(|measure| (resource.clone(), role, measure)));
         }
     }
+    short
+}
+
+fn refusal(policy: &Policy, short: Vec<Short>) -> Option<Error> {
+    let hint = match short.last() {
+        Some((_, _, Measure { is_active: true, .. })) => " who is not suspended",
+        _ if short.iter().any(|(_, role, _)| policy[*role].direct != policy[*role].slot) => {
+            " who meets what it requires"
+        }
+        _ => "",
+    };
+    let mut short: Vec<_> =
+        short.into_iter().map(|(resource, role, _)| (resource.to_string(), &policy[role].name)).collect();
     short.sort();
     let places: Vec<String> = short.iter().map(|(resource, role)| format!("{role} of {resource}")).collect();
     let names: IndexSet<String> = short.into_iter().map(|(resource, _)| resource).collect();

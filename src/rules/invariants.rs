@@ -7,6 +7,7 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
+use super::grants::is_lasting;
 use super::{holders, seats};
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
@@ -27,6 +28,24 @@ impl Fault {
 
 pub fn leaves_its_tenant(resource: &Object) -> Error {
     Error::new(Reason::CrossTenant, format!("{resource} cannot move to another tenant"))
+}
+
+/// The refusal, if the subject of `edge` has another role that `clashes`, where the type allows one each.
+pub fn second_role(
+    graph: &Graph,
+    resource: NodeId,
+    edge: Edge,
+    now: Time,
+    clashes: impl Fn(Edge) -> bool,
+) -> Option<Error> {
+    if !graph.type_of(resource).one_role_each || graph.policy().is_link(edge.relation()) {
+        return None;
+    }
+    let Grant { resource: name, relation, subject } = graph.grant(resource, edge);
+    let mut others = graph.grants_to(resource, &subject).into_iter().filter(|other| *other != edge && clashes(*other));
+    let other = graph.relation_name(others.find(|other| !graph.has_expired(resource, *other, now))?.relation());
+    let message = format!("{subject} cannot be both {other} and {relation} of {name}, which allows one role each");
+    Some(Error::new(Reason::AlreadyMember, message))
 }
 
 /// The invariants that `changes` break in going from `before` to `after`.
@@ -150,18 +169,10 @@ impl<'a> Inspection<'a> {
         })
     }
 
+    /// One role with an expiry may stand beside one without.
     fn one_role(&self, resource: NodeId, edge: Edge) -> Option<Error> {
-        let graph = self.graph;
-        if !graph.type_of(resource).one_role_each || graph.policy().is_link(edge.relation()) {
-            return None;
-        }
-        let Grant { resource: name, relation, subject } = graph.grant(resource, edge);
-        let mut others = graph.grants_to(resource, &subject).into_iter();
-        let other = graph.relation_name(
-            others.find(|other| *other != edge && !graph.has_expired(resource, *other, self.now))?.relation(),
-        );
-        let message = format!("{subject} cannot be both {other} and {relation} of {name}, which allows one role each");
-        Some(Error::new(Reason::AlreadyMember, message))
+        let is_lasting = |edge: Edge| is_lasting(self.graph, resource, edge);
+        second_role(self.graph, resource, edge, self.now, |other| is_lasting(other) == is_lasting(edge))
     }
 
     /// A resource whose parent changed may not change tenant, nor carry custom roles to another scope.

@@ -1,4 +1,4 @@
-//! `Invite`, `AcceptInvite` and `RevokeInvite`.
+//! `Invite`, `ResendInvite` and `RevokeInvite`.
 //!
 //! An invitation is a promise, not a grant: the inviter's authority is judged again when it is accepted.
 
@@ -7,18 +7,23 @@ use std::time::Duration;
 use uuid::Uuid;
 
 use super::draft::Draft;
-use super::grants::{give, live_grants};
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
-use super::{Invites, NewInvite, discretion, removal};
+use super::{Invites, NewInvite, discretion};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
-    Condition, Error, Expiry, Grant, InField, Invite, InviteChange, Object, Reason, Result, TokenHash, limits,
+    Condition, Error, Expiry, InField, Invite, InviteKey, Object, Reason, Result, SideChange, Time, TokenHash, limits,
 };
 use crate::policy::RelationId;
 
-pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewInvite, reason: &str) -> Result<()> {
+pub fn create(
+    guard: &Guard<'_>,
+    draft: &mut Draft<'_>,
+    invites: &Invites,
+    new: &NewInvite,
+    reason: &str,
+) -> Result<()> {
     let (graph, policy, now) = (guard.graph(), guard.graph().policy(), guard.eval.now);
     let site = guard.site(&new.resource, "resource")?;
     let role = match (&new.role, site.ty.rules.default_role) {
@@ -43,32 +48,41 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewInvite, reason:
         );
         return Err(Error::invalid(message).in_field("role"));
     }
-    let a_week = Expiry::In(Duration::from_hours(24 * limits::DEFAULT_INVITE_DAYS));
-    let expires_at = new.expiry.unwrap_or(a_week).resolve(now)?;
-    Condition::check_storable(guard.eval.context).field("context")?;
+    let expires_at = lapse(guard, new.expiry)?;
+    if let Some(lifetime) = new.role_lifetime {
+        Expiry::In(lifetime).resolve(expires_at).map_err(|error| error.at_field("role_expires_in"))?;
+    }
+    if new.replace && new.email.is_none() {
+        return Err(Error::invalid("needs an email, whose invitations it replaces").in_field("replace"));
+    }
 
     may_offer(guard, &site, role)?;
+    let others = new.email.iter().filter(|_| new.replace).flat_map(|email| invites.addressed_to(email));
+    for other in others.filter(|it| it.resource == new.resource && !it.revoked && !it.is_used_up()) {
+        match may_manage(guard, other, "replace") {
+            Ok(()) => draft.effect.side_changes.push(SideChange::Revoke(other.id)),
+            Err(_) if other.expires_at <= now => {}
+            Err(error) => return Err(error),
+        }
+    }
     site.must_exist(graph)?;
     let invite = Invite {
-        id: new.id,
-        token_hash: new.token_hash,
-        resource: new.resource.clone(),
-        role: graph.relation_name(role),
         role_scope: scope_of(graph, &site, role),
-        email: new.email.clone(),
         inviter: guard.actor.map(|(actor, _)| actor.clone()),
         context: guard.eval.context.clone(),
         reason: reason.to_owned(),
-        created_at: now,
-        expires_at,
-        max_uses: new.max_uses,
-        uses: 0,
-        revoked: false,
-        serial: 0,
+        ..new.invite(graph.relation_name(role), expires_at, now)
     };
-    draft.effect.invite_changes.push(InviteChange::Create(Box::new(invite.clone())));
+    draft.effect.side_changes.push(SideChange::Create(Box::new(invite.clone())));
     draft.effect.invite = Some(invite);
     Ok(())
+}
+
+/// When an invitation that is sent now lapses. It keeps the request's context, so that must be fit to keep.
+fn lapse(guard: &Guard<'_>, expiry: Option<Expiry>) -> Result<Time> {
+    let a_week = Expiry::In(Duration::from_hours(24 * limits::DEFAULT_INVITE_DAYS));
+    let expires_at = expiry.unwrap_or(a_week).resolve(guard.eval.now)?;
+    Condition::check_storable(guard.eval.context).field("context").map(|()| expires_at)
 }
 
 fn may_offer(guard: &Guard<'_>, site: &Site<'_>, role: RelationId) -> Result<()> {
@@ -93,7 +107,7 @@ pub fn unusable(eval: Evaluator<'_>, invite: &Invite) -> Option<Error> {
     standing(eval, invite, false).and_then(|(site, role)| inviter_still_may(eval, invite, &site, role)).err()
 }
 
-fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Result<(Site<'a>, RelationId)> {
+pub fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Result<(Site<'a>, RelationId)> {
     let refuse =
         |reason: Reason, what: &str| Err(Error::new(reason, format!("this invitation {what}; ask for a new one")));
     match target(eval.graph, invite) {
@@ -103,16 +117,18 @@ fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Resu
             refuse(Reason::InviteExpired, &format!("expired at {}", invite.expires_at))
         }
         Some(_) if used_before => refuse(Reason::InviteUsedUp, "was used by this subject before"),
-        Some(_) if invite.max_uses.is_some_and(|most| invite.uses >= i64::from(most)) => {
-            refuse(Reason::InviteUsedUp, "is used up")
-        }
+        Some(_) if invite.is_used_up() => refuse(Reason::InviteUsedUp, "is used up"),
         Some(target) => Ok(target),
     }
 }
 
-fn inviter_still_may(eval: Evaluator<'_>, invite: &Invite, site: &Site<'_>, role: RelationId) -> Result<()> {
-    let inviter = Guard::of(Evaluator::new(eval.graph, eval.now, &invite.context), invite.inviter.as_ref());
-    inviter.and_then(|inviter| may_offer(&inviter, site, role)).map_err(|_| {
+/// The inviter's guard, in the context of their own request.
+pub fn inviter<'a>(eval: Evaluator<'a>, invite: &'a Invite) -> Result<Guard<'a>> {
+    Guard::of(Evaluator::new(eval.graph, eval.now, &invite.context), invite.inviter.as_ref())
+}
+
+pub fn inviter_still_may(eval: Evaluator<'_>, invite: &Invite, site: &Site<'_>, role: RelationId) -> Result<()> {
+    inviter(eval, invite).and_then(|inviter| may_offer(&inviter, site, role)).map_err(|_| {
         Error::new(
             Reason::InviterLostAuthority,
             "whoever sent this invitation may no longer give its role; ask for a new one",
@@ -120,77 +136,47 @@ fn inviter_still_may(eval: Evaluator<'_>, invite: &Invite, site: &Site<'_>, role
     })
 }
 
-pub fn accept(
+pub fn resend(
+    guard: &Guard<'_>,
     draft: &mut Draft<'_>,
     invites: &Invites,
-    token: TokenHash,
-    subject: &Object,
-    email: Option<&str>,
+    id: Uuid,
+    token_hash: TokenHash,
+    expiry: Option<Expiry>,
 ) -> Result<()> {
-    let eval = draft.before;
-    let invite = invites.with_token(token)?;
-    draft.effect.invite = Some(invite.clone());
-    let relationship = Grant::new(&invite.resource, &invite.role, subject.clone()).permanent();
-    let used_before = invites.used.contains(&(invite.id, subject.clone()));
-    let mut held = Vec::new();
-    if let Some((site, role)) = target(eval.graph, invite) {
-        eval.graph.check(&relationship)?;
-        held.extend(
-            live_grants(&Guard::of(eval, None)?, site.node, &relationship.grant.subject).map(|edge| edge.relation()),
-        );
-        if used_before && held.contains(&role) {
-            return Ok(());
-        }
+    let expires_at = lapse(guard, expiry)?;
+    let old = invites.find(InviteKey::Id(id))?;
+    may_manage(guard, old, "resend")?;
+    let mut invite = Invite { token_hash, expires_at, ..old.clone() };
+    // Whoever has the token answers for it. Otherwise they could accept it themself, on another's authority.
+    if let Some((actor, _)) = guard.actor {
+        (invite.inviter, invite.context) = (Some(actor.clone()), guard.eval.context.clone());
     }
-
-    if !used_before && removal::is_barred(eval.graph, invites, invite, subject) {
-        let message = format!("this invitation was sent before {subject} was removed; ask for a new one");
-        return Err(Error::new(Reason::InviteRevoked, message));
-    }
-    let (site, role) = standing(eval, invite, used_before)?;
-    if invite.email.is_some() && !email.is_some_and(|email| invite.is_for(email)) {
-        let message = "this invitation is for another address; pass the verified email of the person it was sent to";
-        return Err(Error::new(Reason::InviteWrongRecipient, message));
-    }
-    inviter_still_may(eval, invite, &site, role)?;
-    if invite.inviter.as_ref() == Some(subject) {
-        return Err(Error::new(Reason::NotEligible, "nobody may accept their own invitation; pass it on"));
-    }
-    if eval.graph.is_suspended(subject.view(), site.node) {
-        return Err(Error::new(Reason::NotEligible, format!("{subject} is suspended there; reinstate them first")));
-    }
-    draft.require_eligible(&relationship.grant)?;
-    if let Some(held) =
-        held.into_iter().find(|held| *held == role || site.ty.one_role_each).filter(|_| draft.all_eligible())
-    {
-        let message = format!(
-            "{subject} is already {} of {}; to change that, assign a role",
-            eval.graph.relation_name(held),
-            site.object
-        );
-        return Err(Error::new(Reason::AlreadyMember, message));
-    }
-    draft.effect.invite_changes.push(InviteChange::Use { id: invite.id, subject: subject.clone() });
-    give(draft, relationship)
+    unusable(Evaluator { future: None, ..guard.eval }, &invite).map_or(Ok(()), Err)?;
+    draft.effect.side_changes.push(SideChange::Resend(Box::new(invite.clone())));
+    draft.effect.invite = Some(invite);
+    Ok(())
 }
 
 pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, invites: &Invites, id: Uuid) -> Result<()> {
-    let invite = invites
-        .by_id
-        .get(&id)
-        .ok_or_else(|| Error::new(Reason::InviteNotFound, format!("no invitation has the id {id}")))?;
-    if guard.actor.is_some() {
-        let (graph, site) = (guard.graph(), guard.site(&invite.resource, "resource")?);
-        let role = target(graph, invite).map(|(_, role)| role);
-        let needs = role.map_or(site.ty.rules.authority, |role| graph.policy().authority(site.ty, role)).invite;
-        // The actor may know only the id, so the refusal does not say what the invitation is for.
-        if !guard.allows(site.node, needs).or_fail()? {
-            let message = "only someone who could send this invitation may revoke it";
-            return Err(Error::new(Reason::MissingPermission, message));
-        }
-        role.map_or(Ok(()), |role| may_offer(guard, &site, role))?;
-    }
-    draft.effect.invite_changes.extend((!invite.revoked).then_some(InviteChange::Revoke(id)));
+    let invite = invites.find(InviteKey::Id(id))?;
+    may_manage(guard, invite, "revoke")?;
+    draft.effect.side_changes.extend((!invite.revoked).then_some(SideChange::Revoke(id)));
     draft.effect.invite = Some(invite.clone());
     Ok(())
+}
+
+fn may_manage(guard: &Guard<'_>, invite: &Invite, verb: &str) -> Result<()> {
+    if guard.actor.is_none() {
+        return Ok(());
+    }
+    let (graph, site) = (guard.graph(), guard.site(&invite.resource, "resource")?);
+    let role = target(graph, invite).map(|(_, role)| role);
+    let needs = role.map_or(site.ty.rules.authority, |role| graph.policy().authority(site.ty, role)).invite;
+    // The actor may know only the id, so the refusal does not say what the invitation is for.
+    if !guard.allows(site.node, needs).or_fail()? {
+        let message = format!("only someone who could send this invitation may {verb} it");
+        return Err(Error::new(Reason::MissingPermission, message));
+    }
+    role.map_or(Ok(()), |role| may_offer(guard, &site, role))
 }

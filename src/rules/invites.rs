@@ -4,15 +4,18 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 use uuid::Uuid;
 
-use crate::model::{Error, Invite, InviteChange, Object, Reason, Removal, Result, TokenHash};
+use crate::model::{Error, Invite, InviteKey, Object, Reason, Remembered, Removal, Result, SideChange};
 
-/// Invitations, who has used them and who has been removed: all, or only what a batch of writes needs.
+/// Invitations, who has used them, who has been removed and what has been asked before: all,
+/// or only what a batch of writes needs.
 #[derive(Clone, Debug, Default)]
 pub struct Invites {
     pub by_id: HashMap<Uuid, Invite>,
     pub used: HashSet<(Uuid, Object)>,
     /// Each with its place in the order that [`Invite::serial`] is in.
     pub removals: HashMap<Removal, i64>,
+    /// By key.
+    pub requests: HashMap<[u8; 32], Remembered>,
     /// The resources whose open links are all here, unless every one is.
     links_of: Option<HashSet<String>>,
     last_serial: i64,
@@ -26,6 +29,7 @@ impl Invites {
             by_id: invites.into_iter().map(|invite| (invite.id, invite)).collect(),
             used: used.into_iter().collect(),
             removals: removals.into_iter().collect(),
+            requests: HashMap::new(),
             links_of: None,
         }
     }
@@ -51,9 +55,21 @@ impl Invites {
         if error.reason() == Reason::NotReady { error.resources() } else { &[] }
     }
 
-    pub fn with_token(&self, token: TokenHash) -> Result<&Invite> {
-        let found = self.by_id.values().find(|invite| invite.token_hash == token);
-        found.ok_or_else(|| Error::new(Reason::InviteNotFound, "no invitation has this token; ask for a new one"))
+    pub fn find(&self, key: InviteKey) -> Result<&Invite> {
+        let (found, missing) = match key {
+            InviteKey::Token(token) => {
+                (self.by_id.values().find(|it| it.token_hash == token), "this token; ask for a new one")
+            }
+            InviteKey::Id(id) => (self.by_id.get(&id), "this id"),
+        };
+        found.ok_or_else(|| Error::new(Reason::InviteNotFound, format!("no invitation has {missing}")))
+    }
+
+    /// By id, which is the order in which they were made.
+    pub fn addressed_to(&self, email: &str) -> Vec<&Invite> {
+        let mut found: Vec<&Invite> = self.by_id.values().filter(|invite| invite.is_for(email)).collect();
+        found.sort_unstable_by_key(|invite| invite.id);
+        found
     }
 
     pub fn used_by(&self, subject: &Object) -> impl Iterator<Item = &Invite> {
@@ -74,31 +90,49 @@ impl Invites {
         self.used_by(subject).next().is_some() || !self.of_person(subject, email).is_empty()
     }
 
-    pub fn apply(&mut self, change: &InviteChange) {
+    pub fn apply(&mut self, change: &SideChange) {
         self.last_serial += 1;
         match change {
-            InviteChange::Create(invite) => {
+            SideChange::Create(invite) => {
                 self.by_id.insert(invite.id, Invite { serial: self.last_serial, ..(**invite).clone() });
             }
-            InviteChange::Use { id, subject } => {
+            SideChange::Use { id, subject } => {
                 self.by_id.get_mut(id).into_iter().for_each(|invite| invite.uses += 1);
                 self.used.insert((*id, subject.clone()));
             }
-            InviteChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
-            InviteChange::RevokeRole { scope, role } => {
+            SideChange::Resend(invite) => drop(self.by_id.insert(invite.id, (**invite).clone())),
+            SideChange::RenameRole { resource_type, scope, from, to } => {
+                let mut places = HashSet::new();
+                for invite in self.by_id.values_mut() {
+                    if invite.role == *from && invite.resource.ty == *resource_type && invite.role_scope == *scope {
+                        invite.role = to.clone();
+                        places.insert(invite.resource.clone());
+                    }
+                }
+                let follows =
+                    |(it, _): &(Removal, i64)| it.role.as_ref() == Some(from) && places.contains(&it.resource);
+                for (removal, serial) in self.removals.clone().into_iter().filter(follows) {
+                    let latest = self.removals.entry(Removal { role: Some(to.clone()), ..removal }).or_insert(serial);
+                    *latest = serial.max(*latest);
+                }
+            }
+            SideChange::Remember(request) => drop(self.requests.insert(request.id.key, request.clone())),
+            SideChange::Label(_) | SideChange::LearnAddress { .. } | SideChange::Unlabel(_) => {}
+            SideChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
+            SideChange::RevokeRole { scope, role } => {
                 for invite in self.by_id.values_mut() {
                     invite.revoked |= invite.role == *role && invite.role_scope.as_ref() == Some(scope);
                 }
             }
-            InviteChange::Remove(removals) => {
+            SideChange::Remove(removals) => {
                 self.removals.extend(removals.iter().map(|removal| (removal.clone(), self.last_serial)))
             }
-            InviteChange::Drop(_) if self.by_id.is_empty() => {}
-            InviteChange::Drop(resources) => {
+            SideChange::Drop(_) if self.by_id.is_empty() => {}
+            SideChange::Drop(resources) => {
                 let gone: HashSet<&Object> = resources.iter().collect();
                 self.by_id.retain(|_, invite| !gone.contains(&invite.resource));
             }
-            InviteChange::Erase { subject, email } => {
+            SideChange::Erase { subject, email } => {
                 let theirs = self.of_person(subject, email.as_deref());
                 self.by_id.retain(|id, _| !theirs.contains(id));
                 self.used.retain(|(_, user)| user != subject);

@@ -1,7 +1,9 @@
 //! Folder masks: a parent's grants are copied to its contents on create, move and cascade, and never inherited.
 
+use hashbrown::HashSet;
+
 use super::draft::Draft;
-use super::grants::{give, live_grants};
+use super::grants::{give, is_lasting, live_grants, put};
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
 use crate::graph::{Edge, Graph, NodeId};
@@ -74,18 +76,22 @@ fn contents(graph: &Graph, root: NodeId) -> Vec<NodeId> {
 /// Copies the grants of `folder` to `item`, if its type takes them.
 pub fn copy(draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>) -> Result<()> {
     let before = draft.before;
-    for edge in
-        live_roles(before.graph, folder, before.now).filter(|_| mask_of(before.graph, item.ty, folder).is_some())
-    {
+    let roles =
+        live_roles(before.graph, folder, before.now).filter(|_| mask_of(before.graph, item.ty, folder).is_some());
+    // A temporary role that stands beside a lasting one is copied after it, and stands beside it again.
+    let (lasting, temporary): (Vec<Edge>, Vec<Edge>) = roles.partition(|edge| is_lasting(before.graph, folder, *edge));
+    let settled: HashSet<_> = lasting.iter().map(|edge| (edge.kind(), edge.node())).collect();
+    let paired = temporary.into_iter().map(|edge| (edge, settled.contains(&(edge.kind(), edge.node()))));
+    for (edge, is_paired) in lasting.into_iter().map(|edge| (edge, false)).chain(paired) {
         let mut copied = before.graph.relationship(folder, edge);
         copied.grant.resource = item.object.clone();
-        merge(draft, copied)?;
+        merge(draft, copied, is_paired)?;
     }
     Ok(())
 }
 
 /// Where two grants to one subject meet, the higher stays, or of equal ones the more lasting.
-fn merge(draft: &mut Draft<'_>, new: Relationship) -> Result<()> {
+fn merge(draft: &mut Draft<'_>, new: Relationship, keep_current: bool) -> Result<()> {
     let (graph, policy) = (draft.graph(), draft.graph().policy());
     let (role, node) = (graph.check(&new)?, graph.find(new.grant.resource.view()));
     let stays = |old: Edge| match graph.relationship(node, old).terms {
@@ -93,7 +99,11 @@ fn merge(draft: &mut Draft<'_>, new: Relationship) -> Result<()> {
         terms if old.relation() == role => terms.covers(&new.terms) || !new.terms.covers(&terms),
         _ => graph.type_of(node).one_role_each && !policy.includes(role, old.relation()),
     };
-    if graph.grants_to(node, &new.grant.subject).into_iter().any(stays) { Ok(()) } else { give(draft, new) }
+    if graph.grants_to(node, &new.grant.subject).into_iter().any(stays) {
+        Ok(())
+    } else {
+        put(draft, new, keep_current)
+    }
 }
 
 /// Changes the grants of a moved item, and of those beneath it, wherever the mover is the owner.

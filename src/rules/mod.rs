@@ -4,6 +4,7 @@
 //! [`draft`]. That is checked for [`lengthening`], and then for its invariants. This is also the order in
 //! which refusals take precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
 
+mod accept;
 mod assign;
 pub mod audit;
 mod claim;
@@ -21,6 +22,7 @@ mod invariants;
 mod invite;
 mod invites;
 mod joining;
+mod labels;
 mod lengthening;
 mod mask;
 mod moves;
@@ -28,13 +30,16 @@ mod operate;
 mod policy_change;
 pub mod read;
 mod removal;
+mod remove;
 mod resource;
 mod seats;
+mod steps;
 mod suspension;
 mod transfer;
 
+pub use self::accept::is_open_to;
 pub use self::claim::{Basis, Claim};
-pub use self::command::{Actor, Command, NewInvite, Precondition, Write};
+pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
 use self::guard::Guard;
@@ -43,11 +48,12 @@ pub use self::invite::unusable;
 pub use self::invites::Invites;
 pub use self::operate::overlay;
 pub use self::policy_change::still_fits;
+pub use self::steps::execute_steps;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Result, Time};
+use crate::model::{Error, Result, Time};
 
-/// Runs one write. `invites` needs to hold only what concerns the invitation or the subject that it names.
+/// Runs one write that is no batch. `invites` needs to hold only what concerns the invitation or the subject that it names.
 pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
     let eval = Evaluator::new(graph, now, &write.context);
     let mut draft = run(eval, invites, write)?;
@@ -66,29 +72,36 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
     let (guard, mut draft) = (Guard::new(eval, &write.actor)?, Draft::new(eval));
     let (guard, edit) = (&guard, &mut draft);
     match &write.command {
-        Command::AssignRole { grant, expiry, condition, cascade } => {
-            assign::assign(guard, edit, grant, *expiry, condition.clone(), *cascade)
+        Command::AssignRole { grant, expiry, condition, cascade, keep_current } => {
+            let manner = assign::Manner { cascade: *cascade, keep_current: *keep_current };
+            assign::assign(guard, edit, grant, *expiry, condition.clone(), manner)
         }
         Command::RevokeRole { grant, cascade } => assign::revoke(guard, edit, grant, *cascade),
-        Command::RemoveMember { subject, resource } => assign::remove(guard, edit, subject, resource),
+        Command::RemoveMember { subject, resource, handover } => {
+            remove::remove(guard, edit, subject, resource, handover)
+        }
         Command::SuspendMember { subject, resource } => suspension::suspend(guard, edit, subject, resource.as_ref()),
         Command::ReinstateMember { subject, resource } => {
             suspension::reinstate(guard, edit, subject, resource.as_ref())
         }
         Command::SetSeats { resource, seats } => seats::set(guard, edit, resource, *seats),
-        Command::Invite(new) => invite::create(guard, edit, new, &write.reason),
-        Command::AcceptInvite { token, subject, email } => {
-            invite::accept(edit, invites, *token, subject, email.as_deref())
+        Command::Invite(new) => invite::create(guard, edit, invites, new, &write.reason),
+        Command::AcceptInvite(acceptance) => accept::accept(edit, invites, acceptance),
+        Command::ResendInvite { id, token_hash, expiry } => {
+            invite::resend(guard, edit, invites, *id, *token_hash, *expiry)
         }
+        Command::DeclineInvite { id, email } => accept::decline(edit, invites, *id, email),
         Command::RevokeInvite(id) => invite::revoke(guard, edit, invites, *id),
-        Command::CreateResource { resource, parent, owner } => {
-            resource::create(guard, edit, resource, parent.as_ref(), owner.as_ref())
+        Command::CreateResource { resource, parent, owner, anonymous } => {
+            resource::create(guard, edit, resource, parent.as_ref(), owner.as_ref(), *anonymous)
         }
         Command::MoveResource { resource, parent } => moves::relocate(guard, edit, resource, parent),
         Command::DeleteResource(resource) => resource::delete(guard, edit, resource),
         Command::CreateRole(role) => custom_role::create(guard, edit, role),
-        Command::UpdateRole(role) => custom_role::update(guard, edit, role),
+        Command::UpdateRole { role, new_name } => custom_role::update(guard, edit, role, new_name.as_ref()),
         Command::DeleteRole { scope, name } => custom_role::delete(guard, edit, scope, name),
+        Command::Batch(_) => Err(Error::internal("a batch is no step")),
+        Command::SetLabels(labels) => labels::set(edit, labels),
         Command::WriteRelationships { writes, deletes, preconditions } => {
             guard.operator_only().and_then(|()| operate::write(edit, writes, deletes, preconditions))
         }

@@ -3,10 +3,10 @@
 use hashbrown::HashSet;
 
 use super::draft::Draft;
-use super::{Invites, Precondition};
+use super::{Invites, Precondition, invariants};
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
-use crate::model::{Error, Expiry, Grant, InField, InviteChange, Object, Reason, Relationship, Result, Time};
+use crate::model::{Error, Expiry, Grant, InField, Object, Reason, Relationship, Result, SideChange, Time};
 use crate::policy::Policy;
 
 pub fn write(
@@ -47,6 +47,12 @@ pub fn write(
         draft.write(new.clone())?;
     }
     deletes.iter().for_each(|grant| draft.delete(grant.clone()));
+    // Only `keep_current` asks for a second role.
+    let is_new =
+        |new: &&Relationship| graph.locate(&new.grant).is_none_or(|(node, edge)| graph.has_expired(node, edge, now));
+    let mut written = writes.iter().filter(is_new).filter_map(|new| draft.graph().locate(&new.grant));
+    let second = written.find_map(|(node, edge)| invariants::second_role(draft.graph(), node, edge, now, |_| true));
+    second.into_iter().for_each(|error| draft.refuse_later(error));
     Ok(())
 }
 
@@ -104,8 +110,9 @@ pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: 
     graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
     graph.marks().of_subject(subject).iter().for_each(|mark| draft.delete(mark.grant()));
     draft.deleted.insert(subject.clone());
+    draft.effect.side_changes.push(SideChange::Unlabel(vec![subject.clone()]));
     if invites.mention(subject, email.as_deref()) {
-        draft.effect.invite_changes.push(InviteChange::Erase { subject: subject.clone(), email });
+        draft.effect.side_changes.push(SideChange::Erase { subject: subject.clone(), email });
     }
     Ok(())
 }

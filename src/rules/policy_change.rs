@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use smol_str::SmolStr;
 
 use super::draft::Draft;
 use super::invariants;
 use crate::graph::Graph;
-use crate::model::{Change, CustomRole, Error, Object, Reason, Result, Time, effort, some_of};
-use crate::policy::Policy;
+use crate::model::{
+    Change, CustomRole, Error, Grant, Object, Reason, Relationship, Result, SideChange, Subject, Time, effort, some_of,
+};
+use crate::policy::{Policy, Relation};
 
 pub fn apply(draft: &mut Draft<'_>, policy: &Policy, expected_version: Option<i64>) -> Result<()> {
     let (running, now) = (draft.graph().policy_version(), draft.before.now);
@@ -30,16 +33,19 @@ pub fn apply(draft: &mut Draft<'_>, policy: &Policy, expected_version: Option<i6
             conflict(misfits.into_iter().map(name).collect())
         })
     };
+    let (renames, mut lifted) = (renames(draft.graph().policy(), &policy), Vec::new());
     if must_fit {
         let (old, new, mut conflicts) = (draft.graph().clone(), adopt(draft.graph())?, Vec::new());
         for stored in old.relationships() {
-            let lacks_scope = || new.check_scope(stored.grant.resource.view(), &stored.grant.relation).is_err();
-            match new.check(&stored) {
+            let renamed = rename(&renames, &stored);
+            let wanted = renamed.as_ref().unwrap_or(&stored);
+            let lacks_scope = || new.check_scope(wanted.grant.resource.view(), &wanted.grant.relation).is_err();
+            match new.check(wanted) {
                 // The invariants refuse such a grant only while it is in force.
                 Ok(role) if role.is_custom() && stored.terms.has_expired(now) && lacks_scope() => {
                     draft.delete(stored.grant)
                 }
-                Ok(_) => {}
+                Ok(_) => lifted.extend(renamed.map(|new| draft.lift(stored.grant, new))),
                 Err(_) if stored.terms.has_expired(now) => draft.delete(stored.grant),
                 Err(error) => conflicts.push((format!("{} ({error})", stored.grant), Some(stored.grant.resource))),
             }
@@ -48,15 +54,48 @@ pub fn apply(draft: &mut Draft<'_>, policy: &Policy, expected_version: Option<i6
             return Err(conflict(conflicts));
         }
     }
-    let graph = adopt(draft.graph())?;
-    let faults = if must_fit { invariants::check_all(&graph, now) } else { Vec::new() };
+    let names: Vec<Object> =
+        lifted.iter().flat_map(|it| [&it.new.grant.resource, &it.new.grant.subject.object]).cloned().collect();
+    draft
+        .adopt(adopt(draft.graph())?, Change::Policy { version: running + 1, source: Box::new(policy.source.clone()) });
+    lifted.into_iter().try_for_each(|it| draft.set_down(it))?;
+    draft.effect.graph.keep_in_focus(&names);
+    let faults = if must_fit { invariants::check_all(draft.graph(), now) } else { Vec::new() };
     if !faults.is_empty() {
         return Err(conflict(
             faults.into_iter().map(|it| (it.error.to_string(), it.grant.map(|grant| grant.resource))).collect(),
         ));
     }
-    draft.adopt(graph, Change::Policy { version: running + 1, source: Box::new(policy.source.clone()) });
+    draft.vouch();
+    let follow = |[resource_type, from, to]: Rename| SideChange::RenameRole { resource_type, scope: None, from, to };
+    draft.effect.side_changes.extend(renames.into_iter().map(follow));
     Ok(())
+}
+
+/// A type, the old name of one of its roles, and the new one.
+type Rename = [SmolStr; 3];
+
+/// Only a role of the running policy is renamed. A tenant's custom role may come to have the same name.
+fn renames(running: &Policy, new: &Policy) -> Vec<Rename> {
+    let rename = |relation: &Relation| {
+        let (ty, from) = (&new[relation.ty].name, relation.role.as_ref()?.renamed_from.as_ref()?);
+        running.role(running.find_relation(running.find_type(ty)?, from)?)?;
+        Some([ty.clone(), from.clone(), relation.name.clone()])
+    };
+    new.relations.iter().filter_map(rename).collect()
+}
+
+/// `stored` under the new names, if its role or its subject's set has one.
+fn rename(renames: &[Rename], stored: &Relationship) -> Option<Relationship> {
+    let find = |object: &Object, name: &SmolStr| {
+        renames.iter().find(|[ty, from, _]| *ty == object.ty && from == name).map(|[_, _, to]| to.clone())
+    };
+    let Grant { resource, relation, subject } = &stored.grant;
+    let (role, set) = (find(resource, relation), subject.set.as_ref().and_then(|set| find(&subject.object, set)));
+    (role.is_some() || set.is_some()).then(|| {
+        let subject = Subject { object: subject.object.clone(), set: set.or_else(|| subject.set.clone()) };
+        Grant::new(resource, role.as_ref().unwrap_or(relation), subject).on(stored.terms.clone())
+    })
 }
 
 fn conflict(conflicts: Vec<(String, Option<Object>)>) -> Error {

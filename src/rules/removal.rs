@@ -8,14 +8,14 @@ use indexmap::IndexSet;
 use super::draft::Draft;
 use super::{Command, Invites, Write};
 use crate::graph::{Edge, Graph};
-use crate::model::{Change, Invite, InviteChange, Object, Removal, Subject, Terms};
+use crate::model::{Change, Invite, Object, Removal, SideChange, Subject, Terms};
 
 /// Notes whom `write` has removed, and from where.
 pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     let is_actor = |subject: &Subject| write.actor.subject().is_some_and(|actor| subject.is(actor));
     let removals: IndexSet<Removal> = match &write.command {
         // Even with no role left there: they may have given it up a moment before, with an invitation in hand.
-        Command::RemoveMember { subject, resource } => {
+        Command::RemoveMember { subject, resource, .. } => {
             let whole = Removal { subject: subject.object.clone(), resource: resource.clone(), role: None };
             let is_idle = draft.effect.changes.is_empty() && is_actor(subject);
             Some(whole).filter(|_| is_person(subject) && !is_idle).into_iter().collect()
@@ -42,9 +42,9 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
         let mut spare: Vec<_> = removals.iter().flat_map(|removal| spare_invites(graph, invites, removal)).collect();
         spare.sort();
         spare.dedup();
-        draft.effect.invite_changes.extend(spare.into_iter().map(InviteChange::Revoke));
+        draft.effect.side_changes.extend(spare.into_iter().map(SideChange::Revoke));
     }
-    draft.effect.invite_changes.push(InviteChange::Remove(removals.into_iter().collect()));
+    draft.effect.side_changes.push(SideChange::Remove(removals.into_iter().collect()));
 }
 
 fn is_person(subject: &Subject) -> bool {

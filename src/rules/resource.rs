@@ -19,6 +19,7 @@ pub fn create(
     resource: &Object,
     parent: Option<&Object>,
     owner: Option<&Subject>,
+    anonymous: bool,
 ) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(resource, "resource")?;
@@ -27,7 +28,10 @@ pub fn create(
         return Err(Error::invalid(format!("is empty; a {} lies in a {}", site.ty.name, parent_names(graph, &site)))
             .in_field("parent"));
     }
-    let creator = owner.cloned().or_else(|| guard.actor.map(|(actor, _)| actor.clone().into()));
+    if anonymous && owner.is_some() {
+        return Err(Error::invalid("set this or owner, not both").in_field("anonymous"));
+    }
+    let creator = owner.cloned().or_else(|| guard.actor.filter(|_| !anonymous).map(|(actor, _)| actor.clone().into()));
     let mut grants = Vec::new();
     for (creator, role) in creator.iter().flat_map(|creator| rules.creator_gets.iter().map(move |role| (creator, role)))
     {
@@ -43,6 +47,9 @@ pub fn create(
     }
     if owner.is_some_and(|owner| !guard.is_actor(owner)) && !rules.names_owner && guard.actor.is_some() {
         return Err(guard.refusal(Needs::Operator, format_args!("name another owner for {resource}")));
+    }
+    if anonymous && !rules.creates_anonymously && guard.actor.is_some() {
+        return Err(guard.refusal(Needs::Operator, format_args!("create {resource} anonymously")));
     }
     place.as_ref().map_or(Ok(()), |place| place.must_exist(graph))?;
     if graph.exists(site.node) {
@@ -108,9 +115,14 @@ fn parent_names(graph: &Graph, child: &Site<'_>) -> String {
 }
 
 pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Result<()> {
-    let graph = guard.graph();
     let site = guard.site(resource, "resource")?;
     guard.require(&site, site.ty.rules.delete, "delete")?;
+    destroy(guard, draft, &site)
+}
+
+/// Deletes `site` for an actor who has the right to. What that takes elsewhere is still guarded.
+pub fn destroy(guard: &Guard<'_>, draft: &mut Draft<'_>, site: &Site<'_>) -> Result<()> {
+    let (graph, resource) = (guard.graph(), &site.object);
     // One that is only a subject does not exist, but what it holds still has to go.
     if site.node == NodeId::UNKNOWN {
         return Ok(());

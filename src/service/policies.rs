@@ -40,8 +40,9 @@ impl Service {
     /// A dry run of a change of policy: who would gain and lose what.
     pub async fn impact(&self, write: Write) -> Result<(Receipt, Impact)> {
         let (write, now) = (Arc::new(write), self.decider.replica.clock.now());
-        let (snapshot, effect) = self.rehearse(write.clone()).await?;
-        let (receipt, mut found) = (Receipt::of(&effect, snapshot.revision), Impact::default());
+        let (snapshot, mut effects) = self.rehearse(write.clone()).await?;
+        let (receipt, mut found) = (Receipt::of(&effects, snapshot.revision), Impact::default());
+        let effect = effects.pop().ok_or_else(|| Error::internal("a write had no outcome"))?;
         if snapshot.graph.portion().is_none() {
             found = self
                 .decider

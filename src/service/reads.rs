@@ -4,7 +4,8 @@ use super::decider::{Start, Work};
 use super::{Listing, Pager, Permission, Role, Service, View, roles};
 use crate::eval::Evaluator;
 use crate::model::{
-    AuditEvent, AuditFilter, Context, Error, Grant, InField, Invite, Member, Object, Reason, Result, TokenHash,
+    AuditEvent, AuditFilter, Context, Error, Grant, InField, Invite, InviteKey, Member, Object, Reason, Result,
+    TokenHash,
 };
 use crate::rules::{self, Actor, read};
 use crate::store::{RelationshipFilter, Wanted};
@@ -77,7 +78,7 @@ impl Service {
     /// Also returns the revision at which it was judged.
     pub async fn invitation(&self, token: TokenHash) -> Result<(Invitation, String)> {
         let invites = self.ledger.invites(Wanted { tokens: vec![token], ..Wanted::default() }).await?;
-        let invite = invites.with_token(token)?.clone();
+        let invite = invites.find(InviteKey::Token(token))?.clone();
         let name = invite.resource.to_string();
         let view = self.latest(&name, Context::new()).await?;
         let (view, found) =

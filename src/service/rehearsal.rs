@@ -15,11 +15,11 @@ impl Service {
     }
 
     /// Runs a write on the latest snapshot and keeps nothing, not even an audit event.
-    pub(super) async fn rehearse(&self, write: Arc<Write>) -> Result<(Arc<Snapshot>, Effect)> {
+    pub(super) async fn rehearse(&self, write: Arc<Write>) -> Result<(Arc<Snapshot>, Vec<Effect>)> {
         let (replica, mut quest, mut findings) = (&self.decider.replica, Quest::default(), None::<Arc<Findings>>);
         let _rows = matches!(write.command, Command::Import(_)).then(|| aside::Heavy(write.clone()));
         let (mut snapshot, mut wanted) = (replica.latest().await?, wanted_invites(std::iter::once(&*write)));
-        let (snapshot, effect) = loop {
+        let (snapshot, effects) = loop {
             let invites = self.ledger.invites(wanted.clone()).await?.with_links_only_to(&wanted.linked);
             let claim = effort::within(BRIEF, || gaps::ignoring(|| Claim::of(&snapshot.graph, &invites, &write)));
             if snapshot
@@ -33,7 +33,8 @@ impl Service {
             let run = move || {
                 let base = focus.map(|it| it.focus(&base).map(Arc::new)).unwrap_or(Ok(base))?;
                 base.graph.portion().map(|_| gaps::without(|| Claim::of(&base.graph, &invites, &asked))).transpose()?;
-                gaps::without(|| rules::execute(&base.graph, &invites, &asked, now)).map(|outcome| (base, outcome))
+                gaps::without(|| rules::execute_steps(&base.graph, &invites, &asked, now))
+                    .map(|outcome| (base, outcome))
             };
             let line = claim.and_then(|claim| claim.tenants.first().copied());
             let mut more = match self.decider.workers.run(line, || Ok(run())).await? {
@@ -54,9 +55,9 @@ impl Service {
             let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
             snapshot = quest.fill(self.decider.keeper()?, more, purpose).await?;
         };
-        if effect.graph.policy_version() != snapshot.graph.policy_version() {
-            self.ledger.admit(effect.graph.policy()).await?;
+        if let Some(last) = effects.last().filter(|it| it.graph.policy_version() != snapshot.graph.policy_version()) {
+            self.ledger.admit(last.graph.policy()).await?;
         }
-        Ok((snapshot, effect))
+        Ok((snapshot, effects))
     }
 }

@@ -8,7 +8,7 @@ use super::{Decider, View};
 use crate::model::{Consistency, Context, InField, Result, limits};
 use crate::replica::queues::{Bounds, Line, Queues};
 use crate::replica::{Ledger, Receipt, aside};
-use crate::rules::{Command, Write};
+use crate::rules::{Acceptance, Command, Write};
 
 /// The calls that need a store.
 #[derive(Clone)]
@@ -28,14 +28,14 @@ impl Service {
     }
 
     pub async fn submit(&self, write: Write, dry_run: bool) -> Result<Receipt> {
-        if let Command::AcceptInvite { subject, .. } = &write.command {
+        if let Command::AcceptInvite(Acceptance { subject, .. }) = &write.command {
             self.decider.replica.current()?.graph.policy().type_named(&subject.ty).field("subject")?;
         }
         if dry_run {
-            let (snapshot, effect) = self.rehearse(Arc::new(write)).await?;
-            let receipt = Receipt::of(&effect, snapshot.revision);
-            if effect.changes.len() > limits::DEFAULT_PAGE {
-                aside::discard(effect);
+            let (snapshot, effects) = self.rehearse(Arc::new(write)).await?;
+            let receipt = Receipt::of(&effects, snapshot.revision);
+            if effects.iter().map(|effect| effect.changes.len()).sum::<usize>() > limits::DEFAULT_PAGE {
+                aside::discard(effects);
             }
             return Ok(receipt);
         }

@@ -1,12 +1,14 @@
 //! Invitations in Postgres. They are read only by writes and listings, so replicas keep no copy.
 
+use std::time::Duration;
+
 use chrono::{DateTime, Utc};
 use hashbrown::{HashMap, HashSet};
-use sqlx::{Executor, PgConnection};
+use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently, to_json, to_sql};
-use crate::model::{Invite, InviteChange, Object, Removal, Time, TokenHash};
+use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
+use crate::model::{Invite, Object, Remembered, Removal, RequestId, TokenHash};
 
 #[derive(sqlx::FromRow)]
 struct Row {
@@ -21,6 +23,7 @@ struct Row {
     reason: String,
     created_at: DateTime<Utc>,
     expires_at: DateTime<Utc>,
+    role_lifetime: Option<i64>,
     max_uses: Option<i64>,
     uses: i64,
     revoked: bool,
@@ -41,6 +44,7 @@ impl Row {
             reason: self.reason,
             created_at: from_sql(self.created_at),
             expires_at: from_sql(self.expires_at),
+            role_lifetime: self.role_lifetime.map(|micros| Duration::from_micros(micros.unsigned_abs())),
             max_uses: self.max_uses.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
             uses: self.uses,
             revoked: self.revoked,
@@ -63,6 +67,8 @@ pub struct Wanted {
     pub addresses: Vec<String>,
     /// The resources whose open links for anyone matter.
     pub linked: Vec<String>,
+    /// The keys of requests that may have been made before. Their invitations matter too.
+    pub requests: Vec<[u8; 32]>,
 }
 
 #[derive(Clone, Default)]
@@ -71,11 +77,17 @@ pub struct Found {
     /// Which of the wanted subjects used which.
     pub uses: Vec<(Uuid, Object)>,
     pub removals: Vec<(Removal, i64)>,
+    pub requests: Vec<Remembered>,
 }
 
 impl Wanted {
     pub fn is_empty(&self) -> bool {
-        self.ids.is_empty() && self.tokens.is_empty() && self.leavers.is_empty() && self.linked.is_empty()
+        self.ids.is_empty()
+            && self.tokens.is_empty()
+            && self.leavers.is_empty()
+            && self.addresses.is_empty()
+            && self.linked.is_empty()
+            && self.requests.is_empty()
     }
 }
 
@@ -88,6 +100,7 @@ impl Found {
         self.invites.iter().all(|invite| invites.get(&invite.id) == Some(&invite))
             && self.uses.iter().all(|it| uses.contains(it))
             && self.removals.iter().all(|it| removals.contains(it))
+            && self.requests.iter().all(|it| earlier.requests.contains(it))
     }
 }
 
@@ -131,13 +144,17 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
     if wanted.is_empty() {
         return Ok(found);
     }
+    found.requests = requests(connection, &wanted.requests).await?;
+    let made =
+        found.requests.iter().flat_map(|request| &request.answers).filter_map(|answer| Some(answer.invite.as_ref()?.0));
+    let ids: Vec<Uuid> = wanted.ids.iter().copied().chain(made).collect();
     let sql = "WITH used AS (SELECT invite FROM rolegate.invite_uses WHERE subject = ANY ($3))
                SELECT * FROM rolegate.invites
                WHERE id = ANY ($1 || ARRAY(TABLE used)) OR token_hash = ANY ($2) OR inviter = ANY ($4)
                   OR (resource = ANY ($6) AND email IS NULL AND closed_at IS NULL)
                   OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
-    let query = sqlx::query_as(sql).persistent(false).bind(&wanted.ids).bind(tokens);
+    let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(tokens);
     let query = query.bind(&wanted.leavers).bind(&wanted.inviters).bind(&wanted.addresses).bind(&wanted.linked);
     let rows: Vec<Row> = patiently(query.fetch_all(&mut *connection)).await?;
     found.invites = rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?;
@@ -164,73 +181,22 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
     Ok(found)
 }
 
+async fn requests(connection: &mut PgConnection, keys: &[[u8; 32]]) -> StoreResult<Vec<Remembered>> {
+    if keys.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = sqlx::query_as("SELECT key, content, time, answers FROM rolegate.requests WHERE key = ANY ($1)");
+    let query = query.persistent(false).bind(keys.iter().map(<[u8; 32]>::as_slice).collect::<Vec<_>>());
+    let read = |(key, content, time, answers): (_, _, _, String)| {
+        Ok(Remembered {
+            id: RequestId { key, content },
+            time: from_sql(time),
+            answers: serde_json::from_str(&answers)?,
+        })
+    };
+    patiently(query.fetch_all(connection)).await?.into_iter().map(read).collect()
+}
+
 fn object(text: &str) -> StoreResult<Object> {
     Object::parse(text).map_err(StoreError::corrupt)
-}
-
-pub(super) async fn apply(connection: &mut PgConnection, change: &InviteChange, now: Time) -> StoreResult<()> {
-    if !matches!(change, InviteChange::Erase { .. }) {
-        return run(connection, change, now).await;
-    }
-    // A large write may have one of the rows, and nothing waits for that with the head locked.
-    patiently(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '10ms'"))).await?;
-    run(connection, change, now).await?;
-    patiently(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '15s'"))).await.map(drop)
-}
-
-async fn run(connection: &mut PgConnection, change: &InviteChange, now: Time) -> StoreResult<()> {
-    let query = match change {
-        InviteChange::Create(invite) => sqlx::query(
-            "INSERT INTO rolegate.invites (id, token_hash, resource, role, role_scope, email, email_key, inviter, context,
-                                           reason, created_at, expires_at, max_uses)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9::text::json, $10, $11, $12, $13)",
-        )
-        .bind(invite.id)
-        .bind(invite.token_hash.0)
-        .bind(invite.resource.to_string())
-        .bind(invite.role.as_str())
-        .bind(invite.role_scope.as_ref().map(Object::to_string))
-        .bind(&invite.email)
-        .bind(invite.email.as_deref().map(Invite::fold_email))
-        .bind(invite.inviter.as_ref().map(Object::to_string))
-        .bind(to_json(&invite.context)?)
-        .bind(&invite.reason)
-        .bind(to_sql(invite.created_at))
-        .bind(to_sql(invite.expires_at))
-        .bind(invite.max_uses.map(i64::from)),
-        InviteChange::Use { id, subject } => sqlx::query(
-            "WITH used AS (INSERT INTO rolegate.invite_uses VALUES ($1, $2))
-             UPDATE rolegate.invites SET uses = uses + 1, closed_at = CASE WHEN uses + 1 = max_uses THEN $3 END WHERE id = $1",
-        )
-        .bind(id)
-        .bind(subject.to_string())
-        .bind(to_sql(now)),
-        InviteChange::Revoke(id) => {
-            sqlx::query("UPDATE rolegate.invites SET revoked = true, closed_at = $2 WHERE id = $1").bind(id).bind(to_sql(now))
-        }
-        InviteChange::RevokeRole { scope, role } => {
-            sqlx::query("UPDATE rolegate.invites SET revoked = true, closed_at = $3 WHERE role_scope = $1 AND role = $2 AND NOT revoked")
-                .bind(scope.to_string())
-                .bind(role.as_str())
-                .bind(to_sql(now))
-        }
-        InviteChange::Remove(removals) => sqlx::query(
-            "INSERT INTO rolegate.removals SELECT * FROM unnest($1::text[], $2::text[], $3::text[])
-             ON CONFLICT (subject, resource, role) DO UPDATE SET serial = excluded.serial",
-        )
-        .bind(removals.iter().map(|removal| removal.subject.to_string()).collect::<Vec<_>>())
-        .bind(removals.iter().map(|removal| removal.resource.to_string()).collect::<Vec<_>>())
-        .bind(removals.iter().map(|removal| removal.role.as_deref().unwrap_or_default()).collect::<Vec<_>>()),
-        InviteChange::Drop(resources) => sqlx::query("DELETE FROM rolegate.invites WHERE resource = ANY ($1)")
-            .persistent(false)
-            .bind(resources.iter().map(Object::to_string).collect::<Vec<_>>()),
-        InviteChange::Erase { subject, email } => sqlx::query(
-            "WITH used AS (DELETE FROM rolegate.invite_uses WHERE subject = $1 RETURNING invite)
-             DELETE FROM rolegate.invites
-             WHERE inviter = $1 OR email_key = $2 OR (email IS NOT NULL AND id IN (SELECT invite FROM used))",
-        )
-        .bind(subject.to_string())
-        .bind(email.as_deref().map(Invite::fold_email)),
-    };
-    patiently(query.execute(connection)).await.map(drop)
 }

@@ -4,10 +4,11 @@
 use sqlx::PgConnection;
 
 use super::audit::{self, Packed, Stamp};
-use super::commit::{self, Batch, Record};
-use super::{CHANNEL, Session, Store, StoreResult, invites, packing, patiently, rls, to_json};
+use super::commit::Batch;
+use super::record::Record;
+use super::{CHANNEL, Session, Store, StoreResult, packing, patiently, rls, rows, side, to_json};
 use crate::graph::Graph;
-use crate::model::{Change, Grant, InviteChange, Object, Relationship, Revision, Time, limits};
+use crate::model::{Change, Grant, Object, Relationship, Revision, SideChange, Time, limits};
 
 /// Rows in one statement. It keeps each short, so that the work can be given up.
 const ROWS: usize = 4000;
@@ -18,41 +19,84 @@ pub struct Bulk(Work);
 
 enum Work {
     Role(Change),
+    Rename(Vec<[Grant; 2]>),
     Delete(Vec<Grant>),
     /// In the binary format of `COPY`.
     Insert(Vec<u8>),
     Log(i32, Vec<u8>),
     Events(Vec<Packed>),
-    Endings(Vec<Object>),
-    Invites(InviteChange),
+    /// With the position of the step that ended them.
+    Endings(Vec<Object>, i16),
+    Side(SideChange),
 }
 
-/// Whether it is stored with the bulk. The others are few, and wait for the head's lock.
-fn is_bulky(change: &InviteChange) -> bool {
-    matches!(change, InviteChange::Drop(_) | InviteChange::Remove(_))
-}
-
-impl Record {
+impl Batch {
     pub fn is_large(&self) -> bool {
-        self.changes.len() > CHANGES_IN_A_PART
+        self.records.iter().any(|record| record.changes.len() > CHANGES_IN_A_PART)
     }
 
     pub fn part_count(&self) -> i32 {
-        i32::try_from(self.changes.len().div_ceil(CHANGES_IN_A_PART)).unwrap_or(i32::MAX)
+        let parts = self.records.iter().map(|record| record.changes.len().div_ceil(CHANGES_IN_A_PART));
+        i32::try_from(parts.sum::<usize>()).unwrap_or(i32::MAX)
+    }
+
+    /// Those that are stored with the bulk, or the others, which are few and wait for the head's lock. Whatever
+    /// follows a new invitation waits with it, since it may delete or close it.
+    fn side_changes(&self, are_bulky: bool) -> impl Iterator<Item = &SideChange> {
+        let mut has_invited = false;
+        self.records.iter().flat_map(|record| &record.side_changes).filter(move |change| {
+            has_invited |= matches!(change, SideChange::Create(_));
+            let is_long = matches!(change, SideChange::Drop(_) | SideChange::Remove(_) | SideChange::Unlabel(_));
+            (is_long && !has_invited) == are_bulky
+        })
     }
 
     /// Hands `sink` the statements for this write, which was made on `before`. It takes long, and does no I/O.
-    pub fn bulk(&self, before: &Graph, time: Time, mut sink: impl FnMut(Bulk) -> StoreResult<()>) -> StoreResult<()> {
+    pub fn bulk(&self, before: &Graph, mut sink: impl FnMut(Bulk) -> StoreResult<()>) -> StoreResult<()> {
         let mut send = |work: Work| sink(Bulk(work));
+        for (index, record) in self.records.iter().enumerate() {
+            let is_on_before = index == 0 && record.moves.is_empty();
+            record.bulk(|grant| !is_on_before || before.stores(grant), self.time, &mut send)?;
+        }
+        let parts = self.records.iter().flat_map(|record| record.changes.chunks(CHANGES_IN_A_PART));
+        (0..).zip(parts).try_for_each(|(part, changes)| send(Work::Log(part, packing::pack(changes)?)))?;
+        let mut in_chunks = |all: &[Object], change: fn(Vec<Object>) -> SideChange| {
+            all.chunks(ROWS).try_for_each(|some| send(Work::Side(change(some.to_vec()))))
+        };
+        let mut removals = Vec::new();
+        for change in self.side_changes(true) {
+            match change {
+                SideChange::Drop(all) => in_chunks(all, SideChange::Drop)?,
+                SideChange::Unlabel(all) => in_chunks(all, SideChange::Unlabel)?,
+                SideChange::Remove(all) => removals.extend(all.chunks(ROWS)),
+                _ => {}
+            }
+        }
+        removals.into_iter().try_for_each(|some| send(Work::Side(SideChange::Remove(some.to_vec()))))
+    }
+}
+
+impl Record {
+    /// Its rows, audit events and endings.
+    fn bulk(
+        &self,
+        may_be_stored: impl Fn(&Grant) -> bool,
+        time: Time,
+        send: &mut impl FnMut(Work) -> StoreResult<()>,
+    ) -> StoreResult<()> {
         let is_role = |change: &&Change| matches!(change, Change::WriteRole(_) | Change::DeleteRole { .. });
         self.changes.iter().filter(is_role).try_for_each(|role| send(Work::Role(role.clone())))?;
+        let mut moved = self.moved().map(|pair| pair.map(Grant::clone)).peekable();
+        while moved.peek().is_some() {
+            send(Work::Rename(moved.by_ref().take(ROWS).collect()))?;
+        }
 
         // In the order of the table's key, which is much faster. Only the last change to each row counts.
-        let mut rows: Vec<&Change> = self.changes.iter().rev().filter(|change| change.grant().is_some()).collect();
+        let mut rows: Vec<&Change> = self.unmoved().rev().filter(|change| change.grant().is_some()).collect();
         rows.sort_by_key(|change| change.grant());
         rows.dedup_by(|a, b| a.grant() == b.grant());
         for rows in rows.chunks(ROWS) {
-            let stored = rows.iter().filter_map(|change| change.grant()).filter(|grant| before.stores(grant));
+            let stored = rows.iter().filter_map(|change| change.grant()).filter(|grant| may_be_stored(grant));
             let stored: Vec<Grant> = stored.cloned().collect();
             let new: Vec<_> =
                 rows.iter().filter_map(|it| if let Change::Write(new) = it { Some(new) } else { None }).collect();
@@ -61,23 +105,11 @@ impl Record {
         }
         drop(rows);
 
-        for (part, changes) in (0..).zip(self.changes.chunks(CHANGES_IN_A_PART)) {
-            send(Work::Log(part, packing::pack(changes)?))?;
-        }
         let mut events = self.trail.iter().flat_map(|trail| audit::pack(trail, &self.changes)).peekable();
         while events.peek().is_some() {
             send(Work::Events(events.by_ref().take(32).collect::<StoreResult<_>>()?))?;
         }
-        self.ended.chunks(ROWS).try_for_each(|ended| send(Work::Endings(ended.to_vec())))?;
-        self.invite_changes.iter().try_for_each(|change| match change {
-            InviteChange::Drop(all) => {
-                all.chunks(ROWS).try_for_each(|it| send(Work::Invites(InviteChange::Drop(it.to_vec()))))
-            }
-            InviteChange::Remove(all) => {
-                all.chunks(ROWS).try_for_each(|it| send(Work::Invites(InviteChange::Remove(it.to_vec()))))
-            }
-            _ => Ok(()),
-        })
+        self.ended.chunks(ROWS).try_for_each(|ended| send(Work::Endings(ended.to_vec(), self.position)))
     }
 
     fn copy_data(&self, rows: &[&Relationship], time: Time) -> StoreResult<Vec<u8>> {
@@ -116,16 +148,19 @@ impl Session {
     pub async fn write_bulk(&mut self, id: i64, Bulk(work): Bulk, time: Time) -> StoreResult<()> {
         let connection = &mut self.connection;
         match work {
-            Work::Role(change) => commit::definition(connection, &change, &Record::default(), time).await,
-            Work::Delete(grants) => commit::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
+            Work::Role(change) => rows::definition(connection, &change, &Record::default(), time).await,
+            Work::Rename(moved) => {
+                rows::rename(connection, &moved.iter().map(<[Grant; 2]>::each_ref).collect::<Vec<_>>()).await
+            }
+            Work::Delete(grants) => rows::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
             Work::Insert(data) => patiently(insert(connection, data)).await,
             Work::Log(part, changes) => {
                 let query = sqlx::query("INSERT INTO rolegate.large_parts VALUES ($1, $2, $3)");
                 patiently(query.bind(id).bind(part).bind(changes).execute(connection)).await.map(drop)
             }
             Work::Events(rows) => audit::insert(connection, &rows, Stamp::Large(id)).await,
-            Work::Endings(resources) => audit::seal(connection, &resources, Stamp::Large(id), 0).await,
-            Work::Invites(change) => invites::apply(connection, &change, time).await,
+            Work::Endings(resources, position) => audit::seal(connection, &resources, Stamp::Large(id), position).await,
+            Work::Side(change) => side::run(connection, &change, time).await,
         }
     }
 
@@ -136,15 +171,14 @@ impl Session {
         previous: Revision,
         revision: Revision,
     ) -> StoreResult<()> {
-        let (connection, mut parts) = (&mut self.connection, 0);
+        let (connection, parts) = (&mut self.connection, batch.part_count());
+        for change in batch.side_changes(false) {
+            side::apply(connection, change, batch.time).await?;
+        }
         for record in &batch.records {
-            parts += record.part_count();
-            for change in record.invite_changes.iter().filter(|change| !is_bulky(change)) {
-                invites::apply(connection, change, batch.time).await?;
-            }
             if let Some(policy) = &batch.policy {
                 for change in record.changes.iter().filter(|change| matches!(change, Change::Policy { .. })) {
-                    commit::definition(connection, change, record, batch.time).await?;
+                    rows::definition(connection, change, record, batch.time).await?;
                 }
                 rls::refresh(connection, policy).await?;
             }

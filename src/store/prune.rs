@@ -7,7 +7,7 @@ use sqlx::AssertSqlSafe;
 
 use super::snapshot::{AS_RELATIONSHIP, changes};
 use super::{Store, StoreResult, limit, patiently, to_sql};
-use crate::model::{Change, Grant, Time};
+use crate::model::{Change, Grant, Time, limits};
 
 /// How long each kind of thing is kept.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +56,10 @@ impl Store {
         let audit = "DELETE FROM rolegate.audit WHERE number = ANY (ARRAY(
                          SELECT number FROM (SELECT number, time FROM rolegate.audit WHERE outcome <> 'denied' ORDER BY number LIMIT 500) AS oldest
                          WHERE time < $1))";
+        let requests = "DELETE FROM rolegate.requests WHERE key = ANY (ARRAY(
+                            SELECT key FROM rolegate.requests WHERE time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
         let jobs = [
+            (requests, Some(limits::REQUEST_ID_LIFE)),
             (log, Some(retention.log)),
             (large, Some(retention.log)),
             (invites, Some(retention.invites)),

@@ -9,8 +9,9 @@ use prost_types::{Struct, Timestamp};
 use serde_json::Value;
 use smol_str::SmolStr;
 
+use crate::model::label::check_line;
 use crate::model::{
-    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Mark, Object,
+    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Label, Mark, Object,
     PolicySource, Relationship, Result, Revision, Subject, TenantKey, Terms, Time, check_name, check_text, limits,
     quoted,
 };
@@ -84,14 +85,18 @@ pub fn timestamp(time: Time) -> Timestamp {
     }
 }
 
+pub fn duration(given: prost_types::Duration, field: &str) -> Result<std::time::Duration> {
+    match (u64::try_from(given.seconds), u32::try_from(given.nanos)) {
+        (Ok(seconds), Ok(nanos)) => Ok(std::time::Duration::new(seconds, nanos)),
+        _ => Err(Error::invalid("is negative, so the expiry is in the past").in_field(field)),
+    }
+}
+
 pub fn expiry(at: Option<Timestamp>, within: Option<prost_types::Duration>) -> Result<Option<Expiry>> {
     match (at, within) {
         (Some(_), Some(_)) => Err(Error::invalid("set this or expires_in, not both").in_field("expires_at")),
         (Some(at), None) => Ok(Some(Expiry::At(time(at, "expires_at")?))),
-        (None, Some(within)) => match (u64::try_from(within.seconds), u32::try_from(within.nanos)) {
-            (Ok(seconds), Ok(nanos)) => Ok(Some(Expiry::In(std::time::Duration::new(seconds, nanos)))),
-            _ => Err(Error::invalid("is negative, so the expiry is in the past").in_field("expires_in")),
-        },
+        (None, Some(within)) => Ok(Some(Expiry::In(duration(within, "expires_in")?))),
         (None, None) => Ok(None),
     }
 }
@@ -215,6 +220,12 @@ pub fn custom_role(given: v1::CustomRole) -> Result<CustomRole> {
         description: text(&given.description, "description")?,
         permissions: each(given.permissions, "permissions", |name| check_name(&name).map(Into::into))?,
     })
+}
+
+pub fn label(given: v1::Label) -> Result<Label> {
+    let name = given.name.map(|name| check_line(&name).map(str::to_owned)).transpose().field("name")?;
+    let email = given.email.map(|it| optional(&it, "email", email).map(Option::unwrap_or_default)).transpose()?;
+    Ok(Label { object: object(&given.object, "object")?, name, email })
 }
 
 pub fn policy_source(given: v1::PolicySource) -> Result<PolicySource> {

@@ -87,6 +87,7 @@ impl From<Error> for Status {
         const RESOURCE_BYTES: usize = 1200;
         let mut metadata = HashMap::new();
         metadata.extend(error.field().map(|field| ("field".to_owned(), field.to_owned())));
+        metadata.extend(error.step().map(|step| ("step".to_owned(), step.to_string())));
         if !error.resources().is_empty() {
             let mut bytes = 0;
             let shown = error.resources().iter().map(String::as_str).take_while(|resource| {

@@ -119,6 +119,7 @@ fn a_guard_does_not_walk_what_lies_beneath() {
     let worlds = SIZES.map(|tasks| projects("reader or view from parent", tasks, &[]));
     let revoke = |text: &str| Command::RevokeRole { grant: grant(text), cascade: false };
     let remove = |resource: &str| Command::RemoveMember {
+        handover: Default::default(),
         subject: Subject::parse("user:busy").unwrap(),
         resource: Object::parse(resource).unwrap(),
     };

@@ -1,32 +1,84 @@
 //! `rolegate.v1.AccessService`.
 
+use prost::Message;
 use tonic::{Request, Response};
-use uuid::Uuid;
 
+use super::commands::{Asks, invite_id};
 use super::decision::Reply;
-use super::records;
+use super::{batch, records};
 use crate::api::gate::caller_of;
-use crate::model::{AuditFilter, Error, InField, InviteToken, Outcome, Result, TokenHash, quoted};
-use crate::rules::{Actor, Command, NewInvite, Write};
-use crate::service::{Pager, Reader, Service};
+use crate::model::{
+    AuditFilter, CustomRole, Error, InField, InviteKey, InviteToken, NO_TYPE, Outcome, RequestId, Result, TokenHash,
+    quoted,
+};
+use crate::replica::{Receipt, Step};
+use crate::rules::{Acceptance, Actor, Command, Write};
+use crate::service::{Caller, Pager, Reader, Service};
 use crate::v1;
 use crate::v1::access_service_server::AccessService;
 use crate::wire::convert::{self, object, optional, subject};
 
 pub struct Access(pub Service);
 
-/// Submits `$command`, with the fields that every governed write has.
-macro_rules! submit {
-    ($self:ident, $caller:ident, $request:ident, $command:expr) => {{
-        let write = Write {
+/// The write of `$command`, with the fields that every governed one has.
+macro_rules! governed {
+    ($caller:ident, $request:ident, $command:expr) => {
+        Write {
             actor: $caller.actor(&$request.actor, $request.as_operator)?,
             caller: $caller.name.to_string(),
             reason: convert::text(&$request.reason, "reason")?,
-            context: convert::context($request.context)?,
+            context: convert::context($request.context.clone())?,
             command: $command,
-        };
-        $self.0.submit(write, $request.dry_run).await?
+            request: None,
+        }
+    };
+}
+
+macro_rules! submit {
+    ($self:ident, $caller:ident, $request:ident, $command:expr) => {
+        $self.0.submit(governed!($caller, $request, $command), $request.dry_run).await?
+    };
+}
+
+/// Gives `$write` the id of `$request`, if it has one. An actor who must be stored nowhere is no part of what is
+/// remembered, since a hash of them could be guessed.
+macro_rules! identified {
+    ($write:expr, $request:ident) => {{
+        let mut write: Write = $write;
+        if !$request.request_id.is_empty() {
+            let mut asked = $request.clone();
+            asked.dry_run = false;
+            if write.is_anonymous() {
+                (asked.actor, asked.context) = Default::default();
+            }
+            write.request = Some(request_id(&write, &$request.request_id, &asked)?);
+        }
+        write
     }};
+}
+
+/// Answers a request that [`Asks`] reads.
+macro_rules! answer {
+    ($self:ident, $request:ident $(, $identified:ident)?) => {{
+        let ((caller, request), token) = (caller_of($request)?, InviteToken::from_random(rand::random()));
+        let write = governed!(caller, request, request.command(&token)?);
+        $(let write = $identified!(write, request);)?
+        Ok(reply(&request, &$self.0.submit(write, request.dry_run).await?, Some(&token).filter(|_| !request.dry_run)))
+    }};
+}
+
+fn reply<R: Asks>(_: &R, receipt: &Receipt, token: Option<&InviteToken>) -> Response<R::Response> {
+    Response::new(R::reply(&receipt.step(), token, receipt.revision.to_string()))
+}
+
+fn request_id(write: &Write, id: &str, asked: &impl Message) -> Result<RequestId> {
+    let rpc = if write.is_batch() { "batch_write" } else { write.command.step_name().unwrap_or("create_role") };
+    RequestId::new(&write.caller, id, &[rpc.as_bytes(), &asked.encode_to_vec()].concat()).field("request_id")
+}
+
+/// A write that has no actor.
+fn unattended(caller: &Caller, reason: &str, actor: Actor, command: Command) -> Result<Write> {
+    Ok(Write { reason: convert::text(reason, "reason")?, ..Write::new(actor, &caller.name, command) })
 }
 
 macro_rules! reader {
@@ -48,51 +100,28 @@ fn token(text: &str) -> Result<TokenHash> {
 /// The custom role that a request to create or update one describes.
 macro_rules! role_in {
     ($request:ident) => {
-        convert::custom_role(v1::CustomRole {
-            scope: $request.scope,
-            name: $request.name,
-            description: $request.description,
-            resource_type: $request.resource_type,
-            permissions: $request.permissions,
-        })?
+        v1::CustomRole {
+            scope: $request.scope.clone(),
+            name: $request.name.clone(),
+            description: $request.description.clone(),
+            resource_type: $request.resource_type.clone(),
+            permissions: $request.permissions.clone(),
+        }
     };
 }
 
 #[tonic::async_trait]
 impl AccessService for Access {
     async fn assign_role(&self, request: Request<v1::AssignRoleRequest>) -> Reply<v1::AssignRoleResponse> {
-        let (caller, request) = caller_of(request)?;
-        let command = Command::AssignRole {
-            grant: convert::grant(&request.resource, &request.role, &request.subject)?,
-            expiry: convert::expiry(request.expires_at, request.expires_in)?,
-            condition: convert::condition(request.condition)?,
-            cascade: request.cascade,
-        };
-        Ok(Response::new(v1::AssignRoleResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        answer!(self, request)
     }
 
     async fn revoke_role(&self, request: Request<v1::RevokeRoleRequest>) -> Reply<v1::RevokeRoleResponse> {
-        let (caller, request) = caller_of(request)?;
-        let command = Command::RevokeRole {
-            grant: convert::grant(&request.resource, &request.role, &request.subject)?,
-            cascade: request.cascade,
-        };
-        Ok(Response::new(v1::RevokeRoleResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        answer!(self, request)
     }
 
     async fn remove_member(&self, request: Request<v1::RemoveMemberRequest>) -> Reply<v1::RemoveMemberResponse> {
-        let (caller, request) = caller_of(request)?;
-        let command = Command::RemoveMember {
-            subject: subject(&request.subject, "subject")?,
-            resource: object(&request.resource, "resource")?,
-        };
-        Ok(Response::new(v1::RemoveMemberResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        answer!(self, request)
     }
 
     async fn suspend_member(&self, request: Request<v1::SuspendMemberRequest>) -> Reply<v1::SuspendMemberResponse> {
@@ -132,32 +161,7 @@ impl AccessService for Access {
     }
 
     async fn invite(&self, request: Request<v1::InviteRequest>) -> Reply<v1::InviteResponse> {
-        let (caller, request) = caller_of(request)?;
-        if request.unlimited_uses && request.max_uses > 0 {
-            return Err(Error::invalid("set this or unlimited_uses, not both").in_field("max_uses").into());
-        }
-        let token = InviteToken::from_random(rand::random());
-        let command = Command::Invite(NewInvite {
-            id: Uuid::now_v7(),
-            token_hash: token.hash(),
-            resource: object(&request.resource, "resource")?,
-            role: optional(&request.role, "role", convert::name)?,
-            email: optional(&request.email, "email", convert::recipient)?,
-            expiry: convert::expiry(request.expires_at, request.expires_in)?,
-            max_uses: (!request.unlimited_uses).then_some(request.max_uses.max(1)),
-        });
-        let receipt = submit!(self, caller, request, command);
-        let invite = receipt.invite.ok_or_else(|| Error::internal("no invitation was made"))?;
-        let (invite_id, token) =
-            if request.dry_run { Default::default() } else { (invite.id.to_string(), token.reveal()) };
-        let (role, expires_at) = (invite.role.to_string(), Some(convert::timestamp(invite.expires_at)));
-        Ok(Response::new(v1::InviteResponse {
-            invite_id,
-            token,
-            role,
-            expires_at,
-            revision: receipt.revision.to_string(),
-        }))
+        answer!(self, request, identified)
     }
 
     async fn get_invite(&self, request: Request<v1::GetInviteRequest>) -> Reply<v1::GetInviteResponse> {
@@ -178,28 +182,54 @@ impl AccessService for Access {
         let (caller, request) = caller_of(request)?;
         let subject = object(&request.subject, "subject")?;
         let email = optional(&request.email, "email", convert::email)?;
-        let command = Command::AcceptInvite { token: token(&request.token)?, subject: subject.clone(), email };
-        let write = Write {
-            reason: convert::text(&request.reason, "reason")?,
-            ..Write::new(Actor::Subject(subject), &caller.name, command)
+        let key = match (request.token.as_str(), request.invite_id.as_str()) {
+            (text, "") => InviteKey::Token(token(text)?),
+            ("", id) => InviteKey::Id(invite_id(id)?),
+            _ => return Err(Error::invalid("set this or token, not both").in_field("invite_id").into()),
         };
-        let receipt = self.0.submit(write, request.dry_run).await?;
-        let invite = receipt.invite.ok_or_else(|| Error::internal("no invitation was accepted"))?;
-        let (resource, role) = (invite.resource.into(), invite.role.into());
-        Ok(Response::new(v1::AcceptInviteResponse { resource, role, revision: receipt.revision.to_string() }))
+        let command = Command::AcceptInvite(Acceptance {
+            key,
+            subject: subject.clone(),
+            email,
+            replace_role: request.replace_role,
+        });
+        let receipt = self
+            .0
+            .submit(unattended(&caller, &request.reason, Actor::Subject(subject), command)?, request.dry_run)
+            .await?;
+        let Step { invite, tally } = receipt.step();
+        let invite = invite.ok_or_else(|| Error::internal("no invitation was accepted"))?;
+        let (resource, role, revision) = (invite.resource.into(), invite.role.into(), receipt.revision.to_string());
+        Ok(Response::new(v1::AcceptInviteResponse { resource, role, dormant: tally.is_dormant, revision }))
+    }
+
+    async fn decline_invite(&self, request: Request<v1::DeclineInviteRequest>) -> Reply<v1::DeclineInviteResponse> {
+        let (caller, request) = caller_of(request)?;
+        let command = Command::DeclineInvite {
+            id: invite_id(&request.invite_id)?,
+            email: convert::email(&request.email, "email")?,
+        };
+        let receipt =
+            self.0.submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run).await?;
+        Ok(Response::new(v1::DeclineInviteResponse { revision: receipt.revision.to_string() }))
+    }
+
+    async fn resend_invite(&self, request: Request<v1::ResendInviteRequest>) -> Reply<v1::ResendInviteResponse> {
+        let ((caller, request), token) = (caller_of(request)?, InviteToken::from_random(rand::random()));
+        let (id, expiry) = (invite_id(&request.invite_id)?, convert::expiry(request.expires_at, request.expires_in)?);
+        let receipt = submit!(self, caller, request, Command::ResendInvite { id, token_hash: token.hash(), expiry });
+        let v1::InviteResponse { token, role, expires_at, revision, .. } = v1::InviteRequest::reply(
+            &receipt.step(),
+            Some(&token).filter(|_| !request.dry_run),
+            receipt.revision.to_string(),
+        );
+        Ok(Response::new(v1::ResendInviteResponse { invite_id: id.to_string(), token, role, expires_at, revision }))
     }
 
     async fn revoke_invite(&self, request: Request<v1::RevokeInviteRequest>) -> Reply<v1::RevokeInviteResponse> {
         let (caller, request) = caller_of(request)?;
-        // The text is not repeated, since the likeliest mistake is to pass the token.
-        let id = request
-            .invite_id
-            .parse()
-            .map_err(|_| Error::invalid("is not the invite_id of an invitation, which is a UUID"))
-            .field("invite_id")?;
-        Ok(Response::new(v1::RevokeInviteResponse {
-            revision: submit!(self, caller, request, Command::RevokeInvite(id)).revision.to_string(),
-        }))
+        let receipt = submit!(self, caller, request, Command::RevokeInvite(invite_id(&request.invite_id)?));
+        Ok(Response::new(v1::RevokeInviteResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn list_invites(&self, request: Request<v1::ListInvitesRequest>) -> Reply<v1::ListInvitesResponse> {
@@ -212,15 +242,7 @@ impl AccessService for Access {
     }
 
     async fn create_resource(&self, request: Request<v1::CreateResourceRequest>) -> Reply<v1::CreateResourceResponse> {
-        let (caller, request) = caller_of(request)?;
-        let command = Command::CreateResource {
-            resource: object(&request.resource, "resource")?,
-            parent: optional(&request.parent, "parent", object)?,
-            owner: optional(&request.owner, "owner", subject)?,
-        };
-        Ok(Response::new(v1::CreateResourceResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        answer!(self, request, identified)
     }
 
     async fn move_resource(&self, request: Request<v1::MoveResourceRequest>) -> Reply<v1::MoveResourceResponse> {
@@ -235,27 +257,48 @@ impl AccessService for Access {
     }
 
     async fn delete_resource(&self, request: Request<v1::DeleteResourceRequest>) -> Reply<v1::DeleteResourceResponse> {
+        answer!(self, request)
+    }
+
+    async fn batch_write(&self, request: Request<v1::BatchWriteRequest>) -> Reply<v1::BatchWriteResponse> {
         let (caller, request) = caller_of(request)?;
-        let command = Command::DeleteResource(object(&request.resource, "resource")?);
-        Ok(Response::new(v1::DeleteResourceResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        let tokens = batch::tokens(&request.steps)?;
+        let write = batch::with_steps(governed!(caller, request, Command::Batch(Vec::new())), &request.steps, &tokens)?;
+        let receipt = self.0.submit(identified!(write, request), request.dry_run).await?;
+        let results = batch::results(&request.steps, if request.dry_run { &[] } else { &tokens }, &receipt);
+        Ok(Response::new(v1::BatchWriteResponse { results, revision: receipt.revision.to_string() }))
+    }
+
+    async fn set_labels(&self, request: Request<v1::SetLabelsRequest>) -> Reply<v1::SetLabelsResponse> {
+        let (caller, request) = caller_of(request)?;
+        if request.labels.is_empty() {
+            return Err(Error::invalid("is empty").in_field("labels").into());
+        }
+        let command = Command::SetLabels(convert::each(request.labels, "labels", convert::label)?);
+        let receipt =
+            self.0.submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run).await?;
+        Ok(Response::new(v1::SetLabelsResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn create_role(&self, request: Request<v1::CreateRoleRequest>) -> Reply<v1::CreateRoleResponse> {
         let (caller, request) = caller_of(request)?;
-        let command = Command::CreateRole(role_in!(request));
-        Ok(Response::new(v1::CreateRoleResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        let command = Command::CreateRole(convert::custom_role(role_in!(request))?);
+        let receipt = self.0.submit(identified!(governed!(caller, request, command), request), request.dry_run).await?;
+        Ok(Response::new(v1::CreateRoleResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn update_role(&self, request: Request<v1::UpdateRoleRequest>) -> Reply<v1::UpdateRoleResponse> {
         let (caller, request) = caller_of(request)?;
-        let command = Command::UpdateRole(role_in!(request));
-        Ok(Response::new(v1::UpdateRoleResponse {
-            revision: submit!(self, caller, request, command).revision.to_string(),
-        }))
+        let new_name = optional(&request.new_name, "new_name", convert::name)?;
+        let role = match role_in!(request) {
+            given if new_name.is_some() && given.resource_type.is_empty() => {
+                let role = convert::custom_role(v1::CustomRole { resource_type: NO_TYPE.to_owned(), ..given })?;
+                CustomRole { resource_type: "".into(), ..role }
+            }
+            given => convert::custom_role(given)?,
+        };
+        let receipt = submit!(self, caller, request, Command::UpdateRole { role, new_name });
+        Ok(Response::new(v1::UpdateRoleResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn delete_role(&self, request: Request<v1::DeleteRoleRequest>) -> Reply<v1::DeleteRoleResponse> {

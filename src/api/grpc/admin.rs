@@ -145,7 +145,7 @@ impl AdminService for Admin {
         }
         let reason = convert::text(&reason.unwrap_or_default(), "reason")?;
         let receipt = self.service.import(intake, &caller.name, reason, dry_run).await?;
-        let Tally { relationships, custom_roles, unchanged, expired } = receipt.tally;
+        let Tally { relationships, custom_roles, unchanged, expired, .. } = receipt.step().tally;
         Ok(Response::new(v1::ImportResponse {
             relationships,
             custom_roles,

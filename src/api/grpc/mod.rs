@@ -2,6 +2,8 @@
 
 mod access;
 mod admin;
+mod batch;
+mod commands;
 mod decision;
 pub mod forward;
 mod records;

@@ -39,6 +39,8 @@ pub fn invitation(Invitation { invite, obstacle }: &Invitation) -> v1::Invitatio
         usable: obstacle.is_none(),
         unusable_reason: obstacle.map(|reason| reason.name().to_owned()).unwrap_or_default(),
         reason: invite.reason.clone(),
+        role_expires_in: invite.role_lifetime.and_then(|lifetime| lifetime.try_into().ok()),
+        ..Default::default()
     }
 }
 

@@ -84,7 +84,7 @@ macro_rules! short_forms {
     )*};
 }
 
-short_forms!(PermissionFile: description, CreateFile: needs, InviteFile: needs, DeleteFile: needs, MoveFile: needs);
+short_forms!(PermissionFile: description, CreateFile: needs, RemoveFile: needs, InviteFile: needs, DeleteFile: needs, MoveFile: needs);
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -131,6 +131,8 @@ pub struct RoleFile {
     pub invite: Option<Word>,
     /// Set to false if holders may not give it up by themselves.
     pub leave: Option<bool>,
+    /// Its earlier name. Applying the policy moves that role's holders and invitations to this one.
+    pub renamed_from: Option<Word>,
 }
 
 /// Each rule is an expression on the resource, "anyone", or "nobody" for operators only.
@@ -144,9 +146,9 @@ pub struct RulesFile {
     pub assign: Option<Word>,
     /// RevokeRole. The default is the rule for assigning.
     pub revoke: Option<Word>,
-    /// RemoveMember.
-    pub remove: Option<Word>,
-    /// Invite, ListInvites and RevokeInvite.
+    /// RemoveMember, SuspendMember and ReinstateMember.
+    pub remove: Option<Or<RemoveFile>>,
+    /// Invite, ResendInvite, ListInvites and RevokeInvite.
     pub invite: Option<Or<InviteFile>>,
     /// ListMembers and ListRoles. The default is whoever may assign a role.
     pub list_members: Option<Word>,
@@ -175,6 +177,20 @@ pub struct CreateFile {
     pub creator_gets: Vec<Word>,
     /// The creator may name someone else to get them.
     pub names_owner: bool,
+    /// The creator may ask to get no role, and to be stored nowhere.
+    pub anonymous: bool,
+}
+
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(deny_unknown_fields)]
+pub struct RemoveFile {
+    /// What the actor needs.
+    pub needs: Option<Word>,
+    /// The actor may name who takes over where the subject is the last holder, among those who have a role there.
+    pub successor: bool,
+    /// The actor may delete what only the subject had a role on.
+    pub delete_unshared: bool,
 }
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]

@@ -11,6 +11,7 @@ use super::condition::ConditionSpec;
 use super::expr::{Expr, SubjectSpec};
 use super::yaml::Yaml;
 use super::{Place, RelationId, Role, SlotId, SlotKind, Subjects, Term, TypeId, Word, shape};
+use crate::model::quoted;
 
 /// The JSON Schema of policy files, for editors.
 pub fn json_schema() -> serde_json::Value {
@@ -41,6 +42,7 @@ pub fn compile(builder: &mut Builder<'_>) {
         define_roles(builder, declared);
         builder.in_roles = false;
         define_eligibility(builder, declared);
+        define_renames(builder, declared);
     }
     for declared in &types {
         rules::define(builder, declared);
@@ -167,6 +169,24 @@ fn define_eligibility(builder: &mut Builder<'_>, declared: &Declared) {
         if let Some(role) = &mut builder.policy[*relation].role {
             role.eligible = eligible;
         }
+    }
+}
+
+fn define_renames(builder: &mut Builder<'_>, declared: &Declared) {
+    let mut seen = Vec::new();
+    for (relation, old) in
+        declared.roles.iter().filter_map(|(relation, role)| Some((*relation, role.renamed_from.as_ref()?)))
+    {
+        if builder.policy.find_relation(&builder.policy[declared.ty], &old.text).is_some() {
+            builder.error(
+                old.place,
+                format_args!("{} is still a role or a link here; rename it away first", quoted(&old.text)),
+            );
+        } else if seen.contains(&&old.text) {
+            builder.error(old.place, format_args!("two roles are renamed from {}", quoted(&old.text)));
+        }
+        seen.push(&old.text);
+        builder.policy[relation].role.iter_mut().for_each(|role| role.renamed_from = Some(old.text.as_str().into()));
     }
 }
 

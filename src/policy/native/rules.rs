@@ -10,6 +10,7 @@ pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
     let (file, mut this) = (&declared.file.rules, Rules { builder, ty: declared.ty });
     let create = file.create.as_ref().map(Or::long).unwrap_or_default();
     let invite = file.invite.as_ref().map(Or::long).unwrap_or_default();
+    let remove = file.remove.as_ref().map(Or::long).unwrap_or_default();
     let delete = file.delete.as_ref().map(Or::long).unwrap_or_default();
 
     let assign = this.needs(file.assign.as_ref()).unwrap_or_default();
@@ -32,9 +33,12 @@ pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
         create: create_needs,
         creator_gets: create.creator_gets.iter().filter_map(|name| this.builder.role_named(this.ty, name)).collect(),
         names_owner: create.names_owner,
+        creates_anonymously: create.anonymous,
         authority,
         default_role: invite.default_role.and_then(|name| this.builder.role_named(this.ty, &name)),
-        remove: this.needs(file.remove.as_ref()).unwrap_or_default(),
+        remove: this.needs(remove.needs.as_ref()).unwrap_or_default(),
+        names_successor: remove.successor,
+        deletes_unshared: remove.delete_unshared,
         list_members: this.needs(file.list_members.as_ref()).map_or(assigners, |needs| vec![needs]),
         audit: this.needs(file.audit.as_ref()),
         delete: this.needs(delete.needs.as_ref()).unwrap_or_default(),
@@ -166,6 +170,9 @@ impl Rules<'_, '_> {
         let mut faults = Vec::new();
         if ty.one_role_each && rules.creator_gets.len() > 1 {
             faults.push("allows one role each, so its creator can get only one".to_owned());
+        }
+        if rules.creates_anonymously && ty.roles.iter().any(|role| policy.role(*role).is_some_and(|it| it.keep > 0)) {
+            faults.push("must keep a holder, so it cannot be created anonymously".to_owned());
         }
         if !rules.moves.is_empty() && ty.parent.is_none() {
             faults.push("has a rule for moving, but no parent".to_owned());

@@ -102,9 +102,9 @@ impl Desk {
     pub async fn conclude(&self, failure: Failure, writes: &[&Write]) -> Result<Receipt, Error> {
         Err(match (failure, writes, self.replica.current()) {
             (Failure::Store(StoreError::Refused(error)), [write], Ok(base)) => {
-                let (outcome, now) = (Err(error.clone()), self.replica.clock.now());
+                let now = self.replica.clock.now();
                 let trail =
-                    gaps::ignoring(|| rules::audit::trail(&base.graph, &Invites::default(), write, &outcome, now));
+                    gaps::ignoring(|| rules::audit::trail(&base.graph, &Invites::default(), write, Err(&error), now));
                 self.store.record(trail.into_iter().map(|trail| trail.headline).collect()).await.ok();
                 error
             }

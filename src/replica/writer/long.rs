@@ -141,7 +141,7 @@ impl Long {
         if judged.0.needs_head() {
             self.claim.extend(&judged.0.basis.claim);
             session.widen_long(&self.claim, self.hold()).await?;
-            if judged.0.batch.records.iter().any(|record| record.is_large()) {
+            if judged.0.batch.is_large() {
                 self.overtake(&mut session, &judged.0, &mut state).await?;
                 let stored = store_bulk(&mut session, &judged.0, *large.insert(rand::random())).await;
                 // A row that is there already was written since the snapshot.
@@ -259,7 +259,9 @@ impl Long {
         state: &mut State,
         entries: Vec<Arc<Entry>>,
     ) -> Attempt<()> {
-        let is_policy = self.is_policy() && state.graph.portion().is_none();
+        // A revocation under a role's old name would miss the grant that has the new one.
+        let renames = judged.batch.records.iter().any(|record| !record.moves.is_empty());
+        let is_policy = self.is_policy() && state.graph.portion().is_none() && !renames;
         if let Some(entry) = entries.iter().find(|entry| !is_policy && judged.basis.is_upset_by(&entry.footprints)) {
             return Err(Failure::overtaken_by(entry));
         }
@@ -291,8 +293,7 @@ impl Long {
         let entry = match large {
             Some(id) => {
                 session.write_large_entry(batch, previous, previous.next(id)).await?;
-                let (footprints, large) =
-                    (batch.footprints(), Some(batch.records.iter().map(|it| it.part_count()).sum()));
+                let (footprints, large) = (batch.footprints(), Some(batch.part_count()));
                 Some(Arc::new(Entry {
                     revision: previous.next(id),
                     previous_id: previous.id,
@@ -356,7 +357,7 @@ async fn store_bulk(session: &mut Session, judged: &Arc<Judged>, id: i64) -> Att
     let made = aside::run(move || {
         let send =
             |bulk| sink.blocking_send(bulk).map_err(|_| StoreError::Unavailable("the write was given up".to_owned()));
-        judged.batch.records.iter().try_for_each(|record| record.bulk(&judged.basis.before, time, send))
+        judged.batch.bulk(&judged.basis.before, send)
     });
     while let Some(bulk) = session.while_alive(statements.recv()).await? {
         session.write_bulk(id, bulk, time).await?;

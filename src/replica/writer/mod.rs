@@ -113,14 +113,18 @@ fn line(graph: &Graph, command: &Command) -> Line {
         | Command::DeleteRole { scope: resource, .. } => resource,
         Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => resource.as_ref()?,
         Command::Invite(new) => &new.resource,
-        Command::CreateRole(role) | Command::UpdateRole(role) => &role.scope,
+        Command::CreateRole(role) | Command::UpdateRole { role, .. } => &role.scope,
         Command::WriteRelationships { writes, deletes, .. } => {
             &writes.first().map(|it| &it.grant).or(deletes.first())?.resource
         }
+        Command::Batch(steps) => return line(graph, &steps.first()?.command),
         Command::Prune { grants, .. } => &grants.first()?.resource,
         // Its tenants are not known yet, and it must not wait behind whatever else has none.
         Command::Import(_) => return Some(TenantKey(rand::random())),
-        Command::AcceptInvite { .. }
+        Command::AcceptInvite(_)
+        | Command::ResendInvite { .. }
+        | Command::DeclineInvite { .. }
+        | Command::SetLabels(_)
         | Command::RevokeInvite(_)
         | Command::DeleteSubject { .. }
         | Command::ApplyPolicy { .. } => return None,

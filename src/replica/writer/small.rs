@@ -200,7 +200,7 @@ impl Small {
         let (Ruled { judged, encoded, wanted, found }, mut previous) = (ruled, base.clone());
         let is_awaited = || jobs.iter().all(|job| !job.reply.is_closed());
         // The invitations were read after the snapshot, so even a refusal may rest on two moments.
-        if judged.needs_head() || !found.invites.is_empty() {
+        if judged.needs_head() || !found.invites.is_empty() || !found.requests.is_empty() {
             // Unless another replica has just written, the head is where this one is.
             previous = self.desk.replica.current()?;
             confirm(judged, base, &previous)?;

@@ -71,7 +71,7 @@ impl<'a> History<'a> {
 
     fn advance(&mut self) {
         let (_, effect, _, footprint) = self.judge(self.writes.len());
-        effect.invite_changes.iter().for_each(|change| self.invites.apply(change));
+        effect.side_changes.iter().for_each(|change| self.invites.apply(change));
         self.graphs.push(effect.graph);
         self.writes.push((effect.changes, footprint));
     }

@@ -7,9 +7,9 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rolegate::graph::Graph;
-use rolegate::model::{Condition, CustomRole, Expiry, Grant, Object, Relationship, Subject, TokenHash};
+use rolegate::model::{Condition, CustomRole, Expiry, Grant, InviteKey, Object, Relationship, Subject, TokenHash};
 use rolegate::policy::Policy;
-use rolegate::rules::{Command, NewInvite};
+use rolegate::rules::{Acceptance, Command, NewInvite};
 use uuid::Uuid;
 
 pub const USERS: [&str; 5] = ["user:a", "user:b", "user:c", "user:d", "user:e"];
@@ -95,28 +95,48 @@ impl<'a> Generator<'a> {
             (0..22, ..) => Command::CreateResource {
                 resource: fresh,
                 parent,
+                anonymous: false,
                 owner: self.rng.random_bool(0.3).then(|| self.user().into()),
             },
             (22..32, Some(grant), _) if grant.relation != "parent" => Command::RevokeRole { grant, cascade },
-            (32..36, ..) => Command::RemoveMember { subject, resource },
+            (32..36, ..) => Command::RemoveMember { subject, resource, handover: Default::default() },
             (36..42, ..) => {
                 let (id, role) = (Uuid::from_u128(self.rng.random()), Some(role.into()));
                 let token_hash = TokenHash::of(&id.to_string());
-                self.invites.push(NewInvite { id, token_hash, resource, role, email: None, expiry, max_uses: Some(2) });
+                self.invites.push(NewInvite {
+                    id,
+                    token_hash,
+                    resource,
+                    role,
+                    email: None,
+                    expiry,
+                    max_uses: Some(2),
+                    role_lifetime: None,
+                    replace: false,
+                });
                 Command::Invite(self.invites.last().unwrap().clone())
             }
-            (42..50, _, Some(invite)) => {
-                Command::AcceptInvite { token: invite.token_hash, subject: self.user(), email: None }
-            }
+            (42..50, _, Some(invite)) => Command::AcceptInvite(Acceptance {
+                key: InviteKey::Token(invite.token_hash),
+                subject: self.user(),
+                email: None,
+                replace_role: false,
+            }),
             (50..51, _, Some(invite)) => Command::RevokeInvite(invite.id),
             (51..58, ..) if parent.is_some() => Command::MoveResource { resource: fresh, parent: parent.unwrap() },
             (58..60, ..) => Command::DeleteResource(resource),
             (60..64, ..) => Command::CreateRole(custom),
-            (64..68, ..) => Command::UpdateRole(custom),
+            (64..68, ..) => Command::UpdateRole { role: custom, new_name: None },
             (68..69, ..) => Command::DeleteRole { scope: custom.scope, name: custom.name },
             // The same grant on other terms.
-            (69..75, Some(grant), _) => Command::AssignRole { grant, expiry, condition, cascade },
-            _ => Command::AssignRole { grant: Grant::new(&resource, role, subject), expiry, condition, cascade },
+            (69..75, Some(grant), _) => Command::AssignRole { grant, expiry, condition, cascade, keep_current: false },
+            _ => Command::AssignRole {
+                grant: Grant::new(&resource, role, subject),
+                expiry,
+                condition,
+                cascade,
+                keep_current: false,
+            },
         }
     }
 }

@@ -13,9 +13,9 @@ use rand::seq::IndexedRandom;
 use rolegate::eval::Evaluator;
 use rolegate::files;
 use rolegate::graph::Graph;
-use rolegate::model::{Context, Expiry, Grant, Object, Relationship, Subject, Time, TokenHash};
+use rolegate::model::{Context, Expiry, Grant, InviteKey, Object, Relationship, Subject, Time, TokenHash};
 use rolegate::policy::Policy;
-use rolegate::rules::{self, Actor, Command, Invites, NewInvite, Write};
+use rolegate::rules::{self, Acceptance, Actor, Command, Invites, NewInvite, Write};
 use uuid::Uuid;
 
 use super::generator::{Generator, USERS};
@@ -53,7 +53,7 @@ impl World {
     fn write(&mut self, actor: &Actor, command: &Command, context: Context, now: Time) -> bool {
         let write = Write { context, ..Write::new(actor.clone(), "test", command.clone()) };
         let Ok(effect) = rules::execute(&self.graph, &self.invites, &write, now) else { return false };
-        effect.invite_changes.iter().for_each(|change| self.invites.apply(change));
+        effect.side_changes.iter().for_each(|change| self.invites.apply(change));
         self.graph = effect.graph;
         true
     }
@@ -63,7 +63,7 @@ impl World {
     }
 
     fn leads_to_group(&self, link: TokenHash) -> bool {
-        self.invites.with_token(link).is_ok_and(|it| is_group(&it.resource))
+        self.invites.find(InviteKey::Token(link)).is_ok_and(|it| is_group(&it.resource))
     }
 
     fn after_accepting(&self, user: &Object, View { links, moment, context }: &View) -> Self {
@@ -71,13 +71,18 @@ impl World {
         // Groups are the actor's own way in. Any other link gives them what it would give anyone.
         let is_actor = user.to_string() == USERS[0];
         for token in links.iter().filter(|it| is_actor || !self.leads_to_group(**it)) {
-            let accept = Command::AcceptInvite { token: *token, subject: user.clone(), email: None };
+            let accept = Command::AcceptInvite(Acceptance {
+                key: InviteKey::Token(*token),
+                subject: user.clone(),
+                email: None,
+                replace_role: false,
+            });
             world.write(&Actor::Subject(user.clone()), &accept, Context::new(), *moment);
         }
         let groups = self.graph.nodes().map(|node| self.graph.object(node)).filter(is_group);
         for group in groups.filter(|_| is_actor && !links.is_empty()).collect::<BTreeSet<_>>() {
             let grant = Grant::new(&group, "member", user.clone());
-            let join = Command::AssignRole { grant, expiry: None, condition: None, cascade: false };
+            let join = Command::assign(grant);
             world.write(&Actor::Subject(user.clone()), &join, context.clone(), *moment);
         }
         world
@@ -121,7 +126,17 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         let Some(Grant { resource, relation, .. }) = some_grant(&mut generator, &without.graph, &actor) else { break };
         let id = Uuid::from_u128(generator.rng.random());
         let (token_hash, role) = (TokenHash::of(&id.to_string()), Some(relation));
-        let link = NewInvite { id, token_hash, resource, role, email: None, expiry: None, max_uses: None };
+        let link = NewInvite {
+            id,
+            token_hash,
+            resource,
+            role,
+            email: None,
+            expiry: None,
+            max_uses: None,
+            role_lifetime: None,
+            replace: false,
+        };
         links.extend(without.operate(&Command::Invite(link.clone())).then_some(token_hash));
         generator.invites.push(link);
     }
@@ -140,7 +155,13 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         };
         let clashes = clashes || generator.invites.iter().any(is_offered);
         let expiry = condition.is_none().then_some(Expiry::In(LOAN));
-        let loan = Command::AssignRole { grant: grant.clone(), expiry, condition: condition.clone(), cascade: false };
+        let loan = Command::AssignRole {
+            grant: grant.clone(),
+            expiry,
+            condition: condition.clone(),
+            cascade: false,
+            keep_current: false,
+        };
         if !clashes && with.operate(&loan) {
             story += &format!("  borrowed: {grant}\n");
         }
@@ -180,15 +201,15 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
             let group = Subject::parse(&format!("{}#member", generator.resource("group")));
             *grant = Grant { subject: group.unwrap(), ..gift };
         }
-        if let Command::AcceptInvite { subject, .. } = &mut command {
+        if let Command::AcceptInvite(Acceptance { subject, .. }) = &mut command {
             *subject = actor.clone();
         }
         if !with.write(&as_actor, &command, asked.clone(), now) {
             continue;
         }
         story += &format!("  {command:?}\n");
-        if let Command::AcceptInvite { token, .. } = &command {
-            let invite = with.invites.with_token(*token).unwrap();
+        if let Command::AcceptInvite(Acceptance { key, .. }) = &command {
+            let invite = with.invites.find(*key).unwrap();
             let grant = Grant::new(&invite.resource, &invite.role, bystander.clone());
             standing.extend((!is_group(&grant.resource)).then(|| grant.permanent()));
             has_accepted = true;

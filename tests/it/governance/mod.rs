@@ -202,7 +202,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
             after.assert_holders_remain(policy);
             after.assert_tenants_are_sealed(policy);
             let giver = if let Command::AcceptInvite { .. } = command {
-                receipt.invite.unwrap().inviter
+                receipt.step().invite.unwrap().inviter
             } else {
                 actor.subject().cloned()
             };

@@ -15,10 +15,10 @@ use rolegate::api::metrics::Metrics;
 use rolegate::client::dynamic;
 use rolegate::files;
 use rolegate::graph::Graph;
-use rolegate::model::{Object, Time};
+use rolegate::model::{InviteKey, Object, Time};
 use rolegate::policy::Policy;
 use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
-use rolegate::rules::{self, Actor, Command, Invites, Write};
+use rolegate::rules::{self, Acceptance, Actor, Command, Invites, Write};
 use rolegate::service::Decider;
 use rolegate::service::credentials::Credentials;
 use rolegate::wire::status;
@@ -54,24 +54,24 @@ fn as_call(command: &Command) -> (&'static str, Value) {
     match command {
         Command::AssignRole { grant: it, cascade, .. } => ("AssignRole", grant(it, cascade)),
         Command::RevokeRole { grant: it, cascade } => ("RevokeRole", grant(it, cascade)),
-        Command::RemoveMember { subject, resource } => {
+        Command::RemoveMember { subject, resource, .. } => {
             ("RemoveMember", json!({"subject": subject, "resource": resource}))
         }
         Command::Invite(new) => {
             let known_as = [format!("{:?}", new.token_hash), new.id.to_string()];
             ("Invite", json!({"resource": new.resource, "role": new.role, "email": new.email, "known_as": known_as}))
         }
-        Command::AcceptInvite { token, subject, email } => {
+        Command::AcceptInvite(Acceptance { key: InviteKey::Token(token), subject, email, .. }) => {
             ("AcceptInvite", json!({"token": format!("{token:?}"), "subject": subject, "email": email}))
         }
         Command::RevokeInvite(id) => ("RevokeInvite", json!({"invite_id": id})),
-        Command::CreateResource { resource, parent, owner } => {
+        Command::CreateResource { resource, parent, owner, .. } => {
             ("CreateResource", json!({"resource": resource, "parent": parent, "owner": owner}))
         }
         Command::MoveResource { resource, parent } => ("MoveResource", json!({"resource": resource, "parent": parent})),
         Command::DeleteResource(resource) => ("DeleteResource", json!({"resource": resource})),
         Command::CreateRole(role) => ("CreateRole", json!(role)),
-        Command::UpdateRole(role) => ("UpdateRole", json!(role)),
+        Command::UpdateRole { role, .. } => ("UpdateRole", json!(role)),
         Command::DeleteRole { scope, name } => ("DeleteRole", json!({"scope": scope, "name": name})),
         other => panic!("{other:?}"),
     }
@@ -100,7 +100,7 @@ impl<'a> Author<'a> {
                 (new.expiry, new.max_uses) = (None, Some(1));
                 new.email = Some("same@example.test".to_owned()).filter(|_| is_addressed);
             }
-            Command::AcceptInvite { email, .. } => *email = Some("same@example.test".to_owned()),
+            Command::AcceptInvite(Acceptance { email, .. }) => *email = Some("same@example.test".to_owned()),
             _ => {}
         }
         // A person's record has one id for all tenants, and what is given to everyone is given to our actors too.
@@ -118,7 +118,7 @@ impl<'a> Author<'a> {
         let command = self.command();
         let (rpc, mut request) = as_call(&command);
         let tried = match &command {
-            Command::AcceptInvite { subject, .. } => vec![Actor::Subject(subject.clone())],
+            Command::AcceptInvite(Acceptance { subject, .. }) => vec![Actor::Subject(subject.clone())],
             _ if as_operator => vec![Actor::Operator],
             _ => (0..3).map(|_| Actor::Subject(self.generator.user())).collect(),
         };
@@ -128,7 +128,7 @@ impl<'a> Author<'a> {
         };
         let (actor, effect) = tried.iter().find_map(|it| Some((it, Some(run(it)?)))).unwrap_or((&tried[0], None));
         if let Some(effect) = effect.filter(|_| is_kept) {
-            effect.invite_changes.iter().for_each(|change| self.invites.apply(change));
+            effect.side_changes.iter().for_each(|change| self.invites.apply(change));
             self.graph = effect.graph;
         }
         if rpc != "AcceptInvite" {

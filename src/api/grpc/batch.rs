@@ -1,0 +1,96 @@
+//! The steps of `BatchWrite`, and their results.
+
+use super::commands::Asks;
+use crate::model::{Error, InField, InviteToken, Result, limits};
+use crate::replica::Receipt;
+use crate::rules::{Command, Write};
+use crate::v1;
+use crate::v1::batch_write_result::Result as Outcome;
+use crate::v1::batch_write_step::Write as Kind;
+use crate::wire::convert;
+
+/// Runs `$body` with the request that `$kind` holds, whatever its type, and the variant of its result.
+macro_rules! with_request {
+    ($kind:expr, |$request:ident, $outcome:ident| $body:expr) => {
+        with_request!($kind, $request, $outcome, $body, AssignRole RevokeRole RemoveMember Invite CreateResource DeleteResource)
+    };
+    ($kind:expr, $request:ident, $outcome:ident, $body:expr, $($name:ident)*) => {
+        match $kind {
+            $(Kind::$name($request) => {
+                let $outcome = Outcome::$name;
+                $body
+            })*
+        }
+    };
+}
+
+/// One token for each step, though only an invitation uses its own.
+pub fn tokens(steps: &[v1::BatchWriteStep]) -> Result<Vec<InviteToken>> {
+    limits::at_most(steps.len(), limits::STEPS, "steps").field("steps")?;
+    if steps.is_empty() {
+        return Err(Error::invalid("is empty").in_field("steps"));
+    }
+    Ok(steps.iter().map(|_| InviteToken::from_random(rand::random())).collect())
+}
+
+/// `batch`, with `steps` as its command. Each has the batch's actor and context.
+pub fn with_steps(batch: Write, steps: &[v1::BatchWriteStep], tokens: &[InviteToken]) -> Result<Write> {
+    let read = |(index, (step, token)): (usize, (&v1::BatchWriteStep, &InviteToken))| {
+        let kind = step.write.as_ref().ok_or_else(|| Error::invalid("is empty; set one write").in_step(index, None))?;
+        write(&batch, kind, token).map_err(|error| error.in_step(index, Some(name(kind))))
+    };
+    let steps = steps.iter().zip(tokens).enumerate().map(read).collect::<Result<_>>()?;
+    Ok(Write { command: Command::Batch(steps), ..batch })
+}
+
+fn name(kind: &Kind) -> &'static str {
+    match kind {
+        Kind::AssignRole(_) => "assign_role",
+        Kind::RevokeRole(_) => "revoke_role",
+        Kind::RemoveMember(_) => "remove_member",
+        Kind::Invite(_) => "invite",
+        Kind::CreateResource(_) => "create_resource",
+        Kind::DeleteResource(_) => "delete_resource",
+    }
+}
+
+fn write(batch: &Write, kind: &Kind, token: &InviteToken) -> Result<Write> {
+    let has_id = match kind {
+        Kind::Invite(request) => !request.request_id.is_empty(),
+        Kind::CreateResource(request) => !request.request_id.is_empty(),
+        _ => false,
+    };
+    with_request!(kind, |request, _outcome| {
+        let strays = [
+            ("actor", !request.actor.is_empty()),
+            ("as_operator", request.as_operator),
+            ("context", request.context.is_some()),
+            ("dry_run", request.dry_run),
+            ("request_id", has_id),
+        ];
+        if let Some((field, _)) = strays.into_iter().find(|(_, is_set)| *is_set) {
+            return Err(Error::invalid("belongs to the batch; set it there, and not in a step").in_field(field));
+        }
+        let reason = convert::optional(&request.reason, "reason", convert::text)?;
+        Ok(Write {
+            reason: reason.unwrap_or_else(|| batch.reason.clone()),
+            context: batch.context.clone(),
+            ..Write::new(batch.actor.clone(), &batch.caller, request.command(token)?)
+        })
+    })
+}
+
+/// `tokens` is empty after a dry run.
+pub fn results(steps: &[v1::BatchWriteStep], tokens: &[InviteToken], receipt: &Receipt) -> Vec<v1::BatchWriteResult> {
+    fn reply<R: Asks>(_: &R, step: &crate::replica::Step, token: Option<&InviteToken>, revision: &str) -> R::Response {
+        R::reply(step, token, revision.to_owned())
+    }
+    let revision = receipt.revision.to_string();
+    let result = |(index, (asked, done)): (usize, (&v1::BatchWriteStep, _))| {
+        let outcome = |kind: &Kind| {
+            with_request!(kind, |request, outcome| outcome(reply(request, done, tokens.get(index), &revision)))
+        };
+        v1::BatchWriteResult { result: asked.write.as_ref().map(outcome) }
+    };
+    steps.iter().zip(&receipt.steps).enumerate().map(result).collect()
+}

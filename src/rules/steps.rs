@@ -1,0 +1,67 @@
+//! A request as a whole: its steps, each judged on the result of those before, and its id.
+//!
+//! A batch is exactly the calls that it stands for, made in a row and kept only if all succeed. So it has no rule of
+//! its own, and can do nothing that they could not.
+
+use std::borrow::Cow;
+
+use super::draft::Draft;
+use super::{Command, Effect, Invites, Write, execute};
+use crate::eval::Evaluator;
+use crate::graph::Graph;
+use crate::model::{Answer, Error, Invite, Remembered, Result, SideChange, Time, TokenHash, effort, limits};
+
+/// Runs a write, and returns what each of its [`Write::steps`] does.
+pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Vec<Effect>> {
+    let earlier = write.request.and_then(|id| invites.requests.get(&id.key));
+    if let Some(earlier) = earlier.filter(|it| it.time.plus(limits::REQUEST_ID_LIFE) > now) {
+        if Some(earlier.id) != write.request {
+            return Err(
+                Error::invalid("was used for another request; give each request its own").in_field("request_id")
+            );
+        }
+        let eval = Evaluator::new(graph, now, &write.context);
+        return Ok(write
+            .steps()
+            .iter()
+            .zip(&earlier.answers)
+            .map(|(step, it)| repeat(eval, invites, step, it))
+            .collect());
+    }
+
+    let (mut effects, mut invites) = (Vec::<Effect>::new(), Cow::Borrowed(invites));
+    for (index, step) in write.steps().iter().enumerate() {
+        effort::spend(Graph::CHANGE);
+        let last = effects.last();
+        last.iter().flat_map(|it| &it.side_changes).for_each(|change| invites.to_mut().apply(change));
+        let placed =
+            |error: Error| if write.is_batch() { error.in_step(index, step.command.step_name()) } else { error };
+        effects.push(execute(last.map_or(graph, |it| &it.graph), &invites, step, now).map_err(placed)?);
+    }
+    let answer = |effect: &Effect| Answer {
+        invite: effect.invite.as_ref().map(|it| (it.id, it.role.clone(), it.expires_at)),
+        skipped: effect.tally.skipped,
+    };
+    let memory = write.request.map(|id| Remembered { id, time: now, answers: effects.iter().map(answer).collect() });
+    effects.last_mut().into_iter().for_each(|last| last.side_changes.extend(memory.clone().map(SideChange::Remember)));
+    Ok(effects)
+}
+
+/// The first reply may have been lost, and only it had the token. So an invitation gets another.
+fn repeat(eval: Evaluator<'_>, invites: &Invites, step: &Write, answer: &Answer) -> Effect {
+    let mut effect = Draft::new(eval).effect;
+    effect.tally.skipped = answer.skipped;
+    let (Command::Invite(new), Some((id, role, expires_at))) = (&step.command, answer.invite.clone()) else {
+        return effect;
+    };
+    effect.invite = Some(match invites.by_id.get(&id) {
+        // One that was resent since is its new inviter's.
+        Some(stored) if stored.inviter.as_ref() == step.actor.subject() && !stored.revoked && !stored.is_used_up() => {
+            let invite = Invite { token_hash: new.token_hash, ..stored.clone() };
+            effect.side_changes.push(SideChange::Resend(Box::new(invite.clone())));
+            invite
+        }
+        _ => Invite { id, token_hash: TokenHash([0; 32]), ..new.invite(role, expires_at, eval.now) },
+    });
+    effect
+}

@@ -1,0 +1,42 @@
+//! What one write, or one step of a batch, leaves to be stored.
+
+use fixedbitset::FixedBitSet;
+
+use crate::model::{Change, Footprint, Grant, Object, SideChange};
+use crate::rules::audit::Trail;
+
+#[derive(Default)]
+pub struct Record {
+    pub position: i16,
+    pub changes: Vec<Change>,
+    /// As in [`crate::rules::Effect`].
+    pub moves: Vec<[usize; 2]>,
+    pub side_changes: Vec<SideChange>,
+    pub ended: Vec<Object>,
+    /// Whether it has a new suspension, which is found out before the head is locked.
+    pub suspends: bool,
+    /// `None` if it needs no revision.
+    pub footprint: Option<Footprint>,
+    pub trail: Option<Trail>,
+    pub granted_by: String,
+    pub caller: String,
+    pub reason: String,
+}
+
+impl Record {
+    /// The caller of the writes that the server makes by itself.
+    pub const SERVER: &str = "rolegate";
+
+    /// Each renamed grant's old and new identity.
+    pub fn moved(&self) -> impl Iterator<Item = [&Grant; 2]> {
+        self.moves
+            .iter()
+            .filter_map(|[from, to]| Some([self.changes.get(*from)?.grant()?, self.changes.get(*to)?.grant()?]))
+    }
+
+    /// The changes that are no part of a renaming.
+    pub fn unmoved(&self) -> impl DoubleEndedIterator<Item = &Change> {
+        let moved: FixedBitSet = self.moves.iter().flatten().copied().collect();
+        self.changes.iter().enumerate().filter(move |(place, _)| !moved.contains(*place)).map(|(_, change)| change)
+    }
+}
