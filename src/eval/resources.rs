@@ -10,17 +10,22 @@ use super::page::{Verdict, Walk};
 use super::ways::{Way, Ways};
 use super::{Asker, Evaluator, Goal, Page, PageRequest};
 use crate::graph::{Id, NodeId};
-use crate::model::{InField, Result, SubjectRef, WILDCARD};
-use crate::policy::{Feed, KindId, RelationId, SlotId, Term, TypeId};
+use crate::model::{InField, ObjectRef, Result, SubjectRef, WILDCARD, effort};
+use crate::policy::{Feed, KindId, RelationId, SlotId, Term, Type, TypeId};
 
 impl Evaluator<'_> {
+    /// The effort of a few milliseconds.
+    const SMALL_SUBTREE: u64 = 100_000;
+
     pub fn resources(&self, subject: SubjectRef<'_>, permission: &str, ty: &str, page: &PageRequest) -> Result<Page> {
-        self.resources_by(Way::Cheapest, subject, permission, ty, page)
+        self.resources_by(Way::Cheapest, None, subject, permission, ty, page)
     }
 
+    /// With `within`, only that resource and those beneath it.
     pub fn resources_by(
         &self,
         way: Way,
+        within: Option<ObjectRef<'_>>,
         subject: SubjectRef<'_>,
         permission: &str,
         ty: &str,
@@ -32,7 +37,14 @@ impl Evaluator<'_> {
         let goal =
             ty.find(permission).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, permission))?;
         let name = |id: &str| [&ty.name, ":", id].concat();
+        let root = within
+            .map(|it| self.policy().type_named(it.ty).map(|ty| self.graph.lookup(ty.id, it.id)))
+            .transpose()
+            .field("within")?;
         let judge = |(node, sure): (NodeId, bool)| {
+            if root.is_some_and(|root| !self.graph.lineage(node).any(|above| above == root)) {
+                return Ok(Verdict::Absent);
+            }
             let sure = sure && asker.suspensions.is_none();
             Ok(if sure || self.decide(asker, node, goal)? { Verdict::Listed } else { Verdict::Absent })
         };
@@ -67,7 +79,7 @@ impl Evaluator<'_> {
             let found = found.filter(|((node, _), _)| *node == NodeId::UNKNOWN || self.graph.ty(*node) == ty.id);
             page.fill(found.map(|((node, _), sure)| (id(*node), (*node, *sure))), name, judge)
         };
-        let scan = || {
+        let by_name = || {
             let names = self.graph.nodes_after(ty.id, page.after.as_deref().unwrap_or_default());
             let names =
                 names.filter(|node| !id(*node).is_wildcard() && (self.graph.has_rows(*node) || *node == asker.node));
@@ -79,6 +91,36 @@ impl Evaluator<'_> {
                 || everyone().into_iter().chain([asker.node]).all(|holder| self.graph.has_reach_of(holder));
             (is_stored && is_all_here()).then(|| page.fill_in_order(names, name, judge).ok().filter(is_known))?
         };
+        let beneath = |root: NodeId| {
+            let on_the_way = self.policy().ancestor_types(ty.id);
+            let enter = |_, child: &Type| child.id == ty.id || on_the_way.contains(&child.id);
+            let all = if root == NodeId::UNKNOWN { Vec::new() } else { self.graph.subtree_where(root, enter) };
+            let all = all.into_iter().filter(|node| self.graph.ty(*node) == ty.id);
+            let found = page.fill(all.map(|node| (id(node), (node, false))), name, judge).ok()?;
+            (matches!(goal, Goal::Slot(_)) || !found.entries.is_empty()).then_some(found)
+        };
+        let scan = || match root {
+            // Going down from above the tenants would bring them all into memory.
+            Some(root)
+                if root == NodeId::UNKNOWN
+                    || self.graph.type_of(root).is_tenanted
+                    || self.graph.portion().is_none() =>
+            {
+                let round = |steps| {
+                    effort::within(steps, || beneath(root))
+                        .or_else(|| effort::within(steps, by_name).filter(Option::is_some))
+                };
+                effort::by_turns(1024, round).flatten()
+            }
+            _ => by_name(),
+        };
+        // A walk needs all of the subject's tenants, and this only one.
+        if let Some(root) = root.filter(|it| {
+            *it != NodeId::UNKNOWN && self.graph.portion().is_some() && self.graph.type_of(*it).is_tenanted
+        }) && let Some(found) = effort::within(Self::SMALL_SUBTREE, || beneath(root)).flatten()
+        {
+            return Ok(found);
+        }
         let others = || all_others().into_iter().filter(|it| !(avoids_everyone && needs_everyone(it))).collect();
         Ways { walk: &walk, usual, others: &others, scan: &scan }.list(way, page)
     }

@@ -181,6 +181,18 @@ pub enum Iter<'a> {
     Tree(Box<After<'a, Edge>>, Edge),
 }
 
+impl Iter<'_> {
+    /// The same as `count`, for a small part of the effort.
+    pub(super) fn len(self) -> usize {
+        let len = match self {
+            Self::Flat(edges, last) => edges.as_slice().partition_point(|edge| *edge <= last),
+            Self::Tree(edges, last) => edges.count_to(last),
+        };
+        effort::spend(len as u64 / 64);
+        len
+    }
+}
+
 impl Iterator for Iter<'_> {
     type Item = Edge;
 

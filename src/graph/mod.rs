@@ -7,6 +7,7 @@
 //! Under a memory budget a graph holds only a [`Portion`] of the store. Every way of reading it then notes a
 //! [`crate::model::Gap`] where the answer could lie elsewhere, so the evaluator and the rules need not know.
 
+mod census;
 mod cow;
 mod edges;
 mod ends;
@@ -24,6 +25,7 @@ mod read;
 mod resolve;
 mod roles;
 mod shares;
+mod terms;
 mod weight;
 
 use std::sync::Arc;
@@ -40,6 +42,7 @@ pub use self::marks::{Marks, Suspensions};
 use self::nodes::Nodes;
 pub use self::roles::{CustomRoles, DefinedRole};
 use self::shares::Shares;
+use self::terms::TermsTable;
 pub use self::weight::Scale;
 use crate::model::{
     Change, CustomRole, Error, Grant, Mark, Object, Relationship, Result, Subject, TenantKey, Terms, Time, effort,
@@ -51,8 +54,7 @@ pub struct Graph {
     policy: Arc<Policy>,
     policy_version: i64,
     nodes: Nodes,
-    /// Only for the relationships that have any, by resource and edge.
-    terms: imbl::HashMap<(NodeId, Edge), Terms>,
+    terms: TermsTable,
     roles: CustomRoles,
     marks: Marks,
     shares: Shares,
@@ -102,7 +104,7 @@ impl Graph {
             policy,
             policy_version,
             nodes: Nodes::default(),
-            terms: imbl::HashMap::new(),
+            terms: TermsTable::default(),
             roles: CustomRoles::default(),
             marks: Marks::default(),
             shares: Shares::default(),
@@ -162,12 +164,12 @@ impl Graph {
     /// The terms of the relationship from `resource` along `edge`, unless it is permanent.
     #[inline]
     pub fn terms(&self, resource: NodeId, edge: Edge) -> Option<&Terms> {
-        if edge.has_terms() { self.terms.get(&(resource, edge)) } else { None }
+        if edge.has_terms() { self.terms.get(resource, edge) } else { None }
     }
 
     /// The relationships that have an expiry or a condition.
     pub fn with_terms(&self) -> impl Iterator<Item = (NodeId, Edge, &Terms)> {
-        self.terms.iter().take_while(|_| effort::spend(1)).map(|((resource, edge), terms)| (*resource, *edge, terms))
+        self.terms.iter()
     }
 
     pub fn has_expired(&self, resource: NodeId, edge: Edge, now: Time) -> bool {
@@ -319,8 +321,8 @@ impl Graph {
     /// For asking what a relationship could give at most: writes it as if its condition were always met.
     pub fn write_assuming_condition(&mut self, relationship: &Relationship) -> Result<()> {
         self.write(relationship)?;
-        if let Some(terms) = self.locate(&relationship.grant).and_then(|stored| self.terms.get_mut(&stored)) {
-            terms.condition = None;
+        if let Some((resource, edge)) = self.locate(&relationship.grant).filter(|(_, edge)| edge.has_terms()) {
+            self.terms.insert(resource, edge, Terms { condition: None, ..relationship.terms.clone() });
         }
         Ok(())
     }
@@ -349,7 +351,7 @@ impl Graph {
         let subject = self.nodes.intern(self.policy[kind].ty, subject);
         let edge = Edge::new(relation, kind, subject).with_terms(!terms.is_permanent());
         if edge.has_terms() {
-            self.terms.insert((resource, edge), terms.clone());
+            self.terms.insert(resource, edge, terms.clone());
         }
         (resource, edge)
     }
@@ -363,7 +365,7 @@ impl Graph {
         self.nodes.get_mut(edge.node()).ends.replace(Side::Resources, back, new_back);
         self.len = self.len + usize::from(new.is_some()) - usize::from(old.is_some());
         if let Some(old) = old.filter(|old| old.has_terms() && new != Some(*old)) {
-            self.terms.remove(&(resource, old));
+            self.terms.remove(resource, old);
         }
         if old.is_some() != new.is_some() {
             self.count_bridge(resource, edge, new.is_some());

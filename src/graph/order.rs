@@ -71,6 +71,22 @@ pub struct After<'a, T> {
     path: Vec<std::slice::Iter<'a, Arc<Page<T>>>>,
 }
 
+impl<T: Copy + Ord> After<'_, T> {
+    /// How many are left up to `last`, counted a leaf at a time.
+    pub fn count_to(mut self, last: T) -> usize {
+        let mut count = 0;
+        while self.next().is_some_and(|first| first <= last) {
+            let rest = std::mem::take(&mut self.leaf).as_slice();
+            count += 1 + if rest.last().is_none_or(|it| *it <= last) {
+                rest.len()
+            } else {
+                rest.partition_point(|it| *it <= last)
+            };
+        }
+        count
+    }
+}
+
 impl<T: Copy> Iterator for After<'_, T> {
     type Item = T;
 

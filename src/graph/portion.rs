@@ -173,7 +173,7 @@ impl Graph {
             for edge in self.subjects(node).to_vec() {
                 self.len -= 1;
                 if edge.has_terms() {
-                    self.terms.remove(&(node, edge));
+                    self.terms.remove(node, edge);
                 }
                 if self.policy[edge.kind()].set.is_some() {
                     self.shares.count(parent, edge, false);

@@ -26,7 +26,10 @@ pub(super) fn of_relationship(is_to_a_set: bool, terms: Option<&Terms>) -> u64 {
         let entries = map.iter().map(|(key, value)| 48 + key.len() as u64 + of_value(value));
         entries.reduce(|a, b| a + b).map_or(0, |entries| entries.max(640))
     }
-    let of_terms = |terms: &Terms| 160 + terms.condition.as_ref().map_or(0, |it| 96 + of_map(&it.context));
+    let of_terms = |terms: &Terms| {
+        160 + 48 * u64::from(terms.expires_at.is_some())
+            + terms.condition.as_ref().map_or(0, |it| 96 + of_map(&it.context))
+    };
     16 + 48 * u64::from(is_to_a_set) + terms.filter(|terms| !terms.is_permanent()).map_or(0, of_terms)
 }
 

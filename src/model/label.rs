@@ -1,5 +1,8 @@
 //! What people see in place of ids, and how that is searched and sorted. Labels decide nothing.
 
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -29,10 +32,22 @@ pub fn check_line(text: &str) -> Result<&str> {
     Ok(text.trim())
 }
 
+fn lower(letter: char) -> char {
+    if letter == 'ς' { 'σ' } else { letter.to_lowercase().next().unwrap_or(letter) }
+}
+
 /// `text` without case, letter for letter.
 pub fn fold(text: &str) -> String {
-    let lower = |letter: char| if letter == 'ς' { 'σ' } else { letter.to_lowercase().next().unwrap_or(letter) };
     text.chars().map(lower).collect()
+}
+
+/// The letters beyond ASCII that [`fold`] turns into one of those in `folded`, and what it turns each into.
+pub fn other_cases(folded: &str) -> (String, String) {
+    static CASED: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
+        ('\u{80}'..'\u{20000}').map(|letter| (letter, lower(letter))).filter(|(from, to)| from != to).collect()
+    });
+    let wanted: BTreeSet<char> = folded.chars().collect();
+    CASED.iter().copied().filter(|(_, to)| wanted.contains(to)).unzip()
 }
 
 /// Puts "Émile" beside "emily". `None` for no name.

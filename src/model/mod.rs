@@ -17,6 +17,7 @@ mod names;
 mod relationship;
 mod request;
 mod revision;
+mod roster;
 mod side;
 mod suggest;
 pub mod text;
@@ -36,6 +37,7 @@ pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, ch
 pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use request::{Answer, Remembered, RequestId};
 pub use revision::{Consistency, Revision};
+pub use roster::{Listed, MemberOrder, Place, Roster};
 pub use side::SideChange;
 pub use suggest::{hint, quoted, some_of};
 pub use time::{Expiry, Time, parse_duration};

@@ -57,6 +57,8 @@ pub struct WriteRules {
     pub deletes_unshared: bool,
     /// Any one will do.
     pub list_members: Vec<Needs>,
+    /// For each type of child, or for all. `None` leaves it to `list_members`.
+    pub list_children: Option<Vec<(Option<TypeId>, Needs)>>,
     /// `None` leaves it to the nearest ancestor that has a rule.
     pub audit: Option<Needs>,
     pub delete: Needs,
@@ -67,6 +69,14 @@ pub struct WriteRules {
     pub custom_roles: Needs,
     pub escalation: Escalation,
     pub mask: Option<Mask>,
+}
+
+impl WriteRules {
+    /// Any one will do for listing the children of type `child`.
+    pub fn listing_children(&self, child: TypeId) -> Vec<Needs> {
+        let Some(rules) = &self.list_children else { return self.list_members.clone() };
+        rules.iter().filter(|(ty, _)| ty.is_none_or(|ty| ty == child)).map(|(_, needs)| *needs).collect()
+    }
 }
 
 #[derive(Clone, Debug)]

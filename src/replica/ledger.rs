@@ -7,7 +7,10 @@ use hashbrown::HashMap;
 use uuid::Uuid;
 
 use super::budget::StoredTenants;
-use crate::model::{AuditEvent, AuditFilter, Caption, Error, Invite, Member, Object, PolicySource, Result, Revision};
+use crate::model::{
+    AuditEvent, AuditFilter, Caption, Error, Grant, Invite, Listed, Member, Object, PolicySource, Result, Revision,
+    Roster,
+};
 use crate::policy::Policy;
 use crate::rules::{Effect, Invites, Tally, Write};
 use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Wanted};
@@ -60,6 +63,10 @@ pub trait Ledger: Send + Sync {
         most: usize,
     ) -> Result<Vec<Invite>>;
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>>;
+    /// The grants on the resource itself. With a search, also how many it finds in all.
+    async fn members(&self, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)>;
+    /// The records of those of `grants` that are stored.
+    async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>>;
     /// The labels of those of `names` that have one.
     async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>>;
     /// Includes the checks that this replica has denied so far.

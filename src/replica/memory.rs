@@ -12,8 +12,8 @@ use super::judge::judge;
 use super::{Denial, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
 use crate::model::{
-    AuditEvent, AuditFilter, Caption, Change, Error, Grant, Invite, Member, Object, PolicySource, Result, Revision,
-    SideChange,
+    AuditEvent, AuditFilter, Caption, Change, Error, Grant, Invite, Listed, Member, Object, PolicySource, Result,
+    Revision, Roster, SideChange,
 };
 use crate::policy::Policy;
 use crate::rules::{Invites, Write};
@@ -48,7 +48,6 @@ impl MemoryLedger {
 
 impl Tables {
     fn store(&mut self, batch: &Batch, previous: Revision, revision: Revision) {
-        let key = |grant: &Grant| [grant.resource.to_string(), grant.relation.to_string(), grant.subject.to_string()];
         for record in &batch.records {
             for [old, new] in record.moved() {
                 let Some(mut member) = self.relationships.remove(&key(old)) else { continue };
@@ -116,6 +115,10 @@ impl Tables {
     }
 }
 
+fn key(grant: &Grant) -> [String; 3] {
+    [grant.resource.to_string(), grant.relation.to_string(), grant.subject.to_string()]
+}
+
 fn fits(wanted: Option<&String>, value: &str) -> bool {
     wanted.is_none_or(|wanted| wanted == value)
 }
@@ -164,8 +167,6 @@ impl Ledger for MemoryLedger {
                 && fits(filter.relation.as_ref(), relation)
                 && fits(filter.subject.as_ref(), subject)
                 && !member.relationship.grant.is_mark()
-                && !filter.except_relations.contains(relation)
-                && !filter.unexpired_at.is_some_and(|now| member.relationship.terms.has_expired(now))
                 && filter.after.as_ref().is_none_or(|after| *key > after)
         };
         Ok(self
@@ -177,6 +178,33 @@ impl Ledger for MemoryLedger {
             .take(most)
             .map(|(_, member)| member.clone())
             .collect())
+    }
+
+    async fn members(&self, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)> {
+        let is_wanted = |member: &&Member| {
+            let (grant, role) = (&member.relationship.grant, member.relationship.grant.relation.to_string());
+            grant.resource == roster.resource
+                && roster
+                    .roles
+                    .as_ref()
+                    .map_or(!grant.is_mark() && !roster.links.contains(&role), |it| it.contains(&role))
+                && roster.subject.as_ref().is_none_or(|subject| *subject == grant.subject)
+                && !member.relationship.terms.has_expired(roster.now)
+        };
+        let tables = self.tables.lock();
+        let listed = |member: &Member| {
+            let caption = tables.labels.get(&member.relationship.grant.subject.object.to_string());
+            Listed { member: member.clone(), via: None, caption: caption.cloned().unwrap_or_default() }
+        };
+        let found: Vec<_> =
+            tables.relationships.values().filter(is_wanted).map(listed).filter(|it| roster.is_found(it)).collect();
+        let count = found.len();
+        Ok((roster.page(found, most), count))
+    }
+
+    async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {
+        let tables = self.tables.lock();
+        Ok(grants.iter().filter_map(|grant| tables.relationships.get(&key(grant)).cloned()).collect())
     }
 
     async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {

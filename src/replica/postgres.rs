@@ -9,7 +9,9 @@ use uuid::Uuid;
 use super::budget::{Keeper, StoredTenants};
 use super::writer::Writer;
 use super::{Denial, Denials, Ledger, Receipt, Replica};
-use crate::model::{AuditEvent, AuditFilter, Caption, Invite, Member, Object, PolicySource, Result, Revision};
+use crate::model::{
+    AuditEvent, AuditFilter, Caption, Grant, Invite, Listed, Member, Object, PolicySource, Result, Revision, Roster,
+};
 use crate::policy::Policy;
 use crate::rules::{Command, Invites, Write};
 use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Store, Wanted};
@@ -75,6 +77,14 @@ impl Ledger for PostgresLedger {
 
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>> {
         Ok(self.store.relationships(&filter, most).await?)
+    }
+
+    async fn members(&self, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)> {
+        Ok(self.store.members(roster, most).await?)
+    }
+
+    async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {
+        Ok(self.store.records(grants).await?)
     }
 
     async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {

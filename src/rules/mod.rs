@@ -36,6 +36,7 @@ mod seats;
 mod steps;
 mod suspension;
 mod transfer;
+mod trials;
 
 pub use self::accept::is_open_to;
 pub use self::claim::{Basis, Claim};
@@ -49,6 +50,7 @@ pub use self::invites::Invites;
 pub use self::operate::overlay;
 pub use self::policy_change::still_fits;
 pub use self::steps::execute_steps;
+pub use self::trials::Trials;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Error, Result, Time};

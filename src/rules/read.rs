@@ -1,16 +1,81 @@
-//! Who may read members, invitations, roles and the audit log.
+//! Who may read members, memberships, children, invitations, roles and the audit log.
+
+use smol_str::SmolStr;
 
 use super::Actor;
 use super::guard::{Guard, Site};
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Error, InField, Object, Result, Truth, Veil};
-use crate::policy::{Needs, Type};
+use crate::model::{Error, InField, Object, Reason, Result, Subject, Truth, Veil};
+use crate::policy::{Needs, RelationId, Type};
 
-pub fn members(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<()> {
+/// Returns the role called `role`, if one is named.
+pub fn members(
+    eval: Evaluator<'_>,
+    actor: &Actor,
+    resource: &Object,
+    role: Option<&str>,
+) -> Result<Option<RelationId>> {
     let guard = Guard::new(eval, actor)?;
     let site = guard.site(resource, "resource")?;
-    any_of(&guard, &site, site.ty.rules.list_members.clone(), "list the members of")
+    let find = |name: &str| match eval.graph.check_scope(resource.view(), name)? {
+        link if eval.graph.policy().is_link(link) => Err(Error::invalid("is a link, not a role").in_field("role")),
+        role => Ok(role),
+    };
+    // Only a custom role's name is any secret.
+    let public = role.filter(|_| site.ty.custom_scope.is_none()).map(find).transpose()?;
+    any_of(&guard, &site, site.ty.rules.list_members.clone(), "list the members of")?;
+    public.map(Ok).or_else(|| role.map(find)).transpose()
+}
+
+/// Returns whether the actor may see the memberships of `subject` on a resource. Another's are shown only where the
+/// actor could list them anyway.
+pub fn memberships<'a>(
+    eval: Evaluator<'a>,
+    actor: &'a Actor,
+    subject: &Subject,
+    within: Option<&Object>,
+) -> Result<impl Fn(NodeId) -> bool + use<'a>> {
+    let guard = Guard::new(eval, actor)?;
+    let within = within.map(|within| guard.site(within, "within")).transpose()?;
+    let sees_all = guard.actor.is_none() || guard.is_actor(subject);
+    match within {
+        _ if sees_all => {}
+        Some(site) => any_of(&guard, &site, site.ty.rules.list_members.clone(), "list the members of")?,
+        None => {
+            let message =
+                format!("{} may list the memberships of {subject} only within a resource; name one", actor.name());
+            return Err(Error::new(Reason::MissingPermission, message));
+        }
+    }
+    Ok(move |node: NodeId| {
+        let needs = eval.graph.type_of(node).rules.list_members.iter();
+        sees_all || Truth::any(needs.map(|needs| guard.allows(node, *needs))).is_certain()
+    })
+}
+
+/// Returns the types of the children that the actor may list, by name: `wanted`, or any.
+pub fn children(eval: Evaluator<'_>, actor: &Actor, resource: &Object, wanted: Option<&str>) -> Result<Vec<SmolStr>> {
+    let (guard, policy) = (Guard::new(eval, actor)?, eval.graph.policy());
+    let site = guard.site(resource, "resource")?;
+    let mut types: Vec<&Type> = site.ty.children.iter().map(|link| &policy[policy[*link].ty]).collect();
+    if let Some(wanted) = wanted.map(|name| policy.type_named(name)).transpose().field("resource_type")? {
+        types.retain(|ty| ty.id == wanted.id);
+        if types.is_empty() {
+            return Err(Error::invalid(format!("no {} can lie in a {}", wanted.name, site.ty.name)))
+                .field("resource_type");
+        }
+    }
+    let (mut open, mut refusal) = (Vec::new(), None);
+    for ty in types {
+        match any_of(&guard, &site, site.ty.rules.listing_children(ty.id), "list what lies in") {
+            Ok(()) => open.push(ty.name.clone()),
+            Err(error) if error.reason() == Reason::MissingPermission => refusal = refusal.or(Some(error)),
+            Err(error) => return Err(error),
+        }
+    }
+    open.sort();
+    refusal.filter(|_| open.is_empty()).map_or(Ok(open), Err)
 }
 
 pub fn roles(eval: Evaluator<'_>, actor: &Actor, scope: &Object) -> Result<()> {

@@ -1,12 +1,11 @@
 //! `SetSeats`, and the invariant that it sets: no more people have a role on a resource than it has seats.
 
-use hashbrown::HashSet;
 use indexmap::IndexMap;
 
 use super::draft::Draft;
 use super::guard::Guard;
 use super::invariants::Fault;
-use crate::graph::{Graph, NodeId};
+use crate::graph::Graph;
 use crate::model::{Change, Error, Grant, Mark, Object, Reason, Result, Time};
 use crate::policy::Needs;
 
@@ -48,22 +47,11 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
     }
     for (resource, (grant, seats)) in joined {
         let node = after.find(resource.view());
-        if after.subjects(node).len() > seats as usize && taken(after, node, now) > seats as usize {
+        if after.subjects(node).len() > seats as usize && after.seats_taken(node, now) > seats as usize {
             let message =
                 format!("{resource} has {seats} seats, and all are taken; remove someone, or raise the limit");
             faults.push(Fault::of(grant, Error::new(Reason::SeatsFull, message).about(vec![resource.to_string()])));
         }
     }
     faults
-}
-
-/// How many people have a role on `node`, suspended or not.
-pub fn taken(graph: &Graph, node: NodeId, now: Time) -> usize {
-    let policy = graph.policy();
-    let people = graph.subjects(node).iter().filter(|edge| {
-        !policy.is_link(edge.relation()) && policy[edge.kind()].set.is_none() && !graph.has_expired(node, *edge, now)
-    });
-    let mut people: HashSet<NodeId> = people.map(|edge| edge.node()).collect();
-    policy.types_as_written().for_each(|ty| _ = people.remove(&graph.lookup_holder(ty.id, crate::model::WILDCARD)));
-    people.len()
 }

@@ -2,7 +2,7 @@
 
 use super::decider::Start;
 use super::{At, Decider, Held, View};
-use crate::eval::{Evaluator, Page, PageRequest};
+use crate::eval::{Evaluator, Page, PageRequest, Way};
 use crate::model::{InField, ObjectRef, Result, SubjectRef, gaps};
 
 fn parse<'a>(subject: &'a str, resource: &'a str) -> Result<(SubjectRef<'a>, ObjectRef<'a>)> {
@@ -28,15 +28,29 @@ impl Decider {
         }
     }
 
-    /// `listing` is a subject, a permission and a type of resource.
-    pub async fn resources(&self, view: View, listing: [String; 3], page: PageRequest) -> Result<At<Page>> {
-        let ([subject, permission, ty], request) = (listing.clone(), page.clone());
+    /// `listing` is a subject, a permission and a type of resource. `within` may be empty.
+    pub async fn resources(
+        &self,
+        view: View,
+        listing: [String; 3],
+        within: String,
+        page: PageRequest,
+    ) -> Result<At<Page>> {
+        let ([subject, permission, ty], root, request) = (listing.clone(), within.clone(), page.clone());
         let work = move |eval: Evaluator<'_>| {
-            eval.resources(SubjectRef::parse(&subject).field("subject")?, &permission, &ty, &request)
+            let root = (!root.is_empty()).then(|| ObjectRef::parse(&root)).transpose().field("within")?;
+            eval.resources_by(
+                Way::Cheapest,
+                root,
+                SubjectRef::parse(&subject).field("subject")?,
+                &permission,
+                &ty,
+                &request,
+            )
         };
         match self.gather(view, &listing[0], work).await? {
             (_, Some(At { value, revision })) => Ok(At { value: page.join(value)?, revision }),
-            (view, None) => self.relay()?.resources(&view, &listing, &page).await,
+            (view, None) => self.relay()?.resources(&view, &listing, &within, &page).await,
         }
     }
 

@@ -29,6 +29,12 @@ impl Pager {
         Ok(Self { request: PageRequest { after, size: if size == 0 { limits::DEFAULT_PAGE } else { size } }, listing })
     }
 
+    /// `listing` with `options`, which were added later. Those that are unset leave a token as it has always been.
+    pub fn with_options<'a>(listing: &[&'a str], options: &[&'a str]) -> Vec<&'a str> {
+        let are_set = options.iter().any(|option| !option.is_empty());
+        [listing, if are_set { options } else { &[] }].concat()
+    }
+
     fn bad_token() -> Error {
         Error::invalid("is not from this listing; pass the last next_page_token, and keep the other fields the same")
             .in_field("page_token")

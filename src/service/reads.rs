@@ -1,13 +1,12 @@
 //! The listings that are read from the store, each for those who may see it.
 
+use std::sync::Arc;
+
 use super::decider::{Start, Work};
 use super::{Listing, Pager, Permission, Role, Service, View, roles};
 use crate::eval::Evaluator;
-use crate::model::{
-    AuditEvent, AuditFilter, Context, Error, Grant, InField, Invite, InviteKey, Member, Object, Reason, Result,
-    TokenHash,
-};
-use crate::rules::{self, Actor, read};
+use crate::model::{AuditEvent, AuditFilter, Context, Error, Grant, InField, Member, Object, Result};
+use crate::rules::{Actor, Invites, Trials, read};
 use crate::store::{RelationshipFilter, Wanted};
 
 /// Who reads, and the context for the conditions on their roles.
@@ -16,19 +15,7 @@ pub struct Reader {
     pub context: Context,
 }
 
-pub struct Invitation {
-    pub invite: Invite,
-    /// Why nobody could accept it now, if that is so.
-    pub obstacle: Option<Reason>,
-}
-
-impl Invitation {
-    fn judged(eval: Evaluator<'_>, invite: Invite) -> Self {
-        Self { obstacle: rules::unusable(eval, &invite).map(|error| error.reason()), invite }
-    }
-}
-
-fn relayed() -> Error {
+pub(super) fn relayed() -> Error {
     Error::internal("only a sidecar relays")
 }
 
@@ -43,24 +30,6 @@ fn parse_cursor(cursor: &str) -> Option<[String; 3]> {
 }
 
 impl Service {
-    pub async fn members(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Member>> {
-        let (name, place) = (resource.to_string(), resource.clone());
-        let view = self.latest(&name, reader.context).await?;
-        let (view, ()) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| read::members(eval, &reader.actor, &place)).await?;
-        let policy = view.snapshot.graph.policy();
-        let links = policy.relations.iter().filter(|it| it.role.is_none() && policy[it.ty].name == resource.ty);
-        let filter = RelationshipFilter {
-            resource: Some(resource.to_string()),
-            except_relations: links.map(|link| link.name.to_string()).collect(),
-            unexpired_at: Some(view.eval().now),
-            after: pager.cursor(parse_cursor)?,
-            ..RelationshipFilter::default()
-        };
-        let found = self.read(view.line(&name), self.ledger.relationships(filter, pager.fetch())).await?;
-        Ok(pager.listing(found, cursor, view.snapshot.token.clone()))
-    }
-
     /// For operators.
     pub async fn relationships(&self, filter: RelationshipFilter, pager: Pager) -> Result<Listing<Member>> {
         let snapshot = self.decider.replica.latest().await?;
@@ -75,48 +44,59 @@ impl Service {
         Ok(pager.listing(found, cursor, snapshot.token.clone()))
     }
 
-    /// Also returns the revision at which it was judged.
-    pub async fn invitation(&self, token: TokenHash) -> Result<(Invitation, String)> {
-        let invites = self.ledger.invites(Wanted { tokens: vec![token], ..Wanted::default() }).await?;
-        let invite = invites.find(InviteKey::Token(token))?.clone();
-        let name = invite.resource.to_string();
-        let view = self.latest(&name, Context::new()).await?;
-        let (view, found) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| Ok(Invitation::judged(eval, invite.clone()))).await?;
-        Ok((found, view.snapshot.token.clone()))
-    }
-
-    pub async fn invitations(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Invitation>> {
-        let (name, place) = (resource.to_string(), resource.clone());
-        let view = self.latest(&name, reader.context).await?;
-        let (view, roles) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| read::invites(eval, &reader.actor, &place)).await?;
-        let found = self.ledger.invites_to(&resource, roles, pager.cursor(|id| id.parse().ok())?, pager.fetch());
-        let found = self.read(view.line(&name), found).await?;
-        let judge =
-            move |eval: Evaluator<'_>| Ok(found.iter().map(|it| Invitation::judged(eval, it.clone())).collect());
-        let (view, found) = self.admit(view, &name, judge).await?;
-        Ok(pager.listing(found, |it| it.invite.id.to_string(), view.snapshot.token.clone()))
-    }
-
     /// Runs the `rule` for a read: here if that is brief, and otherwise on a worker.
-    async fn admit<T: Send + 'static>(&self, view: View, about: &str, rule: impl Work<T>) -> Result<(View, T)> {
+    pub(super) async fn admit<T: Send + 'static>(
+        &self,
+        view: View,
+        about: &str,
+        rule: impl Work<T>,
+    ) -> Result<(View, T)> {
         let (view, outcome) = self.decider.evaluate(view, about, Start::Here, rule).await?;
         Ok((view, outcome.ok_or_else(relayed)?))
     }
 
+    /// [`Self::admit`], for dry runs. Few of those need to know of open links, so they are read only on demand.
+    pub(super) async fn try_out<T: Send + 'static>(
+        &self,
+        mut view: View,
+        about: &str,
+        work: impl Fn(Evaluator<'_>, &Invites) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<T> {
+        let (work, mut invites, mut linked) = (Arc::new(work), Invites::default().with_links_only_to(&[]), Vec::new());
+        loop {
+            let work = work.clone();
+            let outcome;
+            (view, outcome) = self.admit(view, about, move |eval: Evaluator<'_>| Ok(work(eval, &invites))).await?;
+            match outcome {
+                Err(error) if !Invites::lacking(&error).is_empty() => {
+                    linked.extend_from_slice(Invites::lacking(&error))
+                }
+                outcome => return outcome,
+            }
+            let wanted = Wanted { linked: linked.clone(), ..Wanted::default() };
+            invites = self.ledger.invites(wanted).await?.with_links_only_to(&linked);
+        }
+    }
+
     /// The first page also has the catalogue of permissions.
     pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
-        let (name, place) = (scope.to_string(), scope.clone());
+        let (name, page) = (scope.to_string(), pager.request.clone());
         let view = self.latest(&name, reader.context).await?;
-        let (view, ()) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| read::roles(eval, &reader.actor, &place)).await?;
-        let (graph, after) = (&view.snapshot.graph, pager.request.after.as_ref());
-        let ty = graph.policy().type_named(&scope.ty)?;
-        let mut found = roles::roles(graph, &scope, ty);
-        found.retain(|role| after.is_none_or(|after| role.key > *after));
-        let permissions = if after.is_none() { roles::catalogue(graph.policy(), ty) } else { Vec::new() };
-        Ok((pager.listing(found, |role| role.key.clone(), view.snapshot.token.clone()), permissions))
+        let revision = view.snapshot.token.clone();
+        let work = move |eval: Evaluator<'_>, invites: &Invites| {
+            read::roles(eval, &reader.actor, &scope)?;
+            let (policy, ty) = (eval.graph.policy(), eval.graph.policy().type_named(&scope.ty)?);
+            let mut found = roles::roles(eval, &scope, ty);
+            found.retain(|role| page.after.as_ref().is_none_or(|after| role.key > *after));
+            let mut trials = Trials::new(eval, &reader.actor, invites)?;
+            for role in found.iter_mut().take(page.size).filter(|role| role.resource_type == ty.name) {
+                (role.can_assign, role.can_invite) =
+                    (trials.can_assign(&scope, &role.name)?, trials.can_invite(&scope, &role.name)?);
+            }
+            Ok((found, if page.after.is_none() { roles::catalogue(policy, ty) } else { Vec::new() }))
+        };
+        let (found, permissions) = self.try_out(view, &name, work).await?;
+        Ok((pager.listing(found, |role| role.key.clone(), revision), permissions))
     }
 
     pub async fn audit(&self, reader: Reader, filter: AuditFilter, pager: Pager) -> Result<Listing<AuditEvent>> {

@@ -24,7 +24,8 @@ pub trait Relay: Send + Sync {
     async fn explain(&self, caller: &str, view: &View, question: &Question) -> Result<At<Explanation>>;
     async fn permissions(&self, view: &View, subject: &str, resource: &str) -> Result<At<Held>>;
     /// `listing` is a subject, a permission and a type of resource.
-    async fn resources(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>>;
+    async fn resources(&self, view: &View, listing: &[String; 3], within: &str, page: &PageRequest)
+    -> Result<At<Page>>;
     /// `listing` is a resource, a permission and a type of subject.
     async fn subjects(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>>;
 }

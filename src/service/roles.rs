@@ -1,10 +1,12 @@
 //! The roles and permissions of a scope, as a screen shows them.
 
 use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 
-use crate::graph::Graph;
+use crate::eval::Evaluator;
+use crate::graph::NodeId;
 use crate::model::Object;
-use crate::policy::{Policy, SlotKind, Type};
+use crate::policy::{Policy, RelationId, SlotKind, Type, TypeId};
 
 #[derive(Clone)]
 pub struct Role {
@@ -16,6 +18,10 @@ pub struct Role {
     pub permissions: Vec<String>,
     pub custom: bool,
     pub rank: u32,
+    /// Its unexpired grants on the scope or, if it is of another type, beneath the scope.
+    pub holders: usize,
+    pub can_assign: bool,
+    pub can_invite: bool,
 }
 
 pub struct Permission {
@@ -40,12 +46,32 @@ fn permissions_in(policy: &Policy, ty: &Type, held: &FixedBitSet) -> Vec<String>
         .collect()
 }
 
-/// Each role that can be given in `scope`.
-pub fn roles(graph: &Graph, scope: &Object, scope_type: &Type) -> Vec<Role> {
-    let (policy, mut roles) = (graph.policy(), Vec::new());
-    for (ty, relation) in
-        types_in(policy, scope_type).flat_map(|ty| ty.roles.iter().map(move |role| (ty, &policy[*role])))
-    {
+fn holders(eval: Evaluator<'_>, scope: NodeId, scope_type: &Type) -> HashMap<RelationId, usize> {
+    let (graph, policy, mut counts) = (eval.graph, eval.graph.policy(), HashMap::new());
+    let others: Vec<TypeId> = types_in(policy, scope_type).skip(1).map(|ty| ty.id).collect();
+    let on_the_way: Vec<TypeId> =
+        others.iter().flat_map(|ty| policy.ancestor_types(*ty)).chain(others.clone()).collect();
+    // A role above the tenants is no reason to look into them all.
+    let enter = |_, child: &Type| {
+        on_the_way.contains(&child.id) && child.id != scope_type.id && (scope_type.is_tenanted || !child.is_tenanted)
+    };
+    let places = if scope == NodeId::UNKNOWN { Vec::new() } else { graph.subtree_where(scope, enter) };
+    for place in places.into_iter().filter(|place| *place == scope || others.contains(&graph.ty(*place))) {
+        graph
+            .holder_counts(place, eval.now)
+            .into_iter()
+            .for_each(|(role, count)| *counts.entry(role).or_default() += count);
+    }
+    counts
+}
+
+/// Each role that can be given in `scope`, with nothing said yet of who may.
+pub fn roles(eval: Evaluator<'_>, scope: &Object, scope_type: &Type) -> Vec<Role> {
+    let (graph, policy, node, mut roles) = (eval.graph, eval.graph.policy(), eval.graph.find(scope.view()), Vec::new());
+    let counts = holders(eval, node, scope_type);
+    let holders = |role: RelationId| counts.get(&role).copied().unwrap_or(0);
+    for (ty, id) in types_in(policy, scope_type).flat_map(|ty| ty.roles.iter().map(move |role| (ty, *role))) {
+        let relation = &policy[id];
         let mut held = FixedBitSet::new();
         relation
             .role
@@ -60,18 +86,26 @@ pub fn roles(graph: &Graph, scope: &Object, scope_type: &Type) -> Vec<Role> {
             permissions: permissions_in(policy, ty, &held),
             custom: false,
             rank: relation.role.as_ref().and_then(|role| role.rank).map_or(0, u32::from),
+            holders: holders(id),
+            can_assign: false,
+            can_invite: false,
         };
         roles.push(role);
     }
-    for custom in graph.roles().in_scope(scope) {
+    let is_defined_above = node != NodeId::UNKNOWN && scope_type.custom_scope != Some(scope_type.id);
+    let from_above = is_defined_above.then(|| graph.custom_roles_at(node)).into_iter().flatten();
+    for custom in graph.roles().in_scope(scope).chain(from_above) {
         let role = Role {
-            key: format!("1{}", custom.definition.name),
+            key: format!("1{}{}", custom.definition.name, if custom.definition.scope == *scope { "" } else { "\n" }),
             name: custom.definition.name.to_string(),
             description: custom.definition.description.clone(),
             resource_type: custom.definition.resource_type.to_string(),
             permissions: permissions_in(policy, &policy[custom.ty], &custom.gives),
             custom: true,
             rank: 0,
+            holders: holders(custom.relation),
+            can_assign: false,
+            can_invite: false,
         };
         roles.push(role);
     }

@@ -19,6 +19,7 @@ mod large;
 mod listen;
 mod locks;
 mod log;
+mod members;
 mod packing;
 mod patience;
 mod prune;

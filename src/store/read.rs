@@ -5,7 +5,7 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use sqlx::{Postgres, QueryBuilder};
 
-use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently, to_sql};
+use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
 use crate::model::{Grant, Member, Object, PolicySource, Subject, Terms, Time};
 
 /// Which relationships to read. `None` matches everything.
@@ -15,8 +15,6 @@ pub struct RelationshipFilter {
     pub resource_type: Option<String>,
     pub relation: Option<String>,
     pub subject: Option<String>,
-    pub except_relations: Vec<String>,
-    pub unexpired_at: Option<Time>,
     /// The resource, relation and subject of the last one already read.
     pub after: Option<[String; 3]>,
 }
@@ -31,7 +29,7 @@ pub struct PolicyVersion {
 }
 
 #[derive(sqlx::FromRow)]
-struct Row {
+pub(super) struct Row {
     resource: String,
     relation: String,
     subject: String,
@@ -44,7 +42,7 @@ struct Row {
 }
 
 impl Row {
-    fn into_member(self) -> StoreResult<Member> {
+    pub(super) fn into_member(self) -> StoreResult<Member> {
         let resource = Object::parse(&self.resource).map_err(StoreError::corrupt)?;
         let grant = Grant::new(&resource, &self.relation, Subject::parse(&self.subject).map_err(StoreError::corrupt)?);
         let condition = self.condition.map(serde_json::from_value).transpose()?.map(Arc::new);
@@ -111,10 +109,7 @@ fn query(filter: &RelationshipFilter, way: Way, most: usize) -> QueryBuilder<Pos
     test(&mut sql, "resource >=", bound(':').as_ref());
     test(&mut sql, "relation =", filter.relation.as_ref());
     test(&mut sql, "subject =", filter.subject.as_ref());
-    sql.push(" AND NOT starts_with(relation, '#') AND relation <> ALL (").push_bind(&filter.except_relations).push(")");
-    filter
-        .unexpired_at
-        .map(|now| sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(now)).push(")"));
+    sql.push(" AND NOT starts_with(relation, '#')");
     sql.push(" ORDER BY resource, relation, subject LIMIT ").push_bind(limit(most));
     sql
 }

@@ -27,7 +27,7 @@ pub async fn resources(State(decider): State<Arc<Decider>>, Body(query): Body<Qu
     let listing = [required(query.subject.as_ref(), "subject")?.name().field("subject")?, action(&query)?, ty];
     let list = async |view, listing: [String; 3], page| {
         ObjectRef::parse(&listing[0])?;
-        Ok(decider.resources(view, listing, page).await?.value)
+        Ok(decider.resources(view, listing, String::new(), page).await?.value)
     };
     search(&decider, query, listing, entity, list).await
 }

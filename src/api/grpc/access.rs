@@ -5,18 +5,15 @@ use tonic::{Request, Response};
 
 use super::commands::{Asks, invite_id};
 use super::decision::Reply;
-use super::{batch, records};
+use super::{batch, queries, records};
 use crate::api::gate::caller_of;
-use crate::model::{
-    AuditFilter, CustomRole, Error, InField, InviteKey, InviteToken, NO_TYPE, Outcome, RequestId, Result, TokenHash,
-    quoted,
-};
+use crate::model::{CustomRole, Error, InField, InviteKey, InviteToken, NO_TYPE, RequestId, Result, TokenHash};
 use crate::replica::{Receipt, Step};
 use crate::rules::{Acceptance, Actor, Command, Write};
-use crate::service::{Caller, Pager, Reader, Service};
+use crate::service::{Caller, Census, Pager, Reader, Service};
 use crate::v1;
 use crate::v1::access_service_server::AccessService;
-use crate::wire::convert::{self, object, optional, subject};
+use crate::wire::convert::{self, object, optional};
 
 pub struct Access(pub Service);
 
@@ -153,11 +150,42 @@ impl AccessService for Access {
 
     async fn list_members(&self, request: Request<v1::ListMembersRequest>) -> Reply<v1::ListMembersResponse> {
         let (caller, request) = caller_of(request)?;
-        let resource = object(&request.resource, "resource")?;
-        let pager = Pager::new(request.page_size.into(), &request.page_token, &["members", &request.resource])?;
-        let listing = self.0.members(reader!(caller, request), resource, pager).await?;
-        let (members, next_page_token) = records::page(&listing, records::member);
-        Ok(Response::new(v1::ListMembersResponse { members, next_page_token, revision: listing.revision }))
+        let (query, pager) = queries::members(&request)?;
+        let (listing, Census { total, seats }) = self.0.members(reader!(caller, request), query, pager).await?;
+        let ((members, next_page_token), (seats, used)) =
+            (records::page(&listing, records::member), seats.unwrap_or_default());
+        let (total, seats_used, revision) = (records::count(total), records::count(used), listing.revision);
+        Ok(Response::new(v1::ListMembersResponse { members, next_page_token, revision, total, seats, seats_used }))
+    }
+
+    async fn list_memberships(
+        &self,
+        request: Request<v1::ListMembershipsRequest>,
+    ) -> Reply<v1::ListMembershipsResponse> {
+        let (caller, request) = caller_of(request)?;
+        let (query, pager) = queries::memberships(&request)?;
+        let listing = self.0.memberships(reader!(caller, request), query, pager).await?;
+        let (memberships, next_page_token) = records::page(&listing, records::membership);
+        Ok(Response::new(v1::ListMembershipsResponse { memberships, next_page_token, revision: listing.revision }))
+    }
+
+    async fn list_children(&self, request: Request<v1::ListChildrenRequest>) -> Reply<v1::ListChildrenResponse> {
+        let (caller, request) = caller_of(request)?;
+        let (resource, ty) =
+            (object(&request.resource, "resource")?, Some(request.resource_type.clone()).filter(|ty| !ty.is_empty()));
+        let pager = Pager::new(
+            request.page_size.into(),
+            &request.page_token,
+            &["children", &request.resource, &request.resource_type],
+        )?;
+        let listing = self.0.children(reader!(caller, request), resource, ty, pager).await?;
+        let (children, next_page_token) = listing.cut(
+            |it| (it.resource.to_string(), it.name.clone()),
+            |(resource, name)| 2 * resource.len() + name.len() + 16,
+        );
+        let resources = children.iter().map(|(resource, _)| resource.clone()).collect();
+        let names = children.into_iter().filter(|(_, name)| !name.is_empty()).collect();
+        Ok(Response::new(v1::ListChildrenResponse { resources, names, next_page_token, revision: listing.revision }))
     }
 
     async fn invite(&self, request: Request<v1::InviteRequest>) -> Reply<v1::InviteResponse> {
@@ -234,9 +262,14 @@ impl AccessService for Access {
 
     async fn list_invites(&self, request: Request<v1::ListInvitesRequest>) -> Reply<v1::ListInvitesResponse> {
         let (caller, request) = caller_of(request)?;
-        let resource = object(&request.resource, "resource")?;
-        let pager = Pager::new(request.page_size.into(), &request.page_token, &["invites", &request.resource])?;
-        let listing = self.0.invitations(reader!(caller, request), resource, pager).await?;
+        let listing = Pager::with_options(&["invites", &request.resource], &[&request.email]);
+        let (pager, reader) =
+            (Pager::new(request.page_size.into(), &request.page_token, &listing)?, reader!(caller, request));
+        let listing = match optional(&request.email, "email", convert::email)? {
+            None => self.0.invitations(reader, object(&request.resource, "resource")?, pager).await?,
+            Some(email) if request.resource.is_empty() => self.0.invitations_for(reader, &email, pager).await?,
+            Some(_) => return Err(Error::invalid("set this or resource, not both").in_field("email").into()),
+        };
         let (invites, next_page_token) = records::page(&listing, records::invitation);
         Ok(Response::new(v1::ListInvitesResponse { invites, next_page_token, revision: listing.revision }))
     }
@@ -329,34 +362,9 @@ impl AccessService for Access {
         let (caller, request) = caller_of(request)?;
         let listing = [&request.resource, &request.filter_actor, &request.subject, &request.action, &request.outcome];
         let pager = Pager::new(request.page_size.into(), &request.page_token, &listing.map(String::as_str))?;
-        let filter = audit_filter(&request)?;
+        let filter = queries::audit(&request)?;
         let listing = self.0.audit(reader!(caller, request), filter, pager).await?;
         let (events, next_page_token) = records::page(&listing, records::event);
         Ok(Response::new(v1::ListAuditEventsResponse { events, next_page_token, revision: listing.revision }))
     }
-}
-
-fn audit_filter(request: &v1::ListAuditEventsRequest) -> Result<AuditFilter> {
-    let outcome = |text: &str, field: &str| {
-        Outcome::named(text).ok_or_else(|| {
-            Error::invalid(format!("{} is not changed, refused or denied", quoted(text))).in_field(field)
-        })
-    };
-    let action = |text: &str, field: &str| {
-        let known = || crate::wire::methods::all().map(|method| method.name().to_owned()).chain(["Prune".to_owned()]);
-        known().find(|name| name == text).ok_or_else(|| {
-            let hint = crate::model::hint(text, known().collect::<Vec<_>>().iter().map(String::as_str));
-            Error::unknown(format!("unknown action {}{hint}", quoted(text))).in_field(field)
-        })
-    };
-    Ok(AuditFilter {
-        resource: optional(&request.resource, "resource", object)?.map(Into::into),
-        actor: optional(&request.filter_actor, "filter_actor", object)?.map(Into::into),
-        subject: optional(&request.subject, "subject", subject)?.map(Into::into),
-        action: optional(&request.action, "action", action)?,
-        outcome: optional(&request.outcome, "outcome", outcome)?,
-        since: request.since.map(|time| convert::time(time, "since")).transpose()?,
-        until: request.until.map(|time| convert::time(time, "until")).transpose()?,
-        ..AuditFilter::default()
-    })
 }

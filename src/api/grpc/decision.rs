@@ -93,11 +93,11 @@ impl DecisionService for Decider {
         let pager = Pager::new(
             request.page_size.into(),
             &request.page_token,
-            &[&request.subject, &request.permission, &request.resource_type],
+            &Pager::with_options(&[&request.subject, &request.permission, &request.resource_type], &[&request.within]),
         )?;
         let view = self.view_for(request.consistency, &[], request.context, request.contextual_relationships).await?;
         let listing = [request.subject, request.permission, request.resource_type];
-        let At { value: page, revision } = self.resources(view, listing, pager.request.clone()).await?;
+        let At { value: page, revision } = self.resources(view, listing, request.within, pager.request.clone()).await?;
         let next_page_token = pager.token(page.next);
         Ok(Response::new(v1::ListResourcesResponse { resources: page.entries, next_page_token, revision }))
     }

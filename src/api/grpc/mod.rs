@@ -6,6 +6,7 @@ mod batch;
 mod commands;
 mod decision;
 pub mod forward;
+mod queries;
 mod records;
 mod relay;
 mod tenants;

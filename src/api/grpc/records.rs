@@ -1,7 +1,7 @@
 //! Shapes what the ledger and the policy hold into the messages of listings.
 
-use crate::model::{AuditEvent, Member, Object};
-use crate::service::{Invitation, Listing, Permission, Role};
+use crate::model::{AuditEvent, Listed, Object};
+use crate::service::{Invitation, Listing, MemberLine, MembershipLine, Permission, Role};
 use crate::v1;
 use crate::wire::convert::timestamp;
 
@@ -10,8 +10,14 @@ pub fn page<T, M: prost::Message>(listing: &Listing<T>, convert: impl Fn(&T) -> 
     listing.cut(convert, M::encoded_len)
 }
 
-pub fn member(member: &Member) -> v1::Member {
-    let v1::Relationship { relation, subject, expires_at, condition, .. } = (&member.relationship).into();
+/// A count as a reply has it.
+pub fn count(count: usize) -> u32 {
+    u32::try_from(count).unwrap_or(u32::MAX)
+}
+
+pub fn member(line: &MemberLine) -> v1::Member {
+    let Listed { member, via, caption } = &line.listed;
+    let v1::Relationship { resource, relation, subject, expires_at, condition } = (&member.relationship).into();
     v1::Member {
         subject,
         role: relation,
@@ -21,10 +27,24 @@ pub fn member(member: &Member) -> v1::Member {
         caller: member.caller.clone(),
         granted_at: Some(timestamp(member.granted_at)),
         reason: member.reason.clone(),
+        resource,
+        via: via.as_ref().map(|group| group.object.to_string()).unwrap_or_default(),
+        effective_role: line.gives.to_string(),
+        name: caption.name.clone(),
+        email: caption.email.clone(),
+        suspended: line.is_suspended,
+        can_assign: line.can_assign.iter().map(ToString::to_string).collect(),
+        can_revoke: line.can_revoke,
+        can_remove: line.can_remove,
     }
 }
 
-pub fn invitation(Invitation { invite, obstacle }: &Invitation) -> v1::Invitation {
+pub fn membership(line: &MembershipLine) -> v1::Membership {
+    let MembershipLine { key: [resource, role, via], expires_at, is_dormant, name } = line.clone();
+    v1::Membership { resource, role, via, expires_at: expires_at.map(timestamp), name, dormant: is_dormant }
+}
+
+pub fn invitation(Invitation { invite, obstacle, resource_name, inviter_name }: &Invitation) -> v1::Invitation {
     v1::Invitation {
         invite_id: invite.id.to_string(),
         resource: invite.resource.to_string(),
@@ -40,7 +60,8 @@ pub fn invitation(Invitation { invite, obstacle }: &Invitation) -> v1::Invitatio
         unusable_reason: obstacle.map(|reason| reason.name().to_owned()).unwrap_or_default(),
         reason: invite.reason.clone(),
         role_expires_in: invite.role_lifetime.and_then(|lifetime| lifetime.try_into().ok()),
-        ..Default::default()
+        resource_name: resource_name.clone(),
+        inviter_name: inviter_name.clone(),
     }
 }
 
@@ -64,8 +85,19 @@ pub fn event(event: &AuditEvent) -> v1::AuditEvent {
 }
 
 pub fn role(role: &Role) -> v1::Role {
-    let Role { name, description, resource_type, permissions, custom, rank, .. } = role.clone();
-    v1::Role { name, description, resource_type, permissions, custom, rank }
+    let Role { name, description, resource_type, permissions, custom, rank, holders, can_assign, can_invite, .. } =
+        role.clone();
+    v1::Role {
+        name,
+        description,
+        resource_type,
+        permissions,
+        custom,
+        rank,
+        holders: count(holders),
+        can_assign,
+        can_invite,
+    }
 }
 
 pub fn permission(Permission { name, description, resource_type, aliases, grantable }: Permission) -> v1::Permission {

@@ -88,13 +88,13 @@ fn answer(result: v1::BatchCheckResult) -> Result<bool> {
 }
 
 /// The size and the token that ask for `page`.
-fn page_fields(listing: &[String; 3], page: &PageRequest) -> Result<(i32, String)> {
-    let token = Pager::new(0, "", &listing.each_ref().map(String::as_str))?.token(page.after.clone());
+fn page_fields(listing: &[&str], page: &PageRequest) -> Result<(i32, String)> {
+    let token = Pager::new(0, "", listing)?.token(page.after.clone());
     Ok((i32::try_from(page.size).map_err(Error::internal)?, token))
 }
 
-fn next_after(listing: &[String; 3], token: &str) -> Result<Option<String>> {
-    Ok(Pager::new(0, token, &listing.each_ref().map(String::as_str)).map_err(unavailable)?.request.after)
+fn next_after(listing: &[&str], token: &str) -> Result<Option<String>> {
+    Ok(Pager::new(0, token, listing).map_err(unavailable)?.request.after)
 }
 
 #[tonic::async_trait]
@@ -166,10 +166,18 @@ impl Relay for Arc<Upstream> {
         Ok(At { value: Held { roles: reply.roles, permissions: reply.permissions }, revision: reply.revision })
     }
 
-    async fn resources(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>> {
-        let ([subject, permission, ty], (size, token)) = (listing.clone(), page_fields(listing, page)?);
+    async fn resources(
+        &self,
+        view: &View,
+        listing: &[String; 3],
+        within: &str,
+        page: &PageRequest,
+    ) -> Result<At<Page>> {
+        let ([subject, permission, ty], listing) =
+            (listing.clone(), &Pager::with_options(&listing.each_ref().map(String::as_str), &[within]));
+        let ((size, token), within) = (page_fields(listing, page)?, within.to_owned());
         let request = request!(
-            ListResourcesRequest { subject, permission, resource_type: ty, page_size: size, page_token: token },
+            ListResourcesRequest { subject, permission, resource_type: ty, within, page_size: size, page_token: token },
             view,
             &view.context
         );
@@ -179,7 +187,8 @@ impl Relay for Arc<Upstream> {
     }
 
     async fn subjects(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>> {
-        let ([resource, permission, ty], (size, token)) = (listing.clone(), page_fields(listing, page)?);
+        let ([resource, permission, ty], listing) = (listing.clone(), &listing.each_ref().map(String::as_str));
+        let (size, token) = page_fields(listing, page)?;
         let request = request!(
             ListSubjectsRequest { resource, permission, subject_type: ty, page_size: size, page_token: token },
             view,

@@ -150,8 +150,10 @@ pub struct RulesFile {
     pub remove: Option<Or<RemoveFile>>,
     /// Invite, ResendInvite, ListInvites and RevokeInvite.
     pub invite: Option<Or<InviteFile>>,
-    /// ListMembers and ListRoles. The default is whoever may assign a role.
+    /// ListMembers, ListMemberships and ListRoles. The default is whoever may assign a role.
     pub list_members: Option<Word>,
+    /// ListChildren: one rule, or one for each type of child. The default is the rule for listing members.
+    pub list_children: Option<Or<Table<Word>>>,
     /// ListAuditEvents. The default is the rule of the nearest ancestor that has one.
     pub audit: Option<Word>,
     /// DeleteResource.

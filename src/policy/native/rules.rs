@@ -4,6 +4,7 @@ use super::declared::Declared;
 use super::file::{CustomRolesFile, EscalationFile, MaskFile, MoveFile, Moves, Or, RoleFile};
 use crate::policy::builder::Builder;
 use crate::policy::expr::Expr;
+use crate::policy::shape::Table;
 use crate::policy::{Authority, Escalation, Mask, Move, Needs, RelationId, SlotKind, TypeId, Word, WriteRules};
 
 pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
@@ -40,6 +41,7 @@ pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
         names_successor: remove.successor,
         deletes_unshared: remove.delete_unshared,
         list_members: this.needs(file.list_members.as_ref()).map_or(assigners, |needs| vec![needs]),
+        list_children: file.list_children.as_ref().map(|rule| this.list_children(rule)),
         audit: this.needs(file.audit.as_ref()),
         delete: this.needs(delete.needs.as_ref()).unwrap_or_default(),
         keeps_contents: delete.keep_contents,
@@ -96,6 +98,23 @@ impl Rules<'_, '_> {
             role.authority = authority;
         }
         assign
+    }
+
+    fn list_children(&mut self, file: &Or<Table<Word>>) -> Vec<(Option<TypeId>, Needs)> {
+        let by_type = match file {
+            Or::Short(rule) => return vec![(None, self.needs(Some(rule)).unwrap_or_default())],
+            Or::Long(by_type) => &by_type.0,
+        };
+        let mut rules = Vec::new();
+        for (name, rule) in by_type {
+            let Some(child) = self.builder.type_named(name) else { continue };
+            if !self.builder.policy.parent_types(child).any(|parent| parent == self.ty) {
+                let parent = self.builder.policy[self.ty].name.clone();
+                self.builder.error(name.place, format_args!("{} does not lie in {parent}", name.text));
+            }
+            rules.push((Some(child), self.needs(Some(rule)).unwrap_or_default()));
+        }
+        rules
     }
 
     fn move_rule(&mut self, file: &MoveFile, create: Needs) -> Move {

@@ -148,7 +148,7 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
             };
             let subjects = eval.subjects(resource.view(), name, "user", &PageRequest::ALL).unwrap().entries;
             for way in [Way::Scan, Way::Walk(0)] {
-                let other = eval.resources_by(way, subject.view(), name, &resource.ty, &PageRequest::ALL);
+                let other = eval.resources_by(way, None, subject.view(), name, &resource.ty, &PageRequest::ALL);
                 assert_eq!(other.map(|page| page.entries).unwrap_or_default(), resources, "{way:?}");
                 assert_eq!(
                     eval.subjects_by(way, resource.view(), name, "user", &PageRequest::ALL).unwrap().entries,

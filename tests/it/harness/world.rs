@@ -43,7 +43,8 @@ impl World {
     }
 
     pub fn resources(&self, subject: &str, permission: &str, ty: &str) -> Result<Vec<String>> {
-        let list = |way, page: &_| self.eval().resources_by(way, SubjectRef::parse(subject)?, permission, ty, page);
+        let list =
+            |way, page: &_| self.eval().resources_by(way, None, SubjectRef::parse(subject)?, permission, ty, page);
         every_way(list).map(|page| page.entries)
     }
 

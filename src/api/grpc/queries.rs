@@ -1,0 +1,69 @@
+//! Reads the filters of the listings in `AccessService`.
+
+use crate::model::label::{check_line, fold};
+use crate::model::{AuditFilter, Error, InField, MemberOrder, Outcome, Result, quoted};
+use crate::service::{MemberQuery, MembershipQuery, Pager};
+use crate::v1;
+use crate::wire::convert::{self, object, optional, subject};
+
+pub fn members(request: &v1::ListMembersRequest) -> Result<(MemberQuery, Pager)> {
+    let (order, by) = match v1::Order::try_from(request.order) {
+        Ok(v1::Order::Unspecified | v1::Order::Role) => (MemberOrder::Role, ""),
+        Ok(v1::Order::Name) => (MemberOrder::Name, "name"),
+        Ok(v1::Order::Newest) => (MemberOrder::Newest, "newest"),
+        Err(_) => return Err(Error::invalid("is not ORDER_ROLE, ORDER_NAME or ORDER_NEWEST").in_field("order")),
+    };
+    let query = MemberQuery {
+        resource: object(&request.resource, "resource")?,
+        search: Some(check_line(&request.search).field("search")?).filter(|text| !text.is_empty()).map(fold),
+        role: optional(&request.role, "role", convert::name)?,
+        subject: optional(&request.subject, "subject", subject)?,
+        inherited: request.inherited,
+        order,
+        with_actions: request.with_actions,
+    };
+    let options = [
+        request.search.as_str(),
+        &request.role,
+        &request.subject,
+        by,
+        if request.inherited { "inherited" } else { "" },
+    ];
+    let listing = Pager::with_options(&["members", &request.resource], &options);
+    Ok((query, Pager::new(request.page_size.into(), &request.page_token, &listing)?))
+}
+
+pub fn memberships(request: &v1::ListMembershipsRequest) -> Result<(MembershipQuery, Pager)> {
+    let query = MembershipQuery {
+        subject: subject(&request.subject, "subject")?,
+        resource_type: Some(request.resource_type.clone()).filter(|ty| !ty.is_empty()),
+        within: optional(&request.within, "within", object)?,
+    };
+    let listing = ["memberships", &request.subject, &request.resource_type, &request.within];
+    Ok((query, Pager::new(request.page_size.into(), &request.page_token, &listing)?))
+}
+
+pub fn audit(request: &v1::ListAuditEventsRequest) -> Result<AuditFilter> {
+    let outcome = |text: &str, field: &str| {
+        Outcome::named(text).ok_or_else(|| {
+            Error::invalid(format!("{} is not changed, refused or denied", quoted(text))).in_field(field)
+        })
+    };
+    let action = |text: &str, field: &str| {
+        let known = || crate::wire::methods::all().map(|method| method.name().to_owned()).chain(["Prune".to_owned()]);
+        known().find(|name| name == text).ok_or_else(|| {
+            let hint = crate::model::hint(text, known().collect::<Vec<_>>().iter().map(String::as_str));
+            Error::unknown(format!("unknown action {}{hint}", quoted(text))).in_field(field)
+        })
+    };
+    Ok(AuditFilter {
+        resource: optional(&request.resource, "resource", object)?.map(Into::into),
+        actor: optional(&request.filter_actor, "filter_actor", object)?.map(Into::into),
+        subject: optional(&request.subject, "subject", subject)?.map(Into::into),
+        action: optional(&request.action, "action", action)?,
+        outcome: optional(&request.outcome, "outcome", outcome)?,
+        since: request.since.map(|time| convert::time(time, "since")).transpose()?,
+        until: request.until.map(|time| convert::time(time, "until")).transpose()?,
+        ..AuditFilter::default()
+    })
+}

@@ -1,0 +1,109 @@
+//! The grants that reach a subject: its own, and those of the groups that it is in.
+
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+use indexmap::IndexMap;
+
+use super::{Evaluator, Goal};
+use crate::graph::{Edges, NodeId};
+use crate::model::{Result, SubjectRef, Time, Truth, effort};
+use crate::policy::{Feed, KindId, RelationId};
+
+#[derive(Clone, Copy)]
+pub struct Membership {
+    pub resource: NodeId,
+    pub role: RelationId,
+    /// The group that has the grant, if the subject itself does not.
+    pub via: Option<NodeId>,
+    /// When the first relationship on the way expires.
+    pub end: Time,
+}
+
+impl Evaluator<'_> {
+    /// At and beneath `within`, or everywhere, but not where the subject is suspended. They are in no order.
+    pub fn memberships(&self, subject: SubjectRef<'_>, within: Option<NodeId>) -> Result<Vec<Membership>> {
+        let (graph, policy, mut asker) = (self.graph, self.policy(), self.asker(subject)?);
+        // Looking no further than one tenant loads no other.
+        let near = within.filter(|node| *node == NodeId::UNKNOWN || graph.type_of(*node).is_tenanted);
+        if near.is_none() {
+            asker = self.everywhere(asker, subject);
+        }
+        let mut walk = Outward {
+            eval: self,
+            leads_to_a_set: FixedBitSet::with_capacity(policy.slots.len()),
+            found: IndexMap::new(),
+            pending: Vec::new(),
+        };
+        policy
+            .kinds
+            .iter()
+            .filter_map(|kind| kind.set)
+            .for_each(|set| walk.leads_to_a_set.union_with(policy.inputs(set)));
+        let own = near.map_or_else(|| graph.resources(asker.node), |near| graph.resources_near(asker.node, near));
+        policy.find_kind(subject).into_iter().for_each(|kind| walk.hold(asker.node, own, kind, None, Time::FOREVER));
+
+        let mut reached = HashMap::new();
+        while let Some((node, goal, end)) = walk.pending.pop().filter(|_| effort::spend(2)) {
+            let slots = match goal {
+                _ if reached.get(&(node, goal)).is_some_and(|known| *known >= end) => continue,
+                Goal::Slot(slot) if walk.leads_to_a_set.contains(slot.index()) => vec![slot],
+                Goal::Slot(_) => continue,
+                Goal::Custom(role) => {
+                    graph.custom_role(node, role).map(|it| it.permissions.clone()).unwrap_or_default()
+                }
+            };
+            reached.insert((node, goal), end);
+            for (slot, feed) in
+                slots.into_iter().flat_map(|slot| policy[slot].feeds.iter().map(move |feed| (slot, *feed)))
+            {
+                match feed {
+                    Feed::Union(next) | Feed::Operand(next) | Feed::Unless(next) => {
+                        walk.pending.push((node, Goal::Slot(next), end))
+                    }
+                    Feed::Linked(link, next) if walk.leads_to_a_set.contains(next.index()) => {
+                        for edge in graph.linked(node, link).filter(|edge| edge.kind() == graph.ty(node).kind()) {
+                            let own = graph.terms(edge.node(), edge.towards(node)).map_or(end, |it| it.end().min(end));
+                            walk.pending.extend((own > self.now).then_some((edge.node(), Goal::Slot(next), own)));
+                        }
+                    }
+                    Feed::Set(kind) if Truth::from(self.holds(asker, node, slot)).is_possible() => {
+                        walk.hold(node, graph.resources(node), kind, Some(node), end);
+                    }
+                    Feed::Linked(..) | Feed::Set(_) | Feed::Excludes(_) => {}
+                }
+            }
+        }
+        let is_within = |node: NodeId| within.is_none_or(|root| graph.lineage(node).any(|above| above == root));
+        let found = walk.found.into_iter().map(|((resource, role, via), end)| Membership { resource, role, via, end });
+        Ok(found.filter(|it| is_within(it.resource) && !self.is_suspended(asker, it.resource)).collect())
+    }
+
+    /// Whether the subject of `membership` lacks what its role requires, in any context.
+    pub fn is_dormant(&self, subject: SubjectRef<'_>, Membership { resource, role, .. }: Membership) -> bool {
+        let goal = if role.is_custom() { Goal::Custom(role) } else { Goal::Slot(self.policy()[role].slot) };
+        !Truth::from(self.asker(subject).and_then(|asker| self.decide(asker, resource, goal))).is_possible()
+    }
+}
+
+struct Outward<'e, 'a> {
+    eval: &'e Evaluator<'a>,
+    leads_to_a_set: FixedBitSet,
+    found: IndexMap<(NodeId, RelationId, Option<NodeId>), Time>,
+    pending: Vec<(NodeId, Goal, Time)>,
+}
+
+impl Outward<'_, '_> {
+    /// Notes the roles that `holder`, which has these `edges`, is given as a subject of this kind.
+    fn hold(&mut self, holder: NodeId, edges: Edges<'_>, kind: KindId, via: Option<NodeId>, end: Time) {
+        let (graph, policy) = (self.eval.graph, self.eval.policy());
+        for edge in edges.iter().filter(|edge| edge.kind() == kind && !policy.is_link(edge.relation())) {
+            let (node, role) = (edge.node(), edge.relation());
+            let end = graph.terms(node, edge.towards(holder)).map_or(end, |terms| terms.end().min(end));
+            if end > self.eval.now {
+                self.found.entry((node, role, via)).and_modify(|known| *known = end.max(*known)).or_insert(end);
+                let goal = if role.is_custom() { Goal::Custom(role) } else { Goal::Slot(policy[role].direct) };
+                self.pending.push((node, goal, end));
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Counts a resource's members, mostly without visiting them.
+
+use hashbrown::HashSet;
+
+use super::{Edge, Graph, NodeId};
+use crate::model::{Time, WILDCARD};
+use crate::policy::RelationId;
+
+impl Graph {
+    /// Each role that is given on `node`, with how many of its grants have not expired.
+    pub fn holder_counts(&self, node: NodeId, now: Time) -> Vec<(RelationId, usize)> {
+        let edges = self.subjects(node);
+        let roles = edges.relations_from(RelationId(0)).filter(|role| !self.policy.is_link(*role));
+        let mut counts: Vec<_> = roles.map(|role| (role, edges.of(role).len())).collect();
+        for expired in self.terms.ending_by(node, now) {
+            if let Ok(place) = counts.binary_search_by_key(&expired.relation(), |(role, _)| *role) {
+                counts[place].1 = counts[place].1.saturating_sub(1);
+            }
+        }
+        counts
+    }
+
+    /// How many subjects have a role on `node` by name, suspended or not.
+    pub fn seats_taken(&self, node: NodeId, now: Time) -> usize {
+        let (policy, edges, counts) = (self.policy(), self.subjects(node), self.holder_counts(node, now));
+        let is_live = |edge: &Edge| !policy.is_link(edge.relation()) && !self.has_expired(node, *edge, now);
+        let wildcards: Vec<NodeId> = policy.types_as_written().map(|ty| self.lookup_holder(ty.id, WILDCARD)).collect();
+        let is_person = |edge: &Edge| policy[edge.kind()].set.is_none() && !wildcards.contains(&edge.node());
+        if !self.type_of(node).one_role_each && counts.len() > 1 {
+            let people = edges.iter().filter(is_live).filter(is_person).map(|edge| edge.node());
+            return people.collect::<HashSet<_>>().len();
+        }
+        // Each has one grant, but for a temporary role beside a lasting one.
+        let sets = self.sets_on(node).filter(is_live).count();
+        let roles_of = |holder: NodeId| {
+            let of_role =
+                move |(role, _): &(RelationId, usize)| edges.get(Edge::new(*role, self.ty(holder).kind(), holder));
+            counts.iter().filter_map(of_role).filter(is_live).count()
+        };
+        let everyone: usize = wildcards.iter().filter(|it| **it != NodeId::UNKNOWN).map(|it| roles_of(*it)).sum();
+        let temporary = self.terms.ending_by(node, Time::FOREVER).filter(is_live).filter(is_person);
+        let seconds = temporary.filter(|edge| roles_of(edge.node()) > 1).count();
+        counts.iter().map(|(_, count)| count).sum::<usize>().saturating_sub(sets + everyone + seconds)
+    }
+}

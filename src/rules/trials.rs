@@ -1,0 +1,189 @@
+//! What an actor could do to each line of a list. Every answer is that of the write's own dry run.
+//!
+//! Most lines differ in nothing that the rules look at. Those share one run.
+
+use hashbrown::HashMap;
+use smol_str::SmolStr;
+use uuid::Uuid;
+
+use super::grants::live_grants;
+use super::guard::{Guard, Site};
+use super::transfer::Transfer;
+use super::{Actor, Command, Handover, Invites, NewInvite, Write, execute, remove};
+use crate::eval::Evaluator;
+use crate::graph::{Edge, NodeId};
+use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, TokenHash, WILDCARD, limits};
+use crate::policy::RelationId;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Verb {
+    Assign,
+    Revoke,
+}
+
+/// All that a write's outcome hangs on, where its subject [`Trials::is_ordinary`].
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    verb: Verb,
+    node: NodeId,
+    role: SmolStr,
+    subject_type: SmolStr,
+    held: Vec<RelationId>,
+}
+
+/// A method fails only if it needs more `invites`, as [`Invites::lacking`] tells.
+pub struct Trials<'a> {
+    guard: Guard<'a>,
+    invites: &'a Invites,
+    write: Write,
+    alike: HashMap<Likeness, bool>,
+    may_take: HashMap<(NodeId, RelationId), bool>,
+    has_spare: HashMap<(NodeId, RelationId), bool>,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(eval: Evaluator<'a>, actor: &'a Actor, invites: &'a Invites) -> Result<Self> {
+        let write =
+            Write { context: eval.context.clone(), ..Write::new(actor.clone(), "", Command::Batch(Vec::new())) };
+        let (alike, may_take, has_spare) = Default::default();
+        Ok(Self { guard: Guard::new(eval, actor)?, invites, write, alike, may_take, has_spare })
+    }
+
+    /// Why it would be refused, if it would.
+    fn run(&mut self, command: Command) -> Result<Option<Reason>> {
+        self.write.command = command;
+        match execute(self.guard.graph(), self.invites, &self.write, self.guard.eval.now) {
+            Err(error) if !Invites::lacking(&error).is_empty() => Err(error),
+            outcome => Ok(outcome.err().map(|error| error.reason())),
+        }
+    }
+
+    /// Whether `subject` is somebody else, on whom no kept role of `node` depends.
+    fn is_ordinary(&mut self, subject: &Subject, node: NodeId) -> bool {
+        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        // A long id may come up against the limit on a relationship's size.
+        let is_other = subject.set.is_none() && !subject.view().is_wildcard() && !self.guard.is_actor(subject);
+        if !is_other || subject.object.id.len() > limits::ID_BYTES / 2 || node == NodeId::UNKNOWN {
+            return false;
+        }
+        let mut kept = graph
+            .type_of(node)
+            .roles
+            .iter()
+            .filter_map(|role| Some((*role, policy.role(*role)?.keep)).filter(|it| it.1 > 0));
+        kept.all(|(role, keep)| {
+            let holds_it = || graph.grants_to(node, subject).iter().any(|edge| edge.relation() == role);
+            if policy[role].direct != policy[role].slot {
+                return policy[role].subjects.sets.is_empty() && !holds_it();
+            }
+            let counts = |edge: &Edge| {
+                let is_person = policy[edge.kind()].set.is_none() && !graph.id(edge.node()).is_wildcard();
+                is_person && !edge.has_terms() && !graph.is_suspended(graph.object(edge.node()).view(), node)
+            };
+            let has_spare = || graph.subjects(node).of(role).filter(counts).nth(keep.into()).is_some();
+            *self.has_spare.entry((node, role)).or_insert_with(has_spare) || !holds_it()
+        })
+    }
+
+    /// For each of `roles`, whether it would pass.
+    fn try_each(&mut self, verb: Verb, resource: &Object, subject: &Subject, roles: &[SmolStr]) -> Result<Vec<bool>> {
+        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        let node = graph.find(resource.view());
+        let held = self
+            .is_ordinary(subject, node)
+            .then(|| live_grants(&self.guard, node, subject).map(|it| it.relation()).collect::<Vec<_>>());
+        let try_one = |role: &SmolStr| {
+            let is_personal =
+                || policy.find_relation(graph.type_of(node), role).and_then(|it| policy.role(it)?.eligible).is_some();
+            let likeness = (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| Likeness {
+                verb,
+                node,
+                role: role.clone(),
+                subject_type: subject.object.ty.clone(),
+                held,
+            });
+            if let Some(passes) = likeness.as_ref().and_then(|it| self.alike.get(it)) {
+                return Ok(*passes);
+            }
+            let grant = Grant::new(resource, role, subject.clone());
+            let command = if verb == Verb::Assign {
+                Command::assign(grant)
+            } else {
+                Command::RevokeRole { grant, cascade: false }
+            };
+            let passes = self.run(command)?.is_none();
+            self.alike.extend(likeness.map(|it| (it, passes)));
+            Ok(passes)
+        };
+        roles.iter().map(try_one).collect()
+    }
+
+    /// Those of `roles` that `AssignRole` would give `subject` on `resource`.
+    pub fn assignable(&mut self, subject: &Subject, resource: &Object, roles: &[SmolStr]) -> Result<Vec<SmolStr>> {
+        let verdicts = self.try_each(Verb::Assign, resource, subject, roles)?;
+        Ok(roles.iter().zip(verdicts).filter(|(_, passes)| *passes).map(|(role, _)| role.clone()).collect())
+    }
+
+    pub fn can_revoke(&mut self, Grant { resource, relation, subject }: &Grant) -> Result<bool> {
+        Ok(self.try_each(Verb::Revoke, resource, subject, std::slice::from_ref(relation))? == [true])
+    }
+
+    pub fn can_remove(&mut self, subject: &Subject, resource: &Object) -> Result<bool> {
+        let (guard, graph) = (self.guard, self.guard.graph());
+        let site = guard.site(resource, "resource")?;
+        let is_other = self.is_ordinary(subject, site.node);
+        if is_other && remove::may_remove(&guard, &site).is_err() {
+            return Ok(false);
+        }
+        let held = if is_other { graph.held_within(subject, site.node) } else { Vec::new() };
+        if !is_other || !held.iter().all(|(node, _)| self.is_ordinary(subject, *node)) {
+            let (subject, resource) = (subject.clone(), resource.clone());
+            return Ok(self.run(Command::RemoveMember { subject, resource, handover: Handover::default() })?.is_none());
+        }
+        // No invariant is at stake, so the guard on each role is all that there is to it.
+        let mut live = held.into_iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
+        Ok(live.all(|(node, edge)| {
+            let passes = || guard.pass(&[Transfer::taken(Site::at(graph, node), edge.relation())]).is_ok();
+            *self.may_take.entry((node, edge.relation())).or_insert_with(passes)
+        }))
+    }
+
+    /// Whether `AssignRole` would give `role` on `resource` to somebody who has nothing yet.
+    pub fn can_assign(&mut self, resource: &Object, role: &str) -> Result<bool> {
+        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        let Ok(relation) = graph.check_scope(resource.view(), role) else { return Ok(false) };
+        let accepted = policy.subjects(policy.type_named(&resource.ty)?.id, relation).accepted.iter();
+        let plainest = accepted.min_by_key(|it| (policy[it.kind].set.is_some(), it.wildcard, it.condition.is_some()));
+        let Some(plainest) = plainest else { return Ok(false) };
+        let (ty, set) =
+            (&policy[policy[plainest.kind].ty].name, policy[plainest.kind].set.map(|set| policy[set].name.clone()));
+        let object = if plainest.wildcard {
+            Object { ty: ty.clone(), id: WILDCARD.into() }
+        } else {
+            Object::imaginary(ty, usize::MAX)
+        };
+        let condition =
+            plainest.condition.map(|id| Condition { name: policy[id].name.clone(), context: Context::new() }.into());
+        // A group that is only imagined lies in no tenant.
+        let is_imagined = set.is_some() && graph.exists(graph.find(resource.view()));
+        let grant = Grant::new(resource, role, Subject { object, set });
+        let refusal =
+            self.run(Command::AssignRole { grant, expiry: None, condition, cascade: false, keep_current: false })?;
+        Ok(refusal.is_none_or(|reason| is_imagined && reason == Reason::ResourceNotFound))
+    }
+
+    pub fn can_invite(&mut self, resource: &Object, role: &str) -> Result<bool> {
+        let invite = NewInvite {
+            id: Uuid::nil(),
+            token_hash: TokenHash([0; 32]),
+            resource: resource.clone(),
+            role: Some(role.into()),
+            email: None,
+            expiry: None,
+            max_uses: Some(1),
+            role_lifetime: None,
+            replace: false,
+        };
+        Ok(self.run(Command::Invite(invite))?.is_none())
+    }
+}
