@@ -26,3 +26,7 @@ CREATE TABLE rolegate.requests (
     answers text NOT NULL
 );
 CREATE INDEX requests_by_age ON rolegate.requests (time);
+
+-- Allowed checks of an audited permission. The rows that are there passed a narrower test.
+ALTER TABLE rolegate.audit DROP CONSTRAINT audit_outcome_check,
+    ADD CONSTRAINT audit_outcome_check CHECK (outcome IN ('changed', 'refused', 'denied', 'allowed')) NOT VALID;

@@ -19,6 +19,7 @@ types:
         grants: [organizations.create, organizations.view_all, system.settings.manage, system.audit.view]
     rules:
       assign: system_admin
+      list_children: organizations.view_all
       audit: system.audit.view
       escalation: false
 
@@ -48,6 +49,7 @@ types:
       assign: organization.members.manage
       remove: organization.members.manage
       invite: organization.invites.create
+      list_children: organization.view
       audit: organization.audit.view
       escalation: false
 
@@ -84,7 +86,7 @@ types:
       escalation: false
 
   incident:
-    description: One report. An operator creates an anonymous one, which has no author.
+    description: One report. An anonymous one has no author.
     parent: [event]
     permissions:
       incident.respond:
@@ -99,7 +101,7 @@ types:
       incident.files.view: Open attached files
       incident.files.upload: Attach a file
       incident.status.change: Change its status
-      incident.reporter_details.view: See how to reach the reporter
+      incident.reporter_details.view: {description: See how to reach the reporter, audited: true}
       incident.internal_comments.view: Read the team's comments
       incident.internal_comments.add: Add a comment for the team
       incident.assign: {description: Assign it or make it public, when: event_admin from parent}
@@ -116,7 +118,26 @@ types:
         description: Given to user:*, it opens the report to all the event's responders
         subjects: ["user:*"]
     rules:
-      create: {needs: incidents.create from parent, creator_gets: [author]}
+      create: {needs: incidents.create from parent, creator_gets: [author], anonymous: true}
       assign: incident.assign
+      list_children: incident.internal_comments.view
       delete: incident.delete
+      escalation: false
+
+  comment:
+    description: An internal comment on an incident
+    parent: [incident]
+    permissions:
+      comment.view: {description: Read the comment, when: incident.internal_comments.view from parent}
+      comment.share: {description: Show it to the reporter, when: incident.internal_comments.add from parent}
+      comment.delete: {description: Delete it, when: incident.delete from parent}
+    roles:
+      shared_with:
+        description: The reporter, who may then read this one comment
+        eligible: author from parent
+        grants: [comment.view]
+    rules:
+      create: incident.internal_comments.add from parent
+      assign: comment.share
+      delete: comment.delete
       escalation: false

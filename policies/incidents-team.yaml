@@ -21,6 +21,7 @@ types:
           system.analytics.view, system.audit.view]
     rules:
       assign: system_admin
+      list_children: organizations.view_all
       audit: system.audit.view
       escalation: false
 
@@ -56,6 +57,7 @@ types:
       remove: organization.members.manage
       invite: organization.invites.create
       list_members: organization.members.view
+      list_children: organization.view
       audit: organization.audit.view
       escalation: false
 
@@ -91,12 +93,14 @@ types:
       assign: event.users.manage
       remove: event.users.manage
       invite: event.invites.create
+      # Whoever assigns incidents picks from these.
+      list_members: responder
       audit: event.audit.view
       delete: event.delete
       escalation: false
 
   incident:
-    description: One report. An operator creates an anonymous one, which has no author.
+    description: One report. An anonymous one has no author.
     parent: [event]
     permissions:
       incident.view: {description: Read the report and its external comments, when: responder from parent}
@@ -108,7 +112,10 @@ types:
       incident.history.view: {description: See its history, when: responder from parent}
       incident.status.change: {description: Change its status or mark it for follow-up, when: responder from parent}
       incident.assign: {description: Assign it to a responder, when: responder from parent}
-      incident.reporter_details.view: {description: See how to reach the reporter, when: responder from parent}
+      incident.reporter_details.view:
+        description: See how to reach the reporter
+        when: responder from parent
+        audited: true
       incident.internal_comments.view: {description: Read the team's comments, when: responder from parent}
       incident.internal_comments.add: {description: Add a comment for the team, when: responder from parent}
       incident.delete: {description: Delete the report, when: event_admin from parent}
@@ -121,7 +128,26 @@ types:
         description: The responder who is working on it
         eligible: responder from parent
     rules:
-      create: {needs: incidents.create from parent, creator_gets: [author]}
+      create: {needs: incidents.create from parent, creator_gets: [author], anonymous: true}
       assign: incident.assign
+      list_children: incident.internal_comments.view
       delete: incident.delete
+      escalation: false
+
+  comment:
+    description: An internal comment on an incident
+    parent: [incident]
+    permissions:
+      comment.view: {description: Read the comment, when: incident.internal_comments.view from parent}
+      comment.share: {description: Show it to the reporter, when: incident.internal_comments.add from parent}
+      comment.delete: {description: Delete it, when: incident.delete from parent}
+    roles:
+      shared_with:
+        description: The reporter, who may then read this one comment
+        eligible: author from parent
+        grants: [comment.view]
+    rules:
+      create: incident.internal_comments.add from parent
+      assign: comment.share
+      delete: comment.delete
       escalation: false

@@ -32,7 +32,10 @@ types:
         grants: [users.view, groups.view, items.create]
     rules:
       assign: users.promote
-      remove: users.remove
+      remove: {needs: users.remove, successor: true, delete_unshared: true}
+      list_members: users.view
+      # Folders and secrets are listed by what each person may see, with ListResources.
+      list_children: {user: users.view, group: groups.view}
       audit: audit.view
       escalation: false
 
@@ -103,6 +106,7 @@ types:
       create: &create {needs: items.create from parent or folder.items.create from parent, creator_gets: [owner]}
       assign: folder.share
       list_members: folder.permissions.view
+      list_children: nobody
       delete: {needs: folder.delete, keep_contents: true}
       mask: &mask {from: [folder], owner: owner}
       # Any one of these will do. Each also needs the right to create in the place that it enters.
@@ -133,6 +137,7 @@ types:
     rules:
       create: *create
       assign: secret.share
+      list_children: secret.view
       delete: secret.delete
       mask: *mask
       move: *move

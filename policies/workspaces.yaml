@@ -45,6 +45,7 @@ types:
       assign: account:edit
       remove: account:edit
       invite: account:invite
+      list_members: account:view or account:edit
       audit: account:edit
       custom_roles: {needs: account:edit, types: [tenant, workspace]}
       escalation: {unless: admin}

@@ -239,7 +239,7 @@ pub struct Audit {
     #[arg(long)]
     action: Option<String>,
     /// Only these events
-    #[arg(long, value_parser = ["changed", "refused", "denied"])]
+    #[arg(long, value_parser = ["changed", "refused", "denied", "allowed"])]
     outcome: Option<String>,
     /// Only since this time, or this long ago
     #[arg(long, value_name = "TIME|DURATION", value_parser = moment)]

@@ -11,6 +11,8 @@ pub enum Outcome {
     Refused,
     /// A check was denied.
     Denied,
+    /// A check of an audited permission was allowed.
+    Allowed,
 }
 
 impl Outcome {
@@ -19,11 +21,12 @@ impl Outcome {
             Self::Changed => "changed",
             Self::Refused => "refused",
             Self::Denied => "denied",
+            Self::Allowed => "allowed",
         }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Changed, Self::Refused, Self::Denied].into_iter().find(|outcome| outcome.name() == name)
+        [Self::Changed, Self::Refused, Self::Denied, Self::Allowed].into_iter().find(|outcome| outcome.name() == name)
     }
 }
 

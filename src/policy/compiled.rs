@@ -55,6 +55,8 @@ pub struct Policy {
     pub has_exclusions: bool,
     /// The types in no tenant whose relationships can lead into one, each with the type that they lead to.
     pub bridges: Vec<(TypeId, TypeId)>,
+    /// The permissions whose allowed checks are recorded.
+    pub audited: Vec<SlotId>,
     /// The types that define custom roles.
     pub scopes: Vec<TypeId>,
     pub(super) written: Vec<TypeId>,

@@ -83,6 +83,14 @@ impl Policy {
         self[slot].kind == SlotKind::Rule && placing.any(|needs| needs == Needs::Slot(slot))
     }
 
+    /// The main name of `permission` on `resource`, if it is audited.
+    #[inline]
+    pub fn audited_name(&self, resource: &str, permission: &str) -> Option<&str> {
+        let (ty, _) = (!self.audited.is_empty()).then(|| resource.split_once(':'))??;
+        let slot = self.find_type(ty)?.find(permission).filter(|slot| self.audited.contains(slot))?;
+        Some(&self[slot].name)
+    }
+
     pub fn is_link(&self, relation: RelationId) -> bool {
         !relation.is_custom() && self.role(relation).is_none()
     }

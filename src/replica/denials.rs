@@ -2,6 +2,8 @@
 //!
 //! A service that denies a million checks a second must not write a million rows. So there is an
 //! allowance: a burst is kept whole, a flood is sampled, and what is dropped is counted.
+//!
+//! Allowed checks of audited permissions take the same way. They are never sampled, and wait out an outage.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -21,6 +23,8 @@ pub struct Denial {
     pub resource: String,
     /// Where the resource lay when the check was denied. By now, its id may be another tenant's.
     pub scopes: Vec<String>,
+    /// It is no denial, but an allowed check of an audited permission.
+    pub is_allowed: bool,
 }
 
 impl Denial {
@@ -31,7 +35,12 @@ impl Denial {
             resource: self.resource,
             subject: self.subject,
             role: self.permission,
-            ..AuditEvent::new(self.time, "Check", Outcome::Denied, &self.caller)
+            ..AuditEvent::new(
+                self.time,
+                "Check",
+                if self.is_allowed { Outcome::Allowed } else { Outcome::Denied },
+                &self.caller,
+            )
         }
     }
 }
@@ -50,7 +59,10 @@ impl Denials {
     /// The most that are kept at once, whatever the rate.
     const BURST: usize = 10_000;
 
-    /// With a rate of zero, nothing is tracked.
+    /// With this many waiting, even an audited check is dropped.
+    const MOST: usize = 10 * Self::BURST;
+
+    /// With a rate of zero, no denial is tracked.
     pub fn new(per_second: u32) -> Arc<Self> {
         let allowance = if per_second == 0 { 0 } else { Self::BURST };
         Arc::new(Self {
@@ -72,6 +84,17 @@ impl Denials {
         }
     }
 
+    /// Keeps an audited check, whatever the allowance.
+    pub fn keep(&self, check: Denial) {
+        let (waiting, _) = &mut *self.waiting.lock();
+        if waiting.len() < Self::MOST { waiting.push(check) } else { self.count_dropped(1) }
+    }
+
+    /// For those that were taken, and could not be stored.
+    pub fn give_back(&self, unsent: impl IntoIterator<Item = Denial>) {
+        unsent.into_iter().for_each(|it| if it.is_allowed { self.keep(it) } else { self.count_dropped(1) });
+    }
+
     pub fn take(&self) -> Vec<Denial> {
         let (waiting, topped_up) = &mut *self.waiting.lock();
         let earned = (topped_up.elapsed().as_secs_f64() * f64::from(self.per_second)) as usize;
@@ -84,7 +107,7 @@ impl Denials {
         std::mem::take(waiting)
     }
 
-    pub fn count_dropped(&self, count: usize) {
+    fn count_dropped(&self, count: usize) {
         self.dropped.fetch_add(count as u64, Relaxed);
     }
 
@@ -98,7 +121,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_flood_is_bounded_and_its_excess_counted() {
+    fn a_flood_is_bounded_and_its_excess_counted_but_an_audited_check_is_kept() {
         let denials = Denials::new(100);
         let denial = || Denial {
             time: Time::DAWN,
@@ -108,8 +131,13 @@ mod tests {
             permission: "view".into(),
             resource: "doc:1".into(),
             scopes: Vec::new(),
+            is_allowed: false,
         };
         (0..Denials::BURST + 7).for_each(|_| denials.offer(denial));
-        assert_eq!((denials.take().len(), denials.dropped()), (Denials::BURST, 7));
+        denials.keep(Denial { is_allowed: true, ..denial() });
+        let taken = denials.take();
+        assert_eq!((taken.len(), denials.dropped()), (Denials::BURST + 1, 7));
+        denials.give_back(taken);
+        assert_eq!((denials.take().len(), denials.dropped()), (1, Denials::BURST as u64 + 7));
     }
 }

@@ -36,10 +36,11 @@ impl PostgresLedger {
 
     pub async fn flush_denials(&self) {
         let _alone = self.flushing.lock().await;
-        let events: Vec<AuditEvent> = self.denials.take().into_iter().map(Denial::into_event).collect();
-        let count = events.len();
-        if count > 0 && self.store.record(events).await.is_err() {
-            self.denials.count_dropped(count);
+        let waiting = self.denials.take();
+        if !waiting.is_empty()
+            && self.store.record(waiting.iter().cloned().map(Denial::into_event).collect()).await.is_err()
+        {
+            self.denials.give_back(waiting);
         }
     }
 

@@ -155,8 +155,9 @@ impl Decider {
             }
         }
         if view.is_relayed {
-            // Should upstream fail, a denial that was decided here is recorded with its place in the graph.
-            if !batch.progress.iter().any(|it| it.answer() == Some(&Ok(false))) {
+            // Should upstream fail, a check that was decided here is recorded with its place in the graph.
+            let has_audited = !view.snapshot.graph.policy().audited.is_empty();
+            if !batch.progress.iter().any(|it| matches!(it.answer(), Some(Ok(allowed)) if !allowed || has_audited)) {
                 view.let_go();
             }
             match self.relay_all(caller, &view, &mut batch).await {
@@ -269,17 +270,27 @@ impl Decider {
     #[inline]
     fn record(&self, caller: &Caller, view: &View, question: &Question, answer: &Result<bool>) {
         let Question { subject, permission, resource, .. } = question;
-        if *answer == Ok(false) {
-            let scopes = |resource| rules::audit::scopes(&view.snapshot.graph, resource);
-            self.denials.offer(|| Denial {
-                time: view.now,
-                revision: view.snapshot.revision,
-                caller: caller.name.clone(),
-                subject: subject.clone(),
-                permission: permission.clone(),
-                resource: resource.clone(),
-                scopes: gaps::ignoring(|| ObjectRef::parse(resource).into_iter().flat_map(scopes).collect()),
-            });
+        let graph = &view.snapshot.graph;
+        let entry = |permission: &str, is_allowed: bool| Denial {
+            time: view.now,
+            revision: view.snapshot.revision,
+            caller: caller.name.clone(),
+            subject: subject.clone(),
+            permission: permission.to_owned(),
+            resource: resource.clone(),
+            scopes: gaps::ignoring(|| {
+                ObjectRef::parse(resource).into_iter().flat_map(|it| rules::audit::scopes(graph, it)).collect()
+            }),
+            is_allowed,
+        };
+        match answer {
+            Ok(false) => self.denials.offer(|| entry(permission, false)),
+            Ok(true) => graph
+                .policy()
+                .audited_name(resource, permission)
+                .into_iter()
+                .for_each(|name| self.denials.keep(entry(name, true))),
+            Err(_) => {}
         }
         self.touch(view, resource);
         self.log(caller, &view.snapshot.token, question, answer);

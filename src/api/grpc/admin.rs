@@ -206,11 +206,12 @@ impl AdminService for Admin {
                 permission: convert::name(&given.permission, "permission")?.into(),
                 resource: resource.into(),
                 scopes,
+                is_allowed: given.allowed,
             })
         };
         convert::each(request.denials, "denials", denial)?
             .into_iter()
-            .for_each(|denial| decider.denials.offer(|| denial));
+            .for_each(|it| if it.is_allowed { decider.denials.keep(it) } else { decider.denials.offer(|| it) });
         Ok(Response::new(v1::ReportDenialsResponse { revision: snapshot.token.clone() }))
     }
 }

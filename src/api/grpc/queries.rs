@@ -46,7 +46,7 @@ pub fn memberships(request: &v1::ListMembershipsRequest) -> Result<(MembershipQu
 pub fn audit(request: &v1::ListAuditEventsRequest) -> Result<AuditFilter> {
     let outcome = |text: &str, field: &str| {
         Outcome::named(text).ok_or_else(|| {
-            Error::invalid(format!("{} is not changed, refused or denied", quoted(text))).in_field(field)
+            Error::invalid(format!("{} is not changed, refused, denied or allowed", quoted(text))).in_field(field)
         })
     };
     let action = |text: &str, field: &str| {

@@ -98,6 +98,8 @@ pub struct PermissionFile {
     pub implies: Vec<Word>,
     /// Other names for it.
     pub aliases: Vec<Word>,
+    /// Allowed checks of it go to the audit log too.
+    pub audited: bool,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

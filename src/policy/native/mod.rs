@@ -80,6 +80,7 @@ fn declare(builder: &mut Builder<'_>, ty: TypeId, name: Word, mut file: TypeFile
         let permission = permission.map(|permission| permission.long()).unwrap_or_default();
         let slot = builder.declare_permission(ty, &name, permission.when.is_none());
         builder.policy[slot].description = text(permission.description.as_ref());
+        builder.policy.audited.extend(permission.audited.then_some(slot));
         for alias in &permission.aliases {
             builder.name_slot(slot, alias);
             builder.policy[slot].aliases.push(alias.text.clone());

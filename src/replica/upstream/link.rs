@@ -13,7 +13,7 @@ use tower::ServiceExt;
 
 use super::resend::{Resending, never_connected};
 use crate::client::{Authorized, Target};
-use crate::model::{Change, Error, Reason, Result, Revision};
+use crate::model::{Change, Error, Reason, Result, Revision, limits};
 use crate::replica::{Denial, Denials, History, Parts};
 use crate::store::Entry;
 use crate::v1;
@@ -109,17 +109,18 @@ impl Upstream {
             caller: denial.caller.to_string(),
             revision: denial.revision.to_string(),
             lineage: Some(v1::Lineage { resources: denial.scopes }),
+            allowed: denial.is_allowed,
         };
-        let (mut waiting, mut is_down) = (denials.take().into_iter().map(message).peekable(), false);
+        let (mut waiting, mut is_down) = (denials.take().into_iter().peekable(), false);
         while waiting.peek().is_some() {
-            let (mut request, mut bytes) = (v1::ReportDenialsRequest::default(), 0);
-            while let Some(denial) = waiting.next_if(|_| bytes < REPORT_BYTES) {
-                bytes += prost::Message::encoded_len(&denial);
-                request.denials.push(denial);
+            let (mut request, mut sent, mut bytes) = (v1::ReportDenialsRequest::default(), Vec::new(), 0);
+            while let Some(denial) = waiting.next_if(|_| bytes < REPORT_BYTES && sent.len() < limits::BATCH) {
+                request.denials.push(message(denial.clone()));
+                bytes += request.denials.last().map_or(0, prost::Message::encoded_len);
+                sent.push(denial);
             }
-            let count = request.denials.len();
             is_down = is_down || ask(self.client().report_denials(request)).await.is_err();
-            denials.count_dropped(if is_down { count } else { 0 });
+            denials.give_back(sent.into_iter().filter(|_| is_down));
         }
     }
 }
