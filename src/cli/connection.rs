@@ -84,6 +84,7 @@ impl Connection {
             for (name, value) in page {
                 match (&mut whole[&name], value) {
                     (Value::Array(list), Value::Array(more)) => list.extend(more),
+                    (Value::Object(map), Value::Object(more)) => map.extend(more),
                     (field, value) => *field = value,
                 }
             }

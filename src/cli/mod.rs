@@ -1,7 +1,11 @@
 //! The commands. Exit status 0 is success or allowed, 1 is denied or a failed test, and 2 is an error.
 
+mod audit;
 mod client;
 mod connection;
+mod flags;
+mod invites;
+mod members;
 mod output;
 mod policy;
 mod rls;
