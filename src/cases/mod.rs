@@ -1,5 +1,6 @@
 //! Finds case files and OpenFGA store files, runs them, and reports.
 
+pub mod expect;
 mod native;
 mod openfga;
 mod report;

@@ -10,8 +10,8 @@ use serde_json::Value;
 use tonic::service::Routes;
 use tower::Layer;
 
-use super::Report;
 use super::steps::{self, Call, Step};
+use super::{Report, expect};
 use crate::api::gate::{Gate, GateLayer, Gated, Protocol};
 use crate::api::grpc;
 use crate::api::metrics::Metrics;
@@ -77,7 +77,7 @@ async fn attempt(server: &Gated<Routes>, call: &Call, saved: &mut HashMap<String
     let (request, expected) =
         match fill(&call.request, saved).and_then(|request| Ok((request, fill(&call.expect.clone().into(), saved)?))) {
             Ok(filled) => filled,
-            Err(reference) => return Some(format!("cannot be sent, since the step that saves {reference} failed")),
+            Err(reference) => return Some(format!("cannot be sent, since no step has saved {reference}")),
         };
     let wanted = if call.fails.is_empty() { "success".to_owned() } else { call.fails.join(" or ") };
     let reply = match dynamic::call(server.clone(), &call.rpc, request).await {
@@ -89,14 +89,10 @@ async fn attempt(server: &Gated<Routes>, call: &Call, saved: &mut HashMap<String
             return (!is_wanted).then(|| format!("wanted {wanted}, got {}", status::describe(&refusal)));
         }
     };
-    if let Some(name) = &call.save {
-        saved.extend(
-            reply.as_object().into_iter().flatten().map(|(field, value)| (format!("${name}.{field}"), value.clone())),
-        );
-    }
+    saved.extend(call.save.iter().flat_map(|name| expect::parts(&format!("${name}"), &reply)));
     let mut fields = expected.as_object().into_iter().flatten();
     fields
-        .find(|(field, want)| !is_same(want, &reply[field]))
+        .find(|(field, want)| !expect::fits(want, &reply[field]))
         .map(|(field, want)| format!("{field}: wanted {want}, got {}", reply[field]))
 }
 
@@ -109,19 +105,5 @@ fn fill(value: &Value, saved: &HashMap<String, Value>) -> Result<Value, String> 
         Value::Array(items) => items.iter().map(|item| fill(item, saved)).collect(),
         Value::Object(fields) => fields.iter().map(|(key, item)| Ok((key.clone(), fill(item, saved)?))).collect(),
         other => Ok(other.clone()),
-    }
-}
-
-/// Lists compare as sets. JSON writes 64-bit numbers as text, which a case file need not.
-fn is_same(want: &Value, got: &Value) -> bool {
-    let sorted = |items: &[Value]| {
-        let mut texts: Vec<String> = items.iter().map(Value::to_string).collect();
-        texts.sort_unstable();
-        texts
-    };
-    match (want, got) {
-        (Value::Array(want), Value::Array(got)) => sorted(want) == sorted(got),
-        (Value::Number(want), Value::String(got)) => want.to_string() == *got,
-        _ => want == got,
     }
 }

@@ -175,7 +175,9 @@ impl Reader<'_> {
             reply.fields().map(|field| format!("{name}.{}", field.name())).collect::<Vec<_>>()
         };
         let known: Vec<String> = self.saved.iter().flat_map(fields).collect();
-        if !known.iter().any(|known| known == reference) {
+        let is_within =
+            |known: &String| reference.strip_prefix(known).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+        if !known.iter().any(is_within) {
             self.diagnostics.unknown(
                 "saved value",
                 &Word::new(reference, yaml.place),

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use heck::ToUpperCamelCase;
+use rolegate::cases::expect;
 use rolegate::model::parse_duration;
 use rolegate::wire::status;
 
@@ -21,14 +22,9 @@ fn fill(value: &Value, saved: &HashMap<String, Value>) -> Value {
     match value {
         Value::String(reference) if reference.starts_with('$') => saved[reference].clone(),
         Value::Object(fields) => fields.iter().map(|(key, value)| (key.clone(), fill(value, saved))).collect(),
+        Value::Array(items) => items.iter().map(|item| fill(item, saved)).collect(),
         other => other.clone(),
     }
-}
-
-fn sorted(value: &Value) -> Value {
-    let mut value = value.clone();
-    value.as_array_mut().into_iter().for_each(|items| items.sort_by_key(Value::to_string));
-    value
 }
 
 async fn play(path: &Path, options: &[&str]) {
@@ -75,13 +71,14 @@ async fn play(path: &Path, options: &[&str]) {
                 (outcome, _) => panic!("{}: {step}: {outcome:?}", path.display()),
             };
             for (field, want) in expected.as_object().into_iter().flatten() {
-                assert_eq!(sorted(&reply[field]), sorted(&fill(want, &saved)), "{}: {request}", path.display());
-            }
-            if let Some(name) = step["save"].as_str() {
-                saved.extend(
-                    reply.as_object().unwrap().iter().map(|(field, value)| (format!("${name}.{field}"), value.clone())),
+                assert!(
+                    expect::fits(&fill(want, &saved), &reply[field]),
+                    "{}: {request}: {}",
+                    path.display(),
+                    reply[field]
                 );
             }
+            saved.extend(step["save"].as_str().into_iter().flat_map(|name| expect::parts(&format!("${name}"), &reply)));
             if !is_conditional && options.is_empty() {
                 functions.agree_with(&server, rpc, &request, &reply).await;
             }

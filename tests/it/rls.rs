@@ -42,15 +42,18 @@ impl Functions {
         let text = |field: &str| request[field].as_str().unwrap_or_default();
         let ty = request["resource_type"].as_str().unwrap_or(text("resource").split(':').next().unwrap());
         let questions: Vec<(String, String)> = match rpc {
+            "list_resources" if !text("within").is_empty() => Vec::new(),
             "check" | "list_resources" => vec![(text("subject").into(), text("permission").into())],
             "list_permissions" => [strings(&reply["permissions"]), strings(&reply["roles"])]
                 .concat()
                 .into_iter()
                 .map(|name| (text("subject").into(), name))
                 .collect(),
-            "list_subjects" if text("subject_type") == "user" => {
-                strings(&reply["subjects"]).into_iter().map(|user| (user, text("permission").into())).collect()
-            }
+            "list_subjects" if text("subject_type") == "user" => strings(&reply["subjects"])
+                .into_iter()
+                .filter(|user| user != "user:*")
+                .map(|user| (user, text("permission").into()))
+                .collect(),
             _ => Vec::new(),
         };
         for (subject, permission) in questions {
