@@ -176,6 +176,11 @@ impl Graph {
         self.terms(resource, edge).is_some_and(|terms| terms.has_expired(now))
     }
 
+    /// Whether a relationship has no expiry.
+    pub fn is_lasting(&self, resource: NodeId, edge: Edge) -> bool {
+        self.terms(resource, edge).is_none_or(|terms| terms.expires_at.is_none())
+    }
+
     /// The relationships of which `node`, or a set on it, is the subject, as their resources and edges.
     pub fn held_by(&self, node: NodeId) -> impl Iterator<Item = (NodeId, Edge)> {
         self.resources(node).iter().map(move |edge| (edge.node(), edge.towards(node)))

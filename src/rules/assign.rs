@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::discretion::{self, Standing};
 use super::draft::Draft;
 use super::escalation::Reach;
-use super::grants::{is_lasting, live_grants, put};
+use super::grants::{live_grants, put};
 use super::guard::{Guard, Site};
 use super::mask;
 use super::transfer::Transfer;
@@ -54,7 +54,7 @@ pub fn assign(
         places.extend(items.into_iter().filter(|place| !has_higher(place)));
         draft.effect.tally.skipped = (count + 1 - places.len()) as u64;
     }
-    let stays = |site: &Site<'_>, held: Edge| keep_current && is_lasting(graph, site.node, held);
+    let stays = |site: &Site<'_>, held: Edge| keep_current && graph.is_lasting(site.node, held);
     let mut transfers = Vec::new();
     for (site, role) in &places {
         let to = Some((grant.subject.clone(), terms.clone()));

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::guard::Guard;
-use crate::graph::{Edge, Graph, NodeId};
+use crate::graph::{Edge, NodeId};
 use crate::model::{Relationship, Result, Subject};
 
 /// Writes a role, in place of the subject's others where the type allows one each.
@@ -18,7 +18,7 @@ pub fn put(draft: &mut Draft<'_>, relationship: Relationship, keep_current: bool
     let Some((node, new)) = graph.locate(&grant) else { return Ok(()) };
     if graph.type_of(node).one_role_each && !graph.policy().is_link(new.relation()) {
         let others = graph.grants_to(node, &grant.subject).into_iter().filter(|edge| *edge != new);
-        let others = others.filter(|edge| !(keep_current && is_lasting(graph, node, *edge)));
+        let others = others.filter(|edge| !(keep_current && graph.is_lasting(node, *edge)));
         others
             .map(|edge| graph.grant(node, edge))
             .collect::<Vec<_>>()
@@ -26,11 +26,6 @@ pub fn put(draft: &mut Draft<'_>, relationship: Relationship, keep_current: bool
             .for_each(|other| draft.delete(other));
     }
     Ok(())
-}
-
-/// Whether a relationship has no expiry.
-pub fn is_lasting(graph: &Graph, node: NodeId, edge: Edge) -> bool {
-    graph.terms(node, edge).is_none_or(|terms| terms.expires_at.is_none())
 }
 
 /// The unexpired roles that exactly `subject` is given on `node`.

@@ -7,8 +7,7 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use super::grants::is_lasting;
-use super::{holders, seats};
+use super::{capacity, holders};
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Error, Grant, Object, Reason, Time};
@@ -53,7 +52,8 @@ pub fn check(before: Evaluator<'_>, after: &Graph, changes: &[Change], deleted: 
     let mut inspection = Inspection::new(after, before.now);
     let touched = inspection.changes(before.graph, changes);
     inspection.holders(Some(before.graph), touched.into_iter().filter(|object| !deleted.contains(*object)).cloned());
-    inspection.faults.append(&mut seats::faults(before.graph, after, changes, before.now));
+    let unseated = capacity::faults(before.graph, after, changes, before.now);
+    inspection.faults.extend(unseated.into_iter().map(|(grant, error)| Fault::of(&grant, error)));
     inspection.faults
 }
 
@@ -171,7 +171,7 @@ impl<'a> Inspection<'a> {
 
     /// One role with an expiry may stand beside one without.
     fn one_role(&self, resource: NodeId, edge: Edge) -> Option<Error> {
-        let is_lasting = |edge: Edge| is_lasting(self.graph, resource, edge);
+        let is_lasting = |edge: Edge| self.graph.is_lasting(resource, edge);
         second_role(self.graph, resource, edge, self.now, |other| is_lasting(other) == is_lasting(edge))
     }
 

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::draft::Draft;
-use super::grants::{give, is_lasting, live_grants, put};
+use super::grants::{give, live_grants, put};
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
 use crate::graph::{Edge, Graph, NodeId};
@@ -79,7 +79,7 @@ pub fn copy(draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>) -> Result<()
     let roles =
         live_roles(before.graph, folder, before.now).filter(|_| mask_of(before.graph, item.ty, folder).is_some());
     // A temporary role that stands beside a lasting one is copied after it, and stands beside it again.
-    let (lasting, temporary): (Vec<Edge>, Vec<Edge>) = roles.partition(|edge| is_lasting(before.graph, folder, *edge));
+    let (lasting, temporary): (Vec<Edge>, Vec<Edge>) = roles.partition(|edge| before.graph.is_lasting(folder, *edge));
     let settled: HashSet<_> = lasting.iter().map(|edge| (edge.kind(), edge.node())).collect();
     let paired = temporary.into_iter().map(|edge| (edge, settled.contains(&(edge.kind(), edge.node()))));
     for (edge, is_paired) in lasting.into_iter().map(|edge| (edge, false)).chain(paired) {

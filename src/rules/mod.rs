@@ -7,6 +7,7 @@
 mod accept;
 mod assign;
 pub mod audit;
+mod capacity;
 mod claim;
 mod command;
 mod custom_role;

@@ -1,12 +1,8 @@
-//! `SetSeats`, and the invariant that it sets: no more people have a role on a resource than it has seats.
-
-use indexmap::IndexMap;
+//! `SetSeats`.
 
 use super::draft::Draft;
 use super::guard::Guard;
-use super::invariants::Fault;
-use crate::graph::Graph;
-use crate::model::{Change, Error, Grant, Mark, Object, Reason, Result, Time};
+use crate::model::{Mark, Object, Result};
 use crate::policy::Needs;
 
 pub fn set(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<()> {
@@ -22,36 +18,4 @@ pub fn replace(draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<(
         draft.delete(mark(old));
     }
     if seats == 0 { Ok(()) } else { draft.write(mark(seats).permanent()) }
-}
-
-/// The newcomers among `changes` for whom there is no seat. A limit that comes with them is a lowered one, and
-/// removes nobody.
-pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> Vec<Fault> {
-    let is_in = |graph: &Graph, Grant { resource, subject, .. }: &Grant| {
-        let node = graph.find(resource.view());
-        graph.grants_to(node, subject).into_iter().any(|edge| !graph.has_expired(node, edge, now))
-    };
-    let (mut faults, mut joined) = (Vec::new(), IndexMap::new());
-    for grant in changes.iter().take_while(|_| before.marks().has_seats()).filter_map(Change::grant) {
-        let Grant { resource, subject, .. } = grant;
-        let Some(seats) = before.marks().seats(resource).and(after.marks().seats(resource)) else { continue };
-        if grant.is_mark() || is_in(before, grant) || !is_in(after, grant) {
-            continue;
-        }
-        if subject.set.is_some() || subject.view().is_wildcard() {
-            let message = format!("{resource} has {seats} seats, and {subject} could be any number; name each person");
-            faults.push(Fault::of(grant, Error::new(Reason::SeatsFull, message)));
-        } else {
-            joined.insert(resource, (grant, seats));
-        }
-    }
-    for (resource, (grant, seats)) in joined {
-        let node = after.find(resource.view());
-        if after.subjects(node).len() > seats as usize && after.seats_taken(node, now) > seats as usize {
-            let message =
-                format!("{resource} has {seats} seats, and all are taken; remove someone, or raise the limit");
-            faults.push(Fault::of(grant, Error::new(Reason::SeatsFull, message).about(vec![resource.to_string()])));
-        }
-    }
-    faults
 }

@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 
 use super::draft::Draft;
+use super::guard::Guard;
 use super::{Command, Effect, Invites, Write, execute};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
@@ -29,6 +30,8 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
             .collect());
     }
 
+    // A fault in the actor is the whole batch's, and no step's.
+    write.is_batch().then(|| Guard::new(Evaluator::new(graph, now, &write.context), &write.actor)).transpose()?;
     let (mut effects, mut invites) = (Vec::<Effect>::new(), Cow::Borrowed(invites));
     for (index, step) in write.steps().iter().enumerate() {
         effort::spend(Graph::CHANGE);

@@ -7,7 +7,7 @@ use super::holders;
 use super::transfer::Transfer;
 use crate::eval::Evaluator;
 use crate::model::{Error, InField, Mark, Object, Result, Subject, Truth};
-use crate::policy::{Needs, SlotId};
+use crate::policy::SlotId;
 
 pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resource: Option<&Object>) -> Result<()> {
     let held = pass(guard, subject, resource, "suspend")?;
@@ -31,8 +31,8 @@ fn pass(guard: &Guard<'_>, subject: &Object, resource: Option<&Object>, verb: &s
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     policy.type_named(&subject.ty).field("subject")?;
     let Some(resource) = resource else {
-        let refusal = || guard.refusal(Needs::Operator, format_args!("{verb} anyone everywhere"));
-        return guard.actor.map_or(Ok(Vec::new()), |_| Err(refusal()));
+        let message = format!("is empty, but only an operator may {verb} someone everywhere; name a tenant");
+        return guard.actor.map_or(Ok(Vec::new()), |_| Err(Error::invalid(message).in_field("resource")));
     };
     let site = guard.site(resource, "resource")?;
     let is_marked = || graph.marks().suspended_on(resource.clone()).next().is_some();

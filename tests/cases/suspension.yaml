@@ -16,7 +16,7 @@ steps:
   - suspend_member: {actor: user:ben, subject: user:ann, resource: tenant:a}
     fails: MISSING_PERMISSION
   - suspend_member: {actor: user:olga, subject: user:ann}
-    fails: MISSING_PERMISSION
+    fails: INVALID_FIELD
   - suspend_member: {actor: user:olga, subject: user:ann, resource: workspace:w}
     fails: INVALID_FIELD
   - suspend_member: {actor: user:olga, subject: group:eng#member, resource: tenant:a}
