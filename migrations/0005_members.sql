@@ -8,9 +8,12 @@ CREATE TABLE rolegate.labels (
     -- The name and the address without case.
     name_key  text COLLATE "C" NOT NULL,
     email_key text COLLATE "C" NOT NULL,
-    -- The name without case and accents, unless there is none.
-    sort_key  text COLLATE "C"
+    -- The start of the name, without case and accents.
+    sort_key  text COLLATE "C" NOT NULL,
+    -- The first eight bytes of the SHA-256 of `object`.
+    key       bigint NOT NULL
 );
+CREATE INDEX labels_by_key ON rolegate.labels (key) INCLUDE (name_key, email_key, sort_key);
 
 -- How many microseconds the role lasts from acceptance, if not for good.
 ALTER TABLE rolegate.invites ADD COLUMN role_lifetime bigint, ADD COLUMN timed_uses bigint NOT NULL DEFAULT 0;

@@ -1,11 +1,9 @@
 //! What people see in place of ids, and how that is searched and sorted. Labels decide nothing.
 
-use std::collections::BTreeSet;
-use std::sync::LazyLock;
-
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::footprint::digest;
 use super::{Error, Object, Result, limits};
 
 /// A change to a label. What is `None` stays as it is.
@@ -21,6 +19,17 @@ pub struct Label {
 pub struct Caption {
     pub name: String,
     pub email: String,
+}
+
+/// Stands for a labelled object in a search or a sort, where a number is found several times as fast as a name. What
+/// is then shown is read by name. The store has these, so they are a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LabelKey(pub i64);
+
+impl LabelKey {
+    pub fn of(ty: &str, id: &str) -> Self {
+        Self(digest(&[ty, ":", id]))
+    }
 }
 
 /// Checks a name to show, or the text of a search.
@@ -41,16 +50,18 @@ pub fn fold(text: &str) -> String {
     text.chars().map(lower).collect()
 }
 
-/// The letters beyond ASCII that [`fold`] turns into one of those in `folded`, and what it turns each into.
-pub fn other_cases(folded: &str) -> (String, String) {
-    static CASED: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
-        ('\u{80}'..'\u{20000}').map(|letter| (letter, lower(letter))).filter(|(from, to)| from != to).collect()
-    });
-    let wanted: BTreeSet<char> = folded.chars().collect();
-    CASED.iter().copied().filter(|(_, to)| wanted.contains(to)).unzip()
+/// Only a `search` with a colon looks at the type too, since otherwise "user" would find everyone.
+pub fn finds_id(search: &str, ty: &str, id: &str) -> bool {
+    if search.contains(':') {
+        fold(&format!("{ty}:{id}")).contains(search)
+    } else if id.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        id.contains(search)
+    } else {
+        fold(id).contains(search)
+    }
 }
 
-/// Puts "Émile" beside "emily". `None` for no name.
-pub fn sort_key(name: &str) -> Option<String> {
-    (!name.is_empty()).then(|| fold(name).nfd().filter(|letter| !is_combining_mark(*letter)).collect())
+/// Puts "Émile" beside "emily". It is cut short, so that a label fits in one entry of an index.
+pub fn sort_key(name: &str) -> String {
+    fold(name).nfd().filter(|letter| !is_combining_mark(*letter)).take(128).collect()
 }

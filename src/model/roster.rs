@@ -1,7 +1,8 @@
 //! Which members a page has, and in what order. The store does the same in SQL for the rows that it has.
 
-use super::label::{fold, sort_key};
-use super::{Caption, Member, Object, Subject, Time};
+use smol_str::SmolStr;
+
+use super::{Caption, Grant, Member, Object, Subject, Time};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MemberOrder {
@@ -18,7 +19,24 @@ pub struct Listed {
     pub member: Member,
     /// The group that really has it.
     pub via: Option<Subject>,
+    /// The role that it amounts to on the resource that was asked about.
+    pub gives: SmolStr,
     pub caption: Caption,
+    /// What [`MemberOrder::Name`] goes by. Empty in another order.
+    pub sort_key: String,
+}
+
+impl Listed {
+    /// For a grant on the resource itself.
+    pub fn of(member: Member, caption: Caption) -> Self {
+        Self { gives: member.relationship.grant.relation.clone(), member, via: None, caption, sort_key: String::new() }
+    }
+
+    /// The grant behind it.
+    pub fn stored(&self) -> Grant {
+        let grant = self.member.relationship.grant.clone();
+        Grant { subject: self.via.clone().unwrap_or(grant.subject), ..grant }
+    }
 }
 
 /// Where a line falls in its list. No part has a line break in it.
@@ -59,33 +77,18 @@ pub struct Roster {
     /// The relations there that are no roles.
     pub links: Vec<String>,
     pub subject: Option<Subject>,
-    /// Folded.
-    pub search: Option<String>,
     pub order: MemberOrder,
     pub after: Option<Place>,
     pub now: Time,
 }
 
 impl Roster {
-    /// With a colon it may be the start of a whole name. Otherwise a type's name would match everyone.
-    pub fn searches_type(&self) -> bool {
-        self.search.as_ref().is_some_and(|search| search.contains(':'))
-    }
-
-    pub fn is_found(&self, Listed { member, caption, .. }: &Listed) -> bool {
-        let Some(search) = &self.search else { return true };
-        let subject = member.relationship.grant.subject.to_string();
-        let id = subject.split_once(':').filter(|_| !self.searches_type()).map_or(subject.as_str(), |(_, id)| id);
-        [id, &caption.name, &caption.email].into_iter().any(|text| fold(text).contains(search))
-    }
-
-    pub fn place(&self, Listed { member, via, caption }: &Listed) -> Place {
+    pub fn place(&self, Listed { member, via, sort_key, .. }: &Listed) -> Place {
         let grant = &member.relationship.grant;
         let subject = grant.subject.to_string();
-        let id = || subject.split_once(':').map_or("", |(_, id)| id).to_ascii_lowercase();
         let first = match self.order {
             MemberOrder::Role => self.resource.to_string(),
-            MemberOrder::Name => sort_key(&caption.name).unwrap_or_else(id),
+            MemberOrder::Name => sort_key.clone(),
             MemberOrder::Newest => Place::age(member.granted_at),
         };
         let origin = match via {

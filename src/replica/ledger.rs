@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use uuid::Uuid;
 
 use super::budget::StoredTenants;
+use crate::model::label::LabelKey;
 use crate::model::{
     AuditEvent, AuditFilter, Caption, Error, Grant, Invite, Listed, Member, Object, PolicySource, Result, Revision,
     Roster,
@@ -63,12 +64,14 @@ pub trait Ledger: Send + Sync {
         most: usize,
     ) -> Result<Vec<Invite>>;
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>>;
-    /// The grants on the resource itself. With a search, also how many it finds in all.
-    async fn members(&self, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)>;
+    /// The grants on the resource itself. The order is not by name.
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Listed>>;
     /// The records of those of `grants` that are stored.
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>>;
     /// The labels of those of `names` that have one.
     async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>>;
+    /// Of those of `keys` that have a label and, with a folded `search`, have that in it.
+    async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> Result<Vec<(LabelKey, String)>>;
     /// Includes the checks that this replica has denied so far.
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>>;
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>>;

@@ -11,6 +11,7 @@ use uuid::Uuid;
 use super::judge::judge;
 use super::{Denial, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
+use crate::model::label::{LabelKey, fold, sort_key};
 use crate::model::{
     AuditEvent, AuditFilter, Caption, Change, Error, Grant, Invite, Listed, Member, Object, PolicySource, Result,
     Revision, Roster, SideChange,
@@ -180,7 +181,7 @@ impl Ledger for MemoryLedger {
             .collect())
     }
 
-    async fn members(&self, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)> {
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Listed>> {
         let is_wanted = |member: &&Member| {
             let (grant, role) = (&member.relationship.grant, member.relationship.grant.relation.to_string());
             grant.resource == roster.resource
@@ -194,12 +195,9 @@ impl Ledger for MemoryLedger {
         let tables = self.tables.lock();
         let listed = |member: &Member| {
             let caption = tables.labels.get(&member.relationship.grant.subject.object.to_string());
-            Listed { member: member.clone(), via: None, caption: caption.cloned().unwrap_or_default() }
+            Listed::of(member.clone(), caption.cloned().unwrap_or_default())
         };
-        let found: Vec<_> =
-            tables.relationships.values().filter(is_wanted).map(listed).filter(|it| roster.is_found(it)).collect();
-        let count = found.len();
-        Ok((roster.page(found, most), count))
+        Ok(roster.page(tables.relationships.values().filter(is_wanted).map(listed), most))
     }
 
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {
@@ -210,6 +208,15 @@ impl Ledger for MemoryLedger {
     async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {
         let tables = self.tables.lock();
         Ok(names.iter().filter_map(|name| Some((name.clone(), tables.labels.get(name)?.clone()))).collect())
+    }
+
+    async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> Result<Vec<(LabelKey, String)>> {
+        let (keys, tables) = (hashbrown::HashSet::<LabelKey>::from_iter(keys), self.tables.lock());
+        let found = tables.labels.iter().filter_map(|(object, Caption { name, email })| {
+            let key = object.split_once(':').map(|(ty, id)| LabelKey::of(ty, id)).filter(|key| keys.contains(key))?;
+            search.is_none_or(|it| fold(name).contains(it) || fold(email).contains(it)).then(|| (key, sort_key(name)))
+        });
+        Ok(found.collect())
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {

@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::budget::{Keeper, StoredTenants};
 use super::writer::Writer;
 use super::{Denial, Denials, Ledger, Receipt, Replica};
+use crate::model::label::LabelKey;
 use crate::model::{
     AuditEvent, AuditFilter, Caption, Grant, Invite, Listed, Member, Object, PolicySource, Result, Revision, Roster,
 };
@@ -80,7 +81,7 @@ impl Ledger for PostgresLedger {
         Ok(self.store.relationships(&filter, most).await?)
     }
 
-    async fn members(&self, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)> {
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Listed>> {
         Ok(self.store.members(roster, most).await?)
     }
 
@@ -90,6 +91,10 @@ impl Ledger for PostgresLedger {
 
     async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {
         Ok(if names.is_empty() { HashMap::new() } else { self.store.labels(names).await? })
+    }
+
+    async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> Result<Vec<(LabelKey, String)>> {
+        Ok(self.store.sort_keys(keys, search).await?)
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {

@@ -1,18 +1,15 @@
-//! `ListMembers`. Postgres has the grants on the resource itself, with their records and labels. Memory has how many
-//! they are, who else holds a role there, and what the reader could do about each.
+//! `ListMembers`. Postgres has the grants on the resource itself in the order of their roles, with their records. Memory has
+//! how many they are, who else holds a role there, and what the reader could do about each.
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-use indexmap::IndexSet;
 use smol_str::SmolStr;
 
+use super::directory::{Directory, subject_of};
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::{Evaluator, Holders, Inherited};
 use crate::graph::NodeId;
-use crate::model::{
-    Caption, Error, Grant, Listed, Member, MemberOrder, Object, Place, Result, Roster, Subject, Terms, Time,
-};
+use crate::model::{Listed, MemberOrder, Object, Place, Result, Roster, Subject, Time};
 use crate::policy::RelationId;
 use crate::rules::{Actor, Trials, read};
 
@@ -31,8 +28,6 @@ pub struct MemberQuery {
 #[derive(Clone)]
 pub struct MemberLine {
     pub listed: Listed,
-    /// The role that it amounts to on the resource that was asked about.
-    pub gives: SmolStr,
     pub is_suspended: bool,
     pub can_assign: Vec<SmolStr>,
     pub can_revoke: bool,
@@ -51,17 +46,16 @@ pub struct Census {
 /// What memory says, before any row is read.
 struct Plan {
     roster: Roster,
-    /// Its total counts only the grants on the resource itself, and knows of no search.
+    /// Its total leaves out the lines of `directory`.
     census: Census,
-    /// Without their records and labels.
-    inherited: Vec<Listed>,
-    gives: HashMap<Grant, SmolStr>,
+    directory: Directory,
 }
 
-/// The stored grant behind a line.
-fn stored(Listed { member, via, .. }: &Listed) -> Grant {
-    let grant = member.relationship.grant.clone();
-    Grant { subject: via.clone().unwrap_or(grant.subject), ..grant }
+impl MemberQuery {
+    /// Whether it has to go through every member's label. The table's own order is then of no use.
+    fn is_by_label(&self) -> bool {
+        self.search.is_some() || self.order == MemberOrder::Name
+    }
 }
 
 /// The policy's as written, and then custom ones by name.
@@ -100,31 +94,24 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
         roles: (role.is_some() || query.subject.is_some()).then(names),
         links: links.map(|link| link.name.to_string()).collect(),
         subject: query.subject.clone(),
-        search: query.search.clone(),
         order: query.order,
         after,
         now: eval.now,
     };
     let seats = graph.marks().seats(resource).map(|seats| (seats, graph.seats_taken(node, eval.now)));
-    let census = Census { total: counts.iter().map(|(_, count)| count).sum(), seats };
-    let (mut inherited, mut gives) = (Vec::new(), HashMap::new());
-    for found in holders.inherited {
-        let line = inherited_line(eval, found);
-        if query.subject.as_ref().is_none_or(|subject| *subject == line.member.relationship.grant.subject) {
-            gives.entry(stored(&line)).or_insert_with(|| graph.relation_name(found.gives));
-            inherited.push(line);
-        }
+    let (mut total, mut others) = (counts.iter().map(|(_, count)| count).sum(), holders.inherited);
+    if query.is_by_label() {
+        let edges = counts.iter().flat_map(|(role, _)| graph.subjects(node).of(*role));
+        let own = edges.map(|edge| {
+            let end = graph.terms(node, edge).and_then(|terms| terms.expires_at).unwrap_or(Time::FOREVER);
+            Inherited { grant: (node, edge), member: None, end, gives: edge.relation() }
+        });
+        others.extend(own.filter(|it| it.end > eval.now));
+        total = 0;
     }
-    Ok(Plan { roster, census, inherited, gives })
-}
-
-fn inherited_line(eval: Evaluator<'_>, Inherited { grant: (node, edge), member, end, .. }: Inherited) -> Listed {
-    let mut relationship = eval.graph.relationship(node, edge);
-    let via = member.map(|member| std::mem::replace(&mut relationship.grant.subject, eval.graph.object(member).into()));
-    relationship.terms = Terms { expires_at: Some(end).filter(|end| *end != Time::FOREVER), ..relationship.terms };
-    let (granted_by, caller, reason) = Default::default();
-    let member = Member { relationship, granted_by, caller, granted_at: Time::from_micros(0), reason };
-    Listed { member, via, caption: Caption::default() }
+    let is_asked = |holder: &Inherited| query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder));
+    let directory = Directory::new(graph, others.into_iter().filter(is_asked), query.search.clone());
+    Ok(Plan { roster, census: Census { total, seats }, directory })
 }
 
 fn judge(
@@ -160,20 +147,21 @@ impl Service {
         let (actor, query) = (Arc::new(reader.actor), Arc::new(query));
         let view = self.latest(&name, reader.context).await?;
         let (asker, asked) = (actor.clone(), query.clone());
-        let (view, Plan { roster, mut census, inherited, gives }) =
+        let (view, Plan { roster, mut census, directory }) =
             self.admit(view, &name, move |eval: Evaluator<'_>| plan(eval, &asker, &asked, after.clone())).await?;
 
         let read = async {
-            let (own, found) = self.ledger.members(&roster, pager.fetch()).await?;
-            let (inherited, more) = self.page_of_inherited(&roster, inherited, pager.fetch()).await?;
-            census.total = more + if roster.search.is_some() { found } else { census.total };
-            Ok(if inherited.is_empty() { own } else { roster.page([own, inherited].concat(), pager.fetch()) })
+            let (mut lines, more) = self.page_of(directory, &roster, pager.fetch()).await?;
+            if !query.is_by_label() {
+                lines.extend(self.ledger.members(&roster, pager.fetch()).await?);
+            }
+            census.total += more;
+            Ok(roster.page(lines, pager.fetch()))
         };
         let line = |listed: Listed| {
-            let gives = gives.get(&stored(&listed)).unwrap_or(&listed.member.relationship.grant.relation).clone();
             let (cursor, (is_suspended, can_assign, can_revoke, can_remove)) =
                 (roster.place(&listed).text(), Default::default());
-            MemberLine { listed, gives, is_suspended, can_assign, can_revoke, can_remove, cursor }
+            MemberLine { listed, is_suspended, can_assign, can_revoke, can_remove, cursor }
         };
         let lines: Vec<MemberLine> = self.read(view.line(&name), read).await?.into_iter().map(line).collect();
         let revision = view.snapshot.token.clone();
@@ -182,45 +170,5 @@ impl Service {
             judge(eval, trials, &query.resource, &lines)
         };
         Ok((pager.listing(self.try_out(view, &name, work).await?, |line| line.cursor.clone(), revision), census))
-    }
-
-    /// Also returns how many there are on all pages. It reads the labels and the records of them all only where the
-    /// search or the order needs that.
-    async fn page_of_inherited(
-        &self,
-        roster: &Roster,
-        mut lines: Vec<Listed>,
-        most: usize,
-    ) -> Result<(Vec<Listed>, usize)> {
-        let (is_by_label, is_by_record) =
-            (roster.search.is_some() || roster.order == MemberOrder::Name, roster.order == MemberOrder::Newest);
-        self.fill_in(&mut lines, is_by_label, is_by_record).await?;
-        let asked = roster.clone();
-        let cut = move || {
-            lines.retain(|line| asked.is_found(line));
-            (lines.len(), asked.page(lines, most))
-        };
-        let (count, mut page) = tokio::task::spawn_blocking(cut).await.map_err(Error::internal)?;
-        self.fill_in(&mut page, !is_by_label, !is_by_record).await?;
-        Ok((page, count))
-    }
-
-    async fn fill_in(&self, lines: &mut [Listed], labels: bool, records: bool) -> Result<()> {
-        let subject = |line: &Listed| line.member.relationship.grant.subject.object.to_string();
-        if labels && !lines.is_empty() {
-            let labels = self.ledger.labels(&lines.iter().map(subject).collect::<Vec<_>>()).await?;
-            lines.iter_mut().for_each(|line| line.caption = labels.get(&subject(line)).cloned().unwrap_or_default());
-        }
-        if records && !lines.is_empty() {
-            let grants: IndexSet<Grant> = lines.iter().map(stored).collect();
-            let records = self.ledger.records(&grants.iter().collect::<Vec<_>>()).await?;
-            let records: HashMap<&Grant, &Member> = records.iter().map(|it| (&it.relationship.grant, it)).collect();
-            for line in lines {
-                if let Some(record) = records.get(&stored(line)) {
-                    line.member = Member { relationship: line.member.relationship.clone(), ..(*record).clone() };
-                }
-            }
-        }
-        Ok(())
     }
 }

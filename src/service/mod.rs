@@ -5,6 +5,7 @@ mod checks;
 mod counters;
 pub mod credentials;
 mod decider;
+mod directory;
 mod import;
 mod invitations;
 mod listings;

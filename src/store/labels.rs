@@ -6,8 +6,11 @@ use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
 
 use super::{Store, StoreResult, patiently};
-use crate::model::label::{fold, sort_key};
+use crate::model::label::{LabelKey, fold, sort_key};
 use crate::model::{Caption, Label, Object};
+
+/// So that a huge tenant gives its connection back every few tens of milliseconds.
+const KEYS_AT_ONCE: usize = 20_000;
 
 type Statement = Query<'static, Postgres, PgArguments>;
 
@@ -15,9 +18,9 @@ pub(super) fn set(labels: &[Label]) -> Statement {
     let sql = "INSERT INTO rolegate.labels
                SELECT new.object, coalesce(new.name, old.name, ''), coalesce(new.email, old.email, ''),
                       coalesce(new.name_key, old.name_key, ''), coalesce(new.email_key, old.email_key, ''),
-                      CASE WHEN new.name IS NULL THEN old.sort_key ELSE new.sort_key END
-               FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::text[], $6::text[])
-                   AS new (object, name, email, name_key, email_key, sort_key)
+                      coalesce(new.sort_key, old.sort_key, ''), new.key
+               FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::bigint[])
+                   AS new (object, name, email, name_key, email_key, sort_key, key)
                LEFT JOIN LATERAL (SELECT * FROM rolegate.labels WHERE object = new.object OFFSET 0) AS old ON true
                ON CONFLICT (object) DO UPDATE SET (name, email, name_key, email_key, sort_key)
                    = (excluded.name, excluded.email, excluded.name_key, excluded.email_key, excluded.sort_key)
@@ -28,16 +31,21 @@ pub(super) fn set(labels: &[Label]) -> Statement {
         |label| label.email.clone(),
         |label| label.name.as_deref().map(fold),
         |label| label.email.as_deref().map(fold),
-        |label| sort_key(label.name.as_deref()?),
+        |label| label.name.as_deref().map(sort_key),
     ];
     let query = sqlx::query(sql).persistent(false);
-    columns.into_iter().fold(query, |query, column| query.bind(labels.iter().map(column).collect::<Vec<_>>()))
+    let query = columns.into_iter().fold(query, |query, it| query.bind(labels.iter().map(it).collect::<Vec<_>>()));
+    query.bind(labels.iter().map(|label| key(&label.object)).collect::<Vec<_>>())
+}
+
+fn key(object: &Object) -> i64 {
+    LabelKey::of(&object.ty, &object.id).0
 }
 
 pub(super) fn learn_address(subject: &Object, email: &str) -> Statement {
-    let sql = "INSERT INTO rolegate.labels VALUES ($1, '', $2, '', $3)
+    let sql = "INSERT INTO rolegate.labels VALUES ($1, '', $2, '', $3, '', $4)
                ON CONFLICT (object) DO UPDATE SET email = $2, email_key = $3 WHERE labels.email = ''";
-    sqlx::query(sql).bind(subject.to_string()).bind(email.to_owned()).bind(fold(email))
+    sqlx::query(sql).bind(subject.to_string()).bind(email.to_owned()).bind(fold(email)).bind(key(subject))
 }
 
 pub(super) fn delete(objects: &[Object]) -> Statement {
@@ -46,6 +54,25 @@ pub(super) fn delete(objects: &[Object]) -> Statement {
 }
 
 impl Store {
+    /// Of those of `keys` that have a label and, with a `search`, have that in it.
+    pub async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> StoreResult<Vec<(LabelKey, String)>> {
+        // Inside a subquery, the planner does not weigh each key. The index has every column that is named here.
+        let sql = "SELECT coalesce(array_agg(key), '{}'), coalesce(array_agg(sort_key), '{}') FROM rolegate.labels
+                   WHERE key = ANY ((SELECT $1::bigint[])::bigint[])
+                       AND ($2::text IS NULL OR strpos(name_key, $2) > 0 OR strpos(email_key, $2) > 0)";
+        let (mut keys, mut found) = (Vec::from_iter(keys.into_iter().map(|key| key.0)), Vec::new());
+        keys.sort_unstable();
+        keys.dedup();
+        for some in keys.chunks(KEYS_AT_ONCE) {
+            let mut lease = self.lease_for_pages().await?;
+            let query = sqlx::query_as(sql).persistent(false).bind(some).bind(search);
+            let row: (Vec<i64>, Vec<String>) = patiently(query.fetch_one(&mut *lease)).await?;
+            let (keys, sort_keys) = lease.finish(row).await?;
+            found.extend(keys.into_iter().map(LabelKey).zip(sort_keys));
+        }
+        Ok(found)
+    }
+
     /// The labels of those of `names` that have one.
     pub async fn labels(&self, names: &[String]) -> StoreResult<HashMap<String, Caption>> {
         let mut lease = self.lease_for_pages().await?;

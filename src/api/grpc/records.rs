@@ -16,7 +16,7 @@ pub fn count(count: usize) -> u32 {
 }
 
 pub fn member(line: &MemberLine) -> v1::Member {
-    let Listed { member, via, caption } = &line.listed;
+    let Listed { member, via, gives, caption, .. } = &line.listed;
     let v1::Relationship { resource, relation, subject, expires_at, condition } = (&member.relationship).into();
     v1::Member {
         subject,
@@ -29,7 +29,7 @@ pub fn member(line: &MemberLine) -> v1::Member {
         reason: member.reason.clone(),
         resource,
         via: via.as_ref().map(|group| group.object.to_string()).unwrap_or_default(),
-        effective_role: line.gives.to_string(),
+        effective_role: gives.to_string(),
         name: caption.name.clone(),
         email: caption.email.clone(),
         suspended: line.is_suspended,

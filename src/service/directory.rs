@@ -1,0 +1,141 @@
+//! The members of a resource as memory has them, searched and sorted with what Postgres knows of their labels.
+//!
+//! There may be very many, so each is a few numbers until it is known to be near the page that was asked for.
+
+use std::borrow::Cow;
+
+use hashbrown::HashMap;
+use indexmap::IndexSet;
+
+use super::Service;
+use crate::eval::Inherited;
+use crate::graph::Graph;
+use crate::model::label::{self, LabelKey};
+use crate::model::{Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Subject, Terms, Time, effort};
+
+struct Entry {
+    holder: Inherited,
+    key: LabelKey,
+    /// Whether the search, if there is one, finds it by its id alone.
+    is_found: bool,
+}
+
+pub struct Directory {
+    graph: Graph,
+    entries: Vec<Entry>,
+    /// Folded.
+    search: Option<String>,
+}
+
+pub fn subject_of(graph: &Graph, holder: &Inherited) -> Subject {
+    holder.member.map_or_else(|| graph.subject(holder.grant.1), |member| graph.object(member).into())
+}
+
+impl Directory {
+    pub fn new(graph: &Graph, holders: impl Iterator<Item = Inherited>, search: Option<String>) -> Self {
+        let entry = |holder: Inherited| {
+            effort::spend(1);
+            let node = holder.member.unwrap_or(holder.grant.1.node());
+            let ty = &graph.type_of(node).name;
+            graph.id(node).with_text(|id| {
+                let is_found = search.as_ref().is_none_or(|search| label::finds_id(search, ty, id));
+                Entry { holder, key: LabelKey::of(ty, id), is_found }
+            })
+        };
+        Self { graph: graph.clone(), entries: holders.map(entry).collect(), search }
+    }
+
+    fn keys(&self, is_found: bool) -> Vec<LabelKey> {
+        self.entries.iter().filter(|entry| entry.is_found == is_found).map(|entry| entry.key).collect()
+    }
+
+    /// One who has no name goes by their id.
+    fn sort_key<'a>(&self, entry: &Entry, known: &'a HashMap<LabelKey, String>) -> Cow<'a, str> {
+        let by_id = || subject_of(&self.graph, &entry.holder).object.id.to_ascii_lowercase().into();
+        known.get(&entry.key).filter(|key| !key.is_empty()).map_or_else(by_id, Cow::from)
+    }
+
+    /// A line with no record and no label yet.
+    fn line(&self, entry: &Entry, sort_key: String) -> Listed {
+        let Inherited { grant: (node, edge), member, end, gives } = entry.holder;
+        let mut relationship = self.graph.relationship(node, edge);
+        let via = member.map(|it| std::mem::replace(&mut relationship.grant.subject, self.graph.object(it).into()));
+        relationship.terms = Terms { expires_at: Some(end).filter(|end| *end != Time::FOREVER), ..relationship.terms };
+        let (granted_by, caller, reason) = Default::default();
+        let member = Member { relationship, granted_by, caller, granted_at: Time::from_micros(0), reason };
+        Listed { member, via, gives: self.graph.relation_name(gives), caption: Caption::default(), sort_key }
+    }
+
+    /// How many the search finds, and some of them that include the next `most`.
+    fn shortlist(mut self, roster: &Roster, known: &HashMap<LabelKey, String>, most: usize) -> (usize, Vec<Listed>) {
+        self.entries.retain(|entry| entry.is_found || known.contains_key(&entry.key));
+        // The start of each one's place. When a grant was given is not known here, so in that order all tie.
+        let lead = |entry: &Entry| match roster.order {
+            MemberOrder::Name => self.sort_key(entry, known),
+            MemberOrder::Newest => Cow::from(""),
+            MemberOrder::Role => {
+                let role = self.graph.relation_name(entry.holder.grant.1.relation());
+                format!("{role}\n{}", subject_of(&self.graph, &entry.holder)).into()
+            }
+        };
+        let after = roster.after.as_ref().map(|place| match roster.order {
+            MemberOrder::Name => place.parts[0].clone(),
+            MemberOrder::Newest => String::new(),
+            MemberOrder::Role => place.parts[1..].join("\n"),
+        });
+        let mut left: Vec<(Cow<'_, str>, &Entry)> = self.entries.iter().map(|entry| (lead(entry), entry)).collect();
+        left.retain(|(lead, _)| after.as_deref().is_none_or(|after| **lead >= *after));
+        let enough = most + left.iter().filter(|(lead, _)| after.as_deref() == Some(lead)).count();
+        if left.len() > enough {
+            let last = left.select_nth_unstable_by(enough, |a, b| a.0.cmp(&b.0)).1.0.clone();
+            left.retain(|(lead, _)| *lead <= last);
+        }
+        let line = |(lead, entry): (Cow<'_, str>, &Entry)| {
+            self.line(entry, if roster.order == MemberOrder::Name { lead.into_owned() } else { String::new() })
+        };
+        (self.entries.len(), left.into_iter().map(line).collect())
+    }
+}
+
+impl Service {
+    /// The next `most` lines, and how many there are on all pages.
+    pub(super) async fn page_of(&self, all: Directory, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)> {
+        if all.entries.is_empty() {
+            return Ok((Vec::new(), 0));
+        }
+        let mut known = HashMap::new();
+        if let Some(search) = &all.search {
+            known.extend(self.ledger.sort_keys(all.keys(false), Some(search)).await?);
+        }
+        if roster.order == MemberOrder::Name {
+            known.extend(self.ledger.sort_keys(all.keys(true), None).await?);
+        }
+        let asked = roster.clone();
+        let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &known, most));
+        let (count, mut lines) = shortlist.await.map_err(Error::internal)?;
+        if roster.order == MemberOrder::Newest {
+            self.add_records(&mut lines).await?;
+        }
+        let asked = roster.clone();
+        let mut page = tokio::task::spawn_blocking(move || asked.page(lines, most)).await.map_err(Error::internal)?;
+        if roster.order != MemberOrder::Newest {
+            self.add_records(&mut page).await?;
+        }
+        let subject = |line: &Listed| line.member.relationship.grant.subject.object.to_string();
+        let labels = self.ledger.labels(&page.iter().map(subject).collect::<Vec<_>>()).await?;
+        page.iter_mut().for_each(|line| line.caption = labels.get(&subject(line)).cloned().unwrap_or_default());
+        Ok((page, count))
+    }
+
+    async fn add_records(&self, lines: &mut [Listed]) -> Result<()> {
+        let grants: IndexSet<Grant> = lines.iter().map(Listed::stored).collect();
+        let records = self.ledger.records(&grants.iter().collect::<Vec<_>>()).await?;
+        let records: HashMap<&Grant, &Member> = records.iter().map(|it| (&it.relationship.grant, it)).collect();
+        for line in lines {
+            if let Some(record) = records.get(&line.stored()) {
+                line.member = Member { relationship: line.member.relationship.clone(), ..(*record).clone() };
+            }
+        }
+        Ok(())
+    }
+}
