@@ -16,6 +16,7 @@ mod data;
 mod evaluator;
 mod large;
 mod load;
+mod members;
 mod neighbours;
 mod report;
 mod rig;
@@ -28,7 +29,7 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 12] = [
+const SECTIONS: [&str; 13] = [
     "rpc",
     "latency",
     "evaluator",
@@ -41,6 +42,7 @@ const SECTIONS: [&str; 12] = [
     "neighbours",
     "costs",
     "bulk",
+    "members",
 ];
 
 #[tokio::main(flavor = "current_thread")]
@@ -71,6 +73,7 @@ async fn main() {
             "neighbours" => neighbours::run(&mut report).await,
             "costs" => costs::run(&mut report).await,
             "bulk" => bulk::run(&mut report).await,
+            "members" => members::run(&mut report).await,
             unknown => panic!("there is no section {unknown:?}; there are {SECTIONS:?}"),
         }
     }
