@@ -23,19 +23,19 @@ use rolegate::wire::status;
 use tonic::service::Routes;
 use tower::Layer;
 
-use super::generator::{CUSTOM, Generator};
+use super::generator::{CUSTOM, EMAIL, Generator, by};
 use super::policies;
 use crate::harness::{Postgres, Value, json, setting};
 use crate::random::Witness;
 
-struct Side {
-    replica: Arc<Replica>,
-    ledger: Arc<dyn Ledger>,
+pub struct Side {
+    pub replica: Arc<Replica>,
+    pub ledger: Arc<dyn Ledger>,
     server: Gated<Routes>,
 }
 
 impl Side {
-    fn new(replica: Arc<Replica>, ledger: Arc<dyn Ledger>, misses: Option<Misses>) -> Self {
+    pub fn new(replica: Arc<Replica>, ledger: Arc<dyn Ledger>, misses: Option<Misses>) -> Self {
         let metrics = Metrics::discarded();
         let decider = Decider::new(replica.clone(), Denials::new(0), metrics.counters.clone(), false, misses).unwrap();
         let routes = grpc::store_services(decider.clone(), ledger.clone(), Default::default())
@@ -44,13 +44,16 @@ impl Side {
         Self { replica, ledger, server }
     }
 
-    fn graph(&self) -> Graph {
+    pub fn graph(&self) -> Graph {
         self.replica.current().unwrap().graph.clone()
     }
 
-    async fn ask(&self, rpc: &str, request: &Value, field: &str) -> Value {
+    pub async fn ask(&self, rpc: &str, request: &Value, field: &str) -> Value {
         let reply = dynamic::call(self.server.clone(), rpc, request.clone()).await;
-        reply.map_or_else(|refusal| status::describe(&refusal).into(), |reply| reply.pointer(field).unwrap().clone())
+        let mut answer =
+            reply.map_or_else(|refusal| status::describe(&refusal).into(), |it| it.pointer(field).unwrap().clone());
+        answer.as_object_mut().into_iter().for_each(|whole| drop(whole.remove("revision")));
+        answer
     }
 
     fn let_some_go(&self, generator: &mut Generator<'_>) {
@@ -101,7 +104,33 @@ fn question(generator: &mut Generator<'_>, policy: &Policy) -> (&'static str, Va
     let (permission, subject) = (*names.choose(&mut generator.rng).unwrap(), generator.user());
     let resource = generator.resource(&ty.name);
     let check = json!({"subject": subject, "permission": permission, "resource": resource, "explain": true});
-    match generator.rng.random_range(0..8) {
+    let above = *types.choose(&mut generator.rng).unwrap();
+    let (actor, other) = (generator.user(), generator.resource(&above.name));
+    let rng = &mut generator.rng;
+    let members = json!({
+        "resource": resource, "inherited": rng.random::<bool>(), "with_actions": true, "page_size": 4,
+        "order": rng.random_range(1..3), "search": if rng.random_bool(0.3) { "A" } else { "" },
+    });
+    let mut asked = |mut request: Value| {
+        let (field, value) = if rng.random() { ("actor", json!(actor)) } else { ("as_operator", json!(true)) };
+        request[field] = value;
+        request
+    };
+    let screens = [
+        ("ListMembers", asked(members), ""),
+        ("ListRoles", asked(json!({"scope": resource})), "/roles"),
+        ("ListChildren", asked(json!({"resource": resource})), "/resources"),
+        ("ListMemberships", asked(json!({"subject": subject, "within": resource})), "/memberships"),
+        ("ListMemberships", json!({"subject": subject, "actor": subject}), "/memberships"),
+        ("ListInvites", json!({"actor": subject, "email": EMAIL}), "/invites"),
+        (
+            "ListResources",
+            json!({"subject": subject, "permission": permission, "resource_type": ty.name, "within": other}),
+            "/resources",
+        ),
+    ];
+    match generator.rng.random_range(0..15) {
+        screen @ 8.. => screens[screen - 8].clone(),
         0 => ("Check", check, "/allowed"),
         1 => ("Check", check, "/explanation/allowing_roles"),
         2 => ("ListPermissions", json!({"subject": subject, "resource": resource}), "/permissions"),
@@ -136,14 +165,14 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
     for step in 0..350 {
         [&whole, &part].into_iter().for_each(|side| side.replica.clock.advance(Duration::from_millis(300)));
         let (graph, invites) = (whole.graph(), whole.ledger.invites(Default::default()).await.unwrap());
-        let command = if step % 9 == 8 { raw(&mut generator, &graph) } else { generator.command(&graph) };
+        let command = if step % 9 == 8 { raw(&mut generator, &graph) } else { generator.request(&graph) };
         let mut writes: Vec<Write> = (0..5)
             .map(|_| Actor::Subject(generator.user()))
             .chain([Actor::Operator])
-            .map(|actor| Write::new(actor, "test", command.clone()))
+            .map(|actor| by(&actor, &command))
             .collect();
         let first_allowed =
-            writes.iter().position(|it| rules::execute(&graph, &invites, it, whole.replica.clock.now()).is_ok());
+            writes.iter().position(|it| rules::execute_steps(&graph, &invites, it, whole.replica.clock.now()).is_ok());
         let write = writes.swap_remove(first_allowed.filter(|_| step % 4 > 0).unwrap_or(0));
         witness.0 += &format!("{} {command:?}\n", write.actor.name());
 

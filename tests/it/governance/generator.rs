@@ -7,13 +7,26 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rolegate::graph::Graph;
-use rolegate::model::{Condition, CustomRole, Expiry, Grant, InviteKey, Object, Relationship, Subject, TokenHash};
+use rolegate::model::{
+    Condition, CustomRole, Expiry, Grant, InviteKey, Mark, Object, Relationship, Subject, Time, TokenHash,
+};
 use rolegate::policy::Policy;
-use rolegate::rules::{Acceptance, Command, NewInvite};
+use rolegate::rules::{self, Acceptance, Actor, Command, Handover, NewInvite, Write};
 use uuid::Uuid;
 
 pub const USERS: [&str; 5] = ["user:a", "user:b", "user:c", "user:d", "user:e"];
 pub const CUSTOM: [&str; 2] = ["Custom A", "Custom B"];
+
+pub const EMAIL: &str = "same@example.test";
+
+/// `command` as `actor` would send it. They are the actor of each step of a batch too.
+pub fn by(actor: &Actor, command: &Command) -> Write {
+    let command = match command {
+        Command::Batch(steps) => Command::Batch(steps.iter().map(|step| by(actor, &step.command)).collect()),
+        single => single.clone(),
+    };
+    Write::new(actor.clone(), "test", command)
+}
 
 pub struct Generator<'a> {
     pub rng: StdRng,
@@ -21,6 +34,8 @@ pub struct Generator<'a> {
     pub invites: Vec<NewInvite>,
     /// How often a user is the first of `users`, beyond their share.
     pub favour: f64,
+    /// How often an invitation has an address.
+    pub addressed: f64,
     pub users: &'static [&'static str],
     /// What the ids of resources start with.
     pub prefix: &'static str,
@@ -28,7 +43,15 @@ pub struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub fn new(policy: &'a Policy, seed: u64) -> Self {
-        Self { rng: StdRng::seed_from_u64(seed), policy, invites: Vec::new(), favour: 0.0, users: &USERS, prefix: "" }
+        Self {
+            rng: StdRng::seed_from_u64(seed),
+            policy,
+            invites: Vec::new(),
+            favour: 0.0,
+            addressed: 0.3,
+            users: &USERS,
+            prefix: "",
+        }
     }
 
     pub fn user(&mut self) -> Object {
@@ -53,7 +76,64 @@ impl<'a> Generator<'a> {
         Some(Arc::new(Condition { name, context: Default::default() }))
     }
 
+    /// Like [`Self::command`], but now and then a batch.
+    pub fn request(&mut self, graph: &Graph) -> Command {
+        if self.rng.random_bool(0.85) { self.command(graph) } else { self.batch(graph) }
+    }
+
+    /// Each step is about what the steps before would leave, if an operator made them.
+    pub fn batch(&mut self, graph: &Graph) -> Command {
+        let (mut graph, mut steps, count) = (graph.clone(), Vec::new(), self.rng.random_range(2..5));
+        while steps.len() < count {
+            let step = by(&Actor::Operator, &self.command(&graph));
+            let effect = rules::execute(&graph, &Default::default(), &step, Time::from_micros(1));
+            if step.command.step_name().is_some() && (effect.is_ok() || self.rng.random_bool(0.05)) {
+                graph = effect.map_or(graph, |effect| effect.graph);
+                steps.push(step);
+            }
+        }
+        Command::Batch(steps)
+    }
+
+    /// One write that is no batch.
     pub fn command(&mut self, graph: &Graph) -> Command {
+        let mut command = self.plain(graph);
+        let (odds, other) = (self.rng.random_range(0..10), self.user());
+        match &mut command {
+            Command::AssignRole { expiry: Some(_), keep_current, .. } => *keep_current = odds < 5,
+            Command::RemoveMember { handover, .. } if odds < 6 => {
+                *handover = Handover { successor: (odds < 4).then(|| other.into()), delete_unshared: odds > 1 };
+            }
+            Command::AcceptInvite(acceptance) => acceptance.replace_role = odds < 5,
+            Command::CreateResource { owner: None, anonymous, .. } => *anonymous = odds == 0,
+            Command::UpdateRole { role, new_name } if odds < 5 => {
+                *new_name = CUSTOM.into_iter().find(|name| *name != role.name).map(Into::into);
+                role.permissions.retain(|_| odds < 2);
+            }
+            _ => {}
+        }
+        command
+    }
+
+    /// Suspends somebody, or more often ends a suspension, so that most people are at work.
+    fn suspension(&mut self, graph: &Graph, place: &Object) -> Command {
+        let is_ours = |it: &Mark| it.grant().resource.id.starts_with(self.prefix);
+        let marks: Vec<Mark> = graph.marks().all().filter(is_ours).collect();
+        match marks.choose(&mut self.rng).cloned().filter(|_| self.rng.random_bool(0.6)) {
+            Some(Mark::Suspension { subject, resource }) => Command::ReinstateMember { subject, resource },
+            Some(Mark::Seats { resource, .. }) => Command::SetSeats { resource, seats: 0 },
+            None if self.rng.random_bool(0.3) => {
+                Command::SetSeats { resource: place.clone(), seats: self.rng.random_range(1..4) }
+            }
+            None => {
+                let tenant = graph.tenant(graph.find(place.view())).map_or(place.clone(), |it| graph.object(it));
+                let is_everywhere = self.prefix.is_empty() && self.rng.random_bool(0.1);
+                Command::SuspendMember { subject: self.user(), resource: (!is_everywhere).then_some(tenant) }
+            }
+        }
+    }
+
+    fn plain(&mut self, graph: &Graph) -> Command {
         let is_ours = |it: &Relationship| it.grant.resource.id.starts_with(self.prefix);
         let (policy, mut stored) = (self.policy, graph.relationships().filter(is_ours).collect::<Vec<_>>());
         stored.sort_by(|a, b| a.grant.cmp(&b.grant));
@@ -91,7 +171,7 @@ impl<'a> Generator<'a> {
         let (cascade, invite) =
             (resource.ty == "folder" && self.rng.random(), self.invites.choose(&mut self.rng).cloned());
         let condition = self.condition();
-        match (self.rng.random_range(0..100), known, invite) {
+        match (self.rng.random_range(0..112), known, invite) {
             (0..22, ..) => Command::CreateResource {
                 resource: fresh,
                 parent,
@@ -99,27 +179,31 @@ impl<'a> Generator<'a> {
                 owner: self.rng.random_bool(0.3).then(|| self.user().into()),
             },
             (22..32, Some(grant), _) if grant.relation != "parent" => Command::RevokeRole { grant, cascade },
-            (32..36, ..) => Command::RemoveMember { subject, resource, handover: Default::default() },
+            (32..36 | 110.., ..) => Command::RemoveMember { subject, resource, handover: Default::default() },
             (36..42, ..) => {
                 let (id, role) = (Uuid::from_u128(self.rng.random()), Some(role.into()));
-                let token_hash = TokenHash::of(&id.to_string());
+                let (token_hash, is_addressed) = (TokenHash::of(&id.to_string()), self.rng.random_bool(self.addressed));
                 self.invites.push(NewInvite {
                     id,
                     token_hash,
                     resource,
                     role,
-                    email: None,
+                    email: is_addressed.then(|| EMAIL.to_owned()),
                     expiry,
-                    max_uses: Some(2),
-                    role_lifetime: None,
-                    replace: false,
+                    max_uses: Some(if is_addressed { 1 } else { 2 }),
+                    role_lifetime: self.rng.random_bool(0.2).then_some(Duration::from_secs(20)),
+                    replace: is_addressed && self.rng.random(),
                 });
                 Command::Invite(self.invites.last().unwrap().clone())
             }
             (42..50, _, Some(invite)) => Command::AcceptInvite(Acceptance {
-                key: InviteKey::Token(invite.token_hash),
+                key: if invite.email.is_some() {
+                    InviteKey::Id(invite.id)
+                } else {
+                    InviteKey::Token(invite.token_hash)
+                },
                 subject: self.user(),
-                email: None,
+                email: invite.email,
                 replace_role: false,
             }),
             (50..51, _, Some(invite)) => Command::RevokeInvite(invite.id),
@@ -128,6 +212,13 @@ impl<'a> Generator<'a> {
             (60..64, ..) => Command::CreateRole(custom),
             (64..68, ..) => Command::UpdateRole { role: custom, new_name: None },
             (68..69, ..) => Command::DeleteRole { scope: custom.scope, name: custom.name },
+            (100..107, ..) => self.suspension(graph, &resource),
+            (107..109, _, Some(invite)) => {
+                let token_hash = TokenHash::of(&self.rng.random::<u128>().to_string());
+                self.invites.push(NewInvite { token_hash, ..invite });
+                Command::ResendInvite { id: invite.id, token_hash, expiry }
+            }
+            (109, _, Some(invite)) => Command::DeclineInvite { id: invite.id, email: EMAIL.to_owned() },
             // The same grant on other terms.
             (69..75, Some(grant), _) => Command::AssignRole { grant, expiry, condition, cascade, keep_current: false },
             _ => Command::AssignRole {

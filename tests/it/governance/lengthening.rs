@@ -18,7 +18,7 @@ use rolegate::policy::Policy;
 use rolegate::rules::{self, Acceptance, Actor, Command, Invites, NewInvite, Write};
 use uuid::Uuid;
 
-use super::generator::{Generator, USERS};
+use super::generator::{CUSTOM, Generator, USERS, by};
 use crate::harness::{json, project, setting};
 
 const NOW: i64 = 1_000_000;
@@ -51,10 +51,15 @@ fn is_group(resource: &Object) -> bool {
 
 impl World {
     fn write(&mut self, actor: &Actor, command: &Command, context: Context, now: Time) -> bool {
-        let write = Write { context, ..Write::new(actor.clone(), "test", command.clone()) };
-        let Ok(effect) = rules::execute(&self.graph, &self.invites, &write, now) else { return false };
-        effect.side_changes.iter().for_each(|change| self.invites.apply(change));
-        self.graph = effect.graph;
+        let mut write = Write { context: context.clone(), ..by(actor, command) };
+        if let Command::Batch(steps) = &mut write.command {
+            steps.iter_mut().for_each(|step| step.context = context.clone());
+        }
+        let Ok(effects) = rules::execute_steps(&self.graph, &self.invites, &write, now) else { return false };
+        for effect in effects {
+            effect.side_changes.iter().for_each(|change| self.invites.apply(change));
+            self.graph = effect.graph;
+        }
         true
     }
 
@@ -75,7 +80,7 @@ impl World {
                 key: InviteKey::Token(*token),
                 subject: user.clone(),
                 email: None,
-                replace_role: false,
+                replace_role: true,
             });
             world.write(&Actor::Subject(user.clone()), &accept, Context::new(), *moment);
         }
@@ -111,12 +116,25 @@ fn some_grant(generator: &mut Generator<'_>, graph: &Graph, user: &Object) -> Op
     all.choose(&mut generator.rng).map(|(resource, role)| Grant::new(resource, role, user.clone()))
 }
 
+/// For each grant of a custom role in `command`, the same grant of each of the policy's roles.
+fn stand_ins(policy: &Policy, command: &Command) -> Vec<Command> {
+    match command {
+        Command::Batch(steps) => steps.iter().flat_map(|step| stand_ins(policy, &step.command)).collect(),
+        Command::AssignRole { grant, .. } if CUSTOM.contains(&grant.relation.as_str()) => {
+            let roles = policy.find_type(&grant.resource.ty).unwrap().roles.iter();
+            roles.map(|role| Command::assign(Grant { relation: policy[*role].name.clone(), ..grant.clone() })).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
 /// Returns how many writes passed only on borrowed rights, or else the story of a gain.
 fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     let (actor, bystander) = (Object::parse(USERS[0]).unwrap(), Object::parse("user:bystander").unwrap());
     let (mut generator, now) = (Generator::new(policy, seed), Time::from_micros(NOW));
     let mut without = World { graph: Graph::new(policy.clone(), 1), invites: Invites::default() };
-    generator.favour = 0.1;
+    // The role of an addressed invitation is its inviter's gift.
+    (generator.favour, generator.addressed) = (0.1, 0.0);
     for _ in 0..generator.rng.random_range(10..40 * policy.types.len()) {
         let command = generator.command(&without.graph);
         without.operate(&command);
@@ -188,7 +206,10 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     let mut has_accepted = false;
     generator.favour = 0.6;
     for step in 0..60 {
-        let (mut command, as_actor) = (generator.command(&with.graph), Actor::Subject(actor.clone()));
+        let (mut command, as_actor) = (generator.request(&with.graph), Actor::Subject(actor.clone()));
+        if let Command::Batch(steps) = &mut command {
+            steps.retain(|step| !matches!(step.command, Command::CreateResource { .. }));
+        }
         let asked = context(generator.rng.random(), condition.is_some() || generator.rng.random());
         if let Command::CreateResource { resource, .. } = &mut command {
             resource.id = format!("new-{step}").into();
@@ -215,6 +236,10 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
             has_accepted = true;
         }
         let repeat = |world: &mut World, context: &Context, moment: Time| match &command {
+            // Without the loan, the actor could still have made some of its steps.
+            Command::Batch(steps) => {
+                steps.iter().filter(|step| !world.write(&as_actor, &step.command, context.clone(), moment)).count() == 0
+            }
             // Creators' roles aside.
             Command::CreateResource { resource, .. } => {
                 let mut made = with.graph.relationships().filter(|it| it.grant.resource == *resource);
@@ -226,6 +251,12 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         for (index, view) in views.iter().enumerate() {
             repeat(&mut later[index], &view.context, view.moment);
             unread[index].extend([without.clone(), later[index].clone()]);
+            // Without the loan, a custom role may not have been defined. They could have given another in its place.
+            for other in stand_ins(policy, &command) {
+                let mut world = later[index].clone();
+                let passes = world.write(&as_actor, &other, view.context.clone(), view.moment);
+                unread[index].extend(passes.then_some(world));
+            }
             let mut gains = &with.rights(&actor, view) - &deserved[index];
             while let Some(world) = unread[index].pop_if(|_| !gains.is_empty()) {
                 deserved[index].extend(world.rights(&actor, view));

@@ -2,6 +2,8 @@
 //!
 //! `SEEDS=100 scripts/test governance` runs more than CI does.
 
+mod actions;
+mod batches;
 mod budgeted;
 mod concurrency;
 mod generator;
@@ -15,18 +17,19 @@ use std::time::Duration;
 use rolegate::eval::{Evaluator, PageRequest, Way};
 use rolegate::files;
 use rolegate::graph::Graph;
-use rolegate::model::{Context, Object, Reason, Relationship, Subject, Time};
+use rolegate::model::{Context, Mark, Object, Reason, Relationship, Subject, Time};
 use rolegate::policy::{Escalation, Policy, SlotKind, builtin};
 use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
-use rolegate::rules::{Actor, Command, Write};
+use rolegate::rules::{Actor, Command};
 
-use self::generator::{Generator, USERS};
+use self::generator::{Generator, USERS, by};
 use crate::harness::{project, setting};
 use crate::random::Witness;
 
 /// The state as plain facts, for oracles that share no code with the rules.
 struct Facts {
     stored: Vec<Relationship>,
+    marks: Vec<Mark>,
     /// Each user's permissions and roles, by resource.
     access: BTreeMap<(String, Object), (BTreeSet<String>, BTreeSet<String>)>,
 }
@@ -43,7 +46,7 @@ impl Facts {
                 access.insert((user.to_owned(), resource.clone()), (owned(has.permissions), owned(has.roles)));
             }
         }
-        Self { stored, access }
+        Self { stored, marks: graph.marks().all().collect(), access }
     }
 
     fn lineage(&self, resource: &Object) -> Vec<Object> {
@@ -60,6 +63,38 @@ impl Facts {
 
     fn tenant(&self, policy: &Policy, resource: &Object) -> Option<Object> {
         self.lineage(resource).into_iter().find(|above| policy.find_type(&above.ty).unwrap().is_tenant)
+    }
+
+    fn is_suspended(&self, user: &str, place: &Object) -> bool {
+        self.marks.iter().any(|mark| {
+            matches!(mark, Mark::Suspension { subject, resource }
+                if subject.to_string() == user && resource.as_ref().is_none_or(|it| self.lineage(place).contains(it)))
+        })
+    }
+
+    fn assert_the_suspended_have_nothing(&self) {
+        for ((user, resource), (permissions, roles)) in &self.access {
+            let has_nothing = permissions.is_empty() && roles.is_empty();
+            assert!(has_nothing || !self.is_suspended(user, resource), "{user} is suspended on {resource}");
+        }
+    }
+
+    fn assert_seats_hold(&self, before: &Self, now: Time) {
+        for mark in &self.marks {
+            let Mark::Seats { resource, seats } = mark else { continue };
+            let seated = |facts: &Self| -> BTreeSet<Subject> {
+                let here = facts.stored.iter().filter(|it| it.grant.resource == *resource);
+                here.filter(|it| it.grant.relation != "parent" && it.terms.expires_at.is_none_or(|end| end > now))
+                    .map(|it| it.grant.subject.clone())
+                    .collect()
+            };
+            let is_person = |subject: &&Subject| subject.set.is_none() && subject.object.id != "*";
+            let all = seated(self);
+            for newcomer in all.difference(&seated(before)) {
+                let fits = is_person(&newcomer) && all.iter().filter(is_person).count() <= *seats as usize;
+                assert!(fits, "{resource} has {seats} seats, and took {newcomer}");
+            }
+        }
     }
 
     fn assert_holders_remain(&self, policy: &Policy) {
@@ -114,17 +149,29 @@ fn assert_no_escalation(eval: Evaluator<'_>, giver: &Object, before: &Facts, aft
             Escalation::GuardedUnless(slot) => holds(giver, &place, slot),
             Escalation::Guarded => false,
         };
-        let was_suspended =
-            places().any(|(ty, place)| ty.gate.is_some_and(|gate| !holds(&Object::parse(user).unwrap(), &place, gate)));
-        if permissions.is_subset(had) || was_suspended || places().any(is_excepted) {
+        let was_dormant = before.is_suspended(user, resource)
+            || places()
+                .any(|(ty, place)| ty.gate.is_some_and(|gate| !holds(&Object::parse(user).unwrap(), &place, gate)));
+        if permissions.is_subset(had) || was_dormant || places().any(is_excepted) {
             continue;
         }
+        assert!(!before.is_suspended(&giver.to_string(), resource), "{giver} gave while suspended");
         let own = &before.access[&(giver.to_string(), resource.clone())].0;
         let beyond: Vec<&String> = permissions.difference(had).filter(|gained| !own.contains(*gained)).collect();
         assert!(beyond.is_empty(), "{giver} gave {user} {beyond:?} on {resource}");
         judged += 1;
     }
     judged
+}
+
+fn assert_no_write_while_suspended(actor: &Object, before: &Facts, after: &Facts) {
+    let only_in = |one: &Facts, other: &Facts| -> Vec<Object> {
+        let stored = one.stored.iter().filter(|it| !other.stored.contains(it)).map(|it| it.grant.resource.clone());
+        stored.chain(one.marks.iter().filter(|it| !other.marks.contains(it)).map(|it| it.grant().resource)).collect()
+    };
+    for place in [only_in(before, after), only_in(after, before)].concat() {
+        assert!(!before.is_suspended(&actor.to_string(), &place), "{actor} changed {place} while suspended");
+    }
 }
 
 fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
@@ -146,19 +193,16 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
                 }
                 listed => listed.unwrap().entries,
             };
-            let subjects = eval.subjects(resource.view(), name, "user", &PageRequest::ALL).unwrap().entries;
+            let subjects = eval.subjects(resource.view(), name, "user", &PageRequest::ALL).unwrap();
             for way in [Way::Scan, Way::Walk(0)] {
                 let other = eval.resources_by(way, None, subject.view(), name, &resource.ty, &PageRequest::ALL);
                 assert_eq!(other.map(|page| page.entries).unwrap_or_default(), resources, "{way:?}");
-                assert_eq!(
-                    eval.subjects_by(way, resource.view(), name, "user", &PageRequest::ALL).unwrap().entries,
-                    subjects
-                );
+                assert_eq!(eval.subjects_by(way, resource.view(), name, "user", &PageRequest::ALL).unwrap(), subjects);
             }
             let listed = [
                 permissions.contains(name) || roles.contains(name),
                 resources.contains(&resource.to_string()),
-                subjects.iter().any(|it| it == user || it == "user:*"),
+                subjects.entries.iter().any(|it| it == user || it == "user:*") && !subjects.excluded.contains(user),
             ];
             assert_eq!(listed, [allowed; 3], "{user} {name} {resource}");
         }
@@ -176,7 +220,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     for step in 0..500 {
         replica.clock.advance(Duration::from_millis(300));
         let (old, now) = (replica.current().unwrap(), replica.clock.now());
-        let command = generator.command(&old.graph);
+        let command = generator.request(&old.graph);
         let invites = ledger.invites(Default::default()).await.unwrap();
         // Operators get things going. Otherwise users try in turn, the weakest first, since they test the guard.
         let mut users: Vec<Object> = (0..8).map(|_| generator.user()).collect();
@@ -188,7 +232,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
             users.into_iter().map(Actor::Subject).collect()
         };
         for actor in actors {
-            let Ok(receipt) = ledger.commit(Write::new(actor.clone(), "test", command.clone())).await else {
+            let Ok(receipt) = ledger.commit(by(&actor, &command)).await else {
                 assert!(Arc::ptr_eq(&old, &replica.current().unwrap()), "a refusal made a revision");
                 assert_eq!(
                     ledger.invites(Default::default()).await.unwrap().by_id,
@@ -201,6 +245,11 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
             let (before, after) = (Facts::of(&old.graph, now), Facts::of(&replica.current().unwrap().graph, now));
             after.assert_holders_remain(policy);
             after.assert_tenants_are_sealed(policy);
+            after.assert_the_suspended_have_nothing();
+            after.assert_seats_hold(&before, now);
+            if let Some(actor) = actor.subject().filter(|_| command.invite_key().is_none()) {
+                assert_no_write_while_suspended(actor, &before, &after);
+            }
             let giver = if let Command::AcceptInvite { .. } = command {
                 receipt.step().invite.unwrap().inviter
             } else {

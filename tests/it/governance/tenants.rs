@@ -18,20 +18,21 @@ use rolegate::graph::Graph;
 use rolegate::model::{InviteKey, Object, Time};
 use rolegate::policy::Policy;
 use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
-use rolegate::rules::{self, Acceptance, Actor, Command, Invites, Write};
+use rolegate::rules::{self, Acceptance, Actor, Command, Handover, Invites, NewInvite};
 use rolegate::service::Decider;
 use rolegate::service::credentials::Credentials;
 use rolegate::wire::status;
 use tonic::Status;
 use tower::Layer;
 
-use super::generator::{CUSTOM, Generator, USERS};
+use super::generator::{CUSTOM, Generator, USERS, by};
 use crate::harness::{Server, Value, json, project, setting};
 
 /// Belongs to our tenants only.
 const STRANGER: &str = USERS[4];
 /// What the ids of the neighbour's resources start with.
 const THEIRS: &str = "theirs-";
+const NO_ACTOR: [&str; 2] = ["AcceptInvite", "DeclineInvite"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -52,28 +53,75 @@ struct Step {
 fn as_call(command: &Command) -> (&'static str, Value) {
     let grant = |it: &rolegate::model::Grant, cascade: &bool| json!({"resource": it.resource, "role": it.relation, "subject": it.subject, "cascade": cascade});
     match command {
-        Command::AssignRole { grant: it, cascade, .. } => ("AssignRole", grant(it, cascade)),
+        Command::AssignRole { grant: it, cascade, expiry, keep_current, .. } => {
+            let mut request = grant(it, cascade);
+            (request["expires_in"], request["keep_current"]) = (json!(expiry.map(|_| "86400s")), json!(keep_current));
+            ("AssignRole", request)
+        }
         Command::RevokeRole { grant: it, cascade } => ("RevokeRole", grant(it, cascade)),
-        Command::RemoveMember { subject, resource, .. } => {
-            ("RemoveMember", json!({"subject": subject, "resource": resource}))
+        Command::RemoveMember { subject, resource, handover: Handover { successor, delete_unshared } } => (
+            "RemoveMember",
+            json!({"subject": subject, "resource": resource, "successor": successor, "delete_unshared": delete_unshared}),
+        ),
+        Command::SuspendMember { subject, resource } => {
+            ("SuspendMember", json!({"subject": subject, "resource": resource}))
         }
-        Command::Invite(new) => {
-            let known_as = [format!("{:?}", new.token_hash), new.id.to_string()];
-            ("Invite", json!({"resource": new.resource, "role": new.role, "email": new.email, "known_as": known_as}))
+        Command::ReinstateMember { subject, resource } => {
+            ("ReinstateMember", json!({"subject": subject, "resource": resource}))
         }
-        Command::AcceptInvite(Acceptance { key: InviteKey::Token(token), subject, email, .. }) => {
-            ("AcceptInvite", json!({"token": format!("{token:?}"), "subject": subject, "email": email}))
+        Command::SetSeats { resource, seats } => ("SetSeats", json!({"resource": resource, "seats": seats})),
+        Command::Invite(NewInvite { resource, role, email, replace, id, token_hash, .. }) => {
+            let known_as = [format!("{token_hash:?}"), id.to_string()];
+            (
+                "Invite",
+                json!({"resource": resource, "role": role, "email": email, "replace": replace, "known_as": known_as}),
+            )
+        }
+        Command::ResendInvite { id, token_hash, .. } => {
+            ("ResendInvite", json!({"invite_id": id, "known_as": [format!("{token_hash:?}"), id.to_string()]}))
+        }
+        Command::AcceptInvite(Acceptance { key, subject, email, replace_role }) => {
+            let mut request = json!({"subject": subject, "email": email, "replace_role": replace_role});
+            match key {
+                InviteKey::Token(token) => request["token"] = json!(format!("{token:?}")),
+                InviteKey::Id(id) => request["invite_id"] = json!(id),
+            }
+            ("AcceptInvite", request)
+        }
+        Command::DeclineInvite { id, email } => ("DeclineInvite", json!({"invite_id": id, "email": email})),
+        Command::Batch(steps) => {
+            let (mut requests, mut names) = (Vec::new(), Vec::new());
+            for step in steps {
+                let mut request = as_call(&step.command).1;
+                names.push(request["known_as"].take());
+                request.as_object_mut().unwrap().retain(|_, value| !value.is_null());
+                requests.push(json!({step.command.step_name().unwrap(): request}));
+            }
+            ("BatchWrite", json!({"steps": requests, "known_as": names}))
         }
         Command::RevokeInvite(id) => ("RevokeInvite", json!({"invite_id": id})),
-        Command::CreateResource { resource, parent, owner, .. } => {
-            ("CreateResource", json!({"resource": resource, "parent": parent, "owner": owner}))
+        Command::CreateResource { resource, parent, owner, anonymous } => {
+            ("CreateResource", json!({"resource": resource, "parent": parent, "owner": owner, "anonymous": anonymous}))
         }
         Command::MoveResource { resource, parent } => ("MoveResource", json!({"resource": resource, "parent": parent})),
         Command::DeleteResource(resource) => ("DeleteResource", json!({"resource": resource})),
         Command::CreateRole(role) => ("CreateRole", json!(role)),
-        Command::UpdateRole { role, .. } => ("UpdateRole", json!(role)),
+        Command::UpdateRole { role, new_name } => {
+            let mut request = json!(role);
+            request["new_name"] = json!(new_name);
+            ("UpdateRole", request)
+        }
         Command::DeleteRole { scope, name } => ("DeleteRole", json!({"scope": scope, "name": name})),
         other => panic!("{other:?}"),
+    }
+}
+
+/// Nothing ends while a script is played.
+fn make_timeless(command: &mut Command) {
+    match command {
+        Command::AssignRole { expiry, keep_current, .. } => *expiry = expiry.filter(|_| *keep_current),
+        Command::Invite(new) => (new.expiry, new.max_uses, new.role_lifetime) = (None, Some(1), None),
+        _ => {}
     }
 }
 
@@ -92,25 +140,15 @@ impl<'a> Author<'a> {
     }
 
     fn command(&mut self) -> Command {
-        let mut command = self.generator.command(&self.graph);
-        let is_addressed = self.generator.rng.random();
-        match &mut command {
-            Command::AssignRole { expiry, .. } => *expiry = None,
-            Command::Invite(new) => {
-                (new.expiry, new.max_uses) = (None, Some(1));
-                new.email = Some("same@example.test".to_owned()).filter(|_| is_addressed);
-            }
-            Command::AcceptInvite(Acceptance { email, .. }) => *email = Some("same@example.test".to_owned()),
-            _ => {}
+        let mut command = self.generator.request(&self.graph);
+        if let Command::Batch(steps) = &mut command {
+            steps.iter_mut().for_each(|step| make_timeless(&mut step.command));
         }
+        make_timeless(&mut command);
         // A person's record has one id for all tenants, and what is given to everyone is given to our actors too.
-        let request = as_call(&command).1;
-        let is_public = self.generator.prefix == THEIRS && request["subject"] == "user:*";
-        if is_public || request["resource"].as_str().is_some_and(|it| it.starts_with("user:")) {
-            self.command()
-        } else {
-            command
-        }
+        let request = as_call(&command).1.to_string();
+        let is_public = self.generator.prefix == THEIRS && request.contains(r#""subject":"user:*""#);
+        if is_public || request.contains(r#""resource":"user:"#) { self.command() } else { command }
     }
 
     /// Made by someone who may, if anyone tried does.
@@ -123,15 +161,14 @@ impl<'a> Author<'a> {
             _ => (0..3).map(|_| Actor::Subject(self.generator.user())).collect(),
         };
         let run = |actor: &Actor| {
-            let write = Write::new(actor.clone(), "", command.clone());
-            rules::execute(&self.graph, &self.invites, &write, Time::from_micros(1)).ok()
+            rules::execute_steps(&self.graph, &self.invites, &by(actor, &command), Time::from_micros(1)).ok()
         };
         let (actor, effect) = tried.iter().find_map(|it| Some((it, Some(run(it)?)))).unwrap_or((&tried[0], None));
-        if let Some(effect) = effect.filter(|_| is_kept) {
+        for effect in effect.filter(|_| is_kept).into_iter().flatten() {
             effect.side_changes.iter().for_each(|change| self.invites.apply(change));
             self.graph = effect.graph;
         }
-        if rpc != "AcceptInvite" {
+        if !NO_ACTOR.contains(&rpc) {
             (request["actor"], request["as_operator"]) = (json!(actor.name()), json!(*actor == Actor::Operator));
             request["reason"] = json!(self.generator.prefix);
         }
@@ -151,11 +188,14 @@ impl<'a> Author<'a> {
         let (ty, rng) = (policy.find_type(&place.ty).unwrap(), &mut self.generator.rng);
         let all: Vec<&str> = ty.sorted.iter().map(|slot| policy[*slot].name.as_str()).collect();
         let name = *if rng.random() && !names.is_empty() { names } else { &all }.choose(rng).unwrap_or(&"none");
+        // Where no resource says whose custom role is meant, a subject knows those of each of their own tenants.
+        let is_homeless = names.contains(&name) && !self.graph.exists(self.graph.find(place.view()));
+        let [actor, lister] = [is_homeless, names.contains(&name)].map(|it| if it { STRANGER } else { actor });
         let (about, check) = (
             json!({"actor": actor, "resource": place}),
             json!({"subject": actor, "permission": name, "resource": place}),
         );
-        let (rpc, request) = match rng.random_range(0..11) {
+        let (rpc, request) = match rng.random_range(0..16) {
             0 => ("ListMembers", about),
             1 => ("ListInvites", about),
             2 => ("ListRoles", json!({"actor": actor, "scope": place})),
@@ -167,6 +207,14 @@ impl<'a> Author<'a> {
                 ("ListSubjects", json!({"resource": place, "permission": name, "subject_type": "user"}))
             }
             9 => ("ListResources", json!({"subject": STRANGER, "permission": name, "resource_type": place.ty})),
+            10 => ("ListMembers", json!({"actor": actor, "resource": place, "inherited": true, "with_actions": true})),
+            11 => ("ListChildren", about),
+            12 => ("ListMemberships", json!({"actor": actor, "subject": "user:a", "within": place})),
+            13 => ("ListMemberships", json!({"actor": STRANGER, "subject": STRANGER})),
+            14 => (
+                "ListResources",
+                json!({"subject": lister, "permission": name, "resource_type": place.ty, "within": place}),
+            ),
             _ => (
                 "Check",
                 json!({"subject": actor, "permission": name, "resource": place, "explain": !names.is_empty()}),
@@ -181,7 +229,14 @@ fn script(policy: &Arc<Policy>, seed: u64) -> Vec<Step> {
     theirs.generator.users = &USERS[..4];
     let tenant = policy.types.iter().find(|ty| ty.is_tenant).unwrap();
     let home = json!({"as_operator": true, "subject": STRANGER, "role": policy[tenant.roles[0]].name, "resource": format!("{}:home", tenant.name)});
-    let mut steps = vec![Step { kind: Kind::Ours, rpc: "AssignRole", request: home }];
+    // A person has one label in all tenants. With no address there, the first acceptance anywhere would set it.
+    let labels =
+        json!({"labels": USERS.map(|user| json!({"object": user, "email": format!("{}@example.test", &user[5..])}))});
+    let mut steps = Vec::from([("AssignRole", home), ("SetLabels", labels)].map(|(rpc, request)| Step {
+        kind: Kind::Ours,
+        rpc,
+        request,
+    }));
     for round in 0..200 {
         let as_operator = round < 70 || round % 6 == 0;
         steps.extend([theirs.write(Kind::Theirs, as_operator, true), ours.write(Kind::Ours, as_operator, true)]);
@@ -196,9 +251,11 @@ fn script(policy: &Arc<Policy>, seed: u64) -> Vec<Step> {
                 request[field] = json!(other);
             }
         }
-        (request["actor"], request["dry_run"]) = (json!(STRANGER), json!(rpc == "CreateResource"));
-        let kind = if ["CreateResource", "RevokeInvite"].contains(&rpc) { Kind::Claim } else { Kind::Ours };
-        steps.extend((rpc != "AcceptInvite").then_some(Step { kind, rpc, request }));
+        (request["actor"], request["dry_run"]) =
+            (json!(STRANGER), json!(["CreateResource", "BatchWrite"].contains(&rpc)));
+        let creates = rpc == "CreateResource" || request.to_string().contains("create_resource");
+        let kind = if creates || ["RevokeInvite", "ResendInvite"].contains(&rpc) { Kind::Claim } else { Kind::Ours };
+        steps.extend((!NO_ACTOR.contains(&rpc)).then_some(Step { kind, rpc, request }));
 
         // Each side names the other's things in a write of its own.
         for field in ["parent", "subject"] {
@@ -255,7 +312,15 @@ async fn play(
             // Reading the log writes the denials that are waiting, so that they fall in the same place each time.
             call("ListAuditEvents", json!({"as_operator": true, "page_size": 1})).await.unwrap();
         }
-        if let (Ok(reply), Some(known_as)) = (&reply, known_as) {
+        let made = match (&reply, &known_as) {
+            (Ok(reply), Some(Value::Array(names))) if *rpc == "BatchWrite" => {
+                let results = reply["results"].as_array().unwrap().iter().map(|result| &result["invite"]);
+                results.zip(names).filter(|(_, known_as)| !known_as.is_null()).collect()
+            }
+            (Ok(reply), Some(known_as)) => vec![(reply, known_as)],
+            _ => Vec::new(),
+        };
+        for (reply, known_as) in made {
             let name = |index: usize| known_as[index].as_str().unwrap().to_owned();
             real.extend([(name(0), reply["token"].clone()), (name(1), reply["invite_id"].clone())]);
             ids.extend(reply["invite_id"].as_str().filter(|id| !id.is_empty()).map(|id| (id.to_owned(), name(1))));

@@ -1,0 +1,121 @@
+//! Every `can_*` value in a listing is what the same write's dry run says.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::seq::IndexedRandom;
+use rolegate::files;
+use rolegate::model::{Grant, Object, Time};
+use rolegate::policy::Policy;
+use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate::rules::Actor;
+
+use super::budgeted::Side;
+use super::generator::{Generator, by};
+use super::policies;
+use crate::harness::{Value, json, pluck, project, setting, strings};
+
+/// How many values said no, and how many yes.
+type Counts = [usize; 2];
+
+struct Screen<'a> {
+    side: &'a Side,
+    /// Who looks, and in what context.
+    reader: Value,
+    counts: &'a mut Counts,
+    story: &'a str,
+}
+
+impl Screen<'_> {
+    async fn call(&self, rpc: &str, mut request: Value) -> Option<Value> {
+        request.as_object_mut().unwrap().extend(self.reader.as_object().unwrap().clone());
+        Some(self.side.ask(rpc, &request, "").await).filter(Value::is_object)
+    }
+
+    async fn assert_says(&mut self, value: bool, rpc: &str, mut request: Value) {
+        request["dry_run"] = json!(true);
+        let passes = self.call(rpc, request.clone()).await.is_some();
+        assert_eq!(value, passes, "{}: {rpc} {request} by {}", self.story, self.reader);
+        self.counts[usize::from(value)] += 1;
+    }
+
+    async fn check(&mut self, resource: &Object, policy: &Policy) {
+        let roles = self.side.ask("ListRoles", &json!({"as_operator": true, "scope": resource}), "/roles").await;
+        let request = json!({"resource": resource, "inherited": true, "with_actions": true});
+        for member in self.call("ListMembers", request).await.iter().flat_map(|it| it["members"].as_array().unwrap()) {
+            let subject = &member["subject"];
+            for role in pluck(&roles, "name") {
+                let request = json!({"subject": subject, "role": role, "resource": resource});
+                self.assert_says(strings(&member["can_assign"]).contains(&role), "AssignRole", request).await;
+            }
+            let request = json!({"subject": subject, "role": member["role"], "resource": member["resource"]});
+            self.assert_says(member["can_revoke"] == true, "RevokeRole", request).await;
+            let request = json!({"subject": subject, "resource": resource});
+            self.assert_says(member["can_remove"] == true, "RemoveMember", request).await;
+        }
+
+        let ty = policy.find_type(&resource.ty).unwrap();
+        for role in self
+            .call("ListRoles", json!({"scope": resource}))
+            .await
+            .iter()
+            .flat_map(|it| it["roles"].as_array().unwrap())
+        {
+            let Some(name) = role["name"].as_str().filter(|_| role["resource_type"] == resource.ty.as_str()) else {
+                continue;
+            };
+            self.assert_says(role["can_invite"] == true, "Invite", json!({"role": name, "resource": resource})).await;
+            let takes_a_person = policy.find_relation(ty, name).is_none_or(|it| {
+                policy[it]
+                    .subjects
+                    .accepted
+                    .iter()
+                    .any(|it| policy[it.kind].set.is_none() && !it.wildcard && it.condition.is_none())
+            });
+            if takes_a_person {
+                let request = json!({"subject": "user:newcomer", "role": name, "resource": resource});
+                self.assert_says(role["can_assign"] == true, "AssignRole", request).await;
+            }
+        }
+    }
+}
+
+async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
+    let replica = Replica::new(Clock::stopped_at(Time::from_micros(1_800_000_000_000_000)), None);
+    let side = Side::new(replica.clone(), Arc::new(MemoryLedger::new(replica, Denials::new(0), policy.clone())), None);
+    let (mut generator, story) = (Generator::new(policy, seed), format!("{}, seed {seed}", policy.source.name));
+    for step in 0..400 {
+        side.replica.clock.advance(Duration::from_millis(300));
+        side.ledger.commit(by(&Actor::Operator, &generator.command(&side.graph()))).await.ok();
+        let graph = side.graph();
+        let mut stored: Vec<Grant> = graph.relationships().map(|it| it.grant).collect();
+        stored.sort();
+        let Some(Grant { resource, subject, .. }) = stored.choose(&mut generator.rng).filter(|_| step % 4 == 0) else {
+            continue;
+        };
+        let holder = Some(subject.object.clone()).filter(|it| it.ty == "user" && it.id != "*");
+        let mut readers = Vec::from_iter(
+            holder
+                .into_iter()
+                .chain([generator.user()])
+                .map(|actor| json!({"actor": actor, "context": {"mfa": step % 8 == 0}})),
+        );
+        readers.extend((step % 20 == 0).then(|| json!({"as_operator": true})));
+        for reader in readers {
+            Screen { side: &side, reader, counts, story: &story }.check(resource, policy).await;
+        }
+    }
+}
+
+#[tokio::test]
+async fn what_a_listing_says_the_actor_can_do_is_what_a_dry_run_says() {
+    let own = ["temptations", "mfa", "platform"].map(|it| project(&format!("tests/cases/policies/{it}.yaml")));
+    for name in policies().chain(own.map(|path| path.display().to_string())) {
+        let (policy, mut counts) = (Arc::new(files::policy(&name).unwrap()), Counts::default());
+        for seed in 0..setting("SEEDS", 2) {
+            play(&policy, seed, &mut counts).await;
+        }
+        println!("{name}: {counts:?}");
+        assert!(counts.iter().all(|count| *count > 50), "{name}: too little happened to show anything: {counts:?}");
+    }
+}

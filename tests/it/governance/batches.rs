@@ -1,0 +1,68 @@
+//! A batch does what its steps would do as calls in a row, or else nothing. So it needs no promises of its own.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rand::RngExt;
+use rolegate::files;
+use rolegate::model::Time;
+use rolegate::policy::Policy;
+use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
+use rolegate::rules::{self, Actor};
+
+use super::generator::{Generator, by};
+use super::policies;
+use crate::harness::setting;
+
+const NOW: Time = Time::from_micros(1);
+
+/// Returns how many of the users' batches passed, and how many were refused after a step that would have.
+async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
+    let replica = Replica::new(Clock::stopped_at(NOW), None);
+    let ledger = MemoryLedger::new(replica.clone(), Denials::new(0), policy.clone());
+    let (mut generator, mut passed, mut undone) = (Generator::new(policy, seed), 0, 0);
+    for step in 0..600 {
+        let (old, old_invites) = (replica.current().unwrap(), ledger.invites(Default::default()).await.unwrap());
+        if step < 80 || generator.rng.random() {
+            ledger.commit(by(&Actor::Operator, &generator.command(&old.graph))).await.ok();
+            continue;
+        }
+        let write = by(&Actor::Subject(generator.user()), &generator.batch(&old.graph));
+        let (mut graph, mut invites) = (old.graph.clone(), old_invites.clone());
+        let refusal = write.steps().iter().enumerate().find_map(|(index, step)| {
+            let effect = rules::execute(&graph, &invites, step, NOW).map_err(|error| (index, error.reason()));
+            let keep = |effect: rules::Effect| {
+                effect.side_changes.iter().for_each(|change| invites.apply(change));
+                graph = effect.graph;
+            };
+            effect.map(keep).err()
+        });
+
+        let outcome = ledger.commit(write.clone()).await;
+        let (new, story) = (replica.current().unwrap(), format!("{}, seed {seed}: {write:?}", policy.source.name));
+        assert_eq!(outcome.err().map(|error| (error.step().unwrap() - 1, error.reason())), refusal, "{story}");
+        assert!(new.revision.number <= old.revision.number + i64::from(refusal.is_none()), "{story}");
+        let (graph, invites) = if refusal.is_none() { (&graph, &invites) } else { (&old.graph, &old_invites) };
+        let [got, wanted] = [&new.graph, graph].map(|it| BTreeSet::from_iter(it.dump().map(|it| format!("{it:?}"))));
+        assert_eq!(got, wanted, "{story}");
+        let pending =
+            |invites: &rules::Invites| BTreeSet::from_iter(invites.by_id.values().map(|it| (it.id, it.revoked)));
+        assert_eq!(pending(&ledger.invites(Default::default()).await.unwrap()), pending(invites), "{story}");
+        passed += usize::from(refusal.is_none());
+        undone += usize::from(refusal.is_some_and(|(index, _)| index > 0));
+    }
+    (passed, undone)
+}
+
+#[tokio::test]
+async fn a_batch_is_its_steps_in_a_row_or_nothing() {
+    let (mut passed, mut undone) = (0, 0);
+    for name in policies() {
+        let policy = Arc::new(files::policy(&name).unwrap());
+        for seed in 0..setting("SEEDS", 3) {
+            let counts = play(&policy, seed).await;
+            (passed, undone) = (passed + counts.0, undone + counts.1);
+        }
+    }
+    assert!(passed.min(undone) > 100, "too little happened to show anything: {passed}, {undone}");
+}
