@@ -24,8 +24,16 @@ fn valid_requests(token: &Value, invite_id: &Value) -> Vec<(&'static str, Value)
         ("RemoveMember", acting(json!({"subject": "user:u", "resource": "tenant:t", "reason": "r"}))),
         ("ListMembers", acting(json!({"resource": "tenant:t"}))),
         ("Invite", acting(json!({"resource": "tenant:t", "role": "guest", "reason": "r"}))),
-        ("AcceptInvite", json!({"token": token, "subject": "user:u", "reason": "r"})),
+        ("AcceptInvite", json!({"token": token, "subject": "user:u", "email": "u@example.test", "reason": "r"})),
         ("RevokeInvite", acting(json!({"invite_id": invite_id, "reason": "r"}))),
+        ("ResendInvite", acting(json!({"invite_id": invite_id, "reason": "r"}))),
+        ("DeclineInvite", json!({"invite_id": invite_id, "email": "u@example.test", "reason": "r"})),
+        ("SuspendMember", acting(json!({"subject": "user:u", "resource": "tenant:t", "reason": "r"}))),
+        ("ReinstateMember", acting(json!({"subject": "user:u", "resource": "tenant:t", "reason": "r"}))),
+        ("SetSeats", json!({"as_operator": true, "resource": "tenant:t", "seats": 5, "reason": "r"})),
+        ("ListMemberships", acting(json!({"subject": "user:o"}))),
+        ("ListChildren", acting(json!({"resource": "tenant:t"}))),
+        ("BatchWrite", acting(json!({"steps": [{"delete_resource": {"resource": "workspace:w"}}], "reason": "r"}))),
         ("ListInvites", acting(json!({"resource": "tenant:t"}))),
         ("CreateResource", acting(json!({"resource": "workspace:new", "parent": "tenant:t", "reason": "r"}))),
         ("MoveResource", json!({"as_operator": true, "resource": "workspace:w", "parent": "tenant:t", "reason": "r"})),
@@ -69,7 +77,8 @@ async fn the_same_mistake_gets_the_same_error_in_every_rpc() {
     server.assign("user:o admin tenant:t").await;
     server.assign("tenant:t parent workspace:w").await;
     server.ok("CreateRole", json!({"as_operator": true, "scope": "tenant:t", "name": "Old", "resource_type": "tenant", "permissions": ["account:view"]})).await;
-    let invite = server.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t", "role": "guest"})).await;
+    let invite = json!({"actor": "user:o", "resource": "tenant:t", "role": "guest", "email": "u@example.test"});
+    let invite = server.ok("Invite", invite).await;
     let refused = async |rpc: &str, request: &Value, field: &str, cause: &str| {
         let refusal = server.call(rpc, request.clone()).await.err().unwrap_or_else(|| panic!("{rpc} took {request}"));
         let is_right = refusal.code() == tonic::Code::InvalidArgument
@@ -106,6 +115,29 @@ async fn the_same_mistake_gets_the_same_error_in_every_rpc() {
             ("expires_at", json!("2001-01-01T00:00:00Z"), "expires_at", "in the past"),
             ("expires_in", json!("-1s"), "expires_in", "in the past"),
             ("expires_in", json!("315576000000s"), "expires_in", "9999"),
+            ("role_expires_in", json!("-1s"), "role_expires_in", ""),
+            ("role_expires_in", json!("315576000000s"), "role_expires_in", "9999"),
+            ("request_id", json!("x".repeat(129)), "request_id", "over the limit of 128"),
+            ("request_id", json!("a\0b"), "request_id", ""),
+            ("search", json!("x".repeat(513)), "search", "over the limit of 512"),
+            ("search", json!("a\0b"), "search", ""),
+            ("order", json!(9), "order", ""),
+            ("within", json!("x"), "within", "type:id"),
+            ("within", json!("tenat:t"), "within", "did you mean"),
+            ("successor", json!("usr:x"), "successor", "did you mean"),
+            ("resource_type", json!("tenat"), "resource_type", "did you mean"),
+            ("new_name", json!(" x"), "new_name", "white space"),
+            ("keep_current", json!(true), "keep_current", "needs an expiry"),
+            ("replace", json!(true), "replace", "needs an email"),
+            ("steps", json!([]), "steps", "empty"),
+            ("steps", json!([{}]), "steps[0]", ""),
+            ("steps", json!([{"delete_resource": {"resource": "x"}}]), "steps[0].delete_resource.resource", "type:id"),
+            (
+                "steps",
+                json!([{"delete_resource": {"resource": "workspace:w", "as_operator": true}}]),
+                "steps[0].delete_resource.as_operator",
+                "",
+            ),
             ("email", json!("nobody"), "email", "not an address"),
             ("as_operator", json!(valid["as_operator"] != true), "actor", "as_operator"),
             (

@@ -26,6 +26,7 @@ mod layers;
 mod lifecycle;
 mod limits;
 mod manual;
+mod members;
 mod openfga;
 mod policies;
 mod pooling;

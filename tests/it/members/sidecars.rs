@@ -1,0 +1,81 @@
+//! A sidecar, with a budget or none, knows what the server knows.
+
+use rolegate::v1;
+
+use super::{OWNER, TENANT, allows_now, as_owner, create_tenant, fill, user};
+use crate::harness::{Server, eventually, json, pluck, strings};
+
+async fn sidecars(server: &Server) -> [Server; 2] {
+    let launch = |more: &[&str]| Server::launch(&[&["--upstream", &server.address], more].concat(), &[]).ready();
+    [launch(&[]).await, launch(&["--memory-budget", "8MB"]).await]
+}
+
+#[tokio::test]
+async fn a_suspension_reaches_a_sidecar_by_the_log_and_by_a_snapshot() {
+    let (server, ann) = (Server::alone(&[]).await, user(0));
+    create_tenant(&server).await;
+    fill(&server, "analyst", [ann.clone()].into_iter()).await;
+    let running = sidecars(&server).await;
+    for resource in [TENANT, ""] {
+        let request = json!({"as_operator": true, "subject": ann, "resource": resource});
+        for sidecar in &running {
+            assert!(allows_now(sidecar, &ann, "pgp.read").await);
+        }
+        running[0].ok("SuspendMember", request.clone()).await;
+        for sidecar in running.iter().chain(&sidecars(&server).await) {
+            assert!(!allows_now(sidecar, &ann, "pgp.read").await && allows_now(sidecar, OWNER, "pgp.read").await);
+            let listing = json!({"subject": ann, "permission": "pgp.read", "resource_type": "tenant"});
+            assert_eq!(sidecar.ok("ListResources", listing).await["resources"], json!([]));
+            let listing = json!({"resource": TENANT, "permission": "pgp.read", "subject_type": "user"});
+            assert_eq!(strings(&sidecar.ok("ListSubjects", listing).await["subjects"]), [OWNER]);
+            assert_eq!(
+                sidecar.ok("ListMembers", as_owner(json!({"subject": ann}))).await["members"][0]["suspended"],
+                true
+            );
+        }
+        running[1].ok("ReinstateMember", request).await;
+    }
+}
+
+#[tokio::test]
+async fn a_sidecar_reports_allowed_checks_of_an_audited_permission_and_lists_within_a_resource() {
+    let server = Server::alone(&["--policy", "incidents-team"]).await;
+    for org in ["a", "b"] {
+        server.assign(&format!("user:o org_admin organization:{org}")).await;
+        server.assign(&format!("organization:{org} parent event:{org}")).await;
+        server.assign(&format!("event:{org} parent incident:{org}")).await;
+    }
+    let sidecars = sidecars(&server).await;
+    for sidecar in &sidecars {
+        assert!(sidecar.allows("user:o incident.reporter_details.view incident:a").await);
+        assert!(sidecar.allows("user:o incident.view incident:a").await);
+        let listing = json!({"subject": "user:o", "permission": "incident.view", "resource_type": "incident", "within": "organization:b"});
+        assert_eq!(strings(&sidecar.ok("ListResources", listing).await["resources"]), ["incident:b"]);
+    }
+    let request = json!({"actor": "user:o", "resource": "organization:a", "outcome": "allowed"});
+    let seen = async || pluck(&server.ok("ListAuditEvents", request.clone()).await["events"], "role");
+    eventually("both arrive", async || seen().await == ["incident.reporter_details.view"; 2]).await;
+}
+
+/// A 0.1.0 sidecar stops at a change that has no `kind`. It must not stop for seats, and must for a suspension.
+#[tokio::test]
+async fn a_watcher_from_before_suspensions_gets_a_change_that_it_cannot_read() {
+    let server = Server::alone(&[]).await;
+    let after = server.assign(&format!("{OWNER} owner {TENANT}")).await.as_str().unwrap().to_owned();
+    server.ok("SetSeats", json!({"as_operator": true, "resource": TENANT, "seats": 5})).await;
+    server.ok("SetLabels", json!({"labels": [{"object": OWNER, "name": "Olga"}]})).await;
+    let last = server.ok("SuspendMember", as_owner(json!({"subject": user(0)}))).await;
+    for request in
+        [v1::WatchRequest { after, ..Default::default() }, v1::WatchRequest { snapshot: true, ..Default::default() }]
+    {
+        let (mut stream, mut unreadable) = (server.admin().watch(request).await.unwrap().into_inner(), Vec::new());
+        loop {
+            let message = stream.message().await.unwrap().unwrap();
+            unreadable.extend(message.changes.into_iter().filter(|change| change.kind.is_none()));
+            if message.revision == last["revision"] && !unreadable.is_empty() {
+                break;
+            }
+        }
+        assert_eq!(Vec::from_iter(unreadable.into_iter().map(|it| it.suspension.unwrap().subject)), [user(0)]);
+    }
+}
