@@ -2,7 +2,9 @@
 //!
 //! A page is followed from top to bottom in an empty folder. A block marked `file=NAME` is saved, one marked
 //! `serve` starts a server, and a `console` block is run and must print what it shows, where `...` is anything.
+//! A command goes on over the lines that are indented beneath it.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use nix::sys::signal::Signal;
@@ -25,6 +27,8 @@ struct Reader {
     ports: [(&'static str, String); 2],
     database_url: String,
     server: Option<Process>,
+    /// The `export` commands so far.
+    exports: RefCell<String>,
 }
 
 impl Reader {
@@ -34,6 +38,7 @@ impl Reader {
             ports: ["127.0.0.1:50051", "127.0.0.1:8081"].map(|port| (port, free_address())),
             database_url,
             server: None,
+            exports: RefCell::default(),
         }
     }
 
@@ -67,8 +72,15 @@ impl Reader {
 
     async fn console(&self, block: &str) {
         for exchange in format!("\n{block}").split("\n$ ").skip(1) {
-            let (line, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
-            let printed = run(&mut self.shell(line)).await.stdout;
+            let end = exchange.match_indices('\n').find(|(at, _)| !exchange[at + 1..].starts_with("    "));
+            let (line, shown) = end.map_or((exchange, ""), |(at, _)| (&exchange[..at], &exchange[at + 1..]));
+            let script = format!("{}{line}", self.exports.borrow());
+            if let Some((name, _)) = line.strip_prefix("export ").and_then(|rest| rest.split_once('=')) {
+                let declared = run(&mut self.shell(&format!("{script}\ndeclare -p {name}"))).await.ok();
+                self.exports.borrow_mut().push_str(&declared);
+                continue;
+            }
+            let printed = run(&mut self.shell(&script)).await.stdout;
             let (mut rest, pieces) = (printed.trim_end(), shown.trim_end().split("...").collect::<Vec<_>>());
             assert!(
                 rest.starts_with(pieces[0])
@@ -206,7 +218,10 @@ fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_
         limits::RELATIONSHIP_BYTES,
         limits::TEXT_BYTES,
         limits::EMAIL_BYTES,
+        limits::LABEL_BYTES,
+        limits::REQUEST_ID_BYTES,
         limits::BATCH,
+        limits::STEPS,
         limits::IMPORT_ROWS,
         limits::IMPORT_BYTES,
         limits::DEPTH as usize,
