@@ -68,7 +68,7 @@ types:
   workspace:
     parent: [tenant]
     subjects: [user, service_account, group#member]
-    # Losing the tenant role suspends every role here, and getting it back wakes them.
+    # Losing the tenant role makes every role here dormant, and getting it back wakes them.
     requires: workspace:view from parent
     permissions:
       case_management:restricted: See and edit only the cases shared with one or one's groups
