@@ -170,6 +170,7 @@ pub(super) async fn write_entry(
     }
     if batch.suspends() {
         rls::know_suspensions(connection).await?;
+        super::tripwire::lay(connection, revision).await?;
     }
     // A commit that notifies takes a lock on the whole cluster, so only the first part does.
     let sql = "WITH logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, changes, footprints)

@@ -185,6 +185,7 @@ impl Session {
         }
         if batch.suspends() {
             rls::know_suspensions(connection).await?;
+            super::tripwire::lay(connection, revision).await?;
         }
         let sql = "WITH logged AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, $3, clock_timestamp(), $4, $5))
                    UPDATE rolegate.head SET revision = $1, id = $2 RETURNING pg_notify($6, $7)::text";

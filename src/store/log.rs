@@ -21,9 +21,9 @@ pub struct Entry {
     pub large: Option<i32>,
 }
 
-/// Both kinds of entry, as one table.
+/// Both kinds of entry, as one table. A part below 0 is a [`super::tripwire`].
 const ENTRIES: &str =
-    "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log
+    "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log WHERE part >= 0
     UNION ALL SELECT revision, 0, id, previous_id, '[]', footprints, parts FROM rolegate.large_writes) AS entry";
 
 #[derive(FromRow)]

@@ -31,6 +31,7 @@ mod schema;
 mod side;
 mod snapshot;
 mod tenants;
+mod tripwire;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;

@@ -6,6 +6,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Streaming};
 
 use super::decision::Reply;
+use super::old_sidecars::OldSidecars;
 use super::{records, tenants, watch};
 use crate::analysis::impact::{AccessChange, Impact};
 use crate::api::gate::{Pass, caller_of};
@@ -22,6 +23,7 @@ use crate::wire::convert::{self, object, optional};
 pub struct Admin {
     pub service: Service,
     pub stopping: CancellationToken,
+    pub old_sidecars: OldSidecars,
 }
 
 fn operate(caller: &Caller, reason: &str, command: Command) -> Result<Write> {
@@ -167,7 +169,10 @@ impl AdminService for Admin {
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
         let pass = request.extensions().get::<Pass>().cloned();
-        Ok(Response::new(watch::watch(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
+        let suspect = self.old_sidecars.suspect(&request, request.get_ref().seats || request.get_ref().outline);
+        Ok(Response::new(
+            watch::watch(&self.service, request.into_inner(), pass, suspect, self.stopping.clone()).await?,
+        ))
     }
 
     async fn follow(&self, request: Request<Streaming<v1::FollowRequest>>) -> Reply<watch::Stream> {
@@ -181,6 +186,7 @@ impl AdminService for Admin {
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
         let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
+        self.old_sidecars.note_poll(&request, request.get_ref().outline);
         let v1::GetRevisionRequest { consistency, outline } = request.into_inner();
         let revision = self.service.revision(convert::consistency(consistency)?, outline).await?;
         Ok(Response::new(v1::GetRevisionResponse { revision, authenticates }))

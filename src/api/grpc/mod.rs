@@ -6,6 +6,7 @@ mod batch;
 mod commands;
 mod decision;
 pub mod forward;
+mod old_sidecars;
 mod queries;
 mod records;
 mod relay;
@@ -36,6 +37,7 @@ pub fn store_services(
     stopping: tokio_util::sync::CancellationToken,
 ) -> Routes {
     let service = Service::new(decider, ledger);
-    Routes::new(receiving!(AccessServiceServer::new(access::Access(service.clone()))))
-        .add_service(receiving!(AdminServiceServer::new(admin::Admin { service, stopping })))
+    Routes::new(receiving!(AccessServiceServer::new(access::Access(service.clone())))).add_service(receiving!(
+        AdminServiceServer::new(admin::Admin { service, stopping, old_sidecars: Default::default() })
+    ))
 }

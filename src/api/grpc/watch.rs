@@ -12,6 +12,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::{Status, Streaming};
 
+use super::old_sidecars::Suspect;
 use crate::api::gate::Pass;
 use crate::model::{Error, InField, Mark, Reason, Result, Revision};
 use crate::service::{Feed, Interest, Piece, PieceKind, Service};
@@ -32,10 +33,16 @@ pub async fn watch(
     service: &Service,
     request: v1::WatchRequest,
     pass: Option<Pass>,
+    suspect: Option<Suspect>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
-    Ok(start(feed, pass, request.seats || request.outline, stopping, std::future::pending()))
+    Ok(start(
+        feed,
+        Reader { pass, wants_seats: request.seats || request.outline, suspect },
+        stopping,
+        std::future::pending(),
+    ))
 }
 
 pub async fn follow(
@@ -55,20 +62,19 @@ pub async fn follow(
         }
         std::future::pending().await
     };
-    Ok(start(feed, pass, true, stopping, listen))
+    Ok(start(feed, Reader { pass, wants_seats: true, suspect: None }, stopping, listen))
 }
 
 /// `beside` runs for as long as the feed does.
 fn start(
     feed: Feed,
-    pass: Option<Pass>,
-    wants_seats: bool,
+    reader: Reader,
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
     let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
     tokio::spawn(async move {
-        let consumer = Consumer { pass, wants_seats, sender };
+        let consumer = Consumer { reader, sender };
         let serve = async {
             tokio::select! {
                 ended = consumer.serve(feed) => ended,
@@ -83,11 +89,16 @@ fn start(
     ReceiverStream::new(messages).map(Ok).chain(ending).boxed()
 }
 
-struct Consumer {
+struct Reader {
     /// Checked before each message, so that a withdrawn credential reads nothing more.
     pass: Option<Pass>,
     /// A 0.1.0 sidecar does not, and would stop at one.
     wants_seats: bool,
+    suspect: Option<Suspect>,
+}
+
+struct Consumer {
+    reader: Reader,
     sender: mpsc::Sender<v1::WatchResponse>,
 }
 
@@ -100,7 +111,7 @@ impl Consumer {
 
     async fn send(&self, Piece { changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
         let mut changes =
-            changes.filter(|it| self.wants_seats || it.grant().is_none_or(|it| it.relation != Mark::SEATS));
+            changes.filter(|it| self.reader.wants_seats || it.grant().is_none_or(|it| it.relation != Mark::SEATS));
         let mut next = changes.next();
         loop {
             let (mut part, mut bytes) = (Vec::new(), 0);
@@ -110,9 +121,13 @@ impl Consumer {
                 part.push(change);
                 next = changes.next();
             }
-            self.pass.as_ref().map_or(Ok(()), Pass::check)?;
+            self.reader.pass.as_ref().map_or(Ok(()), Pass::check)?;
             let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
             let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
+            let suspends = || part.iter().any(|change| change.suspension.as_ref().is_some_and(|it| !it.lifted));
+            if let Some(suspect) = self.reader.suspect.as_ref().filter(|_| !snapshot && suspends()) {
+                suspect.stop().await?;
+            }
             let footprints = footprints.drain(..).map(|it| (&it).into()).collect();
             let message = v1::WatchResponse {
                 changes: part,
