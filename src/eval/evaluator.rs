@@ -163,7 +163,7 @@ impl<'a> Evaluator<'a> {
         relation: RelationId,
         subjects: &Subjects,
     ) -> [Option<Edge>; 2] {
-        if asker.set.is_some() || self.is_muted(asker, resource) {
+        if asker.set.is_some() {
             return [None; 2];
         }
         let everyone = subjects.has_wildcard.then(|| self.graph.lookup_holder(asker.ty, WILDCARD));

@@ -74,7 +74,7 @@ impl<'e, 'a> Quick<'e, 'a> {
             Term::Except(base, unless) => {
                 self.slot(node, *base)? && (self.eval.is_unhindered() || !self.slot(node, *unless)?)
             }
-            Term::Oneself => self.asker.is(node) && !self.eval.is_muted(self.asker, node),
+            Term::Oneself => self.asker.is(node),
             Term::Condition { id, on_role } => self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role).ok()?,
             Term::IsSet => self.asker.set.is_some(),
         })
@@ -110,7 +110,7 @@ impl<'e, 'a> Quick<'e, 'a> {
         for edge in self.eval.graph.subjects(node).of_kind(relation, kind) {
             if !self.eval.counts(node, edge).ok()? {
                 self.steps = self.steps.checked_sub(1)?;
-            } else if self.slot(edge.node(), slot)? {
+            } else if !self.eval.is_muted(self.asker, edge.node()) && self.slot(edge.node(), slot)? {
                 return Some(true);
             }
         }

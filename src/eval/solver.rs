@@ -179,7 +179,7 @@ impl<'e, 'a> Solver<'e, 'a> {
                 let not = self.gate(Op::Not, [unless]);
                 Some(self.gate(Op::All, [base, not]))
             }
-            Term::Oneself => (self.asker.is(node) && !self.eval.is_muted(self.asker, node)).then_some(TRUE),
+            Term::Oneself => self.asker.is(node).then_some(TRUE),
             Term::IsSet => self.asker.set.map(|_| TRUE),
             Term::Condition { id, on_role } => {
                 self.fact(self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role))
@@ -206,6 +206,9 @@ impl<'e, 'a> Solver<'e, 'a> {
 
     fn through(&mut self, to: GateId, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) {
         for edge in self.eval.graph.subjects(node).of_kind(relation, kind) {
+            if self.eval.is_muted(self.asker, edge.node()) {
+                continue;
+            }
             let Some(counts) = self.fact(self.eval.counts(node, edge)) else { continue };
             let beyond = self.gate_for(edge.node(), Goal::Slot(slot));
             self.next_level.push(beyond);

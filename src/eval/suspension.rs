@@ -18,6 +18,7 @@ pub(super) enum Hindrance {
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn hindrance(&self, asker: Asker, node: NodeId) -> Hindrance {
+        self.graph.need_marks(node);
         match asker.suspensions {
             None => Hindrance::None,
             Some(suspensions) if self.graph.is_covered(suspensions, node) => Hindrance::Total,
@@ -30,7 +31,7 @@ impl Evaluator<'_> {
         self.hindrance(asker, node) == Hindrance::Total
     }
 
-    /// Whether what the asker is given on `node` is left out of the question in hand.
+    /// Whether all that the asker has on `node` is left out of the question in hand.
     #[inline]
     pub(super) fn is_muted(&self, asker: Asker, node: NodeId) -> bool {
         asker.is_muted && self.is_suspended(asker, node)

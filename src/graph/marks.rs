@@ -149,7 +149,16 @@ impl Graph {
         above.chain([Mark::everywhere()]).any(|place| self.marks.places.contains(&(suspensions, place)))
     }
 
+    /// A tenant's marks come with its rows, and an answer such as `self` reads none of those.
+    #[inline]
+    pub fn need_marks(&self, node: NodeId) {
+        if self.portion.is_some() {
+            self.subjects(node);
+        }
+    }
+
     pub fn is_suspended(&self, subject: ObjectRef<'_>, node: NodeId) -> bool {
+        self.need_marks(node);
         self.marks.suspensions(subject).is_some_and(|found| self.is_covered(found, node))
     }
 

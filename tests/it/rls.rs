@@ -3,7 +3,9 @@
 use rolegate::model::Time;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
-use crate::harness::{Output, Postgres, Scratch, Server, Value, contains, json, project, rolegate, setting, strings};
+use crate::harness::{
+    Output, Postgres, Scratch, Server, Value, World, contains, json, project, rolegate, setting, strings,
+};
 use crate::random::Witness;
 use crate::random::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
 
@@ -338,6 +340,57 @@ async fn the_functions_agree_with_the_evaluator_on_random_policies() {
         }
     }
     assert!(allowed > 100);
+}
+
+/// One type lies in the tenant, and its sets and links lead to and from the others, which lie above.
+#[tokio::test]
+async fn a_suspension_only_takes_away_and_the_functions_and_listings_agree_on_what() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    let (mut functions, mut lost_outside) = (Functions::install(&postgres).await, 0);
+    for seed in 0..setting("SEEDS", 40) {
+        let (model, free) = Model::generate(seed, Features { native: true, expiry: false, conditions: false });
+        let ty = TYPES[seed as usize % TYPES.len()];
+        let text = model.text.replace("  user: {}\n", "  user: {}\n  org: {tenant: true}\n");
+        let text = text.replace(&format!("\n  {ty}:\n"), &format!("\n  {ty}:\n    parent: [org]\n"));
+        let inside: Vec<String> = objects().filter(|it| it.starts_with(ty)).collect();
+        let tuples = model.tuples.iter().map(|it| format!("{} {} {}", it.subject, it.relation, it.resource));
+        let suspensions = USERS.iter().map(|user| format!("{user} #suspended org:o"));
+        let rows: Vec<String> =
+            tuples.chain(inside.iter().map(|it| format!("org:o parent {it}"))).chain(suspensions).collect();
+        let (world, _witness) =
+            (World::new(&text, &rows), Witness(format!("seed {seed}, {inside:?}\n{}", model.describe())));
+        postgres.execute("DELETE FROM rolegate.relationships").await;
+        server.ok("ApplyPolicy", json!({"policy": {"text": text}})).await;
+        let sql = "INSERT INTO rolegate.relationships
+                   SELECT split_part(it, ' ', 3), split_part(it, ' ', 2), split_part(it, ' ', 1) FROM unnest($1::text[]) AS it";
+        sqlx::query(sql).bind(&rows).execute(&mut functions.0).await.unwrap();
+
+        for (user, relation) in USERS.into_iter().flat_map(|user| RELATIONS.map(|relation| (user, relation))) {
+            functions.act_as(user).await;
+            let mut allowed = Vec::new();
+            for resource in objects() {
+                let [has, had] = [&world, &free].map(|it| it.check(user, relation, &resource).unwrap());
+                assert!(!has || (had && !inside.contains(&resource)), "{user} {relation} {resource}");
+                assert_eq!(functions.allowed(relation, &resource).await.unwrap(), has, "{user} {relation} {resource}");
+                let holders = world.subjects(&resource, relation, "user").unwrap();
+                let is_listed = holders.entries.iter().any(|it| it == user || it == "user:*");
+                assert_eq!(
+                    is_listed && !holders.excluded.iter().any(|it| it == user),
+                    has,
+                    "{user} {relation} {resource}"
+                );
+                lost_outside += usize::from(had && !has && !inside.contains(&resource));
+                allowed.extend(has.then_some(resource));
+            }
+            for ty in TYPES {
+                let wanted: Vec<String> = allowed.iter().filter(|it| it.starts_with(ty)).cloned().collect();
+                assert_eq!(world.resources(user, relation, ty).unwrap(), wanted, "{user} {relation} {ty}");
+                assert_eq!(functions.resources(relation, ty).await.unwrap(), wanted, "{user} {relation} {ty}");
+            }
+        }
+    }
+    assert!(lost_outside > 20, "too little happened to show anything: {lost_outside}");
 }
 
 #[tokio::test]

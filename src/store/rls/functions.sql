@@ -89,12 +89,11 @@ BEGIN
         fresh := fresh || rolegate.custom_facts(rules, ARRAY(SELECT '-1 ' || unnest(holders)), moment, cone);
     END IF;
 
-    IF rules ? 'muted' THEN
-        fresh := ARRAY(
-            SELECT fact FROM unnest(fresh) AS fact WHERE NOT rolegate.lies_in(substr(fact, strpos(fact, ' ') + 1), rules -> 'muted'));
-    END IF;
-
     WHILE cardinality(fresh) > 0 LOOP
+        IF rules ? 'muted' THEN
+            fresh := ARRAY(
+                SELECT fact FROM unnest(fresh) AS fact WHERE NOT rolegate.lies_in(substr(fact, strpos(fact, ' ') + 1), rules -> 'muted'));
+        END IF;
         IF depth > {DEPTH} THEN
             RAISE EXCEPTION 'rolegate: the answer lies deeper than the limit of {DEPTH} nested relationships'
                 USING ERRCODE = 'program_limit_exceeded';
