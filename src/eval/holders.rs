@@ -32,8 +32,8 @@ pub struct Holders {
 type Grounds = IndexMap<(NodeId, Edge), Time>;
 
 impl Evaluator<'_> {
-    /// Those who hold any of `roles` on `node`, or would if reinstated or in some context. Only the groups for which
-    /// `may_open` holds are looked into.
+    /// Those who hold any of `roles` on `node`, or would if reinstated or in some context. Only the groups and other
+    /// resources for which `may_open` holds are looked into.
     pub fn holders(&self, node: NodeId, roles: &[RelationId], may_open: impl Fn(NodeId) -> bool) -> Holders {
         let (graph, nothing, policy) = (self.graph.unmarked(), Context::new(), self.policy());
         let eval = Evaluator::new(&graph, self.now, &nothing);
@@ -50,13 +50,14 @@ impl Evaluator<'_> {
                     *known = if policy.includes(gives, known.gives) { new } else { *known };
                 }
             };
-            for (grant @ (place, edge), end) in eval.grounds(node, goal, Some(&mut direct)) {
+            for (grant @ (place, edge), end) in eval.grounds(node, goal, Some(&mut direct), &may_open) {
                 if place != node {
                     note(grant, None, end);
                 }
-                if let Some(set) = policy[edge.kind()].set.filter(|_| may_open(edge.node())) {
-                    let members =
-                        groups.entry((edge.node(), set)).or_insert_with(|| eval.people(edge.node(), Goal::Slot(set)));
+                if let Some(set) = policy[edge.kind()].set {
+                    let members = groups
+                        .entry((edge.node(), set))
+                        .or_insert_with(|| eval.people(edge.node(), Goal::Slot(set), &may_open));
                     members.iter().for_each(|(member, own_end)| note(grant, Some(*member), end.min(*own_end)));
                 }
             }
@@ -64,9 +65,9 @@ impl Evaluator<'_> {
         Holders { direct, inherited: found.into_values().collect() }
     }
 
-    fn people(&self, group: NodeId, set: Goal) -> IndexMap<NodeId, Time> {
+    fn people(&self, group: NodeId, set: Goal, may_open: &impl Fn(NodeId) -> bool) -> IndexMap<NodeId, Time> {
         let mut people = IndexMap::new();
-        for ((_, edge), end) in self.grounds(group, set, None) {
+        for ((_, edge), end) in self.grounds(group, set, None, may_open) {
             let latest = people.entry(edge.node()).or_insert(end);
             *latest = end.max(*latest);
         }
@@ -75,12 +76,18 @@ impl Evaluator<'_> {
 
     /// The grants on which `goal` on `start` may rest. Without `direct`, it goes through sets. With it, it stops at them,
     /// and notes there the roles of `start` itself, whose other holders it leaves out.
-    fn grounds(&self, start: NodeId, goal: Goal, mut direct: Option<&mut IndexSet<RelationId>>) -> Grounds {
+    fn grounds(
+        &self,
+        start: NodeId,
+        goal: Goal,
+        mut direct: Option<&mut IndexSet<RelationId>>,
+        may_open: &impl Fn(NodeId) -> bool,
+    ) -> Grounds {
         let (graph, policy) = (self.graph, self.policy());
         let (mut grounds, mut reached, mut pending) =
             (Grounds::new(), HashMap::new(), vec![(start, goal, Time::FOREVER)]);
         while let Some((node, goal, end)) = pending.pop().filter(|_| effort::spend(2)) {
-            if reached.get(&(node, goal)).is_some_and(|known| *known >= end) {
+            if reached.get(&(node, goal)).is_some_and(|known| *known >= end) || !may_open(node) {
                 continue;
             }
             reached.insert((node, goal), end);

@@ -21,7 +21,13 @@ pub struct Membership {
 
 impl Evaluator<'_> {
     /// At and beneath `within`, or everywhere, but not where the subject is suspended. They are in no order.
-    pub fn memberships(&self, subject: SubjectRef<'_>, within: Option<NodeId>) -> Result<Vec<Membership>> {
+    /// With `is_discreet`, what a tenant's group has outside that tenant is left out, since it tells who is in the group.
+    pub fn memberships(
+        &self,
+        subject: SubjectRef<'_>,
+        within: Option<NodeId>,
+        is_discreet: bool,
+    ) -> Result<Vec<Membership>> {
         let (graph, policy, mut asker) = (self.graph, self.policy(), self.asker(subject)?);
         // Looking no further than one tenant loads no other.
         let near = within.filter(|node| *node == NodeId::UNKNOWN || graph.type_of(*node).is_tenanted);
@@ -30,6 +36,7 @@ impl Evaluator<'_> {
         }
         let mut walk = Outward {
             eval: self,
+            is_discreet,
             leads_to_a_set: FixedBitSet::with_capacity(policy.slots.len()),
             found: IndexMap::new(),
             pending: Vec::new(),
@@ -63,7 +70,8 @@ impl Evaluator<'_> {
                     Feed::Linked(link, next) if walk.leads_to_a_set.contains(next.index()) => {
                         for edge in graph.linked(node, link).filter(|edge| edge.kind() == graph.ty(node).kind()) {
                             let own = graph.terms(edge.node(), edge.towards(node)).map_or(end, |it| it.end().min(end));
-                            walk.pending.extend((own > self.now).then_some((edge.node(), Goal::Slot(next), own)));
+                            let counts = own > self.now && (!is_discreet || graph.is_near(node, edge.node()));
+                            walk.pending.extend(counts.then_some((edge.node(), Goal::Slot(next), own)));
                         }
                     }
                     Feed::Set(kind) if Truth::from(self.holds(asker, node, slot)).is_possible() => {
@@ -87,6 +95,7 @@ impl Evaluator<'_> {
 
 struct Outward<'e, 'a> {
     eval: &'e Evaluator<'a>,
+    is_discreet: bool,
     leads_to_a_set: FixedBitSet,
     found: IndexMap<(NodeId, RelationId, Option<NodeId>), Time>,
     pending: Vec<(NodeId, Goal, Time)>,
@@ -99,7 +108,7 @@ impl Outward<'_, '_> {
         for edge in edges.iter().filter(|edge| edge.kind() == kind && !policy.is_link(edge.relation())) {
             let (node, role) = (edge.node(), edge.relation());
             let end = graph.terms(node, edge.towards(holder)).map_or(end, |terms| terms.end().min(end));
-            if end > self.eval.now {
+            if end > self.eval.now && via.is_none_or(|group| !self.is_discreet || graph.is_near(group, node)) {
                 self.found.entry((node, role, via)).and_modify(|known| *known = end.max(*known)).or_insert(end);
                 let goal = if role.is_custom() { Goal::Custom(role) } else { Goal::Slot(policy[role].direct) };
                 self.pending.push((node, goal, end));

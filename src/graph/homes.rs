@@ -39,6 +39,11 @@ impl Graph {
         }
     }
 
+    /// Whether `other` lies in no tenant, or in one that `node` lies in too.
+    pub fn is_near(&self, other: NodeId, node: NodeId) -> bool {
+        self.tenant(other).is_none_or(|tenant| self.lineage(node).any(|above| above == tenant))
+    }
+
     /// Whether the subject of `grant` counts for what it has in turn, as a set or the target of a link does.
     pub fn binds(&self, grant: &Grant) -> bool {
         let relation = || self.policy.find_relation(self.policy.find_type(&grant.resource.ty)?, &grant.relation);

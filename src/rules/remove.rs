@@ -10,7 +10,7 @@ use super::transfer::Transfer;
 use super::{Handover, holders, resource};
 use crate::eval::{Evaluator, Goal};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Context, Error, Grant, InField, Object, Result, Subject, Terms, Time, Truth};
+use crate::model::{Change, Context, Error, Grant, InField, Object, Result, Subject, Terms, Truth};
 use crate::policy::{Feed, Needs, RelationId, SlotId};
 
 pub fn remove(
@@ -91,7 +91,7 @@ fn delete_unshared(guard: &Guard<'_>, draft: &mut Draft<'_>, root: &Object) -> R
             let guard = Guard::of(Evaluator { graph: &graph, ..guard.eval }, guard.actor.map(|(actor, _)| actor))?;
             let site = guard.site(&orphan, "resource")?;
             let is_beneath = graph.lineage(site.node).skip(1).any(|above| graph.object(above) == *root);
-            if is_beneath && !is_shared(&graph, &site, guard.eval.now) {
+            if is_beneath && !is_shared(guard.eval, &site) {
                 resource::destroy(&guard, draft, &site)?;
             }
         }
@@ -101,10 +101,10 @@ fn delete_unshared(guard: &Guard<'_>, draft: &mut Draft<'_>, root: &Object) -> R
     }
 }
 
-/// Whether anyone has a role on `site`, or on what would be deleted with it. A role beneath it that only says who
-/// made something, as a comment's author does, does not count.
-fn is_shared(graph: &Graph, site: &Site<'_>, now: Time) -> bool {
-    let policy = graph.policy();
+/// Whether anyone has a role on `site`, or on what would be deleted with it, even an inherited one. A role beneath it
+/// that only says who made something, as a comment's author does, does not count.
+fn is_shared(eval: Evaluator<'_>, site: &Site<'_>) -> bool {
+    let (graph, policy, now) = (eval.graph, eval.graph.policy(), eval.now);
     let counts = |node: NodeId, edge: Edge| {
         let is_byline =
             policy.role(edge.relation()).is_some_and(|it| it.keep == 0 && it.authority.assign == Needs::Operator)
@@ -112,7 +112,9 @@ fn is_shared(graph: &Graph, site: &Site<'_>, now: Time) -> bool {
         !policy.is_link(edge.relation()) && !graph.has_expired(node, edge, now) && (node == site.node || !is_byline)
     };
     let doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };
-    doomed.into_iter().any(|node| graph.subjects(node).iter().any(|edge| counts(node, edge)))
+    let has_heirs = |node: &NodeId| !eval.holders(*node, &graph.type_of(*node).roles, |_| true).inherited.is_empty();
+    doomed.iter().any(|node| graph.subjects(*node).iter().any(|edge| counts(*node, edge)))
+        || doomed.iter().any(has_heirs)
 }
 
 fn hand_over(guard: &Guard<'_>, draft: &mut Draft<'_>, successor: &Subject) -> Result<()> {

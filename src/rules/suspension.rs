@@ -10,6 +10,11 @@ use crate::model::{Error, InField, Mark, Object, Result, Subject, Truth};
 use crate::policy::SlotId;
 
 pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resource: Option<&Object>) -> Result<()> {
+    if !guard.graph().policy().type_named(&subject.ty).field("subject")?.holds_roles {
+        let message =
+            format!("a {} holds no role by name, so that would shut nobody out; suspend each person", subject.ty);
+        return Err(Error::invalid(message)).field("subject");
+    }
     let held = pass(guard, subject, resource, "suspend")?;
     if let Some(resource) = resource {
         guard.site(resource, "resource")?.must_exist(guard.graph())?;

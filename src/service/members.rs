@@ -75,8 +75,7 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     let mut holders = Holders { direct: role.into_iter().collect(), inherited: Vec::new() };
     if query.inherited && node != NodeId::UNKNOWN {
         // Who is in another tenant's group is that tenant's own affair.
-        let is_near = |tenant: NodeId| graph.lineage(node).any(|above| above == tenant);
-        let may_open = |group: NodeId| *actor == Actor::Operator || graph.tenant(group).is_none_or(is_near);
+        let may_open = |group: NodeId| *actor == Actor::Operator || graph.is_near(group, node);
         holders = eval.holders(node, &role.map_or_else(|| roles_at(eval, resource), |role| Ok(vec![role]))?, may_open);
     }
     let mut counts = match &query.subject {

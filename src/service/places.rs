@@ -41,7 +41,8 @@ fn memberships(
     let after =
         pager.cursor(|text| <[String; 3]>::try_from(text.split('\n').map(str::to_owned).collect::<Vec<_>>()).ok())?;
 
-    let mut found = eval.memberships(subject, query.within.as_ref().map(|it| graph.find(it.view())))?;
+    let is_another = reader.actor.subject().is_some_and(|actor| !query.subject.is(actor));
+    let mut found = eval.memberships(subject, query.within.as_ref().map(|it| graph.find(it.view())), is_another)?;
     found.retain(|it| ty.is_none_or(|ty| ty.id == graph.ty(it.resource)));
     let name = |node: NodeId| graph.object(node).to_string();
     let key = |it: &Membership| {
