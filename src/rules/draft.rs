@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use super::invariants::{self, Fault};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Change, Error, Grant, Invite, Mark, Object, Reason, Relationship, Result, SideChange};
+use crate::model::{Change, Error, Grant, Invite, Mark, Object, Reason, Relationship, Result, SideChange, Terms};
 
 /// What an accepted write does.
 #[derive(Debug)]
@@ -111,6 +111,15 @@ impl<'a> Draft<'a> {
         let (graph, to) = (self.graph(), self.effect.changes.len());
         let other = graph.locate(&new.grant).map(|(node, edge)| graph.relationship(node, edge).terms);
         let now = self.before.now;
+        let clashes = |other: &Terms| {
+            [other, &new.terms].iter().all(|it| !it.has_expired(now))
+                && !other.covers(&new.terms)
+                && !new.terms.covers(other)
+        };
+        if other.as_ref().is_some_and(clashes) {
+            let message = format!("{} twice after the renaming, on different terms; revoke one first", new.grant);
+            return Err(Error::new(Reason::PolicyConflict, message).about(vec![new.grant.resource.to_string()]));
+        }
         if other.is_none_or(|other| other != new.terms && (other.has_expired(now) || new.terms.covers(&other))) {
             self.write(new)?;
             self.effect.moves.push([from, to]);

@@ -1,6 +1,7 @@
 //! What one write, or one step of a batch, leaves to be stored.
 
 use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
 
 use crate::model::{Change, Footprint, Grant, Object, SideChange};
 use crate::rules::audit::Trail;
@@ -34,9 +35,14 @@ impl Record {
             .filter_map(|[from, to]| Some([self.changes.get(*from)?.grant()?, self.changes.get(*to)?.grant()?]))
     }
 
-    /// The changes that are no part of a renaming.
+    /// The changes that are no part of a renaming. They are stored after it, so those that it overwrites are left out.
     pub fn unmoved(&self) -> impl DoubleEndedIterator<Item = &Change> {
         let moved: FixedBitSet = self.moves.iter().flatten().copied().collect();
-        self.changes.iter().enumerate().filter(move |(place, _)| !moved.contains(*place)).map(|(_, change)| change)
+        let targets: HashMap<&Grant, usize> =
+            self.moves.iter().filter_map(|[_, to]| Some((self.changes.get(*to)?.grant()?, *to))).collect();
+        let stands = move |(place, change): &(usize, &Change)| {
+            !moved.contains(*place) && change.grant().and_then(|it| targets.get(it)).is_none_or(|to| to < place)
+        };
+        self.changes.iter().enumerate().filter(stands).map(|(_, change)| change)
     }
 }

@@ -1,7 +1,9 @@
 //! What is exported, what was stored by 0.1.0, and what must be stored nowhere.
 
 use super::{OWNER, TENANT, allows_now, as_owner, create_tenant, fill, user};
-use crate::harness::{Postgres, Server, Value, command, contains, json, pluck, project, run};
+use crate::harness::{
+    BINARY, Client, Postgres, Scratch, Server, Value, command, contains, eventually, json, pluck, project, run,
+};
 
 #[tokio::test]
 async fn suspensions_seats_and_a_kept_role_survive_an_export() {
@@ -79,7 +81,7 @@ async fn a_store_made_under_a_built_in_policy_of_the_first_release_takes_the_new
         server.cli(&["policy", "apply", name]).await.ok();
         assert!(server.allows(question).await, "{name}");
         // No role of the old policy loses anything.
-        let diff = run(command(crate::harness::BINARY).args(["policy", "diff"]).arg(&old).arg(name)).await.stdout;
+        let diff = run(command(BINARY).args(["policy", "diff"]).arg(&old).arg(name)).await.stdout;
         assert!(!diff.contains("\n  - ") && !diff.contains("(removed)"), "{name}: {diff}");
     }
 }
@@ -125,4 +127,41 @@ async fn a_policy_renames_a_role_of_many_holders_and_keeps_who_granted_it() {
         other.ok("AcceptInvite", json!({"token": invite["token"], "subject": user(3000)})).await["role"],
         "outsider"
     );
+}
+
+#[tokio::test]
+async fn a_renamed_grant_outlives_the_dead_one_whose_name_it_takes_and_no_live_one_is_dropped() {
+    let (conditions, files) = ("conditions: {mfa: {parameters: {mfa: bool}, when: mfa}}", Scratch::new());
+    let policy =
+        |roles: &str| format!("{conditions}\ntypes: {{user: {{}}, tenant: {{tenant: true, roles: {{{roles}}}}}}}");
+    let old = files.file("old.yaml", policy("reader: {}, viewer: {subjects: [user with mfa]}"));
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &["--policy", &old]).await;
+    let give = async |role: &str, terms: Value| {
+        let mut request = Client::as_operator(&format!("user:ann {role} tenant:t"));
+        request.as_object_mut().unwrap().extend(terms.as_object().unwrap().clone());
+        server.ok("AssignRole", request).await
+    };
+    give("reader", json!({"expires_in": "3600s"})).await;
+    give("viewer", json!({"condition": {"name": "mfa"}})).await;
+    let merged = json!({"policy": {"text": policy("viewer: {renamed_from: reader, subjects: [user, user with mfa]}")}});
+    contains(&server.refusal("ApplyPolicy", merged).await, &["POLICY_CONFLICT", "on different terms"]);
+
+    give("viewer", json!({"condition": {"name": "mfa"}, "expires_in": "0.5s"})).await;
+    let renamed = json!({"policy": {"text": policy("viewer: {renamed_from: reader}")}});
+    eventually("it has expired", async || server.call("ApplyPolicy", renamed.clone()).await.is_ok()).await;
+    assert!(Server::on(&postgres.url(), &[]).await.allows("user:ann viewer tenant:t").await);
+}
+
+#[tokio::test]
+async fn a_suspension_in_a_tenant_that_is_not_in_memory_still_takes_what_is_ones_own() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &["--policy", "shared-vault"]).await;
+    for grant in ["user:o admin instance:a", "user:bo admin instance:b", "instance:a parent user:bo"] {
+        server.assign(grant).await;
+    }
+    server.ok("SuspendMember", json!({"actor": "user:o", "subject": "user:bo", "resource": "instance:a"})).await;
+    let budgeted = Server::on(&postgres.url(), &["--memory-budget", "16MB"]).await;
+    assert!(budgeted.allows("user:bo users.view instance:b").await);
+    assert!(!budgeted.allows("user:bo user.rename user:bo").await);
 }
