@@ -63,6 +63,14 @@ pub fn check(
     Ok(())
 }
 
+/// Whether the write would come out the same at any later moment. If so, [`check`] passes whoever it is about.
+pub fn is_steady(guard: &Guard<'_>, draft: &Draft<'_>, rerun: impl Fn(Evaluator<'_>) -> Result<Draft<'_>>) -> bool {
+    let Some((actor, _)) = guard.actor else { return true };
+    let this = Lengthening { guard, actor, draft };
+    let futures = Future::open(Luck::Requirements).explore(|future| this.otherwise(future, &rerun));
+    futures.into_iter().all(|(_, otherwise)| matches!(otherwise, Ok(None)))
+}
+
 struct Lengthening<'a> {
     guard: &'a Guard<'a>,
     actor: &'a Object,

@@ -70,6 +70,12 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
     draft.finish()
 }
 
+/// Whether `write` rests on no right that may end.
+fn is_steady(guard: &Guard<'_>, invites: &Invites, write: &Write) -> bool {
+    let draft = run(guard.eval, invites, write).ok();
+    draft.is_none_or(|draft| lengthening::is_steady(guard, &draft, |eval| run(eval, invites, write)))
+}
+
 /// The write's own rule, short of the invariants.
 fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draft<'a>> {
     let (guard, mut draft) = (Guard::new(eval, &write.actor)?, Draft::new(eval));

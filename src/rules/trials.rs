@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::grants::live_grants;
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
-use super::{Actor, Command, Handover, Invites, NewInvite, Write, execute, remove};
+use super::{Actor, Command, Handover, Invites, NewInvite, Write, execute, is_steady, remove};
 use crate::eval::Evaluator;
 use crate::graph::{Edge, NodeId};
 use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, TokenHash, WILDCARD, limits};
@@ -28,6 +28,8 @@ struct Likeness {
     node: NodeId,
     role: SmolStr,
     subject_type: SmolStr,
+    /// For a group: its set, its tenant and whether it exists.
+    group: Option<(SmolStr, Option<NodeId>, bool)>,
     held: Vec<RelationId>,
 }
 
@@ -62,7 +64,7 @@ impl<'a> Trials<'a> {
     fn is_ordinary(&mut self, subject: &Subject, node: NodeId) -> bool {
         let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
         // A long id may come up against the limit on a relationship's size.
-        let is_other = subject.set.is_none() && !subject.view().is_wildcard() && !self.guard.is_actor(subject);
+        let is_other = !subject.view().is_wildcard() && !self.guard.is_actor(subject);
         if !is_other || subject.object.id.len() > limits::ID_BYTES / 2 || node == NodeId::UNKNOWN {
             return false;
         }
@@ -92,6 +94,10 @@ impl<'a> Trials<'a> {
         let held = self
             .is_ordinary(subject, node)
             .then(|| live_grants(&self.guard, node, subject).map(|it| it.relation()).collect::<Vec<_>>());
+        let group = subject.set.clone().map(|set| {
+            let group = graph.find(subject.object.view());
+            (set, graph.tenant(group), graph.exists(group))
+        });
         let try_one = |role: &SmolStr| {
             let is_personal =
                 || policy.find_relation(graph.type_of(node), role).and_then(|it| policy.role(it)?.eligible).is_some();
@@ -100,6 +106,7 @@ impl<'a> Trials<'a> {
                 node,
                 role: role.clone(),
                 subject_type: subject.object.ty.clone(),
+                group: group.clone(),
                 held,
             });
             if let Some(passes) = likeness.as_ref().and_then(|it| self.alike.get(it)) {
@@ -112,7 +119,9 @@ impl<'a> Trials<'a> {
                 Command::RevokeRole { grant, cascade: false }
             };
             let passes = self.run(command)?.is_none();
-            self.alike.extend(likeness.map(|it| (it, passes)));
+            // An actor with a borrowed right may be in one group, or able to join it, and not another.
+            let is_typical = || group.is_none() || is_steady(&self.guard, self.invites, &self.write);
+            self.alike.extend(likeness.filter(|_| is_typical()).map(|it| (it, passes)));
             Ok(passes)
         };
         roles.iter().map(try_one).collect()
@@ -131,7 +140,7 @@ impl<'a> Trials<'a> {
     pub fn can_remove(&mut self, subject: &Subject, resource: &Object) -> Result<bool> {
         let (guard, graph) = (self.guard, self.guard.graph());
         let site = guard.site(resource, "resource")?;
-        let is_other = self.is_ordinary(subject, site.node);
+        let is_other = subject.set.is_none() && self.is_ordinary(subject, site.node);
         if is_other && remove::may_remove(&guard, &site).is_err() {
             return Ok(false);
         }

@@ -109,7 +109,7 @@ async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
 
 #[tokio::test]
 async fn what_a_listing_says_the_actor_can_do_is_what_a_dry_run_says() {
-    let own = ["temptations", "mfa", "platform"].map(|it| project(&format!("tests/cases/policies/{it}.yaml")));
+    let own = ["temptations", "mfa", "platform", "clubs"].map(|it| project(&format!("tests/cases/policies/{it}.yaml")));
     for name in policies().chain(own.map(|path| path.display().to_string())) {
         let (policy, mut counts) = (Arc::new(files::policy(&name).unwrap()), Counts::default());
         for seed in 0..setting("SEEDS", 2) {
