@@ -149,7 +149,8 @@ fn outline(
     now: Time,
 ) -> Vec<Record> {
     let record = |before: &Graph, step: &Write, outcome: Result<&Effect, &Error>, footprint| {
-        let trail = rules::audit::trail(before, invites, step, outcome, now);
+        let undone = outcome.err().and_then(Error::step).and_then(|step| write.steps().get(..step - 1));
+        let trail = rules::audit::trail(before, invites, step, outcome, undone.unwrap_or_default(), now);
         Record { footprint, trail, caller: write.caller.clone(), ..Record::default() }
     };
     let effects = match outcome {

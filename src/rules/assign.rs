@@ -10,7 +10,7 @@ use super::guard::{Guard, Site};
 use super::mask;
 use super::transfer::Transfer;
 use crate::graph::{Edge, NodeId};
-use crate::model::{Condition, Error, Expiry, Grant, InField, Result, Terms};
+use crate::model::{Condition, Error, Expiry, Grant, InField, Reason, Result, Terms};
 use crate::policy::RelationId;
 
 #[derive(Clone, Copy, Default)]
@@ -79,7 +79,14 @@ pub fn assign(
         site.must_exist(graph)?;
     }
     for (site, role) in places {
-        if live_grants(guard, site.node, &grant.subject).any(|held| held.relation() == role && stays(&site, held)) {
+        let mut held = live_grants(guard, site.node, &grant.subject);
+        if let Some(kept) = held.find(|held| held.relation() == role && stays(&site, *held)) {
+            if graph.terms(site.node, kept).is_some_and(|own| !own.covers(&terms)) {
+                let Grant { relation, subject, .. } = grant;
+                let message =
+                    format!("{subject} is {relation} of {} under a condition, and cannot be so twice", site.object);
+                draft.refuse_later(Error::new(Reason::AlreadyMember, message));
+            }
             continue;
         }
         let grant = Grant { resource: site.object, ..grant.clone() };

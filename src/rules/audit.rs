@@ -36,12 +36,13 @@ impl From<AuditEvent> for Trail {
     }
 }
 
-/// `None` for a write that changed nothing.
+/// `None` for a write that changed nothing. A refused step of a batch comes with the steps that are `undone` with it.
 pub fn trail(
     before: &Graph,
     invites: &Invites,
     write: &Write,
     outcome: Result<&Effect, &Error>,
+    undone: &[Write],
     now: Time,
 ) -> Option<Trail> {
     let invite = match outcome {
@@ -60,6 +61,11 @@ pub fn trail(
                     .or(resource.filter(|taken| !write.is_anonymous() && has_role_on(before, write, taken))),
                 _ => resource,
             };
+            // What an earlier step made is gone again, so the event belongs where that was to lie.
+            let place = undone.iter().rev().fold(place, |place, step| match &step.command {
+                Command::CreateResource { resource, parent, .. } if Some(resource) == place => parent.as_ref(),
+                _ => place,
+            });
             headline.scopes = place.into_iter().flat_map(|place| scopes(before, place.view())).collect();
             headline.outcome = Outcome::Refused;
             headline.refusal = error.reason().name().to_owned();

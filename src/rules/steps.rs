@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::draft::Draft;
 use super::guard::Guard;
-use super::{Command, Effect, Invites, Write, execute};
+use super::{Command, Effect, Invites, Write, execute, unusable};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Answer, Error, Invite, Remembered, Result, SideChange, Time, TokenHash, effort, limits};
@@ -57,9 +57,11 @@ fn repeat(eval: Evaluator<'_>, invites: &Invites, step: &Write, answer: &Answer)
     let (Command::Invite(new), Some((id, role, expires_at))) = (&step.command, answer.invite.clone()) else {
         return effect;
     };
+    // Resending gives it another expiry, and a token that somebody may be using.
+    let is_as_sent =
+        |stored: &Invite| stored.inviter.as_ref() == step.actor.subject() && stored.expires_at == expires_at;
     effect.invite = Some(match invites.by_id.get(&id) {
-        // One that was resent since is its new inviter's.
-        Some(stored) if stored.inviter.as_ref() == step.actor.subject() && !stored.revoked && !stored.is_used_up() => {
+        Some(stored) if is_as_sent(stored) && unusable(eval, stored).is_none() => {
             let invite = Invite { token_hash: new.token_hash, ..stored.clone() };
             effect.side_changes.push(SideChange::Resend(Box::new(invite.clone())));
             invite

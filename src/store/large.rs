@@ -32,12 +32,15 @@ enum Work {
 
 impl Batch {
     pub fn is_large(&self) -> bool {
-        self.records.iter().any(|record| record.changes.len() > CHANGES_IN_A_PART)
+        self.change_count() > CHANGES_IN_A_PART
     }
 
     pub fn part_count(&self) -> i32 {
-        let parts = self.records.iter().map(|record| record.changes.len().div_ceil(CHANGES_IN_A_PART));
-        i32::try_from(parts.sum::<usize>()).unwrap_or(i32::MAX)
+        i32::try_from(self.change_count().div_ceil(CHANGES_IN_A_PART)).unwrap_or(i32::MAX)
+    }
+
+    fn change_count(&self) -> usize {
+        self.records.iter().map(|record| record.changes.len()).sum()
     }
 
     /// Those that are stored with the bulk, or the others, which are few and wait for the head's lock. Whatever
@@ -58,8 +61,10 @@ impl Batch {
             let is_on_before = index == 0 && record.moves.is_empty();
             record.bulk(|grant| !is_on_before || before.stores(grant), self.time, &mut send)?;
         }
-        let parts = self.records.iter().flat_map(|record| record.changes.chunks(CHANGES_IN_A_PART));
-        (0..).zip(parts).try_for_each(|(part, changes)| send(Work::Log(part, packing::pack(changes)?)))?;
+        let mut changes = self.changes();
+        for part in 0..self.part_count() {
+            send(Work::Log(part, packing::pack(&changes.by_ref().take(CHANGES_IN_A_PART).collect::<Vec<_>>())?))?;
+        }
         let mut in_chunks = |all: &[Object], change: fn(Vec<Object>) -> SideChange| {
             all.chunks(ROWS).try_for_each(|some| send(Work::Side(change(some.to_vec()))))
         };

@@ -1,30 +1,19 @@
-policy: workspaces
+# A repeated request gets a new token only while the invitation is as it was sent.
+policy: tenant-roles
 steps:
-  - create_resource: {actor: user:adm, resource: tenant:t}
-  - create_role: {actor: user:adm, scope: tenant:t, name: Viewer, resource_type: tenant, permissions: [account:view]}
-  - assign_role: {actor: user:adm, subject: user:tem, role: guest, resource: tenant:t, expires_at: "2999-01-01T00:00:00Z"}
-  - assign_role: {actor: user:adm, subject: user:ann, role: guest, resource: tenant:t}
-    save: last
+  - create_resource: {actor: user:olga, resource: tenant:t}
+  - assign_role: {actor: user:olga, subject: user:ann, role: operator, resource: tenant:t}
+  - invite: &by_ann {actor: user:ann, resource: tenant:t, role: contact, request_id: r1}
+    save: first
+  - suspend_member: {actor: user:olga, subject: user:ann, resource: tenant:t}
+  - invite: *by_ann
+    expect: {token: ""}
+  - get_invite: {token: $first.token}
 
-  # Saying again what is so makes no revision.
-  - assign_role: {actor: user:adm, subject: user:ann, role: guest, resource: tenant:t}
-    expect: {revision: $last.revision}
-  - assign_role: {actor: user:adm, subject: user:tem, role: guest, resource: tenant:t, expires_at: "2999-01-01T00:00:00Z"}
-    expect: {revision: $last.revision}
-  - write_relationships: {writes: [{resource: tenant:t, relation: guest, subject: user:ann}]}
-    expect: {revision: $last.revision}
-  - update_role: {actor: user:adm, scope: tenant:t, name: Viewer, resource_type: tenant, permissions: [account:view]}
-    expect: {revision: $last.revision}
-  - delete_subject: {subject: user:nobody, email: nobody@example.test}
-    expect: {revision: $last.revision}
-  - remove_member: {actor: user:adm, subject: user:nobody, resource: tenant:t}
-    expect: {revision: $last.revision}
-  - name: it still takes the right to say it
-    assign_role: {actor: user:ann, subject: user:ann, role: guest, resource: tenant:t}
-    fails: MISSING_PERMISSION
-
-  - name: deleting someone who is only a subject takes their roles
-    delete_resource: {as_operator: true, resource: user:ann}
-  - check: {subject: user:ann, resource: tenant:t, deny: [guest]}
-  - delete_resource: {as_operator: true, resource: user:adm}
-    fails: LAST_HOLDER
+  - invite: &by_olga {actor: user:olga, resource: tenant:t, role: contact, request_id: r2}
+    save: second
+  - resend_invite: {as_operator: true, invite_id: $second.invite_id, expires_in: 3600s}
+    save: resent
+  - invite: *by_olga
+    expect: {token: ""}
+  - accept_invite: {token: $resent.token, subject: user:cy}

@@ -39,7 +39,11 @@ pub fn with_steps(batch: Write, steps: &[v1::BatchWriteStep], tokens: &[InviteTo
         let kind = step.write.as_ref().ok_or_else(|| Error::invalid("is empty; set one write").in_step(index, None))?;
         write(&batch, kind, token).map_err(|error| error.in_step(index, Some(name(kind))))
     };
-    let steps = steps.iter().zip(tokens).enumerate().map(read).collect::<Result<_>>()?;
+    let steps: Vec<Write> = steps.iter().zip(tokens).enumerate().map(read).collect::<Result<_>>()?;
+    if let Some(index) = steps.iter().position(|step| step.is_anonymous() != steps[0].is_anonymous()) {
+        let message = "mixes anonymous steps with others, which would name their actor; send them apart";
+        return Err(Error::invalid(message).in_step(index, None));
+    }
     Ok(Write { command: Command::Batch(steps), ..batch })
 }
 

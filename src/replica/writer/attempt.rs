@@ -103,8 +103,9 @@ impl Desk {
         Err(match (failure, writes, self.replica.current()) {
             (Failure::Store(StoreError::Refused(error)), [write], Ok(base)) => {
                 let now = self.replica.clock.now();
-                let trail =
-                    gaps::ignoring(|| rules::audit::trail(&base.graph, &Invites::default(), write, Err(&error), now));
+                let trail = gaps::ignoring(|| {
+                    rules::audit::trail(&base.graph, &Invites::default(), write, Err(&error), &[], now)
+                });
                 self.store.record(trail.into_iter().map(|trail| trail.headline).collect()).await.ok();
                 error
             }

@@ -135,13 +135,13 @@ async fn the_largest_batch_lands_whole_at_one_revision_or_names_its_step() {
     assert_eq!(postgres.count("rolegate.relationships WHERE relation = 'analyst'").await, 0);
     assert_eq!(postgres.count("rolegate.invites").await, 0);
 
+    let head = async || postgres.count("rolegate.head, generate_series(1, revision)").await;
     steps[limits::STEPS - 1] = step(limits::STEPS - 1);
-    let (request, revisions) = (
-        json!({"actor": OWNER, "steps": steps, "request_id": "sync"}),
-        postgres.count("rolegate.log WHERE part = 0").await,
-    );
+    let (request, revisions) = (json!({"actor": OWNER, "steps": steps, "request_id": "sync"}), head().await);
     let reply = second.ok("BatchWrite", request.clone()).await;
-    assert_eq!(postgres.count("rolegate.log WHERE part = 0").await, revisions + 1);
+    assert_eq!(head().await, revisions + 1);
+    // Its steps are small, but together they are stored as a large write is, before other tenants have to wait.
+    assert_eq!(postgres.texts("SELECT parts::text FROM rolegate.large_writes").await, ["2"]);
     assert!(allows_now(&first, &user(999), "analyst").await && !allows_now(&first, &user(999), "contact").await);
     let again = first.ok("BatchWrite", request).await;
     assert_eq!(again["results"][990]["invite"]["invite_id"], reply["results"][990]["invite"]["invite_id"]);
