@@ -33,6 +33,10 @@ impl Tenant {
         name("user", self.first + n)
     }
 
+    fn shared(self) -> String {
+        name("workspace", self.first + (self.size / 100).max(1) - 1)
+    }
+
     /// Ten admins. Each member is in one of the groups, and has a role on one of the workspaces.
     fn rows(self) -> impl Iterator<Item = Row> {
         let places = (self.size / 100).max(1);
@@ -47,7 +51,9 @@ impl Tenant {
         };
         let links =
             (0..places).flat_map(move |n| ["group", "workspace"].map(|ty| row(place(ty, n), "parent", self.id())));
-        links.chain((0..self.size).flat_map(member))
+        // The last workspace is shared with up to a hundred groups.
+        let share = move |n: usize| row(self.shared(), "contributor", place("group", n) + "#member");
+        links.chain((0..self.size).flat_map(member)).chain((0..places.min(100)).map(share))
     }
 
     fn page(self) -> ListMembersRequest {
@@ -75,12 +81,8 @@ async fn page(client: &mut AccessServiceClient<Authorized>, request: ListMembers
     time(async {
         let reply = client.list_members(request).await.unwrap().into_inner();
         assert_eq!((reply.members.len(), reply.total as usize), (50, total));
-        assert!(
-            reply
-                .members
-                .iter()
-                .all(|it| !it.name.is_empty() && (it.can_remove && it.can_assign.len() >= 3) == with_actions)
-        );
+        assert!(reply.members.iter().all(|it| it.name.is_empty() == it.subject.starts_with("group:")
+            && (it.can_remove && it.can_assign.len() >= 3) == with_actions));
     })
     .await
 }
@@ -108,14 +110,17 @@ pub async fn run(report: &mut Report) {
     }
 
     let (mut client, mut runs) = (AccessServiceClient::new(server.channel()), Vec::new());
+    let groups = ListMembersRequest { resource: large.shared(), role: "contributor".into(), ..large.page() };
     for _ in 0..201 {
         runs.push([
+            page(&mut client, groups.clone(), 100).await,
+            page(&mut client, ListMembersRequest { with_actions: true, ..groups.clone() }, 100).await,
             page(&mut client, small.page(), small.size).await,
             page(&mut client, large.page(), large.size).await,
             page(&mut client, ListMembersRequest { with_actions: true, ..large.page() }, large.size).await,
         ]);
     }
-    let [plain_small, plain, with_actions] = medians(&runs);
+    let [plain_groups, groups_with_actions, plain_small, plain, with_actions] = medians(&runs);
     report.ratio(
         "50 members `with_actions`, against the plain page",
         "ms",
@@ -123,6 +128,7 @@ pub async fn run(report: &mut Report) {
         plain,
         Some(Target::AtMost(3.0)),
     );
+    report.ratio("The same for 50 groups", "ms", groups_with_actions, plain_groups, Some(Target::AtMost(3.0)));
     report.ratio(
         "50 members and their `total`, at 100,000 against 10,000",
         "ms",

@@ -50,7 +50,9 @@ impl Evaluator<'_> {
                     *known = if policy.includes(gives, known.gives) { new } else { *known };
                 }
             };
-            for (grant @ (place, edge), end) in eval.grounds(node, goal, Some(&mut direct), &may_open) {
+            for (grant @ (place, edge), end) in
+                eval.grounds(node, goal, Some(&mut direct), &may_open).into_iter().take_while(|_| effort::spend(1))
+            {
                 if place != node {
                     note(grant, None, end);
                 }
@@ -58,7 +60,10 @@ impl Evaluator<'_> {
                     let members = groups
                         .entry((edge.node(), set))
                         .or_insert_with(|| eval.people(edge.node(), Goal::Slot(set), &may_open));
-                    members.iter().for_each(|(member, own_end)| note(grant, Some(*member), end.min(*own_end)));
+                    members
+                        .iter()
+                        .take_while(|_| effort::spend(1))
+                        .for_each(|(member, own_end)| note(grant, Some(*member), end.min(*own_end)));
                 }
             }
         }
@@ -123,8 +128,10 @@ impl Evaluator<'_> {
                 let mut own = direct.as_deref_mut().filter(|_| node == start);
                 own.iter_mut().for_each(|direct| _ = direct.insert(role));
                 let sets = subjects.sets.iter().flat_map(|(kind, _)| edges.of_kind(role, *kind));
-                let given: Vec<Edge> = if own.is_some() { sets.collect() } else { edges.of(role).collect() };
-                for (edge, end) in given.into_iter().filter_map(live) {
+                let only_sets = own.is_some();
+                let all = (!only_sets).then(|| edges.of(role)).into_iter().flatten();
+                let given = all.chain(sets.filter(|_| only_sets)).take_while(|_| effort::spend(1));
+                for (edge, end) in given.filter_map(live) {
                     match policy[edge.kind()].set.filter(|_| direct.is_none()) {
                         Some(set) => pending.push((edge.node(), Goal::Slot(set), end)),
                         None => {

@@ -11,7 +11,7 @@ use super::Service;
 use crate::eval::Inherited;
 use crate::graph::Graph;
 use crate::model::label::{self, LabelKey};
-use crate::model::{Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Subject, Terms, Time, effort};
+use crate::model::{Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Subject, Terms, Time};
 
 struct Entry {
     holder: Inherited,
@@ -34,7 +34,6 @@ pub fn subject_of(graph: &Graph, holder: &Inherited) -> Subject {
 impl Directory {
     pub fn new(graph: &Graph, holders: impl Iterator<Item = Inherited>, search: Option<String>) -> Self {
         let entry = |holder: Inherited| {
-            effort::spend(1);
             let node = holder.member.unwrap_or(holder.grant.1.node());
             let ty = &graph.type_of(node).name;
             graph.id(node).with_text(|id| {
@@ -103,7 +102,7 @@ impl Service {
         if all.entries.is_empty() {
             return Ok((Vec::new(), 0));
         }
-        let mut known = HashMap::new();
+        let mut known = Vec::new();
         if let Some(search) = &all.search {
             known.extend(self.ledger.sort_keys(all.keys(false), Some(search)).await?);
         }
@@ -111,7 +110,7 @@ impl Service {
             known.extend(self.ledger.sort_keys(all.keys(true), None).await?);
         }
         let asked = roster.clone();
-        let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &known, most));
+        let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &HashMap::from_iter(known), most));
         let (count, mut lines) = shortlist.await.map_err(Error::internal)?;
         if roster.order == MemberOrder::Newest {
             self.add_records(&mut lines).await?;

@@ -9,7 +9,7 @@ use super::directory::{Directory, subject_of};
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::{Evaluator, Holders, Inherited};
 use crate::graph::NodeId;
-use crate::model::{Listed, MemberOrder, Object, Place, Result, Roster, Subject, Time};
+use crate::model::{Listed, MemberOrder, Object, Place, Result, Roster, Subject, Terms, Time, effort};
 use crate::policy::RelationId;
 use crate::rules::{Actor, Trials, read};
 
@@ -98,18 +98,17 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
         now: eval.now,
     };
     let seats = graph.marks().seats(resource).map(|seats| (seats, graph.seats_taken(node, eval.now)));
-    let (mut total, mut others) = (counts.iter().map(|(_, count)| count).sum(), holders.inherited);
-    if query.is_by_label() {
-        let edges = counts.iter().flat_map(|(role, _)| graph.subjects(node).of(*role));
-        let own = edges.map(|edge| {
-            let end = graph.terms(node, edge).and_then(|terms| terms.expires_at).unwrap_or(Time::FOREVER);
-            Inherited { grant: (node, edge), member: None, end, gives: edge.relation() }
-        });
-        others.extend(own.filter(|it| it.end > eval.now));
-        total = 0;
-    }
-    let is_asked = |holder: &Inherited| query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder));
-    let directory = Directory::new(graph, others.into_iter().filter(is_asked), query.search.clone());
+    let total = if query.is_by_label() { 0 } else { counts.iter().map(|(_, count)| count).sum() };
+    let edges = counts.iter().filter(|_| query.is_by_label()).flat_map(|(role, _)| graph.subjects(node).of(*role));
+    let own = edges.map(|edge| {
+        let end = graph.terms(node, edge).map_or(Time::FOREVER, Terms::end);
+        Inherited { grant: (node, edge), member: None, end, gives: edge.relation() }
+    });
+    let is_asked = |holder: &Inherited| {
+        holder.end > eval.now && query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder))
+    };
+    let all = own.chain(holders.inherited).take_while(|_| effort::spend(4));
+    let directory = Directory::new(graph, all.filter(is_asked), query.search.clone());
     Ok(Plan { roster, census: Census { total, seats }, directory })
 }
 
