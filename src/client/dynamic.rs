@@ -13,7 +13,10 @@ use crate::model::{hint, quoted};
 use crate::wire::methods::{path, unary};
 
 pub fn request(method: &MethodDescriptor, fields: Value) -> Result<DynamicMessage, Status> {
-    DynamicMessage::deserialize(method.input(), fields).map_err(|error| Status::invalid_argument(error.to_string()))
+    let mut track = serde_path_to_error::Track::new();
+    let message =
+        DynamicMessage::deserialize(method.input(), serde_path_to_error::Deserializer::new(fields, &mut track));
+    message.map_err(|error| Status::invalid_argument(format!("{}: {error}", track.path())))
 }
 
 /// The reply has the protos' own field names, and fields at their defaults too.

@@ -39,6 +39,8 @@ pub struct Trials<'a> {
     invites: &'a Invites,
     write: Write,
     alike: HashMap<Likeness, bool>,
+    /// By the resource, and the roles that the group has at and beneath it.
+    group_removals: HashMap<(NodeId, Vec<(NodeId, RelationId)>), bool>,
     may_take: HashMap<(NodeId, RelationId), bool>,
     has_spare: HashMap<(NodeId, RelationId), bool>,
 }
@@ -47,8 +49,8 @@ impl<'a> Trials<'a> {
     pub fn new(eval: Evaluator<'a>, actor: &'a Actor, invites: &'a Invites) -> Result<Self> {
         let write =
             Write { context: eval.context.clone(), ..Write::new(actor.clone(), "", Command::Batch(Vec::new())) };
-        let (alike, may_take, has_spare) = Default::default();
-        Ok(Self { guard: Guard::new(eval, actor)?, invites, write, alike, may_take, has_spare })
+        let (alike, group_removals, may_take, has_spare) = Default::default();
+        Ok(Self { guard: Guard::new(eval, actor)?, invites, write, alike, group_removals, may_take, has_spare })
     }
 
     /// Why it would be refused, if it would.
@@ -58,6 +60,12 @@ impl<'a> Trials<'a> {
             Err(error) if !Invites::lacking(&error).is_empty() => Err(error),
             outcome => Ok(outcome.err().map(|error| error.reason())),
         }
+    }
+
+    /// Whether the last run speaks for other groups. It does not for an actor with a borrowed right, who may be in one
+    /// group, or able to join it, and not another.
+    fn is_typical_of_groups(&self) -> bool {
+        is_steady(&self.guard, self.invites, &self.write)
     }
 
     /// Whether `subject` is somebody else, on whom no kept role of `node` depends.
@@ -119,9 +127,8 @@ impl<'a> Trials<'a> {
                 Command::RevokeRole { grant, cascade: false }
             };
             let passes = self.run(command)?.is_none();
-            // An actor with a borrowed right may be in one group, or able to join it, and not another.
-            let is_typical = || group.is_none() || is_steady(&self.guard, self.invites, &self.write);
-            self.alike.extend(likeness.filter(|_| is_typical()).map(|it| (it, passes)));
+            let likeness = likeness.filter(|_| group.is_none() || self.is_typical_of_groups());
+            self.alike.extend(likeness.map(|it| (it, passes)));
             Ok(passes)
         };
         roles.iter().map(try_one).collect()
@@ -140,17 +147,32 @@ impl<'a> Trials<'a> {
     pub fn can_remove(&mut self, subject: &Subject, resource: &Object) -> Result<bool> {
         let (guard, graph) = (self.guard, self.guard.graph());
         let site = guard.site(resource, "resource")?;
-        let is_other = subject.set.is_none() && self.is_ordinary(subject, site.node);
-        if is_other && remove::may_remove(&guard, &site).is_err() {
+        let removal = || Command::RemoveMember {
+            subject: subject.clone(),
+            resource: resource.clone(),
+            handover: Handover::default(),
+        };
+        if !self.is_ordinary(subject, site.node) {
+            return Ok(self.run(removal())?.is_none());
+        }
+        if remove::may_remove(&guard, &site).is_err() {
             return Ok(false);
         }
-        let held = if is_other { graph.held_within(subject, site.node) } else { Vec::new() };
-        if !is_other || !held.iter().all(|(node, _)| self.is_ordinary(subject, *node)) {
-            let (subject, resource) = (subject.clone(), resource.clone());
-            return Ok(self.run(Command::RemoveMember { subject, resource, handover: Handover::default() })?.is_none());
+        let held = graph.held_within(subject, site.node);
+        if !held.iter().all(|(node, _)| self.is_ordinary(subject, *node)) {
+            return Ok(self.run(removal())?.is_none());
+        }
+        let mut live = held.into_iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
+        if subject.set.is_some() {
+            let roles = (site.node, live.map(|(node, edge)| (node, edge.relation())).collect());
+            if let Some(passes) = self.group_removals.get(&roles) {
+                return Ok(*passes);
+            }
+            let passes = self.run(removal())?.is_none();
+            self.group_removals.extend(self.is_typical_of_groups().then_some((roles, passes)));
+            return Ok(passes);
         }
         // No invariant is at stake, so the guard on each role is all that there is to it.
-        let mut live = held.into_iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
         Ok(live.all(|(node, edge)| {
             let passes = || guard.pass(&[Transfer::taken(Site::at(graph, node), edge.relation())]).is_ok();
             *self.may_take.entry((node, edge.relation())).or_insert_with(passes)

@@ -1,6 +1,6 @@
 //! The client commands, and their exit statuses.
 
-use crate::harness::{BINARY, Server, Value, command, contains, rolegate, run};
+use crate::harness::{BINARY, Server, Value, as_windows_saves, command, contains, rolegate, run};
 
 #[tokio::test]
 async fn the_everyday_calls_need_no_json() {
@@ -76,4 +76,39 @@ async fn completions_know_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
         contains(&rolegate(&["completions", shell]).await.ok(), &["matrix", "max-staleness"]);
     }
+}
+
+#[tokio::test]
+async fn so_do_the_calls_of_membership_screens() {
+    let server = Server::alone(&["--policy", "workspaces"]).await;
+    let cli = async |line: &str| server.cli(&line.split(' ').collect::<Vec<_>>()).await;
+    for line in [
+        "create tenant:t --actor user:o --request-id r",
+        "create tenant:t --actor user:o --request-id r",
+        "create tenant:other --actor user:o",
+        "create group:g --parent tenant:t --actor user:o",
+        "label group:g --name Engineering",
+        "label user:a --name Ann",
+        "seats tenant:t 2 --as-operator",
+    ] {
+        cli(line).await.ok();
+    }
+    assert_eq!(cli("children tenant:t --actor user:o").await.ok(), "resource\tname\ngroup:g\tEngineering\n");
+    assert_eq!(cli("resources user:o admin tenant --within tenant:t").await.ok(), "tenant:t\n");
+    cli("create group:h --parent tenant:t --actor user:o --anonymous").await.error(&["MISSING_PERMISSION"]);
+
+    let invite = "invite tenant:t guest --actor user:o --email a@example.test --replace --role-expires-in 1h --json";
+    cli(invite).await.ok();
+    let invite: Value = serde_json::from_str(&cli(invite).await.ok()).unwrap();
+    assert_eq!(cli("invites --email a@example.test --actor user:a").await.ok().lines().count(), 2);
+    let token = cli(&format!("resend {} --actor user:o", invite["invite_id"].as_str().unwrap())).await.ok();
+    cli(&format!("accept {} user:a --email a@example.test", token.trim())).await.ok();
+    let page = cli("members tenant:t --actor user:o --search ANN --order name --with-actions").await;
+    contains(&page.stderr, &["2 of 2 seats"]);
+    contains(&page.ok(), &["user:a\tguest", "Z\t\tAnn\ta@example.test\tadmin, builder, consumer, guest\ttrue\ttrue\n"]);
+
+    let steps = "- revoke_role: {subject: user:a, role: guest, resource: tenant:t}\n- invite: {resource: tenant:t, max_uses: N/A}";
+    let file = server.files.file("steps.yaml", as_windows_saves(steps));
+    cli(&format!("batch {file} --actor user:o")).await.error(&["steps[1].invite.max_uses"]);
+    assert!(server.allows("user:a guest tenant:t").await);
 }
