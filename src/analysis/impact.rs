@@ -50,15 +50,16 @@ pub fn compare(old: &Graph, new: &Graph, now: Time) -> Impact {
     for node in old.nodes() {
         let (resource, mut here) = (old.object(node), BTreeMap::<Object, AccessChange>::new());
         for permission in &suspects[old.ty(node).index()] {
-            for subject in candidates(before, &resource, permission)
-                .chain(candidates(after, &resource, permission))
-                .collect::<BTreeSet<_>>()
-            {
-                let has = |eval: Evaluator<'_>| match slot(eval.graph.policy(), &resource.ty, permission) {
-                    Some(_) => Has::of(&eval.check(subject.view().into(), permission, resource.view())),
+            // A renamed role is the same role. It goes by its new name here.
+            let old_names = [Some(*permission), former_name(old.policy(), new.policy(), &resource.ty, permission)];
+            let earlier = old_names.into_iter().flatten().flat_map(|name| candidates(before, &resource, name));
+            for subject in earlier.chain(candidates(after, &resource, permission)).collect::<BTreeSet<_>>() {
+                let has = |eval: Evaluator<'_>, name: &str| match slot(eval.graph.policy(), &resource.ty, name) {
+                    Some(_) => Has::of(&eval.check(subject.view().into(), name, resource.view())),
                     None => Has::No,
                 };
-                let (had, has) = (has(before), has(after));
+                let had = old_names.into_iter().flatten().map(|name| has(before, name)).max().unwrap_or(Has::No);
+                let has = has(after, permission);
                 if had != has {
                     let change = here.entry(subject).or_default();
                     change.gains.extend((has != Has::No).then(|| has.mark(permission)));
@@ -80,6 +81,12 @@ fn slot(policy: &Policy, ty: &str, name: &str) -> Option<SlotId> {
     policy.find_type(ty)?.find(name)
 }
 
+/// The role of `old` that `new` renames to `name`.
+pub(super) fn former_name<'a>(old: &Policy, new: &'a Policy, ty: &str, name: &str) -> Option<&'a str> {
+    let from = new.role(new.find_relation(new.find_type(ty)?, name)?)?.renamed_from.as_deref()?;
+    old.role(old.find_relation(old.find_type(ty)?, from)?).map(|_| from)
+}
+
 fn candidates<'a>(eval: Evaluator<'a>, resource: &Object, permission: &str) -> impl Iterator<Item = Object> + use<'a> {
     let (graph, node) = (eval.graph, eval.graph.find(resource.view()));
     let goal = slot(graph.policy(), &resource.ty, permission).map(Goal::Slot);
@@ -96,7 +103,9 @@ fn redefined<'a>(old: &'a Policy, new: &'a Policy, ty: &str) -> BTreeSet<&'a str
         policy.find_type(ty).into_iter().flat_map(|ty| &ty.sorted).map(|slot| policy[*slot].name.as_str())
     };
     let meaning = |policy: &Policy, name: &str| slot(policy, ty, name).map(|slot| definition(policy, slot));
-    names(old).chain(names(new)).filter(|name| meaning(old, name) != meaning(new, name)).collect()
+    let renamed: BTreeSet<&str> = names(new).filter_map(|name| former_name(old, new, ty, name)).collect();
+    let differs = |name: &&str| meaning(old, name) != meaning(new, name) || former_name(old, new, ty, name).is_some();
+    names(old).filter(|name| !renamed.contains(name)).chain(names(new)).filter(differs).collect()
 }
 
 /// Everything that `slot` rests on, in words that do not depend on a policy's numbering.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::impact::former_name;
 pub use super::sample::Has;
 use super::sample::{Held, Sample, shown};
 use crate::policy::{Policy, RelationId, SlotId};
@@ -60,8 +61,8 @@ pub fn tables(policy: &Arc<Policy>) -> Vec<Table> {
 #[derive(Debug, PartialEq, Eq, Serialize)]
 pub struct RoleChange {
     pub role: String,
-    /// `added`, `removed` or `changed`.
-    pub change: &'static str,
+    /// `added`, `removed`, `changed` or `renamed from NAME`. For a permission, `now audited` or `no longer audited`.
+    pub change: String,
     pub gains: Vec<String>,
     pub loses: Vec<String>,
 }
@@ -76,20 +77,45 @@ pub fn diff(old: &Arc<Policy>, new: &Arc<Policy>) -> Vec<RoleChange> {
             .map(|(role, gives)| (role_name(policy, role), gives.into_iter().map(label).collect()))
             .collect()
     };
-    let (old, new, none) = (named(old), named(new), BTreeSet::new());
-    let roles: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
+    let (mut before, after, none) = (named(old), named(new), BTreeSet::new());
+    let mut changes = Vec::new();
+    for role in &new.relations {
+        let ty = &new[role.ty].name;
+        let Some(from) = former_name(old, new, ty, &role.name) else { continue };
+        let (gave, now) = (before.remove(&format!("{ty}#{from}")).unwrap_or_default(), format!("{ty}#{}", role.name));
+        changes.push(RoleChange::note(now.clone(), format!("renamed from {from}")));
+        before.entry(now).or_default().extend(gave);
+    }
+    let roles: BTreeSet<&String> = before.keys().chain(after.keys()).collect();
     let compare = |role: &String| {
-        let (before, after) = (old.get(role), new.get(role));
+        let (before, after) = (before.get(role), after.get(role));
         let change = before.map_or("added", |_| after.map_or("removed", |_| "changed"));
         let only = |side: Option<&BTreeSet<String>>, other: Option<_>| {
             side.unwrap_or(&none).difference(other.unwrap_or(&none)).cloned().collect()
         };
         (before != after).then(|| RoleChange {
-            role: role.clone(),
-            change,
             gains: only(after, before),
             loses: only(before, after),
+            ..RoleChange::note(role.clone(), change.to_owned())
         })
     };
-    roles.into_iter().filter_map(compare).collect()
+    changes.extend(roles.into_iter().filter_map(compare));
+    let [was_audited, is_audited] = [old, new].map(|policy| audited(policy));
+    for (own, other, change) in
+        [(&is_audited, &was_audited, "now audited"), (&was_audited, &is_audited, "no longer audited")]
+    {
+        changes.extend(own.difference(other).map(|name| RoleChange::note(name.clone(), change.to_owned())));
+    }
+    changes
+}
+
+fn audited(policy: &Policy) -> BTreeSet<String> {
+    let slots = policy.audited.iter().map(|slot| &policy[*slot]);
+    slots.map(|slot| format!("{}#{}", policy[slot.ty].name, slot.name)).collect()
+}
+
+impl RoleChange {
+    fn note(role: String, change: String) -> Self {
+        Self { role, change, gains: Vec::new(), loses: Vec::new() }
+    }
 }

@@ -117,7 +117,11 @@ async fn a_policy_renames_a_role_of_many_holders_and_keeps_who_granted_it() {
 
     let text = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
     let text = text.replace("      contact:\n", "      outsider:\n        renamed_from: contact\n");
-    server.ok("ApplyPolicy", json!({"policy": {"text": text}})).await;
+    let file = server.files.file("next.yaml", text.replace("See PGP settings", "{audited: true}"));
+    let diff = run(command(BINARY).args(["policy", "diff", "tenant-roles", &file])).await.ok();
+    assert_eq!(diff, "tenant#outsider (renamed from contact)\ntenant#pgp.read (now audited)\n");
+    contains(&server.cli(&["policy", "apply", &file, "--dry-run"]).await.ok(), &["nobody would gain or lose"]);
+    server.cli(&["policy", "apply", &file]).await.ok();
     assert!(allows_now(&other, &user(2999), "outsider").await);
     assert_eq!(postgres.count("rolegate.relationships WHERE relation = 'outsider'").await, 3000);
     let after = listed().await;
