@@ -139,9 +139,9 @@ impl Members {
             values.any(|value| *value != "" && *value != false)
         };
         let mut columns = vec!["subject", "role", "granted_by", "granted_at", "reason", "expires_at", "condition"];
-        columns.extend(["name", "email", "suspended"].into_iter().filter(is_used));
         columns.extend(["resource", "via"].into_iter().filter(|_| inherited));
         columns.extend(["can_assign", "can_revoke", "can_remove"].into_iter().filter(|_| with_actions));
+        columns.extend(["name", "email", "suspended", "dormant"].into_iter().filter(is_used));
         act.connection.print(&reply, |reply| {
             (reply["seats"] != 0)
                 .then(|| output::note(format_args!("{} of {} seats are taken", reply["seats_used"], reply["seats"])));
@@ -178,7 +178,7 @@ impl Command {
                     "ListMemberships",
                     request,
                     "memberships",
-                    &["resource", "role", "name", "via", "expires_at"],
+                    &["resource", "role", "name", "via", "expires_at", "dormant"],
                 )
                 .await
             }

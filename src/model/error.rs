@@ -215,7 +215,8 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.0.field, self.0.step) {
-            (Some(field), _) => write!(f, "{field}: {}", self.0.message),
+            (Some(field), None) => write!(f, "{field}: {}", self.0.message),
+            (Some(field), Some(step)) => write!(f, "{field}: {} (in step {step})", self.0.message),
             (None, Some(step)) => write!(f, "step {step}: {}", self.0.message),
             (None, None) => f.write_str(&self.0.message),
         }

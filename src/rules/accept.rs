@@ -40,7 +40,9 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
         };
         if !(*replace_role && *obstacle != role && is_free() && inviter(eval, invite).and_then(could_assign).is_ok()) {
             let (held, place) = (eval.graph.relation_name(*obstacle), &site.object);
-            let message = format!("{subject} is already {held} of {place}; to change that, assign a role");
+            let may_trade = !replace_role && *obstacle != role;
+            let way = if may_trade { "set replace_role, or assign a role" } else { "assign a role" };
+            let message = format!("{subject} is already {held} of {place}; to change that, {way}");
             return Err(Error::new(Reason::AlreadyMember, message));
         }
     }

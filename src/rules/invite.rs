@@ -50,6 +50,9 @@ pub fn create(
     }
     let expires_at = lapse(guard, new.expiry)?;
     if let Some(lifetime) = new.role_lifetime {
+        if lifetime < Duration::from_micros(1) {
+            return Err(Error::invalid("must be more than zero").in_field("role_expires_in"));
+        }
         Expiry::In(lifetime).resolve(expires_at).map_err(|error| error.at_field("role_expires_in"))?;
     }
     if new.replace && new.email.is_none() {
@@ -109,7 +112,7 @@ pub fn unusable(eval: Evaluator<'_>, invite: &Invite) -> Option<Error> {
 
 pub fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Result<(Site<'a>, RelationId)> {
     let refuse =
-        |reason: Reason, what: &str| Err(Error::new(reason, format!("this invitation {what}; ask for a new one")));
+        |reason: Reason, what: &str| Err(Error::new(reason, format!("this invitation {what}; it takes a new one")));
     match target(eval.graph, invite) {
         None => refuse(Reason::InviteRevoked, "is for a role that no longer exists"),
         Some(_) if invite.revoked => refuse(Reason::InviteRevoked, "was revoked"),

@@ -61,7 +61,7 @@ fn check_handover(guard: &Guard<'_>, site: &Site<'_>, subject: &Subject, handove
     if let Some(successor) = &handover.successor {
         guard.eval.asker(successor.view()).map_err(|error| error.at_field("successor"))?;
         if successor == subject || successor.view().is_wildcard() {
-            return Err(Error::invalid("must be one other subject, or a group")).field("successor");
+            return Err(Error::invalid("cannot be everyone, or the subject who is being removed")).field("successor");
         }
     }
     let rules = &site.ty.rules;

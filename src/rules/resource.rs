@@ -49,7 +49,8 @@ pub fn create(
         return Err(guard.refusal(Needs::Operator, format_args!("name another owner for {resource}")));
     }
     if anonymous && !rules.creates_anonymously && guard.actor.is_some() {
-        return Err(guard.refusal(Needs::Operator, format_args!("create {resource} anonymously")));
+        let message = format!("{resource} cannot be created anonymously: the rule create lacks `anonymous: true`");
+        return Err(Error::new(Reason::MissingPermission, message));
     }
     place.as_ref().map_or(Ok(()), |place| place.must_exist(graph))?;
     if graph.exists(site.node) {

@@ -2,12 +2,13 @@
 
 use super::draft::Draft;
 use super::guard::Guard;
-use crate::model::{Mark, Object, Result};
-use crate::policy::Needs;
+use crate::model::{Error, Mark, Object, Reason, Result};
 
 pub fn set(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<()> {
     let site = guard.site(resource, "resource")?;
-    guard.require(&site, Needs::Operator, "set the seats of")?;
+    if guard.actor.is_some() {
+        return Err(Error::new(Reason::MissingPermission, "only an operator sets seats; use as_operator"));
+    }
     site.must_exist(guard.graph())?;
     replace(draft, resource, seats)
 }

@@ -6,13 +6,15 @@ use super::guard::{Guard, Site};
 use super::holders;
 use super::transfer::Transfer;
 use crate::eval::Evaluator;
-use crate::model::{Error, InField, Mark, Object, Result, Subject, Truth};
+use crate::model::{Error, InField, Mark, Object, Reason, Result, Subject, Truth};
 use crate::policy::SlotId;
 
 pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resource: Option<&Object>) -> Result<()> {
     if !guard.graph().policy().type_named(&subject.ty).field("subject")?.holds_roles {
-        let message =
-            format!("a {} holds no role by name, so that would shut nobody out; suspend each person", subject.ty);
+        let message = format!(
+            "the type {} holds no role by name, so that would shut nobody out; suspend each person",
+            subject.ty
+        );
         return Err(Error::invalid(message)).field("subject");
     }
     let held = pass(guard, subject, resource, "suspend")?;
@@ -28,6 +30,11 @@ pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resou
 pub fn reinstate(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resource: Option<&Object>) -> Result<()> {
     pass(guard, subject, resource, "reinstate")?;
     draft.delete(Mark::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant());
+    let is_out = |place: &&Object| draft.graph().is_suspended(subject.view(), draft.graph().find(place.view()));
+    if let Some(place) = resource.filter(|_| draft.effect.changes.is_empty()).filter(is_out) {
+        let message = format!("{subject} is suspended everywhere, or in a tenant above {place}; reinstate them there");
+        draft.refuse_later(Error::new(Reason::PreconditionFailed, message));
+    }
     Ok(())
 }
 
@@ -43,7 +50,7 @@ fn pass(guard: &Guard<'_>, subject: &Object, resource: Option<&Object>, verb: &s
     let is_marked = || graph.marks().suspended_on(resource.clone()).next().is_some();
     // A suspension from before a change of policy can still be lifted.
     if !site.ty.is_tenant && !is_marked() {
-        return Err(Error::invalid(format!("a {} is no tenant; name the tenant above it", site.ty.name)))
+        return Err(Error::invalid(format!("the type {} is no tenant; name the tenant above it", site.ty.name)))
             .field("resource");
     }
     guard.require(&site, site.ty.rules.remove, format_args!("{verb} members of"))?;

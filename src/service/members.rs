@@ -9,7 +9,7 @@ use super::directory::{Directory, subject_of};
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::{Evaluator, Holders, Inherited};
 use crate::graph::NodeId;
-use crate::model::{Listed, MemberOrder, Object, Place, Result, Roster, Subject, Terms, Time, effort};
+use crate::model::{Context, Listed, MemberOrder, Object, Place, Result, Roster, Subject, Terms, Time, Truth, effort};
 use crate::policy::RelationId;
 use crate::rules::{Actor, Trials, read};
 
@@ -29,6 +29,7 @@ pub struct MemberQuery {
 pub struct MemberLine {
     pub listed: Listed,
     pub is_suspended: bool,
+    pub is_dormant: bool,
     pub can_assign: Vec<SmolStr>,
     pub can_revoke: bool,
     pub can_remove: bool,
@@ -121,9 +122,12 @@ fn judge(
     let (graph, mut lines) = (eval.graph, lines.to_vec());
     let roles: Vec<SmolStr> = roles_at(eval, resource)?.into_iter().map(|role| graph.relation_name(role)).collect();
     let node = graph.find(resource.view());
+    let in_any_context = Evaluator { context: &Context::new(), ..eval };
     for line in &mut lines {
         let grant = &line.listed.member.relationship.grant;
         line.is_suspended = grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), node);
+        let counts = || Truth::from(in_any_context.check(grant.subject.view(), &line.listed.gives, resource.view()));
+        line.is_dormant = !line.is_suspended && !grant.subject.view().is_wildcard() && !counts().is_possible();
         if let Some(trials) = &mut trials {
             line.can_assign = trials.assignable(&grant.subject, resource, &roles)?;
             line.can_revoke = trials.can_revoke(grant)?;
@@ -157,9 +161,9 @@ impl Service {
             Ok(roster.page(lines, pager.fetch()))
         };
         let line = |listed: Listed| {
-            let (cursor, (is_suspended, can_assign, can_revoke, can_remove)) =
+            let (cursor, (is_suspended, is_dormant, can_assign, can_revoke, can_remove)) =
                 (roster.place(&listed).text(), Default::default());
-            MemberLine { listed, is_suspended, can_assign, can_revoke, can_remove, cursor }
+            MemberLine { listed, is_suspended, is_dormant, can_assign, can_revoke, can_remove, cursor }
         };
         let lines: Vec<MemberLine> = self.read(view.line(&name), read).await?.into_iter().map(line).collect();
         let revision = view.snapshot.token.clone();

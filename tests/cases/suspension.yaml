@@ -112,6 +112,7 @@ steps:
     fails: MISSING_PERMISSION
   - name: a tenant's admin does not lift it
     reinstate_member: {actor: user:olga, subject: user:ann, resource: tenant:a}
+    fails: PRECONDITION_FAILED
   - check: {subject: user:ann, resource: tenant:a, deny: [admin]}
   - reinstate_member: {as_operator: true, subject: user:ann}
   - check: {subject: user:ann, resource: tenant:b, allow: [admin]}

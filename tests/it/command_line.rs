@@ -105,7 +105,7 @@ async fn so_do_the_calls_of_membership_screens() {
     cli(&format!("accept {} user:a --email a@example.test", token.trim())).await.ok();
     let page = cli("members tenant:t --actor user:o --search ANN --order name --with-actions").await;
     contains(&page.stderr, &["2 of 2 seats"]);
-    contains(&page.ok(), &["user:a\tguest", "Z\t\tAnn\ta@example.test\tadmin, builder, consumer, guest\ttrue\ttrue\n"]);
+    contains(&page.ok(), &["user:a\tguest", "Z\t\tadmin, builder, consumer, guest\ttrue\ttrue\tAnn\ta@example.test\n"]);
 
     let steps = "- revoke_role: {subject: user:a, role: guest, resource: tenant:t}\n- invite: {resource: tenant:t, max_uses: N/A}";
     let file = server.files.file("steps.yaml", as_windows_saves(steps));

@@ -33,6 +33,7 @@ pub fn member(line: &MemberLine) -> v1::Member {
         name: caption.name.clone(),
         email: caption.email.clone(),
         suspended: line.is_suspended,
+        dormant: line.is_dormant,
         can_assign: line.can_assign.iter().map(ToString::to_string).collect(),
         can_revoke: line.can_revoke,
         can_remove: line.can_remove,
