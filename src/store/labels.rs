@@ -1,5 +1,8 @@
 //! Labels in Postgres. Only listings read them.
 
+use std::ops::RangeInclusive;
+
+use futures_util::{StreamExt, TryStreamExt, stream};
 use hashbrown::HashMap;
 use sqlx::Postgres;
 use sqlx::postgres::PgArguments;
@@ -9,8 +12,8 @@ use super::{Store, StoreResult, patiently};
 use crate::model::label::{LabelKey, fold, sort_key};
 use crate::model::{Caption, Label, Object};
 
-/// So that a huge tenant gives its connection back every few tens of milliseconds.
-const KEYS_AT_ONCE: usize = 20_000;
+/// Enough to be worth a statement, and so few that a huge tenant gives its connection back every few tens of milliseconds.
+const KEYS_AT_ONCE: RangeInclusive<usize> = 1000..=10_000;
 
 type Statement = Query<'static, Postgres, PgArguments>;
 
@@ -60,17 +63,22 @@ impl Store {
         let sql = "SELECT coalesce(array_agg(key), '{}'), coalesce(array_agg(sort_key), '{}') FROM rolegate.labels
                    WHERE key = ANY ((SELECT $1::bigint[])::bigint[])
                        AND ($2::text IS NULL OR strpos(name_key, $2) > 0 OR strpos(email_key, $2) > 0)";
-        let (mut keys, mut found) = (Vec::from_iter(keys.into_iter().map(|key| key.0)), Vec::new());
+        let mut keys = Vec::from_iter(keys.into_iter().map(|key| key.0));
         keys.sort_unstable();
         keys.dedup();
-        for some in keys.chunks(KEYS_AT_ONCE) {
+        let read = async |some: Vec<i64>| {
             let mut lease = self.lease_for_pages().await?;
             let query = sqlx::query_as(sql).persistent(false).bind(some).bind(search);
             let row: (Vec<i64>, Vec<String>) = patiently(query.fetch_one(&mut *lease)).await?;
             let (keys, sort_keys) = lease.finish(row).await?;
-            found.extend(keys.into_iter().map(LabelKey).zip(sort_keys));
-        }
-        Ok(found)
+            StoreResult::Ok(Vec::from_iter(keys.into_iter().map(LabelKey).zip(sort_keys)))
+        };
+        // Nearly all the time goes into descending the index, so a second connection halves it. It must be a spare one.
+        let pool = &self.connector.reached().await?.pool;
+        let lanes = if pool.size() as usize <= pool.num_idle() + 1 { 2 } else { 1 };
+        let size = keys.len().div_ceil(lanes).clamp(*KEYS_AT_ONCE.start(), *KEYS_AT_ONCE.end());
+        let parts: Vec<Vec<i64>> = keys.chunks(size).map(<[i64]>::to_vec).collect();
+        stream::iter(parts).map(read).buffer_unordered(lanes).try_concat().await
     }
 
     /// The labels of those of `names` that have one.

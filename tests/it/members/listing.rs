@@ -2,7 +2,7 @@
 
 use rolegate::model::limits;
 
-use super::{OWNER, TENANT, as_owner, create_tenant, user};
+use super::{OWNER, TENANT, as_owner, create_tenant, fill, user};
 use crate::harness::{Client, Postgres, Server, Value, contains, json, pluck};
 
 /// In the order that a reader expects.
@@ -94,4 +94,17 @@ async fn a_label_has_limits_and_is_erased_with_its_subject() {
     for table in ["audit", "log"] {
         assert_eq!(postgres.count(&format!("rolegate.{table} AS it WHERE it::text LIKE '%Secret%'")).await, 0);
     }
+}
+
+#[tokio::test]
+async fn a_search_and_a_sort_reach_every_member_of_a_large_tenant() {
+    let (server, count) = (Server::alone(&[]).await, 2500);
+    create_tenant(&server).await;
+    fill(&server, "contact", (0..count).map(user)).await;
+    let name = |n: usize| format!("Person {:04}", count - n);
+    let labels: Vec<Value> = (0..count).map(|n| json!({"object": user(n), "name": name(n)})).collect();
+    server.ok("SetLabels", json!({"labels": labels})).await;
+    let request = as_owner(json!({"search": "PERSON", "order": "ORDER_NAME", "page_size": 700}));
+    let listed = pluck(&server.all("ListMembers", request, "members").await, "name");
+    assert_eq!(listed, Vec::from_iter((0..count).rev().map(name)));
 }
