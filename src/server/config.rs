@@ -145,7 +145,7 @@ pub struct Records {
     /// How long denied checks are kept
     #[arg(long, value_name = "DURATION", default_value = "7d", value_parser = parse_duration)]
     pub keep_denials: Duration,
-    /// How long the audit events of changes and refused writes are kept [default: for good]
+    /// How long the audit events of changes, refused writes and audited checks are kept [default: for good]
     #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
     pub keep_audit: Option<Duration>,
 }
