@@ -1,10 +1,12 @@
-//! The adapters: gRPC, Envoy and AuthZEN. Each parses, calls [`crate::service`] and converts, behind one
+//! The adapters: gRPC, Connect, Envoy and AuthZEN. Each parses, calls [`crate::service`] and converts, behind one
 //! [`gate`]. None imports another.
 
 pub mod authzen;
+pub mod connect;
 pub mod envoy;
 pub mod gate;
 pub mod grpc;
 mod json;
 pub mod metrics;
 pub mod paths;
+pub mod site;

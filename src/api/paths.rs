@@ -15,6 +15,18 @@ pub const AUTHZEN: [&str; 5] = [
     "/access/v1/search/action",
 ];
 
+pub const AUTHZEN_METADATA: &str = "/.well-known/authzen-configuration";
+
+pub const CONSOLE: &str = "/console";
+
+pub fn is_rpc(path: &str) -> bool {
+    path.starts_with("/rolegate.v1.")
+}
+
+pub fn is_console(path: &str) -> bool {
+    path.strip_prefix(CONSOLE).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
 /// The level that a path needs; `None` for an open one.
 #[inline]
 pub fn level_for(path: &str) -> Option<Level> {

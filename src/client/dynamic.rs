@@ -10,13 +10,11 @@ use tonic::{Request, Status};
 use tonic_prost::ProstEncoder;
 
 use crate::model::{hint, quoted};
+use crate::wire::json;
 use crate::wire::methods::{path, unary};
 
 pub fn request(method: &MethodDescriptor, fields: Value) -> Result<DynamicMessage, Status> {
-    let mut track = serde_path_to_error::Track::new();
-    let message =
-        DynamicMessage::deserialize(method.input(), serde_path_to_error::Deserializer::new(fields, &mut track));
-    message.map_err(|error| Status::invalid_argument(format!("{}: {error}", track.path())))
+    json::read(method.input(), fields).map_err(|error| Status::invalid_argument(error.to_string()))
 }
 
 /// The reply has the protos' own field names, and fields at their defaults too.

@@ -30,12 +30,15 @@ pub struct Config {
     /// Where to serve gRPC health and /metrics, in plaintext and with no credentials
     #[arg(long, value_name = "ADDRESS")]
     pub ops_listen: Option<Address>,
-    /// Where to serve the AuthZEN API
+    /// Where to serve the RPCs as JSON, the AuthZEN API and the console
     #[arg(long, value_name = "ADDRESS")]
     pub http_listen: Option<Address>,
     /// The AuthZEN API's address as its metadata should give it, if a proxy is in front
     #[arg(long, value_name = "URL", requires = "http_listen")]
     pub http_public_url: Option<String>,
+    /// More host names that it answers to when it has no credentials, with commas between
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "http_listen")]
+    pub http_host: Vec<String>,
     /// The routes file for Envoy's ext_authz; reloaded when it changes
     #[arg(long, value_name = "FILE")]
     pub routes: Option<PathBuf>,

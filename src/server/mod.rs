@@ -13,6 +13,7 @@ mod reload;
 mod services;
 mod telemetry;
 mod tls;
+mod web;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -23,8 +24,7 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
-use tonic::service::Routes;
-use tower::{Layer, ServiceExt};
+use tower::Layer;
 
 pub(crate) use self::allocator::restart_if_small;
 use self::backend::Backend;
@@ -35,8 +35,9 @@ use self::health::Health;
 use self::listen::Listener;
 use self::services::{Grpc, Transport, serve};
 use self::telemetry::Telemetry;
-use crate::api::authzen;
+use self::web::Web;
 use crate::api::gate::{Gate, GateLayer, Protocol};
+use crate::api::site::Site;
 use crate::files;
 use crate::replica::{Clock, Denials, Replica};
 use crate::service::Decider;
@@ -84,15 +85,22 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, &health, ext_authz.clone(), &stopping)?);
     tracing::info!("gRPC is on {address}");
     let transport = |http1: bool| Transport { tls: tls.clone(), http1, max_age: config.max_connection_age };
-    let grpc = GateLayer(gate.clone(), Protocol::Grpc).layer(grpc);
-    listeners.spawn(serve(main, transport(false), grpc, stopping.clone()));
+    listeners.spawn(serve(
+        main,
+        transport(false),
+        GateLayer(gate.clone(), Protocol::Grpc).layer(grpc.clone()),
+        stopping.clone(),
+    ));
     if let Some(address) = &config.http_listen {
         let listener = Listener::bind(address, "--http-listen").await?;
-        tracing::info!("AuthZEN is on {}", listener.address);
-        let routes = Routes::from(authzen::router(decider, config.http_public_url.clone(), tls.is_some())).prepare();
-        let mount = authzen::Mount::of(config.http_public_url.as_deref());
-        let json = GateLayer(gate.clone(), Protocol::Json).layer(routes).map_request(move |it| mount.strip(it));
-        listeners.spawn(serve(listener, transport(true), json, stopping.clone()));
+        tracing::info!("Connect and AuthZEN are on {}", listener.address);
+        let site = Arc::new(Site::new(config.http_public_url.as_deref(), tls.is_some(), &config.http_host));
+        listeners.spawn(serve(
+            listener,
+            transport(true),
+            Web::new(site, gate.clone(), grpc, decider),
+            stopping.clone(),
+        ));
     }
     if let Some(address) = &config.ops_listen {
         let listener = Listener::bind(address, "--ops-listen").await?;

@@ -2,5 +2,6 @@
 
 pub mod codec;
 pub mod convert;
+pub mod json;
 pub mod methods;
 pub mod status;

@@ -13,7 +13,7 @@ const LAYERS: [&str; 18] = [
     "service", "api", "exchange", "cases", "server", "cli",
 ];
 const PURE: [&str; 6] = ["model", "policy", "graph", "eval", "rules", "analysis"];
-const ADAPTERS: [&str; 3] = ["grpc", "envoy", "authzen"];
+const ADAPTERS: [&str; 4] = ["grpc", "connect", "envoy", "authzen"];
 
 type Name = Vec<String>;
 
@@ -180,7 +180,7 @@ fn the_source_keeps_its_layers_and_has_no_circle() {
         ("rules/guard.rs", "use std::fs::File;", "rules/guard does I/O"),
         ("service/pages.rs", "use tonic::Status;", "service/pages knows the transport"),
         ("service/pages.rs", "use crate::v1::Member;", "service/pages knows the transport"),
-        ("api/envoy/mod.rs", "use super::authzen::Mount;", "api/envoy imports the adapter"),
+        ("api/envoy/mod.rs", "use super::authzen::router;", "api/envoy imports the adapter"),
         ("replica/janitor.rs", "use sqlx::query;", "replica/janitor has SQL"),
     ] {
         let plant = |(name, text): (String, String)| (name.clone(), if name == file { text + planted } else { text });

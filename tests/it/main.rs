@@ -12,6 +12,7 @@ mod budget;
 mod cases;
 mod chaos;
 mod command_line;
+mod connect;
 mod costs;
 mod credentials;
 mod database_url;

@@ -4,7 +4,6 @@
 
 mod body;
 mod messages;
-mod mount;
 mod search;
 
 use std::sync::Arc;
@@ -12,29 +11,21 @@ use std::sync::Arc;
 use axum::extract::{Request, State};
 use axum::routing::{get, post};
 use axum::{Extension, Json, Router};
-use http::header;
 use serde_json::{Value, json};
 
 use self::body::Body;
 use self::messages::{Evaluations, Query, Semantic};
-pub use self::mount::Mount;
 use super::json::{REQUEST_ID, describe, echo};
 use super::paths;
+use super::site::{self, Site};
 use crate::model::{Code, Consistency, InField, Reason, Result, limits};
 use crate::service::{Caller, Decider, Question};
 
-/// `public_url` is the address that clients use, if the request does not show it.
-pub fn router(decider: Arc<Decider>, public_url: Option<String>, is_tls: bool) -> Router {
+pub fn router(decider: Arc<Decider>, site: Arc<Site>) -> Router {
     let [one, many, subjects, resources, actions] = paths::AUTHZEN;
     let metadata = async move |request: Request| {
-        let host = request
-            .uri()
-            .authority()
-            .map(http::uri::Authority::as_str)
-            .or_else(|| request.headers().get(header::HOST)?.to_str().ok());
-        let base = public_url
-            .unwrap_or_else(|| format!("{}://{}", if is_tls { "https" } else { "http" }, host.unwrap_or("localhost")));
-        let base = base.trim_end_matches('/');
+        let (scheme, host) = (if site.is_tls { "https" } else { "http" }, site::authority(&request));
+        let base = site.public_url.clone().unwrap_or_else(|| format!("{scheme}://{}", host.unwrap_or("localhost")));
         Json(json!({
             "policy_decision_point": base,
             "access_evaluation_endpoint": format!("{base}{one}"),
@@ -50,7 +41,7 @@ pub fn router(decider: Arc<Decider>, public_url: Option<String>, is_tls: bool) -
         .route(subjects, post(search::subjects))
         .route(resources, post(search::resources))
         .route(actions, post(search::actions))
-        .route(mount::METADATA, get(metadata))
+        .route(paths::AUTHZEN_METADATA, get(metadata))
         .layer(axum::extract::DefaultBodyLimit::max(limits::MESSAGE_BYTES))
         .layer(axum::middleware::from_fn(async |request: Request, next: axum::middleware::Next| {
             let id = request.headers().get(REQUEST_ID).cloned();

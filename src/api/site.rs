@@ -1,0 +1,64 @@
+//! Where the HTTP listener is, as its clients see it: its host names, its path, and whether it is behind TLS.
+
+use std::net::IpAddr;
+
+use http::uri::Authority;
+use http::{Request, Uri, header};
+
+use super::paths;
+
+#[derive(Debug, Default)]
+pub struct Site {
+    pub public_url: Option<String>,
+    /// The path of the public URL, with no final slash.
+    pub path: String,
+    /// Whether this listener has TLS itself.
+    pub is_tls: bool,
+    names: Vec<String>,
+}
+
+/// The host and port that a request was sent to.
+pub fn authority<B>(request: &Request<B>) -> Option<&str> {
+    request.uri().authority().map(Authority::as_str).or_else(|| request.headers().get(header::HOST)?.to_str().ok())
+}
+
+fn host(authority: &str) -> Option<String> {
+    Some(authority.parse::<Authority>().ok()?.host().trim_end_matches('.').to_ascii_lowercase())
+}
+
+impl Site {
+    pub fn new(public_url: Option<&str>, is_tls: bool, names: &[String]) -> Self {
+        let uri = public_url.and_then(|url| url.parse::<Uri>().ok()).unwrap_or_default();
+        let names = names.iter().map(String::as_str).chain(uri.host()).chain(["localhost"]);
+        Self {
+            public_url: public_url.map(|url| url.trim_end_matches('/').to_owned()),
+            path: uri.path().trim_end_matches('/').to_owned(),
+            is_tls,
+            names: names.filter_map(host).collect(),
+        }
+    }
+
+    /// Whether a request was sent to a name that no stranger could have pointed here. An IP address is no name.
+    pub fn is_addressed_by<B>(&self, request: &Request<B>) -> bool {
+        let is_own =
+            |host: String| host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok() || self.names.contains(&host);
+        authority(request).and_then(host).is_some_and(is_own)
+    }
+
+    /// The same request, as if it had been sent to the root, since a proxy may or may not take the public path off.
+    /// AuthZEN's metadata is where the standard puts it, with that path after it.
+    pub fn unmount<B>(&self, mut request: Request<B>) -> Request<B> {
+        let path = request.uri().path();
+        let is_served = |bare: &&str| paths::AUTHZEN.contains(bare) || paths::is_rpc(bare) || paths::is_console(bare);
+        let bare = match path.strip_prefix(paths::AUTHZEN_METADATA) {
+            Some(rest) => Some(paths::AUTHZEN_METADATA).filter(|_| rest.trim_end_matches('/') == self.path),
+            None => path.strip_prefix(&self.path).filter(is_served),
+        };
+        if let Some(bare) = bare.filter(|bare| *bare != path) {
+            let (mut parts, query) = (request.uri().clone().into_parts(), request.uri().query());
+            parts.path_and_query = query.map_or(bare.to_owned(), |query| format!("{bare}?{query}")).parse().ok();
+            *request.uri_mut() = Uri::from_parts(parts).unwrap_or_default();
+        }
+        request
+    }
+}

@@ -1,0 +1,66 @@
+//! What `--http-listen` serves: Connect and AuthZEN, each at its own paths.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use http::{Request, Response, header};
+use tonic::Status;
+use tonic::body::Body;
+use tonic::service::Routes;
+use tower::{Layer, Service};
+
+use super::services::Grpc;
+use crate::api::gate::{Gate, GateLayer, Gated, Protocol};
+use crate::api::site::Site;
+use crate::api::{authzen, connect, paths};
+use crate::service::Decider;
+
+#[derive(Clone)]
+pub struct Web {
+    site: Arc<Site>,
+    gate: Arc<Gate>,
+    grpc: Grpc,
+    authzen: Gated<Routes>,
+}
+
+impl Web {
+    pub fn new(site: Arc<Site>, gate: Arc<Gate>, grpc: Grpc, decider: Arc<Decider>) -> Self {
+        let authzen = Routes::from(authzen::router(decider, site.clone())).prepare();
+        Self { authzen: GateLayer(gate.clone(), Protocol::Json).layer(authzen), site, gate, grpc }
+    }
+
+    /// With no credentials, any web page could be an admin here, by pointing a name of its own at this address.
+    fn may_be_rebound(&self, request: &Request<Body>) -> bool {
+        let path = request.uri().path();
+        // AuthZEN's clients have always been free to use any name. A browser's `POST` has an origin, and theirs has none.
+        let is_guarded =
+            paths::is_rpc(path) || paths::is_console(path) || request.headers().contains_key(header::ORIGIN);
+        is_guarded && self.gate.credentials.load().is_open() && !self.site.is_addressed_by(request)
+    }
+}
+
+impl Service<Request<Body>> for Web {
+    type Response = Response<Body>;
+    type Error = Infallible;
+    type Future = BoxFuture<'static, Result<Response<Body>, Infallible>>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: Request<Body>) -> Self::Future {
+        let request = self.site.unmount(request);
+        if self.may_be_rebound(&request) {
+            let message = "this server has no credentials, so it answers only to its own host names; \
+                           use its IP address, or add the name with --http-host";
+            return std::future::ready(Ok(connect::refusal(&Status::permission_denied(message)))).boxed();
+        }
+        match request.uri().path() {
+            path if paths::is_rpc(path) => connect::call(self.gate.clone(), self.grpc.clone(), request).map(Ok).boxed(),
+            _ => self.authzen.call(request),
+        }
+    }
+}
