@@ -19,6 +19,9 @@ pub const AUTHZEN_METADATA: &str = "/.well-known/authzen-configuration";
 
 pub const CONSOLE: &str = "/console";
 
+/// Where a session's link leads, beneath [`CONSOLE`].
+pub const CONSOLE_ENTRY: &str = "/enter";
+
 pub fn is_rpc(path: &str) -> bool {
     path.starts_with("/rolegate.v1.")
 }

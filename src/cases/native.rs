@@ -22,8 +22,8 @@ use crate::policy::shape::{self, Raw};
 use crate::policy::yaml::Yaml;
 use crate::policy::{Diagnostics, Policy, Word};
 use crate::replica::{Clock, Denials, MemoryLedger, Replica};
-use crate::service::Decider;
 use crate::service::credentials::Credentials;
+use crate::service::{Decider, Service};
 use crate::wire::status;
 
 #[derive(Deserialize, JsonSchema)]
@@ -52,8 +52,12 @@ pub async fn run(yaml: &Yaml, folder: &Path, mut diagnostics: Diagnostics, repor
         (Replica::new(Clock::stopped_at(Time::now()), None), Denials::new(u32::MAX), Metrics::discarded());
     let ledger = Arc::new(MemoryLedger::new(replica.clone(), denials.clone(), Arc::new(policy)));
     let decider = Decider::new(replica.clone(), denials, metrics.counters.clone(), false, None)?;
-    let routes =
-        grpc::store_services(decider.clone(), ledger, Default::default()).add_service(grpc::decision_service(decider));
+    let routes = grpc::store_services(
+        Service::new(decider.clone(), ledger),
+        Some("http://localhost".to_owned()),
+        Default::default(),
+    )
+    .add_service(grpc::decision_service(decider));
     let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
 
     let mut saved = HashMap::new();

@@ -3,6 +3,7 @@
 mod audit;
 mod client;
 mod connection;
+mod console;
 mod flags;
 mod invites;
 mod members;
@@ -47,6 +48,8 @@ enum Command {
     Policy(policy::Command),
     #[command(flatten)]
     Client(client::Command),
+    /// Print a link, good once, to the console as an actor
+    Console(console::Link),
     /// Load relationships from CSV, JSON Lines or an OpenFGA tuple file: all of them, or none
     Import(transfer::Import),
     /// Write out every relationship, at one revision
@@ -115,6 +118,7 @@ async fn run(command: Command) -> Verdict {
         Command::Test { paths, json } => test::print(&cases::run(&paths).await?, json),
         Command::Policy(command) => command.run().await,
         Command::Client(command) => command.run().await,
+        Command::Console(link) => link.print().await.map(|()| true),
         Command::Import(import) => import.run().await.map(|()| true),
         Command::Export(export) => export.run().await.map(|()| true),
         Command::Rls(command) => command.run().await.map(|()| true),

@@ -24,6 +24,10 @@ pub const STEPS: usize = 1000;
 pub const REQUEST_ID_BYTES: usize = 128;
 /// How long the id of a request is remembered.
 pub const REQUEST_ID_LIFE: std::time::Duration = std::time::Duration::from_hours(24);
+/// How long a session of the console may last.
+pub const SESSION_LIFE: std::time::Duration = std::time::Duration::from_hours(12);
+/// How long one lasts when the request does not say.
+pub const DEFAULT_SESSION_LIFE: std::time::Duration = std::time::Duration::from_mins(15);
 /// Rows in one import.
 pub const IMPORT_ROWS: usize = 5_000_000;
 /// One import, as its messages are encoded.

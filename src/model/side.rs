@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 use uuid::Uuid;
 
-use super::{Invite, Label, Object, Remembered, Removal};
+use super::{ConsoleSession, Invite, Label, Object, Remembered, Removal, TokenHash};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SideChange {
@@ -43,11 +43,14 @@ pub enum SideChange {
     },
     Unlabel(Vec<Object>),
     Remember(Remembered),
+    /// With the hash of its link.
+    OpenSession(TokenHash, Box<ConsoleSession>),
+    EndSessions(Object),
 }
 
 impl SideChange {
     /// Whether it is worth a revision and an audit event by itself. The others are kept all the same.
     pub fn is_news(&self) -> bool {
-        !matches!(self, Self::Remove(_) | Self::Unlabel(_) | Self::Remember(_))
+        !matches!(self, Self::Remove(_) | Self::Unlabel(_) | Self::Remember(_) | Self::EndSessions(_))
     }
 }

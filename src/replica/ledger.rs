@@ -9,12 +9,12 @@ use uuid::Uuid;
 use super::budget::StoredTenants;
 use crate::model::label::LabelKey;
 use crate::model::{
-    AuditEvent, AuditFilter, Caption, Error, Grant, Invite, Listed, Member, Object, PolicySource, Result, Revision,
-    Roster,
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, Listed, Member, Object, PolicySource,
+    Result, Revision, Roster, Time, TokenHash,
 };
 use crate::policy::Policy;
 use crate::rules::{Effect, Invites, Tally, Write};
-use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Wanted};
+use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Wanted};
 
 /// What a caller is told of an accepted write.
 #[derive(Clone, Debug)]
@@ -54,6 +54,9 @@ pub trait Ledger: Send + Sync {
     /// For those who hold only some tenants: this replica under a budget, or a sidecar.
     fn tenants(&self) -> Result<&Arc<StoredTenants>> {
         Err(Error::internal("this ledger has no database"))
+    }
+    async fn use_session(&self, _secret: TokenHash, _: SessionUse, _now: Time) -> Result<Option<ConsoleSession>> {
+        Ok(None)
     }
     async fn invites(&self, wanted: Wanted) -> Result<Invites>;
     async fn invites_to(

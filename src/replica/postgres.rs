@@ -11,11 +11,12 @@ use super::writer::Writer;
 use super::{Denial, Denials, Ledger, Receipt, Replica};
 use crate::model::label::LabelKey;
 use crate::model::{
-    AuditEvent, AuditFilter, Caption, Grant, Invite, Listed, Member, Object, PolicySource, Result, Revision, Roster,
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Grant, Invite, Listed, Member, Object, PolicySource, Result,
+    Revision, Roster, Time, TokenHash,
 };
 use crate::policy::Policy;
 use crate::rules::{Command, Invites, Write};
-use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, Store, Wanted};
+use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Store, Wanted};
 
 pub struct PostgresLedger {
     store: Store,
@@ -61,6 +62,10 @@ impl Ledger for PostgresLedger {
 
     fn tenants(&self) -> Result<&Arc<StoredTenants>> {
         Ok(&self.tenants)
+    }
+
+    async fn use_session(&self, secret: TokenHash, purpose: SessionUse, now: Time) -> Result<Option<ConsoleSession>> {
+        Ok(self.store.use_session(secret, purpose, now).await?)
     }
 
     async fn invites(&self, wanted: Wanted) -> Result<Invites> {

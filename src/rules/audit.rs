@@ -190,6 +190,7 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::ResendInvite { .. } => ("ResendInvite", invited_to, None, invited_as),
         Command::DeclineInvite { .. } => ("DeclineInvite", invited_to, None, invited_as),
         Command::Batch(_) => ("BatchWrite", None, None, None),
+        Command::CreateSession(new) => ("CreateSession", new.resource.as_ref(), None, None),
         Command::SetLabels(_) => ("SetLabels", None, None, None),
         Command::RevokeInvite(_) => ("RevokeInvite", invited_to, None, invited_as),
         Command::CreateResource { resource, owner, .. } => {

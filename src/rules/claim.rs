@@ -43,6 +43,7 @@ impl Claim {
             }
             Command::Batch(steps) => steps.iter().for_each(|step| naming.claim.extend(&Self::of(graph, invites, step))),
             Command::SetLabels(_) => {}
+            Command::CreateSession(new) => new.resource.iter().for_each(|resource| naming.add(resource, false)),
             Command::CreateResource { resource, parent, owner, .. } => {
                 let is_tenant = graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_tenant);
                 naming.add(resource, false);

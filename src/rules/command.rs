@@ -141,6 +141,7 @@ pub enum Command {
     /// Each step has the actor, the caller and the context of the whole.
     Batch(Vec<Write>),
     SetLabels(Vec<Label>),
+    CreateSession(NewSession),
     WriteRelationships {
         writes: Vec<Relationship>,
         deletes: Vec<Grant>,
@@ -244,6 +245,15 @@ impl NewInvite {
             serial: 0,
         }
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct NewSession {
+    pub link: TokenHash,
+    /// `None` for the whole store.
+    pub resource: Option<Object>,
+    pub expiry: Option<Expiry>,
+    pub proof: Option<TokenHash>,
 }
 
 /// What becomes of the resources on which a removed subject was the last holder of a kept role.

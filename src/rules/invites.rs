@@ -118,6 +118,7 @@ impl Invites {
             }
             SideChange::Remember(request) => drop(self.requests.insert(request.id.key, request.clone())),
             SideChange::Label(_) | SideChange::LearnAddress { .. } | SideChange::Unlabel(_) => {}
+            SideChange::OpenSession(..) | SideChange::EndSessions(_) => {}
             SideChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
             SideChange::RevokeRole { scope, role } => {
                 for invite in self.by_id.values_mut() {

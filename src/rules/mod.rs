@@ -34,6 +34,7 @@ mod removal;
 mod remove;
 mod resource;
 mod seats;
+mod session;
 mod steps;
 mod suspension;
 mod transfer;
@@ -41,7 +42,7 @@ mod trials;
 
 pub use self::accept::is_open_to;
 pub use self::claim::{Basis, Claim};
-pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, Precondition, Write};
+pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, NewSession, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
 use self::guard::Guard;
@@ -110,6 +111,7 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         Command::UpdateRole { role, new_name } => custom_role::update(guard, edit, role, new_name.as_ref()),
         Command::DeleteRole { scope, name } => custom_role::delete(guard, edit, scope, name),
         Command::Batch(_) => Err(Error::internal("a batch is no step")),
+        Command::CreateSession(new) => session::create(guard, edit, new, &write.caller),
         Command::SetLabels(labels) => labels::set(edit, labels),
         Command::WriteRelationships { writes, deletes, preconditions } => {
             guard.operator_only().and_then(|()| operate::write(edit, writes, deletes, preconditions))

@@ -14,7 +14,7 @@ use crate::replica::budget::Keeper;
 use crate::replica::upstream::Upstream;
 use crate::replica::{Denials, Follower, Ledger, PostgresLedger, Replica, keep_house};
 use crate::rules::{Actor, Command, Write};
-use crate::service::Misses;
+use crate::service::{Decider, Misses, Service};
 use crate::store::embedded::Embedded;
 use crate::store::{Database, Record, Store};
 
@@ -57,6 +57,12 @@ impl Backend {
             ledger: PostgresLedger::start(Store::new(database), replica.clone(), denials.clone())?,
             embedded,
         })
+    }
+
+    /// The calls that need a store, unless they are passed upstream.
+    pub fn service(&self, decider: &Arc<Decider>) -> Option<Service> {
+        let Self::Postgres { ledger, .. } = self else { return None };
+        Some(Service::new(decider.clone(), ledger.clone()))
     }
 
     /// Under a memory budget.

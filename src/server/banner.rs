@@ -1,7 +1,5 @@
 //! What a person sees when the server is ready: where it listens, and a call that works.
 
-use std::net::{Ipv4Addr, SocketAddr};
-
 use super::config::{Address, Config};
 use crate::policy::Policy;
 
@@ -17,10 +15,7 @@ pub fn banner(config: &Config, address: &Address, policy: &Policy) -> String {
             .then_some("-H \"authorization: Bearer $ROLEGATE_TOKEN\""),
     );
     let target = match address {
-        Address::Tcp(any) if any.ip().is_unspecified() => {
-            SocketAddr::from((Ipv4Addr::LOCALHOST, any.port())).to_string()
-        }
-        Address::Tcp(address) => address.to_string(),
+        Address::Tcp(own) => address.dial().unwrap_or(*own).to_string(),
         Address::Unix(path) => format!("-unix '{}'", path.display()),
     };
     let subject = policy.find_type("user").or(policy.types_as_written().next());

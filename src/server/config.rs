@@ -1,6 +1,6 @@
 //! The flags of `rolegate serve`, with their defaults. All are checked before a port opens.
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -33,8 +33,8 @@ pub struct Config {
     /// Where to serve the RPCs as JSON, the AuthZEN API and the console
     #[arg(long, value_name = "ADDRESS")]
     pub http_listen: Option<Address>,
-    /// The AuthZEN API's address as its metadata should give it, if a proxy is in front
-    #[arg(long, value_name = "URL", requires = "http_listen")]
+    /// That listener's address as browsers and gateways reach it, for links to the console and AuthZEN's metadata
+    #[arg(long, value_name = "URL")]
     pub http_public_url: Option<String>,
     /// More host names that it answers to when it has no credentials, with commas between
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "http_listen")]
@@ -203,6 +203,16 @@ pub enum Address {
 }
 
 impl Address {
+    /// How this machine reaches it, if it is a port.
+    pub fn dial(&self) -> Option<SocketAddr> {
+        let Self::Tcp(address) = self else { return None };
+        Some(if address.ip().is_unspecified() { (Ipv4Addr::LOCALHOST, address.port()).into() } else { *address })
+    }
+
+    pub fn url(&self, is_tls: bool) -> Option<String> {
+        Some(format!("{}://{}", if is_tls { "https" } else { "http" }, self.dial()?))
+    }
+
     /// Whether only this machine can connect.
     pub fn is_local(&self) -> bool {
         match self {

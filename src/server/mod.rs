@@ -21,6 +21,7 @@ use std::time::Duration;
 
 use anyhow::{bail, ensure};
 use arc_swap::{ArcSwap, ArcSwapOption};
+use futures_util::future::OptionFuture;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
@@ -37,6 +38,7 @@ use self::services::{Grpc, Transport, serve};
 use self::telemetry::Telemetry;
 use self::web::Web;
 use crate::api::gate::{Gate, GateLayer, Protocol};
+use crate::api::grpc;
 use crate::api::site::Site;
 use crate::files;
 use crate::replica::{Clock, Denials, Replica};
@@ -82,7 +84,14 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         (Health::new().await, CancellationToken::new(), JoinSet::new(), JoinSet::new());
 
     let main = Listener::bind(&config.listen, "--listen").await?;
-    let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, &health, ext_authz.clone(), &stopping)?);
+    let web = OptionFuture::from(config.http_listen.as_ref().map(|it| Listener::bind(it, "--http-listen")))
+        .await
+        .transpose()?;
+    let site = Arc::new(Site::new(config.http_public_url.as_deref(), tls.is_some(), &config.http_host));
+    let console_url = site.public_url.clone().or_else(|| web.as_ref()?.address.url(tls.is_some()));
+    let service = backend.service(&decider);
+    let stored = service.clone().map(|it| grpc::store_services(it, console_url.clone(), stopping.clone()));
+    let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, stored, &health, ext_authz.clone())?);
     tracing::info!("gRPC is on {address}");
     let transport = |http1: bool| Transport { tls: tls.clone(), http1, max_age: config.max_connection_age };
     listeners.spawn(serve(
@@ -91,10 +100,8 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         GateLayer(gate.clone(), Protocol::Grpc).layer(grpc.clone()),
         stopping.clone(),
     ));
-    if let Some(address) = &config.http_listen {
-        let listener = Listener::bind(address, "--http-listen").await?;
+    if let Some(listener) = web {
         tracing::info!("Connect and AuthZEN are on {}", listener.address);
-        let site = Arc::new(Site::new(config.http_public_url.as_deref(), tls.is_some(), &config.http_host));
         listeners.spawn(serve(
             listener,
             transport(true),

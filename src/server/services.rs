@@ -49,21 +49,17 @@ pub struct Grpc {
 }
 
 impl Grpc {
+    /// `stored` has the services that need a store, unless upstream does.
     pub fn new(
         decider: &Arc<Decider>,
         backend: &Backend,
+        stored: Option<Routes>,
         health: &Health,
         ext_authz: Arc<ArcSwapOption<envoy::Config>>,
-        stopping: &CancellationToken,
     ) -> anyhow::Result<Self> {
-        let (routes, upstream) = match backend {
-            Backend::Postgres { ledger, .. } => {
-                (grpc::store_services(decider.clone(), ledger.clone(), stopping.clone()), None)
-            }
-            Backend::Upstream(upstream, _) => (Routes::default(), Some(upstream.clone())),
-        };
+        let upstream = if let Backend::Upstream(upstream, _) = backend { Some(upstream.clone()) } else { None };
         let others = with_basics(
-            routes.add_service(ExtAuthz::service(decider.clone(), ext_authz)),
+            stored.unwrap_or_default().add_service(ExtAuthz::service(decider.clone(), ext_authz)),
             health,
             crate::wire::methods::DESCRIPTORS,
         )?;

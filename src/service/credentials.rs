@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
 use crate::model::text::uncommented;
-use crate::model::{Error, InField, Object, Reason, Result, check_name, hint};
+use crate::model::{Error, InField, Object, Reason, Result, SessionToken, TokenHash, check_name, hint};
 use crate::policy::{Diagnostics, Place};
 use crate::rules::Actor;
 
@@ -143,6 +143,20 @@ impl Credentials {
             self.tokens.iter().filter(|(known, _)| *known == digest).count() > 1
         };
         if is_repeated { Err("this token is listed twice".to_owned()) } else { Ok(()) }
+    }
+
+    /// What a session keeps of the token that it was opened with.
+    pub fn proof(token: &str, cookie: &SessionToken) -> TokenHash {
+        cookie.seal(&Sha256::digest(token.trim_ascii()))
+    }
+
+    /// Whether a credential of this name reaches `level` and, if there is a [`Self::proof`], is the one behind it.
+    pub fn still_has(&self, name: &str, level: Level, proof: Option<(TokenHash, &SessionToken)>) -> bool {
+        let fits = |caller: &Caller| *caller.name == *name && caller.level.reaches(level);
+        let is_proven = |digest: &[u8; 32]| proof.is_none_or(|(proof, cookie)| cookie.seal(digest) == proof);
+        self.is_open()
+            || self.tokens.iter().any(|(digest, caller)| fits(caller) && is_proven(digest))
+            || (proof.is_none() && self.spiffe_ids.values().any(fits))
     }
 
     /// A token, if the request has one, decides. Otherwise the client certificate's SPIFFE id does.

@@ -2,7 +2,7 @@
 
 use sqlx::{Executor, PgConnection};
 
-use super::{StoreResult, labels, patiently, to_json, to_sql};
+use super::{StoreResult, labels, patiently, sessions, to_json, to_sql};
 use crate::model::{Invite, Object, SideChange, Time};
 
 /// Whether a large write may have one of its rows. Nothing waits for that with the head locked.
@@ -10,6 +10,7 @@ pub(super) fn waits_briefly(change: &SideChange) -> bool {
     matches!(
         change,
         SideChange::Erase { .. }
+            | SideChange::EndSessions(_)
             | SideChange::Label(_)
             | SideChange::RenameRole { .. }
             | SideChange::LearnAddress { .. }
@@ -110,6 +111,8 @@ pub(super) async fn run(connection: &mut PgConnection, change: &SideChange, now:
         .bind(request.id.content)
         .bind(to_sql(request.time))
         .bind(to_json(&request.answers)?),
+        SideChange::OpenSession(link, session) => sessions::open(*link, session)?,
+        SideChange::EndSessions(actor) => sessions::end_all(actor),
         SideChange::Label(new) => labels::set(new),
         SideChange::LearnAddress { subject, email } => labels::learn_address(subject, email),
         SideChange::Unlabel(objects) => labels::delete(objects),

@@ -43,6 +43,7 @@ fn valid_requests(token: &Value, invite_id: &Value) -> Vec<(&'static str, Value)
         ("DeleteRole", acting(json!({"scope": "tenant:t", "name": "Old", "reason": "r"}))),
         ("ListRoles", acting(json!({"scope": "tenant:t"}))),
         ("ListAuditEvents", acting(json!({"resource": "tenant:t"}))),
+        ("CreateSession", acting(json!({"resource": "tenant:t", "reason": "r"}))),
         ("DeleteSubject", json!({"subject": "user:u", "reason": "r"})),
     ]
 }
@@ -73,7 +74,7 @@ fn bad_values(field: &str) -> Vec<(String, &'static str)> {
 
 #[tokio::test]
 async fn the_same_mistake_gets_the_same_error_in_every_rpc() {
-    let server = Server::alone(&["--policy", "workspaces"]).await;
+    let server = Server::alone(&["--policy", "workspaces", "--http-public-url", "http://localhost"]).await;
     server.assign("user:o admin tenant:t").await;
     server.assign("tenant:t parent workspace:w").await;
     server.ok("CreateRole", json!({"as_operator": true, "scope": "tenant:t", "name": "Old", "resource_type": "tenant", "permissions": ["account:view"]})).await;

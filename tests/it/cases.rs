@@ -33,7 +33,11 @@ async fn play(path: &Path, options: &[&str]) {
     let policy = Some(path.with_file_name(name))
         .filter(|file| file.is_file())
         .map_or(name.to_owned(), |file| file.display().to_string());
-    let server = Server::on(&postgres.url(), &[&["--policy", &policy], options].concat()).await;
+    let server = Server::on(
+        &postgres.url(),
+        &[&["--policy", &policy, "--http-public-url", "http://localhost"], options].concat(),
+    )
+    .await;
     let mut functions = Functions::install(&postgres).await;
     let (is_conditional, mut saved) = (name.contains("mfa"), HashMap::new());
     for step in case["steps"].as_array().unwrap() {

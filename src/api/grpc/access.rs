@@ -7,15 +7,22 @@ use super::commands::{Asks, invite_id};
 use super::decision::Reply;
 use super::{batch, queries, records};
 use crate::api::gate::caller_of;
-use crate::model::{CustomRole, Error, InField, InviteKey, InviteToken, NO_TYPE, RequestId, Result, TokenHash};
+use crate::api::paths;
+use crate::model::{
+    CustomRole, Error, InField, InviteKey, InviteToken, NO_TYPE, Reason, RequestId, Result, SessionToken, TokenHash,
+};
 use crate::replica::{Receipt, Step};
-use crate::rules::{Acceptance, Actor, Command, Write};
+use crate::rules::{Acceptance, Actor, Command, NewSession, Write};
 use crate::service::{Caller, Census, Pager, Reader, Service};
 use crate::v1;
 use crate::v1::access_service_server::AccessService;
 use crate::wire::convert::{self, object, optional};
 
-pub struct Access(pub Service);
+pub struct Access {
+    pub service: Service,
+    /// The address of the HTTP listener to which a session's link leads.
+    pub console_url: Option<String>,
+}
 
 /// The write of `$command`, with the fields that every governed one has.
 macro_rules! governed {
@@ -33,7 +40,7 @@ macro_rules! governed {
 
 macro_rules! submit {
     ($self:ident, $caller:ident, $request:ident, $command:expr) => {
-        $self.0.submit(governed!($caller, $request, $command), $request.dry_run).await?
+        $self.service.submit(governed!($caller, $request, $command), $request.dry_run).await?
     };
 }
 
@@ -60,7 +67,7 @@ macro_rules! answer {
         let ((caller, request), token) = (caller_of($request)?, InviteToken::from_random(rand::random()));
         let write = governed!(caller, request, request.command(&token)?);
         $(let write = $identified!(write, request);)?
-        Ok(reply(&request, &$self.0.submit(write, request.dry_run).await?, Some(&token).filter(|_| !request.dry_run)))
+        Ok(reply(&request, &$self.service.submit(write, request.dry_run).await?, Some(&token).filter(|_| !request.dry_run)))
     }};
 }
 
@@ -151,7 +158,7 @@ impl AccessService for Access {
     async fn list_members(&self, request: Request<v1::ListMembersRequest>) -> Reply<v1::ListMembersResponse> {
         let (caller, request) = caller_of(request)?;
         let (query, pager) = queries::members(&request)?;
-        let (listing, Census { total, seats }) = self.0.members(reader!(caller, request), query, pager).await?;
+        let (listing, Census { total, seats }) = self.service.members(reader!(caller, request), query, pager).await?;
         let ((members, next_page_token), (seats, used)) =
             (records::page(&listing, records::member), seats.unwrap_or_default());
         let (total, seats_used, revision) = (records::count(total), records::count(used), listing.revision);
@@ -164,7 +171,7 @@ impl AccessService for Access {
     ) -> Reply<v1::ListMembershipsResponse> {
         let (caller, request) = caller_of(request)?;
         let (query, pager) = queries::memberships(&request)?;
-        let listing = self.0.memberships(reader!(caller, request), query, pager).await?;
+        let listing = self.service.memberships(reader!(caller, request), query, pager).await?;
         let (memberships, next_page_token) = records::page(&listing, records::membership);
         Ok(Response::new(v1::ListMembershipsResponse { memberships, next_page_token, revision: listing.revision }))
     }
@@ -178,7 +185,7 @@ impl AccessService for Access {
             &request.page_token,
             &["children", &request.resource, &request.resource_type],
         )?;
-        let listing = self.0.children(reader!(caller, request), resource, ty, pager).await?;
+        let listing = self.service.children(reader!(caller, request), resource, ty, pager).await?;
         let (children, next_page_token) = listing.cut(
             |it| (it.resource.to_string(), it.name.clone()),
             |(resource, name)| 2 * resource.len() + name.len() + 16,
@@ -193,7 +200,7 @@ impl AccessService for Access {
     }
 
     async fn get_invite(&self, request: Request<v1::GetInviteRequest>) -> Reply<v1::GetInviteResponse> {
-        let (invite, revision) = self.0.invitation(token(&request.get_ref().token)?).await?;
+        let (invite, revision) = self.service.invitation(token(&request.get_ref().token)?).await?;
         let invite = records::invitation(&invite);
         let v1::Invitation { resource, role, usable, unusable_reason, .. } = invite.clone();
         Ok(Response::new(v1::GetInviteResponse {
@@ -222,7 +229,7 @@ impl AccessService for Access {
             replace_role: request.replace_role,
         });
         let receipt = self
-            .0
+            .service
             .submit(unattended(&caller, &request.reason, Actor::Subject(subject), command)?, request.dry_run)
             .await?;
         let Step { invite, tally } = receipt.step();
@@ -237,8 +244,10 @@ impl AccessService for Access {
             id: invite_id(&request.invite_id)?,
             email: convert::email(&request.email, "email")?,
         };
-        let receipt =
-            self.0.submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run).await?;
+        let receipt = self
+            .service
+            .submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run)
+            .await?;
         Ok(Response::new(v1::DeclineInviteResponse { revision: receipt.revision.to_string() }))
     }
 
@@ -266,8 +275,8 @@ impl AccessService for Access {
         let (pager, reader) =
             (Pager::new(request.page_size.into(), &request.page_token, &listing)?, reader!(caller, request));
         let listing = match optional(&request.email, "email", convert::email)? {
-            None => self.0.invitations(reader, object(&request.resource, "resource")?, pager).await?,
-            Some(email) if request.resource.is_empty() => self.0.invitations_for(reader, &email, pager).await?,
+            None => self.service.invitations(reader, object(&request.resource, "resource")?, pager).await?,
+            Some(email) if request.resource.is_empty() => self.service.invitations_for(reader, &email, pager).await?,
             Some(_) => return Err(Error::invalid("set this or resource, not both").in_field("email").into()),
         };
         let (invites, next_page_token) = records::page(&listing, records::invitation);
@@ -297,7 +306,7 @@ impl AccessService for Access {
         let (caller, request) = caller_of(request)?;
         let tokens = batch::tokens(&request.steps)?;
         let write = batch::with_steps(governed!(caller, request, Command::Batch(Vec::new())), &request.steps, &tokens)?;
-        let receipt = self.0.submit(identified!(write, request), request.dry_run).await?;
+        let receipt = self.service.submit(identified!(write, request), request.dry_run).await?;
         let results = batch::results(&request.steps, if request.dry_run { &[] } else { &tokens }, &receipt);
         Ok(Response::new(v1::BatchWriteResponse { results, revision: receipt.revision.to_string() }))
     }
@@ -308,15 +317,18 @@ impl AccessService for Access {
             return Err(Error::invalid("is empty").in_field("labels").into());
         }
         let command = Command::SetLabels(convert::each(request.labels, "labels", convert::label)?);
-        let receipt =
-            self.0.submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run).await?;
+        let receipt = self
+            .service
+            .submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run)
+            .await?;
         Ok(Response::new(v1::SetLabelsResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn create_role(&self, request: Request<v1::CreateRoleRequest>) -> Reply<v1::CreateRoleResponse> {
         let (caller, request) = caller_of(request)?;
         let command = Command::CreateRole(convert::custom_role(role_in!(request))?);
-        let receipt = self.0.submit(identified!(governed!(caller, request, command), request), request.dry_run).await?;
+        let receipt =
+            self.service.submit(identified!(governed!(caller, request, command), request), request.dry_run).await?;
         Ok(Response::new(v1::CreateRoleResponse { revision: receipt.revision.to_string() }))
     }
 
@@ -349,7 +361,7 @@ impl AccessService for Access {
         let (caller, request) = caller_of(request)?;
         let scope = object(&request.scope, "scope")?;
         let pager = Pager::new(request.page_size.into(), &request.page_token, &["roles", &request.scope])?;
-        let (listing, permissions) = self.0.roles(reader!(caller, request), scope, pager).await?;
+        let (listing, permissions) = self.service.roles(reader!(caller, request), scope, pager).await?;
         let (roles, next_page_token) = records::page(&listing, records::role);
         let permissions = permissions.into_iter().map(records::permission).collect();
         Ok(Response::new(v1::ListRolesResponse { roles, permissions, next_page_token, revision: listing.revision }))
@@ -363,8 +375,27 @@ impl AccessService for Access {
         let listing = [&request.resource, &request.filter_actor, &request.subject, &request.action, &request.outcome];
         let pager = Pager::new(request.page_size.into(), &request.page_token, &listing.map(String::as_str))?;
         let filter = queries::audit(&request)?;
-        let listing = self.0.audit(reader!(caller, request), filter, pager).await?;
+        let listing = self.service.audit(reader!(caller, request), filter, pager).await?;
         let (events, next_page_token) = records::page(&listing, records::event);
         Ok(Response::new(v1::ListAuditEventsResponse { events, next_page_token, revision: listing.revision }))
+    }
+
+    async fn create_session(&self, request: Request<v1::CreateSessionRequest>) -> Reply<v1::CreateSessionResponse> {
+        let ((caller, request), link) = (caller_of(request)?, SessionToken::from_random(rand::random()));
+        let new = NewSession {
+            link: link.hash(),
+            resource: optional(&request.resource, "resource", object)?,
+            expiry: convert::expiry(None, request.expires_in)?,
+            proof: None,
+        };
+        let write = governed!(caller, request, Command::CreateSession(new));
+        let message = "this server knows of no console; start it with --http-listen, or --http-public-url";
+        let base = self.console_url.as_ref().ok_or_else(|| Error::new(Reason::PreconditionFailed, message))?;
+        let revision = self.service.submit(write, request.dry_run).await?.revision.to_string();
+        let url = format!("{base}{}{}?token={}", paths::CONSOLE, paths::CONSOLE_ENTRY, link.reveal());
+        Ok(Response::new(v1::CreateSessionResponse {
+            url: if request.dry_run { String::new() } else { url },
+            revision,
+        }))
     }
 }

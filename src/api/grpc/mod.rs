@@ -17,7 +17,6 @@ use std::sync::Arc;
 
 use tonic::service::Routes;
 
-use crate::replica::Ledger;
 use crate::service::{Decider, Service};
 use crate::v1::access_service_server::AccessServiceServer;
 use crate::v1::admin_service_server::AdminServiceServer;
@@ -30,14 +29,16 @@ pub fn decision_service(decider: Arc<Decider>) -> DecisionServer {
     receiving!(DecisionServiceServer::from_arc(decider))
 }
 
-/// The services that need a store. `stopping` ends every `Watch`.
+/// The services that need a store. Sessions' links lead to `console_url`, and `stopping` ends every `Watch`.
 pub fn store_services(
-    decider: Arc<Decider>,
-    ledger: Arc<dyn Ledger>,
+    service: Service,
+    console_url: Option<String>,
     stopping: tokio_util::sync::CancellationToken,
 ) -> Routes {
-    let service = Service::new(decider, ledger);
-    Routes::new(receiving!(AccessServiceServer::new(access::Access(service.clone())))).add_service(receiving!(
-        AdminServiceServer::new(admin::Admin { service, stopping, old_sidecars: Default::default() })
-    ))
+    Routes::new(receiving!(AccessServiceServer::new(access::Access { service: service.clone(), console_url })))
+        .add_service(receiving!(AdminServiceServer::new(admin::Admin {
+            service,
+            stopping,
+            old_sidecars: Default::default()
+        })))
 }

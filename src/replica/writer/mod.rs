@@ -113,6 +113,7 @@ fn line(graph: &Graph, command: &Command) -> Line {
         | Command::DeleteRole { scope: resource, .. } => resource,
         Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => resource.as_ref()?,
         Command::Invite(new) => &new.resource,
+        Command::CreateSession(new) => new.resource.as_ref()?,
         Command::CreateRole(role) | Command::UpdateRole { role, .. } => &role.scope,
         Command::WriteRelationships { writes, deletes, .. } => {
             &writes.first().map(|it| &it.grant).or(deletes.first())?.resource

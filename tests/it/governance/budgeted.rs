@@ -38,8 +38,12 @@ impl Side {
     pub fn new(replica: Arc<Replica>, ledger: Arc<dyn Ledger>, misses: Option<Misses>) -> Self {
         let metrics = Metrics::discarded();
         let decider = Decider::new(replica.clone(), Denials::new(0), metrics.counters.clone(), false, misses).unwrap();
-        let routes = grpc::store_services(decider.clone(), ledger.clone(), Default::default())
-            .add_service(grpc::decision_service(decider));
+        let routes = grpc::store_services(
+            rolegate::service::Service::new(decider.clone(), ledger.clone()),
+            None,
+            Default::default(),
+        )
+        .add_service(grpc::decision_service(decider));
         let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
         Self { replica, ledger, server }
     }

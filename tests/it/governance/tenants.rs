@@ -343,7 +343,8 @@ async fn in_memory(policy: &Arc<Policy>, steps: &[Step], with_neighbour: bool) -
     let ledger = Arc::new(MemoryLedger::new(replica.clone(), denials.clone(), policy.clone()));
     let decider = Decider::new(replica, denials, metrics.counters.clone(), false, None).unwrap();
     let routes =
-        grpc::store_services(decider.clone(), ledger, Default::default()).add_service(grpc::decision_service(decider));
+        grpc::store_services(rolegate::service::Service::new(decider.clone(), ledger), None, Default::default())
+            .add_service(grpc::decision_service(decider));
     let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
     play(steps, with_neighbour, async |rpc, request| dynamic::call(server.clone(), rpc, request).await).await
 }

@@ -1,0 +1,82 @@
+//! The life of a session of the console: a link that is good once, and then a cookie.
+
+use std::time::Duration;
+
+use super::credentials::{Credentials, Level};
+use super::{Caller, Service};
+use crate::model::{ConsoleSession, Error, Expiry, Reason, Result, SessionToken, limits};
+use crate::rules::{Actor, Command, NewSession, Write};
+use crate::store::SessionUse;
+
+/// A session that was live a moment ago.
+#[derive(Debug)]
+pub struct Visitor {
+    pub session: ConsoleSession,
+    pub cookie: SessionToken,
+}
+
+impl Visitor {
+    pub fn actor(&self) -> Actor {
+        self.session.actor.clone().map_or(Actor::Operator, Actor::Subject)
+    }
+
+    /// Whether this is an operator whom no resource confines.
+    pub fn has_whole_store(&self) -> bool {
+        self.session.actor.is_none() && self.session.resource.is_none()
+    }
+
+    pub fn time_left(&self, service: &Service) -> Duration {
+        let left = self.session.expires_at.micros().saturating_sub(service.decider.replica.clock.now().micros());
+        Duration::from_micros(left.try_into().unwrap_or(0))
+    }
+}
+
+impl Service {
+    /// Uses up `link`.
+    pub async fn enter(&self, link: &SessionToken, credentials: &Credentials) -> Result<Visitor> {
+        self.enter_with(link, SessionToken::from_random(rand::random()), credentials).await
+    }
+
+    async fn enter_with(
+        &self,
+        link: &SessionToken,
+        cookie: SessionToken,
+        credentials: &Credentials,
+    ) -> Result<Visitor> {
+        let now = self.decider.replica.clock.now();
+        let session = self.ledger.use_session(link.hash(), SessionUse::Enter(cookie.hash()), now).await?;
+        vouched(session, cookie, credentials)
+    }
+
+    pub async fn resume(&self, cookie: SessionToken, credentials: &Credentials) -> Result<Visitor> {
+        let now = self.decider.replica.clock.now();
+        vouched(self.ledger.use_session(cookie.hash(), SessionUse::Resume, now).await?, cookie, credentials)
+    }
+
+    /// Opens the whole store to the holder of an `admin` token.
+    pub async fn sign_in(&self, token: &str, credentials: &Credentials) -> Result<Visitor> {
+        let caller: &Caller = credentials.identify(Some(format!("Bearer {token}").as_bytes()), None)?;
+        caller.require(Level::Admin, "signing in")?;
+        let [link, cookie] = [(); 2].map(|()| SessionToken::from_random(rand::random()));
+        let proof = (!credentials.is_open()).then(|| Credentials::proof(token, &cookie));
+        let new =
+            NewSession { link: link.hash(), resource: None, expiry: Some(Expiry::In(limits::SESSION_LIFE)), proof };
+        self.submit(Write::new(Actor::Operator, &caller.name, Command::CreateSession(new)), false).await?;
+        self.enter_with(&link, cookie, credentials).await
+    }
+
+    pub async fn sign_out(&self, visitor: &Visitor) -> Result<()> {
+        let now = self.decider.replica.clock.now();
+        self.ledger.use_session(visitor.cookie.hash(), SessionUse::End, now).await.map(drop)
+    }
+}
+
+/// A session lasts no longer than the credential that opened it.
+fn vouched(session: Option<ConsoleSession>, cookie: SessionToken, credentials: &Credentials) -> Result<Visitor> {
+    let stands = |session: &ConsoleSession| {
+        let level = if session.actor.is_some() { Level::Write } else { Level::Admin };
+        credentials.still_has(&session.caller, level, session.proof.map(|proof| (proof, &cookie)))
+    };
+    let session = session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
+    Ok(Visitor { session, cookie })
+}
