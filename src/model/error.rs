@@ -199,6 +199,11 @@ impl Error {
         self.0.reason.code()
     }
 
+    /// Without its field and its step.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
     pub fn field(&self) -> Option<&str> {
         self.0.field.as_deref()
     }

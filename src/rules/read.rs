@@ -142,7 +142,7 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
 }
 
 /// The nearest rule decides: the resource's own or, if its type has none, an ancestor's.
-fn may_audit(guard: &Guard<'_>, site: &Site<'_>) -> Truth {
+pub(super) fn may_audit(guard: &Guard<'_>, site: &Site<'_>) -> Truth {
     let graph = guard.graph();
     let ruled = graph.lineage(site.node).find_map(|node| Some((node, graph.type_of(node).rules.audit?)));
     let (node, needs) = ruled.unwrap_or((site.node, site.ty.rules.audit.unwrap_or_default()));

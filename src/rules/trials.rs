@@ -62,6 +62,10 @@ impl<'a> Trials<'a> {
         }
     }
 
+    pub fn passes(&mut self, command: Command) -> Result<bool> {
+        Ok(self.run(command)?.is_none())
+    }
+
     /// Whether the last run speaks for other groups. It does not for an actor with a borrowed right, who may be in one
     /// group, or able to join it, and not another.
     fn is_typical_of_groups(&self) -> bool {
@@ -179,8 +183,25 @@ impl<'a> Trials<'a> {
         }))
     }
 
+    /// Whether all that stands in the way of a removal is what the actor may hand on or delete.
+    pub fn can_hand_over(&mut self, subject: &Subject, resource: &Object) -> Result<bool> {
+        let rules = &self.guard.site(resource, "resource")?.ty.rules;
+        let is_offered = self.guard.actor.is_none() || rules.names_successor || rules.deletes_unshared;
+        let (subject, resource, handover) = (subject.clone(), resource.clone(), Handover::default());
+        Ok(is_offered && self.run(Command::RemoveMember { subject, resource, handover })? == Some(Reason::LastHolder))
+    }
+
     /// Whether `AssignRole` would give `role` on `resource` to somebody who has nothing yet.
     pub fn can_assign(&mut self, resource: &Object, role: &str) -> Result<bool> {
+        self.try_newcomer(resource, role, None)
+    }
+
+    /// The same, for somebody who is eligible.
+    pub fn can_add(&mut self, resource: &Object, role: &str) -> Result<bool> {
+        self.try_newcomer(resource, role, Some(Reason::NotEligible))
+    }
+
+    fn try_newcomer(&mut self, resource: &Object, role: &str, excused: Option<Reason>) -> Result<bool> {
         let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
         let Ok(relation) = graph.check_scope(resource.view(), role) else { return Ok(false) };
         let accepted = policy.subjects(policy.type_named(&resource.ty)?.id, relation).accepted.iter();
@@ -200,7 +221,7 @@ impl<'a> Trials<'a> {
         let grant = Grant::new(resource, role, Subject { object, set });
         let refusal =
             self.run(Command::AssignRole { grant, expiry: None, condition, cascade: false, keep_current: false })?;
-        Ok(refusal.is_none_or(|reason| is_imagined && reason == Reason::ResourceNotFound))
+        Ok(refusal.is_none_or(|reason| Some(reason) == excused || (is_imagined && reason == Reason::ResourceNotFound)))
     }
 
     pub fn can_invite(&mut self, resource: &Object, role: &str) -> Result<bool> {

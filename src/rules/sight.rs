@@ -1,0 +1,115 @@
+//! What an actor can see of a resource at all, so that a screen offers only that. Doubt counts as no.
+
+use smol_str::SmolStr;
+
+use super::guard::{Guard, Site};
+use super::{Actor, read};
+use crate::eval::Evaluator;
+use crate::graph::NodeId;
+use crate::model::{Object, Result};
+use crate::policy::{Needs, TypeId};
+
+/// Each is what the read or the write of that name needs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Abilities {
+    pub members: bool,
+    pub invitations: bool,
+    pub roles: bool,
+    pub defines_roles: bool,
+    pub audit: bool,
+    /// Whether the actor has some role or permission there.
+    pub holds_any: bool,
+}
+
+/// A type of resource that the actor can go down to.
+#[derive(Clone, Debug)]
+pub struct Descent {
+    pub ty: SmolStr,
+    /// Whether they may list the children of that type, rather than only find their own roles beneath.
+    pub is_listable: bool,
+}
+
+pub struct Sight<'a> {
+    guard: Guard<'a>,
+    actor: &'a Actor,
+}
+
+impl<'a> Sight<'a> {
+    pub fn new(eval: Evaluator<'a>, actor: &'a Actor) -> Result<Self> {
+        Ok(Self { guard: Guard::new(eval, actor)?, actor })
+    }
+
+    fn meets(&self, node: NodeId, mut alternatives: impl Iterator<Item = Needs>) -> bool {
+        self.guard.actor.is_none() || alternatives.any(|needs| self.guard.allows(node, needs).is_certain())
+    }
+
+    pub fn lists_members(&self, node: NodeId) -> bool {
+        self.meets(node, self.guard.graph().type_of(node).rules.list_members.iter().copied())
+    }
+
+    fn lists_children(&self, node: NodeId, child: TypeId) -> bool {
+        self.meets(node, self.guard.graph().type_of(node).rules.listing_children(child).into_iter())
+    }
+
+    /// What does not exist shows nothing, but to an operator, who may give it its first member.
+    pub fn abilities(&self, resource: &Object) -> Result<Abilities> {
+        let (guard, policy) = (&self.guard, self.guard.graph().policy());
+        let site @ Site { ty, node, .. } = &guard.site(resource, "resource")?;
+        if guard.actor.is_some() && !guard.graph().exists(*node) {
+            return Ok(Abilities::default());
+        }
+        let (has_roles, is_scope) = (!ty.roles.is_empty() || ty.custom_scope.is_some(), policy.scopes.contains(&ty.id));
+        Ok(Abilities {
+            members: has_roles && self.meets(*node, ty.rules.list_members.iter().copied()),
+            invitations: has_roles && read::invites(guard.eval, self.actor, resource).is_ok(),
+            roles: (has_roles || is_scope) && self.meets(*node, read::listing_roles(ty)),
+            defines_roles: is_scope && self.meets(*node, [ty.rules.custom_roles].into_iter()),
+            audit: read::may_audit(guard, site).is_certain(),
+            holds_any: self.meets(*node, ty.sorted.iter().copied().map(Needs::Slot)),
+        })
+    }
+
+    /// Whether there is anything to show the actor there.
+    pub fn may_open(&self, node: NodeId) -> bool {
+        let graph = self.guard.graph();
+        let shows = |it: Abilities| it.members || it.invitations || it.roles || it.audit || it.holds_any;
+        let lists =
+            || graph.type_of(node).children.iter().any(|link| self.lists_children(node, graph.policy()[*link].ty));
+        graph.exists(node) && (self.abilities(&graph.object(node)).is_ok_and(shows) || lists())
+    }
+
+    /// Whether some listing would tell the actor the label of `node`, while they look at `here`. The name of a secret
+    /// or an incident may say much, and the audit log has only its id.
+    pub fn may_name(&self, node: NodeId, here: NodeId) -> bool {
+        let graph = self.guard.graph();
+        let is_listed = || graph.parent(node).is_some_and(|parent| self.lists_children(parent, graph.ty(node)));
+        let is_member = || {
+            let mut roles = graph.held_by(node).filter(|(_, edge)| !graph.policy().is_link(edge.relation()));
+            graph.exists(here)
+                && roles.any(|(place, _)| graph.lineage(here).any(|it| it == place))
+                && self.lists_members(here)
+        };
+        graph.exists(node) && (is_listed() || self.may_open(node) || is_member())
+    }
+
+    /// In the order of the policy. A type that lies beneath a listable one is reached through that.
+    pub fn descents(&self, node: NodeId) -> Result<Vec<Descent>> {
+        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        if !graph.exists(node) || graph.type_of(node).children.is_empty() {
+            return Ok(Vec::new());
+        }
+        let children = graph.type_of(node).children.iter().map(|link| policy[*link].ty);
+        let (listable, hidden): (Vec<TypeId>, Vec<TypeId>) = children.partition(|ty| self.lists_children(node, *ty));
+        let mut own = Vec::new();
+        if let Some((actor, _)) = self.guard.actor.filter(|_| !hidden.is_empty()) {
+            let held = self.guard.eval.memberships(actor.view().into(), Some(node), false)?;
+            own.extend(held.iter().filter(|it| it.resource != node).map(|it| graph.ty(it.resource)));
+        }
+        let is_hidden =
+            |ty: TypeId| hidden.contains(&ty) || policy.ancestor_types(ty).iter().any(|it| hidden.contains(it));
+        let types = policy
+            .types_as_written()
+            .filter(|ty| listable.contains(&ty.id) || (is_hidden(ty.id) && own.contains(&ty.id)));
+        Ok(types.map(|ty| Descent { ty: ty.name.clone(), is_listable: listable.contains(&ty.id) }).collect())
+    }
+}
