@@ -14,7 +14,7 @@ use crate::model::{
 };
 use crate::policy::Policy;
 use crate::rules::{Effect, Invites, Tally, Write};
-use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Wanted};
+use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Sightings, Wanted};
 
 /// What a caller is told of an accepted write.
 #[derive(Clone, Debug)]
@@ -57,6 +57,10 @@ pub trait Ledger: Send + Sync {
     }
     async fn use_session(&self, _secret: TokenHash, _: SessionUse, _now: Time) -> Result<Option<ConsoleSession>> {
         Ok(None)
+    }
+    /// Resources by their ids and labels. `search` is folded.
+    async fn search(&self, _ty: &str, _search: &str, _after: &str, _most: usize) -> Result<Sightings> {
+        Err(Error::internal("this ledger has no database"))
     }
     async fn invites(&self, wanted: Wanted) -> Result<Invites>;
     async fn invites_to(

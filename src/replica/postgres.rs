@@ -16,7 +16,7 @@ use crate::model::{
 };
 use crate::policy::Policy;
 use crate::rules::{Command, Invites, Write};
-use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Store, Wanted};
+use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Sightings, Store, Wanted};
 
 pub struct PostgresLedger {
     store: Store,
@@ -66,6 +66,10 @@ impl Ledger for PostgresLedger {
 
     async fn use_session(&self, secret: TokenHash, purpose: SessionUse, now: Time) -> Result<Option<ConsoleSession>> {
         Ok(self.store.use_session(secret, purpose, now).await?)
+    }
+
+    async fn search(&self, ty: &str, search: &str, after: &str, most: usize) -> Result<Sightings> {
+        Ok(self.store.search(ty, search, after, most).await?)
     }
 
     async fn invites(&self, wanted: Wanted) -> Result<Invites> {

@@ -31,6 +31,17 @@ pub fn subject_of(graph: &Graph, holder: &Inherited) -> Subject {
     holder.member.map_or_else(|| graph.subject(holder.grant.1), |member| graph.object(member).into())
 }
 
+/// A line with no record and no label yet.
+pub fn listed(graph: &Graph, holder: &Inherited) -> Listed {
+    let Inherited { grant: (node, edge), member, end, gives } = *holder;
+    let mut relationship = graph.relationship(node, edge);
+    let via = member.map(|it| std::mem::replace(&mut relationship.grant.subject, graph.object(it).into()));
+    relationship.terms = Terms { expires_at: Some(end).filter(|end| *end != Time::FOREVER), ..relationship.terms };
+    let (granted_by, caller, reason) = Default::default();
+    let member = Member { relationship, granted_by, caller, granted_at: Time::from_micros(0), reason };
+    Listed { via, gives: graph.relation_name(gives), ..Listed::of(member, Caption::default()) }
+}
+
 impl Directory {
     pub fn new(graph: &Graph, holders: impl Iterator<Item = Inherited>, search: Option<String>) -> Self {
         let entry = |holder: Inherited| {
@@ -52,17 +63,6 @@ impl Directory {
     fn sort_key<'a>(&self, entry: &Entry, known: &'a HashMap<LabelKey, String>) -> Cow<'a, str> {
         let by_id = || subject_of(&self.graph, &entry.holder).object.id.to_ascii_lowercase().into();
         known.get(&entry.key).filter(|key| !key.is_empty()).map_or_else(by_id, Cow::from)
-    }
-
-    /// A line with no record and no label yet.
-    fn line(&self, entry: &Entry, sort_key: String) -> Listed {
-        let Inherited { grant: (node, edge), member, end, gives } = entry.holder;
-        let mut relationship = self.graph.relationship(node, edge);
-        let via = member.map(|it| std::mem::replace(&mut relationship.grant.subject, self.graph.object(it).into()));
-        relationship.terms = Terms { expires_at: Some(end).filter(|end| *end != Time::FOREVER), ..relationship.terms };
-        let (granted_by, caller, reason) = Default::default();
-        let member = Member { relationship, granted_by, caller, granted_at: Time::from_micros(0), reason };
-        Listed { member, via, gives: self.graph.relation_name(gives), caption: Caption::default(), sort_key }
     }
 
     /// How many the search finds, and some of them that include the next `most`.
@@ -90,7 +90,8 @@ impl Directory {
             left.retain(|(lead, _)| *lead <= last);
         }
         let line = |(lead, entry): (Cow<'_, str>, &Entry)| {
-            self.line(entry, if roster.order == MemberOrder::Name { lead.into_owned() } else { String::new() })
+            let sort_key = if roster.order == MemberOrder::Name { lead.into_owned() } else { String::new() };
+            Listed { sort_key, ..listed(&self.graph, &entry.holder) }
         };
         (self.entries.len(), left.into_iter().map(line).collect())
     }
@@ -126,7 +127,7 @@ impl Service {
         Ok((page, count))
     }
 
-    async fn add_records(&self, lines: &mut [Listed]) -> Result<()> {
+    pub(super) async fn add_records(&self, lines: &mut [Listed]) -> Result<()> {
         let grants: IndexSet<Grant> = lines.iter().map(Listed::stored).collect();
         let records = self.ledger.records(&grants.iter().collect::<Vec<_>>()).await?;
         let records: HashMap<&Grant, &Member> = records.iter().map(|it| (&it.relationship.grant, it)).collect();

@@ -10,6 +10,7 @@ use crate::model::{Context, InField, Invite, InviteKey, Object, Reason, Result, 
 use crate::rules::{self, read};
 use crate::store::Wanted;
 
+#[derive(Clone)]
 pub struct Invitation {
     pub invite: Invite,
     /// Why nobody could accept it now, if that is so.

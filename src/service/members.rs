@@ -60,7 +60,7 @@ impl MemberQuery {
 }
 
 /// The policy's as written, and then custom ones by name.
-fn roles_at(eval: Evaluator<'_>, resource: &Object) -> Result<Vec<RelationId>> {
+pub(super) fn roles_at(eval: Evaluator<'_>, resource: &Object) -> Result<Vec<RelationId>> {
     let (graph, ty) = (eval.graph, eval.graph.policy().type_named(&resource.ty)?);
     let node = Some(graph.find(resource.view())).filter(|node| *node != NodeId::UNKNOWN);
     let mut custom: Vec<_> = node.into_iter().flat_map(|node| graph.custom_roles_at(node)).collect();

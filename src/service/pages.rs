@@ -29,6 +29,11 @@ impl Pager {
         Ok(Self { request: PageRequest { after, size: if size == 0 { limits::DEFAULT_PAGE } else { size } }, listing })
     }
 
+    /// For one who will not ask for a second page.
+    pub fn first(size: usize) -> Self {
+        Self { request: PageRequest { after: None, size }, listing: Vec::new() }
+    }
+
     /// `listing` with `options`, which were added later. Those that are unset leave a token as it has always been.
     pub fn with_options<'a>(listing: &[&'a str], options: &[&'a str]) -> Vec<&'a str> {
         let are_set = options.iter().any(|option| !option.is_empty());

@@ -23,6 +23,7 @@ pub struct MembershipLine {
     pub name: String,
 }
 
+#[derive(Clone)]
 pub struct Child {
     pub resource: Object,
     pub name: String,

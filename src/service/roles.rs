@@ -17,6 +17,8 @@ pub struct Role {
     pub resource_type: String,
     pub permissions: Vec<String>,
     pub custom: bool,
+    /// Whether it is a custom role of this very scope.
+    pub is_defined_here: bool,
     pub rank: u32,
     /// Its unexpired grants on the scope or, if it is of another type, beneath the scope.
     pub holders: usize,
@@ -85,6 +87,7 @@ pub fn roles(eval: Evaluator<'_>, scope: &Object, scope_type: &Type) -> Vec<Role
             resource_type: ty.name.to_string(),
             permissions: permissions_in(policy, ty, &held),
             custom: false,
+            is_defined_here: false,
             rank: relation.role.as_ref().and_then(|role| role.rank).map_or(0, u32::from),
             holders: holders(id),
             can_assign: false,
@@ -102,6 +105,7 @@ pub fn roles(eval: Evaluator<'_>, scope: &Object, scope_type: &Type) -> Vec<Role
             resource_type: custom.definition.resource_type.to_string(),
             permissions: permissions_in(policy, &policy[custom.ty], &custom.gives),
             custom: true,
+            is_defined_here: custom.definition.scope == *scope,
             rank: 0,
             holders: holders(custom.relation),
             can_assign: false,

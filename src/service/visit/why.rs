@@ -1,0 +1,48 @@
+//! Why somebody has a permission on the visited resource, or lacks it.
+
+use super::names::Names;
+use super::place::{Visit, absent};
+use crate::eval::{Evaluator, Explanation};
+use crate::model::{Context, Object, Relationship, Result, Subject};
+use crate::rules::{Actor, Invites, read};
+
+impl Visit {
+    /// Whoever may list the members may ask about them, and anyone who has something here about themself. It is no
+    /// check, and so leaves no denial on record.
+    pub async fn why(&self, subject: &Subject, permission: &str) -> Result<(Explanation, Names)> {
+        let is_own = self.visitor.session.actor.as_ref().is_some_and(|actor| subject.is(actor));
+        if !self.outline.abilities.members && !self.outline.abilities.holds_any {
+            return Err(absent());
+        }
+        let (here, asked, permission) = (self.resource.clone(), subject.clone(), permission.to_owned());
+        let reachable: Vec<Object> = self.outline.trail.iter().chain([&here]).cloned().collect();
+        let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
+            let (graph, policy, nothing) = (eval.graph, eval.graph.policy(), Context::new());
+            (!is_own).then(|| read::members(eval, actor, &here, None)).transpose()?;
+            // The actor's context says nothing of anybody else's.
+            let theirs = if is_own { eval } else { Evaluator { context: &nothing, ..eval } };
+            let mut why = theirs.explain(asked.view(), &permission, here.view())?;
+            let is_public =
+                |place: &Object, role: &str| policy.find_type(&place.ty).is_some_and(|ty| ty.find(role).is_some());
+            why.allowing_roles.retain(|(place, role)| {
+                reachable.contains(place) && (is_public(place, role) || read::roles(eval, actor, place).is_ok())
+            });
+            // Who is in a tenant's group is that tenant's own affair.
+            let node = graph.find(here.view());
+            if *actor != Actor::Operator && graph.tenant(node).is_none() && graph.has_bridges() {
+                let is_near = |it: &Relationship| graph.is_near(graph.find(it.grant.resource.view()), node);
+                [&mut why.path, &mut why.expired, &mut why.blocked_by]
+                    .into_iter()
+                    .for_each(|list| list.retain(is_near));
+                why.missing.clear();
+            }
+            Ok(Explanation { summary: String::new(), ..why })
+        };
+        self.candidate(subject).await?;
+        let why = self.look(&self.resource, work).await?;
+        let grants = why.path.iter().chain(&why.expired).chain(&why.blocked_by).map(|it| &it.grant);
+        let named: Vec<Object> =
+            grants.flat_map(|it| [&it.resource, &it.subject.object]).chain([&subject.object]).cloned().collect();
+        Ok((why, self.names_of(named).await?))
+    }
+}
