@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::task::{Context, Poll};
 
 use arc_swap::ArcSwap;
+use axum::response::IntoResponse;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::{Request, Response};
@@ -97,9 +98,9 @@ impl Gate {
     }
 
     #[inline]
-    fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Level) -> Result<Seat> {
+    fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Option<Level>) -> Result<Seat> {
         let level = match self.upstream_authenticates.as_ref().filter(|_| needs_store(request.uri().path())) {
-            None => Some(level),
+            None => level,
             Some(authenticates) if authenticates.load(Relaxed) => None,
             // To an upstream with no credentials, everyone who gets through is an admin.
             Some(_) => Some(Level::Admin),
@@ -134,6 +135,8 @@ impl Gate {
 pub enum Protocol {
     Grpc,
     Json,
+    /// The console, which has sessions in place of credentials. It is only measured, and shed.
+    Pages,
 }
 
 #[derive(Clone)]
@@ -167,15 +170,20 @@ where
     }
 
     fn call(&mut self, mut request: Request<Body>) -> Self::Future {
-        let Some(level) = level_for(request.uri().path()) else { return self.inner.call(request).boxed() };
         let protocol = self.protocol;
-        let call = self.gate.metrics.begin(request.uri().path(), request.headers());
+        let (path, level) = match (protocol, level_for(request.uri().path())) {
+            (Protocol::Pages, _) => (paths::CONSOLE, None),
+            (_, None) => return self.inner.call(request).boxed(),
+            (_, level) => (request.uri().path(), level),
+        };
+        let call = self.gate.metrics.begin(path, request.headers());
         let mut seat = match self.gate.admit(&mut request, level) {
             Ok(seat) => seat,
             Err(error) => {
                 let response = match protocol {
                     Protocol::Grpc => Status::from(error).into_http(),
                     Protocol::Json => json::refusal(&error, request.headers()).map(Body::new),
+                    Protocol::Pages => (json::status_of(&error), error.to_string()).into_response().map(Body::new),
                 };
                 self.gate.metrics.end(call, &response);
                 return std::future::ready(Ok(response)).boxed();

@@ -4,32 +4,48 @@ use axum::Json;
 use axum::response::{IntoResponse, Response};
 use http::{HeaderMap, StatusCode, header};
 use serde_json::{Value, json};
+use tonic::Code;
 
-use crate::model::{Code, Error};
+use crate::model::{Error, Reason};
 
 pub const REQUEST_ID: &str = "x-request-id";
 
-const STATUSES: [(tonic::Code, StatusCode); 8] = [
-    (tonic::Code::Ok, StatusCode::OK),
-    (tonic::Code::InvalidArgument, StatusCode::BAD_REQUEST),
-    (tonic::Code::FailedPrecondition, StatusCode::BAD_REQUEST),
-    (tonic::Code::Unauthenticated, StatusCode::UNAUTHORIZED),
-    (tonic::Code::PermissionDenied, StatusCode::FORBIDDEN),
-    (tonic::Code::NotFound, StatusCode::NOT_FOUND),
-    (tonic::Code::ResourceExhausted, StatusCode::TOO_MANY_REQUESTS),
-    (tonic::Code::Unavailable, StatusCode::SERVICE_UNAVAILABLE),
-];
-
-#[inline]
-pub fn code_of(status: StatusCode) -> tonic::Code {
-    STATUSES.iter().find(|(_, known)| *known == status).map_or(tonic::Code::Unknown, |(code, _)| *code)
+pub fn http_status(code: Code) -> StatusCode {
+    match code {
+        Code::InvalidArgument | Code::FailedPrecondition | Code::OutOfRange => StatusCode::BAD_REQUEST,
+        Code::Unauthenticated => StatusCode::UNAUTHORIZED,
+        Code::PermissionDenied => StatusCode::FORBIDDEN,
+        Code::NotFound => StatusCode::NOT_FOUND,
+        Code::AlreadyExists | Code::Aborted => StatusCode::CONFLICT,
+        Code::ResourceExhausted => StatusCode::TOO_MANY_REQUESTS,
+        Code::Cancelled => StatusCode::from_u16(499).unwrap_or(StatusCode::BAD_REQUEST),
+        Code::Unimplemented => StatusCode::NOT_IMPLEMENTED,
+        Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+        Code::DeadlineExceeded => StatusCode::GATEWAY_TIMEOUT,
+        Code::Ok | Code::Unknown | Code::Internal | Code::DataLoss => StatusCode::INTERNAL_SERVER_ERROR,
+    }
 }
 
-fn status_of(error: &Error) -> StatusCode {
-    STATUSES
-        .iter()
-        .find(|(code, _)| *code == crate::wire::status::code(error))
-        .map_or(StatusCode::INTERNAL_SERVER_ERROR, |(_, status)| *status)
+/// For a reply that does not say.
+#[inline]
+pub fn code_of(status: StatusCode) -> Code {
+    const CODES: [Code; 7] = [
+        Code::InvalidArgument,
+        Code::Unauthenticated,
+        Code::PermissionDenied,
+        Code::NotFound,
+        Code::AlreadyExists,
+        Code::ResourceExhausted,
+        Code::Unavailable,
+    ];
+    if status.is_success() || status.is_redirection() {
+        return Code::Ok;
+    }
+    CODES.into_iter().find(|code| http_status(*code) == status).unwrap_or(Code::Unknown)
+}
+
+pub fn status_of(error: &Error) -> StatusCode {
+    http_status(crate::wire::status::code(error))
 }
 
 pub fn echo(id: Option<http::HeaderValue>, mut response: Response) -> Response {
@@ -48,8 +64,8 @@ pub fn describe(error: &Error) -> Value {
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let challenge =
-            (self.code() == Code::Unauthenticated).then_some([(header::WWW_AUTHENTICATE, "Bearer realm=\"rolegate\"")]);
+        let challenge = (self.reason() == Reason::Unauthenticated)
+            .then_some([(header::WWW_AUTHENTICATE, "Bearer realm=\"rolegate\"")]);
         (status_of(&self), challenge, Json(describe(&self))).into_response()
     }
 }

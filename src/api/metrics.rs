@@ -58,7 +58,7 @@ impl Call {
 impl Metrics {
     pub fn new(meter: &Meter, tracer: Option<SdkTracer>) -> Arc<Self> {
         let grpc = methods::all().map(|method| methods::path(&method)).chain([paths::ENVOY.to_owned()]);
-        let paths = grpc.chain(paths::AUTHZEN.map(str::to_owned));
+        let paths = grpc.chain(paths::AUTHZEN.into_iter().chain([paths::CONSOLE]).map(str::to_owned));
         Arc::new(Self {
             counters: Counters::new(meter),
             methods: paths.map(|path| (path.clone(), path.trim_start_matches('/').into())).collect(),

@@ -6,7 +6,7 @@ pub mod connect;
 pub mod envoy;
 pub mod gate;
 pub mod grpc;
-mod json;
+pub mod json;
 pub mod metrics;
 pub mod paths;
 pub mod site;

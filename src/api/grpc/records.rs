@@ -101,6 +101,8 @@ pub fn role(role: &Role) -> v1::Role {
     }
 }
 
-pub fn permission(Permission { name, description, resource_type, aliases, grantable }: Permission) -> v1::Permission {
+pub fn permission(
+    Permission { name, description, resource_type, aliases, grantable, .. }: Permission,
+) -> v1::Permission {
     v1::Permission { name, description, resource_type, aliases, grantable }
 }
