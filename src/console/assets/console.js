@@ -1,0 +1,79 @@
+// Comforts only: every page and form works without this.
+"use strict";
+
+// A dialog becomes a modal one, and Escape goes back to its list.
+const dialog = document.querySelector("dialog");
+if (dialog) {
+  const back = dialog.dataset.back ?? "";
+  dialog.close();
+  dialog.showModal();
+  dialog.addEventListener("cancel", (event) => {
+    event.preventDefault();
+    location.assign(back);
+  });
+  // A reload must not send the form again, and make a second invitation.
+  if ("once" in dialog.dataset) history.replaceState(null, "", back);
+}
+
+/**
+ * Shows each part of a form that is `data-when` a field has some value, or `data-unless` it has.
+ * `name=text` is that very text, and `name^text` whatever starts with it.
+ * @param {HTMLFormElement} form
+ */
+function reveal(form) {
+  const values = new FormData(form);
+  for (const part of form.querySelectorAll("[data-when], [data-unless]")) {
+    const rule = part.getAttribute("data-when") ?? part.getAttribute("data-unless") ?? "";
+    const [, name = "", sign, text = ""] = /^(\w+)([=^])(.*)$/s.exec(rule) ?? [];
+    const value = String(values.get(name) ?? "");
+    const isHidden = (sign === "=" ? value === text : value.startsWith(text)) !== part.hasAttribute("data-when");
+    part.toggleAttribute("hidden", isHidden);
+    if (part instanceof HTMLOptGroupElement) {
+      part.disabled = isHidden;
+      if (isHidden) part.querySelectorAll("option").forEach((option) => (option.selected = false));
+    }
+  }
+}
+
+for (const form of document.forms) {
+  reveal(form);
+  form.addEventListener("change", () => reveal(form));
+  // A second click must not repeat a write.
+  form.addEventListener("submit", (event) => {
+    if (form.hasAttribute("aria-busy")) event.preventDefault();
+    if (form.method === "post") form.setAttribute("aria-busy", "true");
+    setTimeout(() => form.removeAttribute("aria-busy"), 10000);
+  });
+}
+
+/** @param {EventTarget | null} inside */
+function closeMenus(inside) {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (!(inside instanceof Node && menu.contains(inside))) menu.removeAttribute("open");
+  }
+}
+
+document.addEventListener("click", (event) => closeMenus(event.target));
+document.addEventListener("focusin", (event) => closeMenus(event.target));
+document.addEventListener("keydown", (event) => {
+  const summary = document.querySelector(".menu[open] summary");
+  if (event.key === "Escape" && summary instanceof HTMLElement) {
+    summary.focus();
+    closeMenus(null);
+  }
+});
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  const input = document.getElementById(button.getAttribute("data-copy") ?? "");
+  if (!(input instanceof HTMLInputElement)) continue;
+  button.addEventListener("click", async () => {
+    input.select();
+    try {
+      await navigator.clipboard.writeText(input.value);
+      button.textContent = "Copied";
+    } catch {
+      // A page that is not behind TLS has no clipboard.
+      button.textContent = document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
+    }
+  });
+}
