@@ -38,6 +38,8 @@ pub const DEFAULT_PAGE: usize = 1000;
 pub const DEPTH: u32 = 256;
 /// Bytes in a gRPC message or an HTTP body.
 pub const MESSAGE_BYTES: usize = 4 << 20;
+/// Bytes in a form of the console.
+pub const FORM_BYTES: usize = 1 << 20;
 /// Bytes of entries after which a page ends early, so that its reply fits in a message.
 pub const PAGE_BYTES: usize = 3 << 20;
 /// Bytes in a policy, all its files together.

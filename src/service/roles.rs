@@ -32,6 +32,8 @@ pub struct Permission {
     pub resource_type: String,
     pub aliases: Vec<String>,
     pub grantable: bool,
+    /// Whether it has a rule of its own, beside the roles that grant it.
+    pub has_rule: bool,
 }
 
 /// The scope's own type, and those that it defines custom roles for.
@@ -125,6 +127,7 @@ pub fn catalogue(policy: &Policy, scope: &Type) -> Vec<Permission> {
             description: slot.description.clone(),
             resource_type: ty.name.to_string(),
             aliases: slot.aliases.clone(),
+            has_rule: slot.kind != SlotKind::Permission { grantable: true },
             grantable: ty.custom_scope.is_some() && slot.kind == SlotKind::Permission { grantable: true },
         })
         .collect()

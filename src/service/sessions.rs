@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::credentials::{Credentials, Level};
 use super::{Caller, Service};
-use crate::model::{ConsoleSession, Error, Expiry, Reason, Result, SessionToken, limits};
+use crate::model::{Caption, ConsoleSession, Error, Expiry, Reason, Result, SessionToken, limits};
 use crate::rules::{Actor, Command, NewSession, Write};
 use crate::store::SessionUse;
 
@@ -13,6 +13,8 @@ use crate::store::SessionUse;
 pub struct Visitor {
     pub session: ConsoleSession,
     pub cookie: SessionToken,
+    /// The actor's own label.
+    pub caption: Caption,
 }
 
 impl Visitor {
@@ -45,12 +47,13 @@ impl Service {
     ) -> Result<Visitor> {
         let now = self.decider.replica.clock.now();
         let session = self.ledger.use_session(link.hash(), SessionUse::Enter(cookie.hash()), now).await?;
-        vouched(session, cookie, credentials)
+        self.vouched(session, cookie, credentials).await
     }
 
     pub async fn resume(&self, cookie: SessionToken, credentials: &Credentials) -> Result<Visitor> {
         let now = self.decider.replica.clock.now();
-        vouched(self.ledger.use_session(cookie.hash(), SessionUse::Resume, now).await?, cookie, credentials)
+        let session = self.ledger.use_session(cookie.hash(), SessionUse::Resume, now).await?;
+        self.vouched(session, cookie, credentials).await
     }
 
     /// Opens the whole store to the holder of an `admin` token.
@@ -69,14 +72,21 @@ impl Service {
         let now = self.decider.replica.clock.now();
         self.ledger.use_session(visitor.cookie.hash(), SessionUse::End, now).await.map(drop)
     }
-}
 
-/// A session lasts no longer than the credential that opened it.
-fn vouched(session: Option<ConsoleSession>, cookie: SessionToken, credentials: &Credentials) -> Result<Visitor> {
-    let stands = |session: &ConsoleSession| {
-        let level = if session.actor.is_some() { Level::Write } else { Level::Admin };
-        credentials.still_has(&session.caller, level, session.proof.map(|proof| (proof, &cookie)))
-    };
-    let session = session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
-    Ok(Visitor { session, cookie })
+    /// A session lasts no longer than the credential that opened it.
+    async fn vouched(
+        &self,
+        session: Option<ConsoleSession>,
+        cookie: SessionToken,
+        credentials: &Credentials,
+    ) -> Result<Visitor> {
+        let stands = |session: &ConsoleSession| {
+            let level = if session.actor.is_some() { Level::Write } else { Level::Admin };
+            credentials.still_has(&session.caller, level, session.proof.map(|proof| (proof, &cookie)))
+        };
+        let session =
+            session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
+        let labels = self.ledger.labels(&Vec::from_iter(session.actor.as_ref().map(ToString::to_string))).await?;
+        Ok(Visitor { session, cookie, caption: labels.into_values().next().unwrap_or_default() })
+    }
 }

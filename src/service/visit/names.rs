@@ -27,8 +27,7 @@ impl Names {
 }
 
 impl Service {
-    pub(super) async fn label_all(&self, objects: impl IntoIterator<Item = Object>) -> Result<Names> {
-        let objects: IndexSet<Object> = objects.into_iter().collect();
+    pub(super) async fn label_all(&self, objects: IndexSet<Object>) -> Result<Names> {
         let mut labels = self.ledger.labels(&objects.iter().map(Object::to_string).collect::<Vec<_>>()).await?;
         let entry = |object: Object| (object.clone(), labels.remove(&object.to_string()).unwrap_or_default());
         Ok(Names(objects.into_iter().map(entry).collect()))
@@ -46,7 +45,7 @@ impl Service {
             let is_person = |it: &Object| graph.policy().find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
             // A name is not worth loading another tenant for.
             let is_known = |it: &Object| gaps::ignoring(|| sight.may_name(graph.find(it.view()), here));
-            Ok(objects.iter().filter(|it| is_person(it) || is_known(it)).cloned().collect::<Vec<_>>())
+            Ok(objects.iter().filter(|it| is_person(it) || is_known(it)).cloned().collect())
         };
         let view = self.latest(&name, visitor.session.context.clone()).await?;
         self.label_all(self.admit(view, &name, work).await?.1).await

@@ -101,7 +101,7 @@ impl Visit {
     pub async fn candidate(&self, subject: &Subject) -> Result<Candidate> {
         if self.visitor.session.actor.as_ref().is_none_or(|actor| subject.is(actor)) {
             self.policy.type_named(&subject.object.ty).field("subject")?;
-            let caption = self.service.label_all([subject.object.clone()]).await?.get(&subject.object).cloned();
+            let caption = self.service.label_all([subject.object.clone()].into()).await?.get(&subject.object).cloned();
             return Ok(Candidate { subject: subject.clone(), caption: caption.unwrap_or_default() });
         }
         let mut found = self.listed(MemberQuery { subject: Some(subject.clone()), ..self.everyone() }, 1).await?;

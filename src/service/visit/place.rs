@@ -108,7 +108,8 @@ impl Service {
         let policy = { view }.snapshot.graph.shared_policy();
         // One who has a role beneath the session's resource was sent here to find it.
         let shown = Some(&resource).filter(|_| outline.is_open || !outline.descents.is_empty());
-        let names = self.label_all(outline.trail.iter().chain(shown).chain(&visitor.session.actor).cloned()).await?;
+        let names =
+            self.label_all(outline.trail.iter().chain(shown).chain(&visitor.session.actor).cloned().collect()).await?;
         let ty = policy.type_named(&resource.ty)?.id;
         Ok(Visit { service: self.clone(), visitor, resource, policy, outline, names, ty })
     }

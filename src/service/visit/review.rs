@@ -72,8 +72,9 @@ impl Review {
         service.add_records(&mut lines).await?;
         let granter = |line: &Listed| Object::parse(&line.member.granted_by).ok();
         let subjects = lines.iter().flat_map(|it| it.via.iter().chain([&it.member.relationship.grant.subject]));
-        let mut names =
-            service.label_all(subjects.map(|it| it.object.clone()).chain(lines.iter().filter_map(granter))).await?;
+        let mut names = service
+            .label_all(subjects.map(|it| it.object.clone()).chain(lines.iter().filter_map(granter)).collect())
+            .await?;
         let resources: Vec<Object> = lines.iter().map(|it| it.member.relationship.grant.resource.clone()).collect();
         names.extend(self.visit.names_of(resources).await?);
         let caption = |object: Option<&Object>| object.and_then(|it| names.get(it)).cloned().unwrap_or_default();
