@@ -1,0 +1,169 @@
+//! The dialogs that take access away, each of which first says what will be lost, and the one that gives it back.
+
+use indexmap::IndexMap;
+use maud::{Markup, html};
+
+use super::target::Target;
+use crate::console::ask::Fields;
+use crate::console::kit::form::read_subject;
+use crate::console::kit::words;
+use crate::console::screen::{Screen, Step};
+use crate::model::{Grant, Object, Result};
+use crate::rules::{Command, Handover};
+use crate::service::visit::{Consequences, Names};
+
+/// How many things of a kind are listed by name.
+const LISTED: usize = 12;
+
+pub async fn revoke(screen: &Screen, target: &Target) -> Step {
+    let grant = target.row.grant();
+    let take = |_: &Fields| Ok(vec![Command::RevokeRole { grant: grant.clone(), cascade: false }]);
+    let Err(form) = screen.attempt(&[&target.person], take).await else { return Step::Done("revoked") };
+    let body = html! {
+        (target.card(screen))
+        p .caution {
+            bdi { (target.name) } " will lose the role " (screen.role_name(&grant.relation)) " on " bdi { (screen.name()) }
+            ", and all that rests on it. Their other roles stay."
+        }
+        (form.reason())
+    };
+    Step::Show(form.warning("Take away this role?".to_owned(), "Take away", body))
+}
+
+pub async fn suspend(screen: &Screen, target: &Target) -> Step {
+    let (subject, resource) = (target.person.subject.object.clone(), Some(screen.visit.resource.clone()));
+    let shut = |_: &Fields| Ok(vec![Command::SuspendMember { subject, resource }]);
+    let Err(form) = screen.attempt(&[&target.person], shut).await else { return Step::Done("suspended") };
+    let body = html! {
+        (target.card(screen))
+        .caution {
+            p { bdi { (target.name) } " will lose all access to " bdi { (screen.name()) } " and everything in it, at once. Invitations that they sent will not work meanwhile." }
+            p { "They keep their roles and their seat, and can be reinstated." }
+        }
+        (form.reason())
+    };
+    Step::Show(form.warning("Suspend this member?".to_owned(), "Suspend", body))
+}
+
+pub async fn reinstate(screen: &Screen, target: &Target) -> Step {
+    let (subject, resource) = (target.person.subject.object.clone(), Some(screen.visit.resource.clone()));
+    let open = |_: &Fields| Ok(vec![Command::ReinstateMember { subject, resource }]);
+    let Err(form) = screen.attempt(&[&target.person], open).await else { return Step::Done("reinstated") };
+    let body = html! {
+        (target.card(screen))
+        p { "All the roles of " bdi { (target.name) } " in " bdi { (screen.name()) } " will count again." }
+        (form.reason())
+    };
+    Step::Show(form.dialog("Reinstate this member?".to_owned(), "Reinstate", body))
+}
+
+/// What is lost depends on the successor, and on what is deleted. So a form in which those have changed is only
+/// shown again, with what they lead to.
+pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
+    let (visit, sent) = (&screen.visit, screen.ask.form.clone().unwrap_or_default());
+    let handover =
+        Handover { successor: read_subject(&sent, "successor").ok(), delete_unshared: sent.has("delete_unshared") };
+    let choice = format!("{} {}", handover.delete_unshared, sent.get("successor"));
+    let successor = match &handover.successor {
+        Some(subject) => visit.candidate(subject).await.ok(),
+        None => None,
+    };
+    let people: Vec<_> = [&target.person].into_iter().chain(&successor).collect();
+    let removal = vec![Command::RemoveMember {
+        subject: target.person.subject.clone(),
+        resource: visit.resource.clone(),
+        handover,
+    }];
+    let mut form = screen.form(None);
+    if sent.get("reviewed") == choice {
+        let Err(refused) = screen.attempt(&people, |_| Ok(removal.clone())).await else {
+            return Ok(Step::Done(if target.is_actor { "left" } else { "removed" }));
+        };
+        form = refused;
+    }
+    let losses = match visit.foresee(removal).await {
+        Ok(consequences) => Some(losses(screen, target, &consequences).await?),
+        Err(error) => {
+            form.refusal = Some(screen.explain(error, &people).await);
+            None
+        }
+    };
+    let (rules, is_operator) = (&visit.ty().rules, screen.ask.visitor.session.actor.is_none());
+    let mut pool = None;
+    if target.row.can_hand_over && (rules.names_successor || is_operator) {
+        let found = pool.insert(screen.pool(&sent, successor.clone()).await?);
+        found.candidates.retain(|it| it.subject != target.person.subject);
+    }
+    let body = html! {
+        (target.card(screen))
+        @if let Some(losses) = &losses { (losses) input type="hidden" name="reviewed" value=(choice); }
+        @if let Some(pool) = &pool {
+            (form.picker("successor", "Who takes over what only they own", pool, "Nobody", false))
+            p .hint { "A successor takes over only what they already have a role on." }
+        }
+        @if target.row.can_hand_over && (rules.deletes_unshared || is_operator) {
+            (form.checkbox("delete_unshared", "Delete what nobody else has a role on"))
+        }
+        (form.reason())
+    };
+    let (title, button) = match (target.is_actor, losses.is_some()) {
+        (true, is_ready) => (format!("Leave {}?", screen.name()), if is_ready { "Leave" } else { "Review" }),
+        (false, is_ready) => ("Remove this member?".to_owned(), if is_ready { "Remove" } else { "Review" }),
+    };
+    Ok(Step::Show(form.warning(title, button, body)))
+}
+
+/// The first few of `things` that the actor may know by name, and how many others there are of each type.
+fn listing<T>(
+    names: &Names,
+    things: &[T],
+    place: fn(&T) -> &Object,
+    lead: impl Fn(&T) -> String,
+    others: &str,
+) -> Markup {
+    let (mut named, mut counts) = (Vec::new(), IndexMap::<&str, usize>::new());
+    for thing in things {
+        match names.get(place(thing)).filter(|_| named.len() < LISTED) {
+            Some(_) => named.push(thing),
+            None => *counts.entry(&place(thing).ty).or_default() += 1,
+        }
+    }
+    counts.sort_keys();
+    html! {
+        ul {
+            @for thing in named { li { (lead(thing)) bdi { (words::name(names, place(thing))) } } }
+            @for (ty, count) in counts { li { (others) (words::count(count, ty)) } }
+        }
+    }
+}
+
+async fn losses(
+    screen: &Screen,
+    target: &Target,
+    Consequences { taken, given, deleted }: &Consequences,
+) -> Result<Markup> {
+    let mut own: Vec<Grant> = taken.iter().filter(|grant| grant.subject == target.person.subject).cloned().collect();
+    own.sort_by_key(|grant| grant.resource != screen.visit.resource);
+    let places = [&own, given].into_iter().flat_map(|grants| grants.iter().take(8 * LISTED).map(|it| &it.resource));
+    let heirs = given.first().map(|grant| &grant.subject.object);
+    let names = screen
+        .visit
+        .names_of(places.chain(deleted.iter().take(8 * LISTED)).chain(heirs).cloned().collect::<Vec<_>>())
+        .await?;
+    let role =
+        |grant: &Grant| format!("{} of ", words::role(&screen.visit.policy, &grant.resource.ty, &grant.relation));
+    Ok(html! {
+        .caution {
+            p { @if target.is_actor { "You" } @else { bdi { (target.name) } } " will lose:" }
+            (listing(&names, &own, |it| &it.resource, role, "Roles on "))
+            @if let Some(Grant { subject, .. }) = given.first() {
+                p { bdi { (words::subject(names.get(&subject.object), subject)) } " will become:" }
+                (listing(&names, given, |it| &it.resource, role, "The holder of "))
+            }
+            @if !deleted.is_empty() {
+                p { strong { "This will be deleted for good:" } }
+                (listing(&names, deleted, |it| it, |_| String::new(), ""))
+            }
+        }
+    })
+}

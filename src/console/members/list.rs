@@ -1,0 +1,167 @@
+//! The list of members, with its search and its order.
+
+use maud::{Markup, html};
+
+use crate::console::kit::form::{Form, options};
+use crate::console::kit::parts::{self, Item};
+use crate::console::kit::words;
+use crate::console::screen::Screen;
+use crate::model::label::{check_line, fold};
+use crate::model::{InField, Listed, MemberOrder, Object, Result};
+use crate::service::visit::{Names, Row};
+use crate::service::{Census, MemberQuery};
+use crate::wire::convert::{self, optional};
+
+const PAGE: usize = 50;
+/// A sort by name reads every member's label, so a longer list starts in the order of its roles.
+const SORTED_BY_NAME: usize = 500;
+
+pub async fn list(screen: &Screen) -> Result<Markup> {
+    let (ask, visit) = (&screen.ask, &screen.visit);
+    let (order, sort) = match ask.query.get("sort") {
+        "name" => (MemberOrder::Name, "name"),
+        "newest" => (MemberOrder::Newest, "newest"),
+        "" if visit.outline.grants <= SORTED_BY_NAME => (MemberOrder::Name, "name"),
+        _ => (MemberOrder::Role, "role"),
+    };
+    let query = MemberQuery {
+        search: Some(fold(check_line(ask.query.get("search")).field("search")?)).filter(|text| !text.is_empty()),
+        role: optional(ask.query.get("only"), "role", convert::name)?,
+        inherited: !ask.query.has("direct"),
+        order,
+        ..visit.everyone()
+    };
+    let is_filtered = query.search.is_some() || query.role.is_some();
+    let (page, Census { total, seats }) = visit.members(query, ask.pager(PAGE)?).await?;
+    let related = page.lines.iter().flat_map(|row| {
+        let Listed { member, via, .. } = &row.line.listed;
+        [
+            Object::parse(&member.granted_by).ok(),
+            via.as_ref().map(|it| it.object.clone()),
+            Some(row.grant().resource.clone()),
+        ]
+    });
+    let names = visit.names_of(related.flatten().collect::<Vec<_>>()).await?;
+    let has_pool = ask.visitor.session.actor.is_none() || !visit.outline.trail.is_empty() || !visit.ty().one_role_each;
+    let (may_add, may_invite) =
+        (has_pool && !visit.offers(false).await?.is_empty(), !visit.offers(true).await?.is_empty());
+
+    let (filters, first) = (ask.filters().with(&[("sort", sort)]), (ask.page_number() - 1) * PAGE);
+    let form = Form { sent: Some(&filters), refusal: None };
+    let roles = screen.role_options(visit.outline.roles.iter().map(|role| role.name.as_str()));
+    let range =
+        format!("{}–{} of {}", words::number(first + 1), words::number(first + page.lines.len()), words::number(total));
+    let has_sources = page.lines.iter().any(|row| !row.is_direct);
+    let buttons = html! {
+        @if let Some((seats, used)) = seats {
+            label .seats {
+                span { strong { (words::number(used)) } " of " (words::count(seats as usize, "seat")) " used" }
+                progress .full[used >= seats as usize] max=(seats) value=(used) {}
+            }
+        }
+        a .button href=(screen.link("access-review.csv", &[])) download { "Access review (CSV)" }
+        @if may_add { a .button .primary[!may_invite] href=(ask.here(&[("do", "add")])) { "Add member" } }
+        @if may_invite { a .button .primary href=(screen.link("invitations", &[("do", "invite")])) { "Invite" } }
+    };
+    Ok(html! {
+        (parts::section("Members", "Who has a role here, and where it comes from.", buttons))
+        .card {
+            form .filters role="search" action=(ask.link("members", &Default::default())) {
+                input type="hidden" name="at" value=(visit.resource);
+                (form.filter("search", "Search", "Name, address or id"))
+                (form.select("only", "Role", &options([("", "All roles")]).into_iter().chain(roles).collect(), ""))
+                (form.select("sort", "Sort by", &options([("name", "Name"), ("role", "Role"), ("newest", "Newest")]), ""))
+                @if has_sources || ask.query.has("direct") { (form.checkbox("direct", "Hide inherited")) }
+                button { "Apply" }
+            }
+            @if page.lines.is_empty() && is_filtered {
+                (parts::empty("Nobody matches", "Try another search, or all roles."))
+            } @else if page.lines.is_empty() {
+                (parts::empty("No members yet", "Whoever is given a role here shows in this list."))
+            } @else {
+                table .rows {
+                    thead { tr {
+                        th { "Member" } th { "Role" } @if has_sources { th { "Source" } } th { "Added" }
+                        th { span .unseen { "Actions" } }
+                    } }
+                    tbody { @for row in &page.lines { (line(screen, row, &names, has_sources)) } }
+                }
+                (parts::pages(ask, &filters, &range, &page.next))
+            }
+        }
+    })
+}
+
+fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup {
+    let (Listed { member, via, gives, caption, .. }, grant, visit) = (&row.line.listed, row.grant(), &screen.visit);
+    let is_actor = screen.ask.visitor.session.actor.as_ref().is_some_and(|actor| grant.subject.is(actor));
+    let tags = html! {
+        @if is_actor { span .tag { "You" } }
+        @if row.line.is_suspended { span .tag .bad { "Suspended" } }
+    };
+    let place = |object: &Object| {
+        let name = html! { bdi { (words::name(names, object)) } };
+        html! { @if visit.outline.trail.contains(object) { a href=(screen.link_to("", object, &[])) { (name) } } @else { (name) } }
+    };
+    let terms = &member.relationship.terms;
+    html! {
+        tr {
+            td { (parts::person(caption, &grant.subject, tags)) }
+            td {
+                .line {
+                    span .role { (screen.role_name(if row.is_direct { &grant.relation } else { gives })) }
+                    @if let Some(end) = terms.expires_at { span .tag .warn { "Until " (parts::day(end)) } }
+                    @if let Some(condition) = &terms.condition { span .tag .warn { "Only if " (words::noun(&condition.name)) } }
+                    @if row.line.is_dormant { span .tag .warn title="It counts for nothing until they have what it requires" { "Dormant" } }
+                }
+            }
+            @if has_sources {
+                td .muted {
+                    @if row.is_direct { "Direct" }
+                    @if grant.resource != visit.resource {
+                        div { (words::role(&visit.policy, &grant.resource.ty, &grant.relation)) " of " (place(&grant.resource)) }
+                    }
+                    @if let Some(group) = via { div { "Through " bdi { (words::subject(names.get(&group.object), group)) } } }
+                }
+            }
+            td .muted {
+                @if member.granted_at.micros() > 0 {
+                    (parts::day(member.granted_at))
+                    @if let Ok(granter) = Object::parse(&member.granted_by) { " by " bdi { (words::name(names, &granter)) } }
+                }
+                @if !member.reason.is_empty() { div { q .detail { bdi { (member.reason) } } } }
+            }
+            td .actions { (parts::menu(&words::subject(Some(caption), &grant.subject), &items(screen, row, is_actor))) }
+        }
+    }
+}
+
+fn items(screen: &Screen, row: &Row, is_actor: bool) -> Vec<Item> {
+    let (line, grant, subject) = (&row.line, row.grant(), row.grant().subject.to_string());
+    let is_one_of_several =
+        !screen.visit.ty().one_role_each || line.listed.member.relationship.terms.expires_at.is_some();
+    let can_remove = line.can_remove || row.can_hand_over;
+    let dialogs = [
+        (
+            !line.can_assign.is_empty() && (line.can_revoke || line.can_assign != [grant.relation.clone()]),
+            "change",
+            "Change role",
+        ),
+        (row.can_transfer, "transfer", "Transfer ownership"),
+        (row.can_suspend && line.is_suspended, "reinstate", "Reinstate"),
+        (row.can_suspend && !line.is_suspended, "suspend", "Suspend"),
+        (line.can_revoke && (is_one_of_several || !can_remove), "revoke", "Take away this role"),
+        (can_remove, "remove", if is_actor { "Leave" } else { "Remove" }),
+    ];
+    let item = |(_, action, label): (bool, &str, &'static str)| Item {
+        label,
+        link: screen.ask.here(&[("do", action), ("subject", &subject), ("held", &grant.relation)]),
+        is_destructive: ["suspend", "revoke", "remove"].contains(&action),
+    };
+    let why =
+        Item { label: "Explain access", link: screen.link("why", &[("subject", &subject)]), is_destructive: false };
+    let mut items: Vec<Item> =
+        dialogs.into_iter().filter(|(is_offered, ..)| *is_offered && row.is_direct).map(item).collect();
+    items.insert(items.iter().filter(|it| !it.is_destructive).count(), why);
+    items
+}

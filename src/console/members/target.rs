@@ -1,0 +1,42 @@
+//! The member whom a dialog is about.
+
+use maud::{Markup, html};
+
+use crate::console::kit::{parts, words};
+use crate::console::screen::Screen;
+use crate::model::{Error, Reason, Result, Subject};
+use crate::service::visit::{Candidate, Row};
+
+pub struct Target {
+    pub row: Row,
+    pub person: Candidate,
+    pub name: String,
+    pub is_actor: bool,
+}
+
+impl Target {
+    /// As they are now, which may not be as the list showed them.
+    pub async fn find(screen: &Screen) -> Result<Self> {
+        let gone = || Error::new(Reason::ResourceNotFound, "that member no longer has that role here");
+        let (subject, held) =
+            (Subject::parse(screen.ask.query.get("subject")).map_err(|_| gone())?, screen.ask.query.get("held"));
+        let row = screen
+            .visit
+            .roles_of(&subject)
+            .await?
+            .into_iter()
+            .find(|row| row.grant().relation == held)
+            .ok_or_else(gone)?;
+        Ok(Self {
+            name: words::subject(Some(&row.line.listed.caption), &subject),
+            is_actor: screen.ask.visitor.session.actor.as_ref().is_some_and(|actor| subject.is(actor)),
+            person: Candidate { subject, caption: row.line.listed.caption.clone() },
+            row,
+        })
+    }
+
+    pub fn card(&self, screen: &Screen) -> Markup {
+        let role = html! { span .tag { (screen.role_name(&self.row.grant().relation)) } };
+        html! { .subject { (parts::person(&self.person.caption, &self.person.subject, role)) } }
+    }
+}
