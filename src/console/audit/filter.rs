@@ -1,0 +1,82 @@
+//! Reads the filters of the audit log, which its page and its download share.
+
+use std::time::Duration;
+
+use crate::console::kit::form::read_day;
+use crate::console::screen::Screen;
+use crate::model::label::{check_line, fold};
+use crate::model::{AuditFilter, Error, InField, Outcome, Result, Subject, quoted};
+
+pub const ACTIONS: [(&str, &str); 24] = [
+    ("AssignRole", "Giving a role"),
+    ("RevokeRole", "Taking a role"),
+    ("RemoveMember", "Removing a member"),
+    ("SuspendMember", "Suspending"),
+    ("ReinstateMember", "Reinstating"),
+    ("Invite", "Inviting"),
+    ("ResendInvite", "Resending an invitation"),
+    ("RevokeInvite", "Revoking an invitation"),
+    ("AcceptInvite", "Accepting an invitation"),
+    ("DeclineInvite", "Declining an invitation"),
+    ("CreateRole", "Creating a role"),
+    ("UpdateRole", "Editing a role"),
+    ("DeleteRole", "Deleting a role"),
+    ("CreateResource", "Creating a resource"),
+    ("MoveResource", "Moving a resource"),
+    ("DeleteResource", "Deleting a resource"),
+    ("SetSeats", "Limiting seats"),
+    ("CreateSession", "Opening this console"),
+    ("Check", "Checking access"),
+    ("WriteRelationships", "Direct changes"),
+    ("Import", "Imports"),
+    ("DeleteSubject", "Erasing a person"),
+    ("ApplyPolicy", "Changing the policy"),
+    ("Prune", "Clearing expired roles"),
+];
+
+pub const OUTCOMES: [(&str, &str); 4] = [
+    ("changed", "Changes"),
+    ("refused", "Refused changes"),
+    ("denied", "Access denied"),
+    ("allowed", "Access allowed"),
+];
+
+/// An id stands for itself, so that a former member can be found. Anything else must find one present member.
+async fn person(screen: &Screen, name: &str) -> Result<Option<String>> {
+    let text = check_line(screen.ask.query.get(name)).field(name)?;
+    if text.is_empty() || Subject::parse(text).is_ok_and(|it| screen.visit.policy.find_type(&it.object.ty).is_some()) {
+        return Ok(Some(text.to_owned()).filter(|text| !text.is_empty()));
+    }
+    let mut found = screen.visit.pool(text).await?.candidates;
+    let is_exact = |name: &String| fold(name) == fold(text);
+    if found.iter().any(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email)) {
+        found.retain(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email));
+    }
+    let problem = match &found[..] {
+        [one] => return Ok(Some(one.subject.to_string())),
+        [] => format!(
+            "no member matches {}; for a former member, click their name in the log, or give their id",
+            quoted(text)
+        ),
+        _ => format!("several members match {}; give the whole name, or the address", quoted(text)),
+    };
+    Err(Error::invalid(problem).in_field(name))
+}
+
+pub async fn read(screen: &Screen) -> Result<AuditFilter> {
+    let query = &screen.ask.query;
+    let known = |name: &str, all: &[(&str, &str)]| match query.get(name) {
+        "" => Ok(None),
+        value if all.iter().any(|(known, _)| *known == value) => Ok(Some(value.to_owned())),
+        _ => Err(Error::invalid("is none of those in the list").in_field(name)),
+    };
+    Ok(AuditFilter {
+        actor: person(screen, "by").await?,
+        subject: person(screen, "about").await?,
+        action: known("action", &ACTIONS)?,
+        outcome: known("outcome", &OUTCOMES)?.as_deref().and_then(Outcome::named),
+        since: read_day(query, "first_day")?,
+        until: read_day(query, "last_day")?.map(|day| day.plus(Duration::from_hours(24))),
+        ..AuditFilter::default()
+    })
+}
