@@ -37,6 +37,8 @@ pub mod cli;
 #[doc(hidden)]
 pub mod client;
 #[doc(hidden)]
+pub mod console;
+#[doc(hidden)]
 pub mod eval;
 #[doc(hidden)]
 pub mod exchange;

@@ -1,9 +1,10 @@
 //! What a person sees when the server is ready: where it listens, and a call that works.
 
 use super::config::{Address, Config};
+use crate::api::paths;
 use crate::policy::Policy;
 
-pub fn banner(config: &Config, address: &Address, policy: &Policy) -> String {
+pub fn banner(config: &Config, address: &Address, console: Option<&str>, policy: &Policy) -> String {
     let security = &config.security;
     let mut flags = vec![if security.tls_cert.is_some() { "-cacert \"$CA_FILE\"" } else { "-plaintext" }];
     flags.extend(
@@ -31,8 +32,9 @@ pub fn banner(config: &Config, address: &Address, policy: &Policy) -> String {
         ),
         None => format!("{target} list"),
     };
+    let console = console.map(|url| format!("\nThe console is at {url}{}/\n", paths::CONSOLE)).unwrap_or_default();
     format!(
-        "Rolegate is listening on {address}, with the policy {}. Try:\n\n  grpcurl {} {call}\n",
+        "Rolegate is listening on {address}, with the policy {}. Try:\n\n  grpcurl {} {call}\n{console}",
         policy.source.name,
         flags.join(" ")
     )

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 use secrecy::SecretString;
 
 use crate::client::Target;
+use crate::console::InviteUrl;
 use crate::model::parse_duration;
 use crate::store::Retention;
 
@@ -39,6 +40,10 @@ pub struct Config {
     /// More host names that it answers to when it has no credentials, with commas between
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "http_listen")]
     pub http_host: Vec<String>,
+    /// Your application's page for accepting an invitation, such as https://example.com/join?token={token}. The
+    /// console then hands out links, and not bare tokens
+    #[arg(long, value_name = "URL", requires = "http_listen")]
+    pub invite_url: Option<InviteUrl>,
     /// The routes file for Envoy's ext_authz; reloaded when it changes
     #[arg(long, value_name = "FILE")]
     pub routes: Option<PathBuf>,

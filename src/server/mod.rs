@@ -40,6 +40,7 @@ use self::web::Web;
 use crate::api::gate::{Gate, GateLayer, Protocol};
 use crate::api::grpc;
 use crate::api::site::Site;
+use crate::console::Console;
 use crate::files;
 use crate::replica::{Clock, Denials, Replica};
 use crate::service::Decider;
@@ -90,6 +91,7 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let site = Arc::new(Site::new(config.http_public_url.as_deref(), tls.is_some(), &config.http_host));
     let console_url = site.public_url.clone().or_else(|| web.as_ref()?.address.url(tls.is_some()));
     let service = backend.service(&decider);
+    let own_console = console_url.clone().filter(|_| service.is_some() && web.is_some());
     let stored = service.clone().map(|it| grpc::store_services(it, console_url.clone(), stopping.clone()));
     let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, stored, &health, ext_authz.clone())?);
     tracing::info!("gRPC is on {address}");
@@ -101,13 +103,9 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         stopping.clone(),
     ));
     if let Some(listener) = web {
-        tracing::info!("Connect and AuthZEN are on {}", listener.address);
-        listeners.spawn(serve(
-            listener,
-            transport(true),
-            Web::new(site, gate.clone(), grpc, decider),
-            stopping.clone(),
-        ));
+        tracing::info!("HTTP is on {}", listener.address);
+        let console = Console { service, gate: gate.clone(), site, invite_url: config.invite_url.clone() };
+        listeners.spawn(serve(listener, transport(true), Web::new(console, grpc, decider), stopping.clone()));
     }
     if let Some(address) = &config.ops_listen {
         let listener = Listener::bind(address, "--ops-listen").await?;
@@ -125,7 +123,7 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         }
         ext_authz.load_full().map(|routes| routes.check_against(&policy)).transpose()?;
         if config.records.log_format == LogFormat::Text {
-            writeln!(std::io::stdout(), "{}", banner::banner(&config, &address, &policy)).ok();
+            writeln!(std::io::stdout(), "{}", banner::banner(&config, &address, own_console.as_deref(), &policy)).ok();
         }
         tokio::select! {
             () = health.track(&replica) => Ok(()),

@@ -1,4 +1,4 @@
-//! What `--http-listen` serves: Connect and AuthZEN, each at its own paths.
+//! What `--http-listen` serves: Connect, AuthZEN and the console, each at its own paths.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -16,6 +16,7 @@ use super::services::Grpc;
 use crate::api::gate::{Gate, GateLayer, Gated, Protocol};
 use crate::api::site::Site;
 use crate::api::{authzen, connect, paths};
+use crate::console::{self, Console};
 use crate::service::Decider;
 
 #[derive(Clone)]
@@ -24,12 +25,15 @@ pub struct Web {
     gate: Arc<Gate>,
     grpc: Grpc,
     authzen: Gated<Routes>,
+    console: Arc<Console>,
 }
 
 impl Web {
-    pub fn new(site: Arc<Site>, gate: Arc<Gate>, grpc: Grpc, decider: Arc<Decider>) -> Self {
-        let authzen = Routes::from(authzen::router(decider, site.clone())).prepare();
-        Self { authzen: GateLayer(gate.clone(), Protocol::Json).layer(authzen), site, gate, grpc }
+    pub fn new(console: Console, grpc: Grpc, decider: Arc<Decider>) -> Self {
+        let (site, gate) = (console.site.clone(), console.gate.clone());
+        let authzen = GateLayer(gate.clone(), Protocol::Json)
+            .layer(Routes::from(authzen::router(decider, site.clone())).prepare());
+        Self { site, gate, grpc, authzen, console: Arc::new(console) }
     }
 
     /// With no credentials, any web page could be an admin here, by pointing a name of its own at this address.
@@ -60,6 +64,10 @@ impl Service<Request<Body>> for Web {
         }
         match request.uri().path() {
             path if paths::is_rpc(path) => connect::call(self.gate.clone(), self.grpc.clone(), request).map(Ok).boxed(),
+            path if paths::is_console(path) => {
+                let pages = tower::service_fn(|request| console::serve(self.console.clone(), request).map(Ok).boxed());
+                GateLayer(self.gate.clone(), Protocol::Pages).layer(pages).call(request)
+            }
             _ => self.authzen.call(request),
         }
     }

@@ -8,9 +8,9 @@ use syn::visit::Visit;
 use crate::harness::project;
 
 /// Each imports only from those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "model", "policy", "graph", "eval", "rules", "analysis", "files", "store", "v1", "wire", "client", "replica",
-    "service", "api", "exchange", "cases", "server", "cli",
+    "service", "api", "exchange", "console", "cases", "server", "cli",
 ];
 const PURE: [&str; 6] = ["model", "policy", "graph", "eval", "rules", "analysis"];
 const ADAPTERS: [&str; 4] = ["grpc", "connect", "envoy", "authzen"];
@@ -119,11 +119,17 @@ impl Source {
                 if rank(file).is_none() || rank(other) > rank(file) {
                     report("reaches up to", other);
                 }
-                if adapter(other).is_some() && file[0] == "api" && adapter(other) != adapter(file) {
+                if adapter(other).is_some()
+                    && ["api", "console"].contains(&file[0].as_str())
+                    && adapter(other) != adapter(file)
+                {
                     report("imports the adapter", other);
                 }
                 if file[0] == "service" && ["v1", "wire", "client"].contains(&other[0].as_str()) {
                     report("knows the transport", other);
+                }
+                if file[0] == "console" && ["graph", "store"].contains(&other[0].as_str()) {
+                    report("goes around the service, to", other);
                 }
                 if file[0] == "client" && !["model", "files", "v1", "wire", "client"].contains(&other[0].as_str()) {
                     report("needs the server's", other);
@@ -181,6 +187,7 @@ fn the_source_keeps_its_layers_and_has_no_circle() {
         ("service/pages.rs", "use tonic::Status;", "service/pages knows the transport"),
         ("service/pages.rs", "use crate::v1::Member;", "service/pages knows the transport"),
         ("api/envoy/mod.rs", "use super::authzen::router;", "api/envoy imports the adapter"),
+        ("console/why.rs", "use crate::graph::Graph;", "console/why goes around the service"),
         ("replica/janitor.rs", "use sqlx::query;", "replica/janitor has SQL"),
     ] {
         let plant = |(name, text): (String, String)| (name.clone(), if name == file { text + planted } else { text });

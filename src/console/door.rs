@@ -1,0 +1,138 @@
+//! Getting in and out: a session's link, an operator's token, the cookie, and forms from other sites.
+
+use std::sync::Arc;
+
+use axum::response::{IntoResponse, Redirect, Response};
+use cookie::{Cookie, SameSite};
+use http::request::Parts;
+use http::{Request, StatusCode, header};
+use maud::html;
+use subtle::ConstantTimeEq;
+
+use super::ask::Fields;
+use super::kit::form::{PROOF, proof};
+use super::kit::layout::notice;
+use super::settings::Console;
+use crate::api::json::status_of;
+use crate::api::site;
+use crate::model::{Error, Reason, Result, SessionToken};
+use crate::service::{Service, Visitor};
+
+const COOKIE: &str = "rolegate_session";
+
+/// One request at the door.
+pub struct Door<'a> {
+    pub console: &'a Console,
+    pub service: &'a Service,
+    pub head: &'a Parts,
+}
+
+impl Door<'_> {
+    fn header(&self, name: &str) -> Option<&str> {
+        self.head.headers.get(name).map(|value| value.to_str().unwrap_or_default())
+    }
+
+    /// Whether the browser says that a form was sent from one of our own pages, or is no browser and says nothing.
+    pub fn is_own_form(&self) -> bool {
+        let request = Request::from_parts(self.head.clone(), ());
+        let is_own = |origin: &str| {
+            let is_public = |url: &String| url.strip_suffix(&self.console.site.path) == Some(origin);
+            origin.split_once("://").is_some_and(|(_, host)| Some(host) == site::authority(&request))
+                || self.console.site.public_url.as_ref().is_some_and(is_public)
+        };
+        match self.header("sec-fetch-site") {
+            Some(site) => site == "same-origin",
+            None => self.header("origin").is_none_or(is_own),
+        }
+    }
+
+    pub async fn resume(&self) -> Result<Arc<Visitor>> {
+        let lines =
+            self.head.headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
+        let own = lines.flat_map(Cookie::split_parse).flatten().find(|cookie| cookie.name() == COOKIE);
+        let secret = own.map(|cookie| SessionToken::given(cookie.value()));
+        let secret = secret.ok_or_else(|| Error::new(Reason::Unauthenticated, "there is no session"))?;
+        self.service.resume(secret, &self.console.gate.credentials.load_full()).await.map(Arc::new)
+    }
+
+    /// With no `visitor`, it takes the cookie away. `Lax`, since the way in is a link from the application's site.
+    fn admit(&self, visitor: Option<&Visitor>, page: &str) -> Response {
+        let site = &self.console.site;
+        let is_secure = site.is_tls
+            || site.public_url.as_ref().is_some_and(|url| url.to_ascii_lowercase().starts_with("https:"))
+            || self.header("x-forwarded-proto").is_some_and(|proto| proto.starts_with("https"));
+        let life =
+            visitor.map(|it| it.time_left(self.service)).and_then(|left| left.try_into().ok()).unwrap_or_default();
+        let cookie = Cookie::build((COOKIE, visitor.map_or("", |it| it.cookie.reveal())))
+            .path(self.console.base())
+            .http_only(true)
+            .same_site(SameSite::Lax)
+            .secure(is_secure)
+            .max_age(life);
+        ([(header::SET_COOKIE, cookie.to_string())], Redirect::to(&format!("{}/{page}", self.console.base())))
+            .into_response()
+    }
+
+    pub async fn enter(&self, token: &str) -> Result<Response> {
+        match self.service.enter(&SessionToken::given(token), &self.console.gate.credentials.load_full()).await {
+            Ok(visitor) => Ok(self.admit(Some(&visitor), "")),
+            Err(error) if error.reason() == Reason::Unauthenticated => {
+                let advice = html! { p { "A link works once, and for a short time. Go back to your application, and open this page from there again." } };
+                Ok(notice(self.console, StatusCode::UNAUTHORIZED, "This link no longer works", advice))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    pub async fn sign_in(&self, form: &Fields) -> Response {
+        match self.service.sign_in(form.get("token"), &self.console.gate.credentials.load_full()).await {
+            Ok(visitor) => self.admit(Some(&visitor), ""),
+            Err(error) => self.sign_in_page(status_of(&error), Some(&error)),
+        }
+    }
+
+    pub async fn sign_out(&self, visitor: &Visitor) -> Result<Response> {
+        self.service.sign_out(visitor).await.map(|()| self.admit(None, "signed-out"))
+    }
+
+    pub fn sign_in_page(&self, status: StatusCode, refusal: Option<&Error>) -> Response {
+        let refusal = refusal.map(|error| match error.reason() {
+            Reason::Unauthenticated => "That token is not valid.",
+            Reason::LevelTooLow => "That token is not of the level admin.",
+            _ => "The service is not available just now. Try again in a moment.",
+        });
+        let is_open = self.console.gate.credentials.load().is_open();
+        let body = html! {
+            p { "To manage your organization, open this page from your application." }
+            form .stack method="post" action={ (self.console.base()) "/sign-in" } {
+                h2 { "For operators" }
+                @if let Some(refusal) = refusal { p .alert #refusal role="alert" { (refusal) } }
+                @if is_open {
+                    p .muted { "This server has no credentials, so anyone who can reach it is an operator." }
+                    button .primary { "Continue as operator" }
+                } @else {
+                    .field {
+                        label for="token" { "Admin token" }
+                        input #token name="token" type="password" autocomplete="off" required aria-describedby=[refusal.map(|_| "refusal")];
+                    }
+                    button .primary { "Sign in" }
+                }
+            }
+        };
+        notice(self.console, status, "Sign in", body)
+    }
+
+    /// For a page that was asked for with no live session.
+    pub fn ended(&self, title: &str, status: StatusCode) -> Response {
+        let advice = html! {
+            p { "Go back to your application, and open this page from there again." }
+            p .muted { "An operator can " a href={ (self.console.base()) "/sign-in" } { "sign in with a token" } "." }
+        };
+        notice(self.console, status, title, advice)
+    }
+}
+
+/// Whether `form` was made for this very session.
+pub fn is_genuine(visitor: &Visitor, form: &Fields) -> bool {
+    proof(visitor).as_bytes().ct_eq(form.get(PROOF).as_bytes()).into()
+}
