@@ -4,6 +4,7 @@ mod audit;
 mod client;
 mod connection;
 mod console;
+mod demo;
 mod flags;
 mod invites;
 mod members;
@@ -50,6 +51,8 @@ enum Command {
     Client(client::Command),
     /// Print a link, good once, to the console as an actor
     Console(console::Link),
+    /// Fill a made-up tenant, and print a link to it in the console
+    Demo(demo::Demo),
     /// Load relationships from CSV, JSON Lines or an OpenFGA tuple file: all of them, or none
     Import(transfer::Import),
     /// Write out every relationship, at one revision
@@ -119,6 +122,7 @@ async fn run(command: Command) -> Verdict {
         Command::Policy(command) => command.run().await,
         Command::Client(command) => command.run().await,
         Command::Console(link) => link.print().await.map(|()| true),
+        Command::Demo(demo) => demo.run().await.map(|()| true),
         Command::Import(import) => import.run().await.map(|()| true),
         Command::Export(export) => export.run().await.map(|()| true),
         Command::Rls(command) => command.run().await.map(|()| true),
