@@ -3,10 +3,11 @@
 use axum::response::Response;
 use maud::{Markup, html};
 
+use super::ask::Fields;
+use super::kit::form::Form;
 use super::kit::{parts, words};
 use super::screen::Screen;
 use crate::model::Result;
-use crate::model::label::sort_key;
 
 const PAGE: usize = 50;
 
@@ -21,17 +22,26 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 
 async fn list(screen: &Screen, title: &str) -> Result<Markup> {
     let (ask, visit, ty) = (&screen.ask, &screen.visit, screen.ask.query.get("type"));
-    let mut page = visit.beneath(ty, ask.pager(PAGE)?).await?;
-    // Pages follow the ids, so only a list that is all here can be in the order of its names.
-    if page.next.is_empty() && ask.page_number() == 1 {
-        page.lines.sort_by_cached_key(|it| (it.name.is_empty(), sort_key(&it.name)));
-    }
+    let (search, filters) = (ask.query.get("search"), ask.filters());
+    let page = visit.beneath(ty, search, ask.pager(PAGE)?).await?;
     let is_all = visit.outline.descents.iter().any(|it| it.ty == ty && it.is_listable);
     let about = if is_all { "Open one to see its members." } else { "Those on which you have a role." };
     Ok(html! {
         (parts::section(title, about, html! {}))
         .card {
-            @if page.lines.is_empty() {
+            @if !page.next.is_empty() || !search.is_empty() || ask.page_number() > 1 {
+                form .filters role="search" action=(ask.link("resources", &Fields::default())) {
+                    input type="hidden" name="at" value=(visit.resource);
+                    input type="hidden" name="type" value=(ty);
+                    (Form { sent: Some(&filters), refusal: None }.filter("search", "Search", "Name or id"))
+                    button { "Search" }
+                }
+            }
+            @if page.lines.is_empty() && !page.next.is_empty() {
+                (parts::empty("None so far", "There are very many. Next goes on searching."))
+            } @else if page.lines.is_empty() && !search.is_empty() {
+                (parts::empty("None matches", "Try a part of its name, or of its id."))
+            } @else if page.lines.is_empty() {
                 (parts::empty(&format!("No {} yet", words::noun(&words::plural(ty))), "They are created in your application."))
             }
             ul .places {
@@ -40,7 +50,7 @@ async fn list(screen: &Screen, title: &str) -> Result<Markup> {
                     (parts::place(&entry.resource, &entry.name, entry.is_open.then(|| screen.link_to("", &entry.resource, &[])), &roles))
                 }
             }
-            (parts::pages(ask, &ask.filters(), "", &page.next))
+            (parts::pages(ask, &filters, "", &page.next))
         }
     })
 }

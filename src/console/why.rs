@@ -25,15 +25,14 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 /// This resource, those above it, and some beneath.
 async fn places(screen: &Screen) -> Result<Vec<(Object, String)>> {
     let visit = &screen.visit;
-    let own = visit.outline.trail.iter().chain([&visit.resource]).filter(|it| visit.names.get(it).is_some());
+    let own = visit.outline.trail.iter().chain([&visit.resource]);
     let mut places: Vec<_> = own.map(|it| (it.clone(), words::name(&visit.names, it))).collect();
     for descent in &visit.outline.descents {
-        let open = visit.beneath(&descent.ty, Pager::first(OFFERED)).await?.lines.into_iter().filter(|it| it.is_open);
-        let mut some: Vec<_> = open
-            .map(|it| (it.resource.clone(), if it.name.is_empty() { it.resource.into() } else { it.name }))
-            .collect();
-        some.sort_by(|a, b| a.1.cmp(&b.1));
-        places.append(&mut some);
+        let open =
+            visit.beneath(&descent.ty, "", Pager::first(OFFERED)).await?.lines.into_iter().filter(|it| it.is_open);
+        places.extend(
+            open.map(|it| (it.resource.clone(), if it.name.is_empty() { it.resource.into() } else { it.name })),
+        );
     }
     Ok(places)
 }
@@ -167,7 +166,7 @@ impl Drawing<'_> {
                 @if place > 0 { p .and { "or" } }
                 ol .path .lacking {
                     (self.node(subject))
-                    li .edge { span { "is not " strong { (names.join(" or ")) } " of" } }
+                    li .edge { span { "is not " strong { (words::either(&names)) } " of" } }
                     (self.node(&same[0].0.clone().into()))
                 }
             }

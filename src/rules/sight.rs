@@ -69,27 +69,30 @@ impl<'a> Sight<'a> {
         })
     }
 
-    /// Whether there is anything to show the actor there.
-    pub fn may_open(&self, node: NodeId) -> bool {
+    /// Whether the actor has to do with `node`, other than by reading its audit log, which has only ids.
+    fn deals_with(&self, node: NodeId) -> bool {
         let graph = self.guard.graph();
-        let shows = |it: Abilities| it.members || it.invitations || it.roles || it.audit || it.holds_any;
-        let lists =
-            || graph.type_of(node).children.iter().any(|link| self.lists_children(node, graph.policy()[*link].ty));
-        graph.exists(node) && (self.abilities(&graph.object(node)).is_ok_and(shows) || lists())
+        let deals = |it: Abilities| it.members || it.invitations || it.roles || it.holds_any;
+        let mut children = graph.type_of(node).children.iter().map(|link| graph.policy()[*link].ty);
+        self.abilities(&graph.object(node)).is_ok_and(deals) || children.any(|ty| self.lists_children(node, ty))
     }
 
-    /// Whether some listing would tell the actor the label of `node`, while they look at `here`. The name of a secret
-    /// or an incident may say much, and the audit log has only its id.
+    /// Whether there is anything to show the actor there.
+    pub fn may_open(&self, node: NodeId) -> bool {
+        let audits = || read::may_audit(&self.guard, &Site::at(self.guard.graph(), node)).is_certain();
+        self.guard.graph().exists(node) && (self.deals_with(node) || audits())
+    }
+
+    /// Whether the actor may know the label of `node`, while they look at `here`. The name of a secret or of an
+    /// incident can say much.
     pub fn may_name(&self, node: NodeId, here: NodeId) -> bool {
         let graph = self.guard.graph();
         let is_listed = || graph.parent(node).is_some_and(|parent| self.lists_children(parent, graph.ty(node)));
         let is_member = || {
             let mut roles = graph.held_by(node).filter(|(_, edge)| !graph.policy().is_link(edge.relation()));
-            graph.exists(here)
-                && roles.any(|(place, _)| graph.lineage(here).any(|it| it == place))
-                && self.lists_members(here)
+            roles.any(|(place, _)| graph.lineage(here).any(|it| it == place)) && self.lists_members(here)
         };
-        graph.exists(node) && (is_listed() || self.may_open(node) || is_member())
+        graph.exists(node) && (is_listed() || self.deals_with(node) || (graph.exists(here) && is_member()))
     }
 
     /// In the order of the policy. A type that lies beneath a listable one is reached through that.

@@ -7,6 +7,9 @@ if (dialog) {
   const back = dialog.dataset.back ?? "";
   dialog.close();
   dialog.showModal();
+  // Otherwise a long form's scrolling box would take the focus.
+  const first = dialog.querySelector("[autofocus]") ?? dialog.querySelector("input:not([type=hidden]), select");
+  if (first instanceof HTMLElement) first.focus();
   dialog.addEventListener("cancel", (event) => {
     event.preventDefault();
     location.assign(back);

@@ -31,8 +31,8 @@ async fn list(screen: &Screen) -> Result<Markup> {
         .card {
             form .filters role="search" action=(ask.link("audit", &Fields::default())) {
                 input type="hidden" name="at" value=(visit.resource);
-                (form.filter("by", "Done by", "Name or address"))
-                (form.filter("about", "About", "Name or address"))
+                (form.filter("by", "Done by", "Name or id"))
+                (form.filter("about", "About", "Name or id"))
                 (form.select("action", "Action", &options([("", "Any action")].into_iter().chain(ACTIONS)), ""))
                 (form.select("outcome", "Outcome", &options([("", "Any outcome")].into_iter().chain(OUTCOMES)), ""))
                 (form.input("first_day", "From", "date", "", false))
@@ -64,7 +64,7 @@ fn line(screen: &Screen, teller: &Teller<'_>, event: &AuditEvent) -> Markup {
         event.changes.iter().any(|it| matches!(it, Change::Write(new) if new.terms.condition.is_some()));
     html! {
         li {
-            time .muted datetime=(event.time) { (words::moment(event.time)) }
+            time .muted datetime=(event.time) title={ "Called with the credential " (event.caller) } { (words::moment(event.time)) }
             div {
                 p {
                     @if let Some((label, tone)) = tag { span .tag .(tone) { (label) } " " }
@@ -85,7 +85,6 @@ fn line(screen: &Screen, teller: &Teller<'_>, event: &AuditEvent) -> Markup {
                     }
                 }
             }
-            span .detail .caller title="The credential that made the call" { bdi { (event.caller) } }
         }
     }
 }

@@ -30,7 +30,7 @@ fn phrase(event: &AuditEvent) -> (&'static str, &'static str, &'static str) {
     let is_deleted = parent(event, false).is_some() && parent(event, true).is_none();
     let is_addressed = event.detail.starts_with("invitation ") && event.detail.contains(" to ") && !is_refused;
     match event.action.as_str() {
-        "AssignRole" if is_own => ("took", "take", "the role {role} on {resource}"),
+        "AssignRole" if is_own => ("gave", "give", "themself the role {role} on {resource}"),
         "AssignRole" => ("gave", "give", "{subject} the role {role} on {resource}"),
         "RevokeRole" if is_own => ("gave up", "give up", "the role {role} on {resource}"),
         "RevokeRole" => ("took", "take", "the role {role} on {resource} from {subject}"),
@@ -90,7 +90,7 @@ impl Teller<'_> {
             "CreateResource" if event.detail == "anonymous" => "Someone anonymous",
             "DeclineInvite" => "The recipient",
             "Prune" => "The service",
-            _ => "An operator",
+            _ => return Piece::Name(format!("An operator ({})", event.caller)),
         };
         Piece::Name(nobody.to_owned())
     }
@@ -103,7 +103,9 @@ impl Teller<'_> {
             _ => None,
         };
         let is_grant = ["AssignRole", "AcceptInvite"].contains(&event.action.as_str());
-        event.changes.iter().filter(|_| is_grant).filter_map(term).collect()
+        let mut terms: Vec<String> = event.changes.iter().filter(|_| is_grant).filter_map(term).collect();
+        terms.sort();
+        terms.concat()
     }
 
     pub fn sentence(&self, event: &AuditEvent) -> Vec<Piece> {

@@ -29,6 +29,14 @@ pub fn plural(name: &str) -> String {
     }
 }
 
+/// "a, b or c".
+pub fn either(names: &[String]) -> String {
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}
+
 /// With commas between the thousands.
 pub fn number(count: impl ToString) -> String {
     let digits = count.to_string();

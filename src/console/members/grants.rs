@@ -67,9 +67,10 @@ pub async fn change(screen: &Screen, target: &Target) -> Step {
         Ok(screen.visit.change_role(held, role, expiry, read_condition(form, terms.condition.as_ref())?, keep_current))
     };
     let Err(form) = screen.attempt(&[&target.person], steps).await else { return Step::Done("changed") };
+    let roles = &target.row.line.can_assign;
     let body = html! {
         (target.card(screen))
-        (screen.role_field(&form, &target.row.line.can_assign, &held.relation))
+        (screen.role_field(&form, roles, if roles.contains(&held.relation) { &held.relation } else { "" }))
         (form.expiry(terms.expires_at))
         @if terms.expires_at.is_none() {
             div data-unless="expiry=never" {

@@ -140,13 +140,10 @@ fn items(screen: &Screen, row: &Row, is_actor: bool) -> Vec<Item> {
     let (line, grant, subject) = (&row.line, row.grant(), row.grant().subject.to_string());
     let is_one_of_several =
         !screen.visit.ty().one_role_each || line.listed.member.relationship.terms.expires_at.is_some();
+    let is_replaceable = screen.visit.ty().one_role_each && line.can_assign != [grant.relation.clone()];
     let can_remove = line.can_remove || row.can_hand_over;
     let dialogs = [
-        (
-            !line.can_assign.is_empty() && (line.can_revoke || line.can_assign != [grant.relation.clone()]),
-            "change",
-            "Change role",
-        ),
+        (!line.can_assign.is_empty() && (line.can_revoke || is_replaceable), "change", "Change role"),
         (row.can_transfer, "transfer", "Transfer ownership"),
         (row.can_suspend && line.is_suspended, "reinstate", "Reinstate"),
         (row.can_suspend && !line.is_suspended, "suspend", "Suspend"),

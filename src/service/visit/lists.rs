@@ -6,13 +6,9 @@ use smol_str::SmolStr;
 use super::names::Names;
 use super::place::{Visit, absent};
 use crate::eval::Evaluator;
-use crate::model::{
-    AuditEvent, AuditFilter, Change, CustomRole, Grant, MemberOrder, Object, Reason, Result, Subject, limits,
-};
-use crate::rules::{Actor, Command, Invites, Sight, Trials};
-use crate::service::{
-    Census, Child, Invitation, Listing, MemberLine, MemberQuery, MembershipQuery, Pager, Permission, Role, roles,
-};
+use crate::model::{AuditEvent, AuditFilter, Change, CustomRole, Grant, MemberOrder, Object, Result, Subject, limits};
+use crate::rules::{Actor, Command, Invites, Trials};
+use crate::service::{Census, Invitation, Listing, MemberLine, MemberQuery, Pager, Permission, Role, roles};
 
 pub struct Page<T> {
     pub lines: Vec<T>,
@@ -43,15 +39,6 @@ impl Row {
     pub fn grant(&self) -> &Grant {
         &self.line.listed.member.relationship.grant
     }
-}
-
-/// A resource beneath the one that is visited.
-pub struct Entry {
-    pub resource: Object,
-    pub name: String,
-    pub is_open: bool,
-    /// The actor's own, where that is how it was found.
-    pub roles: Vec<String>,
 }
 
 fn judge(
@@ -157,49 +144,5 @@ impl Visit {
             named.extend(grants.flat_map(|it| [it.resource.clone(), it.subject.object.clone()]));
         }
         Ok((page, self.names_of(named).await?))
-    }
-
-    /// Those of one type: the children if the actor may list them, and otherwise where the actor has a role.
-    pub async fn beneath(&self, ty: &str, pager: Pager) -> Result<Page<Entry>> {
-        let descent = self.outline.descents.iter().find(|it| it.ty == ty).ok_or_else(absent)?;
-        let (reader, here, resource_type) = (self.reader(), self.resource.clone(), Some(ty.to_owned()));
-        let mut lines = Vec::new();
-        let next = match reader.actor.subject().filter(|_| !descent.is_listable).cloned() {
-            None => {
-                let Page { lines: children, next } =
-                    self.service.children(reader, here, resource_type, pager).await?.into();
-                let entry =
-                    |it: Child| Entry { resource: it.resource, name: it.name, is_open: true, roles: Vec::new() };
-                lines.extend(children.into_iter().map(entry));
-                next
-            }
-            Some(actor) => {
-                let query = MembershipQuery { subject: actor.into(), resource_type, within: Some(here) };
-                let Page { lines: held, next } = self.service.memberships(reader, query, pager).await?.into();
-                for same in held.chunk_by(|a, b| a.key[0] == b.key[0]) {
-                    let roles: IndexSet<String> = same.iter().map(|it| it.key[1].clone()).collect();
-                    let (resource, name) = (Object::parse(&same[0].key[0])?, same[0].name.clone());
-                    lines.push(Entry { resource, name, is_open: true, roles: roles.into_iter().collect() });
-                }
-                next
-            }
-        };
-        // Tenants may not fit in memory together, and so are looked at one by one.
-        let size = if self.ty().is_tenanted { lines.len().max(1) } else { 1 };
-        for some in lines.chunks_mut(size).filter(|_| self.visitor.session.actor.is_some()) {
-            let resources: Vec<Object> = some.iter().map(|it| it.resource.clone()).collect();
-            let first = resources[0].clone();
-            let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
-                let sight = Sight::new(eval, actor)?;
-                Ok(resources.iter().map(|it| sight.may_open(eval.graph.find(it.view()))).collect::<Vec<_>>())
-            };
-            match self.look(&first, work).await {
-                Ok(verdicts) => some.iter_mut().zip(verdicts).for_each(|(entry, is_open)| entry.is_open = is_open),
-                // Its own page will say so.
-                Err(error) if error.reason() == Reason::OverBudget => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(Page { lines, next })
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Visit`] proves that the resource lies within the session. Everything that a console can read or write goes
 //! through one, and is then judged as any other call of that actor's.
 
+mod beneath;
 mod lists;
 mod names;
 mod people;
@@ -11,7 +12,8 @@ mod review;
 mod why;
 mod writes;
 
-pub use self::lists::{Entry, Page, Row};
+pub use self::beneath::Entry;
+pub use self::lists::{Page, Row};
 pub use self::names::Names;
 pub use self::people::{Candidate, Pool};
 pub use self::place::{Outline, RoleChoice, Visit};

@@ -33,8 +33,8 @@ pub struct Outline {
     pub grants: usize,
     /// The role that makes the actor an owner here, and that they could hand on.
     pub owner_role: Option<SmolStr>,
-    /// Whether the actor may know its label.
-    is_open: bool,
+    /// Those of it and its trail whose labels the actor may know.
+    named: Vec<Object>,
 }
 
 pub struct Visit {
@@ -67,13 +67,27 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
     let (ty, node) = (policy.find_type(&resource.ty).ok_or_else(absent)?, graph.find(resource.view()));
     let (exists, is_root) = (graph.exists(node), root == Some(resource));
     let mut above: Vec<NodeId> = graph.lineage(node).skip(1).filter(|_| exists && !is_root).collect();
-    let is_open = sight.may_open(node) || (*actor == Actor::Operator && (is_root || root.is_none()));
     if let Some(root) = root.filter(|_| !is_root) {
-        let top = above.iter().position(|it| graph.object(*it) == *root).filter(|_| is_open).ok_or_else(absent)?;
+        let top = above
+            .iter()
+            .position(|it| graph.object(*it) == *root)
+            .filter(|_| sight.may_open(node))
+            .ok_or_else(absent)?;
         above.truncate(top + 1);
     }
-    let abilities = sight.abilities(resource)?;
-    let is_shown = |(place, node): &(usize, &NodeId)| *place == 0 || sight.may_open(**node);
+    let (abilities, descents) = (sight.abilities(resource)?, sight.descents(node)?);
+    let trail: Vec<NodeId> = above
+        .iter()
+        .rev()
+        .enumerate()
+        .filter(|(place, it)| *place == 0 || sight.may_open(**it))
+        .map(|(_, it)| *it)
+        .collect();
+    let mut named: Vec<Object> =
+        trail.iter().chain([&node]).filter(|it| sight.may_name(**it, node)).map(|it| graph.object(*it)).collect();
+    // One who has a role beneath the session's resource was sent here to find it.
+    named.extend(root.filter(|_| !named.is_empty() || !descents.is_empty()).cloned());
+    named.extend((*actor == Actor::Operator).then(|| resource.clone()));
     let own =
         ty.roles.iter().map(|role| &policy[policy[*role].slot]).map(|slot| (&slot.name, &slot.description, false));
     let mut custom: Vec<_> = exists.then(|| graph.custom_roles_at(node)).into_iter().flatten().collect();
@@ -87,12 +101,12 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
     Ok(Outline {
         exists,
         abilities,
-        trail: above.iter().rev().enumerate().filter(is_shown).map(|(_, it)| graph.object(*it)).collect(),
-        descents: sight.descents(node)?,
+        trail: trail.into_iter().map(|it| graph.object(it)).collect(),
+        descents,
         roles: own.chain(custom).filter(|_| abilities.roles || abilities.invitations).map(choice).collect(),
         grants: graph.holder_counts(node, eval.now).into_iter().map(|(_, count)| count).sum(),
         owner_role: actor.subject().filter(|_| exists).and_then(|actor| owner_role(eval, actor, node)),
-        is_open,
+        named,
     })
 }
 
@@ -106,10 +120,7 @@ impl Service {
         let work = move |eval: Evaluator<'_>| outline(eval, &actor, root.as_ref(), &place);
         let (view, outline) = self.admit(view, &name, work).await?;
         let policy = { view }.snapshot.graph.shared_policy();
-        // One who has a role beneath the session's resource was sent here to find it.
-        let shown = Some(&resource).filter(|_| outline.is_open || !outline.descents.is_empty());
-        let names =
-            self.label_all(outline.trail.iter().chain(shown).chain(&visitor.session.actor).cloned().collect()).await?;
+        let names = self.label_all(outline.named.iter().chain(&visitor.session.actor).cloned().collect()).await?;
         let ty = policy.type_named(&resource.ty)?.id;
         Ok(Visit { service: self.clone(), visitor, resource, policy, outline, names, ty })
     }

@@ -3,8 +3,19 @@
 use super::names::Names;
 use super::place::{Visit, absent};
 use crate::eval::{Evaluator, Explanation};
+use crate::graph::Graph;
 use crate::model::{Context, Object, Relationship, Result, Subject};
 use crate::rules::{Actor, Invites, read};
+
+/// A need such as `view from parent on workspace:lab`, as the same on that parent. Also returns where it is needed.
+fn locate(graph: &Graph, need: &str) -> Option<(String, Object)> {
+    let (what, place) = need.split_once(" on ")?;
+    let place = Object::parse(place).ok()?;
+    let [name, "from", link] = what.split(' ').collect::<Vec<_>>()[..] else { return Some((need.to_owned(), place)) };
+    let mut above = graph.lineage(graph.find(place.view())).skip(1).map(|node| graph.object(node));
+    let found = above.find(|it| link == "parent" || it.ty == link);
+    Some(found.map_or((need.to_owned(), place), |it| (format!("{name} on {it}"), it)))
+}
 
 impl Visit {
     /// Whoever may list the members may ask about them, and anyone who has something here about themself. It is no
@@ -36,13 +47,23 @@ impl Visit {
                     .for_each(|list| list.retain(is_near));
                 why.missing.clear();
             }
-            Ok(Explanation { summary: String::new(), ..why })
+            let mut places = Vec::new();
+            for need in &mut why.missing {
+                let Some((located, place)) = locate(graph, need) else { continue };
+                *need = located;
+                places.extend(graph.exists(graph.find(place.view())).then_some(place));
+            }
+            Ok((Explanation { summary: String::new(), ..why }, places))
         };
         self.candidate(subject).await?;
-        let why = self.look(&self.resource, work).await?;
+        let (why, places) = self.look(&self.resource, work).await?;
         let grants = why.path.iter().chain(&why.expired).chain(&why.blocked_by).map(|it| &it.grant);
-        let named: Vec<Object> =
-            grants.flat_map(|it| [&it.resource, &it.subject.object]).chain([&subject.object]).cloned().collect();
+        let named: Vec<Object> = grants
+            .flat_map(|it| [&it.resource, &it.subject.object])
+            .chain([&subject.object])
+            .chain(&places)
+            .cloned()
+            .collect();
         Ok((why, self.names_of(named).await?))
     }
 }
