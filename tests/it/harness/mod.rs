@@ -1,5 +1,6 @@
 //! Real parts for tests to put together.
 
+mod browser;
 mod pki;
 mod pooler;
 mod postgres;
@@ -12,6 +13,7 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
+pub use browser::Browser;
 pub use pki::Authority;
 pub use pooler::Pooler;
 pub use postgres::Postgres;
