@@ -13,6 +13,7 @@ mod cases;
 mod chaos;
 mod command_line;
 mod connect;
+mod console;
 mod costs;
 mod credentials;
 mod database_url;
