@@ -11,6 +11,7 @@ mod bulk;
 #[cfg(feature = "cedar")]
 mod cedar;
 mod cerbos;
+mod console;
 mod costs;
 mod data;
 mod evaluator;
@@ -29,7 +30,7 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 13] = [
+const SECTIONS: [&str; 14] = [
     "rpc",
     "latency",
     "evaluator",
@@ -43,6 +44,7 @@ const SECTIONS: [&str; 13] = [
     "costs",
     "bulk",
     "members",
+    "console",
 ];
 
 #[tokio::main(flavor = "current_thread")]
@@ -74,6 +76,7 @@ async fn main() {
             "costs" => costs::run(&mut report).await,
             "bulk" => bulk::run(&mut report).await,
             "members" => members::run(&mut report).await,
+            "console" => console::run(&mut report).await,
             unknown => panic!("there is no section {unknown:?}; there are {SECTIONS:?}"),
         }
     }

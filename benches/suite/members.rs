@@ -19,9 +19,9 @@ const ROLES: [&str; 3] = ["builder", "consumer", "guest"];
 
 /// Its members are the people from `first` on.
 #[derive(Clone, Copy)]
-struct Tenant {
-    first: usize,
-    size: usize,
+pub struct Tenant {
+    pub first: usize,
+    pub size: usize,
 }
 
 impl Tenant {
@@ -29,7 +29,7 @@ impl Tenant {
         name("tenant", self.first)
     }
 
-    fn user(self, n: usize) -> String {
+    pub fn user(self, n: usize) -> String {
         name("user", self.first + n)
     }
 
@@ -38,7 +38,7 @@ impl Tenant {
     }
 
     /// Ten admins. Each member is in one of the groups, and has a role on one of the workspaces.
-    fn rows(self) -> impl Iterator<Item = Row> {
+    pub fn rows(self) -> impl Iterator<Item = Row> {
         let places = (self.size / 100).max(1);
         let place = move |ty: &str, n: usize| name(ty, self.first + n % places);
         let member = move |n: usize| {
@@ -62,14 +62,14 @@ impl Tenant {
 }
 
 /// One in a hundred is a Lovelace.
-fn label(person: usize) -> Value {
+pub fn label(person: usize) -> Value {
     let family =
         if person.is_multiple_of(100) { "Lovelace" } else { ["Smith", "García", "Nguyen", "Müller"][person % 4] };
     let given = &name("user", person)[5..11];
     json!({"object": name("user", person), "name": format!("{given} {family}"), "email": format!("{given}@example.com")})
 }
 
-async fn time(work: impl Future<Output = ()>) -> f64 {
+pub async fn time(work: impl Future<Output = ()>) -> f64 {
     let start = Instant::now();
     work.await;
     start.elapsed().as_secs_f64() * 1e3
