@@ -26,9 +26,19 @@ impl Graph {
         let is_live = |edge: &Edge| !policy.is_link(edge.relation()) && !self.has_expired(node, *edge, now);
         let wildcards: Vec<NodeId> = policy.types_as_written().map(|ty| self.lookup_holder(ty.id, WILDCARD)).collect();
         let is_person = |edge: &Edge| policy[edge.kind()].set.is_none() && !wildcards.contains(&edge.node());
-        if !self.type_of(node).one_role_each && counts.len() > 1 {
-            let people = edges.iter().filter(is_live).filter(is_person).map(|edge| edge.node());
-            return people.collect::<HashSet<_>>().len();
+        if let Some((commonest, count)) = counts.iter().copied().max_by_key(|(_, count)| *count)
+            && !self.type_of(node).one_role_each
+            && counts.len() > 1
+        {
+            // Only the holders of the other roles are visited, and they are usually few.
+            let common =
+                |holder: NodeId| edges.get(Edge::new(commonest, self.ty(holder).kind(), holder)).filter(is_live);
+            let others = counts.iter().filter(|(role, _)| *role != commonest).flat_map(|(role, _)| edges.of(*role));
+            let people =
+                others.filter(is_live).filter(is_person).map(|edge| edge.node()).filter(|it| common(*it).is_none());
+            let sets = self.sets_on(node).filter(|edge| edge.relation() == commonest).filter(is_live).count();
+            let everyone = wildcards.iter().filter(|it| **it != NodeId::UNKNOWN).filter_map(|it| common(*it)).count();
+            return count.saturating_sub(sets + everyone) + people.collect::<HashSet<_>>().len();
         }
         // Each has one grant, but for a temporary role beside a lasting one.
         let sets = self.sets_on(node).filter(is_live).count();

@@ -108,3 +108,39 @@ async fn a_search_and_a_sort_reach_every_member_of_a_large_tenant() {
     let listed = pluck(&server.all("ListMembers", request, "members").await, "name");
     assert_eq!(listed, Vec::from_iter((0..count).rev().map(name)));
 }
+
+#[test]
+fn the_seats_taken_are_the_people_with_a_live_role() {
+    use rand::{RngExt, SeedableRng};
+    use rolegate::graph::Graph;
+    use rolegate::model::{Grant, Object, PolicySource, Subject, Terms, Time};
+    use rolegate::policy::Policy;
+
+    let text = "types: {user: , bot: , team: {roles: {member: }}, org: {subjects: [user, bot, 'user:*', team#member], roles: {a: , b: , c: }}}";
+    let policy = std::sync::Arc::new(Policy::compile(&PolicySource::new("seats", text)).unwrap());
+    let (org, now) = (Object::parse("org:o").unwrap(), Time::from_micros(10));
+    for seed in 0..300 {
+        let (mut rng, mut graph) = (rand::rngs::StdRng::seed_from_u64(seed), Graph::new(policy.clone(), 1));
+        for _ in 0..rng.random_range(1..30) {
+            let n = rng.random_range(0..8);
+            let subjects = [
+                format!("user:{n}"),
+                format!("user:{n}"),
+                format!("bot:{n}"),
+                format!("team:{n}#member"),
+                "user:*".to_owned(),
+            ];
+            let grant = Grant::new(
+                &org,
+                ["a", "b", "c"][rng.random_range(0..3)],
+                Subject::parse(&subjects[rng.random_range(0..5)]).unwrap(),
+            );
+            let expires_at = [None, None, Some(5), Some(20)][rng.random_range(0..4)].map(Time::from_micros);
+            graph.write(&grant.on(Terms { expires_at, condition: None })).unwrap();
+        }
+        let live = graph.relationships().filter(|it| !it.terms.has_expired(now)).map(|it| it.grant.subject);
+        let people: std::collections::BTreeSet<_> =
+            live.filter(|it| it.set.is_none() && !it.view().is_wildcard()).collect();
+        assert_eq!(graph.seats_taken(graph.find(org.view()), now), people.len(), "seed {seed}");
+    }
+}
