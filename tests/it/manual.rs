@@ -109,8 +109,21 @@ async fn the_readme_works_as_pasted_and_its_data_survives_a_restart() {
         .file("bin/cargo", format!("#!/bin/sh\nwhile [ \"$1\" != -- ]; do shift; done; shift\nexec {BINARY} \"$@\"\n"));
     run(command("chmod").args(["+x", &cargo])).await.ok();
     let script = blocks(&readme).next().unwrap().1.split(' ').next().unwrap();
-    let serve = format!("env PATH=\"$PWD/bin:$PATH\" ROLEGATE_DATA_DIR=\"$PWD/data\" {}", project(script).display());
+    let with_cargo = |script: &str| {
+        format!("env PATH=\"$PWD/bin:$PATH\" ROLEGATE_DATA_DIR=\"$PWD/data\" {}", project(script).display())
+    };
+    let serve = with_cargo(script);
     reader.serve(&serve).await;
+
+    let demo = with_cargo(blocks(&readme).nth(1).unwrap().1.split(' ').next().unwrap());
+    let visit = format!("curl -sL -b /dev/null \"$({demo} | tail -1)\"");
+    let log = reader.server.as_ref().unwrap().log();
+    let console = log.split("The console is at ").nth(1).unwrap().lines().next().unwrap();
+    assert!(console.starts_with("http://127.0.0.1:"));
+    contains(&reqwest::get(console).await.unwrap().text().await.unwrap(), &["Continue as operator"]);
+    for _ in 0..2 {
+        contains(&run(&mut reader.shell(&visit)).await.ok(), &["Acme Corporation", "1–10 of 10"]);
+    }
 
     let pasted: String = blocks(&readme).map(|(_, block)| block).filter(|block| block.starts_with("grpcurl")).collect();
     let printed = run(&mut reader.shell(&pasted)).await.ok();
@@ -226,6 +239,7 @@ fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_
         limits::IMPORT_BYTES,
         limits::DEPTH as usize,
         limits::MESSAGE_BYTES,
+        limits::FORM_BYTES,
         limits::POLICY_BYTES,
         limits::FILE_BYTES,
         limits::EXPRESSION_NESTING,
