@@ -31,7 +31,8 @@ pub struct Gate {
     metrics: Arc<Metrics>,
     /// On a sidecar, whether upstream authenticates the calls that are passed to it.
     upstream_authenticates: Option<Arc<AtomicBool>>,
-    in_flight: AtomicUsize,
+    /// Calls, and then pages of the console. Anyone can ask for a page, so those must not take the calls' room.
+    in_flight: [AtomicUsize; 2],
     max_in_flight: usize,
 }
 
@@ -65,6 +66,7 @@ impl Pass {
 struct Seat {
     gate: Arc<Gate>,
     call: Option<Call>,
+    is_page: bool,
 }
 
 impl Seat {
@@ -76,7 +78,7 @@ impl Seat {
 
 impl Drop for Seat {
     fn drop(&mut self) {
-        self.gate.in_flight.fetch_sub(1, Relaxed);
+        self.gate.in_flight[usize::from(self.is_page)].fetch_sub(1, Relaxed);
         self.call.take().into_iter().for_each(|call| self.gate.metrics.abandon(call));
     }
 }
@@ -92,13 +94,15 @@ impl Gate {
             credentials: ArcSwap::from_pointee(credentials),
             metrics,
             upstream_authenticates,
-            in_flight: 0.into(),
+            in_flight: Default::default(),
             max_in_flight,
         })
     }
 
+    /// Only a page of the console needs no `level`.
     #[inline]
     fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Option<Level>) -> Result<Seat> {
+        let is_page = level.is_none();
         let level = match self.upstream_authenticates.as_ref().filter(|_| needs_store(request.uri().path())) {
             None => level,
             Some(authenticates) if authenticates.load(Relaxed) => None,
@@ -118,7 +122,10 @@ impl Gate {
             caller.require(level, "this call")?;
             request.extensions_mut().insert(caller.clone());
         }
-        let (before, seat) = (self.in_flight.fetch_add(1, Relaxed), Seat { gate: self.clone(), call: None });
+        let (before, seat) = (
+            self.in_flight[usize::from(is_page)].fetch_add(1, Relaxed),
+            Seat { gate: self.clone(), call: None, is_page },
+        );
         // Envoy may be set to take a gRPC error for an allow, so its calls, which are all short, are not shed.
         if before >= self.max_in_flight && request.uri().path() != paths::ENVOY {
             return Err(Error::new(

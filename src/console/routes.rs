@@ -1,6 +1,7 @@
 //! Takes each request to its page, and gives every reply the headers that keep a browser safe.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::response::{IntoResponse, Redirect, Response};
 use http::request::Parts;
@@ -21,6 +22,11 @@ use crate::model::{Error, Object, Reason, Result, limits};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; form-action 'self'; \
                       frame-ancestors 'none'; base-uri 'none'";
+
+/// How long a form may take to arrive.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// Anyone can send this form.
+const SIGN_IN_BYTES: usize = 8 << 10;
 
 pub async fn serve(console: Arc<Console>, request: Request<Body>) -> http::Response<Body> {
     let (head, body) = request.into_parts();
@@ -54,11 +60,10 @@ fn forged() -> Error {
     Error::new(Reason::MissingPermission, message)
 }
 
-async fn read(body: Body) -> Result<Fields> {
-    let bytes = axum::body::to_bytes(axum::body::Body::new(body), limits::FORM_BYTES).await;
-    let unread =
-        |_| Error::over_limit(format!("the form is cut short, or over the limit of {} bytes", limits::FORM_BYTES));
-    bytes.map(|bytes| Fields::parse(&bytes)).map_err(unread)
+async fn read(body: Body, most: usize) -> Result<Fields> {
+    let bytes = tokio::time::timeout(PATIENCE, axum::body::to_bytes(axum::body::Body::new(body), most)).await;
+    let unread = || Error::over_limit(format!("the form is cut short, or over the limit of {most} bytes"));
+    bytes.ok().and_then(Result::ok).map(|bytes| Fields::parse(&bytes)).ok_or_else(unread)
 }
 
 async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Response> {
@@ -84,17 +89,20 @@ async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Resp
         ("", false) => return Ok(Redirect::to(&format!("{}/", console.base())).into_response()),
         (paths::CONSOLE_ENTRY, false) => return door.enter(query.get("token")).await,
         ("/sign-in", false) => return Ok(door.sign_in_page(StatusCode::OK, None)),
-        ("/sign-in", true) => return Ok(door.sign_in(&read(body).await?).await),
+        ("/sign-in", true) => return Ok(door.sign_in(&read(body, SIGN_IN_BYTES).await?).await),
         ("/signed-out", false) => return Ok(door.ended("You are signed out", StatusCode::OK)),
         _ => {}
     }
     let visitor = match door.resume().await {
         Err(error) if error.reason() != Reason::Unauthenticated => return Err(error),
-        Err(_) if path == "/" => return Ok(door.sign_in_page(StatusCode::OK, None)),
+        Err(_) if path == "/" && !is_post => return Ok(door.sign_in_page(StatusCode::OK, None)),
+        Err(_) if is_post => {
+            return Ok(door.ended("Your session has ended, so nothing was changed", StatusCode::UNAUTHORIZED));
+        }
         Err(_) => return Ok(door.ended("Your session has ended", StatusCode::UNAUTHORIZED)),
         Ok(visitor) => visitor,
     };
-    let form = if is_post { Some(read(body).await?) } else { None };
+    let form = if is_post { Some(read(body, limits::FORM_BYTES).await?) } else { None };
     if form.as_ref().is_some_and(|form| !is_genuine(&visitor, form)) {
         return Err(forged());
     }

@@ -38,6 +38,8 @@ pub const DEFAULT_PAGE: usize = 1000;
 pub const DEPTH: u32 = 256;
 /// Bytes in a gRPC message or an HTTP body.
 pub const MESSAGE_BYTES: usize = 4 << 20;
+/// Values in a request in JSON. Each takes hundreds of bytes while it is read, however short its text.
+pub const JSON_VALUES: usize = 200_000;
 /// Bytes in a form of the console.
 pub const FORM_BYTES: usize = 1 << 20;
 /// Bytes of entries after which a page ends early, so that its reply fits in a message.

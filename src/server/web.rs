@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
+use axum::response::{IntoResponse, Redirect};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::{Request, Response, header};
@@ -67,6 +68,12 @@ impl Service<Request<Body>> for Web {
             path if paths::is_console(path) => {
                 let pages = tower::service_fn(|request| console::serve(self.console.clone(), request).map(Ok).boxed());
                 GateLayer(self.gate.clone(), Protocol::Pages).layer(pages).call(request)
+            }
+            "/" if request.headers().get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/html")) => {
+                std::future::ready(Ok(Redirect::to(&format!("{}/", self.console.base()))
+                    .into_response()
+                    .map(Body::new)))
+                .boxed()
             }
             _ => self.authzen.call(request),
         }

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use super::credentials::{Credentials, Level};
 use super::{Caller, Service};
-use crate::model::{Caption, ConsoleSession, Error, Expiry, Reason, Result, SessionToken, limits};
+use crate::model::{
+    Caption, ConsoleSession, Error, Expiry, Reason, Result, SessionToken, Subject, TenantKey, TokenHash, digest, limits,
+};
 use crate::rules::{Actor, Command, NewSession, Write};
 use crate::store::SessionUse;
 
@@ -22,6 +24,10 @@ impl Visitor {
         self.session.actor.clone().map_or(Actor::Operator, Actor::Subject)
     }
 
+    pub fn is(&self, subject: &Subject) -> bool {
+        self.session.actor.as_ref().is_some_and(|actor| subject.is(actor))
+    }
+
     /// Whether this is an operator whom no resource confines.
     pub fn has_whole_store(&self) -> bool {
         self.session.actor.is_none() && self.session.resource.is_none()
@@ -34,6 +40,12 @@ impl Visitor {
 }
 
 impl Service {
+    /// Anyone can make up a cookie, so these take turns as if they were one tenant's, and leave connections for the rest.
+    async fn use_session(&self, secret: TokenHash, purpose: SessionUse) -> Result<Option<ConsoleSession>> {
+        let (line, now) = (Some(TenantKey(digest(&["sessions"]))), self.decider.replica.clock.now());
+        self.read(line, self.ledger.use_session(secret, purpose, now)).await
+    }
+
     /// Uses up `link`.
     pub async fn enter(&self, link: &SessionToken, credentials: &Credentials) -> Result<Visitor> {
         self.enter_with(link, SessionToken::from_random(rand::random()), credentials).await
@@ -45,14 +57,12 @@ impl Service {
         cookie: SessionToken,
         credentials: &Credentials,
     ) -> Result<Visitor> {
-        let now = self.decider.replica.clock.now();
-        let session = self.ledger.use_session(link.hash(), SessionUse::Enter(cookie.hash()), now).await?;
+        let session = self.use_session(link.hash(), SessionUse::Enter(cookie.hash())).await?;
         self.vouched(session, cookie, credentials).await
     }
 
     pub async fn resume(&self, cookie: SessionToken, credentials: &Credentials) -> Result<Visitor> {
-        let now = self.decider.replica.clock.now();
-        let session = self.ledger.use_session(cookie.hash(), SessionUse::Resume, now).await?;
+        let session = self.use_session(cookie.hash(), SessionUse::Resume).await?;
         self.vouched(session, cookie, credentials).await
     }
 
@@ -69,8 +79,7 @@ impl Service {
     }
 
     pub async fn sign_out(&self, visitor: &Visitor) -> Result<()> {
-        let now = self.decider.replica.clock.now();
-        self.ledger.use_session(visitor.cookie.hash(), SessionUse::End, now).await.map(drop)
+        self.use_session(visitor.cookie.hash(), SessionUse::End).await.map(drop)
     }
 
     /// A session lasts no longer than the credential that opened it.

@@ -120,13 +120,15 @@ async fn bad_requests_name_their_cause_and_change_nothing() {
     let huge = format!(r#"{{"reason": "{}"}}"#, "x".repeat(5 << 20));
     let (large, bomb, good) = (format!("@{}", files.file("large", &huge)), gzip("bomb", &huge), creation().to_string());
     let deep = format!(r#"{{"context": {}1{}}}"#, r#"{"a":"#.repeat(5000), "}".repeat(5000));
-    let cases: [(&[&str], u16, &str); 15] = [
+    let many = gzip("many", &format!(r#"{{"reason": "\\", "context": {{"a": [{}0]}}}}"#, "0,".repeat(2_000_000)));
+    let cases: [(&[&str], u16, &str); 16] = [
         (&["--json", r#"{"actor": "user:olga", "resource": "tenant:acme", "dryrun": true}"#], 400, "dryrun"),
         (&["--json", r#"{"dryRun": "yes"}"#], 400, "dry_run: invalid type"),
         (&["--json", &format!("{good} {good}")], 400, "trailing characters"),
         (&["--json", ""], 400, "EOF"),
         (&["--json", "[]"], 400, "expected"),
         (&["--json", &deep], 400, "recursion"),
+        (&["--json", &many, "-H", "content-encoding: gzip"], 400, "values in the JSON"),
         (&["--json", &large], 400, "4194304"),
         (&["--json", &bomb, "-H", "content-encoding: gzip"], 400, "4194304"),
         (&["--json", &good, "-H", "content-encoding: gzip"], 400, "not valid gzip"),
@@ -146,6 +148,7 @@ async fn bad_requests_name_their_cause_and_change_nothing() {
     let (code, body) = api.post("DecisionService/Chekc", "", json!({})).await;
     assert_eq!(code, 404);
     contains(body["message"].as_str().unwrap(), &["did you mean", CHECK]);
+    contains(api.post("AccessService/Check", "", json!({})).await.1["message"].as_str().unwrap(), &[CHECK]);
     assert_eq!(api.post("AdminService/Watch", "", json!({})).await.0, 501);
 
     let packed = ["--json", &gzip("good", &good), "-H", "content-encoding: gzip"];

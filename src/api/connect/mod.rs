@@ -76,7 +76,9 @@ fn route(request: &Request<Body>) -> Result<(&'static MethodDescriptor, Format),
     };
     let path = request.uri().path();
     let Some(method) = METHODS.get(path) else {
-        let message = format!("no RPC is at {}{}", quoted(path), hint(path, METHODS.keys().map(String::as_str)));
+        let known = || METHODS.keys().map(String::as_str);
+        let elsewhere = known().find(|other| other.rsplit('/').next() == path.rsplit('/').next());
+        let message = format!("no RPC is at {}{}", quoted(path), hint(elsewhere.unwrap_or(path), known()));
         return Err(refuse(StatusCode::NOT_FOUND, message, None));
     };
     if method.is_client_streaming() || method.is_server_streaming() {

@@ -8,6 +8,7 @@ use http::{HeaderMap, HeaderValue, Request, Version, header};
 use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use prost::Message;
 use prost_reflect::MessageDescriptor;
+use tokio::sync::Semaphore;
 use tonic::Status;
 use tonic::body::Body;
 
@@ -16,6 +17,9 @@ use crate::wire::json;
 
 /// Bytes of JSON that are read on the calling thread.
 const FEW_BYTES: usize = 16 << 10;
+
+/// How many larger ones are read at once.
+static LARGE: Semaphore = Semaphore::const_new(2);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -87,7 +91,12 @@ impl Envelope {
         };
         let bytes = Limited::new(body, limits::MESSAGE_BYTES).collect().await.map_err(unread)?.to_bytes();
         let message = if self.is_gzip || bytes.len() > FEW_BYTES {
-            tokio::task::spawn_blocking(move || self.protobuf(input, bytes)).await.map_err(Error::internal)??
+            let turn = LARGE.acquire().await.map_err(Error::internal)?;
+            let read = move || {
+                let _turn = turn;
+                self.protobuf(input, bytes)
+            };
+            tokio::task::spawn_blocking(read).await.map_err(Error::internal)??
         } else {
             self.protobuf(input, bytes)?
         };
@@ -108,11 +117,23 @@ impl Envelope {
         if self.format == Format::Proto {
             return Ok(bytes);
         }
+        limits::at_most(values(&bytes), limits::JSON_VALUES, "values in the JSON")?;
         let mut text = serde_json::Deserializer::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes));
         let message = json::read(input, &mut text)?;
         text.end().map_err(|error| Error::invalid(error.to_string()))?;
         Ok(message.encode_to_vec().into())
     }
+}
+
+/// About how many values `json` has: its commas and opening brackets, outside strings.
+fn values(json: &[u8]) -> usize {
+    let (mut is_text, mut is_escaped) = (false, false);
+    let starts_one = |byte: &&u8| {
+        is_text ^= **byte == b'"' && !is_escaped;
+        is_escaped = **byte == b'\\' && !is_escaped;
+        !is_text && matches!(byte, b',' | b'[' | b'{')
+    };
+    json.iter().filter(starts_one).count()
 }
 
 fn too_large() -> Error {
