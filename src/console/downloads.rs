@@ -122,7 +122,7 @@ pub async fn audit(screen: Screen) -> Result<Response> {
     download("audit-log", EVENT, pages).await
 }
 
-const GRANT: [&str; 16] = [
+const GRANT: [&str; 17] = [
     "name",
     "email",
     "subject",
@@ -134,6 +134,7 @@ const GRANT: [&str; 16] = [
     "expires_at",
     "condition",
     "suspended",
+    "dormant",
     "granted_at",
     "granted_by_name",
     "granted_by",
@@ -141,7 +142,9 @@ const GRANT: [&str; 16] = [
     "reason",
 ];
 
-fn review_row(ReviewLine { listed, is_suspended, resource_name, via_name, granter_name }: ReviewLine) -> [String; 16] {
+fn review_row(
+    ReviewLine { listed, is_suspended, is_dormant, resource_name, via_name, granter_name }: ReviewLine,
+) -> [String; 17] {
     let Listed { member, via, caption, .. } = listed;
     let (grant, terms) = (member.relationship.grant, member.relationship.terms);
     let text = |value: Option<String>| value.unwrap_or_default();
@@ -157,6 +160,7 @@ fn review_row(ReviewLine { listed, is_suspended, resource_name, via_name, grante
         text(terms.expires_at.map(Into::into)),
         text(terms.condition.map(|it| it.name.to_string())),
         if is_suspended { "yes" } else { "no" }.to_owned(),
+        if is_dormant { "yes" } else { "no" }.to_owned(),
         text(Some(member.granted_at).filter(|time| time.micros() > 0).map(Into::into)),
         granter_name,
         member.granted_by,

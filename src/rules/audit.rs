@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Command, Effect, Invites, NewInvite, Write};
 use crate::graph::Graph;
 use crate::model::{
-    AuditEvent, Change, Error, Invite, NO_TYPE, Object, ObjectRef, Outcome, Result, Time, limits, some_of,
+    AuditEvent, Change, CustomRole, Error, Invite, NO_TYPE, Object, ObjectRef, Outcome, Result, Time, limits, some_of,
 };
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
@@ -82,6 +82,19 @@ pub fn trail(
     if effect.graph.policy_version() != before.policy_version() {
         headline.detail = format!("version {}: {}", effect.graph.policy_version(), effect.graph.policy().source.name);
     }
+    match &write.command {
+        // Each resource that it changed has an event, and nothing else in those says which was deleted.
+        Command::DeleteResource(resource) => headline.detail = format!("deleted {resource}"),
+        Command::UpdateRole { role, new_name } => {
+            let edit = edit(before, &effect.graph, role, new_name.as_ref().unwrap_or(&role.name));
+            headline.detail = edit
+                .into_iter()
+                .chain(Some(headline.detail).filter(|it| !it.is_empty()))
+                .collect::<Vec<_>>()
+                .join("; ");
+        }
+        _ => {}
+    }
     let is_in_order = matches!(write.command, Command::WriteRelationships { .. } | Command::Import(_));
     Some(Trail {
         headline,
@@ -89,6 +102,17 @@ pub fn trail(
         graphs: Some([before.clone(), effect.graph.clone()]),
         is_in_order,
     })
+}
+
+/// Which permissions a custom role gained, and which it lost. Its changes have only what it is now.
+fn edit(before: &Graph, after: &Graph, role: &CustomRole, new_name: &str) -> Vec<String> {
+    let [old, new] = [(before, role.name.as_str()), (after, new_name)]
+        .map(|(graph, name)| graph.roles().named(&role.scope, name).map_or(&[][..], |it| &it.definition.permissions));
+    let tell = |(verb, some, others): (&str, &[String], &[String])| {
+        let only: Vec<&str> = some.iter().filter(|it| !others.contains(it)).map(String::as_str).collect();
+        (!only.is_empty()).then(|| format!("{verb} {}", only.join(", ")))
+    };
+    [("added", new, old), ("removed", old, new)].into_iter().filter_map(tell).collect()
 }
 
 /// The places of some changes in their list, by the resource that they are about.

@@ -113,6 +113,13 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     Ok(Plan { roster, census: Census { total, seats }, directory })
 }
 
+/// Whether its role on `resource` counts for nothing, in any context.
+pub(super) fn is_dormant(eval: Evaluator<'_>, line: &Listed, resource: &Object) -> bool {
+    let (subject, in_any_context) =
+        (line.member.relationship.grant.subject.view(), Evaluator { context: &Context::new(), ..eval });
+    !subject.is_wildcard() && !Truth::from(in_any_context.check(subject, &line.gives, resource.view())).is_possible()
+}
+
 fn judge(
     eval: Evaluator<'_>,
     mut trials: Option<Trials<'_>>,
@@ -122,12 +129,10 @@ fn judge(
     let (graph, mut lines) = (eval.graph, lines.to_vec());
     let roles: Vec<SmolStr> = roles_at(eval, resource)?.into_iter().map(|role| graph.relation_name(role)).collect();
     let node = graph.find(resource.view());
-    let in_any_context = Evaluator { context: &Context::new(), ..eval };
     for line in &mut lines {
         let grant = &line.listed.member.relationship.grant;
         line.is_suspended = grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), node);
-        let counts = || Truth::from(in_any_context.check(grant.subject.view(), &line.listed.gives, resource.view()));
-        line.is_dormant = !line.is_suspended && !grant.subject.view().is_wildcard() && !counts().is_possible();
+        line.is_dormant = !line.is_suspended && is_dormant(eval, &line.listed, resource);
         if let Some(trials) = &mut trials {
             line.can_assign = trials.assignable(&grant.subject, resource, &roles)?;
             line.can_revoke = trials.can_revoke(grant)?;

@@ -5,7 +5,9 @@ use std::time::Duration;
 use crate::console::kit::form::read_day;
 use crate::console::screen::Screen;
 use crate::model::label::{check_line, fold};
-use crate::model::{AuditFilter, Error, InField, Outcome, Result, Subject, quoted};
+use crate::model::{AuditFilter, Error, InField, Object, Outcome, Result, Subject, limits, quoted};
+use crate::service::Pager;
+use crate::service::visit::{Candidate, Names};
 
 pub const ACTIONS: [(&str, &str); 24] = [
     ("AssignRole", "Giving a role"),
@@ -41,23 +43,37 @@ pub const OUTCOMES: [(&str, &str); 4] = [
     ("allowed", "Access allowed"),
 ];
 
-/// An id stands for itself, so that a former member can be found. Anything else must find one present member.
+/// Those whom the latest removals, and the latest other events, name, and who match `search`.
+async fn former(screen: &Screen, search: &str) -> Result<Vec<Candidate>> {
+    let mut names = Names::default();
+    for action in [Some("RemoveMember"), Some("RevokeRole"), None] {
+        let filter = AuditFilter { action: action.map(str::to_owned), ..AuditFilter::default() };
+        names.extend(screen.visit.audit(filter, Pager::first(limits::DEFAULT_PAGE)).await?.1);
+    }
+    let is_person = |it: &Object| screen.visit.policy.find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+    let found = names.iter().filter(|(it, label)| {
+        is_person(it) && [&label.name, &label.email].iter().any(|text| fold(text).contains(search))
+    });
+    Ok(found.map(|(it, label)| Candidate { subject: it.clone().into(), caption: label.clone() }).collect())
+}
+
+/// An id stands for itself. Anything else must find one member, present or former.
 async fn person(screen: &Screen, name: &str) -> Result<Option<String>> {
     let text = check_line(screen.ask.query.get(name)).field(name)?;
     if text.is_empty() || Subject::parse(text).is_ok_and(|it| screen.visit.policy.find_type(&it.object.ty).is_some()) {
         return Ok(Some(text.to_owned()).filter(|text| !text.is_empty()));
     }
     let mut found = screen.visit.pool(text).await?.candidates;
+    if found.is_empty() {
+        found = former(screen, &fold(text)).await?;
+    }
     let is_exact = |name: &String| fold(name) == fold(text);
     if found.iter().any(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email)) {
         found.retain(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email));
     }
     let problem = match &found[..] {
         [one] => return Ok(Some(one.subject.to_string())),
-        [] => format!(
-            "no member matches {}; for a former member, click their name in the log, or give their id",
-            quoted(text)
-        ),
+        [] => format!("no member matches {}, now or lately; try their id", quoted(text)),
         _ => format!("several members match {}; give the whole name, or the address", quoted(text)),
     };
     Err(Error::invalid(problem).in_field(name))

@@ -29,7 +29,14 @@ fn phrase(event: &AuditEvent) -> (&'static str, &'static str, &'static str) {
     let (is_own, is_refused) = (event.actor == event.subject, event.outcome == Outcome::Refused);
     let is_deleted = parent(event, false).is_some() && parent(event, true).is_none();
     let is_addressed = event.detail.starts_with("invitation ") && event.detail.contains(" to ") && !is_refused;
+    let is_only_beneath = event.changes.is_empty() && !is_refused;
+    let is_defined_here = is_refused || event.changes.iter().any(|change| matches!(change, Change::WriteRole(_)));
+    let ended = event.detail.strip_prefix("deleted ").filter(|_| !is_refused);
     match event.action.as_str() {
+        "AssignRole" if is_only_beneath => ("gave", "give", "{subject} the role {role} on what lies in {resource}"),
+        "RevokeRole" if is_only_beneath => {
+            ("took", "take", "the role {role} on what lies in {resource} from {subject}")
+        }
         "AssignRole" if is_own => ("gave", "give", "themself the role {role} on {resource}"),
         "AssignRole" => ("gave", "give", "{subject} the role {role} on {resource}"),
         "RevokeRole" if is_own => ("gave up", "give up", "the role {role} on {resource}"),
@@ -45,6 +52,7 @@ fn phrase(event: &AuditEvent) -> (&'static str, &'static str, &'static str) {
         "Invite" if is_refused => ("", "invite", "someone to {resource}"),
         "Invite" => ("created", "create", "a link that invites anyone to be {role} of {resource}"),
         "ResendInvite" if is_addressed => ("resent", "resend", "the invitation for {email} to be {role} of {resource}"),
+        "ResendInvite" if is_refused => ("", "resend", "an invitation to {resource}"),
         "ResendInvite" => ("replaced", "replace", "a link that invites to be {role} of {resource}"),
         "RevokeInvite" if is_addressed => {
             ("revoked", "revoke", "the invitation for {email} to be {role} of {resource}")
@@ -56,14 +64,23 @@ fn phrase(event: &AuditEvent) -> (&'static str, &'static str, &'static str) {
         "MoveResource" if is_refused => ("", "move", "the {type} {resource}"),
         "MoveResource" if parent(event, true).is_some() => ("moved", "move", "the {type} {resource} into {parent}"),
         "MoveResource" => ("moved", "move", "a resource, which changed the roles on {resource}"),
-        "DeleteResource" if is_deleted || is_refused => ("deleted", "delete", "the {type} {resource}"),
-        "DeleteResource" => ("deleted", "delete", "a resource, which changed the roles on {resource}"),
-        "CreateRole" => ("created", "create", "the role {custom} in {resource}"),
-        "UpdateRole" if event.detail.starts_with("renamed to ") => {
-            ("renamed", "rename", "the role {custom} to {renamed} in {resource}")
+        "DeleteResource" if is_deleted || is_refused || ended == Some(&event.resource) => {
+            ("deleted", "delete", "the {type} {resource}")
         }
-        "UpdateRole" => ("edited", "edit", "the role {custom} in {resource}"),
-        "DeleteRole" => ("deleted", "delete", "the role {custom} in {resource}"),
+        "DeleteResource" if ended.is_some() => ("deleted", "delete", "{ended}, which changed the roles on {resource}"),
+        "DeleteResource" => ("deleted", "delete", "a resource, which changed the roles on {resource}"),
+        "CreateRole" => ("created", "create", "the custom role {custom} in {resource}"),
+        "UpdateRole" if !is_defined_here => {
+            ("renamed", "rename", "the custom role {custom}, which is held on {resource}, to {renamed}")
+        }
+        "UpdateRole" if event.detail.starts_with("renamed to ") => {
+            ("renamed", "rename", "the custom role {custom} to {renamed} in {resource}")
+        }
+        "UpdateRole" if !event.detail.is_empty() && !is_refused => {
+            ("edited", "edit", "the custom role {custom} in {resource}: {detail}")
+        }
+        "UpdateRole" => ("edited", "edit", "the custom role {custom} in {resource}"),
+        "DeleteRole" => ("deleted", "delete", "the custom role {custom} in {resource}"),
         "CreateSession" => ("got", "get", "a link to this console for {resource}"),
         "Import" => ("imported", "import", "changes to {resource}"),
         "DeleteSubject" => ("erased", "erase", "{subject} and so changed {resource}"),
@@ -90,7 +107,8 @@ impl Teller<'_> {
             "CreateResource" if event.detail == "anonymous" => "Someone anonymous",
             "DeclineInvite" => "The recipient",
             "Prune" => "The service",
-            _ => return Piece::Name(format!("An operator ({})", event.caller)),
+            _ if event.caller.ends_with("anonymous") => "A platform operator",
+            _ => return Piece::Name(format!("A platform operator ({})", event.caller)),
         };
         Piece::Name(nobody.to_owned())
     }
@@ -125,6 +143,7 @@ impl Teller<'_> {
             "parent" => Piece::Name(parent(event, true).map(|it| words::name(self.names, it)).unwrap_or_default()),
             "role" => Piece::Name(words::role(self.policy, ty, &event.role)),
             "custom" | "permission" => Piece::Name(event.role.clone()),
+            "ended" => Piece::Name(self.subject(&after("deleted "))),
             "email" => Piece::Name(after(" to ")),
             "renamed" => Piece::Name(after("renamed to ")),
             "type" => Piece::Text(words::noun(ty)),
@@ -152,7 +171,7 @@ impl Teller<'_> {
             Change::Write(new) => (&new.grant, Some(&new.terms)),
             Change::Delete(grant) => (grant, None),
             Change::WriteRole(role) => return format!("The role {} allows {}", role.name, role.permissions.join(", ")),
-            Change::DeleteRole { name, .. } => return format!("The role {name} no longer exists"),
+            Change::DeleteRole { name, .. } => return format!("No role is called {name} any more"),
             Change::Policy { version, .. } => return format!("The policy is at version {version}"),
         };
         let (who, place) = (self.subject(&grant.subject.to_string()), words::name(self.names, &grant.resource));

@@ -6,7 +6,10 @@ use smol_str::SmolStr;
 use super::names::Names;
 use super::place::{Visit, absent};
 use crate::eval::Evaluator;
-use crate::model::{AuditEvent, AuditFilter, Change, CustomRole, Grant, MemberOrder, Object, Result, Subject, limits};
+use crate::model::{
+    AuditEvent, AuditFilter, Change, CustomRole, Grant, MemberOrder, Object, Outcome, Result, Subject, Terms, gaps,
+    limits,
+};
 use crate::rules::{Actor, Command, Invites, Trials};
 use crate::service::{Census, Invitation, Listing, MemberLine, MemberQuery, Pager, Permission, Role, roles};
 
@@ -38,6 +41,10 @@ pub struct Row {
 impl Row {
     pub fn grant(&self) -> &Grant {
         &self.line.listed.member.relationship.grant
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.line.listed.member.relationship.terms
     }
 }
 
@@ -133,16 +140,38 @@ impl Visit {
         self.look(&self.resource, work).await
     }
 
+    /// A refusal or a denial can name any id at all. Only those who have a role here, above or beneath are known here.
+    async fn without_strangers(&self, objects: IndexSet<Object>) -> Result<Vec<Object>> {
+        let top = self.outline.trail.first().unwrap_or(&self.resource).clone();
+        let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
+            let (graph, top) = (eval.graph, eval.graph.find(top.view()));
+            let is_person = |it: &Object| graph.policy().find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+            let belongs = |person: &Subject| {
+                graph.exists(top)
+                    && (graph.lineage(top).any(|it| !graph.grants_to(it, person).is_empty())
+                        || !graph.held_within(person, top).is_empty())
+            };
+            let is_known = |it: &&Object| {
+                *actor == Actor::Operator || !is_person(it) || gaps::ignoring(|| belongs(&(*it).clone().into()))
+            };
+            Ok(objects.iter().filter(is_known).cloned().collect())
+        };
+        self.look(&self.resource, work).await
+    }
+
     pub async fn audit(&self, filter: AuditFilter, pager: Pager) -> Result<(Page<AuditEvent>, Names)> {
         let filter = AuditFilter { resource: Some(self.resource.to_string()), ..filter };
         let page = Page::from(self.service.audit(self.reader(), filter, pager).await?);
-        let mut named = IndexSet::new();
+        let (mut named, mut doubtful) = (IndexSet::new(), IndexSet::new());
         for event in &page.lines {
-            let own = [&event.actor, &event.subject, &event.resource].map(|name| Subject::parse(name).ok());
-            named.extend(own.into_iter().flatten().map(|it| it.object));
+            let own =
+                [&event.actor, &event.subject, &event.resource].map(|name| Some(Subject::parse(name).ok()?.object));
+            let is_fact = event.outcome == Outcome::Changed && event.action != "CreateSession";
+            if is_fact { &mut named } else { &mut doubtful }.extend(own.into_iter().flatten());
             let grants = event.changes.iter().filter_map(Change::grant);
             named.extend(grants.flat_map(|it| [it.resource.clone(), it.subject.object.clone()]));
         }
+        named.extend(self.without_strangers(doubtful).await?);
         Ok((page, self.names_of(named).await?))
     }
 }

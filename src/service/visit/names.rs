@@ -17,8 +17,8 @@ impl Names {
         self.0.get(object)
     }
 
-    pub fn objects(&self) -> impl Iterator<Item = &Object> {
-        self.0.keys()
+    pub fn iter(&self) -> impl Iterator<Item = (&Object, &Caption)> {
+        self.0.iter()
     }
 
     pub fn extend(&mut self, other: Self) {
