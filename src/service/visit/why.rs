@@ -1,11 +1,15 @@
 //! Why somebody has a permission on the visited resource, or lacks it.
 
+use super::lists::Page;
 use super::names::Names;
 use super::place::{Visit, absent};
+use crate::analysis::matrix::Has;
 use crate::eval::{Evaluator, Explanation};
 use crate::graph::Graph;
 use crate::model::{Context, Object, Relationship, Result, Subject};
+use crate::policy::SlotId;
 use crate::rules::{Actor, Invites, read};
+use crate::service::{MembershipLine, MembershipQuery, Pager};
 
 /// A need such as `view from parent on workspace:lab`, as the same on that parent. Also returns where it is needed.
 fn locate(graph: &Graph, need: &str) -> Option<(String, Object)> {
@@ -17,11 +21,40 @@ fn locate(graph: &Graph, need: &str) -> Option<(String, Object)> {
     Some(found.map_or((need.to_owned(), place), |it| (format!("{name} on {it}"), it)))
 }
 
+/// All that somebody has.
+pub struct Holdings {
+    /// Each permission of the visited resource, in the order of the policy.
+    pub permissions: Vec<(SlotId, Has)>,
+    /// The first of their roles, here and beneath.
+    pub roles: Page<MembershipLine>,
+}
+
 impl Visit {
+    /// For the same people as [`Self::why`].
+    pub async fn holdings(&self, subject: &Subject, most: usize) -> Result<Holdings> {
+        let may = self.outline.abilities;
+        (may.members || may.holds_any).then_some(()).ok_or_else(absent)?;
+        let query =
+            MembershipQuery { subject: subject.clone(), resource_type: None, within: Some(self.resource.clone()) };
+        let roles = self.service.memberships(self.reader(), query, Pager::first(most)).await?.into();
+        let (here, asked, is_own, policy) =
+            (self.resource.clone(), subject.clone(), self.visitor.is(subject), self.policy.clone());
+        let slots = self.ty().permissions.clone();
+        let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
+            let nothing = Context::new();
+            let theirs = if is_own { eval } else { Evaluator { context: &nothing, ..eval } };
+            Ok(slots
+                .iter()
+                .map(|slot| (*slot, Has::of(&theirs.check(asked.view(), &policy[*slot].name, here.view()))))
+                .collect())
+        };
+        Ok(Holdings { permissions: self.look(&self.resource, work).await?, roles })
+    }
+
     /// Whoever may list the members may ask about them, and anyone who has something here about themself. It is no
     /// check, and so leaves no denial on record.
     pub async fn why(&self, subject: &Subject, permission: &str) -> Result<(Explanation, Names)> {
-        let is_own = self.visitor.session.actor.as_ref().is_some_and(|actor| subject.is(actor));
+        let is_own = self.visitor.is(subject);
         if !self.outline.abilities.members && !self.outline.abilities.holds_any {
             return Err(absent());
         }
