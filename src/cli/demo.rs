@@ -29,7 +29,7 @@ const PEOPLE: [&str; 10] = [
     "Ivan Novak",
 ];
 const GROUPS: [&str; 2] = ["Engineering", "Support"];
-const PLACES: [&str; 3] = ["Production", "Staging", "Research"];
+const PLACES: [&str; 3] = ["Apollo", "Borealis", "Cascade"];
 
 #[derive(Args)]
 pub struct Demo {

@@ -77,7 +77,10 @@ impl Door<'_> {
         match self.service.enter(&SessionToken::given(token), &self.console.gate.credentials.load_full()).await {
             Ok(visitor) => Ok(self.admit(Some(&visitor), "")),
             Err(error) if error.reason() == Reason::Unauthenticated => {
-                let advice = html! { p { "A link works once, and for a short time. Go back to your application, and open this page from there again." } };
+                let advice = html! {
+                    p { "A link works once, and for a short time. Go back to your application, and open this page from there again." }
+                    @if self.resume().await.is_ok() { p { a href={ (self.console.base()) "/" } { "Go on with the session that you have" } } }
+                };
                 Ok(notice(self.console, StatusCode::UNAUTHORIZED, "This link no longer works", advice))
             }
             Err(error) => Err(error),

@@ -10,10 +10,11 @@ use super::kit::form::{Dialog, SPANS, options};
 use super::kit::parts::{self, Item};
 use super::kit::words;
 use super::screen::{Screen, Step};
+use crate::model::label::fold;
 use crate::model::{Error, Expiry, InField, Invite, InviteToken, Reason, Result, parse_duration};
 use crate::replica::Receipt;
 use crate::rules::{Command, NewInvite};
-use crate::service::Invitation;
+use crate::service::{Invitation, MemberQuery, Pager};
 use crate::wire::convert;
 
 const PAGE: usize = 50;
@@ -64,7 +65,7 @@ fn line(screen: &Screen, Invitation { invite, obstacle, inviter_name, .. }: &Inv
         _ if invite.is_used_up() => ("Used up", ""),
         None => (if invite.email.is_some() { "Pending" } else { "Active" }, "good"),
         Some(Reason::InviteExpired) => ("Expired", "warn"),
-        Some(Reason::InviterLostAuthority) => ("Its sender may no longer invite", "warn"),
+        Some(Reason::InviterLostAuthority) => ("Stopped: its sender may no longer invite", "warn"),
         Some(_) => ("Revoked", ""),
     };
     let item = |action: &str, label: &'static str| Item {
@@ -118,21 +119,25 @@ fn read(screen: &Screen, form: &Fields, is_addressed: bool, token: &InviteToken)
         expiry: span("expiry")?.map(Expiry::In),
         max_uses: if is_addressed { Some(1) } else { (!form.has("unlimited")).then(uses).transpose()? },
         role_lifetime: span("role_lifetime")?,
-        replace: false,
+        replace: is_addressed,
     })])
 }
 
 async fn create(screen: &Screen, is_addressed: bool) -> Result<Step> {
     let token = InviteToken::from_random(rand::random());
     let form = match screen.attempt(&[], |form| read(screen, form, is_addressed, &token)).await {
-        Ok(receipt) => return hand_out(screen, &receipt, &token),
+        Ok(receipt) => return hand_out(screen, &receipt, &token).await,
         Err(form) => form,
     };
     let (visit, offers) = (&screen.visit, screen.visit.offers(true).await?);
     let default =
         visit.ty().rules.default_role.map(|role| &visit.policy[role].name).filter(|role| offers.contains(role));
     let body = html! {
-        @if is_addressed { (form.input("email", "Email address", "email", "", true)) }
+        @if visit.outline.is_full { p .caution { "Every seat is taken. Nobody can accept this until one is free." } }
+        @if is_addressed {
+            (form.input("email", "Email address", "email", "", true))
+            p .hint { "It takes the place of any pending invitation to this address." }
+        }
         (screen.role_field(&form, &offers, default.map_or("", |role| role)))
         .pair {
             (form.select("expiry", if is_addressed { "The invitation lasts" } else { "The link lasts" }, &options(SPANS), "7d"))
@@ -149,7 +154,14 @@ async fn create(screen: &Screen, is_addressed: bool) -> Result<Step> {
     Ok(Step::Show(form.dialog(title.to_owned(), button, body)))
 }
 
-fn hand_out(screen: &Screen, receipt: &Receipt, token: &InviteToken) -> Result<Step> {
+/// Whether a member here has this address. It is only advice, so a failure to find out counts as no.
+async fn is_member(screen: &Screen, email: &str) -> bool {
+    let query = MemberQuery { search: Some(fold(email)), inherited: false, ..screen.visit.everyone() };
+    let found = screen.visit.members(query, Pager::first(PAGE)).await;
+    found.is_ok_and(|(page, _)| page.lines.iter().any(|row| fold(&row.line.listed.caption.email) == fold(email)))
+}
+
+async fn hand_out(screen: &Screen, receipt: &Receipt, token: &InviteToken) -> Result<Step> {
     let invite = receipt.step().invite.ok_or_else(|| Error::internal("no invitation was made"))?;
     let link = screen.ask.console.invite_url.as_ref().map(|url| url.with(&token.reveal()));
     let (what, secret) = link.map_or_else(|| ("code", token.reveal()), |link| ("link", link));
@@ -159,6 +171,9 @@ fn hand_out(screen: &Screen, receipt: &Receipt, token: &InviteToken) -> Result<S
         format!("mailto:{to}?subject={}&body={}", escape(&format!("Join {}", screen.name())), escape(&secret))
     };
     let body = html! {
+        @if let Some(email) = &invite.email {
+            @if is_member(screen, email).await { p .caution { "A member here already has this address. To give them another role, use Change role on the Members page." } }
+        }
         p {
             @match &invite.email {
                 Some(email) => { "Send this " (what) " to " bdi .name { (email) } ". Only they can use it, to become " }
@@ -193,7 +208,7 @@ async fn resend(screen: &Screen) -> Result<Step> {
         Ok(vec![Command::ResendInvite { id: invite.id, token_hash: token.hash(), expiry: expiry.map(Expiry::In) }])
     };
     let form = match screen.attempt(&[], renew).await {
-        Ok(receipt) => return hand_out(screen, &receipt, &token),
+        Ok(receipt) => return hand_out(screen, &receipt, &token).await,
         Err(form) => form,
     };
     let body = html! {

@@ -12,7 +12,7 @@ use super::kit::form::{Dialog, Form, Refusal};
 use super::kit::{layout, parts, words};
 use crate::api::json::status_of;
 use crate::model::label::check_line;
-use crate::model::{Error, Object, Result};
+use crate::model::{Error, Object, Reason, Result};
 use crate::replica::Receipt;
 use crate::rules::Command;
 use crate::service::visit::{Candidate, Pool, Visit};
@@ -86,7 +86,7 @@ impl Screen {
             Some(tab) => Redirect::to(&self.link(tab.page, &[("type", &tab.ty), ("done", self.ask.query.get("done"))]))
                 .into_response(),
             None => {
-                let nothing = parts::empty("You have no access here", "If you should have, ask an administrator.");
+                let nothing = html! { .card { (parts::empty("You have no access here", "If you should have, ask an administrator.")) } };
                 layout::page(&self.ask, StatusCode::OK, "No access", html! { h1 .unseen { "No access" } }, nothing)
             }
         }
@@ -127,6 +127,8 @@ impl Screen {
         let (dialog, failure) = match step {
             Ok(Some(Step::Done(news))) => return Ok(Redirect::to(&self.ask.here(&[("done", news)])).into_response()),
             Ok(Some(Step::Show(dialog))) => (Some(dialog), None),
+            // The Back button leads to the dialog of what has just gone.
+            Err(error) if error.reason() == Reason::ResourceNotFound && self.ask.form.is_none() => (None, None),
             step => (None, step.err()),
         };
         // A dialog may have a token that is shown only once, so it is shown even if its list cannot be.

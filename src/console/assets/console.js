@@ -16,6 +16,22 @@ if (dialog) {
   });
   // A reload must not send the form again, and make a second invitation.
   if ("once" in dialog.dataset) history.replaceState(null, "", back);
+  sessionStorage.setItem("opener", location.href);
+} else {
+  // Back on the list, the focus returns to what opened the dialog.
+  const opener = [...document.links].find((link) => link.href === sessionStorage.getItem("opener"));
+  (opener?.closest("details")?.querySelector("summary") ?? opener)?.focus();
+  sessionStorage.removeItem("opener");
+}
+
+// The Back button must not show what was true before a write, or before signing out.
+window.addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+// News is told once.
+const address = new URL(location.href);
+if (address.searchParams.has("done")) {
+  address.searchParams.delete("done");
+  history.replaceState(null, "", address);
 }
 
 /**
@@ -24,13 +40,15 @@ if (dialog) {
  * @param {HTMLFormElement} form
  */
 function reveal(form) {
-  const values = new FormData(form);
-  for (const part of form.querySelectorAll("[data-when], [data-unless]")) {
+  // A field that is hidden is not sent, and what depends on it must follow. So this goes round twice.
+  const parts = [...form.querySelectorAll("[data-when], [data-unless]")];
+  for (const part of [...parts, ...parts]) {
     const rule = part.getAttribute("data-when") ?? part.getAttribute("data-unless") ?? "";
     const [, name = "", sign, text = ""] = /^(\w+)([=^])(.*)$/s.exec(rule) ?? [];
-    const value = String(values.get(name) ?? "");
+    const value = String(new FormData(form).get(name) ?? "");
     const isHidden = (sign === "=" ? value === text : value.startsWith(text)) !== part.hasAttribute("data-when");
     part.toggleAttribute("hidden", isHidden);
+    part.querySelectorAll("input").forEach((input) => (input.disabled = input.closest("[hidden]") !== null));
     if (part instanceof HTMLOptGroupElement) {
       part.disabled = isHidden;
       if (isHidden) part.querySelectorAll("option").forEach((option) => (option.selected = false));
@@ -41,6 +59,13 @@ function reveal(form) {
 for (const form of document.forms) {
   reveal(form);
   form.addEventListener("change", () => reveal(form));
+  form.querySelector(".finder [type=search]")?.addEventListener("keydown", (event) => {
+    const find = form.querySelector("[name=find]");
+    if (event instanceof KeyboardEvent && event.key === "Enter" && find instanceof HTMLElement) {
+      event.preventDefault();
+      find.click();
+    }
+  });
   // A second click must not repeat a write.
   form.addEventListener("submit", (event) => {
     if (form.hasAttribute("aria-busy")) event.preventDefault();

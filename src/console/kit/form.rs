@@ -8,7 +8,7 @@ use maud::{Markup, Render, html};
 
 use super::words;
 use crate::console::ask::{Ask, Fields};
-use crate::model::{Code, Error, Expiry, Result, Subject, Time, parse_duration};
+use crate::model::{Code, Error, Expiry, Reason, Result, Subject, Time, digest, parse_duration};
 use crate::service::Visitor;
 use crate::service::visit::{Candidate, Names, Pool};
 
@@ -17,6 +17,32 @@ pub const PROOF: &str = "csrf";
 
 pub fn proof(visitor: &Visitor) -> String {
     URL_SAFE_NO_PAD.encode(visitor.cookie.seal(b"form").0)
+}
+
+/// A digest of what a form showed, by which one that has gone stale is known.
+pub struct Basis(String);
+
+impl Basis {
+    pub fn of(shown: &impl std::fmt::Debug) -> Self {
+        Self(format!("{:x}", digest(&[&format!("{shown:?}")])))
+    }
+
+    pub fn is_in(&self, form: &Fields) -> bool {
+        form.get("basis") == self.0
+    }
+
+    pub fn check(&self, form: &Fields) -> Result<()> {
+        let message = "somebody changed this while you had it open; look it over, and send it again";
+        (!form.has("basis") || self.is_in(form))
+            .then_some(())
+            .ok_or_else(|| Error::new(Reason::PreconditionFailed, message))
+    }
+}
+
+impl Render for Basis {
+    fn render(&self) -> Markup {
+        html! { input type="hidden" name="basis" value=(self.0); }
+    }
 }
 
 #[derive(Clone)]
@@ -193,6 +219,8 @@ impl Form<'_> {
         let nobody = if has_searched && pool.candidates.is_empty() { "Nobody matches that search" } else { nobody };
         html! {
             @if pool.has_more || is_searched || has_searched {
+                // Enter presses a form's first button, which must not be Find.
+                button .unseen tabindex="-1" aria-hidden="true" {}
                 .finder {
                     (self.input("search", "Find by name, address or id", "search", "", false))
                     button name="find" value="1" formnovalidate { "Find" }
@@ -213,10 +241,10 @@ pub fn read_day(form: &Fields, name: &str) -> Result<Option<Time>> {
 /// What [`Form::expiry`] was set to.
 pub fn read_expiry(form: &Fields, current: Option<Time>) -> Result<Option<Expiry>> {
     match form.get("expiry") {
-        "never" => Ok(None),
-        "keep" if current.is_none() => {
-            Err(Error::invalid("has been changed meanwhile; choose it again").in_field("expiry"))
+        chosen if chosen != "day" && form.has("last_day") => {
+            Err(Error::invalid("must be \"On a day\" for the last day to count").in_field("expiry"))
         }
+        "never" => Ok(None),
         "keep" | "" => Ok(current.map(Expiry::At)),
         "day" => {
             let day = read_day(form, "last_day")?.ok_or_else(|| Error::invalid("is empty").in_field("last_day"))?;

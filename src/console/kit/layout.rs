@@ -68,6 +68,7 @@ pub fn page(ask: &Ask, status: StatusCode, title: &str, heading: Markup, content
             .wrap #content tabindex="-1" {
                 @if let Some(news) = words::news(ask.query.get("done")) { p .news role="status" { (news) } }
                 (content)
+                p .hint .ending { "This session ends on " (words::moment(visitor.session.expires_at)) "." }
             }
         }
     };

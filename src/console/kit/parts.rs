@@ -1,10 +1,12 @@
 //! Small pieces that several pages have.
 
+use std::time::Duration;
+
 use maud::{Markup, html};
 
 use super::words;
 use crate::console::ask::{Ask, Fields};
-use crate::model::{Caption, Object, Subject, Time, digest};
+use crate::model::{Caption, Object, Subject, Terms, Time, digest};
 
 pub fn avatar(name: &str, is_group: bool) -> Markup {
     let name = name.split_once(':').filter(|(ty, _)| !ty.contains(' ')).map_or(name, |(_, id)| id);
@@ -31,6 +33,15 @@ pub fn person(caption: &Caption, subject: &Subject, tags: Markup) -> Markup {
 
 pub fn day(time: Time) -> Markup {
     html! { time datetime=(time) title=(words::moment(time)) { (words::day(time)) } }
+}
+
+/// When a role ends, and under what condition it counts.
+pub fn terms(terms: &Terms) -> Markup {
+    let soon = Time::now().plus(Duration::from_hours(48));
+    html! {
+        @if let Some(end) = terms.expires_at { span .tag .warn { "Until " @if end < soon { (words::moment(end)) } @else { (day(end)) } } }
+        @if let Some(condition) = &terms.condition { span .tag .warn { "Only if " (words::noun(&condition.name)) } }
+    }
 }
 
 pub fn empty(title: &str, advice: &str) -> Markup {

@@ -5,10 +5,10 @@ use maud::{Markup, html};
 
 use super::target::Target;
 use crate::console::ask::Fields;
-use crate::console::kit::form::read_subject;
+use crate::console::kit::form::{Basis, read_subject};
 use crate::console::kit::words;
 use crate::console::screen::{Screen, Step};
-use crate::model::{Grant, Object, Result};
+use crate::model::{Grant, Object, Reason, Result};
 use crate::rules::{Command, Handover};
 use crate::service::visit::{Consequences, Names};
 
@@ -57,13 +57,11 @@ pub async fn reinstate(screen: &Screen, target: &Target) -> Step {
     Step::Show(form.dialog("Reinstate this member?".to_owned(), "Reinstate", body))
 }
 
-/// What is lost depends on the successor, and on what is deleted. So a form in which those have changed is only
-/// shown again, with what they lead to.
+/// It removes only if what will be lost is what the form last showed. Otherwise it shows what will be lost now.
 pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
     let (visit, sent) = (&screen.visit, screen.ask.form.clone().unwrap_or_default());
     let handover =
         Handover { successor: read_subject(&sent, "successor").ok(), delete_unshared: sent.has("delete_unshared") };
-    let choice = format!("{} {}", handover.delete_unshared, sent.get("successor"));
     let successor = match &handover.successor {
         Some(subject) => visit.candidate(subject).await.ok(),
         None => None,
@@ -74,20 +72,33 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
         resource: visit.resource.clone(),
         handover,
     }];
-    let mut form = screen.form(None);
-    if sent.get("reviewed") == choice {
-        let Err(refused) = screen.attempt(&people, |_| Ok(removal.clone())).await else {
-            return Ok(Step::Done(if target.is_actor { "left" } else { "removed" }));
-        };
-        form = refused;
-    }
-    let losses = match visit.foresee(removal).await {
-        Ok(consequences) => Some(losses(screen, target, &consequences).await?),
-        Err(error) => {
-            form.refusal = Some(screen.explain(error, &people).await);
-            None
+    let (mut form, mut obstacle, mut shown) = (screen.form(None), html! {}, None);
+    match visit.foresee(removal.clone()).await {
+        Ok(consequences) => {
+            let basis = Basis::of(&consequences);
+            if basis.is_in(&sent) {
+                let Err(refused) = screen.attempt(&people, |_| Ok(removal)).await else {
+                    return Ok(Step::Done(if target.is_actor { "left" } else { "removed" }));
+                };
+                form = refused;
+            }
+            let is_changed = sent.has("basis") && !basis.is_in(&sent);
+            obstacle = html! { @if is_changed { p role="status" { strong { "What will be lost has changed. Look it over again." } } } };
+            shown = Some(html! { (losses(screen, target, &consequences).await?) (basis) });
         }
-    };
+        Err(error) if error.reason() == Reason::LastHolder && target.row.can_hand_over => {
+            let kept: Vec<Object> = error.resources().iter().filter_map(|name| Object::parse(name).ok()).collect();
+            let names = visit.names_of(kept.iter().take(8 * LISTED).cloned().collect::<Vec<_>>()).await?;
+            obstacle = html! {
+                .caution role="status" {
+                    p { "Nobody else would be left in charge of:" }
+                    (listing(&names, &kept, |it| it, |_| String::new()))
+                    p { "Choose what becomes of each, below." }
+                }
+            };
+        }
+        Err(error) => form.refusal = Some(screen.explain(error, &people).await),
+    }
     let (rules, is_operator) = (&visit.ty().rules, screen.ask.visitor.session.actor.is_none());
     let mut pool = None;
     if target.row.can_hand_over && (rules.names_successor || is_operator) {
@@ -96,7 +107,8 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
     }
     let body = html! {
         (target.card(screen))
-        @if let Some(losses) = &losses { (losses) input type="hidden" name="reviewed" value=(choice); }
+        (obstacle)
+        @if let Some(losses) = &shown { (losses) }
         @if let Some(pool) = &pool {
             (form.picker("successor", "Who takes over what only they own", pool, "Nobody", false))
             p .hint { "A successor takes over only what they already have a role on." }
@@ -106,7 +118,7 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
         }
         (form.reason())
     };
-    let (title, button) = match (target.is_actor, losses.is_some()) {
+    let (title, button) = match (target.is_actor, shown.is_some()) {
         (true, is_ready) => (format!("Leave {}?", screen.name()), if is_ready { "Leave" } else { "Review" }),
         (false, is_ready) => ("Remove this member?".to_owned(), if is_ready { "Remove" } else { "Review" }),
     };
@@ -114,25 +126,19 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
 }
 
 /// The first few of `things` that the actor may know by name, and how many others there are of each type.
-fn listing<T>(
-    names: &Names,
-    things: &[T],
-    place: fn(&T) -> &Object,
-    lead: impl Fn(&T) -> String,
-    others: &str,
-) -> Markup {
-    let (mut named, mut counts) = (Vec::new(), IndexMap::<&str, usize>::new());
+fn listing<T>(names: &Names, things: &[T], place: fn(&T) -> &Object, lead: impl Fn(&T) -> String) -> Markup {
+    let (mut named, mut counts) = (Vec::new(), IndexMap::<(&str, String), usize>::new());
     for thing in things {
         match names.get(place(thing)).filter(|_| named.len() < LISTED) {
             Some(_) => named.push(thing),
-            None => *counts.entry(&place(thing).ty).or_default() += 1,
+            None => *counts.entry((&place(thing).ty, lead(thing))).or_default() += 1,
         }
     }
     counts.sort_keys();
     html! {
         ul {
-            @for thing in named { li { (lead(thing)) bdi { (words::name(names, place(thing))) } } }
-            @for (ty, count) in counts { li { (others) (words::count(count, ty)) } }
+            @for thing in named { li { (lead(thing)) bdi { (words::name(names, place(thing))) } " (" (words::noun(&place(thing).ty)) ")" } }
+            @for ((ty, lead), count) in counts { li { (lead) (words::count(count, ty)) } }
         }
     }
 }
@@ -155,14 +161,14 @@ async fn losses(
     Ok(html! {
         .caution {
             p { @if target.is_actor { "You" } @else { bdi { (target.name) } } " will lose:" }
-            (listing(&names, &own, |it| &it.resource, role, "Roles on "))
+            (listing(&names, &own, |it| &it.resource, role))
             @if let Some(Grant { subject, .. }) = given.first() {
                 p { bdi { (words::subject(names.get(&subject.object), subject)) } " will become:" }
-                (listing(&names, given, |it| &it.resource, role, "The holder of "))
+                (listing(&names, given, |it| &it.resource, role))
             }
             @if !deleted.is_empty() {
                 p { strong { "This will be deleted for good:" } }
-                (listing(&names, deleted, |it| it, |_| String::new(), ""))
+                (listing(&names, deleted, |it| it, |_| String::new()))
             }
         }
     })

@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use maud::{Markup, html};
+use smol_str::SmolStr;
 
 use super::target::Target;
 use crate::console::ask::Fields;
-use crate::console::kit::form::{Form, options, read_expiry, read_subject};
+use crate::console::kit::form::{Basis, Form, options, read_expiry, read_subject};
 use crate::console::kit::words;
 use crate::console::screen::{Screen, Step};
-use crate::model::{Condition, Context, Error, Grant, Result};
+use crate::model::{Condition, Context, Error, Grant, Result, limits, some_of};
 use crate::rules::Command;
+use crate::service::visit::NewTerms;
+use crate::service::{Pager, Role};
 use crate::wire::convert::{self, optional};
 
 /// A choice among the conditions that a role here can have, if there are any.
@@ -44,12 +47,14 @@ pub async fn add(screen: &Screen) -> Result<Step> {
         let grant =
             Grant::new(&visit.resource, &convert::name(form.get("role"), "role")?, read_subject(form, "subject")?);
         let (expiry, condition) = (read_expiry(form, None)?, read_condition(form, None)?);
-        Ok(vec![Command::AssignRole { grant, expiry, condition, cascade: false, keep_current: false }])
+        // Where they have this very role for good, it must not come to expire.
+        let keep_current = expiry.is_some() && !visit.ty().one_role_each;
+        Ok(vec![Command::AssignRole { grant, expiry, condition, cascade: false, keep_current }])
     };
     let Err(form) = screen.attempt(&Vec::from_iter(&chosen), give).await else { return Ok(Step::Done("added")) };
     let (pool, offers) = (screen.pool(&sent, chosen).await?, visit.offers(false).await?);
     let body = html! {
-        (form.picker("subject", "Person or group", &pool, "Choose…", screen.ask.visitor.session.actor.is_none()))
+        (form.picker("subject", "Person or group", &pool, "Choose…", screen.ask.visitor.has_whole_store()))
         (screen.role_field(&form, &offers, ""))
         (form.expiry(None))
         (conditions(screen, &form, None))
@@ -59,29 +64,63 @@ pub async fn add(screen: &Screen) -> Result<Step> {
     Ok(Step::Show(form.dialog(format!("Add a member to {}", screen.name()), "Add member", body)))
 }
 
-pub async fn change(screen: &Screen, target: &Target) -> Step {
-    let (held, terms) = (target.row.grant(), &target.row.line.listed.member.relationship.terms);
-    let steps = |form: &Fields| {
-        let (role, expiry) = (convert::name(form.get("role"), "role")?, read_expiry(form, terms.expires_at)?);
-        let keep_current = form.has("keep_current") && expiry.is_some();
-        Ok(screen.visit.change_role(held, role, expiry, read_condition(form, terms.condition.as_ref())?, keep_current))
+/// For each of `roles`, the permissions that it lacks and `held` has.
+async fn losses(screen: &Screen, held: &str, roles: &[SmolStr]) -> Result<Markup> {
+    let (page, catalogue) = screen.visit.roles(Pager::first(limits::BATCH)).await?;
+    let here = || page.lines.iter().filter(|role| role.resource_type == screen.visit.resource.ty);
+    let had = here().find(|role| role.name == held).map_or(&[][..], |role| &role.permissions);
+    let lost = |role: &Role| {
+        let all = catalogue.iter().filter(|it| it.resource_type == role.resource_type);
+        let lost = all.filter(|it| had.contains(&it.name) && !role.permissions.contains(&it.name));
+        lost.map(|it| if it.description.is_empty() { &it.name } else { &it.description }.clone()).collect::<Vec<_>>()
     };
-    let Err(form) = screen.attempt(&[&target.person], steps).await else { return Step::Done("changed") };
-    let roles = &target.row.line.can_assign;
+    Ok(html! {
+        @for role in here().filter(|role| roles.iter().any(|it| *it == role.name)) {
+            @let lost = lost(role);
+            @if !lost.is_empty() {
+                .caution data-when={ "role=" (role.name) } hidden {
+                    p { "They will lose: " (some_of(&lost, "; ")) "." }
+                    @if !screen.visit.ty().children.is_empty() { p { "Any role of theirs beneath that requires one of these will stop counting." } }
+                }
+            }
+        }
+    })
+}
+
+pub async fn change(screen: &Screen, target: &Target) -> Result<Step> {
+    let (held, terms, roles) = (target.row.grant(), target.row.terms(), &target.row.line.can_assign);
+    let all: Vec<_> =
+        target.others.iter().chain([&target.row]).map(|row| &row.line.listed.member.relationship).collect();
+    let basis = Basis::of(&all);
+    let steps = |form: &Fields| {
+        basis.check(form)?;
+        let (role, expiry) = (convert::name(form.get("role"), "role")?, read_expiry(form, terms.expires_at)?);
+        let terms = NewTerms { expiry, condition: read_condition(form, terms.condition.as_ref())? };
+        Ok(screen.visit.change_role(held, &target.others, role, terms, form.has("keep_current")))
+    };
+    let Err(form) = screen.attempt(&[&target.person], steps).await else { return Ok(Step::Done("changed")) };
+    let others: Vec<String> = target.others.iter().map(|row| screen.role_name(&row.grant().relation)).collect();
     let body = html! {
-        (target.card(screen))
+        (target.card(screen)) (basis)
+        @if !others.is_empty() {
+            p .hint { "They also have " (others.join(", ")) " here." @if screen.visit.ty().one_role_each { " A role that never expires takes the place of both." } }
+        }
         (screen.role_field(&form, roles, if roles.contains(&held.relation) { &held.relation } else { "" }))
+        .stack data-unless="keep_current=on" { (losses(screen, &held.relation, roles).await?) }
         (form.expiry(terms.expires_at))
         @if terms.expires_at.is_none() {
-            div data-unless="expiry=never" {
-                (form.checkbox("keep_current", &format!("Keep {} too, so that it remains afterwards", screen.role_name(&held.relation))))
+            .stack data-unless="expiry=never" {
+                div data-unless={ "role=" (held.relation) } {
+                    (form.checkbox("keep_current", &format!("Keep {} too, so that it remains afterwards", screen.role_name(&held.relation))))
+                }
+                @if others.is_empty() { p .caution data-unless="keep_current=on" hidden { "When it expires, they will have no role here." } }
             }
         }
         (conditions(screen, &form, terms.condition.as_ref()))
         (form.reason())
         @if target.is_actor { p .caution { "This is your own role. You may not be able to change it back." } }
     };
-    Step::Show(form.dialog("Change role".to_owned(), "Change role", body))
+    Ok(Step::Show(form.dialog("Change role".to_owned(), "Change role", body)))
 }
 
 pub async fn transfer(screen: &Screen, target: &Target) -> Result<Step> {
@@ -107,6 +146,7 @@ pub async fn transfer(screen: &Screen, target: &Target) -> Result<Step> {
         .caution {
             p { bdi { (target.name) } " becomes " (owner) " of " bdi { (screen.name()) } "." }
             p { "You lose the role " (owner) " and all that only it allows, and may not be able to get it back yourself." }
+            @if visit.outline.abilities.invitations { p { "Your pending invitations stop working if you could no longer send them. The new owner can resend them." } }
         }
         (form.select("role", "Your role afterwards", &choices, choices.first().map_or("", |(role, _)| role)))
         (form.reason())

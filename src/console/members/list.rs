@@ -42,7 +42,7 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
         ]
     });
     let names = visit.names_of(related.flatten().collect::<Vec<_>>()).await?;
-    let has_pool = ask.visitor.session.actor.is_none() || !visit.outline.trail.is_empty() || !visit.ty().one_role_each;
+    let has_pool = ask.visitor.has_whole_store() || !visit.outline.trail.is_empty() || !visit.ty().one_role_each;
     let (may_add, may_invite) =
         (has_pool && !visit.offers(false).await?.is_empty(), !visit.offers(true).await?.is_empty());
 
@@ -60,7 +60,7 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
             }
         }
         a .button href=(screen.link("access-review.csv", &[])) download { "Access review (CSV)" }
-        @if may_add { a .button .primary[!may_invite] href=(ask.here(&[("do", "add")])) { "Add member" } }
+        @if may_add { a .button .primary[!may_invite] href=(ask.here(&[("do", "add")])) { (if visit.outline.trail.is_empty() && !ask.visitor.has_whole_store() { "Give a role" } else { "Add member" }) } }
         @if may_invite { a .button .primary href=(screen.link("invitations", &[("do", "invite")])) { "Invite" } }
     };
     Ok(html! {
@@ -94,7 +94,7 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
 
 fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup {
     let (Listed { member, via, gives, caption, .. }, grant, visit) = (&row.line.listed, row.grant(), &screen.visit);
-    let is_actor = screen.ask.visitor.session.actor.as_ref().is_some_and(|actor| grant.subject.is(actor));
+    let is_actor = screen.ask.visitor.is(&grant.subject);
     let tags = html! {
         @if is_actor { span .tag { "You" } }
         @if row.line.is_suspended { span .tag .bad { "Suspended" } }
@@ -103,17 +103,16 @@ fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup 
         let name = html! { bdi { (words::name(names, object)) } };
         html! { @if visit.outline.trail.contains(object) { a href=(screen.link_to("", object, &[])) { (name) } } @else { (name) } }
     };
-    let terms = &member.relationship.terms;
     html! {
         tr {
             td { (parts::person(caption, &grant.subject, tags)) }
             td {
                 .line {
                     span .role { (screen.role_name(if row.is_direct { &grant.relation } else { gives })) }
-                    @if let Some(end) = terms.expires_at { span .tag .warn { "Until " (parts::day(end)) } }
-                    @if let Some(condition) = &terms.condition { span .tag .warn { "Only if " (words::noun(&condition.name)) } }
-                    @if row.line.is_dormant { span .tag .warn title="It counts for nothing until they have what it requires" { "Dormant" } }
+                    (parts::terms(row.terms()))
+                    @if row.line.is_dormant { span .tag .warn { "Dormant" } }
                 }
+                @if row.line.is_dormant { span .detail { "It counts only with another role, which they lack" } }
             }
             @if has_sources {
                 td .muted {
@@ -138,8 +137,7 @@ fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup 
 
 fn items(screen: &Screen, row: &Row, is_actor: bool) -> Vec<Item> {
     let (line, grant, subject) = (&row.line, row.grant(), row.grant().subject.to_string());
-    let is_one_of_several =
-        !screen.visit.ty().one_role_each || line.listed.member.relationship.terms.expires_at.is_some();
+    let is_one_of_several = !screen.visit.ty().one_role_each || row.terms().expires_at.is_some();
     let is_replaceable = screen.visit.ty().one_role_each && line.can_assign != [grant.relation.clone()];
     let can_remove = line.can_remove || row.can_hand_over;
     let dialogs = [

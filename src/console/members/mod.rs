@@ -19,7 +19,7 @@ async fn dialog(screen: &Screen) -> Result<Option<Step>> {
     let target = || Target::find(screen);
     Ok(Some(match screen.ask.query.get("do") {
         "add" => grants::add(screen).await?,
-        "change" => grants::change(screen, &target().await?).await,
+        "change" => grants::change(screen, &target().await?).await?,
         "transfer" => grants::transfer(screen, &target().await?).await?,
         "revoke" => exits::revoke(screen, &target().await?).await,
         "suspend" => exits::suspend(screen, &target().await?).await,

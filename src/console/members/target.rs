@@ -9,6 +9,8 @@ use crate::service::visit::{Candidate, Row};
 
 pub struct Target {
     pub row: Row,
+    /// Their other roles here.
+    pub others: Vec<Row>,
     pub person: Candidate,
     pub name: String,
     pub is_actor: bool,
@@ -20,23 +22,20 @@ impl Target {
         let gone = || Error::new(Reason::ResourceNotFound, "that member no longer has that role here");
         let (subject, held) =
             (Subject::parse(screen.ask.query.get("subject")).map_err(|_| gone())?, screen.ask.query.get("held"));
-        let row = screen
-            .visit
-            .roles_of(&subject)
-            .await?
-            .into_iter()
-            .find(|row| row.grant().relation == held)
-            .ok_or_else(gone)?;
+        let mut others = screen.visit.roles_of(&subject).await?;
+        let row = others.remove(others.iter().position(|row| row.grant().relation == held).ok_or_else(gone)?);
         Ok(Self {
             name: words::subject(Some(&row.line.listed.caption), &subject),
-            is_actor: screen.ask.visitor.session.actor.as_ref().is_some_and(|actor| subject.is(actor)),
+            is_actor: screen.ask.visitor.is(&subject),
             person: Candidate { subject, caption: row.line.listed.caption.clone() },
             row,
+            others,
         })
     }
 
     pub fn card(&self, screen: &Screen) -> Markup {
-        let role = html! { span .tag { (screen.role_name(&self.row.grant().relation)) } };
+        let role =
+            html! { span .tag { (screen.role_name(&self.row.grant().relation)) } (parts::terms(self.row.terms())) };
         html! { .subject { (parts::person(&self.person.caption, &self.person.subject, role)) } }
     }
 }

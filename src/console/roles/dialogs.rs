@@ -5,7 +5,7 @@ use maud::{Markup, html};
 
 use super::features;
 use crate::console::ask::Fields;
-use crate::console::kit::form::Form;
+use crate::console::kit::form::{Basis, Form};
 use crate::console::kit::{parts, words};
 use crate::console::screen::{Screen, Step};
 use crate::model::{CustomRole, Result};
@@ -76,11 +76,16 @@ pub async fn create(screen: &Screen) -> Step {
 
 pub async fn edit(screen: &Screen) -> Result<Step> {
     let (role, holders) = screen.visit.custom_role(screen.ask.query.get("id")).await?;
+    let basis = Basis::of(&role);
     let redefine = |form: &Fields| {
+        basis.check(form)?;
         Ok(vec![Command::UpdateRole { role: read(screen, form, &role.name, &role.resource_type)?, new_name: None }])
     };
-    let Err(form) = screen.attempt(&[], redefine).await else { return Ok(Step::Done("updated")) };
+    let Err(mut form) = screen.attempt(&[], redefine).await else { return Ok(Step::Done("updated")) };
+    // The boxes of a stale form would undo what somebody else has just done.
+    form.sent = form.sent.filter(|sent| basis.check(sent).is_ok());
     let body = html! {
+        (basis)
         p .caution {
             @if holders > 0 { "It has " (words::count(holders, "holder")) ", who will lose at once whatever you untick. " }
             "Adding a permission revokes the pending invitations to this role."
@@ -118,11 +123,14 @@ pub async fn delete(screen: &Screen) -> Result<Step> {
     let delete = |_: &Fields| Ok(vec![Command::DeleteRole { scope: role.scope.clone(), name: role.name.clone() }]);
     let Err(form) = screen.attempt(&[], delete).await else { return Ok(Step::Done("deleted")) };
     let body = html! {
-        .caution {
-            p { "The role and its " (words::count(role.permissions.len(), "permission")) " will be gone for good, and its pending invitations will be revoked." }
-            @if holders > 0 { p { strong { "It still has " (words::count(holders, "holder")) ". Take it from them first." } } }
+        @if holders > 0 {
+            p .caution { "It still has " (words::count(holders, "holder")) ". Take it from them first." }
+        } @else {
+            p .caution { "The role and its " (words::count(role.permissions.len(), "permission")) " will be gone for good, and its pending invitations will be revoked." }
+            (form.reason())
         }
-        (form.reason())
     };
-    Ok(Step::Show(form.warning(format!("Delete the role {}?", role.name), "Delete role", body)))
+    let mut dialog = form.warning(format!("Delete the role {}?", role.name), "Delete role", body);
+    dialog.button = dialog.button.filter(|_| holders == 0);
+    Ok(Step::Show(dialog))
 }

@@ -18,4 +18,5 @@ pub use self::names::Names;
 pub use self::people::{Candidate, Pool};
 pub use self::place::{Outline, RoleChoice, Visit};
 pub use self::review::{Review, ReviewLine};
-pub use self::writes::Consequences;
+pub use self::why::Holdings;
+pub use self::writes::{Consequences, NewTerms};

@@ -74,7 +74,7 @@ impl Visit {
         Ok(found)
     }
 
-    /// `search` may be empty. An operator's may also be any id.
+    /// `search` may be empty. That of an operator of the whole store may also be any id.
     pub async fn pool(&self, search: &str) -> Result<Pool> {
         let typed = check_line(search).field("search")?;
         let search = Some(fold(typed)).filter(|it| !it.is_empty());
@@ -99,7 +99,7 @@ impl Visit {
 
     /// Refuses one who is not in the pool, whether or not they exist.
     pub async fn candidate(&self, subject: &Subject) -> Result<Candidate> {
-        if self.visitor.session.actor.as_ref().is_none_or(|actor| subject.is(actor)) {
+        if self.visitor.has_whole_store() || self.visitor.is(subject) {
             self.policy.type_named(&subject.object.ty).field("subject")?;
             let caption = self.service.label_all([subject.object.clone()].into()).await?.get(&subject.object).cloned();
             return Ok(Candidate { subject: subject.clone(), caption: caption.unwrap_or_default() });

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 use super::names::Names;
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Error, Object, Reason, Result};
+use crate::model::{Error, Object, Reason, Result, gaps};
 use crate::policy::{Policy, Type, TypeId};
 use crate::rules::{Abilities, Actor, Descent, Invites, Sight};
 use crate::service::{Reader, Service, Visitor};
@@ -33,6 +33,10 @@ pub struct Outline {
     pub grants: usize,
     /// The role that makes the actor an owner here, and that they could hand on.
     pub owner_role: Option<SmolStr>,
+    /// All that are given to the actor here.
+    pub own_roles: Vec<SmolStr>,
+    /// Whether it has a limit on seats, and none is free.
+    pub is_full: bool,
     /// Those of it and its trail whose labels the actor may know.
     named: Vec<Object>,
 }
@@ -64,6 +68,13 @@ fn owner_role(eval: Evaluator<'_>, actor: &Object, node: NodeId) -> Option<SmolS
 
 fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: &Object) -> Result<Outline> {
     let (graph, policy, sight) = (eval.graph, eval.graph.policy(), Sight::new(eval, actor)?);
+    // Looking for it in another tenant would load that tenant, and a failure to would tell that it exists.
+    if let Some(root) =
+        root.filter(|root| policy.find_type(&root.ty).is_some_and(|ty| ty.is_tenanted) && *root != resource)
+    {
+        let root = Some(graph.find(root.view())).filter(|root| graph.exists(*root)).ok_or_else(absent)?;
+        gaps::ignoring(|| graph.lineage(graph.find(resource.view())).find(|it| *it == root)).ok_or_else(absent)?;
+    }
     let (ty, node) = (policy.find_type(&resource.ty).ok_or_else(absent)?, graph.find(resource.view()));
     let (exists, is_root) = (graph.exists(node), root == Some(resource));
     let mut above: Vec<NodeId> = graph.lineage(node).skip(1).filter(|_| exists && !is_root).collect();
@@ -106,6 +117,14 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
         roles: own.chain(custom).filter(|_| abilities.roles || abilities.invitations).map(choice).collect(),
         grants: graph.holder_counts(node, eval.now).into_iter().map(|(_, count)| count).sum(),
         owner_role: actor.subject().filter(|_| exists).and_then(|actor| owner_role(eval, actor, node)),
+        own_roles: actor
+            .subject()
+            .into_iter()
+            .flat_map(|it| graph.grants_to(node, &it.clone().into()))
+            .map(|it| graph.relation_name(it.relation()))
+            .collect(),
+        is_full: abilities.members
+            && graph.marks().seats(resource).is_some_and(|seats| graph.seats_taken(node, eval.now) >= seats as usize),
         named,
     })
 }

@@ -5,14 +5,20 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use uuid::Uuid;
 
+use super::lists::Row;
 use super::place::{Visit, absent};
-use crate::model::{Change, Condition, Expiry, Grant, Invite, InviteKey, Object, Result, Subject, limits};
+use crate::model::{Change, Code, Condition, Expiry, Grant, Invite, InviteKey, Object, Result, Subject, limits};
 use crate::replica::{Receipt, aside};
 use crate::rules::{Command, Write, read};
 use crate::store::Wanted;
 
-/// What a write would do.
-#[derive(Default)]
+pub struct NewTerms {
+    pub expiry: Option<Expiry>,
+    pub condition: Option<Arc<Condition>>,
+}
+
+/// What a write would do, in an order that is the same on every replica.
+#[derive(Debug)]
 pub struct Consequences {
     /// Roles, apart from those on what is deleted.
     pub taken: Vec<Grant>,
@@ -79,13 +85,18 @@ impl Visit {
 
     /// All of `commands`, or none.
     pub async fn submit(&self, commands: Vec<Command>, reason: &str) -> Result<Receipt> {
-        self.service.submit(self.write(commands, reason).await?, false).await
+        let write = self.write(commands, reason).await?;
+        // A slip in a form is no attempt at anything, and would look like one in the audit log.
+        match self.service.submit(write.clone(), true).await {
+            Err(error) if error.code() == Code::InvalidArgument => Err(error),
+            _ => self.service.submit(write, false).await,
+        }
     }
 
     /// The dry run of [`Self::submit`].
     pub async fn foresee(&self, commands: Vec<Command>) -> Result<Consequences> {
         let (_, effects) = self.service.rehearse(Arc::new(self.write(commands, "").await?)).await?;
-        let deleted: Vec<Object> =
+        let mut deleted: Vec<Object> =
             effects.iter().flat_map(|it| &it.ended).filter(|it| **it != self.resource).cloned().collect();
         let gone: hashbrown::HashSet<&Object> = deleted.iter().collect();
         let is_role = |grant: &Grant| {
@@ -102,27 +113,40 @@ impl Visit {
             }
         }
         drop(gone);
+        [&mut taken, &mut given].into_iter().for_each(|grants| grants.sort_unstable());
+        deleted.sort_unstable();
         if deleted.len() + taken.len() > limits::DEFAULT_PAGE {
             aside::discard(effects);
         }
         Ok(Consequences { taken, given, deleted })
     }
 
-    /// The steps that give `held`'s subject `role` in its place or, with `keep_current`, beside it.
+    /// The steps that give `held`'s subject `role` in its place or, with `keeps_held`, beside it. Of their `others` here,
+    /// one that is for good is never cut short by one that expires.
     pub fn change_role(
         &self,
         held: &Grant,
+        others: &[Row],
         role: SmolStr,
-        expiry: Option<Expiry>,
-        condition: Option<Arc<Condition>>,
-        keep_current: bool,
+        terms: NewTerms,
+        keeps_held: bool,
     ) -> Vec<Command> {
-        let takes_the_old = !self.ty().one_role_each && !keep_current && role != held.relation;
-        let grant = Grant { relation: role, ..held.clone() };
-        let give = Command::AssignRole { grant, expiry, condition, cascade: false, keep_current };
+        let (NewTerms { expiry, condition }, is_single) = (terms, self.ty().one_role_each);
+        let keeps_held = keeps_held && expiry.is_some() && role != held.relation;
+        let is_at_risk = |row: &Row| row.terms().expires_at.is_none() && (is_single || row.grant().relation == role);
+        let keep_current = keeps_held || (expiry.is_some() && others.iter().any(is_at_risk));
+        let is_replaced = is_single && others.iter().all(|row| row.grant().relation != role);
+        let takes_held = role != held.relation && !keeps_held && !is_replaced;
+        let give = Command::AssignRole {
+            grant: Grant { relation: role, ..held.clone() },
+            expiry,
+            condition,
+            cascade: false,
+            keep_current,
+        };
         [give]
             .into_iter()
-            .chain(takes_the_old.then(|| Command::RevokeRole { grant: held.clone(), cascade: false }))
+            .chain(takes_held.then(|| Command::RevokeRole { grant: held.clone(), cascade: false }))
             .collect()
     }
 
@@ -130,11 +154,14 @@ impl Visit {
     pub fn transfer(&self, heir: &Subject, role: Option<SmolStr>) -> Result<Vec<Command>> {
         let (owner, actor) =
             self.outline.owner_role.as_ref().zip(self.visitor.session.actor.clone()).ok_or_else(absent)?;
-        let own = Grant::new(&self.resource, owner, actor);
-        let step_down = match role {
-            Some(role) => self.change_role(&own, role, None, None, false),
-            None => vec![Command::RevokeRole { grant: own, cascade: false }],
-        };
-        Ok([Command::assign(Grant::new(&self.resource, owner, heir.clone()))].into_iter().chain(step_down).collect())
+        let own = |role: &SmolStr| Grant::new(&self.resource, role, actor.clone());
+        let mut steps = vec![Command::assign(Grant::new(&self.resource, owner, heir.clone()))];
+        steps.extend(role.iter().map(|role| Command::assign(own(role))));
+        if role.is_none() || !self.ty().one_role_each {
+            // The owner's role goes last, since it may be what lets them give up the others.
+            let others = self.outline.own_roles.iter().filter(|it| *it != owner && Some(*it) != role.as_ref());
+            steps.extend(others.chain([owner]).map(|it| Command::RevokeRole { grant: own(it), cascade: false }));
+        }
+        Ok(steps)
     }
 }
