@@ -187,7 +187,7 @@ fn the_source_keeps_its_layers_and_has_no_circle() {
         ("service/pages.rs", "use tonic::Status;", "service/pages knows the transport"),
         ("service/pages.rs", "use crate::v1::Member;", "service/pages knows the transport"),
         ("api/envoy/mod.rs", "use super::authzen::router;", "api/envoy imports the adapter"),
-        ("console/why.rs", "use crate::graph::Graph;", "console/why goes around the service"),
+        ("console/screen.rs", "use crate::graph::Graph;", "console/screen goes around the service"),
         ("replica/janitor.rs", "use sqlx::query;", "replica/janitor has SQL"),
     ] {
         let plant = |(name, text): (String, String)| (name.clone(), if name == file { text + planted } else { text });

@@ -1,5 +1,7 @@
 //! An operator signs in, and has every tenant, the policy and the replica.
 
+use fantoccini::key::Key;
+
 use super::tab::Tab;
 use super::{ACME, ANN, EVE, GLOBEX, OLGA, Site};
 use crate::harness::{Browser, contains, json, project};
@@ -13,7 +15,7 @@ async fn an_operator_finds_a_tenant_and_sees_the_policy_and_the_replica() {
         .replace("See runners", "See the <b>runners</b>");
     site.admin.ok("ApplyPolicy", json!({"policy": {"name": "next.yaml", "text": text}, "reason": "Reworded"})).await;
     let browser = Browser::start().await;
-    browser.open(&site.base).await;
+    browser.open(&site.base.replace("/console", "/")).await;
     for (token, refusal) in [("wrong", "That token is not valid"), ("w", "not of the level admin")] {
         browser.fill("Admin token", token).await;
         browser.follow("Sign in").await;
@@ -33,10 +35,12 @@ async fn an_operator_finds_a_tenant_and_sees_the_policy_and_the_replica() {
     browser.follow("Globex").await;
     browser.follow("Add member").await;
     browser.fill("Find by name", ANN).await;
-    browser.follow("Find").await;
+    browser.leave(browser.keys(&Key::Enter)).await;
+    assert_eq!(browser.texts(".alert").await, [""; 0]);
     browser.choose("Person or group", "Ann Okafor").await;
     browser.choose("Role", "Admin").await;
-    browser.follow("Add member").await;
+    browser.fill("Reason", "Enter here adds, and does not search").await;
+    browser.leave(browser.keys(&Key::Enter)).await;
     let grant = &site.grants(ANN, GLOBEX).await[0];
     assert_eq!([&grant["role"], &grant["granted_by"], &grant["caller"]], ["admin", "", "console via ops"]);
     browser.inspect("operator-members").await;
@@ -85,6 +89,7 @@ async fn only_an_operator_of_the_whole_store_has_those_pages() {
             [tab.get("members").await.status, tab.get(&format!("members?at={GLOBEX}")).await.status],
             [200, 404]
         );
+        assert!(!tab.get(&format!("why?search={EVE}")).await.body.contains("Globex"));
     }
     contains(&site.app.refusal("CreateSession", json!({"as_operator": true})).await, &["LEVEL_TOO_LOW"]);
 }

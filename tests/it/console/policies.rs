@@ -42,20 +42,14 @@ async fn crawl(tab: &Tab) -> Vec<String> {
         let is_dialog = page.body.contains("<dialog");
         dialogs.extend(is_dialog.then(|| link.clone()));
         for next in page.between("href=\"", "\"").into_iter().filter(|it| it.starts_with('/') && !is_dialog) {
-            let is_particular =
-                |part: &&str| ["subject=", "by=", "about=", "only=", "id="].iter().any(|it| part.starts_with(it));
-            let kind: Vec<&str> = next.split(['?', '&']).filter(|part| !is_particular(part)).collect();
+            let is_particular = |part: &&str| {
+                ["subject=", "by=", "about=", "only=", "id=", "permission="].iter().any(|it| part.starts_with(it))
+            };
+            let kind: Vec<&str> = next
+                .split(['?', '&'])
+                .map(|part| if is_particular(&part) { part.split('=').next().unwrap() } else { part })
+                .collect();
             pending.extend(seen.insert(kind.join("&")).then(|| next.clone()));
-        }
-        if link.contains("/why?") && link.contains("subject=") && !link.contains("permission=") {
-            let last = page.between("<optgroup", "</optgroup>").into_iter().find(|it| {
-                it.contains(&format!("at^{}:", link.split("at=").nth(1).unwrap().split('%').next().unwrap()))
-            });
-            pending.extend(
-                last.and_then(|it| {
-                    Some(format!("{link}&permission={}", it.split("value=\"").nth(1)?.split('"').next()?))
-                }),
-            );
         }
     }
     dialogs
@@ -180,7 +174,7 @@ async fn removing_a_last_owner_first_says_what_goes_and_names_no_secret() {
     browser.follow("Members").await;
     browser.act("user:ann", "Remove").await;
     seen += &browser.text().await;
-    contains(&browser.text().await, &["Somebody has to keep this role"]);
+    contains(&browser.text().await, &["Nobody else would be left in charge of: 2 secrets"]);
     browser.choose("Who takes over", "user:bo").await;
     browser.press("Delete what nobody else").await;
     browser.follow("Review").await;
@@ -188,13 +182,18 @@ async fn removing_a_last_owner_first_says_what_goes_and_names_no_secret() {
     contains(
         &text,
         &[
-            "User of instance:i Roles on 1 secret",
-            "user:bo will become: The holder of 1 secret",
+            "User of instance:i (instance) Owner of 1 secret",
+            "user:bo will become: Owner of 1 secret",
             "deleted for good: 1 secret",
         ],
     );
     assert_eq!(site.roles("user:ann", "instance:i").await, ["user"]);
     browser.inspect("remove-last-owner").await;
+    site.app
+        .ok("CreateResource", json!({"actor": "user:ann", "resource": "secret:late", "parent": "instance:i"}))
+        .await;
+    browser.follow("Remove").await;
+    contains(&browser.text().await, &["What will be lost has changed", "deleted for good: 2 secrets"]);
     browser.follow("Remove").await;
     assert_eq!(
         [site.roles("user:bo", "secret:shared").await, site.roles("user:ann", "secret:own").await],

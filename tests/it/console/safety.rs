@@ -1,6 +1,6 @@
 //! A session reaches only what its actor may, where it may, while it may.
 
-use super::tab::{Tab, encode, send};
+use super::tab::{Tab, dialog, encode, send};
 use super::{ACME, ANN, BO, CREW, CY, EVE, GLOBEX, LAB, OLGA, Site, TOKENS, VAULT, sheet};
 use crate::harness::{
     Authority, Postgres, Process, Scratch, Server, command, contains, eventually, free_address, json, run,
@@ -12,10 +12,6 @@ async fn replica(postgres: &Postgres, flags: &[&str]) -> Site {
         Server::on(&postgres.url(), &[&["--policy", "workspaces", "--http-listen", &address], flags].concat()).await,
         &address,
     )
-}
-
-fn dialog(action: &str, resource: &str, subject: &str, held: &str) -> String {
-    format!("members?{}", encode(&[("at", resource), ("do", action), ("subject", subject), ("held", held)]))
 }
 
 #[tokio::test]

@@ -37,7 +37,9 @@ async fn members_are_found_changed_suspended_and_removed() {
     assert_eq!(kept, ["builder", "2001-01-02", "Covers for Ann"]);
     browser.inspect("change-role-refused").await;
     browser.fill("Last day", "01022091").await;
+    contains(&browser.text().await, &["When it expires, they will have no role here."]);
     browser.press("Keep Guest too").await;
+    assert!(!browser.text().await.contains("no role here"));
     browser.follow("Change role").await;
     contains(&browser.text().await, &["The role was changed.", "Until 2 Jan 2091"]);
     assert_eq!(browser.value("Search").await, "BO@EXAMPLE");
@@ -64,7 +66,7 @@ async fn members_are_found_changed_suspended_and_removed() {
     assert!(site.allows(BO, "workflow:edit", LAB).await);
 
     browser.act("Bo Silva", "Remove").await;
-    assert_eq!(browser.texts(".caution li").await, ["Guest of Acme", "Contributor of Lab"]);
+    assert_eq!(browser.texts(".caution li").await, ["Guest of Acme (tenant)", "Contributor of Lab (workspace)"]);
     browser.inspect("remove").await;
     browser.follow("Cancel").await;
     assert_eq!(site.roles(BO, ACME).await, ["guest"]);
@@ -72,8 +74,19 @@ async fn members_are_found_changed_suspended_and_removed() {
     browser.follow("Remove").await;
     assert_eq!([site.roles(BO, ACME).await, site.roles(BO, LAB).await], [[""; 0]; 2]);
     contains(&browser.text().await, &["3 of 5 seats used", "Nobody matches"]);
+    browser.leave(async { browser.client.back().await.unwrap() }).await;
+    assert_eq!(browser.texts(".alert, dialog").await, [""; 0]);
 
     browser.follow("Members").await;
+    browser.act("Ann Okafor", "Change role").await;
+    browser.choose("Role", "Consumer").await;
+    contains(
+        &browser.text().await,
+        &[
+            "They will lose: Reach the workspaces in which one has a role; Reach one's personal workspace; Create workspaces.",
+        ],
+    );
+    browser.follow("Cancel").await;
     browser.act("Ann Okafor", "Transfer ownership").await;
     contains(&browser.text().await, &["Ann Okafor becomes Admin of Acme", "You lose the role Admin"]);
     browser.choose("Your role afterwards", "Consumer").await;
@@ -113,15 +126,17 @@ async fn the_way_down_shows_where_each_role_comes_from_and_why() {
     assert_eq!(site.roles(&format!("{CREW}#member"), LAB).await, ["contributor"]);
 
     browser.act("Cy Wei", "Explain access").await;
-    browser.choose("Permission", "workflow:edit").await;
-    browser.follow("Explain").await;
+    contains(&browser.text().await, &["What Cy Wei has", "Contributor of Lab (workspace), through Crew"]);
+    assert_eq!(browser.texts(".columns li:has(.yes)").await.len(), 19);
+    browser.inspect("holdings").await;
+    browser.follow("Create and edit workflows").await;
     contains(&browser.text().await, &["Allowed Cy Wei has workflow:edit on Lab"]);
     let paths = browser.texts(".path.allows").await;
     assert!(paths.contains(&"UserCy Weiis Member ofGroupCrewis Contributor ofWorkspaceLab".to_owned()), "{paths:?}");
     browser.inspect("why-allowed").await;
     browser.choose("Resource", "Acme").await;
     assert_eq!(browser.value("Permission").await, "", "a tenant has no such permission");
-    browser.choose("Permission", "account:edit").await;
+    browser.choose("Permission", "Change members").await;
     browser.follow("Explain").await;
     assert_eq!(browser.texts(".path.lacking").await, ["UserCy Weiis not Admin ofTenantAcme"]);
 
@@ -129,7 +144,7 @@ async fn the_way_down_shows_where_each_role_comes_from_and_why() {
     browser.open(&format!("{}/why?at={LAB}&subject={BO}&permission=workspace:delete", site.base)).await;
     contains(&browser.text().await, &["Denied Bo Silva lacks workspace:delete on Lab", "is not Owner of"]);
     site.admin.revoke(&format!("{BO} guest {ACME}")).await;
-    browser.choose("Permission", "workflow:edit").await;
+    browser.choose("Permission", "Create and edit workflows").await;
     browser.follow("Explain").await;
     assert_eq!(browser.texts(".missing li").await, ["workspace:view on Acme"]);
     browser.inspect("why-denied").await;
@@ -266,12 +281,17 @@ async fn a_custom_role_is_defined_edited_renamed_and_deleted() {
     assert_eq!(site.roles(ANN, LAB).await, ["Night watch"]);
 
     browser.act("the role Night watch", "Delete").await;
-    browser.follow("Delete role").await;
-    contains(&browser.text().await, &["Somebody still has this role", "still assigned on Lab", "gone for good"]);
-    browser.inspect("delete-role").await;
+    assert_eq!(
+        browser.text().await,
+        "Delete the role Night watch? It still has 1 holder. Take it from them first. Close"
+    );
+    browser.follow("Close").await;
     site.admin
         .ok("RevokeRole", json!({"as_operator": true, "subject": ANN, "role": "Night watch", "resource": LAB}))
         .await;
+    browser.act("the role Night watch", "Delete").await;
+    contains(&browser.text().await, &["gone for good"]);
+    browser.inspect("delete-role").await;
     browser.follow("Delete role").await;
     assert_eq!(custom().await, json!([]));
 }
@@ -314,7 +334,7 @@ async fn the_audit_log_reads_as_sentences_and_downloads_with_the_access_review()
         "Denied Cy Wei was denied workflow:edit on Lab.",
         "Olga Petrova created the workspace Lab.",
         &format!("Olga Petrova deleted the group {CREW}."),
-        "Olga Petrova deleted a resource, which changed the roles on Lab.",
+        &format!("Olga Petrova deleted {CREW}, which changed the roles on Lab."),
     ] {
         assert!(sentences.iter().any(|it| it == sentence), "no {sentence:?} in {sentences:#?}");
     }
@@ -367,6 +387,7 @@ async fn the_keyboard_alone_is_enough() {
     enter("Remove").await;
     assert_eq!(browser.focus().await, "Cancel");
     browser.leave(browser.keys(&Key::Escape)).await;
+    assert_eq!(browser.focus().await, "Actions for Bo Silva");
 
     type_in("Actions for Bo", " ").await;
     enter("Change role").await;
@@ -394,7 +415,7 @@ async fn the_keyboard_alone_is_enough() {
 
     enter("Why").await;
     type_in("Person", "Bo").await;
-    type_in("Permission", "workspace:create").await;
+    type_in("Permission", "Create").await;
     enter("Explain").await;
     contains(&browser.text().await, &["Allowed Bo Silva has workspace:create on Acme"]);
     enter("Sign out").await;

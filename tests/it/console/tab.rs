@@ -44,6 +44,11 @@ pub fn encode(pairs: &[(&str, &str)]) -> String {
     form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
 }
 
+/// The page of a dialog about the role `held` of `subject`.
+pub fn dialog(action: &str, resource: &str, subject: &str, held: &str) -> String {
+    format!("members?{}", encode(&[("at", resource), ("do", action), ("subject", subject), ("held", held)]))
+}
+
 impl Tab {
     pub async fn enter(link: &str) -> Self {
         Self::admitted(link.split("/enter").next().unwrap(), &send(|client| client.get(link)).await).await

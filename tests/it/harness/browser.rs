@@ -77,6 +77,8 @@ impl Browser {
         let client =
             builder.capabilities(wanted.as_object().unwrap().clone()).connect(&format!("http://{address}")).await;
         let browser = Self { client: client.unwrap(), driver, files };
+        // A headless window is not always the one in front, and then nothing in it has the focus.
+        browser.devtools("Emulation.setFocusEmulationEnabled", json!({"enabled": true})).await;
         browser.show_as(1200, "light").await;
         browser
     }
