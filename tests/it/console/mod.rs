@@ -1,6 +1,7 @@
 //! The console: in a real browser, as its users have it, and over plain HTTP where a browser would not do the wrong thing.
 
 mod edges;
+mod keyboard;
 mod lists;
 mod operator;
 mod policies;

@@ -1,7 +1,5 @@
 //! A tenant's admin walks every screen and makes every write, in Chromium. gRPC confirms each.
 
-use fantoccini::key::Key;
-
 use super::{ACME, ANN, BO, CREW, CY, LAB, OLGA, Site, sheet};
 use crate::harness::{Value, contains, json, pluck};
 
@@ -98,9 +96,9 @@ async fn members_are_found_changed_suspended_and_removed() {
 }
 
 #[tokio::test]
-async fn the_way_down_shows_where_each_role_comes_from_and_why() {
+async fn on_a_phone_the_way_down_shows_where_each_role_comes_from_and_why() {
     let site = Site::acme().await;
-    let browser = site.browser(OLGA, ACME).await;
+    let browser = site.browser(OLGA, ACME).await.on_a_phone().await;
     browser.follow("Groups").await;
     browser.follow("Crew").await;
     browser.follow("Add member").await;
@@ -153,9 +151,9 @@ async fn the_way_down_shows_where_each_role_comes_from_and_why() {
 }
 
 #[tokio::test]
-async fn invitations_are_made_copied_resent_and_revoked() {
+async fn on_a_phone_invitations_are_made_copied_resent_and_revoked() {
     let site = Site::acme().await;
-    let browser = site.browser(OLGA, ACME).await;
+    let browser = site.browser(OLGA, ACME).await.on_a_phone().await;
     let token = async || {
         browser.value("Invitation link").await.strip_prefix("https://app.example.com/join?token=").unwrap().to_owned()
     };
@@ -362,62 +360,4 @@ async fn the_audit_log_reads_as_sentences_and_downloads_with_the_access_review()
     browser.fill("To", "01022001").await;
     browser.follow("Apply").await;
     contains(&browser.text().await, &["No events"]);
-}
-
-#[tokio::test]
-async fn the_keyboard_alone_is_enough() {
-    let site = Site::acme().await;
-    let browser = site.browser(OLGA, ACME).await;
-    let enter = async |name: &str| {
-        browser.tab_to(name).await;
-        browser.leave(browser.keys(&Key::Enter)).await;
-    };
-    let type_in = async |name: &str, keys: &str| {
-        browser.tab_to(name).await;
-        browser.keys(keys).await;
-    };
-    browser.keys(&Key::Tab).await;
-    assert_eq!(browser.focus().await, "Skip to the content");
-    browser.keys(&(Key::Enter + &Key::Tab)).await;
-    assert_eq!(browser.focus().await, "Access review (CSV)");
-
-    type_in("Actions for Bo", &(Key::Enter + &Key::Tab + &Key::Escape)).await;
-    assert_eq!((browser.focus().await.as_str(), browser.texts(".menu[open]").await.len()), ("Actions for Bo Silva", 0));
-    browser.keys(&Key::Enter).await;
-    enter("Remove").await;
-    assert_eq!(browser.focus().await, "Cancel");
-    browser.leave(browser.keys(&Key::Escape)).await;
-    assert_eq!(browser.focus().await, "Actions for Bo Silva");
-
-    type_in("Actions for Bo", " ").await;
-    enter("Change role").await;
-    type_in("Role", "Builder").await;
-    type_in("Reason", "By keyboard").await;
-    browser.leave(browser.keys(&Key::Enter)).await;
-    assert_eq!(site.grants(BO, ACME).await[0]["reason"], "By keyboard");
-    assert_eq!(site.roles(BO, ACME).await, ["builder"]);
-
-    enter("Roles").await;
-    enter("New role").await;
-    browser.keys("Inviter").await;
-    enter("Create role").await;
-    contains(&browser.focus().await, &["The list of permissions is empty"]);
-    type_in("Invite users", " ").await;
-    enter("Create role").await;
-    enter("Invitations").await;
-    enter("Invite by address").await;
-    browser.keys(&format!("dee@example.test{}Inviter", Key::Tab)).await;
-    enter("Create invitation").await;
-    assert_eq!(browser.focus().await, "Invitation link");
-    let invites = site.app.all("ListInvites", json!({"actor": OLGA, "resource": ACME}), "invites").await;
-    assert_eq!(pluck(&invites, "role"), ["Inviter"]);
-    enter("Close").await;
-
-    enter("Why").await;
-    type_in("Person", "Bo").await;
-    type_in("Permission", "Create").await;
-    enter("Explain").await;
-    contains(&browser.text().await, &["Allowed Bo Silva has workspace:create on Acme"]);
-    enter("Sign out").await;
-    contains(&browser.text().await, &["You are signed out"]);
 }

@@ -41,6 +41,8 @@ pub struct Browser {
     pub client: Client,
     driver: Process,
     files: Scratch,
+    /// The widths and colours in which each screen is inspected. It is used in the last.
+    looks: [(u32, &'static str); 2],
 }
 
 impl Drop for Browser {
@@ -54,7 +56,11 @@ impl Browser {
         let (address, files) = (free_address(), Scratch::new());
         let mut driver = command("chromedriver");
         let driver = Process::spawn(
-            driver.arg(address.replace("127.0.0.1:", "--port=")).env("TMPDIR", files.path("")).process_group(0),
+            driver
+                .arg(address.replace("127.0.0.1:", "--port="))
+                .env("TMPDIR", files.path(""))
+                .env("LANGUAGE", "en_US")
+                .process_group(0),
         );
         driver.logs("started successfully").await;
         let mut flags = vec![
@@ -76,11 +82,17 @@ impl Browser {
         let mut builder = ClientBuilder::new(HttpConnector::new());
         let client =
             builder.capabilities(wanted.as_object().unwrap().clone()).connect(&format!("http://{address}")).await;
-        let browser = Self { client: client.unwrap(), driver, files };
+        let browser = Self { client: client.unwrap(), driver, files, looks: [(360, "dark"), (1200, "light")] };
         // A headless window is not always the one in front, and then nothing in it has the focus.
         browser.devtools("Emulation.setFocusEmulationEnabled", json!({"enabled": true})).await;
         browser.show_as(1200, "light").await;
         browser
+    }
+
+    pub async fn on_a_phone(mut self) -> Self {
+        self.looks = [(1200, "dark"), (360, "light")];
+        self.show_as(360, "light").await;
+        self
     }
 
     pub async fn devtools(&self, name: &str, parameters: Value) {
@@ -224,7 +236,7 @@ impl Browser {
             const foreign = performance.getEntriesByType('resource').map((it) => it.name).filter((url) => !url.startsWith(location.origin));
             return [[...found, ...wide.map((it) => `${it.tagName} is too wide`), ...foreign], getComputedStyle(document.body).backgroundColor];";
         let mut grounds = Vec::new();
-        for (width, scheme) in [(360, "dark"), (1200, "light")] {
+        for (width, scheme) in self.looks {
             self.show_as(width, scheme).await;
             let found = self.run(&format!("return (async () => {{ {script} }})()"), json!([])).await;
             assert_eq!(found[0], json!([]), "{screen}, {width} wide and {scheme}");
