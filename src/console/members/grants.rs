@@ -99,11 +99,12 @@ pub async fn change(screen: &Screen, target: &Target) -> Result<Step> {
         Ok(screen.visit.change_role(held, &target.others, role, terms, form.has("keep_current")))
     };
     let Err(form) = screen.attempt(&[&target.person], steps).await else { return Ok(Step::Done("changed")) };
+    let is_only_lasting = target.others.iter().all(|row| row.terms().expires_at.is_some());
     let others: Vec<String> = target.others.iter().map(|row| screen.role_name(&row.grant().relation)).collect();
     let body = html! {
         (target.card(screen)) (basis)
         @if !others.is_empty() {
-            p .hint { "They also have " (others.join(", ")) " here." @if screen.visit.ty().one_role_each { " A role that never expires takes the place of both." } }
+            p .hint { "They also have " (others.join(", ")) " here." @if screen.visit.ty().one_role_each { (if is_only_lasting { " The new role takes its place too." } else { " A role that never expires takes its place too." }) } }
         }
         (screen.role_field(&form, roles, if roles.contains(&held.relation) { &held.relation } else { "" }))
         .stack data-unless="keep_current=on" { (losses(screen, &held.relation, roles).await?) }
@@ -113,7 +114,7 @@ pub async fn change(screen: &Screen, target: &Target) -> Result<Step> {
                 div data-unless={ "role=" (held.relation) } {
                     (form.checkbox("keep_current", &format!("Keep {} too, so that it remains afterwards", screen.role_name(&held.relation))))
                 }
-                @if others.is_empty() { p .caution data-unless="keep_current=on" hidden { "When it expires, they will have no role here." } }
+                @if is_only_lasting { p .caution data-unless="keep_current=on" hidden { "When it expires, they will have no role here." } }
             }
         }
         (conditions(screen, &form, terms.condition.as_ref()))
