@@ -214,11 +214,17 @@ fn restate_bad_message(response: Response<Body>) -> Response<Body> {
     let message = response.headers().get(Status::GRPC_MESSAGE);
     let is_about_gzip = message.is_some_and(|text| text.as_bytes().starts_with(b"Error%20decompressing"));
     let error = match (tonic::Code::from_bytes(code.as_bytes()), is_about_gzip) {
-        (tonic::Code::OutOfRange, _) | (tonic::Code::ResourceExhausted, true) => {
-            Error::over_limit(format!("the message is over the limit of {} bytes (4 MiB)", limits::MESSAGE_BYTES))
-        }
-        (tonic::Code::Internal, true) => Error::invalid("the message is not valid gzip"),
+        (tonic::Code::OutOfRange, _) | (tonic::Code::ResourceExhausted, true) => message_too_large(),
+        (tonic::Code::Internal, true) => bad_gzip(),
         _ => return response,
     };
     Status::from(error).into_http()
+}
+
+pub(super) fn message_too_large() -> Error {
+    Error::over_limit(format!("the message is over the limit of {} bytes (4 MiB)", limits::MESSAGE_BYTES))
+}
+
+pub(super) fn bad_gzip() -> Error {
+    Error::invalid("the message is not valid gzip")
 }

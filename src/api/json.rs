@@ -10,6 +10,15 @@ use crate::model::{Error, Reason};
 
 pub const REQUEST_ID: &str = "x-request-id";
 
+/// What a 401 asks for.
+pub const CHALLENGE: &str = "Bearer realm=\"rolegate\"";
+
+/// Whether the `Content-Type` is `media`, whatever its parameters.
+pub fn is_of_type(headers: &HeaderMap, media: &str) -> bool {
+    let given = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.split(';').next());
+    given.is_some_and(|given| given.trim().eq_ignore_ascii_case(media))
+}
+
 pub fn http_status(code: Code) -> StatusCode {
     match code {
         Code::InvalidArgument | Code::FailedPrecondition | Code::OutOfRange => StatusCode::BAD_REQUEST,
@@ -64,8 +73,7 @@ pub fn describe(error: &Error) -> Value {
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let challenge = (self.reason() == Reason::Unauthenticated)
-            .then_some([(header::WWW_AUTHENTICATE, "Bearer realm=\"rolegate\"")]);
+        let challenge = (self.reason() == Reason::Unauthenticated).then_some([(header::WWW_AUTHENTICATE, CHALLENGE)]);
         (status_of(&self), challenge, Json(describe(&self))).into_response()
     }
 }

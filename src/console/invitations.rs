@@ -1,5 +1,7 @@
 //! The Invitations page, and its dialogs. A token is stored only as a hash, so it is shown once, when it is made.
 
+use std::time::Duration;
+
 use axum::response::Response;
 use maud::{Markup, html};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -104,8 +106,11 @@ fn line(screen: &Screen, Invitation { invite, obstacle, inviter_name, .. }: &Inv
     }
 }
 
+fn span(form: &Fields, name: &str) -> Result<Option<Duration>> {
+    form.has(name).then(|| parse_duration(form.get(name)).field(name)).transpose()
+}
+
 fn read(screen: &Screen, form: &Fields, is_addressed: bool, token: &InviteToken) -> Result<Vec<Command>> {
-    let span = |name: &str| form.has(name).then(|| parse_duration(form.get(name)).field(name)).transpose();
     let uses = || {
         let count = form.get("number_of_uses").trim().parse().ok().filter(|count| *count > 0);
         count.ok_or_else(|| Error::invalid("must be a whole number, 1 or more").in_field("number_of_uses"))
@@ -116,9 +121,9 @@ fn read(screen: &Screen, form: &Fields, is_addressed: bool, token: &InviteToken)
         resource: screen.visit.resource.clone(),
         role: Some(convert::name(form.get("role"), "role")?),
         email: is_addressed.then(|| convert::recipient(form.get("email"), "email")).transpose()?,
-        expiry: span("expiry")?.map(Expiry::In),
+        expiry: span(form, "expiry")?.map(Expiry::In),
         max_uses: if is_addressed { Some(1) } else { (!form.has("unlimited")).then(uses).transpose()? },
-        role_lifetime: span("role_lifetime")?,
+        role_lifetime: span(form, "role_lifetime")?,
         replace: is_addressed,
     })])
 }
@@ -133,7 +138,7 @@ async fn create(screen: &Screen, is_addressed: bool) -> Result<Step> {
     let default =
         visit.ty().rules.default_role.map(|role| &visit.policy[role].name).filter(|role| offers.contains(role));
     let body = html! {
-        @if visit.outline.is_full { p .caution { "Every seat is taken. Nobody can accept this until one is free." } }
+        @if visit.is_full().await? { p .caution { "Every seat is taken. Nobody can accept this until one is free." } }
         @if is_addressed {
             (form.input("email", "Email address", "email", "", true))
             p .hint { "It takes the place of any pending invitation to this address." }
@@ -204,7 +209,7 @@ fn card(screen: &Screen, invite: &Invite) -> Markup {
 async fn resend(screen: &Screen) -> Result<Step> {
     let (invite, token) = (find(screen).await?, InviteToken::from_random(rand::random()));
     let renew = |form: &Fields| {
-        let expiry = form.has("expiry").then(|| parse_duration(form.get("expiry")).field("expiry")).transpose()?;
+        let expiry = span(form, "expiry")?;
         Ok(vec![Command::ResendInvite { id: invite.id, token_hash: token.hash(), expiry: expiry.map(Expiry::In) }])
     };
     let form = match screen.attempt(&[], renew).await {

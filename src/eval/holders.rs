@@ -4,8 +4,8 @@ use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Evaluator, Goal};
-use crate::graph::{Edge, NodeId};
-use crate::model::{Context, Time, Truth, effort};
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Context, Terms, Time, Truth, effort};
 use crate::policy::{RelationId, Subjects, Term};
 
 /// A role that somebody has on a resource, other than by a grant to them there.
@@ -19,6 +19,14 @@ pub struct Inherited {
     pub end: Time,
     /// What it amounts to on the resource.
     pub gives: RelationId,
+}
+
+impl Inherited {
+    /// A grant on `node` itself, in the same form.
+    pub fn direct(graph: &Graph, node: NodeId, edge: Edge) -> Self {
+        let end = graph.terms(node, edge).map_or(Time::FOREVER, Terms::end);
+        Self { grant: (node, edge), member: None, end, gives: edge.relation() }
+    }
 }
 
 #[derive(Default)]

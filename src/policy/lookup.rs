@@ -27,6 +27,11 @@ impl Policy {
         self.written.iter().map(|ty| &self[*ty])
     }
 
+    /// Whether one of the type `name` can be given a role as itself, as a person is.
+    pub fn holds_roles(&self, name: &str) -> bool {
+        self.find_type(name).is_some_and(|ty| ty.holds_roles)
+    }
+
     pub fn has_tenants(&self) -> bool {
         self.types_as_written().any(|ty| ty.is_tenant)
     }

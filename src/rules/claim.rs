@@ -117,7 +117,7 @@ impl Claim {
         self.tenants.extend(&tenants);
         // An import has no guard, and only adds. Its invariants look no further than what it names.
         self.everything |= shared && !matches!(write.command, Command::Import(_));
-        let holds_roles = |it: &&Object| before.policy().find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+        let holds_roles = |it: &&Object| before.policy().holds_roles(&it.ty);
         self.names.extend(effect.ended.iter().filter(holds_roles).take(limits::DEFAULT_PAGE).cloned());
         Footprint { changes: effect.changes.len(), tenants, shared, regroups, is_left_out: false }
     }

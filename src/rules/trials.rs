@@ -130,7 +130,7 @@ impl<'a> Trials<'a> {
             } else {
                 Command::RevokeRole { grant, cascade: false }
             };
-            let passes = self.run(command)?.is_none();
+            let passes = self.passes(command)?;
             let likeness = likeness.filter(|_| group.is_none() || self.is_typical_of_groups());
             self.alike.extend(likeness.map(|it| (it, passes)));
             Ok(passes)
@@ -157,14 +157,14 @@ impl<'a> Trials<'a> {
             handover: Handover::default(),
         };
         if !self.is_ordinary(subject, site.node) {
-            return Ok(self.run(removal())?.is_none());
+            return self.passes(removal());
         }
         if remove::may_remove(&guard, &site).is_err() {
             return Ok(false);
         }
         let held = graph.held_within(subject, site.node);
         if !held.iter().all(|(node, _)| self.is_ordinary(subject, *node)) {
-            return Ok(self.run(removal())?.is_none());
+            return self.passes(removal());
         }
         let mut live = held.into_iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
         if subject.set.is_some() {
@@ -172,7 +172,7 @@ impl<'a> Trials<'a> {
             if let Some(passes) = self.group_removals.get(&roles) {
                 return Ok(*passes);
             }
-            let passes = self.run(removal())?.is_none();
+            let passes = self.passes(removal())?;
             self.group_removals.extend(self.is_typical_of_groups().then_some((roles, passes)));
             return Ok(passes);
         }
@@ -236,6 +236,6 @@ impl<'a> Trials<'a> {
             role_lifetime: None,
             replace: false,
         };
-        Ok(self.run(Command::Invite(invite))?.is_none())
+        self.passes(Command::Invite(invite))
     }
 }

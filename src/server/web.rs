@@ -14,16 +14,13 @@ use tonic::service::Routes;
 use tower::{Layer, Service};
 
 use super::services::Grpc;
-use crate::api::gate::{Gate, GateLayer, Gated, Protocol};
-use crate::api::site::Site;
+use crate::api::gate::{GateLayer, Gated, Protocol};
 use crate::api::{authzen, connect, paths};
 use crate::console::{self, Console};
 use crate::service::Decider;
 
 #[derive(Clone)]
 pub struct Web {
-    site: Arc<Site>,
-    gate: Arc<Gate>,
     grpc: Grpc,
     authzen: Gated<Routes>,
     console: Arc<Console>,
@@ -31,10 +28,9 @@ pub struct Web {
 
 impl Web {
     pub fn new(console: Console, grpc: Grpc, decider: Arc<Decider>) -> Self {
-        let (site, gate) = (console.site.clone(), console.gate.clone());
-        let authzen = GateLayer(gate.clone(), Protocol::Json)
-            .layer(Routes::from(authzen::router(decider, site.clone())).prepare());
-        Self { site, gate, grpc, authzen, console: Arc::new(console) }
+        let routes = Routes::from(authzen::router(decider, console.site.clone())).prepare();
+        let authzen = GateLayer(console.gate.clone(), Protocol::Json).layer(routes);
+        Self { grpc, authzen, console: Arc::new(console) }
     }
 
     /// With no credentials, any web page could be an admin here, by pointing a name of its own at this address.
@@ -43,7 +39,7 @@ impl Web {
         // AuthZEN's clients have always been free to use any name. A browser's `POST` has an origin, and theirs has none.
         let is_guarded =
             paths::is_rpc(path) || paths::is_console(path) || request.headers().contains_key(header::ORIGIN);
-        is_guarded && self.gate.credentials.load().is_open() && !self.site.is_addressed_by(request)
+        is_guarded && self.console.gate.credentials.load().is_open() && !self.console.site.is_addressed_by(request)
     }
 }
 
@@ -57,17 +53,19 @@ impl Service<Request<Body>> for Web {
     }
 
     fn call(&mut self, request: Request<Body>) -> Self::Future {
-        let request = self.site.unmount(request);
+        let request = self.console.site.unmount(request);
         if self.may_be_rebound(&request) {
             let message = "this server has no credentials, so it answers only to its own host names; \
                            use its IP address, or add the name with --http-host";
             return std::future::ready(Ok(connect::refusal(&Status::permission_denied(message)))).boxed();
         }
         match request.uri().path() {
-            path if paths::is_rpc(path) => connect::call(self.gate.clone(), self.grpc.clone(), request).map(Ok).boxed(),
+            path if paths::is_rpc(path) => {
+                connect::call(self.console.gate.clone(), self.grpc.clone(), request).map(Ok).boxed()
+            }
             path if paths::is_console(path) => {
                 let pages = tower::service_fn(|request| console::serve(self.console.clone(), request).map(Ok).boxed());
-                GateLayer(self.gate.clone(), Protocol::Pages).layer(pages).call(request)
+                GateLayer(self.console.gate.clone(), Protocol::Pages).layer(pages).call(request)
             }
             "/" if request.headers().get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/html")) => {
                 std::future::ready(Ok(Redirect::to(&format!("{}/", self.console.base()))

@@ -9,7 +9,7 @@ use super::directory::{Directory, subject_of};
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::{Evaluator, Holders, Inherited};
 use crate::graph::NodeId;
-use crate::model::{Context, Listed, MemberOrder, Object, Place, Result, Roster, Subject, Terms, Time, Truth, effort};
+use crate::model::{Context, Listed, MemberOrder, Object, Place, Result, Roster, Subject, Truth, effort};
 use crate::policy::RelationId;
 use crate::rules::{Actor, Trials, read};
 
@@ -101,10 +101,7 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     let seats = graph.marks().seats(resource).map(|seats| (seats, graph.seats_taken(node, eval.now)));
     let total = if query.is_by_label() { 0 } else { counts.iter().map(|(_, count)| count).sum() };
     let edges = counts.iter().filter(|_| query.is_by_label()).flat_map(|(role, _)| graph.subjects(node).of(*role));
-    let own = edges.map(|edge| {
-        let end = graph.terms(node, edge).map_or(Time::FOREVER, Terms::end);
-        Inherited { grant: (node, edge), member: None, end, gives: edge.relation() }
-    });
+    let own = edges.map(|edge| Inherited::direct(graph, node, edge));
     let is_asked = |holder: &Inherited| {
         holder.end > eval.now && query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder))
     };

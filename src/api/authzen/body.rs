@@ -2,10 +2,10 @@
 
 use axum::body::Bytes;
 use axum::extract::{FromRequest, Request};
-use http::header;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::api::json::is_of_type;
 use crate::model::{Error, Result, limits};
 
 /// A JSON body. The standard wants 400 for every way in which one can be wrong.
@@ -15,9 +15,7 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
     type Rejection = Error;
 
     async fn from_request(request: Request, state: &S) -> Result<Self> {
-        let media =
-            request.headers().get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.split(';').next());
-        if !media.is_some_and(|media| media.trim().eq_ignore_ascii_case("application/json")) {
+        if !is_of_type(request.headers(), "application/json") {
             return Err(Error::invalid("must be application/json").in_field("Content-Type"));
         }
         let unread = |_| {

@@ -13,7 +13,7 @@ use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
 use super::request::Format;
-use crate::api::json::http_status;
+use crate::api::json::{CHALLENGE, http_status};
 use crate::wire::status::code_name;
 
 fn respond(status: StatusCode, format: Format, body: Bytes) -> Response<Body> {
@@ -65,7 +65,7 @@ pub fn refusal(status: &Status) -> Response<Body> {
     let body = json!({"code": code, "message": status.message(), "details": details});
     let mut response = respond(http_status(status.code()), Format::Json, body.to_string().into());
     if status.code() == Code::Unauthenticated {
-        response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer realm=\"rolegate\""));
+        response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(CHALLENGE));
     }
     response
 }

@@ -12,6 +12,8 @@ use tokio::sync::Semaphore;
 use tonic::Status;
 use tonic::body::Body;
 
+use crate::api::gate::{bad_gzip, message_too_large};
+use crate::api::json::is_of_type;
 use crate::model::{Error, Result, limits};
 use crate::wire::json;
 
@@ -36,8 +38,7 @@ impl Format {
     }
 
     pub fn of(headers: &HeaderMap) -> Option<Self> {
-        let media = headers.get(header::CONTENT_TYPE)?.to_str().ok()?.split(';').next()?.trim();
-        [Self::Json, Self::Proto].into_iter().find(|format| media.eq_ignore_ascii_case(format.media_type()))
+        [Self::Json, Self::Proto].into_iter().find(|format| is_of_type(headers, format.media_type()))
     }
 }
 
@@ -87,7 +88,7 @@ impl Envelope {
     /// Reads `body` as a message of the kind `input`, and frames it for gRPC.
     pub async fn frame(self, input: MessageDescriptor, body: Body) -> Result<Body> {
         let unread = |error: tower::BoxError| {
-            if error.is::<LengthLimitError>() { too_large() } else { Error::invalid("the body is cut short") }
+            if error.is::<LengthLimitError>() { message_too_large() } else { Error::invalid("the body is cut short") }
         };
         let bytes = Limited::new(body, limits::MESSAGE_BYTES).collect().await.map_err(unread)?.to_bytes();
         let message = if self.is_gzip || bytes.len() > FEW_BYTES {
@@ -102,7 +103,7 @@ impl Envelope {
         };
         let mut frame = BytesMut::with_capacity(5 + message.len());
         frame.put_u8(0);
-        frame.put_u32(u32::try_from(message.len()).map_err(|_| too_large())?);
+        frame.put_u32(u32::try_from(message.len()).map_err(|_| message_too_large())?);
         frame.put(message);
         Ok(Body::new(Full::new(frame.freeze())))
     }
@@ -111,8 +112,9 @@ impl Envelope {
         if self.is_gzip && !bytes.is_empty() {
             let mut plain = Vec::new();
             let mut reader = flate2::read::MultiGzDecoder::new(&bytes[..]).take(limits::MESSAGE_BYTES as u64 + 1);
-            reader.read_to_end(&mut plain).map_err(|_| Error::invalid("the message is not valid gzip"))?;
-            bytes = Some(plain).filter(|plain| plain.len() <= limits::MESSAGE_BYTES).ok_or_else(too_large)?.into();
+            reader.read_to_end(&mut plain).map_err(|_| bad_gzip())?;
+            bytes =
+                Some(plain).filter(|plain| plain.len() <= limits::MESSAGE_BYTES).ok_or_else(message_too_large)?.into();
         }
         if self.format == Format::Proto {
             return Ok(bytes);
@@ -134,8 +136,4 @@ fn values(json: &[u8]) -> usize {
         !is_text && matches!(byte, b',' | b'[' | b'{')
     };
     json.iter().filter(starts_one).count()
-}
-
-fn too_large() -> Error {
-    Error::over_limit(format!("the message is over the limit of {} bytes (4 MiB)", limits::MESSAGE_BYTES))
 }

@@ -50,7 +50,7 @@ async fn former(screen: &Screen, search: &str) -> Result<Vec<Candidate>> {
         let filter = AuditFilter { action: action.map(str::to_owned), ..AuditFilter::default() };
         names.extend(screen.visit.audit(filter, Pager::first(limits::DEFAULT_PAGE)).await?.1);
     }
-    let is_person = |it: &Object| screen.visit.policy.find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+    let is_person = |it: &Object| screen.visit.policy.holds_roles(&it.ty);
     let found = names.iter().filter(|(it, label)| {
         is_person(it) && [&label.name, &label.email].iter().any(|text| fold(text).contains(search))
     });

@@ -16,7 +16,7 @@ pub struct Drawing<'a> {
 impl Drawing<'_> {
     fn node(&self, subject: &Subject) -> Markup {
         let name = words::subject(self.names.get(&subject.object), subject);
-        let is_person = self.screen.visit.policy.find_type(&subject.object.ty).is_some_and(|ty| ty.holds_roles);
+        let is_person = self.screen.visit.policy.holds_roles(&subject.object.ty);
         html! { li .node { (parts::avatar(&name, !is_person)) span { span .detail { (words::title(&subject.object.ty)) } bdi .name { (name) } } } }
     }
 
@@ -67,7 +67,7 @@ impl Drawing<'_> {
             && why.allowing_roles.is_empty();
         html! {
             .answer {
-                h3 .verdict .allowed[why.allowed] {
+                h3 .verdict {
                     span .tag .(if why.allowed { "good" } else { "bad" }) { (if why.allowed { "Allowed" } else { "Denied" }) } " "
                     bdi { (name) } (if why.allowed { " has " } else { " lacks " }) code { (permission) } " on " bdi { (self.screen.name()) }
                 }

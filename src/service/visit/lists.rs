@@ -115,6 +115,17 @@ impl Visit {
         self.look(&self.resource, work).await
     }
 
+    /// Whether there is a limit on seats, and none is free. Only one who may list the members is told.
+    pub async fn is_full(&self) -> Result<bool> {
+        let (here, may_know) = (self.resource.clone(), self.outline.abilities.members);
+        let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
+            let (graph, node) = (eval.graph, eval.graph.find(here.view()));
+            Ok(may_know
+                && graph.marks().seats(&here).is_some_and(|seats| graph.seats_taken(node, eval.now) >= seats as usize))
+        };
+        self.look(&self.resource, work).await
+    }
+
     pub async fn invitations(&self, pager: Pager) -> Result<Page<Invitation>> {
         self.service.invitations(self.reader(), self.resource.clone(), pager).await.map(Page::from)
     }
@@ -145,7 +156,7 @@ impl Visit {
         let top = self.outline.trail.first().unwrap_or(&self.resource).clone();
         let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
             let (graph, top) = (eval.graph, eval.graph.find(top.view()));
-            let is_person = |it: &Object| graph.policy().find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+            let is_person = |it: &Object| graph.policy().holds_roles(&it.ty);
             let belongs = |person: &Subject| {
                 graph.exists(top)
                     && (graph.lineage(top).any(|it| !graph.grants_to(it, person).is_empty())

@@ -10,7 +10,7 @@ use crate::service::{Service, Visitor};
 
 /// Has an entry for each object that may be named, even one with no label.
 #[derive(Clone, Debug, Default)]
-pub struct Names(HashMap<Object, Caption>);
+pub struct Names(pub(super) HashMap<Object, Caption>);
 
 impl Names {
     pub fn get(&self, object: &Object) -> Option<&Caption> {
@@ -42,7 +42,7 @@ impl Service {
         let work = move |eval: Evaluator<'_>| {
             let (graph, sight) = (eval.graph, Sight::new(eval, &actor)?);
             let here = graph.find(place.view());
-            let is_person = |it: &Object| graph.policy().find_type(&it.ty).is_some_and(|ty| ty.holds_roles);
+            let is_person = |it: &Object| graph.policy().holds_roles(&it.ty);
             // A name is not worth loading another tenant for.
             let is_known = |it: &Object| gaps::ignoring(|| sight.may_name(graph.find(it.view()), here));
             Ok(objects.iter().filter(|it| is_person(it) || is_known(it)).cloned().collect())

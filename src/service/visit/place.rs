@@ -35,8 +35,6 @@ pub struct Outline {
     pub owner_role: Option<SmolStr>,
     /// All that are given to the actor here.
     pub own_roles: Vec<SmolStr>,
-    /// Whether it has a limit on seats, and none is free.
-    pub is_full: bool,
     /// Those of it and its trail whose labels the actor may know.
     named: Vec<Object>,
 }
@@ -123,8 +121,6 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
             .flat_map(|it| graph.grants_to(node, &it.clone().into()))
             .map(|it| graph.relation_name(it.relation()))
             .collect(),
-        is_full: abilities.members
-            && graph.marks().seats(resource).is_some_and(|seats| graph.seats_taken(node, eval.now) >= seats as usize),
         named,
     })
 }
@@ -139,7 +135,8 @@ impl Service {
         let work = move |eval: Evaluator<'_>| outline(eval, &actor, root.as_ref(), &place);
         let (view, outline) = self.admit(view, &name, work).await?;
         let policy = { view }.snapshot.graph.shared_policy();
-        let names = self.label_all(outline.named.iter().chain(&visitor.session.actor).cloned().collect()).await?;
+        let mut names = self.label_all(outline.named.iter().cloned().collect()).await?;
+        names.0.extend(visitor.session.actor.clone().map(|actor| (actor, visitor.caption.clone())));
         let ty = policy.type_named(&resource.ty)?.id;
         Ok(Visit { service: self.clone(), visitor, resource, policy, outline, names, ty })
     }

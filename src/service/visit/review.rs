@@ -3,7 +3,7 @@
 use super::place::Visit;
 use crate::eval::{Evaluator, Inherited};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Caption, Listed, Object, Result, Terms, Time, effort, limits};
+use crate::model::{Caption, Listed, Object, Result, effort, limits};
 use crate::rules::{Actor, Invites, Sight, read};
 use crate::service::directory::listed;
 use crate::service::members::{is_dormant, roles_at};
@@ -42,13 +42,7 @@ fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<(
             |edge: &Edge| !graph.policy().is_link(edge.relation()) && !graph.has_expired(node, *edge, eval.now);
         let mut roles = graph.subjects(node).iter().filter(is_role).peekable();
         if roles.peek().is_some() && sight.lists_members(node) {
-            let end = |edge| graph.terms(node, edge).map_or(Time::FOREVER, Terms::end);
-            let own = roles.map(|edge| Inherited {
-                grant: (node, edge),
-                member: None,
-                end: end(edge),
-                gives: edge.relation(),
-            });
+            let own = roles.map(|edge| Inherited::direct(graph, node, edge));
             let place = graph.object(node);
             let judge = |it: Inherited| (it, is_dormant(eval, &listed(graph, &it), &place));
             found.extend(own.take_while(|_| effort::spend(1)).map(judge));
