@@ -35,8 +35,6 @@ pub mod cases;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
-pub mod client;
-#[doc(hidden)]
 pub mod console;
 #[doc(hidden)]
 pub mod eval;
@@ -50,6 +48,8 @@ pub mod graph;
 pub mod model;
 #[doc(hidden)]
 pub mod policy;
+#[doc(hidden)]
+pub mod remote;
 #[doc(hidden)]
 pub mod replica;
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use rolegate::client::Authorized;
+use rolegate::remote::Authorized;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::{ListMembersRequest, Order};
 use serde_json::{Value, json};

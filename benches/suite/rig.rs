@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
 use nix::unistd::Pid;
-use rolegate::client::{Authorized, Target, dynamic};
 use rolegate::model::PolicySource;
+use rolegate::remote::{Authorized, Target, dynamic};
 use rolegate::store::Store;
 use rolegate::store::embedded::Embedded;
 use rolegate::v1::decision_service_client::DecisionServiceClient;

@@ -9,8 +9,8 @@ use secrecy::SecretString;
 use serde_json::Value;
 
 use super::output;
-use crate::client::{Authorized, Target, dynamic};
 use crate::model::parse_duration;
+use crate::remote::{Authorized, Target, dynamic};
 use crate::wire::status;
 
 #[derive(Args, Debug)]

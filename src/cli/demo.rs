@@ -10,10 +10,10 @@ use tonic::Code;
 use super::connection::{Connection, refusal};
 use super::flags::merged;
 use super::output::{self, text};
-use crate::client::{Authorized, dynamic};
 use crate::model::PolicySource;
 use crate::model::label::sort_key;
 use crate::policy::{Policy, SlotKind, Type};
+use crate::remote::{Authorized, dynamic};
 
 /// The first owns the tenant.
 const PEOPLE: [&str; 10] = [

@@ -8,9 +8,9 @@ use anyhow::{Context, bail, ensure};
 use clap::{Args, ValueEnum};
 use secrecy::SecretString;
 
-use crate::client::Target;
 use crate::console::InviteUrl;
 use crate::model::parse_duration;
+use crate::remote::Target;
 use crate::store::Retention;
 
 #[derive(Args, Debug)]

@@ -1,7 +1,7 @@
 //! Who may call what: tokens, levels, TLS, and changing them while running.
 
 use rolegate::api::paths;
-use rolegate::client::Target;
+use rolegate::remote::Target;
 use rolegate::wire::methods;
 use tonic::Code;
 use tonic_prost::ProstCodec;

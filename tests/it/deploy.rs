@@ -1,6 +1,6 @@
 //! The manifests render and validate, and their flags and probes work on the real binary.
 
-use rolegate::client::Target;
+use rolegate::remote::Target;
 
 use crate::envoy::Issuer;
 use crate::harness::{

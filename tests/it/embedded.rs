@@ -103,7 +103,7 @@ async fn it_serves_from_any_folder_as_an_ordinary_user() {
     }
     let mut process = Process::spawn(&mut serve);
     process.logs("listening on").await;
-    Client::to(rolegate::client::Target { url: address, ..Default::default() }).assign("user:o owner tenant:t").await;
+    Client::to(rolegate::remote::Target { url: address, ..Default::default() }).assign("user:o owner tenant:t").await;
     assert!(postmaster(&files.path("rolegate-data")).is_some());
     process.signal(Signal::SIGINT);
     assert_eq!(process.exit().await, Some(0));

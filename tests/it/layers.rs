@@ -9,7 +9,7 @@ use crate::harness::project;
 
 /// Each imports only from those before it.
 const LAYERS: [&str; 19] = [
-    "model", "policy", "graph", "eval", "rules", "analysis", "files", "store", "v1", "wire", "client", "replica",
+    "model", "policy", "graph", "eval", "rules", "analysis", "files", "store", "v1", "wire", "remote", "replica",
     "service", "api", "exchange", "console", "cases", "server", "cli",
 ];
 const PURE: [&str; 6] = ["model", "policy", "graph", "eval", "rules", "analysis"];
@@ -125,13 +125,13 @@ impl Source {
                 {
                     report("imports the adapter", other);
                 }
-                if file[0] == "service" && ["v1", "wire", "client"].contains(&other[0].as_str()) {
+                if file[0] == "service" && ["v1", "wire", "remote"].contains(&other[0].as_str()) {
                     report("knows the transport", other);
                 }
                 if file[0] == "console" && ["graph", "store"].contains(&other[0].as_str()) {
                     report("goes around the service, to", other);
                 }
-                if file[0] == "client" && !["model", "files", "v1", "wire", "client"].contains(&other[0].as_str()) {
+                if file[0] == "remote" && !["model", "files", "v1", "wire", "remote"].contains(&other[0].as_str()) {
                     report("needs the server's", other);
                 }
             }

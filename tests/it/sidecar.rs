@@ -1,7 +1,7 @@
 //! A sidecar: a replica that follows another server and has no database.
 
 use nix::sys::signal::Signal;
-use rolegate::client::Target;
+use rolegate::remote::Target;
 
 use crate::harness::{Client, Link, Postgres, Proxy, Scratch, Server, contains, eventually, json, pluck};
 

@@ -1,6 +1,6 @@
 //! What gRPC's own clients and load balancers expect of a server.
 
-use rolegate::client::Target;
+use rolegate::remote::Target;
 use rolegate::v1;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::decision_service_client::DecisionServiceClient;

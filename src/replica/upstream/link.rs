@@ -12,8 +12,8 @@ use tonic::body::Body;
 use tower::ServiceExt;
 
 use super::resend::{Resending, never_connected};
-use crate::client::{Authorized, Target};
 use crate::model::{Change, Error, Reason, Result, Revision, limits};
+use crate::remote::{Authorized, Target};
 use crate::replica::{Denial, Denials, History, Parts};
 use crate::store::Entry;
 use crate::v1;

@@ -2,7 +2,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use futures_util::future::join_all;
 use nix::sys::signal::Signal;
-use rolegate::client::Target;
+use rolegate::remote::Target;
 use rolegate::v1;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
 

@@ -3,7 +3,7 @@ use std::ops::Deref;
 use std::process::{Child, Command};
 
 use nix::sys::signal::{Signal, kill};
-use rolegate::client::{Authorized, Target, dynamic};
+use rolegate::remote::{Authorized, Target, dynamic};
 use rolegate::v1::admin_service_client::AdminServiceClient;
 use rolegate::wire::status;
 use tonic::Status;
