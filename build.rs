@@ -19,12 +19,15 @@ fn main() -> Result<(), Box<dyn Error>> {
         .emit_rerun_if_changed(false)
         .compile_fds(compiler.file_descriptor_set())?;
 
-    let mut policies = String::from("&[");
-    for path in files("policies", "yaml")? {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        policies += &format!("({name:?}, {:?}),", fs::read_to_string(&path)?);
+    for (folder, extension) in [("policies", "yaml"), ("migrations", "sql")] {
+        let mut list = String::from("&[");
+        for path in files(folder, extension)? {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy();
+            list += &format!("({name:?}, {:?}),", fs::read_to_string(&path)?);
+        }
+        fs::write(out.join(format!("{folder}.rs")), list + "]")?;
     }
-    Ok(fs::write(out.join("policies.rs"), policies + "]")?)
+    Ok(())
 }
 
 fn files(folder: impl AsRef<Path>, extension: &str) -> std::io::Result<Vec<PathBuf>> {

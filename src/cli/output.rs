@@ -5,6 +5,7 @@ use std::io::{IsTerminal, Write};
 
 use comfy_table::{ContentArrangement, Table, presets};
 use serde_json::Value;
+use terminal_size::{Width, terminal_size};
 
 /// Whether the answer was yes: allowed, passed, or simply done.
 pub type Verdict = anyhow::Result<bool>;
@@ -40,6 +41,9 @@ pub fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> anyhow
         return std::iter::once(header.join("\t")).chain(rows.map(|row| row.join("\t"))).try_for_each(line);
     }
     let mut table = Table::new();
+    if let Some((Width(columns), _)) = terminal_size() {
+        table.set_width(columns);
+    }
     table
         .load_style(presets::UTF8_FULL_CONDENSED)
         .set_content_arrangement(ContentArrangement::Dynamic)

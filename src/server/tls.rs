@@ -8,7 +8,7 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig};
-use x509_parser::extensions::GeneralName;
+use webpki::EndEntityCert;
 
 use super::config::Security;
 use crate::files;
@@ -47,9 +47,6 @@ fn certificates(path: &Path) -> anyhow::Result<Vec<CertificateDer<'static>>> {
 
 /// An X.509 SVID has exactly one URI among its names.
 pub fn spiffe_id(certificate: &CertificateDer<'_>) -> Option<Arc<str>> {
-    let (_, certificate) = x509_parser::parse_x509_certificate(certificate).ok()?;
-    let names = &certificate.subject_alternative_name().ok()??.value.general_names;
-    let uris: Vec<&str> =
-        names.iter().filter_map(|name| if let GeneralName::URI(uri) = name { Some(*uri) } else { None }).collect();
+    let uris: Vec<&str> = EndEntityCert::try_from(certificate).ok()?.valid_uri_names().collect();
     matches!(uris[..], [uri] if uri.starts_with("spiffe://")).then(|| uris[0].into())
 }

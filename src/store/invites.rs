@@ -7,10 +7,10 @@ use hashbrown::{HashMap, HashSet};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
+use super::columns::from_columns;
 use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
 use crate::model::{Invite, Object, Remembered, Removal, RequestId, TokenHash};
 
-#[derive(sqlx::FromRow)]
 struct Row {
     id: Uuid,
     token_hash: [u8; 32],
@@ -29,6 +29,25 @@ struct Row {
     revoked: bool,
     serial: i64,
 }
+
+from_columns!(Row {
+    id,
+    token_hash,
+    resource,
+    role,
+    role_scope,
+    email,
+    inviter,
+    context,
+    reason,
+    created_at,
+    expires_at,
+    role_lifetime,
+    max_uses,
+    uses,
+    revoked,
+    serial
+});
 
 impl Row {
     fn into_invite(self) -> StoreResult<Invite> {

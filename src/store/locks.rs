@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Executor, FromRow};
 
+use super::columns::from_columns;
 use super::{Session, StoreError, StoreResult, patiently};
 use crate::model::{Revision, TenantKey};
 use crate::rules::Claim;
@@ -41,12 +42,13 @@ pub enum Hold {
 }
 
 /// What long writes hold.
-#[derive(FromRow)]
 pub struct Busy {
     tenants: Vec<i32>,
     above: bool,
     everything: bool,
 }
+
+from_columns!(Busy { tenants, above, everything });
 
 impl Busy {
     pub fn blocks(&self, claim: &Claim) -> bool {

@@ -1,8 +1,10 @@
 //! Reads the head and the change log.
 
 use futures_util::TryStreamExt;
+use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Executor, FromRow};
 
+use super::columns::from_columns;
 use super::connect::STANDBY;
 use super::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
 use crate::model::{Change, Footprint, Revision};
@@ -26,7 +28,6 @@ const ENTRIES: &str =
     "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log WHERE part >= 0
     UNION ALL SELECT revision, 0, id, previous_id, '[]', footprints, parts FROM rolegate.large_writes) AS entry";
 
-#[derive(FromRow)]
 struct Row {
     revision: i64,
     part: i32,
@@ -35,8 +36,17 @@ struct Row {
     changes: String,
     footprints: Option<String>,
     parts: Option<i32>,
-    #[sqlx(default)]
     is_last: bool,
+}
+
+from_columns!(Row { revision, part, id, previous_id, changes, footprints, parts; is_last: is_last });
+
+/// Only some queries have the column.
+fn is_last(row: &PgRow) -> sqlx::Result<bool> {
+    match sqlx::Row::try_get(row, "is_last") {
+        Err(sqlx::Error::ColumnNotFound(_)) => Ok(false),
+        read => read,
+    }
 }
 
 impl Row {

@@ -3,17 +3,18 @@
 
 use sqlx::{Postgres, QueryBuilder};
 
+use super::columns::from_columns;
 use super::read::Row;
 use super::{Store, StoreResult, limit, patiently, to_sql};
 use crate::model::{Caption, Grant, Listed, Member, MemberOrder, Roster};
 
-#[derive(sqlx::FromRow)]
 struct Line {
-    #[sqlx(flatten)]
     row: Row,
     name: Option<String>,
     email: Option<String>,
 }
+
+from_columns!(Line { name, email; row: sqlx::FromRow::from_row });
 
 type Sql = QueryBuilder<Postgres>;
 

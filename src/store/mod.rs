@@ -8,6 +8,7 @@
 //! between transactions a pooler may pass the values to a session that holds somebody else's text.
 
 mod audit;
+mod columns;
 mod commit;
 mod connect;
 pub mod embedded;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use sqlx::{Postgres, QueryBuilder};
 
+use super::columns::from_columns;
 use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
 use crate::model::{Grant, Member, Object, PolicySource, Subject, Terms, Time};
 
@@ -28,7 +29,6 @@ pub struct PolicyVersion {
     pub reason: String,
 }
 
-#[derive(sqlx::FromRow)]
 pub(super) struct Row {
     resource: String,
     relation: String,
@@ -40,6 +40,8 @@ pub(super) struct Row {
     granted_at: DateTime<Utc>,
     reason: String,
 }
+
+from_columns!(Row { resource, relation, subject, expires_at, condition, granted_by, caller, granted_at, reason });
 
 impl Row {
     pub(super) fn into_member(self) -> StoreResult<Member> {

@@ -1,13 +1,22 @@
 //! Creates or upgrades the schema, and gives a new store its first policy.
 
-use sqlx::Connection;
-use sqlx::migrate::MigrateError;
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
+use sqlx::{Connection, SqlStr};
 
 use super::{Batch, Session, StoreError, StoreResult, commit, patiently};
 use crate::model::{PolicySource, Revision, Time};
 
 /// "rolegate" in ASCII. The lock is held for a transaction, which PgBouncer's pooling allows.
 const MIGRATION_LOCK: i64 = 0x726f_6c65_6761_7465;
+
+/// Each file's name, such as `0001_store`, and its text.
+const MIGRATIONS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/migrations.rs"));
+
+fn migration((name, sql): &(&str, &'static str)) -> Migration {
+    let (version, description) = name.split_once('_').unwrap_or_default();
+    let (version, description) = (version.parse().unwrap_or_default(), description.replace('_', " "));
+    Migration::new(version, description.into(), MigrationType::Simple, SqlStr::from_static(sql), false)
+}
 
 impl Session {
     /// Safe to run from several replicas at once: they take turns, and all of it commits or none.
@@ -28,7 +37,7 @@ impl Session {
             );
         }
 
-        let mut migrator = sqlx::migrate!();
+        let mut migrator = Migrator::with_migrations(MIGRATIONS.iter().map(migration).collect());
         migrator.set_locking(false).dangerous_set_table_name("rolegate.migrations");
         // Asking to create a schema that exists would need a privilege that its owner may lack.
         if !has_schema {

@@ -5,12 +5,12 @@ use sqlx::Postgres;
 use sqlx::postgres::PgArguments;
 use sqlx::query::{Query, QueryAs};
 
+use super::columns::from_columns;
 use super::{Store, StoreError, StoreResult, from_sql, patiently, to_json, to_sql};
 use crate::model::{ConsoleSession, Object, Time, TokenHash};
 
 type Statement = Query<'static, Postgres, PgArguments>;
 
-#[derive(sqlx::FromRow)]
 struct Row {
     actor: Option<String>,
     resource: Option<String>,
@@ -19,6 +19,8 @@ struct Row {
     proof: Option<[u8; 32]>,
     expires_at: DateTime<Utc>,
 }
+
+from_columns!(Row { actor, resource, context, caller, proof, expires_at });
 
 impl Row {
     fn into_session(self) -> StoreResult<ConsoleSession> {

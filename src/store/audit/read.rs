@@ -7,9 +7,9 @@ use sqlx::{Postgres, QueryBuilder};
 
 use super::rows::{Key, Particulars};
 use crate::model::{AuditEvent, AuditFilter, Outcome, Revision, limits};
+use crate::store::columns::from_columns;
 use crate::store::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, patiently, to_json, to_sql};
 
-#[derive(sqlx::FromRow)]
 struct Row {
     number: i64,
     time: DateTime<Utc>,
@@ -31,6 +31,28 @@ struct Row {
     large: Option<i64>,
     bundle: Option<Vec<u8>>,
 }
+
+from_columns!(Row {
+    number,
+    time,
+    revision,
+    at_revision,
+    at_position,
+    action,
+    outcome,
+    actor,
+    caller,
+    resource,
+    scopes,
+    subject,
+    role,
+    reason,
+    refusal,
+    detail,
+    changes,
+    large,
+    bundle
+});
 
 impl Row {
     /// Newest first.

@@ -15,6 +15,7 @@ use sqlx::{ConnectOptions, Executor, FromRow, PgConnection, PgPool};
 
 pub use self::database::Database;
 use super::{PROMPT, StoreError, StoreResult, within};
+use crate::store::columns::from_columns;
 
 pub const STANDBY: &str = "it is a standby; connect to the primary";
 
@@ -34,12 +35,13 @@ pub struct Reached {
 }
 
 /// What a new connection turned out to be.
-#[derive(FromRow)]
 struct Probe {
     is_standby: bool,
     is_read_only: bool,
     is_direct: bool,
 }
+
+from_columns!(Probe { is_standby, is_read_only, is_direct });
 
 impl Probe {
     /// Postgres marks the settings that came with its session's start-up. A pooler starts its sessions
