@@ -20,11 +20,7 @@
 //!
 //! Messages gain fields over time, so build them with `..Default::default()`.
 
-/// The messages, clients and servers of the package `rolegate.v1`.
-#[allow(clippy::large_enum_variant, reason = "generated")]
-pub mod v1 {
-    tonic::include_proto!("rolegate.v1");
-}
+pub mod v1;
 
 #[doc(hidden)]
 pub mod analysis;

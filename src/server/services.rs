@@ -23,7 +23,7 @@ use crate::api::grpc::{self, DecisionServer};
 use crate::api::paths;
 use crate::replica::upstream::Upstream;
 use crate::service::Decider;
-use crate::wire::codec::receiving;
+use crate::wire::receiving::receiving;
 
 /// Health and reflection, which every gRPC listener has.
 fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> anyhow::Result<Routes> {

@@ -73,7 +73,7 @@ impl Source {
             let parts = path.trim_end_matches(".rs").split('/').filter(|part| !["mod", "lib"].contains(part));
             (parts.map(str::to_owned).collect(), mentions)
         };
-        Self(files.into_iter().map(parse).chain([(vec!["v1".to_owned()], Mentions::default())]).collect())
+        Self(files.into_iter().map(parse).collect())
     }
 
     /// The file that defines what `path` names in `from`, unless another crate does.
@@ -167,7 +167,7 @@ fn files(folder: &Path, into: &mut Vec<(String, String)>) {
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         if path.is_dir() {
             files(&path, into);
-        } else if path.extension().is_some_and(|ending| ending == "rs") {
+        } else if path.extension().is_some_and(|ending| ending == "rs") && !path.ends_with("v1/generated.rs") {
             let name = path.strip_prefix(project("src")).unwrap().display().to_string();
             into.push((name, std::fs::read_to_string(&path).unwrap()));
         }

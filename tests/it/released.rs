@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use sha2::{Digest, Sha256};
 
-use crate::harness::{Output, Scratch, command, contains, project, run};
+use crate::harness::{Output, Scratch, command, contains, json, project, run};
 
 const RELEASES: [&str; 1] = ["0.1.0"];
 
@@ -15,10 +15,12 @@ fn record(release: &str, kind: &str) -> String {
 
 async fn buf_breaking(protos: &str, release: &str) -> Output {
     let (image, cache) = (format!("tests/released/{release}.binpb"), Scratch::new());
-    let rules = r#"{"version": "v2", "breaking": {"use": ["FILE"]}}"#;
+    // 0.1.0 named no Go package, so whoever generated Go from it named one, and theirs still wins.
+    let except = if release == "0.1.0" { &["FILE_SAME_GO_PACKAGE"][..] } else { &[] };
+    let rules = json!({"version": "v2", "breaking": {"use": ["FILE"], "except": except}}).to_string();
     let mut buf = command("buf");
     buf.current_dir(protos).env("BUF_CACHE_DIR", cache.path(""));
-    run(buf.args(["breaking", "--config", rules, "--against"]).arg(project(&image))).await
+    run(buf.args(["breaking", "--config", &rules, "--against"]).arg(project(&image))).await
 }
 
 #[tokio::test]

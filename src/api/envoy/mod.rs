@@ -39,7 +39,7 @@ use crate::model::{Code, Consistency, Context, Object};
 use crate::policy::yaml::Yaml;
 use crate::policy::{Diagnostics, Policy, shape};
 use crate::service::{Caller, Decider, Question};
-use crate::wire::codec::receiving;
+use crate::wire::receiving::receiving;
 
 /// A routes file, compiled.
 pub struct Config {

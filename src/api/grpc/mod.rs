@@ -21,7 +21,7 @@ use crate::service::{Decider, Service};
 use crate::v1::access_service_server::AccessServiceServer;
 use crate::v1::admin_service_server::AdminServiceServer;
 use crate::v1::decision_service_server::DecisionServiceServer;
-use crate::wire::codec::receiving;
+use crate::wire::receiving::receiving;
 
 pub type DecisionServer = DecisionServiceServer<Decider>;
 

@@ -1,14 +1,14 @@
 //! Protobuf for the generated services. It differs from tonic's in two ways: a message that does not
 //! decode is the caller's mistake, not an internal error, and buffers start at the size of a check.
 
+use std::collections::HashMap;
 use std::marker::PhantomData;
 
 use prost::Message;
-use tonic::Status;
 use tonic::codec::{BufferSettings, DecodeBuf};
+use tonic::{Code, Status};
 use tonic_prost::ProstEncoder;
-
-use crate::model::Error;
+use tonic_types::{ErrorDetails, StatusExt};
 
 fn buffers() -> BufferSettings {
     BufferSettings::new(256, 32 << 10)
@@ -42,7 +42,7 @@ impl<Out, In: Message + Default> tonic::codec::Decoder for Codec<Out, In> {
     type Error = Status;
 
     fn decode(&mut self, buffer: &mut DecodeBuf<'_>) -> Result<Option<In>, Status> {
-        Ok(Some(In::decode(buffer).map_err(|error| Error::invalid(error.to_string()))?))
+        In::decode(buffer).map(Some).map_err(malformed)
     }
 
     fn buffer_settings(&self) -> BufferSettings {
@@ -50,13 +50,9 @@ impl<Out, In: Message + Default> tonic::codec::Decoder for Codec<Out, In> {
     }
 }
 
-/// Sets what a generated server takes: messages up to the limit, plain or in gzip.
-macro_rules! receiving {
-    ($server:expr) => {
-        $server
-            .max_decoding_message_size($crate::model::limits::MESSAGE_BYTES)
-            .accept_compressed(tonic::codec::CompressionEncoding::Gzip)
-    };
+fn malformed(error: prost::DecodeError) -> Status {
+    // The error names every message on the way down, and a status must fit in headers.
+    const LONGEST: usize = 800;
+    let details = ErrorDetails::with_error_info("INVALID_FIELD", "rolegate", HashMap::new());
+    Status::with_error_details(Code::InvalidArgument, format!("{:.LONGEST$}", error.to_string()), details)
 }
-
-pub(crate) use receiving;
