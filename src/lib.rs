@@ -1,5 +1,12 @@
-//! Rolegate is an authorization service. This crate is its server and command line, and exports the
-//! generated gRPC client in [`v1`]:
+//! Rolegate is an authorization service. This crate has up to three parts:
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | None | [`v1`], the code generated from the protos |
+//! | `client` | The module `client`, which makes a check one line. A service that calls Rolegate wants this alone |
+//! | `server`, the default | The server and its command line |
+//!
+//! The generated client can also be used by itself:
 //!
 //! ```no_run
 //! use rolegate::v1::CheckRequest;
@@ -20,41 +27,61 @@
 //!
 //! Messages gain fields over time, so build them with `..Default::default()`.
 
+#[cfg(feature = "client")]
+pub mod client;
 pub mod v1;
 
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod analysis;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod api;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod cases;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod console;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod eval;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod exchange;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod files;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod graph;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod model;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod policy;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod remote;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod replica;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod rules;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod server;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod service;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod store;
+#[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod wire;

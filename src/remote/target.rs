@@ -1,9 +1,8 @@
 //! Where a server is, and what to show it.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use secrecy::{ExposeSecret, SecretString};
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
@@ -11,7 +10,7 @@ use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
 use tonic::{Request, Status};
 
-use crate::files;
+use crate::{client, files};
 
 /// The files are read at each connection, so new ones take effect without a restart.
 #[derive(Clone, Debug, Default)]
@@ -39,28 +38,6 @@ impl Interceptor for Bearer {
 
 impl Target {
     pub fn endpoint(&self) -> anyhow::Result<Endpoint> {
-        let wants_tls = self.ca.is_some() || self.identity.is_some();
-        let scheme = if self.url.contains("://") || self.url.starts_with("unix:") {
-            ""
-        } else if wants_tls {
-            "https://"
-        } else {
-            "http://"
-        };
-        let url = format!("{scheme}{}", self.url);
-        if !["http://", "https://", "unix:"].iter().any(|known| url.starts_with(known)) {
-            bail!("{url:?} must start with http://, https:// or unix:");
-        }
-        let endpoint = Endpoint::from_shared(url.clone())
-            .with_context(|| format!("{url:?} is not a valid URL"))?
-            .connect_timeout(Duration::from_secs(5));
-        if !url.starts_with("https://") {
-            return if wants_tls {
-                bail!("{url:?} is not https://, so the certificates would go unused")
-            } else {
-                Ok(endpoint)
-            };
-        }
         let mut tls = match &self.ca {
             Some(ca) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(files::read_text(ca)?)),
             None => ClientTlsConfig::new().with_native_roots(),
@@ -68,7 +45,7 @@ impl Target {
         if let Some((certificate, key)) = &self.identity {
             tls = tls.identity(Identity::from_pem(files::read_text(certificate)?, files::read_text(key)?));
         }
-        endpoint.tls_config(tls).context("the certificates cannot be used")
+        Ok(client::endpoint(&self.url, (self.ca.is_some() || self.identity.is_some()).then_some(tls))?)
     }
 
     /// `channel`, sending this target's token with every call.

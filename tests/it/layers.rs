@@ -8,9 +8,9 @@ use syn::visit::Visit;
 use crate::harness::project;
 
 /// Each imports only from those before it.
-const LAYERS: [&str; 19] = [
-    "model", "policy", "graph", "eval", "rules", "analysis", "files", "store", "v1", "wire", "remote", "replica",
-    "service", "api", "exchange", "console", "cases", "server", "cli",
+const LAYERS: [&str; 20] = [
+    "model", "policy", "graph", "eval", "rules", "analysis", "files", "store", "v1", "client", "wire", "remote",
+    "replica", "service", "api", "exchange", "console", "cases", "server", "cli",
 ];
 const PURE: [&str; 6] = ["model", "policy", "graph", "eval", "rules", "analysis"];
 const ADAPTERS: [&str; 4] = ["grpc", "connect", "envoy", "authzen"];
@@ -125,13 +125,16 @@ impl Source {
                 {
                     report("imports the adapter", other);
                 }
-                if file[0] == "service" && ["v1", "wire", "remote"].contains(&other[0].as_str()) {
+                if file[0] == "service" && ["v1", "client", "wire", "remote"].contains(&other[0].as_str()) {
                     report("knows the transport", other);
                 }
                 if file[0] == "console" && ["graph", "store"].contains(&other[0].as_str()) {
                     report("goes around the service, to", other);
                 }
-                if file[0] == "remote" && !["model", "files", "v1", "wire", "remote"].contains(&other[0].as_str()) {
+                if ["v1", "client"].contains(&file[0].as_str()) && !["v1", "client"].contains(&other[0].as_str())
+                    || file[0] == "remote"
+                        && !["model", "files", "v1", "client", "wire", "remote"].contains(&other[0].as_str())
+                {
                     report("needs the server's", other);
                 }
             }
@@ -188,6 +191,7 @@ fn the_source_keeps_its_layers_and_has_no_circle() {
         ("service/pages.rs", "use crate::v1::Member;", "service/pages knows the transport"),
         ("api/envoy/mod.rs", "use super::authzen::router;", "api/envoy imports the adapter"),
         ("console/screen.rs", "use crate::graph::Graph;", "console/screen goes around the service"),
+        ("client/error.rs", "use crate::model::Reason;", "client/error needs the server's"),
         ("replica/janitor.rs", "use sqlx::query;", "replica/janitor has SQL"),
     ] {
         let plant = |(name, text): (String, String)| (name.clone(), if name == file { text + planted } else { text });

@@ -16,6 +16,7 @@ use tonic::body::Body;
 use tonic::transport::{Channel, Error};
 use tower::{Service, ServiceExt};
 
+use crate::client::is_refusal;
 use crate::model::limits;
 
 #[derive(Clone)]
@@ -72,9 +73,6 @@ impl Tape {
 
     /// Whether the call that failed with `error` is certain to have done nothing, and is worth sending again.
     fn rewind(&mut self, error: &Error) -> bool {
-        // A call gets this error only if it comes after the last one that upstream says it has taken.
-        let is_refusal =
-            |h2: &h2::Error| h2.is_go_away() && h2.is_remote() && h2.reason() == Some(h2::Reason::NO_ERROR);
         let was_refused = causes(error).filter_map(|cause| cause.downcast_ref()).any(is_refusal);
         let was_unsent = !self.is_playing && !never_connected(error);
         (self.attempt, self.is_playing) = (self.attempt + 1, false);
