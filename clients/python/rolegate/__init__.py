@@ -1,0 +1,9 @@
+"""Calls Rolegate, an authorization service. A check that has no answer raises: it is neither yes nor no."""
+
+from . import v1
+from ._async import AsyncClient
+from ._errors import RolegateError
+from ._pages import Child, Subject
+from ._sync import Client
+
+__all__ = ["AsyncClient", "Child", "Client", "RolegateError", "Subject", "v1"]

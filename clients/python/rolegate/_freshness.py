@@ -1,0 +1,41 @@
+"""What a client must ask for, to read its own writes."""
+
+import threading
+
+from .v1 import Consistency
+
+
+def _number(revision: str) -> int:
+    """Replies to concurrent writes come in any order, and the number before the dot says which was last."""
+    digits = revision.partition(".")[0]
+    return int(digits) if digits.isdecimal() else 0
+
+
+class Freshness:
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._revision = ""
+        # A failover took that revision. Writes since may have lower numbers, so only `latest` is sure to cover them.
+        self._is_lost = False
+
+    def wrote(self, revision: str) -> None:
+        with self._lock:
+            if _number(revision) >= _number(self._revision):
+                self._revision = revision
+
+    def needed(self) -> Consistency | None:
+        with self._lock:
+            if self._is_lost:
+                return Consistency(latest=True)
+            return Consistency(at_least=self._revision) if self._revision else None
+
+    def caught_up(self, revision: str) -> None:
+        """A read that asked for `latest` was answered at this revision."""
+        with self._lock:
+            self._is_lost = False
+            self.wrote(revision)
+
+    def lost(self, revision: str) -> None:
+        with self._lock:
+            if revision == self._revision:
+                self._revision, self._is_lost = "", True

@@ -1,0 +1,74 @@
+"""A FastAPI dependency that lets a request through only if Rolegate allows it."""
+
+import logging
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
+
+from ._async import AsyncClient
+from ._errors import RolegateError
+from ._sync import Client
+
+__all__ = ["require"]
+
+_log = logging.getLogger("rolegate")
+
+
+async def _no_context() -> None:
+    return None
+
+
+def _refusal(error: RolegateError) -> HTTPException:
+    """It says nothing of the cause, which may name what the caller must not see."""
+    if error.field in ("subject", "resource") and error.reason != "UNKNOWN_NAME":
+        return HTTPException(400, "malformed id")
+    _log.error("a request was refused, since its check failed: %s", error)
+    if error.is_outage:
+        return HTTPException(503, "authorization is unavailable")
+    return HTTPException(500, "authorization failed")
+
+
+def require(
+    client: AsyncClient | Client,
+    permission: str,
+    resource: str | Callable[..., Any],
+    *,
+    subject: Callable[..., Any],
+    context: Callable[..., Any] = _no_context,
+) -> Any:
+    """A dependency whose value is the subject. A denial is 403, an outage 503, a malformed id 400, another error 500.
+
+    Args:
+        client: Who to ask.
+        permission: What the request needs.
+        resource: A template of the path's parameters, such as `tenant:{tenant}`, or a dependency that returns one name.
+        subject: A dependency that returns the user, such as `user:ann`. If it returns `None`, the answer is 401.
+        context: A dependency that returns the values for conditions.
+    """
+
+    async def from_path(request: Request) -> str:
+        return str(resource).format_map(request.path_params)
+
+    async def guard(
+        request: Request,
+        who: Annotated[str | None, Depends(subject)],
+        where: Annotated[str, Depends(from_path if isinstance(resource, str) else resource)],
+        values: Annotated[Mapping[str, Any] | None, Depends(context)],
+    ) -> str:
+        if not who:
+            raise HTTPException(401, "not signed in")
+        asking = client.with_headers(request.headers)
+        try:
+            if isinstance(asking, AsyncClient):
+                allowed = await asking.check(who, permission, where, context=values)
+            else:
+                allowed = await run_in_threadpool(asking.check, who, permission, where, context=values)
+        except RolegateError as error:
+            raise _refusal(error) from error
+        if not allowed:
+            raise HTTPException(403, "permission denied")
+        return who
+
+    return Depends(guard)
