@@ -1,0 +1,56 @@
+/** Express middleware that lets a request through only if Rolegate allows it. */
+
+import type { Request, RequestHandler } from "express";
+
+import type { CheckOptions, Client } from "./client.js";
+import { RolegateError } from "./errors.js";
+
+/** The check that must be allowed. With no subject, the request is refused with 401. */
+export interface Need extends CheckOptions {
+  subject: string | undefined;
+  permission: string;
+  resource: string;
+}
+
+export interface GuardOptions {
+  /** Hears of each check that failed. By default it is written to the console. */
+  onError?: (error: RolegateError) => void;
+}
+
+/** It says nothing of the cause, which may name what the caller must not see. */
+type Refusal = [status: number, message: string];
+
+function log(error: RolegateError): void {
+  console.error(`a request was refused, since its check failed: ${error.code} ${error.reason}: ${error.message}`);
+}
+
+/** A denial is 403, an outage 503, a malformed id 400, and any other error 500. What `need` throws goes to `next`. */
+export function guard<Params = Request["params"]>(
+  client: Client,
+  need: (request: Request<Params>) => Need | Promise<Need>,
+  { onError = log }: GuardOptions = {},
+): RequestHandler<Params> {
+  async function admit(request: Request<Params>): Promise<Refusal | undefined> {
+    const { subject, permission, resource, ...options } = await need(request);
+    if (!subject) return [401, "not signed in"];
+    try {
+      const allowed = await client.check(subject, permission, resource, { headers: request.headers, ...options });
+      return allowed ? undefined : [403, "permission denied"];
+    } catch (error) {
+      if (!(error instanceof RolegateError)) throw error;
+      if ((error.field === "subject" || error.field === "resource") && error.reason !== "UNKNOWN_NAME") {
+        return [400, "malformed id"];
+      }
+      onError(error);
+      return error.isOutage ? [503, "authorization is unavailable"] : [500, "authorization failed"];
+    }
+  }
+
+  return (request, response, next) => {
+    admit(request).then(
+      (refusal) => (refusal ? response.status(refusal[0]).type("text").send(refusal[1]) : next()),
+      // To Express, `next(undefined)` and `next("route")` mean to go on.
+      (cause: unknown) => next(cause instanceof Error ? cause : new Error("the guard failed", { cause })),
+    );
+  };
+}
