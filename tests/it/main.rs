@@ -11,6 +11,7 @@ mod bad_input;
 mod budget;
 mod cases;
 mod chaos;
+mod clients;
 mod command_line;
 mod connect;
 mod console;

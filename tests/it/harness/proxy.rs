@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream, UnixStream};
-use tokio::sync::watch;
+use tokio::sync::{Notify, watch};
 use tokio::task::JoinSet;
 
 /// What the network does.
@@ -27,6 +27,7 @@ struct Shared {
     ambush: Mutex<Option<(Link, bool)>>,
     ambushes: AtomicUsize,
     refuses_listen: AtomicBool,
+    cut: Notify,
 }
 
 /// A loopback proxy that can fail as networks do.
@@ -46,6 +47,7 @@ impl Proxy {
             ambush: None.into(),
             ambushes: 0.into(),
             refuses_listen: false.into(),
+            cut: Notify::new(),
         });
         let (mut task, state) = (JoinSet::new(), shared.clone());
         task.spawn(async move {
@@ -64,6 +66,11 @@ impl Proxy {
 
     pub fn set(&self, link: Link) {
         self.shared.link.send_replace(link);
+    }
+
+    /// Closes the connections that there are, and takes new ones as before.
+    pub fn cut_those_open(&self) {
+        self.shared.cut.notify_waiters();
     }
 
     /// Where new connections go.
@@ -98,6 +105,7 @@ async fn relay(mut client: TcpStream, shared: Arc<Shared>) -> std::io::Result<()
         Box::new(TcpStream::connect(target).await.and_then(|stream| stream.set_nodelay(true).map(|()| stream))?)
     };
     let (mut request, mut reply) = (vec![0; 1 << 16], vec![0; 1 << 16]);
+    let mut cut = std::pin::pin!(shared.cut.notified());
     let fate = loop {
         let state = *link.borrow_and_update();
         if matches!(state, Link::Cut | Link::BlackHole) {
@@ -106,6 +114,7 @@ async fn relay(mut client: TcpStream, shared: Arc<Shared>) -> std::io::Result<()
         tokio::select! {
             biased;
             _ = link.changed() => {}
+            () = &mut cut => break Link::Cut,
             count = client.read(&mut request), if state == Link::Open => {
                 let bytes = &request[..count?];
                 let says = |word: &[u8]| bytes.windows(word.len()).any(|window| window == word);
