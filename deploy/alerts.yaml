@@ -18,7 +18,7 @@ groups:
           / sum(rate(rolegate_request_duration_seconds_count[5m])) > 0.01
         for: 5m
         labels: {severity: page}
-        annotations: {summary: More than one call in a hundred fails on the server's side, or is given up on}
+        annotations: {summary: "More than one call in a hundred fails on the server's side, or is given up on"}
       - alert: RolegateSlowChecks
         expr: >
           histogram_quantile(0.99, sum by (le) (
