@@ -23,7 +23,7 @@ spec:
             - --upstream=http://rolegate:50051
             - --upstream-token-file=/etc/rolegate/token
             - --listen=127.0.0.1:50051
-            - --memory-budget=64MB
+            - --memory-budget=70MB
             - --ops-listen=0.0.0.0:9090
             - --routes=/etc/rolegate-routes/routes.yaml
             # Kubernetes stops a sidecar after the application, so there is nobody to wait for.
@@ -57,7 +57,9 @@ spec:
             capabilities: {drop: [ALL]}
       volumes:
         - name: rolegate-token
-          secret: {secretName: rolegate-follow}
+          secret:
+            secretName: rolegate-follow
+            items: [{key: token, path: token}]
         # Only for ext_authz: kubectl create configmap shop-routes --from-file=routes.yaml --from-file=jwks.json
         - name: rolegate-routes
           configMap: {name: shop-routes}

@@ -1,0 +1,6 @@
+apiVersion: v2
+name: shop
+description: An application with Rolegate as a sidecar
+version: 1.0.0
+dependencies:
+  - {name: rolegate, version: ">=0.1.0", repository: "file://../../rolegate"}

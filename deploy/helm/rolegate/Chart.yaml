@@ -1,0 +1,8 @@
+apiVersion: v2
+name: rolegate
+description: A gRPC authorization service, as servers on Postgres or as a sidecar
+type: application
+version: 0.1.0
+appVersion: 0.1.0
+# For gRPC probes and native sidecars.
+kubeVersion: ">=1.29.0-0"
