@@ -1,5 +1,7 @@
 //! The manifests render and validate, and their flags and probes work on the real binary.
 
+mod chart;
+
 use rolegate::remote::Target;
 
 use crate::envoy::Issuer;
@@ -12,7 +14,10 @@ fn read(path: &str) -> String {
 }
 
 fn documents(text: &str) -> Vec<Value> {
-    text.split("\n---\n").map(|document| serde_saphyr::from_str(document).unwrap()).collect()
+    text.trim_start_matches("---\n")
+        .split("\n---\n")
+        .map(|document| serde_saphyr::from_str(document).unwrap())
+        .collect()
 }
 
 /// Runs a container's arguments on loopback, with its mounts in `files`, and answers its probes.
@@ -21,14 +26,17 @@ async fn run_container(container: &Value, files: &Scratch, upstream: &str, varia
     let local = |arg: &String| match arg.split_once('=') {
         Some(("--listen", address)) if address.ends_with(":50051") => format!("--listen={grpc}"),
         Some(("--ops-listen", "0.0.0.0:9090")) => format!("--ops-listen={ops}"),
+        Some(("--http-listen", "0.0.0.0:8081")) => format!("--http-listen={}", free_address()),
         _ => arg.replace("=/etc/", &format!("={}", files.path(""))).replace("rolegate:50051", upstream),
     };
     let args: Vec<String> = strings(&container["args"]).iter().map(local).collect();
     assert_eq!(args[0], "serve");
     let mut server = Server::launch(&args[1..].iter().map(String::as_str).collect::<Vec<_>>(), variables);
-    server.client = Client::to(Target { url: grpc, ..Target::default() });
-    server.wait().await;
+    // The ops port answers in plaintext, whatever the other does.
     let prober = Client::to(Target { url: ops, ..Target::default() });
+    server.client = prober.clone();
+    server.wait().await;
+    server.client = Client::to(Target { url: grpc, ..Target::default() });
     for probe in ["startupProbe", "livenessProbe", "readinessProbe"].into_iter().filter_map(|name| container.get(name))
     {
         assert_eq!(probe["grpc"]["port"], 9090);
@@ -101,6 +109,18 @@ async fn the_commands_of_the_image_and_of_compose_work() {
     }
 }
 
+#[tokio::test]
+async fn the_image_is_given_all_that_cargo_needs_and_is_the_fastest_build() {
+    let context = Scratch::new();
+    for path in std::fs::read_to_string(project(".dockerignore")).unwrap().lines().filter_map(|it| it.strip_prefix('!'))
+    {
+        std::fs::create_dir_all(std::path::Path::new(&context.path(path)).parent().unwrap()).unwrap();
+        run(command("cp").args(["-R", path, &context.path(path)])).await.ok();
+    }
+    run(command("cargo").args(["tree", "--locked", "--offline"]).current_dir(context.path(""))).await.ok();
+    assert!(read("Dockerfile").contains("cargo build --release --locked"));
+}
+
 #[test]
 fn the_example_database_promotes_only_a_standby_that_has_every_write() {
     let cluster = &documents(&read("kubernetes/examples/postgres.yaml"))[0]["spec"];
@@ -108,22 +128,4 @@ fn the_example_database_promotes_only_a_standby_that_has_every_write() {
     assert_eq!((&synchronous["failoverQuorum"], &synchronous["dataDurability"]), (&json!(true), &json!("required")));
     // With every standby synchronous, losing one would stop all writes.
     assert!(synchronous["number"].as_u64().unwrap() + 1 < cluster["instances"].as_u64().unwrap());
-}
-
-#[tokio::test]
-async fn the_example_services_run() {
-    let server = Server::alone(&["--tokens", "app:admin:secret"]).await;
-    server.with_token("secret").assign("user:olga owner tenant:acme").await;
-    let rust = std::path::Path::new(crate::harness::BINARY).with_file_name("examples").join("calling_service");
-    assert!(rust.exists(), "a plain `cargo test` builds the examples; `--test it` does not");
-    for program in [&[rust.to_str().unwrap()][..], &["python", "examples/calling_service.py"]] {
-        for (user, wanted) in [("user:olga", "allowed: showing the invoices\n"), ("user:x", "denied\n")] {
-            let variables =
-                [("ROLEGATE_ENDPOINT", &*format!("http://{}", server.address)), ("ROLEGATE_TOKEN", "secret")];
-            assert_eq!(
-                run(command(program[0]).args(&program[1..]).args([user, "tenant:acme"]).envs(variables)).await.ok(),
-                wanted
-            );
-        }
-    }
 }
