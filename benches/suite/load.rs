@@ -13,7 +13,7 @@ use crate::report::medians;
 use crate::rig::{Server, TOKEN};
 
 const CONNECTIONS: usize = 4;
-const IN_FLIGHT: usize = 64;
+pub const IN_FLIGHT: usize = 64;
 
 type Verify = Box<dyn Fn(usize, &[u8]) -> bool + Send + Sync>;
 
@@ -113,7 +113,7 @@ pub async fn efficiencies(sides: [(&Server, &Arc<Script>); 2]) -> [f64; 2] {
     medians(&runs[WARMING..])
 }
 
-async fn efficiency_for(server: &Server, script: &Arc<Script>, length: Duration) -> f64 {
+pub async fn efficiency_for(server: &Server, script: &Arc<Script>, length: Duration) -> f64 {
     let before = server.cpu_time();
     closed_loop(server, script, IN_FLIGHT, length).await / (server.cpu_time() - before).as_secs_f64()
 }

@@ -11,6 +11,7 @@ mod bulk;
 #[cfg(feature = "cedar")]
 mod cedar;
 mod cerbos;
+mod clients;
 mod console;
 mod costs;
 mod data;
@@ -30,7 +31,7 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 14] = [
+const SECTIONS: [&str; 15] = [
     "rpc",
     "latency",
     "evaluator",
@@ -45,6 +46,7 @@ const SECTIONS: [&str; 14] = [
     "bulk",
     "members",
     "console",
+    "clients",
 ];
 
 #[tokio::main(flavor = "current_thread")]
@@ -77,6 +79,7 @@ async fn main() {
             "bulk" => bulk::run(&mut report).await,
             "members" => members::run(&mut report).await,
             "console" => console::run(&mut report).await,
+            "clients" => clients::run(&mut report).await,
             unknown => panic!("there is no section {unknown:?}; there are {SECTIONS:?}"),
         }
     }

@@ -66,16 +66,16 @@ pub fn checks(queries: Arc<Vec<Query>>) -> Arc<Script> {
     Script::new(CHECK, queries.iter().map(Query::request), is_right)
 }
 
-struct Bench {
-    rolegate: Server,
-    empty: Server,
-    queries: Arc<Vec<Query>>,
+pub struct Bench {
+    pub rolegate: Server,
+    pub empty: Server,
+    pub queries: Arc<Vec<Query>>,
     checks: Arc<Script>,
-    nothings: Arc<Script>,
+    pub nothings: Arc<Script>,
 }
 
 impl Bench {
-    async fn start(database: &Database) -> Self {
+    pub async fn start(database: &Database) -> Self {
         let rolegate = Server::rolegate(&["--database-url", &database.url()], true).await;
         let empty = Server::spawn(std::env::current_exe().unwrap(), &[EMPTY_SERVER, "{}"], true).await;
         let queries = Arc::new(data::queries(MILLION, QUERIES));
