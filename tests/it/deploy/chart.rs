@@ -29,11 +29,16 @@ async fn render(chart: &str, release: &str, values: Value) -> Vec<Value> {
 }
 
 /// The example of an application's chart, with ours as its dependency.
-async fn shop(values: Value) -> Value {
+async fn shop_chart() -> (Scratch, String) {
     let files = Scratch::new();
     run(command("cp").arg("-R").arg(project("deploy/helm")).arg(files.path("helm"))).await.ok();
     let chart = files.path("helm/examples/shop");
     helm(&["dependency", "update", "--skip-refresh", &chart], &Value::Null).await.ok();
+    (files, chart)
+}
+
+async fn shop(values: Value) -> Value {
+    let (_files, chart) = shop_chart().await;
     let [deployment] = render(&chart, "shop", json!({"rolegate": values})).await.try_into().unwrap();
     deployment
 }
@@ -115,7 +120,7 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
             "tokens": {"secret": "callers", "key": "list"}, "policy": {"text": policy}, "autoscaling": {"enabled": false},
             "http": {"enabled": true, "publicUrl": "https://auth.example.test"},
             "tls": {"secret": "keys", "clientCertificates": true},
-            "extraArgs": ["--log-decisions"], "extraEnv": [{"name": "OTEL_SERVICE_NAME", "value": "auth"}],
+            "extraArgs": ["--log-decisions", "--log-format", "text", "--drain-delay=2s"], "extraEnv": [{"name": "OTEL_SERVICE_NAME", "value": "auth"}],
             "podLabels": {"team": "1"}, "podAnnotations": {"note": "a: b"}, "nodeSelector": {"disk": "ssd"},
             "tolerations": [{"operator": "Exists"}], "serviceAccountName": "auth", "priorityClassName": "high",
         },
@@ -156,14 +161,14 @@ async fn the_memory_budget_follows_the_limit() {
     let budget = |container: &Value| {
         strings(&container["args"]).iter().find_map(|it| Some(it.strip_prefix("--memory-budget=")?.to_owned()))
     };
-    let limited = |limit: Value| json!({"resources": {"limits": {"memory": limit}}});
+    let limited = |limit: Value| json!({"resources": {"limits": {"memory": limit}, "requests": {"memory": limit}}});
     for (section, of_server) in [
         (json!({}), "236MB"),
         (limited(json!("1.5G")), "343MB"),
         (limited(json!("160M")), "8MB"),
         (limited(json!("524288Ki")), "102MB"),
         (limited(json!(2_128_000_000_u64)), "500MB"),
-        (json!({"memoryBudget": "1GiB"}), "1GiB"),
+        (json!({"memoryBudget": "0.3GiB"}), "0.3GiB"),
     ] {
         let objects = documents(&helm(&["template", CHART], &json!({"server": section})).await.ok());
         assert_eq!(
@@ -183,6 +188,9 @@ async fn values_that_cannot_work_are_refused_by_name() {
         (json!({"server": {"resources": {"limits": {"memory": "512m"}}}}), "/server/resources/limits/memory"),
         (json!({"server": {"resources": {"limits": {"memory": "128Mi"}}}}), "give it at least 160M"),
         (json!({"server": {"resources": {"limits": null}}}), "needs server.resources.limits.memory"),
+        (json!({"server": {"resources": {"limits": {"memory": "256Mi"}}}}), "requests.memory is above the limit"),
+        (json!({"server": {"resources": {"limits": {"memroy": "4Gi"}}}}), "memroy"),
+        (json!({"server": {"memoryBudget": "8GB"}}), "does not fit"),
         (json!({"server": {"policy": {"name": "workspace"}}}), "/server/policy/name"),
         (json!({"server": {"policy": {"name": "workspaces", "text": "types: {}"}}}), "only one of"),
         (json!({"server": {"tls": {"clientCertificates": true}}}), "/server/tls/secret"),
@@ -192,6 +200,16 @@ async fn values_that_cannot_work_are_refused_by_name() {
         let output = helm(&["template", CHART], &values).await;
         assert_ne!(output.code, 0, "{values}");
         contains(&output.stderr, &[cause]);
+    }
+    contains(&helm(&["template", "1prod", CHART], &Value::Null).await.stderr, &["set fullnameOverride"]);
+    let (_files, shop) = shop_chart().await;
+    let mutual = json!({"enabled": true, "tls": {"secret": "keys", "clientCertificates": true}});
+    for (values, cause) in [
+        (json!({"sidecar": {"upstream": ""}}), "must name the servers"),
+        (json!({"sidecar": {"tls": {"secret": "keys"}}}), "would go unused"),
+        (json!({"server": mutual, "sidecar": {"upstream": ""}}), "ask for certificates"),
+    ] {
+        contains(&helm(&["template", &shop], &json!({"rolegate": values})).await.stderr, &[cause]);
     }
 }
 

@@ -6,34 +6,27 @@
   {{- if not .Values.server.enabled }}
     {{- fail "sidecar.upstream must name the servers, since this release has none" }}
   {{- end }}
+  {{- if and .Values.server.tls.clientCertificates (not $sidecar.tls.clientCertificate) }}
+    {{- fail "the servers ask for certificates, so set sidecar.tls.secret and sidecar.tls.clientCertificate" }}
+  {{- end }}
   {{- $upstream = printf "%s://%s:50051" (ternary "http" "https" (empty .Values.server.tls.secret)) (include "rolegate.name" .) }}
-{{- end -}}
+{{- end }}
+{{- if and $sidecar.tls.secret (hasPrefix "http://" $upstream) }}
+  {{- fail "sidecar.tls.secret would go unused, since the upstream is not https://" }}
+{{- end }}
+{{- /* Kubernetes stops a sidecar after the application, so there is nobody to drain for. */}}
+{{- $flags := list (print "--upstream=" $upstream) "--upstream-token-file=/etc/rolegate/token" "--listen=127.0.0.1:50051"
+  (include "rolegate.budget" (dict "values" $sidecar "name" "sidecar" "shares" 2))
+  "--ops-listen=0.0.0.0:9090"
+  (and $sidecar.routesConfigMap "--routes=/etc/rolegate-routes/routes.yaml")
+  (and $sidecar.tls.secret "--upstream-ca=/etc/rolegate-tls/ca.crt")
+  (and $sidecar.tls.clientCertificate "--upstream-cert=/etc/rolegate-tls/tls.crt")
+  (and $sidecar.tls.clientCertificate "--upstream-key=/etc/rolegate-tls/tls.key")
+  "--drain-delay=0s" "--log-format=json" -}}
 - name: rolegate
   image: {{ include "rolegate.image" . }}
   restartPolicy: Always
-  args:
-    - serve
-    - {{ printf "--upstream=%s" $upstream | quote }}
-    - --upstream-token-file=/etc/rolegate/token
-    - --listen=127.0.0.1:50051
-    {{- include "rolegate.budget" (dict "values" $sidecar "name" "sidecar" "shares" 2) | indent 4 }}
-    - --ops-listen=0.0.0.0:9090
-    {{- if $sidecar.routesConfigMap }}
-    - --routes=/etc/rolegate-routes/routes.yaml
-    {{- end }}
-    {{- if $sidecar.tls.secret }}
-    - --upstream-ca=/etc/rolegate-tls/ca.crt
-    {{- if $sidecar.tls.clientCertificate }}
-    - --upstream-cert=/etc/rolegate-tls/tls.crt
-    - --upstream-key=/etc/rolegate-tls/tls.key
-    {{- end }}
-    {{- end }}
-    {{- /* Kubernetes stops a sidecar after the application, so there is nobody to wait for. */}}
-    - --drain-delay=0s
-    - --log-format=json
-    {{- range $sidecar.extraArgs }}
-    - {{ quote . }}
-    {{- end }}
+  args: {{- include "rolegate.flags" (dict "own" $flags "extra" $sidecar.extraArgs) | nindent 4 }}
   {{- with $sidecar.extraEnv }}
   env: {{- toYaml . | nindent 4 }}
   {{- end }}

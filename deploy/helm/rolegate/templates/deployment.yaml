@@ -4,6 +4,20 @@
 {{- if and $server.policy.name $server.policy.text }}
   {{- fail "set only one of server.policy.name and server.policy.text" }}
 {{- end }}
+{{- if not (regexMatch "^[a-z][-a-z0-9]*$" $name) }}
+  {{- fail (printf "%s cannot be the name of a Service; set fullnameOverride" $name) }}
+{{- end }}
+{{- /* A client stays on its connection, so without a maximum age it would never reach a new pod. */}}
+{{- $flags := list "--listen=0.0.0.0:50051" "--ops-listen=0.0.0.0:9090" "--tokens-file=/etc/rolegate/tokens"
+  "--max-connection-age=5m" "--drain-delay=5s" "--log-format=json"
+  (include "rolegate.budget" (dict "values" $server "name" "server" "shares" 4))
+  (and $server.policy.name (print "--policy=" $server.policy.name))
+  (and $server.policy.text "--policy=/etc/rolegate-policy/policy")
+  (and $server.http.enabled "--http-listen=0.0.0.0:8081")
+  (and $server.http.enabled $server.http.publicUrl (print "--http-public-url=" $server.http.publicUrl))
+  (and $server.tls.secret "--tls-cert=/etc/rolegate-tls/tls.crt")
+  (and $server.tls.secret "--tls-key=/etc/rolegate-tls/tls.key")
+  (and $server.tls.clientCertificates "--tls-client-ca=/etc/rolegate-tls/ca.crt") }}
 apiVersion: apps/v1
 kind: Deployment
 metadata: {{- include "rolegate.metadata" (dict "root" .) | nindent 2 }}
@@ -49,37 +63,7 @@ spec:
       containers:
         - name: rolegate
           image: {{ include "rolegate.image" . }}
-          args:
-            - serve
-            - --listen=0.0.0.0:50051
-            - --ops-listen=0.0.0.0:9090
-            - --tokens-file=/etc/rolegate/tokens
-            {{- /* A client stays on its connection, so without this it would never reach a new pod. */}}
-            - --max-connection-age=5m
-            - --drain-delay=5s
-            - --log-format=json
-            {{- include "rolegate.budget" (dict "values" $server "name" "server" "shares" 4) | indent 12 }}
-            {{- if $server.policy.name }}
-            - --policy={{ $server.policy.name }}
-            {{- else if $server.policy.text }}
-            - --policy=/etc/rolegate-policy/policy
-            {{- end }}
-            {{- if $server.http.enabled }}
-            - --http-listen=0.0.0.0:8081
-            {{- with $server.http.publicUrl }}
-            - {{ printf "--http-public-url=%s" . | quote }}
-            {{- end }}
-            {{- end }}
-            {{- if $server.tls.secret }}
-            - --tls-cert=/etc/rolegate-tls/tls.crt
-            - --tls-key=/etc/rolegate-tls/tls.key
-            {{- if $server.tls.clientCertificates }}
-            - --tls-client-ca=/etc/rolegate-tls/ca.crt
-            {{- end }}
-            {{- end }}
-            {{- range $server.extraArgs }}
-            - {{ quote . }}
-            {{- end }}
+          args: {{- include "rolegate.flags" (dict "own" $flags "extra" $server.extraArgs) | nindent 12 }}
           env:
             - name: DATABASE_URL
               valueFrom:
