@@ -85,8 +85,8 @@ def parameter(field: FieldDescriptorProto) -> str:
 
 
 def argument(field: FieldDescriptorProto) -> str:
-    is_time = short(field.type_name) == "Timestamp"
-    return f'{field.name}=aware("{field.name}", {field.name})' if is_time else f"{field.name}={field.name}"
+    may_have_time = field.type == field.TYPE_MESSAGE and short(field.type_name) not in ("Duration", "Struct")
+    return f'{field.name}=aware("{field.name}", {field.name})' if may_have_time else f"{field.name}={field.name}"
 
 
 def comments(file: FileDescriptorProto) -> dict[tuple[int, ...], str]:

@@ -107,12 +107,22 @@ async fn send(connection: Arc<Connection>, mut batch: Vec<Waiting>) -> Option<()
     }
     let (headers, deadline) = (batch.first()?.headers.clone(), batch.iter().map(|waiting| waiting.deadline).max()?);
     let (checks, answers): (Vec<_>, Vec<_>) = batch.into_iter().map(|waiting| (waiting.check, waiting.answer)).unzip();
-    let request = BatchCheckRequest { checks, consistency, ..BatchCheckRequest::default() };
-    let reply =
-        connection.attempt(request, headers, deadline).await.ok().filter(|it| it.results.len() == answers.len())?;
-    for (answer, result) in answers.into_iter().zip(reply.results) {
-        if let Some(Allowed(allowed)) = result.result {
-            answer.send(allowed).ok();
+    let results: Vec<Option<bool>> = match <[_; 1]>::try_from(checks) {
+        // As a `Check`, it shows in the server's metrics and alerts as one.
+        Ok([BatchCheckItem { subject, permission, resource, context }]) => {
+            let request =
+                CheckRequest { subject, permission, resource, context, consistency, ..CheckRequest::default() };
+            vec![connection.attempt(request, headers, deadline).await.ok()?.allowed]
+        }
+        Err(checks) => {
+            let request = BatchCheckRequest { checks, consistency, ..BatchCheckRequest::default() };
+            let results = connection.attempt(request, headers, deadline).await.ok()?.results.into_iter();
+            results.map(|it| if let Some(Allowed(allowed)) = it.result { Some(allowed) } else { None }).collect()
+        }
+    };
+    if results.len() == answers.len() {
+        for (answer, allowed) in answers.into_iter().zip(results) {
+            allowed.map(|allowed| answer.send(allowed));
         }
     }
     Some(())

@@ -103,10 +103,11 @@ impl Client {
         &self,
         parts: impl Stream<Item = v1::ImportRequest> + Send + 'static,
     ) -> Result<v1::ImportResponse, Error> {
+        let freshness = self.connection.freshness.as_ref().map(|freshness| (freshness, freshness.newest()));
         let request = self.connection.request(parts, metadata::traced(&self.headers));
         let reply = AdminServiceClient::new(self.connection.channel.clone()).import(request).await.map_err(Error::from);
         let reply = reply.map_err(|error| if error.leaves_doubt() { error.in_doubt() } else { error })?.into_inner();
-        self.connection.freshness.iter().for_each(|freshness| freshness.wrote(&reply.revision));
+        freshness.into_iter().for_each(|(freshness, before)| freshness.wrote(&before, &reply.revision));
         Ok(reply)
     }
 

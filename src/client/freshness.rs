@@ -35,8 +35,19 @@ impl Freshness {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn wrote(&self, revision: &str) {
-        self.state().advance(revision);
+    /// To be taken before a write is sent.
+    pub fn newest(&self) -> String {
+        self.state().revision.clone()
+    }
+
+    /// A write that comes out behind what was known `before` it shows a failover. A replica that has not noticed would
+    /// still answer at the old revision, without this write.
+    pub fn wrote(&self, before: &str, revision: &str) {
+        let mut state = self.state();
+        if revision != before && number(revision) <= number(before) {
+            *state = State { revision: String::new(), is_lost: true };
+        }
+        state.advance(revision);
     }
 
     pub fn needed(&self) -> Option<Consistency> {

@@ -132,7 +132,7 @@ impl From<Error> for Refusal {
 impl Refusal {
     fn reply_to<Out: Default>(self, head: &Parts) -> Response<Out> {
         let Self(status, code, message) = self;
-        // Anyone can claim the content type, and must not get the status 200 for it from a server of plain HTTP.
+        // gRPC refuses with the HTTP status 200, so only what is a gRPC call in every way is answered so.
         let is_grpc = head.version == http::Version::HTTP_2
             && head.method == http::Method::POST
             && head.headers.get(header::CONTENT_TYPE).is_some_and(|it| it.as_bytes().starts_with(b"application/grpc"));

@@ -84,6 +84,7 @@ impl Connection {
             }
         };
 
+        let before = self.freshness.as_ref().filter(|_| is_write).map(Freshness::newest).unwrap_or_default();
         let (mut pauses, mut is_in_doubt) = (PAUSES.into_iter(), false);
         let outcome = loop {
             let error = match self.attempt(call.clone(), headers.clone(), deadline).await {
@@ -101,7 +102,7 @@ impl Connection {
         };
 
         match (&self.freshness, outcome.as_ref().map(C::revision), asked) {
-            (Some(freshness), Ok(revision), _) if is_write => freshness.wrote(revision),
+            (Some(freshness), Ok(revision), _) if is_write => freshness.wrote(&before, revision),
             (Some(freshness), outcome, Some(asked)) => freshness.learn(&asked, outcome),
             _ => {}
         }

@@ -119,7 +119,19 @@ func (b *batcher) send(batch []waiting) {
 	}
 	ctx, cancel := context.WithDeadline(b.connection.outgoing(context.Background(), batch[0].headers), last)
 	defer cancel()
-	reply, err := pb.NewDecisionServiceClient(b.connection.channel).BatchCheck(ctx, request)
+	service := pb.NewDecisionServiceClient(b.connection.channel)
+	// As a Check, it shows in the server's metrics and alerts as one.
+	if only := batch[0].check; len(batch) == 1 {
+		reply, err := service.Check(ctx, &pb.CheckRequest{
+			Subject: only.Subject, Permission: only.Permission, Resource: only.Resource, Context: only.Context,
+			Consistency: request.Consistency,
+		})
+		if err == nil && reply.Allowed != nil {
+			batch[0].answer <- *reply.Allowed
+		}
+		return
+	}
+	reply, err := service.BatchCheck(ctx, request)
 	if err != nil || len(reply.GetResults()) != len(batch) {
 		return
 	}

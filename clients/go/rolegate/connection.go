@@ -90,6 +90,7 @@ func (c *connection) Invoke(ctx context.Context, method string, request, reply a
 		}
 	}
 
+	before := c.freshness.newest()
 	failure := repeat(ctx, isWrite, isRepeatable, func() *Error {
 		var server peer.Peer
 		err := c.channel.Invoke(ctx, method, request, reply, append(slices.Clip(options), grpc.Peer(&server))...)
@@ -107,7 +108,7 @@ func (c *connection) Invoke(ctx context.Context, method string, request, reply a
 		return failure
 	}
 	if isWrite {
-		c.freshness.wrote(revisionOf(reply))
+		c.freshness.wrote(before, revisionOf(reply))
 	}
 	return nil
 }
@@ -151,13 +152,14 @@ func (c *connection) NewStream(ctx context.Context, description *grpc.StreamDesc
 	if err != nil {
 		return nil, errorFrom(err)
 	}
-	return &stream{ClientStream: inner, isWrite: mayWrite(method, nil), freshness: c.freshness}, nil
+	return &stream{ClientStream: inner, isWrite: mayWrite(method, nil), freshness: c.freshness, before: c.freshness.newest()}, nil
 }
 
 type stream struct {
 	grpc.ClientStream
 	isWrite   bool
 	freshness *freshness
+	before    string
 }
 
 func (s *stream) SendMsg(message any) error {
@@ -167,7 +169,7 @@ func (s *stream) SendMsg(message any) error {
 func (s *stream) RecvMsg(message any) error {
 	err := s.ClientStream.RecvMsg(message)
 	if err == nil && s.isWrite {
-		s.freshness.wrote(revisionOf(message))
+		s.freshness.wrote(s.before, revisionOf(message))
 	}
 	return s.explain(err)
 }

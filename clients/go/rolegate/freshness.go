@@ -31,12 +31,27 @@ func (f *freshness) advance(revision string) {
 	}
 }
 
-func (f *freshness) wrote(revision string) {
+// newest is to be taken before a write is sent.
+func (f *freshness) newest() string {
+	if f == nil {
+		return ""
+	}
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	return f.revision
+}
+
+// wrote takes a write that comes out behind what was known before it for a failover. A replica that has not noticed
+// would still answer at the old revision, without this write.
+func (f *freshness) wrote(before, revision string) {
 	if f == nil {
 		return
 	}
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
+	if revision != before && number(revision) <= number(before) {
+		f.revision, f.isLost = "", true
+	}
 	f.advance(revision)
 }
 

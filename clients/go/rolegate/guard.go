@@ -42,13 +42,16 @@ type refusal struct {
 func (c *Client) admit(ctx context.Context, need Need) *refusal {
 	malformed := &refusal{http.StatusBadRequest, codes.InvalidArgument, "malformed id"}
 	switch {
-	case need.isPublic:
+	case need.isPublic && need.Check == nil:
 		return nil
 	case need.Check.GetSubject() == "":
 		return &refusal{http.StatusUnauthorized, codes.Unauthenticated, "not signed in"}
 	case !utf8.ValidString(need.Check.GetSubject()) || !utf8.ValidString(need.Check.GetResource()):
 		return malformed
 	}
+	// The deadline that ctx may have is the caller's, and can be hours away.
+	ctx, cancel := context.WithTimeout(ctx, c.connection.timeout)
+	defer cancel()
 	allowed, err := c.CheckWith(ctx, need.Check)
 	if err == nil && allowed {
 		return nil

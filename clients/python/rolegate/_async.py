@@ -37,9 +37,9 @@ class AsyncClient(AsyncCalls):
         return self._channels[loop]
 
     async def close(self) -> None:
-        """Ends this loop's connection, which this client's copies share."""
+        """Ends this loop's connection, which this client's copies share. Calls on their way get a timeout to finish."""
         if channel := self._channels.pop(asyncio.get_running_loop(), None):
-            await channel.close(None)
+            await channel.close(self._timeout)
 
     async def __aenter__(self) -> Self:
         return self
@@ -99,9 +99,27 @@ class AsyncClient(AsyncCalls):
         path = "/rolegate.v1.AdminService/Import"
         attempts = Attempts(path, None, 0, self._freshness)
         call = self._channel().stream_unary(path, v1.ImportRequest.SerializeToString, v1.ImportResponse.FromString)
+        faults: list[Exception] = []
+
+        # gRPC would swallow what the caller's iterator raises, and cancel the caller's task.
+        async def source() -> AsyncIterator[v1.ImportRequest]:
+            try:
+                if isinstance(parts, AsyncIterable):
+                    async for part in parts:
+                        yield part
+                else:
+                    for part in parts:
+                        yield part
+            except Exception as fault:
+                faults.append(fault)
+                raise
+
         try:
-            source = aiter(parts) if isinstance(parts, AsyncIterable) else iter(parts)
-            reply: v1.ImportResponse = await call(source, metadata=self._metadata())
+            reply: v1.ImportResponse = await call(source(), metadata=self._metadata())
+        except asyncio.CancelledError:
+            if faults:
+                raise faults[0] from None
+            raise
         except grpc.RpcError as failure:
             attempts.failed(failure)
             raise

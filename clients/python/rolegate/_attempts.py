@@ -24,6 +24,7 @@ class Attempts:
         self._deadline = time.monotonic() + timeout
         self._pauses = iter(_PAUSES if request is not None else ())
         self._freshness = freshness
+        self._before = freshness.newest() if freshness else ""
         self._is_write = not path.rpartition("/")[2].startswith(_READING) and not getattr(request, "dry_run", False)
         self._is_repeatable = not self._is_write or "request_id" in fields
         self._is_in_doubt = False
@@ -40,7 +41,7 @@ class Attempts:
 
     def succeeded(self, reply: Any) -> None:
         if self._freshness and self._is_write:
-            self._freshness.wrote(reply.revision)
+            self._freshness.wrote(self._before, reply.revision)
         elif self._freshness and self._asked is not None and self._asked.latest:
             self._freshness.caught_up(reply.revision)
 

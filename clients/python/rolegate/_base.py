@@ -1,13 +1,15 @@
 """The settings that both clients have, and what a call says besides its request."""
 
 import copy
+import math
 import string
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 from urllib.parse import quote, urlsplit
 
 import grpc
+from google.protobuf.message import Message
 from opentelemetry import propagate
 
 from ._errors import RolegateError
@@ -57,11 +59,22 @@ def _parse(endpoint: str, tls: grpc.ChannelCredentials | None) -> tuple[str, grp
     return target, tls or (grpc.ssl_channel_credentials() if scheme == "https" else None)
 
 
-def aware(name: str, time: datetime | None) -> datetime | None:
-    """Protobuf would take a time with no zone for UTC, and so move an expiry by hours."""
-    if time is not None and time.utcoffset() is None:
+def _seconds(timeout: float) -> float:
+    if math.isnan(timeout):
+        raise ValueError("the timeout is not a number")
+    # gRPC takes a much later deadline for one that has passed.
+    return min(timeout, 365 * 24 * 3600)
+
+
+def aware(name: str, value: Any) -> Any:
+    """Protobuf would take a time with no zone for UTC, and so move an expiry by hours. This looks for one at any depth."""
+    if isinstance(value, datetime) and value.utcoffset() is None:
         raise ValueError(f"{name} has no time zone; use datetime.now(UTC), for one")
-    return time
+    if isinstance(value, Mapping):
+        return {key: aware(f"{name}.{key}", inner) for key, inner in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Message):
+        return [aware(f"{name}[{at}]", inner) for at, inner in enumerate(value)]
+    return value
 
 
 def answer(reply: CheckResponse) -> bool:
@@ -96,7 +109,7 @@ class Base:
         self._token = (token or "").strip()
         if not _is_printable(self._token):
             raise ValueError("the token must be one line of printable ASCII")
-        self._timeout = timeout
+        self._timeout = _seconds(timeout)
         self._freshness = Freshness() if read_your_writes else None
         self._headers: Mapping[str, str] = {}
         self._share()
@@ -122,7 +135,7 @@ class Base:
     def with_timeout(self, timeout: float) -> Self:
         """A copy that gives each call this many seconds, with its retries."""
         client = copy.copy(self)
-        client._timeout = timeout
+        client._timeout = _seconds(timeout)
         return client
 
     def _metadata(self) -> tuple[tuple[str, str], ...]:

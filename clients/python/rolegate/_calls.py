@@ -67,7 +67,7 @@ class Calls(Base, ABC):
             resource=resource,
             expires_at=aware("expires_at", expires_at),
             expires_in=expires_in,
-            condition=condition,
+            condition=aware("condition", condition),
             cascade=cascade,
             actor=actor,
             as_operator=as_operator,
@@ -891,7 +891,7 @@ class Calls(Base, ABC):
                 succeeds as the first did. At most 128 bytes.
         """
         request = v1.BatchWriteRequest(
-            steps=steps,
+            steps=aware("steps", steps),
             actor=actor,
             as_operator=as_operator,
             context=context,
@@ -1102,7 +1102,7 @@ class Calls(Base, ABC):
             dry_run: Only find out whether it would succeed.
         """
         request = v1.SetLabelsRequest(
-            labels=labels,
+            labels=aware("labels", labels),
             reason=reason,
             dry_run=dry_run,
         )
@@ -1271,7 +1271,7 @@ class Calls(Base, ABC):
             dry_run: Change nothing, and report who would gain and lose what.
         """
         request = v1.ApplyPolicyRequest(
-            policy=policy,
+            policy=aware("policy", policy),
             expected_version=expected_version,
             reason=reason,
             dry_run=dry_run,
@@ -1359,9 +1359,9 @@ class Calls(Base, ABC):
             dry_run: Only find out whether it would succeed.
         """
         request = v1.WriteRelationshipsRequest(
-            writes=writes,
-            deletes=deletes,
-            preconditions=preconditions,
+            writes=aware("writes", writes),
+            deletes=aware("deletes", deletes),
+            preconditions=aware("preconditions", preconditions),
             reason=reason,
             dry_run=dry_run,
         )
@@ -1404,7 +1404,7 @@ class Calls(Base, ABC):
             outline: For sidecars. Do not wait until a large write has been applied to its tenant.
         """
         request = v1.GetRevisionRequest(
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             outline=outline,
         )
         return self._call("/rolegate.v1.AdminService/GetRevision", request, v1.GetRevisionResponse)
@@ -1437,9 +1437,9 @@ class Calls(Base, ABC):
             permission=permission,
             resource=resource,
             explain=explain,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return self._call("/rolegate.v1.DecisionService/Check", request, v1.CheckResponse)
 
@@ -1461,10 +1461,10 @@ class Calls(Base, ABC):
                 that is also stored replaces the stored one's terms.
         """
         request = v1.BatchCheckRequest(
-            checks=checks,
-            consistency=consistency,
+            checks=aware("checks", checks),
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return self._call("/rolegate.v1.DecisionService/BatchCheck", request, v1.BatchCheckResponse)
 
@@ -1490,9 +1490,9 @@ class Calls(Base, ABC):
         request = v1.ListPermissionsRequest(
             subject=subject,
             resource=resource,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return self._call("/rolegate.v1.DecisionService/ListPermissions", request, v1.ListPermissionsResponse)
 
@@ -1529,9 +1529,9 @@ class Calls(Base, ABC):
             resource_type=resource_type,
             page_size=page_size,
             page_token=page_token,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
             within=within,
         )
         return self._call("/rolegate.v1.DecisionService/ListResources", request, v1.ListResourcesResponse)
@@ -1566,9 +1566,9 @@ class Calls(Base, ABC):
             permission=permission,
             resource_type=resource_type,
             page_size=page_size,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
             within=within,
         )
         return self._entries(
@@ -1606,9 +1606,9 @@ class Calls(Base, ABC):
             subject_type=subject_type,
             page_size=page_size,
             page_token=page_token,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return self._call("/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse)
 
@@ -1640,9 +1640,9 @@ class Calls(Base, ABC):
             permission=permission,
             subject_type=subject_type,
             page_size=page_size,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return self._entries(
             "/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse, SubjectReader(subject_type)
@@ -1701,7 +1701,7 @@ class AsyncCalls(Base, ABC):
             resource=resource,
             expires_at=aware("expires_at", expires_at),
             expires_in=expires_in,
-            condition=condition,
+            condition=aware("condition", condition),
             cascade=cascade,
             actor=actor,
             as_operator=as_operator,
@@ -2525,7 +2525,7 @@ class AsyncCalls(Base, ABC):
                 succeeds as the first did. At most 128 bytes.
         """
         request = v1.BatchWriteRequest(
-            steps=steps,
+            steps=aware("steps", steps),
             actor=actor,
             as_operator=as_operator,
             context=context,
@@ -2736,7 +2736,7 @@ class AsyncCalls(Base, ABC):
             dry_run: Only find out whether it would succeed.
         """
         request = v1.SetLabelsRequest(
-            labels=labels,
+            labels=aware("labels", labels),
             reason=reason,
             dry_run=dry_run,
         )
@@ -2905,7 +2905,7 @@ class AsyncCalls(Base, ABC):
             dry_run: Change nothing, and report who would gain and lose what.
         """
         request = v1.ApplyPolicyRequest(
-            policy=policy,
+            policy=aware("policy", policy),
             expected_version=expected_version,
             reason=reason,
             dry_run=dry_run,
@@ -2993,9 +2993,9 @@ class AsyncCalls(Base, ABC):
             dry_run: Only find out whether it would succeed.
         """
         request = v1.WriteRelationshipsRequest(
-            writes=writes,
-            deletes=deletes,
-            preconditions=preconditions,
+            writes=aware("writes", writes),
+            deletes=aware("deletes", deletes),
+            preconditions=aware("preconditions", preconditions),
             reason=reason,
             dry_run=dry_run,
         )
@@ -3038,7 +3038,7 @@ class AsyncCalls(Base, ABC):
             outline: For sidecars. Do not wait until a large write has been applied to its tenant.
         """
         request = v1.GetRevisionRequest(
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             outline=outline,
         )
         return await self._call("/rolegate.v1.AdminService/GetRevision", request, v1.GetRevisionResponse)
@@ -3071,9 +3071,9 @@ class AsyncCalls(Base, ABC):
             permission=permission,
             resource=resource,
             explain=explain,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return await self._call("/rolegate.v1.DecisionService/Check", request, v1.CheckResponse)
 
@@ -3095,10 +3095,10 @@ class AsyncCalls(Base, ABC):
                 that is also stored replaces the stored one's terms.
         """
         request = v1.BatchCheckRequest(
-            checks=checks,
-            consistency=consistency,
+            checks=aware("checks", checks),
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return await self._call("/rolegate.v1.DecisionService/BatchCheck", request, v1.BatchCheckResponse)
 
@@ -3124,9 +3124,9 @@ class AsyncCalls(Base, ABC):
         request = v1.ListPermissionsRequest(
             subject=subject,
             resource=resource,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return await self._call("/rolegate.v1.DecisionService/ListPermissions", request, v1.ListPermissionsResponse)
 
@@ -3163,9 +3163,9 @@ class AsyncCalls(Base, ABC):
             resource_type=resource_type,
             page_size=page_size,
             page_token=page_token,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
             within=within,
         )
         return await self._call("/rolegate.v1.DecisionService/ListResources", request, v1.ListResourcesResponse)
@@ -3200,9 +3200,9 @@ class AsyncCalls(Base, ABC):
             permission=permission,
             resource_type=resource_type,
             page_size=page_size,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
             within=within,
         )
         return self._entries(
@@ -3240,9 +3240,9 @@ class AsyncCalls(Base, ABC):
             subject_type=subject_type,
             page_size=page_size,
             page_token=page_token,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return await self._call("/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse)
 
@@ -3274,9 +3274,9 @@ class AsyncCalls(Base, ABC):
             permission=permission,
             subject_type=subject_type,
             page_size=page_size,
-            consistency=consistency,
+            consistency=aware("consistency", consistency),
             context=context,
-            contextual_relationships=contextual_relationships,
+            contextual_relationships=aware("contextual_relationships", contextual_relationships),
         )
         return self._entries(
             "/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse, SubjectReader(subject_type)

@@ -13,15 +13,26 @@ def _number(revision: str) -> int:
 
 class Freshness:
     def __init__(self) -> None:
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
         self._revision = ""
         # A failover took that revision. Writes since may have lower numbers, so only `latest` is sure to cover them.
         self._is_lost = False
 
-    def wrote(self, revision: str) -> None:
+    def _advance(self, revision: str) -> None:
+        if _number(revision) >= _number(self._revision):
+            self._revision = revision
+
+    def newest(self) -> str:
+        """To be taken before a write is sent."""
+        return self._revision
+
+    def wrote(self, before: str, revision: str) -> None:
+        """A write that comes out behind what was known `before` it shows a failover. A replica that has not noticed
+        would still answer at the old revision, without this write."""
         with self._lock:
-            if _number(revision) >= _number(self._revision):
-                self._revision = revision
+            if revision != before and _number(revision) <= _number(before):
+                self._revision, self._is_lost = "", True
+            self._advance(revision)
 
     def needed(self) -> Consistency | None:
         with self._lock:
@@ -33,7 +44,7 @@ class Freshness:
         """A read that asked for `latest` was answered at this revision."""
         with self._lock:
             self._is_lost = False
-            self.wrote(revision)
+            self._advance(revision)
 
     def lost(self, revision: str) -> None:
         with self._lock:

@@ -97,9 +97,21 @@ class Client(Calls):
         path = "/rolegate.v1.AdminService/Import"
         attempts = Attempts(path, None, 0, self._freshness)
         call = self._channel().stream_unary(path, v1.ImportRequest.SerializeToString, v1.ImportResponse.FromString)
+        faults: list[Exception] = []
+
+        # gRPC would swallow what the caller's iterator raises, and report an outage.
+        def source() -> Iterator[v1.ImportRequest]:
+            try:
+                yield from parts
+            except Exception as fault:
+                faults.append(fault)
+                raise
+
         try:
-            reply: v1.ImportResponse = call(iter(parts), metadata=self._metadata())
+            reply: v1.ImportResponse = call(source(), metadata=self._metadata())
         except grpc.RpcError as failure:
+            if faults:
+                raise faults[0] from None
             attempts.failed(failure)
             raise
         attempts.succeeded(reply)

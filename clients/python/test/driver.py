@@ -84,7 +84,7 @@ async def run(client, do="check", headers=None, tenant="", span="", timeout_ms=N
             if fields.pop("latest", False):
                 fields["consistency"] = {"latest": True}
             return await call(client.check, **fields)
-        case "checks":
+        case "together":
             return await asyncio.gather(*(outcome(run(client, **order)) for order in each))
         case "create" | "assign" | "revoke":
             return (await call(getattr(client, WRITES[do]), **fields)).revision

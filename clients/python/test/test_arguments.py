@@ -1,11 +1,12 @@
 """What only the Python client has to get right. ROLEGATE_ENDPOINT names a server with the default policy."""
 
+import asyncio
 import os
 import pickle
 import unittest
 from datetime import UTC, datetime, timedelta, timezone
 
-from rolegate import Client, RolegateError
+from rolegate import AsyncClient, Client, RolegateError, v1
 
 client = Client(os.environ["ROLEGATE_ENDPOINT"], token=os.environ["ROLEGATE_TOKEN"])
 grant = {"as_operator": True, "subject": "user:pat", "role": "owner", "resource": "tenant:arguments"}
@@ -21,6 +22,30 @@ class Arguments(unittest.TestCase):
         self.assertEqual(member.expires_at.ToDatetime(UTC), end)
         with self.assertRaisesRegex(ValueError, "expires_at has no time zone"):
             client.assign_role(**temporary, expires_at=datetime(2100, 1, 1))
+
+    def test_a_time_with_no_zone_is_found_at_any_depth(self):
+        step = {"subject": "user:tim", "role": "owner", "resource": "tenant:arguments"}
+        naive = {"assign_role": {**step, "expires_at": datetime(2100, 1, 1)}}
+        with self.assertRaisesRegex(ValueError, r"steps\[0\].assign_role.expires_at has no time zone"):
+            client.batch_write(as_operator=True, steps=iter([naive]))
+
+    def test_a_timeout_may_be_endless_but_must_be_a_number(self):
+        self.assertIs(client.with_timeout(float("inf")).check("user:nobody", "owner", "tenant:arguments"), False)
+        self.assertRaises(ValueError, client.with_timeout, float("nan"))
+
+    def test_an_import_raises_what_its_source_does_and_writes_nothing(self):
+        def parts():
+            row = {"subject": "user:pat", "relation": "owner", "resource": "tenant:half"}
+            yield v1.ImportRequest(rows=[{"change": {"write": row}}])
+            raise KeyError("a column")
+
+        async def with_asyncio():
+            async with AsyncClient(os.environ["ROLEGATE_ENDPOINT"], token=os.environ["ROLEGATE_TOKEN"]) as other:
+                await other.import_(parts())
+
+        self.assertRaises(KeyError, client.import_, parts())
+        self.assertRaises(KeyError, asyncio.run, with_asyncio())
+        self.assertIs(client.check("user:pat", "owner", "tenant:half", consistency={"latest": True}), False)
 
     def test_an_error_can_cross_to_another_process(self):
         with self.assertRaises(RolegateError) as caught:

@@ -2,7 +2,8 @@
 
 import type { DescMessage, DescService, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
 
-import type { CallOptions, Connection } from "./connection.js";
+import type { Connection } from "./connection.js";
+import type { CallOptions } from "./options.js";
 
 type Method<M> = M extends {
   methodKind: infer Kind;

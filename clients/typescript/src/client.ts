@@ -3,9 +3,10 @@
 import type { JsonObject, MessageInitShape } from "@bufbuild/protobuf";
 
 import { bind } from "./calls.js";
-import { type CallOptions, type ClientOptions, Connection } from "./connection.js";
+import { Connection } from "./connection.js";
 import { RolegateError } from "./errors.js";
 import { type AllCalls, type Lists, lists } from "./lists.js";
+import type { CallOptions, ClientOptions } from "./options.js";
 import { AccessService, AdminService, type ConsistencySchema, DecisionService, type RelationshipSchema } from "./v1.js";
 
 export interface CheckOptions extends CallOptions {

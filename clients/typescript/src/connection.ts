@@ -9,36 +9,17 @@ import * as grpc from "@grpc/grpc-js";
 
 import { RolegateError, errorFrom, inDoubt, isPassing, leavesDoubt } from "./errors.js";
 import { Freshness } from "./freshness.js";
-import { type IncomingHeaders, isPrintable, metadataOf } from "./metadata.js";
+import { isPrintable, metadataOf } from "./metadata.js";
+import { type CallOptions, type ClientOptions, examineCall, examineClient } from "./options.js";
 import { encode } from "./requests.js";
-
-export interface ClientOptions {
-  /** The caller's token. */
-  token?: string | undefined;
-  /** The authorities to trust, and a certificate to show, in PEM. Without `ca`, `https://` trusts Node's authorities. */
-  tls?: { ca?: Buffer | string; cert?: Buffer | string; key?: Buffer | string } | undefined;
-  /** How long each call may take, with its retries. The default is 5,000. */
-  timeoutMs?: number | undefined;
-  /** Whether each answer must reflect this client's writes, whichever replica gives it. */
-  readYourWrites?: boolean | undefined;
-}
-
-export interface CallOptions {
-  /** A tenant, such as `tenant:acme`, so that a mesh can pick the replica that holds it. */
-  tenant?: string | undefined;
-  /** Those of a request that you are serving. Its trace context and tenant hint are passed on, and no other. */
-  headers?: IncomingHeaders | undefined;
-  /** In place of the client's. */
-  timeoutMs?: number | undefined;
-  /** Cancels the call. */
-  signal?: AbortSignal | undefined;
-}
 
 type Fields = Readonly<Record<string, unknown>>;
 type Reply = Message & { revision: string };
 
 /** Milliseconds before each attempt but the first. Each is shortened at random by up to half. */
 const PAUSES = [50, 100, 200];
+/** Node's timers reach no further, and gRPC crashes on a deadline that is much later. */
+const LONGEST = 2 ** 31 - 1;
 /** An RPC whose verb is not here may write. */
 const READING = /^(Check|BatchCheck|Get|List|Read)/;
 
@@ -102,6 +83,7 @@ export class Connection {
   readonly #freshness: Freshness | undefined;
 
   constructor(endpoint: string, options: ClientOptions) {
+    examineClient(options);
     this.#token = options.token?.trim() ?? "";
     if (!isPrintable(this.#token)) throw new TypeError("the token must be one line of printable ASCII");
     this.#channel = dial(endpoint, options.tls);
@@ -113,25 +95,30 @@ export class Connection {
     this.#channel.close();
   }
 
+  #metadata(options: CallOptions): grpc.Metadata {
+    examineCall(options);
+    return metadataOf(this.#token, options.headers, options.tenant);
+  }
+
   async unary(method: DescMethod, fields: Fields, options: CallOptions = {}): Promise<Reply> {
-    const deadline = Date.now() + (options.timeoutMs ?? this.#timeoutMs);
-    const metadata = metadataOf(this.#token, options.headers, options.tenant);
+    const deadline = Date.now() + Math.min(options.timeoutMs ?? this.#timeoutMs, LONGEST);
+    const metadata = this.#metadata(options);
     const isWrite = !READING.test(method.name) && !fields.dryRun;
     const takesId = "requestId" in method.input.field;
     const asked = "consistency" in method.input.field && !fields.consistency ? this.#freshness?.needed() : undefined;
-    const request = encode(method.input, {
-      ...fields,
+    const request = encode(method.input, fields, {
       ...(asked && { consistency: { requirement: asked } }),
       ...(isWrite && takesId && !fields.requestId && { requestId: randomUUID() }),
     });
 
+    const before = this.#freshness?.newest() ?? "";
     let isInDoubt = false;
     for (let count = 0; ; count++) {
       const result = await outcome(options.signal, (done) =>
         this.#channel.makeUnaryRequest(...route(method), request, metadata, { deadline }, done),
       );
       if (!(result instanceof RolegateError)) {
-        if (isWrite) this.#freshness?.wrote(result.revision);
+        if (isWrite) this.#freshness?.wrote(before, result.revision);
         else if (asked?.case === "latest") this.#freshness?.caughtUp(result.revision);
         return result;
       }
@@ -152,12 +139,13 @@ export class Connection {
     parts: Iterable<Fields> | AsyncIterable<Fields>,
     options: CallOptions = {},
   ): Promise<Reply> {
-    const metadata = metadataOf(this.#token, options.headers, options.tenant);
+    const metadata = this.#metadata(options);
     const source = Readable.from(
       (async function* () {
         for await (const part of parts) yield encode(method.input, part);
       })(),
     );
+    const before = this.#freshness?.newest() ?? "";
     let fault: Error | undefined;
     const result = await outcome(options.signal, (done) => {
       const call = this.#channel.makeClientStreamRequest(...route(method), metadata, done);
@@ -170,16 +158,13 @@ export class Connection {
     });
     source.destroy();
     if (result instanceof RolegateError) throw fault ?? (leavesDoubt(result) ? inDoubt(result) : result);
-    this.#freshness?.wrote(result.revision);
+    this.#freshness?.wrote(before, result.revision);
     return result;
   }
 
   /** A read with many replies. It has no deadline, and is not sent again. */
   async *download(method: DescMethod, fields: Fields, options: CallOptions = {}): AsyncGenerator<Reply> {
-    const [request, metadata] = [
-      encode(method.input, fields),
-      metadataOf(this.#token, options.headers, options.tenant),
-    ];
+    const [request, metadata] = [encode(method.input, fields), this.#metadata(options)];
     const call = this.#channel.makeServerStreamRequest(...route(method), request, metadata);
     const cancel = (): void => call.cancel();
     // Cancelling makes one last error, which nobody is left to hear.

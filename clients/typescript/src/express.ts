@@ -47,10 +47,13 @@ export function guard<Params = Request["params"]>(
   }
 
   return (request, response, next) => {
-    admit(request).then(
-      (refusal) => (refusal ? response.status(refusal[0]).type("text").send(refusal[1]) : next()),
+    admit(request)
+      .then((refusal) => {
+        if (!refusal) next();
+        // During an outage, the application's own timeout may have answered already.
+        else if (!response.headersSent) response.status(refusal[0]).type("text").send(refusal[1]);
+      })
       // To Express, `next(undefined)` and `next("route")` mean to go on.
-      (cause: unknown) => next(cause instanceof Error ? cause : new Error("the guard failed", { cause })),
-    );
+      .catch((cause: unknown) => next(cause instanceof Error ? cause : new Error("the guard failed", { cause })));
   };
 }

@@ -12,8 +12,22 @@ export class Freshness {
   /** A failover took that revision. Writes since may have lower numbers, so only `latest` is sure to cover them. */
   #isLost = false;
 
-  wrote(revision: string): void {
+  #advance(revision: string): void {
     if (number(revision) >= number(this.#revision)) this.#revision = revision;
+  }
+
+  /** To be taken before a write is sent. */
+  newest(): string {
+    return this.#revision;
+  }
+
+  /**
+   * A write that comes out behind what was known `before` it shows a failover. A replica that has not noticed would
+   * still answer at the old revision, without this write.
+   */
+  wrote(before: string, revision: string): void {
+    if (revision !== before && number(revision) <= number(before)) this.lost(this.#revision);
+    this.#advance(revision);
   }
 
   needed(): Requirement | undefined {
@@ -24,7 +38,7 @@ export class Freshness {
   /** A read that asked for `latest` was answered at this revision. */
   caughtUp(revision: string): void {
     this.#isLost = false;
-    this.wrote(revision);
+    this.#advance(revision);
   }
 
   lost(revision: string): void {

@@ -1,7 +1,7 @@
 /** Lists, as iterators over all their pages. Each page has a deadline of its own. */
 
 import type { Calls } from "./calls.js";
-import type { CallOptions } from "./connection.js";
+import type { CallOptions } from "./options.js";
 import type * as v1 from "./v1.js";
 
 /** Someone who has a permission. */

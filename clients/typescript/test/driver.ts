@@ -88,7 +88,7 @@ async function run(client: Client, order: Order): Promise<unknown> {
   const { actor, subject, permission, role, resource, parent, email, each } = order;
   const options = { headers: order.headers, tenant: order.tenant, timeoutMs: order.timeout_ms };
   switch (order.do) {
-    case "checks":
+    case "together":
       return Promise.all(each.map((one) => outcome(run(client, one))));
     case "create":
       return (await client.createResource({ actor, resource, parent }, options)).revision;

@@ -17,9 +17,20 @@ test("a field that would be passed over is an error, and nothing is written", as
     ["expires_in.hours", { expiresIn: { hours: 1 } }],
     ["as_operator", { asOperator: "false" }],
     ["subject", { subject: 7 }],
+    ["subject", { subject: "user:\ud800" }],
+    ["context.blocked", { context: { blocked: new Set(["pat"]) } }],
+    ["context.times[0]", { context: { times: [new Date()] } }],
   ] as const) {
     await assert.rejects(client.assignRole({ ...grant, ...stray } as never), { reason: "INVALID_FIELD", field });
   }
+  await assert.rejects(client.assignRole(grant, { dryRun: true } as never), /"dryRun" is no option/);
+  const withGetter = new (class {
+    get dryRun() {
+      return true;
+    }
+  })();
+  await assert.rejects(client.assignRole(Object.assign(withGetter, grant)), /must be a plain object/);
+  assert.throws(() => createClient("127.0.0.1:1", { readYourWrite: true } as never), /"readYourWrite" is no option/);
   const question = ["user:pat", "owner", "tenant:requests"] as const;
   await assert.rejects(client.check(...question, { consistency: { latest: true } } as never), {
     field: "consistency.latest",
@@ -34,6 +45,21 @@ test("a message from a reply can be sent back", async () => {
     await client.check("user:pat", "owner", "tenant:again", { contextualRelationships: relationships }),
     true,
   );
+});
+
+test("a timeout may be endless, but must be a number", async () => {
+  const ask = (timeoutMs: number) => client.check("user:pat", "owner", "tenant:requests", { timeoutMs });
+  assert.deepEqual([await ask(Infinity), await ask(Number.MAX_SAFE_INTEGER)], [false, false]);
+  await assert.rejects(ask(NaN), /timeoutMs is not a number/);
+});
+
+test("a guard leaves alone a request that has been answered", async () => {
+  const touched: string[] = [];
+  const response = { headersSent: true, status: () => touched.push("status") };
+  const middleware = guard(client, () => ({ subject: undefined, permission: "owner", resource: "tenant:requests" }));
+  middleware({} as never, response as never, () => touched.push("next"));
+  await new Promise(setImmediate);
+  assert.deepEqual(touched, []);
 });
 
 test("an aborted call is cancelled", async () => {

@@ -156,9 +156,11 @@ async fn serve(client: &Client, order: &Value) {
 async fn run(client: &Client, order: &Value) -> Result<Value, Error> {
     let assign = |order: &Value| request!(order, AssignRoleRequest { actor, subject, role, resource; dry_run: order["dry_run"] == true });
     let each = || order["each"].as_array().unwrap().iter();
-    Ok(match order["do"].as_str().unwrap() {
+    Ok(match order["do"].as_str().unwrap_or("check") {
         "check" => check(client, order).await?,
-        "checks" => future::join_all(each().map(async |it| outcome(check(&scoped(client, it), it).await))).await.into(),
+        "together" => {
+            future::join_all(each().map(async |it| outcome(Box::pin(run(&scoped(client, it), it)).await))).await.into()
+        }
         "create" => client
             .create_resource(request!(order, CreateResourceRequest { actor, resource, parent }))
             .await?

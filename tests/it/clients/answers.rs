@@ -168,7 +168,7 @@ pub async fn concurrent_checks_go_together(stage: &mut Stage) {
     stage.connect(json!({"batching": true})).await;
     assert_eq!(stage.driver.says("check", ask("user:ann read doc:1", json!({"span": TRACE}))).await, "true");
     let lone = stage.spy.only_call();
-    assert_eq!((lone.header("traceparent"), lone.request["checks"].as_array().unwrap().len()), (TRACE, 1));
+    assert_eq!((lone.header("traceparent"), lone.rpc.as_str()), (TRACE, "Check"));
 
     let case = |number: usize| {
         let (question, answer) = match number {
@@ -180,16 +180,19 @@ pub async fn concurrent_checks_go_together(stage: &mut Stage) {
         (ask(&format!("{question} {doc}"), json!({"tenant": doc})), answer)
     };
     let (each, answers): (Vec<Value>, Vec<&str>) = (0..600).map(case).unzip();
-    let replies = stage.driver.ok("checks", json!({"each": each})).await;
+    let replies = stage.driver.ok("together", json!({"each": each})).await;
     assert_eq!(replies.as_array().unwrap().iter().map(summary).collect::<Vec<_>>(), answers);
     let (batches, alone): (Vec<_>, Vec<_>) = stage.spy.calls().into_iter().partition(|call| call.rpc == "BatchCheck");
-    assert!(batches.len() < 100 && alone.len() == 1, "{} batches, and {} checks alone", batches.len(), alone.len());
+    assert!(batches.len() + alone.len() < 100, "{} batches, and {} checks alone", batches.len(), alone.len());
     for batch in batches {
         let resources = pluck(&batch.request["checks"], "resource");
         assert!(resources.len() <= 128 && resources.iter().all(|it| it == batch.header("x-rolegate-tenant")));
     }
 
     // An answer that may belong to another question is none.
-    stage.spy.plan([Fault::Reply(json!({"results": [{"allowed": true}, {"allowed": true}]}))]);
-    assert_eq!(stage.check("user:stranger read doc:1").await, "false");
+    stage.spy.plan(std::iter::repeat_with(|| Fault::OneTooMany).take(100));
+    let replies =
+        stage.driver.ok("together", json!({"each": vec![ask("user:stranger read doc:1", json!({})); 50]})).await;
+    assert_eq!(replies, json!(vec![json!({"ok": false}); 50]));
+    assert!(stage.spy.calls().iter().any(|call| call.rpc == "BatchCheck"));
 }

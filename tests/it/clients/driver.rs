@@ -1,6 +1,6 @@
 //! Gives orders to a program that works one language's client.
 //!
-//! An order is a line of JSON, whose `do` is `connect`, `check`, `checks` (all of `each` at once), `create`, `assign`,
+//! An order is a line of JSON, whose `do` is `connect`, `check`, `together` (all of `each` at once), `create`, `assign`,
 //! `revoke`, `invite`, `batch`, `import`, `watch`, `list` or `serve`. Its other keys are fields of the request, or
 //! `tenant`, `headers`, `span` and `timeout_ms`. The reply is a line with `ok`, or with what the error says.
 

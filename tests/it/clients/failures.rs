@@ -1,10 +1,12 @@
 //! The scenario when replies are lost, late or stale.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rolegate::model::Reason;
+use tokio::sync::Barrier;
 
-use super::spy::Fault::{self, Cut, Hang, LoseReply, Refuse, Reply};
+use super::spy::Fault::{self, Cut, Hang, Late, LoseReply, Refuse, Reply};
 use super::stage::{OLGA, ORG, Stage, ask, grant, with};
 use crate::harness::{Link, Proxy, Value, eventually, json, pluck};
 
@@ -108,15 +110,22 @@ pub async fn a_client_can_read_its_own_writes(stage: &mut Stage) {
     assert_eq!(pages, vec![json!({"at_least": imported}); 2]);
 
     // Replies come out of order, from a history that a failover then loses.
-    for number in [999, 1000, 998] {
-        stage.spy.plan([Reply(json!({"revision": format!("{number}.00000000000000aa")}))]);
-        stage.driver.ok("assign", grant("user:ed reader doc:4", json!({}))).await;
-    }
+    let (barrier, write) = (Arc::new(Barrier::new(3)), grant("user:ed reader doc:4", json!({"do": "assign"})));
+    let lost = |number: u32| json!({"revision": format!("{number}.00000000000000aa")});
+    stage.spy.plan([(0, 999), (30, 1000), (60, 998)].map(|(delay, number)| Late(barrier.clone(), delay, lost(number))));
+    stage.driver.ok("together", json!({"each": [write, write, write]})).await;
     stage.spy.plan([]);
     assert_eq!(stage.check(QUESTION).await, "failedprecondition REVISION_LOST");
     assert_eq!(stage.spy.calls()[0].request["consistency"], json!({"at_least": "1000.00000000000000aa"}));
     assert_eq!(asks_for(stage, json!({})).await, json!({"latest": true}));
     assert_eq!(asks_for(stage, json!({})).await, json!({"at_least": imported}));
+
+    // A write after a failover has a lower number. A replica that is still in the old history must not answer.
+    stage.spy.plan([Reply(lost(1000))]);
+    stage.driver.ok("assign", write).await;
+    let revoked = stage.driver.ok("revoke", grant("user:ed reader doc:4", json!({}))).await;
+    assert_eq!(asks_for(stage, json!({})).await, json!({"latest": true}));
+    assert_eq!(asks_for(stage, json!({})).await, json!({"at_least": revoked}));
 
     stage.connect(json!({})).await;
     stage.driver.ok("assign", grant("user:flo reader doc:4", json!({}))).await;

@@ -47,6 +47,8 @@ impl Shop {
         let mut client = HealthClient::new(endpoint.connect_lazy());
         let request = || {
             let mut request = tonic::Request::new(HealthCheckRequest::default());
+            // The guard must not take this for its own deadline.
+            request.set_timeout(std::time::Duration::from_secs(60));
             let headers =
                 [("x-user", user), ("x-permission", permission), ("x-resource", resource), ("traceparent", TRACE)];
             headers
@@ -86,6 +88,10 @@ pub async fn let_through_only_what_is_allowed(stage: &mut Stage) {
         stage.spy.plan([Fault::Refuse(reason)]);
         assert_eq!(shop.get("user:ann", "read/1").await, status, "{reason:?}");
     }
+
+    let hasty = Shop::open(stage, json!({"timeout_ms": 300})).await;
+    stage.spy.plan([Fault::Hang, Fault::Hang, Fault::Hang]);
+    hasty.expect("user:ann", "read", "1", 503, Code::Unavailable).await;
 
     if stage.language.batches() {
         let shop = Shop::open(stage, json!({"batching": true})).await;

@@ -3,23 +3,25 @@
 use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::time::Duration;
 
 use bytes::Bytes;
 use http::{HeaderMap, Request, Response};
 use http_body_util::{BodyExt, Full};
 use parking_lot::Mutex;
 use prost::Message;
-use prost_reflect::{DynamicMessage, SerializeOptions};
+use prost_reflect::{DynamicMessage, MethodDescriptor, SerializeOptions};
 use rolegate::model::{Error, Reason};
 use rolegate::remote::Target;
 use rolegate::wire;
+use tokio::sync::Barrier;
 use tokio::task::JoinSet;
 use tonic::Status;
 use tonic::body::Body;
 use tonic::transport::server::TcpIncoming;
 use tower::ServiceExt;
 
-use crate::harness::{Proxy, Value};
+use crate::harness::{Proxy, Value, json};
 
 pub enum Fault {
     /// The call is passed on as it is.
@@ -28,6 +30,10 @@ pub enum Fault {
     Refuse(Reason),
     /// It is not passed on, and gets this reply.
     Reply(Value),
+    /// The same, but only once all who share the barrier have arrived, and then after so many milliseconds.
+    Late(Arc<Barrier>, u64, Value),
+    /// A batch gets an allow for each check, and one more.
+    OneTooMany,
     /// It is passed on, and the reply is replaced by a proxy's `UNAVAILABLE`.
     LoseReply,
     /// It is passed on, and then the connection breaks.
@@ -111,6 +117,7 @@ impl Shared {
         let first = DynamicMessage::decode(method.input(), &bytes[5..][..length]).unwrap();
         let options = SerializeOptions::new().use_proto_field_name(true);
         let request = first.serialize_with_options(serde_json::value::Serializer, &options).unwrap();
+        let checks = request["checks"].as_array().map_or(0, Vec::len);
         self.calls.lock().push(Call { rpc: method.name().to_owned(), headers: head.headers.clone(), request });
 
         let server = Target { url: self.server.lock().clone(), ..Target::default() }.endpoint().unwrap();
@@ -118,14 +125,18 @@ impl Shared {
             async || server.connect_lazy().oneshot(Request::from_parts(head, Body::new(Full::new(bytes)))).await;
         let fault = self.faults.lock().pop_front();
         match fault.unwrap_or(Fault::None) {
-            Fault::None => pass_on().await.unwrap_or_else(|error| Status::from_error(error.into()).into_http()),
+            Fault::OneTooMany if checks > 0 => {
+                canned(&method, json!({"results": vec![json!({"allowed": true}); checks + 1]}))
+            }
+            Fault::None | Fault::OneTooMany => {
+                pass_on().await.unwrap_or_else(|error| Status::from_error(error.into()).into_http())
+            }
             Fault::Refuse(reason) => Status::from(Error::new(reason, "as planned")).into_http(),
-            Fault::Reply(reply) => {
-                let message = wire::json::read(method.output(), reply).unwrap().encode_to_vec();
-                let frame = [&[0][..], &u32::try_from(message.len()).unwrap().to_be_bytes(), &message].concat();
-                let trailers = HeaderMap::from_iter([("grpc-status".try_into().unwrap(), 0.into())]);
-                let body = Full::new(Bytes::from(frame)).with_trailers(async { Some(Ok(trailers)) });
-                Response::builder().header("content-type", "application/grpc").body(Body::new(body)).unwrap()
+            Fault::Reply(reply) => canned(&method, reply),
+            Fault::Late(barrier, milliseconds, reply) => {
+                barrier.wait().await;
+                tokio::time::sleep(Duration::from_millis(milliseconds)).await;
+                canned(&method, reply)
             }
             Fault::LoseReply => {
                 pass_on().await.unwrap();
@@ -139,4 +150,12 @@ impl Shared {
             Fault::Hang => std::future::pending().await,
         }
     }
+}
+
+fn canned(method: &MethodDescriptor, reply: Value) -> Response<Body> {
+    let message = wire::json::read(method.output(), reply).unwrap().encode_to_vec();
+    let frame = [&[0][..], &u32::try_from(message.len()).unwrap().to_be_bytes(), &message].concat();
+    let trailers = HeaderMap::from_iter([("grpc-status".try_into().unwrap(), 0.into())]);
+    let body = Full::new(Bytes::from(frame)).with_trailers(async { Some(Ok(trailers)) });
+    Response::builder().header("content-type", "application/grpc").body(Body::new(body)).unwrap()
 }

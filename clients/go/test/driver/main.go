@@ -165,7 +165,7 @@ func run(client *rolegate.Client, o order) (any, error) {
 	ctx, cancel := scoped(o)
 	defer cancel()
 	switch o.Do {
-	case "checks":
+	case "together":
 		outcomes := make([]any, len(o.Each))
 		var group sync.WaitGroup
 		for place, each := range o.Each {
