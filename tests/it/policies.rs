@@ -159,9 +159,11 @@ async fn the_published_schema_is_current_and_accepts_the_built_in_policies_only_
 fn the_source_names_no_role_system() {
     fn search(folder: &std::path::Path) {
         for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-            match std::fs::read_to_string(&path) {
-                Ok(source) => assert!(!builtin::names().any(|name| source.contains(name)), "{}", path.display()),
-                Err(_) => search(&path),
+            if path.is_dir() {
+                search(&path);
+            } else {
+                let source = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
+                assert!(!builtin::names().any(|name| source.contains(name)), "{}", path.display());
             }
         }
     }
