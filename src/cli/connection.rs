@@ -9,6 +9,7 @@ use secrecy::SecretString;
 use serde_json::Value;
 
 use super::output;
+use crate::client::is_timeout;
 use crate::model::parse_duration;
 use crate::remote::{Authorized, Target, dynamic};
 use crate::wire::status;
@@ -40,8 +41,7 @@ pub struct Connection {
 }
 
 pub fn refusal(status: tonic::Status) -> anyhow::Error {
-    // tonic reports a timeout as a cancellation.
-    if status.code() == tonic::Code::Cancelled && status.message() == tonic::TimeoutExpired(()).to_string() {
+    if is_timeout(&status) {
         return anyhow!("DEADLINE_EXCEEDED: no reply within --timeout; a write may or may not have been committed");
     }
     anyhow!(status::describe(&status))

@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use http::{HeaderMap, HeaderValue};
+use http::HeaderMap;
 use tokio::runtime::Handle;
+use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::{ClientTlsConfig, Endpoint};
 
 use super::batching::Batcher;
@@ -78,7 +79,7 @@ impl Builder {
             .http2_keep_alive_interval(Duration::from_secs(10))
             .keep_alive_timeout(Duration::from_secs(5));
         let connection = Arc::new(Connection {
-            authorization: bearer(self.token.trim())?,
+            authorization: (!self.token.trim().is_empty()).then(|| bearer(&self.token)).transpose()?,
             channel: endpoint.connect_lazy(),
             freshness: self.reads_own_writes.then(Freshness::default),
         });
@@ -87,11 +88,12 @@ impl Builder {
     }
 }
 
-fn bearer(token: &str) -> Result<Option<HeaderValue>, ConfigError> {
-    let header = HeaderValue::try_from(format!("Bearer {token}")).ok().filter(|_| token.is_ascii());
+pub fn bearer(token: &str) -> Result<AsciiMetadataValue, ConfigError> {
+    let header =
+        format!("Bearer {}", token.trim()).parse::<AsciiMetadataValue>().ok().filter(|_| token.trim().is_ascii());
     let mut header = header.ok_or_else(|| ConfigError("the token must be one line of printable ASCII".into()))?;
     header.set_sensitive(true);
-    Ok((!token.is_empty()).then_some(header))
+    Ok(header)
 }
 
 pub fn endpoint(address: &str, tls: Option<ClientTlsConfig>) -> Result<Endpoint, ConfigError> {

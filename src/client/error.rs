@@ -89,6 +89,11 @@ pub fn is_refusal(error: &h2::Error) -> bool {
     error.is_go_away() && error.is_remote() && error.reason() == Some(h2::Reason::NO_ERROR)
 }
 
+/// tonic reports a timeout as a cancellation, on either side.
+pub fn is_timeout(status: &Status) -> bool {
+    status.code() == Code::Cancelled && status.message() == tonic::TimeoutExpired(()).to_string()
+}
+
 fn causes(status: &Status) -> impl Iterator<Item = &(dyn std::error::Error + 'static)> {
     std::iter::successors(status.source(), |cause| (*cause).source())
 }
@@ -96,9 +101,9 @@ fn causes(status: &Status) -> impl Iterator<Item = &(dyn std::error::Error + 'st
 impl From<Status> for Error {
     fn from(status: Status) -> Self {
         let root = causes(&status).last();
-        // tonic reports a timeout as a cancellation, on either side, and a broken connection in several ways.
         let code = match status.code() {
-            Code::Cancelled if status.message() == tonic::TimeoutExpired(()).to_string() => Code::DeadlineExceeded,
+            _ if is_timeout(&status) => Code::DeadlineExceeded,
+            // tonic reports a broken connection in several ways.
             _ if root.is_some() => Code::Unavailable,
             code => code,
         };

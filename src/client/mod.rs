@@ -20,4 +20,7 @@ pub use self::error::Error;
 pub use self::guard::{Guard, GuardLayer, Need};
 pub use self::lists::{Child, Entries, Subject};
 #[cfg(feature = "server")]
-pub(crate) use self::{builder::endpoint, error::is_refusal};
+pub(crate) use self::{
+    builder::{bearer, endpoint},
+    error::{is_refusal, is_timeout},
+};

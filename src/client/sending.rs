@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use http::HeaderMap;
 use http::uri::PathAndQuery;
-use http::{HeaderMap, HeaderValue};
 use prost::Message;
 use tokio::time::{Instant, sleep, timeout_at};
 use tonic::client::Grpc;
-use tonic::metadata::MetadataMap;
+use tonic::metadata::{AsciiMetadataValue, MetadataMap};
 use tonic::transport::Channel;
 use tonic::{Request, Status};
 use tonic_prost::ProstCodec;
@@ -40,7 +40,7 @@ pub enum Effect<'a> {
 
 pub struct Connection {
     pub channel: Channel,
-    pub authorization: Option<HeaderValue>,
+    pub authorization: Option<AsciiMetadataValue>,
     /// Set if the client reads its own writes.
     pub freshness: Option<Freshness>,
 }
@@ -51,9 +51,12 @@ pub async fn until<T>(deadline: Instant, work: impl Future<Output = Result<T, St
 }
 
 impl Connection {
-    pub fn request<T>(&self, message: T, mut headers: HeaderMap) -> Request<T> {
-        headers.extend(self.authorization.clone().map(|token| (http::header::AUTHORIZATION, token)));
-        Request::from_parts(MetadataMap::from_headers(headers), http::Extensions::new(), message)
+    pub fn request<T>(&self, message: T, headers: HeaderMap) -> Request<T> {
+        let mut metadata = MetadataMap::from_headers(headers);
+        if let Some(token) = &self.authorization {
+            metadata.insert("authorization", token.clone());
+        }
+        Request::from_parts(metadata, http::Extensions::new(), message)
     }
 
     pub async fn attempt<C: Call>(&self, call: C, headers: HeaderMap, deadline: Instant) -> Result<C::Reply, Error> {

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anyhow::Context;
 use secrecy::{ExposeSecret, SecretString};
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
@@ -52,9 +51,6 @@ impl Target {
     pub fn authorize<C>(&self, channel: C) -> anyhow::Result<Authorized<C>> {
         let from_file = self.token_file.as_deref().map(files::read_text).transpose()?;
         let token = self.token.as_ref().map(ExposeSecret::expose_secret).or(from_file.as_deref());
-        let header = token.map(|token| format!("Bearer {}", token.trim()).parse::<MetadataValue<Ascii>>());
-        let mut header = header.transpose().context("the token must be one line of printable ASCII")?;
-        header.iter_mut().for_each(|header| header.set_sensitive(true));
-        Ok(InterceptedService::new(channel, Bearer(header)))
+        Ok(InterceptedService::new(channel, Bearer(token.map(client::bearer).transpose()?)))
     }
 }

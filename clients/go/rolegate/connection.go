@@ -36,7 +36,8 @@ func mayWrite(method string, request any) bool {
 	if write, ok := request.(interface{ GetDryRun() bool }); ok && write.GetDryRun() {
 		return false
 	}
-	isVerb := func(verb string) bool { return strings.HasPrefix(path.Base(method), verb) }
+	name := path.Base(method)
+	isVerb := func(verb string) bool { return strings.HasPrefix(name, verb) }
 	return !slices.ContainsFunc([]string{"Check", "BatchCheck", "Get", "List", "Read", "Watch", "Follow"}, isVerb)
 }
 
@@ -90,7 +91,10 @@ func (c *connection) Invoke(ctx context.Context, method string, request, reply a
 		}
 	}
 
-	before := c.freshness.newest()
+	var before string
+	if isWrite {
+		before = c.freshness.newest()
+	}
 	failure := repeat(ctx, isWrite, isRepeatable, func() *Error {
 		var server peer.Peer
 		err := c.channel.Invoke(ctx, method, request, reply, append(slices.Clip(options), grpc.Peer(&server))...)
