@@ -5,15 +5,17 @@
 //! the limit, is an error exactly when the answer depends on it.
 //!
 //! [`quick`] settles ordinary checks without allocating, and [`solver`] settles all the rest in time
-//! linear in the edges that it meets. Listings have several [`ways`].
+//! linear in the edges that it meets. Both take a wide [`fan`] from its narrower end. Listings have several [`ways`].
 
 mod check;
 mod drivers;
 mod evaluator;
 mod explain;
+mod fan;
 mod future;
 mod holders;
 mod memberships;
+mod outward;
 mod page;
 mod quick;
 mod resources;

@@ -1,10 +1,13 @@
-//! The fast path: plain recursion, with no allocation and no memory of where it has been.
+//! The fast path: plain recursion, with no memory of where it has been. Only a wide fan makes it allocate.
 //!
 //! It gives up (`None`) on a failed condition or after a fixed number of steps, which also covers cycles
 //! and the depth limit. Any answer that it does give is the one that the solver would give.
 
+use std::ops::ControlFlow;
+
+use super::fan::Fan;
 use super::{Asker, Evaluator, Goal};
-use crate::graph::NodeId;
+use crate::graph::{Edge, NodeId};
 use crate::model::limits;
 use crate::policy::{KindId, RelationId, SlotId, Subjects, Term};
 
@@ -107,13 +110,22 @@ impl<'e, 'a> Quick<'e, 'a> {
     /// Whether `slot` holds on any subject of this kind that `node` has under `relation`.
     #[inline]
     fn through(&mut self, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) -> Option<bool> {
-        for edge in self.eval.graph.subjects(node).of_kind(relation, kind) {
-            if !self.eval.counts(node, edge).ok()? {
-                self.steps = self.steps.checked_sub(1)?;
-            } else if !self.eval.is_muted(self.asker, edge.node()) && self.slot(edge.node(), slot)? {
-                return Some(true);
+        let (eval, asker) = (self.eval, self.asker);
+        let settled = eval.each_edge(Fan { node, relation, kind, slot }, Some(asker), |edge| {
+            match self.beyond(node, edge, slot) {
+                Some(false) => ControlFlow::Continue(()),
+                answer => ControlFlow::Break(answer),
             }
+        });
+        settled.break_value().unwrap_or(Some(false))
+    }
+
+    #[inline]
+    fn beyond(&mut self, node: NodeId, edge: Edge, slot: SlotId) -> Option<bool> {
+        if !self.eval.counts(node, edge).ok()? {
+            self.steps = self.steps.checked_sub(1)?;
+            return Some(false);
         }
-        Some(false)
+        Some(!self.eval.is_muted(self.asker, edge.node()) && self.slot(edge.node(), slot)?)
     }
 }

@@ -1,17 +1,16 @@
-//! Lists the resources on which a subject has a permission.
-//!
-//! The walk goes outwards from the subject. It keeps to the slots that can matter, so it costs about what the answer costs.
+//! Lists the resources on which a subject has a permission, by a walk [`Outward`] or by a scan.
 
 use fixedbitset::FixedBitSet;
 
 use super::drivers::Drivers;
 use super::evaluator::unknown_permission;
-use super::page::{Verdict, Walk};
+use super::outward::Outward;
+use super::page::Verdict;
 use super::ways::{Way, Ways};
-use super::{Asker, Evaluator, Goal, Page, PageRequest};
+use super::{Evaluator, Goal, Page, PageRequest};
 use crate::graph::{Id, NodeId};
 use crate::model::{InField, ObjectRef, Result, SubjectRef, WILDCARD, effort};
-use crate::policy::{Feed, KindId, RelationId, SlotId, Term, Type, TypeId};
+use crate::policy::{Type, TypeId};
 
 impl Evaluator<'_> {
     /// The effort of a few milliseconds.
@@ -64,15 +63,8 @@ impl Evaluator<'_> {
         };
         let everyone = || (asker.set.is_none() && !avoids_everyone).then(|| self.graph.lookup(asker.ty, WILDCARD));
         let walk = |drivers: &Drivers| {
-            let mut outward = Outward {
-                eval: self,
-                goal,
-                matters: drivers.route(self.policy(), ty, goal),
-                drivers,
-                walk: Walk::new(),
-            };
-            outward.run(asker, everyone());
-            let mut found = outward.walk.reached.iter().filter(|((_, reached), _)| *reached == goal).peekable();
+            let reached = Outward::walk(self, asker, everyone(), (ty, goal), drivers);
+            let mut found = reached.iter().filter(|((_, reached), _)| *reached == goal).peekable();
             if found.peek().is_none() {
                 self.goal(Some(asker), ty, NodeId::UNKNOWN, permission)?;
             }
@@ -131,94 +123,5 @@ impl Evaluator<'_> {
         let on_route = policy.relations.iter().filter(|it| route.contains(it.direct.index())).map(|it| &it.subjects);
         let subjects = on_route.chain(policy.types.iter().map(|it| &it.custom_subjects));
         subjects.flat_map(|it| &it.accepted).any(|it| it.wildcard && it.kind == ty.kind())
-    }
-}
-
-struct Outward<'e, 'a> {
-    eval: &'e Evaluator<'a>,
-    goal: Goal,
-    matters: FixedBitSet,
-    drivers: &'e Drivers,
-    walk: Walk<(NodeId, Goal)>,
-}
-
-impl Outward<'_, '_> {
-    fn run(&mut self, asker: Asker, everyone: Option<NodeId>) {
-        let (graph, policy) = (self.eval.graph, self.eval.policy());
-        if let Some(set) = asker.set {
-            self.reach(asker.node, set, true, false);
-        } else {
-            self.holdings(asker.node, asker.ty.kind(), true, false);
-            everyone.into_iter().for_each(|everyone| self.holdings(everyone, asker.ty.kind(), true, false));
-            let is_person = asker.is(asker.node) && !graph.id(asker.node).is_wildcard();
-            for slot in
-                policy[asker.ty].slots.iter().filter(|slot| is_person && policy[**slot].terms.contains(&Term::Oneself))
-            {
-                self.reach(asker.node, *slot, true, false);
-            }
-        }
-        while let Some(((node, goal), sure)) = self.walk.advance() {
-            match goal {
-                Goal::Slot(slot) => policy[slot].feeds.iter().for_each(|feed| self.follow(node, slot, *feed, sure)),
-                Goal::Custom(relation) => {
-                    for permission in graph.custom_role(node, relation).into_iter().flat_map(|role| &role.permissions) {
-                        self.reach(node, *permission, sure, false);
-                    }
-                }
-            }
-        }
-    }
-
-    fn reach(&mut self, node: NodeId, slot: SlotId, sure: bool, hop: bool) {
-        if self.matters.contains(slot.index()) {
-            self.go((node, Goal::Slot(slot)), sure, hop);
-        }
-    }
-
-    fn go(&mut self, place: (NodeId, Goal), sure: bool, hop: bool) {
-        if hop { self.walk.hop(place, sure) } else { self.walk.stay(place, sure) }
-    }
-
-    fn drives(&self, operand: SlotId, slot: SlotId) -> bool {
-        let mut terms = self.eval.policy()[slot].terms.iter();
-        terms.any(|term| matches!(term, Term::All(parts) if self.drivers.of(parts) == Some(operand)))
-    }
-
-    fn follow(&mut self, node: NodeId, from: SlotId, feed: Feed, sure: bool) {
-        let graph = self.eval.graph;
-        match feed {
-            Feed::Union(slot) => self.reach(node, slot, sure, false),
-            Feed::Operand(slot) if self.drives(from, slot) => self.reach(node, slot, false, false),
-            Feed::Unless(slot) => self.reach(node, slot, false, false),
-            Feed::Linked(link, slot) if self.matters.contains(slot.index()) => {
-                for edge in graph.linked(node, link).filter(|edge| edge.kind() == graph.ty(node).kind()) {
-                    if let Some(certain) = self.eval.certainty(edge.node(), edge.towards(node)) {
-                        self.reach(edge.node(), slot, sure && certain, true);
-                    }
-                }
-            }
-            Feed::Set(kind) => self.holdings(node, kind, sure, true),
-            Feed::Operand(_) | Feed::Excludes(_) | Feed::Linked(..) => {}
-        }
-    }
-
-    /// Reaches the roles that are given to `holder` as a subject of this kind.
-    fn holdings(&mut self, holder: NodeId, kind: KindId, sure: bool, hop: bool) {
-        let (graph, policy) = (self.eval.graph, self.eval.policy());
-        let edges = graph.resources(holder);
-        for relation in edges.relations_from(RelationId(0)) {
-            if !relation.is_custom() && !self.matters.contains(policy[relation].direct.index()) {
-                continue;
-            }
-            for edge in edges.of_kind(relation, kind) {
-                let Some(certain) = self.eval.certainty(edge.node(), edge.towards(holder)) else { continue };
-                if !relation.is_custom() {
-                    self.reach(edge.node(), policy[relation].direct, sure && certain, hop);
-                } else if self.goal == Goal::Custom(relation) || !self.matters.is_clear() {
-                    let ungated = graph.type_of(edge.node()).gate.is_none();
-                    self.go((edge.node(), Goal::Custom(relation)), sure && certain && ungated, hop);
-                }
-            }
-        }
     }
 }

@@ -4,10 +4,14 @@
 //! their edges. Depth is the shortest distance from the resource asked about, so it does not depend on
 //! the order of writes. Nothing recurses.
 
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::fan::Fan;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, NodeId};
 use crate::model::{Error, Reason, Result, effort, limits};
@@ -50,6 +54,8 @@ pub struct Solver<'e, 'a> {
     /// The gates to expand at this depth, and at the next.
     level: Vec<GateId>,
     next_level: Vec<GateId>,
+    /// Whether only the answer is wanted, and not the whole circuit that explains it.
+    stop_early: bool,
     proven: bool,
 }
 
@@ -78,7 +84,7 @@ impl<'e, 'a> Solver<'e, 'a> {
 
     fn explore(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal, stop_early: bool) -> Self {
         let (gates, goals, level, next_level) = Default::default();
-        let mut solver = Self { eval, asker, gates, goals, level, next_level, proven: false };
+        let mut solver = Self { eval, asker, gates, goals, level, next_level, stop_early, proven: false };
         solver.gate(Op::All, []);
         solver.here(node, goal);
         solver.gates[ROOT].decisive = stop_early;
@@ -205,16 +211,23 @@ impl<'e, 'a> Solver<'e, 'a> {
     }
 
     fn through(&mut self, to: GateId, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) {
-        for edge in self.eval.graph.subjects(node).of_kind(relation, kind) {
-            if self.eval.is_muted(self.asker, edge.node()) {
-                continue;
-            }
-            let Some(counts) = self.fact(self.eval.counts(node, edge)) else { continue };
-            let beyond = self.gate_for(edge.node(), Goal::Slot(slot));
-            self.next_level.push(beyond);
-            let input = if counts == TRUE { beyond } else { self.gate(Op::All, [beyond, counts]) };
-            self.connect(to, input, Some((node, edge)));
+        let (eval, asker) = (self.eval, self.stop_early.then_some(self.asker));
+        let ControlFlow::Continue(()) =
+            eval.each_edge::<Infallible>(Fan { node, relation, kind, slot }, asker, |edge| {
+                self.beyond(to, node, edge, slot);
+                ControlFlow::Continue(())
+            });
+    }
+
+    fn beyond(&mut self, to: GateId, node: NodeId, edge: Edge, slot: SlotId) {
+        if self.eval.is_muted(self.asker, edge.node()) {
+            return;
         }
+        let Some(counts) = self.fact(self.eval.counts(node, edge)) else { return };
+        let beyond = self.gate_for(edge.node(), Goal::Slot(slot));
+        self.next_level.push(beyond);
+        let input = if counts == TRUE { beyond } else { self.gate(Op::All, [beyond, counts]) };
+        self.connect(to, input, Some((node, edge)));
     }
 }
 

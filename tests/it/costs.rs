@@ -72,6 +72,38 @@ fn a_page_costs_about_a_page() {
 }
 
 #[test]
+fn a_resource_shared_with_many_groups_costs_what_the_subject_is_in() {
+    let policy = "types: {user: {}, group: {roles: {member: {subjects: [user, 'user:*', group#member]}}},
+                  doc: {subjects: [group#member], roles: {viewer: {}, banned: {}, reader: {}},
+                        permissions: {view: {when: viewer but not banned}}}}";
+    let worlds = SIZES.map(|size| {
+        let shares =
+            (0..size).flat_map(|n| ["viewer", "banned", "reader"].map(|it| format!("group:{it}{n}#member {it} doc:d")));
+        let last = size - 1;
+        let people = [
+            format!("user:in member group:viewer{last}"),
+            "user:nested member group:inner".to_owned(),
+            format!("group:inner#member member group:viewer{last}"),
+            format!("user:banned member group:viewer{last}"),
+            format!("user:banned member group:banned{last}"),
+            format!("user:* member group:reader{last}"),
+        ];
+        World::new(policy, shares.chain(people).chain((0..5).map(|n| format!("user:out member group:other{n}"))))
+    });
+    for (subject, permission, allowed) in [
+        ("user:in", "view", true),
+        ("user:nested", "view", true),
+        ("group:inner#member", "viewer", true),
+        ("user:stranger", "reader", true),
+        ("user:banned", "view", false),
+        ("user:out", "view", false),
+        ("user:stranger", "view", false),
+    ] {
+        grows_by(1.0, &worlds, Ok(allowed), |world| world.check(subject, permission, "doc:d"));
+    }
+}
+
+#[test]
 fn an_and_is_driven_by_its_smaller_side() {
     let policy = "types: {user: {}, org: {roles: {member: {}}}, doc: {parent: [org], roles: {cleared: {}},
                   permissions: {read: {when: member from parent and cleared}}}}";

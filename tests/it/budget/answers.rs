@@ -189,3 +189,32 @@ async fn a_subject_with_very_many_relationships_is_listed_whole() {
     let request = json!({"subject": "user:bot", "permission": "view", "resource_type": "doc"});
     assert_eq!(strings(&store.server("2MB").await.all("ListResources", request, "resources").await).len(), 2499);
 }
+
+/// The ban comes through the last of many groups. Where that one is outside the tenants, it rests on a group in another.
+#[tokio::test]
+async fn a_ban_through_one_of_many_groups_holds_whichever_tenants_are_in_memory() {
+    let policy = "types: {user: {}, org: {tenant: true}, group: {parent: [org], roles: {member: {}}},
+        club: {roles: {member: {subjects: [group#member]}}},
+        doc: {parent: [org], roles: {viewer: {}, banned: {subjects: [group#member, club#member]}},
+              permissions: {view: {when: viewer but not banned}}}}";
+    let postgres = Postgres::start().await;
+    let whole = Server::on(&postgres.url(), &[]).await;
+    whole.ok("ApplyPolicy", json!({"policy": {"text": policy}})).await;
+    let mut rows = vec![row("org:a", "parent", "doc:d"), row("org:b", "parent", "group:far")];
+    for n in 0..100 {
+        rows.push(row("org:a", "parent", &format!("group:{n}")));
+        rows.extend(["group", "club"].map(|ty| row(&format!("{ty}:{n}#member"), "banned", "doc:d")));
+    }
+    rows.extend(["user:near", "user:far", "user:free"].map(|user| row(user, "viewer", "doc:d")));
+    rows.extend([row("user:near", "member", "group:99"), row("user:far", "member", "group:far")]);
+    whole.ok("WriteRelationships", json!({"writes": rows})).await;
+    for is_bridged in [false, true] {
+        if is_bridged {
+            whole.ok("WriteRelationships", json!({"writes": [row("group:far#member", "member", "club:99")]})).await;
+        }
+        let server = Budgeted::start("1MB", &["--database-url", &postgres.url()]).await;
+        for (user, allowed) in [("far", !is_bridged), ("near", false), ("free", true)] {
+            assert_eq!(server.allows(&format!("user:{user} view doc:d")).await, allowed, "{user}");
+        }
+    }
+}

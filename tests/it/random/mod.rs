@@ -20,9 +20,9 @@ use rolegate::service::Decider;
 use rolegate::service::credentials::Credentials;
 use tower::Layer;
 
-use self::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
+use self::model::{Features, IDS, Model, RELATIONS, TYPES, USERS, objects};
 use self::reference::Reference;
-use crate::harness::{World, json, setting};
+use crate::harness::{World, json, relationship, setting};
 
 /// Each subject's answer for each relation and resource. `None` is an error.
 type Answers = BTreeMap<(String, &'static str, String), Option<bool>>;
@@ -205,6 +205,40 @@ async fn agree(native: bool) {
         answers.values().for_each(|answer| *seen.entry(*answer).or_insert(0) += 1);
     }
     assert!(seen.len() == 3 && seen[&Some(true)] * 20 > seen[&Some(false)], "the cases are too alike: {seen:?}");
+}
+
+/// The same world, where every relation first has `width` sets or links that lead nowhere.
+fn widened(model: &Model, world: &World, width: usize) -> World {
+    let mut wide =
+        World { graph: rolegate::graph::Graph::new(world.graph.shared_policy(), 1), context: world.context.clone() };
+    let sets =
+        model.relations.iter().flat_map(|it| it.subjects.iter().map(move |kind| (it.ty, it.name, kind.as_str())));
+    let links = TYPES.into_iter().flat_map(|ty| TYPES.map(|target| (ty, "link", target)));
+    for (ty, relation, kind) in sets.filter(|(.., kind)| kind.contains('#') && !kind.contains(' ')).chain(links) {
+        let (target, set) = kind.split_at(kind.find('#').unwrap_or(kind.len()));
+        for (n, id) in (0..width).flat_map(|n| IDS.map(|id| (n, id))) {
+            wide.graph.write(&relationship(&format!("{target}:empty{n}{set} {relation} {ty}:{id}"))).unwrap();
+        }
+    }
+    model.tuples.iter().for_each(|tuple| wide.graph.write(&tuple.relationship(World::NOW)).unwrap());
+    wide
+}
+
+#[test]
+fn a_wide_fan_changes_no_answer() {
+    for seed in 0..setting("SEEDS", 120) {
+        let native = seed % 2 == 0;
+        let (model, mut world) = Model::generate(seed, Features { native, expiry: true, conditions: seed % 3 > 0 });
+        world.context.extend((seed % 3 == 1).then(|| ("lit".to_owned(), json!(seed % 4 < 2))));
+        let (_witness, wide) = (Witness(format!("seed {seed}\n{}", model.describe())), widened(&model, &world, 70));
+        let sets = objects().filter(|object| object.starts_with("group")).map(|group| group + "#r1");
+        for subject in USERS.into_iter().map(str::to_owned).chain(sets) {
+            for (resource, relation) in objects().flat_map(|it| RELATIONS.map(|relation| (it.clone(), relation))) {
+                let [narrow, wide] = [&world, &wide].map(|it| answer(it.check(&subject, relation, &resource)));
+                assert_eq!(wide, narrow, "{subject} {relation} {resource}");
+            }
+        }
+    }
 }
 
 #[tokio::test]
