@@ -74,7 +74,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn pair(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<(Asker, &'a Type, NodeId)> {
         let mut asker = self.unplaced(subject)?;
         let ty = self.policy().type_named(resource.ty).field("resource")?;
-        let [holder, node] = self.graph.lookup_both([(asker.ty, subject.object.id), (ty.id, resource.id)]);
+        let [holder, node] = self.graph.lookup_both((asker.ty, subject.object.id), (ty.id, resource.id));
         asker.node = holder;
         // Two names that the graph lacks share one id, but a set contains itself only on its own resource.
         if node == NodeId::UNKNOWN && asker.node == node && asker.set.is_some() && subject.object != resource {
@@ -166,8 +166,12 @@ impl<'a> Evaluator<'a> {
         if asker.set.is_some() {
             return [None; 2];
         }
-        let everyone = subjects.has_wildcard.then(|| self.graph.lookup_holder(asker.ty, WILDCARD));
-        [Some(asker.node), everyone].map(|holder| self.edge_to(asker.ty, holder?, resource, relation))
+        let everyone = if subjects.has_wildcard { self.edge_to_everyone(asker.ty, resource, relation) } else { None };
+        [self.edge_to(asker.ty, asker.node, resource, relation), everyone]
+    }
+
+    fn edge_to_everyone(&self, ty: TypeId, resource: NodeId, relation: RelationId) -> Option<Edge> {
+        self.edge_to(ty, self.graph.lookup_holder(ty, WILDCARD), resource, relation)
     }
 
     /// Whether the asker is the very set `node#slot`, or a set that `slot` covers there.

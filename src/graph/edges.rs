@@ -121,6 +121,13 @@ impl<'a> Edges<'a> {
         if let Self::Flat(edges) = self { edges.get(edges.len() / 2).copied() } else { None }
     }
 
+    /// Where `relation` leads, if it is among the first few edges. Only a hint of what will be read next.
+    #[inline]
+    pub(super) fn early(self, relation: RelationId) -> Option<NodeId> {
+        let Self::Flat(edges) = self else { return None };
+        edges.iter().take(8).find(|edge| edge.relation() == relation).map(|edge| edge.node())
+    }
+
     /// The least edge that is not below `from`.
     #[inline]
     fn seek(self, from: Edge) -> Option<Edge> {

@@ -1,6 +1,7 @@
 //! An id in as few bytes as it allows. Whatever its form here, it compares and reads exactly as its text does.
 
 use std::cmp::Ordering;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use smol_str::SmolStr;
@@ -23,9 +24,18 @@ enum Form<'a> {
 impl<'a> Id<'a> {
     #[inline]
     pub fn of(text: &'a str) -> Self {
-        let is_lower = || text.bytes().fold(true, |is_lower, byte| is_lower & !byte.is_ascii_uppercase());
-        let uuid = (text.len() == Hyphenated::LENGTH && is_lower()).then(|| Uuid::try_parse(text).ok()).flatten();
+        // Digits, hyphens and small letters all have this bit, and capitals do not.
+        let is_lower = |bytes: &&[u8; Hyphenated::LENGTH]| bytes.iter().fold(0x20, |all, byte| all & byte) != 0;
+        let uuid = text.as_bytes().as_array().filter(is_lower).and_then(|bytes| Uuid::try_parse_ascii(bytes).ok());
         Self(uuid.map_or(Form::Text(text.as_bytes()), |uuid| Form::Uuid(uuid.into_bytes())))
+    }
+
+    #[inline]
+    pub(super) fn hashed(self, ty: TypeId, hasher: &impl BuildHasher) -> u64 {
+        match self.0 {
+            Form::Uuid(bytes) => hasher.hash_one((ty.0, u128::from_ne_bytes(bytes))),
+            Form::Text(bytes) => hasher.hash_one((ty.0, bytes)),
+        }
     }
 
     pub fn is_wildcard(self) -> bool {

@@ -7,6 +7,7 @@
 //! Under a memory budget a graph holds only a [`Portion`] of the store. Every way of reading it then notes a
 //! [`crate::model::Gap`] where the answer could lie elsewhere, so the evaluator and the rules need not know.
 
+mod ahead;
 mod census;
 mod cow;
 mod edges;
@@ -320,15 +321,6 @@ impl Graph {
         let resolved = self.resolve(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;
         let (resource, edge) = self.intern(resolved, [&grant.resource.id, &grant.subject.object.id], terms);
         self.set(resource, edge, Some(edge));
-        Ok(())
-    }
-
-    /// For asking what a relationship could give at most: writes it as if its condition were always met.
-    pub fn write_assuming_condition(&mut self, relationship: &Relationship) -> Result<()> {
-        self.write(relationship)?;
-        if let Some((resource, edge)) = self.locate(&relationship.grant).filter(|(_, edge)| edge.has_terms()) {
-            self.terms.insert(resource, edge, Terms { condition: None, ..relationship.terms.clone() });
-        }
         Ok(())
     }
 

@@ -1,8 +1,6 @@
 //! Interns names as small integers, and frees each when its last edge goes.
 
 use std::cmp::Ordering;
-use std::hash::BuildHasher;
-use std::hint::black_box;
 
 use super::cow::CowArray;
 use super::edges::{Edges, NodeId};
@@ -93,8 +91,8 @@ impl Nodes {
     }
 
     #[inline]
-    fn hash(&self, ty: TypeId, id: Id<'_>) -> u32 {
-        (self.hasher.hash_one((ty.0, id)) >> 32) as u32
+    pub(super) fn hash(&self, ty: TypeId, id: Id<'_>) -> u32 {
+        (id.hashed(ty, &self.hasher) >> 32) as u32
     }
 
     /// The place in the table that has this name, or the empty one where it would go.
@@ -116,28 +114,28 @@ impl Nodes {
 
     #[inline]
     pub fn find(&self, ty: TypeId, id: &str) -> Option<NodeId> {
-        let id = Id::of(id);
+        self.find_id(ty, Id::of(id))
+    }
+
+    #[inline]
+    pub(super) fn find_id(&self, ty: TypeId, id: Id<'_>) -> Option<NodeId> {
         self.probe(self.hash(ty, id), ty, id).1
     }
 
-    /// [`Self::find`] for a subject and a resource. Nearly every read here misses the cache, so each step is started for
-    /// both before either is waited for.
     #[inline]
-    pub fn find_both(&self, names: [(TypeId, &str); 2]) -> [Option<NodeId>; 2] {
-        let names = names.map(|(ty, id)| (ty, Id::of(id)));
-        let hashes = names.map(|(ty, id)| self.hash(ty, id));
-        let likely = hashes.map(|hash| self.likely(hash));
-        black_box(likely.map(|node| (node.ty(), node.ends.is_empty())));
-        black_box((likely[0].resources().middle(), likely[1].subjects().middle()));
-        [0, 1].map(|side| self.probe(hashes[side], names[side].0, names[side].1).1)
+    pub(super) fn entry(&self, place: usize) -> u64 {
+        *self.table.get(place & self.mask)
     }
 
-    /// The first node whose name has this hash, or an empty one.
+    /// The first node whose name has this hash, or an unknown one. `entry` is the one at the hash's own place.
     #[inline]
-    fn likely(&self, hash: u32) -> &Node {
-        let mut entries = (hash as usize..).map(|place| *self.table.get(place & self.mask));
-        let entry = entries.find(|entry| *entry == 0 || (entry >> 32) as u32 == hash).unwrap_or(0);
-        self.get(NodeId((entry as u32).wrapping_sub(1)))
+    pub(super) fn likely(&self, hash: u32, mut entry: u64) -> NodeId {
+        let mut place = hash as usize;
+        while entry != 0 && (entry >> 32) as u32 != hash {
+            place += 1;
+            entry = self.entry(place);
+        }
+        NodeId((entry as u32).wrapping_sub(1))
     }
 
     pub fn intern(&mut self, ty: TypeId, id: &str) -> NodeId {

@@ -85,8 +85,8 @@ impl Graph {
 
     /// [`Self::lookup_holder`] and [`Self::lookup`], faster than one after the other.
     #[inline]
-    pub fn lookup_both(&self, names: [(TypeId, &str); 2]) -> [NodeId; 2] {
-        let ([holder, resource], (ty, id)) = (self.nodes.find_both(names), names[1]);
+    pub fn lookup_both(&self, holder: (TypeId, &str), (ty, id): (TypeId, &str)) -> [NodeId; 2] {
+        let [holder, resource] = self.find_both(holder, (ty, id));
         [holder.unwrap_or(NodeId::UNKNOWN), resource.unwrap_or_else(|| self.unknown(ty, id))]
     }
 

@@ -28,7 +28,21 @@ pub struct SubjectRef<'a> {
 }
 
 impl<'a> ObjectRef<'a> {
+    #[inline]
     pub fn parse(text: &'a str) -> Result<Self> {
+        Self::usual(text).map_or_else(|| Self::unusual(text), Ok)
+    }
+
+    /// The short cut for most names: those of plain characters, with no set and no wildcard.
+    #[inline]
+    fn usual(text: &'a str) -> Option<Self> {
+        let colon = text.bytes().position(|byte| byte == b':')?;
+        let (ty, id) = (text.get(..colon)?, text.get(colon + 1..)?);
+        let fits = (1..=limits::OPENFGA_TYPE_BYTES).contains(&ty.len()) && (1..=limits::ID_BYTES).contains(&id.len());
+        (fits && is_plain(text) && id != WILDCARD).then_some(Self { ty, id })
+    }
+
+    fn unusual(text: &'a str) -> Result<Self> {
         let object = Self::split(text)?;
         if object.id == WILDCARD {
             return Err(Error::invalid(format!("{} means everyone of its type; name one, as type:id", quoted(text))));
@@ -55,7 +69,12 @@ impl<'a> ObjectRef<'a> {
 }
 
 impl<'a> SubjectRef<'a> {
+    #[inline]
     pub fn parse(text: &'a str) -> Result<Self> {
+        ObjectRef::usual(text).map_or_else(|| Self::unusual(text), |object| Ok(object.into()))
+    }
+
+    fn unusual(text: &'a str) -> Result<Self> {
         let Some(hash) = text.bytes().position(|byte| byte == b'#') else {
             return Ok(Self { object: ObjectRef::split(text)?, set: None });
         };
@@ -96,10 +115,20 @@ pub fn check_text(text: &str) -> Result<&str> {
     Ok(text)
 }
 
+/// Whether it has only visible ASCII, and no "#".
+#[inline]
+fn is_plain(text: &str) -> bool {
+    let all = |bytes: &[u8]| bytes.iter().fold(true, |plain, byte| plain & byte.is_ascii_graphic() & (*byte != b'#'));
+    match text.as_bytes().last_chunk::<16>() {
+        // The last chunk overlaps the others, which spares going through the rest byte by byte.
+        Some(last) => text.as_bytes().as_chunks::<16>().0.iter().fold(all(last), |plain, chunk| plain & all(chunk)),
+        None => all(text.as_bytes()),
+    }
+}
+
 #[inline]
 fn check_word(word: &str, what: &str, limit: usize, whole: &str) -> Result<()> {
-    let plain = word.bytes().fold(true, |plain, byte| plain & byte.is_ascii_graphic() & (byte != b'#'));
-    if plain && !word.is_empty() && word.len() <= limit {
+    if is_plain(word) && !word.is_empty() && word.len() <= limit {
         return Ok(());
     }
     check_unusual_word(word, what, limit, whole)
@@ -266,6 +295,20 @@ mod tests {
         ] {
             let message = Object::parse(text).unwrap_err().to_string();
             assert!(message.contains(cause), "{text:?}: {message}");
+        }
+    }
+
+    #[test]
+    fn the_short_cut_takes_only_what_the_full_reading_takes() {
+        for (length, odd) in (1..50).flat_map(|length| ["#", " ", "\0", "\x7f", "é", ":", "*"].map(|odd| (length, odd)))
+        {
+            for place in 0..=length {
+                let text = format!("t:{}{odd}{}", "x".repeat(place), "x".repeat(length - place));
+                assert_eq!(ObjectRef::parse(&text), ObjectRef::unusual(&text));
+                assert_eq!(SubjectRef::parse(&text), SubjectRef::unusual(&text));
+                assert!(odd != "#" || ObjectRef::parse(&text).is_err());
+                assert!(odd != "\0" || SubjectRef::parse(&text).is_err());
+            }
         }
     }
 

@@ -6,12 +6,15 @@ use super::decider::Start;
 use super::view::{At, BRIEF, Question, View};
 use super::{Caller, Decider};
 use crate::eval::{Evaluator, Explanation};
+use crate::graph::Graph;
 use crate::model::{Consistency, Error, Gaps, ObjectRef, Reason, Result, effort, gaps};
 use crate::replica::Denial;
 use crate::rules;
 
 /// Checks in a batch that are handled without leaving the calling thread.
 const FEW: usize = 128;
+/// Checks in a batch whose reads of memory are started together.
+const AHEAD: usize = 64;
 
 enum Progress {
     Open,
@@ -51,9 +54,13 @@ fn ends_batch(answer: &Result<bool>, until: Option<bool>) -> bool {
 
 impl Batch {
     /// Tries the open questions in order. Returns the place of the first for which `ask` is too slow.
-    fn advance(&mut self, mut ask: impl FnMut(&Question) -> Progress) -> Option<usize> {
+    fn advance(&mut self, graph: &Graph, mut ask: impl FnMut(&Question) -> Progress) -> Option<usize> {
         for (place, (question, progress)) in self.questions.iter().zip(&mut self.progress).enumerate() {
             if matches!(progress, Progress::Open) {
+                if place % AHEAD == 0 && place + 1 < self.questions.len() {
+                    let next = self.questions[place..].iter().take(AHEAD).flatten().flat_map(Question::parse);
+                    graph.read_ahead(next.flat_map(|(subject, resource)| [subject.object, resource]));
+                }
                 *progress = question.as_ref().map_or_else(|error| Progress::Answered(Err(error.clone())), &mut ask);
             }
             match progress {
@@ -194,17 +201,19 @@ impl Decider {
 
     /// Tries every open question once: here while that is brief, and then on a worker.
     async fn round(&self, mut view: View, mut batch: Batch) -> Result<(View, Batch)> {
-        let mut left = if batch.questions.len() <= FEW { 4 * BRIEF } else { 0 };
+        let (mut left, snapshot) = (if batch.questions.len() <= FEW { 4 * BRIEF } else { 0 }, view.snapshot.clone());
         let briefly = |question: &Question| {
             let (progress, steps) =
                 effort::of(|| if left > 0 { Progress::quickly(&mut view, question) } else { Progress::Open });
             left = left.saturating_sub(steps);
             progress
         };
-        let Some(slow) = batch.advance(briefly) else { return Ok((view, batch)) };
+        let Some(slow) = batch.advance(&snapshot.graph, briefly) else { return Ok((view, batch)) };
         let line = batch.questions[slow].as_ref().ok().and_then(|next| view.line(&next.resource));
         let rest = move || {
-            batch.advance(|question| Progress::of(&mut view, |view| effort::spend(0).then(|| question.answer(view))));
+            let ask =
+                |question: &Question| Progress::of(&mut view, |view| effort::spend(0).then(|| question.answer(view)));
+            batch.advance(&snapshot.graph, ask);
             Ok((view, batch))
         };
         self.workers.run(line, rest).await
