@@ -3,19 +3,17 @@
 use std::io;
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
-use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll};
 use std::time::Duration;
 
-use anyhow::Context as _;
+use anyhow::Context;
 use arc_swap::ArcSwap;
 use futures_util::{Stream, StreamExt};
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, UnixListener};
 use tokio_rustls::TlsAcceptor;
 
 use super::config::Address;
+use super::connection::{Connection, Io};
 use super::tls;
 use crate::api::gate::Peer;
 
@@ -34,15 +32,6 @@ pub struct Listener {
 enum Socket {
     Tcp(TcpListener),
     Unix(UnixListener),
-}
-
-trait Io: AsyncRead + AsyncWrite + Send + Unpin {}
-
-impl<T: AsyncRead + AsyncWrite + Send + Unpin> Io for T {}
-
-pub struct Connection {
-    io: Box<dyn Io>,
-    peer: Peer,
 }
 
 impl Listener {
@@ -108,40 +97,8 @@ fn remove_if_abandoned(path: &Path) {
 }
 
 async fn handshake(io: Box<dyn Io>, tls: Option<Arc<rustls::ServerConfig>>) -> io::Result<Connection> {
-    let Some(tls) = tls else { return Ok(Connection { io, peer: Peer::default() }) };
+    let Some(tls) = tls else { return Ok(Connection::new(io, Peer::default())) };
     let stream = tokio::time::timeout(HANDSHAKE, TlsAcceptor::from(tls).accept(io)).await??;
     let spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| tls::spiffe_id(chain.first()?));
-    Ok(Connection { io: Box::new(stream), peer: Peer { spiffe_id } })
-}
-
-impl tonic::transport::server::Connected for Connection {
-    type ConnectInfo = Peer;
-
-    fn connect_info(&self) -> Peer {
-        self.peer.clone()
-    }
-}
-
-impl AsyncRead for Connection {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        buffer: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.io).poll_read(context, buffer)
-    }
-}
-
-impl AsyncWrite for Connection {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.io).poll_write(context, bytes)
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.io).poll_flush(context)
-    }
-
-    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.io).poll_shutdown(context)
-    }
+    Ok(Connection::new(Box::new(stream), Peer { spiffe_id }))
 }
