@@ -6,6 +6,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use arc_swap::ArcSwapOption;
+use envoy_types::pb::envoy::service::auth::v3::authorization_server::AuthorizationServer;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::{Request, Response, StatusCode, header};
@@ -44,6 +45,7 @@ fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> a
 #[derive(Clone)]
 pub struct Grpc {
     decisions: DecisionServer,
+    ext_authz: AuthorizationServer<ExtAuthz>,
     upstream: Option<Arc<Upstream>>,
     others: Arc<Routes>,
 }
@@ -58,12 +60,13 @@ impl Grpc {
         ext_authz: Arc<ArcSwapOption<envoy::Config>>,
     ) -> anyhow::Result<Self> {
         let upstream = if let Backend::Upstream(upstream, _) = backend { Some(upstream.clone()) } else { None };
-        let others = with_basics(
-            stored.unwrap_or_default().add_service(ExtAuthz::service(decider.clone(), ext_authz)),
-            health,
-            crate::wire::methods::DESCRIPTORS,
-        )?;
-        Ok(Self { decisions: grpc::decision_service(decider.clone()), upstream, others: Arc::new(others.prepare()) })
+        let others = with_basics(stored.unwrap_or_default(), health, crate::wire::methods::DESCRIPTORS)?;
+        Ok(Self {
+            decisions: grpc::decision_service(decider.clone()),
+            ext_authz: ExtAuthz::service(decider.clone(), ext_authz),
+            upstream,
+            others: Arc::new(others.prepare()),
+        })
     }
 }
 
@@ -79,6 +82,7 @@ impl Service<Request<Body>> for Grpc {
     fn call(&mut self, request: Request<Body>) -> Self::Future {
         match (request.uri().path(), &self.upstream) {
             (path, _) if path.starts_with("/rolegate.v1.DecisionService/") => self.decisions.call(request),
+            (paths::ENVOY, _) => self.ext_authz.call(request),
             (path, Some(upstream)) if paths::needs_store(path) => {
                 grpc::forward::forward(upstream.clone(), request).map(Ok).boxed()
             }

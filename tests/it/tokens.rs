@@ -49,6 +49,32 @@ async fn two_issuers_share_no_subject_given_prefixes_and_are_warned_about_withou
 }
 
 #[tokio::test]
+async fn a_token_that_was_accepted_stops_working_with_its_time_its_key_its_audience_and_its_role() {
+    let (files, issuer, next) = (Scratch::new(), Issuer::new("k"), Issuer::new("k"));
+    files.file("keys.json", issuer.jwks());
+    let source = format!("jwt: {{{LOGIN}, jwks_file: keys.json}}");
+    let server = serve(&files, &source, &[]).await;
+
+    let expiry = jsonwebtoken::get_current_timestamp() + 5;
+    let brief = issuer.bearer("o", json!({"exp": expiry}));
+    assert_eq!(with(&server, &brief).await, "user:o");
+    eventually("its time is over", async || jsonwebtoken::get_current_timestamp() > expiry).await;
+    assert_eq!(with(&server, &brief).await, "401");
+
+    let (old, new) = (issuer.bearer("o", json!({})), next.bearer("o", json!({})));
+    assert_eq!([with(&server, &old).await, with(&server, &new).await], ["user:o", "401"]);
+    files.file("keys.json", next.jwks());
+    eventually("the new key is read", async || with(&server, &new).await == "user:o").await;
+    assert_eq!(with(&server, &old).await, "401");
+
+    server.assign("user:p owner tenant:a").await;
+    server.revoke("user:o owner tenant:a").await;
+    assert_eq!(with(&server, &new).await, "403");
+    files.file("routes.yaml", format!("identity: [{}]{ROUTES}", source.replace("shop", "other")));
+    eventually("the routes are read", async || with(&server, &new).await == "401").await;
+}
+
+#[tokio::test]
 async fn a_fetch_of_keys_outlives_the_requests_that_envoy_gives_up_on() {
     let (files, old, new, ops) = (Scratch::new(), Issuer::new("old"), Issuer::new("new"), free_address());
     let published = Arc::new(Mutex::new((String::new(), Duration::ZERO)));

@@ -3,6 +3,7 @@
 //! The first source that the request has decides. A bad token is never passed over for a weaker source.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use envoy_types::pb::envoy::service::auth::v3::AttributeContext;
 use http::StatusCode;
@@ -13,6 +14,7 @@ use super::file::IdentityFile;
 use super::headers::Headers;
 use super::jwks::Keys;
 use super::token::{self, Complaints, Issuer, Rejection};
+use super::verified::{Presented, Verified};
 use crate::model::{Context, Object};
 use crate::policy::{Diagnostics, Place, Word};
 use crate::service::credentials::bearer;
@@ -109,13 +111,13 @@ impl IdentitySource {
         }
     }
 
-    fn identity(&self, id: Option<&str>, claims: Context) -> Result<Identity, Denied> {
+    fn identity(&self, id: Option<&str>, claims: Context) -> Result<Arc<Identity>, Denied> {
         let named = |id: &str| Object::parse(&format!("{}:{}{id}", self.ty.text, self.prefix)).ok();
         let identity = id.filter(|id| !id.is_empty()).and_then(named).map(|subject| Identity { subject, claims });
-        identity.ok_or((StatusCode::UNAUTHORIZED, "the identity names no valid subject"))
+        identity.map(Arc::new).ok_or((StatusCode::UNAUTHORIZED, "the identity names no valid subject"))
     }
 
-    fn claimed(&self, claims: Context, complaints: &Complaints) -> Result<Identity, Denied> {
+    fn claimed(&self, claims: Context, complaints: &Complaints) -> Result<Arc<Identity>, Denied> {
         let id = match claims.get(&self.claim) {
             Some(Value::String(id)) => Some(id.clone()),
             Some(Value::Number(id)) => id.as_i64().map(|id| id.to_string()),
@@ -148,14 +150,22 @@ pub async fn identify(
     sources: &[IdentitySource],
     attributes: &AttributeContext,
     headers: &Headers<'_>,
+    verified: &Verified,
     complaints: &Complaints,
-) -> Result<Identity, Denied> {
+) -> Result<Arc<Identity>, Denied> {
     let token = headers.get("authorization").and_then(|header| bearer(header.as_bytes()));
     for source in sources {
         match &source.kind {
             Kind::Jwt(_) => {
                 if let Some(token) = token {
-                    return verify(sources, token, complaints).await;
+                    let keys_version = sources.iter().filter_map(IdentitySource::keys).map(Keys::version).sum();
+                    let presented = Presented::new(token, keys_version, jsonwebtoken::get_current_timestamp());
+                    if let Some(identity) = verified.recall(&presented) {
+                        return Ok(identity);
+                    }
+                    let (identity, until) = Box::pin(verify(sources, token, complaints)).await?;
+                    verified.remember(&presented, identity.clone(), until);
+                    return Ok(identity);
                 }
             }
             Kind::EnvoyJwt { namespace, key } => {
@@ -178,10 +188,18 @@ pub async fn identify(
     Err((StatusCode::UNAUTHORIZED, "the request has no identity"))
 }
 
-async fn verify(sources: &[IdentitySource], token: &[u8], complaints: &Complaints) -> Result<Identity, Denied> {
+/// Who `token` stands for, and until which second.
+async fn verify(
+    sources: &[IdentitySource],
+    token: &[u8],
+    complaints: &Complaints,
+) -> Result<(Arc<Identity>, u64), Denied> {
     let issuers: Vec<_> = sources.iter().filter_map(|source| Some((source, source.verifier()?))).collect();
     match token::verify(issuers.into_iter(), token).await {
-        Ok((source, claims)) => source.claimed(claims, complaints),
+        Ok((source, claims)) => {
+            let until = source.verifier().map_or(0, |issuer| issuer.valid_until(&claims));
+            Ok((source.claimed(claims, complaints)?, until))
+        }
         Err(Rejection::NoKeysYet) => Err((StatusCode::SERVICE_UNAVAILABLE, "the issuer's keys are unavailable")),
         Err(Rejection::Invalid(cause)) => {
             complaints.log(cause);

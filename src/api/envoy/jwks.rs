@@ -11,6 +11,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk, PublicKeyUse};
 use jsonwebtoken::{AlgorithmFamily, DecodingKey, Header};
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 use tokio::sync::Mutex;
 
 use crate::files;
@@ -44,9 +45,25 @@ impl Key {
     }
 }
 
+/// What one reading of the source gave.
+#[derive(Default)]
+struct KeySet {
+    keys: Arc<Vec<Key>>,
+    digest: [u8; 32],
+    /// How many times it has changed.
+    version: u64,
+}
+
+impl KeySet {
+    fn followed_by(&self, text: &str, keys: Arc<Vec<Key>>) -> Self {
+        let digest = Sha256::digest(text).into();
+        Self { keys, digest, version: self.version + u64::from(digest != self.digest) }
+    }
+}
+
 pub struct Keys {
     source: Source,
-    keys: Arc<ArcSwap<Vec<Key>>>,
+    current: Arc<ArcSwap<KeySet>>,
     /// Locked while the source is being read.
     last: Arc<Mutex<Attempt>>,
 }
@@ -62,23 +79,32 @@ struct Attempt {
 impl Keys {
     /// A file is read now. A URL is not, since an issuer that is down must not keep the server from starting.
     pub fn new(source: Source) -> anyhow::Result<Self> {
-        let keys = if let Source::File(path) = &source { parse(&files::read_text(path)?, true)?.0 } else { Vec::new() };
-        Ok(Self { source, keys: Arc::new(ArcSwap::from_pointee(keys)), last: Arc::default() })
+        let mut current = KeySet::default();
+        if let Source::File(path) = &source {
+            let text = files::read_text(path)?;
+            current = current.followed_by(&text, Arc::new(parse(&text, true)?.0));
+        }
+        Ok(Self { source, current: Arc::new(ArcSwap::from_pointee(current)), last: Arc::default() })
+    }
+
+    /// Grows whenever the keys change.
+    pub fn version(&self) -> u64 {
+        self.current.load().version
     }
 
     /// Shares the keys of `old`, and so gets those that it is still fetching.
     pub fn inherit(&mut self, old: &Self) {
         if matches!(self.source, Source::Url(_)) && self.source == old.source {
-            self.keys = old.keys.clone();
+            self.current = old.current.clone();
         }
     }
 
     /// The keys, fetched again first if none of them fits `header`. There are none until a fetch has worked.
     pub async fn for_token(&self, header: &Header) -> Arc<Vec<Key>> {
-        if !self.keys.load().iter().any(|key| key.fits(header)) {
+        if !self.current.load().keys.iter().any(|key| key.fits(header)) {
             self.refresh(|_| PAUSE).await;
         }
-        self.keys.load_full()
+        self.current.load().keys.clone()
     }
 
     /// Reads the source again if that is due.
@@ -91,17 +117,19 @@ impl Keys {
         if last.ended.is_some_and(|when| when.elapsed() < interval(&last)) {
             return;
         }
-        let (source, keys) = (self.source.clone(), self.keys.clone());
+        let (source, current) = (self.source.clone(), self.current.clone());
         // A task of its own, since Envoy may give up on a request sooner than a slow issuer answers.
         let read = tokio::spawn(async move {
-            let found = match &source {
-                Source::File(path) => files::read_text(path).and_then(|text| parse(&text, true)),
-                Source::Url(url) => fetch(url).await.and_then(|text| parse(&text, false)),
+            let text = match &source {
+                Source::File(path) => files::read_text(path),
+                Source::Url(url) => fetch(url).await,
             };
+            let found = text.and_then(|text| Ok((parse(&text, matches!(source, Source::File(_)))?, text)));
             let worked = found.is_ok();
             let complaints = match found {
-                Ok((usable, complaints)) => {
-                    keys.store(Arc::new(usable));
+                Ok(((usable, complaints), text)) => {
+                    let usable = Arc::new(usable);
+                    current.rcu(|old| old.followed_by(&text, usable.clone()));
                     complaints
                 }
                 Err(error) => vec![format!("the JWKS cannot be read, so its last keys stay: {error:#}")],

@@ -10,6 +10,7 @@ mod jwks;
 mod routes;
 mod source_ip;
 mod token;
+mod verified;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -29,10 +30,11 @@ use http::StatusCode;
 use tonic::{Request, Response, Status};
 
 use self::headers::Headers;
-use self::identity::{Denied, Identity, IdentitySource};
+use self::identity::{Denied, IdentitySource};
 pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
 use self::token::Complaints;
+use self::verified::Verified;
 use super::gate::caller_of;
 use super::metrics::CountAs;
 use crate::model::{Code, Consistency, Context, Object};
@@ -47,6 +49,7 @@ pub struct Config {
     subject_header: String,
     trusted_hops: usize,
     routes: Routes,
+    verified: Verified,
     complaints: Complaints,
     /// Empty, but able to place later findings in the file.
     diagnostics: Diagnostics,
@@ -73,8 +76,8 @@ impl Config {
             file.subject_header.map_or_else(|| "x-rolegate-subject".to_owned(), |name| name.text.to_ascii_lowercase());
         let routes = Routes::compile(&file.routes, &mut diagnostics);
         if diagnostics.is_empty() {
-            let (trusted_hops, complaints) = (file.trusted_hops.into(), Complaints::default());
-            Ok(Self { identity, subject_header, trusted_hops, routes, complaints, diagnostics })
+            let (trusted_hops, (verified, complaints)) = (file.trusted_hops.into(), Default::default());
+            Ok(Self { identity, subject_header, trusted_hops, routes, verified, complaints, diagnostics })
         } else {
             Err(diagnostics)
         }
@@ -147,12 +150,12 @@ impl ExtAuthz {
         else {
             return Ok(None);
         };
-        let Identity { subject, claims } =
-            identity::identify(&config.identity, attributes, &headers, &config.complaints).await?;
+        let identity =
+            identity::identify(&config.identity, attributes, &headers, &config.verified, &config.complaints).await?;
         let source_ip = || source_ip::find(attributes, &headers, config.trusted_hops);
-        let context = self.context(request, claims, source_ip);
+        let context = self.context(request, &identity.claims, source_ip);
         let question = Question {
-            subject: subject.to_string(),
+            subject: identity.subject.to_string(),
             permission: permission.to_owned(),
             resource,
             context: Context::new(),
@@ -162,7 +165,7 @@ impl ExtAuthz {
             self.decider.check(caller, view, question).await.map(|answer| answer.value)
         };
         match answer.await {
-            Ok(true) => Ok(Some(subject)),
+            Ok(true) => Ok(Some(identity.subject.clone())),
             Ok(false) => Err((StatusCode::FORBIDDEN, "permission denied")),
             Err(error) if matches!(error.code(), Code::Unavailable | Code::ResourceExhausted) => {
                 Err((StatusCode::SERVICE_UNAVAILABLE, "authorization is unavailable"))
@@ -175,10 +178,10 @@ impl ExtAuthz {
     }
 
     /// What conditions may refer to.
-    fn context(&self, request: &HttpRequest, claims: Context, source_ip: impl Fn() -> Option<String>) -> Context {
+    fn context(&self, request: &HttpRequest, claims: &Context, source_ip: impl Fn() -> Option<String>) -> Context {
         let mut context = Context::new();
         if self.decider.replica.current().is_ok_and(|snapshot| !snapshot.graph.policy().conditions.is_empty()) {
-            context.insert("claims".to_owned(), claims.into());
+            context.insert("claims".to_owned(), claims.clone().into());
             context.insert("method".to_owned(), request.method.clone().into());
             context.insert("current_time".to_owned(), self.decider.replica.clock.now().to_string().into());
             context.extend(source_ip().map(|address| ("source_ip".to_owned(), address.into())));

@@ -75,6 +75,12 @@ impl Issuer {
         Err(rejection)
     }
 
+    /// The last second in which a token that it has verified is valid.
+    pub fn valid_until(&self, claims: &Context) -> u64 {
+        let expiry = claims.get("exp").and_then(Value::as_f64).unwrap_or(0.0);
+        (expiry as u64).saturating_add(self.validation.leeway)
+    }
+
     fn is_for_us(&self, claims: &Context) -> bool {
         let Some((claim, audiences)) = &self.audience else { return true };
         let is_ours = |value: &Value| audiences.iter().any(|audience| value == audience);

@@ -1,0 +1,98 @@
+//! Remembers who a token stands for, so that its signature is checked once and not on every request.
+//!
+//! A token is remembered only while verifying it again would give the same result. Decisions are never remembered.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use quick_cache::Weighter;
+use quick_cache::sync::Cache;
+use sha2::{Digest, Sha256};
+
+use super::identity::Identity;
+
+const BYTES: u64 = 16_000_000;
+
+/// A token, and all else that its verdict rests on.
+pub struct Presented {
+    digest: [u8; 32],
+    bytes: u64,
+    /// Grows whenever any issuer's keys change.
+    keys_version: u64,
+    /// In seconds since 1970.
+    now: u64,
+}
+
+impl Presented {
+    /// `keys_version` must be read before the token is verified, so that a change meanwhile counts against it.
+    pub fn new(token: &[u8], keys_version: u64, now: u64) -> Self {
+        // Claims take a few times their text once they are parsed.
+        Self { digest: Sha256::digest(token).into(), bytes: 512 + 4 * token.len() as u64, keys_version, now }
+    }
+}
+
+#[derive(Clone)]
+struct Verdict {
+    identity: Arc<Identity>,
+    bytes: u64,
+    keys_version: u64,
+    /// From when it was verified, since before that its `nbf` may lie ahead.
+    seconds: RangeInclusive<u64>,
+}
+
+#[derive(Clone)]
+struct ByBytes;
+
+impl Weighter<[u8; 32], Verdict> for ByBytes {
+    fn weight(&self, _: &[u8; 32], verdict: &Verdict) -> u64 {
+        verdict.bytes
+    }
+}
+
+pub struct Verified(Cache<[u8; 32], Verdict, ByBytes>);
+
+impl Default for Verified {
+    fn default() -> Self {
+        Self(Cache::with_weighter(BYTES as usize / 2048, BYTES, ByBytes))
+    }
+}
+
+impl Verified {
+    pub fn recall(&self, token: &Presented) -> Option<Arc<Identity>> {
+        let holds = |it: &Verdict| it.keys_version == token.keys_version && it.seconds.contains(&token.now);
+        self.0.get(&token.digest).filter(holds).map(|verdict| verdict.identity)
+    }
+
+    /// `until` is the last second in which the token is valid.
+    pub fn remember(&self, token: &Presented, identity: Arc<Identity>, until: u64) {
+        let Presented { digest, bytes, keys_version, now } = *token;
+        self.0.insert(digest, Verdict { identity, bytes, keys_version, seconds: now..=until });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Context, Object};
+
+    fn ann() -> Arc<Identity> {
+        Arc::new(Identity { subject: Object::parse("user:ann").unwrap(), claims: Context::new() })
+    }
+
+    #[test]
+    fn only_the_same_token_is_recalled_with_the_same_keys_and_in_its_time() {
+        let verified = Verified::default();
+        verified.remember(&Presented::new(b"token", 1, 100), ann(), 200);
+        let recalls = |token: &[u8], keys, now| verified.recall(&Presented::new(token, keys, now)).is_some();
+        assert!(recalls(b"token", 1, 100) && recalls(b"token", 1, 200));
+        assert!(!recalls(b"token", 1, 201) && !recalls(b"token", 1, 99));
+        assert!(!recalls(b"token", 2, 150) && !recalls(b"tokeN", 1, 150));
+    }
+
+    #[test]
+    fn many_tokens_stay_within_the_limit() {
+        let verified = Verified::default();
+        (0..20_000).for_each(|n| verified.remember(&Presented::new(format!("{n:500}").as_bytes(), 1, 1), ann(), 2));
+        assert!((BYTES / 2..=BYTES).contains(&verified.0.weight()));
+    }
+}
