@@ -67,15 +67,20 @@ enum Command {
     },
 }
 
-/// The whole command line, with a `ROLEGATE_*` variable for every flag.
+/// Flags whose variable would have another meaning in another command: `ROLEGATE_ROLE` is a role of Postgres, and
+/// `ROLEGATE_EMAIL` would turn erasing a label into setting it.
+const WITHOUT_VARIABLE: [(&str, &str); 2] = [("members", "role"), ("label", "email")];
+
+/// The whole command line, with a `ROLEGATE_*` variable for each flag.
 pub fn command() -> clap::Command {
     fn with_variables(command: clap::Command) -> clap::Command {
+        let name = command.get_name().to_owned();
         let with_variable = |arg: clap::Arg| {
-            let Some(name) = arg.get_long().map(|long| format!("ROLEGATE_{}", long.to_uppercase().replace('-', "_")))
-            else {
+            let Some(long) = arg.get_long().filter(|long| !WITHOUT_VARIABLE.contains(&(&name, long))) else {
                 return arg;
             };
-            let arg = arg.env(name).hide_env_values(true);
+            let variable = format!("ROLEGATE_{}", long.to_uppercase().replace('-', "_"));
+            let arg = arg.env(variable).hide_env_values(true);
             if matches!(arg.get_action(), ArgAction::SetTrue) {
                 arg.value_parser(clap::builder::BoolishValueParser::new())
             } else {

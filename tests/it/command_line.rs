@@ -48,6 +48,18 @@ async fn the_everyday_calls_need_no_json() {
 }
 
 #[tokio::test]
+async fn a_variable_that_is_set_for_one_command_does_not_change_what_another_does() {
+    let server = Server::alone(&[]).await;
+    server.assign("user:o owner tenant:t").await;
+    server.cli(&["label", "user:o", "--email", "o@example.test"]).await.ok();
+    let variables =
+        [("ROLEGATE_ENDPOINT", &*server.address), ("ROLEGATE_ROLE", "app"), ("ROLEGATE_EMAIL", "p@example.test")];
+    run(command(BINARY).args(["label", "user:o"]).envs(variables)).await.ok();
+    let members = run(command(BINARY).args(["members", "tenant:t", "--as-operator"]).envs(variables)).await.ok();
+    assert!(members.contains("user:o") && !members.contains("example.test"), "{members}");
+}
+
+#[tokio::test]
 async fn variables_stand_for_flags() {
     let server = Server::alone(&["--tokens", "me:admin:secret"]).await;
     let variables = [
