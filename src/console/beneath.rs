@@ -4,12 +4,11 @@ use axum::response::Response;
 use maud::{Markup, html};
 
 use super::ask::Fields;
+use super::kit::PAGE;
 use super::kit::form::Form;
 use super::kit::{parts, words};
 use super::screen::Screen;
 use crate::model::Result;
-
-const PAGE: usize = 50;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     let title = if screen.is_offered() {

@@ -8,6 +8,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use uuid::Uuid;
 
 use super::ask::Fields;
+use super::kit::PAGE;
 use super::kit::form::{Dialog, SPANS, options};
 use super::kit::parts::{self, Item};
 use super::kit::words;
@@ -18,8 +19,6 @@ use crate::replica::Receipt;
 use crate::rules::{Command, NewInvite};
 use crate::service::{Invitation, MemberQuery, Pager};
 use crate::wire::convert;
-
-const PAGE: usize = 50;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     let step = match screen.ask.query.get("do") {

@@ -6,12 +6,11 @@ use http::StatusCode;
 use maud::{Markup, html};
 
 use super::ask::{Ask, Fields};
+use super::kit::PAGE;
 use super::kit::form::Form;
 use super::kit::{layout, parts, words};
 use crate::analysis::matrix::{Has, Table};
 use crate::model::{Error, Object, Result};
-
-const PAGE: usize = 50;
 
 fn page(ask: &Ask, title: &str, tags: Markup, content: Markup) -> Result<Response> {
     Ok(layout::page(

@@ -6,12 +6,11 @@ use maud::{Markup, html};
 use super::filter::{self, ACTIONS, OUTCOMES};
 use super::sentences::{Piece, Teller};
 use crate::console::ask::Fields;
+use crate::console::kit::PAGE;
 use crate::console::kit::form::{Form, Refusal, options};
 use crate::console::kit::{parts, words};
 use crate::console::screen::Screen;
 use crate::model::{AuditEvent, Change, Code, Outcome, Result};
-
-const PAGE: usize = 50;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     screen.show("Audit log", Ok(None), list(screen)).await

@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use crate::console::kit::PAGE;
 use crate::console::kit::form::{Form, options};
 use crate::console::kit::parts::{self, Item};
 use crate::console::kit::words;
@@ -12,7 +13,6 @@ use crate::service::visit::{Names, Row};
 use crate::service::{Census, MemberQuery};
 use crate::wire::convert::{self, optional};
 
-const PAGE: usize = 50;
 /// A sort by name reads every member's label, so a longer list starts in the order of its roles.
 const SORTED_BY_NAME: usize = 500;
 
