@@ -25,7 +25,9 @@
 //! # }
 //! ```
 //!
-//! Messages gain fields over time, so build them with `..Default::default()`.
+//! Messages gain fields over time, so build them with `..Default::default()`. Services gain methods, so a mock that
+//! implements one of their server traits must follow. The modules that these docs leave out belong to the server, and
+//! may change in any release.
 
 #[cfg(feature = "client")]
 pub mod client;

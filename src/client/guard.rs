@@ -21,8 +21,8 @@ pub enum Need {
     Check(Box<CheckRequest>),
     /// A user, where it has none. It is refused with 401.
     SignIn,
-    /// Nothing: it is public.
-    Nothing,
+    /// Anyone may, with no check.
+    Public,
 }
 
 impl Need {
@@ -107,7 +107,7 @@ struct Refusal(StatusCode, Code, &'static str);
 
 async fn admit(client: &Client, need: Need) -> Result<(), Refusal> {
     match need {
-        Need::Nothing => Ok(()),
+        Need::Public => Ok(()),
         Need::Check(check) if !check.subject.is_empty() => match client.check_with(*check).await? {
             true => Ok(()),
             false => Err(Refusal(StatusCode::FORBIDDEN, Code::PermissionDenied, "permission denied")),

@@ -354,13 +354,13 @@ pub struct SetSeatsRequest {
     /// How many people may have a role on it. Zero for no limit. Lowering it removes nobody.
     #[prost(uint32, tag = "2")]
     pub seats: u32,
-    /// The subject on whose behalf the caller acts. Set this or `as_operator`.
+    /// Only an operator may set seats, so a request with an actor is refused, and recorded as theirs.
     #[prost(string, tag = "3")]
     pub actor: ::prost::alloc::string::String,
-    /// Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
+    /// Must be set. Needs the level `admin`.
     #[prost(bool, tag = "4")]
     pub as_operator: bool,
-    /// Values for the conditions on the actor's own roles.
+    /// As in other writes. It has no effect here.
     #[prost(message, optional, tag = "5")]
     pub context: ::core::option::Option<::prost_types::Struct>,
     /// Why, for the audit log. At most 4,096 bytes.
@@ -560,7 +560,7 @@ pub struct Membership {
     /// From the resource's label.
     #[prost(string, tag = "5")]
     pub name: ::prost::alloc::string::String,
-    /// Whether the role counts for nothing, since the subject lacks what it requires.
+    /// Whether the role counts for nothing, since the subject lacks what it requires or is blocked.
     #[prost(bool, tag = "6")]
     pub dormant: bool,
 }
@@ -808,7 +808,7 @@ pub struct Invitation {
 /// A token, and who presents it.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct AcceptInviteRequest {
-    /// From InviteResponse.
+    /// From InviteResponse. Set this or `invite_id`.
     #[prost(string, tag = "1")]
     pub token: ::prost::alloc::string::String,
     /// Who gets the role, as `type:id`.
@@ -843,7 +843,7 @@ pub struct AcceptInviteResponse {
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
     #[prost(string, tag = "3")]
     pub revision: ::prost::alloc::string::String,
-    /// Whether the role counts for nothing yet, since the subject lacks what it requires.
+    /// Whether the role counts for nothing yet, since the subject lacks what it requires or is blocked.
     #[prost(bool, tag = "4")]
     pub dormant: bool,
 }
@@ -902,7 +902,7 @@ pub struct RevokeInviteResponse {
 /// A resource whose invitations to list.
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct ListInvitesRequest {
-    /// As `type:id`.
+    /// As `type:id`. Set this or `email`.
     #[prost(string, tag = "1")]
     pub resource: ::prost::alloc::string::String,
     /// The most entries in the reply: 1,000 by default, 10,000 at most.
@@ -1076,6 +1076,7 @@ pub struct BatchWriteStep {
 }
 /// Nested message and enum types in `BatchWriteStep`.
 pub mod batch_write_step {
+    #[non_exhaustive]
     #[derive(Clone, PartialEq, ::prost::Oneof)]
     pub enum Write {
         /// As AssignRole has it.
@@ -1106,6 +1107,7 @@ pub struct BatchWriteResult {
 }
 /// Nested message and enum types in `BatchWriteResult`.
 pub mod batch_write_result {
+    #[non_exhaustive]
     #[derive(Clone, PartialEq, Eq, Hash, ::prost::Oneof)]
     pub enum Result {
         /// As AssignRole has it.
@@ -1516,6 +1518,7 @@ pub struct CreateSessionResponse {
     pub revision: ::prost::alloc::string::String,
 }
 /// The order of members.
+#[non_exhaustive]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
 #[repr(i32)]
 pub enum Order {
@@ -4167,8 +4170,8 @@ pub struct WatchResponse {
 pub struct Footprint {
     /// How many of the revision's changes are its own.
     #[prost(uint64, tag = "1")]
-    pub changes: u64,
-    /// Its outermost tenants, each as the first eight bytes of the SHA-256 of its name.
+    pub change_count: u64,
+    /// Its outermost tenants, each as the first eight bytes of the SHA-256 of its `type:id`, read big-endian.
     #[prost(sfixed64, repeated, tag = "2")]
     pub tenants: ::prost::alloc::vec::Vec<i64>,
     /// Whether it changed the policy, or anything else that every tenant may rest on.
@@ -4203,12 +4206,13 @@ pub struct ReadTenantsRequest {
     /// Also weigh those with over 10,000 relationships, and read them if they fit.
     #[prost(bool, tag = "2")]
     pub with_large: bool,
-    /// The most bytes of memory for one.
+    /// A tenant that takes more memory than this comes as a `LargeTenant`. With zero, they all do.
     #[prost(uint64, tag = "3")]
-    pub most_each: u64,
-    /// The most for all together.
+    pub max_tenant_bytes: u64,
+    /// Once those read take this much, the rest are left out, so ask for them again. The last one may go past it, unless
+    /// it is a large one. With zero, none is read.
     #[prost(uint64, tag = "4")]
-    pub most_in_all: u64,
+    pub max_total_bytes: u64,
 }
 /// A part of the reply.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -4220,6 +4224,7 @@ pub struct ReadTenantsResponse {
 /// Nested message and enum types in `ReadTenantsResponse`.
 pub mod read_tenants_response {
     /// Which part.
+    #[non_exhaustive]
     #[derive(Clone, PartialEq, ::prost::Oneof)]
     pub enum Part {
         /// Always first: the revision at which all of it is read.
@@ -4246,7 +4251,7 @@ pub struct TenantChanges {
     #[prost(message, repeated, tag = "1")]
     pub changes: ::prost::alloc::vec::Vec<Change>,
 }
-/// A tenant that is large, or past a limit of the request.
+/// A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct LargeTenant {
     /// Its outermost resource.

@@ -333,13 +333,14 @@ impl From<&Change> for v1::Change {
 impl From<&Footprint> for v1::Footprint {
     fn from(Footprint { changes, tenants, shared, regroups, is_left_out }: &Footprint) -> Self {
         let tenants = tenants.iter().map(|tenant| tenant.0).collect();
-        Self { changes: *changes as u64, tenants, shared: *shared, regroups: *regroups, left_out: *is_left_out }
+        Self { change_count: *changes as u64, tenants, shared: *shared, regroups: *regroups, left_out: *is_left_out }
     }
 }
 
 impl From<v1::Footprint> for Footprint {
-    fn from(v1::Footprint { changes, tenants, shared, regroups, left_out }: v1::Footprint) -> Self {
-        let (changes, tenants) = (usize::try_from(changes).unwrap_or(usize::MAX), tenants.into_iter().map(TenantKey));
+    fn from(v1::Footprint { change_count, tenants, shared, regroups, left_out }: v1::Footprint) -> Self {
+        let (changes, tenants) =
+            (usize::try_from(change_count).unwrap_or(usize::MAX), tenants.into_iter().map(TenantKey));
         Self { changes, tenants: tenants.collect(), shared, regroups, is_left_out: left_out }
     }
 }

@@ -930,11 +930,11 @@ type SetSeatsRequest struct {
 	Resource string `protobuf:"bytes,1,opt,name=resource,proto3" json:"resource,omitempty"`
 	// How many people may have a role on it. Zero for no limit. Lowering it removes nobody.
 	Seats uint32 `protobuf:"varint,2,opt,name=seats,proto3" json:"seats,omitempty"`
-	// The subject on whose behalf the caller acts. Set this or `as_operator`.
+	// Only an operator may set seats, so a request with an actor is refused, and recorded as theirs.
 	Actor string `protobuf:"bytes,3,opt,name=actor,proto3" json:"actor,omitempty"`
-	// Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
+	// Must be set. Needs the level `admin`.
 	AsOperator bool `protobuf:"varint,4,opt,name=as_operator,json=asOperator,proto3" json:"as_operator,omitempty"`
-	// Values for the conditions on the actor's own roles.
+	// As in other writes. It has no effect here.
 	Context *structpb.Struct `protobuf:"bytes,5,opt,name=context,proto3" json:"context,omitempty"`
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
@@ -1694,7 +1694,7 @@ type Membership struct {
 	ExpiresAt *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=expires_at,json=expiresAt,proto3" json:"expires_at,omitempty"`
 	// From the resource's label.
 	Name string `protobuf:"bytes,5,opt,name=name,proto3" json:"name,omitempty"`
-	// Whether the role counts for nothing, since the subject lacks what it requires.
+	// Whether the role counts for nothing, since the subject lacks what it requires or is blocked.
 	Dormant       bool `protobuf:"varint,6,opt,name=dormant,proto3" json:"dormant,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2712,7 +2712,7 @@ func (x *Invitation) GetInviterName() string {
 // A token, and who presents it.
 type AcceptInviteRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// From InviteResponse.
+	// From InviteResponse. Set this or `invite_id`.
 	Token string `protobuf:"bytes,1,opt,name=token,proto3" json:"token,omitempty"`
 	// Who gets the role, as `type:id`.
 	Subject string `protobuf:"bytes,2,opt,name=subject,proto3" json:"subject,omitempty"`
@@ -2819,7 +2819,7 @@ type AcceptInviteResponse struct {
 	Role string `protobuf:"bytes,2,opt,name=role,proto3" json:"role,omitempty"`
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
 	Revision string `protobuf:"bytes,3,opt,name=revision,proto3" json:"revision,omitempty"`
-	// Whether the role counts for nothing yet, since the subject lacks what it requires.
+	// Whether the role counts for nothing yet, since the subject lacks what it requires or is blocked.
 	Dormant       bool `protobuf:"varint,4,opt,name=dormant,proto3" json:"dormant,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -3142,7 +3142,7 @@ func (x *RevokeInviteResponse) GetRevision() string {
 // A resource whose invitations to list.
 type ListInvitesRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// As `type:id`.
+	// As `type:id`. Set this or `email`.
 	Resource string `protobuf:"bytes,1,opt,name=resource,proto3" json:"resource,omitempty"`
 	// The most entries in the reply: 1,000 by default, 10,000 at most.
 	PageSize int32 `protobuf:"varint,2,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`

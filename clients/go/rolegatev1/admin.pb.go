@@ -1288,8 +1288,8 @@ func (x *WatchResponse) GetLeftOut() bool {
 type Footprint struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// How many of the revision's changes are its own.
-	Changes uint64 `protobuf:"varint,1,opt,name=changes,proto3" json:"changes,omitempty"`
-	// Its outermost tenants, each as the first eight bytes of the SHA-256 of its name.
+	ChangeCount uint64 `protobuf:"varint,1,opt,name=change_count,json=changeCount,proto3" json:"change_count,omitempty"`
+	// Its outermost tenants, each as the first eight bytes of the SHA-256 of its `type:id`, read big-endian.
 	Tenants []int64 `protobuf:"fixed64,2,rep,packed,name=tenants,proto3" json:"tenants,omitempty"`
 	// Whether it changed the policy, or anything else that every tenant may rest on.
 	Shared bool `protobuf:"varint,3,opt,name=shared,proto3" json:"shared,omitempty"`
@@ -1331,9 +1331,9 @@ func (*Footprint) Descriptor() ([]byte, []int) {
 	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
 }
 
-func (x *Footprint) GetChanges() uint64 {
+func (x *Footprint) GetChangeCount() uint64 {
 	if x != nil {
-		return x.Changes
+		return x.ChangeCount
 	}
 	return 0
 }
@@ -1437,10 +1437,11 @@ type ReadTenantsRequest struct {
 	Resources []string `protobuf:"bytes,1,rep,name=resources,proto3" json:"resources,omitempty"`
 	// Also weigh those with over 10,000 relationships, and read them if they fit.
 	WithLarge bool `protobuf:"varint,2,opt,name=with_large,json=withLarge,proto3" json:"with_large,omitempty"`
-	// The most bytes of memory for one.
-	MostEach uint64 `protobuf:"varint,3,opt,name=most_each,json=mostEach,proto3" json:"most_each,omitempty"`
-	// The most for all together.
-	MostInAll     uint64 `protobuf:"varint,4,opt,name=most_in_all,json=mostInAll,proto3" json:"most_in_all,omitempty"`
+	// A tenant that takes more memory than this comes as a `LargeTenant`. With zero, they all do.
+	MaxTenantBytes uint64 `protobuf:"varint,3,opt,name=max_tenant_bytes,json=maxTenantBytes,proto3" json:"max_tenant_bytes,omitempty"`
+	// Once those read take this much, the rest are left out, so ask for them again. The last one may go past it, unless
+	// it is a large one. With zero, none is read.
+	MaxTotalBytes uint64 `protobuf:"varint,4,opt,name=max_total_bytes,json=maxTotalBytes,proto3" json:"max_total_bytes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1489,16 +1490,16 @@ func (x *ReadTenantsRequest) GetWithLarge() bool {
 	return false
 }
 
-func (x *ReadTenantsRequest) GetMostEach() uint64 {
+func (x *ReadTenantsRequest) GetMaxTenantBytes() uint64 {
 	if x != nil {
-		return x.MostEach
+		return x.MaxTenantBytes
 	}
 	return 0
 }
 
-func (x *ReadTenantsRequest) GetMostInAll() uint64 {
+func (x *ReadTenantsRequest) GetMaxTotalBytes() uint64 {
 	if x != nil {
-		return x.MostInAll
+		return x.MaxTotalBytes
 	}
 	return 0
 }
@@ -1687,7 +1688,7 @@ func (x *TenantChanges) GetChanges() []*Change {
 	return nil
 }
 
-// A tenant that is large, or past a limit of the request.
+// A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
 type LargeTenant struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its outermost resource.
@@ -2202,9 +2203,9 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\n" +
 	"footprints\x18\x05 \x03(\v2\x16.rolegate.v1.FootprintR\n" +
 	"footprints\x12\x19\n" +
-	"\bleft_out\x18\x06 \x01(\bR\aleftOut\"\x8e\x01\n" +
-	"\tFootprint\x12\x18\n" +
-	"\achanges\x18\x01 \x01(\x04R\achanges\x12\x18\n" +
+	"\bleft_out\x18\x06 \x01(\bR\aleftOut\"\x97\x01\n" +
+	"\tFootprint\x12!\n" +
+	"\fchange_count\x18\x01 \x01(\x04R\vchangeCount\x12\x18\n" +
 	"\atenants\x18\x02 \x03(\x10R\atenants\x12\x16\n" +
 	"\x06shared\x18\x03 \x01(\bR\x06shared\x12\x1a\n" +
 	"\bregroups\x18\x04 \x01(\bR\bregroups\x12\x19\n" +
@@ -2212,13 +2213,13 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\rFollowRequest\x12\x14\n" +
 	"\x05after\x18\x01 \x01(\tR\x05after\x12\x10\n" +
 	"\x03add\x18\x02 \x03(\x10R\x03add\x12\x12\n" +
-	"\x04drop\x18\x03 \x03(\x10R\x04drop\"\x8e\x01\n" +
+	"\x04drop\x18\x03 \x03(\x10R\x04drop\"\xa3\x01\n" +
 	"\x12ReadTenantsRequest\x12\x1c\n" +
 	"\tresources\x18\x01 \x03(\tR\tresources\x12\x1d\n" +
 	"\n" +
-	"with_large\x18\x02 \x01(\bR\twithLarge\x12\x1b\n" +
-	"\tmost_each\x18\x03 \x01(\x04R\bmostEach\x12\x1e\n" +
-	"\vmost_in_all\x18\x04 \x01(\x04R\tmostInAll\"\xd7\x01\n" +
+	"with_large\x18\x02 \x01(\bR\twithLarge\x12(\n" +
+	"\x10max_tenant_bytes\x18\x03 \x01(\x04R\x0emaxTenantBytes\x12&\n" +
+	"\x0fmax_total_bytes\x18\x04 \x01(\x04R\rmaxTotalBytes\"\xd7\x01\n" +
 	"\x13ReadTenantsResponse\x12\x1c\n" +
 	"\brevision\x18\x01 \x01(\tH\x00R\brevision\x12\x18\n" +
 	"\x06tenant\x18\x02 \x01(\tH\x00R\x06tenant\x126\n" +

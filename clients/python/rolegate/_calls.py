@@ -241,9 +241,9 @@ class Calls(Base, ABC):
         Args:
             resource: As `type:id`.
             seats: How many people may have a role on it. Zero for no limit. Lowering it removes nobody.
-            actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
-            as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
-            context: Values for the conditions on the actor's own roles.
+            actor: Only an operator may set seats, so a request with an actor is refused, and recorded as theirs.
+            as_operator: Must be set. Needs the level `admin`.
+            context: As in other writes. It has no effect here.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
         """
@@ -619,7 +619,7 @@ class Calls(Base, ABC):
         """Gives an invitation's role to a subject. The token is the authority.
 
         Args:
-            token: From InviteResponse.
+            token: From InviteResponse. Set this or `invite_id`.
             subject: Who gets the role, as `type:id`.
             email: The subject's address, which the application has verified. Needed if the invitation names one.
             reason: Why, for the audit log. At most 4,096 bytes.
@@ -707,7 +707,7 @@ class Calls(Base, ABC):
         """The invitations to a resource, without their tokens.
 
         Args:
-            resource: As `type:id`.
+            resource: As `type:id`. Set this or `email`.
             page_size: The most entries in the reply: 1,000 by default, 10,000 at most.
             page_token: The `next_page_token` of the page before, with the rest of the request unchanged.
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
@@ -740,7 +740,7 @@ class Calls(Base, ABC):
         """The invitations to a resource, without their tokens. It goes through all pages.
 
         Args:
-            resource: As `type:id`.
+            resource: As `type:id`. Set this or `email`.
             page_size: The most entries in the reply: 1,000 by default, 10,000 at most.
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
@@ -1875,9 +1875,9 @@ class AsyncCalls(Base, ABC):
         Args:
             resource: As `type:id`.
             seats: How many people may have a role on it. Zero for no limit. Lowering it removes nobody.
-            actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
-            as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
-            context: Values for the conditions on the actor's own roles.
+            actor: Only an operator may set seats, so a request with an actor is refused, and recorded as theirs.
+            as_operator: Must be set. Needs the level `admin`.
+            context: As in other writes. It has no effect here.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
         """
@@ -2253,7 +2253,7 @@ class AsyncCalls(Base, ABC):
         """Gives an invitation's role to a subject. The token is the authority.
 
         Args:
-            token: From InviteResponse.
+            token: From InviteResponse. Set this or `invite_id`.
             subject: Who gets the role, as `type:id`.
             email: The subject's address, which the application has verified. Needed if the invitation names one.
             reason: Why, for the audit log. At most 4,096 bytes.
@@ -2341,7 +2341,7 @@ class AsyncCalls(Base, ABC):
         """The invitations to a resource, without their tokens.
 
         Args:
-            resource: As `type:id`.
+            resource: As `type:id`. Set this or `email`.
             page_size: The most entries in the reply: 1,000 by default, 10,000 at most.
             page_token: The `next_page_token` of the page before, with the rest of the request unchanged.
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
@@ -2374,7 +2374,7 @@ class AsyncCalls(Base, ABC):
         """The invitations to a resource, without their tokens. It goes through all pages.
 
         Args:
-            resource: As `type:id`.
+            resource: As `type:id`. Set this or `email`.
             page_size: The most entries in the reply: 1,000 by default, 10,000 at most.
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.

@@ -18,10 +18,11 @@ use crate::wire::convert;
 pub type Stream = BoxStream<'static, std::result::Result<v1::ReadTenantsResponse, Status>>;
 
 pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<Stream> {
-    let v1::ReadTenantsRequest { resources, with_large, most_each, most_in_all } = request;
+    let v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes } = request;
     let resources = convert::each(resources, "resources", |name| Object::parse(&name))?;
-    let mut parcels =
-        service.read_tenants(Errand { resources, with_large, most_each, most_in_all, ..Errand::default() }).await?;
+    let mut parcels = service
+        .read_tenants(Errand { resources, with_large, max_tenant_bytes, max_total_bytes, ..Errand::default() })
+        .await?;
     let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
     // A task of its own, so that a sidecar that stops reading does not keep its turn.
     let pass_on = async move {

@@ -97,7 +97,7 @@ impl Fetcher {
                 return Ok(Fetched { snapshot, room, large: Vec::new(), bytes: 0, was_in_vain: false });
             };
             drop(snapshot);
-            errand.most_each = room.for_one_tenant(purpose);
+            errand.max_tenant_bytes = room.for_one_tenant(purpose);
             let (sink, parcels) = mpsc::channel(4);
             match tokio::join!(self.source.read(errand, sink), self.receive(copy, parcels)) {
                 (Ok(()), Ok(Some((copy, haul)))) => return self.deliver(copy, haul, room, purpose).await,
@@ -208,7 +208,7 @@ impl Fetcher {
             resources: vec![top.clone()],
             with_large: true,
             only_tenants: true,
-            most_in_all: 1,
+            max_total_bytes: 1,
             ..Errand::default()
         };
         let (sink, mut parcels) = mpsc::channel(4);

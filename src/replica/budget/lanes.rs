@@ -153,8 +153,9 @@ async fn make_room(fetcher: &Arc<Fetcher>, Large { top, bytes, .. }: &Large, pur
 }
 
 async fn fetch_all(fetcher: &Arc<Fetcher>, gaps: &Gaps, with_large: bool, purpose: Purpose) -> Result<Fetched> {
-    let (loan, most_in_all) = (fetcher.overdraft.borrow().await?, fetcher.room(&*fetcher.replica.current()?).aside());
-    let errand = Errand { with_large, most_in_all, ..Errand::default() };
+    let (loan, max_total_bytes) =
+        (fetcher.overdraft.borrow().await?, fetcher.room(&*fetcher.replica.current()?).aside());
+    let errand = Errand { with_large, max_total_bytes, ..Errand::default() };
     let fetched = fetcher.fetch(&Vec::from_iter(gaps), &errand, purpose).await?;
     let snapshot = Arc::new(Arc::unwrap_or_clone(fetched.snapshot).owing(loan.keep(fetched.bytes)));
     Ok(Fetched { snapshot, ..fetched })
@@ -202,8 +203,11 @@ async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<
             .count();
         let batch: Vec<Waiter> = waiting.drain(..count).collect();
         let gaps: indexmap::IndexSet<&Gap> = batch.iter().flat_map(|waiter| waiter.gaps.iter()).collect();
-        let errand =
-            Errand { is_quick: true, most_in_all: BATCH_BYTES.min(fetcher.budget.div_ceil(2)), ..Errand::default() };
+        let errand = Errand {
+            is_quick: true,
+            max_total_bytes: BATCH_BYTES.min(fetcher.budget.div_ceil(2)),
+            ..Errand::default()
+        };
         let fetched = fetcher.fetch(&Vec::from_iter(gaps), &errand, purpose).await.map(Arc::new);
         pace.count(purpose, fetched.as_deref());
 
@@ -212,7 +216,8 @@ async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<
                 let (Gap::Resource(name) | Gap::Tenant(name)) = gap else { return false };
                 fetched.large.iter().any(|large| large.resources.contains(name))
             };
-            fetched.bytes < errand.most_in_all || gaps.iter().all(|gap| fills(&fetched.snapshot, gap) || is_large(gap))
+            fetched.bytes < errand.max_total_bytes
+                || gaps.iter().all(|gap| fills(&fetched.snapshot, gap) || is_large(gap))
         };
         let is_crowded = |fetched: &Fetched, gaps: &Gaps| {
             gaps.iter().any(|gap| matches!(gap, Gap::Mentions(_)) && !fills(&fetched.snapshot, gap))

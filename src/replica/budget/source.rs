@@ -20,8 +20,8 @@ pub struct Errand {
     /// For a sidecar, which is not sent the changes that would keep [`Mentions`] true.
     pub only_tenants: bool,
     /// The bytes of one tenant, and of all. The last small one may go past the second.
-    pub most_each: u64,
-    pub most_in_all: u64,
+    pub max_tenant_bytes: u64,
+    pub max_total_bytes: u64,
 }
 
 impl Errand {

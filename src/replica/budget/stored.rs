@@ -146,7 +146,7 @@ impl StoredTenants {
             tenants.entry(top).or_default().push(name.clone());
         }
         for (top, resources) in tenants {
-            if total >= errand.most_in_all {
+            if total >= errand.max_total_bytes {
                 break;
             }
             let (mut small, mut bytes) = (None, self.known_weight(top, &delivery.reading));
@@ -156,8 +156,9 @@ impl StoredTenants {
             if bytes.is_none() && errand.with_large {
                 bytes = Some(self.pass(delivery, top, None).await?);
             }
-            let has_room = |bytes: u64| small.is_some() || (errand.with_large && total + bytes <= errand.most_in_all);
-            let Some(mut bytes) = bytes.filter(|bytes| *bytes <= errand.most_each && has_room(*bytes)) else {
+            let has_room =
+                |bytes: u64| small.is_some() || (errand.with_large && total + bytes <= errand.max_total_bytes);
+            let Some(mut bytes) = bytes.filter(|bytes| *bytes <= errand.max_tenant_bytes && has_room(*bytes)) else {
                 send(sink, Parcel::Large(Large { top: top.clone(), resources, bytes })).await?;
                 continue;
             };

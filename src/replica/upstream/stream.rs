@@ -65,7 +65,7 @@ async fn watch(
         }
         Some((keeper, wishes)) => {
             let explain = |status: Status| match status.code() {
-                Code::Unimplemented => Status::unimplemented("--memory-budget needs an upstream newer than 0.1.0"),
+                Code::Unimplemented => Status::unimplemented("--memory-budget needs an upstream of 0.2.0 or later"),
                 _ => status,
             };
             ask(upstream.client().follow(wishes.requests(after, keeper, replica.clone())).map_err(explain)).await

@@ -92,10 +92,10 @@ async fn wait<T>(call: impl Future<Output = std::result::Result<T, tonic::Status
 #[async_trait::async_trait]
 impl Source for Upstream {
     async fn read(&self, errand: Errand, sink: mpsc::Sender<Parcel>) -> Result<()> {
-        let Errand { resources, with_large, most_each, most_in_all, .. } = errand;
+        let Errand { resources, with_large, max_tenant_bytes, max_total_bytes, .. } = errand;
         let resources = resources.into_iter().map(Into::into).collect();
         let mut client = if with_large { self.client_apart()? } else { self.client() };
-        let request = v1::ReadTenantsRequest { resources, with_large, most_each, most_in_all };
+        let request = v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes };
         let mut stream = wait(client.read_tenants(request)).await?.into_inner();
         while let Some(message) = wait(stream.message()).await? {
             let parcel = parcel(message.part.ok_or_else(|| unavailable("it sent a part of an unknown kind"))?)?;

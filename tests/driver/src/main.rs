@@ -143,7 +143,7 @@ async fn serve(client: &Client, order: &Value) {
 
     let for_grpc = client.guard(|head: Parts| async move {
         match header(&head, "x-permission").as_str() {
-            "none" => Need::Nothing,
+            "none" => Need::Public,
             permission => Need::permission(header(&head, "x-user"), permission, header(&head, "x-resource")),
         }
     });

@@ -215,18 +215,18 @@ class WatchResponse(_message.Message):
     def __init__(self, changes: _Optional[_Iterable[_Union[_types_pb2.Change, _Mapping]]] = ..., revision: _Optional[str] = ..., incomplete: _Optional[bool] = ..., snapshot: _Optional[bool] = ..., footprints: _Optional[_Iterable[_Union[Footprint, _Mapping]]] = ..., left_out: _Optional[bool] = ...) -> None: ...
 
 class Footprint(_message.Message):
-    __slots__ = ("changes", "tenants", "shared", "regroups", "left_out")
-    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("change_count", "tenants", "shared", "regroups", "left_out")
+    CHANGE_COUNT_FIELD_NUMBER: _ClassVar[int]
     TENANTS_FIELD_NUMBER: _ClassVar[int]
     SHARED_FIELD_NUMBER: _ClassVar[int]
     REGROUPS_FIELD_NUMBER: _ClassVar[int]
     LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
-    changes: int
+    change_count: int
     tenants: _containers.RepeatedScalarFieldContainer[int]
     shared: bool
     regroups: bool
     left_out: bool
-    def __init__(self, changes: _Optional[int] = ..., tenants: _Optional[_Iterable[int]] = ..., shared: _Optional[bool] = ..., regroups: _Optional[bool] = ..., left_out: _Optional[bool] = ...) -> None: ...
+    def __init__(self, change_count: _Optional[int] = ..., tenants: _Optional[_Iterable[int]] = ..., shared: _Optional[bool] = ..., regroups: _Optional[bool] = ..., left_out: _Optional[bool] = ...) -> None: ...
 
 class FollowRequest(_message.Message):
     __slots__ = ("after", "add", "drop")
@@ -239,16 +239,16 @@ class FollowRequest(_message.Message):
     def __init__(self, after: _Optional[str] = ..., add: _Optional[_Iterable[int]] = ..., drop: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ReadTenantsRequest(_message.Message):
-    __slots__ = ("resources", "with_large", "most_each", "most_in_all")
+    __slots__ = ("resources", "with_large", "max_tenant_bytes", "max_total_bytes")
     RESOURCES_FIELD_NUMBER: _ClassVar[int]
     WITH_LARGE_FIELD_NUMBER: _ClassVar[int]
-    MOST_EACH_FIELD_NUMBER: _ClassVar[int]
-    MOST_IN_ALL_FIELD_NUMBER: _ClassVar[int]
+    MAX_TENANT_BYTES_FIELD_NUMBER: _ClassVar[int]
+    MAX_TOTAL_BYTES_FIELD_NUMBER: _ClassVar[int]
     resources: _containers.RepeatedScalarFieldContainer[str]
     with_large: bool
-    most_each: int
-    most_in_all: int
-    def __init__(self, resources: _Optional[_Iterable[str]] = ..., with_large: _Optional[bool] = ..., most_each: _Optional[int] = ..., most_in_all: _Optional[int] = ...) -> None: ...
+    max_tenant_bytes: int
+    max_total_bytes: int
+    def __init__(self, resources: _Optional[_Iterable[str]] = ..., with_large: _Optional[bool] = ..., max_tenant_bytes: _Optional[int] = ..., max_total_bytes: _Optional[int] = ...) -> None: ...
 
 class ReadTenantsResponse(_message.Message):
     __slots__ = ("revision", "tenant", "changes", "bytes", "large")

@@ -545,21 +545,21 @@ export type SetSeatsRequest = Message<"rolegate.v1.SetSeatsRequest"> & {
   seats: number;
 
   /**
-   * The subject on whose behalf the caller acts. Set this or `as_operator`.
+   * Only an operator may set seats, so a request with an actor is refused, and recorded as theirs.
    *
    * @generated from field: string actor = 3;
    */
   actor: string;
 
   /**
-   * Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
+   * Must be set. Needs the level `admin`.
    *
    * @generated from field: bool as_operator = 4;
    */
   asOperator: boolean;
 
   /**
-   * Values for the conditions on the actor's own roles.
+   * As in other writes. It has no effect here.
    *
    * @generated from field: google.protobuf.Struct context = 5;
    */
@@ -1053,7 +1053,7 @@ export type Membership = Message<"rolegate.v1.Membership"> & {
   name: string;
 
   /**
-   * Whether the role counts for nothing, since the subject lacks what it requires.
+   * Whether the role counts for nothing, since the subject lacks what it requires or is blocked.
    *
    * @generated from field: bool dormant = 6;
    */
@@ -1670,7 +1670,7 @@ export const InvitationSchema: GenMessage<Invitation> = /*@__PURE__*/
  */
 export type AcceptInviteRequest = Message<"rolegate.v1.AcceptInviteRequest"> & {
   /**
-   * From InviteResponse.
+   * From InviteResponse. Set this or `invite_id`.
    *
    * @generated from field: string token = 1;
    */
@@ -1755,7 +1755,7 @@ export type AcceptInviteResponse = Message<"rolegate.v1.AcceptInviteResponse"> &
   revision: string;
 
   /**
-   * Whether the role counts for nothing yet, since the subject lacks what it requires.
+   * Whether the role counts for nothing yet, since the subject lacks what it requires or is blocked.
    *
    * @generated from field: bool dormant = 4;
    */
@@ -1916,7 +1916,7 @@ export const RevokeInviteResponseSchema: GenMessage<RevokeInviteResponse> = /*@_
  */
 export type ListInvitesRequest = Message<"rolegate.v1.ListInvitesRequest"> & {
   /**
-   * As `type:id`.
+   * As `type:id`. Set this or `email`.
    *
    * @generated from field: string resource = 1;
    */
