@@ -3,6 +3,8 @@
 //! A page is followed from top to bottom in an empty folder. A block marked `file=NAME` is saved, one marked
 //! `serve` starts a server, and a `console` block is run and must print what it shows, where `...` is anything.
 //! A command goes on over the lines that are indented beneath it.
+//!
+//! `PAGE=groups.md scripts/test every_page` follows one page alone.
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -173,8 +175,9 @@ async fn the_backup_of_a_protected_database_restores_as_written() {
 #[tokio::test]
 async fn every_page_works_as_written() {
     let (postgres, mut consoles) = (Postgres::start().await, 0);
-    let url = managed_database(&postgres).await;
-    for page in pages().into_iter().filter(|page| !page.ends_with("README.md")).map(read) {
+    let (url, only) = (managed_database(&postgres).await, std::env::var("PAGE").ok());
+    let is_wanted = |page: &PathBuf| only.as_ref().map_or(!page.ends_with("README.md"), |only| page.ends_with(only));
+    for page in pages().into_iter().filter(is_wanted).map(read) {
         let mut reader = Reader::new(if page.contains("psql \"$DATABASE_URL\"") { url.clone() } else { String::new() });
         for (marks, block) in blocks(&page) {
             match marks.split_once(" file=") {
@@ -189,7 +192,7 @@ async fn every_page_works_as_written() {
         }
         reader.stop().await;
     }
-    assert!(consoles >= 8);
+    assert!(consoles >= 8 || only.is_some());
 }
 
 #[test]
