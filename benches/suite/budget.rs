@@ -1,13 +1,12 @@
 //! What a memory budget costs, and what it saves.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use sqlx::PgConnection;
 
-use crate::data::{self, MILLION, Organization};
+use crate::data::{self, MILLION, Organization, Set};
 use crate::load::{closed_loop, efficiencies};
 use crate::report::{RUNS, Report, Target, figure, median, medians};
 use crate::rig::{Database, LoadCore, Server, TOKEN};
@@ -40,7 +39,7 @@ async fn hits(report: &mut Report, database: &Database) {
         (budgeted(database, "128MB", true).await, Server::rolegate(&["--database-url", &database.url()], true).await);
     let rng = &mut SmallRng::seed_from_u64(1);
     ours.verify(&Vec::from_iter((0..MILLION).map(|number| Organization::new(number).query(rng)))).await;
-    let script = rpc::checks(Arc::new(data::queries(MILLION, 1_000_000)));
+    let script = rpc::checks(&Set::Even.of(1).queries(1_000_000));
     let [with, without] = efficiencies([(&ours, &script), (&whole, &script)]).await;
     let name = "`Check` on a tenant in memory, with a budget against without";
     report.ratio(name, "/CPU-s", with, without, Some(Target::AtLeast(0.95)));
@@ -105,8 +104,7 @@ async fn misses(report: &mut Report, database: &Database) {
         None,
     );
 
-    let (script, before) =
-        (rpc::checks(Arc::new(firsts(3 * ROUNDS, 15 * ROUNDS))), [server.cpu_time(), database.cpu_time()]);
+    let (script, before) = (rpc::checks(&firsts(3 * ROUNDS, 15 * ROUNDS)), [server.cpu_time(), database.cpu_time()]);
     let loads = closed_loop(&server, &script, 64, Duration::from_secs(5)).await;
     let [ours, theirs] = [server.cpu_time() - before[0], database.cpu_time() - before[1]]
         .map(|time| figure(time.as_secs_f64() * 1e3 / loads));
@@ -124,13 +122,11 @@ async fn misses(report: &mut Report, database: &Database) {
 /// A server and a sidecar with 64 MB each, on the skewed set at ten million.
 pub async fn run(report: &mut Report) {
     const LENGTH: Duration = Duration::from_secs(45);
-    let all = data::skewed(10_000_000);
-    let (database, nothing) = (
-        Database::seeded(data::POLICY, all.iter().flat_map(Organization::rows)).await,
-        Database::seeded(data::POLICY, std::iter::empty()).await,
-    );
-    let script = rpc::checks(Arc::new(data::skewed_queries(&all, 1_000_000)));
-    let largest = [all[0].query(&mut SmallRng::seed_from_u64(1))];
+    let all = Set::Skewed.of(10);
+    let (database, nothing) =
+        (Database::seeded(data::POLICY, all.rows()).await, Database::seeded(data::POLICY, std::iter::empty()).await);
+    let script = rpc::checks(&all.queries(1_000_000));
+    let largest = [all.organizations[0].query(&mut SmallRng::seed_from_u64(1))];
     for name in ["server", "sidecar"] {
         let start = async |database: &Database| match name {
             "server" => (budgeted(database, "64MB", false).await, None),

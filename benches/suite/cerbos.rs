@@ -8,7 +8,7 @@ use prost::Message;
 
 use crate::data::Query;
 use crate::load::{Script, efficiency};
-use crate::rig::{Server, free_address};
+use crate::rig::{Server, free_address, is_on_path};
 
 const POLICY: &str = "
 apiVersion: api.cerbos.dev/v1
@@ -66,7 +66,7 @@ struct Effects {
 
 /// A warm server and its requests, or `None` if Cerbos is not on `PATH`.
 pub async fn start(folder: &Path, queries: &[Query]) -> Option<(Server, Arc<Script>)> {
-    std::process::Command::new("cerbos").arg("--version").output().ok()?;
+    is_on_path("cerbos").then_some(())?;
     let policies = folder.join("cerbos");
     std::fs::create_dir(&policies).unwrap();
     std::fs::write(policies.join("document.yaml"), POLICY).unwrap();

@@ -10,7 +10,7 @@ use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, Command};
 use tokio::task::JoinSet;
 
-use crate::data::{self, MILLION, Query};
+use crate::data::{self, Query, Set};
 use crate::load::{IN_FLIGHT, efficiency_for};
 use crate::report::{Report, Target, medians};
 use crate::rig::{Database, LoadCore, Server, TOKEN};
@@ -84,9 +84,10 @@ async fn per_cpu_second(server: &Server, turn: impl Future<Output = usize>) -> f
 }
 
 pub async fn run(report: &mut Report) {
-    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let data = Set::Even.of(1);
+    let database = Database::seeded(data::POLICY, data.rows()).await;
     let core = LoadCore::take();
-    let bench = Bench::start(&database).await;
+    let bench = Bench::start(&database, &data, &[]).await;
     let (rust, mut go, mut runs) = (Callers::new(&bench, true), GoCallers::start(&bench, &database).await, Vec::new());
     for _ in 0..100 {
         runs.push([

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use rand::distr::weighted::WeightedIndex;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rand::seq::index::sample;
@@ -10,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use rolegate::graph::{Graph, Loader};
 use rolegate::model::{ObjectRef, PolicySource, SubjectRef, Terms};
 use rolegate::policy::Policy;
-use rolegate::v1::CheckRequest;
+use rolegate::v1::{AssignRoleRequest, CheckRequest};
 
 pub const POLICY: &str = "
 types:
@@ -72,6 +73,10 @@ impl Query {
     }
 }
 
+pub fn answers(queries: &[Query]) -> Vec<bool> {
+    queries.iter().map(|query| query.allowed).collect()
+}
+
 impl Organization {
     pub fn new(number: usize) -> Self {
         Self::of_size(number, SMALL)
@@ -96,13 +101,36 @@ impl Organization {
         name(ty, (self.number, index))
     }
 
+    pub fn documents(&self) -> impl ExactSizeIterator<Item = String> {
+        (0..self.documents.len()).map(|document| self.name("document", document))
+    }
+
+    pub fn any_user(&self, rng: &mut SmallRng) -> usize {
+        rng.random_range(0..self.users)
+    }
+
     /// About a random document, and a random user.
     pub fn query(&self, rng: &mut SmallRng) -> Query {
-        let (user, document) = (rng.random_range(0..self.users), rng.random_range(0..self.documents.len()));
+        self.query_by(self.any_user(rng), rng)
+    }
+
+    pub fn query_by(&self, user: usize, rng: &mut SmallRng) -> Query {
+        let document = rng.random_range(0..self.documents.len());
         Query {
             subject: self.name("user", user),
             resource: self.name("document", document),
             allowed: self.allows(user, document),
+        }
+    }
+
+    /// An admin gives a new user a role on a project, which takes the permission and escalation guards.
+    pub fn newcomer(&self, number: usize) -> AssignRoleRequest {
+        AssignRoleRequest {
+            actor: self.name("user", 0),
+            subject: name("user", number),
+            role: "viewer".into(),
+            resource: self.name("project", number / MILLION % self.projects.len()),
+            ..Default::default()
         }
     }
 
@@ -136,33 +164,62 @@ impl Organization {
     }
 }
 
-pub fn rows(organizations: usize) -> impl Iterator<Item = Row> {
-    (0..organizations).flat_map(|number| Organization::new(number).rows())
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Set {
+    /// Small organizations only, all asked about alike.
+    Even,
+    /// Sizes by Zipf's law, the largest first and a tenth of the whole. Questions pick an organization by Zipf's law
+    /// too, apart from its size.
+    Skewed,
 }
 
-/// Uniformly random documents, each with a user of the same organization.
-pub fn queries(organizations: usize, count: usize) -> Vec<Query> {
-    let (all, rng): (Vec<Organization>, _) =
-        ((0..organizations).map(Organization::new).collect(), &mut SmallRng::seed_from_u64(1));
-    (0..count).map(|_| all[rng.random_range(0..organizations)].query(rng)).collect()
+pub const SETS: [Set; 2] = [Set::Even, Set::Skewed];
+
+/// One of the sets, at some size.
+pub struct Data {
+    set: Set,
+    pub organizations: Vec<Organization>,
 }
 
-/// Sizes by Zipf's law, the largest first and a tenth of the whole.
-pub fn skewed(relationships: usize) -> Vec<Organization> {
-    let mut total = 0;
-    let sizes = (1..).map(|rank| relationships / 10 / rank).take_while(|size| {
-        total += size;
-        total <= relationships
-    });
-    sizes.enumerate().map(|(number, size)| Organization::of_size(number, size)).collect()
+impl Set {
+    pub fn of(self, millions: usize) -> Data {
+        let (whole, mut total) = (millions * MILLION * SMALL, 0);
+        let size = |rank: usize| if self == Self::Even { SMALL } else { whole / 10 / rank };
+        let sizes = (1..).map(size).take_while(|size| {
+            total += size;
+            total <= whole
+        });
+        Data { set: self, organizations: sizes.enumerate().map(|(n, size)| Organization::of_size(n, size)).collect() }
+    }
 }
 
-/// Each picks its organization by Zipf's law too, apart from its size.
-pub fn skewed_queries(all: &[Organization], count: usize) -> Vec<Query> {
-    let (mut ranked, rng) = (Vec::from_iter(all), &mut SmallRng::seed_from_u64(1));
-    ranked.shuffle(rng);
-    let by_rank = rand::distr::weighted::WeightedIndex::new((1..=all.len()).map(|rank| 1.0 / rank as f64)).unwrap();
-    (0..count).map(|_| ranked[rng.sample(&by_rank)].query(rng)).collect()
+impl Data {
+    /// The name of a figure on this set.
+    pub fn title(&self, figure: &str) -> String {
+        format!("{figure} ({})", if self.set == Set::Even { "even" } else { "skewed" })
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        self.organizations.iter().flat_map(Organization::rows)
+    }
+
+    /// What `make` gives for each of `count` organizations, picked as the set's questions pick them.
+    pub fn pick<'a, T>(&'a self, count: usize, make: impl Fn(&'a Organization, &mut SmallRng) -> T) -> Vec<T> {
+        let (mut ranked, rng) = (Vec::from_iter(&self.organizations), &mut SmallRng::seed_from_u64(1));
+        ranked.shuffle(rng);
+        let weight = |rank: usize| if self.set == Set::Even { 1.0 } else { 1.0 / rank as f64 };
+        let by_rank = WeightedIndex::new((1..=ranked.len()).map(weight)).unwrap();
+        (0..count).map(|_| make(ranked[rng.sample(&by_rank)], rng)).collect()
+    }
+
+    pub fn queries(&self, count: usize) -> Vec<Query> {
+        self.pick(count, Organization::query)
+    }
+
+    /// Consecutive numbers fall in different organizations.
+    pub fn newcomer(&self, number: usize) -> AssignRoleRequest {
+        self.organizations[number.wrapping_mul(7919) % self.organizations.len()].newcomer(number)
+    }
 }
 
 pub fn graph(policy: &str, rows: impl Iterator<Item = Row>) -> Graph {

@@ -11,7 +11,7 @@ use rolegate::graph::Graph;
 use rolegate::model::{Context, ObjectRef, SubjectRef, Time};
 use rolegate::policy::builtin;
 
-use crate::data::{self, DOCUMENTS, MILLION, Organization, Query};
+use crate::data::{self, DOCUMENTS, Data, MILLION, Organization, Query, SETS, Set};
 use crate::report::{RUNS, Report, Target, medians};
 
 /// Nanoseconds for each item, all of which must pass `is_right`.
@@ -30,19 +30,33 @@ pub fn check(graph: &Graph, permission: &str, query: &Query) -> bool {
     eval(graph, &Context::new()).check(subject, permission, resource).unwrap() == query.allowed
 }
 
-pub fn run(report: &mut Report) {
-    let scales = [MILLION, 10 * MILLION]
-        .map(|size| (data::graph(data::POLICY, data::rows(size)), data::queries(size, 1_000_000)));
-    let checks = |(graph, queries): &(Graph, Vec<Query>)| time(queries, |query| check(graph, "view", query));
-    against_cedar(report, &scales[0].1, || checks(&scales[0]));
-    let [small, large] = medians(&[(); RUNS].map(|()| scales.each_ref().map(checks)));
-    report.ratio("The evaluator at 10M relationships, against 1M", "ns", large, small, Some(Target::AtMost(1.7)));
+type Scale = (Graph, Vec<Query>);
 
+fn checks((graph, queries): &Scale) -> f64 {
+    time(queries, |query| check(graph, "view", query))
+}
+
+pub fn run(report: &mut Report) {
+    for set in SETS {
+        let sizes = [1, 10].map(|millions| set.of(millions));
+        let scales = sizes.each_ref().map(|data| (data::graph(data::POLICY, data.rows()), data.queries(1_000_000)));
+        against_cedar(report, &sizes[0], &scales[0]);
+        let [small, large] = medians(&[(); RUNS].map(|()| scales.each_ref().map(checks)));
+        let name = sizes[0].title("The evaluator at 10M relationships, against 1M");
+        report.ratio(&name, "ns", large, small, Some(Target::AtMost(1.25)));
+        if set == Set::Even {
+            first_pages(report, &scales);
+        }
+    }
+    permissions(report);
+}
+
+fn first_pages(report: &mut Report, scales: &[Scale; 2]) {
     // The same users and the same answers at both scales, asked after the checks have emptied the caches.
     let listings: Vec<(String, Vec<String>)> =
         (0..MILLION * 10).map(|n| listing(&Organization::new(n * 7 % MILLION), 2 + n / MILLION)).collect();
     let page = PageRequest { after: None, size: 1000 };
-    let lists = |scale: &(Graph, Vec<Query>)| {
+    let lists = |scale: &Scale| {
         checks(scale);
         time(&listings, |(user, wanted)| {
             eval(&scale.0, &Context::new())
@@ -60,8 +74,6 @@ pub fn run(report: &mut Report) {
         small / 1e3,
         Some(Target::AtMost(1.7)),
     );
-    drop(scales);
-    permissions(report);
 }
 
 fn listing(organization: &Organization, user: usize) -> (String, Vec<String>) {
@@ -70,22 +82,19 @@ fn listing(organization: &Organization, user: usize) -> (String, Vec<String>) {
     (organization.name("user", user), visible.into_iter().collect())
 }
 
+const AGAINST_CEDAR: &str = "The evaluator at 1M, against Cedar";
+
 #[cfg(feature = "cedar")]
-fn against_cedar(report: &mut Report, queries: &[Query], ours: impl Fn() -> f64) {
-    let cedar = crate::cedar::checker(data::rows(MILLION));
-    let [ours, theirs] = medians(&[(); RUNS].map(|()| [ours(), time(queries, |query| cedar(query) == query.allowed)]));
-    report.ratio(
-        "The evaluator at 1M, against Cedar",
-        "checks/s",
-        1e9 / ours,
-        1e9 / theirs,
-        Some(Target::AtLeast(5.0)),
-    );
+fn against_cedar(report: &mut Report, data: &Data, scale: &Scale) {
+    let cedar = crate::cedar::checker(data.rows());
+    let [ours, theirs] =
+        medians(&[(); RUNS].map(|()| [checks(scale), time(&scale.1, |query| cedar(query) == query.allowed)]));
+    report.ratio(&data.title(AGAINST_CEDAR), "checks/s", 1e9 / ours, 1e9 / theirs, Some(Target::AtLeast(9.0)));
 }
 
 #[cfg(not(feature = "cedar"))]
-fn against_cedar(report: &mut Report, _: &[Query], _: impl Fn() -> f64) {
-    report.skipped("The evaluator at 1M, against Cedar", "the feature `cedar` is off");
+fn against_cedar(report: &mut Report, data: &Data, _: &Scale) {
+    report.skipped(&data.title(AGAINST_CEDAR), "the feature `cedar` is off");
 }
 
 /// On the built-in `workspaces`: 2,000 tenants of 50 guests, each of whom has a role on each of 9 workspaces.

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use bytes::{BufMut, Bytes};
+use futures_util::StreamExt;
 use h2::client::SendRequest;
 use tokio::task::JoinSet;
 
@@ -14,8 +15,25 @@ use crate::rig::{Server, TOKEN};
 
 const CONNECTIONS: usize = 4;
 pub const IN_FLIGHT: usize = 64;
+/// From this many calls a second, an open loop waits for each by spinning.
+const SPINNING: f64 = 5000.0;
 
-type Verify = Box<dyn Fn(usize, &[u8]) -> bool + Send + Sync>;
+/// Takes a request's number, and the messages of its reply.
+type Verify = Box<dyn Fn(usize, Messages<'_>) -> bool + Send + Sync>;
+
+/// What is left of a reply's body.
+pub struct Messages<'a>(&'a [u8]);
+
+impl<'a> Iterator for Messages<'a> {
+    type Item = &'a [u8];
+
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let ([_, length @ ..], rest) = self.0.split_first_chunk::<5>()?;
+        let message;
+        (message, self.0) = rest.split_at(u32::from_be_bytes(*length) as usize);
+        Some(message)
+    }
+}
 
 /// Requests for one RPC, and a test of the reply to each.
 pub struct Script {
@@ -31,6 +49,15 @@ impl Script {
         requests: impl Iterator<Item = M>,
         verify: impl Fn(usize, &[u8]) -> bool + Send + Sync + 'static,
     ) -> Arc<Self> {
+        Self::streaming(path, requests, move |index, mut reply| reply.next().is_some_and(|only| verify(index, only)))
+    }
+
+    /// For an RPC whose reply is a stream.
+    pub fn streaming<M: prost::Message>(
+        path: &str,
+        requests: impl Iterator<Item = M>,
+        verify: impl Fn(usize, Messages<'_>) -> bool + Send + Sync + 'static,
+    ) -> Arc<Self> {
         let frame = |request: M| {
             let mut frame = vec![0];
             frame.put_u32(request.encoded_len().try_into().unwrap());
@@ -41,10 +68,11 @@ impl Script {
         Arc::new(Self { path, frames: requests.map(frame).collect(), verify: Box::new(verify), next: 0.into() })
     }
 
-    async fn call(&self, connection: SendRequest<Bytes>) {
+    /// Returns how long the reply took, without the time to verify it.
+    async fn call(&self, connection: SendRequest<Bytes>) -> Duration {
         static AUTHORIZATION: std::sync::LazyLock<http::HeaderValue> =
             std::sync::LazyLock::new(|| format!("Bearer {TOKEN}").parse().unwrap());
-        let index = self.next.fetch_add(1, Relaxed) % self.frames.len();
+        let (index, start) = (self.next.fetch_add(1, Relaxed) % self.frames.len(), Instant::now());
         let request = http::Request::post(self.path.clone())
             .header(http::header::CONTENT_TYPE, http::HeaderValue::from_static("application/grpc"))
             .header(http::header::TE, http::HeaderValue::from_static("trailers"))
@@ -58,11 +86,12 @@ impl Script {
             body.flow_control().release_capacity(data.len()).unwrap();
             reply.extend_from_slice(&data);
         }
-        let trailers = body.trailers().await.unwrap().unwrap_or(head.headers);
+        let (trailers, time) = (body.trailers().await.unwrap().unwrap_or(head.headers), start.elapsed());
         assert!(
-            trailers["grpc-status"] == "0" && (self.verify)(index, &reply[5..]),
+            trailers["grpc-status"] == "0" && (self.verify)(index, Messages(&reply)),
             "a wrong answer to request {index}: {trailers:?}"
         );
+        time
     }
 }
 
@@ -96,19 +125,27 @@ pub async fn closed_loop(server: &Server, script: &Arc<Script>, in_flight: usize
     callers.join_all().await.into_iter().sum()
 }
 
+/// Makes each call once, `in_flight` at a time. Returns their milliseconds.
+pub async fn each_once(server: &Server, script: &Script, in_flight: usize) -> Vec<f64> {
+    let calls = connect(server).await.into_iter().cycle().take(script.frames.len());
+    let times = futures_util::stream::iter(calls).map(|connection| script.call(connection)).buffer_unordered(in_flight);
+    times.map(|time| time.as_secs_f64() * 1e3).collect().await
+}
+
 /// Calls for each second of the server's CPU time.
 pub async fn efficiency(server: &Server, script: &Arc<Script>) -> f64 {
     efficiency_for(server, script, Duration::from_secs(2)).await
 }
 
-/// The same for two servers, as the medians of many short turns: a shared host drifts by more in a few seconds than
-/// the two may differ.
-pub async fn efficiencies(sides: [(&Server, &Arc<Script>); 2]) -> [f64; 2] {
+/// The same for several, as the medians of many short turns: a shared host drifts by more in a few seconds than
+/// they may differ.
+pub async fn efficiencies<const N: usize>(sides: [(&Server, &Arc<Script>); N]) -> [f64; N] {
     const WARMING: usize = 10;
-    let turn = async |(server, script)| efficiency_for(server, script, Duration::from_millis(200)).await;
-    let mut runs = Vec::new();
-    for _ in 0..WARMING + 150 {
-        runs.push([turn(sides[0]).await, turn(sides[1]).await]);
+    let mut runs = [[0.0; N]; WARMING + 100];
+    for run in &mut runs {
+        for (figure, (server, script)) in run.iter_mut().zip(sides) {
+            *figure = efficiency_for(server, script, Duration::from_millis(200)).await;
+        }
     }
     medians(&runs[WARMING..])
 }
@@ -125,7 +162,11 @@ pub async fn open_loop(server: &Server, script: &Arc<Script>, per_second: f64, l
     for (number, connection) in connections.iter().cycle().take(latencies.capacity()).enumerate() {
         let (due, script, connection) =
             (start + Duration::from_secs_f64(number as f64 / per_second), script.clone(), connection.clone());
-        // Timers are too coarse for this, so it spins.
+        // Timers are too coarse for this. A thread's sleep is finer, and leaves the core to Postgres.
+        if per_second < SPINNING && Instant::now() < due {
+            let sleep = move || std::thread::sleep(due.saturating_duration_since(Instant::now()));
+            tokio::task::spawn_blocking(sleep).await.unwrap();
+        }
         while Instant::now() < due {
             tokio::task::yield_now().await;
         }

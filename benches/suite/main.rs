@@ -15,11 +15,13 @@ mod clients;
 mod console;
 mod costs;
 mod data;
+mod envoy;
 mod evaluator;
 mod large;
 mod load;
 mod members;
 mod neighbours;
+mod peers;
 mod report;
 mod rig;
 mod rls;
@@ -31,8 +33,9 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 15] = [
+const SECTIONS: [&str; 16] = [
     "rpc",
+    "peers",
     "latency",
     "evaluator",
     "shapes",
@@ -53,9 +56,9 @@ const SECTIONS: [&str; 15] = [
 async fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     if let [mode, address] = &arguments[..]
-        && mode == rpc::EMPTY_SERVER
+        && [rpc::EMPTY_SERVER, rpc::GATHERING_SERVER].contains(&mode.as_str())
     {
-        return rpc::serve_nothing(address);
+        return rpc::serve_nothing(mode, address);
     }
     let mut sections: Vec<&str> =
         arguments.iter().map(String::as_str).filter(|argument| !argument.starts_with("--")).collect();
@@ -66,6 +69,7 @@ async fn main() {
     for section in sections {
         match section {
             "rpc" => rpc::throughput(&mut report).await,
+            "peers" => peers::run(&mut report).await,
             "latency" => rpc::latency(&mut report).await,
             "evaluator" => evaluator::run(&mut report),
             "shapes" => shapes::run(&mut report),

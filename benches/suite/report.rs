@@ -73,6 +73,15 @@ impl Report {
         self.row(name, cells, target.map(|target| (ours / baseline, target, "×")));
     }
 
+    /// Against the best of several `baselines`, each with its name. `target` says which way is better.
+    pub fn against_best(&mut self, name: &str, unit: &str, ours: f64, baselines: &[(&str, f64)], target: Target) {
+        let values = baselines.iter().map(|(_, value)| *value);
+        let best = values.reduce(if matches!(target, Target::AtLeast(_)) { f64::max } else { f64::min }).unwrap();
+        let listed: Vec<String> = baselines.iter().map(|(who, value)| format!("{who} {}", figure(*value))).collect();
+        let cells = [format!("{} {unit}", figure(ours)), listed.join(", "), format!("{}×", figure(ours / best))];
+        self.row(name, cells, Some((ours / best, target, "×")));
+    }
+
     pub fn absolute(&mut self, name: &str, unit: &str, value: f64, target: Target) {
         self.row(
             name,
@@ -97,11 +106,11 @@ impl Report {
 
     /// Bars on a logarithmic scale, from a line that stands for the target.
     fn chart(&self) -> String {
-        const TARGET: f64 = 560.0;
+        const TARGET: f64 = 680.0;
         let height = 50 + 24 * self.margins.len();
         let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"860\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
-             <rect width=\"860\" height=\"{height}\" fill=\"white\"/>\n\
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"980\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
+             <rect width=\"980\" height=\"{height}\" fill=\"white\"/>\n\
              <text x=\"{TARGET}\" y=\"20\" text-anchor=\"middle\">← misses its target | beats its target →</text>\n"
         );
         for (row, (name, margin)) in self.margins.iter().enumerate() {
@@ -110,7 +119,7 @@ impl Report {
             let (left, colour, text) =
                 (TARGET + length.min(0.0), if *margin >= 1.0 { "#2b7bba" } else { "#d9730d" }, top + 13);
             svg += &format!(
-                "<text x=\"440\" y=\"{text}\" text-anchor=\"end\">{name}</text>\
+                "<text x=\"560\" y=\"{text}\" text-anchor=\"end\">{name}</text>\
                  <rect x=\"{left:.0}\" y=\"{top}\" width=\"{:.0}\" height=\"17\" fill=\"{colour}\"/>\
                  <text x=\"{:.0}\" y=\"{text}\">{}×</text>\n",
                 length.abs().max(1.0),

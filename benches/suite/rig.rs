@@ -68,15 +68,41 @@ impl Database {
         self.cluster.options().username(role).options([("search_path", "public")]).connect().await.unwrap()
     }
 
-    /// Of all its processes that are running.
+    /// Of all its processes, those that have ended too.
     pub fn cpu_time(&self) -> Duration {
-        let first = std::fs::read_to_string(self.cluster.home().join("data/postmaster.pid")).unwrap();
-        let children =
-            std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", first.lines().next().unwrap())).unwrap();
+        const TICK: Duration = Duration::from_millis(10);
+        let lock = std::fs::read_to_string(self.cluster.home().join("data/postmaster.pid")).unwrap();
+        let first = lock.lines().next().unwrap();
+        let children = std::fs::read_to_string(format!("/proc/{first}/task/{first}/children")).unwrap();
         let time = |pid: &str| {
             nix::time::clock_getcpuclockid(Pid::from_raw(pid.parse().ok()?)).and_then(|clock| clock.now()).ok()
         };
-        children.split_whitespace().filter_map(time).map(Duration::from).sum()
+        // `cutime` and `cstime`.
+        let status = std::fs::read_to_string(format!("/proc/{first}/stat")).unwrap();
+        let ended: u32 = status.split(' ').skip(15).take(2).map(|ticks| ticks.parse::<u32>().unwrap()).sum();
+        TICK * ended + children.split_whitespace().filter_map(time).map(Duration::from).sum::<Duration>()
+    }
+
+    /// Restarts it with these settings.
+    pub async fn configure(&mut self, settings: &[&str]) {
+        let mut connection = self.connect("rolegate").await;
+        for setting in settings {
+            sqlx::raw_sql(AssertSqlSafe(format!("ALTER SYSTEM SET {setting}"))).execute(&mut connection).await.unwrap();
+        }
+        self.cluster.stop().await;
+        self.cluster.start().await.unwrap();
+    }
+
+    /// Makes another database in the same cluster, and returns its URL.
+    pub async fn beside(&self, name: &str) -> String {
+        let sql = AssertSqlSafe(format!("CREATE DATABASE {name}"));
+        sqlx::raw_sql(sql).execute(&mut self.connect("rolegate").await).await.unwrap();
+        self.url().replace("///postgres", &format!("///{name}"))
+    }
+
+    /// Does the upkeep that a large load leaves, so that none of it falls into a measurement.
+    pub fn settle(&self, url: &str) {
+        run_quietly(self.tool("psql").args(["--command", "VACUUM ANALYZE", "--command", "CHECKPOINT", url]));
     }
 
     pub fn tool(&self, name: &str) -> Command {
@@ -104,6 +130,16 @@ impl Drop for LoadCore {
     fn drop(&mut self) {
         sched_setaffinity(Pid::from_raw(0), &self.0).unwrap();
     }
+}
+
+/// Runs it to its end, and shows what it said only if it fails.
+pub fn run_quietly(command: &mut Command) {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+}
+
+pub fn is_on_path(program: &str) -> bool {
+    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file())
 }
 
 pub fn free_address() -> String {

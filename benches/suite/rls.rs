@@ -7,16 +7,18 @@ use rolegate::store::Store;
 use rolegate::store::rls::Protect;
 use sqlx::PgConnection;
 
+use crate::data;
 use crate::report::{RUNS, Report, Target, median, medians};
 use crate::rig::Database;
 
 const TENANTS: usize = 10_000;
 const SETUP: &str = "
     CREATE ROLE app LOGIN;
-    CREATE TABLE routes AS SELECT n AS id, (n % 10000)::text AS tenant, md5(n::text) AS name FROM generate_series(1, 1000000) AS n;
-    CREATE INDEX routes_by_tenant ON routes (tenant);
     CREATE TABLE members AS SELECT subject, split_part(resource, ':', 2) COLLATE \"default\" AS tenant, relation AS role FROM rolegate.relationships;
     CREATE INDEX ON members (subject);
+    CREATE TABLE routes AS SELECT n AS id, tenant, md5(tenant || n) AS name
+        FROM generate_series(1, 100) AS n, members WHERE role = 'owner' ORDER BY n;
+    CREATE INDEX routes_by_tenant ON routes (tenant);
     GRANT SELECT ON routes TO app;
     ANALYZE";
 const PROTECTED: &str = "SELECT count(name) FROM routes";
@@ -27,7 +29,7 @@ const JOINED: &str = "SELECT count(name) FROM routes JOIN members USING (tenant)
 async fn time(connection: &mut PgConnection, sql: &'static str) -> f64 {
     let mut times = Vec::new();
     for user in 0..1000 {
-        let subject = format!("user:{}-{}", user * 7919 % TENANTS, user % 10);
+        let subject = data::name("user", user * 7919 % TENANTS * 10 + user % 10);
         sqlx::query("SELECT set_config('rolegate.subject', $1, false)")
             .bind(subject)
             .execute(&mut *connection)
@@ -43,9 +45,9 @@ async fn time(connection: &mut PgConnection, sql: &'static str) -> f64 {
 pub async fn run(report: &mut Report) {
     let member = |n: usize| {
         [
-            format!("tenant:{}", n / 10),
+            data::name("tenant", n / 10),
             if n.is_multiple_of(10) { "owner" } else { "analyst" }.to_owned(),
-            format!("user:{}-{}", n / 10, n % 10),
+            data::name("user", n),
         ]
     };
     let database =

@@ -5,23 +5,28 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
+use futures_util::TryStreamExt;
 use futures_util::future::BoxFuture;
 use prost::Message;
+use rolegate::api::gate::Peer;
+use rolegate::server::Connection;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::admin_service_client::AdminServiceClient;
 use rolegate::v1::batch_check_result::Result::Allowed;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
 use rolegate::v1::{self, CheckRequest, CheckResponse};
 use tonic::body::Body;
+use tonic::transport::server::TcpIncoming;
 
-use crate::data::{self, MILLION, Organization, Query};
+use crate::data::{self, Data, Query, SETS, Set};
 use crate::load::{Script, efficiencies, efficiency, open_loop};
-use crate::report::{RUNS, Report, Target, median, medians, percentile};
+use crate::report::{RUNS, Report, Target, medians, percentile};
 use crate::rig::{Database, LoadCore, Server};
-use crate::{cerbos, writes};
+use crate::{cerbos, envoy};
 
-/// The argument that makes this program the baseline server.
+/// The arguments that make this program the baseline server, as tonic serves it or on Rolegate's listener.
 pub const EMPTY_SERVER: &str = "empty-server";
+pub const GATHERING_SERVER: &str = "gathering-server";
 const CHECK: &str = "/rolegate.v1.DecisionService/Check";
 const QUERIES: usize = 1_000_000;
 
@@ -54,15 +59,23 @@ impl tower::Service<http::Request<Body>> for Empty {
     }
 }
 
-pub fn serve_nothing(address: &str) {
-    let server = tonic::transport::Server::builder().add_service(Empty).serve(address.parse().unwrap());
-    std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(server).unwrap()).join().unwrap();
+pub fn serve_nothing(mode: &str, address: &str) {
+    let (server, address) = (tonic::transport::Server::builder().add_service(Empty), address.parse().unwrap());
+    let is_gathering = mode == GATHERING_SERVER;
+    let serve = async move {
+        if !is_gathering {
+            return server.serve(address).await;
+        }
+        let accepted = TcpIncoming::bind(address).unwrap().with_nodelay(Some(true));
+        server.serve_with_incoming(accepted.map_ok(|socket| Connection::new(Box::new(socket), Peer::default()))).await
+    };
+    std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(serve).unwrap()).join().unwrap();
 }
 
-pub fn checks(queries: Arc<Vec<Query>>) -> Arc<Script> {
-    let known = queries.clone();
+pub fn checks(queries: &[Query]) -> Arc<Script> {
+    let answers = data::answers(queries);
     let is_right =
-        move |index: usize, reply: &[u8]| CheckResponse::decode(reply).unwrap().allowed == Some(known[index].allowed);
+        move |index: usize, reply: &[u8]| CheckResponse::decode(reply).unwrap().allowed == Some(answers[index]);
     Script::new(CHECK, queries.iter().map(Query::request), is_right)
 }
 
@@ -75,13 +88,12 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub async fn start(database: &Database) -> Self {
-        let rolegate = Server::rolegate(&["--database-url", &database.url()], true).await;
+    pub async fn start(database: &Database, data: &Data, flags: &[&str]) -> Self {
+        let rolegate = Server::rolegate(&[&["--database-url", &database.url()], flags].concat(), true).await;
         let empty = Server::spawn(std::env::current_exe().unwrap(), &[EMPTY_SERVER, "{}"], true).await;
-        let queries = Arc::new(data::queries(MILLION, QUERIES));
+        let queries = Arc::new(data.queries(QUERIES));
         let is_allowed = |_, reply: &[u8]| CheckResponse::decode(reply).unwrap().allowed == Some(true);
-        let (checks, nothings) =
-            (checks(queries.clone()), Script::new(CHECK, queries.iter().map(Query::request), is_allowed));
+        let (checks, nothings) = (checks(&queries), Script::new(CHECK, queries.iter().map(Query::request), is_allowed));
         let bench = Self { rolegate, empty, queries, checks, nothings };
         // Warms both up, and spends the burst of denials that the audit log takes in full.
         efficiency(&bench.rolegate, &bench.checks).await;
@@ -110,9 +122,34 @@ impl Bench {
 }
 
 pub async fn throughput(report: &mut Report) {
-    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
-    let core = LoadCore::take();
-    let bench = Bench::start(&database).await;
+    for data in SETS.map(|set| set.of(1)) {
+        let database = Database::seeded(data::POLICY, data.rows()).await;
+        let core = LoadCore::take();
+        let (routes, guarded) = envoy::prepare(database.folder.path(), &data);
+        let bench = Bench::start(&database, &data, &["--routes", &routes]).await;
+        against_the_empty_handler(report, &data, &bench, &guarded).await;
+        against_cerbos(report, &data, &bench, &database).await;
+        drop((bench, core));
+        database.stop().await;
+    }
+}
+
+async fn against_the_empty_handler(report: &mut Report, data: &Data, bench: &Bench, guarded: &Arc<Script>) {
+    let gathering = Server::spawn(std::env::current_exe().unwrap(), &[GATHERING_SERVER, "{}"], true).await;
+    let [check, ext_authz, empty, gathered] = efficiencies([
+        (&bench.rolegate, &bench.checks),
+        (&bench.rolegate, guarded),
+        (&bench.empty, &bench.nothings),
+        (&gathering, &bench.nothings),
+    ])
+    .await;
+    let mut row = |name, ours, theirs, target| report.ratio(&data.title(name), "/CPU-s", ours, theirs, target);
+    row("`Check`, against an empty tonic handler", check, empty, Some(Target::AtLeast(0.88)));
+    row("The same, if that handler gathers its replies too", check, gathered, None);
+    row("`ext_authz` with a JWT, against an empty tonic handler", ext_authz, empty, Some(Target::AtLeast(0.5)));
+}
+
+async fn against_cerbos(report: &mut Report, data: &Data, bench: &Bench, database: &Database) {
     let (batches, cerbos, mut runs) =
         (bench.batches(), cerbos::start(database.folder.path(), &bench.queries[..100_000]).await, Vec::new());
     for _ in 0..RUNS {
@@ -122,50 +159,31 @@ pub async fn throughput(report: &mut Report) {
             if let Some((server, script)) = &cerbos { efficiency(server, script).await } else { f64::NAN },
         ]);
     }
-    let [check, batch, other] = medians(&runs);
-    let [ours, empty] = efficiencies([(&bench.rolegate, &bench.checks), (&bench.empty, &bench.nothings)]).await;
-    report.ratio(
-        "`Check` over gRPC, against an empty tonic handler",
-        "/CPU-s",
-        ours,
-        empty,
-        Some(Target::AtLeast(0.8)),
-    );
+    let ([check, batch, theirs], name) = (medians(&runs), data.title("`Check`, against Cerbos"));
     match cerbos {
-        Some(_) => {
-            report.ratio("`Check` over gRPC, against Cerbos", "/CPU-s", check, other, Some(Target::AtLeast(10.0)))
-        }
-        None => report.skipped("`Check` over gRPC, against Cerbos", "`cerbos` is not on `PATH`"),
+        Some(_) => report.ratio(&name, "/CPU-s", check, theirs, Some(Target::AtLeast(10.0))),
+        None => report.skipped(&name, "`cerbos` is not on `PATH`"),
     }
-    report.ratio(
-        "Checks in a `BatchCheck` of 100, against single ones",
-        "/CPU-s",
-        batch,
-        check,
-        Some(Target::AtLeast(8.0)),
-    );
-    drop((bench, core));
-    database.stop().await;
+    let name = data.title("Checks in a `BatchCheck` of 100, against single ones");
+    report.ratio(&name, "/CPU-s", batch, check, Some(Target::AtLeast(8.0)));
 }
 
 /// Writes 200 times a second and lists 100,000 documents, page after page, until dropped.
-async fn disturb(server: &Server) {
+async fn disturb(server: &Server, data: &Data) {
     let (access, mut decisions) =
         (AccessServiceClient::new(server.channel()), DecisionServiceClient::new(server.channel()));
     let write = async {
         let (mut ticks, mut calls) = (tokio::time::interval(Duration::from_millis(5)), tokio::task::JoinSet::new());
         for _ in 0..1_000_000 {
             ticks.tick().await;
-            let mut access = access.clone();
-            calls.spawn(
-                async move { access.assign_role(writes::newcomer(rand::random::<u32>() as usize)).await.unwrap() },
-            );
+            let (mut access, write) = (access.clone(), data.newcomer(rand::random::<u32>() as usize));
+            calls.spawn(async move { access.assign_role(write).await.unwrap() });
             std::iter::from_fn(|| calls.try_join_next()).for_each(|call| drop(call.unwrap()));
         }
     };
     let list = async {
         let mut request = v1::ListResourcesRequest {
-            subject: "user:everywhere".into(),
+            subject: data::name("user", "everywhere"),
             permission: "view".into(),
             resource_type: "document".into(),
             ..Default::default()
@@ -182,13 +200,14 @@ async fn disturb(server: &Server) {
 pub async fn latency(report: &mut Report) {
     // Many short runs, so that the median passes over those in which the host stalled.
     const LENGTH: Duration = Duration::from_millis(750);
-    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let data = Set::Even.of(1);
+    let database = Database::seeded(data::POLICY, data.rows()).await;
     let core = LoadCore::take();
-    let bench = Bench::start(&database).await;
-    let admin = |number| v1::Relationship {
-        resource: Organization::new(number).name("organization", 0),
+    let bench = Bench::start(&database, &data, &[]).await;
+    let admin = |number: usize| v1::Relationship {
+        resource: data.organizations[number].name("organization", 0),
         relation: "admin".into(),
-        subject: "user:everywhere".into(),
+        subject: data::name("user", "everywhere"),
         ..Default::default()
     };
     let request = v1::WriteRelationshipsRequest {
@@ -196,18 +215,15 @@ pub async fn latency(report: &mut Report) {
         ..Default::default()
     };
     AdminServiceClient::new(bench.rolegate.channel()).write_relationships(request).await.unwrap();
-    let rate = median([
-        efficiency(&bench.rolegate, &bench.checks).await,
-        efficiency(&bench.rolegate, &bench.checks).await,
-        efficiency(&bench.rolegate, &bench.checks).await,
-    ]) / 2.0;
+    let capacities = efficiencies([(&bench.rolegate, &bench.checks), (&bench.empty, &bench.nothings)]).await;
+    let rate = capacities[0].min(capacities[1]) / 2.0;
 
     let quiet =
         async |server: &Server, script: &Arc<Script>| percentile(open_loop(server, script, rate, LENGTH).await, 0.99);
     let disturbed = async |server: &Server, script: &Arc<Script>| {
         tokio::select! {
             p99 = quiet(server, script) => p99,
-            () = disturb(&bench.rolegate) => panic!("the run did not end"),
+            () = disturb(&bench.rolegate, &data) => panic!("the run did not end"),
         }
     };
     let mut runs = Vec::new();

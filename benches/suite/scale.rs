@@ -7,7 +7,7 @@ use rolegate::v1;
 use rolegate::v1::admin_service_client::AdminServiceClient;
 
 use crate::budget;
-use crate::data::{self, MILLION, Organization};
+use crate::data::{self, MILLION, Organization, Set};
 use crate::large::{self, SIZES, Tenant};
 use crate::report::{RUNS, Report, Target, medians};
 use crate::rig::{Database, Server};
@@ -21,7 +21,7 @@ pub async fn run(report: &mut Report) {
 
     let mut stores = Vec::new();
     for millions in [1, 10] {
-        let database = Database::seeded(data::POLICY, data::rows(millions * MILLION)).await;
+        let database = Database::seeded(data::POLICY, Set::Even.of(millions).rows()).await;
         let [ready, copy, bytes] = start(&database, millions).await;
         let name = format!("Start to ready at {millions}M, against a bare `COPY`");
         report.ratio(&name, "s", ready, copy, Some(Target::AtMost(5.0)));
@@ -47,7 +47,7 @@ pub async fn run(report: &mut Report) {
 
 /// Seconds until a server is ready, seconds for a bare `COPY`, and resident bytes. `millions` of the even set are verified.
 async fn start(database: &Database, millions: usize) -> [f64; 3] {
-    let (queries, mut runs) = (data::queries(millions * MILLION, 200 * millions.min(1)), Vec::new());
+    let (queries, mut runs) = (Set::Even.of(millions.max(1)).queries(200 * millions.min(1)), Vec::new());
     for _ in 0..RUNS {
         let sql = "COPY rolegate.relationships (resource, relation, subject, expires_at, condition) TO STDOUT";
         let (mut psql, start) = (database.tool("psql"), Instant::now());
@@ -67,9 +67,9 @@ async fn churn(report: &mut Report, database: &Database) {
     let (mut client, mut resident) = (AdminServiceClient::new(server.channel()), Vec::new());
     for round in 1..=500 {
         let member = |n| v1::Relationship {
-            resource: format!("group:{round:020}-{n:020}"),
+            resource: data::name("group", (round, n)),
             relation: "member".into(),
-            subject: format!("user:{round:020}-{n:020}"),
+            subject: data::name("user", (round, n)),
             ..Default::default()
         };
         let relationships: Vec<v1::Relationship> = (0..1000).map(member).collect();

@@ -2,7 +2,7 @@
 
 use crate::data::{self, Query, Row};
 use crate::evaluator::{check, time};
-use crate::report::{RUNS, Report, figure, medians};
+use crate::report::{RUNS, Report, Target, figure, medians};
 
 const POLICY: &str = "
 types:
@@ -14,11 +14,17 @@ types:
     roles: {viewer: {subjects: [user, group#member], inherited: viewer from parent}}
 ";
 
-/// In each, `user:in` may view `folder:0`, and `user:out` may not.
+/// In each, `user:in` may view `folder:0`, and `user:out` may not. Every id becomes a UUID.
 type Shape = (&'static str, [usize; 3], fn(usize) -> Vec<Row>);
 
 fn row(resource: impl std::fmt::Display, relation: &str, subject: impl std::fmt::Display) -> Row {
-    [resource.to_string(), relation.to_owned(), subject.to_string()]
+    [with_uuid(&resource.to_string()), relation.to_owned(), with_uuid(&subject.to_string())]
+}
+
+fn with_uuid(name: &str) -> String {
+    let (object, set) = name.split_at(name.find('#').unwrap_or(name.len()));
+    let (ty, id) = object.split_once(':').unwrap();
+    data::name(ty, id) + set
 }
 
 fn member(group: usize, subject: impl std::fmt::Display) -> Row {
@@ -29,7 +35,9 @@ fn views(group: usize) -> Row {
     row("folder:0", "viewer", format_args!("group:{group}#member"))
 }
 
-const SHAPES: [Shape; 7] = [
+const SHARED_WITH_GROUPS: &str = "A resource shared with N groups, for a user in 5";
+
+const SHAPES: [Shape; 8] = [
     ("A group of N members", [1000, 10_000, 100_000], |n| {
         (1..n).map(|user| member(0, format_args!("user:{user}"))).chain([member(0, "user:in"), views(0)]).collect()
     }),
@@ -45,8 +53,13 @@ const SHAPES: [Shape; 7] = [
             .chain([row("folder:0", "viewer", "user:in")])
             .collect()
     }),
-    ("A resource with N grants to groups", [100, 1000, 10_000], |n| {
-        (0..n).map(views).chain([member(n - 1, "user:in"), member(n, "user:out")]).collect()
+    (SHARED_WITH_GROUPS, [100, 1000, 10_000], |n| {
+        let memberships = (0..5).flat_map(|k| [member(n - 1 + k, "user:in"), member(n + k, "user:out")]);
+        (0..n).map(views).chain(memberships).collect()
+    }),
+    ("The same, for a user in N other groups", [100, 1000, 10_000], |n| {
+        let memberships = (0..n).flat_map(|k| [member(n - 1 + k, "user:in"), member(n + k, "user:out")]);
+        (0..n).map(views).chain(memberships).collect()
     }),
     ("A chain N folders deep", [1, 10, 100], |n| {
         (0..n)
@@ -77,8 +90,8 @@ pub fn run(report: &mut Report) {
                 data::graph(POLICY, rows(size).into_iter().chain([row("folder:elsewhere", "viewer", "user:out")]));
             let cost = |allowed: bool| {
                 let query = Query {
-                    subject: if allowed { "user:in" } else { "user:out" }.into(),
-                    resource: "folder:0".into(),
+                    subject: with_uuid(if allowed { "user:in" } else { "user:out" }),
+                    resource: with_uuid("folder:0"),
                     allowed,
                 };
                 let ask = |count: usize| time(&vec![&query; count], |query| check(&graph, "viewer", query));
@@ -86,6 +99,11 @@ pub fn run(report: &mut Report) {
             };
             medians(&[(); RUNS].map(|()| [cost(true), cost(false)]))
         });
+        if name == SHARED_WITH_GROUPS {
+            let [[_, few], _, [_, many]] = costs;
+            let name = "Denying on a resource shared with 10,000 groups, against 100";
+            report.ratio(name, "µs", many, few, Some(Target::AtMost(3.0)));
+        }
         let column = |cells: [String; 3]| cells.join(" / ");
         let (allowed, denied) = (column(costs.map(|cost| figure(cost[0]))), column(costs.map(|cost| figure(cost[1]))));
         table += &format!("| {name} | {} | {allowed} | {denied} |\n", column(sizes.map(|size| size.to_string())));

@@ -1,5 +1,6 @@
 //! Durable writes: how many a second, and how soon other replicas have them.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use prost::Message;
@@ -7,28 +8,22 @@ use rolegate::v1;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
 
-use crate::data::{self, MILLION};
+use crate::data::{self, Set};
 use crate::load::{Script, closed_loop};
 use crate::report::{RUNS, Report, Target, medians, percentile};
 use crate::rig::{Database, Server, TOKEN};
 
-const CLIENTS: usize = 32;
+pub const CLIENTS: usize = 32;
 const SECONDS: u64 = 4;
 
-/// An admin gives a new user a role on a project, which takes the permission and escalation guards.
-pub fn newcomer(number: usize) -> v1::AssignRoleRequest {
-    let organization = number.wrapping_mul(7919) % MILLION;
-    v1::AssignRoleRequest {
-        actor: data::name("user", (organization, 0_usize)),
-        subject: data::name("user", number),
-        role: "viewer".into(),
-        resource: data::name("project", (organization, number / MILLION % 8)),
-        ..Default::default()
-    }
+pub fn assignments(requests: impl Iterator<Item = v1::AssignRoleRequest>) -> Arc<Script> {
+    let has_revision = |_, reply: &[u8]| !v1::AssignRoleResponse::decode(reply).unwrap().revision.is_empty();
+    Script::new("/rolegate.v1.AccessService/AssignRole", requests, has_revision)
 }
 
 pub async fn throughput(report: &mut Report) {
-    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let data = Set::Even.of(1);
+    let database = Database::seeded(data::POLICY, data.rows()).await;
     let server = Server::rolegate(&["--database-url", &database.url()], false).await;
     let mut connection = database.connect("rolegate").await;
     sqlx::raw_sql("CREATE TABLE inserts (id bigserial PRIMARY KEY, resource text, relation text, subject text)")
@@ -42,8 +37,7 @@ pub async fn throughput(report: &mut Report) {
         format!("INSERT INTO inserts (resource, relation, subject) VALUES ('{project}', 'viewer', '{user}');"),
     )
     .unwrap();
-    let has_revision = |_, reply: &[u8]| !v1::AssignRoleResponse::decode(reply).unwrap().revision.is_empty();
-    let script = Script::new("/rolegate.v1.AccessService/AssignRole", (0..2_000_000).map(newcomer), has_revision);
+    let script = assignments((0..500_000).map(|number| data.newcomer(number)));
 
     let (mut runs, mut written) = (Vec::new(), 0.0);
     for _ in 0..RUNS {
@@ -79,7 +73,8 @@ pub async fn throughput(report: &mut Report) {
 }
 
 pub async fn propagation(report: &mut Report) {
-    let database = Database::seeded(data::POLICY, data::rows(MILLION)).await;
+    let data = Set::Even.of(1);
+    let database = Database::seeded(data::POLICY, data.rows()).await;
     let source = ["--database-url", &database.url()];
     let (writer, replica) = (Server::rolegate(&source, false).await, Server::rolegate(&source, false).await);
     // The longer way round: the sidecar follows the replica that did not take the write.
@@ -87,7 +82,7 @@ pub async fn propagation(report: &mut Report) {
     let (mut access, mut numbers) = (AccessServiceClient::new(writer.channel()), 0..);
     for (name, follower) in [("another replica", &replica), ("its sidecar", &sidecar)] {
         let (mut decisions, mut delays) = (DecisionServiceClient::new(follower.channel()), Vec::new());
-        for write in numbers.by_ref().take(2000).map(newcomer) {
+        for write in numbers.by_ref().take(2000).map(|number| data.newcomer(number)) {
             let check = v1::CheckRequest {
                 subject: write.subject.clone(),
                 permission: "view".into(),
