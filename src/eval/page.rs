@@ -1,7 +1,6 @@
 //! Cuts a listing into pages, in the order of ids.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::BTreeSet;
 
 use crate::graph::Id;
 use crate::model::{Result, effort, limits};
@@ -64,8 +63,7 @@ impl PageRequest {
     ) -> Result<Page> {
         let after = self.after.as_deref().map(Id::of);
         let remaining = candidates.filter(|(id, _)| after.is_none_or(|after| *id > after));
-        let mut remaining: BinaryHeap<_> = remaining.map(Reverse).collect();
-        self.fill_in_order(std::iter::from_fn(|| remaining.pop()).map(|Reverse(next)| next), name, judge)
+        self.fill_in_order(in_order(remaining.collect(), self.size.saturating_add(1)), name, judge)
     }
 
     /// [`Self::fill`], from candidates that start where this page does.
@@ -94,6 +92,21 @@ impl PageRequest {
         }
         Ok(page)
     }
+}
+
+/// Sorts only as far as is read: the least `batch` of `items` first, and then twice as many each time.
+fn in_order<T: Ord>(mut items: Vec<T>, mut batch: usize) -> impl Iterator<Item = T> {
+    let next = move || {
+        let (rest, descending) = (items.len().saturating_sub(batch), |a: &T, b: &T| b.cmp(a));
+        if rest > 0 {
+            items.select_nth_unstable_by(rest - 1, descending);
+        }
+        let mut least = items.split_off(rest);
+        least.sort_unstable();
+        batch = batch.saturating_mul(2);
+        Some(least).filter(|it| !it.is_empty())
+    };
+    std::iter::from_fn(next).flatten()
 }
 
 /// A breadth-first walk that remembers how surely it reached each place.
