@@ -11,13 +11,16 @@ use rolegate::model::Reason;
 use rolegate::wire::status;
 
 use super::history::{History, Mode, Outcome, Read, USES, Write};
+use super::members::{self, CUSTOM_ROLE};
 use crate::harness::{Client, Value, json};
 
 const PATIENCE: Duration = Duration::from_millis(1500);
 
-const TENANTS: usize = 24;
+pub const TENANTS: usize = 24;
+/// The first few tenants get half of all the work.
+pub const BUSY: usize = 3;
 /// Enough to make a write a large one.
-const READERS: usize = 1100;
+const READERS: usize = 1250;
 
 pub fn policy(has_extra: bool) -> String {
     let extra = if has_extra { "extra: , " } else { "" };
@@ -31,7 +34,14 @@ types:
     tenant: true
     parent: [system]
     roles: {{{extra}owner: {{keep: 1}}, member: , guest: }}
-    rules: {{assign: admin from parent, escalation: false}}
+    permissions: {{help: }}
+    rules: {{assign: admin from parent, escalation: false, custom_roles: {{needs: owner, types: [tenant]}}}}
+  group:
+    parent: [tenant]
+    roles: {{member: }}
+  board:
+    parent: [tenant]
+    roles: {{viewer: {{subjects: [group#member]}}}}
   folder:
     parent: [tenant]
     roles: {{reader: }}
@@ -40,13 +50,13 @@ types:
     )
 }
 
-fn row(subject: &str, relation: &str, resource: &str) -> Value {
+pub fn row(subject: &str, relation: &str, resource: &str) -> Value {
     json!({"subject": subject, "relation": relation, "resource": resource})
 }
 
 pub struct Workload {
-    servers: Vec<Client>,
-    history: Mutex<History>,
+    pub servers: Vec<Client>,
+    pub history: Mutex<History>,
     /// The invitations made so far, with their tenants.
     invites: Mutex<Vec<(String, Value)>>,
     names: AtomicUsize,
@@ -54,7 +64,7 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub async fn prepare(servers: Vec<Client>, padding: usize) -> Self {
+    pub async fn prepare(servers: Vec<Client>, padding: usize, has_old: bool) -> Self {
         let rows = |n: usize| {
             [("user:x", "owner"), ("system:s", "parent")].map(|(it, role)| row(it, role, &format!("tenant:{n}")))
         };
@@ -63,7 +73,9 @@ impl Workload {
             let guests: Vec<Value> = (0..padding).map(|n| row(&format!("user:idle{n}"), "guest", &tenant)).collect();
             servers[2].ok("WriteRelationships", json!({"writes": guests})).await;
         }
-        Self { servers, history: Mutex::default(), invites: Mutex::default(), names: 0.into(), stopped: false.into() }
+        members::prepare(&servers[2], has_old).await;
+        let history = Mutex::new(History { has_old, ..History::default() });
+        Self { servers, history, invites: Mutex::default(), names: 0.into(), stopped: false.into() }
     }
 
     pub fn stop(&self) {
@@ -82,14 +94,19 @@ impl Workload {
         let rng = &mut StdRng::seed_from_u64(seed);
         while !self.stopped.load(SeqCst) {
             // A few tenants are busy, and the rest are not.
-            let among = if rng.random() { 3 } else { TENANTS };
+            let among = if rng.random() { BUSY } else { TENANTS };
             let tenant = format!("tenant:{}", rng.random_range(0..among));
-            match rng.random_range(0..11) {
+            let kinds = if self.history.lock().has_old { 12 } else { 15 };
+            match rng.random_range(0..kinds) {
                 // One client makes large writes, and one changes the policy, as often as each can.
                 _ if seed.is_multiple_of(100) => self.fill_and_delete(rng, &tenant).await,
                 _ if seed % 100 == 1 => self.change_policy(rng, &tenant).await,
                 10 if rng.random() => self.act_from_above(rng, &tenant).await,
                 10 => self.claim_an_id(rng).await,
+                11 => self.join_a_group(rng).await,
+                12 => self.suspend(rng, &tenant).await,
+                13 => self.send_a_batch_twice(rng, &tenant).await,
+                14 => self.compete_for_seats(rng).await,
                 0..4 => self.grant_and_revoke(rng, &tenant).await,
                 4 => self.step_down(rng, &tenant).await,
                 5 => self.accept(rng, &tenant).await,
@@ -103,7 +120,7 @@ impl Workload {
         }
     }
 
-    async fn write(&self, server: usize, rpc: &str, request: Value) -> (Write, Value) {
+    pub async fn write(&self, server: usize, rpc: &str, request: Value) -> (Write, Value) {
         let began = Instant::now();
         let (outcome, reply) = match tokio::time::timeout(PATIENCE, self.servers[server].call(rpc, request)).await {
             Ok(Ok(reply)) => (Outcome::Acknowledged, reply),
@@ -119,31 +136,52 @@ impl Workload {
 
     /// Each grant is given once and taken at most once, so that any answer about it can be placed in time.
     async fn grant_and_revoke(&self, rng: &mut StdRng, tenant: &str) {
-        let (user, is_forbidden) = (format!("user:{:09}", self.names.fetch_add(1, SeqCst)), rng.random_bool(0.1));
-        let grant = format!("{user} member {tenant}");
-        let request = if is_forbidden {
-            json!({"actor": user, "subject": user, "role": "member", "resource": tenant})
+        let (user, is_forbidden) = (self.new_user(), rng.random_bool(0.1));
+        let role = if rng.random_bool(0.2) { CUSTOM_ROLE } else { "member" };
+        let grant = format!("{user} {role} {tenant}");
+        let mut request = if is_forbidden {
+            json!({"actor": user, "subject": user, "role": role, "resource": tenant})
         } else {
             Client::as_operator(&grant)
         };
-        let (given, reply) = self.write(rng.random_range(0..4), "AssignRole", request).await;
-        self.history.lock().grants.insert(grant.clone(), (given, None));
-        self.read(rng, Some(grant.clone()), reply["revision"].as_str()).await;
-        if given.outcome == Outcome::Acknowledged && rng.random_bool(0.7) {
-            let (taken, reply) = self.write(rng.random_range(0..4), "RevokeRole", Client::as_operator(&grant)).await;
-            self.history.lock().grants.insert(grant.clone(), (given, Some(taken)));
-            self.read(rng, Some(grant), reply["revision"].as_str()).await;
+        request["expires_in"] = rng.random_bool(0.2).then_some("86400s").into();
+        if self.give(rng, &grant, request).await && rng.random_bool(0.7) {
+            self.take(rng, &grant, "RevokeRole", Client::as_operator(&grant)).await;
         }
+    }
+
+    /// Returns whether it was acknowledged, as [`Self::take`] does.
+    pub async fn give(&self, rng: &mut StdRng, grant: &str, request: Value) -> bool {
+        let (given, reply) = self.write(rng.random_range(0..4), "AssignRole", request).await;
+        self.history.lock().grants.insert(grant.to_owned(), (given, None));
+        self.read(rng, Some(grant.to_owned()), reply["revision"].as_str()).await;
+        given.outcome == Outcome::Acknowledged
+    }
+
+    pub async fn take(&self, rng: &mut StdRng, grant: &str, rpc: &str, request: Value) -> bool {
+        let (taken, reply) = self.write(rng.random_range(0..4), rpc, request).await;
+        self.history.lock().grants.get_mut(grant).unwrap().1 = Some(taken);
+        self.read(rng, Some(grant.to_owned()), reply["revision"].as_str()).await;
+        taken.outcome == Outcome::Acknowledged
+    }
+
+    /// Later ones sort last.
+    pub fn new_user(&self) -> String {
+        format!("user:{}", uuid::Uuid::from_u128(self.fresh() as u128))
     }
 
     fn fresh(&self) -> usize {
         self.names.fetch_add(1, SeqCst)
     }
 
+    pub fn count(&self, feat: &'static str) {
+        *self.history.lock().feats.entry(feat).or_default() += 1;
+    }
+
     async fn feat(&self, name: &'static str, server: usize, rpc: &str, request: Value) -> (Write, Value) {
         let (write, reply) = self.write(server, rpc, request).await;
         if write.outcome == Outcome::Acknowledged {
-            *self.history.lock().feats.entry(name).or_default() += 1;
+            self.count(name);
         }
         (write, reply)
     }
@@ -169,7 +207,7 @@ impl Workload {
 
     async fn fill_and_delete(&self, rng: &mut StdRng, tenant: &str) {
         let actor = self.fresh().to_string();
-        let (folder, witness) = (format!("folder:by~{actor}"), format!("user:{:09}", self.fresh()));
+        let (folder, witness) = (format!("folder:by~{actor}"), self.new_user());
         let readers = (0..READERS).map(|n| row(&format!("user:r{n}"), "reader", &folder));
         let rows: Vec<Value> =
             readers.chain([row(tenant, "parent", &folder), row(&witness, "member", tenant)]).collect();
@@ -214,7 +252,7 @@ impl Workload {
         tokio::join!(create(first), create(first + 1));
     }
 
-    async fn read(&self, rng: &mut StdRng, grant: Option<String>, revision: Option<&str>) {
+    pub async fn read(&self, rng: &mut StdRng, grant: Option<String>, revision: Option<&str>) {
         let Some(grant) = grant else { return };
         let (mode, consistency) = match (rng.random_range(0..3), revision) {
             (0, Some(revision)) => (Mode::AtLeast, json!({"at_least": revision})),
@@ -222,7 +260,8 @@ impl Workload {
             _ => (Mode::Default, json!({})),
         };
         let (server, began) = (rng.random_range(0..4), Instant::now());
-        let answer = tokio::time::timeout(PATIENCE, self.servers[server].check_with(&grant, consistency)).await;
+        let question = members::question_about(&grant);
+        let answer = tokio::time::timeout(PATIENCE, self.servers[server].check_with(&question, consistency)).await;
         let mut history = self.history.lock();
         match answer {
             Ok(Ok(allowed)) => history.reads.push(Read { grant, mode, server, began, ended: Instant::now(), allowed }),

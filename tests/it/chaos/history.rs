@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::order::{Step, replay};
+use super::order::{SEATED, SEATS, Step, parts, replay};
 
 pub const MAX_STALENESS: Duration = Duration::from_secs(2);
 /// How many may accept each invitation.
@@ -53,6 +53,12 @@ pub struct History {
     pub ownerless: Vec<String>,
     /// The rarer kinds of write that were acknowledged, and how often.
     pub feats: BTreeMap<&'static str, usize>,
+    /// Those that the store has as such, at the end.
+    pub large_writes: usize,
+    /// The grants that were sent in one `BatchWrite`.
+    pub batches: Vec<[String; 2]>,
+    /// With a server of an earlier release, the clients keep to what that has.
+    pub has_old: bool,
 }
 
 /// The state once every fault is mended.
@@ -63,6 +69,17 @@ pub struct Ending {
     /// Every change in the log, in order, and in the audit events.
     pub logged: Vec<Step>,
     pub audited: Vec<Step>,
+}
+
+impl Ending {
+    /// What is stored, less the marks and the roles of those who are suspended.
+    fn counting(&self) -> BTreeSet<String> {
+        let counts = |grant: &&String| {
+            let [subject, role, resource] = parts(grant);
+            !role.starts_with('#') && !self.stored.contains(&format!("{subject} #suspended {resource}"))
+        };
+        self.stored.iter().filter(counts).cloned().collect()
+    }
 }
 
 impl History {
@@ -88,11 +105,9 @@ impl History {
                 ));
             }
         }
-        let end = Instant::now();
-        for (grant, (given, _)) in self
-            .grants
-            .iter()
-            .filter(|(grant, _)| self.required(grant, end, end) == Some(!ending.stored.contains(*grant)))
+        let (end, counting) = (Instant::now(), ending.counting());
+        for (grant, (given, _)) in
+            self.grants.iter().filter(|(grant, _)| self.required(grant, end, end) == Some(!counting.contains(*grant)))
         {
             found.push(format!(
                 "{}: {grant}",
@@ -100,6 +115,12 @@ impl History {
             ));
         }
         found.extend(self.lost_revisions.iter().map(|grant| format!("acknowledged revision lost: {grant}")));
+        let logged: BTreeSet<&Step> = ending.logged.iter().collect();
+        let halved = self.batches.iter().filter(|batch| {
+            let [first, second] = (*batch).clone().map(|grant| logged.contains(&Step::Write(grant)));
+            first != second
+        });
+        found.extend(halved.map(|batch| format!("half a batch: {batch:?}")));
 
         let tenants: BTreeSet<&str> = ending
             .stored
@@ -139,9 +160,9 @@ impl History {
             (sorted(&ending.logged) != sorted(&ending.audited))
                 .then(|| format!("no audit event: {} changes, {} audited", ending.logged.len(), ending.audited.len())),
         );
-        let differing = ending.replicas.iter().enumerate().filter(|(_, replica)| **replica != ending.stored);
+        let differing = ending.replicas.iter().enumerate().filter(|(_, replica)| **replica != counting);
         found.extend(differing.map(|(server, replica)| {
-            format!("replica differs: {server}, on {:?}", replica.symmetric_difference(&ending.stored).next())
+            format!("replica differs: {server}, on {:?}", replica.symmetric_difference(&counting).next())
         }));
         found
     }
@@ -160,7 +181,7 @@ impl History {
         let was_read =
             |server: usize, mode: Mode| self.reads.iter().any(|read| read.server == server && read.mode == mode);
         self.writes.len() == 3
-            && self.feats.len() == 4
+            && self.feats.len() == if self.has_old { 5 } else { 8 }
             && (0..4).all(|server| {
                 [Mode::Default, Mode::AtLeast, Mode::Latest].into_iter().all(|mode| was_read(server, mode))
             })
@@ -198,7 +219,7 @@ fn the_checker_catches_each_kind_of_planted_fault() {
     assert_eq!(history.violations(&ending), [""; 0]);
 
     type Plant<'a> = &'a dyn Fn(&mut History, &mut Ending);
-    let plants: [(&str, Plant<'_>); 15] = [
+    let plants: [(&str, Plant<'_>); 18] = [
         ("stale answer", &|history, _| history.reads.push(read(Mode::Latest, 6))),
         ("stale answer", &|history, _| history.reads.push(read(Mode::AtLeast, 6))),
         ("stale answer", &|history, _| history.reads.push(read(Mode::Default, 8))),
@@ -215,6 +236,11 @@ fn the_checker_catches_each_kind_of_planted_fault() {
         ("old data", &|_, ending| {
             ending.logged.extend(["a", "b"].map(|it| Step::Write(format!("tenant:{it} parent folder:f"))))
         }),
+        ("old data", &|_, ending| {
+            ending.logged.extend((0..=SEATS).map(|n| Step::Write(format!("user:{n} guest {SEATED}"))))
+        }),
+        ("acknowledged write lost", &|_, ending| ending.stored.extend([kept.replace("owner", "#suspended")])),
+        ("half a batch", &|history, _| history.batches.push([kept, refused].map(str::to_owned))),
         ("replica differs", &|_, ending| ending.replicas[0].clear()),
     ];
     for (wanted, plant) in plants {

@@ -6,6 +6,7 @@
 
 mod clients;
 mod history;
+mod members;
 mod order;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -132,7 +133,10 @@ impl Cluster {
                 let asks: &[_] = match resource.split(':').next().unwrap() {
                     "system" => &[("admin", "user")],
                     "folder" => &[("reader", "user"), ("parent", "tenant")],
+                    "group" => &[("member", "user"), ("parent", "tenant")],
+                    "board" => &[("viewer", "group#member"), ("parent", "tenant")],
                     _ => &[
+                        (members::CUSTOM_ROLE, "user"),
                         ("owner", "user"),
                         ("member", "user"),
                         ("guest", "user"),
@@ -160,12 +164,16 @@ impl Cluster {
             .await
             .remove(0);
         let head = self.servers[2].ok("GetRevision", json!({"consistency": {"latest": true}})).await;
-        let mut stream =
-            self.servers[2].admin().watch(v1::WatchRequest { after, ..Default::default() }).await.unwrap().into_inner();
+        let mut stream = self.servers[2]
+            .admin()
+            .watch(v1::WatchRequest { after, seats: true, ..Default::default() })
+            .await
+            .unwrap()
+            .into_inner();
         let mut log = Vec::new();
         loop {
             let message = stream.message().await.unwrap().unwrap();
-            log.extend(message.changes.into_iter().map(step));
+            log.extend(message.changes.into_iter().filter_map(step));
             if message.revision == head["revision"] && !message.incomplete {
                 return log;
             }
@@ -179,7 +187,7 @@ impl Cluster {
         let mut steps = Vec::new();
         loop {
             let page = client.list_audit_events(request.clone()).await.unwrap().into_inner();
-            steps.extend(page.events.into_iter().flat_map(|event| event.changes).map(step));
+            steps.extend(page.events.into_iter().flat_map(|event| event.changes).filter_map(step));
             request.page_token = page.next_page_token;
             if request.page_token.is_empty() {
                 return steps;
@@ -189,8 +197,8 @@ impl Cluster {
 
     /// Lets the clients work until `meanwhile` ends. Returns their history, and what is wrong with it.
     async fn run(mut self, seed: u64, meanwhile: impl AsyncFnOnce(&mut Self, &Workload)) -> (History, Vec<String>) {
-        let workload =
-            Workload::prepare(self.servers.iter().map(|server| server.client.clone()).collect(), self.padding).await;
+        let clients = self.servers.iter().map(|server| server.client.clone()).collect();
+        let workload = Workload::prepare(clients, self.padding, self.has_old).await;
         let nemesis = async {
             meanwhile(&mut self, &workload).await;
             workload.stop();
@@ -207,20 +215,21 @@ impl Cluster {
         eventually("no write is left", async || self.postgres.count("pg_locks WHERE locktype = 'advisory'").await == 0)
             .await;
         self.settle().await;
-        let history = workload.into_history();
+        let mut history = workload.into_history();
+        history.large_writes = self.postgres.count("rolegate.large_writes").await;
         let violations = history.violations(&self.ending().await);
         (history, violations)
     }
 }
 
-fn step(change: v1::Change) -> Step {
+fn step(change: v1::Change) -> Option<Step> {
     let text = |grant: &Grant| format!("{} {} {}", grant.subject, grant.relation, grant.resource);
-    match convert::change(change).unwrap() {
+    Some(match convert::change(change).unwrap() {
         Change::Write(new) => Step::Write(text(&new.grant)),
         Change::Delete(grant) => Step::Delete(text(&grant)),
         Change::Policy { source, .. } => Step::Policy(source.text.contains("extra")),
-        other => panic!("{other:?}"),
-    }
+        Change::WriteRole(_) | Change::DeleteRole { .. } => return None,
+    })
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
@@ -252,6 +261,7 @@ async fn withstand(budget: Option<&str>) {
     let (history, violations) = Cluster::start(budget).await.run(seed, nemesis).await;
     println!("{}; faults: {faults:?}; violations: {}", history.summary(), violations.len());
     assert!(violations.is_empty(), "{:#?}", &violations[..violations.len().min(20)]);
+    assert!(history.large_writes > 0, "no write took the way of a large one");
     assert!(history.is_telling(), "too little happened to show anything: {}", history.summary());
 }
 

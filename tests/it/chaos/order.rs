@@ -4,6 +4,10 @@
 
 use std::collections::BTreeSet;
 
+/// The tenant that has a limit on seats, and that limit.
+pub const SEATED: &str = "tenant:seated";
+pub const SEATS: usize = 3;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step {
     /// `subject role resource`.
@@ -13,14 +17,14 @@ pub enum Step {
     Policy(bool),
 }
 
-fn parts(grant: &str) -> [&str; 3] {
+pub fn parts(grant: &str) -> [&str; 3] {
     grant.split(' ').collect::<Vec<_>>().try_into().unwrap()
 }
 
 /// What is stored after `log`, and what was wrong on the way.
 pub fn replay(log: &[Step]) -> (BTreeSet<String>, Vec<String>) {
     let (mut stored, mut found, mut has_extra) = (BTreeSet::<String>::new(), Vec::new(), false);
-    let mut placed = BTreeSet::new();
+    let (mut placed, mut seated) = (BTreeSet::new(), BTreeSet::new());
     for step in log {
         let (grant, is_write) = match step {
             Step::Write(grant) => (grant, true),
@@ -33,9 +37,13 @@ pub fn replay(log: &[Step]) -> (BTreeSet<String>, Vec<String>) {
             }
         };
         let [subject, role, resource] = parts(grant);
+        if resource == SEATED && subject.starts_with("user:") {
+            _ = if is_write { seated.insert(subject) } else { seated.remove(subject) };
+        }
         let actor =
             if is_write { subject.split_once('~') } else { resource.split_once('~').filter(|_| role == "parent") };
         let is_stale = actor.is_some_and(|(_, actor)| !stored.contains(&format!("user:{actor} admin system:s")))
+            || (is_write && resource == SEATED && seated.len() > SEATS)
             || (is_write && role == "extra" && !has_extra)
             || (role == "parent"
                 && if is_write { !placed.insert(resource.to_owned()) } else { !placed.remove(resource) })
