@@ -30,7 +30,7 @@ spec:
             matchLabels: {app.kubernetes.io/name: rolegate}
       containers:
         - name: rolegate
-          image: rolegate:0.1.0
+          image: rolegate:0.2.0
           args:
             - serve
             - --listen=0.0.0.0:50051

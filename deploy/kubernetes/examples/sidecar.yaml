@@ -16,7 +16,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       initContainers:
         - name: rolegate
-          image: rolegate:0.1.0
+          image: rolegate:0.2.0
           restartPolicy: Always
           args:
             - serve

@@ -3,4 +3,4 @@ name: shop
 description: An application with Rolegate as a sidecar
 version: 1.0.0
 dependencies:
-  - {name: rolegate, version: ">=0.1.0", repository: "file://../../rolegate"}
+  - {name: rolegate, version: ">=0.2.0", repository: "file://../../rolegate"}
