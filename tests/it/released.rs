@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use crate::harness::{Output, Scratch, command, contains, json, project, run};
 
-const RELEASES: [&str; 1] = ["0.1.0"];
+pub const RELEASES: [&str; 2] = ["0.1.0", "0.2.0"];
 
 fn record(release: &str, kind: &str) -> String {
     std::fs::read_to_string(project(&format!("tests/released/{release}.{kind}"))).unwrap()
@@ -64,6 +64,9 @@ fn surface(path: &str, command: &clap::Command) -> BTreeSet<String> {
 #[test]
 fn no_released_command_or_flag_has_gone_or_become_required() {
     let now = surface("rolegate", &rolegate::cli::command());
+    // For the record of a new release.
+    std::fs::write(concat!(env!("CARGO_TARGET_TMPDIR"), "/commands"), Vec::from_iter(now.clone()).join("\n") + "\n")
+        .unwrap();
     for release in RELEASES {
         let then: BTreeSet<String> = record(release, "commands").lines().map(str::to_owned).collect();
         assert!(then.contains("rolegate serve: --listen is also ROLEGATE_LISTEN"));

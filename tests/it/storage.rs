@@ -8,6 +8,7 @@ use rolegate::wire::status;
 use crate::harness::{
     Client, Link, Postgres, Proxy, Server, Value, contains, eventually, json, pluck, project, rolegate, run,
 };
+use crate::released::RELEASES;
 
 fn writes(subjects: impl Iterator<Item = String>) -> Value {
     json!({"writes": subjects.map(|subject| json!({"resource": "tenant:t", "relation": "contact", "subject": subject})).collect::<Vec<_>>()})
@@ -154,15 +155,27 @@ async fn a_schema_newer_than_the_binary_is_refused() {
         .error(&["schema version 9999", "run a newer Rolegate"]);
 }
 
-/// Every release must keep this passing, with the dump as it is.
+/// Every release must keep this passing, with the dumps as they are.
 #[tokio::test]
-async fn the_store_of_the_first_release_opens_whole() {
-    let postgres = restore(project("tests/stores/0.1.0.sql").to_str().unwrap()).await;
-    let server = Server::on(&postgres.url(), &[]).await;
-    let expected: Value =
-        serde_json::from_str(&std::fs::read_to_string(project("tests/stores/0.1.0.json")).unwrap()).unwrap();
+async fn the_store_of_each_release_opens_whole_with_a_budget_and_without() {
+    for release in RELEASES {
+        opens_whole(release, &[]).await;
+        opens_whole(release, &["--memory-budget", "10MB"]).await;
+    }
+}
+
+async fn opens_whole(release: &str, flags: &[&str]) {
+    let file = |kind: &str| project(&format!("tests/stores/{release}.{kind}"));
+    let postgres = restore(file("sql").to_str().unwrap()).await;
+    let server = Server::on(&postgres.url(), flags).await;
+    let expected: Value = serde_json::from_str(&std::fs::read_to_string(file("json")).unwrap()).unwrap();
     for case in expected.as_array().unwrap() {
-        let reply = server.ok(case["rpc"].as_str().unwrap(), case["request"].clone()).await;
+        let (rpc, request) = (case["rpc"].as_str().unwrap(), case["request"].clone());
+        if let Some(reason) = case["refused"].as_str() {
+            contains(&server.refusal(rpc, request).await, &[reason]);
+            continue;
+        }
+        let reply = server.ok(rpc, request).await;
         for (pointer, want) in case["expect"].as_object().unwrap() {
             assert_eq!(reply.pointer(pointer), Some(want), "{case}");
         }
@@ -179,8 +192,12 @@ async fn the_store_of_the_first_release_opens_whole() {
     // The log still replays, from the first revision on.
     let first =
         postgres.texts("SELECT '1.' || lpad(to_hex(id), 16, '0') FROM rolegate.log WHERE revision = 1").await.remove(0);
-    let mut stream =
-        server.admin().watch(v1::WatchRequest { after: first, ..Default::default() }).await.unwrap().into_inner();
+    let mut stream = server
+        .admin()
+        .watch(v1::WatchRequest { after: first, seats: true, ..Default::default() })
+        .await
+        .unwrap()
+        .into_inner();
     let head = server.ok("GetRevision", json!({})).await;
     while stream.message().await.unwrap().unwrap().revision != head["revision"] {}
 }

@@ -47,8 +47,10 @@ const RUST: Steps = Steps {
         printf '[profile.dev]\ndebug = false\nincremental = false\n' >>Cargo.toml"#,
     run_example: "cargo run --quiet",
     after: r#"mkdir src/bin; cp "$CHECKOUT/tests/driver/src/main.rs" src/bin/work.rs; cp "$CHECKOUT/tests/released/0.1.0.rs" src/bin/old.rs
+        cp "$CHECKOUT/tests/released/0.2.0.rs" src/bin/second.rs
         cargo build --quiet --bins; cp "$CARGO_TARGET_DIR/debug/work" .
-        [ "$("$CARGO_TARGET_DIR/debug/old" user:olga tenant:rust)" = "allowed: showing the invoices" ]"#,
+        [ "$("$CARGO_TARGET_DIR/debug/old" user:olga tenant:rust)" = "allowed: showing the invoices" ]
+        [ "$("$CARGO_TARGET_DIR/debug/second" user:olga tenant:rust)" = "true user:olga owner UNKNOWN_NAME" ]"#,
     drivers: &["./work"],
 };
 
