@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::{Evaluator, Goal};
 use crate::graph::{Edges, NodeId};
-use crate::model::{Result, SubjectRef, Time, Truth, effort};
+use crate::model::{Result, SubjectRef, Time, Truth, effort, gaps};
 use crate::policy::{Feed, KindId, RelationId};
 
 #[derive(Clone, Copy)]
@@ -29,8 +29,11 @@ impl Evaluator<'_> {
         is_discreet: bool,
     ) -> Result<Vec<Membership>> {
         let (graph, policy, mut asker) = (self.graph, self.policy(), self.asker(subject)?);
-        // Looking no further than one tenant loads no other.
-        let near = within.filter(|node| *node == NodeId::UNKNOWN || graph.type_of(*node).is_tenanted);
+        // Looking no further than one tenant loads no other. That will do unless a group from elsewhere can have a role
+        // there, which shows only once the tenant is in memory.
+        let is_closed = |node: NodeId| gaps::without(|| graph.has_sources_of(node)) != Ok(false);
+        let near =
+            within.filter(|node| *node == NodeId::UNKNOWN || (graph.type_of(*node).is_tenanted && is_closed(*node)));
         if near.is_none() {
             asker = self.everywhere(asker, subject);
         }

@@ -218,3 +218,27 @@ async fn a_ban_through_one_of_many_groups_holds_whichever_tenants_are_in_memory(
         }
     }
 }
+
+#[tokio::test]
+async fn memberships_within_a_resource_count_the_groups_that_are_not_loaded_with_it() {
+    let policy = "types: {user: {}, org: {tenant: true}, group: {parent: [org], roles: {member: {}}},
+        club: {roles: {member: {subjects: [group#member]}}},
+        doc: {parent: [org], roles: {viewer: {subjects: [group#member, club#member]}}}}";
+    let in_no_tenant = vec![row("user:ann", "member", "group:loose"), row("group:loose#member", "viewer", "doc:loose")];
+    let by_way_of_a_club = vec![
+        row("org:a", "parent", "doc:d"),
+        row("org:b", "parent", "group:far"),
+        row("user:ann", "member", "group:far"),
+        row("group:far#member", "member", "club:c"),
+        row("club:c#member", "viewer", "doc:d"),
+    ];
+    let postgres = Postgres::start().await;
+    let whole = Server::on(&postgres.url(), &[]).await;
+    whole.ok("ApplyPolicy", json!({"policy": {"text": policy}})).await;
+    for (rows, within, via) in [(in_no_tenant, "doc:loose", "group:loose"), (by_way_of_a_club, "org:a", "club:c")] {
+        whole.ok("WriteRelationships", json!({"writes": rows})).await;
+        let server = Budgeted::start("1MB", &["--database-url", &postgres.url()]).await;
+        let request = json!({"as_operator": true, "subject": "user:ann", "within": within});
+        assert_eq!(pluck(&server.ok("ListMemberships", request).await["memberships"], "via"), [via]);
+    }
+}
