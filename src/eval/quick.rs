@@ -111,12 +111,11 @@ impl<'e, 'a> Quick<'e, 'a> {
     #[inline]
     fn through(&mut self, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) -> Option<bool> {
         let (eval, asker) = (self.eval, self.asker);
-        let settled = eval.each_edge(Fan { node, relation, kind, slot }, Some(asker), |edge| {
-            match self.beyond(node, edge, slot) {
+        let settled =
+            eval.each_edge(Fan { node, relation, kind, slot }, asker, |edge| match self.beyond(node, edge, slot) {
                 Some(false) => ControlFlow::Continue(()),
                 answer => ControlFlow::Break(answer),
-            }
-        });
+            });
         settled.break_value().unwrap_or(Some(false))
     }
 

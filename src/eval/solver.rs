@@ -4,9 +4,6 @@
 //! their edges. Depth is the shortest distance from the resource asked about, so it does not depend on
 //! the order of writes. Nothing recurses.
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
-
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -211,23 +208,16 @@ impl<'e, 'a> Solver<'e, 'a> {
     }
 
     fn through(&mut self, to: GateId, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) {
-        let (eval, asker) = (self.eval, self.stop_early.then_some(self.asker));
-        let ControlFlow::Continue(()) =
-            eval.each_edge::<Infallible>(Fan { node, relation, kind, slot }, asker, |edge| {
-                self.beyond(to, node, edge, slot);
-                ControlFlow::Continue(())
-            });
-    }
-
-    fn beyond(&mut self, to: GateId, node: NodeId, edge: Edge, slot: SlotId) {
-        if self.eval.is_muted(self.asker, edge.node()) {
-            return;
+        for edge in self.eval.edges_for(Fan { node, relation, kind, slot }, self.stop_early.then_some(self.asker)) {
+            if self.eval.is_muted(self.asker, edge.node()) {
+                continue;
+            }
+            let Some(counts) = self.fact(self.eval.counts(node, edge)) else { continue };
+            let beyond = self.gate_for(edge.node(), Goal::Slot(slot));
+            self.next_level.push(beyond);
+            let input = if counts == TRUE { beyond } else { self.gate(Op::All, [beyond, counts]) };
+            self.connect(to, input, Some((node, edge)));
         }
-        let Some(counts) = self.fact(self.eval.counts(node, edge)) else { return };
-        let beyond = self.gate_for(edge.node(), Goal::Slot(slot));
-        self.next_level.push(beyond);
-        let input = if counts == TRUE { beyond } else { self.gate(Op::All, [beyond, counts]) };
-        self.connect(to, input, Some((node, edge)));
     }
 }
 

@@ -104,6 +104,18 @@ fn a_resource_shared_with_many_groups_costs_what_the_subject_is_in() {
 }
 
 #[test]
+fn a_group_that_is_too_deep_and_beside_the_point_gives_the_same_answer_wherever_it_stands_among_many() {
+    let policy = "types: {user: {}, group: {roles: {member: {subjects: [user, group#member]}}},
+                  doc: {roles: {viewer: {}, banned: {subjects: [group#member]}}, permissions: {view: {when: viewer but not banned}}}}";
+    for deep in [0, 39] {
+        let bans = (0..40).map(|n| format!("group:{n}#member banned doc:d"));
+        let chain = (0..300).map(|n| format!("group:below{}#member member group:below{n}", n + 1));
+        let rest = [format!("group:below0#member member group:{deep}"), "user:ann viewer doc:d".to_owned()];
+        assert_eq!(World::new(policy, bans.chain(chain).chain(rest)).check("user:ann", "view", "doc:d"), Ok(true));
+    }
+}
+
+#[test]
 fn an_and_is_driven_by_its_smaller_side() {
     let policy = "types: {user: {}, org: {roles: {member: {}}}, doc: {parent: [org], roles: {cleared: {}},
                   permissions: {read: {when: member from parent and cleared}}}}";
