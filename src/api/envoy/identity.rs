@@ -150,7 +150,7 @@ pub async fn identify(
     sources: &[IdentitySource],
     attributes: &AttributeContext,
     headers: &Headers<'_>,
-    verified: &Verified,
+    verified: &Verified<Arc<Identity>>,
     complaints: &Complaints,
 ) -> Result<Arc<Identity>, Denied> {
     let token = headers.get("authorization").and_then(|header| bearer(header.as_bytes()));

@@ -30,7 +30,7 @@ use http::StatusCode;
 use tonic::{Request, Response, Status};
 
 use self::headers::Headers;
-use self::identity::{Denied, IdentitySource};
+use self::identity::{Denied, Identity, IdentitySource};
 pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
 use self::token::Complaints;
@@ -49,7 +49,7 @@ pub struct Config {
     subject_header: String,
     trusted_hops: usize,
     routes: Routes,
-    verified: Verified,
+    verified: Verified<Arc<Identity>>,
     complaints: Complaints,
     /// Empty, but able to place later findings in the file.
     diagnostics: Diagnostics,

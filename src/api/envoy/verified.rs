@@ -3,13 +3,10 @@
 //! A token is remembered only while verifying it again would give the same result. Decisions are never remembered.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use sha2::{Digest, Sha256};
-
-use super::identity::Identity;
 
 const BYTES: u64 = 16_000_000;
 
@@ -32,8 +29,8 @@ impl Presented {
 }
 
 #[derive(Clone)]
-struct Verdict {
-    identity: Arc<Identity>,
+struct Verdict<T> {
+    identity: T,
     bytes: u64,
     keys_version: u64,
     /// From when it was verified, since before that its `nbf` may lie ahead.
@@ -43,28 +40,28 @@ struct Verdict {
 #[derive(Clone)]
 struct ByBytes;
 
-impl Weighter<[u8; 32], Verdict> for ByBytes {
-    fn weight(&self, _: &[u8; 32], verdict: &Verdict) -> u64 {
+impl<T> Weighter<[u8; 32], Verdict<T>> for ByBytes {
+    fn weight(&self, _: &[u8; 32], verdict: &Verdict<T>) -> u64 {
         verdict.bytes
     }
 }
 
-pub struct Verified(Cache<[u8; 32], Verdict, ByBytes>);
+pub struct Verified<T>(Cache<[u8; 32], Verdict<T>, ByBytes>);
 
-impl Default for Verified {
+impl<T: Clone> Default for Verified<T> {
     fn default() -> Self {
         Self(Cache::with_weighter(BYTES as usize / 2048, BYTES, ByBytes))
     }
 }
 
-impl Verified {
-    pub fn recall(&self, token: &Presented) -> Option<Arc<Identity>> {
-        let holds = |it: &Verdict| it.keys_version == token.keys_version && it.seconds.contains(&token.now);
+impl<T: Clone> Verified<T> {
+    pub fn recall(&self, token: &Presented) -> Option<T> {
+        let holds = |it: &Verdict<T>| it.keys_version == token.keys_version && it.seconds.contains(&token.now);
         self.0.get(&token.digest).filter(holds).map(|verdict| verdict.identity)
     }
 
     /// `until` is the last second in which the token is valid.
-    pub fn remember(&self, token: &Presented, identity: Arc<Identity>, until: u64) {
+    pub fn remember(&self, token: &Presented, identity: T, until: u64) {
         let Presented { digest, bytes, keys_version, now } = *token;
         self.0.insert(digest, Verdict { identity, bytes, keys_version, seconds: now..=until });
     }
@@ -73,16 +70,11 @@ impl Verified {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Context, Object};
-
-    fn ann() -> Arc<Identity> {
-        Arc::new(Identity { subject: Object::parse("user:ann").unwrap(), claims: Context::new() })
-    }
 
     #[test]
     fn only_the_same_token_is_recalled_with_the_same_keys_and_in_its_time() {
         let verified = Verified::default();
-        verified.remember(&Presented::new(b"token", 1, 100), ann(), 200);
+        verified.remember(&Presented::new(b"token", 1, 100), "user:ann", 200);
         let recalls = |token: &[u8], keys, now| verified.recall(&Presented::new(token, keys, now)).is_some();
         assert!(recalls(b"token", 1, 100) && recalls(b"token", 1, 200));
         assert!(!recalls(b"token", 1, 201) && !recalls(b"token", 1, 99));
@@ -92,7 +84,8 @@ mod tests {
     #[test]
     fn many_tokens_stay_within_the_limit() {
         let verified = Verified::default();
-        (0..20_000).for_each(|n| verified.remember(&Presented::new(format!("{n:500}").as_bytes(), 1, 1), ann(), 2));
+        (0..20_000)
+            .for_each(|n| verified.remember(&Presented::new(format!("{n:500}").as_bytes(), 1, 1), "user:ann", 2));
         assert!((BYTES / 2..=BYTES).contains(&verified.0.weight()));
     }
 }
