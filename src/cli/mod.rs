@@ -146,10 +146,10 @@ mod tests {
         fn visit(command: &clap::Command) {
             for arg in command.get_arguments() {
                 assert!(arg.get_help().is_some(), "{} {} has no help", command.get_name(), arg.get_id());
-                assert!(
-                    arg.is_positional()
-                        || arg.get_env().is_some_and(|name| name.to_string_lossy().starts_with("ROLEGATE_"))
-                );
+                let needs_one =
+                    arg.get_long().is_some_and(|it| !super::WITHOUT_VARIABLE.contains(&(command.get_name(), it)));
+                let has_one = arg.get_env().is_some_and(|name| name.to_string_lossy().starts_with("ROLEGATE_"));
+                assert_eq!(has_one, needs_one, "{} {}", command.get_name(), arg.get_id());
             }
             command.get_subcommands().for_each(visit);
         }
