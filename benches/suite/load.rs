@@ -100,8 +100,12 @@ async fn connect(server: &Server) -> Vec<SendRequest<Bytes>> {
     for _ in 0..CONNECTIONS {
         let stream = tokio::net::TcpStream::connect(&server.address).await.unwrap();
         stream.set_nodelay(true).unwrap();
-        let (sender, connection) =
-            h2::client::Builder::new().initial_connection_window_size(1 << 24).handshake(stream).await.unwrap();
+        let (sender, connection) = h2::client::Builder::new()
+            .initial_window_size(1 << 22)
+            .initial_connection_window_size(1 << 24)
+            .handshake(stream)
+            .await
+            .unwrap();
         tokio::spawn(connection);
         connections.push(sender);
     }

@@ -12,8 +12,8 @@ use crate::rig::{Database, LoadCore, Server};
 use crate::writes::CLIENTS;
 
 const TURN: Duration = Duration::from_secs(2);
-/// Twice as long as either peer keeps an answer, so their caches are as full as they get.
-const WARMING: Duration = Duration::from_secs(20);
+/// The longest that either peer keeps an answer. After that, their caches are as full as they get.
+const WARMING: Duration = Duration::from_secs(10);
 const WRITES_A_SECOND: f64 = 200.0;
 
 pub struct Workload<'a> {
@@ -64,14 +64,15 @@ impl<'a> Workload<'a> {
     pub async fn trial(&self, contender: &impl Contender, database: &Database, rates: &[f64]) -> Figures {
         let (checks, few) = (contender.checks(&self.queries), contender.checks(&self.queries[..100]));
         let writes = contender.writes((0..200_000).map(|number| self.data.newcomer(number)));
-        let (_core, server) = (LoadCore::take(), contender.start().await);
+        let (_core, at_start, server) = (LoadCore::take(), database.cpu_time(), contender.start().await);
+        let cpu_time = || server.cpu_time() + database.cpu_time();
         let per_cpu_second = async |script: &Arc<Script>| {
-            let cpu_time = || server.cpu_time() + database.cpu_time();
             let before = cpu_time();
             closed_loop(&server, script, IN_FLIGHT, TURN).await / (cpu_time() - before).as_secs_f64()
         };
 
-        let cold = per_cpu_second(&checks).await;
+        // What the process did before it was ready counts too, which for Rolegate is loading everything.
+        let cold = closed_loop(&server, &checks, IN_FLIGHT, WARMING).await / (cpu_time() - at_start).as_secs_f64();
         closed_loop(&server, &checks, IN_FLIGHT, WARMING).await;
         let warm = median_of(async || per_cpu_second(&checks).await).await;
         closed_loop(&server, &few, IN_FLIGHT, TURN).await;
