@@ -121,8 +121,9 @@ impl Workload {
     }
 
     pub async fn write(&self, server: usize, rpc: &str, request: Value) -> (Write, Value) {
-        let began = Instant::now();
-        let (outcome, reply) = match tokio::time::timeout(PATIENCE, self.servers[server].call(rpc, request)).await {
+        let (began, is_large) = (Instant::now(), request["writes"].as_array().is_some_and(|it| it.len() > READERS));
+        let patience = if is_large { 4 * PATIENCE } else { PATIENCE };
+        let (outcome, reply) = match tokio::time::timeout(patience, self.servers[server].call(rpc, request)).await {
             Ok(Ok(reply)) => (Outcome::Acknowledged, reply),
             // Only the server's own word that nothing changed makes a failure certain.
             Ok(Err(refusal)) if status::reason(&refusal).is_some_and(|reason| reason != Reason::OutcomeUnknown) => {
