@@ -220,10 +220,18 @@ impl Workload {
             self.read(rng, Some(grant.clone()), reply["revision"].as_str()).await;
         }
         let request = json!({"actor": format!("user:{actor}"), "resource": folder});
-        // The first try races the loss of the right, and the second tidies up.
-        for most_millis in [400, 1500] {
-            let delete = self.write(rng.random_range(0..4), "DeleteResource", request.clone());
-            self.as_passing_admin(rng, &actor, most_millis, delete).await;
+        // The first try races the loss of the right.
+        let delete = self.write(rng.random_range(0..4), "DeleteResource", request.clone());
+        self.as_passing_admin(rng, &actor, 400, delete).await;
+        // Folders that stayed would take their tenant past a budget, in a long run.
+        let reader = format!("user:r0 reader {folder}");
+        let is_gone = async || {
+            let check = self.servers[2].check_with(&reader, json!({"latest": true}));
+            matches!(tokio::time::timeout(PATIENCE, check).await, Ok(Ok(false)))
+        };
+        while !self.stopped.load(SeqCst) && !is_gone().await {
+            let delete = self.write(2, "DeleteResource", request.clone());
+            self.as_passing_admin(rng, &actor, 1500, delete).await;
         }
     }
 
