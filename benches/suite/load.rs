@@ -129,6 +129,12 @@ pub async fn closed_loop(server: &Server, script: &Arc<Script>, in_flight: usize
     callers.join_all().await.into_iter().sum()
 }
 
+/// The calls of [`closed_loop`], for each second on the clock.
+pub async fn per_second(server: &Server, script: &Arc<Script>, in_flight: usize, length: Duration) -> f64 {
+    let start = Instant::now();
+    closed_loop(server, script, in_flight, length).await / start.elapsed().as_secs_f64()
+}
+
 /// Makes each call once, `in_flight` at a time. Returns their milliseconds.
 pub async fn each_once(server: &Server, script: &Script, in_flight: usize) -> Vec<f64> {
     let calls = connect(server).await.into_iter().cycle().take(script.frames.len());

@@ -1,20 +1,21 @@
-//! What each contender is put through.
+//! What each contender is put through while it runs alone.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::Contender;
 use super::listers::Lister;
 use crate::data::{Data, Query};
-use crate::load::{IN_FLIGHT, Script, closed_loop, each_once, open_loop};
+use crate::load::{IN_FLIGHT, Script, closed_loop, each_once, open_loop, per_second};
 use crate::report::{RUNS, median, percentile};
 use crate::rig::{Database, LoadCore, Server};
-use crate::writes::CLIENTS;
 
 const TURN: Duration = Duration::from_secs(2);
 /// The longest that either peer keeps an answer. After that, their caches are as full as they get.
 const WARMING: Duration = Duration::from_secs(10);
 const WRITES_A_SECOND: f64 = 200.0;
+/// More than a trial makes.
+pub const WRITES: usize = 200_000;
 
 pub struct Workload<'a> {
     data: &'a Data,
@@ -30,8 +31,6 @@ pub struct Figures {
     /// The rest are for each second on the clock.
     pub first_listings: f64,
     pub repeated_listings: f64,
-    pub lone_writes: f64,
-    pub writes: f64,
     pub under_load: Vec<UnderLoad>,
 }
 
@@ -50,11 +49,6 @@ async fn median_of(mut run: impl AsyncFnMut() -> f64) -> f64 {
     median(figures)
 }
 
-async fn per_second(server: &Server, script: &Arc<Script>, in_flight: usize) -> f64 {
-    let start = Instant::now();
-    closed_loop(server, script, in_flight, TURN).await / start.elapsed().as_secs_f64()
-}
-
 impl<'a> Workload<'a> {
     pub fn new(data: &'a Data) -> Self {
         Self { data, queries: data.queries(1_000_000), listers: Lister::all(data, 41) }
@@ -63,7 +57,7 @@ impl<'a> Workload<'a> {
     /// Latency is measured at each of `rates` or, with none, at half of what the contender can do.
     pub async fn trial(&self, contender: &impl Contender, database: &Database, rates: &[f64]) -> Figures {
         let (checks, few) = (contender.checks(&self.queries), contender.checks(&self.queries[..100]));
-        let writes = contender.writes((0..200_000).map(|number| self.data.newcomer(number)));
+        let writes = contender.writes((0..WRITES).map(|number| self.data.newcomer(number)));
         let (_core, at_start, server) = (LoadCore::take(), database.cpu_time(), contender.start().await);
         let cpu_time = || server.cpu_time() + database.cpu_time();
         let per_cpu_second = async |script: &Arc<Script>| {
@@ -83,9 +77,7 @@ impl<'a> Workload<'a> {
         let repeated_listings = 1e3 / median(each_once(&server, &again, 1).await);
 
         let under_load = under_load(&server, &checks, &writes, rates).await;
-        let lone_writes = median_of(async || per_second(&server, &writes, 1).await).await;
-        let writes = median_of(async || per_second(&server, &writes, CLIENTS).await).await;
-        Figures { cold, warm, repeated, first_listings, repeated_listings, lone_writes, writes, under_load }
+        Figures { cold, warm, repeated, first_listings, repeated_listings, under_load }
     }
 }
 
@@ -93,7 +85,7 @@ async fn under_load(server: &Server, checks: &Arc<Script>, writes: &Arc<Script>,
     let write_for = async |length: Duration| open_loop(server, writes, WRITES_A_SECOND, length).await;
     let (mut rates, mut figures) = (rates.to_vec(), Vec::new());
     if rates.is_empty() {
-        let capacity = async || tokio::join!(per_second(server, checks, IN_FLIGHT), write_for(TURN)).0;
+        let capacity = async || tokio::join!(per_second(server, checks, IN_FLIGHT, TURN), write_for(TURN)).0;
         rates.push(median_of(capacity).await / 2.0);
     }
     for rate in rates {
