@@ -1,7 +1,7 @@
 //! Three servers and a sidecar on one Postgres, with clients at work while everything is broken in turn.
 //!
 //! The seed fixes the faults and the clients' choices, though not the system's timing.
-//! `CHAOS_SECONDS=300 CHAOS_SEED=7 scripts/test chaos -- --nocapture` is the long run.
+//! `CHAOS_SECONDS` and `CHAOS_SEED` set the length and the seed. `docs/operations.md` has the long run.
 //! With `CHAOS_OLD=PATH`, that binary of an earlier release is the first server and the sidecar, as in a rolling upgrade.
 
 mod clients;
