@@ -10,7 +10,7 @@ use tokio::sync::{Notify, watch};
 
 use super::snapshot::weight;
 use super::tap::Taps;
-use super::{Clock, Snapshot, aside, huge_pages};
+use super::{Allows, Clock, Snapshot, aside, huge_pages};
 use crate::model::{Change, Consistency, Error, Reason, Result, Revision};
 use crate::store::Entry;
 
@@ -31,6 +31,7 @@ type Attempt = Option<(Instant, Result<()>)>;
 
 pub struct Replica {
     pub clock: Clock,
+    pub allows: Allows,
     current: ArcSwapOption<Snapshot>,
     /// The number of the current snapshot. Writing to it also orders those who publish.
     published: watch::Sender<i64>,
@@ -68,6 +69,7 @@ impl Replica {
             tenant_loads: AtomicU64::new(0),
             taps: Taps::default(),
             clock,
+            allows: Allows::default(),
             current: ArcSwapOption::empty(),
             published: watch::Sender::new(0),
             attempts: watch::Sender::new(None),

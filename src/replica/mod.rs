@@ -5,8 +5,10 @@
 //! every write committed up to some instant. All three consistency modes rest on those confirmations.
 
 mod absorb;
+mod allows;
 pub mod aside;
 pub mod budget;
+mod check_event;
 mod clock;
 mod current;
 mod denials;
@@ -24,9 +26,11 @@ mod tap;
 pub mod upstream;
 mod writer;
 
+pub use self::allows::{AllowStore, Allows};
+pub use self::check_event::{CheckEvent, Share};
 pub use self::clock::Clock;
 pub use self::current::{History, Parts, Replica};
-pub use self::denials::{Denial, Denials};
+pub use self::denials::Denials;
 pub use self::follower::Follower;
 pub use self::janitor::keep_house;
 pub use self::judge::wanted_invites;

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::budget::{Keeper, StoredTenants};
 use super::writer::Writer;
-use super::{Denial, Denials, Ledger, Receipt, Replica};
+use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica};
 use crate::model::label::LabelKey;
 use crate::model::{
     AuditEvent, AuditFilter, Caption, ConsoleSession, Grant, Invite, Listed, Member, Object, PolicySource, Result,
@@ -30,6 +30,7 @@ pub struct PostgresLedger {
 
 impl PostgresLedger {
     pub fn start(store: Store, replica: Arc<Replica>, denials: Arc<Denials>) -> Result<Arc<Self>> {
+        replica.allows.set_store(Arc::new(store.clone()));
         let tenants = StoredTenants::new(store.clone(), replica.clone());
         let keeper = Keeper::start(&replica, tenants.clone())?;
         let writer = Writer::start(replica, tenants.clone(), keeper.clone());
@@ -39,15 +40,22 @@ impl PostgresLedger {
     pub async fn flush_denials(&self) {
         let _alone = self.flushing.lock().await;
         let waiting = self.denials.take();
-        if !waiting.is_empty()
-            && self.store.record(waiting.iter().cloned().map(Denial::into_event).collect()).await.is_err()
-        {
-            self.denials.give_back(waiting);
+        let count = waiting.len();
+        let events = waiting.into_iter().map(CheckEvent::into_audit_event);
+        if count > 0 && self.store.record(events.collect()).await.is_err() {
+            self.denials.count_dropped(count);
         }
     }
 
     pub fn store(&self) -> &Store {
         &self.store
+    }
+}
+
+#[async_trait]
+impl AllowStore for Store {
+    async fn store_allows(&self, allows: Vec<CheckEvent>) -> Result<()> {
+        Ok(self.record(allows.into_iter().map(CheckEvent::into_audit_event).collect()).await?)
     }
 }
 

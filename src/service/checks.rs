@@ -1,4 +1,4 @@
-//! Checks, one or many, and the record that they leave.
+//! Checks, one or many. An allow of an audited permission is stored before it is answered, or it is an error.
 
 use std::sync::Arc;
 
@@ -7,9 +7,7 @@ use super::view::{At, BRIEF, Question, View};
 use super::{Caller, Decider};
 use crate::eval::{Evaluator, Explanation};
 use crate::graph::Graph;
-use crate::model::{Consistency, Error, Gaps, ObjectRef, Reason, Result, effort, gaps};
-use crate::replica::Denial;
-use crate::rules;
+use crate::model::{Consistency, Error, Gaps, Reason, Result, effort, gaps};
 
 /// Checks in a batch that are handled without leaving the calling thread.
 const FEW: usize = 128;
@@ -89,6 +87,14 @@ impl Batch {
         }
     }
 
+    /// The allows of audited permissions among the first `count`, which are still to be recorded.
+    fn audited_allows(&self, view: &View, count: usize) -> Vec<Question> {
+        let asked = self.questions.iter().zip(&self.progress).take(count);
+        let allowed = asked.filter(|(_, progress)| matches!(progress, Progress::Answered(Ok(true))));
+        let audited = allowed.flat_map(|(question, _)| question).filter(|question| view.is_audited(question));
+        audited.map(|it| Question::new(&it.subject, &it.permission, &it.resource)).collect()
+    }
+
     /// How many are answered, up to the one that ends the batch.
     fn answered(&self) -> usize {
         let mut has_ended = false;
@@ -107,6 +113,10 @@ impl Decider {
         if !view.is_relayed
             && let Progress::Answered(answer) = Progress::quickly(&mut view, &question)
         {
+            if matches!(answer, Ok(true)) && view.is_audited(&question) {
+                let allowed = Box::pin(self.record_one(caller, &view, &question, answer)).await?;
+                return Ok(view.answer(allowed));
+            }
             self.record(caller, &view, &question, &answer);
             return answer.map(|allowed| view.answer(allowed));
         }
@@ -133,7 +143,7 @@ impl Decider {
             }
             if let Some(error) = full.take() {
                 // These tenants have had their turn. If that answered nothing, no turn will.
-                if self.record_all(caller, &view, &mut batch, usize::MAX) == 0 {
+                if self.record_all(caller, &view, &mut batch, usize::MAX).await == 0 {
                     batch.fail(|_| Some(error.clone()));
                     break;
                 }
@@ -149,7 +159,7 @@ impl Decider {
                         .filter(|it| matches!(it, Progress::Answered(_)))
                         .for_each(|it| *it = Progress::Open);
                     batch.fail(|gaps| gaps.iter().find_map(|gap| loaded.refusal(gap)));
-                    self.record_all(caller, &view, &mut batch, usize::MAX);
+                    self.record_all(caller, &view, &mut batch, usize::MAX).await;
                     batch
                         .progress
                         .iter_mut()
@@ -174,7 +184,7 @@ impl Decider {
             }
         }
         let answered = batch.answered();
-        self.record_all(caller, &view, &mut batch, answered);
+        self.record_all(caller, &view, &mut batch, answered).await;
         Ok(At { value: batch.into_answers(), revision: revision.unwrap_or_else(|| view.snapshot.token.clone()) })
     }
 
@@ -195,7 +205,7 @@ impl Decider {
         let (view, mut batch) = self.round(View { snapshot, ..view }, batch).await?;
         batch.fail(|_| Some(error.clone()));
         let answered = batch.answered();
-        self.record_all(caller, &view, &mut batch, answered);
+        self.record_all(caller, &view, &mut batch, answered).await;
         Ok(view.answer(batch.into_answers()))
     }
 
@@ -252,7 +262,7 @@ impl Decider {
         let allowed = |why: Result<&Explanation, &Error>| why.map(|why| why.allowed).map_err(Clone::clone);
         match why {
             Some(why) => {
-                self.record(caller, &view, &question, &allowed(why.as_ref()));
+                self.record_one(caller, &view, &question, allowed(why.as_ref())).await?;
                 why.map(|why| view.answer(why))
             }
             None => {
@@ -264,60 +274,40 @@ impl Decider {
         }
     }
 
-    /// Records those among the first `count` that are answered, and returns how many they were.
-    fn record_all(&self, caller: &Caller, view: &View, batch: &mut Batch, count: usize) -> usize {
-        let (unread, mut recorded) = (Question::default(), 0);
+    /// Records those among the first `count` that are answered, and returns how many they were. An audited allow
+    /// that cannot be stored becomes an error.
+    async fn record_all(&self, caller: &Caller, view: &View, batch: &mut Batch, count: usize) -> usize {
+        let allows = batch.audited_allows(view, count);
+        let stored = self.record_allows(&caller.name, view, &allows).await;
+        let unread = Question::default();
+        let mut recorded = 0;
         for (question, progress) in batch.questions.iter().zip(&mut batch.progress).take(count) {
-            if let Progress::Answered(answer) = progress {
-                self.record(caller, view, question.as_ref().unwrap_or(&unread), answer);
-                (*progress, recorded) = (Progress::Recorded(std::mem::replace(answer, Ok(false))), recorded + 1);
-            }
+            let Progress::Answered(answer) = progress else { continue };
+            let question = question.as_ref().unwrap_or(&unread);
+            let answer = match (std::mem::replace(answer, Ok(false)), &stored) {
+                (Ok(true), Err(error)) if view.is_audited(question) => Err(error.clone()),
+                (answer, _) => answer,
+            };
+            self.record(caller, view, question, &answer);
+            *progress = Progress::Recorded(answer);
+            recorded += 1;
         }
         recorded
     }
 
-    #[inline]
-    fn record(&self, caller: &Caller, view: &View, question: &Question, answer: &Result<bool>) {
-        let Question { subject, permission, resource, .. } = question;
-        let graph = &view.snapshot.graph;
-        let entry = |permission: &str, is_allowed: bool| Denial {
-            time: view.now,
-            revision: view.snapshot.revision,
-            caller: caller.name.clone(),
-            subject: subject.clone(),
-            permission: permission.to_owned(),
-            resource: resource.clone(),
-            scopes: gaps::ignoring(|| {
-                ObjectRef::parse(resource).into_iter().flat_map(|it| rules::audit::scopes(graph, it)).collect()
-            }),
-            is_allowed,
+    /// [`Self::record_all`], for one answer.
+    async fn record_one(
+        &self,
+        caller: &Caller,
+        view: &View,
+        question: &Question,
+        answer: Result<bool>,
+    ) -> Result<bool> {
+        let answer = match answer {
+            Ok(true) => self.record_allows(&caller.name, view, std::slice::from_ref(question)).await.map(|()| true),
+            other => other,
         };
-        match answer {
-            Ok(false) => self.denials.offer(|| entry(permission, false)),
-            Ok(true) => graph
-                .policy()
-                .audited_name(resource, permission)
-                .into_iter()
-                .for_each(|name| self.denials.keep(entry(name, true))),
-            Err(_) => {}
-        }
-        self.touch(view, resource);
-        self.log(caller, &view.snapshot.token, question, answer);
-    }
-
-    #[inline]
-    fn log(&self, caller: &Caller, revision: &str, question: &Question, answer: &Result<bool>) {
-        self.counters.count_decision(answer);
-        if self.log_decisions {
-            let (Question { subject, permission, resource, .. }, caller) = (question, &*caller.name);
-            match answer {
-                Ok(allowed) => {
-                    tracing::info!(target: "rolegate::decision", allowed, subject, permission, resource, caller, revision, "decision")
-                }
-                Err(error) => {
-                    tracing::info!(target: "rolegate::decision", error = error.to_string(), caller, revision, "no decision")
-                }
-            }
-        }
+        self.record(caller, view, question, &answer);
+        answer
     }
 }

@@ -17,15 +17,21 @@ impl From<Access<'_>> for Held {
     }
 }
 
-/// Each answer is at least as fresh as `view`. The other side keeps the record of denials, in the name of `caller`.
+/// Each answer is at least as fresh as `view`. The other side keeps the record, in the name of `caller`.
 #[async_trait::async_trait]
 pub trait Relay: Send + Sync {
     async fn check_all(&self, caller: &str, view: &View, questions: &[&Question]) -> Result<At<Vec<Result<bool>>>>;
     async fn explain(&self, caller: &str, view: &View, question: &Question) -> Result<At<Explanation>>;
-    async fn permissions(&self, view: &View, subject: &str, resource: &str) -> Result<At<Held>>;
+    async fn permissions(&self, caller: &str, view: &View, subject: &str, resource: &str) -> Result<At<Held>>;
     /// `listing` is a subject, a permission and a type of resource.
-    async fn resources(&self, view: &View, listing: &[String; 3], within: &str, page: &PageRequest)
-    -> Result<At<Page>>;
+    async fn resources(
+        &self,
+        caller: &str,
+        view: &View,
+        listing: &[String; 3],
+        within: &str,
+        page: &PageRequest,
+    ) -> Result<At<Page>>;
     /// `listing` is a resource, a permission and a type of subject.
     async fn subjects(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>>;
 }

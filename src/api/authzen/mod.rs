@@ -18,7 +18,7 @@ use self::messages::{Evaluations, Query, Semantic};
 use super::json::{REQUEST_ID, describe, echo};
 use super::paths;
 use super::site::{self, Site};
-use crate::model::{Code, Consistency, InField, Reason, Result, limits};
+use crate::model::{Code, Consistency, Error, InField, Reason, Result, limits};
 use crate::service::{Caller, Decider, Question};
 
 pub fn router(decider: Arc<Decider>, site: Arc<Site>) -> Router {
@@ -99,7 +99,8 @@ async fn evaluations(
         state.view(Consistency::Bounded, &Question::resources(&questions), Default::default(), Vec::new()).await?;
     let answers = state.check_all(&caller, view, questions, until).await?.value;
     // A gateway may read only `decision`, and must not take an outage for a denial.
-    if let Some(error) = answers.iter().filter_map(|it| it.as_ref().err()).find(|it| it.code() == Code::Unavailable) {
+    let is_outage = |error: &&Error| error.code() == Code::Unavailable || error.reason() == Reason::Overloaded;
+    if let Some(error) = answers.iter().filter_map(|it| it.as_ref().err()).find(is_outage) {
         return Err(error.clone());
     }
     Ok(Json(json!({"evaluations": answers.iter().map(decision).collect::<Vec<_>>()})))

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use axum::Json;
 use axum::extract::State;
+use axum::{Extension, Json};
 use serde_json::{Value, json};
 
 use super::body::Body;
 use super::messages::{Query, required};
 use crate::eval::{Page, PageRequest};
 use crate::model::{Consistency, InField, ObjectRef, Reason, Result, limits};
-use crate::service::{Decider, Pager, View};
+use crate::service::{Caller, Decider, Pager, View};
 
 pub async fn subjects(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
     let ty = required(query.subject.as_ref(), "subject")?.type_name().field("subject")?.to_owned();
@@ -22,24 +22,32 @@ pub async fn subjects(State(decider): State<Arc<Decider>>, Body(query): Body<Que
     search(&decider, query, listing, entity, list).await
 }
 
-pub async fn resources(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
+pub async fn resources(
+    State(decider): State<Arc<Decider>>,
+    Extension(caller): Extension<Caller>,
+    Body(query): Body<Query>,
+) -> Result<Json<Value>> {
     let ty = required(query.resource.as_ref(), "resource")?.type_name().field("resource")?.to_owned();
     let listing = [required(query.subject.as_ref(), "subject")?.name().field("subject")?, action(&query)?, ty];
     let list = async |view, listing: [String; 3], page| {
         ObjectRef::parse(&listing[0])?;
-        Ok(decider.resources(view, listing, String::new(), page).await?.value)
+        Ok(decider.resources(&caller, view, listing, String::new(), page).await?.value)
     };
     search(&decider, query, listing, entity, list).await
 }
 
-pub async fn actions(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
+pub async fn actions(
+    State(decider): State<Arc<Decider>>,
+    Extension(caller): Extension<Caller>,
+    Body(query): Body<Query>,
+) -> Result<Json<Value>> {
     let subject = required(query.subject.as_ref(), "subject")?.name().field("subject")?;
     let listing = [subject, String::new(), required(query.resource.as_ref(), "resource")?.name().field("resource")?];
     let list = async |view: View, [subject, _, resource]: [String; 3], page: PageRequest| {
         let (ty, _) = (ObjectRef::parse(&resource)?.ty, ObjectRef::parse(&subject)?);
         // In a model whose relations can all be written, as many of OpenFGA's are, the roles are the actions.
         let are_roles = view.snapshot.graph.policy().type_named(ty)?.permissions.is_empty();
-        let held = decider.permissions(view, subject, resource).await?.value;
+        let held = decider.permissions(&caller, view, subject, resource).await?.value;
         page.of_names(if are_roles { &held.roles } else { &held.permissions }.iter().map(String::as_str).collect())
     };
     search(&decider, query, listing, |name| json!({"name": name}), list).await

@@ -79,17 +79,17 @@ impl DecisionService for Decider {
         &self,
         request: Request<v1::ListPermissionsRequest>,
     ) -> Reply<v1::ListPermissionsResponse> {
-        let request = request.into_inner();
+        let (caller, request) = relay::caller_behind(request)?;
         let view = self
             .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
             .await?;
         let At { value: Held { roles, permissions }, revision } =
-            self.permissions(view, request.subject, request.resource).await?;
+            self.permissions(&caller, view, request.subject, request.resource).await?;
         Ok(Response::new(v1::ListPermissionsResponse { permissions, roles, revision }))
     }
 
     async fn list_resources(&self, request: Request<v1::ListResourcesRequest>) -> Reply<v1::ListResourcesResponse> {
-        let request = request.into_inner();
+        let (caller, request) = relay::caller_behind(request)?;
         let pager = Pager::new(
             request.page_size.into(),
             &request.page_token,
@@ -97,7 +97,8 @@ impl DecisionService for Decider {
         )?;
         let view = self.view_for(request.consistency, &[], request.context, request.contextual_relationships).await?;
         let listing = [request.subject, request.permission, request.resource_type];
-        let At { value: page, revision } = self.resources(view, listing, request.within, pager.request.clone()).await?;
+        let At { value: page, revision } =
+            self.resources(&caller, view, listing, request.within, pager.request.clone()).await?;
         let next_page_token = pager.token(page.next);
         Ok(Response::new(v1::ListResourcesResponse { resources: page.entries, next_page_token, revision }))
     }

@@ -156,18 +156,19 @@ impl Relay for Arc<Upstream> {
         Ok(At { value, revision: reply.revision })
     }
 
-    async fn permissions(&self, view: &View, subject: &str, resource: &str) -> Result<At<Held>> {
+    async fn permissions(&self, caller: &str, view: &View, subject: &str, resource: &str) -> Result<At<Held>> {
         let request = request!(
             ListPermissionsRequest { subject: subject.into(), resource: resource.into() },
             view,
             &view.context
         );
-        let reply = ask(self.decisions().list_permissions(request)).await?;
+        let reply = ask(self.decisions().list_permissions(on_behalf_of(caller, request))).await?;
         Ok(At { value: Held { roles: reply.roles, permissions: reply.permissions }, revision: reply.revision })
     }
 
     async fn resources(
         &self,
+        caller: &str,
         view: &View,
         listing: &[String; 3],
         within: &str,
@@ -181,7 +182,7 @@ impl Relay for Arc<Upstream> {
             view,
             &view.context
         );
-        let reply = ask(self.decisions().list_resources(request)).await?;
+        let reply = ask(self.decisions().list_resources(on_behalf_of(caller, request))).await?;
         let next = next_after(listing, &reply.next_page_token)?;
         Ok(At { value: Page { entries: reply.resources, excluded: Vec::new(), next }, revision: reply.revision })
     }

@@ -14,7 +14,7 @@ use tower::ServiceExt;
 use super::resend::{Resending, never_connected};
 use crate::model::{Change, Error, Reason, Result, Revision, limits};
 use crate::remote::{Authorized, Target};
-use crate::replica::{Denial, Denials, History, Parts};
+use crate::replica::{AllowStore, CheckEvent, Denials, History, Parts};
 use crate::store::Entry;
 use crate::v1;
 use crate::v1::admin_service_client::AdminServiceClient;
@@ -24,7 +24,7 @@ use crate::wire::{convert, methods, status};
 
 /// How long upstream may be silent. It sends a heartbeat every second.
 pub const PATIENCE: Duration = Duration::from_secs(5);
-/// Bytes of denials after which a report is sent. Even of the shortest, that is fewer than a call may have.
+/// Bytes of checks after which a report is sent. Even of the shortest, that is fewer than a call may have.
 const REPORT_BYTES: usize = 256 << 10;
 
 pub struct Upstream {
@@ -101,28 +101,51 @@ impl Upstream {
 
     /// Sends the denials that are waiting. Those that cannot be sent are counted as dropped.
     pub async fn report(&self, denials: &Denials) {
-        let message = |denial: Denial| v1::Denial {
-            time: Some(convert::timestamp(denial.time)),
-            subject: denial.subject,
-            permission: denial.permission,
-            resource: denial.resource,
-            caller: denial.caller.to_string(),
-            revision: denial.revision.to_string(),
-            lineage: Some(v1::Lineage { resources: denial.scopes }),
-            allowed: denial.is_allowed,
-        };
-        let (mut waiting, mut is_down) = (denials.take().into_iter().peekable(), false);
-        while waiting.peek().is_some() {
-            let (mut request, mut sent, mut bytes) = (v1::ReportDenialsRequest::default(), Vec::new(), 0);
-            while let Some(denial) = waiting.next_if(|_| bytes < REPORT_BYTES && sent.len() < limits::BATCH) {
-                request.denials.push(message(denial.clone()));
-                bytes += request.denials.last().map_or(0, prost::Message::encoded_len);
-                sent.push(denial);
-            }
+        let mut is_down = false;
+        for request in reports(denials.take()) {
+            let count = request.denials.len();
             is_down = is_down || ask(self.client().report_denials(request)).await.is_err();
-            denials.give_back(sent.into_iter().filter(|_| is_down));
+            if is_down {
+                denials.count_dropped(count);
+            }
         }
     }
+}
+
+#[async_trait::async_trait]
+impl AllowStore for Upstream {
+    async fn store_allows(&self, allows: Vec<CheckEvent>) -> Result<()> {
+        for request in reports(allows) {
+            ask(self.client().report_denials(request)).await?;
+        }
+        Ok(())
+    }
+}
+
+/// `events`, in as many requests as they need.
+fn reports(events: Vec<CheckEvent>) -> impl Iterator<Item = v1::ReportDenialsRequest> {
+    let mut messages = events.into_iter().map(|event| v1::Denial {
+        time: Some(convert::timestamp(event.time)),
+        subject: event.subject,
+        permission: event.permission,
+        resource: event.resource,
+        caller: event.caller.to_string(),
+        revision: event.revision.to_string(),
+        lineage: Some(v1::Lineage { resources: event.scopes }),
+        allowed: event.is_allowed,
+    });
+    std::iter::from_fn(move || {
+        let mut denials = Vec::new();
+        let mut bytes = 0;
+        while bytes < REPORT_BYTES
+            && denials.len() < limits::BATCH
+            && let Some(message) = messages.next()
+        {
+            bytes += prost::Message::encoded_len(&message);
+            denials.push(message);
+        }
+        (!denials.is_empty()).then_some(v1::ReportDenialsRequest { denials })
+    })
 }
 
 pub fn unavailable(cause: impl std::fmt::Display) -> Error {

@@ -24,6 +24,7 @@ impl Upstream {
     /// Follows upstream and reports denials to it, until dropped.
     pub async fn run(self: Arc<Self>, replica: Arc<Replica>, denials: Arc<Denials>, keeper: Option<Arc<Keeper>>) {
         replica.set_history(self.clone());
+        replica.allows.set_store(self.clone());
         let report = async {
             loop {
                 tokio::time::sleep(Denials::INTERVAL).await;
