@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use uuid::Uuid;
 
 use super::judge::judge;
-use super::{Denial, Denials, Ledger, Receipt, Replica, Snapshot};
+use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
 use crate::model::label::{LabelKey, fold, sort_key};
 use crate::model::{
@@ -23,7 +23,7 @@ use crate::store::{Batch, LargePart, Part, PolicyVersion, RelationshipFilter, St
 pub struct MemoryLedger {
     replica: Arc<Replica>,
     denials: Arc<Denials>,
-    tables: Mutex<Tables>,
+    tables: Arc<Mutex<Tables>>,
 }
 
 #[derive(Default)]
@@ -43,7 +43,17 @@ impl MemoryLedger {
         let first = Revision::default().next(rand::random());
         tables.store(&Batch::first(&policy.source, replica.clock.now()), Revision::default(), first);
         replica.replace(Snapshot::new(Graph::new(policy, 1), first));
-        Self { replica, denials, tables: Mutex::new(tables) }
+        let tables = Arc::new(Mutex::new(tables));
+        replica.allows.set_store(tables.clone());
+        Self { replica, denials, tables }
+    }
+}
+
+#[async_trait]
+impl AllowStore for Mutex<Tables> {
+    async fn store_allows(&self, allows: Vec<CheckEvent>) -> Result<()> {
+        self.lock().record(allows.into_iter().map(CheckEvent::into_audit_event));
+        Ok(())
     }
 }
 
@@ -128,7 +138,7 @@ fn fits(wanted: Option<&String>, value: &str) -> bool {
 impl Ledger for MemoryLedger {
     async fn commit(&self, write: Write) -> Result<Receipt> {
         let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
-        tables.record(self.denials.take().into_iter().map(Denial::into_event));
+        tables.record(self.denials.take().into_iter().map(CheckEvent::into_audit_event));
         let judged = judge(&base, &mut tables.invites, &[(Arc::new(write), None)], self.replica.clock.now(), false);
         let entry = judged.entry(base.revision);
         let revision = entry.as_ref().map_or(base.revision, |entry| entry.revision);
@@ -221,7 +231,7 @@ impl Ledger for MemoryLedger {
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
         let mut tables = self.tables.lock();
-        tables.record(self.denials.take().into_iter().map(Denial::into_event));
+        tables.record(self.denials.take().into_iter().map(CheckEvent::into_audit_event));
         let shown = |event: &AuditEvent| filter.show(event.clone(), |name| tables.endings.get(name).copied());
         Ok(tables.audit.iter().rev().filter_map(shown).take(most).collect())
     }

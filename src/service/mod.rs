@@ -15,6 +15,7 @@ mod pages;
 mod places;
 mod policies;
 mod reads;
+mod records;
 mod rehearsal;
 mod relay;
 mod roles;

@@ -84,6 +84,10 @@ pub struct Question {
 }
 
 impl Question {
+    pub fn new(subject: &str, permission: &str, resource: &str) -> Self {
+        Self { subject: subject.into(), permission: permission.into(), resource: resource.into(), ..Self::default() }
+    }
+
     pub fn resources(questions: &[Result<Self>]) -> Vec<&str> {
         questions.iter().flatten().map(|question| question.resource.as_str()).collect()
     }

@@ -6,6 +6,7 @@
 mod harness;
 
 mod audit;
+mod audited;
 mod authzen;
 mod bad_input;
 mod budget;

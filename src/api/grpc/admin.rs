@@ -12,7 +12,7 @@ use crate::analysis::impact::{AccessChange, Impact};
 use crate::api::gate::{Pass, caller_of};
 use crate::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
 use crate::policy::builtin;
-use crate::replica::Denial;
+use crate::replica::CheckEvent;
 use crate::rules::{Actor, Command, Precondition, Tally, Write};
 use crate::service::{Caller, Pager, Service};
 use crate::store::RelationshipFilter;
@@ -194,7 +194,7 @@ impl AdminService for Admin {
 
     async fn report_denials(&self, request: Request<v1::ReportDenialsRequest>) -> Reply<v1::ReportDenialsResponse> {
         let (sidecar, request) = caller_of(request)?;
-        let (decider, snapshot) = (&self.service.decider, self.service.decider.replica.current()?);
+        let snapshot = self.service.decider.replica.current()?;
         let denial = |given: v1::Denial| {
             let (revision, resource) =
                 (Revision::parse(&given.revision).field("revision")?, object(&given.resource, "resource")?);
@@ -204,7 +204,7 @@ impl AdminService for Admin {
                 }
                 None => snapshot.scopes_at(revision, &resource).unwrap_or_default(),
             };
-            Ok(Denial {
+            Ok(CheckEvent {
                 time: convert::time(given.time.unwrap_or_default(), "time")?,
                 revision,
                 caller: sidecar.on_behalf_of(&convert::text(&given.caller, "caller")?).name,
@@ -215,9 +215,8 @@ impl AdminService for Admin {
                 is_allowed: given.allowed,
             })
         };
-        convert::each(request.denials, "denials", denial)?
-            .into_iter()
-            .for_each(|it| if it.is_allowed { decider.denials.keep(it) } else { decider.denials.offer(|| it) });
+        let events = convert::each(request.denials, "denials", denial)?;
+        self.service.record_reported(&sidecar, events).await?;
         Ok(Response::new(v1::ReportDenialsResponse { revision: snapshot.token.clone() }))
     }
 }
