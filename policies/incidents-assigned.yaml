@@ -49,6 +49,8 @@ types:
       assign: organization.members.manage
       remove: organization.members.manage
       invite: organization.invites.create
+      list_members: organization.view
+      member_details: organization.members.manage
       list_children: organization.view
       audit: organization.audit.view
       escalation: false
@@ -108,7 +110,8 @@ types:
       incident.delete: {description: Delete the report, when: event_admin from parent}
     roles:
       author:
-        description: Whoever submitted it
+        description: Whoever submitted it. It counts while they have a role in the event.
+        requires: reporter from parent
         assign: nobody
         grants: [incident.view, incident.edit, incident.comment, incident.files.view, incident.files.upload]
       assignee:
@@ -117,9 +120,11 @@ types:
       public:
         description: Given to user:*, it opens the report to all the event's responders
         subjects: ["user:*"]
+        requires: responder from parent
     rules:
       create: {needs: incidents.create from parent, creator_gets: [author], anonymous: true}
       assign: incident.assign
+      member_details: incident.reporter_details.view
       list_children: incident.internal_comments.view
       delete: incident.delete
       escalation: false
@@ -135,6 +140,7 @@ types:
       shared_with:
         description: The reporter, who may then read this one comment
         eligible: author from parent
+        requires: author from parent
         grants: [comment.view]
     rules:
       create: incident.internal_comments.add from parent

@@ -57,6 +57,7 @@ types:
       remove: organization.members.manage
       invite: organization.invites.create
       list_members: organization.members.view
+      member_details: organization.members.manage
       list_children: organization.view
       audit: organization.audit.view
       escalation: false
@@ -80,7 +81,7 @@ types:
         includes: [responder]
         grants: [event.users.manage, event.invites.create, event.settings.manage, event.analytics.view,
           event.audit.view]
-        # A system admin can hand an event to someone, but cannot get in.
+        # A system admin can hand an event to anyone else, even to another system admin.
         invite: event.invites.create or system_admin from system
       responder:
         description: Handles every incident of the event
@@ -95,6 +96,7 @@ types:
       invite: event.invites.create
       # Whoever assigns incidents picks from these.
       list_members: responder
+      member_details: event.users.manage
       audit: event.audit.view
       delete: event.delete
       escalation: false
@@ -121,7 +123,8 @@ types:
       incident.delete: {description: Delete the report, when: event_admin from parent}
     roles:
       author:
-        description: Whoever submitted it
+        description: Whoever submitted it. It counts while they have a role in the event.
+        requires: reporter from parent
         assign: nobody
         grants: [incident.view, incident.edit, incident.comment, incident.files.view, incident.files.upload]
       assignee:
@@ -130,6 +133,7 @@ types:
     rules:
       create: {needs: incidents.create from parent, creator_gets: [author], anonymous: true}
       assign: incident.assign
+      member_details: incident.reporter_details.view
       list_children: incident.internal_comments.view
       delete: incident.delete
       escalation: false
@@ -139,15 +143,8 @@ types:
     parent: [incident]
     permissions:
       comment.view: {description: Read the comment, when: incident.internal_comments.view from parent}
-      comment.share: {description: Show it to the reporter, when: incident.internal_comments.add from parent}
       comment.delete: {description: Delete it, when: incident.delete from parent}
-    roles:
-      shared_with:
-        description: The reporter, who may then read this one comment
-        eligible: author from parent
-        grants: [comment.view]
     rules:
       create: incident.internal_comments.add from parent
-      assign: comment.share
       delete: comment.delete
       escalation: false

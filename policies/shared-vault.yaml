@@ -107,6 +107,7 @@ types:
       assign: folder.share
       list_members: folder.permissions.view
       list_children: nobody
+      audit: owner
       delete: {needs: folder.delete, keep_contents: true}
       mask: &mask {from: [folder], owner: owner}
       # Any one of these will do. Each also needs the right to create in the place that it enters.
@@ -138,6 +139,7 @@ types:
       create: *create
       assign: secret.share
       list_children: secret.view
+      audit: owner
       delete: secret.delete
       mask: *mask
       move: *move

@@ -4,7 +4,7 @@ description: Tenants and workspaces, with groups, service accounts and custom ro
 
 types:
   user: {}
-  service_account: {}
+  service_account: {takes_seat: false}
 
   tenant:
     tenant: true

@@ -13,8 +13,7 @@ use super::kit::form::{Dialog, SPANS, options};
 use super::kit::parts::{self, Item};
 use super::kit::words;
 use super::screen::{Screen, Step};
-use crate::model::label::fold;
-use crate::model::{Error, Expiry, InField, Invite, InviteToken, Reason, Result, parse_duration};
+use crate::model::{Error, Expiry, InField, Invite, InviteToken, Reason, Result, Search, parse_duration};
 use crate::replica::Receipt;
 use crate::rules::{Command, NewInvite};
 use crate::service::{Invitation, MemberQuery, Pager};
@@ -67,6 +66,8 @@ fn line(screen: &Screen, Invitation { invite, obstacle, inviter_name, .. }: &Inv
         None => (if invite.email.is_some() { "Pending" } else { "Active" }, "good"),
         Some(Reason::InviteExpired) => ("Expired", "warn"),
         Some(Reason::InviterLostAuthority) => ("Stopped: its sender may no longer invite", "warn"),
+        Some(Reason::SeatsFull) => ("Waiting for a free seat", "warn"),
+        Some(Reason::InviteDeclined) => ("Declined", ""),
         Some(_) => ("Revoked", ""),
     };
     let item = |action: &str, label: &'static str| Item {
@@ -160,9 +161,12 @@ async fn create(screen: &Screen, is_addressed: bool) -> Result<Step> {
 
 /// Whether a member here has this address. It is only advice, so a failure to find out counts as no.
 async fn is_member(screen: &Screen, email: &str) -> bool {
-    let query = MemberQuery { search: Some(fold(email)), inherited: false, ..screen.visit.everyone() };
+    let query =
+        MemberQuery { search: Search::parse(email).ok().flatten(), inherited: false, ..screen.visit.everyone() };
     let found = screen.visit.members(query, Pager::first(PAGE)).await;
-    found.is_ok_and(|(page, _)| page.lines.iter().any(|row| fold(&row.line.listed.caption.email) == fold(email)))
+    found.is_ok_and(|(page, _)| {
+        page.lines.iter().any(|row| Invite::fold_email(&row.line.listed.caption.email) == Invite::fold_email(email))
+    })
 }
 
 async fn hand_out(screen: &Screen, receipt: &Receipt, token: &InviteToken) -> Result<Step> {

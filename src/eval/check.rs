@@ -33,11 +33,17 @@ impl<'a> Evaluator<'a> {
         resource: ObjectRef<'_>,
     ) -> Result<Option<bool>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
-        // Whether a custom role is known there depends on all that the subject holds.
-        if node == NodeId::UNKNOWN && ty.find(permission).is_none() {
+        if self.is_anothers_record(asker, node) {
             return Ok(None);
         }
-        let goal = self.goal(Some(asker), ty, node, permission)?;
+        let Some(slot) = ty.find(permission) else {
+            // Whether the name of a custom role is known to one who lacks it depends on all that they hold.
+            let role = self.graph.custom_role_named(node, permission);
+            let role = role.filter(|_| self.hindrance(asker, node) == Hindrance::None);
+            let answer = role.and_then(|role| Quick::new(self, asker).goal(node, Goal::Custom(role.relation)));
+            return Ok(answer.filter(|is_held| *is_held));
+        };
+        let goal = Goal::Slot(slot);
         Ok(match self.hindrance(asker, node) {
             Hindrance::None => Quick::new(self, asker).goal(node, goal),
             Hindrance::Total => Some(false),
@@ -67,6 +73,7 @@ impl<'a> Evaluator<'a> {
     pub fn access_quickly(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<Option<Access<'a>>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
         match self.hindrance(asker, node) {
+            Hindrance::None if self.is_anothers_record(asker, node) => return Ok(None),
             Hindrance::None => {}
             Hindrance::Total => return Ok(Some(Access::default())),
             Hindrance::Partial => return Ok(None),
@@ -111,14 +118,18 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn decide(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
         effort::spend(4);
-        match self.hindrance(asker, node) {
+        let answer = match self.hindrance(asker, node) {
             Hindrance::None => self.work_out(asker, node, goal),
             Hindrance::Total => Ok(false),
             Hindrance::Partial => {
                 let muted = || self.work_out(Asker { is_muted: true, ..asker }, node, goal).into();
                 Truth::from(self.work_out(asker, node, goal)).and(muted).or_fail()
             }
+        };
+        if answer != Ok(false) && self.is_anothers_record(asker, node) && self.is_estranged(node) {
+            return Ok(false);
         }
+        answer
     }
 
     #[inline]

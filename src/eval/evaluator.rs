@@ -29,6 +29,10 @@ pub struct Asker {
     pub(super) suspensions: Option<Suspensions>,
     /// Whether to leave out the roles that it has where it is suspended.
     pub(super) is_muted: bool,
+    /// Whether to leave out what everyone is given on the losing side of a `but not`.
+    pub(super) is_unblocked: bool,
+    /// Whether it keeps its rights on the record of someone who does not belong to its tenant alone.
+    pub(super) is_custodian: bool,
 }
 
 /// What is asked about.
@@ -36,6 +40,13 @@ pub struct Asker {
 pub enum Goal {
     Slot(SlotId),
     Custom(RelationId),
+}
+
+impl Goal {
+    /// That `role` is held, and counts.
+    pub fn role(policy: &Policy, role: RelationId) -> Self {
+        if role.is_custom() { Self::Custom(role) } else { Self::Slot(policy[role].slot) }
+    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -67,7 +78,7 @@ impl<'a> Evaluator<'a> {
         let ty = self.policy().type_named(subject.object.ty).field("subject")?;
         let set = subject.set.map(|name| ty.slot_named(name, "role")).transpose().field("subject")?;
         let suspensions = self.graph.marks().suspensions(subject.object).filter(|_| set.is_none());
-        Ok(Asker { ty: ty.id, node: NodeId::UNKNOWN, set, is_acting: false, suspensions, is_muted: false })
+        Ok(Asker { set, suspensions, ..Asker::named(ty.id, NodeId::UNKNOWN) })
     }
 
     #[inline]
@@ -106,20 +117,38 @@ impl<'a> Evaluator<'a> {
                 let (asker, relation) = (asker?, self.graph.custom_relation(ty.id, name)?);
                 self.has_heard_of(asker, ty, relation).then_some(Goal::Custom(relation))
             }
-            node => self.graph.custom_role_named(node, name).map(|role| Goal::Custom(role.relation)),
+            node => {
+                let goal = Goal::Custom(self.graph.custom_role_named(node, name)?.relation);
+                let holds = |asker: Asker| Truth::from(self.decide(asker, node, goal)).is_possible();
+                asker.is_none_or(|asker| self.belongs_in_scope(asker, node) || holds(asker)).then_some(goal)
+            }
         };
         ty.find(name).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, name))
     }
 
+    /// Whether the asker lies, or has a role, where the custom roles of `node` are defined. To anyone else, their
+    /// names are as unknown as any other.
+    #[cold]
+    fn belongs_in_scope(&self, asker: Asker, node: NodeId) -> bool {
+        let graph = self.graph;
+        let Some(scope) = graph.custom_scope(node).filter(|_| asker.node != NodeId::UNKNOWN) else { return false };
+        if asker.set.is_some() {
+            return graph.lineage(asker.node).any(|above| above == scope);
+        }
+        let subject = graph.object(asker.node).into();
+        let is_live = |place: NodeId, edge: Edge| !graph.has_expired(place, edge, self.now);
+        graph.grants_to(scope, &subject).into_iter().any(|edge| is_live(scope, edge))
+            || graph.held_within(&subject, scope).into_iter().any(|(place, edge)| is_live(place, edge))
+    }
+
     /// Where no resource says whose custom roles are meant, they are those of the subject's own tenants, so
-    /// that another's names make no difference. A subject that holds nothing is denied under any name in use.
+    /// that another's names make no difference.
     #[cold]
     fn has_heard_of(&self, asker: Asker, ty: &Type, role: RelationId) -> bool {
         let graph = self.graph;
         let places = graph.held_by(asker.node).map(|(resource, _)| resource).chain([asker.node]);
         let mut scopes = places.flat_map(|it| graph.lineage(it)).filter(|it| Some(graph.ty(*it)) == ty.custom_scope);
-        asker.node == NodeId::UNKNOWN
-            || scopes.any(|scope| graph.roles().get(&graph.object(scope), role).is_some_and(|role| role.ty == ty.id))
+        scopes.any(|scope| graph.roles().get(&graph.object(scope), role).is_some_and(|role| role.ty == ty.id))
     }
 
     /// Whether the relationship from `resource` along `edge` counts now.
@@ -166,7 +195,12 @@ impl<'a> Evaluator<'a> {
         if asker.set.is_some() {
             return [None; 2];
         }
-        let everyone = if subjects.has_wildcard { self.edge_to_everyone(asker.ty, resource, relation) } else { None };
+        let is_lifted = || asker.is_unblocked && self.policy().is_block(relation);
+        let everyone = if subjects.has_wildcard && !is_lifted() {
+            self.edge_to_everyone(asker.ty, resource, relation)
+        } else {
+            None
+        };
         [self.edge_to(asker.ty, asker.node, resource, relation), everyone]
     }
 
@@ -198,6 +232,39 @@ pub(super) fn unknown_permission(ty: &Type, name: &str) -> Error {
 }
 
 impl Asker {
+    /// One subject, as if it were not suspended.
+    #[inline]
+    pub(super) fn named(ty: TypeId, node: NodeId) -> Self {
+        Self {
+            ty,
+            node,
+            set: None,
+            is_acting: false,
+            suspensions: None,
+            is_muted: false,
+            is_unblocked: false,
+            is_custodian: false,
+        }
+    }
+
+    /// The same subject, as if every block on everyone were lifted.
+    #[must_use]
+    pub fn unblocked(self) -> Self {
+        Self { is_unblocked: true, ..self }
+    }
+
+    /// The same subject, as if everyone whose record it keeps belonged to its tenant alone.
+    #[must_use]
+    pub fn as_custodian(self) -> Self {
+        Self { is_custodian: true, ..self }
+    }
+
+    /// Somebody of the same type, who has only what everyone has.
+    #[must_use]
+    pub fn stranger(self) -> Self {
+        Self::named(self.ty, NodeId::UNKNOWN)
+    }
+
     /// The same subject, as the one who makes the request in hand.
     #[must_use]
     pub fn acting(self) -> Self {
@@ -238,6 +305,7 @@ impl Evaluator<'_> {
         let is_gate = || self.policy()[slot.ty].gate.is_some_and(|gate| self.policy()[gate].bit == slot.bit);
         let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand(_)));
         match slot.kind {
+            SlotKind::Requirement if future.meets_requirements => Ok(true),
             _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
                 Ok(false)
             }

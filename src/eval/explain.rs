@@ -6,8 +6,8 @@ use hashbrown::HashSet;
 use super::solver::{Circuit, GateId, Op, ROOT, Solver};
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
-use crate::model::{Grant, Object, ObjectRef, Relationship, Result, SubjectRef, Terms, Time, some_of};
-use crate::policy::{RelationId, Term, Type};
+use crate::model::{Grant, Object, ObjectRef, Relationship, Result, SubjectRef, Terms, Time, Truth, some_of};
+use crate::policy::{Needs, RelationId, Term, Type};
 
 #[derive(Debug, Default)]
 pub struct Explanation {
@@ -30,13 +30,39 @@ impl Evaluator<'_> {
     /// Entries in each list. An explanation is for a person to read.
     const MOST: usize = 300;
 
+    /// For the subject to read, so it names custom roles only where they may list them.
     pub fn explain(&self, subject: SubjectRef<'_>, permission: &str, resource: ObjectRef<'_>) -> Result<Explanation> {
+        let asker = self.asker(subject)?;
+        let lists_roles = |node: NodeId| {
+            self.graph.type_of(node).rules.listing_roles().any(|needs| match needs {
+                Needs::Slot(slot) => Truth::from(self.holds(asker, node, slot)).is_certain(),
+                other => other == Needs::Anyone,
+            })
+        };
+        self.explain_to(subject, permission, resource, |node| {
+            lists_roles(node) || self.graph.custom_scope(node).is_some_and(lists_roles)
+        })
+    }
+
+    /// For a reader who `lists_roles` on some resources.
+    pub fn explain_to(
+        &self,
+        subject: SubjectRef<'_>,
+        permission: &str,
+        resource: ObjectRef<'_>,
+        lists_roles: impl Fn(NodeId) -> bool,
+    ) -> Result<Explanation> {
         let (asker, ty, node, goal) = self.question(subject, permission, resource)?;
         let circuit = Solver::circuit(self, asker, node, goal);
         let is_hindered = || asker.suspensions.is_some() && circuit.answer() != Ok(false);
-        if (self.is_suspended(asker, node) || is_hindered()) && !self.decide(asker, node, goal)? {
-            let why =
-                Explanation { missing: vec![format!("the end of the suspension of {subject}")], ..Default::default() };
+        let obstacle = if (self.is_suspended(asker, node) || is_hindered()) && !self.decide(asker, node, goal)? {
+            Some(format!("the end of the suspension of {subject}"))
+        } else {
+            let is_estranged = self.is_anothers_record(asker, node) && circuit.answer() != Ok(false);
+            (is_estranged && self.is_estranged(node)).then(|| format!("that {resource} belongs to this tenant alone"))
+        };
+        if let Some(obstacle) = obstacle {
+            let why = Explanation { missing: vec![obstacle], ..Default::default() };
             return Ok(Explanation {
                 summary: why.tell(format!("{subject} lacks {permission} on {resource}."), false),
                 ..why
@@ -50,7 +76,7 @@ impl Evaluator<'_> {
             let timeless = Solver::circuit(&Evaluator { now: Time::DAWN, ..*self }, asker, node, goal);
             why.expired = self.derivation(&timeless, ROOT);
             why.expired.retain(|relationship| relationship.terms.has_expired(self.now));
-            why.allowing_roles = self.allowing_roles(subject, permission, resource, ty);
+            why.allowing_roles = self.allowing_roles(subject, permission, resource, ty, lists_roles);
         }
         let verb = if why.allowed { "has" } else { "lacks" };
         why.summary = why.tell(format!("{subject} {verb} {permission} on {resource}."), node == NodeId::UNKNOWN);
@@ -128,12 +154,16 @@ impl Evaluator<'_> {
         permission: &str,
         resource: ObjectRef<'_>,
         ty: &Type,
+        lists_roles: impl Fn(NodeId) -> bool,
     ) -> Vec<(Object, String)> {
         let graph = self.graph;
         let above = graph.lineage(graph.find(resource)).skip(1).map(|node| (graph.object(node), graph.type_of(node)));
         let trials = std::iter::once((resource.to_owned(), ty)).chain(above).flat_map(|(place, ty)| {
-            let mut custom: Vec<RelationId> =
-                graph.custom_roles_at(graph.find(place.view())).map(|role| role.relation).collect();
+            let node = graph.find(place.view());
+            let mut custom: Vec<RelationId> = graph.custom_roles_at(node).map(|role| role.relation).collect();
+            if !custom.is_empty() && !lists_roles(node) {
+                custom.clear();
+            }
             custom.sort_by_cached_key(|role| graph.relation_name(*role));
             ty.roles
                 .iter()

@@ -20,6 +20,8 @@ pub enum Luck {
 #[derive(Clone, Debug)]
 pub struct Future {
     pub luck: Luck,
+    /// Whether every `requires` is certain to be met.
+    pub meets_requirements: bool,
     settled: Vec<(Doubt, bool)>,
 }
 
@@ -28,7 +30,12 @@ impl Future {
     const MOST: usize = 256;
 
     pub fn open(luck: Luck) -> Self {
-        Self { luck, settled: Vec::new() }
+        Self { luck, meets_requirements: false, settled: Vec::new() }
+    }
+
+    #[must_use]
+    pub fn meeting_requirements(self, meets_requirements: bool) -> Self {
+        Self { meets_requirements, ..self }
     }
 
     #[must_use]

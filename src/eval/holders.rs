@@ -40,15 +40,16 @@ pub struct Holders {
 type Grounds = IndexMap<(NodeId, Edge), Time>;
 
 impl Evaluator<'_> {
-    /// Those who hold any of `roles` on `node`, or would if reinstated or in some context. Only the groups and other
-    /// resources for which `may_open` holds are looked into.
+    /// Those who hold any of `roles` on `node`, or would if reinstated or in some context. Its ancestors
+    /// are looked into, but groups and other resources only if `may_open` holds for them.
     pub fn holders(&self, node: NodeId, roles: &[RelationId], may_open: impl Fn(NodeId) -> bool) -> Holders {
         let (graph, nothing, policy) = (self.graph.unmarked(), Context::new(), self.policy());
         let eval = Evaluator::new(&graph, self.now, &nothing);
         let (mut direct, mut groups) = (IndexSet::new(), HashMap::new());
         let mut found: IndexMap<((NodeId, Edge), Option<NodeId>), Inherited> = IndexMap::new();
+        let may_enter = |place: NodeId| graph.lineage(node).any(|above| above == place) || may_open(place);
         for gives in roles.iter().copied() {
-            let goal = if gives.is_custom() { Goal::Custom(gives) } else { Goal::Slot(policy[gives].slot) };
+            let goal = Goal::role(policy, gives);
             let mut note = |grant: (NodeId, Edge), member: Option<NodeId>, end: Time| {
                 let subject = member.map_or_else(|| graph.subject(grant.1), |member| graph.object(member).into());
                 let holds = eval.asker(subject.view()).and_then(|asker| eval.decide(asker, node, goal));
@@ -59,7 +60,7 @@ impl Evaluator<'_> {
                 }
             };
             for (grant @ (place, edge), end) in
-                eval.grounds(node, goal, Some(&mut direct), &may_open).into_iter().take_while(|_| effort::spend(1))
+                eval.grounds(node, goal, Some(&mut direct), &may_enter).into_iter().take_while(|_| effort::spend(1))
             {
                 if place != node {
                     note(grant, None, end);
@@ -78,7 +79,8 @@ impl Evaluator<'_> {
         Holders { direct, inherited: found.into_values().collect() }
     }
 
-    fn people(&self, group: NodeId, set: Goal, may_open: &impl Fn(NodeId) -> bool) -> IndexMap<NodeId, Time> {
+    /// Whoever may be in `set` on `group`, each with the latest end of a way in.
+    pub fn people(&self, group: NodeId, set: Goal, may_open: &impl Fn(NodeId) -> bool) -> IndexMap<NodeId, Time> {
         let mut people = IndexMap::new();
         for ((_, edge), end) in self.grounds(group, set, None, may_open) {
             let latest = people.entry(edge.node()).or_insert(end);

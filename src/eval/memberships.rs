@@ -21,13 +21,16 @@ pub struct Membership {
 
 impl Evaluator<'_> {
     /// At and beneath `within`, or everywhere, but not where the subject is suspended. They are in no order.
-    /// With `is_discreet`, what a tenant's group has outside that tenant is left out, since it tells who is in the group.
+    ///
+    /// What a group has tells who is in it. So with `may_open`, only the groups for which that holds count, and a tenant's
+    /// group counts only inside that tenant.
     pub fn memberships(
         &self,
         subject: SubjectRef<'_>,
         within: Option<NodeId>,
-        is_discreet: bool,
+        may_open: Option<&dyn Fn(NodeId) -> bool>,
     ) -> Result<Vec<Membership>> {
+        let is_discreet = may_open.is_some();
         let (graph, policy, mut asker) = (self.graph, self.policy(), self.asker(subject)?);
         // Looking no further than one tenant loads no other. That will do unless a group from elsewhere can have a role
         // there, which shows only once the tenant is in memory.
@@ -77,6 +80,7 @@ impl Evaluator<'_> {
                             walk.pending.extend(counts.then_some((edge.node(), Goal::Slot(next), own)));
                         }
                     }
+                    Feed::Set(_) if may_open.is_some_and(|may_open| !may_open(node)) => {}
                     Feed::Set(kind) if Truth::from(self.holds(asker, node, slot)).is_possible() => {
                         walk.hold(node, graph.resources(node), kind, Some(node), end);
                     }
@@ -91,7 +95,7 @@ impl Evaluator<'_> {
 
     /// Whether the subject of `membership` lacks what its role requires, in any context.
     pub fn is_dormant(&self, subject: SubjectRef<'_>, Membership { resource, role, .. }: Membership) -> bool {
-        let goal = if role.is_custom() { Goal::Custom(role) } else { Goal::Slot(self.policy()[role].slot) };
+        let goal = Goal::role(self.policy(), role);
         !Truth::from(self.asker(subject).and_then(|asker| self.decide(asker, resource, goal))).is_possible()
     }
 }

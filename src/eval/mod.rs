@@ -18,6 +18,7 @@ mod memberships;
 mod outward;
 mod page;
 mod quick;
+mod record;
 mod resources;
 mod solver;
 mod subjects;

@@ -44,7 +44,7 @@ impl Evaluator<'_> {
             if root.is_some_and(|root| !self.graph.lineage(node).any(|above| above == root)) {
                 return Ok(Verdict::Absent);
             }
-            let sure = sure && asker.suspensions.is_none();
+            let sure = sure && asker.suspensions.is_none() && !ty.is_record;
             Ok(if sure || self.decide(asker, node, goal)? { Verdict::Listed } else { Verdict::Absent })
         };
         let id = |node: NodeId| if node == NodeId::UNKNOWN { Id::of(subject.object.id) } else { self.graph.id(node) };

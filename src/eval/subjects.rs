@@ -28,7 +28,7 @@ impl SubjectFilter {
     }
 
     fn asker(self, node: NodeId) -> Asker {
-        Asker { ty: self.ty, node, set: self.set, is_acting: false, suspensions: None, is_muted: false }
+        Asker { set: self.set, ..Asker::named(self.ty, node) }
     }
 }
 
@@ -72,7 +72,8 @@ impl Evaluator<'_> {
         };
         let allows = |subject: NodeId| self.decide(filter.asker(subject), node, goal);
         let judge = |(subject, suspensions, sure): (NodeId, Option<Suspensions>, bool), everyone: bool| {
-            let (asker, sure) = (Asker { suspensions, ..filter.asker(subject) }, sure && suspensions.is_none());
+            let asker = Asker { suspensions, ..filter.asker(subject) };
+            let sure = sure && suspensions.is_none() && !ty.is_record;
             let is_named = || Some(subject) == wildcard || self.is_named(asker, node, goal);
             Ok(match sure || self.decide(asker, node, goal)? {
                 true if sure || !everyone || is_named() => Verdict::Listed,

@@ -20,8 +20,20 @@ impl Graph {
         counts
     }
 
-    /// How many subjects have a role on `node` by name, suspended or not.
+    /// How many people have a role on `node` by name, suspended or not.
     pub fn seats_taken(&self, node: NodeId, now: Time) -> usize {
+        let mut seatless = HashSet::new();
+        for ty in self.policy().types_as_written().filter(|ty| ty.is_seatless) {
+            for (role, _) in self.holder_counts(node, now) {
+                let edges = self.subjects(node).of_kind(role, ty.id.kind());
+                let live = edges.filter(|edge| !self.has_expired(node, *edge, now));
+                seatless.extend(live.map(|edge| edge.node()).filter(|it| !self.id(*it).is_wildcard()));
+            }
+        }
+        self.named_holders(node, now).saturating_sub(seatless.len())
+    }
+
+    fn named_holders(&self, node: NodeId, now: Time) -> usize {
         let (policy, edges, counts) = (self.policy(), self.subjects(node), self.holder_counts(node, now));
         let is_live = |edge: &Edge| !policy.is_link(edge.relation()) && !self.has_expired(node, *edge, now);
         let wildcards: Vec<NodeId> = policy.types_as_written().map(|ty| self.lookup_holder(ty.id, WILDCARD)).collect();

@@ -1,7 +1,7 @@
 //! Where a resource lies: its parent, what is beneath it, its tenant, and the custom roles that reach it.
 
 use super::{DefinedRole, Edge, Graph, NodeId};
-use crate::model::{Subject, effort};
+use crate::model::{Grant, Object, Subject, Within, effort};
 use crate::policy::{RelationId, Type, TypeId};
 
 impl Graph {
@@ -89,6 +89,35 @@ impl Graph {
 
     pub fn tenant(&self, node: NodeId) -> Option<NodeId> {
         self.lineage(node).find(|node| self.type_of(*node).is_tenant)
+    }
+
+    /// The places that have their own labels for `node`, nearest first: its tenants or, with none, its topmost ancestor.
+    pub fn label_places(&self, node: NodeId) -> Vec<NodeId> {
+        let tenants: Vec<NodeId> = self.lineage(node).filter(|above| self.type_of(*above).is_tenant).collect();
+        if tenants.is_empty() { self.lineage(node).last().into_iter().collect() } else { tenants }
+    }
+
+    pub fn within(&self, node: NodeId) -> Within {
+        Within::new(self.label_places(node).into_iter().map(|place| self.object(place)))
+    }
+
+    /// This graph with a new resource of type `ty` that has nothing of its own, as far beneath `above` as it must lie.
+    pub fn with_bare_descendant(&self, above: NodeId, ty: TypeId) -> Option<(Self, NodeId)> {
+        let policy = self.policy();
+        let mut way = vec![ty];
+        while let Some(last) = way.last().filter(|it| !policy.parent_types(**it).any(|it| it == self.ty(above))) {
+            let leads_up = |it: &TypeId| !way.contains(it) && policy.ancestor_types(*it).contains(&self.ty(above));
+            way.push(policy.parent_types(*last).find(leads_up)?);
+        }
+        let mut graph = self.clone();
+        let mut parent = self.object(above);
+        for (index, ty) in way.into_iter().rev().enumerate() {
+            let child = Object::imaginary(&policy[ty].name, index);
+            graph.write(&Grant::new(&child, "parent", parent).permanent()).ok()?;
+            parent = child;
+        }
+        let node = graph.find(parent.view());
+        Some((graph, node))
     }
 
     /// The resource that defines the custom roles of `node`.

@@ -34,6 +34,15 @@ impl Graph {
         self.nodes.get(node).resources()
     }
 
+    /// [`Self::resources`], for an answer that needs all their tenants at once, and cannot take them in turns.
+    pub fn resources_together(&self, node: NodeId) -> Edges<'_> {
+        let (edges, lacking) = gaps::noting(|| self.resources(node));
+        for gap in lacking.into_iter().flat_map(|lacking| *lacking) {
+            gaps::note(if let Gap::Tenant(tenant) = gap { Gap::Resource(tenant) } else { gap });
+        }
+        edges
+    }
+
     /// [`Self::resources`], for one who looks among them only for `resource` and what lies in its tenant.
     #[inline]
     pub fn resources_near(&self, node: NodeId, resource: NodeId) -> Edges<'_> {

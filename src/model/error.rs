@@ -73,6 +73,7 @@ reasons! {
         CrossTenant = "CROSS_TENANT",
         Cycle = "CYCLE",
         InviteRevoked = "INVITE_REVOKED",
+        InviteDeclined = "INVITE_DECLINED",
         InviteExpired = "INVITE_EXPIRED",
         InviteUsedUp = "INVITE_USED_UP",
         InviteWrongRecipient = "INVITE_WRONG_RECIPIENT",

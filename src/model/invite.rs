@@ -54,6 +54,8 @@ pub struct Invite {
     pub inviter: Option<Object>,
     /// The context of the inviter's request, for judging their authority again on acceptance.
     pub context: Context,
+    /// When that request was made.
+    pub sent_at: Time,
     pub reason: String,
     pub created_at: Time,
     pub expires_at: Time,
@@ -63,17 +65,19 @@ pub struct Invite {
     pub max_uses: Option<u32>,
     pub uses: i64,
     pub revoked: bool,
+    /// Whether it was its recipient who had it revoked.
+    pub declined: bool,
+    /// Whether its inviter was removed. It is then closed until somebody resends it.
+    pub abandoned: bool,
     /// Its place among invitations and removals. The store gives it.
     pub serial: i64,
 }
 
-/// Someone's being taken off a resource, which closes their earlier invitations to it.
+/// Someone's loss of a role on a resource, which bars them from the earlier invitations to it and beneath it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Removal {
     pub subject: Object,
     pub resource: Object,
-    /// The one role that was taken. `None` if they have none left there, which covers what lies beneath too.
-    pub role: Option<SmolStr>,
 }
 
 impl Invite {
@@ -101,4 +105,21 @@ impl Invite {
 pub enum InviteKey {
     Token(TokenHash),
     Id(Uuid),
+}
+
+/// Which invitations to a resource somebody may see.
+#[derive(Clone, Debug)]
+pub struct InviteFilter {
+    /// All those to these roles.
+    pub roles: Vec<String>,
+    pub sender: Object,
+    /// Those to these roles that `sender` sent.
+    pub own_roles: Vec<String>,
+}
+
+impl InviteFilter {
+    pub fn shows(&self, invite: &Invite) -> bool {
+        let is_among = |roles: &[String]| roles.iter().any(|role| *role == invite.role);
+        is_among(&self.roles) || (invite.inviter.as_ref() == Some(&self.sender) && is_among(&self.own_roles))
+    }
 }

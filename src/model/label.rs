@@ -1,10 +1,34 @@
-//! What people see in place of ids, and how that is searched and sorted. Labels decide nothing.
-
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
+//! What people see in place of ids, where, and in what order. Labels decide nothing.
 
 use super::footprint::digest;
-use super::{Error, Object, Result, limits};
+use super::{Error, Object, Result, Search, limits};
+
+/// How much of a name decides its place in a list.
+pub const SORT_LETTERS: usize = 128;
+
+/// The places whose labels show somewhere, nearest first. The last is empty, and has the labels that show everywhere.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Within(Vec<String>);
+
+impl Within {
+    pub fn new(places: impl IntoIterator<Item = Object>) -> Self {
+        Self(places.into_iter().map(String::from).chain([String::new()]).collect())
+    }
+
+    pub fn places(&self) -> &[String] {
+        &self.0
+    }
+
+    pub fn nearest(&self) -> &str {
+        self.0.first().map_or("", String::as_str)
+    }
+}
+
+impl Default for Within {
+    fn default() -> Self {
+        Self::new([])
+    }
+}
 
 /// A change to a label. What is `None` stays as it is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +43,17 @@ pub struct Label {
 pub struct Caption {
     pub name: String,
     pub email: String,
+}
+
+impl Caption {
+    /// Takes from the label of a place further out what this one lacks.
+    pub fn fill_from(&mut self, outer: &Self) {
+        for (own, other) in [(&mut self.name, &outer.name), (&mut self.email, &outer.email)] {
+            if own.is_empty() {
+                own.clone_from(other);
+            }
+        }
+    }
 }
 
 /// Stands for a labelled object in a search or a sort, where a number is found several times as fast as a name. What
@@ -41,27 +76,7 @@ pub fn check_line(text: &str) -> Result<&str> {
     Ok(text.trim())
 }
 
-fn lower(letter: char) -> char {
-    if letter == 'ς' { 'σ' } else { letter.to_lowercase().next().unwrap_or(letter) }
-}
-
-/// `text` without case, letter for letter.
-pub fn fold(text: &str) -> String {
-    text.chars().map(lower).collect()
-}
-
-/// Only a `search` with a colon looks at the type too, since otherwise "user" would find everyone.
-pub fn finds_id(search: &str, ty: &str, id: &str) -> bool {
-    if search.contains(':') {
-        fold(&format!("{ty}:{id}")).contains(search)
-    } else if id.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-        id.contains(search)
-    } else {
-        fold(id).contains(search)
-    }
-}
-
-/// Puts "Émile" beside "emily". It is cut short, so that a label fits in one entry of an index.
+/// Puts "Émile" beside "emily". It is cut short, so that it fits in a page's token.
 pub fn sort_key(name: &str) -> String {
-    fold(name).nfd().filter(|letter| !is_combining_mark(*letter)).take(128).collect()
+    Search::fold(name).chars().take(SORT_LETTERS).collect()
 }

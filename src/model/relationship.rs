@@ -121,3 +121,15 @@ pub struct Member {
     pub granted_at: Time,
     pub reason: String,
 }
+
+impl Member {
+    pub fn unrecorded(relationship: Relationship) -> Self {
+        Self {
+            relationship,
+            granted_by: String::new(),
+            caller: String::new(),
+            granted_at: Time::from_micros(0),
+            reason: String::new(),
+        }
+    }
+}

@@ -9,26 +9,35 @@ use super::{Error, Result, Time, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RequestId {
-    /// The hash of the id and of its caller's name.
+    /// The hash of the id, of its caller's name and of its actor.
     pub key: [u8; 32],
+    /// What 0.2.0 stored it under. A hash cannot be migrated.
+    pub key_without_actor: [u8; 32],
     /// The hash of what was asked.
     pub content: [u8; 32],
 }
 
 impl RequestId {
-    pub fn new(caller: &str, id: &str, content: &[u8]) -> Result<Self> {
+    /// `asker` tells apart those who share the caller's credential, so that one's id is never in another's way.
+    pub fn new(caller: &str, asker: &[u8], id: &str, content: &[u8]) -> Result<Self> {
         limits::at_most(id.len(), limits::REQUEST_ID_BYTES, "bytes")?;
         if id.chars().any(char::is_control) {
             return Err(Error::invalid("contains a control character"));
         }
-        Ok(Self { key: Sha256::digest([caller, "\0", id].concat()).into(), content: Sha256::digest(content).into() })
+        let shared = Sha256::new().chain_update(caller).chain_update("\0").chain_update(id);
+        Ok(Self {
+            key: shared.clone().chain_update("\0").chain_update(asker).finalize().into(),
+            key_without_actor: shared.finalize().into(),
+            content: Sha256::digest(content).into(),
+        })
     }
 }
 
 /// A request that succeeded.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Remembered {
-    pub id: RequestId,
+    pub key: [u8; 32],
+    pub content: [u8; 32],
     pub time: Time,
     pub answers: Vec<Answer>,
 }

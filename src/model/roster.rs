@@ -28,8 +28,20 @@ pub struct Listed {
 
 impl Listed {
     /// For a grant on the resource itself.
-    pub fn of(member: Member, caption: Caption) -> Self {
-        Self { gives: member.relationship.grant.relation.clone(), member, via: None, caption, sort_key: String::new() }
+    pub fn of(member: Member) -> Self {
+        let gives = member.relationship.grant.relation.clone();
+        Self { gives, member, via: None, caption: Caption::default(), sort_key: String::new() }
+    }
+
+    /// Takes out what its reader may not see: the address and the record of the grant, or only the reason.
+    pub fn conceal(&mut self, shows_details: bool, shows_reason: bool) {
+        if !shows_details {
+            self.caption.email.clear();
+            self.member = Member::unrecorded(self.member.relationship.grant.clone().permanent());
+        }
+        if !shows_reason {
+            self.member.reason.clear();
+        }
     }
 
     /// The grant behind it.

@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 use uuid::Uuid;
 
-use super::{ConsoleSession, Invite, Label, Object, Remembered, Removal, TokenHash};
+use super::{ConsoleSession, Invite, Label, Object, Remembered, Removal, Time, TokenHash};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SideChange {
@@ -15,6 +15,9 @@ pub enum SideChange {
     /// Gives an invitation another token, and perhaps another expiry and inviter.
     Resend(Box<Invite>),
     Revoke(Uuid),
+    Decline(Uuid),
+    /// Closes invitations whose inviter was removed.
+    Abandon(Vec<Uuid>),
     /// Revokes the invitations to a custom role.
     RevokeRole {
         scope: Object,
@@ -27,21 +30,31 @@ pub enum SideChange {
         from: SmolStr,
         to: SmolStr,
     },
-    Remove(Vec<Removal>),
-    /// Deletes the invitations to resources that no longer exist.
+    /// Each with the time at which the role expired, if it was not lost just now.
+    Remove(Vec<(Removal, Option<Time>)>),
+    /// Deletes the invitations to resources that no longer exist, and the labels that showed only there.
     Drop(Vec<Object>),
-    /// Deletes the invitations from, or addressed to, a person, and the record of those they used.
+    DeleteTenants(Vec<DeletedTenant>),
+    /// Deletes all that is kept of a person beside the graph, and strikes their names and addresses from the rest.
     Erase {
         subject: Object,
-        email: Option<String>,
+        addresses: Vec<String>,
+        /// Whether they had a label or an invitation.
+        is_known: bool,
     },
-    Label(Vec<Label>),
-    /// Gives a subject this address, unless it has one.
+    /// With `within`, the labels show only there.
+    Label {
+        labels: Vec<Label>,
+        within: Option<Object>,
+    },
+    /// Gives a subject this address in one place, unless it has one there.
     LearnAddress {
         subject: Object,
         email: String,
+        within: Object,
     },
-    Unlabel(Vec<Object>),
+    /// Deletes the labels of resources that no longer exist. The place in which each lay, if any, keeps its name.
+    Unlabel(Vec<(Object, Option<Object>)>),
     Remember(Remembered),
     /// With the hash of its link.
     OpenSession(TokenHash, Box<ConsoleSession>),
@@ -51,6 +64,18 @@ pub enum SideChange {
 impl SideChange {
     /// Whether it is worth a revision and an audit event by itself. The others are kept all the same.
     pub fn is_news(&self) -> bool {
-        !matches!(self, Self::Remove(_) | Self::Unlabel(_) | Self::Remember(_) | Self::EndSessions(_))
+        match self {
+            Self::Erase { is_known, .. } => *is_known,
+            other => !matches!(other, Self::Remove(_) | Self::Unlabel(_) | Self::Remember(_) | Self::EndSessions(_)),
+        }
     }
+}
+
+/// What outlives a tenant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DeletedTenant {
+    pub resource: Object,
+    /// Those who held a kept role on it for good, and so may take its id again.
+    pub owners: Vec<Object>,
+    pub seats: Option<u32>,
 }

@@ -86,6 +86,10 @@ pub struct Type {
     pub holds_roles: bool,
     /// Whether one can be the subject of a relationship inside a tenant.
     pub is_named_in_tenants: bool,
+    /// Whether its subjects use no seat, because they are no people.
+    pub is_seatless: bool,
+    /// Whether it is a person who can also lie in a tenant, as that tenant's record of them.
+    pub is_record: bool,
     pub one_role_each: bool,
     /// What every role here requires, custom ones included.
     pub gate: Option<SlotId>,
@@ -153,6 +157,8 @@ pub struct Outlook {
     pub wakes_aside: bool,
     /// Whoever holds the slot has all that it leads to: no `but not` and no requirement stands in the way.
     pub is_plain: bool,
+    /// It can lead to a requirement or to one side of an `and`, and so give effect to a role that is held already.
+    pub may_wake: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

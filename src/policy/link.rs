@@ -65,6 +65,7 @@ fn mark_tenancy(policy: &mut Policy) {
     policy.scopes = policy.types.iter().filter_map(|ty| ty.custom_scope).collect::<IndexSet<_>>().into_iter().collect();
     for (ty, mark) in policy.types.iter_mut().zip(marks) {
         (ty.is_tenanted, ty.holds_roles, ty.is_named_in_tenants) = mark;
+        ty.is_record = ty.holds_roles && ty.is_tenanted && !ty.is_tenant && !ty.is_seatless;
     }
 }
 

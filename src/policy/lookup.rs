@@ -36,6 +36,10 @@ impl Policy {
         self.types_as_written().any(|ty| ty.is_tenant)
     }
 
+    pub fn tenant_types(&self) -> Vec<String> {
+        self.types_as_written().filter(|ty| ty.is_tenant).map(|ty| ty.name.to_string()).collect()
+    }
+
     /// Whether a resource of some type for which `is_wanted` holds can lie beneath one of `ty`.
     pub fn has_beneath(&self, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
         self.types_as_written().any(|below| is_wanted(below) && self.ancestor_types(below.id).contains(&ty))
@@ -79,6 +83,50 @@ impl Policy {
     /// Whether `role` is `other` or includes it.
     pub fn includes(&self, role: RelationId, other: RelationId) -> bool {
         role == other || self.role(role).is_some_and(|role| role.includes.contains(&other))
+    }
+
+    /// Whether a resource must keep a holder of `role`.
+    pub fn is_kept(&self, role: RelationId) -> bool {
+        self.role(role).is_some_and(|role| role.keep > 0)
+    }
+
+    /// Whether `parameter` is one of a condition under which a role can be held.
+    pub fn binds_roles(&self, parameter: &str) -> bool {
+        let subjects =
+            self.relations.iter().map(|it| &it.subjects).chain(self.types.iter().map(|it| &it.custom_subjects));
+        let stored = subjects.flat_map(|it| &it.accepted).filter_map(|accepted| accepted.condition);
+        let required = self.slots.iter().flat_map(|slot| &slot.terms).filter_map(|term| match term {
+            Term::Condition { id, on_role: true } => Some(*id),
+            _ => None,
+        });
+        stored.chain(required).any(|condition| self[condition].parameters.iter().any(|(name, _)| name == parameter))
+    }
+
+    pub fn keeps_any_role(&self) -> bool {
+        self.relations.iter().any(|it| it.role.as_ref().is_some_and(|role| role.keep > 0))
+    }
+
+    /// Whether holding `role` can lead to the losing side of a `but not`.
+    pub fn is_block(&self, role: RelationId) -> bool {
+        self.relations.get(role.index()).is_some_and(|role| self[role.direct].may_restrict)
+    }
+
+    /// Whether `role` counts only while its holder meets a `requires`.
+    pub fn has_requirement(&self, role: RelationId) -> bool {
+        self.relations.get(role.index()).is_some_and(|role| role.direct != role.slot)
+    }
+
+    /// Whether `role` only says who made something, as a comment's author does: creators get it, and no actor gives it.
+    pub fn is_byline(&self, role: RelationId) -> bool {
+        self.role(role).is_some_and(|it| it.keep == 0 && it.authority.assign == Needs::Operator)
+            && self[self[role].ty].rules.creator_gets.contains(&role)
+    }
+
+    /// Whether `slot` lets its holder do something, there or elsewhere.
+    pub fn is_of_use(&self, slot: SlotId) -> bool {
+        let is_right = matches!(self[slot].kind, SlotKind::Permission { .. } | SlotKind::Rule);
+        (is_right && !self.is_for_placing(slot))
+            || self[slot].feeds.iter().any(|feed| matches!(feed, Feed::Linked(..) | Feed::Set(_)))
     }
 
     /// Whether `slot` is only the rule for putting a resource somewhere, which any new place is bound to change.

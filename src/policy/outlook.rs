@@ -12,6 +12,7 @@ impl Policy {
             leads_aside: self.leads_aside(slot, self[slot].may_restrict),
             wakes_aside: self.leads_aside(slot, true),
             is_plain: self.is_plain(slot),
+            may_wake: self.may_wake(slot),
         })
     }
 
@@ -69,25 +70,40 @@ impl Policy {
         terms.any(|term| matches!(term, Term::Except(_, unless) if inputs(*unless).any(is_own)))
     }
 
-    fn is_plain(&self, slot: SlotId) -> bool {
-        let onward = |slot: &Slot| {
-            let across = |feed: &Feed| match *feed {
-                Feed::Linked(_, next) => vec![next],
-                Feed::Set(kind) => {
-                    let takes = |sets: &[(_, SlotId)]| sets.iter().any(|(it, _)| *it == kind);
-                    let roles = self.relations.iter().filter(|it| takes(&it.subjects.sets)).map(|it| it.direct);
-                    let customized = self.types.iter().filter(|ty| takes(&ty.custom_subjects.sets));
-                    roles.chain(customized.flat_map(|ty| ty.permissions.iter().copied())).collect()
-                }
-                other => self.downwards(&other).into_iter().collect(),
-            };
-            slot.feeds.iter().flat_map(across).collect()
+    /// Every slot that holding `slot` can lead to, through links and sets too.
+    fn reach(&self, slot: SlotId) -> IndexSet<SlotId> {
+        let across = |feed: &Feed| match *feed {
+            Feed::Linked(_, next) => vec![next],
+            Feed::Set(kind) => {
+                let takes = |sets: &[(_, SlotId)]| sets.iter().any(|(it, _)| *it == kind);
+                let roles = self.relations.iter().filter(|it| takes(&it.subjects.sets)).map(|it| it.direct);
+                let customized = self.types.iter().filter(|ty| takes(&ty.custom_subjects.sets));
+                roles.chain(customized.flat_map(|ty| ty.permissions.iter().copied())).collect()
+            }
+            other => self.downwards(&other).into_iter().collect(),
         };
+        self.closure(slot, |slot| slot.feeds.iter().flat_map(across).collect())
+    }
+
+    fn is_plain(&self, slot: SlotId) -> bool {
         let is_gated = |slot: &Slot| {
             let feeds_role =
                 |feed: &Feed| matches!(feed, Feed::Operand(it) if matches!(self[*it].kind, SlotKind::Role(_)));
             slot.feeds.iter().any(feeds_role) || (slot.customizable && self[slot.ty].gate.is_some())
         };
-        !self[slot].meets_exclusion && !self.closure(slot, onward).iter().any(|it| is_gated(&self[*it]))
+        !self[slot].meets_exclusion && !self.reach(slot).iter().any(|it| is_gated(&self[*it]))
+    }
+
+    fn may_wake(&self, slot: SlotId) -> bool {
+        let wakes = |slot: &SlotId| self[*slot].kind == SlotKind::Requirement || self.ands(*slot).next().is_some();
+        self.reach(slot).iter().any(wakes)
+    }
+
+    /// The `and`s of which `slot` is one side. A role and what it requires make no such `and`.
+    pub fn ands(&self, slot: SlotId) -> impl Iterator<Item = SlotId> {
+        self[slot].feeds.iter().filter_map(|feed| match *feed {
+            Feed::Operand(whole) if !matches!(self[whole].kind, SlotKind::Role(_)) => Some(whole),
+            _ => None,
+        })
     }
 }

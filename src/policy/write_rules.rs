@@ -57,6 +57,8 @@ pub struct WriteRules {
     pub deletes_unshared: bool,
     /// Any one will do.
     pub list_members: Vec<Needs>,
+    /// Any one will do.
+    pub member_details: Vec<Needs>,
     /// For each type of child, or for all. `None` leaves it to `list_members`.
     pub list_children: Option<Vec<(Option<TypeId>, Needs)>>,
     /// `None` leaves it to the nearest ancestor that has a rule.
@@ -72,6 +74,11 @@ pub struct WriteRules {
 }
 
 impl WriteRules {
+    /// Any one will do for listing the roles: whoever picks one, or edits one, may see what there is.
+    pub fn listing_roles(&self) -> impl Iterator<Item = Needs> {
+        self.list_members.iter().copied().chain([self.authority.assign, self.authority.invite, self.custom_roles])
+    }
+
     /// Any one will do for listing the children of type `child`.
     pub fn listing_children(&self, child: TypeId) -> Vec<Needs> {
         let Some(rules) = &self.list_children else { return self.list_members.clone() };

@@ -43,6 +43,8 @@ pub async fn keep_house(ledger: Arc<PostgresLedger>, replica: Arc<Replica>, rete
 async fn prune(ledger: &PostgresLedger, replica: &Replica, retention: Retention) -> Result<()> {
     let now = replica.clock.now();
     ledger.store().prune(retention, now).await?;
+    // A younger one is still in the hands of the replica that began it.
+    ledger.finish_erasures(None, now.minus(Duration::from_mins(1))).await?;
     let expired_before = now.minus(retention.expired);
     let snapshot = replica.current()?;
     if snapshot.graph.portion().is_some() {

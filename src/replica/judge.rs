@@ -7,30 +7,29 @@ use hashbrown::HashMap;
 use super::queues::Line;
 use super::{Receipt, Snapshot};
 use crate::graph::Graph;
-use crate::model::{Change, Error, Gaps, Grant, Invite, InviteKey, Mark, Object, Result, Revision, Time, effort, gaps};
+use crate::model::{Change, Error, Gaps, Invite, InviteKey, Mark, Object, Result, Revision, Time, effort, gaps};
 use crate::rules::{self, Basis, Claim, Command, Effect, Invites, Write};
 use crate::store::{Batch, Entry, Found, Record, Wanted};
 
 pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
     let mut wanted = Wanted::default();
-    let writes = writes.inspect(|write| wanted.requests.extend(write.request.map(|id| id.key))).collect::<Vec<_>>();
+    let writes: Vec<&Write> = writes.collect();
+    wanted.requests =
+        writes.iter().filter_map(|write| write.request).flat_map(|id| [id.key, id.key_without_actor]).collect();
     for write in writes.into_iter().flat_map(Write::steps) {
         match write.command.invite_key() {
             Some(InviteKey::Id(id)) => wanted.ids.push(id),
             Some(InviteKey::Token(token)) => wanted.tokens.push(token),
             None => {}
         }
+        wanted.leavers.extend(write.command.leavers().into_iter().map(Object::to_string));
         match &write.command {
             Command::AcceptInvite(acceptance) => wanted.subjects.push(acceptance.subject.to_string()),
             Command::Invite(new) if new.replace => {
                 wanted.addresses.extend(new.email.as_deref().map(Invite::fold_email))
             }
-            Command::RemoveMember { subject, .. } | Command::RevokeRole { grant: Grant { subject, .. }, .. } => {
-                wanted.leavers.push(subject.to_string())
-            }
             Command::DeleteSubject { subject, email } => {
-                wanted.leavers.push(subject.to_string());
-                wanted.inviters.push(subject.to_string());
+                wanted.erased.push(subject.to_string());
                 wanted.addresses.extend(email.as_deref().map(Invite::fold_email));
             }
             _ => {}
@@ -42,7 +41,9 @@ pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
 impl From<Found> for Invites {
     fn from(found: Found) -> Self {
         let mut invites = Self::new(found.invites, found.uses, found.removals);
-        invites.requests = found.requests.into_iter().map(|request| (request.id.key, request)).collect();
+        invites.requests = found.requests.into_iter().map(|request| (request.key, request)).collect();
+        invites.deleted_tenants = found.deleted_tenants.into_iter().map(|it| (it.resource.clone(), it)).collect();
+        invites.addresses = found.addresses;
         invites
     }
 }

@@ -9,8 +9,8 @@ use uuid::Uuid;
 use super::budget::StoredTenants;
 use crate::model::label::LabelKey;
 use crate::model::{
-    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, Listed, Member, Object, PolicySource,
-    Result, Revision, Roster, Time, TokenHash,
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, Object, PolicySource,
+    Result, Revision, Roster, Search, Time, TokenHash, Within,
 };
 use crate::policy::Policy;
 use crate::rules::{Effect, Invites, Tally, Write};
@@ -58,27 +58,38 @@ pub trait Ledger: Send + Sync {
     async fn use_session(&self, _secret: TokenHash, _: SessionUse, _now: Time) -> Result<Option<ConsoleSession>> {
         Ok(None)
     }
-    /// Resources by their ids and labels. `search` is folded.
-    async fn search(&self, _ty: &str, _search: &str, _after: &str, _most: usize) -> Result<Sightings> {
+    /// Resources by their ids and labels.
+    async fn search(&self, _ty: &str, _search: Option<&Search>, _after: &str, _most: usize) -> Result<Sightings> {
         Err(Error::internal("this ledger has no database"))
     }
     async fn invites(&self, wanted: Wanted) -> Result<Invites>;
     async fn invites_to(
         &self,
         resource: &Object,
-        roles: Option<Vec<String>>,
+        filter: Option<InviteFilter>,
         before: Option<Uuid>,
         most: usize,
     ) -> Result<Vec<Invite>>;
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>>;
     /// The grants on the resource itself. The order is not by name.
-    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Listed>>;
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>>;
     /// The records of those of `grants` that are stored.
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>>;
-    /// The labels of those of `names` that have one.
-    async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>>;
-    /// Of those of `keys` that have a label and, with a folded `search`, have that in it.
-    async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> Result<Vec<(LabelKey, String)>>;
+    /// Those of the labels that are `wanted`, each by its object and its place, that are stored.
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>>;
+    /// The folded labels that show `within`, of at least those of `keys` that have one with a word of `search` in it.
+    async fn folded_labels(
+        &self,
+        keys: Vec<LabelKey>,
+        within: &Within,
+        search: Option<&Search>,
+    ) -> Result<HashMap<LabelKey, Caption>>;
+    /// What those of `resources` that were deleted from `place` were last called.
+    async fn former_names(&self, _place: &str, _resources: &[String]) -> Result<HashMap<String, String>> {
+        Ok(HashMap::new())
+    }
+    /// When each of `names` last ceased to exist, if it ever did.
+    async fn endings(&self, names: &[String]) -> Result<HashMap<String, (i64, i16)>>;
     /// Includes the checks that this replica has denied so far.
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>>;
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>>;

@@ -4,20 +4,21 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use parking_lot::Mutex;
 use uuid::Uuid;
 
 use super::judge::judge;
+use super::memory_labels::MemoryLabels;
 use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica, Snapshot};
 use crate::graph::Graph;
-use crate::model::label::{LabelKey, fold, sort_key};
+use crate::model::label::LabelKey;
 use crate::model::{
-    AuditEvent, AuditFilter, Caption, Change, Error, Grant, Invite, Listed, Member, Object, PolicySource, Result,
-    Revision, Roster, SideChange,
+    AuditEvent, AuditFilter, Caption, Change, Erasure, Error, Grant, Invite, InviteFilter, Listed, Member, Object,
+    Outcome, PolicySource, Result, Revision, Roster, Search, SideChange, Within,
 };
 use crate::policy::Policy;
-use crate::rules::{Invites, Write};
+use crate::rules::{Command, Invites, Write, audit};
 use crate::store::{Batch, LargePart, Part, PolicyVersion, RelationshipFilter, Stamp, Wanted};
 
 pub struct MemoryLedger {
@@ -30,7 +31,7 @@ pub struct MemoryLedger {
 struct Tables {
     relationships: BTreeMap<[String; 3], Member>,
     invites: Invites,
-    labels: HashMap<String, Caption>,
+    labels: MemoryLabels,
     audit: Vec<AuditEvent>,
     endings: HashMap<String, (i64, i16)>,
     policies: Vec<(PolicyVersion, PolicySource)>,
@@ -92,7 +93,6 @@ impl Tables {
                     Change::WriteRole(_) | Change::DeleteRole { .. } => {}
                 }
             }
-            record.side_changes.iter().for_each(|change| self.label(change));
             self.endings
                 .extend(record.ended.iter().map(|ended| (ended.to_string(), (revision.number, record.position))));
             self.record(record.trail.iter().flat_map(|trail| trail.events(&record.changes)).map(|event| {
@@ -102,22 +102,31 @@ impl Tables {
         }
     }
 
-    fn label(&mut self, change: &SideChange) {
-        match change {
-            SideChange::Label(labels) => {
-                for new in labels {
-                    let old = self.labels.entry(new.object.to_string()).or_default();
-                    new.name.iter().for_each(|name| old.name.clone_from(name));
-                    new.email.iter().for_each(|email| old.email.clone_from(email));
-                }
-            }
-            SideChange::LearnAddress { subject, email } => {
-                let old = self.labels.entry(subject.to_string()).or_default();
-                old.email = if old.email.is_empty() { email } else { &old.email }.clone();
-            }
-            SideChange::Unlabel(objects) => objects.iter().for_each(|it| drop(self.labels.remove(&it.to_string()))),
-            _ => {}
+    /// Strikes what the labels of `subject` said, and their `addresses`, from the events and the reasons.
+    fn erase(&mut self, subject: &Object, addresses: &[String], graph: &Graph) -> Result<()> {
+        let names: Vec<String> = self.labels.of(subject).map(|(_, label)| label.name.clone()).collect();
+        let erasure = Erasure::new(subject.clone(), &names, addresses)?;
+        let id = subject.to_string();
+        let is_own = |event: &AuditEvent| event.subject == id || event.actor == id;
+        let tenant_types = graph.policy().tenant_types();
+        let is_tenant = |scope: &&String| {
+            tenant_types.is_empty() || tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty))
+        };
+        let own = self.audit.iter().filter(|event| is_own(event) && event.outcome == Outcome::Changed);
+        let mut places: HashSet<String> = own.flat_map(|event| &event.scopes).filter(is_tenant).cloned().collect();
+        places.extend(self.labels.of(subject).map(|(place, _)| place.clone()));
+        for event in &mut self.audit {
+            let is_near = is_own(event) || event.scopes.is_empty() || event.scopes.iter().any(|it| places.contains(it));
+            erasure.strike_event(event, is_near);
         }
+        let is_near = |resource: &Object| audit::scopes(graph, resource.view()).any(|it| places.contains(&it));
+        for member in self.relationships.values_mut() {
+            erasure.strike(&mut member.reason, is_near(&member.relationship.grant.resource));
+        }
+        for invite in self.invites.by_id.values_mut() {
+            erasure.strike(&mut invite.reason, is_near(&invite.resource));
+        }
+        Ok(())
     }
 
     fn record(&mut self, events: impl Iterator<Item = AuditEvent>) {
@@ -139,10 +148,20 @@ impl Ledger for MemoryLedger {
     async fn commit(&self, write: Write) -> Result<Receipt> {
         let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
         tables.record(self.denials.take().into_iter().map(CheckEvent::into_audit_event));
+        if let Command::DeleteSubject { subject, .. } = &write.command {
+            let addresses = tables.labels.of(subject).map(|(_, label)| (subject.clone(), label.email.clone()));
+            tables.invites.addresses = addresses.collect();
+        }
         let judged = judge(&base, &mut tables.invites, &[(Arc::new(write), None)], self.replica.clock.now(), false);
         let entry = judged.entry(base.revision);
         let revision = entry.as_ref().map_or(base.revision, |entry| entry.revision);
         tables.store(&judged.batch, base.revision, revision);
+        for change in judged.batch.records.iter().flat_map(|record| &record.side_changes) {
+            if let SideChange::Erase { subject, addresses, .. } = change {
+                tables.erase(subject, addresses, &judged.basis.after)?;
+            }
+            tables.labels.apply(change);
+        }
         entry.map(|entry| self.replica.succeed(&base, Arc::new(base.then(judged.basis.after.clone(), entry))));
         let (ruling, _) = judged.rulings.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
         ruling.outcome(base.revision, revision)
@@ -155,12 +174,11 @@ impl Ledger for MemoryLedger {
     async fn invites_to(
         &self,
         resource: &Object,
-        roles: Option<Vec<String>>,
+        filter: Option<InviteFilter>,
         before: Option<Uuid>,
         most: usize,
     ) -> Result<Vec<Invite>> {
-        let is_visible =
-            |invite: &Invite| roles.as_ref().is_none_or(|roles| roles.iter().any(|role| *role == invite.role));
+        let is_visible = |invite: &Invite| filter.as_ref().is_none_or(|filter| filter.shows(invite));
         let is_wanted = |invite: &&Invite| {
             invite.resource == *resource && is_visible(invite) && before.is_none_or(|before| invite.id < before)
         };
@@ -191,7 +209,7 @@ impl Ledger for MemoryLedger {
             .collect())
     }
 
-    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Listed>> {
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>> {
         let is_wanted = |member: &&Member| {
             let (grant, role) = (&member.relationship.grant, member.relationship.grant.relation.to_string());
             grant.resource == roster.resource
@@ -203,11 +221,8 @@ impl Ledger for MemoryLedger {
                 && !member.relationship.terms.has_expired(roster.now)
         };
         let tables = self.tables.lock();
-        let listed = |member: &Member| {
-            let caption = tables.labels.get(&member.relationship.grant.subject.object.to_string());
-            Listed::of(member.clone(), caption.cloned().unwrap_or_default())
-        };
-        Ok(roster.page(tables.relationships.values().filter(is_wanted).map(listed), most))
+        let all = tables.relationships.values().filter(is_wanted).cloned().map(Listed::of);
+        Ok(roster.page(all, most).into_iter().map(|line| line.member).collect())
     }
 
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {
@@ -215,18 +230,32 @@ impl Ledger for MemoryLedger {
         Ok(grants.iter().filter_map(|grant| tables.relationships.get(&key(grant)).cloned()).collect())
     }
 
-    async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {
-        let tables = self.tables.lock();
-        Ok(names.iter().filter_map(|name| Some((name.clone(), tables.labels.get(name)?.clone()))).collect())
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>> {
+        let labels = &self.tables.lock().labels.all;
+        Ok(wanted.into_iter().filter_map(|key| labels.get(&key).map(|label| (key, label.clone()))).collect())
     }
 
-    async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> Result<Vec<(LabelKey, String)>> {
-        let (keys, tables) = (hashbrown::HashSet::<LabelKey>::from_iter(keys), self.tables.lock());
-        let found = tables.labels.iter().filter_map(|(object, Caption { name, email })| {
-            let key = object.split_once(':').map(|(ty, id)| LabelKey::of(ty, id)).filter(|key| keys.contains(key))?;
-            search.is_none_or(|it| fold(name).contains(it) || fold(email).contains(it)).then(|| (key, sort_key(name)))
-        });
-        Ok(found.collect())
+    async fn folded_labels(
+        &self,
+        _: Vec<LabelKey>,
+        within: &Within,
+        _: Option<&Search>,
+    ) -> Result<HashMap<LabelKey, Caption>> {
+        let tables = self.tables.lock();
+        let mut labels: HashMap<LabelKey, Caption> = HashMap::new();
+        for place in within.places() {
+            for ((object, _), label) in tables.labels.all.iter().filter(|((_, own), _)| own == place) {
+                let Some((ty, id)) = object.split_once(':') else { continue };
+                let folded = Caption { name: Search::fold(&label.name), email: Search::fold(&label.email) };
+                labels.entry(LabelKey::of(ty, id)).or_default().fill_from(&folded);
+            }
+        }
+        Ok(labels)
+    }
+
+    async fn endings(&self, names: &[String]) -> Result<HashMap<String, (i64, i16)>> {
+        let endings = &self.tables.lock().endings;
+        Ok(names.iter().filter_map(|name| Some((name.clone(), *endings.get(name)?))).collect())
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {

@@ -19,6 +19,7 @@ mod judge;
 mod lag;
 mod ledger;
 mod memory;
+mod memory_labels;
 mod postgres;
 pub mod queues;
 mod snapshot;

@@ -11,8 +11,8 @@ use super::writer::Writer;
 use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica};
 use crate::model::label::LabelKey;
 use crate::model::{
-    AuditEvent, AuditFilter, Caption, ConsoleSession, Grant, Invite, Listed, Member, Object, PolicySource, Result,
-    Revision, Roster, Time, TokenHash,
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, Object, PolicySource,
+    Reason, Result, Revision, Roster, Search, Time, TokenHash, Within,
 };
 use crate::policy::Policy;
 use crate::rules::{Command, Invites, Write};
@@ -20,6 +20,7 @@ use crate::store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUs
 
 pub struct PostgresLedger {
     store: Store,
+    replica: Arc<Replica>,
     tenants: Arc<StoredTenants>,
     pub keeper: Option<Arc<Keeper>>,
     writer: Writer,
@@ -33,8 +34,8 @@ impl PostgresLedger {
         replica.allows.set_store(Arc::new(store.clone()));
         let tenants = StoredTenants::new(store.clone(), replica.clone());
         let keeper = Keeper::start(&replica, tenants.clone())?;
-        let writer = Writer::start(replica, tenants.clone(), keeper.clone());
-        Ok(Arc::new(Self { store, tenants, keeper, writer, denials, flushing: tokio::sync::Mutex::new(()) }))
+        let writer = Writer::start(replica.clone(), tenants.clone(), keeper.clone());
+        Ok(Arc::new(Self { store, replica, tenants, keeper, writer, denials, flushing: tokio::sync::Mutex::new(()) }))
     }
 
     pub async fn flush_denials(&self) {
@@ -45,6 +46,14 @@ impl PostgresLedger {
         if count > 0 && self.store.record(events.collect()).await.is_err() {
             self.denials.count_dropped(count);
         }
+    }
+
+    /// Those of `subject` or, with none, those that were begun before `begun_by`. It goes on if its caller gives up.
+    pub async fn finish_erasures(&self, subject: Option<String>, begun_by: Time) -> Result<()> {
+        let store = self.store.clone();
+        let tenant_types = self.replica.current()?.graph.policy().tenant_types();
+        let task = tokio::spawn(async move { store.finish_erasures(subject, begun_by, tenant_types).await });
+        Ok(task.await.map_err(Error::internal)??)
     }
 
     pub fn store(&self) -> &Store {
@@ -65,7 +74,17 @@ impl Ledger for PostgresLedger {
         if let Command::ApplyPolicy { policy, .. } = &write.command {
             self.tenants.check_room(policy).await?;
         }
-        self.writer.submit(write).await
+        let Command::DeleteSubject { subject, .. } = &write.command else { return self.writer.submit(write).await };
+        let subject = subject.to_string();
+        let receipt = self.writer.submit(write).await?;
+        let unfinished = |cause: Error| {
+            let message = format!(
+                "{subject} is deleted, but their name may still be in the audit log ({cause}); repeat the call"
+            );
+            Error::new(Reason::OutcomeUnknown, message)
+        };
+        self.finish_erasures(Some(subject.clone()), Time::from_micros(0)).await.map_err(unfinished)?;
+        Ok(receipt)
     }
 
     fn tenants(&self) -> Result<&Arc<StoredTenants>> {
@@ -76,7 +95,7 @@ impl Ledger for PostgresLedger {
         Ok(self.store.use_session(secret, purpose, now).await?)
     }
 
-    async fn search(&self, ty: &str, search: &str, after: &str, most: usize) -> Result<Sightings> {
+    async fn search(&self, ty: &str, search: Option<&Search>, after: &str, most: usize) -> Result<Sightings> {
         Ok(self.store.search(ty, search, after, most).await?)
     }
 
@@ -87,18 +106,18 @@ impl Ledger for PostgresLedger {
     async fn invites_to(
         &self,
         resource: &Object,
-        roles: Option<Vec<String>>,
+        filter: Option<InviteFilter>,
         before: Option<Uuid>,
         most: usize,
     ) -> Result<Vec<Invite>> {
-        Ok(self.store.invites_to(resource, roles, before, most).await?)
+        Ok(self.store.invites_to(resource, filter, before, most).await?)
     }
 
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>> {
         Ok(self.store.relationships(&filter, most).await?)
     }
 
-    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Listed>> {
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>> {
         Ok(self.store.members(roster, most).await?)
     }
 
@@ -106,12 +125,25 @@ impl Ledger for PostgresLedger {
         Ok(self.store.records(grants).await?)
     }
 
-    async fn labels(&self, names: &[String]) -> Result<HashMap<String, Caption>> {
-        Ok(if names.is_empty() { HashMap::new() } else { self.store.labels(names).await? })
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>> {
+        Ok(if wanted.is_empty() { HashMap::new() } else { self.store.labels(wanted).await? })
     }
 
-    async fn sort_keys(&self, keys: Vec<LabelKey>, search: Option<&str>) -> Result<Vec<(LabelKey, String)>> {
-        Ok(self.store.sort_keys(keys, search).await?)
+    async fn folded_labels(
+        &self,
+        keys: Vec<LabelKey>,
+        within: &Within,
+        search: Option<&Search>,
+    ) -> Result<HashMap<LabelKey, Caption>> {
+        Ok(self.store.folded_labels(keys, within, search).await?)
+    }
+
+    async fn former_names(&self, place: &str, resources: &[String]) -> Result<HashMap<String, String>> {
+        Ok(if resources.is_empty() { HashMap::new() } else { self.store.former_names(place, resources).await? })
+    }
+
+    async fn endings(&self, names: &[String]) -> Result<HashMap<String, (i64, i16)>> {
+        Ok(if names.is_empty() { HashMap::new() } else { self.store.endings(names).await? })
     }
 
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {

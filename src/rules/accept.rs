@@ -6,8 +6,8 @@ use super::assign::{self, Manner};
 use super::draft::Draft;
 use super::grants::{give, live_grants};
 use super::guard::{Guard, Site};
-use super::invite::{inviter, inviter_still_may, standing, target};
-use super::{Acceptance, Invites, removal};
+use super::invite::{as_inviter, inviter_still_may, standing, target};
+use super::{Acceptance, Invites, removal, waking};
 use crate::eval::Evaluator;
 use crate::model::{Error, Expiry, Grant, Invite, InviteKey, Object, Reason, Result, SideChange, Terms, Truth};
 use crate::policy::RelationId;
@@ -35,10 +35,10 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
         // A role that its holder could not give up is no more theirs to trade in.
         let own = Guard::of(Evaluator { future: None, ..eval }, Some(subject))?;
         let is_free = || held.iter().all(|held| assign::may_give_up(&own, site.node, *held));
-        let could_assign = |inviter: Guard<'_>| {
-            assign::assign(&inviter, &mut Draft::new(inviter.eval), &grant, expiry, None, Manner::default())
+        let could_assign = |inviter: &Guard<'_>| {
+            assign::assign(inviter, &mut Draft::new(inviter.eval), &grant, expiry, None, Manner::default())
         };
-        if !(*replace_role && *obstacle != role && is_free() && inviter(eval, invite).and_then(could_assign).is_ok()) {
+        if !(*replace_role && *obstacle != role && is_free() && as_inviter(eval, invite, could_assign).is_ok()) {
             let (held, place) = (eval.graph.relation_name(*obstacle), &site.object);
             let may_trade = !replace_role && *obstacle != role;
             let way = if may_trade { "set replace_role, or assign a role" } else { "assign a role" };
@@ -48,10 +48,15 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
     }
     draft.effect.side_changes.push(SideChange::Use { id: invite.id, subject: subject.clone() });
     // As the application knows it, rather than as the inviter typed it.
-    let address = email.clone().filter(|_| invite.email.is_some());
-    draft.effect.side_changes.extend(address.map(|email| SideChange::LearnAddress { subject: subject.clone(), email }));
+    if let Some(email) = email.clone().filter(|_| invite.email.is_some())
+        && let Some(place) = eval.graph.label_places(site.node).first()
+    {
+        let within = eval.graph.object(*place);
+        draft.effect.side_changes.push(SideChange::LearnAddress { subject: subject.clone(), email, within });
+    }
     let expires_at = expiry.map(|expiry| expiry.resolve(eval.now)).transpose()?;
     give(draft, grant.clone().on(Terms { expires_at, condition: None }))?;
+    as_inviter(eval, invite, |inviter| waking::check(inviter, draft))?;
     note_dormancy(draft, &grant);
     Ok(())
 }
@@ -84,8 +89,8 @@ fn admit<'a>(
     email: Option<&str>,
 ) -> Result<(Site<'a>, RelationId)> {
     let used_before = invites.used.contains(&(invite.id, subject.clone()));
-    if !used_before && removal::is_barred(eval.graph, invites, invite, subject) {
-        let message = format!("this invitation was sent before {subject} was removed; ask for a new one");
+    if !used_before && removal::is_barred(eval, invites, invite, subject) {
+        let message = format!("this invitation was sent before {subject} lost a role there; ask for a new one");
         return Err(Error::new(Reason::InviteRevoked, message));
     }
     let (site, role) = standing(eval, invite, used_before)?;
@@ -100,11 +105,6 @@ fn admit<'a>(
     Ok((site, role))
 }
 
-/// Whether `invite` belongs among those that `subject`, who has its address, is shown.
-pub fn is_open_to(eval: Evaluator<'_>, invites: &Invites, invite: &Invite, subject: &Object) -> bool {
-    admit(eval, invites, invite, subject, invite.email.as_deref()).is_ok()
-}
-
 fn note_dormancy(draft: &mut Draft<'_>, Grant { resource, relation, subject }: &Grant) {
     let counts = Truth::from(draft.eval().check(subject.view(), relation, resource.view()));
     draft.effect.tally.is_dormant = !counts.is_possible();
@@ -116,7 +116,7 @@ pub fn decline(draft: &mut Draft<'_>, invites: &Invites, id: Uuid, email: &str) 
     if invite.is_used_up() {
         return Err(Error::new(Reason::InviteUsedUp, "this invitation was accepted; give up the role instead"));
     }
-    draft.effect.side_changes.extend((!invite.revoked).then_some(SideChange::Revoke(id)));
+    draft.effect.side_changes.extend((!invite.revoked).then_some(SideChange::Decline(id)));
     draft.effect.invite = Some(invite.clone());
     Ok(())
 }

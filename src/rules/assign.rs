@@ -40,21 +40,33 @@ pub fn assign(
     let role = discretion::role(guard, &site, &grant.relation, site.ty.rules.authority.assign, &doing)?;
     graph.check(&grant.clone().on(terms.clone()))?;
 
+    let outlasts = |node: NodeId, held: Edge| !terms.covers(graph.terms(node, held).unwrap_or(&Terms::default()));
+    // A copy cuts no grant short, unless the point of the write is to cut the folder's own.
+    let cuts_folder = !keep_current
+        && live_grants(guard, site.node, &grant.subject)
+            .any(|held| (held.relation() == role || site.ty.one_role_each) && outlasts(site.node, held));
+    let is_spared = |item: &Site<'_>, held: Edge| item.node != site.node && !cuts_folder && outlasts(item.node, held);
     let mut places = vec![(site.clone(), role)];
     if cascade {
-        let has_higher = |(item, role): &(Site<'_>, RelationId)| {
-            live_grants(guard, item.node, &grant.subject)
-                .any(|held| held.relation() != *role && policy.includes(held.relation(), *role))
+        let has_better = |(item, role): &(Site<'_>, RelationId)| {
+            live_grants(guard, item.node, &grant.subject).any(|held| {
+                let is_same = held.relation() == *role;
+                let can_pair = !is_same && terms.expires_at.is_some() && graph.is_lasting(item.node, held);
+                (!is_same && policy.includes(held.relation(), *role))
+                    || (is_spared(item, held) && !can_pair && (is_same || item.ty.one_role_each))
+            })
         };
         mask::check_cascade(graph, &site)?;
         guard.require(&site, policy.authority(site.ty, role).assign, &doing)?;
         let all = mask::items(graph, site.node, None);
         let count = all.len();
         let items = mask::shareable(guard, all, &grant.relation, |rule| rule.assign)?;
-        places.extend(items.into_iter().filter(|place| !has_higher(place)));
+        places.extend(items.into_iter().filter(|place| !has_better(place)));
         draft.effect.tally.skipped = (count + 1 - places.len()) as u64;
     }
-    let stays = |site: &Site<'_>, held: Edge| keep_current && graph.is_lasting(site.node, held);
+    let keeps_lasting =
+        |place: &Site<'_>| keep_current || (expiry.is_some() && place.node != site.node && !cuts_folder);
+    let stays = |site: &Site<'_>, held: Edge| keeps_lasting(site) && graph.is_lasting(site.node, held);
     let mut transfers = Vec::new();
     for (site, role) in &places {
         let to = Some((grant.subject.clone(), terms.clone()));
@@ -65,9 +77,11 @@ pub fn assign(
             to,
         });
         for held in live_grants(guard, site.node, &grant.subject).filter(|held| !stays(site, *held)) {
-            let is_cut = || !terms.covers(graph.terms(site.node, held).unwrap_or(&Terms::default()));
-            let is_replaced =
-                if held.relation() == *role { is_cut() } else { site.ty.one_role_each && !policy.is_link(*role) };
+            let is_replaced = if held.relation() == *role {
+                outlasts(site.node, held)
+            } else {
+                site.ty.one_role_each && !policy.is_link(*role)
+            };
             if is_replaced {
                 let needs = policy.authority(site.ty, held.relation()).replace;
                 transfers.push(Transfer { needs, ..Transfer::taken(site.clone(), held.relation()) });
@@ -89,9 +103,9 @@ pub fn assign(
             }
             continue;
         }
-        let grant = Grant { resource: site.object, ..grant.clone() };
+        let grant = Grant { resource: site.object.clone(), ..grant.clone() };
         draft.require_eligible(&grant)?;
-        put(draft, grant.on(terms.clone()), keep_current)?;
+        put(draft, grant.on(terms.clone()), keeps_lasting(&site))?;
     }
     Ok(())
 }

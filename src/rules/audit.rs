@@ -215,7 +215,7 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::DeclineInvite { .. } => ("DeclineInvite", invited_to, None, invited_as),
         Command::Batch(_) => ("BatchWrite", None, None, None),
         Command::CreateSession(new) => ("CreateSession", new.resource.as_ref(), None, None),
-        Command::SetLabels(_) => ("SetLabels", None, None, None),
+        Command::SetLabels { .. } => ("SetLabels", None, None, None),
         Command::RevokeInvite(_) => ("RevokeInvite", invited_to, None, invited_as),
         Command::CreateResource { resource, owner, .. } => {
             ("CreateResource", Some(resource), owner.as_ref().map(ToString::to_string), None)
@@ -246,7 +246,7 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
             (None, Command::SetSeats { seats: 0, .. }) => "no limit".to_owned(),
             (None, Command::SetSeats { seats, .. }) => format!("{seats} seats"),
             // The log is kept for good, and a label can be erased.
-            (None, Command::SetLabels(labels)) => {
+            (None, Command::SetLabels { labels, .. }) => {
                 format!(
                     "labels of {}",
                     some_of(&labels.iter().map(|it| it.object.to_string()).collect::<Vec<_>>(), ", ")

@@ -3,7 +3,13 @@
 use indexmap::IndexMap;
 
 use crate::graph::Graph;
-use crate::model::{Change, Error, Grant, Reason, Time};
+use crate::model::{Change, Error, Grant, Object, Reason, Time};
+
+/// Whether `resource` has a limit on seats, and none is free.
+pub fn is_full(graph: &Graph, resource: &Object, now: Time) -> bool {
+    let seats = graph.marks().seats(resource);
+    seats.is_some_and(|seats| graph.seats_taken(graph.find(resource.view()), now) >= seats as usize)
+}
 
 /// The newcomers among `changes` for whom there is no seat. A limit that comes with them is a lowered one, and
 /// removes nobody.
@@ -16,7 +22,8 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
     for grant in changes.iter().take_while(|_| before.marks().has_seats()).filter_map(Change::grant) {
         let Grant { resource, subject, .. } = grant;
         let Some(seats) = before.marks().seats(resource).and(after.marks().seats(resource)) else { continue };
-        if grant.is_mark() || is_in(before, grant) || !is_in(after, grant) {
+        let is_seatless = after.policy().find_type(&subject.object.ty).is_some_and(|ty| ty.is_seatless);
+        if grant.is_mark() || (is_seatless && subject.set.is_none()) || is_in(before, grant) || !is_in(after, grant) {
             continue;
         }
         if subject.set.is_some() || subject.view().is_wildcard() {

@@ -42,7 +42,7 @@ impl Claim {
                 invite.into_iter().for_each(|it| naming.add(&it.resource, true))
             }
             Command::Batch(steps) => steps.iter().for_each(|step| naming.claim.extend(&Self::of(graph, invites, step))),
-            Command::SetLabels(_) => {}
+            Command::SetLabels { within, .. } => within.iter().for_each(|tenant| naming.add(tenant, false)),
             Command::CreateSession(new) => new.resource.iter().for_each(|resource| naming.add(resource, false)),
             Command::CreateResource { resource, parent, owner, .. } => {
                 let is_tenant = graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_tenant);
@@ -138,6 +138,10 @@ struct Naming<'a> {
 impl Naming<'_> {
     /// `is_governed` if the write is on it, rather than only refers to it.
     fn add(&mut self, resource: &Object, is_governed: bool) {
+        // Who may do what to a person's record depends on their roles in other tenants.
+        if is_governed && self.graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_record) {
+            self.claim.names.insert(resource.clone());
+        }
         match self.graph.home(resource.view()) {
             Home::Shared => self.claim.everything |= is_governed,
             Home::Nowhere => {

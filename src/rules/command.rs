@@ -140,7 +140,10 @@ pub enum Command {
     },
     /// Each step has the actor, the caller and the context of the whole.
     Batch(Vec<Write>),
-    SetLabels(Vec<Label>),
+    SetLabels {
+        labels: Vec<Label>,
+        within: Option<Object>,
+    },
     CreateSession(NewSession),
     WriteRelationships {
         writes: Vec<Relationship>,
@@ -193,6 +196,18 @@ impl Command {
         }
     }
 
+    /// Those whom it may take off a resource. Their invitations are read for it.
+    pub fn leavers(&self) -> Vec<&Object> {
+        match self {
+            Self::RemoveMember { subject, .. } | Self::RevokeRole { grant: Grant { subject, .. }, .. } => {
+                vec![&subject.object]
+            }
+            Self::DeleteSubject { subject, .. } | Self::DeleteResource(subject) => vec![subject],
+            Self::WriteRelationships { deletes, .. } => deletes.iter().map(|grant| &grant.subject.object).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Only as much of it as changes the policy.
     #[must_use]
     pub fn policy_alone(&self) -> Self {
@@ -235,6 +250,7 @@ impl NewInvite {
             email: self.email.clone(),
             inviter: None,
             context: Context::new(),
+            sent_at: now,
             reason: String::new(),
             created_at: now,
             expires_at,
@@ -242,6 +258,8 @@ impl NewInvite {
             max_uses: self.max_uses,
             uses: 0,
             revoked: false,
+            declined: false,
+            abandoned: false,
             serial: 0,
         }
     }

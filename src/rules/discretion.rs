@@ -3,7 +3,6 @@
 
 use super::grants::live_grants;
 use super::guard::{Guard, Site};
-use super::read;
 use crate::model::{Result, Subject, Truth};
 use crate::policy::{Needs, RelationId, TypeId};
 
@@ -26,7 +25,7 @@ impl Standing {
         let above = graph.lineage(site.node).take(top.map_or(0, |top| top + 1)).skip(1).map(|it| Site::at(graph, it));
         let places: Vec<Site<'_>> = std::iter::once(site.clone()).chain(above).collect();
         let lists = |place: &Site<'_>| {
-            let needs = read::listing_roles(place.ty).chain([place.ty.rules.authority.revoke]);
+            let needs = place.ty.rules.listing_roles().chain([place.ty.rules.authority.revoke]);
             Truth::any(needs.map(|needs| guard.allows(place.node, needs)))
         };
         if Truth::any(places.iter().map(lists)).is_certain() {

@@ -6,7 +6,9 @@ use indexmap::IndexSet;
 use super::invariants::{self, Fault};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Change, Error, Grant, Invite, Mark, Object, Reason, Relationship, Result, SideChange, Terms};
+use crate::model::{
+    Change, DeletedTenant, Error, Grant, Invite, Mark, Object, Reason, Relationship, Result, SideChange, Terms,
+};
 
 /// What an accepted write does.
 #[derive(Debug)]
@@ -202,18 +204,34 @@ impl<'a> Draft<'a> {
         let roles: Vec<_> =
             ended.iter().flat_map(|scope| after.roles().in_scope(scope)).map(|role| role.definition.clone()).collect();
         let marks: Vec<Mark> = ended.iter().flat_map(|place| after.marks().on(place)).collect();
+        let tenants: Vec<DeletedTenant> = ended.iter().filter_map(|it| deleted_tenant(before, it)).collect();
         marks.iter().for_each(|mark| self.delete(mark.grant()));
         for role in roles {
             self.apply(Change::DeleteRole { scope: role.scope, name: role.name })?;
         }
-        if !ended.is_empty() {
-            self.effect.side_changes.push(SideChange::Drop(ended.clone()));
-        }
-        // A person's label is the same in every tenant, and goes only when they are erased.
-        let is_thing = |it: &&Object| before.policy().find_type(&it.ty).is_none_or(|ty| !ty.holds_roles);
-        let things: Vec<Object> = ended.iter().filter(is_thing).cloned().collect();
-        self.effect.side_changes.extend((!things.is_empty()).then_some(SideChange::Unlabel(things)));
+        // A person's label goes only when they are erased.
+        let things = ended.iter().filter(|it| !before.policy().holds_roles(&it.ty));
+        let place = |thing: &Object| {
+            let place = before.object(*before.label_places(before.find(thing.view())).first()?);
+            self.graph().exists(self.graph().find(place.view())).then_some(place)
+        };
+        let things: Vec<_> = things.map(|thing| (thing.clone(), place(thing))).collect();
+        let changes = &mut self.effect.side_changes;
+        changes.extend((!things.is_empty()).then_some(SideChange::Unlabel(things)));
+        changes.extend((!ended.is_empty()).then(|| SideChange::Drop(ended.clone())));
+        changes.extend((!tenants.is_empty()).then_some(SideChange::DeleteTenants(tenants)));
         self.effect.ended = ended;
         Ok(())
     }
+}
+
+/// What outlives `resource`, if it is a tenant in `graph`.
+fn deleted_tenant(graph: &Graph, resource: &Object) -> Option<DeletedTenant> {
+    let policy = graph.policy();
+    let ty = policy.find_type(&resource.ty).filter(|ty| ty.is_tenant)?;
+    let node = graph.find(resource.view());
+    let kept = ty.roles.iter().filter(|role| policy.is_kept(**role)).flat_map(|role| graph.subjects(node).of(*role));
+    let named = kept.filter(|edge| !edge.has_terms() && policy[edge.kind()].set.is_none());
+    let owners = named.map(|edge| graph.object(edge.node())).filter(|owner| !graph.is_suspended(owner.view(), node));
+    Some(DeletedTenant { resource: resource.clone(), owners: owners.collect(), seats: graph.marks().seats(resource) })
 }

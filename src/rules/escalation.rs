@@ -2,7 +2,10 @@
 //!
 //! The walk goes wherever holding the role could lead: to permissions and write rules on the resource,
 //! to resources beneath it, real and yet to be made, and through sets to whatever they hold. It stops at
-//! a requirement, which gives nothing by itself, and at an `and` whose operand the actor has too.
+//! a requirement, which gives nothing by itself, and at an `and` whose operand the actor has too. What those give one
+//! receiver is for [`super::waking`] to find.
+//!
+//! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted.
 //!
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
 //! policy's [`Outlook`] says that they can differ, and then last and one at a time, so that a refusal comes early.
@@ -10,7 +13,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::guard::{Guard, Site};
-use crate::eval::Evaluator;
+use crate::eval::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, Graph, Iter, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Truth};
 use crate::policy::{Escalation, Feed, KindId, Outlook, Policy, RelationId, SlotId, SlotKind, Term, Type};
@@ -21,6 +24,14 @@ struct Step {
     slot: SlotId,
     /// Whether the way here crossed a `but not`. Then it is taking the role that confers.
     negated: bool,
+    /// Whether a block on everyone holds back what the way here leads to.
+    is_blocked: bool,
+}
+
+impl Step {
+    fn at(node: NodeId, slot: SlotId) -> Self {
+        Self { node, slot, negated: false, is_blocked: false }
+    }
 }
 
 /// What a walk looks for.
@@ -85,8 +96,20 @@ impl<'g, 'a> Reach<'g, 'a> {
         if !self.is_guarded(site)? {
             return Ok(());
         }
-        self.pending.extend(slots.iter().map(|slot| Step { node: site.node, slot: *slot, negated: false }));
+        self.pending.extend(slots.iter().map(|slot| Step::at(site.node, *slot)));
         self.run(site.node, what)
+    }
+
+    /// Checks what `person` gets from `goal` on `site`, which a guarded grant elsewhere wakes.
+    pub fn check_woken(&mut self, site: &Site<'_>, goal: Goal, person: &Object) -> Result<()> {
+        if self.is_excepted(site.node).or_fail()? {
+            return Ok(());
+        }
+        match goal {
+            Goal::Slot(slot) => self.pending.push(Step::at(site.node, slot)),
+            Goal::Custom(role) => self.land(site.node, role, false),
+        }
+        self.run(site.node, &format!("that wakes a role of {person}, and so"))
     }
 
     /// Whether holding `role` on `node` takes some access away, so that giving it up would be a gain.
@@ -97,7 +120,7 @@ impl<'g, 'a> Reach<'g, 'a> {
 
     /// [`Self::restricts`], for any slot.
     pub fn slot_restricts(mut self, node: NodeId, slot: SlotId) -> Truth {
-        self.pending.push(Step { node, slot, negated: false });
+        self.pending.push(Step::at(node, slot));
         self.meets_exclusion()
     }
 
@@ -116,7 +139,7 @@ impl<'g, 'a> Reach<'g, 'a> {
         search().into()
     }
 
-    fn is_guarded(&self, site: &Site<'_>) -> Result<bool> {
+    pub fn is_guarded(&self, site: &Site<'_>) -> Result<bool> {
         Ok(self.guard.actor.is_some()
             && site.ty.rules.escalation != Escalation::Off
             && !self.is_excepted(site.node).or_fail()?)
@@ -130,8 +153,32 @@ impl<'g, 'a> Reach<'g, 'a> {
     }
 
     fn has(&self, node: NodeId, slot: SlotId) -> Truth {
+        self.has_as(|actor| actor, node, slot)
+    }
+
+    fn has_as(&self, recast: fn(Asker) -> Asker, node: NodeId, slot: SlotId) -> Truth {
         let eval = Evaluator { graph: &self.graph, ..self.guard.eval };
-        self.guard.actor.map_or(Truth::Yes, |(_, asker)| eval.holds(asker, node, slot).into())
+        // Whose records a tenant keeps is the same for giver and receiver.
+        let holds = |(_, asker): (_, Asker)| eval.holds(recast(asker).as_custodian(), node, slot).into();
+        self.guard.actor.map_or(Truth::Yes, holds)
+    }
+
+    fn has_step(&self, Step { node, slot, is_blocked, .. }: Step) -> Truth {
+        self.has(node, slot).or(|| Truth::from(is_blocked).and(|| self.has_as(Asker::unblocked, node, slot)))
+    }
+
+    /// The step from one side of a `but not` to `whole`. One that leads through a second exclusion frees its receiver
+    /// from the block, and so does not leave the two alike.
+    fn past_exclusion(&self, step: Step, whole: SlotId, is_losing: bool) -> Step {
+        let blocks_everyone = |term: &Term| match *term {
+            Term::Except(base, unless) if step.slot == if is_losing { unless } else { base } => {
+                self.has_as(Asker::stranger, step.node, unless).is_certain()
+            }
+            _ => false,
+        };
+        let is_blocked =
+            !(is_losing && step.negated) && (step.is_blocked || self.policy()[whole].terms.iter().any(blocks_everyone));
+        Step { slot: whole, negated: step.negated || is_losing, is_blocked, ..step }
     }
 
     fn next(&mut self) -> Result<Option<Step>> {
@@ -158,7 +205,7 @@ impl<'g, 'a> Reach<'g, 'a> {
             Some(custom) => custom.permissions.clone(),
             None => self.policy().relations.get(role.index()).map(|role| role.slot).into_iter().collect(),
         };
-        self.pending.extend(slots.into_iter().map(|slot| Step { node, slot, negated }));
+        self.pending.extend(slots.into_iter().map(|slot| Step { negated, ..Step::at(node, slot) }));
     }
 
     /// A refusal names no resource of a tenant that `origin` is not in.
@@ -166,7 +213,7 @@ impl<'g, 'a> Reach<'g, 'a> {
         while let Some(step) = self.next()? {
             let slot = &self.policy()[step.slot];
             let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
-            if counts && !self.has(step.node, step.slot).or_fail()? {
+            if counts && !self.has_step(step).or_fail()? {
                 let (anchor, ty) = (self.anchors.get(&step.node).copied(), &self.policy()[slot.ty].name);
                 let real = anchor.unwrap_or(step.node);
                 let is_foreign =
@@ -200,11 +247,10 @@ impl<'g, 'a> Reach<'g, 'a> {
                 Feed::Operand(slot)
                     if lenient
                         && !matches!(policy[slot].kind, SlotKind::Role(_))
-                        && self.has(step.node, step.slot).or_fail()? => {}
-                Feed::Union(slot) | Feed::Unless(slot) | Feed::Operand(slot) => {
-                    self.pending.push(Step { slot, ..step })
-                }
-                Feed::Excludes(slot) => self.pending.push(Step { slot, negated: true, ..step }),
+                        && self.has_step(step).or_fail()? => {}
+                Feed::Union(slot) | Feed::Operand(slot) => self.pending.push(Step { slot, ..step }),
+                Feed::Unless(slot) => self.pending.push(self.past_exclusion(step, slot, false)),
+                Feed::Excludes(slot) => self.pending.push(self.past_exclusion(step, slot, true)),
                 Feed::Linked(_, slot) if aim == Aim::Exclusion && !policy[slot].may_restrict => {}
                 Feed::Linked(link, slot) => self.descend(Step { slot, ..step }, link, lenient)?,
                 Feed::Set(kind) => self.holdings(step, kind, aim),
@@ -223,7 +269,7 @@ impl<'g, 'a> Reach<'g, 'a> {
             bare = Some(self.imagine(step.node, link)?);
         }
         self.pending.extend(bare.map(|node| Step { node, ..step }));
-        let Outlook { varies, leads_aside, wakes_aside, is_plain } = policy.outlook(step.slot);
+        let Outlook { varies, leads_aside, wakes_aside, is_plain, .. } = policy.outlook(step.slot);
         let is_had = || lenient && is_plain && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
         if !policy.is_parent(link) || varies || (if lenient { leads_aside && !is_had() } else { wakes_aside }) {
             self.later.push(Later::Linked(self.guard.graph().linked(step.node, link), step));
@@ -267,7 +313,9 @@ impl<'g, 'a> Reach<'g, 'a> {
             || graph.parent(resource).is_some_and(is_cleared)
             || (aim == Aim::Authority && !from.negated && self.is_excepted(resource).or_fail()?);
         if !passes {
+            let first = self.pending.len();
             self.land(resource, role, from.negated);
+            self.pending[first..].iter_mut().for_each(|step| step.is_blocked = from.is_blocked);
         }
         Ok(())
     }

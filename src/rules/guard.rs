@@ -3,7 +3,7 @@
 //! It always judges the graph as it was before the write. An operator passes all of it.
 
 use super::Actor;
-use crate::eval::{Asker, Evaluator};
+use crate::eval::{Asker, Evaluator, Future, Luck};
 use crate::graph::{Graph, NodeId};
 use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Truth};
 use crate::policy::{Needs, Type};
@@ -64,9 +64,28 @@ impl<'a> Guard<'a> {
         self.actor.is_some_and(|(actor, _)| subject.is(actor))
     }
 
+    /// Whether the actor is `subject` or, in any of `graphs`, could ever be among those for whom it stands.
+    pub fn is_among(&self, subject: &Subject, graphs: [&Graph; 2]) -> Truth {
+        let Some((actor, _)) = self.actor else { return Truth::No };
+        let Some(set) = &subject.set else {
+            let is_everyone = subject.view().is_wildcard() && subject.object.ty == actor.ty;
+            return (subject.is(actor) || is_everyone).into();
+        };
+        let futures = [Luck::Requirements, Luck::Operands].map(Future::open);
+        let view = |graph, future| Evaluator { graph, future: Some(future), ..self.eval };
+        let views = futures.iter().flat_map(|future| graphs.map(|graph| view(graph, future)));
+        Truth::any(views.map(|eval| eval.check(actor.view().into(), set, subject.object.view()).into()))
+    }
+
     /// Whether the actor is suspended on `node`, and so may do nothing there.
     pub fn is_suspended(&self, node: NodeId) -> bool {
         self.actor.is_some_and(|(_, asker)| self.eval.is_suspended(asker, node))
+    }
+
+    /// The same actor, with their rights on the records of people who do not belong to their tenant alone.
+    #[must_use]
+    pub fn as_custodian(self) -> Self {
+        Self { actor: self.actor.map(|(actor, asker)| (actor, asker.as_custodian())), ..self }
     }
 
     pub fn allows(&self, node: NodeId, needs: Needs) -> Truth {
@@ -78,6 +97,18 @@ impl<'a> Guard<'a> {
         }
     }
 
+    pub fn allows_any(&self, node: NodeId, alternatives: &[Needs]) -> Truth {
+        Truth::any(alternatives.iter().map(|needs| self.allows(node, *needs)))
+    }
+
+    /// The same actor, on another graph.
+    pub fn on<'b>(&self, graph: &'b Graph) -> Guard<'b>
+    where
+        'a: 'b,
+    {
+        Guard { eval: Evaluator { graph, ..self.eval }, actor: self.actor }
+    }
+
     /// [`Self::allows`], on a new resource of type `ty` inside `parent`.
     pub fn allows_new(&self, ty: &Type, parent: Option<&Object>, needs: Needs) -> Truth {
         let (Some(_), Some(parent), Needs::Slot(_)) = (self.actor, parent, needs) else {
@@ -87,8 +118,8 @@ impl<'a> Guard<'a> {
         if let Err(error) = graph.write(&Grant::new(&new, "parent", parent.clone()).permanent()) {
             return Truth::Unknown(error);
         }
-        Guard { eval: Evaluator { graph: &graph, ..self.eval }, actor: self.actor }
-            .allows(graph.find(new.view()), needs)
+        // A record that is yet to be made cannot be asked where its person belongs.
+        self.on(&graph).as_custodian().allows(graph.find(new.view()), needs)
     }
 
     /// Refuses unless the actor meets `needs` on `site`. `doing` completes "may not ...".

@@ -48,6 +48,28 @@ pub fn short_roles(
     short.into_iter().map(|(resource, role, _)| (resource, role)).collect()
 }
 
+/// [`shortage`] of the kept roles that `leaver` still holds, but which may have required what they gave up on `left`.
+pub fn left_behind<'a>(
+    before: Evaluator<'_>,
+    after: &Graph,
+    leaver: &Object,
+    left: impl Iterator<Item = &'a Object>,
+    deleted: &HashSet<Object>,
+) -> Option<Error> {
+    let graph = before.graph;
+    let policy = graph.policy();
+    let is_at_risk = |role: RelationId| policy.is_kept(role) && policy.has_requirement(role);
+    if !policy.types.iter().flat_map(|ty| &ty.roles).any(|role| is_at_risk(*role)) {
+        return None;
+    }
+    let outermost = |place: &Object| graph.label_places(graph.find(place.view())).pop();
+    let roots: IndexSet<NodeId> = left.filter_map(outermost).collect();
+    let held = roots.into_iter().flat_map(|root| graph.held_within(&leaver.clone().into(), root));
+    let places = held.filter(|(_, edge)| is_at_risk(edge.relation())).map(|(node, _)| graph.object(node));
+    let places: IndexSet<Object> = places.filter(|place| !deleted.contains(place)).collect();
+    shortage(Some(graph), after, before.now, places.into_iter())
+}
+
 /// [`shortage`], where only suspensions have changed.
 pub fn left_idle(before: &Graph, after: &Graph, now: Time, resources: Vec<Object>) -> Option<Error> {
     refusal(
@@ -63,7 +85,7 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
         let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
         for (role, keep) in kept.filter(|(_, keep)| *keep > 0) {
             let count = |graph: &Graph, measure| count(graph, graph.find(resource.view()), role, keep, measure);
-            let has_requirement = policy[role].direct != policy[role].slot;
+            let has_requirement = policy.has_requirement(role);
             // Handing a role to someone for whom it does not count, now or for good, is no handover.
             let moments = [None, Some(now), Some(Time::FOREVER)].into_iter().take(if has_requirement { 3 } else { 1 });
             let states = [false, true].into_iter().take(1 + usize::from(after.marks().has_suspensions()));
@@ -83,9 +105,7 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
 fn refusal(policy: &Policy, short: Vec<Short>) -> Option<Error> {
     let hint = match short.last() {
         Some((_, _, Measure { is_active: true, .. })) => " who is not suspended",
-        _ if short.iter().any(|(_, role, _)| policy[*role].direct != policy[*role].slot) => {
-            " who meets what it requires"
-        }
+        _ if short.iter().any(|(_, role, _)| policy.has_requirement(*role)) => " who meets what it requires",
         _ => "",
     };
     let mut short: Vec<_> =
@@ -134,9 +154,7 @@ fn reaches(graph: &Graph, edge: Edge, wanted: impl Fn(NodeId) -> bool) -> bool {
             _ if edge.has_terms() => {}
             None if !graph.id(edge.node()).is_wildcard() && wanted(edge.node()) => return true,
             Some(SlotKind::Role(member)) if seen.insert((edge.node(), member)) => {
-                let keeps_member = |role: &&RelationId| {
-                    policy.role(**role).is_some_and(|role| role.keep > 0) && policy.includes(**role, member)
-                };
+                let keeps_member = |role: &&RelationId| policy.is_kept(**role) && policy.includes(**role, member);
                 let kept = graph.type_of(edge.node()).roles.iter().filter(keeps_member);
                 pending.extend(kept.flat_map(|role| graph.subjects(edge.node()).of(*role)));
             }

@@ -9,13 +9,14 @@ use uuid::Uuid;
 use super::draft::Draft;
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
-use super::{Invites, NewInvite, discretion};
+use super::{Invites, NewInvite, capacity, discretion, kept, read};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
-    Condition, Error, Expiry, InField, Invite, InviteKey, Object, Reason, Result, SideChange, Time, TokenHash, limits,
+    Condition, Error, Expiry, Grant, InField, Invite, InviteKey, Object, Reason, Result, SideChange, Time, TokenHash,
+    limits, stored_context,
 };
-use crate::policy::RelationId;
+use crate::policy::{Needs, RelationId};
 
 pub fn create(
     guard: &Guard<'_>,
@@ -59,9 +60,10 @@ pub fn create(
         return Err(Error::invalid("needs an email, whose invitations it replaces").in_field("replace"));
     }
 
-    may_offer(guard, &site, role)?;
+    may_send(guard, &site, role, new.role_lifetime)?;
     let others = new.email.iter().filter(|_| new.replace).flat_map(|email| invites.addressed_to(email));
-    for other in others.filter(|it| it.resource == new.resource && !it.revoked && !it.is_used_up()) {
+    let pending = others.filter(|it| it.resource == new.resource && !it.revoked && !it.is_used_up());
+    for other in pending.filter(|other| is_own(guard, other) || sees_all(guard, &site, needs_of(graph, &site, other))) {
         match may_manage(guard, other, "replace") {
             Ok(()) => draft.effect.side_changes.push(SideChange::Revoke(other.id)),
             Err(_) if other.expires_at <= now => {}
@@ -94,6 +96,15 @@ fn may_offer(guard: &Guard<'_>, site: &Site<'_>, role: RelationId) -> Result<()>
     guard.pass(&[Transfer::taken(site.clone(), role)])
 }
 
+/// An invitation gives its role, so a borrowed right does not send one to a lasting kept role.
+fn may_send(guard: &Guard<'_>, site: &Site<'_>, role: RelationId, lifetime: Option<Duration>) -> Result<()> {
+    may_offer(guard, site, role)?;
+    if lifetime.is_some() || !kept::is_conferred(guard.graph(), site.node, role) {
+        return Ok(());
+    }
+    kept::require_lasting(guard, &[&site.object], |guard| may_offer(guard, site, role).map(|()| true))
+}
+
 fn scope_of(graph: &Graph, site: &Site<'_>, role: RelationId) -> Option<Object> {
     graph.custom_role(site.node, role).map(|role| role.definition.scope.clone())
 }
@@ -110,11 +121,21 @@ pub fn unusable(eval: Evaluator<'_>, invite: &Invite) -> Option<Error> {
     standing(eval, invite, false).and_then(|(site, role)| inviter_still_may(eval, invite, &site, role)).err()
 }
 
+/// Why no newcomer could accept `invite` now, as a screen tells it.
+pub fn obstacle(eval: Evaluator<'_>, invite: &Invite) -> Option<Reason> {
+    if invite.declined {
+        return Some(Reason::InviteDeclined);
+    }
+    let reason = unusable(eval, invite).map(|error| error.reason());
+    reason.or_else(|| capacity::is_full(eval.graph, &invite.resource, eval.now).then_some(Reason::SeatsFull))
+}
+
 pub fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> Result<(Site<'a>, RelationId)> {
     let refuse =
         |reason: Reason, what: &str| Err(Error::new(reason, format!("this invitation {what}; it takes a new one")));
     match target(eval.graph, invite) {
         None => refuse(Reason::InviteRevoked, "is for a role that no longer exists"),
+        Some(_) if invite.declined => refuse(Reason::InviteRevoked, "was declined"),
         Some(_) if invite.revoked => refuse(Reason::InviteRevoked, "was revoked"),
         Some(_) if invite.expires_at <= eval.now => {
             refuse(Reason::InviteExpired, &format!("expired at {}", invite.expires_at))
@@ -125,18 +146,35 @@ pub fn standing<'a>(eval: Evaluator<'a>, invite: &Invite, used_before: bool) -> 
     }
 }
 
-/// The inviter's guard, in the context of their own request.
-pub fn inviter<'a>(eval: Evaluator<'a>, invite: &'a Invite) -> Result<Guard<'a>> {
-    Guard::of(Evaluator::new(eval.graph, eval.now, &invite.context), invite.inviter.as_ref())
+/// Whether the inviter `passes`, in the context of their own request as it would be by now.
+///
+/// Nothing says which time in a context is the clock. All move on together, so that a login which was recent stays so.
+/// Each that a role can hang on must also be able to move by itself.
+pub fn as_inviter(eval: Evaluator<'_>, invite: &Invite, passes: impl Fn(&Guard<'_>) -> Result<()>) -> Result<()> {
+    let advance =
+        |chosen: &dyn Fn(&str) -> bool| stored_context::advance(&invite.context, invite.sent_at, eval.now, chosen);
+    let mut contexts = vec![advance(&|_| true)];
+    for key in invite.context.keys().filter(|key| eval.graph.policy().binds_roles(key)) {
+        let context = advance(&|chosen| chosen == key);
+        if context != invite.context && !contexts.contains(&context) {
+            contexts.push(context);
+        }
+    }
+    contexts.iter().try_for_each(|context| {
+        passes(&Guard::of(Evaluator::new(eval.graph, eval.now, context), invite.inviter.as_ref())?)
+    })
 }
 
 pub fn inviter_still_may(eval: Evaluator<'_>, invite: &Invite, site: &Site<'_>, role: RelationId) -> Result<()> {
-    inviter(eval, invite).and_then(|inviter| may_offer(&inviter, site, role)).map_err(|_| {
-        Error::new(
-            Reason::InviterLostAuthority,
-            "whoever sent this invitation may no longer give its role; ask for a new one",
-        )
-    })
+    if invite.abandoned || as_inviter(eval, invite, |it| may_send(it, site, role, invite.role_lifetime)).is_err() {
+        let message = "whoever sent this invitation may no longer give its role; ask for a new one";
+        return Err(Error::new(Reason::InviterLostAuthority, message));
+    }
+    Ok(())
+}
+
+pub fn has_authority(eval: Evaluator<'_>, invite: &Invite) -> bool {
+    target(eval.graph, invite).is_some_and(|(site, role)| inviter_still_may(eval, invite, &site, role).is_ok())
 }
 
 pub fn resend(
@@ -153,7 +191,13 @@ pub fn resend(
     let mut invite = Invite { token_hash, expires_at, ..old.clone() };
     // Whoever has the token answers for it. Otherwise they could accept it themself, on another's authority.
     if let Some((actor, _)) = guard.actor {
-        (invite.inviter, invite.context) = (Some(actor.clone()), guard.eval.context.clone());
+        invite.inviter = Some(actor.clone());
+        invite.context = guard.eval.context.clone();
+        invite.sent_at = guard.eval.now;
+        invite.abandoned = false;
+    }
+    if let Some((site, role)) = target(guard.graph(), &invite) {
+        may_send(guard, &site, role, invite.role_lifetime)?;
     }
     unusable(Evaluator { future: None, ..guard.eval }, &invite).map_or(Ok(()), Err)?;
     draft.effect.side_changes.push(SideChange::Resend(Box::new(invite.clone())));
@@ -169,17 +213,39 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, invites: &Invites, id: U
     Ok(())
 }
 
+fn is_own(guard: &Guard<'_>, invite: &Invite) -> bool {
+    guard.actor.is_none_or(|(actor, _)| invite.inviter.as_ref() == Some(actor))
+}
+
+fn needs_of(graph: &Graph, site: &Site<'_>, invite: &Invite) -> Needs {
+    let role = target(graph, invite).map(|(_, role)| role);
+    role.map_or(site.ty.rules.authority, |role| graph.policy().authority(site.ty, role)).invite
+}
+
+/// Whether others' invitations to `site` are the actor's business too. They are not if the actor meets `needs` only by
+/// a role above the tenant, unless the audit log shows them anyway.
+pub fn sees_all(guard: &Guard<'_>, site: &Site<'_>, needs: Needs) -> bool {
+    let graph = guard.graph();
+    let Some((tenant, above)) = graph.tenant(site.node).and_then(|it| Some((it, graph.parent(it)?))) else {
+        return true;
+    };
+    let mut apart = graph.clone();
+    apart.delete(&Grant::new(&graph.object(tenant), "parent", graph.object(above)));
+    let is_from_above = guard.allows(site.node, needs).is_possible()
+        && !guard.on(&apart).allows(apart.find(site.object.view()), needs).is_certain();
+    !is_from_above || read::may_audit(guard, site).is_certain()
+}
+
 fn may_manage(guard: &Guard<'_>, invite: &Invite, verb: &str) -> Result<()> {
     if guard.actor.is_none() {
         return Ok(());
     }
-    let (graph, site) = (guard.graph(), guard.site(&invite.resource, "resource")?);
-    let role = target(graph, invite).map(|(_, role)| role);
-    let needs = role.map_or(site.ty.rules.authority, |role| graph.policy().authority(site.ty, role)).invite;
+    let site = guard.site(&invite.resource, "resource")?;
+    let needs = needs_of(guard.graph(), &site, invite);
     // The actor may know only the id, so the refusal does not say what the invitation is for.
-    if !guard.allows(site.node, needs).or_fail()? {
-        let message = format!("only someone who could send this invitation may {verb} it");
+    if !(guard.allows(site.node, needs).or_fail()? && (is_own(guard, invite) || sees_all(guard, &site, needs))) {
+        let message = format!("only its sender, or someone there who could send this invitation, may {verb} it");
         return Err(Error::new(Reason::MissingPermission, message));
     }
-    role.map_or(Ok(()), |role| may_offer(guard, &site, role))
+    target(guard.graph(), invite).map_or(Ok(()), |(_, role)| may_offer(guard, &site, role))
 }

@@ -4,19 +4,24 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 use uuid::Uuid;
 
-use crate::model::{Error, Invite, InviteKey, Object, Reason, Remembered, Removal, Result, SideChange};
+use crate::model::{
+    DeletedTenant, Error, Invite, InviteKey, Object, Reason, Remembered, Removal, Result, SideChange, Time,
+};
 
-/// Invitations, who has used them, who has been removed and what has been asked before: all,
-/// or only what a batch of writes needs.
+/// Invitations, who has used them, who has been removed, which tenants were deleted and what has been asked before:
+/// all, or only what a batch of writes needs.
 #[derive(Clone, Debug, Default)]
 pub struct Invites {
     pub by_id: HashMap<Uuid, Invite>,
     pub used: HashSet<(Uuid, Object)>,
     /// Each with its place in the order that [`Invite::serial`] is in.
     pub removals: HashMap<Removal, i64>,
+    pub deleted_tenants: HashMap<Object, DeletedTenant>,
+    /// The address in each label of those who are being erased. It may be empty.
+    pub addresses: Vec<(Object, String)>,
     /// By key.
     pub requests: HashMap<[u8; 32], Remembered>,
-    /// The resources whose open links are all here, unless every one is.
+    /// The resources whose open links and whose deletion are all here, unless every one's are.
     links_of: Option<HashSet<String>>,
     last_serial: i64,
 }
@@ -29,8 +34,7 @@ impl Invites {
             by_id: invites.into_iter().map(|invite| (invite.id, invite)).collect(),
             used: used.into_iter().collect(),
             removals: removals.into_iter().collect(),
-            requests: HashMap::new(),
-            links_of: None,
+            ..Self::default()
         }
     }
 
@@ -39,18 +43,29 @@ impl Invites {
         Self { links_of: Some(resources.iter().cloned().collect()), ..self }
     }
 
-    /// The links for anyone to `resources`. Few writes need them, so they are read only when [`Self::lacking`]
-    /// says so of the error from this.
-    pub fn links_to<'a>(&'a self, resources: &'a IndexSet<Object>) -> Result<impl Iterator<Item = &'a Invite>> {
+    /// Few writes need to know more of a resource, so that is read only when [`Self::lacking`] says so of this error.
+    fn need(&self, resources: &IndexSet<Object>) -> Result<()> {
         let is_unread = |name: &String| self.links_of.as_ref().is_some_and(|read| !read.contains(name));
         let unread: Vec<String> = resources.iter().map(Object::to_string).filter(is_unread).collect();
-        if !unread.is_empty() {
-            return Err(Error::new(Reason::NotReady, "some invitations have not been read").about(unread));
+        if unread.is_empty() {
+            return Ok(());
         }
+        Err(Error::new(Reason::NotReady, "some invitations have not been read").about(unread))
+    }
+
+    /// The links for anyone to `resources`.
+    pub fn links_to<'a>(&'a self, resources: &'a IndexSet<Object>) -> Result<impl Iterator<Item = &'a Invite>> {
+        self.need(resources)?;
         Ok(self.by_id.values().filter(|invite| invite.email.is_none() && resources.contains(&invite.resource)))
     }
 
-    /// The resources whose links a write needs before it can be judged, if that is what `error` says.
+    /// Those of `tenants` that were deleted before.
+    pub fn deleted(&self, tenants: &IndexSet<Object>) -> Result<Vec<&DeletedTenant>> {
+        self.need(tenants)?;
+        Ok(tenants.iter().filter_map(|tenant| self.deleted_tenants.get(tenant)).collect())
+    }
+
+    /// The resources of which a write must know more before it can be judged, if that is what `error` says.
     pub fn lacking(error: &Error) -> &[String] {
         if error.reason() == Reason::NotReady { error.resources() } else { &[] }
     }
@@ -76,18 +91,32 @@ impl Invites {
         self.used.iter().filter(move |(_, user)| user == subject).filter_map(|(id, _)| self.by_id.get(id))
     }
 
-    /// The invitations that `subject` sent or was sent.
-    fn of_person(&self, subject: &Object, email: Option<&str>) -> HashSet<Uuid> {
-        let is_theirs = |invite: &&Invite| {
-            invite.inviter.as_ref() == Some(subject) || email.is_some_and(|email| invite.is_for(email))
-        };
-        let accepted = self.used_by(subject).filter(|invite| invite.email.is_some());
-        self.by_id.values().filter(is_theirs).chain(accepted).map(|invite| invite.id).collect()
+    /// Every address that is known to be of `subject`: from their labels, and from the invitations that they accepted.
+    pub fn addresses_of(&self, subject: &Object) -> impl Iterator<Item = &String> {
+        let labelled = self.addresses.iter().filter(move |(object, _)| object == subject).map(|(_, email)| email);
+        labelled.chain(self.used_by(subject).flat_map(|invite| &invite.email)).filter(|email| !email.is_empty())
     }
 
-    /// Whether there is anything to erase.
-    pub fn mention(&self, subject: &Object, email: Option<&str>) -> bool {
-        self.used_by(subject).next().is_some() || !self.of_person(subject, email).is_empty()
+    /// Whether there is anything of `subject` to erase.
+    pub fn mention(&self, subject: &Object, addresses: &[String]) -> bool {
+        self.used_by(subject).next().is_some()
+            || self.addresses.iter().any(|(object, _)| object == subject)
+            || self.by_id.values().any(|invite| is_of_person(invite, subject, addresses))
+    }
+
+    fn edit(&mut self, id: &Uuid, edit: impl Fn(&mut Invite)) {
+        self.by_id.get_mut(id).into_iter().for_each(edit);
+    }
+
+    /// A role that expired earlier bars only the invitations that were made by then.
+    fn bar(&mut self, removal: &Removal, expired_at: Option<Time>) {
+        let serial = expired_at.map_or(Some(self.last_serial), |end| {
+            self.by_id.values().filter(|invite| invite.created_at < end).map(|invite| invite.serial).max()
+        });
+        if let Some(serial) = serial {
+            let latest = self.removals.entry(removal.clone()).or_insert(serial);
+            *latest = serial.max(*latest);
+        }
     }
 
     pub fn apply(&mut self, change: &SideChange) {
@@ -97,47 +126,51 @@ impl Invites {
                 self.by_id.insert(invite.id, Invite { serial: self.last_serial, ..(**invite).clone() });
             }
             SideChange::Use { id, subject } => {
-                self.by_id.get_mut(id).into_iter().for_each(|invite| invite.uses += 1);
+                self.edit(id, |invite| invite.uses += 1);
                 self.used.insert((*id, subject.clone()));
             }
             SideChange::Resend(invite) => drop(self.by_id.insert(invite.id, (**invite).clone())),
             SideChange::RenameRole { resource_type, scope, from, to } => {
-                let mut places = HashSet::new();
                 for invite in self.by_id.values_mut() {
                     if invite.role == *from && invite.resource.ty == *resource_type && invite.role_scope == *scope {
                         invite.role = to.clone();
-                        places.insert(invite.resource.clone());
                     }
                 }
-                let follows =
-                    |(it, _): &(Removal, i64)| it.role.as_ref() == Some(from) && places.contains(&it.resource);
-                for (removal, serial) in self.removals.clone().into_iter().filter(follows) {
-                    let latest = self.removals.entry(Removal { role: Some(to.clone()), ..removal }).or_insert(serial);
-                    *latest = serial.max(*latest);
-                }
             }
-            SideChange::Remember(request) => drop(self.requests.insert(request.id.key, request.clone())),
-            SideChange::Label(_) | SideChange::LearnAddress { .. } | SideChange::Unlabel(_) => {}
+            SideChange::Remember(request) => drop(self.requests.insert(request.key, request.clone())),
+            SideChange::Label { .. } | SideChange::LearnAddress { .. } | SideChange::Unlabel(_) => {}
             SideChange::OpenSession(..) | SideChange::EndSessions(_) => {}
-            SideChange::Revoke(id) => self.by_id.get_mut(id).into_iter().for_each(|invite| invite.revoked = true),
+            SideChange::Revoke(id) => self.edit(id, |invite| invite.revoked = true),
+            SideChange::Decline(id) => self.edit(id, |invite| {
+                invite.revoked = true;
+                invite.declined = true;
+            }),
+            SideChange::Abandon(ids) => ids.iter().for_each(|id| self.edit(id, |invite| invite.abandoned = true)),
             SideChange::RevokeRole { scope, role } => {
                 for invite in self.by_id.values_mut() {
                     invite.revoked |= invite.role == *role && invite.role_scope.as_ref() == Some(scope);
                 }
             }
-            SideChange::Remove(removals) => {
-                self.removals.extend(removals.iter().map(|removal| (removal.clone(), self.last_serial)))
-            }
-            SideChange::Drop(_) if self.by_id.is_empty() => {}
+            SideChange::Remove(_) | SideChange::Drop(_) if self.by_id.is_empty() => {}
+            SideChange::Remove(removals) => removals.iter().for_each(|(removal, end)| self.bar(removal, *end)),
             SideChange::Drop(resources) => {
                 let gone: HashSet<&Object> = resources.iter().collect();
                 self.by_id.retain(|_, invite| !gone.contains(&invite.resource));
             }
-            SideChange::Erase { subject, email } => {
-                let theirs = self.of_person(subject, email.as_deref());
-                self.by_id.retain(|id, _| !theirs.contains(id));
+            SideChange::DeleteTenants(tenants) => {
+                self.deleted_tenants.extend(tenants.iter().map(|tenant| (tenant.resource.clone(), tenant.clone())));
+            }
+            SideChange::Erase { subject, addresses, .. } => {
+                self.by_id.retain(|_, invite| !is_of_person(invite, subject, addresses));
                 self.used.retain(|(_, user)| user != subject);
+                self.addresses.retain(|(object, _)| object != subject);
+                self.deleted_tenants.values_mut().for_each(|tenant| tenant.owners.retain(|owner| owner != subject));
             }
         }
     }
+}
+
+/// Whether `subject`, who has these `addresses`, sent `invite` or was sent it.
+fn is_of_person(invite: &Invite, subject: &Object, addresses: &[String]) -> bool {
+    invite.inviter.as_ref() == Some(subject) || addresses.iter().any(|address| invite.is_for(address))
 }

@@ -97,9 +97,8 @@ impl Lengthening<'_> {
             let ty = policy.find_type(&grant.resource.ty);
             let is_link =
                 ty.and_then(|ty| policy.find_relation(ty, &grant.relation)).is_some_and(|it| policy.is_link(it));
-            let mut concerns = || {
-                *concerned.entry(grant.subject.clone()).or_insert_with(|| self.is_among(&grant.subject).is_possible())
-            };
+            let is_among = || self.guard.is_among(&grant.subject, [graph, self.draft.graph()]).is_possible();
+            let mut concerns = || *concerned.entry(grant.subject.clone()).or_insert_with(is_among);
             if is_link || concerns() {
                 *touched.own.entry(grant.resource.clone()).or_default() |=
                     is_gift && !is_link && !grant.subject.view().is_wildcard();
@@ -143,18 +142,6 @@ impl Lengthening<'_> {
         Ok(())
     }
 
-    /// Whether the actor is `subject`, or is ever among those for whom it stands.
-    fn is_among(&self, subject: &Subject) -> Truth {
-        let Some(set) = &subject.set else {
-            let is_everyone = subject.view().is_wildcard() && subject.object.ty == self.actor.ty;
-            return (subject.is(self.actor) || is_everyone).into();
-        };
-        let futures = [Luck::Requirements, Luck::Operands].map(Future::open);
-        let views =
-            futures.iter().flat_map(|it| [self.guard.graph(), self.draft.graph()].map(|graph| self.at(graph, it)));
-        Truth::any(views.map(|eval| eval.check(self.actor.view().into(), set, subject.object.view()).into()))
-    }
-
     fn at<'e>(&'e self, graph: &'e Graph, future: &'e Future) -> Evaluator<'e> {
         Evaluator { graph, future: Some(future), ..self.guard.eval }
     }
@@ -184,7 +171,7 @@ impl Lengthening<'_> {
             let holds = |eval: Evaluator<'_>| eval.holds(eval.asker(actor)?, eval.graph.find(place), *slot);
             let restricts = || Reach::new(self.guard).slot_restricts(site.node, *slot);
             let is_role = Truth::from(is_whole_role(policy, *slot));
-            let is_wanted = Truth::from(is_of_use(policy, *slot)).or(|| is_role.and(|| !restricts()));
+            let is_wanted = Truth::from(policy.is_of_use(*slot)).or(|| is_role.and(|| !restricts()));
             let is_shed = || Truth::from(policy[*slot].may_restrict).and(|| turns(false, &holds)).and(restricts);
             is_wanted.and(|| turns(true, &holds)).or(is_shed)
         };
@@ -199,10 +186,4 @@ impl Lengthening<'_> {
 fn is_whole_role(policy: &Policy, slot: SlotId) -> bool {
     let is_operand = policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Operand(_)));
     matches!(policy[slot].kind, SlotKind::Role(_)) && !is_operand
-}
-
-fn is_of_use(policy: &Policy, slot: SlotId) -> bool {
-    let is_right = matches!(policy[slot].kind, SlotKind::Permission { .. } | SlotKind::Rule);
-    (is_right && !policy.is_for_placing(slot))
-        || policy[slot].feeds.iter().any(|feed| matches!(feed, Feed::Linked(..) | Feed::Set(_)))
 }

@@ -1,9 +1,7 @@
 //! Folder masks: a parent's grants are copied to its contents on create, move and cascade, and never inherited.
 
-use hashbrown::HashSet;
-
 use super::draft::Draft;
-use super::grants::{give, live_grants, put};
+use super::grants::live_grants;
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
 use crate::graph::{Edge, Graph, NodeId};
@@ -78,32 +76,38 @@ pub fn copy(draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>) -> Result<()
     let before = draft.before;
     let roles =
         live_roles(before.graph, folder, before.now).filter(|_| mask_of(before.graph, item.ty, folder).is_some());
-    // A temporary role that stands beside a lasting one is copied after it, and stands beside it again.
-    let (lasting, temporary): (Vec<Edge>, Vec<Edge>) = roles.partition(|edge| before.graph.is_lasting(folder, *edge));
-    let settled: HashSet<_> = lasting.iter().map(|edge| (edge.kind(), edge.node())).collect();
-    let paired = temporary.into_iter().map(|edge| (edge, settled.contains(&(edge.kind(), edge.node()))));
-    for (edge, is_paired) in lasting.into_iter().map(|edge| (edge, false)).chain(paired) {
+    for edge in roles {
         let mut copied = before.graph.relationship(folder, edge);
         copied.grant.resource = item.object.clone();
-        merge(draft, copied, is_paired)?;
+        merge(draft, copied)?;
     }
     Ok(())
 }
 
-/// Where two grants to one subject meet, the higher stays, or of equal ones the more lasting.
-fn merge(draft: &mut Draft<'_>, new: Relationship, keep_current: bool) -> Result<()> {
-    let (graph, policy) = (draft.graph(), draft.graph().policy());
-    let (role, node) = (graph.check(&new)?, graph.find(new.grant.resource.view()));
-    let stays = |old: Edge| match graph.relationship(node, old).terms {
-        terms if terms.has_expired(draft.before.now) => false,
-        terms if old.relation() == role => terms.covers(&new.terms) || !new.terms.covers(&terms),
-        _ => graph.type_of(node).one_role_each && !policy.includes(role, old.relation()),
-    };
-    if graph.grants_to(node, &new.grant.subject).into_iter().any(stays) {
-        Ok(())
-    } else {
-        put(draft, new, keep_current)
+/// A copy takes the place only of a grant that is no higher and holds no longer. Otherwise it stands beside that grant
+/// if it can and would add something, and is left out if not.
+pub fn merge(draft: &mut Draft<'_>, new: Relationship) -> Result<()> {
+    let graph = draft.graph();
+    let policy = graph.policy();
+    let role = graph.check(&new)?;
+    let node = graph.find(new.grant.resource.view());
+    let mut replaced = Vec::new();
+    for old in graph.grants_to(node, &new.grant.subject) {
+        let Relationship { grant, terms } = graph.relationship(node, old);
+        let is_same = old.relation() == role;
+        if !is_same && !graph.type_of(node).one_role_each {
+            continue;
+        }
+        let can_pair = !is_same && terms.expires_at.is_some() != new.terms.expires_at.is_some();
+        if terms.has_expired(draft.before.now) || (policy.includes(role, old.relation()) && new.terms.covers(&terms)) {
+            replaced.extend((!is_same).then_some(grant));
+        } else if !can_pair || (policy.includes(old.relation(), role) && terms.covers(&new.terms)) {
+            return Ok(());
+        }
     }
+    draft.write(new)?;
+    replaced.into_iter().for_each(|grant| draft.delete(grant));
+    Ok(())
 }
 
 /// Changes the grants of a moved item, and of those beneath it, wherever the mover is the owner.
@@ -150,9 +154,10 @@ pub fn carry(
 fn drop_matched(guard: &Guard<'_>, draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>, mask: &Mask) {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     for edge in live_roles(graph, item.node, guard.eval.now) {
-        let grant = graph.grant(item.node, edge);
+        let Relationship { grant, terms } = graph.relationship(item.node, edge);
         let on_item = |held: Edge| policy.find_relation(item.ty, &graph.relation_name(held.relation()));
         let is_matched = live_grants(guard, folder, &grant.subject)
+            .filter(|held| graph.relationship(folder, *held).terms.covers(&terms))
             .filter_map(on_item)
             .any(|role| policy.includes(role, edge.relation()));
         if is_matched && !(guard.is_actor(&grant.subject) && policy.includes(edge.relation(), mask.owner)) {
@@ -177,5 +182,5 @@ fn keep_owner(guard: &Guard<'_>, draft: &mut Draft<'_>, mover: &Object, item: &S
         expires_at: chain().filter_map(|terms| terms.expires_at).min(),
         condition: chain().find_map(|terms| terms.condition.clone()),
     };
-    give(draft, Grant::new(&item.object, &owner.name, Subject::from(mover.clone())).on(terms))
+    merge(draft, Grant::new(&item.object, &owner.name, Subject::from(mover.clone())).on(terms))
 }

@@ -1,8 +1,8 @@
 //! Every governed write, as a pure function from a graph and a command to changes or a refusal.
 //!
 //! A rule checks its input, then passes the [`guard`] (permission, rank, escalation), then edits a
-//! [`draft`]. That is checked for [`lengthening`], and then for its invariants. This is also the order in
-//! which refusals take precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
+//! [`draft`]. That is checked for what it is [`waking`], for borrowed rights ([`lengthening`] and [`kept`]), and then
+//! for its invariants. This is also the order in which refusals take precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
 
 mod accept;
 mod assign;
@@ -23,6 +23,7 @@ mod invariants;
 mod invite;
 mod invites;
 mod joining;
+mod kept;
 mod labels;
 mod lengthening;
 mod mask;
@@ -33,6 +34,7 @@ pub mod read;
 mod removal;
 mod remove;
 mod resource;
+mod reuse;
 mod seats;
 mod session;
 mod sight;
@@ -40,15 +42,16 @@ mod steps;
 mod suspension;
 mod transfer;
 mod trials;
+mod waking;
 
-pub use self::accept::is_open_to;
+pub use self::capacity::is_full;
 pub use self::claim::{Basis, Claim};
 pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, NewSession, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
 use self::guard::Guard;
 pub use self::import_rows::ImportRows;
-pub use self::invite::unusable;
+pub use self::invite::{obstacle, unusable};
 pub use self::invites::Invites;
 pub use self::operate::overlay;
 pub use self::policy_change::still_fits;
@@ -57,20 +60,43 @@ pub use self::steps::execute_steps;
 pub use self::trials::Trials;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Error, Result, Time};
+use crate::model::{Error, Invite, InviteKey, Object, Result, Time};
 
 /// Runs one write that is no batch. `invites` needs to hold only what concerns the invitation or the subject that it names.
 pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
     let eval = Evaluator::new(graph, now, &write.context);
+    let guard = Guard::new(eval, &write.actor)?;
     let mut draft = run(eval, invites, write)?;
-    // Creators' roles are the policy's gift, and the role of an addressed invitation is its inviter's.
-    let is_gift = matches!(write.command, Command::CreateResource { .. })
-        || draft.effect.invite.as_ref().is_some_and(|invite| invite.email.is_some());
-    if !is_gift {
-        lengthening::check(&Guard::new(eval, &write.actor)?, &draft, invites, |eval| run(eval, invites, write))?;
+    match &write.command {
+        // A creator's roles are the policy's gift.
+        Command::CreateResource { .. } => {}
+        // The role is the inviter's gift, who was judged for it. Only a link is anyone's to take.
+        Command::AcceptInvite(_) if draft.effect.invite.as_ref().is_some_and(|it| it.email.is_some()) => {}
+        Command::AcceptInvite(_) => lengthening::check(&guard, &draft, invites, |eval| run(eval, invites, write))?,
+        command => {
+            waking::check(&guard, &draft)?;
+            lengthening::check(&guard, &draft, invites, |eval| run(eval, invites, write))?;
+            kept::check(&guard, &draft, |guard| match command {
+                // It may be large, and is all or nothing.
+                Command::DeleteResource(resource) => resource::may_delete(guard, resource).map(|_| None),
+                _ => Ok(Some(run(guard.eval, invites, write)?.effect.changes)),
+            })?;
+        }
+    }
+    // An import brings its own limits, and would have to run twice for these.
+    if !matches!(write.command, Command::Import(_) | Command::ApplyPolicy { .. }) {
+        reuse::check_tenants(&guard, &mut draft, invites)?;
     }
     removal::record(&mut draft, invites, write);
     draft.finish()
+}
+
+/// Whether `subject`, who has the address of `invite`, could accept it now and have something new for it.
+pub fn is_open_to(eval: Evaluator<'_>, invites: &Invites, invite: &Invite, subject: &Object) -> bool {
+    let key = InviteKey::Id(invite.id);
+    let acceptance = Acceptance { key, subject: subject.clone(), email: invite.email.clone(), replace_role: true };
+    let write = Write::new(Actor::Subject(subject.clone()), "", Command::AcceptInvite(acceptance));
+    execute(eval.graph, invites, &write, eval.now).is_ok_and(|effect| !effect.is_empty())
 }
 
 /// Whether `write` rests on no right that may end.
@@ -114,7 +140,7 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         Command::DeleteRole { scope, name } => custom_role::delete(guard, edit, scope, name),
         Command::Batch(_) => Err(Error::internal("a batch is no step")),
         Command::CreateSession(new) => session::create(guard, edit, new, &write.caller),
-        Command::SetLabels(labels) => labels::set(edit, labels),
+        Command::SetLabels { labels, within } => labels::set(edit, labels, within.as_ref()),
         Command::WriteRelationships { writes, deletes, preconditions } => {
             guard.operator_only().and_then(|()| operate::write(edit, writes, deletes, preconditions))
         }

@@ -110,13 +110,12 @@ pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: 
     graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
     graph.marks().of_subject(subject).iter().for_each(|mark| draft.delete(mark.grant()));
     draft.deleted.insert(subject.clone());
-    draft
-        .effect
-        .side_changes
-        .extend([SideChange::Unlabel(vec![subject.clone()]), SideChange::EndSessions(subject.clone())]);
-    if invites.mention(subject, email.as_deref()) {
-        draft.effect.side_changes.push(SideChange::Erase { subject: subject.clone(), email });
-    }
+    let mut addresses: Vec<String> = invites.addresses_of(subject).cloned().chain(email).collect();
+    addresses.sort();
+    addresses.dedup();
+    let is_known = invites.mention(subject, &addresses);
+    draft.effect.side_changes.push(SideChange::EndSessions(subject.clone()));
+    draft.effect.side_changes.push(SideChange::Erase { subject: subject.clone(), addresses, is_known });
     Ok(())
 }
 

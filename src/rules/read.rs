@@ -2,11 +2,11 @@
 
 use smol_str::SmolStr;
 
-use super::Actor;
 use super::guard::{Guard, Site};
+use super::{Actor, invite};
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Error, InField, Object, Reason, Result, Subject, Truth, Veil};
+use crate::model::{Error, InField, InviteFilter, Object, Reason, Result, Subject, Truth, Veil};
 use crate::policy::{Needs, RelationId, Type};
 
 /// Returns the role called `role`, if one is named.
@@ -28,30 +28,25 @@ pub fn members(
     public.map(Ok).or_else(|| role.map(find)).transpose()
 }
 
-/// Returns whether the actor may see the memberships of `subject` on a resource. Another's are shown only where the
-/// actor could list them anyway.
-pub fn memberships<'a>(
-    eval: Evaluator<'a>,
-    actor: &'a Actor,
-    subject: &Subject,
-    within: Option<&Object>,
-) -> Result<impl Fn(NodeId) -> bool + use<'a>> {
+/// Another's memberships are listed only within a resource whose members the actor may list.
+pub fn memberships(eval: Evaluator<'_>, actor: &Actor, subject: &Subject, within: Option<&Object>) -> Result<()> {
     let guard = Guard::new(eval, actor)?;
-    let within = within.map(|within| guard.site(within, "within")).transpose()?;
-    let sees_all = guard.actor.is_none() || guard.is_actor(subject);
-    match within {
-        _ if sees_all => {}
-        Some(site) => any_of(&guard, &site, site.ty.rules.list_members.clone(), "list the members of")?,
+    match within.map(|within| guard.site(within, "within")).transpose()? {
+        _ if guard.actor.is_none() || guard.is_actor(subject) => Ok(()),
+        Some(site) => any_of(&guard, &site, site.ty.rules.list_members.clone(), "list the members of"),
         None => {
             let message =
                 format!("{} may list the memberships of {subject} only within a resource; name one", actor.name());
-            return Err(Error::new(Reason::MissingPermission, message));
+            Err(Error::new(Reason::MissingPermission, message))
         }
     }
-    Ok(move |node: NodeId| {
-        let needs = eval.graph.type_of(node).rules.list_members.iter();
-        sees_all || Truth::any(needs.map(|needs| guard.allows(node, *needs))).is_certain()
-    })
+}
+
+/// For a listing in an order that tells when each role was given.
+pub fn member_details(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<()> {
+    let guard = Guard::new(eval, actor)?;
+    let site = guard.site(resource, "resource")?;
+    any_of(&guard, &site, site.ty.rules.member_details.clone(), "see when roles were given on")
 }
 
 /// Returns the types of the children that the actor may list, by name: `wanted`, or any.
@@ -83,32 +78,31 @@ pub fn roles(eval: Evaluator<'_>, actor: &Actor, scope: &Object) -> Result<()> {
     let site = guard.site(scope, "scope")?;
     // Its custom roles are in memory with its relationships.
     eval.graph.subjects(site.node);
-    any_of(&guard, &site, listing_roles(site.ty).collect(), "list the roles of")
+    any_of(&guard, &site, site.ty.rules.listing_roles().collect(), "list the roles of")
 }
 
-/// Whoever picks a role, or edits one, may see what there is.
-pub(super) fn listing_roles(ty: &Type) -> impl Iterator<Item = Needs> {
-    let rules = &ty.rules;
-    rules.list_members.iter().copied().chain([rules.authority.assign, rules.authority.invite, rules.custom_roles])
-}
-
-/// Returns the roles whose invitations the actor may see, or `None` for all.
-pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Option<Vec<String>>> {
-    let (guard, graph) = (Guard::new(eval, actor)?, eval.graph);
+/// Returns which invitations the actor may see, or `None` for all.
+pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Option<InviteFilter>> {
+    let guard = Guard::new(eval, actor)?;
+    let graph = eval.graph;
     let site = guard.site(resource, "resource")?;
-    if guard.actor.is_none() {
-        return Ok(None);
-    }
-    let mut visible = Vec::new();
+    let Some((actor, _)) = guard.actor else { return Ok(None) };
+    let mut filter = InviteFilter { roles: Vec::new(), sender: actor.clone(), own_roles: Vec::new() };
+    let mut verdicts: Vec<(Needs, bool)> = Vec::new();
     for role in site.ty.roles.iter().copied().chain(graph.custom_roles_at(site.node).map(|role| role.relation)) {
-        if guard.allows(site.node, graph.policy().authority(site.ty, role).invite).or_fail()? {
-            visible.push(graph.relation_name(role).into());
+        let needs = graph.policy().authority(site.ty, role).invite;
+        if guard.allows(site.node, needs).or_fail()? {
+            if verdicts.iter().all(|(known, _)| *known != needs) {
+                verdicts.push((needs, invite::sees_all(&guard, &site, needs)));
+            }
+            let roles = if verdicts.contains(&(needs, true)) { &mut filter.roles } else { &mut filter.own_roles };
+            roles.push(graph.relation_name(role).into());
         }
     }
-    if visible.is_empty() {
+    if verdicts.is_empty() {
         guard.require(&site, site.ty.rules.authority.invite, "list the invitations to")?;
     }
-    Ok(Some(visible))
+    Ok(Some(filter))
 }
 
 /// Returns what to keep from the actor, if tenants can lie beneath the resource.
@@ -136,7 +130,7 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
     let open = beneath.into_iter().filter(is_tenant).filter(readable).chain(graph.lineage(site.node));
     Ok(Some(Veil {
         reader: reader.to_string(),
-        tenant_types: tenant_types().map(|ty| ty.name.to_string()).collect(),
+        tenant_types: policy.tenant_types(),
         open: open.map(|node| graph.object(node).to_string()).collect(),
     }))
 }
@@ -150,7 +144,7 @@ pub(super) fn may_audit(guard: &Guard<'_>, site: &Site<'_>) -> Truth {
 }
 
 fn any_of(guard: &Guard<'_>, site: &Site<'_>, alternatives: Vec<Needs>, doing: &str) -> Result<()> {
-    if Truth::any(alternatives.iter().map(|needs| guard.allows(site.node, *needs))).or_fail()? {
+    if guard.allows_any(site.node, &alternatives).or_fail()? {
         return Ok(());
     }
     guard.require(site, alternatives.into_iter().find(|needs| *needs != Needs::Operator).unwrap_or_default(), doing)

@@ -8,10 +8,10 @@ use super::grants::{give, live_grants};
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
 use super::{Handover, holders, resource};
-use crate::eval::{Evaluator, Goal};
+use crate::eval::{Evaluator, Goal, PageRequest};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Context, Error, Grant, InField, Object, Result, Subject, Terms, Truth};
-use crate::policy::{Feed, Needs, RelationId, SlotId};
+use crate::model::{Change, Context, Error, Grant, InField, Object, Reason, Result, Subject, Terms, Truth};
+use crate::policy::{Feed, Needs, RelationId, SlotId, Type};
 
 pub fn remove(
     guard: &Guard<'_>,
@@ -34,23 +34,49 @@ pub fn remove(
     if !is_leaving {
         may_remove(guard, &site)?;
     }
+    let take = |draft: &mut Draft<'_>, held: Vec<(NodeId, Edge)>| {
+        let live = held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
+        let bound = live.filter(|(node, edge)| !(is_leaving && may_give_up(guard, *node, edge.relation())));
+        let transfers: Vec<_> =
+            bound.map(|(node, edge)| Transfer::taken(Site::at(graph, *node), edge.relation())).collect();
+        if is_leaving && !transfers.is_empty() {
+            may_remove(guard, &site)?;
+        }
+        guard.pass(&transfers)?;
+        held.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
+        Ok::<(), Error>(())
+    };
     let mut held = graph.held_within(subject, site.node);
     held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
-    let mut transfers = Vec::new();
-    for (node, edge) in held.iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now)) {
-        if !(is_leaving && may_give_up(guard, *node, edge.relation())) {
-            transfers.push(Transfer::taken(Site::at(graph, *node), edge.relation()));
-        }
+    let mut bylines: Vec<_> =
+        held.extract_if(.., |(node, edge)| *node != site.node && can_sleep(graph, *edge)).collect();
+    take(draft, held)?;
+    // No actor could give a byline back, so it stays, unless it would let in someone who is out.
+    let holds =
+        |draft: &Draft<'_>, node: NodeId, role: RelationId| would_hold(draft, subject, &graph.object(node), role);
+    if !bylines.is_empty() && !site.ty.roles.iter().any(|role| holds(draft, site.node, *role).is_certain()) {
+        bylines.retain(|(node, edge)| holds(draft, *node, edge.relation()).is_possible());
+        take(draft, bylines)?;
     }
-    if is_leaving && !transfers.is_empty() {
-        may_remove(guard, &site)?;
-    }
-    guard.pass(&transfers)?;
-    held.into_iter().for_each(|(node, edge)| draft.delete(graph.grant(node, edge)));
-    if handover.delete_unshared {
-        delete_unshared(guard, draft, resource)?;
+    // What a group kept, its members use, and they are still here.
+    if handover.delete_unshared && subject.set.is_none() {
+        delete_unshared(guard, draft, &site)?;
     }
     handover.successor.as_ref().map_or(Ok(()), |successor| hand_over(guard, draft, successor))
+}
+
+/// Whether `edge` only says who made something, and can be dormant.
+pub fn can_sleep(graph: &Graph, edge: Edge) -> bool {
+    graph.policy().is_byline(edge.relation()) && graph.policy().has_requirement(edge.relation())
+}
+
+/// Whether `subject` has `role` on `resource` in the draft, or would once reinstated.
+fn would_hold(draft: &Draft<'_>, subject: &Subject, resource: &Object, role: RelationId) -> Truth {
+    let graph = draft.graph().unmarked();
+    let nothing = Context::new();
+    let eval = Evaluator::new(&graph, draft.before.now, &nothing);
+    let goal = Goal::role(graph.policy(), role);
+    eval.asker(subject.view()).and_then(|asker| eval.decide(asker, graph.find(resource.view()), goal)).into()
 }
 
 pub fn may_remove(guard: &Guard<'_>, site: &Site<'_>) -> Result<()> {
@@ -83,16 +109,16 @@ fn orphans(draft: &Draft<'_>) -> Vec<(Object, RelationId)> {
 }
 
 /// Deleting a group can leave what it owned with nobody in turn. `root` itself is never deleted this way.
-fn delete_unshared(guard: &Guard<'_>, draft: &mut Draft<'_>, root: &Object) -> Result<()> {
+fn delete_unshared(guard: &Guard<'_>, draft: &mut Draft<'_>, root: &Site<'_>) -> Result<()> {
     loop {
         let count = draft.deleted.len();
         for (orphan, _) in orphans(draft) {
             let graph = draft.graph().clone();
             let guard = Guard::of(Evaluator { graph: &graph, ..guard.eval }, guard.actor.map(|(actor, _)| actor))?;
             let site = guard.site(&orphan, "resource")?;
-            let is_beneath = graph.lineage(site.node).skip(1).any(|above| graph.object(above) == *root);
-            if is_beneath && !is_shared(guard.eval, &site) {
-                resource::destroy(&guard, draft, &site)?;
+            let is_beneath = graph.lineage(site.node).skip(1).any(|above| graph.object(above) == root.object);
+            if is_beneath && !is_shared(guard.eval, &site) && !is_open_to_members(guard.eval, &site, root) {
+                resource::plan_deletion(&guard, &site)?.carry_out(draft)?;
             }
         }
         if draft.deleted.len() == count {
@@ -101,15 +127,15 @@ fn delete_unshared(guard: &Guard<'_>, draft: &mut Draft<'_>, root: &Object) -> R
     }
 }
 
-/// Whether anyone has a role on `site`, or on what would be deleted with it, even an inherited one. A role beneath it
-/// that only says who made something, as a comment's author does, does not count.
+/// Whether anyone has a role on `site`, or on what would be deleted with it, even an inherited one. A byline beneath it
+/// does not count.
 fn is_shared(eval: Evaluator<'_>, site: &Site<'_>) -> bool {
-    let (graph, policy, now) = (eval.graph, eval.graph.policy(), eval.now);
+    let graph = eval.graph;
+    let policy = graph.policy();
     let counts = |node: NodeId, edge: Edge| {
-        let is_byline =
-            policy.role(edge.relation()).is_some_and(|it| it.keep == 0 && it.authority.assign == Needs::Operator)
-                && graph.type_of(node).rules.creator_gets.contains(&edge.relation());
-        !policy.is_link(edge.relation()) && !graph.has_expired(node, edge, now) && (node == site.node || !is_byline)
+        !policy.is_link(edge.relation())
+            && !graph.has_expired(node, edge, eval.now)
+            && (node == site.node || !policy.is_byline(edge.relation()))
     };
     let doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };
     let has_heirs = |node: &NodeId| !eval.holders(*node, &graph.type_of(*node).roles, |_| true).inherited.is_empty();
@@ -117,19 +143,50 @@ fn is_shared(eval: Evaluator<'_>, site: &Site<'_>) -> bool {
         || doomed.iter().any(has_heirs)
 }
 
+/// Whether somebody has a permission on `site` with no role there, other than those who manage the members of `root`.
+/// A group is of use only to its members, whoever may look at it.
+fn is_open_to_members(eval: Evaluator<'_>, site: &Site<'_>, root: &Site<'_>) -> bool {
+    const MANAGERS: PageRequest = PageRequest { after: None, size: 100 };
+    let graph = eval.graph.unmarked();
+    let policy = graph.policy();
+    let nothing = Context::new();
+    let eval = Evaluator::new(&graph, eval.now, &nothing);
+    let manages = |name: &String| {
+        let guard = |person: &Object| Ok(Guard::of(eval, Some(person))?.allows(root.node, root.ty.rules.remove));
+        Object::parse(name).and_then(|person| guard(&person)).is_ok_and(|allows| allows.is_certain())
+    };
+    let is_open = |permission: &SlotId, ty: &Type| {
+        let page = eval.subjects(site.object.view(), &policy[*permission].name, &ty.name, &MANAGERS);
+        !page.is_ok_and(|page| page.next.is_none() && page.entries.iter().all(manages))
+    };
+    let is_group = policy.kinds.iter().any(|kind| kind.set.is_some() && kind.ty == site.ty.id);
+    let mut permissions = site.ty.permissions.iter().filter(|_| !is_group);
+    permissions.any(|it| policy.types_as_written().filter(|ty| ty.holds_roles).any(|ty| is_open(it, ty)))
+}
+
 fn hand_over(guard: &Guard<'_>, draft: &mut Draft<'_>, successor: &Subject) -> Result<()> {
-    let (mut heirlooms, mut transfers) = (Vec::new(), Vec::new());
+    let policy = guard.graph().policy();
+    let is_own = guard.is_among(successor, [guard.graph(), draft.graph()]).is_possible();
+    let mut heirlooms = Vec::new();
+    let mut transfers = Vec::new();
     for (orphan, role) in orphans(draft) {
         let site = guard.site(&orphan, "resource")?;
         let held: Vec<RelationId> = live_grants(guard, site.node, successor).map(|edge| edge.relation()).collect();
         let heirloom = Grant::new(&orphan, &guard.graph().relation_name(role), successor.clone()).permanent();
         let is_blocked = || held.iter().any(|held| restricts(guard, site.node, *held));
-        if guard.graph().check(&heirloom).is_ok() && !is_blocked() && has_a_role(draft, &orphan, successor)? {
-            let replaced = held.iter().filter(|held| site.ty.one_role_each && **held != role);
-            transfers.extend(replaced.map(|held| Transfer::taken(site.clone(), *held)));
-            transfers.push(Transfer { to: Some((successor.clone(), Terms::default())), ..Transfer::taken(site, role) });
-            heirlooms.push(heirloom);
+        if guard.graph().check(&heirloom).is_err() || is_blocked() || !has_a_role(draft, &orphan, successor) {
+            continue;
         }
+        let ways = [Needs::Slot(policy[role].slot), policy.authority(site.ty, role).assign];
+        if is_own && !guard.allows_any(site.node, &ways).or_fail()? {
+            let message =
+                format!("nobody gains {} of {orphan} by naming themself; name someone else", policy[role].name);
+            return Err(Error::new(Reason::Escalation, message));
+        }
+        let replaced = held.iter().filter(|held| site.ty.one_role_each && **held != role);
+        transfers.extend(replaced.map(|held| Transfer::taken(site.clone(), *held)));
+        transfers.push(Transfer { to: Some((successor.clone(), Terms::default())), ..Transfer::taken(site, role) });
+        heirlooms.push(heirloom);
     }
     guard.pass(&transfers)?;
     for heirloom in heirlooms {
@@ -140,16 +197,16 @@ fn hand_over(guard: &Guard<'_>, draft: &mut Draft<'_>, successor: &Subject) -> R
 }
 
 /// By name or through a group. The actor's context says nothing of the successor's.
-fn has_a_role(draft: &Draft<'_>, resource: &Object, subject: &Subject) -> Result<bool> {
-    let (graph, policy, nothing) = (draft.graph(), draft.graph().policy(), Context::new());
-    let (eval, node) = (Evaluator { context: &nothing, ..draft.eval() }, graph.find(resource.view()));
-    let asker = eval.asker(subject.view())?;
+fn has_a_role(draft: &Draft<'_>, resource: &Object, subject: &Subject) -> bool {
+    let graph = draft.graph();
+    let policy = graph.policy();
+    let nothing = Context::new();
+    let eval = Evaluator::new(graph, draft.before.now, &nothing);
+    let node = graph.find(resource.view());
     let own = graph.type_of(node).roles.iter().map(|role| policy[*role].slot).filter(|slot| !is_block(graph, *slot));
     let roles = own.map(Goal::Slot).chain(graph.custom_roles_used(node).map(|role| Goal::Custom(role.relation)));
-    match Truth::any(roles.map(|role| eval.decide(asker, node, role).into())) {
-        Truth::Unknown(error) if error.doubt().is_some() => Err(error),
-        known => Ok(known.is_certain()),
-    }
+    let holds = |role: Goal| eval.asker(subject.view()).and_then(|asker| eval.decide(asker, node, role)).into();
+    Truth::any(roles.map(holds)).is_certain()
 }
 
 /// Whether a role is on the losing side of a `but not` on its own resource.

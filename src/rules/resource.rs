@@ -7,8 +7,8 @@ use super::draft::Draft;
 use super::escalation::{Reach, inherited};
 use super::grants::give;
 use super::guard::{Guard, Site};
-use super::mask;
 use super::transfer::Transfer;
+use super::{mask, reuse};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted};
 use crate::policy::Needs;
@@ -40,7 +40,7 @@ pub fn create(
         grants.push(grant);
     }
     let is_bare = place.is_none() && grants.is_empty();
-    let is_kept = site.ty.roles.iter().any(|role| policy.role(*role).is_some_and(|role| role.keep > 0));
+    let is_kept = site.ty.roles.iter().any(|role| policy.is_kept(*role));
 
     if !guard.allows_new(site.ty, parent, rules.create).or_fail()? {
         return Err(guard.refusal(rules.create, format_args!("create {resource}")));
@@ -54,7 +54,7 @@ pub fn create(
     }
     place.as_ref().map_or(Ok(()), |place| place.must_exist(graph))?;
     if graph.exists(site.node) {
-        return Err(Error::new(Reason::ResourceExists, format!("{resource} already exists; choose another id")));
+        return Err(reuse::taken(resource));
     }
     place.iter().try_for_each(|place| check_claim(guard, &site, place))?;
     if is_bare {
@@ -116,19 +116,35 @@ fn parent_names(graph: &Graph, child: &Site<'_>) -> String {
 }
 
 pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object) -> Result<()> {
-    let site = guard.site(resource, "resource")?;
-    guard.require(&site, site.ty.rules.delete, "delete")?;
-    destroy(guard, draft, &site)
+    may_delete(guard, resource)?.carry_out(draft)
 }
 
-/// Deletes `site` for an actor who has the right to. What that takes elsewhere is still guarded.
-pub fn destroy(guard: &Guard<'_>, draft: &mut Draft<'_>, site: &Site<'_>) -> Result<()> {
-    let (graph, resource) = (guard.graph(), &site.object);
+/// What a deletion takes.
+#[derive(Default)]
+pub struct Deletion {
+    doomed: Vec<NodeId>,
+    /// What the doomed hold elsewhere, and the links of the contents that are kept.
+    outside: Vec<(NodeId, Edge)>,
+    /// Where those contents go.
+    above: Option<NodeId>,
+}
+
+pub fn may_delete(guard: &Guard<'_>, resource: &Object) -> Result<Deletion> {
+    let site = guard.site(resource, "resource")?;
+    // Dropping the record of someone who belongs elsewhere takes nothing outside this tenant, and frees its id.
+    guard.as_custodian().require(&site, site.ty.rules.delete, "delete")?;
+    plan_deletion(guard, &site)
+}
+
+/// For an actor who has the right to delete `site`. What that takes elsewhere is still guarded.
+pub fn plan_deletion(guard: &Guard<'_>, site: &Site<'_>) -> Result<Deletion> {
+    let graph = guard.graph();
+    let resource = &site.object;
     // One that is only a subject does not exist, but what it holds still has to go.
     if site.node == NodeId::UNKNOWN {
-        return Ok(());
+        return Ok(Deletion::default());
     }
-    let mut doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };
+    let doomed = if site.ty.rules.keeps_contents { vec![site.node] } else { graph.subtree(site.node) };
     let inside: HashSet<NodeId> = doomed.iter().copied().collect();
 
     // What the doomed hold elsewhere goes too. A person's roles go only within the tenant, since another
@@ -158,22 +174,30 @@ pub fn destroy(guard: &Guard<'_>, draft: &mut Draft<'_>, site: &Site<'_>) -> Res
     };
     guard.pass(&taken.map(transfer).collect::<Vec<_>>())?;
 
+    // Contents that are kept are moved, and guarded as a move is.
     let mut reach = Reach::new(guard);
-    for (holder, edge) in outside {
-        draft.delete(graph.grant(holder, edge));
-        // Contents that are kept are moved, and guarded as a move is.
-        if is_parent(holder, edge) {
-            let kept = Site::at(graph, holder);
-            reach.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
-            if let Some(above) = graph.parent(site.node) {
-                draft.write(Grant::new(&kept.object, "parent", graph.object(above)).permanent())?;
+    for (holder, _) in outside.iter().filter(|(holder, edge)| is_parent(*holder, *edge)) {
+        let kept = Site::at(graph, *holder);
+        reach.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
+    }
+    Ok(Deletion { doomed, outside, above: graph.parent(site.node) })
+}
+
+impl Deletion {
+    pub fn carry_out(self, draft: &mut Draft<'_>) -> Result<()> {
+        let Self { mut doomed, outside, above } = self;
+        let graph = draft.graph().clone();
+        for (holder, edge) in outside {
+            draft.delete(graph.grant(holder, edge));
+            if let Some(above) = above.filter(|_| graph.policy().is_parent(edge.relation())) {
+                draft.write(Grant::new(&graph.object(holder), "parent", graph.object(above)).permanent())?;
             }
         }
+        graph.sort_by_name(&mut doomed);
+        for node in doomed {
+            draft.deleted.insert(graph.object(node));
+            graph.subjects(node).iter().for_each(|edge| draft.delete(graph.grant(node, edge)));
+        }
+        Ok(())
     }
-    graph.sort_by_name(&mut doomed);
-    for node in doomed {
-        draft.deleted.insert(graph.object(node));
-        graph.subjects(node).iter().for_each(|edge| draft.delete(graph.grant(node, edge)));
-    }
-    Ok(())
 }

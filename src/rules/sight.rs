@@ -1,5 +1,6 @@
 //! What an actor can see of a resource at all, so that a screen offers only that. Doubt counts as no.
 
+use indexmap::IndexSet;
 use smol_str::SmolStr;
 
 use super::guard::{Guard, Site};
@@ -7,17 +8,18 @@ use super::{Actor, read};
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
 use crate::model::{Object, Result};
-use crate::policy::{Needs, TypeId};
+use crate::policy::{Needs, SlotId, SlotKind, Term, TypeId};
 
 /// Each is what the read or the write of that name needs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Abilities {
     pub members: bool,
+    pub member_details: bool,
     pub invitations: bool,
     pub roles: bool,
     pub defines_roles: bool,
     pub audit: bool,
-    /// Whether the actor has some role or permission there.
+    /// Whether the actor has a permission there, or a role that counts for something by itself.
     pub holds_any: bool,
 }
 
@@ -47,6 +49,83 @@ impl<'a> Sight<'a> {
         self.meets(node, self.guard.graph().type_of(node).rules.list_members.iter().copied())
     }
 
+    pub fn sees_details(&self, node: NodeId) -> bool {
+        self.meets(node, self.guard.graph().type_of(node).rules.member_details.iter().copied())
+    }
+
+    /// A reason is written for the audit log.
+    pub fn reads_log(&self, node: NodeId) -> bool {
+        let is_operator = self.guard.actor.is_none();
+        is_operator
+            || (node != NodeId::UNKNOWN
+                && read::may_audit(&self.guard, &Site::at(self.guard.graph(), node)).is_certain())
+    }
+
+    /// Whether the actor may see who is in `group`, as they look at `here`. Who is in another tenant's group is that
+    /// tenant's own affair.
+    pub fn opens_group(&self, group: NodeId, here: NodeId) -> bool {
+        self.guard.actor.is_none() || (self.guard.graph().is_near(group, here) && self.lists_members(group))
+    }
+
+    /// A block gives nothing, and neither does one side of an `and`.
+    pub fn holds_any(&self, node: NodeId) -> bool {
+        let policy = self.guard.graph().policy();
+        let counts = |slot: &SlotId| {
+            let is_role = matches!(policy[*slot].kind, SlotKind::Role(_));
+            !(is_role && (policy[*slot].may_restrict || policy.ands(*slot).next().is_some()))
+        };
+        self.meets(node, self.guard.graph().type_of(node).sorted.iter().copied().filter(counts).map(Needs::Slot))
+    }
+
+    /// The audited permissions that the actor has, among those that `rules` on `node` name. A read that they let through
+    /// is as much on record as a check of them.
+    pub fn audited(&self, node: NodeId, rules: &[Needs]) -> Vec<(Object, SmolStr)> {
+        let graph = self.guard.graph();
+        let policy = graph.policy();
+        let slots =
+            rules.iter().filter_map(|needs| if let Needs::Slot(slot) = needs { Some((node, *slot)) } else { None });
+        let mut named: IndexSet<(NodeId, SlotId)> = slots.filter(|_| self.guard.actor.is_some()).collect();
+        let mut next = 0;
+        while let Some((node, slot)) = named.get_index(next).copied() {
+            next += 1;
+            let is_expression = matches!(policy[slot].kind, SlotKind::Rule | SlotKind::Part);
+            for term in policy[slot].terms.iter().filter(|_| is_expression) {
+                match term {
+                    Term::Slot(part) | Term::Except(part, _) => named.extend([(node, *part)]),
+                    Term::All(parts) => named.extend(parts.iter().map(|part| (node, *part))),
+                    Term::From(link, targets) => {
+                        for (ty, part) in targets.iter() {
+                            named.extend(
+                                graph.subjects(node).of_kind(*link, ty.kind()).map(|edge| (edge.node(), *part)),
+                            );
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let is_used = |(node, slot): &(NodeId, SlotId)| {
+            policy.audited.contains(slot) && self.guard.allows(*node, Needs::Slot(*slot)).is_certain()
+        };
+        named.into_iter().filter(is_used).map(|(node, slot)| (graph.object(node), policy[slot].name.clone())).collect()
+    }
+
+    /// Whether the actor could know the name of any resource of type `ty` at or beneath the nearest place to `here` in
+    /// which one can lie. That goes for one that was deleted there too.
+    pub fn may_name_any(&self, ty: TypeId, here: NodeId) -> bool {
+        let graph = self.guard.graph();
+        let holders = graph.policy().ancestor_types(ty);
+        let above = graph.lineage(here).find(|above| holders.contains(&graph.ty(*above)));
+        let Some((graph, bare)) = above.and_then(|above| graph.with_bare_descendant(above, ty)) else { return false };
+        Sight { guard: self.guard.on(&graph), actor: self.actor }.may_name(bare, here)
+    }
+
+    /// Whether the actor may read the log of a resource of type `ty` that is gone, and lay beneath `above`.
+    pub fn reads_former_log(&self, ty: TypeId, above: NodeId) -> bool {
+        let Some((graph, bare)) = self.guard.graph().with_bare_descendant(above, ty) else { return false };
+        Sight { guard: self.guard.on(&graph), actor: self.actor }.reads_log(bare)
+    }
+
     fn lists_children(&self, node: NodeId, child: TypeId) -> bool {
         self.meets(node, self.guard.graph().type_of(node).rules.listing_children(child).into_iter())
     }
@@ -61,11 +140,12 @@ impl<'a> Sight<'a> {
         let (has_roles, is_scope) = (!ty.roles.is_empty() || ty.custom_scope.is_some(), policy.scopes.contains(&ty.id));
         Ok(Abilities {
             members: has_roles && self.meets(*node, ty.rules.list_members.iter().copied()),
+            member_details: self.sees_details(*node),
             invitations: has_roles && read::invites(guard.eval, self.actor, resource).is_ok(),
-            roles: (has_roles || is_scope) && self.meets(*node, read::listing_roles(ty)),
+            roles: (has_roles || is_scope) && self.meets(*node, ty.rules.listing_roles()),
             defines_roles: is_scope && self.meets(*node, [ty.rules.custom_roles].into_iter()),
             audit: read::may_audit(guard, site).is_certain(),
-            holds_any: self.meets(*node, ty.sorted.iter().copied().map(Needs::Slot)),
+            holds_any: *node != NodeId::UNKNOWN && self.holds_any(*node) || guard.actor.is_none(),
         })
     }
 
@@ -79,8 +159,7 @@ impl<'a> Sight<'a> {
 
     /// Whether there is anything to show the actor there.
     pub fn may_open(&self, node: NodeId) -> bool {
-        let audits = || read::may_audit(&self.guard, &Site::at(self.guard.graph(), node)).is_certain();
-        self.guard.graph().exists(node) && (self.deals_with(node) || audits())
+        self.guard.graph().exists(node) && (self.deals_with(node) || self.reads_log(node))
     }
 
     /// Whether the actor may know the label of `node`, while they look at `here`. The name of a secret or of an
@@ -105,7 +184,7 @@ impl<'a> Sight<'a> {
         let (listable, hidden): (Vec<TypeId>, Vec<TypeId>) = children.partition(|ty| self.lists_children(node, *ty));
         let mut own = Vec::new();
         if let Some((actor, _)) = self.guard.actor.filter(|_| !hidden.is_empty()) {
-            let held = self.guard.eval.memberships(actor.view().into(), Some(node), false)?;
+            let held = self.guard.eval.memberships(actor.view().into(), Some(node), None)?;
             own.extend(held.iter().filter(|it| it.resource != node).map(|it| graph.ty(it.resource)));
         }
         let is_hidden =

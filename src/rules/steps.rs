@@ -1,22 +1,27 @@
 //! A request as a whole: its steps, each judged on the result of those before, and its id.
 //!
-//! A batch is exactly the calls that it stands for, made in a row and kept only if all succeed. So it has no rule of
-//! its own, and can do nothing that they could not.
+//! A batch is the calls that it stands for, made in a row and kept only if all succeed. So it can do nothing that they
+//! could not. Its one rule of its own is that it does not create what it has deleted: the application would not notice.
 
 use std::borrow::Cow;
 
+use hashbrown::HashSet;
+
 use super::draft::Draft;
 use super::guard::Guard;
-use super::{Command, Effect, Invites, Write, execute, unusable};
+use super::{Command, Effect, Invites, Write, execute, reuse, unusable};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Answer, Error, Invite, Remembered, Result, SideChange, Time, TokenHash, effort, limits};
 
 /// Runs a write, and returns what each of its [`Write::steps`] does.
 pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Vec<Effect>> {
-    let earlier = write.request.and_then(|id| invites.requests.get(&id.key));
+    let earlier = write.request.and_then(|id| {
+        let by_anyone = || invites.requests.get(&id.key_without_actor).filter(|it| it.content == id.content);
+        invites.requests.get(&id.key).or_else(by_anyone)
+    });
     if let Some(earlier) = earlier.filter(|it| it.time.plus(limits::REQUEST_ID_LIFE) > now) {
-        if Some(earlier.id) != write.request {
+        if Some(earlier.content) != write.request.map(|id| id.content) {
             return Err(
                 Error::invalid("was used for another request; give each request its own").in_field("request_id")
             );
@@ -33,19 +38,28 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
     // A fault in the actor is the whole batch's, and no step's.
     write.is_batch().then(|| Guard::new(Evaluator::new(graph, now, &write.context), &write.actor)).transpose()?;
     let (mut effects, mut invites) = (Vec::<Effect>::new(), Cow::Borrowed(invites));
+    let mut ended = HashSet::new();
     for (index, step) in write.steps().iter().enumerate() {
         effort::spend(Graph::CHANGE);
         let last = effects.last();
         last.iter().flat_map(|it| &it.side_changes).for_each(|change| invites.to_mut().apply(change));
         let placed =
             |error: Error| if write.is_batch() { error.in_step(index, step.command.step_name()) } else { error };
-        effects.push(execute(last.map_or(graph, |it| &it.graph), &invites, step, now).map_err(placed)?);
+        ended.extend(last.into_iter().flat_map(|it| it.ended.iter().cloned()));
+        let effect = execute(last.map_or(graph, |it| &it.graph), &invites, step, now).map_err(placed)?;
+        (!ended.is_empty()).then(|| reuse::check_step(&effect, &ended)).transpose().map_err(placed)?;
+        effects.push(effect);
     }
     let answer = |effect: &Effect| Answer {
         invite: effect.invite.as_ref().map(|it| (it.id, it.role.clone(), it.expires_at)),
         skipped: effect.tally.skipped,
     };
-    let memory = write.request.map(|id| Remembered { id, time: now, answers: effects.iter().map(answer).collect() });
+    let memory = write.request.map(|id| Remembered {
+        key: id.key,
+        content: id.content,
+        time: now,
+        answers: effects.iter().map(answer).collect(),
+    });
     effects.last_mut().into_iter().for_each(|last| last.side_changes.extend(memory.clone().map(SideChange::Remember)));
     Ok(effects)
 }

@@ -1,4 +1,5 @@
-//! What an actor could do to each line of a list. Every answer is that of the write's own dry run.
+//! What an actor could do to each line of a list. Every answer is that of the write's own dry run, but a removal that
+//! would take nothing is not offered.
 //!
 //! Most lines differ in nothing that the rules look at. Those share one run.
 
@@ -9,7 +10,7 @@ use uuid::Uuid;
 use super::grants::live_grants;
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
-use super::{Actor, Command, Handover, Invites, NewInvite, Write, execute, is_steady, remove};
+use super::{Actor, Command, Handover, Invites, NewInvite, Write, execute, is_steady, kept, remove, waking};
 use crate::eval::Evaluator;
 use crate::graph::{Edge, NodeId};
 use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, TokenHash, WILDCARD, limits};
@@ -30,8 +31,12 @@ struct Likeness {
     subject_type: SmolStr,
     /// For a group: its set, its tenant and whether it exists.
     group: Option<(SmolStr, Option<NodeId>, bool)>,
-    held: Vec<RelationId>,
+    /// Each with whether it has no expiry.
+    held: Vec<(RelationId, bool)>,
 }
+
+/// A role on a resource, and whether it has no expiry.
+type Held = (NodeId, RelationId, bool);
 
 /// A method fails only if it needs more `invites`, as [`Invites::lacking`] tells.
 pub struct Trials<'a> {
@@ -39,8 +44,8 @@ pub struct Trials<'a> {
     invites: &'a Invites,
     write: Write,
     alike: HashMap<Likeness, bool>,
-    /// By the resource, and the roles that the group has at and beneath it.
-    group_removals: HashMap<(NodeId, Vec<(NodeId, RelationId)>), bool>,
+    /// By the resource, whether the subject is a group, and its roles at and beneath it.
+    removals: HashMap<(NodeId, bool, Vec<Held>), bool>,
     may_take: HashMap<(NodeId, RelationId), bool>,
     has_spare: HashMap<(NodeId, RelationId), bool>,
 }
@@ -49,8 +54,8 @@ impl<'a> Trials<'a> {
     pub fn new(eval: Evaluator<'a>, actor: &'a Actor, invites: &'a Invites) -> Result<Self> {
         let write =
             Write { context: eval.context.clone(), ..Write::new(actor.clone(), "", Command::Batch(Vec::new())) };
-        let (alike, group_removals, may_take, has_spare) = Default::default();
-        Ok(Self { guard: Guard::new(eval, actor)?, invites, write, alike, group_removals, may_take, has_spare })
+        let (alike, removals, may_take, has_spare) = Default::default();
+        Ok(Self { guard: Guard::new(eval, actor)?, invites, write, alike, removals, may_take, has_spare })
     }
 
     /// Why it would be refused, if it would.
@@ -87,7 +92,7 @@ impl<'a> Trials<'a> {
             .filter_map(|role| Some((*role, policy.role(*role)?.keep)).filter(|it| it.1 > 0));
         kept.all(|(role, keep)| {
             let holds_it = || graph.grants_to(node, subject).iter().any(|edge| edge.relation() == role);
-            if policy[role].direct != policy[role].slot {
+            if policy.has_requirement(role) {
                 return policy[role].subjects.sets.is_empty() && !holds_it();
             }
             let counts = |edge: &Edge| {
@@ -103,16 +108,26 @@ impl<'a> Trials<'a> {
     fn try_each(&mut self, verb: Verb, resource: &Object, subject: &Subject, roles: &[SmolStr]) -> Result<Vec<bool>> {
         let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
         let node = graph.find(resource.view());
-        let held = self
-            .is_ordinary(subject, node)
-            .then(|| live_grants(&self.guard, node, subject).map(|it| it.relation()).collect::<Vec<_>>());
+        let site = self.guard.site(resource, "resource")?;
+        let held: Option<Vec<_>> = self.is_ordinary(subject, node).then(|| {
+            live_grants(&self.guard, node, subject).map(|it| (it.relation(), graph.is_lasting(node, it))).collect()
+        });
+        let guard = self.guard;
+        let may_have_dormant = std::cell::LazyCell::new(|| {
+            let tenant = graph.label_places(node).pop().unwrap_or(node);
+            subject.set.is_some()
+                || graph.held_within(subject, tenant).iter().any(|it| it.0 != node || it.1.has_terms())
+        });
         let group = subject.set.clone().map(|set| {
             let group = graph.find(subject.object.view());
             (set, graph.tenant(group), graph.exists(group))
         });
         let try_one = |role: &SmolStr| {
-            let is_personal =
-                || policy.find_relation(graph.type_of(node), role).and_then(|it| policy.role(it)?.eligible).is_some();
+            let is_personal = || {
+                let Ok(role) = graph.check_scope(resource.view(), role) else { return false };
+                let may_wake = || waking::may_matter(&guard, graph, &site, role).unwrap_or(true);
+                policy.role(role).is_some_and(|role| role.eligible.is_some()) || (may_wake() && *may_have_dormant)
+            };
             let likeness = (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| Likeness {
                 verb,
                 node,
@@ -156,28 +171,34 @@ impl<'a> Trials<'a> {
             resource: resource.clone(),
             handover: Handover::default(),
         };
+        let held = graph.held_within(subject, site.node);
+        let live = || held.iter().copied().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
+        let is_byline = |(node, edge): (NodeId, Edge)| node != site.node && remove::can_sleep(graph, edge);
+        if live().all(is_byline) {
+            return Ok(false);
+        }
         if !self.is_ordinary(subject, site.node) {
             return self.passes(removal());
         }
         if remove::may_remove(&guard, &site).is_err() {
             return Ok(false);
         }
-        let held = graph.held_within(subject, site.node);
-        if !held.iter().all(|(node, _)| self.is_ordinary(subject, *node)) {
+        if live().any(is_byline) || !held.iter().all(|(node, _)| self.is_ordinary(subject, *node)) {
             return self.passes(removal());
         }
-        let mut live = held.into_iter().filter(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
-        if subject.set.is_some() {
-            let roles = (site.node, live.map(|(node, edge)| (node, edge.relation())).collect());
-            if let Some(passes) = self.group_removals.get(&roles) {
+        let is_group = subject.set.is_some();
+        if is_group || live().any(|(node, edge)| kept::is_conferred(graph, node, edge.relation())) {
+            let roles = live().map(|(node, edge)| (node, edge.relation(), graph.is_lasting(node, edge))).collect();
+            let likeness = (site.node, is_group, roles);
+            if let Some(passes) = self.removals.get(&likeness) {
                 return Ok(*passes);
             }
             let passes = self.passes(removal())?;
-            self.group_removals.extend(self.is_typical_of_groups().then_some((roles, passes)));
+            self.removals.extend((!is_group || self.is_typical_of_groups()).then_some((likeness, passes)));
             return Ok(passes);
         }
         // No invariant is at stake, so the guard on each role is all that there is to it.
-        Ok(live.all(|(node, edge)| {
+        Ok(live().all(|(node, edge)| {
             let passes = || guard.pass(&[Transfer::taken(Site::at(graph, node), edge.relation())]).is_ok();
             *self.may_take.entry((node, edge.relation())).or_insert_with(passes)
         }))

@@ -10,8 +10,10 @@ use indexmap::IndexSet;
 use super::Service;
 use crate::eval::Inherited;
 use crate::graph::Graph;
-use crate::model::label::{self, LabelKey};
-use crate::model::{Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Subject, Terms, Time};
+use crate::model::label::{LabelKey, SORT_LETTERS};
+use crate::model::{
+    Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Search, Subject, Terms, Time, Within,
+};
 
 struct Entry {
     holder: Inherited,
@@ -23,8 +25,9 @@ struct Entry {
 pub struct Directory {
     graph: Graph,
     entries: Vec<Entry>,
-    /// Folded.
-    search: Option<String>,
+    search: Option<Search>,
+    /// Whether the reader may see addresses, and so search them.
+    shows_details: bool,
 }
 
 pub fn subject_of(graph: &Graph, holder: &Inherited) -> Subject {
@@ -37,22 +40,25 @@ pub fn listed(graph: &Graph, holder: &Inherited) -> Listed {
     let mut relationship = graph.relationship(node, edge);
     let via = member.map(|it| std::mem::replace(&mut relationship.grant.subject, graph.object(it).into()));
     relationship.terms = Terms { expires_at: Some(end).filter(|end| *end != Time::FOREVER), ..relationship.terms };
-    let (granted_by, caller, reason) = Default::default();
-    let member = Member { relationship, granted_by, caller, granted_at: Time::from_micros(0), reason };
-    Listed { via, gives: graph.relation_name(gives), ..Listed::of(member, Caption::default()) }
+    Listed { via, gives: graph.relation_name(gives), ..Listed::of(Member::unrecorded(relationship)) }
 }
 
 impl Directory {
-    pub fn new(graph: &Graph, holders: impl Iterator<Item = Inherited>, search: Option<String>) -> Self {
+    pub fn new(
+        graph: &Graph,
+        holders: impl Iterator<Item = Inherited>,
+        search: Option<Search>,
+        shows_details: bool,
+    ) -> Self {
         let entry = |holder: Inherited| {
             let node = holder.member.unwrap_or(holder.grant.1.node());
             let ty = &graph.type_of(node).name;
             graph.id(node).with_text(|id| {
-                let is_found = search.as_ref().is_none_or(|search| label::finds_id(search, ty, id));
+                let is_found = search.as_ref().is_none_or(|search| search.finds_folded(ty, id, &[]));
                 Entry { holder, key: LabelKey::of(ty, id), is_found }
             })
         };
-        Self { graph: graph.clone(), entries: holders.map(entry).collect(), search }
+        Self { graph: graph.clone(), entries: holders.map(entry).collect(), search, shows_details }
     }
 
     fn keys(&self, is_found: bool) -> Vec<LabelKey> {
@@ -60,14 +66,26 @@ impl Directory {
     }
 
     /// One who has no name goes by their id.
-    fn sort_key<'a>(&self, entry: &Entry, known: &'a HashMap<LabelKey, String>) -> Cow<'a, str> {
+    fn sort_key<'a>(&self, entry: &Entry, known: &'a HashMap<LabelKey, Caption>) -> Cow<'a, str> {
         let by_id = || subject_of(&self.graph, &entry.holder).object.id.to_ascii_lowercase().into();
-        known.get(&entry.key).filter(|key| !key.is_empty()).map_or_else(by_id, Cow::from)
+        let start = |name: &'a str| name.char_indices().nth(SORT_LETTERS).map_or(name, |(end, _)| &name[..end]);
+        known.get(&entry.key).filter(|it| !it.name.is_empty()).map_or_else(by_id, |it| start(&it.name).into())
+    }
+
+    /// Whether the search finds `entry` by its id and its folded label together.
+    fn finds(&self, entry: &Entry, Caption { name, email }: &Caption) -> bool {
+        let node = entry.holder.member.unwrap_or(entry.holder.grant.1.node());
+        let texts = [name.as_str(), if self.shows_details { email } else { "" }];
+        let finds = |search: &Search| {
+            self.graph.id(node).with_text(|id| search.finds_folded(&self.graph.type_of(node).name, id, &texts))
+        };
+        self.search.as_ref().is_none_or(finds)
     }
 
     /// How many the search finds, and some of them that include the next `most`.
-    fn shortlist(mut self, roster: &Roster, known: &HashMap<LabelKey, String>, most: usize) -> (usize, Vec<Listed>) {
-        self.entries.retain(|entry| entry.is_found || known.contains_key(&entry.key));
+    fn shortlist(mut self, roster: &Roster, known: &HashMap<LabelKey, Caption>, most: usize) -> (usize, Vec<Listed>) {
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.retain(|entry| entry.is_found || known.get(&entry.key).is_some_and(|label| self.finds(entry, label)));
         // The start of each one's place. When a grant was given is not known here, so in that order all tie.
         let lead = |entry: &Entry| match roster.order {
             MemberOrder::Name => self.sort_key(entry, known),
@@ -82,7 +100,7 @@ impl Directory {
             MemberOrder::Newest => String::new(),
             MemberOrder::Role => place.parts[1..].join("\n"),
         });
-        let mut left: Vec<(Cow<'_, str>, &Entry)> = self.entries.iter().map(|entry| (lead(entry), entry)).collect();
+        let mut left: Vec<(Cow<'_, str>, &Entry)> = entries.iter().map(|entry| (lead(entry), entry)).collect();
         left.retain(|(lead, _)| after.as_deref().is_none_or(|after| **lead >= *after));
         let enough = most + left.iter().filter(|(lead, _)| after.as_deref() == Some(lead)).count();
         if left.len() > enough {
@@ -93,25 +111,31 @@ impl Directory {
             let sort_key = if roster.order == MemberOrder::Name { lead.into_owned() } else { String::new() };
             Listed { sort_key, ..listed(&self.graph, &entry.holder) }
         };
-        (self.entries.len(), left.into_iter().map(line).collect())
+        (entries.len(), left.into_iter().map(line).collect())
     }
 }
 
 impl Service {
-    /// The next `most` lines, and how many there are on all pages.
-    pub(super) async fn page_of(&self, all: Directory, roster: &Roster, most: usize) -> Result<(Vec<Listed>, usize)> {
+    /// The next `most` lines with no labels yet, and how many there are on all pages.
+    pub(super) async fn page_of(
+        &self,
+        all: Directory,
+        roster: &Roster,
+        within: &Within,
+        most: usize,
+    ) -> Result<(Vec<Listed>, usize)> {
         if all.entries.is_empty() {
             return Ok((Vec::new(), 0));
         }
-        let mut known = Vec::new();
+        let mut known = HashMap::new();
         if let Some(search) = &all.search {
-            known.extend(self.ledger.sort_keys(all.keys(false), Some(search)).await?);
+            known.extend(self.ledger.folded_labels(all.keys(false), within, Some(search)).await?);
         }
         if roster.order == MemberOrder::Name {
-            known.extend(self.ledger.sort_keys(all.keys(true), None).await?);
+            known.extend(self.ledger.folded_labels(all.keys(true), within, None).await?);
         }
         let asked = roster.clone();
-        let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &HashMap::from_iter(known), most));
+        let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &known, most));
         let (count, mut lines) = shortlist.await.map_err(Error::internal)?;
         if roster.order == MemberOrder::Newest {
             self.add_records(&mut lines).await?;
@@ -121,10 +145,15 @@ impl Service {
         if roster.order != MemberOrder::Newest {
             self.add_records(&mut page).await?;
         }
-        let subject = |line: &Listed| line.member.relationship.grant.subject.object.to_string();
-        let labels = self.ledger.labels(&page.iter().map(subject).collect::<Vec<_>>()).await?;
-        page.iter_mut().for_each(|line| line.caption = labels.get(&subject(line)).cloned().unwrap_or_default());
         Ok((page, count))
+    }
+
+    /// A set has the label of its group.
+    pub(super) async fn add_labels(&self, lines: &mut [Listed], within: &Within) -> Result<()> {
+        let asked: Vec<_> = lines.iter().map(|line| (&line.member.relationship.grant.subject.object, within)).collect();
+        let captions = self.captions(&asked).await?;
+        lines.iter_mut().zip(captions).for_each(|(line, caption)| line.caption = caption);
+        Ok(())
     }
 
     pub(super) async fn add_records(&self, lines: &mut [Listed]) -> Result<()> {

@@ -6,26 +6,35 @@ use uuid::Uuid;
 
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::Evaluator;
-use crate::model::{Context, InField, Invite, InviteKey, Object, Reason, Result, TokenHash};
-use crate::rules::{self, read};
+use crate::model::{Context, InField, Invite, InviteKey, Object, Reason, Result, TokenHash, Within};
+use crate::rules::{self, Sight, read};
 use crate::store::Wanted;
 
 #[derive(Clone)]
 pub struct Invitation {
     pub invite: Invite,
-    /// Why nobody could accept it now, if that is so.
+    /// Why no newcomer could accept it now, if that is so.
     pub obstacle: Option<Reason>,
     pub resource_name: String,
     pub inviter_name: String,
+    within: Within,
 }
 
 impl Invitation {
-    fn new(invite: Invite, obstacle: Option<Reason>) -> Self {
-        Self { invite, obstacle, resource_name: String::new(), inviter_name: String::new() }
+    /// Its reason was written for the audit log, and so is only for one who `reads_log`.
+    fn new(eval: Evaluator<'_>, invite: &Invite, obstacle: Option<Reason>, reads_log: bool) -> Self {
+        let reason = if reads_log { invite.reason.clone() } else { String::new() };
+        Self {
+            invite: Invite { reason, ..invite.clone() },
+            obstacle,
+            resource_name: String::new(),
+            inviter_name: String::new(),
+            within: eval.graph.within(eval.graph.find(invite.resource.view())),
+        }
     }
 
-    fn judged(eval: Evaluator<'_>, invite: &Invite) -> Self {
-        Self::new(invite.clone(), rules::unusable(eval, invite).map(|error| error.reason()))
+    fn judged(eval: Evaluator<'_>, invite: &Invite, reads_log: bool) -> Self {
+        Self::new(eval, invite, rules::obstacle(eval, invite), reads_log)
     }
 }
 
@@ -37,20 +46,28 @@ impl Service {
         let name = invite.resource.to_string();
         let view = self.latest(&name, Context::new()).await?;
         let (view, mut found) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| Ok(Invitation::judged(eval, &invite))).await?;
+            self.admit(view, &name, move |eval: Evaluator<'_>| Ok(Invitation::judged(eval, &invite, false))).await?;
         self.name_all(std::slice::from_mut(&mut found)).await?;
         Ok((found, view.snapshot.token.clone()))
     }
 
     pub async fn invitations(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Invitation>> {
-        let (name, place) = (resource.to_string(), resource.clone());
-        let view = self.latest(&name, reader.context).await?;
-        let (view, roles) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| read::invites(eval, &reader.actor, &place)).await?;
-        let found = self.ledger.invites_to(&resource, roles, pager.cursor(|id| id.parse().ok())?, pager.fetch());
+        let name = resource.to_string();
+        let view = self.latest(&name, reader.context.clone()).await?;
+        let actor = reader.actor.clone();
+        let place = resource.clone();
+        let rule = move |eval: Evaluator<'_>| {
+            let filter = read::invites(eval, &actor, &place)?;
+            Ok((filter, Sight::new(eval, &actor)?.reads_log(eval.graph.find(place.view()))))
+        };
+        let (view, (filter, reads_log)) = self.admit(view, &name, rule).await?;
+        let view =
+            self.record_read(view, &reader, vec![resource.clone()], |rules| vec![rules.authority.invite]).await?;
+        let found = self.ledger.invites_to(&resource, filter, pager.cursor(|id| id.parse().ok())?, pager.fetch());
         let found = self.read(view.line(&name), found).await?;
-        let judge =
-            move |eval: Evaluator<'_>| Ok(found.iter().map(|it| Invitation::judged(eval, it)).collect::<Vec<_>>());
+        let judge = move |eval: Evaluator<'_>| {
+            Ok(Vec::from_iter(found.iter().map(|it| Invitation::judged(eval, it, reads_log))))
+        };
         let (view, mut found) = self.admit(view, &name, judge).await?;
         self.name_all(&mut found).await?;
         Ok(pager.listing(found, |it| it.invite.id.to_string(), view.snapshot.token.clone()))
@@ -73,13 +90,14 @@ impl Service {
             let (name, asked, invites, subject) =
                 (invite.resource.to_string(), invite.clone(), invites.clone(), subject.clone());
             let is_open = move |eval: Evaluator<'_>| {
-                Ok(match &subject {
+                let is_open = match &subject {
                     Some(subject) => rules::is_open_to(eval, &invites, &asked, subject),
-                    None => rules::unusable(eval, &asked).is_none(),
-                })
+                    None => rules::obstacle(eval, &asked).is_none(),
+                };
+                Ok(is_open.then(|| Invitation::new(eval, &asked, None, subject.is_none())))
             };
             match self.admit(self.latest(&name, Context::new()).await?, &name, is_open).await {
-                Ok((_, is_open)) => found.extend(is_open.then(|| Invitation::new(invite, None))),
+                Ok((_, open)) => found.extend(open),
                 // It could not be accepted here either, and must not hide the others.
                 Err(error) if error.reason() == Reason::OverBudget => {}
                 Err(error) => return Err(error),
@@ -93,13 +111,16 @@ impl Service {
     }
 
     async fn name_all(&self, invitations: &mut [Invitation]) -> Result<()> {
-        let objects = invitations.iter().flat_map(|it| it.invite.inviter.iter().chain([&it.invite.resource]));
-        let labels = self.ledger.labels(&objects.map(Object::to_string).collect::<Vec<_>>()).await?;
-        let name =
-            |object: Option<&Object>| object.and_then(|it| labels.get(&it.to_string())).map(|it| it.name.clone());
-        for Invitation { invite, resource_name, inviter_name, .. } in invitations {
-            *resource_name = name(Some(&invite.resource)).unwrap_or_default();
-            *inviter_name = name(invite.inviter.as_ref()).unwrap_or_default();
+        fn named(Invitation { invite, within, .. }: &Invitation) -> [(&Object, &Within); 2] {
+            [(&invite.resource, within), (invite.inviter.as_ref().unwrap_or(&invite.resource), within)]
+        }
+        let asked: Vec<_> = invitations.iter().flat_map(named).collect();
+        let captions = self.captions(&asked).await?;
+        for (invitation, [resource, inviter]) in invitations.iter_mut().zip(captions.as_chunks().0) {
+            invitation.resource_name.clone_from(&resource.name);
+            if invitation.invite.inviter.is_some() {
+                invitation.inviter_name.clone_from(&inviter.name);
+            }
         }
         Ok(())
     }

@@ -3,21 +3,23 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use smol_str::SmolStr;
 
 use super::directory::{Directory, subject_of};
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::{Evaluator, Holders, Inherited};
 use crate::graph::NodeId;
-use crate::model::{Context, Listed, MemberOrder, Object, Place, Result, Roster, Subject, Truth, effort};
-use crate::policy::RelationId;
-use crate::rules::{Actor, Trials, read};
+use crate::model::{
+    Context, Listed, MemberOrder, Object, Place, Result, Roster, Search, Subject, Truth, Within, effort,
+};
+use crate::policy::{Needs, RelationId, WriteRules};
+use crate::rules::{Actor, Sight, Trials, read};
 
 #[derive(Clone)]
 pub struct MemberQuery {
     pub resource: Object,
-    /// Folded.
-    pub search: Option<String>,
+    pub search: Option<Search>,
     pub role: Option<SmolStr>,
     pub subject: Option<Subject>,
     pub inherited: bool,
@@ -50,6 +52,7 @@ struct Plan {
     /// Its total leaves out the lines of `directory`.
     census: Census,
     directory: Directory,
+    within: Within,
 }
 
 impl MemberQuery {
@@ -57,6 +60,11 @@ impl MemberQuery {
     fn is_by_label(&self) -> bool {
         self.search.is_some() || self.order == MemberOrder::Name
     }
+}
+
+/// The rules by which members and their details are shown.
+pub(super) fn guards_of_members(rules: &WriteRules) -> Vec<Needs> {
+    [rules.list_members.as_slice(), &rules.member_details].concat()
 }
 
 /// The policy's as written, and then custom ones by name.
@@ -72,11 +80,14 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     let (graph, policy, resource) = (eval.graph, eval.graph.policy(), &query.resource);
     query.subject.iter().try_for_each(|subject| eval.asker(subject.view()).map(drop))?;
     let role = read::members(eval, actor, resource, query.role.as_deref())?;
+    if query.order == MemberOrder::Newest {
+        read::member_details(eval, actor, resource)?;
+    }
+    let sight = Sight::new(eval, actor)?;
     let node = graph.find(resource.view());
     let mut holders = Holders { direct: role.into_iter().collect(), inherited: Vec::new() };
     if query.inherited && node != NodeId::UNKNOWN {
-        // Who is in another tenant's group is that tenant's own affair.
-        let may_open = |group: NodeId| *actor == Actor::Operator || graph.is_near(group, node);
+        let may_open = |group: NodeId| sight.opens_group(group, node);
         holders = eval.holders(node, &role.map_or_else(|| roles_at(eval, resource), |role| Ok(vec![role]))?, may_open);
     }
     let mut counts = match &query.subject {
@@ -106,8 +117,8 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
         holder.end > eval.now && query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder))
     };
     let all = own.chain(holders.inherited).take_while(|_| effort::spend(4));
-    let directory = Directory::new(graph, all.filter(is_asked), query.search.clone());
-    Ok(Plan { roster, census: Census { total, seats }, directory })
+    let directory = Directory::new(graph, all.filter(is_asked), query.search.clone(), sight.sees_details(node));
+    Ok(Plan { roster, census: Census { total, seats }, directory, within: graph.within(node) })
 }
 
 /// Whether its role on `resource` counts for nothing, in any context.
@@ -119,6 +130,7 @@ pub(super) fn is_dormant(eval: Evaluator<'_>, line: &Listed, resource: &Object) 
 
 fn judge(
     eval: Evaluator<'_>,
+    actor: &Actor,
     mut trials: Option<Trials<'_>>,
     resource: &Object,
     lines: &[MemberLine],
@@ -126,13 +138,18 @@ fn judge(
     let (graph, mut lines) = (eval.graph, lines.to_vec());
     let roles: Vec<SmolStr> = roles_at(eval, resource)?.into_iter().map(|role| graph.relation_name(role)).collect();
     let node = graph.find(resource.view());
+    let sight = Sight::new(eval, actor)?;
+    let shows_details = sight.sees_details(node);
+    let mut shows_reasons = HashMap::new();
     for line in &mut lines {
+        let place = graph.find(line.listed.member.relationship.grant.resource.view());
+        line.listed.conceal(shows_details, *shows_reasons.entry(place).or_insert_with(|| sight.reads_log(place)));
         let grant = &line.listed.member.relationship.grant;
         line.is_suspended = grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), node);
         line.is_dormant = !line.is_suspended && is_dormant(eval, &line.listed, resource);
         if let Some(trials) = &mut trials {
             line.can_assign = trials.assignable(&grant.subject, resource, &roles)?;
-            line.can_revoke = trials.can_revoke(grant)?;
+            line.can_revoke = line.listed.via.is_none() && trials.can_revoke(grant)?;
             line.can_remove = trials.can_remove(&grant.subject, resource)?;
         }
     }
@@ -148,19 +165,22 @@ impl Service {
     ) -> Result<(Listing<MemberLine>, Census)> {
         let is_sound = |place: &Place| query.order != MemberOrder::Newest || place.time().is_some();
         let (name, after) = (query.resource.to_string(), pager.cursor(|text| Place::parse(text).filter(is_sound))?);
-        let (actor, query) = (Arc::new(reader.actor), Arc::new(query));
-        let view = self.latest(&name, reader.context).await?;
+        let (actor, query) = (Arc::new(reader.actor.clone()), Arc::new(query));
+        let view = self.latest(&name, reader.context.clone()).await?;
         let (asker, asked) = (actor.clone(), query.clone());
-        let (view, Plan { roster, mut census, directory }) =
+        let (view, Plan { roster, mut census, directory, within }) =
             self.admit(view, &name, move |eval: Evaluator<'_>| plan(eval, &asker, &asked, after.clone())).await?;
+        let view = self.record_read(view, &reader, vec![query.resource.clone()], guards_of_members).await?;
 
         let read = async {
-            let (mut lines, more) = self.page_of(directory, &roster, pager.fetch()).await?;
+            let (mut lines, more) = self.page_of(directory, &roster, &within, pager.fetch()).await?;
             if !query.is_by_label() {
-                lines.extend(self.ledger.members(&roster, pager.fetch()).await?);
+                lines.extend(self.ledger.members(&roster, pager.fetch()).await?.into_iter().map(Listed::of));
             }
             census.total += more;
-            Ok(roster.page(lines, pager.fetch()))
+            let mut page = roster.page(lines, pager.fetch());
+            self.add_labels(&mut page, &within).await?;
+            Ok(page)
         };
         let line = |listed: Listed| {
             let (cursor, (is_suspended, is_dormant, can_assign, can_revoke, can_remove)) =
@@ -171,7 +191,7 @@ impl Service {
         let revision = view.snapshot.token.clone();
         let work = move |eval: Evaluator<'_>, invites: &_| {
             let trials = query.with_actions.then(|| Trials::new(eval, &actor, invites)).transpose()?;
-            judge(eval, trials, &query.resource, &lines)
+            judge(eval, &actor, trials, &query.resource, &lines)
         };
         Ok((pager.listing(self.try_out(view, &name, work).await?, |line| line.cursor.clone(), revision), census))
     }

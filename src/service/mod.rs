@@ -1,6 +1,7 @@
 //! What each call means, in the model's types: who may make it, what it sees, where it runs and what it leaves
 //! on record. Nothing here knows how a call is carried.
 
+mod audit;
 mod checks;
 mod counters;
 pub mod credentials;
@@ -8,6 +9,7 @@ mod decider;
 mod directory;
 mod import;
 mod invitations;
+mod labels;
 mod listings;
 mod members;
 mod overview;

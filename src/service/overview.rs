@@ -7,8 +7,7 @@ use std::time::Duration;
 use super::policies::StoredPolicy;
 use super::{Child, Pager, Service, Visitor};
 use crate::analysis::matrix::{self, Table};
-use crate::model::label::{check_line, fold};
-use crate::model::{Error, InField, Object, Reason, Result};
+use crate::model::{Error, Object, Reason, Result, Search};
 use crate::policy::Policy;
 
 /// Proves that a session has the whole store.
@@ -48,12 +47,11 @@ impl Overview<'_> {
 
     /// A page may be short, or empty, and still have another after it.
     pub async fn search(&self, ty: &str, text: &str, pager: Pager) -> Result<(Vec<Child>, String)> {
-        let (ty, search) = (
-            self.0.decider.replica.current()?.graph.policy().type_named(ty)?.name.clone(),
-            fold(check_line(text).field("search")?),
-        );
+        let ty = self.0.decider.replica.current()?.graph.policy().type_named(ty)?.name.clone();
+        let search = Search::parse(text)?;
         let after = pager.request.after.clone().unwrap_or_default();
-        let (mut found, reached) = self.0.read(None, self.0.ledger.search(&ty, &search, &after, pager.fetch())).await?;
+        let (mut found, reached) =
+            self.0.read(None, self.0.ledger.search(&ty, search.as_ref(), &after, pager.fetch())).await?;
         let has_more = found.len() > pager.request.size;
         found.truncate(pager.request.size);
         let next = pager.token(found.last().map(|(resource, _)| resource.clone()).filter(|_| has_more).or(reached));

@@ -1,11 +1,13 @@
 //! The listings that lead from a subject or a resource to other resources: `ListMemberships` and `ListChildren`.
 
+use super::members::guards_of_members;
 use super::reads::relayed;
 use super::{Listing, Pager, Reader, Service};
 use crate::eval::{Evaluator, Membership};
 use crate::graph::NodeId;
-use crate::model::{Consistency, InField, Object, Result, Subject, Time};
-use crate::rules::read;
+use crate::model::{Consistency, InField, Object, Result, Subject, Time, Within};
+use crate::policy::{TypeId, WriteRules};
+use crate::rules::{Actor, Sight, read};
 use crate::store::RelationshipFilter;
 
 pub struct MembershipQuery {
@@ -21,6 +23,8 @@ pub struct MembershipLine {
     pub expires_at: Option<Time>,
     pub is_dormant: bool,
     pub name: String,
+    /// The resource and where it lies, if the reader may know its name.
+    label: Option<(Object, Within)>,
 }
 
 #[derive(Clone)]
@@ -38,12 +42,16 @@ fn memberships(
     let (graph, policy, subject) = (eval.graph, eval.graph.policy(), query.subject.view());
     let ty = query.resource_type.as_deref().map(|ty| policy.type_named(ty)).transpose().field("resource_type")?;
     eval.asker(subject)?;
-    let may_see = read::memberships(eval, &reader.actor, &query.subject, query.within.as_ref())?;
+    read::memberships(eval, &reader.actor, &query.subject, query.within.as_ref())?;
     let after =
         pager.cursor(|text| <[String; 3]>::try_from(text.split('\n').map(str::to_owned).collect::<Vec<_>>()).ok())?;
 
-    let is_another = reader.actor.subject().is_some_and(|actor| !query.subject.is(actor));
-    let mut found = eval.memberships(subject, query.within.as_ref().map(|it| graph.find(it.view())), is_another)?;
+    let sight = Sight::new(eval, &reader.actor)?;
+    let is_own = reader.actor.subject().is_some_and(|actor| query.subject.is(actor));
+    let is_another = !is_own && reader.actor != Actor::Operator;
+    let may_open = |group: NodeId| sight.lists_members(group);
+    let within = query.within.as_ref().map(|it| graph.find(it.view()));
+    let mut found = eval.memberships(subject, within, is_another.then_some(&may_open))?;
     found.retain(|it| ty.is_none_or(|ty| ty.id == graph.ty(it.resource)));
     let name = |node: NodeId| graph.object(node).to_string();
     let key = |it: &Membership| {
@@ -52,13 +60,21 @@ fn memberships(
     let mut found: Vec<_> =
         found.into_iter().map(|it| (key(&it), it)).filter(|(key, _)| Some(key) > after.as_ref()).collect();
     found.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-    let line = |(key, it): (_, Membership)| MembershipLine {
-        key,
-        expires_at: Some(it.end).filter(|end| *end != Time::FOREVER),
-        is_dormant: eval.is_dormant(subject, it),
-        name: String::new(),
+    let line = |(key, it): (_, Membership)| {
+        let is_dormant = eval.is_dormant(subject, it);
+        // One who is shut out is not told what else was made, or shared with them, since.
+        let is_inside = || graph.lineage(it.resource).skip(1).any(|above| sight.holds_any(above));
+        let is_shown = if is_own { !is_dormant || is_inside() } else { sight.lists_members(it.resource) };
+        let is_named = || !is_own || sight.may_name(it.resource, it.resource);
+        is_shown.then(|| MembershipLine {
+            key,
+            expires_at: Some(it.end).filter(|end| *end != Time::FOREVER && (is_own || sight.sees_details(it.resource))),
+            is_dormant,
+            name: String::new(),
+            label: is_named().then(|| (graph.object(it.resource), graph.within(it.resource))),
+        })
     };
-    Ok(found.into_iter().filter(|(_, it)| may_see(it.resource)).take(pager.fetch()).map(line).collect())
+    Ok(found.into_iter().filter_map(line).take(pager.fetch()).collect())
 }
 
 impl Service {
@@ -72,7 +88,9 @@ impl Service {
         let about = within.as_deref();
         let view = self.decider.view(Consistency::Latest, about.as_slice(), reader.context.clone(), Vec::new()).await?;
         let asked = pager.clone();
-        let work = move |eval: Evaluator<'_>| memberships(eval, &reader, &query, &asked);
+        let is_another = reader.actor.subject().is_some_and(|actor| !query.subject.is(actor));
+        let asker = reader.clone();
+        let work = move |eval: Evaluator<'_>| memberships(eval, &asker, &query, &asked);
         let (view, found) = self.decider.gather(view, about.unwrap_or(&subject), work).await?;
         let found = found.ok_or_else(relayed)?;
         // Tenants that took turns each saw the shared part.
@@ -80,11 +98,14 @@ impl Service {
         lines.sort_unstable();
         lines.dedup_by(|a, b| a.key == b.key);
         lines.truncate(pager.fetch());
-        let names: Vec<String> = lines.iter().map(|line| line.key[0].clone()).collect();
-        let labels = self.read(view.line(about.unwrap_or(&subject)), self.ledger.labels(&names)).await?;
-        lines
-            .iter_mut()
-            .for_each(|line| line.name = labels.get(&line.key[0]).map(|it| it.name.clone()).unwrap_or_default());
+        let labelled = || lines.iter().filter_map(|line| line.label.as_ref());
+        let places = labelled().filter(|_| is_another).map(|(resource, _)| resource.clone()).collect();
+        let view = self.record_read(view, &reader, places, guards_of_members).await?;
+        let asked: Vec<_> = labelled().map(|(resource, within)| (resource, within)).collect();
+        let captions = self.read(view.line(about.unwrap_or(&subject)), self.captions(&asked)).await?;
+        for (line, caption) in lines.iter_mut().filter(|line| line.label.is_some()).zip(captions) {
+            line.name = caption.name;
+        }
         Ok(pager.listing(lines, |line| line.key.join("\n"), found.revision))
     }
 
@@ -97,9 +118,18 @@ impl Service {
         pager: Pager,
     ) -> Result<Listing<Child>> {
         let (name, after) = (resource.to_string(), pager.cursor(|text| Object::parse(text).ok())?);
-        let view = self.latest(&name, reader.context).await?;
-        let rule = move |eval: Evaluator<'_>| read::children(eval, &reader.actor, &resource, ty.as_deref());
-        let (view, types) = self.admit(view, &name, rule).await?;
+        let view = self.latest(&name, reader.context.clone()).await?;
+        let actor = reader.actor.clone();
+        let place = resource.clone();
+        let rule = move |eval: Evaluator<'_>| {
+            let types = read::children(eval, &actor, &place, ty.as_deref())?;
+            Ok((types, eval.graph.within(eval.graph.find(place.view()))))
+        };
+        let (view, (types, within)) = self.admit(view, &name, rule).await?;
+        let policy = view.snapshot.graph.policy();
+        let listed: Vec<TypeId> = types.iter().filter_map(|name| Some(policy.find_type(name)?.id)).collect();
+        let guards = move |rules: &WriteRules| listed.iter().flat_map(|ty| rules.listing_children(*ty)).collect();
+        let view = self.record_read(view, &reader, vec![resource], guards).await?;
         let read = async {
             let mut found = Vec::new();
             for ty in types.into_iter().filter(|ty| after.as_ref().is_none_or(|after| *ty >= after.ty)) {
@@ -116,12 +146,8 @@ impl Service {
                     found.extend(links.into_iter().map(|link| link.relationship.grant.resource));
                 }
             }
-            let mut labels = self.ledger.labels(&found.iter().map(Object::to_string).collect::<Vec<_>>()).await?;
-            let child = |resource: Object| Child {
-                name: labels.remove(&resource.to_string()).unwrap_or_default().name,
-                resource,
-            };
-            Ok(found.into_iter().map(child).collect())
+            let captions = self.captions(&Vec::from_iter(found.iter().map(|child| (child, &within)))).await?;
+            Ok(found.into_iter().zip(captions).map(|(resource, label)| Child { resource, name: label.name }).collect())
         };
         let found = self.read(view.line(&name), read).await?;
         Ok(pager.listing(found, |child| child.resource.to_string(), view.snapshot.token.clone()))

@@ -2,16 +2,23 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use smol_str::SmolStr;
+
 use super::decider::{Start, Work};
-use super::{Listing, Pager, Permission, Role, Service, View, roles};
+use super::{Listing, Pager, Permission, Question, Role, Service, View, roles};
 use crate::eval::Evaluator;
-use crate::model::{AuditEvent, AuditFilter, Context, Error, Grant, InField, Member, Object, Result};
-use crate::rules::{Actor, Invites, Trials, read};
+use crate::model::{Context, Error, Grant, InField, Member, Object, Result};
+use crate::policy::{Needs, WriteRules};
+use crate::rules::{Actor, Invites, Sight, Trials, read};
 use crate::store::{RelationshipFilter, Wanted};
 
 /// Who reads, and the context for the conditions on their roles.
+#[derive(Clone)]
 pub struct Reader {
     pub actor: Actor,
+    /// The name of the credential that the call came with.
+    pub caller: String,
     pub context: Context,
 }
 
@@ -55,6 +62,35 @@ impl Service {
         Ok((view, outcome.ok_or_else(relayed)?))
     }
 
+    /// For a read that `rules` have let through on `places`: stores an event for each audited permission among them.
+    pub(super) async fn record_read(
+        &self,
+        view: View,
+        reader: &Reader,
+        places: Vec<Object>,
+        rules: impl Fn(&WriteRules) -> Vec<Needs> + Send + Sync + 'static,
+    ) -> Result<View> {
+        let Some(first) = places.first().map(Object::to_string) else { return Ok(view) };
+        if reader.actor == Actor::Operator || view.snapshot.graph.policy().audited.is_empty() {
+            return Ok(view);
+        }
+        let actor = reader.actor.clone();
+        let work = move |eval: Evaluator<'_>| {
+            let sight = Sight::new(eval, &actor)?;
+            let mut used = IndexSet::new();
+            for place in &places {
+                let rules = rules(&eval.graph.policy().type_named(&place.ty)?.rules);
+                used.extend(sight.audited(eval.graph.find(place.view()), &rules));
+            }
+            let allow =
+                |(place, permission): (Object, SmolStr)| Question::new(&actor.name(), &permission, &place.to_string());
+            Ok(Vec::from_iter(used.into_iter().map(allow)))
+        };
+        let (view, allows) = self.admit(view, &first, work).await?;
+        self.decider.record_allows(&reader.caller, &view, &allows).await?;
+        Ok(view)
+    }
+
     /// [`Self::admit`], for dry runs. Few of those need to know of open links, so they are read only on demand.
     pub(super) async fn try_out<T: Send + 'static>(
         &self,
@@ -81,7 +117,9 @@ impl Service {
     /// The first page also has the catalogue of permissions.
     pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
         let (name, page) = (scope.to_string(), pager.request.clone());
-        let view = self.latest(&name, reader.context).await?;
+        let view = self.latest(&name, reader.context.clone()).await?;
+        let view =
+            self.record_read(view, &reader, vec![scope.clone()], |rules| rules.listing_roles().collect()).await?;
         let revision = view.snapshot.token.clone();
         let work = move |eval: Evaluator<'_>, invites: &Invites| {
             read::roles(eval, &reader.actor, &scope)?;
@@ -97,24 +135,5 @@ impl Service {
         };
         let (found, permissions) = self.try_out(view, &name, work).await?;
         Ok((pager.listing(found, |role| role.key.clone(), revision), permissions))
-    }
-
-    pub async fn audit(&self, reader: Reader, filter: AuditFilter, pager: Pager) -> Result<Listing<AuditEvent>> {
-        let (before_id, earlier_lives) = (pager.cursor(|id| id.parse().ok())?, reader.actor == Actor::Operator);
-        let resource = filter.resource.as_deref().map(Object::parse).transpose().field("resource")?;
-        // An operator's read rests on nothing in the graph, so it need not wait for a large write.
-        let name = filter.resource.clone().filter(|_| !earlier_lives).unwrap_or_default();
-        let view = self.latest(&name, reader.context).await?;
-        let rule = move |eval: Evaluator<'_>| read::audit(eval, &reader.actor, resource.as_ref());
-        let (view, veils) = self.decider.gather(view, &name, rule).await?;
-        let veil = veils.ok_or_else(relayed)?.value.into_iter().flatten().reduce(|mut all, part| {
-            all.open.extend(part.open);
-            all
-        });
-        let (line, revision) = (filter.resource.as_ref().and_then(|it| view.line(it)), view.snapshot.token.clone());
-        let found = self
-            .read(line, self.ledger.audit(AuditFilter { veil, before_id, earlier_lives, ..filter }, pager.fetch()))
-            .await?;
-        Ok(pager.listing(found, |event| event.id.to_string(), revision))
     }
 }

@@ -95,7 +95,8 @@ impl Service {
         };
         let session =
             session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
-        let labels = self.ledger.labels(&Vec::from_iter(session.actor.as_ref().map(ToString::to_string))).await?;
-        Ok(Visitor { session, cookie, caption: labels.into_values().next().unwrap_or_default() })
+        let within = crate::model::Within::new(session.resource.clone());
+        let caption = self.captions(&Vec::from_iter(session.actor.iter().map(|actor| (actor, &within)))).await?.pop();
+        Ok(Visitor { session, cookie, caption: caption.unwrap_or_default() })
     }
 }

@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::columns::from_columns;
 use super::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
-use crate::model::{Invite, Object, Remembered, Removal, RequestId, TokenHash};
+use crate::model::{DeletedTenant, Invite, InviteFilter, Object, Remembered, Removal, TokenHash};
 
 struct Row {
     id: Uuid,
@@ -20,6 +20,7 @@ struct Row {
     email: Option<String>,
     inviter: Option<String>,
     context: serde_json::Value,
+    sent_at: DateTime<Utc>,
     reason: String,
     created_at: DateTime<Utc>,
     expires_at: DateTime<Utc>,
@@ -27,6 +28,8 @@ struct Row {
     max_uses: Option<i64>,
     uses: i64,
     revoked: bool,
+    declined: bool,
+    abandoned: bool,
     serial: i64,
 }
 
@@ -39,6 +42,7 @@ from_columns!(Row {
     email,
     inviter,
     context,
+    sent_at,
     reason,
     created_at,
     expires_at,
@@ -46,6 +50,8 @@ from_columns!(Row {
     max_uses,
     uses,
     revoked,
+    declined,
+    abandoned,
     serial
 });
 
@@ -60,6 +66,7 @@ impl Row {
             email: self.email,
             inviter: self.inviter.as_deref().map(object).transpose()?,
             context: serde_json::from_value(self.context)?,
+            sent_at: from_sql(self.sent_at),
             reason: self.reason,
             created_at: from_sql(self.created_at),
             expires_at: from_sql(self.expires_at),
@@ -67,6 +74,8 @@ impl Row {
             max_uses: self.max_uses.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
             uses: self.uses,
             revoked: self.revoked,
+            declined: self.declined,
+            abandoned: self.abandoned,
             serial: self.serial,
         })
     }
@@ -79,12 +88,13 @@ pub struct Wanted {
     pub tokens: Vec<TokenHash>,
     /// Whose earlier uses and removals matter.
     pub subjects: Vec<String>,
-    /// Whose accepted invitations matter, and the others to the same addresses.
+    /// Whose accepted invitations matter, the others to the same addresses, and the open ones that they sent.
     pub leavers: Vec<String>,
-    pub inviters: Vec<String>,
+    /// Leavers whose labels matter too, and all that they sent.
+    pub erased: Vec<String>,
     /// Folded.
     pub addresses: Vec<String>,
-    /// The resources whose open links for anyone matter.
+    /// The resources whose open links for anyone matter, or whether they are deleted tenants.
     pub linked: Vec<String>,
     /// The keys of requests that may have been made before. Their invitations matter too.
     pub requests: Vec<[u8; 32]>,
@@ -97,6 +107,9 @@ pub struct Found {
     pub uses: Vec<(Uuid, Object)>,
     pub removals: Vec<(Removal, i64)>,
     pub requests: Vec<Remembered>,
+    pub deleted_tenants: Vec<DeletedTenant>,
+    /// From the labels of the erased.
+    pub addresses: Vec<(Object, String)>,
 }
 
 impl Wanted {
@@ -120,6 +133,8 @@ impl Found {
             && self.uses.iter().all(|it| uses.contains(it))
             && self.removals.iter().all(|it| removals.contains(it))
             && self.requests.iter().all(|it| earlier.requests.contains(it))
+            && self.deleted_tenants.iter().all(|it| earlier.deleted_tenants.contains(it))
+            && self.addresses.iter().all(|it| earlier.addresses.contains(it))
     }
 }
 
@@ -136,22 +151,24 @@ impl Store {
         lease.finish(found).await
     }
 
-    /// Newest first, since ids rise with time. `roles` of `None` means any.
+    /// Newest first, since ids rise with time. With no `filter`, all.
     pub async fn invites_to(
         &self,
         resource: &Object,
-        roles: Option<Vec<String>>,
+        filter: Option<InviteFilter>,
         before: Option<Uuid>,
         most: usize,
     ) -> StoreResult<Vec<Invite>> {
-        let sql =
-            "SELECT * FROM rolegate.invites WHERE resource = $1 AND ($2::text[] IS NULL OR role = ANY ($2)) AND id < $3
-                   ORDER BY id DESC LIMIT $4";
+        let sql = "SELECT * FROM rolegate.invites WHERE resource = $1 AND id < $3
+                 AND ($2::text[] IS NULL OR role = ANY ($2) OR (inviter = $5 AND role = ANY ($6)))
+             ORDER BY id DESC LIMIT $4";
         let query = sqlx::query_as(sql)
             .bind(resource.to_string())
-            .bind(roles)
+            .bind(filter.as_ref().map(|it| it.roles.clone()))
             .bind(before.unwrap_or(Uuid::max()))
-            .bind(limit(most));
+            .bind(limit(most))
+            .bind(filter.as_ref().map(|it| it.sender.to_string()))
+            .bind(filter.map(|it| it.own_roles));
         let mut lease = self.lease().await?;
         let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_invite).collect()
@@ -164,17 +181,20 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
         return Ok(found);
     }
     found.requests = requests(connection, &wanted.requests).await?;
+    found.deleted_tenants = deleted_tenants(connection, &wanted.linked).await?;
+    found.addresses = addresses(connection, &wanted.erased).await?;
     let made =
         found.requests.iter().flat_map(|request| &request.answers).filter_map(|answer| Some(answer.invite.as_ref()?.0));
     let ids: Vec<Uuid> = wanted.ids.iter().copied().chain(made).collect();
     let sql = "WITH used AS (SELECT invite FROM rolegate.invite_uses WHERE subject = ANY ($3))
                SELECT * FROM rolegate.invites
                WHERE id = ANY ($1 || ARRAY(TABLE used)) OR token_hash = ANY ($2) OR inviter = ANY ($4)
+                  OR (inviter = ANY ($3) AND closed_at IS NULL)
                   OR (resource = ANY ($6) AND email IS NULL AND closed_at IS NULL)
                   OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
     let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(tokens);
-    let query = query.bind(&wanted.leavers).bind(&wanted.inviters).bind(&wanted.addresses).bind(&wanted.linked);
+    let query = query.bind(&wanted.leavers).bind(&wanted.erased).bind(&wanted.addresses).bind(&wanted.linked);
     let rows: Vec<Row> = patiently(query.fetch_all(&mut *connection)).await?;
     found.invites = rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?;
     if found.invites.is_empty() {
@@ -188,14 +208,13 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
         found.uses.push((id, object(&subject)?));
     }
 
-    let addressed = found.invites.iter().filter(|invite| invite.email.is_some() && !wanted.subjects.is_empty());
-    let Some(oldest) = addressed.map(|invite| invite.serial).min() else { return Ok(found) };
-    let sql = "SELECT subject, resource, role, serial FROM rolegate.removals WHERE subject = ANY ($1) AND serial >= $2";
+    let oldest = found.invites.iter().map(|invite| invite.serial).min();
+    let Some(oldest) = oldest.filter(|_| !wanted.subjects.is_empty()) else { return Ok(found) };
+    let sql = "SELECT subject, resource, serial FROM rolegate.removals WHERE subject = ANY ($1) AND serial >= $2";
     let query = sqlx::query_as(sql).persistent(false).bind(&wanted.subjects).bind(oldest);
-    let rows: Vec<(String, String, String, i64)> = patiently(query.fetch_all(connection)).await?;
-    for (subject, resource, role, serial) in rows {
-        let role = (!role.is_empty()).then(|| role.into());
-        found.removals.push((Removal { subject: object(&subject)?, resource: object(&resource)?, role }, serial));
+    let rows: Vec<(String, String, i64)> = patiently(query.fetch_all(connection)).await?;
+    for (subject, resource, serial) in rows {
+        found.removals.push((Removal { subject: object(&subject)?, resource: object(&resource)? }, serial));
     }
     Ok(found)
 }
@@ -207,13 +226,34 @@ async fn requests(connection: &mut PgConnection, keys: &[[u8; 32]]) -> StoreResu
     let query = sqlx::query_as("SELECT key, content, time, answers FROM rolegate.requests WHERE key = ANY ($1)");
     let query = query.persistent(false).bind(keys.iter().map(<[u8; 32]>::as_slice).collect::<Vec<_>>());
     let read = |(key, content, time, answers): (_, _, _, String)| {
-        Ok(Remembered {
-            id: RequestId { key, content },
-            time: from_sql(time),
-            answers: serde_json::from_str(&answers)?,
-        })
+        Ok(Remembered { key, content, time: from_sql(time), answers: serde_json::from_str(&answers)? })
     };
     patiently(query.fetch_all(connection)).await?.into_iter().map(read).collect()
+}
+
+async fn deleted_tenants(connection: &mut PgConnection, names: &[String]) -> StoreResult<Vec<DeletedTenant>> {
+    if names.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query =
+        sqlx::query_as("SELECT resource, owners, seats FROM rolegate.deleted_tenants WHERE resource = ANY ($1)");
+    let read = |(resource, owners, seats): (String, Vec<String>, Option<i64>)| {
+        Ok(DeletedTenant {
+            resource: object(&resource)?,
+            owners: owners.iter().filter_map(|owner| Object::parse(owner).ok()).collect(),
+            seats: seats.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
+        })
+    };
+    patiently(query.persistent(false).bind(names).fetch_all(connection)).await?.into_iter().map(read).collect()
+}
+
+async fn addresses(connection: &mut PgConnection, people: &[String]) -> StoreResult<Vec<(Object, String)>> {
+    if people.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = sqlx::query_as("SELECT object, email FROM rolegate.labels WHERE object = ANY ($1)");
+    let read = |(person, email): (String, String)| Ok((object(&person)?, email));
+    patiently(query.persistent(false).bind(people).fetch_all(connection)).await?.into_iter().map(read).collect()
 }
 
 fn object(text: &str) -> StoreResult<Object> {

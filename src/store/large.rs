@@ -65,19 +65,16 @@ impl Batch {
         for part in 0..self.part_count() {
             send(Work::Log(part, packing::pack(&changes.by_ref().take(CHANGES_IN_A_PART).collect::<Vec<_>>())?))?;
         }
-        let mut in_chunks = |all: &[Object], change: fn(Vec<Object>) -> SideChange| {
-            all.chunks(ROWS).try_for_each(|some| send(Work::Side(change(some.to_vec()))))
-        };
-        let mut removals = Vec::new();
         for change in self.side_changes(true) {
-            match change {
-                SideChange::Drop(all) => in_chunks(all, SideChange::Drop)?,
-                SideChange::Unlabel(all) => in_chunks(all, SideChange::Unlabel)?,
-                SideChange::Remove(all) => removals.extend(all.chunks(ROWS)),
-                _ => {}
-            }
+            let parts: Vec<SideChange> = match change {
+                SideChange::Drop(all) => all.chunks(ROWS).map(|some| SideChange::Drop(some.to_vec())).collect(),
+                SideChange::Unlabel(all) => all.chunks(ROWS).map(|some| SideChange::Unlabel(some.to_vec())).collect(),
+                SideChange::Remove(all) => all.chunks(ROWS).map(|some| SideChange::Remove(some.to_vec())).collect(),
+                _ => Vec::new(),
+            };
+            parts.into_iter().try_for_each(|part| send(Work::Side(part)))?;
         }
-        removals.into_iter().try_for_each(|some| send(Work::Side(SideChange::Remove(some.to_vec()))))
+        Ok(())
     }
 }
 

@@ -1,25 +1,13 @@
-//! A page of a resource's members, with their labels. By role it follows the table's key. The newest are found among
+//! A page of a resource's members. By role it follows the table's key. The newest are found among
 //! that resource's rows, and no others.
 
 use sqlx::{Postgres, QueryBuilder};
 
-use super::columns::from_columns;
 use super::read::Row;
 use super::{Store, StoreResult, limit, patiently, to_sql};
-use crate::model::{Caption, Grant, Listed, Member, MemberOrder, Roster};
-
-struct Line {
-    row: Row,
-    name: Option<String>,
-    email: Option<String>,
-}
-
-from_columns!(Line { name, email; row: sqlx::FromRow::from_row });
+use crate::model::{Grant, Member, MemberOrder, Roster};
 
 type Sql = QueryBuilder<Postgres>;
-
-/// A set has the label of its group.
-const LABEL: &str = " LEFT JOIN LATERAL (SELECT * FROM rolegate.labels WHERE object = split_part(subject, '#', 1) OFFSET 0) AS label ON true";
 
 /// The resource's rows that pass every filter.
 fn rows(sql: &mut Sql, roster: &Roster) {
@@ -38,7 +26,7 @@ fn rows(sql: &mut Sql, roster: &Roster) {
 }
 
 fn query(roster: &Roster, most: usize) -> Sql {
-    let (mut sql, is_newest) = (Sql::new("SELECT own.*, name, email FROM ("), roster.order == MemberOrder::Newest);
+    let (mut sql, is_newest) = (Sql::new(""), roster.order == MemberOrder::Newest);
     rows(&mut sql, roster);
     if let Some(place) = &roster.after {
         if is_newest {
@@ -51,20 +39,16 @@ fn query(roster: &Roster, most: usize) -> Sql {
         sql.push_bind(&place.parts[1]).push(", ").push_bind(&place.parts[2]).push(")");
     }
     let by = if is_newest { "granted_at DESC, relation, subject" } else { "resource, relation, subject" };
-    sql.push(format_args!(" ORDER BY {by} LIMIT ")).push_bind(limit(most)).push(format_args!(") AS own{LABEL}"));
+    sql.push(format_args!(" ORDER BY {by} LIMIT ")).push_bind(limit(most));
     sql
 }
 
 impl Store {
     /// The grants on the resource itself. The order is not [`MemberOrder::Name`].
-    pub async fn members(&self, roster: &Roster, most: usize) -> StoreResult<Vec<Listed>> {
+    pub async fn members(&self, roster: &Roster, most: usize) -> StoreResult<Vec<Member>> {
         let (mut lease, mut sql) = (self.lease_for_pages().await?, query(roster, most));
-        let lines: Vec<Line> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
-        let listed = |Line { row, name, email, .. }| {
-            let caption = Caption { name: name.unwrap_or_default(), email: email.unwrap_or_default() };
-            Ok(Listed::of(row.into_member()?, caption))
-        };
-        lease.finish(lines).await?.into_iter().map(listed).collect()
+        let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
     }
 
     /// The records of those of `grants` that are stored.

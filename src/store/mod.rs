@@ -12,6 +12,7 @@ mod columns;
 mod commit;
 mod connect;
 pub mod embedded;
+mod erasure;
 mod error;
 mod hierarchy;
 mod invites;
@@ -35,6 +36,7 @@ mod side;
 mod snapshot;
 mod tenants;
 mod tripwire;
+mod upgrade;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;

@@ -49,7 +49,7 @@ impl Store {
         let removals = "DELETE FROM rolegate.removals WHERE ctid = ANY (ARRAY(
                             SELECT ctid FROM rolegate.removals WHERE serial < (
                                 SELECT coalesce(min(serial), 9223372036854775807) FROM rolegate.invites
-                                WHERE email IS NOT NULL AND closed_at IS NULL AND expires_at > $1)
+                                WHERE closed_at IS NULL AND expires_at > $1)
                             LIMIT 5000 FOR UPDATE SKIP LOCKED))";
         let denials = "DELETE FROM rolegate.audit WHERE number = ANY (ARRAY(
                            SELECT number FROM rolegate.audit WHERE outcome = 'denied' AND time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";

@@ -1,9 +1,9 @@
 //! Creates or upgrades the schema, and gives a new store its first policy.
 
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
-use sqlx::{Connection, SqlStr};
+use sqlx::{Connection, PgConnection, SqlStr};
 
-use super::{Batch, Session, StoreError, StoreResult, commit, patiently};
+use super::{Batch, Session, StoreError, StoreResult, commit, patiently, upgrade};
 use crate::model::{PolicySource, Revision, Time};
 
 /// "rolegate" in ASCII. The lock is held for a transaction, which PgBouncer's pooling allows.
@@ -43,7 +43,11 @@ impl Session {
         if !has_schema {
             migrator.create_schema("rolegate");
         }
+        let is_upgrade = has_schema && stored_version(&mut transaction).await?.is_some_and(|it| it < upgrade::VERSION);
         migrator.run_direct(None, &mut *transaction, false).await.map_err(explain)?;
+        if is_upgrade {
+            upgrade::run(&mut transaction).await?;
+        }
 
         let empty = Revision { number: 0, id: rand::random() };
         let create_head =
@@ -56,6 +60,15 @@ impl Session {
         }
         patiently(transaction.commit()).await
     }
+}
+
+/// The last migration that the store has had, if any.
+async fn stored_version(connection: &mut PgConnection) -> StoreResult<Option<i64>> {
+    let has_table = sqlx::query_scalar("SELECT to_regclass('rolegate.migrations') IS NOT NULL");
+    if !patiently::<bool>(has_table.fetch_one(&mut *connection)).await? {
+        return Ok(None);
+    }
+    patiently(sqlx::query_scalar("SELECT max(version) FROM rolegate.migrations").fetch_one(connection)).await
 }
 
 fn explain(error: MigrateError) -> StoreError {

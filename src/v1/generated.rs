@@ -488,11 +488,10 @@ pub struct Member {
     /// With `with_actions`: the roles that AssignRole would give the subject on the resource asked about.
     #[prost(string, repeated, tag = "15")]
     pub can_assign: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
-    /// With `with_actions`: whether RevokeRole would pass for this subject, role and resource. That takes nothing
-    /// from a group.
+    /// With `with_actions`: whether RevokeRole would pass and take this role. It is false for a row with `via`.
     #[prost(bool, tag = "16")]
     pub can_revoke: bool,
-    /// With `with_actions`: whether RemoveMember would pass on the resource asked about.
+    /// With `with_actions`: whether RemoveMember would pass on the resource asked about, and take something.
     #[prost(bool, tag = "17")]
     pub can_remove: bool,
     /// Whether the role counts for nothing, since the subject lacks what it requires or is blocked. Not set beside
@@ -743,7 +742,7 @@ pub struct GetInviteResponse {
     /// Whether the right person could accept it now.
     #[prost(bool, tag = "3")]
     pub usable: bool,
-    /// If not, the reason with which AcceptInvite would refuse.
+    /// If not, the reason with which AcceptInvite would refuse a newcomer, or INVITE_DECLINED.
     #[prost(string, tag = "4")]
     pub unusable_reason: ::prost::alloc::string::String,
     /// The rest of the invitation.
@@ -789,10 +788,10 @@ pub struct Invitation {
     /// Whether the right person could accept it now.
     #[prost(bool, tag = "11")]
     pub usable: bool,
-    /// If not, the reason with which AcceptInvite would refuse.
+    /// If not, the reason with which AcceptInvite would refuse a newcomer, or INVITE_DECLINED.
     #[prost(string, tag = "12")]
     pub unusable_reason: ::prost::alloc::string::String,
-    /// Why it was made.
+    /// Why it was made. Only for a reader of the resource's audit log.
     #[prost(string, tag = "13")]
     pub reason: ::prost::alloc::string::String,
     /// How long the role lasts, from acceptance. Unset for good.
@@ -1361,8 +1360,11 @@ pub struct SetLabelsRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "3")]
     pub dry_run: bool,
+    /// A tenant, as `type:id`. These labels then show only there, in place of the ones that were set without it.
+    #[prost(string, tag = "4")]
+    pub within: ::prost::alloc::string::String,
 }
-/// What people see in place of an id, in every tenant. A field that is unset stays as it is, and an empty one
+/// What people see in place of an id. A field that is unset stays as it is, and an empty one
 /// is cleared. With neither, the label is erased.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct Label {

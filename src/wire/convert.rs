@@ -58,6 +58,10 @@ pub fn recipient(text: &str, field: &str) -> Result<String> {
         let message = format!("{} is not one address like ann@example.com; invite each by itself", quoted(text));
         return Err(Error::invalid(message).in_field(field));
     }
+    if address.contains('*') {
+        let message = format!("{} is a pattern; invite each address by itself, or make a link", quoted(text));
+        return Err(Error::invalid(message).in_field(field));
+    }
     Ok(address)
 }
 

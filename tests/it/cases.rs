@@ -27,6 +27,11 @@ fn fill(value: &Value, saved: &HashMap<String, Value>) -> Value {
     }
 }
 
+fn is_among(refusal: &tonic::Status, wanted: &Value) -> bool {
+    let is_it = |wanted: &str| status::describe(refusal).split(':').next().unwrap().contains(wanted);
+    wanted.as_array().map_or(std::slice::from_ref(wanted), Vec::as_slice).iter().filter_map(Value::as_str).any(is_it)
+}
+
 async fn play(path: &Path, options: &[&str]) {
     let case: Value = serde_saphyr::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
     let (name, postgres) = (case["policy"].as_str().unwrap(), Postgres::start().await);
@@ -48,7 +53,12 @@ async fn play(path: &Path, options: &[&str]) {
             .find(|(key, _)| !["name", "fails", "expect", "save"].contains(&key.as_str()))
             .unwrap();
         if rpc == "wait" {
-            tokio::time::sleep(parse_duration(fields.as_str().unwrap()).unwrap()).await;
+            // Only the runner with no server can move the clock by hours.
+            let span = parse_duration(fields.as_str().unwrap()).unwrap();
+            if span.as_secs() > 10 {
+                return;
+            }
+            tokio::time::sleep(span).await;
             continue;
         }
         let mut request = fill(fields, &saved);
@@ -65,13 +75,9 @@ async fn play(path: &Path, options: &[&str]) {
         }
         for (permission, expected) in if calls.is_empty() { vec![(None, step["expect"].clone())] } else { calls } {
             request.as_object_mut().unwrap().extend(permission.map(|permission| ("permission".to_owned(), permission)));
-            let reply = match (server.call(&rpc.to_upper_camel_case(), request.clone()).await, step["fails"].as_str()) {
-                (Err(refusal), Some(wanted))
-                    if status::describe(&refusal).split(':').next().unwrap().contains(wanted) =>
-                {
-                    continue;
-                }
-                (Ok(reply), None) => reply,
+            let reply = match (server.call(&rpc.to_upper_camel_case(), request.clone()).await, &step["fails"]) {
+                (Err(refusal), wanted) if is_among(&refusal, wanted) => continue,
+                (Ok(reply), Value::Null) => reply,
                 (outcome, _) => panic!("{}: {step}: {outcome:?}", path.display()),
             };
             for (field, want) in expected.as_object().into_iter().flatten() {

@@ -1339,10 +1339,9 @@ type Member struct {
 	Suspended bool `protobuf:"varint,14,opt,name=suspended,proto3" json:"suspended,omitempty"`
 	// With `with_actions`: the roles that AssignRole would give the subject on the resource asked about.
 	CanAssign []string `protobuf:"bytes,15,rep,name=can_assign,json=canAssign,proto3" json:"can_assign,omitempty"`
-	// With `with_actions`: whether RevokeRole would pass for this subject, role and resource. That takes nothing
-	// from a group.
+	// With `with_actions`: whether RevokeRole would pass and take this role. It is false for a row with `via`.
 	CanRevoke bool `protobuf:"varint,16,opt,name=can_revoke,json=canRevoke,proto3" json:"can_revoke,omitempty"`
-	// With `with_actions`: whether RemoveMember would pass on the resource asked about.
+	// With `with_actions`: whether RemoveMember would pass on the resource asked about, and take something.
 	CanRemove bool `protobuf:"varint,17,opt,name=can_remove,json=canRemove,proto3" json:"can_remove,omitempty"`
 	// Whether the role counts for nothing, since the subject lacks what it requires or is blocked. Not set beside
 	// `suspended`.
@@ -2446,7 +2445,7 @@ type GetInviteResponse struct {
 	Role string `protobuf:"bytes,2,opt,name=role,proto3" json:"role,omitempty"`
 	// Whether the right person could accept it now.
 	Usable bool `protobuf:"varint,3,opt,name=usable,proto3" json:"usable,omitempty"`
-	// If not, the reason with which AcceptInvite would refuse.
+	// If not, the reason with which AcceptInvite would refuse a newcomer, or INVITE_DECLINED.
 	UnusableReason string `protobuf:"bytes,4,opt,name=unusable_reason,json=unusableReason,proto3" json:"unusable_reason,omitempty"`
 	// The rest of the invitation.
 	Invite *Invitation `protobuf:"bytes,5,opt,name=invite,proto3" json:"invite,omitempty"`
@@ -2553,9 +2552,9 @@ type Invitation struct {
 	Uses uint32 `protobuf:"varint,10,opt,name=uses,proto3" json:"uses,omitempty"`
 	// Whether the right person could accept it now.
 	Usable bool `protobuf:"varint,11,opt,name=usable,proto3" json:"usable,omitempty"`
-	// If not, the reason with which AcceptInvite would refuse.
+	// If not, the reason with which AcceptInvite would refuse a newcomer, or INVITE_DECLINED.
 	UnusableReason string `protobuf:"bytes,12,opt,name=unusable_reason,json=unusableReason,proto3" json:"unusable_reason,omitempty"`
-	// Why it was made.
+	// Why it was made. Only for a reader of the resource's audit log.
 	Reason string `protobuf:"bytes,13,opt,name=reason,proto3" json:"reason,omitempty"`
 	// How long the role lasts, from acceptance. Unset for good.
 	RoleExpiresIn *durationpb.Duration `protobuf:"bytes,14,opt,name=role_expires_in,json=roleExpiresIn,proto3" json:"role_expires_in,omitempty"`
@@ -5107,7 +5106,9 @@ type SetLabelsRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,3,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,3,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// A tenant, as `type:id`. These labels then show only there, in place of the ones that were set without it.
+	Within        string `protobuf:"bytes,4,opt,name=within,proto3" json:"within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5163,7 +5164,14 @@ func (x *SetLabelsRequest) GetDryRun() bool {
 	return false
 }
 
-// What people see in place of an id, in every tenant. A field that is unset stays as it is, and an empty one
+func (x *SetLabelsRequest) GetWithin() string {
+	if x != nil {
+		return x.Within
+	}
+	return ""
+}
+
+// What people see in place of an id. A field that is unset stays as it is, and an empty one
 // is cleared. With neither, the label is erased.
 type Label struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -6247,11 +6255,12 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\vdescription\x18\x02 \x01(\tR\vdescription\x12#\n" +
 	"\rresource_type\x18\x03 \x01(\tR\fresourceType\x12\x18\n" +
 	"\aaliases\x18\x04 \x03(\tR\aaliases\x12\x1c\n" +
-	"\tgrantable\x18\x05 \x01(\bR\tgrantable\"o\n" +
+	"\tgrantable\x18\x05 \x01(\bR\tgrantable\"\x87\x01\n" +
 	"\x10SetLabelsRequest\x12*\n" +
 	"\x06labels\x18\x01 \x03(\v2\x12.rolegate.v1.LabelR\x06labels\x12\x16\n" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\x03 \x01(\bR\x06dryRun\"f\n" +
+	"\adry_run\x18\x03 \x01(\bR\x06dryRun\x12\x16\n" +
+	"\x06within\x18\x04 \x01(\tR\x06within\"f\n" +
 	"\x05Label\x12\x16\n" +
 	"\x06object\x18\x01 \x01(\tR\x06object\x12\x17\n" +
 	"\x04name\x18\x02 \x01(\tH\x00R\x04name\x88\x01\x01\x12\x19\n" +

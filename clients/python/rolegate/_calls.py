@@ -1093,6 +1093,7 @@ class Calls(Base, ABC):
         labels: Iterable[v1.Label | Mapping[str, Any]] = (),
         reason: str = "",
         dry_run: bool = False,
+        within: str = "",
     ) -> v1.SetLabelsResponse:
         """Sets the names and addresses that listings show in place of ids. Labels decide nothing.
 
@@ -1100,11 +1101,14 @@ class Calls(Base, ABC):
             labels: At most 10,000, each for another object.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            within: A tenant, as `type:id`. These labels then show only there, in place of the ones that were set
+                without it.
         """
         request = v1.SetLabelsRequest(
             labels=aware("labels", labels),
             reason=reason,
             dry_run=dry_run,
+            within=within,
         )
         return self._call("/rolegate.v1.AccessService/SetLabels", request, v1.SetLabelsResponse)
 
@@ -2727,6 +2731,7 @@ class AsyncCalls(Base, ABC):
         labels: Iterable[v1.Label | Mapping[str, Any]] = (),
         reason: str = "",
         dry_run: bool = False,
+        within: str = "",
     ) -> v1.SetLabelsResponse:
         """Sets the names and addresses that listings show in place of ids. Labels decide nothing.
 
@@ -2734,11 +2739,14 @@ class AsyncCalls(Base, ABC):
             labels: At most 10,000, each for another object.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            within: A tenant, as `type:id`. These labels then show only there, in place of the ones that were set
+                without it.
         """
         request = v1.SetLabelsRequest(
             labels=aware("labels", labels),
             reason=reason,
             dry_run=dry_run,
+            within=within,
         )
         return await self._call("/rolegate.v1.AccessService/SetLabels", request, v1.SetLabelsResponse)
 

@@ -77,7 +77,10 @@ fn reply<R: Asks>(_: &R, receipt: &Receipt, token: Option<&InviteToken>) -> Resp
 
 fn request_id(write: &Write, id: &str, asked: &impl Message) -> Result<RequestId> {
     let rpc = if write.is_batch() { "batch_write" } else { write.command.step_name().unwrap_or("create_role") };
-    RequestId::new(&write.caller, id, &[rpc.as_bytes(), &asked.encode_to_vec()].concat()).field("request_id")
+    let content = [rpc.as_bytes(), &asked.encode_to_vec()].concat();
+    // Those who go unnamed can be told apart only by what they ask.
+    let asker = if write.is_anonymous() { content.clone() } else { write.actor.name().into_bytes() };
+    RequestId::new(&write.caller, &asker, id, &content).field("request_id")
 }
 
 /// A write that has no actor.
@@ -89,6 +92,7 @@ macro_rules! reader {
     ($caller:ident, $request:ident) => {
         Reader {
             actor: $caller.actor(&$request.actor, $request.as_operator)?,
+            caller: $caller.name.to_string(),
             context: convert::context($request.context)?,
         }
     };
@@ -316,7 +320,10 @@ impl AccessService for Access {
         if request.labels.is_empty() {
             return Err(Error::invalid("is empty").in_field("labels").into());
         }
-        let command = Command::SetLabels(convert::each(request.labels, "labels", convert::label)?);
+        let command = Command::SetLabels {
+            labels: convert::each(request.labels, "labels", convert::label)?,
+            within: optional(&request.within, "within", object)?,
+        };
         let receipt = self
             .service
             .submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run)

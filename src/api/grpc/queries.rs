@@ -1,7 +1,6 @@
 //! Reads the filters of the listings in `AccessService`.
 
-use crate::model::label::{check_line, fold};
-use crate::model::{AuditFilter, Error, InField, MemberOrder, Outcome, Result, quoted};
+use crate::model::{AuditFilter, Error, MemberOrder, Outcome, Result, Search, quoted};
 use crate::service::{MemberQuery, MembershipQuery, Pager};
 use crate::v1;
 use crate::wire::convert::{self, object, optional, subject};
@@ -15,7 +14,7 @@ pub fn members(request: &v1::ListMembersRequest) -> Result<(MemberQuery, Pager)>
     };
     let query = MemberQuery {
         resource: object(&request.resource, "resource")?,
-        search: Some(check_line(&request.search).field("search")?).filter(|text| !text.is_empty()).map(fold),
+        search: Search::parse(&request.search)?,
         role: optional(&request.role, "role", convert::name)?,
         subject: optional(&request.subject, "subject", subject)?,
         inherited: request.inherited,

@@ -25,7 +25,7 @@ pub fn member(line: &MemberLine) -> v1::Member {
         condition,
         granted_by: member.granted_by.clone(),
         caller: member.caller.clone(),
-        granted_at: Some(timestamp(member.granted_at)),
+        granted_at: Some(member.granted_at).filter(|time| time.micros() > 0).map(timestamp),
         reason: member.reason.clone(),
         resource,
         via: via.as_ref().map(|group| group.object.to_string()).unwrap_or_default(),
@@ -41,11 +41,11 @@ pub fn member(line: &MemberLine) -> v1::Member {
 }
 
 pub fn membership(line: &MembershipLine) -> v1::Membership {
-    let MembershipLine { key: [resource, role, via], expires_at, is_dormant, name } = line.clone();
+    let MembershipLine { key: [resource, role, via], expires_at, is_dormant, name, .. } = line.clone();
     v1::Membership { resource, role, via, expires_at: expires_at.map(timestamp), name, dormant: is_dormant }
 }
 
-pub fn invitation(Invitation { invite, obstacle, resource_name, inviter_name }: &Invitation) -> v1::Invitation {
+pub fn invitation(Invitation { invite, obstacle, resource_name, inviter_name, .. }: &Invitation) -> v1::Invitation {
     v1::Invitation {
         invite_id: invite.id.to_string(),
         resource: invite.resource.to_string(),

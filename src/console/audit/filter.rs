@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crate::console::kit::form::read_day;
 use crate::console::screen::Screen;
-use crate::model::label::{check_line, fold};
-use crate::model::{AuditFilter, Error, InField, Object, Outcome, Result, Subject, limits, quoted};
+use crate::model::label::check_line;
+use crate::model::{AuditFilter, Error, InField, Object, Outcome, Result, Search, Subject, limits, quoted};
 use crate::service::Pager;
 use crate::service::visit::{Candidate, Names};
 
@@ -44,16 +44,14 @@ pub const OUTCOMES: [(&str, &str); 4] = [
 ];
 
 /// Those whom the latest removals, and the latest other events, name, and who match `search`.
-async fn former(screen: &Screen, search: &str) -> Result<Vec<Candidate>> {
+async fn former(screen: &Screen, search: &Search) -> Result<Vec<Candidate>> {
     let mut names = Names::default();
     for action in [Some("RemoveMember"), Some("RevokeRole"), None] {
         let filter = AuditFilter { action: action.map(str::to_owned), ..AuditFilter::default() };
         names.extend(screen.visit.audit(filter, Pager::first(limits::DEFAULT_PAGE)).await?.1);
     }
     let is_person = |it: &Object| screen.visit.policy.holds_roles(&it.ty);
-    let found = names.iter().filter(|(it, label)| {
-        is_person(it) && [&label.name, &label.email].iter().any(|text| fold(text).contains(search))
-    });
+    let found = names.iter().filter(|(it, label)| is_person(it) && search.finds(it, label));
     Ok(found.map(|(it, label)| Candidate { subject: it.clone().into(), caption: label.clone() }).collect())
 }
 
@@ -63,11 +61,12 @@ async fn person(screen: &Screen, name: &str) -> Result<Option<String>> {
     if text.is_empty() || Subject::parse(text).is_ok_and(|it| screen.visit.policy.find_type(&it.object.ty).is_some()) {
         return Ok(Some(text.to_owned()).filter(|text| !text.is_empty()));
     }
+    let Some(search) = Search::parse(text)? else { return Ok(None) };
     let mut found = screen.visit.pool(text).await?.candidates;
     if found.is_empty() {
-        found = former(screen, &fold(text)).await?;
+        found = former(screen, &search).await?;
     }
-    let is_exact = |name: &String| fold(name) == fold(text);
+    let is_exact = |name: &String| search.is_all_of(name);
     if found.iter().any(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email)) {
         found.retain(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email));
     }

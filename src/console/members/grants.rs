@@ -11,7 +11,7 @@ use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, Form, options, read_expiry, read_subject};
 use crate::console::kit::words;
 use crate::console::screen::{Screen, Step};
-use crate::model::{Condition, Context, Error, Grant, Result, limits, some_of};
+use crate::model::{Condition, Context, Error, Expiry, Grant, Result, Terms, limits, some_of};
 use crate::rules::Command;
 use crate::service::visit::NewTerms;
 use crate::service::{Pager, Role};
@@ -37,16 +37,39 @@ fn read_condition(form: &Fields, current: Option<&Arc<Condition>>) -> Result<Opt
     }
 }
 
+/// The form showed the terms `shown`. What was left as it showed stays as it is `stored`.
+fn read_terms(form: &Fields, shown: &Terms, stored: &Terms) -> Result<NewTerms> {
+    let expiry = read_expiry(form, shown.expires_at)?;
+    let condition = read_condition(form, shown.condition.as_ref())?;
+    let name = |condition: &Option<Arc<Condition>>| condition.as_ref().map(|it| it.name.clone());
+    let keeps_condition = condition == shown.condition || name(&condition) == name(&stored.condition);
+    Ok(NewTerms {
+        expiry: if expiry == shown.expires_at.map(Expiry::At) { stored.expires_at.map(Expiry::At) } else { expiry },
+        condition: if keeps_condition { stored.condition.clone() } else { condition },
+    })
+}
+
+fn terms_of<'a>(held: &'a [(SmolStr, Terms)], role: &str) -> Option<&'a Terms> {
+    held.iter().find(|(own, _)| own == role).map(|(_, terms)| terms)
+}
+
 pub async fn add(screen: &Screen) -> Result<Step> {
     let (visit, sent) = (&screen.visit, screen.ask.form.clone().unwrap_or_default());
     let chosen = match read_subject(&sent, "subject") {
         Ok(subject) => visit.candidate(&subject).await.ok(),
         Err(_) => None,
     };
+    let held = match &chosen {
+        Some(person) => visit.held_terms(&person.subject).await?,
+        None => Vec::new(),
+    };
     let give = |form: &Fields| {
         let grant =
             Grant::new(&visit.resource, &convert::name(form.get("role"), "role")?, read_subject(form, "subject")?);
-        let (expiry, condition) = (read_expiry(form, None)?, read_condition(form, None)?);
+        let none = Terms::default();
+        let replaced = held.first().filter(|_| visit.ty().one_role_each).map(|(_, terms)| terms);
+        let stored = terms_of(&held, &grant.relation).or(replaced).unwrap_or(&none);
+        let NewTerms { expiry, condition } = read_terms(form, &none, stored)?;
         // Where they have this very role for good, it must not come to expire.
         let keep_current = expiry.is_some() && !visit.ty().one_role_each;
         Ok(vec![Command::AssignRole { grant, expiry, condition, cascade: false, keep_current }])
@@ -59,7 +82,10 @@ pub async fn add(screen: &Screen) -> Result<Step> {
         (form.expiry(None))
         (conditions(screen, &form, None))
         (form.reason())
-        @if visit.ty().one_role_each { p .hint { "If they have a role here already, this takes its place." } }
+        p .hint {
+            @if visit.ty().one_role_each { "If they have a role here already, this takes its place. " } @else { "If they have this role already, nothing is added. " }
+            "Its expiry and condition stay, unless you choose others here."
+        }
     };
     Ok(Step::Show(form.dialog(format!("Add a member to {}", screen.name()), "Add member", body)))
 }
@@ -92,11 +118,13 @@ pub async fn change(screen: &Screen, target: &Target) -> Result<Step> {
     let all: Vec<_> =
         target.others.iter().chain([&target.row]).map(|row| &row.line.listed.member.relationship).collect();
     let basis = Basis::of(&all);
+    let stored = screen.visit.held_terms(&held.subject).await?;
     let steps = |form: &Fields| {
         basis.check(form)?;
-        let (role, expiry) = (convert::name(form.get("role"), "role")?, read_expiry(form, terms.expires_at)?);
-        let terms = NewTerms { expiry, condition: read_condition(form, terms.condition.as_ref())? };
-        Ok(screen.visit.change_role(held, &target.others, role, terms, form.has("keep_current")))
+        let role = convert::name(form.get("role"), "role")?;
+        let kept = terms_of(&stored, &role).or(terms_of(&stored, &held.relation)).unwrap_or(terms);
+        let others: Vec<_> = stored.iter().filter(|(other, _)| *other != held.relation).cloned().collect();
+        Ok(screen.visit.change_role(held, &others, role, read_terms(form, terms, kept)?, form.has("keep_current")))
     };
     let Err(form) = screen.attempt(&[&target.person], steps).await else { return Ok(Step::Done("changed")) };
     let is_only_lasting = target.others.iter().all(|row| row.terms().expires_at.is_some());

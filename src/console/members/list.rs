@@ -7,8 +7,7 @@ use crate::console::kit::form::{Form, options};
 use crate::console::kit::parts::{self, Item};
 use crate::console::kit::words;
 use crate::console::screen::Screen;
-use crate::model::label::{check_line, fold};
-use crate::model::{InField, Listed, MemberOrder, Object, Result};
+use crate::model::{Listed, MemberOrder, Object, Result, Search};
 use crate::service::visit::{Names, Row};
 use crate::service::{Census, MemberQuery};
 use crate::wire::convert::{self, optional};
@@ -18,14 +17,15 @@ const SORTED_BY_NAME: usize = 500;
 
 pub async fn list(screen: &Screen) -> Result<Markup> {
     let (ask, visit) = (&screen.ask, &screen.visit);
+    let shows_details = visit.outline.abilities.member_details;
     let (order, sort) = match ask.query.get("sort") {
         "name" => (MemberOrder::Name, "name"),
-        "newest" => (MemberOrder::Newest, "newest"),
+        "newest" if shows_details => (MemberOrder::Newest, "newest"),
         "" if visit.outline.grants <= SORTED_BY_NAME => (MemberOrder::Name, "name"),
         _ => (MemberOrder::Role, "role"),
     };
     let query = MemberQuery {
-        search: Some(fold(check_line(ask.query.get("search")).field("search")?)).filter(|text| !text.is_empty()),
+        search: Search::parse(ask.query.get("search"))?,
         role: optional(ask.query.get("only"), "role", convert::name)?,
         inherited: !ask.query.has("direct"),
         order,
@@ -68,9 +68,9 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
         .card {
             form .filters role="search" action=(ask.link("members", &Default::default())) {
                 input type="hidden" name="at" value=(visit.resource);
-                (form.filter("search", "Search", "Name, address or id"))
+                (form.filter("search", "Search", if shows_details { "Name, address or id" } else { "Name or id" }))
                 (form.select("only", "Role", &options([("", "All roles")]).into_iter().chain(roles).collect(), ""))
-                (form.select("sort", "Sort by", &options([("name", "Name"), ("role", "Role"), ("newest", "Newest")]), ""))
+                (form.select("sort", "Sort by", &options([("name", "Name"), ("role", "Role")].into_iter().chain(shows_details.then_some(("newest", "Newest")))), ""))
                 @if has_sources || ask.query.has("direct") { (form.checkbox("direct", "Hide inherited")) }
                 button { "Apply" }
             }
@@ -81,7 +81,7 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
             } @else {
                 table .rows {
                     thead { tr {
-                        th { "Member" } th { "Role" } @if has_sources { th { "Source" } } th { "Added" }
+                        th { "Member" } th { "Role" } @if has_sources { th { "Source" } } @if shows_details { th { "Added" } }
                         th { span .unseen { "Actions" } }
                     } }
                     tbody { @for row in &page.lines { (line(screen, row, &names, has_sources)) } }
@@ -123,12 +123,14 @@ fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup 
                     @if let Some(group) = via { div { "Through " bdi { (words::subject(names.get(&group.object), group)) } } }
                 }
             }
-            td .muted {
-                @if member.granted_at.micros() > 0 {
-                    (parts::day(member.granted_at))
-                    @if let Ok(granter) = Object::parse(&member.granted_by) { " by " bdi { (words::name(names, &granter)) } }
+            @if visit.outline.abilities.member_details {
+                td .muted {
+                    @if member.granted_at.micros() > 0 {
+                        (parts::day(member.granted_at))
+                        @if let Ok(granter) = Object::parse(&member.granted_by) { " by " bdi { (words::name(names, &granter)) } }
+                    }
+                    @if !member.reason.is_empty() { div { q .detail { bdi { (member.reason) } } } }
                 }
-                @if !member.reason.is_empty() { div { q .detail { bdi { (member.reason) } } } }
             }
             td .actions { (parts::menu(&words::subject(Some(caption), &grant.subject), &items(screen, row, is_actor))) }
         }

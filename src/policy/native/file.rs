@@ -48,6 +48,8 @@ pub struct TypeFile {
     pub requires: Option<Word>,
     /// A subject holds at most one role here, and assigning another replaces it.
     pub one_role_each: bool,
+    /// Set to false for subjects that are no people, such as service accounts. They use no seat.
+    pub takes_seat: Option<bool>,
     /// What can be done here, by name.
     pub permissions: Table<Option<Or<PermissionFile>>>,
     /// What subjects can be here, by name.
@@ -154,6 +156,8 @@ pub struct RulesFile {
     pub invite: Option<Or<InviteFile>>,
     /// ListMembers, ListMemberships and ListRoles. The default is whoever may assign a role.
     pub list_members: Option<Word>,
+    /// Who sees members' addresses, and who granted a role, when, until when and why. The default is list_members.
+    pub member_details: Option<Word>,
     /// ListChildren: one rule, or one for each type of child. The default is the rule for listing members.
     pub list_children: Option<Or<Table<Word>>>,
     /// ListAuditEvents. The default is the rule of the nearest ancestor that has one.

@@ -66,6 +66,7 @@ fn declare(builder: &mut Builder<'_>, ty: TypeId, name: Word, mut file: TypeFile
     builder.policy[ty].description = text(file.description.as_ref());
     builder.policy[ty].is_tenant = file.tenant;
     builder.policy[ty].one_role_each = file.one_role_each;
+    builder.policy[ty].is_seatless = file.takes_seat == Some(false);
     let mut links = Vec::new();
     if let Some(first) = file.parent.first() {
         let link = builder.declare_relation(ty, &Word::new("parent", first.place), None);

@@ -30,6 +30,8 @@ pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
         Some(Moves::One(one)) => std::slice::from_ref(one),
         Some(Moves::Several(several)) => several.as_slice(),
     };
+    let list_members = this.needs(file.list_members.as_ref()).map_or(assigners, |needs| vec![needs]);
+    let member_details = this.needs(file.member_details.as_ref());
     let rules = WriteRules {
         create: create_needs,
         creator_gets: create.creator_gets.iter().filter_map(|name| this.builder.role_named(this.ty, name)).collect(),
@@ -40,7 +42,8 @@ pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
         remove: this.needs(remove.needs.as_ref()).unwrap_or_default(),
         names_successor: remove.successor,
         deletes_unshared: remove.delete_unshared,
-        list_members: this.needs(file.list_members.as_ref()).map_or(assigners, |needs| vec![needs]),
+        member_details: member_details.map_or_else(|| list_members.clone(), |needs| vec![needs]),
+        list_members,
         list_children: file.list_children.as_ref().map(|rule| this.list_children(rule)),
         audit: this.needs(file.audit.as_ref()),
         delete: this.needs(delete.needs.as_ref()).unwrap_or_default(),

@@ -125,7 +125,7 @@ fn line(graph: &Graph, command: &Command) -> Line {
         Command::AcceptInvite(_)
         | Command::ResendInvite { .. }
         | Command::DeclineInvite { .. }
-        | Command::SetLabels(_)
+        | Command::SetLabels { .. }
         | Command::RevokeInvite(_)
         | Command::DeleteSubject { .. }
         | Command::ApplyPolicy { .. } => return None,

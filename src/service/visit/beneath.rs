@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use super::lists::Page;
 use super::place::{Visit, absent};
 use crate::eval::Evaluator;
-use crate::model::label::{check_line, finds_id, fold, sort_key};
-use crate::model::{InField, Object, Reason, Result};
+use crate::model::label::sort_key;
+use crate::model::{Caption, Object, Reason, Result, Search};
 use crate::rules::{Actor, Invites, Sight};
 use crate::service::{Child, MembershipQuery, Pager};
 
@@ -62,13 +62,14 @@ impl Visit {
 
     /// Those of one type. With a `search`, a page may be empty and still have another after it.
     pub async fn beneath(&self, ty: &str, search: &str, pager: Pager) -> Result<Page<Entry>> {
-        let search = fold(check_line(search).field("search")?);
+        let search = Search::parse(search)?;
         let read = |cursor: &str| {
             cursor.split_once(' ').and_then(|(skip, token)| Some((skip.parse::<u16>().ok()?, token.to_owned())))
         };
         let (skip, token) = pager.cursor(read)?.unwrap_or_default();
         let Page { mut lines, next } = self.batch(ty, &token).await?;
-        lines.retain(|it| fold(&it.name).contains(&search) || finds_id(&search, ty, &it.resource.id));
+        let label = |entry: &Entry| Caption { name: entry.name.clone(), ..Caption::default() };
+        lines.retain(|it| search.as_ref().is_none_or(|search| search.finds(&it.resource, &label(it))));
         lines.sort_by_cached_key(|it| (it.name.is_empty(), sort_key(&it.name)));
         let end = usize::from(skip) + pager.request.size;
         let cursor = if lines.len() > end {

@@ -10,7 +10,7 @@ use crate::model::{
     AuditEvent, AuditFilter, Change, CustomRole, Grant, MemberOrder, Object, Outcome, Result, Subject, Terms, gaps,
     limits,
 };
-use crate::rules::{Actor, Command, Invites, Trials};
+use crate::rules::{self, Actor, Command, Invites, Trials};
 use crate::service::{Census, Invitation, Listing, MemberLine, MemberQuery, Pager, Permission, Role, roles};
 
 pub struct Page<T> {
@@ -119,9 +119,7 @@ impl Visit {
     pub async fn is_full(&self) -> Result<bool> {
         let (here, may_know) = (self.resource.clone(), self.outline.abilities.members);
         let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
-            let (graph, node) = (eval.graph, eval.graph.find(here.view()));
-            Ok(may_know
-                && graph.marks().seats(&here).is_some_and(|seats| graph.seats_taken(node, eval.now) >= seats as usize))
+            Ok(may_know && rules::is_full(eval.graph, &here, eval.now))
         };
         self.look(&self.resource, work).await
     }

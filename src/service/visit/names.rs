@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use crate::eval::Evaluator;
-use crate::model::{Caption, Object, Result, gaps};
+use crate::model::{Caption, Object, Result, Within, gaps};
 use crate::rules::{Actor, Sight};
 use crate::service::{Service, Visitor};
 
@@ -27,27 +27,71 @@ impl Names {
 }
 
 impl Service {
-    pub(super) async fn label_all(&self, objects: IndexSet<Object>) -> Result<Names> {
-        let mut labels = self.ledger.labels(&objects.iter().map(Object::to_string).collect::<Vec<_>>()).await?;
-        let entry = |object: Object| (object.clone(), labels.remove(&object.to_string()).unwrap_or_default());
-        Ok(Names(objects.into_iter().map(entry).collect()))
+    pub(super) async fn label_all(&self, objects: IndexSet<Object>, within: &Within) -> Result<Names> {
+        let captions = self.captions(&Vec::from_iter(objects.iter().map(|object| (object, within)))).await?;
+        Ok(Names(objects.into_iter().zip(captions).collect()))
     }
 
     /// Anyone who can hold a role is named, so `objects` must come from the store, and never from what was typed.
     pub(super) async fn names(&self, visitor: &Visitor, here: &Object, objects: IndexSet<Object>) -> Result<Names> {
-        let (actor, place, name) = (visitor.actor(), here.clone(), here.to_string());
-        if actor == Actor::Operator || objects.is_empty() {
-            return self.label_all(objects).await;
+        if objects.is_empty() {
+            return Ok(Names::default());
         }
-        let work = move |eval: Evaluator<'_>| {
-            let (graph, sight) = (eval.graph, Sight::new(eval, &actor)?);
-            let here = graph.find(place.view());
-            let is_person = |it: &Object| graph.policy().holds_roles(&it.ty);
-            // A name is not worth loading another tenant for.
-            let is_known = |it: &Object| gaps::ignoring(|| sight.may_name(graph.find(it.view()), here));
-            Ok(objects.iter().filter(|it| is_person(it) || is_known(it)).cloned().collect())
-        };
+        let actor = visitor.actor();
+        let place = here.clone();
+        let name = here.to_string();
         let view = self.latest(&name, visitor.session.context.clone()).await?;
-        self.label_all(self.admit(view, &name, work).await?.1).await
+        let (_, naming) =
+            self.admit(view, &name, move |eval: Evaluator<'_>| Naming::of(eval, &actor, &place, &objects)).await?;
+        let mut names = self.label_all(naming.known, &naming.within).await?;
+        if !naming.shows_addresses {
+            names.0.values_mut().for_each(|caption| caption.email.clear());
+        }
+        for (resource, name) in self.ledger.former_names(naming.within.nearest(), &naming.gone).await? {
+            names.0.insert(Object::parse(&resource)?, Caption { name, ..Caption::default() });
+        }
+        Ok(names)
+    }
+}
+
+/// Which of some objects an actor may know by name, as they look at one resource.
+struct Naming {
+    known: IndexSet<Object>,
+    /// Those that may have been deleted there.
+    gone: Vec<String>,
+    within: Within,
+    shows_addresses: bool,
+}
+
+impl Naming {
+    fn of(eval: Evaluator<'_>, actor: &Actor, here: &Object, objects: &IndexSet<Object>) -> Result<Self> {
+        let graph = eval.graph;
+        let sight = Sight::new(eval, actor)?;
+        let here = graph.find(here.view());
+        let place = graph.label_places(here).first().copied();
+        let mut naming = Self {
+            known: IndexSet::new(),
+            gone: Vec::new(),
+            within: graph.within(here),
+            shows_addresses: sight.sees_details(here),
+        };
+        let mut names_any = HashMap::new();
+        // A name is not worth loading another tenant for.
+        gaps::ignoring(|| {
+            for object in objects {
+                let node = graph.find(object.view());
+                let ty = graph.policy().find_type(&object.ty);
+                let is_person = ty.is_some_and(|ty| ty.holds_roles);
+                if is_person || *actor == Actor::Operator || sight.may_name(node, here) {
+                    naming.known.insert(object.clone());
+                }
+                if let Some(ty) = ty.filter(|_| !is_person && !graph.lineage(node).any(|above| Some(above) == place))
+                    && *names_any.entry(ty.id).or_insert_with(|| sight.may_name_any(ty.id, here))
+                {
+                    naming.gone.push(object.to_string());
+                }
+            }
+        });
+        Ok(naming)
     }
 }

@@ -1,13 +1,13 @@
 //! Whom an actor can choose in a console: those whom they can already list, within the session.
 //!
-//! Labels belong to no tenant. If any id could be typed, giving it a role would tell its name and address.
+//! A label may show in every tenant. If any id could be typed, giving it a role would tell its name and address.
 
 use indexmap::IndexMap;
 
 use super::lists::Page;
 use super::place::Visit;
-use crate::model::label::{check_line, finds_id, fold, sort_key};
-use crate::model::{Caption, Code, Error, InField, MemberOrder, Object, Result, Subject};
+use crate::model::label::{check_line, sort_key};
+use crate::model::{Caption, Code, Error, InField, MemberOrder, Object, Result, Search, Subject};
 use crate::service::{MemberQuery, Pager};
 
 /// More than this must be searched.
@@ -77,13 +77,11 @@ impl Visit {
     /// `search` may be empty. That of an operator of the whole store may also be any id.
     pub async fn pool(&self, search: &str) -> Result<Pool> {
         let typed = check_line(search).field("search")?;
-        let search = Some(fold(typed)).filter(|it| !it.is_empty());
+        let search = Search::parse(typed)?;
         let order = if search.is_some() { MemberOrder::Name } else { MemberOrder::Role };
         let mut found = self.listed(MemberQuery { search: search.clone(), order, ..self.everyone() }, MOST + 1).await?;
         let has_more = found.len() > MOST;
-        let matches = |it: &Candidate, search: &String| {
-            fold(&it.caption.name).contains(search) || finds_id(search, &it.subject.object.ty, &it.subject.object.id)
-        };
+        let matches = |it: &Candidate, search: &Search| search.finds(&it.subject.object, &it.caption);
         found.extend(
             self.groups().await?.into_iter().filter(|it| search.as_ref().is_none_or(|search| matches(it, search))),
         );
@@ -101,7 +99,7 @@ impl Visit {
     pub async fn candidate(&self, subject: &Subject) -> Result<Candidate> {
         if self.visitor.has_whole_store() || self.visitor.is(subject) {
             self.policy.type_named(&subject.object.ty).field("subject")?;
-            let caption = self.service.label_all([subject.object.clone()].into()).await?.get(&subject.object).cloned();
+            let caption = self.service.captions(&[(&subject.object, &self.outline.within)]).await?.pop();
             return Ok(Candidate { subject: subject.clone(), caption: caption.unwrap_or_default() });
         }
         let mut found = self.listed(MemberQuery { subject: Some(subject.clone()), ..self.everyone() }, 1).await?;

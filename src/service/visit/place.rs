@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 use super::names::Names;
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Error, Object, Reason, Result, gaps};
+use crate::model::{Error, Object, Reason, Result, Within, gaps};
 use crate::policy::{Policy, Type, TypeId};
 use crate::rules::{Abilities, Actor, Descent, Invites, Sight};
 use crate::service::{Reader, Service, Visitor};
@@ -37,6 +37,7 @@ pub struct Outline {
     pub own_roles: Vec<SmolStr>,
     /// Those of it and its trail whose labels the actor may know.
     named: Vec<Object>,
+    pub(super) within: Within,
 }
 
 pub struct Visit {
@@ -59,7 +60,7 @@ pub(super) fn absent() -> Error {
 fn owner_role(eval: Evaluator<'_>, actor: &Object, node: NodeId) -> Option<SmolStr> {
     let (graph, policy, ty) = (eval.graph, eval.graph.policy(), eval.graph.type_of(node));
     let held = graph.grants_to(node, &actor.clone().into());
-    let kept = ty.roles.iter().filter(|role| policy.role(**role).is_some_and(|role| role.keep > 0));
+    let kept = ty.roles.iter().filter(|role| policy.is_kept(**role));
     let is_held = |role: &&_| held.iter().any(|edge| edge.relation() == **role && graph.is_lasting(node, *edge));
     kept.chain(ty.rules.creator_gets.first()).find(is_held).map(|role| graph.relation_name(*role))
 }
@@ -122,6 +123,7 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
             .map(|it| graph.relation_name(it.relation()))
             .collect(),
         named,
+        within: graph.within(node),
     })
 }
 
@@ -135,7 +137,7 @@ impl Service {
         let work = move |eval: Evaluator<'_>| outline(eval, &actor, root.as_ref(), &place);
         let (view, outline) = self.admit(view, &name, work).await?;
         let policy = { view }.snapshot.graph.shared_policy();
-        let mut names = self.label_all(outline.named.iter().cloned().collect()).await?;
+        let mut names = self.label_all(outline.named.iter().cloned().collect(), &outline.within).await?;
         names.0.extend(visitor.session.actor.clone().map(|actor| (actor, visitor.caption.clone())));
         let ty = policy.type_named(&resource.ty)?.id;
         Ok(Visit { service: self.clone(), visitor, resource, policy, outline, names, ty })
@@ -148,7 +150,12 @@ impl Visit {
     }
 
     pub(super) fn reader(&self) -> Reader {
-        Reader { actor: self.visitor.actor(), context: self.visitor.session.context.clone() }
+        let session = &self.visitor.session;
+        Reader {
+            actor: self.visitor.actor(),
+            caller: format!("console via {}", session.caller),
+            context: session.context.clone(),
+        }
     }
 
     /// Runs `work` on the latest graph that has `about`.
@@ -157,7 +164,7 @@ impl Visit {
         about: &Object,
         work: impl Fn(Evaluator<'_>, &Actor, &Invites) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        let (Reader { actor, context }, name) = (self.reader(), about.to_string());
+        let (Reader { actor, context, .. }, name) = (self.reader(), about.to_string());
         let view = self.service.latest(&name, context).await?;
         self.service
             .try_out(view, &name, move |eval: Evaluator<'_>, invites: &Invites| work(eval, &actor, invites))

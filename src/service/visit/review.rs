@@ -1,12 +1,14 @@
 //! An access review: every role at and beneath a resource, at one revision, wherever the actor may list the members.
 
+use indexmap::IndexSet;
+
 use super::place::Visit;
 use crate::eval::{Evaluator, Inherited};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Caption, Listed, Object, Result, effort, limits};
+use crate::model::{Listed, Object, Result, effort, limits};
 use crate::rules::{Actor, Invites, Sight, read};
 use crate::service::directory::listed;
-use crate::service::members::{is_dormant, roles_at};
+use crate::service::members::{guards_of_members, is_dormant, roles_at};
 
 pub struct ReviewLine {
     pub listed: Listed,
@@ -17,23 +19,38 @@ pub struct ReviewLine {
     pub granter_name: String,
 }
 
-/// Its lines are a few numbers each until they are read.
+/// A line, in a few numbers until it is read.
+#[derive(Clone, Copy)]
+struct Entry {
+    holder: Inherited,
+    is_dormant: bool,
+    shows_details: bool,
+    shows_reason: bool,
+}
+
 pub struct Review {
     visit: Visit,
     graph: Graph,
-    /// Each with whether it is dormant.
-    left: std::vec::IntoIter<(Inherited, bool)>,
+    left: std::vec::IntoIter<Entry>,
 }
 
-fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<(Inherited, bool)>> {
-    let (graph, sight, root) = (eval.graph, Sight::new(eval, actor)?, eval.graph.find(resource.view()));
+fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<Entry>> {
+    let graph = eval.graph;
+    let sight = Sight::new(eval, actor)?;
+    let root = graph.find(resource.view());
     read::members(eval, actor, resource, None)?;
     if !graph.exists(root) {
         return Ok(Vec::new());
     }
-    let may_open = |group: NodeId| *actor == Actor::Operator || graph.is_near(group, root);
-    let inherited = eval.holders(root, &roles_at(eval, resource)?, may_open).inherited;
-    let mut found: Vec<(Inherited, bool)> = inherited.into_iter().map(|it| (it, false)).collect();
+    let inherited = eval.holders(root, &roles_at(eval, resource)?, |group| sight.opens_group(group, root)).inherited;
+    let shows_details = sight.sees_details(root);
+    let entry = |holder: Inherited| Entry {
+        holder,
+        is_dormant: false,
+        shows_details,
+        shows_reason: sight.reads_log(holder.grant.0),
+    };
+    let mut found: Vec<Entry> = inherited.into_iter().map(entry).collect();
     // From above the tenants, it stops at them. Each has a review of its own.
     let mut places = graph.subtree_where(root, |_, child| graph.type_of(root).is_tenanted || !child.is_tenanted);
     places.get_mut(1..).into_iter().for_each(|beneath| graph.sort_by_name(beneath));
@@ -44,7 +61,12 @@ fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<(
         if roles.peek().is_some() && sight.lists_members(node) {
             let own = roles.map(|edge| Inherited::direct(graph, node, edge));
             let place = graph.object(node);
-            let judge = |it: Inherited| (it, is_dormant(eval, &listed(graph, &it), &place));
+            let shows_details = sight.sees_details(node);
+            let shows_reason = sight.reads_log(node);
+            let judge = |holder: Inherited| {
+                let is_dormant = is_dormant(eval, &listed(graph, &holder), &place);
+                Entry { holder, is_dormant, shows_details, shows_reason }
+            };
             found.extend(own.take_while(|_| effort::spend(1)).map(judge));
         }
     }
@@ -58,6 +80,13 @@ impl Visit {
             Ok((eval.graph.clone(), gather(eval, actor, &here)?))
         };
         let (graph, found) = self.look(&self.resource, work).await?;
+        if !graph.policy().audited.is_empty() {
+            let places: IndexSet<NodeId> = found.iter().map(|entry| entry.holder.grant.0).collect();
+            let places = places.into_iter().map(|node| graph.object(node)).collect();
+            let reader = self.reader();
+            let view = self.service.latest(&self.resource.to_string(), reader.context.clone()).await?;
+            self.service.record_read(view, &reader, places, guards_of_members).await?;
+        }
         Ok(Review { visit: self, graph, left: found.into_iter() })
     }
 }
@@ -65,35 +94,34 @@ impl Visit {
 impl Review {
     /// The next lines, until there are none.
     pub async fn next(&mut self) -> Result<Vec<ReviewLine>> {
-        let (graph, service) = (&self.graph, &self.visit.service);
-        let holders: Vec<(Inherited, bool)> = self.left.by_ref().take(limits::DEFAULT_PAGE).collect();
-        let mut lines: Vec<Listed> = holders.iter().map(|(holder, _)| listed(graph, holder)).collect();
+        let graph = &self.graph;
+        let service = &self.visit.service;
+        let within = &self.visit.outline.within;
+        let entries: Vec<Entry> = self.left.by_ref().take(limits::DEFAULT_PAGE).collect();
+        let mut lines: Vec<Listed> = entries.iter().map(|entry| listed(graph, &entry.holder)).collect();
         service.add_records(&mut lines).await?;
+        service.add_labels(&mut lines, within).await?;
+        lines.iter_mut().zip(&entries).for_each(|(line, entry)| line.conceal(entry.shows_details, entry.shows_reason));
         let granter = |line: &Listed| Object::parse(&line.member.granted_by).ok();
-        let subjects = lines.iter().flat_map(|it| it.via.iter().chain([&it.member.relationship.grant.subject]));
-        let mut names = service
-            .label_all(subjects.map(|it| it.object.clone()).chain(lines.iter().filter_map(granter)).collect())
-            .await?;
+        let groups = lines.iter().flat_map(|it| &it.via).map(|it| it.object.clone());
+        let mut names = service.label_all(groups.chain(lines.iter().filter_map(granter)).collect(), within).await?;
         let resources: Vec<Object> = lines.iter().map(|it| it.member.relationship.grant.resource.clone()).collect();
         names.extend(self.visit.names_of(resources).await?);
-        let caption = |object: Option<&Object>| object.and_then(|it| names.get(it)).cloned().unwrap_or_default();
-        let line = |(mut listed, (holder, is_dormant)): (Listed, (Inherited, bool))| {
+        let name =
+            |object: Option<&Object>| object.and_then(|it| names.get(it)).map(|it| it.name.clone()).unwrap_or_default();
+        let line = |(listed, entry): (Listed, Entry)| {
             let grant = &listed.member.relationship.grant;
-            let Caption { name: resource_name, .. } = caption(Some(&grant.resource));
             let is_suspended =
-                grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), holder.grant.0);
-            let (via_name, granter_name) =
-                (caption(listed.via.as_ref().map(|it| &it.object)).name, caption(granter(&listed).as_ref()).name);
-            listed.caption = caption(Some(&grant.subject.object));
+                grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), entry.holder.grant.0);
             ReviewLine {
-                listed,
                 is_suspended,
-                is_dormant: is_dormant && !is_suspended,
-                resource_name,
-                via_name,
-                granter_name,
+                is_dormant: entry.is_dormant && !is_suspended,
+                resource_name: name(Some(&grant.resource)),
+                via_name: name(listed.via.as_ref().map(|it| &it.object)),
+                granter_name: name(granter(&listed).as_ref()),
+                listed,
             }
         };
-        Ok(lines.into_iter().zip(holders).map(line).collect())
+        Ok(lines.into_iter().zip(entries).map(line).collect())
     }
 }

@@ -5,10 +5,10 @@ use super::names::Names;
 use super::place::{Visit, absent};
 use crate::analysis::matrix::Has;
 use crate::eval::{Evaluator, Explanation};
-use crate::graph::Graph;
-use crate::model::{Context, Object, Relationship, Result, Subject};
+use crate::graph::{Graph, NodeId};
+use crate::model::{Context, Object, Relationship, Result, Subject, Terms};
 use crate::policy::SlotId;
-use crate::rules::{Actor, Invites, read};
+use crate::rules::{Actor, Invites, Sight, read};
 use crate::service::{MembershipLine, MembershipQuery, Pager};
 
 /// A need such as `view from parent on workspace:lab`, as the same on that parent. Also returns where it is needed.
@@ -61,23 +61,31 @@ impl Visit {
         let (here, asked, permission) = (self.resource.clone(), subject.clone(), permission.to_owned());
         let reachable: Vec<Object> = self.outline.trail.iter().chain([&here]).cloned().collect();
         let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
-            let (graph, policy, nothing) = (eval.graph, eval.graph.policy(), Context::new());
+            let graph = eval.graph;
+            let nothing = Context::new();
             (!is_own).then(|| read::members(eval, actor, &here, None)).transpose()?;
             // The actor's context says nothing of anybody else's.
             let theirs = if is_own { eval } else { Evaluator { context: &nothing, ..eval } };
-            let mut why = theirs.explain(asked.view(), &permission, here.view())?;
-            let is_public =
-                |place: &Object, role: &str| policy.find_type(&place.ty).is_some_and(|ty| ty.find(role).is_some());
-            why.allowing_roles.retain(|(place, role)| {
-                reachable.contains(place) && (is_public(place, role) || read::roles(eval, actor, place).is_ok())
-            });
-            // Who is in a tenant's group is that tenant's own affair.
+            let lists_roles = |node: NodeId| read::roles(eval, actor, &graph.object(node)).is_ok();
+            let mut why = theirs.explain_to(asked.view(), &permission, here.view(), lists_roles)?;
+            why.allowing_roles.retain(|(place, _)| reachable.contains(place));
             let node = graph.find(here.view());
+            let sight = Sight::new(eval, actor)?;
+            // Who is in a group is for those who may list it, and for the member.
+            let is_shown = |it: &Relationship| {
+                let place = graph.find(it.grant.resource.view());
+                let is_own = is_own && (*actor == Actor::Operator || graph.is_near(place, node));
+                is_own || graph.lineage(node).any(|above| above == place) || sight.opens_group(place, node)
+            };
+            let shows_terms = is_own || sight.sees_details(node);
+            if !shows_terms {
+                why.expired.clear();
+            }
+            for list in [&mut why.path, &mut why.expired, &mut why.blocked_by] {
+                list.retain(is_shown);
+                list.iter_mut().filter(|_| !shows_terms).for_each(|it| it.terms = Terms::default());
+            }
             if *actor != Actor::Operator && graph.tenant(node).is_none() && graph.has_bridges() {
-                let is_near = |it: &Relationship| graph.is_near(graph.find(it.grant.resource.view()), node);
-                [&mut why.path, &mut why.expired, &mut why.blocked_by]
-                    .into_iter()
-                    .for_each(|list| list.retain(is_near));
                 why.missing.clear();
             }
             let mut places = Vec::new();

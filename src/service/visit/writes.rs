@@ -5,11 +5,11 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use uuid::Uuid;
 
-use super::lists::Row;
 use super::place::{Visit, absent};
-use crate::model::{Change, Code, Condition, Expiry, Grant, Invite, InviteKey, Object, Result, Subject, limits};
+use crate::eval::Evaluator;
+use crate::model::{Change, Code, Condition, Expiry, Grant, Invite, InviteKey, Object, Result, Subject, Terms, limits};
 use crate::replica::{Receipt, aside};
-use crate::rules::{Command, Write, read};
+use crate::rules::{Actor, Command, Invites, Write, read};
 use crate::store::Wanted;
 
 pub struct NewTerms {
@@ -33,11 +33,21 @@ impl Visit {
         let invite =
             invites.find(InviteKey::Id(id)).ok().filter(|it| it.resource == self.resource).ok_or_else(absent)?;
         let here = self.resource.clone();
-        let roles = self.look(&self.resource, move |eval, actor, _| read::invites(eval, actor, &here)).await?;
-        roles
-            .is_none_or(|roles| roles.iter().any(|role| *role == invite.role))
-            .then(|| invite.clone())
-            .ok_or_else(absent)
+        let filter = self.look(&self.resource, move |eval, actor, _| read::invites(eval, actor, &here)).await?;
+        filter.is_none_or(|filter| filter.shows(invite)).then(|| invite.clone()).ok_or_else(absent)
+    }
+
+    /// The roles that `subject` holds here, each with its terms, whether or not the actor may see those. They are for a
+    /// write to keep, and not to be shown.
+    pub async fn held_terms(&self, subject: &Subject) -> Result<Vec<(SmolStr, Terms)>> {
+        let here = self.resource.clone();
+        let subject = subject.clone();
+        let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
+            let node = eval.graph.find(here.view());
+            let held = eval.graph.grants_to(node, &subject).into_iter().map(|edge| eval.graph.relationship(node, edge));
+            Ok(held.filter(|it| !it.terms.has_expired(eval.now)).map(|it| (it.grant.relation, it.terms)).collect())
+        };
+        self.look(&self.resource, work).await
     }
 
     /// Refuses a command that is about any other resource, or about somebody outside the pool.
@@ -72,7 +82,7 @@ impl Visit {
         let write = |command: Command| Write {
             reason: reason.to_owned(),
             context: session.context.clone(),
-            ..Write::new(self.visitor.actor(), &format!("console via {}", session.caller), command)
+            ..Write::new(self.visitor.actor(), &self.reader().caller, command)
         };
         for command in &commands {
             self.confine(command).await?;
@@ -126,16 +136,17 @@ impl Visit {
     pub fn change_role(
         &self,
         held: &Grant,
-        others: &[Row],
+        others: &[(SmolStr, Terms)],
         role: SmolStr,
         terms: NewTerms,
         keeps_held: bool,
     ) -> Vec<Command> {
         let (NewTerms { expiry, condition }, is_single) = (terms, self.ty().one_role_each);
         let keeps_held = keeps_held && expiry.is_some() && role != held.relation;
-        let is_at_risk = |row: &Row| row.terms().expires_at.is_none() && (is_single || row.grant().relation == role);
+        let is_at_risk =
+            |(other, terms): &(SmolStr, Terms)| terms.expires_at.is_none() && (is_single || *other == role);
         let keep_current = keeps_held || (expiry.is_some() && others.iter().any(is_at_risk));
-        let is_replaced = is_single && others.iter().all(|row| row.grant().relation != role);
+        let is_replaced = is_single && others.iter().all(|(other, _)| *other != role);
         let takes_held = role != held.relation && !keeps_held && !is_replaced;
         let give = Command::AssignRole {
             grant: Grant { relation: role, ..held.clone() },

@@ -8,7 +8,7 @@ use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
 use sqlx::{PgConnection, Postgres};
 
-pub use self::rows::{Packed, pack};
+pub use self::rows::{Key, Packed, Particulars, pack};
 use super::{Store, StoreResult, patiently, to_sql};
 use crate::model::{AuditEvent, Object, Outcome, Revision, limits};
 

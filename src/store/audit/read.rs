@@ -94,16 +94,27 @@ struct Search<'a> {
     bytes: usize,
 }
 
+async fn endings(lease: &mut Lease, names: Vec<&String>) -> StoreResult<HashMap<String, (i64, i16)>> {
+    let sql = "SELECT resource, greatest(at_revision, revision), CASE WHEN revision > at_revision THEN 0::smallint ELSE at_position END
+               FROM rolegate.endings LEFT JOIN rolegate.large_writes ON id = large WHERE resource = ANY ($1)";
+    let ended: Vec<(String, i64, i16)> = patiently(sqlx::query_as(sql).bind(names).fetch_all(&mut **lease)).await?;
+    Ok(ended.into_iter().map(|(resource, number, position)| (resource, (number, position))).collect())
+}
+
 impl Store {
+    /// When each of `names` last ceased to exist, if it ever did.
+    pub async fn endings(&self, names: &[String]) -> StoreResult<HashMap<String, (i64, i16)>> {
+        let mut lease = self.lease_for_pages().await?;
+        let found = endings(&mut lease, names.iter().collect()).await?;
+        lease.finish(found).await
+    }
+
     /// Newest first. Stops early, one event past what a page can carry, if they are large.
     pub async fn audit(&self, filter: &AuditFilter, most: usize) -> StoreResult<Vec<AuditEvent>> {
         let mut lease = self.lease_for_pages().await?;
         let names: Vec<&String> =
             filter.resource.iter().chain(filter.veil.iter().flat_map(|veil| &veil.open)).collect();
-        let sql = "SELECT resource, greatest(at_revision, revision), CASE WHEN revision > at_revision THEN 0::smallint ELSE at_position END
-                   FROM rolegate.endings LEFT JOIN rolegate.large_writes ON id = large WHERE resource = ANY ($1)";
-        let ended: Vec<(String, i64, i16)> = patiently(sqlx::query_as(sql).bind(names).fetch_all(&mut *lease)).await?;
-        let endings = ended.into_iter().map(|(resource, number, position)| (resource, (number, position))).collect();
+        let endings = endings(&mut lease, names).await?;
         let backlog = sqlx::query_scalar("SELECT coalesce(max(below), 0) FROM rolegate.audit_backlog");
         let backlog: i64 = patiently(backlog.fetch_one(&mut *lease)).await?;
 

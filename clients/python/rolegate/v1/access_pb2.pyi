@@ -884,14 +884,16 @@ class Permission(_message.Message):
     def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., resource_type: _Optional[str] = ..., aliases: _Optional[_Iterable[str]] = ..., grantable: _Optional[bool] = ...) -> None: ...
 
 class SetLabelsRequest(_message.Message):
-    __slots__ = ("labels", "reason", "dry_run")
+    __slots__ = ("labels", "reason", "dry_run", "within")
     LABELS_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_FIELD_NUMBER: _ClassVar[int]
     labels: _containers.RepeatedCompositeFieldContainer[Label]
     reason: str
     dry_run: bool
-    def __init__(self, labels: _Optional[_Iterable[_Union[Label, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    within: str
+    def __init__(self, labels: _Optional[_Iterable[_Union[Label, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., within: _Optional[str] = ...) -> None: ...
 
 class Label(_message.Message):
     __slots__ = ("object", "name", "email")
