@@ -123,10 +123,14 @@ types:
       incident.delete: {description: Delete the report, when: event_admin from parent}
     roles:
       author:
-        description: Whoever submitted it. It counts while they have a role in the event.
-        requires: reporter from parent
+        description: Whoever submitted it
         assign: nobody
         grants: [incident.view, incident.edit, incident.comment, incident.files.view, incident.files.upload]
+      former_author:
+        description: An author who was removed from the event. It counts again while they have a role there.
+        includes: [author]
+        requires: reporter from parent
+        assign: nobody
       assignee:
         description: The responder who is working on it
         eligible: responder from parent

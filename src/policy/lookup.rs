@@ -116,10 +116,22 @@ impl Policy {
         self.relations.get(role.index()).is_some_and(|role| role.direct != role.slot)
     }
 
-    /// Whether `role` only says who made something, as a comment's author does: creators get it, and no actor gives it.
+    /// Whether `role` only says who made something, as a comment's author does: it is or includes what creators get,
+    /// and no actor gives it.
     pub fn is_byline(&self, role: RelationId) -> bool {
         self.role(role).is_some_and(|it| it.keep == 0 && it.authority.assign == Needs::Operator)
-            && self[self[role].ty].rules.creator_gets.contains(&role)
+            && self[self[role].ty].rules.creator_gets.iter().any(|made| self.includes(role, *made))
+    }
+
+    /// The byline `role` in a form that can be dormant: itself, or one with `requires` that includes it and adds nothing.
+    pub fn dormant_form(&self, role: RelationId) -> Option<RelationId> {
+        let ty = &self[self.is_byline(role).then(|| self[role].ty)?];
+        let adds_nothing = |form: RelationId| {
+            let mut extra = self[self[form].slot].gives.difference(&self[self[role].slot].gives);
+            !extra.any(|bit| self.is_of_use(ty.slots[bit]))
+        };
+        let mut forms = [role].into_iter().chain(ty.roles.iter().copied());
+        forms.find(|it| self.is_byline(*it) && self.has_requirement(*it) && self.includes(*it, role) && adds_nothing(*it))
     }
 
     /// Whether `slot` lets its holder do something, there or elsewhere.

@@ -10,7 +10,7 @@ use super::transfer::Transfer;
 use super::{Handover, holders, resource};
 use crate::eval::{Evaluator, Goal, PageRequest};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Context, Error, Grant, InField, Object, Reason, Result, Subject, Terms, Truth};
+use crate::model::{Change, Context, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Truth};
 use crate::policy::{Feed, Needs, RelationId, SlotId, Type};
 
 pub fn remove(
@@ -48,15 +48,16 @@ pub fn remove(
     };
     let mut held = graph.held_within(subject, site.node);
     held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
-    let mut bylines: Vec<_> =
-        held.extract_if(.., |(node, edge)| *node != site.node && can_sleep(graph, *edge)).collect();
+    let bylines: Vec<_> = held.extract_if(.., |(node, edge)| *node != site.node && can_sleep(graph, *edge)).collect();
     take(draft, held)?;
-    // No actor could give a byline back, so it stays, unless it would let in someone who is out.
-    let holds =
-        |draft: &Draft<'_>, node: NodeId, role: RelationId| would_hold(draft, subject, &graph.object(node), role);
-    if !bylines.is_empty() && !site.ty.roles.iter().any(|role| holds(draft, site.node, *role).is_certain()) {
-        bylines.retain(|(node, edge)| holds(draft, *node, edge.relation()).is_possible());
-        take(draft, bylines)?;
+    if !bylines.is_empty() && !site.ty.roles.iter().any(|role| would_hold(draft, subject, resource, *role).is_certain()) {
+        let mut awake = Vec::new();
+        for (node, edge) in bylines {
+            if !put_to_sleep(draft, graph.relationship(node, edge), edge.relation())? {
+                awake.push((node, edge));
+            }
+        }
+        take(draft, awake)?;
     }
     // What a group kept, its members use, and they are still here.
     if handover.delete_unshared && subject.set.is_none() {
@@ -67,7 +68,23 @@ pub fn remove(
 
 /// Whether `edge` only says who made something, and can be dormant.
 pub fn can_sleep(graph: &Graph, edge: Edge) -> bool {
-    graph.policy().is_byline(edge.relation()) && graph.policy().has_requirement(edge.relation())
+    graph.policy().dormant_form(edge.relation()).is_some()
+}
+
+/// No actor could give a byline back, so it stays in its dormant form. False if that would let in someone who is out.
+fn put_to_sleep(draft: &mut Draft<'_>, byline: Relationship, role: RelationId) -> Result<bool> {
+    let graph = draft.before.graph;
+    let form = graph.policy().dormant_form(role).unwrap_or(role);
+    let dormant = Grant { relation: graph.relation_name(form), ..byline.grant.clone() };
+    if form != role {
+        let lifted = draft.lift(byline.grant, Relationship { grant: dormant.clone(), terms: byline.terms });
+        draft.set_down(lifted)?;
+    }
+    let is_awake = would_hold(draft, &dormant.subject, &dormant.resource, form).is_possible();
+    if is_awake && form != role {
+        draft.delete(dormant);
+    }
+    Ok(!is_awake)
 }
 
 /// Whether `subject` has `role` on `resource` in the draft, or would once reinstated.

@@ -170,7 +170,6 @@ impl Service {
         let (asker, asked) = (actor.clone(), query.clone());
         let (view, Plan { roster, mut census, directory, within }) =
             self.admit(view, &name, move |eval: Evaluator<'_>| plan(eval, &asker, &asked, after.clone())).await?;
-        let view = self.record_read(view, &reader, vec![query.resource.clone()], guards_of_members).await?;
 
         let read = async {
             let (mut lines, more) = self.page_of(directory, &roster, &within, pager.fetch()).await?;
@@ -188,6 +187,11 @@ impl Service {
             MemberLine { listed, is_suspended, is_dormant, can_assign, can_revoke, can_remove, cursor }
         };
         let lines: Vec<MemberLine> = self.read(view.line(&name), read).await?.into_iter().map(line).collect();
+        let guards: fn(&WriteRules) -> Vec<Needs> = match lines.is_empty() && query.search.is_none() {
+            true => |rules| rules.list_members.clone(),
+            false => guards_of_members,
+        };
+        let view = self.record_read(view, &reader, vec![query.resource.clone()], guards).await?;
         let revision = view.snapshot.token.clone();
         let work = move |eval: Evaluator<'_>, invites: &_| {
             let trials = query.with_actions.then(|| Trials::new(eval, &actor, invites)).transpose()?;

@@ -37,7 +37,7 @@ steps:
     save: anns
   - name: another actor gets no token by it
     invite: {actor: user:cy, resource: tenant:a, request_id: one}
-    fails: INVALID_FIELD
+    fails: MISSING_PERMISSION
   - resend_invite: {actor: user:olga, invite_id: $anns.invite_id}
   - name: nor does the first, once it is another's
     invite: {actor: user:ann, resource: tenant:a, request_id: one}
@@ -102,14 +102,22 @@ steps:
   - accept_invite: {token: $late.results.0.invite.token, subject: user:tem, email: tem@example.test}
     fails: INVITE_REVOKED
 
-  - name: an id that is reused within a batch inherits nothing
+  - name: no batch deletes and creates one id
     batch_write:
       actor: user:olga
       steps:
         - invite: {resource: tenant:a, role: owner}
         - delete_resource: {resource: tenant:a}
         - create_resource: {resource: tenant:a}
+    fails: RESOURCE_EXISTS
+  - name: an id that is used again inherits nothing
+    batch_write:
+      actor: user:olga
+      steps:
+        - invite: {resource: tenant:a, role: owner}
+        - delete_resource: {resource: tenant:a}
     save: reused
+  - create_resource: {actor: user:olga, resource: tenant:a}
   - get_invite: {token: $reused.results.0.invite.token}
     fails: INVITE_NOT_FOUND
   - list_members: {actor: user:olga, resource: tenant:a}

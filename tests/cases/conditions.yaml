@@ -72,5 +72,6 @@ steps:
   - name: nobody sheds a condition by taking another role
     assign_role: {actor: user:mfa, subject: user:mfa, role: owner, resource: tenant:shed, context: {mfa: true}}
     fails: ESCALATION
-  - name: though they may give that role to someone else
+  - name: nor gives a kept role to someone else for good
     assign_role: {actor: user:mfa, subject: user:new, role: owner, resource: tenant:shed, context: {mfa: true}}
+    fails: ESCALATION

@@ -52,13 +52,11 @@ steps:
   - check: {subject: user:vic, resource: comment:c, deny: [comment.view]}
   - list_children: {actor: user:rep, resource: incident:i}
     fails: MISSING_PERMISSION
-  - assign_role: {actor: user:rep, subject: user:rep, role: shared_with, resource: comment:c}
-    fails: MISSING_PERMISSION
-  - assign_role: {actor: user:res, subject: user:shy, role: shared_with, resource: comment:c}
-    fails: NOT_ELIGIBLE
-  - assign_role: {actor: user:res, subject: user:rep, role: shared_with, resource: comment:c}
+  - name: an internal comment is never shared
+    assign_role: {actor: user:res, subject: user:rep, role: shared_with, resource: comment:c}
+    fails: UNKNOWN_NAME
   - list_resources: {subject: user:rep, permission: comment.view, resource_type: comment, within: incident:i}
-    expect: {resources: [comment:c]}
+    expect: {resources: []}
 
   - check: {subject: user:res, resource: incident:i, allow: [incident.view, incident.reporter_details.view]}
   - list_audit_events: {actor: user:olga, resource: organization:o, outcome: allowed}

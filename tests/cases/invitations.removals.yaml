@@ -33,7 +33,7 @@ steps:
   - accept_invite: {token: $used.token, subject: user:ben, email: ben@example.test}
     fails: INVITE_USED_UP
 
-  # Losing one role of two closes only the invitations to that role.
+  # Losing one role of two closes the invitations to any role there.
   - assign_role: {actor: user:adm, subject: user:cy, role: viewer, resource: workspace:w}
   - assign_role: {actor: user:adm, subject: user:cy, role: contributor, resource: workspace:w}
   - invite: {actor: user:adm, resource: workspace:w, role: contributor, email: cy@example.test}
@@ -44,13 +44,15 @@ steps:
   - accept_invite: {token: $same.token, subject: user:cy, email: cy@example.test}
     fails: INVITE_REVOKED
   - accept_invite: {token: $other.token, subject: user:cy, email: cy@example.test}
+    fails: INVITE_REVOKED
 
   - assign_role: {actor: user:adm, subject: user:di, role: guest, resource: tenant:t}
   - invite: {actor: user:adm, resource: tenant:t, role: builder, email: di@example.test}
     save: better
-  - name: giving up a role to accept a better one is no removal
+  - name: giving up a role is a loss like any other
     revoke_role: {actor: user:di, subject: user:di, role: guest, resource: tenant:t}
   - accept_invite: {token: $better.token, subject: user:di, email: di@example.test}
+    fails: INVITE_REVOKED
 
   - assign_role: {actor: user:adm, subject: user:eve, role: guest, resource: tenant:t}
   - invite: {actor: user:adm, resource: tenant:t, role: guest, email: eve@example.test}

@@ -30,8 +30,8 @@ steps:
   - accept_invite: {token: $old.token, subject: user:quick, email: team@example.test}
     fails: INVITE_REVOKED
 
-  - name: a role that is made longer is not taken
-    assign_role: {actor: user:adm, subject: user:kept, role: admin, resource: tenant:t, expires_in: 3600s}
-  - assign_role: {actor: user:adm, subject: user:kept, role: admin, resource: tenant:t}
-  - revoke_role: {actor: user:kept, subject: user:kept, role: admin, resource: tenant:t}
-  - accept_invite: {token: $old.token, subject: user:kept, email: team@example.test}
+  - name: a role that is made longer or higher is not taken
+    assign_role: {actor: user:adm, subject: user:kept, role: guest, resource: tenant:t, expires_in: 3600s}
+  - assign_role: {actor: user:adm, subject: user:kept, role: guest, resource: tenant:t}
+  - assign_role: {actor: user:adm, subject: user:kept, role: builder, resource: tenant:t}
+  - accept_invite: {token: $old.token, subject: user:kept, email: team@example.test, replace_role: true}

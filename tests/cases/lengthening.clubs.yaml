@@ -13,6 +13,7 @@ steps:
     assign_role: {actor: user:tem, subject: user:tem, role: Paying, resource: organization:o}
     fails: ESCALATION
 
+  - create_role: {actor: user:o, scope: organization:o, name: Managing, resource_type: organization, permissions: [people.manage]}
   - create_resource: {actor: user:o, resource: group:led, parent: organization:o}
   - create_resource: {actor: user:o, resource: group:open, parent: organization:o}
   - create_resource: {actor: user:o, resource: group:outer, parent: organization:o}
@@ -23,23 +24,26 @@ steps:
     save: link
   - invite: {as_operator: true, resource: group:shut, role: member, email: ann@example.test}
   - name: a group that the actor can let themself into
-    assign_role: {actor: user:tem, subject: group:led#member, role: admin, resource: organization:o}
+    assign_role: {actor: user:tem, subject: group:led#member, role: Managing, resource: organization:o}
     fails: ESCALATION
   - name: a group with a link for anyone
-    assign_role: {actor: user:tem, subject: group:open#member, role: admin, resource: organization:o}
+    assign_role: {actor: user:tem, subject: group:open#member, role: Managing, resource: organization:o}
     fails: ESCALATION
   - name: a group around that one
-    assign_role: {actor: user:tem, subject: group:outer#member, role: admin, resource: organization:o}
+    assign_role: {actor: user:tem, subject: group:outer#member, role: Managing, resource: organization:o}
     fails: ESCALATION
   - create_resource: {actor: user:o, resource: group:far, parent: organization:o}
   - invite: {as_operator: true, resource: group:far, role: lead}
   - name: a group with a link to the role that lets one in
-    assign_role: {actor: user:tem, subject: group:far#member, role: admin, resource: organization:o}
+    assign_role: {actor: user:tem, subject: group:far#member, role: Managing, resource: organization:o}
     fails: ESCALATION
   - name: what ends with the loan may go to any of them
     assign_role: {actor: user:tem, subject: group:led#member, role: admin, resource: organization:o, expires_in: 600s}
   - name: a group that only somebody else can let them into
+    assign_role: {actor: user:tem, subject: group:shut#member, role: Managing, resource: organization:o}
+  - name: but a kept role is not theirs to give for good
     assign_role: {actor: user:tem, subject: group:shut#member, role: admin, resource: organization:o}
+    fails: ESCALATION
   - name: a right that is not borrowed may give to any group
     assign_role: {actor: user:o, subject: group:open#member, role: staff, resource: organization:o}
 
@@ -51,7 +55,7 @@ steps:
     fails: ESCALATION
   - revoke_invite: {as_operator: true, invite_id: $link.invite_id}
   - move_resource: {actor: user:tem, resource: room:vault, parent: room:hall}
-  - assign_role: {actor: user:tem, subject: group:outer#member, role: admin, resource: organization:o}
+  - assign_role: {actor: user:tem, subject: group:outer#member, role: Managing, resource: organization:o}
 
   - assign_role: {actor: user:o, subject: group:led#member, role: barred, resource: room:hall}
   - name: a block on such a group

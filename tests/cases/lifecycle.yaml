@@ -61,7 +61,7 @@ steps:
   - delete_resource: {actor: user:old, resource: tenant:t}
     fails: MISSING_PERMISSION
   - delete_resource: {as_operator: true, resource: tenant:t}
-  - create_resource: {actor: user:new, resource: tenant:t}
+  - create_resource: {as_operator: true, resource: tenant:t, owner: user:new}
   - create_resource: {actor: user:new, resource: workspace:w, parent: tenant:t}
   - assign_role: {actor: user:new, subject: user:old, role: admin, resource: tenant:t}
   - accept_invite: {token: $stale.token, subject: user:x}

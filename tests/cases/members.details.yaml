@@ -31,6 +31,14 @@ steps:
   - remove_member: {actor: user:olga, subject: user:rep, resource: organization:o}
   - check: {subject: user:rep, resource: incident:1, deny: [incident.view, author]}
   - {list_memberships: {actor: user:rep, subject: user:rep}, expect: {memberships: []}}
+  - list_members: {actor: user:olga, resource: incident:1}
+    expect: {members: [{subject: user:rep, role: former_author, dormant: true}]}
+  - assign_role: {actor: user:olga, subject: user:rep, role: org_viewer, resource: organization:o}
+  - check: {subject: user:rep, resource: incident:1, deny: [incident.edit, author]}
+  - assign_role: {actor: user:olga, subject: user:rep, role: reporter, resource: event:e}
+  - check: {subject: user:rep, resource: incident:1, allow: [incident.edit, author]}
+  - remove_member: {actor: user:olga, subject: user:rep, resource: event:e}
+  - check: {subject: user:rep, resource: incident:1, deny: [incident.edit, author]}
   - delete_resource: {actor: user:olga, resource: event:e}
   - list_audit_events: {actor: user:olga, resource: organization:o, filter_actor: user:rep}
     expect: {events: [{action: CreateResource, resource: incident:1}]}

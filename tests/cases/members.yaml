@@ -54,7 +54,7 @@ steps:
     expect: {members: [{can_assign: [admin, builder, consumer, guest], can_revoke: true, can_remove: true}]}
 
   - name: a consumer's roles on workspaces count for nothing, so Émile is not among them
-    list_members: {actor: user:ann, resource: workspace:w, inherited: true}
+    list_members: {actor: user:olga, resource: workspace:w, inherited: true}
     expect:
       total: 4
       members:
@@ -64,7 +64,7 @@ steps:
         - {subject: user:ben, role: viewer, via: group:eng, name: Ben Ünal, reason: the team, expires_at: "2999-01-01T00:00:00Z"}
   - list_members: {actor: user:ann, resource: workspace:w, inherited: true, role: owner}
     expect: {members: [{subject: user:ann}, {subject: user:olga}]}
-  - list_members: {actor: user:ann, resource: workspace:w, inherited: true, search: ben@}
+  - list_members: {actor: user:olga, resource: workspace:w, inherited: true, search: ben@}
     expect: {total: 1, members: [{subject: user:ben}]}
 
   - list_memberships: {actor: user:ben, subject: user:ben, resource_type: tenant}
@@ -134,7 +134,7 @@ steps:
     fails: ROLE_EXISTS
   - update_role: {actor: user:olga, scope: tenant:a, name: Runner, new_name: Operator}
   - check: {subject: user:ben, resource: workspace:w, allow: [Operator, workflow:execute]}
-  - list_members: {actor: user:ann, resource: workspace:w, subject: user:ben}
+  - list_members: {actor: user:olga, resource: workspace:w, subject: user:ben}
     expect: {members: [{role: Operator, granted_by: user:ann, reason: on call}]}
   - name: a new role of the old name gets none of its invitations
     create_role: {actor: user:olga, scope: tenant:a, name: Runner, resource_type: workspace, permissions: [workspace:edit]}

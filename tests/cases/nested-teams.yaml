@@ -17,6 +17,7 @@ steps:
         - {subject: group:night#member, relation: member, resource: team:y}
         - {subject: user:bo, relation: member, resource: group:night}
         - {subject: user:cy, relation: member, resource: team:y}
+        - {subject: user:boss, relation: lead, resource: team:y}
 
   - name: a reader above the tenants does not see into their groups, however those are nested
     list_members: {actor: user:boss, resource: platform:p, inherited: true, role: support}

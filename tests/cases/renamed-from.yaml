@@ -31,7 +31,7 @@ steps:
                 boss: {keep: 1, renamed_from: owner, includes: [member]}
                 member: {renamed_from: manager}
               permissions: {see: See}
-              rules: {assign: boss, invite: boss, custom_roles: {needs: boss, types: [tenant]}, escalation: false}
+              rules: {assign: boss, invite: boss, audit: boss, custom_roles: {needs: boss, types: [tenant]}, escalation: false}
             group:
               parent: [tenant]
               roles: {mate: {renamed_from: member}}

@@ -119,7 +119,7 @@ steps:
 
   - name: a reused id inherits no suspension
     delete_resource: {as_operator: true, resource: tenant:a}
-  - create_resource: {actor: user:ben, resource: tenant:a}
+  - create_resource: {as_operator: true, resource: tenant:a, owner: user:ben}
   - check: {subject: user:ben, resource: tenant:a, allow: [admin]}
   - suspend_member: {actor: user:ben, subject: user:dee, resource: tenant:a}
   - delete_subject: {subject: user:dee}

@@ -3,7 +3,8 @@ types:
   user: {}
   team:
     subjects: [user, group#member]
-    roles: {member: {}}
+    roles: {member: {}, lead: {}}
+    rules: {list_members: lead}
   platform:
     subjects: [user, group#member, team#member]
     roles: {support: {}, boss: {}}
