@@ -43,3 +43,4 @@ mod storage;
 mod telemetry;
 mod tokens;
 mod transport;
+mod upgrade;

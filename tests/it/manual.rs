@@ -16,7 +16,8 @@ use crate::harness::{BINARY, Postgres, Process, Scratch, command, contains, free
 
 fn pages() -> Vec<PathBuf> {
     let docs = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|ending| ending == "md")).chain([project("README.md")]).collect()
+    let docs = docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
+    docs.chain(["README.md", "CHANGELOG.md"].map(project)).collect()
 }
 
 fn read(page: impl AsRef<Path>) -> String {

@@ -1,5 +1,6 @@
 //! The console: in a real browser, as its users have it, and over plain HTTP where a browser would not do the wrong thing.
 
+mod discretion;
 mod edges;
 mod keyboard;
 mod lists;

@@ -1,6 +1,7 @@
 //! The calls behind membership screens, where a case file cannot show them: across replicas, through sidecars, at
 //! size, and in what is exported or was stored before.
 
+mod erasure;
 mod listing;
 mod races;
 mod sidecars;

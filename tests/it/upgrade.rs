@@ -1,0 +1,57 @@
+//! What 0.2.0 stored by its looser rules is as safe afterwards as if it had been written now.
+
+use crate::harness::{Postgres, Server, Value, contains, eventually, json, pluck, project, run};
+
+/// A link to `tenant:a` from its admin, Olga. Cy had a role there afterwards, and gave it up.
+const OLGAS_LINK: &str = "rgi_bhOzUByyDxPyLHW7_60fusrAtctmaqf7fsMr_du6AY8";
+/// A link from Dee, who was then removed, and made an admin again.
+const DEES_LINK: &str = "rgi_k7dPMG6-KOquDYJn-ZAD1UrLsF7vp9HSE45paTXAJto";
+const DECLINED: &str = "rgi_PU6Ghio1MfpntyQJYsiqnQITMnAF_l2Hx85EAzow5i0";
+
+async fn upgraded() -> (Postgres, Server) {
+    let postgres = Postgres::start().await;
+    let dump = project("tests/stores/0.2.0-tenants.sql");
+    run(postgres.tool("psql").args(["--set=ON_ERROR_STOP=1", &postgres.url(), "--file"]).arg(dump)).await.ok();
+    let server = Server::on(&postgres.url(), &["--prune-interval=1s"]).await;
+    (postgres, server)
+}
+
+#[tokio::test]
+async fn an_address_goes_back_to_the_tenant_that_learned_it() {
+    let (_postgres, server) = upgraded().await;
+    let members = async |actor: &str, tenant: &str, search: &str| -> Value {
+        server.all("ListMembers", json!({"actor": actor, "resource": tenant, "search": search}), "members").await
+    };
+    let email = async |actor: &str, tenant: &str, subject: &str| pluck(&members(actor, tenant, subject).await, "email");
+    assert_eq!(email("user:olga", "tenant:a", "user:ann").await, ["ann@work.test"]);
+    assert_eq!(email("user:eve", "tenant:b", "user:ann").await, [""]);
+    assert_eq!(email("user:olga", "tenant:a", "user:bo").await, ["bo@work.test"]);
+    assert_eq!(email("user:eve", "tenant:b", "user:bo").await, ["bo@home.test"]);
+    assert_eq!(email("user:olga", "tenant:a", "gross OLGA").await, ["olga@app.test"]);
+    assert_eq!(pluck(&members("user:eve", "tenant:b", "user:ann").await, "name"), ["Ann"]);
+    assert_eq!(members("user:eve", "tenant:b", "work.test").await, json!([]));
+}
+
+#[tokio::test]
+async fn old_invitations_undo_no_loss_and_a_deleted_tenants_id_is_reserved() {
+    let (_postgres, server) = upgraded().await;
+    let accept = |token: &str, subject: &str| json!({"token": token, "subject": subject});
+    contains(&server.refusal("AcceptInvite", accept(OLGAS_LINK, "user:cy")).await, &["INVITE_REVOKED"]);
+    contains(&server.refusal("AcceptInvite", accept(DEES_LINK, "user:new")).await, &["INVIT"]);
+    server.ok("AcceptInvite", accept(OLGAS_LINK, "user:new")).await;
+    assert_eq!(server.ok("GetInvite", json!({"token": DECLINED})).await["unusable_reason"], "INVITE_DECLINED");
+
+    let claim = json!({"actor": "user:eve", "resource": "tenant:gone"});
+    contains(&server.refusal("CreateResource", claim).await, &["RESOURCE_EXISTS"]);
+    server.ok("CreateResource", json!({"as_operator": true, "resource": "tenant:gone", "owner": "user:zed"})).await;
+}
+
+#[tokio::test]
+async fn the_address_of_someone_who_was_erased_leaves_the_audit_log() {
+    let (postgres, server) = upgraded().await;
+    eventually("it is struck", async || postgres.count("rolegate.erasures").await == 0).await;
+    let dump = run(postgres.tool("pg_dump").args(["--schema=rolegate", &postgres.url()])).await.ok();
+    assert!(!dump.contains("erased.test") && dump.contains("ann@work.test"));
+    let events = server.all("ListAuditEvents", json!({"as_operator": true, "subject": "user:gil"}), "events").await;
+    assert_eq!(pluck(&events, "action"), ["DeleteSubject", "AcceptInvite"]);
+}
