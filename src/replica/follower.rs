@@ -215,7 +215,12 @@ async fn load_whole(session: &mut Session, mut loader: Loader) -> StoreResult<Gr
 #[async_trait::async_trait]
 impl History for Store {
     async fn contains(&self, revision: Revision) -> Result<bool> {
-        Ok(self.revision_id(revision.number).await?.is_none_or(|id| id == revision.id))
+        let id = self.revision_id(revision.number).await?.ok_or_else(|| {
+            let message =
+                format!("this store can no longer tell whether it has the revision {revision}; ask for latest");
+            Error::new(Reason::RevisionPruned, message)
+        })?;
+        Ok(id == revision.id)
     }
 
     fn parts(&self, entry: &Entry) -> Parts<'_> {

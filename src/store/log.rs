@@ -23,6 +23,9 @@ pub struct Entry {
     pub large: Option<i32>,
 }
 
+/// The most revisions in one row of `rolegate.revision_ids`.
+pub(super) const IDS_IN_A_ROW: i64 = 128;
+
 /// Both kinds of entry, as one table. A part below 0 is a [`super::tripwire`].
 const ENTRIES: &str =
     "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log WHERE part >= 0
@@ -124,11 +127,13 @@ impl Store {
         lease.finish(rows).await?.into_iter().map(Row::into_part).collect()
     }
 
-    /// The id of the revision with this number, unless the log no longer says.
+    /// The id of the revision with this number, from the log or from what pruning has kept of it.
     pub async fn revision_id(&self, number: i64) -> StoreResult<Option<i64>> {
         let mut lease = self.lease().await?;
         let sql = format!(
-            "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM {ENTRIES} WHERE revision IN ($1, $1 + 1) AND part = 0 LIMIT 1"
+            "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM {ENTRIES} WHERE revision IN ($1, $1 + 1) AND part = 0
+             UNION ALL SELECT ids[$1 - first + 1] FROM rolegate.revision_ids
+             WHERE first BETWEEN $1 - {IDS_IN_A_ROW} AND $1 AND $1 - first < cardinality(ids) LIMIT 1"
         );
         let id = patiently(sqlx::query_scalar(AssertSqlSafe(sql)).bind(number).fetch_optional(&mut *lease)).await?;
         lease.finish(id).await

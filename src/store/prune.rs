@@ -5,6 +5,7 @@ use std::time::Duration;
 use futures_util::TryStreamExt;
 use sqlx::AssertSqlSafe;
 
+use super::log::IDS_IN_A_ROW;
 use super::snapshot::{AS_RELATIONSHIP, changes};
 use super::{Store, StoreResult, limit, patiently, to_sql};
 use crate::model::{Change, Grant, Time, limits};
@@ -37,10 +38,18 @@ impl Store {
 
     /// Prunes all but relationships, which go through the log like any other change.
     pub async fn prune(&self, retention: Retention, now: Time) -> StoreResult<()> {
-        // The log loses whole revisions, and only its oldest, so that what remains has no gaps.
-        let log = "DELETE FROM rolegate.log WHERE revision <= (
-                       SELECT max(revision) FROM (SELECT revision, committed_at FROM rolegate.log ORDER BY revision LIMIT 5000) AS oldest
-                       WHERE committed_at < $1)";
+        // The log loses whole revisions, and only its oldest, so that what remains has no gaps. Each entry leaves the id of
+        // the revision before it. So every revision is named by the next one's entry, by what that left, or by the head.
+        let log = format!(
+            "WITH pruned AS (
+                 DELETE FROM rolegate.log WHERE revision <= (
+                     SELECT max(revision) FROM (SELECT revision, committed_at FROM rolegate.log ORDER BY revision LIMIT 5000) AS oldest
+                     WHERE committed_at < $1)
+                 RETURNING revision, part, previous_id)
+             INSERT INTO rolegate.revision_ids SELECT min(revision) - 1, array_agg(previous_id ORDER BY revision)
+             FROM (SELECT *, revision - row_number() OVER (ORDER BY revision) AS run FROM pruned WHERE part = 0) AS numbered
+             GROUP BY run, revision / {IDS_IN_A_ROW}"
+        );
         let large = "DELETE FROM rolegate.large_parts WHERE ctid = ANY (ARRAY(
                          SELECT part.ctid FROM rolegate.large_parts AS part JOIN rolegate.large_writes ON id = large
                          WHERE committed_at < $1 LIMIT 500))";
@@ -63,7 +72,7 @@ impl Store {
         let jobs = [
             (sessions, Some(Duration::ZERO)),
             (requests, Some(limits::REQUEST_ID_LIFE)),
-            (log, Some(retention.log)),
+            (log.as_str(), Some(retention.log)),
             (large, Some(retention.log)),
             (invites, Some(retention.invites)),
             (removals, Some(retention.invites)),
@@ -75,7 +84,8 @@ impl Store {
         {
             loop {
                 let mut lease = self.lease().await?;
-                let done = patiently(sqlx::query(sql).persistent(false).bind(cutoff).execute(&mut *lease)).await?;
+                let query = sqlx::query(AssertSqlSafe(sql)).persistent(false).bind(cutoff);
+                let done = patiently(query.execute(&mut *lease)).await?;
                 if lease.finish(done).await?.rows_affected() == 0 {
                     break;
                 }

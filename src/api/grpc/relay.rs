@@ -40,7 +40,7 @@ async fn ask<T>(call: impl Future<Output = std::result::Result<Response<T>, Stat
     reply.map(Response::into_inner).map_err(|failure| match status::error(&failure) {
         // The other refusals are about the sidecar, and are nothing that its caller can mend.
         Some(error) if matches!(error.code(), Code::Unauthenticated | Code::Unavailable) => unavailable(error),
-        Some(error) if error.reason() == Reason::RevisionLost => unavailable(error),
+        Some(error) if matches!(error.reason(), Reason::RevisionLost | Reason::RevisionPruned) => unavailable(error),
         Some(error) => error,
         None => unavailable(status::describe(&failure)),
     })
