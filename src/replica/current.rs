@@ -20,7 +20,7 @@ pub type Parts<'a> = BoxStream<'a, Result<Box<dyn FnOnce() -> Result<Vec<Change>
 /// Knows what a snapshot does not keep.
 #[async_trait::async_trait]
 pub trait History: Send + Sync {
-    /// False only if `revision` is known to have been lost.
+    /// False if `revision` was lost, and `REVISION_PRUNED` if that can no longer be told.
     async fn contains(&self, revision: Revision) -> Result<bool>;
     /// The changes of a large `entry`.
     fn parts(&self, entry: &Entry) -> Parts<'_>;
@@ -40,6 +40,10 @@ pub struct Replica {
     born: Instant,
     /// Microseconds after `born` up to which every write is known to be here.
     confirmed: AtomicU64,
+    /// Likewise, when the last write that this replica passed on was known to be committed.
+    passed_on: AtomicU64,
+    /// The same for the last that was acknowledged before it was here. Checks wait until `confirmed` has passed it.
+    awaited: AtomicU64,
     /// `None` for a replica that is its own store.
     max_staleness: Option<Duration>,
     /// Set while the snapshot is known to hold writes that the store has lost.
@@ -76,6 +80,8 @@ impl Replica {
             wanted: Notify::new(),
             born: Instant::now(),
             confirmed: AtomicU64::new(0),
+            passed_on: AtomicU64::new(0),
+            awaited: AtomicU64::new(0),
             max_staleness,
             diverged: AtomicBool::new(false),
             is_stuck: AtomicBool::new(false),
@@ -98,11 +104,32 @@ impl Replica {
         self.born.elapsed().saturating_sub(Duration::from_micros(self.confirmed.load(Ordering::Acquire)))
     }
 
+    fn micros(&self, instant: Instant) -> u64 {
+        u64::try_from(instant.saturating_duration_since(self.born).as_micros()).unwrap_or(u64::MAX)
+    }
+
+    #[inline]
+    fn lacks_own_write(&self) -> bool {
+        self.awaited.load(Ordering::Acquire) > self.confirmed.load(Ordering::Acquire)
+    }
+
+    /// For a sidecar, before it acknowledges a write that it passed on. Every later check reflects that write, or fails.
+    pub async fn follow_own_write(&self) {
+        /// After this the write is acknowledged all the same, since it is committed, and checks wait in its place.
+        const WAIT: Duration = Duration::from_secs(2);
+        let committed = self.micros(Instant::now());
+        self.passed_on.fetch_max(committed, Ordering::AcqRel);
+        if !matches!(tokio::time::timeout(WAIT, self.latest()).await, Ok(Ok(_))) {
+            self.awaited.fetch_max(committed, Ordering::AcqRel);
+        }
+    }
+
     /// The snapshot, if it may be answered from without waiting.
     #[inline]
     pub fn fresh(&self) -> Result<Arc<Snapshot>> {
         // Read before the snapshot, so that the snapshot is at least as new as these say.
         let (staleness, diverged) = (self.staleness(), self.diverged.load(Ordering::Acquire));
+        let lacks_own_write = self.lacks_own_write();
         let snapshot = self.current()?;
         match self.max_staleness {
             _ if diverged => Err(Error::new(
@@ -116,6 +143,9 @@ impl Replica {
                     staleness.as_secs()
                 ),
             )),
+            _ if lacks_own_write => {
+                Err(Error::new(Reason::NotReady, "this sidecar has not yet got a write that it passed on; try again"))
+            }
             _ => Ok(snapshot),
         }
     }
@@ -124,7 +154,7 @@ impl Replica {
     pub async fn at(&self, consistency: Consistency) -> Result<Arc<Snapshot>> {
         let wanted = match (consistency, self.fresh()) {
             (Consistency::Bounded, Ok(snapshot)) => return Ok(snapshot),
-            (Consistency::Bounded, Err(error)) if !self.diverged.load(Ordering::Acquire) => return Err(error),
+            (Consistency::Bounded, Err(error)) if error.reason() == Reason::Stale => return Err(error),
             (Consistency::AtLeast(wanted), Ok(snapshot)) if snapshot.contains(wanted) == Some(true) => {
                 return Ok(snapshot);
             }
@@ -184,10 +214,12 @@ impl Replica {
         published.mark_changed();
         while let Some(lag) = &snapshot.lag {
             let is_too_old = lag.since().zip(self.max_staleness).is_some_and(|(since, most)| since.elapsed() > most);
+            // A write that was passed on may be the large one, or wait behind it.
+            let may_lack_own = lag.since().is_some_and(|it| self.micros(it) < self.passed_on.load(Ordering::Acquire));
             match lag.state_for(&snapshot.state(), resources) {
                 Some(state) if state.revision == snapshot.revision => break,
                 Some(_) if is_too_old && consistency == Consistency::Bounded => return Err(stale()),
-                Some(state) if state.revision.number >= wanted && !is_too_old => {
+                Some(state) if state.revision.number >= wanted && !is_too_old && !may_lack_own => {
                     return Ok(Arc::new(Snapshot::new(state.graph, state.revision)));
                 }
                 _ => tokio::time::timeout_at(deadline, published.changed())
@@ -243,8 +275,7 @@ impl Replica {
     /// For a follower: reports a look at the head that began at `began`.
     pub fn report(&self, began: Instant, outcome: Result<()>) {
         if outcome.is_ok() {
-            let micros = u64::try_from(began.saturating_duration_since(self.born).as_micros()).unwrap_or(u64::MAX);
-            self.confirmed.fetch_max(micros, Ordering::Release);
+            self.confirmed.fetch_max(self.micros(began), Ordering::Release);
             self.diverged.store(false, Ordering::Release);
         }
         self.attempts.send_replace(Some((began, outcome)));

@@ -22,6 +22,7 @@ use super::listen::{Listener, SharedTls};
 use crate::api::envoy::{self, ExtAuthz};
 use crate::api::grpc::{self, DecisionServer};
 use crate::api::paths;
+use crate::replica::Replica;
 use crate::replica::upstream::Upstream;
 use crate::service::Decider;
 use crate::wire::receiving::receiving;
@@ -47,6 +48,7 @@ pub struct Grpc {
     decisions: DecisionServer,
     ext_authz: AuthorizationServer<ExtAuthz>,
     upstream: Option<Arc<Upstream>>,
+    replica: Arc<Replica>,
     others: Arc<Routes>,
 }
 
@@ -65,6 +67,7 @@ impl Grpc {
             decisions: grpc::decision_service(decider.clone()),
             ext_authz: ExtAuthz::service(decider.clone(), ext_authz),
             upstream,
+            replica: decider.replica.clone(),
             others: Arc::new(others.prepare()),
         })
     }
@@ -84,7 +87,7 @@ impl Service<Request<Body>> for Grpc {
             (path, _) if path.starts_with("/rolegate.v1.DecisionService/") => self.decisions.call(request),
             (paths::ENVOY, _) => self.ext_authz.call(request),
             (path, Some(upstream)) if paths::needs_store(path) => {
-                grpc::forward::forward(upstream.clone(), request).map(Ok).boxed()
+                grpc::forward::forward(upstream.clone(), self.replica.clone(), request).map(Ok).boxed()
             }
             _ => Routes::clone(&self.others).call(request).boxed(),
         }

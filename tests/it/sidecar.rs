@@ -192,3 +192,50 @@ async fn a_write_that_finds_no_upstream_is_said_to_have_changed_nothing() {
     })
     .await;
 }
+
+#[tokio::test]
+async fn it_reads_every_write_that_it_passed_on_with_a_budget_and_without() {
+    let server = Server::alone(&[]).await;
+    server.assign("user:o owner tenant:t").await;
+    let grant = json!({"subject": "user:u", "relation": "analyst", "resource": "tenant:t"});
+    for flags in [&[][..], &["--memory-budget", "8MB"]] {
+        let sidecar = Server::launch(&[&["--upstream", &server.address], flags].concat(), &[]).ready().await;
+        for round in 0..150 {
+            sidecar.assign("user:u analyst tenant:t").await;
+            assert!(sidecar.allows("user:u pgp.read tenant:t").await, "round {round}");
+            let (rpc, request) = match round % 3 {
+                0 => ("RevokeRole", Client::as_operator("user:u analyst tenant:t")),
+                1 => ("WriteRelationships", json!({"deletes": [grant]})),
+                _ => ("DeleteSubject", json!({"subject": "user:u"})),
+            };
+            sidecar.ok(rpc, request).await;
+            assert!(!sidecar.allows("user:u pgp.read tenant:t").await, "{rpc} in round {round}");
+        }
+        // A large write is applied aside, after the log has been followed past it.
+        let rows: String = (0..5000).map(|n| format!("user:{}-{n},analyst,tenant:t\n", flags.len())).collect();
+        sidecar.cli(&["import", &sidecar.files.file("rows.csv", rows)]).await.ok();
+        assert!(sidecar.allows(&format!("user:{}-4999 pgp.read tenant:t", flags.len())).await);
+    }
+}
+
+#[tokio::test]
+async fn after_a_write_that_it_cannot_follow_it_answers_nothing_until_it_has_it() {
+    let files = Scratch::new();
+    let tokens = |follower: &str| files.file("tokens", format!("ops:admin:root\nedge:follow:{follower}"));
+    let server = Server::alone(&["--tokens-file", &tokens("first")]).await;
+    server.with_token("root").assign("user:o owner tenant:t").await;
+    server.with_token("root").assign("user:u analyst tenant:t").await;
+    let sidecar = Server::launch(&["--upstream", &server.address, "--upstream-token", "first"], &[]).ready().await;
+    tokens("second");
+    sidecar.process.logs("the bearer token is not valid; reconnecting").await;
+    assert!(sidecar.allows("user:u pgp.read tenant:t").await);
+
+    sidecar.with_token("root").revoke("user:u analyst tenant:t").await;
+    let failure = sidecar.check_with("user:u pgp.read tenant:t", json!({})).await.unwrap_err();
+    assert_eq!(failure.code(), tonic::Code::Unavailable);
+    tokens("first");
+    eventually("it answers again", async || {
+        sidecar.check_with("user:u pgp.read tenant:t", json!({})).await.inspect(|allowed| assert!(!allowed)).is_ok()
+    })
+    .await;
+}
