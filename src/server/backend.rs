@@ -9,14 +9,14 @@ use secrecy::ExposeSecret;
 use tokio::task::JoinSet;
 
 use super::config::Config;
+use super::start_policy;
 use crate::policy::{Policy, builtin};
 use crate::replica::budget::Keeper;
 use crate::replica::upstream::Upstream;
-use crate::replica::{Denials, Follower, Ledger, PostgresLedger, Replica, keep_house};
-use crate::rules::{Actor, Command, Write};
+use crate::replica::{Denials, Follower, PostgresLedger, Replica, keep_house};
 use crate::service::{Decider, Misses, Service};
 use crate::store::embedded::Embedded;
-use crate::store::{Database, Record, Store};
+use crate::store::{Database, Store};
 
 pub enum Backend {
     Postgres { ledger: Arc<PostgresLedger>, embedded: Option<Box<Embedded>> },
@@ -113,23 +113,11 @@ impl Backend {
             config.records.prune_interval,
         ));
 
-        let running = replica.current()?.graph.shared_policy();
-        match policy.filter(|policy| !policy.source.same_text(&running.source)) {
-            Some(policy) if embedded.is_some() => {
-                let command = Command::ApplyPolicy { policy: Arc::new(policy), expected_version: None };
-                let receipt = ledger.commit(Write::new(Actor::Operator, Record::SERVER, command)).await;
-                let version = receipt
-                    .context("--policy cannot replace the stored policy; for a fresh start, pass another --data-dir")?
-                    .policy_version;
-                tracing::info!(version, "applied --policy");
+        if let Some(given) = policy.map(Arc::new) {
+            if embedded.is_some() {
+                start_policy::apply_if_changed(&given, replica, ledger).await?;
             }
-            // An old pod that restarts must not roll the policy back.
-            Some(policy) => tracing::warn!(
-                "--policy {} differs from the stored policy, {}, which stays; to change it, run `rolegate policy apply`",
-                policy.source.name,
-                running.source.name
-            ),
-            None => {}
+            start_policy::warn_if_unused(&given, replica.current()?.graph.policy());
         }
         Ok(())
     }

@@ -6,6 +6,9 @@ use std::path::Path;
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::{Pid, Uid, User};
+use rolegate::model::PolicySource;
+use rolegate::store::Store;
+use rolegate::store::embedded::Embedded;
 
 use crate::harness::{BINARY, Client, Process, Scratch, Server, command, eventually, free_address, json, rolegate};
 
@@ -86,6 +89,67 @@ async fn a_given_policy_is_applied_and_one_not_given_is_kept() {
     let mut server = serve(&data, &[]).await;
     assert!(server.allows("user:u writer doc:d").await);
     server.stop(Signal::SIGTERM).await;
+}
+
+async fn running_policy(server: &Client) -> String {
+    server.ok("GetPolicy", json!({})).await["policy"]["text"].as_str().unwrap().to_owned()
+}
+
+#[tokio::test]
+async fn a_restart_undoes_no_policy_apply_and_only_a_changed_policy_is_applied() {
+    let files = Scratch::new();
+    let text = |role: &str| format!("types: {{user: , doc: {{roles: {{{role}: }}}}}}");
+    let file = files.file("p.yaml", text("first"));
+    // A credential may have the name under which the server itself writes.
+    let mut server = serve(&files.path("data"), &["--policy", &file, "--tokens", "rolegate:admin:a"]).await;
+    server.client = server.with_token("a");
+    for (applied, in_file, expected) in [
+        (&["second"][..], "first", "second"),
+        (&[], "third", "third"),
+        (&[], "first", "first"),
+        (&["fourth"], "fourth", "fourth"),
+        (&[], "first", "first"),
+        (&["fourth"], "fourth", "fourth"),
+        (&["fifth"], "fourth", "fifth"),
+    ] {
+        for role in applied {
+            server.ok("ApplyPolicy", json!({"policy": {"text": text(role)}})).await;
+        }
+        files.file("p.yaml", text(in_file));
+        server.restart(Signal::SIGTERM).await;
+        assert_eq!(running_policy(&server).await, text(expected));
+    }
+    server.process.logs("differs from the stored policy").await;
+    server.stop(Signal::SIGTERM).await;
+}
+
+#[tokio::test]
+async fn a_built_in_follows_a_new_release_unless_it_was_replaced_or_the_data_does_not_fit() {
+    let current = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
+    let earlier = current.replace("types:\n", "types:\n  retired: {roles: {keeper: {}}}\n");
+    let own = format!("{earlier}# Ours\n");
+    for (write, expected) in [
+        (None, &current),
+        (Some(("ApplyPolicy", json!({"policy": {"name": "ours.yaml", "text": own}}))), &own),
+        (Some(("AssignRole", Client::as_operator("user:u keeper retired:r"))), &earlier),
+    ] {
+        let files = Scratch::new();
+        let data = files.path("data");
+        let mut postgres = Embedded::open(Path::new(&data)).await.unwrap();
+        postgres.start().await.unwrap();
+        let mut session = Store::new(postgres.options()).session().await.unwrap();
+        session.migrate(Some(&PolicySource::new("tenant-roles", &earlier))).await.unwrap();
+        postgres.stop().await;
+        drop(postgres);
+        if let Some((rpc, request)) = write {
+            let mut server = serve(&data, &[]).await;
+            server.ok(rpc, request).await;
+            server.stop(Signal::SIGTERM).await;
+        }
+        let mut server = serve(&data, &["--policy", "tenant-roles"]).await;
+        assert_eq!(running_policy(&server).await, *expected);
+        server.stop(Signal::SIGTERM).await;
+    }
 }
 
 /// Run as root, the other tests cover root, and this one switches user.
