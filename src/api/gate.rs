@@ -1,5 +1,6 @@
 //! The tower layer in front of every listener: it authenticates, sheds load, and measures.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::task::{Context, Poll};
@@ -8,26 +9,31 @@ use arc_swap::ArcSwap;
 use axum::response::IntoResponse;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
+use http::request::Parts;
 use http::{Request, Response};
 use tonic::Status;
 use tonic::body::Body;
 use tower::{Layer, Service};
 
-use super::json;
+use super::failures::{self, Failures};
 use super::metrics::{Call, Metrics};
 use super::paths::{self, level_for, needs_store};
+use super::{json, site};
 use crate::model::{Error, Reason, Result, limits};
-use crate::service::credentials::{Caller, Credentials, Level};
+use crate::service::credentials::{Caller, Credentials, Level, bearer};
 
 /// What the listener knows about a connection.
 #[derive(Clone, Debug, Default)]
 pub struct Peer {
+    /// `None` on a Unix socket.
+    pub address: Option<IpAddr>,
     /// From a verified client certificate.
     pub spiffe_id: Option<Arc<str>>,
 }
 
 pub struct Gate {
     pub credentials: ArcSwap<Credentials>,
+    failures: Failures,
     metrics: Arc<Metrics>,
     /// On a sidecar, whether upstream authenticates the calls that are passed to it.
     upstream_authenticates: Option<Arc<AtomicBool>>,
@@ -92,11 +98,40 @@ impl Gate {
     ) -> Arc<Self> {
         Arc::new(Self {
             credentials: ArcSwap::from_pointee(credentials),
+            failures: Failures::default(),
             metrics,
             upstream_authenticates,
             in_flight: Default::default(),
             max_in_flight,
         })
+    }
+
+    /// The admin whose `token` was typed into the console's form.
+    pub async fn sign_in(&self, request: &Parts, token: &str) -> Result<Caller> {
+        let address = request.extensions.get::<Peer>().and_then(|peer| peer.address);
+        let client = site::forwarded_for(&request.headers).last().and_then(site::ip_address);
+        let attempt = || {
+            let caller = self.credentials.load().identify(Some(format!("Bearer {token}").as_bytes()), None)?.clone();
+            caller.require(Level::Admin, "signing in").map(|()| caller)
+        };
+        self.failures.sign_in(address, client, attempt).await
+    }
+
+    /// Counts a call that was refused with `error`, and returns whether the refusal is to be held back.
+    fn count_failure<B>(&self, request: &Request<B>, error: &Error) -> bool {
+        let address = request.extensions().get::<Peer>().and_then(|peer| peer.address);
+        let token = request.headers().get(http::header::AUTHORIZATION).and_then(|header| bearer(header.as_bytes()));
+        error.reason() == Reason::Unauthenticated && token.is_some_and(|token| self.failures.count_call(address, token))
+    }
+
+    /// An upstream that only this machine can reach may have short tokens, which a sidecar must not open to guessing.
+    fn check_passed_on<B>(&self, request: &Request<B>) -> Result<()> {
+        let token = request.headers().get(http::header::AUTHORIZATION).and_then(|header| bearer(header.as_bytes()));
+        if token.is_some_and(|token| self.credentials.load().is_too_short(token)) {
+            let message = "the bearer token is too short for a sidecar that can be reached beyond loopback";
+            return Err(Error::new(Reason::Unauthenticated, message));
+        }
+        Ok(())
     }
 
     /// Only a page of the console needs no `level`.
@@ -105,7 +140,10 @@ impl Gate {
         let is_page = level.is_none();
         let level = match self.upstream_authenticates.as_ref().filter(|_| needs_store(request.uri().path())) {
             None => level,
-            Some(authenticates) if authenticates.load(Relaxed) => None,
+            Some(authenticates) if authenticates.load(Relaxed) => {
+                self.check_passed_on(request)?;
+                None
+            }
             // To an upstream with no credentials, everyone who gets through is an admin.
             Some(_) => Some(Level::Admin),
         };
@@ -187,13 +225,19 @@ where
         let mut seat = match self.gate.admit(&mut request, level) {
             Ok(seat) => seat,
             Err(error) => {
+                let is_held_back = self.gate.count_failure(&request, &error);
                 let response = match protocol {
                     Protocol::Grpc => Status::from(error).into_http(),
                     Protocol::Json => json::refusal(&error, request.headers()).map(Body::new),
                     Protocol::Pages => (json::status_of(&error), error.to_string()).into_response().map(Body::new),
                 };
                 self.gate.metrics.end(call, &response);
-                return std::future::ready(Ok(response)).boxed();
+                return Box::pin(async move {
+                    if is_held_back {
+                        tokio::time::sleep(failures::PAUSE).await;
+                    }
+                    Ok(response)
+                });
             }
         };
         seat.call = Some(call);

@@ -1,9 +1,9 @@
 //! Where the HTTP listener is, as its clients see it: its host names, its path, and whether it is behind TLS.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use http::uri::Authority;
-use http::{Request, Uri, header};
+use http::{HeaderMap, Request, Uri, header};
 
 use super::paths;
 
@@ -24,6 +24,29 @@ pub fn authority<B>(request: &Request<B>) -> Option<&str> {
 
 fn host(authority: &str) -> Option<String> {
     Some(authority.parse::<Authority>().ok()?.host().trim_end_matches('.').to_ascii_lowercase())
+}
+
+/// Whether a host, with or without its port, can only be this machine.
+pub fn is_loopback(authority: &str) -> bool {
+    let is_localhost = |host: String| host == "localhost" || host.ends_with(".localhost");
+    ip_address(authority).is_some_and(|ip| ip.to_canonical().is_loopback()) || host(authority).is_some_and(is_localhost)
+}
+
+/// With or without brackets and a port.
+pub fn ip_address(text: &str) -> Option<IpAddr> {
+    text.trim_matches(['[', ']']).parse().ok().or_else(|| Some(text.parse::<SocketAddr>().ok()?.ip()))
+}
+
+/// Whom proxies say that they passed a request on for. The last is the word of the nearest proxy.
+pub fn forwarded_for(headers: &HeaderMap) -> impl Iterator<Item = &str> {
+    let entries = |name: &'static str| {
+        let lines = headers.get_all(name).into_iter().map(|line| line.to_str().unwrap_or("unknown"));
+        lines.flat_map(|line| line.split([',', ';'])).map(str::trim)
+    };
+    let standard = entries("forwarded").filter_map(|pair| pair.split_once('='));
+    let standard =
+        standard.filter(|(key, _)| key.eq_ignore_ascii_case("for")).map(|(_, value)| value.trim_matches('"'));
+    standard.chain(entries("x-real-ip")).chain(entries("x-forwarded-for"))
 }
 
 impl Site {

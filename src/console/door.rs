@@ -19,6 +19,7 @@ use crate::model::{Error, Reason, Result, SessionToken};
 use crate::service::{Service, Visitor};
 
 const COOKIE: &str = "rolegate_session";
+const MOST_COOKIES: usize = 4;
 
 /// One request at the door.
 pub struct Door<'a> {
@@ -46,13 +47,27 @@ impl Door<'_> {
         }
     }
 
-    pub async fn resume(&self) -> Result<Arc<Visitor>> {
+    /// A browser may send several, such as one for each path under which it has seen the console.
+    fn cookies(&self) -> Vec<SessionToken> {
         let lines =
             self.head.headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
-        let own = lines.flat_map(Cookie::split_parse).flatten().find(|cookie| cookie.name() == COOKIE);
-        let secret = own.map(|cookie| SessionToken::given(cookie.value()));
+        let own = lines.flat_map(Cookie::split_parse).flatten().filter(|cookie| cookie.name() == COOKIE);
+        own.take(MOST_COOKIES).map(|cookie| SessionToken::given(cookie.value())).collect()
+    }
+
+    pub async fn resume(&self) -> Result<Arc<Visitor>> {
+        let secret = self.cookies().into_iter().next();
         let secret = secret.ok_or_else(|| Error::new(Reason::Unauthenticated, "there is no session"))?;
         self.service.resume(secret, &self.console.gate.credentials.load_full()).await.map(Arc::new)
+    }
+
+    /// Ends the sessions that the browser has, and gives it that of `visitor`, if any. It is about to forget their
+    /// cookies, and could never sign them out afterwards.
+    async fn replace_session(&self, visitor: Option<&Visitor>, page: &str) -> Result<Response> {
+        for cookie in self.cookies() {
+            self.service.sign_out(&cookie).await?;
+        }
+        Ok(self.admit(visitor, page))
     }
 
     /// With no `visitor`, it takes the cookie away. `Lax`, since the way in is a link from the application's site.
@@ -75,7 +90,7 @@ impl Door<'_> {
 
     pub async fn enter(&self, token: &str) -> Result<Response> {
         match self.service.enter(&SessionToken::given(token), &self.console.gate.credentials.load_full()).await {
-            Ok(visitor) => Ok(self.admit(Some(&visitor), "")),
+            Ok(visitor) => self.replace_session(Some(&visitor), "").await,
             Err(error) if error.reason() == Reason::Unauthenticated => {
                 let advice = html! {
                     p { "A link works once, and for a short time. Go back to your application, and open this page from there again." }
@@ -88,20 +103,24 @@ impl Door<'_> {
     }
 
     pub async fn sign_in(&self, form: &Fields) -> Response {
-        match self.service.sign_in(form.get("token"), &self.console.gate.credentials.load_full()).await {
-            Ok(visitor) => self.admit(Some(&visitor), ""),
-            Err(error) => self.sign_in_page(status_of(&error), Some(&error)),
-        }
+        let gate = &self.console.gate;
+        let admitted = async {
+            let caller = gate.sign_in(self.head, form.get("token")).await?;
+            let visitor = self.service.sign_in(&caller, &gate.credentials.load_full()).await?;
+            self.replace_session(Some(&visitor), "").await
+        };
+        admitted.await.unwrap_or_else(|error| self.sign_in_page(status_of(&error), Some(&error)))
     }
 
-    pub async fn sign_out(&self, visitor: &Visitor) -> Result<Response> {
-        self.service.sign_out(visitor).await.map(|()| self.admit(None, "signed-out"))
+    pub async fn sign_out(&self) -> Result<Response> {
+        self.replace_session(None, "signed-out").await
     }
 
     pub fn sign_in_page(&self, status: StatusCode, refusal: Option<&Error>) -> Response {
         let refusal = refusal.map(|error| match error.reason() {
             Reason::Unauthenticated => "That token is not valid.",
             Reason::LevelTooLow => "That token is not of the level admin.",
+            Reason::Overloaded => "Too many sign-ins have failed. Check the token, and try again in a minute.",
             _ => "The service is not available just now. Try again in a moment.",
         });
         let is_open = self.console.gate.credentials.load().is_open();

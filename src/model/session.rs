@@ -20,6 +20,18 @@ impl SessionToken {
         Self(text.into())
     }
 
+    /// The cookie for which this link is traded. It contains the link, which is the key to the session's proof.
+    #[must_use]
+    pub fn cookie(&self, random: [u8; 32]) -> Self {
+        Self(format!("{}.{}", self.reveal(), URL_SAFE_NO_PAD.encode(random)).into())
+    }
+
+    /// The link for which this cookie was traded.
+    #[must_use]
+    pub fn link(&self) -> Self {
+        Self::given(self.reveal().split('.').next().unwrap_or_default())
+    }
+
     pub fn hash(&self) -> TokenHash {
         TokenHash::of(self.reveal())
     }
@@ -45,7 +57,7 @@ pub struct ConsoleSession {
     pub context: Context,
     /// The name of the credential that opened it.
     pub caller: String,
-    /// If it was opened by signing in: that very token, sealed with the cookie.
+    /// That very credential, sealed with the link. `None` if the server had no credentials.
     pub proof: Option<TokenHash>,
     pub expires_at: Time,
 }

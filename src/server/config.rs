@@ -16,7 +16,7 @@ use crate::store::Retention;
 #[derive(Args, Debug)]
 pub struct Config {
     /// The policy of a new store: a built-in name or a file. On the embedded database it also replaces the
-    /// stored one; on a shared database a difference only warns
+    /// stored one, when it has changed; on a shared database a difference only warns
     #[arg(long, value_name = "NAME|FILE")]
     pub policy: Option<String>,
     /// The Postgres to use, also read from DATABASE_URL. Without it, a private one runs in --data-dir
@@ -35,7 +35,7 @@ pub struct Config {
     #[arg(long, value_name = "ADDRESS")]
     pub http_listen: Option<Address>,
     /// That listener's address as browsers and gateways reach it, for links to the console and AuthZEN's metadata
-    #[arg(long, value_name = "URL")]
+    #[arg(long, value_name = "URL", value_parser = web_url)]
     pub http_public_url: Option<String>,
     /// More host names that it answers to when it has no credentials, with commas between
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "http_listen")]
@@ -77,13 +77,13 @@ pub struct Config {
 #[command(next_help_heading = "Credentials and TLS")]
 pub struct Security {
     /// Credentials as NAME:LEVEL:TOKEN, with commas between. The levels are check, follow, write and admin.
-    /// Prefer the variable, since flags show in `ps`
+    /// Prefer the variable, since flags show in `ps`. Beyond loopback, a token needs 16 characters
     #[arg(long, value_name = "LIST")]
     pub tokens: Option<SecretString>,
     /// A file of the same, one to a line; reloaded when it changes. A SPIFFE id may stand for a token
     #[arg(long, value_name = "FILE")]
     pub tokens_file: Option<PathBuf>,
-    /// Listen beyond loopback with no credentials, making everyone who can connect an admin
+    /// Be reachable beyond loopback with no credentials, making everyone who can connect an admin
     #[arg(long)]
     pub insecure: bool,
     /// The server's certificate chain, in PEM; reloaded when it changes
@@ -135,7 +135,7 @@ pub struct Records {
     /// Log every decision
     #[arg(long)]
     pub log_decisions: bool,
-    /// How many denied checks a second go to the audit log, after a burst of 10,000; 0 for none
+    /// How many denied checks a second go to the audit log, after a burst of 10,000 and each tenant's share; 0 for none
     #[arg(long, value_name = "N", default_value_t = 100)]
     pub denials_per_second: u32,
     /// How often to prune
@@ -169,6 +169,12 @@ fn at_least<const SECONDS: u64>(text: &str) -> anyhow::Result<Duration> {
     let duration = parse_duration(text)?;
     ensure!((Duration::from_secs(SECONDS)..=YEAR).contains(&duration), "must be at least {SECONDS}s, and at most 365d");
     Ok(duration)
+}
+
+fn web_url(text: &str) -> anyhow::Result<String> {
+    let is_web = text.parse::<http::Uri>().is_ok_and(|url| matches!(url.scheme_str(), Some("http" | "https")));
+    ensure!(is_web, "expected a URL, such as https://authz.example.com");
+    Ok(text.to_owned())
 }
 
 fn size(text: &str) -> anyhow::Result<u64> {

@@ -49,17 +49,19 @@ impl Listener {
         })
     }
 
-    async fn accept(&self) -> Box<dyn Io> {
+    async fn accept(&self) -> (Box<dyn Io>, Peer) {
         loop {
-            let accepted: io::Result<Box<dyn Io>> = match &self.socket {
-                Socket::Tcp(socket) => socket
-                    .accept()
-                    .await
-                    .and_then(|(stream, _)| stream.set_nodelay(true).map(|()| Box::new(stream) as _)),
-                Socket::Unix(socket) => socket.accept().await.map(|(stream, _)| Box::new(stream) as _),
+            let accepted: io::Result<(Box<dyn Io>, Peer)> = match &self.socket {
+                Socket::Tcp(socket) => socket.accept().await.and_then(|(stream, from)| {
+                    stream.set_nodelay(true)?;
+                    Ok((Box::new(stream) as _, Peer { address: Some(from.ip()), spiffe_id: None }))
+                }),
+                Socket::Unix(socket) => {
+                    socket.accept().await.map(|(stream, _)| (Box::new(stream) as _, Peer::default()))
+                }
             };
             match accepted {
-                Ok(io) => return io,
+                Ok(connection) => return connection,
                 // Most likely out of descriptors, which passes as connections close.
                 Err(error) => tracing::warn!("cannot accept a connection: {error}"),
             }
@@ -69,8 +71,9 @@ impl Listener {
 
     pub fn incoming(self, tls: Option<SharedTls>) -> impl Stream<Item = io::Result<Connection>> {
         let accepted = futures_util::stream::unfold(self, async |listener| Some((listener.accept().await, listener)));
-        let handshakes =
-            accepted.map(move |io| handshake(io, tls.as_ref().map(|tls| tls.load_full()))).buffer_unordered(HANDSHAKES);
+        let handshakes = accepted
+            .map(move |(io, peer)| handshake(io, peer, tls.as_ref().map(|tls| tls.load_full())))
+            .buffer_unordered(HANDSHAKES);
         handshakes.filter_map(async |connection| {
             connection.inspect_err(|error| tracing::debug!("a TLS handshake failed: {error}")).ok().map(Ok)
         })
@@ -96,9 +99,9 @@ fn remove_if_abandoned(path: &Path) {
     }
 }
 
-async fn handshake(io: Box<dyn Io>, tls: Option<Arc<rustls::ServerConfig>>) -> io::Result<Connection> {
-    let Some(tls) = tls else { return Ok(Connection::new(io, Peer::default())) };
+async fn handshake(io: Box<dyn Io>, peer: Peer, tls: Option<Arc<rustls::ServerConfig>>) -> io::Result<Connection> {
+    let Some(tls) = tls else { return Ok(Connection::new(io, peer)) };
     let stream = tokio::time::timeout(HANDSHAKE, TlsAcceptor::from(tls).accept(io)).await??;
     let spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| tls::spiffe_id(chain.first()?));
-    Ok(Connection::new(Box::new(stream), Peer { spiffe_id }))
+    Ok(Connection::new(Box::new(stream), Peer { spiffe_id, ..peer }))
 }

@@ -7,11 +7,13 @@ mod backend;
 mod banner;
 mod config;
 mod connection;
+mod exposure;
 mod health;
 mod listen;
 mod otlp;
 mod reload;
 mod services;
+mod start_policy;
 mod telemetry;
 mod tls;
 mod web;
@@ -52,13 +54,13 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     // Files are reloaded by themselves, but the customary signal for it must not kill the server.
     let _hang_up = signal(SignalKind::hangup())?;
     let policy = config.policy.as_deref().map(files::policy).transpose()?;
-    let credentials = reload::credentials(&config.security)?;
+    let credentials = reload::credentials(&config)?;
     let tls = tls::load(&config.security)?.map(|tls| Arc::new(ArcSwap::from_pointee(tls)));
     let ext_authz = Arc::new(ArcSwapOption::new(reload::routes(&config)?));
-    for address in std::iter::once(&config.listen).chain(&config.http_listen) {
+    if let Some(cause) = exposure::exposure(&config) {
         ensure!(
-            address.is_local() || !credentials.is_open() || config.security.insecure,
-            "{address} is not a loopback address, and with no credentials anyone who reaches it would be an admin; \
+            !credentials.is_open() || config.security.insecure,
+            "{cause}, and with no credentials anyone who reaches it would be an admin; \
              pass --tokens-file, set ROLEGATE_TOKENS, or pass --insecure"
         );
     }
@@ -107,7 +109,12 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     if let Some(listener) = web {
         tracing::info!("HTTP is on {}", listener.address);
         let console = Console { service, gate: gate.clone(), site, invite_url: config.invite_url.clone() };
-        listeners.spawn(serve(listener, transport(true), Web::new(console, grpc, decider), stopping.clone()));
+        listeners.spawn(serve(
+            listener,
+            transport(true),
+            Web::new(console, grpc, decider, config.security.insecure),
+            stopping.clone(),
+        ));
     }
     if let Some(address) = &config.ops_listen {
         let listener = Listener::bind(address, "--ops-listen").await?;

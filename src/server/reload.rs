@@ -11,7 +11,8 @@ use anyhow::ensure;
 use arc_swap::ArcSwapOption;
 use secrecy::ExposeSecret;
 
-use super::config::{Config, Security};
+use super::config::Config;
+use super::exposure::exposure;
 use super::listen::SharedTls;
 use super::tls;
 use crate::api::envoy;
@@ -22,11 +23,13 @@ use crate::service::credentials::Credentials;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
-pub fn credentials(security: &Security) -> anyhow::Result<Credentials> {
+pub fn credentials(config: &Config) -> anyhow::Result<Credentials> {
+    let security = &config.security;
+    let is_exposed = exposure(config).is_some();
     if security.tokens.is_none() && security.tokens_file.is_none() {
-        return Ok(Credentials::open());
+        return Ok(Credentials::open().exposed(is_exposed));
     }
-    let mut credentials = Credentials::default();
+    let mut credentials = Credentials::default().exposed(is_exposed);
     if let Some(tokens) = &security.tokens {
         credentials.add("ROLEGATE_TOKENS", tokens.expose_secret())?;
     }
@@ -61,7 +64,7 @@ pub async fn keep_current(
         "credentials",
         [&security.tokens_file],
         || 0,
-        || credentials(security).map(|new| gate.credentials.store(Arc::new(new))),
+        || credentials(config).map(|new| gate.credentials.store(Arc::new(new))),
     );
     let certificates = watch(
         "certificates",

@@ -15,7 +15,7 @@ use tower::{Layer, Service};
 
 use super::services::Grpc;
 use crate::api::gate::{GateLayer, Gated, Protocol};
-use crate::api::{authzen, connect, paths};
+use crate::api::{authzen, connect, paths, site};
 use crate::console::{self, Console};
 use crate::service::Decider;
 
@@ -24,13 +24,15 @@ pub struct Web {
     grpc: Grpc,
     authzen: Gated<Routes>,
     console: Arc<Console>,
+    /// Whether it may be reached from other machines with no credentials.
+    is_insecure: bool,
 }
 
 impl Web {
-    pub fn new(console: Console, grpc: Grpc, decider: Arc<Decider>) -> Self {
+    pub fn new(console: Console, grpc: Grpc, decider: Arc<Decider>, is_insecure: bool) -> Self {
         let routes = Routes::from(authzen::router(decider, console.site.clone())).prepare();
         let authzen = GateLayer(console.gate.clone(), Protocol::Json).layer(routes);
-        Self { grpc, authzen, console: Arc::new(console) }
+        Self { grpc, authzen, console: Arc::new(console), is_insecure }
     }
 
     /// With no credentials, any web page could be an admin here, by pointing a name of its own at this address.
@@ -40,6 +42,16 @@ impl Web {
         let is_guarded =
             paths::is_rpc(path) || paths::is_console(path) || request.headers().contains_key(header::ORIGIN);
         is_guarded && self.console.gate.credentials.load().is_open() && !self.console.site.is_addressed_by(request)
+    }
+
+    /// A proxy can open a loopback port to everyone, with no flag here that says so. A gateway that asks by AuthZEN may
+    /// pass on the headers of the request that it asks about, so that is left alone.
+    fn is_exposed_by_proxy(&self, request: &Request<Body>) -> bool {
+        let path = request.uri().path();
+        (paths::is_rpc(path) || paths::is_console(path))
+            && !self.is_insecure
+            && self.console.gate.credentials.load().is_open()
+            && !site::forwarded_for(request.headers()).all(site::is_loopback)
     }
 }
 
@@ -57,6 +69,11 @@ impl Service<Request<Body>> for Web {
         if self.may_be_rebound(&request) {
             let message = "this server has no credentials, so it answers only to its own host names; \
                            use its IP address, or add the name with --http-host";
+            return std::future::ready(Ok(connect::refusal(&Status::permission_denied(message)))).boxed();
+        }
+        if self.is_exposed_by_proxy(&request) {
+            let message = "this server has no credentials, so it answers no proxy that speaks for another machine; \
+                           start it with --tokens-file";
             return std::future::ready(Ok(connect::refusal(&Status::permission_denied(message)))).boxed();
         }
         match request.uri().path() {

@@ -11,6 +11,9 @@ use crate::model::{Error, InField, Object, Reason, Result, SessionToken, TokenHa
 use crate::policy::{Diagnostics, Place};
 use crate::rules::Actor;
 
+/// The fewest characters in a token, where other machines can try to guess it.
+const SHORTEST_TOKEN: usize = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Check,
@@ -41,13 +44,20 @@ impl Level {
 pub struct Caller {
     pub name: Arc<str>,
     pub level: Level,
+    /// The hash of its token or its SPIFFE id. `None` on a server with no credentials.
+    secret: Option<TokenHash>,
 }
 
 impl Caller {
     /// A sidecar's word for who called it is recorded as such.
     #[must_use]
     pub fn on_behalf_of(&self, other: &str) -> Self {
-        Self { name: format!("{other} via {}", self.name).into(), level: self.level }
+        Self { name: format!("{other} via {}", self.name).into(), ..*self }
+    }
+
+    /// What a session keeps of the very credential that made its `link`. Without the link, it confirms no guess.
+    pub fn proof(&self, link: &SessionToken) -> Option<TokenHash> {
+        self.secret.map(|secret| link.seal(&secret.0))
     }
 
     /// Reads `actor` and `as_operator`, of which a request has exactly one.
@@ -85,11 +95,24 @@ pub struct Credentials {
     spiffe_ids: HashMap<String, Caller>,
     /// Everyone, when no credentials are configured.
     anyone: Option<Caller>,
+    /// Whether other machines can reach the server.
+    is_exposed: bool,
 }
 
 impl Credentials {
     pub fn open() -> Self {
-        Self { anyone: Some(Caller { name: "anonymous".into(), level: Level::Admin }), ..Self::default() }
+        Self { anyone: Some(Caller { name: "anonymous".into(), level: Level::Admin, secret: None }), ..Self::default() }
+    }
+
+    /// To be said before any are added.
+    #[must_use]
+    pub fn exposed(self, is_exposed: bool) -> Self {
+        Self { is_exposed, ..self }
+    }
+
+    /// Whether a token could be guessed by those who can reach the server.
+    pub fn is_too_short(&self, token: &[u8]) -> bool {
+        self.is_exposed && token.len() < SHORTEST_TOKEN
     }
 
     pub fn is_open(&self) -> bool {
@@ -135,8 +158,16 @@ impl Credentials {
         if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic() && !b"\"'".contains(&byte)) {
             return Err("the token must be printable ASCII, with no spaces or quotes".to_owned());
         }
-        let (caller, digest) = (Caller { name: name.into(), level }, Sha256::digest(secret).into());
-        let is_repeated = if secret.starts_with("spiffe://") {
+        let is_spiffe_id = secret.starts_with("spiffe://");
+        if !is_spiffe_id && self.is_too_short(secret.as_bytes()) {
+            return Err(format!(
+                "the token must have at least {SHORTEST_TOKEN} characters, since this server can be reached beyond \
+                 loopback; make one with: openssl rand -hex 32"
+            ));
+        }
+        let digest = Sha256::digest(secret).into();
+        let caller = Caller { name: name.into(), level, secret: Some(TokenHash(digest)) };
+        let is_repeated = if is_spiffe_id {
             self.spiffe_ids.insert(secret.to_owned(), caller).is_some()
         } else {
             self.tokens.push((digest, caller));
@@ -145,18 +176,12 @@ impl Credentials {
         if is_repeated { Err("this token is listed twice".to_owned()) } else { Ok(()) }
     }
 
-    /// What a session keeps of the token that it was opened with.
-    pub fn proof(token: &str, cookie: &SessionToken) -> TokenHash {
-        cookie.seal(&Sha256::digest(token.trim_ascii()))
-    }
-
-    /// Whether a credential of this name reaches `level` and, if there is a [`Self::proof`], is the one behind it.
-    pub fn still_has(&self, name: &str, level: Level, proof: Option<(TokenHash, &SessionToken)>) -> bool {
-        let fits = |caller: &Caller| *caller.name == *name && caller.level.reaches(level);
-        let is_proven = |digest: &[u8; 32]| proof.is_none_or(|(proof, cookie)| cookie.seal(digest) == proof);
-        self.is_open()
-            || self.tokens.iter().any(|(digest, caller)| fits(caller) && is_proven(digest))
-            || (proof.is_none() && self.spiffe_ids.values().any(fits))
+    /// Whether the credential that gave `proof` for `link` is still here, under this name, and still reaches `level`.
+    pub fn still_has(&self, name: &str, level: Level, proof: Option<TokenHash>, link: &SessionToken) -> bool {
+        let mut callers = self.tokens.iter().map(|(_, caller)| caller).chain(self.spiffe_ids.values());
+        let fits =
+            |caller: &Caller| *caller.name == *name && caller.level.reaches(level) && caller.proof(link) == proof;
+        self.is_open() || callers.any(fits)
     }
 
     /// A token, if the request has one, decides. Otherwise the client certificate's SPIFFE id does.

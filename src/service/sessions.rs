@@ -48,15 +48,7 @@ impl Service {
 
     /// Uses up `link`.
     pub async fn enter(&self, link: &SessionToken, credentials: &Credentials) -> Result<Visitor> {
-        self.enter_with(link, SessionToken::from_random(rand::random()), credentials).await
-    }
-
-    async fn enter_with(
-        &self,
-        link: &SessionToken,
-        cookie: SessionToken,
-        credentials: &Credentials,
-    ) -> Result<Visitor> {
+        let cookie = link.cookie(rand::random());
         let session = self.use_session(link.hash(), SessionUse::Enter(cookie.hash())).await?;
         self.vouched(session, cookie, credentials).await
     }
@@ -67,22 +59,21 @@ impl Service {
     }
 
     /// Opens the whole store to the holder of an `admin` token.
-    pub async fn sign_in(&self, token: &str, credentials: &Credentials) -> Result<Visitor> {
-        let caller: &Caller = credentials.identify(Some(format!("Bearer {token}").as_bytes()), None)?;
+    pub async fn sign_in(&self, caller: &Caller, credentials: &Credentials) -> Result<Visitor> {
         caller.require(Level::Admin, "signing in")?;
-        let [link, cookie] = [(); 2].map(|()| SessionToken::from_random(rand::random()));
-        let proof = (!credentials.is_open()).then(|| Credentials::proof(token, &cookie));
-        let new =
-            NewSession { link: link.hash(), resource: None, expiry: Some(Expiry::In(limits::SESSION_LIFE)), proof };
+        let link = SessionToken::from_random(rand::random());
+        let expiry = Some(Expiry::In(limits::SESSION_LIFE));
+        let new = NewSession { link: link.hash(), resource: None, expiry, proof: caller.proof(&link) };
         self.submit(Write::new(Actor::Operator, &caller.name, Command::CreateSession(new)), false).await?;
-        self.enter_with(&link, cookie, credentials).await
+        self.enter(&link, credentials).await
     }
 
-    pub async fn sign_out(&self, visitor: &Visitor) -> Result<()> {
-        self.use_session(visitor.cookie.hash(), SessionUse::End).await.map(drop)
+    /// Ends the session that has `cookie`, if there is one.
+    pub async fn sign_out(&self, cookie: &SessionToken) -> Result<()> {
+        self.use_session(cookie.hash(), SessionUse::End).await.map(drop)
     }
 
-    /// A session lasts no longer than the credential that opened it.
+    /// A session lasts no longer than the very credential that made its link.
     async fn vouched(
         &self,
         session: Option<ConsoleSession>,
@@ -91,7 +82,7 @@ impl Service {
     ) -> Result<Visitor> {
         let stands = |session: &ConsoleSession| {
             let level = if session.actor.is_some() { Level::Write } else { Level::Admin };
-            credentials.still_has(&session.caller, level, session.proof.map(|proof| (proof, &cookie)))
+            credentials.still_has(&session.caller, level, session.proof, &cookie.link())
         };
         let session =
             session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;

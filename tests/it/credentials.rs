@@ -1,5 +1,6 @@
 //! Who may call what: tokens, levels, TLS, and changing them while running.
 
+use futures_util::future::join_all;
 use rolegate::api::paths;
 use rolegate::remote::Target;
 use rolegate::wire::methods;
@@ -104,7 +105,87 @@ async fn with_no_credentials_it_listens_only_on_loopback() {
     serve(&["--listen", "0.0.0.0:0"]).await.error(&["not a loopback address", "--insecure"]);
     serve(&["--listen", "127.0.0.1:0", "--http-listen", "[::]:0"]).await.error(&["not a loopback address"]);
     serve(&["--listen", elsewhere, "--insecure"]).await.error(&["cannot listen"]);
-    serve(&["--listen", elsewhere, "--tokens", "a:admin:b"]).await.error(&["cannot listen"]);
+    serve(&["--listen", elsewhere, "--tokens", "a:admin:0123456789abcdef"]).await.error(&["cannot listen"]);
+}
+
+/// Each way to say that other machines can reach a server that listens on loopback.
+const BEHIND_A_PROXY: [&[&str]; 4] = [
+    &["--http-listen=127.0.0.1:0", "--http-public-url=https://authz.example.com"],
+    &["--http-public-url=http://192.0.2.1:8081/authz"],
+    &["--http-public-url=http://localhost.example.com"],
+    &["--http-listen=127.0.0.1:0", "--http-host=localhost,authz.example.com"],
+];
+
+#[tokio::test]
+async fn with_no_credentials_it_stands_behind_no_proxy() {
+    let postgres = Postgres::start().await;
+    for flags in BEHIND_A_PROXY {
+        Server::refused(flags, &[("DATABASE_URL", &postgres.url())])
+            .await
+            .error(&["is not a loopback", "--tokens-file"]);
+    }
+    Server::refused(&["--http-public-url=authz.example.com"], &[]).await.error(&["expected a URL"]);
+
+    let http = free_address();
+    let flags = ["--http-listen", &http, "--http-public-url=http://[::1]:3000/authz", "--http-host=app.localhost"];
+    let _server = Server::on(&postgres.url(), &flags).await;
+    let client = reqwest::Client::builder().redirect(reqwest::redirect::Policy::none()).build().unwrap();
+    for (name, value, is_refused) in [
+        ("x-forwarded-for", "127.0.0.1, ::1", false),
+        ("x-forwarded-for", "127.0.0.1, 192.0.2.1", true),
+        ("x-real-ip", "192.0.2.1", true),
+        ("forwarded", "proto=https;For=\"[2001:db8::1]:4711\"", true),
+        ("forwarded", "for=\"[::1]:4711\"", false),
+    ] {
+        for (path, success) in [("console/sign-in", 303), ("rolegate.v1.AdminService/GetPolicy", 200)] {
+            let post = client.post(format!("http://{http}/{path}")).header("content-type", "application/json");
+            let status = post.header(name, value).body("{}").send().await.unwrap().status();
+            assert_eq!(status, if is_refused { 403 } else { success }, "{path} with {name}: {value}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn beyond_loopback_a_token_needs_16_characters_at_start_at_reload_and_through_a_sidecar() {
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let short = "0123456789abcde";
+    let long = "0123456789abcdef";
+    let tokens = format!("app:check:{long},ops:admin:{short}");
+    for flags in BEHIND_A_PROXY.into_iter().chain([&["--listen=0.0.0.0:0", "--insecure"][..]]) {
+        let output = Server::refused(flags, &[("DATABASE_URL", &postgres.url()), ("ROLEGATE_TOKENS", &tokens)]).await;
+        assert!(!output.stderr.contains(short));
+        output.error(&["at least 16 characters"]);
+    }
+
+    let file = files.file("tokens", format!("ops:admin:{long}"));
+    let exposed = Server::on(&postgres.url(), &[BEHIND_A_PROXY[0], &["--tokens-file", &file]].concat()).await;
+    files.file("tokens", &tokens);
+    exposed.process.logs("at least 16 characters").await;
+    contains(&exposed.with_token(short).refusal("GetPolicy", json!({})).await, &["UNAUTHENTICATED"]);
+    exposed.with_token(long).ok("GetPolicy", json!({})).await;
+
+    let local = Server::on(&postgres.url(), &["--tokens", &tokens]).await;
+    local.with_token(short).ok("GetPolicy", json!({})).await;
+    let flags = ["--upstream", &local.address, "--upstream-token", short, "--insecure"];
+    let sidecar = Server::launch(&[BEHIND_A_PROXY[0], &flags].concat(), &[]).ready().await;
+    contains(&sidecar.with_token(short).refusal("GetPolicy", json!({})).await, &["UNAUTHENTICATED", "too short"]);
+}
+
+#[tokio::test]
+async fn wrong_tokens_in_calls_are_logged_within_a_limit_and_shut_nobody_out() {
+    let server = Server::alone(&["--tokens", "ops:admin:a-secret"]).await;
+    let refuse = async |token: String| {
+        contains(&server.with_token(&token).refusal("GetPolicy", json!({})).await, &["UNAUTHENTICATED"]);
+    };
+    let lines = || server.process.log().matches("a call had a token that is not valid").count();
+    join_all((0..20).map(|_| refuse("withdrawn".to_owned()))).await;
+    join_all((0..50).map(|number| refuse(format!("mistyped-{number}")))).await;
+    server.process.logs("more in this minute are slowed down").await;
+    server.with_token("a-secret").ok("GetPolicy", json!({})).await;
+    assert!((10..=20).contains(&lines()), "ten in each minute");
+    contains(&server.process.log(), &["address=\"127.0.0.1\""]);
+    assert!(!server.process.log().contains("mistyped"));
 }
 
 #[tokio::test]

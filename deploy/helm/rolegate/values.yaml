@@ -12,6 +12,7 @@ server:
   # Turn it off in an application's chart that wants only the sidecar.
   enabled: true
   # A Secret's key, with a credential on each line: NAME:LEVEL:TOKEN. Servers reload it when it changes.
+  # Each token needs at least 16 characters.
   tokens: {secret: rolegate, key: tokens}
   # The policy of a new store: a built-in name, or the text of a file. Later, use `rolegate policy apply`.
   policy: {name: "", text: ""}

@@ -1,5 +1,8 @@
 //! A session reaches only what its actor may, where it may, while it may.
 
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+
 use super::tab::{Tab, dialog, encode, send};
 use super::{ACME, ANN, BO, CREW, CY, EVE, GLOBEX, LAB, OLGA, Site, TOKENS, VAULT, sheet};
 use crate::harness::{
@@ -113,6 +116,88 @@ async fn authority_is_judged_on_each_request_and_a_session_ends_with_its_credent
     files.file("tokens", "shop:check:w\nops:admin:a");
     eventually("the old token's session ends", async || leaked.get("policy").await.status == 401).await;
     assert_eq!([olga.get("members").await.status, kept.get("policy").await.status], [401, 200]);
+}
+
+#[tokio::test]
+async fn every_link_and_session_ends_with_the_very_token_that_made_it() {
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let kept = "shop:write:w\nops:admin:a\n";
+    let tokens = files.file("tokens", format!("{kept}shop:write:old-w\nops:admin:old-a\nops:admin:lowered"));
+    let site = replica(&postgres, &["--tokens-file", &tokens]).await;
+    site.fill().await;
+    let as_olga = json!({"actor": OLGA, "resource": ACME});
+    let as_operator = json!({"as_operator": true, "resource": ACME});
+    let mut made = Vec::new();
+    for (token, request, lasts) in [
+        ("w", &as_olga, true),
+        ("a", &as_operator, true),
+        ("old-w", &as_olga, false),
+        ("old-a", &as_operator, false),
+        ("old-a", &json!({"as_operator": true}), false),
+        ("lowered", &as_operator, false),
+    ] {
+        let link = async || {
+            let reply = site.server.with_token(token).ok("CreateSession", request.clone()).await;
+            reply["url"].as_str().unwrap().to_owned()
+        };
+        made.push((token, Tab::enter(&link().await).await, link().await, lasts));
+    }
+
+    files.file("tokens", format!("{kept}ops:write:lowered"));
+    site.server.process.logs("reloaded the credentials").await;
+    for (token, tab, unused, lasts) in made {
+        let statuses = [tab.get(&format!("members?at={ACME}")).await.status, send(|it| it.get(unused)).await.status];
+        assert_eq!(statuses, if lasts { [200, 303] } else { [401, 401] }, "{token}");
+    }
+}
+
+#[tokio::test]
+async fn signing_in_again_ends_the_earlier_session_so_that_signing_out_leaves_none() {
+    let site = Site::acme().await;
+    let elsewhere = Tab::sign_in(&site.base, "a").await;
+    let first = Tab::sign_in(&site.base, "a").await;
+    assert_eq!(first.post("sign-in", &[("token", "mistyped")]).await.status, 401);
+    assert_eq!(first.get("policy").await.status, 200);
+    let second = Tab::admitted(&site.base, &first.post("sign-in", &[("token", "a")]).await).await;
+    let link = site.link(OLGA, ACME).await;
+    let entered = send(|client| client.get(link).header("cookie", &second.cookie)).await;
+    let third = Tab::admitted(&site.base, &entered).await;
+    assert_eq!(third.post("sign-out", &[]).await.status, 303);
+    for tab in [first, second, third] {
+        assert_eq!(tab.get(&format!("members?at={ACME}")).await.status, 401);
+    }
+    assert_eq!(elsewhere.get("policy").await.status, 200);
+}
+
+#[tokio::test]
+async fn failed_sign_ins_are_limited_and_logged_and_lock_nobody_out() {
+    let site = Site::acme().await;
+    let sign_in = async |token: &str, client: &str| {
+        let url = format!("{}/sign-in", site.base);
+        send(|it| it.post(url).header("x-forwarded-for", client).body(encode(&[("token", token)]))).await
+    };
+    // What a request says of its own address does not get it round the limit.
+    for number in 0..10 {
+        assert_eq!(sign_in("mistyped", &format!("192.0.2.{number}")).await.status, 401);
+    }
+    let limited = sign_in("mistyped", "192.0.2.99").await;
+    assert_eq!(limited.status, 429);
+    contains(&limited.body, &["Too many sign-ins have failed"]);
+    assert_eq!(sign_in("a", "192.0.2.99").await.status, 303);
+
+    // More than may wait, from one client of a proxy. Another of its clients gets a turn long before they are through.
+    let mut flood: FuturesUnordered<_> = (0..100).map(|_| sign_in("mistyped", "192.0.2.1")).collect();
+    assert_eq!(flood.next().await.unwrap().status, 429);
+    tokio::select! {
+        reply = sign_in("a", "192.0.2.2") => assert_eq!(reply.status, 303),
+        _ = flood.count() => panic!("the operator waited for the whole flood"),
+    }
+    assert!(site.allows(OLGA, "admin", ACME).await);
+    let log = site.server.process.log();
+    assert!((11..80).contains(&log.matches("a sign-in to the console failed").count()), "{log}");
+    contains(&log, &["address=\"127.0.0.1\" forwarded_for=192.0.2.99"]);
+    assert!(!log.contains("mistyped"));
 }
 
 #[tokio::test]
@@ -319,7 +404,12 @@ async fn ids_labels_and_reasons_stay_text_in_pages_and_in_csv() {
 
 #[tokio::test]
 async fn behind_tls_the_cookie_is_secure_and_links_keep_the_public_path() {
-    let proxied = Site::start(&["--policy", "workspaces", "--http-public-url", "https://example.com/authz/"]).await;
+    let address = free_address();
+    let token = "0123456789abcdef";
+    let tokens = format!("--tokens=shop:write:{token}");
+    let public = "--http-public-url=https://example.com/authz/";
+    let server = Server::alone(&["--policy=workspaces", "--http-listen", &address, &tokens, public]).await;
+    let proxied = Site { app: server.with_token(token), ..Site::of(server, &address) };
     proxied.fill().await;
     let link = proxied.link(OLGA, ACME).await;
     let token = link.strip_prefix("https://example.com/authz/console/enter?token=").unwrap();

@@ -130,9 +130,9 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
     for (values, sidecar_values, role) in [(json!({}), json!({}), "analyst"), (everything, over_tls, "own_role")] {
         let (objects, shop) = (render(CHART, "prod", values).await, shop(sidecar_values).await);
         let (files, postgres, tokens) =
-            (Scratch::new(), Postgres::start().await, "edge:follow:f-secret\napp:admin:a-secret");
+            (Scratch::new(), Postgres::start().await, "edge:follow:f-secret-0123456789\napp:admin:a-secret-0123456789");
         let mut cluster = json!({
-            "rolegate": {"tokens": tokens}, "callers": {"list": tokens}, "rolegate-follow": {"token": "f-secret"},
+            "rolegate": {"tokens": tokens}, "callers": {"list": tokens}, "rolegate-follow": {"token": "f-secret-0123456789"},
             "keys": {"ca.crt": ca, "tls.crt": cert, "tls.key": key},
             "shop-routes": {"routes.yaml": read("envoy/routes.yaml"), "jwks.json": Issuer::new("k").jwks()},
         });
@@ -149,7 +149,7 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
         mount(pod, &pod["initContainers"][0], &cluster, &files);
         let sidecar = run_container(&pod["initContainers"][0], &files, &server.target.url, &[]).await;
 
-        let admin = sidecar.with_token("a-secret");
+        let admin = sidecar.with_token("a-secret-0123456789");
         admin.assign("user:o owner tenant:t").await;
         let revision = admin.assign(&format!("user:ann {role} tenant:t")).await;
         assert!(sidecar.check_with("user:ann routing.read tenant:t", json!({"at_least": revision})).await.unwrap());

@@ -67,14 +67,14 @@ async fn the_kubernetes_manifests_validate_and_their_flags_and_probes_work() {
     assert_eq!(headless["selector"], pods["metadata"]["labels"]);
     assert!(strings(&pods["spec"]["containers"][0]["args"]).iter().any(|it| it.starts_with("--max-connection-age=")));
 
-    files.file("rolegate/tokens", "edge:follow:f-secret\napp:admin:a-secret");
-    files.file("rolegate/token", "f-secret");
+    files.file("rolegate/tokens", "edge:follow:f-secret-0123456789\napp:admin:a-secret-0123456789");
+    files.file("rolegate/token", "f-secret-0123456789");
     files.file("rolegate-routes/routes.yaml", read("envoy/routes.yaml"));
     files.file("rolegate-routes/jwks.json", Issuer::new("k").jwks());
     let container = &pods["spec"]["containers"][0];
     let server =
         run_container(container, &files, "", &[(container["env"][0]["name"].as_str().unwrap(), &postgres.url())]).await;
-    let revision = server.with_token("a-secret").assign("user:o owner tenant:t").await;
+    let revision = server.with_token("a-secret-0123456789").assign("user:o owner tenant:t").await;
     let container = &documents(&sidecar)[0]["spec"]["template"]["spec"]["initContainers"][0];
     let sidecar = run_container(container, &files, &server.target.url, &[]).await;
     assert!(sidecar.check_with("user:o owner tenant:t", json!({"at_least": revision})).await.unwrap());
@@ -86,8 +86,8 @@ async fn the_commands_of_the_image_and_of_compose_work() {
     let image: Value =
         serde_json::from_str(read("Dockerfile").lines().find_map(|line| line.strip_prefix("CMD ")).unwrap()).unwrap();
     let service = &documents(&read("compose.yaml"))[0]["services"]["rolegate"];
-    let tokens =
-        service["environment"]["ROLEGATE_TOKENS"].as_str().unwrap().split("${").next().unwrap().to_owned() + "secret";
+    let tokens = service["environment"]["ROLEGATE_TOKENS"].as_str().unwrap().split("${").next().unwrap().to_owned()
+        + "a-secret-0123456789";
     for args in [&image, &service["command"]] {
         let server = run_container(
             &json!({"args": args}),
@@ -96,7 +96,7 @@ async fn the_commands_of_the_image_and_of_compose_work() {
             &[("DATABASE_URL", &postgres.url()), ("ROLEGATE_TOKENS", &tokens)],
         )
         .await;
-        server.with_token("secret").assign("user:o owner tenant:t").await;
+        server.with_token("a-secret-0123456789").assign("user:o owner tenant:t").await;
     }
     // These need definitions that only a cluster has, so they are checked for being YAML and no more.
     for (path, count) in [
