@@ -4,6 +4,7 @@
 pub mod authzen;
 pub mod connect;
 pub mod envoy;
+mod failures;
 pub mod gate;
 pub mod grpc;
 pub mod json;

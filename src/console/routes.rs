@@ -107,7 +107,7 @@ async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Resp
         return Err(forged());
     }
     if is_post && path == "/sign-out" {
-        return door.sign_out(&visitor).await;
+        return door.sign_out().await;
     }
     let page = path.trim_start_matches('/').to_owned();
     let ask = Arc::new(Ask { console: console.clone(), service: service.clone(), visitor, page, query, form });

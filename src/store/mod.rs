@@ -33,6 +33,7 @@ mod search;
 mod sessions;
 mod side;
 mod snapshot;
+mod start_policy;
 mod tenants;
 mod tripwire;
 

@@ -167,7 +167,7 @@ async fn a_part_with_no_properties_has_none_whatever_the_context_says() {
 
 #[tokio::test]
 async fn a_public_url_with_a_path_has_its_metadata_after_the_well_known_name() {
-    let mut api = Api::with(&["--http-public-url", "https://pdp.example.test/eu/pdp/"]).await;
+    let mut api = Api::with(&["--http-public-url", "https://pdp.example.test/eu/pdp/", "--insecure"]).await;
     let metadata =
         async |rest: &str| reqwest::get(format!("{}/.well-known/authzen-configuration{rest}", api.base)).await.unwrap();
     let found: Value = serde_json::from_str(&metadata("/eu/pdp").await.text().await.unwrap()).unwrap();

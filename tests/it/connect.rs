@@ -189,7 +189,8 @@ async fn calls_are_measured_as_grpc_ones_and_end_at_their_deadline() {
 
 #[tokio::test]
 async fn a_server_with_no_credentials_answers_only_to_its_own_names() {
-    let names = ["--http-host", "rolegate.shop.svc,Other", "--http-public-url", "https://authz.example.com/pdp"];
+    let names =
+        ["--http-host", "rolegate.shop.svc,Other", "--http-public-url", "https://authz.example.com/pdp", "--insecure"];
     let (open, closed) = (Api::start(&names).await, Api::start(&["--tokens", TOKENS]).await);
     let status = async |api: &Api, path: &str, host: &str, origin: Option<&str>| {
         let body = match path.contains("access") {

@@ -37,6 +37,7 @@ mod pooling;
 mod random;
 mod released;
 mod replication;
+mod restores;
 mod rls;
 mod sidecar;
 mod storage;

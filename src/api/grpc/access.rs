@@ -386,7 +386,7 @@ impl AccessService for Access {
             link: link.hash(),
             resource: optional(&request.resource, "resource", object)?,
             expiry: convert::expiry(None, request.expires_in)?,
-            proof: None,
+            proof: caller.proof(&link),
         };
         let write = governed!(caller, request, Command::CreateSession(new));
         let message = "this server knows of no console; start it with --http-listen, or --http-public-url";
