@@ -68,6 +68,11 @@ impl Script {
         Arc::new(Self { path, frames: requests.map(frame).collect(), verify: Box::new(verify), next: 0.into() })
     }
 
+    /// How many have been made so far.
+    pub fn calls(&self) -> usize {
+        self.next.load(Relaxed)
+    }
+
     /// Returns how long the reply took, without the time to verify it.
     async fn call(&self, connection: SendRequest<Bytes>) -> Duration {
         static AUTHORIZATION: std::sync::LazyLock<http::HeaderValue> =

@@ -6,6 +6,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a wrong answer must stop the run")]
 
+mod audited;
 mod budget;
 mod bulk;
 #[cfg(feature = "cedar")]
@@ -33,10 +34,11 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 16] = [
+const SECTIONS: [&str; 17] = [
     "rpc",
     "peers",
     "latency",
+    "audited",
     "evaluator",
     "shapes",
     "scale",
@@ -71,6 +73,7 @@ async fn main() {
             "rpc" => rpc::throughput(&mut report).await,
             "peers" => peers::run(&mut report).await,
             "latency" => rpc::latency(&mut report).await,
+            "audited" => audited::run(&mut report).await,
             "evaluator" => evaluator::run(&mut report),
             "shapes" => shapes::run(&mut report),
             "scale" => scale::run(&mut report).await,

@@ -73,10 +73,16 @@ pub fn serve_nothing(mode: &str, address: &str) {
 }
 
 pub fn checks(queries: &[Query]) -> Arc<Script> {
+    checks_of("view", queries)
+}
+
+/// `permission` must have the same answers as `view`.
+pub fn checks_of(permission: &str, queries: &[Query]) -> Arc<Script> {
+    let request = |query: &Query| v1::CheckRequest { permission: permission.to_owned(), ..query.request() };
     let answers = data::answers(queries);
     let is_right =
         move |index: usize, reply: &[u8]| CheckResponse::decode(reply).unwrap().allowed == Some(answers[index]);
-    Script::new(CHECK, queries.iter().map(Query::request), is_right)
+    Script::new(CHECK, queries.iter().map(request), is_right)
 }
 
 pub struct Bench {
