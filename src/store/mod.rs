@@ -34,6 +34,7 @@ mod search;
 mod sessions;
 mod side;
 mod snapshot;
+mod start_policy;
 mod tenants;
 mod tripwire;
 mod upgrade;
