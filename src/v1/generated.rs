@@ -4078,12 +4078,37 @@ pub struct ImportRow {
     /// Its line in the source file, for error messages.
     #[prost(uint64, tag = "1")]
     pub line: u64,
-    /// A `write`, a `write_role` or a `policy`.
+    /// A `write`, a `write_role`, a `policy`, a `suspension` or a `seat_limit`. A suspension on a resource inside a tenant
+    /// is put on that tenant.
     #[prost(message, optional, tag = "2")]
     pub change: ::core::option::Option<Change>,
-    /// It comes from an export, so its subject was eligible when it was given and need not be now.
+    /// It comes from an export, and is stored as it is: its subject need not be eligible now, and it may have expired.
     #[prost(bool, tag = "3")]
     pub restored: bool,
+    /// If the relationship is stored already, its expiry stays as it is.
+    #[prost(bool, tag = "4")]
+    pub keep_expiry: bool,
+    /// If the relationship is stored already, its condition stays as it is.
+    #[prost(bool, tag = "5")]
+    pub keep_condition: bool,
+    /// If the relationship is stored already with a condition of the same name, that condition's context stays as it is.
+    #[prost(bool, tag = "6")]
+    pub keep_context: bool,
+    /// Who gave the role, as `type:id`. Unset or empty for an operator.
+    #[prost(string, optional, tag = "7")]
+    pub granted_by: ::core::option::Option<::prost::alloc::string::String>,
+    /// When. Unset for the time of the import.
+    #[prost(message, optional, tag = "8")]
+    pub granted_at: ::core::option::Option<::prost_types::Timestamp>,
+    /// The name of the credential that gave it. Unset for the one that imports.
+    #[prost(string, optional, tag = "9")]
+    pub caller: ::core::option::Option<::prost::alloc::string::String>,
+    /// Why. Unset for the reason of the import.
+    #[prost(string, optional, tag = "10")]
+    pub reason: ::core::option::Option<::prost::alloc::string::String>,
+    /// In place of `change`: a label, an invitation or another record, in JSON, as `ReadStore` gave it.
+    #[prost(string, tag = "11")]
+    pub record: ::prost::alloc::string::String,
 }
 /// What was imported or, after a dry run, would be.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -4103,6 +4128,25 @@ pub struct ImportResponse {
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
     #[prost(string, tag = "5")]
     pub revision: ::prost::alloc::string::String,
+    /// Rows that had a label, an invitation or another record.
+    #[prost(uint64, tag = "6")]
+    pub records: u64,
+}
+/// Asks for the whole store.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct ReadStoreRequest {}
+/// A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct ReadStoreResponse {
+    /// The policy is the first of all.
+    #[prost(message, repeated, tag = "1")]
+    pub rows: ::prost::alloc::vec::Vec<ImportRow>,
+    /// The revision at which all of it is read.
+    #[prost(string, tag = "2")]
+    pub revision: ::prost::alloc::string::String,
+    /// Set in the final message. A stream that ends without it is not whole.
+    #[prost(bool, tag = "3")]
+    pub last: bool,
 }
 /// A person to erase.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -4555,6 +4599,32 @@ pub mod admin_service_client {
                 .insert(GrpcMethod::new("rolegate.v1.AdminService", "Import"));
             self.inner.client_streaming(req, path, codec).await
         }
+        /// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
+        /// token and no audit log.
+        pub async fn read_store(
+            &mut self,
+            request: impl tonic::IntoRequest<super::ReadStoreRequest>,
+        ) -> std::result::Result<
+            tonic::Response<tonic::codec::Streaming<super::ReadStoreResponse>>,
+            tonic::Status,
+        > {
+            self.inner
+                .ready()
+                .await
+                .map_err(|e| {
+                    tonic::Status::unknown(
+                        format!("Service was not ready: {}", e.into()),
+                    )
+                })?;
+            let codec = crate::v1::codec::Codec::default();
+            let path = http::uri::PathAndQuery::from_static(
+                "/rolegate.v1.AdminService/ReadStore",
+            );
+            let mut req = request.into_request();
+            req.extensions_mut()
+                .insert(GrpcMethod::new("rolegate.v1.AdminService", "ReadStore"));
+            self.inner.server_streaming(req, path, codec).await
+        }
         /// Removes every grant and invitation of a person. The audit log keeps their id.
         pub async fn delete_subject(
             &mut self,
@@ -4759,6 +4829,18 @@ pub mod admin_service_server {
             &self,
             request: tonic::Request<tonic::Streaming<super::ImportRequest>>,
         ) -> std::result::Result<tonic::Response<super::ImportResponse>, tonic::Status>;
+        /// Server streaming response type for the ReadStore method.
+        type ReadStoreStream: tonic::codegen::tokio_stream::Stream<
+                Item = std::result::Result<super::ReadStoreResponse, tonic::Status>,
+            >
+            + std::marker::Send
+            + 'static;
+        /// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
+        /// token and no audit log.
+        async fn read_store(
+            &self,
+            request: tonic::Request<super::ReadStoreRequest>,
+        ) -> std::result::Result<tonic::Response<Self::ReadStoreStream>, tonic::Status>;
         /// Removes every grant and invitation of a person. The audit log keeps their id.
         async fn delete_subject(
             &self,
@@ -5124,6 +5206,52 @@ pub mod admin_service_server {
                                 max_encoding_message_size,
                             );
                         let res = grpc.client_streaming(method, req).await;
+                        Ok(res)
+                    };
+                    Box::pin(fut)
+                }
+                "/rolegate.v1.AdminService/ReadStore" => {
+                    #[allow(non_camel_case_types)]
+                    struct ReadStoreSvc<T: AdminService>(pub Arc<T>);
+                    impl<
+                        T: AdminService,
+                    > tonic::server::ServerStreamingService<super::ReadStoreRequest>
+                    for ReadStoreSvc<T> {
+                        type Response = super::ReadStoreResponse;
+                        type ResponseStream = T::ReadStoreStream;
+                        type Future = BoxFuture<
+                            tonic::Response<Self::ResponseStream>,
+                            tonic::Status,
+                        >;
+                        fn call(
+                            &mut self,
+                            request: tonic::Request<super::ReadStoreRequest>,
+                        ) -> Self::Future {
+                            let inner = Arc::clone(&self.0);
+                            let fut = async move {
+                                <T as AdminService>::read_store(&inner, request).await
+                            };
+                            Box::pin(fut)
+                        }
+                    }
+                    let accept_compression_encodings = self.accept_compression_encodings;
+                    let send_compression_encodings = self.send_compression_encodings;
+                    let max_decoding_message_size = self.max_decoding_message_size;
+                    let max_encoding_message_size = self.max_encoding_message_size;
+                    let inner = self.inner.clone();
+                    let fut = async move {
+                        let method = ReadStoreSvc(inner);
+                        let codec = crate::v1::codec::Codec::default();
+                        let mut grpc = tonic::server::Grpc::new(codec)
+                            .apply_compression_config(
+                                accept_compression_encodings,
+                                send_compression_encodings,
+                            )
+                            .apply_max_message_size_config(
+                                max_decoding_message_size,
+                                max_encoding_message_size,
+                            );
+                        let res = grpc.server_streaming(method, req).await;
                         Ok(res)
                     };
                     Box::pin(fut)

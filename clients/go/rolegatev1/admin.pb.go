@@ -858,10 +858,27 @@ type ImportRow struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its line in the source file, for error messages.
 	Line uint64 `protobuf:"varint,1,opt,name=line,proto3" json:"line,omitempty"`
-	// A `write`, a `write_role` or a `policy`.
+	// A `write`, a `write_role`, a `policy`, a `suspension` or a `seat_limit`. A suspension on a resource inside a tenant
+	// is put on that tenant.
 	Change *Change `protobuf:"bytes,2,opt,name=change,proto3" json:"change,omitempty"`
-	// It comes from an export, so its subject was eligible when it was given and need not be now.
-	Restored      bool `protobuf:"varint,3,opt,name=restored,proto3" json:"restored,omitempty"`
+	// It comes from an export, and is stored as it is: its subject need not be eligible now, and it may have expired.
+	Restored bool `protobuf:"varint,3,opt,name=restored,proto3" json:"restored,omitempty"`
+	// If the relationship is stored already, its expiry stays as it is.
+	KeepExpiry bool `protobuf:"varint,4,opt,name=keep_expiry,json=keepExpiry,proto3" json:"keep_expiry,omitempty"`
+	// If the relationship is stored already, its condition stays as it is.
+	KeepCondition bool `protobuf:"varint,5,opt,name=keep_condition,json=keepCondition,proto3" json:"keep_condition,omitempty"`
+	// If the relationship is stored already with a condition of the same name, that condition's context stays as it is.
+	KeepContext bool `protobuf:"varint,6,opt,name=keep_context,json=keepContext,proto3" json:"keep_context,omitempty"`
+	// Who gave the role, as `type:id`. Unset or empty for an operator.
+	GrantedBy *string `protobuf:"bytes,7,opt,name=granted_by,json=grantedBy,proto3,oneof" json:"granted_by,omitempty"`
+	// When. Unset for the time of the import.
+	GrantedAt *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=granted_at,json=grantedAt,proto3" json:"granted_at,omitempty"`
+	// The name of the credential that gave it. Unset for the one that imports.
+	Caller *string `protobuf:"bytes,9,opt,name=caller,proto3,oneof" json:"caller,omitempty"`
+	// Why. Unset for the reason of the import.
+	Reason *string `protobuf:"bytes,10,opt,name=reason,proto3,oneof" json:"reason,omitempty"`
+	// In place of `change`: a label, an invitation or another record, in JSON, as `ReadStore` gave it.
+	Record        string `protobuf:"bytes,11,opt,name=record,proto3" json:"record,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -917,6 +934,62 @@ func (x *ImportRow) GetRestored() bool {
 	return false
 }
 
+func (x *ImportRow) GetKeepExpiry() bool {
+	if x != nil {
+		return x.KeepExpiry
+	}
+	return false
+}
+
+func (x *ImportRow) GetKeepCondition() bool {
+	if x != nil {
+		return x.KeepCondition
+	}
+	return false
+}
+
+func (x *ImportRow) GetKeepContext() bool {
+	if x != nil {
+		return x.KeepContext
+	}
+	return false
+}
+
+func (x *ImportRow) GetGrantedBy() string {
+	if x != nil && x.GrantedBy != nil {
+		return *x.GrantedBy
+	}
+	return ""
+}
+
+func (x *ImportRow) GetGrantedAt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.GrantedAt
+	}
+	return nil
+}
+
+func (x *ImportRow) GetCaller() string {
+	if x != nil && x.Caller != nil {
+		return *x.Caller
+	}
+	return ""
+}
+
+func (x *ImportRow) GetReason() string {
+	if x != nil && x.Reason != nil {
+		return *x.Reason
+	}
+	return ""
+}
+
+func (x *ImportRow) GetRecord() string {
+	if x != nil {
+		return x.Record
+	}
+	return ""
+}
+
 // What was imported or, after a dry run, would be.
 type ImportResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -929,7 +1002,9 @@ type ImportResponse struct {
 	// Rows that were left out because they have expired. Each also ends the stored relationship, if there is one.
 	Expired uint64 `protobuf:"varint,4,opt,name=expired,proto3" json:"expired,omitempty"`
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
-	Revision      string `protobuf:"bytes,5,opt,name=revision,proto3" json:"revision,omitempty"`
+	Revision string `protobuf:"bytes,5,opt,name=revision,proto3" json:"revision,omitempty"`
+	// Rows that had a label, an invitation or another record.
+	Records       uint64 `protobuf:"varint,6,opt,name=records,proto3" json:"records,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -999,6 +1074,114 @@ func (x *ImportResponse) GetRevision() string {
 	return ""
 }
 
+func (x *ImportResponse) GetRecords() uint64 {
+	if x != nil {
+		return x.Records
+	}
+	return 0
+}
+
+// Asks for the whole store.
+type ReadStoreRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadStoreRequest) Reset() {
+	*x = ReadStoreRequest{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadStoreRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadStoreRequest) ProtoMessage() {}
+
+func (x *ReadStoreRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadStoreRequest.ProtoReflect.Descriptor instead.
+func (*ReadStoreRequest) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
+}
+
+// A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
+type ReadStoreResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The policy is the first of all.
+	Rows []*ImportRow `protobuf:"bytes,1,rep,name=rows,proto3" json:"rows,omitempty"`
+	// The revision at which all of it is read.
+	Revision string `protobuf:"bytes,2,opt,name=revision,proto3" json:"revision,omitempty"`
+	// Set in the final message. A stream that ends without it is not whole.
+	Last          bool `protobuf:"varint,3,opt,name=last,proto3" json:"last,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadStoreResponse) Reset() {
+	*x = ReadStoreResponse{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadStoreResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadStoreResponse) ProtoMessage() {}
+
+func (x *ReadStoreResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadStoreResponse.ProtoReflect.Descriptor instead.
+func (*ReadStoreResponse) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ReadStoreResponse) GetRows() []*ImportRow {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
+func (x *ReadStoreResponse) GetRevision() string {
+	if x != nil {
+		return x.Revision
+	}
+	return ""
+}
+
+func (x *ReadStoreResponse) GetLast() bool {
+	if x != nil {
+		return x.Last
+	}
+	return false
+}
+
 // A person to erase.
 type DeleteSubjectRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1016,7 +1199,7 @@ type DeleteSubjectRequest struct {
 
 func (x *DeleteSubjectRequest) Reset() {
 	*x = DeleteSubjectRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1028,7 +1211,7 @@ func (x *DeleteSubjectRequest) String() string {
 func (*DeleteSubjectRequest) ProtoMessage() {}
 
 func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1041,7 +1224,7 @@ func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectRequest.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *DeleteSubjectRequest) GetSubject() string {
@@ -1083,7 +1266,7 @@ type DeleteSubjectResponse struct {
 
 func (x *DeleteSubjectResponse) Reset() {
 	*x = DeleteSubjectResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1095,7 +1278,7 @@ func (x *DeleteSubjectResponse) String() string {
 func (*DeleteSubjectResponse) ProtoMessage() {}
 
 func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1108,7 +1291,7 @@ func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectResponse.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *DeleteSubjectResponse) GetRevision() string {
@@ -1136,7 +1319,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1148,7 +1331,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1161,7 +1344,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *WatchRequest) GetAfter() string {
@@ -1214,7 +1397,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1226,7 +1409,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1239,7 +1422,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *WatchResponse) GetChanges() []*Change {
@@ -1303,7 +1486,7 @@ type Footprint struct {
 
 func (x *Footprint) Reset() {
 	*x = Footprint{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1315,7 +1498,7 @@ func (x *Footprint) String() string {
 func (*Footprint) ProtoMessage() {}
 
 func (x *Footprint) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1328,7 +1511,7 @@ func (x *Footprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Footprint.ProtoReflect.Descriptor instead.
 func (*Footprint) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Footprint) GetChangeCount() uint64 {
@@ -1381,7 +1564,7 @@ type FollowRequest struct {
 
 func (x *FollowRequest) Reset() {
 	*x = FollowRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1393,7 +1576,7 @@ func (x *FollowRequest) String() string {
 func (*FollowRequest) ProtoMessage() {}
 
 func (x *FollowRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1406,7 +1589,7 @@ func (x *FollowRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FollowRequest.ProtoReflect.Descriptor instead.
 func (*FollowRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *FollowRequest) GetAfter() string {
@@ -1448,7 +1631,7 @@ type ReadTenantsRequest struct {
 
 func (x *ReadTenantsRequest) Reset() {
 	*x = ReadTenantsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1460,7 +1643,7 @@ func (x *ReadTenantsRequest) String() string {
 func (*ReadTenantsRequest) ProtoMessage() {}
 
 func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1473,7 +1656,7 @@ func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsRequest.ProtoReflect.Descriptor instead.
 func (*ReadTenantsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ReadTenantsRequest) GetResources() []string {
@@ -1523,7 +1706,7 @@ type ReadTenantsResponse struct {
 
 func (x *ReadTenantsResponse) Reset() {
 	*x = ReadTenantsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1535,7 +1718,7 @@ func (x *ReadTenantsResponse) String() string {
 func (*ReadTenantsResponse) ProtoMessage() {}
 
 func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1548,7 +1731,7 @@ func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsResponse.ProtoReflect.Descriptor instead.
 func (*ReadTenantsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ReadTenantsResponse) GetPart() isReadTenantsResponse_Part {
@@ -1653,7 +1836,7 @@ type TenantChanges struct {
 
 func (x *TenantChanges) Reset() {
 	*x = TenantChanges{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1665,7 +1848,7 @@ func (x *TenantChanges) String() string {
 func (*TenantChanges) ProtoMessage() {}
 
 func (x *TenantChanges) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1678,7 +1861,7 @@ func (x *TenantChanges) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TenantChanges.ProtoReflect.Descriptor instead.
 func (*TenantChanges) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *TenantChanges) GetChanges() []*Change {
@@ -1703,7 +1886,7 @@ type LargeTenant struct {
 
 func (x *LargeTenant) Reset() {
 	*x = LargeTenant{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1715,7 +1898,7 @@ func (x *LargeTenant) String() string {
 func (*LargeTenant) ProtoMessage() {}
 
 func (x *LargeTenant) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1728,7 +1911,7 @@ func (x *LargeTenant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LargeTenant.ProtoReflect.Descriptor instead.
 func (*LargeTenant) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *LargeTenant) GetTenant() string {
@@ -1765,7 +1948,7 @@ type GetRevisionRequest struct {
 
 func (x *GetRevisionRequest) Reset() {
 	*x = GetRevisionRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1777,7 +1960,7 @@ func (x *GetRevisionRequest) String() string {
 func (*GetRevisionRequest) ProtoMessage() {}
 
 func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1790,7 +1973,7 @@ func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionRequest.ProtoReflect.Descriptor instead.
 func (*GetRevisionRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *GetRevisionRequest) GetConsistency() *Consistency {
@@ -1820,7 +2003,7 @@ type GetRevisionResponse struct {
 
 func (x *GetRevisionResponse) Reset() {
 	*x = GetRevisionResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1832,7 +2015,7 @@ func (x *GetRevisionResponse) String() string {
 func (*GetRevisionResponse) ProtoMessage() {}
 
 func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1845,7 +2028,7 @@ func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionResponse.ProtoReflect.Descriptor instead.
 func (*GetRevisionResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *GetRevisionResponse) GetRevision() string {
@@ -1873,7 +2056,7 @@ type ReportDenialsRequest struct {
 
 func (x *ReportDenialsRequest) Reset() {
 	*x = ReportDenialsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1885,7 +2068,7 @@ func (x *ReportDenialsRequest) String() string {
 func (*ReportDenialsRequest) ProtoMessage() {}
 
 func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1898,7 +2081,7 @@ func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsRequest.ProtoReflect.Descriptor instead.
 func (*ReportDenialsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ReportDenialsRequest) GetDenials() []*Denial {
@@ -1933,7 +2116,7 @@ type Denial struct {
 
 func (x *Denial) Reset() {
 	*x = Denial{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1945,7 +2128,7 @@ func (x *Denial) String() string {
 func (*Denial) ProtoMessage() {}
 
 func (x *Denial) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1958,7 +2141,7 @@ func (x *Denial) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Denial.ProtoReflect.Descriptor instead.
 func (*Denial) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Denial) GetTime() *timestamppb.Timestamp {
@@ -2028,7 +2211,7 @@ type Lineage struct {
 
 func (x *Lineage) Reset() {
 	*x = Lineage{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2040,7 +2223,7 @@ func (x *Lineage) String() string {
 func (*Lineage) ProtoMessage() {}
 
 func (x *Lineage) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2053,7 +2236,7 @@ func (x *Lineage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lineage.ProtoReflect.Descriptor instead.
 func (*Lineage) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Lineage) GetResources() []string {
@@ -2074,7 +2257,7 @@ type ReportDenialsResponse struct {
 
 func (x *ReportDenialsResponse) Reset() {
 	*x = ReportDenialsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2086,7 +2269,7 @@ func (x *ReportDenialsResponse) String() string {
 func (*ReportDenialsResponse) ProtoMessage() {}
 
 func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2099,7 +2282,7 @@ func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsResponse.ProtoReflect.Descriptor instead.
 func (*ReportDenialsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *ReportDenialsResponse) GetRevision() string {
@@ -2170,17 +2353,38 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x04rows\x18\x01 \x03(\v2\x16.rolegate.v1.ImportRowR\x04rows\x12\x16\n" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\x03 \x01(\bR\x06dryRun\x12\x12\n" +
-	"\x04last\x18\x04 \x01(\bR\x04last\"h\n" +
+	"\x04last\x18\x04 \x01(\bR\x04last\"\xa9\x03\n" +
 	"\tImportRow\x12\x12\n" +
 	"\x04line\x18\x01 \x01(\x04R\x04line\x12+\n" +
 	"\x06change\x18\x02 \x01(\v2\x13.rolegate.v1.ChangeR\x06change\x12\x1a\n" +
-	"\brestored\x18\x03 \x01(\bR\brestored\"\xad\x01\n" +
+	"\brestored\x18\x03 \x01(\bR\brestored\x12\x1f\n" +
+	"\vkeep_expiry\x18\x04 \x01(\bR\n" +
+	"keepExpiry\x12%\n" +
+	"\x0ekeep_condition\x18\x05 \x01(\bR\rkeepCondition\x12!\n" +
+	"\fkeep_context\x18\x06 \x01(\bR\vkeepContext\x12\"\n" +
+	"\n" +
+	"granted_by\x18\a \x01(\tH\x00R\tgrantedBy\x88\x01\x01\x129\n" +
+	"\n" +
+	"granted_at\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\tgrantedAt\x12\x1b\n" +
+	"\x06caller\x18\t \x01(\tH\x01R\x06caller\x88\x01\x01\x12\x1b\n" +
+	"\x06reason\x18\n" +
+	" \x01(\tH\x02R\x06reason\x88\x01\x01\x12\x16\n" +
+	"\x06record\x18\v \x01(\tR\x06recordB\r\n" +
+	"\v_granted_byB\t\n" +
+	"\a_callerB\t\n" +
+	"\a_reason\"\xc7\x01\n" +
 	"\x0eImportResponse\x12$\n" +
 	"\rrelationships\x18\x01 \x01(\x04R\rrelationships\x12!\n" +
 	"\fcustom_roles\x18\x02 \x01(\x04R\vcustomRoles\x12\x1c\n" +
 	"\tunchanged\x18\x03 \x01(\x04R\tunchanged\x12\x18\n" +
 	"\aexpired\x18\x04 \x01(\x04R\aexpired\x12\x1a\n" +
-	"\brevision\x18\x05 \x01(\tR\brevision\"w\n" +
+	"\brevision\x18\x05 \x01(\tR\brevision\x12\x18\n" +
+	"\arecords\x18\x06 \x01(\x04R\arecords\"\x12\n" +
+	"\x10ReadStoreRequest\"o\n" +
+	"\x11ReadStoreResponse\x12*\n" +
+	"\x04rows\x18\x01 \x03(\v2\x16.rolegate.v1.ImportRowR\x04rows\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\tR\brevision\x12\x12\n" +
+	"\x04last\x18\x03 \x01(\bR\x04last\"w\n" +
 	"\x14DeleteSubjectRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x14\n" +
 	"\x05email\x18\x02 \x01(\tR\x05email\x12\x16\n" +
@@ -2255,13 +2459,14 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\aLineage\x12\x1c\n" +
 	"\tresources\x18\x01 \x03(\tR\tresources\"3\n" +
 	"\x15ReportDenialsResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision2\x9a\a\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision2\xe8\a\n" +
 	"\fAdminService\x12J\n" +
 	"\tGetPolicy\x12\x1d.rolegate.v1.GetPolicyRequest\x1a\x1e.rolegate.v1.GetPolicyResponse\x12P\n" +
 	"\vApplyPolicy\x12\x1f.rolegate.v1.ApplyPolicyRequest\x1a .rolegate.v1.ApplyPolicyResponse\x12b\n" +
 	"\x11ReadRelationships\x12%.rolegate.v1.ReadRelationshipsRequest\x1a&.rolegate.v1.ReadRelationshipsResponse\x12e\n" +
 	"\x12WriteRelationships\x12&.rolegate.v1.WriteRelationshipsRequest\x1a'.rolegate.v1.WriteRelationshipsResponse\x12C\n" +
-	"\x06Import\x12\x1a.rolegate.v1.ImportRequest\x1a\x1b.rolegate.v1.ImportResponse(\x01\x12V\n" +
+	"\x06Import\x12\x1a.rolegate.v1.ImportRequest\x1a\x1b.rolegate.v1.ImportResponse(\x01\x12L\n" +
+	"\tReadStore\x12\x1d.rolegate.v1.ReadStoreRequest\x1a\x1e.rolegate.v1.ReadStoreResponse0\x01\x12V\n" +
 	"\rDeleteSubject\x12!.rolegate.v1.DeleteSubjectRequest\x1a\".rolegate.v1.DeleteSubjectResponse\x12@\n" +
 	"\x05Watch\x12\x19.rolegate.v1.WatchRequest\x1a\x1a.rolegate.v1.WatchResponse0\x01\x12D\n" +
 	"\x06Follow\x12\x1a.rolegate.v1.FollowRequest\x1a\x1a.rolegate.v1.WatchResponse(\x010\x01\x12R\n" +
@@ -2281,7 +2486,7 @@ func file_rolegate_v1_admin_proto_rawDescGZIP() []byte {
 	return file_rolegate_v1_admin_proto_rawDescData
 }
 
-var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
+var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
 var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*GetPolicyRequest)(nil),           // 0: rolegate.v1.GetPolicyRequest
 	(*GetPolicyResponse)(nil),          // 1: rolegate.v1.GetPolicyResponse
@@ -2297,77 +2502,83 @@ var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*ImportRequest)(nil),              // 11: rolegate.v1.ImportRequest
 	(*ImportRow)(nil),                  // 12: rolegate.v1.ImportRow
 	(*ImportResponse)(nil),             // 13: rolegate.v1.ImportResponse
-	(*DeleteSubjectRequest)(nil),       // 14: rolegate.v1.DeleteSubjectRequest
-	(*DeleteSubjectResponse)(nil),      // 15: rolegate.v1.DeleteSubjectResponse
-	(*WatchRequest)(nil),               // 16: rolegate.v1.WatchRequest
-	(*WatchResponse)(nil),              // 17: rolegate.v1.WatchResponse
-	(*Footprint)(nil),                  // 18: rolegate.v1.Footprint
-	(*FollowRequest)(nil),              // 19: rolegate.v1.FollowRequest
-	(*ReadTenantsRequest)(nil),         // 20: rolegate.v1.ReadTenantsRequest
-	(*ReadTenantsResponse)(nil),        // 21: rolegate.v1.ReadTenantsResponse
-	(*TenantChanges)(nil),              // 22: rolegate.v1.TenantChanges
-	(*LargeTenant)(nil),                // 23: rolegate.v1.LargeTenant
-	(*GetRevisionRequest)(nil),         // 24: rolegate.v1.GetRevisionRequest
-	(*GetRevisionResponse)(nil),        // 25: rolegate.v1.GetRevisionResponse
-	(*ReportDenialsRequest)(nil),       // 26: rolegate.v1.ReportDenialsRequest
-	(*Denial)(nil),                     // 27: rolegate.v1.Denial
-	(*Lineage)(nil),                    // 28: rolegate.v1.Lineage
-	(*ReportDenialsResponse)(nil),      // 29: rolegate.v1.ReportDenialsResponse
-	(*PolicySource)(nil),               // 30: rolegate.v1.PolicySource
-	(*timestamppb.Timestamp)(nil),      // 31: google.protobuf.Timestamp
-	(*Relationship)(nil),               // 32: rolegate.v1.Relationship
-	(*Change)(nil),                     // 33: rolegate.v1.Change
-	(*Consistency)(nil),                // 34: rolegate.v1.Consistency
+	(*ReadStoreRequest)(nil),           // 14: rolegate.v1.ReadStoreRequest
+	(*ReadStoreResponse)(nil),          // 15: rolegate.v1.ReadStoreResponse
+	(*DeleteSubjectRequest)(nil),       // 16: rolegate.v1.DeleteSubjectRequest
+	(*DeleteSubjectResponse)(nil),      // 17: rolegate.v1.DeleteSubjectResponse
+	(*WatchRequest)(nil),               // 18: rolegate.v1.WatchRequest
+	(*WatchResponse)(nil),              // 19: rolegate.v1.WatchResponse
+	(*Footprint)(nil),                  // 20: rolegate.v1.Footprint
+	(*FollowRequest)(nil),              // 21: rolegate.v1.FollowRequest
+	(*ReadTenantsRequest)(nil),         // 22: rolegate.v1.ReadTenantsRequest
+	(*ReadTenantsResponse)(nil),        // 23: rolegate.v1.ReadTenantsResponse
+	(*TenantChanges)(nil),              // 24: rolegate.v1.TenantChanges
+	(*LargeTenant)(nil),                // 25: rolegate.v1.LargeTenant
+	(*GetRevisionRequest)(nil),         // 26: rolegate.v1.GetRevisionRequest
+	(*GetRevisionResponse)(nil),        // 27: rolegate.v1.GetRevisionResponse
+	(*ReportDenialsRequest)(nil),       // 28: rolegate.v1.ReportDenialsRequest
+	(*Denial)(nil),                     // 29: rolegate.v1.Denial
+	(*Lineage)(nil),                    // 30: rolegate.v1.Lineage
+	(*ReportDenialsResponse)(nil),      // 31: rolegate.v1.ReportDenialsResponse
+	(*PolicySource)(nil),               // 32: rolegate.v1.PolicySource
+	(*timestamppb.Timestamp)(nil),      // 33: google.protobuf.Timestamp
+	(*Relationship)(nil),               // 34: rolegate.v1.Relationship
+	(*Change)(nil),                     // 35: rolegate.v1.Change
+	(*Consistency)(nil),                // 36: rolegate.v1.Consistency
 }
 var file_rolegate_v1_admin_proto_depIdxs = []int32{
-	30, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
+	32, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
 	2,  // 1: rolegate.v1.GetPolicyResponse.versions:type_name -> rolegate.v1.PolicyVersion
-	31, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
-	30, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
+	33, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
+	32, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
 	5,  // 4: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
-	32, // 5: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
-	32, // 6: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
-	32, // 7: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
+	34, // 5: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
+	34, // 6: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
+	34, // 7: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
 	10, // 8: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
-	32, // 9: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
+	34, // 9: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
 	12, // 10: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
-	33, // 11: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
-	33, // 12: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
-	18, // 13: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
-	22, // 14: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
-	23, // 15: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
-	33, // 16: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
-	34, // 17: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
-	27, // 18: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
-	31, // 19: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
-	28, // 20: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
-	0,  // 21: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
-	3,  // 22: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
-	6,  // 23: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
-	8,  // 24: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
-	11, // 25: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
-	14, // 26: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
-	16, // 27: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
-	19, // 28: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
-	20, // 29: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
-	24, // 30: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
-	26, // 31: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
-	1,  // 32: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
-	4,  // 33: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
-	7,  // 34: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
-	9,  // 35: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
-	13, // 36: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
-	15, // 37: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
-	17, // 38: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
-	17, // 39: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
-	21, // 40: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
-	25, // 41: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
-	29, // 42: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
-	32, // [32:43] is the sub-list for method output_type
-	21, // [21:32] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	35, // 11: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
+	33, // 12: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
+	12, // 13: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
+	35, // 14: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
+	20, // 15: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
+	24, // 16: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
+	25, // 17: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
+	35, // 18: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
+	36, // 19: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
+	29, // 20: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
+	33, // 21: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
+	30, // 22: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
+	0,  // 23: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
+	3,  // 24: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
+	6,  // 25: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
+	8,  // 26: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
+	11, // 27: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
+	14, // 28: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
+	16, // 29: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
+	18, // 30: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
+	21, // 31: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
+	22, // 32: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
+	26, // 33: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
+	28, // 34: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
+	1,  // 35: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
+	4,  // 36: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
+	7,  // 37: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
+	9,  // 38: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
+	13, // 39: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
+	15, // 40: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
+	17, // 41: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
+	19, // 42: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
+	19, // 43: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
+	23, // 44: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
+	27, // 45: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
+	31, // 46: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
+	35, // [35:47] is the sub-list for method output_type
+	23, // [23:35] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_admin_proto_init() }
@@ -2376,7 +2587,8 @@ func file_rolegate_v1_admin_proto_init() {
 		return
 	}
 	file_rolegate_v1_types_proto_init()
-	file_rolegate_v1_admin_proto_msgTypes[21].OneofWrappers = []any{
+	file_rolegate_v1_admin_proto_msgTypes[12].OneofWrappers = []any{}
+	file_rolegate_v1_admin_proto_msgTypes[23].OneofWrappers = []any{
 		(*ReadTenantsResponse_Revision)(nil),
 		(*ReadTenantsResponse_Tenant)(nil),
 		(*ReadTenantsResponse_Changes)(nil),
@@ -2389,7 +2601,7 @@ func file_rolegate_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_admin_proto_rawDesc), len(file_rolegate_v1_admin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   30,
+			NumMessages:   32,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -24,6 +24,7 @@ const (
 	AdminService_ReadRelationships_FullMethodName  = "/rolegate.v1.AdminService/ReadRelationships"
 	AdminService_WriteRelationships_FullMethodName = "/rolegate.v1.AdminService/WriteRelationships"
 	AdminService_Import_FullMethodName             = "/rolegate.v1.AdminService/Import"
+	AdminService_ReadStore_FullMethodName          = "/rolegate.v1.AdminService/ReadStore"
 	AdminService_DeleteSubject_FullMethodName      = "/rolegate.v1.AdminService/DeleteSubject"
 	AdminService_Watch_FullMethodName              = "/rolegate.v1.AdminService/Watch"
 	AdminService_Follow_FullMethodName             = "/rolegate.v1.AdminService/Follow"
@@ -49,6 +50,9 @@ type AdminServiceClient interface {
 	WriteRelationships(ctx context.Context, in *WriteRelationshipsRequest, opts ...grpc.CallOption) (*WriteRelationshipsResponse, error)
 	// Writes any number of relationships and custom roles, all or none.
 	Import(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[ImportRequest, ImportResponse], error)
+	// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
+	// token and no audit log.
+	ReadStore(ctx context.Context, in *ReadStoreRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadStoreResponse], error)
 	// Removes every grant and invitation of a person. The audit log keeps their id.
 	DeleteSubject(ctx context.Context, in *DeleteSubjectRequest, opts ...grpc.CallOption) (*DeleteSubjectResponse, error)
 	// Streams changes in commit order, after a snapshot if asked. Level `follow`.
@@ -125,6 +129,25 @@ func (c *adminServiceClient) Import(ctx context.Context, opts ...grpc.CallOption
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type AdminService_ImportClient = grpc.ClientStreamingClient[ImportRequest, ImportResponse]
 
+func (c *adminServiceClient) ReadStore(ctx context.Context, in *ReadStoreRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadStoreResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[1], AdminService_ReadStore_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ReadStoreRequest, ReadStoreResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AdminService_ReadStoreClient = grpc.ServerStreamingClient[ReadStoreResponse]
+
 func (c *adminServiceClient) DeleteSubject(ctx context.Context, in *DeleteSubjectRequest, opts ...grpc.CallOption) (*DeleteSubjectResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(DeleteSubjectResponse)
@@ -137,7 +160,7 @@ func (c *adminServiceClient) DeleteSubject(ctx context.Context, in *DeleteSubjec
 
 func (c *adminServiceClient) Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[1], AdminService_Watch_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[2], AdminService_Watch_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -156,7 +179,7 @@ type AdminService_WatchClient = grpc.ServerStreamingClient[WatchResponse]
 
 func (c *adminServiceClient) Follow(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[FollowRequest, WatchResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[2], AdminService_Follow_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[3], AdminService_Follow_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -169,7 +192,7 @@ type AdminService_FollowClient = grpc.BidiStreamingClient[FollowRequest, WatchRe
 
 func (c *adminServiceClient) ReadTenants(ctx context.Context, in *ReadTenantsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadTenantsResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[3], AdminService_ReadTenants_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[4], AdminService_ReadTenants_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -223,6 +246,9 @@ type AdminServiceServer interface {
 	WriteRelationships(context.Context, *WriteRelationshipsRequest) (*WriteRelationshipsResponse, error)
 	// Writes any number of relationships and custom roles, all or none.
 	Import(grpc.ClientStreamingServer[ImportRequest, ImportResponse]) error
+	// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
+	// token and no audit log.
+	ReadStore(*ReadStoreRequest, grpc.ServerStreamingServer[ReadStoreResponse]) error
 	// Removes every grant and invitation of a person. The audit log keeps their id.
 	DeleteSubject(context.Context, *DeleteSubjectRequest) (*DeleteSubjectResponse, error)
 	// Streams changes in commit order, after a snapshot if asked. Level `follow`.
@@ -260,6 +286,9 @@ func (UnimplementedAdminServiceServer) WriteRelationships(context.Context, *Writ
 }
 func (UnimplementedAdminServiceServer) Import(grpc.ClientStreamingServer[ImportRequest, ImportResponse]) error {
 	return status.Error(codes.Unimplemented, "method Import not implemented")
+}
+func (UnimplementedAdminServiceServer) ReadStore(*ReadStoreRequest, grpc.ServerStreamingServer[ReadStoreResponse]) error {
+	return status.Error(codes.Unimplemented, "method ReadStore not implemented")
 }
 func (UnimplementedAdminServiceServer) DeleteSubject(context.Context, *DeleteSubjectRequest) (*DeleteSubjectResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method DeleteSubject not implemented")
@@ -378,6 +407,17 @@ func _AdminService_Import_Handler(srv interface{}, stream grpc.ServerStream) err
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type AdminService_ImportServer = grpc.ClientStreamingServer[ImportRequest, ImportResponse]
+
+func _AdminService_ReadStore_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(ReadStoreRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(AdminServiceServer).ReadStore(m, &grpc.GenericServerStream[ReadStoreRequest, ReadStoreResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AdminService_ReadStoreServer = grpc.ServerStreamingServer[ReadStoreResponse]
 
 func _AdminService_DeleteSubject_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(DeleteSubjectRequest)
@@ -503,6 +543,11 @@ var AdminService_ServiceDesc = grpc.ServiceDesc{
 			StreamName:    "Import",
 			Handler:       _AdminService_Import_Handler,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "ReadStore",
+			Handler:       _AdminService_ReadStore_Handler,
+			ServerStreams: true,
 		},
 		{
 			StreamName:    "Watch",

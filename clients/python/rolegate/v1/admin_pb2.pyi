@@ -145,28 +145,60 @@ class ImportRequest(_message.Message):
     def __init__(self, rows: _Optional[_Iterable[_Union[ImportRow, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., last: _Optional[bool] = ...) -> None: ...
 
 class ImportRow(_message.Message):
-    __slots__ = ("line", "change", "restored")
+    __slots__ = ("line", "change", "restored", "keep_expiry", "keep_condition", "keep_context", "granted_by", "granted_at", "caller", "reason", "record")
     LINE_FIELD_NUMBER: _ClassVar[int]
     CHANGE_FIELD_NUMBER: _ClassVar[int]
     RESTORED_FIELD_NUMBER: _ClassVar[int]
+    KEEP_EXPIRY_FIELD_NUMBER: _ClassVar[int]
+    KEEP_CONDITION_FIELD_NUMBER: _ClassVar[int]
+    KEEP_CONTEXT_FIELD_NUMBER: _ClassVar[int]
+    GRANTED_BY_FIELD_NUMBER: _ClassVar[int]
+    GRANTED_AT_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    RECORD_FIELD_NUMBER: _ClassVar[int]
     line: int
     change: _types_pb2.Change
     restored: bool
-    def __init__(self, line: _Optional[int] = ..., change: _Optional[_Union[_types_pb2.Change, _Mapping]] = ..., restored: _Optional[bool] = ...) -> None: ...
+    keep_expiry: bool
+    keep_condition: bool
+    keep_context: bool
+    granted_by: str
+    granted_at: _timestamp_pb2.Timestamp
+    caller: str
+    reason: str
+    record: str
+    def __init__(self, line: _Optional[int] = ..., change: _Optional[_Union[_types_pb2.Change, _Mapping]] = ..., restored: _Optional[bool] = ..., keep_expiry: _Optional[bool] = ..., keep_condition: _Optional[bool] = ..., keep_context: _Optional[bool] = ..., granted_by: _Optional[str] = ..., granted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., caller: _Optional[str] = ..., reason: _Optional[str] = ..., record: _Optional[str] = ...) -> None: ...
 
 class ImportResponse(_message.Message):
-    __slots__ = ("relationships", "custom_roles", "unchanged", "expired", "revision")
+    __slots__ = ("relationships", "custom_roles", "unchanged", "expired", "revision", "records")
     RELATIONSHIPS_FIELD_NUMBER: _ClassVar[int]
     CUSTOM_ROLES_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_FIELD_NUMBER: _ClassVar[int]
     EXPIRED_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    RECORDS_FIELD_NUMBER: _ClassVar[int]
     relationships: int
     custom_roles: int
     unchanged: int
     expired: int
     revision: str
-    def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ...) -> None: ...
+    records: int
+    def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ..., records: _Optional[int] = ...) -> None: ...
+
+class ReadStoreRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ReadStoreResponse(_message.Message):
+    __slots__ = ("rows", "revision", "last")
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    rows: _containers.RepeatedCompositeFieldContainer[ImportRow]
+    revision: str
+    last: bool
+    def __init__(self, rows: _Optional[_Iterable[_Union[ImportRow, _Mapping]]] = ..., revision: _Optional[str] = ..., last: _Optional[bool] = ...) -> None: ...
 
 class DeleteSubjectRequest(_message.Message):
     __slots__ = ("subject", "email", "reason", "dry_run")

@@ -14,7 +14,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/admin.proto.
  */
 export const file_rolegate_v1_admin: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiegoTQXBwbHlQb2xpY3lSZXNwb25zZRIPCgd2ZXJzaW9uGAEgASgDEioKB2NoYW5nZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5BY2Nlc3NDaGFuZ2USFAoMbW9yZV9jaGFuZ2VzGAMgASgIEhAKCHJldmlzaW9uGAQgASgJIk8KDEFjY2Vzc0NoYW5nZRIPCgdzdWJqZWN0GAEgASgJEhAKCHJlc291cmNlGAIgASgJEg0KBWdhaW5zGAMgAygJEg0KBWxvc2VzGAQgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIlAKCUltcG9ydFJvdxIMCgRsaW5lGAEgASgEEiMKBmNoYW5nZRgCIAEoCzITLnJvbGVnYXRlLnYxLkNoYW5nZRIQCghyZXN0b3JlZBgDIAEoCCJzCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCSJXChREZWxldGVTdWJqZWN0UmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEg0KBWVtYWlsGAIgASgJEg4KBnJlYXNvbhgDIAEoCRIPCgdkcnlfcnVuGAQgASgIIikKFURlbGV0ZVN1YmplY3RSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJPCgxXYXRjaFJlcXVlc3QSDQoFYWZ0ZXIYASABKAkSEAoIc25hcHNob3QYAiABKAgSDwoHb3V0bGluZRgDIAEoCBINCgVzZWF0cxgEIAEoCCKrAQoNV2F0Y2hSZXNwb25zZRIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJldmlzaW9uGAIgASgJEhIKCmluY29tcGxldGUYAyABKAgSEAoIc25hcHNob3QYBCABKAgSKgoKZm9vdHByaW50cxgFIAMoCzIWLnJvbGVnYXRlLnYxLkZvb3RwcmludBIQCghsZWZ0X291dBgGIAEoCCJmCglGb290cHJpbnQSFAoMY2hhbmdlX2NvdW50GAEgASgEEg8KB3RlbmFudHMYAiADKBASDgoGc2hhcmVkGAMgASgIEhAKCHJlZ3JvdXBzGAQgASgIEhAKCGxlZnRfb3V0GAUgASgIIjkKDUZvbGxvd1JlcXVlc3QSDQoFYWZ0ZXIYASABKAkSCwoDYWRkGAIgAygQEgwKBGRyb3AYAyADKBAibgoSUmVhZFRlbmFudHNSZXF1ZXN0EhEKCXJlc291cmNlcxgBIAMoCRISCgp3aXRoX2xhcmdlGAIgASgIEhgKEG1heF90ZW5hbnRfYnl0ZXMYAyABKAQSFwoPbWF4X3RvdGFsX2J5dGVzGAQgASgEIq4BChNSZWFkVGVuYW50c1Jlc3BvbnNlEhIKCHJldmlzaW9uGAEgASgJSAASEAoGdGVuYW50GAIgASgJSAASLQoHY2hhbmdlcxgDIAEoCzIaLnJvbGVnYXRlLnYxLlRlbmFudENoYW5nZXNIABIPCgVieXRlcxgEIAEoBEgAEikKBWxhcmdlGAUgASgLMhgucm9sZWdhdGUudjEuTGFyZ2VUZW5hbnRIAEIGCgRwYXJ0IjUKDVRlbmFudENoYW5nZXMSJAoHY2hhbmdlcxgBIAMoCzITLnJvbGVnYXRlLnYxLkNoYW5nZSI/CgtMYXJnZVRlbmFudBIOCgZ0ZW5hbnQYASABKAkSEQoJcmVzb3VyY2VzGAIgAygJEg0KBWJ5dGVzGAMgASgEIlQKEkdldFJldmlzaW9uUmVxdWVzdBItCgtjb25zaXN0ZW5jeRgBIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5Eg8KB291dGxpbmUYAiABKAgiPgoTR2V0UmV2aXNpb25SZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCRIVCg1hdXRoZW50aWNhdGVzGAIgASgIIjwKFFJlcG9ydERlbmlhbHNSZXF1ZXN0EiQKB2RlbmlhbHMYASADKAsyEy5yb2xlZ2F0ZS52MS5EZW5pYWwiwwEKBkRlbmlhbBIoCgR0aW1lGAEgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdzdWJqZWN0GAIgASgJEhIKCnBlcm1pc3Npb24YAyABKAkSEAoIcmVzb3VyY2UYBCABKAkSDgoGY2FsbGVyGAUgASgJEhAKCHJldmlzaW9uGAYgASgJEiUKB2xpbmVhZ2UYByABKAsyFC5yb2xlZ2F0ZS52MS5MaW5lYWdlEg8KB2FsbG93ZWQYCCABKAgiHAoHTGluZWFnZRIRCglyZXNvdXJjZXMYASADKAkiKQoVUmVwb3J0RGVuaWFsc1Jlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJMpoHCgxBZG1pblNlcnZpY2USSgoJR2V0UG9saWN5Eh0ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVxdWVzdBoeLnJvbGVnYXRlLnYxLkdldFBvbGljeVJlc3BvbnNlElAKC0FwcGx5UG9saWN5Eh8ucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXF1ZXN0GiAucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXNwb25zZRJiChFSZWFkUmVsYXRpb25zaGlwcxIlLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVxdWVzdBomLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USZQoSV3JpdGVSZWxhdGlvbnNoaXBzEiYucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVxdWVzdBonLnJvbGVnYXRlLnYxLldyaXRlUmVsYXRpb25zaGlwc1Jlc3BvbnNlEkMKBkltcG9ydBIaLnJvbGVnYXRlLnYxLkltcG9ydFJlcXVlc3QaGy5yb2xlZ2F0ZS52MS5JbXBvcnRSZXNwb25zZSgBElYKDURlbGV0ZVN1YmplY3QSIS5yb2xlZ2F0ZS52MS5EZWxldGVTdWJqZWN0UmVxdWVzdBoiLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXNwb25zZRJACgVXYXRjaBIZLnJvbGVnYXRlLnYxLldhdGNoUmVxdWVzdBoaLnJvbGVnYXRlLnYxLldhdGNoUmVzcG9uc2UwARJECgZGb2xsb3cSGi5yb2xlZ2F0ZS52MS5Gb2xsb3dSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZSgBMAESUgoLUmVhZFRlbmFudHMSHy5yb2xlZ2F0ZS52MS5SZWFkVGVuYW50c1JlcXVlc3QaIC5yb2xlZ2F0ZS52MS5SZWFkVGVuYW50c1Jlc3BvbnNlMAESUAoLR2V0UmV2aXNpb24SHy5yb2xlZ2F0ZS52MS5HZXRSZXZpc2lvblJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5HZXRSZXZpc2lvblJlc3BvbnNlElYKDVJlcG9ydERlbmlhbHMSIS5yb2xlZ2F0ZS52MS5SZXBvcnREZW5pYWxzUmVxdWVzdBoiLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXNwb25zZUI0WjJnaXRodWIuY29tL3JvbGVnYXRlL3JvbGVnYXRlL2NsaWVudHMvZ28vcm9sZWdhdGV2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiegoTQXBwbHlQb2xpY3lSZXNwb25zZRIPCgd2ZXJzaW9uGAEgASgDEioKB2NoYW5nZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5BY2Nlc3NDaGFuZ2USFAoMbW9yZV9jaGFuZ2VzGAMgASgIEhAKCHJldmlzaW9uGAQgASgJIk8KDEFjY2Vzc0NoYW5nZRIPCgdzdWJqZWN0GAEgASgJEhAKCHJlc291cmNlGAIgASgJEg0KBWdhaW5zGAMgAygJEg0KBWxvc2VzGAQgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIrsCCglJbXBvcnRSb3cSDAoEbGluZRgBIAEoBBIjCgZjaGFuZ2UYAiABKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmVzdG9yZWQYAyABKAgSEwoLa2VlcF9leHBpcnkYBCABKAgSFgoOa2VlcF9jb25kaXRpb24YBSABKAgSFAoMa2VlcF9jb250ZXh0GAYgASgIEhcKCmdyYW50ZWRfYnkYByABKAlIAIgBARIuCgpncmFudGVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBITCgZjYWxsZXIYCSABKAlIAYgBARITCgZyZWFzb24YCiABKAlIAogBARIOCgZyZWNvcmQYCyABKAlCDQoLX2dyYW50ZWRfYnlCCQoHX2NhbGxlckIJCgdfcmVhc29uIoQBCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCRIPCgdyZWNvcmRzGAYgASgEIhIKEFJlYWRTdG9yZVJlcXVlc3QiWQoRUmVhZFN0b3JlUmVzcG9uc2USJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIQCghyZXZpc2lvbhgCIAEoCRIMCgRsYXN0GAMgASgIIlcKFERlbGV0ZVN1YmplY3RSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSDQoFZW1haWwYAiABKAkSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiKQoVRGVsZXRlU3ViamVjdFJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJIk8KDFdhdGNoUmVxdWVzdBINCgVhZnRlchgBIAEoCRIQCghzbmFwc2hvdBgCIAEoCBIPCgdvdXRsaW5lGAMgASgIEg0KBXNlYXRzGAQgASgIIqsBCg1XYXRjaFJlc3BvbnNlEiQKB2NoYW5nZXMYASADKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmV2aXNpb24YAiABKAkSEgoKaW5jb21wbGV0ZRgDIAEoCBIQCghzbmFwc2hvdBgEIAEoCBIqCgpmb290cHJpbnRzGAUgAygLMhYucm9sZWdhdGUudjEuRm9vdHByaW50EhAKCGxlZnRfb3V0GAYgASgIImYKCUZvb3RwcmludBIUCgxjaGFuZ2VfY291bnQYASABKAQSDwoHdGVuYW50cxgCIAMoEBIOCgZzaGFyZWQYAyABKAgSEAoIcmVncm91cHMYBCABKAgSEAoIbGVmdF9vdXQYBSABKAgiOQoNRm9sbG93UmVxdWVzdBINCgVhZnRlchgBIAEoCRILCgNhZGQYAiADKBASDAoEZHJvcBgDIAMoECJuChJSZWFkVGVuYW50c1JlcXVlc3QSEQoJcmVzb3VyY2VzGAEgAygJEhIKCndpdGhfbGFyZ2UYAiABKAgSGAoQbWF4X3RlbmFudF9ieXRlcxgDIAEoBBIXCg9tYXhfdG90YWxfYnl0ZXMYBCABKAQirgEKE1JlYWRUZW5hbnRzUmVzcG9uc2USEgoIcmV2aXNpb24YASABKAlIABIQCgZ0ZW5hbnQYAiABKAlIABItCgdjaGFuZ2VzGAMgASgLMhoucm9sZWdhdGUudjEuVGVuYW50Q2hhbmdlc0gAEg8KBWJ5dGVzGAQgASgESAASKQoFbGFyZ2UYBSABKAsyGC5yb2xlZ2F0ZS52MS5MYXJnZVRlbmFudEgAQgYKBHBhcnQiNQoNVGVuYW50Q2hhbmdlcxIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlIj8KC0xhcmdlVGVuYW50Eg4KBnRlbmFudBgBIAEoCRIRCglyZXNvdXJjZXMYAiADKAkSDQoFYnl0ZXMYAyABKAQiVAoSR2V0UmV2aXNpb25SZXF1ZXN0Ei0KC2NvbnNpc3RlbmN5GAEgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSDwoHb3V0bGluZRgCIAEoCCI+ChNHZXRSZXZpc2lvblJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJEhUKDWF1dGhlbnRpY2F0ZXMYAiABKAgiPAoUUmVwb3J0RGVuaWFsc1JlcXVlc3QSJAoHZGVuaWFscxgBIAMoCzITLnJvbGVnYXRlLnYxLkRlbmlhbCLDAQoGRGVuaWFsEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEg8KB3N1YmplY3QYAiABKAkSEgoKcGVybWlzc2lvbhgDIAEoCRIQCghyZXNvdXJjZRgEIAEoCRIOCgZjYWxsZXIYBSABKAkSEAoIcmV2aXNpb24YBiABKAkSJQoHbGluZWFnZRgHIAEoCzIULnJvbGVnYXRlLnYxLkxpbmVhZ2USDwoHYWxsb3dlZBgIIAEoCCIcCgdMaW5lYWdlEhEKCXJlc291cmNlcxgBIAMoCSIpChVSZXBvcnREZW5pYWxzUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAky6AcKDEFkbWluU2VydmljZRJKCglHZXRQb2xpY3kSHS5yb2xlZ2F0ZS52MS5HZXRQb2xpY3lSZXF1ZXN0Gh4ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVzcG9uc2USUAoLQXBwbHlQb2xpY3kSHy5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlc3BvbnNlEmIKEVJlYWRSZWxhdGlvbnNoaXBzEiUucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXF1ZXN0GiYucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXNwb25zZRJlChJXcml0ZVJlbGF0aW9uc2hpcHMSJi5yb2xlZ2F0ZS52MS5Xcml0ZVJlbGF0aW9uc2hpcHNSZXF1ZXN0Gicucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVzcG9uc2USQwoGSW1wb3J0Ehoucm9sZWdhdGUudjEuSW1wb3J0UmVxdWVzdBobLnJvbGVnYXRlLnYxLkltcG9ydFJlc3BvbnNlKAESTAoJUmVhZFN0b3JlEh0ucm9sZWdhdGUudjEuUmVhZFN0b3JlUmVxdWVzdBoeLnJvbGVnYXRlLnYxLlJlYWRTdG9yZVJlc3BvbnNlMAESVgoNRGVsZXRlU3ViamVjdBIhLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXF1ZXN0GiIucm9sZWdhdGUudjEuRGVsZXRlU3ViamVjdFJlc3BvbnNlEkAKBVdhdGNoEhkucm9sZWdhdGUudjEuV2F0Y2hSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZTABEkQKBkZvbGxvdxIaLnJvbGVnYXRlLnYxLkZvbGxvd1JlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlKAEwARJSCgtSZWFkVGVuYW50cxIfLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVxdWVzdBogLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVzcG9uc2UwARJQCgtHZXRSZXZpc2lvbhIfLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVxdWVzdBogLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVzcG9uc2USVgoNUmVwb3J0RGVuaWFscxIhLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXF1ZXN0GiIucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1Jlc3BvbnNlQjRaMmdpdGh1Yi5jb20vcm9sZWdhdGUvcm9sZWdhdGUvY2xpZW50cy9nby9yb2xlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
 
 /**
  * Which version to read.
@@ -499,18 +499,75 @@ export type ImportRow = Message<"rolegate.v1.ImportRow"> & {
   line: bigint;
 
   /**
-   * A `write`, a `write_role` or a `policy`.
+   * A `write`, a `write_role`, a `policy`, a `suspension` or a `seat_limit`. A suspension on a resource inside a tenant
+   * is put on that tenant.
    *
    * @generated from field: rolegate.v1.Change change = 2;
    */
   change?: Change | undefined;
 
   /**
-   * It comes from an export, so its subject was eligible when it was given and need not be now.
+   * It comes from an export, and is stored as it is: its subject need not be eligible now, and it may have expired.
    *
    * @generated from field: bool restored = 3;
    */
   restored: boolean;
+
+  /**
+   * If the relationship is stored already, its expiry stays as it is.
+   *
+   * @generated from field: bool keep_expiry = 4;
+   */
+  keepExpiry: boolean;
+
+  /**
+   * If the relationship is stored already, its condition stays as it is.
+   *
+   * @generated from field: bool keep_condition = 5;
+   */
+  keepCondition: boolean;
+
+  /**
+   * If the relationship is stored already with a condition of the same name, that condition's context stays as it is.
+   *
+   * @generated from field: bool keep_context = 6;
+   */
+  keepContext: boolean;
+
+  /**
+   * Who gave the role, as `type:id`. Unset or empty for an operator.
+   *
+   * @generated from field: optional string granted_by = 7;
+   */
+  grantedBy?: string | undefined;
+
+  /**
+   * When. Unset for the time of the import.
+   *
+   * @generated from field: google.protobuf.Timestamp granted_at = 8;
+   */
+  grantedAt?: Timestamp | undefined;
+
+  /**
+   * The name of the credential that gave it. Unset for the one that imports.
+   *
+   * @generated from field: optional string caller = 9;
+   */
+  caller?: string | undefined;
+
+  /**
+   * Why. Unset for the reason of the import.
+   *
+   * @generated from field: optional string reason = 10;
+   */
+  reason?: string | undefined;
+
+  /**
+   * In place of `change`: a label, an invitation or another record, in JSON, as `ReadStore` gave it.
+   *
+   * @generated from field: string record = 11;
+   */
+  record: string;
 };
 
 /**
@@ -560,6 +617,13 @@ export type ImportResponse = Message<"rolegate.v1.ImportResponse"> & {
    * @generated from field: string revision = 5;
    */
   revision: string;
+
+  /**
+   * Rows that had a label, an invitation or another record.
+   *
+   * @generated from field: uint64 records = 6;
+   */
+  records: bigint;
 };
 
 /**
@@ -568,6 +632,56 @@ export type ImportResponse = Message<"rolegate.v1.ImportResponse"> & {
  */
 export const ImportResponseSchema: GenMessage<ImportResponse> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_admin, 13);
+
+/**
+ * Asks for the whole store.
+ *
+ * @generated from message rolegate.v1.ReadStoreRequest
+ */
+export type ReadStoreRequest = Message<"rolegate.v1.ReadStoreRequest"> & {
+};
+
+/**
+ * Describes the message rolegate.v1.ReadStoreRequest.
+ * Use `create(ReadStoreRequestSchema)` to create a new message.
+ */
+export const ReadStoreRequestSchema: GenMessage<ReadStoreRequest> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 14);
+
+/**
+ * A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
+ *
+ * @generated from message rolegate.v1.ReadStoreResponse
+ */
+export type ReadStoreResponse = Message<"rolegate.v1.ReadStoreResponse"> & {
+  /**
+   * The policy is the first of all.
+   *
+   * @generated from field: repeated rolegate.v1.ImportRow rows = 1;
+   */
+  rows: ImportRow[];
+
+  /**
+   * The revision at which all of it is read.
+   *
+   * @generated from field: string revision = 2;
+   */
+  revision: string;
+
+  /**
+   * Set in the final message. A stream that ends without it is not whole.
+   *
+   * @generated from field: bool last = 3;
+   */
+  last: boolean;
+};
+
+/**
+ * Describes the message rolegate.v1.ReadStoreResponse.
+ * Use `create(ReadStoreResponseSchema)` to create a new message.
+ */
+export const ReadStoreResponseSchema: GenMessage<ReadStoreResponse> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 15);
 
 /**
  * A person to erase.
@@ -609,7 +723,7 @@ export type DeleteSubjectRequest = Message<"rolegate.v1.DeleteSubjectRequest"> &
  * Use `create(DeleteSubjectRequestSchema)` to create a new message.
  */
 export const DeleteSubjectRequestSchema: GenMessage<DeleteSubjectRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 14);
+  messageDesc(file_rolegate_v1_admin, 16);
 
 /**
  * The write is durable.
@@ -630,7 +744,7 @@ export type DeleteSubjectResponse = Message<"rolegate.v1.DeleteSubjectResponse">
  * Use `create(DeleteSubjectResponseSchema)` to create a new message.
  */
 export const DeleteSubjectResponseSchema: GenMessage<DeleteSubjectResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 15);
+  messageDesc(file_rolegate_v1_admin, 17);
 
 /**
  * Where to start. With neither field, from now.
@@ -673,7 +787,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
  * Use `create(WatchRequestSchema)` to create a new message.
  */
 export const WatchRequestSchema: GenMessage<WatchRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 16);
+  messageDesc(file_rolegate_v1_admin, 18);
 
 /**
  * Changes up to a revision or, with none, a heartbeat, which comes every second.
@@ -730,7 +844,7 @@ export type WatchResponse = Message<"rolegate.v1.WatchResponse"> & {
  * Use `create(WatchResponseSchema)` to create a new message.
  */
 export const WatchResponseSchema: GenMessage<WatchResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 17);
+  messageDesc(file_rolegate_v1_admin, 19);
 
 /**
  * What one write changed.
@@ -779,7 +893,7 @@ export type Footprint = Message<"rolegate.v1.Footprint"> & {
  * Use `create(FootprintSchema)` to create a new message.
  */
 export const FootprintSchema: GenMessage<Footprint> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 18);
+  messageDesc(file_rolegate_v1_admin, 20);
 
 /**
  * Which tenants' changes to send from now on. The replies are those of a `Watch` with `outline`.
@@ -814,7 +928,7 @@ export type FollowRequest = Message<"rolegate.v1.FollowRequest"> & {
  * Use `create(FollowRequestSchema)` to create a new message.
  */
 export const FollowRequestSchema: GenMessage<FollowRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 19);
+  messageDesc(file_rolegate_v1_admin, 21);
 
 /**
  * Which tenants to read.
@@ -857,7 +971,7 @@ export type ReadTenantsRequest = Message<"rolegate.v1.ReadTenantsRequest"> & {
  * Use `create(ReadTenantsRequestSchema)` to create a new message.
  */
 export const ReadTenantsRequestSchema: GenMessage<ReadTenantsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 20);
+  messageDesc(file_rolegate_v1_admin, 22);
 
 /**
  * A part of the reply.
@@ -918,7 +1032,7 @@ export type ReadTenantsResponse = Message<"rolegate.v1.ReadTenantsResponse"> & {
  * Use `create(ReadTenantsResponseSchema)` to create a new message.
  */
 export const ReadTenantsResponseSchema: GenMessage<ReadTenantsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 21);
+  messageDesc(file_rolegate_v1_admin, 23);
 
 /**
  * Some of a tenant.
@@ -939,7 +1053,7 @@ export type TenantChanges = Message<"rolegate.v1.TenantChanges"> & {
  * Use `create(TenantChangesSchema)` to create a new message.
  */
 export const TenantChangesSchema: GenMessage<TenantChanges> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 22);
+  messageDesc(file_rolegate_v1_admin, 24);
 
 /**
  * A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
@@ -974,7 +1088,7 @@ export type LargeTenant = Message<"rolegate.v1.LargeTenant"> & {
  * Use `create(LargeTenantSchema)` to create a new message.
  */
 export const LargeTenantSchema: GenMessage<LargeTenant> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 23);
+  messageDesc(file_rolegate_v1_admin, 25);
 
 /**
  * How fresh the replica must be.
@@ -1002,7 +1116,7 @@ export type GetRevisionRequest = Message<"rolegate.v1.GetRevisionRequest"> & {
  * Use `create(GetRevisionRequestSchema)` to create a new message.
  */
 export const GetRevisionRequestSchema: GenMessage<GetRevisionRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 24);
+  messageDesc(file_rolegate_v1_admin, 26);
 
 /**
  * Where the replica stands.
@@ -1030,7 +1144,7 @@ export type GetRevisionResponse = Message<"rolegate.v1.GetRevisionResponse"> & {
  * Use `create(GetRevisionResponseSchema)` to create a new message.
  */
 export const GetRevisionResponseSchema: GenMessage<GetRevisionResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 25);
+  messageDesc(file_rolegate_v1_admin, 27);
 
 /**
  * Denied checks.
@@ -1051,7 +1165,7 @@ export type ReportDenialsRequest = Message<"rolegate.v1.ReportDenialsRequest"> &
  * Use `create(ReportDenialsRequestSchema)` to create a new message.
  */
 export const ReportDenialsRequestSchema: GenMessage<ReportDenialsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 26);
+  messageDesc(file_rolegate_v1_admin, 28);
 
 /**
  * One denied check.
@@ -1121,7 +1235,7 @@ export type Denial = Message<"rolegate.v1.Denial"> & {
  * Use `create(DenialSchema)` to create a new message.
  */
 export const DenialSchema: GenMessage<Denial> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 27);
+  messageDesc(file_rolegate_v1_admin, 29);
 
 /**
  * A resource and its ancestors.
@@ -1142,7 +1256,7 @@ export type Lineage = Message<"rolegate.v1.Lineage"> & {
  * Use `create(LineageSchema)` to create a new message.
  */
 export const LineageSchema: GenMessage<Lineage> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 28);
+  messageDesc(file_rolegate_v1_admin, 30);
 
 /**
  * The denials are queued, as far as there was room.
@@ -1163,7 +1277,7 @@ export type ReportDenialsResponse = Message<"rolegate.v1.ReportDenialsResponse">
  * Use `create(ReportDenialsResponseSchema)` to create a new message.
  */
 export const ReportDenialsResponseSchema: GenMessage<ReportDenialsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 29);
+  messageDesc(file_rolegate_v1_admin, 31);
 
 /**
  * Manages the policy and the raw relationships. Needs a credential of the level `admin`, except where
@@ -1221,6 +1335,17 @@ export const AdminService: GenService<{
     methodKind: "client_streaming";
     input: typeof ImportRequestSchema;
     output: typeof ImportResponseSchema;
+  },
+  /**
+   * All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
+   * token and no audit log.
+   *
+   * @generated from rpc rolegate.v1.AdminService.ReadStore
+   */
+  readStore: {
+    methodKind: "server_streaming";
+    input: typeof ReadStoreRequestSchema;
+    output: typeof ReadStoreResponseSchema;
   },
   /**
    * Removes every grant and invitation of a person. The audit log keeps their id.
