@@ -3,14 +3,20 @@
 #![no_main]
 
 use rolegate::exchange::{self, Options, records};
-use rolegate::model::{Change, Result};
+use rolegate::model::{Change, Result, SideRecord, TransferRow};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    let mut check = |_: u64, row: Result<Change>| {
-        if let Ok(change @ Change::Write(_)) = row {
-            assert_eq!(records::relationship(records::to_json(&change), None).map(Change::Write), Ok(change));
+    let mut check = |_: u64, row: Result<TransferRow>| {
+        match &row {
+            Ok(row @ TransferRow::Change(Change::Write(relationship), _)) => {
+                assert_eq!(records::relationship(records::to_json(row), None).as_ref(), Ok(relationship));
+            }
+            Ok(row @ TransferRow::Record(record)) => {
+                assert_eq!(SideRecord::from_json(records::to_json(row)).as_ref(), Ok(record));
+            }
+            _ => {}
         }
         Ok(())
     };

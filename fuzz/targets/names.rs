@@ -3,7 +3,7 @@
 #![no_main]
 
 use rolegate::api::envoy::decode_path;
-use rolegate::exchange::records;
+use rolegate::exchange::dates;
 use rolegate::model::{Revision, Subject};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
@@ -16,5 +16,6 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Some(path) = decode_path(text) {
         assert!(path.split('/').count() == text.split('/').count() && !path.split('/').any(|segment| segment == ".."));
     }
-    records::assemble(["user:a", "role", "doc:b", text], None, None).ok();
+    dates::parse(text, None).ok();
+    dates::has_one(text);
 });

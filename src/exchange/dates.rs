@@ -1,4 +1,4 @@
-//! Reads an expiry as people and spreadsheets write dates. One with no zone is UTC, and one with no time
+//! Reads a time as people and spreadsheets write dates. One with no zone is UTC, and one with no time
 //! is the start of its day, so that access never lasts longer than was meant.
 
 use chrono::{NaiveDate, NaiveTime};
@@ -40,6 +40,71 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Time> {
     Time::parse(text)
         .or_else(|_| read().map_err(|why: &str| Error::invalid(format!("{} {why}", quoted(text)))))?
         .in_range()
+}
+
+/// Whether `text`, in lower case, has a date anywhere in it, be it one that [`parse`] would refuse.
+pub fn has_one(text: &str) -> bool {
+    if text.contains('@') || !text.contains(|letter: char| letter.is_ascii_digit()) {
+        return false;
+    }
+    let words = text.split(|letter: char| !letter.is_alphanumeric() || "年月日년월일".contains(letter));
+    let parts: Vec<Part> = words.filter(|word| !["", "of", "de"].contains(word)).map(Part::of).collect();
+    let has_year = |three: &[Part]| {
+        matches!(
+            three,
+            [Part::Year, Part::Day | Part::Month, Part::Day]
+                | [Part::Day, Part::Day | Part::Month | Part::Word, Part::Year]
+                | [Part::Month, Part::Day, Part::Year]
+        )
+    };
+    // What has no year of four digits, or no day, counts only by itself.
+    let is_short = matches!(
+        parts.as_slice(),
+        [Part::Day, Part::Day | Part::Month, Part::Day | Part::TwoDigits]
+            | [Part::Day, Part::Day, Part::Day | Part::TwoDigits, Part::Day, Part::Day | Part::TwoDigits]
+            | [Part::Day | Part::Month, Part::Year]
+            | [Part::Year | Part::Month, Part::Day]
+            | [Part::Day, Part::Month]
+    );
+    is_short || parts.windows(3).any(has_year)
+}
+
+/// What a word could be in a date.
+enum Part {
+    Year,
+    /// Or the number of a month.
+    Day,
+    TwoDigits,
+    Month,
+    /// Perhaps a month in another language.
+    Word,
+    Other,
+}
+
+impl Part {
+    fn of(word: &str) -> Self {
+        let (digits, rest) = word.split_at(word.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(word.len()));
+        // The "t" starts a time of day.
+        let is_number = ["", "st", "nd", "rd"].contains(&rest) || rest.starts_with('t');
+        match (digits.parse::<u32>(), digits.len()) {
+            (Ok(1900..=2999 | 9999), 4) if is_number => Self::Year,
+            (Ok(1..=31), 1..=2) if is_number => Self::Day,
+            (Ok(_), 2) if is_number => Self::TwoDigits,
+            _ if word.len() >= 3 && MONTHS.iter().any(|month| month.starts_with(word)) => Self::Month,
+            _ if word.chars().all(char::is_alphabetic) => Self::Word,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// Whether `text` could be a date of these decades: a spreadsheet's day number, `20300131`, or Unix time.
+pub fn may_be_a_number_for_one(text: &str) -> bool {
+    let whole = text.split(['.', ',']).next().unwrap_or_default();
+    match whole.parse::<u64>() {
+        Ok(43_000..=50_000 | 1_500_000_000..=2_100_000_000 | 1_500_000_000_000..=2_100_000_000_000) => true,
+        Ok(20_000_101..=20_991_231) => parse(whole, None).is_ok(),
+        _ => false,
+    }
 }
 
 /// The time of day starts with the digits before the first colon.

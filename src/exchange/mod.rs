@@ -3,11 +3,14 @@
 //! A file is recognised by its content, read in one pass, and never guessed at: what could mean two
 //! things is an error that says how to settle it.
 
-mod dates;
+pub mod dates;
 mod options;
 pub mod records;
+mod rounding;
+mod rows;
 mod source;
 pub mod spreadsheet;
+mod unread;
 
 use std::io::{BufRead, Read};
 use std::path::Path;
@@ -16,6 +19,7 @@ use anyhow::Context;
 
 pub use self::dates::DateOrder;
 pub use self::options::{Options, Sink};
+use self::rows::RowReader;
 
 /// What was learned about a file besides its rows.
 #[derive(Debug, Default)]
@@ -53,13 +57,19 @@ pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Resu
             || first.starts_with(['[', '{', '-'])
             || first == "tuples:";
         let whole = head.as_bytes().chain(rest);
-        if is_record || ["jsonl", "ndjson"].contains(&extension.as_str()) && !first.starts_with('[') {
-            records::read_lines(whole, options, sink)
+        let mut reader = RowReader::new(options, sink);
+        let noun = if is_record || ["jsonl", "ndjson"].contains(&extension.as_str()) && !first.starts_with('[') {
+            records::read_lines(whole, &mut reader, &mut reading.notes)?;
+            "key"
         } else if is_document && !is_sheet {
-            records::read_document(&path.display().to_string(), &std::io::read_to_string(whole)?, options, sink)
+            records::read_document(&path.display().to_string(), &std::io::read_to_string(whole)?, &mut reader)?;
+            "key"
         } else {
-            spreadsheet::read(&head, whole, options, &mut reading.notes, sink)
-        }
+            spreadsheet::read(&head, whole, &mut reader)?;
+            "column"
+        };
+        reading.notes.extend(reader.finish(noun)?);
+        anyhow::Ok(())
     };
     run().with_context(|| format!("cannot import {}", path.display()))?;
     Ok(reading)

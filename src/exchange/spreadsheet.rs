@@ -5,8 +5,10 @@ use std::io::{Read, Write};
 use anyhow::{anyhow, bail, ensure};
 use csv::StringRecord;
 
-use super::{Options, Sink, records};
-use crate::model::{Change, Context, Error, Relationship, Result, quoted};
+use super::Options;
+use super::options::letters;
+use super::rows::{Fields, RowReader};
+use crate::model::{Context, Error, Result, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Column {
@@ -16,6 +18,12 @@ enum Column {
     Expiry,
     Condition,
     Context,
+    Suspended,
+    Via,
+    GrantedBy,
+    GrantedAt,
+    Caller,
+    Reason,
     // OpenFGA's tuple files split the subject and the resource.
     UserType,
     UserId,
@@ -35,6 +43,12 @@ impl Column {
             }
             "condition" | "conditionname" => Self::Condition,
             "conditioncontext" => Self::Context,
+            "suspended" | "issuspended" => Self::Suspended,
+            "via" => Self::Via,
+            "grantedby" => Self::GrantedBy,
+            "grantedat" => Self::GrantedAt,
+            "caller" => Self::Caller,
+            "reason" => Self::Reason,
             "usertype" => Self::UserType,
             "userid" => Self::UserId,
             "userrelation" => Self::UserRelation,
@@ -45,19 +59,8 @@ impl Column {
     }
 }
 
-fn letters(header: &str) -> String {
-    header.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Whether a column that is not understood may be meant to limit access, and so cannot be passed over.
-fn may_limit(header: &str) -> bool {
-    let name = letters(header);
-    ["exp", "until", "valid", "enddate", "endtime", "ends", "ttl", "condition", "deadline", "gültig", "ablauf"]
-        .iter()
-        .any(|sign| name.contains(sign))
-        || ["end", "to"].contains(&name.as_str())
-        || strsim::osa_distance(&name, "expiresat") <= 3
-}
+/// The columns by which the console's access review is known. They only show what follows from the others.
+const SHOWN_IN_A_REVIEW: [&str; 4] = ["resourcename", "vianame", "dormant", "grantedbyname"];
 
 struct Layout {
     delimiter: u8,
@@ -66,6 +69,8 @@ struct Layout {
     /// `None` for a column that is passed over.
     columns: Vec<Option<Column>>,
     header: Vec<String>,
+    /// Whether it is the console's access review.
+    is_review: bool,
 }
 
 fn reader<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
@@ -105,12 +110,12 @@ fn looks_like_data(cells: &[String]) -> bool {
 
 /// Whether the first lines have a header with every column that is needed.
 pub fn has_header(head: &str) -> bool {
-    Layout::find(head).is_ok_and(|layout| !layout.header.is_empty())
+    Layout::find(head, &Options::default()).is_ok_and(|layout| !layout.header.is_empty())
 }
 
 impl Layout {
     /// Finds the header, or else the first row of data, beneath any title.
-    fn find(head: &str) -> anyhow::Result<Self> {
+    fn find(head: &str, options: &Options) -> anyhow::Result<Self> {
         let mut delimiters = b",;\t|".to_vec();
         // What looked like a header and was not whole may have been a title.
         let mut flaw = None;
@@ -123,9 +128,10 @@ impl Layout {
             }
             for delimiter in delimiters.iter().copied() {
                 let header = split(line, delimiter);
-                let columns: Vec<Option<Column>> = header.iter().map(|name| Column::named(name)).collect();
+                let columns: Vec<Option<Column>> =
+                    header.iter().map(|name| Column::named(name).filter(|_| !options.ignores(name))).collect();
                 if columns.iter().flatten().count() >= 2 && !looks_like_data(&header) {
-                    match (Self { delimiter, skip: index + 1, columns, header }).checked() {
+                    match (Self { delimiter, skip: index + 1, columns, header, is_review: false }).checked() {
                         Ok(layout) => return Ok(layout),
                         Err(error) => flaw = Some(error),
                     }
@@ -147,13 +153,13 @@ impl Layout {
                     !head.lines().take(index).any(is_header),
                     "its header must name the columns subject, role and resource"
                 );
-                return Ok(Self { delimiter, skip: index, columns, header: Vec::new() });
+                return Ok(Self { delimiter, skip: index, columns, header: Vec::new(), is_review: false });
             }
         }
         Err(flaw.unwrap_or_else(|| anyhow!("it has no header with the columns subject, role and resource")))
     }
 
-    fn checked(self) -> anyhow::Result<Self> {
+    fn checked(mut self) -> anyhow::Result<Self> {
         let has = |column: Column| self.columns.contains(&Some(column));
         for (name, is_there) in [
             ("subject", has(Column::Subject) || (has(Column::UserType) && has(Column::UserId))),
@@ -168,16 +174,31 @@ impl Layout {
                 "its column {} repeats an earlier one",
                 quoted(name)
             );
-            ensure!(
-                column.is_some() || !may_limit(name),
-                "its column {} may be meant to limit access; call it expires_at, or remove it",
-                quoted(name)
-            );
         }
+        // Beside a whole name, the columns for its parts are not read.
+        let has_subject = has(Column::Subject);
+        let has_resource = has(Column::Resource);
+        for column in &mut self.columns {
+            column.take_if(|column| match column {
+                Column::UserType | Column::UserId => has_subject,
+                Column::ObjectType | Column::ObjectId => has_resource,
+                _ => false,
+            });
+        }
+        self.is_review = SHOWN_IN_A_REVIEW.iter().all(|shown| self.header.iter().any(|name| letters(name) == *shown));
         Ok(self)
     }
 
-    fn row(&self, cells: &[String], options: &Options) -> Result<Relationship> {
+    /// The places and headings of the columns that are not read, and of which nobody has said that they are harmless.
+    fn unread(&self, options: &Options) -> Vec<(usize, &str)> {
+        let is_unread = |(at, heading): &(usize, &str)| {
+            let is_shown = self.is_review && SHOWN_IN_A_REVIEW.contains(&letters(heading).as_str());
+            self.columns[*at].is_none() && !is_shown && !options.ignores(heading) && (*at == 0 || !heading.is_empty())
+        };
+        self.header.iter().map(String::as_str).enumerate().filter(is_unread).collect()
+    }
+
+    fn fields(&self, cells: &[String]) -> Result<Fields> {
         let is_swallowed =
             |cell: &String| cell.lines().skip(1).any(|line| looks_like_data(&split(line, self.delimiter)));
         if cells.iter().any(is_swallowed) {
@@ -192,50 +213,51 @@ impl Layout {
                 quoted(extra)
             )));
         }
+        // A row that ends before a column says nothing about it.
         let cell = |column: Column| {
-            self.columns
-                .iter()
-                .position(|known| *known == Some(column))
-                .map(|at| cells.get(at).map_or("", String::as_str))
+            let at = self.columns.iter().position(|known| *known == Some(column))?;
+            cells.get(at).map(String::as_str)
         };
         let text = |column: Column| cell(column).unwrap_or_default();
         let set = Some(text(Column::UserRelation))
             .filter(|set| !set.is_empty())
             .map(|set| format!("#{set}"))
             .unwrap_or_default();
-        let subject = cell(Column::Subject)
-            .map_or_else(|| format!("{}:{}{set}", text(Column::UserType), text(Column::UserId)), str::to_owned);
-        let resource = cell(Column::Resource)
-            .map_or_else(|| format!("{}:{}", text(Column::ObjectType), text(Column::ObjectId)), str::to_owned);
-        let condition = match (text(Column::Condition), text(Column::Context)) {
-            ("", "") => None,
-            (name, "") => Some((name.to_owned(), Context::new())),
-            (name, json) => Some((
-                name.to_owned(),
-                serde_json::from_str(json)
-                    .map_err(|_| Error::invalid("is not a JSON object").in_field("condition_context"))?,
-            )),
+        let name = |whole: Column, ty: Column, id: Column| match self.columns.contains(&Some(whole)) {
+            true => text(whole).to_owned(),
+            false => format!("{}:{}", text(ty), text(id)),
         };
-        records::assemble(
-            [&subject, text(Column::Role), &resource, text(Column::Expiry)],
-            condition,
-            options.date_order,
-        )
+        let context = |json: &str| match json {
+            "" => Ok(Context::new()),
+            _ => serde_json::from_str(json)
+                .map_err(|_| Error::invalid("is not a JSON object").in_field("condition_context")),
+        };
+        let filled = |column: Column| cell(column).filter(|text| !text.is_empty()).map(str::to_owned);
+        // With no header, an empty fourth value may be no more than padding. And a review whose reader may not see when a
+        // role was given does not show its terms either.
+        let may_clear = !self.header.is_empty() && (!self.is_review || filled(Column::GrantedAt).is_some());
+        let term = |column: Column| if may_clear { cell(column).map(str::to_owned) } else { filled(column) };
+        Ok(Fields {
+            subject: name(Column::Subject, Column::UserType, Column::UserId) + &set,
+            role: text(Column::Role).to_owned(),
+            resource: name(Column::Resource, Column::ObjectType, Column::ObjectId),
+            expires_at: term(Column::Expiry),
+            condition: term(Column::Condition),
+            context: cell(Column::Context).map(context).transpose()?,
+            suspended: text(Column::Suspended).to_owned(),
+            via: text(Column::Via).to_owned(),
+            granted_by: filled(Column::GrantedBy),
+            granted_at: text(Column::GrantedAt).to_owned(),
+            caller: filled(Column::Caller),
+            reason: filled(Column::Reason),
+        })
     }
 }
 
 /// `head` is the first lines of `whole`.
-pub fn read(
-    head: &str,
-    mut whole: impl Read,
-    options: &Options,
-    notes: &mut Vec<String>,
-    sink: &mut Sink<'_>,
-) -> anyhow::Result<()> {
-    let layout = Layout::find(head)?;
-    let passed_over =
-        layout.header.iter().zip(&layout.columns).filter(|(name, column)| column.is_none() && !name.is_empty());
-    notes.extend(passed_over.map(|(name, _)| format!("the column {} is not used", quoted(name))));
+pub(super) fn read(head: &str, mut whole: impl Read, rows: &mut RowReader<'_, '_>) -> anyhow::Result<()> {
+    let layout = Layout::find(head, rows.options)?;
+    let unread = layout.unread(rows.options);
     let above: usize = head.split_inclusive('\n').take(layout.skip).map(str::len).sum();
     std::io::copy(&mut whole.by_ref().take(above as u64), &mut std::io::sink())?;
 
@@ -246,7 +268,10 @@ pub fn read(
             let line = (layout.skip as u64 + reader.position().line())
                 .saturating_sub(1 + inner_lines)
                 .max(layout.skip as u64 + 1);
-            sink(line, layout.row(&cells, options).map(Change::Write))?;
+            for (at, heading) in &unread {
+                rows.unread.see(heading, line, cells.get(*at).map_or("", String::as_str));
+            }
+            rows.read(line, layout.fields(&cells))?;
         }
     }
     Ok(())

@@ -1,9 +1,11 @@
 //! Gathers the rows of an import, within its limits.
 
+use std::sync::Arc;
+
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::Service;
-use crate::model::{Change, Error, InField, Reason, Result, limits};
+use crate::model::{Error, InField, Reason, Result, TransferRow, limits};
 use crate::replica::{Receipt, huge_pages};
 use crate::rules::{Actor, Command, ImportRows, Write};
 
@@ -20,15 +22,19 @@ impl Intake {
         self.bytes += bytes;
         huge_pages::consider(self.rows.count());
         limits::at_most(self.bytes, limits::IMPORT_BYTES, "bytes in an import").field("rows")?;
-        limits::at_most(self.rows.count() + rows, limits::IMPORT_ROWS, "rows in an import").field("rows")
+        limits::at_most(self.count() + rows, limits::IMPORT_ROWS, "rows in an import").field("rows")
     }
 
     /// A `line` of 0 stands for the row's own number.
-    pub fn add(&mut self, line: u64, change: Result<Change>, restored: bool) -> Result<()> {
-        let line = if line == 0 { self.rows.count() as u64 + 1 } else { line };
-        let change = change.map_err(|error| Error::new(error.reason(), format!("line {line}: {error}")))?;
-        self.rows.push(line, change, restored);
+    pub fn add(&mut self, line: u64, row: Result<TransferRow>) -> Result<()> {
+        let line = if line == 0 { self.count() as u64 + 1 } else { line };
+        let row = row.map_err(|error| Error::new(error.reason(), format!("line {line}: {error}")))?;
+        self.rows.push(line, row);
         Ok(())
+    }
+
+    fn count(&self) -> usize {
+        self.rows.count() + self.rows.records().len()
     }
 }
 
@@ -43,7 +49,7 @@ impl Service {
     }
 
     pub async fn import(&self, intake: Intake, caller: &str, reason: String, dry_run: bool) -> Result<Receipt> {
-        self.submit(Write { reason, ..Write::new(Actor::Operator, caller, Command::Import(intake.rows)) }, dry_run)
-            .await
+        let command = Command::Import(Arc::new(intake.rows));
+        self.submit(Write { reason, ..Write::new(Actor::Operator, caller, command) }, dry_run).await
     }
 }

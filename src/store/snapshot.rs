@@ -104,7 +104,7 @@ impl Session {
     }
 }
 
-fn given_up() -> StoreError {
+pub(super) fn given_up() -> StoreError {
     StoreError::Unavailable("the load was given up".to_owned())
 }
 
@@ -125,7 +125,7 @@ pub(super) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<I
     })
 }
 
-fn change(row: &PgRow) -> StoreResult<Change> {
+pub(super) fn change(row: &PgRow) -> StoreResult<Change> {
     let json: Option<&str> = row.try_get_unchecked(4)?;
     let Some(resource) = row.try_get_unchecked::<Option<&str>, _>(0)? else {
         return Ok(Change::WriteRole(serde_json::from_str::<Box<CustomRole>>(json.unwrap_or_default())?));

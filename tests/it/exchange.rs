@@ -1,25 +1,46 @@
 //! Importing and exporting, in the forms that people really save.
 
+mod columns;
+mod numbers;
+mod restore;
+mod terms;
+
 use std::path::Path;
 
 use rolegate::exchange::{self, Options};
-use rolegate::model::Change;
+use rolegate::model::{Change, TransferRow};
 
-use crate::harness::{Scratch, Server, as_windows_saves, contains, json, project};
+use crate::harness::{Output, Scratch, Server, as_windows_saves, contains, json, project};
 
 const CLEAN: &str =
     "subject,role,resource,expires_at\nuser:Zoë,owner,tenant:t,\n\"user:a,b\",analyst,tenant:t,2999-01-31T00:00:00Z\n";
 
-/// The rows of a file, or its errors.
+/// The changes of a file, or its errors.
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Vec<Change>, String> {
-    let (mut rows, mut errors) = (Vec::new(), Vec::new());
-    let mut sink = |line: u64, row: rolegate::model::Result<Change>| {
-        row.map_or_else(|error| errors.push(format!("line {line}: {error}")), |row| rows.push(row));
+    read_with(name, bytes, &Options::default())
+}
+
+fn read_with(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<Vec<Change>, String> {
+    let mut changes = Vec::new();
+    let mut errors = Vec::new();
+    let mut sink = |line: u64, row: rolegate::model::Result<TransferRow>| {
+        match row {
+            Ok(row) => changes.extend(row.change().cloned()),
+            Err(error) => errors.push(format!("line {line}: {error}")),
+        }
         Ok(())
     };
-    exchange::read(Path::new(&Scratch::new().file(name, bytes)), &Options::default(), &mut sink)
+    exchange::read(Path::new(&Scratch::new().file(name, bytes)), options, &mut sink)
         .map_err(|error| format!("{error:#}"))?;
-    if errors.is_empty() { Ok(rows) } else { Err(errors.join("\n")) }
+    if errors.is_empty() { Ok(changes) } else { Err(errors.join("\n")) }
+}
+
+fn sample(name: &str) -> String {
+    project(&format!("tests/files/{name}")).display().to_string()
+}
+
+async fn import(server: &Server, text: &str, flags: &[&str]) -> Output {
+    server.cli(&[&["import", &server.files.file("rows", text)], flags].concat()).await
 }
 
 #[test]
@@ -69,7 +90,7 @@ fn what_could_mean_two_things_is_refused_with_its_line_and_cause() {
         (
             r#"{"key": {"user": "user:a", "relation": "owner", "object": "tenant:t"}, "expires_at": "2999-01-01"}"#
                 .to_owned(),
-            "unknown field",
+            "its key \"expires_at\" is not read",
         ),
         (CLEAN.replace("expires_at", "Role"), "repeats an earlier one"),
         (CLEAN.replace(",role", ",rolle"), "no column \"role\""),
@@ -81,9 +102,16 @@ fn what_could_mean_two_things_is_refused_with_its_line_and_cause() {
         (
             "{\"subject\": \"user:a\", \"role\": \"owner\", \"resource\": \"tenant:t\", \"expires\": \"2999-01-01\"}"
                 .to_owned(),
-            "line 1: expires: unknown field",
+            "its key \"expires\" is not read, and may be meant to limit access (line 1 has",
         ),
         ("{\"rolegate_export\": 1}\n".to_owned(), "cut short"),
+        ("{\"rolegate_export\": 2}\n{\"rolegate_export\": 2}\n{\"end\": true}".to_owned(), "cut short"),
+        ("{\"rolegate_export\": 3}\n{\"end\": true}".to_owned(), "newer format"),
+        (
+            r#"{"subject": "user:a", "role": "owner", "resource": "tenant:t", "expires_at": "2999-01-01", "expires_at": null}"#
+                .to_owned(),
+            "the key \"expires_at\" repeats",
+        ),
         ("PK\u{3}\u{4}".to_owned(), "save it as CSV"),
         (String::new(), "is empty"),
     ] {
@@ -99,9 +127,7 @@ fn what_could_mean_two_things_is_refused_with_its_line_and_cause() {
 #[tokio::test]
 async fn an_import_is_all_or_nothing_and_keeps_the_invariants() {
     let server = Server::alone(&[]).await;
-    let import = async |text: &str, more: &[&str]| {
-        server.cli(&[&["import", &server.files.file("rows.csv", text)], more].concat()).await
-    };
+    let import = async |text: &str, flags: &[&str]| import(&server, text, flags).await;
     let bad_rows = format!("{CLEAN}user:c,membr,tenant:t\nc,member,tenant:t\n{}", "user:d,member,tenat:t\n".repeat(30));
     import(&bad_rows, &[]).await.error(&[
         "bad rows: 32",
@@ -122,7 +148,7 @@ async fn an_import_is_all_or_nothing_and_keeps_the_invariants() {
         &import(CLEAN, &["--dry-run"]).await.ok(),
         &["user:a,b\tanalyst\ttenant:t\t2999-01-31T00:00:00Z\n", "would import 2 relationships"],
     );
-    assert_eq!(server.cli(&["export"]).await.ok(), "subject,role,resource,expires_at\n");
+    assert_eq!(server.cli(&["export", "--format", "csv"]).await.ok(), "subject,role,resource,expires_at\n");
 
     contains(
         &import(&format!("{CLEAN}user:old,member,tenant:t,2001-01-01\n"), &[]).await.ok(),
@@ -161,10 +187,10 @@ async fn an_export_imports_into_an_empty_store_with_the_same_decisions() {
     source.revoke("user:bo staff org:acme").await;
     let terms = json!({"resource": "project:p", "relation": "viewer", "subject": "user:net", "expires_at": "2999-01-01T00:00:00.123456Z", "condition": {"name": "from_network", "context": {"cidr": "10.0.0.0/8"}}});
     source.ok("WriteRelationships", json!({"writes": [terms]})).await;
-    let (whole, sheet) = (source.files.path("all.jsonl"), source.cli(&["export"]).await);
+    let (whole, sheet) = (source.files.path("all.jsonl"), source.cli(&["export", "--format", "csv"]).await);
     source.cli(&["export", "--output", &whole]).await.ok();
     let original = std::fs::read_to_string(&whole).unwrap();
-    contains(&sheet.stderr, &["CSV cannot carry the definitions of 2 custom roles", "have conditions"]);
+    contains(&sheet.stderr, &["CSV has only the relationships"]);
     let values = csv::Reader::from_reader(sheet.stdout.as_bytes())
         .into_records()
         .flat_map(|row| row.unwrap().iter().map(str::to_owned).collect::<Vec<_>>());
@@ -184,10 +210,12 @@ async fn an_export_imports_into_an_empty_store_with_the_same_decisions() {
         1
     );
 
-    // With the custom roles in place, the CSV brings back the rest.
+    // With the custom roles in place, the CSV brings back the other relationships.
+    let only_relationships = ["export", "--relationships-only"];
+    let original = source.cli(&only_relationships).await.ok();
     copy.ok("DeleteResource", json!({"as_operator": true, "resource": "project:p"})).await;
     let sheet = copy.files.file("all.csv", sheet.stdout);
     copy.cli(&["import", &sheet]).await.error(&["NOT_ELIGIBLE"]);
     copy.cli(&["import", &sheet, "--restore"]).await.ok();
-    assert_eq!(sorted_rows(&copy.cli(&["export", "--format", "jsonl"]).await.ok()), sorted_rows(&original));
+    assert_eq!(sorted_rows(&copy.cli(&only_relationships).await.ok()), sorted_rows(&original));
 }

@@ -7,7 +7,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::decision::Reply;
 use super::old_sidecars::OldSidecars;
-use super::{records, tenants, watch};
+use super::{export, records, tenants, watch};
 use crate::analysis::impact::{AccessChange, Impact};
 use crate::api::gate::{Pass, caller_of};
 use crate::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
@@ -19,6 +19,7 @@ use crate::store::RelationshipFilter;
 use crate::v1;
 use crate::v1::admin_service_server::AdminService;
 use crate::wire::convert::{self, object, optional};
+use crate::wire::transfer;
 
 pub struct Admin {
     pub service: Service,
@@ -48,6 +49,7 @@ fn policy_source(given: Option<v1::PolicySource>) -> Result<PolicySource> {
 impl AdminService for Admin {
     type WatchStream = watch::Stream;
     type FollowStream = watch::Stream;
+    type ReadStoreStream = export::Stream;
     type ReadTenantsStream = tenants::Stream;
 
     async fn get_policy(&self, request: Request<v1::GetPolicyRequest>) -> Reply<v1::GetPolicyResponse> {
@@ -132,7 +134,7 @@ impl AdminService for Admin {
         while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
             intake.admit(part.rows.len(), prost::Message::encoded_len(&part))?;
             for row in part.rows {
-                intake.add(row.line, convert::change(row.change.unwrap_or_default()), row.restored)?;
+                intake.add(row.line, transfer::row(row))?;
             }
             reason.get_or_insert(part.reason);
             dry_run |= part.dry_run;
@@ -147,14 +149,19 @@ impl AdminService for Admin {
         }
         let reason = convert::text(&reason.unwrap_or_default(), "reason")?;
         let receipt = self.service.import(intake, &caller.name, reason, dry_run).await?;
-        let Tally { relationships, custom_roles, unchanged, expired, .. } = receipt.step().tally;
+        let Tally { relationships, custom_roles, unchanged, expired, records, .. } = receipt.step().tally;
         Ok(Response::new(v1::ImportResponse {
             relationships,
             custom_roles,
             unchanged,
             expired,
+            records,
             revision: receipt.revision.to_string(),
         }))
+    }
+
+    async fn read_store(&self, _: Request<v1::ReadStoreRequest>) -> Reply<export::Stream> {
+        Ok(Response::new(export::read(&self.service, self.stopping.clone()).await?))
     }
 
     async fn delete_subject(&self, request: Request<v1::DeleteSubjectRequest>) -> Reply<v1::DeleteSubjectResponse> {

@@ -1,0 +1,169 @@
+//! What an export carries beside the graph: labels, invitations, and whatever keeps people out.
+//!
+//! Exports have these as JSON, so the names here are a format. A field that is added needs a default, so that older
+//! files still read. An unknown field is an error, since passing over it might let someone in.
+
+use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
+use uuid::Uuid;
+
+use super::label::check_line;
+use super::{Condition, Context, Error, InField, Object, Result, Time, check_name, check_text, limits};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SideRecord {
+    Label(LabelRecord),
+    Invitation(Box<InvitationRecord>),
+    InvitationUse(UseRecord),
+    Removal(RemovalRecord),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LabelRecord {
+    pub object: Object,
+    pub name: String,
+    pub email: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct InvitationRecord {
+    pub id: Uuid,
+    /// The SHA-256 of the token, in hexadecimal. The token cannot be had from it.
+    pub token_hash: String,
+    pub resource: Object,
+    pub role: SmolStr,
+    pub role_scope: Option<Object>,
+    pub email: Option<String>,
+    pub inviter: Option<Object>,
+    pub context: Context,
+    pub reason: String,
+    pub created_at: Time,
+    pub expires_at: Time,
+    pub closed_at: Option<Time>,
+    /// In microseconds.
+    pub role_lifetime: Option<Digits>,
+    pub max_uses: Option<u32>,
+    pub uses: u32,
+    pub revoked: bool,
+    /// Its place in the one order of invitations and removals.
+    pub serial: Digits,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct UseRecord {
+    pub invite: Uuid,
+    pub subject: Object,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RemovalRecord {
+    pub subject: Object,
+    pub resource: Object,
+    /// Empty for every role.
+    pub role: SmolStr,
+    pub serial: Digits,
+}
+
+/// A whole number that is written as text, since tools for JSON round large numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Digits(pub i64);
+
+impl TryFrom<String> for Digits {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        // The store counts on from the highest, so it needs room above.
+        let number = text.parse().ok().filter(|number| *number < i64::MAX / 2);
+        number.map(Self).ok_or_else(|| Error::invalid("is not a whole number in range"))
+    }
+}
+
+impl From<Digits> for String {
+    fn from(digits: Digits) -> Self {
+        digits.0.to_string()
+    }
+}
+
+/// The same for two records exactly if they are about one thing.
+#[derive(PartialEq, Eq, Hash)]
+pub enum RecordKey<'a> {
+    Label(&'a Object),
+    Invitation(Uuid),
+    InvitationUse(Uuid, &'a Object),
+    Removal(&'a Object, &'a Object, &'a str),
+}
+
+impl SideRecord {
+    /// The key that each kind has on its line.
+    pub const KINDS: [&str; 4] = ["label", "invitation", "invitation_use", "removal"];
+
+    /// Reads one from outside, and refuses what the store could not have held.
+    pub fn from_json(json: serde_json::Value) -> Result<Self> {
+        let record: Self = serde_path_to_error::deserialize(json).map_err(|error| Error::invalid(error.to_string()))?;
+        match &record {
+            Self::Label(label) => label.check().field("label")?,
+            Self::Invitation(invitation) => invitation.check().field("invitation")?,
+            Self::Removal(removal) if !removal.role.is_empty() => {
+                check_name(&removal.role).field("removal.role")?;
+            }
+            Self::Removal(_) | Self::InvitationUse(_) => {}
+        }
+        Ok(record)
+    }
+
+    pub fn key(&self) -> RecordKey<'_> {
+        match self {
+            Self::Label(label) => RecordKey::Label(&label.object),
+            Self::Invitation(invitation) => RecordKey::Invitation(invitation.id),
+            Self::InvitationUse(used) => RecordKey::InvitationUse(used.invite, &used.subject),
+            Self::Removal(removal) => RecordKey::Removal(&removal.subject, &removal.resource, &removal.role),
+        }
+    }
+
+    pub fn serial(&self) -> Option<i64> {
+        match self {
+            Self::Invitation(invitation) => Some(invitation.serial.0),
+            Self::Removal(removal) => Some(removal.serial.0),
+            _ => None,
+        }
+    }
+}
+
+impl LabelRecord {
+    fn check(&self) -> Result<()> {
+        check_line(&self.name).field("name")?;
+        check_address(&self.email)
+    }
+}
+
+impl InvitationRecord {
+    fn check(&self) -> Result<()> {
+        if self.token_hash.len() != 64 || !self.token_hash.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            return Err(Error::invalid("is not 64 hexadecimal digits").in_field("token_hash"));
+        }
+        if self.max_uses.is_some_and(|most| self.uses > most) {
+            return Err(Error::invalid("is more than max_uses").in_field("uses"));
+        }
+        if self.role_lifetime.is_some_and(|lifetime| lifetime.0 < 0) {
+            return Err(Error::invalid("is negative").in_field("role_lifetime"));
+        }
+        check_name(&self.role).field("role")?;
+        check_text(&self.reason).field("reason")?;
+        Condition::check_storable(&self.context).field("context")?;
+        self.created_at.in_range().field("created_at")?;
+        self.expires_at.in_range().field("expires_at")?;
+        self.closed_at.map(Time::in_range).transpose().field("closed_at")?;
+        self.email.as_deref().map_or(Ok(()), check_address)
+    }
+}
+
+fn check_address(email: &str) -> Result<()> {
+    limits::at_most(email.len(), limits::EMAIL_BYTES, "bytes").field("email")?;
+    check_line(email).map(drop).field("email")
+}

@@ -1,0 +1,45 @@
+//! The rows of an import or an export, as protobuf and back.
+
+use super::convert;
+use crate::model::{Error, InField, Origin, Result, RowDetails, SideRecord, TransferRow, Unstated};
+use crate::v1;
+
+pub fn row(given: v1::ImportRow) -> Result<TransferRow> {
+    if !given.record.is_empty() {
+        if given.change.is_some() {
+            return Err(Error::invalid("set this or change, not both").in_field("record"));
+        }
+        let json = serde_json::from_str(&given.record).map_err(|_| Error::invalid("is not JSON"));
+        return json.and_then(SideRecord::from_json).map(TransferRow::Record).field("record");
+    }
+    convert::optional(given.granted_by(), "granted_by", convert::object)?;
+    let origin = Origin {
+        granted_by: given.granted_by,
+        granted_at: given.granted_at.map(|time| convert::time(time, "granted_at")).transpose()?,
+        caller: given.caller.map(|caller| convert::text(&caller, "caller")).transpose()?,
+        reason: given.reason.map(|reason| convert::text(&reason, "reason")).transpose()?,
+    };
+    let unstated = Unstated { expiry: given.keep_expiry, condition: given.keep_condition, context: given.keep_context };
+    let change = convert::change(given.change.unwrap_or_default())?;
+    Ok(TransferRow::Change(change, RowDetails { unstated, origin, is_restored: given.restored }))
+}
+
+impl From<&TransferRow> for v1::ImportRow {
+    fn from(row: &TransferRow) -> Self {
+        match row {
+            TransferRow::Record(record) => Self { record: serde_json::json!(record).to_string(), ..Self::default() },
+            TransferRow::Change(change, RowDetails { unstated, origin, is_restored }) => Self {
+                change: Some(change.into()),
+                restored: *is_restored,
+                keep_expiry: unstated.expiry,
+                keep_condition: unstated.condition,
+                keep_context: unstated.context,
+                granted_by: origin.granted_by.clone(),
+                granted_at: origin.granted_at.map(convert::timestamp),
+                caller: origin.caller.clone(),
+                reason: origin.reason.clone(),
+                ..Self::default()
+            },
+        }
+    }
+}
