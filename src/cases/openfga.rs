@@ -13,7 +13,7 @@ use crate::eval::{Evaluator, PageRequest};
 use crate::exchange::{self, records};
 use crate::files;
 use crate::graph::Graph;
-use crate::model::{Change, Context, InField, ObjectRef, PolicySource, Result, SubjectRef, Time};
+use crate::model::{Context, InField, ObjectRef, PolicySource, Result, SubjectRef, Time, TransferRow};
 use crate::policy::shape::{self, Raw, Table};
 use crate::policy::yaml::Yaml;
 use crate::policy::{Diagnostics, Place, Policy, Word};
@@ -154,8 +154,8 @@ fn model(file: &StoreFile, folder: &Path, diagnostics: &mut Diagnostics) -> Opti
 
 fn with_tuples(mut graph: Graph, tuples: &Tuples, folder: &Path, diagnostics: &mut Diagnostics) -> Graph {
     for path in tuples.tuple_file.iter().chain(&tuples.tuple_files) {
-        let mut add = |line: u64, row: Result<Change>| {
-            if let Err(error) = row.and_then(|change| graph.apply(&change)) {
+        let mut add = |line: u64, row: Result<TransferRow>| {
+            if let Err(error) = row.and_then(|row| row.change().map_or(Ok(()), |change| graph.apply(change))) {
                 diagnostics.error(path.place, format_args!("{} line {line}: {error}", path.text));
             }
             Ok(())

@@ -5,6 +5,7 @@ mod client;
 mod connection;
 mod console;
 mod demo;
+mod export;
 mod flags;
 mod invites;
 mod members;
@@ -55,8 +56,8 @@ enum Command {
     Demo(demo::Demo),
     /// Load relationships from CSV, JSON Lines or an OpenFGA tuple file: all of them, or none
     Import(transfer::Import),
-    /// Write out every relationship, at one revision
-    Export(transfer::Export),
+    /// Write out the store, at one revision
+    Export(export::Export),
     /// Enforce the policy inside Postgres, with row-level security
     #[command(subcommand)]
     Rls(rls::Command),

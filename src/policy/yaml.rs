@@ -95,6 +95,10 @@ impl<'de> Deserialize<'de> for Node {
 
 struct NodeVisitor;
 
+fn too_large<E: de::Error>(number: impl fmt::Display) -> E {
+    E::custom(format_args!("the number {number} is so large that it may be rounded; send it as text, in quotes"))
+}
+
 macro_rules! scalars {
     ($($method:ident: $ty:ty),*) => {$(
         fn $method<E: de::Error>(self, value: $ty) -> Result<Node, E> {
@@ -111,6 +115,14 @@ impl<'de> Visitor<'de> for NodeVisitor {
     }
 
     scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
+
+    fn visit_u128<E: de::Error>(self, value: u128) -> Result<Node, E> {
+        Err(too_large(value))
+    }
+
+    fn visit_i128<E: de::Error>(self, value: i128) -> Result<Node, E> {
+        Err(too_large(value))
+    }
 
     fn visit_unit<E: de::Error>(self) -> Result<Node, E> {
         Ok(Node::Scalar(Value::Null))

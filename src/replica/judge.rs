@@ -182,6 +182,7 @@ fn fill(record: &mut Record, write: &Write, effect: Effect) -> Graph {
         effect.changes.iter().any(|it| matches!(it, Change::Write(new) if new.grant.relation == Mark::SUSPENDED));
     (record.changes, record.moves) = (effect.changes, effect.moves);
     (record.side_changes, record.ended) = (effect.side_changes, effect.ended);
+    record.imported = effect.imported;
     effect.graph
 }
 

@@ -9,7 +9,9 @@ use hashbrown::HashSet;
 
 use super::{Command, Effect, Invites, Write};
 use crate::graph::{Graph, Home, is_placing};
-use crate::model::{Change, Footprint, Grant, NO_TYPE, Object, Relationship, TenantKey, effort, gaps, limits};
+use crate::model::{
+    Change, Footprint, Grant, NO_TYPE, Object, Relationship, SideRecord, TenantKey, effort, gaps, limits,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Claim {
@@ -67,6 +69,11 @@ impl Claim {
                     // Each new id shows in the graph that the import leaves, so a long list of them is not needed.
                     if rows.count() > limits::DEFAULT_PAGE {
                         naming.claim.names.clear();
+                    }
+                }
+                for (_, record) in rows.records().iter().take_while(|_| effort::spend(1)) {
+                    if let SideRecord::Invitation(invitation) = record {
+                        naming.add(&invitation.resource, false);
                     }
                 }
                 let is_new = |it: &Change| matches!(it, Change::Policy { source, .. } if !source.same_text(&graph.policy().source));

@@ -150,7 +150,7 @@ pub enum Command {
         deletes: Vec<Grant>,
         preconditions: Vec<Precondition>,
     },
-    Import(ImportRows),
+    Import(Arc<ImportRows>),
     DeleteSubject {
         subject: Object,
         email: Option<String>,
@@ -215,10 +215,10 @@ impl Command {
         match self {
             Self::ApplyPolicy { .. } => return self.clone(),
             Self::Import(all) => (all.others().iter().filter(|change| matches!(change, Change::Policy { .. })))
-                .for_each(|policy| rows.push(0, policy.clone(), false)),
+                .for_each(|policy| rows.push(0, policy.clone().into())),
             _ => {}
         }
-        Self::Import(rows)
+        Self::Import(Arc::new(rows))
     }
 }
 

@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
+use super::import_rows::Imported;
 use super::invariants::{self, Fault};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
@@ -24,6 +25,7 @@ pub struct Effect {
     /// The invitation that the write was about.
     pub invite: Option<Invite>,
     pub tally: Tally,
+    pub imported: Option<Imported>,
 }
 
 /// What a reply tells of a write, such as what became of the rows of an import.
@@ -33,6 +35,7 @@ pub struct Tally {
     pub custom_roles: u64,
     pub unchanged: u64,
     pub expired: u64,
+    pub records: u64,
     /// The items that a cascade left as they were.
     pub skipped: u64,
     /// Whether the role of an accepted invitation counts for nothing yet.
@@ -42,7 +45,7 @@ pub struct Tally {
 impl Effect {
     /// Whether it needs no revision and no event, like a note that someone is out who was out already.
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && !self.side_changes.iter().any(SideChange::is_news)
+        self.changes.is_empty() && self.tally.records == 0 && !self.side_changes.iter().any(SideChange::is_news)
     }
 }
 
@@ -69,7 +72,8 @@ pub struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn new(before: Evaluator<'a>) -> Self {
         let (changes, moves, side_changes, ended, invite, tally) = Default::default();
-        let effect = Effect { graph: before.graph.clone(), changes, moves, side_changes, ended, invite, tally };
+        let effect =
+            Effect { graph: before.graph.clone(), changes, moves, side_changes, ended, invite, tally, imported: None };
         Self { before, effect, deleted: HashSet::new(), found: Vec::new(), adopted: None, verified: false }
     }
 

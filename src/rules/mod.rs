@@ -50,7 +50,7 @@ pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, NewSess
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
 use self::guard::Guard;
-pub use self::import_rows::ImportRows;
+pub use self::import_rows::{ImportRows, Imported};
 pub use self::invite::{obstacle, unusable};
 pub use self::invites::Invites;
 pub use self::operate::overlay;

@@ -18,13 +18,15 @@ pub struct Service {
     reads: Arc<Queues>,
     /// An import is held in memory until it commits, so few may be under way.
     pub(super) imports: Arc<Semaphore>,
+    /// An export keeps a connection to the store for as long as it is read.
+    pub(super) exports: Arc<Semaphore>,
 }
 
 impl Service {
     pub fn new(decider: Arc<Decider>, ledger: Arc<dyn Ledger>) -> Self {
         // The store has four connections for requests.
         let reads = Queues::new(Bounds { what: "reads", places: 512, turns: (2, 4) });
-        Self { decider, ledger, reads, imports: Arc::new(Semaphore::new(2)) }
+        Self { decider, ledger, reads, imports: Arc::new(Semaphore::new(2)), exports: Arc::new(Semaphore::new(2)) }
     }
 
     pub async fn submit(&self, write: Write, dry_run: bool) -> Result<Receipt> {

@@ -6,7 +6,7 @@ use sqlx::{Executor, PgConnection};
 
 use super::audit::{self, Packed, Stamp};
 use super::record::Record;
-use super::{CHANNEL, Session, StoreResult, patiently, rls, rows, side, to_json};
+use super::{CHANNEL, Session, StoreResult, patiently, rls, rows, side, side_records, to_json};
 use crate::model::{AuditEvent, Change, Footprint, Outcome, PolicySource, Revision, Time, limits};
 use crate::policy::Policy;
 
@@ -82,7 +82,7 @@ impl Session {
         }
     }
 
-    /// Writes the relationships and the custom roles, which need no revision number.
+    /// Writes the relationships, the custom roles and imported records, which need no revision number.
     pub async fn write_rows(&mut self, batch: &Batch) -> StoreResult<()> {
         for records in batch.records.chunk_by(|_, next| next.moves.is_empty()) {
             let moved: Vec<_> = records.iter().flat_map(Record::moved).collect();
@@ -90,6 +90,11 @@ impl Session {
                 rows::rename(&mut self.connection, &moved).await?;
             }
             rows::write(&mut self.connection, records, batch.time).await?;
+        }
+        for record in &batch.records {
+            for part in side_records::in_parts(record) {
+                side_records::restore(&mut self.connection, &part).await?;
+            }
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ const KEYS_AT_ONCE: RangeInclusive<usize> = 1000..=10_000;
 /// Folding can make a text longer, and both keys must fit in one entry of an index.
 const KEY_BYTES: usize = 700;
 
-fn text_key(text: &str) -> String {
+pub(super) fn text_key(text: &str) -> String {
     let mut key = Search::fold(text);
     key.truncate(key.floor_char_boundary(KEY_BYTES));
     key

@@ -6,9 +6,9 @@ use sqlx::PgConnection;
 use super::audit::{self, Packed, Stamp};
 use super::commit::Batch;
 use super::record::Record;
-use super::{CHANNEL, Session, Store, StoreResult, packing, patiently, rls, rows, side, to_json};
+use super::{CHANNEL, Session, Store, StoreResult, packing, patiently, rls, rows, side, side_records, to_json};
 use crate::graph::Graph;
-use crate::model::{Change, Grant, Object, Relationship, Revision, SideChange, Time, limits};
+use crate::model::{Change, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits};
 
 /// Rows in one statement. It keeps each short, so that the work can be given up.
 const ROWS: usize = 4000;
@@ -28,6 +28,7 @@ enum Work {
     /// With the position of the step that ended them.
     Endings(Vec<Object>, i16),
     Side(SideChange),
+    Restore(Vec<SideRecord>),
 }
 
 impl Batch {
@@ -106,6 +107,7 @@ impl Record {
             (!new.is_empty()).then(|| send(Work::Insert(self.copy_data(&new, time)?))).transpose()?;
         }
         drop(rows);
+        side_records::in_parts(self).try_for_each(|records| send(Work::Restore(records)))?;
 
         let mut events = self.trail.iter().flat_map(|trail| audit::pack(trail, &self.changes)).peekable();
         while events.peek().is_some() {
@@ -116,13 +118,16 @@ impl Record {
 
     fn copy_data(&self, rows: &[&Relationship], time: Time) -> StoreResult<Vec<u8>> {
         let stamp = |time: Time| time.micros().saturating_sub(super::EPOCH).to_be_bytes();
-        let (mut data, now) = (b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec(), stamp(time));
+        let mut data = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec();
         for Relationship { grant, terms } in rows {
             let (resource, subject) = (grant.resource.to_string(), grant.subject.to_string());
             let (expiry, condition) = (terms.expires_at.map(stamp), terms.condition.as_ref().map(to_json).transpose()?);
-            let texts = [&resource, grant.relation.as_str(), &subject, &self.granted_by, &self.caller, &self.reason];
+            let granting = self.granting(grant, time);
+            let granted_at = stamp(granting.at);
+            let texts =
+                [&resource, grant.relation.as_str(), &subject, &granting.by, &granting.caller, &granting.reason];
             let others = [
-                Some(now.as_slice()),
+                Some(granted_at.as_slice()),
                 expiry.as_ref().map(<[u8; 8]>::as_slice),
                 condition.as_deref().map(str::as_bytes),
             ];
@@ -163,6 +168,7 @@ impl Session {
             Work::Events(rows) => audit::insert(connection, &rows, Stamp::Large(id)).await,
             Work::Endings(resources, position) => audit::seal(connection, &resources, Stamp::Large(id), position).await,
             Work::Side(change) => side::run(connection, &change, time).await,
+            Work::Restore(records) => side_records::restore(connection, &records).await,
         }
     }
 

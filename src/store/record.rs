@@ -1,9 +1,12 @@
 //! What one write, or one step of a batch, leaves to be stored.
 
+use std::borrow::Cow;
+
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use crate::model::{Change, Footprint, Grant, Object, SideChange};
+use crate::model::{Change, Footprint, Grant, Object, SideChange, Time};
+use crate::rules::Imported;
 use crate::rules::audit::Trail;
 
 #[derive(Default)]
@@ -22,11 +25,31 @@ pub struct Record {
     pub granted_by: String,
     pub caller: String,
     pub reason: String,
+    pub imported: Option<Imported>,
+}
+
+/// Who gave a role, when and why, as its row is to have it.
+pub(super) struct Granting<'a> {
+    pub by: Cow<'a, str>,
+    pub at: Time,
+    pub caller: Cow<'a, str>,
+    pub reason: Cow<'a, str>,
 }
 
 impl Record {
     /// The caller of the writes that the server makes by itself.
     pub const SERVER: &str = "rolegate";
+
+    /// That of the write, made at `time`, unless an imported row has its own.
+    pub(super) fn granting(&self, grant: &Grant, time: Time) -> Granting<'_> {
+        let origin = self.imported.as_ref().and_then(|imported| imported.rows.origin_of(grant)).unwrap_or_default();
+        Granting {
+            by: origin.granted_by.map_or(Cow::from(&self.granted_by), Cow::from),
+            at: origin.granted_at.unwrap_or(time),
+            caller: origin.caller.map_or(Cow::from(&self.caller), Cow::from),
+            reason: origin.reason.map_or(Cow::from(&self.reason), Cow::from),
+        }
+    }
 
     /// Each renamed grant's old and new identity.
     pub fn moved(&self) -> impl Iterator<Item = [&Grant; 2]> {

@@ -76,9 +76,10 @@ async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)
     // With its rows stored, a write waits for what follows, rather than give up its tenant's turn.
     let sql = "WITH stored AS (INSERT INTO rolegate.relationships
                    (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at)
-               SELECT resource, relation, subject, expires_at, condition::json, granted_by, caller, reason, $9
-               FROM unnest($1::text[], $2::text[], $3::text[], $4::timestamptz[], $5::text[], $6::text[], $7::text[], $8::text[])
-                   AS new (resource, relation, subject, expires_at, condition, granted_by, caller, reason)
+               SELECT resource, relation, subject, expires_at, condition::json, granted_by, caller, reason, granted_at
+               FROM unnest($1::text[], $2::text[], $3::text[], $4::timestamptz[], $5::text[], $6::text[], $7::text[], $8::text[],
+                           $9::timestamptz[])
+                   AS new (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at)
                ON CONFLICT (resource, relation, subject) DO UPDATE SET
                    expires_at = excluded.expires_at, condition = excluded.condition, granted_by = excluded.granted_by,
                    caller = excluded.caller, reason = excluded.reason, granted_at = excluded.granted_at RETURNING 1)
@@ -87,16 +88,17 @@ async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)
         .iter()
         .map(|(_, terms, _)| terms.condition.as_ref().map(to_json).transpose())
         .collect::<StoreResult<_>>()?;
+    let grantings: Vec<_> = rows.iter().map(|(grant, _, record)| record.granting(grant, time)).collect();
     let query = sqlx::query(sql)
         .bind(column(rows, |(grant, ..)| grant.resource.to_string()))
         .bind(column(rows, |(grant, ..)| grant.relation.to_string()))
         .bind(column(rows, |(grant, ..)| grant.subject.to_string()))
         .bind(rows.iter().map(|(_, terms, _)| terms.expires_at.map(to_sql)).collect::<Vec<_>>())
         .bind(conditions)
-        .bind(column(rows, |(.., record)| record.granted_by.clone()))
-        .bind(column(rows, |(.., record)| record.caller.clone()))
-        .bind(column(rows, |(.., record)| record.reason.clone()))
-        .bind(to_sql(time));
+        .bind(column(&grantings, |granting| granting.by.to_string()))
+        .bind(column(&grantings, |granting| granting.caller.to_string()))
+        .bind(column(&grantings, |granting| granting.reason.to_string()))
+        .bind(grantings.iter().map(|granting| to_sql(granting.at)).collect::<Vec<_>>());
     patiently(query.execute(connection)).await.map(drop)
 }
 

@@ -5,3 +5,4 @@ pub mod json;
 pub mod methods;
 pub mod receiving;
 pub mod status;
+pub mod transfer;

@@ -5,6 +5,7 @@ mod admin;
 mod batch;
 mod commands;
 mod decision;
+mod export;
 pub mod forward;
 mod old_sidecars;
 mod queries;
