@@ -1,7 +1,10 @@
 //! What an export carries beside the graph: labels, invitations, and whatever keeps people out.
 //!
 //! Exports have these as JSON, so the names here are a format. A field that is added needs a default, so that older
-//! files still read. An unknown field is an error, since passing over it might let someone in.
+//! files still read. Otherwise a field that is unknown or missing is an error, even one that may be null: without its
+//! `email`, an invitation would be open to anyone.
+
+use std::num::NonZeroU32;
 
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
@@ -17,14 +20,19 @@ pub enum SideRecord {
     Invitation(Box<InvitationRecord>),
     InvitationUse(UseRecord),
     Removal(RemovalRecord),
+    DeletedTenant(DeletedTenantRecord),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct LabelRecord {
     pub object: Object,
+    /// The one tenant in which it shows, or empty for all.
+    pub place: String,
     pub name: String,
     pub email: String,
+    /// Whether the address comes from an accepted invitation.
+    pub is_learned: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,19 +43,28 @@ pub struct InvitationRecord {
     pub token_hash: String,
     pub resource: Object,
     pub role: SmolStr,
+    #[serde(deserialize_with = "Option::deserialize")]
     pub role_scope: Option<Object>,
+    #[serde(deserialize_with = "Option::deserialize")]
     pub email: Option<String>,
+    #[serde(deserialize_with = "Option::deserialize")]
     pub inviter: Option<Object>,
     pub context: Context,
     pub reason: String,
     pub created_at: Time,
+    pub sent_at: Time,
     pub expires_at: Time,
+    #[serde(deserialize_with = "Option::deserialize")]
     pub closed_at: Option<Time>,
     /// In microseconds.
+    #[serde(deserialize_with = "Option::deserialize")]
     pub role_lifetime: Option<Digits>,
+    #[serde(deserialize_with = "Option::deserialize")]
     pub max_uses: Option<u32>,
     pub uses: u32,
     pub revoked: bool,
+    pub declined: bool,
+    pub abandoned: bool,
     /// Its place in the one order of invitations and removals.
     pub serial: Digits,
 }
@@ -64,9 +81,17 @@ pub struct UseRecord {
 pub struct RemovalRecord {
     pub subject: Object,
     pub resource: Object,
-    /// Empty for every role.
-    pub role: SmolStr,
     pub serial: Digits,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DeletedTenantRecord {
+    pub resource: Object,
+    /// Who may take its id again.
+    pub owners: Vec<Object>,
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub seats: Option<NonZeroU32>,
 }
 
 /// A whole number that is written as text, since tools for JSON round large numbers.
@@ -93,15 +118,16 @@ impl From<Digits> for String {
 /// The same for two records exactly if they are about one thing.
 #[derive(PartialEq, Eq, Hash)]
 pub enum RecordKey<'a> {
-    Label(&'a Object),
+    Label(&'a Object, &'a str),
     Invitation(Uuid),
     InvitationUse(Uuid, &'a Object),
-    Removal(&'a Object, &'a Object, &'a str),
+    Removal(&'a Object, &'a Object),
+    DeletedTenant(&'a Object),
 }
 
 impl SideRecord {
     /// The key that each kind has on its line.
-    pub const KINDS: [&str; 4] = ["label", "invitation", "invitation_use", "removal"];
+    pub const KINDS: [&str; 5] = ["label", "invitation", "invitation_use", "removal", "deleted_tenant"];
 
     /// Reads one from outside, and refuses what the store could not have held.
     pub fn from_json(json: serde_json::Value) -> Result<Self> {
@@ -109,20 +135,18 @@ impl SideRecord {
         match &record {
             Self::Label(label) => label.check().field("label")?,
             Self::Invitation(invitation) => invitation.check().field("invitation")?,
-            Self::Removal(removal) if !removal.role.is_empty() => {
-                check_name(&removal.role).field("removal.role")?;
-            }
-            Self::Removal(_) | Self::InvitationUse(_) => {}
+            Self::InvitationUse(_) | Self::Removal(_) | Self::DeletedTenant(_) => {}
         }
         Ok(record)
     }
 
     pub fn key(&self) -> RecordKey<'_> {
         match self {
-            Self::Label(label) => RecordKey::Label(&label.object),
+            Self::Label(label) => RecordKey::Label(&label.object, &label.place),
             Self::Invitation(invitation) => RecordKey::Invitation(invitation.id),
             Self::InvitationUse(used) => RecordKey::InvitationUse(used.invite, &used.subject),
-            Self::Removal(removal) => RecordKey::Removal(&removal.subject, &removal.resource, &removal.role),
+            Self::Removal(removal) => RecordKey::Removal(&removal.subject, &removal.resource),
+            Self::DeletedTenant(tenant) => RecordKey::DeletedTenant(&tenant.resource),
         }
     }
 
@@ -137,6 +161,9 @@ impl SideRecord {
 
 impl LabelRecord {
     fn check(&self) -> Result<()> {
+        if !self.place.is_empty() {
+            Object::parse(&self.place).field("place")?;
+        }
         check_line(&self.name).field("name")?;
         check_address(&self.email)
     }
@@ -157,6 +184,7 @@ impl InvitationRecord {
         check_text(&self.reason).field("reason")?;
         Condition::check_storable(&self.context).field("context")?;
         self.created_at.in_range().field("created_at")?;
+        self.sent_at.in_range().field("sent_at")?;
         self.expires_at.in_range().field("expires_at")?;
         self.closed_at.map(Time::in_range).transpose().field("closed_at")?;
         self.email.as_deref().map_or(Ok(()), check_address)

@@ -14,6 +14,12 @@ use crate::model::{Origin, RowDetails, TransferRow};
 const ROWS_AT_ONCE: usize = 250;
 
 impl Session {
+    /// Whether the snapshot falls inside a `DeleteSubject`, whose person may still be named in some reasons.
+    pub async fn is_erasing(&mut self) -> StoreResult<bool> {
+        let query = sqlx::query_scalar("SELECT EXISTS (TABLE rolegate.erasures)").persistent(false);
+        patiently(query.fetch_one(&mut self.connection)).await
+    }
+
     /// Sends all but the policy to `sink`, and ends the transaction that [`Self::begin_snapshot`] opened.
     pub async fn send_export(&mut self, sink: &Sender<Vec<TransferRow>>) -> StoreResult<()> {
         let settings = sqlx::raw_sql("SET LOCAL TimeZone = 'UTC'; SET LOCAL bytea_output = 'hex'");

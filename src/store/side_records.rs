@@ -7,9 +7,9 @@ use serde_json::{Map, Value, json};
 use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::record::Record;
-use super::{StoreError, StoreResult, patiently, to_json};
-use crate::model::SideRecord;
-use crate::model::label::{LabelKey, fold, sort_key};
+use super::{StoreError, StoreResult, labels, patiently, to_json};
+use crate::model::label::LabelKey;
+use crate::model::{Invite, SideRecord};
 use crate::rules::Imported;
 
 /// Records in one statement.
@@ -22,24 +22,34 @@ pub(super) struct Table {
     /// The columns that [`stored_row`] works out.
     derived: &'static [&'static str],
     /// What follows `INSERT INTO name AS old SELECT * FROM new`. A store that has the row already may know more than
-    /// the file, so whatever keeps someone out is only ever added to.
+    /// the file, so whatever keeps someone out stays, and of two sendings of an invitation the later one counts.
     merge: &'static str,
 }
 
-pub(super) const TABLES: [Table; 4] = [
+pub(super) const TABLES: [Table; 5] = [
     Table {
         kind: "label",
         name: "labels",
-        derived: &["name_key", "email_key", "sort_key", "key"],
-        merge: "ON CONFLICT (object) DO NOTHING",
+        derived: &["name_key", "email_key", "key"],
+        merge: "ON CONFLICT (object, place) DO UPDATE SET (name, email, name_key, email_key, is_learned)
+                    = (excluded.name, excluded.email, excluded.name_key, excluded.email_key, excluded.is_learned)",
     },
     Table {
         kind: "invitation",
         name: "invites",
         derived: &["email_key", "timed_uses"],
         merge: "ON CONFLICT (id) DO UPDATE SET
-                    revoked = old.revoked OR excluded.revoked, closed_at = least(old.closed_at, excluded.closed_at),
-                    uses = greatest(old.uses, excluded.uses), timed_uses = greatest(old.uses, excluded.uses)",
+                    revoked = old.revoked OR excluded.revoked, declined = old.declined OR excluded.declined,
+                    closed_at = least(old.closed_at, excluded.closed_at),
+                    uses = greatest(old.uses, excluded.uses), timed_uses = greatest(old.uses, excluded.uses),
+                    (sent_at, token_hash, expires_at, inviter, context, abandoned) = (
+                        SELECT excluded.sent_at, excluded.token_hash, excluded.expires_at, excluded.inviter,
+                               excluded.context, excluded.abandoned
+                        WHERE excluded.sent_at > old.sent_at
+                        UNION ALL
+                        SELECT old.sent_at, old.token_hash, old.expires_at, old.inviter, old.context,
+                               old.abandoned OR (excluded.abandoned AND excluded.sent_at = old.sent_at)
+                        WHERE excluded.sent_at <= old.sent_at)",
     },
     Table {
         kind: "invitation_use",
@@ -51,8 +61,9 @@ pub(super) const TABLES: [Table; 4] = [
         kind: "removal",
         name: "removals",
         derived: &[],
-        merge: "ON CONFLICT (subject, resource, role) DO UPDATE SET serial = greatest(old.serial, excluded.serial)",
+        merge: "ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(old.serial, excluded.serial)",
     },
+    Table { kind: "deleted_tenant", name: "deleted_tenants", derived: &[], merge: "ON CONFLICT DO NOTHING" },
 ];
 
 impl Table {
@@ -77,14 +88,13 @@ fn stored_row(record: &SideRecord) -> StoreResult<(String, Value)> {
     let (kind, mut row) = tagged.into_iter().next().ok_or_else(|| StoreError::corrupt("a record has no kind"))?;
     match record {
         SideRecord::Label(label) => {
-            row["name_key"] = fold(&label.name).into();
-            row["email_key"] = fold(&label.email).into();
-            row["sort_key"] = sort_key(&label.name).into();
+            row["name_key"] = labels::text_key(&label.name).into();
+            row["email_key"] = labels::text_key(&label.email).into();
             row["key"] = LabelKey::of(&label.object.ty, &label.object.id).0.into();
         }
         SideRecord::Invitation(invitation) => {
             row["token_hash"] = format!("\\x{}", invitation.token_hash).into();
-            row["email_key"] = invitation.email.as_deref().map(crate::model::Invite::fold_email).into();
+            row["email_key"] = invitation.email.as_deref().map(Invite::fold_email).into();
             row["timed_uses"] = invitation.uses.into();
         }
         _ => {}

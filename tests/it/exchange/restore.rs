@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::os::unix::fs::PermissionsExt;
 
 use super::{import, sample, sorted_rows};
-use crate::harness::{BINARY, Postgres, Server, Value, command, contains, json, pluck, project, run};
+use crate::harness::{BINARY, Postgres, Server, Value, command, contains, eventually, json, pluck, project, run};
 
 async fn restored(release: &str) -> Postgres {
     let postgres = Postgres::start().await;
@@ -126,7 +126,18 @@ async fn whoever_was_kept_out_stays_out() {
         invite(&source, json!({"role": "guest", "email": "bo@example.com", "role_expires_in": "3600s"})).await;
     let for_cy = invite(&source, json!({"role": "guest", "email": "cy@example.com"})).await;
     let for_di = invite(&source, json!({"role": "guest", "email": "di@example.com"})).await;
-    // MORE-SOURCE
+    let declined = invite(&source, json!({"role": "guest", "email": "ed@example.com"})).await;
+    source.ok("DeclineInvite", json!({"invite_id": declined["invite_id"], "email": "ed@example.com"})).await;
+    let accepted = invite(&source, json!({"role": "guest", "email": "flo@example.com"})).await;
+    source.ok("AcceptInvite", acceptance(&accepted, "flo")).await;
+    source
+        .ok("SetLabels", json!({"labels": [{"object": "user:olga", "name": "Olga", "email": "o@example.com"}]}))
+        .await;
+    source.ok("SetLabels", json!({"within": "tenant:t", "labels": [{"object": "user:olga", "name": "Ólga B."}]})).await;
+    let gone = |actor: &str| json!({"actor": actor, "resource": "tenant:gone"});
+    source.ok("CreateResource", gone("user:gus")).await;
+    source.ok("SetSeats", json!({"as_operator": true, "resource": "tenant:gone", "seats": 2})).await;
+    source.ok("DeleteResource", json!({"as_operator": true, "resource": "tenant:gone"})).await;
 
     let export = source.cli(&["export"]).await.ok();
     assert!([&link, &before_removal, &after_removal].iter().all(|it| !export.contains(it["token"].as_str().unwrap())));
@@ -139,7 +150,14 @@ async fn whoever_was_kept_out_stays_out() {
     contains(&copy.refusal("AcceptInvite", acceptance(&before_removal, "bo")).await, &["INVITE_REVOKED"]);
     copy.ok("AcceptInvite", acceptance(&after_removal, "bo")).await;
     copy.ok("AcceptInvite", acceptance(&link, "new")).await;
-    // MORE-COPY
+    assert_eq!(copy.ok("GetInvite", json!({"token": declined["token"]})).await["unusable_reason"], "INVITE_DECLINED");
+    assert_eq!(
+        pluck(&copy.all("ListMembers", as_olga(json!({"search": "olga b"})), "members").await, "name"),
+        ["Ólga B."]
+    );
+    copy.refusal("CreateResource", gone("user:stranger")).await;
+    copy.ok("CreateResource", gone("user:gus")).await;
+    assert_eq!(copy.ok("ListMembers", gone("user:gus")).await["seats"], 2);
 
     // What happens in the copy comes after all that was imported, and importing again undoes none of it.
     copy.assign("user:cy guest tenant:t").await;
@@ -150,9 +168,23 @@ async fn whoever_was_kept_out_stays_out() {
     contains(&copy.refusal("AcceptInvite", acceptance(&for_di, "di")).await, &["INVITE_REVOKED"]);
     contains(&copy.refusal("AcceptInvite", acceptance(&after_removal, "other")).await, &["INVITE_USED_UP"]);
 
+    // Of two sendings, the later one counts, in whatever order they are imported.
+    let pending = invite(&source, json!({"role": "guest", "email": "hal@example.com"})).await;
+    let earlier = source.cli(&["export"]).await.ok();
+    let resent = source.ok("ResendInvite", json!({"actor": "user:olga", "invite_id": pending["invite_id"]})).await;
+    let later = source.cli(&["export"]).await.ok();
+    for file in [&earlier, &later, &earlier] {
+        import(&copy, file, &[]).await.ok();
+    }
+    contains(&copy.refusal("AcceptInvite", acceptance(&pending, "hal")).await, &["INVITE_NOT_FOUND"]);
+    copy.ok("AcceptInvite", acceptance(&resent, "hal")).await;
+
     let invitation = export.lines().find(|line| line.starts_with(r#"{"invitation":"#)).unwrap();
     import(&copy, &invitation.replace("tenant:t", "tenant:free"), &[]).await.error(&["line 1", "does not exist"]);
     import(&copy, &invitation.replace("revoked", "revokd"), &[]).await.error(&["line 1", "unknown field"]);
+    let mut unaddressed: Value = serde_json::from_str(invitation).unwrap();
+    unaddressed["invitation"].as_object_mut().unwrap().remove("email");
+    import(&copy, &unaddressed.to_string(), &[]).await.error(&["line 1", "missing field `email`"]);
 }
 
 #[tokio::test]
@@ -205,13 +237,41 @@ async fn only_an_admin_exports_addresses_and_only_its_owner_reads_the_file() {
     }
 }
 
+#[tokio::test]
+async fn an_export_waits_until_an_erasure_is_finished() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &["--policy", "workspaces"]).await;
+    server.ok("CreateResource", as_olga(json!({"reason": "asked by Ann Smith"}))).await;
+    postgres
+        .execute("INSERT INTO rolegate.erasures (subject, erased_at, names, addresses, places) VALUES ('user:ann', now(), '{}', '{}', '{}')")
+        .await;
+    let started = postgres.texts("SELECT quote_literal(now())").await.remove(0);
+    let waiting = format!("pg_stat_activity WHERE backend_start > {started} AND query = 'COMMIT'");
+    let finish = async {
+        eventually("the export has looked once", async || postgres.count(&waiting).await > 0).await;
+        postgres.execute("UPDATE rolegate.relationships SET reason = ''; DELETE FROM rolegate.erasures").await;
+    };
+    let export = async { server.cli(&["export"]).await.ok() };
+    let ((), export) = tokio::join!(finish, export);
+    assert!(export.contains("user:olga") && !export.contains("Ann Smith"), "{export}");
+}
+
 /// A new table must be exported, or be named here with the reason why not.
 #[tokio::test]
 async fn every_table_is_exported_or_left_out_on_purpose() {
-    let exported = ["custom_roles", "relationships", "policies", "labels", "invites", "invite_uses", "removals"];
-    let history = ["head", "log", "large_writes", "large_parts", "migrations"];
-    let audit_log = ["audit", "audit_index", "audit_backlog", "endings"];
-    let short_lived = ["requests", "sessions"];
+    let exported = [
+        "custom_roles",
+        "relationships",
+        "policies",
+        "labels",
+        "invites",
+        "invite_uses",
+        "removals",
+        "deleted_tenants",
+    ];
+    let history = ["head", "log", "large_writes", "large_parts", "migrations", "revision_ids", "start_policy"];
+    let audit_log = ["audit", "audit_index", "audit_backlog", "endings", "former_names"];
+    let short_lived = ["requests", "sessions", "erasures"];
     let postgres = Postgres::start().await;
     let _server = Server::on(&postgres.url(), &[]).await;
     let mut tables = postgres.texts("SELECT tablename::text FROM pg_tables WHERE schemaname = 'rolegate'").await;
