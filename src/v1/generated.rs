@@ -3962,28 +3962,45 @@ pub struct ApplyPolicyResponse {
     /// After a dry run, who would gain and lose what.
     #[prost(message, repeated, tag = "2")]
     pub changes: ::prost::alloc::vec::Vec<AccessChange>,
-    /// Whether `changes` stops short, at its limit of 1,000.
+    /// Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
     #[prost(bool, tag = "3")]
     pub more_changes: bool,
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
     #[prost(string, tag = "4")]
     pub revision: ::prost::alloc::string::String,
+    /// After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
+    #[prost(message, repeated, tag = "5")]
+    pub policy_changes: ::prost::alloc::vec::Vec<PolicyChange>,
 }
 /// How a new policy changes what a subject has on a resource.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct AccessChange {
-    /// Who.
+    /// Who, or `anyone` for a right that takes no role.
     #[prost(string, tag = "1")]
     pub subject: ::prost::alloc::string::String,
-    /// Where.
+    /// Where. For `anyone`, it is `TYPE:*`.
     #[prost(string, tag = "2")]
     pub resource: ::prost::alloc::string::String,
-    /// Permissions gained. One that depends on a condition ends in " (conditional)".
+    /// Roles, permissions and rights gained. A right is what a rule allows, as in "right to delete". One that depends on
+    /// a condition ends in " (conditional)".
     #[prost(string, repeated, tag = "3")]
     pub gains: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
-    /// Permissions lost, marked in the same way.
+    /// Those lost, written in the same way.
     #[prost(string, repeated, tag = "4")]
     pub loses: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+}
+/// How the settings of a type, a role, a permission or a condition differ in a new policy.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct PolicyChange {
+    /// As in `tenant`, `tenant#owner` or `condition used_mfa`.
+    #[prost(string, tag = "1")]
+    pub name: ::prost::alloc::string::String,
+    /// The settings that only the new policy has, as in "rules.delete: guest". Each item of a list is one.
+    #[prost(string, repeated, tag = "2")]
+    pub added: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// The settings that only the running policy has.
+    #[prost(string, repeated, tag = "3")]
+    pub removed: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// A filter. Fields that are set must all match.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]

@@ -303,10 +303,12 @@ type ApplyPolicyResponse struct {
 	Version int64 `protobuf:"varint,1,opt,name=version,proto3" json:"version,omitempty"`
 	// After a dry run, who would gain and lose what.
 	Changes []*AccessChange `protobuf:"bytes,2,rep,name=changes,proto3" json:"changes,omitempty"`
-	// Whether `changes` stops short, at its limit of 1,000.
+	// Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
 	MoreChanges bool `protobuf:"varint,3,opt,name=more_changes,json=moreChanges,proto3" json:"more_changes,omitempty"`
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
-	Revision      string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
+	Revision string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
+	// After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
+	PolicyChanges []*PolicyChange `protobuf:"bytes,5,rep,name=policy_changes,json=policyChanges,proto3" json:"policy_changes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -369,16 +371,24 @@ func (x *ApplyPolicyResponse) GetRevision() string {
 	return ""
 }
 
+func (x *ApplyPolicyResponse) GetPolicyChanges() []*PolicyChange {
+	if x != nil {
+		return x.PolicyChanges
+	}
+	return nil
+}
+
 // How a new policy changes what a subject has on a resource.
 type AccessChange struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Who.
+	// Who, or `anyone` for a right that takes no role.
 	Subject string `protobuf:"bytes,1,opt,name=subject,proto3" json:"subject,omitempty"`
-	// Where.
+	// Where. For `anyone`, it is `TYPE:*`.
 	Resource string `protobuf:"bytes,2,opt,name=resource,proto3" json:"resource,omitempty"`
-	// Permissions gained. One that depends on a condition ends in " (conditional)".
+	// Roles, permissions and rights gained. A right is what a rule allows, as in "right to delete". One that depends on
+	// a condition ends in " (conditional)".
 	Gains []string `protobuf:"bytes,3,rep,name=gains,proto3" json:"gains,omitempty"`
-	// Permissions lost, marked in the same way.
+	// Those lost, written in the same way.
 	Loses         []string `protobuf:"bytes,4,rep,name=loses,proto3" json:"loses,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -442,6 +452,70 @@ func (x *AccessChange) GetLoses() []string {
 	return nil
 }
 
+// How the settings of a type, a role, a permission or a condition differ in a new policy.
+type PolicyChange struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in `tenant`, `tenant#owner` or `condition used_mfa`.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// The settings that only the new policy has, as in "rules.delete: guest". Each item of a list is one.
+	Added []string `protobuf:"bytes,2,rep,name=added,proto3" json:"added,omitempty"`
+	// The settings that only the running policy has.
+	Removed       []string `protobuf:"bytes,3,rep,name=removed,proto3" json:"removed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PolicyChange) Reset() {
+	*x = PolicyChange{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PolicyChange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PolicyChange) ProtoMessage() {}
+
+func (x *PolicyChange) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PolicyChange.ProtoReflect.Descriptor instead.
+func (*PolicyChange) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *PolicyChange) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *PolicyChange) GetAdded() []string {
+	if x != nil {
+		return x.Added
+	}
+	return nil
+}
+
+func (x *PolicyChange) GetRemoved() []string {
+	if x != nil {
+		return x.Removed
+	}
+	return nil
+}
+
 // A filter. Fields that are set must all match.
 type ReadRelationshipsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -463,7 +537,7 @@ type ReadRelationshipsRequest struct {
 
 func (x *ReadRelationshipsRequest) Reset() {
 	*x = ReadRelationshipsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -475,7 +549,7 @@ func (x *ReadRelationshipsRequest) String() string {
 func (*ReadRelationshipsRequest) ProtoMessage() {}
 
 func (x *ReadRelationshipsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -488,7 +562,7 @@ func (x *ReadRelationshipsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRelationshipsRequest.ProtoReflect.Descriptor instead.
 func (*ReadRelationshipsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{6}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ReadRelationshipsRequest) GetResource() string {
@@ -548,7 +622,7 @@ type ReadRelationshipsResponse struct {
 
 func (x *ReadRelationshipsResponse) Reset() {
 	*x = ReadRelationshipsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -560,7 +634,7 @@ func (x *ReadRelationshipsResponse) String() string {
 func (*ReadRelationshipsResponse) ProtoMessage() {}
 
 func (x *ReadRelationshipsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -573,7 +647,7 @@ func (x *ReadRelationshipsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRelationshipsResponse.ProtoReflect.Descriptor instead.
 func (*ReadRelationshipsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{7}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ReadRelationshipsResponse) GetRelationships() []*Relationship {
@@ -616,7 +690,7 @@ type WriteRelationshipsRequest struct {
 
 func (x *WriteRelationshipsRequest) Reset() {
 	*x = WriteRelationshipsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -628,7 +702,7 @@ func (x *WriteRelationshipsRequest) String() string {
 func (*WriteRelationshipsRequest) ProtoMessage() {}
 
 func (x *WriteRelationshipsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -641,7 +715,7 @@ func (x *WriteRelationshipsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteRelationshipsRequest.ProtoReflect.Descriptor instead.
 func (*WriteRelationshipsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{8}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *WriteRelationshipsRequest) GetWrites() []*Relationship {
@@ -690,7 +764,7 @@ type WriteRelationshipsResponse struct {
 
 func (x *WriteRelationshipsResponse) Reset() {
 	*x = WriteRelationshipsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -702,7 +776,7 @@ func (x *WriteRelationshipsResponse) String() string {
 func (*WriteRelationshipsResponse) ProtoMessage() {}
 
 func (x *WriteRelationshipsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -715,7 +789,7 @@ func (x *WriteRelationshipsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteRelationshipsResponse.ProtoReflect.Descriptor instead.
 func (*WriteRelationshipsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{9}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *WriteRelationshipsResponse) GetRevision() string {
@@ -738,7 +812,7 @@ type Precondition struct {
 
 func (x *Precondition) Reset() {
 	*x = Precondition{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -750,7 +824,7 @@ func (x *Precondition) String() string {
 func (*Precondition) ProtoMessage() {}
 
 func (x *Precondition) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -763,7 +837,7 @@ func (x *Precondition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Precondition.ProtoReflect.Descriptor instead.
 func (*Precondition) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{10}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Precondition) GetRelationship() *Relationship {
@@ -797,7 +871,7 @@ type ImportRequest struct {
 
 func (x *ImportRequest) Reset() {
 	*x = ImportRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -809,7 +883,7 @@ func (x *ImportRequest) String() string {
 func (*ImportRequest) ProtoMessage() {}
 
 func (x *ImportRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -822,7 +896,7 @@ func (x *ImportRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportRequest.ProtoReflect.Descriptor instead.
 func (*ImportRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{11}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ImportRequest) GetRows() []*ImportRow {
@@ -868,7 +942,7 @@ type ImportRow struct {
 
 func (x *ImportRow) Reset() {
 	*x = ImportRow{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -880,7 +954,7 @@ func (x *ImportRow) String() string {
 func (*ImportRow) ProtoMessage() {}
 
 func (x *ImportRow) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -893,7 +967,7 @@ func (x *ImportRow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportRow.ProtoReflect.Descriptor instead.
 func (*ImportRow) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{12}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ImportRow) GetLine() uint64 {
@@ -936,7 +1010,7 @@ type ImportResponse struct {
 
 func (x *ImportResponse) Reset() {
 	*x = ImportResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -948,7 +1022,7 @@ func (x *ImportResponse) String() string {
 func (*ImportResponse) ProtoMessage() {}
 
 func (x *ImportResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -961,7 +1035,7 @@ func (x *ImportResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportResponse.ProtoReflect.Descriptor instead.
 func (*ImportResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{13}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *ImportResponse) GetRelationships() uint64 {
@@ -1016,7 +1090,7 @@ type DeleteSubjectRequest struct {
 
 func (x *DeleteSubjectRequest) Reset() {
 	*x = DeleteSubjectRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1028,7 +1102,7 @@ func (x *DeleteSubjectRequest) String() string {
 func (*DeleteSubjectRequest) ProtoMessage() {}
 
 func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1041,7 +1115,7 @@ func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectRequest.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *DeleteSubjectRequest) GetSubject() string {
@@ -1083,7 +1157,7 @@ type DeleteSubjectResponse struct {
 
 func (x *DeleteSubjectResponse) Reset() {
 	*x = DeleteSubjectResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1095,7 +1169,7 @@ func (x *DeleteSubjectResponse) String() string {
 func (*DeleteSubjectResponse) ProtoMessage() {}
 
 func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1108,7 +1182,7 @@ func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectResponse.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *DeleteSubjectResponse) GetRevision() string {
@@ -1136,7 +1210,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1148,7 +1222,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1161,7 +1235,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *WatchRequest) GetAfter() string {
@@ -1214,7 +1288,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1226,7 +1300,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1239,7 +1313,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *WatchResponse) GetChanges() []*Change {
@@ -1303,7 +1377,7 @@ type Footprint struct {
 
 func (x *Footprint) Reset() {
 	*x = Footprint{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1315,7 +1389,7 @@ func (x *Footprint) String() string {
 func (*Footprint) ProtoMessage() {}
 
 func (x *Footprint) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1328,7 +1402,7 @@ func (x *Footprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Footprint.ProtoReflect.Descriptor instead.
 func (*Footprint) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Footprint) GetChangeCount() uint64 {
@@ -1381,7 +1455,7 @@ type FollowRequest struct {
 
 func (x *FollowRequest) Reset() {
 	*x = FollowRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1393,7 +1467,7 @@ func (x *FollowRequest) String() string {
 func (*FollowRequest) ProtoMessage() {}
 
 func (x *FollowRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1406,7 +1480,7 @@ func (x *FollowRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FollowRequest.ProtoReflect.Descriptor instead.
 func (*FollowRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *FollowRequest) GetAfter() string {
@@ -1448,7 +1522,7 @@ type ReadTenantsRequest struct {
 
 func (x *ReadTenantsRequest) Reset() {
 	*x = ReadTenantsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1460,7 +1534,7 @@ func (x *ReadTenantsRequest) String() string {
 func (*ReadTenantsRequest) ProtoMessage() {}
 
 func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1473,7 +1547,7 @@ func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsRequest.ProtoReflect.Descriptor instead.
 func (*ReadTenantsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *ReadTenantsRequest) GetResources() []string {
@@ -1523,7 +1597,7 @@ type ReadTenantsResponse struct {
 
 func (x *ReadTenantsResponse) Reset() {
 	*x = ReadTenantsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1535,7 +1609,7 @@ func (x *ReadTenantsResponse) String() string {
 func (*ReadTenantsResponse) ProtoMessage() {}
 
 func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1548,7 +1622,7 @@ func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsResponse.ProtoReflect.Descriptor instead.
 func (*ReadTenantsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ReadTenantsResponse) GetPart() isReadTenantsResponse_Part {
@@ -1653,7 +1727,7 @@ type TenantChanges struct {
 
 func (x *TenantChanges) Reset() {
 	*x = TenantChanges{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1665,7 +1739,7 @@ func (x *TenantChanges) String() string {
 func (*TenantChanges) ProtoMessage() {}
 
 func (x *TenantChanges) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1678,7 +1752,7 @@ func (x *TenantChanges) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TenantChanges.ProtoReflect.Descriptor instead.
 func (*TenantChanges) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *TenantChanges) GetChanges() []*Change {
@@ -1703,7 +1777,7 @@ type LargeTenant struct {
 
 func (x *LargeTenant) Reset() {
 	*x = LargeTenant{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1715,7 +1789,7 @@ func (x *LargeTenant) String() string {
 func (*LargeTenant) ProtoMessage() {}
 
 func (x *LargeTenant) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1728,7 +1802,7 @@ func (x *LargeTenant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LargeTenant.ProtoReflect.Descriptor instead.
 func (*LargeTenant) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *LargeTenant) GetTenant() string {
@@ -1765,7 +1839,7 @@ type GetRevisionRequest struct {
 
 func (x *GetRevisionRequest) Reset() {
 	*x = GetRevisionRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1777,7 +1851,7 @@ func (x *GetRevisionRequest) String() string {
 func (*GetRevisionRequest) ProtoMessage() {}
 
 func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1790,7 +1864,7 @@ func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionRequest.ProtoReflect.Descriptor instead.
 func (*GetRevisionRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *GetRevisionRequest) GetConsistency() *Consistency {
@@ -1820,7 +1894,7 @@ type GetRevisionResponse struct {
 
 func (x *GetRevisionResponse) Reset() {
 	*x = GetRevisionResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1832,7 +1906,7 @@ func (x *GetRevisionResponse) String() string {
 func (*GetRevisionResponse) ProtoMessage() {}
 
 func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1845,7 +1919,7 @@ func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionResponse.ProtoReflect.Descriptor instead.
 func (*GetRevisionResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *GetRevisionResponse) GetRevision() string {
@@ -1873,7 +1947,7 @@ type ReportDenialsRequest struct {
 
 func (x *ReportDenialsRequest) Reset() {
 	*x = ReportDenialsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1885,7 +1959,7 @@ func (x *ReportDenialsRequest) String() string {
 func (*ReportDenialsRequest) ProtoMessage() {}
 
 func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1898,7 +1972,7 @@ func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsRequest.ProtoReflect.Descriptor instead.
 func (*ReportDenialsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *ReportDenialsRequest) GetDenials() []*Denial {
@@ -1933,7 +2007,7 @@ type Denial struct {
 
 func (x *Denial) Reset() {
 	*x = Denial{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1945,7 +2019,7 @@ func (x *Denial) String() string {
 func (*Denial) ProtoMessage() {}
 
 func (x *Denial) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1958,7 +2032,7 @@ func (x *Denial) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Denial.ProtoReflect.Descriptor instead.
 func (*Denial) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Denial) GetTime() *timestamppb.Timestamp {
@@ -2028,7 +2102,7 @@ type Lineage struct {
 
 func (x *Lineage) Reset() {
 	*x = Lineage{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2040,7 +2114,7 @@ func (x *Lineage) String() string {
 func (*Lineage) ProtoMessage() {}
 
 func (x *Lineage) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2053,7 +2127,7 @@ func (x *Lineage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lineage.ProtoReflect.Descriptor instead.
 func (*Lineage) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Lineage) GetResources() []string {
@@ -2074,7 +2148,7 @@ type ReportDenialsResponse struct {
 
 func (x *ReportDenialsResponse) Reset() {
 	*x = ReportDenialsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2086,7 +2160,7 @@ func (x *ReportDenialsResponse) String() string {
 func (*ReportDenialsResponse) ProtoMessage() {}
 
 func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2099,7 +2173,7 @@ func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsResponse.ProtoReflect.Descriptor instead.
 func (*ReportDenialsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *ReportDenialsResponse) GetRevision() string {
@@ -2132,17 +2206,22 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x06policy\x18\x01 \x01(\v2\x19.rolegate.v1.PolicySourceR\x06policy\x12)\n" +
 	"\x10expected_version\x18\x02 \x01(\x03R\x0fexpectedVersion\x12\x16\n" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"\xa3\x01\n" +
+	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"\xe5\x01\n" +
 	"\x13ApplyPolicyResponse\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\x03R\aversion\x123\n" +
 	"\achanges\x18\x02 \x03(\v2\x19.rolegate.v1.AccessChangeR\achanges\x12!\n" +
 	"\fmore_changes\x18\x03 \x01(\bR\vmoreChanges\x12\x1a\n" +
-	"\brevision\x18\x04 \x01(\tR\brevision\"p\n" +
+	"\brevision\x18\x04 \x01(\tR\brevision\x12@\n" +
+	"\x0epolicy_changes\x18\x05 \x03(\v2\x19.rolegate.v1.PolicyChangeR\rpolicyChanges\"p\n" +
 	"\fAccessChange\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x14\n" +
 	"\x05gains\x18\x03 \x03(\tR\x05gains\x12\x14\n" +
-	"\x05loses\x18\x04 \x03(\tR\x05loses\"\xcd\x01\n" +
+	"\x05loses\x18\x04 \x03(\tR\x05loses\"R\n" +
+	"\fPolicyChange\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05added\x18\x02 \x03(\tR\x05added\x12\x18\n" +
+	"\aremoved\x18\x03 \x03(\tR\aremoved\"\xcd\x01\n" +
 	"\x18ReadRelationshipsRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12#\n" +
 	"\rresource_type\x18\x02 \x01(\tR\fresourceType\x12\x1a\n" +
@@ -2281,7 +2360,7 @@ func file_rolegate_v1_admin_proto_rawDescGZIP() []byte {
 	return file_rolegate_v1_admin_proto_rawDescData
 }
 
-var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
+var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 31)
 var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*GetPolicyRequest)(nil),           // 0: rolegate.v1.GetPolicyRequest
 	(*GetPolicyResponse)(nil),          // 1: rolegate.v1.GetPolicyResponse
@@ -2289,85 +2368,87 @@ var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*ApplyPolicyRequest)(nil),         // 3: rolegate.v1.ApplyPolicyRequest
 	(*ApplyPolicyResponse)(nil),        // 4: rolegate.v1.ApplyPolicyResponse
 	(*AccessChange)(nil),               // 5: rolegate.v1.AccessChange
-	(*ReadRelationshipsRequest)(nil),   // 6: rolegate.v1.ReadRelationshipsRequest
-	(*ReadRelationshipsResponse)(nil),  // 7: rolegate.v1.ReadRelationshipsResponse
-	(*WriteRelationshipsRequest)(nil),  // 8: rolegate.v1.WriteRelationshipsRequest
-	(*WriteRelationshipsResponse)(nil), // 9: rolegate.v1.WriteRelationshipsResponse
-	(*Precondition)(nil),               // 10: rolegate.v1.Precondition
-	(*ImportRequest)(nil),              // 11: rolegate.v1.ImportRequest
-	(*ImportRow)(nil),                  // 12: rolegate.v1.ImportRow
-	(*ImportResponse)(nil),             // 13: rolegate.v1.ImportResponse
-	(*DeleteSubjectRequest)(nil),       // 14: rolegate.v1.DeleteSubjectRequest
-	(*DeleteSubjectResponse)(nil),      // 15: rolegate.v1.DeleteSubjectResponse
-	(*WatchRequest)(nil),               // 16: rolegate.v1.WatchRequest
-	(*WatchResponse)(nil),              // 17: rolegate.v1.WatchResponse
-	(*Footprint)(nil),                  // 18: rolegate.v1.Footprint
-	(*FollowRequest)(nil),              // 19: rolegate.v1.FollowRequest
-	(*ReadTenantsRequest)(nil),         // 20: rolegate.v1.ReadTenantsRequest
-	(*ReadTenantsResponse)(nil),        // 21: rolegate.v1.ReadTenantsResponse
-	(*TenantChanges)(nil),              // 22: rolegate.v1.TenantChanges
-	(*LargeTenant)(nil),                // 23: rolegate.v1.LargeTenant
-	(*GetRevisionRequest)(nil),         // 24: rolegate.v1.GetRevisionRequest
-	(*GetRevisionResponse)(nil),        // 25: rolegate.v1.GetRevisionResponse
-	(*ReportDenialsRequest)(nil),       // 26: rolegate.v1.ReportDenialsRequest
-	(*Denial)(nil),                     // 27: rolegate.v1.Denial
-	(*Lineage)(nil),                    // 28: rolegate.v1.Lineage
-	(*ReportDenialsResponse)(nil),      // 29: rolegate.v1.ReportDenialsResponse
-	(*PolicySource)(nil),               // 30: rolegate.v1.PolicySource
-	(*timestamppb.Timestamp)(nil),      // 31: google.protobuf.Timestamp
-	(*Relationship)(nil),               // 32: rolegate.v1.Relationship
-	(*Change)(nil),                     // 33: rolegate.v1.Change
-	(*Consistency)(nil),                // 34: rolegate.v1.Consistency
+	(*PolicyChange)(nil),               // 6: rolegate.v1.PolicyChange
+	(*ReadRelationshipsRequest)(nil),   // 7: rolegate.v1.ReadRelationshipsRequest
+	(*ReadRelationshipsResponse)(nil),  // 8: rolegate.v1.ReadRelationshipsResponse
+	(*WriteRelationshipsRequest)(nil),  // 9: rolegate.v1.WriteRelationshipsRequest
+	(*WriteRelationshipsResponse)(nil), // 10: rolegate.v1.WriteRelationshipsResponse
+	(*Precondition)(nil),               // 11: rolegate.v1.Precondition
+	(*ImportRequest)(nil),              // 12: rolegate.v1.ImportRequest
+	(*ImportRow)(nil),                  // 13: rolegate.v1.ImportRow
+	(*ImportResponse)(nil),             // 14: rolegate.v1.ImportResponse
+	(*DeleteSubjectRequest)(nil),       // 15: rolegate.v1.DeleteSubjectRequest
+	(*DeleteSubjectResponse)(nil),      // 16: rolegate.v1.DeleteSubjectResponse
+	(*WatchRequest)(nil),               // 17: rolegate.v1.WatchRequest
+	(*WatchResponse)(nil),              // 18: rolegate.v1.WatchResponse
+	(*Footprint)(nil),                  // 19: rolegate.v1.Footprint
+	(*FollowRequest)(nil),              // 20: rolegate.v1.FollowRequest
+	(*ReadTenantsRequest)(nil),         // 21: rolegate.v1.ReadTenantsRequest
+	(*ReadTenantsResponse)(nil),        // 22: rolegate.v1.ReadTenantsResponse
+	(*TenantChanges)(nil),              // 23: rolegate.v1.TenantChanges
+	(*LargeTenant)(nil),                // 24: rolegate.v1.LargeTenant
+	(*GetRevisionRequest)(nil),         // 25: rolegate.v1.GetRevisionRequest
+	(*GetRevisionResponse)(nil),        // 26: rolegate.v1.GetRevisionResponse
+	(*ReportDenialsRequest)(nil),       // 27: rolegate.v1.ReportDenialsRequest
+	(*Denial)(nil),                     // 28: rolegate.v1.Denial
+	(*Lineage)(nil),                    // 29: rolegate.v1.Lineage
+	(*ReportDenialsResponse)(nil),      // 30: rolegate.v1.ReportDenialsResponse
+	(*PolicySource)(nil),               // 31: rolegate.v1.PolicySource
+	(*timestamppb.Timestamp)(nil),      // 32: google.protobuf.Timestamp
+	(*Relationship)(nil),               // 33: rolegate.v1.Relationship
+	(*Change)(nil),                     // 34: rolegate.v1.Change
+	(*Consistency)(nil),                // 35: rolegate.v1.Consistency
 }
 var file_rolegate_v1_admin_proto_depIdxs = []int32{
-	30, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
+	31, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
 	2,  // 1: rolegate.v1.GetPolicyResponse.versions:type_name -> rolegate.v1.PolicyVersion
-	31, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
-	30, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
+	32, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
+	31, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
 	5,  // 4: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
-	32, // 5: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
-	32, // 6: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
-	32, // 7: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
-	10, // 8: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
-	32, // 9: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
-	12, // 10: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
-	33, // 11: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
-	33, // 12: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
-	18, // 13: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
-	22, // 14: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
-	23, // 15: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
-	33, // 16: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
-	34, // 17: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
-	27, // 18: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
-	31, // 19: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
-	28, // 20: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
-	0,  // 21: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
-	3,  // 22: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
-	6,  // 23: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
-	8,  // 24: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
-	11, // 25: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
-	14, // 26: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
-	16, // 27: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
-	19, // 28: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
-	20, // 29: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
-	24, // 30: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
-	26, // 31: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
-	1,  // 32: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
-	4,  // 33: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
-	7,  // 34: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
-	9,  // 35: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
-	13, // 36: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
-	15, // 37: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
-	17, // 38: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
-	17, // 39: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
-	21, // 40: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
-	25, // 41: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
-	29, // 42: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
-	32, // [32:43] is the sub-list for method output_type
-	21, // [21:32] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	6,  // 5: rolegate.v1.ApplyPolicyResponse.policy_changes:type_name -> rolegate.v1.PolicyChange
+	33, // 6: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
+	33, // 7: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
+	33, // 8: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
+	11, // 9: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
+	33, // 10: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
+	13, // 11: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
+	34, // 12: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
+	34, // 13: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
+	19, // 14: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
+	23, // 15: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
+	24, // 16: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
+	34, // 17: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
+	35, // 18: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
+	28, // 19: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
+	32, // 20: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
+	29, // 21: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
+	0,  // 22: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
+	3,  // 23: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
+	7,  // 24: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
+	9,  // 25: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
+	12, // 26: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
+	15, // 27: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
+	17, // 28: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
+	20, // 29: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
+	21, // 30: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
+	25, // 31: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
+	27, // 32: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
+	1,  // 33: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
+	4,  // 34: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
+	8,  // 35: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
+	10, // 36: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
+	14, // 37: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
+	16, // 38: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
+	18, // 39: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
+	18, // 40: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
+	22, // 41: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
+	26, // 42: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
+	30, // 43: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
+	33, // [33:44] is the sub-list for method output_type
+	22, // [22:33] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_admin_proto_init() }
@@ -2376,7 +2457,7 @@ func file_rolegate_v1_admin_proto_init() {
 		return
 	}
 	file_rolegate_v1_types_proto_init()
-	file_rolegate_v1_admin_proto_msgTypes[21].OneofWrappers = []any{
+	file_rolegate_v1_admin_proto_msgTypes[22].OneofWrappers = []any{
 		(*ReadTenantsResponse_Revision)(nil),
 		(*ReadTenantsResponse_Tenant)(nil),
 		(*ReadTenantsResponse_Changes)(nil),
@@ -2389,7 +2470,7 @@ func file_rolegate_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_admin_proto_rawDesc), len(file_rolegate_v1_admin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   30,
+			NumMessages:   31,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -55,16 +55,18 @@ class ApplyPolicyRequest(_message.Message):
     def __init__(self, policy: _Optional[_Union[_types_pb2.PolicySource, _Mapping]] = ..., expected_version: _Optional[int] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
 
 class ApplyPolicyResponse(_message.Message):
-    __slots__ = ("version", "changes", "more_changes", "revision")
+    __slots__ = ("version", "changes", "more_changes", "revision", "policy_changes")
     VERSION_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     MORE_CHANGES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    POLICY_CHANGES_FIELD_NUMBER: _ClassVar[int]
     version: int
     changes: _containers.RepeatedCompositeFieldContainer[AccessChange]
     more_changes: bool
     revision: str
-    def __init__(self, version: _Optional[int] = ..., changes: _Optional[_Iterable[_Union[AccessChange, _Mapping]]] = ..., more_changes: _Optional[bool] = ..., revision: _Optional[str] = ...) -> None: ...
+    policy_changes: _containers.RepeatedCompositeFieldContainer[PolicyChange]
+    def __init__(self, version: _Optional[int] = ..., changes: _Optional[_Iterable[_Union[AccessChange, _Mapping]]] = ..., more_changes: _Optional[bool] = ..., revision: _Optional[str] = ..., policy_changes: _Optional[_Iterable[_Union[PolicyChange, _Mapping]]] = ...) -> None: ...
 
 class AccessChange(_message.Message):
     __slots__ = ("subject", "resource", "gains", "loses")
@@ -77,6 +79,16 @@ class AccessChange(_message.Message):
     gains: _containers.RepeatedScalarFieldContainer[str]
     loses: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., gains: _Optional[_Iterable[str]] = ..., loses: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class PolicyChange(_message.Message):
+    __slots__ = ("name", "added", "removed")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    ADDED_FIELD_NUMBER: _ClassVar[int]
+    REMOVED_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    added: _containers.RepeatedScalarFieldContainer[str]
+    removed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., added: _Optional[_Iterable[str]] = ..., removed: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ReadRelationshipsRequest(_message.Message):
     __slots__ = ("resource", "resource_type", "relation", "subject", "page_size", "page_token")

@@ -14,7 +14,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/admin.proto.
  */
 export const file_rolegate_v1_admin: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiegoTQXBwbHlQb2xpY3lSZXNwb25zZRIPCgd2ZXJzaW9uGAEgASgDEioKB2NoYW5nZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5BY2Nlc3NDaGFuZ2USFAoMbW9yZV9jaGFuZ2VzGAMgASgIEhAKCHJldmlzaW9uGAQgASgJIk8KDEFjY2Vzc0NoYW5nZRIPCgdzdWJqZWN0GAEgASgJEhAKCHJlc291cmNlGAIgASgJEg0KBWdhaW5zGAMgAygJEg0KBWxvc2VzGAQgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIlAKCUltcG9ydFJvdxIMCgRsaW5lGAEgASgEEiMKBmNoYW5nZRgCIAEoCzITLnJvbGVnYXRlLnYxLkNoYW5nZRIQCghyZXN0b3JlZBgDIAEoCCJzCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCSJXChREZWxldGVTdWJqZWN0UmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEg0KBWVtYWlsGAIgASgJEg4KBnJlYXNvbhgDIAEoCRIPCgdkcnlfcnVuGAQgASgIIikKFURlbGV0ZVN1YmplY3RSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJPCgxXYXRjaFJlcXVlc3QSDQoFYWZ0ZXIYASABKAkSEAoIc25hcHNob3QYAiABKAgSDwoHb3V0bGluZRgDIAEoCBINCgVzZWF0cxgEIAEoCCKrAQoNV2F0Y2hSZXNwb25zZRIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJldmlzaW9uGAIgASgJEhIKCmluY29tcGxldGUYAyABKAgSEAoIc25hcHNob3QYBCABKAgSKgoKZm9vdHByaW50cxgFIAMoCzIWLnJvbGVnYXRlLnYxLkZvb3RwcmludBIQCghsZWZ0X291dBgGIAEoCCJmCglGb290cHJpbnQSFAoMY2hhbmdlX2NvdW50GAEgASgEEg8KB3RlbmFudHMYAiADKBASDgoGc2hhcmVkGAMgASgIEhAKCHJlZ3JvdXBzGAQgASgIEhAKCGxlZnRfb3V0GAUgASgIIjkKDUZvbGxvd1JlcXVlc3QSDQoFYWZ0ZXIYASABKAkSCwoDYWRkGAIgAygQEgwKBGRyb3AYAyADKBAibgoSUmVhZFRlbmFudHNSZXF1ZXN0EhEKCXJlc291cmNlcxgBIAMoCRISCgp3aXRoX2xhcmdlGAIgASgIEhgKEG1heF90ZW5hbnRfYnl0ZXMYAyABKAQSFwoPbWF4X3RvdGFsX2J5dGVzGAQgASgEIq4BChNSZWFkVGVuYW50c1Jlc3BvbnNlEhIKCHJldmlzaW9uGAEgASgJSAASEAoGdGVuYW50GAIgASgJSAASLQoHY2hhbmdlcxgDIAEoCzIaLnJvbGVnYXRlLnYxLlRlbmFudENoYW5nZXNIABIPCgVieXRlcxgEIAEoBEgAEikKBWxhcmdlGAUgASgLMhgucm9sZWdhdGUudjEuTGFyZ2VUZW5hbnRIAEIGCgRwYXJ0IjUKDVRlbmFudENoYW5nZXMSJAoHY2hhbmdlcxgBIAMoCzITLnJvbGVnYXRlLnYxLkNoYW5nZSI/CgtMYXJnZVRlbmFudBIOCgZ0ZW5hbnQYASABKAkSEQoJcmVzb3VyY2VzGAIgAygJEg0KBWJ5dGVzGAMgASgEIlQKEkdldFJldmlzaW9uUmVxdWVzdBItCgtjb25zaXN0ZW5jeRgBIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5Eg8KB291dGxpbmUYAiABKAgiPgoTR2V0UmV2aXNpb25SZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCRIVCg1hdXRoZW50aWNhdGVzGAIgASgIIjwKFFJlcG9ydERlbmlhbHNSZXF1ZXN0EiQKB2RlbmlhbHMYASADKAsyEy5yb2xlZ2F0ZS52MS5EZW5pYWwiwwEKBkRlbmlhbBIoCgR0aW1lGAEgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdzdWJqZWN0GAIgASgJEhIKCnBlcm1pc3Npb24YAyABKAkSEAoIcmVzb3VyY2UYBCABKAkSDgoGY2FsbGVyGAUgASgJEhAKCHJldmlzaW9uGAYgASgJEiUKB2xpbmVhZ2UYByABKAsyFC5yb2xlZ2F0ZS52MS5MaW5lYWdlEg8KB2FsbG93ZWQYCCABKAgiHAoHTGluZWFnZRIRCglyZXNvdXJjZXMYASADKAkiKQoVUmVwb3J0RGVuaWFsc1Jlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJMpoHCgxBZG1pblNlcnZpY2USSgoJR2V0UG9saWN5Eh0ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVxdWVzdBoeLnJvbGVnYXRlLnYxLkdldFBvbGljeVJlc3BvbnNlElAKC0FwcGx5UG9saWN5Eh8ucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXF1ZXN0GiAucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXNwb25zZRJiChFSZWFkUmVsYXRpb25zaGlwcxIlLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVxdWVzdBomLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USZQoSV3JpdGVSZWxhdGlvbnNoaXBzEiYucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVxdWVzdBonLnJvbGVnYXRlLnYxLldyaXRlUmVsYXRpb25zaGlwc1Jlc3BvbnNlEkMKBkltcG9ydBIaLnJvbGVnYXRlLnYxLkltcG9ydFJlcXVlc3QaGy5yb2xlZ2F0ZS52MS5JbXBvcnRSZXNwb25zZSgBElYKDURlbGV0ZVN1YmplY3QSIS5yb2xlZ2F0ZS52MS5EZWxldGVTdWJqZWN0UmVxdWVzdBoiLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXNwb25zZRJACgVXYXRjaBIZLnJvbGVnYXRlLnYxLldhdGNoUmVxdWVzdBoaLnJvbGVnYXRlLnYxLldhdGNoUmVzcG9uc2UwARJECgZGb2xsb3cSGi5yb2xlZ2F0ZS52MS5Gb2xsb3dSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZSgBMAESUgoLUmVhZFRlbmFudHMSHy5yb2xlZ2F0ZS52MS5SZWFkVGVuYW50c1JlcXVlc3QaIC5yb2xlZ2F0ZS52MS5SZWFkVGVuYW50c1Jlc3BvbnNlMAESUAoLR2V0UmV2aXNpb24SHy5yb2xlZ2F0ZS52MS5HZXRSZXZpc2lvblJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5HZXRSZXZpc2lvblJlc3BvbnNlElYKDVJlcG9ydERlbmlhbHMSIS5yb2xlZ2F0ZS52MS5SZXBvcnREZW5pYWxzUmVxdWVzdBoiLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXNwb25zZUI0WjJnaXRodWIuY29tL3JvbGVnYXRlL3JvbGVnYXRlL2NsaWVudHMvZ28vcm9sZWdhdGV2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgirQEKE0FwcGx5UG9saWN5UmVzcG9uc2USDwoHdmVyc2lvbhgBIAEoAxIqCgdjaGFuZ2VzGAIgAygLMhkucm9sZWdhdGUudjEuQWNjZXNzQ2hhbmdlEhQKDG1vcmVfY2hhbmdlcxgDIAEoCBIQCghyZXZpc2lvbhgEIAEoCRIxCg5wb2xpY3lfY2hhbmdlcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlBvbGljeUNoYW5nZSJPCgxBY2Nlc3NDaGFuZ2USDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRINCgVnYWlucxgDIAMoCRINCgVsb3NlcxgEIAMoCSI8CgxQb2xpY3lDaGFuZ2USDAoEbmFtZRgBIAEoCRINCgVhZGRlZBgCIAMoCRIPCgdyZW1vdmVkGAMgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIlAKCUltcG9ydFJvdxIMCgRsaW5lGAEgASgEEiMKBmNoYW5nZRgCIAEoCzITLnJvbGVnYXRlLnYxLkNoYW5nZRIQCghyZXN0b3JlZBgDIAEoCCJzCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCSJXChREZWxldGVTdWJqZWN0UmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEg0KBWVtYWlsGAIgASgJEg4KBnJlYXNvbhgDIAEoCRIPCgdkcnlfcnVuGAQgASgIIikKFURlbGV0ZVN1YmplY3RSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJPCgxXYXRjaFJlcXVlc3QSDQoFYWZ0ZXIYASABKAkSEAoIc25hcHNob3QYAiABKAgSDwoHb3V0bGluZRgDIAEoCBINCgVzZWF0cxgEIAEoCCKrAQoNV2F0Y2hSZXNwb25zZRIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJldmlzaW9uGAIgASgJEhIKCmluY29tcGxldGUYAyABKAgSEAoIc25hcHNob3QYBCABKAgSKgoKZm9vdHByaW50cxgFIAMoCzIWLnJvbGVnYXRlLnYxLkZvb3RwcmludBIQCghsZWZ0X291dBgGIAEoCCJmCglGb290cHJpbnQSFAoMY2hhbmdlX2NvdW50GAEgASgEEg8KB3RlbmFudHMYAiADKBASDgoGc2hhcmVkGAMgASgIEhAKCHJlZ3JvdXBzGAQgASgIEhAKCGxlZnRfb3V0GAUgASgIIjkKDUZvbGxvd1JlcXVlc3QSDQoFYWZ0ZXIYASABKAkSCwoDYWRkGAIgAygQEgwKBGRyb3AYAyADKBAibgoSUmVhZFRlbmFudHNSZXF1ZXN0EhEKCXJlc291cmNlcxgBIAMoCRISCgp3aXRoX2xhcmdlGAIgASgIEhgKEG1heF90ZW5hbnRfYnl0ZXMYAyABKAQSFwoPbWF4X3RvdGFsX2J5dGVzGAQgASgEIq4BChNSZWFkVGVuYW50c1Jlc3BvbnNlEhIKCHJldmlzaW9uGAEgASgJSAASEAoGdGVuYW50GAIgASgJSAASLQoHY2hhbmdlcxgDIAEoCzIaLnJvbGVnYXRlLnYxLlRlbmFudENoYW5nZXNIABIPCgVieXRlcxgEIAEoBEgAEikKBWxhcmdlGAUgASgLMhgucm9sZWdhdGUudjEuTGFyZ2VUZW5hbnRIAEIGCgRwYXJ0IjUKDVRlbmFudENoYW5nZXMSJAoHY2hhbmdlcxgBIAMoCzITLnJvbGVnYXRlLnYxLkNoYW5nZSI/CgtMYXJnZVRlbmFudBIOCgZ0ZW5hbnQYASABKAkSEQoJcmVzb3VyY2VzGAIgAygJEg0KBWJ5dGVzGAMgASgEIlQKEkdldFJldmlzaW9uUmVxdWVzdBItCgtjb25zaXN0ZW5jeRgBIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5Eg8KB291dGxpbmUYAiABKAgiPgoTR2V0UmV2aXNpb25SZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCRIVCg1hdXRoZW50aWNhdGVzGAIgASgIIjwKFFJlcG9ydERlbmlhbHNSZXF1ZXN0EiQKB2RlbmlhbHMYASADKAsyEy5yb2xlZ2F0ZS52MS5EZW5pYWwiwwEKBkRlbmlhbBIoCgR0aW1lGAEgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdzdWJqZWN0GAIgASgJEhIKCnBlcm1pc3Npb24YAyABKAkSEAoIcmVzb3VyY2UYBCABKAkSDgoGY2FsbGVyGAUgASgJEhAKCHJldmlzaW9uGAYgASgJEiUKB2xpbmVhZ2UYByABKAsyFC5yb2xlZ2F0ZS52MS5MaW5lYWdlEg8KB2FsbG93ZWQYCCABKAgiHAoHTGluZWFnZRIRCglyZXNvdXJjZXMYASADKAkiKQoVUmVwb3J0RGVuaWFsc1Jlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJMpoHCgxBZG1pblNlcnZpY2USSgoJR2V0UG9saWN5Eh0ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVxdWVzdBoeLnJvbGVnYXRlLnYxLkdldFBvbGljeVJlc3BvbnNlElAKC0FwcGx5UG9saWN5Eh8ucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXF1ZXN0GiAucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXNwb25zZRJiChFSZWFkUmVsYXRpb25zaGlwcxIlLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVxdWVzdBomLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USZQoSV3JpdGVSZWxhdGlvbnNoaXBzEiYucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVxdWVzdBonLnJvbGVnYXRlLnYxLldyaXRlUmVsYXRpb25zaGlwc1Jlc3BvbnNlEkMKBkltcG9ydBIaLnJvbGVnYXRlLnYxLkltcG9ydFJlcXVlc3QaGy5yb2xlZ2F0ZS52MS5JbXBvcnRSZXNwb25zZSgBElYKDURlbGV0ZVN1YmplY3QSIS5yb2xlZ2F0ZS52MS5EZWxldGVTdWJqZWN0UmVxdWVzdBoiLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXNwb25zZRJACgVXYXRjaBIZLnJvbGVnYXRlLnYxLldhdGNoUmVxdWVzdBoaLnJvbGVnYXRlLnYxLldhdGNoUmVzcG9uc2UwARJECgZGb2xsb3cSGi5yb2xlZ2F0ZS52MS5Gb2xsb3dSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZSgBMAESUgoLUmVhZFRlbmFudHMSHy5yb2xlZ2F0ZS52MS5SZWFkVGVuYW50c1JlcXVlc3QaIC5yb2xlZ2F0ZS52MS5SZWFkVGVuYW50c1Jlc3BvbnNlMAESUAoLR2V0UmV2aXNpb24SHy5yb2xlZ2F0ZS52MS5HZXRSZXZpc2lvblJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5HZXRSZXZpc2lvblJlc3BvbnNlElYKDVJlcG9ydERlbmlhbHMSIS5yb2xlZ2F0ZS52MS5SZXBvcnREZW5pYWxzUmVxdWVzdBoiLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXNwb25zZUI0WjJnaXRodWIuY29tL3JvbGVnYXRlL3JvbGVnYXRlL2NsaWVudHMvZ28vcm9sZWdhdGV2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
 
 /**
  * Which version to read.
@@ -191,7 +191,7 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
   changes: AccessChange[];
 
   /**
-   * Whether `changes` stops short, at its limit of 1,000.
+   * Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
    *
    * @generated from field: bool more_changes = 3;
    */
@@ -203,6 +203,13 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
    * @generated from field: string revision = 4;
    */
   revision: string;
+
+  /**
+   * After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
+   *
+   * @generated from field: repeated rolegate.v1.PolicyChange policy_changes = 5;
+   */
+  policyChanges: PolicyChange[];
 };
 
 /**
@@ -219,28 +226,29 @@ export const ApplyPolicyResponseSchema: GenMessage<ApplyPolicyResponse> = /*@__P
  */
 export type AccessChange = Message<"rolegate.v1.AccessChange"> & {
   /**
-   * Who.
+   * Who, or `anyone` for a right that takes no role.
    *
    * @generated from field: string subject = 1;
    */
   subject: string;
 
   /**
-   * Where.
+   * Where. For `anyone`, it is `TYPE:*`.
    *
    * @generated from field: string resource = 2;
    */
   resource: string;
 
   /**
-   * Permissions gained. One that depends on a condition ends in " (conditional)".
+   * Roles, permissions and rights gained. A right is what a rule allows, as in "right to delete". One that depends on
+   * a condition ends in " (conditional)".
    *
    * @generated from field: repeated string gains = 3;
    */
   gains: string[];
 
   /**
-   * Permissions lost, marked in the same way.
+   * Those lost, written in the same way.
    *
    * @generated from field: repeated string loses = 4;
    */
@@ -253,6 +261,41 @@ export type AccessChange = Message<"rolegate.v1.AccessChange"> & {
  */
 export const AccessChangeSchema: GenMessage<AccessChange> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_admin, 5);
+
+/**
+ * How the settings of a type, a role, a permission or a condition differ in a new policy.
+ *
+ * @generated from message rolegate.v1.PolicyChange
+ */
+export type PolicyChange = Message<"rolegate.v1.PolicyChange"> & {
+  /**
+   * As in `tenant`, `tenant#owner` or `condition used_mfa`.
+   *
+   * @generated from field: string name = 1;
+   */
+  name: string;
+
+  /**
+   * The settings that only the new policy has, as in "rules.delete: guest". Each item of a list is one.
+   *
+   * @generated from field: repeated string added = 2;
+   */
+  added: string[];
+
+  /**
+   * The settings that only the running policy has.
+   *
+   * @generated from field: repeated string removed = 3;
+   */
+  removed: string[];
+};
+
+/**
+ * Describes the message rolegate.v1.PolicyChange.
+ * Use `create(PolicyChangeSchema)` to create a new message.
+ */
+export const PolicyChangeSchema: GenMessage<PolicyChange> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 6);
 
 /**
  * A filter. Fields that are set must all match.
@@ -308,7 +351,7 @@ export type ReadRelationshipsRequest = Message<"rolegate.v1.ReadRelationshipsReq
  * Use `create(ReadRelationshipsRequestSchema)` to create a new message.
  */
 export const ReadRelationshipsRequestSchema: GenMessage<ReadRelationshipsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 6);
+  messageDesc(file_rolegate_v1_admin, 7);
 
 /**
  * A page of relationships.
@@ -343,7 +386,7 @@ export type ReadRelationshipsResponse = Message<"rolegate.v1.ReadRelationshipsRe
  * Use `create(ReadRelationshipsResponseSchema)` to create a new message.
  */
 export const ReadRelationshipsResponseSchema: GenMessage<ReadRelationshipsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 7);
+  messageDesc(file_rolegate_v1_admin, 8);
 
 /**
  * Up to 10,000 changes. No relationship may appear twice.
@@ -392,7 +435,7 @@ export type WriteRelationshipsRequest = Message<"rolegate.v1.WriteRelationshipsR
  * Use `create(WriteRelationshipsRequestSchema)` to create a new message.
  */
 export const WriteRelationshipsRequestSchema: GenMessage<WriteRelationshipsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 8);
+  messageDesc(file_rolegate_v1_admin, 9);
 
 /**
  * The write is durable.
@@ -413,7 +456,7 @@ export type WriteRelationshipsResponse = Message<"rolegate.v1.WriteRelationships
  * Use `create(WriteRelationshipsResponseSchema)` to create a new message.
  */
 export const WriteRelationshipsResponseSchema: GenMessage<WriteRelationshipsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 9);
+  messageDesc(file_rolegate_v1_admin, 10);
 
 /**
  * A test on the stored relationships. An expired one counts as absent.
@@ -441,7 +484,7 @@ export type Precondition = Message<"rolegate.v1.Precondition"> & {
  * Use `create(PreconditionSchema)` to create a new message.
  */
 export const PreconditionSchema: GenMessage<Precondition> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 10);
+  messageDesc(file_rolegate_v1_admin, 11);
 
 /**
  * A part of an import. Nothing is written before the stream ends.
@@ -483,7 +526,7 @@ export type ImportRequest = Message<"rolegate.v1.ImportRequest"> & {
  * Use `create(ImportRequestSchema)` to create a new message.
  */
 export const ImportRequestSchema: GenMessage<ImportRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 11);
+  messageDesc(file_rolegate_v1_admin, 12);
 
 /**
  * One thing to import.
@@ -518,7 +561,7 @@ export type ImportRow = Message<"rolegate.v1.ImportRow"> & {
  * Use `create(ImportRowSchema)` to create a new message.
  */
 export const ImportRowSchema: GenMessage<ImportRow> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 12);
+  messageDesc(file_rolegate_v1_admin, 13);
 
 /**
  * What was imported or, after a dry run, would be.
@@ -567,7 +610,7 @@ export type ImportResponse = Message<"rolegate.v1.ImportResponse"> & {
  * Use `create(ImportResponseSchema)` to create a new message.
  */
 export const ImportResponseSchema: GenMessage<ImportResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 13);
+  messageDesc(file_rolegate_v1_admin, 14);
 
 /**
  * A person to erase.
@@ -609,7 +652,7 @@ export type DeleteSubjectRequest = Message<"rolegate.v1.DeleteSubjectRequest"> &
  * Use `create(DeleteSubjectRequestSchema)` to create a new message.
  */
 export const DeleteSubjectRequestSchema: GenMessage<DeleteSubjectRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 14);
+  messageDesc(file_rolegate_v1_admin, 15);
 
 /**
  * The write is durable.
@@ -630,7 +673,7 @@ export type DeleteSubjectResponse = Message<"rolegate.v1.DeleteSubjectResponse">
  * Use `create(DeleteSubjectResponseSchema)` to create a new message.
  */
 export const DeleteSubjectResponseSchema: GenMessage<DeleteSubjectResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 15);
+  messageDesc(file_rolegate_v1_admin, 16);
 
 /**
  * Where to start. With neither field, from now.
@@ -673,7 +716,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
  * Use `create(WatchRequestSchema)` to create a new message.
  */
 export const WatchRequestSchema: GenMessage<WatchRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 16);
+  messageDesc(file_rolegate_v1_admin, 17);
 
 /**
  * Changes up to a revision or, with none, a heartbeat, which comes every second.
@@ -730,7 +773,7 @@ export type WatchResponse = Message<"rolegate.v1.WatchResponse"> & {
  * Use `create(WatchResponseSchema)` to create a new message.
  */
 export const WatchResponseSchema: GenMessage<WatchResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 17);
+  messageDesc(file_rolegate_v1_admin, 18);
 
 /**
  * What one write changed.
@@ -779,7 +822,7 @@ export type Footprint = Message<"rolegate.v1.Footprint"> & {
  * Use `create(FootprintSchema)` to create a new message.
  */
 export const FootprintSchema: GenMessage<Footprint> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 18);
+  messageDesc(file_rolegate_v1_admin, 19);
 
 /**
  * Which tenants' changes to send from now on. The replies are those of a `Watch` with `outline`.
@@ -814,7 +857,7 @@ export type FollowRequest = Message<"rolegate.v1.FollowRequest"> & {
  * Use `create(FollowRequestSchema)` to create a new message.
  */
 export const FollowRequestSchema: GenMessage<FollowRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 19);
+  messageDesc(file_rolegate_v1_admin, 20);
 
 /**
  * Which tenants to read.
@@ -857,7 +900,7 @@ export type ReadTenantsRequest = Message<"rolegate.v1.ReadTenantsRequest"> & {
  * Use `create(ReadTenantsRequestSchema)` to create a new message.
  */
 export const ReadTenantsRequestSchema: GenMessage<ReadTenantsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 20);
+  messageDesc(file_rolegate_v1_admin, 21);
 
 /**
  * A part of the reply.
@@ -918,7 +961,7 @@ export type ReadTenantsResponse = Message<"rolegate.v1.ReadTenantsResponse"> & {
  * Use `create(ReadTenantsResponseSchema)` to create a new message.
  */
 export const ReadTenantsResponseSchema: GenMessage<ReadTenantsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 21);
+  messageDesc(file_rolegate_v1_admin, 22);
 
 /**
  * Some of a tenant.
@@ -939,7 +982,7 @@ export type TenantChanges = Message<"rolegate.v1.TenantChanges"> & {
  * Use `create(TenantChangesSchema)` to create a new message.
  */
 export const TenantChangesSchema: GenMessage<TenantChanges> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 22);
+  messageDesc(file_rolegate_v1_admin, 23);
 
 /**
  * A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
@@ -974,7 +1017,7 @@ export type LargeTenant = Message<"rolegate.v1.LargeTenant"> & {
  * Use `create(LargeTenantSchema)` to create a new message.
  */
 export const LargeTenantSchema: GenMessage<LargeTenant> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 23);
+  messageDesc(file_rolegate_v1_admin, 24);
 
 /**
  * How fresh the replica must be.
@@ -1002,7 +1045,7 @@ export type GetRevisionRequest = Message<"rolegate.v1.GetRevisionRequest"> & {
  * Use `create(GetRevisionRequestSchema)` to create a new message.
  */
 export const GetRevisionRequestSchema: GenMessage<GetRevisionRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 24);
+  messageDesc(file_rolegate_v1_admin, 25);
 
 /**
  * Where the replica stands.
@@ -1030,7 +1073,7 @@ export type GetRevisionResponse = Message<"rolegate.v1.GetRevisionResponse"> & {
  * Use `create(GetRevisionResponseSchema)` to create a new message.
  */
 export const GetRevisionResponseSchema: GenMessage<GetRevisionResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 25);
+  messageDesc(file_rolegate_v1_admin, 26);
 
 /**
  * Denied checks.
@@ -1051,7 +1094,7 @@ export type ReportDenialsRequest = Message<"rolegate.v1.ReportDenialsRequest"> &
  * Use `create(ReportDenialsRequestSchema)` to create a new message.
  */
 export const ReportDenialsRequestSchema: GenMessage<ReportDenialsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 26);
+  messageDesc(file_rolegate_v1_admin, 27);
 
 /**
  * One denied check.
@@ -1121,7 +1164,7 @@ export type Denial = Message<"rolegate.v1.Denial"> & {
  * Use `create(DenialSchema)` to create a new message.
  */
 export const DenialSchema: GenMessage<Denial> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 27);
+  messageDesc(file_rolegate_v1_admin, 28);
 
 /**
  * A resource and its ancestors.
@@ -1142,7 +1185,7 @@ export type Lineage = Message<"rolegate.v1.Lineage"> & {
  * Use `create(LineageSchema)` to create a new message.
  */
 export const LineageSchema: GenMessage<Lineage> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 28);
+  messageDesc(file_rolegate_v1_admin, 29);
 
 /**
  * The denials are queued, as far as there was room.
@@ -1163,7 +1206,7 @@ export type ReportDenialsResponse = Message<"rolegate.v1.ReportDenialsResponse">
  * Use `create(ReportDenialsResponseSchema)` to create a new message.
  */
 export const ReportDenialsResponseSchema: GenMessage<ReportDenialsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 29);
+  messageDesc(file_rolegate_v1_admin, 30);
 
 /**
  * Manages the policy and the raw relationships. Needs a credential of the level `admin`, except where
