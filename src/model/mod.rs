@@ -15,6 +15,7 @@ pub mod label;
 pub mod limits;
 mod mark;
 mod names;
+pub mod numbers;
 mod relationship;
 mod request;
 mod revision;

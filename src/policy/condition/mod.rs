@@ -7,9 +7,12 @@ mod cost;
 mod duration;
 mod functions;
 mod mismatch;
+mod number;
 mod parameter;
 mod pattern;
 mod syntax;
+
+use std::collections::BTreeMap;
 
 use cel::common::ast::Expr;
 use cel::{ExecutionError, IdedExpr, Value};
@@ -18,7 +21,7 @@ use smol_str::SmolStr;
 use self::functions::{FUNCTIONS, Literals};
 use self::parameter::ParameterType;
 use super::{Diagnostics, Place, Word};
-use crate::model::{Context, Error, Reason, Result, effort, hint, limits, quoted};
+use crate::model::{Context, Error, Reason, Result, effort, hint, limits, numbers, quoted};
 
 /// A condition as written in either language.
 pub struct ConditionSpec {
@@ -117,7 +120,33 @@ impl ConditionDef {
     }
 
     fn convert(&self, name: &str, ty: &ParameterType, value: &serde_json::Value) -> Result<Value> {
-        ty.convert(value).ok_or_else(|| self.failure(format_args!("its parameter {name:?} must be {ty}")))
+        ty.convert(value).or_else(|| ty.convert(&self.without_unread_numbers(name, value)?)).ok_or_else(|| {
+            if numbers::has_inexact(value) {
+                self.failure(format_args!("its parameter {name:?} {}", numbers::ADVICE))
+            } else {
+                self.failure(format_args!("its parameter {name:?} must be {ty}"))
+            }
+        })
+    }
+
+    /// A map less the inexact numbers that this condition cannot see. Nobody can resend a token's claims as text,
+    /// so one that is never read must not shut its bearer out.
+    fn without_unread_numbers(&self, name: &str, value: &serde_json::Value) -> Option<serde_json::Value> {
+        let entries = value.as_object()?.iter();
+        let keys = syntax::keys_read(&self.program, name)?;
+        let kept = entries.filter(|(key, item)| keys.contains(key.as_str()) || !numbers::has_inexact(item));
+        Some(kept.map(|(key, item)| (key.clone(), item.clone())).collect())
+    }
+
+    /// Equal for two conditions that differ at most in layout, comments and the order of their parameters.
+    pub fn meaning(&self) -> String {
+        let parameters: BTreeMap<_, _> = self.parameters.iter().map(|(name, ty)| (name, ty)).collect();
+        format!("{parameters:?} {:?}", self.program)
+    }
+
+    /// Whether the two expressions differ at most in layout and comments.
+    pub fn has_the_body_of(&self, other: &Self) -> bool {
+        format!("{:?}", self.program) == format!("{:?}", other.program)
     }
 
     fn failure(&self, cause: impl std::fmt::Display) -> Error {

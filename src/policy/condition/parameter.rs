@@ -8,6 +8,8 @@ use std::sync::Arc;
 use cel::Value;
 use serde_json::Value as Json;
 
+use super::number::{double, rounded, whole};
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ParameterType {
     Any,
@@ -72,12 +74,9 @@ impl ParameterType {
             (Self::Any, Json::Null) => Value::Null,
             (Self::Any | Self::Bool, Json::Bool(value)) => Value::Bool(*value),
             (Self::Any | Self::String, Json::String(text)) => text.as_str().into(),
-            (Self::Any | Self::Double, Json::Number(number)) => Value::Float(number.as_f64()?),
+            (Self::Any, Json::Number(_)) | (Self::Double, _) => Value::Float(double(json)?),
             (Self::Any, Json::Array(_)) => Self::List(Box::new(Self::Any)).convert(json)?,
             (Self::Any, Json::Object(_)) => Self::Map(Box::new(Self::Any)).convert(json)?,
-            (Self::Double, Json::String(text)) => {
-                Value::Float(text.parse().ok().filter(|value: &f64| value.is_finite())?)
-            }
             (Self::Int, _) => Value::Int(whole(json)?.try_into().ok()?),
             (Self::Uint, _) => Value::UInt(whole(json)?.try_into().ok()?),
             (Self::Bytes, Json::String(text)) => text.as_bytes().to_vec().into(),
@@ -97,10 +96,21 @@ impl ParameterType {
         })
     }
 
-    /// Whether the first release took this for a duration, as it did `++1h` or a thousand years. A store that
-    /// has one must still open, though the condition fails when it runs.
+    /// Whether an earlier release stored this, as it did a duration of `++1h` or a number that may have been rounded.
+    /// A store that has one must still open, though the condition fails when it runs.
     pub fn was_storable(&self, json: &Json) -> bool {
+        let is_whole_within = |least: f64, most: f64| {
+            rounded(json).is_some_and(|value| value.fract() == 0.0 && (least..=most).contains(&value))
+        };
         match (self, json) {
+            (Self::Any, _) => true,
+            (Self::Double, _) => rounded(json).is_some(),
+            // Digits past either end round to it, and were refused.
+            (Self::Int | Self::Uint, Json::String(text)) if text.parse::<i128>().is_ok() => {
+                self.convert(json).is_some()
+            }
+            (Self::Int, _) => is_whole_within(i64::MIN as f64, i64::MAX as f64),
+            (Self::Uint, _) => is_whole_within(0.0, u64::MAX as f64),
             (Self::Duration, Json::String(text)) => {
                 let digits = text.strip_prefix('-').unwrap_or_else(|| text.trim_start_matches('+'));
                 let mut units = digits.split(|letter: char| letter.is_ascii_digit() || letter == '.');
@@ -115,16 +125,6 @@ impl ParameterType {
     }
 }
 
-/// Protobuf carries every number as a double, and large ones travel as strings.
-fn whole(json: &Json) -> Option<i128> {
-    let exact = |value: f64| (value.fract() == 0.0).then_some(value as i128);
-    match json {
-        Json::Number(number) => number.as_i128().or_else(|| exact(number.as_f64()?)),
-        Json::String(text) => text.parse().ok().or_else(|| exact(text.parse().ok()?)),
-        _ => None,
-    }
-}
-
 impl fmt::Display for ParameterType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -133,7 +133,9 @@ impl fmt::Display for ParameterType {
             Self::String | Self::Bytes => f.write_str("a string"),
             Self::Int => f.write_str("a whole number"),
             Self::Uint => f.write_str("a whole number, zero or more"),
-            Self::Double => f.write_str("a number"),
+            Self::Double => {
+                f.write_str("a number, which from 2^53 on is text like \"1.5e18\" (an id needs int or string)")
+            }
             Self::Duration => f.write_str("a duration like \"1h30m\""),
             Self::Timestamp => f.write_str("a time like \"2030-01-31T12:00:00Z\""),
             Self::IpAddress => f.write_str("an IP address"),

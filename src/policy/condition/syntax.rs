@@ -134,6 +134,30 @@ impl<'a> Survey<'a> {
     }
 }
 
+/// The keys that `expr` reads of the map `variable`, or `None` if it uses that in any way but `variable.key` and
+/// `variable["key"]`.
+pub fn keys_read<'a>(expr: &'a IdedExpr, variable: &str) -> Option<BTreeSet<&'a str>> {
+    let is_variable =
+        |expr: &IdedExpr| matches!(&expr.expr, Expr::Ident(name) if name.trim_start_matches('.') == variable);
+    match &expr.expr {
+        Expr::Ident(_) if is_variable(expr) => return None,
+        Expr::Select(select) if is_variable(&select.operand) => return Some([select.field.as_str()].into()),
+        Expr::Call(call) if call.func_name == "_[_]" => {
+            if let [map, IdedExpr { expr: Expr::Literal(LiteralValue::String(key)), .. }] = &call.args[..]
+                && is_variable(map)
+            {
+                return Some([key.inner()].into());
+            }
+        }
+        _ => {}
+    }
+    let mut keys = BTreeSet::new();
+    for child in children(expr) {
+        keys.extend(keys_read(child, variable)?);
+    }
+    Some(keys)
+}
+
 /// False only for an expression that plainly gives something else.
 pub fn may_be_bool(expr: &IdedExpr, parameter_may_be: &impl Fn(&str) -> bool) -> bool {
     match &expr.expr {
