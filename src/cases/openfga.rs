@@ -13,7 +13,7 @@ use crate::eval::{Evaluator, PageRequest};
 use crate::exchange::{self, records};
 use crate::files;
 use crate::graph::Graph;
-use crate::model::{Change, Context, InField, ObjectRef, PolicySource, Result, SubjectRef, Time};
+use crate::model::{Change, Context, InField, ObjectRef, PolicySource, Result, SubjectRef, Time, numbers};
 use crate::policy::shape::{self, Raw, Table};
 use crate::policy::yaml::Yaml;
 use crate::policy::{Diagnostics, Place, Policy, Word};
@@ -184,10 +184,12 @@ struct Run<'a> {
 impl Run<'_> {
     fn context(&mut self, given: Option<&Raw>) -> Context {
         let Some(given) = given.filter(|given| !given.value.is_null()) else { return Context::new() };
-        given.value.as_object().cloned().unwrap_or_else(|| {
+        let context = given.value.as_object().cloned().unwrap_or_else(|| {
             self.diagnostics.error(given.place(), "expected keys and values");
             Context::new()
-        })
+        });
+        numbers::check(&context).unwrap_or_else(|error| self.diagnostics.error(given.place(), error));
+        context
     }
 
     fn assert<T: PartialEq + std::fmt::Debug>(

@@ -13,7 +13,7 @@ use crate::model::label::check_line;
 use crate::model::{
     Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Label, Mark, Object,
     PolicySource, Relationship, Result, Revision, Subject, TenantKey, Terms, Time, check_name, check_text, limits,
-    quoted,
+    numbers, quoted,
 };
 use crate::v1;
 
@@ -117,9 +117,23 @@ pub fn consistency(given: Option<v1::Consistency>) -> Result<Consistency> {
     }
 }
 
+/// A context that a caller sends.
 #[inline]
 pub fn context(given: Option<Struct>) -> Result<Context> {
-    given.map_or_else(|| Ok(Context::new()), |given| from_struct(given).field("context"))
+    let Some(given) = given else { return Ok(Context::new()) };
+    check_numbers(&given).and_then(|()| from_struct(given)).field("context")
+}
+
+fn check_numbers(given: &Struct) -> Result<()> {
+    fn has_inexact(value: &prost_types::Value) -> bool {
+        match &value.kind {
+            Some(Kind::NumberValue(number)) => number.is_finite() && number.abs() > numbers::LARGEST_EXACT,
+            Some(Kind::ListValue(list)) => list.values.iter().any(has_inexact),
+            Some(Kind::StructValue(map)) => map.fields.values().any(has_inexact),
+            _ => false,
+        }
+    }
+    given.fields.iter().find(|(_, value)| has_inexact(value)).map_or(Ok(()), |(key, _)| Err(numbers::refusal(key)))
 }
 
 pub fn from_struct(given: Struct) -> Result<Context> {
@@ -127,8 +141,6 @@ pub fn from_struct(given: Struct) -> Result<Context> {
 }
 
 fn from_value(value: prost_types::Value) -> Result<Value> {
-    /// Doubles are exact up to here.
-    const WHOLE: f64 = 9_007_199_254_740_992.0;
     Ok(match value.kind {
         None | Some(Kind::NullValue(_)) => Value::Null,
         Some(Kind::BoolValue(value)) => value.into(),
@@ -136,7 +148,9 @@ fn from_value(value: prost_types::Value) -> Result<Value> {
         Some(Kind::NumberValue(number)) if !number.is_finite() => {
             return Err(Error::invalid("has a number that is not finite"));
         }
-        Some(Kind::NumberValue(number)) if number.fract() == 0.0 && number.abs() <= WHOLE => (number as i64).into(),
+        Some(Kind::NumberValue(number)) if number.fract() == 0.0 && number.abs() <= numbers::LARGEST_EXACT => {
+            (number as i64).into()
+        }
         Some(Kind::NumberValue(number)) => number.into(),
         Some(Kind::ListValue(list)) => match exact_number(&list.values) {
             Some(number) => number.into(),
@@ -146,16 +160,16 @@ fn from_value(value: prost_types::Value) -> Result<Value> {
     })
 }
 
-/// A whole number that a double would round goes as text, which integer parameters accept.
+/// A number that may have been rounded stays a number. As text, it would be believed.
 pub fn to_struct(context: &Context) -> Struct {
-    struct_with(context, Kind::StringValue)
+    struct_with(context, |number| Kind::NumberValue(number.as_f64().unwrap_or_default()))
 }
 
-/// For a sidecar's upstream, which must see just what the sidecar saw. A whole number that a double would round goes
-/// as a list of a value with no kind, which nobody else sends, and its digits.
+/// For a sidecar's upstream, which must see just what the sidecar saw. A number that [`context`] would refuse, as
+/// in a token's claims, goes as a list of a value with no kind and its digits. A condition that reads it still fails.
 pub fn to_exact_struct(context: &Context) -> Struct {
-    struct_with(context, |digits| {
-        let values = [None, Some(Kind::StringValue(digits))].map(|kind| prost_types::Value { kind }).into();
+    struct_with(context, |number| {
+        let values = [None, Some(Kind::StringValue(number.to_string()))].map(|kind| prost_types::Value { kind }).into();
         Kind::ListValue(prost_types::ListValue { values })
     })
 }
@@ -168,19 +182,17 @@ fn exact_number(values: &[prost_types::Value]) -> Option<serde_json::Number> {
     digits.parse().ok()
 }
 
-fn struct_with(context: &Context, long: fn(String) -> Kind) -> Struct {
+fn struct_with(context: &Context, long: fn(&serde_json::Number) -> Kind) -> Struct {
     Struct { fields: context.iter().map(|(key, value)| (key.clone(), to_value(value, long))).collect() }
 }
 
-fn to_value(value: &Value, long: fn(String) -> Kind) -> prost_types::Value {
+fn to_value(value: &Value, long: fn(&serde_json::Number) -> Kind) -> prost_types::Value {
     let kind = match value {
         Value::Null => Kind::NullValue(0),
         Value::Bool(value) => Kind::BoolValue(*value),
         Value::String(text) => Kind::StringValue(text.clone()),
-        Value::Number(number) => match (number.as_i128(), number.as_f64().unwrap_or_default()) {
-            (Some(whole), double) if double as i128 != whole => long(whole.to_string()),
-            (_, double) => Kind::NumberValue(double),
-        },
+        Value::Number(number) if numbers::is_exact(number) => Kind::NumberValue(number.as_f64().unwrap_or_default()),
+        Value::Number(number) => long(number),
         Value::Array(items) => {
             Kind::ListValue(prost_types::ListValue { values: items.iter().map(|item| to_value(item, long)).collect() })
         }
@@ -189,14 +201,41 @@ fn to_value(value: &Value, long: fn(String) -> Kind) -> prost_types::Value {
     prost_types::Value { kind: Some(kind) }
 }
 
+/// The condition of a new grant.
 pub fn condition(given: Option<v1::Condition>) -> Result<Option<Arc<Condition>>> {
+    let condition = stored_condition(given)?;
+    check_new(condition.as_deref()).map(|()| condition)
+}
+
+/// A relationship to write, or to lay over a check.
+pub fn new_relationship(given: v1::Relationship) -> Result<Relationship> {
+    let new = relationship(given)?;
+    check_new(new.terms.condition.as_deref()).map(|()| new)
+}
+
+/// A row of an import. One that is `restored` from an export may have what an earlier release stored.
+pub fn imported(given: v1::Change, restored: bool) -> Result<Change> {
+    let change = change(given)?;
+    match &change {
+        Change::Write(new) if !restored => check_new(new.terms.condition.as_deref()).map(|()| change),
+        _ => Ok(change),
+    }
+}
+
+fn check_new(condition: Option<&Condition>) -> Result<()> {
+    condition.map_or(Ok(()), |condition| numbers::check(&condition.context)).field("condition.context")
+}
+
+fn stored_condition(given: Option<v1::Condition>) -> Result<Option<Arc<Condition>>> {
     let read = |given: v1::Condition| {
-        let condition = Condition { name: name(&given.name, "name")?, context: context(given.context)? };
+        let name = name(&given.name, "name")?;
+        let condition = Condition { name, context: from_struct(given.context.unwrap_or_default()).field("context")? };
         Condition::check_storable(&condition.context).field("context").map(|()| Arc::new(condition))
     };
     given.map(read).transpose().field("condition")
 }
 
+/// One that may be stored already, with a number that [`new_relationship`] refuses.
 pub fn relationship(given: v1::Relationship) -> Result<Relationship> {
     let grant = Grant {
         resource: object(&given.resource, "resource")?,
@@ -205,7 +244,7 @@ pub fn relationship(given: v1::Relationship) -> Result<Relationship> {
     };
     Ok(grant.on(Terms {
         expires_at: given.expires_at.map(|at| time(at, "expires_at")).transpose()?,
-        condition: condition(given.condition)?,
+        condition: stored_condition(given.condition)?,
     }))
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::model::{Context, Error, InField, ObjectRef, Result};
+use crate::model::{Context, Error, InField, ObjectRef, Result, numbers};
 use crate::service::Question;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -95,12 +95,12 @@ impl Query {
                 Some(subject),
                 Some(action),
                 Some(resource),
-            ),
+            )?,
         })
     }
 
     /// The request's context, with the properties of its parts.
-    pub fn full_context(&self) -> Context {
+    pub fn full_context(&self) -> Result<Context> {
         conditions_see(self.context.as_ref(), self.subject.as_ref(), self.action.as_ref(), self.resource.as_ref())
     }
 
@@ -118,16 +118,18 @@ fn conditions_see(
     subject: Option<&Entity>,
     action: Option<&Action>,
     resource: Option<&Entity>,
-) -> Context {
+) -> Result<Context> {
     let mut context = context.cloned().unwrap_or_default();
+    numbers::check(&context).field("context")?;
     for (name, properties) in [
         ("subject", subject.and_then(|it| it.properties.as_ref())),
         ("action", action.and_then(|it| it.properties.as_ref())),
         ("resource", resource.and_then(|it| it.properties.as_ref())),
     ] {
+        properties.map_or(Ok(()), numbers::check).field(format_args!("{name}.properties"))?;
         if properties.is_some() || context.get(name).is_none_or(Value::is_object) {
             context.insert(name.to_owned(), Value::Object(properties.cloned().unwrap_or_default()));
         }
     }
-    context
+    Ok(context)
 }

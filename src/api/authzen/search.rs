@@ -72,7 +72,7 @@ async fn search<F: Future<Output = Result<Page>>>(
     // A search for resources ends with their type, and the others with one resource.
     let resource = Some(listing[2].clone()).filter(|last| last.contains(':'));
     let view =
-        decider.view(Consistency::Bounded, resource.as_deref().as_slice(), query.full_context(), Vec::new()).await?;
+        decider.view(Consistency::Bounded, resource.as_deref().as_slice(), query.full_context()?, Vec::new()).await?;
     let asked = query.page.unwrap_or_default();
     // The token carries the limit, since a request for the next page may leave it out.
     let (earlier_limit, token) =

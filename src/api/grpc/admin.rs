@@ -116,7 +116,7 @@ impl AdminService for Admin {
             Ok(Precondition { grant, must_exist: !given.must_not_exist })
         };
         let command = Command::WriteRelationships {
-            writes: convert::each(request.writes, "writes", convert::relationship)?,
+            writes: convert::each(request.writes, "writes", convert::new_relationship)?,
             deletes: convert::each(request.deletes, "deletes", |old| Ok(convert::relationship(old)?.grant))?,
             preconditions: convert::each(request.preconditions, "preconditions", precondition)?,
         };
@@ -132,7 +132,7 @@ impl AdminService for Admin {
         while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
             intake.admit(part.rows.len(), prost::Message::encoded_len(&part))?;
             for row in part.rows {
-                intake.add(row.line, convert::change(row.change.unwrap_or_default()), row.restored)?;
+                intake.add(row.line, convert::imported(row.change.unwrap_or_default(), row.restored), row.restored)?;
             }
             reason.get_or_insert(part.reason);
             dry_run |= part.dry_run;

@@ -22,7 +22,7 @@ impl Decider {
         context: Option<Struct>,
         contextual: Vec<v1::Relationship>,
     ) -> Result<View> {
-        let contextual = convert::each(contextual, "contextual_relationships", convert::relationship)?;
+        let contextual = convert::each(contextual, "contextual_relationships", convert::new_relationship)?;
         self.view(convert::consistency(consistency)?, about, convert::context(context)?, contextual).await
     }
 }
