@@ -16,6 +16,7 @@ mod lower;
 mod native;
 mod numbering;
 mod openfga;
+pub mod outline;
 mod outlook;
 pub mod shape;
 mod write_rules;

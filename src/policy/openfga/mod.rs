@@ -7,7 +7,7 @@ mod parse;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use self::parse::ModelFile;
+pub use self::parse::{ModelFile, TypeBlock};
 use super::builder::Builder;
 use super::expr::Expr;
 use super::yaml::Yaml;
@@ -58,7 +58,7 @@ fn manifest(diagnostics: &mut Diagnostics) -> Option<Manifest> {
     Some(manifest)
 }
 
-fn read_files(source: &PolicySource, diagnostics: &mut Diagnostics) -> Vec<ModelFile> {
+pub fn read_files(source: &PolicySource, diagnostics: &mut Diagnostics) -> Vec<ModelFile> {
     if is_json_model(source) {
         let advice = "this is an OpenFGA model in JSON; convert it with `fga model transform --file FILE`";
         diagnostics.error(Place::default(), advice);
