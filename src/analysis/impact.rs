@@ -2,11 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::sample::Has;
+use hashbrown::{HashMap, HashSet};
+
+use super::definition::Definition;
+use super::has::Has;
+use super::renames::{former_name, later_name};
+use super::rights::{self, Rights};
+use super::settings::SettingChanges;
+use super::subject_test::{PlacedTest, Test};
 use crate::eval::{Evaluator, Goal, SubjectFilter};
-use crate::graph::Graph;
-use crate::model::{Context, Object, Time, limits};
-use crate::policy::{Policy, SlotId, SlotKind, Term};
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Context, Object, Time, WILDCARD, limits};
+use crate::policy::{Policy, RelationId, Term, TypeId};
 
 #[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AccessChange {
@@ -20,16 +27,21 @@ pub struct AccessChange {
 pub struct Impact {
     /// By resource and subject.
     pub changes: BTreeSet<AccessChange>,
+    /// By the name of what has them.
+    pub settings: Vec<(String, SettingChanges)>,
     /// Whether it stops short, at [`limits::DEFAULT_PAGE`] or at the size of a message.
     pub has_more: bool,
     bytes: usize,
 }
 
+/// What a list's entry takes in a message, beside its text.
+const ENTRY_BYTES: usize = 4;
+
 impl Impact {
     fn add(&mut self, change: AccessChange) {
         if !self.changes.contains(&change) {
             let texts = [&change.subject, &change.resource].into_iter().chain(&change.gains).chain(&change.loses);
-            self.bytes += texts.map(String::len).sum::<usize>();
+            self.bytes += texts.map(|text| text.len() + ENTRY_BYTES).sum::<usize>();
             self.has_more |= self.changes.len() == limits::DEFAULT_PAGE || self.bytes > limits::PAGE_BYTES;
             self.changes.extend((!self.has_more).then_some(change));
         }
@@ -39,99 +51,215 @@ impl Impact {
         other.changes.into_iter().for_each(|change| self.add(change));
         self.has_more |= other.has_more;
     }
+
+    /// With as many of `settings` as fit in a message beside a full list of changes.
+    #[must_use]
+    pub fn with_settings(mut self, settings: BTreeMap<String, SettingChanges>) -> Self {
+        let mut room = (limits::MESSAGE_BYTES - limits::PAGE_BYTES) / 2;
+        for (name, changes) in settings {
+            let texts = changes.added.iter().chain(&changes.removed).chain([&name]);
+            match room.checked_sub(texts.map(|text| text.len() + ENTRY_BYTES).sum()) {
+                Some(left) => {
+                    room = left;
+                    self.settings.push((name, changes));
+                }
+                None => self.has_more = true,
+            }
+        }
+        self
+    }
+}
+
+impl AccessChange {
+    fn note(&mut self, name: &str, had: Has, has: Has) {
+        if had != has {
+            self.gains.extend((has != Has::No).then(|| has.mark(name)));
+            self.loses.extend((had != Has::No).then(|| had.mark(name)));
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.gains.is_empty() && self.loses.is_empty()
+    }
 }
 
 pub fn compare(old: &Graph, new: &Graph, now: Time) -> Impact {
-    let context = Context::new();
-    let (before, after) = (Evaluator::new(old, now, &context), Evaluator::new(new, now, &context));
-    let suspects: Vec<BTreeSet<&str>> =
-        old.policy().types.iter().map(|ty| redefined(old.policy(), new.policy(), &ty.name)).collect();
+    let rights = rights::of_both(old.policy(), new.policy());
     let mut impact = Impact::default();
+    changes_for_anyone(old, new, &rights).for_each(|change| impact.add(change));
+    let context = Context::new();
+    let mut comparison = Comparison {
+        before: Evaluator::new(old, now, &context),
+        after: Evaluator::new(new, now, &context),
+        followed: followed(old.policy(), new.policy()),
+        worth_asking: HashMap::new(),
+    };
+    let suspects = suspects(old.policy(), new.policy(), rights);
     for node in old.nodes() {
-        let (resource, mut here) = (old.object(node), BTreeMap::<Object, AccessChange>::new());
-        for permission in &suspects[old.ty(node).index()] {
-            // A renamed role is the same role. It goes by its new name here.
-            let old_names = [Some(*permission), former_name(old.policy(), new.policy(), &resource.ty, permission)];
-            let earlier = old_names.into_iter().flatten().flat_map(|name| candidates(before, &resource, name));
-            for subject in earlier.chain(candidates(after, &resource, permission)).collect::<BTreeSet<_>>() {
-                let has = |eval: Evaluator<'_>, name: &str| match slot(eval.graph.policy(), &resource.ty, name) {
-                    Some(_) => Has::of(&eval.check(subject.view().into(), name, resource.view())),
-                    None => Has::No,
-                };
-                let had = old_names.into_iter().flatten().map(|name| has(before, name)).max().unwrap_or(Has::No);
-                let has = has(after, permission);
-                if had != has {
-                    let change = here.entry(subject).or_default();
-                    change.gains.extend((has != Has::No).then(|| has.mark(permission)));
-                    change.loses.extend((had != Has::No).then(|| had.mark(permission)));
-                }
-            }
-        }
-        for (subject, change) in here {
-            impact.add(AccessChange { subject: subject.into(), resource: resource.to_string(), ..change });
-        }
         if impact.has_more {
             break;
+        }
+        if let Some(suspects) = suspects.get(&old.ty(node)) {
+            comparison.changes_on(node, suspects).into_iter().for_each(|change| impact.add(change));
         }
     }
     impact
 }
 
-fn slot(policy: &Policy, ty: &str, name: &str) -> Option<SlotId> {
-    policy.find_type(ty)?.find(name)
+/// A right that takes no role comes or goes for everyone, on every resource of its type.
+fn changes_for_anyone(old: &Graph, new: &Graph, rights: &[Rights; 2]) -> impl Iterator<Item = AccessChange> {
+    let before = rights::of_anyone(&old.shared_policy(), &rights[0]);
+    let after = rights::of_anyone(&new.shared_policy(), &rights[1]);
+    let mut by_type = BTreeMap::<&String, AccessChange>::new();
+    for key @ (ty, name) in before.keys().chain(after.keys()).copied().collect::<BTreeSet<_>>() {
+        let [had, has] = [&before, &after].map(|held| held.get(key).copied().unwrap_or(Has::No));
+        by_type.entry(ty).or_default().note(name, had, has);
+    }
+    by_type.into_iter().filter(|(_, change)| !change.is_empty()).map(|(ty, change)| AccessChange {
+        subject: rights::ANYONE.to_owned(),
+        resource: format!("{ty}:{WILDCARD}"),
+        ..change
+    })
 }
 
-/// The role of `old` that `new` renames to `name`.
-pub(super) fn former_name<'a>(old: &Policy, new: &'a Policy, ty: &str, name: &str) -> Option<&'a str> {
-    let from = new.role(new.find_relation(new.find_type(ty)?, name)?)?.renamed_from.as_deref()?;
-    old.role(old.find_relation(old.find_type(ty)?, from)?).map(|_| from)
+/// A role, a permission or a right whose meaning may differ between the two policies.
+struct Suspect {
+    name: String,
+    old: Test,
+    new: Test,
+    has_other_conditions: bool,
 }
 
-fn candidates<'a>(eval: Evaluator<'a>, resource: &Object, permission: &str) -> impl Iterator<Item = Object> + use<'a> {
-    let (graph, node) = (eval.graph, eval.graph.find(resource.view()));
-    let goal = slot(graph.policy(), &resource.ty, permission).map(Goal::Slot);
-    let filters = graph.policy().types_as_written().map(|ty| SubjectFilter { ty: ty.id, set: None });
-    filters
-        .filter_map(move |filter| Some(eval.candidates(node, goal?, filter)))
-        .flatten()
-        .map(|(subject, _)| graph.object(subject))
-}
-
-/// The names on a type whose meaning may differ between two policies. Most of a large store is spared by this.
-fn redefined<'a>(old: &'a Policy, new: &'a Policy, ty: &str) -> BTreeSet<&'a str> {
-    let names = |policy: &'a Policy| {
-        policy.find_type(ty).into_iter().flat_map(|ty| &ty.sorted).map(|slot| policy[*slot].name.as_str())
-    };
-    let meaning = |policy: &Policy, name: &str| slot(policy, ty, name).map(|slot| definition(policy, slot));
-    let renamed: BTreeSet<&str> = names(new).filter_map(|name| former_name(old, new, ty, name)).collect();
-    let differs = |name: &&str| meaning(old, name) != meaning(new, name) || former_name(old, new, ty, name).is_some();
-    names(old).filter(|name| !renamed.contains(name)).chain(names(new)).filter(differs).collect()
-}
-
-/// Everything that `slot` rests on, in words that do not depend on a policy's numbering.
-fn definition(policy: &Policy, slot: SlotId) -> BTreeSet<String> {
-    let name = |slot: &SlotId| {
-        format!("{}#{}/{}", policy[policy[*slot].ty].name, policy[*slot].name, policy[*slot].kind == SlotKind::Part)
-    };
-    let term = |term: &Term| match term {
-        Term::Direct(relation) => format!("direct {}", policy[*relation].name),
-        Term::Slot(other) => name(other),
-        Term::From(link, targets) => {
-            format!("{:?} from {}", targets.iter().map(|(_, to)| name(to)).collect::<Vec<_>>(), policy[*link].name)
+/// By the old policy's types. Most of a large store is spared by this.
+fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) -> HashMap<TypeId, Vec<Suspect>> {
+    let mut suspects = HashMap::<TypeId, Vec<Suspect>>::new();
+    let mut consider = |ty: TypeId, name: &str, was: Test, is: Test| {
+        let earlier = Definition::of(old, &was);
+        let later = Definition::of(new, &is);
+        if earlier != later {
+            let has_other_conditions = earlier.has_other_conditions(&later);
+            suspects.entry(ty).or_default().push(Suspect {
+                name: name.to_owned(),
+                old: was,
+                new: is,
+                has_other_conditions,
+            });
         }
-        Term::All(parts) => format!("all {:?}", parts.iter().map(name).collect::<Vec<_>>()),
-        Term::Except(base, unless) => format!("{} but not {}", name(base), name(unless)),
-        Term::Condition { id, .. } => policy[*id].name.to_string(),
-        Term::Oneself | Term::IsSet => format!("{term:?}"),
     };
-    let inputs = policy.inputs(slot).ones().map(SlotId::at);
-    let rules = inputs.map(|input| {
-        format!(
-            "{} {:?} {:?}",
-            name(&input),
-            policy[input].aliases,
-            policy[input].terms.iter().map(term).collect::<Vec<_>>()
-        )
+    for ty in old.types_as_written() {
+        let later = new.find_type(&ty.name);
+        let old_names = ty.sorted.iter().map(|slot| later_name(old, new, *slot));
+        let new_names = later.into_iter().flat_map(|ty| &ty.sorted).map(|slot| new[*slot].name.as_str());
+        for name in old_names.chain(new_names).collect::<BTreeSet<_>>() {
+            let was = [Some(name), former_name(old, new, &ty.name, name)].into_iter().flatten();
+            let was = was.filter_map(|name| ty.find(name)).map(Test::Holds).collect();
+            let is = later.and_then(|ty| ty.find(name)).map(Test::Holds).into_iter().collect();
+            consider(ty.id, name, Test::Any(was), Test::Any(is));
+        }
+    }
+    for key in before.keys().chain(after.keys()).cloned().collect::<BTreeSet<_>>() {
+        let Some(ty) = old.find_type(&key.0) else { continue };
+        let [was, is] = [&mut before, &mut after].map(|rights| rights.remove(&key).unwrap_or(Test::NOBODY));
+        consider(ty.id, &key.1, was, is);
+    }
+    suspects
+}
+
+/// A resource's type, and those of its relationships that are not with one subject: its parent, links, groups and
+/// wildcards. Two resources that have these in common differ only for the subjects that they name.
+type Likeness = (TypeId, Vec<Edge>);
+
+struct Comparison<'a> {
+    before: Evaluator<'a>,
+    after: Evaluator<'a>,
+    followed: HashSet<RelationId>,
+    /// The subjects that the last such resource named, or for whom it changed. Nothing changed there for anyone
+    /// else, so a workspace's members are not all tried again on each of its documents.
+    worth_asking: HashMap<Likeness, BTreeSet<Object>>,
+}
+
+impl Comparison<'_> {
+    fn changes_on(&mut self, node: NodeId, suspects: &[Suspect]) -> Vec<AccessChange> {
+        let resource = self.before.graph.object(node);
+        let (likeness, mut named) = likeness(self.before.graph, node, &self.followed);
+        let known = likeness.as_ref().and_then(|likeness| self.worth_asking.remove(likeness));
+        let known = known.map(|subjects| &subjects | &named);
+        let mut changes = BTreeMap::<Object, AccessChange>::new();
+        for suspect in suspects {
+            let old = suspect.old.at(self.before.graph, node);
+            let new = suspect.new.at(self.after.graph, self.after.graph.find(resource.view()));
+            let subjects =
+                known.clone().unwrap_or_else(|| &candidates(self.before, &old) | &candidates(self.after, &new));
+            for subject in subjects {
+                let answers = |subject: &Object| [has(self.before, &old, subject), has(self.after, &new, subject)];
+                let [had, has] = answers(&subject);
+                let has_other_terms = had == has && has == Has::Conditionally && suspect.has_other_conditions;
+                // What changes for a stranger too is said once, of `anyone` or of the wildcard.
+                let is_common = || subject.id != WILDCARD && answers(&Object::imaginary(&subject.ty, 1)) == [had, has];
+                if (had == has && !has_other_terms) || is_common() {
+                    continue;
+                }
+                let change = changes.entry(subject).or_default();
+                change.note(&suspect.name, had, has);
+                if has_other_terms {
+                    change.gains.push(format!("{} on the new terms (conditional)", suspect.name));
+                    change.loses.push(format!("{} on the old terms (conditional)", suspect.name));
+                }
+            }
+        }
+        if let Some(likeness) = likeness {
+            named.extend(changes.keys().cloned());
+            self.worth_asking.insert(likeness, named);
+        }
+        let place = |(subject, change): (Object, _)| AccessChange {
+            subject: subject.into(),
+            resource: resource.to_string(),
+            ..change
+        };
+        changes.into_iter().map(place).collect()
+    }
+}
+
+/// The parent links, and the relations after a `from`, of either policy. A graph's next policy keeps their numbers.
+fn followed(old: &Policy, new: &Policy) -> HashSet<RelationId> {
+    let terms = old.slots.iter().chain(&new.slots).flat_map(|slot| &slot.terms);
+    let links = terms.filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
+    links.chain(old.types.iter().chain(&new.types).filter_map(|ty| ty.parent)).collect()
+}
+
+/// Also returns the subjects for whom `node` is like no other. Expiries, conditions and its own custom roles on what it
+/// would share make it so for everyone.
+fn likeness(graph: &Graph, node: NodeId, followed: &HashSet<RelationId>) -> (Option<Likeness>, BTreeSet<Object>) {
+    let ty = graph.type_of(node);
+    let resource = graph.object(node);
+    let mut named: BTreeSet<Object> = graph.marks().suspended_on(resource.clone()).cloned().collect();
+    named.insert(resource);
+    let mut shared = Vec::new();
+    for edge in graph.subjects(node).iter() {
+        let subject = graph.subject(edge);
+        let may_lead_on = subject.set.is_some() || followed.contains(&edge.relation());
+        if may_lead_on || subject.view().is_wildcard() {
+            shared.push(edge);
+        } else {
+            named.insert(subject.object);
+        }
+    }
+    let is_own = |edge: &Edge| edge.has_terms() || (edge.relation().is_custom() && ty.custom_scope == Some(ty.id));
+    ((!shared.iter().any(is_own)).then_some((ty.id, shared)), named)
+}
+
+fn has(eval: Evaluator<'_>, test: &PlacedTest, subject: &Object) -> Has {
+    eval.asker(subject.view().into()).map_or(Has::No, |asker| test.is_met(eval, asker))
+}
+
+/// Every subject for whom the answer may differ from a stranger's.
+fn candidates(eval: Evaluator<'_>, test: &PlacedTest) -> BTreeSet<Object> {
+    let mut found = BTreeSet::new();
+    test.visit(eval, &mut |eval, node, slot| {
+        for ty in eval.graph.policy().types_as_written() {
+            let subjects = eval.candidates(node, Goal::Slot(slot), SubjectFilter { ty: ty.id, set: None });
+            found.extend(subjects.into_keys().map(|it| eval.graph.object(it)).filter(|it| !it.is_imaginary()));
+        }
     });
-    rules.chain(policy.conditions.iter().map(|condition| format!("{} {}", condition.name, condition.body))).collect()
+    found
 }

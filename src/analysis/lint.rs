@@ -8,6 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 use uuid::Uuid;
 
+use super::destructive;
 use super::matrix::role_name;
 use super::sample::{Holder, NOW, Sample};
 use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, some_of};
@@ -16,7 +17,7 @@ use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
 
 #[derive(Debug, Serialize)]
 pub struct Finding {
-    /// `unreachable`, `circular`, `ungrantable`, `unremovable` or `escalation`.
+    /// `unreachable`, `circular`, `ungrantable`, `unremovable`, `escalation` or `destructive`.
     pub kind: &'static str,
     pub message: String,
 }
@@ -37,6 +38,15 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
     findings.extend(circles(policy));
     // A policy with no write rules at all, as every OpenFGA model is, leaves everything to operators on purpose.
     let is_governed = |role: RelationId| ways(policy, role).any(|needs| needs != Needs::Operator);
+    let has_rules = |ty: &Type| {
+        [ty.rules.delete, ty.rules.remove, ty.rules.authority.revoke, ty.rules.custom_roles] != [Needs::Operator; 4]
+    };
+    if !roles(policy).any(is_governed) && !policy.types.iter().any(has_rules) {
+        return findings;
+    }
+    let sample = Sample::new(policy.clone());
+    let holders: IndexMap<RelationId, Holder> =
+        roles(policy).filter_map(|role| Some((role, sample.holder(role)?))).collect();
     if roles(policy).any(is_governed) {
         let is_possible = |needs: Needs| {
             matches!(needs, Needs::Anyone) || matches!(needs, Needs::Slot(slot) if attainable[slot.index()])
@@ -47,12 +57,12 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
             let message = format!("nobody but an operator can grant the role {}", role_name(policy, role));
             findings.push(Finding { kind: "ungrantable", message });
         }
-        let sample = Sample::new(policy.clone());
-        let holders: IndexMap<RelationId, Holder> =
-            roles(policy).filter_map(|role| Some((role, sample.holder(role)?))).collect();
         findings.extend(policy.types.iter().filter_map(|ty| unremovable(policy, ty, &holders)));
         findings.extend(escalations(&sample, &holders));
     }
+    findings.extend(
+        destructive::find(&sample, &holders).into_iter().map(|message| Finding { kind: "destructive", message }),
+    );
     findings
 }
 

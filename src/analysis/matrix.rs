@@ -1,12 +1,10 @@
-//! The table of roles and permissions, and the difference between two such tables.
+//! The table of roles and permissions.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::impact::former_name;
-pub use super::sample::Has;
+pub use super::has::Has;
 use super::sample::{Held, Sample, shown};
 use crate::policy::{Policy, RelationId, SlotId};
 
@@ -55,67 +53,4 @@ pub fn tables(policy: &Arc<Policy>) -> Vec<Table> {
         tables.extend((!rows.is_empty()).then(|| Table { ty: ty.name.to_string(), roles: names.collect(), rows }));
     }
     tables
-}
-
-/// How one role differs from one policy to the next.
-#[derive(Debug, PartialEq, Eq, Serialize)]
-pub struct RoleChange {
-    pub role: String,
-    /// `added`, `removed`, `changed` or `renamed from NAME`. For a permission, `now audited` or `no longer audited`.
-    pub change: String,
-    pub gains: Vec<String>,
-    pub loses: Vec<String>,
-}
-
-pub fn diff(old: &Arc<Policy>, new: &Arc<Policy>) -> Vec<RoleChange> {
-    let named = |policy: &Arc<Policy>| -> BTreeMap<String, BTreeSet<String>> {
-        let label = |(slot, has): (SlotId, Has)| {
-            has.mark(&format!("{} on {}", policy[slot].name, policy[policy[slot].ty].name))
-        };
-        by_role(policy)
-            .into_iter()
-            .map(|(role, gives)| (role_name(policy, role), gives.into_iter().map(label).collect()))
-            .collect()
-    };
-    let (mut before, after, none) = (named(old), named(new), BTreeSet::new());
-    let mut changes = Vec::new();
-    for role in &new.relations {
-        let ty = &new[role.ty].name;
-        let Some(from) = former_name(old, new, ty, &role.name) else { continue };
-        let (gave, now) = (before.remove(&format!("{ty}#{from}")).unwrap_or_default(), format!("{ty}#{}", role.name));
-        changes.push(RoleChange::note(now.clone(), format!("renamed from {from}")));
-        before.entry(now).or_default().extend(gave);
-    }
-    let roles: BTreeSet<&String> = before.keys().chain(after.keys()).collect();
-    let compare = |role: &String| {
-        let (before, after) = (before.get(role), after.get(role));
-        let change = before.map_or("added", |_| after.map_or("removed", |_| "changed"));
-        let only = |side: Option<&BTreeSet<String>>, other: Option<_>| {
-            side.unwrap_or(&none).difference(other.unwrap_or(&none)).cloned().collect()
-        };
-        (before != after).then(|| RoleChange {
-            gains: only(after, before),
-            loses: only(before, after),
-            ..RoleChange::note(role.clone(), change.to_owned())
-        })
-    };
-    changes.extend(roles.into_iter().filter_map(compare));
-    let [was_audited, is_audited] = [old, new].map(|policy| audited(policy));
-    for (own, other, change) in
-        [(&is_audited, &was_audited, "now audited"), (&was_audited, &is_audited, "no longer audited")]
-    {
-        changes.extend(own.difference(other).map(|name| RoleChange::note(name.clone(), change.to_owned())));
-    }
-    changes
-}
-
-fn audited(policy: &Policy) -> BTreeSet<String> {
-    let slots = policy.audited.iter().map(|slot| &policy[*slot]);
-    slots.map(|slot| format!("{}#{}", policy[slot.ty].name, slot.name)).collect()
-}
-
-impl RoleChange {
-    fn note(role: String, change: String) -> Self {
-        Self { role, change, gains: Vec::new(), loses: Vec::new() }
-    }
 }

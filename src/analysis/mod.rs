@@ -1,10 +1,18 @@
 //! Questions about a policy as a whole: what each role gives, how two policies differ, what looks wrong.
 //!
-//! The answers come from running the evaluator and the rules on a small sample, not from reading the
-//! policy's text, so they cannot disagree with the server. Like those layers, this does no I/O.
+//! Who has what is found by running the evaluator and the rules, on a small sample or on the stored data. Whether two
+//! policies differ at all is found from their [`settings`], since no sample shows everything. This does no I/O.
 
+mod definition;
+mod destructive;
 pub mod diagram;
+pub mod diff;
+mod has;
 pub mod impact;
 pub mod lint;
 pub mod matrix;
+mod renames;
+mod rights;
 mod sample;
+pub mod settings;
+mod subject_test;

@@ -1,43 +1,25 @@
 //! A world with one resource of each type, in which any role can be tried.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 
+use super::has::Has;
+use super::rights::Rights;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Condition, Context, Grant, Object, Result, Subject, Terms, Time, WILDCARD};
-use crate::policy::{Accepted, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
-
-/// Whether a subject has something.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Has {
-    No,
-    /// It depends on a request's context.
-    Conditionally,
-    Yes,
-}
-
-impl Has {
-    pub fn of(answer: &Result<bool>) -> Self {
-        answer.as_ref().map_or(Self::Conditionally, |allowed| if *allowed { Self::Yes } else { Self::No })
-    }
-
-    /// `name`, marked if it is conditional.
-    pub fn mark(self, name: &str) -> String {
-        if self == Self::Conditionally { format!("{name} (conditional)") } else { name.to_owned() }
-    }
-}
+use crate::model::{Change, Condition, Context, CustomRole, Grant, Object, Subject, Terms, Time, WILDCARD};
+use crate::policy::{Accepted, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Subjects, Term, Type, TypeId};
 
 /// Permissions on the sample's resources. Those not held are left out.
 pub type Held = BTreeMap<SlotId, Has>;
 
 pub const NOW: Time = Time::DAWN;
+const EXAMPLE: &str = "example";
 
 pub struct Sample {
     pub graph: Graph,
@@ -52,12 +34,29 @@ pub struct Sample {
 /// The sample, with somebody in one role.
 pub struct Holder {
     pub graph: Graph,
+    /// The same, before they were given the role.
+    pub base: Graph,
     pub subject: Subject,
     /// What the role gives, beyond any lesser role that it needed in order to count.
     pub gives: Held,
     pub has: Held,
     /// Whether it counts with no other role.
     pub stands_alone: bool,
+}
+
+/// A role to try: one of the policy's, or a custom one.
+#[derive(Clone, Copy)]
+struct Trial<'a> {
+    name: &'a str,
+    subjects: &'a Subjects,
+    /// What holds when the role counts.
+    slot: SlotId,
+}
+
+impl<'a> Trial<'a> {
+    fn of(policy: &'a Policy, role: RelationId) -> Self {
+        Self { name: &policy[role].name, subjects: &policy[role].subjects, slot: policy[role].slot }
+    }
 }
 
 impl Sample {
@@ -87,54 +86,72 @@ impl Sample {
     }
 
     pub fn resource(policy: &Policy, ty: TypeId) -> Object {
-        Object { ty: policy[ty].name.clone(), id: "example".into() }
+        Object { ty: policy[ty].name.clone(), id: EXAMPLE.into() }
     }
 
     /// `None` if the role takes no subjects at all.
     pub fn holder(&self, role: RelationId) -> Option<Holder> {
+        self.try_role(&self.graph, Trial::of(self.graph.policy(), role))
+    }
+
+    /// The holder of a custom role that has only `permission`, if there can be such a role.
+    pub fn custom_holder(&self, permission: SlotId) -> Option<Holder> {
+        /// No name in a policy has a space.
+        const NAME: &str = "Custom role";
         let policy = self.graph.policy();
+        let ty = &policy[policy[permission].ty];
+        let role = CustomRole {
+            scope: Self::resource(policy, ty.custom_scope?),
+            name: NAME.into(),
+            resource_type: ty.name.clone(),
+            description: String::new(),
+            permissions: vec![policy[permission].name.to_string()],
+        };
+        let mut graph = self.graph.clone();
+        graph.apply(&Change::WriteRole(Box::new(role))).ok()?;
+        self.try_role(&graph, Trial { name: NAME, subjects: &ty.custom_subjects, slot: permission })
+    }
+
+    fn try_role(&self, empty: &Graph, role: Trial<'_>) -> Option<Holder> {
+        let policy = empty.policy();
+        let ty = policy[role.slot].ty;
         let simplest = |accepted: &&Accepted| {
             (policy[accepted.kind].set.is_some(), accepted.condition.is_some(), accepted.wildcard)
         };
-        let accepted = *policy[role].subjects.accepted.iter().min_by_key(simplest)?;
+        let accepted = *role.subjects.accepted.iter().min_by_key(simplest)?;
         let object = Object { ty: policy[policy[accepted.kind].ty].name.clone(), id: "holder".into() };
         let subject = Subject { object, set: policy[accepted.kind].set.map(|set| policy[set].name.clone()) };
-        let with = |graph: &Graph, role: RelationId| {
+        let with = |graph: &Graph, role: Trial<'_>| {
             let (mut graph, mut holder) = (graph.clone(), subject.clone());
-            let accepted = policy[role]
-                .subjects
-                .accepted
-                .iter()
-                .filter(|other| other.kind == accepted.kind)
-                .min_by_key(simplest)?;
+            let accepted =
+                role.subjects.accepted.iter().filter(|other| other.kind == accepted.kind).min_by_key(simplest)?;
             if accepted.wildcard {
                 holder.object.id = WILDCARD.into();
             }
-            let grant = Grant::new(&Self::resource(policy, policy[role].ty), &policy[role].name, holder);
+            let grant = Grant::new(&Self::resource(policy, policy[role.slot].ty), role.name, holder);
             graph.write(&grant.on(terms(policy, *accepted))).ok().map(|()| graph)
         };
         // Start from nothing or, if the role then does not count, from the least role elsewhere that makes it.
-        let inputs = policy.inputs(policy[role].slot).ones().map(|input| &policy.slots[input]);
+        let inputs = policy.inputs(role.slot).ones().map(|input| &policy.slots[input]);
         let elsewhere = inputs.filter_map(|it| if let SlotKind::Role(other) = &it.kind { Some(other) } else { None });
-        let elsewhere = elsewhere.filter(|other| policy[**other].ty != policy[role].ty);
-        let counts =
-            |base: &Graph| with(base, role).is_some_and(|graph| has(&graph, &subject, policy[role].slot) != Has::No);
-        let stands_alone = counts(&self.graph);
+        let elsewhere = elsewhere.filter(|other| policy[**other].ty != ty);
+        let counts = |base: &Graph| with(base, role).is_some_and(|graph| has(&graph, &subject, role.slot) != Has::No);
+        let stands_alone = counts(empty);
         let base = match stands_alone {
             true => None,
             false => elsewhere
-                .filter_map(|other| Some((*other, with(&self.graph, *other).filter(counts)?)))
+                .filter_map(|other| Some((*other, with(empty, Trial::of(policy, *other)).filter(counts)?)))
                 .min_by_key(|(other, base)| {
                     let mut sizes = self.sizes.borrow_mut();
                     *sizes.entry((*other, accepted.kind)).or_insert_with(|| self.held(base, &subject).len())
                 }),
         };
-        let base = base.map_or_else(|| self.graph.clone(), |(_, base)| base);
+        let base = base.map_or_else(|| empty.clone(), |(_, base)| base);
         let graph = with(&base, role)?;
         let (before, has) = (self.held(&base, &subject), self.held(&graph, &subject));
         let gives =
             has.iter().filter(|(slot, has)| before.get(slot) < Some(has)).map(|(slot, has)| (*slot, *has)).collect();
-        Some(Holder { graph, subject, gives, has, stands_alone })
+        Some(Holder { graph, base, subject, gives, has, stands_alone })
     }
 
     fn held(&self, graph: &Graph, subject: &Subject) -> Held {
@@ -151,11 +168,53 @@ impl Sample {
             matches!(policy[*slot].kind, SlotKind::Role(_) | SlotKind::Permission { .. } | SlotKind::Rule)
         };
         let mut found = IndexSet::new();
-        for direct in given.map(|(_, edge)| policy[edge.relation()].direct) {
+        let starts = given.flat_map(|(node, edge)| match edge.relation() {
+            custom if custom.is_custom() => {
+                graph.custom_role(node, custom).map(|role| role.permissions.clone()).unwrap_or_default()
+            }
+            role => vec![policy[role].direct],
+        });
+        for direct in starts {
             let known = reaches.entry(direct);
             found.extend(&*known.or_insert_with(|| reach(policy, direct).into_iter().filter(is_asked).collect()));
         }
         found
+    }
+}
+
+/// Rights, by the names of the type and the right. Those not held are left out.
+pub type HeldRights<'a> = BTreeMap<&'a (String, String), Has>;
+
+/// Finds the rights that a holder has on the sample's resources, without trying them all.
+pub struct RightsFinder<'a> {
+    sample: &'a Sample,
+    rights: &'a Rights,
+    by_slot: HashMap<SlotId, Vec<&'a (String, String)>>,
+}
+
+impl<'a> RightsFinder<'a> {
+    pub fn new(sample: &'a Sample, rights: &'a Rights) -> Self {
+        let mut by_slot = HashMap::<_, Vec<_>>::new();
+        for (key, test) in rights {
+            test.slots(sample.graph.policy()).into_iter().for_each(|slot| by_slot.entry(slot).or_default().push(key));
+        }
+        Self { sample, rights, by_slot }
+    }
+
+    /// Those that the role gives, beyond what its holder had without it.
+    pub fn given(&self, holder: &Holder) -> HeldRights<'a> {
+        let slots = self.sample.within_reach(&holder.graph, &holder.subject);
+        let keys: BTreeSet<_> = slots.iter().filter_map(|slot| self.by_slot.get(slot)).flatten().copied().collect();
+        let answers = keys.into_iter().map(|key| (key, self.has(&holder.graph, &holder.subject, key)));
+        answers.filter(|(key, has)| *has != Has::No && self.has(&holder.base, &holder.subject, key) < *has).collect()
+    }
+
+    pub fn has(&self, graph: &Graph, subject: &Subject, key: &(String, String)) -> Has {
+        let nothing = Context::new();
+        let eval = Evaluator::new(graph, NOW, &nothing);
+        let Ok(asker) = eval.asker(subject.view()) else { return Has::No };
+        let node = graph.find(Object { ty: key.0.as_str().into(), id: EXAMPLE.into() }.view());
+        self.rights.get(key).map_or(Has::No, |test| test.at(graph, node).is_met(eval, asker))
     }
 }
 

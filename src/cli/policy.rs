@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 use super::Verdict;
 use super::connection::Connection;
 use super::output::{self, text};
+use crate::analysis::diff::{self, Difference};
 use crate::analysis::matrix::{self, Has, Table};
-use crate::analysis::{diagram, lint};
+use crate::analysis::{diagram, lint, settings};
 use crate::exchange::spreadsheet;
 use crate::files;
 use crate::policy::{Policy, builtin, json_schema};
@@ -31,7 +32,7 @@ pub enum Command {
         #[arg(long, default_value = "source")]
         format: ShowFormat,
     },
-    /// Check a policy, and look for unreachable permissions, roles nobody can grant and escalation paths
+    /// Check a policy, and look for unreachable permissions, roles nobody can grant, escalation paths and low roles that may destroy
     Lint {
         #[command(flatten)]
         named: Named,
@@ -50,7 +51,7 @@ pub enum Command {
         #[arg(long = "type", value_name = "TYPE")]
         only: Option<String>,
     },
-    /// Show what each role gains and loses from one policy to another
+    /// Show how two policies differ, and which permissions and rights each role gains and loses
     Diff {
         /// The policy as it is
         #[arg(value_name = "OLD")]
@@ -154,13 +155,10 @@ impl Command {
                 tables.retain(|table| only.as_ref().is_none_or(|ty| *ty == table.ty));
                 if named.json { output::json(&tables) } else { print_matrix(&tables, format) }
             }
-            Self::Diff { old, new, json } => match matrix::diff(&load(&old)?, &load(&new)?) {
-                changes if json => output::json(&changes),
-                changes if changes.is_empty() => output::line("no role gains or loses a permission"),
-                changes => changes.into_iter().try_for_each(|change| {
-                    output::line(format_args!("{} ({})", change.role, change.change))?;
-                    output::list(&change.gains.into(), "  + ").and_then(|()| output::list(&change.loses.into(), "  - "))
-                }),
+            Self::Diff { old, new, json } => match diff::diff(&load(&old)?, &load(&new)?) {
+                differences if json => output::json(&differences),
+                differences if differences.is_empty() => output::line("no change: no role gains or loses a permission or a right"),
+                differences => differences.iter().try_for_each(print_difference),
             },
             Self::Apply { policy, dry_run, reason, expected_version, connection } => {
                 let (reason, expected) = (reason.unwrap_or_default(), expected_version.unwrap_or(0));
@@ -179,14 +177,37 @@ impl Command {
     }
 }
 
+fn print_difference(difference: &Difference) -> anyhow::Result<()> {
+    output::line(format_args!("{} ({})", difference.name, difference.change))?;
+    let Difference { gains, loses, added, removed, .. } = difference;
+    let lists = [(removed, "  - "), (added, "  + "), (gains, "  + "), (loses, "  - ")];
+    lists.into_iter().try_for_each(|(lines, sign)| output::list(&json!(lines), sign))
+}
+
 fn print_applied(reply: &Value, dry_run: bool) -> anyhow::Result<()> {
     if !dry_run {
         return output::line(format_args!("version {} is running", text(&reply["version"])));
     }
-    if reply["changes"].as_array().is_none_or(Vec::is_empty) {
+    let entries = |field: &str| reply[field].as_array().map_or(&[][..], Vec::as_slice);
+    let mut may_matter = reply["more_changes"] == true;
+    for change in entries("policy_changes") {
+        output::line(text(&change["name"]))?;
+        output::list(&change["removed"], "  - ")?;
+        output::list(&change["added"], "  + ")?;
+        let mut lines =
+            ["removed", "added"].into_iter().filter_map(|field| change[field].as_array()).flatten().map(text);
+        // Any other setting may decide a later write, or access to a resource that is yet to be made.
+        may_matter |= lines.any(|line| !settings::is_audit(&line) && settings::renamed_from(&line).is_none());
+    }
+    if !entries("changes").is_empty() {
+        output::fields(&reply["changes"], &["subject", "resource", "gains", "loses"])?;
+    } else if may_matter {
+        output::line(
+            "these settings may decide later calls; the rights and permissions in the stored data stay as they are",
+        )?;
+    } else {
         return output::line("it would be accepted, and nobody would gain or lose anything");
     }
-    output::fields(&reply["changes"], &["subject", "resource", "gains", "loses"])?;
     let more = if reply["more_changes"] == true { "more would change than is shown; " } else { "" };
     output::line(format_args!("it would be accepted; {more}nothing was changed"))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Service;
 use crate::analysis::impact::{self, Impact};
+use crate::analysis::settings;
 use crate::graph::Graph;
 use crate::model::{Error, InField, Object, PolicySource, Reason, Result};
 use crate::policy::Policy;
@@ -37,12 +38,18 @@ impl Service {
         self.decider.workers.run(None, compile).await.map(Arc::new)
     }
 
-    /// A dry run of a change of policy: who would gain and lose what.
+    /// A dry run of a change of policy: which settings differ, and who would gain and lose what.
     pub async fn impact(&self, write: Write) -> Result<(Receipt, Impact)> {
         let (write, now) = (Arc::new(write), self.decider.replica.clock.now());
         let (snapshot, mut effects) = self.rehearse(write.clone()).await?;
         let (receipt, mut found) = (Receipt::of(&effects, snapshot.revision), Impact::default());
         let effect = effects.pop().ok_or_else(|| Error::internal("a write had no outcome"))?;
+        let policies = [snapshot.graph.shared_policy(), effect.graph.shared_policy()];
+        let settings =
+            self.decider.workers.run(None, move || Ok(settings::compare(&policies[0], &policies[1]))).await?;
+        if settings.is_empty() {
+            return Ok((receipt, found));
+        }
         if snapshot.graph.portion().is_none() {
             found = self
                 .decider
@@ -63,6 +70,6 @@ impl Service {
             self.survey()?.all(true, look, take).await?;
             failure.map_or(Ok(()), Err)?;
         }
-        Ok((receipt, found))
+        Ok((receipt, found.with_settings(settings)))
     }
 }

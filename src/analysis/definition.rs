@@ -1,0 +1,74 @@
+//! What a test rests on, in words that do not depend on a policy's numbering. Where two policies give the same words,
+//! they give the same answers, and no stored data need be looked at.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fixedbitset::FixedBitSet;
+use smol_str::SmolStr;
+
+use super::subject_test::{Test, slot_name};
+use crate::policy::{Accepted, ConditionId, Policy, SlotId, Term};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Definition {
+    wording: String,
+    slots: BTreeSet<String>,
+    /// The meaning of each condition that an expression names.
+    named: BTreeMap<SmolStr, String>,
+    /// The meaning of each condition that a relationship may carry.
+    carried: BTreeMap<SmolStr, String>,
+}
+
+impl Definition {
+    pub fn of(policy: &Policy, test: &Test) -> Self {
+        let mut inputs = FixedBitSet::new();
+        test.slots(policy).into_iter().for_each(|slot| inputs.union_with(policy.inputs(slot)));
+        let mut named = BTreeSet::new();
+        let mut accepted = Vec::<&Accepted>::new();
+        for slot in inputs.ones().map(|input| &policy.slots[input]) {
+            accepted.extend(policy[slot.ty].custom_subjects.accepted.iter().filter(|_| slot.customizable));
+            for term in &slot.terms {
+                match term {
+                    Term::Direct(relation) => accepted.extend(&policy[*relation].subjects.accepted),
+                    Term::Condition { id, .. } => named.extend([*id]),
+                    _ => {}
+                }
+            }
+        }
+        let meanings = |ids: BTreeSet<ConditionId>| {
+            ids.into_iter().map(|id| (policy[id].name.clone(), policy[id].meaning())).collect()
+        };
+        Self {
+            wording: test.wording(policy),
+            slots: inputs.ones().map(|input| rule(policy, SlotId::at(input))).collect(),
+            named: meanings(named),
+            carried: meanings(accepted.into_iter().filter_map(|it| it.condition).collect()),
+        }
+    }
+
+    /// Whether an answer that is conditional under both may be so on other conditions.
+    pub fn has_other_conditions(&self, other: &Self) -> bool {
+        let is_redefined = |(name, meaning)| other.carried.get(name).is_some_and(|there| there != meaning);
+        self.named != other.named || self.carried.iter().any(is_redefined)
+    }
+}
+
+/// When `slot` holds.
+fn rule(policy: &Policy, slot: SlotId) -> String {
+    let names =
+        |slots: &mut dyn Iterator<Item = SlotId>| slots.map(|it| slot_name(policy, it)).collect::<BTreeSet<_>>();
+    let term = |term: &Term| match term {
+        Term::Direct(relation) => format!("direct {}", policy[*relation].name),
+        Term::Slot(other) => slot_name(policy, *other),
+        Term::From(link, to) => format!("{:?} from {}", names(&mut to.iter().map(|(_, it)| *it)), policy[*link].name),
+        Term::All(parts) => format!("all {:?}", names(&mut parts.iter().copied())),
+        Term::Except(base, unless) => format!("{} but not {}", slot_name(policy, *base), slot_name(policy, *unless)),
+        Term::Condition { id, .. } => policy[*id].name.to_string(),
+        Term::Oneself | Term::IsSet => format!("{term:?}"),
+    };
+    let terms: BTreeSet<String> = policy[slot].terms.iter().map(term).collect();
+    let ty = &policy[policy[slot].ty];
+    let custom = ty.custom_scope.filter(|_| policy[slot].customizable);
+    let custom = custom.map(|scope| (&policy[scope].name, ty.gate.map(|gate| slot_name(policy, gate))));
+    format!("{} {:?} {terms:?} {custom:?}", slot_name(policy, slot), policy[slot].aliases)
+}

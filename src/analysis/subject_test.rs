@@ -1,0 +1,150 @@
+//! A test of one subject on one resource: a permission, or the rules behind a right.
+
+use std::collections::BTreeSet;
+
+use super::has::Has;
+use crate::eval::{Asker, Evaluator};
+use crate::graph::{Graph, NodeId};
+use crate::model::{Grant, Object};
+use crate::policy::{Needs, Policy, SlotId, SlotKind, TypeId};
+
+/// What a subject must have, seen from one resource.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Test {
+    Holds(SlotId),
+    /// The slot, on a new resource of its type inside this one.
+    HoldsOnNew(SlotId),
+    /// The rule, on a new resource that lies in nothing. It is no right on a resource that exists.
+    Unplaced(Needs),
+    /// The `audit` rule of the nearest ancestor that has one.
+    AuditsAbove(TypeId),
+    Any(Vec<Test>),
+    All(Vec<Test>),
+}
+
+impl Test {
+    pub const NOBODY: Self = Self::Any(Vec::new());
+    pub const ANYONE: Self = Self::All(Vec::new());
+
+    pub fn of(needs: Needs) -> Self {
+        match needs {
+            Needs::Operator => Self::NOBODY,
+            Needs::Anyone => Self::ANYONE,
+            Needs::Slot(slot) => Self::Holds(slot),
+        }
+    }
+
+    pub fn on_new(needs: Needs) -> Self {
+        if let Needs::Slot(slot) = needs { Self::HoldsOnNew(slot) } else { Self::of(needs) }
+    }
+
+    pub fn unplaced(needs: Needs) -> Self {
+        if needs == Needs::Operator { Self::NOBODY } else { Self::Unplaced(needs) }
+    }
+
+    pub fn any(needs: impl IntoIterator<Item = Needs>) -> Self {
+        let mut parts = Vec::new();
+        for part in needs.into_iter().map(Self::of) {
+            if part != Self::NOBODY && !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
+        Self::Any(parts)
+    }
+
+    /// What it asks, without what those slots rest on.
+    pub fn wording(&self, policy: &Policy) -> String {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.wording(policy)).collect::<BTreeSet<_>>();
+        match self {
+            Self::Holds(slot) => slot_name(policy, *slot),
+            Self::HoldsOnNew(slot) => format!("new {}", slot_name(policy, *slot)),
+            Self::Unplaced(needs) => format!("unplaced {}", Self::of(*needs).wording(policy)),
+            // It is compared only with a type's own rule.
+            Self::AuditsAbove(_) => "above".to_owned(),
+            Self::Any(parts) => format!("any {:?}", each(parts)),
+            Self::All(parts) => format!("all {:?}", each(parts)),
+        }
+    }
+
+    /// Every slot that it may ask about.
+    pub fn slots(&self, policy: &Policy) -> Vec<SlotId> {
+        match self {
+            Self::Holds(slot) | Self::HoldsOnNew(slot) => vec![*slot],
+            Self::Unplaced(needs) => Self::of(*needs).slots(policy),
+            Self::AuditsAbove(ty) => {
+                let rules = policy.ancestor_types(*ty).into_iter().filter_map(|above| policy[above].rules.audit);
+                Self::any(rules).slots(policy)
+            }
+            Self::Any(parts) | Self::All(parts) => parts.iter().flat_map(|part| part.slots(policy)).collect(),
+        }
+    }
+
+    /// The same test with each place where it looks found, so that many subjects can be tried.
+    pub fn at(&self, graph: &Graph, node: NodeId) -> PlacedTest {
+        match self {
+            Self::Holds(slot) => PlacedTest::Holds(node, *slot),
+            // Nothing is known of a resource that the graph lacks, and no more of one inside it.
+            Self::HoldsOnNew(slot) if node == NodeId::UNKNOWN => PlacedTest::Holds(node, *slot),
+            Self::HoldsOnNew(slot) => {
+                let new = Object::imaginary(&graph.policy()[graph.policy()[*slot].ty].name, 0);
+                let mut wider = Box::new(graph.clone());
+                wider.write(&Grant::new(&new, "parent", graph.object(node)).permanent()).ok();
+                PlacedTest::HoldsIn(wider.find(new.view()), *slot, wider)
+            }
+            Self::Unplaced(needs) if node == NodeId::UNKNOWN => Self::of(*needs).at(graph, node),
+            Self::Unplaced(_) => PlacedTest::Any(Vec::new()),
+            Self::AuditsAbove(ty) if node == NodeId::UNKNOWN => {
+                let policy = graph.policy();
+                let rule = policy.ancestor_types(*ty).into_iter().find_map(|above| policy[above].rules.audit);
+                Self::any(rule).at(graph, node)
+            }
+            Self::AuditsAbove(_) => {
+                let ruled = graph.lineage(node).find_map(|above| Some((above, graph.type_of(above).rules.audit?)));
+                ruled.map_or(PlacedTest::Any(Vec::new()), |(above, needs)| Self::of(needs).at(graph, above))
+            }
+            Self::Any(parts) => PlacedTest::Any(parts.iter().map(|part| part.at(graph, node)).collect()),
+            Self::All(parts) => PlacedTest::All(parts.iter().map(|part| part.at(graph, node)).collect()),
+        }
+    }
+}
+
+/// A [`Test`] on one resource of one graph.
+pub enum PlacedTest {
+    Holds(NodeId, SlotId),
+    /// In a copy of the graph that has one more resource.
+    HoldsIn(NodeId, SlotId, Box<Graph>),
+    Any(Vec<PlacedTest>),
+    All(Vec<PlacedTest>),
+}
+
+impl PlacedTest {
+    pub fn is_met(&self, eval: Evaluator<'_>, asker: Asker) -> Has {
+        match self {
+            Self::Holds(node, slot) => Has::of(&eval.holds(asker, *node, *slot)),
+            Self::HoldsIn(node, slot, graph) => Has::of(&Evaluator { graph, ..eval }.holds(asker, *node, *slot)),
+            Self::Any(parts) => parts.iter().map(|part| part.is_met(eval, asker)).max().unwrap_or(Has::No),
+            Self::All(parts) => parts.iter().map(|part| part.is_met(eval, asker)).min().unwrap_or(Has::Yes),
+        }
+    }
+
+    /// Calls `visit` with each question that [`Self::is_met`] asks.
+    pub fn visit(&self, eval: Evaluator<'_>, visit: &mut impl FnMut(Evaluator<'_>, NodeId, SlotId)) {
+        match self {
+            Self::Holds(node, slot) => visit(eval, *node, *slot),
+            Self::HoldsIn(node, slot, graph) => visit(Evaluator { graph, ..eval }, *node, *slot),
+            Self::Any(parts) | Self::All(parts) => parts.iter().for_each(|part| part.visit(eval, visit)),
+        }
+    }
+}
+
+/// A slot in words that do not depend on a policy's numbering.
+pub fn slot_name(policy: &Policy, slot: SlotId) -> String {
+    let slot = &policy[slot];
+    let kind = match slot.kind {
+        SlotKind::Role(_) | SlotKind::Link(_) | SlotKind::Permission { .. } => "",
+        SlotKind::Rule => "rule ",
+        SlotKind::Requirement => "requirement ",
+        SlotKind::Part => "part ",
+    };
+    format!("{kind}{}#{}", policy[slot.ty].name, slot.name)
+}
