@@ -9,6 +9,7 @@ use super::decision::Reply;
 use super::old_sidecars::OldSidecars;
 use super::{records, tenants, watch};
 use crate::analysis::impact::{AccessChange, Impact};
+use crate::analysis::settings::SettingChanges;
 use crate::api::gate::{Pass, caller_of};
 use crate::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
 use crate::policy::builtin;
@@ -74,9 +75,11 @@ impl AdminService for Admin {
         };
         let change =
             |AccessChange { subject, resource, gains, loses }| v1::AccessChange { subject, resource, gains, loses };
+        let setting = |(name, SettingChanges { added, removed })| v1::PolicyChange { name, added, removed };
         Ok(Response::new(v1::ApplyPolicyResponse {
             version: receipt.policy_version,
             changes: impact.changes.into_iter().map(change).collect(),
+            policy_changes: impact.settings.into_iter().map(setting).collect(),
             more_changes: impact.has_more,
             revision: receipt.revision.to_string(),
         }))
