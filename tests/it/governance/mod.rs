@@ -6,7 +6,7 @@ mod actions;
 mod batches;
 mod budgeted;
 mod concurrency;
-mod generator;
+pub mod generator;
 mod lengthening;
 mod tenants;
 
