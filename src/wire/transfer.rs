@@ -20,7 +20,7 @@ pub fn row(given: v1::ImportRow) -> Result<TransferRow> {
         reason: given.reason.map(|reason| convert::text(&reason, "reason")).transpose()?,
     };
     let unstated = Unstated { expiry: given.keep_expiry, condition: given.keep_condition, context: given.keep_context };
-    let change = convert::change(given.change.unwrap_or_default())?;
+    let change = convert::imported(given.change.unwrap_or_default(), given.restored)?;
     Ok(TransferRow::Change(change, RowDetails { unstated, origin, is_restored: given.restored }))
 }
 

@@ -303,10 +303,12 @@ type ApplyPolicyResponse struct {
 	Version int64 `protobuf:"varint,1,opt,name=version,proto3" json:"version,omitempty"`
 	// After a dry run, who would gain and lose what.
 	Changes []*AccessChange `protobuf:"bytes,2,rep,name=changes,proto3" json:"changes,omitempty"`
-	// Whether `changes` stops short, at its limit of 1,000.
+	// Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
 	MoreChanges bool `protobuf:"varint,3,opt,name=more_changes,json=moreChanges,proto3" json:"more_changes,omitempty"`
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
-	Revision      string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
+	Revision string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
+	// After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
+	PolicyChanges []*PolicyChange `protobuf:"bytes,5,rep,name=policy_changes,json=policyChanges,proto3" json:"policy_changes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -369,16 +371,24 @@ func (x *ApplyPolicyResponse) GetRevision() string {
 	return ""
 }
 
+func (x *ApplyPolicyResponse) GetPolicyChanges() []*PolicyChange {
+	if x != nil {
+		return x.PolicyChanges
+	}
+	return nil
+}
+
 // How a new policy changes what a subject has on a resource.
 type AccessChange struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Who.
+	// Who, or `anyone` for a right that takes no role.
 	Subject string `protobuf:"bytes,1,opt,name=subject,proto3" json:"subject,omitempty"`
-	// Where.
+	// Where. For `anyone`, it is `TYPE:*`.
 	Resource string `protobuf:"bytes,2,opt,name=resource,proto3" json:"resource,omitempty"`
-	// Permissions gained. One that depends on a condition ends in " (conditional)".
+	// Roles, permissions and rights gained. A right is what a rule allows, as in "right to delete". One that depends on
+	// a condition ends in " (conditional)".
 	Gains []string `protobuf:"bytes,3,rep,name=gains,proto3" json:"gains,omitempty"`
-	// Permissions lost, marked in the same way.
+	// Those lost, written in the same way.
 	Loses         []string `protobuf:"bytes,4,rep,name=loses,proto3" json:"loses,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -442,6 +452,70 @@ func (x *AccessChange) GetLoses() []string {
 	return nil
 }
 
+// How the settings of a type, a role, a permission or a condition differ in a new policy.
+type PolicyChange struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in `tenant`, `tenant#owner` or `condition used_mfa`.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// The settings that only the new policy has, as in "rules.delete: guest". Each item of a list is one.
+	Added []string `protobuf:"bytes,2,rep,name=added,proto3" json:"added,omitempty"`
+	// The settings that only the running policy has.
+	Removed       []string `protobuf:"bytes,3,rep,name=removed,proto3" json:"removed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PolicyChange) Reset() {
+	*x = PolicyChange{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PolicyChange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PolicyChange) ProtoMessage() {}
+
+func (x *PolicyChange) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PolicyChange.ProtoReflect.Descriptor instead.
+func (*PolicyChange) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *PolicyChange) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *PolicyChange) GetAdded() []string {
+	if x != nil {
+		return x.Added
+	}
+	return nil
+}
+
+func (x *PolicyChange) GetRemoved() []string {
+	if x != nil {
+		return x.Removed
+	}
+	return nil
+}
+
 // A filter. Fields that are set must all match.
 type ReadRelationshipsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -463,7 +537,7 @@ type ReadRelationshipsRequest struct {
 
 func (x *ReadRelationshipsRequest) Reset() {
 	*x = ReadRelationshipsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -475,7 +549,7 @@ func (x *ReadRelationshipsRequest) String() string {
 func (*ReadRelationshipsRequest) ProtoMessage() {}
 
 func (x *ReadRelationshipsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -488,7 +562,7 @@ func (x *ReadRelationshipsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRelationshipsRequest.ProtoReflect.Descriptor instead.
 func (*ReadRelationshipsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{6}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ReadRelationshipsRequest) GetResource() string {
@@ -548,7 +622,7 @@ type ReadRelationshipsResponse struct {
 
 func (x *ReadRelationshipsResponse) Reset() {
 	*x = ReadRelationshipsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -560,7 +634,7 @@ func (x *ReadRelationshipsResponse) String() string {
 func (*ReadRelationshipsResponse) ProtoMessage() {}
 
 func (x *ReadRelationshipsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -573,7 +647,7 @@ func (x *ReadRelationshipsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRelationshipsResponse.ProtoReflect.Descriptor instead.
 func (*ReadRelationshipsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{7}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ReadRelationshipsResponse) GetRelationships() []*Relationship {
@@ -616,7 +690,7 @@ type WriteRelationshipsRequest struct {
 
 func (x *WriteRelationshipsRequest) Reset() {
 	*x = WriteRelationshipsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -628,7 +702,7 @@ func (x *WriteRelationshipsRequest) String() string {
 func (*WriteRelationshipsRequest) ProtoMessage() {}
 
 func (x *WriteRelationshipsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -641,7 +715,7 @@ func (x *WriteRelationshipsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteRelationshipsRequest.ProtoReflect.Descriptor instead.
 func (*WriteRelationshipsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{8}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *WriteRelationshipsRequest) GetWrites() []*Relationship {
@@ -690,7 +764,7 @@ type WriteRelationshipsResponse struct {
 
 func (x *WriteRelationshipsResponse) Reset() {
 	*x = WriteRelationshipsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -702,7 +776,7 @@ func (x *WriteRelationshipsResponse) String() string {
 func (*WriteRelationshipsResponse) ProtoMessage() {}
 
 func (x *WriteRelationshipsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -715,7 +789,7 @@ func (x *WriteRelationshipsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteRelationshipsResponse.ProtoReflect.Descriptor instead.
 func (*WriteRelationshipsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{9}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *WriteRelationshipsResponse) GetRevision() string {
@@ -738,7 +812,7 @@ type Precondition struct {
 
 func (x *Precondition) Reset() {
 	*x = Precondition{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -750,7 +824,7 @@ func (x *Precondition) String() string {
 func (*Precondition) ProtoMessage() {}
 
 func (x *Precondition) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -763,7 +837,7 @@ func (x *Precondition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Precondition.ProtoReflect.Descriptor instead.
 func (*Precondition) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{10}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Precondition) GetRelationship() *Relationship {
@@ -797,7 +871,7 @@ type ImportRequest struct {
 
 func (x *ImportRequest) Reset() {
 	*x = ImportRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -809,7 +883,7 @@ func (x *ImportRequest) String() string {
 func (*ImportRequest) ProtoMessage() {}
 
 func (x *ImportRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -822,7 +896,7 @@ func (x *ImportRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportRequest.ProtoReflect.Descriptor instead.
 func (*ImportRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{11}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ImportRequest) GetRows() []*ImportRow {
@@ -885,7 +959,7 @@ type ImportRow struct {
 
 func (x *ImportRow) Reset() {
 	*x = ImportRow{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -897,7 +971,7 @@ func (x *ImportRow) String() string {
 func (*ImportRow) ProtoMessage() {}
 
 func (x *ImportRow) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -910,7 +984,7 @@ func (x *ImportRow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportRow.ProtoReflect.Descriptor instead.
 func (*ImportRow) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{12}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ImportRow) GetLine() uint64 {
@@ -1011,7 +1085,7 @@ type ImportResponse struct {
 
 func (x *ImportResponse) Reset() {
 	*x = ImportResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1023,7 +1097,7 @@ func (x *ImportResponse) String() string {
 func (*ImportResponse) ProtoMessage() {}
 
 func (x *ImportResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1036,7 +1110,7 @@ func (x *ImportResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportResponse.ProtoReflect.Descriptor instead.
 func (*ImportResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{13}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *ImportResponse) GetRelationships() uint64 {
@@ -1090,7 +1164,7 @@ type ReadStoreRequest struct {
 
 func (x *ReadStoreRequest) Reset() {
 	*x = ReadStoreRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1102,7 +1176,7 @@ func (x *ReadStoreRequest) String() string {
 func (*ReadStoreRequest) ProtoMessage() {}
 
 func (x *ReadStoreRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1115,7 +1189,7 @@ func (x *ReadStoreRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadStoreRequest.ProtoReflect.Descriptor instead.
 func (*ReadStoreRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
 }
 
 // A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
@@ -1133,7 +1207,7 @@ type ReadStoreResponse struct {
 
 func (x *ReadStoreResponse) Reset() {
 	*x = ReadStoreResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1145,7 +1219,7 @@ func (x *ReadStoreResponse) String() string {
 func (*ReadStoreResponse) ProtoMessage() {}
 
 func (x *ReadStoreResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1158,7 +1232,7 @@ func (x *ReadStoreResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadStoreResponse.ProtoReflect.Descriptor instead.
 func (*ReadStoreResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ReadStoreResponse) GetRows() []*ImportRow {
@@ -1199,7 +1273,7 @@ type DeleteSubjectRequest struct {
 
 func (x *DeleteSubjectRequest) Reset() {
 	*x = DeleteSubjectRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1211,7 +1285,7 @@ func (x *DeleteSubjectRequest) String() string {
 func (*DeleteSubjectRequest) ProtoMessage() {}
 
 func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1224,7 +1298,7 @@ func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectRequest.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *DeleteSubjectRequest) GetSubject() string {
@@ -1266,7 +1340,7 @@ type DeleteSubjectResponse struct {
 
 func (x *DeleteSubjectResponse) Reset() {
 	*x = DeleteSubjectResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1278,7 +1352,7 @@ func (x *DeleteSubjectResponse) String() string {
 func (*DeleteSubjectResponse) ProtoMessage() {}
 
 func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1291,7 +1365,7 @@ func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectResponse.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *DeleteSubjectResponse) GetRevision() string {
@@ -1319,7 +1393,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1331,7 +1405,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1344,7 +1418,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *WatchRequest) GetAfter() string {
@@ -1397,7 +1471,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1409,7 +1483,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1422,7 +1496,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *WatchResponse) GetChanges() []*Change {
@@ -1486,7 +1560,7 @@ type Footprint struct {
 
 func (x *Footprint) Reset() {
 	*x = Footprint{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1498,7 +1572,7 @@ func (x *Footprint) String() string {
 func (*Footprint) ProtoMessage() {}
 
 func (x *Footprint) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1511,7 +1585,7 @@ func (x *Footprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Footprint.ProtoReflect.Descriptor instead.
 func (*Footprint) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Footprint) GetChangeCount() uint64 {
@@ -1564,7 +1638,7 @@ type FollowRequest struct {
 
 func (x *FollowRequest) Reset() {
 	*x = FollowRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1576,7 +1650,7 @@ func (x *FollowRequest) String() string {
 func (*FollowRequest) ProtoMessage() {}
 
 func (x *FollowRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1589,7 +1663,7 @@ func (x *FollowRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FollowRequest.ProtoReflect.Descriptor instead.
 func (*FollowRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *FollowRequest) GetAfter() string {
@@ -1631,7 +1705,7 @@ type ReadTenantsRequest struct {
 
 func (x *ReadTenantsRequest) Reset() {
 	*x = ReadTenantsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1643,7 +1717,7 @@ func (x *ReadTenantsRequest) String() string {
 func (*ReadTenantsRequest) ProtoMessage() {}
 
 func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1656,7 +1730,7 @@ func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsRequest.ProtoReflect.Descriptor instead.
 func (*ReadTenantsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ReadTenantsRequest) GetResources() []string {
@@ -1706,7 +1780,7 @@ type ReadTenantsResponse struct {
 
 func (x *ReadTenantsResponse) Reset() {
 	*x = ReadTenantsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1718,7 +1792,7 @@ func (x *ReadTenantsResponse) String() string {
 func (*ReadTenantsResponse) ProtoMessage() {}
 
 func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1731,7 +1805,7 @@ func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsResponse.ProtoReflect.Descriptor instead.
 func (*ReadTenantsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *ReadTenantsResponse) GetPart() isReadTenantsResponse_Part {
@@ -1836,7 +1910,7 @@ type TenantChanges struct {
 
 func (x *TenantChanges) Reset() {
 	*x = TenantChanges{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1848,7 +1922,7 @@ func (x *TenantChanges) String() string {
 func (*TenantChanges) ProtoMessage() {}
 
 func (x *TenantChanges) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1861,7 +1935,7 @@ func (x *TenantChanges) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TenantChanges.ProtoReflect.Descriptor instead.
 func (*TenantChanges) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *TenantChanges) GetChanges() []*Change {
@@ -1886,7 +1960,7 @@ type LargeTenant struct {
 
 func (x *LargeTenant) Reset() {
 	*x = LargeTenant{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1898,7 +1972,7 @@ func (x *LargeTenant) String() string {
 func (*LargeTenant) ProtoMessage() {}
 
 func (x *LargeTenant) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1911,7 +1985,7 @@ func (x *LargeTenant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LargeTenant.ProtoReflect.Descriptor instead.
 func (*LargeTenant) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *LargeTenant) GetTenant() string {
@@ -1948,7 +2022,7 @@ type GetRevisionRequest struct {
 
 func (x *GetRevisionRequest) Reset() {
 	*x = GetRevisionRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1960,7 +2034,7 @@ func (x *GetRevisionRequest) String() string {
 func (*GetRevisionRequest) ProtoMessage() {}
 
 func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1973,7 +2047,7 @@ func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionRequest.ProtoReflect.Descriptor instead.
 func (*GetRevisionRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *GetRevisionRequest) GetConsistency() *Consistency {
@@ -2003,7 +2077,7 @@ type GetRevisionResponse struct {
 
 func (x *GetRevisionResponse) Reset() {
 	*x = GetRevisionResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2015,7 +2089,7 @@ func (x *GetRevisionResponse) String() string {
 func (*GetRevisionResponse) ProtoMessage() {}
 
 func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2028,7 +2102,7 @@ func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionResponse.ProtoReflect.Descriptor instead.
 func (*GetRevisionResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *GetRevisionResponse) GetRevision() string {
@@ -2045,7 +2119,7 @@ func (x *GetRevisionResponse) GetAuthenticates() bool {
 	return false
 }
 
-// Denied checks.
+// Denied checks, and allows of audited permissions.
 type ReportDenialsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// At most 10,000.
@@ -2056,7 +2130,7 @@ type ReportDenialsRequest struct {
 
 func (x *ReportDenialsRequest) Reset() {
 	*x = ReportDenialsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2068,7 +2142,7 @@ func (x *ReportDenialsRequest) String() string {
 func (*ReportDenialsRequest) ProtoMessage() {}
 
 func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2081,7 +2155,7 @@ func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsRequest.ProtoReflect.Descriptor instead.
 func (*ReportDenialsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *ReportDenialsRequest) GetDenials() []*Denial {
@@ -2116,7 +2190,7 @@ type Denial struct {
 
 func (x *Denial) Reset() {
 	*x = Denial{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2128,7 +2202,7 @@ func (x *Denial) String() string {
 func (*Denial) ProtoMessage() {}
 
 func (x *Denial) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2141,7 +2215,7 @@ func (x *Denial) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Denial.ProtoReflect.Descriptor instead.
 func (*Denial) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Denial) GetTime() *timestamppb.Timestamp {
@@ -2211,7 +2285,7 @@ type Lineage struct {
 
 func (x *Lineage) Reset() {
 	*x = Lineage{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2223,7 +2297,7 @@ func (x *Lineage) String() string {
 func (*Lineage) ProtoMessage() {}
 
 func (x *Lineage) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2236,7 +2310,7 @@ func (x *Lineage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lineage.ProtoReflect.Descriptor instead.
 func (*Lineage) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Lineage) GetResources() []string {
@@ -2246,7 +2320,7 @@ func (x *Lineage) GetResources() []string {
 	return nil
 }
 
-// The denials are queued, as far as there was room.
+// The allows are stored, and the denials are queued as far as there was room.
 type ReportDenialsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
@@ -2257,7 +2331,7 @@ type ReportDenialsResponse struct {
 
 func (x *ReportDenialsResponse) Reset() {
 	*x = ReportDenialsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2269,7 +2343,7 @@ func (x *ReportDenialsResponse) String() string {
 func (*ReportDenialsResponse) ProtoMessage() {}
 
 func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2282,7 +2356,7 @@ func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsResponse.ProtoReflect.Descriptor instead.
 func (*ReportDenialsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *ReportDenialsResponse) GetRevision() string {
@@ -2315,17 +2389,22 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x06policy\x18\x01 \x01(\v2\x19.rolegate.v1.PolicySourceR\x06policy\x12)\n" +
 	"\x10expected_version\x18\x02 \x01(\x03R\x0fexpectedVersion\x12\x16\n" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"\xa3\x01\n" +
+	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"\xe5\x01\n" +
 	"\x13ApplyPolicyResponse\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\x03R\aversion\x123\n" +
 	"\achanges\x18\x02 \x03(\v2\x19.rolegate.v1.AccessChangeR\achanges\x12!\n" +
 	"\fmore_changes\x18\x03 \x01(\bR\vmoreChanges\x12\x1a\n" +
-	"\brevision\x18\x04 \x01(\tR\brevision\"p\n" +
+	"\brevision\x18\x04 \x01(\tR\brevision\x12@\n" +
+	"\x0epolicy_changes\x18\x05 \x03(\v2\x19.rolegate.v1.PolicyChangeR\rpolicyChanges\"p\n" +
 	"\fAccessChange\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x14\n" +
 	"\x05gains\x18\x03 \x03(\tR\x05gains\x12\x14\n" +
-	"\x05loses\x18\x04 \x03(\tR\x05loses\"\xcd\x01\n" +
+	"\x05loses\x18\x04 \x03(\tR\x05loses\"R\n" +
+	"\fPolicyChange\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05added\x18\x02 \x03(\tR\x05added\x12\x18\n" +
+	"\aremoved\x18\x03 \x03(\tR\aremoved\"\xcd\x01\n" +
 	"\x18ReadRelationshipsRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12#\n" +
 	"\rresource_type\x18\x02 \x01(\tR\fresourceType\x12\x1a\n" +
@@ -2486,7 +2565,7 @@ func file_rolegate_v1_admin_proto_rawDescGZIP() []byte {
 	return file_rolegate_v1_admin_proto_rawDescData
 }
 
-var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
+var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
 var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*GetPolicyRequest)(nil),           // 0: rolegate.v1.GetPolicyRequest
 	(*GetPolicyResponse)(nil),          // 1: rolegate.v1.GetPolicyResponse
@@ -2494,91 +2573,93 @@ var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*ApplyPolicyRequest)(nil),         // 3: rolegate.v1.ApplyPolicyRequest
 	(*ApplyPolicyResponse)(nil),        // 4: rolegate.v1.ApplyPolicyResponse
 	(*AccessChange)(nil),               // 5: rolegate.v1.AccessChange
-	(*ReadRelationshipsRequest)(nil),   // 6: rolegate.v1.ReadRelationshipsRequest
-	(*ReadRelationshipsResponse)(nil),  // 7: rolegate.v1.ReadRelationshipsResponse
-	(*WriteRelationshipsRequest)(nil),  // 8: rolegate.v1.WriteRelationshipsRequest
-	(*WriteRelationshipsResponse)(nil), // 9: rolegate.v1.WriteRelationshipsResponse
-	(*Precondition)(nil),               // 10: rolegate.v1.Precondition
-	(*ImportRequest)(nil),              // 11: rolegate.v1.ImportRequest
-	(*ImportRow)(nil),                  // 12: rolegate.v1.ImportRow
-	(*ImportResponse)(nil),             // 13: rolegate.v1.ImportResponse
-	(*ReadStoreRequest)(nil),           // 14: rolegate.v1.ReadStoreRequest
-	(*ReadStoreResponse)(nil),          // 15: rolegate.v1.ReadStoreResponse
-	(*DeleteSubjectRequest)(nil),       // 16: rolegate.v1.DeleteSubjectRequest
-	(*DeleteSubjectResponse)(nil),      // 17: rolegate.v1.DeleteSubjectResponse
-	(*WatchRequest)(nil),               // 18: rolegate.v1.WatchRequest
-	(*WatchResponse)(nil),              // 19: rolegate.v1.WatchResponse
-	(*Footprint)(nil),                  // 20: rolegate.v1.Footprint
-	(*FollowRequest)(nil),              // 21: rolegate.v1.FollowRequest
-	(*ReadTenantsRequest)(nil),         // 22: rolegate.v1.ReadTenantsRequest
-	(*ReadTenantsResponse)(nil),        // 23: rolegate.v1.ReadTenantsResponse
-	(*TenantChanges)(nil),              // 24: rolegate.v1.TenantChanges
-	(*LargeTenant)(nil),                // 25: rolegate.v1.LargeTenant
-	(*GetRevisionRequest)(nil),         // 26: rolegate.v1.GetRevisionRequest
-	(*GetRevisionResponse)(nil),        // 27: rolegate.v1.GetRevisionResponse
-	(*ReportDenialsRequest)(nil),       // 28: rolegate.v1.ReportDenialsRequest
-	(*Denial)(nil),                     // 29: rolegate.v1.Denial
-	(*Lineage)(nil),                    // 30: rolegate.v1.Lineage
-	(*ReportDenialsResponse)(nil),      // 31: rolegate.v1.ReportDenialsResponse
-	(*PolicySource)(nil),               // 32: rolegate.v1.PolicySource
-	(*timestamppb.Timestamp)(nil),      // 33: google.protobuf.Timestamp
-	(*Relationship)(nil),               // 34: rolegate.v1.Relationship
-	(*Change)(nil),                     // 35: rolegate.v1.Change
-	(*Consistency)(nil),                // 36: rolegate.v1.Consistency
+	(*PolicyChange)(nil),               // 6: rolegate.v1.PolicyChange
+	(*ReadRelationshipsRequest)(nil),   // 7: rolegate.v1.ReadRelationshipsRequest
+	(*ReadRelationshipsResponse)(nil),  // 8: rolegate.v1.ReadRelationshipsResponse
+	(*WriteRelationshipsRequest)(nil),  // 9: rolegate.v1.WriteRelationshipsRequest
+	(*WriteRelationshipsResponse)(nil), // 10: rolegate.v1.WriteRelationshipsResponse
+	(*Precondition)(nil),               // 11: rolegate.v1.Precondition
+	(*ImportRequest)(nil),              // 12: rolegate.v1.ImportRequest
+	(*ImportRow)(nil),                  // 13: rolegate.v1.ImportRow
+	(*ImportResponse)(nil),             // 14: rolegate.v1.ImportResponse
+	(*ReadStoreRequest)(nil),           // 15: rolegate.v1.ReadStoreRequest
+	(*ReadStoreResponse)(nil),          // 16: rolegate.v1.ReadStoreResponse
+	(*DeleteSubjectRequest)(nil),       // 17: rolegate.v1.DeleteSubjectRequest
+	(*DeleteSubjectResponse)(nil),      // 18: rolegate.v1.DeleteSubjectResponse
+	(*WatchRequest)(nil),               // 19: rolegate.v1.WatchRequest
+	(*WatchResponse)(nil),              // 20: rolegate.v1.WatchResponse
+	(*Footprint)(nil),                  // 21: rolegate.v1.Footprint
+	(*FollowRequest)(nil),              // 22: rolegate.v1.FollowRequest
+	(*ReadTenantsRequest)(nil),         // 23: rolegate.v1.ReadTenantsRequest
+	(*ReadTenantsResponse)(nil),        // 24: rolegate.v1.ReadTenantsResponse
+	(*TenantChanges)(nil),              // 25: rolegate.v1.TenantChanges
+	(*LargeTenant)(nil),                // 26: rolegate.v1.LargeTenant
+	(*GetRevisionRequest)(nil),         // 27: rolegate.v1.GetRevisionRequest
+	(*GetRevisionResponse)(nil),        // 28: rolegate.v1.GetRevisionResponse
+	(*ReportDenialsRequest)(nil),       // 29: rolegate.v1.ReportDenialsRequest
+	(*Denial)(nil),                     // 30: rolegate.v1.Denial
+	(*Lineage)(nil),                    // 31: rolegate.v1.Lineage
+	(*ReportDenialsResponse)(nil),      // 32: rolegate.v1.ReportDenialsResponse
+	(*PolicySource)(nil),               // 33: rolegate.v1.PolicySource
+	(*timestamppb.Timestamp)(nil),      // 34: google.protobuf.Timestamp
+	(*Relationship)(nil),               // 35: rolegate.v1.Relationship
+	(*Change)(nil),                     // 36: rolegate.v1.Change
+	(*Consistency)(nil),                // 37: rolegate.v1.Consistency
 }
 var file_rolegate_v1_admin_proto_depIdxs = []int32{
-	32, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
+	33, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
 	2,  // 1: rolegate.v1.GetPolicyResponse.versions:type_name -> rolegate.v1.PolicyVersion
-	33, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
-	32, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
+	34, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
+	33, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
 	5,  // 4: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
-	34, // 5: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
-	34, // 6: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
-	34, // 7: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
-	10, // 8: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
-	34, // 9: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
-	12, // 10: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
-	35, // 11: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
-	33, // 12: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
-	12, // 13: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
-	35, // 14: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
-	20, // 15: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
-	24, // 16: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
-	25, // 17: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
-	35, // 18: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
-	36, // 19: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
-	29, // 20: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
-	33, // 21: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
-	30, // 22: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
-	0,  // 23: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
-	3,  // 24: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
-	6,  // 25: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
-	8,  // 26: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
-	11, // 27: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
-	14, // 28: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
-	16, // 29: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
-	18, // 30: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
-	21, // 31: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
-	22, // 32: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
-	26, // 33: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
-	28, // 34: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
-	1,  // 35: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
-	4,  // 36: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
-	7,  // 37: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
-	9,  // 38: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
-	13, // 39: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
-	15, // 40: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
-	17, // 41: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
-	19, // 42: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
-	19, // 43: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
-	23, // 44: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
-	27, // 45: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
-	31, // 46: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
-	35, // [35:47] is the sub-list for method output_type
-	23, // [23:35] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	6,  // 5: rolegate.v1.ApplyPolicyResponse.policy_changes:type_name -> rolegate.v1.PolicyChange
+	35, // 6: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
+	35, // 7: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
+	35, // 8: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
+	11, // 9: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
+	35, // 10: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
+	13, // 11: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
+	36, // 12: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
+	34, // 13: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
+	13, // 14: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
+	36, // 15: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
+	21, // 16: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
+	25, // 17: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
+	26, // 18: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
+	36, // 19: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
+	37, // 20: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
+	30, // 21: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
+	34, // 22: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
+	31, // 23: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
+	0,  // 24: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
+	3,  // 25: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
+	7,  // 26: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
+	9,  // 27: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
+	12, // 28: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
+	15, // 29: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
+	17, // 30: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
+	19, // 31: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
+	22, // 32: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
+	23, // 33: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
+	27, // 34: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
+	29, // 35: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
+	1,  // 36: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
+	4,  // 37: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
+	8,  // 38: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
+	10, // 39: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
+	14, // 40: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
+	16, // 41: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
+	18, // 42: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
+	20, // 43: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
+	20, // 44: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
+	24, // 45: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
+	28, // 46: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
+	32, // 47: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
+	36, // [36:48] is the sub-list for method output_type
+	24, // [24:36] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_admin_proto_init() }
@@ -2587,8 +2668,8 @@ func file_rolegate_v1_admin_proto_init() {
 		return
 	}
 	file_rolegate_v1_types_proto_init()
-	file_rolegate_v1_admin_proto_msgTypes[12].OneofWrappers = []any{}
-	file_rolegate_v1_admin_proto_msgTypes[23].OneofWrappers = []any{
+	file_rolegate_v1_admin_proto_msgTypes[13].OneofWrappers = []any{}
+	file_rolegate_v1_admin_proto_msgTypes[24].OneofWrappers = []any{
 		(*ReadTenantsResponse_Revision)(nil),
 		(*ReadTenantsResponse_Tenant)(nil),
 		(*ReadTenantsResponse_Changes)(nil),
@@ -2601,7 +2682,7 @@ func file_rolegate_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_admin_proto_rawDesc), len(file_rolegate_v1_admin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   32,
+			NumMessages:   33,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

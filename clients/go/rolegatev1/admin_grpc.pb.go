@@ -64,7 +64,7 @@ type AdminServiceClient interface {
 	ReadTenants(ctx context.Context, in *ReadTenantsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadTenantsResponse], error)
 	// This replica's revision, once it is as fresh as asked. Level `follow`.
 	GetRevision(ctx context.Context, in *GetRevisionRequest, opts ...grpc.CallOption) (*GetRevisionResponse, error)
-	// Records checks that a sidecar denied. Level `follow`.
+	// Records the checks that a sidecar denied, and its allows of audited permissions. Level `follow`.
 	ReportDenials(ctx context.Context, in *ReportDenialsRequest, opts ...grpc.CallOption) (*ReportDenialsResponse, error)
 }
 
@@ -260,7 +260,7 @@ type AdminServiceServer interface {
 	ReadTenants(*ReadTenantsRequest, grpc.ServerStreamingServer[ReadTenantsResponse]) error
 	// This replica's revision, once it is as fresh as asked. Level `follow`.
 	GetRevision(context.Context, *GetRevisionRequest) (*GetRevisionResponse, error)
-	// Records checks that a sidecar denied. Level `follow`.
+	// Records the checks that a sidecar denied, and its allows of audited permissions. Level `follow`.
 	ReportDenials(context.Context, *ReportDenialsRequest) (*ReportDenialsResponse, error)
 	mustEmbedUnimplementedAdminServiceServer()
 }

@@ -14,7 +14,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/admin.proto.
  */
 export const file_rolegate_v1_admin: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiegoTQXBwbHlQb2xpY3lSZXNwb25zZRIPCgd2ZXJzaW9uGAEgASgDEioKB2NoYW5nZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5BY2Nlc3NDaGFuZ2USFAoMbW9yZV9jaGFuZ2VzGAMgASgIEhAKCHJldmlzaW9uGAQgASgJIk8KDEFjY2Vzc0NoYW5nZRIPCgdzdWJqZWN0GAEgASgJEhAKCHJlc291cmNlGAIgASgJEg0KBWdhaW5zGAMgAygJEg0KBWxvc2VzGAQgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIrsCCglJbXBvcnRSb3cSDAoEbGluZRgBIAEoBBIjCgZjaGFuZ2UYAiABKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmVzdG9yZWQYAyABKAgSEwoLa2VlcF9leHBpcnkYBCABKAgSFgoOa2VlcF9jb25kaXRpb24YBSABKAgSFAoMa2VlcF9jb250ZXh0GAYgASgIEhcKCmdyYW50ZWRfYnkYByABKAlIAIgBARIuCgpncmFudGVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBITCgZjYWxsZXIYCSABKAlIAYgBARITCgZyZWFzb24YCiABKAlIAogBARIOCgZyZWNvcmQYCyABKAlCDQoLX2dyYW50ZWRfYnlCCQoHX2NhbGxlckIJCgdfcmVhc29uIoQBCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCRIPCgdyZWNvcmRzGAYgASgEIhIKEFJlYWRTdG9yZVJlcXVlc3QiWQoRUmVhZFN0b3JlUmVzcG9uc2USJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIQCghyZXZpc2lvbhgCIAEoCRIMCgRsYXN0GAMgASgIIlcKFERlbGV0ZVN1YmplY3RSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSDQoFZW1haWwYAiABKAkSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiKQoVRGVsZXRlU3ViamVjdFJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJIk8KDFdhdGNoUmVxdWVzdBINCgVhZnRlchgBIAEoCRIQCghzbmFwc2hvdBgCIAEoCBIPCgdvdXRsaW5lGAMgASgIEg0KBXNlYXRzGAQgASgIIqsBCg1XYXRjaFJlc3BvbnNlEiQKB2NoYW5nZXMYASADKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmV2aXNpb24YAiABKAkSEgoKaW5jb21wbGV0ZRgDIAEoCBIQCghzbmFwc2hvdBgEIAEoCBIqCgpmb290cHJpbnRzGAUgAygLMhYucm9sZWdhdGUudjEuRm9vdHByaW50EhAKCGxlZnRfb3V0GAYgASgIImYKCUZvb3RwcmludBIUCgxjaGFuZ2VfY291bnQYASABKAQSDwoHdGVuYW50cxgCIAMoEBIOCgZzaGFyZWQYAyABKAgSEAoIcmVncm91cHMYBCABKAgSEAoIbGVmdF9vdXQYBSABKAgiOQoNRm9sbG93UmVxdWVzdBINCgVhZnRlchgBIAEoCRILCgNhZGQYAiADKBASDAoEZHJvcBgDIAMoECJuChJSZWFkVGVuYW50c1JlcXVlc3QSEQoJcmVzb3VyY2VzGAEgAygJEhIKCndpdGhfbGFyZ2UYAiABKAgSGAoQbWF4X3RlbmFudF9ieXRlcxgDIAEoBBIXCg9tYXhfdG90YWxfYnl0ZXMYBCABKAQirgEKE1JlYWRUZW5hbnRzUmVzcG9uc2USEgoIcmV2aXNpb24YASABKAlIABIQCgZ0ZW5hbnQYAiABKAlIABItCgdjaGFuZ2VzGAMgASgLMhoucm9sZWdhdGUudjEuVGVuYW50Q2hhbmdlc0gAEg8KBWJ5dGVzGAQgASgESAASKQoFbGFyZ2UYBSABKAsyGC5yb2xlZ2F0ZS52MS5MYXJnZVRlbmFudEgAQgYKBHBhcnQiNQoNVGVuYW50Q2hhbmdlcxIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlIj8KC0xhcmdlVGVuYW50Eg4KBnRlbmFudBgBIAEoCRIRCglyZXNvdXJjZXMYAiADKAkSDQoFYnl0ZXMYAyABKAQiVAoSR2V0UmV2aXNpb25SZXF1ZXN0Ei0KC2NvbnNpc3RlbmN5GAEgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSDwoHb3V0bGluZRgCIAEoCCI+ChNHZXRSZXZpc2lvblJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJEhUKDWF1dGhlbnRpY2F0ZXMYAiABKAgiPAoUUmVwb3J0RGVuaWFsc1JlcXVlc3QSJAoHZGVuaWFscxgBIAMoCzITLnJvbGVnYXRlLnYxLkRlbmlhbCLDAQoGRGVuaWFsEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEg8KB3N1YmplY3QYAiABKAkSEgoKcGVybWlzc2lvbhgDIAEoCRIQCghyZXNvdXJjZRgEIAEoCRIOCgZjYWxsZXIYBSABKAkSEAoIcmV2aXNpb24YBiABKAkSJQoHbGluZWFnZRgHIAEoCzIULnJvbGVnYXRlLnYxLkxpbmVhZ2USDwoHYWxsb3dlZBgIIAEoCCIcCgdMaW5lYWdlEhEKCXJlc291cmNlcxgBIAMoCSIpChVSZXBvcnREZW5pYWxzUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAky6AcKDEFkbWluU2VydmljZRJKCglHZXRQb2xpY3kSHS5yb2xlZ2F0ZS52MS5HZXRQb2xpY3lSZXF1ZXN0Gh4ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVzcG9uc2USUAoLQXBwbHlQb2xpY3kSHy5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlc3BvbnNlEmIKEVJlYWRSZWxhdGlvbnNoaXBzEiUucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXF1ZXN0GiYucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXNwb25zZRJlChJXcml0ZVJlbGF0aW9uc2hpcHMSJi5yb2xlZ2F0ZS52MS5Xcml0ZVJlbGF0aW9uc2hpcHNSZXF1ZXN0Gicucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVzcG9uc2USQwoGSW1wb3J0Ehoucm9sZWdhdGUudjEuSW1wb3J0UmVxdWVzdBobLnJvbGVnYXRlLnYxLkltcG9ydFJlc3BvbnNlKAESTAoJUmVhZFN0b3JlEh0ucm9sZWdhdGUudjEuUmVhZFN0b3JlUmVxdWVzdBoeLnJvbGVnYXRlLnYxLlJlYWRTdG9yZVJlc3BvbnNlMAESVgoNRGVsZXRlU3ViamVjdBIhLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXF1ZXN0GiIucm9sZWdhdGUudjEuRGVsZXRlU3ViamVjdFJlc3BvbnNlEkAKBVdhdGNoEhkucm9sZWdhdGUudjEuV2F0Y2hSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZTABEkQKBkZvbGxvdxIaLnJvbGVnYXRlLnYxLkZvbGxvd1JlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlKAEwARJSCgtSZWFkVGVuYW50cxIfLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVxdWVzdBogLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVzcG9uc2UwARJQCgtHZXRSZXZpc2lvbhIfLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVxdWVzdBogLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVzcG9uc2USVgoNUmVwb3J0RGVuaWFscxIhLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXF1ZXN0GiIucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1Jlc3BvbnNlQjRaMmdpdGh1Yi5jb20vcm9sZWdhdGUvcm9sZWdhdGUvY2xpZW50cy9nby9yb2xlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgirQEKE0FwcGx5UG9saWN5UmVzcG9uc2USDwoHdmVyc2lvbhgBIAEoAxIqCgdjaGFuZ2VzGAIgAygLMhkucm9sZWdhdGUudjEuQWNjZXNzQ2hhbmdlEhQKDG1vcmVfY2hhbmdlcxgDIAEoCBIQCghyZXZpc2lvbhgEIAEoCRIxCg5wb2xpY3lfY2hhbmdlcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlBvbGljeUNoYW5nZSJPCgxBY2Nlc3NDaGFuZ2USDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRINCgVnYWlucxgDIAMoCRINCgVsb3NlcxgEIAMoCSI8CgxQb2xpY3lDaGFuZ2USDAoEbmFtZRgBIAEoCRINCgVhZGRlZBgCIAMoCRIPCgdyZW1vdmVkGAMgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIrsCCglJbXBvcnRSb3cSDAoEbGluZRgBIAEoBBIjCgZjaGFuZ2UYAiABKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmVzdG9yZWQYAyABKAgSEwoLa2VlcF9leHBpcnkYBCABKAgSFgoOa2VlcF9jb25kaXRpb24YBSABKAgSFAoMa2VlcF9jb250ZXh0GAYgASgIEhcKCmdyYW50ZWRfYnkYByABKAlIAIgBARIuCgpncmFudGVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBITCgZjYWxsZXIYCSABKAlIAYgBARITCgZyZWFzb24YCiABKAlIAogBARIOCgZyZWNvcmQYCyABKAlCDQoLX2dyYW50ZWRfYnlCCQoHX2NhbGxlckIJCgdfcmVhc29uIoQBCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCRIPCgdyZWNvcmRzGAYgASgEIhIKEFJlYWRTdG9yZVJlcXVlc3QiWQoRUmVhZFN0b3JlUmVzcG9uc2USJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIQCghyZXZpc2lvbhgCIAEoCRIMCgRsYXN0GAMgASgIIlcKFERlbGV0ZVN1YmplY3RSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSDQoFZW1haWwYAiABKAkSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiKQoVRGVsZXRlU3ViamVjdFJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJIk8KDFdhdGNoUmVxdWVzdBINCgVhZnRlchgBIAEoCRIQCghzbmFwc2hvdBgCIAEoCBIPCgdvdXRsaW5lGAMgASgIEg0KBXNlYXRzGAQgASgIIqsBCg1XYXRjaFJlc3BvbnNlEiQKB2NoYW5nZXMYASADKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmV2aXNpb24YAiABKAkSEgoKaW5jb21wbGV0ZRgDIAEoCBIQCghzbmFwc2hvdBgEIAEoCBIqCgpmb290cHJpbnRzGAUgAygLMhYucm9sZWdhdGUudjEuRm9vdHByaW50EhAKCGxlZnRfb3V0GAYgASgIImYKCUZvb3RwcmludBIUCgxjaGFuZ2VfY291bnQYASABKAQSDwoHdGVuYW50cxgCIAMoEBIOCgZzaGFyZWQYAyABKAgSEAoIcmVncm91cHMYBCABKAgSEAoIbGVmdF9vdXQYBSABKAgiOQoNRm9sbG93UmVxdWVzdBINCgVhZnRlchgBIAEoCRILCgNhZGQYAiADKBASDAoEZHJvcBgDIAMoECJuChJSZWFkVGVuYW50c1JlcXVlc3QSEQoJcmVzb3VyY2VzGAEgAygJEhIKCndpdGhfbGFyZ2UYAiABKAgSGAoQbWF4X3RlbmFudF9ieXRlcxgDIAEoBBIXCg9tYXhfdG90YWxfYnl0ZXMYBCABKAQirgEKE1JlYWRUZW5hbnRzUmVzcG9uc2USEgoIcmV2aXNpb24YASABKAlIABIQCgZ0ZW5hbnQYAiABKAlIABItCgdjaGFuZ2VzGAMgASgLMhoucm9sZWdhdGUudjEuVGVuYW50Q2hhbmdlc0gAEg8KBWJ5dGVzGAQgASgESAASKQoFbGFyZ2UYBSABKAsyGC5yb2xlZ2F0ZS52MS5MYXJnZVRlbmFudEgAQgYKBHBhcnQiNQoNVGVuYW50Q2hhbmdlcxIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlIj8KC0xhcmdlVGVuYW50Eg4KBnRlbmFudBgBIAEoCRIRCglyZXNvdXJjZXMYAiADKAkSDQoFYnl0ZXMYAyABKAQiVAoSR2V0UmV2aXNpb25SZXF1ZXN0Ei0KC2NvbnNpc3RlbmN5GAEgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSDwoHb3V0bGluZRgCIAEoCCI+ChNHZXRSZXZpc2lvblJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJEhUKDWF1dGhlbnRpY2F0ZXMYAiABKAgiPAoUUmVwb3J0RGVuaWFsc1JlcXVlc3QSJAoHZGVuaWFscxgBIAMoCzITLnJvbGVnYXRlLnYxLkRlbmlhbCLDAQoGRGVuaWFsEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEg8KB3N1YmplY3QYAiABKAkSEgoKcGVybWlzc2lvbhgDIAEoCRIQCghyZXNvdXJjZRgEIAEoCRIOCgZjYWxsZXIYBSABKAkSEAoIcmV2aXNpb24YBiABKAkSJQoHbGluZWFnZRgHIAEoCzIULnJvbGVnYXRlLnYxLkxpbmVhZ2USDwoHYWxsb3dlZBgIIAEoCCIcCgdMaW5lYWdlEhEKCXJlc291cmNlcxgBIAMoCSIpChVSZXBvcnREZW5pYWxzUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAky6AcKDEFkbWluU2VydmljZRJKCglHZXRQb2xpY3kSHS5yb2xlZ2F0ZS52MS5HZXRQb2xpY3lSZXF1ZXN0Gh4ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVzcG9uc2USUAoLQXBwbHlQb2xpY3kSHy5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlc3BvbnNlEmIKEVJlYWRSZWxhdGlvbnNoaXBzEiUucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXF1ZXN0GiYucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXNwb25zZRJlChJXcml0ZVJlbGF0aW9uc2hpcHMSJi5yb2xlZ2F0ZS52MS5Xcml0ZVJlbGF0aW9uc2hpcHNSZXF1ZXN0Gicucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVzcG9uc2USQwoGSW1wb3J0Ehoucm9sZWdhdGUudjEuSW1wb3J0UmVxdWVzdBobLnJvbGVnYXRlLnYxLkltcG9ydFJlc3BvbnNlKAESTAoJUmVhZFN0b3JlEh0ucm9sZWdhdGUudjEuUmVhZFN0b3JlUmVxdWVzdBoeLnJvbGVnYXRlLnYxLlJlYWRTdG9yZVJlc3BvbnNlMAESVgoNRGVsZXRlU3ViamVjdBIhLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXF1ZXN0GiIucm9sZWdhdGUudjEuRGVsZXRlU3ViamVjdFJlc3BvbnNlEkAKBVdhdGNoEhkucm9sZWdhdGUudjEuV2F0Y2hSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZTABEkQKBkZvbGxvdxIaLnJvbGVnYXRlLnYxLkZvbGxvd1JlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlKAEwARJSCgtSZWFkVGVuYW50cxIfLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVxdWVzdBogLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVzcG9uc2UwARJQCgtHZXRSZXZpc2lvbhIfLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVxdWVzdBogLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVzcG9uc2USVgoNUmVwb3J0RGVuaWFscxIhLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXF1ZXN0GiIucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1Jlc3BvbnNlQjRaMmdpdGh1Yi5jb20vcm9sZWdhdGUvcm9sZWdhdGUvY2xpZW50cy9nby9yb2xlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
 
 /**
  * Which version to read.
@@ -191,7 +191,7 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
   changes: AccessChange[];
 
   /**
-   * Whether `changes` stops short, at its limit of 1,000.
+   * Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
    *
    * @generated from field: bool more_changes = 3;
    */
@@ -203,6 +203,13 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
    * @generated from field: string revision = 4;
    */
   revision: string;
+
+  /**
+   * After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
+   *
+   * @generated from field: repeated rolegate.v1.PolicyChange policy_changes = 5;
+   */
+  policyChanges: PolicyChange[];
 };
 
 /**
@@ -219,28 +226,29 @@ export const ApplyPolicyResponseSchema: GenMessage<ApplyPolicyResponse> = /*@__P
  */
 export type AccessChange = Message<"rolegate.v1.AccessChange"> & {
   /**
-   * Who.
+   * Who, or `anyone` for a right that takes no role.
    *
    * @generated from field: string subject = 1;
    */
   subject: string;
 
   /**
-   * Where.
+   * Where. For `anyone`, it is `TYPE:*`.
    *
    * @generated from field: string resource = 2;
    */
   resource: string;
 
   /**
-   * Permissions gained. One that depends on a condition ends in " (conditional)".
+   * Roles, permissions and rights gained. A right is what a rule allows, as in "right to delete". One that depends on
+   * a condition ends in " (conditional)".
    *
    * @generated from field: repeated string gains = 3;
    */
   gains: string[];
 
   /**
-   * Permissions lost, marked in the same way.
+   * Those lost, written in the same way.
    *
    * @generated from field: repeated string loses = 4;
    */
@@ -253,6 +261,41 @@ export type AccessChange = Message<"rolegate.v1.AccessChange"> & {
  */
 export const AccessChangeSchema: GenMessage<AccessChange> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_admin, 5);
+
+/**
+ * How the settings of a type, a role, a permission or a condition differ in a new policy.
+ *
+ * @generated from message rolegate.v1.PolicyChange
+ */
+export type PolicyChange = Message<"rolegate.v1.PolicyChange"> & {
+  /**
+   * As in `tenant`, `tenant#owner` or `condition used_mfa`.
+   *
+   * @generated from field: string name = 1;
+   */
+  name: string;
+
+  /**
+   * The settings that only the new policy has, as in "rules.delete: guest". Each item of a list is one.
+   *
+   * @generated from field: repeated string added = 2;
+   */
+  added: string[];
+
+  /**
+   * The settings that only the running policy has.
+   *
+   * @generated from field: repeated string removed = 3;
+   */
+  removed: string[];
+};
+
+/**
+ * Describes the message rolegate.v1.PolicyChange.
+ * Use `create(PolicyChangeSchema)` to create a new message.
+ */
+export const PolicyChangeSchema: GenMessage<PolicyChange> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 6);
 
 /**
  * A filter. Fields that are set must all match.
@@ -308,7 +351,7 @@ export type ReadRelationshipsRequest = Message<"rolegate.v1.ReadRelationshipsReq
  * Use `create(ReadRelationshipsRequestSchema)` to create a new message.
  */
 export const ReadRelationshipsRequestSchema: GenMessage<ReadRelationshipsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 6);
+  messageDesc(file_rolegate_v1_admin, 7);
 
 /**
  * A page of relationships.
@@ -343,7 +386,7 @@ export type ReadRelationshipsResponse = Message<"rolegate.v1.ReadRelationshipsRe
  * Use `create(ReadRelationshipsResponseSchema)` to create a new message.
  */
 export const ReadRelationshipsResponseSchema: GenMessage<ReadRelationshipsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 7);
+  messageDesc(file_rolegate_v1_admin, 8);
 
 /**
  * Up to 10,000 changes. No relationship may appear twice.
@@ -392,7 +435,7 @@ export type WriteRelationshipsRequest = Message<"rolegate.v1.WriteRelationshipsR
  * Use `create(WriteRelationshipsRequestSchema)` to create a new message.
  */
 export const WriteRelationshipsRequestSchema: GenMessage<WriteRelationshipsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 8);
+  messageDesc(file_rolegate_v1_admin, 9);
 
 /**
  * The write is durable.
@@ -413,7 +456,7 @@ export type WriteRelationshipsResponse = Message<"rolegate.v1.WriteRelationships
  * Use `create(WriteRelationshipsResponseSchema)` to create a new message.
  */
 export const WriteRelationshipsResponseSchema: GenMessage<WriteRelationshipsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 9);
+  messageDesc(file_rolegate_v1_admin, 10);
 
 /**
  * A test on the stored relationships. An expired one counts as absent.
@@ -441,7 +484,7 @@ export type Precondition = Message<"rolegate.v1.Precondition"> & {
  * Use `create(PreconditionSchema)` to create a new message.
  */
 export const PreconditionSchema: GenMessage<Precondition> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 10);
+  messageDesc(file_rolegate_v1_admin, 11);
 
 /**
  * A part of an import. Nothing is written before the stream ends.
@@ -483,7 +526,7 @@ export type ImportRequest = Message<"rolegate.v1.ImportRequest"> & {
  * Use `create(ImportRequestSchema)` to create a new message.
  */
 export const ImportRequestSchema: GenMessage<ImportRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 11);
+  messageDesc(file_rolegate_v1_admin, 12);
 
 /**
  * One thing to import.
@@ -575,7 +618,7 @@ export type ImportRow = Message<"rolegate.v1.ImportRow"> & {
  * Use `create(ImportRowSchema)` to create a new message.
  */
 export const ImportRowSchema: GenMessage<ImportRow> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 12);
+  messageDesc(file_rolegate_v1_admin, 13);
 
 /**
  * What was imported or, after a dry run, would be.
@@ -631,7 +674,7 @@ export type ImportResponse = Message<"rolegate.v1.ImportResponse"> & {
  * Use `create(ImportResponseSchema)` to create a new message.
  */
 export const ImportResponseSchema: GenMessage<ImportResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 13);
+  messageDesc(file_rolegate_v1_admin, 14);
 
 /**
  * Asks for the whole store.
@@ -646,7 +689,7 @@ export type ReadStoreRequest = Message<"rolegate.v1.ReadStoreRequest"> & {
  * Use `create(ReadStoreRequestSchema)` to create a new message.
  */
 export const ReadStoreRequestSchema: GenMessage<ReadStoreRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 14);
+  messageDesc(file_rolegate_v1_admin, 15);
 
 /**
  * A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
@@ -681,7 +724,7 @@ export type ReadStoreResponse = Message<"rolegate.v1.ReadStoreResponse"> & {
  * Use `create(ReadStoreResponseSchema)` to create a new message.
  */
 export const ReadStoreResponseSchema: GenMessage<ReadStoreResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 15);
+  messageDesc(file_rolegate_v1_admin, 16);
 
 /**
  * A person to erase.
@@ -723,7 +766,7 @@ export type DeleteSubjectRequest = Message<"rolegate.v1.DeleteSubjectRequest"> &
  * Use `create(DeleteSubjectRequestSchema)` to create a new message.
  */
 export const DeleteSubjectRequestSchema: GenMessage<DeleteSubjectRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 16);
+  messageDesc(file_rolegate_v1_admin, 17);
 
 /**
  * The write is durable.
@@ -744,7 +787,7 @@ export type DeleteSubjectResponse = Message<"rolegate.v1.DeleteSubjectResponse">
  * Use `create(DeleteSubjectResponseSchema)` to create a new message.
  */
 export const DeleteSubjectResponseSchema: GenMessage<DeleteSubjectResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 17);
+  messageDesc(file_rolegate_v1_admin, 18);
 
 /**
  * Where to start. With neither field, from now.
@@ -787,7 +830,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
  * Use `create(WatchRequestSchema)` to create a new message.
  */
 export const WatchRequestSchema: GenMessage<WatchRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 18);
+  messageDesc(file_rolegate_v1_admin, 19);
 
 /**
  * Changes up to a revision or, with none, a heartbeat, which comes every second.
@@ -844,7 +887,7 @@ export type WatchResponse = Message<"rolegate.v1.WatchResponse"> & {
  * Use `create(WatchResponseSchema)` to create a new message.
  */
 export const WatchResponseSchema: GenMessage<WatchResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 19);
+  messageDesc(file_rolegate_v1_admin, 20);
 
 /**
  * What one write changed.
@@ -893,7 +936,7 @@ export type Footprint = Message<"rolegate.v1.Footprint"> & {
  * Use `create(FootprintSchema)` to create a new message.
  */
 export const FootprintSchema: GenMessage<Footprint> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 20);
+  messageDesc(file_rolegate_v1_admin, 21);
 
 /**
  * Which tenants' changes to send from now on. The replies are those of a `Watch` with `outline`.
@@ -928,7 +971,7 @@ export type FollowRequest = Message<"rolegate.v1.FollowRequest"> & {
  * Use `create(FollowRequestSchema)` to create a new message.
  */
 export const FollowRequestSchema: GenMessage<FollowRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 21);
+  messageDesc(file_rolegate_v1_admin, 22);
 
 /**
  * Which tenants to read.
@@ -971,7 +1014,7 @@ export type ReadTenantsRequest = Message<"rolegate.v1.ReadTenantsRequest"> & {
  * Use `create(ReadTenantsRequestSchema)` to create a new message.
  */
 export const ReadTenantsRequestSchema: GenMessage<ReadTenantsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 22);
+  messageDesc(file_rolegate_v1_admin, 23);
 
 /**
  * A part of the reply.
@@ -1032,7 +1075,7 @@ export type ReadTenantsResponse = Message<"rolegate.v1.ReadTenantsResponse"> & {
  * Use `create(ReadTenantsResponseSchema)` to create a new message.
  */
 export const ReadTenantsResponseSchema: GenMessage<ReadTenantsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 23);
+  messageDesc(file_rolegate_v1_admin, 24);
 
 /**
  * Some of a tenant.
@@ -1053,7 +1096,7 @@ export type TenantChanges = Message<"rolegate.v1.TenantChanges"> & {
  * Use `create(TenantChangesSchema)` to create a new message.
  */
 export const TenantChangesSchema: GenMessage<TenantChanges> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 24);
+  messageDesc(file_rolegate_v1_admin, 25);
 
 /**
  * A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
@@ -1088,7 +1131,7 @@ export type LargeTenant = Message<"rolegate.v1.LargeTenant"> & {
  * Use `create(LargeTenantSchema)` to create a new message.
  */
 export const LargeTenantSchema: GenMessage<LargeTenant> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 25);
+  messageDesc(file_rolegate_v1_admin, 26);
 
 /**
  * How fresh the replica must be.
@@ -1116,7 +1159,7 @@ export type GetRevisionRequest = Message<"rolegate.v1.GetRevisionRequest"> & {
  * Use `create(GetRevisionRequestSchema)` to create a new message.
  */
 export const GetRevisionRequestSchema: GenMessage<GetRevisionRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 26);
+  messageDesc(file_rolegate_v1_admin, 27);
 
 /**
  * Where the replica stands.
@@ -1144,10 +1187,10 @@ export type GetRevisionResponse = Message<"rolegate.v1.GetRevisionResponse"> & {
  * Use `create(GetRevisionResponseSchema)` to create a new message.
  */
 export const GetRevisionResponseSchema: GenMessage<GetRevisionResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 27);
+  messageDesc(file_rolegate_v1_admin, 28);
 
 /**
- * Denied checks.
+ * Denied checks, and allows of audited permissions.
  *
  * @generated from message rolegate.v1.ReportDenialsRequest
  */
@@ -1165,7 +1208,7 @@ export type ReportDenialsRequest = Message<"rolegate.v1.ReportDenialsRequest"> &
  * Use `create(ReportDenialsRequestSchema)` to create a new message.
  */
 export const ReportDenialsRequestSchema: GenMessage<ReportDenialsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 28);
+  messageDesc(file_rolegate_v1_admin, 29);
 
 /**
  * One denied check.
@@ -1235,7 +1278,7 @@ export type Denial = Message<"rolegate.v1.Denial"> & {
  * Use `create(DenialSchema)` to create a new message.
  */
 export const DenialSchema: GenMessage<Denial> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 29);
+  messageDesc(file_rolegate_v1_admin, 30);
 
 /**
  * A resource and its ancestors.
@@ -1256,10 +1299,10 @@ export type Lineage = Message<"rolegate.v1.Lineage"> & {
  * Use `create(LineageSchema)` to create a new message.
  */
 export const LineageSchema: GenMessage<Lineage> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 30);
+  messageDesc(file_rolegate_v1_admin, 31);
 
 /**
- * The denials are queued, as far as there was room.
+ * The allows are stored, and the denials are queued as far as there was room.
  *
  * @generated from message rolegate.v1.ReportDenialsResponse
  */
@@ -1277,7 +1320,7 @@ export type ReportDenialsResponse = Message<"rolegate.v1.ReportDenialsResponse">
  * Use `create(ReportDenialsResponseSchema)` to create a new message.
  */
 export const ReportDenialsResponseSchema: GenMessage<ReportDenialsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 31);
+  messageDesc(file_rolegate_v1_admin, 32);
 
 /**
  * Manages the policy and the raw relationships. Needs a credential of the level `admin`, except where
@@ -1399,7 +1442,7 @@ export const AdminService: GenService<{
     output: typeof GetRevisionResponseSchema;
   },
   /**
-   * Records checks that a sidecar denied. Level `follow`.
+   * Records the checks that a sidecar denied, and its allows of audited permissions. Level `follow`.
    *
    * @generated from rpc rolegate.v1.AdminService.ReportDenials
    */
