@@ -68,7 +68,6 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         Denials::new(config.records.denials_per_second),
     );
     let telemetry = Telemetry::start(&config.records, replica.clone(), denials.clone())?;
-    reload::warn_about(&ext_authz);
     let mut backend = Backend::open(&config, &replica, &denials).await?;
     let decider = Decider::new(
         replica.clone(),

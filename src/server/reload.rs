@@ -44,10 +44,6 @@ pub fn routes(config: &Config) -> anyhow::Result<Option<Arc<envoy::Config>>> {
     config.routes.as_ref().map(|path| Ok(Arc::new(envoy::Config::parse(path, &files::read_text(path)?)?))).transpose()
 }
 
-pub fn warn_about(routes: &ArcSwapOption<envoy::Config>) {
-    routes.load().iter().flat_map(|routes| routes.warnings()).for_each(|warning| tracing::warn!("{warning}"));
-}
-
 /// Runs until dropped.
 pub async fn keep_current(
     config: &Config,
@@ -79,7 +75,6 @@ pub async fn keep_current(
             .transpose()?;
         new.iter_mut().filter_map(Arc::get_mut).zip(&*ext_authz.load()).for_each(|(new, old)| new.inherit_keys(old));
         ext_authz.store(new);
-        warn_about(ext_authz);
         Ok(())
     });
     let keys = async {
