@@ -6,6 +6,9 @@ identity:
       # Your issuer's public keys, beside this file. Or: jwks_url: https://login.example.com/jwks.json
       jwks_file: jwks.json
 
+# Conditions get source_ip only once this says how many of your own proxies append to x-forwarded-for.
+# trusted_hops: 0
+
 routes:
   - {path: /healthz, public: true}
   - methods: [GET, HEAD]

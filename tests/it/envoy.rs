@@ -7,10 +7,10 @@ use envoy_types::pb::envoy::config::core::v3::{HeaderMap, HeaderValue, Metadata}
 use envoy_types::pb::envoy::service::auth::v3::authorization_client::AuthorizationClient;
 use envoy_types::pb::envoy::service::auth::v3::check_response::HttpResponse;
 use envoy_types::pb::envoy::service::auth::v3::{AttributeContext, CheckRequest, attribute_context};
+use envoy_types::pb::google::protobuf::{self, value::Kind};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use nix::sys::signal::Signal;
 use parking_lot::Mutex;
-use prost::Message;
 
 use crate::harness::{
     Client, Process, Scratch, Server, Value, as_windows_saves, command, eventually, free_address, json, project,
@@ -187,6 +187,23 @@ pub async fn judge(server: &Server, attributes: AttributeContext) -> String {
     }
 }
 
+/// What Envoy passes on of a token that it has verified, under the key `verified`.
+pub fn verified_by_envoy(claims: Value) -> Metadata {
+    fn value(json: &Value) -> protobuf::Value {
+        let kind = match json {
+            Value::String(text) => Kind::StringValue(text.clone()),
+            Value::Object(map) => Kind::StructValue(fields(map)),
+            number => Kind::NumberValue(number.as_f64().unwrap()),
+        };
+        protobuf::Value { kind: Some(kind) }
+    }
+    fn fields(map: &serde_json::Map<String, Value>) -> protobuf::Struct {
+        protobuf::Struct { fields: map.iter().map(|(name, json)| (name.clone(), value(json))).collect() }
+    }
+    let payloads = fields(json!({"verified": claims}).as_object().unwrap());
+    Metadata { filter_metadata: [("envoy.filters.http.jwt_authn".to_owned(), payloads)].into(), ..Default::default() }
+}
+
 pub const ROUTES: &str = "
 routes:
   - {path: '/t/{id}', permission: pgp.read, resource: 'tenant:{id}'}
@@ -198,19 +215,14 @@ routes:
 #[tokio::test]
 async fn each_source_of_identity_counts_only_where_the_file_names_it() {
     let files = Scratch::new();
-    let identity = "identity:\n  - envoy_jwt: {key: verified}\n  - spiffe: {trust_domain: mesh.test, type: user}\n";
+    let identity = "identity:\n  - envoy_jwt: {key: verified, prefix: 'jwt|'}\n  - spiffe: {trust_domain: mesh.test, type: user}\n";
     let server =
         Server::alone(&["--routes", &files.file("routes.yaml", as_windows_saves(&format!("{identity}{ROUTES}")))])
             .await;
-    for grant in ["user:o owner tenant:a", "user:ann analyst tenant:a", "user:spiffe://mesh.test/web analyst tenant:a"]
-    {
-        server.assign(grant).await;
+    for grant in ["user:o owner", "user:ann analyst", "user:jwt|ann analyst", "user:spiffe://mesh.test/web analyst"] {
+        server.assign(&format!("{grant} tenant:a")).await;
     }
-    let claims =
-        rolegate::wire::convert::to_struct(json!({"verified": {"sub": "ann"}}).as_object().unwrap()).encode_to_vec();
-    let filter_metadata =
-        [("envoy.filters.http.jwt_authn".to_owned(), Message::decode(claims.as_slice()).unwrap())].into();
-    let metadata_context = Some(Metadata { filter_metadata, ..Default::default() });
+    let metadata_context = Some(verified_by_envoy(json!({"sub": "ann"})));
     let ann = |path: &str| AttributeContext { metadata_context: metadata_context.clone(), ..get(path, &[]) };
     let peer = |id: &str| AttributeContext {
         source: Some(attribute_context::Peer { principal: id.into(), ..Default::default() }),
@@ -222,8 +234,8 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
         attributes
     };
     for (attributes, wanted) in [
-        (ann("/t/a"), "user:ann"),
-        (ann("/t/%61"), "user:ann"),
+        (ann("/t/a"), "user:jwt|ann"),
+        (ann("/t/%61"), "user:jwt|ann"),
         (ann("/t/admin"), "403"),
         (ann("/t/%61dmin"), "403"),
         (ann("/t/*"), "403"),
@@ -339,4 +351,15 @@ routes: [{path: /healthz, public: true}, {path: /reports, permission: reports.re
     assert_eq!(from(&gateway, "127.0.0.99", "x-forwarded-for: 127.0.0.5").await, "403");
     // With no entry from a gateway there is no address at all.
     assert_eq!(from(&inner, "127.0.0.5", "x-other: 1").await, "403");
+
+    files.file("r.yaml", routes.replace("trusted_hops: 1", "trusted_hops: 0"));
+    eventually("Envoy's peer is the source", async || from(&inner, "127.0.0.5", "x-other: 1").await != "403").await;
+    assert_eq!(from(&inner, "127.0.0.5", "x-other: 1").await, r#"["user:ann"]"#);
+    assert_eq!(from(&inner, "127.0.0.99", "x-forwarded-for: 127.0.0.5").await, "403");
+
+    // Until the file says, the gateway's own address lets nobody in.
+    files.file("r.yaml", routes.replace("trusted_hops: 1", ""));
+    eventually("there is no source", async || from(&inner, "127.0.0.5", "x-other: 1").await == "403").await;
+    assert_eq!(from(&gateway, "127.0.0.99", "x-other: 1").await, "403");
+    server.process.logs("no source_ip until the routes file has trusted_hops").await;
 }

@@ -8,8 +8,8 @@ use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use parking_lot::Mutex;
 
-use crate::envoy::{Envoy, Issuer, ROUTES, get, judge, serve_http};
-use crate::harness::{Scratch, Server, contains, eventually, free_address, json};
+use crate::envoy::{Envoy, Issuer, ROUTES, get, judge, serve_http, verified_by_envoy};
+use crate::harness::{Scratch, Server, contains, eventually, free_address, json, rolegate};
 
 const LOGIN: &str = "issuer: 'https://login.example.com', audiences: [shop]";
 
@@ -25,27 +25,121 @@ async fn with(server: &Server, bearer: &str) -> String {
 }
 
 #[tokio::test]
-async fn two_issuers_share_no_subject_given_prefixes_and_are_warned_about_without() {
+async fn two_sources_that_could_name_one_subject_are_refused() {
+    let files = Scratch::new();
+    files.file("keys.json", Issuer::new("k").jwks());
+    let jwt = |issuer: &str, more: &str| {
+        format!("jwt: {{issuer: {issuer}, audiences: [shop], jwks_file: keys.json, {more}}}")
+    };
+    let spiffe = "spiffe: {trust_domain: mesh.test, type: user}";
+    let header = "trusted_header: {name: x-user}";
+    let envoy = "envoy_jwt: {key: a}";
+    for [first, second] in [
+        [&*jwt("a", ""), &jwt("b", "")],
+        // Someone at the first could be called "b|o".
+        [&jwt("a", ""), &jwt("b", "prefix: 'b|'")],
+        [&jwt("a", "prefix: staff-eu"), &jwt("b", "prefix: staff")],
+        [&jwt("a", "prefix: staff-eu"), &jwt("a", "prefix: staff")],
+        [&jwt("a", ""), &jwt("a", "claim: nickname")],
+        [&jwt("a", ""), envoy],
+        [&jwt("a", ""), header],
+        [&jwt("a", ""), spiffe],
+        [&jwt("a", "prefix: 'spiffe://mesh.test/x'"), spiffe],
+        [envoy, "envoy_jwt: {key: b}"],
+        [envoy, "envoy_jwt: {key: a, namespace: other}"],
+        [header, "trusted_header: {name: x-other}"],
+        [spiffe, header],
+    ] {
+        let text = format!("identity:\n  - {first}\n  - {second}{ROUTES}");
+        let refusal = rolegate::api::envoy::Config::parse(files.path("r.yaml").as_ref(), &text).err();
+        contains(&refusal.unwrap_or_else(|| panic!("{text}")).to_string(), &["r.yaml:3:", "share subjects"]);
+    }
+    for [first, second] in [
+        [&*jwt("a", ""), &jwt("a", "audience_claim: client_id")],
+        [&jwt("a", ""), &jwt("b", "type: robot")],
+        [&jwt("a", "prefix: 'a|'"), spiffe],
+        [spiffe, "spiffe: {trust_domain: mesh.test.example, type: user}"],
+        [spiffe, "trusted_header: {name: x-user, prefix: 'h|'}"],
+    ] {
+        let text = format!("identity:\n  - {first}\n  - {second}{ROUTES}");
+        assert!(rolegate::api::envoy::Config::parse(files.path("r.yaml").as_ref(), &text).is_ok(), "{text}");
+    }
+
+    let routes = files.file("r.yaml", format!("identity: [{}, {}]{ROUTES}", jwt("a", ""), jwt("b", "")));
+    rolegate(&["serve", "--routes", &routes]).await.error(&["the issuer \"a\"", "the issuer \"b\"", "\"prefix\""]);
+}
+
+#[tokio::test]
+async fn prefixes_keep_the_subjects_of_each_source_apart() {
     let (files, staff, partner) = (Scratch::new(), Issuer::new("staff"), Issuer::new("partner"));
     files.file("staff.json", staff.jwks());
     files.file("partner.json", partner.jwks());
-    let sources = |first: &str, second: &str| {
-        format!(
-            "jwt: {{{LOGIN}, jwks_file: staff.json{first}}}, jwt: {{issuer: partner, audiences: [shop], jwks_file: partner.json{second}}}"
-        )
-    };
-    let warning = "the issuers https://login.example.com and partner share subjects";
-    // Staff could be called "partner|o".
-    for (first, second) in [("", ""), ("", ", prefix: 'partner|'")] {
-        serve(&files, &sources(first, second), &[]).await.process.logs(warning).await;
-    }
-
-    let server = serve(&files, &sources(", prefix: 'staff|'", ", prefix: 'partner|'"), &[]).await;
+    let sources = format!(
+        "jwt: {{{LOGIN}, jwks_file: staff.json, prefix: 'staff|'}}, \
+         jwt: {{issuer: partner, audiences: [shop], jwks_file: partner.json, prefix: 'partner|'}}, \
+         trusted_header: {{name: x-user, prefix: 'job|'}}"
+    );
+    let server = serve(&files, &sources, &[]).await;
     server.assign("user:staff|o owner tenant:a").await;
+    server.assign("user:job|nightly owner tenant:a").await;
     assert_eq!(with(&server, &staff.bearer("o", json!({}))).await, "user:staff|o");
     assert_eq!(with(&server, &partner.bearer("o", json!({"iss": "partner"}))).await, "403");
     assert_eq!(with(&server, &staff.bearer("", json!({}))).await, "401");
-    assert!(!server.process.log().contains("share subjects"));
+    assert_eq!(judge(&server, get("/t/a", &[("x-user", "nightly")])).await, "user:job|nightly");
+    assert_eq!(judge(&server, get("/t/a", &[("x-user", "staff|o")])).await, "403");
+
+    files.file("routes.yaml", format!("identity: [{}]{ROUTES}", sources.replace("partner|", "staff|")));
+    server.process.logs("keeping the old routes").await;
+    assert_eq!(with(&server, &partner.bearer("o", json!({"iss": "partner"}))).await, "403");
+}
+
+#[tokio::test]
+async fn no_claim_is_rounded_into_another_subject_or_another_value() {
+    const BIG: u64 = 1 << 53;
+    let files = Scratch::new();
+    let issuer = Issuer::new("k");
+    files.file("keys.json", issuer.jwks());
+    let policy = "
+conditions: {own_account: {parameters: {claims: map<any>}, when: claims.account == claims.asked}}
+types:
+  user: {}
+  doc: {roles: {reader: {}}, permissions: {read: {when: reader and own_account}}}";
+    let routes = format!(
+        "
+identity:
+  - envoy_jwt: {{key: verified, prefix: 'envoy|'}}
+  - jwt: {{{LOGIN}, jwks_file: keys.json, prefix: 'jwt|'}}
+routes:
+  - {{path: /plain, permission: reader, resource: 'doc:1'}}
+  - {{path: /own, permission: read, resource: 'doc:1'}}"
+    );
+    let server =
+        Server::alone(&["--policy", &files.file("p.yaml", policy), "--routes", &files.file("r.yaml", routes)]).await;
+    for id in ["jwt|o".to_owned(), format!("jwt|{BIG}"), format!("envoy|{BIG}"), format!("envoy|{}", BIG - 1)] {
+        server.assign(&format!("user:{id} reader doc:1")).await;
+    }
+
+    for (path, claims, wanted) in [
+        ("/plain", json!({"sub": BIG}), "user:jwt|9007199254740992"),
+        ("/plain", json!({"sub": BIG + 1}), "403"),
+        ("/plain", json!({"sub": 1e30}), "401"),
+        ("/plain", json!({"account": BIG + 1}), "user:jwt|o"),
+        ("/own", json!({"account": BIG - 1, "asked": BIG - 1}), "user:jwt|o"),
+        ("/own", json!({"account": "9007199254740993", "asked": "9007199254740993"}), "user:jwt|o"),
+        ("/own", json!({"account": BIG + 1, "asked": BIG}), "403"),
+        ("/own", json!({"account": [{"id": BIG + 1}], "asked": [{"id": BIG}]}), "403"),
+    ] {
+        let bearer = issuer.bearer("o", claims.clone());
+        assert_eq!(judge(&server, get(path, &[("authorization", &bearer)])).await, wanted, "{claims}");
+    }
+    server.process.logs("which would be rounded; have its issuer send it as text").await;
+
+    // Envoy hands over 2^53 + 1 as 2^53. The token beside it must not decide in its place.
+    for (sub, wanted) in [(BIG - 1, "user:envoy|9007199254740991"), (BIG + 1, "401")] {
+        let mut attributes = get("/plain", &[("authorization", &issuer.bearer("o", json!({})))]);
+        attributes.metadata_context = Some(verified_by_envoy(json!({"sub": sub as f64})));
+        assert_eq!(judge(&server, attributes).await, wanted);
+    }
 }
 
 #[tokio::test]
@@ -117,16 +211,19 @@ async fn an_odd_token_is_usable_or_the_log_says_why_not() {
     ]);
     files.file("keys.json", keys.to_string());
     let cognito = "issuer: cognito, audiences: [shop], audience_claim: client_id, jwks_file: keys.json";
-    let server = serve(&files, &format!("jwt: {{{LOGIN}, jwks_file: keys.json}}, jwt: {{{cognito}}}"), &[]).await;
+    let sources = format!("jwt: {{{LOGIN}, jwks_file: keys.json, prefix: 'o|'}}, jwt: {{{cognito}, prefix: 'c|'}}");
+    let server = serve(&files, &sources, &[]).await;
+    server.assign("user:o|o owner tenant:a").await;
+    server.assign("user:c|o owner tenant:a").await;
 
     let claims = json!({"iss": "https://login.example.com", "aud": "shop", "sub": "o", "exp": 32_000_000_000_u64});
     for id in ["signed", "plain"] {
         let header = Header { kid: Some(id.to_owned()), ..Header::new(Algorithm::RS256) };
         // Past the head of PKCS #8 lies the bare key.
         let token = jsonwebtoken::encode(&header, &claims, &EncodingKey::from_rsa_der(&rsa.serialize_der()[26..]));
-        assert_eq!(with(&server, &format!("Bearer {}", token.unwrap())).await, "user:o", "{id}");
+        assert_eq!(with(&server, &format!("Bearer {}", token.unwrap())).await, "user:o|o", "{id}");
     }
-    for (client, wanted) in [(json!("shop"), "user:o"), (json!("other"), "401"), (json!(null), "401")] {
+    for (client, wanted) in [(json!("shop"), "user:c|o"), (json!("other"), "401"), (json!(null), "401")] {
         let token = issuer.bearer("o", json!({"iss": "cognito", "aud": null, "client_id": client}));
         assert_eq!(with(&server, &token).await, wanted);
     }

@@ -11,9 +11,9 @@ pub struct RoutesFile {
     /// Tried in order. The first that the request has decides.
     pub identity: Vec<IdentityFile>,
     pub subject_header: Option<Word>,
-    /// How many entries at the end of `x-forwarded-for` were written by proxies of your own.
-    #[serde(default)]
-    pub trusted_hops: u16,
+    /// How many entries at the end of `x-forwarded-for` were written by proxies of your own. If it is left out,
+    /// conditions get no `source_ip`.
+    pub trusted_hops: Option<u16>,
     pub routes: Vec<RouteFile>,
 }
 
@@ -70,6 +70,8 @@ pub struct SpiffeFile {
 #[schemars(deny_unknown_fields)]
 pub struct HeaderFile {
     pub name: Word,
+    /// Put before the value to make the id, so that its subjects stay apart from another source's.
+    pub prefix: Option<Word>,
     #[serde(rename = "type")]
     pub ty: Option<Word>,
 }

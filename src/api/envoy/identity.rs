@@ -6,10 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use envoy_types::pb::envoy::service::auth::v3::AttributeContext;
+use envoy_types::pb::google::protobuf::value::Kind as ValueKind;
 use http::StatusCode;
-use prost::Message;
-use serde_json::Value;
 
+use super::claims;
 use super::file::IdentityFile;
 use super::headers::Headers;
 use super::jwks::Keys;
@@ -18,7 +18,6 @@ use super::verified::{Presented, Verified};
 use crate::model::{Context, Object};
 use crate::policy::{Diagnostics, Place, Word};
 use crate::service::credentials::bearer;
-use crate::wire::convert;
 
 /// The status and the words with which a request is turned away.
 pub type Denied = (StatusCode, &'static str);
@@ -29,6 +28,7 @@ pub struct IdentitySource {
     claim: String,
     prefix: String,
     kind: Kind,
+    place: Place,
 }
 
 enum Kind {
@@ -44,7 +44,8 @@ enum Kind {
 
 pub struct Identity {
     pub subject: Object,
-    pub claims: Context,
+    /// `None` if a condition would see one of them rounded. A condition that reads any of them then fails.
+    pub claims: Option<Context>,
 }
 
 fn or(word: Option<&Word>, default: &str, place: Place) -> Word {
@@ -77,15 +78,17 @@ impl IdentitySource {
                 return None;
             }
         };
-        let prefix =
-            file.jwt.iter().flat_map(|it| &it.prefix).chain(file.envoy_jwt.iter().flat_map(|it| &it.prefix)).next();
+        let prefix = (file.jwt.iter().flat_map(|it| &it.prefix))
+            .chain(file.envoy_jwt.iter().flat_map(|it| &it.prefix))
+            .chain(file.trusted_header.iter().flat_map(|it| &it.prefix))
+            .next();
         if let Some((prefix, error)) =
             prefix.and_then(|it| Some((it, Object::parse(&format!("id:{}id", it.text)).err()?)))
         {
             diagnostics.error(prefix.place, format_args!("no id can start with this prefix: {error}"));
         }
         let [claim, prefix] = [or(claim, "sub", place), or(prefix, "", place)].map(|word| word.text);
-        Some(Self { ty: or(ty, "user", place), claim, prefix, kind })
+        Some(Self { ty: or(ty, "user", place), claim, prefix, kind, place })
     }
 
     fn verifier(&self) -> Option<&Issuer> {
@@ -102,48 +105,63 @@ impl IdentitySource {
         }
     }
 
-    /// Whose tokens it takes, by the name that the file has for them.
-    fn issuer(&self) -> Option<&str> {
+    /// Who chooses its ids. Two sources with the same origin mean the same person by the same id.
+    fn origin(&self) -> String {
         match &self.kind {
-            Kind::Jwt(issuer) => Some(&issuer.name),
-            Kind::EnvoyJwt { key, .. } => Some(key),
-            Kind::Spiffe(_) | Kind::Header(_) => None,
+            Kind::Jwt(issuer) => format!("the claim {:?} of the issuer {:?}", self.claim, issuer.name),
+            Kind::EnvoyJwt { namespace, key } => format!("the claim {:?} under {key:?} in {namespace:?}", self.claim),
+            Kind::Spiffe(start) => format!("the peers in {start:?}"),
+            Kind::Header(name) => format!("the header {name:?}"),
         }
+    }
+
+    /// What all its ids start with.
+    fn start(&self) -> &str {
+        if let Kind::Spiffe(start) = &self.kind { start } else { &self.prefix }
+    }
+
+    /// Whether it could give someone the subject that `other` gives to someone else.
+    fn overlaps(&self, other: &Self) -> bool {
+        let can_meet = self.start().starts_with(other.start()) || other.start().starts_with(self.start());
+        let is_same = self.origin() == other.origin() && self.prefix == other.prefix;
+        self.ty.text == other.ty.text && can_meet && !is_same
     }
 
     fn identity(&self, id: Option<&str>, claims: Context) -> Result<Arc<Identity>, Denied> {
         let named = |id: &str| Object::parse(&format!("{}:{}{id}", self.ty.text, self.prefix)).ok();
+        let claims = claims.values().all(claims::is_exact).then_some(claims);
         let identity = id.filter(|id| !id.is_empty()).and_then(named).map(|subject| Identity { subject, claims });
         identity.map(Arc::new).ok_or((StatusCode::UNAUTHORIZED, "the identity names no valid subject"))
     }
 
     fn claimed(&self, claims: Context, complaints: &Complaints) -> Result<Arc<Identity>, Denied> {
-        let id = match claims.get(&self.claim) {
-            Some(Value::String(id)) => Some(id.clone()),
-            Some(Value::Number(id)) => id.as_i64().map(|id| id.to_string()),
-            _ => None,
+        let claim = claims.get(&self.claim);
+        let id = claim.and_then(claims::id);
+        let cause = if id.is_none() && claim.is_some_and(|claim| !claims::is_exact(claim)) {
+            "its claim for the subject is a number that may have been rounded; have its issuer send it as text"
+        } else {
+            "its claim for the subject is missing, or no id"
         };
-        self.identity(id.as_deref(), claims)
-            .inspect_err(|_| complaints.log("its claim for the subject is missing, or no id"))
+        self.identity(id.as_deref(), claims).inspect_err(|_| complaints.log(cause))
     }
 }
 
-/// A warning for each two sources of tokens that could give one subject to two people.
-pub fn overlaps(sources: &[IdentitySource]) -> Vec<String> {
-    let named: Vec<_> = sources.iter().filter_map(|source| Some((source, source.issuer()?))).collect();
-    let pairs = named.iter().enumerate().flat_map(|(index, a)| named[index + 1..].iter().map(move |b| (a, b)));
-    let overlap = |a: &IdentitySource, b: &IdentitySource| {
-        a.ty.text == b.ty.text && (a.prefix.starts_with(&b.prefix) || b.prefix.starts_with(&a.prefix))
-    };
-    let clashing = pairs.filter(|((a, first), (b, second))| first != second && overlap(a, b));
-    let warning = |((source, first), (_, second)): (&(&IdentitySource, &str), &(&IdentitySource, &str))| {
-        format!(
-            "the issuers {first} and {second} share subjects of the type {}, so either can speak for the other's; \
-             give each its own \"prefix\" or \"type\"",
-            source.ty.text
-        )
-    };
-    clashing.map(warning).collect()
+/// Reports each source that could give one subject to another person than an earlier source does.
+pub fn refuse_overlaps(sources: &[IdentitySource], diagnostics: &mut Diagnostics) {
+    for (index, source) in sources.iter().enumerate() {
+        if let Some(earlier) = sources.iter().take(index).find(|earlier| earlier.overlaps(source)) {
+            diagnostics.error(
+                source.place,
+                format_args!(
+                    "{} and {} share subjects of the type {}, so either could speak for the other's; give each its \
+                     own \"type\", or a \"prefix\" that does not begin the other's",
+                    earlier.origin(),
+                    source.origin(),
+                    source.ty.text
+                ),
+            );
+        }
+    }
 }
 
 pub async fn identify(
@@ -209,10 +227,11 @@ async fn verify(
 }
 
 fn verified_by_envoy(attributes: &AttributeContext, namespace: &str, key: &str) -> Option<Context> {
-    // Envoy's types have a `Struct` of their own, the same on the wire.
-    let metadata = attributes.metadata_context.as_ref()?.filter_metadata.get(namespace)?.encode_to_vec();
-    match convert::from_struct(prost_types::Struct::decode(metadata.as_slice()).ok()?).ok()?.remove(key)? {
-        Value::Object(claims) => Some(claims),
-        _ => None,
-    }
+    let payload = attributes.metadata_context.as_ref()?.filter_metadata.get(namespace)?.fields.get(key)?;
+    // Whatever else is there names nobody, and must not let a weaker source decide.
+    Some(if let Some(ValueKind::StructValue(claims)) = &payload.kind {
+        claims::from_envoy(claims)
+    } else {
+        Context::new()
+    })
 }

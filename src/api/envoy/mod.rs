@@ -3,6 +3,7 @@
 //! Envoy takes an empty reply for an allow, and may be set to take a gRPC error for one too. So every
 //! way out of here is a reply that says which it is.
 
+mod claims;
 mod file;
 mod headers;
 mod identity;
@@ -47,7 +48,8 @@ use crate::wire::receiving::receiving;
 pub struct Config {
     identity: Vec<IdentitySource>,
     subject_header: String,
-    trusted_hops: usize,
+    /// Unless the file says, nobody knows whether Envoy's peer is the client or a gateway.
+    trusted_hops: Option<usize>,
     routes: Routes,
     verified: Verified<Arc<Identity>>,
     complaints: Complaints,
@@ -67,7 +69,8 @@ impl Config {
             .iter()
             .zip(places)
             .filter_map(|(source, at)| IdentitySource::compile(source, folder, at.place, &mut diagnostics));
-        let identity = sources.collect();
+        let identity: Vec<_> = sources.collect();
+        identity::refuse_overlaps(&identity, &mut diagnostics);
         if let Some(name) = file.subject_header.as_ref().filter(|name| http::HeaderName::try_from(&name.text).is_err())
         {
             diagnostics.error(name.place, "is not a valid header name");
@@ -76,16 +79,13 @@ impl Config {
             file.subject_header.map_or_else(|| "x-rolegate-subject".to_owned(), |name| name.text.to_ascii_lowercase());
         let routes = Routes::compile(&file.routes, &mut diagnostics);
         if diagnostics.is_empty() {
-            let (trusted_hops, (verified, complaints)) = (file.trusted_hops.into(), Default::default());
+            let trusted_hops = file.trusted_hops.map(usize::from);
+            let verified = Verified::default();
+            let complaints = Complaints::default();
             Ok(Self { identity, subject_header, trusted_hops, routes, verified, complaints, diagnostics })
         } else {
             Err(diagnostics)
         }
-    }
-
-    /// What is allowed, but probably not meant.
-    pub fn warnings(&self) -> Vec<String> {
-        identity::overlaps(&self.identity)
     }
 
     /// Refuses types and permissions that `policy` lacks.
@@ -152,8 +152,8 @@ impl ExtAuthz {
         };
         let identity =
             identity::identify(&config.identity, attributes, &headers, &config.verified, &config.complaints).await?;
-        let source_ip = || source_ip::find(attributes, &headers, config.trusted_hops);
-        let context = self.context(request, &identity.claims, source_ip);
+        let source_ip = || source_ip::find(attributes, &headers, config.trusted_hops?);
+        let context = self.context(request, identity.claims.as_ref(), source_ip);
         let question = Question {
             subject: identity.subject.to_string(),
             permission: permission.to_owned(),
@@ -171,22 +171,39 @@ impl ExtAuthz {
                 Err((StatusCode::SERVICE_UNAVAILABLE, "authorization is unavailable"))
             }
             Err(error) => {
-                tracing::warn!("a request from Envoy could not be checked, and was denied: {error}");
+                let advice = advice(&error.to_string(), config, &identity);
+                tracing::warn!("a request from Envoy could not be checked, and was denied: {error}{advice}");
                 Err((StatusCode::FORBIDDEN, "the request could not be checked"))
             }
         }
     }
 
     /// What conditions may refer to.
-    fn context(&self, request: &HttpRequest, claims: &Context, source_ip: impl Fn() -> Option<String>) -> Context {
+    fn context(
+        &self,
+        request: &HttpRequest,
+        claims: Option<&Context>,
+        source_ip: impl Fn() -> Option<String>,
+    ) -> Context {
         let mut context = Context::new();
         if self.decider.replica.current().is_ok_and(|snapshot| !snapshot.graph.policy().conditions.is_empty()) {
-            context.insert("claims".to_owned(), claims.clone().into());
+            context.extend(claims.map(|claims| ("claims".to_owned(), claims.clone().into())));
             context.insert("method".to_owned(), request.method.clone().into());
             context.insert("current_time".to_owned(), self.decider.replica.clock.now().to_string().into());
             context.extend(source_ip().map(|address| ("source_ip".to_owned(), address.into())));
         }
         context
+    }
+}
+
+/// Why the value that `error` misses was kept from the conditions, if it was.
+fn advice(error: &str, config: &Config, identity: &Identity) -> &'static str {
+    if error.contains("source_ip") && config.trusted_hops.is_none() {
+        "; there is no source_ip until the routes file has trusted_hops, which is 0 if clients connect to Envoy itself"
+    } else if error.contains("claims") && identity.claims.is_none() {
+        "; the token has a number of 2^53 or more, which would be rounded; have its issuer send it as text"
+    } else {
+        ""
     }
 }
 
