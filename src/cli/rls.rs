@@ -27,7 +27,7 @@ pub enum Command {
         /// The permission for selecting
         #[arg(long, value_name = "PERMISSION")]
         read: String,
-        /// The permission for inserting, updating and deleting, where the next three name none
+        /// The permission for inserting and updating, and for deleting a row that is not the resource itself
         #[arg(long, value_name = "PERMISSION", required_unless_present_all = ["insert", "update", "delete"])]
         write: Option<String>,
         /// The permission for inserting
@@ -36,7 +36,7 @@ pub enum Command {
         /// The permission for updating
         #[arg(long, value_name = "PERMISSION")]
         update: Option<String>,
-        /// The permission for deleting
+        /// The permission for deleting. A row that is the resource itself also needs its delete rule, if it has one
         #[arg(long, value_name = "PERMISSION")]
         delete: Option<String>,
         /// The database role that the application connects as

@@ -1,5 +1,8 @@
 //! Row-level security, as an ordinary database role sees it.
 
+mod deleting;
+mod loopholes;
+
 use rolegate::model::Time;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
@@ -214,9 +217,9 @@ async fn uuid_and_integer_columns_work_and_names_stay_text() {
 }
 
 #[tokio::test]
-async fn a_mistake_is_a_clear_error_and_a_loophole_a_warning() {
+async fn a_mistake_is_a_clear_error() {
     let (postgres, _server, _) = routes().await;
-    postgres.execute("CREATE TABLE notes (tenant text, at date); CREATE ROLE mighty BYPASSRLS").await;
+    postgres.execute("CREATE TABLE notes (tenant text, at date)").await;
     protect(&postgres, "note", "tenant", "app", &[]).await.error(&["unknown table \"note\"; did you mean \"notes\"?"]);
     protect(&postgres, "notes", "tenat", "app", &[]).await.error(&["unknown column \"tenat\""]);
     protect(&postgres, "notes", "at", "app", &[]).await.error(&["is date"]);
@@ -225,15 +228,6 @@ async fn a_mistake_is_a_clear_error_and_a_loophole_a_warning() {
         .await
         .error(&["--read", "routing.read"]);
     assert_eq!(postgres.count("pg_class WHERE relname = 'notes' AND NOT relrowsecurity").await, 1);
-    contains(
-        &protect(&postgres, "notes", "tenant", "mighty", &[]).await.stderr,
-        &["warning", "bypass row-level security"],
-    );
-    let ways_round = "CREATE TABLE whole (tenant text) PARTITION BY LIST (tenant);
-        CREATE TABLE half PARTITION OF whole DEFAULT PARTITION BY LIST (tenant); CREATE TABLE leaf PARTITION OF half DEFAULT;
-        CREATE VIEW inner_view AS TABLE whole; CREATE VIEW outer_view AS TABLE inner_view; GRANT SELECT ON leaf, outer_view TO app";
-    postgres.execute(ways_round).await;
-    contains(&protect(&postgres, "whole", "tenant", "app", &[]).await.stderr, &["through a partition", "a view"]);
 }
 
 #[tokio::test]
@@ -391,41 +385,4 @@ async fn a_suspension_only_takes_away_and_the_functions_and_listings_agree_on_wh
         }
     }
     assert!(lost_outside > 20, "too little happened to show anything: {lost_outside}");
-}
-
-#[tokio::test]
-async fn deleting_has_a_permission_of_its_own_and_a_warning_where_it_needs_one() {
-    let postgres = Postgres::start().await;
-    let server = Server::on(&postgres.url(), &["--policy", "incidents-team"]).await;
-    server.assign("user:sys system_admin system:s").await;
-    for (resource, parent, owner) in [
-        ("organization:o", "system:s", "user:org"),
-        ("event:e", "organization:o", ""),
-        ("incident:7", "event:e", "user:rep"),
-    ] {
-        server
-            .ok("CreateResource", json!({"as_operator": true, "resource": resource, "parent": parent, "owner": owner}))
-            .await;
-    }
-    postgres.execute("CREATE ROLE app LOGIN; CREATE TABLE incidents (id text, name text); GRANT SELECT, INSERT, UPDATE, DELETE ON incidents TO app; INSERT INTO incidents VALUES ('7', 'x')").await;
-    let with = async |flags: &str| {
-        let flags = format!("--type incident --read incident.view {flags}");
-        protect(&postgres, "incidents", "id", "app", &flags.split(' ').collect::<Vec<_>>()).await
-    };
-    contains(&with("--write incident.edit").await.stderr, &["warning", "incident.delete", "--delete"]);
-    assert_eq!(with("--write incident.delete").await.stderr, "");
-    with("--write incident.edit --delete incident.delet").await.error(&["--delete", "did you mean"]);
-    with("--update incident.edit --delete incident.delete").await.error(&["--write"]);
-
-    let output = with("--insert incident.assign --update incident.edit --delete incident.delete").await;
-    assert_eq!((output.code, output.stderr.as_str()), (0, ""));
-    let mut app = Functions(postgres.connect("app").await);
-    app.act_as("user:rep").await;
-    assert_eq!(
-        (app.change("UPDATE incidents SET name = 'y'").await, app.change("DELETE FROM incidents").await),
-        (Ok(1), Ok(0))
-    );
-    contains(&app.change("INSERT INTO incidents VALUES ('7', 'z')").await.unwrap_err(), &["row-level security"]);
-    app.act_as("user:org").await;
-    assert_eq!(app.change("DELETE FROM incidents").await, Ok(1));
 }

@@ -214,6 +214,11 @@ DECLARE
     sure text[];
     suspended jsonb;
 BEGIN
+    -- '#delete NAME' stands for the type's delete rule. A rule of `anyone` has no entry, and leaves it to NAME.
+    IF starts_with(permission, '#delete ') THEN
+        permission := substr(permission, length('#delete ') + 1);
+        rules := coalesce(rolegate.rules_for(resource_type || ' #delete'), rolegate.rules_for(resource_type || ' ' || permission));
+    END IF;
     IF rules IS NULL THEN
         rules := (SELECT rolegate.rules_for(role.resource_type) || jsonb_build_object('name', role.name)
                   FROM rolegate.custom_roles AS role

@@ -1,5 +1,7 @@
 //! Row-level security: the policy as SQL functions, and the table policies that call them.
 
+mod deleting;
+mod loopholes;
 mod program;
 mod protect;
 
@@ -90,6 +92,8 @@ async fn check_tables(connection: &mut PgConnection, policy: &Policy) -> StoreRe
                 ORDER BY 1, 2";
     let uses: Vec<(String, String, String)> = patiently(sqlx::query_as(sql).fetch_all(&mut *connection)).await?;
     let broken = uses.iter().filter_map(|(table, permission, ty)| {
+        // The rule may come and go, but the permission that stands in for it must stay.
+        let permission = permission.strip_prefix(program::DELETE_RULE).map_or(permission.as_str(), str::trim_start);
         Some(format!("the table {table}: {}", check(policy, ty, permission).err()?))
     });
     let broken: Vec<String> = broken.collect();

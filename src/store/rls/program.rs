@@ -6,7 +6,10 @@
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
-use crate::policy::{ConditionId, Policy, SlotId, SlotKind, Subjects, Term, Type, TypeId};
+use crate::policy::{ConditionId, Needs, Policy, SlotId, SlotKind, Subjects, Term, Type, TypeId};
+
+/// `#delete NAME`, as a permission, asks what the type's `delete` rule asks. If that is `anyone`, it asks for `NAME`.
+pub const DELETE_RULE: &str = "#delete";
 
 /// Why the SQL functions cannot decide `slot`, if they cannot.
 pub fn obstacle(policy: &Policy, slot: SlotId) -> Option<String> {
@@ -35,15 +38,20 @@ fn condition_in(policy: &Policy, slot: SlotId) -> Option<ConditionId> {
 }
 
 /// The rules, or `{"error": ...}`, under `TYPE NAME` for each name that a caller may ask about, and under
-/// `TYPE` for the name of any custom role.
+/// `TYPE` for the name of any custom role. `TYPE #delete` has the `delete` rule, unless that is `anyone`.
 pub fn compile(policy: &Policy) -> Value {
     let mut table = Map::new();
     for ty in &policy.types {
         for (name, slot) in ty.names().filter_map(|name| Some((name, ty.find(name)?))) {
-            let rules = obstacle(policy, slot)
-                .map_or_else(|| Program::of(policy, Fact::Slot(slot)), |error| json!({"error": error}));
-            table.insert(format!("{} {name}", ty.name), rules);
+            table.insert(format!("{} {name}", ty.name), rules_of(policy, slot));
         }
+        let delete = match ty.rules.delete {
+            Needs::Slot(slot) => Some(rules_of(policy, slot)),
+            // With no rules to start from, nothing holds.
+            Needs::Operator => Some(json!({"negates": false})),
+            Needs::Anyone => None,
+        };
+        table.extend(delete.map(|rules| (format!("{} {DELETE_RULE}", ty.name), rules)));
         if ty.custom_scope.is_some() {
             let mut inputs = ty.custom_subjects.sets.iter().map(|(_, set)| *set).chain(ty.gate);
             let condition =
@@ -53,6 +61,10 @@ pub fn compile(policy: &Policy) -> Value {
         }
     }
     table.into()
+}
+
+fn rules_of(policy: &Policy, slot: SlotId) -> Value {
+    obstacle(policy, slot).map_or_else(|| Program::of(policy, Fact::Slot(slot)), |error| json!({"error": error}))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

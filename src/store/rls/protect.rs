@@ -6,9 +6,9 @@ use sha2::{Digest, Sha256};
 use sqlx::postgres::types::Oid;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
-use super::{check, identifier, install, is_installed, literal};
+use super::deleting::{Row, deleting};
+use super::{check, identifier, install, is_installed, literal, loopholes};
 use crate::model::{Error, InField, hint, quoted};
-use crate::policy::{Needs, Policy};
 use crate::store::{Session, StoreError, StoreResult, patiently};
 
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct Protect {
     pub column: String,
     pub read: String,
     pub write: String,
-    /// Each of these takes the place of `write` for one command.
+    /// Each of these takes the place of `write` for one command. Deleting a resource's own row follows its rule.
     pub insert: Option<String>,
     pub update: Option<String>,
     pub delete: Option<String>,
@@ -30,7 +30,7 @@ pub struct Protect {
 #[derive(Debug)]
 pub struct Protection {
     pub sql: String,
-    /// Ways in which the role could still get around it.
+    /// What the user may not expect.
     pub warnings: Vec<String>,
 }
 
@@ -40,7 +40,7 @@ impl Session {
         let policy = self.lock_policy().await?;
         let connection = &mut self.connection;
         let ty = &request.resource_type;
-        policy.type_named(ty).field("--type").map_err(StoreError::Refused)?;
+        let resource_type = policy.type_named(ty).field("--type").map_err(StoreError::Refused)?;
         let overrides = [("--insert", &request.insert), ("--update", &request.update), ("--delete", &request.delete)];
         let given = overrides.into_iter().filter_map(|(flag, permission)| Some((flag, permission.as_ref()?)));
         for (flag, permission) in given.chain([("--read", &request.read), ("--write", &request.write)]) {
@@ -48,19 +48,15 @@ impl Session {
         }
         let (oid, table) = find_table(connection, &request.table).await?;
         let id = id_as_column(connection, oid, &request.column).await?;
-        let mut warnings = loopholes(connection, oid, &request.role).await?;
-        // In a table that has many rows for each tenant, deleting a row is not deleting the tenant.
-        let is_tenant = policy.find_type(ty).is_some_and(|ty| ty.is_tenant);
-        if request.delete.is_none() && (!is_tenant || is_unique(connection, oid, &request.column).await?) {
-            warnings.extend(stricter_delete(&policy, ty, &request.write).map(|needs| {
-                let write = &request.write;
-                format!(
-                    "whoever has {write} can DELETE rows, though deleting the {ty} itself needs {needs}; pass --delete"
-                )
-            }));
-        }
+        let role = find_role(connection, &request.role).await?;
+        let replaced = ["SELECT", "INSERT", "UPDATE", "DELETE"].map(|command| policy_name(command, &request.role));
+        loopholes::refuse_any(connection, oid, role, &request.role, &replaced).await?;
+        let row = Row::of(connection, oid, &request.column, resource_type).await?;
+        let deleting = deleting(&policy, resource_type, row, request);
+        let mut warnings = Vec::from_iter(deleting.note);
 
-        let (column, role) = (identifier(&request.column), identifier(&request.role));
+        let column = identifier(&request.column);
+        let role = identifier(&request.role);
         // A subquery with no outer reference runs once per statement, and `= ANY` of an array can use an index.
         let test = |permission: &str| {
             format!(
@@ -69,7 +65,9 @@ impl Session {
                 literal(ty)
             )
         };
-        let [insert, update, delete] = overrides.map(|(_, own)| test(own.as_ref().unwrap_or(&request.write)));
+        let insert = test(request.insert.as_ref().unwrap_or(&request.write));
+        let update = test(request.update.as_ref().unwrap_or(&request.write));
+        let delete = deleting.needs.iter().map(|need| test(need)).collect::<Vec<_>>().join(" AND ");
         let read = test(&request.read);
         let mut sql = format!(
             "GRANT USAGE ON SCHEMA rolegate TO {role};\n\
@@ -81,7 +79,7 @@ impl Session {
             ("SELECT", format!("USING {read}")),
             ("INSERT", format!("WITH CHECK {insert}")),
             ("UPDATE", format!("USING {update}\n    WITH CHECK {update}")),
-            ("DELETE", format!("USING {delete}")),
+            ("DELETE", format!("USING ({delete})")),
         ] {
             let name = identifier(&policy_name(command, &request.role));
             sql += &format!(
@@ -102,27 +100,6 @@ impl Session {
         }
         self.commit().await.map(|()| Protection { sql, warnings })
     }
-}
-
-/// What the policy asks for deleting a resource of this type, if `write` is not enough for that.
-fn stricter_delete<'a>(policy: &'a Policy, ty: &str, write: &str) -> Option<&'a str> {
-    let ty = policy.find_type(ty)?;
-    let (write, mut named) = (&policy[ty.find(write)?], ty.sorted.iter().copied());
-    let delete = match ty.rules.delete {
-        Needs::Slot(rule) => &policy[rule],
-        Needs::Anyone => return None,
-        // With no rule, as in any OpenFGA model, there is only the name to go by.
-        Needs::Operator => &policy[named.find(|slot| policy[*slot].name.ends_with("delete"))?],
-    };
-    let is_enough = write.gives.contains(delete.bit)
-        || (!write.customizable && write.plan.iter().all(|term| delete.plan.contains(term)));
-    (!is_enough).then_some(&delete.name)
-}
-
-async fn is_unique(connection: &mut PgConnection, table: Oid, column: &str) -> StoreResult<bool> {
-    let sql = "SELECT EXISTS (SELECT FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
-                              WHERE indrelid = $1 AND attname::text = $2 AND indisunique AND indnkeyatts = 1)";
-    patiently(sqlx::query_scalar(sql).bind(table).bind(column).fetch_one(connection)).await
 }
 
 /// One for each role, so that several can share a table. Postgres cuts a name at 63 bytes.
@@ -187,51 +164,12 @@ async fn id_as_column(connection: &mut PgConnection, table: Oid, column: &str) -
     }
 }
 
-async fn loopholes(connection: &mut PgConnection, table: Oid, role: &str) -> StoreResult<Vec<String>> {
-    let sql = r"WITH RECURSIVE
-                below (id) AS (SELECT $2::oid UNION SELECT inhrelid FROM pg_inherits JOIN below ON inhparent = id),
-                above (id) AS (SELECT $2::oid UNION SELECT inhparent FROM pg_inherits JOIN above ON inhrelid = id),
-                kin AS (TABLE below UNION TABLE above),
-                readers (id) AS (TABLE kin UNION SELECT ev_class FROM readers JOIN pg_depend ON refobjid = id
-                    JOIN pg_rewrite ON pg_rewrite.oid = objid AND classid = 'pg_rewrite'::regclass)
-                SELECT rolsuper OR rolbypassrls, pg_has_role(r.oid, relowner, 'MEMBER'), has_table_privilege(r.oid, c.oid, 'TRUNCATE'),
-                    has_table_privilege(r.oid, 'rolegate.relationships', 'SELECT, INSERT, UPDATE, DELETE'),
-                    EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polpermissive AND polname NOT LIKE 'rolegate\_%'
-                            AND EXISTS (SELECT FROM unnest(polroles) AS who WHERE who = 0 OR pg_has_role(r.oid, who, 'USAGE'))),
-                    EXISTS (SELECT FROM kin JOIN pg_class AS k ON k.oid = id WHERE id <> c.oid AND NOT k.relrowsecurity
-                            AND has_table_privilege(r.oid, id, 'SELECT, INSERT, UPDATE, DELETE')),
-                    EXISTS (SELECT FROM readers JOIN pg_class AS v ON v.oid = id WHERE v.relkind IN ('v', 'm')
-                            AND has_any_column_privilege(r.oid, id, 'SELECT')
-                            AND coalesce(v.reloptions::text, '') !~* 'security_invoker=(true|on|1|yes)')
-                FROM pg_roles AS r, pg_class AS c WHERE rolname::text = $1 AND c.oid = $2";
-    let found: Option<(bool, bool, bool, bool, bool, bool, bool)> =
-        patiently(sqlx::query_as(sql).bind(role).bind(table).fetch_optional(&mut *connection)).await?;
-    let Some((bypasses, owns, truncates, sees_store, has_others, sees_parts, sees_views)) = found else {
-        let roles = sqlx::query_scalar(r"SELECT rolname::text FROM pg_roles WHERE rolname NOT LIKE 'pg\_%'")
-            .fetch_all(connection);
-        return Err(unknown("database role", role, &patiently(roles).await?));
-    };
-    let findings = [
-        (
-            bypasses,
-            "is a superuser or has BYPASSRLS, so it will bypass row-level security; connect the application as another role",
-        ),
-        (owns && !bypasses, "owns the table, so it could turn row-level security off"),
-        (truncates && !owns, "may TRUNCATE the table, which row-level security does not guard"),
-        (sees_store && !bypasses, "has privileges on Rolegate's own tables; revoke them"),
-        (has_others, "is also let in by the table's other permissive policies"),
-        (
-            sees_parts && !bypasses,
-            "can reach the rows through a partition or a parent table; protect each, or revoke its privileges on them",
-        ),
-        (
-            sees_views && !bypasses,
-            "can read a view of the table, which runs as its owner unless it has security_invoker",
-        ),
-    ];
-    Ok(findings
-        .into_iter()
-        .filter(|(applies, _)| *applies)
-        .map(|(_, finding)| format!("the role {} {finding}", quoted(role)))
-        .collect())
+async fn find_role(connection: &mut PgConnection, name: &str) -> StoreResult<Oid> {
+    let roles: Vec<(Oid, String)> =
+        patiently(sqlx::query_as("SELECT oid, rolname::text FROM pg_roles").fetch_all(connection)).await?;
+    if let Some((oid, _)) = roles.iter().find(|(_, role)| role == name) {
+        return Ok(*oid);
+    }
+    let known: Vec<String> = roles.into_iter().map(|(_, role)| role).filter(|role| !role.starts_with("pg_")).collect();
+    Err(unknown("database role", name, &known))
 }
