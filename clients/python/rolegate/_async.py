@@ -1,8 +1,14 @@
-"""The client for asyncio."""
+"""The client for asyncio.
+
+It awaits calls on an ordinary channel, and does not use `grpc.aio`. That has one polling thread and one socket for the
+whole process, so after a fork the child waits for ever, and takes the wake-ups that are meant for its parent.
+"""
 
 import asyncio
 import copy
-from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Mapping
+import threading
+from collections.abc import AsyncIterable, AsyncIterator, Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from typing import Any, Self, TypeVar
 
 import grpc
@@ -12,34 +18,44 @@ from . import v1
 from ._attempts import Attempts
 from ._base import answer
 from ._calls import AsyncCalls
-from ._errors import error_from
+from ._channel import Replies
+from ._forks import Gate, calls, streams
+from ._numbers import refuse_rounded
 
 _Reply = TypeVar("_Reply", bound=Message)
 _Entry = TypeVar("_Entry")
 
 
+async def _each_of(entries: Iterable[_Entry] | AsyncIterable[_Entry]) -> AsyncIterator[_Entry]:
+    if isinstance(entries, AsyncIterable):
+        async for entry in entries:
+            yield entry
+    else:
+        for entry in entries:
+            yield entry
+
+
+async def _next_of(replies: Replies) -> Any:
+    """In the loop's executor, a quiet stream would keep one of its few threads, and keep the process from ending."""
+    reply: Future[Any] = Future()
+    reply.set_running_or_notify_cancel()
+
+    def read() -> None:
+        try:
+            reply.set_result(replies.read())
+        except Exception as error:  # noqa: BLE001, as the awaiting task raises it
+            reply.set_exception(error)
+
+    threading.Thread(target=read, daemon=True).start()
+    return await asyncio.wrap_future(reply)
+
+
 class AsyncClient(AsyncCalls):
     """A connection to Rolegate, for asyncio. Each RPC is a method, and its fields are the arguments."""
 
-    def _share(self) -> None:
-        # A channel belongs to one loop, and servers make their clients before their loop runs.
-        self._channels: dict[asyncio.AbstractEventLoop, grpc.aio.Channel] = {}
-
-    def _channel(self) -> grpc.aio.Channel:
-        loop = asyncio.get_running_loop()
-        if loop not in self._channels:
-            for ended in [other for other in list(self._channels) if other.is_closed()]:
-                self._channels.pop(ended, None)
-            if self._tls:
-                self._channels[loop] = grpc.aio.secure_channel(self._target, self._tls, self._options)
-            else:
-                self._channels[loop] = grpc.aio.insecure_channel(self._target, self._options)
-        return self._channels[loop]
-
     async def close(self) -> None:
-        """Ends this loop's connection, which this client's copies share. Calls on their way get a timeout to finish."""
-        if channel := self._channels.pop(asyncio.get_running_loop(), None):
-            await channel.close(self._timeout)
+        """Ends the connection, which this client's copies share. Calls on their way get a timeout to finish."""
+        await asyncio.to_thread(self._channel.close, self._timeout)
 
     async def __aenter__(self) -> Self:
         return self
@@ -68,12 +84,26 @@ class AsyncClient(AsyncCalls):
         )
         return answer(reply)
 
+    async def _outcome(self, begin: Callable[[grpc.Channel], Any], gate: Gate) -> Any:
+        call, ended = self._channel.start(begin, gate)
+        try:
+            await asyncio.wrap_future(ended)
+        except asyncio.CancelledError:
+            call.cancel()
+            raise
+        return call.result()
+
     async def _call(self, path: str, request: Message, kind: type[_Reply]) -> _Reply:
-        attempts, metadata = Attempts(path, request, self._timeout, self._freshness), self._metadata()
-        call = self._channel().unary_unary(path, type(request).SerializeToString, kind.FromString)
+        attempts = Attempts(path, request, self._timeout, self._freshness)
+        metadata = self._metadata()
+
+        def begin(channel: grpc.Channel) -> Any:
+            method = channel.unary_unary(path, type(request).SerializeToString, kind.FromString)
+            return method.future(request, timeout=attempts.seconds_left(), metadata=metadata)
+
         while True:
             try:
-                reply: _Reply = await call(request, timeout=attempts.seconds_left(), metadata=metadata)
+                reply: _Reply = await self._outcome(begin, calls)
             except grpc.RpcError as failure:
                 await asyncio.sleep(attempts.failed(failure))
             else:
@@ -98,29 +128,32 @@ class AsyncClient(AsyncCalls):
         """Calls `Import`, with no deadline. Nothing is written unless the final part sets `last`."""
         path = "/rolegate.v1.AdminService/Import"
         attempts = Attempts(path, None, 0, self._freshness)
-        call = self._channel().stream_unary(path, v1.ImportRequest.SerializeToString, v1.ImportResponse.FromString)
+        loop = asyncio.get_running_loop()
+        unsent = _each_of(parts)
         faults: list[Exception] = []
 
-        # gRPC would swallow what the caller's iterator raises, and cancel the caller's task.
-        async def source() -> AsyncIterator[v1.ImportRequest]:
+        async def next_part() -> v1.ImportRequest | None:
+            return await anext(unsent, None)
+
+        # gRPC reads this on a thread of its own. It would swallow what the caller's iterator raises.
+        def source() -> Iterator[v1.ImportRequest]:
             try:
-                if isinstance(parts, AsyncIterable):
-                    async for part in parts:
-                        yield part
-                else:
-                    for part in parts:
-                        yield part
+                while (part := asyncio.run_coroutine_threadsafe(next_part(), loop).result()) is not None:
+                    refuse_rounded(part)
+                    yield part
             except Exception as fault:
                 faults.append(fault)
                 raise
 
+        def begin(channel: grpc.Channel) -> Any:
+            method = channel.stream_unary(path, v1.ImportRequest.SerializeToString, v1.ImportResponse.FromString)
+            return method.future(source(), metadata=self._metadata())
+
         try:
-            reply: v1.ImportResponse = await call(source(), metadata=self._metadata())
-        except asyncio.CancelledError:
+            reply: v1.ImportResponse = await self._outcome(begin, streams)
+        except grpc.RpcError as failure:
             if faults:
                 raise faults[0] from None
-            raise
-        except grpc.RpcError as failure:
             attempts.failed(failure)
             raise
         attempts.succeeded(reply)
@@ -130,13 +163,9 @@ class AsyncClient(AsyncCalls):
         self, *, after: str = "", snapshot: bool = False, seats: bool = False
     ) -> AsyncIterator[v1.WatchResponse]:
         """Calls `Watch`, with no deadline. After an error, pass the last complete revision as `after`."""
-        path = "/rolegate.v1.AdminService/Watch"
-        call = self._channel().unary_stream(path, v1.WatchRequest.SerializeToString, v1.WatchResponse.FromString)
-        replies = call(v1.WatchRequest(after=after, snapshot=snapshot, seats=seats), metadata=self._metadata())
+        replies = self._watch(v1.WatchRequest(after=after, snapshot=snapshot, seats=seats))
         try:
-            async for reply in replies:
+            while (reply := await _next_of(replies)) is not None:
                 yield reply
-        except grpc.RpcError as failure:
-            raise error_from(failure) from None
         finally:
             replies.cancel()

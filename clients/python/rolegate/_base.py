@@ -12,9 +12,10 @@ import grpc
 from google.protobuf.message import Message
 from opentelemetry import propagate
 
+from ._channel import Channel, Replies
 from ._errors import RolegateError
 from ._freshness import Freshness
-from .v1 import CheckResponse
+from .v1 import CheckResponse, WatchRequest, WatchResponse
 
 _TENANT = "x-rolegate-tenant"
 # Whoever sent a header must not be able to make a call fail with it.
@@ -91,7 +92,7 @@ class Base:
         token: str | None = None,
         tls: grpc.ChannelCredentials | None = None,
         timeout: float = 5,
-        read_your_writes: bool = False,
+        read_your_writes: bool = True,
     ) -> None:
         """The first call connects, so Rolegate need not be up yet. Calls are spread over all the host's addresses.
 
@@ -102,20 +103,16 @@ class Base:
             timeout: How many seconds each call may take, with its retries.
             read_your_writes: Whether each answer must reflect this client's writes, whichever replica gives it.
         """
-        self._target, self._tls = _parse(endpoint, tls)
+        target, tls = _parse(endpoint, tls)
         # gRPC would give the socket's path for the host's name, which the server refuses.
         authority = [("grpc.default_authority", "localhost")] if endpoint.startswith("unix:") else []
-        self._options = [*_CHANNEL_OPTIONS, *authority]
+        self._channel = Channel(target, tls, [*_CHANNEL_OPTIONS, *authority])
         self._token = (token or "").strip()
         if not _is_printable(self._token):
             raise ValueError("the token must be one line of printable ASCII")
         self._timeout = _seconds(timeout)
         self._freshness = Freshness() if read_your_writes else None
         self._headers: Mapping[str, str] = {}
-        self._share()
-
-    def _share(self) -> None:
-        """Makes what the copies of this client have in common."""
 
     def _with(self, headers: Mapping[str, str]) -> Self:
         client = copy.copy(self)
@@ -143,3 +140,13 @@ class Base:
         propagate.inject(span)
         token = {"authorization": f"Bearer {self._token}"} if self._token else {}
         return tuple({**self._headers, **_fit(span), **token}.items())
+
+    def _watch(self, request: WatchRequest) -> Replies:
+        path = "/rolegate.v1.AdminService/Watch"
+        metadata = self._metadata()
+
+        def begin(channel: grpc.Channel) -> Replies:
+            method = channel.unary_stream(path, WatchRequest.SerializeToString, WatchResponse.FromString)
+            return Replies(method(request, metadata=metadata))
+
+        return self._channel.run(begin)

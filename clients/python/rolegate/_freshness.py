@@ -1,7 +1,6 @@
 """What a client must ask for, to read its own writes."""
 
-import threading
-
+from ._forks import state_lock
 from .v1 import Consistency
 
 
@@ -13,7 +12,6 @@ def _number(revision: str) -> int:
 
 class Freshness:
     def __init__(self) -> None:
-        self._lock = threading.Lock()
         self._revision = ""
         # A failover took that revision. Writes since may have lower numbers, so only `latest` is sure to cover them.
         self._is_lost = False
@@ -29,24 +27,24 @@ class Freshness:
     def wrote(self, before: str, revision: str) -> None:
         """A write that comes out behind what was known `before` it shows a failover. A replica that has not noticed
         would still answer at the old revision, without this write."""
-        with self._lock:
+        with state_lock:
             if revision != before and _number(revision) <= _number(before):
                 self._revision, self._is_lost = "", True
             self._advance(revision)
 
     def needed(self) -> Consistency | None:
-        with self._lock:
+        with state_lock:
             if self._is_lost:
                 return Consistency(latest=True)
             return Consistency(at_least=self._revision) if self._revision else None
 
     def caught_up(self, revision: str) -> None:
         """A read that asked for `latest` was answered at this revision."""
-        with self._lock:
+        with state_lock:
             self._is_lost = False
             self._advance(revision)
 
     def lost(self, revision: str) -> None:
-        with self._lock:
+        with state_lock:
             if revision == self._revision:
                 self._revision, self._is_lost = "", True

@@ -1,7 +1,6 @@
 """The client for threads."""
 
 import copy
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Self, TypeVar
@@ -13,7 +12,8 @@ from . import v1
 from ._attempts import Attempts
 from ._base import answer
 from ._calls import Calls
-from ._errors import error_from
+from ._forks import streams
+from ._numbers import refuse_rounded
 
 _Reply = TypeVar("_Reply", bound=Message)
 _Entry = TypeVar("_Entry")
@@ -22,23 +22,9 @@ _Entry = TypeVar("_Entry")
 class Client(Calls):
     """A connection to Rolegate, for any number of threads. Each RPC is a method, and its fields are the arguments."""
 
-    def _share(self) -> None:
-        # A channel does not survive a fork, and servers make their clients before they fork.
-        self._channels: dict[int, grpc.Channel] = {}
-
-    def _channel(self) -> grpc.Channel:
-        if channel := self._channels.get(os.getpid()):
-            return channel
-        if self._tls:
-            channel = grpc.secure_channel(self._target, self._tls, self._options)
-        else:
-            channel = grpc.insecure_channel(self._target, self._options)
-        return self._channels.setdefault(os.getpid(), channel)
-
     def close(self) -> None:
         """Ends the connection, which this client's copies share."""
-        if channel := self._channels.pop(os.getpid(), None):
-            channel.close()
+        self._channel.close()
 
     def __enter__(self) -> Self:
         return self
@@ -68,11 +54,16 @@ class Client(Calls):
         return answer(reply)
 
     def _call(self, path: str, request: Message, kind: type[_Reply]) -> _Reply:
-        attempts, metadata = Attempts(path, request, self._timeout, self._freshness), self._metadata()
-        call = self._channel().unary_unary(path, type(request).SerializeToString, kind.FromString)
+        attempts = Attempts(path, request, self._timeout, self._freshness)
+        metadata = self._metadata()
+
+        def send(channel: grpc.Channel) -> _Reply:
+            method = channel.unary_unary(path, type(request).SerializeToString, kind.FromString)
+            return method(request, timeout=attempts.seconds_left(), metadata=metadata)
+
         while True:
             try:
-                reply: _Reply = call(request, timeout=attempts.seconds_left(), metadata=metadata)
+                reply = self._channel.run(send)
             except grpc.RpcError as failure:
                 time.sleep(attempts.failed(failure))
             else:
@@ -96,19 +87,24 @@ class Client(Calls):
         """Calls `Import`, with no deadline. Nothing is written unless the final part sets `last`."""
         path = "/rolegate.v1.AdminService/Import"
         attempts = Attempts(path, None, 0, self._freshness)
-        call = self._channel().stream_unary(path, v1.ImportRequest.SerializeToString, v1.ImportResponse.FromString)
         faults: list[Exception] = []
 
         # gRPC would swallow what the caller's iterator raises, and report an outage.
         def source() -> Iterator[v1.ImportRequest]:
             try:
-                yield from parts
+                for part in parts:
+                    refuse_rounded(part)
+                    yield part
             except Exception as fault:
                 faults.append(fault)
                 raise
 
+        def send(channel: grpc.Channel) -> v1.ImportResponse:
+            method = channel.stream_unary(path, v1.ImportRequest.SerializeToString, v1.ImportResponse.FromString)
+            return method(source(), metadata=self._metadata())
+
         try:
-            reply: v1.ImportResponse = call(source(), metadata=self._metadata())
+            reply = self._channel.run(send, streams)
         except grpc.RpcError as failure:
             if faults:
                 raise faults[0] from None
@@ -119,12 +115,9 @@ class Client(Calls):
 
     def watch(self, *, after: str = "", snapshot: bool = False, seats: bool = False) -> Iterator[v1.WatchResponse]:
         """Calls `Watch`, with no deadline. After an error, pass the last complete revision as `after`."""
-        path = "/rolegate.v1.AdminService/Watch"
-        call = self._channel().unary_stream(path, v1.WatchRequest.SerializeToString, v1.WatchResponse.FromString)
-        replies = call(v1.WatchRequest(after=after, snapshot=snapshot, seats=seats), metadata=self._metadata())
+        replies = self._watch(v1.WatchRequest(after=after, snapshot=snapshot, seats=seats))
         try:
-            yield from replies
-        except grpc.RpcError as failure:
-            raise error_from(failure) from None
+            while (reply := replies.read()) is not None:
+                yield reply
         finally:
             replies.cancel()

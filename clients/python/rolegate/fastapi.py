@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeGuard
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.concurrency import run_in_threadpool
 
 from ._async import AsyncClient
 from ._errors import RolegateError
+from ._path import is_read_as_written, parameters_of
 from ._sync import Client
 
 __all__ = ["require"]
@@ -18,6 +19,11 @@ _log = logging.getLogger("rolegate")
 
 async def _no_context() -> None:
     return None
+
+
+def _is_named(name: str | None) -> TypeGuard[str]:
+    """`f"user:{value}"` makes a well-formed name even of no value."""
+    return bool(name) and str(name).partition(":")[2] != "None"
 
 
 def _refusal(error: RolegateError) -> HTTPException:
@@ -44,21 +50,32 @@ def require(
         client: Who to ask.
         permission: What the request needs.
         resource: A template of the path's parameters, such as `tenant:{tenant}`, or a dependency that returns one name.
+            A path that spells an id otherwise than the handler's argument prints it, as `007` for an `int`, is 400.
         subject: A dependency that returns the user, such as `user:ann`. If it returns `None`, the answer is 401.
         context: A dependency that returns the values for conditions.
     """
 
-    async def from_path(request: Request) -> str:
+    parameters = parameters_of(resource) if isinstance(resource, str) else set()
+
+    async def from_path(request: Request) -> str | None:
+        if missing := parameters - request.path_params.keys():
+            _log.error("a request was refused, since its path has no parameter %s for %s", min(missing), resource)
+            raise HTTPException(500, "authorization failed")
+        if not all(is_read_as_written(request, name) for name in parameters):
+            return None
         return str(resource).format_map(request.path_params)
 
     async def guard(
         request: Request,
         who: Annotated[str | None, Depends(subject)],
-        where: Annotated[str, Depends(from_path if isinstance(resource, str) else resource)],
+        where: Annotated[str | None, Depends(from_path if isinstance(resource, str) else resource)],
         values: Annotated[Mapping[str, Any] | None, Depends(context)],
     ) -> str:
-        if not who:
+        if not _is_named(who):
             raise HTTPException(401, "not signed in")
+        # With "#", the subject would be a set, which no suspension or requirement applies to.
+        if "#" in who or not _is_named(where):
+            raise HTTPException(400, "malformed id")
         asking = client.with_headers(request.headers)
         try:
             if isinstance(asking, AsyncClient):

@@ -29,6 +29,19 @@ class Arguments(unittest.TestCase):
         with self.assertRaisesRegex(ValueError, r"steps\[0\].assign_role.expires_at has no time zone"):
             client.batch_write(as_operator=True, steps=iter([naive]))
 
+    def test_a_number_that_may_have_been_rounded_is_refused_at_any_depth(self):
+        asked = ("user:nobody", "owner", "tenant:arguments")
+        self.assertIs(client.check(*asked, context={"id": 2**53 - 1, "text": str(2**53 + 1), "half": 0.5}), False)
+        for value in [2**53 + 1, -(2**53) - 1, 2**70, [{"id": 2**53 + 1}]]:
+            with self.assertRaisesRegex(RolegateError, "context: .* send it as text"):
+                client.check(*asked, context={"id": value})
+        condition = {"name": "any", "context": {"id": 2**53 + 1}}
+        row = {"subject": "user:pat", "relation": "owner", "resource": "tenant:half", "condition": condition}
+        with self.assertRaisesRegex(RolegateError, "send it as text"):
+            client.batch_write(as_operator=True, steps=[{"assign_role": {"condition": condition}}])
+        with self.assertRaisesRegex(RolegateError, "send it as text"):
+            client.import_([v1.ImportRequest(rows=[{"change": {"write": row}}], last=True)])
+
     def test_a_timeout_may_be_endless_but_must_be_a_number(self):
         self.assertIs(client.with_timeout(float("inf")).check("user:nobody", "owner", "tenant:arguments"), False)
         self.assertRaises(ValueError, client.with_timeout, float("nan"))
