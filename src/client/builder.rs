@@ -38,7 +38,7 @@ impl Client {
             token: String::new(),
             tls: None,
             timeout: Duration::from_secs(5),
-            reads_own_writes: false,
+            reads_own_writes: true,
             is_batching: false,
         }
     }
@@ -60,7 +60,8 @@ impl Builder {
         Self { timeout, ..self }
     }
 
-    /// Whether each answer must reflect the writes of this client and its clones, whichever replica gives it.
+    /// Whether each answer must reflect the writes of this client and its clones, whichever replica gives it. It is
+    /// on by default.
     pub fn read_your_writes(self, on: bool) -> Self {
         Self { reads_own_writes: on, ..self }
     }

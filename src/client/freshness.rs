@@ -68,7 +68,9 @@ impl Freshness {
                 state.is_lost = false;
                 state.advance(revision);
             }
-            (AtLeast(revision), Err(error)) if error.reason() == "REVISION_LOST" && *revision == state.revision => {
+            (AtLeast(revision), Err(error))
+                if matches!(error.reason(), "REVISION_LOST" | "REVISION_PRUNED") && *revision == state.revision =>
+            {
                 *state = State { revision: String::new(), is_lost: true };
             }
             _ => {}

@@ -23,6 +23,8 @@ pub enum Need {
     SignIn,
     /// Anyone may, with no check.
     Public,
+    /// An id that parses as the handler parses it, where it has none. It is refused with 400.
+    Malformed,
 }
 
 impl Need {
@@ -105,9 +107,14 @@ where
 /// It says nothing of the cause, which may name what the caller must not see.
 struct Refusal(StatusCode, Code, &'static str);
 
+const MALFORMED: Refusal = Refusal(StatusCode::BAD_REQUEST, Code::InvalidArgument, "malformed id");
+
 async fn admit(client: &Client, need: Need) -> Result<(), Refusal> {
     match need {
         Need::Public => Ok(()),
+        Need::Malformed => Err(MALFORMED),
+        // That would be a set, which no suspension or requirement applies to.
+        Need::Check(check) if check.subject.contains('#') => Err(MALFORMED),
         Need::Check(check) if !check.subject.is_empty() => match client.check_with(*check).await? {
             true => Ok(()),
             false => Err(Refusal(StatusCode::FORBIDDEN, Code::PermissionDenied, "permission denied")),
@@ -119,7 +126,7 @@ async fn admit(client: &Client, need: Need) -> Result<(), Refusal> {
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         if matches!(error.field(), Some("subject" | "resource")) && error.reason() != "UNKNOWN_NAME" {
-            return Self(StatusCode::BAD_REQUEST, Code::InvalidArgument, "malformed id");
+            return MALFORMED;
         }
         tracing::error!(%error, "a request was refused, since its check failed");
         match error.is_outage() {

@@ -15,6 +15,7 @@ use tonic_prost::ProstCodec;
 use super::error::Error;
 use super::freshness::Freshness;
 use crate::v1::Consistency;
+use crate::v1::consistency::Requirement::{AtLeast, Latest};
 
 /// Before each attempt but the first. Each is shortened at random by up to half.
 const PAUSES: [Duration; 3] = [Duration::from_millis(50), Duration::from_millis(100), Duration::from_millis(200)];
@@ -94,6 +95,16 @@ impl Connection {
                 Ok(reply) => break Ok(reply),
                 Err(error) => error,
             };
+            // The client's last write is so old that the log has forgotten it. `latest` covers it too.
+            if let (Some(freshness), Some(old @ AtLeast(_))) = (&self.freshness, &asked)
+                && error.reason() == "REVISION_PRUNED"
+                && let Effect::Decides(consistency) = call.effect()
+            {
+                freshness.learn(old, Err(&error));
+                asked = Some(Latest(true));
+                *consistency = Some(Consistency { requirement: asked.clone() });
+                continue;
+            }
             is_in_doubt |= is_write && error.leaves_doubt();
             let pause = pauses.next().map(|pause| pause.mul_f64(rand::random_range(0.5..1.0)));
             match pause.filter(|pause| Instant::now() + *pause < deadline) {

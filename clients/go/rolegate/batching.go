@@ -45,6 +45,9 @@ func (b *batcher) ask(ctx context.Context, request *pb.CheckRequest) (allowed, i
 	if request.GetConsistency() != nil || len(request.GetContextualRelationships()) > 0 || proto.Size(request) > mostBytes {
 		return false, false
 	}
+	if request.GetContext() != nil && refuseRounded(request) != nil {
+		return false, false
+	}
 	// The batch may outlast this call, and so must share nothing with its caller.
 	check := &pb.BatchCheckItem{
 		Subject:    request.GetSubject(),

@@ -31,7 +31,9 @@ type Options struct {
 	TLS *tls.Config
 	// Timeout is how long a call may take, with its retries, if its context has no deadline. The default is 5 seconds.
 	Timeout time.Duration
-	// ReadYourWrites makes each answer reflect this client's writes, whichever replica gives it.
+	// AllowStaleReads lets a replica answer before it has heard of this client's own writes.
+	AllowStaleReads bool
+	// ReadYourWrites overrides AllowStaleReads. It is the default, so there is no need to set it.
 	ReadYourWrites bool
 	// Batching sends the checks that come while others are on their way together. A lone check never waits.
 	Batching bool
@@ -74,7 +76,7 @@ func New(endpoint string, options Options) (*Client, error) {
 		return nil, fmt.Errorf("rolegate: %w", err)
 	}
 	conn := &connection{channel: channel, token: token, timeout: cmp.Or(options.Timeout, 5*time.Second)}
-	if options.ReadYourWrites {
+	if options.ReadYourWrites || !options.AllowStaleReads {
 		conn.freshness = &freshness{}
 	}
 	client := &Client{

@@ -71,6 +71,9 @@ func (c *connection) outgoing(ctx context.Context, headers metadata.MD) context.
 }
 
 func (c *connection) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
+	if failure := refuseRounded(request); failure != nil {
+		return failure
+	}
 	ctx, cancel := c.withDeadline(c.outgoing(ctx, headersOf(ctx)))
 	defer cancel()
 	isWrite := mayWrite(method, request)
@@ -95,7 +98,7 @@ func (c *connection) Invoke(ctx context.Context, method string, request, reply a
 	if isWrite {
 		before = c.freshness.newest()
 	}
-	failure := repeat(ctx, isWrite, isRepeatable, func() *Error {
+	attempt := func() *Error {
 		var server peer.Peer
 		err := c.channel.Invoke(ctx, method, request, reply, append(slices.Clip(options), grpc.Peer(&server))...)
 		if err == nil {
@@ -104,7 +107,15 @@ func (c *connection) Invoke(ctx context.Context, method string, request, reply a
 		failure := errorFrom(err)
 		failure.neverArrived = server.Addr == nil
 		return failure
-	})
+	}
+	failure := repeat(ctx, isWrite, isRepeatable, attempt)
+	// The client's last write is so old that the log has forgotten it. Latest covers it too.
+	if failure != nil && failure.Reason == "REVISION_PRUNED" && asked.GetAtLeast() != "" {
+		c.freshness.learn(asked, "", failure)
+		asked = &pb.Consistency{Requirement: &pb.Consistency_Latest{Latest: true}}
+		request = withField(request.(proto.Message), "consistency", protoreflect.ValueOfMessage(asked.ProtoReflect()))
+		failure = repeat(ctx, isWrite, isRepeatable, attempt)
+	}
 	if asked != nil {
 		c.freshness.learn(asked, revisionOf(reply), failure)
 	}
@@ -164,9 +175,17 @@ type stream struct {
 	isWrite   bool
 	freshness *freshness
 	before    string
+	// refusal fails every later part too, so that an import is never finished with a part left out.
+	refusal *Error
 }
 
 func (s *stream) SendMsg(message any) error {
+	if s.refusal == nil {
+		s.refusal = refuseRounded(message)
+	}
+	if s.refusal != nil {
+		return s.refusal
+	}
 	return s.explain(s.ClientStream.SendMsg(message))
 }
 

@@ -79,7 +79,7 @@ func (f *freshness) learn(asked *pb.Consistency, revision string, failure *Error
 	case failure == nil && asked.GetLatest():
 		f.isLost = false
 		f.advance(revision)
-	case failure != nil && failure.Reason == "REVISION_LOST" && asked.GetAtLeast() == f.revision:
+	case failure != nil && (failure.Reason == "REVISION_LOST" || failure.Reason == "REVISION_PRUNED") && asked.GetAtLeast() == f.revision:
 		f.revision, f.isLost = "", true
 	}
 }

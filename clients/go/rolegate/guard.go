@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"strings"
 	"unicode/utf8"
 
 	"google.golang.org/grpc"
@@ -19,7 +20,8 @@ type Need struct {
 	// Check is the check that must be allowed.
 	Check *pb.CheckRequest
 
-	isPublic bool
+	isPublic    bool
+	isMalformed bool
 }
 
 // Permission is the need that the subject has the permission on the resource.
@@ -30,6 +32,16 @@ func Permission(subject, permission, resource string) Need {
 // Public is the need of a request that anyone may make.
 func Public() Need {
 	return Need{isPublic: true}
+}
+
+// Malformed is the need of a request whose id does not parse as the handler parses it. It is refused with 400.
+func Malformed() Need {
+	return Need{isMalformed: true}
+}
+
+// isNil says whether fmt made this name of no value, as "user:<nil>" or "user:%!s(<nil>)".
+func isNil(name string) bool {
+	return strings.Contains(name, "<nil>")
 }
 
 // refusal says nothing of the cause, which may name what the caller must not see.
@@ -44,9 +56,14 @@ func (c *Client) admit(ctx context.Context, need Need) *refusal {
 	switch {
 	case need.isPublic && need.Check == nil:
 		return nil
-	case need.Check.GetSubject() == "":
+	case need.isMalformed:
+		return malformed
+	case need.Check.GetSubject() == "" || isNil(need.Check.GetSubject()):
 		return &refusal{http.StatusUnauthorized, codes.Unauthenticated, "not signed in"}
 	case !utf8.ValidString(need.Check.GetSubject()) || !utf8.ValidString(need.Check.GetResource()):
+		return malformed
+	// With "#", the subject would be a set, which no suspension or requirement applies to.
+	case strings.Contains(need.Check.GetSubject(), "#") || isNil(need.Check.GetResource()):
 		return malformed
 	}
 	// The deadline that ctx may have is the caller's, and can be hours away.

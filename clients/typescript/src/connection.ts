@@ -88,7 +88,7 @@ export class Connection {
     if (!isPrintable(this.#token)) throw new TypeError("the token must be one line of printable ASCII");
     this.#channel = dial(endpoint, options.tls);
     this.#timeoutMs = options.timeoutMs ?? 5000;
-    this.#freshness = options.readYourWrites ? new Freshness() : undefined;
+    this.#freshness = options.readYourWrites === false ? undefined : new Freshness();
   }
 
   close(): void {
@@ -105,8 +105,8 @@ export class Connection {
     const metadata = this.#metadata(options);
     const isWrite = !READING.test(method.name) && !fields.dryRun;
     const takesId = "requestId" in method.input.field;
-    const asked = "consistency" in method.input.field && !fields.consistency ? this.#freshness?.needed() : undefined;
-    const request = encode(method.input, fields, {
+    let asked = "consistency" in method.input.field && !fields.consistency ? this.#freshness?.needed() : undefined;
+    let request = encode(method.input, fields, {
       ...(asked && { consistency: { requirement: asked } }),
       ...(isWrite && takesId && !fields.requestId && { requestId: randomUUID() }),
     });
@@ -121,6 +121,13 @@ export class Connection {
         if (isWrite) this.#freshness?.wrote(before, result.revision);
         else if (asked?.case === "latest") this.#freshness?.caughtUp(result.revision);
         return result;
+      }
+      // The client's last write is so old that the log has forgotten it. `latest` covers it too.
+      if (asked?.case === "atLeast" && result.reason === "REVISION_PRUNED") {
+        this.#freshness?.lost(asked.value);
+        asked = { case: "latest", value: true };
+        request = encode(method.input, fields, { consistency: { requirement: asked } });
+        continue;
       }
       isInDoubt ||= isWrite && leavesDoubt(result);
       const pause = (PAUSES[count] ?? Infinity) * (1 - Math.random() / 2);

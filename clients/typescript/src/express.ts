@@ -4,6 +4,7 @@ import type { Request, RequestHandler } from "express";
 
 import type { CheckOptions, Client } from "./client.js";
 import { RolegateError } from "./errors.js";
+import { hasJoinedList, isPlaceholder, noteMissing } from "./names.js";
 
 /** The check that must be allowed. With no subject, the request is refused with 401. */
 export interface Need extends CheckOptions {
@@ -31,8 +32,15 @@ export function guard<Params = Request["params"]>(
   { onError = log }: GuardOptions = {},
 ): RequestHandler<Params> {
   async function admit(request: Request<Params>): Promise<Refusal | undefined> {
-    const { subject, permission, resource, ...options } = await need(request);
-    if (!subject) return [401, "not signed in"];
+    const [{ subject, permission, resource, ...options }, missing] = await noteMissing(request, () => need(request));
+    if (!subject || isPlaceholder(subject)) return [401, "not signed in"];
+    if (missing.length > 0 && `${subject} ${resource}`.includes("undefined")) {
+      onError(new RolegateError("INVALID_ARGUMENT", `the path has no parameter ${missing.join()}`, "INVALID_FIELD"));
+      return [500, "authorization failed"];
+    }
+    const isMadeUp = (name: string): boolean => isPlaceholder(name) || hasJoinedList(name, request);
+    // With "#", the subject would be a set, which no suspension or requirement applies to.
+    if (/#/.test(subject) || isMadeUp(subject) || isMadeUp(resource)) return [400, "malformed id"];
     try {
       const allowed = await client.check(subject, permission, resource, { headers: request.headers, ...options });
       return allowed ? undefined : [403, "permission denied"];

@@ -9,7 +9,7 @@ export interface ClientOptions {
   tls?: { ca?: Buffer | string; cert?: Buffer | string; key?: Buffer | string } | undefined;
   /** How long each call may take, with its retries. The default is 5,000. */
   timeoutMs?: number | undefined;
-  /** Whether each answer must reflect this client's writes, whichever replica gives it. */
+  /** Whether each answer must reflect this client's writes, whichever replica gives it. The default is true. */
   readYourWrites?: boolean | undefined;
 }
 

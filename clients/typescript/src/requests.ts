@@ -30,7 +30,9 @@ function examineJson(value: unknown, place: string): void {
   if (typeof value === "string") examineText(value, place);
   else if (Array.isArray(value)) Array.from(value).forEach((entry, at) => examineJson(entry, `${place}[${at}]`));
   else if (isPlain(value)) Object.entries(value).forEach(([key, entry]) => examineJson(entry, `${place}.${key}`));
-  else if (value !== null && typeof value !== "boolean" && !Number.isFinite(value)) {
+  else if (typeof value === "bigint" || (Number.isInteger(value) && !Number.isSafeInteger(value))) {
+    throw invalid(place, "is a bigint, or a number of 2^53 or more, which may be rounded; send it as text");
+  } else if (value !== null && typeof value !== "boolean" && !Number.isFinite(value)) {
     throw invalid(place, "must be a string, a finite number, a boolean, null, an array or a plain object");
   }
 }

@@ -44,10 +44,11 @@ macro_rules! request {
 }
 
 fn connect(order: &Value) -> Result<Client, ConfigError> {
-    let mut builder = Client::builder(text(&order["endpoint"]))
-        .token(text(&order["token"]))
-        .read_your_writes(order["read_your_writes"] == true)
-        .batching(order["batching"] == true);
+    let mut builder =
+        Client::builder(text(&order["endpoint"])).token(text(&order["token"])).batching(order["batching"] == true);
+    if let Some(on) = order["read_your_writes"].as_bool() {
+        builder = builder.read_your_writes(on);
+    }
     if let Some(milliseconds) = order["timeout_ms"].as_u64() {
         builder = builder.timeout(Duration::from_millis(milliseconds));
     }

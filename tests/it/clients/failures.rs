@@ -84,7 +84,7 @@ pub async fn a_client_can_read_its_own_writes(stage: &mut Stage) {
     let link = Proxy::to(&stage.server.address).await;
     let behind = stage.sidecar(&link.address, &[]).ready().await;
     let options = if stage.language.batches() { json!({"batching": true}) } else { json!({}) };
-    stage.connect(with(options, json!({"read_your_writes": true}))).await;
+    stage.connect(options).await;
     link.set(Link::Stalled);
     let revision = stage.driver.ok("revoke", grant("user:ann reader doc:4", json!({}))).await;
     stage.spy.retarget(&behind.address);
@@ -127,7 +127,16 @@ pub async fn a_client_can_read_its_own_writes(stage: &mut Stage) {
     assert_eq!(asks_for(stage, json!({})).await, json!({"latest": true}));
     assert_eq!(asks_for(stage, json!({})).await, json!({"at_least": revoked}));
 
+    // A write that the log has forgotten fails no check.
     stage.connect(json!({})).await;
+    let old = stage.driver.ok("assign", grant("user:gus reader doc:4", json!({}))).await;
+    stage.spy.plan([Refuse(Reason::RevisionPruned)]);
+    assert_eq!(stage.check("user:gus read doc:4").await, "true");
+    let asked: Vec<Value> = stage.spy.calls().into_iter().map(|mut call| call.request["consistency"].take()).collect();
+    assert_eq!(asked, [json!({"at_least": old}), json!({"latest": true})]);
+    assert_eq!(asks_for(stage, json!({})).await, json!({"at_least": old}));
+
+    stage.connect(json!({"read_your_writes": false})).await;
     stage.driver.ok("assign", grant("user:flo reader doc:4", json!({}))).await;
     assert_eq!(asks_for(stage, json!({})).await, Value::Null);
 }

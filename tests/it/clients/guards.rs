@@ -80,6 +80,8 @@ pub async fn let_through_only_what_is_allowed(stage: &mut Stage) {
     shop.expect("user:stranger", "read", "1", 403, Code::PermissionDenied).await;
     shop.expect("", "read", "1", 401, Code::Unauthenticated).await;
     shop.expect("user:ann", "read", "1#reader", 400, Code::InvalidArgument).await;
+    shop.expect("doc:1#reader", "read", "1", 400, Code::InvalidArgument).await;
+    shop.expect("user:", "read", "1", 400, Code::InvalidArgument).await;
     shop.expect("user:ann", "read", &"x".repeat(2000), 400, Code::InvalidArgument).await;
     shop.expect("user:ann", "raed", "1", 500, Code::Internal).await;
     assert!(shop.call("", "none", "").await.is_none_or(|codes| codes == [Code::Ok; 2]));

@@ -60,7 +60,8 @@ const GO: Steps = Steps {
     example: "main.go",
     before: "go mod init example.test/shop",
     run_example: "go run -trimpath .",
-    after: r#"cp -R "$CHECKOUT/clients/go/test/driver" .; go build -trimpath -o work ./driver"#,
+    after: r#"cp -R "$CHECKOUT/clients/go/test/driver" .; go build -trimpath -o work ./driver
+        cp -R "$CHECKOUT/clients/go/test/arguments" .; go test -trimpath -vet=off -count=1 ./arguments"#,
     drivers: &["./work"],
 };
 
@@ -70,7 +71,10 @@ const PYTHON: Steps = Steps {
     example: "example.py",
     before: "python3 -m venv venv",
     run_example: "python example.py",
-    after: r#"pip install uvicorn; cp "$CHECKOUT"/clients/python/test/*.py .; python test_arguments.py"#,
+    after: r#"pip install uvicorn httpx; cp "$CHECKOUT"/clients/python/test/*.py .
+        python test_arguments.py; python test_guard.py; python test_fork.py
+        oldest=$(grep -o 'grpcio>=[0-9.]*' "$CHECKOUT/clients/python/pyproject.toml")
+        pip install --no-deps --target oldest "${oldest/>=/==}"; PYTHONPATH=oldest python test_fork.py"#,
     drivers: &["python driver.py sync", "python driver.py async"],
 };
 

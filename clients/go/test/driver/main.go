@@ -34,7 +34,7 @@ type order struct {
 	After                                                                               string
 	RequestID                                                                           string `json:"request_id"`
 	TimeoutMs                                                                           int64  `json:"timeout_ms"`
-	ReadYourWrites                                                                      bool   `json:"read_your_writes"`
+	ReadYourWrites                                                                      *bool  `json:"read_your_writes"`
 	DryRun                                                                              bool   `json:"dry_run"`
 	Batching, Latest                                                                    bool
 	MFA                                                                                 *bool
@@ -51,10 +51,10 @@ func must[T any](value T, err error) T {
 
 func connect(o order) (*rolegate.Client, error) {
 	options := rolegate.Options{
-		Token:          o.Token,
-		Timeout:        time.Duration(o.TimeoutMs) * time.Millisecond,
-		ReadYourWrites: o.ReadYourWrites,
-		Batching:       o.Batching,
+		Token:           o.Token,
+		Timeout:         time.Duration(o.TimeoutMs) * time.Millisecond,
+		AllowStaleReads: o.ReadYourWrites != nil && !*o.ReadYourWrites,
+		Batching:        o.Batching,
 	}
 	if o.CA != "" {
 		own := must(tls.X509KeyPair([]byte(o.Cert), []byte(o.Key)))
