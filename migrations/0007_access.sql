@@ -61,6 +61,10 @@ ALTER TABLE rolegate.labels
 CREATE INDEX labels_by_key ON rolegate.labels (key) INCLUDE (place, name_key, email_key);
 CREATE INDEX labels_by_place ON rolegate.labels (place) WHERE place <> '';
 
+-- When its context was given. An older session has no record of that, so it ends.
+DELETE FROM rolegate.sessions WHERE context::text <> '{}';
+ALTER TABLE rolegate.sessions ADD COLUMN opened_at timestamptz NOT NULL DEFAULT now();
+
 -- What a deleted resource was called, for the audit log of the tenant in which it lay.
 CREATE TABLE rolegate.former_names (
     place    text COLLATE "C" NOT NULL,

@@ -59,5 +59,7 @@ pub struct ConsoleSession {
     pub caller: String,
     /// That very credential, sealed with the link. `None` if the server had no credentials.
     pub proof: Option<TokenHash>,
+    /// When its context was given.
+    pub opened_at: Time,
     pub expires_at: Time,
 }

@@ -8,35 +8,62 @@ use super::{Context, Time};
 
 /// A number is taken for a clock if it was this near to the Unix time, in seconds or milliseconds.
 const NEAR: Duration = Duration::from_mins(5);
+/// One clock may be given twice, once in whole seconds.
+const SAME: Duration = Duration::from_secs(1);
+
+/// A time in a context.
+struct Reading<'a> {
+    value: &'a mut Value,
+    time: Time,
+    /// The microseconds in one of its units, if it is a number.
+    unit: Option<f64>,
+}
+
+impl Reading<'_> {
+    fn advance(self, then: Time, now: Time) {
+        let elapsed = Duration::from_micros(u64::try_from(now.micros().saturating_sub(then.micros())).unwrap_or(0));
+        *self.value = match self.unit.zip(self.value.as_f64()) {
+            Some((unit, given)) => Value::from(given + (elapsed.as_micros() as f64 / unit).floor()),
+            None => Value::from(self.time.plus(elapsed).to_string()),
+        };
+    }
+}
+
+fn distance(time: Time, other: Time) -> Duration {
+    Duration::from_micros(time.micros().abs_diff(other.micros()))
+}
+
+/// The times in `value`, which was given at `then`.
+fn readings(value: &mut Value, then: Time) -> Vec<Reading<'_>> {
+    let found = match value {
+        Value::Array(items) => return items.iter_mut().flat_map(|item| readings(item, then)).collect(),
+        Value::Object(map) => return map.values_mut().flat_map(|item| readings(item, then)).collect(),
+        Value::String(text) => Time::parse(text).ok().map(|time| (time, None)),
+        Value::Number(number) => {
+            let read = |unit: f64| Some((Time::from_micros((number.as_f64()? * unit) as i64), Some(unit)));
+            [1e6, 1e3].into_iter().filter_map(read).find(|(time, _)| distance(*time, then) < NEAR)
+        }
+        Value::Null | Value::Bool(_) => None,
+    };
+    Vec::from_iter(found.map(|(time, unit)| Reading { value, time, unit }))
+}
 
 /// `context`, which was given at `then`, with the times under the `chosen` keys moved on to `now`.
 pub fn advance(context: &Context, then: Time, now: Time, chosen: impl Fn(&str) -> bool) -> Context {
-    let elapsed = Duration::from_micros(u64::try_from(now.micros().saturating_sub(then.micros())).unwrap_or(0));
     let mut moved = context.clone();
-    for (_, value) in moved.iter_mut().filter(|(key, _)| chosen(key)) {
-        advance_value(value, then, elapsed);
-    }
+    let values = moved.iter_mut().filter(|(key, _)| chosen(key)).map(|(_, value)| value);
+    values.flat_map(|value| readings(value, then)).for_each(|reading| reading.advance(then, now));
     moved
 }
 
-fn advance_value(value: &mut Value, then: Time, elapsed: Duration) {
-    match value {
-        Value::String(text) => {
-            if let Ok(time) = Time::parse(text) {
-                *text = time.plus(elapsed).to_string();
-            }
-        }
-        Value::Number(number) => {
-            let Some(given) = number.as_f64() else { return };
-            let is_clock = |unit: &f64| (given * unit - then.micros() as f64).abs() < NEAR.as_micros() as f64;
-            if let Some(unit) = [1e6, 1e3].into_iter().find(is_clock) {
-                *value = Value::from(given + (elapsed.as_micros() as f64 / unit).floor());
-            }
-        }
-        Value::Array(items) => items.iter_mut().for_each(|item| advance_value(item, then, elapsed)),
-        Value::Object(map) => map.values_mut().for_each(|item| advance_value(item, then, elapsed)),
-        Value::Null | Value::Bool(_) => {}
-    }
+/// `context`, with its clock moved on to `now`. That is the time that was nearest to `then` or, if none was near, each.
+pub fn tick(context: &Context, then: Time, now: Time) -> Context {
+    let mut moved = context.clone();
+    let times: Vec<Reading<'_>> = moved.values_mut().flat_map(|value| readings(value, then)).collect();
+    let nearest = times.iter().map(|it| distance(it.time, then)).min().filter(|nearest| *nearest < NEAR);
+    let is_clock = |it: &Reading<'_>| nearest.is_none_or(|nearest| distance(it.time, then) <= nearest + SAME);
+    times.into_iter().filter(is_clock).for_each(|reading| reading.advance(then, now));
+    moved
 }
 
 #[cfg(test)]
@@ -51,6 +78,17 @@ mod tests {
         let given = json!({"at": "2020-01-01T01:00:00+01:00", "request": {"s": 1_800_000_001, "ms": [1.8e12]}, "id": 7, "day": "2020-01-01"});
         let moved = advance(given.as_object().unwrap(), then, then.plus(Duration::from_secs(90)), |_| true);
         let wanted = json!({"at": "2020-01-01T00:01:30Z", "request": {"s": 1_800_000_091.0, "ms": [1_800_000_090_000.0]}, "id": 7, "day": "2020-01-01"});
+        assert_eq!(Value::Object(moved), wanted);
+    }
+
+    #[test]
+    fn in_a_session_only_the_clock_moves_on() {
+        let then = Time::parse("2030-01-01T12:00:00Z").unwrap();
+        let given =
+            json!({"now": "2030-01-01T11:59:58Z", "login": "2030-01-01T11:59:00Z", "end": "2030-01-01T12:02:00Z"});
+        let moved = tick(given.as_object().unwrap(), then, then.plus(Duration::from_mins(10)));
+        let wanted =
+            json!({"now": "2030-01-01T12:09:58Z", "login": "2030-01-01T11:59:00Z", "end": "2030-01-01T12:02:00Z"});
         assert_eq!(Value::Object(moved), wanted);
     }
 }

@@ -10,7 +10,9 @@ use super::transfer::Transfer;
 use super::{Handover, holders, resource};
 use crate::eval::{Evaluator, Goal, PageRequest};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Context, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Truth};
+use crate::model::{
+    Change, Context, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Truth,
+};
 use crate::policy::{Feed, Needs, RelationId, SlotId, Type};
 
 pub fn remove(
@@ -50,7 +52,8 @@ pub fn remove(
     held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
     let bylines: Vec<_> = held.extract_if(.., |(node, edge)| *node != site.node && can_sleep(graph, *edge)).collect();
     take(draft, held)?;
-    if !bylines.is_empty() && !site.ty.roles.iter().any(|role| would_hold(draft, subject, resource, *role).is_certain()) {
+    if !bylines.is_empty() && !site.ty.roles.iter().any(|role| would_hold(draft, subject, resource, *role).is_certain())
+    {
         let mut awake = Vec::new();
         for (node, edge) in bylines {
             if !put_to_sleep(draft, graph.relationship(node, edge), edge.relation())? {

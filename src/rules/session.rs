@@ -24,6 +24,7 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewSession, caller
         context: guard.eval.context.clone(),
         caller: caller.to_owned(),
         proof: new.proof,
+        opened_at: guard.eval.now,
         expires_at,
     };
     draft.effect.side_changes.push(SideChange::OpenSession(new.link, Box::new(session)));

@@ -5,7 +5,8 @@ use std::time::Duration;
 use super::credentials::{Credentials, Level};
 use super::{Caller, Service};
 use crate::model::{
-    Caption, ConsoleSession, Error, Expiry, Reason, Result, SessionToken, Subject, TenantKey, TokenHash, digest, limits,
+    Caption, ConsoleSession, Error, Expiry, Reason, Result, SessionToken, Subject, TenantKey, TokenHash, Within,
+    digest, limits, stored_context,
 };
 use crate::rules::{Actor, Command, NewSession, Write};
 use crate::store::SessionUse;
@@ -84,9 +85,10 @@ impl Service {
             let level = if session.actor.is_some() { Level::Write } else { Level::Admin };
             credentials.still_has(&session.caller, level, session.proof, &cookie.link())
         };
-        let session =
+        let mut session =
             session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
-        let within = crate::model::Within::new(session.resource.clone());
+        session.context = stored_context::tick(&session.context, session.opened_at, self.decider.replica.clock.now());
+        let within = Within::new(session.resource.clone());
         let caption = self.captions(&Vec::from_iter(session.actor.iter().map(|actor| (actor, &within)))).await?.pop();
         Ok(Visitor { session, cookie, caption: caption.unwrap_or_default() })
     }

@@ -17,10 +17,11 @@ struct Row {
     context: serde_json::Value,
     caller: String,
     proof: Option<[u8; 32]>,
+    opened_at: DateTime<Utc>,
     expires_at: DateTime<Utc>,
 }
 
-from_columns!(Row { actor, resource, context, caller, proof, expires_at });
+from_columns!(Row { actor, resource, context, caller, proof, opened_at, expires_at });
 
 impl Row {
     fn into_session(self) -> StoreResult<ConsoleSession> {
@@ -31,13 +32,14 @@ impl Row {
             context: serde_json::from_value(self.context)?,
             caller: self.caller,
             proof: self.proof.map(TokenHash),
+            opened_at: from_sql(self.opened_at),
             expires_at: from_sql(self.expires_at),
         })
     }
 }
 
 pub(super) fn open(link: TokenHash, session: &ConsoleSession) -> StoreResult<Statement> {
-    let query = sqlx::query("INSERT INTO rolegate.sessions VALUES ($1, false, $2, $3, $4::text::json, $5, $6, $7)");
+    let query = sqlx::query("INSERT INTO rolegate.sessions VALUES ($1, false, $2, $3, $4::text::json, $5, $6, $7, $8)");
     Ok(query
         .bind(link.0)
         .bind(session.actor.as_ref().map(Object::to_string))
@@ -45,7 +47,8 @@ pub(super) fn open(link: TokenHash, session: &ConsoleSession) -> StoreResult<Sta
         .bind(to_json(&session.context)?)
         .bind(session.caller.clone())
         .bind(session.proof.map(|proof| proof.0))
-        .bind(to_sql(session.expires_at)))
+        .bind(to_sql(session.expires_at))
+        .bind(to_sql(session.opened_at)))
 }
 
 pub(super) fn end_all(actor: &Object) -> Statement {

@@ -2,7 +2,7 @@
 
 use super::tab::{Tab, dialog, encode};
 use super::{ACME, ANN, BO, CREW, LAB, OLGA, Site, sheet};
-use crate::harness::{Value, contains, json, project};
+use crate::harness::{Value, contains, eventually, json, project};
 
 async fn enter(site: &Site, actor: &str, resource: &str) -> Tab {
     Tab::enter(&site.link(actor, resource).await).await
@@ -72,7 +72,9 @@ async fn conference(policy: &str) -> Site {
     for grant in grants {
         site.admin.assign(&grant).await;
     }
-    site.app.ok("SetLabels", json!({"labels": [{"object": OLGA, "name": "Olga", "email": "private@example.test"}]})).await;
+    site.app
+        .ok("SetLabels", json!({"labels": [{"object": OLGA, "name": "Olga", "email": "private@example.test"}]}))
+        .await;
     site
 }
 
@@ -136,4 +138,17 @@ async fn every_search_ignores_case_accents_and_the_order_of_words() {
     }
     contains(&tab.get("resources?type=workspace&search=strasse+cafe").await.body, &["Café Straße"]);
     contains(&operator.get("tenants?search=generale+societe").await.body, &["Société Générale"]);
+}
+
+#[tokio::test]
+async fn a_time_window_closes_during_a_session() {
+    let site = Site::start(&["--policy", project("tests/cases/policies/until.yaml").to_str().unwrap()]).await;
+    site.app.ok("CreateResource", json!({"actor": OLGA, "resource": ACME})).await;
+    let condition = json!({"name": "until", "context": {"end": "2020-01-01T00:00:10Z"}});
+    let grant = json!({"actor": OLGA, "subject": BO, "role": "deputy", "resource": ACME, "condition": condition});
+    site.app.ok("AssignRole", grant).await;
+    let session = json!({"actor": BO, "resource": ACME, "context": {"current_time": "2020-01-01T00:00:00Z"}});
+    let tab = Tab::enter(site.app.ok("CreateSession", session).await["url"].as_str().unwrap()).await;
+    assert_eq!(tab.get("members").await.status, 200);
+    eventually("the window has closed", async || tab.get("members").await.status != 200).await;
 }
