@@ -131,7 +131,9 @@ impl Policy {
             !extra.any(|bit| self.is_of_use(ty.slots[bit]))
         };
         let mut forms = [role].into_iter().chain(ty.roles.iter().copied());
-        forms.find(|it| self.is_byline(*it) && self.has_requirement(*it) && self.includes(*it, role) && adds_nothing(*it))
+        forms.find(|it| {
+            self.is_byline(*it) && self.has_requirement(*it) && self.includes(*it, role) && adds_nothing(*it)
+        })
     }
 
     /// Whether `slot` lets its holder do something, there or elsewhere.

@@ -94,6 +94,11 @@ impl Lag {
     /// for what does not exist, it may reflect more than the revision that it names.
     pub fn state_for(&self, ahead: &State, resources: &[&str]) -> Option<State> {
         let graph = &ahead.graph;
+        // An answer about a person's record rests on their roles in any tenant.
+        let is_record = |resource: ObjectRef<'_>| graph.policy().find_type(resource.ty).is_some_and(|ty| ty.is_record);
+        if resources.iter().any(|name| ObjectRef::parse(name).is_ok_and(is_record)) {
+            return self.state_for(ahead, &[]);
+        }
         let home = |name: &&str| ObjectRef::parse(name).map_or(Home::Shared, |resource| graph.home(resource));
         let homes: hashbrown::HashSet<Home<'_>> = resources.iter().map(home).collect();
         let behind: Vec<&State> = homes.iter().filter_map(|home| self.behind.get(&home.tenant()?)).collect();

@@ -174,7 +174,6 @@ pub(super) async fn write_entry(
         rls::refresh(connection, policy).await?;
     }
     if batch.suspends() {
-        rls::know_suspensions(connection).await?;
         super::tripwire::lay(connection, revision).await?;
     }
     // A commit that notifies takes a lock on the whole cluster, so only the first part does.

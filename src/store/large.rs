@@ -192,7 +192,6 @@ impl Session {
             }
         }
         if batch.suspends() {
-            rls::know_suspensions(connection).await?;
             super::tripwire::lay(connection, revision).await?;
         }
         let sql = "WITH logged AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, $3, clock_timestamp(), $4, $5))

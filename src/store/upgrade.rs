@@ -1,8 +1,8 @@
-//! The part of migration 0007 that SQL alone cannot do: it needs the policy's tenants, and Rolegate's rules for text.
+//! The part of migration 0007 that SQL alone cannot do: it needs the policy, and Rolegate's rules for text.
 
 use sqlx::PgConnection;
 
-use super::{StoreError, StoreResult, labels};
+use super::{StoreError, StoreResult, labels, rls};
 use crate::model::PolicySource;
 use crate::policy::Policy;
 
@@ -51,5 +51,6 @@ pub(super) async fn run(connection: &mut PgConnection) -> StoreResult<()> {
         sqlx::query(sql).persistent(false).bind(policy.tenant_types()).execute(&mut *connection).await?;
     }
     sqlx::raw_sql("DELETE FROM rolegate.labels WHERE name = '' AND email = ''").execute(&mut *connection).await?;
-    labels::refold(connection).await
+    labels::refold(connection).await?;
+    rls::renew(connection, &policy).await
 }

@@ -201,6 +201,49 @@ BEGIN
     RETURN sure;
 END $$;
 
+-- The nearest resource of any of the types `tenants`, at or above `resource`.
+CREATE OR REPLACE FUNCTION rolegate.tenant_of(resource text, tenants jsonb) RETURNS text
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    place text := resource;
+BEGIN
+    WHILE NOT tenants ? split_part(place, ':', 1) LOOP
+        place := (SELECT r.subject FROM rolegate.relationships AS r WHERE r.resource = place AND r.relation = 'parent' LIMIT 1);
+    END LOOP;
+    RETURN place;
+END $$;
+
+-- Whether the record `person` lies in a tenant that is not the only one in which they have a role that counts. One
+-- that may rest on a condition counts elsewhere, and not there.
+CREATE OR REPLACE FUNCTION rolegate.is_estranged(person text, types jsonb, moment timestamptz) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    home text := rolegate.tenant_of(person, types -> 'tenants');
+    belongs boolean := home IS NULL;
+    held record;
+    is_here boolean;
+    rules jsonb;
+BEGIN
+    FOR held IN
+        SELECT r.resource, r.relation, split_part(r.resource, ':', 1) AS type FROM rolegate.relationships AS r
+        WHERE r.subject = person AND r.relation <> '#suspended' AND (r.expires_at IS NULL OR r.expires_at > moment)
+            AND home IS NOT NULL
+    LOOP
+        CONTINUE WHEN types -> 'records' ? held.type OR types -> 'links' ? (held.type || ' ' || held.relation);
+        is_here := rolegate.lies_in(held.resource, jsonb_build_object(home, true));
+        CONTINUE WHEN CASE WHEN is_here THEN belongs ELSE rolegate.tenant_of(held.resource, types -> 'tenants') IS NULL END;
+        rules := coalesce(rolegate.rules_for(held.type || ' ' || held.relation),
+                          rolegate.rules_for(held.type) || jsonb_build_object('name', held.relation));
+        CONTINUE WHEN CASE WHEN rules ? 'error' THEN is_here
+                           ELSE '0 ' || held.resource <> ALL (rolegate.settle(rules, person, moment, NULL)) END;
+        IF NOT is_here THEN
+            RETURN true;
+        END IF;
+        belongs := true;
+    END LOOP;
+    RETURN NOT belongs;
+END $$;
+
 -- The resources of `resource_type` on which the transaction's subject has `permission`: all, or `only_one`.
 CREATE OR REPLACE FUNCTION rolegate.solve(permission text, resource_type text, only_one text) RETURNS SETOF text
 LANGUAGE plpgsql STABLE
@@ -213,6 +256,7 @@ DECLARE
     cone text[];
     sure text[];
     suspended jsonb;
+    types jsonb;
 BEGIN
     -- '#delete NAME' stands for the type's delete rule. A rule of `anyone` has no entry, and leaves it to NAME.
     IF starts_with(permission, '#delete ') THEN
@@ -267,6 +311,13 @@ BEGIN
             WHERE CASE WHEN starts_with(fact, '0 ') THEN NOT rolegate.lies_in(substr(fact, 3), suspended) END
             INTERSECT SELECT unnest(rolegate.settle(rules || jsonb_build_object('muted', suspended), asker, moment, cone)));
     END IF;
+    IF rules ? 'is_record' THEN
+        types := rolegate.rules_for('#types');
+        sure := ARRAY(
+            SELECT fact FROM unnest(sure) AS fact
+            WHERE CASE WHEN starts_with(fact, '0 ') AND (only_one IS NULL OR substr(fact, 3) = only_one)
+                       THEN substr(fact, 3) = asker OR NOT rolegate.is_estranged(substr(fact, 3), types, moment) END);
+    END IF;
     RETURN QUERY SELECT DISTINCT substr(fact, 3) FROM unnest(sure) AS fact
         WHERE starts_with(fact, '0 ') AND (only_one IS NULL OR substr(fact, 3) = only_one);
 END $$;
@@ -285,7 +336,8 @@ END $$;
 
 REVOKE ALL ON FUNCTION rolegate.audit_keys, rolegate.keep_audit_index,
     rolegate.rules_for, rolegate.scope_of, rolegate.lies_in, rolegate.subjects, rolegate.stored, rolegate.roles_at,
-    rolegate.derive, rolegate.custom_facts, rolegate.settle, rolegate.solve, rolegate.allowed, rolegate.resources FROM PUBLIC;
+    rolegate.derive, rolegate.custom_facts, rolegate.settle, rolegate.tenant_of, rolegate.is_estranged, rolegate.solve,
+    rolegate.allowed, rolegate.resources FROM PUBLIC;
 
 -- Whoever installs them, they belong to the store's owner: the server replaces them with each new policy,
 -- and they run with no more rights than it has.

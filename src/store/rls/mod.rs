@@ -41,16 +41,9 @@ async fn running_policy(connection: &mut PgConnection) -> StoreResult<Policy> {
     Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)
 }
 
-/// Replaces the functions of 0.1.0, which would let a suspended subject in. A server of that release may have put them
-/// back since the upgrade, so this goes with every suspension, under the head's lock.
-pub(super) async fn know_suspensions(connection: &mut PgConnection) -> StoreResult<()> {
-    let sql = "SELECT EXISTS (SELECT FROM pg_proc WHERE oid = to_regprocedure('rolegate.solve(text, text, text)')
-                                                    AND strpos(prosrc, '#suspended') = 0)";
-    if !patiently(sqlx::query_scalar::<_, bool>(sql).fetch_one(&mut *connection)).await? {
-        return Ok(());
-    }
-    let policy = running_policy(connection).await?;
-    install(connection, &policy).await
+/// Replaces the functions of an earlier release, if they are installed.
+pub(super) async fn renew(connection: &mut PgConnection, policy: &Policy) -> StoreResult<()> {
+    if is_installed(connection).await? { install(connection, policy).await } else { Ok(()) }
 }
 
 async fn is_installed(connection: &mut PgConnection) -> StoreResult<bool> {

@@ -39,6 +39,7 @@ fn condition_in(policy: &Policy, slot: SlotId) -> Option<ConditionId> {
 
 /// The rules, or `{"error": ...}`, under `TYPE NAME` for each name that a caller may ask about, and under
 /// `TYPE` for the name of any custom role. `TYPE #delete` has the `delete` rule, unless that is `anyone`.
+/// `#types` has what the rule for a person's record needs.
 pub fn compile(policy: &Policy) -> Value {
     let mut table = Map::new();
     for ty in &policy.types {
@@ -60,6 +61,11 @@ pub fn compile(policy: &Policy) -> Value {
             table.insert(ty.name.to_string(), error.unwrap_or_else(|| Program::of(policy, Fact::CustomRole(ty.id))));
         }
     }
+    let names = |is: fn(&Type) -> bool| Vec::from_iter(policy.types.iter().filter(|ty| is(ty)).map(|ty| &ty.name));
+    let links = policy.relations.iter().filter(|it| it.role.is_none());
+    let links: Vec<String> = links.map(|link| format!("{} {}", policy[link.ty].name, link.name)).collect();
+    let types = json!({"records": names(|ty| ty.is_record), "tenants": names(|ty| ty.is_tenant), "links": links});
+    table.insert("#types".to_owned(), types);
     table.into()
 }
 
@@ -113,6 +119,12 @@ impl Program {
             .map(|(name, rules)| (name.to_owned(), rules.into()))
             .collect();
         rules.insert("negates".to_owned(), negates.into());
+        let ty = match goal {
+            Fact::Slot(slot) => Some(policy[slot].ty),
+            Fact::CustomRole(ty) => Some(ty),
+            Fact::Assigned(_) => None,
+        };
+        rules.extend(ty.filter(|ty| policy[*ty].is_record).map(|_| ("is_record".to_owned(), true.into())));
         rules.into()
     }
 

@@ -58,10 +58,14 @@ async fn no_name_or_address_is_left_and_the_events_stay() {
         server.ok("AcceptInvite", json!({"token": token, "subject": zq, "email": email})).await;
     }
     server.ok("Invite", as_owner(json!({"role": "owner", "email": "zq@home.test", "request_id": "r"}))).await;
-    server.refusal("Invite", json!({"actor": user(1), "resource": TENANT, "role": "member", "email": "zq@home.test"})).await;
+    server
+        .refusal("Invite", json!({"actor": user(1), "resource": TENANT, "role": "member", "email": "zq@home.test"}))
+        .await;
     let cover = json!({"subject": user(1), "role": "member", "reason": "covers for Dr. Q (zq@work.test), asked by Bo"});
     server.ok("AssignRole", as_owner(cover)).await;
-    server.ok("RemoveMember", json!({"actor": OWNER, "subject": zq, "resource": "tenant:other", "reason": "Dr. Q left"})).await;
+    server
+        .ok("RemoveMember", json!({"actor": OWNER, "subject": zq, "resource": "tenant:other", "reason": "Dr. Q left"}))
+        .await;
 
     let condition = json!({"name": "signed_in_as", "context": {"mail": "zq@work.test"}});
     let doc = |n: usize| {
@@ -78,7 +82,8 @@ async fn no_name_or_address_is_left_and_the_events_stay() {
     assert!(postgres.count("rolegate.audit WHERE bundle IS NOT NULL").await > 0);
     assert!(postgres.count("rolegate.large_parts").await > 0);
     contains(&contents(&postgres).await, &TRACES);
-    let events = async || server.all("ListAuditEvents", json!({"as_operator": true, "page_size": 1000}), "events").await;
+    let events =
+        async || server.all("ListAuditEvents", json!({"as_operator": true, "page_size": 1000}), "events").await;
     let before = pluck(&events().await, "id");
 
     server.ok("DeleteSubject", json!({"subject": zq, "reason": "Zéphyrine Quillfeather asked"})).await;
@@ -97,7 +102,9 @@ async fn an_erasure_that_was_interrupted_is_finished_later() {
     let postgres = Postgres::start().await;
     let server = Server::on(&postgres.url(), &["--prune-interval=1s"]).await;
     create_tenant(&server).await;
-    server.ok("AssignRole", as_owner(json!({"subject": user(0), "role": "member", "reason": "for zq@work.test"}))).await;
+    server
+        .ok("AssignRole", as_owner(json!({"subject": user(0), "role": "member", "reason": "for zq@work.test"})))
+        .await;
     let note = "INSERT INTO rolegate.erasures (subject, erased_at, names, addresses, places)
                 VALUES ('user:zq', now() - interval '1 day', '{}', '{zq@work.test}', '{}')";
     postgres.execute(note).await;

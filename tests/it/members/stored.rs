@@ -87,7 +87,7 @@ async fn a_store_made_under_a_built_in_policy_of_the_first_release_takes_the_new
 }
 
 #[tokio::test]
-async fn the_first_releases_sql_functions_are_replaced_by_a_suspension() {
+async fn the_first_releases_sql_functions_are_replaced_by_the_upgrade() {
     let postgres = Postgres::start().await;
     let dump = project("tests/stores/0.1.0.sql");
     run(postgres.tool("psql").args(["-v", "ON_ERROR_STOP=1", &postgres.url(), "-f"]).arg(dump)).await.ok();
