@@ -11,7 +11,7 @@ use super::connection::{Connection, refusal};
 use super::flags::merged;
 use super::output::{self, text};
 use crate::model::PolicySource;
-use crate::model::label::sort_key;
+use crate::model::search::sort_key;
 use crate::policy::{Policy, SlotKind, Type};
 use crate::remote::{Authorized, dynamic};
 

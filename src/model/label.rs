@@ -1,10 +1,7 @@
 //! What people see in place of ids, where, and in what order. Labels decide nothing.
 
 use super::footprint::digest;
-use super::{Error, Object, Result, Search, limits};
-
-/// How much of a name decides its place in a list.
-pub const SORT_LETTERS: usize = 128;
+use super::{Error, Object, Result, limits};
 
 /// The places whose labels show somewhere, nearest first. The last is empty, and has the labels that show everywhere.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,9 +71,4 @@ pub fn check_line(text: &str) -> Result<&str> {
         return Err(Error::invalid("contains a control character"));
     }
     Ok(text.trim())
-}
-
-/// Puts "Émile" beside "emily". It is cut short, so that it fits in a page's token.
-pub fn sort_key(name: &str) -> String {
-    Search::fold(name).chars().take(SORT_LETTERS).collect()
 }

@@ -20,7 +20,7 @@ mod relationship;
 mod request;
 mod revision;
 mod roster;
-mod search;
+pub mod search;
 mod session;
 mod side;
 mod side_record;

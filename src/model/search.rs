@@ -6,6 +6,14 @@ use unicode_normalization::char::is_combining_mark;
 use super::label::check_line;
 use super::{Caption, InField, Object, Result};
 
+/// How much of a name decides its place in a list.
+pub const SORT_LETTERS: usize = 128;
+
+/// Puts "Émile" beside "emily". It is cut short, so that it fits in a page's token.
+pub fn sort_key(name: &str) -> String {
+    Search::fold(name).chars().take(SORT_LETTERS).collect()
+}
+
 /// At least one word, folded.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Search(Vec<String>);

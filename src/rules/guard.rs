@@ -122,6 +122,14 @@ impl<'a> Guard<'a> {
         self.on(&graph).as_custodian().allows(graph.find(new.view()), needs)
     }
 
+    /// The nearest `audit` rule decides: the resource's own or, if its type has none, an ancestor's.
+    pub fn may_audit(&self, site: &Site<'_>) -> Truth {
+        let graph = self.graph();
+        let ruled = graph.lineage(site.node).find_map(|node| Some((node, graph.type_of(node).rules.audit?)));
+        let (node, needs) = ruled.unwrap_or((site.node, site.ty.rules.audit.unwrap_or_default()));
+        self.allows(node, needs)
+    }
+
     /// Refuses unless the actor meets `needs` on `site`. `doing` completes "may not ...".
     pub fn require(&self, site: &Site<'_>, needs: Needs, doing: impl std::fmt::Display) -> Result<()> {
         if self.allows(site.node, needs).or_fail()? {

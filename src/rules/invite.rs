@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::draft::Draft;
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
-use super::{Invites, NewInvite, capacity, discretion, kept, read};
+use super::{Invites, NewInvite, capacity, discretion, kept};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
@@ -233,7 +233,7 @@ pub fn sees_all(guard: &Guard<'_>, site: &Site<'_>, needs: Needs) -> bool {
     apart.delete(&Grant::new(&graph.object(tenant), "parent", graph.object(above)));
     let is_from_above = guard.allows(site.node, needs).is_possible()
         && !guard.on(&apart).allows(apart.find(site.object.view()), needs).is_certain();
-    !is_from_above || read::may_audit(guard, site).is_certain()
+    !is_from_above || guard.may_audit(site).is_certain()
 }
 
 fn may_manage(guard: &Guard<'_>, invite: &Invite, verb: &str) -> Result<()> {

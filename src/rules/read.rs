@@ -112,7 +112,7 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
     let Some((reader, _)) = guard.actor else { return Ok(None) };
     let whole = || Error::invalid("is empty; only an operator may read the whole log").in_field("resource");
     let site = guard.site(resource.ok_or_else(whole)?, "resource")?;
-    if !may_audit(&guard, &site).or_fail()? {
+    if !guard.may_audit(&site).or_fail()? {
         // From the policy alone, so that it is the same wherever the resource lies, and whether or not it exists.
         let mut types = std::iter::once(site.ty.id).chain(policy.ancestor_types(site.ty.id));
         let needs = types.find_map(|ty| policy[ty].rules.audit).unwrap_or_default();
@@ -126,21 +126,13 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
     }
     let is_tenant = |node: &NodeId| graph.type_of(*node).is_tenant;
     let beneath = graph.subtree_where(site.node, |_, child| child.is_tenant || above_tenants.contains(&child.id));
-    let readable = |node: &NodeId| may_audit(&guard, &Site::at(graph, *node)).is_certain();
+    let readable = |node: &NodeId| guard.may_audit(&Site::at(graph, *node)).is_certain();
     let open = beneath.into_iter().filter(is_tenant).filter(readable).chain(graph.lineage(site.node));
     Ok(Some(Veil {
         reader: reader.to_string(),
         tenant_types: policy.tenant_types(),
         open: open.map(|node| graph.object(node).to_string()).collect(),
     }))
-}
-
-/// The nearest rule decides: the resource's own or, if its type has none, an ancestor's.
-pub(super) fn may_audit(guard: &Guard<'_>, site: &Site<'_>) -> Truth {
-    let graph = guard.graph();
-    let ruled = graph.lineage(site.node).find_map(|node| Some((node, graph.type_of(node).rules.audit?)));
-    let (node, needs) = ruled.unwrap_or((site.node, site.ty.rules.audit.unwrap_or_default()));
-    guard.allows(node, needs)
 }
 
 fn any_of(guard: &Guard<'_>, site: &Site<'_>, alternatives: Vec<Needs>, doing: &str) -> Result<()> {

@@ -57,8 +57,7 @@ impl<'a> Sight<'a> {
     pub fn reads_log(&self, node: NodeId) -> bool {
         let is_operator = self.guard.actor.is_none();
         is_operator
-            || (node != NodeId::UNKNOWN
-                && read::may_audit(&self.guard, &Site::at(self.guard.graph(), node)).is_certain())
+            || (node != NodeId::UNKNOWN && self.guard.may_audit(&Site::at(self.guard.graph(), node)).is_certain())
     }
 
     /// Whether the actor may see who is in `group`, as they look at `here`. Who is in another tenant's group is that
@@ -144,7 +143,7 @@ impl<'a> Sight<'a> {
             invitations: has_roles && read::invites(guard.eval, self.actor, resource).is_ok(),
             roles: (has_roles || is_scope) && self.meets(*node, ty.rules.listing_roles()),
             defines_roles: is_scope && self.meets(*node, [ty.rules.custom_roles].into_iter()),
-            audit: read::may_audit(guard, site).is_certain(),
+            audit: guard.may_audit(site).is_certain(),
             holds_any: *node != NodeId::UNKNOWN && self.holds_any(*node) || guard.actor.is_none(),
         })
     }

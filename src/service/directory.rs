@@ -10,7 +10,8 @@ use indexmap::IndexSet;
 use super::Service;
 use crate::eval::Inherited;
 use crate::graph::Graph;
-use crate::model::label::{LabelKey, SORT_LETTERS};
+use crate::model::label::LabelKey;
+use crate::model::search::SORT_LETTERS;
 use crate::model::{
     Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Search, Subject, Terms, Time, Within,
 };

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use super::lists::Page;
 use super::place::{Visit, absent};
 use crate::eval::Evaluator;
-use crate::model::label::sort_key;
+use crate::model::search::sort_key;
 use crate::model::{Caption, Object, Reason, Result, Search};
 use crate::rules::{Actor, Invites, Sight};
 use crate::service::{Child, MembershipQuery, Pager};

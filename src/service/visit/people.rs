@@ -6,7 +6,8 @@ use indexmap::IndexMap;
 
 use super::lists::Page;
 use super::place::Visit;
-use crate::model::label::{check_line, sort_key};
+use crate::model::label::check_line;
+use crate::model::search::sort_key;
 use crate::model::{Caption, Code, Error, InField, MemberOrder, Object, Result, Search, Subject};
 use crate::service::{MemberQuery, Pager};
 
