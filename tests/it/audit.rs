@@ -208,7 +208,8 @@ async fn above_a_tenant_only_its_coming_and_going_and_ones_own_actions_show() {
     assert_eq!(events(&server, about_reporter.clone()).await, [""; 0]);
 
     // Nor does a new organization of the same name open the old one.
-    server.ok("CreateResource", json!({"actor": "user:sys", "resource": "organization:o", "parent": "system:s"})).await;
+    let again = json!({"as_operator": true, "resource": "organization:o", "parent": "system:s", "owner": "user:sys"});
+    server.ok("CreateResource", again).await;
     assert_eq!(events(&server, about_reporter).await, [""; 0]);
 }
 

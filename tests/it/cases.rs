@@ -32,9 +32,9 @@ fn is_among(refusal: &tonic::Status, wanted: &Value) -> bool {
     wanted.as_array().map_or(std::slice::from_ref(wanted), Vec::as_slice).iter().filter_map(Value::as_str).any(is_it)
 }
 
-async fn play(path: &Path, options: &[&str]) {
+async fn play(postgres: &Postgres, path: &Path, options: &[&str]) {
     let case: Value = serde_saphyr::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
-    let (name, postgres) = (case["policy"].as_str().unwrap(), Postgres::start().await);
+    let name = case["policy"].as_str().unwrap();
     let policy = Some(path.with_file_name(name))
         .filter(|file| file.is_file())
         .map_or(name.to_owned(), |file| file.display().to_string());
@@ -43,7 +43,7 @@ async fn play(path: &Path, options: &[&str]) {
         &[&["--policy", &policy, "--http-public-url", "http://localhost"], options].concat(),
     )
     .await;
-    let mut functions = Functions::install(&postgres).await;
+    let mut functions = Functions::install(postgres).await;
     let (is_conditional, mut saved) = (name.contains("mfa"), HashMap::new());
     for step in case["steps"].as_array().unwrap() {
         let (rpc, fields) = step
@@ -113,8 +113,10 @@ async fn play_all(options: &[&str]) {
         .filter(|path| path.is_file())
         .collect();
     assert!(files.len() >= 14);
+    let postgres = Postgres::start().await;
     for path in files {
-        play(&path, options).await;
+        play(&postgres, &path, options).await;
+        postgres.execute("DROP SCHEMA rolegate CASCADE").await;
     }
 }
 

@@ -88,7 +88,7 @@ async fn an_invitation_says_what_stands_in_its_way() {
         let reply = tab.post("invitations?do=invite", &[("email", "ANN@example.test"), ("role", "guest")]).await;
         contains(&reply.body, &["A member here already has this address"]);
     }
-    assert_eq!(tab.get("invitations").await.body.matches(">Pending<").count(), 1);
+    assert_eq!(tab.get("invitations").await.body.matches(">Waiting for a free seat<").count(), 1);
 }
 
 #[tokio::test]

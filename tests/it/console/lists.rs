@@ -14,7 +14,7 @@ async fn add(site: &Site, ty: &str, count: usize, grant: impl Fn(String) -> Valu
         site.admin
             .ok("WriteRelationships", json!({"writes": some.clone().map(|n| grant(id(ty, n))).collect::<Value>()}))
             .await;
-        let labels: Value = some.map(|n| json!({"object": id(ty, n), "name": format!("No. {n:05}")})).collect();
+        let labels: Value = some.map(|n| json!({"object": id(ty, n), "name": format!("No.{n:05}")})).collect();
         site.app.ok("SetLabels", json!({"labels": labels})).await;
     }
 }
@@ -25,7 +25,7 @@ async fn walk(tab: &Tab, page: &str, direction: &str) -> (Vec<Vec<String>>, Stri
     loop {
         let reply = tab.get(&link).await;
         assert_eq!(reply.status, 200, "{}", reply.body);
-        pages.push(reply.between(">No. ", "<"));
+        pages.push(reply.between(">No.", "<"));
         let links = reply.between("class=\"button\" href=\"", ">");
         match links.iter().find_map(|it| it.strip_suffix(&format!("\" rel=\"{direction}\""))) {
             Some(next) => link = next.to_owned(),
@@ -45,10 +45,10 @@ async fn many_members_are_paged_both_ways_searched_for_and_downloaded_whole() {
     let tab = Tab::enter(&site.link(OLGA, ACME).await).await;
     contains(&tab.get("members").await.body, &["1–50 of 1,204", "<option value=\"role\" selected>"]);
 
-    let (pages, last) = walk(&tab, "members?sort=name&search=No.+000", "next").await;
+    let (pages, last) = walk(&tab, "members?sort=name&search=No.000", "next").await;
     assert_eq!(pages, [numbers(0..50), numbers(50..100)]);
     contains(&tab.get(&last).await.body, &["51–100 of 100"]);
-    let (pages, last) = walk(&tab, "members?sort=name&search=No.+00", "next").await;
+    let (pages, last) = walk(&tab, "members?sort=name&search=No.00", "next").await;
     assert_eq!(pages.concat(), numbers(0..1000));
     let back = walk(&tab, &last, "prev").await.0;
     assert_eq!(
@@ -58,8 +58,8 @@ async fn many_members_are_paged_both_ways_searched_for_and_downloaded_whole() {
 
     let add = format!("members?at={LAB}&do=add");
     contains(&tab.get(&add).await.body, &["There are more than these"]);
-    let found = tab.post(&add, &[("search", "no. 01199"), ("find", "1"), ("reason", "Kept")]).await;
-    contains(&found.body, &[&format!("<option value=\"{}\">No. 01199", id("user", 1199)), "value=\"Kept\""]);
+    let found = tab.post(&add, &[("search", "no.01199"), ("find", "1"), ("reason", "Kept")]).await;
+    contains(&found.body, &[&format!("<option value=\"{}\">No.01199", id("user", 1199)), "value=\"Kept\""]);
     assert_eq!(tab.post(&add, &[("subject", &id("user", 1199)), ("role", "viewer")]).await.status, 303);
     assert_eq!(sheet(&tab.get("access-review.csv").await.body).len(), 1200 + 8 + 1);
 
@@ -80,7 +80,7 @@ async fn a_search_goes_on_past_a_batch_of_workspaces_or_of_tenants() {
     add(&site, "tenant", 20_500, |it| json!({"resource": it, "relation": "admin", "subject": OLGA})).await;
     let (olga, operator) = (Tab::enter(&site.link(OLGA, ACME).await).await, Tab::sign_in(&site.base, "a").await);
     for (tab, page) in [(&olga, "resources?type=workspace&"), (&operator, "tenants?")] {
-        let (pages, _) = walk(tab, &format!("{page}{}", encode(&[("search", "no. 001")])), "next").await;
+        let (pages, _) = walk(tab, &format!("{page}{}", encode(&[("search", "no.001")])), "next").await;
         let mut found = pages.concat();
         found.sort();
         assert_eq!(found, numbers(100..200), "{page}");

@@ -166,9 +166,9 @@ async fn removing_a_last_owner_first_says_what_goes_and_names_no_secret() {
     let browser = site.browser("user:olga", "instance:i").await;
     let mut seen = browser.download("Access review").await;
     browser.open(&format!("{}/?at=secret:own", site.base)).await;
-    assert_eq!(browser.texts(".tabs a").await, ["Audit log"]);
+    assert_eq!(browser.texts(".tabs a").await, [""; 0]);
     seen += &browser.text().await;
-    browser.follow("instance:i").await;
+    browser.open(&format!("{}/", site.base)).await;
     browser.follow("Audit log").await;
     seen += &(browser.text().await + &browser.download("Download").await);
     browser.follow("Members").await;

@@ -174,9 +174,11 @@ async fn on_a_phone_invitations_are_made_copied_resent_and_revoked() {
     let first = token().await;
     let made = invite(&first).await.unwrap();
     assert_eq!(
-        ["email", "role", "inviter", "reason", "role_expires_in"].map(|it| made[it].clone()),
-        ["dee@example.test", "builder", OLGA, "New hire", "2592000s"]
+        ["email", "role", "inviter", "role_expires_in"].map(|it| made[it].clone()),
+        ["dee@example.test", "builder", OLGA, "2592000s"]
     );
+    let listed = site.app.all("ListInvites", json!({"actor": OLGA, "resource": ACME}), "invites").await;
+    assert_eq!(listed[0]["reason"], "New hire");
     browser.inspect("invitation-ready").await;
     browser
         .devtools("Browser.grantPermissions", json!({"permissions": ["clipboardReadWrite", "clipboardSanitizedWrite"]}))

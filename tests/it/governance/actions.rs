@@ -1,11 +1,11 @@
-//! Every `can_*` value in a listing is what the same write's dry run says.
+//! Every `can_*` value in a listing is what the same write's dry run says, unless that would take nothing.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use rand::seq::IndexedRandom;
 use rolegate::files;
-use rolegate::model::{Grant, Object, Time};
+use rolegate::model::{Grant, Object, Subject, Time};
 use rolegate::policy::Policy;
 use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
 use rolegate::rules::Actor;
@@ -39,6 +39,16 @@ impl Screen<'_> {
         self.counts[usize::from(value)] += 1;
     }
 
+    /// Whether `subject` has a role there or beneath, other than one that a removal leaves dormant.
+    fn has_much_to_lose(&self, subject: &str, resource: &Object) -> bool {
+        let graph = self.side.graph();
+        let place = graph.find(resource.view());
+        graph.held_within(&Subject::parse(subject).unwrap(), place).into_iter().any(|(node, edge)| {
+            let stays = node != place && graph.policy().dormant_form(edge.relation()).is_some();
+            !stays && !graph.has_expired(node, edge, self.side.replica.clock.now())
+        })
+    }
+
     async fn check(&mut self, resource: &Object, policy: &Policy) {
         let roles = self.side.ask("ListRoles", &json!({"as_operator": true, "scope": resource}), "/roles").await;
         let request = json!({"resource": resource, "inherited": true, "with_actions": true});
@@ -49,9 +59,15 @@ impl Screen<'_> {
                 self.assert_says(strings(&member["can_assign"]).contains(&role), "AssignRole", request).await;
             }
             let request = json!({"subject": subject, "role": member["role"], "resource": member["resource"]});
-            self.assert_says(member["can_revoke"] == true, "RevokeRole", request).await;
+            match member["via"] == "" {
+                true => self.assert_says(member["can_revoke"] == true, "RevokeRole", request).await,
+                false => assert_eq!(member["can_revoke"], false),
+            }
             let request = json!({"subject": subject, "resource": resource});
-            self.assert_says(member["can_remove"] == true, "RemoveMember", request).await;
+            match self.has_much_to_lose(subject.as_str().unwrap(), resource) {
+                true => self.assert_says(member["can_remove"] == true, "RemoveMember", request).await,
+                false => assert_eq!(member["can_remove"], false),
+            }
         }
 
         let ty = policy.find_type(&resource.ty).unwrap();
