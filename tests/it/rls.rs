@@ -67,6 +67,8 @@ impl Functions {
                     "{request}"
                 );
             }
+            let newest = sqlx::query_scalar("SELECT max(number) FROM rolegate.audit");
+            let newest: i64 = newest.fetch_one(&mut self.0).await.unwrap();
             let listed = server
                 .all(
                     "ListResources",
@@ -75,6 +77,9 @@ impl Functions {
                 )
                 .await;
             assert_eq!(self.resources(&permission, ty).await.unwrap(), strings(&listed), "{request}");
+            // A listing by an audited permission leaves events, and this one is no step of the case.
+            let forget = sqlx::query("DELETE FROM rolegate.audit WHERE outcome = 'allowed' AND number > $1");
+            forget.bind(newest).execute(&mut self.0).await.unwrap();
         }
     }
 }
