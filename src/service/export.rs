@@ -20,8 +20,7 @@ pub struct Export {
 impl Service {
     pub async fn export(&self) -> Result<Export> {
         let turn = self.exports.clone().acquire_owned().await.map_err(Error::internal)?;
-        let mut session = self.ledger.tenants()?.store.session().await?;
-        let Preamble { revision, policy_version, policy } = begin(&mut session).await?;
+        let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
         let policy = Change::Policy { version: policy_version, source: Box::new(policy) };
         let (sink, rows) = mpsc::channel(2);
         let reading = tokio::spawn(async move {
@@ -35,19 +34,23 @@ impl Service {
         let rows = stream::iter([vec![policy.into()]]).chain(ReceiverStream::new(rows)).map(Ok).chain(failure);
         Ok(Export { revision, rows: rows.boxed() })
     }
-}
 
-/// Opens a snapshot in which nobody is half erased. A copy made from it would keep their name for good.
-async fn begin(session: &mut Session) -> Result<Preamble> {
-    const PAUSE: Duration = Duration::from_millis(500);
-    const TRIES: usize = 120;
-    for _ in 0..TRIES {
-        let preamble = session.begin_snapshot().await?;
-        if !session.is_erasing().await? {
-            return Ok(preamble);
+    /// Opens a snapshot in which nobody is half erased. A copy made from such a one would keep their name for good.
+    async fn begin_export(&self) -> Result<(Session, Preamble)> {
+        const TRIES: usize = 10;
+        let store = &self.ledger.tenants()?.store;
+        for _ in 0..TRIES {
+            let mut session = store.session().await?;
+            let preamble = session.begin_snapshot().await?;
+            if !session.is_erasing().await? {
+                return Ok((session, preamble));
+            }
+            drop(session);
+            // Nobody else may be at it, as after an upgrade or a crash. The day is for another server's clock.
+            let begun_by = self.decider.replica.clock.now().plus(Duration::from_hours(24));
+            let tenant_types = self.decider.replica.current()?.graph.policy().tenant_types();
+            store.finish_erasures(None, begun_by, tenant_types).await?;
         }
-        session.commit().await?;
-        tokio::time::sleep(PAUSE).await;
+        Err(Error::new(Reason::NotReady, "people are being erased one after another; export again when that is done"))
     }
-    Err(Error::new(Reason::NotReady, "a person is being erased; export again when that is done"))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::os::unix::fs::PermissionsExt;
 
 use super::{import, sample, sorted_rows};
-use crate::harness::{BINARY, Postgres, Server, Value, command, contains, eventually, json, pluck, project, run};
+use crate::harness::{BINARY, Postgres, Server, Value, command, contains, json, pluck, project, run};
 
 async fn restored(release: &str) -> Postgres {
     let postgres = Postgres::start().await;
@@ -238,22 +238,15 @@ async fn only_an_admin_exports_addresses_and_only_its_owner_reads_the_file() {
 }
 
 #[tokio::test]
-async fn an_export_waits_until_an_erasure_is_finished() {
+async fn an_export_first_finishes_an_erasure_that_was_interrupted() {
     let postgres = Postgres::start().await;
     let server = Server::on(&postgres.url(), &["--policy", "workspaces"]).await;
     server.ok("CreateResource", as_olga(json!({"reason": "asked by Ann Smith"}))).await;
-    postgres
-        .execute("INSERT INTO rolegate.erasures (subject, erased_at, names, addresses, places) VALUES ('user:ann', now(), '{}', '{}', '{}')")
-        .await;
-    let started = postgres.texts("SELECT quote_literal(now())").await.remove(0);
-    let waiting = format!("pg_stat_activity WHERE backend_start > {started} AND query = 'COMMIT'");
-    let finish = async {
-        eventually("the export has looked once", async || postgres.count(&waiting).await > 0).await;
-        postgres.execute("UPDATE rolegate.relationships SET reason = ''; DELETE FROM rolegate.erasures").await;
-    };
-    let export = async { server.cli(&["export"]).await.ok() };
-    let ((), export) = tokio::join!(finish, export);
-    assert!(export.contains("user:olga") && !export.contains("Ann Smith"), "{export}");
+    let note = "INSERT INTO rolegate.erasures (subject, erased_at, names, addresses, places)
+                VALUES ('user:ann', now(), ARRAY['Ann Smith'], '{}', ARRAY['tenant:t'])";
+    postgres.execute(note).await;
+    let export = server.cli(&["export"]).await.ok();
+    assert!(export.contains("asked by") && !export.contains("Ann Smith"), "{export}");
 }
 
 /// A new table must be exported, or be named here with the reason why not.
