@@ -16,7 +16,7 @@ impl Evaluator<'_> {
     /// Whether the record `person` lies in a tenant that is not the only one in which they have a role that counts, or
     /// would in some context or once reinstated.
     #[cold]
-    pub(super) fn is_estranged(&self, person: NodeId) -> bool {
+    pub fn is_estranged(&self, person: NodeId) -> bool {
         let graph = self.graph;
         let Some(tenant) = graph.tenant(person) else { return false };
         let nothing = Context::new();

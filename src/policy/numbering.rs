@@ -52,7 +52,7 @@ impl Policy {
     fn meaning(&self) -> impl Iterator<Item = String> {
         let types = self.types_as_written().map(|it| {
             let rest = (it.parent, it.is_tenant, it.one_role_each, it.gate, it.custom_scope, &it.custom_subjects);
-            format!("{:?}", (it.id, &it.name, &it.rules, rest))
+            format!("{:?}", (it.id, &it.name, it.is_seatless, &it.rules, rest))
         });
         let slots = self.slots.iter().map(|it| {
             let name = Some(&it.name).filter(|_| !matches!(it.kind, SlotKind::Part | SlotKind::Rule));
