@@ -136,7 +136,9 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
     let mut consider = |ty: TypeId, name: &str, was: Test, is: Test| {
         let earlier = Definition::of(old, &was);
         let later = Definition::of(new, &is);
-        if earlier != later {
+        // Who may do what to a person's record also rests on whether that person's own roles count.
+        let is_record = old[ty].is_record || new.find_type(&old[ty].name).is_some_and(|ty| ty.is_record);
+        if earlier != later || is_record {
             let has_other_conditions = earlier.has_other_conditions(&later);
             suspects.entry(ty).or_default().push(Suspect {
                 name: name.to_owned(),
@@ -167,7 +169,13 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
 
 /// A resource's type, and those of its relationships that are not with one subject: its parent, links, groups and
 /// wildcards. Two resources that have these in common differ only for the subjects that they name.
-type Likeness = (TypeId, Vec<Edge>);
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    ty: TypeId,
+    edges: Vec<Edge>,
+    /// Under each policy, whether it is the record of someone who does not belong to its tenant alone.
+    is_estranged: [bool; 2],
+}
 
 struct Comparison<'a> {
     before: Evaluator<'a>,
@@ -181,7 +189,7 @@ struct Comparison<'a> {
 impl Comparison<'_> {
     fn changes_on(&mut self, node: NodeId, suspects: &[Suspect]) -> Vec<AccessChange> {
         let resource = self.before.graph.object(node);
-        let (likeness, mut named) = likeness(self.before.graph, node, &self.followed);
+        let (likeness, mut named) = self.likeness(node);
         let known = likeness.as_ref().and_then(|likeness| self.worth_asking.remove(likeness));
         let known = known.map(|subjects| &subjects | &named);
         let mut changes = BTreeMap::<Object, AccessChange>::new();
@@ -218,6 +226,32 @@ impl Comparison<'_> {
         };
         changes.into_iter().map(place).collect()
     }
+
+    /// Also returns the subjects for whom `node` is like no other. It has no likeness at all if an edge that it would
+    /// share has terms, or is of a custom role that it defines itself.
+    fn likeness(&self, node: NodeId) -> (Option<Likeness>, BTreeSet<Object>) {
+        let graph = self.before.graph;
+        let ty = graph.type_of(node);
+        let resource = graph.object(node);
+        let mut named: BTreeSet<Object> = graph.marks().suspended_on(resource.clone()).cloned().collect();
+        let is_estranged = [self.before, self.after].map(|eval| {
+            eval.graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_record)
+                && eval.is_estranged(eval.graph.find(resource.view()))
+        });
+        named.insert(resource);
+        let mut shared = Vec::new();
+        for edge in graph.subjects(node).iter() {
+            let subject = graph.subject(edge);
+            let may_lead_on = subject.set.is_some() || self.followed.contains(&edge.relation());
+            if may_lead_on || subject.view().is_wildcard() {
+                shared.push(edge);
+            } else {
+                named.insert(subject.object);
+            }
+        }
+        let is_own = |edge: &Edge| edge.has_terms() || (edge.relation().is_custom() && ty.custom_scope == Some(ty.id));
+        ((!shared.iter().any(is_own)).then_some(Likeness { ty: ty.id, edges: shared, is_estranged }), named)
+    }
 }
 
 /// The parent links, and the relations after a `from`, of either policy. A graph's next policy keeps their numbers.
@@ -225,27 +259,6 @@ fn followed(old: &Policy, new: &Policy) -> HashSet<RelationId> {
     let terms = old.slots.iter().chain(&new.slots).flat_map(|slot| &slot.terms);
     let links = terms.filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
     links.chain(old.types.iter().chain(&new.types).filter_map(|ty| ty.parent)).collect()
-}
-
-/// Also returns the subjects for whom `node` is like no other. Expiries, conditions and its own custom roles on what it
-/// would share make it so for everyone.
-fn likeness(graph: &Graph, node: NodeId, followed: &HashSet<RelationId>) -> (Option<Likeness>, BTreeSet<Object>) {
-    let ty = graph.type_of(node);
-    let resource = graph.object(node);
-    let mut named: BTreeSet<Object> = graph.marks().suspended_on(resource.clone()).cloned().collect();
-    named.insert(resource);
-    let mut shared = Vec::new();
-    for edge in graph.subjects(node).iter() {
-        let subject = graph.subject(edge);
-        let may_lead_on = subject.set.is_some() || followed.contains(&edge.relation());
-        if may_lead_on || subject.view().is_wildcard() {
-            shared.push(edge);
-        } else {
-            named.insert(subject.object);
-        }
-    }
-    let is_own = |edge: &Edge| edge.has_terms() || (edge.relation().is_custom() && ty.custom_scope == Some(ty.id));
-    ((!shared.iter().any(is_own)).then_some((ty.id, shared)), named)
 }
 
 fn has(eval: Evaluator<'_>, test: &PlacedTest, subject: &Object) -> Has {

@@ -119,6 +119,7 @@ impl<'a, 'b> List<'a, 'b> {
             names_successor,
             deletes_unshared,
             list_members,
+            member_details,
             list_children: _,
             audit,
             delete,
@@ -153,6 +154,7 @@ impl<'a, 'b> List<'a, 'b> {
         self.add(ty.id, "right to name a successor", Test::of(when(*names_successor, remove)));
         self.add(ty.id, "right to delete what is unshared", Test::of(when(*deletes_unshared, remove)));
         self.add_read(ty.id, "right to list members", Test::any(list_members.iter().copied()));
+        self.add_read(ty.id, "right to see members' details", Test::any(member_details.iter().copied()));
         self.add_read(ty.id, Self::AUDIT, Test::any(*audit));
         self.add(ty.id, MANAGE_ROLES, Test::of(*custom_roles));
 

@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 
 use super::has::Has;
 use super::rights::Rights;
-use crate::eval::Evaluator;
+use crate::eval::{Asker, Evaluator};
 use crate::graph::Graph;
 use crate::model::{Change, Condition, Context, CustomRole, Grant, Object, Subject, Terms, Time, WILDCARD};
 use crate::policy::{Accepted, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Subjects, Term, Type, TypeId};
@@ -214,7 +214,7 @@ impl<'a> RightsFinder<'a> {
         let eval = Evaluator::new(graph, NOW, &nothing);
         let Ok(asker) = eval.asker(subject.view()) else { return Has::No };
         let node = graph.find(Object { ty: key.0.as_str().into(), id: EXAMPLE.into() }.view());
-        self.rights.get(key).map_or(Has::No, |test| test.at(graph, node).is_met(eval, asker))
+        self.rights.get(key).map_or(Has::No, |test| test.at(graph, node).is_met(eval, asker.as_custodian()))
     }
 }
 
@@ -227,7 +227,13 @@ fn terms(policy: &Policy, accepted: Accepted) -> Terms {
 fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
     let (policy, nothing) = (graph.policy(), Context::new());
     let eval = Evaluator::new(graph, NOW, &nothing);
-    Has::of(&eval.check(subject.view(), &policy[slot].name, Sample::resource(policy, policy[slot].ty).view()))
+    let resource = Sample::resource(policy, policy[slot].ty);
+    if policy[policy[slot].ty].is_record {
+        // The sample's record stands for a person who belongs to its tenant alone.
+        let holds = |asker: Asker| eval.holds(asker.as_custodian(), graph.find(resource.view()), slot);
+        return Has::of(&eval.asker(subject.view()).and_then(holds));
+    }
+    Has::of(&eval.check(subject.view(), &policy[slot].name, resource.view()))
 }
 
 /// The slots that tables show for each type: its permissions or, in a policy with none, its roles.

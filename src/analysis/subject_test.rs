@@ -121,7 +121,9 @@ impl PlacedTest {
     pub fn is_met(&self, eval: Evaluator<'_>, asker: Asker) -> Has {
         match self {
             Self::Holds(node, slot) => Has::of(&eval.holds(asker, *node, *slot)),
-            Self::HoldsIn(node, slot, graph) => Has::of(&Evaluator { graph, ..eval }.holds(asker, *node, *slot)),
+            Self::HoldsIn(node, slot, graph) => {
+                Has::of(&Evaluator { graph, ..eval }.holds(asker.as_custodian(), *node, *slot))
+            }
             Self::Any(parts) => parts.iter().map(|part| part.is_met(eval, asker)).max().unwrap_or(Has::No),
             Self::All(parts) => parts.iter().map(|part| part.is_met(eval, asker)).min().unwrap_or(Has::Yes),
         }

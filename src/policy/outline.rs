@@ -46,7 +46,7 @@ const DEFAULTS: [(&str, &[&str]); 6] = [
             "rules.delete.keep_contents",
         ],
     ),
-    ("true", &["leave", "rules.escalation"]),
+    ("true", &["leave", "takes_seat", "rules.escalation"]),
     ("0", &["keep"]),
     ("nobody", &["rules.create", "rules.assign", "rules.remove", "rules.invite", "rules.delete"]),
     ("[]", &["parent", "implies", "aliases", "includes", "grants", "rules.create.creator_gets"]),

@@ -5,7 +5,8 @@ mod random;
 
 use std::sync::Arc;
 
-use rolegate::analysis::impact;
+use rolegate::analysis::impact::{self, Impact};
+use rolegate::graph::Graph;
 use rolegate::model::{PolicySource, Time, effort};
 use rolegate::policy::{Policy, builtin};
 
@@ -104,6 +105,12 @@ async fn diff_shows_who_gains_and_loses_a_right() {
         ),
         ("< 100", "< 1000", "condition small (changed)\n  - when: amount < 100\n  + when: amount < 1000\n"),
         ("amount: int", "amount: double", "  - parameters.amount: int\n  + parameters.amount: double\n"),
+        ("user: {}", "user: {takes_seat: false}", "user (changed)\n  + takes_seat: false\n"),
+        (
+            "audit: admin",
+            "audit: admin\n      member_details: admin",
+            "tenant#manager (changed)\n  - right to see members' details on tenant\n",
+        ),
         ("payer: {}", "payer: {subjects: []}", "  + subjects: []\n"),
         ("audit: admin", "audit: admin\n      list_children: {}", "  + rules.list_children: {}\n"),
     ] {
@@ -135,6 +142,7 @@ async fn another_way_to_write_the_same_is_no_change() {
         ("delete: admin", "delete: {needs: (admin), keep_contents: false} # Only they."),
         ("read: Look", "read: {description: See, implies: [], audited: false}"),
         ("payer: {}", "payer:"),
+        ("user: {}", "user: {takes_seat: true}"),
         ("approver: {}", "approver: {keep: 0, leave: true, renamed_from: long_gone}"),
         ("audit: admin", "audit: admin\n      escalation: true\n      remove: nobody"),
         ("payer and approver", "(approver)  and payer"),
@@ -258,6 +266,29 @@ async fn a_dry_run_names_the_subjects_who_gain_and_lose_a_right() {
     }
 }
 
+fn impact_of(old: &Graph, new: &str) -> Impact {
+    let policy = Policy::compile(&PolicySource::new("new", new)).unwrap().following(old.policy()).unwrap();
+    impact::compare(old, &old.under(Arc::new(policy), 2).unwrap(), Time::from_micros(World::NOW))
+}
+
+#[tokio::test]
+async fn rights_over_a_record_follow_the_roles_of_its_person() {
+    let policy = "
+types:
+  tenant: {tenant: true, roles: {admin: {}, staff: {}, intern: {}}}
+  user: {parent: [tenant], permissions: {rename: {when: admin from parent}}}";
+    let people = ["user:a staff tenant:t", "user:b intern tenant:t", "user:c staff tenant:t"];
+    let records = ["a", "b", "c"].map(|id| format!("tenant:t parent user:{id}"));
+    let grants = people.into_iter().chain(records.iter().map(String::as_str)).chain(["user:ada admin tenant:t"]);
+    let impact =
+        impact_of(&World::new(policy, grants).graph, &edited(policy, &[("intern: {}", "intern: {requires: staff}")]));
+    let losses = impact.changes.iter().map(|it| format!("{} {:?} {}", it.subject, it.loses, it.resource));
+    assert_eq!(Vec::from_iter(losses), [r#"user:b ["intern"] tenant:t"#, r#"user:ada ["rename"] user:b"#]);
+
+    let report = diff(policy, &edited(policy, &[("admin from", "staff from")])).await;
+    contains(&report, &["tenant#admin (changed)\n  - rename on user\n"]);
+}
+
 #[test]
 fn a_dry_run_does_not_try_every_member_on_every_resource() {
     let text = builtin::source("workspaces").unwrap().text;
@@ -272,9 +303,7 @@ fn a_dry_run_does_not_try_every_member_on_every_resource() {
             ]
         };
         let old = World::new(&text, fixed.into_iter().chain((0..size).flat_map(each))).graph;
-        let policy = Policy::compile(&PolicySource::new("new", new)).unwrap().following(old.policy()).unwrap();
-        let new = old.under(Arc::new(policy), 2).unwrap();
-        let (impact, steps) = effort::of(|| impact::compare(&old, &new, Time::from_micros(World::NOW)));
+        let (impact, steps) = effort::of(|| impact_of(&old, new));
         assert!(impact.changes.is_empty(), "{impact:?}");
         steps
     };
