@@ -149,7 +149,7 @@ impl<'a, 'b> List<'a, 'b> {
             self.add_read(parent, &format!("right to list each {}", ty.name), listing);
         }
         self.add(ty.id, "right to move", Test::any(moves.iter().map(|rule| rule.needs)));
-        self.add(ty.id, DELETE, Test::of(*delete));
+        self.add(ty.id, DELETE, Test::for_custodian(*delete));
         self.add(ty.id, REMOVE, Test::of(*remove));
         self.add(ty.id, "right to name a successor", Test::of(when(*names_successor, remove)));
         self.add(ty.id, "right to delete what is unshared", Test::of(when(*deletes_unshared, remove)));

@@ -14,6 +14,8 @@ pub enum Test {
     Holds(SlotId),
     /// The slot, on a new resource of its type inside this one.
     HoldsOnNew(SlotId),
+    /// The slot, even on the record of someone who does not belong to its tenant alone.
+    HoldsAsCustodian(SlotId),
     /// The rule, on a new resource that lies in nothing. It is no right on a resource that exists.
     Unplaced(Needs),
     /// The `audit` rule of the nearest ancestor that has one.
@@ -32,6 +34,10 @@ impl Test {
             Needs::Anyone => Self::ANYONE,
             Needs::Slot(slot) => Self::Holds(slot),
         }
+    }
+
+    pub fn for_custodian(needs: Needs) -> Self {
+        if let Needs::Slot(slot) = needs { Self::HoldsAsCustodian(slot) } else { Self::of(needs) }
     }
 
     pub fn on_new(needs: Needs) -> Self {
@@ -56,7 +62,7 @@ impl Test {
     pub fn wording(&self, policy: &Policy) -> String {
         let each = |parts: &[Self]| parts.iter().map(|part| part.wording(policy)).collect::<BTreeSet<_>>();
         match self {
-            Self::Holds(slot) => slot_name(policy, *slot),
+            Self::Holds(slot) | Self::HoldsAsCustodian(slot) => slot_name(policy, *slot),
             Self::HoldsOnNew(slot) => format!("new {}", slot_name(policy, *slot)),
             Self::Unplaced(needs) => format!("unplaced {}", Self::of(*needs).wording(policy)),
             // It is compared only with a type's own rule.
@@ -69,7 +75,7 @@ impl Test {
     /// Every slot that it may ask about.
     pub fn slots(&self, policy: &Policy) -> Vec<SlotId> {
         match self {
-            Self::Holds(slot) | Self::HoldsOnNew(slot) => vec![*slot],
+            Self::Holds(slot) | Self::HoldsOnNew(slot) | Self::HoldsAsCustodian(slot) => vec![*slot],
             Self::Unplaced(needs) => Self::of(*needs).slots(policy),
             Self::AuditsAbove(ty) => {
                 let rules = policy.ancestor_types(*ty).into_iter().filter_map(|above| policy[above].rules.audit);
@@ -83,6 +89,7 @@ impl Test {
     pub fn at(&self, graph: &Graph, node: NodeId) -> PlacedTest {
         match self {
             Self::Holds(slot) => PlacedTest::Holds(node, *slot),
+            Self::HoldsAsCustodian(slot) => PlacedTest::HoldsAsCustodian(node, *slot),
             // Nothing is known of a resource that the graph lacks, and no more of one inside it.
             Self::HoldsOnNew(slot) if node == NodeId::UNKNOWN => PlacedTest::Holds(node, *slot),
             Self::HoldsOnNew(slot) => {
@@ -111,6 +118,7 @@ impl Test {
 /// A [`Test`] on one resource of one graph.
 pub enum PlacedTest {
     Holds(NodeId, SlotId),
+    HoldsAsCustodian(NodeId, SlotId),
     /// In a copy of the graph that has one more resource.
     HoldsIn(NodeId, SlotId, Box<Graph>),
     Any(Vec<PlacedTest>),
@@ -121,6 +129,7 @@ impl PlacedTest {
     pub fn is_met(&self, eval: Evaluator<'_>, asker: Asker) -> Has {
         match self {
             Self::Holds(node, slot) => Has::of(&eval.holds(asker, *node, *slot)),
+            Self::HoldsAsCustodian(node, slot) => Has::of(&eval.holds(asker.as_custodian(), *node, *slot)),
             Self::HoldsIn(node, slot, graph) => {
                 Has::of(&Evaluator { graph, ..eval }.holds(asker.as_custodian(), *node, *slot))
             }
@@ -132,7 +141,7 @@ impl PlacedTest {
     /// Calls `visit` with each question that [`Self::is_met`] asks.
     pub fn visit(&self, eval: Evaluator<'_>, visit: &mut impl FnMut(Evaluator<'_>, NodeId, SlotId)) {
         match self {
-            Self::Holds(node, slot) => visit(eval, *node, *slot),
+            Self::Holds(node, slot) | Self::HoldsAsCustodian(node, slot) => visit(eval, *node, *slot),
             Self::HoldsIn(node, slot, graph) => visit(Evaluator { graph, ..eval }, *node, *slot),
             Self::Any(parts) | Self::All(parts) => parts.iter().for_each(|part| part.visit(eval, visit)),
         }

@@ -276,7 +276,7 @@ async fn rights_over_a_record_follow_the_roles_of_its_person() {
     let policy = "
 types:
   tenant: {tenant: true, roles: {admin: {}, staff: {}, intern: {}}}
-  user: {parent: [tenant], permissions: {rename: {when: admin from parent}}}";
+  user: {parent: [tenant], permissions: {rename: {when: admin from parent}}, rules: {delete: admin from parent}}";
     let people = ["user:a staff tenant:t", "user:b intern tenant:t", "user:c staff tenant:t"];
     let records = ["a", "b", "c"].map(|id| format!("tenant:t parent user:{id}"));
     let grants = people.into_iter().chain(records.iter().map(String::as_str)).chain(["user:ada admin tenant:t"]);
