@@ -119,6 +119,7 @@ impl<'a, 'b> List<'a, 'b> {
             names_successor,
             deletes_unshared,
             list_members,
+            member_details,
             list_children: _,
             audit,
             delete,
@@ -148,11 +149,12 @@ impl<'a, 'b> List<'a, 'b> {
             self.add_read(parent, &format!("right to list each {}", ty.name), listing);
         }
         self.add(ty.id, "right to move", Test::any(moves.iter().map(|rule| rule.needs)));
-        self.add(ty.id, DELETE, Test::of(*delete));
+        self.add(ty.id, DELETE, Test::for_custodian(*delete));
         self.add(ty.id, REMOVE, Test::of(*remove));
         self.add(ty.id, "right to name a successor", Test::of(when(*names_successor, remove)));
         self.add(ty.id, "right to delete what is unshared", Test::of(when(*deletes_unshared, remove)));
         self.add_read(ty.id, "right to list members", Test::any(list_members.iter().copied()));
+        self.add_read(ty.id, "right to see members' details", Test::any(member_details.iter().copied()));
         self.add_read(ty.id, Self::AUDIT, Test::any(*audit));
         self.add(ty.id, MANAGE_ROLES, Test::of(*custom_roles));
 
