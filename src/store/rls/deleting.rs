@@ -7,7 +7,6 @@ use sqlx::PgConnection;
 use sqlx::postgres::types::Oid;
 
 use super::program::{DELETE_RULE, obstacle};
-use super::protect::Protect;
 use crate::policy::{Needs, Policy, Type};
 use crate::store::{StoreResult, patiently};
 
@@ -47,15 +46,16 @@ impl Row {
     }
 }
 
-pub fn deleting(policy: &Policy, ty: &Type, row: Row, request: &Protect) -> Deleting {
-    let asked = request.delete.as_ref().unwrap_or(&request.write);
+/// `write` and `delete` are the permissions of the flags of those names.
+pub fn deleting(policy: &Policy, ty: &Type, row: Row, write: &str, delete: Option<&str>) -> Deleting {
+    let asked = delete.unwrap_or(write);
     let by_rule = format!("{DELETE_RULE} {asked}");
     let has_rule = ty.rules.delete != Needs::Operator;
-    let needs = match (row, &request.delete) {
+    let needs = match (row, delete) {
         (Row::IsResource | Row::Unknown, None) => vec![by_rule],
-        (Row::IsResource, Some(_)) if has_rule => vec![asked.clone(), by_rule],
+        (Row::IsResource, Some(_)) if has_rule => vec![asked.to_owned(), by_rule],
         // An OpenFGA model has no rules, so there `--delete` is the only way to say it.
-        _ => return Deleting { needs: vec![asked.clone()], note: None },
+        _ => return Deleting { needs: vec![asked.to_owned()], note: None },
     };
     let name = &ty.name;
     let note = match ty.rules.delete {

@@ -52,7 +52,7 @@ impl Session {
         let replaced = ["SELECT", "INSERT", "UPDATE", "DELETE"].map(|command| policy_name(command, &request.role));
         loopholes::refuse_any(connection, oid, role, &request.role, &replaced).await?;
         let row = Row::of(connection, oid, &request.column, resource_type).await?;
-        let deleting = deleting(&policy, resource_type, row, request);
+        let deleting = deleting(&policy, resource_type, row, &request.write, request.delete.as_deref());
         let mut warnings = Vec::from_iter(deleting.note);
 
         let column = identifier(&request.column);
