@@ -97,7 +97,7 @@ impl Lag {
         // An answer about a person's record rests on their roles in any tenant.
         let is_record = |resource: ObjectRef<'_>| graph.policy().find_type(resource.ty).is_some_and(|ty| ty.is_record);
         if resources.iter().any(|name| ObjectRef::parse(name).is_ok_and(is_record)) {
-            return self.state_for(ahead, &[]);
+            return (self.moved.is_empty() && !self.is_mixed).then(|| self.whole.clone());
         }
         let home = |name: &&str| ObjectRef::parse(name).map_or(Home::Shared, |resource| graph.home(resource));
         let homes: hashbrown::HashSet<Home<'_>> = resources.iter().map(home).collect();

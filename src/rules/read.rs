@@ -6,7 +6,7 @@ use super::guard::{Guard, Site};
 use super::{Actor, invite};
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Error, InField, InviteFilter, Object, Reason, Result, Subject, Truth, Veil};
+use crate::model::{Error, InField, InviteFilter, Object, Reason, Result, Subject, Veil};
 use crate::policy::{Needs, RelationId, Type};
 
 /// Returns the role called `role`, if one is named.

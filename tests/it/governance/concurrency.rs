@@ -149,12 +149,11 @@ fn a_follower_that_passes_large_writes_answers_as_of_the_revision_that_it_names(
                     let graphs = [&history.graphs[start], &history.graphs[at + 1]];
                     let names = graphs.into_iter().flat_map(|graph| graph.relationships()).map(|it| it.grant.resource);
                     for resource in names.collect::<BTreeSet<_>>() {
-                        let state = snapshot
-                            .lag
-                            .as_ref()
-                            .unwrap()
-                            .state_for(&snapshot.state(), &[&resource.to_string()])
-                            .unwrap();
+                        let lag = snapshot.lag.as_ref().unwrap();
+                        let Some(state) = lag.state_for(&snapshot.state(), &[&resource.to_string()]) else {
+                            assert!(policy.find_type(&resource.ty).unwrap().is_record, "{resource} has to wait");
+                            continue;
+                        };
                         let (named, graph) = (state.revision.number as usize, &state.graph);
                         // What does not exist may have gone at a later revision than the one that is named.
                         let last = if graph.exists(graph.find(resource.view())) { named } else { at + 1 };

@@ -73,6 +73,9 @@ impl World {
 
     fn after_accepting(&self, user: &Object, View { links, moment, context }: &View) -> Self {
         let mut world = self.clone();
+        // The end of a loan bars its holder from earlier links, even from one to a block. So they are as if sent anew.
+        world.invites.removals.clear();
+        world.invites.by_id.values_mut().for_each(|invite| invite.created_at = *moment);
         // Groups are the actor's own way in. Any other link gives them what it would give anyone.
         let is_actor = user.to_string() == USERS[0];
         for token in links.iter().filter(|it| is_actor || !self.leads_to_group(**it)) {

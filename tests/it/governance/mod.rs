@@ -182,7 +182,11 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
             eval.graph.custom_roles_at(eval.graph.find(resource.view())).map(|role| role.definition.name.as_str());
         let named = ty.sorted.iter().map(|slot| &policy[*slot]).filter(|slot| !matches!(slot.kind, SlotKind::Link(_)));
         for name in named.map(|slot| slot.name.as_str()).chain(custom) {
-            let allowed = eval.check(subject.view(), name, resource.view()).unwrap();
+            let allowed = match eval.check(subject.view(), name, resource.view()) {
+                // A stranger is not told the name of a custom role.
+                Err(error) if error.reason() == Reason::UnknownName && ty.find(name).is_none() => false,
+                answer => answer.unwrap(),
+            };
             let resources = match eval.resources(subject.view(), name, &resource.ty, &PageRequest::ALL) {
                 // A custom role of a tenant that the subject has no part in.
                 Err(error) if error.reason() == Reason::UnknownName && ty.find(name).is_none() => {
