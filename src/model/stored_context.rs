@@ -10,21 +10,36 @@ use super::{Context, Time};
 const NEAR: Duration = Duration::from_mins(5);
 /// One clock may be given twice, once in whole seconds.
 const SAME: Duration = Duration::from_secs(1);
+const DAY_MICROS: i64 = 86_400_000_000;
 
 /// A time in a context.
 struct Reading<'a> {
     value: &'a mut Value,
     time: Time,
-    /// The microseconds in one of its units, if it is a number.
-    unit: Option<f64>,
+    form: Form,
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Timestamp,
+    /// Such as `2030-01-31`.
+    Day,
+    /// With the microseconds in one of its units.
+    Number(f64),
 }
 
 impl Reading<'_> {
     fn advance(self, then: Time, now: Time) {
         let elapsed = Duration::from_micros(u64::try_from(now.micros().saturating_sub(then.micros())).unwrap_or(0));
-        *self.value = match self.unit.zip(self.value.as_f64()) {
-            Some((unit, given)) => Value::from(given + (elapsed.as_micros() as f64 / unit).floor()),
-            None => Value::from(self.time.plus(elapsed).to_string()),
+        *self.value = match self.form {
+            Form::Timestamp => Value::from(self.time.plus(elapsed).to_string()),
+            Form::Day => {
+                let since_midnight = Duration::from_micros(then.micros().rem_euclid(DAY_MICROS).unsigned_abs());
+                Value::from(self.time.plus(since_midnight + elapsed).to_string().split('T').next())
+            }
+            Form::Number(unit) => {
+                Value::from(self.value.as_f64().map(|given| given + (elapsed.as_micros() as f64 / unit).floor()))
+            }
         };
     }
 }
@@ -38,14 +53,17 @@ fn readings(value: &mut Value, then: Time) -> Vec<Reading<'_>> {
     let found = match value {
         Value::Array(items) => return items.iter_mut().flat_map(|item| readings(item, then)).collect(),
         Value::Object(map) => return map.values_mut().flat_map(|item| readings(item, then)).collect(),
-        Value::String(text) => Time::parse(text).ok().map(|time| (time, None)),
+        Value::String(text) if text.len() == "2030-01-31".len() => {
+            Time::parse(&format!("{text}T00:00:00Z")).ok().map(|time| (time, Form::Day))
+        }
+        Value::String(text) => Time::parse(text).ok().map(|time| (time, Form::Timestamp)),
         Value::Number(number) => {
-            let read = |unit: f64| Some((Time::from_micros((number.as_f64()? * unit) as i64), Some(unit)));
+            let read = |unit: f64| Some((Time::from_micros((number.as_f64()? * unit) as i64), Form::Number(unit)));
             [1e6, 1e3].into_iter().filter_map(read).find(|(time, _)| distance(*time, then) < NEAR)
         }
         Value::Null | Value::Bool(_) => None,
     };
-    Vec::from_iter(found.map(|(time, unit)| Reading { value, time, unit }))
+    Vec::from_iter(found.map(|(time, form)| Reading { value, time, form }))
 }
 
 /// `context`, which was given at `then`, with the times under the `chosen` keys moved on to `now`.

@@ -7,7 +7,7 @@ use super::draft::Draft;
 use super::grants::{give, live_grants};
 use super::guard::{Guard, Site};
 use super::invite::{as_inviter, inviter_still_may, standing, target};
-use super::{Acceptance, Invites, removal, waking};
+use super::{Acceptance, Invites, kept, removal, waking};
 use crate::eval::Evaluator;
 use crate::model::{Error, Expiry, Grant, Invite, InviteKey, Object, Reason, Result, SideChange, Terms, Truth};
 use crate::policy::RelationId;
@@ -36,7 +36,8 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
         let own = Guard::of(Evaluator { future: None, ..eval }, Some(subject))?;
         let is_free = || held.iter().all(|held| assign::may_give_up(&own, site.node, *held));
         let could_assign = |inviter: &Guard<'_>| {
-            assign::assign(inviter, &mut Draft::new(inviter.eval), &grant, expiry, None, Manner::default())
+            let changes = |guard: &Guard<'_>| Ok(Some(assigning(guard, &grant, expiry)?.effect.changes));
+            kept::check(inviter, &assigning(inviter, &grant, expiry)?, changes)
         };
         if !(*replace_role && *obstacle != role && is_free() && as_inviter(eval, invite, could_assign).is_ok()) {
             let (held, place) = (eval.graph.relation_name(*obstacle), &site.object);
@@ -59,6 +60,12 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
     as_inviter(eval, invite, |inviter| waking::check(inviter, draft))?;
     note_dormancy(draft, &grant);
     Ok(())
+}
+
+/// What `AssignRole` would do.
+fn assigning<'a>(guard: &Guard<'a>, grant: &Grant, expiry: Option<Expiry>) -> Result<Draft<'a>> {
+    let mut draft = Draft::new(guard.eval);
+    assign::assign(guard, &mut draft, grant, expiry, None, Manner::default()).map(|()| draft)
 }
 
 /// An id is no secret, so it stands only for an invitation that names its recipient.

@@ -9,8 +9,8 @@ use super::grants::{live_grants, put};
 use super::guard::{Guard, Site};
 use super::mask;
 use super::transfer::Transfer;
-use crate::graph::{Edge, NodeId};
-use crate::model::{Condition, Error, Expiry, Grant, InField, Reason, Result, Terms};
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Condition, Error, Expiry, Grant, InField, Reason, Result, Subject, Terms};
 use crate::policy::RelationId;
 
 #[derive(Clone, Copy, Default)]
@@ -40,74 +40,96 @@ pub fn assign(
     let role = discretion::role(guard, &site, &grant.relation, site.ty.rules.authority.assign, &doing)?;
     graph.check(&grant.clone().on(terms.clone()))?;
 
-    let outlasts = |node: NodeId, held: Edge| !terms.covers(graph.terms(node, held).unwrap_or(&Terms::default()));
-    // A copy cuts no grant short, unless the point of the write is to cut the folder's own.
-    let cuts_folder = !keep_current
-        && live_grants(guard, site.node, &grant.subject)
-            .any(|held| (held.relation() == role || site.ty.one_role_each) && outlasts(site.node, held));
-    let is_spared = |item: &Site<'_>, held: Edge| item.node != site.node && !cuts_folder && outlasts(item.node, held);
-    let mut places = vec![(site.clone(), role)];
+    let stays = |held: &Edge| keep_current && graph.is_lasting(site.node, *held);
+    let is_replaced = |held: &Edge| match held.relation() == role {
+        true => !terms.covers(graph.terms(site.node, *held).unwrap_or(&Terms::default())),
+        false => site.ty.one_role_each && !policy.is_link(role),
+    };
+    let replaced = live_grants(guard, site.node, &grant.subject).filter(|held| !stays(held) && is_replaced(held));
+    let own = Gift { site: site.clone(), role, replaced: replaced.collect() };
+    let mut copies = Vec::new();
     if cascade {
-        let has_better = |(item, role): &(Site<'_>, RelationId)| {
-            live_grants(guard, item.node, &grant.subject).any(|held| {
-                let is_same = held.relation() == *role;
-                let can_pair = !is_same && terms.expires_at.is_some() && graph.is_lasting(item.node, held);
-                (!is_same && policy.includes(held.relation(), *role))
-                    || (is_spared(item, held) && !can_pair && (is_same || item.ty.one_role_each))
-            })
-        };
         mask::check_cascade(graph, &site)?;
         guard.require(&site, policy.authority(site.ty, role).assign, &doing)?;
         let all = mask::items(graph, site.node, None);
         let count = all.len();
         let items = mask::shareable(guard, all, &grant.relation, |rule| rule.assign)?;
-        places.extend(items.into_iter().filter(|place| !has_better(place)));
-        draft.effect.tally.skipped = (count + 1 - places.len()) as u64;
+        copies.extend(items.into_iter().filter_map(|(item, role)| own.copy(guard, item, role, &grant.subject, &terms)));
+        draft.effect.tally.skipped = (count - copies.len()) as u64;
     }
-    let keeps_lasting =
-        |place: &Site<'_>| keep_current || (expiry.is_some() && place.node != site.node && !cuts_folder);
-    let stays = |site: &Site<'_>, held: Edge| keeps_lasting(site) && graph.is_lasting(site.node, held);
-    let mut transfers = Vec::new();
-    for (site, role) in &places {
-        let to = Some((grant.subject.clone(), terms.clone()));
-        transfers.push(Transfer {
-            site: site.clone(),
-            role: *role,
-            needs: policy.authority(site.ty, *role).assign,
-            to,
-        });
-        for held in live_grants(guard, site.node, &grant.subject).filter(|held| !stays(site, *held)) {
-            let is_replaced = if held.relation() == *role {
-                outlasts(site.node, held)
-            } else {
-                site.ty.one_role_each && !policy.is_link(*role)
-            };
-            if is_replaced {
-                let needs = policy.authority(site.ty, held.relation()).replace;
-                transfers.push(Transfer { needs, ..Transfer::taken(site.clone(), held.relation()) });
-            }
-        }
-    }
-    guard.pass(&transfers)?;
+    let transfers = [&own].into_iter().chain(&copies).flat_map(|gift| gift.transfers(graph, &grant.subject, &terms));
+    guard.pass(&Vec::from_iter(transfers))?;
     if guard.actor.is_some() {
         site.must_exist(graph)?;
     }
-    for (site, role) in places {
-        let mut held = live_grants(guard, site.node, &grant.subject);
-        if let Some(kept) = held.find(|held| held.relation() == role && stays(&site, *held)) {
-            if graph.terms(site.node, kept).is_some_and(|own| !own.covers(&terms)) {
-                let Grant { relation, subject, .. } = grant;
-                let message =
-                    format!("{subject} is {relation} of {} under a condition, and cannot be so twice", site.object);
-                draft.refuse_later(Error::new(Reason::AlreadyMember, message));
-            }
-            continue;
+
+    match live_grants(guard, site.node, &grant.subject).find(|held| held.relation() == role && stays(held)) {
+        Some(kept) if graph.terms(site.node, kept).is_some_and(|own| !own.covers(&terms)) => {
+            let Grant { relation, subject, .. } = grant;
+            let message =
+                format!("{subject} is {relation} of {} under a condition, and cannot be so twice", site.object);
+            draft.refuse_later(Error::new(Reason::AlreadyMember, message));
         }
-        let grant = Grant { resource: site.object.clone(), ..grant.clone() };
-        draft.require_eligible(&grant)?;
-        put(draft, grant.on(terms.clone()), keeps_lasting(&site))?;
+        Some(_) => {}
+        None => {
+            draft.require_eligible(grant)?;
+            put(draft, grant.clone().on(terms.clone()), keep_current)?;
+        }
+    }
+    for Gift { site, role, replaced } in copies {
+        let copy = Grant { resource: site.object, ..grant.clone() };
+        draft.require_eligible(&copy)?;
+        draft.write(copy.on(terms.clone()))?;
+        let others = replaced.into_iter().filter(|held| held.relation() != role);
+        others.for_each(|held| draft.delete(graph.grant(site.node, held)));
     }
     Ok(())
+}
+
+/// A role that is given on one resource, and the subject's grants there that it takes or cuts short.
+struct Gift<'a> {
+    site: Site<'a>,
+    role: RelationId,
+    replaced: Vec<Edge>,
+}
+
+impl<'a> Gift<'a> {
+    /// The copy of this gift on an item in its folder, unless the item's own grants leave no room for one. It cuts a grant
+    /// short only if that is the twin of the one that it cuts on the folder.
+    fn copy(
+        &self,
+        guard: &Guard<'a>,
+        item: Site<'a>,
+        role: RelationId,
+        subject: &Subject,
+        terms: &Terms,
+    ) -> Option<Self> {
+        let graph = guard.graph();
+        let cut = self.replaced.iter().find(|held| held.relation() == self.role);
+        let is_twin = |held: &Edge| {
+            held.relation() == role
+                && cut.is_some_and(|cut| graph.terms(self.site.node, *cut) == graph.terms(item.node, *held))
+        };
+        let replaced = match graph.grants_to(item.node, subject)[..] {
+            [only] if is_twin(&only) => vec![only],
+            ref held if !item.ty.one_role_each && held.iter().any(is_twin) => {
+                held.iter().copied().filter(is_twin).collect()
+            }
+            _ => mask::displaced(guard.eval, item.node, subject, role, terms)?,
+        };
+        Some(Self { site: item, role, replaced })
+    }
+
+    fn transfers(&self, graph: &Graph, subject: &Subject, terms: &Terms) -> Vec<Transfer<'a>> {
+        let authority = |role: RelationId| graph.policy().authority(self.site.ty, role);
+        let to = Some((subject.clone(), terms.clone()));
+        let given = Transfer { site: self.site.clone(), role: self.role, needs: authority(self.role).assign, to };
+        let take = |held: &Edge| Transfer {
+            needs: authority(held.relation()).replace,
+            ..Transfer::taken(self.site.clone(), held.relation())
+        };
+        [given].into_iter().chain(self.replaced.iter().map(take)).collect()
+    }
 }
 
 pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: bool) -> Result<()> {

@@ -69,9 +69,14 @@ pub fn trail(
             headline.scopes = place.into_iter().flat_map(|place| scopes(before, place.view())).collect();
             headline.outcome = Outcome::Refused;
             headline.refusal = error.reason().name().to_owned();
+            let has_own_log = |name: &String| {
+                let ty = name.split_once(':').and_then(|(ty, _)| before.policy().find_type(ty));
+                *name != headline.resource && ty.is_some_and(|ty| ty.rules.audit.is_some() && !ty.is_tenant)
+            };
             headline.detail = match headline.detail {
-                // The message may name the actor.
+                // The message may name the actor, or resources that are not for the readers of this log.
                 detail if write.is_anonymous() => detail,
+                detail if error.resources().iter().any(has_own_log) => detail,
                 detail if detail.is_empty() => error.to_string(),
                 detail => format!("{error} ({detail})"),
             };

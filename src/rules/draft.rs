@@ -25,6 +25,8 @@ pub struct Effect {
     /// The invitation that the write was about.
     pub invite: Option<Invite>,
     pub tally: Tally,
+    /// The people whose invitations it would have to close, and did not have. It passes either way.
+    pub unread: Vec<String>,
     pub imported: Option<Imported>,
 }
 
@@ -71,9 +73,18 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(before: Evaluator<'a>) -> Self {
-        let (changes, moves, side_changes, ended, invite, tally) = Default::default();
-        let effect =
-            Effect { graph: before.graph.clone(), changes, moves, side_changes, ended, invite, tally, imported: None };
+        let (changes, moves, side_changes, ended, invite, tally, unread) = Default::default();
+        let effect = Effect {
+            graph: before.graph.clone(),
+            changes,
+            moves,
+            side_changes,
+            ended,
+            invite,
+            tally,
+            imported: None,
+            unread,
+        };
         Self { before, effect, deleted: HashSet::new(), found: Vec::new(), adopted: None, verified: false }
     }
 

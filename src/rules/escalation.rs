@@ -167,6 +167,19 @@ impl<'g, 'a> Reach<'g, 'a> {
         self.has(node, slot).or(|| Truth::from(is_blocked).and(|| self.has_as(Asker::unblocked, node, slot)))
     }
 
+    /// The step from one side of an `and` to `whole`. A block on everyone may hold back another side.
+    fn past_operand(&self, step: Step, whole: SlotId) -> Step {
+        let is_held_back = |part: &SlotId| {
+            *part != step.slot
+                && !self.has(step.node, *part).is_certain()
+                && self.has_as(Asker::unblocked, step.node, *part).is_certain()
+        };
+        let has_such = |term: &Term| matches!(term, Term::All(parts) if parts.iter().any(is_held_back));
+        let may_be_blocked = self.policy().has_exclusions && !step.negated;
+        let is_blocked = step.is_blocked || (may_be_blocked && self.policy()[whole].terms.iter().any(has_such));
+        Step { slot: whole, is_blocked, ..step }
+    }
+
     /// The step from one side of a `but not` to `whole`. One that leads through a second exclusion frees its receiver
     /// from the block, and so does not leave the two alike.
     fn past_exclusion(&self, step: Step, whole: SlotId, is_losing: bool) -> Step {
@@ -205,7 +218,10 @@ impl<'g, 'a> Reach<'g, 'a> {
             Some(custom) => custom.permissions.clone(),
             None => self.policy().relations.get(role.index()).map(|role| role.slot).into_iter().collect(),
         };
-        self.pending.extend(slots.into_iter().map(|slot| Step { negated, ..Step::at(node, slot) }));
+        let gated = self.policy().relations.get(role.index()).filter(|role| role.direct != role.slot);
+        let is_blocked = gated
+            .is_some_and(|it| self.past_operand(Step { negated, ..Step::at(node, it.direct) }, it.slot).is_blocked);
+        self.pending.extend(slots.into_iter().map(|slot| Step { node, slot, negated, is_blocked }));
     }
 
     /// A refusal names no resource of a tenant that `origin` is not in.
@@ -248,7 +264,8 @@ impl<'g, 'a> Reach<'g, 'a> {
                     if lenient
                         && !matches!(policy[slot].kind, SlotKind::Role(_))
                         && self.has_step(step).or_fail()? => {}
-                Feed::Union(slot) | Feed::Operand(slot) => self.pending.push(Step { slot, ..step }),
+                Feed::Union(slot) => self.pending.push(Step { slot, ..step }),
+                Feed::Operand(slot) => self.pending.push(self.past_operand(step, slot)),
                 Feed::Unless(slot) => self.pending.push(self.past_exclusion(step, slot, false)),
                 Feed::Excludes(slot) => self.pending.push(self.past_exclusion(step, slot, true)),
                 Feed::Linked(_, slot) if aim == Aim::Exclusion && !policy[slot].may_restrict => {}
@@ -315,7 +332,7 @@ impl<'g, 'a> Reach<'g, 'a> {
         if !passes {
             let first = self.pending.len();
             self.land(resource, role, from.negated);
-            self.pending[first..].iter_mut().for_each(|step| step.is_blocked = from.is_blocked);
+            self.pending[first..].iter_mut().for_each(|step| step.is_blocked |= from.is_blocked);
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ pub struct Invites {
     pub addresses: Vec<(Object, String)>,
     /// By key.
     pub requests: HashMap<[u8; 32], Remembered>,
-    /// The resources whose open links and whose deletion are all here, unless every one's are.
+    /// The names whose open links, deletion and open sent invitations are all here, unless every one's are.
     links_of: Option<HashSet<String>>,
     last_serial: i64,
 }
@@ -43,10 +43,14 @@ impl Invites {
         Self { links_of: Some(resources.iter().cloned().collect()), ..self }
     }
 
-    /// Few writes need to know more of a resource, so that is read only when [`Self::lacking`] says so of this error.
-    fn need(&self, resources: &IndexSet<Object>) -> Result<()> {
-        let is_unread = |name: &String| self.links_of.as_ref().is_some_and(|read| !read.contains(name));
-        let unread: Vec<String> = resources.iter().map(Object::to_string).filter(is_unread).collect();
+    /// Those of `names` whose links, deletion or sent invitations have not been read. Few writes need them.
+    pub fn unread<'a>(&self, names: impl Iterator<Item = &'a Object>) -> Vec<String> {
+        let Some(read) = &self.links_of else { return Vec::new() };
+        names.map(Object::to_string).filter(|name| !read.contains(name)).collect()
+    }
+
+    /// Has the write judged again, once what [`Self::lacking`] finds in this error has been read.
+    pub fn ask_for(unread: Vec<String>) -> Result<()> {
         if unread.is_empty() {
             return Ok(());
         }
@@ -55,13 +59,13 @@ impl Invites {
 
     /// The links for anyone to `resources`.
     pub fn links_to<'a>(&'a self, resources: &'a IndexSet<Object>) -> Result<impl Iterator<Item = &'a Invite>> {
-        self.need(resources)?;
+        Self::ask_for(self.unread(resources.iter()))?;
         Ok(self.by_id.values().filter(|invite| invite.email.is_none() && resources.contains(&invite.resource)))
     }
 
     /// Those of `tenants` that were deleted before.
     pub fn deleted(&self, tenants: &IndexSet<Object>) -> Result<Vec<&DeletedTenant>> {
-        self.need(tenants)?;
+        Self::ask_for(self.unread(tenants.iter()))?;
         Ok(tenants.iter().filter_map(|tenant| self.deleted_tenants.get(tenant)).collect())
     }
 

@@ -43,10 +43,15 @@ pub fn is_conferred(graph: &Graph, node: NodeId, role: RelationId) -> bool {
     false
 }
 
-/// The terms of `grant`, if it is lasting and confers a kept role.
+/// The terms of `grant`, if it is lasting, and confers a kept role or blocks someone who has one there for good.
 fn terms_if_kept(graph: &Graph, grant: &Grant) -> Option<Terms> {
     let (node, edge) = graph.locate(grant)?;
-    let is_kept = graph.is_lasting(node, edge) && is_conferred(graph, node, edge.relation());
+    let is_owners = || {
+        let mut held = graph.grants_to(node, &grant.subject).into_iter();
+        held.any(|it| graph.is_lasting(node, it) && is_conferred(graph, node, it.relation()))
+    };
+    let is_kept = graph.is_lasting(node, edge)
+        && (is_conferred(graph, node, edge.relation()) || (graph.policy().is_block(edge.relation()) && is_owners()));
     is_kept.then(|| graph.terms(node, edge).cloned().unwrap_or_default())
 }
 

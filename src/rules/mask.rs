@@ -4,6 +4,7 @@ use super::draft::Draft;
 use super::grants::live_grants;
 use super::guard::{Guard, Site};
 use super::transfer::Transfer;
+use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Error, Grant, Object, Relationship, Result, Subject, Terms, Time};
 use crate::policy::{Authority, Mask, Needs, RelationId, Type};
@@ -84,27 +85,43 @@ pub fn copy(draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>) -> Result<()
     Ok(())
 }
 
-/// A copy takes the place only of a grant that is no higher and holds no longer. Otherwise it stands beside that grant
-/// if it can and would add something, and is left out if not.
-pub fn merge(draft: &mut Draft<'_>, new: Relationship) -> Result<()> {
-    let graph = draft.graph();
+/// The other roles of `subject` on `item` whose place a copy of `role` takes, or `None` if the copy is left out.
+///
+/// It takes the place only of a grant that is no higher and holds no longer. Otherwise it stands beside that grant if it
+/// can and would add something.
+pub fn displaced(
+    eval: Evaluator<'_>,
+    item: NodeId,
+    subject: &Subject,
+    role: RelationId,
+    new: &Terms,
+) -> Option<Vec<Edge>> {
+    let graph = eval.graph;
     let policy = graph.policy();
-    let role = graph.check(&new)?;
-    let node = graph.find(new.grant.resource.view());
     let mut replaced = Vec::new();
-    for old in graph.grants_to(node, &new.grant.subject) {
-        let Relationship { grant, terms } = graph.relationship(node, old);
+    for old in graph.grants_to(item, subject) {
+        let terms = graph.relationship(item, old).terms;
         let is_same = old.relation() == role;
-        if !is_same && !graph.type_of(node).one_role_each {
+        if !is_same && !graph.type_of(item).one_role_each {
             continue;
         }
-        let can_pair = !is_same && terms.expires_at.is_some() != new.terms.expires_at.is_some();
-        if terms.has_expired(draft.before.now) || (policy.includes(role, old.relation()) && new.terms.covers(&terms)) {
-            replaced.extend((!is_same).then_some(grant));
-        } else if !can_pair || (policy.includes(old.relation(), role) && terms.covers(&new.terms)) {
-            return Ok(());
+        let can_pair = !is_same && terms.expires_at.is_some() != new.expires_at.is_some();
+        if terms.has_expired(eval.now) || (policy.includes(role, old.relation()) && new.covers(&terms)) {
+            replaced.extend((!is_same).then_some(old));
+        } else if !can_pair || (policy.includes(old.relation(), role) && terms.covers(new)) {
+            return None;
         }
     }
+    Some(replaced)
+}
+
+/// Writes a copy, as far as [`displaced`] lets it.
+pub fn merge(draft: &mut Draft<'_>, new: Relationship) -> Result<()> {
+    let graph = draft.graph();
+    let role = graph.check(&new)?;
+    let item = graph.find(new.grant.resource.view());
+    let Some(replaced) = displaced(draft.eval(), item, &new.grant.subject, role, &new.terms) else { return Ok(()) };
+    let replaced: Vec<Grant> = replaced.into_iter().map(|edge| graph.grant(item, edge)).collect();
     draft.write(new)?;
     replaced.into_iter().for_each(|grant| draft.delete(grant));
     Ok(())

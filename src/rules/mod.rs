@@ -26,6 +26,7 @@ mod joining;
 mod kept;
 mod labels;
 mod lengthening;
+mod losses;
 mod mask;
 mod moves;
 mod operate;
@@ -68,8 +69,11 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
     let guard = Guard::new(eval, &write.actor)?;
     let mut draft = run(eval, invites, write)?;
     match &write.command {
-        // A creator's roles are the policy's gift.
-        Command::CreateResource { .. } => {}
+        // A creator's roles are the policy's gift. Those of an owner whom they name are theirs.
+        Command::CreateResource { owner, .. } if owner.as_ref().is_none_or(|owner| guard.is_actor(owner)) => {}
+        Command::CreateResource { .. } => {
+            kept::check(&guard, &draft, |guard| Ok(Some(run(guard.eval, invites, write)?.effect.changes)))?
+        }
         // The role is the inviter's gift, who was judged for it. Only a link is anyone's to take.
         Command::AcceptInvite(_) if draft.effect.invite.as_ref().is_some_and(|it| it.email.is_some()) => {}
         Command::AcceptInvite(_) => lengthening::check(&guard, &draft, invites, |eval| run(eval, invites, write))?,

@@ -85,7 +85,10 @@ pub fn overlay(eval: Evaluator<'_>, relationships: Vec<Relationship>) -> Result<
     numbered.sort_by_key(|(_, relationship)| is_custom(&relationship.grant));
     for (index, relationship) in numbered {
         let (graph, grant) = (draft.graph(), &relationship.grant);
-        let in_scope = || graph.check_scope(grant.resource.view(), &grant.relation).map(drop).map_err(as_relation);
+        let in_scope = || {
+            let unknown = graph.unknown_role(policy.type_named(&grant.resource.ty)?, &grant.relation);
+            graph.check_scope(grant.resource.view(), &grant.relation).map(drop).map_err(|_| as_relation(unknown))
+        };
         (if is_custom(grant) { in_scope() } else { Ok(()) })
             .and_then(|()| check_raw(eval.graph, &relationship, eval.now))
             .and_then(|()| draft.write(relationship))

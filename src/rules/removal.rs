@@ -1,26 +1,28 @@
 //! Whoever loses a role, in any way, is barred from every earlier invitation to that resource and to what lies beneath.
 //!
 //! We learn someone's address only when they accept. So a loss revokes the invitations to the addresses that we
-//! know, and is remembered for the rest, which are refused when that subject presents them.
+//! know, and is remembered for the rest, which are refused when that subject presents them. The invitations that they
+//! sent, and could not send now, are closed, so that no later role opens them again.
 
 use hashbrown::{HashMap, HashSet};
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 use uuid::Uuid;
 
 use super::draft::Draft;
+use super::losses::{self, Losses};
 use super::{Command, Invites, Write, holders, invite};
 use crate::eval::Evaluator;
-use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Invite, Object, Removal, SideChange, Subject, Terms, Time, gaps};
+use crate::graph::{Graph, NodeId};
+use crate::model::{Change, Invite, Object, Removal, SideChange, Subject, gaps};
 use crate::policy::RelationId;
 
-/// Each with the time at which the role expired, if it was not lost just now.
-type Losses = IndexMap<Removal, Option<Time>>;
+/// People whose right to invite may have lapsed, each with the tenants, or the places above them, where that is so.
+type Senders = HashMap<Object, HashSet<NodeId>>;
 
 /// Notes who has lost a role by `write`, and closes the invitations that must not outlast that.
 pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     let actor = write.actor.subject();
-    let mut losses = losses(draft);
+    let mut losses = losses::of(draft);
     // Even with no role left there: they may have given it up a moment before.
     if let Command::RemoveMember { subject, resource, .. } = &write.command
         && is_person(subject)
@@ -28,7 +30,8 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     {
         losses.insert(Removal { subject: subject.object.clone(), resource: resource.clone() }, None);
     }
-    if losses.is_empty() {
+    let senders = senders(draft, &losses);
+    if senders.is_empty() {
         return;
     }
     if let Some(actor) = actor {
@@ -44,66 +47,50 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
         leavers.contains(subject) && gaps::ignoring(|| removals_around(graph, invite, subject).any(is_lost))
     };
     let is_removal = matches!(write.command, Command::RemoveMember { .. });
+    let has_lapsed = |invite: &Invite| {
+        let may_send =
+            |graph: &Graph| invite::has_authority(Evaluator { graph: &graph.unmarked(), ..draft.before }, invite);
+        !may_send(graph) || !may_send(draft.graph())
+    };
     let is_abandoned = |invite: &&Invite| {
-        invite.inviter.as_ref().is_some_and(|inviter| undoes(invite, inviter))
-            && !(invite.revoked || invite.abandoned || invite.is_used_up())
-            && (is_removal || !invite::has_authority(draft.eval(), invite))
+        let Some((inviter, places)) = invite.inviter.as_ref().and_then(|it| senders.get_key_value(it)) else {
+            return false;
+        };
+        !(invite.revoked || invite.abandoned || invite.is_used_up())
+            && gaps::ignoring(|| graph.lineage(graph.find(invite.resource.view())).any(|it| places.contains(&it)))
+            && ((is_removal && undoes(invite, inviter)) || has_lapsed(invite))
     };
     let mut abandoned: Vec<Uuid> = invites.by_id.values().filter(is_abandoned).map(|invite| invite.id).collect();
     abandoned.sort();
     let spare = spare_invites(graph, invites, undoes);
+    draft.effect.unread = invites.unread(senders.keys().filter(|sender| !leavers.contains(sender)));
     let changes = &mut draft.effect.side_changes;
     changes.extend(spare.into_iter().map(SideChange::Revoke));
     changes.extend((!abandoned.is_empty()).then_some(SideChange::Abandon(abandoned)));
-    changes.push(SideChange::Remove(losses.into_iter().collect()));
+    changes.extend((!losses.is_empty()).then(|| SideChange::Remove(losses.into_iter().collect())));
 }
 
 fn is_person(subject: &Subject) -> bool {
     subject.set.is_none() && !subject.view().is_wildcard()
 }
 
-fn losses(draft: &Draft<'_>) -> Losses {
-    let renamed: HashSet<usize> = draft.effect.moves.iter().flatten().copied().collect();
-    let changes = draft.effect.changes.iter().enumerate().filter(|(place, _)| !renamed.contains(place));
-    let mut losses = Losses::new();
-    for (removal, expired_at) in changes.filter_map(|(_, change)| loss(draft, change)) {
-        let latest = losses.entry(removal).or_insert(expired_at);
-        *latest = latest.zip(expired_at).map(|(one, other)| one.max(other));
+/// Those who lose something, and one who is given a role where another of theirs has expired.
+fn senders(draft: &Draft<'_>, losses: &Losses) -> Senders {
+    let graph = draft.before.graph;
+    let given = draft.effect.changes.first().filter(|it| matches!(it, Change::Write(_))).and_then(Change::grant);
+    let returning = given.filter(|grant| {
+        let has_expired = |place: NodeId| {
+            graph.grants_to(place, &grant.subject).into_iter().any(|it| graph.has_expired(place, it, draft.before.now))
+        };
+        is_person(&grant.subject)
+            && gaps::ignoring(|| graph.lineage(graph.find(grant.resource.view())).any(has_expired))
+    });
+    let lost = losses.keys().map(|loss| (&loss.subject, &loss.resource));
+    let mut senders = Senders::new();
+    for (person, resource) in lost.chain(returning.map(|grant| (&grant.subject.object, &grant.resource))) {
+        senders.entry(person.clone()).or_default().extend(graph.label_places(graph.find(resource.view())).pop());
     }
-    losses
-}
-
-/// What `change` takes from someone who could be invited: a role, or some of its terms.
-fn loss(draft: &Draft<'_>, change: &Change) -> Option<(Removal, Option<Time>)> {
-    let before = draft.before.graph;
-    let after = draft.graph();
-    let grant = change.grant().filter(|it| is_person(&it.subject) && !draft.deleted.contains(&it.resource))?;
-    let (place, old) = before.locate(grant).filter(|(_, old)| !before.policy().is_link(old.relation()))?;
-    let terms = before.terms(place, old).cloned().unwrap_or_default();
-    let expired_at = terms.expires_at.filter(|end| *end <= draft.before.now);
-    let place = after.find(grant.resource.view());
-    let makes_up = |edge: Edge| {
-        after.terms(place, edge).unwrap_or(&Terms::default()).covers(&terms)
-            && gives_all_of(after, place, edge.relation(), old.relation())
-    };
-    let is_lost = expired_at.is_some() || !after.grants_to(place, &grant.subject).into_iter().any(makes_up);
-    is_lost.then(|| (Removal { subject: grant.subject.object.clone(), resource: grant.resource.clone() }, expired_at))
-}
-
-/// Whether `role` on `node` is as good as `other`, so that a change to it is no loss.
-fn gives_all_of(graph: &Graph, node: NodeId, role: RelationId, other: RelationId) -> bool {
-    let policy = graph.policy();
-    let gives = |role: RelationId| match policy.relations.get(role.index()) {
-        Some(role) => Some(&policy[role.slot].gives),
-        None => graph.custom_role(node, role).map(|role| &role.gives),
-    };
-    let has_all = || {
-        let own = gives(role)?;
-        let slots = &graph.type_of(node).slots;
-        let mut wanted = gives(other)?.ones().filter(|bit| policy.is_of_use(slots[*bit])).peekable();
-        Some(wanted.peek().is_some() && wanted.all(|bit| own.contains(bit)))
-    };
-    policy.includes(role, other) || has_all() == Some(true)
+    senders
 }
 
 /// The losses of `subject` that would bar them from `invite`.
@@ -135,16 +122,30 @@ fn spare_invites(graph: &Graph, invites: &Invites, undoes: impl Fn(&Invite, &Obj
     spare
 }
 
-/// Whether `subject` has lost a role where `invite` leads, or above, since it was made.
+/// The resource of `invite`, those above it, and every group whose people have a role on one of them.
+fn sources(graph: &Graph, invite: &Invite) -> IndexSet<NodeId> {
+    let mut found: IndexSet<NodeId> = graph.lineage(graph.find(invite.resource.view())).collect();
+    let mut next = 0;
+    while let Some(place) = found.get_index(next).copied() {
+        next += 1;
+        let edges = graph.subjects(place);
+        for role in edges.relations_from(RelationId(0)) {
+            for (kind, _) in &graph.policy().subjects(graph.ty(place), role).sets {
+                found.extend(edges.of_kind(role, *kind).map(|edge| edge.node()));
+            }
+        }
+    }
+    found
+}
+
+/// Whether `subject` has lost a role where `invite` leads, above it, or in a group that has one there, since it was made.
 pub fn is_barred(eval: Evaluator<'_>, invites: &Invites, invite: &Invite, subject: &Object) -> bool {
     let graph = eval.graph;
-    let has_run_out = |Removal { subject, resource }: Removal| {
-        let place = graph.find(resource.view());
-        let held = graph.grants_to(place, &subject.into());
+    sources(graph, invite).into_iter().any(|place| {
+        let removal = Removal { subject: subject.clone(), resource: graph.object(place) };
+        let held = graph.grants_to(place, &subject.clone().into());
         let mut ends = held.into_iter().filter_map(|edge| graph.terms(place, edge)?.expires_at);
-        ends.any(|end| invite.created_at < end && end <= eval.now)
-    };
-    removals_around(graph, invite, subject).any(|removal| {
-        invites.removals.get(&removal).is_some_and(|serial| *serial >= invite.serial) || has_run_out(removal)
+        invites.removals.get(&removal).is_some_and(|serial| *serial >= invite.serial)
+            || ends.any(|end| invite.created_at < end && end <= eval.now)
     })
 }

@@ -11,9 +11,9 @@ use super::{Handover, holders, resource};
 use crate::eval::{Evaluator, Goal, PageRequest};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{
-    Change, Context, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Truth,
+    Change, Context, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Time, Truth,
 };
-use crate::policy::{Feed, Needs, RelationId, SlotId, Type};
+use crate::policy::{Feed, Needs, RelationId, SlotId, Type, TypeId};
 
 pub fn remove(
     guard: &Guard<'_>,
@@ -163,25 +163,38 @@ fn is_shared(eval: Evaluator<'_>, site: &Site<'_>) -> bool {
         || doomed.iter().any(has_heirs)
 }
 
-/// Whether somebody has a permission on `site` with no role there, other than those who manage the members of `root`.
-/// A group is of use only to its members, whoever may look at it.
+/// Whether somebody has a permission on `site`, or on what would be deleted with it, with no role there.
 fn is_open_to_members(eval: Evaluator<'_>, site: &Site<'_>, root: &Site<'_>) -> bool {
-    const MANAGERS: PageRequest = PageRequest { after: None, size: 100 };
     let graph = eval.graph.unmarked();
+    let contents = if site.ty.rules.keeps_contents { Vec::new() } else { graph.subtree(site.node) };
+    let types: IndexSet<TypeId> = contents.into_iter().skip(1).map(|node| graph.ty(node)).collect();
+    let mut bare = types.into_iter().filter_map(|ty| graph.with_bare_descendant(site.node, ty));
+    is_open(&graph, eval.now, site.node, root) || bare.any(|(graph, node)| is_open(&graph, eval.now, node, root))
+}
+
+/// Whether somebody has a permission on `node`. One that only lets the managers of `root` manage it does not count. A
+/// group is of use only to its members, whoever may look at it.
+fn is_open(graph: &Graph, now: Time, node: NodeId, root: &Site<'_>) -> bool {
+    const MANAGERS: PageRequest = PageRequest { after: None, size: 100 };
     let policy = graph.policy();
+    let ty = graph.type_of(node);
     let nothing = Context::new();
-    let eval = Evaluator::new(&graph, eval.now, &nothing);
+    let eval = Evaluator::new(graph, now, &nothing);
     let manages = |name: &String| {
         let guard = |person: &Object| Ok(Guard::of(eval, Some(person))?.allows(root.node, root.ty.rules.remove));
         Object::parse(name).and_then(|person| guard(&person)).is_ok_and(|allows| allows.is_certain())
     };
-    let is_open = |permission: &SlotId, ty: &Type| {
-        let page = eval.subjects(site.object.view(), &policy[*permission].name, &ty.name, &MANAGERS);
-        !page.is_ok_and(|page| page.next.is_none() && page.entries.iter().all(manages))
+    let managing = [ty.rules.delete, ty.rules.remove, ty.rules.authority.assign, ty.rules.authority.revoke];
+    let is_had = |permission: &SlotId, holders: &Type| {
+        let page = eval.subjects(graph.object(node).view(), &policy[*permission].name, &holders.name, &MANAGERS);
+        let meets =
+            |rule: &Needs| matches!(rule, Needs::Slot(rule) if policy.inputs(*rule).contains(permission.index()));
+        let is_idle = |name: &String| managing.iter().any(meets) && manages(name);
+        !page.is_ok_and(|page| page.next.is_none() && page.entries.iter().all(is_idle))
     };
-    let is_group = policy.kinds.iter().any(|kind| kind.set.is_some() && kind.ty == site.ty.id);
-    let mut permissions = site.ty.permissions.iter().filter(|_| !is_group);
-    permissions.any(|it| policy.types_as_written().filter(|ty| ty.holds_roles).any(|ty| is_open(it, ty)))
+    let is_group = policy.kinds.iter().any(|kind| kind.set.is_some() && kind.ty == ty.id);
+    let mut permissions = ty.permissions.iter().filter(|_| !is_group);
+    permissions.any(|it| policy.types_as_written().filter(|ty| ty.holds_roles).any(|ty| is_had(it, ty)))
 }
 
 fn hand_over(guard: &Guard<'_>, draft: &mut Draft<'_>, successor: &Subject) -> Result<()> {

@@ -7,7 +7,7 @@ use super::guard::{Guard, Site};
 use super::{Actor, read};
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Object, Result};
+use crate::model::{Grant, Object, Result};
 use crate::policy::{Needs, SlotId, SlotKind, Term, TypeId};
 
 /// Each is what the read or the write of that name needs.
@@ -53,6 +53,11 @@ impl<'a> Sight<'a> {
         self.meets(node, self.guard.graph().type_of(node).rules.member_details.iter().copied())
     }
 
+    /// For a grant on `place` that a listing of `here` has, since it gives a role there.
+    pub fn sees_details_from(&self, here: NodeId, place: NodeId) -> bool {
+        self.sees_details(here) && (place == here || self.sees_details(place))
+    }
+
     /// A reason is written for the audit log.
     pub fn reads_log(&self, node: NodeId) -> bool {
         let is_operator = self.guard.actor.is_none();
@@ -64,6 +69,17 @@ impl<'a> Sight<'a> {
     /// tenant's own affair.
     pub fn opens_group(&self, group: NodeId, here: NodeId) -> bool {
         self.guard.actor.is_none() || (self.guard.graph().is_near(group, here) && self.lists_members(group))
+    }
+
+    /// Whether the actor, who may list the members of `here`, may be told that someone has something there by `grant`.
+    /// A group's grant would tell who is in it, and one above may be of a custom role.
+    pub fn sees_grant(&self, Grant { resource, relation, subject }: &Grant, here: NodeId) -> bool {
+        let graph = self.guard.graph();
+        let place = graph.find(resource.view());
+        let is_public_above =
+            graph.lineage(here).any(|above| above == place) && graph.type_of(place).find(relation).is_some();
+        (place == here || is_public_above || self.opens_group(place, here))
+            && (subject.set.is_none() || self.opens_group(graph.find(subject.object.view()), here))
     }
 
     /// A block gives nothing, and neither does one side of an `and`.

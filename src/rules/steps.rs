@@ -50,6 +50,7 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
         (!ended.is_empty()).then(|| reuse::check_step(&effect, &ended)).transpose().map_err(placed)?;
         effects.push(effect);
     }
+    Invites::ask_for(effects.iter_mut().flat_map(|effect| std::mem::take(&mut effect.unread)).collect())?;
     let answer = |effect: &Effect| Answer {
         invite: effect.invite.as_ref().map(|it| (it.id, it.role.clone(), it.expires_at)),
         skipped: effect.tally.skipped,

@@ -31,8 +31,8 @@ struct Likeness {
     subject_type: SmolStr,
     /// For a group: its set, its tenant and whether it exists.
     group: Option<(SmolStr, Option<NodeId>, bool)>,
-    /// Each with whether it has no expiry.
-    held: Vec<(RelationId, bool)>,
+    /// Each with whether it has no expiry, and whether it has any terms.
+    held: Vec<(RelationId, bool, bool)>,
 }
 
 /// A role on a resource, and whether it has no expiry.
@@ -110,7 +110,9 @@ impl<'a> Trials<'a> {
         let node = graph.find(resource.view());
         let site = self.guard.site(resource, "resource")?;
         let held: Option<Vec<_>> = self.is_ordinary(subject, node).then(|| {
-            live_grants(&self.guard, node, subject).map(|it| (it.relation(), graph.is_lasting(node, it))).collect()
+            live_grants(&self.guard, node, subject)
+                .map(|it| (it.relation(), graph.is_lasting(node, it), it.has_terms()))
+                .collect()
         });
         let guard = self.guard;
         let may_have_dormant = std::cell::LazyCell::new(|| {

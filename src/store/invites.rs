@@ -94,7 +94,8 @@ pub struct Wanted {
     pub erased: Vec<String>,
     /// Folded.
     pub addresses: Vec<String>,
-    /// The resources whose open links for anyone matter, or whether they are deleted tenants.
+    /// The resources whose open links for anyone matter, or whether they are deleted tenants. Also the people whose open
+    /// sent invitations do.
     pub linked: Vec<String>,
     /// The keys of requests that may have been made before. Their invitations matter too.
     pub requests: Vec<[u8; 32]>,
@@ -189,7 +190,7 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
     let sql = "WITH used AS (SELECT invite FROM rolegate.invite_uses WHERE subject = ANY ($3))
                SELECT * FROM rolegate.invites
                WHERE id = ANY ($1 || ARRAY(TABLE used)) OR token_hash = ANY ($2) OR inviter = ANY ($4)
-                  OR (inviter = ANY ($3) AND closed_at IS NULL)
+                  OR (inviter = ANY ($3 || $6) AND closed_at IS NULL)
                   OR (resource = ANY ($6) AND email IS NULL AND closed_at IS NULL)
                   OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();

@@ -9,5 +9,8 @@ steps:
         - create_resource: {resource: secret:s, parent: instance:i}
         - revoke_role: {subject: user:ann, role: owner, resource: secret:s}
     fails: LAST_HOLDER
-  - list_audit_events: {actor: user:olga, resource: instance:i, outcome: refused}
+  - list_audit_events: {as_operator: true, resource: instance:i, outcome: refused}
     expect: {events: [{action: RevokeRole}]}
+  - name: but it is about a secret, and so not for the instance's admin
+    list_audit_events: {actor: user:olga, resource: instance:i, outcome: refused}
+    expect: {events: []}

@@ -1,4 +1,4 @@
-# What a member reaches by a permission alone is not unshared. What only the admins reach is.
+# What a member reaches by a permission alone is not unshared. What the admins can only delete is.
 policy: policies/boards.yaml
 steps:
   - create_resource: {actor: user:olga, resource: org:o}

@@ -14,4 +14,4 @@ types:
       view: {when: owner or member from parent}
       delete: {when: owner or admin from parent}
     roles: {owner: {keep: 1}}
-    rules: {create: {needs: member from parent, creator_gets: [owner]}, escalation: false}
+    rules: {create: {needs: member from parent, creator_gets: [owner]}, delete: delete, escalation: false}
