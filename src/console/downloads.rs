@@ -143,7 +143,7 @@ const GRANT: [&str; 17] = [
 ];
 
 fn review_row(
-    ReviewLine { listed, is_suspended, is_dormant, resource_name, via_name, granter_name }: ReviewLine,
+    ReviewLine { listed, is_suspended, is_dormant, resource_name, via_name, granter_name, shows_terms }: ReviewLine,
 ) -> [String; 17] {
     let Listed { member, via, caption, .. } = listed;
     let (grant, terms) = (member.relationship.grant, member.relationship.terms);
@@ -157,7 +157,8 @@ fn review_row(
         grant.resource.into(),
         via_name,
         text(via.map(Into::into)),
-        text(terms.expires_at.map(Into::into)),
+        // An empty cell would say that the role is permanent, to a reader and to `import`.
+        if shows_terms { text(terms.expires_at.map(Into::into)) } else { "hidden".to_owned() },
         text(terms.condition.map(|it| it.name.to_string())),
         if is_suspended { "yes" } else { "no" }.to_owned(),
         if is_dormant { "yes" } else { "no" }.to_owned(),

@@ -233,9 +233,8 @@ impl Layout {
                 .map_err(|_| Error::invalid("is not a JSON object").in_field("condition_context")),
         };
         let filled = |column: Column| cell(column).filter(|text| !text.is_empty()).map(str::to_owned);
-        // With no header, an empty fourth value may be no more than padding. And a review whose reader may not see when a
-        // role was given does not show its terms either.
-        let may_clear = !self.header.is_empty() && (!self.is_review || filled(Column::GrantedAt).is_some());
+        // With no header, an empty fourth value may be no more than padding.
+        let may_clear = !self.header.is_empty();
         let term = |column: Column| if may_clear { cell(column).map(str::to_owned) } else { filled(column) };
         Ok(Fields {
             subject: name(Column::Subject, Column::UserType, Column::UserId) + &set,

@@ -1,12 +1,14 @@
 //! Strikes an erased person's names and addresses from what others wrote about them.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use regex_automata::meta::Regex;
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
-use super::{AuditEvent, Change, Error, Object, Result};
+use super::{AuditEvent, Change, Error, Object, Result, Search};
 
 const STRUCK: &str = "[erased]";
 
@@ -21,7 +23,7 @@ pub struct Erasure {
 fn pattern<'a>(terms: impl Iterator<Item = &'a String>) -> Result<Option<Regex>> {
     let mut terms: Vec<&String> = terms.filter(|term| !term.is_empty()).collect();
     terms.sort_by_key(|term| std::cmp::Reverse(term.len()));
-    let escaped: Vec<String> = terms.into_iter().map(|term| regex_syntax::escape(term)).collect();
+    let escaped: Vec<String> = terms.into_iter().map(|term| regex_syntax::escape(term).replace(' ', r"\s+")).collect();
     let compile = || Regex::new(&format!("(?i){}", escaped.join("|"))).map_err(Error::internal);
     (!escaped.is_empty()).then(compile).transpose()
 }
@@ -42,8 +44,17 @@ fn is_in_longer_address(text: &str, found: Range<usize>) -> bool {
 }
 
 impl Erasure {
+    /// The ways in which others may write `names`: with the accents composed, apart or left out, and the last word first.
+    pub fn spellings(names: &[String]) -> Vec<String> {
+        let turn = |name: &str| name.rsplit_once(' ').map(|(first, last)| format!("{last}, {first}"));
+        let orders = names.iter().flat_map(|name| [name.clone()].into_iter().chain(turn(name)));
+        let forms = orders.flat_map(|name| [name.nfc().collect(), name.nfd().collect(), Search::fold(&name), name]);
+        Vec::from_iter(forms.collect::<BTreeSet<String>>())
+    }
+
     pub fn new(subject: Object, names: &[String], addresses: &[String]) -> Result<Self> {
-        Ok(Self { subject, addresses: pattern(addresses.iter())?, names: pattern(addresses.iter().chain(names))? })
+        let names = Self::spellings(names);
+        Ok(Self { subject, addresses: pattern(addresses.iter())?, names: pattern(addresses.iter().chain(&names))? })
     }
 
     /// Returns whether it changed `text`. Many share a name, so that is struck only from text that `is_near` the person.
@@ -118,6 +129,7 @@ mod tests {
             text
         };
         assert_eq!(struck("ANN ÖZ (Ann@X.test), 给李明的", true), "[erased] ([erased]), 给[erased]的");
+        assert_eq!(struck("O\u{308}z, Ann; ann\noz", true), "[erased]; [erased]");
         assert_eq!(struck("Annual, user:ann, joann@x.test", true), "Annual, user:ann, joann@x.test");
         assert_eq!(struck("bo.ann@x.test, ann@x.test.uk", false), "bo.ann@x.test, ann@x.test.uk");
         assert_eq!(struck("Ann, at ann@x.test.", false), "Ann, at [erased].");

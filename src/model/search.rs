@@ -39,7 +39,11 @@ impl Search {
             match letter {
                 'ø' => plain.push('o'),
                 'ł' => plain.push('l'),
-                'đ' | 'ð' => plain.push('d'),
+                'đ' | 'ð' | 'ɗ' => plain.push('d'),
+                'ɓ' => plain.push('b'),
+                'ƙ' => plain.push('k'),
+                'ŧ' => plain.push('t'),
+                '·' => {}
                 'ħ' => plain.push('h'),
                 'æ' => plain.push_str("ae"),
                 'œ' => plain.push_str("oe"),

@@ -23,18 +23,30 @@ fn type_of<'a>(policy: &'a Policy, name: &str) -> Option<&'a Type> {
     policy.find_type(name.split_once(':')?.0)
 }
 
-/// The scopes of `event` from the one whose rule decides on, unless that is the rule which let the reader into `log`.
-fn deciding<'a>(policy: &Policy, event: &'a AuditEvent, log: &str) -> Option<&'a [String]> {
+/// Whether `event` is about a resource with a rule of its own that was refused, and so is filed under its parent.
+fn is_of_unmade(policy: &Policy, event: &AuditEvent) -> bool {
+    event.scopes.first() != Some(&event.resource) && type_of(policy, &event.resource).is_some_and(has_own_rule)
+}
+
+/// The type whose rule decides on `event`, and its scopes from there on, unless that rule let the reader into `log`.
+fn deciding<'p, 'e>(policy: &'p Policy, event: &'e AuditEvent, log: &str) -> Option<(&'p Type, &'e [String])> {
+    if is_of_unmade(policy, event) {
+        return Some((type_of(policy, &event.resource)?, &event.scopes));
+    }
     let mut beneath = event.scopes.iter().take_while(|scope| *scope != log).map(|scope| type_of(policy, scope));
     let first = beneath.position(|ty| ty.is_some_and(|ty| ty.rules.audit.is_some()))?;
-    type_of(policy, &event.scopes[first]).is_some_and(has_own_rule).then(|| &event.scopes[first..])
+    let ty = type_of(policy, &event.scopes[first]).filter(|ty| has_own_rule(ty))?;
+    Some((ty, &event.scopes[first..]))
 }
 
 /// What the reader did themself shows anyway. A role that went along with a removal would tell who has what.
 fn is_own_doing(event: &AuditEvent, reader: &str) -> bool {
     let takes_a_role = |change: &Change| matches!(change, Change::Delete(grant) if grant.relation != "parent");
-    let is_side_effect =
-        ["RemoveMember", "DeleteResource"].contains(&event.action.as_str()) && event.changes.iter().all(takes_a_role);
+    let is_side_effect = match event.action.as_str() {
+        "RemoveMember" => event.changes.iter().all(takes_a_role),
+        "DeleteResource" => event.detail.strip_prefix("deleted ") != Some(&event.resource),
+        _ => false,
+    };
     event.actor == reader && event.outcome == Outcome::Changed && !is_side_effect
 }
 
@@ -57,14 +69,15 @@ fn unveil(eval: Evaluator<'_>, actor: &Actor, log: &str, Batch { events, endings
             let node = graph.find(ObjectRef::parse(name).ok().filter(|_| is_same_life)?);
             graph.exists(node).then_some(node)
         };
-        let is_open = deciding(graph.policy(), event, log).is_none_or(|scopes| {
-            let Some((ty, (place, node))) = type_of(graph.policy(), &scopes[0])
-                .zip(scopes.iter().enumerate().find_map(|(place, scope)| Some((place, living(scope)?))))
+        let is_open = deciding(graph.policy(), event, log).is_none_or(|(ty, scopes)| {
+            let Some((place, node)) =
+                scopes.iter().enumerate().find_map(|(place, scope)| Some((place, living(scope)?)))
             else {
                 return false;
             };
-            let judge = || if place == 0 { sight.reads_log(node) } else { sight.reads_former_log(ty.id, node) };
-            *verdicts.entry((node, (place > 0).then_some(ty.id))).or_insert_with(judge)
+            let is_there = place == 0 && !is_of_unmade(graph.policy(), event);
+            let judge = || if is_there { sight.reads_log(node) } else { sight.reads_former_log(ty.id, node) };
+            *verdicts.entry((node, (!is_there).then_some(ty.id))).or_insert_with(judge)
         });
         if is_open {
             shown.push(event.clone());
@@ -135,7 +148,7 @@ impl Service {
         loop {
             let read = async {
                 let events = self.ledger.audit(filter.clone(), size).await?;
-                let scopes = events.iter().filter_map(|event| deciding(&policy, event, &log)).flatten();
+                let scopes = events.iter().filter_map(|event| deciding(&policy, event, &log)).flat_map(|(_, it)| it);
                 let names: IndexSet<String> = scopes.cloned().collect();
                 Ok(Batch { endings: self.ledger.endings(&Vec::from_iter(names)).await?, events })
             };

@@ -4,16 +4,16 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::Service;
 use crate::eval::Inherited;
-use crate::graph::Graph;
+use crate::graph::{Graph, NodeId};
 use crate::model::label::LabelKey;
 use crate::model::search::SORT_LETTERS;
 use crate::model::{
-    Caption, Error, Grant, Listed, Member, MemberOrder, Result, Roster, Search, Subject, Terms, Time, Within,
+    Caption, Error, Grant, Listed, Member, MemberOrder, Object, Result, Roster, Search, Subject, Terms, Time, Within,
 };
 
 struct Entry {
@@ -27,8 +27,8 @@ pub struct Directory {
     graph: Graph,
     entries: Vec<Entry>,
     search: Option<Search>,
-    /// Whether the reader may see addresses, and so search them.
-    shows_details: bool,
+    /// The resources of whose grants the reader may see no details, and so search no address.
+    closed: HashSet<NodeId>,
 }
 
 pub fn subject_of(graph: &Graph, holder: &Inherited) -> Subject {
@@ -49,7 +49,7 @@ impl Directory {
         graph: &Graph,
         holders: impl Iterator<Item = Inherited>,
         search: Option<Search>,
-        shows_details: bool,
+        shows_details: impl Fn(NodeId) -> bool,
     ) -> Self {
         let entry = |holder: Inherited| {
             let node = holder.member.unwrap_or(holder.grant.1.node());
@@ -59,7 +59,10 @@ impl Directory {
                 Entry { holder, key: LabelKey::of(ty, id), is_found }
             })
         };
-        Self { graph: graph.clone(), entries: holders.map(entry).collect(), search, shows_details }
+        let entries: Vec<Entry> = holders.map(entry).collect();
+        let mut closed: HashSet<NodeId> = entries.iter().map(|entry| entry.holder.grant.0).collect();
+        closed.retain(|place| !shows_details(*place));
+        Self { graph: graph.clone(), entries, search, closed }
     }
 
     fn keys(&self, is_found: bool) -> Vec<LabelKey> {
@@ -76,7 +79,7 @@ impl Directory {
     /// Whether the search finds `entry` by its id and its folded label together.
     fn finds(&self, entry: &Entry, Caption { name, email }: &Caption) -> bool {
         let node = entry.holder.member.unwrap_or(entry.holder.grant.1.node());
-        let texts = [name.as_str(), if self.shows_details { email } else { "" }];
+        let texts = [name.as_str(), if self.closed.contains(&entry.holder.grant.0) { "" } else { email }];
         let finds = |search: &Search| {
             self.graph.id(node).with_text(|id| search.finds_folded(&self.graph.type_of(node).name, id, &texts))
         };
@@ -136,10 +139,14 @@ impl Service {
             known.extend(self.ledger.folded_labels(all.keys(true), within, None).await?);
         }
         let asked = roster.clone();
+        let closed: HashSet<Object> = all.closed.iter().map(|place| all.graph.object(*place)).collect();
         let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &known, most));
         let (count, mut lines) = shortlist.await.map_err(Error::internal)?;
         if roster.order == MemberOrder::Newest {
             self.add_records(&mut lines).await?;
+            // The order would tell when they were given.
+            let hidden = lines.iter_mut().filter(|line| closed.contains(&line.member.relationship.grant.resource));
+            hidden.for_each(|line| line.conceal(false, false));
         }
         let asked = roster.clone();
         let mut page = tokio::task::spawn_blocking(move || asked.page(lines, most)).await.map_err(Error::internal)?;

@@ -117,7 +117,8 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
         holder.end > eval.now && query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder))
     };
     let all = own.chain(holders.inherited).take_while(|_| effort::spend(4));
-    let directory = Directory::new(graph, all.filter(is_asked), query.search.clone(), sight.sees_details(node));
+    let directory =
+        Directory::new(graph, all.filter(is_asked), query.search.clone(), |place| sight.sees_details_from(node, place));
     Ok(Plan { roster, census: Census { total, seats }, directory, within: graph.within(node) })
 }
 
@@ -139,11 +140,12 @@ fn judge(
     let roles: Vec<SmolStr> = roles_at(eval, resource)?.into_iter().map(|role| graph.relation_name(role)).collect();
     let node = graph.find(resource.view());
     let sight = Sight::new(eval, actor)?;
-    let shows_details = sight.sees_details(node);
-    let mut shows_reasons = HashMap::new();
+    let mut shown = HashMap::new();
     for line in &mut lines {
         let place = graph.find(line.listed.member.relationship.grant.resource.view());
-        line.listed.conceal(shows_details, *shows_reasons.entry(place).or_insert_with(|| sight.reads_log(place)));
+        let judge = || (sight.sees_details_from(node, place), sight.reads_log(place));
+        let (shows_details, shows_reason) = *shown.entry(place).or_insert_with(judge);
+        line.listed.conceal(shows_details, shows_reason);
         let grant = &line.listed.member.relationship.grant;
         line.is_suspended = grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), node);
         line.is_dormant = !line.is_suspended && is_dormant(eval, &line.listed, resource);

@@ -12,19 +12,57 @@ use sqlx::{AssertSqlSafe, Executor, PgConnection, Postgres};
 
 use super::audit::{Key, Particulars};
 use super::columns::from_columns;
-use super::labels::like;
+use super::labels::{self, like};
 use super::{Store, StoreError, StoreResult, packing, patiently, to_json, to_sql, within};
 use crate::model::{Change, Erasure, Invite, Object, Time};
 
 /// How long a scan may go without finding a row.
 const SCAN: Duration = Duration::from_mins(30);
 
-/// Whether `resource` lies in one of the places `$2`.
-const LIES_THERE: &str = "EXISTS (
-    WITH RECURSIVE lineage (place) AS (
-        SELECT found.resource UNION
-        SELECT link.subject FROM lineage JOIN rolegate.relationships AS link ON link.resource = place AND link.relation = 'parent')
-    SELECT FROM lineage WHERE place = ANY ($2))";
+/// Whether the resource in `column` lies in one of the places `$2`.
+fn lies_there(column: &str) -> String {
+    format!(
+        "EXISTS (WITH RECURSIVE lineage (above) AS (
+             SELECT found.{column} UNION
+             SELECT link.subject FROM lineage JOIN rolegate.relationships AS link ON link.resource = above AND link.relation = 'parent')
+         SELECT FROM lineage WHERE above = ANY ($2))"
+    )
+}
+
+/// A column of free text. Its tests are SQL, in which `$1` is the person, `$2` their places, `$3` their addresses and `$5`
+/// the time of the erasure.
+struct Column {
+    table: &'static str,
+    name: &'static str,
+    /// Whether a row is to be searched at all.
+    is_searched: &'static str,
+    /// Whether it is about the person or a tenant of theirs, so that a name there is theirs.
+    is_near: String,
+}
+
+fn columns() -> [Column; 8] {
+    let column =
+        |table, name, is_searched, is_near: &str| Column { table, name, is_searched, is_near: is_near.to_owned() };
+    // They may have signed up again since.
+    let is_earlier = "time < $5::timestamptz + interval '1 hour'";
+    // Another account keeps its own name and address.
+    let is_a_thing = "split_part(object, ':', 1) <> split_part($1, ':', 1)";
+    [
+        column(
+            "audit",
+            "reason",
+            is_earlier,
+            "$1 IN (subject, actor) OR scopes && $2 OR scopes = '{}' OR detail ILIKE ANY ($3)",
+        ),
+        column("audit", "detail", is_earlier, "false"),
+        column("relationships", "reason", "true", &format!("granted_by = $1 OR {}", lies_there("resource"))),
+        column("invites", "reason", "true", &lies_there("resource")),
+        column("former_names", "name", "true", "place = ANY ($2)"),
+        column("policies", "reason", "true", "true"),
+        column("labels", "name", is_a_thing, &lies_there("object")),
+        column("labels", "email", is_a_thing, "false"),
+    ]
+}
 
 /// The events whose subject or actor is `$1`, under the keys `$2`.
 const OWN_EVENTS: &str = "rolegate.audit WHERE number = ANY (ARRAY(
@@ -34,10 +72,11 @@ const OWN_EVENTS: &str = "rolegate.audit WHERE number = ANY (ARRAY(
 pub(super) fn begin(subject: &Object, addresses: &[String], now: Time) -> Query<'static, Postgres, PgArguments> {
     let sql = "WITH labels AS (DELETE FROM rolegate.labels WHERE object = $1 RETURNING name, place),
                     used AS (DELETE FROM rolegate.invite_uses WHERE subject = $1),
-                    invites AS (DELETE FROM rolegate.invites WHERE inviter = $1 OR email_key = ANY ($3)),
+                    invites AS (DELETE FROM rolegate.invites WHERE inviter = $1 OR email_key = ANY ($3) RETURNING resource),
                     owned AS (UPDATE rolegate.deleted_tenants SET owners = array_remove(owners, $1) WHERE $1 = ANY (owners))
                INSERT INTO rolegate.erasures (subject, erased_at, names, addresses, places)
-               VALUES ($1, $4, ARRAY(SELECT name FROM labels WHERE name <> ''), $2, ARRAY(SELECT place FROM labels WHERE place <> ''))";
+               VALUES ($1, $4, ARRAY(SELECT name FROM labels WHERE name <> ''), $2, 
+                       ARRAY(SELECT place FROM labels WHERE place <> '' UNION SELECT resource FROM invites))";
     let folded: Vec<String> = addresses.iter().map(|address| Invite::fold_email(address)).collect();
     sqlx::query(sql).persistent(false).bind(subject.to_string()).bind(addresses.to_vec()).bind(folded).bind(to_sql(now))
 }
@@ -111,22 +150,10 @@ impl Note {
         if !self.names.is_empty() || !self.addresses.is_empty() {
             let subject = Object::parse(&self.subject).map_err(StoreError::corrupt)?;
             let erasure = Erasure::new(subject, &self.names, &self.addresses).map_err(StoreError::corrupt)?;
-            // Each with what makes a row one about the person, or about a tenant of theirs.
-            let columns = [
-                (
-                    "audit",
-                    "reason",
-                    "$1 IN (subject, actor) OR scopes && $2 OR scopes = '{}' OR detail ILIKE ANY ($3)".to_owned(),
-                ),
-                ("audit", "detail", "false".to_owned()),
-                ("relationships", "reason", format!("granted_by = $1 OR {LIES_THERE}")),
-                ("invites", "reason", LIES_THERE.to_owned()),
-                ("former_names", "name", "place = ANY ($2)".to_owned()),
-                ("policies", "reason", "true".to_owned()),
-            ];
-            for (table, column, is_near) in &columns {
-                while !self.strike_column(connection, &erasure, [table, column, is_near]).await? {}
+            for column in columns() {
+                while !self.strike_column(connection, &erasure, &column).await? {}
             }
+            transaction(connection, async |connection| labels::refold(connection, "%[erased]%").await).await?;
             transaction(connection, async |connection| self.strike_contexts(connection, &erasure).await).await?;
         }
         let done = sqlx::query("DELETE FROM rolegate.erasures WHERE id = $1").persistent(false).bind(self.id);
@@ -136,12 +163,15 @@ impl Note {
     /// Adds what only the audit log still knows: the addresses at which the person accepted, and their tenants.
     async fn complete(&mut self, connection: &mut PgConnection, tenant_types: &[String]) -> StoreResult<()> {
         let sql = format!(
-            "WITH own AS (SELECT action, subject, detail, scopes FROM {OWN_EVENTS} AND outcome = 'changed')
+            "WITH own AS (SELECT action, detail, scopes, outcome, refusal FROM {OWN_EVENTS}),
+                  -- These refusals come only once the address has been found to be theirs.
+                  accepted AS (SELECT rtrim(substring(detail FROM 'invitation \\S+ to (\\S+)$'), ')') AS address FROM own
+                               WHERE action = 'AcceptInvite'
+                                 AND (outcome = 'changed' OR refusal IN ('ALREADY_MEMBER', 'SEATS_FULL', 'NOT_ELIGIBLE')))
              UPDATE rolegate.erasures SET
-                 addresses = ARRAY(SELECT unnest(addresses) UNION SELECT split_part(detail, ' ', 4) FROM own
-                                   WHERE action = 'AcceptInvite' AND split_part(detail, ' ', 4) LIKE '%@%'),
+                 addresses = ARRAY(SELECT unnest(addresses) UNION SELECT address FROM accepted WHERE address LIKE '%@%'),
                  places = ARRAY(SELECT unnest(places) COLLATE \"C\" UNION SELECT scope FROM own, unnest(scopes) AS scope
-                                WHERE split_part(scope, ':', 1) = ANY ($3) OR $3 = '{{}}')
+                                WHERE outcome = 'changed' AND (split_part(scope, ':', 1) = ANY ($3) OR $3 = '{{}}'))
              WHERE id = $4 RETURNING *"
         );
         let query = sqlx::query_as(AssertSqlSafe(sql)).persistent(false).bind(&self.subject).bind(self.keys());
@@ -160,16 +190,18 @@ impl Note {
         &self,
         connection: &mut PgConnection,
         erasure: &Erasure,
-        [table, column, is_near]: [&str; 3],
+        Column { table, name: column, is_searched, is_near }: &Column,
     ) -> StoreResult<bool> {
         let find = format!(
             "SELECT row, text, is_near FROM (
                  SELECT ctid::text AS row, {column} AS text, {is_near} AS is_near FROM rolegate.{table} AS found
-                 WHERE {column} <> '' AND lower({column} COLLATE \"C\") LIKE ANY ($3::text[] || $4::text[]) OFFSET 0) AS candidate
-             WHERE (is_near OR lower(text COLLATE \"C\") LIKE ANY ($3)) AND $1::text <> '' AND $2::text[] IS NOT NULL"
+                 WHERE {column} <> '' AND {is_searched} AND lower({column} COLLATE \"C\") LIKE ANY ($3::text[] || $4::text[]) OFFSET 0) AS candidate
+             WHERE (is_near OR lower(text COLLATE \"C\") LIKE ANY ($3)) AND $1::text <> '' AND $2::text[] IS NOT NULL
+                 AND $5::timestamptz IS NOT NULL"
         );
         let query = sqlx::query_as(AssertSqlSafe(find)).persistent(false).bind(&self.subject).bind(&self.places);
-        let query = query.bind(patterns(&self.addresses)).bind(patterns(&self.names));
+        let query =
+            query.bind(patterns(&self.addresses)).bind(patterns(&Erasure::spellings(&self.names))).bind(self.erased_at);
         let scan = async |connection: &mut PgConnection| {
             let mut rows = query.fetch(connection);
             let mut edits: Vec<(String, String, String)> = Vec::new();

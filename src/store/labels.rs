@@ -89,17 +89,17 @@ pub(super) async fn retire(connection: &mut PgConnection, things: &[(Object, Opt
     patiently(sqlx::query(sql).persistent(false).bind(objects).bind(places).execute(connection)).await.map(drop)
 }
 
-/// Makes every label's keys anew.
-pub(super) async fn refold(connection: &mut PgConnection) -> StoreResult<()> {
+/// Makes the keys anew, of the labels whose name or address is like `pattern`.
+pub(super) async fn refold(connection: &mut PgConnection, pattern: &str) -> StoreResult<()> {
     let read = "SELECT object, place, name, email FROM rolegate.labels WHERE (object, place) > ($1, $2)
-                ORDER BY object, place LIMIT 10000";
+                AND (name LIKE $3 OR email LIKE $3) ORDER BY object, place LIMIT 10000";
     let write = "UPDATE rolegate.labels SET name_key = new.name_key, email_key = new.email_key
                  FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS new (object, place, name_key, email_key)
                  WHERE (labels.object, labels.place) = (new.object, new.place)
                    AND (labels.name_key, labels.email_key) <> (new.name_key, new.email_key)";
     let mut after = (String::new(), String::new());
     loop {
-        let query = sqlx::query_as(read).persistent(false).bind(&after.0).bind(&after.1);
+        let query = sqlx::query_as(read).persistent(false).bind(&after.0).bind(&after.1).bind(pattern);
         let rows: Vec<(String, String, String, String)> = query.fetch_all(&mut *connection).await?;
         let Some((object, place, ..)) = rows.last() else { return Ok(()) };
         after = (object.clone(), place.clone());

@@ -51,6 +51,6 @@ pub(super) async fn run(connection: &mut PgConnection) -> StoreResult<()> {
         sqlx::query(sql).persistent(false).bind(policy.tenant_types()).execute(&mut *connection).await?;
     }
     sqlx::raw_sql("DELETE FROM rolegate.labels WHERE name = '' AND email = ''").execute(&mut *connection).await?;
-    labels::refold(connection).await?;
+    labels::refold(connection, "%").await?;
     rls::renew(connection, &policy).await
 }

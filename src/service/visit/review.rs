@@ -17,6 +17,7 @@ pub struct ReviewLine {
     pub resource_name: String,
     pub via_name: String,
     pub granter_name: String,
+    pub shows_terms: bool,
 }
 
 /// A line, in a few numbers until it is read.
@@ -43,11 +44,10 @@ fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<E
         return Ok(Vec::new());
     }
     let inherited = eval.holders(root, &roles_at(eval, resource)?, |group| sight.opens_group(group, root)).inherited;
-    let shows_details = sight.sees_details(root);
     let entry = |holder: Inherited| Entry {
         holder,
         is_dormant: false,
-        shows_details,
+        shows_details: sight.sees_details_from(root, holder.grant.0),
         shows_reason: sight.reads_log(holder.grant.0),
     };
     let mut found: Vec<Entry> = inherited.into_iter().map(entry).collect();
@@ -119,6 +119,7 @@ impl Review {
                 resource_name: name(Some(&grant.resource)),
                 via_name: name(listed.via.as_ref().map(|it| &it.object)),
                 granter_name: name(granter(&listed).as_ref()),
+                shows_terms: entry.shows_details,
                 listed,
             }
         };

@@ -71,19 +71,14 @@ impl Visit {
             why.allowing_roles.retain(|(place, _)| reachable.contains(place));
             let node = graph.find(here.view());
             let sight = Sight::new(eval, actor)?;
-            // Who is in a group is for those who may list it, and for the member.
-            let is_shown = |it: &Relationship| {
-                let place = graph.find(it.grant.resource.view());
-                let is_own = is_own && (*actor == Actor::Operator || graph.is_near(place, node));
-                is_own || graph.lineage(node).any(|above| above == place) || sight.opens_group(place, node)
-            };
-            let shows_terms = is_own || sight.sees_details(node);
-            if !shows_terms {
-                why.expired.clear();
-            }
+            let place = |it: &Relationship| graph.find(it.grant.resource.view());
+            let is_own = |it: &Relationship| is_own && (*actor == Actor::Operator || graph.is_near(place(it), node));
+            let is_shown = |it: &Relationship| is_own(it) || sight.sees_grant(&it.grant, node);
+            let shows_terms = |it: &Relationship| is_own(it) || sight.sees_details_from(node, place(it));
+            why.expired.retain(shows_terms);
             for list in [&mut why.path, &mut why.expired, &mut why.blocked_by] {
                 list.retain(is_shown);
-                list.iter_mut().filter(|_| !shows_terms).for_each(|it| it.terms = Terms::default());
+                list.iter_mut().filter(|it| !shows_terms(it)).for_each(|it| it.terms = Terms::default());
             }
             if *actor != Actor::Operator && graph.tenant(node).is_none() && graph.has_bridges() {
                 why.missing.clear();

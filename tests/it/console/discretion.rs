@@ -1,7 +1,7 @@
 //! A page shows what its reader's own rights reach, and a form changes only what was changed in it.
 
 use super::tab::{Tab, dialog, encode};
-use super::{ACME, ANN, BO, CREW, LAB, OLGA, Site, sheet};
+use super::{ACME, ANN, BO, CREW, CY, LAB, OLGA, Site, sheet};
 use crate::harness::{Value, contains, eventually, json, project};
 
 async fn enter(site: &Site, actor: &str, resource: &str) -> Tab {
@@ -89,6 +89,9 @@ async fn a_viewer_gets_names_and_no_details() {
         let olga = review.iter().find(|row| row["subject"] == OLGA).unwrap();
         assert_eq!(olga["name"], "Olga");
         assert_eq!([!olga["email"].is_empty(), !olga["granted_at"].is_empty()], [sees_details; 2]);
+        let file = site.server.files.file("review.csv", tab.get("access-review.csv").await.body);
+        let import = site.server.cli(&["import", &file, "--dry-run", "--token", "a"]).await;
+        assert_eq!(import.code == 0, sees_details, "{import:?}");
     }
 }
 
@@ -151,4 +154,20 @@ async fn a_time_window_closes_during_a_session() {
     let tab = Tab::enter(site.app.ok("CreateSession", session).await["url"].as_str().unwrap()).await;
     assert_eq!(tab.get("members").await.status, 200);
     eventually("the window has closed", async || tab.get("members").await.status != 200).await;
+}
+
+#[tokio::test]
+async fn why_tells_of_no_group_and_no_custom_role_that_its_reader_may_not_list() {
+    let site = Site::acme().await;
+    let role = json!({"actor": OLGA, "scope": ACME, "name": "OnNotice", "resource_type": "tenant", "permissions": ["workspace:view"]});
+    site.app.ok("CreateRole", role).await;
+    for grant in [format!("{CY} OnNotice {ACME}"), format!("{CY} case_guest {LAB}"), format!("{ANN} owner {LAB}")] {
+        site.admin.assign(&grant).await;
+    }
+    let page = format!("why?{}", encode(&[("at", LAB), ("subject", CY), ("permission", "workflow:view")]));
+    for (actor, may_list) in [(OLGA, true), (ANN, false)] {
+        let reply = enter(&site, actor, ACME).await.get(&page).await;
+        assert_eq!(reply.status, 200);
+        assert_eq!(["Crew", "OnNotice"].map(|it| reply.body.contains(it)), [may_list; 2], "{}", reply.body);
+    }
 }

@@ -333,8 +333,8 @@ async fn the_audit_log_reads_as_sentences_and_downloads_with_the_access_review()
         "Olga Petrova invited dee@example.test to be Viewer of Lab.",
         "Denied Cy Wei was denied workflow:edit on Lab.",
         "Olga Petrova created the workspace Lab.",
-        &format!("Olga Petrova deleted the group {CREW}."),
-        &format!("Olga Petrova deleted {CREW}, which changed the roles on Lab."),
+        "Olga Petrova deleted the group Crew.",
+        "Olga Petrova deleted Crew, which changed the roles on Lab.",
     ] {
         assert!(sentences.iter().any(|it| it == sentence), "no {sentence:?} in {sentences:#?}");
     }

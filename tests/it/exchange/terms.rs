@@ -33,7 +33,6 @@ async fn an_absent_column_leaves_the_stored_terms_alone_and_an_empty_one_clears_
         (sheet("", ""), &end, &condition),
         ("user:t,viewer,project:p,,".to_owned(), &end, &condition),
         (sheet(",expires_at", ""), &end, &condition),
-        (sheet(review, ",,,,,,,"), &end, &condition),
         (sheet(review, ",,,,,no,,2020-01-31"), &none, &none),
         (sheet(",expires_at", ","), &none, &condition),
         (sheet(",condition", ","), &end, &none),

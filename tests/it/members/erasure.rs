@@ -21,7 +21,8 @@ types:
 ";
 
 /// A part of each name and address, in lower case.
-const TRACES: [&str; 6] = ["quillfeather", "zéphyrine", "zq@work", "zq@home", "zq@old", "dr. q"];
+const TRACES: [&str; 8] =
+    ["zq@second", "zephyrine", "quillfeather", "zéphyrine", "zq@work", "zq@home", "zq@old", "dr. q"];
 
 /// The whole store as text, with what is packed laid open.
 async fn contents(postgres: &Postgres) -> String {
@@ -62,6 +63,8 @@ async fn no_name_or_address_is_left_and_the_events_stay() {
         .refusal("Invite", json!({"actor": user(1), "resource": TENANT, "role": "member", "email": "zq@home.test"}))
         .await;
     let cover = json!({"subject": user(1), "role": "member", "reason": "covers for Dr. Q (zq@work.test), asked by Bo"});
+    let refused = server.ok("Invite", as_owner(json!({"role": "member", "email": "zq@second.test"}))).await;
+    server.refusal("AcceptInvite", json!({"token": refused["token"], "subject": zq, "email": "zq@second.test"})).await;
     server.ok("AssignRole", as_owner(cover)).await;
     server
         .ok("RemoveMember", json!({"actor": OWNER, "subject": zq, "resource": "tenant:other", "reason": "Dr. Q left"}))
@@ -78,6 +81,8 @@ async fn no_name_or_address_is_left_and_the_events_stay() {
         server.ok("WriteRelationships", json!({"writes": docs.flat_map(doc).collect::<Vec<Value>>()})).await;
     }
     server.ok("SetLabels", json!({"labels": [{"object": "doc:0", "name": "Review of Zéphyrine Quillfeather"}]})).await;
+    let thing = json!({"object": "doc:1", "name": "By Quillfeather, Zephyrine", "email": "zq@home.test"});
+    server.ok("SetLabels", json!({"labels": [thing]})).await;
     server.ok("DeleteResource", json!({"actor": OWNER, "resource": "doc:0"})).await;
     assert!(postgres.count("rolegate.audit WHERE bundle IS NOT NULL").await > 0);
     assert!(postgres.count("rolegate.large_parts").await > 0);
@@ -106,7 +111,7 @@ async fn an_erasure_that_was_interrupted_is_finished_later() {
         .ok("AssignRole", as_owner(json!({"subject": user(0), "role": "member", "reason": "for zq@work.test"})))
         .await;
     let note = "INSERT INTO rolegate.erasures (subject, erased_at, names, addresses, places)
-                VALUES ('user:zq', now() - interval '1 day', '{}', '{zq@work.test}', '{}')";
+                VALUES ('user:zq', now() - interval '50 minutes', '{}', '{zq@work.test}', '{}')";
     postgres.execute(note).await;
     eventually("it is finished", async || postgres.count("rolegate.erasures").await == 0).await;
     assert!(!contents(&postgres).await.contains("zq@work"));
