@@ -31,7 +31,7 @@ impl Database {
     /// A store under `policy`, with `rows` copied straight into its table.
     pub async fn seeded(policy: &str, rows: impl Iterator<Item = Row>) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let mut cluster = Embedded::open(&folder.path().join("postgres")).await.unwrap();
+        let mut cluster = Embedded::open(&folder.path().join("postgres")).unwrap();
         cluster.start().await.unwrap();
         let mut session = Store::new(cluster.options()).session().await.unwrap();
         session.migrate(Some(&PolicySource::new("benchmark", policy))).await.unwrap();

@@ -49,7 +49,7 @@ impl Backend {
             match database_url(config.database_url.as_ref()).filter(|_| config.data_dir.is_none()) {
                 Some(url) => (Database::parse(&url)?, None),
                 None => {
-                    let embedded = Embedded::open(&config.data_dir.clone().unwrap_or_else(default_data_dir)).await?;
+                    let embedded = Embedded::open(&config.data_dir.clone().unwrap_or_else(default_data_dir))?;
                     (embedded.options().into(), Some(Box::new(embedded)))
                 }
             };

@@ -135,7 +135,7 @@ async fn a_built_in_follows_a_new_release_unless_it_was_replaced_or_the_data_doe
     ] {
         let files = Scratch::new();
         let data = files.path("data");
-        let mut postgres = Embedded::open(Path::new(&data)).await.unwrap();
+        let mut postgres = Embedded::open(Path::new(&data)).unwrap();
         postgres.start().await.unwrap();
         let mut session = Store::new(postgres.options()).session().await.unwrap();
         session.migrate(Some(&PolicySource::new("tenant-roles", &earlier))).await.unwrap();
@@ -171,4 +171,12 @@ async fn it_serves_from_any_folder_as_an_ordinary_user() {
     assert!(postmaster(&files.path("rolegate-data")).is_some());
     process.signal(Signal::SIGINT);
     assert_eq!(process.exit().await, Some(0));
+}
+
+#[tokio::test]
+async fn a_folder_whose_postgres_is_not_installed_says_what_to_install() {
+    let files = Scratch::new();
+    files.file("data/postgres/home/data/PG_VERSION", "99\n");
+    let served = crate::harness::rolegate(&["serve", "--listen=127.0.0.1:0", "--data-dir", &files.path("data")]).await;
+    served.error(&["Postgres 99, which wrote this folder, is not installed", "apt-get install postgresql-99"]);
 }

@@ -30,7 +30,7 @@ pub struct Folder {
     /// The path of `home` for this process and its children.
     pub handle: PathBuf,
     /// The user and group to switch to, when running as root.
-    pub user: Option<(u32, u32)>,
+    user: Option<(u32, u32)>,
     _lock: File,
     _descriptor: Option<OwnedFd>,
 }

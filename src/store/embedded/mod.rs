@@ -38,11 +38,9 @@ struct Running {
 
 impl Embedded {
     /// Locks the folder and finds Postgres. Nothing runs yet.
-    pub async fn open(path: &Path) -> anyhow::Result<Self> {
+    pub fn open(path: &Path) -> anyhow::Result<Self> {
         let folder = Folder::open(path)?;
-        // Postgres's user must be able to run what is downloaded.
-        let cache = if folder.user.is_some() { "/var/cache/rolegate".into() } else { folder.home.join("download") };
-        Ok(Self { binaries: binaries::find(folder.version(), &cache).await?, folder, running: None })
+        Ok(Self { binaries: binaries::find(folder.version())?, folder, running: None })
     }
 
     pub fn options(&self) -> PgConnectOptions {

@@ -13,20 +13,20 @@ pub struct Postgres {
 }
 
 impl Postgres {
-    async fn open() -> Self {
+    fn open() -> Self {
         let folder = Scratch::new();
-        Self { cluster: Embedded::open(Path::new(&folder.path("pg"))).await.unwrap(), _folder: folder }
+        Self { cluster: Embedded::open(Path::new(&folder.path("pg"))).unwrap(), _folder: folder }
     }
 
     pub async fn start() -> Self {
-        let mut postgres = Self::open().await;
+        let mut postgres = Self::open();
         postgres.cluster.start().await.unwrap();
         postgres
     }
 
     /// A streaming standby of the primary at `url`.
     pub async fn standby(url: &str) -> Self {
-        let mut standby = Self::open().await;
+        let mut standby = Self::open();
         let (home, data) = (standby.cluster.home().metadata().unwrap(), standby.cluster.home().join("data"));
         run(standby
             .tool("pg_basebackup")
