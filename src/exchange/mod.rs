@@ -24,7 +24,7 @@ use self::rows::RowReader;
 /// What was learned about a file besides its rows.
 #[derive(Debug, Default)]
 pub struct Reading {
-    /// How it was read, and what was passed over.
+    /// What was passed over.
     pub notes: Vec<String>,
 }
 
@@ -35,7 +35,7 @@ const HEAD_LINES: usize = 50;
 pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Result<Reading> {
     let mut reading = Reading::default();
     let mut run = || {
-        let mut rest = source::open(path, options, &mut reading.notes)?;
+        let mut rest = source::open(path, options)?;
         let (mut head, mut filled) = (String::new(), 0);
         while filled < HEAD_LINES {
             let before = head.len();

@@ -64,14 +64,22 @@ fn a_messy_spreadsheet_gives_the_same_rows_as_a_clean_one() {
         "Expires At , RESOURCE,Notes,Role,Subject,\n,tenant:t ,\"two\nlines\",\u{a0}owner, user:Zoë\n31 Jan 2999,tenant:t,,analyst,\"user:a,b\",\n".to_owned(),
         "{\"subject\": \"user:Zoë\", \"role\": \"owner\", \"resource\": \"tenant:t\"}\r\n\r\n{\"user\": \"user:a,b\", \"relation\": \"analyst\", \"object\": \"tenant:t\", \"expires_at\": \"2999-01-31\"}".to_owned(),
     ];
-    let encoded = [
-        as_windows_saves(CLEAN),
-        as_windows_saves(CLEAN)[2..].to_vec(),
-        encoding_rs::WINDOWS_1252.encode(semicolons).0.to_vec(),
-    ];
-    for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
+    for bytes in texts.map(String::into_bytes).into_iter().chain([as_windows_saves(CLEAN)]) {
         assert_eq!(read("members.txt", &bytes).as_ref(), Ok(&clean), "{}", String::from_utf8_lossy(&bytes));
     }
+
+    let named = |encoding| Options { encoding: Some(encoding), ..Options::default() };
+    for (bytes, encoding, line) in [
+        (as_windows_saves(CLEAN)[2..].to_vec(), encoding_rs::UTF_16LE, "line 1 "),
+        (encoding_rs::WINDOWS_1252.encode(semicolons).0.to_vec(), encoding_rs::WINDOWS_1252, "line 2 "),
+    ] {
+        contains(&read("members.txt", &bytes).unwrap_err(), &[line, "--encoding"]);
+        assert_eq!(read_with("members.txt", &bytes, &named(encoding)).as_ref(), Ok(&clean));
+    }
+    let marked = read_with("members.txt", as_windows_saves(CLEAN), &named(encoding_rs::WINDOWS_1252));
+    assert_eq!(marked.as_ref(), Ok(&clean));
+    let mistaken = read_with("members.txt", b"user:Zo\xEB,owner,tenant:t", &named(encoding_rs::SHIFT_JIS));
+    contains(&mistaken.unwrap_err(), &["line 1 is not Shift_JIS"]);
 }
 
 #[test]
@@ -112,7 +120,7 @@ fn what_could_mean_two_things_is_refused_with_its_line_and_cause() {
                 .to_owned(),
             "the key \"expires_at\" repeats",
         ),
-        ("PK\u{3}\u{4}".to_owned(), "save it as CSV"),
+        ("PK\u{3}\u{4}\u{14}\0".to_owned(), "save it as CSV"),
         (String::new(), "is empty"),
     ] {
         contains(&read("members.csv", text).unwrap_err(), &[wanted]);
