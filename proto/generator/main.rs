@@ -1,10 +1,10 @@
-//! Writes the Rust code and the descriptors of the protos into the folder named. `scripts/generate` runs it.
+//! Writes the Rust code and the descriptors of the protos into a copy of the project's folders. `scripts/generate` runs it.
 //!
 //! Its output is committed, so that neither a first run nor a service that uses the client builds a compiler for protos.
 
 use std::error::Error;
-use std::path::PathBuf;
-use std::{env, fs};
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
 /// Enums that may gain cases. Those of 0.1.0 were released without the mark, so they cannot.
 const GROWING: [&str; 4] = [
@@ -16,16 +16,31 @@ const GROWING: [&str; 4] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = env::args_os().skip(1).map(PathBuf::from);
-    let out = arguments.next().ok_or("usage: generator FOLDER PROTO...")?;
-    let mut compiler = protox::Compiler::new(["proto"])?;
-    compiler.include_source_info(true).include_imports(true).open_files(arguments)?;
+    let root = arguments.next().ok_or("usage: generator FOLDER PROTO...")?;
+    rolegate(&root.join("src/v1"), arguments)?;
+    envoy(&root.join("src/api/envoy/proto"))
+}
+
+fn rolegate(out: &Path, protos: impl Iterator<Item = PathBuf>) -> Result<(), Box<dyn Error>> {
+    let compiler = compile(protos)?;
+    let builder = GROWING.into_iter().fold(builder(out)?, |it, path| it.enum_attribute(path, "#[non_exhaustive]"));
+    builder.btree_map(".").codec_path("crate::v1::codec::Codec").compile_fds(compiler.file_descriptor_set())?;
     fs::write(out.join("descriptors.binpb"), compiler.encode_file_descriptor_set())?;
-    let growing = |builder: tonic_prost_build::Builder, path| builder.enum_attribute(path, "#[non_exhaustive]");
-    (GROWING.into_iter().fold(tonic_prost_build::configure(), growing))
-        .btree_map(".")
-        .codec_path("crate::v1::codec::Codec")
-        .emit_rerun_if_changed(false)
-        .out_dir(&out)
-        .compile_fds(compiler.file_descriptor_set())?;
     Ok(fs::rename(out.join("rolegate.v1.rs"), out.join("generated.rs"))?)
+}
+
+fn envoy(out: &Path) -> Result<(), Box<dyn Error>> {
+    builder(out)?.compile_fds(compile([PathBuf::from("proto/envoy/ext_authz.proto")])?.file_descriptor_set())?;
+    Ok(fs::rename(out.join("envoy.service.auth.v3.rs"), out.join("generated.rs"))?)
+}
+
+fn compile(protos: impl IntoIterator<Item = PathBuf>) -> Result<protox::Compiler, protox::Error> {
+    let mut compiler = protox::Compiler::new(["proto"])?;
+    compiler.include_source_info(true).include_imports(true).open_files(protos)?;
+    Ok(compiler)
+}
+
+fn builder(out: &Path) -> io::Result<tonic_prost_build::Builder> {
+    fs::create_dir_all(out)?;
+    Ok(tonic_prost_build::configure().emit_rerun_if_changed(false).out_dir(out))
 }

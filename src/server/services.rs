@@ -6,7 +6,6 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use arc_swap::ArcSwapOption;
-use envoy_types::pb::envoy::service::auth::v3::authorization_server::AuthorizationServer;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::{Request, Response, StatusCode, header};
@@ -19,6 +18,7 @@ use tower::Service;
 use super::backend::Backend;
 use super::health::Health;
 use super::listen::{Listener, SharedTls};
+use crate::api::envoy::proto::authorization_server::AuthorizationServer;
 use crate::api::envoy::{self, ExtAuthz};
 use crate::api::grpc::{self, DecisionServer};
 use crate::api::paths;

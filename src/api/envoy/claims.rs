@@ -3,8 +3,8 @@
 //! Envoy hands over every number as a double, and conditions compare the numbers in a map as doubles. From 2^53 on,
 //! several whole numbers are one double, so one person's id could pass for another's.
 
-use envoy_types::pb::google::protobuf::value::Kind;
-use envoy_types::pb::google::protobuf::{self, Struct};
+use prost_types::Struct;
+use prost_types::value::Kind;
 use serde_json::Value;
 
 use crate::model::Context;
@@ -17,7 +17,7 @@ pub fn from_envoy(claims: &Struct) -> Context {
     claims.fields.iter().map(|(name, value)| (name.clone(), json(value))).collect()
 }
 
-fn json(value: &protobuf::Value) -> Value {
+fn json(value: &prost_types::Value) -> Value {
     match &value.kind {
         None | Some(Kind::NullValue(_)) => Value::Null,
         Some(Kind::BoolValue(value)) => (*value).into(),

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use envoy_types::pb::envoy::service::auth::v3::attribute_context::HttpRequest;
 use hashbrown::HashMap;
+
+use super::proto::HttpRequest;
 
 /// A request's headers, from whichever of its two fields Envoy filled.
 pub struct Headers<'a>(HashMap<&'a str, Cow<'a, str>>);

@@ -5,14 +5,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use envoy_types::pb::envoy::service::auth::v3::AttributeContext;
-use envoy_types::pb::google::protobuf::value::Kind as ValueKind;
 use http::StatusCode;
+use prost_types::value::Kind as ValueKind;
 
 use super::claims;
 use super::file::IdentityFile;
 use super::headers::Headers;
 use super::jwks::Keys;
+use super::proto::AttributeContext;
 use super::token::{self, Complaints, Issuer, Rejection};
 use super::verified::{Presented, Verified};
 use crate::model::{Context, Object};

@@ -8,6 +8,7 @@ mod file;
 mod headers;
 mod identity;
 mod jwks;
+pub mod proto;
 mod routes;
 mod source_ip;
 mod token;
@@ -17,21 +18,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arc_swap::ArcSwapOption;
-use envoy_types::pb::envoy::config::core::v3::header_value_option::HeaderAppendAction;
-use envoy_types::pb::envoy::config::core::v3::{HeaderValue, HeaderValueOption};
-use envoy_types::pb::envoy::service::auth::v3::attribute_context::HttpRequest;
-use envoy_types::pb::envoy::service::auth::v3::authorization_server::{Authorization, AuthorizationServer};
-use envoy_types::pb::envoy::service::auth::v3::check_response::HttpResponse;
-use envoy_types::pb::envoy::service::auth::v3::{
-    AttributeContext, CheckRequest, CheckResponse, DeniedHttpResponse, OkHttpResponse,
-};
-use envoy_types::pb::envoy::r#type::v3::HttpStatus;
-use envoy_types::pb::google::rpc;
 use http::StatusCode;
 use tonic::{Request, Response, Status};
 
 use self::headers::Headers;
 use self::identity::{Denied, Identity, IdentitySource};
+use self::proto::authorization_server::{Authorization, AuthorizationServer};
+use self::proto::check_response::HttpResponse;
+use self::proto::{
+    AttributeContext, CheckRequest, CheckResponse, DeniedHttpResponse, HeaderAppendAction, HeaderValue,
+    HeaderValueOption, HttpRequest, HttpStatus, OkHttpResponse, RpcStatus,
+};
 pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
 use self::token::Complaints;
@@ -225,16 +222,12 @@ impl Authorization for ExtAuthz {
 
 fn overwrite(name: &str, value: String) -> HeaderValueOption {
     let header = Some(HeaderValue { key: name.to_owned(), value, ..HeaderValue::default() });
-    HeaderValueOption {
-        header,
-        append_action: HeaderAppendAction::OverwriteIfExistsOrAdd.into(),
-        ..HeaderValueOption::default()
-    }
+    HeaderValueOption { header, append_action: HeaderAppendAction::OverwriteIfExistsOrAdd.into() }
 }
 
 fn reply(code: tonic::Code, message: &str, http: HttpResponse) -> CheckResponse {
-    let status = rpc::Status { code: code.into(), message: message.to_owned(), details: Vec::new() };
-    CheckResponse { status: Some(status), http_response: Some(http), ..CheckResponse::default() }
+    let status = RpcStatus { code: code.into(), message: message.to_owned() };
+    CheckResponse { status: Some(status), http_response: Some(http) }
 }
 
 /// The client's own subject header never gets through: it is replaced or, on a public route, removed.

@@ -1,0 +1,3 @@
+//! The code generated from `proto/envoy/ext_authz.proto`.
+
+include!("generated.rs");
