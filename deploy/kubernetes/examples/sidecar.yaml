@@ -1,5 +1,5 @@
-# An application with Rolegate as a native sidecar (Kubernetes 1.29 or later). The application calls
-# 127.0.0.1:50051. Needs a Secret called rolegate-follow, whose key "token" has the level follow.
+# An application with a sidecar. See "Kubernetes" in docs/mesh.md for what it needs.
+# Made from the Helm chart by scripts/generate.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -16,7 +16,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       initContainers:
         - name: rolegate
-          image: rolegate:0.2.0
+          image: "rolegate:0.2.0"
           restartPolicy: Always
           args:
             - serve
@@ -26,10 +26,8 @@ spec:
             - --memory-budget=70MB
             - --ops-listen=0.0.0.0:9090
             - --routes=/etc/rolegate-routes/routes.yaml
-            # Kubernetes stops a sidecar after the application, so there is nobody to wait for.
             - --drain-delay=0s
             - --log-format=json
-          # Only a start-up probe holds the application back, so here it waits for readiness.
           startupProbe:
             grpc: {port: 9090, service: readiness}
             periodSeconds: 1
@@ -40,8 +38,11 @@ spec:
             grpc: {port: 9090, service: readiness}
             periodSeconds: 2
           resources:
-            requests: {cpu: 100m, memory: 128Mi}
-            limits: {memory: 256Mi}
+            limits:
+              memory: 256Mi
+            requests:
+              cpu: 100m
+              memory: 128Mi
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -58,8 +59,7 @@ spec:
       volumes:
         - name: rolegate-token
           secret:
-            secretName: rolegate-follow
-            items: [{key: token, path: token}]
-        # Only for ext_authz: kubectl create configmap shop-routes --from-file=routes.yaml --from-file=jwks.json
+            secretName: "rolegate-follow"
+            items: [{key: "token", path: token}]
         - name: rolegate-routes
-          configMap: {name: shop-routes}
+          configMap: {name: "shop-routes"}

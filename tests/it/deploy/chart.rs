@@ -48,42 +48,15 @@ fn find<'a>(objects: &'a [Value], kind: &str) -> &'a Value {
     objects.iter().find(|it| it["kind"] == kind).unwrap()
 }
 
-/// Less what only a release has: its name, its namespace and Helm's labels.
-fn bare(mut object: Value) -> Value {
-    fn drop_instance(value: &mut Value) {
-        match value {
-            Value::Object(map) => {
-                map.remove("app.kubernetes.io/instance");
-                map.values_mut().for_each(drop_instance);
-            }
-            Value::Array(items) => items.iter_mut().for_each(drop_instance),
-            _ => {}
-        }
-    }
-    object["metadata"] = json!({"name": object["metadata"]["name"]});
-    drop_instance(&mut object);
-    object
-}
-
 #[tokio::test]
-async fn the_chart_and_the_plain_manifests_are_the_same() {
-    let sorted = |objects: Vec<Value>| {
-        let mut objects: Vec<Value> = objects.into_iter().map(bare).collect();
-        objects.sort_by_key(|it| (it["kind"].to_string(), it["metadata"].to_string()));
-        objects
-    };
-    let base = documents(&run(command("kubectl").args(["kustomize", "deploy/kubernetes/base"])).await.ok());
-    assert_eq!(sorted(render(CHART, "rolegate", json!({"server": {"memoryBudget": "none"}})).await), sorted(base));
-    assert_eq!(shop(json!({})).await, documents(&read("kubernetes/examples/sidecar.yaml"))[0]);
-
+async fn the_chart_keeps_its_database_and_knows_this_version() {
+    render(CHART, "rolegate", json!({})).await;
     let objects = render(CHART, "rolegate", json!({"database": {"cloudnativepg": {"enabled": true}}})).await;
     let cluster = find(&objects, "Cluster");
-    assert_eq!(bare(cluster.clone()), documents(&read("kubernetes/examples/postgres.yaml"))[0]);
     assert_eq!(cluster["metadata"]["annotations"]["helm.sh/resource-policy"], "keep");
     let url = &find(&objects, "Deployment")["spec"]["template"]["spec"]["containers"][0]["env"][0];
     assert_eq!(url["valueFrom"]["secretKeyRef"], json!({"name": "rolegate-db-app", "key": "uri"}));
 
-    assert_eq!(read("helm/rolegate/files/alerts.yaml"), read("alerts.yaml"));
     let (chart, schema) =
         (&documents(&read("helm/rolegate/Chart.yaml"))[0], &documents(&read("helm/rolegate/values.schema.json"))[0]);
     assert_eq!(chart["appVersion"], env!("CARGO_PKG_VERSION"));

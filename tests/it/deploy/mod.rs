@@ -65,6 +65,8 @@ async fn the_kubernetes_manifests_validate_and_their_flags_and_probes_work() {
     let pods = &base.iter().find(|it| it["kind"] == "Deployment").unwrap()["spec"]["template"];
     let headless = &base.iter().find(|it| it["spec"]["clusterIP"] == "None").unwrap()["spec"];
     assert_eq!(headless["selector"], pods["metadata"]["labels"]);
+    // Kubernetes refuses to change the selector of a Deployment that exists.
+    assert_eq!(pods["metadata"]["labels"], json!({"app.kubernetes.io/name": "rolegate"}));
     assert!(strings(&pods["spec"]["containers"][0]["args"]).iter().any(|it| it.starts_with("--max-connection-age=")));
 
     files.file("rolegate/tokens", "edge:follow:f-secret-0123456789\napp:admin:a-secret-0123456789");
