@@ -54,7 +54,7 @@ pub fn code_of(status: StatusCode) -> Code {
 }
 
 pub fn status_of(error: &Error) -> StatusCode {
-    http_status(crate::wire::status::code(error))
+    http_status(error.code().into())
 }
 
 pub fn echo(id: Option<http::HeaderValue>, mut response: Response) -> Response {
@@ -64,16 +64,28 @@ pub fn echo(id: Option<http::HeaderValue>, mut response: Response) -> Response {
 
 /// The reply to a request that the gate turns away.
 pub fn refusal(error: &Error, headers: &HeaderMap) -> Response {
-    echo(headers.get(REQUEST_ID).cloned(), error.clone().into_response())
+    echo(headers.get(REQUEST_ID).cloned(), ErrorReply(error.clone()).into_response())
 }
 
 pub fn describe(error: &Error) -> Value {
     json!({"error": {"status": status_of(error).as_u16(), "reason": error.reason().name(), "message": error.to_string()}})
 }
 
-impl IntoResponse for Error {
+/// What a handler of JSON answers.
+pub type Reply = Result<Json<Value>, ErrorReply>;
+
+pub struct ErrorReply(Error);
+
+impl From<Error> for ErrorReply {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl IntoResponse for ErrorReply {
     fn into_response(self) -> Response {
-        let challenge = (self.reason() == Reason::Unauthenticated).then_some([(header::WWW_AUTHENTICATE, CHALLENGE)]);
-        (status_of(&self), challenge, Json(describe(&self))).into_response()
+        let Self(error) = self;
+        let challenge = (error.reason() == Reason::Unauthenticated).then_some([(header::WWW_AUTHENTICATE, CHALLENGE)]);
+        (status_of(&error), challenge, Json(describe(&error))).into_response()
     }
 }

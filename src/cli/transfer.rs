@@ -20,7 +20,7 @@ use crate::model::{Change, Relationship, TransferRow};
 use crate::policy::Policy;
 use crate::v1;
 use crate::v1::admin_service_client::AdminServiceClient;
-use crate::wire::convert;
+use crate::wire::{convert, encode};
 
 #[derive(Args)]
 pub struct Import {
@@ -121,7 +121,7 @@ impl Upload {
             Some(Change::Write(new)) => output::line(cells(new).join("\t").trim_end())?,
             _ => output::line(records::to_json(&row))?,
         }
-        let row = v1::ImportRow { line, ..(&row).into() };
+        let row = v1::ImportRow { line, ..encode::row(&row) };
         self.bytes += row.encoded_len();
         self.part.rows.push(row);
         if self.bytes >= Self::PART_BYTES { self.send() } else { Ok(()) }

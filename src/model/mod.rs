@@ -24,6 +24,7 @@ pub mod search;
 mod session;
 mod side;
 mod side_record;
+mod status;
 pub mod stored_context;
 mod suggest;
 pub mod text;

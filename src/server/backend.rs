@@ -10,6 +10,7 @@ use tokio::task::JoinSet;
 
 use super::config::Config;
 use super::start_policy;
+use crate::api::grpc::UpstreamRelay;
 use crate::policy::{Policy, builtin};
 use crate::replica::budget::Keeper;
 use crate::replica::upstream::Upstream;
@@ -70,7 +71,7 @@ impl Backend {
         match self {
             Self::Postgres { ledger, .. } => Some(Misses { keeper: ledger.keeper.clone()?, relay: None }),
             Self::Upstream(upstream, keeper) => {
-                Some(Misses { keeper: keeper.clone()?, relay: Some(Box::new(upstream.clone())) })
+                Some(Misses { keeper: keeper.clone()?, relay: Some(Box::new(UpstreamRelay(upstream.clone()))) })
             }
         }
     }

@@ -302,88 +302,12 @@ pub fn change(given: v1::Change) -> Result<Change> {
     })
 }
 
-impl From<&Condition> for v1::Condition {
-    fn from(condition: &Condition) -> Self {
-        Self {
-            name: condition.name.to_string(),
-            context: (!condition.context.is_empty()).then(|| to_struct(&condition.context)),
-        }
-    }
-}
-
-impl From<&Relationship> for v1::Relationship {
-    fn from(Relationship { grant, terms }: &Relationship) -> Self {
-        Self {
-            resource: grant.resource.to_string(),
-            relation: grant.relation.to_string(),
-            subject: grant.subject.to_string(),
-            expires_at: terms.expires_at.map(timestamp),
-            condition: terms.condition.as_deref().map(Into::into),
-        }
-    }
-}
-
-impl From<&PolicySource> for v1::PolicySource {
-    fn from(source: &PolicySource) -> Self {
-        Self { name: source.name.clone(), text: source.text.clone(), modules: source.modules.clone() }
-    }
-}
-
-impl From<&Change> for v1::Change {
-    fn from(change: &Change) -> Self {
-        use v1::change::Kind;
-        let lifted = matches!(change, Change::Delete(_));
-        match change.grant().and_then(Mark::of) {
-            Some(Mark::Suspension { subject, resource }) => {
-                let (subject, resource) = (subject.into(), resource.map(Into::into).unwrap_or_default());
-                return Self { suspension: Some(v1::Suspension { subject, resource, lifted }), ..Self::default() };
-            }
-            Some(Mark::Seats { resource, seats }) => {
-                return Self {
-                    seat_limit: Some(v1::SeatLimit { resource: resource.into(), seats, lifted }),
-                    ..Self::default()
-                };
-            }
-            None => {}
-        }
-        let kind = match change {
-            Change::Write(new) => Kind::Write(new.into()),
-            Change::Delete(grant) => Kind::Delete((&grant.clone().permanent()).into()),
-            Change::WriteRole(role) => Kind::WriteRole(v1::CustomRole {
-                scope: role.scope.to_string(),
-                name: role.name.to_string(),
-                description: role.description.clone(),
-                resource_type: role.resource_type.to_string(),
-                permissions: role.permissions.clone(),
-            }),
-            Change::DeleteRole { scope, name } => Kind::DeleteRole(v1::CustomRole {
-                scope: scope.to_string(),
-                name: name.to_string(),
-                ..Default::default()
-            }),
-            Change::Policy { version, source } => {
-                return Self {
-                    kind: Some(Kind::Policy((&**source).into())),
-                    policy_version: *version,
-                    ..Self::default()
-                };
-            }
-        };
-        Self { kind: Some(kind), ..Self::default() }
-    }
-}
-
-impl From<&Footprint> for v1::Footprint {
-    fn from(Footprint { changes, tenants, shared, regroups, is_left_out }: &Footprint) -> Self {
-        let tenants = tenants.iter().map(|tenant| tenant.0).collect();
-        Self { change_count: *changes as u64, tenants, shared: *shared, regroups: *regroups, left_out: *is_left_out }
-    }
-}
-
-impl From<v1::Footprint> for Footprint {
-    fn from(v1::Footprint { change_count, tenants, shared, regroups, left_out }: v1::Footprint) -> Self {
-        let (changes, tenants) =
-            (usize::try_from(change_count).unwrap_or(usize::MAX), tenants.into_iter().map(TenantKey));
-        Self { changes, tenants: tenants.collect(), shared, regroups, is_left_out: left_out }
+pub fn footprint(given: v1::Footprint) -> Footprint {
+    Footprint {
+        changes: usize::try_from(given.change_count).unwrap_or(usize::MAX),
+        tenants: given.tenants.into_iter().map(TenantKey).collect(),
+        shared: given.shared,
+        regroups: given.regroups,
+        is_left_out: given.left_out,
     }
 }

@@ -1,27 +1,9 @@
-//! The one mapping from errors to gRPC statuses, and back.
-
-use std::collections::HashMap;
+//! Reads gRPC statuses: as errors, and for people.
 
 use tonic::Status;
-use tonic_types::{ErrorDetails, StatusExt};
+use tonic_types::StatusExt;
 
-use crate::model::{Code, Error, Reason};
-
-const DOMAIN: &str = "rolegate";
-
-pub fn code(error: &Error) -> tonic::Code {
-    match error.code() {
-        Code::InvalidArgument => tonic::Code::InvalidArgument,
-        Code::Unauthenticated => tonic::Code::Unauthenticated,
-        Code::PermissionDenied => tonic::Code::PermissionDenied,
-        Code::NotFound => tonic::Code::NotFound,
-        Code::AlreadyExists => tonic::Code::AlreadyExists,
-        Code::FailedPrecondition => tonic::Code::FailedPrecondition,
-        Code::ResourceExhausted => tonic::Code::ResourceExhausted,
-        Code::Unavailable => tonic::Code::Unavailable,
-        Code::Internal => tonic::Code::Internal,
-    }
-}
+use crate::model::{Error, Reason};
 
 /// `INVALID_ARGUMENT`, as gRPC's documentation spells it.
 pub fn code_name(code: tonic::Code) -> &'static str {
@@ -68,39 +50,4 @@ pub fn describe(status: &Status) -> String {
     let message = root.map_or_else(|| status.message().to_owned(), ToString::to_string);
     let reason = reason(status).map(|reason| format!(" ({})", reason.name())).unwrap_or_default();
     format!("{}{reason}: {message}", code_name(status.code()))
-}
-
-/// A status travels in headers, of which many clients take only 8 KiB. The message is sent twice, once
-/// percent-encoded.
-fn fit(message: String) -> String {
-    const ROOM: usize = 2400;
-    let mut used = 0;
-    let end = message.char_indices().find(|(_, letter)| {
-        used += if letter.is_ascii_alphanumeric() { 1 } else { 3 * letter.len_utf8() };
-        used > ROOM
-    });
-    end.map_or_else(|| message.clone(), |(end, _)| format!("{}...", &message[..end]))
-}
-
-impl From<Error> for Status {
-    fn from(error: Error) -> Self {
-        const RESOURCE_BYTES: usize = 1200;
-        let mut metadata = HashMap::new();
-        metadata.extend(error.field().map(|field| ("field".to_owned(), field.to_owned())));
-        metadata.extend(error.step().map(|step| ("step".to_owned(), step.to_string())));
-        if !error.resources().is_empty() {
-            let mut bytes = 0;
-            let shown = error.resources().iter().map(String::as_str).take_while(|resource| {
-                bytes += resource.len() + 1;
-                bytes <= RESOURCE_BYTES
-            });
-            metadata.insert("resources".to_owned(), shown.collect::<Vec<_>>().join("\n"));
-            metadata.insert("resource_count".to_owned(), error.resources().len().to_string());
-        }
-        if error.code() == Code::Internal {
-            tracing::error!("{error}");
-        }
-        let details = ErrorDetails::with_error_info(error.reason().name(), DOMAIN, metadata);
-        Self::with_error_details(code(&error), fit(error.to_string()), details)
-    }
 }

@@ -1,4 +1,4 @@
-//! The rows of an import or an export, as protobuf and back.
+//! Reads the rows of an import or an export from protobuf.
 
 use super::convert;
 use crate::model::{Error, InField, Origin, Result, RowDetails, SideRecord, TransferRow, Unstated};
@@ -22,24 +22,4 @@ pub fn row(given: v1::ImportRow) -> Result<TransferRow> {
     let unstated = Unstated { expiry: given.keep_expiry, condition: given.keep_condition, context: given.keep_context };
     let change = convert::imported(given.change.unwrap_or_default(), given.restored)?;
     Ok(TransferRow::Change(change, RowDetails { unstated, origin, is_restored: given.restored }))
-}
-
-impl From<&TransferRow> for v1::ImportRow {
-    fn from(row: &TransferRow) -> Self {
-        match row {
-            TransferRow::Record(record) => Self { record: serde_json::json!(record).to_string(), ..Self::default() },
-            TransferRow::Change(change, RowDetails { unstated, origin, is_restored }) => Self {
-                change: Some(change.into()),
-                restored: *is_restored,
-                keep_expiry: unstated.expiry,
-                keep_condition: unstated.condition,
-                keep_context: unstated.context,
-                granted_by: origin.granted_by.clone(),
-                granted_at: origin.granted_at.map(convert::timestamp),
-                caller: origin.caller.clone(),
-                reason: origin.reason.clone(),
-                ..Self::default()
-            },
-        }
-    }
 }

@@ -5,18 +5,18 @@ use axum::extract::{FromRequest, Request};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::api::json::is_of_type;
-use crate::model::{Error, Result, limits};
+use crate::api::json::{ErrorReply, is_of_type};
+use crate::model::{Error, limits};
 
 /// A JSON body. The standard wants 400 for every way in which one can be wrong.
 pub struct Body<T>(pub T);
 
 impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
-    type Rejection = Error;
+    type Rejection = ErrorReply;
 
-    async fn from_request(request: Request, state: &S) -> Result<Self> {
+    async fn from_request(request: Request, state: &S) -> Result<Self, ErrorReply> {
         if !is_of_type(request.headers(), "application/json") {
-            return Err(Error::invalid("must be application/json").in_field("Content-Type"));
+            return Err(Error::invalid("must be application/json").in_field("Content-Type").into());
         }
         let unread = |_| {
             Error::over_limit(format!("the body is cut short, or over the limit of {} bytes", limits::MESSAGE_BYTES))
@@ -26,6 +26,6 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
             .map_err(|error| Error::invalid(format!("the body is not a JSON object: {error}")))?;
         serde_path_to_error::deserialize(Value::Object(json))
             .map(Self)
-            .map_err(|error| Error::invalid(error.inner().to_string()).in_field(error.path()))
+            .map_err(|error| Error::invalid(error.inner().to_string()).in_field(error.path()).into())
     }
 }

@@ -18,6 +18,7 @@ use self::messages::{Evaluations, Query, Semantic};
 use super::json::{REQUEST_ID, describe, echo};
 use super::paths;
 use super::site::{self, Site};
+use crate::api::json::Reply;
 use crate::model::{Code, Consistency, Error, InField, Reason, Result, limits};
 use crate::service::{Caller, Decider, Question};
 
@@ -62,22 +63,18 @@ async fn evaluation(
     State(decider): State<Arc<Decider>>,
     Extension(caller): Extension<Caller>,
     Body(query): Body<Query>,
-) -> Result<Json<Value>> {
+) -> Reply {
     let question = query.question(&Query::default())?;
     let view = decider.view(Consistency::Bounded, &[&question.resource], Default::default(), Vec::new()).await?;
     match decider.check(&caller, view, question).await.map(|answer| answer.value) {
         // A request is well formed though the policy lacks its action, or a condition needs a property that it
         // lacks. So the standard wants a decision.
-        Err(error) if ![Reason::UnknownName, Reason::ConditionFailed].contains(&error.reason()) => Err(error),
+        Err(error) if ![Reason::UnknownName, Reason::ConditionFailed].contains(&error.reason()) => Err(error.into()),
         answer => Ok(Json(decision(&answer))),
     }
 }
 
-async fn evaluations(
-    state: State<Arc<Decider>>,
-    caller: Extension<Caller>,
-    Body(batch): Body<Evaluations>,
-) -> Result<Json<Value>> {
+async fn evaluations(state: State<Arc<Decider>>, caller: Extension<Caller>, Body(batch): Body<Evaluations>) -> Reply {
     let Evaluations { defaults, evaluations: items, options } = batch;
     if items.is_empty() {
         return evaluation(state, caller, Body(defaults)).await;
@@ -101,7 +98,7 @@ async fn evaluations(
     // A gateway may read only `decision`, and must not take an outage for a denial.
     let is_outage = |error: &&Error| error.code() == Code::Unavailable || error.reason() == Reason::Overloaded;
     if let Some(error) = answers.iter().filter_map(|it| it.as_ref().err()).find(is_outage) {
-        return Err(error.clone());
+        return Err(error.clone().into());
     }
     Ok(Json(json!({"evaluations": answers.iter().map(decision).collect::<Vec<_>>()})))
 }

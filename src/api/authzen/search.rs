@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 
 use super::body::Body;
 use super::messages::{Query, required};
+use crate::api::json::Reply;
 use crate::eval::{Page, PageRequest};
 use crate::model::{Consistency, InField, ObjectRef, Reason, Result, limits};
 use crate::service::{Caller, Decider, Pager, View};
 
-pub async fn subjects(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Result<Json<Value>> {
+pub async fn subjects(State(decider): State<Arc<Decider>>, Body(query): Body<Query>) -> Reply {
     let ty = required(query.subject.as_ref(), "subject")?.type_name().field("subject")?.to_owned();
     let listing = [ty, action(&query)?, required(query.resource.as_ref(), "resource")?.name().field("resource")?];
     let list = async |view, [ty, action, resource]: [String; 3], page| {
@@ -26,7 +27,7 @@ pub async fn resources(
     State(decider): State<Arc<Decider>>,
     Extension(caller): Extension<Caller>,
     Body(query): Body<Query>,
-) -> Result<Json<Value>> {
+) -> Reply {
     let ty = required(query.resource.as_ref(), "resource")?.type_name().field("resource")?.to_owned();
     let listing = [required(query.subject.as_ref(), "subject")?.name().field("subject")?, action(&query)?, ty];
     let list = async |view, listing: [String; 3], page| {
@@ -40,7 +41,7 @@ pub async fn actions(
     State(decider): State<Arc<Decider>>,
     Extension(caller): Extension<Caller>,
     Body(query): Body<Query>,
-) -> Result<Json<Value>> {
+) -> Reply {
     let subject = required(query.subject.as_ref(), "subject")?.name().field("subject")?;
     let listing = [subject, String::new(), required(query.resource.as_ref(), "resource")?.name().field("resource")?];
     let list = async |view: View, [subject, _, resource]: [String; 3], page: PageRequest| {
@@ -68,7 +69,7 @@ async fn search<F: Future<Output = Result<Page>>>(
     listing: [String; 3],
     show: fn(&str) -> Value,
     list: impl FnOnce(View, [String; 3], PageRequest) -> F,
-) -> Result<Json<Value>> {
+) -> Reply {
     // A search for resources ends with their type, and the others with one resource.
     let resource = Some(listing[2].clone()).filter(|last| last.contains(':'));
     let view =

@@ -20,7 +20,7 @@ use crate::store::RelationshipFilter;
 use crate::v1;
 use crate::v1::admin_service_server::AdminService;
 use crate::wire::convert::{self, object, optional};
-use crate::wire::transfer;
+use crate::wire::{encode, transfer};
 
 pub struct Admin {
     pub service: Service,
@@ -62,7 +62,8 @@ impl AdminService for Admin {
             caller: known.caller,
             reason: known.reason,
         });
-        let (policy, version, revision) = (Some((&stored.source).into()), stored.version, stored.revision);
+        let (policy, version, revision) =
+            (Some(encode::policy_source(&stored.source)), stored.version, stored.revision);
         Ok(Response::new(v1::GetPolicyResponse { policy, version, versions: versions.collect(), revision }))
     }
 
@@ -102,7 +103,8 @@ impl AdminService for Admin {
             ..RelationshipFilter::default()
         };
         let listing = self.service.relationships(filter, pager).await?;
-        let (relationships, next_page_token) = records::page(&listing, |member| (&member.relationship).into());
+        let (relationships, next_page_token) =
+            records::page(&listing, |member| encode::relationship(&member.relationship));
         Ok(Response::new(v1::ReadRelationshipsResponse { relationships, next_page_token, revision: listing.revision }))
     }
 

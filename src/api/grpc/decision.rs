@@ -1,5 +1,7 @@
 //! `rolegate.v1.DecisionService`.
 
+use std::sync::Arc;
+
 use prost_types::Struct;
 use tonic::{Request, Response, Status};
 
@@ -9,11 +11,15 @@ use crate::model::{Error, Relationship, Result, limits};
 use crate::service::{At, Decider, Held, Pager, Question, View};
 use crate::v1;
 use crate::v1::decision_service_server::DecisionService;
-use crate::wire::{convert, status};
+use crate::wire::{convert, encode};
 
 pub type Reply<T> = std::result::Result<Response<T>, Status>;
 
-impl Decider {
+pub struct Decisions {
+    pub decider: Arc<Decider>,
+}
+
+impl Decisions {
     #[inline]
     async fn view_for(
         &self,
@@ -23,12 +29,12 @@ impl Decider {
         contextual: Vec<v1::Relationship>,
     ) -> Result<View> {
         let contextual = convert::each(contextual, "contextual_relationships", convert::new_relationship)?;
-        self.view(convert::consistency(consistency)?, about, convert::context(context)?, contextual).await
+        self.decider.view(convert::consistency(consistency)?, about, convert::context(context)?, contextual).await
     }
 }
 
 #[tonic::async_trait]
-impl DecisionService for Decider {
+impl DecisionService for Decisions {
     async fn check(&self, request: Request<v1::CheckRequest>) -> Reply<v1::CheckResponse> {
         let (caller, request) = relay::caller_behind(request)?;
         let view = self
@@ -41,14 +47,14 @@ impl DecisionService for Decider {
             ..Question::default()
         };
         if request.explain {
-            let At { value: why, revision } = Box::pin(self.explain(&caller, view, question)).await?;
+            let At { value: why, revision } = Box::pin(self.decider.explain(&caller, view, question)).await?;
             return Ok(Response::new(v1::CheckResponse {
                 allowed: Some(why.allowed),
-                explanation: Some(why.into()),
+                explanation: Some(explanation(why)),
                 revision,
             }));
         }
-        let At { value: allowed, revision } = Decider::check(self, &caller, view, question).await?;
+        let At { value: allowed, revision } = self.decider.check(&caller, view, question).await?;
         Ok(Response::new(v1::CheckResponse { allowed: Some(allowed), explanation: None, revision }))
     }
 
@@ -70,7 +76,7 @@ impl DecisionService for Decider {
             )
             .await?;
         let mut room = limits::PAGE_BYTES;
-        let At { value: answers, revision } = self.check_all(&caller, view, questions, None).await?;
+        let At { value: answers, revision } = self.decider.check_all(&caller, view, questions, None).await?;
         let results = answers.into_iter().map(|answer| batch_result(answer, &mut room)).collect();
         Ok(Response::new(v1::BatchCheckResponse { results, revision }))
     }
@@ -84,7 +90,7 @@ impl DecisionService for Decider {
             .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
             .await?;
         let At { value: Held { roles, permissions }, revision } =
-            self.permissions(&caller, view, request.subject, request.resource).await?;
+            self.decider.permissions(&caller, view, request.subject, request.resource).await?;
         Ok(Response::new(v1::ListPermissionsResponse { permissions, roles, revision }))
     }
 
@@ -98,7 +104,7 @@ impl DecisionService for Decider {
         let view = self.view_for(request.consistency, &[], request.context, request.contextual_relationships).await?;
         let listing = [request.subject, request.permission, request.resource_type];
         let At { value: page, revision } =
-            self.resources(&caller, view, listing, request.within, pager.request.clone()).await?;
+            self.decider.resources(&caller, view, listing, request.within, pager.request.clone()).await?;
         let next_page_token = pager.token(page.next);
         Ok(Response::new(v1::ListResourcesResponse { resources: page.entries, next_page_token, revision }))
     }
@@ -115,7 +121,7 @@ impl DecisionService for Decider {
             .await?;
         let listing = [request.resource, request.permission, request.subject_type];
         let At { value: Page { entries, excluded, next }, revision } =
-            self.subjects(view, listing, pager.request.clone()).await?;
+            self.decider.subjects(view, listing, pager.request.clone()).await?;
         let next_page_token = pager.token(next);
         Ok(Response::new(v1::ListSubjectsResponse { subjects: entries, excluded, next_page_token, revision }))
     }
@@ -128,7 +134,7 @@ fn batch_result(answer: Result<bool>, room: &mut usize) -> v1::BatchCheckResult 
         let message = Some(error.to_string()).filter(|message| message.len() <= *room).unwrap_or_default();
         *room -= message.len();
         Outcome::Error(v1::CheckError {
-            code: status::code(&error).into(),
+            code: tonic::Code::from(error.code()).into(),
             reason: error.reason().name().to_owned(),
             message,
         })
@@ -136,20 +142,18 @@ fn batch_result(answer: Result<bool>, room: &mut usize) -> v1::BatchCheckResult 
     v1::BatchCheckResult { result: Some(answer.map_or_else(failure, Outcome::Allowed)) }
 }
 
-impl From<Explanation> for v1::Explanation {
-    fn from(why: Explanation) -> Self {
-        let list = |relationships: &[Relationship]| relationships.iter().map(Into::into).collect();
-        Self {
-            path: list(&why.path),
-            expired: list(&why.expired),
-            blocked_by: list(&why.blocked_by),
-            summary: why.summary,
-            missing: why.missing,
-            allowing_roles: why
-                .allowing_roles
-                .into_iter()
-                .map(|(resource, role)| v1::RoleOnResource { role, resource: resource.into() })
-                .collect(),
-        }
+fn explanation(why: Explanation) -> v1::Explanation {
+    let list = |relationships: &[Relationship]| relationships.iter().map(encode::relationship).collect();
+    v1::Explanation {
+        path: list(&why.path),
+        expired: list(&why.expired),
+        blocked_by: list(&why.blocked_by),
+        summary: why.summary,
+        missing: why.missing,
+        allowing_roles: why
+            .allowing_roles
+            .into_iter()
+            .map(|(resource, role)| v1::RoleOnResource { role, resource: resource.into() })
+            .collect(),
     }
 }

@@ -12,6 +12,7 @@ use super::watch::{MESSAGE, PATIENCE};
 use crate::model::{Error, Reason, Result};
 use crate::service::{Export, Service};
 use crate::v1;
+use crate::wire::encode;
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::ReadStoreResponse, Status>>;
 
@@ -35,7 +36,7 @@ async fn send(Export { revision, mut rows }: Export, sender: mpsc::Sender<v1::Re
     let mut bytes = 0;
     while let Some(chunk) = rows.try_next().await? {
         for row in &chunk {
-            let row = v1::ImportRow::from(row);
+            let row = encode::row(row);
             bytes += row.encoded_len();
             part.push(row);
             if bytes >= MESSAGE {

@@ -18,16 +18,17 @@ use std::sync::Arc;
 
 use tonic::service::Routes;
 
+pub use self::relay::UpstreamRelay;
 use crate::service::{Decider, Service};
 use crate::v1::access_service_server::AccessServiceServer;
 use crate::v1::admin_service_server::AdminServiceServer;
 use crate::v1::decision_service_server::DecisionServiceServer;
 use crate::wire::receiving::receiving;
 
-pub type DecisionServer = DecisionServiceServer<Decider>;
+pub type DecisionServer = DecisionServiceServer<decision::Decisions>;
 
 pub fn decision_service(decider: Arc<Decider>) -> DecisionServer {
-    receiving!(DecisionServiceServer::from_arc(decider))
+    receiving!(DecisionServiceServer::new(decision::Decisions { decider }))
 }
 
 /// The services that need a store. Sessions' links lead to `console_url`, and `stopping` ends every `Watch`.

@@ -4,6 +4,7 @@ use crate::model::{AuditEvent, Listed, Object};
 use crate::service::{Invitation, Listing, MemberLine, MembershipLine, Permission, Role};
 use crate::v1;
 use crate::wire::convert::timestamp;
+use crate::wire::encode;
 
 /// As much of a page as fits in a message, and the token of the next.
 pub fn page<T, M: prost::Message>(listing: &Listing<T>, convert: impl Fn(&T) -> M) -> (Vec<M>, String) {
@@ -17,7 +18,8 @@ pub fn count(count: usize) -> u32 {
 
 pub fn member(line: &MemberLine) -> v1::Member {
     let Listed { member, via, gives, caption, .. } = &line.listed;
-    let v1::Relationship { resource, relation, subject, expires_at, condition } = (&member.relationship).into();
+    let v1::Relationship { resource, relation, subject, expires_at, condition } =
+        encode::relationship(&member.relationship);
     v1::Member {
         subject,
         role: relation,
@@ -80,7 +82,7 @@ pub fn event(event: &AuditEvent) -> v1::AuditEvent {
         reason: event.reason.clone(),
         refusal: event.refusal.clone(),
         detail: event.detail.clone(),
-        changes: event.changes.iter().map(Into::into).collect(),
+        changes: event.changes.iter().map(encode::change).collect(),
         revision: event.revision.clone(),
     }
 }

@@ -13,7 +13,7 @@ use crate::replica::upstream::{PATIENCE, Upstream, unavailable};
 use crate::service::credentials::Level;
 use crate::service::{At, Caller, Held, Pager, Question, Relay, View};
 use crate::v1;
-use crate::wire::{convert, status};
+use crate::wire::{convert, encode, status};
 
 /// The name of the credential that called the sidecar.
 const CALLER: &str = "x-rolegate-caller-bin";
@@ -59,7 +59,7 @@ macro_rules! request {
                 requirement: Some(v1::consistency::Requirement::AtLeast($view.snapshot.token.clone())),
             }),
             context: to_struct($context),
-            contextual_relationships: $view.contextual.iter().map(Into::into).collect(),
+            contextual_relationships: $view.contextual.iter().map(encode::relationship).collect(),
         }
     };
 }
@@ -97,12 +97,14 @@ fn next_after(listing: &[&str], token: &str) -> Result<Option<String>> {
     Ok(Pager::new(0, token, listing).map_err(unavailable)?.request.after)
 }
 
+pub struct UpstreamRelay(pub Arc<Upstream>);
+
 #[tonic::async_trait]
-impl Relay for Arc<Upstream> {
+impl Relay for UpstreamRelay {
     async fn check_all(&self, caller: &str, view: &View, questions: &[&Question]) -> Result<At<Vec<Result<bool>>>> {
         // Only a single check's error names its field.
         if let [question] = questions {
-            return match check(self, caller, view, question, false).await {
+            return match check(&self.0, caller, view, question, false).await {
                 Ok(reply) => Ok(At {
                     value: vec![reply.allowed.ok_or_else(|| unavailable("it gave no answer"))],
                     revision: reply.revision,
@@ -128,7 +130,7 @@ impl Relay for Arc<Upstream> {
             };
             let checks = [first].into_iter().chain(std::iter::from_fn(|| items.next_if(&mut has_room))).collect();
             let request = on_behalf_of(caller, v1::BatchCheckRequest { checks, ..empty.clone() });
-            let reply = ask(self.decisions().batch_check(request)).await?;
+            let reply = ask(self.0.decisions().batch_check(request)).await?;
             if all.value.is_empty() {
                 all.revision = reply.revision;
             }
@@ -138,7 +140,7 @@ impl Relay for Arc<Upstream> {
     }
 
     async fn explain(&self, caller: &str, view: &View, question: &Question) -> Result<At<Explanation>> {
-        let reply = check(self, caller, view, question, true).await?;
+        let reply = check(&self.0, caller, view, question, true).await?;
         let (allowed, why) = reply.allowed.zip(reply.explanation).ok_or_else(|| unavailable("it gave no answer"))?;
         let list = |relationships: Vec<v1::Relationship>| {
             relationships.into_iter().map(convert::relationship).collect::<Result<_>>()
@@ -162,7 +164,7 @@ impl Relay for Arc<Upstream> {
             view,
             &view.context
         );
-        let reply = ask(self.decisions().list_permissions(on_behalf_of(caller, request))).await?;
+        let reply = ask(self.0.decisions().list_permissions(on_behalf_of(caller, request))).await?;
         Ok(At { value: Held { roles: reply.roles, permissions: reply.permissions }, revision: reply.revision })
     }
 
@@ -182,7 +184,7 @@ impl Relay for Arc<Upstream> {
             view,
             &view.context
         );
-        let reply = ask(self.decisions().list_resources(on_behalf_of(caller, request))).await?;
+        let reply = ask(self.0.decisions().list_resources(on_behalf_of(caller, request))).await?;
         let next = next_after(listing, &reply.next_page_token)?;
         Ok(At { value: Page { entries: reply.resources, excluded: Vec::new(), next }, revision: reply.revision })
     }
@@ -195,7 +197,7 @@ impl Relay for Arc<Upstream> {
             view,
             &view.context
         );
-        let reply = ask(self.decisions().list_subjects(request)).await?;
+        let reply = ask(self.0.decisions().list_subjects(request)).await?;
         let next = next_after(listing, &reply.next_page_token)?;
         Ok(At { value: Page { entries: reply.subjects, excluded: reply.excluded, next }, revision: reply.revision })
     }

@@ -13,7 +13,7 @@ use crate::replica::budget::{Errand, Parcel};
 use crate::service::Service;
 use crate::v1;
 use crate::v1::read_tenants_response::Part;
-use crate::wire::convert;
+use crate::wire::{convert, encode};
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::ReadTenantsResponse, Status>>;
 
@@ -57,7 +57,7 @@ fn parts(parcel: Parcel) -> Vec<Part> {
 }
 
 fn in_messages(changes: &[Change]) -> Vec<Part> {
-    let (mut changes, mut parts) = (changes.iter().map(v1::Change::from).peekable(), Vec::new());
+    let (mut changes, mut parts) = (changes.iter().map(encode::change).peekable(), Vec::new());
     while changes.peek().is_some() {
         let (mut part, mut bytes) = (v1::TenantChanges::default(), 0);
         while let Some(change) = changes.next_if(|_| bytes < MESSAGE) {

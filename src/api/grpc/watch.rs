@@ -17,6 +17,7 @@ use crate::api::gate::Pass;
 use crate::model::{Error, InField, Mark, Reason, Result, Revision};
 use crate::service::{Feed, Interest, Piece, PieceKind, Service};
 use crate::v1;
+use crate::wire::encode;
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
 
@@ -116,7 +117,7 @@ impl Consumer {
         loop {
             let (mut part, mut bytes) = (Vec::new(), 0);
             while let Some(change) = next.take_if(|_| bytes < MESSAGE) {
-                let change = v1::Change::from(&change);
+                let change = encode::change(&change);
                 bytes += change.encoded_len();
                 part.push(change);
                 next = changes.next();
@@ -128,7 +129,7 @@ impl Consumer {
             if let Some(suspect) = self.reader.suspect.as_ref().filter(|_| !snapshot && suspends()) {
                 suspect.stop().await?;
             }
-            let footprints = footprints.drain(..).map(|it| (&it).into()).collect();
+            let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();
             let message = v1::WatchResponse {
                 changes: part,
                 revision: revision.to_string(),

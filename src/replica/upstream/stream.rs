@@ -85,7 +85,7 @@ async fn watch(
         for change in message.changes {
             changes.push(convert::change(change)?);
         }
-        footprints.extend(message.footprints.into_iter().map(Into::into));
+        footprints.extend(message.footprints.into_iter().map(convert::footprint));
         let (base, revision) = (replica.current()?, Revision::parse(&message.revision)?);
         if message.incomplete || revision == base.revision {
             continue;
