@@ -156,7 +156,7 @@ impl<'a, 'b> RowReader<'a, 'b> {
         } else if !fields.via.is_empty() {
             self.unread.see("via", line, &fields.via);
         }
-        let role = (!is_via_group).then(|| TransferRow::Change(Change::Write(relationship), details));
+        let role = (!is_via_group).then_some(TransferRow::Change(Change::Write(relationship), details));
         Ok([role, suspension.map(|mark| Change::Write(mark).into())])
     }
 

@@ -32,11 +32,14 @@ fn context() -> Context {
     json!({"mfa": true, "source_ip": "10.0.0.1", "cidr": "10.0.0.0/8", "lit": true}).as_object().unwrap().clone()
 }
 
+/// A subject, a permission and a resource.
+type Question = (Object, String, Object);
+
 /// Stored data, the questions to ask of it, and the answers under the policy that it was made under.
 struct Store {
     graph: Graph,
     invites: Invites,
-    checks: Vec<((Object, String, Object), Result<bool, Reason>)>,
+    checks: Vec<(Question, Result<bool, Reason>)>,
     writes: Vec<(Write, Result<BTreeSet<String>, Reason>)>,
 }
 
@@ -72,7 +75,7 @@ impl Store {
             let command = generator.command(&graph);
             let undoes = matches!(command, Command::DeleteResource(_) | Command::SuspendMember { .. });
             match rules::execute(&graph, &invites, &by(&Actor::Operator, &command), NOW) {
-                Ok(effect) if !undoes || graph.relationship_count() % 4 == 0 => {
+                Ok(effect) if !undoes || graph.relationship_count().is_multiple_of(4) => {
                     effect.side_changes.iter().for_each(|change| invites.apply(change));
                     graph = effect.graph;
                 }
