@@ -9,7 +9,7 @@ use futures_util::TryStreamExt;
 use futures_util::future::BoxFuture;
 use prost::Message;
 use rolegate::api::gate::Peer;
-use rolegate::server::Connection;
+use rolegate::api::listener::Connection;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::admin_service_client::AdminServiceClient;
 use rolegate::v1::batch_check_result::Result::Allowed;

@@ -8,6 +8,7 @@ mod failures;
 pub mod gate;
 pub mod grpc;
 pub mod json;
+pub mod listener;
 pub mod metrics;
 pub mod paths;
 pub mod site;

@@ -1,6 +1,7 @@
 //! What a person sees when the server is ready: where it listens, and a call that works.
 
-use super::config::{Address, Config};
+use super::config::Config;
+use crate::api::listener::Address;
 use crate::api::paths;
 use crate::policy::Policy;
 

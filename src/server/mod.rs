@@ -6,13 +6,10 @@ mod allocator;
 mod backend;
 mod banner;
 mod config;
-mod connection;
 mod exposure;
-mod health;
-mod listen;
+mod ops;
 mod otlp;
 mod reload;
-mod services;
 mod start_policy;
 mod telemetry;
 mod tls;
@@ -35,14 +32,11 @@ use self::backend::Backend;
 pub use self::backend::database_url;
 pub use self::config::Config;
 use self::config::LogFormat;
-pub use self::connection::Connection;
-use self::health::Health;
-use self::listen::Listener;
-use self::services::{Grpc, Transport, serve};
 use self::telemetry::Telemetry;
 use self::web::Web;
 use crate::api::gate::{Gate, GateLayer, Protocol};
 use crate::api::grpc;
+use crate::api::listener::{AnyService, Grpc, Health, Listener, Transport};
 use crate::api::site::Site;
 use crate::console::Console;
 use crate::files;
@@ -78,14 +72,17 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         config.records.log_decisions,
         backend.misses(),
     )?;
+    let upstream = if let Backend::Upstream(upstream, _) = &backend { Some(upstream.clone()) } else { None };
     let gate = Gate::new(
         credentials,
         telemetry.metrics.clone(),
-        if let Backend::Upstream(upstream, _) = &backend { Some(upstream.authenticates.clone()) } else { None },
+        upstream.as_ref().map(|upstream| upstream.authenticates.clone()),
         config.max_in_flight as usize,
     );
-    let (health, stopping, mut listeners, mut tasks) =
-        (Health::new().await, CancellationToken::new(), JoinSet::new(), JoinSet::new());
+    let health = Health::new().await;
+    let stopping = CancellationToken::new();
+    let mut listeners = JoinSet::new();
+    let mut tasks = JoinSet::new();
 
     let main = Listener::bind(&config.listen, "--listen").await?;
     let web = OptionFuture::from(config.http_listen.as_ref().map(|it| Listener::bind(it, "--http-listen")))
@@ -96,30 +93,23 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let service = backend.service(&decider);
     let own_console = console_url.clone().filter(|_| service.is_some() && web.is_some());
     let stored = service.clone().map(|it| grpc::store_services(it, console_url.clone(), stopping.clone()));
-    let (address, grpc) = (main.address.clone(), Grpc::new(&decider, &backend, stored, &health, ext_authz.clone())?);
+    let address = main.address.clone();
+    let grpc = Grpc::new(&decider, upstream, stored, &health, ext_authz.clone())?;
     tracing::info!("gRPC is on {address}");
     let transport = |http1: bool| Transport { tls: tls.clone(), http1, max_age: config.max_connection_age };
-    listeners.spawn(serve(
-        main,
-        transport(false),
-        GateLayer(gate.clone(), Protocol::Grpc).layer(grpc.clone()),
-        stopping.clone(),
-    ));
+    let gated = GateLayer(gate.clone(), Protocol::Grpc).layer(grpc.clone());
+    listeners.spawn(main.serve_grpc(transport(false), gated, stopping.clone()));
     if let Some(listener) = web {
         tracing::info!("HTTP is on {}", listener.address);
         let console = Console { service, gate: gate.clone(), site, invite_url: config.invite_url.clone() };
-        listeners.spawn(serve(
-            listener,
-            transport(true),
-            Web::new(console, grpc, decider, config.security.insecure),
-            stopping.clone(),
-        ));
+        let web = AnyService::new(Web::new(console, grpc, decider, config.security.insecure));
+        listeners.spawn(listener.serve(transport(true), web, stopping.clone()));
     }
     if let Some(address) = &config.ops_listen {
         let listener = Listener::bind(address, "--ops-listen").await?;
         tracing::info!("health and /metrics are on {}", listener.address);
-        let ops = services::ops(&health, telemetry.registry.clone())?;
-        listeners.spawn(serve(listener, Transport { http1: true, ..Transport::default() }, ops, stopping.clone()));
+        let ops = AnyService::new(ops::routes(&health, telemetry.registry.clone())?);
+        listeners.spawn(listener.serve(Transport { http1: true, ..Transport::default() }, ops, stopping.clone()));
     }
 
     tasks.spawn(allocator::give_back());

@@ -13,10 +13,10 @@ use secrecy::ExposeSecret;
 
 use super::config::Config;
 use super::exposure::exposure;
-use super::listen::SharedTls;
 use super::tls;
 use crate::api::envoy;
 use crate::api::gate::Gate;
+use crate::api::listener::SharedTls;
 use crate::files;
 use crate::replica::Replica;
 use crate::service::credentials::Credentials;

@@ -1,4 +1,4 @@
-//! Builds the TLS configuration from PEM files, and reads a client's SPIFFE id.
+//! Builds the TLS configuration from PEM files.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,7 +8,6 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig};
-use webpki::EndEntityCert;
 
 use super::config::Security;
 use crate::files;
@@ -43,10 +42,4 @@ fn certificates(path: &Path) -> anyhow::Result<Vec<CertificateDer<'static>>> {
     let found = found.with_context(|| format!("{} is not valid PEM", path.display()))?;
     ensure!(!found.is_empty(), "{} has no certificate in PEM", path.display());
     Ok(found)
-}
-
-/// An X.509 SVID has exactly one URI among its names.
-pub fn spiffe_id(certificate: &CertificateDer<'_>) -> Option<Arc<str>> {
-    let uris: Vec<&str> = EndEntityCert::try_from(certificate).ok()?.valid_uri_names().collect();
-    matches!(uris[..], [uri] if uri.starts_with("spiffe://")).then(|| uris[0].into())
 }

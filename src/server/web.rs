@@ -13,8 +13,8 @@ use tonic::body::Body;
 use tonic::service::Routes;
 use tower::{Layer, Service};
 
-use super::services::Grpc;
 use crate::api::gate::{GateLayer, Gated, Protocol};
+use crate::api::listener::Grpc;
 use crate::api::{authzen, connect, paths, site};
 use crate::console::{self, Console};
 use crate::service::Decider;

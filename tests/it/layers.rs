@@ -121,6 +121,7 @@ impl Source {
                 }
                 if adapter(other).is_some()
                     && ["api", "console"].contains(&file[0].as_str())
+                    && !file.contains(&"listener".to_owned())
                     && adapter(other) != adapter(file)
                 {
                     report("imports the adapter", other);

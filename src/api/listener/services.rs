@@ -1,23 +1,18 @@
-//! Assembles what each listener serves.
+//! Assembles the gRPC services.
 
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::task::{Context, Poll};
-use std::time::Duration;
 
 use arc_swap::ArcSwapOption;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use http::{Request, Response, StatusCode, header};
-use tokio_util::sync::CancellationToken;
+use http::{Request, Response};
 use tonic::body::Body;
 use tonic::service::Routes;
-use tonic::transport::Server;
 use tower::Service;
 
-use super::backend::Backend;
 use super::health::Health;
-use super::listen::{Listener, SharedTls};
 use crate::api::envoy::proto::authorization_server::AuthorizationServer;
 use crate::api::envoy::{self, ExtAuthz};
 use crate::api::grpc::{self, DecisionServer};
@@ -28,7 +23,7 @@ use crate::service::Decider;
 use crate::wire::receiving::receiving;
 
 /// Health and reflection, which every gRPC listener has.
-fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> anyhow::Result<Routes> {
+pub fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) -> anyhow::Result<Routes> {
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(descriptors)
@@ -56,12 +51,11 @@ impl Grpc {
     /// `stored` has the services that need a store, unless upstream does.
     pub fn new(
         decider: &Arc<Decider>,
-        backend: &Backend,
+        upstream: Option<Arc<Upstream>>,
         stored: Option<Routes>,
         health: &Health,
         ext_authz: Arc<ArcSwapOption<envoy::Config>>,
     ) -> anyhow::Result<Self> {
-        let upstream = if let Backend::Upstream(upstream, _) = backend { Some(upstream.clone()) } else { None };
         let others = with_basics(stored.unwrap_or_default(), health, crate::wire::methods::DESCRIPTORS)?;
         Ok(Self {
             decisions: grpc::decision_service(decider.clone()),
@@ -91,42 +85,5 @@ impl Service<Request<Body>> for Grpc {
             }
             _ => Routes::clone(&self.others).call(request).boxed(),
         }
-    }
-}
-
-/// The plaintext listener for probes and scrapers.
-pub fn ops(health: &Health, registry: prometheus::Registry) -> anyhow::Result<Routes> {
-    let metrics = async move || {
-        let text = prometheus::TextEncoder::new().encode_to_string(&registry.gather());
-        text.map(|text| ([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], text))
-            .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
-    };
-    with_basics(axum::Router::new().route("/metrics", axum::routing::get(metrics)).into(), health, &[])
-}
-
-/// How a listener's connections are carried.
-#[derive(Default)]
-pub struct Transport {
-    pub tls: Option<SharedTls>,
-    pub http1: bool,
-    /// After this, a client is asked to connect again. Its calls in flight go on.
-    pub max_age: Option<Duration>,
-}
-
-/// Serves until `stopping`, and then until the calls in flight have finished.
-pub async fn serve<S>(listener: Listener, transport: Transport, service: S, stopping: CancellationToken)
-where
-    S: Service<Request<Body>, Response = Response<Body>, Error = Infallible, Future: Send> + Clone + Send + 'static,
-{
-    let Transport { tls, http1, max_age } = transport;
-    let server = (max_age.into_iter().fold(Server::builder(), Server::max_connection_age))
-        .accept_http1(http1)
-        .max_concurrent_streams(1024)
-        .http2_keepalive_interval(Some(Duration::from_secs(30)))
-        .http2_keepalive_timeout(Some(Duration::from_secs(20)));
-    if let Err(error) =
-        server.serve_with_incoming_shutdown(service, listener.incoming(tls), stopping.cancelled_owned()).await
-    {
-        tracing::error!("a listener failed: {error}");
     }
 }

@@ -9,12 +9,13 @@ use std::time::Duration;
 use anyhow::Context;
 use arc_swap::ArcSwap;
 use futures_util::{Stream, StreamExt};
+use rustls::pki_types::CertificateDer;
 use tokio::net::{TcpListener, UnixListener};
 use tokio_rustls::TlsAcceptor;
+use webpki::EndEntityCert;
 
-use super::config::Address;
+use super::address::Address;
 use super::connection::{Connection, Io};
-use super::tls;
 use crate::api::gate::Peer;
 
 const HANDSHAKE: Duration = Duration::from_secs(10);
@@ -69,7 +70,7 @@ impl Listener {
         }
     }
 
-    pub fn incoming(self, tls: Option<SharedTls>) -> impl Stream<Item = io::Result<Connection>> {
+    pub(super) fn incoming(self, tls: Option<SharedTls>) -> impl Stream<Item = io::Result<Connection>> {
         let accepted = futures_util::stream::unfold(self, async |listener| Some((listener.accept().await, listener)));
         let handshakes = accepted
             .map(move |(io, peer)| handshake(io, peer, tls.as_ref().map(|tls| tls.load_full())))
@@ -102,6 +103,12 @@ fn remove_if_abandoned(path: &Path) {
 async fn handshake(io: Box<dyn Io>, peer: Peer, tls: Option<Arc<rustls::ServerConfig>>) -> io::Result<Connection> {
     let Some(tls) = tls else { return Ok(Connection::new(io, peer)) };
     let stream = tokio::time::timeout(HANDSHAKE, TlsAcceptor::from(tls).accept(io)).await??;
-    let spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| tls::spiffe_id(chain.first()?));
+    let spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| spiffe_id(chain.first()?));
     Ok(Connection::new(Box::new(stream), Peer { spiffe_id, ..peer }))
+}
+
+/// An X.509 SVID has exactly one URI among its names.
+fn spiffe_id(certificate: &CertificateDer<'_>) -> Option<Arc<str>> {
+    let uris: Vec<&str> = EndEntityCert::try_from(certificate).ok()?.valid_uri_names().collect();
+    matches!(uris[..], [uri] if uri.starts_with("spiffe://")).then(|| uris[0].into())
 }
