@@ -168,6 +168,9 @@ async fn why_tells_of_no_group_and_no_custom_role_that_its_reader_may_not_list()
     for (actor, may_list) in [(OLGA, true), (ANN, false)] {
         let reply = enter(&site, actor, ACME).await.get(&page).await;
         assert_eq!(reply.status, 200);
-        assert_eq!(["Crew", "OnNotice"].map(|it| reply.body.contains(it)), [may_list; 2], "{}", reply.body);
+        // The form above the answer offers the tenant's groups, whose names any member may list.
+        let answer = reply.between("class=\"answer\"", "</main>").concat();
+        contains(&answer, &["Allowed"]);
+        assert_eq!([answer.contains("Crew"), reply.body.contains("OnNotice")], [may_list; 2], "{}", reply.body);
     }
 }
