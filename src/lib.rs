@@ -30,15 +30,9 @@
 //! may change in any release.
 
 #[cfg(feature = "client")]
-pub mod client;
-pub mod v1;
+pub use rolegate_client::client;
+pub use rolegate_client::v1;
 
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod analysis;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod api;
 #[cfg(feature = "server")]
 #[doc(hidden)]
 pub mod cases;
@@ -50,40 +44,7 @@ pub mod cli;
 pub mod console;
 #[cfg(feature = "server")]
 #[doc(hidden)]
-pub mod eval;
-#[cfg(feature = "server")]
-#[doc(hidden)]
 pub mod exchange;
 #[cfg(feature = "server")]
 #[doc(hidden)]
-pub mod files;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod graph;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod model;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod policy;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod remote;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod replica;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod rules;
-#[cfg(feature = "server")]
-#[doc(hidden)]
 pub mod server;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod service;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod store;
-#[cfg(feature = "server")]
-#[doc(hidden)]
-pub mod wire;

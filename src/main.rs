@@ -4,6 +4,6 @@
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    rolegate::replica::huge_pages::defer();
+    rolegate_service::replica::huge_pages::defer();
     rolegate::cli::main()
 }

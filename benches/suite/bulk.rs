@@ -4,12 +4,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use futures_util::TryStreamExt;
-use rolegate::analysis::lint::lint;
-use rolegate::model::PolicySource;
-use rolegate::policy::Policy;
+use rolegate_core::analysis::lint::lint;
+use rolegate_core::model::PolicySource;
+use rolegate_core::policy::Policy;
 use serde_json::json;
 
-use crate::large::{self, SIZES, Tenant, Upload, all_pages};
+use crate::large;
+use crate::large::{SIZES, Tenant, Upload, all_pages};
 use crate::report::{RUNS, Report, Target, medians};
 use crate::rig::{Database, Server};
 

@@ -1,6 +1,6 @@
 //! The console's first Members page, in a tenant of 100,000 and in one of 1,000.
 
-use rolegate::policy::builtin;
+use rolegate_core::policy::builtin;
 use serde_json::{Value, json};
 
 use crate::data::Row;

@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use rolegate::policy::builtin;
-use rolegate::store::Store;
+use rolegate_core::policy::builtin;
+use rolegate_store::Store;
 use serde_json::{Value, json};
 
 use crate::data::Row;
-use crate::large::{self, SIZES, Tenant, Upload, all_pages, name, row};
+use crate::large;
+use crate::large::{SIZES, Tenant, Upload, all_pages, name, row};
 use crate::report::{RUNS, Report, Target, medians};
 use crate::rig::{Database, Server};
 

@@ -8,10 +8,10 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rand::seq::index::sample;
 use rand::{RngExt, SeedableRng};
-use rolegate::graph::{Graph, Loader};
-use rolegate::model::{ObjectRef, PolicySource, SubjectRef, Terms};
-use rolegate::policy::Policy;
 use rolegate::v1::{AssignRoleRequest, CheckRequest};
+use rolegate_core::graph::{Graph, Loader};
+use rolegate_core::model::{ObjectRef, PolicySource, SubjectRef, Terms};
+use rolegate_core::policy::Policy;
 
 pub const POLICY: &str = "
 types:

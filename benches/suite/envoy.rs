@@ -47,7 +47,7 @@ pub fn prepare(folder: &Path, data: &Data) -> (String, Arc<Script>) {
     let code = |query: &Query| if query.allowed { tonic::Code::Ok } else { tonic::Code::PermissionDenied };
     let codes: Vec<i32> = asked.iter().map(|(query, _)| code(query).into()).collect();
     let script = Script::new(
-        rolegate::api::paths::ENVOY,
+        rolegate_api::paths::ENVOY,
         asked.iter().map(|(query, bearer)| request(query, bearer)),
         move |index, reply| CheckResponse::decode(reply).unwrap().status.unwrap().code == codes[index],
     );

@@ -6,12 +6,13 @@ use std::time::Instant;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
-use rolegate::eval::{Evaluator, PageRequest};
-use rolegate::graph::Graph;
-use rolegate::model::{Context, ObjectRef, SubjectRef, Time};
-use rolegate::policy::builtin;
+use rolegate_core::eval::{Evaluator, PageRequest};
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Context, ObjectRef, SubjectRef, Time};
+use rolegate_core::policy::builtin;
 
-use crate::data::{self, DOCUMENTS, Data, MILLION, Organization, Query, SETS, Set};
+use crate::data;
+use crate::data::{DOCUMENTS, Data, MILLION, Organization, Query, SETS, Set};
 use crate::report::{RUNS, Report, Target, medians};
 
 /// Nanoseconds for each item, all of which must pass `is_right`.

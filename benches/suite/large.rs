@@ -1,8 +1,8 @@
 //! One large tenant on the `workspaces` policy, beside a tenant of 20 users. Every id is a UUID.
 
-use rolegate::policy::builtin;
 use rolegate::v1;
 use rolegate::v1::admin_service_client::AdminServiceClient;
+use rolegate_core::policy::builtin;
 use serde_json::Value;
 
 use crate::data::Row;

@@ -2,14 +2,15 @@
 
 use std::time::Instant;
 
-use rolegate::remote::Authorized;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::{ListMembersRequest, Order};
+use rolegate_service::remote::Authorized;
 use serde_json::{Value, json};
 use sqlx::PgConnection;
 
 use crate::data::Row;
-use crate::large::{self, name, row};
+use crate::large;
+use crate::large::{name, row};
 use crate::report::{Report, Target, medians};
 use crate::rig::{Database, Server};
 

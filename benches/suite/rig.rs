@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
 use nix::unistd::Pid;
-use rolegate::model::PolicySource;
-use rolegate::remote::{Authorized, Target, dynamic};
-use rolegate::store::Store;
-use rolegate::store::embedded::Embedded;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
+use rolegate_core::model::PolicySource;
+use rolegate_service::remote::{Authorized, Target, dynamic};
+use rolegate_store::Store;
+use rolegate_store::embedded::Embedded;
 use serde_json::Value;
 use sqlx::{AssertSqlSafe, ConnectOptions, PgConnection};
 use tonic_health::pb::HealthCheckRequest;

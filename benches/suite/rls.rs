@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use rolegate::policy::builtin;
-use rolegate::store::Store;
-use rolegate::store::rls::Protect;
+use rolegate_core::policy::builtin;
+use rolegate_store::Store;
+use rolegate_store::rls::Protect;
 use sqlx::PgConnection;
 
 use crate::data;

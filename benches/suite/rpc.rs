@@ -8,21 +8,22 @@ use std::time::Duration;
 use futures_util::TryStreamExt;
 use futures_util::future::BoxFuture;
 use prost::Message;
-use rolegate::api::gate::Peer;
-use rolegate::api::listener::Connection;
+use rolegate::v1;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::admin_service_client::AdminServiceClient;
 use rolegate::v1::batch_check_result::Result::Allowed;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
-use rolegate::v1::{self, CheckRequest, CheckResponse};
+use rolegate::v1::{CheckRequest, CheckResponse};
+use rolegate_api::gate::Peer;
+use rolegate_api::listener::Connection;
 use tonic::body::Body;
 use tonic::transport::server::TcpIncoming;
 
-use crate::data::{self, Data, Query, SETS, Set};
+use crate::data::{Data, Query, SETS, Set};
 use crate::load::{Script, efficiencies, efficiency, open_loop};
 use crate::report::{RUNS, Report, Target, medians, percentile};
 use crate::rig::{Database, LoadCore, Server};
-use crate::{cerbos, envoy};
+use crate::{cerbos, data, envoy};
 
 /// The arguments that make this program the baseline server, as tonic serves it or on Rolegate's listener.
 pub const EMPTY_SERVER: &str = "empty-server";

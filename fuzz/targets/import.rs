@@ -2,8 +2,9 @@
 
 #![no_main]
 
-use rolegate::exchange::{self, Options, records};
-use rolegate::model::{Change, Result, SideRecord, TransferRow};
+use rolegate::exchange;
+use rolegate::exchange::{Options, records};
+use rolegate_core::model::{Change, Result, SideRecord, TransferRow};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();

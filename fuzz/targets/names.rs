@@ -2,9 +2,9 @@
 
 #![no_main]
 
-use rolegate::api::envoy::decode_path;
 use rolegate::exchange::dates;
-use rolegate::model::{Revision, Subject};
+use rolegate_api::envoy::decode_path;
+use rolegate_core::model::{Revision, Subject};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(subject) = Subject::parse(text) {

@@ -4,9 +4,9 @@
 
 use std::sync::Arc;
 
-use rolegate::analysis::matrix;
-use rolegate::model::PolicySource;
-use rolegate::policy::Policy;
+use rolegate_core::analysis::matrix;
+use rolegate_core::model::PolicySource;
+use rolegate_core::policy::Policy;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut modular = PolicySource::new("fga.mod", "schema: '1.2'\ncontents: [a.fga]");

@@ -4,9 +4,9 @@
 
 use std::sync::Arc;
 
-use rolegate::analysis::{diagram, lint};
-use rolegate::model::{PolicySource, text};
-use rolegate::policy::Policy;
+use rolegate_core::analysis::{diagram, lint};
+use rolegate_core::model::{PolicySource, text};
+use rolegate_core::policy::Policy;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::decode(bytes) else { return };

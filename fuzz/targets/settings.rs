@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use rolegate::service::credentials::Credentials;
-use rolegate::api::envoy::Config;
+use rolegate_api::envoy::Config;
+use rolegate_service::service::credentials::Credentials;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     Credentials::default().add("tokens", text).map_err(|errors| errors.to_string()).ok();

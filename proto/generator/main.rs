@@ -17,8 +17,8 @@ const GROWING: [&str; 4] = [
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = env::args_os().skip(1).map(PathBuf::from);
     let root = arguments.next().ok_or("usage: generator FOLDER PROTO...")?;
-    rolegate(&root.join("src/v1"), arguments)?;
-    envoy(&root.join("src/api/envoy/proto"))
+    rolegate(&root.join("crates/client/src/v1"), arguments)?;
+    envoy(&root.join("crates/api/src/envoy/proto"))
 }
 
 fn rolegate(out: &Path, protos: impl Iterator<Item = PathBuf>) -> Result<(), Box<dyn Error>> {

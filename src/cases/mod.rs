@@ -9,11 +9,11 @@ mod steps;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use rolegate_core::policy::Diagnostics;
+use rolegate_core::policy::yaml::Yaml;
+use rolegate_store::files;
 
 pub use self::report::Report;
-use crate::files;
-use crate::policy::Diagnostics;
-use crate::policy::yaml::Yaml;
 
 pub async fn run(paths: &[PathBuf]) -> anyhow::Result<Report> {
     let mut files = Vec::new();

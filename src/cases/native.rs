@@ -4,27 +4,27 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use rolegate_api::gate::{Gate, GateLayer, Gated, Protocol};
+use rolegate_api::grpc;
+use rolegate_api::metrics::Metrics;
+use rolegate_core::model::Time;
+use rolegate_core::policy::shape::Raw;
+use rolegate_core::policy::yaml::Yaml;
+use rolegate_core::policy::{Diagnostics, Policy, Word, shape};
+use rolegate_service::remote::dynamic;
+use rolegate_service::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate_service::service::credentials::Credentials;
+use rolegate_service::service::{Decider, Service};
+use rolegate_service::wire::status;
+use rolegate_store::files;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 use tonic::service::Routes;
 use tower::Layer;
 
-use super::steps::{self, Call, Step};
-use super::{Report, expect};
-use crate::api::gate::{Gate, GateLayer, Gated, Protocol};
-use crate::api::grpc;
-use crate::api::metrics::Metrics;
-use crate::files;
-use crate::model::Time;
-use crate::policy::shape::{self, Raw};
-use crate::policy::yaml::Yaml;
-use crate::policy::{Diagnostics, Policy, Word};
-use crate::remote::dynamic;
-use crate::replica::{Clock, Denials, MemoryLedger, Replica};
-use crate::service::credentials::Credentials;
-use crate::service::{Decider, Service};
-use crate::wire::status;
+use super::steps::{Call, Step};
+use super::{Report, expect, steps};
 
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]

@@ -5,18 +5,19 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use rolegate_core::eval::{Evaluator, PageRequest};
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Context, InField, ObjectRef, PolicySource, Result, SubjectRef, Time, TransferRow, numbers};
+use rolegate_core::policy::shape::{Raw, Table};
+use rolegate_core::policy::yaml::Yaml;
+use rolegate_core::policy::{Diagnostics, Place, Policy, Word, shape};
+use rolegate_store::files;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Report;
-use crate::eval::{Evaluator, PageRequest};
-use crate::exchange::{self, records};
-use crate::files;
-use crate::graph::Graph;
-use crate::model::{Context, InField, ObjectRef, PolicySource, Result, SubjectRef, Time, TransferRow, numbers};
-use crate::policy::shape::{self, Raw, Table};
-use crate::policy::yaml::Yaml;
-use crate::policy::{Diagnostics, Place, Policy, Word};
+use crate::exchange;
+use crate::exchange::records;
 
 /// Names and descriptions are for readers, but are part of the format.
 type Remark = Option<Word>;

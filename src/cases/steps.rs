@@ -5,12 +5,11 @@ use std::time::Duration;
 use hashbrown::HashMap;
 use heck::ToSnakeCase;
 use prost_reflect::{DynamicMessage, MessageDescriptor, MethodDescriptor};
+use rolegate_core::model::{Context, Reason, parse_duration};
+use rolegate_core::policy::yaml::{Node, Yaml};
+use rolegate_core::policy::{Diagnostics, Place, Word};
+use rolegate_service::wire::{methods, status};
 use serde_json::{Value, json};
-
-use crate::model::{Context, Reason, parse_duration};
-use crate::policy::yaml::{Node, Yaml};
-use crate::policy::{Diagnostics, Place, Word};
-use crate::wire::{methods, status};
 
 const OPTIONS: [&str; 4] = ["name", "fails", "expect", "save"];
 

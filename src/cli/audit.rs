@@ -1,11 +1,11 @@
 //! `rolegate audit`.
 
 use clap::Args;
+use rolegate_core::model::{Time, parse_duration};
 use serde_json::json;
 
 use super::flags::{Act, merged};
 use super::output;
-use crate::model::{Time, parse_duration};
 
 #[derive(Args)]
 pub struct Audit {
@@ -36,7 +36,7 @@ pub struct Audit {
     act: Act,
 }
 
-fn moment(text: &str) -> crate::model::Result<Time> {
+fn moment(text: &str) -> rolegate_core::model::Result<Time> {
     parse_duration(text).map(|ago| Time::now().minus(ago).max(Time::from_micros(0))).or_else(|_| Time::parse(text))
 }
 
@@ -46,7 +46,7 @@ impl Audit {
             json!({"filter_actor": self.by, "subject": self.about, "action": self.action, "outcome": self.outcome}),
             self.limit as usize,
         );
-        let range = json!({"resource": self.resource, "since": self.since, "until": self.until, "page_size": limit.min(crate::model::limits::DEFAULT_PAGE)});
+        let range = json!({"resource": self.resource, "since": self.since, "until": self.until, "page_size": limit.min(rolegate_core::model::limits::DEFAULT_PAGE)});
         let mut reply = self.act.send("ListAuditEvents", merged([filters, range]), limit).await?;
         if reply["next_page_token"] != "" {
             output::note("there are older events; raise --limit to see them");

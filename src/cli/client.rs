@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use clap::Subcommand;
+use rolegate_core::model::Context;
+use rolegate_core::policy::Diagnostics;
+use rolegate_core::policy::yaml::Yaml;
+use rolegate_store::files;
 use serde_json::{Value, json};
 
 use super::audit::Audit;
 use super::connection::Connection;
 use super::flags::{Ask, Change, Expiry, Grant, Pair, Retry, context, merged};
-use super::output::{self, Verdict, text};
-use super::{invites, members};
-use crate::files;
-use crate::model::Context;
-use crate::policy::Diagnostics;
-use crate::policy::yaml::Yaml;
+use super::output::{Verdict, text};
+use super::{invites, members, output};
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 use clap::Args;
+use rolegate_client::client::internal::is_timeout;
+use rolegate_core::model::parse_duration;
+use rolegate_service::remote::{Authorized, Target, dynamic};
+use rolegate_service::wire::status;
 use secrecy::SecretString;
 use serde_json::Value;
 
 use super::output;
-use crate::client::is_timeout;
-use crate::model::parse_duration;
-use crate::remote::{Authorized, Target, dynamic};
-use crate::wire::status;
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Connection")]

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use clap::Args;
+use rolegate_core::model::parse_duration;
 use serde_json::json;
 
 use super::flags::{Act, seconds};
-use super::output::{self, text};
-use crate::model::parse_duration;
+use super::output;
+use super::output::text;
 
 #[derive(Args)]
 pub struct Link {

@@ -4,16 +4,17 @@
 
 use anyhow::Context;
 use clap::Args;
+use rolegate_core::model::PolicySource;
+use rolegate_core::model::search::sort_key;
+use rolegate_core::policy::{Policy, SlotKind, Type};
+use rolegate_service::remote::{Authorized, dynamic};
 use serde_json::{Value, json};
 use tonic::Code;
 
 use super::connection::{Connection, refusal};
 use super::flags::merged;
-use super::output::{self, text};
-use crate::model::PolicySource;
-use crate::model::search::sort_key;
-use crate::policy::{Policy, SlotKind, Type};
-use crate::remote::{Authorized, dynamic};
+use super::output;
+use super::output::text;
 
 /// The first owns the tenant.
 const PEOPLE: [&str; 10] = [

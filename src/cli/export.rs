@@ -10,16 +10,16 @@ use anyhow::{Context, anyhow};
 use clap::{Args, ValueEnum};
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt};
+use rolegate_client::v1;
+use rolegate_client::v1::admin_service_client::AdminServiceClient;
+use rolegate_core::model::{Change, Result, TransferRow};
+use rolegate_core::policy::Policy;
+use rolegate_service::wire::{convert, transfer};
 
 use super::connection::{Connection, refusal};
 use super::output;
 use super::transfer::{cells, progress};
 use crate::exchange::{records, spreadsheet};
-use crate::model::{Change, Result, TransferRow};
-use crate::policy::Policy;
-use crate::v1;
-use crate::v1::admin_service_client::AdminServiceClient;
-use crate::wire::{convert, transfer};
 
 #[derive(Args)]
 pub struct Export {

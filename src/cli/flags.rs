@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use anyhow::bail;
 use clap::Args;
+use rolegate_core::model::{Context, Time, parse_duration};
 use serde_json::{Value, json};
 
 use super::connection::Connection;
-use super::output::{self, text};
-use crate::model::{Context, Time, parse_duration};
+use super::output;
+use super::output::text;
 
 #[derive(Args)]
 pub struct Pair {

@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use clap::Subcommand;
+use rolegate_core::model::parse_duration;
 use serde_json::json;
 
 use super::connection::Connection;
 use super::flags::{Act, Change, Expiry, Retry, Why, merged, seconds};
-use super::output::{self, text};
-use crate::model::parse_duration;
+use super::output;
+use super::output::text;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use anyhow::Context;
 use clap::{Args, Subcommand, ValueEnum};
+use rolegate_core::analysis::diff::Difference;
+use rolegate_core::analysis::matrix::{Has, Table};
+use rolegate_core::analysis::{diagram, diff, lint, matrix, settings};
+use rolegate_core::policy::{Policy, builtin, json_schema};
+use rolegate_store::files;
 use serde_json::{Value, json};
 
-use super::Verdict;
 use super::connection::Connection;
-use super::output::{self, text};
-use crate::analysis::diff::{self, Difference};
-use crate::analysis::matrix::{self, Has, Table};
-use crate::analysis::{diagram, lint, settings};
+use super::output::text;
+use super::{Verdict, output};
 use crate::exchange::spreadsheet;
-use crate::files;
-use crate::policy::{Policy, builtin, json_schema};
 
 #[derive(Subcommand)]
 pub enum Command {

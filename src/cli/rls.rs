@@ -2,12 +2,13 @@
 
 use anyhow::Context;
 use clap::{Args, Subcommand};
+use rolegate_store as store;
+use rolegate_store::rls::{Protect, obstacle};
+use rolegate_store::{Session, Store};
 use secrecy::SecretString;
 
 use super::output;
 use crate::server::database_url;
-use crate::store::rls::{Protect, obstacle};
-use crate::store::{self, Session, Store};
 
 #[derive(Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "a process has one")]

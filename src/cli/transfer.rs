@@ -8,19 +8,20 @@ use anyhow::{Context, bail};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use prost::Message;
+use rolegate_client::v1;
+use rolegate_client::v1::admin_service_client::AdminServiceClient;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Change, Relationship, TransferRow};
+use rolegate_core::policy::Policy;
+use rolegate_service::wire::{convert, encode};
 use serde_json::{Value, json};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::connection::{Connection, refusal};
 use super::output;
-use crate::exchange::{self, DateOrder, Options, records};
-use crate::graph::Graph;
-use crate::model::{Change, Relationship, TransferRow};
-use crate::policy::Policy;
-use crate::v1;
-use crate::v1::admin_service_client::AdminServiceClient;
-use crate::wire::{convert, encode};
+use crate::exchange;
+use crate::exchange::{DateOrder, Options, records};
 
 #[derive(Args)]
 pub struct Import {
@@ -91,7 +92,12 @@ impl Upload {
     const PART_BYTES: usize = 256 << 10;
     const PROBLEMS_SHOWN: usize = 1000;
 
-    fn take(&mut self, import: &Import, line: u64, row: crate::model::Result<TransferRow>) -> anyhow::Result<()> {
+    fn take(
+        &mut self,
+        import: &Import,
+        line: u64,
+        row: rolegate_core::model::Result<TransferRow>,
+    ) -> anyhow::Result<()> {
         let row = match row.and_then(|row| self.check(&row).map(|()| row)) {
             Ok(row) => row,
             Err(error) => {
@@ -128,7 +134,7 @@ impl Upload {
     }
 
     /// The server would refuse the same rows, but its reply has room for only the first few.
-    fn check(&self, row: &TransferRow) -> crate::model::Result<()> {
+    fn check(&self, row: &TransferRow) -> rolegate_core::model::Result<()> {
         let Some(Change::Write(new)) = row.change() else { return Ok(()) };
         let (policy, grant) = (self.graph.policy(), &new.grant);
         let may_be_custom = policy

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use rolegate_core::model::{Error, InField, Result};
+use rolegate_service::service::{Pager, Service, Visitor};
+
 use super::settings::Console;
-use crate::model::{Error, InField, Result};
-use crate::service::{Pager, Service, Visitor};
 
 /// A query, or the body of a form.
 #[derive(Clone, Default)]

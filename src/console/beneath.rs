@@ -2,13 +2,12 @@
 
 use axum::response::Response;
 use maud::{Markup, html};
+use rolegate_core::model::Result;
 
 use super::ask::Fields;
-use super::kit::PAGE;
 use super::kit::form::Form;
-use super::kit::{parts, words};
+use super::kit::{PAGE, parts, words};
 use super::screen::Screen;
-use crate::model::Result;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     let title = if screen.is_offered() {

@@ -7,16 +7,16 @@ use cookie::{Cookie, SameSite};
 use http::request::Parts;
 use http::{Request, StatusCode, header};
 use maud::html;
+use rolegate_api::json::status_of;
+use rolegate_api::site;
+use rolegate_core::model::{Error, Reason, Result, SessionToken};
+use rolegate_service::service::{Service, Visitor};
 use subtle::ConstantTimeEq;
 
 use super::ask::Fields;
 use super::kit::form::{PROOF, proof};
 use super::kit::layout::notice;
 use super::settings::Console;
-use crate::api::json::status_of;
-use crate::api::site;
-use crate::model::{Error, Reason, Result, SessionToken};
-use crate::service::{Service, Visitor};
 
 const COOKIE: &str = "rolegate_session";
 const MOST_COOKIES: usize = 4;

@@ -6,14 +6,14 @@ use axum::body::Body;
 use axum::response::{IntoResponse, Response};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use http::header;
+use rolegate_core::model::{AuditEvent, Error, Listed, Result, Subject, Time, limits};
+use rolegate_service::service::Pager;
+use rolegate_service::service::visit::ReviewLine;
 
 use super::audit::filter;
 use super::audit::sentences::Teller;
 use super::screen::Screen;
 use crate::exchange::spreadsheet::Writer;
-use crate::model::{AuditEvent, Error, Listed, Result, Subject, Time, limits};
-use crate::service::Pager;
-use crate::service::visit::ReviewLine;
 
 fn csv<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

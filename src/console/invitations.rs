@@ -5,19 +5,18 @@ use std::time::Duration;
 use axum::response::Response;
 use maud::{Markup, html};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use rolegate_core::model::{Error, Expiry, InField, Invite, InviteToken, Reason, Result, Search, parse_duration};
+use rolegate_core::rules::{Command, NewInvite};
+use rolegate_service::replica::Receipt;
+use rolegate_service::service::{Invitation, MemberQuery, Pager};
+use rolegate_service::wire::convert;
 use uuid::Uuid;
 
 use super::ask::Fields;
-use super::kit::PAGE;
 use super::kit::form::{Dialog, SPANS, options};
-use super::kit::parts::{self, Item};
-use super::kit::words;
+use super::kit::parts::Item;
+use super::kit::{PAGE, parts, words};
 use super::screen::{Screen, Step};
-use crate::model::{Error, Expiry, InField, Invite, InviteToken, Reason, Result, Search, parse_duration};
-use crate::replica::Receipt;
-use crate::rules::{Command, NewInvite};
-use crate::service::{Invitation, MemberQuery, Pager};
-use crate::wire::convert;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     let step = match screen.ask.query.get("do") {

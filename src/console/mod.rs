@@ -1,6 +1,6 @@
 //! The console: pages for a tenant's admin, and for an operator, made on the server.
 //!
-//! It holds no rule. What a page shows and what a form does both come from a [`crate::service::visit::Visit`], on every
+//! It holds no rule. What a page shows and what a form does both come from a [`rolegate_service::service::visit::Visit`], on every
 //! request. `maud` escapes all that it is given, and nothing here asks it not to.
 
 mod ask;

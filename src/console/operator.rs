@@ -4,13 +4,12 @@ use axum::response::Response;
 use bytesize::ByteSize;
 use http::StatusCode;
 use maud::{Markup, html};
+use rolegate_core::analysis::matrix::{Has, Table};
+use rolegate_core::model::{Error, Object, Result};
 
 use super::ask::{Ask, Fields};
-use super::kit::PAGE;
 use super::kit::form::Form;
-use super::kit::{layout, parts, words};
-use crate::analysis::matrix::{Has, Table};
-use crate::model::{Error, Object, Result};
+use super::kit::{PAGE, layout, parts, words};
 
 fn page(ask: &Ask, title: &str, tags: Markup, content: Markup) -> Result<Response> {
     Ok(layout::page(

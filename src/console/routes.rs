@@ -7,18 +7,18 @@ use axum::response::{IntoResponse, Redirect, Response};
 use http::request::Parts;
 use http::{HeaderValue, Method, Request, StatusCode, header};
 use maud::html;
+use rolegate_api::json::status_of;
+use rolegate_api::paths;
+use rolegate_core::model::{Error, Object, Reason, Result, limits};
 use tonic::body::Body;
 
 use super::ask::{Ask, Fields};
 use super::door::{Door, is_genuine};
-use super::kit::layout::{self, notice};
-use super::kit::{assets, words};
+use super::kit::layout::notice;
+use super::kit::{assets, layout, words};
 use super::screen::Screen;
 use super::settings::Console;
 use super::{audit, beneath, downloads, invitations, members, operator, roles, why};
-use crate::api::json::status_of;
-use crate::api::paths;
-use crate::model::{Error, Object, Reason, Result, limits};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; form-action 'self'; \
                       frame-ancestors 'none'; base-uri 'none'";

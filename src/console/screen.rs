@@ -5,18 +5,18 @@ use std::sync::Arc;
 use axum::response::{IntoResponse, Redirect, Response};
 use http::StatusCode;
 use maud::{Markup, html};
+use rolegate_api::json::status_of;
+use rolegate_core::model::label::check_line;
+use rolegate_core::model::{Error, Object, Reason, Result};
+use rolegate_core::rules::Command;
+use rolegate_service::replica::Receipt;
+use rolegate_service::service::visit::{Candidate, Pool, Visit};
+use rolegate_service::wire::convert;
 use smol_str::SmolStr;
 
 use super::ask::{Ask, Fields};
 use super::kit::form::{Dialog, Form, Refusal};
 use super::kit::{layout, parts, words};
-use crate::api::json::status_of;
-use crate::model::label::check_line;
-use crate::model::{Error, Object, Reason, Result};
-use crate::replica::Receipt;
-use crate::rules::Command;
-use crate::service::visit::{Candidate, Pool, Visit};
-use crate::wire::convert;
 
 pub struct Screen {
     pub ask: Arc<Ask>,

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use anyhow::ensure;
-
-use crate::api::gate::Gate;
-use crate::api::paths;
-use crate::api::site::Site;
-use crate::service::Service;
+use rolegate_api::gate::Gate;
+use rolegate_api::paths;
+use rolegate_api::site::Site;
+use rolegate_service::service::Service;
 
 pub struct Console {
     /// `None` on a sidecar, which has no console.

@@ -2,8 +2,7 @@
 //! is the start of its day, so that access never lasts longer than was meant.
 
 use chrono::{NaiveDate, NaiveTime};
-
-use crate::model::{Error, Result, Time, quoted};
+use rolegate_core::model::{Error, Result, Time, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DateOrder {

@@ -1,7 +1,8 @@
 //! How a file is to be read, and where its rows go.
 
+use rolegate_core::model::{Result, TransferRow};
+
 use super::DateOrder;
-use crate::model::{Result, TransferRow};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

@@ -10,17 +10,17 @@ use std::fmt;
 use std::io::BufRead;
 
 use anyhow::{bail, ensure};
+use rolegate_core::model::{
+    Change, Context, Error, InField, Relationship, Result, RowDetails, SideRecord, TransferRow, quoted,
+};
+use rolegate_core::policy::Diagnostics;
+use rolegate_core::policy::yaml::{Node, Yaml};
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
 use super::DateOrder;
 use super::rows::{Fields, RowReader};
-use crate::model::{
-    Change, Context, Error, InField, Relationship, Result, RowDetails, SideRecord, TransferRow, quoted,
-};
-use crate::policy::Diagnostics;
-use crate::policy::yaml::{Node, Yaml};
 
 const VERSION: u64 = 2;
 

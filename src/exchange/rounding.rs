@@ -1,8 +1,7 @@
 //! Numbers that a spreadsheet or a JSON tool has rounded, or would. Two people's ids may have become one, or a third's.
 
+use rolegate_core::model::{Error, Result, quoted};
 use serde_json::Value;
-
-use crate::model::{Error, Result, quoted};
 
 /// A spreadsheet keeps this many digits of a number, and writes zeros for the rest.
 const SPREADSHEET_DIGITS: usize = 15;

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::rounding::{IdColumn, check_numbers};
-use super::unread::{UnreadColumns, yes_or_no};
-use super::{DateOrder, Options, Sink, dates};
-use crate::model::{
+use rolegate_core::model::{
     Change, Condition, Context, Error, Grant, InField, Mark, Origin, Relationship, Result, RowDetails, Subject, Terms,
     TransferRow, Unstated, quoted,
 };
-use crate::wire::convert;
+use rolegate_service::wire::convert;
+
+use super::rounding::{IdColumn, check_numbers};
+use super::unread::{UnreadColumns, yes_or_no};
+use super::{DateOrder, Options, Sink, dates};
 
 /// `None` is a column or a key that is absent, which is not the same as an empty one.
 #[derive(Default)]

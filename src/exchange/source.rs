@@ -8,9 +8,9 @@ use std::path::Path;
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use indicatif::ProgressBar;
+use rolegate_core::model::text;
 
 use super::Options;
-use crate::model::text;
 
 pub fn open(path: &Path, options: &Options) -> io::Result<impl BufRead + use<>> {
     let progress = options.progress.clone().unwrap_or_else(ProgressBar::hidden);

@@ -4,11 +4,11 @@ use std::io::{Read, Write};
 
 use anyhow::{anyhow, bail, ensure};
 use csv::StringRecord;
+use rolegate_core::model::{Context, Error, Result, quoted};
 
 use super::Options;
 use super::options::letters;
 use super::rows::{Fields, RowReader};
-use crate::model::{Context, Error, Result, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Column {

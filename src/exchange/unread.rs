@@ -5,11 +5,11 @@
 use anyhow::bail;
 use heck::ToSnakeCase;
 use indexmap::IndexMap;
+use rolegate_core::model::{quoted, some_of};
 use serde_json::Value;
 
 use super::dates;
 use super::options::letters;
-use crate::model::{quoted, some_of};
 
 /// A heading could limit access if it has one of these anywhere.
 const HEADING_PARTS: &str = "expir until valid deadline duration lifetime temporar effective condition context caveat restrict \

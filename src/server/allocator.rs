@@ -7,9 +7,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::Context;
+use rolegate_service::replica::huge_pages;
 
 use super::config::Config;
-use crate::replica::huge_pages;
 
 /// A budget of fewer bytes feels the ten or twenty megabytes that huge pages waste, or that the allocator keeps.
 const SMALL_BUDGET: u64 = 100_000_000;

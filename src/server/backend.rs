@@ -5,19 +5,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
+use rolegate_api::grpc::UpstreamRelay;
+use rolegate_core::policy::{Policy, builtin};
+use rolegate_service::replica::budget::Keeper;
+use rolegate_service::replica::upstream::Upstream;
+use rolegate_service::replica::{Denials, Follower, PostgresLedger, Replica, keep_house};
+use rolegate_service::service::{Decider, Misses, Service};
+use rolegate_store::embedded::Embedded;
+use rolegate_store::{Database, Store};
 use secrecy::ExposeSecret;
 use tokio::task::JoinSet;
 
 use super::config::Config;
 use super::start_policy;
-use crate::api::grpc::UpstreamRelay;
-use crate::policy::{Policy, builtin};
-use crate::replica::budget::Keeper;
-use crate::replica::upstream::Upstream;
-use crate::replica::{Denials, Follower, PostgresLedger, Replica, keep_house};
-use crate::service::{Decider, Misses, Service};
-use crate::store::embedded::Embedded;
-use crate::store::{Database, Store};
 
 pub enum Backend {
     Postgres { ledger: Arc<PostgresLedger>, embedded: Option<Box<Embedded>> },

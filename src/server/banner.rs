@@ -1,9 +1,10 @@
 //! What a person sees when the server is ready: where it listens, and a call that works.
 
+use rolegate_api::listener::Address;
+use rolegate_api::paths;
+use rolegate_core::policy::Policy;
+
 use super::config::Config;
-use crate::api::listener::Address;
-use crate::api::paths;
-use crate::policy::Policy;
 
 pub fn banner(config: &Config, address: &Address, console: Option<&str>, policy: &Policy) -> String {
     let security = &config.security;

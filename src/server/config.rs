@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use clap::{Args, ValueEnum};
+use rolegate_api::listener::Address;
+use rolegate_core::model::parse_duration;
+use rolegate_service::remote::Target;
+use rolegate_store::Retention;
 use secrecy::SecretString;
 
-use crate::api::listener::Address;
 use crate::console::InviteUrl;
-use crate::model::parse_duration;
-use crate::remote::Target;
-use crate::store::Retention;
 
 #[derive(Args, Debug)]
 pub struct Config {

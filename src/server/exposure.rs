@@ -1,7 +1,8 @@
 //! Whether the flags say that other machines can reach this server, directly or through a proxy.
 
+use rolegate_api::site::is_loopback;
+
 use super::config::Config;
-use crate::api::site::is_loopback;
 
 /// The first flag that says so, in words for a message.
 pub fn exposure(config: &Config) -> Option<String> {

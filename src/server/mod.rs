@@ -22,6 +22,13 @@ use std::time::Duration;
 use anyhow::{bail, ensure};
 use arc_swap::{ArcSwap, ArcSwapOption};
 use futures_util::future::OptionFuture;
+use rolegate_api::gate::{Gate, GateLayer, Protocol};
+use rolegate_api::grpc;
+use rolegate_api::listener::{AnyService, Grpc, Health, Listener, Transport};
+use rolegate_api::site::Site;
+use rolegate_service::replica::{Clock, Denials, Replica};
+use rolegate_service::service::Decider;
+use rolegate_store::files;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
@@ -34,14 +41,7 @@ pub use self::config::Config;
 use self::config::LogFormat;
 use self::telemetry::Telemetry;
 use self::web::Web;
-use crate::api::gate::{Gate, GateLayer, Protocol};
-use crate::api::grpc;
-use crate::api::listener::{AnyService, Grpc, Health, Listener, Transport};
-use crate::api::site::Site;
 use crate::console::Console;
-use crate::files;
-use crate::replica::{Clock, Denials, Replica};
-use crate::service::Decider;
 
 pub async fn run(config: Config) -> anyhow::Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);

@@ -1,9 +1,8 @@
 //! What `--ops-listen` serves in plaintext, for probes and scrapers.
 
 use http::{StatusCode, header};
+use rolegate_api::listener::{Health, with_basics};
 use tonic::service::Routes;
-
-use crate::api::listener::{Health, with_basics};
 
 pub fn routes(health: &Health, registry: prometheus::Registry) -> anyhow::Result<Routes> {
     let metrics = async move || {

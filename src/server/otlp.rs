@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, bail, ensure};
 use opentelemetry_otlp::{MetricExporter, SpanExporter, WithHttpConfig, WithTonicConfig};
+use rolegate_store::files;
 use tonic::transport::{Certificate, ClientTlsConfig, Identity};
-
-use crate::files;
 
 pub fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().filter(|value| !value.is_empty())

@@ -9,17 +9,17 @@ use std::time::Duration;
 
 use anyhow::ensure;
 use arc_swap::ArcSwapOption;
+use rolegate_api::envoy;
+use rolegate_api::gate::Gate;
+use rolegate_api::listener::SharedTls;
+use rolegate_service::replica::Replica;
+use rolegate_service::service::credentials::Credentials;
+use rolegate_store::files;
 use secrecy::ExposeSecret;
 
 use super::config::Config;
 use super::exposure::exposure;
 use super::tls;
-use crate::api::envoy;
-use crate::api::gate::Gate;
-use crate::api::listener::SharedTls;
-use crate::files;
-use crate::replica::Replica;
-use crate::service::credentials::Credentials;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 

@@ -6,12 +6,11 @@
 use std::sync::Arc;
 
 use anyhow::Context;
-
-use crate::model::{PolicySource, Result};
-use crate::policy::{Policy, builtin};
-use crate::replica::{Ledger, PostgresLedger, Replica};
-use crate::rules::{Actor, Command, Write};
-use crate::store::{PolicyVersion, Record, Store};
+use rolegate_core::model::{PolicySource, Result};
+use rolegate_core::policy::{Policy, builtin};
+use rolegate_core::rules::{Actor, Command, Write};
+use rolegate_service::replica::{Ledger, PostgresLedger, Replica};
+use rolegate_store::{PolicyVersion, Record, Store};
 
 /// For the embedded database.
 pub async fn apply_if_changed(given: &Arc<Policy>, replica: &Replica, ledger: &PostgresLedger) -> anyhow::Result<()> {

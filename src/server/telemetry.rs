@@ -12,13 +12,14 @@ use opentelemetry::trace::TracerProvider;
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::trace::SdkTracerProvider;
+use rolegate_api::metrics::Metrics;
+use rolegate_service::replica::{Denials, Replica};
 use tracing_appender::non_blocking::{ErrorCounter, NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::EnvFilter;
 
 use super::config::{LogFormat, Records};
-use super::otlp::{self, variable};
-use crate::api::metrics::Metrics;
-use crate::replica::{Denials, Replica};
+use super::otlp;
+use super::otlp::variable;
 
 /// Lines that may wait to be written.
 const LOG_QUEUE: usize = 16_384;
@@ -92,7 +93,7 @@ fn start_logs(records: &Records) -> anyhow::Result<(WorkerGuard, ErrorCounter)> 
 
 /// The figures that are read when metrics are collected, at no cost in between.
 fn observe(meter: &Meter, replica: Arc<Replica>, denials: Arc<Denials>, lost_lines: ErrorCounter) {
-    type Read = fn(&crate::replica::Snapshot) -> i64;
+    type Read = fn(&rolegate_service::replica::Snapshot) -> i64;
     let sizes: [(&str, &str, Read); 6] = [
         ("rolegate.graph.relationships", "Relationships in memory", |it| {
             i64::try_from(it.graph.relationship_count()).unwrap_or(i64::MAX)

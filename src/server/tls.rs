@@ -4,13 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
+use rolegate_store::files;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig};
 
 use super::config::Security;
-use crate::files;
 
 pub fn load(security: &Security) -> anyhow::Result<Option<ServerConfig>> {
     let (Some(chain), Some(key)) = (&security.tls_cert, &security.tls_key) else { return Ok(None) };

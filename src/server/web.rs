@@ -8,16 +8,17 @@ use axum::response::{IntoResponse, Redirect};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::{Request, Response, header};
+use rolegate_api::gate::{GateLayer, Gated, Protocol};
+use rolegate_api::listener::Grpc;
+use rolegate_api::{authzen, connect, paths, site};
+use rolegate_service::service::Decider;
 use tonic::Status;
 use tonic::body::Body;
 use tonic::service::Routes;
 use tower::{Layer, Service};
 
-use crate::api::gate::{GateLayer, Gated, Protocol};
-use crate::api::listener::Grpc;
-use crate::api::{authzen, connect, paths, site};
-use crate::console::{self, Console};
-use crate::service::Decider;
+use crate::console;
+use crate::console::Console;
 
 #[derive(Clone)]
 pub struct Web {

@@ -1,12 +1,13 @@
 //! What checks leave in the audit log: every allow of an audited permission, and each tenant's share of denials.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use futures_util::future::join_all;
 use nix::sys::signal::Signal;
 use parking_lot::Mutex;
-use rolegate::wire::status;
+use rolegate_service::wire::status;
 
 use crate::envoy::{get, judge};
 use crate::harness::{

@@ -1,7 +1,7 @@
 //! Bad input gets `INVALID_ARGUMENT`, with the field and the cause, in every RPC, and changes nothing.
 
-use rolegate::wire::methods::{self, DESCRIPTORS};
-use rolegate::wire::status;
+use rolegate_client::DESCRIPTORS;
+use rolegate_service::wire::{methods, status};
 use tonic_prost::ProstCodec;
 
 use crate::harness::{Server, Value, contains, json};

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use heck::ToUpperCamelCase;
 use rolegate::cases::expect;
-use rolegate::model::parse_duration;
-use rolegate::wire::status;
+use rolegate_core::model::parse_duration;
+use rolegate_service::wire::status;
 
 use crate::harness::{Postgres, Scratch, Server, Value, as_windows_saves, contains, json, project, rolegate};
 use crate::rls::Functions;

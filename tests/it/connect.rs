@@ -4,7 +4,7 @@ use std::io::Write;
 
 use prost::Message;
 use rolegate::v1;
-use rolegate::wire::{methods, status};
+use rolegate_service::wire::{methods, status};
 
 use crate::harness::{Scratch, Server, Value, command, contains, free_address, json, run};
 

@@ -1,9 +1,10 @@
 //! What a request costs does not grow with its tenant. Steps are counted, so no clock comes into it.
 
-use rolegate::eval::PageRequest;
-use rolegate::model::{Grant, Object, ObjectRef, PolicySource, Reason, Subject, SubjectRef, Time, effort};
-use rolegate::policy::{Policy, builtin};
-use rolegate::rules::{self, Actor, Command, Invites, Write};
+use rolegate_core::eval::PageRequest;
+use rolegate_core::model::{Grant, Object, ObjectRef, PolicySource, Reason, Subject, SubjectRef, Time, effort};
+use rolegate_core::policy::{Policy, builtin};
+use rolegate_core::rules;
+use rolegate_core::rules::{Actor, Command, Invites, Write};
 
 use crate::harness::{World, relationship};
 

@@ -1,9 +1,9 @@
 //! Who may call what: tokens, levels, TLS, and changing them while running.
 
 use futures_util::future::join_all;
-use rolegate::api::paths;
-use rolegate::remote::Target;
-use rolegate::wire::methods;
+use rolegate_api::paths;
+use rolegate_service::remote::Target;
+use rolegate_service::wire::methods;
 use tonic::Code;
 use tonic_prost::ProstCodec;
 

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::{Pid, Uid, User};
-use rolegate::model::PolicySource;
-use rolegate::store::Store;
-use rolegate::store::embedded::Embedded;
+use rolegate_core::model::PolicySource;
+use rolegate_store::Store;
+use rolegate_store::embedded::Embedded;
 
 use crate::harness::{BINARY, Client, Process, Scratch, Server, command, eventually, free_address, json, rolegate};
 
@@ -125,7 +125,7 @@ async fn a_restart_undoes_no_policy_apply_and_only_a_changed_policy_is_applied()
 
 #[tokio::test]
 async fn a_built_in_follows_a_new_release_unless_it_was_replaced_or_the_data_does_not_fit() {
-    let current = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
+    let current = rolegate_core::policy::builtin::source("tenant-roles").unwrap().text;
     let earlier = current.replace("types:\n", "types:\n  retired: {roles: {keeper: {}}}\n");
     let own = format!("{earlier}# Ours\n");
     for (write, expected) in [
@@ -167,7 +167,9 @@ async fn it_serves_from_any_folder_as_an_ordinary_user() {
     }
     let mut process = Process::spawn(&mut serve);
     process.logs("listening on").await;
-    Client::to(rolegate::remote::Target { url: address, ..Default::default() }).assign("user:o owner tenant:t").await;
+    Client::to(rolegate_service::remote::Target { url: address, ..Default::default() })
+        .assign("user:o owner tenant:t")
+        .await;
     assert!(postmaster(&files.path("rolegate-data")).is_some());
     process.signal(Signal::SIGINT);
     assert_eq!(process.exit().await, Some(0));

@@ -7,7 +7,8 @@ use envoy_types::pb::envoy::config::core::v3::{HeaderMap, HeaderValue, Metadata}
 use envoy_types::pb::envoy::service::auth::v3::authorization_client::AuthorizationClient;
 use envoy_types::pb::envoy::service::auth::v3::check_response::HttpResponse;
 use envoy_types::pb::envoy::service::auth::v3::{AttributeContext, CheckRequest, attribute_context};
-use envoy_types::pb::google::protobuf::{self, value::Kind};
+use envoy_types::pb::google::protobuf::value::Kind;
+use envoy_types::pb::google::protobuf::{self};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use nix::sys::signal::Signal;
 use parking_lot::Mutex;
@@ -269,7 +270,7 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
     assert_eq!(judge(&server, raw(&["ann"])).await, "user:ann");
 
     // The routes that were refused take effect once the policy has their permission.
-    let policy = rolegate::policy::builtin::source("tenant-roles").unwrap().text.replace("pgp.read", "pgp.raed");
+    let policy = rolegate_core::policy::builtin::source("tenant-roles").unwrap().text.replace("pgp.read", "pgp.raed");
     server.ok("ApplyPolicy", json!({"policy": {"text": policy}})).await;
     eventually("the routes are tried again", async || judge(&server, raw(&["ann"])).await == "401").await;
 }

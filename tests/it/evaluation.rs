@@ -1,6 +1,6 @@
 //! Faults of evaluation that other systems have shipped, and graphs that are hard to walk.
 
-use rolegate::model::{Change, Condition, ObjectRef, Reason, SubjectRef, Terms, Time, limits};
+use rolegate_core::model::{Change, Condition, ObjectRef, Reason, SubjectRef, Terms, Time, limits};
 
 use crate::harness::{Server, World, contains, json, project, relationship, strings};
 
@@ -202,7 +202,7 @@ fn a_name_is_freed_with_its_last_relationship() {
     );
 }
 
-fn conditional(parameters: &str, body: &str, context: serde_json::Value) -> rolegate::model::Result<bool> {
+fn conditional(parameters: &str, body: &str, context: serde_json::Value) -> rolegate_core::model::Result<bool> {
     let model = format!(
         "model\n schema 1.1\ntype user\ntype doc\n relations\n  define viewer: [user with c]\ncondition c({parameters}) {{ {body} }}"
     );

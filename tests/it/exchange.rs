@@ -7,8 +7,9 @@ mod terms;
 
 use std::path::Path;
 
-use rolegate::exchange::{self, Options};
-use rolegate::model::{Change, TransferRow};
+use rolegate::exchange;
+use rolegate::exchange::Options;
+use rolegate_core::model::{Change, TransferRow};
 
 use crate::harness::{Output, Scratch, Server, as_windows_saves, contains, json, project};
 
@@ -23,7 +24,7 @@ fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Vec<Change>, String> {
 fn read_with(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<Vec<Change>, String> {
     let mut changes = Vec::new();
     let mut errors = Vec::new();
-    let mut sink = |line: u64, row: rolegate::model::Result<TransferRow>| {
+    let mut sink = |line: u64, row: rolegate_core::model::Result<TransferRow>| {
         match row {
             Ok(row) => changes.extend(row.change().cloned()),
             Err(error) => errors.push(format!("line {line}: {error}")),

@@ -1,7 +1,7 @@
 //! A number that a double may have rounded allows nothing, whichever way it comes. As text it is exact.
 
-use rolegate::model::Reason;
-use rolegate::wire::convert;
+use rolegate_core::model::Reason;
+use rolegate_service::wire::convert;
 
 use crate::harness::{Client, Postgres, Scratch, Server, Value, World, contains, free_address, json, rolegate};
 

@@ -3,8 +3,9 @@
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use prost::Message;
+use rolegate::v1;
+use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
-use rolegate::v1::{self, access_service_client::AccessServiceClient};
 use sqlx::Executor;
 
 use crate::harness::{Client, Postgres, Server, Value, contains, eventually, json};
@@ -54,14 +55,15 @@ async fn each_limit_works_at_its_value_and_is_refused_past_it() {
         assert!(page["subjects"].as_array().unwrap().len() == size && page["next_page_token"] != "");
     }
 
-    let text = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
+    let text = rolegate_core::policy::builtin::source("tenant-roles").unwrap().text;
     let policy = |bytes: usize| json!({"policy": {"text": format!("{text}#{}", " ".repeat(bytes - text.len() - 1))}});
     contains(&server.refusal("ApplyPolicy", policy((1 << 20) + 1)).await, &["INVALID_ARGUMENT", "limit of 1048576"]);
     server.ok("ApplyPolicy", policy(1 << 20)).await;
 
     let message = |padding: usize| {
-        let context =
-            Some(rolegate::wire::convert::to_struct(json!({"padding": " ".repeat(padding)}).as_object().unwrap()));
+        let context = Some(rolegate_service::wire::convert::to_struct(
+            json!({"padding": " ".repeat(padding)}).as_object().unwrap(),
+        ));
         v1::CheckRequest {
             subject: "user:o".into(),
             permission: "owner".into(),
@@ -74,7 +76,7 @@ async fn each_limit_works_at_its_value_and_is_refused_past_it() {
         (4_000_000 + (4 << 20) - message(4_000_000).encoded_len(), DecisionServiceClient::new(server.channel.clone()));
     assert!(client.check(message(fits)).await.unwrap().into_inner().allowed());
     contains(
-        &rolegate::wire::status::describe(&client.check(message(fits + 1)).await.unwrap_err()),
+        &rolegate_service::wire::status::describe(&client.check(message(fits + 1)).await.unwrap_err()),
         &["INVALID_ARGUMENT", "4194304"],
     );
 }
@@ -142,7 +144,7 @@ async fn excess_is_refused_while_health_answers_and_what_was_taken_completes() {
             .map(|n| clients[n % 4].call("AssignRole", Client::as_operator(&format!("user:{n} contact tenant:t"))))
             .collect();
         contains(
-            &rolegate::wire::status::describe(&calls.next().await.unwrap().unwrap_err()),
+            &rolegate_service::wire::status::describe(&calls.next().await.unwrap().unwrap_err()),
             &["RESOURCE_EXHAUSTED", cause],
         );
         assert_eq!([server.health("liveness").await, server.health("readiness").await], [Some(true); 2]);

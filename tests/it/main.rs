@@ -27,7 +27,6 @@ mod exchange;
 mod governance;
 mod large_numbers;
 mod large_writes;
-mod layers;
 mod lifecycle;
 mod limits;
 mod manual;

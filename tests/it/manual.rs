@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use nix::sys::signal::Signal;
-use rolegate::model::{Reason, limits};
+use rolegate_core::model::{Reason, limits};
 
 use crate::harness::{BINARY, Postgres, Process, Scratch, command, contains, free_address, project, run};
 
@@ -218,7 +218,7 @@ fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
 #[test]
 fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_gone() {
     let api = read("docs/api.md");
-    let names = rolegate::wire::methods::all()
+    let names = rolegate_service::wire::methods::all()
         .map(|method| method.name().to_owned())
         .chain(Reason::ALL.iter().map(|reason| reason.name().to_owned()));
     names.for_each(|name| contains(&api, &[&format!("`{name}`")]));

@@ -1,7 +1,7 @@
 //! OpenFGA's models and store files.
 
-use rolegate::model::PolicySource;
-use rolegate::policy::Policy;
+use rolegate_core::model::PolicySource;
+use rolegate_core::policy::Policy;
 
 use crate::harness::{Scratch, Server, as_windows_saves, contains, json, rolegate};
 

@@ -1,7 +1,7 @@
 //! The policy language, the tools for it, and changing the policy of a running store.
 
-use rolegate::model::PolicySource;
-use rolegate::policy::{Policy, builtin};
+use rolegate_core::model::PolicySource;
+use rolegate_core::policy::{Policy, builtin};
 
 use crate::harness::{
     Postgres, Scratch, Server, Value, as_windows_saves, command, contains, eventually, json, pluck, project, rolegate,

@@ -63,7 +63,7 @@ async fn work_behind(settings: &str) -> usize {
     let protect = "rls protect public.notes --type tenant --column tenant --read account:view --write account:edit";
     let protect: Vec<&str> = protect.split(' ').chain(["--role", "app", "--database-url", &url]).collect();
     rolegate(&protect).await.ok();
-    let text = rolegate::policy::builtin::source("workspaces").unwrap().text + "# changed\n";
+    let text = rolegate_core::policy::builtin::source("workspaces").unwrap().text + "# changed\n";
     for dry_run in [true, false] {
         b.ok("ApplyPolicy", json!({"policy": {"text": text}, "dry_run": dry_run})).await;
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use futures_util::future::join_all;
 use rolegate::v1;
-use rolegate::wire::status;
+use rolegate_service::wire::status;
 use sqlx::Executor;
 
 use crate::harness::{Client, Link, Postgres, Proxy, Scratch, Server, Value, contains, eventually, json};
@@ -218,7 +218,7 @@ async fn checks_are_never_wrong_while_the_graph_reloads_or_the_policy_changes() 
     a.cli(&["import", &files.file("rows.csv", rows)]).await.ok();
     b.ok("GetRevision", json!({"consistency": {"latest": true}})).await;
     // A type and a role ahead of the others renumber everything.
-    let text = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
+    let text = rolegate_core::policy::builtin::source("tenant-roles").unwrap().text;
     let shifted = text.replace("types:\n", "types:\n  extra: {roles: {first: {}}}\n");
     let upheaval = async {
         for policy in [&shifted, &text, &shifted] {

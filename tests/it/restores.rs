@@ -2,7 +2,7 @@
 
 use nix::sys::signal::Signal;
 use rolegate::v1;
-use rolegate::wire::status;
+use rolegate_service::wire::status;
 
 use crate::harness::{Client, Postgres, Scratch, Server, Value, eventually, json, project, run};
 

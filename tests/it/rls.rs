@@ -3,7 +3,7 @@
 mod deleting;
 mod loopholes;
 
-use rolegate::model::Time;
+use rolegate_core::model::Time;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
 use crate::harness::{
@@ -248,7 +248,7 @@ async fn functions_installed_by_a_superuser_do_not_keep_the_server_from_changing
 #[tokio::test]
 async fn a_new_policy_regenerates_the_functions_unless_a_table_would_lose_its_permission() {
     let (_postgres, server, mut app) = routes().await;
-    let text = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
+    let text = rolegate_core::policy::builtin::source("tenant-roles").unwrap().text;
     let conditional = text.replace("        rank: 3\n", "        rank: 3\n        requires: mfa\n")
         + "conditions: {mfa: {parameters: {mfa: bool}, when: mfa}}";
     for (policy, wanted) in [

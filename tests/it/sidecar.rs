@@ -1,7 +1,7 @@
 //! A sidecar: a replica that follows another server and has no database.
 
 use nix::sys::signal::Signal;
-use rolegate::remote::Target;
+use rolegate_service::remote::Target;
 
 use crate::harness::{Client, Link, Postgres, Proxy, Scratch, Server, contains, eventually, json, pluck};
 
@@ -56,7 +56,7 @@ async fn it_keeps_every_consistency_mode_and_follows_roles_conditions_and_polici
                 .unwrap()
         );
     }
-    let policy = rolegate::policy::builtin::source("workspaces").unwrap().text.replacen(
+    let policy = rolegate_core::policy::builtin::source("workspaces").unwrap().text.replacen(
         "service_account]",
         "service_account, user with after]",
         1,

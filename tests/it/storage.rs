@@ -3,7 +3,7 @@
 use futures_util::future::join_all;
 use nix::sys::signal::Signal;
 use rolegate::v1;
-use rolegate::wire::status;
+use rolegate_service::wire::status;
 
 use crate::harness::{
     Client, Link, Postgres, Proxy, Server, Value, contains, eventually, json, pluck, project, rolegate, run,

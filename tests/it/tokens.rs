@@ -51,7 +51,7 @@ async fn two_sources_that_could_name_one_subject_are_refused() {
         [spiffe, header],
     ] {
         let text = format!("identity:\n  - {first}\n  - {second}{ROUTES}");
-        let refusal = rolegate::api::envoy::Config::parse(files.path("r.yaml").as_ref(), &text).err();
+        let refusal = rolegate_api::envoy::Config::parse(files.path("r.yaml").as_ref(), &text).err();
         contains(&refusal.unwrap_or_else(|| panic!("{text}")).to_string(), &["r.yaml:3:", "share subjects"]);
     }
     for [first, second] in [
@@ -62,7 +62,7 @@ async fn two_sources_that_could_name_one_subject_are_refused() {
         [spiffe, "trusted_header: {name: x-user, prefix: 'h|'}"],
     ] {
         let text = format!("identity:\n  - {first}\n  - {second}{ROUTES}");
-        assert!(rolegate::api::envoy::Config::parse(files.path("r.yaml").as_ref(), &text).is_ok(), "{text}");
+        assert!(rolegate_api::envoy::Config::parse(files.path("r.yaml").as_ref(), &text).is_ok(), "{text}");
     }
 
     let routes = files.file("r.yaml", format!("identity: [{}, {}]{ROUTES}", jwt("a", ""), jwt("b", "")));

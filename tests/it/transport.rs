@@ -1,10 +1,10 @@
 //! What gRPC's own clients and load balancers expect of a server.
 
-use rolegate::remote::Target;
 use rolegate::v1;
 use rolegate::v1::access_service_client::AccessServiceClient;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
-use rolegate::wire::status;
+use rolegate_service::remote::Target;
+use rolegate_service::wire::status;
 use tonic::codec::CompressionEncoding::Gzip;
 
 use crate::harness::{Client, Proxy, Server, contains, eventually, json};
@@ -34,7 +34,7 @@ async fn each_service_has_its_health_by_name() {
     let waiting = Server::launch(&["--upstream", &crate::harness::free_address()], &[]);
     let server = Server::alone(&[]).await;
     eventually("it is live", async || waiting.health("liveness").await == Some(true)).await;
-    let own = rolegate::wire::methods::all().map(|method| method.parent_service().full_name().to_owned());
+    let own = rolegate_service::wire::methods::all().map(|method| method.parent_service().full_name().to_owned());
     for name in own.chain(["envoy.service.auth.v3.Authorization".to_owned()]) {
         assert_eq!([server.health(&name).await, waiting.health(&name).await], [Some(true), Some(false)], "{name}");
     }

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use rolegate_core::model::label::check_line;
+use rolegate_core::model::{AuditFilter, Error, InField, Object, Outcome, Result, Search, Subject, limits, quoted};
+use rolegate_service::service::Pager;
+use rolegate_service::service::visit::{Candidate, Names};
+
 use crate::console::kit::form::read_day;
 use crate::console::screen::Screen;
-use crate::model::label::check_line;
-use crate::model::{AuditFilter, Error, InField, Object, Outcome, Result, Search, Subject, limits, quoted};
-use crate::service::Pager;
-use crate::service::visit::{Candidate, Names};
 
 pub const ACTIONS: [(&str, &str); 24] = [
     ("AssignRole", "Giving a role"),

@@ -2,15 +2,15 @@
 
 use axum::response::Response;
 use maud::{Markup, html};
+use rolegate_core::model::{AuditEvent, Change, Code, Outcome, Result};
 
-use super::filter::{self, ACTIONS, OUTCOMES};
+use super::filter;
+use super::filter::{ACTIONS, OUTCOMES};
 use super::sentences::{Piece, Teller};
 use crate::console::ask::Fields;
-use crate::console::kit::PAGE;
 use crate::console::kit::form::{Form, Refusal, options};
-use crate::console::kit::{parts, words};
+use crate::console::kit::{PAGE, parts, words};
 use crate::console::screen::Screen;
-use crate::model::{AuditEvent, Change, Code, Outcome, Result};
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     screen.show("Audit log", Ok(None), list(screen)).await

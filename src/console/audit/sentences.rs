@@ -1,9 +1,10 @@
 //! Each event of the audit log as a sentence, for its page and its download.
 
+use rolegate_core::model::{AuditEvent, Change, Grant, Mark, Object, Outcome, Reason, Subject};
+use rolegate_core::policy::Policy;
+use rolegate_service::service::visit::Names;
+
 use crate::console::kit::words;
-use crate::model::{AuditEvent, Change, Grant, Mark, Object, Outcome, Reason, Subject};
-use crate::policy::Policy;
-use crate::service::visit::Names;
 
 pub enum Piece {
     Text(String),

@@ -4,8 +4,7 @@ use std::sync::LazyLock;
 
 use axum::response::{IntoResponse, Response};
 use http::header;
-
-use crate::model::digest;
+use rolegate_core::model::digest;
 
 const FILES: [(&str, &str, &str); 3] = [
     ("/console.css", "text/css; charset=utf-8", include_str!("../assets/console.css")),

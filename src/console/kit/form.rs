@@ -5,12 +5,12 @@ use std::time::Duration;
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use maud::{Markup, Render, html};
+use rolegate_core::model::{Code, Error, Expiry, Reason, Result, Subject, Time, digest, parse_duration};
+use rolegate_service::service::Visitor;
+use rolegate_service::service::visit::{Candidate, Names, Pool};
 
 use super::words;
 use crate::console::ask::{Ask, Fields};
-use crate::model::{Code, Error, Expiry, Reason, Result, Subject, Time, digest, parse_duration};
-use crate::service::Visitor;
-use crate::service::visit::{Candidate, Names, Pool};
 
 /// The field that shows that a form came from a page of this session.
 pub const PROOF: &str = "csrf";

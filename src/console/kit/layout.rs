@@ -3,13 +3,13 @@
 use axum::response::{Html, IntoResponse, Response};
 use http::StatusCode;
 use maud::{DOCTYPE, Markup, html};
+use rolegate_api::json::status_of;
+use rolegate_core::model::Error;
 
 use super::form::{PROOF, proof};
 use super::{assets, parts, words};
-use crate::api::json::status_of;
 use crate::console::ask::{Ask, Fields};
 use crate::console::settings::Console;
-use crate::model::Error;
 
 fn document(console: &Console, status: StatusCode, title: &str, body: Markup) -> Response {
     let asset = |name: &str| assets::link(&console.base(), name);

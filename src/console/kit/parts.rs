@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use maud::{Markup, html};
+use rolegate_core::model::{Caption, Object, Subject, Terms, Time, digest};
 
 use super::words;
 use crate::console::ask::{Ask, Fields};
-use crate::model::{Caption, Object, Subject, Terms, Time, digest};
 
 pub fn avatar(name: &str, is_group: bool) -> Markup {
     let name = name.split_once(':').filter(|(ty, _)| !ty.contains(' ')).map_or(name, |(_, id)| id);

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use crate::model::{Caption, Code, Error, Object, Reason, Subject, Time};
-use crate::policy::Policy;
-use crate::service::visit::Names;
+use rolegate_core::model::{Caption, Code, Error, Object, Reason, Subject, Time};
+use rolegate_core::policy::Policy;
+use rolegate_service::service::visit::Names;
 
 /// `org_admin` as "org admin". A name that is not all of that kind stays as it is.
 pub fn noun(name: &str) -> String {

@@ -2,15 +2,15 @@
 
 use indexmap::IndexMap;
 use maud::{Markup, html};
+use rolegate_core::model::{Grant, Object, Reason, Result};
+use rolegate_core::rules::{Command, Handover};
+use rolegate_service::service::visit::{Consequences, Names};
 
 use super::target::Target;
 use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, read_subject};
 use crate::console::kit::words;
 use crate::console::screen::{Screen, Step};
-use crate::model::{Grant, Object, Reason, Result};
-use crate::rules::{Command, Handover};
-use crate::service::visit::{Consequences, Names};
 
 /// How many things of a kind are listed by name.
 const LISTED: usize = 12;

@@ -4,6 +4,12 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use maud::{Markup, html};
+use rolegate_core::model::{Condition, Context, Error, Expiry, Grant, Result, Terms, limits, some_of};
+use rolegate_core::rules::Command;
+use rolegate_service::service::visit::NewTerms;
+use rolegate_service::service::{Pager, Role};
+use rolegate_service::wire::convert;
+use rolegate_service::wire::convert::optional;
 use smol_str::SmolStr;
 
 use super::target::Target;
@@ -11,11 +17,6 @@ use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, Form, options, read_expiry, read_subject};
 use crate::console::kit::words;
 use crate::console::screen::{Screen, Step};
-use crate::model::{Condition, Context, Error, Expiry, Grant, Result, Terms, limits, some_of};
-use crate::rules::Command;
-use crate::service::visit::NewTerms;
-use crate::service::{Pager, Role};
-use crate::wire::convert::{self, optional};
 
 /// A choice among the conditions that a role here can have, if there are any.
 fn conditions(screen: &Screen, form: &Form<'_>, current: Option<&Arc<Condition>>) -> Markup {

@@ -1,16 +1,16 @@
 //! The list of members, with its search and its order.
 
 use maud::{Markup, html};
+use rolegate_core::model::{Listed, MemberOrder, Object, Result, Search};
+use rolegate_service::service::visit::{Names, Row};
+use rolegate_service::service::{Census, MemberQuery};
+use rolegate_service::wire::convert;
+use rolegate_service::wire::convert::optional;
 
-use crate::console::kit::PAGE;
 use crate::console::kit::form::{Form, options};
-use crate::console::kit::parts::{self, Item};
-use crate::console::kit::words;
+use crate::console::kit::parts::Item;
+use crate::console::kit::{PAGE, parts, words};
 use crate::console::screen::Screen;
-use crate::model::{Listed, MemberOrder, Object, Result, Search};
-use crate::service::visit::{Names, Row};
-use crate::service::{Census, MemberQuery};
-use crate::wire::convert::{self, optional};
 
 /// A sort by name reads every member's label, so a longer list starts in the order of its roles.
 const SORTED_BY_NAME: usize = 500;

@@ -6,10 +6,10 @@ mod list;
 mod target;
 
 use axum::response::Response;
+use rolegate_core::model::Result;
 
 use self::target::Target;
 use crate::console::screen::{Screen, Step};
-use crate::model::Result;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     screen.show("Members", dialog(screen).await, list::list(screen)).await

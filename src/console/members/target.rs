@@ -1,11 +1,11 @@
 //! The member whom a dialog is about.
 
 use maud::{Markup, html};
+use rolegate_core::model::{Error, Reason, Result, Subject};
+use rolegate_service::service::visit::{Candidate, Row};
 
 use crate::console::kit::{parts, words};
 use crate::console::screen::Screen;
-use crate::model::{Error, Reason, Result, Subject};
-use crate::service::visit::{Candidate, Row};
 
 pub struct Target {
     pub row: Row,

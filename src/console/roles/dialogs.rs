@@ -2,16 +2,16 @@
 
 use indexmap::IndexSet;
 use maud::{Markup, html};
+use rolegate_core::model::{CustomRole, Result};
+use rolegate_core::rules::Command;
+use rolegate_service::service::Permission;
+use rolegate_service::wire::convert;
 
 use super::features;
 use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, Form};
 use crate::console::kit::{parts, words};
 use crate::console::screen::{Screen, Step};
-use crate::model::{CustomRole, Result};
-use crate::rules::Command;
-use crate::service::Permission;
-use crate::wire::convert;
 
 /// Each type has its own boxes, so that those ticked for another are passed over.
 fn field(ty: &str) -> String {
@@ -19,7 +19,7 @@ fn field(ty: &str) -> String {
 }
 
 fn read(screen: &Screen, form: &Fields, name: &str, ty: &str) -> Result<CustomRole> {
-    convert::custom_role(crate::v1::CustomRole {
+    convert::custom_role(rolegate_client::v1::CustomRole {
         scope: screen.visit.resource.to_string(),
         name: name.to_owned(),
         description: form.get("description").trim().to_owned(),

@@ -2,13 +2,13 @@
 
 use indexmap::IndexSet;
 use maud::{Markup, html};
+use rolegate_core::model::Result;
+use rolegate_service::service::{Permission, Role};
 
 use super::features;
-use crate::console::kit::parts::{self, Item};
-use crate::console::kit::words;
+use crate::console::kit::parts::Item;
+use crate::console::kit::{parts, words};
 use crate::console::screen::Screen;
-use crate::model::Result;
-use crate::service::{Permission, Role};
 
 /// Each is also a column of a table.
 const PAGE: usize = 24;

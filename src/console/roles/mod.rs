@@ -5,9 +5,9 @@ pub mod features;
 mod list;
 
 use axum::response::Response;
+use rolegate_core::model::Result;
 
 use crate::console::screen::Screen;
-use crate::model::Result;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     let step = match screen.ask.query.get("do") {

@@ -1,12 +1,12 @@
 //! Draws an explanation: each path as a line of boxes and arrows.
 
 use maud::{Markup, html};
+use rolegate_core::eval::Explanation;
+use rolegate_core::model::{Object, Relationship, Subject};
+use rolegate_service::service::visit::Names;
 
 use crate::console::kit::{parts, words};
 use crate::console::screen::Screen;
-use crate::eval::Explanation;
-use crate::model::{Object, Relationship, Subject};
-use crate::service::visit::Names;
 
 pub struct Drawing<'a> {
     pub screen: &'a Screen,

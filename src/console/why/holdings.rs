@@ -1,12 +1,12 @@
 //! All that one person has, with a way to ask why of each permission.
 
 use maud::{Markup, html};
+use rolegate_core::analysis::matrix::Has;
+use rolegate_core::model::{Object, Result};
+use rolegate_service::service::visit::{Candidate, Holdings};
 
-use crate::analysis::matrix::Has;
 use crate::console::kit::{parts, words};
 use crate::console::screen::Screen;
-use crate::model::{Object, Result};
-use crate::service::visit::{Candidate, Holdings};
 
 const ROLES: usize = 50;
 

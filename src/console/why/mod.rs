@@ -6,6 +6,10 @@ mod holdings;
 use axum::response::Response;
 use indexmap::IndexSet;
 use maud::{Markup, html};
+use rolegate_core::model::{Code, Object, Result};
+use rolegate_core::policy::{SlotKind, Type};
+use rolegate_service::service::Pager;
+use rolegate_service::service::visit::{Candidate, Pool};
 
 use self::drawing::Drawing;
 use super::ask::Fields;
@@ -13,10 +17,6 @@ use super::kit::form::{Form, Refusal, read_subject};
 use super::kit::{parts, words};
 use super::roles::features;
 use super::screen::Screen;
-use crate::model::{Code, Object, Result};
-use crate::policy::{SlotKind, Type};
-use crate::service::Pager;
-use crate::service::visit::{Candidate, Pool};
 
 /// How many resources of each type beneath are offered. The others are reached by their own tab.
 const OFFERED: usize = 50;

@@ -1,4 +1,5 @@
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
@@ -238,5 +239,5 @@ async fn a_load_that_finds_the_wanted_revision_lost_says_so() {
     };
     let question = views(1, 1);
     let (answer, ()) = tokio::join!(server.check_with(&question, wanted), failover);
-    contains(&rolegate::wire::status::describe(&answer.unwrap_err()), &["REVISION_LOST"]);
+    contains(&rolegate_service::wire::status::describe(&answer.unwrap_err()), &["REVISION_LOST"]);
 }

@@ -1,10 +1,11 @@
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use futures_util::future::join_all;
 use nix::sys::signal::Signal;
-use rolegate::remote::Target;
 use rolegate::v1;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
+use rolegate_service::remote::Target;
 
 use super::{Store, name, org, tenant};
 use crate::harness::{Client, Process, Scratch, command, eventually, free_address, project};

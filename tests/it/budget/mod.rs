@@ -147,7 +147,7 @@ async fn outcome(server: &Server, rpc: &str, request: &Value) -> Value {
             reply.as_object_mut().unwrap().remove("revision");
             reply
         }
-        Err(refusal) => rolegate::wire::status::describe(&refusal).into(),
+        Err(refusal) => rolegate_service::wire::status::describe(&refusal).into(),
     }
 }
 

@@ -44,7 +44,7 @@ async fn it_asks_upstream_while_it_loads_and_is_unavailable_only_for_what_it_lac
 #[tokio::test]
 async fn it_is_sent_only_the_shared_part_and_the_changes_of_its_own_tenants() {
     let store = Store::of([tenant(0, 2), tenant(1, 2)].concat()).await;
-    let key = rolegate::model::TenantKey::of(rolegate::model::ObjectRef::parse(&org(0)).unwrap());
+    let key = rolegate_core::model::TenantKey::of(rolegate_core::model::ObjectRef::parse(&org(0)).unwrap());
     let (requests, receiver) = tokio::sync::mpsc::unbounded_channel();
     requests.send(v1::FollowRequest { add: vec![key.0], ..Default::default() }).unwrap();
     let mut stream = store.whole.admin().follow(UnboundedReceiverStream::new(receiver)).await.unwrap().into_inner();
@@ -55,7 +55,9 @@ async fn it_is_sent_only_the_shared_part_and_the_changes_of_its_own_tenants() {
     while let Some(message) = stream.message().await.unwrap() {
         left_out += message.footprints.iter().filter(|write| write.left_out).count();
         for change in message.changes {
-            subjects.extend(rolegate::wire::convert::change(change).unwrap().grant().map(|it| it.subject.to_string()));
+            subjects.extend(
+                rolegate_service::wire::convert::change(change).unwrap().grant().map(|it| it.subject.to_string()),
+            );
         }
         if message.revision == last {
             break;

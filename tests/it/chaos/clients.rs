@@ -1,17 +1,19 @@
 //! What the clients do, and the record that they keep.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rolegate::model::Reason;
-use rolegate::wire::status;
+use rolegate_core::model::Reason;
+use rolegate_service::wire::status;
 
 use super::history::{History, Mode, Outcome, Read, USES, Write};
-use super::members::{self, CUSTOM_ROLE};
+use super::members;
+use super::members::CUSTOM_ROLE;
 use crate::harness::{Client, Value, json};
 
 const PATIENCE: Duration = Duration::from_millis(1500);

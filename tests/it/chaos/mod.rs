@@ -17,14 +17,14 @@ use nix::sys::signal::Signal;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
+use rolegate::v1;
+use rolegate_core::model::{Change, Grant};
+use rolegate_service::wire::convert;
 
 use self::clients::Workload;
 use self::history::{Ending, History, MAX_STALENESS};
 use self::order::Step;
 use crate::harness::{BINARY, Client, Link, Postgres, Proxy, Server, eventually, json, setting, strings};
-use rolegate::model::{Change, Grant};
-use rolegate::v1;
-use rolegate::wire::convert;
 
 struct Cluster {
     /// The sidecar is last.

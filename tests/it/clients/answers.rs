@@ -1,6 +1,6 @@
 //! The scenario while all is well.
 
-use rolegate::model::Reason;
+use rolegate_core::model::Reason;
 
 use super::driver::summary;
 use super::spy::Fault;

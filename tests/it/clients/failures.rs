@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rolegate::model::Reason;
+use rolegate_core::model::Reason;
 use tokio::sync::Barrier;
 
-use super::spy::Fault::{self, Cut, Hang, Late, LoseReply, Refuse, Reply};
+use super::spy::Fault;
+use super::spy::Fault::{Cut, Hang, Late, LoseReply, Refuse, Reply};
 use super::stage::{OLGA, ORG, Stage, ask, grant, with};
 use crate::harness::{Link, Proxy, Value, eventually, json, pluck};
 

@@ -1,8 +1,8 @@
 //! The scenario from outside a guarded server, through an outage.
 
 use nix::sys::signal::Signal;
-use rolegate::model::Reason;
-use rolegate::remote::Target;
+use rolegate_core::model::Reason;
+use rolegate_service::remote::Target;
 use tonic::Code;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_client::HealthClient;

@@ -40,7 +40,7 @@ struct Steps {
 
 const RUST: Steps = Steps {
     name: "rust",
-    readme: "src/client/README.md",
+    readme: "crates/client/README.md",
     example: "src/main.rs",
     // The driver's dependencies come first, so that nothing is built twice. The lock file spares a look for newer ones.
     before: r#"sed '/^rolegate/d' "$CHECKOUT/tests/driver/Cargo.toml" >Cargo.toml; cp "$CHECKOUT/Cargo.lock" .
@@ -153,11 +153,11 @@ async fn the_rust_client_builds_at_most_110_crates() {
 /// The other languages' methods are generated, or found at run time.
 #[test]
 fn the_rust_client_has_every_rpc_and_knows_what_is_safe_to_repeat() {
-    let [calls, lists] =
-        ["calls", "lists"].map(|it| std::fs::read_to_string(project(&format!("src/client/{it}.rs"))).unwrap());
-    for method in rolegate::wire::methods::unary().filter(|method| method.name() != "ReportDenials") {
+    let [calls, lists] = ["calls", "lists"]
+        .map(|it| std::fs::read_to_string(project(&format!("crates/client/src/client/{it}.rs"))).unwrap());
+    for method in rolegate_service::wire::methods::unary().filter(|method| method.name() != "ReportDenials") {
         let has = |field: &str| method.input().get_field_by_name(field).is_some();
-        let effect = match rolegate::wire::methods::may_write(method.name()) {
+        let effect = match rolegate_service::wire::methods::may_write(method.name()) {
             true if has("request_id") => "writes_once",
             true => "writes",
             false if has("consistency") => "decides",

@@ -61,7 +61,7 @@ async fn the_chart_keeps_its_database_and_knows_this_version() {
         (&documents(&read("helm/rolegate/Chart.yaml"))[0], &documents(&read("helm/rolegate/values.schema.json"))[0]);
     assert_eq!(chart["appVersion"], env!("CARGO_PKG_VERSION"));
     let names = strings(&schema["properties"]["server"]["properties"]["policy"]["properties"]["name"]["enum"]);
-    assert_eq!(names[1..], rolegate::policy::builtin::names().collect::<Vec<_>>());
+    assert_eq!(names[1..], rolegate_core::policy::builtin::names().collect::<Vec<_>>());
 }
 
 /// Writes a container's mounts into `files`, from what the cluster has: each Secret's or ConfigMap's files, by its name.

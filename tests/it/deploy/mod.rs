@@ -2,7 +2,7 @@
 
 mod chart;
 
-use rolegate::remote::Target;
+use rolegate_service::remote::Target;
 
 use crate::envoy::Issuer;
 use crate::harness::{

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rand::seq::IndexedRandom;
-use rolegate::files;
-use rolegate::model::{Grant, Object, Subject, Time};
-use rolegate::policy::Policy;
-use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
-use rolegate::rules::Actor;
+use rolegate_core::model::{Grant, Object, Subject, Time};
+use rolegate_core::policy::Policy;
+use rolegate_core::rules::Actor;
+use rolegate_service::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate_store::files;
 
 use super::budgeted::Side;
 use super::generator::{Generator, by};

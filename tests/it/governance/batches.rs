@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rand::RngExt;
-use rolegate::files;
-use rolegate::model::Time;
-use rolegate::policy::Policy;
-use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
-use rolegate::rules::{self, Actor};
+use rolegate_core::model::Time;
+use rolegate_core::policy::Policy;
+use rolegate_core::rules;
+use rolegate_core::rules::Actor;
+use rolegate_service::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
+use rolegate_store::files;
 
 use super::generator::{Generator, by};
 use super::policies;

@@ -6,20 +6,20 @@ use std::time::Duration;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rolegate::api::gate::{Gate, GateLayer, Gated, Protocol};
-use rolegate::api::grpc;
-use rolegate::api::metrics::Metrics;
-use rolegate::files;
-use rolegate::graph::Graph;
-use rolegate::model::{Grant, Object, Time, gaps};
-use rolegate::policy::Policy;
-use rolegate::remote::dynamic;
-use rolegate::replica::{Clock, Denials, Follower, Ledger, MemoryLedger, PostgresLedger, Replica};
-use rolegate::rules::{self, Actor, Command, Write};
-use rolegate::service::credentials::Credentials;
-use rolegate::service::{Decider, Misses};
-use rolegate::store::Store;
-use rolegate::wire::status;
+use rolegate_api::gate::{Gate, GateLayer, Gated, Protocol};
+use rolegate_api::grpc;
+use rolegate_api::metrics::Metrics;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Grant, Object, Time, gaps};
+use rolegate_core::policy::Policy;
+use rolegate_core::rules;
+use rolegate_core::rules::{Actor, Command, Write};
+use rolegate_service::remote::dynamic;
+use rolegate_service::replica::{Clock, Denials, Follower, Ledger, MemoryLedger, PostgresLedger, Replica};
+use rolegate_service::service::credentials::Credentials;
+use rolegate_service::service::{Decider, Misses};
+use rolegate_service::wire::status;
+use rolegate_store::{Store, files};
 use tonic::service::Routes;
 use tower::Layer;
 
@@ -39,7 +39,7 @@ impl Side {
         let metrics = Metrics::discarded();
         let decider = Decider::new(replica.clone(), Denials::new(0), metrics.counters.clone(), false, misses).unwrap();
         let routes = grpc::store_services(
-            rolegate::service::Service::new(decider.clone(), ledger.clone()),
+            rolegate_service::service::Service::new(decider.clone(), ledger.clone()),
             None,
             Default::default(),
         )
@@ -182,7 +182,8 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
 
         part.let_some_go(&mut generator);
         let (wanted, got) = (whole.ledger.commit(write.clone()).await, part.ledger.commit(write).await);
-        let outcome = |outcome: &rolegate::model::Result<_>| outcome.as_ref().map(drop).map_err(|error| error.reason());
+        let outcome =
+            |outcome: &rolegate_core::model::Result<_>| outcome.as_ref().map(drop).map_err(|error| error.reason());
         assert_eq!(outcome(&got), outcome(&wanted), "{got:?} {wanted:?}");
         accepted += usize::from(got.is_ok());
         assert_whole(&part.graph(), &whole.graph());

@@ -6,17 +6,17 @@ use std::time::Instant;
 
 use futures_util::FutureExt;
 use rand::RngExt;
-use rolegate::eval::Evaluator;
-use rolegate::files;
-use rolegate::graph::Graph;
-use rolegate::model::{
+use rolegate_core::eval::Evaluator;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{
     Change, Consistency, Context, CustomRole, Footprint, Object, ObjectRef, PolicySource, Reason, Revision, Subject,
     TenantKey, Time, limits,
 };
-use rolegate::policy::{Policy, builtin};
-use rolegate::replica::{Clock, Replica, Snapshot};
-use rolegate::rules::{self, Actor, Basis, Claim, Command, Effect, Invites, Write};
-use rolegate::store::Entry;
+use rolegate_core::policy::{Policy, builtin};
+use rolegate_core::rules;
+use rolegate_core::rules::{Actor, Basis, Claim, Command, Effect, Invites, Write};
+use rolegate_service::replica::{Clock, Replica, Snapshot};
+use rolegate_store::{Entry, files};
 
 use super::generator::{Generator, USERS};
 use crate::harness::{World, project, relationship, setting};

@@ -6,12 +6,13 @@ use std::time::Duration;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rolegate::graph::Graph;
-use rolegate::model::{
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{
     Condition, CustomRole, Expiry, Grant, InviteKey, Mark, Object, Relationship, Subject, Time, TokenHash,
 };
-use rolegate::policy::Policy;
-use rolegate::rules::{self, Acceptance, Actor, Command, Handover, NewInvite, Write};
+use rolegate_core::policy::Policy;
+use rolegate_core::rules;
+use rolegate_core::rules::{Acceptance, Actor, Command, Handover, NewInvite, Write};
 use uuid::Uuid;
 
 pub const USERS: [&str; 5] = ["user:a", "user:b", "user:c", "user:d", "user:e"];

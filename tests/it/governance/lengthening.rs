@@ -10,12 +10,13 @@ use std::time::Duration;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rolegate::eval::Evaluator;
-use rolegate::files;
-use rolegate::graph::Graph;
-use rolegate::model::{Context, Expiry, Grant, InviteKey, Object, Relationship, Subject, Time, TokenHash};
-use rolegate::policy::Policy;
-use rolegate::rules::{self, Acceptance, Actor, Command, Invites, NewInvite, Write};
+use rolegate_core::eval::Evaluator;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Context, Expiry, Grant, InviteKey, Object, Relationship, Subject, Time, TokenHash};
+use rolegate_core::policy::Policy;
+use rolegate_core::rules;
+use rolegate_core::rules::{Acceptance, Actor, Command, Invites, NewInvite, Write};
+use rolegate_store::files;
 use uuid::Uuid;
 
 use super::generator::{CUSTOM, Generator, USERS, by};
@@ -164,7 +165,7 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
 
     // A loan is for a time or, in every other story that can have it, only while on call.
     let on_call = policy.conditions.iter().map(|it| it.name.clone()).find(|name| name != "used_mfa" && seed % 2 == 1);
-    let condition = on_call.map(|name| Arc::new(rolegate::model::Condition { name, context: Context::new() }));
+    let condition = on_call.map(|name| Arc::new(rolegate_core::model::Condition { name, context: Context::new() }));
     let (mut with, mut story) = (without.clone(), format!("{}, seed {seed}\n", policy.source.name));
     for _ in 0..generator.rng.random_range(1..8) {
         let Some(grant) = some_grant(&mut generator, &with.graph, &actor) else { break };

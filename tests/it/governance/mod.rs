@@ -14,13 +14,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rolegate::eval::{Evaluator, PageRequest, Way};
-use rolegate::files;
-use rolegate::graph::Graph;
-use rolegate::model::{Context, Mark, Object, Reason, Relationship, Subject, Time};
-use rolegate::policy::{Escalation, Policy, SlotKind, builtin};
-use rolegate::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
-use rolegate::rules::{Actor, Command};
+use rolegate_core::eval::{Evaluator, PageRequest, Way};
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Context, Mark, Object, Reason, Relationship, Subject, Time};
+use rolegate_core::policy::{Escalation, Policy, SlotKind, builtin};
+use rolegate_core::rules::{Actor, Command};
+use rolegate_service::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
+use rolegate_store::files;
 
 use self::generator::{Generator, USERS, by};
 use crate::harness::{project, setting};
@@ -144,7 +144,7 @@ fn assert_no_escalation(eval: Evaluator<'_>, giver: &Object, before: &Facts, aft
     for ((user, resource), (permissions, _)) in &after.access {
         let Some((had, _)) = before.access.get(&(user.clone(), resource.clone())) else { continue };
         let places = || before.lineage(resource).into_iter().map(|place| (policy.find_type(&place.ty).unwrap(), place));
-        let is_excepted = |(ty, place): (&rolegate::policy::Type, Object)| match ty.rules.escalation {
+        let is_excepted = |(ty, place): (&rolegate_core::policy::Type, Object)| match ty.rules.escalation {
             Escalation::Off => true,
             Escalation::GuardedUnless(slot) => holds(giver, &place, slot),
             Escalation::Guarded => false,

@@ -9,19 +9,20 @@ use std::sync::Arc;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rolegate::api::gate::{Gate, GateLayer, Protocol};
-use rolegate::api::grpc;
-use rolegate::api::metrics::Metrics;
-use rolegate::files;
-use rolegate::graph::Graph;
-use rolegate::model::{InviteKey, Object, Time};
-use rolegate::policy::Policy;
-use rolegate::remote::dynamic;
-use rolegate::replica::{Clock, Denials, MemoryLedger, Replica};
-use rolegate::rules::{self, Acceptance, Actor, Command, Handover, Invites, NewInvite};
-use rolegate::service::Decider;
-use rolegate::service::credentials::Credentials;
-use rolegate::wire::status;
+use rolegate_api::gate::{Gate, GateLayer, Protocol};
+use rolegate_api::grpc;
+use rolegate_api::metrics::Metrics;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{InviteKey, Object, Time};
+use rolegate_core::policy::Policy;
+use rolegate_core::rules;
+use rolegate_core::rules::{Acceptance, Actor, Command, Handover, Invites, NewInvite};
+use rolegate_service::remote::dynamic;
+use rolegate_service::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate_service::service::Decider;
+use rolegate_service::service::credentials::Credentials;
+use rolegate_service::wire::status;
+use rolegate_store::files;
 use tonic::Status;
 use tower::Layer;
 
@@ -51,7 +52,7 @@ struct Step {
 
 /// An invitation goes by the generator's hash of its token, or its id, until the play knows the real ones.
 fn as_call(command: &Command) -> (&'static str, Value) {
-    let grant = |it: &rolegate::model::Grant, cascade: &bool| json!({"resource": it.resource, "role": it.relation, "subject": it.subject, "cascade": cascade});
+    let grant = |it: &rolegate_core::model::Grant, cascade: &bool| json!({"resource": it.resource, "role": it.relation, "subject": it.subject, "cascade": cascade});
     match command {
         Command::AssignRole { grant: it, cascade, expiry, keep_current, .. } => {
             let mut request = grant(it, cascade);
@@ -342,9 +343,12 @@ async fn in_memory(policy: &Arc<Policy>, steps: &[Step], with_neighbour: bool) -
     let (replica, denials, metrics) = (Replica::new(Clock::System, None), Denials::new(u32::MAX), Metrics::discarded());
     let ledger = Arc::new(MemoryLedger::new(replica.clone(), denials.clone(), policy.clone()));
     let decider = Decider::new(replica, denials, metrics.counters.clone(), false, None).unwrap();
-    let routes =
-        grpc::store_services(rolegate::service::Service::new(decider.clone(), ledger), None, Default::default())
-            .add_service(grpc::decision_service(decider));
+    let routes = grpc::store_services(
+        rolegate_service::service::Service::new(decider.clone(), ledger),
+        None,
+        Default::default(),
+    )
+    .add_service(grpc::decision_service(decider));
     let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
     play(steps, with_neighbour, async |rpc, request| dynamic::call(server.clone(), rpc, request).await).await
 }
@@ -369,7 +373,7 @@ fn assert_alike(story: &str, steps: &[Step], alone: &[String], beside: &[String]
 
 fn policies() -> Vec<String> {
     let own = project("tests/cases/policies/projects.yaml").display().to_string();
-    rolegate::policy::builtin::names().map(str::to_owned).chain([own]).collect()
+    rolegate_core::policy::builtin::names().map(str::to_owned).chain([own]).collect()
 }
 
 #[tokio::test]

@@ -1,7 +1,7 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use rolegate::store::embedded::Embedded;
+use rolegate_store::embedded::Embedded;
 use sqlx::{AssertSqlSafe, ConnectOptions, Executor, PgConnection};
 
 use super::{Scratch, command, run};

@@ -3,9 +3,9 @@ use std::ops::Deref;
 use std::process::{Child, Command};
 
 use nix::sys::signal::{Signal, kill};
-use rolegate::remote::{Authorized, Target, dynamic};
 use rolegate::v1::admin_service_client::AdminServiceClient;
-use rolegate::wire::status;
+use rolegate_service::remote::{Authorized, Target, dynamic};
+use rolegate_service::wire::status;
 use tonic::Status;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use rolegate::eval::{Evaluator, Page, PageRequest, Way};
-use rolegate::graph::Graph;
-use rolegate::model::{
+use rolegate_core::eval::{Evaluator, Page, PageRequest, Way};
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{
     Context, Grant, Object, ObjectRef, PolicySource, Relationship, Result, Subject, SubjectRef, Time,
 };
-use rolegate::policy::Policy;
+use rolegate_core::policy::Policy;
 
 /// A graph to ask, with no server.
 pub struct World {

@@ -1,6 +1,6 @@
 //! `ListMembers` on Postgres, page by page, against a plain sort and filter of the same people.
 
-use rolegate::model::limits;
+use rolegate_core::model::limits;
 
 use super::{OWNER, TENANT, as_owner, create_tenant, fill, user};
 use crate::harness::{Client, Postgres, Server, Value, contains, json, pluck};
@@ -112,9 +112,9 @@ async fn a_search_and_a_sort_reach_every_member_of_a_large_tenant() {
 #[test]
 fn the_seats_taken_are_the_people_with_a_live_role() {
     use rand::{RngExt, SeedableRng};
-    use rolegate::graph::Graph;
-    use rolegate::model::{Grant, Object, PolicySource, Subject, Terms, Time};
-    use rolegate::policy::Policy;
+    use rolegate_core::graph::Graph;
+    use rolegate_core::model::{Grant, Object, PolicySource, Subject, Terms, Time};
+    use rolegate_core::policy::Policy;
 
     let text = "types: {user: , bot: , team: {roles: {member: }}, org: {subjects: [user, bot, 'user:*', team#member], roles: {a: , b: , c: }}}";
     let policy = std::sync::Arc::new(Policy::compile(&PolicySource::new("seats", text)).unwrap());

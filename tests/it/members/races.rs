@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use futures_util::future::join_all;
-use rolegate::model::{Reason, limits};
-use rolegate::wire::status;
+use rolegate_core::model::{Reason, limits};
+use rolegate_service::wire::status;
 use tonic::Status;
 use tonic_types::StatusExt;
 

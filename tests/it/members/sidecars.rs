@@ -1,8 +1,8 @@
 //! A sidecar, with a budget or none, knows what the server knows.
 
-use rolegate::model::Reason;
 use rolegate::v1;
-use rolegate::wire::status;
+use rolegate_core::model::Reason;
+use rolegate_service::wire::status;
 
 use super::{OWNER, TENANT, allows_now, as_owner, create_tenant, fill, user};
 use crate::harness::{Postgres, Server, eventually, json, pluck, strings};

@@ -116,7 +116,7 @@ async fn a_policy_renames_a_role_of_many_holders_and_keeps_who_granted_it() {
     let listed = async || other.ok("ListMembers", as_owner(json!({"subject": user(0)}))).await["members"][0].take();
     let before = listed().await;
 
-    let text = rolegate::policy::builtin::source("tenant-roles").unwrap().text;
+    let text = rolegate_core::policy::builtin::source("tenant-roles").unwrap().text;
     let text = text.replace("      contact:\n", "      outsider:\n        renamed_from: contact\n");
     let file = server.files.file("next.yaml", text.replace("See PGP settings", "{audited: true}"));
     let diff = run(command(BINARY).args(["policy", "diff", "tenant-roles", &file])).await.ok();

@@ -5,10 +5,11 @@ mod random;
 
 use std::sync::Arc;
 
-use rolegate::analysis::impact::{self, Impact};
-use rolegate::graph::Graph;
-use rolegate::model::{PolicySource, Time, effort};
-use rolegate::policy::{Policy, builtin};
+use rolegate_core::analysis::impact;
+use rolegate_core::analysis::impact::Impact;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{PolicySource, Time, effort};
+use rolegate_core::policy::{Policy, builtin};
 
 use crate::harness::{Scratch, Server, Value, World, contains, json, pluck, rolegate};
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::{IndexedRandom, SliceRandom};
-use rolegate::policy::json_schema;
+use rolegate_core::policy::json_schema;
 
 use crate::harness::{Value, json};
 

@@ -8,13 +8,14 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
-use rolegate::analysis::diff::diff;
-use rolegate::analysis::impact;
-use rolegate::eval::Evaluator;
-use rolegate::graph::Graph;
-use rolegate::model::{Context, Object, PolicySource, Reason, Time};
-use rolegate::policy::{Policy, builtin};
-use rolegate::rules::{self, Actor, Command, Invites, Write};
+use rolegate_core::analysis::diff::diff;
+use rolegate_core::analysis::impact;
+use rolegate_core::eval::Evaluator;
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Context, Object, PolicySource, Reason, Time};
+use rolegate_core::policy::{Policy, builtin};
+use rolegate_core::rules;
+use rolegate_core::rules::{Actor, Command, Invites, Write};
 
 use super::mutation;
 use crate::governance::generator::{Generator, USERS, by};
@@ -100,7 +101,7 @@ impl Store {
     /// Whether any answer differs under `policy`, with as much of the data as fits it.
     fn answers_differently(&self, policy: &Arc<Policy>) -> bool {
         let mut graph = Graph::new(policy.clone(), 1);
-        let data = self.graph.dump().filter(|change| !matches!(change, rolegate::model::Change::Policy { .. }));
+        let data = self.graph.dump().filter(|change| !matches!(change, rolegate_core::model::Change::Policy { .. }));
         data.for_each(|change| drop(graph.apply(&change)));
         self.checks.iter().any(|(question, answer)| check(&graph, question) != *answer)
             || self.writes.iter().any(|(write, answer)| dry_run(&graph, &self.invites, write) != *answer)

@@ -10,14 +10,14 @@ mod versus_openfga_conditions;
 
 use std::collections::BTreeMap;
 
-use rolegate::api::gate::{Gate, GateLayer, Protocol};
-use rolegate::api::grpc;
-use rolegate::api::metrics::Metrics;
-use rolegate::model::{ObjectRef, Reason, Result, Revision, SubjectRef, Time};
-use rolegate::remote::dynamic;
-use rolegate::replica::{Clock, Denials, Replica, Snapshot};
-use rolegate::service::Decider;
-use rolegate::service::credentials::Credentials;
+use rolegate_api::gate::{Gate, GateLayer, Protocol};
+use rolegate_api::grpc;
+use rolegate_api::metrics::Metrics;
+use rolegate_core::model::{ObjectRef, Reason, Result, Revision, SubjectRef, Time};
+use rolegate_service::remote::dynamic;
+use rolegate_service::replica::{Clock, Denials, Replica, Snapshot};
+use rolegate_service::service::Decider;
+use rolegate_service::service::credentials::Credentials;
 use tower::Layer;
 
 use self::model::{Features, IDS, Model, RELATIONS, TYPES, USERS, objects};
@@ -144,7 +144,7 @@ fn check_explanations(world: &World, answers: &Answers) {
         );
         if why.allowed && !world.graph.policy().has_exclusions {
             let mut only_path = World {
-                graph: rolegate::graph::Graph::new(world.graph.shared_policy(), 1),
+                graph: rolegate_core::graph::Graph::new(world.graph.shared_policy(), 1),
                 context: world.context.clone(),
             };
             why.path.iter().for_each(|step| only_path.graph.write(step).unwrap());
@@ -209,8 +209,10 @@ async fn agree(native: bool) {
 
 /// The same world, where every relation first has `width` sets or links that lead nowhere.
 fn widened(model: &Model, world: &World, width: usize) -> World {
-    let mut wide =
-        World { graph: rolegate::graph::Graph::new(world.graph.shared_policy(), 1), context: world.context.clone() };
+    let mut wide = World {
+        graph: rolegate_core::graph::Graph::new(world.graph.shared_policy(), 1),
+        context: world.context.clone(),
+    };
     let sets =
         model.relations.iter().flat_map(|it| it.subjects.iter().map(move |kind| (it.ty, it.name, kind.as_str())));
     let links = TYPES.into_iter().flat_map(|ty| TYPES.map(|target| (ty, "link", target)));

@@ -3,8 +3,8 @@
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rolegate::model::{Condition, PolicySource, Relationship, Terms, Time};
-use rolegate::policy::Policy;
+use rolegate_core::model::{Condition, PolicySource, Relationship, Terms, Time};
+use rolegate_core::policy::Policy;
 
 use crate::harness::{World, json, relationship};
 

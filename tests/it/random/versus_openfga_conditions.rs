@@ -4,8 +4,8 @@
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rolegate::model::{Context, PolicySource};
-use rolegate::policy::Policy;
+use rolegate_core::model::{Context, PolicySource};
+use rolegate_core::policy::Policy;
 
 use crate::harness::{Scratch, Value, command, json, run, setting};
 

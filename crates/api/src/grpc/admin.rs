@@ -1,0 +1,234 @@
+//! `rolegate.v1.AdminService`.
+
+use std::time::Duration;
+
+use rolegate_client::v1;
+use rolegate_client::v1::admin_service_server::AdminService;
+use rolegate_core::analysis::impact::{AccessChange, Impact};
+use rolegate_core::analysis::settings::SettingChanges;
+use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
+use rolegate_core::policy::builtin;
+use rolegate_core::rules::{Actor, Command, Precondition, Tally, Write};
+use rolegate_service::replica::CheckEvent;
+use rolegate_service::service::{Caller, Pager, Service};
+use rolegate_service::wire::convert::{object, optional};
+use rolegate_service::wire::{convert, encode, transfer};
+use rolegate_store::RelationshipFilter;
+use tokio_util::sync::CancellationToken;
+use tonic::{Request, Response, Streaming};
+
+use super::decision::Reply;
+use super::old_sidecars::OldSidecars;
+use super::{export, records, tenants, watch};
+use crate::gate::{Pass, caller_of};
+
+pub struct Admin {
+    pub service: Service,
+    pub stopping: CancellationToken,
+    pub old_sidecars: OldSidecars,
+}
+
+fn operate(caller: &Caller, reason: &str, command: Command) -> Result<Write> {
+    Ok(Write { reason: convert::text(reason, "reason")?, ..Write::new(Actor::Operator, &caller.name, command) })
+}
+
+fn policy_source(given: Option<v1::PolicySource>) -> Result<PolicySource> {
+    let given = given
+        .filter(|given| !given.name.is_empty() || !given.text.is_empty())
+        .ok_or_else(|| Error::invalid("is empty"))?;
+    let unknown = || {
+        Error::unknown(format!(
+            "has no text, and no built-in policy is called {}{}",
+            quoted(&given.name),
+            hint(&given.name, builtin::names())
+        ))
+    };
+    if given.text.is_empty() { builtin::source(&given.name).ok_or_else(unknown) } else { convert::policy_source(given) }
+}
+
+#[tonic::async_trait]
+impl AdminService for Admin {
+    type WatchStream = watch::Stream;
+    type FollowStream = watch::Stream;
+    type ReadStoreStream = export::Stream;
+    type ReadTenantsStream = tenants::Stream;
+
+    async fn get_policy(&self, request: Request<v1::GetPolicyRequest>) -> Reply<v1::GetPolicyResponse> {
+        let stored = self.service.policy(Some(request.get_ref().version).filter(|version| *version != 0)).await?;
+        let versions = stored.versions.into_iter().map(|known| v1::PolicyVersion {
+            version: known.version,
+            name: known.name,
+            applied_at: Some(convert::timestamp(known.applied_at)),
+            caller: known.caller,
+            reason: known.reason,
+        });
+        let (policy, version, revision) =
+            (Some(encode::policy_source(&stored.source)), stored.version, stored.revision);
+        Ok(Response::new(v1::GetPolicyResponse { policy, version, versions: versions.collect(), revision }))
+    }
+
+    async fn apply_policy(&self, request: Request<v1::ApplyPolicyRequest>) -> Reply<v1::ApplyPolicyResponse> {
+        let (caller, request) = caller_of(request)?;
+        let policy = self.service.compile(policy_source(request.policy).field("policy")?).await?;
+        let expected_version = Some(request.expected_version).filter(|version| *version != 0);
+        let write = operate(&caller, &request.reason, Command::ApplyPolicy { policy, expected_version })?;
+        let (receipt, impact) = match request.dry_run {
+            true => self.service.impact(write).await?,
+            false => (self.service.submit(write, false).await?, Impact::default()),
+        };
+        let change =
+            |AccessChange { subject, resource, gains, loses }| v1::AccessChange { subject, resource, gains, loses };
+        let setting = |(name, SettingChanges { added, removed })| v1::PolicyChange { name, added, removed };
+        Ok(Response::new(v1::ApplyPolicyResponse {
+            version: receipt.policy_version,
+            changes: impact.changes.into_iter().map(change).collect(),
+            policy_changes: impact.settings.into_iter().map(setting).collect(),
+            more_changes: impact.has_more,
+            revision: receipt.revision.to_string(),
+        }))
+    }
+
+    async fn read_relationships(
+        &self,
+        request: Request<v1::ReadRelationshipsRequest>,
+    ) -> Reply<v1::ReadRelationshipsResponse> {
+        let request = request.into_inner();
+        let listing = [&request.resource, &request.resource_type, &request.relation, &request.subject];
+        let pager = Pager::new(request.page_size.into(), &request.page_token, &listing.map(String::as_str))?;
+        let filter = RelationshipFilter {
+            resource: optional(&request.resource, "resource", object)?.map(Into::into),
+            resource_type: Some(request.resource_type).filter(|ty| !ty.is_empty()),
+            relation: optional(&request.relation, "relation", convert::name)?.map(Into::into),
+            subject: optional(&request.subject, "subject", convert::subject)?.map(Into::into),
+            ..RelationshipFilter::default()
+        };
+        let listing = self.service.relationships(filter, pager).await?;
+        let (relationships, next_page_token) =
+            records::page(&listing, |member| encode::relationship(&member.relationship));
+        Ok(Response::new(v1::ReadRelationshipsResponse { relationships, next_page_token, revision: listing.revision }))
+    }
+
+    async fn write_relationships(
+        &self,
+        request: Request<v1::WriteRelationshipsRequest>,
+    ) -> Reply<v1::WriteRelationshipsResponse> {
+        let (caller, request) = caller_of(request)?;
+        let count = request.writes.len() + request.deletes.len();
+        limits::at_most(count, limits::BATCH, "writes and deletes").field("writes")?;
+        if count == 0 {
+            return Err(Error::invalid("is empty, and so is deletes").in_field("writes").into());
+        }
+        let precondition = |given: v1::Precondition| {
+            let grant = convert::relationship(given.relationship.unwrap_or_default()).field("relationship")?.grant;
+            Ok(Precondition { grant, must_exist: !given.must_not_exist })
+        };
+        let command = Command::WriteRelationships {
+            writes: convert::each(request.writes, "writes", convert::new_relationship)?,
+            deletes: convert::each(request.deletes, "deletes", |old| Ok(convert::relationship(old)?.grant))?,
+            preconditions: convert::each(request.preconditions, "preconditions", precondition)?,
+        };
+        let receipt = self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
+        Ok(Response::new(v1::WriteRelationshipsResponse { revision: receipt.revision.to_string() }))
+    }
+
+    async fn import(&self, request: Request<Streaming<v1::ImportRequest>>) -> Reply<v1::ImportResponse> {
+        let (caller, mut stream) = caller_of(request)?;
+        let (mut intake, mut reason, mut dry_run, mut finished) = (self.service.intake()?, None, false, false);
+        let patience = Duration::from_mins(5);
+        let idle = |_| Error::invalid(format!("the import sent nothing for {patience:?}; nothing was imported"));
+        while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
+            intake.admit(part.rows.len(), prost::Message::encoded_len(&part))?;
+            for row in part.rows {
+                intake.add(row.line, transfer::row(row))?;
+            }
+            reason.get_or_insert(part.reason);
+            dry_run |= part.dry_run;
+            finished = part.last;
+        }
+        if !finished {
+            return Err(Error::invalid(
+                "was not set in the final message, so the import may be cut short; nothing was imported",
+            )
+            .in_field("last")
+            .into());
+        }
+        let reason = convert::text(&reason.unwrap_or_default(), "reason")?;
+        let receipt = self.service.import(intake, &caller.name, reason, dry_run).await?;
+        let Tally { relationships, custom_roles, unchanged, expired, records, .. } = receipt.step().tally;
+        Ok(Response::new(v1::ImportResponse {
+            relationships,
+            custom_roles,
+            unchanged,
+            expired,
+            records,
+            revision: receipt.revision.to_string(),
+        }))
+    }
+
+    async fn read_store(&self, _: Request<v1::ReadStoreRequest>) -> Reply<export::Stream> {
+        Ok(Response::new(export::read(&self.service, self.stopping.clone()).await?))
+    }
+
+    async fn delete_subject(&self, request: Request<v1::DeleteSubjectRequest>) -> Reply<v1::DeleteSubjectResponse> {
+        let (caller, request) = caller_of(request)?;
+        let command = Command::DeleteSubject {
+            subject: object(&request.subject, "subject")?,
+            email: optional(&request.email, "email", convert::email)?,
+        };
+        let receipt = self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
+        Ok(Response::new(v1::DeleteSubjectResponse { revision: receipt.revision.to_string() }))
+    }
+
+    async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
+        let pass = request.extensions().get::<Pass>().cloned();
+        let suspect = self.old_sidecars.suspect(&request, request.get_ref().seats || request.get_ref().outline);
+        Ok(Response::new(
+            watch::watch(&self.service, request.into_inner(), pass, suspect, self.stopping.clone()).await?,
+        ))
+    }
+
+    async fn follow(&self, request: Request<Streaming<v1::FollowRequest>>) -> Reply<watch::Stream> {
+        let pass = request.extensions().get::<Pass>().cloned();
+        Ok(Response::new(watch::follow(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
+    }
+
+    async fn read_tenants(&self, request: Request<v1::ReadTenantsRequest>) -> Reply<tenants::Stream> {
+        Ok(Response::new(tenants::read(&self.service, request.into_inner()).await?))
+    }
+
+    async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
+        let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
+        self.old_sidecars.note_poll(&request, request.get_ref().outline);
+        let v1::GetRevisionRequest { consistency, outline } = request.into_inner();
+        let revision = self.service.revision(convert::consistency(consistency)?, outline).await?;
+        Ok(Response::new(v1::GetRevisionResponse { revision, authenticates }))
+    }
+
+    async fn report_denials(&self, request: Request<v1::ReportDenialsRequest>) -> Reply<v1::ReportDenialsResponse> {
+        let (sidecar, request) = caller_of(request)?;
+        let snapshot = self.service.decider.replica.current()?;
+        let denial = |given: v1::Denial| {
+            let (revision, resource) =
+                (Revision::parse(&given.revision).field("revision")?, object(&given.resource, "resource")?);
+            let scopes = match given.lineage {
+                Some(lineage) => {
+                    convert::each(lineage.resources, "lineage", |it| Ok(object(&it, "resources")?.into()))?
+                }
+                None => snapshot.scopes_at(revision, &resource).unwrap_or_default(),
+            };
+            Ok(CheckEvent {
+                time: convert::time(given.time.unwrap_or_default(), "time")?,
+                revision,
+                caller: sidecar.on_behalf_of(&convert::text(&given.caller, "caller")?).name,
+                subject: convert::subject(&given.subject, "subject")?.into(),
+                permission: convert::name(&given.permission, "permission")?.into(),
+                resource: resource.into(),
+                scopes,
+                is_allowed: given.allowed,
+            })
+        };
+        let events = convert::each(request.denials, "denials", denial)?;
+        self.service.record_reported(&sidecar, events).await?;
+        Ok(Response::new(v1::ReportDenialsResponse { revision: snapshot.token.clone() }))
+    }
+}

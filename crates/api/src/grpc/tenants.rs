@@ -1,0 +1,70 @@
+//! Serves `ReadTenants`.
+
+use futures_util::stream::BoxStream;
+use futures_util::{StreamExt, TryStreamExt};
+use prost::Message;
+use rolegate_client::v1;
+use rolegate_client::v1::read_tenants_response::Part;
+use rolegate_core::model::{Change, Error, Object, Reason, Result};
+use rolegate_service::replica::budget::{Errand, Parcel};
+use rolegate_service::service::Service;
+use rolegate_service::wire::{convert, encode};
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::Status;
+
+use super::watch::{MESSAGE, PATIENCE};
+
+pub type Stream = BoxStream<'static, std::result::Result<v1::ReadTenantsResponse, Status>>;
+
+pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<Stream> {
+    let v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes } = request;
+    let resources = convert::each(resources, "resources", |name| Object::parse(&name))?;
+    let mut parcels = service
+        .read_tenants(Errand { resources, with_large, max_tenant_bytes, max_total_bytes, ..Errand::default() })
+        .await?;
+    let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
+    // A task of its own, so that a sidecar that stops reading does not keep its turn.
+    let pass_on = async move {
+        while let Some(parcel) = parcels.try_next().await? {
+            for part in parts(parcel) {
+                let sent = sender.send_timeout(v1::ReadTenantsResponse { part: Some(part) }, PATIENCE).await;
+                sent.map_err(|_| Error::new(Reason::Overloaded, format!("nothing was read for {PATIENCE:?}")))?;
+            }
+        }
+        Result::<()>::Ok(())
+    };
+    tokio::spawn(async move { finish.send(pass_on.await) });
+    let failure = async |outcome: Result<Result<()>, _>| {
+        outcome.map_err(Error::internal).flatten().err().map(|it| Err(it.into()))
+    };
+    Ok(ReceiverStream::new(messages).map(Ok).chain(futures_util::stream::once(ending).filter_map(failure)).boxed())
+}
+
+fn parts(parcel: Parcel) -> Vec<Part> {
+    vec![match parcel {
+        Parcel::Start(revision) => Part::Revision(revision.to_string()),
+        Parcel::Tenant(top) => Part::Tenant(top.into()),
+        Parcel::Changes(changes) => return in_messages(&changes),
+        Parcel::End { bytes } => Part::Bytes(bytes),
+        Parcel::Large(large) => Part::Large(v1::LargeTenant {
+            tenant: large.top.into(),
+            resources: large.resources.into_iter().map(Into::into).collect(),
+            bytes: large.bytes.unwrap_or(0),
+        }),
+        Parcel::Mentions(..) | Parcel::RoleName { .. } => return Vec::new(),
+    }]
+}
+
+fn in_messages(changes: &[Change]) -> Vec<Part> {
+    let (mut changes, mut parts) = (changes.iter().map(encode::change).peekable(), Vec::new());
+    while changes.peek().is_some() {
+        let (mut part, mut bytes) = (v1::TenantChanges::default(), 0);
+        while let Some(change) = changes.next_if(|_| bytes < MESSAGE) {
+            bytes += change.encoded_len();
+            part.changes.push(change);
+        }
+        parts.push(Part::Changes(part));
+    }
+    parts
+}

@@ -1,0 +1,156 @@
+//! Serves `Watch` and `Follow`, in messages of a bounded size, only as fast as its consumer reads.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::BoxStream;
+use prost::Message;
+use rolegate_client::v1;
+use rolegate_core::model::{Error, InField, Mark, Reason, Result, Revision};
+use rolegate_service::service::{Feed, Interest, Piece, PieceKind, Service};
+use rolegate_service::wire::encode;
+use tokio::sync::mpsc::error::SendTimeoutError;
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::sync::CancellationToken;
+use tonic::{Status, Streaming};
+
+use super::old_sidecars::Suspect;
+use crate::gate::Pass;
+
+pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
+
+/// How long a consumer may read nothing.
+pub const PATIENCE: Duration = Duration::from_secs(30);
+/// Bytes of changes after which a message is sent.
+pub const MESSAGE: usize = 128 << 10;
+
+fn after(text: &str) -> Result<Option<Revision>> {
+    (!text.is_empty()).then(|| Revision::parse(text)).transpose().field("after")
+}
+
+pub async fn watch(
+    service: &Service,
+    request: v1::WatchRequest,
+    pass: Option<Pass>,
+    suspect: Option<Suspect>,
+    stopping: CancellationToken,
+) -> Result<Stream> {
+    let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
+    Ok(start(
+        feed,
+        Reader { pass, wants_seats: request.seats || request.outline, suspect },
+        stopping,
+        std::future::pending(),
+    ))
+}
+
+pub async fn follow(
+    service: &Service,
+    mut requests: Streaming<v1::FollowRequest>,
+    pass: Option<Pass>,
+    stopping: CancellationToken,
+) -> Result<Stream> {
+    let first = tokio::time::timeout(PATIENCE, requests.message()).await.ok().and_then(|first| first.ok()?);
+    let (first, interest) = (first.ok_or_else(|| Error::invalid("no first message came"))?, Interest::default());
+    interest.change(&first.add, &first.drop);
+    let after = after(&first.after)?;
+    let feed = service.watch(after, after.is_none(), true, Some(interest.clone())).await?;
+    let listen = async move {
+        while let Ok(Some(request)) = requests.message().await {
+            interest.change(&request.add, &request.drop);
+        }
+        std::future::pending().await
+    };
+    Ok(start(feed, Reader { pass, wants_seats: true, suspect: None }, stopping, listen))
+}
+
+/// `beside` runs for as long as the feed does.
+fn start(
+    feed: Feed,
+    reader: Reader,
+    stopping: CancellationToken,
+    beside: impl Future<Output = Infallible> + Send + 'static,
+) -> Stream {
+    let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
+    tokio::spawn(async move {
+        let consumer = Consumer { reader, sender };
+        let serve = async {
+            tokio::select! {
+                ended = consumer.serve(feed) => ended,
+                never = beside => Ok(never),
+            }
+        };
+        let outcome = stopping.run_until_cancelled(serve).await;
+        let stopped = || Error::new(Reason::NotReady, "the server is stopping; resume from another");
+        finish.send(outcome.and_then(Result::err).unwrap_or_else(stopped)).ok();
+    });
+    let ending = futures_util::stream::once(ending).map(|error| Err(error.unwrap_or_else(Error::internal).into()));
+    ReceiverStream::new(messages).map(Ok).chain(ending).boxed()
+}
+
+struct Reader {
+    /// Checked before each message, so that a withdrawn credential reads nothing more.
+    pass: Option<Pass>,
+    /// A 0.1.0 sidecar does not, and would stop at one.
+    wants_seats: bool,
+    suspect: Option<Suspect>,
+}
+
+struct Consumer {
+    reader: Reader,
+    sender: mpsc::Sender<v1::WatchResponse>,
+}
+
+impl Consumer {
+    async fn serve(&self, mut feed: Feed) -> Result<Infallible> {
+        loop {
+            self.send(feed.next().await?).await?;
+        }
+    }
+
+    async fn send(&self, Piece { changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
+        let mut changes =
+            changes.filter(|it| self.reader.wants_seats || it.grant().is_none_or(|it| it.relation != Mark::SEATS));
+        let mut next = changes.next();
+        loop {
+            let (mut part, mut bytes) = (Vec::new(), 0);
+            while let Some(change) = next.take_if(|_| bytes < MESSAGE) {
+                let change = encode::change(&change);
+                bytes += change.encoded_len();
+                part.push(change);
+                next = changes.next();
+            }
+            self.reader.pass.as_ref().map_or(Ok(()), Pass::check)?;
+            let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
+            let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
+            let suspends = || part.iter().any(|change| change.suspension.as_ref().is_some_and(|it| !it.lifted));
+            if let Some(suspect) = self.reader.suspect.as_ref().filter(|_| !snapshot && suspends()) {
+                suspect.stop().await?;
+            }
+            let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();
+            let message = v1::WatchResponse {
+                changes: part,
+                revision: revision.to_string(),
+                incomplete,
+                snapshot,
+                footprints,
+                left_out: is_left_out,
+            };
+            self.sender.send_timeout(message, PATIENCE).await.map_err(|failure| {
+                if matches!(failure, SendTimeoutError::Timeout(_)) {
+                    tracing::warn!("a watcher read nothing for {PATIENCE:?}, and was disconnected");
+                }
+                Error::new(
+                    Reason::Overloaded,
+                    format!("nothing was read for {PATIENCE:?}; resume from the last complete revision"),
+                )
+            })?;
+            if next.is_none() {
+                return Ok(());
+            }
+            tokio::task::yield_now().await;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The words that every other layer speaks: names, relationships, changes, revisions and limits.
+//!
+//! A value of one of these types has been checked for form. Whether the policy knows it is a later question.
+
+mod audit;
+mod change;
+mod doubt;
+pub mod effort;
+mod erasure;
+mod error;
+mod footprint;
+pub mod gaps;
+mod invite;
+pub mod label;
+pub mod limits;
+mod mark;
+mod names;
+pub mod numbers;
+mod relationship;
+mod request;
+mod revision;
+mod roster;
+pub mod search;
+mod session;
+mod side;
+mod side_record;
+#[cfg(feature = "grpc-status")]
+mod status;
+pub mod stored_context;
+mod suggest;
+pub mod text;
+mod time;
+mod transfer;
+mod truth;
+
+pub use audit::{AuditEvent, AuditFilter, Outcome, Veil};
+pub use change::{Change, CustomRole, PolicySource};
+pub use doubt::Doubt;
+pub use erasure::Erasure;
+pub use error::{Code, Error, InField, Reason, Result};
+pub use footprint::{Footprint, TenantKey, digest};
+pub use gaps::{Gap, Gaps};
+pub use invite::{Invite, InviteFilter, InviteKey, InviteToken, Removal, TokenHash};
+pub use label::{Caption, Label, Within};
+pub use mark::{Mark, NO_TYPE};
+pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text, sort_by_id};
+pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
+pub use request::{Answer, Remembered, RequestId};
+pub use revision::{Consistency, Revision};
+pub use roster::{Listed, MemberOrder, Place, Roster};
+pub use search::Search;
+pub use session::{ConsoleSession, SessionToken};
+pub use side::{DeletedTenant, SideChange};
+pub use side_record::SideRecord;
+pub use suggest::{hint, quoted, some_of};
+pub use time::{Expiry, Time, parse_duration};
+pub use transfer::{Origin, RowDetails, TransferRow, Unstated};
+pub use truth::Truth;

@@ -1,0 +1,128 @@
+//! What the rest of the server asks of a memory budget.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Error, Gap, Gaps, ObjectRef, Reason, Result, TenantKey};
+use tokio::sync::{Semaphore, broadcast};
+
+use super::fetch::Fetcher;
+use super::lanes::Lanes;
+use super::loaded::{Loaded, Purpose};
+use super::source::Source;
+use crate::replica::{Replica, Snapshot};
+
+pub struct Keeper {
+    lanes: Lanes,
+    /// Places for a sidecar's loads.
+    warming: Arc<Semaphore>,
+}
+
+impl Keeper {
+    /// Loads for one request that bring nothing new, after which it is given up.
+    const IDLE_ROUNDS: u32 = 16;
+
+    /// `None` if `replica` has no budget.
+    pub fn start(replica: &Arc<Replica>, source: Arc<dyn Source>) -> Result<Option<Arc<Self>>> {
+        let Some(budget) = replica.budget else { return Ok(None) };
+        let lanes = Lanes::start(Fetcher::new(replica.clone(), source, budget)?);
+        Ok(Some(Arc::new(Self { lanes, warming: Arc::new(Semaphore::new(1024)) })))
+    }
+
+    /// Keeps the graph within the budget as writes make it grow, until dropped.
+    pub async fn run(self: Arc<Self>) {
+        const TICK: Duration = Duration::from_millis(100);
+        let fetcher = &self.lanes.fetcher;
+        for tick in 1_u64.. {
+            tokio::time::sleep(TICK).await;
+            let Ok(snapshot) = fetcher.replica.current() else { continue };
+            let room = fetcher.room(&snapshot);
+            let is_over = snapshot.graph.portion().map(|it| it.bytes() - it.shared_bytes() > room.for_tenants());
+            let has_tenants = snapshot.graph.policy().has_tenants();
+            drop(snapshot);
+            match is_over {
+                None if has_tenants => fetcher.replica.give_up(),
+                Some(is_over) if is_over || tick % 100 == 0 => drop(fetcher.tidy(None).await),
+                _ => {}
+            }
+        }
+    }
+
+    /// A snapshot in which as many of `gaps` are filled as can be.
+    pub async fn load(&self, gaps: Arc<Gaps>, purpose: Purpose) -> Result<Loaded> {
+        self.lanes.load(gaps, purpose).await
+    }
+
+    /// Starts to load the tenants of `gaps`, unless too many are waiting.
+    pub fn warm(self: &Arc<Self>, gaps: &Gaps) {
+        for gap in gaps.iter().filter(|gap| matches!(gap, Gap::Resource(_))) {
+            let Ok(place) = self.warming.clone().try_acquire_owned() else { return };
+            let (this, gaps) = (self.clone(), Arc::new(Gaps::from_iter([gap.clone()])));
+            tokio::spawn(async move {
+                let _place = place;
+                this.load(gaps, Purpose::Warming)
+                    .await
+                    .inspect_err(|error| tracing::debug!("not loaded: {error}"))
+                    .ok();
+            });
+        }
+    }
+
+    /// Notes that a request about `name` found all that it needed.
+    #[inline]
+    pub fn touch(&self, graph: &Graph, name: ObjectRef<'_>) {
+        self.lanes.fetcher.shelf.touch(graph, name);
+    }
+
+    /// Tells of each tenant as it begins to load.
+    pub fn arrivals(&self) -> broadcast::Receiver<TenantKey> {
+        self.lanes.fetcher.arrivals.subscribe()
+    }
+}
+
+/// The gaps that one request has met so far. They only grow, so it comes to an end however fast tenants are let go.
+#[derive(Default)]
+pub struct Quest {
+    gaps: Arc<Gaps>,
+    idle_rounds: u32,
+}
+
+impl Quest {
+    pub fn gaps(&self) -> &Gaps {
+        &self.gaps
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&Gap) -> bool) {
+        Arc::make_mut(&mut self.gaps).retain(keep);
+    }
+
+    /// Loads for `more`, and again for those before.
+    pub async fn pursue(
+        &mut self,
+        keeper: &Keeper,
+        more: impl IntoIterator<Item = Gap>,
+        purpose: Purpose,
+    ) -> Result<Loaded> {
+        let known = self.gaps.len();
+        Arc::make_mut(&mut self.gaps).extend(more);
+        self.idle_rounds = if self.gaps.len() == known { self.idle_rounds + 1 } else { 0 };
+        if self.idle_rounds > Keeper::IDLE_ROUNDS {
+            return Err(Error::new(
+                Reason::NotReady,
+                "the tenants that this needs keep changing as they load; try again",
+            ));
+        }
+        keeper.load(self.gaps.clone(), purpose).await
+    }
+
+    /// [`Self::pursue`], for work that needs all of them at once.
+    pub async fn fill(
+        &mut self,
+        keeper: &Keeper,
+        more: impl IntoIterator<Item = Gap>,
+        purpose: Purpose,
+    ) -> Result<Arc<Snapshot>> {
+        self.pursue(keeper, more, purpose).await?.with_all(self.gaps())
+    }
+}

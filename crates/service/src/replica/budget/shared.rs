@@ -1,0 +1,57 @@
+//! Builds what a replica with a budget starts from: the shared part or, if the policy has no tenants, everything.
+
+use std::sync::Arc;
+
+use rolegate_core::graph::{Graph, Loader, Portion, Scale};
+use rolegate_core::model::{Change, Error, NO_TYPE, Reason, Result};
+use rolegate_core::policy::Policy;
+
+use super::loaded::{ample, shown};
+
+/// The types of the shared part, unless it is all that there is.
+pub fn shared_types(policy: &Policy) -> Option<Vec<String>> {
+    let shared = policy.types_as_written().filter(|ty| !ty.is_tenanted);
+    policy.has_tenants().then(|| shared.map(|ty| ty.name.to_string()).chain([NO_TYPE.to_owned()]).collect())
+}
+
+pub fn too_much_shared(budget: u64, bytes: u64) -> Error {
+    let message = format!(
+        "--memory-budget is {}, and what lies in no tenant needs {}; give that, and room for the tenants in use",
+        shown(budget),
+        ample(bytes)
+    );
+    Error::new(Reason::OverBudget, message)
+}
+
+#[derive(Clone, Copy)]
+pub struct SharedPart {
+    pub budget: u64,
+    /// Past the budget, a replica that is starting stops. One that is serving goes on.
+    pub is_starting: bool,
+}
+
+impl SharedPart {
+    pub fn build(
+        self,
+        policy: Arc<Policy>,
+        version: i64,
+        changes: impl Iterator<Item = Result<Change>>,
+    ) -> Result<Graph> {
+        let (mut loader, mut scale) = (Some(Loader::new(policy, version)), Scale::default());
+        for change in changes {
+            let change = change?;
+            scale.add(&change);
+            // It goes on weighing, to say how much is needed.
+            loader.take_if(|_| self.is_starting && scale.bytes() > self.budget);
+            loader.iter_mut().try_for_each(|loader| loader.add(&change))?;
+        }
+        let complaint = too_much_shared(self.budget, scale.bytes());
+        let is_over = scale.bytes() > self.budget;
+        let graph = loader.filter(|_| !(is_over && self.is_starting)).map(Loader::finish);
+        let graph = graph.ok_or_else(|| complaint.clone())?;
+        if is_over {
+            tracing::error!("{complaint}");
+        }
+        Ok(if graph.policy().has_tenants() { Portion::of(graph, scale.bytes()).into_graph() } else { graph })
+    }
+}

@@ -1,0 +1,176 @@
+//! Decides what stays in memory, by S3-FIFO: a newcomer must be used again before it can push out those that are.
+//!
+//! The graph is the truth about what is there. These caches only advise, and are set right whenever the two may differ.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
+
+use parking_lot::Mutex;
+use quick_cache::sync::Cache;
+use quick_cache::{DefaultHashBuilder, Lifecycle, OptionsBuilder, Weighter};
+use rolegate_core::graph::{Graph, Id, Mentions, NodeId, Portion};
+use rolegate_core::model::{Error, Object, ObjectRef, Result};
+
+use super::loaded::Room;
+
+/// A job that goes through all the tenants may make a few calls about each, and those must not count as use.
+const IGNORED_USES: u8 = 4;
+
+struct Item {
+    name: Object,
+    bytes: u64,
+    uses: AtomicU8,
+    /// Room is being kept for it, while it loads.
+    is_reserved: bool,
+}
+
+#[derive(Clone, Default)]
+struct Evictions(Arc<Mutex<Vec<Object>>>);
+
+impl Weighter<u64, Arc<Item>> for Evictions {
+    fn weight(&self, _: &u64, item: &Arc<Item>) -> u64 {
+        item.bytes
+    }
+}
+
+impl Lifecycle<u64, Arc<Item>> for Evictions {
+    type RequestState = ();
+
+    fn is_pinned(&self, _: &u64, item: &Arc<Item>) -> bool {
+        item.is_reserved
+    }
+
+    fn on_evict(&self, (): &mut (), _: u64, item: Arc<Item>) {
+        self.0.lock().push(item.name.clone());
+    }
+}
+
+/// One cache, by the hash of each name.
+struct Rack {
+    items: Cache<u64, Arc<Item>, Evictions, DefaultHashBuilder, Evictions>,
+    evictions: Evictions,
+    hasher: foldhash::quality::RandomState,
+}
+
+impl Rack {
+    /// Newcomers have what is left by `proven`, the share for those that were used again. None may be larger than that.
+    fn new(bytes: u64, usual_item: u64, proven: f64) -> Result<Self> {
+        let (evictions, count) = (Evictions::default(), (bytes / usual_item).clamp(64, 1 << 20) as usize);
+        let options = OptionsBuilder::new()
+            .shards(1)
+            .estimated_items_capacity(count)
+            .weight_capacity(bytes)
+            .hot_allocation(proven)
+            .build();
+        let items = Cache::with_options(
+            options.map_err(Error::internal)?,
+            evictions.clone(),
+            Default::default(),
+            evictions.clone(),
+        );
+        Ok(Self { items, evictions, hasher: Default::default() })
+    }
+
+    fn key(&self, name: &Object) -> u64 {
+        self.hasher.hash_one((name.ty.as_str(), Id::of(&name.id)))
+    }
+
+    #[inline]
+    fn touch(&self, ty: &str, id: Id<'_>) {
+        let key = self.hasher.hash_one((ty, id));
+        let is_new =
+            |item: Arc<Item>| item.uses.load(Relaxed) < IGNORED_USES && item.uses.fetch_add(1, Relaxed) < IGNORED_USES;
+        if self.items.peek(&key).map(is_new) == Some(false) {
+            self.items.get(&key);
+        }
+    }
+
+    fn put(&self, name: &Object, bytes: u64, is_reserved: bool) {
+        let (key, name) = (self.key(name), name.clone());
+        match self.items.peek(&key) {
+            None => self.items.insert(key, Arc::new(Item { name, bytes, uses: 0.into(), is_reserved })),
+            Some(old) if (old.bytes, old.is_reserved) == (bytes, is_reserved) => {}
+            // Writes are no sign of use here, since every replica follows them.
+            Some(old) => {
+                let item = Item { name, bytes, uses: old.uses.load(Relaxed).into(), is_reserved };
+                self.items.replace(key, Arc::new(item), true).ok();
+            }
+        }
+    }
+
+    fn resize(&self, bytes: u64) {
+        if self.items.capacity() != bytes.max(1) {
+            self.items.set_capacity(bytes.max(1));
+        }
+    }
+
+    /// Those that it has let go, and not taken back since.
+    fn evicted(&self) -> Vec<Object> {
+        let mut names = std::mem::take(&mut *self.evictions.0.lock());
+        names.retain(|name| !self.items.contains_key(&self.key(name)));
+        names
+    }
+}
+
+/// What a load adds.
+#[derive(Default)]
+pub struct Stock {
+    pub tenants: Vec<Object>,
+    pub mentions: Vec<(Object, Mentions)>,
+    /// A large tenant that is about to load, with its bytes.
+    pub reserved: Option<(Object, u64)>,
+    /// Whether anything else may differ between the caches and the graph.
+    pub is_in_doubt: bool,
+}
+
+pub struct Shelf {
+    budget: u64,
+    tenants: Rack,
+    mentions: Rack,
+}
+
+impl Shelf {
+    pub fn new(budget: u64) -> Result<Self> {
+        Ok(Self { budget, tenants: Rack::new(budget, 30_000, 0.95)?, mentions: Rack::new(budget, 16 * 600, 0.75)? })
+    }
+
+    /// Notes that a request about `name` found all that it needed.
+    #[inline]
+    pub fn touch(&self, graph: &Graph, name: ObjectRef<'_>) {
+        let node = graph.policy().find_type(name.ty).map_or(NodeId::UNKNOWN, |ty| graph.lookup_holder(ty.id, name.id));
+        match graph.portion().and_then(|portion| portion.top_name(node)) {
+            Some((ty, id)) => self.tenants.touch(ty, id),
+            None => self.mentions.touch(name.ty, Id::of(name.id)),
+        }
+    }
+
+    /// Gives up the room that was kept for `top`, unless it has arrived.
+    pub fn release(&self, top: &Object) {
+        self.tenants.items.remove_if(&self.tenants.key(top), |item| item.is_reserved);
+    }
+
+    /// Takes in `stock`, whose tenants are in `portion` already, and cuts that down to the budget.
+    pub fn arrange(&self, portion: &mut Portion, stock: Stock) {
+        let room = Room { budget: self.budget, shared: portion.shared_bytes() };
+        self.tenants.resize(room.for_tenants());
+        self.mentions.resize(room.for_mentions());
+        if stock.is_in_doubt {
+            self.tenants.items.retain(|_, item| item.is_reserved || portion.bytes_of(&item.name).is_some());
+            self.mentions.items.retain(|_, item| portion.mentions().contains_key(&item.name));
+            portion.tenants().for_each(|(top, bytes)| self.tenants.put(top, room.charge(bytes), false));
+            portion.mentions().iter().for_each(|(name, it)| self.mentions.put(name, it.bytes(name), false));
+        }
+        for top in &stock.tenants {
+            portion.bytes_of(top).into_iter().for_each(|bytes| self.tenants.put(top, room.charge(bytes), false));
+        }
+        stock.reserved.iter().for_each(|(top, bytes)| self.tenants.put(top, room.charge(*bytes), true));
+        for (name, mentions) in stock.mentions {
+            self.mentions.put(&name, mentions.bytes(&name), false);
+            portion.learn(name, mentions);
+        }
+        self.tenants.evicted().iter().for_each(|top| portion.evict(top));
+        self.mentions.evicted().iter().for_each(|name| portion.forget(name));
+    }
+}

@@ -1,0 +1,252 @@
+//! Tenants as Postgres has them.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures_util::stream::{self, BoxStream};
+use futures_util::{StreamExt, TryStreamExt};
+use hashbrown::HashMap;
+use indexmap::IndexMap;
+use quick_cache::sync::Cache;
+use rolegate_core::graph::{Mentions, Scale};
+use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
+use rolegate_core::policy::{Policy, Type};
+use rolegate_store::{Preamble, Reading, Store};
+use tokio::sync::mpsc::Sender;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio_stream::wrappers::ReceiverStream;
+
+use super::shared::{shared_types, too_much_shared};
+use super::source::{Errand, Large, Parcel, Source};
+use crate::replica::Replica;
+
+/// A tenant with more rows than this is [`Large`].
+const SMALL_ROWS: usize = 10_000;
+/// The most relationships of one subject whose tenants a quick errand looks for.
+const QUICK_MENTIONS: usize = 2000;
+
+#[derive(Clone, Copy)]
+struct Weight {
+    bytes: u64,
+    /// It holds until then, unless there is another large write.
+    until: Instant,
+    last_large: i64,
+}
+
+pub struct StoredTenants {
+    pub store: Store,
+    pub(super) replica: Arc<Replica>,
+    /// Of large tenants, since weighing one takes as long as reading it.
+    weights: Cache<Object, Weight>,
+    /// Turns for others, so that they leave this replica its connections: for small tenants, large ones, the shared
+    /// part and the whole store.
+    turns: [Arc<Semaphore>; 4],
+}
+
+impl StoredTenants {
+    pub fn new(store: Store, replica: Arc<Replica>) -> Arc<Self> {
+        Arc::new(Self {
+            store,
+            replica,
+            weights: Cache::new(256),
+            turns: [2, 1, 2, 2].map(|it| Arc::new(Semaphore::new(it))),
+        })
+    }
+
+    /// Reads for a sidecar. The stream ends with an error unless it is whole.
+    pub async fn serve(self: Arc<Self>, errand: Errand) -> Result<BoxStream<'static, Result<Parcel>>> {
+        let turn = self.turns[usize::from(errand.with_large)].clone().acquire_owned().await.map_err(Error::internal)?;
+        Ok(produce(turn, |sink| async move { self.read(errand, sink).await }))
+    }
+
+    /// The revision of the store, and what builds all of it or only its shared part, starting with the policy.
+    pub async fn snapshot(&self, only_shared: bool) -> Result<(Revision, BoxStream<'static, Result<Vec<Change>>>)> {
+        self.of_types(only_shared, |policy| shared_types(policy).filter(|_| only_shared)).await
+    }
+
+    /// Refuses a policy that would put more in the shared part than the budget holds, and so leave no room for a tenant.
+    pub async fn check_room(&self, new: &Policy) -> Result<()> {
+        let old = self.replica.current()?.graph.shared_policy();
+        let leaves = |ty: &Type| ty.is_tenanted && new.find_type(&ty.name).is_some_and(|it| !it.is_tenanted);
+        let Some(budget) = self.replica.budget.filter(|_| old.types_as_written().any(leaves)) else { return Ok(()) };
+        let ((_, mut chunks), mut scale) = (self.of_types(false, |_| shared_types(new)).await?, Scale::default());
+        while let Some(changes) = chunks.try_next().await? {
+            changes.iter().for_each(|change| scale.add(change));
+        }
+        if scale.bytes() > budget { Err(too_much_shared(budget, scale.bytes())) } else { Ok(()) }
+    }
+
+    /// [`Self::snapshot`], for the resources of the `types` that are chosen by the stored policy, or else of all.
+    async fn of_types(
+        &self,
+        is_brief: bool,
+        types: impl FnOnce(&Policy) -> Option<Vec<String>>,
+    ) -> Result<(Revision, BoxStream<'static, Result<Vec<Change>>>)> {
+        let turn = self.turns[3 - usize::from(is_brief)].clone().acquire_owned().await.map_err(Error::internal)?;
+        let mut session = self.store.session().await?;
+        let Preamble { revision, policy_version: version, policy: source } = session.begin_snapshot().await?;
+        let mut policy = self.replica.current()?.graph.shared_policy();
+        if policy.source != source {
+            policy = Arc::new(Policy::reopen(&source)?);
+        }
+        let (types, first) = (types(&policy), Change::Policy { version, source: Box::new(source) });
+        let rest = produce(turn, |sink| async move { Ok(session.send_changes(types, &sink).await?) });
+        Ok((revision, stream::iter([Ok(vec![first])]).chain(rest).boxed()))
+    }
+
+    async fn open(&self) -> Result<Delivery> {
+        let mut graph = self.replica.current()?.graph.clone();
+        for _ in 0..3 {
+            // The pool would go on trying to connect for longer than most callers wait.
+            let reading = tokio::select! {
+                biased;
+                reading = self.store.reading(graph.policy()) => reading?,
+                error = self.replica.next_failure() => return Err(error),
+            };
+            if reading.policy_version == graph.policy_version() {
+                return Ok(Delivery { reading, policy: graph.shared_policy() });
+            }
+            reading.finish().await?;
+            graph = self.replica.latest().await?.graph.clone();
+        }
+        Err(Error::new(Reason::NotReady, "the policy is changing; try again"))
+    }
+
+    fn known_weight(&self, top: &Object, reading: &Reading) -> Option<u64> {
+        let holds = |it: &Weight| it.until > Instant::now() && it.last_large == reading.last_large;
+        self.weights.get(top).filter(holds).map(|it| it.bytes)
+    }
+
+    /// Goes through a large tenant, sending it on if there is a `sink`.
+    async fn pass(&self, delivery: &mut Delivery, top: &Object, sink: Option<&Sender<Parcel>>) -> Result<u64> {
+        let (mut scale, began, last_large) = (Scale::default(), Instant::now(), delivery.reading.last_large);
+        let mut chunks = pin!(delivery.reading.contents(top, &delivery.policy, usize::MAX));
+        while let Some(changes) = chunks.try_next().await? {
+            changes.iter().for_each(|change| scale.add(change));
+            match sink {
+                Some(sink) => send(sink, Parcel::Changes(changes)).await?,
+                None => tokio::task::yield_now().await,
+            }
+        }
+        let until = Instant::now() + Duration::from_secs(5) + 20 * began.elapsed();
+        self.weights.insert(top.clone(), Weight { bytes: scale.bytes(), until, last_large });
+        Ok(scale.bytes())
+    }
+
+    async fn send_tenants(
+        &self,
+        delivery: &mut Delivery,
+        errand: &Errand,
+        tops: &HashMap<Object, Object>,
+        sink: &Sender<Parcel>,
+    ) -> Result<()> {
+        let (mut tenants, mut total) = (IndexMap::<&Object, Vec<Object>>::new(), 0);
+        for (name, top) in errand.resources.iter().filter_map(|name| Some((name, tops.get(name)?))) {
+            tenants.entry(top).or_default().push(name.clone());
+        }
+        for (top, resources) in tenants {
+            if total >= errand.max_total_bytes {
+                break;
+            }
+            let (mut small, mut bytes) = (None, self.known_weight(top, &delivery.reading));
+            if bytes.is_none() {
+                (small, bytes) = delivery.small(top).await?.unzip();
+            }
+            if bytes.is_none() && errand.with_large {
+                bytes = Some(self.pass(delivery, top, None).await?);
+            }
+            let has_room =
+                |bytes: u64| small.is_some() || (errand.with_large && total + bytes <= errand.max_total_bytes);
+            let Some(mut bytes) = bytes.filter(|bytes| *bytes <= errand.max_tenant_bytes && has_room(*bytes)) else {
+                send(sink, Parcel::Large(Large { top: top.clone(), resources, bytes })).await?;
+                continue;
+            };
+            send(sink, Parcel::Tenant(top.clone())).await?;
+            match small {
+                Some(changes) => send(sink, Parcel::Changes(changes)).await?,
+                None => bytes = self.pass(delivery, top, Some(sink)).await?,
+            }
+            send(sink, Parcel::End { bytes }).await?;
+            total += bytes;
+        }
+        Ok(())
+    }
+}
+
+struct Delivery {
+    reading: Reading,
+    policy: Arc<Policy>,
+}
+
+impl Delivery {
+    /// All of a tenant and its bytes, unless it is large.
+    async fn small(&mut self, top: &Object) -> Result<Option<(Vec<Change>, u64)>> {
+        let changes: Vec<Change> = self.reading.contents(top, &self.policy, SMALL_ROWS + 1).try_concat().await?;
+        let mut scale = Scale::default();
+        changes.iter().for_each(|change| scale.add(change));
+        Ok((changes.len() <= SMALL_ROWS).then(|| (changes, scale.bytes())))
+    }
+
+    async fn send_knowledge(
+        &mut self,
+        errand: &Errand,
+        tops: &HashMap<Object, Object>,
+        sink: &Sender<Parcel>,
+    ) -> Result<()> {
+        let absent = errand.resources.iter().filter(|name| !tops.contains_key(*name));
+        let mut names: indexmap::IndexSet<&Object> = absent.chain(&errand.mentions).collect();
+        if errand.is_quick {
+            let crowded = self.reading.crowded(&Vec::from_iter(&errand.mentions), QUICK_MENTIONS).await?;
+            names.retain(|name| !crowded.contains(*name));
+        }
+        let mut found = self.reading.mentions(&Vec::from_iter(names.iter().copied())).await?;
+        for name in names {
+            let tenants = found.remove(name).map(Arc::from).unwrap_or_default();
+            send(sink, Parcel::Mentions(name.clone(), Mentions { may_exist: tops.contains_key(name), tenants }))
+                .await?;
+        }
+        if !errand.role_names.is_empty() {
+            let (types, names_in_store) = self.reading.role_names(&errand.role_names).await?;
+            for (name, types) in errand.role_names.iter().cloned().zip(types) {
+                send(sink, Parcel::RoleName { name, types, names_in_store }).await?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What `work` sends, and then its error if it has one. It stops when the stream is dropped.
+fn produce<T: Send + 'static, F: Future<Output = Result<()>> + Send + 'static>(
+    turn: OwnedSemaphorePermit,
+    work: impl FnOnce(Sender<T>) -> F,
+) -> BoxStream<'static, Result<T>> {
+    let (sink, items) = tokio::sync::mpsc::channel(4);
+    let work = work(sink);
+    let task = tokio::spawn(async move {
+        let _turn = turn;
+        work.await
+    });
+    let ending =
+        stream::once(task).filter_map(async |outcome| outcome.map_err(Error::internal).flatten().err().map(Err));
+    ReceiverStream::new(items).map(Ok).chain(ending).boxed()
+}
+
+async fn send(sink: &Sender<Parcel>, parcel: Parcel) -> Result<()> {
+    sink.send(parcel).await.map_err(|_| Error::new(Reason::NotReady, "the load was given up; try again"))
+}
+
+#[async_trait::async_trait]
+impl Source for StoredTenants {
+    async fn read(&self, errand: Errand, sink: Sender<Parcel>) -> Result<()> {
+        let mut delivery = self.open().await?;
+        send(&sink, Parcel::Start(delivery.reading.revision)).await?;
+        let tops = delivery.reading.locate(errand.resources.iter().chain(&errand.mentions).collect()).await?;
+        self.send_tenants(&mut delivery, &errand, &tops, &sink).await?;
+        if !errand.only_tenants {
+            delivery.send_knowledge(&errand, &tops, &sink).await?;
+        }
+        drop(sink);
+        Ok(delivery.reading.finish().await?)
+    }
+}

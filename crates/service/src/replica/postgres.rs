@@ -1,0 +1,174 @@
+//! The ledger in Postgres.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use hashbrown::HashMap;
+use rolegate_core::model::label::LabelKey;
+use rolegate_core::model::{
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, Object, PolicySource,
+    Reason, Result, Revision, Roster, Search, Time, TokenHash, Within,
+};
+use rolegate_core::policy::Policy;
+use rolegate_core::rules::{Command, Invites, Write};
+use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Sightings, Store, Wanted};
+use uuid::Uuid;
+
+use super::budget::{Keeper, StoredTenants};
+use super::writer::Writer;
+use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica};
+
+pub struct PostgresLedger {
+    store: Store,
+    replica: Arc<Replica>,
+    tenants: Arc<StoredTenants>,
+    pub keeper: Option<Arc<Keeper>>,
+    writer: Writer,
+    denials: Arc<Denials>,
+    /// Held while denials are on their way, so that a reader of the audit log waits for them.
+    flushing: tokio::sync::Mutex<()>,
+}
+
+impl PostgresLedger {
+    pub fn start(store: Store, replica: Arc<Replica>, denials: Arc<Denials>) -> Result<Arc<Self>> {
+        replica.allows.set_store(Arc::new(store.clone()));
+        let tenants = StoredTenants::new(store.clone(), replica.clone());
+        let keeper = Keeper::start(&replica, tenants.clone())?;
+        let writer = Writer::start(replica.clone(), tenants.clone(), keeper.clone());
+        Ok(Arc::new(Self { store, replica, tenants, keeper, writer, denials, flushing: tokio::sync::Mutex::new(()) }))
+    }
+
+    pub async fn flush_denials(&self) {
+        let _alone = self.flushing.lock().await;
+        let waiting = self.denials.take();
+        let count = waiting.len();
+        let events = waiting.into_iter().map(CheckEvent::into_audit_event);
+        if count > 0 && self.store.record(events.collect()).await.is_err() {
+            self.denials.count_dropped(count);
+        }
+    }
+
+    /// Those of `subject` or, with none, those that were begun before `begun_by`. It goes on if its caller gives up.
+    pub async fn finish_erasures(&self, subject: Option<String>, begun_by: Time) -> Result<()> {
+        let store = self.store.clone();
+        let tenant_types = self.replica.current()?.graph.policy().tenant_types();
+        let task = tokio::spawn(async move { store.finish_erasures(subject, begun_by, tenant_types).await });
+        Ok(task.await.map_err(Error::internal)??)
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+}
+
+#[async_trait]
+impl AllowStore for Store {
+    async fn store_allows(&self, allows: Vec<CheckEvent>) -> Result<()> {
+        Ok(self.record(allows.into_iter().map(CheckEvent::into_audit_event).collect()).await?)
+    }
+}
+
+#[async_trait]
+impl Ledger for PostgresLedger {
+    async fn commit(&self, write: Write) -> Result<Receipt> {
+        if let Command::ApplyPolicy { policy, .. } = &write.command {
+            self.tenants.check_room(policy).await?;
+        }
+        let Command::DeleteSubject { subject, .. } = &write.command else { return self.writer.submit(write).await };
+        let subject = subject.to_string();
+        let receipt = self.writer.submit(write).await?;
+        let unfinished = |cause: Error| {
+            let message = format!(
+                "{subject} is deleted, but their name may still be in the audit log ({cause}); repeat the call"
+            );
+            Error::new(Reason::OutcomeUnknown, message)
+        };
+        self.finish_erasures(Some(subject.clone()), Time::from_micros(0)).await.map_err(unfinished)?;
+        Ok(receipt)
+    }
+
+    fn tenants(&self) -> Result<&Arc<StoredTenants>> {
+        Ok(&self.tenants)
+    }
+
+    async fn use_session(&self, secret: TokenHash, purpose: SessionUse, now: Time) -> Result<Option<ConsoleSession>> {
+        Ok(self.store.use_session(secret, purpose, now).await?)
+    }
+
+    async fn search(&self, ty: &str, search: Option<&Search>, after: &str, most: usize) -> Result<Sightings> {
+        Ok(self.store.search(ty, search, after, most).await?)
+    }
+
+    async fn invites(&self, wanted: Wanted) -> Result<Invites> {
+        Ok(self.store.invites(&wanted).await?.into())
+    }
+
+    async fn invites_to(
+        &self,
+        resource: &Object,
+        filter: Option<InviteFilter>,
+        before: Option<Uuid>,
+        most: usize,
+    ) -> Result<Vec<Invite>> {
+        Ok(self.store.invites_to(resource, filter, before, most).await?)
+    }
+
+    async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>> {
+        Ok(self.store.relationships(&filter, most).await?)
+    }
+
+    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>> {
+        Ok(self.store.members(roster, most).await?)
+    }
+
+    async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {
+        Ok(self.store.records(grants).await?)
+    }
+
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>> {
+        Ok(if wanted.is_empty() { HashMap::new() } else { self.store.labels(wanted).await? })
+    }
+
+    async fn folded_labels(
+        &self,
+        keys: Vec<LabelKey>,
+        within: &Within,
+        search: Option<&Search>,
+    ) -> Result<HashMap<LabelKey, Caption>> {
+        Ok(self.store.folded_labels(keys, within, search).await?)
+    }
+
+    async fn former_names(&self, place: &str, resources: &[String]) -> Result<HashMap<String, String>> {
+        Ok(if resources.is_empty() { HashMap::new() } else { self.store.former_names(place, resources).await? })
+    }
+
+    async fn endings(&self, names: &[String]) -> Result<HashMap<String, (i64, i16)>> {
+        Ok(if names.is_empty() { HashMap::new() } else { self.store.endings(names).await? })
+    }
+
+    async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
+        self.flush_denials().await;
+        Ok(self.store.audit(&filter, most).await?)
+    }
+
+    async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {
+        Ok(self.store.policy_versions(most).await?)
+    }
+
+    async fn policy(&self, version: i64) -> Result<Option<PolicySource>> {
+        Ok(self.store.policy(version).await?)
+    }
+
+    async fn admit(&self, policy: &Policy) -> Result<()> {
+        self.tenants.check_room(policy).await?;
+        Ok(self.store.check_rls(policy).await?)
+    }
+
+    async fn log(&self, from: i64, index: i32, through: i64) -> Result<Vec<Part>> {
+        Ok(self.store.log(from, index, through).await?)
+    }
+
+    async fn large_part(&self, revision: Revision, part: i32) -> Result<Option<LargePart>> {
+        Ok(self.store.large_part(revision, part).await?)
+    }
+}

@@ -1,0 +1,141 @@
+//! Applies upstream's `Watch` or `Follow` to the replica: a snapshot first, then each revision whole.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::TryFutureExt;
+use rolegate_client::v1;
+use rolegate_core::graph::Loader;
+use rolegate_core::model::{Change, Error, Reason, Result, Revision};
+use rolegate_core::policy::Policy;
+use rolegate_store::Entry;
+use tokio::sync::mpsc;
+use tonic::{Code, Status, Streaming};
+
+use super::link::{Upstream, ask, next};
+use super::tenants::Wishes;
+use crate::replica;
+use crate::replica::budget::{Keeper, SharedPart};
+use crate::replica::{Replica, Snapshot};
+use crate::wire::convert;
+
+pub async fn follow(upstream: &Upstream, replica: &Arc<Replica>, keeper: Option<&Keeper>) {
+    const SHORTEST: Duration = Duration::from_millis(50);
+    const LONGEST: Duration = Duration::from_secs(1);
+    let (mut needs_snapshot, mut pause, wishes) = (true, SHORTEST, Wishes::default());
+    loop {
+        let mut connected = false;
+        let budget = keeper.map(|keeper| (keeper, &wishes));
+        let Err(error) = watch(upstream, replica, budget, &mut needs_snapshot, &mut connected).await;
+        if error.reason() == Reason::OverBudget {
+            upstream.fatal.get_or_init(|| error.clone());
+        }
+        if connected || pause == SHORTEST {
+            tracing::warn!("{error}; reconnecting");
+            pause = SHORTEST;
+        }
+        if error.reason() == Reason::RevisionLost {
+            replica.diverge();
+            replica.wake_follower();
+        }
+        needs_snapshot |= error.reason() != Reason::StoreUnavailable;
+        // Sidecars that lost the same server should not all come back at once.
+        tokio::time::sleep(pause.mul_f64(rand::random_range(0.5..1.0))).await;
+        pause = (pause * 2).min(LONGEST);
+        upstream.redial();
+    }
+}
+
+async fn watch(
+    upstream: &Upstream,
+    replica: &Arc<Replica>,
+    budget: Option<(&Keeper, &Wishes)>,
+    needs_snapshot: &mut bool,
+    connected: &mut bool,
+) -> Result<std::convert::Infallible> {
+    let after = if *needs_snapshot { String::new() } else { replica.current()?.token.clone() };
+    let mut stream = match budget {
+        None => {
+            ask(upstream.client().watch(v1::WatchRequest {
+                after,
+                snapshot: *needs_snapshot,
+                outline: true,
+                seats: true,
+            }))
+            .await
+        }
+        Some((keeper, wishes)) => {
+            let explain = |status: Status| match status.code() {
+                Code::Unimplemented => Status::unimplemented("--memory-budget needs an upstream of 0.2.0 or later"),
+                _ => status,
+            };
+            ask(upstream.client().follow(wishes.requests(after, keeper, replica.clone())).map_err(explain)).await
+        }
+    }?
+    .into_inner();
+    if *needs_snapshot {
+        let part = replica.budget.map(|budget| SharedPart { budget, is_starting: replica.current().is_err() });
+        replica.replace(snapshot(&mut stream, part).await?);
+        *needs_snapshot = false;
+    }
+    replica.wake_follower();
+    let (mut changes, mut footprints) = (Vec::new(), Vec::new());
+    while !replica.is_stuck() {
+        let message = next(&mut stream).await?;
+        *connected = true;
+        for change in message.changes {
+            changes.push(convert::change(change)?);
+        }
+        footprints.extend(message.footprints.into_iter().map(convert::footprint));
+        let (base, revision) = (replica.current()?, Revision::parse(&message.revision)?);
+        if message.incomplete || revision == base.revision {
+            continue;
+        }
+        let (changes, footprints) = (std::mem::take(&mut changes), std::mem::take(&mut footprints));
+        let entry = Entry {
+            revision,
+            previous_id: base.revision.id,
+            changes,
+            footprints,
+            large: message.left_out.then_some(0),
+        };
+        let next = replica.append(&[Arc::new(entry)]).await?.filter(|next| next.revision == revision);
+        next.ok_or_else(|| Error::internal("a revision from upstream calls for a new snapshot"))?;
+    }
+    Err(Error::internal("a large write could not be applied"))
+}
+
+/// Reads a snapshot to its end, while another thread indexes it.
+async fn snapshot(stream: &mut Streaming<v1::WatchResponse>, part: Option<SharedPart>) -> Result<Snapshot> {
+    let (sink, mut parts) = mpsc::channel::<Vec<v1::Change>>(8);
+    let index = tokio::task::spawn_blocking(move || {
+        let mut changes = std::iter::from_fn(|| parts.blocking_recv()).flatten().map(convert::change);
+        let Some(Change::Policy { version, source }) = changes.next().transpose()? else {
+            return Err(Error::internal("upstream's snapshot does not start with a policy"));
+        };
+        let policy = Arc::new(Policy::reopen(&source)?);
+        if let Some(part) = part {
+            return part.build(policy, version, changes);
+        }
+        let mut loader = Loader::new(policy, version);
+        for change in changes {
+            loader.add(&change?)?;
+            replica::huge_pages::consider(loader.relationship_count());
+        }
+        Ok(loader.finish())
+    });
+    let revision = loop {
+        let message = next(stream).await?;
+        if sink.send(message.changes).await.is_err() || !message.incomplete {
+            break Revision::parse(&message.revision)?;
+        }
+    };
+    drop(sink);
+    let graph = index.await.map_err(Error::internal)??;
+    tracing::info!(
+        relationships = graph.relationship_count(),
+        revision = revision.number,
+        "loaded a snapshot from upstream"
+    );
+    Ok(Snapshot::new(graph, revision))
+}

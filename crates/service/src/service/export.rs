@@ -1,0 +1,56 @@
+//! The whole store at one revision, for an export.
+
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::{self, BoxStream};
+use rolegate_core::model::{Change, Error, Reason, Result, Revision, TransferRow};
+use rolegate_store::{Preamble, Session};
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+
+use super::Service;
+
+pub struct Export {
+    pub revision: Revision,
+    /// They start with the policy, and end with an error unless they are whole. Dropping them ends the reading.
+    pub rows: BoxStream<'static, Result<Vec<TransferRow>>>,
+}
+
+impl Service {
+    pub async fn export(&self) -> Result<Export> {
+        let turn = self.exports.clone().acquire_owned().await.map_err(Error::internal)?;
+        let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
+        let policy = Change::Policy { version: policy_version, source: Box::new(policy) };
+        let (sink, rows) = mpsc::channel(2);
+        let reading = tokio::spawn(async move {
+            let _turn = turn;
+            session.send_export(&sink).await
+        });
+        let failure = stream::once(reading).filter_map(async |outcome| match outcome {
+            Ok(read) => read.err().map(|error| Err(error.into())),
+            Err(error) => Some(Err(Error::internal(error))),
+        });
+        let rows = stream::iter([vec![policy.into()]]).chain(ReceiverStream::new(rows)).map(Ok).chain(failure);
+        Ok(Export { revision, rows: rows.boxed() })
+    }
+
+    /// Opens a snapshot in which nobody is half erased. A copy made from such a one would keep their name for good.
+    async fn begin_export(&self) -> Result<(Session, Preamble)> {
+        const TRIES: usize = 10;
+        let store = &self.ledger.tenants()?.store;
+        for _ in 0..TRIES {
+            let mut session = store.session().await?;
+            let preamble = session.begin_snapshot().await?;
+            if !session.is_erasing().await? {
+                return Ok((session, preamble));
+            }
+            drop(session);
+            // Nobody else may be at it, as after an upgrade or a crash. The day is for another server's clock.
+            let begun_by = self.decider.replica.clock.now().plus(Duration::from_hours(24));
+            let tenant_types = self.decider.replica.current()?.graph.policy().tenant_types();
+            store.finish_erasures(None, begun_by, tenant_types).await?;
+        }
+        Err(Error::new(Reason::NotReady, "people are being erased one after another; export again when that is done"))
+    }
+}

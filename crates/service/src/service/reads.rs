@@ -1,0 +1,139 @@
+//! The listings that are read from the store, each for those who may see it.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rolegate_core::eval::Evaluator;
+use rolegate_core::model::{Context, Error, Grant, InField, Member, Object, Result};
+use rolegate_core::policy::{Needs, WriteRules};
+use rolegate_core::rules::{Actor, Invites, Sight, Trials, read};
+use rolegate_store::{RelationshipFilter, Wanted};
+use smol_str::SmolStr;
+
+use super::decider::{Start, Work};
+use super::{Listing, Pager, Permission, Question, Role, Service, View, roles};
+
+/// Who reads, and the context for the conditions on their roles.
+#[derive(Clone)]
+pub struct Reader {
+    pub actor: Actor,
+    /// The name of the credential that the call came with.
+    pub caller: String,
+    pub context: Context,
+}
+
+pub(super) fn relayed() -> Error {
+    Error::internal("only a sidecar relays")
+}
+
+/// The place of a relationship in a listing. No name has a line break in it.
+fn cursor(member: &Member) -> String {
+    let Grant { resource, relation, subject } = &member.relationship.grant;
+    format!("{resource}\n{relation}\n{subject}")
+}
+
+fn parse_cursor(cursor: &str) -> Option<[String; 3]> {
+    cursor.split('\n').map(str::to_owned).collect::<Vec<_>>().try_into().ok()
+}
+
+impl Service {
+    /// For operators.
+    pub async fn relationships(&self, filter: RelationshipFilter, pager: Pager) -> Result<Listing<Member>> {
+        let snapshot = self.decider.replica.latest().await?;
+        let names =
+            [("resource", &filter.resource), ("resource_type", &filter.resource_type), ("subject", &filter.subject)];
+        for (field, name) in names.into_iter().filter_map(|(field, name)| Some((field, name.as_deref()?))) {
+            let ty = name.split_once(':').filter(|_| field != "resource_type").map_or(name, |(ty, _)| ty);
+            snapshot.graph.policy().type_named(ty).field(field)?;
+        }
+        let filter = RelationshipFilter { after: pager.cursor(parse_cursor)?, ..filter };
+        let found = self.read(None, self.ledger.relationships(filter, pager.fetch())).await?;
+        Ok(pager.listing(found, cursor, snapshot.token.clone()))
+    }
+
+    /// Runs the `rule` for a read: here if that is brief, and otherwise on a worker.
+    pub(super) async fn admit<T: Send + 'static>(
+        &self,
+        view: View,
+        about: &str,
+        rule: impl Work<T>,
+    ) -> Result<(View, T)> {
+        let (view, outcome) = self.decider.evaluate(view, about, Start::Here, rule).await?;
+        Ok((view, outcome.ok_or_else(relayed)?))
+    }
+
+    /// For a read that `rules` have let through on `places`: stores an event for each audited permission among them.
+    pub(super) async fn record_read(
+        &self,
+        view: View,
+        reader: &Reader,
+        places: Vec<Object>,
+        rules: impl Fn(&WriteRules) -> Vec<Needs> + Send + Sync + 'static,
+    ) -> Result<View> {
+        let Some(first) = places.first().map(Object::to_string) else { return Ok(view) };
+        if reader.actor == Actor::Operator || view.snapshot.graph.policy().audited.is_empty() {
+            return Ok(view);
+        }
+        let actor = reader.actor.clone();
+        let work = move |eval: Evaluator<'_>| {
+            let sight = Sight::new(eval, &actor)?;
+            let mut used = IndexSet::new();
+            for place in &places {
+                let rules = rules(&eval.graph.policy().type_named(&place.ty)?.rules);
+                used.extend(sight.audited(eval.graph.find(place.view()), &rules));
+            }
+            let allow =
+                |(place, permission): (Object, SmolStr)| Question::new(&actor.name(), &permission, &place.to_string());
+            Ok(Vec::from_iter(used.into_iter().map(allow)))
+        };
+        let (view, allows) = self.admit(view, &first, work).await?;
+        self.decider.record_allows(&reader.caller, &view, &allows).await?;
+        Ok(view)
+    }
+
+    /// [`Self::admit`], for dry runs. Few of those need to know of open links, so they are read only on demand.
+    pub(super) async fn try_out<T: Send + 'static>(
+        &self,
+        mut view: View,
+        about: &str,
+        work: impl Fn(Evaluator<'_>, &Invites) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<T> {
+        let (work, mut invites, mut linked) = (Arc::new(work), Invites::default().with_links_only_to(&[]), Vec::new());
+        loop {
+            let work = work.clone();
+            let outcome;
+            (view, outcome) = self.admit(view, about, move |eval: Evaluator<'_>| Ok(work(eval, &invites))).await?;
+            match outcome {
+                Err(error) if !Invites::lacking(&error).is_empty() => {
+                    linked.extend_from_slice(Invites::lacking(&error))
+                }
+                outcome => return outcome,
+            }
+            let wanted = Wanted { linked: linked.clone(), ..Wanted::default() };
+            invites = self.ledger.invites(wanted).await?.with_links_only_to(&linked);
+        }
+    }
+
+    /// The first page also has the catalogue of permissions.
+    pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
+        let (name, page) = (scope.to_string(), pager.request.clone());
+        let view = self.latest(&name, reader.context.clone()).await?;
+        let view =
+            self.record_read(view, &reader, vec![scope.clone()], |rules| rules.listing_roles().collect()).await?;
+        let revision = view.snapshot.token.clone();
+        let work = move |eval: Evaluator<'_>, invites: &Invites| {
+            read::roles(eval, &reader.actor, &scope)?;
+            let (policy, ty) = (eval.graph.policy(), eval.graph.policy().type_named(&scope.ty)?);
+            let mut found = roles::roles(eval, &scope, ty);
+            found.retain(|role| page.after.as_ref().is_none_or(|after| role.key > *after));
+            let mut trials = Trials::new(eval, &reader.actor, invites)?;
+            for role in found.iter_mut().take(page.size).filter(|role| role.resource_type == ty.name) {
+                (role.can_assign, role.can_invite) =
+                    (trials.can_assign(&scope, &role.name)?, trials.can_invite(&scope, &role.name)?);
+            }
+            Ok((found, if page.after.is_none() { roles::catalogue(policy, ty) } else { Vec::new() }))
+        };
+        let (found, permissions) = self.try_out(view, &name, work).await?;
+        Ok((pager.listing(found, |role| role.key.clone(), revision), permissions))
+    }
+}

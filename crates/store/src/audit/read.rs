@@ -1,0 +1,260 @@
+//! Reads the audit trail. SQL finds the rows that may matter, and [`AuditFilter::show`] decides.
+
+use chrono::{DateTime, Utc};
+use futures_util::TryStreamExt;
+use hashbrown::HashMap;
+use rolegate_core::model::{AuditEvent, AuditFilter, Outcome, Revision, limits};
+use sqlx::{Postgres, QueryBuilder};
+
+use super::rows::{Key, Particulars};
+use crate::columns::from_columns;
+use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, patiently, to_json, to_sql};
+
+struct Row {
+    number: i64,
+    time: DateTime<Utc>,
+    revision: String,
+    at_revision: i64,
+    at_position: i16,
+    action: String,
+    outcome: String,
+    actor: String,
+    caller: String,
+    resource: String,
+    scopes: Vec<String>,
+    subject: String,
+    role: String,
+    reason: String,
+    refusal: String,
+    detail: String,
+    changes: String,
+    large: Option<i64>,
+    bundle: Option<Vec<u8>>,
+}
+
+from_columns!(Row {
+    number,
+    time,
+    revision,
+    at_revision,
+    at_position,
+    action,
+    outcome,
+    actor,
+    caller,
+    resource,
+    scopes,
+    subject,
+    role,
+    reason,
+    refusal,
+    detail,
+    changes,
+    large,
+    bundle
+});
+
+impl Row {
+    /// Newest first.
+    fn into_events(self) -> StoreResult<impl Iterator<Item = AuditEvent>> {
+        let particulars: Vec<Particulars> = match &self.bundle {
+            Some(bundle) => packing::unpack(bundle)?,
+            None => vec![(self.resource, self.scopes, serde_json::from_str(&self.changes)?)],
+        };
+        let outcome = Outcome::named(&self.outcome).ok_or_else(|| StoreError::corrupt(&self.outcome))?;
+        let headline = AuditEvent {
+            revision: self.large.map_or(self.revision, |id| Revision { number: self.at_revision, id }.to_string()),
+            moment: (self.at_revision, self.at_position),
+            actor: self.actor,
+            subject: self.subject,
+            role: self.role,
+            reason: self.reason,
+            refusal: self.refusal,
+            detail: self.detail,
+            ..AuditEvent::new(from_sql(self.time), &self.action, outcome, &self.caller)
+        };
+        Ok(particulars.into_iter().enumerate().rev().map(move |(place, (resource, scopes, changes))| AuditEvent {
+            id: self.number + limit(place),
+            resource,
+            scopes,
+            changes,
+            ..headline.clone()
+        }))
+    }
+}
+
+struct Search<'a> {
+    filter: &'a AuditFilter,
+    /// When each resource that matters last ceased to exist.
+    endings: HashMap<String, (i64, i16)>,
+    /// The rows from this number on have been looked at.
+    before: i64,
+    most: usize,
+    found: Vec<AuditEvent>,
+    bytes: usize,
+}
+
+async fn endings(lease: &mut Lease, names: Vec<&String>) -> StoreResult<HashMap<String, (i64, i16)>> {
+    let sql = "SELECT resource, greatest(at_revision, revision), CASE WHEN revision > at_revision THEN 0::smallint ELSE at_position END
+               FROM rolegate.endings LEFT JOIN rolegate.large_writes ON id = large WHERE resource = ANY ($1)";
+    let ended: Vec<(String, i64, i16)> = patiently(sqlx::query_as(sql).bind(names).fetch_all(&mut **lease)).await?;
+    Ok(ended.into_iter().map(|(resource, number, position)| (resource, (number, position))).collect())
+}
+
+impl Store {
+    /// When each of `names` last ceased to exist, if it ever did.
+    pub async fn endings(&self, names: &[String]) -> StoreResult<HashMap<String, (i64, i16)>> {
+        let mut lease = self.lease_for_pages().await?;
+        let found = endings(&mut lease, names.iter().collect()).await?;
+        lease.finish(found).await
+    }
+
+    /// Newest first. Stops early, one event past what a page can carry, if they are large.
+    pub async fn audit(&self, filter: &AuditFilter, most: usize) -> StoreResult<Vec<AuditEvent>> {
+        let mut lease = self.lease_for_pages().await?;
+        let names: Vec<&String> =
+            filter.resource.iter().chain(filter.veil.iter().flat_map(|veil| &veil.open)).collect();
+        let endings = endings(&mut lease, names).await?;
+        let backlog = sqlx::query_scalar("SELECT coalesce(max(below), 0) FROM rolegate.audit_backlog");
+        let backlog: i64 = patiently(backlog.fetch_one(&mut *lease)).await?;
+
+        let before = filter.before_id.unwrap_or(i64::MAX);
+        let mut search = Search { filter, endings, before, most, found: Vec::new(), bytes: 0 };
+        search.run(lease, Some(backlog)).await?;
+        if backlog > 1 && !search.is_full() {
+            search.before = search.before.min(backlog);
+            search.run(self.lease().await?, None).await?;
+        }
+        Ok(search.found)
+    }
+}
+
+impl Search<'_> {
+    /// JSON is at most six times the size of what it encodes, so a page is full by then.
+    const BYTES: usize = 6 * limits::MESSAGE_BYTES;
+
+    fn is_full(&self) -> bool {
+        self.found.len() >= self.most || (self.bytes > Self::BYTES && self.found.len() > 2)
+    }
+
+    /// Goes through the index down to `floor`, or with none, through the rows that are not in it yet.
+    async fn run(&mut self, mut lease: Lease, floor: Option<i64>) -> StoreResult<()> {
+        // A row may have one event or hundreds, so a few are tried first.
+        let mut wanted = if floor.is_some() { 4 } else { self.most };
+        while !self.is_full() {
+            let (mut sql, mut count, had) = (self.query(floor, wanted)?, 0, self.found.len());
+            let mut rows = sql.build_query_as::<Row>().persistent(false).fetch(&mut *lease);
+            while let Some(row) = patiently(rows.try_next()).await? {
+                if self.bytes > Self::BYTES && self.is_full() {
+                    return Ok(());
+                }
+                count += 1;
+                self.take(row).await?;
+            }
+            if count < wanted {
+                break;
+            }
+            let (gained, lacking) = (self.found.len() - had, self.most.saturating_sub(self.found.len()));
+            wanted = (lacking * wanted).div_ceil(gained.max(1)).clamp(4, (16 * wanted).min(limits::BATCH));
+        }
+        lease.finish(()).await
+    }
+
+    async fn take(&mut self, row: Row) -> StoreResult<()> {
+        if self.is_full() {
+            return Ok(());
+        }
+        self.before = row.number;
+        if row.bundle.is_some() {
+            tokio::task::yield_now().await;
+        }
+        for event in row.into_events()? {
+            if let Some(event) =
+                self.filter.show(event, |name| self.endings.get(name).copied()).filter(|_| !self.is_full())
+            {
+                self.bytes += to_json(&event.changes)?.len() + event.reason.len();
+                self.found.push(event);
+            }
+        }
+        Ok(())
+    }
+
+    fn query(&self, floor: Option<i64>, most: usize) -> StoreResult<QueryBuilder<Postgres>> {
+        let (filter, before) = (self.filter, self.before);
+        let named = [(Key::Resource, &filter.resource), (Key::Subject, &filter.subject), (Key::Actor, &filter.actor)];
+        let keys: Vec<i64> = named.into_iter().filter_map(|(key, name)| Some(key.of(name.as_ref()?))).collect();
+        let mut sql = QueryBuilder::new("SELECT event.* FROM (");
+        match (floor, keys.as_slice()) {
+            (Some(floor), []) => drop(sql.push(format_args!(
+                "SELECT number FROM rolegate.audit WHERE number >= {floor} AND number < {before} ORDER BY number DESC"
+            ))),
+            (Some(floor), [key]) => drop(sql.push(format_args!(
+                "SELECT number FROM rolegate.audit_index
+                 WHERE key = '{key}' AND number >= {floor} AND number < {before} ORDER BY number DESC"
+            ))),
+            // Each key skips to the newest row that the others could still have, so the rarest sets the cost.
+            (Some(floor), keys) => drop(sql.push(format_args!(
+                "WITH RECURSIVE leap (number, is_common) AS (
+                     SELECT '{before}'::bigint, true
+                     UNION ALL
+                     SELECT low, low = high FROM leap, LATERAL (
+                         SELECT min(newest) AS low, max(newest) AS high FROM unnest('{{{}}}'::bigint[]) AS wanted, LATERAL (
+                             SELECT number AS newest FROM rolegate.audit_index
+                             WHERE key = wanted AND number >= {floor} AND number <= leap.number - is_common::int
+                             ORDER BY number DESC LIMIT 1) AS each HAVING count(*) = {}) AS next)
+                 SELECT number FROM leap WHERE is_common AND number < {before}",
+                keys.iter().map(i64::to_string).collect::<Vec<_>>().join(","),
+                keys.len()
+            ))),
+            (None, _) => self.unindexed(&mut sql)?,
+        }
+        sql.push(
+            " OFFSET 0) AS candidate, LATERAL (
+                SELECT number, time, audit.revision, coalesce(write.revision, at_revision) AS at_revision, at_position, action,
+                       outcome, actor, caller, resource, scopes, subject, role, reason, refusal, detail, changes, large, bundle
+                FROM rolegate.audit LEFT JOIN rolegate.large_writes AS write ON id = large WHERE number = candidate.number",
+        );
+        self.narrow(&mut sql);
+        sql.push(" OFFSET 0) AS event LIMIT ").push_bind(limit(most));
+        Ok(sql)
+    }
+
+    fn unindexed(&self, sql: &mut QueryBuilder<Postgres>) -> StoreResult<()> {
+        sql.push("SELECT number FROM rolegate.audit WHERE number < ").push_bind(self.before);
+        if let Some(resource) = &self.filter.resource {
+            sql.push(" AND (scopes @> ARRAY[").push_bind(resource);
+            sql.push("] OR (scopes = '{}' OR outcome <> 'changed') AND resource = ").push_bind(resource).push(")");
+        }
+        if let Some(subject) = &self.filter.subject {
+            sql.push(" AND (subject = ")
+                .push_bind(subject)
+                .push(" OR strpos(changes, ")
+                .push_bind(to_json(subject)?)
+                .push(") > 0)");
+        }
+        sql.push(" ORDER BY number DESC");
+        Ok(())
+    }
+
+    /// Spares the rows that are certain not to show from being sent.
+    fn narrow(&self, sql: &mut QueryBuilder<Postgres>) {
+        let filter = self.filter;
+        let outcome = filter.outcome.map(|outcome| outcome.name().to_owned());
+        for (column, value) in [("actor", &filter.actor), ("action", &filter.action), ("outcome", &outcome)] {
+            value.as_ref().map(|value| sql.push(format_args!(" AND {column} = ")).push_bind(value));
+        }
+        filter.since.map(|time| sql.push(" AND time >= ").push_bind(to_sql(time)));
+        filter.until.map(|time| sql.push(" AND time < ").push_bind(to_sql(time)));
+        if let Some((ended, _)) =
+            filter.resource.as_ref().and_then(|it| self.endings.get(it)).filter(|_| !filter.earlier_lives)
+        {
+            sql.push(" AND coalesce(write.revision, at_revision) >= ").push_bind(ended);
+        }
+        if let Some(veil) = &filter.veil {
+            sql.push(" AND (actor = ").push_bind(&veil.reader);
+            sql.push(" OR NOT EXISTS (SELECT FROM unnest(scopes) AS scope WHERE split_part(scope, ':', 1) = ANY (");
+            sql.push_bind(&veil.tenant_types).push(") AND scope <> ALL (").push_bind(&veil.open);
+            sql.push(") AND (scope <> resource OR strpos(changes, '\"parent\"') = 0)))");
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! All the SQL: the schema, the log, snapshots, invitations, audit, row-level security, and the
+//! embedded server.
+//!
+//! Users' text reaches Postgres only as bound parameters. Every wait has a limit, and a connection that
+//! ran into one is closed rather than reused, so that a silent network cannot hold anything for good.
+//!
+//! A statement with parameters runs only inside a transaction. sqlx sends its text and its values apart, and
+//! between transactions a pooler may pass the values to a session that holds somebody else's text.
+
+mod audit;
+mod columns;
+mod commit;
+mod connect;
+pub mod embedded;
+mod erasure;
+mod error;
+mod export;
+pub mod files;
+mod hierarchy;
+mod invites;
+mod labels;
+mod large;
+mod listen;
+mod locks;
+mod log;
+mod members;
+mod packing;
+mod patience;
+mod prune;
+mod read;
+mod record;
+pub mod rls;
+mod rows;
+mod schema;
+mod search;
+mod sessions;
+mod side;
+mod side_records;
+mod snapshot;
+mod start_policy;
+mod tenants;
+mod tripwire;
+mod upgrade;
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use rolegate_core::model::Time;
+use sqlx::pool::PoolConnection;
+use sqlx::{Executor, PgConnection, Postgres};
+
+pub use self::audit::Stamp;
+pub use self::commit::{Batch, Encoded};
+use self::connect::Connector;
+pub use self::connect::Database;
+pub use self::error::{StoreError, StoreResult};
+pub use self::hierarchy::Cursor;
+pub use self::invites::{Found, Wanted};
+pub use self::large::{Bulk, LargePart};
+pub use self::locks::{Busy, Hold};
+pub use self::log::{Entry, Part};
+use self::patience::{PATIENCE, PROMPT, patiently, within};
+pub use self::prune::Retention;
+pub use self::read::{PolicyVersion, RelationshipFilter};
+pub use self::record::Record;
+pub use self::search::Sightings;
+pub use self::sessions::SessionUse;
+pub use self::snapshot::{Preamble, Rows};
+pub use self::tenants::Reading;
+
+/// The channel on which commits are announced. The payload only says which process committed.
+const CHANNEL: &str = "rolegate";
+
+/// Postgres counts microseconds from the year 2000.
+const EPOCH: i64 = 946_684_800_000_000;
+
+#[derive(Clone)]
+pub struct Store {
+    connector: Arc<Connector>,
+    origin: String,
+}
+
+/// A connection that one task keeps.
+pub struct Session {
+    connection: PgConnection,
+    origin: String,
+}
+
+impl Store {
+    pub fn new(database: impl Into<Database>) -> Self {
+        Self { connector: Connector::new(database.into()), origin: format!("{:016x}", rand::random::<u64>()) }
+    }
+
+    pub async fn session(&self) -> StoreResult<Session> {
+        Ok(Session { connection: self.connector.connect().await?, origin: self.origin.clone() })
+    }
+
+    /// For work that serves a request. The follower and the writer have a [`Session`] each.
+    async fn lease(&self) -> StoreResult<Lease> {
+        self.begin("BEGIN ISOLATION LEVEL READ COMMITTED").await
+    }
+
+    /// Its statements follow an index, whatever the planner believes about a table that has just grown.
+    async fn lease_for_pages(&self) -> StoreResult<Lease> {
+        let sql =
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off;
+                   SET LOCAL enable_sort = off; SET LOCAL jit = off";
+        self.begin(sql).await
+    }
+
+    async fn begin(&self, sql: &'static str) -> StoreResult<Lease> {
+        let mut lease = Lease::from(self.connector.reached().await?.pool.acquire().await?);
+        patiently(lease.execute(sqlx::raw_sql(sql))).await?;
+        Ok(lease)
+    }
+}
+
+/// A transaction on a pooled connection, which goes back to the pool only if its work finished.
+struct Lease {
+    connection: PoolConnection<Postgres>,
+    finished: bool,
+}
+
+impl From<PoolConnection<Postgres>> for Lease {
+    fn from(connection: PoolConnection<Postgres>) -> Self {
+        Self { connection, finished: false }
+    }
+}
+
+impl Lease {
+    async fn finish<T>(mut self, value: T) -> StoreResult<T> {
+        patiently(self.execute(sqlx::raw_sql("COMMIT"))).await?;
+        self.finished = true;
+        Ok(value)
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        if !self.finished {
+            self.connection.close_on_drop();
+        }
+    }
+}
+
+impl Deref for Lease {
+    type Target = PgConnection;
+
+    fn deref(&self) -> &PgConnection {
+        &self.connection
+    }
+}
+
+impl DerefMut for Lease {
+    fn deref_mut(&mut self) -> &mut PgConnection {
+        &mut self.connection
+    }
+}
+
+fn to_sql(time: Time) -> DateTime<Utc> {
+    DateTime::from_timestamp_micros(time.micros()).unwrap_or_default()
+}
+
+fn from_sql(time: DateTime<Utc>) -> Time {
+    Time::from_micros(time.timestamp_micros())
+}
+
+fn to_json(value: &(impl serde::Serialize + ?Sized)) -> StoreResult<String> {
+    Ok(serde_json::to_string(value)?)
+}
+
+fn limit(count: usize) -> i64 {
+    i64::try_from(count).unwrap_or(i64::MAX)
+}

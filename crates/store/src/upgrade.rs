@@ -1,0 +1,56 @@
+//! The part of migration 0007 that SQL alone cannot do: it needs the policy, and Rolegate's rules for text.
+
+use rolegate_core::model::PolicySource;
+use rolegate_core::policy::Policy;
+use sqlx::PgConnection;
+
+use super::{StoreError, StoreResult, labels, rls};
+
+pub const VERSION: i64 = 7;
+
+/// An address that was learned from an invitation showed in every tenant. It goes back to those whose invitations, or
+/// whose events, show that the person accepted there.
+const RETURN_ADDRESSES: &str = "
+    WITH RECURSIVE lineage (invite, resource, scopes) AS (
+        SELECT id, resource, ARRAY[resource] FROM rolegate.invites WHERE email IS NOT NULL AND uses > 0
+        UNION ALL
+        SELECT invite, link.subject, scopes || link.subject
+        FROM lineage JOIN rolegate.relationships AS link USING (resource)
+        WHERE relation = 'parent' AND link.subject <> ALL (scopes)),
+    whole AS (SELECT DISTINCT ON (invite) invite, scopes FROM lineage ORDER BY invite, cardinality(scopes) DESC),
+    accepted (subject, email, scopes, at_revision) AS (
+        SELECT subject, email, scopes, NULL::bigint
+        FROM whole JOIN rolegate.invite_uses USING (invite) JOIN rolegate.invites ON id = invite
+        UNION ALL
+        SELECT subject COLLATE \"C\", split_part(detail, ' ', 4), scopes, at_revision FROM rolegate.audit
+        WHERE action = 'AcceptInvite' AND outcome = 'changed' AND split_part(detail, ' ', 3) = 'to' AND scopes <> '{}'),
+    placed AS (
+        SELECT subject, email, at_revision, coalesce(
+            (SELECT scope FROM unnest(scopes) AS scope WHERE split_part(scope, ':', 1) = ANY ($1) LIMIT 1),
+            scopes[cardinality(scopes)]) AS place
+        FROM accepted),
+    learned AS (
+        UPDATE rolegate.labels SET email = '' FROM placed
+        WHERE object = subject AND lower(placed.email) IN (lower(labels.email), email_key) RETURNING object, key)
+    INSERT INTO rolegate.labels (object, place, name, email, name_key, email_key, key, is_learned)
+    SELECT object, place, '', email, '', '', key, true FROM learned JOIN placed ON subject = object
+    WHERE NOT EXISTS (SELECT FROM rolegate.endings WHERE resource = place AND endings.at_revision >= placed.at_revision)
+    ON CONFLICT DO NOTHING";
+
+/// Who owned a tenant that an earlier release deleted is not on record, so its id is for operators only.
+const RESERVE_TENANTS: &str = "INSERT INTO rolegate.deleted_tenants
+    SELECT resource, '{}' FROM rolegate.endings WHERE split_part(resource, ':', 1) = ANY ($1)";
+
+pub(super) async fn run(connection: &mut PgConnection) -> StoreResult<()> {
+    let running = "SELECT source::text FROM rolegate.policies JOIN rolegate.head ON version = policy_version";
+    let Some(source) = sqlx::query_scalar::<_, String>(running).fetch_optional(&mut *connection).await? else {
+        return Ok(());
+    };
+    let policy = Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)?;
+    for sql in [RETURN_ADDRESSES, RESERVE_TENANTS] {
+        sqlx::query(sql).persistent(false).bind(policy.tenant_types()).execute(&mut *connection).await?;
+    }
+    sqlx::raw_sql("DELETE FROM rolegate.labels WHERE name = '' AND email = ''").execute(&mut *connection).await?;
+    labels::refold(connection, "%").await?;
+    rls::renew(connection, &policy).await
+}
