@@ -7,38 +7,18 @@
 //! A statement with parameters runs only inside a transaction. sqlx sends its text and its values apart, and
 //! between transactions a pooler may pass the values to a session that holds somebody else's text.
 
-mod audit;
 mod columns;
 mod commit;
 mod connect;
 pub mod embedded;
-mod erasure;
 mod error;
-mod export;
 pub mod files;
-mod hierarchy;
-mod invites;
-mod labels;
-mod large;
-mod listen;
-mod locks;
-mod log;
-mod members;
+mod load;
 mod packing;
-mod patience;
-mod prune;
-mod read;
-mod record;
 pub mod rls;
-mod rows;
 mod schema;
-mod search;
-mod sessions;
-mod side;
-mod side_records;
-mod snapshot;
-mod start_policy;
-mod tenants;
+mod tables;
+mod timeouts;
 mod tripwire;
 mod upgrade;
 
@@ -50,24 +30,24 @@ use rolegate_core::model::Time;
 use sqlx::pool::PoolConnection;
 use sqlx::{Executor, PgConnection, Postgres};
 
-pub use self::audit::Stamp;
-pub use self::commit::{Batch, Encoded};
 use self::connect::Connector;
 pub use self::connect::Database;
 pub use self::error::{StoreError, StoreResult};
-pub use self::hierarchy::Cursor;
-pub use self::invites::{Found, Wanted};
-pub use self::large::{Bulk, LargePart};
-pub use self::locks::{Busy, Hold};
-pub use self::log::{Entry, Part};
-use self::patience::{PATIENCE, PROMPT, patiently, within};
-pub use self::prune::Retention;
-pub use self::read::{PolicyVersion, RelationshipFilter};
-pub use self::record::Record;
-pub use self::search::Sightings;
-pub use self::sessions::SessionUse;
-pub use self::snapshot::{Preamble, Rows};
-pub use self::tenants::Reading;
+pub use crate::commit::large::{Bulk, LargePart};
+pub use crate::commit::locks::{Busy, Hold};
+pub use crate::commit::record::Record;
+pub use crate::commit::small::{Batch, Encoded};
+pub use crate::load::hierarchy::Cursor;
+pub use crate::load::log::{Entry, Part};
+pub use crate::load::snapshot::{Preamble, Rows};
+pub use crate::load::tenants::Reading;
+pub use crate::tables::audit::Stamp;
+pub use crate::tables::invites::{Found, Wanted};
+pub use crate::tables::prune::Retention;
+pub use crate::tables::relationships::{PolicyVersion, RelationshipFilter};
+pub use crate::tables::search::Sightings;
+pub use crate::tables::sessions::SessionUse;
+use crate::timeouts::{PATIENCE, PROMPT, patiently, within};
 
 /// The channel on which commits are announced. The payload only says which process committed.
 const CHANNEL: &str = "rolegate";

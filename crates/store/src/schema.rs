@@ -4,7 +4,8 @@ use rolegate_core::model::{PolicySource, Revision, Time};
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{Connection, PgConnection, SqlStr};
 
-use super::{Batch, Session, StoreError, StoreResult, commit, patiently, upgrade};
+use super::{Batch, Session, StoreError, StoreResult, patiently, upgrade};
+use crate::commit::small;
 
 /// "rolegate" in ASCII. The lock is held for a transaction, which PgBouncer's pooling allows.
 const MIGRATION_LOCK: i64 = 0x726f_6c65_6761_7465;
@@ -56,7 +57,7 @@ impl Session {
             && patiently(create_head.execute(&mut *transaction)).await?.rows_affected() == 1
         {
             let (batch, first) = (Batch::first(source, Time::now()), empty.next(rand::random()));
-            commit::write_entry(&mut transaction, &self.origin, &batch, &batch.encode()?, empty, first).await?;
+            small::write_entry(&mut transaction, &self.origin, &batch, &batch.encode()?, empty, first).await?;
         }
         patiently(transaction.commit()).await
     }

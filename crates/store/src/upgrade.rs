@@ -4,7 +4,8 @@ use rolegate_core::model::PolicySource;
 use rolegate_core::policy::Policy;
 use sqlx::PgConnection;
 
-use super::{StoreError, StoreResult, labels, rls};
+use super::{StoreError, StoreResult, rls};
+use crate::tables::labels;
 
 pub const VERSION: i64 = 7;
 

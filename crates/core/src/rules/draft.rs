@@ -3,8 +3,9 @@
 use hashbrown::HashSet;
 use indexmap::IndexSet;
 
-use super::import_rows::Imported;
-use super::invariants::{self, Fault};
+use super::invariant::inspection;
+use super::invariant::inspection::Fault;
+use super::write::import_rows::Imported;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
@@ -184,7 +185,7 @@ impl<'a> Draft<'a> {
     pub fn faults(&mut self) -> Vec<Fault> {
         self.verified = true;
         let (graph, from) = self.adopted.as_ref().map_or((self.before.graph, 0), |(graph, from)| (graph, *from));
-        let mut faults = invariants::check(
+        let mut faults = inspection::check(
             Evaluator { graph, ..self.before },
             self.graph(),
             &self.effect.changes[from..],

@@ -1,7 +1,7 @@
 //! One subject's roles on one resource.
 
 use super::draft::Draft;
-use super::guard::Guard;
+use super::guard::authority::Guard;
 use crate::graph::{Edge, NodeId};
 use crate::model::{Relationship, Result, Subject};
 

@@ -1,64 +1,43 @@
 //! Every governed write, as a pure function from a graph and a command to changes or a refusal.
 //!
-//! A rule checks its input, then passes the [`guard`] (permission, rank, escalation), then edits a
-//! [`draft`]. That is checked for what it is [`waking`], for borrowed rights ([`lengthening`] and [`kept`]), and then
-//! for its invariants. This is also the order in which refusals take precedence. The graph passed in is never changed, so a refusal cannot leave anything behind.
+//! A rule in [`mod@write`] checks its input, passes the [`guard`] (permission, rank, escalation), and edits a [`draft`].
+//! That is checked for the [`dormant_roles`] that it wakes, for [`borrowed_rights`] and [`kept_roles`], and then for each
+//! [`invariant`]. This is also the order in which refusals take precedence. The graph passed in is never changed, so a
+//! refusal cannot leave anything behind.
 
-mod accept;
-mod assign;
 pub mod audit;
-mod capacity;
 mod claim;
 mod command;
-mod custom_role;
-mod discretion;
 mod draft;
-mod escalation;
 mod grants;
 mod guard;
-mod holders;
-mod import;
-mod import_rows;
-mod invariants;
-mod invite;
-mod invites;
-mod joining;
-mod kept;
-mod labels;
-mod lengthening;
-mod losses;
-mod mask;
-mod moves;
-mod operate;
-mod policy_change;
-pub mod read;
-mod removal;
-mod remove;
-mod resource;
-mod reuse;
-mod seats;
-mod session;
-mod sight;
+mod invariant;
+mod known_invites;
 mod steps;
-mod suspension;
-mod transfer;
-mod trials;
-mod waking;
+mod view;
+mod write;
 
-pub use self::capacity::is_full;
 pub use self::claim::{Basis, Claim};
 pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, NewSession, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
-use self::guard::Guard;
-pub use self::import_rows::{ImportRows, Imported};
-pub use self::invite::{obstacle, unusable};
-pub use self::invites::Invites;
-pub use self::operate::overlay;
-pub use self::policy_change::still_fits;
-pub use self::sight::{Abilities, Descent, Sight};
+use self::guard::authority::Guard;
+use self::guard::{borrowed_rights, dormant_roles, id_reuse, kept_roles};
+use self::invariant::barred_invites;
+pub use self::invariant::capacity::is_full;
+pub use self::known_invites::Invites;
 pub use self::steps::execute_steps;
-pub use self::trials::Trials;
+pub use self::view::dry_runs::Trials;
+pub use self::view::read;
+pub use self::view::visibility::{Abilities, Descent, Sight};
+pub use self::write::apply_policy::still_fits;
+pub use self::write::import_rows::{ImportRows, Imported};
+pub use self::write::invite::{obstacle, unusable};
+pub use self::write::operator::overlay;
+use self::write::{
+    accept_invite, apply_policy, assign, custom_role, import, invite, labels, move_resource, operator, remove_member,
+    resource, seats, session, suspension,
+};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Error, Invite, InviteKey, Object, Result, Time};
@@ -72,15 +51,15 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
         // A creator's roles are the policy's gift. Those of an owner whom they name are theirs.
         Command::CreateResource { owner, .. } if owner.as_ref().is_none_or(|owner| guard.is_actor(owner)) => {}
         Command::CreateResource { .. } => {
-            kept::check(&guard, &draft, |guard| Ok(Some(run(guard.eval, invites, write)?.effect.changes)))?
+            kept_roles::check(&guard, &draft, |guard| Ok(Some(run(guard.eval, invites, write)?.effect.changes)))?
         }
         // The role is the inviter's gift, who was judged for it. Only a link is anyone's to take.
         Command::AcceptInvite(_) if draft.effect.invite.as_ref().is_some_and(|it| it.email.is_some()) => {}
-        Command::AcceptInvite(_) => lengthening::check(&guard, &draft, invites, |eval| run(eval, invites, write))?,
+        Command::AcceptInvite(_) => borrowed_rights::check(&guard, &draft, invites, |eval| run(eval, invites, write))?,
         command => {
-            waking::check(&guard, &draft)?;
-            lengthening::check(&guard, &draft, invites, |eval| run(eval, invites, write))?;
-            kept::check(&guard, &draft, |guard| match command {
+            dormant_roles::check(&guard, &draft)?;
+            borrowed_rights::check(&guard, &draft, invites, |eval| run(eval, invites, write))?;
+            kept_roles::check(&guard, &draft, |guard| match command {
                 // It may be large, and is all or nothing.
                 Command::DeleteResource(resource) => resource::may_delete(guard, resource).map(|_| None),
                 _ => Ok(Some(run(guard.eval, invites, write)?.effect.changes)),
@@ -89,9 +68,9 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
     }
     // An import brings its own limits, and would have to run twice for these.
     if !matches!(write.command, Command::Import(_) | Command::ApplyPolicy { .. }) {
-        reuse::check_tenants(&guard, &mut draft, invites)?;
+        id_reuse::check_tenants(&guard, &mut draft, invites)?;
     }
-    removal::record(&mut draft, invites, write);
+    barred_invites::record(&mut draft, invites, write);
     draft.finish()
 }
 
@@ -106,7 +85,7 @@ pub fn is_open_to(eval: Evaluator<'_>, invites: &Invites, invite: &Invite, subje
 /// Whether `write` rests on no right that may end.
 fn is_steady(guard: &Guard<'_>, invites: &Invites, write: &Write) -> bool {
     let draft = run(guard.eval, invites, write).ok();
-    draft.is_none_or(|draft| lengthening::is_steady(guard, &draft, |eval| run(eval, invites, write)))
+    draft.is_none_or(|draft| borrowed_rights::is_steady(guard, &draft, |eval| run(eval, invites, write)))
 }
 
 /// The write's own rule, short of the invariants.
@@ -120,7 +99,7 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         }
         Command::RevokeRole { grant, cascade } => assign::revoke(guard, edit, grant, *cascade),
         Command::RemoveMember { subject, resource, handover } => {
-            remove::remove(guard, edit, subject, resource, handover)
+            remove_member::remove(guard, edit, subject, resource, handover)
         }
         Command::SuspendMember { subject, resource } => suspension::suspend(guard, edit, subject, resource.as_ref()),
         Command::ReinstateMember { subject, resource } => {
@@ -128,16 +107,16 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         }
         Command::SetSeats { resource, seats } => seats::set(guard, edit, resource, *seats),
         Command::Invite(new) => invite::create(guard, edit, invites, new, &write.reason),
-        Command::AcceptInvite(acceptance) => accept::accept(edit, invites, acceptance),
+        Command::AcceptInvite(acceptance) => accept_invite::accept(edit, invites, acceptance),
         Command::ResendInvite { id, token_hash, expiry } => {
             invite::resend(guard, edit, invites, *id, *token_hash, *expiry)
         }
-        Command::DeclineInvite { id, email } => accept::decline(edit, invites, *id, email),
+        Command::DeclineInvite { id, email } => accept_invite::decline(edit, invites, *id, email),
         Command::RevokeInvite(id) => invite::revoke(guard, edit, invites, *id),
         Command::CreateResource { resource, parent, owner, anonymous } => {
             resource::create(guard, edit, resource, parent.as_ref(), owner.as_ref(), *anonymous)
         }
-        Command::MoveResource { resource, parent } => moves::relocate(guard, edit, resource, parent),
+        Command::MoveResource { resource, parent } => move_resource::relocate(guard, edit, resource, parent),
         Command::DeleteResource(resource) => resource::delete(guard, edit, resource),
         Command::CreateRole(role) => custom_role::create(guard, edit, role),
         Command::UpdateRole { role, new_name } => custom_role::update(guard, edit, role, new_name.as_ref()),
@@ -146,17 +125,17 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         Command::CreateSession(new) => session::create(guard, edit, new, &write.caller),
         Command::SetLabels { labels, within } => labels::set(edit, labels, within.as_ref()),
         Command::WriteRelationships { writes, deletes, preconditions } => {
-            guard.operator_only().and_then(|()| operate::write(edit, writes, deletes, preconditions))
+            guard.operator_only().and_then(|()| operator::write(edit, writes, deletes, preconditions))
         }
         Command::Import(rows) => guard.operator_only().and_then(|()| import::import(edit, rows)),
         Command::DeleteSubject { subject, email } => {
-            guard.operator_only().and_then(|()| operate::erase(edit, invites, subject, email.clone()))
+            guard.operator_only().and_then(|()| operator::erase(edit, invites, subject, email.clone()))
         }
         Command::ApplyPolicy { policy, expected_version } => {
-            guard.operator_only().and_then(|()| policy_change::apply(edit, policy, *expected_version))
+            guard.operator_only().and_then(|()| apply_policy::apply(edit, policy, *expected_version))
         }
         Command::Prune { grants, expired_before } => {
-            guard.operator_only().map(|()| operate::prune(edit, grants, *expired_before))
+            guard.operator_only().map(|()| operator::prune(edit, grants, *expired_before))
         }
     }?;
     Ok(draft)

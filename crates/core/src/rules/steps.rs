@@ -8,8 +8,9 @@ use std::borrow::Cow;
 use hashbrown::HashSet;
 
 use super::draft::Draft;
-use super::guard::Guard;
-use super::{Command, Effect, Invites, Write, execute, reuse, unusable};
+use super::guard::authority::Guard;
+use super::guard::id_reuse;
+use super::{Command, Effect, Invites, Write, execute, unusable};
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{Answer, Error, Invite, Remembered, Result, SideChange, Time, TokenHash, effort, limits};
@@ -47,7 +48,7 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
             |error: Error| if write.is_batch() { error.in_step(index, step.command.step_name()) } else { error };
         ended.extend(last.into_iter().flat_map(|it| it.ended.iter().cloned()));
         let effect = execute(last.map_or(graph, |it| &it.graph), &invites, step, now).map_err(placed)?;
-        (!ended.is_empty()).then(|| reuse::check_step(&effect, &ended)).transpose().map_err(placed)?;
+        (!ended.is_empty()).then(|| id_reuse::check_step(&effect, &ended)).transpose().map_err(placed)?;
         effects.push(effect);
     }
     Invites::ask_for(effects.iter_mut().flat_map(|effect| std::mem::take(&mut effect.unread)).collect())?;

@@ -1,0 +1,204 @@
+//! A grant or a move can wake what its receiver holds already: a role that lacked what it requires, or one side of an `and`.
+//! The escalation guard counts that as given too.
+
+use indexmap::IndexSet;
+
+use super::authority::{Guard, Site};
+use super::escalation::{Reach, inherited};
+use crate::eval::{Evaluator, Goal, Membership};
+use crate::graph::{Edge, Graph, NodeId};
+use crate::model::{Change, Context, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
+use crate::policy::{RelationId, SlotId, Term};
+use crate::rules::draft::Draft;
+use crate::rules::write::custom_role;
+
+/// Whether the guard's verdict on giving `role` can depend on what else its receiver holds.
+pub fn may_matter(guard: &Guard<'_>, graph: &Graph, site: &Site<'_>, role: RelationId) -> Result<bool> {
+    let policy = graph.policy();
+    let slots = match policy.relations.get(role.index()) {
+        Some(role) => vec![role.direct],
+        None => graph.custom_role(site.node, role).map(|role| role.permissions.clone()).unwrap_or_default(),
+    };
+    Ok(!policy.is_link(role)
+        && slots.iter().any(|it| policy.outlook(*it).may_wake)
+        && Reach::new(guard).is_guarded(site)?)
+}
+
+/// Refuses unless the actor of `guard` has all that the grants of `draft` wake.
+pub fn check(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<()> {
+    if guard.actor.is_none() {
+        return Ok(());
+    }
+    let receivers = receivers(guard, draft)?;
+    if receivers.is_empty() {
+        return Ok(());
+    }
+    let graphs = [without_replaced_conditions(draft), draft.graph().unmarked()];
+    let mut reach = Reach::new(guard);
+    for receiver in &receivers {
+        check_held(guard, &mut reach, &graphs, receiver)?;
+    }
+    check_inherited(guard, &graphs, &receivers)
+}
+
+/// Someone who gets something on `place`, until `end`.
+#[derive(PartialEq, Eq, Hash)]
+struct Receiver {
+    person: Object,
+    place: NodeId,
+    end: Time,
+}
+
+fn receivers(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<IndexSet<Receiver>> {
+    let after = draft.graph();
+    let policy = after.policy();
+    let mut receivers = IndexSet::new();
+    for change in &draft.effect.changes {
+        let given = match change {
+            Change::Write(new) => after.locate(&new.grant).into_iter().collect(),
+            Change::WriteRole(role) if guard.graph().roles().named(&role.scope, &role.name).is_some() => {
+                custom_role::assignments(after, &role.scope, &role.name)
+            }
+            _ => Vec::new(),
+        };
+        for (place, edge) in given {
+            let site = guard.site(&after.object(place), "resource")?;
+            let mut grants = Vec::new();
+            if may_matter(guard, after, &site, edge.relation())? {
+                grants.push((place, edge));
+            } else if policy.is_parent(edge.relation()) && may_wake_by_moving(guard, &site)? {
+                let held = |node: NodeId| after.subjects(node).iter().map(move |edge| (node, edge));
+                let roles = after.subtree(place).into_iter().flat_map(held);
+                grants.extend(roles.filter(|(_, edge)| !policy.is_link(edge.relation())));
+            }
+            let end = after.terms(place, edge).map_or(Time::FOREVER, |terms| terms.end());
+            let people = grants.into_iter().flat_map(|(node, edge)| people(draft, node, edge));
+            receivers.extend(people.map(|person| Receiver { person: after.object(person), place, end }));
+        }
+    }
+    Ok(receivers)
+}
+
+fn may_wake_by_moving(guard: &Guard<'_>, site: &Site<'_>) -> Result<bool> {
+    let policy = guard.graph().policy();
+    Ok(inherited(policy, site.ty).into_iter().any(|slot| policy.outlook(slot).may_wake)
+        && Reach::new(guard).is_guarded(site)?)
+}
+
+/// The graph before the write. A grant under another condition than before gives what the old one did not, so the old
+/// one is left out.
+fn without_replaced_conditions(draft: &Draft<'_>) -> Graph {
+    let condition = |graph: &Graph, grant: &Grant| {
+        graph.locate(grant).and_then(|(node, edge)| graph.terms(node, edge)?.condition.clone())
+    };
+    let mut graph = draft.before.graph.unmarked();
+    for grant in draft.effect.changes.iter().filter_map(Change::grant) {
+        if condition(&graph, grant).is_some_and(|old| Some(old) != condition(draft.graph(), grant)) {
+            graph.delete(grant);
+        }
+    }
+    graph
+}
+
+/// The roles that the receiver has in that tenant: by name, through a group, or as everyone does.
+fn check_held(guard: &Guard<'_>, reach: &mut Reach<'_, '_>, graphs: &[Graph; 2], receiver: &Receiver) -> Result<()> {
+    let Receiver { person, place, end } = receiver;
+    let after = &graphs[1];
+    let nothing = Context::new();
+    let eval = Evaluator::new(after, guard.eval.now, &nothing);
+    let tenant = after.label_places(*place).pop();
+    let everyone = Object { ty: person.ty.clone(), id: WILDCARD.into() };
+    for holder in [person, &everyone] {
+        for held in eval.memberships(holder.view().into(), tenant, None)? {
+            let resource = after.object(held.resource);
+            let span = [guard.eval.now, held.end.min(*end)];
+            for goal in hinges(after, held).filter(|goal| turns_on(graphs, span, person, &resource, *goal)) {
+                reach.check_woken(&guard.site(&resource, "resource")?, goal, person)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What the receivers would have on a new resource of each type beneath, with no role of their own there.
+fn check_inherited(guard: &Guard<'_>, graphs: &[Graph; 2], receivers: &IndexSet<Receiver>) -> Result<()> {
+    let policy = guard.graph().policy();
+    let places: IndexSet<NodeId> = receivers.iter().map(|receiver| receiver.place).collect();
+    for (place, ty) in places.into_iter().flat_map(|place| policy.types.iter().map(move |ty| (place, ty))) {
+        let is_hinge = |slot: &&SlotId| policy[**slot].terms.iter().any(|term| matches!(term, Term::All(_)));
+        let goals: Vec<Goal> = ty.slots.iter().filter(is_hinge).map(|slot| Goal::Slot(*slot)).collect();
+        let above = graphs[1].object(place);
+        let extend = |graph: &Graph| {
+            let above = Some(graph.find(above.view())).filter(|above| !goals.is_empty() && graph.exists(*above))?;
+            graph.with_bare_descendant(above, ty.id)
+        };
+        let [Some((own, bare)), Some((before, _)), Some((after, _))] =
+            [guard.graph(), &graphs[0], &graphs[1]].map(extend)
+        else {
+            continue;
+        };
+        let graphs = [before, after];
+        let guard = guard.on(&own);
+        let site = Site::at(&own, bare);
+        let mut reach = Reach::new(&guard);
+        for Receiver { person, end, .. } in receivers.iter().filter(|receiver| receiver.place == place) {
+            let span = [guard.eval.now, *end];
+            for goal in goals.iter().filter(|goal| turns_on(&graphs, span, person, &site.object, **goal)) {
+                reach.check_woken(&site, *goal, person).map_err(|error| match error.reason() {
+                    Reason::Escalation => {
+                        let message = format!(
+                            "that wakes what {person} inherits on every {} in {above}, which the actor lacks; ask someone who has it",
+                            ty.name
+                        );
+                        Error::new(Reason::Escalation, message)
+                    }
+                    _ => error,
+                })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Everyone whom the grant `edge` on `node` reaches, and who may hold something there.
+fn people(draft: &Draft<'_>, node: NodeId, edge: Edge) -> IndexSet<NodeId> {
+    let graph = draft.graph();
+    let policy = graph.policy();
+    let mut people: IndexSet<NodeId> = match policy[edge.kind()].set {
+        Some(set) => draft.eval().people(edge.node(), Goal::Slot(set), &|_| true).into_keys().collect(),
+        None => [edge.node()].into(),
+    };
+    if people.iter().any(|person| graph.id(*person).is_wildcard()) {
+        let places = graph.label_places(node).pop().into_iter().flat_map(|tenant| graph.subtree(tenant));
+        let grants = places.flat_map(|place| graph.subjects(place).iter());
+        let named = grants.filter(|it| !policy.is_link(it.relation()) && policy[it.kind()].set.is_none());
+        people.extend(named.map(|edge| edge.node()));
+    }
+    people
+}
+
+/// What a role that is held gives only together with something else.
+fn hinges(graph: &Graph, Membership { resource, role, .. }: Membership) -> impl Iterator<Item = Goal> {
+    let policy = graph.policy();
+    let ty = graph.type_of(resource);
+    let (is_gated, gives) = match policy.relations.get(role.index()) {
+        Some(own) => (policy.has_requirement(role), Some(&policy[own.slot].gives)),
+        None => (ty.gate.is_some(), graph.custom_role(resource, role).map(|role| &role.gives)),
+    };
+    let ands = gives.into_iter().flat_map(|gives| gives.ones()).flat_map(|bit| policy.ands(ty.slots[bit]));
+    is_gated.then(|| Goal::role(policy, role)).into_iter().chain(ands.map(Goal::Slot))
+}
+
+/// Whether `goal` holds more surely in the second graph than in the first, at the start of `span` or just before its end.
+/// A grant that lasts longer than the one before wakes nothing at first.
+fn turns_on(graphs: &[Graph; 2], [start, end]: [Time; 2], person: &Object, place: &Object, goal: Goal) -> bool {
+    let nothing = Context::new();
+    [start, Time::from_micros(end.micros() - 1)].into_iter().any(|time| {
+        let [was, is] = graphs.each_ref().map(|graph| {
+            let eval = Evaluator::new(graph, time, &nothing);
+            let asker = eval.asker(person.view().into());
+            Truth::from(asker.and_then(|asker| eval.decide(asker, graph.find(place.view()), goal)))
+        });
+        (is.is_possible() && !was.is_possible()) || (is.is_certain() && !was.is_certain())
+    })
+}

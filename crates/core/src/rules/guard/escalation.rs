@@ -1,0 +1,369 @@
+//! Follows what a role confers, and refuses when the actor lacks any of it.
+//!
+//! The walk goes wherever holding the role could lead: to permissions and write rules on the resource,
+//! to resources beneath it, real and yet to be made, and through sets to whatever they hold. It stops at
+//! a requirement, which gives nothing by itself, and at an `and` whose operand the actor has too. What those give one
+//! receiver is for [`super::dormant_roles`] to find.
+//!
+//! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted.
+//!
+//! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
+//! policy's [`Outlook`] says that they can differ, and then last and one at a time, so that a refusal comes early.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::authority::{Guard, Site};
+use crate::eval::{Asker, Evaluator, Goal};
+use crate::graph::{Edge, Graph, Iter, NodeId};
+use crate::model::{Error, Grant, Object, Reason, Result, Truth};
+use crate::policy::{Escalation, Feed, KindId, Outlook, Policy, RelationId, SlotId, SlotKind, Term, Type};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Step {
+    node: NodeId,
+    slot: SlotId,
+    /// Whether the way here crossed a `but not`. Then it is taking the role that confers.
+    negated: bool,
+    /// Whether a block on everyone holds back what the way here leads to.
+    is_blocked: bool,
+}
+
+impl Step {
+    fn at(node: NodeId, slot: SlotId) -> Self {
+        Self { node, slot, negated: false, is_blocked: false }
+    }
+}
+
+/// What a walk looks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    /// Something that the actor lacks.
+    Authority,
+    /// The losing side of a `but not`.
+    Exclusion,
+}
+
+/// What one actor can be shown to have. It remembers, so that many roles cost one walk.
+pub struct Reach<'g, 'a> {
+    guard: &'g Guard<'a>,
+    /// The graph, with imaginary children added as the walk needs them.
+    graph: Graph,
+    /// Each imaginary child by its parent and link, and the real resource above each.
+    imagined: HashMap<(NodeId, RelationId), NodeId>,
+    anchors: HashMap<NodeId, NodeId>,
+    descents: HashMap<(NodeId, SlotId), u8>,
+    seen: HashSet<Step>,
+    pending: Vec<Step>,
+    later: Vec<Later<'a>>,
+    /// Whether a role can be given on a bare child of a parent, and so on all its children.
+    cleared: HashMap<(NodeId, RelationId, bool), bool>,
+}
+
+/// Real resources that the walk has still to visit.
+enum Later<'a> {
+    /// Those that point somewhere by a link, and the step to take on each.
+    Linked(Iter<'a>, Step),
+    /// Those on which a set has a role, and the step that came to the set.
+    Held { edges: Iter<'a>, from: Step, aim: Aim },
+}
+
+impl<'g, 'a> Reach<'g, 'a> {
+    pub fn new(guard: &'g Guard<'a>) -> Self {
+        let (imagined, anchors, descents, seen, pending, later, cleared) = Default::default();
+        Self { guard, graph: guard.graph().clone(), imagined, anchors, descents, seen, pending, later, cleared }
+    }
+
+    fn policy(&self) -> &'a Policy {
+        self.guard.graph().policy()
+    }
+
+    pub fn check_role(&mut self, site: &Site<'_>, role: RelationId) -> Result<()> {
+        let policy = self.policy();
+        let is_own = |this: &Self| {
+            !role.is_custom()
+                && !policy[policy[role].slot].meets_exclusion
+                && this.has(site.node, policy[role].slot).is_certain()
+        };
+        if !self.is_guarded(site)? || is_own(self) {
+            return Ok(());
+        }
+        self.land(site.node, role, false);
+        self.run(site.node, &format!("the role {} on {}", self.graph.relation_name(role), site.object))
+    }
+
+    /// Checks what holding `slots` on `site` confers.
+    pub fn check_slots(&mut self, site: &Site<'_>, slots: &[SlotId], what: &str) -> Result<()> {
+        if !self.is_guarded(site)? {
+            return Ok(());
+        }
+        self.pending.extend(slots.iter().map(|slot| Step::at(site.node, *slot)));
+        self.run(site.node, what)
+    }
+
+    /// Checks what `person` gets from `goal` on `site`, which a guarded grant elsewhere wakes.
+    pub fn check_woken(&mut self, site: &Site<'_>, goal: Goal, person: &Object) -> Result<()> {
+        if self.is_excepted(site.node).or_fail()? {
+            return Ok(());
+        }
+        match goal {
+            Goal::Slot(slot) => self.pending.push(Step::at(site.node, slot)),
+            Goal::Custom(role) => self.land(site.node, role, false),
+        }
+        self.run(site.node, &format!("that wakes a role of {person}, and so"))
+    }
+
+    /// Whether holding `role` on `node` takes some access away, so that giving it up would be a gain.
+    pub fn restricts(mut self, node: NodeId, role: RelationId) -> Truth {
+        self.land(node, role, false);
+        self.meets_exclusion()
+    }
+
+    /// [`Self::restricts`], for any slot.
+    pub fn slot_restricts(mut self, node: NodeId, slot: SlotId) -> Truth {
+        self.pending.push(Step::at(node, slot));
+        self.meets_exclusion()
+    }
+
+    fn meets_exclusion(&mut self) -> Truth {
+        let mut search = || {
+            while let Some(step) = self.next()? {
+                if step.negated {
+                    return Ok(true);
+                }
+                if self.policy()[step.slot].may_restrict {
+                    self.spread(step, Aim::Exclusion)?;
+                }
+            }
+            Ok(false)
+        };
+        search().into()
+    }
+
+    pub fn is_guarded(&self, site: &Site<'_>) -> Result<bool> {
+        Ok(self.guard.actor.is_some()
+            && site.ty.rules.escalation != Escalation::Off
+            && !self.is_excepted(site.node).or_fail()?)
+    }
+
+    fn is_excepted(&self, node: NodeId) -> Truth {
+        match self.graph.type_of(node).rules.escalation {
+            Escalation::GuardedUnless(slot) if node != NodeId::UNKNOWN => self.has(node, slot),
+            _ => Truth::No,
+        }
+    }
+
+    fn has(&self, node: NodeId, slot: SlotId) -> Truth {
+        self.has_as(|actor| actor, node, slot)
+    }
+
+    fn has_as(&self, recast: fn(Asker) -> Asker, node: NodeId, slot: SlotId) -> Truth {
+        let eval = Evaluator { graph: &self.graph, ..self.guard.eval };
+        // Whose records a tenant keeps is the same for giver and receiver.
+        let holds = |(_, asker): (_, Asker)| eval.holds(recast(asker).as_custodian(), node, slot).into();
+        self.guard.actor.map_or(Truth::Yes, holds)
+    }
+
+    fn has_step(&self, Step { node, slot, is_blocked, .. }: Step) -> Truth {
+        self.has(node, slot).or(|| Truth::from(is_blocked).and(|| self.has_as(Asker::unblocked, node, slot)))
+    }
+
+    /// The step from one side of an `and` to `whole`. A block on everyone may hold back another side.
+    fn past_operand(&self, step: Step, whole: SlotId) -> Step {
+        let is_held_back = |part: &SlotId| {
+            *part != step.slot
+                && !self.has(step.node, *part).is_certain()
+                && self.has_as(Asker::unblocked, step.node, *part).is_certain()
+        };
+        let has_such = |term: &Term| matches!(term, Term::All(parts) if parts.iter().any(is_held_back));
+        let may_be_blocked = self.policy().has_exclusions && !step.negated;
+        let is_blocked = step.is_blocked || (may_be_blocked && self.policy()[whole].terms.iter().any(has_such));
+        Step { slot: whole, is_blocked, ..step }
+    }
+
+    /// The step from one side of a `but not` to `whole`. One that leads through a second exclusion frees its receiver
+    /// from the block, and so does not leave the two alike.
+    fn past_exclusion(&self, step: Step, whole: SlotId, is_losing: bool) -> Step {
+        let blocks_everyone = |term: &Term| match *term {
+            Term::Except(base, unless) if step.slot == if is_losing { unless } else { base } => {
+                self.has_as(Asker::stranger, step.node, unless).is_certain()
+            }
+            _ => false,
+        };
+        let is_blocked =
+            !(is_losing && step.negated) && (step.is_blocked || self.policy()[whole].terms.iter().any(blocks_everyone));
+        Step { slot: whole, negated: step.negated || is_losing, is_blocked, ..step }
+    }
+
+    fn next(&mut self) -> Result<Option<Step>> {
+        loop {
+            if let Some(step) = std::iter::from_fn(|| self.pending.pop()).find(|step| self.seen.insert(*step)) {
+                return Ok(Some(step));
+            }
+            match self.later.last_mut() {
+                None => return Ok(None),
+                Some(Later::Linked(edges, step)) => match edges.next() {
+                    Some(edge) => self.pending.push(Step { node: edge.node(), ..*step }),
+                    None => drop(self.later.pop()),
+                },
+                Some(Later::Held { edges, from, aim }) => match (edges.next(), *from, *aim) {
+                    (Some(edge), from, aim) => self.hold(edge, from, aim)?,
+                    (None, ..) => drop(self.later.pop()),
+                },
+            }
+        }
+    }
+
+    fn land(&mut self, node: NodeId, role: RelationId, negated: bool) {
+        let slots = match self.graph.custom_role(node, role) {
+            Some(custom) => custom.permissions.clone(),
+            None => self.policy().relations.get(role.index()).map(|role| role.slot).into_iter().collect(),
+        };
+        let gated = self.policy().relations.get(role.index()).filter(|role| role.direct != role.slot);
+        let is_blocked = gated
+            .is_some_and(|it| self.past_operand(Step { negated, ..Step::at(node, it.direct) }, it.slot).is_blocked);
+        self.pending.extend(slots.into_iter().map(|slot| Step { node, slot, negated, is_blocked }));
+    }
+
+    /// A refusal names no resource of a tenant that `origin` is not in.
+    fn run(&mut self, origin: NodeId, what: &str) -> Result<()> {
+        while let Some(step) = self.next()? {
+            let slot = &self.policy()[step.slot];
+            let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
+            if counts && !self.has_step(step).or_fail()? {
+                let (anchor, ty) = (self.anchors.get(&step.node).copied(), &self.policy()[slot.ty].name);
+                let real = anchor.unwrap_or(step.node);
+                let is_foreign =
+                    self.graph.tenant(real).is_some_and(|it| !self.graph.lineage(origin).any(|own| own == it));
+                let place = match anchor {
+                    _ if is_foreign => format!("some {ty} inside a tenant"),
+                    Some(above) => format!("every {ty} in {}", self.graph.object(above)),
+                    None => self.graph.object(step.node).to_string(),
+                };
+                let actor = self.guard.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default();
+                let message =
+                    format!("{what} decides {} on {place}, which {actor} lacks; ask someone who has it", slot.name);
+                return Err(Error::new(Reason::Escalation, message));
+            }
+            // All that follows from a plain permission follows for the actor too.
+            if !counts || step.negated || !self.policy().outlook(step.slot).is_plain {
+                self.spread(step, Aim::Authority)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Queues where `step` leads. Where it is `lenient`, it leaves out what the actor's own access answers for.
+    fn spread(&mut self, step: Step, aim: Aim) -> Result<()> {
+        let (policy, lenient) = (self.policy(), aim == Aim::Authority && !step.negated);
+        if lenient && policy[step.slot].kind == SlotKind::Requirement {
+            return Ok(());
+        }
+        for feed in &policy[step.slot].feeds {
+            match *feed {
+                Feed::Operand(slot)
+                    if lenient
+                        && !matches!(policy[slot].kind, SlotKind::Role(_))
+                        && self.has_step(step).or_fail()? => {}
+                Feed::Union(slot) => self.pending.push(Step { slot, ..step }),
+                Feed::Operand(slot) => self.pending.push(self.past_operand(step, slot)),
+                Feed::Unless(slot) => self.pending.push(self.past_exclusion(step, slot, false)),
+                Feed::Excludes(slot) => self.pending.push(self.past_exclusion(step, slot, true)),
+                Feed::Linked(_, slot) if aim == Aim::Exclusion && !policy[slot].may_restrict => {}
+                Feed::Linked(link, slot) => self.descend(Step { slot, ..step }, link, lenient)?,
+                Feed::Set(kind) => self.holdings(step, kind, aim),
+            }
+        }
+        Ok(())
+    }
+
+    fn descend(&mut self, step: Step, link: RelationId, lenient: bool) -> Result<()> {
+        let (policy, anchor) = (self.policy(), self.anchors.get(&step.node).copied().unwrap_or(step.node));
+        let descents = self.descents.entry((anchor, step.slot)).or_default();
+        // Types may nest without end. Two levels tell access that is inherited all the way from any other.
+        let mut bare = None;
+        if policy.is_parent(link) && step.node != NodeId::UNKNOWN && *descents < 2 {
+            *descents += 1;
+            bare = Some(self.imagine(step.node, link)?);
+        }
+        self.pending.extend(bare.map(|node| Step { node, ..step }));
+        let Outlook { varies, leads_aside, wakes_aside, is_plain, .. } = policy.outlook(step.slot);
+        let is_had = || lenient && is_plain && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
+        if !policy.is_parent(link) || varies || (if lenient { leads_aside && !is_had() } else { wakes_aside }) {
+            self.later.push(Later::Linked(self.guard.graph().linked(step.node, link), step));
+        }
+        Ok(())
+    }
+
+    /// The bare child of `parent` by `link`.
+    fn imagine(&mut self, parent: NodeId, link: RelationId) -> Result<NodeId> {
+        if let Some(child) = self.imagined.get(&(parent, link)) {
+            return Ok(*child);
+        }
+        let child = Object::imaginary(&self.policy()[self.policy()[link].ty].name, self.imagined.len());
+        self.graph.write(&Grant::new(&child, "parent", self.graph.object(parent)).permanent())?;
+        let child = self.graph.find(child.view());
+        self.imagined.insert((parent, link), child);
+        self.anchors.insert(child, self.anchors.get(&parent).copied().unwrap_or(parent));
+        Ok(child)
+    }
+
+    fn holdings(&mut self, from: Step, kind: KindId, aim: Aim) {
+        let (graph, policy) = (self.guard.graph(), self.policy());
+        let edges = graph.resources(from.node);
+        for role in edges.relations_from(RelationId(0)) {
+            let is_settled = match aim {
+                Aim::Exclusion => !role.is_custom() && !policy[policy[role].slot].may_restrict,
+                Aim::Authority => graph
+                    .shares()
+                    .of(from.node, role, kind)
+                    .all(|(parent, count)| count > 1 && self.is_cleared(parent, role, from.negated)),
+            };
+            self.later.extend((!is_settled).then(|| Later::Held { edges: edges.of_kind(role, kind), from, aim }));
+        }
+    }
+
+    /// Goes on to the role that `edge` gives the set at `from`.
+    fn hold(&mut self, edge: Edge, from: Step, aim: Aim) -> Result<()> {
+        let (graph, resource, role) = (self.guard.graph(), edge.node(), edge.relation());
+        let is_cleared = |parent: NodeId| self.cleared.get(&(parent, role, from.negated)) == Some(&true);
+        let passes = graph.has_expired(resource, edge.towards(from.node), self.guard.eval.now)
+            || graph.parent(resource).is_some_and(is_cleared)
+            || (aim == Aim::Authority && !from.negated && self.is_excepted(resource).or_fail()?);
+        if !passes {
+            let first = self.pending.len();
+            self.land(resource, role, from.negated);
+            self.pending[first..].iter_mut().for_each(|step| step.is_blocked |= from.is_blocked);
+        }
+        Ok(())
+    }
+
+    /// Whether the actor is certain to pass for `role` on every child of `parent`.
+    fn is_cleared(&mut self, parent: NodeId, role: RelationId, negated: bool) -> bool {
+        let policy = self.policy();
+        let Some(relation) = policy.relations.get(role.index()).filter(|_| parent != NodeId::UNKNOWN) else {
+            return false;
+        };
+        let (ty, outlook) = (&policy[relation.ty], policy.outlook(relation.slot));
+        let judge = || {
+            let mut apart = Reach::new(self.guard);
+            let bare = apart.imagine(parent, ty.parent?).ok()?;
+            let is_steady = matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.outlook(it).varies);
+            if !negated && is_steady && apart.is_excepted(bare).is_certain() {
+                return Some(true);
+            }
+            apart.land(bare, role, negated);
+            let differs = outlook.varies || if negated { outlook.wakes_aside } else { outlook.leads_aside };
+            Some(!differs && apart.run(parent, "").is_ok())
+        };
+        *self.cleared.entry((parent, role, negated)).or_insert_with(|| judge() == Some(true))
+    }
+}
+
+/// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
+pub fn inherited(policy: &Policy, ty: &Type) -> Vec<SlotId> {
+    let inherits = |slot: &SlotId| {
+        policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == ty.parent))
+            && !policy.is_for_placing(*slot)
+    };
+    ty.slots.iter().copied().filter(inherits).collect()
+}

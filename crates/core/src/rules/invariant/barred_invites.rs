@@ -1,0 +1,153 @@
+//! Whoever loses a role, in any way, is barred from every earlier invitation to that resource and to what lies beneath.
+//!
+//! We learn someone's address only when they accept. So a loss revokes the invitations to the addresses that we
+//! know, and is remembered for the rest, which are refused when that subject presents them. The invitations that they
+//! sent, and could not send now, are closed, so that no later role opens them again.
+
+use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
+use uuid::Uuid;
+
+use super::losses::Losses;
+use super::{holders, losses};
+use crate::eval::Evaluator;
+use crate::graph::{Graph, NodeId};
+use crate::model::{Change, Invite, Object, Removal, SideChange, Subject, gaps};
+use crate::policy::RelationId;
+use crate::rules::draft::Draft;
+use crate::rules::write::invite;
+use crate::rules::{Command, Invites, Write};
+
+/// People whose right to invite may have lapsed, each with the tenants, or the places above them, where that is so.
+type Senders = HashMap<Object, HashSet<NodeId>>;
+
+/// Notes who has lost a role by `write`, and closes the invitations that must not outlast that.
+pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
+    let actor = write.actor.subject();
+    let mut losses = losses::of(draft);
+    // Even with no role left there: they may have given it up a moment before.
+    if let Command::RemoveMember { subject, resource, .. } = &write.command
+        && is_person(subject)
+        && !(draft.effect.changes.is_empty() && actor == Some(&subject.object))
+    {
+        losses.insert(Removal { subject: subject.object.clone(), resource: resource.clone() }, None);
+    }
+    let senders = senders(draft, &losses);
+    if senders.is_empty() {
+        return;
+    }
+    if let Some(actor) = actor {
+        let left = losses.keys().filter(|loss| loss.subject == *actor).map(|loss| &loss.resource);
+        let stranded = holders::left_behind(draft.before, draft.graph(), actor, left, &draft.deleted);
+        stranded.into_iter().for_each(|error| draft.refuse_later(error));
+    }
+    let leavers: HashSet<&Object> = write.command.leavers().into_iter().collect();
+    let graph = draft.before.graph;
+    let undoes = |invite: &Invite, subject: &Object| {
+        // What the write took is in memory, so an invitation whose tenant is not is none of its concern.
+        let is_lost = |removal: Removal| losses.get(&removal) == Some(&None);
+        leavers.contains(subject) && gaps::ignoring(|| removals_around(graph, invite, subject).any(is_lost))
+    };
+    let is_removal = matches!(write.command, Command::RemoveMember { .. });
+    let has_lapsed = |invite: &Invite| {
+        let may_send =
+            |graph: &Graph| invite::has_authority(Evaluator { graph: &graph.unmarked(), ..draft.before }, invite);
+        !may_send(graph) || !may_send(draft.graph())
+    };
+    let is_abandoned = |invite: &&Invite| {
+        let Some((inviter, places)) = invite.inviter.as_ref().and_then(|it| senders.get_key_value(it)) else {
+            return false;
+        };
+        !(invite.revoked || invite.abandoned || invite.is_used_up())
+            && gaps::ignoring(|| graph.lineage(graph.find(invite.resource.view())).any(|it| places.contains(&it)))
+            && ((is_removal && undoes(invite, inviter)) || has_lapsed(invite))
+    };
+    let mut abandoned: Vec<Uuid> = invites.by_id.values().filter(is_abandoned).map(|invite| invite.id).collect();
+    abandoned.sort();
+    let spare = spare_invites(graph, invites, undoes);
+    draft.effect.unread = invites.unread(senders.keys().filter(|sender| !leavers.contains(sender)));
+    let changes = &mut draft.effect.side_changes;
+    changes.extend(spare.into_iter().map(SideChange::Revoke));
+    changes.extend((!abandoned.is_empty()).then_some(SideChange::Abandon(abandoned)));
+    changes.extend((!losses.is_empty()).then(|| SideChange::Remove(losses.into_iter().collect())));
+}
+
+fn is_person(subject: &Subject) -> bool {
+    subject.set.is_none() && !subject.view().is_wildcard()
+}
+
+/// Those who lose something, and one who is given a role where another of theirs has expired.
+fn senders(draft: &Draft<'_>, losses: &Losses) -> Senders {
+    let graph = draft.before.graph;
+    let given = draft.effect.changes.first().filter(|it| matches!(it, Change::Write(_))).and_then(Change::grant);
+    let returning = given.filter(|grant| {
+        let has_expired = |place: NodeId| {
+            graph.grants_to(place, &grant.subject).into_iter().any(|it| graph.has_expired(place, it, draft.before.now))
+        };
+        is_person(&grant.subject)
+            && gaps::ignoring(|| graph.lineage(graph.find(grant.resource.view())).any(has_expired))
+    });
+    let lost = losses.keys().map(|loss| (&loss.subject, &loss.resource));
+    let mut senders = Senders::new();
+    for (person, resource) in lost.chain(returning.map(|grant| (&grant.subject.object, &grant.resource))) {
+        senders.entry(person.clone()).or_default().extend(graph.label_places(graph.find(resource.view())).pop());
+    }
+    senders
+}
+
+/// The losses of `subject` that would bar them from `invite`.
+fn removals_around(graph: &Graph, invite: &Invite, subject: &Object) -> impl Iterator<Item = Removal> {
+    let places = graph.lineage(graph.find(invite.resource.view()));
+    places.map(move |place| Removal { subject: subject.clone(), resource: graph.object(place) })
+}
+
+/// The unused invitations that would undo a loss, to an address that the subject has shown in the same tenant. One with
+/// several uses may be for others too.
+fn spare_invites(graph: &Graph, invites: &Invites, undoes: impl Fn(&Invite, &Object) -> bool) -> Vec<Uuid> {
+    let address = |invite: &Invite| {
+        let email = invite.email.as_deref().filter(|_| invite.max_uses == Some(1))?;
+        let tenant = gaps::ignoring(|| graph.tenant(graph.find(invite.resource.view())));
+        Some((Invite::fold_email(email), tenant))
+    };
+    let mut people: HashMap<_, Vec<&Object>> = HashMap::new();
+    for (id, subject) in &invites.used {
+        if let Some(address) = invites.by_id.get(id).and_then(address) {
+            people.entry(address).or_default().push(subject);
+        }
+    }
+    let is_spare = |invite: &&Invite| {
+        let mut recipients = address(invite).and_then(|it| people.get(&it)).into_iter().flatten();
+        !invite.revoked && invite.uses == 0 && recipients.any(|subject| undoes(invite, subject))
+    };
+    let mut spare: Vec<Uuid> = invites.by_id.values().filter(is_spare).map(|invite| invite.id).collect();
+    spare.sort();
+    spare
+}
+
+/// The resource of `invite`, those above it, and every group whose people have a role on one of them.
+fn sources(graph: &Graph, invite: &Invite) -> IndexSet<NodeId> {
+    let mut found: IndexSet<NodeId> = graph.lineage(graph.find(invite.resource.view())).collect();
+    let mut next = 0;
+    while let Some(place) = found.get_index(next).copied() {
+        next += 1;
+        let edges = graph.subjects(place);
+        for role in edges.relations_from(RelationId(0)) {
+            for (kind, _) in &graph.policy().subjects(graph.ty(place), role).sets {
+                found.extend(edges.of_kind(role, *kind).map(|edge| edge.node()));
+            }
+        }
+    }
+    found
+}
+
+/// Whether `subject` has lost a role where `invite` leads, above it, or in a group that has one there, since it was made.
+pub fn is_barred(eval: Evaluator<'_>, invites: &Invites, invite: &Invite, subject: &Object) -> bool {
+    let graph = eval.graph;
+    sources(graph, invite).into_iter().any(|place| {
+        let removal = Removal { subject: subject.clone(), resource: graph.object(place) };
+        let held = graph.grants_to(place, &subject.clone().into());
+        let mut ends = held.into_iter().filter_map(|edge| graph.terms(place, edge)?.expires_at);
+        invites.removals.get(&removal).is_some_and(|serial| *serial >= invite.serial)
+            || ends.any(|end| invite.created_at < end && end <= eval.now)
+    })
+}

@@ -1,0 +1,5 @@
+//! What an actor may read, and what they could do about it.
+
+pub mod dry_runs;
+pub mod read;
+pub mod visibility;

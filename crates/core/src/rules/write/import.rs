@@ -1,0 +1,208 @@
+//! `Import`: any number of rows, in any order, all or none, with every bad one named by its line.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use hashbrown::HashMap;
+
+use super::import_rows::{ImportRow, ImportRows, Imported};
+use super::{apply_policy, custom_role, operator, seats};
+use crate::graph::Graph;
+use crate::model::{
+    Change, Error, Grant, InField, Mark, Reason, Relationship, Result, SideRecord, Terms, effort, some_of,
+};
+use crate::policy::Policy;
+use crate::rules::draft::Draft;
+use crate::rules::guard::authority::Site;
+
+/// How far ahead of our clock a time that is meant to be past may lie, as one with no zone does.
+const CLOCK_SLACK: Duration = Duration::from_hours(14);
+
+/// What is wrong, each with its line if it has one.
+type Problems = Vec<(Option<u64>, Error)>;
+
+pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
+    if !effort::spend(rows.count() as u64 + Graph::CHANGE * rows.records().len() as u64) {
+        return Ok(());
+    }
+    let mut problems = Problems::new();
+    let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
+    let (mut roles, mut marks, mut later) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, row) in (0..).zip(rows.iter()) {
+        let earlier = row.identity.and_then(|it| latest.insert(it, index)).map(|earlier| rows.get(earlier as usize));
+        problems.extend(
+            earlier.filter(|earlier| stated(draft.before.graph, earlier) != stated(draft.before.graph, &row)).map(
+                |earlier| {
+                    (
+                        Some(row.line),
+                        Error::invalid(format!("repeats line {} with another expiry or condition", earlier.line)),
+                    )
+                },
+            ),
+        );
+        if !row.restored && row.granted_at.is_some_and(|time| time > draft.before.now.plus(CLOCK_SLACK)) {
+            let error = Error::invalid("is in the future, but the role would count at once; import it when it starts");
+            problems.push((Some(row.line), error.in_field("granted_at")));
+        }
+        match row.change {
+            Change::Policy { source, .. } => apply_policy::apply(draft, &Policy::reopen(&source)?, None)?,
+            Change::WriteRole(role) => roles.push((row.line, role)),
+            Change::Write(new) => marks.extend(Mark::of(&new.grant).map(|mark| (row.line, mark, row.restored))),
+            Change::Delete(_) | Change::DeleteRole { .. } => {
+                problems.push((Some(row.line), Error::invalid("an import only adds; it cannot delete")))
+            }
+        }
+    }
+    draft.effect.changes.reserve_exact(rows.count());
+    // Custom roles first, and roles that need eligibility last.
+    for (line, role) in &roles {
+        let outcome = custom_role::redefine(draft, role).map(|_| draft.effect.tally.custom_roles += 1);
+        problems.extend(outcome.err().map(|error| (Some(*line), error)));
+    }
+    let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
+        let Change::Write(new) = &row.change else { return };
+        if new.grant.is_mark() {
+            return;
+        }
+        let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
+            true => relationship(draft, row, needs_eligibility),
+            false => draft.graph().check(new).map(|_| draft.effect.tally.unchanged += 1),
+        };
+        problems.extend(outcome.err().map(|error| (Some(row.line), error)));
+    };
+    for (index, row) in rows.in_order(draft.graph().policy()) {
+        match row
+            .change
+            .grant()
+            .is_some_and(|it| !row.restored && operator::needs_eligibility(draft.graph().policy(), it))
+        {
+            true => later.push(index),
+            false => write(draft, index, &row, false),
+        }
+    }
+    later.sort_unstable();
+    for index in later.into_iter().take_while(|_| effort::spend(0)) {
+        write(draft, index, &rows.get(index as usize), true);
+    }
+    for (line, role) in &roles {
+        if problems.is_empty() && !draft.graph().exists(draft.graph().find(role.scope.view())) {
+            problems
+                .push((Some(*line), Error::new(Reason::ResourceNotFound, format!("{} does not exist", role.scope))));
+        }
+    }
+    if problems.is_empty() {
+        for (line, given, is_restored) in marks {
+            problems.extend(mark(draft, given, is_restored).err().map(|error| (Some(line), error)));
+        }
+    }
+    let places = records(draft.graph(), rows, &mut problems);
+    draft.effect.tally.records = places.len() as u64;
+    draft.effect.imported = Some(Imported { rows: rows.clone(), places });
+    // With rows missing, the invariants would only report what follows from that.
+    if problems.is_empty() {
+        let line_of = |grant: Grant| latest.get(&rows.identity_of(&grant)?).map(|index| rows.get(*index as usize).line);
+        problems.extend(draft.faults().into_iter().map(|fault| (fault.grant.and_then(line_of), fault.error)));
+    }
+    report(problems)
+}
+
+fn stored_terms(graph: &Graph, grant: &Grant) -> Option<Terms> {
+    graph.locate(grant).map(|(node, edge)| graph.relationship(node, edge).terms)
+}
+
+/// The relationship of `row`, with the terms that it does not state as `graph` has them.
+fn stated(graph: &Graph, row: &ImportRow) -> Option<Relationship> {
+    let Change::Write(new) = &row.change else { return None };
+    Some(stored_terms(graph, &new.grant).map_or_else(|| new.clone(), |stored| row.unstated.complete(new, &stored)))
+}
+
+fn relationship(draft: &mut Draft<'_>, row: &ImportRow, needs_eligibility: bool) -> Result<()> {
+    let Change::Write(given) = &row.change else { return Ok(()) };
+    let stored = stored_terms(draft.graph(), &given.grant);
+    let new = stored.as_ref().map_or_else(|| given.clone(), |stored| row.unstated.complete(given, stored));
+    if new.terms.has_expired(draft.before.now) && !row.restored {
+        draft.graph().check(&new)?;
+        // A row that says that this access has ended ends what is stored. One that does not say must not bring it back,
+        // now or when it is imported again.
+        if !row.unstated.expiry {
+            draft.delete(new.grant);
+        }
+        draft.effect.tally.expired += 1;
+    } else if stored.as_ref() == Some(&new.terms) {
+        draft.effect.tally.unchanged += 1;
+    } else {
+        if needs_eligibility {
+            draft.require_eligible(&new.grant)?;
+        }
+        draft.write(new)?;
+        draft.effect.tally.relationships += 1;
+    }
+    Ok(())
+}
+
+fn mark(draft: &mut Draft<'_>, mut mark: Mark, is_restored: bool) -> Result<()> {
+    let graph = draft.graph();
+    let place = mark.grant().resource;
+    if place != Mark::everywhere() {
+        Site::named(graph, &place, "resource")?.must_exist(graph)?;
+    }
+    if let Mark::Suspension { subject, resource } = &mut mark
+        && !is_restored
+    {
+        if !graph.policy().type_named(&subject.ty).field("subject")?.holds_roles {
+            let message = format!("suspending {subject} would shut nobody out; suspend each person");
+            return Err(Error::invalid(message).in_field("subject"));
+        }
+        if let Some(resource) = resource
+            && let Some(tenant) = graph.tenant(graph.find(resource.view()))
+        {
+            *resource = graph.object(tenant);
+        }
+    }
+    let is_new = !graph.marks().has(&mark);
+    *(if is_new { &mut draft.effect.tally.relationships } else { &mut draft.effect.tally.unchanged }) += 1;
+    match &mark {
+        Mark::Seats { resource, seats } => seats::replace(draft, resource, *seats),
+        Mark::Suspension { .. } => draft.write(mark.grant().permanent()),
+    }
+}
+
+/// The places of the records to store, each once, and the uses of invitations last.
+fn records(graph: &Graph, rows: &ImportRows, problems: &mut Problems) -> Vec<usize> {
+    let records = rows.records();
+    let mut places = Vec::new();
+    let mut seen = HashMap::new();
+    let is_whole = problems.is_empty();
+    for (place, (line, record)) in records.iter().enumerate() {
+        match seen.insert(record.key(), (line, record)) {
+            None => places.push(place),
+            Some((_, earlier)) if earlier == record => {}
+            Some((earlier, _)) => {
+                problems.push((Some(*line), Error::invalid(format!("repeats line {earlier} with other values"))))
+            }
+        }
+        // Anyone may create a resource of that name later, and the invitation would then lead into theirs.
+        if let SideRecord::Invitation(invitation) = record
+            && is_whole
+            && !graph.exists(graph.find(invitation.resource.view()))
+        {
+            let message = format!("the invitation is to {}, which does not exist", invitation.resource);
+            problems.push((Some(*line), Error::new(Reason::ResourceNotFound, message)));
+        }
+    }
+    places.sort_by_key(|place| matches!(records[*place].1, SideRecord::InvitationUse(_)));
+    places
+}
+
+fn report(mut problems: Problems) -> Result<()> {
+    let Some(first) = problems.iter().map(|(_, error)| error).min_by_key(|error| error.reason()).cloned() else {
+        return Ok(());
+    };
+    problems.sort_by_key(|(line, _)| *line);
+    let texts: Vec<String> = problems
+        .iter()
+        .map(|(line, error)| line.map_or_else(|| error.to_string(), |line| format!("line {line}: {error}")))
+        .collect();
+    Err(Error::new(first.reason(), format!("nothing was imported:\n{}", some_of(&texts, "\n")))
+        .about(first.resources().to_vec()))
+}

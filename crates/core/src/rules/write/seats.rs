@@ -1,0 +1,22 @@
+//! `SetSeats`.
+
+use crate::model::{Error, Mark, Object, Reason, Result};
+use crate::rules::draft::Draft;
+use crate::rules::guard::authority::Guard;
+
+pub fn set(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<()> {
+    let site = guard.site(resource, "resource")?;
+    if guard.actor.is_some() {
+        return Err(Error::new(Reason::MissingPermission, "only an operator sets seats; use as_operator"));
+    }
+    site.must_exist(guard.graph())?;
+    replace(draft, resource, seats)
+}
+
+pub fn replace(draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<()> {
+    let mark = |seats: u32| Mark::Seats { resource: resource.clone(), seats }.grant();
+    if let Some(old) = draft.graph().marks().seats(resource).filter(|old| *old != seats) {
+        draft.delete(mark(old));
+    }
+    if seats == 0 { Ok(()) } else { draft.write(mark(seats).permanent()) }
+}

@@ -1,0 +1,224 @@
+//! Writes and reads a large write. Nearly all of it is stored before the head is locked, under its revision's
+//! random id. The lock is then held only to give that id a number.
+
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Change, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits};
+use sqlx::PgConnection;
+
+use super::record::Record;
+use super::small::Batch;
+use super::{rows, side};
+use crate::tables::audit::{Packed, Stamp};
+use crate::tables::{audit, side_records};
+use crate::{CHANNEL, Session, Store, StoreResult, packing, patiently, rls, to_json};
+
+/// Rows in one statement. It keeps each short, so that the work can be given up.
+const ROWS: usize = 4000;
+const CHANGES_IN_A_PART: usize = limits::DEFAULT_PAGE;
+
+/// One statement's worth.
+pub struct Bulk(Work);
+
+enum Work {
+    Role(Change),
+    Rename(Vec<[Grant; 2]>),
+    Delete(Vec<Grant>),
+    /// In the binary format of `COPY`.
+    Insert(Vec<u8>),
+    Log(i32, Vec<u8>),
+    Events(Vec<Packed>),
+    /// With the position of the step that ended them.
+    Endings(Vec<Object>, i16),
+    Side(SideChange),
+    Restore(Vec<SideRecord>),
+}
+
+impl Batch {
+    pub fn is_large(&self) -> bool {
+        self.change_count() > CHANGES_IN_A_PART
+    }
+
+    pub fn part_count(&self) -> i32 {
+        i32::try_from(self.change_count().div_ceil(CHANGES_IN_A_PART)).unwrap_or(i32::MAX)
+    }
+
+    fn change_count(&self) -> usize {
+        self.records.iter().map(|record| record.changes.len()).sum()
+    }
+
+    /// Those that are stored with the bulk, or the others, which are few and wait for the head's lock. Whatever
+    /// follows a new invitation waits with it, since it may delete or close it.
+    fn side_changes(&self, are_bulky: bool) -> impl Iterator<Item = &SideChange> {
+        let mut has_invited = false;
+        self.records.iter().flat_map(|record| &record.side_changes).filter(move |change| {
+            has_invited |= matches!(change, SideChange::Create(_));
+            let is_long = matches!(change, SideChange::Drop(_) | SideChange::Remove(_) | SideChange::Unlabel(_));
+            (is_long && !has_invited) == are_bulky
+        })
+    }
+
+    /// Hands `sink` the statements for this write, which was made on `before`. It takes long, and does no I/O.
+    pub fn bulk(&self, before: &Graph, mut sink: impl FnMut(Bulk) -> StoreResult<()>) -> StoreResult<()> {
+        let mut send = |work: Work| sink(Bulk(work));
+        for (index, record) in self.records.iter().enumerate() {
+            let is_on_before = index == 0 && record.moves.is_empty();
+            record.bulk(|grant| !is_on_before || before.stores(grant), self.time, &mut send)?;
+        }
+        let mut changes = self.changes();
+        for part in 0..self.part_count() {
+            send(Work::Log(part, packing::pack(&changes.by_ref().take(CHANGES_IN_A_PART).collect::<Vec<_>>())?))?;
+        }
+        for change in self.side_changes(true) {
+            let parts: Vec<SideChange> = match change {
+                SideChange::Drop(all) => all.chunks(ROWS).map(|some| SideChange::Drop(some.to_vec())).collect(),
+                SideChange::Unlabel(all) => all.chunks(ROWS).map(|some| SideChange::Unlabel(some.to_vec())).collect(),
+                SideChange::Remove(all) => all.chunks(ROWS).map(|some| SideChange::Remove(some.to_vec())).collect(),
+                _ => Vec::new(),
+            };
+            parts.into_iter().try_for_each(|part| send(Work::Side(part)))?;
+        }
+        Ok(())
+    }
+}
+
+impl Record {
+    /// Its rows, audit events and endings.
+    fn bulk(
+        &self,
+        may_be_stored: impl Fn(&Grant) -> bool,
+        time: Time,
+        send: &mut impl FnMut(Work) -> StoreResult<()>,
+    ) -> StoreResult<()> {
+        let is_role = |change: &&Change| matches!(change, Change::WriteRole(_) | Change::DeleteRole { .. });
+        self.changes.iter().filter(is_role).try_for_each(|role| send(Work::Role(role.clone())))?;
+        let mut moved = self.moved().map(|pair| pair.map(Grant::clone)).peekable();
+        while moved.peek().is_some() {
+            send(Work::Rename(moved.by_ref().take(ROWS).collect()))?;
+        }
+
+        // In the order of the table's key, which is much faster. Only the last change to each row counts.
+        let mut rows: Vec<&Change> = self.unmoved().rev().filter(|change| change.grant().is_some()).collect();
+        rows.sort_by_key(|change| change.grant());
+        rows.dedup_by(|a, b| a.grant() == b.grant());
+        for rows in rows.chunks(ROWS) {
+            let stored = rows.iter().filter_map(|change| change.grant()).filter(|grant| may_be_stored(grant));
+            let stored: Vec<Grant> = stored.cloned().collect();
+            let new: Vec<_> =
+                rows.iter().filter_map(|it| if let Change::Write(new) = it { Some(new) } else { None }).collect();
+            (!stored.is_empty()).then(|| send(Work::Delete(stored))).transpose()?;
+            (!new.is_empty()).then(|| send(Work::Insert(self.copy_data(&new, time)?))).transpose()?;
+        }
+        drop(rows);
+        side_records::in_parts(self).try_for_each(|records| send(Work::Restore(records)))?;
+
+        let mut events = self.trail.iter().flat_map(|trail| audit::pack(trail, &self.changes)).peekable();
+        while events.peek().is_some() {
+            send(Work::Events(events.by_ref().take(32).collect::<StoreResult<_>>()?))?;
+        }
+        self.ended.chunks(ROWS).try_for_each(|ended| send(Work::Endings(ended.to_vec(), self.position)))
+    }
+
+    fn copy_data(&self, rows: &[&Relationship], time: Time) -> StoreResult<Vec<u8>> {
+        let stamp = |time: Time| time.micros().saturating_sub(crate::EPOCH).to_be_bytes();
+        let mut data = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec();
+        for Relationship { grant, terms } in rows {
+            let (resource, subject) = (grant.resource.to_string(), grant.subject.to_string());
+            let (expiry, condition) = (terms.expires_at.map(stamp), terms.condition.as_ref().map(to_json).transpose()?);
+            let granting = self.granting(grant, time);
+            let granted_at = stamp(granting.at);
+            let texts =
+                [&resource, grant.relation.as_str(), &subject, &granting.by, &granting.caller, &granting.reason];
+            let others = [
+                Some(granted_at.as_slice()),
+                expiry.as_ref().map(<[u8; 8]>::as_slice),
+                condition.as_deref().map(str::as_bytes),
+            ];
+            data.extend(9_i16.to_be_bytes());
+            for field in texts.map(|text| Some(text.as_bytes())).into_iter().chain(others) {
+                data.extend(field.map_or(-1, |bytes| bytes.len() as i32).to_be_bytes());
+                data.extend_from_slice(field.unwrap_or_default());
+            }
+        }
+        data.extend((-1_i16).to_be_bytes());
+        Ok(data)
+    }
+}
+
+async fn insert(connection: &mut PgConnection, data: Vec<u8>) -> sqlx::Result<()> {
+    let sql = "COPY rolegate.relationships (resource, relation, subject, granted_by, caller, reason, granted_at, expires_at, condition)
+               FROM STDIN (FORMAT binary)";
+    let mut copy = connection.copy_in_raw(sql).await?;
+    copy.send(data).await?;
+    copy.finish().await.map(drop)
+}
+
+impl Session {
+    /// Stores some of the large write with this `id`.
+    pub async fn write_bulk(&mut self, id: i64, Bulk(work): Bulk, time: Time) -> StoreResult<()> {
+        let connection = &mut self.connection;
+        match work {
+            Work::Role(change) => rows::definition(connection, &change, &Record::default(), time).await,
+            Work::Rename(moved) => {
+                rows::rename(connection, &moved.iter().map(<[Grant; 2]>::each_ref).collect::<Vec<_>>()).await
+            }
+            Work::Delete(grants) => rows::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
+            Work::Insert(data) => patiently(insert(connection, data)).await,
+            Work::Log(part, changes) => {
+                let query = sqlx::query("INSERT INTO rolegate.large_parts VALUES ($1, $2, $3)");
+                patiently(query.bind(id).bind(part).bind(changes).execute(connection)).await.map(drop)
+            }
+            Work::Events(rows) => audit::insert(connection, &rows, Stamp::Large(id)).await,
+            Work::Endings(resources, position) => audit::seal(connection, &resources, Stamp::Large(id), position).await,
+            Work::Side(change) => side::run(connection, &change, time).await,
+            Work::Restore(records) => side_records::restore(connection, &records).await,
+        }
+    }
+
+    /// Gives a large write its revision. The head must be locked, and at `previous`.
+    pub async fn write_large_entry(
+        &mut self,
+        batch: &Batch,
+        previous: Revision,
+        revision: Revision,
+    ) -> StoreResult<()> {
+        let (connection, parts) = (&mut self.connection, batch.part_count());
+        for change in batch.side_changes(false) {
+            side::apply(connection, change, batch.time).await?;
+        }
+        for record in &batch.records {
+            if let Some(policy) = &batch.policy {
+                for change in record.changes.iter().filter(|change| matches!(change, Change::Policy { .. })) {
+                    rows::definition(connection, change, record, batch.time).await?;
+                }
+                rls::refresh(connection, policy).await?;
+            }
+        }
+        if batch.suspends() {
+            crate::tripwire::lay(connection, revision).await?;
+        }
+        let sql = "WITH logged AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, $3, clock_timestamp(), $4, $5))
+                   UPDATE rolegate.head SET revision = $1, id = $2 RETURNING pg_notify($6, $7)::text";
+        let query = sqlx::query(sql).bind(revision.number).bind(revision.id).bind(previous.id).bind(parts);
+        let query = query.bind(to_json(&batch.footprints())?).bind(CHANNEL).bind(&self.origin);
+        patiently(query.execute(connection)).await.map(drop)
+    }
+}
+
+/// Some changes of a large write, still packed.
+pub struct LargePart(Vec<u8>);
+
+impl LargePart {
+    pub fn unpack(&self) -> StoreResult<Vec<Change>> {
+        packing::unpack(&self.0)
+    }
+}
+
+impl Store {
+    /// One part of the large write at `revision`, unless it has been pruned.
+    pub async fn large_part(&self, revision: Revision, part: i32) -> StoreResult<Option<LargePart>> {
+        let mut lease = self.lease().await?;
+        let query = sqlx::query_scalar("SELECT changes FROM rolegate.large_parts WHERE large = $1 AND part = $2");
+        let found = patiently(query.bind(revision.id).bind(part).fetch_optional(&mut *lease)).await?;
+        lease.finish(found.map(LargePart)).await
+    }
+}

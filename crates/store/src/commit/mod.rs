@@ -1,0 +1,8 @@
+//! Stores writes, and gives each its revision.
+
+pub mod large;
+pub mod locks;
+pub mod record;
+pub mod rows;
+pub mod side;
+pub mod small;

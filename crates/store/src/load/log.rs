@@ -1,0 +1,141 @@
+//! Reads the head and the change log.
+
+use futures_util::TryStreamExt;
+use rolegate_core::model::{Change, Footprint, Revision};
+use sqlx::postgres::PgRow;
+use sqlx::{AssertSqlSafe, Executor, FromRow};
+
+use crate::columns::from_columns;
+use crate::connect::STANDBY;
+use crate::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
+
+/// One revision's changes.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub revision: Revision,
+    /// The id of the revision before, which a follower must be at.
+    pub previous_id: i64,
+    /// Empty for a large write.
+    pub changes: Vec<Change>,
+    /// One for each write, in order. Empty if a 0.1.0 server made it.
+    pub footprints: Vec<Footprint>,
+    /// For a large write, how many parts its changes are in. They are fetched apart.
+    pub large: Option<i32>,
+}
+
+/// The most revisions in one row of `rolegate.revision_ids`.
+pub(crate) const IDS_IN_A_ROW: i64 = 128;
+
+/// Both kinds of entry, as one table. A part below 0 is a [`crate::tripwire`].
+const ENTRIES: &str =
+    "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log WHERE part >= 0
+    UNION ALL SELECT revision, 0, id, previous_id, '[]', footprints, parts FROM rolegate.large_writes) AS entry";
+
+struct Row {
+    revision: i64,
+    part: i32,
+    id: i64,
+    previous_id: i64,
+    changes: String,
+    footprints: Option<String>,
+    parts: Option<i32>,
+    is_last: bool,
+}
+
+from_columns!(Row { revision, part, id, previous_id, changes, footprints, parts; is_last: is_last });
+
+/// Only some queries have the column.
+fn is_last(row: &PgRow) -> sqlx::Result<bool> {
+    match sqlx::Row::try_get(row, "is_last") {
+        Err(sqlx::Error::ColumnNotFound(_)) => Ok(false),
+        read => read,
+    }
+}
+
+impl Row {
+    fn into_part(self) -> StoreResult<Part> {
+        let entry = Entry {
+            revision: Revision { number: self.revision, id: self.id },
+            previous_id: self.previous_id,
+            changes: serde_json::from_str(&self.changes)?,
+            footprints: self.footprints.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default(),
+            large: self.parts,
+        };
+        Ok(Part { entry, index: self.part, is_last: self.is_last })
+    }
+}
+
+/// Some of one revision's changes, as the log stores them.
+pub struct Part {
+    pub entry: Entry,
+    pub index: i32,
+    pub is_last: bool,
+}
+
+impl Entry {
+    pub fn follows(&self, previous: Revision) -> bool {
+        self.revision.number == previous.number + 1 && self.previous_id == previous.id
+    }
+
+    /// Whether a replica with a memory budget may have to let a tenant go, rather than apply this.
+    pub fn may_evict(&self) -> bool {
+        self.large.is_some()
+            || self.footprints.is_empty()
+            || self.footprints.iter().any(|it| it.regroups || it.is_left_out)
+    }
+}
+
+impl Session {
+    /// The latest committed revision. A standby cannot know it, so one is refused.
+    pub async fn head(&mut self) -> StoreResult<Revision> {
+        let query = sqlx::raw_sql("SELECT revision, id, pg_is_in_recovery() FROM rolegate.head");
+        match FromRow::from_row(&within(PROMPT, self.connection.fetch_one(query)).await?)? {
+            (number, id, false) => Ok(Revision { number, id }),
+            (_, _, true) => Err(StoreError::Unavailable(STANDBY.to_owned())),
+        }
+    }
+
+    /// The entries after `after` and up to `through`, as far as they have not been pruned.
+    pub async fn entries(&mut self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
+        // With the numbers written in, it is one message, and so needs no transaction around it.
+        let sql = format!(
+            "SELECT * FROM {ENTRIES} WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
+        );
+        let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
+        let mut entries: Vec<Entry> = Vec::new();
+        while let Some(row) = patiently(rows.try_next()).await? {
+            let Part { mut entry, .. } = Row::from_row(&row)?.into_part()?;
+            match entries.last_mut() {
+                Some(last) if last.revision == entry.revision => last.changes.append(&mut entry.changes),
+                _ => entries.push(entry),
+            }
+        }
+        Ok(entries)
+    }
+}
+
+impl Store {
+    /// The next few parts of the log, from the part `index` of the revision `from`, up to the revision `through`.
+    pub async fn log(&self, from: i64, index: i32, through: i64) -> StoreResult<Vec<Part>> {
+        let sql = format!(
+            "SELECT *, NOT EXISTS (SELECT FROM rolegate.log WHERE revision = entry.revision AND part = entry.part + 1) AS is_last
+             FROM {ENTRIES} WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32"
+        );
+        let mut lease = self.lease().await?;
+        let query = sqlx::query_as(AssertSqlSafe(sql)).bind(from).bind(index).bind(through);
+        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.into_iter().map(Row::into_part).collect()
+    }
+
+    /// The id of the revision with this number, from the log or from what pruning has kept of it.
+    pub async fn revision_id(&self, number: i64) -> StoreResult<Option<i64>> {
+        let mut lease = self.lease().await?;
+        let sql = format!(
+            "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM {ENTRIES} WHERE revision IN ($1, $1 + 1) AND part = 0
+             UNION ALL SELECT ids[$1 - first + 1] FROM rolegate.revision_ids
+             WHERE first BETWEEN $1 - {IDS_IN_A_ROW} AND $1 AND $1 - first < cardinality(ids) LIMIT 1"
+        );
+        let id = patiently(sqlx::query_scalar(AssertSqlSafe(sql)).bind(number).fetch_optional(&mut *lease)).await?;
+        lease.finish(id).await
+    }
+}

@@ -1,0 +1,147 @@
+//! Reads some tenants at one revision, for a replica that does not hold them all.
+
+use std::sync::LazyLock;
+
+use futures_util::Stream;
+use hashbrown::HashMap;
+use rolegate_core::model::{Change, Object, Revision, limits};
+use rolegate_core::policy::Policy;
+use smol_str::SmolStr;
+use sqlx::{AssertSqlSafe, Executor, FromRow, Row};
+
+use super::hierarchy::{Layout, exists, is_tenanted, subtree, tops};
+use super::snapshot::{AS_RELATIONSHIP, AS_ROLE, changes};
+use crate::{Lease, Store, StoreError, StoreResult, limit, patiently};
+
+/// Names in one statement.
+const NAMES: usize = 4000;
+
+/// The resources on which `name`, or a set on it, is a subject. "$" follows "#".
+const HELD: &str =
+    "(SELECT resource FROM rolegate.relationships WHERE subject = ANY (ARRAY[name]) ORDER BY subject OFFSET 0)
+     UNION ALL (SELECT resource FROM rolegate.relationships
+                WHERE subject > name || '#' AND subject < name || '$' ORDER BY subject OFFSET 0)";
+
+/// A transaction that sees the store at `revision`.
+pub struct Reading {
+    lease: Lease,
+    layout: Layout,
+    pub revision: Revision,
+    /// What it reads means something only if this is the version of the policy that it was given.
+    pub policy_version: i64,
+    /// The number of the latest large write.
+    pub last_large: i64,
+}
+
+impl Store {
+    pub async fn reading(&self, policy: &Policy) -> StoreResult<Reading> {
+        let sql = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+                   SELECT revision, id, policy_version, (SELECT coalesce(max(revision), 0) FROM rolegate.large_writes),
+                          set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
+                          set_config('enable_sort', 'off', true), set_config('jit', 'off', true),
+                          set_config('plan_cache_mode', 'force_generic_plan', true), set_config('statement_timeout', '0', true)
+                   FROM rolegate.head";
+        let mut lease = Lease::from(self.connector.reached().await?.loads.acquire().await?);
+        let rows = patiently(lease.fetch_all(sqlx::raw_sql(sql))).await?;
+        let (number, id, policy_version, last_large) =
+            FromRow::from_row(rows.first().ok_or_else(|| StoreError::corrupt("it has no head"))?)?;
+        Ok(Reading { lease, layout: Layout::of(policy), revision: Revision { number, id }, policy_version, last_large })
+    }
+}
+
+impl Reading {
+    pub async fn finish(self) -> StoreResult<()> {
+        self.lease.finish(()).await
+    }
+
+    /// Runs `sql` on each of `names`. It gives pairs of a name and a tenant.
+    async fn pairs(&mut self, sql: &str, names: &[&Object]) -> StoreResult<Vec<(Object, Object)>> {
+        let mut pairs = Vec::new();
+        for names in names.chunks(NAMES) {
+            // A name may be a wildcard, which does not parse as an object.
+            let by_text: HashMap<String, &Object> = names.iter().map(|name| (name.to_string(), *name)).collect();
+            let query = self.layout.query(sql).bind(Vec::from_iter(by_text.keys().map(String::as_str)));
+            for row in patiently(query.fetch_all(&mut *self.lease)).await? {
+                let name =
+                    by_text.get(row.try_get::<&str, _>(0)?).ok_or_else(|| StoreError::corrupt("a stray name"))?;
+                pairs.push(((*name).clone(), Object::parse(row.try_get(1)?).map_err(StoreError::corrupt)?));
+            }
+        }
+        Ok(pairs)
+    }
+
+    /// The tenant of each of `names` that exists in one.
+    pub async fn locate(&mut self, mut names: Vec<&Object>) -> StoreResult<HashMap<Object, Object>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            let start = "SELECT name, name FROM unnest($4::text[]) AS name";
+            format!("{} SELECT name, top FROM tops WHERE top <> name OR {}", tops(start), exists("top"))
+        });
+        names.retain(|name| self.layout.is_tenanted(name));
+        Ok(self.pairs(&SQL, &names).await?.into_iter().collect())
+    }
+
+    /// Those of `names` that are, with the sets on them, the subject of more than `most` relationships.
+    pub async fn crowded(&mut self, names: &[&Object], most: usize) -> StoreResult<Vec<Object>> {
+        if names.is_empty() {
+            return Ok(Vec::new());
+        }
+        let sql = format!(
+            "SELECT (SELECT true FROM ({HELD}) AS held OFFSET $2 LIMIT 1) IS NOT NULL
+                           FROM unnest($1::text[]) WITH ORDINALITY AS names (name, place) ORDER BY place"
+        );
+        let query =
+            sqlx::query_scalar(AssertSqlSafe(sql)).bind(names.iter().map(ToString::to_string).collect::<Vec<_>>());
+        let verdicts: Vec<bool> = patiently(query.bind(limit(most)).fetch_all(&mut *self.lease)).await?;
+        Ok(names.iter().zip(verdicts).filter(|(_, is_crowded)| *is_crowded).map(|(name, _)| (*name).clone()).collect())
+    }
+
+    /// For each of `names` that has any, the tenants in which it, or a set on it, is a subject.
+    pub async fn mentions(&mut self, names: &[&Object]) -> StoreResult<HashMap<Object, Vec<Object>>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            let start = format!(
+                "SELECT name, resource FROM unnest($4::text[]) AS name, LATERAL ({HELD}) AS held WHERE {}",
+                is_tenanted("resource")
+            );
+            format!("{} SELECT name, top, $3::text[] IS NULL FROM tops", tops(&start))
+        });
+        let mut found: HashMap<Object, Vec<Object>> = HashMap::new();
+        self.pairs(&SQL, names).await?.into_iter().for_each(|(name, top)| found.entry(name).or_default().push(top));
+        found.values_mut().for_each(|tops| tops.sort_unstable());
+        Ok(found)
+    }
+
+    /// The types for which any scope defines each of `names`, and how many names there are if that is near the limit.
+    pub async fn role_names(&mut self, names: &[SmolStr]) -> StoreResult<(Vec<Vec<SmolStr>>, usize)> {
+        let sql = "SELECT ARRAY(SELECT DISTINCT resource_type FROM rolegate.custom_roles WHERE name = wanted),
+                          (SELECT count(DISTINCT name) FROM rolegate.custom_roles
+                           WHERE (SELECT reltuples > $2 FROM pg_class WHERE oid = 'rolegate.custom_roles'::regclass))
+                   FROM unnest($1::text[]) WITH ORDINALITY AS names (wanted, place) ORDER BY place";
+        let query = sqlx::query_as(sql).bind(names.iter().map(SmolStr::as_str).collect::<Vec<_>>());
+        let rows: Vec<(Vec<String>, i64)> =
+            patiently(query.bind(limit(limits::CUSTOM_ROLE_NAMES / 2)).fetch_all(&mut *self.lease)).await?;
+        let count = rows.first().and_then(|(_, count)| usize::try_from(*count).ok()).unwrap_or(0);
+        Ok((rows.into_iter().map(|(types, _)| types.into_iter().map(Into::into).collect()).collect(), count))
+    }
+
+    /// The first `most` custom roles and relationships of a tenant. Each role comes before those who hold it.
+    /// The stream must be read to its end.
+    pub fn contents(
+        &mut self,
+        top: &Object,
+        policy: &Policy,
+        most: usize,
+    ) -> impl Stream<Item = StoreResult<Vec<Change>>> + use<'_> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            format!(
+                "{} SELECT own.*, $1::text[] IS NULL FROM subtree, LATERAL (
+                     (SELECT {AS_ROLE} FROM rolegate.custom_roles AS role
+                      WHERE scope = subtree.name AND split_part(subtree.name, ':', 1) = ANY ($5) OFFSET 0)
+                     UNION ALL (SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE resource = subtree.name OFFSET 0)) AS own
+                 LIMIT $6",
+                subtree("$4")
+            )
+        });
+        let scopes: Vec<String> = policy.scopes.iter().map(|scope| policy[*scope].name.to_string()).collect();
+        changes(self.layout.query(&SQL).bind(top.to_string()).bind(scopes).bind(limit(most)).fetch(&mut *self.lease))
+    }
+}

@@ -1,0 +1,71 @@
+//! A page of a resource's members. By role it follows the table's key. The newest are found among
+//! that resource's rows, and no others.
+
+use rolegate_core::model::{Grant, Member, MemberOrder, Roster};
+use sqlx::{Postgres, QueryBuilder};
+
+use super::relationships::Row;
+use crate::{Store, StoreResult, limit, patiently, to_sql};
+
+type Sql = QueryBuilder<Postgres>;
+
+/// The resource's rows that pass every filter.
+fn rows(sql: &mut Sql, roster: &Roster) {
+    // As an array it still counts in the order, which then only the table's key can give.
+    sql.push("SELECT * FROM rolegate.relationships WHERE resource = ANY (ARRAY[")
+        .push_bind(roster.resource.to_string())
+        .push("])");
+    match &roster.roles {
+        Some(roles) => sql.push(" AND relation = ANY (").push_bind(roles).push(")"),
+        None => {
+            sql.push(" AND NOT starts_with(relation, '#') AND relation <> ALL (").push_bind(&roster.links).push(")")
+        }
+    };
+    roster.subject.iter().for_each(|subject| _ = sql.push(" AND subject = ").push_bind(subject.to_string()));
+    sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(roster.now)).push(")");
+}
+
+fn query(roster: &Roster, most: usize) -> Sql {
+    let (mut sql, is_newest) = (Sql::new(""), roster.order == MemberOrder::Newest);
+    rows(&mut sql, roster);
+    if let Some(place) = &roster.after {
+        if is_newest {
+            let time = place.time().map(to_sql);
+            sql.push(" AND granted_at <= ").push_bind(time).push(" AND (granted_at < ").push_bind(time);
+            sql.push(", relation, subject) > (false, ");
+        } else {
+            sql.push(" AND (relation, subject) > (");
+        }
+        sql.push_bind(&place.parts[1]).push(", ").push_bind(&place.parts[2]).push(")");
+    }
+    let by = if is_newest { "granted_at DESC, relation, subject" } else { "resource, relation, subject" };
+    sql.push(format_args!(" ORDER BY {by} LIMIT ")).push_bind(limit(most));
+    sql
+}
+
+impl Store {
+    /// The grants on the resource itself. The order is not [`MemberOrder::Name`].
+    pub async fn members(&self, roster: &Roster, most: usize) -> StoreResult<Vec<Member>> {
+        let (mut lease, mut sql) = (self.lease_for_pages().await?, query(roster, most));
+        let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
+    }
+
+    /// The records of those of `grants` that are stored.
+    pub async fn records(&self, grants: &[&Grant]) -> StoreResult<Vec<Member>> {
+        if grants.is_empty() {
+            return Ok(Vec::new());
+        }
+        let sql = "SELECT found.* FROM unnest($1::text[], $2::text[], $3::text[]) AS wanted (resource, relation, subject), LATERAL (
+                       SELECT * FROM rolegate.relationships
+                       WHERE resource = wanted.resource AND relation = wanted.relation AND subject = wanted.subject OFFSET 0) AS found";
+        let columns: [fn(&&Grant) -> String; 3] =
+            [|it| it.resource.to_string(), |it| it.relation.to_string(), |it| it.subject.to_string()];
+        let query = columns
+            .into_iter()
+            .fold(sqlx::query_as(sql), |query, it| query.bind(grants.iter().map(it).collect::<Vec<_>>()));
+        let mut lease = self.lease_for_pages().await?;
+        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
+    }
+}

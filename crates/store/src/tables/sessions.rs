@@ -1,0 +1,93 @@
+//! The console's sessions in Postgres, so that any replica can serve any of them.
+
+use chrono::{DateTime, Utc};
+use rolegate_core::model::{ConsoleSession, Object, Time, TokenHash};
+use sqlx::Postgres;
+use sqlx::postgres::PgArguments;
+use sqlx::query::{Query, QueryAs};
+
+use crate::columns::from_columns;
+use crate::{Store, StoreError, StoreResult, from_sql, patiently, to_json, to_sql};
+
+type Statement = Query<'static, Postgres, PgArguments>;
+
+struct Row {
+    actor: Option<String>,
+    resource: Option<String>,
+    context: serde_json::Value,
+    caller: String,
+    proof: Option<[u8; 32]>,
+    opened_at: DateTime<Utc>,
+    expires_at: DateTime<Utc>,
+}
+
+from_columns!(Row { actor, resource, context, caller, proof, opened_at, expires_at });
+
+impl Row {
+    fn into_session(self) -> StoreResult<ConsoleSession> {
+        let object = |name: Option<String>| name.map(|it| Object::parse(&it)).transpose().map_err(StoreError::corrupt);
+        Ok(ConsoleSession {
+            actor: object(self.actor)?,
+            resource: object(self.resource)?,
+            context: serde_json::from_value(self.context)?,
+            caller: self.caller,
+            proof: self.proof.map(TokenHash),
+            opened_at: from_sql(self.opened_at),
+            expires_at: from_sql(self.expires_at),
+        })
+    }
+}
+
+pub(crate) fn open(link: TokenHash, session: &ConsoleSession) -> StoreResult<Statement> {
+    let query = sqlx::query("INSERT INTO rolegate.sessions VALUES ($1, false, $2, $3, $4::text::json, $5, $6, $7, $8)");
+    Ok(query
+        .bind(link.0)
+        .bind(session.actor.as_ref().map(Object::to_string))
+        .bind(session.resource.as_ref().map(Object::to_string))
+        .bind(to_json(&session.context)?)
+        .bind(session.caller.clone())
+        .bind(session.proof.map(|proof| proof.0))
+        .bind(to_sql(session.expires_at))
+        .bind(to_sql(session.opened_at)))
+}
+
+pub(crate) fn end_all(actor: &Object) -> Statement {
+    sqlx::query("DELETE FROM rolegate.sessions WHERE actor = $1").bind(actor.to_string())
+}
+
+/// What to do with the session that has a given secret.
+#[derive(Clone, Copy)]
+pub enum SessionUse {
+    /// Trades its link for this cookie. Of several who try at once, one finds it.
+    Enter(TokenHash),
+    Resume,
+    End,
+}
+
+impl Store {
+    /// The session, if it has not expired and is fit for `purpose`.
+    pub async fn use_session(
+        &self,
+        secret: TokenHash,
+        purpose: SessionUse,
+        now: Time,
+    ) -> StoreResult<Option<ConsoleSession>> {
+        let sql = match purpose {
+            SessionUse::Enter(_) => {
+                "UPDATE rolegate.sessions SET token_hash = $3, is_entered = true
+                 WHERE token_hash = $1 AND NOT is_entered AND expires_at > $2 RETURNING *"
+            }
+            SessionUse::Resume => {
+                "SELECT * FROM rolegate.sessions WHERE token_hash = $1 AND is_entered AND expires_at > $2"
+            }
+            SessionUse::End => "DELETE FROM rolegate.sessions WHERE token_hash = $1 AND expires_at > $2 RETURNING *",
+        };
+        let mut query: QueryAs<'_, Postgres, Row, _> = sqlx::query_as(sql).bind(secret.0).bind(to_sql(now));
+        if let SessionUse::Enter(cookie) = purpose {
+            query = query.bind(cookie.0);
+        }
+        let mut lease = self.lease().await?;
+        let row = patiently(query.fetch_optional(&mut *lease)).await?;
+        lease.finish(row).await?.map(Row::into_session).transpose()
+    }
+}
