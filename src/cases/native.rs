@@ -1,4 +1,4 @@
-//! Runs a case file through the server's own gate, handlers and rules, in process, on a ledger in memory.
+//! Runs a case file through the server's own gate, handlers and rules, in process, on storage in memory.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use rolegate_core::policy::shape::Raw;
 use rolegate_core::policy::yaml::Yaml;
 use rolegate_core::policy::{Diagnostics, Policy, Word, shape};
 use rolegate_service::remote::dynamic;
-use rolegate_service::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica};
 use rolegate_service::service::credentials::Credentials;
 use rolegate_service::service::{Decider, Service};
 use rolegate_service::wire::status;
@@ -50,10 +50,10 @@ pub async fn run(yaml: &Yaml, folder: &Path, mut diagnostics: Diagnostics, repor
 
     let (replica, denials, metrics) =
         (Replica::new(Clock::stopped_at(Time::now()), None), Denials::new(u32::MAX), Metrics::discarded());
-    let ledger = Arc::new(MemoryLedger::new(replica.clone(), denials.clone(), Arc::new(policy)));
+    let storage = Arc::new(MemoryStorage::new(replica.clone(), denials.clone(), Arc::new(policy)));
     let decider = Decider::new(replica.clone(), denials, metrics.counters.clone(), false, None)?;
     let routes = grpc::store_services(
-        Service::new(decider.clone(), ledger),
+        Service::new(decider.clone(), storage),
         Some("http://localhost".to_owned()),
         Default::default(),
     )

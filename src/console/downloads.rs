@@ -11,7 +11,7 @@ use rolegate_service::service::Pager;
 use rolegate_service::service::visit::ReviewLine;
 
 use super::audit::filter;
-use super::audit::sentences::Teller;
+use super::audit::sentences::SentenceWriter;
 use super::screen::Screen;
 use crate::exchange::spreadsheet::Writer;
 
@@ -61,11 +61,11 @@ const EVENT: [&str; 17] = [
     "revision",
 ];
 
-fn event_row(teller: &Teller<'_>, event: &AuditEvent) -> [String; 17] {
+fn event_row(writer: &SentenceWriter<'_>, event: &AuditEvent) -> [String; 17] {
     let label = |id: &str| {
-        Subject::parse(id).ok().and_then(|it| Some(teller.names.get(&it.object)?.name.clone())).unwrap_or_default()
+        Subject::parse(id).ok().and_then(|it| Some(writer.names.get(&it.object)?.name.clone())).unwrap_or_default()
     };
-    let changes: Vec<String> = event.changes.iter().map(|change| teller.change(change)).collect();
+    let changes: Vec<String> = event.changes.iter().map(|change| writer.change(change)).collect();
     let (
         text,
         AuditEvent {
@@ -83,7 +83,7 @@ fn event_row(teller: &Teller<'_>, event: &AuditEvent) -> [String; 17] {
             revision,
             ..
         },
-    ) = (teller.text(event), event.clone());
+    ) = (writer.text(event), event.clone());
     let [actor_name, subject_name, resource_name] = [&actor, &subject, &resource].map(|id| label(id));
     [
         time.to_string(),
@@ -114,8 +114,8 @@ pub async fn audit(screen: Screen) -> Result<Response> {
         async move {
             let Some(token) = token else { return Ok(None) };
             let (page, names) = visit.audit(filter, Pager::new(size, &token, &[])?).await?;
-            let teller = Teller { policy: &visit.policy, names: &names };
-            let rows = page.lines.iter().map(|event| event_row(&teller, event)).collect();
+            let writer = SentenceWriter { policy: &visit.policy, names: &names };
+            let rows = page.lines.iter().map(|event| event_row(&writer, event)).collect();
             Ok(Some((rows, (visit, Some(page.next).filter(|next| !next.is_empty())))))
         }
     });

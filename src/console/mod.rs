@@ -5,8 +5,8 @@
 
 mod ask;
 mod audit;
+mod authentication;
 mod beneath;
-mod door;
 mod downloads;
 mod invitations;
 mod kit;

@@ -13,7 +13,7 @@ use rolegate_core::model::{Error, Object, Reason, Result, limits};
 use tonic::body::Body;
 
 use super::ask::{Ask, Fields};
-use super::door::{Door, is_genuine};
+use super::authentication::{Authentication, is_genuine};
 use super::kit::layout::notice;
 use super::kit::{assets, layout, words};
 use super::screen::Screen;
@@ -24,7 +24,7 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; i
                       frame-ancestors 'none'; base-uri 'none'";
 
 /// How long a form may take to arrive.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 /// Anyone can send this form.
 const SIGN_IN_BYTES: usize = 8 << 10;
 
@@ -61,7 +61,7 @@ fn forged() -> Error {
 }
 
 async fn read(body: Body, most: usize) -> Result<Fields> {
-    let bytes = tokio::time::timeout(PATIENCE, axum::body::to_bytes(axum::body::Body::new(body), most)).await;
+    let bytes = tokio::time::timeout(TIMEOUT, axum::body::to_bytes(axum::body::Body::new(body), most)).await;
     let unread = || Error::over_limit(format!("the form is cut short, or over the limit of {most} bytes"));
     bytes.ok().and_then(Result::ok).map(|bytes| Fields::parse(&bytes)).ok_or_else(unread)
 }
@@ -81,25 +81,25 @@ async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Resp
     if !is_post && head.method != Method::GET && (head.method != Method::HEAD || path == paths::CONSOLE_ENTRY) {
         return Ok((StatusCode::METHOD_NOT_ALLOWED, [(header::ALLOW, "GET, POST")]).into_response());
     }
-    let door = Door { console, service, head };
-    if is_post && !door.is_own_form() {
+    let authentication = Authentication { console, service, head };
+    if is_post && !authentication.is_own_form() {
         return Err(forged());
     }
     match (path, is_post) {
         ("", false) => return Ok(Redirect::to(&format!("{}/", console.base())).into_response()),
-        (paths::CONSOLE_ENTRY, false) => return door.enter(query.get("token")).await,
-        ("/sign-in", false) => return Ok(door.sign_in_page(StatusCode::OK, None)),
-        ("/sign-in", true) => return Ok(door.sign_in(&read(body, SIGN_IN_BYTES).await?).await),
-        ("/signed-out", false) => return Ok(door.ended("You are signed out", StatusCode::OK)),
+        (paths::CONSOLE_ENTRY, false) => return authentication.enter(query.get("token")).await,
+        ("/sign-in", false) => return Ok(authentication.sign_in_page(StatusCode::OK, None)),
+        ("/sign-in", true) => return Ok(authentication.sign_in(&read(body, SIGN_IN_BYTES).await?).await),
+        ("/signed-out", false) => return Ok(authentication.ended("You are signed out", StatusCode::OK)),
         _ => {}
     }
-    let visitor = match door.resume().await {
+    let visitor = match authentication.resume().await {
         Err(error) if error.reason() != Reason::Unauthenticated => return Err(error),
-        Err(_) if path == "/" && !is_post => return Ok(door.sign_in_page(StatusCode::OK, None)),
+        Err(_) if path == "/" && !is_post => return Ok(authentication.sign_in_page(StatusCode::OK, None)),
         Err(_) if is_post => {
-            return Ok(door.ended("Your session has ended, so nothing was changed", StatusCode::UNAUTHORIZED));
+            return Ok(authentication.ended("Your session has ended, so nothing was changed", StatusCode::UNAUTHORIZED));
         }
-        Err(_) => return Ok(door.ended("Your session has ended", StatusCode::UNAUTHORIZED)),
+        Err(_) => return Ok(authentication.ended("Your session has ended", StatusCode::UNAUTHORIZED)),
         Ok(visitor) => visitor,
     };
     let form = if is_post { Some(read(body, limits::FORM_BYTES).await?) } else { None };
@@ -107,7 +107,7 @@ async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Resp
         return Err(forged());
     }
     if is_post && path == "/sign-out" {
-        return door.sign_out().await;
+        return authentication.sign_out().await;
     }
     let page = path.trim_start_matches('/').to_owned();
     let ask = Arc::new(Ask { console: console.clone(), service: service.clone(), visitor, page, query, form });

@@ -7,9 +7,9 @@ use std::time::Duration;
 use anyhow::Context;
 use rolegate_api::grpc::UpstreamRelay;
 use rolegate_core::policy::{Policy, builtin};
-use rolegate_service::replica::budget::Keeper;
+use rolegate_service::replica::budget::TenantCache;
 use rolegate_service::replica::upstream::Upstream;
-use rolegate_service::replica::{Denials, Follower, PostgresLedger, Replica, keep_house};
+use rolegate_service::replica::{Denials, Follower, PostgresStorage, Replica, maintain};
 use rolegate_service::service::{Decider, Misses, Service};
 use rolegate_store::embedded::Embedded;
 use rolegate_store::{Database, Store};
@@ -20,8 +20,8 @@ use super::config::Config;
 use super::start_policy;
 
 pub enum Backend {
-    Postgres { ledger: Arc<PostgresLedger>, embedded: Option<Box<Embedded>> },
-    Upstream(Arc<Upstream>, Option<Arc<Keeper>>),
+    Postgres { storage: Arc<PostgresStorage>, embedded: Option<Box<Embedded>> },
+    Upstream(Arc<Upstream>, Option<Arc<TenantCache>>),
 }
 
 /// `./rolegate-data`, or the user's own data folder where the current one cannot be written.
@@ -44,7 +44,7 @@ impl Backend {
     pub async fn open(config: &Config, replica: &Arc<Replica>, denials: &Arc<Denials>) -> anyhow::Result<Self> {
         if let Some(target) = config.sidecar.target() {
             let upstream = Upstream::new(target).context("--upstream")?;
-            return Ok(Self::Upstream(upstream.clone(), Keeper::start(replica, upstream)?));
+            return Ok(Self::Upstream(upstream.clone(), TenantCache::start(replica, upstream)?));
         }
         let (database, embedded) =
             match database_url(config.database_url.as_ref()).filter(|_| config.data_dir.is_none()) {
@@ -55,24 +55,25 @@ impl Backend {
                 }
             };
         Ok(Self::Postgres {
-            ledger: PostgresLedger::start(Store::new(database), replica.clone(), denials.clone())?,
+            storage: PostgresStorage::start(Store::new(database), replica.clone(), denials.clone())?,
             embedded,
         })
     }
 
     /// The calls that need a store, unless they are passed upstream.
     pub fn service(&self, decider: &Arc<Decider>) -> Option<Service> {
-        let Self::Postgres { ledger, .. } = self else { return None };
-        Some(Service::new(decider.clone(), ledger.clone()))
+        let Self::Postgres { storage, .. } = self else { return None };
+        Some(Service::new(decider.clone(), storage.clone()))
     }
 
     /// Under a memory budget.
     pub fn misses(&self) -> Option<Misses> {
         match self {
-            Self::Postgres { ledger, .. } => Some(Misses { keeper: ledger.keeper.clone()?, relay: None }),
-            Self::Upstream(upstream, keeper) => {
-                Some(Misses { keeper: keeper.clone()?, relay: Some(Box::new(UpstreamRelay(upstream.clone()))) })
-            }
+            Self::Postgres { storage, .. } => Some(Misses { tenant_cache: storage.tenant_cache.clone()?, relay: None }),
+            Self::Upstream(upstream, tenant_cache) => Some(Misses {
+                tenant_cache: tenant_cache.clone()?,
+                relay: Some(Box::new(UpstreamRelay(upstream.clone()))),
+            }),
         }
     }
 
@@ -85,11 +86,11 @@ impl Backend {
         denials: &Arc<Denials>,
         tasks: &mut JoinSet<()>,
     ) -> anyhow::Result<()> {
-        self.misses().map(|misses| tasks.spawn(misses.keeper.run()));
-        let (ledger, embedded) = match self {
-            Self::Postgres { ledger, embedded } => (ledger, embedded),
-            Self::Upstream(upstream, keeper) => {
-                tasks.spawn(upstream.clone().run(replica.clone(), denials.clone(), keeper.clone()));
+        self.misses().map(|misses| tasks.spawn(misses.tenant_cache.run()));
+        let (storage, embedded) = match self {
+            Self::Postgres { storage, embedded } => (storage, embedded),
+            Self::Upstream(upstream, tenant_cache) => {
+                tasks.spawn(upstream.clone().run(replica.clone(), denials.clone(), tenant_cache.clone()));
                 while replica.latest().await.is_err() {
                     upstream.fatal.get().cloned().map_or(Ok(()), Err)?;
                     tokio::time::sleep(Duration::from_millis(10)).await;
@@ -104,11 +105,11 @@ impl Backend {
         let first =
             policy.as_ref().map(|policy| policy.source.clone()).or_else(|| builtin::source(builtin::default_name()));
         let follower =
-            Follower::start(ledger.store().clone(), replica.clone(), &first.context("the default policy is missing")?)
+            Follower::start(storage.store().clone(), replica.clone(), &first.context("the default policy is missing")?)
                 .await?;
         tasks.spawn(follower.run());
-        tasks.spawn(keep_house(
-            ledger.clone(),
+        tasks.spawn(maintain(
+            storage.clone(),
             replica.clone(),
             config.records.retention(),
             config.records.prune_interval,
@@ -116,7 +117,7 @@ impl Backend {
 
         if let Some(given) = policy.map(Arc::new) {
             if embedded.is_some() {
-                start_policy::apply_if_changed(&given, replica, ledger).await?;
+                start_policy::apply_if_changed(&given, replica, storage).await?;
             }
             start_policy::warn_if_unused(&given, replica.current()?.graph.policy());
         }
@@ -138,7 +139,7 @@ impl Backend {
     pub async fn flush(&self, denials: &Denials) {
         let flush = async {
             match self {
-                Self::Postgres { ledger, .. } => ledger.flush_denials().await,
+                Self::Postgres { storage, .. } => storage.flush_denials().await,
                 Self::Upstream(upstream, _) => upstream.report(denials).await,
             }
         };

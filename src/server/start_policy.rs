@@ -9,20 +9,20 @@ use anyhow::Context;
 use rolegate_core::model::{PolicySource, Result};
 use rolegate_core::policy::{Policy, builtin};
 use rolegate_core::rules::{Actor, Command, Write};
-use rolegate_service::replica::{Ledger, PostgresLedger, Replica};
+use rolegate_service::replica::{PostgresStorage, Replica, Storage};
 use rolegate_store::{PolicyVersion, Record, Store};
 
 /// For the embedded database.
-pub async fn apply_if_changed(given: &Arc<Policy>, replica: &Replica, ledger: &PostgresLedger) -> anyhow::Result<()> {
-    let store = ledger.store();
+pub async fn apply_if_changed(given: &Arc<Policy>, replica: &Replica, storage: &PostgresStorage) -> anyhow::Result<()> {
+    let store = storage.store();
     let source = &given.source;
     if !source.same_text(&replica.current()?.graph.policy().source) {
         if !was_given_before(source, store).await? {
             let advice = "--policy cannot replace the stored policy; for a fresh start, pass another --data-dir";
-            apply(given, ledger).await.context(advice)?;
+            apply(given, storage).await.context(advice)?;
         } else if is_builtin(source)
             && store.policy_versions(1).await?.iter().any(|running| is_from_flag(running, source))
-            && let Err(error) = apply(given, ledger).await
+            && let Err(error) = apply(given, storage).await
         {
             // Only the release has changed, and an upgrade must start whether or not the data fits the new text.
             tracing::warn!("this release's {} cannot be applied: {error}", source.name);
@@ -64,9 +64,9 @@ async fn was_given_before(given: &PolicySource, store: &Store) -> Result<bool> {
     Ok(false)
 }
 
-async fn apply(policy: &Arc<Policy>, ledger: &PostgresLedger) -> Result<()> {
+async fn apply(policy: &Arc<Policy>, storage: &PostgresStorage) -> Result<()> {
     let command = Command::ApplyPolicy { policy: policy.clone(), expected_version: None };
-    let version = ledger.commit(Write::new(Actor::Operator, Record::SERVER, command)).await?.policy_version;
+    let version = storage.commit(Write::new(Actor::Operator, Record::SERVER, command)).await?.policy_version;
     tracing::info!(version, "applied --policy");
     Ok(())
 }

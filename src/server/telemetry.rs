@@ -102,10 +102,10 @@ fn observe(meter: &Meter, replica: Arc<Replica>, denials: Arc<Denials>, lost_lin
             i64::try_from(it.graph.name_count()).unwrap_or(i64::MAX)
         }),
         ("rolegate.tenants.resident", "Tenants in memory, under a memory budget", |it| {
-            it.graph.portion().map_or(0, |portion| i64::try_from(portion.tenants().len()).unwrap_or(i64::MAX))
+            it.graph.partial().map_or(0, |partial| i64::try_from(partial.tenants().len()).unwrap_or(i64::MAX))
         }),
         ("rolegate.budget.used_bytes", "What the shared part and those tenants count against the budget", |it| {
-            it.graph.portion().map_or(0, |portion| i64::try_from(portion.bytes()).unwrap_or(i64::MAX))
+            it.graph.partial().map_or(0, |partial| i64::try_from(partial.bytes()).unwrap_or(i64::MAX))
         }),
         ("rolegate.replica.revision", "The number of this replica's revision", |it| it.revision.number),
         ("rolegate.policy.version", "The version of the running policy", |it| it.graph.policy_version()),

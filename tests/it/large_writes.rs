@@ -1,4 +1,4 @@
-//! A large write holds only its own tenant, and other replicas apply it aside.
+//! A large write holds only its own tenant, and other replicas apply it in the background.
 //!
 //! Nothing here is timed. A lock on the table of its parts holds the write, or its followers, for as long as a test likes.
 

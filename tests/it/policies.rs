@@ -178,10 +178,10 @@ async fn a_new_policy_reaches_every_replica_and_its_versions_are_kept() {
     a.assign("user:c contact tenant:t").await;
     let path = files.file("new.yaml", changed());
 
-    let rehearsal: Value =
+    let dry_run: Value =
         serde_json::from_str(&a.cli(&["policy", "apply", &path, "--dry-run", "--json"]).await.ok()).unwrap();
     assert_eq!(
-        rehearsal["changes"],
+        dry_run["changes"],
         json!([{"subject": "user:c", "resource": "tenant:t", "gains": ["audit.read"], "loses": ["quarantine.read"]}])
     );
     assert!(!a.allows("user:c audit.read tenant:t").await);

@@ -211,7 +211,7 @@ async fn it_reads_every_write_that_it_passed_on_with_a_budget_and_without() {
             sidecar.ok(rpc, request).await;
             assert!(!sidecar.allows("user:u pgp.read tenant:t").await, "{rpc} in round {round}");
         }
-        // A large write is applied aside, after the log has been followed past it.
+        // A large write is applied in the background, after the log has been followed past it.
         let rows: String = (0..5000).map(|n| format!("user:{}-{n},analyst,tenant:t\n", flags.len())).collect();
         sidecar.cli(&["import", &sidecar.files.file("rows.csv", rows)]).await.ok();
         assert!(sidecar.allows(&format!("user:{}-4999 pgp.read tenant:t", flags.len())).await);

@@ -45,9 +45,9 @@ pub use crate::tables::audit::Stamp;
 pub use crate::tables::invites::{Found, Wanted};
 pub use crate::tables::prune::Retention;
 pub use crate::tables::relationships::{PolicyVersion, RelationshipFilter};
-pub use crate::tables::search::Sightings;
+pub use crate::tables::search::SearchResults;
 pub use crate::tables::sessions::SessionUse;
-use crate::timeouts::{PATIENCE, PROMPT, patiently, within};
+use crate::timeouts::{SHORT_TIMEOUT, TIMEOUT, with_timeout, within};
 
 /// The channel on which commits are announced. The payload only says which process committed.
 const CHANNEL: &str = "rolegate";
@@ -91,7 +91,7 @@ impl Store {
 
     async fn begin(&self, sql: &'static str) -> StoreResult<Lease> {
         let mut lease = Lease::from(self.connector.reached().await?.pool.acquire().await?);
-        patiently(lease.execute(sqlx::raw_sql(sql))).await?;
+        with_timeout(lease.execute(sqlx::raw_sql(sql))).await?;
         Ok(lease)
     }
 }
@@ -110,7 +110,7 @@ impl From<PoolConnection<Postgres>> for Lease {
 
 impl Lease {
     async fn finish<T>(mut self, value: T) -> StoreResult<T> {
-        patiently(self.execute(sqlx::raw_sql("COMMIT"))).await?;
+        with_timeout(self.execute(sqlx::raw_sql("COMMIT"))).await?;
         self.finished = true;
         Ok(value)
     }

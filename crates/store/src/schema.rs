@@ -4,7 +4,7 @@ use rolegate_core::model::{PolicySource, Revision, Time};
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{Connection, PgConnection, SqlStr};
 
-use super::{Batch, Session, StoreError, StoreResult, patiently, upgrade};
+use super::{Batch, Session, StoreError, StoreResult, upgrade, with_timeout};
 use crate::commit::small;
 
 /// "rolegate" in ASCII. The lock is held for a transaction, which PgBouncer's pooling allows.
@@ -22,13 +22,13 @@ fn migration((name, sql): &(&str, &'static str)) -> Migration {
 impl Session {
     /// Safe to run from several replicas at once: they take turns, and all of it commits or none.
     pub async fn migrate(&mut self, first_policy: Option<&PolicySource>) -> StoreResult<()> {
-        let mut transaction = patiently(self.connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED")).await?;
-        patiently(sqlx::query("SELECT pg_advisory_xact_lock($1)").bind(MIGRATION_LOCK).execute(&mut *transaction))
+        let mut transaction = with_timeout(self.connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED")).await?;
+        with_timeout(sqlx::query("SELECT pg_advisory_xact_lock($1)").bind(MIGRATION_LOCK).execute(&mut *transaction))
             .await?;
         let facts = "SELECT to_regnamespace('rolegate') IS NOT NULL, current_setting('server_encoding'),
                             current_setting('synchronous_commit') = 'off' OR current_setting('fsync') = 'off'";
         let (has_schema, encoding, is_lossy): (bool, String, bool) =
-            patiently(sqlx::query_as(facts).fetch_one(&mut *transaction)).await?;
+            with_timeout(sqlx::query_as(facts).fetch_one(&mut *transaction)).await?;
         if !["UTF8", "SQL_ASCII"].contains(&encoding.as_str()) {
             return Err(StoreError::Unusable(format!("the database's encoding is {encoding}; create one with UTF8")));
         }
@@ -54,22 +54,22 @@ impl Session {
         let create_head =
             sqlx::query("INSERT INTO rolegate.head VALUES (true, 0, $1, 0) ON CONFLICT DO NOTHING").bind(empty.id);
         if let Some(source) = first_policy
-            && patiently(create_head.execute(&mut *transaction)).await?.rows_affected() == 1
+            && with_timeout(create_head.execute(&mut *transaction)).await?.rows_affected() == 1
         {
             let (batch, first) = (Batch::first(source, Time::now()), empty.next(rand::random()));
             small::write_entry(&mut transaction, &self.origin, &batch, &batch.encode()?, empty, first).await?;
         }
-        patiently(transaction.commit()).await
+        with_timeout(transaction.commit()).await
     }
 }
 
 /// The last migration that the store has had, if any.
 async fn stored_version(connection: &mut PgConnection) -> StoreResult<Option<i64>> {
     let has_table = sqlx::query_scalar("SELECT to_regclass('rolegate.migrations') IS NOT NULL");
-    if !patiently::<bool>(has_table.fetch_one(&mut *connection)).await? {
+    if !with_timeout::<bool>(has_table.fetch_one(&mut *connection)).await? {
         return Ok(None);
     }
-    patiently(sqlx::query_scalar("SELECT max(version) FROM rolegate.migrations").fetch_one(connection)).await
+    with_timeout(sqlx::query_scalar("SELECT max(version) FROM rolegate.migrations").fetch_one(connection)).await
 }
 
 fn explain(error: MigrateError) -> StoreError {

@@ -5,14 +5,14 @@ use std::time::Duration;
 use crate::{StoreError, StoreResult};
 
 /// How long a small statement, or one row of a stream, may take.
-pub const PATIENCE: Duration = Duration::from_secs(20);
+pub const TIMEOUT: Duration = Duration::from_secs(20);
 /// How long connecting, or reading the head, may take. Short, so that a dead link is soon replaced.
-pub const PROMPT: Duration = Duration::from_secs(3);
+pub const SHORT_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> StoreResult<T> {
     Ok(tokio::time::timeout(limit, work).await.map_err(|_| StoreError::Silent(limit))??)
 }
 
-pub async fn patiently<T>(work: impl Future<Output = sqlx::Result<T>>) -> StoreResult<T> {
-    within(PATIENCE, work).await
+pub async fn with_timeout<T>(work: impl Future<Output = sqlx::Result<T>>) -> StoreResult<T> {
+    within(TIMEOUT, work).await
 }

@@ -7,7 +7,7 @@
 use rolegate_core::model::Revision;
 use sqlx::PgConnection;
 
-use super::{StoreResult, patiently};
+use super::{StoreResult, with_timeout};
 
 /// How far behind a server may be, and still meet one.
 const REACH: i64 = 256;
@@ -16,5 +16,5 @@ const REACH: i64 = 256;
 pub(super) async fn lay(connection: &mut PgConnection, revision: Revision) -> StoreResult<()> {
     let sql = "INSERT INTO rolegate.log (revision, part, id, previous_id, changes)
                SELECT generate_series(greatest($1 - $2, 2), $1), -1, 0, 0, '[]' ON CONFLICT DO NOTHING";
-    patiently(sqlx::query(sql).bind(revision.number).bind(REACH).execute(connection)).await.map(drop)
+    with_timeout(sqlx::query(sql).bind(revision.number).bind(REACH).execute(connection)).await.map(drop)
 }

@@ -6,7 +6,7 @@ use rolegate_core::model::{AuditEvent, Change, Code, Outcome, Result};
 
 use super::filter;
 use super::filter::{ACTIONS, OUTCOMES};
-use super::sentences::{Piece, Teller};
+use super::sentences::{Piece, SentenceWriter};
 use crate::console::ask::Fields;
 use crate::console::kit::form::{Form, Refusal, options};
 use crate::console::kit::{PAGE, parts, words};
@@ -41,15 +41,15 @@ async fn list(screen: &Screen) -> Result<Markup> {
             @if let Some(refusal) = &form.refusal { .inset { (refusal) } }
             @if let Some((page, names)) = &found {
                 @if page.lines.is_empty() { (parts::empty("No events", "Nothing on record matches these filters.")) }
-                @let teller = Teller { policy: &visit.policy, names };
-                ol .events { @for event in &page.lines { (line(screen, &teller, event)) } }
+                @let writer = SentenceWriter { policy: &visit.policy, names };
+                ol .events { @for event in &page.lines { (line(screen, &writer, event)) } }
                 (parts::pages(ask, &filters, "", &page.next))
             }
         }
     })
 }
 
-fn line(screen: &Screen, teller: &Teller<'_>, event: &AuditEvent) -> Markup {
+fn line(screen: &Screen, writer: &SentenceWriter<'_>, event: &AuditEvent) -> Markup {
     let tag = match event.outcome {
         Outcome::Changed => None,
         Outcome::Refused => Some(("Refused", "bad")),
@@ -67,7 +67,7 @@ fn line(screen: &Screen, teller: &Teller<'_>, event: &AuditEvent) -> Markup {
             div {
                 p {
                     @if let Some((label, tone)) = tag { span .tag .(tone) { (label) } " " }
-                    @for piece in teller.sentence(event) {
+                    @for piece in writer.sentence(event) {
                         @match piece {
                             Piece::Text(text) => (text),
                             Piece::Name(name) => bdi .name { (name) },
@@ -75,12 +75,12 @@ fn line(screen: &Screen, teller: &Teller<'_>, event: &AuditEvent) -> Markup {
                         }
                     }
                 }
-                @if let Some(refusal) = teller.refusal(event) { p .detail { (refusal) } }
+                @if let Some(refusal) = writer.refusal(event) { p .detail { (refusal) } }
                 @if !event.reason.is_empty() { p .detail { "Reason: " q { bdi { (event.reason) } } } }
                 @if !event.changes.is_empty() && (!is_told || has_condition) {
                     details .changes {
                         summary { (words::count(event.changes.len(), "change")) }
-                        ul { @for change in &event.changes { li { (teller.change(change)) } } }
+                        ul { @for change in &event.changes { li { (writer.change(change)) } } }
                     }
                 }
             }

@@ -14,7 +14,7 @@ pub enum Piece {
     Person(String, &'static str, String),
 }
 
-pub struct Teller<'a> {
+pub struct SentenceWriter<'a> {
     pub policy: &'a Policy,
     pub names: &'a Names,
 }
@@ -91,7 +91,7 @@ fn phrase(event: &AuditEvent) -> (&'static str, &'static str, &'static str) {
     }
 }
 
-impl Teller<'_> {
+impl SentenceWriter<'_> {
     pub fn subject(&self, id: &str) -> String {
         Subject::parse(id).map_or(id.to_owned(), |it| words::subject(self.names.get(&it.object), &it))
     }

@@ -16,7 +16,7 @@ use super::members;
 use super::members::CUSTOM_ROLE;
 use crate::harness::{Client, Value, json};
 
-const PATIENCE: Duration = Duration::from_millis(1500);
+const TIMEOUT: Duration = Duration::from_millis(1500);
 
 pub const TENANTS: usize = 24;
 /// The first few tenants get half of all the work.
@@ -124,7 +124,7 @@ impl Workload {
 
     pub async fn write(&self, server: usize, rpc: &str, request: Value) -> (Write, Value) {
         let (began, is_large) = (Instant::now(), request["writes"].as_array().is_some_and(|it| it.len() > READERS));
-        let patience = if is_large { 4 * PATIENCE } else { PATIENCE };
+        let patience = if is_large { 4 * TIMEOUT } else { TIMEOUT };
         let (outcome, reply) = match tokio::time::timeout(patience, self.servers[server].call(rpc, request)).await {
             Ok(Ok(reply)) => (Outcome::Acknowledged, reply),
             // Only the server's own word that nothing changed makes a failure certain.
@@ -229,7 +229,7 @@ impl Workload {
         let reader = format!("user:r0 reader {folder}");
         let is_gone = async || {
             let check = self.servers[2].check_with(&reader, json!({"latest": true}));
-            matches!(tokio::time::timeout(PATIENCE, check).await, Ok(Ok(false)))
+            matches!(tokio::time::timeout(TIMEOUT, check).await, Ok(Ok(false)))
         };
         while !self.stopped.load(SeqCst) && !is_gone().await {
             let delete = self.write(2, "DeleteResource", request.clone());
@@ -272,7 +272,7 @@ impl Workload {
         };
         let (server, began) = (rng.random_range(0..4), Instant::now());
         let question = members::question_about(&grant);
-        let answer = tokio::time::timeout(PATIENCE, self.servers[server].check_with(&question, consistency)).await;
+        let answer = tokio::time::timeout(TIMEOUT, self.servers[server].check_with(&question, consistency)).await;
         let mut history = self.history.lock();
         match answer {
             Ok(Ok(allowed)) => history.reads.push(Read { grant, mode, server, began, ended: Instant::now(), allowed }),
@@ -290,7 +290,7 @@ impl Workload {
         tokio::join!(self.write(a, "RevokeRole", owner("user:x")), self.write(b, "RevokeRole", owner("user:y")));
         let owners = self.servers[a]
             .call("ListSubjects", json!({"resource": tenant, "permission": "owner", "subject_type": "user"}));
-        if tokio::time::timeout(PATIENCE, owners)
+        if tokio::time::timeout(TIMEOUT, owners)
             .await
             .is_ok_and(|reply| reply.is_ok_and(|reply| reply["subjects"] == json!([])))
         {

@@ -7,7 +7,7 @@ use rand::seq::IndexedRandom;
 use rolegate_core::model::{Grant, Object, Subject, Time};
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::Actor;
-use rolegate_service::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica};
 use rolegate_store::files;
 
 use super::budgeted::Side;
@@ -98,11 +98,11 @@ impl Screen<'_> {
 
 async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
     let replica = Replica::new(Clock::stopped_at(Time::from_micros(1_800_000_000_000_000)), None);
-    let side = Side::new(replica.clone(), Arc::new(MemoryLedger::new(replica, Denials::new(0), policy.clone())), None);
+    let side = Side::new(replica.clone(), Arc::new(MemoryStorage::new(replica, Denials::new(0), policy.clone())), None);
     let (mut generator, story) = (Generator::new(policy, seed), format!("{}, seed {seed}", policy.source.name));
     for step in 0..400 {
         side.replica.clock.advance(Duration::from_millis(300));
-        side.ledger.commit(by(&Actor::Operator, &generator.command(&side.graph()))).await.ok();
+        side.storage.commit(by(&Actor::Operator, &generator.command(&side.graph()))).await.ok();
         let graph = side.graph();
         let mut stored: Vec<Grant> = graph.relationships().map(|it| it.grant).collect();
         stored.sort();

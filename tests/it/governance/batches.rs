@@ -8,7 +8,7 @@ use rolegate_core::model::Time;
 use rolegate_core::policy::Policy;
 use rolegate_core::rules;
 use rolegate_core::rules::Actor;
-use rolegate_service::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
+use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica, Storage};
 use rolegate_store::files;
 
 use super::generator::{Generator, by};
@@ -20,12 +20,12 @@ const NOW: Time = Time::from_micros(1);
 /// Returns how many of the users' batches passed, and how many were refused after a step that would have.
 async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     let replica = Replica::new(Clock::stopped_at(NOW), None);
-    let ledger = MemoryLedger::new(replica.clone(), Denials::new(0), policy.clone());
+    let storage = MemoryStorage::new(replica.clone(), Denials::new(0), policy.clone());
     let (mut generator, mut passed, mut undone) = (Generator::new(policy, seed), 0, 0);
     for step in 0..600 {
-        let (old, old_invites) = (replica.current().unwrap(), ledger.invites(Default::default()).await.unwrap());
+        let (old, old_invites) = (replica.current().unwrap(), storage.invites(Default::default()).await.unwrap());
         if step < 80 || generator.rng.random() {
-            ledger.commit(by(&Actor::Operator, &generator.command(&old.graph))).await.ok();
+            storage.commit(by(&Actor::Operator, &generator.command(&old.graph))).await.ok();
             continue;
         }
         let write = by(&Actor::Subject(generator.user()), &generator.batch(&old.graph));
@@ -39,7 +39,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
             effect.map(keep).err()
         });
 
-        let outcome = ledger.commit(write.clone()).await;
+        let outcome = storage.commit(write.clone()).await;
         let (new, story) = (replica.current().unwrap(), format!("{}, seed {seed}: {write:?}", policy.source.name));
         assert_eq!(outcome.err().map(|error| (error.step().unwrap() - 1, error.reason())), refusal, "{story}");
         assert!(new.revision.number <= old.revision.number + i64::from(refusal.is_none()), "{story}");
@@ -48,7 +48,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
         assert_eq!(got, wanted, "{story}");
         let pending =
             |invites: &rules::Invites| BTreeSet::from_iter(invites.by_id.values().map(|it| (it.id, it.revoked)));
-        assert_eq!(pending(&ledger.invites(Default::default()).await.unwrap()), pending(invites), "{story}");
+        assert_eq!(pending(&storage.invites(Default::default()).await.unwrap()), pending(invites), "{story}");
         passed += usize::from(refusal.is_none());
         undone += usize::from(refusal.is_some_and(|(index, _)| index > 0));
     }

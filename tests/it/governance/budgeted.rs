@@ -15,7 +15,7 @@ use rolegate_core::policy::Policy;
 use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Command, Write};
 use rolegate_service::remote::dynamic;
-use rolegate_service::replica::{Clock, Denials, Follower, Ledger, MemoryLedger, PostgresLedger, Replica};
+use rolegate_service::replica::{Clock, Denials, Follower, MemoryStorage, PostgresStorage, Replica, Storage};
 use rolegate_service::service::credentials::Credentials;
 use rolegate_service::service::{Decider, Misses};
 use rolegate_service::wire::status;
@@ -30,22 +30,22 @@ use crate::random::Witness;
 
 pub struct Side {
     pub replica: Arc<Replica>,
-    pub ledger: Arc<dyn Ledger>,
+    pub storage: Arc<dyn Storage>,
     server: Gated<Routes>,
 }
 
 impl Side {
-    pub fn new(replica: Arc<Replica>, ledger: Arc<dyn Ledger>, misses: Option<Misses>) -> Self {
+    pub fn new(replica: Arc<Replica>, storage: Arc<dyn Storage>, misses: Option<Misses>) -> Self {
         let metrics = Metrics::discarded();
         let decider = Decider::new(replica.clone(), Denials::new(0), metrics.counters.clone(), false, misses).unwrap();
         let routes = grpc::store_services(
-            rolegate_service::service::Service::new(decider.clone(), ledger.clone()),
+            rolegate_service::service::Service::new(decider.clone(), storage.clone()),
             None,
             Default::default(),
         )
         .add_service(grpc::decision_service(decider));
         let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
-        Self { replica, ledger, server }
+        Self { replica, storage, server }
     }
 
     pub fn graph(&self) -> Graph {
@@ -62,17 +62,17 @@ impl Side {
 
     fn let_some_go(&self, generator: &mut Generator<'_>) {
         let current = self.replica.current().unwrap();
-        let Some(mut portion) = current.graph.portion().cloned() else { return };
-        let tops: Vec<Object> = portion.tenants().map(|(top, _)| top.clone()).collect();
-        tops.iter().filter(|_| generator.rng.random_bool(0.4)).for_each(|top| portion.evict(top));
-        self.replica.succeed(&current, Arc::new((*current).clone().with(portion.into_graph(), None)));
+        let Some(mut partial) = current.graph.partial().cloned() else { return };
+        let tops: Vec<Object> = partial.tenants().map(|(top, _)| top.clone()).collect();
+        tops.iter().filter(|_| generator.rng.random_bool(0.4)).for_each(|top| partial.evict(top));
+        self.replica.succeed(&current, Arc::new((*current).clone().with(partial.into_graph(), None)));
     }
 }
 
 /// Each tenant that is there is whole, and nothing else is there.
 fn assert_whole(part: &Graph, whole: &Graph) {
-    let Some(portion) = part.portion() else { return };
-    let tops: Vec<Object> = portion.tenants().map(|(top, _)| top.clone()).collect();
+    let Some(partial) = part.partial() else { return };
+    let tops: Vec<Object> = partial.tenants().map(|(top, _)| top.clone()).collect();
     let is_held =
         |name: &Object| whole.top(whole.find(name.view())).is_none_or(|top| tops.contains(&whole.object(top)));
     let texts = |graph: &Graph, is_held: &dyn Fn(&Object) -> bool| -> BTreeSet<String> {
@@ -157,18 +157,19 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
     let (postgres, clock) = (Postgres::start().await, || Clock::stopped_at(Time::from_micros(1_800_000_000_000_000)));
     let (store, replica) =
         (Store::new(postgres.cluster.options()), Replica::within(Some(40_000), clock(), Some(Duration::from_hours(1))));
-    let stored = PostgresLedger::start(store.clone(), replica.clone(), Denials::new(0)).unwrap();
+    let stored = PostgresStorage::start(store.clone(), replica.clone(), Denials::new(0)).unwrap();
     let mut tasks = tokio::task::JoinSet::new();
     tasks.spawn(Follower::start(store, replica.clone(), &policy.source).await.unwrap().run());
     let part = Side::new(replica, stored.clone(), stored.keeper.clone().map(|keeper| Misses { keeper, relay: None }));
     let replica = Replica::new(clock(), None);
-    let whole = Side::new(replica.clone(), Arc::new(MemoryLedger::new(replica, Denials::new(0), policy.clone())), None);
+    let whole =
+        Side::new(replica.clone(), Arc::new(MemoryStorage::new(replica, Denials::new(0), policy.clone())), None);
 
     let (mut generator, mut accepted) = (Generator::new(policy, seed), 0);
     let mut witness = Witness(format!("{}, seed {seed}\n", policy.source.name));
     for step in 0..350 {
         [&whole, &part].into_iter().for_each(|side| side.replica.clock.advance(Duration::from_millis(300)));
-        let (graph, invites) = (whole.graph(), whole.ledger.invites(Default::default()).await.unwrap());
+        let (graph, invites) = (whole.graph(), whole.storage.invites(Default::default()).await.unwrap());
         let command = if step % 9 == 8 { raw(&mut generator, &graph) } else { generator.request(&graph) };
         let mut writes: Vec<Write> = (0..5)
             .map(|_| Actor::Subject(generator.user()))
@@ -181,7 +182,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
         witness.0 += &format!("{} {command:?}\n", write.actor.name());
 
         part.let_some_go(&mut generator);
-        let (wanted, got) = (whole.ledger.commit(write.clone()).await, part.ledger.commit(write).await);
+        let (wanted, got) = (whole.storage.commit(write.clone()).await, part.storage.commit(write).await);
         let outcome =
             |outcome: &rolegate_core::model::Result<_>| outcome.as_ref().map(drop).map_err(|error| error.reason());
         assert_eq!(outcome(&got), outcome(&wanted), "{got:?} {wanted:?}");
@@ -193,7 +194,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
         assert_eq!(part.ask(rpc, &request, field).await, whole.ask(rpc, &request, field).await, "{rpc} {request}");
     }
     let rows = async |side: &Side| {
-        let members = side.ledger.relationships(Default::default(), 100_000).await.unwrap();
+        let members = side.storage.relationships(Default::default(), 100_000).await.unwrap();
         members.into_iter().map(|it| it.relationship).collect::<Vec<_>>()
     };
     assert_eq!(rows(&part).await, rows(&whole).await);

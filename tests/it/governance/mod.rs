@@ -4,10 +4,10 @@
 
 mod actions;
 mod batches;
+mod borrowed_rights;
 mod budgeted;
 mod concurrency;
 pub mod generator;
-mod lengthening;
 mod tenants;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,7 +19,7 @@ use rolegate_core::graph::Graph;
 use rolegate_core::model::{Context, Mark, Object, Reason, Relationship, Subject, Time};
 use rolegate_core::policy::{Escalation, Policy, SlotKind, builtin};
 use rolegate_core::rules::{Actor, Command};
-use rolegate_service::replica::{Clock, Denials, Ledger, MemoryLedger, Replica};
+use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica, Storage};
 use rolegate_store::files;
 
 use self::generator::{Generator, USERS, by};
@@ -216,7 +216,7 @@ fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
 /// Returns how many writes were accepted, and how many gains were judged for escalation.
 async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     let replica = Replica::new(Clock::stopped_at(Time::from_micros(1)), None);
-    let ledger = MemoryLedger::new(replica.clone(), Denials::new(0), policy.clone());
+    let storage = MemoryStorage::new(replica.clone(), Denials::new(0), policy.clone());
     let mut generator = Generator::new(policy, seed);
     let mut witness = Witness(format!("{}, seed {seed}\n", policy.source.name));
     let (mut accepted, mut judged, context) = (0, 0, Context::new());
@@ -225,7 +225,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
         replica.clock.advance(Duration::from_millis(300));
         let (old, now) = (replica.current().unwrap(), replica.clock.now());
         let command = generator.request(&old.graph);
-        let invites = ledger.invites(Default::default()).await.unwrap();
+        let invites = storage.invites(Default::default()).await.unwrap();
         // Operators get things going. Otherwise users try in turn, the weakest first, since they test the guard.
         let mut users: Vec<Object> = (0..8).map(|_| generator.user()).collect();
         users.sort_by_key(|user| (strength.get(&user.to_string()).copied(), user.clone()));
@@ -236,10 +236,10 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
             users.into_iter().map(Actor::Subject).collect()
         };
         for actor in actors {
-            let Ok(receipt) = ledger.commit(by(&actor, &command)).await else {
+            let Ok(receipt) = storage.commit(by(&actor, &command)).await else {
                 assert!(Arc::ptr_eq(&old, &replica.current().unwrap()), "a refusal made a revision");
                 assert_eq!(
-                    ledger.invites(Default::default()).await.unwrap().by_id,
+                    storage.invites(Default::default()).await.unwrap().by_id,
                     invites.by_id,
                     "a refusal changed an invitation"
                 );
@@ -273,7 +273,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     let (last, now) = (replica.current().unwrap(), replica.clock.now());
     let facts = Facts::of(&last.graph, now);
     assert_listings_agree(Evaluator::new(&last.graph, now, &context), &facts);
-    let ledgered: BTreeSet<_> = ledger
+    let ledgered: BTreeSet<_> = storage
         .relationships(Default::default(), usize::MAX)
         .await
         .unwrap()

@@ -18,7 +18,7 @@ use rolegate_core::policy::Policy;
 use rolegate_core::rules;
 use rolegate_core::rules::{Acceptance, Actor, Command, Handover, Invites, NewInvite};
 use rolegate_service::remote::dynamic;
-use rolegate_service::replica::{Clock, Denials, MemoryLedger, Replica};
+use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica};
 use rolegate_service::service::Decider;
 use rolegate_service::service::credentials::Credentials;
 use rolegate_service::wire::status;
@@ -341,10 +341,10 @@ async fn play(
 
 async fn in_memory(policy: &Arc<Policy>, steps: &[Step], with_neighbour: bool) -> Vec<String> {
     let (replica, denials, metrics) = (Replica::new(Clock::System, None), Denials::new(u32::MAX), Metrics::discarded());
-    let ledger = Arc::new(MemoryLedger::new(replica.clone(), denials.clone(), policy.clone()));
+    let storage = Arc::new(MemoryStorage::new(replica.clone(), denials.clone(), policy.clone()));
     let decider = Decider::new(replica, denials, metrics.counters.clone(), false, None).unwrap();
     let routes = grpc::store_services(
-        rolegate_service::service::Service::new(decider.clone(), ledger),
+        rolegate_service::service::Service::new(decider.clone(), storage),
         None,
         Default::default(),
     )

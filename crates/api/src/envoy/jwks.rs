@@ -21,7 +21,7 @@ const REFRESH: Duration = Duration::from_mins(5);
 /// The least time between two fetches, so that made-up key ids cannot turn into traffic.
 const PAUSE: Duration = Duration::from_secs(2);
 /// How long a fetch may take.
-const PATIENCE: Duration = Duration::from_secs(15);
+const TIMEOUT: Duration = Duration::from_secs(15);
 
 #[derive(Clone, PartialEq)]
 pub enum Source {
@@ -143,7 +143,7 @@ impl Keys {
 }
 
 async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
-    let client = reqwest::Client::builder().timeout(PATIENCE).https_only(url.scheme() == "https").build()?;
+    let client = reqwest::Client::builder().timeout(TIMEOUT).https_only(url.scheme() == "https").build()?;
     // Its query may have a secret.
     let unnamed = |error: reqwest::Error| {
         anyhow::Error::new(error.without_url()).context(url.origin().ascii_serialization() + url.path())

@@ -133,13 +133,13 @@ impl AdminService for Admin {
 
     async fn import(&self, request: Request<Streaming<v1::ImportRequest>>) -> Reply<v1::ImportResponse> {
         let (caller, mut stream) = caller_of(request)?;
-        let (mut intake, mut reason, mut dry_run, mut finished) = (self.service.intake()?, None, false, false);
+        let (mut builder, mut reason, mut dry_run, mut finished) = (self.service.builder()?, None, false, false);
         let patience = Duration::from_mins(5);
         let idle = |_| Error::invalid(format!("the import sent nothing for {patience:?}; nothing was imported"));
         while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
-            intake.admit(part.rows.len(), prost::Message::encoded_len(&part))?;
+            builder.admit(part.rows.len(), prost::Message::encoded_len(&part))?;
             for row in part.rows {
-                intake.add(row.line, transfer::row(row))?;
+                builder.add(row.line, transfer::row(row))?;
             }
             reason.get_or_insert(part.reason);
             dry_run |= part.dry_run;
@@ -153,7 +153,7 @@ impl AdminService for Admin {
             .into());
         }
         let reason = convert::text(&reason.unwrap_or_default(), "reason")?;
-        let receipt = self.service.import(intake, &caller.name, reason, dry_run).await?;
+        let receipt = self.service.import(builder, &caller.name, reason, dry_run).await?;
         let Tally { relationships, custom_roles, unchanged, expired, records, .. } = receipt.step().tally;
         Ok(Response::new(v1::ImportResponse {
             relationships,

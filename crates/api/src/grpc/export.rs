@@ -12,7 +12,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use super::watch::{MESSAGE, PATIENCE};
+use super::watch::{MESSAGE, TIMEOUT};
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::ReadStoreResponse, Status>>;
 
@@ -30,7 +30,7 @@ pub async fn read(service: &Service, stopping: CancellationToken) -> Result<Stre
 }
 
 async fn send(Export { revision, mut rows }: Export, sender: mpsc::Sender<v1::ReadStoreResponse>) -> Result<()> {
-    let unread = |_| Error::new(Reason::Overloaded, format!("nothing was read for {PATIENCE:?}"));
+    let unread = |_| Error::new(Reason::Overloaded, format!("nothing was read for {TIMEOUT:?}"));
     let message = |rows, last| v1::ReadStoreResponse { rows, revision: revision.to_string(), last };
     let mut part = Vec::new();
     let mut bytes = 0;
@@ -41,9 +41,9 @@ async fn send(Export { revision, mut rows }: Export, sender: mpsc::Sender<v1::Re
             part.push(row);
             if bytes >= MESSAGE {
                 bytes = 0;
-                sender.send_timeout(message(std::mem::take(&mut part), false), PATIENCE).await.map_err(unread)?;
+                sender.send_timeout(message(std::mem::take(&mut part), false), TIMEOUT).await.map_err(unread)?;
             }
         }
     }
-    sender.send_timeout(message(part, true), PATIENCE).await.map_err(unread)
+    sender.send_timeout(message(part, true), TIMEOUT).await.map_err(unread)
 }

@@ -1,4 +1,4 @@
-//! Shapes what the ledger and the policy hold into the messages of listings.
+//! Shapes what the store and the policy hold into the messages of listings.
 
 use rolegate_client::v1;
 use rolegate_core::model::{AuditEvent, Listed, Object};

@@ -6,7 +6,7 @@ use prost::Message;
 use rolegate_client::v1;
 use rolegate_core::eval::{Explanation, Page, PageRequest};
 use rolegate_core::model::{Code, Context, Error, Object, Reason, Result, check_name, limits};
-use rolegate_service::replica::upstream::{PATIENCE, Upstream, unavailable};
+use rolegate_service::replica::upstream::{TIMEOUT, Upstream, unavailable};
 use rolegate_service::service::credentials::Level;
 use rolegate_service::service::{At, Caller, Held, Pager, Question, Relay, View};
 use rolegate_service::wire::{convert, encode, status};
@@ -36,7 +36,7 @@ fn on_behalf_of<T>(caller: &str, message: T) -> Request<T> {
 
 /// Upstream may have a large tenant to load. That it is silent altogether shows much sooner, on the connection.
 async fn ask<T>(call: impl Future<Output = std::result::Result<Response<T>, Status>>) -> Result<T> {
-    let reply = tokio::time::timeout(12 * PATIENCE, call).await.map_err(|_| unavailable("it did not answer"))?;
+    let reply = tokio::time::timeout(12 * TIMEOUT, call).await.map_err(|_| unavailable("it did not answer"))?;
     reply.map(Response::into_inner).map_err(|failure| match status::error(&failure) {
         // The other refusals are about the sidecar, and are nothing that its caller can mend.
         Some(error) if matches!(error.code(), Code::Unauthenticated | Code::Unavailable) => unavailable(error),

@@ -6,30 +6,36 @@ use prost::Message;
 use rolegate_client::v1;
 use rolegate_client::v1::read_tenants_response::Part;
 use rolegate_core::model::{Change, Error, Object, Reason, Result};
-use rolegate_service::replica::budget::{Errand, Parcel};
+use rolegate_service::replica::budget::{LoadChunk, LoadRequest};
 use rolegate_service::service::Service;
 use rolegate_service::wire::{convert, encode};
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::Status;
 
-use super::watch::{MESSAGE, PATIENCE};
+use super::watch::{MESSAGE, TIMEOUT};
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::ReadTenantsResponse, Status>>;
 
 pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<Stream> {
     let v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes } = request;
     let resources = convert::each(resources, "resources", |name| Object::parse(&name))?;
-    let mut parcels = service
-        .read_tenants(Errand { resources, with_large, max_tenant_bytes, max_total_bytes, ..Errand::default() })
+    let mut chunks = service
+        .read_tenants(LoadRequest {
+            resources,
+            with_large,
+            max_tenant_bytes,
+            max_total_bytes,
+            ..LoadRequest::default()
+        })
         .await?;
     let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
     // A task of its own, so that a sidecar that stops reading does not keep its turn.
     let pass_on = async move {
-        while let Some(parcel) = parcels.try_next().await? {
-            for part in parts(parcel) {
-                let sent = sender.send_timeout(v1::ReadTenantsResponse { part: Some(part) }, PATIENCE).await;
-                sent.map_err(|_| Error::new(Reason::Overloaded, format!("nothing was read for {PATIENCE:?}")))?;
+        while let Some(chunk) = chunks.try_next().await? {
+            for part in parts(chunk) {
+                let sent = sender.send_timeout(v1::ReadTenantsResponse { part: Some(part) }, TIMEOUT).await;
+                sent.map_err(|_| Error::new(Reason::Overloaded, format!("nothing was read for {TIMEOUT:?}")))?;
             }
         }
         Result::<()>::Ok(())
@@ -41,18 +47,18 @@ pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<
     Ok(ReceiverStream::new(messages).map(Ok).chain(futures_util::stream::once(ending).filter_map(failure)).boxed())
 }
 
-fn parts(parcel: Parcel) -> Vec<Part> {
-    vec![match parcel {
-        Parcel::Start(revision) => Part::Revision(revision.to_string()),
-        Parcel::Tenant(top) => Part::Tenant(top.into()),
-        Parcel::Changes(changes) => return in_messages(&changes),
-        Parcel::End { bytes } => Part::Bytes(bytes),
-        Parcel::Large(large) => Part::Large(v1::LargeTenant {
+fn parts(chunk: LoadChunk) -> Vec<Part> {
+    vec![match chunk {
+        LoadChunk::Start(revision) => Part::Revision(revision.to_string()),
+        LoadChunk::Tenant(top) => Part::Tenant(top.into()),
+        LoadChunk::Changes(changes) => return in_messages(&changes),
+        LoadChunk::End { bytes } => Part::Bytes(bytes),
+        LoadChunk::Large(large) => Part::Large(v1::LargeTenant {
             tenant: large.top.into(),
             resources: large.resources.into_iter().map(Into::into).collect(),
             bytes: large.bytes.unwrap_or(0),
         }),
-        Parcel::Mentions(..) | Parcel::RoleName { .. } => return Vec::new(),
+        LoadChunk::Mentions(..) | LoadChunk::RoleName { .. } => return Vec::new(),
     }]
 }
 

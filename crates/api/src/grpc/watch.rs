@@ -22,7 +22,7 @@ use crate::gate::Pass;
 pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
 
 /// How long a consumer may read nothing.
-pub const PATIENCE: Duration = Duration::from_secs(30);
+pub const TIMEOUT: Duration = Duration::from_secs(30);
 /// Bytes of changes after which a message is sent.
 pub const MESSAGE: usize = 128 << 10;
 
@@ -52,7 +52,7 @@ pub async fn follow(
     pass: Option<Pass>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
-    let first = tokio::time::timeout(PATIENCE, requests.message()).await.ok().and_then(|first| first.ok()?);
+    let first = tokio::time::timeout(TIMEOUT, requests.message()).await.ok().and_then(|first| first.ok()?);
     let (first, interest) = (first.ok_or_else(|| Error::invalid("no first message came"))?, Interest::default());
     interest.change(&first.add, &first.drop);
     let after = after(&first.after)?;
@@ -138,13 +138,13 @@ impl Consumer {
                 footprints,
                 left_out: is_left_out,
             };
-            self.sender.send_timeout(message, PATIENCE).await.map_err(|failure| {
+            self.sender.send_timeout(message, TIMEOUT).await.map_err(|failure| {
                 if matches!(failure, SendTimeoutError::Timeout(_)) {
-                    tracing::warn!("a watcher read nothing for {PATIENCE:?}, and was disconnected");
+                    tracing::warn!("a watcher read nothing for {TIMEOUT:?}, and was disconnected");
                 }
                 Error::new(
                     Reason::Overloaded,
-                    format!("nothing was read for {PATIENCE:?}; resume from the last complete revision"),
+                    format!("nothing was read for {TIMEOUT:?}; resume from the last complete revision"),
                 )
             })?;
             if next.is_none() {

@@ -25,7 +25,7 @@ const MOST_CHECKS: usize = 128;
 /// For one check, so that a full batch fits in a message.
 const MOST_BYTES: usize = 8 << 10;
 /// How long checks wait for the batch before theirs, which may be held up by a tenant that is loading.
-const PATIENCE: Duration = Duration::from_millis(10);
+const TIMEOUT: Duration = Duration::from_millis(10);
 
 struct Waiting {
     check: BatchCheckItem,
@@ -82,7 +82,7 @@ impl Batcher {
             let is_full = batch.len() == MOST_CHECKS;
             let sent = tokio::spawn(send(self.connection.clone(), batch));
             if !is_full {
-                timeout(PATIENCE, sent).await.ok();
+                timeout(TIMEOUT, sent).await.ok();
             }
         }
     }

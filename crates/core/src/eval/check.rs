@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::quick::Quick;
 use super::solver::Solver;
-use super::suspension::Hindrance;
+use super::suspension::SuspensionEffect;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
 use crate::model::{ObjectRef, Result, SubjectRef, Truth, effort};
@@ -39,15 +39,15 @@ impl<'a> Evaluator<'a> {
         let Some(slot) = ty.find(permission) else {
             // Whether the name of a custom role is known to one who lacks it depends on all that they hold.
             let role = self.graph.custom_role_named(node, permission);
-            let role = role.filter(|_| self.hindrance(asker, node) == Hindrance::None);
+            let role = role.filter(|_| self.suspension_effect(asker, node) == SuspensionEffect::None);
             let answer = role.and_then(|role| Quick::new(self, asker).goal(node, Goal::Custom(role.relation)));
             return Ok(answer.filter(|is_held| *is_held));
         };
         let goal = Goal::Slot(slot);
-        Ok(match self.hindrance(asker, node) {
-            Hindrance::None => Quick::new(self, asker).goal(node, goal),
-            Hindrance::Total => Some(false),
-            Hindrance::Partial => None,
+        Ok(match self.suspension_effect(asker, node) {
+            SuspensionEffect::None => Quick::new(self, asker).goal(node, goal),
+            SuspensionEffect::Total => Some(false),
+            SuspensionEffect::Partial => None,
         })
     }
 
@@ -72,11 +72,11 @@ impl<'a> Evaluator<'a> {
     /// [`Self::access`] in one pass over the ways to have anything there, or `None` if any would take long.
     pub fn access_quickly(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<Option<Access<'a>>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
-        match self.hindrance(asker, node) {
-            Hindrance::None if self.is_anothers_record(asker, node) => return Ok(None),
-            Hindrance::None => {}
-            Hindrance::Total => return Ok(Some(Access::default())),
-            Hindrance::Partial => return Ok(None),
+        match self.suspension_effect(asker, node) {
+            SuspensionEffect::None if self.is_anothers_record(asker, node) => return Ok(None),
+            SuspensionEffect::None => {}
+            SuspensionEffect::Total => return Ok(Some(Access::default())),
+            SuspensionEffect::Partial => return Ok(None),
         }
         let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
         let mut gather = || {
@@ -118,10 +118,10 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn decide(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
         effort::spend(4);
-        let answer = match self.hindrance(asker, node) {
-            Hindrance::None => self.work_out(asker, node, goal),
-            Hindrance::Total => Ok(false),
-            Hindrance::Partial => {
+        let answer = match self.suspension_effect(asker, node) {
+            SuspensionEffect::None => self.work_out(asker, node, goal),
+            SuspensionEffect::Total => Ok(false),
+            SuspensionEffect::Partial => {
                 let muted = || self.work_out(Asker { is_muted: true, ..asker }, node, goal).into();
                 Truth::from(self.work_out(asker, node, goal)).and(muted).or_fail()
             }

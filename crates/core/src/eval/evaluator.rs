@@ -1,6 +1,6 @@
 //! What every way of evaluating starts from: the question's names, and single relationships.
 
-use super::future::{Future, Luck};
+use super::future::{Assumption, Future};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId, Suspensions};
 use crate::model::{
     Condition, Context, Doubt, Error, InField, ObjectRef, Result, SubjectRef, Terms, Time, Truth, WILDCARD,
@@ -298,7 +298,7 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Whether luck gives the subject `slot`, whatever the graph says.
+    /// Whether the assumption gives the subject `slot`, whatever the graph says.
     #[inline]
     pub(super) fn is_given(&self, slot: &Slot) -> Result<bool> {
         let Some(future) = self.future else { return Ok(false) };
@@ -309,9 +309,9 @@ impl Evaluator<'_> {
             _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
                 Ok(false)
             }
-            SlotKind::Requirement if future.luck >= Luck::Unhindered && is_gate() => Ok(true),
+            SlotKind::Requirement if future.assumption >= Assumption::Unhindered && is_gate() => Ok(true),
             SlotKind::Requirement => future.says(Doubt::Requirement(slot.name.clone())).or_fail(),
-            _ if future.luck == Luck::Operands && is_operand() => {
+            _ if future.assumption == Assumption::Operands && is_operand() => {
                 future.says(Doubt::Operand(slot.ty.index(), slot.bit)).or_fail()
             }
             _ => Ok(false),
@@ -320,6 +320,6 @@ impl Evaluator<'_> {
 
     #[inline]
     pub(super) fn is_unhindered(&self) -> bool {
-        self.future.is_some_and(|future| future.luck >= Luck::Unhindered)
+        self.future.is_some_and(|future| future.assumption >= Assumption::Unhindered)
     }
 }

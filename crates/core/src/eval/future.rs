@@ -8,7 +8,7 @@ use crate::policy::condition::ConditionDef;
 
 /// What others may do for a subject in the meantime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Luck {
+pub enum Assumption {
     /// It may come to meet any `requires`.
     Requirements,
     /// It meets what every type requires, and no `but not` applies to it.
@@ -19,7 +19,7 @@ pub enum Luck {
 
 #[derive(Clone, Debug)]
 pub struct Future {
-    pub luck: Luck,
+    pub assumption: Assumption,
     /// Whether every `requires` is certain to be met.
     pub meets_requirements: bool,
     settled: Vec<(Doubt, bool)>,
@@ -29,8 +29,8 @@ impl Future {
     /// Questions that one exploration may ask. What is still open after that stays unknown.
     const MOST: usize = 256;
 
-    pub fn open(luck: Luck) -> Self {
-        Self { luck, meets_requirements: false, settled: Vec::new() }
+    pub fn open(assumption: Assumption) -> Self {
+        Self { assumption, meets_requirements: false, settled: Vec::new() }
     }
 
     #[must_use]
@@ -39,8 +39,8 @@ impl Future {
     }
 
     #[must_use]
-    pub fn with(&self, luck: Luck) -> Self {
-        Self { luck, ..self.clone() }
+    pub fn with(&self, assumption: Assumption) -> Self {
+        Self { assumption, ..self.clone() }
     }
 
     /// Splits this future until `ask` has an answer in each part, or an error that no split can cure.

@@ -28,7 +28,7 @@ mod ways;
 pub use self::check::Access;
 pub use self::evaluator::{Asker, Evaluator, Goal};
 pub use self::explain::Explanation;
-pub use self::future::{Future, Luck};
+pub use self::future::{Assumption, Future};
 pub use self::holders::{Holders, Inherited};
 pub use self::memberships::Membership;
 pub use self::page::{Page, PageRequest};

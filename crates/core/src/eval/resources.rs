@@ -53,7 +53,7 @@ impl Evaluator<'_> {
         let needs_everyone = |drivers: &Drivers| {
             asker.set.is_none() && self.takes_everyone(asker.ty, &drivers.route(self.policy(), ty, goal))
         };
-        let (usual, avoids_everyone) = match self.graph.portion() {
+        let (usual, avoids_everyone) = match self.graph.partial() {
             None => (Drivers::default(), false),
             Some(_) if !needs_everyone(&Drivers::default()) => (Drivers::default(), true),
             Some(_) => all_others()
@@ -96,7 +96,7 @@ impl Evaluator<'_> {
             Some(root)
                 if root == NodeId::UNKNOWN
                     || self.graph.type_of(root).is_tenanted
-                    || self.graph.portion().is_none() =>
+                    || self.graph.partial().is_none() =>
             {
                 let round = |steps| {
                     effort::within(steps, || beneath(root))
@@ -108,7 +108,7 @@ impl Evaluator<'_> {
         };
         // A walk needs all of the subject's tenants, and this only one.
         if let Some(root) = root.filter(|it| {
-            *it != NodeId::UNKNOWN && self.graph.portion().is_some() && self.graph.type_of(*it).is_tenanted
+            *it != NodeId::UNKNOWN && self.graph.partial().is_some() && self.graph.type_of(*it).is_tenanted
         }) && let Some(found) = effort::within(Self::SMALL_SUBTREE, || beneath(root)).flatten()
         {
             return Ok(found);

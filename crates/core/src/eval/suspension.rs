@@ -8,7 +8,7 @@ use crate::graph::NodeId;
 
 /// What a subject's suspensions mean on one resource.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Hindrance {
+pub(super) enum SuspensionEffect {
     None,
     Total,
     /// It is suspended elsewhere, and a group there may have a role here.
@@ -17,18 +17,18 @@ pub(super) enum Hindrance {
 
 impl Evaluator<'_> {
     #[inline]
-    pub(super) fn hindrance(&self, asker: Asker, node: NodeId) -> Hindrance {
+    pub(super) fn suspension_effect(&self, asker: Asker, node: NodeId) -> SuspensionEffect {
         self.graph.need_marks(node);
         match asker.suspensions {
-            None => Hindrance::None,
-            Some(suspensions) if self.graph.is_covered(suspensions, node) => Hindrance::Total,
-            Some(_) if self.graph.has_bridges() => Hindrance::Partial,
-            Some(_) => Hindrance::None,
+            None => SuspensionEffect::None,
+            Some(suspensions) if self.graph.is_covered(suspensions, node) => SuspensionEffect::Total,
+            Some(_) if self.graph.has_bridges() => SuspensionEffect::Partial,
+            Some(_) => SuspensionEffect::None,
         }
     }
 
     pub fn is_suspended(&self, asker: Asker, node: NodeId) -> bool {
-        self.hindrance(asker, node) == Hindrance::Total
+        self.suspension_effect(asker, node) == SuspensionEffect::Total
     }
 
     /// Whether all that the asker has on `node` is left out of the question in hand.

@@ -1,14 +1,14 @@
-//! Takes a [`Portion`] through the log. It applies what is about its own tenants and passes over the rest. Where it
+//! Takes a [`PartialGraph`] through the log. It applies what is about its own tenants and passes over the rest. Where it
 //! cannot tell that a tenant stays whole, it lets that tenant go.
 
 use hashbrown::HashMap;
 
-use super::portion::key;
-use super::{Graph, Portion, weight};
+use super::partial::key;
+use super::{Graph, PartialGraph, weight};
 use crate::model::{Change, Footprint, Grant, Object, Result, TenantKey};
 use crate::policy::Policy;
 
-impl Portion {
+impl PartialGraph {
     /// Applies one revision. False if the shared part has to be loaded afresh, and then this is of no use.
     pub fn follow(&mut self, mut changes: &[Change], footprints: &[Footprint], is_large: bool) -> Result<bool> {
         if footprints.is_empty() {

@@ -1,18 +1,18 @@
 //! Where a graph that holds only some tenants notices that it cannot answer, and notes a [`Gap`].
 //!
-//! What is known is always judged on the [`Portion`] as it was loaded, since a draft's changes teach nothing about
+//! What is known is always judged on the [`PartialGraph`] as it was loaded, since a draft's changes teach nothing about
 //! the store.
 
-use super::{Graph, NodeId, Portion};
+use super::{Graph, NodeId, PartialGraph};
 use crate::model::{Gap, Object, ObjectRef, check_name, gaps};
 use crate::policy::{RelationId, Type, TypeId};
 
 impl Graph {
     /// The name of `node` and its stored type, if this graph may lack something about it.
-    fn doubt(&self, node: NodeId) -> Option<(&Portion, Object, &Type)> {
-        let portion = self.portion.as_deref().filter(|_| !self.nodes.get(node).is_free())?;
-        let ty = portion.graph.policy.find_type(&self.type_of(node).name)?;
-        Some((portion, self.object(node), ty)).filter(|(_, name, _)| !name.is_imaginary())
+    fn doubt(&self, node: NodeId) -> Option<(&PartialGraph, Object, &Type)> {
+        let partial = self.partial.as_deref().filter(|_| !self.nodes.get(node).is_free())?;
+        let ty = partial.graph.policy.find_type(&self.type_of(node).name)?;
+        Some((partial, self.object(node), ty)).filter(|(_, name, _)| !name.is_imaginary())
     }
 
     /// For a node that has no relationship of its own here.
@@ -22,7 +22,7 @@ impl Graph {
     }
 
     pub(super) fn need_rows(&self, name: &Object) {
-        if self.portion.as_ref().is_some_and(|portion| !portion.has_rows_of(name)) {
+        if self.partial.as_ref().is_some_and(|partial| !partial.has_rows_of(name)) {
             gaps::note(Gap::Resource(name.clone()));
         }
     }
@@ -30,31 +30,31 @@ impl Graph {
     /// For a name that is not here: whether some other tenant has it.
     #[cold]
     pub(super) fn need_name(&self, ty: TypeId, id: &str) {
-        let (Some(portion), name) = (&self.portion, ObjectRef { ty: &self.policy[ty].name, id }.to_owned()) else {
+        let (Some(partial), name) = (&self.partial, ObjectRef { ty: &self.policy[ty].name, id }.to_owned()) else {
             return;
         };
-        if !portion.has_rows_of(&name) {
+        if !partial.has_rows_of(&name) {
             gaps::note(Gap::Resource(name));
-        } else if portion.graph.find(name.view()) == NodeId::UNKNOWN && !name.is_imaginary() {
-            portion.need_a_mention(name);
+        } else if partial.graph.find(name.view()) == NodeId::UNKNOWN && !name.is_imaginary() {
+            partial.need_a_mention(name);
         }
     }
 
     /// For a resource above the tenants that has no child here.
     #[cold]
     pub(super) fn need_a_child(&self, node: NodeId) {
-        if let Some((portion, name, ty)) = self.doubt(node)
+        if let Some((partial, name, ty)) = self.doubt(node)
             && !ty.is_tenanted
-            && ty.children.iter().any(|link| portion.graph.policy[portion.graph.policy[*link].ty].is_tenanted)
+            && ty.children.iter().any(|link| partial.graph.policy[partial.graph.policy[*link].ty].is_tenanted)
         {
-            portion.need_a_mention(name);
+            partial.need_a_mention(name);
         }
     }
 
     /// For all that `node` holds, or only for what points at it by `link`.
     #[cold]
     pub(super) fn need_holdings(&self, node: NodeId, link: Option<RelationId>) {
-        let Some(stored) = self.portion.as_ref().map(|portion| &portion.graph) else { return };
+        let Some(stored) = self.partial.as_ref().map(|partial| &partial.graph) else { return };
         let is_same_policy = stored.policy_version == self.policy_version;
         let link = link.filter(|_| is_same_policy);
         if link.is_some_and(|link| self.policy.is_parent(link)) && self.type_of(node).is_tenanted {
@@ -62,25 +62,25 @@ impl Graph {
             return;
         }
         let is_near = link.is_some_and(|link| !self.policy[self.policy[link].ty].is_tenanted);
-        let Some((portion, name, ty)) = self.doubt(node).filter(|(.., ty)| ty.is_named_in_tenants && !is_near) else {
+        let Some((partial, name, ty)) = self.doubt(node).filter(|(.., ty)| ty.is_named_in_tenants && !is_near) else {
             return;
         };
         // No set and no link leads into a tenant from another.
         if ty.is_tenanted && (!ty.holds_roles || link.is_some_and(|link| self.policy.is_link(link))) {
-            if !portion.has_rows_of(&name) {
+            if !partial.has_rows_of(&name) {
                 return gaps::note(Gap::Resource(name));
             } else if stored.tenant(stored.find(name.view())).is_some() {
                 return;
             }
         }
-        portion.need_every_mention(name, self);
+        partial.need_every_mention(name, self);
     }
 
     /// For a name that no custom role here has.
     #[cold]
     pub(super) fn need_role_name(&self, ty: TypeId, name: &str) {
         let is_of_tenants = self.policy[ty].custom_scope.is_some_and(|scope| self.policy[scope].is_tenanted);
-        let is_unknown = self.portion.as_ref().is_some_and(|portion| !portion.role_names.contains(name));
+        let is_unknown = self.partial.as_ref().is_some_and(|partial| !partial.role_names.contains(name));
         if is_of_tenants && is_unknown && check_name(name).is_ok() {
             gaps::note(Gap::RoleName(name.into()));
         }
@@ -88,10 +88,10 @@ impl Graph {
 
     /// Whether all that a walk outward from `holder` can reach is here, with no need to walk.
     pub fn has_reach_of(&self, holder: NodeId) -> bool {
-        let Some(portion) = &self.portion else { return true };
+        let Some(partial) = &self.partial else { return true };
         let Ok(edges) = gaps::without(|| self.resources(holder)) else { return false };
         let is_tenant = |top: &Object| self.policy.find_type(&top.ty).is_some_and(|ty| ty.is_tenant);
-        let mentions = (holder != NodeId::UNKNOWN).then(|| portion.mentions.get(&self.object(holder))).flatten();
+        let mentions = (holder != NodeId::UNKNOWN).then(|| partial.mentions.get(&self.object(holder))).flatten();
         let is_inside = |relation: RelationId| match relation.is_custom() {
             true => self.policy.types_as_written().all(|ty| ty.custom_scope.is_none() || ty.is_tenanted),
             false => self.policy[self.policy[relation].ty].is_tenanted,
@@ -107,11 +107,11 @@ impl Graph {
             Some(tenant) => self.top(tenant).is_some_and(|top| self.type_of(top).is_tenant),
             None => !self.type_of(resource).is_tenanted,
         };
-        self.portion.is_none() || (self.bridged.is_empty() && is_closed())
+        self.partial.is_none() || (self.bridged.is_empty() && is_closed())
     }
 }
 
-impl Portion {
+impl PartialGraph {
     fn absent_tenants(&self, name: Object) -> impl Iterator<Item = &Object> {
         let is_named = self.graph.policy.find_type(&name.ty).is_some_and(|ty| ty.is_named_in_tenants);
         let mentions = self.mentions.get(&name);

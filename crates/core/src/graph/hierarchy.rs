@@ -20,7 +20,7 @@ impl Graph {
         let has_child = || {
             let (links, edges) = (&self.type_of(node).children, self.nodes.get(node).resources());
             let has_child = links.iter().any(|link| edges.of(*link).next().is_some());
-            (!has_child && self.portion.is_some()).then(|| self.need_a_child(node));
+            (!has_child && self.partial.is_some()).then(|| self.need_a_child(node));
             has_child
         };
         node != NodeId::UNKNOWN && (!self.subjects(node).is_empty() || has_child())
@@ -62,7 +62,7 @@ impl Graph {
     /// It costs what the subject holds anywhere, or what lies beneath, whichever is less.
     pub fn held_within(&self, subject: &Subject, root: NodeId) -> Vec<(NodeId, Edge)> {
         let is_wide = || self.policy.has_beneath(self.ty(root), |below| below.is_tenanted);
-        let is_wide = self.portion.is_some() && root != NodeId::UNKNOWN && !self.type_of(root).is_tenanted && is_wide();
+        let is_wide = self.partial.is_some() && root != NodeId::UNKNOWN && !self.type_of(root).is_tenanted && is_wide();
         let holder = if is_wide {
             self.find(subject.object.view())
         } else {

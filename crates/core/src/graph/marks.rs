@@ -152,7 +152,7 @@ impl Graph {
     /// A tenant's marks come with its rows, and an answer such as `self` reads none of those.
     #[inline]
     pub fn need_marks(&self, node: NodeId) {
-        if self.portion.is_some() {
+        if self.partial.is_some() {
             self.subjects(node);
         }
     }

@@ -4,7 +4,7 @@
 //! that it touches. So a reader keeps one revision for as long as it likes and blocks nobody, and an
 //! overlay (contextual relationships, a dry run, a batch not yet committed) is just a changed clone.
 //!
-//! Under a memory budget a graph holds only a [`Portion`] of the store. Every way of reading it then notes a
+//! Under a memory budget a graph holds only a [`PartialGraph`] of the store. Every way of reading it then notes a
 //! [`crate::model::Gap`] where the answer could lie elsewhere, so the evaluator and the rules need not know.
 
 mod ahead;
@@ -21,7 +21,7 @@ mod load;
 mod marks;
 mod nodes;
 mod order;
-mod portion;
+mod partial;
 mod read;
 mod resolve;
 mod roles;
@@ -63,13 +63,13 @@ pub struct Graph {
     bridged: imbl::OrdMap<NodeId, u32>,
     len: usize,
     /// `None` if it has the whole store.
-    portion: Option<Arc<Portion>>,
+    partial: Option<Arc<PartialGraph>>,
     focus: Option<Arc<[NodeId]>>,
 }
 
 /// The shared part and some tenants, each of them whole, all at one revision.
 #[derive(Clone, Debug)]
-pub struct Portion {
+pub struct PartialGraph {
     /// It takes itself for the whole store.
     graph: Graph,
     /// The bytes of each.
@@ -111,7 +111,7 @@ impl Graph {
             shares: Shares::default(),
             bridged: imbl::OrdMap::new(),
             len: 0,
-            portion: None,
+            partial: None,
             focus: None,
         }
     }
@@ -130,8 +130,8 @@ impl Graph {
     }
 
     #[inline]
-    pub fn portion(&self) -> Option<&Portion> {
-        self.portion.as_deref()
+    pub fn partial(&self) -> Option<&PartialGraph> {
+        self.partial.as_deref()
     }
 
     pub fn roles(&self) -> &CustomRoles {
@@ -315,7 +315,7 @@ impl Graph {
             self.marks.insert(&mark);
             return Ok(());
         }
-        if self.portion.is_some() && grant.relation == "parent" {
+        if self.partial.is_some() && grant.relation == "parent" {
             self.need_rows(&grant.subject.object);
         }
         let resolved = self.resolve(grant.resource.view(), &grant.relation, grant.subject.view(), terms)?;

@@ -19,7 +19,7 @@ impl Graph {
     #[inline]
     pub fn subjects(&self, node: NodeId) -> Edges<'_> {
         let edges = self.nodes.get(node).subjects();
-        if self.portion.is_some() && edges.is_empty() {
+        if self.partial.is_some() && edges.is_empty() {
             self.need_rows_of(node);
         }
         edges
@@ -28,7 +28,7 @@ impl Graph {
     /// The relationships of which `node`, or a set on it, is the subject. Each edge leads to a resource.
     #[inline]
     pub fn resources(&self, node: NodeId) -> Edges<'_> {
-        if self.portion.is_some() {
+        if self.partial.is_some() {
             self.need_holdings(node, None);
         }
         self.nodes.get(node).resources()
@@ -46,7 +46,7 @@ impl Graph {
     /// [`Self::resources`], for one who looks among them only for `resource` and what lies in its tenant.
     #[inline]
     pub fn resources_near(&self, node: NodeId, resource: NodeId) -> Edges<'_> {
-        if self.portion.is_some() {
+        if self.partial.is_some() {
             self.subjects(resource);
         }
         self.nodes.get(node).resources()
@@ -54,7 +54,7 @@ impl Graph {
 
     /// Those of [`Self::resources`] that point at `node` by `link`.
     pub fn linked(&self, node: NodeId, link: RelationId) -> Iter<'_> {
-        if self.portion.is_some() {
+        if self.partial.is_some() {
             self.need_holdings(node, Some(link));
         }
         self.nodes.get(node).resources().of(link)
@@ -67,11 +67,11 @@ impl Graph {
 
     /// All of them, unless the graph is [`Self::focused`].
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        if self.portion.is_some() && self.focus.is_none() {
+        if self.partial.is_some() && self.focus.is_none() {
             gaps::note(Gap::Everything);
         }
         let focus = self.focus.iter().flat_map(|focus| focus.iter().copied()).take_while(|_| effort::spend(1));
-        let all = self.portion.is_none().then(|| self.nodes.ids());
+        let all = self.partial.is_none().then(|| self.nodes.ids());
         all.into_iter().flatten().chain(focus.filter(|node| !self.nodes.get(*node).is_free()))
     }
 
@@ -101,7 +101,7 @@ impl Graph {
 
     #[inline]
     fn unknown(&self, ty: TypeId, id: &str) -> NodeId {
-        if self.portion.is_some() {
+        if self.partial.is_some() {
             self.need_name(ty, id);
         }
         NodeId::UNKNOWN

@@ -96,7 +96,7 @@ pub struct AuditFilter {
     pub since: Option<Time>,
     pub until: Option<Time>,
     pub before_id: Option<i64>,
-    pub veil: Option<Veil>,
+    pub reader_limits: Option<ReaderLimits>,
 }
 
 impl AuditFilter {
@@ -115,15 +115,16 @@ impl AuditFilter {
             && self.since.is_none_or(|since| event.time >= since)
             && self.until.is_none_or(|until| event.time < until)
             && self.before_id.is_none_or(|id| event.id < id);
-        if let Some(veil) = self.veil.as_ref().filter(|_| is_wanted) {
-            let is_tenant = |scope: &&String| veil.tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty));
-            let is_closed = |tenant: &&String| !(veil.open.contains(tenant) && is_same_life(tenant));
+        if let Some(reader_limits) = self.reader_limits.as_ref().filter(|_| is_wanted) {
+            let is_tenant =
+                |scope: &&String| reader_limits.tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty));
+            let is_closed = |tenant: &&String| !(reader_limits.open.contains(tenant) && is_same_life(tenant));
             let closed: Vec<&String> = event.scopes.iter().filter(is_tenant).filter(is_closed).collect();
-            if !veil.shows(&event, &closed) {
+            if !reader_limits.shows(&event, &closed) {
                 return None;
             }
             if !closed.is_empty() {
-                veil.cover(&mut event);
+                reader_limits.cover(&mut event);
             }
         }
         let names = |subject: &String| {
@@ -139,14 +140,14 @@ impl AuditFilter {
 /// A tenant is closed unless its own rule lets the reader in. Of the events in a closed one, the reader sees
 /// only their own, and those that put the tenant in its place or took it out.
 #[derive(Clone, Debug)]
-pub struct Veil {
+pub struct ReaderLimits {
     pub reader: String,
     pub tenant_types: Vec<String>,
     /// The tenants that are not closed. An earlier one of the same name is.
     pub open: Vec<String>,
 }
 
-impl Veil {
+impl ReaderLimits {
     /// Whether an event shows, given the `closed` tenants among its scopes.
     fn shows(&self, event: &AuditEvent, closed: &[&String]) -> bool {
         closed.is_empty()

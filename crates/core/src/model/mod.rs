@@ -19,8 +19,8 @@ pub mod numbers;
 mod relationship;
 mod request;
 mod revision;
-mod roster;
 pub mod search;
+mod selection;
 mod session;
 mod side;
 mod side_record;
@@ -33,7 +33,7 @@ mod time;
 mod transfer;
 mod truth;
 
-pub use audit::{AuditEvent, AuditFilter, Outcome, Veil};
+pub use audit::{AuditEvent, AuditFilter, Outcome, ReaderLimits};
 pub use change::{Change, CustomRole, PolicySource};
 pub use doubt::Doubt;
 pub use erasure::Erasure;
@@ -47,8 +47,8 @@ pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, ch
 pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use request::{Answer, Remembered, RequestId};
 pub use revision::{Consistency, Revision};
-pub use roster::{Listed, MemberOrder, Place, Roster};
 pub use search::Search;
+pub use selection::{Listed, MemberOrder, MemberSelection, Place};
 pub use session::{ConsoleSession, SessionToken};
 pub use side::{DeletedTenant, SideChange};
 pub use side_record::SideRecord;

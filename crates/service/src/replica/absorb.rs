@@ -1,4 +1,4 @@
-//! Applies large writes aside, and then ends the [`super::lag`] that they caused.
+//! Applies large writes in the background, and then ends the [`super::lag`] that they caused.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use rolegate_store::Entry;
 use tokio::sync::mpsc;
 
 use super::lag::{Lag, State};
-use super::{Replica, aside, huge_pages, lag};
+use super::{Replica, background, huge_pages, lag};
 
 impl Replica {
     /// Runs until dropped.
@@ -56,7 +56,7 @@ impl Replica {
     ) -> Result<Graph> {
         let mut parts = self.history.get().ok_or_else(|| Error::internal("this replica follows nothing"))?.parts(entry);
         let (sink, mut waiting) = mpsc::channel::<Box<dyn FnOnce() -> Result<Vec<Change>> + Send>>(8);
-        let applied = aside::run(move || {
+        let applied = background::run(move || {
             while let Some(part) = waiting.blocking_recv() {
                 apply(&mut graph, &part()?)?;
                 huge_pages::consider(graph.relationship_count());
@@ -86,7 +86,7 @@ impl Replica {
             if rest.is_empty() {
                 let next = (*base).clone().with(line.0.graph.clone(), line.1.clone());
                 if self.succeed(&base, next.into()) {
-                    return aside::discard(base);
+                    return background::discard(base);
                 }
                 continue;
             }
@@ -100,6 +100,6 @@ impl Replica {
                 }
             }
         }
-        aside::discard(line);
+        background::discard(line);
     }
 }

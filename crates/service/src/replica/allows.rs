@@ -20,7 +20,7 @@ const PART_BYTES: usize = 128 << 10;
 const COMMIT_BYTES: usize = 512 << 10;
 const QUEUE_BYTES: usize = 32 << 20;
 /// How long a part may wait, unless its call's own deadline is sooner.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Where allows are kept: Postgres, or a sidecar's upstream.
 #[async_trait::async_trait]
@@ -125,7 +125,7 @@ impl Allows {
             if part.is_empty() {
                 return Ok(());
             }
-            let stored = tokio::time::timeout(PATIENCE, self.enqueue(share, part, bytes)?).await;
+            let stored = tokio::time::timeout(TIMEOUT, self.enqueue(share, part, bytes)?).await;
             stored.ok().and_then(Result::ok).unwrap_or_else(|| Err(not_stored("the store did not answer in time")))?;
         }
     }

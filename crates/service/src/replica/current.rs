@@ -10,9 +10,9 @@ use rolegate_core::model::{Change, Consistency, Error, Reason, Result, Revision}
 use rolegate_store::Entry;
 use tokio::sync::{Notify, watch};
 
+use super::log_subscription::LogSubscriptions;
 use super::snapshot::weight;
-use super::tap::Taps;
-use super::{Allows, Clock, Snapshot, aside, huge_pages};
+use super::{Allows, Clock, Snapshot, background, huge_pages};
 
 /// The changes of a large write, some at a time. Each part takes a while to unpack.
 pub type Parts<'a> = BoxStream<'a, Result<Box<dyn FnOnce() -> Result<Vec<Change>> + Send>>>;
@@ -53,7 +53,7 @@ pub struct Replica {
     /// The bytes that its graph may take.
     pub budget: Option<u64>,
     pub tenant_loads: AtomicU64,
-    pub(super) taps: Taps,
+    pub(super) log_subscriptions: LogSubscriptions,
     pub(super) history: OnceLock<Box<dyn History>>,
     /// Shared by writers through a commit, and held by the follower through a reload, so that neither undoes the other.
     pub(super) rebuilding: Arc<tokio::sync::RwLock<()>>,
@@ -61,7 +61,7 @@ pub struct Replica {
 
 impl Replica {
     /// How long a call waits for the follower, unless its own deadline is sooner.
-    const PATIENCE: Duration = Duration::from_secs(30);
+    const TIMEOUT: Duration = Duration::from_secs(30);
 
     pub fn new(clock: Clock, max_staleness: Option<Duration>) -> Arc<Self> {
         Self::within(None, clock, max_staleness)
@@ -71,7 +71,7 @@ impl Replica {
         Arc::new(Self {
             budget,
             tenant_loads: AtomicU64::new(0),
-            taps: Taps::default(),
+            log_subscriptions: LogSubscriptions::default(),
             clock,
             allows: Allows::default(),
             current: ArcSwapOption::empty(),
@@ -186,7 +186,7 @@ impl Replica {
             self.wake_follower();
             let attempt = attempts.wait_for(|attempt| attempt.as_ref().is_some_and(|(began, _)| *began > asked));
             let outcome =
-                tokio::time::timeout(Self::PATIENCE, attempt).await.ok().and_then(|attempt| attempt.ok()?.clone());
+                tokio::time::timeout(Self::TIMEOUT, attempt).await.ok().and_then(|attempt| attempt.ok()?.clone());
             outcome.map_or_else(
                 || Err(Error::new(Reason::Stale, "this replica is still catching up; try again")),
                 |(_, outcome)| outcome,
@@ -208,7 +208,7 @@ impl Replica {
             Consistency::AtLeast(revision) => revision.number,
             Consistency::Latest => snapshot.revision.number,
         };
-        let (mut published, deadline) = (self.subscribe(), tokio::time::Instant::now() + Self::PATIENCE);
+        let (mut published, deadline) = (self.subscribe(), tokio::time::Instant::now() + Self::TIMEOUT);
         let stale =
             || Error::new(Reason::Stale, "this replica is still applying a large write; try again, or try another");
         published.mark_changed();
@@ -312,7 +312,7 @@ impl Replica {
         loop {
             let base = self.current()?;
             let new = &entries[entries.partition_point(|entry| entry.revision.number <= base.revision.number)..];
-            let may_evict = || base.graph.portion().is_some() && new.iter().any(|entry| entry.may_evict());
+            let may_evict = || base.graph.partial().is_some() && new.iter().any(|entry| entry.may_evict());
             let next = match new.iter().map(|entry| weight(entry)).sum::<usize>() {
                 0 => return Ok(Some(base)),
                 1..=LIGHT if !may_evict() => base.follow(new, seen),
@@ -335,9 +335,9 @@ impl Replica {
         self.published.send_if_modified(|number| {
             is_current = self.current.load().as_ref().is_some_and(|current| Arc::ptr_eq(current, base));
             // A tenant that comes or goes is no news to those who wait for a revision.
-            let is_news = next.graph.portion().is_none() || next.revision != base.revision;
+            let is_news = next.graph.partial().is_none() || next.revision != base.revision;
             if is_current {
-                self.taps.feed(|| next.since(base.revision.number).unwrap_or_default());
+                self.log_subscriptions.feed(|| next.since(base.revision.number).unwrap_or_default());
                 *number = next.revision.number;
                 self.current.store(Some(next));
             }
@@ -350,7 +350,7 @@ impl Replica {
     pub fn replace(&self, snapshot: Snapshot) {
         self.published.send_modify(|number| {
             *number = snapshot.revision.number;
-            self.current.swap(Some(Arc::new(snapshot))).into_iter().for_each(aside::discard);
+            self.current.swap(Some(Arc::new(snapshot))).into_iter().for_each(background::discard);
             self.is_stuck.store(false, Ordering::Release);
         });
     }

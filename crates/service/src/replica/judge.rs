@@ -11,7 +11,7 @@ use rolegate_core::rules;
 use rolegate_core::rules::{Basis, Claim, Command, Effect, Invites, Write};
 use rolegate_store::{Batch, Entry, Record, Wanted};
 
-use super::queues::Line;
+use super::queues::QueueKey;
 use super::{Receipt, Snapshot};
 
 pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
@@ -71,15 +71,15 @@ pub const BUDGET: u64 = 1200 * Graph::CHANGE;
 pub fn judge(
     base: &Snapshot,
     invites: &mut Invites,
-    writes: &[(Arc<Write>, Line)],
+    writes: &[(Arc<Write>, QueueKey)],
     now: Time,
     is_shared: bool,
 ) -> Judged {
     let mut batch = Batch { time: now, records: Vec::new(), policy: None };
     let mut basis = Basis { claim: Claim::default(), before: base.graph.clone(), after: base.graph.clone() };
-    let (mut rulings, mut spent, mut total, mut has_changed) = (Vec::new(), HashMap::<Line, u64>::new(), 0, false);
-    for (write, line) in writes {
-        let (graph, own) = (&basis.after, spent.entry(*line).or_default());
+    let (mut rulings, mut spent, mut total, mut has_changed) = (Vec::new(), HashMap::<QueueKey, u64>::new(), 0, false);
+    for (write, queue) in writes {
+        let (graph, own) = (&basis.after, spent.entry(*queue).or_default());
         if *own >= BUDGET || total >= 4 * BUDGET {
             rulings.push((Ruling::Deferred, Claim::default()));
             continue;
@@ -96,7 +96,7 @@ pub fn judge(
         (*own, total) = (*own + steps, total + steps);
         // Under a budget a new policy may end in a reload, for which only a long write can wait.
         let may_reload =
-            |effect: &Effect| graph.portion().is_some() && effect.graph.policy_version() != graph.policy_version();
+            |effect: &Effect| graph.partial().is_some() && effect.graph.policy_version() != graph.policy_version();
         let (mut records, claim, outcome) = match done {
             Some(Ok(done)) if !(is_shared && done.2.iter().flatten().any(may_reload)) => done,
             unfinished => {

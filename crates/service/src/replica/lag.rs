@@ -1,7 +1,7 @@
 //! Follows the log past a large write, which takes seconds to apply.
 //!
 //! Its tenants stay as they were, and so does every tenant that a later write shares with them. All the others move
-//! on. Meanwhile the large write is applied aside, and what came after it is applied again on top.
+//! on. Meanwhile the large write is applied in the background, and what came after it is applied again on top.
 
 use std::sync::Arc;
 use std::time::Instant;

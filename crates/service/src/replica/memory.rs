@@ -1,4 +1,4 @@
-//! A ledger with no database, for case files. Writes go through the same rules and the same batching.
+//! [`Storage`] with no database, for case files. Writes go through the same rules and the same batching.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -9,8 +9,8 @@ use parking_lot::Mutex;
 use rolegate_core::graph::Graph;
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Caption, Change, Erasure, Error, Grant, Invite, InviteFilter, Listed, Member, Object,
-    Outcome, PolicySource, Result, Revision, Roster, Search, SideChange, Within,
+    AuditEvent, AuditFilter, Caption, Change, Erasure, Error, Grant, Invite, InviteFilter, Listed, Member,
+    MemberSelection, Object, Outcome, PolicySource, Result, Revision, Search, SideChange, Within,
 };
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::{Command, Invites, Write, audit};
@@ -19,9 +19,9 @@ use uuid::Uuid;
 
 use super::judge::judge;
 use super::memory_labels::MemoryLabels;
-use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica, Snapshot};
+use super::{AllowStore, CheckEvent, Denials, Receipt, Replica, Snapshot, Storage};
 
-pub struct MemoryLedger {
+pub struct MemoryStorage {
     replica: Arc<Replica>,
     denials: Arc<Denials>,
     tables: Arc<Mutex<Tables>>,
@@ -37,7 +37,7 @@ struct Tables {
     policies: Vec<(PolicyVersion, PolicySource)>,
 }
 
-impl MemoryLedger {
+impl MemoryStorage {
     /// Gives `replica` an empty graph under `policy`.
     pub fn new(replica: Arc<Replica>, denials: Arc<Denials>, policy: Arc<Policy>) -> Self {
         let mut tables = Tables::default();
@@ -144,7 +144,7 @@ fn fits(wanted: Option<&String>, value: &str) -> bool {
 }
 
 #[async_trait]
-impl Ledger for MemoryLedger {
+impl Storage for MemoryStorage {
     async fn commit(&self, write: Write) -> Result<Receipt> {
         let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
         tables.record(self.denials.take().into_iter().map(CheckEvent::into_audit_event));
@@ -209,20 +209,20 @@ impl Ledger for MemoryLedger {
             .collect())
     }
 
-    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>> {
+    async fn members(&self, selection: &MemberSelection, most: usize) -> Result<Vec<Member>> {
         let is_wanted = |member: &&Member| {
             let (grant, role) = (&member.relationship.grant, member.relationship.grant.relation.to_string());
-            grant.resource == roster.resource
-                && roster
+            grant.resource == selection.resource
+                && selection
                     .roles
                     .as_ref()
-                    .map_or(!grant.is_mark() && !roster.links.contains(&role), |it| it.contains(&role))
-                && roster.subject.as_ref().is_none_or(|subject| *subject == grant.subject)
-                && !member.relationship.terms.has_expired(roster.now)
+                    .map_or(!grant.is_mark() && !selection.links.contains(&role), |it| it.contains(&role))
+                && selection.subject.as_ref().is_none_or(|subject| *subject == grant.subject)
+                && !member.relationship.terms.has_expired(selection.now)
         };
         let tables = self.tables.lock();
         let all = tables.relationships.values().filter(is_wanted).cloned().map(Listed::of);
-        Ok(roster.page(all, most).into_iter().map(|line| line.member).collect())
+        Ok(selection.page(all, most).into_iter().map(|line| line.member).collect())
     }
 
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {

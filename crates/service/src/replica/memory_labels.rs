@@ -1,4 +1,4 @@
-//! The labels of a ledger with no database.
+//! The labels of the storage in memory.
 
 use hashbrown::{HashMap, HashSet};
 use rolegate_core::model::{Caption, Label, Object, SideChange};

@@ -1,4 +1,4 @@
-//! The ledger in Postgres.
+//! [`Storage`] in Postgres.
 
 use std::sync::Arc;
 
@@ -6,36 +6,44 @@ use async_trait::async_trait;
 use hashbrown::HashMap;
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, Object, PolicySource,
-    Reason, Result, Revision, Roster, Search, Time, TokenHash, Within,
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, MemberSelection,
+    Object, PolicySource, Reason, Result, Revision, Search, Time, TokenHash, Within,
 };
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::{Command, Invites, Write};
-use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Sightings, Store, Wanted};
+use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SearchResults, SessionUse, Store, Wanted};
 use uuid::Uuid;
 
-use super::budget::{Keeper, StoredTenants};
+use super::budget::{StoredTenants, TenantCache};
 use super::writer::Writer;
-use super::{AllowStore, CheckEvent, Denials, Ledger, Receipt, Replica};
+use super::{AllowStore, CheckEvent, Denials, Receipt, Replica, Storage};
 
-pub struct PostgresLedger {
+pub struct PostgresStorage {
     store: Store,
     replica: Arc<Replica>,
     tenants: Arc<StoredTenants>,
-    pub keeper: Option<Arc<Keeper>>,
+    pub tenant_cache: Option<Arc<TenantCache>>,
     writer: Writer,
     denials: Arc<Denials>,
     /// Held while denials are on their way, so that a reader of the audit log waits for them.
     flushing: tokio::sync::Mutex<()>,
 }
 
-impl PostgresLedger {
+impl PostgresStorage {
     pub fn start(store: Store, replica: Arc<Replica>, denials: Arc<Denials>) -> Result<Arc<Self>> {
         replica.allows.set_store(Arc::new(store.clone()));
         let tenants = StoredTenants::new(store.clone(), replica.clone());
-        let keeper = Keeper::start(&replica, tenants.clone())?;
-        let writer = Writer::start(replica.clone(), tenants.clone(), keeper.clone());
-        Ok(Arc::new(Self { store, replica, tenants, keeper, writer, denials, flushing: tokio::sync::Mutex::new(()) }))
+        let tenant_cache = TenantCache::start(&replica, tenants.clone())?;
+        let writer = Writer::start(replica.clone(), tenants.clone(), tenant_cache.clone());
+        Ok(Arc::new(Self {
+            store,
+            replica,
+            tenants,
+            tenant_cache,
+            writer,
+            denials,
+            flushing: tokio::sync::Mutex::new(()),
+        }))
     }
 
     pub async fn flush_denials(&self) {
@@ -69,7 +77,7 @@ impl AllowStore for Store {
 }
 
 #[async_trait]
-impl Ledger for PostgresLedger {
+impl Storage for PostgresStorage {
     async fn commit(&self, write: Write) -> Result<Receipt> {
         if let Command::ApplyPolicy { policy, .. } = &write.command {
             self.tenants.check_room(policy).await?;
@@ -95,7 +103,7 @@ impl Ledger for PostgresLedger {
         Ok(self.store.use_session(secret, purpose, now).await?)
     }
 
-    async fn search(&self, ty: &str, search: Option<&Search>, after: &str, most: usize) -> Result<Sightings> {
+    async fn search(&self, ty: &str, search: Option<&Search>, after: &str, most: usize) -> Result<SearchResults> {
         Ok(self.store.search(ty, search, after, most).await?)
     }
 
@@ -117,8 +125,8 @@ impl Ledger for PostgresLedger {
         Ok(self.store.relationships(&filter, most).await?)
     }
 
-    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>> {
-        Ok(self.store.members(roster, most).await?)
+    async fn members(&self, selection: &MemberSelection, most: usize) -> Result<Vec<Member>> {
+        Ok(self.store.members(selection, most).await?)
     }
 
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>> {

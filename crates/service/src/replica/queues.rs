@@ -8,7 +8,7 @@ use rolegate_core::model::{Error, Reason, Result, TenantKey};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 /// Whose work it is. What belongs to no tenant shares one queue.
-pub type Line = Option<TenantKey>;
+pub type QueueKey = Option<TenantKey>;
 
 #[derive(Clone, Copy)]
 pub struct Bounds {
@@ -30,13 +30,13 @@ pub struct Queues {
 struct Taken {
     total: usize,
     /// Each tenant's places, and its turns.
-    lines: HashMap<Line, (usize, Arc<Semaphore>)>,
+    queues: HashMap<QueueKey, (usize, Arc<Semaphore>)>,
 }
 
 /// A place in a queue, given up when dropped.
 pub struct Place {
     queues: Arc<Queues>,
-    line: Line,
+    queue: QueueKey,
     turns: Arc<Semaphore>,
 }
 
@@ -52,18 +52,18 @@ impl Queues {
         Arc::new(Self { bounds, turns: Arc::new(Semaphore::new(bounds.turns.1)), taken: Mutex::default() })
     }
 
-    pub fn join(self: &Arc<Self>, line: Line) -> Result<Place> {
+    pub fn join(self: &Arc<Self>, queue: QueueKey) -> Result<Place> {
         let (Bounds { what, places, turns }, mut taken) = (self.bounds, self.taken.lock());
-        let own = taken.lines.get(&line).map_or(0, |(own, _)| *own);
+        let own = taken.queues.get(&queue).map_or(0, |(own, _)| *own);
         if own >= places || taken.total >= Self::TENANTS * places {
             let count = if own >= places { own } else { taken.total };
             let message = format!("{count} {what} are waiting already; nothing was changed, so try again later");
             return Err(Error::new(Reason::Overloaded, message));
         }
         taken.total += 1;
-        let (own, turns) = taken.lines.entry(line).or_insert_with(|| (0, Arc::new(Semaphore::new(turns.0))));
+        let (own, turns) = taken.queues.entry(queue).or_insert_with(|| (0, Arc::new(Semaphore::new(turns.0))));
         *own += 1;
-        Ok(Place { queues: self.clone(), line, turns: turns.clone() })
+        Ok(Place { queues: self.clone(), queue, turns: turns.clone() })
     }
 }
 
@@ -79,8 +79,8 @@ impl Drop for Place {
     fn drop(&mut self) {
         let mut taken = self.queues.taken.lock();
         taken.total -= 1;
-        if let Some((own @ 2.., turns)) = taken.lines.remove(&self.line) {
-            taken.lines.insert(self.line, (own - 1, turns));
+        if let Some((own @ 2.., turns)) = taken.queues.remove(&self.queue) {
+            taken.queues.insert(self.queue, (own - 1, turns));
         }
     }
 }
@@ -103,6 +103,6 @@ mod tests {
         let others: Vec<Place> = (3..).map(|key| queues.join(Some(TenantKey(key)))).map_while(Result::ok).collect();
         assert_eq!(others.len(), 15);
         drop((places, turns, others));
-        assert!(queues.taken.lock().lines.is_empty());
+        assert!(queues.taken.lock().queues.is_empty());
     }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use hashbrown::HashSet;
 use imbl::Vector;
 use parking_lot::Mutex;
-use rolegate_core::graph::{Graph, Portion};
+use rolegate_core::graph::{Graph, PartialGraph};
 use rolegate_core::model::{Change, Object, Result, Revision, gaps};
 use rolegate_core::rules::audit;
 use rolegate_store::Entry;
@@ -21,7 +21,7 @@ pub struct Snapshot {
     pub revision: Revision,
     /// `revision` as replies carry it.
     pub token: String,
-    /// What the graph lacks of `revision`, while a large write is being applied aside.
+    /// What the graph lacks of `revision`, while a large write is being applied in the background.
     pub lag: Option<Box<Lag>>,
     /// The ids of the latest revisions, ending with this one.
     ids: Vector<i64>,
@@ -31,7 +31,7 @@ pub struct Snapshot {
     /// Older revisions that the store has confirmed. Shared with earlier and later snapshots, until a reload.
     vouched: Arc<Mutex<HashSet<Revision>>>,
     /// Stands for the memory of the tenants that were loaded for one request, until that lets them go.
-    _loan: Option<Arc<OwnedSemaphorePermit>>,
+    _reservation: Option<Arc<OwnedSemaphorePermit>>,
 }
 
 impl Snapshot {
@@ -49,13 +49,13 @@ impl Snapshot {
             recent,
             recent_weight,
             vouched,
-            _loan: None,
+            _reservation: None,
         }
     }
 
     #[must_use]
-    pub(super) fn owing(self, loan: OwnedSemaphorePermit) -> Self {
-        Self { _loan: Some(Arc::new(loan)), ..self }
+    pub(super) fn with_reservation(self, reservation: OwnedSemaphorePermit) -> Self {
+        Self { _reservation: Some(Arc::new(reservation)), ..self }
     }
 
     /// Whether this snapshot reflects `revision`; `None` if it is too old to tell.
@@ -106,8 +106,8 @@ impl Snapshot {
             }
             next.record(entry.clone());
         }
-        if let Some(portion) = self.graph.portion() {
-            return Ok(advance(portion.clone(), entries)?.map(|portion| next.with(portion.into_graph(), None)));
+        if let Some(partial) = self.graph.partial() {
+            return Ok(advance(partial.clone(), entries)?.map(|partial| next.with(partial.into_graph(), None)));
         }
         // A sidecar with a budget holds everything until the policy gains tenants, and is then sent only some writes.
         if entries.iter().flat_map(|entry| &entry.footprints).any(|write| write.is_left_out) {
@@ -147,14 +147,14 @@ impl Snapshot {
     }
 }
 
-/// `portion` after `entries`, unless it has to be loaded afresh.
-pub fn advance(mut portion: Portion, entries: &[Arc<Entry>]) -> Result<Option<Portion>> {
+/// `partial` after `entries`, unless it has to be loaded afresh.
+pub fn advance(mut partial: PartialGraph, entries: &[Arc<Entry>]) -> Result<Option<PartialGraph>> {
     for entry in entries {
-        if !portion.follow(&entry.changes, &entry.footprints, entry.large.is_some())? {
+        if !partial.follow(&entry.changes, &entry.footprints, entry.large.is_some())? {
             return Ok(None);
         }
     }
-    Ok(Some(portion))
+    Ok(Some(partial))
 }
 
 /// Roughly what an entry costs to keep or to apply, in ordinary changes.

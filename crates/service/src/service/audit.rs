@@ -12,7 +12,7 @@ use rolegate_core::model::{
     AuditEvent, AuditFilter, Change, InField, Object, ObjectRef, Outcome, Result, gaps, limits,
 };
 use rolegate_core::policy::{Policy, Type};
-use rolegate_core::rules::{Actor, Sight, read};
+use rolegate_core::rules::{Actor, Visibility, read};
 
 use super::reads::relayed;
 use super::{Listing, Pager, Reader, Service, View};
@@ -60,7 +60,7 @@ struct Batch {
 
 fn unveil(eval: Evaluator<'_>, actor: &Actor, log: &str, Batch { events, endings }: &Batch) -> Result<Vec<AuditEvent>> {
     let graph = eval.graph;
-    let sight = Sight::new(eval, actor)?;
+    let visibility = Visibility::new(eval, actor)?;
     let reader = actor.name();
     let mut verdicts = HashMap::new();
     let mut shown = Vec::new();
@@ -78,7 +78,7 @@ fn unveil(eval: Evaluator<'_>, actor: &Actor, log: &str, Batch { events, endings
                 return false;
             };
             let is_there = place == 0 && !is_of_unmade(graph.policy(), event);
-            let judge = || if is_there { sight.reads_log(node) } else { sight.reads_former_log(ty.id, node) };
+            let judge = || if is_there { visibility.reads_log(node) } else { visibility.reads_former_log(ty.id, node) };
             *verdicts.entry((node, (!is_there).then_some(ty.id))).or_insert_with(judge)
         });
         if is_open {
@@ -108,12 +108,12 @@ impl Service {
         let log = resource.clone();
         let rule = move |eval: Evaluator<'_>| read::audit(eval, &actor, log.as_ref());
         let (mut view, veils) = self.decider.gather(view, &name, rule).await?;
-        let veil = veils.ok_or_else(relayed)?.value.into_iter().flatten().reduce(|mut all, part| {
+        let reader_limits = veils.ok_or_else(relayed)?.value.into_iter().flatten().reduce(|mut all, part| {
             all.open.extend(part.open);
             all
         });
         let revision = view.snapshot.token.clone();
-        let filter = AuditFilter { veil, before_id, earlier_lives: is_operator, ..filter };
+        let filter = AuditFilter { reader_limits, before_id, earlier_lives: is_operator, ..filter };
         let policy = view.snapshot.graph.shared_policy();
         let mut may_stop = false;
         if let Some(resource) = resource.filter(|_| !is_operator) {
@@ -128,8 +128,8 @@ impl Service {
         let found = match may_stop {
             true => self.open_events(view, reader.actor, filter, pager.fetch()).await?,
             false => {
-                let line = filter.resource.as_ref().and_then(|it| view.line(it));
-                self.read(line, self.ledger.audit(filter, pager.fetch())).await?
+                let line = filter.resource.as_ref().and_then(|it| view.queue_key(it));
+                self.read(line, self.storage.audit(filter, pager.fetch())).await?
             }
         };
         Ok(pager.listing(found, |event| event.id.to_string(), revision))
@@ -149,12 +149,12 @@ impl Service {
         let mut size = most;
         loop {
             let read = async {
-                let events = self.ledger.audit(filter.clone(), size).await?;
+                let events = self.storage.audit(filter.clone(), size).await?;
                 let scopes = events.iter().filter_map(|event| deciding(&policy, event, &log)).flat_map(|(_, it)| it);
                 let names: IndexSet<String> = scopes.cloned().collect();
-                Ok(Batch { endings: self.ledger.endings(&Vec::from_iter(names)).await?, events })
+                Ok(Batch { endings: self.storage.endings(&Vec::from_iter(names)).await?, events })
             };
-            let batch = self.read(view.line(&log), read).await?;
+            let batch = self.read(view.queue_key(&log), read).await?;
             let count = batch.events.len();
             filter.before_id = batch.events.last().map(|event| event.id);
             let reader = actor.clone();

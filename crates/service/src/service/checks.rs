@@ -26,7 +26,7 @@ enum Progress {
 impl Progress {
     #[inline]
     fn of(view: &mut View, ask: impl FnOnce(&mut View) -> Option<Result<bool>>) -> Self {
-        let answer = if view.snapshot.graph.portion().is_some() { gaps::without(|| ask(view)) } else { Ok(ask(view)) };
+        let answer = if view.snapshot.graph.partial().is_some() { gaps::without(|| ask(view)) } else { Ok(ask(view)) };
         answer.map_or_else(Self::Lacking, |answer| answer.map_or(Self::Open, Self::Answered))
     }
 
@@ -149,7 +149,7 @@ impl Decider {
                     break;
                 }
                 revision.get_or_insert_with(|| view.snapshot.token.clone());
-                view.quest = Some(Box::default());
+                view.needed = Some(Box::default());
             }
             match self.load(&mut view, gaps).await {
                 Ok(None) => {}
@@ -220,7 +220,7 @@ impl Decider {
             progress
         };
         let Some(slow) = batch.advance(&snapshot.graph, briefly) else { return Ok((view, batch)) };
-        let line = batch.questions[slow].as_ref().ok().and_then(|next| view.line(&next.resource));
+        let line = batch.questions[slow].as_ref().ok().and_then(|next| view.queue_key(&next.resource));
         let rest = move || {
             let ask =
                 |question: &Question| Progress::of(&mut view, |view| effort::spend(0).then(|| question.answer(view)));

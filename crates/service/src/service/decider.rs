@@ -13,7 +13,7 @@ use super::Counters;
 use super::relay::Relay;
 use super::view::{At, BRIEF, View};
 use super::workers::Workers;
-use crate::replica::budget::{Keeper, Loaded, Purpose, is_sampled};
+use crate::replica::budget::{Loaded, Purpose, TenantCache, is_sampled};
 use crate::replica::{Denials, Replica, Snapshot};
 
 pub struct Decider {
@@ -28,7 +28,7 @@ pub struct Decider {
 
 /// What a replica with a memory budget does about a tenant that it lacks.
 pub struct Misses {
-    pub keeper: Arc<Keeper>,
+    pub tenant_cache: Arc<TenantCache>,
     /// On a sidecar, who answers meanwhile.
     pub relay: Option<Box<dyn Relay>>,
 }
@@ -62,8 +62,11 @@ impl Decider {
         Ok(Arc::new(Self { replica, denials, counters, workers: Workers::start()?, log_decisions, misses }))
     }
 
-    pub(super) fn keeper(&self) -> Result<&Arc<Keeper>> {
-        self.misses.as_ref().map(|it| &it.keeper).ok_or_else(|| Error::internal("a graph with no budget has gaps"))
+    pub(super) fn tenant_cache(&self) -> Result<&Arc<TenantCache>> {
+        self.misses
+            .as_ref()
+            .map(|it| &it.tenant_cache)
+            .ok_or_else(|| Error::internal("a graph with no budget has gaps"))
     }
 
     pub(super) fn relay(&self) -> Result<&dyn Relay> {
@@ -86,7 +89,8 @@ impl Decider {
         };
         let now = self.replica.clock.now();
         let at_least = if let Consistency::AtLeast(revision) = consistency { Some(revision) } else { None };
-        let view = View { snapshot, overlay: None, now, context, contextual, at_least, quest: None, is_relayed: false };
+        let view =
+            View { snapshot, overlay: None, now, context, contextual, at_least, needed: None, is_relayed: false };
         if view.contextual.is_empty() { Ok(view) } else { Box::pin(self.lay_over(view)).await }
     }
 
@@ -120,7 +124,7 @@ impl Decider {
                 (view, graph, None) => return Ok(View { overlay: Some(Box::new(graph?)), ..view }),
                 (mut view, _, Some(gaps)) => {
                     let loaded = self.load(&mut view, *gaps).await?;
-                    loaded.map(|loaded| loaded.with_all(view.quest.iter().flat_map(|it| it.gaps()))).transpose()?;
+                    loaded.map(|loaded| loaded.with_all(view.needed.iter().flat_map(|it| it.gaps()))).transpose()?;
                     view
                 }
             };
@@ -131,15 +135,15 @@ impl Decider {
     /// Gives `view` a snapshot in which `gaps` are filled as far as can be, and no overlay. On a sidecar it only
     /// starts the load, and returns `None`.
     pub(super) async fn load(&self, view: &mut View, gaps: Gaps) -> Result<Option<Loaded>> {
-        let keeper = self.keeper()?;
+        let tenant_cache = self.tenant_cache()?;
         if self.misses.as_ref().is_some_and(|it| it.relay.is_some()) {
-            keeper.warm(&gaps);
+            tenant_cache.warm(&gaps);
             view.is_relayed = true;
             return Ok(None);
         }
         // A load may take long, and must not keep the tenants that it pushes out in memory meanwhile.
         view.let_go();
-        let loaded = view.quest.get_or_insert_default().pursue(keeper, gaps, Purpose::Decision).await?;
+        let loaded = view.needed.get_or_insert_default().load(tenant_cache, gaps, Purpose::Decision).await?;
         // The load may have found that a failover took that revision away.
         if let Some(revision) = view.at_least {
             self.replica.at(Consistency::AtLeast(revision)).await?;
@@ -159,7 +163,7 @@ impl Decider {
         if let Some((outcome, gaps)) = (start == Start::Here).then(here).flatten() {
             return Ok((view, outcome, gaps));
         }
-        let (line, work) = (view.line(about), work.clone());
+        let (line, work) = (view.queue_key(about), work.clone());
         let work = move || {
             let (outcome, gaps) = gaps::noting(|| work(view.eval()));
             Ok((view, outcome, gaps))
@@ -192,7 +196,7 @@ impl Decider {
 
     async fn widen(&self, mut view: View, gaps: Gaps) -> Result<View> {
         let Some(loaded) = self.load(&mut view, gaps).await? else { return Ok(view) };
-        loaded.with_all(view.quest.iter().flat_map(|it| it.gaps()))?;
+        loaded.with_all(view.needed.iter().flat_map(|it| it.gaps()))?;
         self.lay_over(view).await
     }
 
@@ -222,10 +226,10 @@ impl Decider {
                 if gaps.is_empty() {
                     return Ok((view, Some(turns.finish()?)));
                 }
-                view.quest.iter_mut().for_each(|it| it.retain(|gap| !has_advanced || !matches!(gap, Gap::Tenant(_))));
+                view.needed.iter_mut().for_each(|it| it.retain(|gap| !has_advanced || !matches!(gap, Gap::Tenant(_))));
             }
             let Some(loaded) = self.load(&mut view, gaps).await? else { break };
-            view.quest.iter().flat_map(|it| it.gaps()).find_map(|gap| loaded.refusal(gap)).map_or(Ok(()), Err)?;
+            view.needed.iter().flat_map(|it| it.gaps()).find_map(|gap| loaded.refusal(gap)).map_or(Ok(()), Err)?;
             is_full = loaded.is_full;
             view = self.lay_over(view).await?;
         }
@@ -236,11 +240,11 @@ impl Decider {
     /// Counts a request that needed no load as a use of the tenant that it is `about`.
     #[inline]
     pub(super) fn touch(&self, view: &View, about: &str) {
-        if let Some(Misses { keeper, .. }) = self.misses.as_ref().filter(|_| view.quest.is_none())
+        if let Some(Misses { tenant_cache, .. }) = self.misses.as_ref().filter(|_| view.needed.is_none())
             && is_sampled(view.now)
             && let Ok(name) = SubjectRef::parse(about)
         {
-            keeper.touch(&view.snapshot.graph, name.object);
+            tenant_cache.touch(&view.snapshot.graph, name.object);
         }
     }
 }

@@ -11,7 +11,8 @@ use rolegate_core::graph::{Graph, NodeId};
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::search::SORT_LETTERS;
 use rolegate_core::model::{
-    Caption, Error, Grant, Listed, Member, MemberOrder, Object, Result, Roster, Search, Subject, Terms, Time, Within,
+    Caption, Error, Grant, Listed, Member, MemberOrder, MemberSelection, Object, Result, Search, Subject, Terms, Time,
+    Within,
 };
 
 use super::Service;
@@ -87,11 +88,16 @@ impl Directory {
     }
 
     /// How many the search finds, and some of them that include the next `most`.
-    fn shortlist(mut self, roster: &Roster, known: &HashMap<LabelKey, Caption>, most: usize) -> (usize, Vec<Listed>) {
+    fn shortlist(
+        mut self,
+        selection: &MemberSelection,
+        known: &HashMap<LabelKey, Caption>,
+        most: usize,
+    ) -> (usize, Vec<Listed>) {
         let mut entries = std::mem::take(&mut self.entries);
         entries.retain(|entry| entry.is_found || known.get(&entry.key).is_some_and(|label| self.finds(entry, label)));
         // The start of each one's place. When a grant was given is not known here, so in that order all tie.
-        let lead = |entry: &Entry| match roster.order {
+        let lead = |entry: &Entry| match selection.order {
             MemberOrder::Name => self.sort_key(entry, known),
             MemberOrder::Newest => Cow::from(""),
             MemberOrder::Role => {
@@ -99,7 +105,7 @@ impl Directory {
                 format!("{role}\n{}", subject_of(&self.graph, &entry.holder)).into()
             }
         };
-        let after = roster.after.as_ref().map(|place| match roster.order {
+        let after = selection.after.as_ref().map(|place| match selection.order {
             MemberOrder::Name => place.parts[0].clone(),
             MemberOrder::Newest => String::new(),
             MemberOrder::Role => place.parts[1..].join("\n"),
@@ -112,7 +118,7 @@ impl Directory {
             left.retain(|(lead, _)| *lead <= last);
         }
         let line = |(lead, entry): (Cow<'_, str>, &Entry)| {
-            let sort_key = if roster.order == MemberOrder::Name { lead.into_owned() } else { String::new() };
+            let sort_key = if selection.order == MemberOrder::Name { lead.into_owned() } else { String::new() };
             Listed { sort_key, ..listed(&self.graph, &entry.holder) }
         };
         (entries.len(), left.into_iter().map(line).collect())
@@ -124,7 +130,7 @@ impl Service {
     pub(super) async fn page_of(
         &self,
         all: Directory,
-        roster: &Roster,
+        selection: &MemberSelection,
         within: &Within,
         most: usize,
     ) -> Result<(Vec<Listed>, usize)> {
@@ -133,24 +139,24 @@ impl Service {
         }
         let mut known = HashMap::new();
         if let Some(search) = &all.search {
-            known.extend(self.ledger.folded_labels(all.keys(false), within, Some(search)).await?);
+            known.extend(self.storage.folded_labels(all.keys(false), within, Some(search)).await?);
         }
-        if roster.order == MemberOrder::Name {
-            known.extend(self.ledger.folded_labels(all.keys(true), within, None).await?);
+        if selection.order == MemberOrder::Name {
+            known.extend(self.storage.folded_labels(all.keys(true), within, None).await?);
         }
-        let asked = roster.clone();
+        let asked = selection.clone();
         let closed: HashSet<Object> = all.closed.iter().map(|place| all.graph.object(*place)).collect();
         let shortlist = tokio::task::spawn_blocking(move || all.shortlist(&asked, &known, most));
         let (count, mut lines) = shortlist.await.map_err(Error::internal)?;
-        if roster.order == MemberOrder::Newest {
+        if selection.order == MemberOrder::Newest {
             self.add_records(&mut lines).await?;
             // The order would tell when they were given.
             let hidden = lines.iter_mut().filter(|line| closed.contains(&line.member.relationship.grant.resource));
             hidden.for_each(|line| line.conceal(false, false));
         }
-        let asked = roster.clone();
+        let asked = selection.clone();
         let mut page = tokio::task::spawn_blocking(move || asked.page(lines, most)).await.map_err(Error::internal)?;
-        if roster.order != MemberOrder::Newest {
+        if selection.order != MemberOrder::Newest {
             self.add_records(&mut page).await?;
         }
         Ok((page, count))
@@ -166,7 +172,7 @@ impl Service {
 
     pub(super) async fn add_records(&self, lines: &mut [Listed]) -> Result<()> {
         let grants: IndexSet<Grant> = lines.iter().map(Listed::stored).collect();
-        let records = self.ledger.records(&grants.iter().collect::<Vec<_>>()).await?;
+        let records = self.storage.records(&grants.iter().collect::<Vec<_>>()).await?;
         let records: HashMap<&Grant, &Member> = records.iter().map(|it| (&it.relationship.grant, it)).collect();
         for line in lines {
             if let Some(record) = records.get(&line.stored()) {

@@ -38,7 +38,7 @@ impl Service {
     /// Opens a snapshot in which nobody is half erased. A copy made from such a one would keep their name for good.
     async fn begin_export(&self) -> Result<(Session, Preamble)> {
         const TRIES: usize = 10;
-        let store = &self.ledger.tenants()?.store;
+        let store = &self.storage.tenants()?.store;
         for _ in 0..TRIES {
             let mut session = store.session().await?;
             let preamble = session.begin_snapshot().await?;

@@ -10,13 +10,13 @@ use super::Service;
 use crate::replica::{Receipt, huge_pages};
 
 /// An import whose rows are still arriving.
-pub struct Intake {
+pub struct ImportBuilder {
     rows: ImportRows,
     bytes: usize,
     _turn: OwnedSemaphorePermit,
 }
 
-impl Intake {
+impl ImportBuilder {
     /// Makes room for `rows` more, which took `bytes` to send.
     pub fn admit(&mut self, rows: usize, bytes: usize) -> Result<()> {
         self.bytes += bytes;
@@ -39,17 +39,17 @@ impl Intake {
 }
 
 impl Service {
-    pub fn intake(&self) -> Result<Intake> {
+    pub fn builder(&self) -> Result<ImportBuilder> {
         let busy = |_| Error::new(Reason::Overloaded, "other imports are under way; try again when they end");
-        Ok(Intake {
+        Ok(ImportBuilder {
             rows: ImportRows::default(),
             bytes: 0,
             _turn: self.imports.clone().try_acquire_owned().map_err(busy)?,
         })
     }
 
-    pub async fn import(&self, intake: Intake, caller: &str, reason: String, dry_run: bool) -> Result<Receipt> {
-        let command = Command::Import(Arc::new(intake.rows));
+    pub async fn import(&self, builder: ImportBuilder, caller: &str, reason: String, dry_run: bool) -> Result<Receipt> {
+        let command = Command::Import(Arc::new(builder.rows));
         self.submit(Write { reason, ..Write::new(Actor::Operator, caller, command) }, dry_run).await
     }
 }

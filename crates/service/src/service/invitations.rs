@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::model::{Context, InField, Invite, InviteKey, Object, Reason, Result, TokenHash, Within};
 use rolegate_core::rules;
-use rolegate_core::rules::{Sight, read};
+use rolegate_core::rules::{Visibility, read};
 use rolegate_store::Wanted;
 use uuid::Uuid;
 
@@ -42,7 +42,7 @@ impl Invitation {
 impl Service {
     /// Also returns the revision at which it was judged.
     pub async fn invitation(&self, token: TokenHash) -> Result<(Invitation, String)> {
-        let invites = self.ledger.invites(Wanted { tokens: vec![token], ..Wanted::default() }).await?;
+        let invites = self.storage.invites(Wanted { tokens: vec![token], ..Wanted::default() }).await?;
         let invite = invites.find(InviteKey::Token(token))?.clone();
         let name = invite.resource.to_string();
         let view = self.latest(&name, Context::new()).await?;
@@ -59,13 +59,13 @@ impl Service {
         let place = resource.clone();
         let rule = move |eval: Evaluator<'_>| {
             let filter = read::invites(eval, &actor, &place)?;
-            Ok((filter, Sight::new(eval, &actor)?.reads_log(eval.graph.find(place.view()))))
+            Ok((filter, Visibility::new(eval, &actor)?.reads_log(eval.graph.find(place.view()))))
         };
         let (view, (filter, reads_log)) = self.admit(view, &name, rule).await?;
         let view =
             self.record_read(view, &reader, vec![resource.clone()], |rules| vec![rules.authority.invite]).await?;
-        let found = self.ledger.invites_to(&resource, filter, pager.cursor(|id| id.parse().ok())?, pager.fetch());
-        let found = self.read(view.line(&name), found).await?;
+        let found = self.storage.invites_to(&resource, filter, pager.cursor(|id| id.parse().ok())?, pager.fetch());
+        let found = self.read(view.queue_key(&name), found).await?;
         let judge = move |eval: Evaluator<'_>| {
             Ok(Vec::from_iter(found.iter().map(|it| Invitation::judged(eval, it, reads_log))))
         };
@@ -82,7 +82,7 @@ impl Service {
         let revision = { snapshot }.token.clone();
         let (addresses, subjects) = (vec![Invite::fold_email(email)], subject.iter().map(Object::to_string).collect());
         let invites =
-            Arc::new(self.read(None, self.ledger.invites(Wanted { addresses, subjects, ..Wanted::default() })).await?);
+            Arc::new(self.read(None, self.storage.invites(Wanted { addresses, subjects, ..Wanted::default() })).await?);
         let now = self.decider.replica.clock.now();
         let is_pending =
             |it: &&Invite| !it.revoked && !it.is_used_up() && it.expires_at > now && before.is_none_or(|id| it.id < id);

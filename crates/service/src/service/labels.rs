@@ -10,7 +10,7 @@ impl Service {
         let keys = |(object, within): &(&Object, &Within)| {
             Vec::from_iter(within.places().iter().map(|place| (object.to_string(), place.clone())))
         };
-        let stored = self.ledger.labels(asked.iter().flat_map(keys).collect()).await?;
+        let stored = self.storage.labels(asked.iter().flat_map(keys).collect()).await?;
         let caption = |one: &(&Object, &Within)| {
             let mut caption = Caption::default();
             keys(one).iter().filter_map(|key| stored.get(key)).for_each(|label| caption.fill_from(label));

@@ -91,7 +91,7 @@ impl Decider {
         resources: Vec<String>,
     ) -> Result<Vec<String>> {
         let questions = resources.iter().map(|resource| Ok(Question::new(subject, permission, resource))).collect();
-        let answers = self.check_all(caller, View { quest: None, ..view }, questions, None).await?.value;
+        let answers = self.check_all(caller, View { needed: None, ..view }, questions, None).await?.value;
         let mut allowed = Vec::new();
         for (resource, answer) in resources.into_iter().zip(answers) {
             allowed.extend(answer?.then_some(resource));

@@ -7,10 +7,10 @@ use hashbrown::HashMap;
 use rolegate_core::eval::{Evaluator, Holders, Inherited};
 use rolegate_core::graph::NodeId;
 use rolegate_core::model::{
-    Context, Listed, MemberOrder, Object, Place, Result, Roster, Search, Subject, Truth, Within, effort,
+    Context, Listed, MemberOrder, MemberSelection, Object, Place, Result, Search, Subject, Truth, Within, effort,
 };
 use rolegate_core::policy::{Needs, RelationId, WriteRules};
-use rolegate_core::rules::{Actor, Sight, Trials, read};
+use rolegate_core::rules::{Actor, DryRuns, Visibility, read};
 use smol_str::SmolStr;
 
 use super::directory::{Directory, subject_of};
@@ -48,7 +48,7 @@ pub struct Census {
 
 /// What memory says, before any row is read.
 struct Plan {
-    roster: Roster,
+    selection: MemberSelection,
     /// Its total leaves out the lines of `directory`.
     census: Census,
     directory: Directory,
@@ -83,11 +83,11 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     if query.order == MemberOrder::Newest {
         read::member_details(eval, actor, resource)?;
     }
-    let sight = Sight::new(eval, actor)?;
+    let visibility = Visibility::new(eval, actor)?;
     let node = graph.find(resource.view());
     let mut holders = Holders { direct: role.into_iter().collect(), inherited: Vec::new() };
     if query.inherited && node != NodeId::UNKNOWN {
-        let may_open = |group: NodeId| sight.opens_group(group, node);
+        let may_open = |group: NodeId| visibility.opens_group(group, node);
         holders = eval.holders(node, &role.map_or_else(|| roles_at(eval, resource), |role| Ok(vec![role]))?, may_open);
     }
     let mut counts = match &query.subject {
@@ -100,7 +100,7 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     counts.retain(|(held, _)| role.is_none() || holders.direct.contains(held));
     let names = || counts.iter().map(|(role, _)| graph.relation_name(*role).into()).collect();
     let links = policy.relations.iter().filter(|it| it.role.is_none() && policy[it.ty].name == resource.ty);
-    let roster = Roster {
+    let selection = MemberSelection {
         resource: resource.clone(),
         roles: (role.is_some() || query.subject.is_some()).then(names),
         links: links.map(|link| link.name.to_string()).collect(),
@@ -117,9 +117,10 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
         holder.end > eval.now && query.subject.as_ref().is_none_or(|it| *it == subject_of(graph, holder))
     };
     let all = own.chain(holders.inherited).take_while(|_| effort::spend(4));
-    let directory =
-        Directory::new(graph, all.filter(is_asked), query.search.clone(), |place| sight.sees_details_from(node, place));
-    Ok(Plan { roster, census: Census { total, seats }, directory, within: graph.within(node) })
+    let directory = Directory::new(graph, all.filter(is_asked), query.search.clone(), |place| {
+        visibility.sees_details_from(node, place)
+    });
+    Ok(Plan { selection, census: Census { total, seats }, directory, within: graph.within(node) })
 }
 
 /// Whether its role on `resource` counts for nothing, in any context.
@@ -132,27 +133,27 @@ pub(super) fn is_dormant(eval: Evaluator<'_>, line: &Listed, resource: &Object) 
 fn judge(
     eval: Evaluator<'_>,
     actor: &Actor,
-    mut trials: Option<Trials<'_>>,
+    mut dry_runs: Option<DryRuns<'_>>,
     resource: &Object,
     lines: &[MemberLine],
 ) -> Result<Vec<MemberLine>> {
     let (graph, mut lines) = (eval.graph, lines.to_vec());
     let roles: Vec<SmolStr> = roles_at(eval, resource)?.into_iter().map(|role| graph.relation_name(role)).collect();
     let node = graph.find(resource.view());
-    let sight = Sight::new(eval, actor)?;
+    let visibility = Visibility::new(eval, actor)?;
     let mut shown = HashMap::new();
     for line in &mut lines {
         let place = graph.find(line.listed.member.relationship.grant.resource.view());
-        let judge = || (sight.sees_details_from(node, place), sight.reads_log(place));
+        let judge = || (visibility.sees_details_from(node, place), visibility.reads_log(place));
         let (shows_details, shows_reason) = *shown.entry(place).or_insert_with(judge);
         line.listed.conceal(shows_details, shows_reason);
         let grant = &line.listed.member.relationship.grant;
         line.is_suspended = grant.subject.set.is_none() && graph.is_suspended(grant.subject.object.view(), node);
         line.is_dormant = !line.is_suspended && is_dormant(eval, &line.listed, resource);
-        if let Some(trials) = &mut trials {
-            line.can_assign = trials.assignable(&grant.subject, resource, &roles)?;
-            line.can_revoke = line.listed.via.is_none() && trials.can_revoke(grant)?;
-            line.can_remove = trials.can_remove(&grant.subject, resource)?;
+        if let Some(dry_runs) = &mut dry_runs {
+            line.can_assign = dry_runs.assignable(&grant.subject, resource, &roles)?;
+            line.can_revoke = line.listed.via.is_none() && dry_runs.can_revoke(grant)?;
+            line.can_remove = dry_runs.can_remove(&grant.subject, resource)?;
         }
     }
     Ok(lines)
@@ -170,25 +171,25 @@ impl Service {
         let (actor, query) = (Arc::new(reader.actor.clone()), Arc::new(query));
         let view = self.latest(&name, reader.context.clone()).await?;
         let (asker, asked) = (actor.clone(), query.clone());
-        let (view, Plan { roster, mut census, directory, within }) =
+        let (view, Plan { selection, mut census, directory, within }) =
             self.admit(view, &name, move |eval: Evaluator<'_>| plan(eval, &asker, &asked, after.clone())).await?;
 
         let read = async {
-            let (mut lines, more) = self.page_of(directory, &roster, &within, pager.fetch()).await?;
+            let (mut lines, more) = self.page_of(directory, &selection, &within, pager.fetch()).await?;
             if !query.is_by_label() {
-                lines.extend(self.ledger.members(&roster, pager.fetch()).await?.into_iter().map(Listed::of));
+                lines.extend(self.storage.members(&selection, pager.fetch()).await?.into_iter().map(Listed::of));
             }
             census.total += more;
-            let mut page = roster.page(lines, pager.fetch());
+            let mut page = selection.page(lines, pager.fetch());
             self.add_labels(&mut page, &within).await?;
             Ok(page)
         };
         let line = |listed: Listed| {
             let (cursor, (is_suspended, is_dormant, can_assign, can_revoke, can_remove)) =
-                (roster.place(&listed).text(), Default::default());
+                (selection.place(&listed).text(), Default::default());
             MemberLine { listed, is_suspended, is_dormant, can_assign, can_revoke, can_remove, cursor }
         };
-        let lines: Vec<MemberLine> = self.read(view.line(&name), read).await?.into_iter().map(line).collect();
+        let lines: Vec<MemberLine> = self.read(view.queue_key(&name), read).await?.into_iter().map(line).collect();
         let guards: fn(&WriteRules) -> Vec<Needs> = match lines.is_empty() && query.search.is_none() {
             true => |rules| rules.list_members.clone(),
             false => guards_of_members,
@@ -196,8 +197,8 @@ impl Service {
         let view = self.record_read(view, &reader, vec![query.resource.clone()], guards).await?;
         let revision = view.snapshot.token.clone();
         let work = move |eval: Evaluator<'_>, invites: &_| {
-            let trials = query.with_actions.then(|| Trials::new(eval, &actor, invites)).transpose()?;
-            judge(eval, &actor, trials, &query.resource, &lines)
+            let dry_runs = query.with_actions.then(|| DryRuns::new(eval, &actor, invites)).transpose()?;
+            judge(eval, &actor, dry_runs, &query.resource, &lines)
         };
         Ok((pager.listing(self.try_out(view, &name, work).await?, |line| line.cursor.clone(), revision), census))
     }

@@ -53,7 +53,7 @@ impl Overview<'_> {
         let search = Search::parse(text)?;
         let after = pager.request.after.clone().unwrap_or_default();
         let (mut found, reached) =
-            self.0.read(None, self.0.ledger.search(&ty, search.as_ref(), &after, pager.fetch())).await?;
+            self.0.read(None, self.0.storage.search(&ty, search.as_ref(), &after, pager.fetch())).await?;
         let has_more = found.len() > pager.request.size;
         found.truncate(pager.request.size);
         let next = pager.token(found.last().map(|(resource, _)| resource.clone()).filter(|_| has_more).or(reached));
@@ -73,7 +73,7 @@ impl Overview<'_> {
     pub fn state(&self) -> Result<ReplicaState> {
         let replica = &self.0.decider.replica;
         let snapshot = replica.current()?;
-        let (graph, portion) = (&snapshot.graph, snapshot.graph.portion());
+        let (graph, partial) = (&snapshot.graph, snapshot.graph.partial());
         Ok(ReplicaState {
             trouble: replica.fresh().err(),
             revision: snapshot.revision.number,
@@ -82,7 +82,7 @@ impl Overview<'_> {
             policy_version: graph.policy_version(),
             relationships: graph.relationship_count(),
             names: graph.name_count(),
-            budget: replica.budget.zip(portion).map(|(budget, it)| (budget, it.bytes(), it.tenants().len())),
+            budget: replica.budget.zip(partial).map(|(budget, it)| (budget, it.bytes(), it.tenants().len())),
             tenant_loads: replica.tenant_loads.load(Relaxed),
             dropped_denials: self.0.decider.denials.dropped(),
         })

@@ -4,7 +4,7 @@ use rolegate_core::eval::{Evaluator, Membership};
 use rolegate_core::graph::NodeId;
 use rolegate_core::model::{Consistency, InField, Object, Result, Subject, Time, Within};
 use rolegate_core::policy::{TypeId, WriteRules};
-use rolegate_core::rules::{Actor, Sight, read};
+use rolegate_core::rules::{Actor, Visibility, read};
 use rolegate_store::RelationshipFilter;
 
 use super::members::guards_of_members;
@@ -47,10 +47,10 @@ fn memberships(
     let after =
         pager.cursor(|text| <[String; 3]>::try_from(text.split('\n').map(str::to_owned).collect::<Vec<_>>()).ok())?;
 
-    let sight = Sight::new(eval, &reader.actor)?;
+    let visibility = Visibility::new(eval, &reader.actor)?;
     let is_own = reader.actor.subject().is_some_and(|actor| query.subject.is(actor));
     let is_another = !is_own && reader.actor != Actor::Operator;
-    let may_open = |group: NodeId| sight.lists_members(group);
+    let may_open = |group: NodeId| visibility.lists_members(group);
     let within = query.within.as_ref().map(|it| graph.find(it.view()));
     let mut found = eval.memberships(subject, within, is_another.then_some(&may_open))?;
     found.retain(|it| ty.is_none_or(|ty| ty.id == graph.ty(it.resource)));
@@ -64,12 +64,13 @@ fn memberships(
     let line = |(key, it): (_, Membership)| {
         let is_dormant = eval.is_dormant(subject, it);
         // One who is shut out is not told what else was made, or shared with them, since.
-        let is_inside = || graph.lineage(it.resource).skip(1).any(|above| sight.holds_any(above));
-        let is_shown = if is_own { !is_dormant || is_inside() } else { sight.lists_members(it.resource) };
-        let is_named = || !is_own || sight.may_name(it.resource, it.resource);
+        let is_inside = || graph.lineage(it.resource).skip(1).any(|above| visibility.holds_any(above));
+        let is_shown = if is_own { !is_dormant || is_inside() } else { visibility.lists_members(it.resource) };
+        let is_named = || !is_own || visibility.may_name(it.resource, it.resource);
         is_shown.then(|| MembershipLine {
             key,
-            expires_at: Some(it.end).filter(|end| *end != Time::FOREVER && (is_own || sight.sees_details(it.resource))),
+            expires_at: Some(it.end)
+                .filter(|end| *end != Time::FOREVER && (is_own || visibility.sees_details(it.resource))),
             is_dormant,
             name: String::new(),
             label: is_named().then(|| (graph.object(it.resource), graph.within(it.resource))),
@@ -103,7 +104,7 @@ impl Service {
         let places = labelled().filter(|_| is_another).map(|(resource, _)| resource.clone()).collect();
         let view = self.record_read(view, &reader, places, guards_of_members).await?;
         let asked: Vec<_> = labelled().map(|(resource, within)| (resource, within)).collect();
-        let captions = self.read(view.line(about.unwrap_or(&subject)), self.captions(&asked)).await?;
+        let captions = self.read(view.queue_key(about.unwrap_or(&subject)), self.captions(&asked)).await?;
         for (line, caption) in lines.iter_mut().filter(|line| line.label.is_some()).zip(captions) {
             line.name = caption.name;
         }
@@ -143,14 +144,14 @@ impl Service {
                     ..RelationshipFilter::default()
                 };
                 if let room @ 1.. = pager.fetch() - found.len() {
-                    let links = self.ledger.relationships(filter, room).await?;
+                    let links = self.storage.relationships(filter, room).await?;
                     found.extend(links.into_iter().map(|link| link.relationship.grant.resource));
                 }
             }
             let captions = self.captions(&Vec::from_iter(found.iter().map(|child| (child, &within)))).await?;
             Ok(found.into_iter().zip(captions).map(|(resource, label)| Child { resource, name: label.name }).collect())
         };
-        let found = self.read(view.line(&name), read).await?;
+        let found = self.read(view.queue_key(&name), read).await?;
         Ok(pager.listing(found, |child| child.resource.to_string(), view.snapshot.token.clone()))
     }
 }

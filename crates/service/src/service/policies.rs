@@ -30,8 +30,8 @@ impl Service {
         let snapshot = self.decider.replica.latest().await?;
         let version = version.unwrap_or(snapshot.graph.policy_version());
         let unknown = || Error::new(Reason::PolicyNotFound, format!("the policy has no version {version}"));
-        let source = self.ledger.policy(version).await?.ok_or_else(unknown)?;
-        let versions = self.ledger.policy_versions(VERSIONS).await?;
+        let source = self.storage.policy(version).await?.ok_or_else(unknown)?;
+        let versions = self.storage.policy_versions(VERSIONS).await?;
         Ok(StoredPolicy { source, version, versions, revision: snapshot.token.clone() })
     }
 
@@ -43,7 +43,7 @@ impl Service {
     /// A dry run of a change of policy: which settings differ, and who would gain and lose what.
     pub async fn impact(&self, write: Write) -> Result<(Receipt, Impact)> {
         let (write, now) = (Arc::new(write), self.decider.replica.clock.now());
-        let (snapshot, mut effects) = self.rehearse(write.clone()).await?;
+        let (snapshot, mut effects) = self.dry_run(write.clone()).await?;
         let (receipt, mut found) = (Receipt::of(&effects, snapshot.revision), Impact::default());
         let effect = effects.pop().ok_or_else(|| Error::internal("a write had no outcome"))?;
         let policies = [snapshot.graph.shared_policy(), effect.graph.shared_policy()];
@@ -52,7 +52,7 @@ impl Service {
         if settings.is_empty() {
             return Ok((receipt, found));
         }
-        if snapshot.graph.portion().is_none() {
+        if snapshot.graph.partial().is_none() {
             found = self
                 .decider
                 .workers

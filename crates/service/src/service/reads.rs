@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::model::{Context, Error, Grant, InField, Member, Object, Result};
 use rolegate_core::policy::{Needs, WriteRules};
-use rolegate_core::rules::{Actor, Invites, Sight, Trials, read};
+use rolegate_core::rules::{Actor, DryRuns, Invites, Visibility, read};
 use rolegate_store::{RelationshipFilter, Wanted};
 use smol_str::SmolStr;
 
@@ -47,7 +47,7 @@ impl Service {
             snapshot.graph.policy().type_named(ty).field(field)?;
         }
         let filter = RelationshipFilter { after: pager.cursor(parse_cursor)?, ..filter };
-        let found = self.read(None, self.ledger.relationships(filter, pager.fetch())).await?;
+        let found = self.read(None, self.storage.relationships(filter, pager.fetch())).await?;
         Ok(pager.listing(found, cursor, snapshot.token.clone()))
     }
 
@@ -76,11 +76,11 @@ impl Service {
         }
         let actor = reader.actor.clone();
         let work = move |eval: Evaluator<'_>| {
-            let sight = Sight::new(eval, &actor)?;
+            let visibility = Visibility::new(eval, &actor)?;
             let mut used = IndexSet::new();
             for place in &places {
                 let rules = rules(&eval.graph.policy().type_named(&place.ty)?.rules);
-                used.extend(sight.audited(eval.graph.find(place.view()), &rules));
+                used.extend(visibility.audited(eval.graph.find(place.view()), &rules));
             }
             let allow =
                 |(place, permission): (Object, SmolStr)| Question::new(&actor.name(), &permission, &place.to_string());
@@ -110,7 +110,7 @@ impl Service {
                 outcome => return outcome,
             }
             let wanted = Wanted { linked: linked.clone(), ..Wanted::default() };
-            invites = self.ledger.invites(wanted).await?.with_links_only_to(&linked);
+            invites = self.storage.invites(wanted).await?.with_links_only_to(&linked);
         }
     }
 
@@ -126,10 +126,10 @@ impl Service {
             let (policy, ty) = (eval.graph.policy(), eval.graph.policy().type_named(&scope.ty)?);
             let mut found = roles::roles(eval, &scope, ty);
             found.retain(|role| page.after.as_ref().is_none_or(|after| role.key > *after));
-            let mut trials = Trials::new(eval, &reader.actor, invites)?;
+            let mut dry_runs = DryRuns::new(eval, &reader.actor, invites)?;
             for role in found.iter_mut().take(page.size).filter(|role| role.resource_type == ty.name) {
                 (role.can_assign, role.can_invite) =
-                    (trials.can_assign(&scope, &role.name)?, trials.can_invite(&scope, &role.name)?);
+                    (dry_runs.can_assign(&scope, &role.name)?, dry_runs.can_invite(&scope, &role.name)?);
             }
             Ok((found, if page.after.is_none() { roles::catalogue(policy, ty) } else { Vec::new() }))
         };

@@ -45,7 +45,7 @@ impl Service {
     /// Anyone can make up a cookie, so these take turns as if they were one tenant's, and leave connections for the rest.
     async fn use_session(&self, secret: TokenHash, purpose: SessionUse) -> Result<Option<ConsoleSession>> {
         let (line, now) = (Some(TenantKey(digest(&["sessions"]))), self.decider.replica.clock.now());
-        self.read(line, self.ledger.use_session(secret, purpose, now)).await
+        self.read(line, self.storage.use_session(secret, purpose, now)).await
     }
 
     /// Uses up `link`.

@@ -9,8 +9,8 @@ use rolegate_core::model::{
 };
 
 use crate::replica::Snapshot;
-use crate::replica::budget::Quest;
-use crate::replica::queues::Line;
+use crate::replica::budget::NeededData;
+use crate::replica::queues::QueueKey;
 
 /// The [`effort`] after which work moves from the calling thread to a worker: well under a millisecond.
 pub const BRIEF: u64 = 8192;
@@ -32,7 +32,7 @@ pub struct View {
     /// What its caller asked for, which a snapshot that comes from a load must have too.
     pub(super) at_least: Option<Revision>,
     /// What has been loaded for it, if anything.
-    pub(super) quest: Option<Box<Quest>>,
+    pub(super) needed: Option<Box<NeededData>>,
     /// Set on a sidecar that has met a gap, and must ask upstream.
     pub(super) is_relayed: bool,
 }
@@ -44,7 +44,7 @@ impl View {
     }
 
     /// The tenant that pays for work about `name`: its own or, for a subject, one in which it has a role.
-    pub(super) fn line(&self, name: &str) -> Line {
+    pub(super) fn queue_key(&self, name: &str) -> QueueKey {
         let graph = self.eval().graph;
         gaps::ignoring(|| {
             let node = graph.find(SubjectRef::parse(name).ok()?.object);

@@ -13,8 +13,8 @@ use rolegate_core::model::{Change, Consistency, Error, Footprint, Reason, Result
 use rolegate_store::{Entry, Part};
 
 use super::Service;
-use crate::replica::budget::{Errand, Parcel};
-use crate::replica::{Snapshot, aside};
+use crate::replica::budget::{LoadChunk, LoadRequest};
+use crate::replica::{Snapshot, background};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
@@ -115,7 +115,7 @@ impl Service {
         let mut first = replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?;
         let (mut position, mut stored) = (after, None);
         if snapshot && (interest.is_some() || replica.budget.is_some()) {
-            let (revision, changes) = self.ledger.tenants()?.snapshot(interest.is_some()).await?;
+            let (revision, changes) = self.storage.tenants()?.snapshot(interest.is_some()).await?;
             replica.at(Consistency::AtLeast(revision)).await?;
             (position, stored) = (Some(revision), Some(changes));
         } else if snapshot && first.lag.is_some() {
@@ -128,8 +128,8 @@ impl Service {
     }
 
     /// Some tenants, for a sidecar with a budget.
-    pub async fn read_tenants(&self, errand: Errand) -> Result<BoxStream<'static, Result<Parcel>>> {
-        self.ledger.tenants()?.clone().serve(Errand { only_tenants: true, ..errand }).await
+    pub async fn read_tenants(&self, load_request: LoadRequest) -> Result<BoxStream<'static, Result<LoadChunk>>> {
+        self.storage.tenants()?.clone().serve(LoadRequest { only_tenants: true, ..load_request }).await
     }
 }
 
@@ -145,7 +145,7 @@ impl Feed {
             self.stored.take_if(|_| changes.is_none());
             return Ok(Piece::of(changes.into_iter().flatten(), self.position, kind));
         }
-        self.snapshot.take().into_iter().for_each(aside::discard);
+        self.snapshot.take().into_iter().for_each(background::discard);
         if self.ready.is_empty() {
             self.refill().await?;
         }
@@ -157,7 +157,7 @@ impl Feed {
             if !is_last {
                 self.ready.push_front(Part { entry: entry.clone(), index, is_last });
             }
-            let part = self.service.ledger.large_part(entry.revision, index).await?.ok_or_else(|| self.pruned())?;
+            let part = self.service.storage.large_part(entry.revision, index).await?.ok_or_else(|| self.pruned())?;
             entry.changes = tokio::task::spawn_blocking(move || part.unpack()).await.map_err(Error::internal)??;
         }
         if (entry.revision.number, index) != (self.position.number + 1, self.next_part) {
@@ -200,7 +200,7 @@ impl Feed {
             return Ok(());
         }
         self.ready =
-            self.service.ledger.log(position.number + 1, self.next_part, snapshot.revision.number).await?.into();
+            self.service.storage.log(position.number + 1, self.next_part, snapshot.revision.number).await?.into();
         if self.ready.is_empty() { Err(self.pruned()) } else { Ok(()) }
     }
 

@@ -12,9 +12,9 @@ use parking_lot::Mutex;
 use rolegate_core::model::{Error, Result, effort};
 use tokio::sync::oneshot;
 
-use crate::replica::aside;
-use crate::replica::aside::Interest;
-use crate::replica::queues::{Bounds, Line, Queues};
+use crate::replica::background;
+use crate::replica::background::Interest;
+use crate::replica::queues::{Bounds, QueueKey, Queues};
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -31,17 +31,17 @@ impl Workers {
         let (jobs, receiver) = channel();
         let receiver = Arc::new(Mutex::new(receiver));
         for receiver in std::iter::repeat_n(receiver, bounds.turns.1) {
-            aside::spawn("worker", move || work(&receiver))?;
+            background::spawn("worker", move || work(&receiver))?;
         }
         Ok(Self { queues: Queues::new(bounds), jobs })
     }
 
     pub async fn run<T: Send + 'static>(
         &self,
-        line: Line,
+        queue: QueueKey,
         job: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let place = self.queues.join(line)?;
+        let place = self.queues.join(queue)?;
         let (turn, interest, (reply, outcome)) = (place.turn().await?, Interest::default(), oneshot::channel());
         let stop = interest.flag();
         let job = Box::new(move || {

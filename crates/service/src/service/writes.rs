@@ -1,4 +1,4 @@
-//! The way of every write from a handler to the ledger, or through a dry run.
+//! The way of every write from a handler to the store, or through a dry run.
 
 use std::sync::Arc;
 
@@ -7,14 +7,14 @@ use rolegate_core::rules::{Acceptance, Command, Write};
 use tokio::sync::Semaphore;
 
 use super::{Decider, View};
-use crate::replica::queues::{Bounds, Line, Queues};
-use crate::replica::{Ledger, Receipt, aside};
+use crate::replica::queues::{Bounds, QueueKey, Queues};
+use crate::replica::{Receipt, Storage, background};
 
 /// The calls that need a store.
 #[derive(Clone)]
 pub struct Service {
     pub decider: Arc<Decider>,
-    pub(super) ledger: Arc<dyn Ledger>,
+    pub(super) storage: Arc<dyn Storage>,
     reads: Arc<Queues>,
     /// An import is held in memory until it commits, so few may be under way.
     pub(super) imports: Arc<Semaphore>,
@@ -23,10 +23,10 @@ pub struct Service {
 }
 
 impl Service {
-    pub fn new(decider: Arc<Decider>, ledger: Arc<dyn Ledger>) -> Self {
+    pub fn new(decider: Arc<Decider>, storage: Arc<dyn Storage>) -> Self {
         // The store has four connections for requests.
         let reads = Queues::new(Bounds { what: "reads", places: 512, turns: (2, 4) });
-        Self { decider, ledger, reads, imports: Arc::new(Semaphore::new(2)), exports: Arc::new(Semaphore::new(2)) }
+        Self { decider, storage, reads, imports: Arc::new(Semaphore::new(2)), exports: Arc::new(Semaphore::new(2)) }
     }
 
     pub async fn submit(&self, write: Write, dry_run: bool) -> Result<Receipt> {
@@ -34,24 +34,24 @@ impl Service {
             self.decider.replica.current()?.graph.policy().type_named(&subject.ty).field("subject")?;
         }
         if dry_run {
-            let (snapshot, effects) = self.rehearse(Arc::new(write)).await?;
+            let (snapshot, effects) = self.dry_run(Arc::new(write)).await?;
             let receipt = Receipt::of(&effects, snapshot.revision);
             if effects.iter().map(|effect| effect.changes.len()).sum::<usize>() > limits::DEFAULT_PAGE {
-                aside::discard(effects);
+                background::discard(effects);
             }
             return Ok(receipt);
         }
-        self.ledger.commit(write).await.inspect_err(|error| self.decider.counters.count_refusal(error))
+        self.storage.commit(write).await.inspect_err(|error| self.decider.counters.count_refusal(error))
     }
 
-    /// What a read of the ledger is judged on. The ledger is always current, so this must be too.
+    /// What a read of the store is judged on. The store is always current, so this must be too.
     pub(super) async fn latest(&self, about: &str, context: Context) -> Result<View> {
         self.decider.view(Consistency::Latest, &[about], context, Vec::new()).await
     }
 
-    /// Runs a read of the ledger in its tenant's turn.
-    pub(super) async fn read<T>(&self, line: Line, read: impl Future<Output = Result<T>>) -> Result<T> {
-        let place = self.reads.join(line)?;
+    /// Runs a read of the store in its tenant's turn.
+    pub(super) async fn read<T>(&self, queue: QueueKey, read: impl Future<Output = Result<T>>) -> Result<T> {
+        let place = self.reads.join(queue)?;
         let _turn = place.turn().await?;
         read.await
     }

@@ -10,7 +10,7 @@ use super::small::Batch;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
 use crate::tables::{audit, side_records};
-use crate::{CHANNEL, Session, Store, StoreResult, packing, patiently, rls, to_json};
+use crate::{CHANNEL, Session, Store, StoreResult, packing, rls, to_json, with_timeout};
 
 /// Rows in one statement. It keeps each short, so that the work can be given up.
 const ROWS: usize = 4000;
@@ -162,10 +162,10 @@ impl Session {
                 rows::rename(connection, &moved.iter().map(<[Grant; 2]>::each_ref).collect::<Vec<_>>()).await
             }
             Work::Delete(grants) => rows::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
-            Work::Insert(data) => patiently(insert(connection, data)).await,
+            Work::Insert(data) => with_timeout(insert(connection, data)).await,
             Work::Log(part, changes) => {
                 let query = sqlx::query("INSERT INTO rolegate.large_parts VALUES ($1, $2, $3)");
-                patiently(query.bind(id).bind(part).bind(changes).execute(connection)).await.map(drop)
+                with_timeout(query.bind(id).bind(part).bind(changes).execute(connection)).await.map(drop)
             }
             Work::Events(rows) => audit::insert(connection, &rows, Stamp::Large(id)).await,
             Work::Endings(resources, position) => audit::seal(connection, &resources, Stamp::Large(id), position).await,
@@ -200,7 +200,7 @@ impl Session {
                    UPDATE rolegate.head SET revision = $1, id = $2 RETURNING pg_notify($6, $7)::text";
         let query = sqlx::query(sql).bind(revision.number).bind(revision.id).bind(previous.id).bind(parts);
         let query = query.bind(to_json(&batch.footprints())?).bind(CHANNEL).bind(&self.origin);
-        patiently(query.execute(connection)).await.map(drop)
+        with_timeout(query.execute(connection)).await.map(drop)
     }
 }
 
@@ -218,7 +218,7 @@ impl Store {
     pub async fn large_part(&self, revision: Revision, part: i32) -> StoreResult<Option<LargePart>> {
         let mut lease = self.lease().await?;
         let query = sqlx::query_scalar("SELECT changes FROM rolegate.large_parts WHERE large = $1 AND part = $2");
-        let found = patiently(query.bind(revision.id).bind(part).fetch_optional(&mut *lease)).await?;
+        let found = with_timeout(query.bind(revision.id).bind(part).fetch_optional(&mut *lease)).await?;
         lease.finish(found.map(LargePart)).await
     }
 }

@@ -14,7 +14,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Executor, FromRow};
 
 use crate::columns::from_columns;
-use crate::{Session, StoreError, StoreResult, patiently};
+use crate::{Session, StoreError, StoreResult, with_timeout};
 
 /// "rol" in ASCII, and a number for each kind of lock.
 const SMALL_IN_TENANT: i32 = 0x726f_6c01;
@@ -97,7 +97,7 @@ fn head_in(rows: &[PgRow]) -> StoreResult<Revision> {
 impl Session {
     /// With only numbers written in, it is one message.
     async fn run(&mut self, sql: String) -> StoreResult<Vec<PgRow>> {
-        patiently(self.connection.fetch_all(sqlx::raw_sql(AssertSqlSafe(sql)))).await
+        with_timeout(self.connection.fetch_all(sqlx::raw_sql(AssertSqlSafe(sql)))).await
     }
 
     /// Begins a transaction for small writes, and returns the head. From here to the head's lock, a row that

@@ -5,7 +5,7 @@ use rolegate_core::model::{Change, Grant, Terms, Time};
 use sqlx::PgConnection;
 
 use super::record::Record;
-use crate::{StoreResult, patiently, to_json, to_sql};
+use crate::{StoreResult, to_json, to_sql, with_timeout};
 
 pub(crate) async fn write(connection: &mut PgConnection, records: &[Record], time: Time) -> StoreResult<()> {
     // Of several changes to one relationship, only the last leaves a trace in its table.
@@ -51,7 +51,7 @@ pub(crate) async fn rename(connection: &mut PgConnection, moved: &[[&Grant; 2]])
         .bind(column(moved, |[old, _]| old.subject.to_string()))
         .bind(column(moved, |[_, new]| new.relation.to_string()))
         .bind(column(moved, |[_, new]| new.subject.to_string()));
-    patiently(query.execute(connection)).await.map(drop)
+    with_timeout(query.execute(connection)).await.map(drop)
 }
 
 fn column<T>(rows: &[T], text: impl Fn(&T) -> String) -> Vec<String> {
@@ -69,7 +69,7 @@ pub(crate) async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> 
         .bind(column(grants, |grant| grant.resource.to_string()))
         .bind(column(grants, |grant| grant.relation.to_string()))
         .bind(column(grants, |grant| grant.subject.to_string()));
-    patiently(query.execute(connection)).await.map(drop)
+    with_timeout(query.execute(connection)).await.map(drop)
 }
 
 async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)], time: Time) -> StoreResult<()> {
@@ -99,7 +99,7 @@ async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)
         .bind(column(&grantings, |granting| granting.caller.to_string()))
         .bind(column(&grantings, |granting| granting.reason.to_string()))
         .bind(grantings.iter().map(|granting| to_sql(granting.at)).collect::<Vec<_>>());
-    patiently(query.execute(connection)).await.map(drop)
+    with_timeout(query.execute(connection)).await.map(drop)
 }
 
 /// Stores a change to a custom role or to the policy.
@@ -133,5 +133,5 @@ pub(crate) async fn definition(
         .bind(&record.reason),
         Change::Write(_) | Change::Delete(_) => return Ok(()),
     };
-    patiently(query.execute(connection)).await.map(drop)
+    with_timeout(query.execute(connection)).await.map(drop)
 }

@@ -4,7 +4,7 @@ use rolegate_core::model::{Invite, Object, SideChange, Time};
 use sqlx::{Executor, PgConnection};
 
 use crate::tables::{erasure, labels, sessions};
-use crate::{StoreResult, patiently, to_json, to_sql};
+use crate::{StoreResult, to_json, to_sql, with_timeout};
 
 /// Whether a large write may have one of its rows. Nothing waits for that with the head locked.
 pub(crate) fn waits_briefly(change: &SideChange) -> bool {
@@ -23,9 +23,9 @@ pub(crate) async fn apply(connection: &mut PgConnection, change: &SideChange, no
     if !waits_briefly(change) {
         return run(connection, change, now).await;
     }
-    patiently(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '10ms'"))).await?;
+    with_timeout(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '10ms'"))).await?;
     run(connection, change, now).await?;
-    patiently(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '15s'"))).await.map(drop)
+    with_timeout(connection.execute(sqlx::raw_sql("SET LOCAL lock_timeout = '15s'"))).await.map(drop)
 }
 
 /// [`apply`], for one who does not hold the head.
@@ -137,5 +137,5 @@ pub(crate) async fn run(connection: &mut PgConnection, change: &SideChange, now:
         }
         SideChange::Unlabel(things) => return labels::retire(connection, things).await,
     };
-    patiently(query.execute(connection)).await.map(drop)
+    with_timeout(query.execute(connection)).await.map(drop)
 }

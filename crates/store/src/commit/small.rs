@@ -10,7 +10,7 @@ use super::record::Record;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
 use crate::tables::{audit, side_records};
-use crate::{CHANNEL, Session, StoreResult, patiently, rls, to_json};
+use crate::{CHANNEL, Session, StoreResult, rls, to_json, with_timeout};
 
 /// The writes of one transaction, refused ones too. It has no revision until the head is locked.
 pub struct Batch {
@@ -79,7 +79,7 @@ impl Session {
         loop {
             match tokio::time::timeout(std::time::Duration::from_secs(2), &mut work).await {
                 Ok(done) => return Ok(done),
-                Err(_) => patiently(self.connection.execute(sqlx::raw_sql("SELECT 1"))).await.map(drop)?,
+                Err(_) => with_timeout(self.connection.execute(sqlx::raw_sql("SELECT 1"))).await.map(drop)?,
             }
         }
     }
@@ -142,12 +142,12 @@ impl Session {
         let query = audit::bind(sqlx::query(SQL.as_str()), &encoded.events, Stamp::Batch { previous, revision });
         let query = query.bind(revision.number).bind(revision.id).bind(previous.id).bind(changes);
         let query = query.bind(&encoded.footprints).bind(CHANNEL).bind(&*self.origin);
-        Ok(patiently(query.execute(&mut self.connection)).await?.rows_affected() == 1)
+        Ok(with_timeout(query.execute(&mut self.connection)).await?.rows_affected() == 1)
     }
 
     /// After a transient error from this, and only from this, the outcome is unknown.
     pub async fn commit(&mut self) -> StoreResult<()> {
-        patiently(self.connection.execute(sqlx::raw_sql("COMMIT"))).await.map(drop)
+        with_timeout(self.connection.execute(sqlx::raw_sql("COMMIT"))).await.map(drop)
     }
 }
 
@@ -185,7 +185,7 @@ pub(crate) async fn write_entry(
     for (part, changes) in (0_i32..).zip(&encoded.parts).filter(|_| revision != previous) {
         let query = sqlx::query(sql).bind(revision.number).bind(part).bind(revision.id).bind(previous.id).bind(changes);
         let query = query.bind((part == 0).then_some(&encoded.footprints)).bind(CHANNEL).bind(origin);
-        patiently(query.execute(&mut *connection)).await?;
+        with_timeout(query.execute(&mut *connection)).await?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use super::tls::Tls;
 use super::url::{Keywords, unusable};
-use crate::{PROMPT, StoreResult};
+use crate::{SHORT_TIMEOUT, StoreResult};
 
 pub struct Database {
     /// Each host, once for each way of securing it, in the order to try them.
@@ -22,7 +22,12 @@ pub struct Database {
 
 impl From<PgConnectOptions> for Database {
     fn from(options: PgConnectOptions) -> Self {
-        Self { routes: vec![ours(options, None)], tls: Tls::default(), must_be_writable: false, patience: PROMPT * 2 }
+        Self {
+            routes: vec![ours(options, None)],
+            tls: Tls::default(),
+            must_be_writable: false,
+            patience: SHORT_TIMEOUT * 2,
+        }
     }
 }
 
@@ -43,7 +48,7 @@ impl Database {
             tls,
             must_be_writable: keywords.get("target_session_attrs") == Some("read-write"),
             patience: (seconds.filter(|seconds| *seconds > 0))
-                .map_or(PROMPT * 2, |seconds| Duration::from_secs(seconds.unsigned_abs().into())),
+                .map_or(SHORT_TIMEOUT * 2, |seconds| Duration::from_secs(seconds.unsigned_abs().into())),
         };
         (0..this.route_count()).try_for_each(|route| this.options(route).map(drop))?;
         Ok(this)

@@ -14,7 +14,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Executor, FromRow, PgConnection, PgPool};
 
 pub use self::database::Database;
-use super::{PROMPT, StoreError, StoreResult, within};
+use super::{SHORT_TIMEOUT, StoreError, StoreResult, within};
 use crate::columns::from_columns;
 
 pub const STANDBY: &str = "it is a standby; connect to the primary";
@@ -136,7 +136,7 @@ impl Reached {
 
 /// Its connections are checked as any other, since the name that led to the primary may lead elsewhere later.
 fn pool(size: u32, is_named: bool, options: PgConnectOptions) -> PgPool {
-    let pool = PgPoolOptions::new().max_connections(size).acquire_timeout(PROMPT * 2);
+    let pool = PgPoolOptions::new().max_connections(size).acquire_timeout(SHORT_TIMEOUT * 2);
     let pool = pool.after_connect(move |connection, _| {
         Box::pin(async move {
             let probe = Probe::of(connection).await?;

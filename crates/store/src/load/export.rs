@@ -8,7 +8,7 @@ use tokio::sync::mpsc::Sender;
 
 use super::snapshot::{AS_RELATIONSHIP, AS_ROLE, change, given_up};
 use crate::tables::side_records::TABLES;
-use crate::{Session, StoreResult, from_sql, patiently};
+use crate::{Session, StoreResult, from_sql, with_timeout};
 
 /// Few, since a row may have tens of kilobytes of context.
 const ROWS_AT_ONCE: usize = 250;
@@ -17,13 +17,13 @@ impl Session {
     /// Whether the snapshot falls inside a `DeleteSubject`, whose person may still be named in some reasons.
     pub async fn is_erasing(&mut self) -> StoreResult<bool> {
         let query = sqlx::query_scalar("SELECT EXISTS (TABLE rolegate.erasures)").persistent(false);
-        patiently(query.fetch_one(&mut self.connection)).await
+        with_timeout(query.fetch_one(&mut self.connection)).await
     }
 
     /// Sends all but the policy to `sink`, and ends the transaction that [`Self::begin_snapshot`] opened.
     pub async fn send_export(&mut self, sink: &Sender<Vec<TransferRow>>) -> StoreResult<()> {
         let settings = sqlx::raw_sql("SET LOCAL TimeZone = 'UTC'; SET LOCAL bytea_output = 'hex'");
-        patiently(settings.execute(&mut self.connection)).await?;
+        with_timeout(settings.execute(&mut self.connection)).await?;
         let roles = format!("SELECT {AS_ROLE} FROM rolegate.custom_roles AS role");
         self.send_rows(roles, |row| Ok(change(row)?.into()), sink).await?;
         let relationships =
@@ -44,7 +44,7 @@ impl Session {
     ) -> StoreResult<()> {
         let rows = sqlx::query(AssertSqlSafe(sql)).persistent(false).fetch(&mut self.connection);
         let mut chunks = rows.try_chunks(ROWS_AT_ONCE).map_err(|error| error.1);
-        while let Some(chunk) = patiently(chunks.try_next()).await? {
+        while let Some(chunk) = with_timeout(chunks.try_next()).await? {
             let chunk = chunk.iter().map(&read).collect::<StoreResult<_>>()?;
             sink.send(chunk).await.map_err(|_| given_up())?;
         }

@@ -12,7 +12,7 @@ use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
 use sqlx::{AssertSqlSafe, Postgres, Row};
 
-use crate::{Store, StoreError, StoreResult, patiently};
+use crate::{Store, StoreError, StoreResult, with_timeout};
 
 /// The names of some types. Each statement here takes them as its first three parameters.
 pub struct Layout {
@@ -129,7 +129,7 @@ impl Store {
         let (mut lease, after) =
             (self.lease_for_pages().await?, cursor.after.take().unwrap_or_else(|| format!("{ty}:")));
         let query = layout.query(&sql).persistent(false).bind(after).bind(format!("{ty};"));
-        let row = patiently(query.fetch_one(&mut *lease)).await?;
+        let row = with_timeout(query.fetch_one(&mut *lease)).await?;
         cursor.after = row.try_get(0)?;
         cursor.stage += usize::from(cursor.after.is_none());
         let tops = lease.finish(row).await?.try_get::<Vec<String>, _>(1)?;

@@ -3,7 +3,7 @@
 use sqlx::postgres::PgListener;
 use sqlx::{Executor, PgConnection, Row};
 
-use crate::{CHANNEL, PATIENCE, PROMPT, Store, StoreResult, within};
+use crate::{CHANNEL, SHORT_TIMEOUT, Store, StoreResult, TIMEOUT, within};
 
 impl Store {
     /// Calls `on_commit` whenever another process may have committed, until the connection fails.
@@ -12,7 +12,7 @@ impl Store {
         let pool = reached.own_pool();
         if !reached.is_direct {
             let (mut own, mut other) = (pool.acquire().await?, reached.pool.acquire().await?);
-            if !within(PROMPT, keep_their_sessions(&mut own, &mut other)).await? {
+            if !within(SHORT_TIMEOUT, keep_their_sessions(&mut own, &mut other)).await? {
                 // A `LISTEN` would stay behind in a session that others go on to use.
                 drop((own, other, pool));
                 tracing::info!("the database is behind a pooler in transaction mode, so commits are polled for");
@@ -21,15 +21,15 @@ impl Store {
         }
         let mut listener = PgListener::connect_with(&pool).await?;
         listener.eager_reconnect(false);
-        within(PROMPT, listener.listen(CHANNEL)).await?;
+        within(SHORT_TIMEOUT, listener.listen(CHANNEL)).await?;
         loop {
-            match tokio::time::timeout(PATIENCE, listener.try_recv()).await {
+            match tokio::time::timeout(TIMEOUT, listener.try_recv()).await {
                 Ok(received) => match received? {
                     Some(notice) if notice.payload() == self.origin => {}
                     Some(_) => on_commit(),
                     None => return Ok(()),
                 },
-                Err(_) => within(PROMPT, sqlx::raw_sql("SELECT 1").execute(&mut listener)).await.map(drop)?,
+                Err(_) => within(SHORT_TIMEOUT, sqlx::raw_sql("SELECT 1").execute(&mut listener)).await.map(drop)?,
             }
         }
     }

@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Executor, FromRow};
 
 use crate::columns::from_columns;
 use crate::connect::STANDBY;
-use crate::{PROMPT, Session, Store, StoreError, StoreResult, patiently, within};
+use crate::{SHORT_TIMEOUT, Session, Store, StoreError, StoreResult, with_timeout, within};
 
 /// One revision's changes.
 #[derive(Clone, Debug)]
@@ -89,7 +89,7 @@ impl Session {
     /// The latest committed revision. A standby cannot know it, so one is refused.
     pub async fn head(&mut self) -> StoreResult<Revision> {
         let query = sqlx::raw_sql("SELECT revision, id, pg_is_in_recovery() FROM rolegate.head");
-        match FromRow::from_row(&within(PROMPT, self.connection.fetch_one(query)).await?)? {
+        match FromRow::from_row(&within(SHORT_TIMEOUT, self.connection.fetch_one(query)).await?)? {
             (number, id, false) => Ok(Revision { number, id }),
             (_, _, true) => Err(StoreError::Unavailable(STANDBY.to_owned())),
         }
@@ -103,7 +103,7 @@ impl Session {
         );
         let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
         let mut entries: Vec<Entry> = Vec::new();
-        while let Some(row) = patiently(rows.try_next()).await? {
+        while let Some(row) = with_timeout(rows.try_next()).await? {
             let Part { mut entry, .. } = Row::from_row(&row)?.into_part()?;
             match entries.last_mut() {
                 Some(last) if last.revision == entry.revision => last.changes.append(&mut entry.changes),
@@ -123,7 +123,7 @@ impl Store {
         );
         let mut lease = self.lease().await?;
         let query = sqlx::query_as(AssertSqlSafe(sql)).bind(from).bind(index).bind(through);
-        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_part).collect()
     }
 
@@ -135,7 +135,7 @@ impl Store {
              UNION ALL SELECT ids[$1 - first + 1] FROM rolegate.revision_ids
              WHERE first BETWEEN $1 - {IDS_IN_A_ROW} AND $1 AND $1 - first < cardinality(ids) LIMIT 1"
         );
-        let id = patiently(sqlx::query_scalar(AssertSqlSafe(sql)).bind(number).fetch_optional(&mut *lease)).await?;
+        let id = with_timeout(sqlx::query_scalar(AssertSqlSafe(sql)).bind(number).fetch_optional(&mut *lease)).await?;
         lease.finish(id).await
     }
 }

@@ -12,7 +12,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 use tokio::sync::mpsc;
 
-use crate::{EPOCH, Session, StoreError, StoreResult, from_sql, patiently};
+use crate::{EPOCH, Session, StoreError, StoreResult, from_sql, with_timeout};
 
 /// The columns that [`changes`] reads, from `rolegate.relationships`, and from `rolegate.custom_roles AS role`.
 pub(crate) const AS_RELATIONSHIP: &str = "resource, relation, subject, expires_at, condition::text";
@@ -32,10 +32,10 @@ impl Session {
     /// Opens the transaction that [`Self::copy_relationships`] or [`Self::send_changes`] ends.
     pub async fn begin_snapshot(&mut self) -> StoreResult<Preamble> {
         let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = 0";
-        patiently(sqlx::raw_sql(begin).execute(&mut self.connection)).await?;
+        with_timeout(sqlx::raw_sql(begin).execute(&mut self.connection)).await?;
         let sql = "SELECT revision, id, version, source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
         let (number, id, policy_version, source): (i64, i64, i64, String) =
-            patiently(sqlx::query_as(sql).fetch_one(&mut self.connection)).await?;
+            with_timeout(sqlx::query_as(sql).fetch_one(&mut self.connection)).await?;
         Ok(Preamble { revision: Revision { number, id }, policy_version, policy: serde_json::from_str(&source)? })
     }
 
@@ -64,7 +64,7 @@ impl Session {
                     let plan = sqlx::raw_sql(
                         "SET LOCAL enable_seqscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off",
                     );
-                    patiently(plan.execute(&mut self.connection)).await?;
+                    with_timeout(plan.execute(&mut self.connection)).await?;
                     sqlx::query(AssertSqlSafe(of_types)).bind(types)
                 }
             };
@@ -81,7 +81,7 @@ impl Session {
         const CHUNK: usize = 256 << 10;
         const HEADER: usize = 19;
         let sql = "COPY rolegate.relationships (resource, relation, subject, expires_at, condition) TO STDOUT (FORMAT binary)";
-        let mut stream = patiently(self.connection.copy_out_raw(sql)).await?;
+        let mut stream = with_timeout(self.connection.copy_out_raw(sql)).await?;
         let mut skip = HEADER;
         loop {
             // Postgres sends a row in each message, so a chunk ends where a row does.
@@ -93,7 +93,7 @@ impl Session {
                 }
                 Ok(true)
             };
-            let more = patiently(fill).await?;
+            let more = with_timeout(fill).await?;
             sink.send(Rows(chunk)).await.map_err(|_| given_up())?;
             if !more {
                 break;
@@ -120,7 +120,7 @@ pub(crate) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<I
             }
             Ok(true)
         };
-        let has_more = patiently(fill).await?;
+        let has_more = with_timeout(fill).await?;
         Ok(Some((chunk.into_iter().collect::<StoreResult<_>>()?, has_more.then_some(rows))))
     })
 }

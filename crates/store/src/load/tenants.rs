@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, Executor, FromRow, Row};
 
 use super::hierarchy::{Layout, exists, is_tenanted, subtree, tops};
 use super::snapshot::{AS_RELATIONSHIP, AS_ROLE, changes};
-use crate::{Lease, Store, StoreError, StoreResult, limit, patiently};
+use crate::{Lease, Store, StoreError, StoreResult, limit, with_timeout};
 
 /// Names in one statement.
 const NAMES: usize = 4000;
@@ -42,7 +42,7 @@ impl Store {
                           set_config('plan_cache_mode', 'force_generic_plan', true), set_config('statement_timeout', '0', true)
                    FROM rolegate.head";
         let mut lease = Lease::from(self.connector.reached().await?.loads.acquire().await?);
-        let rows = patiently(lease.fetch_all(sqlx::raw_sql(sql))).await?;
+        let rows = with_timeout(lease.fetch_all(sqlx::raw_sql(sql))).await?;
         let (number, id, policy_version, last_large) =
             FromRow::from_row(rows.first().ok_or_else(|| StoreError::corrupt("it has no head"))?)?;
         Ok(Reading { lease, layout: Layout::of(policy), revision: Revision { number, id }, policy_version, last_large })
@@ -61,7 +61,7 @@ impl Reading {
             // A name may be a wildcard, which does not parse as an object.
             let by_text: HashMap<String, &Object> = names.iter().map(|name| (name.to_string(), *name)).collect();
             let query = self.layout.query(sql).bind(Vec::from_iter(by_text.keys().map(String::as_str)));
-            for row in patiently(query.fetch_all(&mut *self.lease)).await? {
+            for row in with_timeout(query.fetch_all(&mut *self.lease)).await? {
                 let name =
                     by_text.get(row.try_get::<&str, _>(0)?).ok_or_else(|| StoreError::corrupt("a stray name"))?;
                 pairs.push(((*name).clone(), Object::parse(row.try_get(1)?).map_err(StoreError::corrupt)?));
@@ -91,7 +91,7 @@ impl Reading {
         );
         let query =
             sqlx::query_scalar(AssertSqlSafe(sql)).bind(names.iter().map(ToString::to_string).collect::<Vec<_>>());
-        let verdicts: Vec<bool> = patiently(query.bind(limit(most)).fetch_all(&mut *self.lease)).await?;
+        let verdicts: Vec<bool> = with_timeout(query.bind(limit(most)).fetch_all(&mut *self.lease)).await?;
         Ok(names.iter().zip(verdicts).filter(|(_, is_crowded)| *is_crowded).map(|(name, _)| (*name).clone()).collect())
     }
 
@@ -118,7 +118,7 @@ impl Reading {
                    FROM unnest($1::text[]) WITH ORDINALITY AS names (wanted, place) ORDER BY place";
         let query = sqlx::query_as(sql).bind(names.iter().map(SmolStr::as_str).collect::<Vec<_>>());
         let rows: Vec<(Vec<String>, i64)> =
-            patiently(query.bind(limit(limits::CUSTOM_ROLE_NAMES / 2)).fetch_all(&mut *self.lease)).await?;
+            with_timeout(query.bind(limit(limits::CUSTOM_ROLE_NAMES / 2)).fetch_all(&mut *self.lease)).await?;
         let count = rows.first().and_then(|(_, count)| usize::try_from(*count).ok()).unwrap_or(0);
         Ok((rows.into_iter().map(|(types, _)| types.into_iter().map(Into::into).collect()).collect(), count))
     }

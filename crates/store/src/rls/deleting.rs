@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 use sqlx::postgres::types::Oid;
 
 use super::program::{DELETE_RULE, obstacle};
-use crate::{StoreResult, patiently};
+use crate::{StoreResult, with_timeout};
 
 /// What a row is to the resource that its column names.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +34,7 @@ impl Row {
                        EXISTS (SELECT FROM pg_constraint WHERE conrelid = $1 AND contype = 'f' AND conkey = ARRAY[attnum])
                    FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid WHERE pg_class.oid = $1 AND attname::text = $2";
         let query = sqlx::query_as(sql).bind(table).bind(column);
-        let (name, is_unique, is_foreign_key): (String, bool, bool) = patiently(query.fetch_one(connection)).await?;
+        let (name, is_unique, is_foreign_key): (String, bool, bool) = with_timeout(query.fetch_one(connection)).await?;
         let is_named_for_type = [ty.name.to_string(), format!("{}s", ty.name)].contains(&name.to_lowercase());
         Ok(if is_unique || column.eq_ignore_ascii_case("id") || is_named_for_type {
             Self::IsResource

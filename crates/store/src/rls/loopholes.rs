@@ -4,7 +4,7 @@ use rolegate_core::model::{Error, quoted, some_of};
 use sqlx::PgConnection;
 use sqlx::postgres::types::Oid;
 
-use crate::{StoreError, StoreResult, patiently};
+use crate::{StoreError, StoreResult, with_timeout};
 
 /// `replaced` names the table's policies that are about to be dropped.
 pub async fn refuse_any(
@@ -15,7 +15,7 @@ pub async fn refuse_any(
     replaced: &[String],
 ) -> StoreResult<()> {
     let query = sqlx::query_scalar(include_str!("loopholes.sql")).bind(role).bind(table).bind(replaced);
-    let loopholes: Vec<String> = patiently(query.fetch_all(connection)).await?;
+    let loopholes: Vec<String> = with_timeout(query.fetch_all(connection)).await?;
     if loopholes.is_empty() {
         return Ok(());
     }

@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
 pub use self::program::obstacle;
 pub use self::protect::{Protect, Protection};
-use super::{Hold, Session, Store, StoreError, StoreResult, patiently};
+use super::{Hold, Session, Store, StoreError, StoreResult, with_timeout};
 
 impl Session {
     /// Creates the functions from the running policy, which it returns.
@@ -24,7 +24,7 @@ impl Session {
     /// Begins a transaction in which the policy cannot change, and returns it.
     async fn lock_policy(&mut self) -> StoreResult<Policy> {
         let exists = self.connection.fetch_one(sqlx::raw_sql("SELECT to_regclass('rolegate.head') IS NOT NULL"));
-        if !patiently(exists).await?.try_get::<bool, _>(0)? {
+        if !with_timeout(exists).await?.try_get::<bool, _>(0)? {
             let message = "this database has no Rolegate store; run `rolegate serve --database-url` against it first";
             return Err(StoreError::Unusable(message.to_owned()));
         }
@@ -37,7 +37,7 @@ impl Session {
 
 async fn running_policy(connection: &mut PgConnection) -> StoreResult<Policy> {
     let sql = "SELECT source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
-    let source: String = patiently(sqlx::query_scalar(sql).fetch_one(connection)).await?;
+    let source: String = with_timeout(sqlx::query_scalar(sql).fetch_one(connection)).await?;
     Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)
 }
 
@@ -47,7 +47,7 @@ pub(super) async fn renew(connection: &mut PgConnection, policy: &Policy) -> Sto
 }
 
 async fn is_installed(connection: &mut PgConnection) -> StoreResult<bool> {
-    patiently(
+    with_timeout(
         sqlx::query_scalar("SELECT to_regprocedure('rolegate.resources(text, text)') IS NOT NULL")
             .fetch_one(connection),
     )
@@ -83,7 +83,7 @@ async fn check_tables(connection: &mut PgConnection, policy: &Policy) -> StoreRe
                               WHERE classid = 'pg_policy'::regclass AND objid = pg_policy.oid
                                   AND pronamespace = 'rolegate'::regnamespace)
                 ORDER BY 1, 2";
-    let uses: Vec<(String, String, String)> = patiently(sqlx::query_as(sql).fetch_all(&mut *connection)).await?;
+    let uses: Vec<(String, String, String)> = with_timeout(sqlx::query_as(sql).fetch_all(&mut *connection)).await?;
     let broken = uses.iter().filter_map(|(table, permission, ty)| {
         // The rule may come and go, but the permission that stands in for it must stay.
         let permission = permission.strip_prefix(program::DELETE_RULE).map_or(permission.as_str(), str::trim_start);
@@ -114,7 +114,7 @@ async fn install(connection: &mut PgConnection, policy: &Policy) -> StoreResult<
         literal(&body),
         include_str!("functions.sql").replace("{DEPTH}", &limits::DEPTH.to_string()),
     );
-    patiently(connection.execute(sqlx::raw_sql(AssertSqlSafe(sql)))).await.map(drop)
+    with_timeout(connection.execute(sqlx::raw_sql(AssertSqlSafe(sql)))).await.map(drop)
 }
 
 /// `text` as a string constant, whatever `standard_conforming_strings` is.

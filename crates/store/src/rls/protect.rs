@@ -9,7 +9,7 @@ use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
 use super::deleting::{Row, deleting};
 use super::{check, identifier, install, is_installed, literal, loopholes};
-use crate::{Session, StoreError, StoreResult, patiently};
+use crate::{Session, StoreError, StoreResult, with_timeout};
 
 #[derive(Clone, Debug)]
 pub struct Protect {
@@ -91,7 +91,7 @@ impl Session {
             // Even if they are there: a restore without privileges leaves every function open to everyone.
             install(connection, &policy).await?;
             // Rolegate's writes wait while this does, so it must not wait long for the table.
-            patiently(
+            with_timeout(
                 connection.execute(sqlx::raw_sql(AssertSqlSafe(format!("SET LOCAL lock_timeout = '5s';\n{sql}")))),
             )
             .await?;
@@ -126,7 +126,7 @@ async fn find_table(connection: &mut PgConnection, name: &str) -> StoreResult<(O
                FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace
                WHERE relkind IN ('r', 'p') AND nspname NOT IN ('rolegate', 'pg_catalog', 'information_schema')";
     let tables: Vec<(Oid, String, String, bool, String, String)> =
-        patiently(sqlx::query_as(sql).fetch_all(connection)).await?;
+        with_timeout(sqlx::query_as(sql).fetch_all(connection)).await?;
     let is_called =
         |schema: &str, table: &str, visible: bool| (visible && table == name) || format!("{schema}.{table}") == name;
     let exact = tables.iter().find(|(_, schema, table, visible, ..)| is_called(schema, table, *visible));
@@ -147,7 +147,8 @@ async fn id_as_column(connection: &mut PgConnection, table: Oid, column: &str) -
     let sql = "SELECT attname::text, format_type(coalesce(nullif(typbasetype, 0), atttypid), NULL), coalesce(collisdeterministic, true)
                FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid LEFT JOIN pg_collation ON pg_collation.oid = attcollation
                WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped";
-    let columns: Vec<(String, String, bool)> = patiently(sqlx::query_as(sql).bind(table).fetch_all(connection)).await?;
+    let columns: Vec<(String, String, bool)> =
+        with_timeout(sqlx::query_as(sql).bind(table).fetch_all(connection)).await?;
     let Some((_, ty, is_exact)) = columns.iter().find(|(name, ..)| name == column) else {
         return Err(unknown("column", column, &columns.into_iter().map(|(name, ..)| name).collect::<Vec<_>>()));
     };
@@ -166,7 +167,7 @@ async fn id_as_column(connection: &mut PgConnection, table: Oid, column: &str) -
 
 async fn find_role(connection: &mut PgConnection, name: &str) -> StoreResult<Oid> {
     let roles: Vec<(Oid, String)> =
-        patiently(sqlx::query_as("SELECT oid, rolname::text FROM pg_roles").fetch_all(connection)).await?;
+        with_timeout(sqlx::query_as("SELECT oid, rolname::text FROM pg_roles").fetch_all(connection)).await?;
     if let Some((oid, _)) = roles.iter().find(|(_, role)| role == name) {
         return Ok(*oid);
     }

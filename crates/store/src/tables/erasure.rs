@@ -15,7 +15,7 @@ use super::audit::{Key, Particulars};
 use super::labels;
 use super::labels::like;
 use crate::columns::from_columns;
-use crate::{Store, StoreError, StoreResult, packing, patiently, to_json, to_sql, within};
+use crate::{Store, StoreError, StoreResult, packing, to_json, to_sql, with_timeout, within};
 
 /// How long a scan may go without finding a row.
 const SCAN: Duration = Duration::from_mins(30);
@@ -117,9 +117,9 @@ async fn transaction<T>(
     work: impl AsyncFnOnce(&mut PgConnection) -> StoreResult<T>,
 ) -> StoreResult<T> {
     let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0; SET LOCAL jit = off";
-    patiently(connection.execute(sqlx::raw_sql(begin))).await?;
+    with_timeout(connection.execute(sqlx::raw_sql(begin))).await?;
     let done = work(connection).await?;
-    patiently(connection.execute(sqlx::raw_sql("COMMIT"))).await.map(|_| done)
+    with_timeout(connection.execute(sqlx::raw_sql("COMMIT"))).await.map(|_| done)
 }
 
 impl Store {
@@ -133,7 +133,7 @@ impl Store {
         let sql = "SELECT * FROM rolegate.erasures WHERE coalesce(subject = $1, erased_at < $2) ORDER BY id";
         let mut lease = self.lease().await?;
         let query = sqlx::query_as(sql).persistent(false).bind(subject).bind(to_sql(begun_by));
-        let notes: Vec<Note> = patiently(query.fetch_all(&mut *lease)).await?;
+        let notes: Vec<Note> = with_timeout(query.fetch_all(&mut *lease)).await?;
         for note in lease.finish(notes).await? {
             note.finish(&mut self.session().await?.connection, &tenant_types).await?;
         }
@@ -158,7 +158,7 @@ impl Note {
             transaction(connection, async |connection| self.strike_contexts(connection, &erasure).await).await?;
         }
         let done = sqlx::query("DELETE FROM rolegate.erasures WHERE id = $1").persistent(false).bind(self.id);
-        transaction(connection, async |connection| patiently(done.execute(connection)).await.map(drop)).await
+        transaction(connection, async |connection| with_timeout(done.execute(connection)).await.map(drop)).await
     }
 
     /// Adds what only the audit log still knows: the addresses at which the person accepted, and their tenants.
@@ -183,7 +183,7 @@ impl Note {
         }
         let folded: Vec<String> = self.addresses.iter().map(|address| Invite::fold_email(address)).collect();
         let query = sqlx::query("DELETE FROM rolegate.invites WHERE email_key = ANY ($1) AND created_at <= $2");
-        patiently(query.persistent(false).bind(folded).bind(self.erased_at).execute(connection)).await.map(drop)
+        with_timeout(query.persistent(false).bind(folded).bind(self.erased_at).execute(connection)).await.map(drop)
     }
 
     /// Returns false if a row was changed by another meanwhile, and so may have been missed.
@@ -224,7 +224,8 @@ impl Note {
             );
             let (rows, old, new): (Vec<_>, Vec<_>, Vec<_>) = edits.iter().cloned().collect();
             let query = sqlx::query(AssertSqlSafe(edit)).persistent(false).bind(rows).bind(old).bind(new);
-            let done = transaction(connection, async |connection| patiently(query.execute(connection)).await).await?;
+            let done =
+                transaction(connection, async |connection| with_timeout(query.execute(connection)).await).await?;
             is_whole &= done.rows_affected() == edits.len() as u64;
         }
         Ok(is_whole)
@@ -240,7 +241,7 @@ impl Note {
                 "SELECT changes, bundle, at_revision, large FROM rolegate.audit WHERE number = $1 FOR UPDATE",
             );
             let row: Option<EventRow> =
-                patiently(read.persistent(false).bind(number).fetch_optional(&mut *connection)).await?;
+                with_timeout(read.persistent(false).bind(number).fetch_optional(&mut *connection)).await?;
             let Some(EventRow { changes, bundle, at_revision, large }) = row else { continue };
             let mut changes: Vec<Change> = serde_json::from_str(&changes)?;
             let mut bundle: Option<Vec<Particulars>> = bundle.as_deref().map(packing::unpack).transpose()?;
@@ -251,7 +252,7 @@ impl Note {
             if has_changed {
                 let write = sqlx::query("UPDATE rolegate.audit SET changes = $2, bundle = $3 WHERE number = $1");
                 let write = write.persistent(false).bind(number).bind(to_json(&changes)?);
-                patiently(write.bind(bundle.as_ref().map(packing::pack).transpose()?).execute(&mut *connection))
+                with_timeout(write.bind(bundle.as_ref().map(packing::pack).transpose()?).execute(&mut *connection))
                     .await?;
                 strike_log(connection, erasure, at_revision, large).await?;
             }
@@ -280,12 +281,12 @@ async fn strike_log(
     let entry = large.unwrap_or(revision);
     for part in 0_i32.. {
         let query = sqlx::query_scalar::<_, Vec<u8>>(read).persistent(false).bind(entry).bind(part);
-        let Some(bytes) = patiently(query.fetch_optional(&mut *connection)).await? else { break };
+        let Some(bytes) = with_timeout(query.fetch_optional(&mut *connection)).await? else { break };
         let mut changes: Vec<Change> =
             if large.is_some() { packing::unpack(&bytes)? } else { serde_json::from_slice(&bytes)? };
         if erasure.strike_changes(&mut changes) {
             let bytes = if large.is_some() { packing::pack(&changes)? } else { serde_json::to_vec(&changes)? };
-            patiently(
+            with_timeout(
                 sqlx::query(write).persistent(false).bind(entry).bind(part).bind(bytes).execute(&mut *connection),
             )
             .await?;

@@ -10,7 +10,7 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use crate::columns::from_columns;
-use crate::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
+use crate::{Session, Store, StoreError, StoreResult, from_sql, limit, with_timeout};
 
 struct Row {
     id: Uuid,
@@ -182,7 +182,7 @@ impl Store {
             .bind(filter.as_ref().map(|it| it.sender.to_string()))
             .bind(filter.map(|it| it.own_roles));
         let mut lease = self.lease().await?;
-        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_invite).collect()
     }
 }
@@ -207,7 +207,7 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
     let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(tokens);
     let query = query.bind(&wanted.leavers).bind(&wanted.erased).bind(&wanted.addresses).bind(&wanted.linked);
-    let rows: Vec<Row> = patiently(query.fetch_all(&mut *connection)).await?;
+    let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *connection)).await?;
     found.invites = rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?;
     if found.invites.is_empty() {
         return Ok(found);
@@ -216,7 +216,7 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
     let sql = "SELECT invite, subject FROM rolegate.invite_uses WHERE invite = ANY ($1) AND subject = ANY ($2 || $3)";
     let ids: Vec<Uuid> = found.invites.iter().map(|invite| invite.id).collect();
     let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(&wanted.subjects).bind(&wanted.leavers);
-    for (id, subject) in patiently::<Vec<(Uuid, String)>>(query.fetch_all(&mut *connection)).await? {
+    for (id, subject) in with_timeout::<Vec<(Uuid, String)>>(query.fetch_all(&mut *connection)).await? {
         found.uses.push((id, object(&subject)?));
     }
 
@@ -224,7 +224,7 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
     let Some(oldest) = oldest.filter(|_| !wanted.subjects.is_empty()) else { return Ok(found) };
     let sql = "SELECT subject, resource, serial FROM rolegate.removals WHERE subject = ANY ($1) AND serial >= $2";
     let query = sqlx::query_as(sql).persistent(false).bind(&wanted.subjects).bind(oldest);
-    let rows: Vec<(String, String, i64)> = patiently(query.fetch_all(connection)).await?;
+    let rows: Vec<(String, String, i64)> = with_timeout(query.fetch_all(connection)).await?;
     for (subject, resource, serial) in rows {
         found.removals.push((Removal { subject: object(&subject)?, resource: object(&resource)? }, serial));
     }
@@ -240,7 +240,7 @@ async fn requests(connection: &mut PgConnection, keys: &[[u8; 32]]) -> StoreResu
     let read = |(key, content, time, answers): (_, _, _, String)| {
         Ok(Remembered { key, content, time: from_sql(time), answers: serde_json::from_str(&answers)? })
     };
-    patiently(query.fetch_all(connection)).await?.into_iter().map(read).collect()
+    with_timeout(query.fetch_all(connection)).await?.into_iter().map(read).collect()
 }
 
 async fn deleted_tenants(connection: &mut PgConnection, names: &[String]) -> StoreResult<Vec<DeletedTenant>> {
@@ -256,7 +256,7 @@ async fn deleted_tenants(connection: &mut PgConnection, names: &[String]) -> Sto
             seats: seats.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
         })
     };
-    patiently(query.persistent(false).bind(names).fetch_all(connection)).await?.into_iter().map(read).collect()
+    with_timeout(query.persistent(false).bind(names).fetch_all(connection)).await?.into_iter().map(read).collect()
 }
 
 async fn addresses(connection: &mut PgConnection, people: &[String]) -> StoreResult<Vec<(Object, String)>> {
@@ -265,7 +265,7 @@ async fn addresses(connection: &mut PgConnection, people: &[String]) -> StoreRes
     }
     let query = sqlx::query_as("SELECT object, email FROM rolegate.labels WHERE object = ANY ($1)");
     let read = |(person, email): (String, String)| Ok((object(&person)?, email));
-    patiently(query.persistent(false).bind(people).fetch_all(connection)).await?.into_iter().map(read).collect()
+    with_timeout(query.persistent(false).bind(people).fetch_all(connection)).await?.into_iter().map(read).collect()
 }
 
 fn object(text: &str) -> StoreResult<Object> {

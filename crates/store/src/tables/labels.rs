@@ -8,7 +8,7 @@ use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{Caption, Label, Object, Search, Within};
 use sqlx::PgConnection;
 
-use crate::{Store, StoreResult, patiently};
+use crate::{Store, StoreResult, with_timeout};
 
 /// Enough to be worth a statement, and so few that a huge tenant gives its connection back every few tens of milliseconds.
 const KEYS_AT_ONCE: RangeInclusive<usize> = 1000..=10_000;
@@ -52,15 +52,15 @@ pub(crate) async fn set(connection: &mut PgConnection, labels: &[Label], within:
     let query = sqlx::query(sql).persistent(false);
     let query = columns.into_iter().fold(query, |query, it| query.bind(labels.iter().map(it).collect::<Vec<_>>()));
     let query = query.bind(labels.iter().map(|label| key(&label.object)).collect::<Vec<_>>());
-    patiently(query.bind(within.map(Object::to_string).unwrap_or_default()).execute(&mut *connection)).await?;
+    with_timeout(query.bind(within.map(Object::to_string).unwrap_or_default()).execute(&mut *connection)).await?;
 
     let addressed: Vec<String> =
         labels.iter().filter(|it| within.is_none() && it.email.is_some()).map(|it| it.object.to_string()).collect();
     let unlearn = "UPDATE rolegate.labels SET email = '', email_key = '', is_learned = false WHERE object = ANY ($1) AND is_learned";
-    patiently(sqlx::query(unlearn).persistent(false).bind(addressed).execute(&mut *connection)).await?;
+    with_timeout(sqlx::query(unlearn).persistent(false).bind(addressed).execute(&mut *connection)).await?;
     let all: Vec<String> = labels.iter().map(|label| label.object.to_string()).collect();
     let tidy = "DELETE FROM rolegate.labels WHERE object = ANY ($1) AND name = '' AND email = ''";
-    patiently(sqlx::query(tidy).persistent(false).bind(all).execute(connection)).await.map(drop)
+    with_timeout(sqlx::query(tidy).persistent(false).bind(all).execute(connection)).await.map(drop)
 }
 
 pub(crate) async fn learn_address(
@@ -74,7 +74,7 @@ pub(crate) async fn learn_address(
                WHERE NOT EXISTS (SELECT FROM rolegate.labels WHERE object = $1 AND place IN ('', $2) AND email <> '')
                ON CONFLICT (object, place) DO UPDATE SET email = $3, email_key = $4, is_learned = true";
     let query = sqlx::query(sql).bind(subject.to_string()).bind(within.to_string()).bind(email);
-    patiently(query.bind(text_key(email)).bind(key(subject)).execute(connection)).await.map(drop)
+    with_timeout(query.bind(text_key(email)).bind(key(subject)).execute(connection)).await.map(drop)
 }
 
 /// Deletes the labels of resources that have gone. The place beside each keeps the name that it had there.
@@ -86,7 +86,7 @@ pub(crate) async fn retire(connection: &mut PgConnection, things: &[(Object, Opt
                ON CONFLICT (place, resource) DO UPDATE SET name = excluded.name";
     let objects: Vec<String> = things.iter().map(|(object, _)| object.to_string()).collect();
     let places: Vec<Option<String>> = things.iter().map(|(_, place)| place.as_ref().map(Object::to_string)).collect();
-    patiently(sqlx::query(sql).persistent(false).bind(objects).bind(places).execute(connection)).await.map(drop)
+    with_timeout(sqlx::query(sql).persistent(false).bind(objects).bind(places).execute(connection)).await.map(drop)
 }
 
 /// Makes the keys anew, of the labels whose name or address is like `pattern`.
@@ -135,7 +135,8 @@ impl Store {
         let read = async |some: Vec<i64>| {
             let mut lease = self.lease_for_pages().await?;
             let query = sqlx::query_as(sql).persistent(false).bind(some).bind(within.places()).bind(&words);
-            let row: (Vec<i64>, Vec<i32>, Vec<String>, Vec<String>) = patiently(query.fetch_one(&mut *lease)).await?;
+            let row: (Vec<i64>, Vec<i32>, Vec<String>, Vec<String>) =
+                with_timeout(query.fetch_one(&mut *lease)).await?;
             let (keys, distances, names, emails) = lease.finish(row).await?;
             let captions = names.into_iter().zip(emails).map(|(name, email)| Caption { name, email });
             StoreResult::Ok(Vec::from_iter(distances.into_iter().zip(keys.into_iter().map(LabelKey).zip(captions))))
@@ -162,7 +163,7 @@ impl Store {
         let (objects, places): (Vec<String>, Vec<String>) = wanted.into_iter().unzip();
         let mut lease = self.lease_for_pages().await?;
         let rows: Vec<(String, String, String, String)> =
-            patiently(sqlx::query_as(sql).bind(objects).bind(places).fetch_all(&mut *lease)).await?;
+            with_timeout(sqlx::query_as(sql).bind(objects).bind(places).fetch_all(&mut *lease)).await?;
         let entry = |(object, place, name, email)| ((object, place), Caption { name, email });
         lease.finish(rows.into_iter().map(entry).collect()).await
     }
@@ -172,7 +173,7 @@ impl Store {
         let sql = "SELECT resource, name FROM rolegate.former_names WHERE place = $1 AND resource = ANY ($2)";
         let mut lease = self.lease_for_pages().await?;
         let rows: Vec<(String, String)> =
-            patiently(sqlx::query_as(sql).bind(place).bind(resources).fetch_all(&mut *lease)).await?;
+            with_timeout(sqlx::query_as(sql).bind(place).bind(resources).fetch_all(&mut *lease)).await?;
         lease.finish(rows.into_iter().collect()).await
     }
 }

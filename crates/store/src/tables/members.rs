@@ -1,34 +1,34 @@
 //! A page of a resource's members. By role it follows the table's key. The newest are found among
 //! that resource's rows, and no others.
 
-use rolegate_core::model::{Grant, Member, MemberOrder, Roster};
+use rolegate_core::model::{Grant, Member, MemberOrder, MemberSelection};
 use sqlx::{Postgres, QueryBuilder};
 
 use super::relationships::Row;
-use crate::{Store, StoreResult, limit, patiently, to_sql};
+use crate::{Store, StoreResult, limit, to_sql, with_timeout};
 
 type Sql = QueryBuilder<Postgres>;
 
 /// The resource's rows that pass every filter.
-fn rows(sql: &mut Sql, roster: &Roster) {
+fn rows(sql: &mut Sql, selection: &MemberSelection) {
     // As an array it still counts in the order, which then only the table's key can give.
     sql.push("SELECT * FROM rolegate.relationships WHERE resource = ANY (ARRAY[")
-        .push_bind(roster.resource.to_string())
+        .push_bind(selection.resource.to_string())
         .push("])");
-    match &roster.roles {
+    match &selection.roles {
         Some(roles) => sql.push(" AND relation = ANY (").push_bind(roles).push(")"),
         None => {
-            sql.push(" AND NOT starts_with(relation, '#') AND relation <> ALL (").push_bind(&roster.links).push(")")
+            sql.push(" AND NOT starts_with(relation, '#') AND relation <> ALL (").push_bind(&selection.links).push(")")
         }
     };
-    roster.subject.iter().for_each(|subject| _ = sql.push(" AND subject = ").push_bind(subject.to_string()));
-    sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(roster.now)).push(")");
+    selection.subject.iter().for_each(|subject| _ = sql.push(" AND subject = ").push_bind(subject.to_string()));
+    sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(selection.now)).push(")");
 }
 
-fn query(roster: &Roster, most: usize) -> Sql {
-    let (mut sql, is_newest) = (Sql::new(""), roster.order == MemberOrder::Newest);
-    rows(&mut sql, roster);
-    if let Some(place) = &roster.after {
+fn query(selection: &MemberSelection, most: usize) -> Sql {
+    let (mut sql, is_newest) = (Sql::new(""), selection.order == MemberOrder::Newest);
+    rows(&mut sql, selection);
+    if let Some(place) = &selection.after {
         if is_newest {
             let time = place.time().map(to_sql);
             sql.push(" AND granted_at <= ").push_bind(time).push(" AND (granted_at < ").push_bind(time);
@@ -45,9 +45,9 @@ fn query(roster: &Roster, most: usize) -> Sql {
 
 impl Store {
     /// The grants on the resource itself. The order is not [`MemberOrder::Name`].
-    pub async fn members(&self, roster: &Roster, most: usize) -> StoreResult<Vec<Member>> {
-        let (mut lease, mut sql) = (self.lease_for_pages().await?, query(roster, most));
-        let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+    pub async fn members(&self, selection: &MemberSelection, most: usize) -> StoreResult<Vec<Member>> {
+        let (mut lease, mut sql) = (self.lease_for_pages().await?, query(selection, most));
+        let rows: Vec<Row> = with_timeout(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
     }
 
@@ -65,7 +65,7 @@ impl Store {
             .into_iter()
             .fold(sqlx::query_as(sql), |query, it| query.bind(grants.iter().map(it).collect::<Vec<_>>()));
         let mut lease = self.lease_for_pages().await?;
-        let rows: Vec<Row> = patiently(query.fetch_all(&mut *lease)).await?;
+        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
     }
 }

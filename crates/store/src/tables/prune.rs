@@ -8,7 +8,7 @@ use sqlx::AssertSqlSafe;
 
 use crate::load::log::IDS_IN_A_ROW;
 use crate::load::snapshot::{AS_RELATIONSHIP, changes};
-use crate::{Store, StoreResult, limit, patiently, to_sql};
+use crate::{Store, StoreResult, limit, to_sql, with_timeout};
 
 /// How long each kind of thing is kept.
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +85,7 @@ impl Store {
             loop {
                 let mut lease = self.lease().await?;
                 let query = sqlx::query(AssertSqlSafe(sql)).persistent(false).bind(cutoff);
-                let done = patiently(query.execute(&mut *lease)).await?;
+                let done = with_timeout(query.execute(&mut *lease)).await?;
                 if lease.finish(done).await?.rows_affected() == 0 {
                     break;
                 }

@@ -7,7 +7,7 @@ use rolegate_core::model::{Grant, Member, Object, PolicySource, Subject, Terms, 
 use sqlx::{Postgres, QueryBuilder};
 
 use crate::columns::from_columns;
-use crate::{Session, Store, StoreError, StoreResult, from_sql, limit, patiently};
+use crate::{Session, Store, StoreError, StoreResult, from_sql, limit, with_timeout};
 
 /// Which relationships to read. `None` matches everything.
 #[derive(Clone, Debug, Default)]
@@ -123,7 +123,7 @@ impl Session {
                    WHERE (SELECT resource FROM rolegate.relationships WHERE resource >= name ORDER BY resource LIMIT 1) = name
                       OR (SELECT subject FROM rolegate.relationships WHERE subject >= name ORDER BY subject LIMIT 1) = name
                       OR starts_with((SELECT subject FROM rolegate.relationships WHERE subject > name || '#' ORDER BY subject LIMIT 1), name || '#')";
-        patiently(sqlx::query_scalar(sql).persistent(false).bind(names).fetch_all(&mut self.connection)).await
+        with_timeout(sqlx::query_scalar(sql).persistent(false).bind(names).fetch_all(&mut self.connection)).await
     }
 }
 
@@ -137,11 +137,11 @@ impl Store {
             if let (Some(subject), None) = (&filter.subject, &filter.resource) {
                 let sql = "SELECT count(*) FROM (SELECT FROM rolegate.relationships WHERE subject = $1 ORDER BY subject, relation LIMIT $2) AS some_rows";
                 let count = sqlx::query_scalar::<_, i64>(sql).bind(subject).bind(limit(budget));
-                let is_few = patiently(count.fetch_one(&mut *lease)).await? < limit(budget);
+                let is_few = with_timeout(count.fetch_one(&mut *lease)).await? < limit(budget);
                 way = if is_few { Way::Subject } else { Way::Table(Some(budget)) };
             }
             let mut sql = query(filter, way, most);
-            let rows: Vec<Row> = patiently(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+            let rows: Vec<Row> = with_timeout(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
             if rows.len() == most || !matches!(way, Way::Table(Some(_))) {
                 break rows;
             }
@@ -155,7 +155,7 @@ impl Store {
         let sql = "SELECT version, source ->> 'name', applied_at, caller, reason FROM rolegate.policies ORDER BY version DESC LIMIT $1";
         let mut lease = self.lease().await?;
         let rows: Vec<(i64, String, DateTime<Utc>, String, String)> =
-            patiently(sqlx::query_as(sql).bind(limit(most)).fetch_all(&mut *lease)).await?;
+            with_timeout(sqlx::query_as(sql).bind(limit(most)).fetch_all(&mut *lease)).await?;
         let version = |(version, name, time, caller, reason)| PolicyVersion {
             version,
             name,
@@ -169,7 +169,7 @@ impl Store {
     pub async fn policy(&self, version: i64) -> StoreResult<Option<PolicySource>> {
         let mut lease = self.lease().await?;
         let query = sqlx::query_scalar("SELECT source::text FROM rolegate.policies WHERE version = $1").bind(version);
-        let source: Option<String> = patiently(query.fetch_optional(&mut *lease)).await?;
+        let source: Option<String> = with_timeout(query.fetch_optional(&mut *lease)).await?;
         Ok(lease.finish(source).await?.as_deref().map(serde_json::from_str).transpose()?)
     }
 }

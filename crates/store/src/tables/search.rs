@@ -3,7 +3,7 @@
 use rolegate_core::model::{Caption, Object, Search};
 
 use super::labels::like;
-use crate::{Store, StoreResult, limit, patiently};
+use crate::{Store, StoreResult, limit, with_timeout};
 
 /// How many resources one search goes through before it returns what it has.
 const REACH: i64 = 20_000;
@@ -11,11 +11,17 @@ const REACH: i64 = 20_000;
 const ROUNDS: usize = 8;
 
 /// The resources that were found, each with its name, and how far the search went if it stopped short of the end.
-pub type Sightings = (Vec<(String, String)>, Option<String>);
+pub type SearchResults = (Vec<(String, String)>, Option<String>);
 
 impl Store {
     /// In the order of their ids, from `after` on. A resource goes by the name that it has for itself, or everywhere.
-    pub async fn search(&self, ty: &str, search: Option<&Search>, after: &str, most: usize) -> StoreResult<Sightings> {
+    pub async fn search(
+        &self,
+        ty: &str,
+        search: Option<&Search>,
+        after: &str,
+        most: usize,
+    ) -> StoreResult<SearchResults> {
         // Each step goes from one name to the next in two indexes, so it costs the same however large a tenant is.
         // Postgres cannot fold an id that is not ASCII, so those are all sent.
         let sql = "WITH RECURSIVE walk (object, steps) AS (
@@ -40,7 +46,7 @@ impl Store {
             let mut lease = self.lease_for_pages().await?;
             let query = sqlx::query_as(sql).persistent(false).bind(ty).bind(&after).bind(&words);
             let rows: Vec<(String, String, bool)> =
-                patiently(query.bind(REACH).bind(limit(most)).fetch_all(&mut *lease)).await?;
+                with_timeout(query.bind(REACH).bind(limit(most)).fetch_all(&mut *lease)).await?;
             let rows = lease.finish(rows).await?;
             let is_cut_short = rows.len() == most;
             let last = rows.last().map(|(resource, _, is_at_reach)| (resource.clone(), *is_at_reach));

@@ -7,7 +7,7 @@ use sqlx::postgres::PgArguments;
 use sqlx::query::{Query, QueryAs};
 
 use crate::columns::from_columns;
-use crate::{Store, StoreError, StoreResult, from_sql, patiently, to_json, to_sql};
+use crate::{Store, StoreError, StoreResult, from_sql, to_json, to_sql, with_timeout};
 
 type Statement = Query<'static, Postgres, PgArguments>;
 
@@ -87,7 +87,7 @@ impl Store {
             query = query.bind(cookie.0);
         }
         let mut lease = self.lease().await?;
-        let row = patiently(query.fetch_optional(&mut *lease)).await?;
+        let row = with_timeout(query.fetch_optional(&mut *lease)).await?;
         lease.finish(row).await?.map(Row::into_session).transpose()
     }
 }

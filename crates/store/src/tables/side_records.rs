@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::labels;
 use crate::commit::record::Record;
-use crate::{StoreError, StoreResult, patiently, to_json};
+use crate::{StoreError, StoreResult, to_json, with_timeout};
 
 /// Records in one statement.
 const AT_ONCE: usize = 1000;
@@ -114,7 +114,7 @@ pub(crate) async fn restore(connection: &mut PgConnection, records: &[SideRecord
     // which may draw some between the two calls.
     if let Some(highest) = records.iter().filter_map(SideRecord::serial).max() {
         let sql = "SELECT setval('rolegate.serials', $1 + 1000000) WHERE $1 >= nextval('rolegate.serials')";
-        patiently(sqlx::query(sql).persistent(false).bind(highest).execute(&mut *connection)).await?;
+        with_timeout(sqlx::query(sql).persistent(false).bind(highest).execute(&mut *connection)).await?;
     }
     let rows: Vec<(String, Value)> = records.iter().map(stored_row).collect::<StoreResult<_>>()?;
     for Table { kind, name, merge, .. } in &TABLES {
@@ -127,7 +127,7 @@ pub(crate) async fn restore(connection: &mut PgConnection, records: &[SideRecord
              SELECT * FROM json_populate_recordset(NULL::rolegate.{name}, $1::text::json) AS new {merge}"
         );
         let query = sqlx::query(AssertSqlSafe(sql)).persistent(false).bind(to_json(&own)?);
-        patiently(query.execute(&mut *connection)).await?;
+        with_timeout(query.execute(&mut *connection)).await?;
     }
     Ok(())
 }

@@ -2,13 +2,13 @@
 
 use rolegate_core::model::PolicySource;
 
-use crate::{Store, StoreResult, patiently, to_json};
+use crate::{Store, StoreResult, to_json, with_timeout};
 
 impl Store {
     pub async fn start_policy(&self) -> StoreResult<Option<PolicySource>> {
         let mut lease = self.lease().await?;
         let query = sqlx::query_scalar("SELECT source::text FROM rolegate.start_policy");
-        let source: Option<String> = patiently(query.fetch_optional(&mut *lease)).await?;
+        let source: Option<String> = with_timeout(query.fetch_optional(&mut *lease)).await?;
         Ok(lease.finish(source).await?.as_deref().map(serde_json::from_str).transpose()?)
     }
 
@@ -16,7 +16,7 @@ impl Store {
         let sql = "INSERT INTO rolegate.start_policy VALUES (true, $1::text::json)
                    ON CONFLICT (only_row) DO UPDATE SET source = excluded.source";
         let mut lease = self.lease().await?;
-        patiently(sqlx::query(sql).bind(to_json(source)?).execute(&mut *lease)).await?;
+        with_timeout(sqlx::query(sql).bind(to_json(source)?).execute(&mut *lease)).await?;
         lease.finish(()).await
     }
 }

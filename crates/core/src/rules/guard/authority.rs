@@ -2,7 +2,7 @@
 //!
 //! It always judges the graph as it was before the write. An operator passes all of it.
 
-use crate::eval::{Asker, Evaluator, Future, Luck};
+use crate::eval::{Asker, Assumption, Evaluator, Future};
 use crate::graph::{Graph, NodeId};
 use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Truth};
 use crate::policy::{Needs, Type};
@@ -71,7 +71,7 @@ impl<'a> Guard<'a> {
             let is_everyone = subject.view().is_wildcard() && subject.object.ty == actor.ty;
             return (subject.is(actor) || is_everyone).into();
         };
-        let futures = [Luck::Requirements, Luck::Operands].map(Future::open);
+        let futures = [Assumption::Requirements, Assumption::Operands].map(Future::open);
         let view = |graph, future| Evaluator { graph, future: Some(future), ..self.eval };
         let views = futures.iter().flat_map(|future| graphs.map(|graph| view(graph, future)));
         Truth::any(views.map(|eval| eval.check(actor.view().into(), set, subject.object.view()).into()))

@@ -10,7 +10,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::authority::{Guard, Site};
 use super::escalation::Reach;
 use super::takeable_roles;
-use crate::eval::{Evaluator, Future, Luck};
+use crate::eval::{Assumption, Evaluator, Future};
 use crate::graph::Graph;
 use crate::model::{Change, Error, Grant, Object, Reason, Result, Subject, Truth};
 use crate::policy::{Feed, Policy, SlotId, SlotKind};
@@ -35,15 +35,17 @@ pub fn check(
     rerun: impl Fn(Evaluator<'_>) -> Result<Draft<'_>>,
 ) -> Result<()> {
     let Some((actor, _)) = guard.actor else { return Ok(()) };
-    let this = Lengthening { guard, actor, draft };
+    let this = BorrowedRights { guard, actor, draft };
     let Touched { own, shared } = this.touched();
     if own.is_empty() && shared.is_empty() {
         return Ok(());
     }
     // First as things stand. Then for what lies dormant, until somebody else wakes it.
-    for (luck, luck_in_gains) in [(Luck::Requirements, Luck::Requirements), (Luck::Unhindered, Luck::Operands)] {
+    for (assumption, assumption_in_gains) in
+        [(Assumption::Requirements, Assumption::Requirements), (Assumption::Unhindered, Assumption::Operands)]
+    {
         let mut lapses = false;
-        for (future, otherwise) in Future::open(luck).explore(|future| this.otherwise(future, &rerun)) {
+        for (future, otherwise) in Future::open(assumption).explore(|future| this.otherwise(future, &rerun)) {
             let baselines = match &otherwise {
                 Ok(None) => continue,
                 Ok(Some(less)) => vec![guard.graph(), less],
@@ -51,7 +53,7 @@ pub fn check(
             };
             lapses = true;
             for (place, singles_out) in &own {
-                let future = future.with(if *singles_out { luck_in_gains } else { luck });
+                let future = future.with(if *singles_out { assumption_in_gains } else { assumption });
                 if this.gains(&guard.site(place, "resource")?, draft.graph(), &baselines, &future).is_possible() {
                     return Err(refusal(actor, place, None));
                 }
@@ -68,12 +70,12 @@ pub fn check(
 /// Whether the write would come out the same at any later moment. If so, [`check`] passes whoever it is about.
 pub fn is_steady(guard: &Guard<'_>, draft: &Draft<'_>, rerun: impl Fn(Evaluator<'_>) -> Result<Draft<'_>>) -> bool {
     let Some((actor, _)) = guard.actor else { return true };
-    let this = Lengthening { guard, actor, draft };
-    let futures = Future::open(Luck::Requirements).explore(|future| this.otherwise(future, &rerun));
+    let this = BorrowedRights { guard, actor, draft };
+    let futures = Future::open(Assumption::Requirements).explore(|future| this.otherwise(future, &rerun));
     futures.into_iter().all(|(_, otherwise)| matches!(otherwise, Ok(None)))
 }
 
-struct Lengthening<'a> {
+struct BorrowedRights<'a> {
     guard: &'a Guard<'a>,
     actor: &'a Object,
     draft: &'a Draft<'a>,
@@ -88,7 +90,7 @@ struct Touched {
     shared: Vec<Grant>,
 }
 
-impl Lengthening<'_> {
+impl BorrowedRights<'_> {
     fn touched(&self) -> Touched {
         let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
         let (mut touched, mut concerned) = (Touched::default(), HashMap::new());

@@ -6,7 +6,7 @@
 use hashbrown::HashSet;
 
 use super::authority::Guard;
-use crate::eval::{Evaluator, Future, Luck};
+use crate::eval::{Assumption, Evaluator, Future};
 use crate::graph::{Graph, NodeId};
 use crate::model::{Change, Error, Grant, Mark, Object, Reason, Result, Terms};
 use crate::policy::{Feed, RelationId};
@@ -103,7 +103,7 @@ pub fn require_lasting(
     };
     // An owner's right is not borrowed for resting on a `requires`, such as a login with MFA.
     let owns_all = places.iter().all(|place| graph.lineage(graph.find(place.view())).any(is_owner));
-    let mut futures = Future::open(Luck::Requirements).meeting_requirements(owns_all).explore(|future| {
+    let mut futures = Future::open(Assumption::Requirements).meeting_requirements(owns_all).explore(|future| {
         passes(&Guard { eval: Evaluator { future: Some(future), ..guard.eval }, actor: guard.actor })
     });
     if futures.all(|(_, passes)| passes.is_ok_and(|passes| passes)) {

@@ -24,7 +24,7 @@ enum Verb {
     Revoke,
 }
 
-/// All that a write's outcome hangs on, where its subject [`Trials::is_ordinary`].
+/// All that a write's outcome hangs on, where its subject [`DryRuns::is_ordinary`].
 #[derive(PartialEq, Eq, Hash)]
 struct Likeness {
     verb: Verb,
@@ -41,7 +41,7 @@ struct Likeness {
 type Held = (NodeId, RelationId, bool);
 
 /// A method fails only if it needs more `invites`, as [`Invites::lacking`] tells.
-pub struct Trials<'a> {
+pub struct DryRuns<'a> {
     guard: Guard<'a>,
     invites: &'a Invites,
     write: Write,
@@ -52,7 +52,7 @@ pub struct Trials<'a> {
     has_spare: HashMap<(NodeId, RelationId), bool>,
 }
 
-impl<'a> Trials<'a> {
+impl<'a> DryRuns<'a> {
     pub fn new(eval: Evaluator<'a>, actor: &'a Actor, invites: &'a Invites) -> Result<Self> {
         let write =
             Write { context: eval.context.clone(), ..Write::new(actor.clone(), "", Command::Batch(Vec::new())) };

@@ -4,7 +4,7 @@ use smol_str::SmolStr;
 
 use crate::eval::Evaluator;
 use crate::graph::NodeId;
-use crate::model::{Error, InField, InviteFilter, Object, Reason, Result, Subject, Veil};
+use crate::model::{Error, InField, InviteFilter, Object, ReaderLimits, Reason, Result, Subject};
 use crate::policy::{Needs, RelationId, Type};
 use crate::rules::Actor;
 use crate::rules::guard::authority::{Guard, Site};
@@ -107,7 +107,7 @@ pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<
 }
 
 /// Returns what to keep from the actor, if tenants can lie beneath the resource.
-pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> Result<Option<Veil>> {
+pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> Result<Option<ReaderLimits>> {
     let (guard, graph, policy) = (Guard::new(eval, actor)?, eval.graph, eval.graph.policy());
     resource.map(|resource| policy.type_named(&resource.ty).field("resource")).transpose()?;
     let Some((reader, _)) = guard.actor else { return Ok(None) };
@@ -129,7 +129,7 @@ pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> R
     let beneath = graph.subtree_where(site.node, |_, child| child.is_tenant || above_tenants.contains(&child.id));
     let readable = |node: &NodeId| guard.may_audit(&Site::at(graph, *node)).is_certain();
     let open = beneath.into_iter().filter(is_tenant).filter(readable).chain(graph.lineage(site.node));
-    Ok(Some(Veil {
+    Ok(Some(ReaderLimits {
         reader: reader.to_string(),
         tenant_types: policy.tenant_types(),
         open: open.map(|node| graph.object(node).to_string()).collect(),

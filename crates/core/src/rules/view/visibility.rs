@@ -32,12 +32,12 @@ pub struct Descent {
     pub is_listable: bool,
 }
 
-pub struct Sight<'a> {
+pub struct Visibility<'a> {
     guard: Guard<'a>,
     actor: &'a Actor,
 }
 
-impl<'a> Sight<'a> {
+impl<'a> Visibility<'a> {
     pub fn new(eval: Evaluator<'a>, actor: &'a Actor) -> Result<Self> {
         Ok(Self { guard: Guard::new(eval, actor)?, actor })
     }
@@ -133,13 +133,13 @@ impl<'a> Sight<'a> {
         let holders = graph.policy().ancestor_types(ty);
         let above = graph.lineage(here).find(|above| holders.contains(&graph.ty(*above)));
         let Some((graph, bare)) = above.and_then(|above| graph.with_bare_descendant(above, ty)) else { return false };
-        Sight { guard: self.guard.on(&graph), actor: self.actor }.may_name(bare, here)
+        Visibility { guard: self.guard.on(&graph), actor: self.actor }.may_name(bare, here)
     }
 
     /// Whether the actor may read the log of a resource of type `ty` that is gone, and lay beneath `above`.
     pub fn reads_former_log(&self, ty: TypeId, above: NodeId) -> bool {
         let Some((graph, bare)) = self.guard.graph().with_bare_descendant(above, ty) else { return false };
-        Sight { guard: self.guard.on(&graph), actor: self.actor }.reads_log(bare)
+        Visibility { guard: self.guard.on(&graph), actor: self.actor }.reads_log(bare)
     }
 
     fn lists_children(&self, node: NodeId, child: TypeId) -> bool {

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rolegate_core::graph::{Loader, Portion};
+use rolegate_core::graph::{Loader, PartialGraph};
 use rolegate_core::model::{Error, Gap, Object, Reason, Result, Revision, TenantKey};
 use tokio::sync::{Mutex, broadcast, mpsc, watch};
 
+use super::eviction::{Additions, Eviction};
+use super::extra_memory::ExtraMemory;
 use super::loaded::{Purpose, Room};
-use super::overdraft::Overdraft;
-use super::shelf::{Shelf, Stock};
-use super::source::{Errand, Large, Parcel, Source};
+use super::source::{Large, LoadChunk, LoadRequest, Source};
+use crate::replica::log_subscription::LogSubscription;
 use crate::replica::snapshot::advance;
-use crate::replica::tap::Tap;
 use crate::replica::{Replica, Snapshot};
 
 /// Of the names that one load finds to be unknown, only so many are kept for others.
@@ -21,11 +21,11 @@ const MOST_MENTIONS: usize = 2048;
 pub struct Fetcher {
     pub replica: Arc<Replica>,
     pub source: Arc<dyn Source>,
-    pub shelf: Shelf,
+    pub eviction: Eviction,
     pub budget: u64,
-    pub overdraft: Overdraft,
-    /// The bytes of all the tenants that were ever put on the shelf.
-    pub stocked: watch::Sender<u64>,
+    pub extra_memory: ExtraMemory,
+    /// The bytes of all the tenants that were ever added to the cache.
+    pub bytes_added: watch::Sender<u64>,
     /// Tells of each tenant as it begins to load.
     pub arrivals: broadcast::Sender<TenantKey>,
     arranging: Arc<Mutex<()>>,
@@ -44,39 +44,43 @@ pub struct Fetched {
 /// A copy of the replica's graph, and what it takes to bring that back.
 #[derive(Clone)]
 struct Branch {
-    portion: Portion,
+    partial: PartialGraph,
     revision: Revision,
-    tap: Tap,
-    /// [`Fetcher::stocked`] when it was made.
-    stocked: u64,
+    log_subscription: LogSubscription,
+    /// [`Fetcher::bytes_added`] when it was made.
+    bytes_added: u64,
 }
 
 /// What a load has brought besides its tenants.
 #[derive(Default)]
-struct Haul {
-    stock: Stock,
-    roles: Vec<Parcel>,
+struct Received {
+    additions: Additions,
+    roles: Vec<LoadChunk>,
     large: Vec<Large>,
     bytes: u64,
 }
 
 impl Fetcher {
     pub fn new(replica: Arc<Replica>, source: Arc<dyn Source>, budget: u64) -> Result<Arc<Self>> {
-        let (stocked, arrivals) = (watch::Sender::new(0), broadcast::Sender::new(1024));
-        let (shelf, arranging) = (Shelf::new(budget)?, Arc::default());
-        let overdraft = Overdraft::new(Room { budget, shared: 0 }.aside());
-        Ok(Arc::new(Self { replica, source, shelf, budget, overdraft, stocked, arrivals, arranging }))
+        let (bytes_added, arrivals) = (watch::Sender::new(0), broadcast::Sender::new(1024));
+        let (eviction, arranging) = (Eviction::new(budget)?, Arc::default());
+        let extra_memory = ExtraMemory::new(Room { budget, shared: 0 }.extra());
+        Ok(Arc::new(Self { replica, source, eviction, budget, extra_memory, bytes_added, arrivals, arranging }))
     }
 
     pub fn room(&self, snapshot: &Snapshot) -> Room {
-        Room { budget: self.budget, shared: snapshot.graph.portion().map_or(0, Portion::shared_bytes) }
+        Room { budget: self.budget, shared: snapshot.graph.partial().map_or(0, PartialGraph::shared_bytes) }
     }
 
     fn copy(&self) -> Result<(Arc<Snapshot>, Option<Branch>)> {
-        let (stocked, tap) = (*self.stocked.borrow(), self.replica.taps.open());
+        let (bytes_added, log_subscription) = (*self.bytes_added.borrow(), self.replica.log_subscriptions.open());
         let base = self.replica.current()?;
-        let copy =
-            base.graph.portion().cloned().map(|portion| Branch { portion, revision: base.revision, tap, stocked });
+        let copy = base.graph.partial().cloned().map(|partial| Branch {
+            partial,
+            revision: base.revision,
+            log_subscription,
+            bytes_added,
+        });
         Ok((base, copy))
     }
 
@@ -85,22 +89,27 @@ impl Fetcher {
         drop(self.arranging.lock().await);
     }
 
-    /// Fills `gaps` as far as the limits in `errand` allow.
-    pub async fn fetch(self: &Arc<Self>, gaps: &[&Gap], errand: &Errand, purpose: Purpose) -> Result<Fetched> {
+    /// Fills `gaps` as far as the limits in `load_request` allow.
+    pub async fn fetch(
+        self: &Arc<Self>,
+        gaps: &[&Gap],
+        load_request: &LoadRequest,
+        purpose: Purpose,
+    ) -> Result<Fetched> {
         for _ in 0..4 {
             self.settled().await;
-            let ((snapshot, copy), mut errand) = (self.copy()?, errand.clone());
+            let ((snapshot, copy), mut load_request) = (self.copy()?, load_request.clone());
             let room = self.room(&snapshot);
-            let lacking = gaps.iter().filter(|gap| copy.as_ref().is_some_and(|it| !it.portion.fills(gap)));
-            lacking.for_each(|gap| errand.add(gap));
-            let Some(copy) = copy.filter(|_| !errand.is_empty()) else {
+            let lacking = gaps.iter().filter(|gap| copy.as_ref().is_some_and(|it| !it.partial.fills(gap)));
+            lacking.for_each(|gap| load_request.add(gap));
+            let Some(copy) = copy.filter(|_| !load_request.is_empty()) else {
                 return Ok(Fetched { snapshot, room, large: Vec::new(), bytes: 0, was_in_vain: false });
             };
             drop(snapshot);
-            errand.max_tenant_bytes = room.for_one_tenant(purpose);
-            let (sink, parcels) = mpsc::channel(4);
-            match tokio::join!(self.source.read(errand, sink), self.receive(copy, parcels)) {
-                (Ok(()), Ok(Some((copy, haul)))) => return self.deliver(copy, haul, room, purpose).await,
+            load_request.max_tenant_bytes = room.for_one_tenant(purpose);
+            let (sink, chunks) = mpsc::channel(4);
+            match tokio::join!(self.source.read(load_request, sink), self.receive(copy, chunks)) {
+                (Ok(()), Ok(Some((copy, received)))) => return self.deliver(copy, received, room, purpose).await,
                 (Err(error), _) if error.reason() != Reason::NotReady => return Err(error),
                 (_, Err(error)) => return Err(error),
                 // The store has moved in a way that this graph could not follow.
@@ -113,9 +122,9 @@ impl Fetcher {
     async fn receive(
         self: &Arc<Self>,
         mut copy: Branch,
-        mut parcels: mpsc::Receiver<Parcel>,
-    ) -> Result<Option<(Branch, Haul)>> {
-        let Some(Parcel::Start(revision)) = parcels.recv().await else { return Ok(None) };
+        mut chunks: mpsc::Receiver<LoadChunk>,
+    ) -> Result<Option<(Branch, Received)>> {
+        let Some(LoadChunk::Start(revision)) = chunks.recv().await else { return Ok(None) };
         if self.replica.current()?.revision.number < revision.number {
             self.replica.latest().await?;
         }
@@ -125,64 +134,72 @@ impl Fetcher {
                 Some(copy) => copy,
                 None => return Ok(None),
             };
-            let mut haul = Haul::default();
-            while let Some(parcel) = parcels.blocking_recv() {
-                match parcel {
-                    Parcel::Tenant(top) => copy.portion = this.graft(copy.portion, top, &mut parcels, &mut haul)?,
-                    Parcel::Large(large) => haul.large.push(large),
-                    Parcel::Mentions(name, mentions) => haul.stock.mentions.push((name, mentions)),
-                    Parcel::RoleName { .. } => haul.roles.push(parcel),
-                    Parcel::Start(_) | Parcel::Changes(_) | Parcel::End { .. } => return Err(cut_short()),
+            let mut received = Received::default();
+            while let Some(chunk) = chunks.blocking_recv() {
+                match chunk {
+                    LoadChunk::Tenant(top) => {
+                        copy.partial = this.graft(copy.partial, top, &mut chunks, &mut received)?
+                    }
+                    LoadChunk::Large(large) => received.large.push(large),
+                    LoadChunk::Mentions(name, mentions) => received.additions.mentions.push((name, mentions)),
+                    LoadChunk::RoleName { .. } => received.roles.push(chunk),
+                    LoadChunk::Start(_) | LoadChunk::Changes(_) | LoadChunk::End { .. } => return Err(cut_short()),
                 }
             }
-            Ok(Some((copy, haul)))
+            Ok(Some((copy, received)))
         };
         tokio::task::spawn_blocking(join).await.map_err(Error::internal)?
     }
 
     fn graft(
         &self,
-        portion: Portion,
+        partial: PartialGraph,
         top: Object,
-        parcels: &mut mpsc::Receiver<Parcel>,
-        haul: &mut Haul,
-    ) -> Result<Portion> {
+        chunks: &mut mpsc::Receiver<LoadChunk>,
+        received: &mut Received,
+    ) -> Result<PartialGraph> {
         let mut fill = |mut loader: Option<&mut Loader>| loop {
-            match parcels.blocking_recv() {
-                Some(Parcel::Changes(changes)) => {
+            match chunks.blocking_recv() {
+                Some(LoadChunk::Changes(changes)) => {
                     let add = |loader: &mut &mut Loader| changes.iter().try_for_each(|change| loader.add(change));
                     loader
                         .iter_mut()
                         .try_for_each(add)
                         .map_err(|error| Error::internal(format!("{top} cannot be loaded: {error}")))?;
                 }
-                Some(Parcel::End { bytes }) => return Ok(bytes),
+                Some(LoadChunk::End { bytes }) => return Ok(bytes),
                 _ => return Err(cut_short()),
             }
         };
         // What was asked for has been made since, in a tenant that is here.
-        if portion.bytes_of(&top).is_some() {
-            return fill(None).map(|_| portion);
+        if partial.bytes_of(&top).is_some() {
+            return fill(None).map(|_| partial);
         }
         self.arrivals.send(TenantKey::of(top.view())).ok();
-        let portion = portion.graft(&top, |loader| fill(Some(loader)))?;
+        let partial = partial.graft(&top, |loader| fill(Some(loader)))?;
         self.replica.tenant_loads.fetch_add(1, Relaxed);
-        haul.bytes += portion.bytes_of(&top).unwrap_or(0);
-        haul.stock.tenants.push(top);
-        Ok(portion)
+        received.bytes += partial.bytes_of(&top).unwrap_or(0);
+        received.additions.tenants.push(top);
+        Ok(partial)
     }
 
-    async fn deliver(self: &Arc<Self>, copy: Branch, haul: Haul, room: Room, purpose: Purpose) -> Result<Fetched> {
-        let Haul { mut stock, roles, large, bytes } = haul;
-        let was_in_vain = bytes == 0 && stock.mentions.iter().all(|(_, it)| it.tenants.is_empty());
-        let (mut own, revision) = (copy.portion.clone(), copy.revision);
-        let kept = stock.mentions.iter().take(MOST_MENTIONS).cloned().collect();
-        let mentions = std::mem::replace(&mut stock.mentions, kept);
+    async fn deliver(
+        self: &Arc<Self>,
+        copy: Branch,
+        received: Received,
+        room: Room,
+        purpose: Purpose,
+    ) -> Result<Fetched> {
+        let Received { mut additions, roles, large, bytes } = received;
+        let was_in_vain = bytes == 0 && additions.mentions.iter().all(|(_, it)| it.tenants.is_empty());
+        let (mut own, revision) = (copy.partial.clone(), copy.revision);
+        let kept = additions.mentions.iter().take(MOST_MENTIONS).cloned().collect();
+        let mentions = std::mem::replace(&mut additions.mentions, kept);
         if purpose != Purpose::Survey && (bytes > 0 || !mentions.is_empty()) {
             // Nobody waits for this. By the time that it evicts, most have let go of `own`, so less has to be copied.
             let (alone, this) = (self.arranging.clone().lock_owned().await, self.clone());
             tokio::spawn(async move {
-                this.publish(copy, stock, bytes)
+                this.publish(copy, additions, bytes)
                     .await
                     .unwrap_or_else(|error| tracing::warn!("a load was not kept: {error}"));
                 drop(alone);
@@ -191,8 +208,8 @@ impl Fetcher {
         let is_many = mentions.len() > MOST_MENTIONS;
         let learn = move || {
             mentions.into_iter().for_each(|(name, mentions)| own.learn(name, mentions));
-            for parcel in roles {
-                let Parcel::RoleName { name, types, names_in_store } = parcel else { continue };
+            for chunk in roles {
+                let LoadChunk::RoleName { name, types, names_in_store } = chunk else { continue };
                 own.learn_role(name, &types, names_in_store)?;
             }
             Result::<_>::Ok(Arc::new(Snapshot::new(own.into_graph(), revision)))
@@ -204,17 +221,17 @@ impl Fetcher {
 
     /// The bytes that a large tenant would take, unless it has gone.
     pub async fn weigh(&self, top: &Object) -> Result<Option<u64>> {
-        let errand = Errand {
+        let load_request = LoadRequest {
             resources: vec![top.clone()],
             with_large: true,
             only_tenants: true,
             max_total_bytes: 1,
-            ..Errand::default()
+            ..LoadRequest::default()
         };
-        let (sink, mut parcels) = mpsc::channel(4);
-        self.source.read(errand, sink).await?;
-        let bytes = |parcel| if let Parcel::Large(large) = parcel { large.bytes } else { None };
-        Ok(std::iter::from_fn(|| parcels.try_recv().ok()).find_map(bytes))
+        let (sink, mut chunks) = mpsc::channel(4);
+        self.source.read(load_request, sink).await?;
+        let bytes = |chunk| if let LoadChunk::Large(large) = chunk { large.bytes } else { None };
+        Ok(std::iter::from_fn(|| chunks.try_recv().ok()).find_map(bytes))
     }
 
     /// Makes room for `reserved`, and sets the caches right.
@@ -223,32 +240,32 @@ impl Fetcher {
         let (Some(copy), bytes) = (self.copy()?.1, reserved.iter().map(|(_, bytes)| bytes).sum()) else {
             return Ok(());
         };
-        self.arrange(copy, Stock { reserved, is_in_doubt: true, ..Stock::default() }, bytes).await
+        self.arrange(copy, Additions { reserved, is_in_doubt: true, ..Additions::default() }, bytes).await
     }
 
     /// Makes `copy` the replica's graph. That undoes the loads which ended meanwhile, so it is done only if it is worth more.
-    async fn publish(self: &Arc<Self>, copy: Branch, stock: Stock, bytes: u64) -> Result<()> {
-        let undone = *self.stocked.borrow() - copy.stocked;
+    async fn publish(self: &Arc<Self>, copy: Branch, additions: Additions, bytes: u64) -> Result<()> {
+        let undone = *self.bytes_added.borrow() - copy.bytes_added;
         if undone > bytes {
             Ok(())
         } else {
-            self.arrange(copy, Stock { is_in_doubt: undone > 0, ..stock }, bytes).await
+            self.arrange(copy, Additions { is_in_doubt: undone > 0, ..additions }, bytes).await
         }
     }
 
-    async fn arrange(self: &Arc<Self>, mut copy: Branch, stock: Stock, bytes: u64) -> Result<()> {
+    async fn arrange(self: &Arc<Self>, mut copy: Branch, additions: Additions, bytes: u64) -> Result<()> {
         let this = self.clone();
         let work = move || {
-            this.shelf.arrange(&mut copy.portion, stock);
+            this.eviction.arrange(&mut copy.partial, additions);
             loop {
                 let current = this.replica.current()?;
                 let Some(later) = copy.at(current.revision)? else { return Ok(()) };
                 copy = later;
                 if this
                     .replica
-                    .succeed(&current, Arc::new((*current).clone().with(copy.portion.clone().into_graph(), None)))
+                    .succeed(&current, Arc::new((*current).clone().with(copy.partial.clone().into_graph(), None)))
                 {
-                    this.stocked.send_modify(|stocked| *stocked += bytes);
+                    this.bytes_added.send_modify(|bytes_added| *bytes_added += bytes);
                     return Ok(());
                 }
             }
@@ -260,8 +277,8 @@ impl Fetcher {
 impl Branch {
     /// The same tenants at a `revision` that the replica has reached, if the log leads there.
     fn at(self, revision: Revision) -> Result<Option<Self>> {
-        let Some(entries) = self.tap.between(self.revision, revision) else { return Ok(None) };
-        Ok(advance(self.portion, &entries)?.map(|portion| Self { portion, revision, ..self }))
+        let Some(entries) = self.log_subscription.between(self.revision, revision) else { return Ok(None) };
+        Ok(advance(self.partial, &entries)?.map(|partial| Self { partial, revision, ..self }))
     }
 }
 

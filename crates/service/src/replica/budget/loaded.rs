@@ -28,7 +28,7 @@ pub struct Room {
 
 impl Room {
     /// What a request that needs several tenants at once may always take, beside the budget.
-    const LEAST_ASIDE: u64 = 64_000_000;
+    const LEAST_EXTRA: u64 = 64_000_000;
 
     fn left(self) -> u64 {
         self.budget.saturating_sub(self.shared)
@@ -43,18 +43,18 @@ impl Room {
     }
 
     pub fn for_one_tenant(self, purpose: Purpose) -> u64 {
-        if purpose == Purpose::Survey { self.aside() } else { self.left() / 8 * 7 }
+        if purpose == Purpose::Survey { self.extra() } else { self.left() / 8 * 7 }
     }
 
-    /// What a tenant counts for on the shelf. While tenants come and go, parts of the graph are there twice, and the
+    /// What a tenant counts for in the cache. While tenants come and go, parts of the graph are there twice, and the
     /// allocator's pages have holes. Little comes and goes beside one that nearly fills the budget.
     pub fn charge(self, bytes: u64) -> u64 {
         let (most, ample) = (self.for_one_tenant(Purpose::Decision), bytes + bytes / 3);
         if bytes <= most { ample.min(most) } else { ample }
     }
 
-    pub fn aside(self) -> u64 {
-        self.budget.max(Self::LEAST_ASIDE)
+    pub fn extra(self) -> u64 {
+        self.budget.max(Self::LEAST_EXTRA)
     }
 
     /// The budget under which a tenant of so many bytes would fit.
@@ -99,7 +99,7 @@ impl Loaded {
     pub fn too_wide(&self) -> Error {
         let message = format!(
             "this needs more than {} of tenants at once; send it to a server with a larger --memory-budget, or do it a few tenants at a time",
-            shown(self.room.aside())
+            shown(self.room.extra())
         );
         Error::new(Reason::OverBudget, message)
     }

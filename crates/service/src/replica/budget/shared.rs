@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolegate_core::graph::{Graph, Loader, Portion, Scale};
+use rolegate_core::graph::{Graph, Loader, PartialGraph, Scale};
 use rolegate_core::model::{Change, Error, NO_TYPE, Reason, Result};
 use rolegate_core::policy::Policy;
 
@@ -52,6 +52,6 @@ impl SharedPart {
         if is_over {
             tracing::error!("{complaint}");
         }
-        Ok(if graph.policy().has_tenants() { Portion::of(graph, scale.bytes()).into_graph() } else { graph })
+        Ok(if graph.policy().has_tenants() { PartialGraph::of(graph, scale.bytes()).into_graph() } else { graph })
     }
 }

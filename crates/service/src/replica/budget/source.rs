@@ -7,7 +7,7 @@ use tokio::sync::mpsc;
 
 /// What to read, all at one revision.
 #[derive(Clone, Debug, Default)]
-pub struct Errand {
+pub struct LoadRequest {
     /// Each brings its tenant or, if it does not exist, its [`Mentions`]. The first are served first.
     pub resources: Vec<Object>,
     pub mentions: Vec<Object>,
@@ -23,7 +23,7 @@ pub struct Errand {
     pub max_total_bytes: u64,
 }
 
-impl Errand {
+impl LoadRequest {
     pub fn add(&mut self, gap: &Gap) {
         match gap {
             Gap::Resource(name) | Gap::Tenant(name) => self.resources.push(name.clone()),
@@ -49,7 +49,7 @@ pub struct Large {
 }
 
 #[derive(Debug)]
-pub enum Parcel {
+pub enum LoadChunk {
     /// Always the first.
     Start(Revision),
     /// Its changes follow, and then its end.
@@ -69,5 +69,5 @@ pub enum Parcel {
 
 #[async_trait::async_trait]
 pub trait Source: Send + Sync {
-    async fn read(&self, errand: Errand, sink: mpsc::Sender<Parcel>) -> Result<()>;
+    async fn read(&self, load_request: LoadRequest, sink: mpsc::Sender<LoadChunk>) -> Result<()>;
 }

@@ -18,12 +18,12 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::shared::{shared_types, too_much_shared};
-use super::source::{Errand, Large, Parcel, Source};
+use super::source::{Large, LoadChunk, LoadRequest, Source};
 use crate::replica::Replica;
 
 /// A tenant with more rows than this is [`Large`].
 const SMALL_ROWS: usize = 10_000;
-/// The most relationships of one subject whose tenants a quick errand looks for.
+/// The most relationships of one subject whose tenants a quick load looks for.
 const QUICK_MENTIONS: usize = 2000;
 
 #[derive(Clone, Copy)]
@@ -55,9 +55,10 @@ impl StoredTenants {
     }
 
     /// Reads for a sidecar. The stream ends with an error unless it is whole.
-    pub async fn serve(self: Arc<Self>, errand: Errand) -> Result<BoxStream<'static, Result<Parcel>>> {
-        let turn = self.turns[usize::from(errand.with_large)].clone().acquire_owned().await.map_err(Error::internal)?;
-        Ok(produce(turn, |sink| async move { self.read(errand, sink).await }))
+    pub async fn serve(self: Arc<Self>, load_request: LoadRequest) -> Result<BoxStream<'static, Result<LoadChunk>>> {
+        let turn =
+            self.turns[usize::from(load_request.with_large)].clone().acquire_owned().await.map_err(Error::internal)?;
+        Ok(produce(turn, |sink| async move { self.read(load_request, sink).await }))
     }
 
     /// The revision of the store, and what builds all of it or only its shared part, starting with the policy.
@@ -119,13 +120,13 @@ impl StoredTenants {
     }
 
     /// Goes through a large tenant, sending it on if there is a `sink`.
-    async fn pass(&self, delivery: &mut Delivery, top: &Object, sink: Option<&Sender<Parcel>>) -> Result<u64> {
+    async fn pass(&self, delivery: &mut Delivery, top: &Object, sink: Option<&Sender<LoadChunk>>) -> Result<u64> {
         let (mut scale, began, last_large) = (Scale::default(), Instant::now(), delivery.reading.last_large);
         let mut chunks = pin!(delivery.reading.contents(top, &delivery.policy, usize::MAX));
         while let Some(changes) = chunks.try_next().await? {
             changes.iter().for_each(|change| scale.add(change));
             match sink {
-                Some(sink) => send(sink, Parcel::Changes(changes)).await?,
+                Some(sink) => send(sink, LoadChunk::Changes(changes)).await?,
                 None => tokio::task::yield_now().await,
             }
         }
@@ -137,37 +138,39 @@ impl StoredTenants {
     async fn send_tenants(
         &self,
         delivery: &mut Delivery,
-        errand: &Errand,
+        load_request: &LoadRequest,
         tops: &HashMap<Object, Object>,
-        sink: &Sender<Parcel>,
+        sink: &Sender<LoadChunk>,
     ) -> Result<()> {
         let (mut tenants, mut total) = (IndexMap::<&Object, Vec<Object>>::new(), 0);
-        for (name, top) in errand.resources.iter().filter_map(|name| Some((name, tops.get(name)?))) {
+        for (name, top) in load_request.resources.iter().filter_map(|name| Some((name, tops.get(name)?))) {
             tenants.entry(top).or_default().push(name.clone());
         }
         for (top, resources) in tenants {
-            if total >= errand.max_total_bytes {
+            if total >= load_request.max_total_bytes {
                 break;
             }
             let (mut small, mut bytes) = (None, self.known_weight(top, &delivery.reading));
             if bytes.is_none() {
                 (small, bytes) = delivery.small(top).await?.unzip();
             }
-            if bytes.is_none() && errand.with_large {
+            if bytes.is_none() && load_request.with_large {
                 bytes = Some(self.pass(delivery, top, None).await?);
             }
-            let has_room =
-                |bytes: u64| small.is_some() || (errand.with_large && total + bytes <= errand.max_total_bytes);
-            let Some(mut bytes) = bytes.filter(|bytes| *bytes <= errand.max_tenant_bytes && has_room(*bytes)) else {
-                send(sink, Parcel::Large(Large { top: top.clone(), resources, bytes })).await?;
+            let has_room = |bytes: u64| {
+                small.is_some() || (load_request.with_large && total + bytes <= load_request.max_total_bytes)
+            };
+            let Some(mut bytes) = bytes.filter(|bytes| *bytes <= load_request.max_tenant_bytes && has_room(*bytes))
+            else {
+                send(sink, LoadChunk::Large(Large { top: top.clone(), resources, bytes })).await?;
                 continue;
             };
-            send(sink, Parcel::Tenant(top.clone())).await?;
+            send(sink, LoadChunk::Tenant(top.clone())).await?;
             match small {
-                Some(changes) => send(sink, Parcel::Changes(changes)).await?,
+                Some(changes) => send(sink, LoadChunk::Changes(changes)).await?,
                 None => bytes = self.pass(delivery, top, Some(sink)).await?,
             }
-            send(sink, Parcel::End { bytes }).await?;
+            send(sink, LoadChunk::End { bytes }).await?;
             total += bytes;
         }
         Ok(())
@@ -190,26 +193,26 @@ impl Delivery {
 
     async fn send_knowledge(
         &mut self,
-        errand: &Errand,
+        load_request: &LoadRequest,
         tops: &HashMap<Object, Object>,
-        sink: &Sender<Parcel>,
+        sink: &Sender<LoadChunk>,
     ) -> Result<()> {
-        let absent = errand.resources.iter().filter(|name| !tops.contains_key(*name));
-        let mut names: indexmap::IndexSet<&Object> = absent.chain(&errand.mentions).collect();
-        if errand.is_quick {
-            let crowded = self.reading.crowded(&Vec::from_iter(&errand.mentions), QUICK_MENTIONS).await?;
+        let absent = load_request.resources.iter().filter(|name| !tops.contains_key(*name));
+        let mut names: indexmap::IndexSet<&Object> = absent.chain(&load_request.mentions).collect();
+        if load_request.is_quick {
+            let crowded = self.reading.crowded(&Vec::from_iter(&load_request.mentions), QUICK_MENTIONS).await?;
             names.retain(|name| !crowded.contains(*name));
         }
         let mut found = self.reading.mentions(&Vec::from_iter(names.iter().copied())).await?;
         for name in names {
             let tenants = found.remove(name).map(Arc::from).unwrap_or_default();
-            send(sink, Parcel::Mentions(name.clone(), Mentions { may_exist: tops.contains_key(name), tenants }))
+            send(sink, LoadChunk::Mentions(name.clone(), Mentions { may_exist: tops.contains_key(name), tenants }))
                 .await?;
         }
-        if !errand.role_names.is_empty() {
-            let (types, names_in_store) = self.reading.role_names(&errand.role_names).await?;
-            for (name, types) in errand.role_names.iter().cloned().zip(types) {
-                send(sink, Parcel::RoleName { name, types, names_in_store }).await?;
+        if !load_request.role_names.is_empty() {
+            let (types, names_in_store) = self.reading.role_names(&load_request.role_names).await?;
+            for (name, types) in load_request.role_names.iter().cloned().zip(types) {
+                send(sink, LoadChunk::RoleName { name, types, names_in_store }).await?;
             }
         }
         Ok(())
@@ -232,19 +235,20 @@ fn produce<T: Send + 'static, F: Future<Output = Result<()>> + Send + 'static>(
     ReceiverStream::new(items).map(Ok).chain(ending).boxed()
 }
 
-async fn send(sink: &Sender<Parcel>, parcel: Parcel) -> Result<()> {
-    sink.send(parcel).await.map_err(|_| Error::new(Reason::NotReady, "the load was given up; try again"))
+async fn send(sink: &Sender<LoadChunk>, chunk: LoadChunk) -> Result<()> {
+    sink.send(chunk).await.map_err(|_| Error::new(Reason::NotReady, "the load was given up; try again"))
 }
 
 #[async_trait::async_trait]
 impl Source for StoredTenants {
-    async fn read(&self, errand: Errand, sink: Sender<Parcel>) -> Result<()> {
+    async fn read(&self, load_request: LoadRequest, sink: Sender<LoadChunk>) -> Result<()> {
         let mut delivery = self.open().await?;
-        send(&sink, Parcel::Start(delivery.reading.revision)).await?;
-        let tops = delivery.reading.locate(errand.resources.iter().chain(&errand.mentions).collect()).await?;
-        self.send_tenants(&mut delivery, &errand, &tops, &sink).await?;
-        if !errand.only_tenants {
-            delivery.send_knowledge(&errand, &tops, &sink).await?;
+        send(&sink, LoadChunk::Start(delivery.reading.revision)).await?;
+        let tops =
+            delivery.reading.locate(load_request.resources.iter().chain(&load_request.mentions).collect()).await?;
+        self.send_tenants(&mut delivery, &load_request, &tops, &sink).await?;
+        if !load_request.only_tenants {
+            delivery.send_knowledge(&load_request, &tops, &sink).await?;
         }
         drop(sink);
         Ok(delivery.reading.finish().await?)

@@ -10,16 +10,16 @@ use rolegate_core::rules;
 use rolegate_core::rules::{Invites, Write};
 use rolegate_store::Cursor;
 
-use super::keeper::{Keeper, Quest};
 use super::loaded::Purpose;
 use super::stored::StoredTenants;
-use crate::replica::{Snapshot, aside};
+use super::tenant_cache::{NeededData, TenantCache};
+use crate::replica::{Snapshot, background};
 
 /// Tenants in one load, unless they take too much.
 const GROUP: usize = 256;
 
 pub struct Survey<'a> {
-    pub keeper: &'a Keeper,
+    pub tenant_cache: &'a TenantCache,
     pub tenants: &'a StoredTenants,
 }
 
@@ -83,7 +83,7 @@ impl Survey<'_> {
             if take(done, &group).is_break() {
                 return Ok(ControlFlow::Break(()));
             }
-            let top = |name: &Object| snapshot.graph.portion()?.top_of(name);
+            let top = |name: &Object| snapshot.graph.partial()?.top_of(name);
             let seen: IndexSet<Object> = group.iter().filter_map(top).collect();
             names.retain(|name| top(name).is_none_or(|top| !seen.contains(&top)));
             size = GROUP.min(2 * size);
@@ -97,17 +97,17 @@ impl Survey<'_> {
         names: Vec<Object>,
         look: &Arc<impl Fn(&Graph) -> T + Send + Sync + 'static>,
     ) -> Result<Option<(T, Arc<Snapshot>)>> {
-        let (mut quest, mut more) = (Quest::default(), Vec::from_iter(names.iter().cloned().map(Gap::Resource)));
+        let (mut needed, mut more) = (NeededData::default(), Vec::from_iter(names.iter().cloned().map(Gap::Resource)));
         loop {
-            let loaded = quest.pursue(self.keeper, more, Purpose::Survey).await?;
+            let loaded = needed.load(self.tenant_cache, more, Purpose::Survey).await?;
             if loaded.is_full && names.len() > 1 {
                 return Ok(None);
             }
-            let (snapshot, names, look) = (loaded.with_all(quest.gaps())?, names.clone(), look.clone());
+            let (snapshot, names, look) = (loaded.with_all(needed.gaps())?, names.clone(), look.clone());
             let work = move || {
                 gaps::without(|| look(&snapshot.graph.focused(&names, names.is_empty()))).map(|it| (it, snapshot))
             };
-            match aside::run(work).await? {
+            match background::run(work).await? {
                 Ok(found) => return Ok(Some(found)),
                 Err(gaps) => more = Vec::from_iter(*gaps),
             }

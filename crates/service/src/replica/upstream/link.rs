@@ -23,7 +23,7 @@ use crate::replica::{AllowStore, CheckEvent, Denials, History, Parts};
 use crate::wire::{convert, methods, status};
 
 /// How long upstream may be silent. It sends a heartbeat every second.
-pub const PATIENCE: Duration = Duration::from_secs(5);
+pub const TIMEOUT: Duration = Duration::from_secs(5);
 /// Bytes of checks after which a report is sent. Even of the shortest, that is fewer than a call may have.
 const REPORT_BYTES: usize = 256 << 10;
 
@@ -46,8 +46,8 @@ impl Upstream {
     fn dial(target: &Target) -> anyhow::Result<(Resending, Authorized<Resending>)> {
         let endpoint = target
             .endpoint()?
-            .http2_keep_alive_interval(PATIENCE)
-            .keep_alive_timeout(PATIENCE)
+            .http2_keep_alive_interval(TIMEOUT)
+            .keep_alive_timeout(TIMEOUT)
             .keep_alive_while_idle(true);
         let channel = Resending(endpoint.connect_lazy());
         Ok((channel.clone(), target.authorize(channel)?))
@@ -154,9 +154,9 @@ pub fn unavailable(cause: impl std::fmt::Display) -> Error {
 
 /// Waits for upstream, keeping the reasons that say what to do next.
 pub(super) async fn ask<T>(call: impl Future<Output = std::result::Result<T, tonic::Status>>) -> Result<T> {
-    let reply = tokio::time::timeout(PATIENCE, call)
+    let reply = tokio::time::timeout(TIMEOUT, call)
         .await
-        .map_err(|_| unavailable(format_args!("it was silent for {PATIENCE:?}")))?;
+        .map_err(|_| unavailable(format_args!("it was silent for {TIMEOUT:?}")))?;
     reply.map_err(|failure| match status::reason(&failure) {
         Some(reason @ (Reason::RevisionLost | Reason::RevisionPruned)) => Error::new(reason, failure.message()),
         _ => unavailable(status::describe(&failure)),

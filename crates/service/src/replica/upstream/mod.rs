@@ -14,8 +14,8 @@ use std::time::{Duration, Instant};
 use rolegate_client::v1::consistency::Requirement;
 use rolegate_core::model::{Error, Reason, Result};
 
-pub use self::link::{PATIENCE, Upstream, unavailable};
-use crate::replica::budget::Keeper;
+pub use self::link::{TIMEOUT, Upstream, unavailable};
+use crate::replica::budget::TenantCache;
 use crate::replica::{Denials, Replica};
 
 /// How often freshness is confirmed when nobody asks.
@@ -23,7 +23,12 @@ const POLL: Duration = Duration::from_millis(500);
 
 impl Upstream {
     /// Follows upstream and reports denials to it, until dropped.
-    pub async fn run(self: Arc<Self>, replica: Arc<Replica>, denials: Arc<Denials>, keeper: Option<Arc<Keeper>>) {
+    pub async fn run(
+        self: Arc<Self>,
+        replica: Arc<Replica>,
+        denials: Arc<Denials>,
+        tenant_cache: Option<Arc<TenantCache>>,
+    ) {
         replica.set_history(self.clone());
         replica.allows.set_store(self.clone());
         let report = async {
@@ -33,7 +38,7 @@ impl Upstream {
             }
         };
         tokio::join!(
-            stream::follow(&self, &replica, keeper.as_deref()),
+            stream::follow(&self, &replica, tenant_cache.as_deref()),
             self.confirm(&replica),
             replica.absorb(),
             report
@@ -73,7 +78,7 @@ impl Upstream {
             has_head = replica.current().map_or(Some(false), |snapshot| snapshot.contains(head));
             *number >= head.number
         });
-        tokio::time::timeout(PATIENCE, arrived)
+        tokio::time::timeout(TIMEOUT, arrived)
             .await
             .map(drop)
             .map_err(|_| unavailable("its changes have not arrived"))?;

@@ -33,13 +33,19 @@ impl Service<Request<Body>> for Resending {
     fn call(&mut self, request: Request<Body>) -> Self::Future {
         let (channel, (head, body)) = (self.0.clone(), request.into_parts());
         Box::pin(async move {
-            let tape =
-                Arc::new(Mutex::new(Tape { rest: body, read: Vec::new(), bytes: 0, attempt: 1, is_playing: false }));
+            let recorded = Arc::new(Mutex::new(RecordedBody {
+                rest: body,
+                read: Vec::new(),
+                bytes: 0,
+                attempt: 1,
+                is_playing: false,
+            }));
             loop {
-                let body = Body::new(Player { tape: tape.clone(), attempt: tape.lock().attempt, at: 0 });
+                let body =
+                    Body::new(ReplayedBody { recorded: recorded.clone(), attempt: recorded.lock().attempt, at: 0 });
                 match channel.clone().oneshot(Request::from_parts(head.clone(), body)).await {
                     // The channel takes a moment to find that it needs a new connection.
-                    Err(error) if tape.lock().rewind(&error) => tokio::time::sleep(Duration::from_millis(1)).await,
+                    Err(error) if recorded.lock().rewind(&error) => tokio::time::sleep(Duration::from_millis(1)).await,
                     reply => return reply,
                 }
             }
@@ -57,7 +63,7 @@ fn causes(error: &Error) -> impl Iterator<Item = &(dyn std::error::Error + 'stat
 }
 
 /// A request's body, with what has been read of it.
-struct Tape {
+struct RecordedBody {
     rest: Body,
     /// Kept only while `bytes` is within the size of one message.
     read: Vec<Bytes>,
@@ -67,7 +73,7 @@ struct Tape {
     is_playing: bool,
 }
 
-impl Tape {
+impl RecordedBody {
     const MOST_ATTEMPTS: u8 = 5;
 
     /// Whether the call that failed with `error` is certain to have done nothing, and is worth sending again.
@@ -79,32 +85,32 @@ impl Tape {
     }
 }
 
-struct Player {
-    tape: Arc<Mutex<Tape>>,
+struct ReplayedBody {
+    recorded: Arc<Mutex<RecordedBody>>,
     attempt: u8,
     at: usize,
 }
 
-impl http_body::Body for Player {
+impl http_body::Body for ReplayedBody {
     type Data = Bytes;
     type Error = Status;
 
     fn poll_frame(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
-        let Self { tape, attempt, at } = self.get_mut();
-        let mut tape = tape.lock();
-        if tape.attempt != *attempt {
+        let Self { recorded, attempt, at } = self.get_mut();
+        let mut recorded = recorded.lock();
+        if recorded.attempt != *attempt {
             return Poll::Ready(Some(Err(Status::cancelled("the call was sent again"))));
         }
-        tape.is_playing = true;
-        if let Some(data) = tape.read.get(*at) {
+        recorded.is_playing = true;
+        if let Some(data) = recorded.read.get(*at) {
             *at += 1;
             return Poll::Ready(Some(Ok(Frame::data(data.clone()))));
         }
-        let frame = ready!(Pin::new(&mut tape.rest).poll_frame(context));
+        let frame = ready!(Pin::new(&mut recorded.rest).poll_frame(context));
         if let Some(data) = frame.as_ref().and_then(|frame| frame.as_ref().ok()?.data_ref()) {
-            tape.bytes += data.len();
-            if tape.bytes <= limits::MESSAGE_BYTES {
-                tape.read.push(data.clone());
+            recorded.bytes += data.len();
+            if recorded.bytes <= limits::MESSAGE_BYTES {
+                recorded.read.push(data.clone());
                 *at += 1;
             }
         }

@@ -13,19 +13,19 @@ use tokio::sync::mpsc;
 use tonic::{Code, Status, Streaming};
 
 use super::link::{Upstream, ask, next};
-use super::tenants::Wishes;
+use super::tenants::Subscriptions;
 use crate::replica;
-use crate::replica::budget::{Keeper, SharedPart};
+use crate::replica::budget::{SharedPart, TenantCache};
 use crate::replica::{Replica, Snapshot};
 use crate::wire::convert;
 
-pub async fn follow(upstream: &Upstream, replica: &Arc<Replica>, keeper: Option<&Keeper>) {
+pub async fn follow(upstream: &Upstream, replica: &Arc<Replica>, tenant_cache: Option<&TenantCache>) {
     const SHORTEST: Duration = Duration::from_millis(50);
     const LONGEST: Duration = Duration::from_secs(1);
-    let (mut needs_snapshot, mut pause, wishes) = (true, SHORTEST, Wishes::default());
+    let (mut needs_snapshot, mut pause, subscriptions) = (true, SHORTEST, Subscriptions::default());
     loop {
         let mut connected = false;
-        let budget = keeper.map(|keeper| (keeper, &wishes));
+        let budget = tenant_cache.map(|tenant_cache| (tenant_cache, &subscriptions));
         let Err(error) = watch(upstream, replica, budget, &mut needs_snapshot, &mut connected).await;
         if error.reason() == Reason::OverBudget {
             upstream.fatal.get_or_init(|| error.clone());
@@ -49,7 +49,7 @@ pub async fn follow(upstream: &Upstream, replica: &Arc<Replica>, keeper: Option<
 async fn watch(
     upstream: &Upstream,
     replica: &Arc<Replica>,
-    budget: Option<(&Keeper, &Wishes)>,
+    budget: Option<(&TenantCache, &Subscriptions)>,
     needs_snapshot: &mut bool,
     connected: &mut bool,
 ) -> Result<std::convert::Infallible> {
@@ -64,12 +64,13 @@ async fn watch(
             }))
             .await
         }
-        Some((keeper, wishes)) => {
+        Some((tenant_cache, subscriptions)) => {
             let explain = |status: Status| match status.code() {
                 Code::Unimplemented => Status::unimplemented("--memory-budget needs an upstream of 0.2.0 or later"),
                 _ => status,
             };
-            ask(upstream.client().follow(wishes.requests(after, keeper, replica.clone())).map_err(explain)).await
+            ask(upstream.client().follow(subscriptions.requests(after, tenant_cache, replica.clone())).map_err(explain))
+                .await
         }
     }?
     .into_inner();

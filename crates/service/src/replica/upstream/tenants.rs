@@ -11,9 +11,9 @@ use rolegate_client::v1::read_tenants_response::Part;
 use rolegate_core::model::{Error, Object, Reason, Result, Revision, TenantKey};
 use tokio::sync::{broadcast, mpsc};
 
-use super::link::{PATIENCE, Upstream, unavailable};
+use super::link::{TIMEOUT, Upstream, unavailable};
 use crate::replica::Replica;
-use crate::replica::budget::{Errand, Keeper, Large, Parcel, Source};
+use crate::replica::budget::{Large, LoadChunk, LoadRequest, Source, TenantCache};
 use crate::wire::{convert, status};
 
 /// How long a tenant that is not here stays wanted. A write that was left out as it loaded spoils that load, and
@@ -23,17 +23,17 @@ const KEYS_IN_A_MESSAGE: usize = 100_000;
 
 /// The tenants whose changes are wanted, each with when it was last here. It outlives a connection.
 #[derive(Clone, Default)]
-pub struct Wishes(Arc<Mutex<HashMap<TenantKey, Instant>>>);
+pub struct Subscriptions(Arc<Mutex<HashMap<TenantKey, Instant>>>);
 
-impl Wishes {
+impl Subscriptions {
     /// The requests of one `Follow`.
     pub fn requests(
         &self,
         after: String,
-        keeper: &Keeper,
+        tenant_cache: &TenantCache,
         replica: Arc<Replica>,
     ) -> impl Stream<Item = v1::FollowRequest> + use<> {
-        let arrivals = keeper.arrivals();
+        let arrivals = tenant_cache.arrivals();
         self.review(&replica);
         let all: Vec<i64> = self.0.lock().keys().map(|key| key.0).collect();
         let mut first: Vec<_> = all
@@ -61,21 +61,23 @@ impl Wishes {
     }
 
     fn review(&self, replica: &Replica) -> v1::FollowRequest {
-        let (snapshot, now, mut wishes) = (replica.current().ok(), Instant::now(), self.0.lock());
-        let here = snapshot.iter().filter_map(|it| it.graph.portion()).flat_map(|portion| portion.keys());
-        let add = here.filter(|key| wishes.insert(*key, now).is_none()).map(|key| key.0).collect();
-        let gone = wishes.extract_if(|_, last| now - *last > GRACE).take(KEYS_IN_A_MESSAGE);
+        let (snapshot, now, mut subscriptions) = (replica.current().ok(), Instant::now(), self.0.lock());
+        let here = snapshot.iter().filter_map(|it| it.graph.partial()).flat_map(|partial| partial.keys());
+        let add = here.filter(|key| subscriptions.insert(*key, now).is_none()).map(|key| key.0).collect();
+        let gone = subscriptions.extract_if(|_, last| now - *last > GRACE).take(KEYS_IN_A_MESSAGE);
         v1::FollowRequest { add, drop: gone.map(|(key, _)| key.0).collect(), ..Default::default() }
     }
 }
 
-fn parcel(part: Part) -> Result<Parcel> {
+fn chunk(part: Part) -> Result<LoadChunk> {
     Ok(match part {
-        Part::Revision(revision) => Parcel::Start(Revision::parse(&revision)?),
-        Part::Tenant(top) => Parcel::Tenant(Object::parse(&top)?),
-        Part::Changes(part) => Parcel::Changes(part.changes.into_iter().map(convert::change).collect::<Result<_>>()?),
-        Part::Bytes(bytes) => Parcel::End { bytes },
-        Part::Large(large) => Parcel::Large(Large {
+        Part::Revision(revision) => LoadChunk::Start(Revision::parse(&revision)?),
+        Part::Tenant(top) => LoadChunk::Tenant(Object::parse(&top)?),
+        Part::Changes(part) => {
+            LoadChunk::Changes(part.changes.into_iter().map(convert::change).collect::<Result<_>>()?)
+        }
+        Part::Bytes(bytes) => LoadChunk::End { bytes },
+        Part::Large(large) => LoadChunk::Large(Large {
             top: Object::parse(&large.tenant)?,
             resources: large.resources.iter().map(|name| Object::parse(name)).collect::<Result<_>>()?,
             bytes: Some(large.bytes).filter(|bytes| *bytes > 0),
@@ -86,21 +88,21 @@ fn parcel(part: Part) -> Result<Parcel> {
 
 /// Upstream is silent while it weighs a large tenant, or serves other sidecars.
 async fn wait<T>(call: impl Future<Output = std::result::Result<T, tonic::Status>>) -> Result<T> {
-    let reply = tokio::time::timeout(24 * PATIENCE, call).await.map_err(|_| unavailable("it sent no tenant"))?;
+    let reply = tokio::time::timeout(24 * TIMEOUT, call).await.map_err(|_| unavailable("it sent no tenant"))?;
     reply.map_err(|failure| unavailable(status::describe(&failure)))
 }
 
 #[async_trait::async_trait]
 impl Source for Upstream {
-    async fn read(&self, errand: Errand, sink: mpsc::Sender<Parcel>) -> Result<()> {
-        let Errand { resources, with_large, max_tenant_bytes, max_total_bytes, .. } = errand;
+    async fn read(&self, load_request: LoadRequest, sink: mpsc::Sender<LoadChunk>) -> Result<()> {
+        let LoadRequest { resources, with_large, max_tenant_bytes, max_total_bytes, .. } = load_request;
         let resources = resources.into_iter().map(Into::into).collect();
         let mut client = if with_large { self.client_apart()? } else { self.client() };
         let request = v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes };
         let mut stream = wait(client.read_tenants(request)).await?.into_inner();
         while let Some(message) = wait(stream.message()).await? {
-            let parcel = parcel(message.part.ok_or_else(|| unavailable("it sent a part of an unknown kind"))?)?;
-            sink.send(parcel).await.map_err(|_| Error::new(Reason::NotReady, "the load was given up"))?;
+            let chunk = chunk(message.part.ok_or_else(|| unavailable("it sent a part of an unknown kind"))?)?;
+            sink.send(chunk).await.map_err(|_| Error::new(Reason::NotReady, "the load was given up"))?;
         }
         Ok(())
     }

@@ -7,18 +7,18 @@ use rolegate_core::rules;
 use rolegate_core::rules::{Invites, Write};
 use rolegate_store::{Entry, Session, Store, StoreError};
 
-use crate::replica::budget::{Keeper, StoredTenants};
+use crate::replica::budget::{StoredTenants, TenantCache};
 use crate::replica::follower::{Extension, extend};
 use crate::replica::judge::Judged;
 use crate::replica::{Receipt, Replica, Snapshot};
 
 #[derive(Clone)]
-pub struct Desk {
+pub struct WriteContext {
     pub store: Store,
     pub replica: Arc<Replica>,
     pub tenants: Arc<StoredTenants>,
     /// Under a memory budget.
-    pub keeper: Option<Arc<Keeper>>,
+    pub tenant_cache: Option<Arc<TenantCache>>,
 }
 
 pub enum Failure {
@@ -78,9 +78,9 @@ pub async fn commit(session: &mut Session) -> Attempt<()> {
     })
 }
 
-impl Desk {
-    pub fn keeper(&self) -> Result<&Keeper, Error> {
-        self.keeper.as_deref().ok_or_else(|| Error::internal("a graph with no budget has gaps"))
+impl WriteContext {
+    pub fn tenant_cache(&self) -> Result<&TenantCache, Error> {
+        self.tenant_cache.as_deref().ok_or_else(|| Error::internal("a graph with no budget has gaps"))
     }
 
     /// A snapshot that has `head`. `base` is one from before that was read.

@@ -9,9 +9,9 @@ use indexmap::IndexMap;
 use tokio::sync::mpsc;
 use tokio::time::Instant;
 
-use super::attempt::Desk;
+use super::attempt::WriteContext;
 use super::small::{Job, Small};
-use crate::replica::queues::Line;
+use crate::replica::queues::QueueKey;
 
 /// Writes in one transaction.
 const GROUP: usize = 256;
@@ -22,49 +22,49 @@ const LINGER: Duration = Duration::from_millis(2);
 
 #[derive(Default)]
 struct Waiting {
-    lines: IndexMap<Line, VecDeque<Job>>,
+    queues: IndexMap<QueueKey, VecDeque<Job>>,
     count: usize,
 }
 
 impl Waiting {
-    fn line(&mut self, job: &Job) -> &mut VecDeque<Job> {
+    fn queue_of(&mut self, job: &Job) -> &mut VecDeque<Job> {
         self.count += 1;
-        self.lines.entry(job.line).or_default()
+        self.queues.entry(job.queue).or_default()
     }
 
     /// One from each tenant, round and round. Those whose turn did not come are first the next time.
     fn take(&mut self) -> Vec<Job> {
-        let (mut lines, mut jobs): (VecDeque<_>, _) = (self.lines.drain(..).collect(), Vec::new());
+        let (mut queues, mut jobs): (VecDeque<_>, _) = (self.queues.drain(..).collect(), Vec::new());
         while jobs.len() < GROUP
-            && let Some((line, mut own)) = lines.pop_front()
+            && let Some((queue, mut own)) = queues.pop_front()
         {
             jobs.extend(own.pop_front());
-            lines.extend((!own.is_empty()).then_some((line, own)));
+            queues.extend((!own.is_empty()).then_some((queue, own)));
         }
-        self.lines.extend(lines);
+        self.queues.extend(queues);
         self.count -= jobs.len();
         jobs
     }
 }
 
-pub async fn run(desk: Desk, mut receiver: mpsc::UnboundedReceiver<Job>) {
-    let (mut small, mut waiting, mut expected) = (Small::new(desk), Waiting::default(), 0);
+pub async fn run(context: WriteContext, mut receiver: mpsc::UnboundedReceiver<Job>) {
+    let (mut small, mut waiting, mut expected) = (Small::new(context), Waiting::default(), 0);
     loop {
         let end = Instant::now() + LINGER;
         while waiting.count < expected
             && let Ok(Some(job)) = tokio::time::timeout_at(end, receiver.recv()).await
         {
-            waiting.line(&job).push_back(job);
+            waiting.queue_of(&job).push_back(job);
         }
         if waiting.count == 0 {
             let Some(job) = receiver.recv().await else { return };
-            waiting.line(&job).push_back(job);
+            waiting.queue_of(&job).push_back(job);
         }
         while let Ok(job) = receiver.try_recv() {
-            waiting.line(&job).push_back(job);
+            waiting.queue_of(&job).push_back(job);
         }
         let answered = small.settle(waiting.take()).await;
-        small.deferred.drain(..).rev().for_each(|job| waiting.line(&job).push_front(job));
+        small.deferred.drain(..).rev().for_each(|job| waiting.queue_of(&job).push_front(job));
         let crowd = answered + waiting.count + receiver.len();
         expected = if crowd >= CROWD { crowd.min(GROUP) } else { 0 };
     }

@@ -7,14 +7,14 @@ use rolegate_core::model::{Change, Object, Revision};
 use rolegate_core::rules::Write;
 use rolegate_store::Session;
 
-use super::attempt::{Attempt, Desk, Failure};
+use super::attempt::{Attempt, Failure, WriteContext};
 use crate::replica::budget::{Findings, Survey};
 
 /// With no more names than this to look at again, it is time to hold off the writes.
 const FEW: usize = 64;
 
 pub struct Fitting<'a> {
-    desk: &'a Desk,
+    context: &'a WriteContext,
     write: &'a Write,
     pub findings: Findings,
     /// The findings cover every write up to here.
@@ -22,14 +22,14 @@ pub struct Fitting<'a> {
 }
 
 impl<'a> Fitting<'a> {
-    pub fn new(desk: &'a Desk, write: &'a Write) -> Self {
-        Self { desk, write, findings: Findings::default(), revision: None }
+    pub fn new(context: &'a WriteContext, write: &'a Write) -> Self {
+        Self { context, write, findings: Findings::default(), revision: None }
     }
 
     /// Does all that can be done while others write.
     pub async fn approach(&mut self, session: &mut Session) -> Attempt<()> {
         for _ in 0..8 {
-            let head = self.desk.replica.latest().await?.revision;
+            let head = self.context.replica.latest().await?.revision;
             if self.reach(session, head).await?.is_some_and(|names| names <= FEW) {
                 break;
             }
@@ -43,9 +43,11 @@ impl<'a> Fitting<'a> {
             Some(from) => Some(written(session, from, head).await?),
             None => None,
         };
-        let (survey, count) =
-            (Survey { keeper: self.desk.keeper()?, tenants: &self.desk.tenants }, names.as_ref().map(Vec::len));
-        let now = self.desk.replica.clock.now();
+        let (survey, count) = (
+            Survey { tenant_cache: self.context.tenant_cache()?, tenants: &self.context.tenants },
+            names.as_ref().map(Vec::len),
+        );
+        let now = self.context.replica.clock.now();
         session.while_alive(survey.try_policy(self.write, names, now, &mut self.findings)).await??;
         Ok(count)
     }

@@ -12,14 +12,14 @@ use rolegate_core::rules::{Claim, Command, Invites, Write};
 use rolegate_store::{Entry, Found, Hold, Session, StoreError, Wanted};
 use tokio::sync::{mpsc, oneshot};
 
-use super::attempt::{Attempt, Desk, Failure, commit, outcome_unknown};
+use super::attempt::{Attempt, Failure, WriteContext, commit, outcome_unknown};
 use super::fitting::Fitting;
-use crate::replica::aside::Heavy;
-use crate::replica::budget::{Findings, Purpose, Quest};
+use crate::replica::background::DropInBackground;
+use crate::replica::budget::{Findings, NeededData, Purpose};
 use crate::replica::judge::{Judged, judge};
 use crate::replica::lag::State;
 use crate::replica::queues::Turn;
-use crate::replica::{Receipt, aside, wanted_invites};
+use crate::replica::{Receipt, background, wanted_invites};
 
 /// With this few entries left to apply, it is time to lock the head.
 const NEARLY: i64 = 8;
@@ -27,13 +27,13 @@ const NEARLY: i64 = 8;
 const FREE_SURVEYS: u32 = 3;
 
 pub async fn run(
-    desk: Desk,
+    context: WriteContext,
     write: Arc<Write>,
-    quest: Quest,
+    needed: NeededData,
     mut reply: oneshot::Sender<Result<Receipt>>,
     _turn: Turn,
 ) {
-    let mut this = Long { desk, write, claim: Claim::default(), hold: Hold::Tenants, quest, must_survey: false };
+    let mut this = Long { context, write, claim: Claim::default(), hold: Hold::Tenants, needed, must_survey: false };
     let (mut may_recover, mut free_surveys) = (true, FREE_SURVEYS);
     let outcome = loop {
         // Up to the commit, dropping the attempt closes its connection and stops its thread.
@@ -62,26 +62,27 @@ pub async fn run(
                     Hold::Everything | Hold::Head => Hold::Head,
                 };
             }
-            Err(Failure::Behind) if std::mem::take(&mut may_recover) && this.desk.replica.latest().await.is_ok() => {}
-            Err(failure) => break this.desk.conclude(failure, &[&this.write]).await,
+            Err(Failure::Behind) if std::mem::take(&mut may_recover) && this.context.replica.latest().await.is_ok() => {
+            }
+            Err(failure) => break this.context.conclude(failure, &[&this.write]).await,
         }
     };
     reply.send(outcome).ok();
 }
 
 struct Long {
-    desk: Desk,
+    context: WriteContext,
     write: Arc<Write>,
     claim: Claim,
     hold: Hold,
-    quest: Quest,
+    needed: NeededData,
     /// Whether it must look at every tenant, in a store of which memory holds only some.
     must_survey: bool,
 }
 
 /// A write as it was judged at `revision`, and the invitations that it was judged on.
 struct Ruled {
-    judged: Heavy<Judged>,
+    judged: DropInBackground<Judged>,
     revision: Revision,
     wanted: Wanted,
     found: Found,
@@ -90,7 +91,7 @@ struct Ruled {
 /// A write that has the head, and lacks only its entry.
 struct Ready {
     session: Session,
-    judged: Heavy<Judged>,
+    judged: DropInBackground<Judged>,
     /// The write's graph, with all that was committed meanwhile.
     state: State,
     /// The id of its revision, if it is large.
@@ -111,19 +112,19 @@ impl Long {
 
     /// `None` if it must start again, with what it has learnt.
     async fn prepare(&mut self) -> Attempt<Option<Ready>> {
-        let (desk, write) = (self.desk.clone(), self.write.clone());
-        let (mut session, mut fitting) = (desk.store.session().await?, Fitting::new(&desk, &write));
+        let (context, write) = (self.context.clone(), self.write.clone());
+        let (mut session, mut fitting) = (context.store.session().await?, Fitting::new(&context, &write));
         if self.must_survey && self.hold < Hold::Everything {
             fitting.approach(&mut session).await?;
         }
-        let earlier = desk.replica.whole().await?;
+        let earlier = context.replica.whole().await?;
         let (graph, named) = (earlier.graph.clone(), write.clone());
         let claim = move || gaps::noting(|| Claim::of(&graph, &Invites::default(), &named));
-        let (claim, gaps) = aside::run(claim).await?;
+        let (claim, gaps) = background::run(claim).await?;
         // What is not in memory looks like a free id.
         self.claim.extend(&if gaps.is_some() { Claim { names: Default::default(), ..claim } } else { claim });
         let head = session.begin_long(&self.claim, self.hold()).await?;
-        desk.catch_up(&mut session, &earlier, head).await?;
+        context.catch_up(&mut session, &earlier, head).await?;
         drop(earlier);
         if self.must_survey {
             fitting.reach(&mut session, head).await?;
@@ -147,7 +148,7 @@ impl Long {
                 let stored = store_bulk(&mut session, &judged.0, *large.insert(rand::random())).await;
                 // A row that is there already was written since the snapshot.
                 if matches!(stored, Err(Failure::Store(StoreError::Rejected(_)))) {
-                    self.overtake(&mut desk.store.session().await?, &judged.0, &mut state).await?;
+                    self.overtake(&mut context.store.session().await?, &judged.0, &mut state).await?;
                 }
                 stored?;
             } else {
@@ -155,7 +156,7 @@ impl Long {
             }
             self.overtake(&mut session, &judged.0, &mut state).await?;
         }
-        let _no_reload = session.while_alive(desk.replica.rebuilding.clone().read_owned()).await?;
+        let _no_reload = session.while_alive(context.replica.rebuilding.clone().read_owned()).await?;
         if judged.0.needs_head() {
             self.confirm(&mut session, &judged.0, &mut state, &wanted, &found).await?;
         }
@@ -174,22 +175,26 @@ impl Long {
         let mut more: Vec<Gap> = gaps.into_iter().flat_map(|gaps| *gaps).chain(suspects).collect();
         let (mut wanted, findings) = (wanted_invites(std::iter::once(&*self.write)), Arc::new(findings));
         loop {
-            let base = match self.desk.keeper.as_ref().filter(|_| !more.is_empty() || !self.quest.gaps().is_empty()) {
-                Some(keeper) => {
-                    session.while_alive(self.quest.fill(keeper, std::mem::take(&mut more), purpose)).await??
-                }
-                None => session.while_alive(self.desk.replica.whole()).await??,
-            };
+            let base =
+                match self.context.tenant_cache.as_ref().filter(|_| !more.is_empty() || !self.needed.gaps().is_empty())
+                {
+                    Some(tenant_cache) => {
+                        session
+                            .while_alive(self.needed.fill(tenant_cache, std::mem::take(&mut more), purpose))
+                            .await??
+                    }
+                    None => session.while_alive(self.context.replica.whole()).await??,
+                };
             let found = session.invites(&wanted).await?;
             let mut invites = Invites::from(found.clone()).with_links_only_to(&wanted.linked);
-            let (writes, now) = ([(self.write.clone(), None)], self.desk.replica.clock.now());
+            let (writes, now) = ([(self.write.clone(), None)], self.context.replica.clock.now());
             let (revision, findings) = (base.revision, findings.clone());
-            let rules = aside::run(move || {
+            let rules = background::run(move || {
                 let focused = findings.as_ref().as_ref().map(|it| it.focus(&base)).transpose()?;
                 Ok::<_, Box<Gaps>>(judge(focused.as_ref().unwrap_or(&base), &mut invites, &writes, now, false))
             });
             let judged = match session.while_alive(rules).await?? {
-                Ok(judged) => Heavy(Arc::new(judged)),
+                Ok(judged) => DropInBackground(Arc::new(judged)),
                 Err(gaps) => {
                     more.extend(*gaps);
                     continue;
@@ -247,7 +252,7 @@ impl Long {
         let last = entries.iter().try_fold(state.revision, |at, entry| entry.follows(at).then_some(entry.revision));
         let entries: Vec<_> = entries.into_iter().map(Arc::new).collect();
         // The log may have been pruned in between.
-        if last != Some(head) || session.while_alive(self.desk.replica.append(&entries)).await??.is_none() {
+        if last != Some(head) || session.while_alive(self.context.replica.append(&entries)).await??.is_none() {
             return Err(Failure::OVERTAKEN);
         }
         Ok(entries)
@@ -262,7 +267,7 @@ impl Long {
     ) -> Attempt<()> {
         // A revocation under a role's old name would miss the grant that has the new one.
         let renames = judged.batch.records.iter().any(|record| !record.moves.is_empty());
-        let is_policy = self.is_policy() && state.graph.portion().is_none() && !renames;
+        let is_policy = self.is_policy() && state.graph.partial().is_none() && !renames;
         if let Some(entry) = entries.iter().find(|entry| !is_policy && judged.basis.is_upset_by(&entry.footprints)) {
             return Err(Failure::overtaken_by(entry));
         }
@@ -272,7 +277,7 @@ impl Long {
             let merged = async {
                 match run {
                     [large] if large.large.is_some() && !is_policy => {
-                        self.desk.replica.through(large, graph, merge).await
+                        self.context.replica.through(large, graph, merge).await
                     }
                     // Whether it fits cannot be told from a part of it.
                     [large] if large.large.is_some() => Err(upset()),
@@ -314,8 +319,8 @@ impl Long {
 
         let revision = entry.as_ref().map_or(previous, |entry| entry.revision);
         if let Some(entry) = entry {
-            let (replica, base) = (&self.desk.replica, self.desk.replica.current()?);
-            if state.graph.portion().is_some() || base.graph.portion().is_some() {
+            let (replica, base) = (&self.context.replica, self.context.replica.current()?);
+            if state.graph.partial().is_some() || base.graph.partial().is_some() {
                 drop(_no_reload);
                 if !matches!(replica.append(&[entry]).await, Ok(Some(_))) {
                     replica.latest().await.map_err(outcome_unknown)?;
@@ -323,10 +328,10 @@ impl Long {
             } else if base.revision != previous
                 || !replica.succeed(&base, Arc::new(base.then(state.graph.clone(), entry.clone())))
             {
-                self.desk.reflect(entry).await?;
+                self.context.reflect(entry).await?;
                 replica.rejoin(State { revision, ..state }).await;
             }
-            aside::discard(base);
+            background::discard(base);
         }
         let (ruling, _) = judged.0.rulings.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
         Ok(ruling.outcome(previous, revision))
@@ -345,7 +350,7 @@ fn merge(judged: &Judged, is_policy: bool, graph: &mut Graph, changes: &[Change]
         return Err(upset());
     }
     // A graph with only some tenants follows the log by itself, and this one is thrown away.
-    if graph.portion().is_some() {
+    if graph.partial().is_some() {
         return Ok(());
     }
     changes.iter().try_for_each(|change| graph.apply(change))?;
@@ -355,7 +360,7 @@ fn merge(judged: &Judged, is_policy: bool, graph: &mut Graph, changes: &[Change]
 /// One thread makes the statements while Postgres runs them.
 async fn store_bulk(session: &mut Session, judged: &Arc<Judged>, id: i64) -> Attempt<()> {
     let ((sink, mut statements), judged, time) = (mpsc::channel(4), judged.clone(), judged.batch.time);
-    let made = aside::run(move || {
+    let made = background::run(move || {
         let send =
             |bulk| sink.blocking_send(bulk).map_err(|_| StoreError::Unavailable("the write was given up".to_owned()));
         judged.batch.bulk(&judged.basis.before, send)

@@ -18,11 +18,11 @@ use rolegate_core::model::{Gap, Gaps, Result, TenantKey, effort, gaps};
 use rolegate_core::rules::{Claim, Command, Invites, Write};
 use tokio::sync::{mpsc, oneshot};
 
-use self::attempt::{Desk, outcome_unknown};
+use self::attempt::{WriteContext, outcome_unknown};
 use self::small::{Job, Verdict};
-use super::budget::{Keeper, Purpose, Quest, StoredTenants};
-use super::queues::{Bounds, Line, Queues};
-use super::{Receipt, Replica, aside};
+use super::budget::{NeededData, Purpose, StoredTenants, TenantCache};
+use super::queues::{Bounds, QueueKey, Queues};
+use super::{Receipt, Replica, background};
 
 /// Only long writes take turns, and each has a connection.
 const BOUNDS: Bounds = Bounds { what: "writes", places: 1024, turns: (1, 3) };
@@ -30,36 +30,36 @@ const BOUNDS: Bounds = Bounds { what: "writes", places: 1024, turns: (1, 3) };
 const PAUSES: (Duration, Duration) = (Duration::from_millis(5), Duration::from_millis(160));
 
 pub struct Writer {
-    desk: Desk,
+    context: WriteContext,
     queues: Arc<Queues>,
     small: mpsc::UnboundedSender<Job>,
 }
 
 impl Writer {
     /// Its task runs until it is dropped.
-    pub fn start(replica: Arc<Replica>, tenants: Arc<StoredTenants>, keeper: Option<Arc<Keeper>>) -> Self {
-        let ((small, jobs), desk) =
-            (mpsc::unbounded_channel(), Desk { store: tenants.store.clone(), replica, tenants, keeper });
-        tokio::spawn(batching::run(desk.clone(), jobs));
-        Self { desk, queues: Queues::new(BOUNDS), small }
+    pub fn start(replica: Arc<Replica>, tenants: Arc<StoredTenants>, tenant_cache: Option<Arc<TenantCache>>) -> Self {
+        let ((small, jobs), context) =
+            (mpsc::unbounded_channel(), WriteContext { store: tenants.store.clone(), replica, tenants, tenant_cache });
+        tokio::spawn(batching::run(context.clone(), jobs));
+        Self { context, queues: Queues::new(BOUNDS), small }
     }
 
     pub async fn submit(&self, write: Write) -> Result<Receipt> {
-        let (mut quest, write) = (Quest::default(), Arc::new(write));
-        let _rows = matches!(write.command, Command::Import(_)).then(|| aside::Heavy(write.clone()));
-        let line = self.line(&write, &mut quest).await?;
-        let place = Arc::new(self.queues.join(line)?);
+        let (mut needed, write) = (NeededData::default(), Arc::new(write));
+        let _rows = matches!(write.command, Command::Import(_)).then(|| background::DropInBackground(write.clone()));
+        let queue = self.queue_key(&write, &mut needed).await?;
+        let place = Arc::new(self.queues.join(queue)?);
         let (mut claim, mut pause, stopping) =
             (Claim::default(), PAUSES.0, || outcome_unknown("the server is stopping"));
         loop {
             let (reply, verdict) = oneshot::channel();
             self.small
-                .send(Job { write: write.clone(), line, claim, reply, _place: place.clone() })
+                .send(Job { write: write.clone(), queue, claim, reply, _place: place.clone() })
                 .map_err(|_| stopping())?;
             match verdict.await.map_err(|_| stopping())? {
                 Verdict::Done(outcome) => return *outcome,
                 Verdict::Later(wider) => claim = wider,
-                Verdict::Lacking(gaps) if self.stock(&mut quest, &gaps).await? => {
+                Verdict::Lacking(gaps) if self.load_into_replica(&mut needed, &gaps).await? => {
                     claim = Claim::default();
                     continue;
                 }
@@ -69,38 +69,38 @@ impl Writer {
             pause = (2 * pause).min(PAUSES.1);
         }
         let (turn, (reply, outcome)) = (place.turn().await?, oneshot::channel());
-        tokio::spawn(long::run(self.desk.clone(), write, quest, reply, turn));
+        tokio::spawn(long::run(self.context.clone(), write, needed, reply, turn));
         outcome.await.map_err(|_| stopping())?
     }
 
     /// Loads what a small write names, since only that tells whose queue is its own.
-    async fn line(&self, write: &Write, quest: &mut Quest) -> Result<Line> {
-        let mut snapshot = self.desk.replica.current()?;
-        if snapshot.graph.portion().is_some() && !matches!(write.command, Command::Import(_)) {
+    async fn queue_key(&self, write: &Write, needed: &mut NeededData) -> Result<QueueKey> {
+        let mut snapshot = self.context.replica.current()?;
+        if snapshot.graph.partial().is_some() && !matches!(write.command, Command::Import(_)) {
             let claim = || gaps::without(|| Claim::of(&snapshot.graph, &Invites::default(), write));
             if let Some(Err(gaps)) = effort::within(4096, claim) {
                 drop(snapshot);
-                snapshot = quest.fill(self.desk.keeper()?, *gaps, Purpose::Write).await?;
+                snapshot = needed.fill(self.context.tenant_cache()?, *gaps, Purpose::Write).await?;
             }
         }
-        Ok(gaps::ignoring(|| line(&snapshot.graph, &write.command)))
+        Ok(gaps::ignoring(|| queue_key(&snapshot.graph, &write.command)))
     }
 
     /// Loads `gaps` into the replica's own graph, on which batches are judged. False if they will not all stay there,
     /// so that the write needs a graph to itself.
-    async fn stock(&self, quest: &mut Quest, gaps: &Gaps) -> Result<bool> {
-        let is_new = |gap: &Gap| !matches!(gap, Gap::Everything | Gap::RoleName(_)) && !quest.gaps().contains(gap);
+    async fn load_into_replica(&self, needed: &mut NeededData, gaps: &Gaps) -> Result<bool> {
+        let is_new = |gap: &Gap| !matches!(gap, Gap::Everything | Gap::RoleName(_)) && !needed.gaps().contains(gap);
         if !gaps.iter().all(is_new) {
             return Ok(false);
         }
-        quest.fill(self.desk.keeper()?, gaps.iter().cloned(), Purpose::Write).await?;
-        let current = self.desk.replica.current()?;
-        Ok(current.graph.portion().is_none_or(|portion| quest.gaps().iter().all(|gap| portion.fills(gap))))
+        needed.fill(self.context.tenant_cache()?, gaps.iter().cloned(), Purpose::Write).await?;
+        let current = self.context.replica.current()?;
+        Ok(current.graph.partial().is_none_or(|partial| needed.gaps().iter().all(|gap| partial.fills(gap))))
     }
 }
 
 /// The tenant in whose queue a write waits.
-fn line(graph: &Graph, command: &Command) -> Line {
+fn queue_key(graph: &Graph, command: &Command) -> QueueKey {
     let is_tenant = |ty: &str| graph.policy().find_type(ty).is_some_and(|ty| ty.is_tenant);
     let resource = match command {
         Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => &grant.resource,
@@ -118,7 +118,7 @@ fn line(graph: &Graph, command: &Command) -> Line {
         Command::WriteRelationships { writes, deletes, .. } => {
             &writes.first().map(|it| &it.grant).or(deletes.first())?.resource
         }
-        Command::Batch(steps) => return line(graph, &steps.first()?.command),
+        Command::Batch(steps) => return queue_key(graph, &steps.first()?.command),
         Command::Prune { grants, .. } => &grants.first()?.resource,
         // Its tenants are not known yet, and it must not wait behind whatever else has none.
         Command::Import(_) => return Some(TenantKey(rand::random())),

@@ -9,9 +9,9 @@ use rolegate_store::{Encoded, Entry, Found, Session, StoreError, StoreResult, Wa
 use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 
-use super::attempt::{Attempt, Desk, Failure, commit, confirm};
+use super::attempt::{Attempt, Failure, WriteContext, commit, confirm};
 use crate::replica::judge::{Judged, Ruling, judge};
-use crate::replica::queues::{Line, Place};
+use crate::replica::queues::{Place, QueueKey};
 use crate::replica::{Receipt, Snapshot, wanted_invites};
 
 /// How often a batch is judged before it locks the head first, and so cannot be overtaken.
@@ -21,7 +21,7 @@ const RECENT: Duration = Duration::from_millis(10);
 
 pub struct Job {
     pub write: Arc<Write>,
-    pub line: Line,
+    pub queue: QueueKey,
     /// What is known so far of its reach.
     pub claim: Claim,
     pub reply: oneshot::Sender<Verdict>,
@@ -43,7 +43,7 @@ impl Job {
 }
 
 pub struct Small {
-    desk: Desk,
+    context: WriteContext,
     /// Only ever between transactions: after any failure it is dropped, which rolls back.
     session: Option<Session>,
     /// Jobs whose tenants have had their share of the batch.
@@ -62,15 +62,15 @@ fn claim_of(jobs: &[Job]) -> Claim {
 }
 
 impl Small {
-    pub fn new(desk: Desk) -> Self {
-        Self { desk, session: None, deferred: Vec::new() }
+    pub fn new(context: WriteContext) -> Self {
+        Self { context, session: None, deferred: Vec::new() }
     }
 
     /// Commits one batch, and returns how many were answered.
     pub async fn settle(&mut self, jobs: Vec<Job>) -> usize {
         let (mut groups, mut answered) = (vec![jobs], 0);
         while let Some(mut jobs) = groups.pop() {
-            let outcomes = match self.commit_patiently(&mut jobs).await {
+            let outcomes = match self.commit_with_retries(&mut jobs).await {
                 Ok(outcomes) => outcomes,
                 // One write that Postgres will not have must not take the others with it.
                 Err(Failure::Store(
@@ -88,7 +88,7 @@ impl Small {
                 }
                 Err(failure) => {
                     let writes: Vec<&Write> = jobs.iter().map(|job| &*job.write).collect();
-                    vec![self.desk.conclude(failure, &writes).await; jobs.len()]
+                    vec![self.context.conclude(failure, &writes).await; jobs.len()]
                 }
             };
             answered += jobs.len();
@@ -100,7 +100,7 @@ impl Small {
     }
 
     /// Tries again where a failure says nothing about the next attempt.
-    async fn commit_patiently(&mut self, jobs: &mut Vec<Job>) -> Attempt<Vec<Result<Receipt>>> {
+    async fn commit_with_retries(&mut self, jobs: &mut Vec<Job>) -> Attempt<Vec<Result<Receipt>>> {
         let (mut overtaken, mut may_recover) = (0, true);
         loop {
             // A write whose caller has given up could undo what they did next.
@@ -115,18 +115,18 @@ impl Small {
                 }
                 Err(Failure::Store(StoreError::Unavailable(_)))
                     if was_connected && std::mem::take(&mut may_recover) => {}
-                Err(Failure::Behind) if std::mem::take(&mut may_recover) => drop(self.desk.replica.latest().await?),
+                Err(Failure::Behind) if std::mem::take(&mut may_recover) => drop(self.context.replica.latest().await?),
                 outcome => return outcome,
             }
         }
     }
 
     async fn attempt(&mut self, jobs: &mut Vec<Job>, holds_head: bool) -> Attempt<Vec<Result<Receipt>>> {
-        let replica = self.desk.replica.clone();
+        let replica = self.context.replica.clone();
         let _no_reload = replica.rebuilding.read().await;
         let mut session = match self.session.take() {
             Some(session) => session,
-            None => self.desk.store.session().await?,
+            None => self.context.store.session().await?,
         };
         let outcome = self.transact(&mut session, jobs, holds_head).await;
         if matches!(outcome, Err(Failure::Overtaken { .. } | Failure::Store(StoreError::Contended(_)))) {
@@ -144,7 +144,7 @@ impl Small {
         jobs: &mut Vec<Job>,
         holds_head: bool,
     ) -> Attempt<Vec<Result<Receipt>>> {
-        let (earlier, none, began) = (self.desk.replica.current()?, Invites::default(), Instant::now());
+        let (earlier, none, began) = (self.context.replica.current()?, Invites::default(), Instant::now());
         // The rules start while the locks are being taken, since what they find nearly always still stands.
         let is_easy = earlier.lag.is_none()
             && jobs.iter().all(|job| job.claim == Claim::default())
@@ -157,7 +157,7 @@ impl Small {
         let locked = claim_of(jobs);
         let (head, busy) = session.begin_small(&locked, holds_head).await.map_err(StoreError::timed_out)?;
         let has_lost_some = put_off(jobs, |job| busy.blocks(&job.claim) || job.reply.is_closed());
-        let current = self.desk.catch_up(session, &earlier, head).await?;
+        let current = self.context.catch_up(session, &earlier, head).await?;
         let early = match early.filter(|_| !has_lost_some && began.elapsed() < RECENT) {
             Some(rules) => Some(session.while_alive(rules).await?.map_err(Error::internal)??),
             None => None,
@@ -176,10 +176,10 @@ impl Small {
 
         let (judged, revision) = (ruled.judged, entry.as_ref().map_or(previous.revision, |entry| entry.revision));
         if let Some(entry) = entry {
-            let is_as_judged = Arc::ptr_eq(&previous, &base) && base.lag.is_none() && base.graph.portion().is_none();
+            let is_as_judged = Arc::ptr_eq(&previous, &base) && base.lag.is_none() && base.graph.partial().is_none();
             let next = || Arc::new(base.then(judged.basis.after.clone(), entry.clone()));
-            if !(is_as_judged && self.desk.replica.succeed(&base, next())) {
-                self.desk.reflect(entry).await?;
+            if !(is_as_judged && self.context.replica.succeed(&base, next())) {
+                self.context.reflect(entry).await?;
             }
         }
         let outcomes = judged.rulings.iter().map(|(ruling, _)| ruling.outcome(previous.revision, revision)).collect();
@@ -202,7 +202,7 @@ impl Small {
         // The invitations were read after the snapshot, so even a refusal may rest on two moments.
         if judged.needs_head() || !found.invites.is_empty() || !found.requests.is_empty() {
             // Unless another replica has just written, the head is where this one is.
-            previous = self.desk.replica.current()?;
+            previous = self.context.replica.current()?;
             confirm(judged, base, &previous)?;
             if let Some(entry) = judged.entry(previous.revision).filter(|_| wanted.is_empty() && is_awaited())
                 && session.try_entry(&judged.batch, encoded, previous.revision, entry.revision).await?
@@ -210,7 +210,7 @@ impl Small {
                 return Ok((previous, Some(entry)));
             }
             let head = session.lock_head().await.map_err(StoreError::timed_out)?;
-            previous = self.desk.catch_up(session, base, head).await?;
+            previous = self.context.catch_up(session, base, head).await?;
             if previous.revision != head {
                 return Err(Failure::Behind);
             }
@@ -232,8 +232,8 @@ impl Small {
         base: &Arc<Snapshot>,
         mut invites: Invites,
     ) -> JoinHandle<StoreResult<Outcome>> {
-        let writes: Vec<_> = jobs.iter().map(|job| (job.write.clone(), job.line)).collect();
-        let (now, base) = (self.desk.replica.clock.now(), base.clone());
+        let writes: Vec<_> = jobs.iter().map(|job| (job.write.clone(), job.queue)).collect();
+        let (now, base) = (self.context.replica.clock.now(), base.clone());
         tokio::task::spawn_blocking(move || {
             let judged = judge(&base, &mut invites, &writes, now, true);
             judged.batch.encode().map(|encoded| (judged, encoded))

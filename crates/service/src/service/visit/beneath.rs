@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::model::search::sort_key;
 use rolegate_core::model::{Caption, Object, Reason, Result, Search};
-use rolegate_core::rules::{Actor, Invites, Sight};
+use rolegate_core::rules::{Actor, Invites, Visibility};
 
 use super::lists::Page;
 use super::place::{Visit, absent};
@@ -48,8 +48,8 @@ impl Visit {
         let resources: Vec<Object> = entries.iter().map(|it| it.resource.clone()).collect();
         let Some(first) = resources.first().cloned() else { return Ok(()) };
         let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
-            let sight = Sight::new(eval, actor)?;
-            Ok(resources.iter().map(|it| sight.may_open(eval.graph.find(it.view()))).collect::<Vec<_>>())
+            let visibility = Visibility::new(eval, actor)?;
+            Ok(resources.iter().map(|it| visibility.may_open(eval.graph.find(it.view()))).collect::<Vec<_>>())
         };
         match self.look(&first, work).await {
             Ok(verdicts) => entries.iter_mut().zip(verdicts).for_each(|(entry, is_open)| entry.is_open = is_open),

@@ -7,7 +7,7 @@ use rolegate_core::model::{
     limits,
 };
 use rolegate_core::rules;
-use rolegate_core::rules::{Actor, Command, Invites, Trials};
+use rolegate_core::rules::{Actor, Command, DryRuns, Invites};
 use smol_str::SmolStr;
 
 use super::names::Names;
@@ -50,7 +50,7 @@ impl Row {
 }
 
 fn judge(
-    trials: &mut Trials<'_>,
+    dry_runs: &mut DryRuns<'_>,
     actor: &Actor,
     here: &Object,
     owner: Option<&SmolStr>,
@@ -68,8 +68,8 @@ fn judge(
     };
     Ok(Row {
         is_direct,
-        can_suspend: is_another && trials.passes(suspension)?,
-        can_hand_over: is_direct && !line.can_remove && trials.can_hand_over(subject, here)?,
+        can_suspend: is_another && dry_runs.passes(suspension)?,
+        can_hand_over: is_direct && !line.can_remove && dry_runs.can_hand_over(subject, here)?,
         can_transfer: is_another
             && !line.is_suspended
             && owner.is_some_and(|it| it != relation && line.can_assign.contains(it)),
@@ -90,8 +90,8 @@ impl Visit {
         let (Page { lines, next }, here, owner) =
             (listing.into(), self.resource.clone(), self.outline.owner_role.clone());
         let work = move |eval: Evaluator<'_>, actor: &Actor, invites: &Invites| {
-            let mut trials = Trials::new(eval, actor, invites)?;
-            lines.iter().map(|line| judge(&mut trials, actor, &here, owner.as_ref(), line)).collect()
+            let mut dry_runs = DryRuns::new(eval, actor, invites)?;
+            lines.iter().map(|line| judge(&mut dry_runs, actor, &here, owner.as_ref(), line)).collect()
         };
         Ok((Page { lines: self.look(&self.resource, work).await?, next }, census))
     }
@@ -106,9 +106,10 @@ impl Visit {
     pub async fn offers(&self, by_invitation: bool) -> Result<Vec<SmolStr>> {
         let (here, roles) = (self.resource.clone(), self.outline.roles.clone());
         let work = move |eval: Evaluator<'_>, actor: &Actor, invites: &Invites| {
-            let (mut trials, mut offers) = (Trials::new(eval, actor, invites)?, Vec::new());
+            let (mut dry_runs, mut offers) = (DryRuns::new(eval, actor, invites)?, Vec::new());
             for role in roles.iter().map(|role| &role.name) {
-                let passes = if by_invitation { trials.can_invite(&here, role) } else { trials.can_add(&here, role) };
+                let passes =
+                    if by_invitation { dry_runs.can_invite(&here, role) } else { dry_runs.can_add(&here, role) };
                 offers.extend(passes?.then(|| role.clone()));
             }
             Ok(offers)

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::model::{Caption, Object, Result, Within, gaps};
-use rolegate_core::rules::{Actor, Sight};
+use rolegate_core::rules::{Actor, Visibility};
 
 use crate::service::{Service, Visitor};
 
@@ -47,7 +47,7 @@ impl Service {
         if !naming.shows_addresses {
             names.0.values_mut().for_each(|caption| caption.email.clear());
         }
-        for (resource, name) in self.ledger.former_names(naming.within.nearest(), &naming.gone).await? {
+        for (resource, name) in self.storage.former_names(naming.within.nearest(), &naming.gone).await? {
             names.0.insert(Object::parse(&resource)?, Caption { name, ..Caption::default() });
         }
         Ok(names)
@@ -66,14 +66,14 @@ struct Naming {
 impl Naming {
     fn of(eval: Evaluator<'_>, actor: &Actor, here: &Object, objects: &IndexSet<Object>) -> Result<Self> {
         let graph = eval.graph;
-        let sight = Sight::new(eval, actor)?;
+        let visibility = Visibility::new(eval, actor)?;
         let here = graph.find(here.view());
         let place = graph.label_places(here).first().copied();
         let mut naming = Self {
             known: IndexSet::new(),
             gone: Vec::new(),
             within: graph.within(here),
-            shows_addresses: sight.sees_details(here),
+            shows_addresses: visibility.sees_details(here),
         };
         let mut names_any = HashMap::new();
         // A name is not worth loading another tenant for.
@@ -82,11 +82,11 @@ impl Naming {
                 let node = graph.find(object.view());
                 let ty = graph.policy().find_type(&object.ty);
                 let is_person = ty.is_some_and(|ty| ty.holds_roles);
-                if is_person || *actor == Actor::Operator || sight.may_name(node, here) {
+                if is_person || *actor == Actor::Operator || visibility.may_name(node, here) {
                     naming.known.insert(object.clone());
                 }
                 if let Some(ty) = ty.filter(|_| !is_person && !graph.lineage(node).any(|above| Some(above) == place))
-                    && *names_any.entry(ty.id).or_insert_with(|| sight.may_name_any(ty.id, here))
+                    && *names_any.entry(ty.id).or_insert_with(|| visibility.may_name_any(ty.id, here))
                 {
                     naming.gone.push(object.to_string());
                 }

@@ -6,7 +6,7 @@ use rolegate_core::eval::Evaluator;
 use rolegate_core::graph::NodeId;
 use rolegate_core::model::{Error, Object, Reason, Result, Within, gaps};
 use rolegate_core::policy::{Policy, Type, TypeId};
-use rolegate_core::rules::{Abilities, Actor, Descent, Invites, Sight};
+use rolegate_core::rules::{Abilities, Actor, Descent, Invites, Visibility};
 use smol_str::SmolStr;
 
 use super::names::Names;
@@ -66,7 +66,7 @@ fn owner_role(eval: Evaluator<'_>, actor: &Object, node: NodeId) -> Option<SmolS
 }
 
 fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: &Object) -> Result<Outline> {
-    let (graph, policy, sight) = (eval.graph, eval.graph.policy(), Sight::new(eval, actor)?);
+    let (graph, policy, visibility) = (eval.graph, eval.graph.policy(), Visibility::new(eval, actor)?);
     // Looking for it in another tenant would load that tenant, and a failure to would tell that it exists.
     if let Some(root) =
         root.filter(|root| policy.find_type(&root.ty).is_some_and(|ty| ty.is_tenanted) && *root != resource)
@@ -81,20 +81,20 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
         let top = above
             .iter()
             .position(|it| graph.object(*it) == *root)
-            .filter(|_| sight.may_open(node))
+            .filter(|_| visibility.may_open(node))
             .ok_or_else(absent)?;
         above.truncate(top + 1);
     }
-    let (abilities, descents) = (sight.abilities(resource)?, sight.descents(node)?);
+    let (abilities, descents) = (visibility.abilities(resource)?, visibility.descents(node)?);
     let trail: Vec<NodeId> = above
         .iter()
         .rev()
         .enumerate()
-        .filter(|(place, it)| *place == 0 || sight.may_open(**it))
+        .filter(|(place, it)| *place == 0 || visibility.may_open(**it))
         .map(|(_, it)| *it)
         .collect();
     let mut named: Vec<Object> =
-        trail.iter().chain([&node]).filter(|it| sight.may_name(**it, node)).map(|it| graph.object(*it)).collect();
+        trail.iter().chain([&node]).filter(|it| visibility.may_name(**it, node)).map(|it| graph.object(*it)).collect();
     // One who has a role beneath the session's resource was sent here to find it.
     named.extend(root.filter(|_| !named.is_empty() || !descents.is_empty()).cloned());
     named.extend((*actor == Actor::Operator).then(|| resource.clone()));

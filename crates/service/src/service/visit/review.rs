@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rolegate_core::eval::{Evaluator, Inherited};
 use rolegate_core::graph::{Edge, Graph, NodeId};
 use rolegate_core::model::{Listed, Object, Result, effort, limits};
-use rolegate_core::rules::{Actor, Invites, Sight, read};
+use rolegate_core::rules::{Actor, Invites, Visibility, read};
 
 use super::place::Visit;
 use crate::service::directory::listed;
@@ -37,18 +37,19 @@ pub struct Review {
 
 fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<Entry>> {
     let graph = eval.graph;
-    let sight = Sight::new(eval, actor)?;
+    let visibility = Visibility::new(eval, actor)?;
     let root = graph.find(resource.view());
     read::members(eval, actor, resource, None)?;
     if !graph.exists(root) {
         return Ok(Vec::new());
     }
-    let inherited = eval.holders(root, &roles_at(eval, resource)?, |group| sight.opens_group(group, root)).inherited;
+    let inherited =
+        eval.holders(root, &roles_at(eval, resource)?, |group| visibility.opens_group(group, root)).inherited;
     let entry = |holder: Inherited| Entry {
         holder,
         is_dormant: false,
-        shows_details: sight.sees_details_from(root, holder.grant.0),
-        shows_reason: sight.reads_log(holder.grant.0),
+        shows_details: visibility.sees_details_from(root, holder.grant.0),
+        shows_reason: visibility.reads_log(holder.grant.0),
     };
     let mut found: Vec<Entry> = inherited.into_iter().map(entry).collect();
     // From above the tenants, it stops at them. Each has a review of its own.
@@ -58,11 +59,11 @@ fn gather(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<Vec<E
         let is_role =
             |edge: &Edge| !graph.policy().is_link(edge.relation()) && !graph.has_expired(node, *edge, eval.now);
         let mut roles = graph.subjects(node).iter().filter(is_role).peekable();
-        if roles.peek().is_some() && sight.lists_members(node) {
+        if roles.peek().is_some() && visibility.lists_members(node) {
             let own = roles.map(|edge| Inherited::direct(graph, node, edge));
             let place = graph.object(node);
-            let shows_details = sight.sees_details(node);
-            let shows_reason = sight.reads_log(node);
+            let shows_details = visibility.sees_details(node);
+            let shows_reason = visibility.reads_log(node);
             let judge = |holder: Inherited| {
                 let is_dormant = is_dormant(eval, &listed(graph, &holder), &place);
                 Entry { holder, is_dormant, shows_details, shows_reason }

@@ -5,7 +5,7 @@ use rolegate_core::eval::{Evaluator, Explanation};
 use rolegate_core::graph::{Graph, NodeId};
 use rolegate_core::model::{Context, Object, Relationship, Result, Subject, Terms};
 use rolegate_core::policy::SlotId;
-use rolegate_core::rules::{Actor, Invites, Sight, read};
+use rolegate_core::rules::{Actor, Invites, Visibility, read};
 
 use super::lists::Page;
 use super::names::Names;
@@ -71,11 +71,11 @@ impl Visit {
             let mut why = theirs.explain_to(asked.view(), &permission, here.view(), lists_roles)?;
             why.allowing_roles.retain(|(place, _)| reachable.contains(place));
             let node = graph.find(here.view());
-            let sight = Sight::new(eval, actor)?;
+            let visibility = Visibility::new(eval, actor)?;
             let place = |it: &Relationship| graph.find(it.grant.resource.view());
             let is_own = |it: &Relationship| is_own && (*actor == Actor::Operator || graph.is_near(place(it), node));
-            let is_shown = |it: &Relationship| is_own(it) || sight.sees_grant(&it.grant, node);
-            let shows_terms = |it: &Relationship| is_own(it) || sight.sees_details_from(node, place(it));
+            let is_shown = |it: &Relationship| is_own(it) || visibility.sees_grant(&it.grant, node);
+            let shows_terms = |it: &Relationship| is_own(it) || visibility.sees_details_from(node, place(it));
             why.expired.retain(shows_terms);
             for list in [&mut why.path, &mut why.expired, &mut why.blocked_by] {
                 list.retain(is_shown);

@@ -12,7 +12,7 @@ use smol_str::SmolStr;
 use uuid::Uuid;
 
 use super::place::{Visit, absent};
-use crate::replica::{Receipt, aside};
+use crate::replica::{Receipt, background};
 
 pub struct NewTerms {
     pub expiry: Option<Expiry>,
@@ -31,7 +31,7 @@ pub struct Consequences {
 impl Visit {
     /// An invitation to this resource, if the actor may list those.
     pub async fn invitation(&self, id: Uuid) -> Result<Invite> {
-        let invites = self.service.ledger.invites(Wanted { ids: vec![id], ..Wanted::default() }).await?;
+        let invites = self.service.storage.invites(Wanted { ids: vec![id], ..Wanted::default() }).await?;
         let invite =
             invites.find(InviteKey::Id(id)).ok().filter(|it| it.resource == self.resource).ok_or_else(absent)?;
         let here = self.resource.clone();
@@ -107,7 +107,7 @@ impl Visit {
 
     /// The dry run of [`Self::submit`].
     pub async fn foresee(&self, commands: Vec<Command>) -> Result<Consequences> {
-        let (_, effects) = self.service.rehearse(Arc::new(self.write(commands, "").await?)).await?;
+        let (_, effects) = self.service.dry_run(Arc::new(self.write(commands, "").await?)).await?;
         let mut deleted: Vec<Object> =
             effects.iter().flat_map(|it| &it.ended).filter(|it| **it != self.resource).cloned().collect();
         let gone: hashbrown::HashSet<&Object> = deleted.iter().collect();
@@ -128,7 +128,7 @@ impl Visit {
         [&mut taken, &mut given].into_iter().for_each(|grants| grants.sort_unstable());
         deleted.sort_unstable();
         if deleted.len() + taken.len() > limits::DEFAULT_PAGE {
-            aside::discard(effects);
+            background::discard(effects);
         }
         Ok(Consequences { taken, given, deleted })
     }

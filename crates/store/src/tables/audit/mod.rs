@@ -10,7 +10,7 @@ use sqlx::query::Query;
 use sqlx::{PgConnection, Postgres};
 
 pub use self::rows::{Key, Packed, Particulars, pack};
-use crate::{Store, StoreResult, patiently, to_sql};
+use crate::{Store, StoreResult, to_sql, with_timeout};
 
 /// When a write happened among the others.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ type Statement<'a> = Query<'a, Postgres, PgArguments>;
 
 pub(crate) async fn insert(connection: &mut PgConnection, rows: &[Packed], stamp: Stamp) -> StoreResult<()> {
     for rows in rows.chunks(limits::DEFAULT_PAGE) {
-        patiently(bind(sqlx::query(INSERT), rows, stamp).execute(&mut *connection)).await?;
+        with_timeout(bind(sqlx::query(INSERT), rows, stamp).execute(&mut *connection)).await?;
     }
     Ok(())
 }
@@ -113,5 +113,5 @@ pub(crate) async fn seal(
     let number = if let Stamp::Batch { revision, .. } = stamp { revision.number } else { 0 };
     let names: Vec<String> = resources.iter().map(Object::to_string).collect();
     let query = sqlx::query(sql).bind(names).bind(number).bind(position).bind(stamp.large());
-    patiently(query.execute(connection)).await.map(drop)
+    with_timeout(query.execute(connection)).await.map(drop)
 }

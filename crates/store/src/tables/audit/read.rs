@@ -8,7 +8,7 @@ use sqlx::{Postgres, QueryBuilder};
 
 use super::rows::{Key, Particulars};
 use crate::columns::from_columns;
-use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, patiently, to_json, to_sql};
+use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, to_json, to_sql, with_timeout};
 
 struct Row {
     number: i64,
@@ -97,7 +97,7 @@ struct Search<'a> {
 async fn endings(lease: &mut Lease, names: Vec<&String>) -> StoreResult<HashMap<String, (i64, i16)>> {
     let sql = "SELECT resource, greatest(at_revision, revision), CASE WHEN revision > at_revision THEN 0::smallint ELSE at_position END
                FROM rolegate.endings LEFT JOIN rolegate.large_writes ON id = large WHERE resource = ANY ($1)";
-    let ended: Vec<(String, i64, i16)> = patiently(sqlx::query_as(sql).bind(names).fetch_all(&mut **lease)).await?;
+    let ended: Vec<(String, i64, i16)> = with_timeout(sqlx::query_as(sql).bind(names).fetch_all(&mut **lease)).await?;
     Ok(ended.into_iter().map(|(resource, number, position)| (resource, (number, position))).collect())
 }
 
@@ -112,11 +112,14 @@ impl Store {
     /// Newest first. Stops early, one event past what a page can carry, if they are large.
     pub async fn audit(&self, filter: &AuditFilter, most: usize) -> StoreResult<Vec<AuditEvent>> {
         let mut lease = self.lease_for_pages().await?;
-        let names: Vec<&String> =
-            filter.resource.iter().chain(filter.veil.iter().flat_map(|veil| &veil.open)).collect();
+        let names: Vec<&String> = filter
+            .resource
+            .iter()
+            .chain(filter.reader_limits.iter().flat_map(|reader_limits| &reader_limits.open))
+            .collect();
         let endings = endings(&mut lease, names).await?;
         let backlog = sqlx::query_scalar("SELECT coalesce(max(below), 0) FROM rolegate.audit_backlog");
-        let backlog: i64 = patiently(backlog.fetch_one(&mut *lease)).await?;
+        let backlog: i64 = with_timeout(backlog.fetch_one(&mut *lease)).await?;
 
         let before = filter.before_id.unwrap_or(i64::MAX);
         let mut search = Search { filter, endings, before, most, found: Vec::new(), bytes: 0 };
@@ -144,7 +147,7 @@ impl Search<'_> {
         while !self.is_full() {
             let (mut sql, mut count, had) = (self.query(floor, wanted)?, 0, self.found.len());
             let mut rows = sql.build_query_as::<Row>().persistent(false).fetch(&mut *lease);
-            while let Some(row) = patiently(rows.try_next()).await? {
+            while let Some(row) = with_timeout(rows.try_next()).await? {
                 if self.bytes > Self::BYTES && self.is_full() {
                     return Ok(());
                 }
@@ -250,10 +253,10 @@ impl Search<'_> {
         {
             sql.push(" AND coalesce(write.revision, at_revision) >= ").push_bind(ended);
         }
-        if let Some(veil) = &filter.veil {
-            sql.push(" AND (actor = ").push_bind(&veil.reader);
+        if let Some(reader_limits) = &filter.reader_limits {
+            sql.push(" AND (actor = ").push_bind(&reader_limits.reader);
             sql.push(" OR NOT EXISTS (SELECT FROM unnest(scopes) AS scope WHERE split_part(scope, ':', 1) = ANY (");
-            sql.push_bind(&veil.tenant_types).push(") AND scope <> ALL (").push_bind(&veil.open);
+            sql.push_bind(&reader_limits.tenant_types).push(") AND scope <> ALL (").push_bind(&reader_limits.open);
             sql.push(") AND (scope <> resource OR strpos(changes, '\"parent\"') = 0)))");
         }
     }

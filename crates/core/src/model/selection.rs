@@ -82,7 +82,7 @@ impl Place {
 }
 
 #[derive(Clone, Debug)]
-pub struct Roster {
+pub struct MemberSelection {
     pub resource: Object,
     /// Of the grants on the resource itself: only those of these roles.
     pub roles: Option<Vec<String>>,
@@ -94,7 +94,7 @@ pub struct Roster {
     pub now: Time,
 }
 
-impl Roster {
+impl MemberSelection {
     pub fn place(&self, Listed { member, via, sort_key, .. }: &Listed) -> Place {
         let grant = &member.relationship.grant;
         let subject = grant.subject.to_string();

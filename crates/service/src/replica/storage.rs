@@ -6,12 +6,12 @@ use async_trait::async_trait;
 use hashbrown::HashMap;
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, Object, PolicySource,
-    Result, Revision, Roster, Search, Time, TokenHash, Within,
+    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, MemberSelection,
+    Object, PolicySource, Result, Revision, Search, Time, TokenHash, Within,
 };
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::{Effect, Invites, Tally, Write};
-use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SessionUse, Sightings, Wanted};
+use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SearchResults, SessionUse, Wanted};
 use uuid::Uuid;
 
 use super::budget::StoredTenants;
@@ -48,19 +48,19 @@ impl Receipt {
 
 /// Listings return at most `most` entries, in the order that their pages use.
 #[async_trait]
-pub trait Ledger: Send + Sync {
+pub trait Storage: Send + Sync {
     /// Returns once the write is durable and this replica reflects it.
     async fn commit(&self, write: Write) -> Result<Receipt>;
     /// For those who hold only some tenants: this replica under a budget, or a sidecar.
     fn tenants(&self) -> Result<&Arc<StoredTenants>> {
-        Err(Error::internal("this ledger has no database"))
+        Err(Error::internal("this server has no database"))
     }
     async fn use_session(&self, _secret: TokenHash, _: SessionUse, _now: Time) -> Result<Option<ConsoleSession>> {
         Ok(None)
     }
     /// Resources by their ids and labels.
-    async fn search(&self, _ty: &str, _search: Option<&Search>, _after: &str, _most: usize) -> Result<Sightings> {
-        Err(Error::internal("this ledger has no database"))
+    async fn search(&self, _ty: &str, _search: Option<&Search>, _after: &str, _most: usize) -> Result<SearchResults> {
+        Err(Error::internal("this server has no database"))
     }
     async fn invites(&self, wanted: Wanted) -> Result<Invites>;
     async fn invites_to(
@@ -72,7 +72,7 @@ pub trait Ledger: Send + Sync {
     ) -> Result<Vec<Invite>>;
     async fn relationships(&self, filter: RelationshipFilter, most: usize) -> Result<Vec<Member>>;
     /// The grants on the resource itself. The order is not by name.
-    async fn members(&self, roster: &Roster, most: usize) -> Result<Vec<Member>>;
+    async fn members(&self, selection: &MemberSelection, most: usize) -> Result<Vec<Member>>;
     /// The records of those of `grants` that are stored.
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>>;
     /// Those of the labels that are `wanted`, each by its object and its place, that are stored.

@@ -1,4 +1,4 @@
-//! Puts tenants into a [`Portion`] and takes them out, each one whole.
+//! Puts tenants into a [`PartialGraph`] and takes them out, each one whole.
 //!
 //! Here a *tenant* is a [`Graph::top`] with all that lies beneath it. That also covers a resource which could lie in
 //! a real tenant, and has been put in none.
@@ -8,7 +8,7 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 use super::ends::{Ends, Side};
-use super::{Edge, Graph, Id, Loader, Mentions, NodeId, Portion, weight};
+use super::{Edge, Graph, Id, Loader, Mentions, NodeId, PartialGraph, weight};
 use crate::model::{Gap, Object, Result, TenantKey, WILDCARD};
 use crate::policy::TypeId;
 
@@ -19,7 +19,7 @@ impl Mentions {
     }
 }
 
-impl Portion {
+impl PartialGraph {
     /// `shared` has the relationships and the custom roles of the types that cannot lie in a tenant.
     pub fn of(shared: Graph, shared_bytes: u64) -> Self {
         let (tenants, mentions, role_names, tenant_bytes) = Default::default();
@@ -28,7 +28,7 @@ impl Portion {
 
     pub fn into_graph(mut self) -> Graph {
         self.graph.settle();
-        Graph { portion: Some(Arc::new(self.clone())), ..self.graph }
+        Graph { partial: Some(Arc::new(self.clone())), ..self.graph }
     }
 
     pub fn shared_bytes(&self) -> u64 {

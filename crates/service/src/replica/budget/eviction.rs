@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use parking_lot::Mutex;
 use quick_cache::sync::Cache;
 use quick_cache::{DefaultHashBuilder, Lifecycle, OptionsBuilder, Weighter};
-use rolegate_core::graph::{Graph, Id, Mentions, NodeId, Portion};
+use rolegate_core::graph::{Graph, Id, Mentions, NodeId, PartialGraph};
 use rolegate_core::model::{Error, Object, ObjectRef, Result};
 
 use super::loaded::Room;
@@ -27,15 +27,15 @@ struct Item {
 }
 
 #[derive(Clone, Default)]
-struct Evictions(Arc<Mutex<Vec<Object>>>);
+struct Evicted(Arc<Mutex<Vec<Object>>>);
 
-impl Weighter<u64, Arc<Item>> for Evictions {
+impl Weighter<u64, Arc<Item>> for Evicted {
     fn weight(&self, _: &u64, item: &Arc<Item>) -> u64 {
         item.bytes
     }
 }
 
-impl Lifecycle<u64, Arc<Item>> for Evictions {
+impl Lifecycle<u64, Arc<Item>> for Evicted {
     type RequestState = ();
 
     fn is_pinned(&self, _: &u64, item: &Arc<Item>) -> bool {
@@ -48,16 +48,16 @@ impl Lifecycle<u64, Arc<Item>> for Evictions {
 }
 
 /// One cache, by the hash of each name.
-struct Rack {
-    items: Cache<u64, Arc<Item>, Evictions, DefaultHashBuilder, Evictions>,
-    evictions: Evictions,
+struct NameCache {
+    items: Cache<u64, Arc<Item>, Evicted, DefaultHashBuilder, Evicted>,
+    evicted: Evicted,
     hasher: foldhash::quality::RandomState,
 }
 
-impl Rack {
+impl NameCache {
     /// Newcomers have what is left by `proven`, the share for those that were used again. None may be larger than that.
     fn new(bytes: u64, usual_item: u64, proven: f64) -> Result<Self> {
-        let (evictions, count) = (Evictions::default(), (bytes / usual_item).clamp(64, 1 << 20) as usize);
+        let (evicted, count) = (Evicted::default(), (bytes / usual_item).clamp(64, 1 << 20) as usize);
         let options = OptionsBuilder::new()
             .shards(1)
             .estimated_items_capacity(count)
@@ -66,11 +66,11 @@ impl Rack {
             .build();
         let items = Cache::with_options(
             options.map_err(Error::internal)?,
-            evictions.clone(),
+            evicted.clone(),
             Default::default(),
-            evictions.clone(),
+            evicted.clone(),
         );
-        Ok(Self { items, evictions, hasher: Default::default() })
+        Ok(Self { items, evicted, hasher: Default::default() })
     }
 
     fn key(&self, name: &Object) -> u64 {
@@ -108,7 +108,7 @@ impl Rack {
 
     /// Those that it has let go, and not taken back since.
     fn evicted(&self) -> Vec<Object> {
-        let mut names = std::mem::take(&mut *self.evictions.0.lock());
+        let mut names = std::mem::take(&mut *self.evicted.0.lock());
         names.retain(|name| !self.items.contains_key(&self.key(name)));
         names
     }
@@ -116,7 +116,7 @@ impl Rack {
 
 /// What a load adds.
 #[derive(Default)]
-pub struct Stock {
+pub struct Additions {
     pub tenants: Vec<Object>,
     pub mentions: Vec<(Object, Mentions)>,
     /// A large tenant that is about to load, with its bytes.
@@ -125,22 +125,26 @@ pub struct Stock {
     pub is_in_doubt: bool,
 }
 
-pub struct Shelf {
+pub struct Eviction {
     budget: u64,
-    tenants: Rack,
-    mentions: Rack,
+    tenants: NameCache,
+    mentions: NameCache,
 }
 
-impl Shelf {
+impl Eviction {
     pub fn new(budget: u64) -> Result<Self> {
-        Ok(Self { budget, tenants: Rack::new(budget, 30_000, 0.95)?, mentions: Rack::new(budget, 16 * 600, 0.75)? })
+        Ok(Self {
+            budget,
+            tenants: NameCache::new(budget, 30_000, 0.95)?,
+            mentions: NameCache::new(budget, 16 * 600, 0.75)?,
+        })
     }
 
     /// Notes that a request about `name` found all that it needed.
     #[inline]
     pub fn touch(&self, graph: &Graph, name: ObjectRef<'_>) {
         let node = graph.policy().find_type(name.ty).map_or(NodeId::UNKNOWN, |ty| graph.lookup_holder(ty.id, name.id));
-        match graph.portion().and_then(|portion| portion.top_name(node)) {
+        match graph.partial().and_then(|partial| partial.top_name(node)) {
             Some((ty, id)) => self.tenants.touch(ty, id),
             None => self.mentions.touch(name.ty, Id::of(name.id)),
         }
@@ -151,26 +155,26 @@ impl Shelf {
         self.tenants.items.remove_if(&self.tenants.key(top), |item| item.is_reserved);
     }
 
-    /// Takes in `stock`, whose tenants are in `portion` already, and cuts that down to the budget.
-    pub fn arrange(&self, portion: &mut Portion, stock: Stock) {
-        let room = Room { budget: self.budget, shared: portion.shared_bytes() };
+    /// Takes in `additions`, whose tenants are in `partial` already, and cuts that down to the budget.
+    pub fn arrange(&self, partial: &mut PartialGraph, additions: Additions) {
+        let room = Room { budget: self.budget, shared: partial.shared_bytes() };
         self.tenants.resize(room.for_tenants());
         self.mentions.resize(room.for_mentions());
-        if stock.is_in_doubt {
-            self.tenants.items.retain(|_, item| item.is_reserved || portion.bytes_of(&item.name).is_some());
-            self.mentions.items.retain(|_, item| portion.mentions().contains_key(&item.name));
-            portion.tenants().for_each(|(top, bytes)| self.tenants.put(top, room.charge(bytes), false));
-            portion.mentions().iter().for_each(|(name, it)| self.mentions.put(name, it.bytes(name), false));
+        if additions.is_in_doubt {
+            self.tenants.items.retain(|_, item| item.is_reserved || partial.bytes_of(&item.name).is_some());
+            self.mentions.items.retain(|_, item| partial.mentions().contains_key(&item.name));
+            partial.tenants().for_each(|(top, bytes)| self.tenants.put(top, room.charge(bytes), false));
+            partial.mentions().iter().for_each(|(name, it)| self.mentions.put(name, it.bytes(name), false));
         }
-        for top in &stock.tenants {
-            portion.bytes_of(top).into_iter().for_each(|bytes| self.tenants.put(top, room.charge(bytes), false));
+        for top in &additions.tenants {
+            partial.bytes_of(top).into_iter().for_each(|bytes| self.tenants.put(top, room.charge(bytes), false));
         }
-        stock.reserved.iter().for_each(|(top, bytes)| self.tenants.put(top, room.charge(*bytes), true));
-        for (name, mentions) in stock.mentions {
+        additions.reserved.iter().for_each(|(top, bytes)| self.tenants.put(top, room.charge(*bytes), true));
+        for (name, mentions) in additions.mentions {
             self.mentions.put(&name, mentions.bytes(&name), false);
-            portion.learn(name, mentions);
+            partial.learn(name, mentions);
         }
-        self.tenants.evicted().iter().for_each(|top| portion.evict(top));
-        self.mentions.evicted().iter().for_each(|name| portion.forget(name));
+        self.tenants.evicted().iter().for_each(|top| partial.evict(top));
+        self.mentions.evicted().iter().for_each(|name| partial.forget(name));
     }
 }

@@ -8,37 +8,37 @@ use rolegate_core::model::{Error, Gap, Gaps, ObjectRef, Reason, Result, TenantKe
 use tokio::sync::{Semaphore, broadcast};
 
 use super::fetch::Fetcher;
-use super::lanes::Lanes;
+use super::load_queues::LoadQueues;
 use super::loaded::{Loaded, Purpose};
 use super::source::Source;
 use crate::replica::{Replica, Snapshot};
 
-pub struct Keeper {
-    lanes: Lanes,
+pub struct TenantCache {
+    load_queues: LoadQueues,
     /// Places for a sidecar's loads.
     warming: Arc<Semaphore>,
 }
 
-impl Keeper {
+impl TenantCache {
     /// Loads for one request that bring nothing new, after which it is given up.
     const IDLE_ROUNDS: u32 = 16;
 
     /// `None` if `replica` has no budget.
     pub fn start(replica: &Arc<Replica>, source: Arc<dyn Source>) -> Result<Option<Arc<Self>>> {
         let Some(budget) = replica.budget else { return Ok(None) };
-        let lanes = Lanes::start(Fetcher::new(replica.clone(), source, budget)?);
-        Ok(Some(Arc::new(Self { lanes, warming: Arc::new(Semaphore::new(1024)) })))
+        let load_queues = LoadQueues::start(Fetcher::new(replica.clone(), source, budget)?);
+        Ok(Some(Arc::new(Self { load_queues, warming: Arc::new(Semaphore::new(1024)) })))
     }
 
     /// Keeps the graph within the budget as writes make it grow, until dropped.
     pub async fn run(self: Arc<Self>) {
         const TICK: Duration = Duration::from_millis(100);
-        let fetcher = &self.lanes.fetcher;
+        let fetcher = &self.load_queues.fetcher;
         for tick in 1_u64.. {
             tokio::time::sleep(TICK).await;
             let Ok(snapshot) = fetcher.replica.current() else { continue };
             let room = fetcher.room(&snapshot);
-            let is_over = snapshot.graph.portion().map(|it| it.bytes() - it.shared_bytes() > room.for_tenants());
+            let is_over = snapshot.graph.partial().map(|it| it.bytes() - it.shared_bytes() > room.for_tenants());
             let has_tenants = snapshot.graph.policy().has_tenants();
             drop(snapshot);
             match is_over {
@@ -51,7 +51,7 @@ impl Keeper {
 
     /// A snapshot in which as many of `gaps` are filled as can be.
     pub async fn load(&self, gaps: Arc<Gaps>, purpose: Purpose) -> Result<Loaded> {
-        self.lanes.load(gaps, purpose).await
+        self.load_queues.load(gaps, purpose).await
     }
 
     /// Starts to load the tenants of `gaps`, unless too many are waiting.
@@ -72,23 +72,23 @@ impl Keeper {
     /// Notes that a request about `name` found all that it needed.
     #[inline]
     pub fn touch(&self, graph: &Graph, name: ObjectRef<'_>) {
-        self.lanes.fetcher.shelf.touch(graph, name);
+        self.load_queues.fetcher.eviction.touch(graph, name);
     }
 
     /// Tells of each tenant as it begins to load.
     pub fn arrivals(&self) -> broadcast::Receiver<TenantKey> {
-        self.lanes.fetcher.arrivals.subscribe()
+        self.load_queues.fetcher.arrivals.subscribe()
     }
 }
 
 /// The gaps that one request has met so far. They only grow, so it comes to an end however fast tenants are let go.
 #[derive(Default)]
-pub struct Quest {
+pub struct NeededData {
     gaps: Arc<Gaps>,
     idle_rounds: u32,
 }
 
-impl Quest {
+impl NeededData {
     pub fn gaps(&self) -> &Gaps {
         &self.gaps
     }
@@ -98,31 +98,31 @@ impl Quest {
     }
 
     /// Loads for `more`, and again for those before.
-    pub async fn pursue(
+    pub async fn load(
         &mut self,
-        keeper: &Keeper,
+        tenant_cache: &TenantCache,
         more: impl IntoIterator<Item = Gap>,
         purpose: Purpose,
     ) -> Result<Loaded> {
         let known = self.gaps.len();
         Arc::make_mut(&mut self.gaps).extend(more);
         self.idle_rounds = if self.gaps.len() == known { self.idle_rounds + 1 } else { 0 };
-        if self.idle_rounds > Keeper::IDLE_ROUNDS {
+        if self.idle_rounds > TenantCache::IDLE_ROUNDS {
             return Err(Error::new(
                 Reason::NotReady,
                 "the tenants that this needs keep changing as they load; try again",
             ));
         }
-        keeper.load(self.gaps.clone(), purpose).await
+        tenant_cache.load(self.gaps.clone(), purpose).await
     }
 
-    /// [`Self::pursue`], for work that needs all of them at once.
+    /// [`Self::load`], for work that needs all of them at once.
     pub async fn fill(
         &mut self,
-        keeper: &Keeper,
+        tenant_cache: &TenantCache,
         more: impl IntoIterator<Item = Gap>,
         purpose: Purpose,
     ) -> Result<Arc<Snapshot>> {
-        self.pursue(keeper, more, purpose).await?.with_all(self.gaps())
+        self.load(tenant_cache, more, purpose).await?.with_all(self.gaps())
     }
 }

@@ -1,6 +1,6 @@
-//! Loads take three lanes, one at a time in each, so that none waits behind another of a slower kind.
+//! Loads wait in three queues, one at a time in each, so that none waits behind another of a slower kind.
 //!
-//! | Lane | For |
+//! | Queue | For |
 //! |---|---|
 //! | Quick | Requests with a few gaps. All that are waiting share one load |
 //! | Wide | A request with many, or about a subject with very many relationships |
@@ -17,7 +17,7 @@ use tokio::time::Instant;
 
 use super::fetch::{Fetched, Fetcher};
 use super::loaded::{Loaded, Purpose};
-use super::source::{Errand, Large};
+use super::source::{Large, LoadRequest};
 use crate::replica::Snapshot;
 
 const QUICK_GAPS: usize = 16;
@@ -27,7 +27,7 @@ const BATCH_BYTES: u64 = 1_000_000;
 struct Waiter {
     gaps: Arc<Gaps>,
     purpose: Purpose,
-    /// `None` sends it to a slower lane.
+    /// `None` sends it to a slower queue.
     reply: oneshot::Sender<Result<Option<Arc<Fetched>>>>,
 }
 
@@ -56,14 +56,14 @@ impl Pace {
     }
 }
 
-pub struct Lanes {
+pub struct LoadQueues {
     pub fetcher: Arc<Fetcher>,
     quick: mpsc::UnboundedSender<Waiter>,
     wide: Mutex<Pace>,
     large: Arc<Mutex<()>>,
 }
 
-impl Lanes {
+impl LoadQueues {
     /// Its task runs until it is dropped.
     pub fn start(fetcher: Arc<Fetcher>) -> Self {
         let (quick, waiters) = mpsc::unbounded_channel();
@@ -87,7 +87,7 @@ impl Lanes {
         }
         let most = fetched.room.for_one_tenant(purpose);
         let may_fit = |it: &&Large| it.bytes.is_none_or(|bytes| bytes <= most) && is_asked_for(it, &gaps);
-        let Some(large) = fetched.large.iter().find(may_fit).filter(|_| fetched.bytes < fetched.room.aside()).cloned()
+        let Some(large) = fetched.large.iter().find(may_fit).filter(|_| fetched.bytes < fetched.room.extra()).cloned()
         else {
             return Ok(conclude(&fetched, &gaps, purpose));
         };
@@ -106,7 +106,7 @@ impl Lanes {
 
     /// Once it has begun, it goes on without its caller, whose deadline may be too short for any one attempt.
     async fn slowly(&self, gaps: Arc<Gaps>, large: Large, purpose: Purpose) -> Result<Loaded> {
-        let (fetcher, mut stocked) = (self.fetcher.clone(), self.fetcher.stocked.subscribe());
+        let (fetcher, mut bytes_added) = (self.fetcher.clone(), self.fetcher.bytes_added.subscribe());
         let mut turn = std::pin::pin!(self.large.clone().lock_owned());
         let turn = loop {
             let snapshot = fetcher.replica.current()?;
@@ -121,7 +121,7 @@ impl Lanes {
                 () = std::future::ready(()), if purpose == Purpose::Warming => {
                     return Err(Error::new(Reason::Overloaded, "another large tenant is loading"));
                 }
-                _ = stocked.changed() => {}
+                _ = bytes_added.changed() => {}
             }
         };
         let load = async move {
@@ -132,7 +132,7 @@ impl Lanes {
             };
             let fetched = fetched.await;
             fetcher.settled().await;
-            fetcher.shelf.release(&large.top);
+            fetcher.eviction.release(&large.top);
             fetched.map(|fetched| conclude(&fetched, &gaps, purpose))
         };
         tokio::spawn(load).await.map_err(Error::internal)?
@@ -153,16 +153,16 @@ async fn make_room(fetcher: &Arc<Fetcher>, Large { top, bytes, .. }: &Large, pur
 }
 
 async fn fetch_all(fetcher: &Arc<Fetcher>, gaps: &Gaps, with_large: bool, purpose: Purpose) -> Result<Fetched> {
-    let (loan, max_total_bytes) =
-        (fetcher.overdraft.borrow().await?, fetcher.room(&*fetcher.replica.current()?).aside());
-    let errand = Errand { with_large, max_total_bytes, ..Errand::default() };
-    let fetched = fetcher.fetch(&Vec::from_iter(gaps), &errand, purpose).await?;
-    let snapshot = Arc::new(Arc::unwrap_or_clone(fetched.snapshot).owing(loan.keep(fetched.bytes)));
+    let (reservation, max_total_bytes) =
+        (fetcher.extra_memory.reserve().await?, fetcher.room(&*fetcher.replica.current()?).extra());
+    let load_request = LoadRequest { with_large, max_total_bytes, ..LoadRequest::default() };
+    let fetched = fetcher.fetch(&Vec::from_iter(gaps), &load_request, purpose).await?;
+    let snapshot = Arc::new(Arc::unwrap_or_clone(fetched.snapshot).with_reservation(reservation.keep(fetched.bytes)));
     Ok(Fetched { snapshot, ..fetched })
 }
 
 fn fills(snapshot: &Snapshot, gap: &Gap) -> bool {
-    snapshot.graph.portion().is_none_or(|portion| portion.fills(gap))
+    snapshot.graph.partial().is_none_or(|partial| partial.fills(gap))
 }
 
 fn is_asked_for(large: &Large, gaps: &Gaps) -> bool {
@@ -172,7 +172,7 @@ fn is_asked_for(large: &Large, gaps: &Gaps) -> bool {
 }
 
 fn conclude(fetched: &Fetched, gaps: &Gaps, purpose: Purpose) -> Loaded {
-    let (room, mut too_large, mut is_full) = (fetched.room, HashMap::new(), fetched.bytes >= fetched.room.aside());
+    let (room, mut too_large, mut is_full) = (fetched.room, HashMap::new(), fetched.bytes >= fetched.room.extra());
     for large in fetched.large.iter().filter(|it| is_asked_for(it, gaps)) {
         match large.bytes.filter(|bytes| *bytes > room.for_one_tenant(purpose)) {
             Some(bytes) => too_large.extend(large.resources.iter().map(|name| (name.clone(), bytes))),
@@ -203,12 +203,12 @@ async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<
             .count();
         let batch: Vec<Waiter> = waiting.drain(..count).collect();
         let gaps: indexmap::IndexSet<&Gap> = batch.iter().flat_map(|waiter| waiter.gaps.iter()).collect();
-        let errand = Errand {
+        let load_request = LoadRequest {
             is_quick: true,
             max_total_bytes: BATCH_BYTES.min(fetcher.budget.div_ceil(2)),
-            ..Errand::default()
+            ..LoadRequest::default()
         };
-        let fetched = fetcher.fetch(&Vec::from_iter(gaps), &errand, purpose).await.map(Arc::new);
+        let fetched = fetcher.fetch(&Vec::from_iter(gaps), &load_request, purpose).await.map(Arc::new);
         pace.count(purpose, fetched.as_deref());
 
         let is_served = |fetched: &Fetched, gaps: &Gaps| {
@@ -216,7 +216,7 @@ async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<
                 let (Gap::Resource(name) | Gap::Tenant(name)) = gap else { return false };
                 fetched.large.iter().any(|large| large.resources.contains(name))
             };
-            fetched.bytes < errand.max_total_bytes
+            fetched.bytes < load_request.max_total_bytes
                 || gaps.iter().all(|gap| fills(&fetched.snapshot, gap) || is_large(gap))
         };
         let is_crowded = |fetched: &Fetched, gaps: &Gaps| {

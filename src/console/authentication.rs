@@ -21,14 +21,14 @@ use super::settings::Console;
 const COOKIE: &str = "rolegate_session";
 const MOST_COOKIES: usize = 4;
 
-/// One request at the door.
-pub struct Door<'a> {
+/// Finds out whose a request is.
+pub struct Authentication<'a> {
     pub console: &'a Console,
     pub service: &'a Service,
     pub head: &'a Parts,
 }
 
-impl Door<'_> {
+impl Authentication<'_> {
     fn header(&self, name: &str) -> Option<&str> {
         self.head.headers.get(name).map(|value| value.to_str().unwrap_or_default())
     }

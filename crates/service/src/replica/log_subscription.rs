@@ -9,27 +9,31 @@ use rolegate_store::Entry;
 type Gathered = Mutex<Vec<Arc<Entry>>>;
 
 #[derive(Default)]
-pub struct Taps(Mutex<Vec<Weak<Gathered>>>);
+pub struct LogSubscriptions(Mutex<Vec<Weak<Gathered>>>);
 
 /// It gathers until it is dropped.
 #[derive(Clone)]
-pub struct Tap(Arc<Gathered>);
+pub struct LogSubscription(Arc<Gathered>);
 
-impl Taps {
-    pub fn open(&self) -> Tap {
-        let (tap, mut taps) = (Arc::default(), self.0.lock());
-        taps.retain(|tap| tap.strong_count() > 0);
-        taps.push(Arc::downgrade(&tap));
-        Tap(tap)
+impl LogSubscriptions {
+    pub fn open(&self) -> LogSubscription {
+        let (log_subscription, mut log_subscriptions) = (Arc::default(), self.0.lock());
+        log_subscriptions.retain(|log_subscription| log_subscription.strong_count() > 0);
+        log_subscriptions.push(Arc::downgrade(&log_subscription));
+        LogSubscription(log_subscription)
     }
 
-    /// `entries` is called only if a tap is open.
+    /// `entries` is called only if a subscription is open.
     pub fn feed(&self, entries: impl Fn() -> Vec<Arc<Entry>>) {
-        self.0.lock().iter().filter_map(Weak::upgrade).for_each(|tap| tap.lock().extend(entries()));
+        self.0
+            .lock()
+            .iter()
+            .filter_map(Weak::upgrade)
+            .for_each(|log_subscription| log_subscription.lock().extend(entries()));
     }
 }
 
-impl Tap {
+impl LogSubscription {
     /// The entries that lead from one revision to the other, unless the replica got there by some other way.
     pub fn between(&self, from: Revision, to: Revision) -> Option<Vec<Arc<Entry>>> {
         let mut gathered = self.0.lock();

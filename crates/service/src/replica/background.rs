@@ -38,7 +38,7 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> std::io::Resul
 pub fn run<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> impl Future<Output = Result<T>> {
     let (interest, (reply, outcome)) = (Interest::default(), oneshot::channel());
     let flag = interest.flag();
-    let started = spawn("aside", move || drop(effort::until(flag, work).map(|done| reply.send(done))));
+    let started = spawn("background", move || drop(effort::until(flag, work).map(|done| reply.send(done))));
     async move {
         let _interest = interest;
         started.map_err(Error::internal)?;
@@ -56,9 +56,9 @@ pub fn discard(value: impl Send + 'static) {
 }
 
 /// A value that is [`discard`]ed, however its holder ends.
-pub struct Heavy<T: Send + Sync + 'static>(pub Arc<T>);
+pub struct DropInBackground<T: Send + Sync + 'static>(pub Arc<T>);
 
-impl<T: Send + Sync + 'static> Drop for Heavy<T> {
+impl<T: Send + Sync + 'static> Drop for DropInBackground<T> {
     fn drop(&mut self) {
         discard(self.0.clone());
     }

@@ -7,28 +7,28 @@ use rolegate_core::model::{Grant, Reason, Result, Time};
 use rolegate_core::rules::{Actor, Command, Write};
 use rolegate_store::{Record, Retention};
 
-use super::{Denials, Ledger, PostgresLedger, Replica, aside};
+use super::{Denials, PostgresStorage, Replica, Storage, background};
 
 /// Runs until dropped.
-pub async fn keep_house(ledger: Arc<PostgresLedger>, replica: Arc<Replica>, retention: Retention, interval: Duration) {
+pub async fn maintain(storage: Arc<PostgresStorage>, replica: Arc<Replica>, retention: Retention, interval: Duration) {
     let flush = async {
         loop {
             tokio::time::sleep(Denials::INTERVAL).await;
-            ledger.flush_denials().await;
+            storage.flush_denials().await;
         }
     };
     let prune = async {
         loop {
             // Replicas that started together should not prune together.
             tokio::time::sleep(interval.mul_f64(rand::random_range(0.5..1.0))).await;
-            if let Err(error) = prune(&ledger, &replica, retention).await {
+            if let Err(error) = prune(&storage, &replica, retention).await {
                 tracing::warn!("pruning failed, and will be tried again: {error}");
             }
         }
     };
     let index = async {
         loop {
-            match ledger.store().index_old_events().await {
+            match storage.store().index_old_events().await {
                 Ok(true) => {}
                 Ok(false) => return,
                 Err(error) => {
@@ -41,16 +41,16 @@ pub async fn keep_house(ledger: Arc<PostgresLedger>, replica: Arc<Replica>, rete
     tokio::join!(flush, prune, index);
 }
 
-async fn prune(ledger: &PostgresLedger, replica: &Replica, retention: Retention) -> Result<()> {
+async fn prune(storage: &PostgresStorage, replica: &Replica, retention: Retention) -> Result<()> {
     let now = replica.clock.now();
-    ledger.store().prune(retention, now).await?;
+    storage.store().prune(retention, now).await?;
     // A younger one is still in the hands of the replica that began it.
-    ledger.finish_erasures(None, now.minus(Duration::from_mins(1))).await?;
+    storage.finish_erasures(None, now.minus(Duration::from_mins(1))).await?;
     let expired_before = now.minus(retention.expired);
     let snapshot = replica.current()?;
-    if snapshot.graph.portion().is_some() {
+    if snapshot.graph.partial().is_some() {
         drop(snapshot);
-        return prune_stored(ledger, expired_before).await;
+        return prune_stored(storage, expired_before).await;
     }
     let find = move || {
         let graph = &snapshot.graph;
@@ -60,24 +60,24 @@ async fn prune(ledger: &PostgresLedger, replica: &Replica, retention: Retention)
         due
     };
     // In small writes of one tenant each, so that nobody waits for them.
-    let due = aside::run(find).await?;
+    let due = background::run(find).await?;
     for some in due.chunk_by(|a, b| a.0 == b.0).flat_map(|tenant| tenant.chunks(200)) {
-        remove(ledger, some.iter().map(|(_, grant)| grant.clone()).collect(), expired_before).await?;
+        remove(storage, some.iter().map(|(_, grant)| grant.clone()).collect(), expired_before).await?;
     }
     Ok(())
 }
 
 /// Under a memory budget, finds them in Postgres. Those of a tenant that cannot be loaded are passed over.
-async fn prune_stored(ledger: &PostgresLedger, expired_before: Time) -> Result<()> {
+async fn prune_stored(storage: &PostgresStorage, expired_before: Time) -> Result<()> {
     let (mut skipped, mut last) = (0, Vec::new());
     loop {
-        let mut due = ledger.store().expired(expired_before, skipped).await?;
+        let mut due = storage.store().expired(expired_before, skipped).await?;
         due.sort_unstable();
         if due.is_empty() || due == last {
             return Ok(());
         }
         for some in due.chunk_by(|a, b| a.resource == b.resource).flat_map(|grants| grants.chunks(200)) {
-            match remove(ledger, some.to_vec(), expired_before).await {
+            match remove(storage, some.to_vec(), expired_before).await {
                 Err(error) if error.reason() == Reason::OverBudget => skipped += some.len(),
                 outcome => outcome?,
             }
@@ -86,8 +86,8 @@ async fn prune_stored(ledger: &PostgresLedger, expired_before: Time) -> Result<(
     }
 }
 
-async fn remove(ledger: &PostgresLedger, grants: Vec<Grant>, expired_before: Time) -> Result<()> {
-    ledger
+async fn remove(storage: &PostgresStorage, grants: Vec<Grant>, expired_before: Time) -> Result<()> {
+    storage
         .commit(Write::new(Actor::Operator, Record::SERVER, Command::Prune { grants, expired_before }))
         .await
         .map(drop)

@@ -8,21 +8,21 @@ use rolegate_core::rules::{Claim, Command, Effect, Invites, Write};
 
 use super::Service;
 use super::view::BRIEF;
-use crate::replica::budget::{Findings, Purpose, Quest, Survey};
-use crate::replica::{Snapshot, aside, wanted_invites};
+use crate::replica::budget::{Findings, NeededData, Purpose, Survey};
+use crate::replica::{Snapshot, background, wanted_invites};
 
 impl Service {
     pub(super) fn survey(&self) -> Result<Survey<'_>> {
-        Ok(Survey { keeper: self.decider.keeper()?, tenants: self.ledger.tenants()? })
+        Ok(Survey { tenant_cache: self.decider.tenant_cache()?, tenants: self.storage.tenants()? })
     }
 
     /// Runs a write on the latest snapshot and keeps nothing, not even an audit event.
-    pub(super) async fn rehearse(&self, write: Arc<Write>) -> Result<(Arc<Snapshot>, Vec<Effect>)> {
-        let (replica, mut quest, mut findings) = (&self.decider.replica, Quest::default(), None::<Arc<Findings>>);
-        let _rows = matches!(write.command, Command::Import(_)).then(|| aside::Heavy(write.clone()));
+    pub(super) async fn dry_run(&self, write: Arc<Write>) -> Result<(Arc<Snapshot>, Vec<Effect>)> {
+        let (replica, mut needed, mut findings) = (&self.decider.replica, NeededData::default(), None::<Arc<Findings>>);
+        let _rows = matches!(write.command, Command::Import(_)).then(|| background::DropInBackground(write.clone()));
         let (mut snapshot, mut wanted) = (replica.latest().await?, wanted_invites(std::iter::once(&*write)));
         let (snapshot, effects) = loop {
-            let invites = self.ledger.invites(wanted.clone()).await?.with_links_only_to(&wanted.linked);
+            let invites = self.storage.invites(wanted.clone()).await?.with_links_only_to(&wanted.linked);
             let claim = effort::within(BRIEF, || gaps::ignoring(|| Claim::of(&snapshot.graph, &invites, &write)));
             if snapshot
                 .lag
@@ -34,7 +34,7 @@ impl Service {
             let (base, focus, asked, now) = (snapshot.clone(), findings.clone(), write.clone(), replica.clock.now());
             let run = move || {
                 let base = focus.map(|it| it.focus(&base).map(Arc::new)).unwrap_or(Ok(base))?;
-                base.graph.portion().map(|_| gaps::without(|| Claim::of(&base.graph, &invites, &asked))).transpose()?;
+                base.graph.partial().map(|_| gaps::without(|| Claim::of(&base.graph, &invites, &asked))).transpose()?;
                 gaps::without(|| rules::execute_steps(&base.graph, &invites, &asked, now))
                     .map(|outcome| (base, outcome))
             };
@@ -55,10 +55,10 @@ impl Service {
                 findings = Some(Arc::new(found));
             }
             let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
-            snapshot = quest.fill(self.decider.keeper()?, more, purpose).await?;
+            snapshot = needed.fill(self.decider.tenant_cache()?, more, purpose).await?;
         };
         if let Some(last) = effects.last().filter(|it| it.graph.policy_version() != snapshot.graph.policy_version()) {
-            self.ledger.admit(last.graph.policy()).await?;
+            self.storage.admit(last.graph.policy()).await?;
         }
         Ok((snapshot, effects))
     }
