@@ -80,7 +80,7 @@ fn no_released_command_or_flag_has_gone_or_become_required() {
 }
 
 #[test]
-fn no_released_migration_dump_or_case_file_is_edited() {
+fn no_released_migration_or_dump_is_edited() {
     for release in RELEASES {
         let sums = record(release, "sha256");
         contains(&sums, &["migrations/0001_store.sql", &format!("tests/stores/{release}.sql")]);

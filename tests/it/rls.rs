@@ -5,12 +5,12 @@ mod loopholes;
 
 use rolegate_core::model::Time;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};
+use test_support::Witness;
+use test_support::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
 
 use crate::harness::{
     Output, Postgres, Scratch, Server, Value, World, contains, json, project, rolegate, setting, strings,
 };
-use crate::random::Witness;
-use crate::random::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
 
 /// A connection that calls the SQL functions.
 pub struct Functions(PgConnection);

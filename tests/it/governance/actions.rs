@@ -9,9 +9,9 @@ use rolegate_core::policy::Policy;
 use rolegate_core::rules::Actor;
 use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica};
 use rolegate_store::files;
+use test_support::generator::{Generator, by};
 
 use super::budgeted::Side;
-use super::generator::{Generator, by};
 use super::policies;
 use crate::harness::{Value, json, pluck, project, setting, strings};
 

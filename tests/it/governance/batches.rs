@@ -10,8 +10,8 @@ use rolegate_core::rules;
 use rolegate_core::rules::Actor;
 use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica, Storage};
 use rolegate_store::files;
+use test_support::generator::{Generator, by};
 
-use super::generator::{Generator, by};
 use super::policies;
 use crate::harness::setting;
 

@@ -20,13 +20,13 @@ use rolegate_service::service::credentials::Credentials;
 use rolegate_service::service::{Decider, Misses};
 use rolegate_service::wire::status;
 use rolegate_store::{Store, files};
+use test_support::Witness;
+use test_support::generator::{CUSTOM, EMAIL, Generator, by};
 use tonic::service::Routes;
 use tower::Layer;
 
-use super::generator::{CUSTOM, EMAIL, Generator, by};
 use super::policies;
 use crate::harness::{Postgres, Value, json, setting};
-use crate::random::Witness;
 
 pub struct Side {
     pub replica: Arc<Replica>,
@@ -160,7 +160,11 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
     let stored = PostgresStorage::start(store.clone(), replica.clone(), Denials::new(0)).unwrap();
     let mut tasks = tokio::task::JoinSet::new();
     tasks.spawn(Follower::start(store, replica.clone(), &policy.source).await.unwrap().run());
-    let part = Side::new(replica, stored.clone(), stored.keeper.clone().map(|keeper| Misses { keeper, relay: None }));
+    let part = Side::new(
+        replica,
+        stored.clone(),
+        stored.tenant_cache.clone().map(|tenant_cache| Misses { tenant_cache, relay: None }),
+    );
     let replica = Replica::new(clock(), None);
     let whole =
         Side::new(replica.clone(), Arc::new(MemoryStorage::new(replica, Denials::new(0), policy.clone())), None);

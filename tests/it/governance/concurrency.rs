@@ -17,8 +17,8 @@ use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Basis, Claim, Command, Effect, Invites, Write};
 use rolegate_service::replica::{Clock, Replica, Snapshot};
 use rolegate_store::{Entry, files};
+use test_support::generator::{Generator, USERS};
 
-use super::generator::{Generator, USERS};
 use crate::harness::{World, project, relationship, setting};
 
 const NOW: Time = Time::from_micros(1);

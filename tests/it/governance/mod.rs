@@ -4,10 +4,8 @@
 
 mod actions;
 mod batches;
-mod borrowed_rights;
 mod budgeted;
 mod concurrency;
-pub mod generator;
 mod tenants;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,10 +19,10 @@ use rolegate_core::policy::{Escalation, Policy, SlotKind, builtin};
 use rolegate_core::rules::{Actor, Command};
 use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica, Storage};
 use rolegate_store::files;
+use test_support::Witness;
+use test_support::generator::{Generator, USERS, by};
 
-use self::generator::{Generator, USERS, by};
 use crate::harness::{project, setting};
-use crate::random::Witness;
 
 /// The state as plain facts, for oracles that share no code with the rules.
 struct Facts {

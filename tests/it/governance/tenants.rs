@@ -23,10 +23,10 @@ use rolegate_service::service::Decider;
 use rolegate_service::service::credentials::Credentials;
 use rolegate_service::wire::status;
 use rolegate_store::files;
+use test_support::generator::{CUSTOM, Generator, USERS, by};
 use tonic::Status;
 use tower::Layer;
 
-use super::generator::{CUSTOM, Generator, USERS, by};
 use crate::harness::{Server, Value, json, project, setting};
 
 /// Belongs to our tenants only.

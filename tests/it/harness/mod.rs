@@ -6,9 +6,8 @@ mod pooler;
 mod postgres;
 mod proxy;
 mod server;
-mod world;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
@@ -20,18 +19,9 @@ pub use postgres::Postgres;
 pub use proxy::{Link, Proxy};
 pub use serde_json::{Value, json};
 pub use server::{Client, Process, Server};
-pub use world::{World, relationship};
+pub use test_support::{World, contains, project, relationship, setting};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_rolegate");
-
-pub fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-/// A number from the environment, for runs longer than CI's.
-pub fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 /// A loopback address below the ports that the system hands out, so that it stays free across a restart.
 pub fn free_address() -> String {
@@ -97,13 +87,6 @@ pub async fn run(command: &mut Command) -> Output {
 
 pub async fn rolegate(args: &[&str]) -> Output {
     run(command(BINARY).args(args)).await
-}
-
-#[track_caller]
-pub fn contains(text: &str, parts: &[&str]) {
-    for part in parts {
-        assert!(text.contains(part), "no {part:?} in:\n{text}");
-    }
 }
 
 /// One field of each entry in a list.

@@ -1,5 +1,5 @@
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rolegate_store::embedded::Embedded;
 use sqlx::{AssertSqlSafe, ConnectOptions, Executor, PgConnection};
@@ -12,6 +12,25 @@ pub struct Postgres {
     _folder: Scratch,
 }
 
+/// The data of an empty cluster, to copy: `initdb` takes longer than most tests. The first to need it makes it.
+async fn template(binaries: &Path) -> PathBuf {
+    static MAKING: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
+    let _turn = MAKING.lock().await;
+    let version = run(command(binaries.join("postgres")).arg("--version")).await.ok();
+    let name = version.replace(|letter: char| !letter.is_ascii_alphanumeric(), "");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    if !folder.exists() {
+        let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let mut first = Postgres::open();
+        first.cluster.start().await.unwrap();
+        first.cluster.stop().await;
+        run(command("cp").arg("-Rp").arg(first.cluster.home().join("data")).arg(scratch.path())).await.ok();
+        // Another process may have got there first.
+        std::fs::rename(scratch.path(), &folder).ok();
+    }
+    folder.join("data")
+}
+
 impl Postgres {
     fn open() -> Self {
         let folder = Scratch::new();
@@ -20,6 +39,8 @@ impl Postgres {
 
     pub async fn start() -> Self {
         let mut postgres = Self::open();
+        let template = template(postgres.cluster.binaries()).await;
+        run(command("cp").arg("-Rp").arg(template).arg(postgres.cluster.home())).await.ok();
         postgres.cluster.start().await.unwrap();
         postgres
     }

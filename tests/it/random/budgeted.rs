@@ -8,10 +8,10 @@ use std::collections::BTreeSet;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::{IndexedRandom, SliceRandom};
+use test_support::Witness;
+use test_support::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
+use test_support::reference::Reference;
 
-use super::Witness;
-use super::model::{Features, Model, RELATIONS, TYPES, USERS, objects};
-use super::reference::Reference;
 use crate::budget::Budgeted;
 use crate::harness::{Postgres, Server, Value, json, setting, strings};
 

@@ -4,13 +4,14 @@
 
 use std::collections::BTreeMap;
 
-use super::Witness;
-use super::model::{Expr, Features, Model, RELATIONS, TYPES, USERS, objects};
-use super::reference::Reference;
+use test_support::Witness;
+use test_support::model::{Expr, Features, Model, RELATIONS, TYPES, USERS, objects};
+use test_support::reference::Reference;
+
 use crate::harness::{Scratch, Value, World, command, json, run, setting};
 
 fn store_file(model: &Model, world: &World) -> Value {
-    let tuple = |tuple: &super::model::Tuple| {
+    let tuple = |tuple: &test_support::model::Tuple| {
         let mut json = json!({"user": tuple.subject, "relation": tuple.relation, "object": tuple.resource});
         if let Some(condition) = tuple.relationship(0).terms.condition {
             json["condition"] = json!(condition);

@@ -1,8 +1,5 @@
 //! What `policy diff`, `policy lint` and a dry run of `ApplyPolicy` say of a change to a policy.
 
-mod mutation;
-mod random;
-
 use std::sync::Arc;
 
 use rolegate_core::analysis::impact;

@@ -5,8 +5,7 @@ use rolegate_core::model::{Grant, Object, ObjectRef, PolicySource, Reason, Subje
 use rolegate_core::policy::{Policy, builtin};
 use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Command, Invites, Write};
-
-use crate::harness::{World, relationship};
+use test_support::{World, relationship};
 
 const SIZES: [usize; 2] = [2000, 20_000];
 

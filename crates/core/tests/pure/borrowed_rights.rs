@@ -12,15 +12,15 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Context, Expiry, Grant, InviteKey, Object, Relationship, Subject, Time, TokenHash};
-use rolegate_core::policy::Policy;
+use rolegate_core::model::{
+    Context, Expiry, Grant, InviteKey, Object, PolicySource, Relationship, Subject, Time, TokenHash,
+};
+use rolegate_core::policy::{Policy, builtin};
 use rolegate_core::rules;
 use rolegate_core::rules::{Acceptance, Actor, Command, Invites, NewInvite, Write};
-use rolegate_store::files;
+use test_support::generator::{CUSTOM, Generator, USERS, by};
+use test_support::{json, project, setting};
 use uuid::Uuid;
-
-use super::generator::{CUSTOM, Generator, USERS, by};
-use crate::harness::{json, project, setting};
 
 const NOW: i64 = 1_000_000;
 const LOAN: Duration = Duration::from_secs(30);
@@ -282,8 +282,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
 }
 
 fn nothing_is_kept_under(name: &str) {
-    let own = project("tests/cases/policies").join(name);
-    let policy = Arc::new(files::policy(if own.exists() { own.to_str().unwrap() } else { name }).unwrap());
+    let own = || PolicySource::new(name, std::fs::read_to_string(project("tests/cases/policies").join(name)).unwrap());
+    let policy = Arc::new(Policy::compile(&builtin::source(name).unwrap_or_else(own)).unwrap());
     let seeds = setting("SEEDS", 6) * 25;
     let (stories, gains): (Vec<_>, Vec<_>) = (0..seeds).map(|seed| play(&policy, seed)).partition(Result::is_ok);
     let gains: Vec<String> = gains.into_iter().filter_map(Result::err).collect();

@@ -6,8 +6,7 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rolegate_core::policy::json_schema;
-
-use crate::harness::{Value, json};
+use test_support::{Value, json};
 
 /// The way to a key, with `*` for a name that the author chooses.
 pub type Path = Vec<String>;

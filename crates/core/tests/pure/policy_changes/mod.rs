@@ -2,6 +2,8 @@
 //!
 //! `SEEDS=10 scripts/test policy_changes -- --nocapture` runs more than CI does, and prints the counts.
 
+mod mutation;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -16,12 +18,9 @@ use rolegate_core::model::{Context, Object, PolicySource, Reason, Time};
 use rolegate_core::policy::{Policy, builtin};
 use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Command, Invites, Write};
-
-use super::mutation;
-use crate::governance::generator::{Generator, USERS, by};
-use crate::harness::{Value, World, json, project, setting};
-use crate::random::Witness;
-use crate::random::model::{Features, Model};
+use test_support::generator::{Generator, USERS, by};
+use test_support::model::{Features, Model};
+use test_support::{Value, Witness, World, json, project, setting};
 
 const NOW: Time = Time::from_micros(World::NOW);
 

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rolegate_core::model::{Condition, PolicySource, Relationship, Terms, Time};
 use rolegate_core::policy::Policy;
 
-use crate::harness::{World, json, relationship};
+use crate::{World, json, relationship};
 
 pub const USERS: [&str; 4] = ["user:a", "user:b", "user:c", "user:stranger"];
 pub const TYPES: [&str; 2] = ["group", "doc"];

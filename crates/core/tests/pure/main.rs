@@ -1,0 +1,9 @@
+//! The tests that need no server, in one binary so that they link once: `scripts/test -p rolegate-core`.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod borrowed_rights;
+mod costs;
+mod evaluation;
+mod policy_changes;
+mod reference;
