@@ -151,7 +151,8 @@ async fn a_replica_and_its_sidecar_serve_other_tenants_before_they_have_applied_
     // An id passes from the tenant that is behind to one that is not. It must not be in both.
     a.ok("DeleteResource", json!({"actor": "user:big", "resource": "doc:reused"})).await;
     a.ok("CreateResource", json!({"actor": "user:small", "resource": "doc:reused", "parent": "org:small"})).await;
-    b.ok("GetRevision", json!({"consistency": {"latest": true}, "outline": true})).await;
+    b.ok("GetRevision", json!({"consistency": {"latest": true}, "outline": true, "format": rolegate_store::FORMAT}))
+        .await;
     assert!(!b.allows("user:small read doc:reused").await);
 
     drop(holder);
@@ -313,10 +314,10 @@ async fn its_audit_events_are_found_by_every_filter_and_end_with_their_resources
             .await;
     assert_eq!(pluck(&by_both, "id").len(), DOCS / 100);
 
-    // A 0.1.0 server's rows get their keys from SQL, which must agree with ours.
+    // The rows that 0.1.0 stored get their keys from SQL, which must agree with ours.
     let keys = "ARRAY(SELECT rolegate.audit_keys(scopes, resource, subject, actor, changes) ORDER BY 1)";
     assert_eq!(
-        postgres.count(&format!("rolegate.audit WHERE bundle IS NULL AND keys IS DISTINCT FROM {keys}")).await,
+        postgres.count(&format!("rolegate.audit WHERE bundle IS NULL AND index_keys IS DISTINCT FROM {keys}")).await,
         0
     );
     let _forgetful = Server::on(&postgres.url(), &["--prune-interval=1s", "--keep-audit=0s", "--keep-log=0s"]).await;

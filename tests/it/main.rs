@@ -23,6 +23,7 @@ mod deploy;
 mod embedded;
 mod envoy;
 mod exchange;
+mod format;
 mod governance;
 mod large_numbers;
 mod large_writes;

@@ -203,10 +203,12 @@ async fn opens_whole(release: &str, flags: &[&str]) {
 }
 
 #[tokio::test]
-async fn the_first_releases_audit_events_read_the_same_before_and_after_they_are_indexed() {
+async fn the_first_releases_audit_events_are_indexed_by_the_upgrade() {
     let postgres = restore(project("tests/stores/0.1.0.sql").to_str().unwrap()).await;
     let server = Server::on(&postgres.url(), &[]).await;
-    eventually("they are indexed", async || postgres.count("rolegate.audit_backlog").await == 0).await;
+    server.process.logs("old audit events are indexed").await;
+    let keys = "rolegate.audit, rolegate.audit_keys(scopes, resource, subject, actor, changes)";
+    assert_eq!(postgres.count("rolegate.audit_index").await, postgres.count(keys).await);
     assert_eq!(postgres.count("pg_indexes WHERE indexname = 'audit_by_scope'").await, 0);
     server.assign("user:new admin org:acme").await;
     let read = async || {
@@ -224,10 +226,6 @@ async fn the_first_releases_audit_events_read_the_same_before_and_after_they_are
     };
     let indexed = read().await;
     assert!(indexed.iter().all(|ids| !ids.is_empty()) && indexed[0].len() == postgres.count("rolegate.audit").await);
-    postgres
-        .execute("INSERT INTO rolegate.audit_backlog VALUES (8); DELETE FROM rolegate.audit_index WHERE number < 8")
-        .await;
-    assert_eq!(read().await, indexed);
 }
 
 #[tokio::test]

@@ -1461,7 +1461,7 @@ type WatchResponse struct {
 	Incomplete bool `protobuf:"varint,3,opt,name=incomplete,proto3" json:"incomplete,omitempty"`
 	// The changes are part of the snapshot.
 	Snapshot bool `protobuf:"varint,4,opt,name=snapshot,proto3" json:"snapshot,omitempty"`
-	// With `outline`: the revision's writes, in order. A revision that a 0.1.0 server made has none.
+	// With `outline`: the revision's writes, in order.
 	Footprints []*Footprint `protobuf:"bytes,5,rep,name=footprints,proto3" json:"footprints,omitempty"`
 	// With `outline`: this revision is a large write, and its changes were left out.
 	LeftOut       bool `protobuf:"varint,6,opt,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
@@ -2015,7 +2015,9 @@ type GetRevisionRequest struct {
 	// As in a check.
 	Consistency *Consistency `protobuf:"bytes,1,opt,name=consistency,proto3" json:"consistency,omitempty"`
 	// For sidecars. Do not wait until a large write has been applied to its tenant.
-	Outline       bool `protobuf:"varint,2,opt,name=outline,proto3" json:"outline,omitempty"`
+	Outline bool `protobuf:"varint,2,opt,name=outline,proto3" json:"outline,omitempty"`
+	// With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
+	Format        int32 `protobuf:"varint,3,opt,name=format,proto3" json:"format,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2064,6 +2066,13 @@ func (x *GetRevisionRequest) GetOutline() bool {
 	return false
 }
 
+func (x *GetRevisionRequest) GetFormat() int32 {
+	if x != nil {
+		return x.Format
+	}
+	return 0
+}
+
 // Where the replica stands.
 type GetRevisionResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -2071,6 +2080,8 @@ type GetRevisionResponse struct {
 	Revision string `protobuf:"bytes,1,opt,name=revision,proto3" json:"revision,omitempty"`
 	// Whether this server asks for credentials. If not, a sidecar guards the calls that it passes on.
 	Authenticates bool `protobuf:"varint,2,opt,name=authenticates,proto3" json:"authenticates,omitempty"`
+	// Names this release's schema, and what it says to sidecars. A sidecar follows only a server of its own format.
+	Format        int32 `protobuf:"varint,3,opt,name=format,proto3" json:"format,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2117,6 +2128,13 @@ func (x *GetRevisionResponse) GetAuthenticates() bool {
 		return x.Authenticates
 	}
 	return false
+}
+
+func (x *GetRevisionResponse) GetFormat() int32 {
+	if x != nil {
+		return x.Format
+	}
+	return 0
 }
 
 // Denied checks, and allows of audited permissions.
@@ -2515,13 +2533,15 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\vLargeTenant\x12\x16\n" +
 	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12\x1c\n" +
 	"\tresources\x18\x02 \x03(\tR\tresources\x12\x14\n" +
-	"\x05bytes\x18\x03 \x01(\x04R\x05bytes\"j\n" +
+	"\x05bytes\x18\x03 \x01(\x04R\x05bytes\"\x82\x01\n" +
 	"\x12GetRevisionRequest\x12:\n" +
 	"\vconsistency\x18\x01 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\x12\x18\n" +
-	"\aoutline\x18\x02 \x01(\bR\aoutline\"W\n" +
+	"\aoutline\x18\x02 \x01(\bR\aoutline\x12\x16\n" +
+	"\x06format\x18\x03 \x01(\x05R\x06format\"o\n" +
 	"\x13GetRevisionResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\tR\brevision\x12$\n" +
-	"\rauthenticates\x18\x02 \x01(\bR\rauthenticates\"E\n" +
+	"\rauthenticates\x18\x02 \x01(\bR\rauthenticates\x12\x16\n" +
+	"\x06format\x18\x03 \x01(\x05R\x06format\"E\n" +
 	"\x14ReportDenialsRequest\x12-\n" +
 	"\adenials\x18\x01 \x03(\v2\x13.rolegate.v1.DenialR\adenials\"\x8c\x02\n" +
 	"\x06Denial\x12.\n" +

@@ -1400,16 +1400,19 @@ class Calls(Base, ABC):
         *,
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         outline: bool = False,
+        format: int = 0,
     ) -> v1.GetRevisionResponse:
         """This replica's revision, once it is as fresh as asked. Level `follow`.
 
         Args:
             consistency: As in a check.
             outline: For sidecars. Do not wait until a large write has been applied to its tenant.
+            format: With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
         """
         request = v1.GetRevisionRequest(
             consistency=aware("consistency", consistency),
             outline=outline,
+            format=format,
         )
         return self._call("/rolegate.v1.AdminService/GetRevision", request, v1.GetRevisionResponse)
 
@@ -3038,16 +3041,19 @@ class AsyncCalls(Base, ABC):
         *,
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         outline: bool = False,
+        format: int = 0,
     ) -> v1.GetRevisionResponse:
         """This replica's revision, once it is as fresh as asked. Level `follow`.
 
         Args:
             consistency: As in a check.
             outline: For sidecars. Do not wait until a large write has been applied to its tenant.
+            format: With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
         """
         request = v1.GetRevisionRequest(
             consistency=aware("consistency", consistency),
             outline=outline,
+            format=format,
         )
         return await self._call("/rolegate.v1.AdminService/GetRevision", request, v1.GetRevisionResponse)
 

@@ -57,6 +57,17 @@ impl StoreError {
         if let Self::Contended(cause) = self { Self::Unavailable(cause) } else { self }
     }
 
+    /// Fails unless the store's `format` is this build's.
+    pub(crate) fn check_format(format: i32) -> StoreResult<()> {
+        if format == crate::FORMAT {
+            return Ok(());
+        }
+        let own = crate::FORMAT;
+        Err(Self::Unusable(format!(
+            "the store has format {format}, and this server has {own}; run the same release everywhere"
+        )))
+    }
+
     pub fn corrupt(cause: impl std::fmt::Display) -> Self {
         Self::Unusable(format!("the store holds data that this version cannot read: {cause}"))
     }

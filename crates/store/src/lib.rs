@@ -19,7 +19,6 @@ pub mod rls;
 mod schema;
 mod tables;
 mod timeouts;
-mod tripwire;
 mod upgrade;
 
 use std::ops::{Deref, DerefMut};
@@ -48,6 +47,9 @@ pub use crate::tables::relationships::{PolicyVersion, RelationshipFilter};
 pub use crate::tables::search::SearchResults;
 pub use crate::tables::sessions::SessionUse;
 use crate::timeouts::{SHORT_TIMEOUT, TIMEOUT, with_timeout, within};
+
+/// Names the schema, and what a sidecar and its server say to each other. A process works only with its own.
+pub const FORMAT: i32 = 3;
 
 /// The channel on which commits are announced. The payload only says which process committed.
 const CHANNEL: &str = "rolegate";

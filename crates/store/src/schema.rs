@@ -44,10 +44,10 @@ impl Session {
         if !has_schema {
             migrator.create_schema("rolegate");
         }
-        let is_upgrade = has_schema && stored_version(&mut transaction).await?.is_some_and(|it| it < upgrade::VERSION);
+        let stored = if has_schema { stored_version(&mut transaction).await? } else { None };
         migrator.run_direct(None, &mut *transaction, false).await.map_err(explain)?;
-        if is_upgrade {
-            upgrade::run(&mut transaction).await?;
+        if let Some(stored) = stored {
+            upgrade::run(&mut transaction, stored).await?;
         }
 
         let empty = Revision { number: 0, id: rand::random() };

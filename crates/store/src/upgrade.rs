@@ -1,4 +1,4 @@
-//! The part of migration 0007 that SQL alone cannot do: it needs the policy, and Rolegate's rules for text.
+//! The parts of migrations that SQL alone cannot do. They run after all the files, in the same transaction.
 
 use rolegate_core::model::PolicySource;
 use rolegate_core::policy::Policy;
@@ -6,8 +6,6 @@ use sqlx::PgConnection;
 
 use super::{StoreError, StoreResult, rls};
 use crate::tables::labels;
-
-pub const VERSION: i64 = 7;
 
 /// An address that was learned from an invitation showed in every tenant. It goes back to those whose invitations, or
 /// whose events, show that the person accepted there.
@@ -42,7 +40,34 @@ const RETURN_ADDRESSES: &str = "
 const RESERVE_TENANTS: &str = "INSERT INTO rolegate.deleted_tenants
     SELECT resource, '{}' FROM rolegate.endings WHERE split_part(resource, ':', 1) = ANY ($1)";
 
-pub(super) async fn run(connection: &mut PgConnection) -> StoreResult<()> {
+/// `stored` is the last migration that the store had before.
+pub(super) async fn run(connection: &mut PgConnection, stored: i64) -> StoreResult<()> {
+    if stored < 7 {
+        apply_tenant_rules(connection).await?;
+    }
+    if stored < 9 {
+        index_old_events(connection).await?;
+    }
+    Ok(())
+}
+
+/// Those of 0.1.0, as far as 0.2.0 has not done it. It takes minutes for millions, so it shows progress.
+async fn index_old_events(connection: &mut PgConnection) -> StoreResult<()> {
+    const STEP: i64 = 100_000;
+    let sql = "INSERT INTO rolegate.audit_index
+               SELECT key, number FROM rolegate.audit, rolegate.audit_keys(scopes, resource, subject, actor, changes) AS key
+               WHERE number >= $1 AND number < $2";
+    let range = "SELECT (SELECT coalesce(min(number), below) FROM rolegate.audit), below FROM pg_temp.unindexed";
+    let (first, end): (i64, i64) = sqlx::query_as(range).persistent(false).fetch_one(&mut *connection).await?;
+    for from in (first..end).step_by(STEP as usize) {
+        tracing::info!("upgrading: {} of about {} old audit events are indexed", from - first, end - first);
+        sqlx::query(sql).persistent(false).bind(from).bind(end.min(from + STEP)).execute(&mut *connection).await?;
+    }
+    Ok(())
+}
+
+/// This needs the policy, and Rolegate's rules for text.
+async fn apply_tenant_rules(connection: &mut PgConnection) -> StoreResult<()> {
     let running = "SELECT source::text FROM rolegate.policies JOIN rolegate.head ON version = policy_version";
     let Some(source) = sqlx::query_scalar::<_, String>(running).fetch_optional(&mut *connection).await? else {
         return Ok(());

@@ -232,7 +232,7 @@ async fn a_load_that_finds_the_wanted_revision_lost_says_so() {
     link.set(Link::Stalled);
     let failover = async {
         let sql = "UPDATE rolegate.log SET id = id # 1 WHERE revision = (SELECT revision FROM rolegate.head);
-                   UPDATE rolegate.head SET id = id # 1";
+                   UPDATE rolegate.head SET revision_id = revision_id # 1";
         store.postgres.execute(sql).await;
         tokio::time::sleep(Duration::from_millis(200)).await;
         link.set(Link::Open);

@@ -66,7 +66,7 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub async fn prepare(servers: Vec<Client>, padding: usize, has_old: bool) -> Self {
+    pub async fn prepare(servers: Vec<Client>, padding: usize) -> Self {
         let rows = |n: usize| {
             [("user:x", "owner"), ("system:s", "parent")].map(|(it, role)| row(it, role, &format!("tenant:{n}")))
         };
@@ -75,8 +75,8 @@ impl Workload {
             let guests: Vec<Value> = (0..padding).map(|n| row(&format!("user:idle{n}"), "guest", &tenant)).collect();
             servers[2].ok("WriteRelationships", json!({"writes": guests})).await;
         }
-        members::prepare(&servers[2], has_old).await;
-        let history = Mutex::new(History { has_old, ..History::default() });
+        members::prepare(&servers[2]).await;
+        let history = Mutex::new(History::default());
         Self { servers, history, invites: Mutex::default(), names: 0.into(), stopped: false.into() }
     }
 
@@ -98,8 +98,7 @@ impl Workload {
             // A few tenants are busy, and the rest are not.
             let among = if rng.random() { BUSY } else { TENANTS };
             let tenant = format!("tenant:{}", rng.random_range(0..among));
-            let kinds = if self.history.lock().has_old { 12 } else { 15 };
-            match rng.random_range(0..kinds) {
+            match rng.random_range(0..15) {
                 // One client makes large writes, and one changes the policy, as often as each can.
                 _ if seed.is_multiple_of(100) => self.fill_and_delete(rng, &tenant).await,
                 _ if seed % 100 == 1 => self.change_policy(rng, &tenant).await,

@@ -57,8 +57,6 @@ pub struct History {
     pub large_writes: usize,
     /// The grants that were sent in one `BatchWrite`.
     pub batches: Vec<[String; 2]>,
-    /// With a server of an earlier release, the clients keep to what that has.
-    pub has_old: bool,
 }
 
 /// The state once every fault is mended.
@@ -181,7 +179,7 @@ impl History {
         let was_read =
             |server: usize, mode: Mode| self.reads.iter().any(|read| read.server == server && read.mode == mode);
         self.writes.len() == 3
-            && self.feats.len() == if self.has_old { 5 } else { 8 }
+            && self.feats.len() == 8
             && (0..4).all(|server| {
                 [Mode::Default, Mode::AtLeast, Mode::Latest].into_iter().all(|mode| was_read(server, mode))
             })

@@ -14,7 +14,7 @@ pub const CUSTOM_ROLE: &str = "Helper";
 const GROUPS: usize = 24;
 
 /// Each busy tenant gets a board that is shared with all its groups.
-pub async fn prepare(server: &Client, has_old: bool) {
+pub async fn prepare(server: &Client) {
     for scope in (0..TENANTS).map(|n| format!("tenant:{n}")) {
         let role = json!({"as_operator": true, "scope": scope, "name": CUSTOM_ROLE, "resource_type": "tenant",
                           "permissions": ["help"]});
@@ -28,10 +28,8 @@ pub async fn prepare(server: &Client, has_old: bool) {
         let rows: Vec<Value> = rows.chain([row(&tenant, "parent", &board)]).collect();
         server.ok("WriteRelationships", json!({"writes": rows})).await;
     }
-    if !has_old {
-        server.assign(&format!("user:x owner {SEATED}")).await;
-        server.ok("SetSeats", json!({"as_operator": true, "resource": SEATED, "seats": SEATS})).await;
-    }
+    server.assign(&format!("user:x owner {SEATED}")).await;
+    server.ok("SetSeats", json!({"as_operator": true, "resource": SEATED, "seats": SEATS})).await;
 }
 
 /// A check that allows exactly while `grant` counts. A member of a group is asked about its tenant's board.

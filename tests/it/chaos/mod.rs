@@ -2,7 +2,6 @@
 //!
 //! The seed fixes the faults and the clients' choices, though not the system's timing.
 //! `CHAOS_SECONDS` and `CHAOS_SEED` set the length and the seed. `docs/operations.md` has the long run.
-//! With `CHAOS_OLD=PATH`, that binary of an earlier release is the first server and the sidecar, as in a rolling upgrade.
 
 mod clients;
 mod history;
@@ -24,7 +23,7 @@ use rolegate_service::wire::convert;
 use self::clients::Workload;
 use self::history::{Ending, History, MAX_STALENESS};
 use self::order::Step;
-use crate::harness::{BINARY, Client, Link, Postgres, Proxy, Server, eventually, json, setting, strings};
+use crate::harness::{Client, Link, Postgres, Proxy, Server, eventually, json, setting, strings};
 
 struct Cluster {
     /// The sidecar is last.
@@ -32,7 +31,6 @@ struct Cluster {
     /// What each server reaches its store through.
     links: Vec<Proxy>,
     postgres: Postgres,
-    has_old: bool,
     /// Guests in each tenant from the start, so that a budget holds only a few.
     padding: usize,
 }
@@ -44,38 +42,18 @@ impl Cluster {
             |number: usize| Vec::from_iter(budget.filter(|_| number != 2).map(|it| ("ROLEGATE_MEMORY_BUDGET", it)));
         let (postgres, staleness) = (Postgres::start().await, format!("--max-staleness={}s", MAX_STALENESS.as_secs()));
         let (mut servers, mut links) = (Vec::<Server>::new(), Vec::new());
-        let old = std::env::var("CHAOS_OLD").ok();
         for number in 0..3 {
-            let binary = old.as_deref().filter(|_| number == 0).unwrap_or(BINARY);
             links.push(Proxy::to(&postgres.socket()).await);
             servers.push(
-                Server::launch_from(
-                    binary,
-                    &["--database-url", &links[number].database_url(), &staleness],
-                    &budget(number),
-                )
-                .ready()
-                .await,
+                Server::launch(&["--database-url", &links[number].database_url(), &staleness], &budget(number))
+                    .ready()
+                    .await,
             );
         }
         servers[0].ok("ApplyPolicy", json!({"policy": {"text": clients::policy(false)}})).await;
         links.push(Proxy::to(&servers[1].address).await);
-        servers.push(
-            Server::launch_from(
-                old.as_deref().unwrap_or(BINARY),
-                &["--upstream", &links[3].address, &staleness],
-                &budget(3),
-            )
-            .ready()
-            .await,
-        );
-        let cluster = Self {
-            servers,
-            links,
-            postgres,
-            has_old: old.is_some(),
-            padding: if budget(0).is_empty() { 0 } else { 300 },
-        };
+        servers.push(Server::launch(&["--upstream", &links[3].address, &staleness], &budget(3)).ready().await);
+        let cluster = Self { servers, links, postgres, padding: if budget(0).is_empty() { 0 } else { 300 } };
         cluster.settle().await;
         cluster
     }
@@ -99,8 +77,6 @@ impl Cluster {
         };
         match kind {
             0 => {
-                // An old server cannot start on a newer schema.
-                let victim = victim.max(self.has_old.into());
                 self.servers[victim].stop(Signal::SIGKILL).await;
                 tokio::time::sleep(pause).await;
                 self.servers[victim].relaunch();
@@ -198,7 +174,7 @@ impl Cluster {
     /// Lets the clients work until `meanwhile` ends. Returns their history, and what is wrong with it.
     async fn run(mut self, seed: u64, meanwhile: impl AsyncFnOnce(&mut Self, &Workload)) -> (History, Vec<String>) {
         let clients = self.servers.iter().map(|server| server.client.clone()).collect();
-        let workload = Workload::prepare(clients, self.padding, self.has_old).await;
+        let workload = Workload::prepare(clients, self.padding).await;
         let nemesis = async {
             meanwhile(&mut self, &workload).await;
             workload.stop();

@@ -46,7 +46,7 @@ async fn a_link_works_once_on_any_replica_and_only_its_hash_is_stored() {
     assert_eq!(elsewhere.post(&dialog("suspend", ACME, BO, "guest"), &[]).await.status, 303);
     contains(&tab.get("members").await.body, &["Suspended"]);
     let dump = run(postgres.tool("pg_dump").arg(postgres.url())).await.ok();
-    contains(&dump, &["COPY rolegate.sessions"]);
+    contains(&dump, &["COPY rolegate.console_sessions"]);
     for text in [dump, sites[0].server.process.log(), sites[1].server.process.log()] {
         assert!(!text.contains(&token[4..]) && !text.contains(&secret[4..]));
     }
@@ -55,12 +55,14 @@ async fn a_link_works_once_on_any_replica_and_only_its_hash_is_stored() {
 
     let [unused, used] = [sites[0].link(OLGA, ACME).await, sites[0].link(OLGA, ACME).await];
     let tab = Tab::enter(&used).await;
-    postgres.execute("UPDATE rolegate.sessions SET expires_at = now() - interval '1 second'").await;
+    postgres.execute("UPDATE rolegate.console_sessions SET expires_at = now() - interval '1 second'").await;
     assert_eq!([send(|client| client.get(unused)).await.status, tab.get("members").await.status], [401, 401]);
-    eventually("they are pruned", async || postgres.count("rolegate.sessions").await == 0).await;
+    eventually("they are pruned", async || postgres.count("rolegate.console_sessions").await == 0).await;
     sites[0].app.ok("CreateSession", json!({"actor": OLGA, "resource": ACME})).await;
     assert_eq!(
-        postgres.count("rolegate.sessions WHERE expires_at - now() BETWEEN '13 minutes' AND '15 minutes'").await,
+        postgres
+            .count("rolegate.console_sessions WHERE expires_at - now() BETWEEN '13 minutes' AND '15 minutes'")
+            .await,
         1
     );
 }

@@ -177,11 +177,8 @@ pub struct Server {
 impl Server {
     /// Starts one without waiting for it.
     pub fn launch(args: &[&str], variables: &[(&str, &str)]) -> Self {
-        Self::launch_from(BINARY, args, variables)
-    }
-
-    pub fn launch_from(binary: &str, args: &[&str], variables: &[(&str, &str)]) -> Self {
-        let (address, mut command) = (free_address(), command(binary));
+        let address = free_address();
+        let mut command = command(BINARY);
         command
             .arg("serve")
             .env("ROLEGATE_LISTEN", &address)

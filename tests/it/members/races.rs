@@ -141,7 +141,7 @@ async fn the_largest_batch_lands_whole_at_one_revision_or_names_its_step() {
     let reply = second.ok("BatchWrite", request.clone()).await;
     assert_eq!(head().await, revisions + 1);
     // Its steps are small, but together they are stored as a large write is, before other tenants have to wait.
-    assert_eq!(postgres.texts("SELECT parts::text FROM rolegate.large_writes").await, ["2"]);
+    assert_eq!(postgres.texts("SELECT large_parts::text FROM rolegate.log WHERE large_parts > 0").await, ["2"]);
     assert!(allows_now(&first, &user(999), "analyst").await && !allows_now(&first, &user(999), "contact").await);
     let again = first.ok("BatchWrite", request).await;
     assert_eq!(again["results"][990]["invite"]["invite_id"], reply["results"][990]["invite"]["invite_id"]);

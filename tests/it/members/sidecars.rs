@@ -1,11 +1,9 @@
 //! A sidecar, with a budget or none, knows what the server knows.
 
 use rolegate::v1;
-use rolegate_core::model::Reason;
-use rolegate_service::wire::status;
 
 use super::{OWNER, TENANT, allows_now, as_owner, create_tenant, fill, user};
-use crate::harness::{Postgres, Server, eventually, json, pluck, strings};
+use crate::harness::{Server, eventually, json, pluck, strings};
 
 async fn sidecars(server: &Server) -> [Server; 2] {
     let launch = |more: &[&str]| Server::launch(&[&["--upstream", &server.address], more].concat(), &[]).ready();
@@ -59,7 +57,7 @@ async fn a_sidecar_reports_allowed_checks_of_an_audited_permission_and_lists_wit
     eventually("both arrive", async || seen().await == ["incident.reporter_details.view"; 2]).await;
 }
 
-/// A 0.1.0 sidecar stops at a change that has no `kind`. It must not stop for seats, and must for a suspension.
+/// A consumer stops at a change that has no `kind`. It need not stop for seats, and must for a suspension.
 #[tokio::test]
 async fn a_watcher_from_before_suspensions_gets_a_change_that_it_cannot_read() {
     let server = Server::alone(&[]).await;
@@ -80,37 +78,4 @@ async fn a_watcher_from_before_suspensions_gets_a_change_that_it_cannot_read() {
         }
         assert_eq!(Vec::from_iter(unreadable.into_iter().map(|it| it.suspension.unwrap().subject)), [user(0)]);
     }
-}
-
-#[tokio::test]
-async fn replicas_of_the_first_release_are_told_at_a_suspension_that_their_history_is_lost() {
-    let postgres = Postgres::start().await;
-    let server = Server::on(&postgres.url(), &[]).await;
-    create_tenant(&server).await;
-    let after = server.assign(&format!("{} analyst {TENANT}", user(0))).await.as_str().unwrap().to_owned();
-    let watch = async |seats: bool| {
-        let request = v1::WatchRequest { after: after.clone(), seats, ..Default::default() };
-        server.admin().watch(request).await.unwrap().into_inner()
-    };
-    let (mut old, mut new) = (watch(false).await, watch(true).await);
-    server.ok("GetRevision", json!({"consistency": {"latest": true}})).await;
-    let last = server.ok("SuspendMember", as_owner(json!({"subject": user(0)}))).await;
-    while new.message().await.unwrap().unwrap().revision != last["revision"] {}
-    let ending = loop {
-        match old.message().await {
-            Ok(message) => assert_eq!(message.unwrap().revision, after),
-            Err(ending) => break ending,
-        }
-    };
-    assert_eq!(status::reason(&ending), Some(Reason::RevisionLost));
-
-    // Wherever a 0.1.0 server stands, the first row that it reads next does not follow its revision.
-    let followed = "(SELECT DISTINCT ON (revision) * FROM rolegate.log ORDER BY revision, part) AS next
-                    JOIN rolegate.log AS own ON own.id = next.previous_id AND own.part = 0";
-    assert_eq!(postgres.count(followed).await, 0);
-    let first = postgres.texts("SELECT '1.' || lpad(to_hex(id), 16, '0') FROM rolegate.log WHERE revision = 1").await;
-    let restarted = Server::on(&postgres.url(), &[]).await;
-    let request = v1::WatchRequest { after: first[0].clone(), seats: true, ..Default::default() };
-    let mut replay = restarted.admin().watch(request).await.unwrap().into_inner();
-    while replay.message().await.unwrap().unwrap().revision != last["revision"] {}
 }

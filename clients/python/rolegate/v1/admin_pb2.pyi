@@ -325,20 +325,24 @@ class LargeTenant(_message.Message):
     def __init__(self, tenant: _Optional[str] = ..., resources: _Optional[_Iterable[str]] = ..., bytes: _Optional[int] = ...) -> None: ...
 
 class GetRevisionRequest(_message.Message):
-    __slots__ = ("consistency", "outline")
+    __slots__ = ("consistency", "outline", "format")
     CONSISTENCY_FIELD_NUMBER: _ClassVar[int]
     OUTLINE_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
     consistency: _types_pb2.Consistency
     outline: bool
-    def __init__(self, consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., outline: _Optional[bool] = ...) -> None: ...
+    format: int
+    def __init__(self, consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., outline: _Optional[bool] = ..., format: _Optional[int] = ...) -> None: ...
 
 class GetRevisionResponse(_message.Message):
-    __slots__ = ("revision", "authenticates")
+    __slots__ = ("revision", "authenticates", "format")
     REVISION_FIELD_NUMBER: _ClassVar[int]
     AUTHENTICATES_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
     revision: str
     authenticates: bool
-    def __init__(self, revision: _Optional[str] = ..., authenticates: _Optional[bool] = ...) -> None: ...
+    format: int
+    def __init__(self, revision: _Optional[str] = ..., authenticates: _Optional[bool] = ..., format: _Optional[int] = ...) -> None: ...
 
 class ReportDenialsRequest(_message.Message):
     __slots__ = ("denials",)

@@ -10,22 +10,21 @@ use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, hint,
 use rolegate_core::policy::builtin;
 use rolegate_core::rules::{Actor, Command, Precondition, Tally, Write};
 use rolegate_service::replica::CheckEvent;
+use rolegate_service::replica::upstream::check_peer_format;
 use rolegate_service::service::{Caller, Pager, Service};
 use rolegate_service::wire::convert::{object, optional};
 use rolegate_service::wire::{convert, encode, transfer};
-use rolegate_store::RelationshipFilter;
+use rolegate_store::{FORMAT, RelationshipFilter};
 use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Streaming};
 
 use super::decision::Reply;
-use super::old_sidecars::OldSidecars;
 use super::{export, records, tenants, watch};
 use crate::gate::{Pass, caller_of};
 
 pub struct Admin {
     pub service: Service,
     pub stopping: CancellationToken,
-    pub old_sidecars: OldSidecars,
 }
 
 fn operate(caller: &Caller, reason: &str, command: Command) -> Result<Write> {
@@ -181,10 +180,7 @@ impl AdminService for Admin {
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
         let pass = request.extensions().get::<Pass>().cloned();
-        let suspect = self.old_sidecars.suspect(&request, request.get_ref().seats || request.get_ref().outline);
-        Ok(Response::new(
-            watch::watch(&self.service, request.into_inner(), pass, suspect, self.stopping.clone()).await?,
-        ))
+        Ok(Response::new(watch::watch(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
     }
 
     async fn follow(&self, request: Request<Streaming<v1::FollowRequest>>) -> Reply<watch::Stream> {
@@ -198,10 +194,12 @@ impl AdminService for Admin {
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
         let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
-        self.old_sidecars.note_poll(&request, request.get_ref().outline);
-        let v1::GetRevisionRequest { consistency, outline } = request.into_inner();
+        let v1::GetRevisionRequest { consistency, outline, format } = request.into_inner();
+        if outline {
+            check_peer_format("the sidecar", format)?;
+        }
         let revision = self.service.revision(convert::consistency(consistency)?, outline).await?;
-        Ok(Response::new(v1::GetRevisionResponse { revision, authenticates }))
+        Ok(Response::new(v1::GetRevisionResponse { revision, authenticates, format: FORMAT }))
     }
 
     async fn report_denials(&self, request: Request<v1::ReportDenialsRequest>) -> Reply<v1::ReportDenialsResponse> {

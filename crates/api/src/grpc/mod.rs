@@ -7,7 +7,6 @@ mod commands;
 mod decision;
 mod export;
 pub mod forward;
-mod old_sidecars;
 mod queries;
 mod records;
 mod relay;
@@ -38,9 +37,5 @@ pub fn store_services(
     stopping: tokio_util::sync::CancellationToken,
 ) -> Routes {
     Routes::new(receiving!(AccessServiceServer::new(access::Access { service: service.clone(), console_url })))
-        .add_service(receiving!(AdminServiceServer::new(admin::Admin {
-            service,
-            stopping,
-            old_sidecars: Default::default()
-        })))
+        .add_service(receiving!(AdminServiceServer::new(admin::Admin { service, stopping })))
 }

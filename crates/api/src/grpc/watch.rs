@@ -16,7 +16,6 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::{Status, Streaming};
 
-use super::old_sidecars::Suspect;
 use crate::gate::Pass;
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
@@ -34,16 +33,10 @@ pub async fn watch(
     service: &Service,
     request: v1::WatchRequest,
     pass: Option<Pass>,
-    suspect: Option<Suspect>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
-    Ok(start(
-        feed,
-        Reader { pass, wants_seats: request.seats || request.outline, suspect },
-        stopping,
-        std::future::pending(),
-    ))
+    Ok(start(feed, Reader { pass, wants_seats: request.seats || request.outline }, stopping, std::future::pending()))
 }
 
 pub async fn follow(
@@ -63,7 +56,7 @@ pub async fn follow(
         }
         std::future::pending().await
     };
-    Ok(start(feed, Reader { pass, wants_seats: true, suspect: None }, stopping, listen))
+    Ok(start(feed, Reader { pass, wants_seats: true }, stopping, listen))
 }
 
 /// `beside` runs for as long as the feed does.
@@ -93,9 +86,7 @@ fn start(
 struct Reader {
     /// Checked before each message, so that a withdrawn credential reads nothing more.
     pass: Option<Pass>,
-    /// A 0.1.0 sidecar does not, and would stop at one.
     wants_seats: bool,
-    suspect: Option<Suspect>,
 }
 
 struct Consumer {
@@ -125,10 +116,6 @@ impl Consumer {
             self.reader.pass.as_ref().map_or(Ok(()), Pass::check)?;
             let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
             let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
-            let suspends = || part.iter().any(|change| change.suspension.as_ref().is_some_and(|it| !it.lifted));
-            if let Some(suspect) = self.reader.suspect.as_ref().filter(|_| !snapshot && suspends()) {
-                suspect.stop().await?;
-            }
             let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();
             let message = v1::WatchResponse {
                 changes: part,

@@ -4221,7 +4221,7 @@ pub struct WatchResponse {
     /// The changes are part of the snapshot.
     #[prost(bool, tag = "4")]
     pub snapshot: bool,
-    /// With `outline`: the revision's writes, in order. A revision that a 0.1.0 server made has none.
+    /// With `outline`: the revision's writes, in order.
     #[prost(message, repeated, tag = "5")]
     pub footprints: ::prost::alloc::vec::Vec<Footprint>,
     /// With `outline`: this revision is a large write, and its changes were left out.
@@ -4336,6 +4336,9 @@ pub struct GetRevisionRequest {
     /// For sidecars. Do not wait until a large write has been applied to its tenant.
     #[prost(bool, tag = "2")]
     pub outline: bool,
+    /// With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
+    #[prost(int32, tag = "3")]
+    pub format: i32,
 }
 /// Where the replica stands.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -4346,6 +4349,9 @@ pub struct GetRevisionResponse {
     /// Whether this server asks for credentials. If not, a sidecar guards the calls that it passes on.
     #[prost(bool, tag = "2")]
     pub authenticates: bool,
+    /// Names this release's schema, and what it says to sidecars. A sidecar follows only a server of its own format.
+    #[prost(int32, tag = "3")]
+    pub format: i32,
 }
 /// Denied checks, and allows of audited permissions.
 #[derive(Clone, PartialEq, ::prost::Message)]

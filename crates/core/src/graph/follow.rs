@@ -11,9 +11,6 @@ use crate::policy::Policy;
 impl PartialGraph {
     /// Applies one revision. False if the shared part has to be loaded afresh, and then this is of no use.
     pub fn follow(&mut self, mut changes: &[Change], footprints: &[Footprint], is_large: bool) -> Result<bool> {
-        if footprints.is_empty() {
-            return self.follow_write(changes, true);
-        }
         for footprint in footprints {
             if is_large || footprint.is_left_out {
                 if footprint.shared {

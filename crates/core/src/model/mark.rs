@@ -1,7 +1,7 @@
 //! Suspensions and limits on seats.
 //!
 //! Each is stored and logged as a relationship whose relation no policy can have, so the names here are a format.
-//! Whatever loads a tenant then gets its marks too, and a 0.1.0 server fails to load them, rather than overlook them.
+//! Whatever loads a tenant then gets its marks too.
 
 use super::{Grant, Object};
 

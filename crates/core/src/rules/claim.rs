@@ -181,10 +181,10 @@ pub struct Basis {
 }
 
 impl Basis {
-    /// Whether a revision with these `footprints` changed what they rest on. With none, it may have.
+    /// Whether a revision with these `footprints` changed what they rest on.
     pub fn is_upset_by(&self, footprints: &[Footprint]) -> bool {
         let overlaps = |other: &Footprint| other.shared || !other.tenants.is_disjoint(&self.claim.tenants);
-        footprints.is_empty() || self.claim.everything || footprints.iter().any(overlaps)
+        self.claim.everything || footprints.iter().any(overlaps)
     }
 
     /// For a change of policy, which drops the expired relationships that do not fit it: whether `changes` renew

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{
-    Change, Error, Gaps, Invite, InviteKey, Mark, Object, Result, Revision, Time, effort, gaps,
-};
+use rolegate_core::model::{Error, Gaps, Invite, InviteKey, Object, Result, Revision, Time, effort, gaps};
 use rolegate_core::rules;
 use rolegate_core::rules::{Basis, Claim, Command, Effect, Invites, Write};
 use rolegate_store::{Batch, Entry, Record, Wanted};
@@ -171,8 +169,6 @@ fn fill(record: &mut Record, write: &Write, effect: Effect) -> Graph {
     let granted_by = invite.as_ref().map_or(write.actor.subject(), |invite| invite.inviter.as_ref());
     record.granted_by = granted_by.filter(|_| !write.is_anonymous()).map(Object::to_string).unwrap_or_default();
     record.reason = invite.filter(|_| write.reason.is_empty()).map_or_else(|| write.reason.clone(), |it| it.reason);
-    record.suspends =
-        effect.changes.iter().any(|it| matches!(it, Change::Write(new) if new.grant.relation == Mark::SUSPENDED));
     (record.changes, record.moves) = (effect.changes, effect.moves);
     (record.side_changes, record.ended) = (effect.side_changes, effect.ended);
     record.imported = effect.imported;

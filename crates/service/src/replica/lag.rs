@@ -76,7 +76,7 @@ impl Lag {
                 }),
             }
         }
-        (rest.is_empty() && !entry.footprints.is_empty()).then_some(graph)
+        rest.is_empty().then_some(graph)
     }
 
     /// The instant up to which every tenant is known to be current.

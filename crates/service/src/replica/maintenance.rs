@@ -1,4 +1,4 @@
-//! Work in the background: writing out denials, pruning, and indexing old audit events. Nothing that a check answers depends on it.
+//! Work in the background: writing out denials, and pruning. Nothing that a check answers depends on it.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -26,19 +26,7 @@ pub async fn maintain(storage: Arc<PostgresStorage>, replica: Arc<Replica>, rete
             }
         }
     };
-    let index = async {
-        loop {
-            match storage.store().index_old_events().await {
-                Ok(true) => {}
-                Ok(false) => return,
-                Err(error) => {
-                    tracing::debug!("the old audit events are still to be indexed: {error}");
-                    tokio::time::sleep(Duration::from_secs(5)).await;
-                }
-            }
-        }
-    };
-    tokio::join!(flush, prune, index);
+    tokio::join!(flush, prune);
 }
 
 async fn prune(storage: &PostgresStorage, replica: &Replica, retention: Retention) -> Result<()> {

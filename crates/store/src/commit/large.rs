@@ -193,11 +193,10 @@ impl Session {
                 rls::refresh(connection, policy).await?;
             }
         }
-        if batch.suspends() {
-            crate::tripwire::lay(connection, revision).await?;
-        }
-        let sql = "WITH logged AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, $3, clock_timestamp(), $4, $5))
-                   UPDATE rolegate.head SET revision = $1, id = $2 RETURNING pg_notify($6, $7)::text";
+        let sql = "WITH numbered AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, clock_timestamp())),
+                   logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, committed_at, changes, large_parts, footprints)
+                              VALUES ($1, 0, $2, $3, clock_timestamp(), '[]', $4, $5))
+                   UPDATE rolegate.head SET revision = $1, revision_id = $2 RETURNING pg_notify($6, $7)::text";
         let query = sqlx::query(sql).bind(revision.number).bind(revision.id).bind(previous.id).bind(parts);
         let query = query.bind(to_json(&batch.footprints())?).bind(CHANNEL).bind(&self.origin);
         with_timeout(query.execute(connection)).await.map(drop)

@@ -28,7 +28,7 @@ const MOST: usize = 256;
 
 /// A writer that falls silent loses its locks before those who wait for them give up.
 const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '8s';";
-const HEAD: &str = "SELECT revision, id FROM rolegate.head";
+const HEAD: &str = "SELECT revision, revision_id, format FROM rolegate.head";
 
 /// What a long write keeps others from, besides its own tenants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +37,7 @@ pub enum Hold {
     /// Writes above the tenants.
     Above,
     Everything,
-    /// A 0.1.0 server knows no other lock.
+    /// The head itself, so that nothing can overtake it. The last step against starvation.
     Head,
 }
 
@@ -90,7 +90,8 @@ fn exclude(claim: &Claim, hold: Hold) -> String {
 }
 
 fn head_in(rows: &[PgRow]) -> StoreResult<Revision> {
-    let (number, id) = FromRow::from_row(rows.last().ok_or_else(|| StoreError::corrupt("it has no head"))?)?;
+    let (number, id, format) = FromRow::from_row(rows.last().ok_or_else(|| StoreError::corrupt("it has no head"))?)?;
+    StoreError::check_format(format)?;
     Ok(Revision { number, id })
 }
 

@@ -16,8 +16,6 @@ pub struct Record {
     pub moves: Vec<[usize; 2]>,
     pub side_changes: Vec<SideChange>,
     pub ended: Vec<Object>,
-    /// Whether it has a new suspension, which is found out before the head is locked.
-    pub suspends: bool,
     /// `None` if it needs no revision.
     pub footprint: Option<Footprint>,
     pub trail: Option<Trail>,

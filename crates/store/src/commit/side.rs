@@ -63,7 +63,7 @@ pub(crate) async fn run(connection: &mut PgConnection, change: &SideChange, now:
         }
         SideChange::Use { id, subject } => sqlx::query(
             "WITH used AS (INSERT INTO rolegate.invite_uses VALUES ($1, $2))
-             UPDATE rolegate.invites SET uses = uses + 1, timed_uses = uses + 1, closed_at = CASE WHEN uses + 1 = max_uses THEN $3 END
+             UPDATE rolegate.invites SET uses = uses + 1, closed_at = CASE WHEN uses + 1 = max_uses THEN $3 END
              WHERE id = $1",
         )
         .bind(id)

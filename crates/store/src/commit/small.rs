@@ -10,7 +10,7 @@ use super::record::Record;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
 use crate::tables::{audit, side_records};
-use crate::{CHANNEL, Session, StoreResult, rls, to_json, with_timeout};
+use crate::{CHANNEL, FORMAT, Session, StoreResult, rls, to_json, with_timeout};
 
 /// The writes of one transaction, refused ones too. It has no revision until the head is locked.
 pub struct Batch {
@@ -49,10 +49,6 @@ impl Batch {
 
     pub fn changes(&self) -> impl Iterator<Item = &Change> {
         self.records.iter().flat_map(|record| &record.changes)
-    }
-
-    pub(crate) fn suspends(&self) -> bool {
-        self.records.iter().any(|record| record.suspends)
     }
 
     /// One for each write that needs a revision.
@@ -126,8 +122,9 @@ impl Session {
     ) -> StoreResult<bool> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "WITH moved AS (UPDATE rolegate.head SET revision = $20, id = $21
-                                WHERE (SELECT true FROM rolegate.head WHERE revision = $20 - 1 AND id = $22 FOR UPDATE SKIP LOCKED)
+                "WITH moved AS (UPDATE rolegate.head SET revision = $20, revision_id = $21
+                                WHERE (SELECT true FROM rolegate.head
+                                       WHERE revision = $20 - 1 AND revision_id = $22 AND format = {FORMAT} FOR UPDATE SKIP LOCKED)
                                 RETURNING set_config('lock_timeout', '15s', true), pg_notify($25, $26)::text),
                       events AS ({} WHERE EXISTS (TABLE moved))
                  INSERT INTO rolegate.log (revision, part, id, previous_id, changes, footprints)
@@ -135,7 +132,7 @@ impl Session {
                 audit::INSERT
             )
         });
-        let is_plain = |record: &Record| record.side_changes.is_empty() && record.ended.is_empty() && !record.suspends;
+        let is_plain = |record: &Record| record.side_changes.is_empty() && record.ended.is_empty();
         let ([changes], None, true) = (&encoded.parts[..], &batch.policy, batch.records.iter().all(is_plain)) else {
             return Ok(false);
         };
@@ -175,13 +172,10 @@ pub(crate) async fn write_entry(
     if let Some(policy) = &batch.policy {
         rls::refresh(connection, policy).await?;
     }
-    if batch.suspends() {
-        crate::tripwire::lay(connection, revision).await?;
-    }
     // A commit that notifies takes a lock on the whole cluster, so only the first part does.
     let sql = "WITH logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, changes, footprints)
                                VALUES ($1, $2, $3, $4, $5, $6))
-               UPDATE rolegate.head SET revision = $1, id = $3 WHERE $2 = 0 RETURNING pg_notify($7, $8)::text";
+               UPDATE rolegate.head SET revision = $1, revision_id = $3 WHERE $2 = 0 RETURNING pg_notify($7, $8)::text";
     for (part, changes) in (0_i32..).zip(&encoded.parts).filter(|_| revision != previous) {
         let query = sqlx::query(sql).bind(revision.number).bind(part).bind(revision.id).bind(previous.id).bind(changes);
         let query = query.bind((part == 0).then_some(&encoded.footprints)).bind(CHANNEL).bind(origin);

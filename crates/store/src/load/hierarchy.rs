@@ -1,7 +1,7 @@
 //! Finds tenants by following parent links, up from a resource and down from the top.
 //!
-//! No row says which tenant it is in. The links are the truth, so nothing can go stale when a resource is attached,
-//! when the policy changes, or when a 0.1.0 server writes.
+//! No row says which tenant it is in. The links are the truth, so nothing can go stale when a resource is attached
+//! or the policy changes.
 //!
 //! Each lookup has its key in an array and asks for its index's order, so that no other index will do, whatever the
 //! planner believes about a table that has just grown.

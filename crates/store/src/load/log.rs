@@ -17,7 +17,7 @@ pub struct Entry {
     pub previous_id: i64,
     /// Empty for a large write.
     pub changes: Vec<Change>,
-    /// One for each write, in order. Empty if a 0.1.0 server made it.
+    /// One for each write, in order.
     pub footprints: Vec<Footprint>,
     /// For a large write, how many parts its changes are in. They are fetched apart.
     pub large: Option<i32>,
@@ -26,11 +26,6 @@ pub struct Entry {
 /// The most revisions in one row of `rolegate.revision_ids`.
 pub(crate) const IDS_IN_A_ROW: i64 = 128;
 
-/// Both kinds of entry, as one table. A part below 0 is a [`crate::tripwire`].
-const ENTRIES: &str =
-    "(SELECT revision, part, id, previous_id, changes, footprints, NULL::integer AS parts FROM rolegate.log WHERE part >= 0
-    UNION ALL SELECT revision, 0, id, previous_id, '[]', footprints, parts FROM rolegate.large_writes) AS entry";
-
 struct Row {
     revision: i64,
     part: i32,
@@ -38,11 +33,11 @@ struct Row {
     previous_id: i64,
     changes: String,
     footprints: Option<String>,
-    parts: Option<i32>,
+    large_parts: Option<i32>,
     is_last: bool,
 }
 
-from_columns!(Row { revision, part, id, previous_id, changes, footprints, parts; is_last: is_last });
+from_columns!(Row { revision, part, id, previous_id, changes, footprints, large_parts; is_last: is_last });
 
 /// Only some queries have the column.
 fn is_last(row: &PgRow) -> sqlx::Result<bool> {
@@ -59,7 +54,7 @@ impl Row {
             previous_id: self.previous_id,
             changes: serde_json::from_str(&self.changes)?,
             footprints: self.footprints.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default(),
-            large: self.parts,
+            large: self.large_parts,
         };
         Ok(Part { entry, index: self.part, is_last: self.is_last })
     }
@@ -79,19 +74,17 @@ impl Entry {
 
     /// Whether a replica with a memory budget may have to let a tenant go, rather than apply this.
     pub fn may_evict(&self) -> bool {
-        self.large.is_some()
-            || self.footprints.is_empty()
-            || self.footprints.iter().any(|it| it.regroups || it.is_left_out)
+        self.large.is_some() || self.footprints.iter().any(|it| it.regroups || it.is_left_out)
     }
 }
 
 impl Session {
     /// The latest committed revision. A standby cannot know it, so one is refused.
     pub async fn head(&mut self) -> StoreResult<Revision> {
-        let query = sqlx::raw_sql("SELECT revision, id, pg_is_in_recovery() FROM rolegate.head");
+        let query = sqlx::raw_sql("SELECT revision, revision_id, format, pg_is_in_recovery() FROM rolegate.head");
         match FromRow::from_row(&within(SHORT_TIMEOUT, self.connection.fetch_one(query)).await?)? {
-            (number, id, false) => Ok(Revision { number, id }),
-            (_, _, true) => Err(StoreError::Unavailable(STANDBY.to_owned())),
+            (number, id, format, false) => StoreError::check_format(format).map(|()| Revision { number, id }),
+            (_, _, _, true) => Err(StoreError::Unavailable(STANDBY.to_owned())),
         }
     }
 
@@ -99,7 +92,7 @@ impl Session {
     pub async fn entries(&mut self, after: i64, through: i64) -> StoreResult<Vec<Entry>> {
         // With the numbers written in, it is one message, and so needs no transaction around it.
         let sql = format!(
-            "SELECT * FROM {ENTRIES} WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
+            "SELECT * FROM rolegate.log WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
         );
         let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
         let mut entries: Vec<Entry> = Vec::new();
@@ -117,12 +110,11 @@ impl Session {
 impl Store {
     /// The next few parts of the log, from the part `index` of the revision `from`, up to the revision `through`.
     pub async fn log(&self, from: i64, index: i32, through: i64) -> StoreResult<Vec<Part>> {
-        let sql = format!(
+        let sql =
             "SELECT *, NOT EXISTS (SELECT FROM rolegate.log WHERE revision = entry.revision AND part = entry.part + 1) AS is_last
-             FROM {ENTRIES} WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32"
-        );
+             FROM rolegate.log AS entry WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32";
         let mut lease = self.lease().await?;
-        let query = sqlx::query_as(AssertSqlSafe(sql)).bind(from).bind(index).bind(through);
+        let query = sqlx::query_as(sql).bind(from).bind(index).bind(through);
         let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_part).collect()
     }
@@ -131,7 +123,7 @@ impl Store {
     pub async fn revision_id(&self, number: i64) -> StoreResult<Option<i64>> {
         let mut lease = self.lease().await?;
         let sql = format!(
-            "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM {ENTRIES} WHERE revision IN ($1, $1 + 1) AND part = 0
+            "SELECT CASE revision WHEN $1 THEN id ELSE previous_id END FROM rolegate.log WHERE revision IN ($1, $1 + 1) AND part = 0
              UNION ALL SELECT ids[$1 - first + 1] FROM rolegate.revision_ids
              WHERE first BETWEEN $1 - {IDS_IN_A_ROW} AND $1 AND $1 - first < cardinality(ids) LIMIT 1"
         );

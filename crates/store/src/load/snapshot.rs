@@ -33,7 +33,7 @@ impl Session {
     pub async fn begin_snapshot(&mut self) -> StoreResult<Preamble> {
         let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = 0";
         with_timeout(sqlx::raw_sql(begin).execute(&mut self.connection)).await?;
-        let sql = "SELECT revision, id, version, source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
+        let sql = "SELECT revision, revision_id, version, source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
         let (number, id, policy_version, source): (i64, i64, i64, String) =
             with_timeout(sqlx::query_as(sql).fetch_one(&mut self.connection)).await?;
         Ok(Preamble { revision: Revision { number, id }, policy_version, policy: serde_json::from_str(&source)? })

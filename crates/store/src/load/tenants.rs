@@ -36,7 +36,7 @@ pub struct Reading {
 impl Store {
     pub async fn reading(&self, policy: &Policy) -> StoreResult<Reading> {
         let sql = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
-                   SELECT revision, id, policy_version, (SELECT coalesce(max(revision), 0) FROM rolegate.large_writes),
+                   SELECT revision, revision_id, policy_version, (SELECT coalesce(max(revision), 0) FROM rolegate.large_writes),
                           set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
                           set_config('enable_sort', 'off', true), set_config('jit', 'off', true),
                           set_config('plan_cache_mode', 'force_generic_plan', true), set_config('statement_timeout', '0', true)

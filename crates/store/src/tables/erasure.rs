@@ -65,10 +65,9 @@ fn columns() -> [Column; 8] {
     ]
 }
 
-/// The events whose subject or actor is `$1`, under the keys `$2`.
-const OWN_EVENTS: &str = "rolegate.audit WHERE number = ANY (ARRAY(
-    SELECT number FROM rolegate.audit_index WHERE key = ANY ($2) UNION
-    SELECT number FROM rolegate.audit WHERE number < (SELECT max(below) FROM rolegate.audit_backlog) AND $1 IN (subject, actor)))";
+/// The events under the keys `$1`, which are a person's as a subject and as an actor.
+const OWN_EVENTS: &str =
+    "rolegate.audit WHERE number = ANY (ARRAY(SELECT number FROM rolegate.audit_index WHERE key = ANY ($1)))";
 
 pub(crate) fn begin(subject: &Object, addresses: &[String], now: Time) -> Query<'static, Postgres, PgArguments> {
     let sql = "WITH labels AS (DELETE FROM rolegate.labels WHERE object = $1 RETURNING name, place),
@@ -172,10 +171,10 @@ impl Note {
              UPDATE rolegate.erasures SET
                  addresses = ARRAY(SELECT unnest(addresses) UNION SELECT address FROM accepted WHERE address LIKE '%@%'),
                  places = ARRAY(SELECT unnest(places) COLLATE \"C\" UNION SELECT scope FROM own, unnest(scopes) AS scope
-                                WHERE outcome = 'changed' AND (split_part(scope, ':', 1) = ANY ($3) OR $3 = '{{}}'))
-             WHERE id = $4 RETURNING *"
+                                WHERE outcome = 'changed' AND (split_part(scope, ':', 1) = ANY ($2) OR $2 = '{{}}'))
+             WHERE id = $3 RETURNING *"
         );
-        let query = sqlx::query_as(AssertSqlSafe(sql)).persistent(false).bind(&self.subject).bind(self.keys());
+        let query = sqlx::query_as(AssertSqlSafe(sql)).persistent(false).bind(self.keys());
         if let Some(whole) =
             within(SCAN, query.bind(tenant_types).bind(self.id).fetch_optional(&mut *connection)).await?
         {
@@ -235,7 +234,7 @@ impl Note {
     async fn strike_contexts(&self, connection: &mut PgConnection, erasure: &Erasure) -> StoreResult<()> {
         let sql =
             format!("SELECT number FROM {OWN_EVENTS} AND (bundle IS NOT NULL OR strpos(changes, '\"context\"') > 0)");
-        let query = sqlx::query_scalar(AssertSqlSafe(sql)).persistent(false).bind(&self.subject).bind(self.keys());
+        let query = sqlx::query_scalar(AssertSqlSafe(sql)).persistent(false).bind(self.keys());
         for number in within::<Vec<i64>>(SCAN, query.fetch_all(&mut *connection)).await? {
             let read = sqlx::query_as(
                 "SELECT changes, bundle, at_revision, large FROM rolegate.audit WHERE number = $1 FOR UPDATE",

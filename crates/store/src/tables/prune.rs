@@ -67,8 +67,8 @@ impl Store {
                          WHERE time < $1))";
         let requests = "DELETE FROM rolegate.requests WHERE key = ANY (ARRAY(
                             SELECT key FROM rolegate.requests WHERE time < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
-        let sessions = "DELETE FROM rolegate.sessions WHERE token_hash = ANY (ARRAY(
-                            SELECT token_hash FROM rolegate.sessions WHERE expires_at < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
+        let sessions = "DELETE FROM rolegate.console_sessions WHERE token_hash = ANY (ARRAY(
+                            SELECT token_hash FROM rolegate.console_sessions WHERE expires_at < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED))";
         let jobs = [
             (sessions, Some(Duration::ZERO)),
             (requests, Some(limits::REQUEST_ID_LIFE)),

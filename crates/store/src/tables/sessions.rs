@@ -39,7 +39,8 @@ impl Row {
 }
 
 pub(crate) fn open(link: TokenHash, session: &ConsoleSession) -> StoreResult<Statement> {
-    let query = sqlx::query("INSERT INTO rolegate.sessions VALUES ($1, false, $2, $3, $4::text::json, $5, $6, $7, $8)");
+    let query =
+        sqlx::query("INSERT INTO rolegate.console_sessions VALUES ($1, false, $2, $3, $4::text::json, $5, $6, $7, $8)");
     Ok(query
         .bind(link.0)
         .bind(session.actor.as_ref().map(Object::to_string))
@@ -52,7 +53,7 @@ pub(crate) fn open(link: TokenHash, session: &ConsoleSession) -> StoreResult<Sta
 }
 
 pub(crate) fn end_all(actor: &Object) -> Statement {
-    sqlx::query("DELETE FROM rolegate.sessions WHERE actor = $1").bind(actor.to_string())
+    sqlx::query("DELETE FROM rolegate.console_sessions WHERE actor = $1").bind(actor.to_string())
 }
 
 /// What to do with the session that has a given secret.
@@ -74,13 +75,15 @@ impl Store {
     ) -> StoreResult<Option<ConsoleSession>> {
         let sql = match purpose {
             SessionUse::Enter(_) => {
-                "UPDATE rolegate.sessions SET token_hash = $3, is_entered = true
+                "UPDATE rolegate.console_sessions SET token_hash = $3, is_entered = true
                  WHERE token_hash = $1 AND NOT is_entered AND expires_at > $2 RETURNING *"
             }
             SessionUse::Resume => {
-                "SELECT * FROM rolegate.sessions WHERE token_hash = $1 AND is_entered AND expires_at > $2"
+                "SELECT * FROM rolegate.console_sessions WHERE token_hash = $1 AND is_entered AND expires_at > $2"
             }
-            SessionUse::End => "DELETE FROM rolegate.sessions WHERE token_hash = $1 AND expires_at > $2 RETURNING *",
+            SessionUse::End => {
+                "DELETE FROM rolegate.console_sessions WHERE token_hash = $1 AND expires_at > $2 RETURNING *"
+            }
         };
         let mut query: QueryAs<'_, Postgres, Row, _> = sqlx::query_as(sql).bind(secret.0).bind(to_sql(now));
         if let SessionUse::Enter(cookie) = purpose {

@@ -38,11 +38,11 @@ pub(crate) const TABLES: [Table; 5] = [
     Table {
         kind: "invitation",
         name: "invites",
-        derived: &["email_key", "timed_uses"],
+        derived: &["email_key"],
         merge: "ON CONFLICT (id) DO UPDATE SET
                     revoked = old.revoked OR excluded.revoked, declined = old.declined OR excluded.declined,
                     closed_at = least(old.closed_at, excluded.closed_at),
-                    uses = greatest(old.uses, excluded.uses), timed_uses = greatest(old.uses, excluded.uses),
+                    uses = greatest(old.uses, excluded.uses),
                     (sent_at, token_hash, expires_at, inviter, context, abandoned) = (
                         SELECT excluded.sent_at, excluded.token_hash, excluded.expires_at, excluded.inviter,
                                excluded.context, excluded.abandoned
@@ -96,7 +96,6 @@ fn stored_row(record: &SideRecord) -> StoreResult<(String, Value)> {
         SideRecord::Invitation(invitation) => {
             row["token_hash"] = format!("\\x{}", invitation.token_hash).into();
             row["email_key"] = invitation.email.as_deref().map(Invite::fold_email).into();
-            row["timed_uses"] = invitation.uses.into();
         }
         _ => {}
     }

@@ -12,7 +12,7 @@ use rolegate_client::v1::admin_service_client::AdminServiceClient;
 use rolegate_client::v1::consistency::Requirement;
 use rolegate_client::v1::decision_service_client::DecisionServiceClient;
 use rolegate_core::model::{Change, Error, Reason, Result, Revision, limits};
-use rolegate_store::Entry;
+use rolegate_store::{Entry, FORMAT};
 use tonic::Streaming;
 use tonic::body::Body;
 use tower::ServiceExt;
@@ -78,8 +78,10 @@ impl Upstream {
         let request = v1::GetRevisionRequest {
             consistency: Some(v1::Consistency { requirement: Some(requirement) }),
             outline: true,
+            format: FORMAT,
         };
         let reply = ask(self.client().get_revision(request)).await?.into_inner();
+        check_peer_format("upstream", reply.format)?;
         self.authenticates.store(reply.authenticates, Ordering::Relaxed);
         Revision::parse(&reply.revision)
     }
@@ -120,6 +122,15 @@ impl AllowStore for Upstream {
         }
         Ok(())
     }
+}
+
+/// Fails unless `peer`, a sidecar or its upstream, has this build's format.
+pub fn check_peer_format(peer: &str, format: i32) -> Result<()> {
+    if format == FORMAT {
+        return Ok(());
+    }
+    let message = format!("{peer} has format {format}, where {FORMAT} is needed; run the same release everywhere");
+    Err(Error::new(Reason::PreconditionFailed, message))
 }
 
 /// `events`, in as many requests as they need.

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use rolegate_client::v1::consistency::Requirement;
 use rolegate_core::model::{Error, Reason, Result};
 
-pub use self::link::{TIMEOUT, Upstream, unavailable};
+pub use self::link::{TIMEOUT, Upstream, check_peer_format, unavailable};
 use crate::replica::budget::TenantCache;
 use crate::replica::{Denials, Replica};
 

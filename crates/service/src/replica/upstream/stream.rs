@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::TryFutureExt;
 use rolegate_client::v1;
 use rolegate_core::graph::Loader;
 use rolegate_core::model::{Change, Error, Reason, Result, Revision};
 use rolegate_core::policy::Policy;
 use rolegate_store::Entry;
 use tokio::sync::mpsc;
-use tonic::{Code, Status, Streaming};
+use tonic::Streaming;
 
 use super::link::{Upstream, ask, next};
 use super::tenants::Subscriptions;
@@ -65,12 +64,7 @@ async fn watch(
             .await
         }
         Some((tenant_cache, subscriptions)) => {
-            let explain = |status: Status| match status.code() {
-                Code::Unimplemented => Status::unimplemented("--memory-budget needs an upstream of 0.2.0 or later"),
-                _ => status,
-            };
-            ask(upstream.client().follow(subscriptions.requests(after, tenant_cache, replica.clone())).map_err(explain))
-                .await
+            ask(upstream.client().follow(subscriptions.requests(after, tenant_cache, replica.clone()))).await
         }
     }?
     .into_inner();
@@ -91,6 +85,9 @@ async fn watch(
         let (base, revision) = (replica.current()?, Revision::parse(&message.revision)?);
         if message.incomplete || revision == base.revision {
             continue;
+        }
+        if footprints.is_empty() {
+            return Err(Error::internal("a revision from upstream does not say which tenants it changed"));
         }
         let (changes, footprints) = (std::mem::take(&mut changes), std::mem::take(&mut footprints));
         let entry = Entry {

@@ -26,10 +26,10 @@ pub enum Failure {
     Store(StoreError),
     /// The replica must reload before it can write.
     Behind,
-    /// Another write changed what this one was judged on. With whether that one is of 0.1.0, which takes no turns.
-    Overtaken {
-        by_old_server: bool,
-    },
+    /// Another write changed what this one was judged on.
+    Overtaken,
+    /// The head moved while every tenant was surveyed, though the others were to wait. Only its own lock will do.
+    HeadMoved,
     Final(Error),
 }
 
@@ -47,14 +47,6 @@ impl From<Error> for Failure {
     }
 }
 
-impl Failure {
-    pub const OVERTAKEN: Self = Self::Overtaken { by_old_server: false };
-
-    pub fn overtaken_by(entry: &Entry) -> Self {
-        Self::Overtaken { by_old_server: entry.footprints.is_empty() }
-    }
-}
-
 pub fn outcome_unknown(cause: impl std::fmt::Display) -> Error {
     Error::new(
         Reason::OutcomeUnknown,
@@ -64,11 +56,11 @@ pub fn outcome_unknown(cause: impl std::fmt::Display) -> Error {
 
 /// Fails unless what was `judged` on `base` would be judged the same on `later`.
 pub fn confirm(judged: &Judged, base: &Snapshot, later: &Snapshot) -> Attempt<()> {
-    let (basis, entries) = (&judged.basis, later.since(base.revision.number).ok_or(Failure::OVERTAKEN)?);
-    let upsets = |entry: &&Arc<Entry>| {
+    let (basis, entries) = (&judged.basis, later.since(base.revision.number).ok_or(Failure::Overtaken)?);
+    let upsets = |entry: &Arc<Entry>| {
         entry.large.is_some() || basis.is_upset_by(&entry.footprints) || basis.shares_a_name_with(&entry.changes)
     };
-    entries.iter().find(upsets).map_or(Ok(()), |entry| Err(Failure::overtaken_by(entry)))
+    if entries.iter().any(upsets) { Err(Failure::Overtaken) } else { Ok(()) }
 }
 
 pub async fn commit(session: &mut Session) -> Attempt<()> {
@@ -118,7 +110,7 @@ impl WriteContext {
             (Failure::Behind, ..) => {
                 Error::new(Reason::NotReady, "this replica is reloading; nothing was changed, so try again")
             }
-            (Failure::Overtaken { .. }, ..) => Error::new(
+            (Failure::Overtaken | Failure::HeadMoved, ..) => Error::new(
                 Reason::Overloaded,
                 "other writes kept changing what this one rests on; nothing was changed, so try again",
             ),

@@ -61,7 +61,7 @@ async fn written(session: &mut Session, from: Revision, to: Revision) -> Attempt
         .try_fold(from, |at, entry| (entry.follows(at) && entry.large.is_none()).then_some(entry.revision));
     let changes = || entries.iter().flat_map(|entry| &entry.changes);
     if last != Some(to) || changes().any(|change| matches!(change, Change::Policy { .. })) {
-        return Err(Failure::OVERTAKEN);
+        return Err(Failure::Overtaken);
     }
     let parents = changes().filter_map(Change::grant).filter(|it| it.relation == "parent").map(|it| &it.subject.object);
     let names: indexmap::IndexSet<&Object> = changes().filter_map(Change::resource).chain(parents).collect();

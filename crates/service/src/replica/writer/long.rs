@@ -50,13 +50,11 @@ pub async fn run(
         match outcome {
             Ok(outcome) => break outcome,
             Err(Failure::Store(StoreError::Contended(_))) => {}
-            Err(Failure::Overtaken { by_old_server: false }) if this.must_survey && free_surveys > 0 => {
-                free_surveys -= 1
-            }
-            Err(Failure::Overtaken { by_old_server }) if this.hold < Hold::Head => {
+            Err(Failure::Overtaken) if this.must_survey && free_surveys > 0 => free_surveys -= 1,
+            Err(Failure::HeadMoved) if this.hold < Hold::Head => this.hold = Hold::Head,
+            Err(Failure::Overtaken) if this.hold < Hold::Head => {
                 tracing::debug!("a long write was overtaken, and starts again");
                 this.hold = match this.hold {
-                    _ if by_old_server => Hold::Head,
                     Hold::Tenants if !this.must_survey => Hold::Above,
                     Hold::Tenants | Hold::Above => Hold::Everything,
                     Hold::Everything | Hold::Head => Hold::Head,
@@ -135,8 +133,11 @@ impl Long {
             self.must_survey = true;
             return Ok(None);
         };
-        if findings.is_some_and(|it| revision != head || (it.is_cut_short && judged.0.needs_head())) {
-            return Err(Failure::Overtaken { by_old_server: revision != head });
+        if findings.is_some() && revision != head {
+            return Err(Failure::HeadMoved);
+        }
+        if findings.is_some_and(|it| it.is_cut_short) && judged.0.needs_head() {
+            return Err(Failure::Overtaken);
         }
         let mut state = State { graph: judged.0.basis.after.clone(), revision };
         let mut large = None;
@@ -228,7 +229,7 @@ impl Long {
             self.apply(session, judged, state, entries).await?;
             if is_brief {
                 // Its own bulk may have deleted some.
-                return if session.invites(wanted).await?.is_within(found) { Ok(()) } else { Err(Failure::OVERTAKEN) };
+                return if session.invites(wanted).await?.is_within(found) { Ok(()) } else { Err(Failure::Overtaken) };
             }
         }
     }
@@ -253,7 +254,7 @@ impl Long {
         let entries: Vec<_> = entries.into_iter().map(Arc::new).collect();
         // The log may have been pruned in between.
         if last != Some(head) || session.while_alive(self.context.replica.append(&entries)).await??.is_none() {
-            return Err(Failure::OVERTAKEN);
+            return Err(Failure::Overtaken);
         }
         Ok(entries)
     }
@@ -268,8 +269,8 @@ impl Long {
         // A revocation under a role's old name would miss the grant that has the new one.
         let renames = judged.batch.records.iter().any(|record| !record.moves.is_empty());
         let is_policy = self.is_policy() && state.graph.partial().is_none() && !renames;
-        if let Some(entry) = entries.iter().find(|entry| !is_policy && judged.basis.is_upset_by(&entry.footprints)) {
-            return Err(Failure::overtaken_by(entry));
+        if !is_policy && entries.iter().any(|entry| judged.basis.is_upset_by(&entry.footprints)) {
+            return Err(Failure::Overtaken);
         }
         for run in entries.chunk_by(|a, b| a.large.is_none() && b.large.is_none()) {
             let (judged, mut graph, small) = (judged.clone(), state.graph.clone(), run.to_vec());
@@ -288,7 +289,7 @@ impl Long {
                     }
                 }
             };
-            state.graph = session.while_alive(merged).await?.map_err(|_| Failure::OVERTAKEN)?;
+            state.graph = session.while_alive(merged).await?.map_err(|_| Failure::Overtaken)?;
             state.revision = run.last().map_or(state.revision, |last| last.revision);
         }
         Ok(())

@@ -110,9 +110,7 @@ impl Small {
             }
             let was_connected = self.session.is_some();
             match self.attempt(jobs, overtaken >= CHANCES).await {
-                Err(Failure::Overtaken { by_old_server }) if overtaken < 4 * CHANCES => {
-                    overtaken += if by_old_server { CHANCES } else { 1 };
-                }
+                Err(Failure::Overtaken) if overtaken < 4 * CHANCES => overtaken += 1,
                 Err(Failure::Store(StoreError::Unavailable(_)))
                     if was_connected && std::mem::take(&mut may_recover) => {}
                 Err(Failure::Behind) if std::mem::take(&mut may_recover) => drop(self.context.replica.latest().await?),
@@ -129,7 +127,7 @@ impl Small {
             None => self.context.store.session().await?,
         };
         let outcome = self.transact(&mut session, jobs, holds_head).await;
-        if matches!(outcome, Err(Failure::Overtaken { .. } | Failure::Store(StoreError::Contended(_)))) {
+        if matches!(outcome, Err(Failure::Overtaken | Failure::Store(StoreError::Contended(_)))) {
             session.roll_back().await?;
         } else if outcome.is_err() {
             return outcome;
@@ -217,7 +215,7 @@ impl Small {
             confirm(judged, base, &previous)?;
             let now = session.invites(wanted).await?;
             if !(now.is_within(found) && found.is_within(&now) && is_awaited()) {
-                return Err(Failure::OVERTAKEN);
+                return Err(Failure::Overtaken);
             }
         }
         let entry = judged.entry(previous.revision);

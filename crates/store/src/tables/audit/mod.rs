@@ -1,6 +1,5 @@
-//! The audit trail in Postgres. A trigger keeps its index, so that rows from a 0.1.0 server are found too.
+//! The audit trail in Postgres. A trigger keeps its index, as rows are added and pruned.
 
-mod backlog;
 mod read;
 mod rows;
 
@@ -55,7 +54,7 @@ impl Store {
 
 /// No name has a line break in it, so one can join the scopes.
 pub(crate) const INSERT: &str = "
-    INSERT INTO rolegate.audit (large, time, at_revision, at_position, revision, changes, bundle, keys, scopes,
+    INSERT INTO rolegate.audit (large, time, at_revision, at_position, revision, changes, bundle, index_keys, scopes,
                                 action, outcome, actor, caller, resource, subject, role, reason, refusal, detail)
     SELECT $1, a, b, c, d, e, f, g::bigint[], string_to_array(h, E'\\n'), i, j, k, l, m, n, o, p, q, r
     FROM unnest($2::timestamptz[], $3::bigint[], $4::smallint[], $5::text[], $6::text[], $7::bytea[], $8::text[],

@@ -118,16 +118,9 @@ impl Store {
             .chain(filter.reader_limits.iter().flat_map(|reader_limits| &reader_limits.open))
             .collect();
         let endings = endings(&mut lease, names).await?;
-        let backlog = sqlx::query_scalar("SELECT coalesce(max(below), 0) FROM rolegate.audit_backlog");
-        let backlog: i64 = with_timeout(backlog.fetch_one(&mut *lease)).await?;
-
         let before = filter.before_id.unwrap_or(i64::MAX);
         let mut search = Search { filter, endings, before, most, found: Vec::new(), bytes: 0 };
-        search.run(lease, Some(backlog)).await?;
-        if backlog > 1 && !search.is_full() {
-            search.before = search.before.min(backlog);
-            search.run(self.lease().await?, None).await?;
-        }
+        search.run(lease).await?;
         Ok(search.found)
     }
 }
@@ -140,12 +133,11 @@ impl Search<'_> {
         self.found.len() >= self.most || (self.bytes > Self::BYTES && self.found.len() > 2)
     }
 
-    /// Goes through the index down to `floor`, or with none, through the rows that are not in it yet.
-    async fn run(&mut self, mut lease: Lease, floor: Option<i64>) -> StoreResult<()> {
+    async fn run(&mut self, mut lease: Lease) -> StoreResult<()> {
         // A row may have one event or hundreds, so a few are tried first.
-        let mut wanted = if floor.is_some() { 4 } else { self.most };
+        let mut wanted = 4;
         while !self.is_full() {
-            let (mut sql, mut count, had) = (self.query(floor, wanted)?, 0, self.found.len());
+            let (mut sql, mut count, had) = (self.query(wanted), 0, self.found.len());
             let mut rows = sql.build_query_as::<Row>().persistent(false).fetch(&mut *lease);
             while let Some(row) = with_timeout(rows.try_next()).await? {
                 if self.bytes > Self::BYTES && self.is_full() {
@@ -182,34 +174,33 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn query(&self, floor: Option<i64>, most: usize) -> StoreResult<QueryBuilder<Postgres>> {
+    fn query(&self, most: usize) -> QueryBuilder<Postgres> {
         let (filter, before) = (self.filter, self.before);
         let named = [(Key::Resource, &filter.resource), (Key::Subject, &filter.subject), (Key::Actor, &filter.actor)];
         let keys: Vec<i64> = named.into_iter().filter_map(|(key, name)| Some(key.of(name.as_ref()?))).collect();
         let mut sql = QueryBuilder::new("SELECT event.* FROM (");
-        match (floor, keys.as_slice()) {
-            (Some(floor), []) => drop(sql.push(format_args!(
-                "SELECT number FROM rolegate.audit WHERE number >= {floor} AND number < {before} ORDER BY number DESC"
+        match keys.as_slice() {
+            [] => drop(sql.push(format_args!(
+                "SELECT number FROM rolegate.audit WHERE number < {before} ORDER BY number DESC"
             ))),
-            (Some(floor), [key]) => drop(sql.push(format_args!(
+            [key] => drop(sql.push(format_args!(
                 "SELECT number FROM rolegate.audit_index
-                 WHERE key = '{key}' AND number >= {floor} AND number < {before} ORDER BY number DESC"
+                 WHERE key = '{key}' AND number < {before} ORDER BY number DESC"
             ))),
             // Each key skips to the newest row that the others could still have, so the rarest sets the cost.
-            (Some(floor), keys) => drop(sql.push(format_args!(
+            keys => drop(sql.push(format_args!(
                 "WITH RECURSIVE leap (number, is_common) AS (
                      SELECT '{before}'::bigint, true
                      UNION ALL
                      SELECT low, low = high FROM leap, LATERAL (
                          SELECT min(newest) AS low, max(newest) AS high FROM unnest('{{{}}}'::bigint[]) AS wanted, LATERAL (
                              SELECT number AS newest FROM rolegate.audit_index
-                             WHERE key = wanted AND number >= {floor} AND number <= leap.number - is_common::int
+                             WHERE key = wanted AND number <= leap.number - is_common::int
                              ORDER BY number DESC LIMIT 1) AS each HAVING count(*) = {}) AS next)
                  SELECT number FROM leap WHERE is_common AND number < {before}",
                 keys.iter().map(i64::to_string).collect::<Vec<_>>().join(","),
                 keys.len()
             ))),
-            (None, _) => self.unindexed(&mut sql)?,
         }
         sql.push(
             " OFFSET 0) AS candidate, LATERAL (
@@ -219,24 +210,7 @@ impl Search<'_> {
         );
         self.narrow(&mut sql);
         sql.push(" OFFSET 0) AS event LIMIT ").push_bind(limit(most));
-        Ok(sql)
-    }
-
-    fn unindexed(&self, sql: &mut QueryBuilder<Postgres>) -> StoreResult<()> {
-        sql.push("SELECT number FROM rolegate.audit WHERE number < ").push_bind(self.before);
-        if let Some(resource) = &self.filter.resource {
-            sql.push(" AND (scopes @> ARRAY[").push_bind(resource);
-            sql.push("] OR (scopes = '{}' OR outcome <> 'changed') AND resource = ").push_bind(resource).push(")");
-        }
-        if let Some(subject) = &self.filter.subject {
-            sql.push(" AND (subject = ")
-                .push_bind(subject)
-                .push(" OR strpos(changes, ")
-                .push_bind(to_json(subject)?)
-                .push(") > 0)");
-        }
-        sql.push(" ORDER BY number DESC");
-        Ok(())
+        sql
     }
 
     /// Spares the rows that are certain not to show from being sent.
