@@ -12,14 +12,14 @@ UPDATE rolegate.invites SET sent_at = created_at;
 ALTER TABLE rolegate.invites ALTER sent_at SET NOT NULL;
 CREATE INDEX invites_by_age ON rolegate.invites (created_at, serial);
 
--- The events from the time of the oldest stored invitation on.
-CREATE TEMPORARY TABLE recent ON COMMIT DROP AS
+-- The events from the time of the oldest stored invitation on. A temporary table would need a privilege of its own.
+CREATE UNLOGGED TABLE rolegate.recent AS
 SELECT time, action, resource, scopes, subject, detail, changes, bundle IS NOT NULL AS is_bundle FROM rolegate.audit
 WHERE outcome = 'changed' AND time >= (SELECT min(created_at) FROM rolegate.invites)
   AND action IN ('RemoveMember', 'RevokeRole', 'AssignRole', 'WriteRelationships', 'DeclineInvite');
 
 UPDATE rolegate.invites SET declined = true
-WHERE revoked AND id::text IN (SELECT split_part(detail, ' ', 2) FROM recent WHERE action = 'DeclineInvite');
+WHERE revoked AND id::text IN (SELECT split_part(detail, ' ', 2) FROM rolegate.recent WHERE action = 'DeclineInvite');
 
 -- A removal now bars every earlier invitation to its resource and beneath it, whatever role was lost.
 DELETE FROM rolegate.removals AS old USING rolegate.removals AS new
@@ -28,26 +28,27 @@ ALTER TABLE rolegate.removals DROP COLUMN role, ADD PRIMARY KEY (subject, resour
 
 -- Earlier releases kept no record of a role that was given up, or where only a link for anyone was open. A bundle
 -- cannot be read here, so it counts for its tenants.
-CREATE TEMPORARY TABLE lost ON COMMIT DROP AS
+CREATE UNLOGGED TABLE rolegate.lost AS
 SELECT subject, unnest(CASE WHEN is_bundle THEN scopes ELSE ARRAY[resource] END) AS resource, time, action
-FROM recent WHERE action IN ('RemoveMember', 'RevokeRole')
+FROM rolegate.recent WHERE action IN ('RemoveMember', 'RevokeRole')
 UNION ALL
 SELECT change -> 'delete' ->> 'subject', change -> 'delete' ->> 'resource', time, action
-FROM recent, json_array_elements(changes::json) AS change
+FROM rolegate.recent, json_array_elements(changes::json) AS change
 WHERE action IN ('AssignRole', 'WriteRelationships') AND change -> 'delete' ->> 'relation' <> 'parent';
 
 INSERT INTO rolegate.removals
 SELECT subject, resource,
        (SELECT serial FROM rolegate.invites WHERE created_at <= max(lost.time) ORDER BY created_at DESC, serial DESC LIMIT 1)
-FROM lost WHERE resource <> '' AND strpos(subject, '#') = 0 AND subject NOT LIKE '%:*' GROUP BY 1, 2
+FROM rolegate.lost WHERE resource <> '' AND strpos(subject, '#') = 0 AND subject NOT LIKE '%:*' GROUP BY 1, 2
 ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(removals.serial, excluded.serial);
 
 WITH RECURSIVE lineage (invite, resource) AS (
-    SELECT id, resource FROM rolegate.invites WHERE closed_at IS NULL AND inviter IN (SELECT subject FROM lost)
+    SELECT id, resource FROM rolegate.invites WHERE closed_at IS NULL AND inviter IN (SELECT subject FROM rolegate.lost)
     UNION
     SELECT invite, link.subject FROM lineage JOIN rolegate.relationships AS link USING (resource) WHERE relation = 'parent')
-UPDATE rolegate.invites SET abandoned = true FROM lineage JOIN lost USING (resource)
+UPDATE rolegate.invites SET abandoned = true FROM lineage JOIN rolegate.lost USING (resource)
 WHERE id = invite AND action = 'RemoveMember' AND inviter = lost.subject AND created_at <= lost.time;
+DROP TABLE rolegate.recent, rolegate.lost;
 
 ALTER TABLE rolegate.labels
     -- The one tenant in which it shows, or empty for all. Outside the tenants, it is a resource with no parent.

@@ -25,9 +25,7 @@ INSERT INTO rolegate.revision_ids SELECT revision, ARRAY[id] FROM rolegate.large
 -- What is left gives a large write's audit events their revision, and so outlasts the log.
 ALTER TABLE rolegate.large_writes DROP COLUMN previous_id, DROP COLUMN parts, DROP COLUMN footprints;
 
--- `upgrade.rs` adds the events below this number to the index, in the same transaction.
-CREATE TEMPORARY TABLE unindexed ON COMMIT DROP AS SELECT coalesce(max(below), 0) AS below FROM rolegate.audit_backlog;
-DROP TABLE rolegate.audit_backlog;
+-- `upgrade.rs` indexes what is left of `audit_backlog`, and drops that, in the same transaction.
 DROP INDEX IF EXISTS rolegate.audit_by_scope, rolegate.audit_of_unknown_resources;
 
 -- The events that 0.1.0 stored have no keys of their own.

@@ -8,11 +8,16 @@ const OLGAS_LINK: &str = "rgi_bhOzUByyDxPyLHW7_60fusrAtctmaqf7fsMr_du6AY8";
 const DEES_LINK: &str = "rgi_k7dPMG6-KOquDYJn-ZAD1UrLsF7vp9HSE45paTXAJto";
 const DECLINED: &str = "rgi_PU6Ghio1MfpntyQJYsiqnQITMnAF_l2Hx85EAzow5i0";
 
+/// By a role that may create a schema, and nothing else.
 async fn upgraded() -> (Postgres, Server) {
     let postgres = Postgres::start().await;
+    let role = "CREATE ROLE plain LOGIN; REVOKE ALL ON DATABASE postgres FROM PUBLIC;
+                GRANT CONNECT, CREATE ON DATABASE postgres TO plain";
+    postgres.execute(role).await;
+    let url = postgres.url().replace("user=rolegate", "user=plain");
     let dump = project("tests/stores/0.2.0-tenants.sql");
-    run(postgres.tool("psql").args(["--set=ON_ERROR_STOP=1", &postgres.url(), "--file"]).arg(dump)).await.ok();
-    let server = Server::on(&postgres.url(), &["--prune-interval=1s"]).await;
+    run(postgres.tool("psql").args(["--set=ON_ERROR_STOP=1", &url, "--file"]).arg(dump)).await.ok();
+    let server = Server::on(&url, &["--prune-interval=1s"]).await;
     (postgres, server)
 }
 

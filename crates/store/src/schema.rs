@@ -22,7 +22,8 @@ fn migration((name, sql): &(&str, &'static str)) -> Migration {
 impl Session {
     /// Safe to run from several replicas at once: they take turns, and all of it commits or none.
     pub async fn migrate(&mut self, first_policy: Option<&PolicySource>) -> StoreResult<()> {
-        let mut transaction = with_timeout(self.connection.begin_with("BEGIN ISOLATION LEVEL READ COMMITTED")).await?;
+        let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0";
+        let mut transaction = with_timeout(self.connection.begin_with(begin)).await?;
         with_timeout(sqlx::query("SELECT pg_advisory_xact_lock($1)").bind(MIGRATION_LOCK).execute(&mut *transaction))
             .await?;
         let facts = "SELECT to_regnamespace('rolegate') IS NOT NULL, current_setting('server_encoding'),
@@ -44,11 +45,9 @@ impl Session {
         if !has_schema {
             migrator.create_schema("rolegate");
         }
-        let stored = if has_schema { stored_version(&mut transaction).await? } else { None };
+        let stored = if has_schema { stored_version(&mut transaction).await? } else { 0 };
         migrator.run_direct(None, &mut *transaction, false).await.map_err(explain)?;
-        if let Some(stored) = stored {
-            upgrade::run(&mut transaction, stored).await?;
-        }
+        upgrade::run(&mut transaction, stored).await?;
 
         let empty = Revision { number: 0, id: rand::random() };
         let create_head =
@@ -63,13 +62,14 @@ impl Session {
     }
 }
 
-/// The last migration that the store has had, if any.
-async fn stored_version(connection: &mut PgConnection) -> StoreResult<Option<i64>> {
+/// The last migration that the store has had, or 0.
+async fn stored_version(connection: &mut PgConnection) -> StoreResult<i64> {
     let has_table = sqlx::query_scalar("SELECT to_regclass('rolegate.migrations') IS NOT NULL");
     if !with_timeout::<bool>(has_table.fetch_one(&mut *connection)).await? {
-        return Ok(None);
+        return Ok(0);
     }
-    with_timeout(sqlx::query_scalar("SELECT max(version) FROM rolegate.migrations").fetch_one(connection)).await
+    let last = sqlx::query_scalar("SELECT coalesce(max(version), 0) FROM rolegate.migrations");
+    with_timeout(last.fetch_one(connection)).await
 }
 
 fn explain(error: MigrateError) -> StoreError {

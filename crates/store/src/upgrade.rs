@@ -40,7 +40,7 @@ const RETURN_ADDRESSES: &str = "
 const RESERVE_TENANTS: &str = "INSERT INTO rolegate.deleted_tenants
     SELECT resource, '{}' FROM rolegate.endings WHERE split_part(resource, ':', 1) = ANY ($1)";
 
-/// `stored` is the last migration that the store had before.
+/// `stored` is the last migration that the store had before, or 0.
 pub(super) async fn run(connection: &mut PgConnection, stored: i64) -> StoreResult<()> {
     if stored < 7 {
         apply_tenant_rules(connection).await?;
@@ -57,12 +57,14 @@ async fn index_old_events(connection: &mut PgConnection) -> StoreResult<()> {
     let sql = "INSERT INTO rolegate.audit_index
                SELECT key, number FROM rolegate.audit, rolegate.audit_keys(scopes, resource, subject, actor, changes) AS key
                WHERE number >= $1 AND number < $2";
-    let range = "SELECT (SELECT coalesce(min(number), below) FROM rolegate.audit), below FROM pg_temp.unindexed";
+    let range = "SELECT (SELECT coalesce(min(number), below) FROM rolegate.audit), below
+                 FROM (SELECT coalesce(max(below), 0) AS below FROM rolegate.audit_backlog) AS backlog";
     let (first, end): (i64, i64) = sqlx::query_as(range).persistent(false).fetch_one(&mut *connection).await?;
     for from in (first..end).step_by(STEP as usize) {
         tracing::info!("upgrading: {} of about {} old audit events are indexed", from - first, end - first);
         sqlx::query(sql).persistent(false).bind(from).bind(end.min(from + STEP)).execute(&mut *connection).await?;
     }
+    sqlx::raw_sql("DROP TABLE rolegate.audit_backlog").execute(connection).await?;
     Ok(())
 }
 
