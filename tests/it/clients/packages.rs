@@ -139,7 +139,7 @@ pub async fn install(language: Language) -> Installed {
 }
 
 async fn crates(features: &str) -> BTreeSet<String> {
-    let arguments = "tree --locked --offline --edges normal,build --prefix none --no-default-features --features";
+    let arguments = "tree --package rolegate --locked --offline --edges normal,build --prefix none --no-default-features --features";
     let tree = run(command("cargo").args(arguments.split(' ')).arg(features)).await.ok();
     tree.lines().map(|line| line.split(" (").next().unwrap().to_owned()).collect()
 }
