@@ -53,7 +53,11 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
         };
         let is_derived =
             |role: RelationId| policy[policy[role].direct].terms.iter().any(|term| !matches!(term, Term::Direct(_)));
-        for role in roles(policy).filter(|role| !ways(policy, *role).any(is_possible) && !is_derived(*role)) {
+        let is_given = |role: RelationId| ways(policy, role).any(is_possible);
+        // `RemoveMember` gives these.
+        let dormant: Vec<RelationId> =
+            roles(policy).filter(|role| is_given(*role)).filter_map(|role| policy.dormant_form(role)).collect();
+        for role in roles(policy).filter(|role| !is_given(*role) && !is_derived(*role) && !dormant.contains(role)) {
             let message = format!("nobody but an operator can grant the role {}", role_name(policy, role));
             findings.push(Finding { kind: "ungrantable", message });
         }
