@@ -80,6 +80,13 @@ impl AuditEvent {
             changes: Vec::new(),
         }
     }
+
+    /// The address that an acceptance showed to be its subject's. These refusals come only after that test.
+    pub fn accepted_address(&self) -> Option<&str> {
+        let has_passed = ["", "ALREADY_MEMBER", "SEATS_FULL", "NOT_ELIGIBLE"].contains(&self.refusal.as_str());
+        let (_, address) = self.detail.rsplit_once(" to ").filter(|_| self.action == "AcceptInvite" && has_passed)?;
+        Some(address.trim_end_matches(')')).filter(|address| address.contains('@') && !address.contains(' '))
+    }
 }
 
 /// Which events to read. `None` matches everything.

@@ -105,9 +105,12 @@ impl Tables {
     /// Strikes what the labels of `subject` said, and their `addresses`, from the events and the reasons.
     fn erase(&mut self, subject: &Object, addresses: &[String], graph: &Graph) -> Result<()> {
         let names: Vec<String> = self.labels.of(subject).map(|(_, label)| label.name.clone()).collect();
-        let erasure = Erasure::new(subject.clone(), &names, addresses)?;
         let id = subject.to_string();
         let is_own = |event: &AuditEvent| event.subject == id || event.actor == id;
+        let accepted = self.audit.iter().filter(|event| is_own(event)).filter_map(AuditEvent::accepted_address);
+        let addresses: Vec<String> = accepted.map(str::to_owned).chain(addresses.iter().cloned()).collect();
+        self.invites.by_id.retain(|_, invite| !addresses.iter().any(|address| invite.is_for(address)));
+        let erasure = Erasure::new(subject.clone(), &names, &addresses)?;
         let tenant_types = graph.policy().tenant_types();
         let is_tenant = |scope: &&String| {
             tenant_types.is_empty() || tenant_types.iter().any(|ty| scope.split(':').next() == Some(ty))
