@@ -5,13 +5,12 @@ use std::sync::Arc;
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use envoy_types::pb::envoy::service::auth::v3::attribute_context::{HttpRequest, Request};
-use envoy_types::pb::envoy::service::auth::v3::{AttributeContext, CheckRequest, CheckResponse};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use prost::Message;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
+use rolegate_api::envoy::proto::{AttributeContext, CheckRequest, CheckResponse, HttpRequest, Request};
 use serde_json::json;
 
 use crate::data::{Data, Query};
@@ -81,11 +80,8 @@ fn request(query: &Query, bearer: &str) -> CheckRequest {
         headers: headers.map(|(name, value)| (name.to_owned(), value.to_owned())).into(),
         method: "GET".into(),
         path,
-        host: "shop.example.com".into(),
-        scheme: "https".into(),
-        protocol: "HTTP/1.1".into(),
         ..Default::default()
     };
-    let request = Some(Request { http: Some(http), ..Default::default() });
+    let request = Some(Request { http: Some(http) });
     CheckRequest { attributes: Some(AttributeContext { request, ..Default::default() }) }
 }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use base64::Engine;
-use envoy_types::pb::envoy::config::core::v3::{HeaderMap, HeaderValue, Metadata};
-use envoy_types::pb::envoy::service::auth::v3::authorization_client::AuthorizationClient;
-use envoy_types::pb::envoy::service::auth::v3::check_response::HttpResponse;
-use envoy_types::pb::envoy::service::auth::v3::{AttributeContext, CheckRequest, attribute_context};
-use envoy_types::pb::google::protobuf::value::Kind;
-use envoy_types::pb::google::protobuf::{self};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use nix::sys::signal::Signal;
 use parking_lot::Mutex;
+use prost_types::value::Kind;
+use rolegate_api::envoy::proto::authorization_client::AuthorizationClient;
+use rolegate_api::envoy::proto::check_response::HttpResponse;
+use rolegate_api::envoy::proto::{
+    AttributeContext, CheckRequest, HeaderMap, HeaderValue, HttpRequest, Metadata, Peer, Request,
+};
 
 use crate::harness::{
     Client, Process, Scratch, Server, Value, as_windows_saves, command, eventually, free_address, json, project,
@@ -164,12 +164,8 @@ async fn envoy_with_the_example_configuration_enforces_the_policy() {
 
 pub fn get(path: &str, headers: &[(&str, &str)]) -> AttributeContext {
     let headers = headers.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).collect();
-    let http =
-        attribute_context::HttpRequest { method: "GET".into(), path: path.into(), headers, ..Default::default() };
-    AttributeContext {
-        request: Some(attribute_context::Request { http: Some(http), ..Default::default() }),
-        ..Default::default()
-    }
+    let http = HttpRequest { method: "GET".into(), path: path.into(), headers, ..Default::default() };
+    AttributeContext { request: Some(Request { http: Some(http) }), ..Default::default() }
 }
 
 /// The subject sent upstream, or the HTTP status of the denial.
@@ -190,19 +186,19 @@ pub async fn judge(server: &Server, attributes: AttributeContext) -> String {
 
 /// What Envoy passes on of a token that it has verified, under the key `verified`.
 pub fn verified_by_envoy(claims: Value) -> Metadata {
-    fn value(json: &Value) -> protobuf::Value {
+    fn value(json: &Value) -> prost_types::Value {
         let kind = match json {
             Value::String(text) => Kind::StringValue(text.clone()),
             Value::Object(map) => Kind::StructValue(fields(map)),
             number => Kind::NumberValue(number.as_f64().unwrap()),
         };
-        protobuf::Value { kind: Some(kind) }
+        prost_types::Value { kind: Some(kind) }
     }
-    fn fields(map: &serde_json::Map<String, Value>) -> protobuf::Struct {
-        protobuf::Struct { fields: map.iter().map(|(name, json)| (name.clone(), value(json))).collect() }
+    fn fields(map: &serde_json::Map<String, Value>) -> prost_types::Struct {
+        prost_types::Struct { fields: map.iter().map(|(name, json)| (name.clone(), value(json))).collect() }
     }
     let payloads = fields(json!({"verified": claims}).as_object().unwrap());
-    Metadata { filter_metadata: [("envoy.filters.http.jwt_authn".to_owned(), payloads)].into(), ..Default::default() }
+    Metadata { filter_metadata: [("envoy.filters.http.jwt_authn".to_owned(), payloads)].into() }
 }
 
 pub const ROUTES: &str = "
@@ -226,7 +222,7 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
     let metadata_context = Some(verified_by_envoy(json!({"sub": "ann"})));
     let ann = |path: &str| AttributeContext { metadata_context: metadata_context.clone(), ..get(path, &[]) };
     let peer = |id: &str| AttributeContext {
-        source: Some(attribute_context::Peer { principal: id.into(), ..Default::default() }),
+        source: Some(Peer { principal: id.into(), ..Default::default() }),
         ..get("/t/a", &[])
     };
     let head = |path: &str| {
