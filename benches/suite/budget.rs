@@ -45,36 +45,22 @@ async fn hits(report: &mut Report, database: &Database) {
     report.ratio(name, "/CPU-s", with, without, Some(Target::AtLeast(0.95)));
 }
 
-/// Milliseconds to fetch an organization's rows by `sql`: by the names of its resources, or by its own.
-async fn select(connection: &mut PgConnection, sql: &'static str, organization: &Organization, by_tenant: bool) -> f64 {
-    let rows = organization.rows();
-    let mut keys: Vec<&str> =
-        rows.iter().map(|[resource, ..]| resource.as_str()).take(if by_tenant { 1 } else { usize::MAX }).collect();
-    keys.sort_unstable();
-    keys.dedup();
+/// Milliseconds to fetch an organization's rows by their column `tenant`.
+async fn select(connection: &mut PgConnection, organization: &Organization) -> f64 {
+    let sql = "SELECT resource, relation, subject, expires_at, condition FROM rolegate.relationships
+               WHERE tenant = $1 AND tenant <> ''";
+    let query = sqlx::query(sql).bind(organization.name("organization", 0));
     let start = Instant::now();
-    assert_eq!(sqlx::query(sql).bind(keys).fetch_all(connection).await.unwrap().len(), rows.len());
-    start.elapsed().as_secs_f64() * 1e3
+    let rows = query.fetch_all(connection).await.unwrap();
+    let taken = start.elapsed();
+    assert_eq!(rows.len(), organization.rows().len());
+    taken.as_secs_f64() * 1e3
 }
 
 /// Each side reads tenants that nothing has read yet. The server's memory is full, so each load also lets one go.
 async fn misses(report: &mut Report, database: &Database) {
     const ROUNDS: usize = 1000;
-    const BY_NAME: &str = "SELECT resource, relation, subject, expires_at, condition FROM rolegate.relationships WHERE resource = ANY ($1)";
-    const BY_TENANT: &str =
-        "SELECT resource, relation, subject, expires_at, condition FROM labelled WHERE tenant = $1[1]";
     let mut connection = database.connect("rolegate").await;
-    let sql = "CREATE TABLE labelled (tenant text COLLATE \"C\", LIKE rolegate.relationships INCLUDING DEFAULTS)";
-    sqlx::raw_sql(sql).execute(&mut connection).await.unwrap();
-    let mut copy =
-        connection.copy_in_raw("COPY labelled (tenant, resource, relation, subject) FROM STDIN").await.unwrap();
-    for organization in (0..ROUNDS).map(Organization::new) {
-        let line = |row: &data::Row| format!("{}\t{}\n", organization.name("organization", 0), row.join("\t"));
-        copy.send(organization.rows().iter().map(line).collect::<String>().into_bytes()).await.unwrap();
-    }
-    copy.finish().await.unwrap();
-    sqlx::raw_sql("CREATE INDEX ON labelled (tenant); ANALYZE labelled").execute(&mut connection).await.unwrap();
-
     let (server, rng, mut runs) =
         (budgeted(database, "16MB", false).await, &mut SmallRng::seed_from_u64(1), Vec::new());
     let mut firsts = |from: usize, count: usize| {
@@ -87,22 +73,12 @@ async fn misses(report: &mut Report, database: &Database) {
         let first = start.elapsed();
         // The server evicts after it has answered, which must not slow the baseline.
         tokio::time::sleep(Duration::from_millis(10)).await;
-        runs.push([
-            first.as_secs_f64() * 1e3,
-            select(&mut connection, BY_NAME, &Organization::new(2 * ROUNDS + round), false).await,
-            select(&mut connection, BY_TENANT, &Organization::new(round), true).await,
-        ]);
+        let bare = select(&mut connection, &Organization::new(2 * ROUNDS + round)).await;
+        runs.push([first.as_secs_f64() * 1e3, bare]);
     }
-    let [first, by_name, by_tenant] = medians(&runs);
-    let name = "The first `Check` on a small tenant, against a bare `SELECT` of its rows";
-    report.ratio(name, "ms", first, by_name, Some(Target::AtMost(3.0)));
-    report.ratio(
-        "The same, against a `SELECT` from a table with a column for the tenant",
-        "ms",
-        first,
-        by_tenant,
-        None,
-    );
+    let [first, bare] = medians(&runs);
+    let name = "The first `Check` on a small tenant, against a `SELECT` of its rows by their tenant";
+    report.ratio(name, "ms", first, bare, Some(Target::AtMost(3.0)));
 
     let (script, before) = (rpc::checks(&firsts(3 * ROUNDS, 15 * ROUNDS)), [server.cpu_time(), database.cpu_time()]);
     let loads = closed_loop(&server, &script, 64, Duration::from_secs(5)).await;

@@ -40,8 +40,8 @@ impl Database {
         // Random ids go into an index far more slowly than it can be built afterwards.
         let sql = "SELECT string_agg(indexdef, ';') FROM pg_indexes WHERE tablename = 'relationships'";
         let indexes: String = sqlx::query_scalar(sql).fetch_one(&mut connection).await.unwrap();
-        let sql = "ALTER TABLE rolegate.relationships DROP CONSTRAINT relationships_pkey;
-                   DROP INDEX rolegate.relationships_by_subject, rolegate.relationships_by_expiry";
+        let sql = "ALTER TABLE rolegate.relationships DROP CONSTRAINT relationships_pkey, ALTER tenant SET DEFAULT '';
+                   DROP INDEX rolegate.relationships_by_subject, rolegate.relationships_by_expiry, rolegate.relationships_by_tenant";
         sqlx::raw_sql(sql).execute(&mut connection).await.unwrap();
         let mut copy = connection
             .copy_in_raw("COPY rolegate.relationships (resource, relation, subject) FROM STDIN")
@@ -54,9 +54,11 @@ impl Database {
         }
         copy.finish().await.unwrap();
         let key = "ALTER TABLE rolegate.relationships ADD PRIMARY KEY USING INDEX relationships_pkey";
-        for upkeep in ["SET maintenance_work_mem = '1GB'", &indexes, key, "VACUUM ANALYZE", "CHECKPOINT"] {
+        for upkeep in ["SET maintenance_work_mem = '1GB'", &indexes, key] {
             sqlx::raw_sql(AssertSqlSafe(upkeep)).execute(&mut connection).await.unwrap();
         }
+        session.store_tenants().await.unwrap();
+        database.settle(&database.url());
         database
     }
 

@@ -161,8 +161,8 @@ async fn a_relationship_that_was_stored_with_one_loads_and_allows_nothing() {
     ];
     for (user, role, name, granted) in stored {
         let condition = format!(r#"{{"name": "{name}", "context": {{"granted": {granted}}}}}"#);
-        let row = format!("('doc:d', '{role}', 'user:{user}', NULL, '{condition}')");
-        postgres.execute(&format!("INSERT INTO rolegate.relationships VALUES {row}")).await;
+        let row = format!("('', 'doc:d', '{role}', 'user:{user}', NULL, '{condition}')");
+        postgres.execute(&format!("INSERT INTO rolegate.relationships (tenant, resource, relation, subject, expires_at, condition) VALUES {row}")).await;
     }
     let server = Server::on(&postgres.url(), &[]).await;
     let sidecar = Server::launch(&["--upstream", &server.address], &[]).ready().await;

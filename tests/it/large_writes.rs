@@ -236,7 +236,9 @@ async fn it_stops_when_its_caller_has_gone() {
 async fn a_new_policy_must_also_fit_what_is_written_while_it_is_checked() {
     let postgres = Postgres::start().await;
     drop(start(&postgres).await);
-    postgres.execute("INSERT INTO rolegate.relationships SELECT 'doc:' || n, 'parent', 'org:big' FROM generate_series(1, 30000) AS n").await;
+    let seed = "INSERT INTO rolegate.relationships (tenant, resource, relation, subject)
+                SELECT 'org:big', 'doc:' || n, 'parent', 'org:big' FROM generate_series(1, 30000) AS n";
+    postgres.execute(seed).await;
     let proxy = Proxy::to(&postgres.socket()).await;
     let (a, b) = (Server::on(&postgres.url(), &[]).await, Server::on(&proxy.database_url(), &[]).await);
     let without_guests = json!({"policy": {"text": POLICY.replace("owner: {keep: 1}, member: , guest: ", "first: , owner: {keep: 1}, member: ")}});

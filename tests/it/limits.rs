@@ -107,8 +107,10 @@ async fn a_page_of_long_ids_ends_early_and_says_so() {
 async fn a_member_or_a_tenant_with_100_000_resources_beneath_goes_at_once() {
     let postgres = Postgres::start().await;
     Server::on(&postgres.url(), &["--policy", "workspaces"]).await;
-    let seed = "INSERT INTO rolegate.relationships VALUES ('tenant:t', 'admin', 'user:o'), ('tenant:t', 'guest', 'user:m');
-                INSERT INTO rolegate.relationships SELECT 'workspace:' || n, relation, subject
+    let seed = "INSERT INTO rolegate.relationships (tenant, resource, relation, subject)
+                VALUES ('tenant:t', 'tenant:t', 'admin', 'user:o'), ('tenant:t', 'tenant:t', 'guest', 'user:m');
+                INSERT INTO rolegate.relationships (tenant, resource, relation, subject)
+                SELECT 'tenant:t', 'workspace:' || n, relation, subject
                 FROM generate_series(1, 100000) AS n, (VALUES ('parent', 'tenant:t'), ('viewer', 'user:m')) AS each (relation, subject)";
     postgres.execute(seed).await;
     let (a, b) = (Server::on(&postgres.url(), &[]).await, Server::on(&postgres.url(), &[]).await);

@@ -306,7 +306,8 @@ types: {{user: , doc: {{roles: {{reader: {{subjects: [user, user with odd]}}}}}}
     postgres.execute("UPDATE rolegate.policies SET source = replace(source::text, '(?s)', '(?x)')::json").await;
     postgres
         .execute(&format!(
-            "INSERT INTO rolegate.relationships VALUES ('doc:d', 'reader', 'user:odd', NULL, '{condition}')"
+            "INSERT INTO rolegate.relationships (tenant, resource, relation, subject, condition)
+             VALUES ('', 'doc:d', 'reader', 'user:odd', '{condition}')"
         ))
         .await;
     let server = Server::on(&postgres.url(), &[]).await;

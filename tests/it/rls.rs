@@ -312,7 +312,8 @@ async fn the_functions_agree_with_the_evaluator_on_random_policies() {
         server.ok("ApplyPolicy", json!({"policy": {"text": model.text}})).await;
         for tuple in &model.tuples {
             let expiry = tuple.expired.map(|expired| Time::now().micros() + if expired { -1 } else { 3_600_000_000 });
-            let sql = "INSERT INTO rolegate.relationships VALUES ($1, $2, $3, to_timestamp($4 / 1e6))";
+            let sql = "INSERT INTO rolegate.relationships (tenant, resource, relation, subject, expires_at)
+                       VALUES ('', $1, $2, $3, to_timestamp($4 / 1e6))";
             sqlx::query(sql)
                 .bind(&tuple.resource)
                 .bind(tuple.relation)
@@ -361,8 +362,8 @@ async fn a_suspension_only_takes_away_and_the_functions_and_listings_agree_on_wh
             (World::new(&text, &rows), Witness(format!("seed {seed}, {inside:?}\n{}", model.describe())));
         postgres.execute("DELETE FROM rolegate.relationships").await;
         server.ok("ApplyPolicy", json!({"policy": {"text": text}})).await;
-        let sql = "INSERT INTO rolegate.relationships
-                   SELECT split_part(it, ' ', 3), split_part(it, ' ', 2), split_part(it, ' ', 1) FROM unnest($1::text[]) AS it";
+        let sql = "INSERT INTO rolegate.relationships (tenant, resource, relation, subject)
+                   SELECT '', split_part(it, ' ', 3), split_part(it, ' ', 2), split_part(it, ' ', 1) FROM unnest($1::text[]) AS it";
         sqlx::query(sql).bind(&rows).execute(&mut functions.0).await.unwrap();
 
         for (user, relation) in USERS.into_iter().flat_map(|user| RELATIONS.map(|relation| (user, relation))) {

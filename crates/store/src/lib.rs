@@ -18,6 +18,7 @@ mod packing;
 pub mod rls;
 mod schema;
 mod tables;
+mod tenancy;
 mod timeouts;
 mod upgrade;
 
@@ -36,7 +37,6 @@ pub use crate::commit::large::{Bulk, LargePart};
 pub use crate::commit::locks::{Busy, Hold};
 pub use crate::commit::record::Record;
 pub use crate::commit::small::{Batch, Encoded};
-pub use crate::load::hierarchy::Cursor;
 pub use crate::load::log::{Entry, Part};
 pub use crate::load::snapshot::{Preamble, Rows};
 pub use crate::load::tenants::Reading;

@@ -1,11 +1,14 @@
 //! The parts of migrations that SQL alone cannot do. They run after all the files, in the same transaction.
 
+use std::time::{Duration, Instant};
+
 use rolegate_core::model::PolicySource;
 use rolegate_core::policy::Policy;
 use sqlx::PgConnection;
 
-use super::{StoreError, StoreResult, rls};
+use super::{Session, StoreError, StoreResult, rls};
 use crate::tables::labels;
+use crate::tenancy::{Layout, all_tenants, placed};
 
 /// An address that was learned from an invitation showed in every tenant. It goes back to those whose invitations, or
 /// whose events, show that the person accepted there.
@@ -42,13 +45,78 @@ const RESERVE_TENANTS: &str = "INSERT INTO rolegate.deleted_tenants
 
 /// `stored` is the last migration that the store had before, or 0.
 pub(super) async fn run(connection: &mut PgConnection, stored: i64) -> StoreResult<()> {
-    if stored < 7 {
-        apply_tenant_rules(connection).await?;
-    }
     if stored < 9 {
         index_old_events(connection).await?;
     }
+    if stored < 10
+        && let Some(policy) = running_policy(connection).await?
+    {
+        if stored < 7 {
+            apply_tenant_rules(connection, &policy).await?;
+        }
+        store_tenants(connection, &policy).await?;
+    }
     Ok(())
+}
+
+/// Waits for a step that may take minutes, and shows in the log that it goes on.
+pub(super) async fn step<T>(what: &str, work: impl Future<Output = T>) -> T {
+    let began = Instant::now();
+    let mut work = std::pin::pin!(work);
+    let mut pause = Duration::from_secs(1);
+    loop {
+        if let Ok(done) = tokio::time::timeout(pause, &mut work).await {
+            return done;
+        }
+        tracing::info!("upgrading: {what}, for {} s so far", began.elapsed().as_secs());
+        pause = Duration::from_secs(10);
+    }
+}
+
+/// A new store has none.
+async fn running_policy(connection: &mut PgConnection) -> StoreResult<Option<Policy>> {
+    let sql = "SELECT source::text FROM rolegate.policies JOIN rolegate.head ON version = policy_version";
+    let Some(source) = sqlx::query_scalar::<_, String>(sql).fetch_optional(connection).await? else {
+        return Ok(None);
+    };
+    Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map(Some).map_err(StoreError::corrupt)
+}
+
+/// Gives every row its tenant. It writes the tables anew, which is several times as fast as an update.
+async fn store_tenants(connection: &mut PgConnection, policy: &Policy) -> StoreResult<()> {
+    if !policy.has_tenants() {
+        return Ok(());
+    }
+    let create = "SET LOCAL work_mem = '64MB'; SET LOCAL maintenance_work_mem = '256MB'; SET LOCAL jit = off;
+                  CREATE UNLOGGED TABLE rolegate.placed (name text COLLATE \"C\", tenant text COLLATE \"C\")";
+    sqlx::raw_sql(create).execute(&mut *connection).await?;
+    let layout = Layout::of(policy);
+    let fill = format!("{} INSERT INTO rolegate.placed TABLE placed ORDER BY name", placed(&all_tenants()));
+    let fill = layout.query(&fill).persistent(false).execute(&mut *connection);
+    let resources = step("finding the tenant of each resource", fill).await?.rows_affected();
+    let rewrite = "CREATE INDEX ON rolegate.placed (name) INCLUDE (tenant);
+                   ANALYZE rolegate.placed;
+                   CREATE FUNCTION rolegate.tenant_of(text) RETURNS text LANGUAGE sql STABLE
+                       AS 'SELECT tenant FROM rolegate.placed WHERE name = $1';
+                   ALTER TABLE rolegate.relationships ALTER tenant TYPE text COLLATE \"C\" USING coalesce(rolegate.tenant_of(resource), '');
+                   ALTER TABLE rolegate.custom_roles ALTER tenant TYPE text COLLATE \"C\" USING coalesce(rolegate.tenant_of(scope), '');
+                   DROP FUNCTION rolegate.tenant_of;
+                   DROP TABLE rolegate.placed;
+                   ANALYZE rolegate.relationships";
+    let what = format!("storing the tenant on the rows of {resources} resources");
+    step(&what, sqlx::raw_sql(rewrite).execute(connection)).await?;
+    Ok(())
+}
+
+impl Session {
+    /// For relationships that were copied straight into their table, as the benchmark's are.
+    pub async fn store_tenants(&mut self) -> StoreResult<()> {
+        sqlx::raw_sql("BEGIN").execute(&mut self.connection).await?;
+        if let Some(policy) = running_policy(&mut self.connection).await? {
+            store_tenants(&mut self.connection, &policy).await?;
+        }
+        self.commit().await
+    }
 }
 
 /// Those of 0.1.0, as far as 0.2.0 has not done it. It takes minutes for millions, so it shows progress.
@@ -69,16 +137,11 @@ async fn index_old_events(connection: &mut PgConnection) -> StoreResult<()> {
 }
 
 /// This needs the policy, and Rolegate's rules for text.
-async fn apply_tenant_rules(connection: &mut PgConnection) -> StoreResult<()> {
-    let running = "SELECT source::text FROM rolegate.policies JOIN rolegate.head ON version = policy_version";
-    let Some(source) = sqlx::query_scalar::<_, String>(running).fetch_optional(&mut *connection).await? else {
-        return Ok(());
-    };
-    let policy = Policy::reopen(&serde_json::from_str::<PolicySource>(&source)?).map_err(StoreError::corrupt)?;
+async fn apply_tenant_rules(connection: &mut PgConnection, policy: &Policy) -> StoreResult<()> {
     for sql in [RETURN_ADDRESSES, RESERVE_TENANTS] {
         sqlx::query(sql).persistent(false).bind(policy.tenant_types()).execute(&mut *connection).await?;
     }
     sqlx::raw_sql("DELETE FROM rolegate.labels WHERE name = '' AND email = ''").execute(&mut *connection).await?;
     labels::refold(connection, "%").await?;
-    rls::renew(connection, &policy).await
+    rls::renew(connection, policy).await
 }

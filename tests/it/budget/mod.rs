@@ -7,6 +7,7 @@ mod loading;
 mod mesh;
 mod policies;
 mod sidecar;
+mod tenancy;
 
 use std::ops::Deref;
 

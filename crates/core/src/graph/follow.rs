@@ -77,7 +77,7 @@ impl PartialGraph {
         }
         let ended = owners.values().filter(|top| !self.graph.exists(self.graph.find(top.view())));
         ended.collect::<Vec<_>>().into_iter().for_each(|top| self.evict(top));
-        Ok(!has_policy || has_same_tenants(&policy, self.graph.policy()))
+        Ok(!has_policy || (self.graph.policy().has_tenants() && policy.has_same_tenants(self.graph.policy())))
     }
 
     /// The tenant of each resource in `changes` that is in one of those here, or is being put there by `links`.
@@ -105,16 +105,6 @@ impl PartialGraph {
 pub fn is_placing(policy: &Policy, grant: &Grant) -> bool {
     grant.relation == "parent"
         && policy.find_type(&grant.resource.ty).is_some_and(|it| it.is_tenanted && it.parent.is_some())
-}
-
-/// Whether the data that fits both is cut into the same tenants by both.
-fn has_same_tenants(old: &Policy, new: &Policy) -> bool {
-    let mut both = old.types_as_written().filter_map(|ty| Some([ty, new.find_type(&ty.name)?]));
-    new.has_tenants()
-        && both.all(|pair| {
-            let [old, new] = pair.map(|ty| (ty.is_tenant, ty.is_tenanted, ty.parent.is_some()));
-            old == new
-        })
 }
 
 impl Graph {

@@ -36,6 +36,12 @@ impl Policy {
         self.types_as_written().any(|ty| ty.is_tenant)
     }
 
+    /// Whether the data that fits both policies is cut into the same tenants by both.
+    pub fn has_same_tenants(&self, other: &Self) -> bool {
+        let place = |ty: &Type| (ty.is_tenant, ty.is_tenanted, ty.parent.is_some());
+        self.types_as_written().all(|ty| other.find_type(&ty.name).is_none_or(|same| place(ty) == place(same)))
+    }
+
     pub fn tenant_types(&self) -> Vec<String> {
         self.types_as_written().filter(|ty| ty.is_tenant).map(|ty| ty.name.to_string()).collect()
     }

@@ -122,8 +122,8 @@ impl Claim {
         let tenants: BTreeSet<TenantKey> = homes.into_iter().filter_map(Home::tenant).collect();
 
         self.tenants.extend(&tenants);
-        // An import has no guard, and only adds. Its invariants look no further than what it names.
-        self.everything |= shared && !matches!(write.command, Command::Import(_));
+        // An import has no guard, and only adds. It looks no further than what it names, unless that gets another tenant.
+        self.everything |= shared && (regroups || !matches!(write.command, Command::Import(_)));
         let holds_roles = |it: &&Object| before.policy().holds_roles(&it.ty);
         self.names.extend(effect.ended.iter().filter(holds_roles).take(limits::DEFAULT_PAGE).cloned());
         Footprint { changes: effect.changes.len(), tenants, shared, regroups, is_left_out: false }

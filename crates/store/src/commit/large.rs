@@ -2,7 +2,9 @@
 //! random id. The lock is then held only to give that id a number.
 
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Change, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits};
+use rolegate_core::model::{Change, CustomRole, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits};
+use rolegate_core::rules::Basis;
+use smol_str::SmolStr;
 use sqlx::PgConnection;
 
 use super::record::Record;
@@ -10,6 +12,7 @@ use super::small::Batch;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
 use crate::tables::{audit, side_records};
+use crate::tenancy::{Regrouping, tenant_of};
 use crate::{CHANNEL, Session, Store, StoreResult, packing, rls, to_json, with_timeout};
 
 /// Rows in one statement. It keeps each short, so that the work can be given up.
@@ -20,11 +23,14 @@ const CHANGES_IN_A_PART: usize = limits::DEFAULT_PAGE;
 pub struct Bulk(Work);
 
 enum Work {
-    Role(Change),
+    /// With its tenant.
+    WriteRole(Box<CustomRole>, String),
+    DeleteRole(Object, SmolStr),
     Rename(Vec<[Grant; 2]>),
     Delete(Vec<Grant>),
     /// In the binary format of `COPY`.
     Insert(Vec<u8>),
+    Regroup(Regrouping),
     Log(i32, Vec<u8>),
     Events(Vec<Packed>),
     /// With the position of the step that ended them.
@@ -57,13 +63,14 @@ impl Batch {
         })
     }
 
-    /// Hands `sink` the statements for this write, which was made on `before`. It takes long, and does no I/O.
-    pub fn bulk(&self, before: &Graph, mut sink: impl FnMut(Bulk) -> StoreResult<()>) -> StoreResult<()> {
+    /// Hands `sink` the statements for this write. It takes long, and does no I/O.
+    pub fn bulk(&self, basis: &Basis, mut sink: impl FnMut(Bulk) -> StoreResult<()>) -> StoreResult<()> {
         let mut send = |work: Work| sink(Bulk(work));
         for (index, record) in self.records.iter().enumerate() {
             let is_on_before = index == 0 && record.moves.is_empty();
-            record.bulk(|grant| !is_on_before || before.stores(grant), self.time, &mut send)?;
+            record.bulk(|grant| !is_on_before || basis.before.stores(grant), &basis.after, self.time, &mut send)?;
         }
+        Regrouping::of(self, basis).into_iter().try_for_each(|regrouping| send(Work::Regroup(regrouping)))?;
         let mut changes = self.changes();
         for part in 0..self.part_count() {
             send(Work::Log(part, packing::pack(&changes.by_ref().take(CHANGES_IN_A_PART).collect::<Vec<_>>())?))?;
@@ -86,11 +93,17 @@ impl Record {
     fn bulk(
         &self,
         may_be_stored: impl Fn(&Grant) -> bool,
+        after: &Graph,
         time: Time,
         send: &mut impl FnMut(Work) -> StoreResult<()>,
     ) -> StoreResult<()> {
-        let is_role = |change: &&Change| matches!(change, Change::WriteRole(_) | Change::DeleteRole { .. });
-        self.changes.iter().filter(is_role).try_for_each(|role| send(Work::Role(role.clone())))?;
+        for change in &self.changes {
+            match change {
+                Change::WriteRole(role) => send(Work::WriteRole(role.clone(), tenant_of(after, &role.scope)))?,
+                Change::DeleteRole { scope, name } => send(Work::DeleteRole(scope.clone(), name.clone()))?,
+                Change::Write(_) | Change::Delete(_) | Change::Policy { .. } => {}
+            }
+        }
         let mut moved = self.moved().map(|pair| pair.map(Grant::clone)).peekable();
         while moved.peek().is_some() {
             send(Work::Rename(moved.by_ref().take(ROWS).collect()))?;
@@ -106,7 +119,7 @@ impl Record {
             let new: Vec<_> =
                 rows.iter().filter_map(|it| if let Change::Write(new) = it { Some(new) } else { None }).collect();
             (!stored.is_empty()).then(|| send(Work::Delete(stored))).transpose()?;
-            (!new.is_empty()).then(|| send(Work::Insert(self.copy_data(&new, time)?))).transpose()?;
+            (!new.is_empty()).then(|| send(Work::Insert(self.copy_data(&new, after, time)?))).transpose()?;
         }
         drop(rows);
         side_records::in_parts(self).try_for_each(|records| send(Work::Restore(records)))?;
@@ -118,7 +131,7 @@ impl Record {
         self.ended.chunks(ROWS).try_for_each(|ended| send(Work::Endings(ended.to_vec(), self.position)))
     }
 
-    fn copy_data(&self, rows: &[&Relationship], time: Time) -> StoreResult<Vec<u8>> {
+    fn copy_data(&self, rows: &[&Relationship], after: &Graph, time: Time) -> StoreResult<Vec<u8>> {
         let stamp = |time: Time| time.micros().saturating_sub(crate::EPOCH).to_be_bytes();
         let mut data = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec();
         for Relationship { grant, terms } in rows {
@@ -126,14 +139,15 @@ impl Record {
             let (expiry, condition) = (terms.expires_at.map(stamp), terms.condition.as_ref().map(to_json).transpose()?);
             let granting = self.granting(grant, time);
             let granted_at = stamp(granting.at);
+            let tenant = tenant_of(after, &grant.resource);
             let texts =
-                [&resource, grant.relation.as_str(), &subject, &granting.by, &granting.caller, &granting.reason];
+                [&tenant, &resource, grant.relation.as_str(), &subject, &granting.by, &granting.caller, &granting.reason];
             let others = [
                 Some(granted_at.as_slice()),
                 expiry.as_ref().map(<[u8; 8]>::as_slice),
                 condition.as_deref().map(str::as_bytes),
             ];
-            data.extend(9_i16.to_be_bytes());
+            data.extend(10_i16.to_be_bytes());
             for field in texts.map(|text| Some(text.as_bytes())).into_iter().chain(others) {
                 data.extend(field.map_or(-1, |bytes| bytes.len() as i32).to_be_bytes());
                 data.extend_from_slice(field.unwrap_or_default());
@@ -145,7 +159,8 @@ impl Record {
 }
 
 async fn insert(connection: &mut PgConnection, data: Vec<u8>) -> sqlx::Result<()> {
-    let sql = "COPY rolegate.relationships (resource, relation, subject, granted_by, caller, reason, granted_at, expires_at, condition)
+    let sql = "COPY rolegate.relationships
+                   (tenant, resource, relation, subject, granted_by, caller, reason, granted_at, expires_at, condition)
                FROM STDIN (FORMAT binary)";
     let mut copy = connection.copy_in_raw(sql).await?;
     copy.send(data).await?;
@@ -157,12 +172,14 @@ impl Session {
     pub async fn write_bulk(&mut self, id: i64, Bulk(work): Bulk, time: Time) -> StoreResult<()> {
         let connection = &mut self.connection;
         match work {
-            Work::Role(change) => rows::definition(connection, &change, &Record::default(), time).await,
+            Work::WriteRole(role, tenant) => rows::write_role(connection, &role, &tenant).await,
+            Work::DeleteRole(scope, name) => rows::delete_role(connection, &scope, &name).await,
             Work::Rename(moved) => {
                 rows::rename(connection, &moved.iter().map(<[Grant; 2]>::each_ref).collect::<Vec<_>>()).await
             }
             Work::Delete(grants) => rows::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
             Work::Insert(data) => with_timeout(insert(connection, data)).await,
+            Work::Regroup(regrouping) => regrouping.store(connection).await,
             Work::Log(part, changes) => {
                 let query = sqlx::query("INSERT INTO rolegate.large_parts VALUES ($1, $2, $3)");
                 with_timeout(query.bind(id).bind(part).bind(changes).execute(connection)).await.map(drop)
@@ -185,13 +202,11 @@ impl Session {
         for change in batch.side_changes(false) {
             side::apply(connection, change, batch.time).await?;
         }
-        for record in &batch.records {
-            if let Some(policy) = &batch.policy {
-                for change in record.changes.iter().filter(|change| matches!(change, Change::Policy { .. })) {
-                    rows::definition(connection, change, record, batch.time).await?;
-                }
-                rls::refresh(connection, policy).await?;
+        if let Some(policy) = &batch.policy {
+            for record in &batch.records {
+                rows::write_policy(connection, record, batch.time).await?;
             }
+            rls::refresh(connection, policy).await?;
         }
         let sql = "WITH numbered AS (INSERT INTO rolegate.large_writes VALUES ($2, $1, clock_timestamp())),
                    logged AS (INSERT INTO rolegate.log (revision, part, id, previous_id, committed_at, changes, large_parts, footprints)

@@ -1,13 +1,16 @@
 //! Stores relationships, custom roles and policies. None of this needs a revision number.
 
 use hashbrown::HashMap;
-use rolegate_core::model::{Change, Grant, Terms, Time};
+use rolegate_core::graph::Graph;
+use rolegate_core::model::{Change, CustomRole, Grant, Object, Terms, Time};
 use sqlx::PgConnection;
 
 use super::record::Record;
+use crate::tenancy::tenant_of;
 use crate::{StoreResult, to_json, to_sql, with_timeout};
 
-pub(crate) async fn write(connection: &mut PgConnection, records: &[Record], time: Time) -> StoreResult<()> {
+/// `after` is the graph that the whole batch leaves.
+pub(crate) async fn write(connection: &mut PgConnection, records: &[Record], after: &Graph, time: Time) -> StoreResult<()> {
     // Of several changes to one relationship, only the last leaves a trace in its table.
     let mut last: HashMap<&Grant, Option<(&Terms, &Record)>> = HashMap::new();
     for record in records {
@@ -15,8 +18,9 @@ pub(crate) async fn write(connection: &mut PgConnection, records: &[Record], tim
             match change {
                 Change::Write(new) => drop(last.insert(&new.grant, Some((&new.terms, record)))),
                 Change::Delete(grant) => drop(last.insert(grant, None)),
+                Change::WriteRole(role) => write_role(connection, role, &tenant_of(after, &role.scope)).await?,
+                Change::DeleteRole { scope, name } => delete_role(connection, scope, name).await?,
                 Change::Policy { .. } => {}
-                role => definition(connection, role, record, time).await?,
             }
         }
     }
@@ -26,7 +30,7 @@ pub(crate) async fn write(connection: &mut PgConnection, records: &[Record], tim
     if !deletes.is_empty() {
         delete(connection, &deletes).await?;
     }
-    if writes.is_empty() { Ok(()) } else { upsert(connection, &writes, time).await }
+    if writes.is_empty() { Ok(()) } else { upsert(connection, &writes, after, time).await }
 }
 
 /// Gives rows new identities on the same resources. Each keeps its terms, and its record of who gave it.
@@ -39,7 +43,7 @@ pub(crate) async fn rename(connection: &mut PgConnection, moved: &[[&Grant; 2]])
                old AS (DELETE FROM rolegate.relationships WHERE ctid = ANY (ARRAY(SELECT row FROM found)) RETURNING ctid AS row, *)
                INSERT INTO rolegate.relationships
                SELECT DISTINCT ON (resource, to_relation, to_subject)
-                   resource, to_relation, to_subject, expires_at, condition, granted_by, caller, granted_at, reason
+                   resource, to_relation, to_subject, expires_at, condition, granted_by, caller, granted_at, reason, tenant
                FROM old JOIN found USING (row) ORDER BY resource, to_relation, to_subject, place DESC
                ON CONFLICT (resource, relation, subject) DO UPDATE SET
                    expires_at = excluded.expires_at, condition = excluded.condition, granted_by = excluded.granted_by,
@@ -72,17 +76,18 @@ pub(crate) async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> 
     with_timeout(query.execute(connection)).await.map(drop)
 }
 
-async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)], time: Time) -> StoreResult<()> {
+async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)], after: &Graph, time: Time) -> StoreResult<()> {
     // With its rows stored, a write waits for what follows, rather than give up its tenant's turn.
     let sql = "WITH stored AS (INSERT INTO rolegate.relationships
-                   (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at)
-               SELECT resource, relation, subject, expires_at, condition::json, granted_by, caller, reason, granted_at
+                   (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at, tenant)
+               SELECT resource, relation, subject, expires_at, condition::json, granted_by, caller, reason, granted_at, tenant
                FROM unnest($1::text[], $2::text[], $3::text[], $4::timestamptz[], $5::text[], $6::text[], $7::text[], $8::text[],
-                           $9::timestamptz[])
-                   AS new (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at)
+                           $9::timestamptz[], $10::text[])
+                   AS new (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at, tenant)
                ON CONFLICT (resource, relation, subject) DO UPDATE SET
                    expires_at = excluded.expires_at, condition = excluded.condition, granted_by = excluded.granted_by,
-                   caller = excluded.caller, reason = excluded.reason, granted_at = excluded.granted_at RETURNING 1)
+                   caller = excluded.caller, reason = excluded.reason, granted_at = excluded.granted_at,
+                   tenant = excluded.tenant RETURNING 1)
                SELECT set_config('lock_timeout', '15s', true) FROM (SELECT count(*) FROM stored) AS done";
     let conditions: Vec<Option<String>> = rows
         .iter()
@@ -98,40 +103,37 @@ async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)
         .bind(column(&grantings, |granting| granting.by.to_string()))
         .bind(column(&grantings, |granting| granting.caller.to_string()))
         .bind(column(&grantings, |granting| granting.reason.to_string()))
-        .bind(grantings.iter().map(|granting| to_sql(granting.at)).collect::<Vec<_>>());
+        .bind(grantings.iter().map(|granting| to_sql(granting.at)).collect::<Vec<_>>())
+        .bind(column(rows, |(grant, ..)| tenant_of(after, &grant.resource)));
     with_timeout(query.execute(connection)).await.map(drop)
 }
 
-/// Stores a change to a custom role or to the policy.
-pub(crate) async fn definition(
-    connection: &mut PgConnection,
-    change: &Change,
-    record: &Record,
-    time: Time,
-) -> StoreResult<()> {
-    let query = match change {
-        Change::WriteRole(role) => sqlx::query(
-            "INSERT INTO rolegate.custom_roles VALUES ($1, $2, $3, $4, $5) ON CONFLICT (scope, name) DO UPDATE SET
-                 resource_type = excluded.resource_type, description = excluded.description, permissions = excluded.permissions",
-        )
+pub(crate) async fn write_role(connection: &mut PgConnection, role: &CustomRole, tenant: &str) -> StoreResult<()> {
+    let sql = "INSERT INTO rolegate.custom_roles VALUES ($1, $2, $3, $4, $5, $6)
+               ON CONFLICT (scope, name) DO UPDATE SET (resource_type, description, permissions, tenant) = ($3, $4, $5, $6)";
+    let query = sqlx::query(sql)
         .bind(role.scope.to_string())
         .bind(role.name.as_str())
         .bind(role.resource_type.as_str())
         .bind(&role.description)
-        .bind(&role.permissions),
-        Change::DeleteRole { scope, name } => {
-            sqlx::query("DELETE FROM rolegate.custom_roles WHERE scope = $1 AND name = $2").bind(scope.to_string()).bind(name.as_str())
-        }
-        Change::Policy { version, source } => sqlx::query(
-            "WITH kept AS (INSERT INTO rolegate.policies VALUES ($1, $2::text::json, $3, $4, $5))
-             UPDATE rolegate.head SET policy_version = $1",
-        )
-        .bind(version)
-        .bind(to_json(source)?)
-        .bind(to_sql(time))
-        .bind(&record.caller)
-        .bind(&record.reason),
-        Change::Write(_) | Change::Delete(_) => return Ok(()),
-    };
+        .bind(&role.permissions)
+        .bind(tenant);
     with_timeout(query.execute(connection)).await.map(drop)
+}
+
+pub(crate) async fn delete_role(connection: &mut PgConnection, scope: &Object, name: &str) -> StoreResult<()> {
+    let query = sqlx::query("DELETE FROM rolegate.custom_roles WHERE scope = $1 AND name = $2");
+    with_timeout(query.bind(scope.to_string()).bind(name).execute(connection)).await.map(drop)
+}
+
+/// Stores the policy that `record` applies, if any. The head must be locked.
+pub(crate) async fn write_policy(connection: &mut PgConnection, record: &Record, time: Time) -> StoreResult<()> {
+    let sql = "WITH kept AS (INSERT INTO rolegate.policies VALUES ($1, $2::text::json, $3, $4, $5))
+               UPDATE rolegate.head SET policy_version = $1";
+    for change in &record.changes {
+        let Change::Policy { version, source } = change else { continue };
+        let query = sqlx::query(sql).bind(version).bind(to_json(source)?).bind(to_sql(time));
+        with_timeout(query.bind(&record.caller).bind(&record.reason).execute(&mut *connection)).await?;
+    }
+    Ok(())
 }

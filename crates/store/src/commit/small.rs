@@ -4,12 +4,14 @@ use std::sync::{Arc, LazyLock};
 
 use rolegate_core::model::{AuditEvent, Change, Footprint, Outcome, PolicySource, Revision, Time, limits};
 use rolegate_core::policy::Policy;
+use rolegate_core::rules::Basis;
 use sqlx::{Executor, PgConnection};
 
 use super::record::Record;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
 use crate::tables::{audit, side_records};
+use crate::tenancy::Regrouping;
 use crate::{CHANNEL, FORMAT, Session, StoreResult, rls, to_json, with_timeout};
 
 /// The writes of one transaction, refused ones too. It has no revision until the head is locked.
@@ -81,13 +83,16 @@ impl Session {
     }
 
     /// Writes the relationships, the custom roles and imported records, which need no revision number.
-    pub async fn write_rows(&mut self, batch: &Batch) -> StoreResult<()> {
+    pub async fn write_rows(&mut self, batch: &Batch, basis: &Basis) -> StoreResult<()> {
         for records in batch.records.chunk_by(|_, next| next.moves.is_empty()) {
             let moved: Vec<_> = records.iter().flat_map(Record::moved).collect();
             if !moved.is_empty() {
                 rows::rename(&mut self.connection, &moved).await?;
             }
-            rows::write(&mut self.connection, records, batch.time).await?;
+            rows::write(&mut self.connection, records, &basis.after, batch.time).await?;
+        }
+        for regrouping in Regrouping::of(batch, basis) {
+            regrouping.store(&mut self.connection).await?;
         }
         for record in &batch.records {
             for part in side_records::in_parts(record) {
@@ -158,9 +163,7 @@ pub(crate) async fn write_entry(
 ) -> StoreResult<()> {
     let stamp = Stamp::Batch { previous, revision };
     for record in &batch.records {
-        for change in record.changes.iter().filter(|change| matches!(change, Change::Policy { .. })) {
-            rows::definition(connection, change, record, batch.time).await?;
-        }
+        rows::write_policy(connection, record, batch.time).await?;
         for change in &record.side_changes {
             side::apply(connection, change, batch.time).await?;
         }

@@ -1,7 +1,6 @@
 //! Reads what replicas keep in memory: the whole store or some tenants, and then the log.
 
 pub mod export;
-pub mod hierarchy;
 pub mod listen;
 pub mod log;
 pub mod snapshot;

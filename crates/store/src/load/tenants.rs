@@ -1,4 +1,7 @@
 //! Reads some tenants at one revision, for a replica that does not hold them all.
+//!
+//! A lookup has its key in an array and asks for its index's order, so that no other index will do, whatever the planner
+//! believes about a table that has just grown.
 
 use std::sync::LazyLock;
 
@@ -9,17 +12,17 @@ use rolegate_core::policy::Policy;
 use smol_str::SmolStr;
 use sqlx::{AssertSqlSafe, Executor, FromRow, Row};
 
-use super::hierarchy::{Layout, exists, is_tenanted, subtree, tops};
 use super::snapshot::{AS_RELATIONSHIP, AS_ROLE, changes};
+use crate::tenancy::{IS_LINK, Layout};
 use crate::{Lease, Store, StoreError, StoreResult, limit, with_timeout};
 
 /// Names in one statement.
 const NAMES: usize = 4000;
 
-/// The resources on which `name`, or a set on it, is a subject. "$" follows "#".
+/// The tenants of the rows in which `name`, or a set on it, is a subject. "$" follows "#".
 const HELD: &str =
-    "(SELECT resource FROM rolegate.relationships WHERE subject = ANY (ARRAY[name]) ORDER BY subject OFFSET 0)
-     UNION ALL (SELECT resource FROM rolegate.relationships
+    "(SELECT tenant FROM rolegate.relationships WHERE subject = ANY (ARRAY[name]) ORDER BY subject OFFSET 0)
+     UNION ALL (SELECT tenant FROM rolegate.relationships
                 WHERE subject > name || '#' AND subject < name || '$' ORDER BY subject OFFSET 0)";
 
 /// A transaction that sees the store at `revision`.
@@ -47,6 +50,20 @@ impl Store {
             FromRow::from_row(rows.first().ok_or_else(|| StoreError::corrupt("it has no head"))?)?;
         Ok(Reading { lease, layout: Layout::of(policy), revision: Revision { number, id }, policy_version, last_large })
     }
+
+    /// The next few tenants, in the order of their names. One that changes meanwhile may be missed.
+    pub async fn tenants_after(&self, last: Option<&Object>, most: usize) -> StoreResult<Vec<Object>> {
+        let sql = "WITH RECURSIVE walk (name) AS (
+                       SELECT $1 COLLATE \"C\"
+                       UNION ALL
+                       SELECT (SELECT min(tenant) FROM rolegate.relationships WHERE tenant > name AND tenant <> '')
+                       FROM walk WHERE name IS NOT NULL)
+                   SELECT name FROM walk WHERE name > $1 LIMIT $2";
+        let query = sqlx::query_scalar(sql).bind(last.map(Object::to_string).unwrap_or_default()).bind(limit(most));
+        let mut lease = self.lease_for_pages().await?;
+        let names: Vec<String> = with_timeout(query.fetch_all(&mut *lease)).await?;
+        lease.finish(names).await?.iter().map(|name| Object::parse(name).map_err(StoreError::corrupt)).collect()
+    }
 }
 
 impl Reading {
@@ -73,8 +90,17 @@ impl Reading {
     /// The tenant of each of `names` that exists in one.
     pub async fn locate(&mut self, mut names: Vec<&Object>) -> StoreResult<HashMap<Object, Object>> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
-            let start = "SELECT name, name FROM unnest($4::text[]) AS name";
-            format!("{} SELECT name, top FROM tops WHERE top <> name OR {}", tops(start), exists("top"))
+            // With no link, a resource is a tenant itself, if it has a relationship or a child.
+            format!(
+                "SELECT name, tenant FROM unnest($4::text[]) AS name, LATERAL (
+                     (SELECT tenant FROM rolegate.relationships
+                      WHERE resource = ANY (ARRAY[name]) AND {IS_LINK} ORDER BY resource LIMIT 1)
+                     UNION ALL (SELECT name FROM rolegate.relationships
+                                WHERE resource = ANY (ARRAY[name]) ORDER BY resource LIMIT 1)
+                     UNION ALL (SELECT name FROM rolegate.relationships
+                                WHERE subject = ANY (ARRAY[name]) AND {IS_LINK} ORDER BY subject LIMIT 1)
+                     LIMIT 1) AS found"
+            )
         });
         names.retain(|name| self.layout.is_tenanted(name));
         Ok(self.pairs(&SQL, &names).await?.into_iter().collect())
@@ -98,11 +124,7 @@ impl Reading {
     /// For each of `names` that has any, the tenants in which it, or a set on it, is a subject.
     pub async fn mentions(&mut self, names: &[&Object]) -> StoreResult<HashMap<Object, Vec<Object>>> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
-            let start = format!(
-                "SELECT name, resource FROM unnest($4::text[]) AS name, LATERAL ({HELD}) AS held WHERE {}",
-                is_tenanted("resource")
-            );
-            format!("{} SELECT name, top, $3::text[] IS NULL FROM tops", tops(&start))
+            format!("SELECT DISTINCT name, tenant FROM unnest($4::text[]) AS name, LATERAL ({HELD}) AS held WHERE tenant <> ''")
         });
         let mut found: HashMap<Object, Vec<Object>> = HashMap::new();
         self.pairs(&SQL, names).await?.into_iter().for_each(|(name, top)| found.entry(name).or_default().push(top));
@@ -125,23 +147,14 @@ impl Reading {
 
     /// The first `most` custom roles and relationships of a tenant. Each role comes before those who hold it.
     /// The stream must be read to its end.
-    pub fn contents(
-        &mut self,
-        top: &Object,
-        policy: &Policy,
-        most: usize,
-    ) -> impl Stream<Item = StoreResult<Vec<Change>>> + use<'_> {
+    pub fn contents(&mut self, tenant: &Object, most: usize) -> impl Stream<Item = StoreResult<Vec<Change>>> + use<'_> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "{} SELECT own.*, $1::text[] IS NULL FROM subtree, LATERAL (
-                     (SELECT {AS_ROLE} FROM rolegate.custom_roles AS role
-                      WHERE scope = subtree.name AND split_part(subtree.name, ':', 1) = ANY ($5) OFFSET 0)
-                     UNION ALL (SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE resource = subtree.name OFFSET 0)) AS own
-                 LIMIT $6",
-                subtree("$4")
+                "SELECT {AS_ROLE} FROM rolegate.custom_roles AS role WHERE tenant = $1 AND tenant <> ''
+                 UNION ALL SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE tenant = $1 AND tenant <> ''
+                 LIMIT $2"
             )
         });
-        let scopes: Vec<String> = policy.scopes.iter().map(|scope| policy[*scope].name.to_string()).collect();
-        changes(self.layout.query(&SQL).bind(top.to_string()).bind(scopes).bind(limit(most)).fetch(&mut *self.lease))
+        changes(sqlx::query(SQL.as_str()).bind(tenant.to_string()).bind(limit(most)).fetch(&mut *self.lease))
     }
 }

@@ -106,7 +106,7 @@ impl StoredTenants {
                 error = self.replica.next_failure() => return Err(error),
             };
             if reading.policy_version == graph.policy_version() {
-                return Ok(Delivery { reading, policy: graph.shared_policy() });
+                return Ok(Delivery { reading });
             }
             reading.finish().await?;
             graph = self.replica.latest().await?.graph.clone();
@@ -122,7 +122,7 @@ impl StoredTenants {
     /// Goes through a large tenant, sending it on if there is a `sink`.
     async fn pass(&self, delivery: &mut Delivery, top: &Object, sink: Option<&Sender<LoadChunk>>) -> Result<u64> {
         let (mut scale, began, last_large) = (Scale::default(), Instant::now(), delivery.reading.last_large);
-        let mut chunks = pin!(delivery.reading.contents(top, &delivery.policy, usize::MAX));
+        let mut chunks = pin!(delivery.reading.contents(top, usize::MAX));
         while let Some(changes) = chunks.try_next().await? {
             changes.iter().for_each(|change| scale.add(change));
             match sink {
@@ -179,13 +179,12 @@ impl StoredTenants {
 
 struct Delivery {
     reading: Reading,
-    policy: Arc<Policy>,
 }
 
 impl Delivery {
     /// All of a tenant and its bytes, unless it is large.
     async fn small(&mut self, top: &Object) -> Result<Option<(Vec<Change>, u64)>> {
-        let changes: Vec<Change> = self.reading.contents(top, &self.policy, SMALL_ROWS + 1).try_concat().await?;
+        let changes: Vec<Change> = self.reading.contents(top, SMALL_ROWS + 1).try_concat().await?;
         let mut scale = Scale::default();
         changes.iter().for_each(|change| scale.add(change));
         Ok((changes.len() <= SMALL_ROWS).then(|| (changes, scale.bytes())))

@@ -8,7 +8,6 @@ use rolegate_core::graph::Graph;
 use rolegate_core::model::{Change, Gap, Gaps, Object, Result, Time, gaps};
 use rolegate_core::rules;
 use rolegate_core::rules::{Invites, Write};
-use rolegate_store::Cursor;
 
 use super::loaded::Purpose;
 use super::stored::StoredTenants;
@@ -48,18 +47,14 @@ impl Survey<'_> {
         look: Arc<impl Fn(&Graph) -> T + Send + Sync + 'static>,
         mut take: impl FnMut(T, &[Object]) -> ControlFlow<()>,
     ) -> Result<()> {
-        let (policy, mut cursor, mut tops) =
-            (self.tenants.replica.current()?.graph.shared_policy(), Cursor::default(), Vec::new());
         if with_shared && self.look(Vec::new(), &look).await?.is_some_and(|(done, ..)| take(done, &[]).is_break()) {
             return Ok(());
         }
+        let mut last = None;
         loop {
-            let more = self.tenants.store.tenants(&policy, &mut cursor).await?;
-            let is_last = more.map(|more| tops.extend(more)).is_none();
-            if !is_last && tops.len() < GROUP {
-                continue;
-            }
-            if self.some(std::mem::take(&mut tops), &look, &mut take).await?.is_break() || is_last {
+            let tenants = self.tenants.store.tenants_after(last.as_ref(), GROUP).await?;
+            last = tenants.last().cloned();
+            if last.is_none() || self.some(tenants, &look, &mut take).await?.is_break() {
                 return Ok(());
             }
         }

@@ -33,7 +33,7 @@ pub async fn run(
     mut reply: oneshot::Sender<Result<Receipt>>,
     _turn: Turn,
 ) {
-    let mut this = Long { context, write, claim: Claim::default(), hold: Hold::Tenants, needed, must_survey: false };
+    let mut this = Long { context, write, claim: Claim::default(), hold: Hold::Tenants, needed, must_survey: false, cuts_tenants_anew: false };
     let (mut may_recover, mut free_surveys) = (true, FREE_SURVEYS);
     let outcome = loop {
         // Up to the commit, dropping the attempt closes its connection and stops its thread.
@@ -76,6 +76,8 @@ struct Long {
     needed: NeededData,
     /// Whether it must look at every tenant, in a store of which memory holds only some.
     must_survey: bool,
+    /// Whether it is a policy under which rows get other tenants.
+    cuts_tenants_anew: bool,
 }
 
 /// A write as it was judged at `revision`, and the invitations that it was judged on.
@@ -98,9 +100,10 @@ struct Ready {
 }
 
 impl Long {
-    /// A change of policy needs no turn: it checks that what is written meanwhile fits too.
+    /// A change of policy needs no turn: it checks that what is written meanwhile fits too. But that must have the
+    /// same tenant under both.
     fn is_policy(&self) -> bool {
-        matches!(self.write.command, Command::ApplyPolicy { .. })
+        matches!(self.write.command, Command::ApplyPolicy { .. }) && !self.cuts_tenants_anew
     }
 
     fn hold(&self) -> Hold {
@@ -139,6 +142,7 @@ impl Long {
         if findings.is_some_and(|it| it.is_cut_short) && judged.0.needs_head() {
             return Err(Failure::Overtaken);
         }
+        self.cuts_tenants_anew = !judged.0.basis.before.policy().has_same_tenants(judged.0.basis.after.policy());
         let mut state = State { graph: judged.0.basis.after.clone(), revision };
         let mut large = None;
         if judged.0.needs_head() {
@@ -153,7 +157,7 @@ impl Long {
                 }
                 stored?;
             } else {
-                session.write_rows(&judged.0.batch).await?;
+                session.write_rows(&judged.0.batch, &judged.0.basis).await?;
             }
             self.overtake(&mut session, &judged.0, &mut state).await?;
         }
@@ -364,7 +368,7 @@ async fn store_bulk(session: &mut Session, judged: &Arc<Judged>, id: i64) -> Att
     let made = background::run(move || {
         let send =
             |bulk| sink.blocking_send(bulk).map_err(|_| StoreError::Unavailable("the write was given up".to_owned()));
-        judged.batch.bulk(&judged.basis.before, send)
+        judged.batch.bulk(&judged.basis, send)
     });
     while let Some(bulk) = session.while_alive(statements.recv()).await? {
         session.write_bulk(id, bulk, time).await?;

@@ -168,7 +168,7 @@ impl Small {
         let base = if early.is_some() { earlier } else { current };
         let ruled = self.rule(session, jobs, &base, locked, early).await?;
 
-        session.write_rows(&ruled.judged.batch).await?;
+        session.write_rows(&ruled.judged.batch, &ruled.judged.basis).await?;
         let (previous, entry) = self.number(session, jobs, &ruled, &base).await?;
         commit(session).await?;
 
