@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use rolegate_core::model::{
-    Change, Condition, Context, Error, Grant, InField, Mark, Origin, Relationship, Result, RowDetails, Subject, Terms,
-    TransferRow, Unstated, quoted,
+    Change, Condition, Context, Error, Grant, InField, Origin, Relationship, Restriction, Result, RowDetails, Subject,
+    Terms, TransferRow, Unstated, quoted,
 };
 use rolegate_service::wire::convert;
 
@@ -36,9 +36,9 @@ impl Fields {
         let Self { subject, role, resource, .. } = self;
         let expiry = self.expires_at.as_deref().unwrap_or_default();
         let condition = self.condition().field("condition")?;
-        if [Mark::SUSPENDED, Mark::SEATS].contains(&role.as_str()) {
+        if [Restriction::SUSPENDED, Restriction::SEATS].contains(&role.as_str()) {
             let grant = Grant::new(&convert::object(resource, "resource")?, role, convert::object(subject, "subject")?);
-            return match Mark::of(&grant) {
+            return match Restriction::of(&grant) {
                 None => Err(Error::invalid("is not a number of seats, such as *:25").in_field("subject")),
                 Some(_) if expiry.is_empty() && condition.is_none() => Ok(grant.permanent()),
                 Some(_) => Err(Error::invalid(format!("{role} takes no expiry and no condition")).in_field("role")),
@@ -89,11 +89,11 @@ impl Fields {
         if self.suspended.is_empty() || !yes_or_no(&self.suspended).ok_or_else(unclear)? {
             return Ok(None);
         }
-        let mark = Grant::new(&grant.resource, Mark::SUSPENDED, grant.subject.clone());
-        if Mark::of(&mark).is_none() {
+        let restriction = Grant::new(&grant.resource, Restriction::SUSPENDED, grant.subject.clone());
+        if Restriction::of(&restriction).is_none() {
             return Err(Error::invalid(format!("{} is not one person; suspend each by name", grant.subject)));
         }
-        Ok(Some(mark.permanent()))
+        Ok(Some(restriction.permanent()))
     }
 }
 
@@ -158,7 +158,7 @@ impl<'a, 'b> RowReader<'a, 'b> {
             self.unread.see("via", line, &fields.via);
         }
         let role = (!is_via_group).then_some(TransferRow::Change(Change::Write(relationship), details));
-        Ok([role, suspension.map(|mark| Change::Write(mark).into())])
+        Ok([role, suspension.map(|restriction| Change::Write(restriction).into())])
     }
 
     /// Returns notes on what was passed over. `noun` is what the format calls a column.

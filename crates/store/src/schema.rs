@@ -46,7 +46,9 @@ impl Session {
             migrator.create_schema("rolegate");
         }
         let stored = if has_schema { stored_version(&mut transaction).await? } else { 0 };
-        upgrade::step("changing the schema", migrator.run_direct(None, &mut *transaction, false)).await.map_err(explain)?;
+        upgrade::step("changing the schema", migrator.run_direct(None, &mut *transaction, false))
+            .await
+            .map_err(explain)?;
         upgrade::run(&mut transaction, stored).await?;
 
         let empty = Revision { number: 0, id: rand::random() };

@@ -118,7 +118,8 @@ impl Regrouping {
 
     pub async fn store(self, connection: &mut PgConnection) -> StoreResult<()> {
         let is_whole_store = self.roots.is_none();
-        let roots = if is_whole_store { all_tenants() } else { "SELECT * FROM unnest($4::text[], $5::text[])".to_owned() };
+        let roots =
+            if is_whole_store { all_tenants() } else { "SELECT * FROM unnest($4::text[], $5::text[])".to_owned() };
         let sql = format!(
             "{}, roles AS (UPDATE rolegate.custom_roles AS old SET tenant = placed.tenant FROM placed
                            WHERE scope = placed.name AND old.tenant <> placed.tenant)

@@ -1,6 +1,6 @@
 //! Each event of the audit log as a sentence, for its page and its download.
 
-use rolegate_core::model::{AuditEvent, Change, Grant, Mark, Object, Outcome, Reason, Subject};
+use rolegate_core::model::{AuditEvent, Change, Grant, Object, Outcome, Reason, Restriction, Subject};
 use rolegate_core::policy::Policy;
 use rolegate_service::service::visit::Names;
 
@@ -177,9 +177,9 @@ impl SentenceWriter<'_> {
         };
         let (who, place) = (self.subject(&grant.subject.to_string()), words::name(self.names, &grant.resource));
         let is = if terms.is_some() { "is now" } else { "is no longer" };
-        let fact = match Mark::of(grant) {
-            Some(Mark::Suspension { .. }) => format!("{who} {is} suspended in {place}"),
-            Some(Mark::Seats { seats, .. }) => {
+        let fact = match Restriction::of(grant) {
+            Some(Restriction::Suspension { .. }) => format!("{who} {is} suspended in {place}"),
+            Some(Restriction::SeatLimit { seats, .. }) => {
                 format!("{place} {is} limited to {}", words::count(seats as usize, "seat"))
             }
             None if grant.relation == "parent" => format!("{place} {is} in {who}"),

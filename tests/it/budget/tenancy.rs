@@ -29,7 +29,11 @@ fn policies() -> [(String, &'static str, &'static str); 4] {
         (POLICY.to_owned(), "org folder doc", "org folder doc"),
         (POLICY.replace("system: {", "system: {tenant: true, "), "system org folder doc", "org folder doc"),
         (POLICY.replace("    tenant: true\n", ""), "", ""),
-        (POLICY.replace("doc: {parent: [folder, org]", "doc: {links: {parent: [folder, org]}"), "org folder", "org folder"),
+        (
+            POLICY.replace("doc: {parent: [folder, org]", "doc: {links: {parent: [folder, org]}"),
+            "org folder",
+            "org folder",
+        ),
     ]
 }
 
@@ -119,5 +123,8 @@ async fn each_row_names_its_tenant_after_racing_writes_and_changes_of_policy() {
             regrouped += usize::from(next.is_none() && before.is_some_and(|before| before != tenant));
         }
     }
-    assert!(regrouped > 30 && policies_applied > 5, "{regrouped} got another tenant, under {policies_applied} policies");
+    assert!(
+        regrouped > 30 && policies_applied > 5,
+        "{regrouped} got another tenant, under {policies_applied} policies"
+    );
 }

@@ -70,7 +70,7 @@ pub struct Ending {
 }
 
 impl Ending {
-    /// What is stored, less the marks and the roles of those who are suspended.
+    /// What is stored, less the restrictions and the roles of those who are suspended.
     fn counting(&self) -> BTreeSet<String> {
         let counts = |grant: &&String| {
             let [subject, role, resource] = parts(grant);

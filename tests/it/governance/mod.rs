@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use rolegate_core::eval::{Evaluator, PageRequest, Way};
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Context, Mark, Object, Reason, Relationship, Subject, Time};
+use rolegate_core::model::{Context, Object, Reason, Relationship, Restriction, Subject, Time};
 use rolegate_core::policy::{Escalation, Policy, SlotKind, builtin};
 use rolegate_core::rules::{Actor, Command};
 use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica, Storage};
@@ -27,7 +27,7 @@ use crate::harness::{project, setting};
 /// The state as plain facts, for oracles that share no code with the rules.
 struct Facts {
     stored: Vec<Relationship>,
-    marks: Vec<Mark>,
+    restrictions: Vec<Restriction>,
     /// Each user's permissions and roles, by resource.
     access: BTreeMap<(String, Object), (BTreeSet<String>, BTreeSet<String>)>,
 }
@@ -44,7 +44,7 @@ impl Facts {
                 access.insert((user.to_owned(), resource.clone()), (owned(has.permissions), owned(has.roles)));
             }
         }
-        Self { stored, marks: graph.marks().all().collect(), access }
+        Self { stored, restrictions: graph.restrictions().all().collect(), access }
     }
 
     fn lineage(&self, resource: &Object) -> Vec<Object> {
@@ -64,8 +64,8 @@ impl Facts {
     }
 
     fn is_suspended(&self, user: &str, place: &Object) -> bool {
-        self.marks.iter().any(|mark| {
-            matches!(mark, Mark::Suspension { subject, resource }
+        self.restrictions.iter().any(|restriction| {
+            matches!(restriction, Restriction::Suspension { subject, resource }
                 if subject.to_string() == user && resource.as_ref().is_none_or(|it| self.lineage(place).contains(it)))
         })
     }
@@ -78,8 +78,8 @@ impl Facts {
     }
 
     fn assert_seats_hold(&self, before: &Self, now: Time) {
-        for mark in &self.marks {
-            let Mark::Seats { resource, seats } = mark else { continue };
+        for restriction in &self.restrictions {
+            let Restriction::SeatLimit { resource, seats } = restriction else { continue };
             let seated = |facts: &Self| -> BTreeSet<Subject> {
                 let here = facts.stored.iter().filter(|it| it.grant.resource == *resource);
                 here.filter(|it| it.grant.relation != "parent" && it.terms.expires_at.is_none_or(|end| end > now))
@@ -165,7 +165,9 @@ fn assert_no_escalation(eval: Evaluator<'_>, giver: &Object, before: &Facts, aft
 fn assert_no_write_while_suspended(actor: &Object, before: &Facts, after: &Facts) {
     let only_in = |one: &Facts, other: &Facts| -> Vec<Object> {
         let stored = one.stored.iter().filter(|it| !other.stored.contains(it)).map(|it| it.grant.resource.clone());
-        stored.chain(one.marks.iter().filter(|it| !other.marks.contains(it)).map(|it| it.grant().resource)).collect()
+        stored
+            .chain(one.restrictions.iter().filter(|it| !other.restrictions.contains(it)).map(|it| it.grant().resource))
+            .collect()
     };
     for place in [only_in(before, after), only_in(after, before)].concat() {
         assert!(!before.is_suspended(&actor.to_string(), &place), "{actor} changed {place} while suspended");

@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rolegate_core::graph::Graph;
 use rolegate_core::model::{
-    Condition, CustomRole, Expiry, Grant, InviteKey, Mark, Object, Relationship, Subject, Time, TokenHash,
+    Condition, CustomRole, Expiry, Grant, InviteKey, Object, Relationship, Restriction, Subject, Time, TokenHash,
 };
 use rolegate_core::policy::Policy;
 use rolegate_core::rules;
@@ -118,11 +118,11 @@ impl<'a> Generator<'a> {
 
     /// Suspends somebody, or more often ends a suspension, so that most people are at work.
     fn suspension(&mut self, graph: &Graph, place: &Object) -> Command {
-        let is_ours = |it: &Mark| it.grant().resource.id.starts_with(self.prefix);
-        let marks: Vec<Mark> = graph.marks().all().filter(is_ours).collect();
-        match marks.choose(&mut self.rng).cloned().filter(|_| self.rng.random_bool(0.6)) {
-            Some(Mark::Suspension { subject, resource }) => Command::ReinstateMember { subject, resource },
-            Some(Mark::Seats { resource, .. }) => Command::SetSeats { resource, seats: 0 },
+        let is_ours = |it: &Restriction| it.grant().resource.id.starts_with(self.prefix);
+        let restrictions: Vec<Restriction> = graph.restrictions().all().filter(is_ours).collect();
+        match restrictions.choose(&mut self.rng).cloned().filter(|_| self.rng.random_bool(0.6)) {
+            Some(Restriction::Suspension { subject, resource }) => Command::ReinstateMember { subject, resource },
+            Some(Restriction::SeatLimit { resource, .. }) => Command::SetSeats { resource, seats: 0 },
             None if self.rng.random_bool(0.3) => {
                 Command::SetSeats { resource: place.clone(), seats: self.rng.random_range(1..4) }
             }

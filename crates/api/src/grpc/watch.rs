@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use futures_util::stream::BoxStream;
 use prost::Message;
 use rolegate_client::v1;
-use rolegate_core::model::{Error, InField, Mark, Reason, Result, Revision};
+use rolegate_core::model::{Error, InField, Reason, Restriction, Result, Revision};
 use rolegate_service::service::{Feed, Interest, Piece, PieceKind, Service};
 use rolegate_service::wire::encode;
 use tokio::sync::mpsc::error::SendTimeoutError;
@@ -102,8 +102,8 @@ impl Consumer {
     }
 
     async fn send(&self, Piece { changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
-        let mut changes =
-            changes.filter(|it| self.reader.wants_seats || it.grant().is_none_or(|it| it.relation != Mark::SEATS));
+        let mut changes = changes
+            .filter(|it| self.reader.wants_seats || it.grant().is_none_or(|it| it.relation != Restriction::SEATS));
         let mut next = changes.next();
         loop {
             let (mut part, mut bytes) = (Vec::new(), 0);

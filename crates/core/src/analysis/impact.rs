@@ -233,7 +233,7 @@ impl Comparison<'_> {
         let graph = self.before.graph;
         let ty = graph.type_of(node);
         let resource = graph.object(node);
-        let mut named: BTreeSet<Object> = graph.marks().suspended_on(resource.clone()).cloned().collect();
+        let mut named: BTreeSet<Object> = graph.restrictions().suspended_on(resource.clone()).cloned().collect();
         let is_estranged = [self.before, self.after].map(|eval| {
             eval.graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_record)
                 && eval.is_estranged(eval.graph.find(resource.view()))

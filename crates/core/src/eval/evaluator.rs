@@ -77,7 +77,7 @@ impl<'a> Evaluator<'a> {
     fn unplaced(&self, subject: SubjectRef<'_>) -> Result<Asker> {
         let ty = self.policy().type_named(subject.object.ty).field("subject")?;
         let set = subject.set.map(|name| ty.slot_named(name, "role")).transpose().field("subject")?;
-        let suspensions = self.graph.marks().suspensions(subject.object).filter(|_| set.is_none());
+        let suspensions = self.graph.restrictions().suspensions(subject.object).filter(|_| set.is_none());
         Ok(Asker { set, suspensions, ..Asker::named(ty.id, NodeId::UNKNOWN) })
     }
 

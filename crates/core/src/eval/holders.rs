@@ -43,7 +43,7 @@ impl Evaluator<'_> {
     /// Those who hold any of `roles` on `node`, or would if reinstated or in some context. Its ancestors
     /// are looked into, but groups and other resources only if `may_open` holds for them.
     pub fn holders(&self, node: NodeId, roles: &[RelationId], may_open: impl Fn(NodeId) -> bool) -> Holders {
-        let (graph, nothing, policy) = (self.graph.unmarked(), Context::new(), self.policy());
+        let (graph, nothing, policy) = (self.graph.unrestricted(), Context::new(), self.policy());
         let eval = Evaluator::new(&graph, self.now, &nothing);
         let (mut direct, mut groups) = (IndexSet::new(), HashMap::new());
         let mut found: IndexMap<((NodeId, Edge), Option<NodeId>), Inherited> = IndexMap::new();

@@ -10,7 +10,7 @@ use super::solver::{Op, Solver, TRUE};
 use super::ways::{Way, Ways};
 use super::{Asker, Evaluator, Goal, Page, PageRequest};
 use crate::graph::{Id, NodeId, Suspensions};
-use crate::model::{InField, Mark, ObjectRef, Result, WILDCARD};
+use crate::model::{InField, ObjectRef, Restriction, Result, WILDCARD};
 use crate::policy::{KindId, Policy, RelationId, SlotId, Subjects, Term, TypeId};
 
 /// Which subjects to list: `user`, or `group#member`.
@@ -63,9 +63,9 @@ impl Evaluator<'_> {
             |subject: NodeId| if subject == NodeId::UNKNOWN { Id::of(resource.id) } else { self.graph.id(subject) };
         let set = filter.set.map(|set| format!("#{}", self.policy()[set].name)).unwrap_or_default();
         let name = |id: &str| [&self.policy()[filter.ty].name, ":", id, &set].concat();
-        let marks = self.graph.marks();
-        let suspensions = |id: &str| marks.suspensions(ObjectRef { ty: &self.policy()[filter.ty].name, id });
-        let may_be_suspended = marks.has_suspensions() && filter.set.is_none();
+        let restrictions = self.graph.restrictions();
+        let suspensions = |id: &str| restrictions.suspensions(ObjectRef { ty: &self.policy()[filter.ty].name, id });
+        let may_be_suspended = restrictions.has_suspensions() && filter.set.is_none();
         // One whom the graph has only as suspended has no node, and so goes by its suspensions alone.
         let candidate = |subject: NodeId, sure: bool| {
             (id(subject), (subject, may_be_suspended.then(|| id(subject).with_text(suspensions)).flatten(), sure))
@@ -114,10 +114,10 @@ impl Evaluator<'_> {
 
     /// The ids of type `ty` whose suspensions may bear on `node`.
     fn suspended_around(&self, node: NodeId, ty: TypeId) -> BTreeSet<&str> {
-        let (graph, marks) = (self.graph, self.graph.marks());
-        let places = graph.lineage(node).map(|above| graph.object(above)).chain([Mark::everywhere()]);
-        let elsewhere = graph.has_bridges().then(|| marks.all_suspended()).into_iter().flatten();
-        let subjects = places.flat_map(|place| marks.suspended_on(place)).chain(elsewhere);
+        let (graph, restrictions) = (self.graph, self.graph.restrictions());
+        let places = graph.lineage(node).map(|above| graph.object(above)).chain([Restriction::everywhere()]);
+        let elsewhere = graph.has_bridges().then(|| restrictions.all_suspended()).into_iter().flatten();
+        let subjects = places.flat_map(|place| restrictions.suspended_on(place)).chain(elsewhere);
         subjects.filter(|it| it.ty == self.policy()[ty].name).map(|it| it.id.as_str()).collect()
     }
 

@@ -18,7 +18,7 @@ pub(super) enum SuspensionEffect {
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn suspension_effect(&self, asker: Asker, node: NodeId) -> SuspensionEffect {
-        self.graph.need_marks(node);
+        self.graph.need_restrictions(node);
         match asker.suspensions {
             None => SuspensionEffect::None,
             Some(suspensions) if self.graph.is_covered(suspensions, node) => SuspensionEffect::Total,

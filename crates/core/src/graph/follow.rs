@@ -116,8 +116,8 @@ impl Graph {
                 Change::WriteRole(new) => role(&new.scope, &new.name),
                 Change::DeleteRole { scope, name } => role(scope, name),
                 other => other.grant().and_then(|grant| {
-                    if grant.is_mark() {
-                        return graph.stores(grant).then_some(weight::MARK);
+                    if grant.is_restriction() {
+                        return graph.stores(grant).then_some(weight::RESTRICTION);
                     }
                     let (resource, edge) = graph.locate(grant)?;
                     Some(weight::of_relationship(grant.subject.set.is_some(), graph.terms(resource, edge)))

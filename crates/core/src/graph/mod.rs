@@ -18,12 +18,12 @@ mod hierarchy;
 mod homes;
 mod id;
 mod load;
-mod marks;
 mod nodes;
 mod order;
 mod partial;
 mod read;
 mod resolve;
+mod restrictions;
 mod roles;
 mod shares;
 mod terms;
@@ -39,14 +39,15 @@ pub use self::follow::is_placing;
 pub use self::homes::Home;
 pub use self::id::Id;
 pub use self::load::Loader;
-pub use self::marks::{Marks, Suspensions};
 use self::nodes::Nodes;
+pub use self::restrictions::{Restrictions, Suspensions};
 pub use self::roles::{CustomRoles, DefinedRole};
 use self::shares::Shares;
 use self::terms::TermsTable;
 pub use self::weight::Scale;
 use crate::model::{
-    Change, CustomRole, Error, Grant, Mark, Object, Relationship, Result, Subject, TenantKey, Terms, Time, effort,
+    Change, CustomRole, Error, Grant, Object, Relationship, Restriction, Result, Subject, TenantKey, Terms, Time,
+    effort,
 };
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
@@ -57,7 +58,7 @@ pub struct Graph {
     nodes: Nodes,
     terms: TermsTable,
     roles: CustomRoles,
-    marks: Marks,
+    restrictions: Restrictions,
     shares: Shares,
     /// What the shared part's sets and links may lead to inside tenants, and how many do.
     bridged: imbl::OrdMap<NodeId, u32>,
@@ -107,7 +108,7 @@ impl Graph {
             nodes: Nodes::default(),
             terms: TermsTable::default(),
             roles: CustomRoles::default(),
-            marks: Marks::default(),
+            restrictions: Restrictions::default(),
             shares: Shares::default(),
             bridged: imbl::OrdMap::new(),
             len: 0,
@@ -220,8 +221,8 @@ impl Graph {
     pub fn dump(&self) -> impl Iterator<Item = Change> {
         let policy = Change::Policy { version: self.policy_version, source: Box::new(self.policy.source.clone()) };
         let roles = self.roles.all().map(|role| Change::WriteRole(Box::new(role.definition.clone())));
-        let marks = self.marks.all().map(|mark| mark.grant().permanent());
-        std::iter::once(policy).chain(roles).chain(self.relationships().chain(marks).map(Change::Write))
+        let restrictions = self.restrictions.all().map(|restriction| restriction.grant().permanent());
+        std::iter::once(policy).chain(roles).chain(self.relationships().chain(restrictions).map(Change::Write))
     }
 
     /// The stored relationship with this identity, as its resource and edge.
@@ -235,7 +236,8 @@ impl Graph {
 
     /// Whether the store has a row with this identity.
     pub fn stores(&self, grant: &Grant) -> bool {
-        Mark::of(grant).map_or_else(|| self.locate(grant).is_some(), |mark| self.marks.has(&mark))
+        Restriction::of(grant)
+            .map_or_else(|| self.locate(grant).is_some(), |restriction| self.restrictions.has(&restriction))
     }
 
     pub fn locate_subject(&self, subject: &Subject) -> Option<(KindId, NodeId)> {
@@ -254,7 +256,7 @@ impl Graph {
     /// Whether exactly this relationship, or this definition of a custom role, is here already.
     pub fn has(&self, change: &Change) -> bool {
         match change {
-            Change::Write(new) if new.grant.is_mark() => self.stores(&new.grant),
+            Change::Write(new) if new.grant.is_restriction() => self.stores(&new.grant),
             Change::Write(new) => self.locate(&new.grant).is_some_and(|(resource, edge)| {
                 self.terms(resource, edge).map_or(new.terms.is_permanent(), |terms| *terms == new.terms)
             }),
@@ -311,8 +313,8 @@ impl Graph {
 
     pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
         self.need_rows(&grant.resource);
-        if let Some(mark) = Mark::of(grant) {
-            self.marks.insert(&mark);
+        if let Some(restriction) = Restriction::of(grant) {
+            self.restrictions.insert(&restriction);
             return Ok(());
         }
         if self.partial.is_some() && grant.relation == "parent" {
@@ -326,9 +328,9 @@ impl Graph {
 
     /// Returns whether there was such a relationship.
     pub fn delete(&mut self, grant: &Grant) -> bool {
-        if let Some(mark) = Mark::of(grant) {
+        if let Some(restriction) = Restriction::of(grant) {
             self.need_rows(&grant.resource);
-            return self.marks.remove(&mark);
+            return self.restrictions.remove(&restriction);
         }
         let Some((resource, edge)) = self.locate(grant) else { return false };
         self.set(resource, edge, None);

@@ -155,7 +155,7 @@ impl Graph {
         self.focus = Some(focus.iter().copied().chain(nodes).collect::<indexmap::IndexSet<_>>().into_iter().collect());
     }
 
-    /// Takes out the relationships, the marks and the custom roles of `top` and of all beneath it, much faster than one by one.
+    /// Takes out the relationships, the restrictions and the custom roles of `top` and of all beneath it, much faster than one by one.
     ///
     /// Readers still have the graph as it was, so a write to a node copies its chunk. Only nodes that stay are written:
     /// otherwise a large tenant would be in memory twice as it left.
@@ -164,10 +164,14 @@ impl Graph {
         inside.sort_unstable();
         let is_inside = |edge: &Edge| inside.binary_search(&edge.node()).is_ok();
         let (mut outside, mut unused) = (Vec::new(), Vec::new());
-        let marked: Vec<bool> = self.policy.types.iter().map(|ty| self.marks.are_on_type(&ty.name)).collect();
+        let restricted: Vec<bool> =
+            self.policy.types.iter().map(|ty| self.restrictions.are_on_type(&ty.name)).collect();
         for node in inside.iter().copied() {
-            if marked[self.ty(node).index()] {
-                self.marks.on(&self.object(node)).iter().for_each(|mark| _ = self.marks.remove(mark));
+            if restricted[self.ty(node).index()] {
+                self.restrictions
+                    .on(&self.object(node))
+                    .iter()
+                    .for_each(|restriction| _ = self.restrictions.remove(restriction));
             }
             let parent = self.parent(node);
             for edge in self.subjects(node).to_vec() {

@@ -11,7 +11,7 @@ pub(super) const NAME: u64 = 72;
 /// An entry in the list of what is in memory, and one in the cache that decides what stays.
 pub(super) const ENTRY: u64 = 320;
 
-pub(super) const MARK: u64 = 512;
+pub(super) const RESTRICTION: u64 = 512;
 
 pub(super) fn of_relationship(is_to_a_set: bool, terms: Option<&Terms>) -> u64 {
     fn of_value(value: &serde_json::Value) -> u64 {
@@ -53,7 +53,7 @@ impl Scale {
 
     pub fn add(&mut self, change: &Change) {
         match change {
-            Change::Write(new) if new.grant.is_mark() => self.rows += MARK,
+            Change::Write(new) if new.grant.is_restriction() => self.rows += RESTRICTION,
             Change::Write(new) => {
                 self.add_relationship(new.grant.resource.view(), new.grant.subject.view(), &new.terms)
             }

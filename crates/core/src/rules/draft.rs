@@ -9,7 +9,7 @@ use super::write::import_rows::Imported;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
 use crate::model::{
-    Change, DeletedTenant, Error, Grant, Invite, Mark, Object, Reason, Relationship, Result, SideChange, Terms,
+    Change, DeletedTenant, Error, Grant, Invite, Object, Reason, Relationship, Restriction, Result, SideChange, Terms,
 };
 
 /// What an accepted write does.
@@ -219,9 +219,9 @@ impl<'a> Draft<'a> {
         let ended: Vec<Object> = named.into_iter().filter(has_ended).cloned().collect();
         let roles: Vec<_> =
             ended.iter().flat_map(|scope| after.roles().in_scope(scope)).map(|role| role.definition.clone()).collect();
-        let marks: Vec<Mark> = ended.iter().flat_map(|place| after.marks().on(place)).collect();
+        let restrictions: Vec<Restriction> = ended.iter().flat_map(|place| after.restrictions().on(place)).collect();
         let tenants: Vec<DeletedTenant> = ended.iter().filter_map(|it| deleted_tenant(before, it)).collect();
-        marks.iter().for_each(|mark| self.delete(mark.grant()));
+        restrictions.iter().for_each(|restriction| self.delete(restriction.grant()));
         for role in roles {
             self.apply(Change::DeleteRole { scope: role.scope, name: role.name })?;
         }
@@ -249,5 +249,9 @@ fn deleted_tenant(graph: &Graph, resource: &Object) -> Option<DeletedTenant> {
     let kept = ty.roles.iter().filter(|role| policy.is_kept(**role)).flat_map(|role| graph.subjects(node).of(*role));
     let named = kept.filter(|edge| !edge.has_terms() && policy[edge.kind()].set.is_none());
     let owners = named.map(|edge| graph.object(edge.node())).filter(|owner| !graph.is_suspended(owner.view(), node));
-    Some(DeletedTenant { resource: resource.clone(), owners: owners.collect(), seats: graph.marks().seats(resource) })
+    Some(DeletedTenant {
+        resource: resource.clone(),
+        owners: owners.collect(),
+        seats: graph.restrictions().seats(resource),
+    })
 }

@@ -198,7 +198,7 @@ impl Storage for MemoryStorage {
                 && fits(filter.resource_type.as_ref(), &member.relationship.grant.resource.ty)
                 && fits(filter.relation.as_ref(), relation)
                 && fits(filter.subject.as_ref(), subject)
-                && !member.relationship.grant.is_mark()
+                && !member.relationship.grant.is_restriction()
                 && filter.after.as_ref().is_none_or(|after| *key > after)
         };
         Ok(self
@@ -219,7 +219,7 @@ impl Storage for MemoryStorage {
                 && selection
                     .roles
                     .as_ref()
-                    .map_or(!grant.is_mark() && !selection.links.contains(&role), |it| it.contains(&role))
+                    .map_or(!grant.is_restriction() && !selection.links.contains(&role), |it| it.contains(&role))
                 && selection.subject.as_ref().is_none_or(|subject| *subject == grant.subject)
                 && !member.relationship.terms.has_expired(selection.now)
         };

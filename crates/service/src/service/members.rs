@@ -109,7 +109,7 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
         after,
         now: eval.now,
     };
-    let seats = graph.marks().seats(resource).map(|seats| (seats, graph.seats_taken(node, eval.now)));
+    let seats = graph.restrictions().seats(resource).map(|seats| (seats, graph.seats_taken(node, eval.now)));
     let total = if query.is_by_label() { 0 } else { counts.iter().map(|(_, count)| count).sum() };
     let edges = counts.iter().filter(|_| query.is_by_label()).flat_map(|(role, _)| graph.subjects(node).of(*role));
     let own = edges.map(|edge| Inherited::direct(graph, node, edge));

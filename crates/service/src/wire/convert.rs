@@ -9,9 +9,9 @@ use prost_types::{Struct, Timestamp};
 use rolegate_client::v1;
 use rolegate_core::model::label::check_line;
 use rolegate_core::model::{
-    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Label, Mark, Object,
-    PolicySource, Relationship, Result, Revision, Subject, TenantKey, Terms, Time, check_name, check_text, limits,
-    numbers, quoted,
+    Change, Condition, Consistency, Context, CustomRole, Error, Expiry, Footprint, Grant, InField, Label, Object,
+    PolicySource, Relationship, Restriction, Result, Revision, Subject, TenantKey, Terms, Time, check_name, check_text,
+    limits, numbers, quoted,
 };
 use serde_json::Value;
 use smol_str::SmolStr;
@@ -278,15 +278,15 @@ pub fn policy_source(given: v1::PolicySource) -> Result<PolicySource> {
 
 pub fn change(given: v1::Change) -> Result<Change> {
     use v1::change::Kind;
-    let marking = |mark: Mark, lifted| {
-        if lifted { Change::Delete(mark.grant()) } else { Change::Write(mark.grant().permanent()) }
+    let marking = |restriction: Restriction, lifted| {
+        if lifted { Change::Delete(restriction.grant()) } else { Change::Write(restriction.grant().permanent()) }
     };
     if let Some(given) = given.suspension {
         let (subject, resource) = (object(&given.subject, "subject")?, optional(&given.resource, "resource", object)?);
-        return Ok(marking(Mark::Suspension { subject, resource }, given.lifted));
+        return Ok(marking(Restriction::Suspension { subject, resource }, given.lifted));
     }
     if let Some(v1::SeatLimit { resource, seats: seats @ 1.., lifted }) = given.seat_limit {
-        return Ok(marking(Mark::Seats { resource: object(&resource, "resource")?, seats }, lifted));
+        return Ok(marking(Restriction::SeatLimit { resource: object(&resource, "resource")?, seats }, lifted));
     }
     Ok(match given.kind.ok_or_else(|| Error::invalid("is empty"))? {
         Kind::Write(new) => Change::Write(relationship(new)?),

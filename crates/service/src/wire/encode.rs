@@ -1,7 +1,9 @@
 //! The model's values as protobuf messages.
 
 use rolegate_client::v1;
-use rolegate_core::model::{Change, Condition, Footprint, Mark, PolicySource, Relationship, RowDetails, TransferRow};
+use rolegate_core::model::{
+    Change, Condition, Footprint, PolicySource, Relationship, Restriction, RowDetails, TransferRow,
+};
 
 use super::convert::{timestamp, to_struct};
 
@@ -28,8 +30,8 @@ pub fn policy_source(source: &PolicySource) -> v1::PolicySource {
 
 pub fn change(change: &Change) -> v1::Change {
     use v1::change::Kind;
-    if let Some(found) = change.grant().and_then(Mark::of) {
-        return mark(found, matches!(change, Change::Delete(_)));
+    if let Some(found) = change.grant().and_then(Restriction::of) {
+        return restriction(found, matches!(change, Change::Delete(_)));
     }
     let kind = match change {
         Change::Write(new) => Kind::Write(relationship(new)),
@@ -50,14 +52,14 @@ pub fn change(change: &Change) -> v1::Change {
     v1::Change { kind: Some(kind), policy_version, ..Default::default() }
 }
 
-fn mark(mark: Mark, lifted: bool) -> v1::Change {
-    match mark {
-        Mark::Suspension { subject, resource } => {
+fn restriction(restriction: Restriction, lifted: bool) -> v1::Change {
+    match restriction {
+        Restriction::Suspension { subject, resource } => {
             let resource = resource.map(Into::into).unwrap_or_default();
             let suspension = v1::Suspension { subject: subject.into(), resource, lifted };
             v1::Change { suspension: Some(suspension), ..Default::default() }
         }
-        Mark::Seats { resource, seats } => {
+        Restriction::SeatLimit { resource, seats } => {
             let limit = v1::SeatLimit { resource: resource.into(), seats, lifted };
             v1::Change { seat_limit: Some(limit), ..Default::default() }
         }

@@ -2,7 +2,9 @@
 //! random id. The lock is then held only to give that id a number.
 
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Change, CustomRole, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits};
+use rolegate_core::model::{
+    Change, CustomRole, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits,
+};
 use rolegate_core::rules::Basis;
 use smol_str::SmolStr;
 use sqlx::PgConnection;
@@ -140,8 +142,15 @@ impl Record {
             let granting = self.granting(grant, time);
             let granted_at = stamp(granting.at);
             let tenant = tenant_of(after, &grant.resource);
-            let texts =
-                [&tenant, &resource, grant.relation.as_str(), &subject, &granting.by, &granting.caller, &granting.reason];
+            let texts = [
+                &tenant,
+                &resource,
+                grant.relation.as_str(),
+                &subject,
+                &granting.by,
+                &granting.caller,
+                &granting.reason,
+            ];
             let others = [
                 Some(granted_at.as_slice()),
                 expiry.as_ref().map(<[u8; 8]>::as_slice),

@@ -10,7 +10,12 @@ use crate::tenancy::tenant_of;
 use crate::{StoreResult, to_json, to_sql, with_timeout};
 
 /// `after` is the graph that the whole batch leaves.
-pub(crate) async fn write(connection: &mut PgConnection, records: &[Record], after: &Graph, time: Time) -> StoreResult<()> {
+pub(crate) async fn write(
+    connection: &mut PgConnection,
+    records: &[Record],
+    after: &Graph,
+    time: Time,
+) -> StoreResult<()> {
     // Of several changes to one relationship, only the last leaves a trace in its table.
     let mut last: HashMap<&Grant, Option<(&Terms, &Record)>> = HashMap::new();
     for record in records {
@@ -76,7 +81,12 @@ pub(crate) async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> 
     with_timeout(query.execute(connection)).await.map(drop)
 }
 
-async fn upsert(connection: &mut PgConnection, rows: &[(&Grant, &Terms, &Record)], after: &Graph, time: Time) -> StoreResult<()> {
+async fn upsert(
+    connection: &mut PgConnection,
+    rows: &[(&Grant, &Terms, &Record)],
+    after: &Graph,
+    time: Time,
+) -> StoreResult<()> {
     // With its rows stored, a write waits for what follows, rather than give up its tenant's turn.
     let sql = "WITH stored AS (INSERT INTO rolegate.relationships
                    (resource, relation, subject, expires_at, condition, granted_by, caller, reason, granted_at, tenant)

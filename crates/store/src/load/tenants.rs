@@ -124,7 +124,9 @@ impl Reading {
     /// For each of `names` that has any, the tenants in which it, or a set on it, is a subject.
     pub async fn mentions(&mut self, names: &[&Object]) -> StoreResult<HashMap<Object, Vec<Object>>> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
-            format!("SELECT DISTINCT name, tenant FROM unnest($4::text[]) AS name, LATERAL ({HELD}) AS held WHERE tenant <> ''")
+            format!(
+                "SELECT DISTINCT name, tenant FROM unnest($4::text[]) AS name, LATERAL ({HELD}) AS held WHERE tenant <> ''"
+            )
         });
         let mut found: HashMap<Object, Vec<Object>> = HashMap::new();
         self.pairs(&SQL, names).await?.into_iter().for_each(|(name, top)| found.entry(name).or_default().push(top));

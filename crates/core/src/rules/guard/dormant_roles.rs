@@ -33,7 +33,7 @@ pub fn check(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<()> {
     if receivers.is_empty() {
         return Ok(());
     }
-    let graphs = [without_replaced_conditions(draft), draft.graph().unmarked()];
+    let graphs = [without_replaced_conditions(draft), draft.graph().unrestricted()];
     let mut reach = Reach::new(guard);
     for receiver in &receivers {
         check_held(guard, &mut reach, &graphs, receiver)?;
@@ -91,7 +91,7 @@ fn without_replaced_conditions(draft: &Draft<'_>) -> Graph {
     let condition = |graph: &Graph, grant: &Grant| {
         graph.locate(grant).and_then(|(node, edge)| graph.terms(node, edge)?.condition.clone())
     };
-    let mut graph = draft.before.graph.unmarked();
+    let mut graph = draft.before.graph.unrestricted();
     for grant in draft.effect.changes.iter().filter_map(Change::grant) {
         if condition(&graph, grant).is_some_and(|old| Some(old) != condition(draft.graph(), grant)) {
             graph.delete(grant);

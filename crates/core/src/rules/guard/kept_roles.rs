@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::authority::Guard;
 use crate::eval::{Assumption, Evaluator, Future};
 use crate::graph::{Graph, NodeId};
-use crate::model::{Change, Error, Grant, Mark, Object, Reason, Result, Terms};
+use crate::model::{Change, Error, Grant, Object, Reason, Restriction, Result, Terms};
 use crate::policy::{Feed, RelationId};
 use crate::rules::draft::Draft;
 
@@ -59,9 +59,9 @@ fn terms_if_kept(graph: &Graph, grant: &Grant) -> Option<Terms> {
 fn is_at_stake(draft: &Draft<'_>, change: &Change) -> bool {
     let before = draft.before.graph;
     let Some(grant) = change.grant() else { return false };
-    match Mark::of(grant) {
+    match Restriction::of(grant) {
         None => terms_if_kept(before, grant) != terms_if_kept(draft.graph(), grant),
-        Some(Mark::Suspension { subject, resource: Some(tenant) }) if !draft.deleted.contains(&tenant) => {
+        Some(Restriction::Suspension { subject, resource: Some(tenant) }) if !draft.deleted.contains(&tenant) => {
             let mut held = before.held_within(&subject.into(), before.find(tenant.view())).into_iter();
             held.any(|(node, edge)| before.is_lasting(node, edge) && is_conferred(before, node, edge.relation()))
         }

@@ -51,7 +51,7 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     let is_removal = matches!(write.command, Command::RemoveMember { .. });
     let has_lapsed = |invite: &Invite| {
         let may_send =
-            |graph: &Graph| invite::has_authority(Evaluator { graph: &graph.unmarked(), ..draft.before }, invite);
+            |graph: &Graph| invite::has_authority(Evaluator { graph: &graph.unrestricted(), ..draft.before }, invite);
         !may_send(graph) || !may_send(draft.graph())
     };
     let is_abandoned = |invite: &&Invite| {

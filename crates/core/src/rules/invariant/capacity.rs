@@ -7,7 +7,7 @@ use crate::model::{Change, Error, Grant, Object, Reason, Time};
 
 /// Whether `resource` has a limit on seats, and none is free.
 pub fn is_full(graph: &Graph, resource: &Object, now: Time) -> bool {
-    let seats = graph.marks().seats(resource);
+    let seats = graph.restrictions().seats(resource);
     seats.is_some_and(|seats| graph.seats_taken(graph.find(resource.view()), now) >= seats as usize)
 }
 
@@ -19,11 +19,17 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
         graph.grants_to(node, subject).into_iter().any(|edge| !graph.has_expired(node, edge, now))
     };
     let (mut faults, mut joined) = (Vec::new(), IndexMap::new());
-    for grant in changes.iter().take_while(|_| before.marks().has_seats()).filter_map(Change::grant) {
+    for grant in changes.iter().take_while(|_| before.restrictions().has_seats()).filter_map(Change::grant) {
         let Grant { resource, subject, .. } = grant;
-        let Some(seats) = before.marks().seats(resource).and(after.marks().seats(resource)) else { continue };
+        let Some(seats) = before.restrictions().seats(resource).and(after.restrictions().seats(resource)) else {
+            continue;
+        };
         let is_seatless = after.policy().find_type(&subject.object.ty).is_some_and(|ty| ty.is_seatless);
-        if grant.is_mark() || (is_seatless && subject.set.is_none()) || is_in(before, grant) || !is_in(after, grant) {
+        if grant.is_restriction()
+            || (is_seatless && subject.set.is_none())
+            || is_in(before, grant)
+            || !is_in(after, grant)
+        {
             continue;
         }
         if subject.set.is_some() || subject.view().is_wildcard() {

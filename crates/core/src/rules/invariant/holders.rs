@@ -33,7 +33,7 @@ pub fn shortage(
     resources: impl Iterator<Item = Object>,
 ) -> Option<Error> {
     // What a new suspension takes is for its own rule to judge.
-    let before = before.map(|before| before.marked(after.marks()));
+    let before = before.map(|before| before.with_restrictions(after.restrictions()));
     refusal(after.policy(), compare(before.as_ref(), after, now, resources))
 }
 
@@ -44,7 +44,7 @@ pub fn short_roles(
     now: Time,
     resources: impl Iterator<Item = Object>,
 ) -> Vec<(Object, RelationId)> {
-    let short = compare(Some(&before.marked(after.marks())), after, now, resources);
+    let short = compare(Some(&before.with_restrictions(after.restrictions())), after, now, resources);
     short.into_iter().map(|(resource, role, _)| (resource, role)).collect()
 }
 
@@ -88,7 +88,7 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
             let has_requirement = policy.has_requirement(role);
             // Handing a role to someone for whom it does not count, now or for good, is no handover.
             let moments = [None, Some(now), Some(Time::FOREVER)].into_iter().take(if has_requirement { 3 } else { 1 });
-            let states = [false, true].into_iter().take(1 + usize::from(after.marks().has_suspensions()));
+            let states = [false, true].into_iter().take(1 + usize::from(after.restrictions().has_suspensions()));
             let mut measures = states.flat_map(|is_active| moments.clone().map(move |at| Measure { at, is_active }));
             let lacking = match before.filter(|before| before.exists(before.find(resource.view()))) {
                 Some(before) => measures.find(|measure| count(after, *measure) < count(before, *measure)),
@@ -130,12 +130,12 @@ fn count(
     enough: usize,
     Measure { at, is_active }: Measure,
 ) -> usize {
-    let (nothing, unmarked) = (Context::new(), at.map(|_| graph.unmarked()));
+    let (nothing, unrestricted) = (Context::new(), at.map(|_| graph.unrestricted()));
     let counts_for = |person: NodeId| {
         if is_active && graph.is_suspended(graph.object(person).view(), resource) {
             return false;
         }
-        at.zip(unmarked.as_ref()).is_none_or(|(now, graph)| {
+        at.zip(unrestricted.as_ref()).is_none_or(|(now, graph)| {
             let eval = Evaluator::new(graph, now, &nothing);
             let asker = eval.asker(graph.object(person).view().into());
             // A requirement that hangs on a request's context is one that the holder can meet.

@@ -9,7 +9,7 @@ use super::import_rows::{ImportRow, ImportRows, Imported};
 use super::{apply_policy, custom_role, operator, seats};
 use crate::graph::Graph;
 use crate::model::{
-    Change, Error, Grant, InField, Mark, Reason, Relationship, Result, SideRecord, Terms, effort, some_of,
+    Change, Error, Grant, InField, Reason, Relationship, Restriction, Result, SideRecord, Terms, effort, some_of,
 };
 use crate::policy::Policy;
 use crate::rules::draft::Draft;
@@ -27,7 +27,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     }
     let mut problems = Problems::new();
     let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
-    let (mut roles, mut marks, mut later) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut roles, mut restrictions, mut later) = (Vec::new(), Vec::new(), Vec::new());
     for (index, row) in (0..).zip(rows.iter()) {
         let earlier = row.identity.and_then(|it| latest.insert(it, index)).map(|earlier| rows.get(earlier as usize));
         problems.extend(
@@ -47,7 +47,8 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         match row.change {
             Change::Policy { source, .. } => apply_policy::apply(draft, &Policy::reopen(&source)?, None)?,
             Change::WriteRole(role) => roles.push((row.line, role)),
-            Change::Write(new) => marks.extend(Mark::of(&new.grant).map(|mark| (row.line, mark, row.restored))),
+            Change::Write(new) => restrictions
+                .extend(Restriction::of(&new.grant).map(|restriction| (row.line, restriction, row.restored))),
             Change::Delete(_) | Change::DeleteRole { .. } => {
                 problems.push((Some(row.line), Error::invalid("an import only adds; it cannot delete")))
             }
@@ -61,7 +62,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     }
     let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
         let Change::Write(new) = &row.change else { return };
-        if new.grant.is_mark() {
+        if new.grant.is_restriction() {
             return;
         }
         let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
@@ -91,8 +92,8 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         }
     }
     if problems.is_empty() {
-        for (line, given, is_restored) in marks {
-            problems.extend(mark(draft, given, is_restored).err().map(|error| (Some(line), error)));
+        for (line, given, is_restored) in restrictions {
+            problems.extend(restriction(draft, given, is_restored).err().map(|error| (Some(line), error)));
         }
     }
     let places = records(draft.graph(), rows, &mut problems);
@@ -140,13 +141,13 @@ fn relationship(draft: &mut Draft<'_>, row: &ImportRow, needs_eligibility: bool)
     Ok(())
 }
 
-fn mark(draft: &mut Draft<'_>, mut mark: Mark, is_restored: bool) -> Result<()> {
+fn restriction(draft: &mut Draft<'_>, mut restriction: Restriction, is_restored: bool) -> Result<()> {
     let graph = draft.graph();
-    let place = mark.grant().resource;
-    if place != Mark::everywhere() {
+    let place = restriction.grant().resource;
+    if place != Restriction::everywhere() {
         Site::named(graph, &place, "resource")?.must_exist(graph)?;
     }
-    if let Mark::Suspension { subject, resource } = &mut mark
+    if let Restriction::Suspension { subject, resource } = &mut restriction
         && !is_restored
     {
         if !graph.policy().type_named(&subject.ty).field("subject")?.holds_roles {
@@ -159,11 +160,11 @@ fn mark(draft: &mut Draft<'_>, mut mark: Mark, is_restored: bool) -> Result<()> 
             *resource = graph.object(tenant);
         }
     }
-    let is_new = !graph.marks().has(&mark);
+    let is_new = !graph.restrictions().has(&restriction);
     *(if is_new { &mut draft.effect.tally.relationships } else { &mut draft.effect.tally.unchanged }) += 1;
-    match &mark {
-        Mark::Seats { resource, seats } => seats::replace(draft, resource, *seats),
-        Mark::Suspension { .. } => draft.write(mark.grant().permanent()),
+    match &restriction {
+        Restriction::SeatLimit { resource, seats } => seats::replace(draft, resource, *seats),
+        Restriction::Suspension { .. } => draft.write(restriction.grant().permanent()),
     }
 }
 

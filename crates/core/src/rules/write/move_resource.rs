@@ -80,7 +80,7 @@ fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, 
 
 /// Whether anyone but the actor has `slot` on `place`, or would when reinstated. The actor's context says nothing of theirs.
 fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Truth {
-    let (graph, nothing) = (guard.graph().unmarked(), Context::new());
+    let (graph, nothing) = (guard.graph().unrestricted(), Context::new());
     let eval = Evaluator::new(&graph, guard.eval.now, &nothing);
     let (place, two) = (graph.object(place), PageRequest { after: None, size: 2 });
     let has_other = |page: Page| {

@@ -112,7 +112,7 @@ pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: 
     }
     let own = graph.subjects(node).iter().map(|edge| (node, edge));
     graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
-    graph.marks().of_subject(subject).iter().for_each(|mark| draft.delete(mark.grant()));
+    graph.restrictions().of_subject(subject).iter().for_each(|restriction| draft.delete(restriction.grant()));
     draft.deleted.insert(subject.clone());
     let mut addresses: Vec<String> = invites.addresses_of(subject).cloned().chain(email).collect();
     addresses.sort();

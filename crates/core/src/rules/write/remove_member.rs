@@ -94,7 +94,7 @@ fn put_to_sleep(draft: &mut Draft<'_>, byline: Relationship, role: RelationId) -
 
 /// Whether `subject` has `role` on `resource` in the draft, or would once reinstated.
 fn would_hold(draft: &Draft<'_>, subject: &Subject, resource: &Object, role: RelationId) -> Truth {
-    let graph = draft.graph().unmarked();
+    let graph = draft.graph().unrestricted();
     let nothing = Context::new();
     let eval = Evaluator::new(&graph, draft.before.now, &nothing);
     let goal = Goal::role(graph.policy(), role);
@@ -167,7 +167,7 @@ fn is_shared(eval: Evaluator<'_>, site: &Site<'_>) -> bool {
 
 /// Whether somebody has a permission on `site`, or on what would be deleted with it, with no role there.
 fn is_open_to_members(eval: Evaluator<'_>, site: &Site<'_>, root: &Site<'_>) -> bool {
-    let graph = eval.graph.unmarked();
+    let graph = eval.graph.unrestricted();
     let contents = if site.ty.rules.keeps_contents { Vec::new() } else { graph.subtree(site.node) };
     let types: IndexSet<TypeId> = contents.into_iter().skip(1).map(|node| graph.ty(node)).collect();
     let mut bare = types.into_iter().filter_map(|ty| graph.with_bare_descendant(site.node, ty));

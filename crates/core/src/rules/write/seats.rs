@@ -1,6 +1,6 @@
 //! `SetSeats`.
 
-use crate::model::{Error, Mark, Object, Reason, Result};
+use crate::model::{Error, Object, Reason, Restriction, Result};
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::Guard;
 
@@ -14,9 +14,9 @@ pub fn set(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, seats: u
 }
 
 pub fn replace(draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<()> {
-    let mark = |seats: u32| Mark::Seats { resource: resource.clone(), seats }.grant();
-    if let Some(old) = draft.graph().marks().seats(resource).filter(|old| *old != seats) {
-        draft.delete(mark(old));
+    let restriction = |seats: u32| Restriction::SeatLimit { resource: resource.clone(), seats }.grant();
+    if let Some(old) = draft.graph().restrictions().seats(resource).filter(|old| *old != seats) {
+        draft.delete(restriction(old));
     }
-    if seats == 0 { Ok(()) } else { draft.write(mark(seats).permanent()) }
+    if seats == 0 { Ok(()) } else { draft.write(restriction(seats).permanent()) }
 }

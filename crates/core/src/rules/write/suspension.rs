@@ -1,7 +1,7 @@
 //! `SuspendMember` and `ReinstateMember`. The one takes all that a subject has in a tenant, and the other gives it back.
 
 use crate::eval::Evaluator;
-use crate::model::{Error, InField, Mark, Object, Reason, Result, Subject, Truth};
+use crate::model::{Error, InField, Object, Reason, Restriction, Result, Subject, Truth};
 use crate::policy::SlotId;
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::{Guard, Site};
@@ -21,7 +21,8 @@ pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resou
     if let Some(resource) = resource {
         guard.site(resource, "resource")?.must_exist(guard.graph())?;
     }
-    draft.write(Mark::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant().permanent())?;
+    draft
+        .write(Restriction::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant().permanent())?;
     let idle = guard.actor.and_then(|_| holders::left_idle(guard.graph(), draft.graph(), guard.eval.now, held));
     idle.into_iter().for_each(|error| draft.refuse_later(error));
     Ok(())
@@ -29,7 +30,7 @@ pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resou
 
 pub fn reinstate(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resource: Option<&Object>) -> Result<()> {
     pass(guard, subject, resource, "reinstate")?;
-    draft.delete(Mark::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant());
+    draft.delete(Restriction::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant());
     let is_out = |place: &&Object| draft.graph().is_suspended(subject.view(), draft.graph().find(place.view()));
     if let Some(place) = resource.filter(|_| draft.effect.changes.is_empty()).filter(is_out) {
         let message = format!("{subject} is suspended everywhere, or in a tenant above {place}; reinstate them there");
@@ -47,9 +48,9 @@ fn pass(guard: &Guard<'_>, subject: &Object, resource: Option<&Object>, verb: &s
         return guard.actor.map_or(Ok(Vec::new()), |_| Err(Error::invalid(message).in_field("resource")));
     };
     let site = guard.site(resource, "resource")?;
-    let is_marked = || graph.marks().suspended_on(resource.clone()).next().is_some();
+    let has_suspensions = || graph.restrictions().suspended_on(resource.clone()).next().is_some();
     // A suspension from before a change of policy can still be lifted.
-    if !site.ty.is_tenant && !is_marked() {
+    if !site.ty.is_tenant && !has_suspensions() {
         return Err(Error::invalid(format!("the type {} is no tenant; name the tenant above it", site.ty.name)))
             .field("resource");
     }
@@ -61,8 +62,8 @@ fn pass(guard: &Guard<'_>, subject: &Object, resource: Option<&Object>, verb: &s
     let mut held = graph.held_within(&Subject::from(subject.clone()), site.node);
     held.retain(|(node, edge)| !graph.has_expired(*node, *edge, guard.eval.now));
     held.sort_by_cached_key(|(node, edge)| graph.grant(*node, *edge));
-    let unmarked = graph.unmarked();
-    let active = Evaluator { graph: &unmarked, ..guard.eval };
+    let unrestricted = graph.unrestricted();
+    let active = Evaluator { graph: &unrestricted, ..guard.eval };
     let asker = active.asker(subject.view().into())?;
     let has = |slot: &SlotId| Truth::from(active.holds(asker, site.node, *slot)).is_possible();
     let inherited = site.ty.roles.iter().filter(|role| has(&policy[**role].slot)).map(|role| (site.node, *role));

@@ -33,7 +33,15 @@ pub async fn run(
     mut reply: oneshot::Sender<Result<Receipt>>,
     _turn: Turn,
 ) {
-    let mut this = Long { context, write, claim: Claim::default(), hold: Hold::Tenants, needed, must_survey: false, cuts_tenants_anew: false };
+    let mut this = Long {
+        context,
+        write,
+        claim: Claim::default(),
+        hold: Hold::Tenants,
+        needed,
+        must_survey: false,
+        cuts_tenants_anew: false,
+    };
     let (mut may_recover, mut free_surveys) = (true, FREE_SURVEYS);
     let outcome = loop {
         // Up to the commit, dropping the attempt closes its connection and stops its thread.

@@ -1,7 +1,7 @@
 //! Suspensions and limits on seats.
 //!
 //! Each is stored and logged as a relationship whose relation no policy can have, so the names here are a format.
-//! Whatever loads a tenant then gets its marks too.
+//! Whatever loads a tenant then gets its restrictions too.
 
 use super::{Grant, Object};
 
@@ -9,19 +9,19 @@ use super::{Grant, Object};
 pub const NO_TYPE: &str = "*";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub enum Restriction {
     /// With no `resource`, everywhere.
     Suspension {
         subject: Object,
         resource: Option<Object>,
     },
-    Seats {
+    SeatLimit {
         resource: Object,
         seats: u32,
     },
 }
 
-impl Mark {
+impl Restriction {
     pub const SUSPENDED: &str = "#suspended";
     pub const SEATS: &str = "#seats";
 
@@ -39,7 +39,7 @@ impl Mark {
             }
             Self::SEATS if is_one() && subject.object.ty == NO_TYPE => {
                 let is_plain = |seats: &u32| *seats > 0 && subject.object.id == seats.to_string();
-                Some(Self::Seats {
+                Some(Self::SeatLimit {
                     resource: resource.clone(),
                     seats: subject.object.id.parse().ok().filter(is_plain)?,
                 })
@@ -53,7 +53,7 @@ impl Mark {
             Self::Suspension { subject, resource } => {
                 Grant::new(&resource.clone().unwrap_or_else(Self::everywhere), Self::SUSPENDED, subject.clone())
             }
-            Self::Seats { resource, seats } => {
+            Self::SeatLimit { resource, seats } => {
                 Grant::new(resource, Self::SEATS, Object { ty: NO_TYPE.into(), id: seats.to_string().into() })
             }
         }
@@ -62,7 +62,7 @@ impl Mark {
 
 impl Grant {
     #[inline]
-    pub fn is_mark(&self) -> bool {
+    pub fn is_restriction(&self) -> bool {
         self.relation.starts_with('#')
     }
 }

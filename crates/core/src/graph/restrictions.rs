@@ -8,14 +8,14 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::{Graph, NodeId};
-use crate::model::{Mark, Object, ObjectRef};
+use crate::model::{Object, ObjectRef, Restriction};
 
 /// Stands for one subject's suspensions. Meaningful only in the graph that gave it, and in its copies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Suspensions(NonZeroU64);
 
 #[derive(Clone, Debug, Default)]
-pub struct Marks {
+pub struct Restrictions {
     /// By id and then by type, so that a check finds its subject with no allocation.
     suspended: HashMap<SmolStr, SmallVec<[(SmolStr, Suspensions); 1]>>,
     issued: u64,
@@ -30,7 +30,7 @@ fn first_of(ty: &str) -> Object {
     Object { ty: ty.into(), id: "".into() }
 }
 
-impl Marks {
+impl Restrictions {
     #[inline]
     pub fn has_suspensions(&self) -> bool {
         !self.suspended.is_empty()
@@ -65,41 +65,45 @@ impl Marks {
         self.by_place.iter().map(|(_, subject)| subject)
     }
 
-    pub fn of_subject(&self, subject: &Object) -> Vec<Mark> {
+    pub fn of_subject(&self, subject: &Object) -> Vec<Restriction> {
         let places = self.suspensions(subject.view()).into_iter().flat_map(|found| self.places(found));
         places.map(|place| suspension(place, subject)).collect()
     }
 
-    pub fn on(&self, place: &Object) -> Vec<Mark> {
-        let seats = self.seats(place).map(|seats| Mark::Seats { resource: place.clone(), seats });
+    pub fn on(&self, place: &Object) -> Vec<Restriction> {
+        let seats = self.seats(place).map(|seats| Restriction::SeatLimit { resource: place.clone(), seats });
         self.suspended_on(place.clone()).map(|subject| suspension(place, subject)).chain(seats).collect()
     }
 
-    /// Whether any resource of this type has a mark.
+    /// Whether any resource of this type has a restriction.
     pub fn are_on_type(&self, ty: &str) -> bool {
         let suspended = self.by_place.range((first_of(ty), first_of(""))..).next().map(|(place, _)| place);
         let limited = self.seats.range(first_of(ty)..).next().map(|(place, _)| place);
         suspended.into_iter().chain(limited).any(|place| place.ty == ty)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = Mark> {
-        let seats =
-            self.seats.iter().map(|(resource, seats)| Mark::Seats { resource: resource.clone(), seats: *seats });
+    pub fn all(&self) -> impl Iterator<Item = Restriction> {
+        let seats = self
+            .seats
+            .iter()
+            .map(|(resource, seats)| Restriction::SeatLimit { resource: resource.clone(), seats: *seats });
         self.by_place.iter().map(|(place, subject)| suspension(place, subject)).chain(seats)
     }
 
-    pub fn has(&self, mark: &Mark) -> bool {
-        match mark {
-            Mark::Suspension { subject, .. } => self.by_place.contains(&(mark.grant().resource, subject.clone())),
-            Mark::Seats { resource, seats } => self.seats(resource) == Some(*seats),
+    pub fn has(&self, restriction: &Restriction) -> bool {
+        match restriction {
+            Restriction::Suspension { subject, .. } => {
+                self.by_place.contains(&(restriction.grant().resource, subject.clone()))
+            }
+            Restriction::SeatLimit { resource, seats } => self.seats(resource) == Some(*seats),
         }
     }
 
-    pub(super) fn insert(&mut self, mark: &Mark) {
-        let place = mark.grant().resource;
-        match mark {
-            Mark::Seats { seats, .. } => drop(self.seats.insert(place, *seats)),
-            Mark::Suspension { subject, .. } => {
+    pub(super) fn insert(&mut self, restriction: &Restriction) {
+        let place = restriction.grant().resource;
+        match restriction {
+            Restriction::SeatLimit { seats, .. } => drop(self.seats.insert(place, *seats)),
+            Restriction::Suspension { subject, .. } => {
                 let own = self.suspensions(subject.view()).unwrap_or_else(|| {
                     let new = Suspensions(NonZeroU64::MIN.saturating_add(self.issued));
                     self.issued += 1;
@@ -113,11 +117,11 @@ impl Marks {
     }
 
     /// Returns whether it was here.
-    pub(super) fn remove(&mut self, mark: &Mark) -> bool {
-        let (was_here, place) = (self.has(mark), mark.grant().resource);
-        match mark {
-            Mark::Seats { .. } if was_here => drop(self.seats.remove(&place)),
-            Mark::Suspension { subject, .. } if was_here => {
+    pub(super) fn remove(&mut self, restriction: &Restriction) -> bool {
+        let (was_here, place) = (self.has(restriction), restriction.grant().resource);
+        match restriction {
+            Restriction::SeatLimit { .. } if was_here => drop(self.seats.remove(&place)),
+            Restriction::Suspension { subject, .. } if was_here => {
                 self.by_place.remove(&(place.clone(), subject.clone()));
                 let Some(own) = self.suspensions(subject.view()) else { return true };
                 self.places.remove(&(own, place));
@@ -133,44 +137,47 @@ impl Marks {
     }
 }
 
-fn suspension(place: &Object, subject: &Object) -> Mark {
-    Mark::Suspension { subject: subject.clone(), resource: Some(place.clone()).filter(|it| *it != Mark::everywhere()) }
+fn suspension(place: &Object, subject: &Object) -> Restriction {
+    Restriction::Suspension {
+        subject: subject.clone(),
+        resource: Some(place.clone()).filter(|it| *it != Restriction::everywhere()),
+    }
 }
 
 impl Graph {
     #[inline]
-    pub fn marks(&self) -> &Marks {
-        &self.marks
+    pub fn restrictions(&self) -> &Restrictions {
+        &self.restrictions
     }
 
     /// Whether one of `suspensions` is everywhere, on `node` or above it.
     pub fn is_covered(&self, suspensions: Suspensions, node: NodeId) -> bool {
         let above = self.lineage(node).map(|above| self.object(above));
-        above.chain([Mark::everywhere()]).any(|place| self.marks.places.contains(&(suspensions, place)))
+        above.chain([Restriction::everywhere()]).any(|place| self.restrictions.places.contains(&(suspensions, place)))
     }
 
-    /// A tenant's marks come with its rows, and an answer such as `self` reads none of those.
+    /// A tenant's restrictions come with its rows, and an answer such as `self` reads none of those.
     #[inline]
-    pub fn need_marks(&self, node: NodeId) {
+    pub fn need_restrictions(&self, node: NodeId) {
         if self.partial.is_some() {
             self.subjects(node);
         }
     }
 
     pub fn is_suspended(&self, subject: ObjectRef<'_>, node: NodeId) -> bool {
-        self.need_marks(node);
-        self.marks.suspensions(subject).is_some_and(|found| self.is_covered(found, node))
+        self.need_restrictions(node);
+        self.restrictions.suspensions(subject).is_some_and(|found| self.is_covered(found, node))
     }
 
-    /// The same relationships, under other marks.
+    /// The same relationships, under other restrictions.
     #[must_use]
-    pub fn marked(&self, marks: &Marks) -> Self {
-        Self { marks: marks.clone(), ..self.clone() }
+    pub fn with_restrictions(&self, restrictions: &Restrictions) -> Self {
+        Self { restrictions: restrictions.clone(), ..self.clone() }
     }
 
     /// What would hold if everyone were reinstated.
     #[must_use]
-    pub fn unmarked(&self) -> Self {
-        self.marked(&Marks::default())
+    pub fn unrestricted(&self) -> Self {
+        self.with_restrictions(&Restrictions::default())
     }
 }
