@@ -6,7 +6,7 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-/// Enums that may gain cases. Those of 0.1.0 were released without the mark, so they cannot.
+/// Enums that may gain cases. `Change.kind` is not among them: a program must not overlook a new kind of change.
 const GROWING: [&str; 4] = [
     ".rolegate.v1.BatchWriteStep.write",
     ".rolegate.v1.BatchWriteResult.result",

@@ -98,7 +98,7 @@ impl Export {
             };
             return Ok(reply.into_inner().map_ok(part).boxed());
         }
-        let request = v1::WatchRequest { snapshot: true, seats: true, ..Default::default() };
+        let request = v1::WatchRequest { snapshot: true, ..Default::default() };
         let part = |message: v1::WatchResponse| Part {
             rows: message.changes.into_iter().map(|change| convert::change(change).map(Into::into)).collect(),
             revision: message.revision,
@@ -157,6 +157,9 @@ fn write_sheet(out: &mut impl Write, rows: &[TransferRow], columns: &mut usize) 
                 sheet.row(HEADINGS.into_iter().take(*columns))?;
             }
             Change::Write(new) => sheet.row(cells(new).iter().map(String::as_str).take(*columns))?,
+            Change::Impose(restriction) => {
+                sheet.row(cells(&restriction.spelling().permanent()).iter().map(String::as_str).take(*columns))?
+            }
             _ => {}
         }
     }

@@ -125,6 +125,7 @@ impl Upload {
             _ if !import.dry_run => {}
             _ if import.connection.json => self.report.understood.push(records::to_json(&row)),
             Some(Change::Write(new)) => output::line(cells(new).join("\t").trim_end())?,
+            Some(Change::Impose(new)) => output::line(cells(&new.spelling().permanent()).join("\t").trim_end())?,
             _ => output::line(records::to_json(&row))?,
         }
         let row = v1::ImportRow { line, ..encode::row(&row) };
@@ -140,7 +141,7 @@ impl Upload {
         let may_be_custom = policy
             .find_type(&grant.resource.ty)
             .is_some_and(|ty| ty.custom_scope.is_some() && ty.find(&grant.relation).is_none());
-        if may_be_custom || grant.is_restriction() { Ok(()) } else { self.graph.check(new).map(drop) }
+        if may_be_custom { Ok(()) } else { self.graph.check(new).map(drop) }
     }
 
     fn send(&mut self) -> anyhow::Result<()> {

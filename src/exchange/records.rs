@@ -11,7 +11,7 @@ use std::io::BufRead;
 
 use anyhow::{bail, ensure};
 use rolegate_core::model::{
-    Change, Context, Error, InField, Relationship, Result, RowDetails, SideRecord, TransferRow, quoted,
+    Change, Context, Error, Grant, InField, Relationship, Result, RowDetails, SideRecord, TransferRow, quoted,
 };
 use rolegate_core::policy::Diagnostics;
 use rolegate_core::policy::yaml::{Node, Yaml};
@@ -258,6 +258,10 @@ pub fn footer() -> Value {
 pub fn to_json(row: &TransferRow) -> Value {
     match row {
         TransferRow::Change(Change::Write(relationship), details) => relationship_to_json(relationship, details),
+        TransferRow::Change(Change::Impose(restriction), _) => {
+            let Grant { resource, relation, subject } = restriction.spelling();
+            json!({"subject": subject, "role": relation, "resource": resource})
+        }
         TransferRow::Change(Change::WriteRole(role), _) => json!({"custom_role": role}),
         TransferRow::Change(Change::Policy { source, .. }, _) => json!({"policy": source}),
         TransferRow::Change(other, _) => json!(other),

@@ -31,19 +31,25 @@ pub struct Fields {
 }
 
 impl Fields {
+    /// The relationship or the restriction of the row.
+    fn change(&self, order: Option<DateOrder>) -> Result<Change> {
+        let Self { subject, role, resource, .. } = self;
+        if ![Restriction::SUSPENDED, Restriction::SEATS].contains(&role.as_str()) {
+            return self.relationship(order).map(Change::Write);
+        }
+        if self.expires_at.iter().any(|expiry| !expiry.is_empty()) || self.condition().field("condition")?.is_some() {
+            return Err(Error::invalid(format!("{role} takes no expiry and no condition")).in_field("role"));
+        }
+        let grant = Grant::new(&convert::object(resource, "resource")?, role, convert::object(subject, "subject")?);
+        let unreadable = || Error::invalid("is not a number of seats, such as *:25").in_field("subject");
+        Restriction::spelled(&grant).map(Change::Impose).ok_or_else(unreadable)
+    }
+
     /// Checked as a request's would be.
     pub fn relationship(&self, order: Option<DateOrder>) -> Result<Relationship> {
         let Self { subject, role, resource, .. } = self;
         let expiry = self.expires_at.as_deref().unwrap_or_default();
         let condition = self.condition().field("condition")?;
-        if [Restriction::SUSPENDED, Restriction::SEATS].contains(&role.as_str()) {
-            let grant = Grant::new(&convert::object(resource, "resource")?, role, convert::object(subject, "subject")?);
-            return match Restriction::of(&grant) {
-                None => Err(Error::invalid("is not a number of seats, such as *:25").in_field("subject")),
-                Some(_) if expiry.is_empty() && condition.is_none() => Ok(grant.permanent()),
-                Some(_) => Err(Error::invalid(format!("{role} takes no expiry and no condition")).in_field("role")),
-            };
-        }
         let grant = convert::grant(resource, role, subject)?;
         let expires_at = convert::optional(expiry, "expires_at", |text, field| dates::parse(text, order).field(field))?;
         Ok(grant.on(Terms { expires_at, condition }))
@@ -84,16 +90,18 @@ impl Fields {
     }
 
     /// The server puts it on the tenant that the resource lies in.
-    fn suspension(&self, grant: &Grant) -> Result<Option<Relationship>> {
+    fn suspension(&self, grant: &Grant) -> Result<Option<Restriction>> {
         let unclear = || Error::invalid(format!("{} is neither yes nor no", quoted(&self.suspended)));
         if self.suspended.is_empty() || !yes_or_no(&self.suspended).ok_or_else(unclear)? {
             return Ok(None);
         }
-        let restriction = Grant::new(&grant.resource, Restriction::SUSPENDED, grant.subject.clone());
-        if Restriction::of(&restriction).is_none() {
+        if grant.subject.set.is_some() || grant.subject.view().is_wildcard() {
             return Err(Error::invalid(format!("{} is not one person; suspend each by name", grant.subject)));
         }
-        Ok(Some(restriction.permanent()))
+        Ok(Some(Restriction::Suspension {
+            subject: grant.subject.object.clone(),
+            resource: Some(grant.resource.clone()),
+        }))
     }
 }
 
@@ -143,8 +151,8 @@ impl<'a, 'b> RowReader<'a, 'b> {
         if !self.is_export {
             fields.context.iter().flat_map(Context::values).try_for_each(check_numbers).field("condition_context")?;
         }
-        let relationship = fields.relationship(self.options.date_order)?;
-        let suspension = fields.suspension(&relationship.grant).field("suspended")?;
+        let change = fields.change(self.options.date_order)?;
+        let suspension = change.grant().map(|grant| fields.suspension(grant)).transpose().field("suspended")?.flatten();
         let details = RowDetails {
             unstated: fields.unstated(),
             origin: fields.origin(self.options.date_order)?,
@@ -157,8 +165,8 @@ impl<'a, 'b> RowReader<'a, 'b> {
         } else if !fields.via.is_empty() {
             self.unread.see("via", line, &fields.via);
         }
-        let role = (!is_via_group).then_some(TransferRow::Change(Change::Write(relationship), details));
-        Ok([role, suspension.map(|restriction| Change::Write(restriction).into())])
+        let role = (!is_via_group).then_some(TransferRow::Change(change, details));
+        Ok([role, suspension.map(|suspension| Change::Impose(suspension).into())])
     }
 
     /// Returns notes on what was passed over. `noun` is what the format calls a column.

@@ -17,7 +17,10 @@ async fn buf_breaking(protos: &str, release: &str) -> Output {
     let (image, cache) = (format!("tests/released/{release}.binpb"), Scratch::new());
     // 0.1.0 named no Go package, so whoever generated Go from it named one, and theirs still wins.
     let except = if release == "0.1.0" { &["FILE_SAME_GO_PACKAGE"][..] } else { &[] };
-    let rules = json!({"version": "v2", "breaking": {"use": ["FILE"], "except": except}}).to_string();
+    // `Change.suspension` and `Change.seat_limit` have joined its `kind`, as the changelog says.
+    let ignored = json!({"FIELD_SAME_ONEOF": ["rolegate/v1/types.proto"]});
+    let rules =
+        json!({"version": "v2", "breaking": {"use": ["FILE"], "except": except, "ignore_only": ignored}}).to_string();
     let mut buf = command("buf");
     buf.current_dir(protos).env("BUF_CACHE_DIR", cache.path(""));
     run(buf.args(["breaking", "--config", &rules, "--against"]).arg(project(&image))).await

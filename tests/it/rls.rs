@@ -360,10 +360,12 @@ async fn a_suspension_only_takes_away_and_the_functions_and_listings_agree_on_wh
             tuples.chain(inside.iter().map(|it| format!("org:o parent {it}"))).chain(suspensions).collect();
         let (world, _witness) =
             (World::new(&text, &rows), Witness(format!("seed {seed}, {inside:?}\n{}", model.describe())));
-        postgres.execute("DELETE FROM rolegate.relationships").await;
+        postgres.execute("DELETE FROM rolegate.relationships; DELETE FROM rolegate.suspensions").await;
         server.ok("ApplyPolicy", json!({"policy": {"text": text}})).await;
-        let sql = "INSERT INTO rolegate.relationships (tenant, resource, relation, subject)
-                   SELECT '', split_part(it, ' ', 3), split_part(it, ' ', 2), split_part(it, ' ', 1) FROM unnest($1::text[]) AS it";
+        let sql = "WITH rows AS (SELECT string_to_array(it, ' ') AS it FROM unnest($1::text[]) AS it),
+                        suspended AS (INSERT INTO rolegate.suspensions SELECT it[3], it[1], '' FROM rows WHERE it[2] = '#suspended')
+                   INSERT INTO rolegate.relationships (tenant, resource, relation, subject)
+                   SELECT '', it[3], it[2], it[1] FROM rows WHERE it[2] <> '#suspended'";
         sqlx::query(sql).bind(&rows).execute(&mut functions.0).await.unwrap();
 
         for (user, relation) in USERS.into_iter().flat_map(|user| RELATIONS.map(|relation| (user, relation))) {

@@ -192,12 +192,8 @@ async fn opens_whole(release: &str, flags: &[&str]) {
     // The log still replays, from the first revision on.
     let first =
         postgres.texts("SELECT '1.' || lpad(to_hex(id), 16, '0') FROM rolegate.log WHERE revision = 1").await.remove(0);
-    let mut stream = server
-        .admin()
-        .watch(v1::WatchRequest { after: first, seats: true, ..Default::default() })
-        .await
-        .unwrap()
-        .into_inner();
+    let mut stream =
+        server.admin().watch(v1::WatchRequest { after: first, ..Default::default() }).await.unwrap().into_inner();
     let head = server.ok("GetRevision", json!({})).await;
     while stream.message().await.unwrap().unwrap().revision != head["revision"] {}
 }

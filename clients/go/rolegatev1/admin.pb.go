@@ -1380,12 +1380,12 @@ type WatchRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Resume after this revision. FAILED_PRECONDITION if it was lost or pruned: take a snapshot.
 	After string `protobuf:"bytes,1,opt,name=after,proto3" json:"after,omitempty"`
-	// Start with the policy, the custom roles, every relationship and every suspension.
+	// Start with the policy, the custom roles, every relationship, suspension and limit on seats.
 	Snapshot bool `protobuf:"varint,2,opt,name=snapshot,proto3" json:"snapshot,omitempty"`
 	// For sidecars. Say which tenants each write changed, and leave out the changes of a large one. Those can be
 	// fetched by another Watch, while this one goes on.
 	Outline bool `protobuf:"varint,3,opt,name=outline,proto3" json:"outline,omitempty"`
-	// Also send the limits on seats, on which no decision rests. An outline always has them.
+	// Has no effect: the limits on seats are always sent.
 	Seats         bool `protobuf:"varint,4,opt,name=seats,proto3" json:"seats,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -531,13 +531,11 @@ type Change struct {
 	//	*Change_WriteRole
 	//	*Change_DeleteRole
 	//	*Change_Policy
+	//	*Change_Suspension
+	//	*Change_SeatLimit
 	Kind isChange_Kind `protobuf_oneof:"kind"`
 	// The version of the new policy, beside `policy`.
 	PolicyVersion int64 `protobuf:"varint,6,opt,name=policy_version,json=policyVersion,proto3" json:"policy_version,omitempty"`
-	// In place of `kind`: a subject was suspended or reinstated.
-	Suspension *Suspension `protobuf:"bytes,7,opt,name=suspension,proto3" json:"suspension,omitempty"`
-	// In place of `kind`: a limit was set or lifted.
-	SeatLimit     *SeatLimit `protobuf:"bytes,8,opt,name=seat_limit,json=seatLimit,proto3" json:"seat_limit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -624,25 +622,29 @@ func (x *Change) GetPolicy() *PolicySource {
 	return nil
 }
 
-func (x *Change) GetPolicyVersion() int64 {
-	if x != nil {
-		return x.PolicyVersion
-	}
-	return 0
-}
-
 func (x *Change) GetSuspension() *Suspension {
 	if x != nil {
-		return x.Suspension
+		if x, ok := x.Kind.(*Change_Suspension); ok {
+			return x.Suspension
+		}
 	}
 	return nil
 }
 
 func (x *Change) GetSeatLimit() *SeatLimit {
 	if x != nil {
-		return x.SeatLimit
+		if x, ok := x.Kind.(*Change_SeatLimit); ok {
+			return x.SeatLimit
+		}
 	}
 	return nil
+}
+
+func (x *Change) GetPolicyVersion() int64 {
+	if x != nil {
+		return x.PolicyVersion
+	}
+	return 0
 }
 
 type isChange_Kind interface {
@@ -674,6 +676,16 @@ type Change_Policy struct {
 	Policy *PolicySource `protobuf:"bytes,5,opt,name=policy,proto3,oneof"`
 }
 
+type Change_Suspension struct {
+	// A subject was suspended or reinstated.
+	Suspension *Suspension `protobuf:"bytes,7,opt,name=suspension,proto3,oneof"`
+}
+
+type Change_SeatLimit struct {
+	// A limit on seats was set or lifted.
+	SeatLimit *SeatLimit `protobuf:"bytes,8,opt,name=seat_limit,json=seatLimit,proto3,oneof"`
+}
+
 func (*Change_Write) isChange_Kind() {}
 
 func (*Change_Delete) isChange_Kind() {}
@@ -683,6 +695,10 @@ func (*Change_WriteRole) isChange_Kind() {}
 func (*Change_DeleteRole) isChange_Kind() {}
 
 func (*Change_Policy) isChange_Kind() {}
+
+func (*Change_Suspension) isChange_Kind() {}
+
+func (*Change_SeatLimit) isChange_Kind() {}
 
 var File_rolegate_v1_types_proto protoreflect.FileDescriptor
 
@@ -725,7 +741,7 @@ const file_rolegate_v1_types_proto_rawDesc = "" +
 	"\tSeatLimit\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x14\n" +
 	"\x05seats\x18\x02 \x01(\rR\x05seats\x12\x16\n" +
-	"\x06lifted\x18\x03 \x01(\bR\x06lifted\"\xba\x03\n" +
+	"\x06lifted\x18\x03 \x01(\bR\x06lifted\"\xbe\x03\n" +
 	"\x06Change\x121\n" +
 	"\x05write\x18\x01 \x01(\v2\x19.rolegate.v1.RelationshipH\x00R\x05write\x123\n" +
 	"\x06delete\x18\x02 \x01(\v2\x19.rolegate.v1.RelationshipH\x00R\x06delete\x128\n" +
@@ -733,13 +749,13 @@ const file_rolegate_v1_types_proto_rawDesc = "" +
 	"write_role\x18\x03 \x01(\v2\x17.rolegate.v1.CustomRoleH\x00R\twriteRole\x12:\n" +
 	"\vdelete_role\x18\x04 \x01(\v2\x17.rolegate.v1.CustomRoleH\x00R\n" +
 	"deleteRole\x123\n" +
-	"\x06policy\x18\x05 \x01(\v2\x19.rolegate.v1.PolicySourceH\x00R\x06policy\x12%\n" +
-	"\x0epolicy_version\x18\x06 \x01(\x03R\rpolicyVersion\x127\n" +
+	"\x06policy\x18\x05 \x01(\v2\x19.rolegate.v1.PolicySourceH\x00R\x06policy\x129\n" +
 	"\n" +
-	"suspension\x18\a \x01(\v2\x17.rolegate.v1.SuspensionR\n" +
-	"suspension\x125\n" +
+	"suspension\x18\a \x01(\v2\x17.rolegate.v1.SuspensionH\x00R\n" +
+	"suspension\x127\n" +
 	"\n" +
-	"seat_limit\x18\b \x01(\v2\x16.rolegate.v1.SeatLimitR\tseatLimitB\x06\n" +
+	"seat_limit\x18\b \x01(\v2\x16.rolegate.v1.SeatLimitH\x00R\tseatLimit\x12%\n" +
+	"\x0epolicy_version\x18\x06 \x01(\x03R\rpolicyVersionB\x06\n" +
 	"\x04kindB4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
 
 var (
@@ -802,6 +818,8 @@ func file_rolegate_v1_types_proto_init() {
 		(*Change_WriteRole)(nil),
 		(*Change_DeleteRole)(nil),
 		(*Change_Policy)(nil),
+		(*Change_Suspension)(nil),
+		(*Change_SeatLimit)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

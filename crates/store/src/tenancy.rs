@@ -23,6 +23,16 @@ const TIMEOUT: Duration = Duration::from_hours(2);
 /// Resources in one statement.
 const AT_ONCE: usize = 4000;
 
+/// The tables that have the column, each with the one that names its resource.
+pub(crate) const TABLES: [(&str, &str); 6] = [
+    ("relationships", "resource"),
+    ("custom_roles", "scope"),
+    ("suspensions", "resource"),
+    ("seat_limits", "resource"),
+    ("invites", "resource"),
+    ("removals", "resource"),
+];
+
 /// Whether a row is the link from a resource to a parent that can lie in a tenant too.
 pub(crate) const IS_LINK: &str =
     "relation = 'parent' AND split_part(resource, ':', 1) = ANY ($2) AND split_part(subject, ':', 1) = ANY ($1)";
@@ -120,21 +130,21 @@ impl Regrouping {
         let is_whole_store = self.roots.is_none();
         let roots =
             if is_whole_store { all_tenants() } else { "SELECT * FROM unnest($4::text[], $5::text[])".to_owned() };
-        let sql = format!(
-            "{}, roles AS (UPDATE rolegate.custom_roles AS old SET tenant = placed.tenant FROM placed
-                           WHERE scope = placed.name AND old.tenant <> placed.tenant)
-             UPDATE rolegate.relationships AS old SET tenant = placed.tenant FROM placed
-             WHERE resource = placed.name AND old.tenant <> placed.tenant",
-            placed(&roots)
-        );
+        let update = |(table, resource): &(&str, &str)| {
+            format!(
+                ", {table} AS (UPDATE rolegate.{table} AS old SET tenant = placed.tenant FROM placed
+                               WHERE {resource} = placed.name AND old.tenant <> placed.tenant)"
+            )
+        };
+        let sql = format!("{} {} SELECT", placed(&roots), String::from_iter(TABLES.iter().map(update)));
         let (names, tenants): (Vec<String>, Vec<String>) = self.roots.into_iter().flatten().unzip();
         let query = self.layout.query(&sql).persistent(false).bind(names).bind(tenants);
         within(TIMEOUT, query.execute(&mut *connection)).await?;
-        if is_whole_store {
-            let sql = "WITH roles AS (UPDATE rolegate.custom_roles SET tenant = ''
-                                      WHERE tenant <> '' AND split_part(scope, ':', 1) <> ALL ($1))
-                       UPDATE rolegate.relationships SET tenant = '' WHERE tenant <> '' AND split_part(resource, ':', 1) <> ALL ($1)";
-            within(TIMEOUT, self.layout.query(sql).persistent(false).execute(connection)).await?;
+        for (table, resource) in TABLES.iter().filter(|_| is_whole_store) {
+            let sql = format!(
+                "UPDATE rolegate.{table} SET tenant = '' WHERE tenant <> '' AND split_part({resource}, ':', 1) <> ALL ($1)"
+            );
+            within(TIMEOUT, self.layout.query(&sql).persistent(false).execute(&mut *connection)).await?;
         }
         Ok(())
     }

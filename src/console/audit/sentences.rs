@@ -167,23 +167,33 @@ impl SentenceWriter<'_> {
         Some(format!("{}. {}", words::gist(reason), words::sentence(&event.detail, self.names)))
     }
 
+    fn restriction(&self, restriction: &Restriction, is: &str) -> String {
+        let place = restriction.resource().map_or("every tenant".to_owned(), |place| words::name(self.names, place));
+        match restriction {
+            Restriction::Suspension { subject, .. } => {
+                format!("{} {is} suspended in {place}", self.subject(&subject.to_string()))
+            }
+            Restriction::SeatLimit { seats, .. } => {
+                format!("{place} {is} limited to {}", words::count(*seats as usize, "seat"))
+            }
+        }
+    }
+
     pub fn change(&self, change: &Change) -> String {
         let (grant, terms) = match change {
             Change::Write(new) => (&new.grant, Some(&new.terms)),
             Change::Delete(grant) => (grant, None),
             Change::WriteRole(role) => return format!("The role {} allows {}", role.name, role.permissions.join(", ")),
             Change::DeleteRole { name, .. } => return format!("No role is called {name} any more"),
+            Change::Impose(restriction) => return self.restriction(restriction, "is now"),
+            Change::Lift(restriction) => return self.restriction(restriction, "is no longer"),
             Change::Policy { version, .. } => return format!("The policy is at version {version}"),
         };
         let (who, place) = (self.subject(&grant.subject.to_string()), words::name(self.names, &grant.resource));
         let is = if terms.is_some() { "is now" } else { "is no longer" };
-        let fact = match Restriction::of(grant) {
-            Some(Restriction::Suspension { .. }) => format!("{who} {is} suspended in {place}"),
-            Some(Restriction::SeatLimit { seats, .. }) => {
-                format!("{place} {is} limited to {}", words::count(seats as usize, "seat"))
-            }
-            None if grant.relation == "parent" => format!("{place} {is} in {who}"),
-            None => format!("{who} {is} {} of {place}", self.role(grant)),
+        let fact = match grant.relation.as_str() {
+            "parent" => format!("{place} {is} in {who}"),
+            _ => format!("{who} {is} {} of {place}", self.role(grant)),
         };
         let end = terms.and_then(|it| it.expires_at).map(|end| format!(", until {}", words::moment(end)));
         let condition =

@@ -59,9 +59,12 @@ async fn write_at_random(server: &Server, parents: &HashMap<String, String>, rng
     }
     let scope = any(&["org"], rng);
     let role = json!({"as_operator": true, "scope": scope, "name": "critic", "resource_type": "org", "permissions": ["comment"]});
-    let (rpc, request): (&str, Value) = match rng.random_range(0..20) {
+    let (rpc, request): (&str, Value) = match rng.random_range(0..24) {
         0 => ("DeleteResource", json!({"as_operator": true, "resource": resource})),
         1 | 2 => ("CreateRole", role),
+        3 => ("SuspendMember", json!({"as_operator": true, "subject": "user:away", "resource": scope})),
+        4 => ("SetSeats", json!({"as_operator": true, "resource": resource, "seats": 100_000})),
+        5 => ("Invite", json!({"as_operator": true, "resource": resource, "role": "viewer"})),
         _ => ("WriteRelationships", json!({"writes": writes, "deletes": deletes})),
     };
     if let Err(refusal) = server.call(rpc, request).await {
@@ -113,7 +116,10 @@ async fn each_row_names_its_tenant_after_racing_writes_and_changes_of_policy() {
         parents = pairs(&postgres, links).await.into_iter().collect();
         let is_of = |types: &str, name: &str| types.split(' ').any(|ty| name.split(':').next() == Some(ty));
         let stored = "SELECT resource || ' ' || tenant FROM rolegate.relationships
-                      UNION SELECT scope || ' ' || tenant FROM rolegate.custom_roles";
+                      UNION SELECT scope || ' ' || tenant FROM rolegate.custom_roles
+                      UNION SELECT resource || ' ' || tenant FROM rolegate.suspensions
+                      UNION SELECT resource || ' ' || tenant FROM rolegate.seat_limits
+                      UNION SELECT resource || ' ' || tenant FROM rolegate.invites";
         for (resource, tenant) in pairs(&postgres, stored).await {
             let lineage =
                 std::iter::successors(Some(&resource), |name| parents.get(*name).filter(|_| is_of(policy.2, name)));

@@ -96,11 +96,10 @@ impl Cluster {
 
     async fn ending(&self) -> Ending {
         let texts = async |sql: &str| self.postgres.texts(sql).await;
-        let stored: BTreeSet<String> =
-            texts("SELECT concat_ws(' ', subject, relation, resource) FROM rolegate.relationships")
-                .await
-                .into_iter()
-                .collect();
+        let rows = "SELECT concat_ws(' ', subject, relation, resource) FROM rolegate.relationships
+                    UNION ALL SELECT subject || ' #suspended ' || resource FROM rolegate.suspensions
+                    UNION ALL SELECT '*:' || seats || ' #seats ' || resource FROM rolegate.seat_limits";
+        let stored: BTreeSet<String> = texts(rows).await.into_iter().collect();
         let mut replicas = Vec::new();
         let resources: BTreeSet<&str> = stored.iter().filter_map(|grant| grant.rsplit(' ').next()).collect();
         for server in &self.servers {
@@ -140,12 +139,8 @@ impl Cluster {
             .await
             .remove(0);
         let head = self.servers[2].ok("GetRevision", json!({"consistency": {"latest": true}})).await;
-        let mut stream = self.servers[2]
-            .admin()
-            .watch(v1::WatchRequest { after, seats: true, ..Default::default() })
-            .await
-            .unwrap()
-            .into_inner();
+        let mut stream =
+            self.servers[2].admin().watch(v1::WatchRequest { after, ..Default::default() }).await.unwrap().into_inner();
         let mut log = Vec::new();
         loop {
             let message = stream.message().await.unwrap().unwrap();
@@ -203,6 +198,8 @@ fn step(change: v1::Change) -> Option<Step> {
     Some(match convert::change(change).unwrap() {
         Change::Write(new) => Step::Write(text(&new.grant)),
         Change::Delete(grant) => Step::Delete(text(&grant)),
+        Change::Impose(restriction) => Step::Write(text(&restriction.spelling())),
+        Change::Lift(restriction) => Step::Delete(text(&restriction.spelling())),
         Change::Policy { source, .. } => Step::Policy(source.text.contains("extra")),
         Change::WriteRole(_) | Change::DeleteRole { .. } => return None,
     })

@@ -255,6 +255,8 @@ async fn every_table_is_exported_or_left_out_on_purpose() {
     let exported = [
         "custom_roles",
         "relationships",
+        "suspensions",
+        "seat_limits",
         "policies",
         "labels",
         "invites",

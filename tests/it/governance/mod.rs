@@ -166,7 +166,7 @@ fn assert_no_write_while_suspended(actor: &Object, before: &Facts, after: &Facts
     let only_in = |one: &Facts, other: &Facts| -> Vec<Object> {
         let stored = one.stored.iter().filter(|it| !other.stored.contains(it)).map(|it| it.grant.resource.clone());
         stored
-            .chain(one.restrictions.iter().filter(|it| !other.restrictions.contains(it)).map(|it| it.grant().resource))
+            .chain(one.restrictions.iter().filter(|it| !other.restrictions.contains(it)).map(|it| it.place()))
             .collect()
     };
     for place in [only_in(before, after), only_in(after, before)].concat() {

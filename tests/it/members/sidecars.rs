@@ -1,6 +1,7 @@
 //! A sidecar, with a budget or none, knows what the server knows.
 
 use rolegate::v1;
+use rolegate::v1::change::Kind;
 
 use super::{OWNER, TENANT, allows_now, as_owner, create_tenant, fill, user};
 use crate::harness::{Server, eventually, json, pluck, strings};
@@ -57,25 +58,28 @@ async fn a_sidecar_reports_allowed_checks_of_an_audited_permission_and_lists_wit
     eventually("both arrive", async || seen().await == ["incident.reporter_details.view"; 2]).await;
 }
 
-/// A consumer stops at a change that has no `kind`. It need not stop for seats, and must for a suspension.
 #[tokio::test]
-async fn a_watcher_from_before_suspensions_gets_a_change_that_it_cannot_read() {
+async fn a_watcher_gets_each_suspension_and_limit_on_seats_as_a_change_of_its_own_kind() {
     let server = Server::alone(&[]).await;
     let after = server.assign(&format!("{OWNER} owner {TENANT}")).await.as_str().unwrap().to_owned();
-    server.ok("SetSeats", json!({"as_operator": true, "resource": TENANT, "seats": 5})).await;
-    server.ok("SetLabels", json!({"labels": [{"object": OWNER, "name": "Olga"}]})).await;
-    let last = server.ok("SuspendMember", as_owner(json!({"subject": user(0)}))).await;
+    server.ok("SuspendMember", as_owner(json!({"subject": user(0)}))).await;
+    let last = server.ok("SetSeats", json!({"as_operator": true, "resource": TENANT, "seats": 5})).await;
+    let wanted = [
+        Kind::Suspension(v1::Suspension { subject: user(0), resource: TENANT.into(), lifted: false }),
+        Kind::SeatLimit(v1::SeatLimit { resource: TENANT.into(), seats: 5, lifted: false }),
+    ];
     for request in
         [v1::WatchRequest { after, ..Default::default() }, v1::WatchRequest { snapshot: true, ..Default::default() }]
     {
-        let (mut stream, mut unreadable) = (server.admin().watch(request).await.unwrap().into_inner(), Vec::new());
+        let mut stream = server.admin().watch(request).await.unwrap().into_inner();
+        let mut kinds = Vec::new();
         loop {
             let message = stream.message().await.unwrap().unwrap();
-            unreadable.extend(message.changes.into_iter().filter(|change| change.kind.is_none()));
-            if message.revision == last["revision"] && !unreadable.is_empty() {
+            kinds.extend(message.changes.into_iter().map(|change| change.kind.unwrap()));
+            if message.revision == last["revision"] && !message.incomplete {
                 break;
             }
         }
-        assert_eq!(Vec::from_iter(unreadable.into_iter().map(|it| it.suspension.unwrap().subject)), [user(0)]);
+        assert!(kinds.ends_with(&wanted), "{kinds:?}");
     }
 }

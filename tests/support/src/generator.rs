@@ -118,7 +118,7 @@ impl<'a> Generator<'a> {
 
     /// Suspends somebody, or more often ends a suspension, so that most people are at work.
     fn suspension(&mut self, graph: &Graph, place: &Object) -> Command {
-        let is_ours = |it: &Restriction| it.grant().resource.id.starts_with(self.prefix);
+        let is_ours = |it: &Restriction| it.place().id.starts_with(self.prefix);
         let restrictions: Vec<Restriction> = graph.restrictions().all().filter(is_ours).collect();
         match restrictions.choose(&mut self.rng).cloned().filter(|_| self.rng.random_bool(0.6)) {
             Some(Restriction::Suspension { subject, resource }) => Command::ReinstateMember { subject, resource },

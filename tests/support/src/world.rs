@@ -3,7 +3,8 @@ use std::sync::Arc;
 use rolegate_core::eval::{Evaluator, Page, PageRequest, Way};
 use rolegate_core::graph::Graph;
 use rolegate_core::model::{
-    Context, Grant, Object, ObjectRef, PolicySource, Relationship, Result, Subject, SubjectRef, Time,
+    Change, Context, Grant, Object, ObjectRef, PolicySource, Relationship, Restriction, Result, Subject, SubjectRef,
+    Time,
 };
 use rolegate_core::policy::Policy;
 
@@ -30,7 +31,9 @@ impl World {
         let mut world = Self::under(
             Policy::compile(&PolicySource::new("policy", policy)).unwrap_or_else(|errors| panic!("{errors}")),
         );
-        grants.into_iter().for_each(|grant| world.graph.write(&relationship(grant.as_ref())).unwrap());
+        for new in grants.into_iter().map(|grant| relationship(grant.as_ref())) {
+            world.graph.apply(&Restriction::spelled(&new.grant).map_or(Change::Write(new), Change::Impose)).unwrap();
+        }
         world
     }
 

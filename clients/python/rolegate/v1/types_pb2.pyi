@@ -92,21 +92,21 @@ class SeatLimit(_message.Message):
     def __init__(self, resource: _Optional[str] = ..., seats: _Optional[int] = ..., lifted: _Optional[bool] = ...) -> None: ...
 
 class Change(_message.Message):
-    __slots__ = ("write", "delete", "write_role", "delete_role", "policy", "policy_version", "suspension", "seat_limit")
+    __slots__ = ("write", "delete", "write_role", "delete_role", "policy", "suspension", "seat_limit", "policy_version")
     WRITE_FIELD_NUMBER: _ClassVar[int]
     DELETE_FIELD_NUMBER: _ClassVar[int]
     WRITE_ROLE_FIELD_NUMBER: _ClassVar[int]
     DELETE_ROLE_FIELD_NUMBER: _ClassVar[int]
     POLICY_FIELD_NUMBER: _ClassVar[int]
-    POLICY_VERSION_FIELD_NUMBER: _ClassVar[int]
     SUSPENSION_FIELD_NUMBER: _ClassVar[int]
     SEAT_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    POLICY_VERSION_FIELD_NUMBER: _ClassVar[int]
     write: Relationship
     delete: Relationship
     write_role: CustomRole
     delete_role: CustomRole
     policy: PolicySource
-    policy_version: int
     suspension: Suspension
     seat_limit: SeatLimit
-    def __init__(self, write: _Optional[_Union[Relationship, _Mapping]] = ..., delete: _Optional[_Union[Relationship, _Mapping]] = ..., write_role: _Optional[_Union[CustomRole, _Mapping]] = ..., delete_role: _Optional[_Union[CustomRole, _Mapping]] = ..., policy: _Optional[_Union[PolicySource, _Mapping]] = ..., policy_version: _Optional[int] = ..., suspension: _Optional[_Union[Suspension, _Mapping]] = ..., seat_limit: _Optional[_Union[SeatLimit, _Mapping]] = ...) -> None: ...
+    policy_version: int
+    def __init__(self, write: _Optional[_Union[Relationship, _Mapping]] = ..., delete: _Optional[_Union[Relationship, _Mapping]] = ..., write_role: _Optional[_Union[CustomRole, _Mapping]] = ..., delete_role: _Optional[_Union[CustomRole, _Mapping]] = ..., policy: _Optional[_Union[PolicySource, _Mapping]] = ..., suspension: _Optional[_Union[Suspension, _Mapping]] = ..., seat_limit: _Optional[_Union[SeatLimit, _Mapping]] = ..., policy_version: _Optional[int] = ...) -> None: ...

@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use futures_util::stream::BoxStream;
 use prost::Message;
 use rolegate_client::v1;
-use rolegate_core::model::{Error, InField, Reason, Restriction, Result, Revision};
+use rolegate_core::model::{Error, InField, Reason, Result, Revision};
 use rolegate_service::service::{Feed, Interest, Piece, PieceKind, Service};
 use rolegate_service::wire::encode;
 use tokio::sync::mpsc::error::SendTimeoutError;
@@ -36,7 +36,7 @@ pub async fn watch(
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
-    Ok(start(feed, Reader { pass, wants_seats: request.seats || request.outline }, stopping, std::future::pending()))
+    Ok(start(feed, pass, stopping, std::future::pending()))
 }
 
 pub async fn follow(
@@ -56,19 +56,19 @@ pub async fn follow(
         }
         std::future::pending().await
     };
-    Ok(start(feed, Reader { pass, wants_seats: true }, stopping, listen))
+    Ok(start(feed, pass, stopping, listen))
 }
 
 /// `beside` runs for as long as the feed does.
 fn start(
     feed: Feed,
-    reader: Reader,
+    pass: Option<Pass>,
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
     let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
     tokio::spawn(async move {
-        let consumer = Consumer { reader, sender };
+        let consumer = Consumer { pass, sender };
         let serve = async {
             tokio::select! {
                 ended = consumer.serve(feed) => ended,
@@ -83,14 +83,9 @@ fn start(
     ReceiverStream::new(messages).map(Ok).chain(ending).boxed()
 }
 
-struct Reader {
+struct Consumer {
     /// Checked before each message, so that a withdrawn credential reads nothing more.
     pass: Option<Pass>,
-    wants_seats: bool,
-}
-
-struct Consumer {
-    reader: Reader,
     sender: mpsc::Sender<v1::WatchResponse>,
 }
 
@@ -101,9 +96,7 @@ impl Consumer {
         }
     }
 
-    async fn send(&self, Piece { changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
-        let mut changes = changes
-            .filter(|it| self.reader.wants_seats || it.grant().is_none_or(|it| it.relation != Restriction::SEATS));
+    async fn send(&self, Piece { mut changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
         let mut next = changes.next();
         loop {
             let (mut part, mut bytes) = (Vec::new(), 0);
@@ -113,7 +106,7 @@ impl Consumer {
                 part.push(change);
                 next = changes.next();
             }
-            self.reader.pass.as_ref().map_or(Ok(()), Pass::check)?;
+            self.pass.as_ref().map_or(Ok(()), Pass::check)?;
             let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
             let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
             let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();

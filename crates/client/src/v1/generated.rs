@@ -115,13 +115,7 @@ pub struct Change {
     /// The version of the new policy, beside `policy`.
     #[prost(int64, tag = "6")]
     pub policy_version: i64,
-    /// In place of `kind`: a subject was suspended or reinstated.
-    #[prost(message, optional, tag = "7")]
-    pub suspension: ::core::option::Option<Suspension>,
-    /// In place of `kind`: a limit was set or lifted.
-    #[prost(message, optional, tag = "8")]
-    pub seat_limit: ::core::option::Option<SeatLimit>,
-    #[prost(oneof = "change::Kind", tags = "1, 2, 3, 4, 5")]
+    #[prost(oneof = "change::Kind", tags = "1, 2, 3, 4, 5, 7, 8")]
     pub kind: ::core::option::Option<change::Kind>,
 }
 /// Nested message and enum types in `Change`.
@@ -143,6 +137,12 @@ pub mod change {
         /// The policy was replaced.
         #[prost(message, tag = "5")]
         Policy(super::PolicySource),
+        /// A subject was suspended or reinstated.
+        #[prost(message, tag = "7")]
+        Suspension(super::Suspension),
+        /// A limit on seats was set or lifted.
+        #[prost(message, tag = "8")]
+        SeatLimit(super::SeatLimit),
     }
 }
 /// A role to give.
@@ -4194,14 +4194,14 @@ pub struct WatchRequest {
     /// Resume after this revision. FAILED_PRECONDITION if it was lost or pruned: take a snapshot.
     #[prost(string, tag = "1")]
     pub after: ::prost::alloc::string::String,
-    /// Start with the policy, the custom roles, every relationship and every suspension.
+    /// Start with the policy, the custom roles, every relationship, suspension and limit on seats.
     #[prost(bool, tag = "2")]
     pub snapshot: bool,
     /// For sidecars. Say which tenants each write changed, and leave out the changes of a large one. Those can be
     /// fetched by another Watch, while this one goes on.
     #[prost(bool, tag = "3")]
     pub outline: bool,
-    /// Also send the limits on seats, on which no decision rests. An outline always has them.
+    /// Has no effect: the limits on seats are always sent.
     #[prost(bool, tag = "4")]
     pub seats: bool,
 }

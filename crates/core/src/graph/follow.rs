@@ -59,9 +59,8 @@ impl PartialGraph {
         }
         let owners = self.owners(changes, links());
         for change in changes {
-            if let Change::Write(new) = change {
-                self.mentions.remove(&new.grant.resource);
-                self.mentions.remove(&new.grant.subject.object);
+            if let Change::Write(_) | Change::Impose(_) = change {
+                change.names().for_each(|name| drop(self.mentions.remove(name)));
             }
             let is_tenanted = |name: &&Object| policy.find_type(&name.ty).is_some_and(|ty| ty.is_tenanted);
             match change.resource().filter(is_tenanted).map(|name| owners.get(name)) {
@@ -115,10 +114,10 @@ impl Graph {
             let own = match change {
                 Change::WriteRole(new) => role(&new.scope, &new.name),
                 Change::DeleteRole { scope, name } => role(scope, name),
+                Change::Impose(restriction) | Change::Lift(restriction) => {
+                    graph.restrictions.has(restriction).then_some(weight::RESTRICTION)
+                }
                 other => other.grant().and_then(|grant| {
-                    if grant.is_restriction() {
-                        return graph.stores(grant).then_some(weight::RESTRICTION);
-                    }
                     let (resource, edge) = graph.locate(grant)?;
                     Some(weight::of_relationship(grant.subject.set.is_some(), graph.terms(resource, edge)))
                 }),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ends::Side;
 use super::{Edge, Graph, NodeId};
-use crate::model::{Change, Grant, ObjectRef, Result, SubjectRef, Terms};
+use crate::model::{Change, ObjectRef, Result, SubjectRef, Terms};
 use crate::policy::Policy;
 
 /// Takes custom roles before the relationships that use them, and each relationship once.
@@ -39,9 +39,6 @@ impl Loader {
         subject: SubjectRef<'_>,
         terms: &Terms,
     ) -> Result<()> {
-        if relation.starts_with('#') {
-            return self.graph.write(&Grant::new(&resource.to_owned(), relation, subject.to_owned()).permanent());
-        }
         let resolved = match self.graph.resolve(resource, relation, subject, terms) {
             // Under 0.1.0, a change of policy could cut an expired grant off from its custom role. It counts for nothing.
             Err(_) if terms.expires_at.is_some() && self.is_foreign_role(resource, relation) => return Ok(()),

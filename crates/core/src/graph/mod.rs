@@ -46,8 +46,7 @@ use self::shares::Shares;
 use self::terms::TermsTable;
 pub use self::weight::Scale;
 use crate::model::{
-    Change, CustomRole, Error, Grant, Object, Relationship, Restriction, Result, Subject, TenantKey, Terms, Time,
-    effort,
+    Change, CustomRole, Error, Grant, Object, Relationship, Result, Subject, TenantKey, Terms, Time, effort,
 };
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
@@ -221,8 +220,8 @@ impl Graph {
     pub fn dump(&self) -> impl Iterator<Item = Change> {
         let policy = Change::Policy { version: self.policy_version, source: Box::new(self.policy.source.clone()) };
         let roles = self.roles.all().map(|role| Change::WriteRole(Box::new(role.definition.clone())));
-        let restrictions = self.restrictions.all().map(|restriction| restriction.grant().permanent());
-        std::iter::once(policy).chain(roles).chain(self.relationships().chain(restrictions).map(Change::Write))
+        let restrictions = self.restrictions.all().map(Change::Impose);
+        std::iter::once(policy).chain(roles).chain(self.relationships().map(Change::Write)).chain(restrictions)
     }
 
     /// The stored relationship with this identity, as its resource and edge.
@@ -232,12 +231,6 @@ impl Graph {
         let (edges, (kind, subject)) = (self.subjects(resource), self.locate_subject(&grant.subject)?);
         let edge = Edge::new(self.relation_here(ty, &grant.relation)?, kind, subject);
         Some((resource, edges.get(edge)?))
-    }
-
-    /// Whether the store has a row with this identity.
-    pub fn stores(&self, grant: &Grant) -> bool {
-        Restriction::of(grant)
-            .map_or_else(|| self.locate(grant).is_some(), |restriction| self.restrictions.has(&restriction))
     }
 
     pub fn locate_subject(&self, subject: &Subject) -> Option<(KindId, NodeId)> {
@@ -253,15 +246,19 @@ impl Graph {
         roles.filter_map(|role| edges.get(Edge::new(role, kind, subject))).collect()
     }
 
-    /// Whether exactly this relationship, or this definition of a custom role, is here already.
+    /// Whether exactly this relationship, this definition of a custom role or this state of a restriction is here already.
     pub fn has(&self, change: &Change) -> bool {
         match change {
-            Change::Write(new) if new.grant.is_restriction() => self.stores(&new.grant),
             Change::Write(new) => self.locate(&new.grant).is_some_and(|(resource, edge)| {
                 self.terms(resource, edge).map_or(new.terms.is_permanent(), |terms| *terms == new.terms)
             }),
             Change::WriteRole(new) => {
                 self.roles.named(&new.scope, &new.name).is_some_and(|old| old.definition == **new)
+            }
+            Change::Impose(restriction) => self.restrictions.has(restriction),
+            Change::Lift(restriction) => {
+                restriction.resource().into_iter().for_each(|resource| self.need_rows(resource));
+                !self.restrictions.has(restriction)
             }
             Change::Delete(_) | Change::DeleteRole { .. } | Change::Policy { .. } => false,
         }
@@ -280,6 +277,11 @@ impl Graph {
                 self.roles.insert(role)?;
             }
             Change::DeleteRole { scope, name } => self.roles.remove(scope, name),
+            Change::Impose(restriction) => {
+                restriction.resource().into_iter().for_each(|resource| self.need_rows(resource));
+                self.restrictions.insert(restriction);
+            }
+            Change::Lift(restriction) => self.restrictions.remove(restriction),
             Change::Policy { version, source } => {
                 let policy = Policy::reopen(source)?.following(&self.policy)?;
                 *self = self.under(Arc::new(policy), *version).map_err(|mut misfits| misfits.swap_remove(0).1)?;
@@ -313,10 +315,6 @@ impl Graph {
 
     pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {
         self.need_rows(&grant.resource);
-        if let Some(restriction) = Restriction::of(grant) {
-            self.restrictions.insert(&restriction);
-            return Ok(());
-        }
         if self.partial.is_some() && grant.relation == "parent" {
             self.need_rows(&grant.subject.object);
         }
@@ -328,10 +326,6 @@ impl Graph {
 
     /// Returns whether there was such a relationship.
     pub fn delete(&mut self, grant: &Grant) -> bool {
-        if let Some(restriction) = Restriction::of(grant) {
-            self.need_rows(&grant.resource);
-            return self.restrictions.remove(&restriction);
-        }
         let Some((resource, edge)) = self.locate(grant) else { return false };
         self.set(resource, edge, None);
         self.nodes.free_if_unused(resource);

@@ -171,7 +171,7 @@ impl Graph {
                 self.restrictions
                     .on(&self.object(node))
                     .iter()
-                    .for_each(|restriction| _ = self.restrictions.remove(restriction));
+                    .for_each(|restriction| self.restrictions.remove(restriction));
             }
             let parent = self.parent(node);
             for edge in self.subjects(node).to_vec() {

@@ -92,15 +92,13 @@ impl Restrictions {
 
     pub fn has(&self, restriction: &Restriction) -> bool {
         match restriction {
-            Restriction::Suspension { subject, .. } => {
-                self.by_place.contains(&(restriction.grant().resource, subject.clone()))
-            }
+            Restriction::Suspension { subject, .. } => self.by_place.contains(&(restriction.place(), subject.clone())),
             Restriction::SeatLimit { resource, seats } => self.seats(resource) == Some(*seats),
         }
     }
 
     pub(super) fn insert(&mut self, restriction: &Restriction) {
-        let place = restriction.grant().resource;
+        let place = restriction.place();
         match restriction {
             Restriction::SeatLimit { seats, .. } => drop(self.seats.insert(place, *seats)),
             Restriction::Suspension { subject, .. } => {
@@ -116,14 +114,14 @@ impl Restrictions {
         }
     }
 
-    /// Returns whether it was here.
-    pub(super) fn remove(&mut self, restriction: &Restriction) -> bool {
-        let (was_here, place) = (self.has(restriction), restriction.grant().resource);
+    pub(super) fn remove(&mut self, restriction: &Restriction) {
+        let place = restriction.place();
         match restriction {
-            Restriction::SeatLimit { .. } if was_here => drop(self.seats.remove(&place)),
-            Restriction::Suspension { subject, .. } if was_here => {
+            _ if !self.has(restriction) => {}
+            Restriction::SeatLimit { .. } => drop(self.seats.remove(&place)),
+            Restriction::Suspension { subject, .. } => {
                 self.by_place.remove(&(place.clone(), subject.clone()));
-                let Some(own) = self.suspensions(subject.view()) else { return true };
+                let Some(own) = self.suspensions(subject.view()) else { return };
                 self.places.remove(&(own, place));
                 if self.places(own).next().is_none() {
                     let mut namesakes = self.suspended.remove(&subject.id).unwrap_or_default();
@@ -131,9 +129,7 @@ impl Restrictions {
                     self.suspended.extend((!namesakes.is_empty()).then(|| (subject.id.clone(), namesakes)));
                 }
             }
-            _ => {}
         }
-        was_here
     }
 }
 

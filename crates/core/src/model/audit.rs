@@ -136,7 +136,7 @@ impl AuditFilter {
         }
         let names = |subject: &String| {
             *subject == event.subject
-                || event.changes.iter().filter_map(Change::grant).any(|it| it.subject.to_string() == *subject)
+                || event.changes.iter().filter_map(Change::subject).any(|it| it.to_string() == *subject)
         };
         (is_wanted && self.subject.as_ref().is_none_or(names)).then_some(event)
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::{Grant, Object, Relationship};
+use super::{Grant, Object, Relationship, Restriction, Subject};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -19,6 +19,8 @@ pub enum Change {
         scope: Object,
         name: SmolStr,
     },
+    Impose(Restriction),
+    Lift(Restriction),
     Policy {
         version: i64,
         source: Box<PolicySource>,
@@ -26,12 +28,30 @@ pub enum Change {
 }
 
 impl Change {
-    /// The resource of its relationship, or the scope of its custom role.
+    /// The resource of its relationship or its restriction, or the scope of its custom role.
     pub fn resource(&self) -> Option<&Object> {
         match self {
             Self::WriteRole(role) => Some(&role.scope),
             Self::DeleteRole { scope, .. } => Some(scope),
+            Self::Impose(restriction) | Self::Lift(restriction) => restriction.resource(),
             other => other.grant().map(|grant| &grant.resource),
+        }
+    }
+
+    /// The resource and the subject of its relationship or its restriction.
+    pub fn names(&self) -> impl Iterator<Item = &Object> {
+        let names = match self {
+            Self::Impose(restriction) | Self::Lift(restriction) => [restriction.resource(), restriction.subject()],
+            other => [other.grant().map(|grant| &grant.resource), other.grant().map(|grant| &grant.subject.object)],
+        };
+        names.into_iter().flatten()
+    }
+
+    /// Whom it gives or takes something.
+    pub fn subject(&self) -> Option<Subject> {
+        match self {
+            Self::Impose(restriction) | Self::Lift(restriction) => restriction.subject().cloned().map(Subject::from),
+            other => other.grant().map(|grant| grant.subject.clone()),
         }
     }
 
@@ -40,7 +60,7 @@ impl Change {
         match self {
             Self::Write(new) => Some(&new.grant),
             Self::Delete(grant) => Some(grant),
-            Self::WriteRole(_) | Self::DeleteRole { .. } | Self::Policy { .. } => None,
+            _ => None,
         }
     }
 }

@@ -1,14 +1,14 @@
-//! Suspensions and limits on seats.
-//!
-//! Each is stored and logged as a relationship whose relation no policy can have, so the names here are a format.
-//! Whatever loads a tenant then gets its restrictions too.
+//! Suspensions and limits on seats. The log stores these as JSON, so the names here are a format.
+
+use serde::{Deserialize, Serialize};
 
 use super::{Grant, Object};
 
 /// No policy has a type of this name.
 pub const NO_TYPE: &str = "*";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Restriction {
     /// With no `resource`, everywhere.
     Suspension {
@@ -22,47 +22,57 @@ pub enum Restriction {
 }
 
 impl Restriction {
-    pub const SUSPENDED: &str = "#suspended";
-    pub const SEATS: &str = "#seats";
-
-    /// The resource of a suspension that names none.
+    /// Stands for the resource of a suspension that names none.
     pub fn everywhere() -> Object {
         Object { ty: NO_TYPE.into(), id: "everywhere".into() }
     }
 
-    pub fn of(Grant { resource, relation, subject }: &Grant) -> Option<Self> {
-        let is_one = || subject.set.is_none() && !subject.view().is_wildcard();
+    pub fn resource(&self) -> Option<&Object> {
+        match self {
+            Self::Suspension { resource, .. } => resource.as_ref(),
+            Self::SeatLimit { resource, .. } => Some(resource),
+        }
+    }
+
+    /// Its resource, or [`Self::everywhere`].
+    pub fn place(&self) -> Object {
+        self.resource().cloned().unwrap_or_else(Self::everywhere)
+    }
+
+    pub fn subject(&self) -> Option<&Object> {
+        if let Self::Suspension { subject, .. } = self { Some(subject) } else { None }
+    }
+}
+
+/// A file has a subject, a role and a resource on each row, so there a restriction is spelled as a role.
+impl Restriction {
+    pub const SUSPENDED: &str = "#suspended";
+    pub const SEATS: &str = "#seats";
+
+    pub fn spelled(Grant { resource, relation, subject }: &Grant) -> Option<Self> {
+        if subject.set.is_some() || subject.view().is_wildcard() {
+            return None;
+        }
         match relation.as_str() {
-            Self::SUSPENDED if is_one() => {
+            Self::SUSPENDED => {
                 let resource = Some(resource.clone()).filter(|it| *it != Self::everywhere());
                 Some(Self::Suspension { subject: subject.object.clone(), resource })
             }
-            Self::SEATS if is_one() && subject.object.ty == NO_TYPE => {
+            Self::SEATS if subject.object.ty == NO_TYPE => {
                 let is_plain = |seats: &u32| *seats > 0 && subject.object.id == seats.to_string();
-                Some(Self::SeatLimit {
-                    resource: resource.clone(),
-                    seats: subject.object.id.parse().ok().filter(is_plain)?,
-                })
+                let seats = subject.object.id.parse().ok().filter(is_plain)?;
+                Some(Self::SeatLimit { resource: resource.clone(), seats })
             }
             _ => None,
         }
     }
 
-    pub fn grant(&self) -> Grant {
+    pub fn spelling(&self) -> Grant {
         match self {
-            Self::Suspension { subject, resource } => {
-                Grant::new(&resource.clone().unwrap_or_else(Self::everywhere), Self::SUSPENDED, subject.clone())
-            }
+            Self::Suspension { subject, .. } => Grant::new(&self.place(), Self::SUSPENDED, subject.clone()),
             Self::SeatLimit { resource, seats } => {
                 Grant::new(resource, Self::SEATS, Object { ty: NO_TYPE.into(), id: seats.to_string().into() })
             }
         }
-    }
-}
-
-impl Grant {
-    #[inline]
-    pub fn is_restriction(&self) -> bool {
-        self.relation.starts_with('#')
     }
 }

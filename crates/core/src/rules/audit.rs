@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Command, Effect, Invites, NewInvite, Write};
 use crate::graph::Graph;
 use crate::model::{
-    AuditEvent, Change, CustomRole, Error, Invite, NO_TYPE, Object, ObjectRef, Outcome, Result, Time, limits, some_of,
+    AuditEvent, Change, CustomRole, Error, Invite, Object, ObjectRef, Outcome, Result, Time, limits, some_of,
 };
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
@@ -131,7 +131,7 @@ impl Trail {
                 let both =
                     resource.into_iter().flat_map(|it| scopes(after, it.view()).chain(scopes(before, it.view())));
                 event.scopes = both.collect::<IndexSet<String>>().into_iter().collect();
-                event.resource = resource.filter(|it| it.ty != NO_TYPE).map(Object::to_string).unwrap_or_default();
+                event.resource = resource.map(Object::to_string).unwrap_or_default();
             }
             let count = places.len().div_ceil(CHANGES_PER_EVENT).max(1);
             std::iter::repeat_n(event, count).enumerate().map(move |(part, event)| {
@@ -153,8 +153,8 @@ impl Trail {
             by_resource.insert(first, SmallVec::new());
         }
         for (place, change) in (0..).zip(changes) {
-            let resource = change.resource();
-            by_resource.entry(resource).or_default().extend(resource.map(|_| place));
+            let is_shown = !matches!(change, Change::Policy { .. });
+            by_resource.entry(change.resource()).or_default().extend(is_shown.then_some(place));
         }
         if !self.is_in_order {
             put_in_order(&mut by_resource, changes, first);

@@ -9,9 +9,7 @@ use hashbrown::HashSet;
 
 use super::{Command, Effect, Invites, Write};
 use crate::graph::{Graph, Home, is_placing};
-use crate::model::{
-    Change, Footprint, Grant, NO_TYPE, Object, Relationship, SideRecord, TenantKey, effort, gaps, limits,
-};
+use crate::model::{Change, Footprint, Grant, Object, Relationship, SideRecord, TenantKey, effort, gaps, limits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Claim {
@@ -94,7 +92,7 @@ impl Claim {
         let (graphs, mut homes, mut shared) = ([before, &effect.graph], HashSet::new(), false);
         let mut note = |object: &Object, is_changed: bool| {
             let [from, to] = graphs.map(|graph| graph.home(object.view()));
-            shared |= object.ty == NO_TYPE || ((is_changed || from != to) && [from, to].contains(&Home::Shared));
+            shared |= (is_changed || from != to) && [from, to].contains(&Home::Shared);
             homes.extend([from, to].into_iter().filter(|home| matches!(home, Home::Tenant(..))));
         };
         let top = |graph: &Graph, name: &Object| graph.top(graph.find(name.view())).map(|top| graph.object(top));
@@ -102,10 +100,9 @@ impl Claim {
             |name: &Object| top(before, name).is_some_and(|from| top(&effect.graph, name).is_some_and(|to| from != to));
         let mut links = effect.changes.iter().filter_map(Change::grant).filter(|it| is_placing(before.policy(), it));
         let (regroups, mut last_subject) = (links.any(|link| is_regrouped(&link.resource)), None);
+        let mut is_everywhere = false;
         for change in effect.changes.iter().take_while(|_| effort::spend(0)) {
             match change {
-                Change::WriteRole(role) => note(&role.scope, true),
-                Change::DeleteRole { scope, .. } => note(scope, true),
                 Change::Write(Relationship { grant, .. }) | Change::Delete(grant) => {
                     note(&grant.resource, true);
                     let subject = &grant.subject.object;
@@ -113,12 +110,14 @@ impl Claim {
                         note(subject, false);
                     }
                 }
-                Change::Policy { .. } => {}
+                other => match other.resource() {
+                    Some(resource) => note(resource, true),
+                    None => is_everywhere = true,
+                },
             }
         }
         effect.invite.iter().for_each(|invite| note(&invite.resource, true));
-        shared |= before.policy_version() != effect.graph.policy_version()
-            || homes.iter().any(|home| graphs.iter().any(|graph| graph.is_exposed(*home)));
+        shared |= is_everywhere || homes.iter().any(|home| graphs.iter().any(|graph| graph.is_exposed(*home)));
         let tenants: BTreeSet<TenantKey> = homes.into_iter().filter_map(Home::tenant).collect();
 
         self.tenants.extend(&tenants);
@@ -191,7 +190,7 @@ impl Basis {
     /// one, or may decide whether its resource goes on existing.
     pub fn touches_what_it_drops(&self, changes: &[Change]) -> bool {
         let rows = |graph: &Graph, name: &Object| graph.subjects(graph.find(name.view())).len();
-        let mut names = changes.iter().filter_map(Change::grant).flat_map(|it| [&it.resource, &it.subject.object]);
+        let mut names = changes.iter().flat_map(Change::names);
         names.any(|name| rows(&self.before, name) != rows(&self.after, name))
     }
 
@@ -202,7 +201,7 @@ impl Basis {
         if is_crowded && changes.iter().any(|change| matches!(change, Change::WriteRole(_))) {
             return true;
         }
-        let mut names = changes.iter().filter_map(Change::grant).flat_map(|it| [&it.resource, &it.subject.object]);
+        let mut names = changes.iter().flat_map(Change::names);
         // Whatever they moved is in memory.
         let is_moved = |name: &Object| gaps::ignoring(|| self.before.home(name.view()) != self.after.home(name.view()));
         names.any(|name| self.claim.names.contains(name) || is_moved(name))

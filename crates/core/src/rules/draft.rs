@@ -221,7 +221,7 @@ impl<'a> Draft<'a> {
             ended.iter().flat_map(|scope| after.roles().in_scope(scope)).map(|role| role.definition.clone()).collect();
         let restrictions: Vec<Restriction> = ended.iter().flat_map(|place| after.restrictions().on(place)).collect();
         let tenants: Vec<DeletedTenant> = ended.iter().filter_map(|it| deleted_tenant(before, it)).collect();
-        restrictions.iter().for_each(|restriction| self.delete(restriction.grant()));
+        restrictions.into_iter().try_for_each(|restriction| self.apply(Change::Lift(restriction)))?;
         for role in roles {
             self.apply(Change::DeleteRole { scope: role.scope, name: role.name })?;
         }

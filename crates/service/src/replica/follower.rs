@@ -198,9 +198,9 @@ async fn load(session: &mut Session, replica: &Replica) -> StoreResult<Snapshot>
 }
 
 async fn load_whole(session: &mut Session, mut loader: Loader) -> StoreResult<Graph> {
-    let (roles, (sink, mut chunks)) = (session.custom_roles().await?, mpsc::channel::<Rows>(8));
+    let (others, (sink, mut chunks)) = (session.others().await?, mpsc::channel::<Rows>(8));
     let index = tokio::task::spawn_blocking(move || {
-        roles.into_iter().try_for_each(|role| loader.add(&role)).map_err(StoreError::corrupt)?;
+        others.iter().try_for_each(|change| loader.add(change)).map_err(StoreError::corrupt)?;
         while let Some(rows) = chunks.blocking_recv() {
             rows.read(|resource, relation, subject, terms| loader.write(resource, relation, subject, terms))?;
             huge_pages::consider(loader.relationship_count());

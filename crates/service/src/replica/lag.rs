@@ -121,7 +121,7 @@ fn apply(graph: &Graph, footprint: &Footprint, changes: &[Change]) -> Option<Gra
     let is_own_name = |name: &Object| graph.home(name.view()).tenant().is_none_or(|it| footprint.tenants.contains(&it));
     let is_own = |change: &Change| match change.grant() {
         Some(grant) => is_own_name(&grant.resource) && (!graph.binds(grant) || is_own_name(&grant.subject.object)),
-        None => !matches!(change, Change::Policy { .. }),
+        None => !matches!(change, Change::Policy { .. }) && change.resource().is_none_or(is_own_name),
     };
     let mut next = changes.iter().all(is_own).then(|| graph.clone())?;
     changes.iter().try_for_each(|change| next.apply(change)).ok().map(|()| next)

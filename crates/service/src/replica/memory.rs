@@ -90,7 +90,7 @@ impl Tables {
                         };
                         self.policies.push((version, (**source).clone()));
                     }
-                    Change::WriteRole(_) | Change::DeleteRole { .. } => {}
+                    _ => {}
                 }
             }
             self.endings
@@ -198,7 +198,6 @@ impl Storage for MemoryStorage {
                 && fits(filter.resource_type.as_ref(), &member.relationship.grant.resource.ty)
                 && fits(filter.relation.as_ref(), relation)
                 && fits(filter.subject.as_ref(), subject)
-                && !member.relationship.grant.is_restriction()
                 && filter.after.as_ref().is_none_or(|after| *key > after)
         };
         Ok(self
@@ -216,10 +215,7 @@ impl Storage for MemoryStorage {
         let is_wanted = |member: &&Member| {
             let (grant, role) = (&member.relationship.grant, member.relationship.grant.relation.to_string());
             grant.resource == selection.resource
-                && selection
-                    .roles
-                    .as_ref()
-                    .map_or(!grant.is_restriction() && !selection.links.contains(&role), |it| it.contains(&role))
+                && selection.roles.as_ref().map_or(!selection.links.contains(&role), |it| it.contains(&role))
                 && selection.subject.as_ref().is_none_or(|subject| *subject == grant.subject)
                 && !member.relationship.terms.has_expired(selection.now)
         };

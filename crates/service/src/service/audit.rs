@@ -43,7 +43,10 @@ fn deciding<'p, 'e>(policy: &'p Policy, event: &'e AuditEvent, log: &str) -> Opt
 
 /// What the reader did themself shows anyway. A role that went along with a removal would tell who has what.
 fn is_own_doing(event: &AuditEvent, reader: &str) -> bool {
-    let takes_a_role = |change: &Change| matches!(change, Change::Delete(grant) if grant.relation != "parent");
+    let takes_a_role = |change: &Change| match change {
+        Change::Delete(grant) => grant.relation != "parent",
+        other => matches!(other, Change::Lift(_)),
+    };
     let is_side_effect = match event.action.as_str() {
         "RemoveMember" => event.changes.iter().all(takes_a_role),
         "DeleteResource" => event.detail.strip_prefix("deleted ") != Some(&event.resource),

@@ -278,22 +278,22 @@ pub fn policy_source(given: v1::PolicySource) -> Result<PolicySource> {
 
 pub fn change(given: v1::Change) -> Result<Change> {
     use v1::change::Kind;
-    let marking = |restriction: Restriction, lifted| {
-        if lifted { Change::Delete(restriction.grant()) } else { Change::Write(restriction.grant().permanent()) }
-    };
-    if let Some(given) = given.suspension {
-        let (subject, resource) = (object(&given.subject, "subject")?, optional(&given.resource, "resource", object)?);
-        return Ok(marking(Restriction::Suspension { subject, resource }, given.lifted));
-    }
-    if let Some(v1::SeatLimit { resource, seats: seats @ 1.., lifted }) = given.seat_limit {
-        return Ok(marking(Restriction::SeatLimit { resource: object(&resource, "resource")?, seats }, lifted));
-    }
+    let restrict =
+        |restriction, is_lifted| if is_lifted { Change::Lift(restriction) } else { Change::Impose(restriction) };
     Ok(match given.kind.ok_or_else(|| Error::invalid("is empty"))? {
         Kind::Write(new) => Change::Write(relationship(new)?),
         Kind::Delete(old) => Change::Delete(relationship(old)?.grant),
         Kind::WriteRole(role) => Change::WriteRole(Box::new(custom_role(role)?)),
         Kind::DeleteRole(role) => {
             Change::DeleteRole { scope: object(&role.scope, "scope")?, name: name(&role.name, "name")? }
+        }
+        Kind::Suspension(v1::Suspension { subject, resource, lifted }) => {
+            let subject = object(&subject, "subject")?;
+            restrict(Restriction::Suspension { subject, resource: optional(&resource, "resource", object)? }, lifted)
+        }
+        Kind::SeatLimit(v1::SeatLimit { seats: 0, .. }) => return Err(Error::invalid("is zero").in_field("seats")),
+        Kind::SeatLimit(v1::SeatLimit { resource, seats, lifted }) => {
+            restrict(Restriction::SeatLimit { resource: object(&resource, "resource")?, seats }, lifted)
         }
         Kind::Policy(source) => {
             Change::Policy { version: given.policy_version, source: Box::new(policy_source(source)?) }

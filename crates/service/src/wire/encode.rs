@@ -1,6 +1,7 @@
 //! The model's values as protobuf messages.
 
 use rolegate_client::v1;
+use rolegate_client::v1::change::Kind;
 use rolegate_core::model::{
     Change, Condition, Footprint, PolicySource, Relationship, Restriction, RowDetails, TransferRow,
 };
@@ -29,10 +30,6 @@ pub fn policy_source(source: &PolicySource) -> v1::PolicySource {
 }
 
 pub fn change(change: &Change) -> v1::Change {
-    use v1::change::Kind;
-    if let Some(found) = change.grant().and_then(Restriction::of) {
-        return restriction(found, matches!(change, Change::Delete(_)));
-    }
     let kind = match change {
         Change::Write(new) => Kind::Write(relationship(new)),
         Change::Delete(grant) => Kind::Delete(relationship(&grant.clone().permanent())),
@@ -46,23 +43,21 @@ pub fn change(change: &Change) -> v1::Change {
         Change::DeleteRole { scope, name } => {
             Kind::DeleteRole(v1::CustomRole { scope: scope.to_string(), name: name.to_string(), ..Default::default() })
         }
+        Change::Impose(imposed) => restriction(imposed, false),
+        Change::Lift(lifted) => restriction(lifted, true),
         Change::Policy { source, .. } => Kind::Policy(policy_source(source)),
     };
     let policy_version = if let Change::Policy { version, .. } = change { *version } else { 0 };
-    v1::Change { kind: Some(kind), policy_version, ..Default::default() }
+    v1::Change { kind: Some(kind), policy_version }
 }
 
-fn restriction(restriction: Restriction, lifted: bool) -> v1::Change {
+fn restriction(restriction: &Restriction, lifted: bool) -> Kind {
+    let resource = restriction.resource().map(ToString::to_string).unwrap_or_default();
     match restriction {
-        Restriction::Suspension { subject, resource } => {
-            let resource = resource.map(Into::into).unwrap_or_default();
-            let suspension = v1::Suspension { subject: subject.into(), resource, lifted };
-            v1::Change { suspension: Some(suspension), ..Default::default() }
+        Restriction::Suspension { subject, .. } => {
+            Kind::Suspension(v1::Suspension { subject: subject.to_string(), resource, lifted })
         }
-        Restriction::SeatLimit { resource, seats } => {
-            let limit = v1::SeatLimit { resource: resource.into(), seats, lifted };
-            v1::Change { seat_limit: Some(limit), ..Default::default() }
-        }
+        Restriction::SeatLimit { seats, .. } => Kind::SeatLimit(v1::SeatLimit { resource, seats: *seats, lifted }),
     }
 }
 

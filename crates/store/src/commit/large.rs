@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 use sqlx::PgConnection;
 
 use super::record::Record;
+use super::restrictions::Restrictions;
 use super::small::Batch;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
@@ -32,6 +33,7 @@ enum Work {
     Delete(Vec<Grant>),
     /// In the binary format of `COPY`.
     Insert(Vec<u8>),
+    Restrict(Restrictions),
     Regroup(Regrouping),
     Log(i32, Vec<u8>),
     Events(Vec<Packed>),
@@ -70,7 +72,12 @@ impl Batch {
         let mut send = |work: Work| sink(Bulk(work));
         for (index, record) in self.records.iter().enumerate() {
             let is_on_before = index == 0 && record.moves.is_empty();
-            record.bulk(|grant| !is_on_before || basis.before.stores(grant), &basis.after, self.time, &mut send)?;
+            record.bulk(
+                |grant| !is_on_before || basis.before.locate(grant).is_some(),
+                &basis.after,
+                self.time,
+                &mut send,
+            )?;
         }
         Regrouping::of(self, basis).into_iter().try_for_each(|regrouping| send(Work::Regroup(regrouping)))?;
         let mut changes = self.changes();
@@ -103,9 +110,10 @@ impl Record {
             match change {
                 Change::WriteRole(role) => send(Work::WriteRole(role.clone(), tenant_of(after, &role.scope)))?,
                 Change::DeleteRole { scope, name } => send(Work::DeleteRole(scope.clone(), name.clone()))?,
-                Change::Write(_) | Change::Delete(_) | Change::Policy { .. } => {}
+                _ => {}
             }
         }
+        Restrictions::of(&self.changes, after).into_iter().try_for_each(|some| send(Work::Restrict(some)))?;
         let mut moved = self.moved().map(|pair| pair.map(Grant::clone)).peekable();
         while moved.peek().is_some() {
             send(Work::Rename(moved.by_ref().take(ROWS).collect()))?;
@@ -188,6 +196,7 @@ impl Session {
             }
             Work::Delete(grants) => rows::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
             Work::Insert(data) => with_timeout(insert(connection, data)).await,
+            Work::Restrict(restrictions) => restrictions.store(connection).await,
             Work::Regroup(regrouping) => regrouping.store(connection).await,
             Work::Log(part, changes) => {
                 let query = sqlx::query("INSERT INTO rolegate.large_parts VALUES ($1, $2, $3)");

@@ -3,6 +3,7 @@
 pub mod large;
 pub mod locks;
 pub mod record;
+pub mod restrictions;
 pub mod rows;
 pub mod side;
 pub mod small;

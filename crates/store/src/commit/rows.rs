@@ -6,6 +6,7 @@ use rolegate_core::model::{Change, CustomRole, Grant, Object, Terms, Time};
 use sqlx::PgConnection;
 
 use super::record::Record;
+use super::restrictions::Restrictions;
 use crate::tenancy::tenant_of;
 use crate::{StoreResult, to_json, to_sql, with_timeout};
 
@@ -25,8 +26,11 @@ pub(crate) async fn write(
                 Change::Delete(grant) => drop(last.insert(grant, None)),
                 Change::WriteRole(role) => write_role(connection, role, &tenant_of(after, &role.scope)).await?,
                 Change::DeleteRole { scope, name } => delete_role(connection, scope, name).await?,
-                Change::Policy { .. } => {}
+                _ => {}
             }
+        }
+        for restrictions in Restrictions::of(&record.changes, after) {
+            restrictions.store(connection).await?;
         }
     }
     let deletes: Vec<&Grant> = last.iter().filter(|(_, new)| new.is_none()).map(|(grant, _)| *grant).collect();

@@ -84,14 +84,18 @@ pub(crate) async fn run(connection: &mut PgConnection, change: &SideChange, now:
                 .bind(role.as_str())
                 .bind(to_sql(now))
         }
-        // A role that expired earlier takes the place of the last invitation that was made by then.
+        // A role that expired earlier takes the place of the last invitation that was made by then. That is looked for
+        // in its tenant, since those of a tenant that came from another store have that store's serials.
         SideChange::Remove(removals) => sqlx::query(
             "INSERT INTO rolegate.removals SELECT * FROM (
-                 SELECT subject, resource, CASE WHEN expired_at IS NULL THEN nextval('rolegate.serials') ELSE (
-                     SELECT serial FROM rolegate.invites WHERE created_at < expired_at ORDER BY created_at DESC, serial DESC LIMIT 1
-                 ) END AS serial FROM unnest($1::text[], $2::text[], $3::timestamptz[]) AS lost (subject, resource, expired_at)
+                 SELECT subject, resource, CASE WHEN expired_at IS NULL THEN nextval('rolegate.serials')
+                     WHEN rolegate.stored_tenant(resource) = '' THEN (SELECT max(serial) FROM rolegate.invites WHERE created_at < expired_at)
+                     ELSE (SELECT serial FROM rolegate.invites
+                           WHERE tenant = rolegate.stored_tenant(lost.resource) AND tenant <> '' AND created_at < expired_at
+                           ORDER BY created_at DESC, serial DESC LIMIT 1)
+                 END AS serial FROM unnest($1::text[], $2::text[], $3::timestamptz[]) AS lost (subject, resource, expired_at)
                  OFFSET 0) AS placed WHERE serial IS NOT NULL
-             ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(removals.serial, excluded.serial)",
+             ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(removals.serial, excluded.serial), tenant = excluded.tenant",
         )
         .bind(removals.iter().map(|(removal, _)| removal.subject.to_string()).collect::<Vec<_>>())
         .bind(removals.iter().map(|(removal, _)| removal.resource.to_string()).collect::<Vec<_>>())

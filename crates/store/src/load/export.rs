@@ -6,7 +6,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 use tokio::sync::mpsc::Sender;
 
-use super::snapshot::{AS_RELATIONSHIP, AS_ROLE, change, given_up};
+use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, OTHERS, change, given_up};
 use crate::tables::side_records::TABLES;
 use crate::{Session, StoreResult, from_sql, with_timeout};
 
@@ -24,8 +24,9 @@ impl Session {
     pub async fn send_export(&mut self, sink: &Sender<Vec<TransferRow>>) -> StoreResult<()> {
         let settings = sqlx::raw_sql("SET LOCAL TimeZone = 'UTC'; SET LOCAL bytea_output = 'hex'");
         with_timeout(settings.execute(&mut self.connection)).await?;
-        let roles = format!("SELECT {AS_ROLE} FROM rolegate.custom_roles AS role");
-        self.send_rows(roles, |row| Ok(change(row)?.into()), sink).await?;
+        let restored = || RowDetails { is_restored: true, ..RowDetails::default() };
+        let others = format!("SELECT {AS_OTHER} FROM {OTHERS}");
+        self.send_rows(others, |row| Ok(TransferRow::Change(change(row)?, restored())), sink).await?;
         let relationships =
             format!("SELECT {AS_RELATIONSHIP}, granted_by, granted_at, caller, reason FROM rolegate.relationships");
         self.send_rows(relationships, relationship, sink).await?;

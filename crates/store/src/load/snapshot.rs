@@ -6,7 +6,7 @@ use std::sync::Arc;
 use futures_util::stream::BoxStream;
 use futures_util::{Stream, TryStreamExt};
 use rolegate_core::model::{
-    Change, CustomRole, Grant, Object, ObjectRef, PolicySource, Revision, Subject, SubjectRef, Terms, Time,
+    Change, Grant, Object, ObjectRef, PolicySource, Revision, Subject, SubjectRef, Terms, Time,
 };
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
@@ -14,9 +14,20 @@ use tokio::sync::mpsc;
 
 use crate::{EPOCH, Session, StoreError, StoreResult, from_sql, with_timeout};
 
-/// The columns that [`changes`] reads, from `rolegate.relationships`, and from `rolegate.custom_roles AS role`.
+/// The columns that [`changes`] reads, from `rolegate.relationships`, and from [`OTHERS`].
 pub(crate) const AS_RELATIONSHIP: &str = "resource, relation, subject, expires_at, condition::text";
-pub(crate) const AS_ROLE: &str = "NULL::text, NULL::text, NULL::text, NULL::timestamptz, to_json(role)::text";
+pub(crate) const AS_OTHER: &str = "NULL::text, NULL::text, NULL::text, NULL::timestamptz, change::text";
+
+/// All that a graph has but relationships, each as the change that makes it. What names no resource has an empty one.
+pub(crate) const OTHERS: &str = "(
+    SELECT tenant, scope, json_build_object('write_role', to_json(role)) FROM rolegate.custom_roles AS role
+    UNION ALL
+    SELECT tenant, resource, json_build_object('impose', json_build_object(
+        'suspension', json_build_object('subject', subject, 'resource', nullif(resource, '')))) FROM rolegate.suspensions
+    UNION ALL
+    SELECT tenant, resource, json_build_object('impose', json_build_object('seat_limit', to_json(seat_limit)))
+    FROM rolegate.seat_limits AS seat_limit
+) AS others (tenant, resource, change)";
 
 /// What must be known before the relationships can be read.
 pub struct Preamble {
@@ -39,24 +50,24 @@ impl Session {
         Ok(Preamble { revision: Revision { number, id }, policy_version, policy: serde_json::from_str(&source)? })
     }
 
-    pub async fn custom_roles(&mut self) -> StoreResult<Vec<Change>> {
-        let sql = AssertSqlSafe(format!("SELECT {AS_ROLE} FROM rolegate.custom_roles AS role"));
+    /// All but the relationships.
+    pub async fn others(&mut self) -> StoreResult<Vec<Change>> {
+        let sql = AssertSqlSafe(format!("SELECT {AS_OTHER} FROM {OTHERS}"));
         changes(sqlx::query(sql).fetch(&mut self.connection)).try_concat().await
     }
 
-    /// Sends the custom roles and then the relationships to `sink`: all, or those on resources of `types`.
+    /// Sends a graph to `sink`, with its relationships last: all of it, or all but what is on other `types` of resource.
     pub async fn send_changes(
         &mut self,
         types: Option<Vec<String>>,
         sink: &mpsc::Sender<Vec<Change>>,
     ) -> StoreResult<()> {
-        let tables = [(AS_ROLE, "custom_roles AS role", "scope"), (AS_RELATIONSHIP, "relationships", "resource")];
-        for (columns, table, key) in tables {
-            let all = format!("SELECT {columns} FROM rolegate.{table}");
+        for (columns, table) in [(AS_OTHER, OTHERS), (AS_RELATIONSHIP, "rolegate.relationships")] {
+            let all = format!("SELECT {columns} FROM {table}");
             // ";" follows ":".
             let of_types = format!(
-                "SELECT found.* FROM unnest($1::text[]) AS type,
-                 LATERAL ({all} WHERE {key} > type || ':' AND {key} < type || ';' ORDER BY {key} OFFSET 0) AS found"
+                "{all} WHERE resource = '' UNION ALL SELECT found.* FROM unnest($1::text[]) AS type,
+                 LATERAL ({all} WHERE resource > type || ':' AND resource < type || ';' ORDER BY resource OFFSET 0) AS found"
             );
             let query = match &types {
                 None => sqlx::query(AssertSqlSafe(all)),
@@ -128,7 +139,7 @@ pub(crate) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<I
 pub(crate) fn change(row: &PgRow) -> StoreResult<Change> {
     let json: Option<&str> = row.try_get_unchecked(4)?;
     let Some(resource) = row.try_get_unchecked::<Option<&str>, _>(0)? else {
-        return Ok(Change::WriteRole(serde_json::from_str::<Box<CustomRole>>(json.unwrap_or_default())?));
+        return Ok(serde_json::from_str(json.unwrap_or_default())?);
     };
     let grant = Grant {
         resource: Object::parse(resource).map_err(StoreError::corrupt)?,

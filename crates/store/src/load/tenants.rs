@@ -12,7 +12,7 @@ use rolegate_core::policy::Policy;
 use smol_str::SmolStr;
 use sqlx::{AssertSqlSafe, Executor, FromRow, Row};
 
-use super::snapshot::{AS_RELATIONSHIP, AS_ROLE, changes};
+use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, OTHERS, changes};
 use crate::tenancy::{IS_LINK, Layout};
 use crate::{Lease, Store, StoreError, StoreResult, limit, with_timeout};
 
@@ -23,7 +23,8 @@ const NAMES: usize = 4000;
 const HELD: &str =
     "(SELECT tenant FROM rolegate.relationships WHERE subject = ANY (ARRAY[name]) ORDER BY subject OFFSET 0)
      UNION ALL (SELECT tenant FROM rolegate.relationships
-                WHERE subject > name || '#' AND subject < name || '$' ORDER BY subject OFFSET 0)";
+                WHERE subject > name || '#' AND subject < name || '$' ORDER BY subject OFFSET 0)
+     UNION ALL SELECT tenant FROM rolegate.suspensions WHERE subject = name";
 
 /// A transaction that sees the store at `revision`.
 pub struct Reading {
@@ -147,12 +148,12 @@ impl Reading {
         Ok((rows.into_iter().map(|(types, _)| types.into_iter().map(Into::into).collect()).collect(), count))
     }
 
-    /// The first `most` custom roles and relationships of a tenant. Each role comes before those who hold it.
+    /// The first `most` of the changes that make a tenant. Each custom role comes before those who hold it.
     /// The stream must be read to its end.
     pub fn contents(&mut self, tenant: &Object, most: usize) -> impl Stream<Item = StoreResult<Vec<Change>>> + use<'_> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "SELECT {AS_ROLE} FROM rolegate.custom_roles AS role WHERE tenant = $1 AND tenant <> ''
+                "SELECT {AS_OTHER} FROM {OTHERS} WHERE tenant = $1 AND tenant <> ''
                  UNION ALL SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE tenant = $1 AND tenant <> ''
                  LIMIT $2"
             )

@@ -82,7 +82,7 @@ BEGIN
             SELECT self.gives || ' ' || asker FROM jsonb_to_recordset(rules -> 'selves') AS self (type text, gives integer)
             WHERE starts_with(asker, self.type || ':')
                 AND (EXISTS (SELECT FROM rolegate.relationships WHERE resource = asker)
-                    OR EXISTS (SELECT FROM rolegate.relationships WHERE subject = asker AND relation <> '#suspended')
+                    OR EXISTS (SELECT FROM rolegate.relationships WHERE subject = asker)
                     OR EXISTS (SELECT FROM rolegate.relationships WHERE subject > asker || '#' AND subject < asker || '$')));
     END IF;
     IF rules ? 'customs' THEN
@@ -226,7 +226,7 @@ DECLARE
 BEGIN
     FOR held IN
         SELECT r.resource, r.relation, split_part(r.resource, ':', 1) AS type FROM rolegate.relationships AS r
-        WHERE r.subject = person AND r.relation <> '#suspended' AND (r.expires_at IS NULL OR r.expires_at > moment)
+        WHERE r.subject = person AND (r.expires_at IS NULL OR r.expires_at > moment)
             AND home IS NOT NULL
     LOOP
         CONTINUE WHEN types -> 'records' ? held.type OR types -> 'links' ? (held.type || ' ' || held.relation);
@@ -279,8 +279,8 @@ BEGIN
         RAISE EXCEPTION 'rolegate: rolegate.subject must name one subject, as type:id' USING ERRCODE = 'invalid_parameter_value';
     END IF;
 
-    suspended := (SELECT jsonb_object_agg(resource, true) FROM rolegate.relationships WHERE subject = asker AND relation = '#suspended');
-    IF suspended ? '*:everywhere' THEN
+    suspended := (SELECT jsonb_object_agg(resource, true) FROM rolegate.suspensions WHERE subject = asker);
+    IF suspended ? '' THEN
         RETURN;
     END IF;
 

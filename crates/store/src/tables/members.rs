@@ -17,9 +17,7 @@ fn rows(sql: &mut Sql, selection: &MemberSelection) {
         .push("])");
     match &selection.roles {
         Some(roles) => sql.push(" AND relation = ANY (").push_bind(roles).push(")"),
-        None => {
-            sql.push(" AND NOT starts_with(relation, '#') AND relation <> ALL (").push_bind(&selection.links).push(")")
-        }
+        None => sql.push(" AND relation <> ALL (").push_bind(&selection.links).push(")"),
     };
     selection.subject.iter().for_each(|subject| _ = sql.push(" AND subject = ").push_bind(subject.to_string()));
     sql.push(" AND (expires_at IS NULL OR expires_at > ").push_bind(to_sql(selection.now)).push(")");

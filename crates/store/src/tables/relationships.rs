@@ -111,18 +111,18 @@ fn query(filter: &RelationshipFilter, way: Way, most: usize) -> QueryBuilder<Pos
     test(&mut sql, "resource >=", bound(':').as_ref());
     test(&mut sql, "relation =", filter.relation.as_ref());
     test(&mut sql, "subject =", filter.subject.as_ref());
-    sql.push(" AND NOT starts_with(relation, '#')");
     sql.push(" ORDER BY resource, relation, subject LIMIT ").push_bind(limit(most));
     sql
 }
 
 impl Session {
-    /// Those of `names` that some relationship has, as its resource, its subject or a set.
+    /// Those of `names` that some relationship has, as its resource, its subject or a set, or that are suspended.
     pub async fn in_use(&mut self, names: Vec<String>) -> StoreResult<Vec<String>> {
         let sql = "SELECT name FROM unnest($1::text[]) AS name
                    WHERE (SELECT resource FROM rolegate.relationships WHERE resource >= name ORDER BY resource LIMIT 1) = name
                       OR (SELECT subject FROM rolegate.relationships WHERE subject >= name ORDER BY subject LIMIT 1) = name
-                      OR starts_with((SELECT subject FROM rolegate.relationships WHERE subject > name || '#' ORDER BY subject LIMIT 1), name || '#')";
+                      OR starts_with((SELECT subject FROM rolegate.relationships WHERE subject > name || '#' ORDER BY subject LIMIT 1), name || '#')
+                      OR EXISTS (SELECT FROM rolegate.suspensions WHERE subject = name)";
         with_timeout(sqlx::query_scalar(sql).persistent(false).bind(names).fetch_all(&mut self.connection)).await
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct Table {
     /// As [`SideRecord`] calls it.
     kind: &'static str,
     pub name: &'static str,
-    /// The columns that [`stored_row`] works out.
+    /// The columns that [`stored_row`] or a trigger works out.
     derived: &'static [&'static str],
     /// What follows `INSERT INTO name AS old SELECT * FROM new`. A store that has the row already may know more than
     /// the file, so whatever keeps someone out stays, and of two sendings of an invitation the later one counts.
@@ -38,7 +38,7 @@ pub(crate) const TABLES: [Table; 5] = [
     Table {
         kind: "invitation",
         name: "invites",
-        derived: &["email_key"],
+        derived: &["email_key", "tenant"],
         merge: "ON CONFLICT (id) DO UPDATE SET
                     revoked = old.revoked OR excluded.revoked, declined = old.declined OR excluded.declined,
                     closed_at = least(old.closed_at, excluded.closed_at),
@@ -61,7 +61,7 @@ pub(crate) const TABLES: [Table; 5] = [
     Table {
         kind: "removal",
         name: "removals",
-        derived: &[],
+        derived: &["tenant"],
         merge: "ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(old.serial, excluded.serial)",
     },
     Table { kind: "deleted_tenant", name: "deleted_tenants", derived: &[], merge: "ON CONFLICT DO NOTHING" },

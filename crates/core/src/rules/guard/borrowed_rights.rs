@@ -115,7 +115,14 @@ impl BorrowedRights<'_> {
                 Change::Delete(grant) => note(grant, false),
                 Change::WriteRole(role) => (custom_role::assignments(graph, &role.scope, &role.name).into_iter())
                     .for_each(|(node, edge)| note(&graph.grant(node, edge), true)),
-                Change::DeleteRole { .. } | Change::Policy { .. } => {}
+                _ => {}
+            }
+        }
+        for change in &self.draft.effect.changes {
+            if let Change::Impose(restriction) | Change::Lift(restriction) = change
+                && let Some(place) = restriction.resource().filter(|_| restriction.subject() == Some(self.actor))
+            {
+                *touched.own.entry(place.clone()).or_default() |= matches!(change, Change::Impose(_));
             }
         }
         touched

@@ -58,14 +58,13 @@ fn terms_if_kept(graph: &Graph, grant: &Grant) -> Option<Terms> {
 /// Whether `change` gives or takes a lasting kept role. A suspension takes all that its subject has.
 fn is_at_stake(draft: &Draft<'_>, change: &Change) -> bool {
     let before = draft.before.graph;
-    let Some(grant) = change.grant() else { return false };
-    match Restriction::of(grant) {
-        None => terms_if_kept(before, grant) != terms_if_kept(draft.graph(), grant),
-        Some(Restriction::Suspension { subject, resource: Some(tenant) }) if !draft.deleted.contains(&tenant) => {
-            let mut held = before.held_within(&subject.into(), before.find(tenant.view())).into_iter();
+    match change {
+        Change::Impose(restriction) | Change::Lift(restriction) => {
+            let Restriction::Suspension { subject, resource: Some(tenant) } = restriction else { return false };
+            let mut held = before.held_within(&subject.clone().into(), before.find(tenant.view())).into_iter();
             held.any(|(node, edge)| before.is_lasting(node, edge) && is_conferred(before, node, edge.relation()))
         }
-        Some(_) => false,
+        other => other.grant().is_some_and(|grant| terms_if_kept(before, grant) != terms_if_kept(draft.graph(), grant)),
     }
 }
 
@@ -80,12 +79,12 @@ pub fn check(
         return Ok(());
     }
     let changes = &draft.effect.changes;
-    let stakes: Vec<&Grant> = changes.iter().filter(|it| is_at_stake(draft, it)).filter_map(Change::grant).collect();
-    let places: Vec<&Object> = stakes.iter().map(|grant| &grant.resource).collect();
+    let stakes: Vec<&Change> = changes.iter().filter(|change| is_at_stake(draft, change)).collect();
+    let places: Vec<&Object> = stakes.iter().filter_map(|change| change.resource()).collect();
     require_lasting(guard, &places, |guard| {
         let Some(other) = remake(guard)?.filter(|other| other != changes) else { return Ok(true) };
         let made: HashSet<&Grant> = other.iter().filter_map(Change::grant).collect();
-        Ok(stakes.iter().all(|grant| made.contains(grant)))
+        Ok(stakes.iter().all(|change| change.grant().map_or_else(|| other.contains(change), |it| made.contains(it))))
     })
 }
 

@@ -25,11 +25,7 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
             continue;
         };
         let is_seatless = after.policy().find_type(&subject.object.ty).is_some_and(|ty| ty.is_seatless);
-        if grant.is_restriction()
-            || (is_seatless && subject.set.is_none())
-            || is_in(before, grant)
-            || !is_in(after, grant)
-        {
+        if (is_seatless && subject.set.is_none()) || is_in(before, grant) || !is_in(after, grant) {
             continue;
         }
         if subject.set.is_some() || subject.view().is_wildcard() {

@@ -98,8 +98,7 @@ impl<'a> Inspection<'a> {
         let is_placing = |grant: &&Grant| {
             grant.relation == "parent" && policy.find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())
         };
-        let (grants, mut touched) =
-            (changes.iter().filter_map(Change::grant).filter(|it| !it.is_restriction()), IndexSet::new());
+        let (grants, mut touched) = (changes.iter().filter_map(Change::grant), IndexSet::new());
         for grant in grants.clone() {
             let parent = is_placing(&grant).then_some(&grant.subject.object);
             touched.extend(std::iter::once(&grant.resource).chain(parent).filter(keeps));

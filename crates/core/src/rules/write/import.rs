@@ -47,9 +47,9 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         match row.change {
             Change::Policy { source, .. } => apply_policy::apply(draft, &Policy::reopen(&source)?, None)?,
             Change::WriteRole(role) => roles.push((row.line, role)),
-            Change::Write(new) => restrictions
-                .extend(Restriction::of(&new.grant).map(|restriction| (row.line, restriction, row.restored))),
-            Change::Delete(_) | Change::DeleteRole { .. } => {
+            Change::Write(_) => {}
+            Change::Impose(restriction) => restrictions.push((row.line, restriction, row.restored)),
+            Change::Delete(_) | Change::DeleteRole { .. } | Change::Lift(_) => {
                 problems.push((Some(row.line), Error::invalid("an import only adds; it cannot delete")))
             }
         }
@@ -62,9 +62,6 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     }
     let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
         let Change::Write(new) = &row.change else { return };
-        if new.grant.is_restriction() {
-            return;
-        }
         let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
             true => relationship(draft, row, needs_eligibility),
             false => draft.graph().check(new).map(|_| draft.effect.tally.unchanged += 1),
@@ -143,9 +140,8 @@ fn relationship(draft: &mut Draft<'_>, row: &ImportRow, needs_eligibility: bool)
 
 fn restriction(draft: &mut Draft<'_>, mut restriction: Restriction, is_restored: bool) -> Result<()> {
     let graph = draft.graph();
-    let place = restriction.grant().resource;
-    if place != Restriction::everywhere() {
-        Site::named(graph, &place, "resource")?.must_exist(graph)?;
+    if let Some(place) = restriction.resource() {
+        Site::named(graph, place, "resource")?.must_exist(graph)?;
     }
     if let Restriction::Suspension { subject, resource } = &mut restriction
         && !is_restored
@@ -164,7 +160,7 @@ fn restriction(draft: &mut Draft<'_>, mut restriction: Restriction, is_restored:
     *(if is_new { &mut draft.effect.tally.relationships } else { &mut draft.effect.tally.unchanged }) += 1;
     match &restriction {
         Restriction::SeatLimit { resource, seats } => seats::replace(draft, resource, *seats),
-        Restriction::Suspension { .. } => draft.write(restriction.grant().permanent()),
+        Restriction::Suspension { .. } => draft.apply(Change::Impose(restriction)),
     }
 }
 

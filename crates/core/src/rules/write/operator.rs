@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
-use crate::model::{Error, Expiry, Grant, InField, Object, Reason, Relationship, Result, SideChange, Time};
+use crate::model::{Change, Error, Expiry, Grant, InField, Object, Reason, Relationship, Result, SideChange, Time};
 use crate::policy::Policy;
 use crate::rules::draft::Draft;
 use crate::rules::invariant::inspection;
@@ -112,7 +112,9 @@ pub fn erase(draft: &mut Draft<'_>, invites: &Invites, subject: &Object, email: 
     }
     let own = graph.subjects(node).iter().map(|edge| (node, edge));
     graph.held_by(node).chain(own).for_each(|(resource, edge)| draft.delete(graph.grant(resource, edge)));
-    graph.restrictions().of_subject(subject).iter().for_each(|restriction| draft.delete(restriction.grant()));
+    for suspension in graph.restrictions().of_subject(subject) {
+        draft.apply(Change::Lift(suspension))?;
+    }
     draft.deleted.insert(subject.clone());
     let mut addresses: Vec<String> = invites.addresses_of(subject).cloned().chain(email).collect();
     addresses.sort();

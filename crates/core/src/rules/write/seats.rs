@@ -1,6 +1,6 @@
 //! `SetSeats`.
 
-use crate::model::{Error, Object, Reason, Restriction, Result};
+use crate::model::{Change, Error, Object, Reason, Restriction, Result};
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::Guard;
 
@@ -14,9 +14,9 @@ pub fn set(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, seats: u
 }
 
 pub fn replace(draft: &mut Draft<'_>, resource: &Object, seats: u32) -> Result<()> {
-    let restriction = |seats: u32| Restriction::SeatLimit { resource: resource.clone(), seats }.grant();
+    let limit = |seats: u32| Restriction::SeatLimit { resource: resource.clone(), seats };
     if let Some(old) = draft.graph().restrictions().seats(resource).filter(|old| *old != seats) {
-        draft.delete(restriction(old));
+        draft.apply(Change::Lift(limit(old)))?;
     }
-    if seats == 0 { Ok(()) } else { draft.write(restriction(seats).permanent()) }
+    if seats == 0 { Ok(()) } else { draft.apply(Change::Impose(limit(seats))) }
 }

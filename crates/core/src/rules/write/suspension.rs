@@ -1,7 +1,7 @@
 //! `SuspendMember` and `ReinstateMember`. The one takes all that a subject has in a tenant, and the other gives it back.
 
 use crate::eval::Evaluator;
-use crate::model::{Error, InField, Object, Reason, Restriction, Result, Subject, Truth};
+use crate::model::{Change, Error, InField, Object, Reason, Restriction, Result, Subject, Truth};
 use crate::policy::SlotId;
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::{Guard, Site};
@@ -21,8 +21,7 @@ pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resou
     if let Some(resource) = resource {
         guard.site(resource, "resource")?.must_exist(guard.graph())?;
     }
-    draft
-        .write(Restriction::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant().permanent())?;
+    draft.apply(Change::Impose(Restriction::Suspension { subject: subject.clone(), resource: resource.cloned() }))?;
     let idle = guard.actor.and_then(|_| holders::left_idle(guard.graph(), draft.graph(), guard.eval.now, held));
     idle.into_iter().for_each(|error| draft.refuse_later(error));
     Ok(())
@@ -30,7 +29,7 @@ pub fn suspend(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resou
 
 pub fn reinstate(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, resource: Option<&Object>) -> Result<()> {
     pass(guard, subject, resource, "reinstate")?;
-    draft.delete(Restriction::Suspension { subject: subject.clone(), resource: resource.cloned() }.grant());
+    draft.apply(Change::Lift(Restriction::Suspension { subject: subject.clone(), resource: resource.cloned() }))?;
     let is_out = |place: &&Object| draft.graph().is_suspended(subject.view(), draft.graph().find(place.view()));
     if let Some(place) = resource.filter(|_| draft.effect.changes.is_empty()).filter(is_out) {
         let message = format!("{subject} is suspended everywhere, or in a tenant above {place}; reinstate them there");

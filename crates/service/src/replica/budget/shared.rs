@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rolegate_core::graph::{Graph, Loader, PartialGraph, Scale};
-use rolegate_core::model::{Change, Error, NO_TYPE, Reason, Result};
+use rolegate_core::model::{Change, Error, Reason, Result};
 use rolegate_core::policy::Policy;
 
 use super::loaded::{ample, shown};
@@ -11,7 +11,7 @@ use super::loaded::{ample, shown};
 /// The types of the shared part, unless it is all that there is.
 pub fn shared_types(policy: &Policy) -> Option<Vec<String>> {
     let shared = policy.types_as_written().filter(|ty| !ty.is_tenanted);
-    policy.has_tenants().then(|| shared.map(|ty| ty.name.to_string()).chain([NO_TYPE.to_owned()]).collect())
+    policy.has_tenants().then(|| shared.map(|ty| ty.name.to_string()).collect())
 }
 
 pub fn too_much_shared(budget: u64, bytes: u64) -> Error {

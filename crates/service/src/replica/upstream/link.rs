@@ -191,7 +191,7 @@ impl History for Arc<Upstream> {
         let (revision, after) =
             (entry.revision.to_string(), Revision { number: entry.revision.number - 1, id: entry.previous_id });
         let open = async move {
-            let request = v1::WatchRequest { after: after.to_string(), seats: true, ..Default::default() };
+            let request = v1::WatchRequest { after: after.to_string(), ..Default::default() };
             Ok::<_, Error>(ask(self.client_apart()?.watch(request)).await?.into_inner())
         };
         let read = move |stream: Option<Streaming<v1::WatchResponse>>| {

@@ -59,7 +59,7 @@ async fn watch(
                 after,
                 snapshot: *needs_snapshot,
                 outline: true,
-                seats: true,
+                ..Default::default()
             }))
             .await
         }

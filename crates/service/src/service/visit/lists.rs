@@ -179,8 +179,7 @@ impl Visit {
                 [&event.actor, &event.subject, &event.resource].map(|name| Some(Subject::parse(name).ok()?.object));
             let is_fact = event.outcome == Outcome::Changed && event.action != "CreateSession";
             if is_fact { &mut named } else { &mut doubtful }.extend(own.into_iter().flatten());
-            let grants = event.changes.iter().filter_map(Change::grant);
-            named.extend(grants.flat_map(|it| [it.resource.clone(), it.subject.object.clone()]));
+            named.extend(event.changes.iter().flat_map(Change::names).cloned());
         }
         named.extend(self.without_strangers(doubtful).await?);
         Ok((page, self.names_of(named).await?))

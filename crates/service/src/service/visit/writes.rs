@@ -114,9 +114,7 @@ impl Visit {
         let is_role = |grant: &Grant| {
             let relation =
                 self.policy.find_type(&grant.resource.ty).and_then(|ty| self.policy.find_relation(ty, &grant.relation));
-            !grant.is_restriction()
-                && !gone.contains(&grant.resource)
-                && relation.is_none_or(|it| !self.policy.is_link(it))
+            !gone.contains(&grant.resource) && relation.is_none_or(|it| !self.policy.is_link(it))
         };
         let (mut taken, mut given) = (Vec::new(), Vec::new());
         for change in effects.iter().flat_map(|effect| &effect.changes) {

@@ -43,7 +43,7 @@ fn keys(events: &[AuditEvent]) -> String {
     let (mut resources, mut subjects) = (BTreeSet::new(), BTreeSet::new());
     for event in events {
         resources.extend(event.scopes.iter().chain([&event.resource]));
-        subjects.extend(event.changes.iter().filter_map(Change::grant).map(|grant| &grant.subject));
+        subjects.extend(event.changes.iter().filter_map(Change::subject));
     }
     let shared = events.iter().take(1).flat_map(|it| [(Key::Subject, &it.subject), (Key::Actor, &it.actor)]);
     let named = resources.into_iter().map(|name| (Key::Resource, name)).chain(shared);

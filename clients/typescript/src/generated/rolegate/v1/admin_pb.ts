@@ -803,7 +803,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
   after: string;
 
   /**
-   * Start with the policy, the custom roles, every relationship and every suspension.
+   * Start with the policy, the custom roles, every relationship, suspension and limit on seats.
    *
    * @generated from field: bool snapshot = 2;
    */
@@ -818,7 +818,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
   outline: boolean;
 
   /**
-   * Also send the limits on seats, on which no decision rests. An outline always has them.
+   * Has no effect: the limits on seats are always sent.
    *
    * @generated from field: bool seats = 4;
    */

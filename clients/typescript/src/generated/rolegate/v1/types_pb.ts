@@ -12,7 +12,7 @@ import type { JsonObject, Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/types.proto.
  */
 export const file_rolegate_v1_types: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS90eXBlcy5wcm90bxILcm9sZWdhdGUudjEiQgoLQ29uc2lzdGVuY3kSEgoIYXRfbGVhc3QYASABKAlIABIQCgZsYXRlc3QYAiABKAhIAEINCgtyZXF1aXJlbWVudCKeAQoMUmVsYXRpb25zaGlwEhAKCHJlc291cmNlGAEgASgJEhAKCHJlbGF0aW9uGAIgASgJEg8KB3N1YmplY3QYAyABKAkSLgoKZXhwaXJlc19hdBgEIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASKQoJY29uZGl0aW9uGAUgASgLMhYucm9sZWdhdGUudjEuQ29uZGl0aW9uIkMKCUNvbmRpdGlvbhIMCgRuYW1lGAEgASgJEigKB2NvbnRleHQYAiABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0ImoKCkN1c3RvbVJvbGUSDQoFc2NvcGUYASABKAkSDAoEbmFtZRgCIAEoCRITCgtkZXNjcmlwdGlvbhgDIAEoCRIVCg1yZXNvdXJjZV90eXBlGAQgASgJEhMKC3Blcm1pc3Npb25zGAUgAygJIpMBCgxQb2xpY3lTb3VyY2USDAoEbmFtZRgBIAEoCRIMCgR0ZXh0GAIgASgJEjcKB21vZHVsZXMYAyADKAsyJi5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2UuTW9kdWxlc0VudHJ5Gi4KDE1vZHVsZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIj8KClN1c3BlbnNpb24SDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRIOCgZsaWZ0ZWQYAyABKAgiPAoJU2VhdExpbWl0EhAKCHJlc291cmNlGAEgASgJEg0KBXNlYXRzGAIgASgNEg4KBmxpZnRlZBgDIAEoCCLmAgoGQ2hhbmdlEioKBXdyaXRlGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwSAASKwoGZGVsZXRlGAIgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwSAASLQoKd3JpdGVfcm9sZRgDIAEoCzIXLnJvbGVnYXRlLnYxLkN1c3RvbVJvbGVIABIuCgtkZWxldGVfcm9sZRgEIAEoCzIXLnJvbGVnYXRlLnYxLkN1c3RvbVJvbGVIABIrCgZwb2xpY3kYBSABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2VIABIWCg5wb2xpY3lfdmVyc2lvbhgGIAEoAxIrCgpzdXNwZW5zaW9uGAcgASgLMhcucm9sZWdhdGUudjEuU3VzcGVuc2lvbhIqCgpzZWF0X2xpbWl0GAggASgLMhYucm9sZWdhdGUudjEuU2VhdExpbWl0QgYKBGtpbmRCNFoyZ2l0aHViLmNvbS9yb2xlZ2F0ZS9yb2xlZ2F0ZS9jbGllbnRzL2dvL3JvbGVnYXRldjFiBnByb3RvMw", [file_google_protobuf_struct, file_google_protobuf_timestamp]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS90eXBlcy5wcm90bxILcm9sZWdhdGUudjEiQgoLQ29uc2lzdGVuY3kSEgoIYXRfbGVhc3QYASABKAlIABIQCgZsYXRlc3QYAiABKAhIAEINCgtyZXF1aXJlbWVudCKeAQoMUmVsYXRpb25zaGlwEhAKCHJlc291cmNlGAEgASgJEhAKCHJlbGF0aW9uGAIgASgJEg8KB3N1YmplY3QYAyABKAkSLgoKZXhwaXJlc19hdBgEIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASKQoJY29uZGl0aW9uGAUgASgLMhYucm9sZWdhdGUudjEuQ29uZGl0aW9uIkMKCUNvbmRpdGlvbhIMCgRuYW1lGAEgASgJEigKB2NvbnRleHQYAiABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0ImoKCkN1c3RvbVJvbGUSDQoFc2NvcGUYASABKAkSDAoEbmFtZRgCIAEoCRITCgtkZXNjcmlwdGlvbhgDIAEoCRIVCg1yZXNvdXJjZV90eXBlGAQgASgJEhMKC3Blcm1pc3Npb25zGAUgAygJIpMBCgxQb2xpY3lTb3VyY2USDAoEbmFtZRgBIAEoCRIMCgR0ZXh0GAIgASgJEjcKB21vZHVsZXMYAyADKAsyJi5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2UuTW9kdWxlc0VudHJ5Gi4KDE1vZHVsZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIj8KClN1c3BlbnNpb24SDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRIOCgZsaWZ0ZWQYAyABKAgiPAoJU2VhdExpbWl0EhAKCHJlc291cmNlGAEgASgJEg0KBXNlYXRzGAIgASgNEg4KBmxpZnRlZBgDIAEoCCLqAgoGQ2hhbmdlEioKBXdyaXRlGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwSAASKwoGZGVsZXRlGAIgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwSAASLQoKd3JpdGVfcm9sZRgDIAEoCzIXLnJvbGVnYXRlLnYxLkN1c3RvbVJvbGVIABIuCgtkZWxldGVfcm9sZRgEIAEoCzIXLnJvbGVnYXRlLnYxLkN1c3RvbVJvbGVIABIrCgZwb2xpY3kYBSABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2VIABItCgpzdXNwZW5zaW9uGAcgASgLMhcucm9sZWdhdGUudjEuU3VzcGVuc2lvbkgAEiwKCnNlYXRfbGltaXQYCCABKAsyFi5yb2xlZ2F0ZS52MS5TZWF0TGltaXRIABIWCg5wb2xpY3lfdmVyc2lvbhgGIAEoA0IGCgRraW5kQjRaMmdpdGh1Yi5jb20vcm9sZWdhdGUvcm9sZWdhdGUvY2xpZW50cy9nby9yb2xlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_struct, file_google_protobuf_timestamp]);
 
 /**
  * How fresh an answer must be. Unset, it comes from memory, and is UNAVAILABLE once the replica has
@@ -331,6 +331,22 @@ export type Change = Message<"rolegate.v1.Change"> & {
      */
     value: PolicySource;
     case: "policy";
+  } | {
+    /**
+     * A subject was suspended or reinstated.
+     *
+     * @generated from field: rolegate.v1.Suspension suspension = 7;
+     */
+    value: Suspension;
+    case: "suspension";
+  } | {
+    /**
+     * A limit on seats was set or lifted.
+     *
+     * @generated from field: rolegate.v1.SeatLimit seat_limit = 8;
+     */
+    value: SeatLimit;
+    case: "seatLimit";
   } | { case: undefined; value?: undefined };
 
   /**
@@ -339,20 +355,6 @@ export type Change = Message<"rolegate.v1.Change"> & {
    * @generated from field: int64 policy_version = 6;
    */
   policyVersion: bigint;
-
-  /**
-   * In place of `kind`: a subject was suspended or reinstated.
-   *
-   * @generated from field: rolegate.v1.Suspension suspension = 7;
-   */
-  suspension?: Suspension | undefined;
-
-  /**
-   * In place of `kind`: a limit was set or lifted.
-   *
-   * @generated from field: rolegate.v1.SeatLimit seat_limit = 8;
-   */
-  seatLimit?: SeatLimit | undefined;
 };
 
 /**

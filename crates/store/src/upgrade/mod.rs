@@ -1,14 +1,16 @@
 //! The parts of migrations that SQL alone cannot do. They run after all the files, in the same transaction.
 
+mod restrictions;
+
 use std::time::{Duration, Instant};
 
 use rolegate_core::model::PolicySource;
 use rolegate_core::policy::Policy;
-use sqlx::PgConnection;
+use sqlx::{AssertSqlSafe, PgConnection};
 
 use super::{Session, StoreError, StoreResult, rls};
 use crate::tables::labels;
-use crate::tenancy::{Layout, all_tenants, placed};
+use crate::tenancy::{Layout, TABLES, all_tenants, placed};
 
 /// An address that was learned from an invitation showed in every tenant. It goes back to those whose invitations, or
 /// whose events, show that the person accepted there.
@@ -55,6 +57,8 @@ pub(super) async fn run(connection: &mut PgConnection, stored: i64) -> StoreResu
             apply_tenant_rules(connection, &policy).await?;
         }
         store_tenants(connection, &policy).await?;
+        step("rewriting the suspensions in the logs", restrictions::rewrite(connection)).await?;
+        rls::renew(connection, &policy).await?;
     }
     Ok(())
 }
@@ -94,17 +98,23 @@ async fn store_tenants(connection: &mut PgConnection, policy: &Policy) -> StoreR
     let fill = format!("{} INSERT INTO rolegate.placed TABLE placed ORDER BY name", placed(&all_tenants()));
     let fill = layout.query(&fill).persistent(false).execute(&mut *connection);
     let resources = step("finding the tenant of each resource", fill).await?.rows_affected();
-    let rewrite = "CREATE INDEX ON rolegate.placed (name) INCLUDE (tenant);
-                   ANALYZE rolegate.placed;
-                   CREATE FUNCTION rolegate.tenant_of(text) RETURNS text LANGUAGE sql STABLE
-                       AS 'SELECT tenant FROM rolegate.placed WHERE name = $1';
-                   ALTER TABLE rolegate.relationships ALTER tenant TYPE text COLLATE \"C\" USING coalesce(rolegate.tenant_of(resource), '');
-                   ALTER TABLE rolegate.custom_roles ALTER tenant TYPE text COLLATE \"C\" USING coalesce(rolegate.tenant_of(scope), '');
-                   DROP FUNCTION rolegate.tenant_of;
-                   DROP TABLE rolegate.placed;
-                   ANALYZE rolegate.relationships";
+    let alter = |(table, resource): &(&str, &str)| {
+        format!(
+            "ALTER TABLE rolegate.{table} ALTER tenant TYPE text COLLATE \"C\" USING coalesce(rolegate.place_of({resource}), '');"
+        )
+    };
+    let rewrite = format!(
+        "CREATE INDEX ON rolegate.placed (name) INCLUDE (tenant);
+         ANALYZE rolegate.placed;
+         CREATE FUNCTION rolegate.place_of(text) RETURNS text LANGUAGE sql STABLE AS 'SELECT tenant FROM rolegate.placed WHERE name = $1';
+         {}
+         DROP FUNCTION rolegate.place_of;
+         DROP TABLE rolegate.placed;
+         ANALYZE rolegate.relationships",
+        String::from_iter(TABLES.iter().map(alter))
+    );
     let what = format!("storing the tenant on the rows of {resources} resources");
-    step(&what, sqlx::raw_sql(rewrite).execute(connection)).await?;
+    step(&what, sqlx::raw_sql(AssertSqlSafe(rewrite)).execute(connection)).await?;
     Ok(())
 }
 
@@ -142,6 +152,5 @@ async fn apply_tenant_rules(connection: &mut PgConnection, policy: &Policy) -> S
         sqlx::query(sql).persistent(false).bind(policy.tenant_types()).execute(&mut *connection).await?;
     }
     sqlx::raw_sql("DELETE FROM rolegate.labels WHERE name = '' AND email = ''").execute(&mut *connection).await?;
-    labels::refold(connection, "%").await?;
-    rls::renew(connection, policy).await
+    labels::refold(connection, "%").await
 }
