@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 /// Enums that may gain cases. `Change.kind` is not among them: a program must not overlook a new kind of change.
-const GROWING: [&str; 4] = [
+const GROWING: [&str; 7] = [
+    ".rolegate.v1.MoveStage",
+    ".rolegate.v1.MoveStep",
+    ".rolegate.v1.TenantPart",
     ".rolegate.v1.BatchWriteStep.write",
     ".rolegate.v1.BatchWriteResult.result",
     ".rolegate.v1.Order",

@@ -14,7 +14,7 @@ use serde_json::Value;
 
 use super::output;
 
-#[derive(Args, Debug)]
+#[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Connection")]
 pub struct Connection {
     /// The server: http://HOST:PORT, https://HOST:PORT or unix:PATH
@@ -48,6 +48,11 @@ pub fn refusal(status: tonic::Status) -> anyhow::Error {
 }
 
 impl Connection {
+    /// The same flags for another server, with its own token if it has one.
+    pub fn to(&self, endpoint: &str, token: Option<SecretString>) -> Self {
+        Self { endpoint: endpoint.to_owned(), token: token.or_else(|| self.token.clone()), ..self.clone() }
+    }
+
     pub async fn open(&self) -> anyhow::Result<Authorized> {
         let identity = self.cert.clone().zip(self.key.clone());
         let target = Target {

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use clap::{Args, ValueEnum};
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt};
@@ -32,6 +32,9 @@ pub struct Export {
     /// Only the policy, the custom roles and the relationships, for which the level `follow` is enough
     #[arg(long)]
     relationships_only: bool,
+    /// Only this tenant, with its audit log, as JSON Lines
+    #[arg(long, value_name = "TENANT", conflicts_with = "relationships_only")]
+    tenant: Option<String>,
     #[command(flatten)]
     connection: Connection,
 }
@@ -51,6 +54,8 @@ struct Part {
 
 impl Export {
     pub async fn run(self) -> anyhow::Result<()> {
+        ensure!(self.tenant.as_deref() != Some(""), "--tenant is empty; name one, as type:id");
+        ensure!(self.tenant.is_none() || self.is_whole(), "a tenant is exported as JSON Lines, and not as CSV");
         let Some(path) = &self.output else {
             let stdout = File::from(std::io::stdout().as_fd().try_clone_to_owned()?);
             // After `> FILE`, the shell has made it readable by all. One that is somebody else's stays as they want it.
@@ -84,7 +89,9 @@ impl Export {
     async fn parts(&self) -> anyhow::Result<BoxStream<'static, Result<Part, tonic::Status>>> {
         let mut client = AdminServiceClient::new(self.connection.open().await?);
         if self.is_whole() {
-            let reply = client.read_store(v1::ReadStoreRequest::default()).await.map_err(|status| {
+            let request =
+                v1::ReadStoreRequest { tenant: self.tenant.clone().unwrap_or_default(), ..Default::default() };
+            let reply = client.read_store(request).await.map_err(|status| {
                 if status.code() != tonic::Code::PermissionDenied {
                     return refusal(status);
                 }
@@ -159,6 +166,9 @@ fn write_sheet(out: &mut impl Write, rows: &[TransferRow], columns: &mut usize) 
             Change::Write(new) => sheet.row(cells(new).iter().map(String::as_str).take(*columns))?,
             Change::Impose(restriction) => {
                 sheet.row(cells(&restriction.spelling().permanent()).iter().map(String::as_str).take(*columns))?
+            }
+            Change::Move(current) if current.has_left() => {
+                output::note(format_args!("note: {} has moved, and only its links are left; purge it", current.tenant))
             }
             _ => {}
         }

@@ -12,6 +12,7 @@ mod members;
 mod output;
 mod policy;
 mod rls;
+mod tenant;
 mod test;
 mod transfer;
 
@@ -58,6 +59,9 @@ enum Command {
     Import(transfer::Import),
     /// Write out the store, at one revision
     Export(export::Export),
+    /// Move a whole tenant to another cell, or erase what is left of one
+    #[command(subcommand)]
+    Tenant(tenant::Command),
     /// Enforce the policy inside Postgres, with row-level security
     #[command(subcommand)]
     Rls(rls::Command),
@@ -69,8 +73,9 @@ enum Command {
 }
 
 /// Flags whose variable would have another meaning in another command: `ROLEGATE_ROLE` is a role of Postgres, and
-/// `ROLEGATE_EMAIL` would turn erasing a label into setting it.
-const WITHOUT_VARIABLE: [(&str, &str); 2] = [("members", "role"), ("label", "email")];
+/// `ROLEGATE_EMAIL` would turn erasing a label into setting it. The others must never be in force unseen.
+const WITHOUT_VARIABLE: [(&str, &str); 5] =
+    [("members", "role"), ("label", "email"), ("export", "tenant"), ("move", "cancel"), ("purge", "force")];
 
 /// The whole command line, with a `ROLEGATE_*` variable for each flag.
 pub fn command() -> clap::Command {
@@ -131,6 +136,7 @@ async fn run(command: Command) -> Verdict {
         Command::Demo(demo) => demo.run().await.map(|()| true),
         Command::Import(import) => import.run().await.map(|()| true),
         Command::Export(export) => export.run().await.map(|()| true),
+        Command::Tenant(command) => command.run().await.map(|()| true),
         Command::Rls(command) => command.run().await.map(|()| true),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -150,6 +150,7 @@ fn tagged_row(object: &Context) -> Option<Result<TransferRow>> {
     Some(match kind.as_str() {
         "policy" => typed(value.clone()).map(|source| Change::Policy { version: 0, source }.into()),
         "custom_role" => typed(value.clone()).map(|role| Change::WriteRole(role).into()),
+        "move" => typed(value.clone()).map(|current| Change::Move(current).into()),
         _ if SideRecord::KINDS.contains(&kind.as_str()) => {
             SideRecord::from_json(object.clone().into()).map(TransferRow::Record)
         }

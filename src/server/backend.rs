@@ -43,7 +43,7 @@ impl Backend {
     /// Checks the settings and takes the data folder. Nothing is connected yet.
     pub async fn open(config: &Config, replica: &Arc<Replica>, denials: &Arc<Denials>) -> anyhow::Result<Self> {
         if let Some(target) = config.sidecar.target() {
-            let upstream = Upstream::new(target).context("--upstream")?;
+            let upstream = Upstream::new(target, config.max_staleness).context("--upstream")?;
             return Ok(Self::Upstream(upstream.clone(), TenantCache::start(replica, upstream)?));
         }
         let (database, embedded) =

@@ -43,6 +43,7 @@ mod rls;
 mod sidecar;
 mod storage;
 mod telemetry;
+mod tenants;
 mod tokens;
 mod transport;
 mod upgrade;

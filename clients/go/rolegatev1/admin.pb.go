@@ -9,6 +9,7 @@ package rolegatev1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
@@ -21,6 +22,144 @@ const (
 	// Verify that runtime/protoimpl is sufficiently up-to-date.
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
+
+// A part of what the store has of one tenant.
+type TenantPart int32
+
+const (
+	// Not a part.
+	TenantPart_TENANT_PART_UNSPECIFIED TenantPart = 0
+	// Its relationships, custom roles, suspensions and limits on seats.
+	TenantPart_TENANT_PART_GRAPH TenantPart = 1
+	// The suspensions everywhere of those who have a role in it.
+	TenantPart_TENANT_PART_SUSPENSIONS_EVERYWHERE TenantPart = 2
+	// Labels, invitations, and whatever keeps people out.
+	TenantPart_TENANT_PART_RECORDS TenantPart = 3
+	// The audit events of its writes.
+	TenantPart_TENANT_PART_CHANGE_EVENTS TenantPart = 4
+	// Those of checks and refusals.
+	TenantPart_TENANT_PART_OTHER_EVENTS TenantPart = 5
+)
+
+// Enum value maps for TenantPart.
+var (
+	TenantPart_name = map[int32]string{
+		0: "TENANT_PART_UNSPECIFIED",
+		1: "TENANT_PART_GRAPH",
+		2: "TENANT_PART_SUSPENSIONS_EVERYWHERE",
+		3: "TENANT_PART_RECORDS",
+		4: "TENANT_PART_CHANGE_EVENTS",
+		5: "TENANT_PART_OTHER_EVENTS",
+	}
+	TenantPart_value = map[string]int32{
+		"TENANT_PART_UNSPECIFIED":            0,
+		"TENANT_PART_GRAPH":                  1,
+		"TENANT_PART_SUSPENSIONS_EVERYWHERE": 2,
+		"TENANT_PART_RECORDS":                3,
+		"TENANT_PART_CHANGE_EVENTS":          4,
+		"TENANT_PART_OTHER_EVENTS":           5,
+	}
+)
+
+func (x TenantPart) Enum() *TenantPart {
+	p := new(TenantPart)
+	*p = x
+	return p
+}
+
+func (x TenantPart) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (TenantPart) Descriptor() protoreflect.EnumDescriptor {
+	return file_rolegate_v1_admin_proto_enumTypes[0].Descriptor()
+}
+
+func (TenantPart) Type() protoreflect.EnumType {
+	return &file_rolegate_v1_admin_proto_enumTypes[0]
+}
+
+func (x TenantPart) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use TenantPart.Descriptor instead.
+func (TenantPart) EnumDescriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{0}
+}
+
+// The steps of a move, in order.
+type MoveStep int32
+
+const (
+	// None.
+	MoveStep_MOVE_STEP_UNSPECIFIED MoveStep = 0
+	// The old cell stops taking the tenant's writes.
+	MoveStep_MOVE_STEP_FREEZE MoveStep = 1
+	// The new cell makes ready for a copy. `ReadStore` and `Import` then make it.
+	MoveStep_MOVE_STEP_EXPECT MoveStep = 2
+	// The old cell stops answering for the tenant.
+	MoveStep_MOVE_STEP_HAND_OVER MoveStep = 3
+	// The old cell deletes the tenant's roles. Its `max_staleness` must pass after this.
+	MoveStep_MOVE_STEP_EMPTY MoveStep = 4
+	// The new cell takes the tenant's writes.
+	MoveStep_MOVE_STEP_OPEN MoveStep = 5
+	// The old cell notes that the move has ended.
+	MoveStep_MOVE_STEP_FINISH MoveStep = 6
+	// In place of the handover: the old cell takes writes again.
+	MoveStep_MOVE_STEP_CANCEL MoveStep = 7
+)
+
+// Enum value maps for MoveStep.
+var (
+	MoveStep_name = map[int32]string{
+		0: "MOVE_STEP_UNSPECIFIED",
+		1: "MOVE_STEP_FREEZE",
+		2: "MOVE_STEP_EXPECT",
+		3: "MOVE_STEP_HAND_OVER",
+		4: "MOVE_STEP_EMPTY",
+		5: "MOVE_STEP_OPEN",
+		6: "MOVE_STEP_FINISH",
+		7: "MOVE_STEP_CANCEL",
+	}
+	MoveStep_value = map[string]int32{
+		"MOVE_STEP_UNSPECIFIED": 0,
+		"MOVE_STEP_FREEZE":      1,
+		"MOVE_STEP_EXPECT":      2,
+		"MOVE_STEP_HAND_OVER":   3,
+		"MOVE_STEP_EMPTY":       4,
+		"MOVE_STEP_OPEN":        5,
+		"MOVE_STEP_FINISH":      6,
+		"MOVE_STEP_CANCEL":      7,
+	}
+)
+
+func (x MoveStep) Enum() *MoveStep {
+	p := new(MoveStep)
+	*p = x
+	return p
+}
+
+func (x MoveStep) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (MoveStep) Descriptor() protoreflect.EnumDescriptor {
+	return file_rolegate_v1_admin_proto_enumTypes[1].Descriptor()
+}
+
+func (MoveStep) Type() protoreflect.EnumType {
+	return &file_rolegate_v1_admin_proto_enumTypes[1]
+}
+
+func (x MoveStep) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use MoveStep.Descriptor instead.
+func (MoveStep) EnumDescriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{1}
+}
 
 // Which version to read.
 type GetPolicyRequest struct {
@@ -864,7 +1003,9 @@ type ImportRequest struct {
 	// Only find out whether it would succeed. Any message may set it.
 	DryRun bool `protobuf:"varint,3,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
 	// Set in the final message. A stream that ends without it, as a broken one may, imports nothing.
-	Last          bool `protobuf:"varint,4,opt,name=last,proto3" json:"last,omitempty"`
+	Last bool `protobuf:"varint,4,opt,name=last,proto3" json:"last,omitempty"`
+	// For a copy of a tenant that this cell expects: its `tenant` and its `move_id`. Read from the first message.
+	Arrival       *TenantMove `protobuf:"bytes,5,opt,name=arrival,proto3" json:"arrival,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -925,6 +1066,13 @@ func (x *ImportRequest) GetLast() bool {
 		return x.Last
 	}
 	return false
+}
+
+func (x *ImportRequest) GetArrival() *TenantMove {
+	if x != nil {
+		return x.Arrival
+	}
+	return nil
 }
 
 // One thing to import.
@@ -1155,9 +1303,13 @@ func (x *ImportResponse) GetRecords() uint64 {
 	return 0
 }
 
-// Asks for the whole store.
+// What to read.
 type ReadStoreRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// An outermost tenant, as `type:id`. Empty for the whole store.
+	Tenant string `protobuf:"bytes,1,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	// For a move: only these parts of the tenant, even if it has been handed over.
+	Parts         []TenantPart `protobuf:"varint,2,rep,packed,name=parts,proto3,enum=rolegate.v1.TenantPart" json:"parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1190,6 +1342,20 @@ func (x *ReadStoreRequest) ProtoReflect() protoreflect.Message {
 // Deprecated: Use ReadStoreRequest.ProtoReflect.Descriptor instead.
 func (*ReadStoreRequest) Descriptor() ([]byte, []int) {
 	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ReadStoreRequest) GetTenant() string {
+	if x != nil {
+		return x.Tenant
+	}
+	return ""
+}
+
+func (x *ReadStoreRequest) GetParts() []TenantPart {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
 }
 
 // A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
@@ -1375,6 +1541,298 @@ func (x *DeleteSubjectResponse) GetRevision() string {
 	return ""
 }
 
+// One step of a move. Each may be repeated, and is FAILED_PRECONDITION out of its turn.
+type MoveTenantRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// An outermost tenant, as `type:id`.
+	Tenant string `protobuf:"bytes,1,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	// A UUID that the caller picks, the same for every step in both cells.
+	MoveId string `protobuf:"bytes,2,opt,name=move_id,json=moveId,proto3" json:"move_id,omitempty"`
+	// Unspecified to change nothing, and only see where the move stands.
+	Step MoveStep `protobuf:"varint,3,opt,name=step,proto3,enum=rolegate.v1.MoveStep" json:"step,omitempty"`
+	// With `MOVE_STEP_FREEZE`: the address of the new cell.
+	Destination string `protobuf:"bytes,4,opt,name=destination,proto3" json:"destination,omitempty"`
+	// Why, for the audit log. At most 4,096 bytes.
+	Reason string `protobuf:"bytes,5,opt,name=reason,proto3" json:"reason,omitempty"`
+	// Only find out whether it would succeed.
+	DryRun        bool `protobuf:"varint,6,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MoveTenantRequest) Reset() {
+	*x = MoveTenantRequest{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MoveTenantRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MoveTenantRequest) ProtoMessage() {}
+
+func (x *MoveTenantRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MoveTenantRequest.ProtoReflect.Descriptor instead.
+func (*MoveTenantRequest) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *MoveTenantRequest) GetTenant() string {
+	if x != nil {
+		return x.Tenant
+	}
+	return ""
+}
+
+func (x *MoveTenantRequest) GetMoveId() string {
+	if x != nil {
+		return x.MoveId
+	}
+	return ""
+}
+
+func (x *MoveTenantRequest) GetStep() MoveStep {
+	if x != nil {
+		return x.Step
+	}
+	return MoveStep_MOVE_STEP_UNSPECIFIED
+}
+
+func (x *MoveTenantRequest) GetDestination() string {
+	if x != nil {
+		return x.Destination
+	}
+	return ""
+}
+
+func (x *MoveTenantRequest) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *MoveTenantRequest) GetDryRun() bool {
+	if x != nil {
+		return x.DryRun
+	}
+	return false
+}
+
+// Where the move stands now.
+type MoveTenantResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In this cell.
+	TenantMove *TenantMove `protobuf:"bytes,1,opt,name=tenant_move,json=tenantMove,proto3" json:"tenant_move,omitempty"`
+	// Whether this cell has any relationship of the tenant.
+	Exists bool `protobuf:"varint,2,opt,name=exists,proto3" json:"exists,omitempty"`
+	// The longest `--max-staleness` of this cell's servers and sidecars.
+	MaxStaleness *durationpb.Duration `protobuf:"bytes,3,opt,name=max_staleness,json=maxStaleness,proto3" json:"max_staleness,omitempty"`
+	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+	Revision      string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MoveTenantResponse) Reset() {
+	*x = MoveTenantResponse{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MoveTenantResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MoveTenantResponse) ProtoMessage() {}
+
+func (x *MoveTenantResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MoveTenantResponse.ProtoReflect.Descriptor instead.
+func (*MoveTenantResponse) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *MoveTenantResponse) GetTenantMove() *TenantMove {
+	if x != nil {
+		return x.TenantMove
+	}
+	return nil
+}
+
+func (x *MoveTenantResponse) GetExists() bool {
+	if x != nil {
+		return x.Exists
+	}
+	return false
+}
+
+func (x *MoveTenantResponse) GetMaxStaleness() *durationpb.Duration {
+	if x != nil {
+		return x.MaxStaleness
+	}
+	return nil
+}
+
+func (x *MoveTenantResponse) GetRevision() string {
+	if x != nil {
+		return x.Revision
+	}
+	return ""
+}
+
+// A tenant to erase.
+type PurgeTenantRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As `type:id`.
+	Tenant string `protobuf:"bytes,1,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	// Erase it even though its move has not finished. The other cell may lack some of it.
+	Force bool `protobuf:"varint,2,opt,name=force,proto3" json:"force,omitempty"`
+	// Why, for the audit log. At most 4,096 bytes.
+	Reason string `protobuf:"bytes,3,opt,name=reason,proto3" json:"reason,omitempty"`
+	// Only find out whether it would succeed.
+	DryRun        bool `protobuf:"varint,4,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PurgeTenantRequest) Reset() {
+	*x = PurgeTenantRequest{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PurgeTenantRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PurgeTenantRequest) ProtoMessage() {}
+
+func (x *PurgeTenantRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PurgeTenantRequest.ProtoReflect.Descriptor instead.
+func (*PurgeTenantRequest) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *PurgeTenantRequest) GetTenant() string {
+	if x != nil {
+		return x.Tenant
+	}
+	return ""
+}
+
+func (x *PurgeTenantRequest) GetForce() bool {
+	if x != nil {
+		return x.Force
+	}
+	return false
+}
+
+func (x *PurgeTenantRequest) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *PurgeTenantRequest) GetDryRun() bool {
+	if x != nil {
+		return x.DryRun
+	}
+	return false
+}
+
+// It is erased.
+type PurgeTenantResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many audit events were.
+	Events uint64 `protobuf:"varint,1,opt,name=events,proto3" json:"events,omitempty"`
+	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+	Revision      string `protobuf:"bytes,2,opt,name=revision,proto3" json:"revision,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PurgeTenantResponse) Reset() {
+	*x = PurgeTenantResponse{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PurgeTenantResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PurgeTenantResponse) ProtoMessage() {}
+
+func (x *PurgeTenantResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PurgeTenantResponse.ProtoReflect.Descriptor instead.
+func (*PurgeTenantResponse) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *PurgeTenantResponse) GetEvents() uint64 {
+	if x != nil {
+		return x.Events
+	}
+	return 0
+}
+
+func (x *PurgeTenantResponse) GetRevision() string {
+	if x != nil {
+		return x.Revision
+	}
+	return ""
+}
+
 // Where to start. With neither field, from now.
 type WatchRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1393,7 +1851,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1405,7 +1863,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1418,7 +1876,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *WatchRequest) GetAfter() string {
@@ -1471,7 +1929,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1483,7 +1941,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1496,7 +1954,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *WatchResponse) GetChanges() []*Change {
@@ -1560,7 +2018,7 @@ type Footprint struct {
 
 func (x *Footprint) Reset() {
 	*x = Footprint{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1572,7 +2030,7 @@ func (x *Footprint) String() string {
 func (*Footprint) ProtoMessage() {}
 
 func (x *Footprint) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1585,7 +2043,7 @@ func (x *Footprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Footprint.ProtoReflect.Descriptor instead.
 func (*Footprint) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Footprint) GetChangeCount() uint64 {
@@ -1638,7 +2096,7 @@ type FollowRequest struct {
 
 func (x *FollowRequest) Reset() {
 	*x = FollowRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1650,7 +2108,7 @@ func (x *FollowRequest) String() string {
 func (*FollowRequest) ProtoMessage() {}
 
 func (x *FollowRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1663,7 +2121,7 @@ func (x *FollowRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FollowRequest.ProtoReflect.Descriptor instead.
 func (*FollowRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *FollowRequest) GetAfter() string {
@@ -1705,7 +2163,7 @@ type ReadTenantsRequest struct {
 
 func (x *ReadTenantsRequest) Reset() {
 	*x = ReadTenantsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1717,7 +2175,7 @@ func (x *ReadTenantsRequest) String() string {
 func (*ReadTenantsRequest) ProtoMessage() {}
 
 func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1730,7 +2188,7 @@ func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsRequest.ProtoReflect.Descriptor instead.
 func (*ReadTenantsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *ReadTenantsRequest) GetResources() []string {
@@ -1780,7 +2238,7 @@ type ReadTenantsResponse struct {
 
 func (x *ReadTenantsResponse) Reset() {
 	*x = ReadTenantsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1792,7 +2250,7 @@ func (x *ReadTenantsResponse) String() string {
 func (*ReadTenantsResponse) ProtoMessage() {}
 
 func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1805,7 +2263,7 @@ func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsResponse.ProtoReflect.Descriptor instead.
 func (*ReadTenantsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ReadTenantsResponse) GetPart() isReadTenantsResponse_Part {
@@ -1910,7 +2368,7 @@ type TenantChanges struct {
 
 func (x *TenantChanges) Reset() {
 	*x = TenantChanges{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1922,7 +2380,7 @@ func (x *TenantChanges) String() string {
 func (*TenantChanges) ProtoMessage() {}
 
 func (x *TenantChanges) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1935,7 +2393,7 @@ func (x *TenantChanges) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TenantChanges.ProtoReflect.Descriptor instead.
 func (*TenantChanges) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *TenantChanges) GetChanges() []*Change {
@@ -1960,7 +2418,7 @@ type LargeTenant struct {
 
 func (x *LargeTenant) Reset() {
 	*x = LargeTenant{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1972,7 +2430,7 @@ func (x *LargeTenant) String() string {
 func (*LargeTenant) ProtoMessage() {}
 
 func (x *LargeTenant) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1985,7 +2443,7 @@ func (x *LargeTenant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LargeTenant.ProtoReflect.Descriptor instead.
 func (*LargeTenant) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *LargeTenant) GetTenant() string {
@@ -2017,14 +2475,16 @@ type GetRevisionRequest struct {
 	// For sidecars. Do not wait until a large write has been applied to its tenant.
 	Outline bool `protobuf:"varint,2,opt,name=outline,proto3" json:"outline,omitempty"`
 	// With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
-	Format        int32 `protobuf:"varint,3,opt,name=format,proto3" json:"format,omitempty"`
+	Format int32 `protobuf:"varint,3,opt,name=format,proto3" json:"format,omitempty"`
+	// With `outline`: the sidecar's `--max-staleness`, which the move of a tenant waits out.
+	MaxStaleness  *durationpb.Duration `protobuf:"bytes,4,opt,name=max_staleness,json=maxStaleness,proto3" json:"max_staleness,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetRevisionRequest) Reset() {
 	*x = GetRevisionRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2036,7 +2496,7 @@ func (x *GetRevisionRequest) String() string {
 func (*GetRevisionRequest) ProtoMessage() {}
 
 func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2049,7 +2509,7 @@ func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionRequest.ProtoReflect.Descriptor instead.
 func (*GetRevisionRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *GetRevisionRequest) GetConsistency() *Consistency {
@@ -2073,6 +2533,13 @@ func (x *GetRevisionRequest) GetFormat() int32 {
 	return 0
 }
 
+func (x *GetRevisionRequest) GetMaxStaleness() *durationpb.Duration {
+	if x != nil {
+		return x.MaxStaleness
+	}
+	return nil
+}
+
 // Where the replica stands.
 type GetRevisionResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -2088,7 +2555,7 @@ type GetRevisionResponse struct {
 
 func (x *GetRevisionResponse) Reset() {
 	*x = GetRevisionResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2100,7 +2567,7 @@ func (x *GetRevisionResponse) String() string {
 func (*GetRevisionResponse) ProtoMessage() {}
 
 func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2113,7 +2580,7 @@ func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionResponse.ProtoReflect.Descriptor instead.
 func (*GetRevisionResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *GetRevisionResponse) GetRevision() string {
@@ -2148,7 +2615,7 @@ type ReportDenialsRequest struct {
 
 func (x *ReportDenialsRequest) Reset() {
 	*x = ReportDenialsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2160,7 +2627,7 @@ func (x *ReportDenialsRequest) String() string {
 func (*ReportDenialsRequest) ProtoMessage() {}
 
 func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2173,7 +2640,7 @@ func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsRequest.ProtoReflect.Descriptor instead.
 func (*ReportDenialsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *ReportDenialsRequest) GetDenials() []*Denial {
@@ -2208,7 +2675,7 @@ type Denial struct {
 
 func (x *Denial) Reset() {
 	*x = Denial{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2220,7 +2687,7 @@ func (x *Denial) String() string {
 func (*Denial) ProtoMessage() {}
 
 func (x *Denial) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2233,7 +2700,7 @@ func (x *Denial) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Denial.ProtoReflect.Descriptor instead.
 func (*Denial) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Denial) GetTime() *timestamppb.Timestamp {
@@ -2303,7 +2770,7 @@ type Lineage struct {
 
 func (x *Lineage) Reset() {
 	*x = Lineage{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2315,7 +2782,7 @@ func (x *Lineage) String() string {
 func (*Lineage) ProtoMessage() {}
 
 func (x *Lineage) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2328,7 +2795,7 @@ func (x *Lineage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lineage.ProtoReflect.Descriptor instead.
 func (*Lineage) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Lineage) GetResources() []string {
@@ -2349,7 +2816,7 @@ type ReportDenialsResponse struct {
 
 func (x *ReportDenialsResponse) Reset() {
 	*x = ReportDenialsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2361,7 +2828,7 @@ func (x *ReportDenialsResponse) String() string {
 func (*ReportDenialsResponse) ProtoMessage() {}
 
 func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2374,7 +2841,7 @@ func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsResponse.ProtoReflect.Descriptor instead.
 func (*ReportDenialsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{32}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *ReportDenialsResponse) GetRevision() string {
@@ -2388,7 +2855,7 @@ var File_rolegate_v1_admin_proto protoreflect.FileDescriptor
 
 const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\n" +
-	"\x17rolegate/v1/admin.proto\x12\vrolegate.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17rolegate/v1/types.proto\",\n" +
+	"\x17rolegate/v1/admin.proto\x12\vrolegate.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17rolegate/v1/types.proto\",\n" +
 	"\x10GetPolicyRequest\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\x03R\aversion\"\xb4\x01\n" +
 	"\x11GetPolicyResponse\x121\n" +
@@ -2445,12 +2912,13 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\brevision\x18\x01 \x01(\tR\brevision\"s\n" +
 	"\fPrecondition\x12=\n" +
 	"\frelationship\x18\x01 \x01(\v2\x19.rolegate.v1.RelationshipR\frelationship\x12$\n" +
-	"\x0emust_not_exist\x18\x02 \x01(\bR\fmustNotExist\"\x80\x01\n" +
+	"\x0emust_not_exist\x18\x02 \x01(\bR\fmustNotExist\"\xb3\x01\n" +
 	"\rImportRequest\x12*\n" +
 	"\x04rows\x18\x01 \x03(\v2\x16.rolegate.v1.ImportRowR\x04rows\x12\x16\n" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\x03 \x01(\bR\x06dryRun\x12\x12\n" +
-	"\x04last\x18\x04 \x01(\bR\x04last\"\xa9\x03\n" +
+	"\x04last\x18\x04 \x01(\bR\x04last\x121\n" +
+	"\aarrival\x18\x05 \x01(\v2\x17.rolegate.v1.TenantMoveR\aarrival\"\xa9\x03\n" +
 	"\tImportRow\x12\x12\n" +
 	"\x04line\x18\x01 \x01(\x04R\x04line\x12+\n" +
 	"\x06change\x18\x02 \x01(\v2\x13.rolegate.v1.ChangeR\x06change\x12\x1a\n" +
@@ -2476,8 +2944,10 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\tunchanged\x18\x03 \x01(\x04R\tunchanged\x12\x18\n" +
 	"\aexpired\x18\x04 \x01(\x04R\aexpired\x12\x1a\n" +
 	"\brevision\x18\x05 \x01(\tR\brevision\x12\x18\n" +
-	"\arecords\x18\x06 \x01(\x04R\arecords\"\x12\n" +
-	"\x10ReadStoreRequest\"o\n" +
+	"\arecords\x18\x06 \x01(\x04R\arecords\"Y\n" +
+	"\x10ReadStoreRequest\x12\x16\n" +
+	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12-\n" +
+	"\x05parts\x18\x02 \x03(\x0e2\x17.rolegate.v1.TenantPartR\x05parts\"o\n" +
 	"\x11ReadStoreResponse\x12*\n" +
 	"\x04rows\x18\x01 \x03(\v2\x16.rolegate.v1.ImportRowR\x04rows\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\tR\brevision\x12\x12\n" +
@@ -2488,7 +2958,28 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"3\n" +
 	"\x15DeleteSubjectResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"p\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\xc2\x01\n" +
+	"\x11MoveTenantRequest\x12\x16\n" +
+	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12\x17\n" +
+	"\amove_id\x18\x02 \x01(\tR\x06moveId\x12)\n" +
+	"\x04step\x18\x03 \x01(\x0e2\x15.rolegate.v1.MoveStepR\x04step\x12 \n" +
+	"\vdestination\x18\x04 \x01(\tR\vdestination\x12\x16\n" +
+	"\x06reason\x18\x05 \x01(\tR\x06reason\x12\x17\n" +
+	"\adry_run\x18\x06 \x01(\bR\x06dryRun\"\xc2\x01\n" +
+	"\x12MoveTenantResponse\x128\n" +
+	"\vtenant_move\x18\x01 \x01(\v2\x17.rolegate.v1.TenantMoveR\n" +
+	"tenantMove\x12\x16\n" +
+	"\x06exists\x18\x02 \x01(\bR\x06exists\x12>\n" +
+	"\rmax_staleness\x18\x03 \x01(\v2\x19.google.protobuf.DurationR\fmaxStaleness\x12\x1a\n" +
+	"\brevision\x18\x04 \x01(\tR\brevision\"s\n" +
+	"\x12PurgeTenantRequest\x12\x16\n" +
+	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12\x14\n" +
+	"\x05force\x18\x02 \x01(\bR\x05force\x12\x16\n" +
+	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
+	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"I\n" +
+	"\x13PurgeTenantResponse\x12\x16\n" +
+	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\tR\brevision\"p\n" +
 	"\fWatchRequest\x12\x14\n" +
 	"\x05after\x18\x01 \x01(\tR\x05after\x12\x1a\n" +
 	"\bsnapshot\x18\x02 \x01(\bR\bsnapshot\x12\x18\n" +
@@ -2533,11 +3024,12 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\vLargeTenant\x12\x16\n" +
 	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12\x1c\n" +
 	"\tresources\x18\x02 \x03(\tR\tresources\x12\x14\n" +
-	"\x05bytes\x18\x03 \x01(\x04R\x05bytes\"\x82\x01\n" +
+	"\x05bytes\x18\x03 \x01(\x04R\x05bytes\"\xc2\x01\n" +
 	"\x12GetRevisionRequest\x12:\n" +
 	"\vconsistency\x18\x01 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\x12\x18\n" +
 	"\aoutline\x18\x02 \x01(\bR\aoutline\x12\x16\n" +
-	"\x06format\x18\x03 \x01(\x05R\x06format\"o\n" +
+	"\x06format\x18\x03 \x01(\x05R\x06format\x12>\n" +
+	"\rmax_staleness\x18\x04 \x01(\v2\x19.google.protobuf.DurationR\fmaxStaleness\"o\n" +
 	"\x13GetRevisionResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\tR\brevision\x12$\n" +
 	"\rauthenticates\x18\x02 \x01(\bR\rauthenticates\x12\x16\n" +
@@ -2558,7 +3050,24 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\aLineage\x12\x1c\n" +
 	"\tresources\x18\x01 \x03(\tR\tresources\"3\n" +
 	"\x15ReportDenialsResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision2\xe8\a\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision*\xbe\x01\n" +
+	"\n" +
+	"TenantPart\x12\x1b\n" +
+	"\x17TENANT_PART_UNSPECIFIED\x10\x00\x12\x15\n" +
+	"\x11TENANT_PART_GRAPH\x10\x01\x12&\n" +
+	"\"TENANT_PART_SUSPENSIONS_EVERYWHERE\x10\x02\x12\x17\n" +
+	"\x13TENANT_PART_RECORDS\x10\x03\x12\x1d\n" +
+	"\x19TENANT_PART_CHANGE_EVENTS\x10\x04\x12\x1c\n" +
+	"\x18TENANT_PART_OTHER_EVENTS\x10\x05*\xbf\x01\n" +
+	"\bMoveStep\x12\x19\n" +
+	"\x15MOVE_STEP_UNSPECIFIED\x10\x00\x12\x14\n" +
+	"\x10MOVE_STEP_FREEZE\x10\x01\x12\x14\n" +
+	"\x10MOVE_STEP_EXPECT\x10\x02\x12\x17\n" +
+	"\x13MOVE_STEP_HAND_OVER\x10\x03\x12\x13\n" +
+	"\x0fMOVE_STEP_EMPTY\x10\x04\x12\x12\n" +
+	"\x0eMOVE_STEP_OPEN\x10\x05\x12\x14\n" +
+	"\x10MOVE_STEP_FINISH\x10\x06\x12\x14\n" +
+	"\x10MOVE_STEP_CANCEL\x10\a2\x89\t\n" +
 	"\fAdminService\x12J\n" +
 	"\tGetPolicy\x12\x1d.rolegate.v1.GetPolicyRequest\x1a\x1e.rolegate.v1.GetPolicyResponse\x12P\n" +
 	"\vApplyPolicy\x12\x1f.rolegate.v1.ApplyPolicyRequest\x1a .rolegate.v1.ApplyPolicyResponse\x12b\n" +
@@ -2566,7 +3075,10 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x12WriteRelationships\x12&.rolegate.v1.WriteRelationshipsRequest\x1a'.rolegate.v1.WriteRelationshipsResponse\x12C\n" +
 	"\x06Import\x12\x1a.rolegate.v1.ImportRequest\x1a\x1b.rolegate.v1.ImportResponse(\x01\x12L\n" +
 	"\tReadStore\x12\x1d.rolegate.v1.ReadStoreRequest\x1a\x1e.rolegate.v1.ReadStoreResponse0\x01\x12V\n" +
-	"\rDeleteSubject\x12!.rolegate.v1.DeleteSubjectRequest\x1a\".rolegate.v1.DeleteSubjectResponse\x12@\n" +
+	"\rDeleteSubject\x12!.rolegate.v1.DeleteSubjectRequest\x1a\".rolegate.v1.DeleteSubjectResponse\x12M\n" +
+	"\n" +
+	"MoveTenant\x12\x1e.rolegate.v1.MoveTenantRequest\x1a\x1f.rolegate.v1.MoveTenantResponse\x12P\n" +
+	"\vPurgeTenant\x12\x1f.rolegate.v1.PurgeTenantRequest\x1a .rolegate.v1.PurgeTenantResponse\x12@\n" +
 	"\x05Watch\x12\x19.rolegate.v1.WatchRequest\x1a\x1a.rolegate.v1.WatchResponse0\x01\x12D\n" +
 	"\x06Follow\x12\x1a.rolegate.v1.FollowRequest\x1a\x1a.rolegate.v1.WatchResponse(\x010\x01\x12R\n" +
 	"\vReadTenants\x12\x1f.rolegate.v1.ReadTenantsRequest\x1a .rolegate.v1.ReadTenantsResponse0\x01\x12P\n" +
@@ -2585,101 +3097,120 @@ func file_rolegate_v1_admin_proto_rawDescGZIP() []byte {
 	return file_rolegate_v1_admin_proto_rawDescData
 }
 
-var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
+var file_rolegate_v1_admin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
 var file_rolegate_v1_admin_proto_goTypes = []any{
-	(*GetPolicyRequest)(nil),           // 0: rolegate.v1.GetPolicyRequest
-	(*GetPolicyResponse)(nil),          // 1: rolegate.v1.GetPolicyResponse
-	(*PolicyVersion)(nil),              // 2: rolegate.v1.PolicyVersion
-	(*ApplyPolicyRequest)(nil),         // 3: rolegate.v1.ApplyPolicyRequest
-	(*ApplyPolicyResponse)(nil),        // 4: rolegate.v1.ApplyPolicyResponse
-	(*AccessChange)(nil),               // 5: rolegate.v1.AccessChange
-	(*PolicyChange)(nil),               // 6: rolegate.v1.PolicyChange
-	(*ReadRelationshipsRequest)(nil),   // 7: rolegate.v1.ReadRelationshipsRequest
-	(*ReadRelationshipsResponse)(nil),  // 8: rolegate.v1.ReadRelationshipsResponse
-	(*WriteRelationshipsRequest)(nil),  // 9: rolegate.v1.WriteRelationshipsRequest
-	(*WriteRelationshipsResponse)(nil), // 10: rolegate.v1.WriteRelationshipsResponse
-	(*Precondition)(nil),               // 11: rolegate.v1.Precondition
-	(*ImportRequest)(nil),              // 12: rolegate.v1.ImportRequest
-	(*ImportRow)(nil),                  // 13: rolegate.v1.ImportRow
-	(*ImportResponse)(nil),             // 14: rolegate.v1.ImportResponse
-	(*ReadStoreRequest)(nil),           // 15: rolegate.v1.ReadStoreRequest
-	(*ReadStoreResponse)(nil),          // 16: rolegate.v1.ReadStoreResponse
-	(*DeleteSubjectRequest)(nil),       // 17: rolegate.v1.DeleteSubjectRequest
-	(*DeleteSubjectResponse)(nil),      // 18: rolegate.v1.DeleteSubjectResponse
-	(*WatchRequest)(nil),               // 19: rolegate.v1.WatchRequest
-	(*WatchResponse)(nil),              // 20: rolegate.v1.WatchResponse
-	(*Footprint)(nil),                  // 21: rolegate.v1.Footprint
-	(*FollowRequest)(nil),              // 22: rolegate.v1.FollowRequest
-	(*ReadTenantsRequest)(nil),         // 23: rolegate.v1.ReadTenantsRequest
-	(*ReadTenantsResponse)(nil),        // 24: rolegate.v1.ReadTenantsResponse
-	(*TenantChanges)(nil),              // 25: rolegate.v1.TenantChanges
-	(*LargeTenant)(nil),                // 26: rolegate.v1.LargeTenant
-	(*GetRevisionRequest)(nil),         // 27: rolegate.v1.GetRevisionRequest
-	(*GetRevisionResponse)(nil),        // 28: rolegate.v1.GetRevisionResponse
-	(*ReportDenialsRequest)(nil),       // 29: rolegate.v1.ReportDenialsRequest
-	(*Denial)(nil),                     // 30: rolegate.v1.Denial
-	(*Lineage)(nil),                    // 31: rolegate.v1.Lineage
-	(*ReportDenialsResponse)(nil),      // 32: rolegate.v1.ReportDenialsResponse
-	(*PolicySource)(nil),               // 33: rolegate.v1.PolicySource
-	(*timestamppb.Timestamp)(nil),      // 34: google.protobuf.Timestamp
-	(*Relationship)(nil),               // 35: rolegate.v1.Relationship
-	(*Change)(nil),                     // 36: rolegate.v1.Change
-	(*Consistency)(nil),                // 37: rolegate.v1.Consistency
+	(TenantPart)(0),                    // 0: rolegate.v1.TenantPart
+	(MoveStep)(0),                      // 1: rolegate.v1.MoveStep
+	(*GetPolicyRequest)(nil),           // 2: rolegate.v1.GetPolicyRequest
+	(*GetPolicyResponse)(nil),          // 3: rolegate.v1.GetPolicyResponse
+	(*PolicyVersion)(nil),              // 4: rolegate.v1.PolicyVersion
+	(*ApplyPolicyRequest)(nil),         // 5: rolegate.v1.ApplyPolicyRequest
+	(*ApplyPolicyResponse)(nil),        // 6: rolegate.v1.ApplyPolicyResponse
+	(*AccessChange)(nil),               // 7: rolegate.v1.AccessChange
+	(*PolicyChange)(nil),               // 8: rolegate.v1.PolicyChange
+	(*ReadRelationshipsRequest)(nil),   // 9: rolegate.v1.ReadRelationshipsRequest
+	(*ReadRelationshipsResponse)(nil),  // 10: rolegate.v1.ReadRelationshipsResponse
+	(*WriteRelationshipsRequest)(nil),  // 11: rolegate.v1.WriteRelationshipsRequest
+	(*WriteRelationshipsResponse)(nil), // 12: rolegate.v1.WriteRelationshipsResponse
+	(*Precondition)(nil),               // 13: rolegate.v1.Precondition
+	(*ImportRequest)(nil),              // 14: rolegate.v1.ImportRequest
+	(*ImportRow)(nil),                  // 15: rolegate.v1.ImportRow
+	(*ImportResponse)(nil),             // 16: rolegate.v1.ImportResponse
+	(*ReadStoreRequest)(nil),           // 17: rolegate.v1.ReadStoreRequest
+	(*ReadStoreResponse)(nil),          // 18: rolegate.v1.ReadStoreResponse
+	(*DeleteSubjectRequest)(nil),       // 19: rolegate.v1.DeleteSubjectRequest
+	(*DeleteSubjectResponse)(nil),      // 20: rolegate.v1.DeleteSubjectResponse
+	(*MoveTenantRequest)(nil),          // 21: rolegate.v1.MoveTenantRequest
+	(*MoveTenantResponse)(nil),         // 22: rolegate.v1.MoveTenantResponse
+	(*PurgeTenantRequest)(nil),         // 23: rolegate.v1.PurgeTenantRequest
+	(*PurgeTenantResponse)(nil),        // 24: rolegate.v1.PurgeTenantResponse
+	(*WatchRequest)(nil),               // 25: rolegate.v1.WatchRequest
+	(*WatchResponse)(nil),              // 26: rolegate.v1.WatchResponse
+	(*Footprint)(nil),                  // 27: rolegate.v1.Footprint
+	(*FollowRequest)(nil),              // 28: rolegate.v1.FollowRequest
+	(*ReadTenantsRequest)(nil),         // 29: rolegate.v1.ReadTenantsRequest
+	(*ReadTenantsResponse)(nil),        // 30: rolegate.v1.ReadTenantsResponse
+	(*TenantChanges)(nil),              // 31: rolegate.v1.TenantChanges
+	(*LargeTenant)(nil),                // 32: rolegate.v1.LargeTenant
+	(*GetRevisionRequest)(nil),         // 33: rolegate.v1.GetRevisionRequest
+	(*GetRevisionResponse)(nil),        // 34: rolegate.v1.GetRevisionResponse
+	(*ReportDenialsRequest)(nil),       // 35: rolegate.v1.ReportDenialsRequest
+	(*Denial)(nil),                     // 36: rolegate.v1.Denial
+	(*Lineage)(nil),                    // 37: rolegate.v1.Lineage
+	(*ReportDenialsResponse)(nil),      // 38: rolegate.v1.ReportDenialsResponse
+	(*PolicySource)(nil),               // 39: rolegate.v1.PolicySource
+	(*timestamppb.Timestamp)(nil),      // 40: google.protobuf.Timestamp
+	(*Relationship)(nil),               // 41: rolegate.v1.Relationship
+	(*TenantMove)(nil),                 // 42: rolegate.v1.TenantMove
+	(*Change)(nil),                     // 43: rolegate.v1.Change
+	(*durationpb.Duration)(nil),        // 44: google.protobuf.Duration
+	(*Consistency)(nil),                // 45: rolegate.v1.Consistency
 }
 var file_rolegate_v1_admin_proto_depIdxs = []int32{
-	33, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
-	2,  // 1: rolegate.v1.GetPolicyResponse.versions:type_name -> rolegate.v1.PolicyVersion
-	34, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
-	33, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
-	5,  // 4: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
-	6,  // 5: rolegate.v1.ApplyPolicyResponse.policy_changes:type_name -> rolegate.v1.PolicyChange
-	35, // 6: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
-	35, // 7: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
-	35, // 8: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
-	11, // 9: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
-	35, // 10: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
-	13, // 11: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
-	36, // 12: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
-	34, // 13: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
-	13, // 14: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
-	36, // 15: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
-	21, // 16: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
-	25, // 17: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
-	26, // 18: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
-	36, // 19: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
-	37, // 20: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
-	30, // 21: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
-	34, // 22: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
-	31, // 23: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
-	0,  // 24: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
-	3,  // 25: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
-	7,  // 26: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
-	9,  // 27: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
-	12, // 28: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
-	15, // 29: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
-	17, // 30: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
-	19, // 31: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
-	22, // 32: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
-	23, // 33: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
-	27, // 34: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
-	29, // 35: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
-	1,  // 36: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
-	4,  // 37: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
-	8,  // 38: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
-	10, // 39: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
-	14, // 40: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
-	16, // 41: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
-	18, // 42: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
-	20, // 43: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
-	20, // 44: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
-	24, // 45: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
-	28, // 46: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
-	32, // 47: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
-	36, // [36:48] is the sub-list for method output_type
-	24, // [24:36] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	39, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
+	4,  // 1: rolegate.v1.GetPolicyResponse.versions:type_name -> rolegate.v1.PolicyVersion
+	40, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
+	39, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
+	7,  // 4: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
+	8,  // 5: rolegate.v1.ApplyPolicyResponse.policy_changes:type_name -> rolegate.v1.PolicyChange
+	41, // 6: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
+	41, // 7: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
+	41, // 8: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
+	13, // 9: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
+	41, // 10: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
+	15, // 11: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
+	42, // 12: rolegate.v1.ImportRequest.arrival:type_name -> rolegate.v1.TenantMove
+	43, // 13: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
+	40, // 14: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
+	0,  // 15: rolegate.v1.ReadStoreRequest.parts:type_name -> rolegate.v1.TenantPart
+	15, // 16: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
+	1,  // 17: rolegate.v1.MoveTenantRequest.step:type_name -> rolegate.v1.MoveStep
+	42, // 18: rolegate.v1.MoveTenantResponse.tenant_move:type_name -> rolegate.v1.TenantMove
+	44, // 19: rolegate.v1.MoveTenantResponse.max_staleness:type_name -> google.protobuf.Duration
+	43, // 20: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
+	27, // 21: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
+	31, // 22: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
+	32, // 23: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
+	43, // 24: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
+	45, // 25: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
+	44, // 26: rolegate.v1.GetRevisionRequest.max_staleness:type_name -> google.protobuf.Duration
+	36, // 27: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
+	40, // 28: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
+	37, // 29: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
+	2,  // 30: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
+	5,  // 31: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
+	9,  // 32: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
+	11, // 33: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
+	14, // 34: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
+	17, // 35: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
+	19, // 36: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
+	21, // 37: rolegate.v1.AdminService.MoveTenant:input_type -> rolegate.v1.MoveTenantRequest
+	23, // 38: rolegate.v1.AdminService.PurgeTenant:input_type -> rolegate.v1.PurgeTenantRequest
+	25, // 39: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
+	28, // 40: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
+	29, // 41: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
+	33, // 42: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
+	35, // 43: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
+	3,  // 44: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
+	6,  // 45: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
+	10, // 46: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
+	12, // 47: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
+	16, // 48: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
+	18, // 49: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
+	20, // 50: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
+	22, // 51: rolegate.v1.AdminService.MoveTenant:output_type -> rolegate.v1.MoveTenantResponse
+	24, // 52: rolegate.v1.AdminService.PurgeTenant:output_type -> rolegate.v1.PurgeTenantResponse
+	26, // 53: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
+	26, // 54: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
+	30, // 55: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
+	34, // 56: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
+	38, // 57: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
+	44, // [44:58] is the sub-list for method output_type
+	30, // [30:44] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_admin_proto_init() }
@@ -2689,7 +3220,7 @@ func file_rolegate_v1_admin_proto_init() {
 	}
 	file_rolegate_v1_types_proto_init()
 	file_rolegate_v1_admin_proto_msgTypes[13].OneofWrappers = []any{}
-	file_rolegate_v1_admin_proto_msgTypes[24].OneofWrappers = []any{
+	file_rolegate_v1_admin_proto_msgTypes[28].OneofWrappers = []any{
 		(*ReadTenantsResponse_Revision)(nil),
 		(*ReadTenantsResponse_Tenant)(nil),
 		(*ReadTenantsResponse_Changes)(nil),
@@ -2701,13 +3232,14 @@ func file_rolegate_v1_admin_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_admin_proto_rawDesc), len(file_rolegate_v1_admin_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   33,
+			NumEnums:      2,
+			NumMessages:   37,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
 		GoTypes:           file_rolegate_v1_admin_proto_goTypes,
 		DependencyIndexes: file_rolegate_v1_admin_proto_depIdxs,
+		EnumInfos:         file_rolegate_v1_admin_proto_enumTypes,
 		MessageInfos:      file_rolegate_v1_admin_proto_msgTypes,
 	}.Build()
 	File_rolegate_v1_admin_proto = out.File

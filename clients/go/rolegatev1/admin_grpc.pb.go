@@ -26,6 +26,8 @@ const (
 	AdminService_Import_FullMethodName             = "/rolegate.v1.AdminService/Import"
 	AdminService_ReadStore_FullMethodName          = "/rolegate.v1.AdminService/ReadStore"
 	AdminService_DeleteSubject_FullMethodName      = "/rolegate.v1.AdminService/DeleteSubject"
+	AdminService_MoveTenant_FullMethodName         = "/rolegate.v1.AdminService/MoveTenant"
+	AdminService_PurgeTenant_FullMethodName        = "/rolegate.v1.AdminService/PurgeTenant"
 	AdminService_Watch_FullMethodName              = "/rolegate.v1.AdminService/Watch"
 	AdminService_Follow_FullMethodName             = "/rolegate.v1.AdminService/Follow"
 	AdminService_ReadTenants_FullMethodName        = "/rolegate.v1.AdminService/ReadTenants"
@@ -51,10 +53,14 @@ type AdminServiceClient interface {
 	// Writes any number of relationships and custom roles, all or none.
 	Import(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[ImportRequest, ImportResponse], error)
 	// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
-	// token and no audit log.
+	// token. For one tenant, it has the audit log too.
 	ReadStore(ctx context.Context, in *ReadStoreRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadStoreResponse], error)
 	// Removes every grant and invitation of a person. The audit log keeps their id.
 	DeleteSubject(ctx context.Context, in *DeleteSubjectRequest, opts ...grpc.CallOption) (*DeleteSubjectResponse, error)
+	// Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe order.
+	MoveTenant(ctx context.Context, in *MoveTenantRequest, opts ...grpc.CallOption) (*MoveTenantResponse, error)
+	// Erases what is left of a deleted or moved tenant, its audit events included.
+	PurgeTenant(ctx context.Context, in *PurgeTenantRequest, opts ...grpc.CallOption) (*PurgeTenantResponse, error)
 	// Streams changes in commit order, after a snapshot if asked. Level `follow`.
 	Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error)
 	// `Watch` for a sidecar with a memory budget: the shared part, and the changes of the tenants that it asks for.
@@ -158,6 +164,26 @@ func (c *adminServiceClient) DeleteSubject(ctx context.Context, in *DeleteSubjec
 	return out, nil
 }
 
+func (c *adminServiceClient) MoveTenant(ctx context.Context, in *MoveTenantRequest, opts ...grpc.CallOption) (*MoveTenantResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(MoveTenantResponse)
+	err := c.cc.Invoke(ctx, AdminService_MoveTenant_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *adminServiceClient) PurgeTenant(ctx context.Context, in *PurgeTenantRequest, opts ...grpc.CallOption) (*PurgeTenantResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PurgeTenantResponse)
+	err := c.cc.Invoke(ctx, AdminService_PurgeTenant_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *adminServiceClient) Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[2], AdminService_Watch_FullMethodName, cOpts...)
@@ -247,10 +273,14 @@ type AdminServiceServer interface {
 	// Writes any number of relationships and custom roles, all or none.
 	Import(grpc.ClientStreamingServer[ImportRequest, ImportResponse]) error
 	// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
-	// token and no audit log.
+	// token. For one tenant, it has the audit log too.
 	ReadStore(*ReadStoreRequest, grpc.ServerStreamingServer[ReadStoreResponse]) error
 	// Removes every grant and invitation of a person. The audit log keeps their id.
 	DeleteSubject(context.Context, *DeleteSubjectRequest) (*DeleteSubjectResponse, error)
+	// Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe order.
+	MoveTenant(context.Context, *MoveTenantRequest) (*MoveTenantResponse, error)
+	// Erases what is left of a deleted or moved tenant, its audit events included.
+	PurgeTenant(context.Context, *PurgeTenantRequest) (*PurgeTenantResponse, error)
 	// Streams changes in commit order, after a snapshot if asked. Level `follow`.
 	Watch(*WatchRequest, grpc.ServerStreamingServer[WatchResponse]) error
 	// `Watch` for a sidecar with a memory budget: the shared part, and the changes of the tenants that it asks for.
@@ -292,6 +322,12 @@ func (UnimplementedAdminServiceServer) ReadStore(*ReadStoreRequest, grpc.ServerS
 }
 func (UnimplementedAdminServiceServer) DeleteSubject(context.Context, *DeleteSubjectRequest) (*DeleteSubjectResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method DeleteSubject not implemented")
+}
+func (UnimplementedAdminServiceServer) MoveTenant(context.Context, *MoveTenantRequest) (*MoveTenantResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method MoveTenant not implemented")
+}
+func (UnimplementedAdminServiceServer) PurgeTenant(context.Context, *PurgeTenantRequest) (*PurgeTenantResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method PurgeTenant not implemented")
 }
 func (UnimplementedAdminServiceServer) Watch(*WatchRequest, grpc.ServerStreamingServer[WatchResponse]) error {
 	return status.Error(codes.Unimplemented, "method Watch not implemented")
@@ -437,6 +473,42 @@ func _AdminService_DeleteSubject_Handler(srv interface{}, ctx context.Context, d
 	return interceptor(ctx, in, info, handler)
 }
 
+func _AdminService_MoveTenant_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MoveTenantRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AdminServiceServer).MoveTenant(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AdminService_MoveTenant_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AdminServiceServer).MoveTenant(ctx, req.(*MoveTenantRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _AdminService_PurgeTenant_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PurgeTenantRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AdminServiceServer).PurgeTenant(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AdminService_PurgeTenant_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AdminServiceServer).PurgeTenant(ctx, req.(*PurgeTenantRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _AdminService_Watch_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(WatchRequest)
 	if err := stream.RecvMsg(m); err != nil {
@@ -528,6 +600,14 @@ var AdminService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "DeleteSubject",
 			Handler:    _AdminService_DeleteSubject_Handler,
+		},
+		{
+			MethodName: "MoveTenant",
+			Handler:    _AdminService_MoveTenant_Handler,
+		},
+		{
+			MethodName: "PurgeTenant",
+			Handler:    _AdminService_PurgeTenant_Handler,
 		},
 		{
 			MethodName: "GetRevision",

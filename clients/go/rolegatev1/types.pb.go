@@ -23,6 +23,67 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A tenant takes no write at any of these stages.
+type MoveStage int32
+
+const (
+	// It is in no move.
+	MoveStage_MOVE_STAGE_UNSPECIFIED MoveStage = 0
+	// In the old cell: it still answers, and the move can be cancelled.
+	MoveStage_MOVE_STAGE_LEAVING MoveStage = 1
+	// In the old cell: it answers TENANT_MOVED, and the move must be finished.
+	MoveStage_MOVE_STAGE_HANDED_OVER MoveStage = 2
+	// In the old cell: it answers TENANT_MOVED, until it is purged.
+	MoveStage_MOVE_STAGE_MOVED MoveStage = 3
+	// In the new cell: it answers from what has been copied.
+	MoveStage_MOVE_STAGE_ARRIVING MoveStage = 4
+)
+
+// Enum value maps for MoveStage.
+var (
+	MoveStage_name = map[int32]string{
+		0: "MOVE_STAGE_UNSPECIFIED",
+		1: "MOVE_STAGE_LEAVING",
+		2: "MOVE_STAGE_HANDED_OVER",
+		3: "MOVE_STAGE_MOVED",
+		4: "MOVE_STAGE_ARRIVING",
+	}
+	MoveStage_value = map[string]int32{
+		"MOVE_STAGE_UNSPECIFIED": 0,
+		"MOVE_STAGE_LEAVING":     1,
+		"MOVE_STAGE_HANDED_OVER": 2,
+		"MOVE_STAGE_MOVED":       3,
+		"MOVE_STAGE_ARRIVING":    4,
+	}
+)
+
+func (x MoveStage) Enum() *MoveStage {
+	p := new(MoveStage)
+	*p = x
+	return p
+}
+
+func (x MoveStage) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (MoveStage) Descriptor() protoreflect.EnumDescriptor {
+	return file_rolegate_v1_types_proto_enumTypes[0].Descriptor()
+}
+
+func (MoveStage) Type() protoreflect.EnumType {
+	return &file_rolegate_v1_types_proto_enumTypes[0]
+}
+
+func (x MoveStage) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use MoveStage.Descriptor instead.
+func (MoveStage) EnumDescriptor() ([]byte, []int) {
+	return file_rolegate_v1_types_proto_rawDescGZIP(), []int{0}
+}
+
 // How fresh an answer must be. Unset, it comes from memory, and is UNAVAILABLE once the replica has
 // been out of touch for longer than its --max-staleness.
 type Consistency struct {
@@ -521,6 +582,79 @@ func (x *SeatLimit) GetLifted() bool {
 	return false
 }
 
+// How far a tenant's move has come in one cell.
+type TenantMove struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As `type:id`.
+	Tenant string `protobuf:"bytes,1,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	// A UUID, the same in both cells.
+	MoveId string `protobuf:"bytes,2,opt,name=move_id,json=moveId,proto3" json:"move_id,omitempty"`
+	// Unspecified if the tenant is in no move, or no longer.
+	Stage MoveStage `protobuf:"varint,3,opt,name=stage,proto3,enum=rolegate.v1.MoveStage" json:"stage,omitempty"`
+	// In the old cell, the address of the new one.
+	Destination   string `protobuf:"bytes,4,opt,name=destination,proto3" json:"destination,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TenantMove) Reset() {
+	*x = TenantMove{}
+	mi := &file_rolegate_v1_types_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TenantMove) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TenantMove) ProtoMessage() {}
+
+func (x *TenantMove) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_types_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TenantMove.ProtoReflect.Descriptor instead.
+func (*TenantMove) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_types_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *TenantMove) GetTenant() string {
+	if x != nil {
+		return x.Tenant
+	}
+	return ""
+}
+
+func (x *TenantMove) GetMoveId() string {
+	if x != nil {
+		return x.MoveId
+	}
+	return ""
+}
+
+func (x *TenantMove) GetStage() MoveStage {
+	if x != nil {
+		return x.Stage
+	}
+	return MoveStage_MOVE_STAGE_UNSPECIFIED
+}
+
+func (x *TenantMove) GetDestination() string {
+	if x != nil {
+		return x.Destination
+	}
+	return ""
+}
+
 // One change to the graph. Whoever decides on a copy of the graph must stop at a change that it does not know.
 type Change struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -533,6 +667,7 @@ type Change struct {
 	//	*Change_Policy
 	//	*Change_Suspension
 	//	*Change_SeatLimit
+	//	*Change_TenantMove
 	Kind isChange_Kind `protobuf_oneof:"kind"`
 	// The version of the new policy, beside `policy`.
 	PolicyVersion int64 `protobuf:"varint,6,opt,name=policy_version,json=policyVersion,proto3" json:"policy_version,omitempty"`
@@ -542,7 +677,7 @@ type Change struct {
 
 func (x *Change) Reset() {
 	*x = Change{}
-	mi := &file_rolegate_v1_types_proto_msgTypes[7]
+	mi := &file_rolegate_v1_types_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -554,7 +689,7 @@ func (x *Change) String() string {
 func (*Change) ProtoMessage() {}
 
 func (x *Change) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_types_proto_msgTypes[7]
+	mi := &file_rolegate_v1_types_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -567,7 +702,7 @@ func (x *Change) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Change.ProtoReflect.Descriptor instead.
 func (*Change) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_types_proto_rawDescGZIP(), []int{7}
+	return file_rolegate_v1_types_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Change) GetKind() isChange_Kind {
@@ -640,6 +775,15 @@ func (x *Change) GetSeatLimit() *SeatLimit {
 	return nil
 }
 
+func (x *Change) GetTenantMove() *TenantMove {
+	if x != nil {
+		if x, ok := x.Kind.(*Change_TenantMove); ok {
+			return x.TenantMove
+		}
+	}
+	return nil
+}
+
 func (x *Change) GetPolicyVersion() int64 {
 	if x != nil {
 		return x.PolicyVersion
@@ -686,6 +830,11 @@ type Change_SeatLimit struct {
 	SeatLimit *SeatLimit `protobuf:"bytes,8,opt,name=seat_limit,json=seatLimit,proto3,oneof"`
 }
 
+type Change_TenantMove struct {
+	// A tenant's move to another cell began, went on or ended.
+	TenantMove *TenantMove `protobuf:"bytes,9,opt,name=tenant_move,json=tenantMove,proto3,oneof"`
+}
+
 func (*Change_Write) isChange_Kind() {}
 
 func (*Change_Delete) isChange_Kind() {}
@@ -699,6 +848,8 @@ func (*Change_Policy) isChange_Kind() {}
 func (*Change_Suspension) isChange_Kind() {}
 
 func (*Change_SeatLimit) isChange_Kind() {}
+
+func (*Change_TenantMove) isChange_Kind() {}
 
 var File_rolegate_v1_types_proto protoreflect.FileDescriptor
 
@@ -741,7 +892,13 @@ const file_rolegate_v1_types_proto_rawDesc = "" +
 	"\tSeatLimit\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x14\n" +
 	"\x05seats\x18\x02 \x01(\rR\x05seats\x12\x16\n" +
-	"\x06lifted\x18\x03 \x01(\bR\x06lifted\"\xbe\x03\n" +
+	"\x06lifted\x18\x03 \x01(\bR\x06lifted\"\x8d\x01\n" +
+	"\n" +
+	"TenantMove\x12\x16\n" +
+	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12\x17\n" +
+	"\amove_id\x18\x02 \x01(\tR\x06moveId\x12,\n" +
+	"\x05stage\x18\x03 \x01(\x0e2\x16.rolegate.v1.MoveStageR\x05stage\x12 \n" +
+	"\vdestination\x18\x04 \x01(\tR\vdestination\"\xfa\x03\n" +
 	"\x06Change\x121\n" +
 	"\x05write\x18\x01 \x01(\v2\x19.rolegate.v1.RelationshipH\x00R\x05write\x123\n" +
 	"\x06delete\x18\x02 \x01(\v2\x19.rolegate.v1.RelationshipH\x00R\x06delete\x128\n" +
@@ -754,9 +911,17 @@ const file_rolegate_v1_types_proto_rawDesc = "" +
 	"suspension\x18\a \x01(\v2\x17.rolegate.v1.SuspensionH\x00R\n" +
 	"suspension\x127\n" +
 	"\n" +
-	"seat_limit\x18\b \x01(\v2\x16.rolegate.v1.SeatLimitH\x00R\tseatLimit\x12%\n" +
+	"seat_limit\x18\b \x01(\v2\x16.rolegate.v1.SeatLimitH\x00R\tseatLimit\x12:\n" +
+	"\vtenant_move\x18\t \x01(\v2\x17.rolegate.v1.TenantMoveH\x00R\n" +
+	"tenantMove\x12%\n" +
 	"\x0epolicy_version\x18\x06 \x01(\x03R\rpolicyVersionB\x06\n" +
-	"\x04kindB4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
+	"\x04kind*\x8a\x01\n" +
+	"\tMoveStage\x12\x1a\n" +
+	"\x16MOVE_STAGE_UNSPECIFIED\x10\x00\x12\x16\n" +
+	"\x12MOVE_STAGE_LEAVING\x10\x01\x12\x1a\n" +
+	"\x16MOVE_STAGE_HANDED_OVER\x10\x02\x12\x14\n" +
+	"\x10MOVE_STAGE_MOVED\x10\x03\x12\x17\n" +
+	"\x13MOVE_STAGE_ARRIVING\x10\x04B4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
 
 var (
 	file_rolegate_v1_types_proto_rawDescOnce sync.Once
@@ -770,37 +935,42 @@ func file_rolegate_v1_types_proto_rawDescGZIP() []byte {
 	return file_rolegate_v1_types_proto_rawDescData
 }
 
-var file_rolegate_v1_types_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_rolegate_v1_types_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_rolegate_v1_types_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_rolegate_v1_types_proto_goTypes = []any{
-	(*Consistency)(nil),           // 0: rolegate.v1.Consistency
-	(*Relationship)(nil),          // 1: rolegate.v1.Relationship
-	(*Condition)(nil),             // 2: rolegate.v1.Condition
-	(*CustomRole)(nil),            // 3: rolegate.v1.CustomRole
-	(*PolicySource)(nil),          // 4: rolegate.v1.PolicySource
-	(*Suspension)(nil),            // 5: rolegate.v1.Suspension
-	(*SeatLimit)(nil),             // 6: rolegate.v1.SeatLimit
-	(*Change)(nil),                // 7: rolegate.v1.Change
-	nil,                           // 8: rolegate.v1.PolicySource.ModulesEntry
-	(*timestamppb.Timestamp)(nil), // 9: google.protobuf.Timestamp
-	(*structpb.Struct)(nil),       // 10: google.protobuf.Struct
+	(MoveStage)(0),                // 0: rolegate.v1.MoveStage
+	(*Consistency)(nil),           // 1: rolegate.v1.Consistency
+	(*Relationship)(nil),          // 2: rolegate.v1.Relationship
+	(*Condition)(nil),             // 3: rolegate.v1.Condition
+	(*CustomRole)(nil),            // 4: rolegate.v1.CustomRole
+	(*PolicySource)(nil),          // 5: rolegate.v1.PolicySource
+	(*Suspension)(nil),            // 6: rolegate.v1.Suspension
+	(*SeatLimit)(nil),             // 7: rolegate.v1.SeatLimit
+	(*TenantMove)(nil),            // 8: rolegate.v1.TenantMove
+	(*Change)(nil),                // 9: rolegate.v1.Change
+	nil,                           // 10: rolegate.v1.PolicySource.ModulesEntry
+	(*timestamppb.Timestamp)(nil), // 11: google.protobuf.Timestamp
+	(*structpb.Struct)(nil),       // 12: google.protobuf.Struct
 }
 var file_rolegate_v1_types_proto_depIdxs = []int32{
-	9,  // 0: rolegate.v1.Relationship.expires_at:type_name -> google.protobuf.Timestamp
-	2,  // 1: rolegate.v1.Relationship.condition:type_name -> rolegate.v1.Condition
-	10, // 2: rolegate.v1.Condition.context:type_name -> google.protobuf.Struct
-	8,  // 3: rolegate.v1.PolicySource.modules:type_name -> rolegate.v1.PolicySource.ModulesEntry
-	1,  // 4: rolegate.v1.Change.write:type_name -> rolegate.v1.Relationship
-	1,  // 5: rolegate.v1.Change.delete:type_name -> rolegate.v1.Relationship
-	3,  // 6: rolegate.v1.Change.write_role:type_name -> rolegate.v1.CustomRole
-	3,  // 7: rolegate.v1.Change.delete_role:type_name -> rolegate.v1.CustomRole
-	4,  // 8: rolegate.v1.Change.policy:type_name -> rolegate.v1.PolicySource
-	5,  // 9: rolegate.v1.Change.suspension:type_name -> rolegate.v1.Suspension
-	6,  // 10: rolegate.v1.Change.seat_limit:type_name -> rolegate.v1.SeatLimit
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	11, // 0: rolegate.v1.Relationship.expires_at:type_name -> google.protobuf.Timestamp
+	3,  // 1: rolegate.v1.Relationship.condition:type_name -> rolegate.v1.Condition
+	12, // 2: rolegate.v1.Condition.context:type_name -> google.protobuf.Struct
+	10, // 3: rolegate.v1.PolicySource.modules:type_name -> rolegate.v1.PolicySource.ModulesEntry
+	0,  // 4: rolegate.v1.TenantMove.stage:type_name -> rolegate.v1.MoveStage
+	2,  // 5: rolegate.v1.Change.write:type_name -> rolegate.v1.Relationship
+	2,  // 6: rolegate.v1.Change.delete:type_name -> rolegate.v1.Relationship
+	4,  // 7: rolegate.v1.Change.write_role:type_name -> rolegate.v1.CustomRole
+	4,  // 8: rolegate.v1.Change.delete_role:type_name -> rolegate.v1.CustomRole
+	5,  // 9: rolegate.v1.Change.policy:type_name -> rolegate.v1.PolicySource
+	6,  // 10: rolegate.v1.Change.suspension:type_name -> rolegate.v1.Suspension
+	7,  // 11: rolegate.v1.Change.seat_limit:type_name -> rolegate.v1.SeatLimit
+	8,  // 12: rolegate.v1.Change.tenant_move:type_name -> rolegate.v1.TenantMove
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_types_proto_init() }
@@ -812,7 +982,7 @@ func file_rolegate_v1_types_proto_init() {
 		(*Consistency_AtLeast)(nil),
 		(*Consistency_Latest)(nil),
 	}
-	file_rolegate_v1_types_proto_msgTypes[7].OneofWrappers = []any{
+	file_rolegate_v1_types_proto_msgTypes[8].OneofWrappers = []any{
 		(*Change_Write)(nil),
 		(*Change_Delete)(nil),
 		(*Change_WriteRole)(nil),
@@ -820,19 +990,21 @@ func file_rolegate_v1_types_proto_init() {
 		(*Change_Policy)(nil),
 		(*Change_Suspension)(nil),
 		(*Change_SeatLimit)(nil),
+		(*Change_TenantMove)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_types_proto_rawDesc), len(file_rolegate_v1_types_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   9,
+			NumEnums:      1,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_rolegate_v1_types_proto_goTypes,
 		DependencyIndexes: file_rolegate_v1_types_proto_depIdxs,
+		EnumInfos:         file_rolegate_v1_types_proto_enumTypes,
 		MessageInfos:      file_rolegate_v1_types_proto_msgTypes,
 	}.Build()
 	File_rolegate_v1_types_proto = out.File

@@ -1395,12 +1395,68 @@ class Calls(Base, ABC):
         )
         return self._call("/rolegate.v1.AdminService/DeleteSubject", request, v1.DeleteSubjectResponse)
 
+    def move_tenant(
+        self,
+        *,
+        tenant: str = "",
+        move_id: str = "",
+        step: v1.MoveStep | str | None = None,
+        destination: str = "",
+        reason: str = "",
+        dry_run: bool = False,
+    ) -> v1.MoveTenantResponse:
+        """Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe
+        order.
+
+        Args:
+            tenant: An outermost tenant, as `type:id`.
+            move_id: A UUID that the caller picks, the same for every step in both cells.
+            step: Unspecified to change nothing, and only see where the move stands.
+            destination: With `MOVE_STEP_FREEZE`: the address of the new cell.
+            reason: Why, for the audit log. At most 4,096 bytes.
+            dry_run: Only find out whether it would succeed.
+        """
+        request = v1.MoveTenantRequest(
+            tenant=tenant,
+            move_id=move_id,
+            step=step,
+            destination=destination,
+            reason=reason,
+            dry_run=dry_run,
+        )
+        return self._call("/rolegate.v1.AdminService/MoveTenant", request, v1.MoveTenantResponse)
+
+    def purge_tenant(
+        self,
+        *,
+        tenant: str = "",
+        force: bool = False,
+        reason: str = "",
+        dry_run: bool = False,
+    ) -> v1.PurgeTenantResponse:
+        """Erases what is left of a deleted or moved tenant, its audit events included.
+
+        Args:
+            tenant: As `type:id`.
+            force: Erase it even though its move has not finished. The other cell may lack some of it.
+            reason: Why, for the audit log. At most 4,096 bytes.
+            dry_run: Only find out whether it would succeed.
+        """
+        request = v1.PurgeTenantRequest(
+            tenant=tenant,
+            force=force,
+            reason=reason,
+            dry_run=dry_run,
+        )
+        return self._call("/rolegate.v1.AdminService/PurgeTenant", request, v1.PurgeTenantResponse)
+
     def get_revision(
         self,
         *,
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         outline: bool = False,
         format: int = 0,
+        max_staleness: timedelta | None = None,
     ) -> v1.GetRevisionResponse:
         """This replica's revision, once it is as fresh as asked. Level `follow`.
 
@@ -1408,11 +1464,13 @@ class Calls(Base, ABC):
             consistency: As in a check.
             outline: For sidecars. Do not wait until a large write has been applied to its tenant.
             format: With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
+            max_staleness: With `outline`: the sidecar's `--max-staleness`, which the move of a tenant waits out.
         """
         request = v1.GetRevisionRequest(
             consistency=aware("consistency", consistency),
             outline=outline,
             format=format,
+            max_staleness=max_staleness,
         )
         return self._call("/rolegate.v1.AdminService/GetRevision", request, v1.GetRevisionResponse)
 
@@ -3036,12 +3094,68 @@ class AsyncCalls(Base, ABC):
         )
         return await self._call("/rolegate.v1.AdminService/DeleteSubject", request, v1.DeleteSubjectResponse)
 
+    async def move_tenant(
+        self,
+        *,
+        tenant: str = "",
+        move_id: str = "",
+        step: v1.MoveStep | str | None = None,
+        destination: str = "",
+        reason: str = "",
+        dry_run: bool = False,
+    ) -> v1.MoveTenantResponse:
+        """Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe
+        order.
+
+        Args:
+            tenant: An outermost tenant, as `type:id`.
+            move_id: A UUID that the caller picks, the same for every step in both cells.
+            step: Unspecified to change nothing, and only see where the move stands.
+            destination: With `MOVE_STEP_FREEZE`: the address of the new cell.
+            reason: Why, for the audit log. At most 4,096 bytes.
+            dry_run: Only find out whether it would succeed.
+        """
+        request = v1.MoveTenantRequest(
+            tenant=tenant,
+            move_id=move_id,
+            step=step,
+            destination=destination,
+            reason=reason,
+            dry_run=dry_run,
+        )
+        return await self._call("/rolegate.v1.AdminService/MoveTenant", request, v1.MoveTenantResponse)
+
+    async def purge_tenant(
+        self,
+        *,
+        tenant: str = "",
+        force: bool = False,
+        reason: str = "",
+        dry_run: bool = False,
+    ) -> v1.PurgeTenantResponse:
+        """Erases what is left of a deleted or moved tenant, its audit events included.
+
+        Args:
+            tenant: As `type:id`.
+            force: Erase it even though its move has not finished. The other cell may lack some of it.
+            reason: Why, for the audit log. At most 4,096 bytes.
+            dry_run: Only find out whether it would succeed.
+        """
+        request = v1.PurgeTenantRequest(
+            tenant=tenant,
+            force=force,
+            reason=reason,
+            dry_run=dry_run,
+        )
+        return await self._call("/rolegate.v1.AdminService/PurgeTenant", request, v1.PurgeTenantResponse)
+
     async def get_revision(
         self,
         *,
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         outline: bool = False,
         format: int = 0,
+        max_staleness: timedelta | None = None,
     ) -> v1.GetRevisionResponse:
         """This replica's revision, once it is as fresh as asked. Level `follow`.
 
@@ -3049,11 +3163,13 @@ class AsyncCalls(Base, ABC):
             consistency: As in a check.
             outline: For sidecars. Do not wait until a large write has been applied to its tenant.
             format: With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
+            max_staleness: With `outline`: the sidecar's `--max-staleness`, which the move of a tenant waits out.
         """
         request = v1.GetRevisionRequest(
             consistency=aware("consistency", consistency),
             outline=outline,
             format=format,
+            max_staleness=max_staleness,
         )
         return await self._call("/rolegate.v1.AdminService/GetRevision", request, v1.GetRevisionResponse)
 

@@ -187,6 +187,7 @@ impl SentenceWriter<'_> {
             Change::DeleteRole { name, .. } => return format!("No role is called {name} any more"),
             Change::Impose(restriction) => return self.restriction(restriction, "is now"),
             Change::Lift(restriction) => return self.restriction(restriction, "is no longer"),
+            Change::Move(_) | Change::EndMove(_) => return "A tenant's move went on".to_owned(),
             Change::Policy { version, .. } => return format!("The policy is at version {version}"),
         };
         let (who, place) = (self.subject(&grant.subject.to_string()), words::name(self.names, &grant.resource));

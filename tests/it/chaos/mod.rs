@@ -201,7 +201,7 @@ fn step(change: v1::Change) -> Option<Step> {
         Change::Impose(restriction) => Step::Write(text(&restriction.spelling())),
         Change::Lift(restriction) => Step::Delete(text(&restriction.spelling())),
         Change::Policy { source, .. } => Step::Policy(source.text.contains("extra")),
-        Change::WriteRole(_) | Change::DeleteRole { .. } => return None,
+        _ => return None,
     })
 }
 

@@ -263,10 +263,12 @@ async fn every_table_is_exported_or_left_out_on_purpose() {
         "invite_uses",
         "removals",
         "deleted_tenants",
+        "former_names",
+        "tenant_moves",
     ];
     let history = ["head", "log", "large_writes", "large_parts", "migrations", "revision_ids", "start_policy"];
-    let audit_log = ["audit", "audit_index", "endings", "former_names"];
-    let short_lived = ["requests", "console_sessions", "erasures"];
+    let audit_log = ["audit", "audit_index", "endings"];
+    let short_lived = ["requests", "console_sessions", "erasures", "staleness"];
     let postgres = Postgres::start().await;
     let _server = Server::on(&postgres.url(), &[]).await;
     let mut tables = postgres.texts("SELECT tablename::text FROM pg_tables WHERE schemaname = 'rolegate'").await;

@@ -1,14 +1,50 @@
 import datetime
 
+from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from rolegate.v1 import types_pb2 as _types_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class TenantPart(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    TENANT_PART_UNSPECIFIED: _ClassVar[TenantPart]
+    TENANT_PART_GRAPH: _ClassVar[TenantPart]
+    TENANT_PART_SUSPENSIONS_EVERYWHERE: _ClassVar[TenantPart]
+    TENANT_PART_RECORDS: _ClassVar[TenantPart]
+    TENANT_PART_CHANGE_EVENTS: _ClassVar[TenantPart]
+    TENANT_PART_OTHER_EVENTS: _ClassVar[TenantPart]
+
+class MoveStep(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MOVE_STEP_UNSPECIFIED: _ClassVar[MoveStep]
+    MOVE_STEP_FREEZE: _ClassVar[MoveStep]
+    MOVE_STEP_EXPECT: _ClassVar[MoveStep]
+    MOVE_STEP_HAND_OVER: _ClassVar[MoveStep]
+    MOVE_STEP_EMPTY: _ClassVar[MoveStep]
+    MOVE_STEP_OPEN: _ClassVar[MoveStep]
+    MOVE_STEP_FINISH: _ClassVar[MoveStep]
+    MOVE_STEP_CANCEL: _ClassVar[MoveStep]
+TENANT_PART_UNSPECIFIED: TenantPart
+TENANT_PART_GRAPH: TenantPart
+TENANT_PART_SUSPENSIONS_EVERYWHERE: TenantPart
+TENANT_PART_RECORDS: TenantPart
+TENANT_PART_CHANGE_EVENTS: TenantPart
+TENANT_PART_OTHER_EVENTS: TenantPart
+MOVE_STEP_UNSPECIFIED: MoveStep
+MOVE_STEP_FREEZE: MoveStep
+MOVE_STEP_EXPECT: MoveStep
+MOVE_STEP_HAND_OVER: MoveStep
+MOVE_STEP_EMPTY: MoveStep
+MOVE_STEP_OPEN: MoveStep
+MOVE_STEP_FINISH: MoveStep
+MOVE_STEP_CANCEL: MoveStep
 
 class GetPolicyRequest(_message.Message):
     __slots__ = ("version",)
@@ -145,16 +181,18 @@ class Precondition(_message.Message):
     def __init__(self, relationship: _Optional[_Union[_types_pb2.Relationship, _Mapping]] = ..., must_not_exist: _Optional[bool] = ...) -> None: ...
 
 class ImportRequest(_message.Message):
-    __slots__ = ("rows", "reason", "dry_run", "last")
+    __slots__ = ("rows", "reason", "dry_run", "last", "arrival")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[ImportRow]
     reason: str
     dry_run: bool
     last: bool
-    def __init__(self, rows: _Optional[_Iterable[_Union[ImportRow, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., last: _Optional[bool] = ...) -> None: ...
+    arrival: _types_pb2.TenantMove
+    def __init__(self, rows: _Optional[_Iterable[_Union[ImportRow, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., last: _Optional[bool] = ..., arrival: _Optional[_Union[_types_pb2.TenantMove, _Mapping]] = ...) -> None: ...
 
 class ImportRow(_message.Message):
     __slots__ = ("line", "change", "restored", "keep_expiry", "keep_condition", "keep_context", "granted_by", "granted_at", "caller", "reason", "record")
@@ -199,8 +237,12 @@ class ImportResponse(_message.Message):
     def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ..., records: _Optional[int] = ...) -> None: ...
 
 class ReadStoreRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("tenant", "parts")
+    TENANT_FIELD_NUMBER: _ClassVar[int]
+    PARTS_FIELD_NUMBER: _ClassVar[int]
+    tenant: str
+    parts: _containers.RepeatedScalarFieldContainer[TenantPart]
+    def __init__(self, tenant: _Optional[str] = ..., parts: _Optional[_Iterable[_Union[TenantPart, str]]] = ...) -> None: ...
 
 class ReadStoreResponse(_message.Message):
     __slots__ = ("rows", "revision", "last")
@@ -229,6 +271,54 @@ class DeleteSubjectResponse(_message.Message):
     REVISION_FIELD_NUMBER: _ClassVar[int]
     revision: str
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
+
+class MoveTenantRequest(_message.Message):
+    __slots__ = ("tenant", "move_id", "step", "destination", "reason", "dry_run")
+    TENANT_FIELD_NUMBER: _ClassVar[int]
+    MOVE_ID_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    DESTINATION_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    tenant: str
+    move_id: str
+    step: MoveStep
+    destination: str
+    reason: str
+    dry_run: bool
+    def __init__(self, tenant: _Optional[str] = ..., move_id: _Optional[str] = ..., step: _Optional[_Union[MoveStep, str]] = ..., destination: _Optional[str] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+
+class MoveTenantResponse(_message.Message):
+    __slots__ = ("tenant_move", "exists", "max_staleness", "revision")
+    TENANT_MOVE_FIELD_NUMBER: _ClassVar[int]
+    EXISTS_FIELD_NUMBER: _ClassVar[int]
+    MAX_STALENESS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    tenant_move: _types_pb2.TenantMove
+    exists: bool
+    max_staleness: _duration_pb2.Duration
+    revision: str
+    def __init__(self, tenant_move: _Optional[_Union[_types_pb2.TenantMove, _Mapping]] = ..., exists: _Optional[bool] = ..., max_staleness: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., revision: _Optional[str] = ...) -> None: ...
+
+class PurgeTenantRequest(_message.Message):
+    __slots__ = ("tenant", "force", "reason", "dry_run")
+    TENANT_FIELD_NUMBER: _ClassVar[int]
+    FORCE_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    tenant: str
+    force: bool
+    reason: str
+    dry_run: bool
+    def __init__(self, tenant: _Optional[str] = ..., force: _Optional[bool] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+
+class PurgeTenantResponse(_message.Message):
+    __slots__ = ("events", "revision")
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    events: int
+    revision: str
+    def __init__(self, events: _Optional[int] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
     __slots__ = ("after", "snapshot", "outline", "seats")
@@ -325,14 +415,16 @@ class LargeTenant(_message.Message):
     def __init__(self, tenant: _Optional[str] = ..., resources: _Optional[_Iterable[str]] = ..., bytes: _Optional[int] = ...) -> None: ...
 
 class GetRevisionRequest(_message.Message):
-    __slots__ = ("consistency", "outline", "format")
+    __slots__ = ("consistency", "outline", "format", "max_staleness")
     CONSISTENCY_FIELD_NUMBER: _ClassVar[int]
     OUTLINE_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
+    MAX_STALENESS_FIELD_NUMBER: _ClassVar[int]
     consistency: _types_pb2.Consistency
     outline: bool
     format: int
-    def __init__(self, consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., outline: _Optional[bool] = ..., format: _Optional[int] = ...) -> None: ...
+    max_staleness: _duration_pb2.Duration
+    def __init__(self, consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., outline: _Optional[bool] = ..., format: _Optional[int] = ..., max_staleness: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ...) -> None: ...
 
 class GetRevisionResponse(_message.Message):
     __slots__ = ("revision", "authenticates", "format")

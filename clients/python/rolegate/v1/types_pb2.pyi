@@ -3,12 +3,26 @@ import datetime
 from google.protobuf import struct_pb2 as _struct_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class MoveStage(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MOVE_STAGE_UNSPECIFIED: _ClassVar[MoveStage]
+    MOVE_STAGE_LEAVING: _ClassVar[MoveStage]
+    MOVE_STAGE_HANDED_OVER: _ClassVar[MoveStage]
+    MOVE_STAGE_MOVED: _ClassVar[MoveStage]
+    MOVE_STAGE_ARRIVING: _ClassVar[MoveStage]
+MOVE_STAGE_UNSPECIFIED: MoveStage
+MOVE_STAGE_LEAVING: MoveStage
+MOVE_STAGE_HANDED_OVER: MoveStage
+MOVE_STAGE_MOVED: MoveStage
+MOVE_STAGE_ARRIVING: MoveStage
 
 class Consistency(_message.Message):
     __slots__ = ("at_least", "latest")
@@ -91,8 +105,20 @@ class SeatLimit(_message.Message):
     lifted: bool
     def __init__(self, resource: _Optional[str] = ..., seats: _Optional[int] = ..., lifted: _Optional[bool] = ...) -> None: ...
 
+class TenantMove(_message.Message):
+    __slots__ = ("tenant", "move_id", "stage", "destination")
+    TENANT_FIELD_NUMBER: _ClassVar[int]
+    MOVE_ID_FIELD_NUMBER: _ClassVar[int]
+    STAGE_FIELD_NUMBER: _ClassVar[int]
+    DESTINATION_FIELD_NUMBER: _ClassVar[int]
+    tenant: str
+    move_id: str
+    stage: MoveStage
+    destination: str
+    def __init__(self, tenant: _Optional[str] = ..., move_id: _Optional[str] = ..., stage: _Optional[_Union[MoveStage, str]] = ..., destination: _Optional[str] = ...) -> None: ...
+
 class Change(_message.Message):
-    __slots__ = ("write", "delete", "write_role", "delete_role", "policy", "suspension", "seat_limit", "policy_version")
+    __slots__ = ("write", "delete", "write_role", "delete_role", "policy", "suspension", "seat_limit", "tenant_move", "policy_version")
     WRITE_FIELD_NUMBER: _ClassVar[int]
     DELETE_FIELD_NUMBER: _ClassVar[int]
     WRITE_ROLE_FIELD_NUMBER: _ClassVar[int]
@@ -100,6 +126,7 @@ class Change(_message.Message):
     POLICY_FIELD_NUMBER: _ClassVar[int]
     SUSPENSION_FIELD_NUMBER: _ClassVar[int]
     SEAT_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    TENANT_MOVE_FIELD_NUMBER: _ClassVar[int]
     POLICY_VERSION_FIELD_NUMBER: _ClassVar[int]
     write: Relationship
     delete: Relationship
@@ -108,5 +135,6 @@ class Change(_message.Message):
     policy: PolicySource
     suspension: Suspension
     seat_limit: SeatLimit
+    tenant_move: TenantMove
     policy_version: int
-    def __init__(self, write: _Optional[_Union[Relationship, _Mapping]] = ..., delete: _Optional[_Union[Relationship, _Mapping]] = ..., write_role: _Optional[_Union[CustomRole, _Mapping]] = ..., delete_role: _Optional[_Union[CustomRole, _Mapping]] = ..., policy: _Optional[_Union[PolicySource, _Mapping]] = ..., suspension: _Optional[_Union[Suspension, _Mapping]] = ..., seat_limit: _Optional[_Union[SeatLimit, _Mapping]] = ..., policy_version: _Optional[int] = ...) -> None: ...
+    def __init__(self, write: _Optional[_Union[Relationship, _Mapping]] = ..., delete: _Optional[_Union[Relationship, _Mapping]] = ..., write_role: _Optional[_Union[CustomRole, _Mapping]] = ..., delete_role: _Optional[_Union[CustomRole, _Mapping]] = ..., policy: _Optional[_Union[PolicySource, _Mapping]] = ..., suspension: _Optional[_Union[Suspension, _Mapping]] = ..., seat_limit: _Optional[_Union[SeatLimit, _Mapping]] = ..., tenant_move: _Optional[_Union[TenantMove, _Mapping]] = ..., policy_version: _Optional[int] = ...) -> None: ...

@@ -11,15 +11,15 @@ use rolegate_core::policy::builtin;
 use rolegate_core::rules::{Actor, Command, Precondition, Tally, Write};
 use rolegate_service::replica::CheckEvent;
 use rolegate_service::replica::upstream::check_peer_format;
-use rolegate_service::service::{Caller, Pager, Service};
+use rolegate_service::service::{At, Caller, Pager, Service};
 use rolegate_service::wire::convert::{object, optional};
-use rolegate_service::wire::{convert, encode, transfer};
+use rolegate_service::wire::{self, convert, encode, transfer};
 use rolegate_store::{FORMAT, RelationshipFilter};
 use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Streaming};
 
 use super::decision::Reply;
-use super::{export, records, tenants, watch};
+use super::{export, moves, records, tenants, watch};
 use crate::gate::{Pass, caller_of};
 
 pub struct Admin {
@@ -140,6 +140,10 @@ impl AdminService for Admin {
             for row in part.rows {
                 builder.add(row.line, transfer::row(row))?;
             }
+            if let Some(arrival) = part.arrival.filter(|_| reason.is_none()) {
+                let id = wire::moves::move_id(&arrival.move_id).field("arrival")?;
+                builder.set_arrival(object(&arrival.tenant, "arrival.tenant")?, id);
+            }
             reason.get_or_insert(part.reason);
             dry_run |= part.dry_run;
             finished = part.last;
@@ -164,8 +168,8 @@ impl AdminService for Admin {
         }))
     }
 
-    async fn read_store(&self, _: Request<v1::ReadStoreRequest>) -> Reply<export::Stream> {
-        Ok(Response::new(export::read(&self.service, self.stopping.clone()).await?))
+    async fn read_store(&self, request: Request<v1::ReadStoreRequest>) -> Reply<export::Stream> {
+        Ok(Response::new(export::read(&self.service, request.into_inner(), self.stopping.clone()).await?))
     }
 
     async fn delete_subject(&self, request: Request<v1::DeleteSubjectRequest>) -> Reply<v1::DeleteSubjectResponse> {
@@ -176,6 +180,29 @@ impl AdminService for Admin {
         };
         let receipt = self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
         Ok(Response::new(v1::DeleteSubjectResponse { revision: receipt.revision.to_string() }))
+    }
+
+    async fn move_tenant(&self, request: Request<v1::MoveTenantRequest>) -> Reply<v1::MoveTenantResponse> {
+        let (caller, request) = caller_of(request)?;
+        let tenant = object(&request.tenant, "tenant")?;
+        if let Some(command) = moves::step(&tenant, &request)? {
+            self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
+        }
+        let At { value: status, revision } = self.service.move_status(&tenant).await?;
+        Ok(Response::new(v1::MoveTenantResponse {
+            tenant_move: Some(wire::moves::encode(&tenant, status.current.as_ref())),
+            exists: status.exists,
+            max_staleness: status.max_staleness.try_into().ok(),
+            revision,
+        }))
+    }
+
+    async fn purge_tenant(&self, request: Request<v1::PurgeTenantRequest>) -> Reply<v1::PurgeTenantResponse> {
+        let (caller, request) = caller_of(request)?;
+        let tenant = object(&request.tenant, "tenant")?;
+        let write = |command| operate(&caller, &request.reason, command);
+        let (receipt, events) = self.service.purge(&tenant, request.force, request.dry_run, write).await?;
+        Ok(Response::new(v1::PurgeTenantResponse { events, revision: receipt.revision.to_string() }))
     }
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
@@ -194,9 +221,11 @@ impl AdminService for Admin {
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
         let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
-        let v1::GetRevisionRequest { consistency, outline, format } = request.into_inner();
+        let v1::GetRevisionRequest { consistency, outline, format, max_staleness } = request.into_inner();
         if outline {
             check_peer_format("the sidecar", format)?;
+            let max_staleness = max_staleness.map(|most| convert::duration(most, "max_staleness")).transpose()?;
+            self.service.decider.replica.note_sidecar(max_staleness.unwrap_or_default());
         }
         let revision = self.service.revision(convert::consistency(consistency)?, outline).await?;
         Ok(Response::new(v1::GetRevisionResponse { revision, authenticates, format: FORMAT }))

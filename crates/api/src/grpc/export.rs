@@ -6,18 +6,24 @@ use prost::Message;
 use rolegate_client::v1;
 use rolegate_core::model::{Error, Reason, Result};
 use rolegate_service::service::{Export, Service};
-use rolegate_service::wire::encode;
+use rolegate_service::wire::{convert, encode};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
+use super::moves;
 use super::watch::{MESSAGE, TIMEOUT};
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::ReadStoreResponse, Status>>;
 
-pub async fn read(service: &Service, stopping: CancellationToken) -> Result<Stream> {
-    let export = service.export().await?;
+pub async fn read(service: &Service, request: v1::ReadStoreRequest, stopping: CancellationToken) -> Result<Stream> {
+    let tenant = convert::optional(&request.tenant, "tenant", convert::object)?;
+    let parts: Vec<_> = request.parts.into_iter().map(moves::part).collect::<Result<_>>()?;
+    if tenant.is_none() && !parts.is_empty() {
+        return Err(Error::invalid("is empty, and parts are those of a tenant").in_field("tenant"));
+    }
+    let export = service.export(tenant, parts).await?;
     let (sender, messages) = mpsc::channel(2);
     // A task of its own, so that a consumer that stops reading does not keep its turn and its transaction.
     let sending = tokio::spawn(async move {

@@ -7,6 +7,7 @@ mod commands;
 mod decision;
 mod export;
 pub mod forward;
+mod moves;
 mod queries;
 mod records;
 mod relay;

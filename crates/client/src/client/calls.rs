@@ -92,6 +92,8 @@ calls! {
         reads read_relationships: "ReadRelationships"(ReadRelationshipsRequest) -> ReadRelationshipsResponse;
         writes write_relationships: "WriteRelationships"(WriteRelationshipsRequest) -> WriteRelationshipsResponse;
         writes delete_subject: "DeleteSubject"(DeleteSubjectRequest) -> DeleteSubjectResponse;
+        writes move_tenant: "MoveTenant"(MoveTenantRequest) -> MoveTenantResponse;
+        writes purge_tenant: "PurgeTenant"(PurgeTenantRequest) -> PurgeTenantResponse;
         decides get_revision: "GetRevision"(GetRevisionRequest) -> GetRevisionResponse;
     }
 }

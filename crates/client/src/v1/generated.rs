@@ -109,13 +109,29 @@ pub struct SeatLimit {
     #[prost(bool, tag = "3")]
     pub lifted: bool,
 }
+/// How far a tenant's move has come in one cell.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct TenantMove {
+    /// As `type:id`.
+    #[prost(string, tag = "1")]
+    pub tenant: ::prost::alloc::string::String,
+    /// A UUID, the same in both cells.
+    #[prost(string, tag = "2")]
+    pub move_id: ::prost::alloc::string::String,
+    /// Unspecified if the tenant is in no move, or no longer.
+    #[prost(enumeration = "MoveStage", tag = "3")]
+    pub stage: i32,
+    /// In the old cell, the address of the new one.
+    #[prost(string, tag = "4")]
+    pub destination: ::prost::alloc::string::String,
+}
 /// One change to the graph. Whoever decides on a copy of the graph must stop at a change that it does not know.
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct Change {
     /// The version of the new policy, beside `policy`.
     #[prost(int64, tag = "6")]
     pub policy_version: i64,
-    #[prost(oneof = "change::Kind", tags = "1, 2, 3, 4, 5, 7, 8")]
+    #[prost(oneof = "change::Kind", tags = "1, 2, 3, 4, 5, 7, 8, 9")]
     pub kind: ::core::option::Option<change::Kind>,
 }
 /// Nested message and enum types in `Change`.
@@ -143,6 +159,51 @@ pub mod change {
         /// A limit on seats was set or lifted.
         #[prost(message, tag = "8")]
         SeatLimit(super::SeatLimit),
+        /// A tenant's move to another cell began, went on or ended.
+        #[prost(message, tag = "9")]
+        TenantMove(super::TenantMove),
+    }
+}
+/// A tenant takes no write at any of these stages.
+#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
+#[repr(i32)]
+pub enum MoveStage {
+    /// It is in no move.
+    Unspecified = 0,
+    /// In the old cell: it still answers, and the move can be cancelled.
+    Leaving = 1,
+    /// In the old cell: it answers TENANT_MOVED, and the move must be finished.
+    HandedOver = 2,
+    /// In the old cell: it answers TENANT_MOVED, until it is purged.
+    Moved = 3,
+    /// In the new cell: it answers from what has been copied.
+    Arriving = 4,
+}
+impl MoveStage {
+    /// String value of the enum field names used in the ProtoBuf definition.
+    ///
+    /// The values are not transformed in any way and thus are considered stable
+    /// (if the ProtoBuf definition does not change) and safe for programmatic use.
+    pub fn as_str_name(&self) -> &'static str {
+        match self {
+            Self::Unspecified => "MOVE_STAGE_UNSPECIFIED",
+            Self::Leaving => "MOVE_STAGE_LEAVING",
+            Self::HandedOver => "MOVE_STAGE_HANDED_OVER",
+            Self::Moved => "MOVE_STAGE_MOVED",
+            Self::Arriving => "MOVE_STAGE_ARRIVING",
+        }
+    }
+    /// Creates an enum from field names used in the ProtoBuf definition.
+    pub fn from_str_name(value: &str) -> ::core::option::Option<Self> {
+        match value {
+            "MOVE_STAGE_UNSPECIFIED" => Some(Self::Unspecified),
+            "MOVE_STAGE_LEAVING" => Some(Self::Leaving),
+            "MOVE_STAGE_HANDED_OVER" => Some(Self::HandedOver),
+            "MOVE_STAGE_MOVED" => Some(Self::Moved),
+            "MOVE_STAGE_ARRIVING" => Some(Self::Arriving),
+            _ => None,
+        }
     }
 }
 /// A role to give.
@@ -4088,6 +4149,9 @@ pub struct ImportRequest {
     /// Set in the final message. A stream that ends without it, as a broken one may, imports nothing.
     #[prost(bool, tag = "4")]
     pub last: bool,
+    /// For a copy of a tenant that this cell expects: its `tenant` and its `move_id`. Read from the first message.
+    #[prost(message, optional, tag = "5")]
+    pub arrival: ::core::option::Option<TenantMove>,
 }
 /// One thing to import.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -4149,9 +4213,16 @@ pub struct ImportResponse {
     #[prost(uint64, tag = "6")]
     pub records: u64,
 }
-/// Asks for the whole store.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
-pub struct ReadStoreRequest {}
+/// What to read.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct ReadStoreRequest {
+    /// An outermost tenant, as `type:id`. Empty for the whole store.
+    #[prost(string, tag = "1")]
+    pub tenant: ::prost::alloc::string::String,
+    /// For a move: only these parts of the tenant, even if it has been handed over.
+    #[prost(enumeration = "TenantPart", repeated, tag = "2")]
+    pub parts: ::prost::alloc::vec::Vec<i32>,
+}
 /// A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct ReadStoreResponse {
@@ -4186,6 +4257,70 @@ pub struct DeleteSubjectRequest {
 pub struct DeleteSubjectResponse {
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
     #[prost(string, tag = "1")]
+    pub revision: ::prost::alloc::string::String,
+}
+/// One step of a move. Each may be repeated, and is FAILED_PRECONDITION out of its turn.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct MoveTenantRequest {
+    /// An outermost tenant, as `type:id`.
+    #[prost(string, tag = "1")]
+    pub tenant: ::prost::alloc::string::String,
+    /// A UUID that the caller picks, the same for every step in both cells.
+    #[prost(string, tag = "2")]
+    pub move_id: ::prost::alloc::string::String,
+    /// Unspecified to change nothing, and only see where the move stands.
+    #[prost(enumeration = "MoveStep", tag = "3")]
+    pub step: i32,
+    /// With `MOVE_STEP_FREEZE`: the address of the new cell.
+    #[prost(string, tag = "4")]
+    pub destination: ::prost::alloc::string::String,
+    /// Why, for the audit log. At most 4,096 bytes.
+    #[prost(string, tag = "5")]
+    pub reason: ::prost::alloc::string::String,
+    /// Only find out whether it would succeed.
+    #[prost(bool, tag = "6")]
+    pub dry_run: bool,
+}
+/// Where the move stands now.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct MoveTenantResponse {
+    /// In this cell.
+    #[prost(message, optional, tag = "1")]
+    pub tenant_move: ::core::option::Option<TenantMove>,
+    /// Whether this cell has any relationship of the tenant.
+    #[prost(bool, tag = "2")]
+    pub exists: bool,
+    /// The longest `--max-staleness` of this cell's servers and sidecars.
+    #[prost(message, optional, tag = "3")]
+    pub max_staleness: ::core::option::Option<::prost_types::Duration>,
+    /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+    #[prost(string, tag = "4")]
+    pub revision: ::prost::alloc::string::String,
+}
+/// A tenant to erase.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct PurgeTenantRequest {
+    /// As `type:id`.
+    #[prost(string, tag = "1")]
+    pub tenant: ::prost::alloc::string::String,
+    /// Erase it even though its move has not finished. The other cell may lack some of it.
+    #[prost(bool, tag = "2")]
+    pub force: bool,
+    /// Why, for the audit log. At most 4,096 bytes.
+    #[prost(string, tag = "3")]
+    pub reason: ::prost::alloc::string::String,
+    /// Only find out whether it would succeed.
+    #[prost(bool, tag = "4")]
+    pub dry_run: bool,
+}
+/// It is erased.
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct PurgeTenantResponse {
+    /// How many audit events were.
+    #[prost(uint64, tag = "1")]
+    pub events: u64,
+    /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+    #[prost(string, tag = "2")]
     pub revision: ::prost::alloc::string::String,
 }
 /// Where to start. With neither field, from now.
@@ -4339,6 +4474,9 @@ pub struct GetRevisionRequest {
     /// With `outline`: the sidecar's format. FAILED_PRECONDITION unless it is the server's.
     #[prost(int32, tag = "3")]
     pub format: i32,
+    /// With `outline`: the sidecar's `--max-staleness`, which the move of a tenant waits out.
+    #[prost(message, optional, tag = "4")]
+    pub max_staleness: ::core::option::Option<::prost_types::Duration>,
 }
 /// Where the replica stands.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -4401,6 +4539,106 @@ pub struct ReportDenialsResponse {
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
     #[prost(string, tag = "1")]
     pub revision: ::prost::alloc::string::String,
+}
+/// A part of what the store has of one tenant.
+#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
+#[repr(i32)]
+pub enum TenantPart {
+    /// Not a part.
+    Unspecified = 0,
+    /// Its relationships, custom roles, suspensions and limits on seats.
+    Graph = 1,
+    /// The suspensions everywhere of those who have a role in it.
+    SuspensionsEverywhere = 2,
+    /// Labels, invitations, and whatever keeps people out.
+    Records = 3,
+    /// The audit events of its writes.
+    ChangeEvents = 4,
+    /// Those of checks and refusals.
+    OtherEvents = 5,
+}
+impl TenantPart {
+    /// String value of the enum field names used in the ProtoBuf definition.
+    ///
+    /// The values are not transformed in any way and thus are considered stable
+    /// (if the ProtoBuf definition does not change) and safe for programmatic use.
+    pub fn as_str_name(&self) -> &'static str {
+        match self {
+            Self::Unspecified => "TENANT_PART_UNSPECIFIED",
+            Self::Graph => "TENANT_PART_GRAPH",
+            Self::SuspensionsEverywhere => "TENANT_PART_SUSPENSIONS_EVERYWHERE",
+            Self::Records => "TENANT_PART_RECORDS",
+            Self::ChangeEvents => "TENANT_PART_CHANGE_EVENTS",
+            Self::OtherEvents => "TENANT_PART_OTHER_EVENTS",
+        }
+    }
+    /// Creates an enum from field names used in the ProtoBuf definition.
+    pub fn from_str_name(value: &str) -> ::core::option::Option<Self> {
+        match value {
+            "TENANT_PART_UNSPECIFIED" => Some(Self::Unspecified),
+            "TENANT_PART_GRAPH" => Some(Self::Graph),
+            "TENANT_PART_SUSPENSIONS_EVERYWHERE" => Some(Self::SuspensionsEverywhere),
+            "TENANT_PART_RECORDS" => Some(Self::Records),
+            "TENANT_PART_CHANGE_EVENTS" => Some(Self::ChangeEvents),
+            "TENANT_PART_OTHER_EVENTS" => Some(Self::OtherEvents),
+            _ => None,
+        }
+    }
+}
+/// The steps of a move, in order.
+#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
+#[repr(i32)]
+pub enum MoveStep {
+    /// None.
+    Unspecified = 0,
+    /// The old cell stops taking the tenant's writes.
+    Freeze = 1,
+    /// The new cell makes ready for a copy. `ReadStore` and `Import` then make it.
+    Expect = 2,
+    /// The old cell stops answering for the tenant.
+    HandOver = 3,
+    /// The old cell deletes the tenant's roles. Its `max_staleness` must pass after this.
+    Empty = 4,
+    /// The new cell takes the tenant's writes.
+    Open = 5,
+    /// The old cell notes that the move has ended.
+    Finish = 6,
+    /// In place of the handover: the old cell takes writes again.
+    Cancel = 7,
+}
+impl MoveStep {
+    /// String value of the enum field names used in the ProtoBuf definition.
+    ///
+    /// The values are not transformed in any way and thus are considered stable
+    /// (if the ProtoBuf definition does not change) and safe for programmatic use.
+    pub fn as_str_name(&self) -> &'static str {
+        match self {
+            Self::Unspecified => "MOVE_STEP_UNSPECIFIED",
+            Self::Freeze => "MOVE_STEP_FREEZE",
+            Self::Expect => "MOVE_STEP_EXPECT",
+            Self::HandOver => "MOVE_STEP_HAND_OVER",
+            Self::Empty => "MOVE_STEP_EMPTY",
+            Self::Open => "MOVE_STEP_OPEN",
+            Self::Finish => "MOVE_STEP_FINISH",
+            Self::Cancel => "MOVE_STEP_CANCEL",
+        }
+    }
+    /// Creates an enum from field names used in the ProtoBuf definition.
+    pub fn from_str_name(value: &str) -> ::core::option::Option<Self> {
+        match value {
+            "MOVE_STEP_UNSPECIFIED" => Some(Self::Unspecified),
+            "MOVE_STEP_FREEZE" => Some(Self::Freeze),
+            "MOVE_STEP_EXPECT" => Some(Self::Expect),
+            "MOVE_STEP_HAND_OVER" => Some(Self::HandOver),
+            "MOVE_STEP_EMPTY" => Some(Self::Empty),
+            "MOVE_STEP_OPEN" => Some(Self::Open),
+            "MOVE_STEP_FINISH" => Some(Self::Finish),
+            "MOVE_STEP_CANCEL" => Some(Self::Cancel),
+            _ => None,
+        }
+    }
 }
 /// Generated client implementations.
 pub mod admin_service_client {
@@ -4623,7 +4861,7 @@ pub mod admin_service_client {
             self.inner.client_streaming(req, path, codec).await
         }
         /// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
-        /// token and no audit log.
+        /// token. For one tenant, it has the audit log too.
         pub async fn read_store(
             &mut self,
             request: impl tonic::IntoRequest<super::ReadStoreRequest>,
@@ -4671,6 +4909,56 @@ pub mod admin_service_client {
             let mut req = request.into_request();
             req.extensions_mut()
                 .insert(GrpcMethod::new("rolegate.v1.AdminService", "DeleteSubject"));
+            self.inner.unary(req, path, codec).await
+        }
+        /// Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe order.
+        pub async fn move_tenant(
+            &mut self,
+            request: impl tonic::IntoRequest<super::MoveTenantRequest>,
+        ) -> std::result::Result<
+            tonic::Response<super::MoveTenantResponse>,
+            tonic::Status,
+        > {
+            self.inner
+                .ready()
+                .await
+                .map_err(|e| {
+                    tonic::Status::unknown(
+                        format!("Service was not ready: {}", e.into()),
+                    )
+                })?;
+            let codec = crate::v1::codec::Codec::default();
+            let path = http::uri::PathAndQuery::from_static(
+                "/rolegate.v1.AdminService/MoveTenant",
+            );
+            let mut req = request.into_request();
+            req.extensions_mut()
+                .insert(GrpcMethod::new("rolegate.v1.AdminService", "MoveTenant"));
+            self.inner.unary(req, path, codec).await
+        }
+        /// Erases what is left of a deleted or moved tenant, its audit events included.
+        pub async fn purge_tenant(
+            &mut self,
+            request: impl tonic::IntoRequest<super::PurgeTenantRequest>,
+        ) -> std::result::Result<
+            tonic::Response<super::PurgeTenantResponse>,
+            tonic::Status,
+        > {
+            self.inner
+                .ready()
+                .await
+                .map_err(|e| {
+                    tonic::Status::unknown(
+                        format!("Service was not ready: {}", e.into()),
+                    )
+                })?;
+            let codec = crate::v1::codec::Codec::default();
+            let path = http::uri::PathAndQuery::from_static(
+                "/rolegate.v1.AdminService/PurgeTenant",
+            );
+            let mut req = request.into_request();
+            req.extensions_mut()
+                .insert(GrpcMethod::new("rolegate.v1.AdminService", "PurgeTenant"));
             self.inner.unary(req, path, codec).await
         }
         /// Streams changes in commit order, after a snapshot if asked. Level `follow`.
@@ -4859,7 +5147,7 @@ pub mod admin_service_server {
             + std::marker::Send
             + 'static;
         /// All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
-        /// token and no audit log.
+        /// token. For one tenant, it has the audit log too.
         async fn read_store(
             &self,
             request: tonic::Request<super::ReadStoreRequest>,
@@ -4870,6 +5158,22 @@ pub mod admin_service_server {
             request: tonic::Request<super::DeleteSubjectRequest>,
         ) -> std::result::Result<
             tonic::Response<super::DeleteSubjectResponse>,
+            tonic::Status,
+        >;
+        /// Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe order.
+        async fn move_tenant(
+            &self,
+            request: tonic::Request<super::MoveTenantRequest>,
+        ) -> std::result::Result<
+            tonic::Response<super::MoveTenantResponse>,
+            tonic::Status,
+        >;
+        /// Erases what is left of a deleted or moved tenant, its audit events included.
+        async fn purge_tenant(
+            &self,
+            request: tonic::Request<super::PurgeTenantRequest>,
+        ) -> std::result::Result<
+            tonic::Response<super::PurgeTenantResponse>,
             tonic::Status,
         >;
         /// Server streaming response type for the Watch method.
@@ -5309,6 +5613,96 @@ pub mod admin_service_server {
                     let inner = self.inner.clone();
                     let fut = async move {
                         let method = DeleteSubjectSvc(inner);
+                        let codec = crate::v1::codec::Codec::default();
+                        let mut grpc = tonic::server::Grpc::new(codec)
+                            .apply_compression_config(
+                                accept_compression_encodings,
+                                send_compression_encodings,
+                            )
+                            .apply_max_message_size_config(
+                                max_decoding_message_size,
+                                max_encoding_message_size,
+                            );
+                        let res = grpc.unary(method, req).await;
+                        Ok(res)
+                    };
+                    Box::pin(fut)
+                }
+                "/rolegate.v1.AdminService/MoveTenant" => {
+                    #[allow(non_camel_case_types)]
+                    struct MoveTenantSvc<T: AdminService>(pub Arc<T>);
+                    impl<
+                        T: AdminService,
+                    > tonic::server::UnaryService<super::MoveTenantRequest>
+                    for MoveTenantSvc<T> {
+                        type Response = super::MoveTenantResponse;
+                        type Future = BoxFuture<
+                            tonic::Response<Self::Response>,
+                            tonic::Status,
+                        >;
+                        fn call(
+                            &mut self,
+                            request: tonic::Request<super::MoveTenantRequest>,
+                        ) -> Self::Future {
+                            let inner = Arc::clone(&self.0);
+                            let fut = async move {
+                                <T as AdminService>::move_tenant(&inner, request).await
+                            };
+                            Box::pin(fut)
+                        }
+                    }
+                    let accept_compression_encodings = self.accept_compression_encodings;
+                    let send_compression_encodings = self.send_compression_encodings;
+                    let max_decoding_message_size = self.max_decoding_message_size;
+                    let max_encoding_message_size = self.max_encoding_message_size;
+                    let inner = self.inner.clone();
+                    let fut = async move {
+                        let method = MoveTenantSvc(inner);
+                        let codec = crate::v1::codec::Codec::default();
+                        let mut grpc = tonic::server::Grpc::new(codec)
+                            .apply_compression_config(
+                                accept_compression_encodings,
+                                send_compression_encodings,
+                            )
+                            .apply_max_message_size_config(
+                                max_decoding_message_size,
+                                max_encoding_message_size,
+                            );
+                        let res = grpc.unary(method, req).await;
+                        Ok(res)
+                    };
+                    Box::pin(fut)
+                }
+                "/rolegate.v1.AdminService/PurgeTenant" => {
+                    #[allow(non_camel_case_types)]
+                    struct PurgeTenantSvc<T: AdminService>(pub Arc<T>);
+                    impl<
+                        T: AdminService,
+                    > tonic::server::UnaryService<super::PurgeTenantRequest>
+                    for PurgeTenantSvc<T> {
+                        type Response = super::PurgeTenantResponse;
+                        type Future = BoxFuture<
+                            tonic::Response<Self::Response>,
+                            tonic::Status,
+                        >;
+                        fn call(
+                            &mut self,
+                            request: tonic::Request<super::PurgeTenantRequest>,
+                        ) -> Self::Future {
+                            let inner = Arc::clone(&self.0);
+                            let fut = async move {
+                                <T as AdminService>::purge_tenant(&inner, request).await
+                            };
+                            Box::pin(fut)
+                        }
+                    }
+                    let accept_compression_encodings = self.accept_compression_encodings;
+                    let send_compression_encodings = self.send_compression_encodings;
+                    let max_decoding_message_size = self.max_decoding_message_size;
+                    let max_encoding_message_size = self.max_encoding_message_size;
+                    let inner = self.inner.clone();
+                    let fut = async move {
+                        let method = PurgeTenantSvc(inner);
                         let codec = crate::v1::codec::Codec::default();
                         let mut grpc = tonic::server::Grpc::new(codec)
                             .apply_compression_config(

@@ -86,6 +86,7 @@ impl<'a> Evaluator<'a> {
         let mut asker = self.unplaced(subject)?;
         let ty = self.policy().type_named(resource.ty).field("resource")?;
         let [holder, node] = self.graph.lookup_both((asker.ty, subject.object.id), (ty.id, resource.id));
+        self.graph.require_here(resource, node)?;
         asker.node = holder;
         // Two names that the graph lacks share one id, but a set contains itself only on its own resource.
         if node == NodeId::UNKNOWN && asker.node == node && asker.set.is_some() && subject.object != resource {

@@ -40,6 +40,7 @@ impl Evaluator<'_> {
             .map(|it| self.policy().type_named(it.ty).map(|ty| self.graph.lookup(ty.id, it.id)))
             .transpose()
             .field("within")?;
+        within.zip(root).map(|(within, root)| self.graph.require_here(within, root)).transpose()?;
         let judge = |(node, sure): (NodeId, bool)| {
             if root.is_some_and(|root| !self.graph.lineage(node).any(|above| above == root)) {
                 return Ok(Verdict::Absent);

@@ -55,6 +55,7 @@ impl Evaluator<'_> {
     ) -> Result<Page> {
         let ty = self.policy().type_named(resource.ty).field("resource")?;
         let node = self.graph.lookup(ty.id, resource.id);
+        self.graph.require_here(resource, node)?;
         let goal = self.goal(None, ty, node, permission)?;
         let filter = SubjectFilter::parse(self.policy(), subject_type).field("subject_type")?;
         let wildcard = Some(self.graph.lookup_holder(filter.ty, WILDCARD))

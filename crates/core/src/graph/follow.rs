@@ -117,6 +117,8 @@ impl Graph {
                 Change::Impose(restriction) | Change::Lift(restriction) => {
                     graph.restrictions.has(restriction).then_some(weight::RESTRICTION)
                 }
+                Change::Move(new) => graph.move_of(&new.tenant).map(|_| weight::RESTRICTION),
+                Change::EndMove(tenant) => graph.move_of(tenant).map(|_| weight::RESTRICTION),
                 other => other.grant().and_then(|grant| {
                     let (resource, edge) = graph.locate(grant)?;
                     Some(weight::of_relationship(grant.subject.set.is_some(), graph.terms(resource, edge)))

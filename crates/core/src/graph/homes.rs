@@ -53,9 +53,13 @@ impl Graph {
     /// Whether the shared part may rest on `tenant`, as it does when a group there holds a role above the tenants.
     /// Where there are so many such groups that it would take long to tell, it may.
     pub fn is_exposed(&self, tenant: Home<'_>) -> bool {
+        self.bridged.len() > MOST_BRIDGED || self.bridges_into(tenant).next().is_some()
+    }
+
+    /// The groups and the targets of links in `tenant` that the shared part rests on.
+    pub fn bridges_into(&self, tenant: Home<'_>) -> impl Iterator<Item = NodeId> {
         // `tenant` is in memory, so a group that is not lies in another.
-        let is_there = |target: &NodeId| gaps::ignoring(|| self.home_of(*target)) == tenant;
-        self.bridged.len() > MOST_BRIDGED || self.bridged.keys().any(is_there)
+        self.bridged.keys().copied().filter(move |target| gaps::ignoring(|| self.home_of(*target)) == tenant)
     }
 
     /// Whether anything outside the tenants rests on a group or a link inside one.

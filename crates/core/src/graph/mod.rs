@@ -18,6 +18,7 @@ mod hierarchy;
 mod homes;
 mod id;
 mod load;
+mod moves;
 mod nodes;
 mod order;
 mod partial;
@@ -46,7 +47,7 @@ use self::shares::Shares;
 use self::terms::TermsTable;
 pub use self::weight::Scale;
 use crate::model::{
-    Change, CustomRole, Error, Grant, Object, Relationship, Result, Subject, TenantKey, Terms, Time, effort,
+    Change, CustomRole, Error, Grant, Object, Relationship, Result, Subject, TenantKey, TenantMove, Terms, Time, effort,
 };
 use crate::policy::{KindId, Policy, RelationId, Type, TypeId};
 
@@ -58,6 +59,7 @@ pub struct Graph {
     terms: TermsTable,
     roles: CustomRoles,
     restrictions: Restrictions,
+    moves: imbl::OrdMap<TenantKey, TenantMove>,
     shares: Shares,
     /// What the shared part's sets and links may lead to inside tenants, and how many do.
     bridged: imbl::OrdMap<NodeId, u32>,
@@ -108,6 +110,7 @@ impl Graph {
             terms: TermsTable::default(),
             roles: CustomRoles::default(),
             restrictions: Restrictions::default(),
+            moves: imbl::OrdMap::new(),
             shares: Shares::default(),
             bridged: imbl::OrdMap::new(),
             len: 0,
@@ -221,7 +224,12 @@ impl Graph {
         let policy = Change::Policy { version: self.policy_version, source: Box::new(self.policy.source.clone()) };
         let roles = self.roles.all().map(|role| Change::WriteRole(Box::new(role.definition.clone())));
         let restrictions = self.restrictions.all().map(Change::Impose);
-        std::iter::once(policy).chain(roles).chain(self.relationships().map(Change::Write)).chain(restrictions)
+        let moves = self.moves.values().map(|tenant_move| Change::Move(Box::new(tenant_move.clone())));
+        std::iter::once(policy)
+            .chain(roles)
+            .chain(self.relationships().map(Change::Write))
+            .chain(restrictions)
+            .chain(moves)
     }
 
     /// The stored relationship with this identity, as its resource and edge.
@@ -246,7 +254,7 @@ impl Graph {
         roles.filter_map(|role| edges.get(Edge::new(role, kind, subject))).collect()
     }
 
-    /// Whether exactly this relationship, this definition of a custom role or this state of a restriction is here already.
+    /// Whether what it writes, imposes, lifts or records is so already.
     pub fn has(&self, change: &Change) -> bool {
         match change {
             Change::Write(new) => self.locate(&new.grant).is_some_and(|(resource, edge)| {
@@ -260,6 +268,8 @@ impl Graph {
                 restriction.resource().into_iter().for_each(|resource| self.need_rows(resource));
                 !self.restrictions.has(restriction)
             }
+            Change::Move(new) => self.move_of(&new.tenant) == Some(new),
+            Change::EndMove(tenant) => self.move_of(tenant).is_none(),
             Change::Delete(_) | Change::DeleteRole { .. } | Change::Policy { .. } => false,
         }
     }
@@ -282,6 +292,8 @@ impl Graph {
                 self.restrictions.insert(restriction);
             }
             Change::Lift(restriction) => self.restrictions.remove(restriction),
+            Change::Move(new) => drop(self.moves.insert(TenantKey::of(new.tenant.view()), (**new).clone())),
+            Change::EndMove(tenant) => drop(self.moves.remove(&TenantKey::of(tenant.view()))),
             Change::Policy { version, source } => {
                 let policy = Policy::reopen(source)?.following(&self.policy)?;
                 *self = self.under(Arc::new(policy), *version).map_err(|mut misfits| misfits.swap_remove(0).1)?;

@@ -53,7 +53,7 @@ impl Scale {
 
     pub fn add(&mut self, change: &Change) {
         match change {
-            Change::Impose(_) => self.rows += RESTRICTION,
+            Change::Impose(_) | Change::Move(_) => self.rows += RESTRICTION,
             Change::Write(new) => {
                 self.add_relationship(new.grant.resource.view(), new.grant.subject.view(), &new.terms)
             }

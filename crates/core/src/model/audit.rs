@@ -1,8 +1,23 @@
 //! The audit trail: who did what, or tried to.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Change, Time};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// In an event from another store, this follows each scope that has ceased to exist since. It stands in for the time of
+/// that ending, which means nothing here.
+pub const ENDED: &str = "#ended";
+
+/// This follows a tenant of which an event names something, though the event is in no tenant's log. So a purge finds it.
+pub const NAMED: &str = "#named";
+
+/// The resource that one of an event's scopes is, or was.
+pub fn scope_name(scope: &str) -> &str {
+    scope.split_once('#').map_or(scope, |(name, _)| name)
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Outcome {
     /// A write took effect.
     #[default]
@@ -60,6 +75,11 @@ pub struct AuditEvent {
 }
 
 impl AuditEvent {
+    /// Whether a purge of `tenant` erases it.
+    pub fn goes_with(&self, tenant: &str) -> bool {
+        self.resource == tenant || self.scopes.iter().any(|scope| scope_name(scope) == tenant)
+    }
+
     pub fn new(time: Time, action: &str, outcome: Outcome, caller: &str) -> Self {
         Self {
             id: 0,
@@ -112,7 +132,10 @@ impl AuditFilter {
         let fits = |wanted: &Option<String>, value: &str| wanted.as_ref().is_none_or(|wanted| wanted == value);
         let is_same_life = |resource: &String| ending(resource).is_none_or(|ended| ended < event.moment);
         let concerns = |resource: &String| match self.earlier_lives {
-            true => event.scopes.contains(resource) || event.resource == *resource,
+            true => {
+                event.resource == *resource
+                    || event.scopes.iter().any(|scope| scope.trim_end_matches(ENDED) == resource)
+            }
             false => event.scopes.contains(resource) && is_same_life(resource),
         };
         let is_wanted = self.resource.as_ref().is_none_or(concerns)
@@ -159,7 +182,7 @@ impl ReaderLimits {
     fn shows(&self, event: &AuditEvent, closed: &[&String]) -> bool {
         closed.is_empty()
             || event.actor == self.reader
-            || (closed == [&event.resource] && event.changes.iter().any(is_placing))
+            || (matches!(closed, [only] if scope_name(only) == event.resource) && event.changes.iter().any(is_placing))
     }
 
     /// Takes from an event in a closed tenant the changes that would tell who is in it.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::{Grant, Object, Relationship, Restriction, Subject};
+use super::{Grant, Object, Relationship, Restriction, Subject, TenantMove};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -21,6 +21,10 @@ pub enum Change {
     },
     Impose(Restriction),
     Lift(Restriction),
+    /// A tenant's move begins, or comes to another stage. Moves belong to the shared part.
+    Move(Box<TenantMove>),
+    /// The tenant takes writes again, or is purged.
+    EndMove(Object),
     Policy {
         version: i64,
         source: Box<PolicySource>,

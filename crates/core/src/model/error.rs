@@ -70,6 +70,7 @@ reasons! {
         RoleExists = "ROLE_EXISTS",
     }
     FailedPrecondition {
+        TenantMoved = "TENANT_MOVED",
         CrossTenant = "CROSS_TENANT",
         Cycle = "CYCLE",
         InviteRevoked = "INVITE_REVOKED",
@@ -96,6 +97,7 @@ reasons! {
     }
     Unavailable {
         NotReady = "NOT_READY",
+        TenantMoving = "TENANT_MOVING",
         Stale = "STALE",
         StoreUnavailable = "STORE_UNAVAILABLE",
         OutcomeUnknown = "OUTCOME_UNKNOWN",

@@ -78,3 +78,5 @@ pub fn at_most(count: usize, limit: usize, unit: &str) -> Result<()> {
     }
     Ok(())
 }
+/// The gap between the numbers of two rows of the audit log, which the schema sets.
+pub const EVENTS_IN_A_ROW: usize = 256;

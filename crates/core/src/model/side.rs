@@ -35,6 +35,8 @@ pub enum SideChange {
     /// Deletes the invitations to resources that no longer exist, and the labels that showed only there.
     Drop(Vec<Object>),
     DeleteTenants(Vec<DeletedTenant>),
+    /// Deletes all that is filed under a tenant that has gone, but for its events. Its id stays reserved.
+    Purge(Object),
     /// Deletes all that is kept of a person beside the graph, and strikes their names and addresses from the rest.
     Erase {
         subject: Object,

@@ -1,4 +1,4 @@
-//! What an export carries beside the graph: labels, invitations, and whatever keeps people out.
+//! What an export carries beside the graph: labels, invitations, whatever keeps people out, and a tenant's audit events.
 //!
 //! Exports have these as JSON, so the names here are a format. A field that is added needs a default, so that older
 //! files still read. Otherwise a field that is unknown or missing is an error, even one that may be null: without its
@@ -11,7 +11,7 @@ use smol_str::SmolStr;
 use uuid::Uuid;
 
 use super::label::check_line;
-use super::{Condition, Context, Error, InField, Object, Result, Time, check_name, check_text, limits};
+use super::{Condition, Context, Error, EventRecord, InField, Object, Result, Time, check_name, check_text, limits};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -21,6 +21,8 @@ pub enum SideRecord {
     InvitationUse(UseRecord),
     Removal(RemovalRecord),
     DeletedTenant(DeletedTenantRecord),
+    FormerName(FormerNameRecord),
+    Audit(Box<EventRecord>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -94,6 +96,15 @@ pub struct DeletedTenantRecord {
     pub seats: Option<NonZeroU32>,
 }
 
+/// What a deleted resource was last called, for the audit log of the `place` in which it lay.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FormerNameRecord {
+    pub place: Object,
+    pub resource: Object,
+    pub name: String,
+}
+
 /// A whole number that is written as text, since tools for JSON round large numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -123,11 +134,14 @@ pub enum RecordKey<'a> {
     InvitationUse(Uuid, &'a Object),
     Removal(&'a Object, &'a Object),
     DeletedTenant(&'a Object),
+    FormerName(&'a Object, &'a Object),
+    Audit(i64, i64),
 }
 
 impl SideRecord {
     /// The key that each kind has on its line.
-    pub const KINDS: [&str; 5] = ["label", "invitation", "invitation_use", "removal", "deleted_tenant"];
+    pub const KINDS: [&str; 7] =
+        ["label", "invitation", "invitation_use", "removal", "deleted_tenant", "former_name", "audit"];
 
     /// Reads one from outside, and refuses what the store could not have held.
     pub fn from_json(json: serde_json::Value) -> Result<Self> {
@@ -135,6 +149,8 @@ impl SideRecord {
         match &record {
             Self::Label(label) => label.check().field("label")?,
             Self::Invitation(invitation) => invitation.check().field("invitation")?,
+            Self::FormerName(former) => check_line(&former.name).map(drop).field("former_name.name")?,
+            Self::Audit(events) => events.check().field("audit")?,
             Self::InvitationUse(_) | Self::Removal(_) | Self::DeletedTenant(_) => {}
         }
         Ok(record)
@@ -147,6 +163,8 @@ impl SideRecord {
             Self::InvitationUse(used) => RecordKey::InvitationUse(used.invite, &used.subject),
             Self::Removal(removal) => RecordKey::Removal(&removal.subject, &removal.resource),
             Self::DeletedTenant(tenant) => RecordKey::DeletedTenant(&tenant.resource),
+            Self::FormerName(former) => RecordKey::FormerName(&former.place, &former.resource),
+            Self::Audit(events) => RecordKey::Audit(events.id.0, events.time.micros()),
         }
     }
 

@@ -71,3 +71,23 @@ pub struct Origin {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
 }
+
+/// A part of what the store has of one tenant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TenantPart {
+    /// Its relationships, custom roles and restrictions.
+    Graph,
+    /// Those that bear on it.
+    SuspensionsEverywhere,
+    /// Labels, invitations, and whatever keeps people out.
+    Records,
+    /// The audit events of its writes.
+    ChangeEvents,
+    /// Those of checks and refusals, which go on while it takes no write.
+    OtherEvents,
+}
+
+impl TenantPart {
+    pub const ALL: [Self; 5] =
+        [Self::Graph, Self::SuspensionsEverywhere, Self::Records, Self::ChangeEvents, Self::OtherEvents];
+}

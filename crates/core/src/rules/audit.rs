@@ -4,10 +4,11 @@ use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use smallvec::SmallVec;
 
-use super::{Command, Effect, Invites, NewInvite, Write};
-use crate::graph::Graph;
+use super::{Command, Effect, Invites, MoveStep, NewInvite, Write};
+use crate::graph::{Graph, NodeId};
 use crate::model::{
-    AuditEvent, Change, CustomRole, Error, Invite, Object, ObjectRef, Outcome, Result, Time, limits, some_of,
+    AuditEvent, Change, CustomRole, Error, Invite, NAMED, Object, ObjectRef, Outcome, Reason, Result, Time, limits,
+    some_of,
 };
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
@@ -24,7 +25,7 @@ pub fn scopes<'a>(graph: &'a Graph, resource: ObjectRef<'_>) -> impl Iterator<It
 pub struct Trail {
     pub headline: AuditEvent,
     resource: Option<Object>,
-    /// Before and after, if the write was accepted.
+    /// Before and after, if the write was accepted and its changes are to be told.
     graphs: Option<[Graph; 2]>,
     /// Whether its changes are in the caller's own order.
     is_in_order: bool,
@@ -50,9 +51,17 @@ pub fn trail(
         Err(_) => write.command.invite_key().and_then(|key| invites.find(key).ok()),
     };
     let (mut headline, resource) = headline(write, invite, now);
+    if let (Command::SetLabels { labels, within }, Ok(_)) = (&write.command, outcome) {
+        let names = labels.iter().map(|label| &label.object).chain(within);
+        let tenants: IndexSet<NodeId> = names.filter_map(|name| before.top(before.find(name.view()))).collect();
+        headline.scopes = tenants.into_iter().map(|tenant| format!("{}{NAMED}", before.object(tenant))).collect();
+    }
     let effect = match outcome {
         Ok(effect) if effect.is_empty() => return None,
+        // It has one event, in no tenant's log, so that the log is the same in both cells.
+        Ok(_) if write.command.is_about_a_whole_tenant() => return Some(headline.into()),
         Ok(effect) => effect,
+        Err(error) if [Reason::TenantMoving, Reason::TenantMoved].contains(&error.reason()) => return None,
         Err(error) => {
             let place = match &write.command {
                 // It belongs where it was meant to be. Its id may be another tenant's, unless the actor has a role on it.
@@ -125,12 +134,13 @@ type ByResource<'a> = IndexMap<Option<&'a Object>, SmallVec<[u32; 4]>>;
 
 impl Trail {
     pub fn events<'a>(&'a self, changes: &'a [Change]) -> impl Iterator<Item = AuditEvent> {
+        let changes = if self.graphs.is_some() { changes } else { &[] };
         self.group(changes).into_iter().flat_map(move |(resource, places)| {
             let mut event = self.headline.clone();
             if let Some([before, after]) = &self.graphs {
                 let both =
                     resource.into_iter().flat_map(|it| scopes(after, it.view()).chain(scopes(before, it.view())));
-                event.scopes = both.collect::<IndexSet<String>>().into_iter().collect();
+                event.scopes.extend(both.collect::<IndexSet<String>>());
                 event.resource = resource.map(Object::to_string).unwrap_or_default();
             }
             let count = places.len().div_ceil(CHANGES_PER_EVENT).max(1);
@@ -234,6 +244,8 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
         Command::Import(_) => ("Import", None, None, None),
         Command::DeleteSubject { subject, .. } => ("DeleteSubject", None, Some(subject.to_string()), None),
         Command::ApplyPolicy { .. } => ("ApplyPolicy", None, None, None),
+        Command::MoveTenant { .. } => ("MoveTenant", None, None, None),
+        Command::PurgeTenant { .. } => ("PurgeTenant", None, None, None),
         Command::Prune { .. } => ("Prune", None, None, None),
     };
     let event = AuditEvent {
@@ -250,6 +262,12 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
             (None, Command::UpdateRole { new_name: Some(name), .. }) => format!("renamed to {name}"),
             (None, Command::SetSeats { seats: 0, .. }) => "no limit".to_owned(),
             (None, Command::SetSeats { seats, .. }) => format!("{seats} seats"),
+            (None, Command::MoveTenant { tenant, step: MoveStep::Freeze(to), .. }) => {
+                format!("{tenant}: Freeze, for {to}")
+            }
+            (None, Command::MoveTenant { tenant, step, .. }) => format!("{tenant}: {step:?}"),
+            (None, Command::PurgeTenant { tenant, .. }) => tenant.to_string(),
+            (None, Command::Import(rows)) => rows.arrival.iter().map(|(tenant, _)| format!("{tenant}: Copy")).collect(),
             // The log is kept for good, and a label can be erased.
             (None, Command::SetLabels { labels, .. }) => {
                 format!(

@@ -62,6 +62,7 @@ impl Claim {
                 preconditions.iter().for_each(|it| naming.grant(&it.grant, false));
             }
             Command::Import(rows) => {
+                rows.arrival.iter().for_each(|(tenant, _)| naming.add(tenant, false));
                 for row in rows.iter() {
                     row.change.grant().into_iter().for_each(|grant| naming.grant(grant, false));
                     // Each new id shows in the graph that the import leaves, so a long list of them is not needed.
@@ -81,6 +82,7 @@ impl Claim {
                 naming.add(subject, true);
                 naming.claim.names.insert(subject.clone());
             }
+            Command::MoveTenant { tenant, .. } | Command::PurgeTenant { tenant, .. } => naming.add(tenant, false),
             Command::ApplyPolicy { .. } => naming.claim.everything = true,
             Command::Prune { grants, .. } => grants.iter().for_each(|grant| naming.add(&grant.resource, true)),
         }

@@ -159,6 +159,17 @@ pub enum Command {
         policy: Arc<Policy>,
         expected_version: Option<i64>,
     },
+    MoveTenant {
+        tenant: Object,
+        id: Uuid,
+        step: MoveStep,
+    },
+    /// Its audit events are erased between a first such write and the last.
+    PurgeTenant {
+        tenant: Object,
+        force: bool,
+        is_last: bool,
+    },
     /// Housekeeping: deletes relationships that expired long ago.
     Prune {
         grants: Vec<Grant>,
@@ -208,6 +219,14 @@ impl Command {
         }
     }
 
+    /// Whether it is part of a move or a purge, which are no events in the tenant's own life.
+    pub fn is_about_a_whole_tenant(&self) -> bool {
+        match self {
+            Self::Import(rows) => rows.arrival.is_some(),
+            other => matches!(other, Self::MoveTenant { .. } | Self::PurgeTenant { .. }),
+        }
+    }
+
     /// Only as much of it as changes the policy.
     #[must_use]
     pub fn policy_alone(&self) -> Self {
@@ -220,6 +239,25 @@ impl Command {
         }
         Self::Import(Arc::new(rows))
     }
+}
+
+/// In the order in which they are taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum MoveStep {
+    /// The old cell stops taking writes. With the address of the new one.
+    Freeze(String),
+    /// The new cell makes ready for the tenant's rows.
+    Expect,
+    /// The old cell stops answering.
+    HandOver,
+    /// The old cell deletes all that could allow.
+    Empty,
+    /// The new cell takes writes.
+    Open,
+    /// The old cell notes that it has nothing left to send.
+    Finish,
+    /// In place of the handover: the old cell takes writes again.
+    Cancel,
 }
 
 /// The random parts are made by the caller, so that the rules stay pure.

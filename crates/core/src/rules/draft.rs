@@ -216,7 +216,9 @@ impl<'a> Draft<'a> {
         let named: IndexSet<&Object> = deletes.flat_map(|grant| [&grant.resource, &grant.subject.object]).collect();
         let has_ended =
             |object: &&Object| !after.exists(after.find(object.view())) && before.exists(before.find(object.view()));
-        let ended: Vec<Object> = named.into_iter().filter(has_ended).cloned().collect();
+        // What a moving tenant has beside the graph stays until it is purged.
+        let is_here = |object: &&Object| before.move_of(object).is_none();
+        let ended: Vec<Object> = named.into_iter().filter(has_ended).filter(is_here).cloned().collect();
         let roles: Vec<_> =
             ended.iter().flat_map(|scope| after.roles().in_scope(scope)).map(|role| role.definition.clone()).collect();
         let restrictions: Vec<Restriction> = ended.iter().flat_map(|place| after.restrictions().on(place)).collect();

@@ -161,6 +161,10 @@ impl Invites {
                 let gone: HashSet<&Object> = resources.iter().collect();
                 self.by_id.retain(|_, invite| !gone.contains(&invite.resource));
             }
+            SideChange::Purge(tenant) => {
+                self.by_id.retain(|_, invite| invite.resource != *tenant);
+                self.deleted_tenants.get_mut(tenant).into_iter().for_each(|deleted| deleted.owners.clear());
+            }
             SideChange::DeleteTenants(tenants) => {
                 self.deleted_tenants.extend(tenants.iter().map(|tenant| (tenant.resource.clone(), tenant.clone())));
             }

@@ -18,11 +18,11 @@ mod view;
 mod write;
 
 pub use self::claim::{Basis, Claim};
-pub use self::command::{Acceptance, Actor, Command, Handover, NewInvite, NewSession, Precondition, Write};
+pub use self::command::{Acceptance, Actor, Command, Handover, MoveStep, NewInvite, NewSession, Precondition, Write};
 use self::draft::Draft;
 pub use self::draft::{Effect, Tally};
 use self::guard::authority::Guard;
-use self::guard::{borrowed_rights, dormant_roles, id_reuse, kept_roles};
+use self::guard::{borrowed_rights, dormant_roles, id_reuse, kept_roles, moving_tenants};
 use self::invariant::barred_invites;
 pub use self::invariant::capacity::is_full;
 pub use self::known_invites::Invites;
@@ -34,19 +34,22 @@ pub use self::write::apply_policy::still_fits;
 pub use self::write::import_rows::{ImportRows, Imported};
 pub use self::write::invite::{obstacle, unusable};
 pub use self::write::operator::overlay;
+pub use self::write::tenant::require_outermost;
 use self::write::{
     accept_invite, apply_policy, assign, custom_role, import, invite, labels, move_resource, operator, remove_member,
-    resource, seats, session, suspension,
+    resource, seats, session, suspension, tenant,
 };
 use crate::eval::Evaluator;
 use crate::graph::Graph;
-use crate::model::{Error, Invite, InviteKey, Object, Result, Time};
+use crate::model::{Error, Invite, InviteKey, Object, Reason, Result, Time};
 
 /// Runs one write that is no batch. `invites` needs to hold only what concerns the invitation or the subject that it names.
 pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
     let eval = Evaluator::new(graph, now, &write.context);
     let guard = Guard::new(eval, &write.actor)?;
+    moving_tenants::check_named(graph, invites, write)?;
     let mut draft = run(eval, invites, write)?;
+    moving_tenants::check_changed(graph, write, &draft.effect)?;
     match &write.command {
         // A creator's roles are the policy's gift. Those of an owner whom they name are theirs.
         Command::CreateResource { owner, .. } if owner.as_ref().is_none_or(|owner| guard.is_actor(owner)) => {}
@@ -70,7 +73,10 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
     if !matches!(write.command, Command::Import(_) | Command::ApplyPolicy { .. }) {
         id_reuse::check_tenants(&guard, &mut draft, invites)?;
     }
-    barred_invites::record(&mut draft, invites, write);
+    // Nobody loses a role by a move.
+    if !write.command.is_about_a_whole_tenant() {
+        barred_invites::record(&mut draft, invites, write);
+    }
     draft.finish()
 }
 
@@ -79,7 +85,10 @@ pub fn is_open_to(eval: Evaluator<'_>, invites: &Invites, invite: &Invite, subje
     let key = InviteKey::Id(invite.id);
     let acceptance = Acceptance { key, subject: subject.clone(), email: invite.email.clone(), replace_role: true };
     let write = Write::new(Actor::Subject(subject.clone()), "", Command::AcceptInvite(acceptance));
-    execute(eval.graph, invites, &write, eval.now).is_ok_and(|effect| !effect.is_empty())
+    match execute(eval.graph, invites, &write, eval.now) {
+        Err(error) if error.reason() == Reason::TenantMoving => obstacle(eval, invite).is_none(),
+        outcome => outcome.is_ok_and(|effect| !effect.is_empty()),
+    }
 }
 
 /// Whether `write` rests on no right that may end.
@@ -133,6 +142,12 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
         }
         Command::ApplyPolicy { policy, expected_version } => {
             guard.operator_only().and_then(|()| apply_policy::apply(edit, policy, *expected_version))
+        }
+        Command::MoveTenant { tenant, id, step } => {
+            guard.operator_only().and_then(|()| tenant::take_step(edit, tenant, *id, step))
+        }
+        Command::PurgeTenant { tenant, force, is_last } => {
+            guard.operator_only().and_then(|()| tenant::purge(edit, tenant, *force, *is_last))
         }
         Command::Prune { grants, expired_before } => {
             guard.operator_only().map(|()| operator::prune(edit, grants, *expired_before))

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwapOption;
 use futures_util::stream::BoxStream;
+use parking_lot::Mutex;
 use rolegate_core::model::{Change, Consistency, Error, Reason, Result, Revision};
 use rolegate_store::Entry;
 use tokio::sync::{Notify, watch};
@@ -46,6 +47,8 @@ pub struct Replica {
     awaited: AtomicU64,
     /// `None` for a replica that is its own store.
     max_staleness: Option<Duration>,
+    /// The longest of the sidecars that have asked how fresh they are, since it was last taken.
+    sidecars_staleness: Mutex<Duration>,
     /// Set while the snapshot is known to hold writes that the store has lost.
     diverged: AtomicBool,
     /// Set when only loading afresh can bring the snapshot on.
@@ -83,6 +86,7 @@ impl Replica {
             passed_on: AtomicU64::new(0),
             awaited: AtomicU64::new(0),
             max_staleness,
+            sidecars_staleness: Mutex::default(),
             diverged: AtomicBool::new(false),
             is_stuck: AtomicBool::new(false),
             history: OnceLock::new(),
@@ -102,6 +106,21 @@ impl Replica {
     #[inline]
     pub fn staleness(&self) -> Duration {
         self.born.elapsed().saturating_sub(Duration::from_micros(self.confirmed.load(Ordering::Acquire)))
+    }
+
+    pub fn max_staleness(&self) -> Option<Duration> {
+        self.max_staleness
+    }
+
+    /// Notes the `--max-staleness` of a sidecar that is about to be told that it is fresh.
+    pub fn note_sidecar(&self, max_staleness: Duration) {
+        let mut longest = self.sidecars_staleness.lock();
+        *longest = max_staleness.max(*longest);
+    }
+
+    /// The longest `--max-staleness` of this replica, and of the sidecars that were noted since the last call.
+    pub(super) fn take_longest_staleness(&self) -> Duration {
+        std::mem::take(&mut *self.sidecars_staleness.lock()).max(self.max_staleness.unwrap_or_default())
     }
 
     fn micros(&self, instant: Instant) -> u64 {

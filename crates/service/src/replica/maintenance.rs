@@ -1,11 +1,11 @@
 //! Work in the background: writing out denials, and pruning. Nothing that a check answers depends on it.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rolegate_core::model::{Grant, Reason, Result, Time};
 use rolegate_core::rules::{Actor, Command, Write};
-use rolegate_store::{Record, Retention};
+use rolegate_store::{Record, Retention, Store};
 
 use super::{Denials, PostgresStorage, Replica, Storage, background};
 
@@ -26,7 +26,21 @@ pub async fn maintain(storage: Arc<PostgresStorage>, replica: Arc<Replica>, rete
             }
         }
     };
-    tokio::join!(flush, prune);
+    tokio::join!(flush, prune, note_staleness(storage.store(), &replica));
+}
+
+/// Keeps on record for how long this replica and its sidecars may answer while out of touch.
+async fn note_staleness(store: &Store, replica: &Replica) {
+    let mut noted = Duration::ZERO;
+    let mut due = Instant::now();
+    loop {
+        let longest = replica.take_longest_staleness();
+        if (longest > noted || Instant::now() >= due) && store.note_staleness(longest).await.is_ok() {
+            noted = longest;
+            due = Instant::now() + Store::STALENESS_INTERVAL;
+        }
+        tokio::time::sleep(Denials::INTERVAL).await;
+    }
 }
 
 async fn prune(storage: &PostgresStorage, replica: &Replica, retention: Retention) -> Result<()> {

@@ -119,7 +119,8 @@ impl Tables {
         let mut places: HashSet<String> = own.flat_map(|event| &event.scopes).filter(is_tenant).cloned().collect();
         places.extend(self.labels.of(subject).map(|(place, _)| place.clone()));
         for event in &mut self.audit {
-            let is_near = is_own(event) || event.scopes.is_empty() || event.scopes.iter().any(|it| places.contains(it));
+            let is_in_no_log = event.resource.is_empty() || event.scopes.is_empty();
+            let is_near = is_own(event) || is_in_no_log || event.scopes.iter().any(|it| places.contains(it));
             erasure.strike_event(event, is_near);
         }
         let is_near = |resource: &Object| audit::scopes(graph, resource.view()).any(|it| places.contains(&it));
@@ -262,6 +263,16 @@ impl Storage for MemoryStorage {
         tables.record(self.denials.take().into_iter().map(CheckEvent::into_audit_event));
         let shown = |event: &AuditEvent| filter.show(event.clone(), |name| tables.endings.get(name).copied());
         Ok(tables.audit.iter().rev().filter_map(shown).take(most).collect())
+    }
+
+    async fn last_event(&self) -> Result<i64> {
+        Ok(self.tables.lock().audit.last().map_or(0, |last| last.id))
+    }
+
+    async fn purge_events(&self, tenant: &Object, last: i64) -> Result<u64> {
+        let tenant = tenant.to_string();
+        let is_own = |event: &mut AuditEvent| event.id <= last && event.goes_with(&tenant);
+        Ok(self.tables.lock().audit.extract_if(.., is_own).count() as u64)
     }
 
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {

@@ -54,6 +54,7 @@ impl MemoryLabels {
                 let gone: HashSet<String> = places.iter().map(Object::to_string).collect();
                 self.retain(|_, place| !gone.contains(place));
             }
+            SideChange::Purge(tenant) => self.retain(|object, place| ![object, place].contains(&&*tenant.to_string())),
             SideChange::Erase { subject, .. } => self.retain(|object, _| object != subject.to_string()),
             _ => {}
         }

@@ -1,6 +1,7 @@
 //! [`Storage`] in Postgres.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use async_trait::async_trait;
 use hashbrown::HashMap;
@@ -157,6 +158,19 @@ impl Storage for PostgresStorage {
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>> {
         self.flush_denials().await;
         Ok(self.store.audit(&filter, most).await?)
+    }
+
+    async fn last_event(&self) -> Result<i64> {
+        self.flush_denials().await;
+        Ok(self.store.last_event().await?)
+    }
+
+    async fn purge_events(&self, tenant: &Object, last: i64) -> Result<u64> {
+        Ok(self.store.purge_events(tenant, last).await?)
+    }
+
+    async fn longest_staleness(&self) -> Result<Duration> {
+        Ok(self.store.longest_staleness().await?.max(self.replica.max_staleness().unwrap_or_default()))
     }
 
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {

@@ -1,6 +1,7 @@
 //! What the services need of a store besides the graph.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use async_trait::async_trait;
 use hashbrown::HashMap;
@@ -92,6 +93,14 @@ pub trait Storage: Send + Sync {
     async fn endings(&self, names: &[String]) -> Result<HashMap<String, (i64, i16)>>;
     /// Includes the checks that this replica has denied so far.
     async fn audit(&self, filter: AuditFilter, most: usize) -> Result<Vec<AuditEvent>>;
+    /// The id of the newest audit event.
+    async fn last_event(&self) -> Result<i64>;
+    /// Deletes the events in and about `tenant`, up to the one with the id `last`. Returns how many they were.
+    async fn purge_events(&self, tenant: &Object, last: i64) -> Result<u64>;
+    /// The longest `--max-staleness` of any replica of this store.
+    async fn longest_staleness(&self) -> Result<Duration> {
+        Ok(Duration::ZERO)
+    }
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>>;
     async fn policy(&self, version: i64) -> Result<Option<PolicySource>>;
     /// Refuses a policy that something outside the graph could not live with.

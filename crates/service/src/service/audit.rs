@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::graph::NodeId;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Change, InField, Object, ObjectRef, Outcome, Result, gaps, limits,
+    AuditEvent, AuditFilter, Change, InField, Object, ObjectRef, Outcome, Result, gaps, limits, scope_name,
 };
 use rolegate_core::policy::{Policy, Type};
 use rolegate_core::rules::{Actor, Visibility, read};
@@ -27,7 +27,8 @@ fn type_of<'a>(policy: &'a Policy, name: &str) -> Option<&'a Type> {
 
 /// Whether `event` is about a resource with a rule of its own that was refused, and so is filed under its parent.
 fn is_of_unmade(policy: &Policy, event: &AuditEvent) -> bool {
-    event.scopes.first() != Some(&event.resource) && type_of(policy, &event.resource).is_some_and(has_own_rule)
+    event.scopes.first().is_none_or(|first| scope_name(first) != event.resource)
+        && type_of(policy, &event.resource).is_some_and(has_own_rule)
 }
 
 /// The type whose rule decides on `event`, and its scopes from there on, unless that rule let the reader into `log`.

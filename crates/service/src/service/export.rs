@@ -1,10 +1,12 @@
-//! The whole store at one revision, for an export.
+//! The whole store, or one tenant, at one revision, for an export.
 
 use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::{self, BoxStream};
-use rolegate_core::model::{Change, Error, Reason, Result, Revision, TransferRow};
+use rolegate_core::eval::Evaluator;
+use rolegate_core::model::{Change, Context, Error, Object, Reason, Result, Revision, TenantPart, TransferRow};
+use rolegate_core::rules;
 use rolegate_store::{Preamble, Session};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
@@ -18,14 +20,24 @@ pub struct Export {
 }
 
 impl Service {
-    pub async fn export(&self) -> Result<Export> {
+    /// With no `parts`, all of the tenant, which must then be here.
+    pub async fn export(&self, tenant: Option<Object>, mut parts: Vec<TenantPart>) -> Result<Export> {
+        if let Some(tenant) = tenant.clone().filter(|_| parts.is_empty()) {
+            let name = tenant.to_string();
+            let rule = move |eval: Evaluator<'_>| rules::require_outermost(eval.graph, &tenant);
+            self.admit(self.latest(&name, Context::new()).await?, &name, rule).await?;
+            parts.extend(TenantPart::ALL);
+        }
         let turn = self.exports.clone().acquire_owned().await.map_err(Error::internal)?;
         let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
         let policy = Change::Policy { version: policy_version, source: Box::new(policy) };
         let (sink, rows) = mpsc::channel(2);
         let reading = tokio::spawn(async move {
             let _turn = turn;
-            session.send_export(&sink).await
+            match tenant {
+                Some(tenant) => session.send_tenant(&tenant, &parts, &sink).await,
+                None => session.send_export(&sink).await,
+            }
         });
         let failure = stream::once(reading).filter_map(async |outcome| match outcome {
             Ok(read) => read.err().map(|error| Err(error.into())),

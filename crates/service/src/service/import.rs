@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use rolegate_core::model::{Error, InField, Reason, Result, TransferRow, limits};
+use rolegate_core::model::{Error, InField, Object, Reason, Result, TransferRow, limits};
 use rolegate_core::rules::{Actor, Command, ImportRows, Write};
 use tokio::sync::OwnedSemaphorePermit;
+use uuid::Uuid;
 
 use super::Service;
 use crate::replica::{Receipt, huge_pages};
@@ -31,6 +32,11 @@ impl ImportBuilder {
         let row = row.map_err(|error| Error::new(error.reason(), format!("line {line}: {error}")))?;
         self.rows.push(line, row);
         Ok(())
+    }
+
+    /// The rows are a copy of `tenant`, for its move with this `id`.
+    pub fn set_arrival(&mut self, tenant: Object, id: Uuid) {
+        self.rows.arrival = Some((tenant, id));
     }
 
     fn count(&self) -> usize {

@@ -46,8 +46,11 @@ impl Service {
         let invite = invites.find(InviteKey::Token(token))?.clone();
         let name = invite.resource.to_string();
         let view = self.latest(&name, Context::new()).await?;
-        let (view, mut found) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| Ok(Invitation::judged(eval, &invite, false))).await?;
+        let judge = move |eval: Evaluator<'_>| {
+            eval.graph.require_here(invite.resource.view(), eval.graph.find(invite.resource.view()))?;
+            Ok(Invitation::judged(eval, &invite, false))
+        };
+        let (view, mut found) = self.admit(view, &name, judge).await?;
         self.name_all(std::slice::from_mut(&mut found)).await?;
         Ok((found, view.snapshot.token.clone()))
     }
@@ -91,6 +94,7 @@ impl Service {
             let (name, asked, invites, subject) =
                 (invite.resource.to_string(), invite.clone(), invites.clone(), subject.clone());
             let is_open = move |eval: Evaluator<'_>| {
+                eval.graph.require_here(asked.resource.view(), eval.graph.find(asked.resource.view()))?;
                 let is_open = match &subject {
                     Some(subject) => rules::is_open_to(eval, &invites, &asked, subject),
                     None => rules::obstacle(eval, &asked).is_none(),
@@ -100,7 +104,7 @@ impl Service {
             match self.admit(self.latest(&name, Context::new()).await?, &name, is_open).await {
                 Ok((_, open)) => found.extend(open),
                 // It could not be accepted here either, and must not hide the others.
-                Err(error) if error.reason() == Reason::OverBudget => {}
+                Err(error) if [Reason::OverBudget, Reason::TenantMoved].contains(&error.reason()) => {}
                 Err(error) => return Err(error),
             }
             if found.len() == pager.fetch() {

@@ -295,6 +295,7 @@ pub fn change(given: v1::Change) -> Result<Change> {
         Kind::SeatLimit(v1::SeatLimit { resource, seats, lifted }) => {
             restrict(Restriction::SeatLimit { resource: object(&resource, "resource")?, seats }, lifted)
         }
+        Kind::TenantMove(given) => super::moves::change(&given)?,
         Kind::Policy(source) => {
             Change::Policy { version: given.policy_version, source: Box::new(policy_source(source)?) }
         }

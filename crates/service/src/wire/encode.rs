@@ -7,6 +7,7 @@ use rolegate_core::model::{
 };
 
 use super::convert::{timestamp, to_struct};
+use super::moves;
 
 fn condition(condition: &Condition) -> v1::Condition {
     v1::Condition {
@@ -45,6 +46,8 @@ pub fn change(change: &Change) -> v1::Change {
         }
         Change::Impose(imposed) => restriction(imposed, false),
         Change::Lift(lifted) => restriction(lifted, true),
+        Change::Move(current) => Kind::TenantMove(moves::encode(&current.tenant, Some(current))),
+        Change::EndMove(tenant) => Kind::TenantMove(moves::encode(tenant, None)),
         Change::Policy { source, .. } => Kind::Policy(policy_source(source)),
     };
     let policy_version = if let Change::Policy { version, .. } = change { *version } else { 0 };

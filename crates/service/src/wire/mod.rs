@@ -4,5 +4,6 @@ pub mod convert;
 pub mod encode;
 pub mod json;
 pub mod methods;
+pub mod moves;
 pub mod status;
 pub mod transfer;

@@ -2,9 +2,7 @@
 //! random id. The lock is then held only to give that id a number.
 
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{
-    Change, CustomRole, Grant, Object, Relationship, Revision, SideChange, SideRecord, Time, limits,
-};
+use rolegate_core::model::{Change, CustomRole, Grant, Object, Relationship, Revision, SideChange, Time, limits};
 use rolegate_core::rules::Basis;
 use smol_str::SmolStr;
 use sqlx::PgConnection;
@@ -14,7 +12,8 @@ use super::restrictions::Restrictions;
 use super::small::Batch;
 use super::{rows, side};
 use crate::tables::audit::{Packed, Stamp};
-use crate::tables::{audit, side_records};
+use crate::tables::side_records::SideRecords;
+use crate::tables::{audit, moves, side_records};
 use crate::tenancy::{Regrouping, tenant_of};
 use crate::{CHANNEL, Session, Store, StoreResult, packing, rls, to_json, with_timeout};
 
@@ -33,6 +32,7 @@ enum Work {
     Delete(Vec<Grant>),
     /// In the binary format of `COPY`.
     Insert(Vec<u8>),
+    Move(Change),
     Restrict(Restrictions),
     Regroup(Regrouping),
     Log(i32, Vec<u8>),
@@ -40,7 +40,7 @@ enum Work {
     /// With the position of the step that ended them.
     Endings(Vec<Object>, i16),
     Side(SideChange),
-    Restore(Vec<SideRecord>),
+    Restore(SideRecords),
 }
 
 impl Batch {
@@ -110,6 +110,7 @@ impl Record {
             match change {
                 Change::WriteRole(role) => send(Work::WriteRole(role.clone(), tenant_of(after, &role.scope)))?,
                 Change::DeleteRole { scope, name } => send(Work::DeleteRole(scope.clone(), name.clone()))?,
+                Change::Move(_) | Change::EndMove(_) => send(Work::Move(change.clone()))?,
                 _ => {}
             }
         }
@@ -132,7 +133,7 @@ impl Record {
             (!new.is_empty()).then(|| send(Work::Insert(self.copy_data(&new, after, time)?))).transpose()?;
         }
         drop(rows);
-        side_records::in_parts(self).try_for_each(|records| send(Work::Restore(records)))?;
+        side_records::in_parts(self, after.policy()).try_for_each(|records| send(Work::Restore(records)))?;
 
         let mut events = self.trail.iter().flat_map(|trail| audit::pack(trail, &self.changes)).peekable();
         while events.peek().is_some() {
@@ -196,6 +197,7 @@ impl Session {
             }
             Work::Delete(grants) => rows::delete(connection, &grants.iter().collect::<Vec<_>>()).await,
             Work::Insert(data) => with_timeout(insert(connection, data)).await,
+            Work::Move(change) => moves::store(connection, &change).await,
             Work::Restrict(restrictions) => restrictions.store(connection).await,
             Work::Regroup(regrouping) => regrouping.store(connection).await,
             Work::Log(part, changes) => {
@@ -205,7 +207,7 @@ impl Session {
             Work::Events(rows) => audit::insert(connection, &rows, Stamp::Large(id)).await,
             Work::Endings(resources, position) => audit::seal(connection, &resources, Stamp::Large(id), position).await,
             Work::Side(change) => side::run(connection, &change, time).await,
-            Work::Restore(records) => side_records::restore(connection, &records).await,
+            Work::Restore(records) => records.restore(connection).await,
         }
     }
 

@@ -7,6 +7,7 @@ use sqlx::PgConnection;
 
 use super::record::Record;
 use super::restrictions::Restrictions;
+use crate::tables::moves;
 use crate::tenancy::tenant_of;
 use crate::{StoreResult, to_json, to_sql, with_timeout};
 
@@ -26,6 +27,7 @@ pub(crate) async fn write(
                 Change::Delete(grant) => drop(last.insert(grant, None)),
                 Change::WriteRole(role) => write_role(connection, role, &tenant_of(after, &role.scope)).await?,
                 Change::DeleteRole { scope, name } => delete_role(connection, scope, name).await?,
+                Change::Move(_) | Change::EndMove(_) => moves::store(connection, change).await?,
                 _ => {}
             }
         }

@@ -116,6 +116,15 @@ pub(crate) async fn run(connection: &mut PgConnection, change: &SideChange, now:
         .bind(tenants.iter().map(|tenant| tenant.resource.to_string()).collect::<Vec<_>>())
         .bind(tenants.iter().map(|it| Vec::from_iter(it.owners.iter().map(Object::to_string)).join("\n")).collect::<Vec<_>>())
         .bind(tenants.iter().map(|tenant| tenant.seats.map(i64::from)).collect::<Vec<_>>()),
+        SideChange::Purge(tenant) => sqlx::query(
+            "WITH labels AS (DELETE FROM rolegate.labels WHERE object = $1 OR (place = $1 AND place <> '')),
+                  names AS (DELETE FROM rolegate.former_names WHERE place = $1),
+                  invites AS (DELETE FROM rolegate.invites WHERE tenant = $1 AND tenant <> ''),
+                  removals AS (DELETE FROM rolegate.removals WHERE tenant = $1 AND tenant <> '')
+             UPDATE rolegate.deleted_tenants SET owners = '{}', seats = NULL WHERE resource = $1",
+        )
+        .persistent(false)
+        .bind(tenant.to_string()),
         SideChange::Erase { subject, addresses, .. } => erasure::begin(subject, addresses, now),
         SideChange::RenameRole { resource_type, scope, from, to } => sqlx::query(
             "UPDATE rolegate.invites SET role = $4

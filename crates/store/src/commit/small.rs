@@ -95,8 +95,8 @@ impl Session {
             regrouping.store(&mut self.connection).await?;
         }
         for record in &batch.records {
-            for part in side_records::in_parts(record) {
-                side_records::restore(&mut self.connection, &part).await?;
+            for part in side_records::in_parts(record, basis.after.policy()) {
+                part.restore(&mut self.connection).await?;
             }
         }
         Ok(())

@@ -27,6 +27,8 @@ pub(crate) const OTHERS: &str = "(
     UNION ALL
     SELECT tenant, resource, json_build_object('impose', json_build_object('seat_limit', to_json(seat_limit)))
     FROM rolegate.seat_limits AS seat_limit
+    UNION ALL
+    SELECT '', '', json_build_object('move', to_json(tenant_move)) FROM rolegate.tenant_moves AS tenant_move
 ) AS others (tenant, resource, change)";
 
 /// What must be known before the relationships can be read.

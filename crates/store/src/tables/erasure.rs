@@ -53,7 +53,7 @@ fn columns() -> [Column; 8] {
             "audit",
             "reason",
             is_earlier,
-            "$1 IN (subject, actor) OR scopes && $2 OR scopes = '{}' OR detail ILIKE ANY ($3)",
+            "$1 IN (subject, actor) OR scopes && $2 OR resource = '' AND bundle IS NULL OR scopes = '{}' OR detail ILIKE ANY ($3)",
         ),
         column("audit", "detail", is_earlier, "false"),
         column("relationships", "reason", "true", &format!("granted_by = $1 OR {}", lies_there("resource"))),

@@ -77,6 +77,24 @@ pub(crate) async fn learn_address(
     with_timeout(query.bind(text_key(email)).bind(key(subject)).execute(connection)).await.map(drop)
 }
 
+/// Stores labels that showed everywhere in the cell that `tenant` comes from. `rows` is JSON. Where this cell has another
+/// label, its other tenants keep that, and the new one shows only in `tenant`.
+pub(crate) async fn adopt(connection: &mut PgConnection, rows: &str, tenant: &Object) -> StoreResult<()> {
+    let sql = "INSERT INTO rolegate.labels AS old (object, place, name, email, name_key, email_key, key)
+               SELECT object, CASE WHEN (SELECT (name, email) <> (new.name, new.email) FROM rolegate.labels
+                                         WHERE object = new.object AND place = '') THEN $2 ELSE '' END,
+                      name, email, name_key, email_key, key
+               FROM json_populate_recordset(NULL::rolegate.labels, $1::text::json) AS new
+               ON CONFLICT (object, place) DO UPDATE SET
+                   name = CASE old.name WHEN '' THEN excluded.name ELSE old.name END,
+                   name_key = CASE old.name WHEN '' THEN excluded.name_key ELSE old.name_key END,
+                   email = CASE old.email WHEN '' THEN excluded.email ELSE old.email END,
+                   email_key = CASE old.email WHEN '' THEN excluded.email_key ELSE old.email_key END";
+    with_timeout(sqlx::query(sql).persistent(false).bind(rows).bind(tenant.to_string()).execute(connection))
+        .await
+        .map(drop)
+}
+
 /// Deletes the labels of resources that have gone. The place beside each keeps the name that it had there.
 pub(crate) async fn retire(connection: &mut PgConnection, things: &[(Object, Option<Object>)]) -> StoreResult<()> {
     let sql = "WITH gone AS (DELETE FROM rolegate.labels WHERE object = ANY ($1) RETURNING object, place, name)

@@ -5,6 +5,7 @@ pub mod erasure;
 pub mod invites;
 pub mod labels;
 pub mod members;
+pub mod moves;
 pub mod prune;
 pub mod relationships;
 pub mod search;

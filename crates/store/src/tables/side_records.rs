@@ -4,16 +4,17 @@
 //! that a record lacks makes the export fail, and is never left out unseen.
 
 use rolegate_core::model::label::LabelKey;
-use rolegate_core::model::{Invite, SideRecord};
+use rolegate_core::model::{Invite, Object, SideRecord};
+use rolegate_core::policy::Policy;
 use rolegate_core::rules::Imported;
 use serde_json::{Map, Value, json};
 use sqlx::{AssertSqlSafe, PgConnection};
 
-use super::labels;
+use super::{audit, labels};
 use crate::commit::record::Record;
 use crate::{StoreError, StoreResult, to_json, with_timeout};
 
-/// Records in one statement.
+/// Records, or audit events, in one statement.
 const AT_ONCE: usize = 1000;
 
 pub(crate) struct Table {
@@ -25,12 +26,16 @@ pub(crate) struct Table {
     /// What follows `INSERT INTO name AS old SELECT * FROM new`. A store that has the row already may know more than
     /// the file, so whatever keeps someone out stays, and of two sendings of an invitation the later one counts.
     merge: &'static str,
+    /// A query for the rows of the tenant `$1`, which has the tables of an export's `NAMES`.
+    pub of_tenant: &'static str,
 }
 
-pub(crate) const TABLES: [Table; 5] = [
+pub(crate) const TABLES: [Table; 6] = [
     Table {
         kind: "label",
         name: "labels",
+        of_tenant: "SELECT * FROM rolegate.labels WHERE place IN (TABLE own) AND place <> ''
+                    UNION ALL SELECT * FROM rolegate.labels WHERE object IN (TABLE named) AND place = ''",
         derived: &["name_key", "email_key", "key"],
         merge: "ON CONFLICT (object, place) DO UPDATE SET (name, email, name_key, email_key, is_learned)
                     = (excluded.name, excluded.email, excluded.name_key, excluded.email_key, excluded.is_learned)",
@@ -38,6 +43,7 @@ pub(crate) const TABLES: [Table; 5] = [
     Table {
         kind: "invitation",
         name: "invites",
+        of_tenant: "SELECT * FROM rolegate.invites WHERE tenant = $1 AND tenant <> ''",
         derived: &["email_key", "tenant"],
         merge: "ON CONFLICT (id) DO UPDATE SET
                     revoked = old.revoked OR excluded.revoked, declined = old.declined OR excluded.declined,
@@ -55,16 +61,34 @@ pub(crate) const TABLES: [Table; 5] = [
     Table {
         kind: "invitation_use",
         name: "invite_uses",
+        of_tenant: "SELECT invite, subject FROM rolegate.invite_uses JOIN rolegate.invites ON id = invite
+                    WHERE tenant = $1 AND tenant <> ''",
         derived: &[],
         merge: "WHERE (SELECT true FROM rolegate.invites WHERE id = new.invite) ON CONFLICT DO NOTHING",
     },
     Table {
         kind: "removal",
         name: "removals",
+        // One above the tenant bars its invitations too.
+        of_tenant: "SELECT subject, CASE tenant WHEN '' THEN $1 ELSE resource END AS resource, max(serial) AS serial
+                    FROM rolegate.removals WHERE tenant = $1 OR resource IN (TABLE above) GROUP BY 1, 2",
         derived: &["tenant"],
         merge: "ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(old.serial, excluded.serial)",
     },
-    Table { kind: "deleted_tenant", name: "deleted_tenants", derived: &[], merge: "ON CONFLICT DO NOTHING" },
+    Table {
+        kind: "deleted_tenant",
+        name: "deleted_tenants",
+        of_tenant: "SELECT * FROM rolegate.deleted_tenants WHERE resource IN (SELECT resource FROM events) AND resource <> $1",
+        derived: &[],
+        merge: "ON CONFLICT DO NOTHING",
+    },
+    Table {
+        kind: "former_name",
+        name: "former_names",
+        of_tenant: "SELECT * FROM rolegate.former_names WHERE place IN (TABLE own)",
+        derived: &[],
+        merge: "ON CONFLICT DO NOTHING",
+    },
 ];
 
 impl Table {
@@ -102,31 +126,65 @@ fn stored_row(record: &SideRecord) -> StoreResult<(String, Value)> {
     Ok((kind, row))
 }
 
-/// The records that `write` imports, a statement's worth at a time.
-pub(crate) fn in_parts(write: &Record) -> impl Iterator<Item = Vec<SideRecord>> + Send {
-    let mut records = write.imported.iter().flat_map(Imported::records).cloned();
-    std::iter::from_fn(move || Some(Vec::from_iter(records.by_ref().take(AT_ONCE))).filter(|part| !part.is_empty()))
+/// A statement's worth of what an import has beside the graph.
+pub(crate) struct SideRecords {
+    records: Vec<SideRecord>,
+    tenant_types: Vec<String>,
+    /// The tenant that they move in with, if any.
+    arrival: Option<Object>,
 }
 
-pub(crate) async fn restore(connection: &mut PgConnection, records: &[SideRecord]) -> StoreResult<()> {
-    // Serials stay as they were, and whatever happens from now on must come after them. The gap is for other writers,
-    // which may draw some between the two calls.
-    if let Some(highest) = records.iter().filter_map(SideRecord::serial).max() {
-        let sql = "SELECT setval('rolegate.serials', $1 + 1000000) WHERE $1 >= nextval('rolegate.serials')";
-        with_timeout(sqlx::query(sql).persistent(false).bind(highest).execute(&mut *connection)).await?;
-    }
-    let rows: Vec<(String, Value)> = records.iter().map(stored_row).collect::<StoreResult<_>>()?;
-    for Table { kind, name, merge, .. } in &TABLES {
-        let own: Vec<&Value> = rows.iter().filter(|(own_kind, _)| own_kind == kind).map(|(_, row)| row).collect();
-        if own.is_empty() {
-            continue;
+pub(crate) fn in_parts<'a>(write: &'a Record, policy: &'a Policy) -> impl Iterator<Item = SideRecords> + Send + 'a {
+    let mut rest = write.imported.iter().flat_map(Imported::records);
+    std::iter::from_fn(move || {
+        let mut records = Vec::new();
+        let mut size = 0;
+        while size < AT_ONCE
+            && let Some(record) = rest.next()
+        {
+            size += if let SideRecord::Audit(record) = record { record.events.len() } else { 1 };
+            records.push(record.clone());
         }
-        let sql = format!(
-            "INSERT INTO rolegate.{name} AS old
-             SELECT * FROM json_populate_recordset(NULL::rolegate.{name}, $1::text::json) AS new {merge}"
-        );
-        let query = sqlx::query(AssertSqlSafe(sql)).persistent(false).bind(to_json(&own)?);
-        with_timeout(query.execute(&mut *connection)).await?;
+        let arrival = write.imported.as_ref()?.rows.arrival.clone().map(|(tenant, _)| tenant);
+        (size > 0).then(|| SideRecords { records, tenant_types: policy.tenant_types(), arrival })
+    })
+}
+
+impl SideRecords {
+    pub async fn restore(self, connection: &mut PgConnection) -> StoreResult<()> {
+        // Serials stay as they were, and whatever happens from now on must come after them. The gap is for other writers,
+        // which may draw some between the two calls.
+        if let Some(highest) = self.records.iter().filter_map(SideRecord::serial).max() {
+            let sql = "SELECT setval('rolegate.serials', $1 + 1000000) WHERE $1 >= nextval('rolegate.serials')";
+            with_timeout(sqlx::query(sql).persistent(false).bind(highest).execute(&mut *connection)).await?;
+        }
+        let mut rows = Vec::new();
+        let mut adopted = Vec::new();
+        let mut events = Vec::new();
+        for record in &self.records {
+            match record {
+                SideRecord::Audit(record) => events.push(&**record),
+                SideRecord::Label(label) if label.place.is_empty() && self.arrival.is_some() => {
+                    adopted.push(stored_row(record)?.1)
+                }
+                _ => rows.push(stored_row(record)?),
+            }
+        }
+        for Table { kind, name, merge, .. } in &TABLES {
+            let own: Vec<&Value> = rows.iter().filter(|(own_kind, _)| own_kind == kind).map(|(_, row)| row).collect();
+            if own.is_empty() {
+                continue;
+            }
+            let sql = format!(
+                "INSERT INTO rolegate.{name} AS old
+                 SELECT * FROM json_populate_recordset(NULL::rolegate.{name}, $1::text::json) AS new {merge}"
+            );
+            let query = sqlx::query(AssertSqlSafe(sql)).persistent(false).bind(to_json(&own)?);
+            with_timeout(query.execute(&mut *connection)).await?;
+        }
+        if let Some(tenant) = self.arrival.filter(|_| !adopted.is_empty()) {
+            labels::adopt(connection, &to_json(&adopted)?, &tenant).await?;
+        }
+        audit::restore(connection, &events, &self.tenant_types).await
     }
-    Ok(())
 }

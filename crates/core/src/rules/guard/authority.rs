@@ -57,7 +57,9 @@ impl<'a> Guard<'a> {
     }
 
     pub fn site(&self, object: &Object, field: &str) -> Result<Site<'a>> {
-        Site::named(self.graph(), object, field)
+        let site = Site::named(self.graph(), object, field)?;
+        self.graph().require_here(object.view(), site.node)?;
+        Ok(site)
     }
 
     pub fn is_actor(&self, subject: &Subject) -> bool {

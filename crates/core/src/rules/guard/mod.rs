@@ -6,6 +6,7 @@ pub mod dormant_roles;
 pub mod escalation;
 pub mod id_reuse;
 pub mod kept_roles;
+pub mod moving_tenants;
 pub mod role_privacy;
 pub mod takeable_roles;
 pub mod transfer;

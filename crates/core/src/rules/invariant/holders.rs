@@ -93,7 +93,9 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
             let lacking = match before.filter(|before| before.exists(before.find(resource.view()))) {
                 Some(before) => measures.find(|measure| count(after, *measure) < count(before, *measure)),
                 None => {
-                    Some(Measure::ALL).filter(|it| after.exists(after.find(resource.view())) && count(after, *it) == 0)
+                    let node = after.find(resource.view());
+                    let is_here = after.exists(node) && after.require_here(resource.view(), node).is_ok();
+                    Some(Measure::ALL).filter(|it| is_here && count(after, *it) == 0)
                 }
             };
             short.extend(lacking.map(|measure| (resource.clone(), role, measure)));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use hashbrown::HashMap;
 
 use super::import_rows::{ImportRow, ImportRows, Imported};
-use super::{apply_policy, custom_role, operator, seats};
+use super::{apply_policy, custom_role, operator, seats, tenant};
 use crate::graph::Graph;
 use crate::model::{
     Change, Error, Grant, InField, Reason, Relationship, Restriction, Result, SideRecord, Terms, effort, some_of,
@@ -25,6 +25,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     if !effort::spend(rows.count() as u64 + Graph::CHANGE * rows.records().len() as u64) {
         return Ok(());
     }
+    rows.arrival.iter().try_for_each(|(tenant, id)| tenant::expect_arrival(draft.graph(), tenant, *id))?;
     let mut problems = Problems::new();
     let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
     let (mut roles, mut restrictions, mut later) = (Vec::new(), Vec::new(), Vec::new());
@@ -49,7 +50,10 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
             Change::WriteRole(role) => roles.push((row.line, role)),
             Change::Write(_) => {}
             Change::Impose(restriction) => restrictions.push((row.line, restriction, row.restored)),
-            Change::Delete(_) | Change::DeleteRole { .. } | Change::Lift(_) => {
+            Change::Move(current) => {
+                problems.extend(tenant::restore_move(draft, current).err().map(|error| (Some(row.line), error)))
+            }
+            Change::Delete(_) | Change::DeleteRole { .. } | Change::Lift(_) | Change::EndMove(_) => {
                 problems.push((Some(row.line), Error::invalid("an import only adds; it cannot delete")))
             }
         }
@@ -98,6 +102,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     draft.effect.imported = Some(Imported { rows: rows.clone(), places });
     // With rows missing, the invariants would only report what follows from that.
     if problems.is_empty() {
+        rows.arrival.iter().try_for_each(|(tenant, _)| tenant::check_arrival(draft, tenant))?;
         let line_of = |grant: Grant| latest.get(&rows.identity_of(&grant)?).map(|index| rows.get(*index as usize).line);
         problems.extend(draft.faults().into_iter().map(|fault| (fault.grant.and_then(line_of), fault.error)));
     }
@@ -181,6 +186,7 @@ fn records(graph: &Graph, rows: &ImportRows, problems: &mut Problems) -> Vec<usi
         // Anyone may create a resource of that name later, and the invitation would then lead into theirs.
         if let SideRecord::Invitation(invitation) = record
             && is_whole
+            && graph.move_of(&invitation.resource).is_none()
             && !graph.exists(graph.find(invitation.resource.view()))
         {
             let message = format!("the invitation is to {}, which does not exist", invitation.resource);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 use smol_str::SmolStr;
+use uuid::Uuid;
 
 use crate::model::{
     Change, Grant, Object, Origin, Relationship, RowDetails, SideRecord, Subject, Terms, Time, TransferRow, Unstated,
@@ -40,6 +41,8 @@ impl Imported {
 
 #[derive(Clone, Debug, Default)]
 pub struct ImportRows {
+    /// The tenant that the rows are a copy of, with the id of its move.
+    pub arrival: Option<(Object, Uuid)>,
     rows: Vec<Packed>,
     objects: IndexSet<Object>,
     words: IndexSet<Option<SmolStr>>,

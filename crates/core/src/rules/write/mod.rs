@@ -16,3 +16,4 @@ pub mod resource;
 pub mod seats;
 pub mod session;
 pub mod suspension;
+pub mod tenant;

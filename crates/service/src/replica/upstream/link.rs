@@ -29,6 +29,7 @@ const REPORT_BYTES: usize = 256 << 10;
 
 pub struct Upstream {
     target: Target,
+    max_staleness: Duration,
     /// The connection, bare and with the sidecar's own token.
     link: ArcSwap<(Resending, Authorized<Resending>)>,
     /// Whether upstream has said that it asks for credentials.
@@ -38,9 +39,9 @@ pub struct Upstream {
 }
 
 impl Upstream {
-    pub fn new(target: Target) -> anyhow::Result<Arc<Self>> {
+    pub fn new(target: Target, max_staleness: Duration) -> anyhow::Result<Arc<Self>> {
         let link = ArcSwap::from_pointee(Self::dial(&target)?);
-        Ok(Arc::new(Self { link, target, authenticates: Arc::default(), fatal: OnceLock::new() }))
+        Ok(Arc::new(Self { link, target, max_staleness, authenticates: Arc::default(), fatal: OnceLock::new() }))
     }
 
     fn dial(target: &Target) -> anyhow::Result<(Resending, Authorized<Resending>)> {
@@ -79,6 +80,7 @@ impl Upstream {
             consistency: Some(v1::Consistency { requirement: Some(requirement) }),
             outline: true,
             format: FORMAT,
+            max_staleness: self.max_staleness.try_into().ok(),
         };
         let reply = ask(self.client().get_revision(request)).await?.into_inner();
         check_peer_format("upstream", reply.format)?;

@@ -110,6 +110,8 @@ fn queue_key(graph: &Graph, command: &Command) -> QueueKey {
         | Command::SetSeats { resource, .. }
         | Command::MoveResource { resource, .. }
         | Command::DeleteResource(resource)
+        | Command::MoveTenant { tenant: resource, .. }
+        | Command::PurgeTenant { tenant: resource, .. }
         | Command::DeleteRole { scope: resource, .. } => resource,
         Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => resource.as_ref()?,
         Command::Invite(new) => &new.resource,

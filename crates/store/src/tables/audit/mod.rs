@@ -1,7 +1,9 @@
 //! The audit trail in Postgres. A trigger keeps its index, as rows are added and pruned.
 
+mod purge;
 mod read;
 mod rows;
+mod transfer;
 
 use rolegate_core::model::{AuditEvent, Object, Outcome, Revision, limits};
 use sqlx::postgres::PgArguments;
@@ -9,6 +11,7 @@ use sqlx::query::Query;
 use sqlx::{PgConnection, Postgres};
 
 pub use self::rows::{Key, Packed, Particulars, pack};
+pub(crate) use self::transfer::{TenantEvents, restore};
 use crate::{Store, StoreResult, to_sql, with_timeout};
 
 /// When a write happened among the others.
@@ -95,7 +98,7 @@ pub(crate) fn bind<'a>(query: Statement<'a>, rows: &[Packed], stamp: Stamp) -> S
         .bind(revisions)
         .bind(rows.iter().map(|row| row.changes.as_str()).collect::<Vec<_>>())
         .bind(rows.iter().map(|row| row.bundle.as_deref()).collect::<Vec<_>>())
-        .bind(rows.iter().map(|row| row.keys.as_str()).collect::<Vec<_>>())
+        .bind(rows.iter().map(|row| format!("{:?}", row.keys)).collect::<Vec<_>>())
         .bind(events().map(|event| event.scopes.join("\n")).collect::<Vec<_>>());
     texts.into_iter().fold(query, |query, text| query.bind(events().map(text).collect::<Vec<_>>()))
 }

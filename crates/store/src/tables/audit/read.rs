@@ -4,14 +4,20 @@ use chrono::{DateTime, Utc};
 use futures_util::TryStreamExt;
 use hashbrown::HashMap;
 use rolegate_core::model::{AuditEvent, AuditFilter, Outcome, Revision, limits};
-use sqlx::{Postgres, QueryBuilder};
+use sqlx::{PgConnection, Postgres, QueryBuilder};
 
 use super::rows::{Key, Particulars};
 use crate::columns::from_columns;
 use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, to_json, to_sql, with_timeout};
 
-struct Row {
-    number: i64,
+/// Selects [`Row`]s.
+pub(super) const ROWS: &str = "
+    SELECT number, time, audit.revision, coalesce(write.revision, at_revision) AS at_revision, at_position, action,
+           outcome, actor, caller, resource, scopes, subject, role, reason, refusal, detail, changes, large, bundle
+    FROM rolegate.audit LEFT JOIN rolegate.large_writes AS write ON id = large";
+
+pub(super) struct Row {
+    pub number: i64,
     time: DateTime<Utc>,
     revision: String,
     at_revision: i64,
@@ -56,7 +62,7 @@ from_columns!(Row {
 
 impl Row {
     /// Newest first.
-    fn into_events(self) -> StoreResult<impl Iterator<Item = AuditEvent>> {
+    pub fn into_events(self) -> StoreResult<impl DoubleEndedIterator<Item = AuditEvent>> {
         let particulars: Vec<Particulars> = match &self.bundle {
             Some(bundle) => packing::unpack(bundle)?,
             None => vec![(self.resource, self.scopes, serde_json::from_str(&self.changes)?)],
@@ -94,10 +100,13 @@ struct Search<'a> {
     bytes: usize,
 }
 
-async fn endings(lease: &mut Lease, names: Vec<&String>) -> StoreResult<HashMap<String, (i64, i16)>> {
+pub(super) async fn endings(
+    connection: &mut PgConnection,
+    names: Vec<&String>,
+) -> StoreResult<HashMap<String, (i64, i16)>> {
     let sql = "SELECT resource, greatest(at_revision, revision), CASE WHEN revision > at_revision THEN 0::smallint ELSE at_position END
                FROM rolegate.endings LEFT JOIN rolegate.large_writes ON id = large WHERE resource = ANY ($1)";
-    let ended: Vec<(String, i64, i16)> = with_timeout(sqlx::query_as(sql).bind(names).fetch_all(&mut **lease)).await?;
+    let ended: Vec<(String, i64, i16)> = with_timeout(sqlx::query_as(sql).bind(names).fetch_all(connection)).await?;
     Ok(ended.into_iter().map(|(resource, number, position)| (resource, (number, position))).collect())
 }
 
@@ -202,12 +211,7 @@ impl Search<'_> {
                 keys.len()
             ))),
         }
-        sql.push(
-            " OFFSET 0) AS candidate, LATERAL (
-                SELECT number, time, audit.revision, coalesce(write.revision, at_revision) AS at_revision, at_position, action,
-                       outcome, actor, caller, resource, scopes, subject, role, reason, refusal, detail, changes, large, bundle
-                FROM rolegate.audit LEFT JOIN rolegate.large_writes AS write ON id = large WHERE number = candidate.number",
-        );
+        sql.push(format_args!(" OFFSET 0) AS candidate, LATERAL ({ROWS} WHERE number = candidate.number"));
         self.narrow(&mut sql);
         sql.push(" OFFSET 0) AS event LIMIT ").push_bind(limit(most));
         sql
@@ -231,7 +235,7 @@ impl Search<'_> {
             sql.push(" AND (actor = ").push_bind(&reader_limits.reader);
             sql.push(" OR NOT EXISTS (SELECT FROM unnest(scopes) AS scope WHERE split_part(scope, ':', 1) = ANY (");
             sql.push_bind(&reader_limits.tenant_types).push(") AND scope <> ALL (").push_bind(&reader_limits.open);
-            sql.push(") AND (scope <> resource OR strpos(changes, '\"parent\"') = 0)))");
+            sql.push(") AND (split_part(scope, '#', 1) <> resource OR strpos(changes, '\"parent\"') = 0)))");
         }
     }
 }

@@ -2,13 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use rolegate_core::model::{AuditEvent, Change, digest};
+use rolegate_core::model::{AuditEvent, Change, digest, limits, scope_name};
 use rolegate_core::rules::audit::Trail;
 
 use crate::{StoreResult, packing, to_json};
 
-/// The gap between the numbers of two rows, which the schema sets.
-const EVENTS_IN_A_BUNDLE: usize = 256;
 /// Changes after which a bundle is closed.
 const CHANGES_IN_A_BUNDLE: usize = 512;
 
@@ -35,21 +33,19 @@ pub struct Packed {
     pub event: AuditEvent,
     pub changes: String,
     pub bundle: Option<Vec<u8>>,
-    /// As an array in SQL.
-    pub keys: String,
+    pub keys: BTreeSet<i64>,
 }
 
-fn keys(events: &[AuditEvent]) -> String {
+fn keys(events: &[AuditEvent]) -> BTreeSet<i64> {
     let (mut resources, mut subjects) = (BTreeSet::new(), BTreeSet::new());
     for event in events {
-        resources.extend(event.scopes.iter().chain([&event.resource]));
+        resources.extend(event.scopes.iter().chain([&event.resource]).map(|scope| scope_name(scope)));
         subjects.extend(event.changes.iter().filter_map(Change::subject));
     }
-    let shared = events.iter().take(1).flat_map(|it| [(Key::Subject, &it.subject), (Key::Actor, &it.actor)]);
+    let shared = events.iter().take(1).flat_map(|it| [(Key::Subject, it.subject.as_str()), (Key::Actor, &it.actor)]);
     let named = resources.into_iter().map(|name| (Key::Resource, name)).chain(shared);
     let keys = named.filter(|(_, name)| !name.is_empty()).map(|(key, name)| key.of(name));
-    let keys: BTreeSet<i64> = keys.chain(subjects.into_iter().map(|it| Key::Subject.of(&it.to_string()))).collect();
-    format!("{keys:?}")
+    keys.chain(subjects.into_iter().map(|it| Key::Subject.of(&it.to_string()))).collect()
 }
 
 impl Packed {
@@ -58,7 +54,7 @@ impl Packed {
         Ok(Self { changes: to_json(&std::mem::take(&mut event.changes))?, event, bundle: None, keys })
     }
 
-    fn bundle(headline: &AuditEvent, tenants: Vec<String>, events: &[AuditEvent]) -> StoreResult<Self> {
+    pub(super) fn bundle(headline: &AuditEvent, tenants: Vec<String>, events: &[AuditEvent]) -> StoreResult<Self> {
         let particulars: Vec<_> = events.iter().map(|it| (&it.resource, &it.scopes, &it.changes)).collect();
         let event = AuditEvent { resource: String::new(), scopes: tenants, ..headline.clone() };
         Ok(Self { event, changes: "[]".to_owned(), bundle: Some(packing::pack(&particulars)?), keys: keys(events) })
@@ -79,7 +75,7 @@ pub fn pack<'a>(trail: &'a Trail, changes: &'a [Change]) -> impl Iterator<Item =
         let belongs = |next: &AuditEvent| {
             !trail.is_tenant(&next.resource) && next.scopes.iter().filter(|it| trail.is_tenant(it)).eq(&within)
         };
-        while bundle.len() < EVENTS_IN_A_BUNDLE
+        while bundle.len() < limits::EVENTS_IN_A_ROW
             && count < CHANGES_IN_A_BUNDLE
             && let Some(next) = events.next_if(belongs)
         {

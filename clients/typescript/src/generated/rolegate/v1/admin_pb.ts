@@ -2,11 +2,11 @@
 // @generated from file rolegate/v1/admin.proto (package rolegate.v1, syntax proto3)
 /* eslint-disable */
 
-import type { GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
-import { fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
-import type { Timestamp } from "@bufbuild/protobuf/wkt";
-import { file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
-import type { Change, Consistency, PolicySource, Relationship } from "./types_pb.js";
+import type { GenEnum, GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
+import { enumDesc, fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
+import type { Duration, Timestamp } from "@bufbuild/protobuf/wkt";
+import { file_google_protobuf_duration, file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
+import type { Change, Consistency, PolicySource, Relationship, TenantMove } from "./types_pb.js";
 import { file_rolegate_v1_types } from "./types_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
@@ -14,7 +14,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/admin.proto.
  */
 export const file_rolegate_v1_admin: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgirQEKE0FwcGx5UG9saWN5UmVzcG9uc2USDwoHdmVyc2lvbhgBIAEoAxIqCgdjaGFuZ2VzGAIgAygLMhkucm9sZWdhdGUudjEuQWNjZXNzQ2hhbmdlEhQKDG1vcmVfY2hhbmdlcxgDIAEoCBIQCghyZXZpc2lvbhgEIAEoCRIxCg5wb2xpY3lfY2hhbmdlcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlBvbGljeUNoYW5nZSJPCgxBY2Nlc3NDaGFuZ2USDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRINCgVnYWlucxgDIAMoCRINCgVsb3NlcxgEIAMoCSI8CgxQb2xpY3lDaGFuZ2USDAoEbmFtZRgBIAEoCRINCgVhZGRlZBgCIAMoCRIPCgdyZW1vdmVkGAMgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIImQKDUltcG9ydFJlcXVlc3QSJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIOCgZyZWFzb24YAiABKAkSDwoHZHJ5X3J1bhgDIAEoCBIMCgRsYXN0GAQgASgIIrsCCglJbXBvcnRSb3cSDAoEbGluZRgBIAEoBBIjCgZjaGFuZ2UYAiABKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmVzdG9yZWQYAyABKAgSEwoLa2VlcF9leHBpcnkYBCABKAgSFgoOa2VlcF9jb25kaXRpb24YBSABKAgSFAoMa2VlcF9jb250ZXh0GAYgASgIEhcKCmdyYW50ZWRfYnkYByABKAlIAIgBARIuCgpncmFudGVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBITCgZjYWxsZXIYCSABKAlIAYgBARITCgZyZWFzb24YCiABKAlIAogBARIOCgZyZWNvcmQYCyABKAlCDQoLX2dyYW50ZWRfYnlCCQoHX2NhbGxlckIJCgdfcmVhc29uIoQBCg5JbXBvcnRSZXNwb25zZRIVCg1yZWxhdGlvbnNoaXBzGAEgASgEEhQKDGN1c3RvbV9yb2xlcxgCIAEoBBIRCgl1bmNoYW5nZWQYAyABKAQSDwoHZXhwaXJlZBgEIAEoBBIQCghyZXZpc2lvbhgFIAEoCRIPCgdyZWNvcmRzGAYgASgEIhIKEFJlYWRTdG9yZVJlcXVlc3QiWQoRUmVhZFN0b3JlUmVzcG9uc2USJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIQCghyZXZpc2lvbhgCIAEoCRIMCgRsYXN0GAMgASgIIlcKFERlbGV0ZVN1YmplY3RSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSDQoFZW1haWwYAiABKAkSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiKQoVRGVsZXRlU3ViamVjdFJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJIk8KDFdhdGNoUmVxdWVzdBINCgVhZnRlchgBIAEoCRIQCghzbmFwc2hvdBgCIAEoCBIPCgdvdXRsaW5lGAMgASgIEg0KBXNlYXRzGAQgASgIIqsBCg1XYXRjaFJlc3BvbnNlEiQKB2NoYW5nZXMYASADKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2USEAoIcmV2aXNpb24YAiABKAkSEgoKaW5jb21wbGV0ZRgDIAEoCBIQCghzbmFwc2hvdBgEIAEoCBIqCgpmb290cHJpbnRzGAUgAygLMhYucm9sZWdhdGUudjEuRm9vdHByaW50EhAKCGxlZnRfb3V0GAYgASgIImYKCUZvb3RwcmludBIUCgxjaGFuZ2VfY291bnQYASABKAQSDwoHdGVuYW50cxgCIAMoEBIOCgZzaGFyZWQYAyABKAgSEAoIcmVncm91cHMYBCABKAgSEAoIbGVmdF9vdXQYBSABKAgiOQoNRm9sbG93UmVxdWVzdBINCgVhZnRlchgBIAEoCRILCgNhZGQYAiADKBASDAoEZHJvcBgDIAMoECJuChJSZWFkVGVuYW50c1JlcXVlc3QSEQoJcmVzb3VyY2VzGAEgAygJEhIKCndpdGhfbGFyZ2UYAiABKAgSGAoQbWF4X3RlbmFudF9ieXRlcxgDIAEoBBIXCg9tYXhfdG90YWxfYnl0ZXMYBCABKAQirgEKE1JlYWRUZW5hbnRzUmVzcG9uc2USEgoIcmV2aXNpb24YASABKAlIABIQCgZ0ZW5hbnQYAiABKAlIABItCgdjaGFuZ2VzGAMgASgLMhoucm9sZWdhdGUudjEuVGVuYW50Q2hhbmdlc0gAEg8KBWJ5dGVzGAQgASgESAASKQoFbGFyZ2UYBSABKAsyGC5yb2xlZ2F0ZS52MS5MYXJnZVRlbmFudEgAQgYKBHBhcnQiNQoNVGVuYW50Q2hhbmdlcxIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlIj8KC0xhcmdlVGVuYW50Eg4KBnRlbmFudBgBIAEoCRIRCglyZXNvdXJjZXMYAiADKAkSDQoFYnl0ZXMYAyABKAQiZAoSR2V0UmV2aXNpb25SZXF1ZXN0Ei0KC2NvbnNpc3RlbmN5GAEgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSDwoHb3V0bGluZRgCIAEoCBIOCgZmb3JtYXQYAyABKAUiTgoTR2V0UmV2aXNpb25SZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCRIVCg1hdXRoZW50aWNhdGVzGAIgASgIEg4KBmZvcm1hdBgDIAEoBSI8ChRSZXBvcnREZW5pYWxzUmVxdWVzdBIkCgdkZW5pYWxzGAEgAygLMhMucm9sZWdhdGUudjEuRGVuaWFsIsMBCgZEZW5pYWwSKAoEdGltZRgBIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDwoHc3ViamVjdBgCIAEoCRISCgpwZXJtaXNzaW9uGAMgASgJEhAKCHJlc291cmNlGAQgASgJEg4KBmNhbGxlchgFIAEoCRIQCghyZXZpc2lvbhgGIAEoCRIlCgdsaW5lYWdlGAcgASgLMhQucm9sZWdhdGUudjEuTGluZWFnZRIPCgdhbGxvd2VkGAggASgIIhwKB0xpbmVhZ2USEQoJcmVzb3VyY2VzGAEgAygJIikKFVJlcG9ydERlbmlhbHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCTLoBwoMQWRtaW5TZXJ2aWNlEkoKCUdldFBvbGljeRIdLnJvbGVnYXRlLnYxLkdldFBvbGljeVJlcXVlc3QaHi5yb2xlZ2F0ZS52MS5HZXRQb2xpY3lSZXNwb25zZRJQCgtBcHBseVBvbGljeRIfLnJvbGVnYXRlLnYxLkFwcGx5UG9saWN5UmVxdWVzdBogLnJvbGVnYXRlLnYxLkFwcGx5UG9saWN5UmVzcG9uc2USYgoRUmVhZFJlbGF0aW9uc2hpcHMSJS5yb2xlZ2F0ZS52MS5SZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QaJi5yb2xlZ2F0ZS52MS5SZWFkUmVsYXRpb25zaGlwc1Jlc3BvbnNlEmUKEldyaXRlUmVsYXRpb25zaGlwcxImLnJvbGVnYXRlLnYxLldyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QaJy5yb2xlZ2F0ZS52MS5Xcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRJDCgZJbXBvcnQSGi5yb2xlZ2F0ZS52MS5JbXBvcnRSZXF1ZXN0Ghsucm9sZWdhdGUudjEuSW1wb3J0UmVzcG9uc2UoARJMCglSZWFkU3RvcmUSHS5yb2xlZ2F0ZS52MS5SZWFkU3RvcmVSZXF1ZXN0Gh4ucm9sZWdhdGUudjEuUmVhZFN0b3JlUmVzcG9uc2UwARJWCg1EZWxldGVTdWJqZWN0EiEucm9sZWdhdGUudjEuRGVsZXRlU3ViamVjdFJlcXVlc3QaIi5yb2xlZ2F0ZS52MS5EZWxldGVTdWJqZWN0UmVzcG9uc2USQAoFV2F0Y2gSGS5yb2xlZ2F0ZS52MS5XYXRjaFJlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlMAESRAoGRm9sbG93Ehoucm9sZWdhdGUudjEuRm9sbG93UmVxdWVzdBoaLnJvbGVnYXRlLnYxLldhdGNoUmVzcG9uc2UoATABElIKC1JlYWRUZW5hbnRzEh8ucm9sZWdhdGUudjEuUmVhZFRlbmFudHNSZXF1ZXN0GiAucm9sZWdhdGUudjEuUmVhZFRlbmFudHNSZXNwb25zZTABElAKC0dldFJldmlzaW9uEh8ucm9sZWdhdGUudjEuR2V0UmV2aXNpb25SZXF1ZXN0GiAucm9sZWdhdGUudjEuR2V0UmV2aXNpb25SZXNwb25zZRJWCg1SZXBvcnREZW5pYWxzEiEucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1JlcXVlc3QaIi5yb2xlZ2F0ZS52MS5SZXBvcnREZW5pYWxzUmVzcG9uc2VCNFoyZ2l0aHViLmNvbS9yb2xlZ2F0ZS9yb2xlZ2F0ZS9jbGllbnRzL2dvL3JvbGVnYXRldjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_rolegate_v1_types]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgirQEKE0FwcGx5UG9saWN5UmVzcG9uc2USDwoHdmVyc2lvbhgBIAEoAxIqCgdjaGFuZ2VzGAIgAygLMhkucm9sZWdhdGUudjEuQWNjZXNzQ2hhbmdlEhQKDG1vcmVfY2hhbmdlcxgDIAEoCBIQCghyZXZpc2lvbhgEIAEoCRIxCg5wb2xpY3lfY2hhbmdlcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlBvbGljeUNoYW5nZSJPCgxBY2Nlc3NDaGFuZ2USDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRINCgVnYWlucxgDIAMoCRINCgVsb3NlcxgEIAMoCSI8CgxQb2xpY3lDaGFuZ2USDAoEbmFtZRgBIAEoCRINCgVhZGRlZBgCIAMoCRIPCgdyZW1vdmVkGAMgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIIo4BCg1JbXBvcnRSZXF1ZXN0EiQKBHJvd3MYASADKAsyFi5yb2xlZ2F0ZS52MS5JbXBvcnRSb3cSDgoGcmVhc29uGAIgASgJEg8KB2RyeV9ydW4YAyABKAgSDAoEbGFzdBgEIAEoCBIoCgdhcnJpdmFsGAUgASgLMhcucm9sZWdhdGUudjEuVGVuYW50TW92ZSK7AgoJSW1wb3J0Um93EgwKBGxpbmUYASABKAQSIwoGY2hhbmdlGAIgASgLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJlc3RvcmVkGAMgASgIEhMKC2tlZXBfZXhwaXJ5GAQgASgIEhYKDmtlZXBfY29uZGl0aW9uGAUgASgIEhQKDGtlZXBfY29udGV4dBgGIAEoCBIXCgpncmFudGVkX2J5GAcgASgJSACIAQESLgoKZ3JhbnRlZF9hdBgIIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASEwoGY2FsbGVyGAkgASgJSAGIAQESEwoGcmVhc29uGAogASgJSAKIAQESDgoGcmVjb3JkGAsgASgJQg0KC19ncmFudGVkX2J5QgkKB19jYWxsZXJCCQoHX3JlYXNvbiKEAQoOSW1wb3J0UmVzcG9uc2USFQoNcmVsYXRpb25zaGlwcxgBIAEoBBIUCgxjdXN0b21fcm9sZXMYAiABKAQSEQoJdW5jaGFuZ2VkGAMgASgEEg8KB2V4cGlyZWQYBCABKAQSEAoIcmV2aXNpb24YBSABKAkSDwoHcmVjb3JkcxgGIAEoBCJKChBSZWFkU3RvcmVSZXF1ZXN0Eg4KBnRlbmFudBgBIAEoCRImCgVwYXJ0cxgCIAMoDjIXLnJvbGVnYXRlLnYxLlRlbmFudFBhcnQiWQoRUmVhZFN0b3JlUmVzcG9uc2USJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIQCghyZXZpc2lvbhgCIAEoCRIMCgRsYXN0GAMgASgIIlcKFERlbGV0ZVN1YmplY3RSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSDQoFZW1haWwYAiABKAkSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiKQoVRGVsZXRlU3ViamVjdFJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJIo8BChFNb3ZlVGVuYW50UmVxdWVzdBIOCgZ0ZW5hbnQYASABKAkSDwoHbW92ZV9pZBgCIAEoCRIjCgRzdGVwGAMgASgOMhUucm9sZWdhdGUudjEuTW92ZVN0ZXASEwoLZGVzdGluYXRpb24YBCABKAkSDgoGcmVhc29uGAUgASgJEg8KB2RyeV9ydW4YBiABKAgilgEKEk1vdmVUZW5hbnRSZXNwb25zZRIsCgt0ZW5hbnRfbW92ZRgBIAEoCzIXLnJvbGVnYXRlLnYxLlRlbmFudE1vdmUSDgoGZXhpc3RzGAIgASgIEjAKDW1heF9zdGFsZW5lc3MYAyABKAsyGS5nb29nbGUucHJvdG9idWYuRHVyYXRpb24SEAoIcmV2aXNpb24YBCABKAkiVAoSUHVyZ2VUZW5hbnRSZXF1ZXN0Eg4KBnRlbmFudBgBIAEoCRINCgVmb3JjZRgCIAEoCBIOCgZyZWFzb24YAyABKAkSDwoHZHJ5X3J1bhgEIAEoCCI3ChNQdXJnZVRlbmFudFJlc3BvbnNlEg4KBmV2ZW50cxgBIAEoBBIQCghyZXZpc2lvbhgCIAEoCSJPCgxXYXRjaFJlcXVlc3QSDQoFYWZ0ZXIYASABKAkSEAoIc25hcHNob3QYAiABKAgSDwoHb3V0bGluZRgDIAEoCBINCgVzZWF0cxgEIAEoCCKrAQoNV2F0Y2hSZXNwb25zZRIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJldmlzaW9uGAIgASgJEhIKCmluY29tcGxldGUYAyABKAgSEAoIc25hcHNob3QYBCABKAgSKgoKZm9vdHByaW50cxgFIAMoCzIWLnJvbGVnYXRlLnYxLkZvb3RwcmludBIQCghsZWZ0X291dBgGIAEoCCJmCglGb290cHJpbnQSFAoMY2hhbmdlX2NvdW50GAEgASgEEg8KB3RlbmFudHMYAiADKBASDgoGc2hhcmVkGAMgASgIEhAKCHJlZ3JvdXBzGAQgASgIEhAKCGxlZnRfb3V0GAUgASgIIjkKDUZvbGxvd1JlcXVlc3QSDQoFYWZ0ZXIYASABKAkSCwoDYWRkGAIgAygQEgwKBGRyb3AYAyADKBAibgoSUmVhZFRlbmFudHNSZXF1ZXN0EhEKCXJlc291cmNlcxgBIAMoCRISCgp3aXRoX2xhcmdlGAIgASgIEhgKEG1heF90ZW5hbnRfYnl0ZXMYAyABKAQSFwoPbWF4X3RvdGFsX2J5dGVzGAQgASgEIq4BChNSZWFkVGVuYW50c1Jlc3BvbnNlEhIKCHJldmlzaW9uGAEgASgJSAASEAoGdGVuYW50GAIgASgJSAASLQoHY2hhbmdlcxgDIAEoCzIaLnJvbGVnYXRlLnYxLlRlbmFudENoYW5nZXNIABIPCgVieXRlcxgEIAEoBEgAEikKBWxhcmdlGAUgASgLMhgucm9sZWdhdGUudjEuTGFyZ2VUZW5hbnRIAEIGCgRwYXJ0IjUKDVRlbmFudENoYW5nZXMSJAoHY2hhbmdlcxgBIAMoCzITLnJvbGVnYXRlLnYxLkNoYW5nZSI/CgtMYXJnZVRlbmFudBIOCgZ0ZW5hbnQYASABKAkSEQoJcmVzb3VyY2VzGAIgAygJEg0KBWJ5dGVzGAMgASgEIpYBChJHZXRSZXZpc2lvblJlcXVlc3QSLQoLY29uc2lzdGVuY3kYASABKAsyGC5yb2xlZ2F0ZS52MS5Db25zaXN0ZW5jeRIPCgdvdXRsaW5lGAIgASgIEg4KBmZvcm1hdBgDIAEoBRIwCg1tYXhfc3RhbGVuZXNzGAQgASgLMhkuZ29vZ2xlLnByb3RvYnVmLkR1cmF0aW9uIk4KE0dldFJldmlzaW9uUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAkSFQoNYXV0aGVudGljYXRlcxgCIAEoCBIOCgZmb3JtYXQYAyABKAUiPAoUUmVwb3J0RGVuaWFsc1JlcXVlc3QSJAoHZGVuaWFscxgBIAMoCzITLnJvbGVnYXRlLnYxLkRlbmlhbCLDAQoGRGVuaWFsEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEg8KB3N1YmplY3QYAiABKAkSEgoKcGVybWlzc2lvbhgDIAEoCRIQCghyZXNvdXJjZRgEIAEoCRIOCgZjYWxsZXIYBSABKAkSEAoIcmV2aXNpb24YBiABKAkSJQoHbGluZWFnZRgHIAEoCzIULnJvbGVnYXRlLnYxLkxpbmVhZ2USDwoHYWxsb3dlZBgIIAEoCCIcCgdMaW5lYWdlEhEKCXJlc291cmNlcxgBIAMoCSIpChVSZXBvcnREZW5pYWxzUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAkqvgEKClRlbmFudFBhcnQSGwoXVEVOQU5UX1BBUlRfVU5TUEVDSUZJRUQQABIVChFURU5BTlRfUEFSVF9HUkFQSBABEiYKIlRFTkFOVF9QQVJUX1NVU1BFTlNJT05TX0VWRVJZV0hFUkUQAhIXChNURU5BTlRfUEFSVF9SRUNPUkRTEAMSHQoZVEVOQU5UX1BBUlRfQ0hBTkdFX0VWRU5UUxAEEhwKGFRFTkFOVF9QQVJUX09USEVSX0VWRU5UUxAFKr8BCghNb3ZlU3RlcBIZChVNT1ZFX1NURVBfVU5TUEVDSUZJRUQQABIUChBNT1ZFX1NURVBfRlJFRVpFEAESFAoQTU9WRV9TVEVQX0VYUEVDVBACEhcKE01PVkVfU1RFUF9IQU5EX09WRVIQAxITCg9NT1ZFX1NURVBfRU1QVFkQBBISCg5NT1ZFX1NURVBfT1BFThAFEhQKEE1PVkVfU1RFUF9GSU5JU0gQBhIUChBNT1ZFX1NURVBfQ0FOQ0VMEAcyiQkKDEFkbWluU2VydmljZRJKCglHZXRQb2xpY3kSHS5yb2xlZ2F0ZS52MS5HZXRQb2xpY3lSZXF1ZXN0Gh4ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVzcG9uc2USUAoLQXBwbHlQb2xpY3kSHy5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlc3BvbnNlEmIKEVJlYWRSZWxhdGlvbnNoaXBzEiUucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXF1ZXN0GiYucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXNwb25zZRJlChJXcml0ZVJlbGF0aW9uc2hpcHMSJi5yb2xlZ2F0ZS52MS5Xcml0ZVJlbGF0aW9uc2hpcHNSZXF1ZXN0Gicucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVzcG9uc2USQwoGSW1wb3J0Ehoucm9sZWdhdGUudjEuSW1wb3J0UmVxdWVzdBobLnJvbGVnYXRlLnYxLkltcG9ydFJlc3BvbnNlKAESTAoJUmVhZFN0b3JlEh0ucm9sZWdhdGUudjEuUmVhZFN0b3JlUmVxdWVzdBoeLnJvbGVnYXRlLnYxLlJlYWRTdG9yZVJlc3BvbnNlMAESVgoNRGVsZXRlU3ViamVjdBIhLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXF1ZXN0GiIucm9sZWdhdGUudjEuRGVsZXRlU3ViamVjdFJlc3BvbnNlEk0KCk1vdmVUZW5hbnQSHi5yb2xlZ2F0ZS52MS5Nb3ZlVGVuYW50UmVxdWVzdBofLnJvbGVnYXRlLnYxLk1vdmVUZW5hbnRSZXNwb25zZRJQCgtQdXJnZVRlbmFudBIfLnJvbGVnYXRlLnYxLlB1cmdlVGVuYW50UmVxdWVzdBogLnJvbGVnYXRlLnYxLlB1cmdlVGVuYW50UmVzcG9uc2USQAoFV2F0Y2gSGS5yb2xlZ2F0ZS52MS5XYXRjaFJlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlMAESRAoGRm9sbG93Ehoucm9sZWdhdGUudjEuRm9sbG93UmVxdWVzdBoaLnJvbGVnYXRlLnYxLldhdGNoUmVzcG9uc2UoATABElIKC1JlYWRUZW5hbnRzEh8ucm9sZWdhdGUudjEuUmVhZFRlbmFudHNSZXF1ZXN0GiAucm9sZWdhdGUudjEuUmVhZFRlbmFudHNSZXNwb25zZTABElAKC0dldFJldmlzaW9uEh8ucm9sZWdhdGUudjEuR2V0UmV2aXNpb25SZXF1ZXN0GiAucm9sZWdhdGUudjEuR2V0UmV2aXNpb25SZXNwb25zZRJWCg1SZXBvcnREZW5pYWxzEiEucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1JlcXVlc3QaIi5yb2xlZ2F0ZS52MS5SZXBvcnREZW5pYWxzUmVzcG9uc2VCNFoyZ2l0aHViLmNvbS9yb2xlZ2F0ZS9yb2xlZ2F0ZS9jbGllbnRzL2dvL3JvbGVnYXRldjFiBnByb3RvMw", [file_google_protobuf_duration, file_google_protobuf_timestamp, file_rolegate_v1_types]);
 
 /**
  * Which version to read.
@@ -519,6 +519,13 @@ export type ImportRequest = Message<"rolegate.v1.ImportRequest"> & {
    * @generated from field: bool last = 4;
    */
   last: boolean;
+
+  /**
+   * For a copy of a tenant that this cell expects: its `tenant` and its `move_id`. Read from the first message.
+   *
+   * @generated from field: rolegate.v1.TenantMove arrival = 5;
+   */
+  arrival?: TenantMove | undefined;
 };
 
 /**
@@ -677,11 +684,24 @@ export const ImportResponseSchema: GenMessage<ImportResponse> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_admin, 14);
 
 /**
- * Asks for the whole store.
+ * What to read.
  *
  * @generated from message rolegate.v1.ReadStoreRequest
  */
 export type ReadStoreRequest = Message<"rolegate.v1.ReadStoreRequest"> & {
+  /**
+   * An outermost tenant, as `type:id`. Empty for the whole store.
+   *
+   * @generated from field: string tenant = 1;
+   */
+  tenant: string;
+
+  /**
+   * For a move: only these parts of the tenant, even if it has been handed over.
+   *
+   * @generated from field: repeated rolegate.v1.TenantPart parts = 2;
+   */
+  parts: TenantPart[];
 };
 
 /**
@@ -790,6 +810,174 @@ export const DeleteSubjectResponseSchema: GenMessage<DeleteSubjectResponse> = /*
   messageDesc(file_rolegate_v1_admin, 18);
 
 /**
+ * One step of a move. Each may be repeated, and is FAILED_PRECONDITION out of its turn.
+ *
+ * @generated from message rolegate.v1.MoveTenantRequest
+ */
+export type MoveTenantRequest = Message<"rolegate.v1.MoveTenantRequest"> & {
+  /**
+   * An outermost tenant, as `type:id`.
+   *
+   * @generated from field: string tenant = 1;
+   */
+  tenant: string;
+
+  /**
+   * A UUID that the caller picks, the same for every step in both cells.
+   *
+   * @generated from field: string move_id = 2;
+   */
+  moveId: string;
+
+  /**
+   * Unspecified to change nothing, and only see where the move stands.
+   *
+   * @generated from field: rolegate.v1.MoveStep step = 3;
+   */
+  step: MoveStep;
+
+  /**
+   * With `MOVE_STEP_FREEZE`: the address of the new cell.
+   *
+   * @generated from field: string destination = 4;
+   */
+  destination: string;
+
+  /**
+   * Why, for the audit log. At most 4,096 bytes.
+   *
+   * @generated from field: string reason = 5;
+   */
+  reason: string;
+
+  /**
+   * Only find out whether it would succeed.
+   *
+   * @generated from field: bool dry_run = 6;
+   */
+  dryRun: boolean;
+};
+
+/**
+ * Describes the message rolegate.v1.MoveTenantRequest.
+ * Use `create(MoveTenantRequestSchema)` to create a new message.
+ */
+export const MoveTenantRequestSchema: GenMessage<MoveTenantRequest> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 19);
+
+/**
+ * Where the move stands now.
+ *
+ * @generated from message rolegate.v1.MoveTenantResponse
+ */
+export type MoveTenantResponse = Message<"rolegate.v1.MoveTenantResponse"> & {
+  /**
+   * In this cell.
+   *
+   * @generated from field: rolegate.v1.TenantMove tenant_move = 1;
+   */
+  tenantMove?: TenantMove | undefined;
+
+  /**
+   * Whether this cell has any relationship of the tenant.
+   *
+   * @generated from field: bool exists = 2;
+   */
+  exists: boolean;
+
+  /**
+   * The longest `--max-staleness` of this cell's servers and sidecars.
+   *
+   * @generated from field: google.protobuf.Duration max_staleness = 3;
+   */
+  maxStaleness?: Duration | undefined;
+
+  /**
+   * The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+   *
+   * @generated from field: string revision = 4;
+   */
+  revision: string;
+};
+
+/**
+ * Describes the message rolegate.v1.MoveTenantResponse.
+ * Use `create(MoveTenantResponseSchema)` to create a new message.
+ */
+export const MoveTenantResponseSchema: GenMessage<MoveTenantResponse> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 20);
+
+/**
+ * A tenant to erase.
+ *
+ * @generated from message rolegate.v1.PurgeTenantRequest
+ */
+export type PurgeTenantRequest = Message<"rolegate.v1.PurgeTenantRequest"> & {
+  /**
+   * As `type:id`.
+   *
+   * @generated from field: string tenant = 1;
+   */
+  tenant: string;
+
+  /**
+   * Erase it even though its move has not finished. The other cell may lack some of it.
+   *
+   * @generated from field: bool force = 2;
+   */
+  force: boolean;
+
+  /**
+   * Why, for the audit log. At most 4,096 bytes.
+   *
+   * @generated from field: string reason = 3;
+   */
+  reason: string;
+
+  /**
+   * Only find out whether it would succeed.
+   *
+   * @generated from field: bool dry_run = 4;
+   */
+  dryRun: boolean;
+};
+
+/**
+ * Describes the message rolegate.v1.PurgeTenantRequest.
+ * Use `create(PurgeTenantRequestSchema)` to create a new message.
+ */
+export const PurgeTenantRequestSchema: GenMessage<PurgeTenantRequest> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 21);
+
+/**
+ * It is erased.
+ *
+ * @generated from message rolegate.v1.PurgeTenantResponse
+ */
+export type PurgeTenantResponse = Message<"rolegate.v1.PurgeTenantResponse"> & {
+  /**
+   * How many audit events were.
+   *
+   * @generated from field: uint64 events = 1;
+   */
+  events: bigint;
+
+  /**
+   * The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+   *
+   * @generated from field: string revision = 2;
+   */
+  revision: string;
+};
+
+/**
+ * Describes the message rolegate.v1.PurgeTenantResponse.
+ * Use `create(PurgeTenantResponseSchema)` to create a new message.
+ */
+export const PurgeTenantResponseSchema: GenMessage<PurgeTenantResponse> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 22);
+
+/**
  * Where to start. With neither field, from now.
  *
  * @generated from message rolegate.v1.WatchRequest
@@ -830,7 +1018,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
  * Use `create(WatchRequestSchema)` to create a new message.
  */
 export const WatchRequestSchema: GenMessage<WatchRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 19);
+  messageDesc(file_rolegate_v1_admin, 23);
 
 /**
  * Changes up to a revision or, with none, a heartbeat, which comes every second.
@@ -887,7 +1075,7 @@ export type WatchResponse = Message<"rolegate.v1.WatchResponse"> & {
  * Use `create(WatchResponseSchema)` to create a new message.
  */
 export const WatchResponseSchema: GenMessage<WatchResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 20);
+  messageDesc(file_rolegate_v1_admin, 24);
 
 /**
  * What one write changed.
@@ -936,7 +1124,7 @@ export type Footprint = Message<"rolegate.v1.Footprint"> & {
  * Use `create(FootprintSchema)` to create a new message.
  */
 export const FootprintSchema: GenMessage<Footprint> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 21);
+  messageDesc(file_rolegate_v1_admin, 25);
 
 /**
  * Which tenants' changes to send from now on. The replies are those of a `Watch` with `outline`.
@@ -971,7 +1159,7 @@ export type FollowRequest = Message<"rolegate.v1.FollowRequest"> & {
  * Use `create(FollowRequestSchema)` to create a new message.
  */
 export const FollowRequestSchema: GenMessage<FollowRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 22);
+  messageDesc(file_rolegate_v1_admin, 26);
 
 /**
  * Which tenants to read.
@@ -1014,7 +1202,7 @@ export type ReadTenantsRequest = Message<"rolegate.v1.ReadTenantsRequest"> & {
  * Use `create(ReadTenantsRequestSchema)` to create a new message.
  */
 export const ReadTenantsRequestSchema: GenMessage<ReadTenantsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 23);
+  messageDesc(file_rolegate_v1_admin, 27);
 
 /**
  * A part of the reply.
@@ -1075,7 +1263,7 @@ export type ReadTenantsResponse = Message<"rolegate.v1.ReadTenantsResponse"> & {
  * Use `create(ReadTenantsResponseSchema)` to create a new message.
  */
 export const ReadTenantsResponseSchema: GenMessage<ReadTenantsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 24);
+  messageDesc(file_rolegate_v1_admin, 28);
 
 /**
  * Some of a tenant.
@@ -1096,7 +1284,7 @@ export type TenantChanges = Message<"rolegate.v1.TenantChanges"> & {
  * Use `create(TenantChangesSchema)` to create a new message.
  */
 export const TenantChangesSchema: GenMessage<TenantChanges> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 25);
+  messageDesc(file_rolegate_v1_admin, 29);
 
 /**
  * A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
@@ -1131,7 +1319,7 @@ export type LargeTenant = Message<"rolegate.v1.LargeTenant"> & {
  * Use `create(LargeTenantSchema)` to create a new message.
  */
 export const LargeTenantSchema: GenMessage<LargeTenant> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 26);
+  messageDesc(file_rolegate_v1_admin, 30);
 
 /**
  * How fresh the replica must be.
@@ -1159,6 +1347,13 @@ export type GetRevisionRequest = Message<"rolegate.v1.GetRevisionRequest"> & {
    * @generated from field: int32 format = 3;
    */
   format: number;
+
+  /**
+   * With `outline`: the sidecar's `--max-staleness`, which the move of a tenant waits out.
+   *
+   * @generated from field: google.protobuf.Duration max_staleness = 4;
+   */
+  maxStaleness?: Duration | undefined;
 };
 
 /**
@@ -1166,7 +1361,7 @@ export type GetRevisionRequest = Message<"rolegate.v1.GetRevisionRequest"> & {
  * Use `create(GetRevisionRequestSchema)` to create a new message.
  */
 export const GetRevisionRequestSchema: GenMessage<GetRevisionRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 27);
+  messageDesc(file_rolegate_v1_admin, 31);
 
 /**
  * Where the replica stands.
@@ -1201,7 +1396,7 @@ export type GetRevisionResponse = Message<"rolegate.v1.GetRevisionResponse"> & {
  * Use `create(GetRevisionResponseSchema)` to create a new message.
  */
 export const GetRevisionResponseSchema: GenMessage<GetRevisionResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 28);
+  messageDesc(file_rolegate_v1_admin, 32);
 
 /**
  * Denied checks, and allows of audited permissions.
@@ -1222,7 +1417,7 @@ export type ReportDenialsRequest = Message<"rolegate.v1.ReportDenialsRequest"> &
  * Use `create(ReportDenialsRequestSchema)` to create a new message.
  */
 export const ReportDenialsRequestSchema: GenMessage<ReportDenialsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 29);
+  messageDesc(file_rolegate_v1_admin, 33);
 
 /**
  * One denied check.
@@ -1292,7 +1487,7 @@ export type Denial = Message<"rolegate.v1.Denial"> & {
  * Use `create(DenialSchema)` to create a new message.
  */
 export const DenialSchema: GenMessage<Denial> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 30);
+  messageDesc(file_rolegate_v1_admin, 34);
 
 /**
  * A resource and its ancestors.
@@ -1313,7 +1508,7 @@ export type Lineage = Message<"rolegate.v1.Lineage"> & {
  * Use `create(LineageSchema)` to create a new message.
  */
 export const LineageSchema: GenMessage<Lineage> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 31);
+  messageDesc(file_rolegate_v1_admin, 35);
 
 /**
  * The allows are stored, and the denials are queued as far as there was room.
@@ -1334,7 +1529,131 @@ export type ReportDenialsResponse = Message<"rolegate.v1.ReportDenialsResponse">
  * Use `create(ReportDenialsResponseSchema)` to create a new message.
  */
 export const ReportDenialsResponseSchema: GenMessage<ReportDenialsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 32);
+  messageDesc(file_rolegate_v1_admin, 36);
+
+/**
+ * A part of what the store has of one tenant.
+ *
+ * @generated from enum rolegate.v1.TenantPart
+ */
+export enum TenantPart {
+  /**
+   * Not a part.
+   *
+   * @generated from enum value: TENANT_PART_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * Its relationships, custom roles, suspensions and limits on seats.
+   *
+   * @generated from enum value: TENANT_PART_GRAPH = 1;
+   */
+  GRAPH = 1,
+
+  /**
+   * The suspensions everywhere of those who have a role in it.
+   *
+   * @generated from enum value: TENANT_PART_SUSPENSIONS_EVERYWHERE = 2;
+   */
+  SUSPENSIONS_EVERYWHERE = 2,
+
+  /**
+   * Labels, invitations, and whatever keeps people out.
+   *
+   * @generated from enum value: TENANT_PART_RECORDS = 3;
+   */
+  RECORDS = 3,
+
+  /**
+   * The audit events of its writes.
+   *
+   * @generated from enum value: TENANT_PART_CHANGE_EVENTS = 4;
+   */
+  CHANGE_EVENTS = 4,
+
+  /**
+   * Those of checks and refusals.
+   *
+   * @generated from enum value: TENANT_PART_OTHER_EVENTS = 5;
+   */
+  OTHER_EVENTS = 5,
+}
+
+/**
+ * Describes the enum rolegate.v1.TenantPart.
+ */
+export const TenantPartSchema: GenEnum<TenantPart> = /*@__PURE__*/
+  enumDesc(file_rolegate_v1_admin, 0);
+
+/**
+ * The steps of a move, in order.
+ *
+ * @generated from enum rolegate.v1.MoveStep
+ */
+export enum MoveStep {
+  /**
+   * None.
+   *
+   * @generated from enum value: MOVE_STEP_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * The old cell stops taking the tenant's writes.
+   *
+   * @generated from enum value: MOVE_STEP_FREEZE = 1;
+   */
+  FREEZE = 1,
+
+  /**
+   * The new cell makes ready for a copy. `ReadStore` and `Import` then make it.
+   *
+   * @generated from enum value: MOVE_STEP_EXPECT = 2;
+   */
+  EXPECT = 2,
+
+  /**
+   * The old cell stops answering for the tenant.
+   *
+   * @generated from enum value: MOVE_STEP_HAND_OVER = 3;
+   */
+  HAND_OVER = 3,
+
+  /**
+   * The old cell deletes the tenant's roles. Its `max_staleness` must pass after this.
+   *
+   * @generated from enum value: MOVE_STEP_EMPTY = 4;
+   */
+  EMPTY = 4,
+
+  /**
+   * The new cell takes the tenant's writes.
+   *
+   * @generated from enum value: MOVE_STEP_OPEN = 5;
+   */
+  OPEN = 5,
+
+  /**
+   * The old cell notes that the move has ended.
+   *
+   * @generated from enum value: MOVE_STEP_FINISH = 6;
+   */
+  FINISH = 6,
+
+  /**
+   * In place of the handover: the old cell takes writes again.
+   *
+   * @generated from enum value: MOVE_STEP_CANCEL = 7;
+   */
+  CANCEL = 7,
+}
+
+/**
+ * Describes the enum rolegate.v1.MoveStep.
+ */
+export const MoveStepSchema: GenEnum<MoveStep> = /*@__PURE__*/
+  enumDesc(file_rolegate_v1_admin, 1);
 
 /**
  * Manages the policy and the raw relationships. Needs a credential of the level `admin`, except where
@@ -1395,7 +1714,7 @@ export const AdminService: GenService<{
   },
   /**
    * All that `Import` needs to fill an empty store, at one revision. It has addresses, reasons and invitations, but no
-   * token and no audit log.
+   * token. For one tenant, it has the audit log too.
    *
    * @generated from rpc rolegate.v1.AdminService.ReadStore
    */
@@ -1413,6 +1732,26 @@ export const AdminService: GenService<{
     methodKind: "unary";
     input: typeof DeleteSubjectRequestSchema;
     output: typeof DeleteSubjectResponseSchema;
+  },
+  /**
+   * Takes one step in moving a tenant to another cell. `rolegate tenant move` takes them all, in a safe order.
+   *
+   * @generated from rpc rolegate.v1.AdminService.MoveTenant
+   */
+  moveTenant: {
+    methodKind: "unary";
+    input: typeof MoveTenantRequestSchema;
+    output: typeof MoveTenantResponseSchema;
+  },
+  /**
+   * Erases what is left of a deleted or moved tenant, its audit events included.
+   *
+   * @generated from rpc rolegate.v1.AdminService.PurgeTenant
+   */
+  purgeTenant: {
+    methodKind: "unary";
+    input: typeof PurgeTenantRequestSchema;
+    output: typeof PurgeTenantResponseSchema;
   },
   /**
    * Streams changes in commit order, after a snapshot if asked. Level `follow`.

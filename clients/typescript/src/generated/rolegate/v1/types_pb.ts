@@ -2,8 +2,8 @@
 // @generated from file rolegate/v1/types.proto (package rolegate.v1, syntax proto3)
 /* eslint-disable */
 
-import type { GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
-import { fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
+import type { GenEnum, GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
+import { enumDesc, fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
 import type { Timestamp } from "@bufbuild/protobuf/wkt";
 import { file_google_protobuf_struct, file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
 import type { JsonObject, Message } from "@bufbuild/protobuf";
@@ -12,7 +12,7 @@ import type { JsonObject, Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/types.proto.
  */
 export const file_rolegate_v1_types: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS90eXBlcy5wcm90bxILcm9sZWdhdGUudjEiQgoLQ29uc2lzdGVuY3kSEgoIYXRfbGVhc3QYASABKAlIABIQCgZsYXRlc3QYAiABKAhIAEINCgtyZXF1aXJlbWVudCKeAQoMUmVsYXRpb25zaGlwEhAKCHJlc291cmNlGAEgASgJEhAKCHJlbGF0aW9uGAIgASgJEg8KB3N1YmplY3QYAyABKAkSLgoKZXhwaXJlc19hdBgEIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASKQoJY29uZGl0aW9uGAUgASgLMhYucm9sZWdhdGUudjEuQ29uZGl0aW9uIkMKCUNvbmRpdGlvbhIMCgRuYW1lGAEgASgJEigKB2NvbnRleHQYAiABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0ImoKCkN1c3RvbVJvbGUSDQoFc2NvcGUYASABKAkSDAoEbmFtZRgCIAEoCRITCgtkZXNjcmlwdGlvbhgDIAEoCRIVCg1yZXNvdXJjZV90eXBlGAQgASgJEhMKC3Blcm1pc3Npb25zGAUgAygJIpMBCgxQb2xpY3lTb3VyY2USDAoEbmFtZRgBIAEoCRIMCgR0ZXh0GAIgASgJEjcKB21vZHVsZXMYAyADKAsyJi5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2UuTW9kdWxlc0VudHJ5Gi4KDE1vZHVsZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIj8KClN1c3BlbnNpb24SDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRIOCgZsaWZ0ZWQYAyABKAgiPAoJU2VhdExpbWl0EhAKCHJlc291cmNlGAEgASgJEg0KBXNlYXRzGAIgASgNEg4KBmxpZnRlZBgDIAEoCCLqAgoGQ2hhbmdlEioKBXdyaXRlGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwSAASKwoGZGVsZXRlGAIgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwSAASLQoKd3JpdGVfcm9sZRgDIAEoCzIXLnJvbGVnYXRlLnYxLkN1c3RvbVJvbGVIABIuCgtkZWxldGVfcm9sZRgEIAEoCzIXLnJvbGVnYXRlLnYxLkN1c3RvbVJvbGVIABIrCgZwb2xpY3kYBSABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2VIABItCgpzdXNwZW5zaW9uGAcgASgLMhcucm9sZWdhdGUudjEuU3VzcGVuc2lvbkgAEiwKCnNlYXRfbGltaXQYCCABKAsyFi5yb2xlZ2F0ZS52MS5TZWF0TGltaXRIABIWCg5wb2xpY3lfdmVyc2lvbhgGIAEoA0IGCgRraW5kQjRaMmdpdGh1Yi5jb20vcm9sZWdhdGUvcm9sZWdhdGUvY2xpZW50cy9nby9yb2xlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_struct, file_google_protobuf_timestamp]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS90eXBlcy5wcm90bxILcm9sZWdhdGUudjEiQgoLQ29uc2lzdGVuY3kSEgoIYXRfbGVhc3QYASABKAlIABIQCgZsYXRlc3QYAiABKAhIAEINCgtyZXF1aXJlbWVudCKeAQoMUmVsYXRpb25zaGlwEhAKCHJlc291cmNlGAEgASgJEhAKCHJlbGF0aW9uGAIgASgJEg8KB3N1YmplY3QYAyABKAkSLgoKZXhwaXJlc19hdBgEIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASKQoJY29uZGl0aW9uGAUgASgLMhYucm9sZWdhdGUudjEuQ29uZGl0aW9uIkMKCUNvbmRpdGlvbhIMCgRuYW1lGAEgASgJEigKB2NvbnRleHQYAiABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0ImoKCkN1c3RvbVJvbGUSDQoFc2NvcGUYASABKAkSDAoEbmFtZRgCIAEoCRITCgtkZXNjcmlwdGlvbhgDIAEoCRIVCg1yZXNvdXJjZV90eXBlGAQgASgJEhMKC3Blcm1pc3Npb25zGAUgAygJIpMBCgxQb2xpY3lTb3VyY2USDAoEbmFtZRgBIAEoCRIMCgR0ZXh0GAIgASgJEjcKB21vZHVsZXMYAyADKAsyJi5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2UuTW9kdWxlc0VudHJ5Gi4KDE1vZHVsZXNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIj8KClN1c3BlbnNpb24SDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRIOCgZsaWZ0ZWQYAyABKAgiPAoJU2VhdExpbWl0EhAKCHJlc291cmNlGAEgASgJEg0KBXNlYXRzGAIgASgNEg4KBmxpZnRlZBgDIAEoCCJpCgpUZW5hbnRNb3ZlEg4KBnRlbmFudBgBIAEoCRIPCgdtb3ZlX2lkGAIgASgJEiUKBXN0YWdlGAMgASgOMhYucm9sZWdhdGUudjEuTW92ZVN0YWdlEhMKC2Rlc3RpbmF0aW9uGAQgASgJIpoDCgZDaGFuZ2USKgoFd3JpdGUYASABKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXBIABIrCgZkZWxldGUYAiABKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXBIABItCgp3cml0ZV9yb2xlGAMgASgLMhcucm9sZWdhdGUudjEuQ3VzdG9tUm9sZUgAEi4KC2RlbGV0ZV9yb2xlGAQgASgLMhcucm9sZWdhdGUudjEuQ3VzdG9tUm9sZUgAEisKBnBvbGljeRgFIAEoCzIZLnJvbGVnYXRlLnYxLlBvbGljeVNvdXJjZUgAEi0KCnN1c3BlbnNpb24YByABKAsyFy5yb2xlZ2F0ZS52MS5TdXNwZW5zaW9uSAASLAoKc2VhdF9saW1pdBgIIAEoCzIWLnJvbGVnYXRlLnYxLlNlYXRMaW1pdEgAEi4KC3RlbmFudF9tb3ZlGAkgASgLMhcucm9sZWdhdGUudjEuVGVuYW50TW92ZUgAEhYKDnBvbGljeV92ZXJzaW9uGAYgASgDQgYKBGtpbmQqigEKCU1vdmVTdGFnZRIaChZNT1ZFX1NUQUdFX1VOU1BFQ0lGSUVEEAASFgoSTU9WRV9TVEFHRV9MRUFWSU5HEAESGgoWTU9WRV9TVEFHRV9IQU5ERURfT1ZFUhACEhQKEE1PVkVfU1RBR0VfTU9WRUQQAxIXChNNT1ZFX1NUQUdFX0FSUklWSU5HEARCNFoyZ2l0aHViLmNvbS9yb2xlZ2F0ZS9yb2xlZ2F0ZS9jbGllbnRzL2dvL3JvbGVnYXRldjFiBnByb3RvMw", [file_google_protobuf_struct, file_google_protobuf_timestamp]);
 
 /**
  * How fresh an answer must be. Unset, it comes from memory, and is UNAVAILABLE once the replica has
@@ -283,6 +283,48 @@ export const SeatLimitSchema: GenMessage<SeatLimit> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_types, 6);
 
 /**
+ * How far a tenant's move has come in one cell.
+ *
+ * @generated from message rolegate.v1.TenantMove
+ */
+export type TenantMove = Message<"rolegate.v1.TenantMove"> & {
+  /**
+   * As `type:id`.
+   *
+   * @generated from field: string tenant = 1;
+   */
+  tenant: string;
+
+  /**
+   * A UUID, the same in both cells.
+   *
+   * @generated from field: string move_id = 2;
+   */
+  moveId: string;
+
+  /**
+   * Unspecified if the tenant is in no move, or no longer.
+   *
+   * @generated from field: rolegate.v1.MoveStage stage = 3;
+   */
+  stage: MoveStage;
+
+  /**
+   * In the old cell, the address of the new one.
+   *
+   * @generated from field: string destination = 4;
+   */
+  destination: string;
+};
+
+/**
+ * Describes the message rolegate.v1.TenantMove.
+ * Use `create(TenantMoveSchema)` to create a new message.
+ */
+export const TenantMoveSchema: GenMessage<TenantMove> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_types, 7);
+
+/**
  * One change to the graph. Whoever decides on a copy of the graph must stop at a change that it does not know.
  *
  * @generated from message rolegate.v1.Change
@@ -347,6 +389,14 @@ export type Change = Message<"rolegate.v1.Change"> & {
      */
     value: SeatLimit;
     case: "seatLimit";
+  } | {
+    /**
+     * A tenant's move to another cell began, went on or ended.
+     *
+     * @generated from field: rolegate.v1.TenantMove tenant_move = 9;
+     */
+    value: TenantMove;
+    case: "tenantMove";
   } | { case: undefined; value?: undefined };
 
   /**
@@ -362,5 +412,53 @@ export type Change = Message<"rolegate.v1.Change"> & {
  * Use `create(ChangeSchema)` to create a new message.
  */
 export const ChangeSchema: GenMessage<Change> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_types, 7);
+  messageDesc(file_rolegate_v1_types, 8);
+
+/**
+ * A tenant takes no write at any of these stages.
+ *
+ * @generated from enum rolegate.v1.MoveStage
+ */
+export enum MoveStage {
+  /**
+   * It is in no move.
+   *
+   * @generated from enum value: MOVE_STAGE_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * In the old cell: it still answers, and the move can be cancelled.
+   *
+   * @generated from enum value: MOVE_STAGE_LEAVING = 1;
+   */
+  LEAVING = 1,
+
+  /**
+   * In the old cell: it answers TENANT_MOVED, and the move must be finished.
+   *
+   * @generated from enum value: MOVE_STAGE_HANDED_OVER = 2;
+   */
+  HANDED_OVER = 2,
+
+  /**
+   * In the old cell: it answers TENANT_MOVED, until it is purged.
+   *
+   * @generated from enum value: MOVE_STAGE_MOVED = 3;
+   */
+  MOVED = 3,
+
+  /**
+   * In the new cell: it answers from what has been copied.
+   *
+   * @generated from enum value: MOVE_STAGE_ARRIVING = 4;
+   */
+  ARRIVING = 4,
+}
+
+/**
+ * Describes the enum rolegate.v1.MoveStage.
+ */
+export const MoveStageSchema: GenEnum<MoveStage> = /*@__PURE__*/
+  enumDesc(file_rolegate_v1_types, 0);
 

@@ -1,0 +1,62 @@
+//! Erases a tenant's audit events, a few at a time, with no lock held.
+
+use rolegate_core::model::Object;
+
+use super::Key;
+use super::read::{ROWS, Row};
+use crate::{Store, StoreResult, with_timeout};
+
+/// What was kept of the resources `$1` only for their events. Their keys are `$2`.
+const FORGET: &str = "
+    WITH unused AS (SELECT name FROM unnest($1::text[], $2::bigint[]) AS names (name, wanted)
+                    WHERE (SELECT number FROM rolegate.audit_index WHERE key = wanted ORDER BY number LIMIT 1) IS NULL),
+         owners AS (UPDATE rolegate.deleted_tenants SET owners = '{}' WHERE resource = ANY (ARRAY(TABLE unused))),
+         sessions AS (DELETE FROM rolegate.console_sessions WHERE resource IN (TABLE unused))
+    DELETE FROM rolegate.endings WHERE resource = ANY (ARRAY(TABLE unused))";
+
+impl Store {
+    /// The number of the newest row of the audit log.
+    pub async fn last_event(&self) -> StoreResult<i64> {
+        let mut lease = self.lease().await?;
+        let query = sqlx::query_scalar("SELECT coalesce(max(number), 0) FROM rolegate.audit");
+        let last = with_timeout(query.fetch_one(&mut *lease)).await?;
+        lease.finish(last).await
+    }
+
+    /// Deletes the events in and about `tenant`, up to the row `last`. Returns how many they were.
+    pub async fn purge_events(&self, tenant: &Object, last: i64) -> StoreResult<u64> {
+        let tenant = tenant.to_string();
+        let sql = format!(
+            "{ROWS} WHERE number = ANY (ARRAY(
+                 SELECT number FROM rolegate.audit_index WHERE key = $1 AND number > $2 AND number <= $3 ORDER BY number LIMIT 100))
+             ORDER BY number"
+        );
+        let mut after = 0;
+        let mut count = 0;
+        loop {
+            let mut lease = self.lease_for_pages().await?;
+            let query = sqlx::query_as(sqlx::AssertSqlSafe(sql.clone())).bind(Key::Resource.of(&tenant));
+            let rows: Vec<Row> = with_timeout(query.bind(after).bind(last).fetch_all(&mut *lease)).await?;
+            let Some(newest) = rows.last() else { return lease.finish(count).await };
+            after = newest.number;
+            let mut numbers = Vec::new();
+            let mut names = Vec::new();
+            for row in rows {
+                let number = row.number;
+                for event in row.into_events()? {
+                    if event.goes_with(&tenant) {
+                        numbers.push(number);
+                        names.push(event.resource);
+                    }
+                }
+            }
+            count += names.len() as u64;
+            numbers.dedup();
+            let delete = sqlx::query("DELETE FROM rolegate.audit WHERE number = ANY ($1)").bind(numbers);
+            with_timeout(delete.execute(&mut *lease)).await?;
+            let keys: Vec<i64> = names.iter().map(|name| Key::Resource.of(name)).collect();
+            with_timeout(sqlx::query(FORGET).persistent(false).bind(names).bind(keys).execute(&mut *lease)).await?;
+            lease.finish(()).await?;
+        }
+    }
+}
