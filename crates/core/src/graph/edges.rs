@@ -84,7 +84,9 @@ impl Tree {
     }
 
     pub(super) fn replace(&mut self, old: Option<Edge>, new: Option<Edge>) {
-        old.into_iter().for_each(|old| self.order.remove(old, &|other: Edge| other.cmp(&old)));
+        if let Some(old) = old {
+            self.order.remove(old, &|other: Edge| other.cmp(&old));
+        }
         new.into_iter().for_each(|new| self.order.insert(new, &|other: Edge| other.cmp(&new)));
         self.len = self.len + usize::from(new.is_some()) - usize::from(old.is_some());
     }

@@ -19,6 +19,7 @@ mod homes;
 mod id;
 mod load;
 mod moves;
+mod name_order;
 mod nodes;
 mod order;
 mod partial;

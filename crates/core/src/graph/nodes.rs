@@ -1,12 +1,10 @@
 //! Interns names as small integers, and frees each when its last edge goes.
 
-use std::cmp::Ordering;
-
 use super::cow::CowArray;
 use super::edges::{Edges, NodeId};
 use super::ends::{Ends, Side};
 use super::id::{Id, Name};
-use super::order::Order;
+use super::name_order::{NameOrder, sort_by_name};
 use crate::model::effort;
 use crate::policy::TypeId;
 
@@ -46,7 +44,7 @@ impl Node {
 }
 
 /// Chunks are sized so that, with their counts, they fill one of the allocator's size classes.
-const CHUNK: u32 = 42;
+pub const CHUNK: u32 = 42;
 
 #[derive(Clone, Debug, Default)]
 pub struct Nodes {
@@ -63,7 +61,7 @@ pub struct Nodes {
     /// The table's size, a power of two, minus one.
     mask: usize,
     /// By type and then id. `None` while a whole graph is being loaded, which sorts once at its end.
-    order: Option<Order<NodeId>>,
+    order: Option<NameOrder>,
     /// Random for each graph, because names come from outside.
     hasher: foldhash::quality::RandomState,
 }
@@ -151,7 +149,7 @@ impl Nodes {
             *self.table.get_mut(place) = u64::from(hash) << 32 | u64::from(node.0 + 1);
             (self.len, self.extra_bytes) = (self.len + 1, self.extra_bytes + id.extra_bytes());
             if let Some(order) = &mut self.order {
-                order.insert(node, &by_name(&self.nodes, ty, id));
+                order.insert(&self.nodes, node);
             }
             node
         })
@@ -172,25 +170,30 @@ impl Nodes {
         NodeId(self.issued - 1)
     }
 
-    /// Puts the names in order, and keeps them so from now on.
-    pub fn sort(&mut self) {
-        if self.order.is_none() {
-            let mut all: Vec<NodeId> = self.ids().collect();
-            self.sort_by_name(&mut all);
-            self.order = Some(Order::from_sorted(&all));
+    /// Before a tenant's names are added, and then [`Self::sort`].
+    pub fn begin_load(&mut self) {
+        if let Some(order) = &mut self.order {
+            order.begin_load(&self.nodes);
         }
     }
 
+    /// Puts the names in order, and keeps them so from now on.
+    pub fn sort(&mut self) {
+        if let Some(order) = &mut self.order {
+            return order.end_load();
+        }
+        let mut all: Vec<NodeId> = self.ids().collect();
+        self.sort_by_name(&mut all);
+        self.order = Some(NameOrder::from_sorted(&all));
+    }
+
     pub fn sort_by_name(&self, nodes: &mut [NodeId]) {
-        let key = |node: &NodeId| ((self.get(*node).ty(), self.get(*node).id().prefix()), *node);
-        let mut keys: Vec<_> = nodes.iter().map(key).collect();
-        keys.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| self.get(a.1).id().cmp(&self.get(b.1).id())));
-        nodes.iter_mut().zip(keys).for_each(|(place, (_, node))| *place = node);
+        sort_by_name(&self.nodes, nodes);
     }
 
     /// The nodes of a type whose ids come after `id`, in order.
     pub fn after(&self, ty: TypeId, id: &str) -> impl Iterator<Item = NodeId> + use<'_> {
-        let later = self.order.as_ref().map(|order| order.after(&by_name(&self.nodes, ty, Id::of(id))));
+        let later = self.order.as_ref().map(|order| order.after(&self.nodes, ty, Id::of(id)));
         later.into_iter().flatten().take_while(move |node| self.get(*node).ty() == ty && effort::spend(1))
     }
 
@@ -222,9 +225,11 @@ impl Nodes {
 
     /// Frees distinct `nodes` with their edges. No node that stays may have an edge to one of them.
     pub fn free_all(&mut self, mut nodes: Vec<NodeId>) {
-        // The order is walked faster by name. Sorting all at once would take half as much memory as the nodes do.
+        // Many are found faster by name. Sorting all at once would take half as much memory as the nodes do.
         for batch in nodes.chunks_mut(1 << 16) {
-            self.sort_by_name(batch);
+            if batch.len() > 1 << 10 {
+                self.sort_by_name(batch);
+            }
             batch.iter().for_each(|node| self.unlist(*node));
         }
         nodes.sort_unstable();
@@ -248,7 +253,7 @@ impl Nodes {
         }
         *self.table.get_mut(hole) = 0;
         if let Some(order) = &mut self.order {
-            order.remove(node, &by_name(&self.nodes, ty, id));
+            order.remove(&self.nodes, node);
         }
         (self.len, self.extra_bytes) = (self.len - 1, self.extra_bytes - id.extra_bytes());
     }
@@ -263,13 +268,6 @@ impl Nodes {
         if !self.roomy.contains(&chunk) {
             self.roomy.insert(chunk);
         }
-    }
-}
-
-fn by_name(nodes: &CowArray<Node, { CHUNK as usize }>, ty: TypeId, id: Id<'_>) -> impl Fn(NodeId) -> Ordering {
-    move |other| {
-        let other = nodes.get(other.0 as usize);
-        other.ty().cmp(&ty).then_with(|| other.id().cmp(&id))
     }
 }
 
@@ -292,6 +290,28 @@ mod tests {
         assert_eq!((nodes.len(), nodes.issued, nodes.mask), (400, 401, 511));
         assert!(nodes.after(TypeId(0), "id49990").map(|it| nodes.get(it).id().text()).eq((49_991..50_000).map(name)));
         assert_eq!(nodes.find(TypeId(1), &name(49_999)), None);
+    }
+
+    #[test]
+    fn names_come_in_order_however_they_were_added() {
+        let mut nodes = Nodes::default();
+        nodes.sort();
+        let mut plain = std::collections::BTreeSet::new();
+        for round in 0..90_000_u64 {
+            let name = format!("{:05}", round * round % 99_991);
+            let node = nodes.intern(TypeId(0), &name);
+            if !plain.insert(name.clone()) && round % 2 == 0 {
+                plain.remove(&name);
+                nodes.free_if_unused(node);
+            }
+            if round % 3001 == 0 {
+                nodes.sort();
+                assert!(nodes.after(TypeId(0), "").map(|node| nodes.get(node).id().text()).eq(&plain));
+                if round % 3 > 0 {
+                    nodes.begin_load();
+                }
+            }
+        }
     }
 
     #[test]

@@ -35,11 +35,13 @@ impl<T: Copy + PartialEq> Order<T> {
         }
     }
 
-    pub fn remove(&mut self, value: T, compare: &impl Fn(T) -> Ordering) {
-        Arc::make_mut(&mut self.0).remove(value, compare);
+    /// Returns whether it was there.
+    pub fn remove(&mut self, value: T, compare: &impl Fn(T) -> Ordering) -> bool {
+        let was_there = Arc::make_mut(&mut self.0).remove(value, compare);
         while let [only] = self.0.children.as_slice() {
             self.0 = only.clone();
         }
+        was_there
     }
 
     /// The values that are greater than the one sought.
@@ -142,14 +144,15 @@ impl<T: Copy + PartialEq> Page<T> {
         })
     }
 
-    fn remove(&mut self, value: T, compare: &impl Fn(T) -> Ordering) {
+    fn remove(&mut self, value: T, compare: &impl Fn(T) -> Ordering) -> bool {
         // A comparison may have to fetch a name, which costs more than a look at the whole leaf.
         if self.children.is_empty() {
-            return self.values.retain(|other| *other != value);
+            let place = self.values.iter().position(|other| *other == value);
+            return place.map(|place| self.values.remove(place)).is_some();
         }
         let at = self.child_for(compare);
         let child = Arc::make_mut(&mut self.children[at]);
-        child.remove(value, compare);
+        let was_there = child.remove(value, compare);
         self.values[at] = child.values.first().copied().unwrap_or(self.values[at]);
         // Pages that have grown thin join, so that the size of the tree follows what is in it.
         let size = child.values.len();
@@ -162,6 +165,7 @@ impl<T: Copy + PartialEq> Page<T> {
                 lower.children.extend(children);
             }
         }
+        was_there
     }
 }
 
@@ -184,8 +188,9 @@ mod tests {
         let emptying = (0..30_000).map(|n| NodeId(n * 7919 % 30_000));
         for (round, id) in random.into_iter().chain(emptying).enumerate() {
             let compare = |other: NodeId| other.cmp(&id);
-            if plain.remove(&id) || round >= 40_000 {
-                order.remove(id, &compare);
+            let was_there = plain.remove(&id);
+            if was_there || round >= 40_000 {
+                assert_eq!(order.remove(id, &compare), was_there);
             } else {
                 plain.insert(id);
                 order.insert(id, &compare);

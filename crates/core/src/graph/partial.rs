@@ -90,6 +90,7 @@ impl PartialGraph {
     /// Adds a tenant that is not here. `fill` gives the loader all of it, as it is at this graph's revision, and
     /// returns its bytes.
     pub fn graft(mut self, top: &Object, fill: impl FnOnce(&mut Loader) -> Result<u64>) -> Result<Self> {
+        self.graph.nodes.begin_load();
         let mut loader = Loader::onto(self.graph);
         let bytes = fill(&mut loader)?;
         self.graph = loader.finish();

@@ -8,16 +8,19 @@ mod tls;
 mod url;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Executor, FromRow, PgConnection, PgPool};
+use sqlx::{ConnectOptions, Connection, Executor, FromRow, PgConnection, PgPool};
 
 pub use self::database::Database;
 use super::{SHORT_TIMEOUT, StoreError, StoreResult, within};
 use crate::columns::from_columns;
 
 pub const STANDBY: &str = "it is a standby; connect to the primary";
+
+const TRUSTED_FOR: Duration = Duration::from_millis(100);
 
 pub struct Connector {
     database: Database,
@@ -137,6 +140,15 @@ impl Reached {
 /// Its connections are checked as any other, since the name that led to the primary may lead elsewhere later.
 fn pool(size: u32, is_named: bool, options: PgConnectOptions) -> PgPool {
     let pool = PgPoolOptions::new().max_connections(size).acquire_timeout(SHORT_TIMEOUT * 2);
+    // A trip to Postgres is a tenth of a small tenant's load, so a connection that has just been used is not tested.
+    let pool = pool.test_before_acquire(false).before_acquire(|connection, about| {
+        Box::pin(async move {
+            if about.idle_for > TRUSTED_FOR {
+                connection.ping().await?;
+            }
+            Ok(true)
+        })
+    });
     let pool = pool.after_connect(move |connection, _| {
         Box::pin(async move {
             let probe = Probe::of(connection).await?;

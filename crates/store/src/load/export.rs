@@ -8,7 +8,7 @@ use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 use tokio::sync::mpsc::Sender;
 
-use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, OTHERS, change, given_up};
+use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, change, given_up};
 use crate::tables::audit::{Key, TenantEvents};
 use crate::tables::side_records::{TABLES, Table};
 use crate::{Session, StoreResult, from_sql, with_timeout, within};
@@ -21,7 +21,6 @@ const TIMEOUT: Duration = Duration::from_mins(5);
 /// Workers would mix the parts of a `UNION ALL`.
 const SETTINGS: &str = "SET LOCAL TimeZone = 'UTC'; SET LOCAL bytea_output = 'hex';
                         SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL jit = off";
-const IS_OWN: &str = "tenant = $1 AND tenant <> ''";
 
 /// What [`Table::of_tenant`] selects by: the tenant's resources, those above it, and everyone whom it names.
 const NAMES: &str = "

@@ -10,9 +10,10 @@ use hashbrown::HashMap;
 use rolegate_core::model::{Change, Object, Revision, limits};
 use rolegate_core::policy::Policy;
 use smol_str::SmolStr;
-use sqlx::{AssertSqlSafe, Executor, FromRow, Row};
+use sqlx::postgres::PgRow;
+use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
-use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, OTHERS, changes};
+use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, add_changes, changes};
 use crate::tenancy::{IS_LINK, Layout};
 use crate::{Lease, Store, StoreError, StoreResult, limit, with_timeout};
 
@@ -26,6 +27,20 @@ const HELD: &str =
                 WHERE subject > name || '#' AND subject < name || '$' ORDER BY subject OFFSET 0)
      UNION ALL SELECT tenant FROM rolegate.suspensions WHERE subject = name";
 
+/// The head and, for each of the names `$4` that exists in a tenant, a row with that tenant.
+/// With no link, a resource is a tenant itself, if it has a relationship or a child.
+static LOCATE: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT name, tenant, revision, revision_id, policy_version,
+                (SELECT coalesce(max(revision), 0) FROM rolegate.large_writes) AS last_large
+         FROM rolegate.head LEFT JOIN (unnest($4::text[]) AS name CROSS JOIN LATERAL (
+             (SELECT tenant FROM rolegate.relationships WHERE resource = ANY (ARRAY[name]) AND {IS_LINK} ORDER BY resource LIMIT 1)
+             UNION ALL (SELECT name FROM rolegate.relationships WHERE resource = ANY (ARRAY[name]) ORDER BY resource LIMIT 1)
+             UNION ALL (SELECT name FROM rolegate.relationships WHERE subject = ANY (ARRAY[name]) AND {IS_LINK} ORDER BY subject LIMIT 1)
+             LIMIT 1) AS found) ON true"
+    )
+});
+
 /// A transaction that sees the store at `revision`.
 pub struct Reading {
     lease: Lease,
@@ -38,18 +53,27 @@ pub struct Reading {
 }
 
 impl Store {
-    pub async fn reading(&self, policy: &Policy) -> StoreResult<Reading> {
-        let sql = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
-                   SELECT revision, revision_id, policy_version, (SELECT coalesce(max(revision), 0) FROM rolegate.large_writes),
-                          set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
-                          set_config('enable_sort', 'off', true), set_config('jit', 'off', true),
-                          set_config('plan_cache_mode', 'force_generic_plan', true), set_config('statement_timeout', '0', true)
-                   FROM rolegate.head";
+    /// Also gives the tenant of each of `names` that exists in one.
+    pub async fn reading(&self, policy: &Policy, names: &[&Object]) -> StoreResult<(Reading, HashMap<Object, Object>)> {
+        let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL enable_seqscan = off;
+                     SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off;
+                     SET LOCAL plan_cache_mode = force_generic_plan; SET LOCAL statement_timeout = 0";
         let mut lease = Lease::from(self.connector.reached().await?.loads.acquire().await?);
-        let rows = with_timeout(lease.fetch_all(sqlx::raw_sql(sql))).await?;
-        let (number, id, policy_version, last_large) =
-            FromRow::from_row(rows.first().ok_or_else(|| StoreError::corrupt("it has no head"))?)?;
-        Ok(Reading { lease, layout: Layout::of(policy), revision: Revision { number, id }, policy_version, last_large })
+        with_timeout(lease.execute(sqlx::raw_sql(begin))).await?;
+        let layout = Layout::of(policy);
+        let names: Vec<&Object> = names.iter().copied().filter(|name| layout.is_tenanted(name)).collect();
+        let (first, rest) = names.split_at(names.len().min(NAMES));
+        let (rows, pairs) = look_up(&mut lease, &layout, &LOCATE, first).await?;
+        let head = rows.first().ok_or_else(|| StoreError::corrupt("it has no head"))?;
+        let mut reading = Reading {
+            lease,
+            layout,
+            revision: Revision { number: head.try_get("revision")?, id: head.try_get("revision_id")? },
+            policy_version: head.try_get("policy_version")?,
+            last_large: head.try_get("last_large")?,
+        };
+        let tenants = pairs.into_iter().chain(reading.pairs(&LOCATE, rest).await?).collect();
+        Ok((reading, tenants))
     }
 
     /// The next few tenants, in the order of their names. One that changes meanwhile may be missed.
@@ -67,44 +91,37 @@ impl Store {
     }
 }
 
+/// Runs `sql` on `names`. Each of its rows starts with a name and a tenant, or with nulls.
+async fn look_up(
+    connection: &mut PgConnection,
+    layout: &Layout,
+    sql: &str,
+    names: &[&Object],
+) -> StoreResult<(Vec<PgRow>, Vec<(Object, Object)>)> {
+    // A name may be a wildcard, which does not parse as an object.
+    let by_text: HashMap<String, &Object> = names.iter().map(|name| (name.to_string(), *name)).collect();
+    let query = layout.query(sql).bind(Vec::from_iter(by_text.keys().map(String::as_str)));
+    let rows = with_timeout(query.fetch_all(connection)).await?;
+    let mut pairs = Vec::new();
+    for row in &rows {
+        let Some(name) = row.try_get::<Option<&str>, _>(0)? else { continue };
+        let name = by_text.get(name).ok_or_else(|| StoreError::corrupt("a stray name"))?;
+        pairs.push(((*name).clone(), Object::parse(row.try_get(1)?).map_err(StoreError::corrupt)?));
+    }
+    Ok((rows, pairs))
+}
+
 impl Reading {
     pub async fn finish(self) -> StoreResult<()> {
         self.lease.finish(()).await
     }
 
-    /// Runs `sql` on each of `names`. It gives pairs of a name and a tenant.
     async fn pairs(&mut self, sql: &str, names: &[&Object]) -> StoreResult<Vec<(Object, Object)>> {
         let mut pairs = Vec::new();
         for names in names.chunks(NAMES) {
-            // A name may be a wildcard, which does not parse as an object.
-            let by_text: HashMap<String, &Object> = names.iter().map(|name| (name.to_string(), *name)).collect();
-            let query = self.layout.query(sql).bind(Vec::from_iter(by_text.keys().map(String::as_str)));
-            for row in with_timeout(query.fetch_all(&mut *self.lease)).await? {
-                let name =
-                    by_text.get(row.try_get::<&str, _>(0)?).ok_or_else(|| StoreError::corrupt("a stray name"))?;
-                pairs.push(((*name).clone(), Object::parse(row.try_get(1)?).map_err(StoreError::corrupt)?));
-            }
+            pairs.extend(look_up(&mut self.lease, &self.layout, sql, names).await?.1);
         }
         Ok(pairs)
-    }
-
-    /// The tenant of each of `names` that exists in one.
-    pub async fn locate(&mut self, mut names: Vec<&Object>) -> StoreResult<HashMap<Object, Object>> {
-        static SQL: LazyLock<String> = LazyLock::new(|| {
-            // With no link, a resource is a tenant itself, if it has a relationship or a child.
-            format!(
-                "SELECT name, tenant FROM unnest($4::text[]) AS name, LATERAL (
-                     (SELECT tenant FROM rolegate.relationships
-                      WHERE resource = ANY (ARRAY[name]) AND {IS_LINK} ORDER BY resource LIMIT 1)
-                     UNION ALL (SELECT name FROM rolegate.relationships
-                                WHERE resource = ANY (ARRAY[name]) ORDER BY resource LIMIT 1)
-                     UNION ALL (SELECT name FROM rolegate.relationships
-                                WHERE subject = ANY (ARRAY[name]) AND {IS_LINK} ORDER BY subject LIMIT 1)
-                     LIMIT 1) AS found"
-            )
-        });
-        names.retain(|name| self.layout.is_tenanted(name));
-        Ok(self.pairs(&SQL, &names).await?.into_iter().collect())
     }
 
     /// Those of `names` that are, with the sets on them, the subject of more than `most` relationships.
@@ -148,16 +165,35 @@ impl Reading {
         Ok((rows.into_iter().map(|(types, _)| types.into_iter().map(Into::into).collect()).collect(), count))
     }
 
-    /// The first `most` of the changes that make a tenant. Each custom role comes before those who hold it.
+    /// The changes that make a tenant. Each custom role comes before those who hold it.
     /// The stream must be read to its end.
-    pub fn contents(&mut self, tenant: &Object, most: usize) -> impl Stream<Item = StoreResult<Vec<Change>>> + use<'_> {
+    pub fn contents(&mut self, tenant: &Object) -> impl Stream<Item = StoreResult<Vec<Change>>> + use<'_> {
         static SQL: LazyLock<String> = LazyLock::new(|| {
             format!(
-                "SELECT {AS_OTHER} FROM {OTHERS} WHERE tenant = $1 AND tenant <> ''
-                 UNION ALL SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE tenant = $1 AND tenant <> ''
-                 LIMIT $2"
+                "SELECT {AS_OTHER} FROM {OTHERS} WHERE {IS_OWN}
+                 UNION ALL SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE {IS_OWN}"
             )
         });
-        changes(sqlx::query(SQL.as_str()).bind(tenant.to_string()).bind(limit(most)).fetch(&mut *self.lease))
+        changes(sqlx::query(SQL.as_str()).bind(tenant.to_string()).fetch(&mut *self.lease))
+    }
+
+    /// All of [`Self::contents`], unless they are more than `most`. The relationships come joined into few rows, since
+    /// sending a row costs more than finding it.
+    pub async fn small_contents(&mut self, tenant: &Object, most: usize) -> StoreResult<Option<Vec<Change>>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            format!(
+                "(SELECT {AS_OTHER} FROM {OTHERS} WHERE {IS_OWN} LIMIT $2)
+                 UNION ALL
+                 SELECT string_agg(resource, E'\\n'), string_agg(relation, E'\\n'), string_agg(subject, E'\\n'), expires_at, condition
+                 FROM (SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE {IS_OWN} LIMIT $2) AS own
+                 GROUP BY expires_at, condition"
+            )
+        });
+        let query = sqlx::query(SQL.as_str()).bind(tenant.to_string()).bind(limit(most + 1));
+        let mut changes = Vec::new();
+        for row in with_timeout(query.fetch_all(&mut *self.lease)).await? {
+            add_changes(&row, &mut changes)?;
+        }
+        Ok((changes.len() <= most).then_some(changes))
     }
 }

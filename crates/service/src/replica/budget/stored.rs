@@ -96,17 +96,18 @@ impl StoredTenants {
         Ok((revision, stream::iter([Ok(vec![first])]).chain(rest).boxed()))
     }
 
-    async fn open(&self) -> Result<Delivery> {
+    /// With the tenant of each of `names` that exists in one.
+    async fn open(&self, names: &[&Object]) -> Result<(Reading, HashMap<Object, Object>)> {
         let mut graph = self.replica.current()?.graph.clone();
         for _ in 0..3 {
             // The pool would go on trying to connect for longer than most callers wait.
-            let reading = tokio::select! {
+            let (reading, tops) = tokio::select! {
                 biased;
-                reading = self.store.reading(graph.policy()) => reading?,
+                opened = self.store.reading(graph.policy(), names) => opened?,
                 error = self.replica.next_failure() => return Err(error),
             };
             if reading.policy_version == graph.policy_version() {
-                return Ok(Delivery { reading });
+                return Ok((reading, tops));
             }
             reading.finish().await?;
             graph = self.replica.latest().await?.graph.clone();
@@ -120,9 +121,9 @@ impl StoredTenants {
     }
 
     /// Goes through a large tenant, sending it on if there is a `sink`.
-    async fn pass(&self, delivery: &mut Delivery, top: &Object, sink: Option<&Sender<LoadChunk>>) -> Result<u64> {
-        let (mut scale, began, last_large) = (Scale::default(), Instant::now(), delivery.reading.last_large);
-        let mut chunks = pin!(delivery.reading.contents(top, usize::MAX));
+    async fn pass(&self, reading: &mut Reading, top: &Object, sink: Option<&Sender<LoadChunk>>) -> Result<u64> {
+        let (mut scale, began, last_large) = (Scale::default(), Instant::now(), reading.last_large);
+        let mut chunks = pin!(reading.contents(top));
         while let Some(changes) = chunks.try_next().await? {
             changes.iter().for_each(|change| scale.add(change));
             match sink {
@@ -137,7 +138,7 @@ impl StoredTenants {
 
     async fn send_tenants(
         &self,
-        delivery: &mut Delivery,
+        reading: &mut Reading,
         load_request: &LoadRequest,
         tops: &HashMap<Object, Object>,
         sink: &Sender<LoadChunk>,
@@ -150,12 +151,12 @@ impl StoredTenants {
             if total >= load_request.max_total_bytes {
                 break;
             }
-            let (mut small, mut bytes) = (None, self.known_weight(top, &delivery.reading));
+            let (mut small, mut bytes) = (None, self.known_weight(top, reading));
             if bytes.is_none() {
-                (small, bytes) = delivery.small(top).await?.unzip();
+                (small, bytes) = read_small(reading, top).await?.unzip();
             }
             if bytes.is_none() && load_request.with_large {
-                bytes = Some(self.pass(delivery, top, None).await?);
+                bytes = Some(self.pass(reading, top, None).await?);
             }
             let has_room = |bytes: u64| {
                 small.is_some() || (load_request.with_large && total + bytes <= load_request.max_total_bytes)
@@ -168,7 +169,7 @@ impl StoredTenants {
             send(sink, LoadChunk::Tenant(top.clone())).await?;
             match small {
                 Some(changes) => send(sink, LoadChunk::Changes(changes)).await?,
-                None => bytes = self.pass(delivery, top, Some(sink)).await?,
+                None => bytes = self.pass(reading, top, Some(sink)).await?,
             }
             send(sink, LoadChunk::End { bytes }).await?;
             total += bytes;
@@ -177,45 +178,38 @@ impl StoredTenants {
     }
 }
 
-struct Delivery {
-    reading: Reading,
+/// All of a tenant and its bytes, unless it is large.
+async fn read_small(reading: &mut Reading, top: &Object) -> Result<Option<(Vec<Change>, u64)>> {
+    let Some(changes) = reading.small_contents(top, SMALL_ROWS).await? else { return Ok(None) };
+    let mut scale = Scale::default();
+    changes.iter().for_each(|change| scale.add(change));
+    Ok(Some((changes, scale.bytes())))
 }
 
-impl Delivery {
-    /// All of a tenant and its bytes, unless it is large.
-    async fn small(&mut self, top: &Object) -> Result<Option<(Vec<Change>, u64)>> {
-        let changes: Vec<Change> = self.reading.contents(top, SMALL_ROWS + 1).try_concat().await?;
-        let mut scale = Scale::default();
-        changes.iter().for_each(|change| scale.add(change));
-        Ok((changes.len() <= SMALL_ROWS).then(|| (changes, scale.bytes())))
+async fn send_knowledge(
+    reading: &mut Reading,
+    load_request: &LoadRequest,
+    tops: &HashMap<Object, Object>,
+    sink: &Sender<LoadChunk>,
+) -> Result<()> {
+    let absent = load_request.resources.iter().filter(|name| !tops.contains_key(*name));
+    let mut names: indexmap::IndexSet<&Object> = absent.chain(&load_request.mentions).collect();
+    if load_request.is_quick {
+        let crowded = reading.crowded(&Vec::from_iter(&load_request.mentions), QUICK_MENTIONS).await?;
+        names.retain(|name| !crowded.contains(*name));
     }
-
-    async fn send_knowledge(
-        &mut self,
-        load_request: &LoadRequest,
-        tops: &HashMap<Object, Object>,
-        sink: &Sender<LoadChunk>,
-    ) -> Result<()> {
-        let absent = load_request.resources.iter().filter(|name| !tops.contains_key(*name));
-        let mut names: indexmap::IndexSet<&Object> = absent.chain(&load_request.mentions).collect();
-        if load_request.is_quick {
-            let crowded = self.reading.crowded(&Vec::from_iter(&load_request.mentions), QUICK_MENTIONS).await?;
-            names.retain(|name| !crowded.contains(*name));
-        }
-        let mut found = self.reading.mentions(&Vec::from_iter(names.iter().copied())).await?;
-        for name in names {
-            let tenants = found.remove(name).map(Arc::from).unwrap_or_default();
-            send(sink, LoadChunk::Mentions(name.clone(), Mentions { may_exist: tops.contains_key(name), tenants }))
-                .await?;
-        }
-        if !load_request.role_names.is_empty() {
-            let (types, names_in_store) = self.reading.role_names(&load_request.role_names).await?;
-            for (name, types) in load_request.role_names.iter().cloned().zip(types) {
-                send(sink, LoadChunk::RoleName { name, types, names_in_store }).await?;
-            }
-        }
-        Ok(())
+    let mut found = reading.mentions(&Vec::from_iter(names.iter().copied())).await?;
+    for name in names {
+        let tenants = found.remove(name).map(Arc::from).unwrap_or_default();
+        send(sink, LoadChunk::Mentions(name.clone(), Mentions { may_exist: tops.contains_key(name), tenants })).await?;
     }
+    if !load_request.role_names.is_empty() {
+        let (types, names_in_store) = reading.role_names(&load_request.role_names).await?;
+        for (name, types) in load_request.role_names.iter().cloned().zip(types) {
+            send(sink, LoadChunk::RoleName { name, types, names_in_store }).await?;
+        }
+    }
+    Ok(())
 }
 
 /// What `work` sends, and then its error if it has one. It stops when the stream is dropped.
@@ -241,15 +235,14 @@ async fn send(sink: &Sender<LoadChunk>, chunk: LoadChunk) -> Result<()> {
 #[async_trait::async_trait]
 impl Source for StoredTenants {
     async fn read(&self, load_request: LoadRequest, sink: Sender<LoadChunk>) -> Result<()> {
-        let mut delivery = self.open().await?;
-        send(&sink, LoadChunk::Start(delivery.reading.revision)).await?;
-        let tops =
-            delivery.reading.locate(load_request.resources.iter().chain(&load_request.mentions).collect()).await?;
-        self.send_tenants(&mut delivery, &load_request, &tops, &sink).await?;
+        let names: Vec<&Object> = load_request.resources.iter().chain(&load_request.mentions).collect();
+        let (mut reading, tops) = self.open(&names).await?;
+        send(&sink, LoadChunk::Start(reading.revision)).await?;
+        self.send_tenants(&mut reading, &load_request, &tops, &sink).await?;
         if !load_request.only_tenants {
-            delivery.send_knowledge(&load_request, &tops, &sink).await?;
+            send_knowledge(&mut reading, &load_request, &tops, &sink).await?;
         }
         drop(sink);
-        Ok(delivery.reading.finish().await?)
+        Ok(reading.finish().await?)
     }
 }
