@@ -11,8 +11,8 @@ use axum::response::IntoResponse;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::request::Parts;
-use http::{Request, Response};
-use rolegate_core::model::{Error, Reason, Result, limits};
+use http::{HeaderMap, Request, Response};
+use rolegate_core::model::{Error, Reason, Result, gaps, limits};
 use rolegate_service::service::credentials::{Caller, Credentials, Level, bearer};
 use tonic::Status;
 use tonic::body::Body;
@@ -185,6 +185,26 @@ pub enum Protocol {
     Pages,
 }
 
+impl Protocol {
+    fn refusal(self, error: Error, headers: &HeaderMap) -> Response<Body> {
+        match self {
+            Self::Grpc => Status::from(error).into_http(),
+            Self::Json => json::refusal(&error, headers).map(Body::new),
+            Self::Pages => (json::status_of(&error), error.to_string()).into_response().map(Body::new),
+        }
+    }
+
+    /// What is sent in place of `response`. There had been so many `strays` when its call began.
+    #[inline]
+    fn finish(self, response: Response<Body>, strays: u64) -> Response<Body> {
+        if gaps::strays() != strays {
+            let error = Error::internal("the answer may rest on a tenant that was not in memory, so it is withheld");
+            return self.refusal(error, &HeaderMap::new());
+        }
+        if self == Self::Grpc { restate_bad_message(response) } else { response }
+    }
+}
+
 #[derive(Clone)]
 pub struct GateLayer(pub Arc<Gate>, pub Protocol);
 
@@ -227,11 +247,7 @@ where
             Ok(seat) => seat,
             Err(error) => {
                 let is_held_back = self.gate.count_failure(&request, &error);
-                let response = match protocol {
-                    Protocol::Grpc => Status::from(error).into_http(),
-                    Protocol::Json => json::refusal(&error, request.headers()).map(Body::new),
-                    Protocol::Pages => (json::status_of(&error), error.to_string()).into_response().map(Body::new),
-                };
+                let response = protocol.refusal(error, request.headers());
                 self.gate.metrics.end(call, &response);
                 return Box::pin(async move {
                     if is_held_back {
@@ -242,8 +258,9 @@ where
             }
         };
         seat.call = Some(call);
+        let strays = gaps::strays();
         let finish = move |response: Response<Body>| {
-            let response = if protocol == Protocol::Grpc { restate_bad_message(response) } else { response };
+            let response = protocol.finish(response, strays);
             seat.leave(&response);
             response
         };
@@ -272,4 +289,23 @@ pub(super) fn message_too_large() -> Error {
 
 pub(super) fn bad_gzip() -> Error {
     Error::invalid("the message is not valid gzip")
+}
+
+#[cfg(test)]
+mod tests {
+    use rolegate_core::model::Gap;
+
+    use super::*;
+
+    #[test]
+    fn an_answer_is_withheld_if_a_gap_was_met_outside_its_wrapper() {
+        let before = gaps::strays();
+        let answer = |protocol: Protocol| protocol.finish(Response::new(Body::empty()), before);
+        gaps::ignoring(|| gaps::note(Gap::Everything));
+        assert!(Status::from_header_map(answer(Protocol::Grpc).headers()).is_none());
+
+        std::thread::spawn(|| gaps::note(Gap::Everything)).join().ok();
+        assert_eq!(Status::from_header_map(answer(Protocol::Grpc).headers()).unwrap().code(), tonic::Code::Internal);
+        assert!([Protocol::Json, Protocol::Pages].iter().all(|protocol| answer(*protocol).status().is_server_error()));
+    }
 }

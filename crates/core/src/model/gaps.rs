@@ -4,6 +4,8 @@
 //! comes of that is nonsense. So work on such a graph runs inside [`noting`], and counts only if it met no gap.
 
 use std::cell::RefCell;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 
 use indexmap::IndexSet;
 use smol_str::SmolStr;
@@ -35,6 +37,8 @@ enum Scope {
     Noting(Option<Box<Gaps>>),
 }
 
+static STRAYS: AtomicU64 = AtomicU64::new(0);
+
 thread_local! {
     static SCOPE: RefCell<Scope> = const { RefCell::new(Scope::None) };
 }
@@ -47,8 +51,18 @@ pub fn note(gap: Gap) {
     SCOPE.with_borrow_mut(|scope| match scope {
         Scope::Noting(gaps) => drop(gaps.get_or_insert_default().insert(gap)),
         Scope::Ignoring => {}
-        Scope::None => debug_assert!(false, "nobody is told of {gap:?}"),
+        Scope::None => {
+            STRAYS.fetch_add(1, SeqCst);
+            debug_assert!(false, "nobody is told of {gap:?}");
+        }
     });
+}
+
+/// How many gaps any thread has met outside [`noting`] and [`ignoring`]. Each is a fault in Rolegate, and some answer
+/// may rest on it, so a call during which this grows must fail.
+#[inline]
+pub fn strays() -> u64 {
+    STRAYS.load(SeqCst)
 }
 
 /// Puts the earlier scope back, also after a panic.
