@@ -8,7 +8,7 @@ use rolegate_core::rules::{Command, Write};
 use rolegate_service::replica::{Receipt, Step};
 use rolegate_service::wire::convert;
 
-use super::commands::Asks;
+use super::commands::WriteRequest;
 
 /// Runs `$body` with the request that `$kind` holds, whatever its type, and the variant of its result.
 macro_rules! with_request {
@@ -62,18 +62,13 @@ fn name(kind: &Kind) -> &'static str {
 }
 
 fn write(batch: &Write, kind: &Kind, token: &InviteToken) -> Result<Write> {
-    let has_id = match kind {
-        Kind::Invite(request) => !request.request_id.is_empty(),
-        Kind::CreateResource(request) => !request.request_id.is_empty(),
-        _ => false,
-    };
     let write = with_request!(kind, |request, _outcome| {
         let strays = [
             ("actor", !request.actor.is_empty()),
             ("as_operator", request.as_operator),
             ("context", request.context.is_some()),
             ("dry_run", request.dry_run),
-            ("request_id", has_id),
+            ("request_id", !request.request_id().is_empty()),
         ];
         if let Some((field, _)) = strays.into_iter().find(|(_, is_set)| *is_set) {
             return Err(Error::invalid("belongs to the batch; set it there, and not in a step").in_field(field));
@@ -90,7 +85,7 @@ fn write(batch: &Write, kind: &Kind, token: &InviteToken) -> Result<Write> {
 
 /// `tokens` is empty after a dry run.
 pub fn results(steps: &[v1::BatchWriteStep], tokens: &[InviteToken], receipt: &Receipt) -> Vec<v1::BatchWriteResult> {
-    fn reply<R: Asks>(_: &R, step: &Step, token: Option<&InviteToken>, revision: &str) -> R::Response {
+    fn reply<R: WriteRequest>(_: &R, step: &Step, token: Option<&InviteToken>, revision: &str) -> R::Response {
         R::reply(step, token, revision.to_owned())
     }
     let revision = receipt.revision.to_string();

@@ -1,16 +1,22 @@
-//! Reads the requests of the writes that can stand alone or be a step of a batch, and makes their replies.
+//! Reads the requests of the governed writes, and makes their replies.
 
 use rolegate_client::v1;
-use rolegate_core::model::{Error, InField, Invite, InviteToken, Result};
+use rolegate_core::model::{Error, InField, Invite, InviteToken, NO_TYPE, Result};
 use rolegate_core::rules::{Command, Handover, NewInvite};
 use rolegate_service::replica::Step;
 use rolegate_service::wire::convert;
 use rolegate_service::wire::convert::{object, optional, subject};
 use uuid::Uuid;
 
-/// A request, without the fields that every governed write has.
-pub trait Asks {
+use super::shared_fields::Governed;
+
+pub trait WriteRequest: Governed {
     type Response;
+
+    /// Empty if it has none.
+    fn request_id(&self) -> &str {
+        ""
+    }
 
     /// `token` is for the invitation that it makes, if any.
     fn command(&self, token: &InviteToken) -> Result<Command>;
@@ -30,7 +36,7 @@ pub fn invite_id(text: &str) -> Result<Uuid> {
         .field("invite_id")
 }
 
-impl Asks for v1::AssignRoleRequest {
+impl WriteRequest for v1::AssignRoleRequest {
     type Response = v1::AssignRoleResponse;
 
     fn command(&self, _: &InviteToken) -> Result<Command> {
@@ -48,7 +54,7 @@ impl Asks for v1::AssignRoleRequest {
     }
 }
 
-impl Asks for v1::RevokeRoleRequest {
+impl WriteRequest for v1::RevokeRoleRequest {
     type Response = v1::RevokeRoleResponse;
 
     fn command(&self, _: &InviteToken) -> Result<Command> {
@@ -63,7 +69,7 @@ impl Asks for v1::RevokeRoleRequest {
     }
 }
 
-impl Asks for v1::RemoveMemberRequest {
+impl WriteRequest for v1::RemoveMemberRequest {
     type Response = v1::RemoveMemberResponse;
 
     fn command(&self, _: &InviteToken) -> Result<Command> {
@@ -83,8 +89,12 @@ impl Asks for v1::RemoveMemberRequest {
     }
 }
 
-impl Asks for v1::InviteRequest {
+impl WriteRequest for v1::InviteRequest {
     type Response = v1::InviteResponse;
+
+    fn request_id(&self) -> &str {
+        &self.request_id
+    }
 
     fn command(&self, token: &InviteToken) -> Result<Command> {
         if self.unlimited_uses && self.max_uses > 0 {
@@ -118,8 +128,12 @@ impl Asks for v1::InviteRequest {
     }
 }
 
-impl Asks for v1::CreateResourceRequest {
+impl WriteRequest for v1::CreateResourceRequest {
     type Response = v1::CreateResourceResponse;
+
+    fn request_id(&self) -> &str {
+        &self.request_id
+    }
 
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::CreateResource {
@@ -135,11 +149,152 @@ impl Asks for v1::CreateResourceRequest {
     }
 }
 
-impl Asks for v1::DeleteResourceRequest {
+impl WriteRequest for v1::DeleteResourceRequest {
     type Response = v1::DeleteResourceResponse;
 
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::DeleteResource(object(&self.resource, "resource")?))
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::SuspendMemberRequest {
+    type Response = v1::SuspendMemberResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        let subject = object(&self.subject, "subject")?;
+        Ok(Command::SuspendMember { subject, resource: optional(&self.resource, "resource", object)? })
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::ReinstateMemberRequest {
+    type Response = v1::ReinstateMemberResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        let subject = object(&self.subject, "subject")?;
+        Ok(Command::ReinstateMember { subject, resource: optional(&self.resource, "resource", object)? })
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::SetSeatsRequest {
+    type Response = v1::SetSeatsResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        Ok(Command::SetSeats { resource: object(&self.resource, "resource")?, seats: self.seats })
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::ResendInviteRequest {
+    type Response = v1::ResendInviteResponse;
+
+    fn command(&self, token: &InviteToken) -> Result<Command> {
+        let id = invite_id(&self.invite_id)?;
+        let expiry = convert::expiry(self.expires_at, self.expires_in)?;
+        Ok(Command::ResendInvite { id, token_hash: token.hash(), expiry })
+    }
+
+    fn reply(step: &Step, token: Option<&InviteToken>, revision: String) -> Self::Response {
+        let invite_id = step.invite.as_ref().map(|invite| invite.id.to_string()).unwrap_or_default();
+        let v1::InviteResponse { token, role, expires_at, revision, .. } =
+            v1::InviteRequest::reply(step, token, revision);
+        Self::Response { invite_id, token, role, expires_at, revision }
+    }
+}
+
+impl WriteRequest for v1::RevokeInviteRequest {
+    type Response = v1::RevokeInviteResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        Ok(Command::RevokeInvite(invite_id(&self.invite_id)?))
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::MoveResourceRequest {
+    type Response = v1::MoveResourceResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        Ok(Command::MoveResource {
+            resource: object(&self.resource, "resource")?,
+            parent: object(&self.parent, "parent")?,
+        })
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::CreateRoleRequest {
+    type Response = v1::CreateRoleResponse;
+
+    fn request_id(&self) -> &str {
+        &self.request_id
+    }
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        let role = v1::CustomRole {
+            scope: self.scope.clone(),
+            name: self.name.clone(),
+            description: self.description.clone(),
+            resource_type: self.resource_type.clone(),
+            permissions: self.permissions.clone(),
+        };
+        Ok(Command::CreateRole(convert::custom_role(role)?))
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::UpdateRoleRequest {
+    type Response = v1::UpdateRoleResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        let new_name = optional(&self.new_name, "new_name", convert::name)?;
+        let only_renames = new_name.is_some() && self.resource_type.is_empty();
+        let mut role = convert::custom_role(v1::CustomRole {
+            scope: self.scope.clone(),
+            name: self.name.clone(),
+            description: self.description.clone(),
+            resource_type: if only_renames { NO_TYPE.to_owned() } else { self.resource_type.clone() },
+            permissions: self.permissions.clone(),
+        })?;
+        if only_renames {
+            role.resource_type = "".into();
+        }
+        Ok(Command::UpdateRole { role, new_name })
+    }
+
+    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
+        Self::Response { revision }
+    }
+}
+
+impl WriteRequest for v1::DeleteRoleRequest {
+    type Response = v1::DeleteRoleResponse;
+
+    fn command(&self, _: &InviteToken) -> Result<Command> {
+        Ok(Command::DeleteRole { scope: object(&self.scope, "scope")?, name: convert::name(&self.name, "name")? })
     }
 
     fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {

@@ -11,6 +11,7 @@ mod moves;
 mod queries;
 mod records;
 mod relay;
+mod shared_fields;
 mod tenants;
 mod watch;
 
