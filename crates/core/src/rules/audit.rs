@@ -206,47 +206,37 @@ fn put_in_order(by_resource: &mut ByResource<'_>, changes: &[Change], first: Opt
 
 /// What the write was about, whatever came of it.
 fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (AuditEvent, Option<&'a Object>) {
-    let (invited_to, invited_as) = (invite.map(|invite| &invite.resource), invite.map(|invite| &invite.role));
-    let (action, resource, subject, role) = match &write.command {
-        Command::AssignRole { grant, .. } => {
-            ("AssignRole", Some(&grant.resource), Some(grant.subject.to_string()), Some(&grant.relation))
-        }
-        Command::RevokeRole { grant, .. } => {
-            ("RevokeRole", Some(&grant.resource), Some(grant.subject.to_string()), Some(&grant.relation))
-        }
-        Command::RemoveMember { subject, resource, .. } => {
-            ("RemoveMember", Some(resource), Some(subject.to_string()), None)
-        }
-        Command::SuspendMember { subject, resource } => {
-            ("SuspendMember", resource.as_ref(), Some(subject.to_string()), None)
-        }
-        Command::ReinstateMember { subject, resource } => {
-            ("ReinstateMember", resource.as_ref(), Some(subject.to_string()), None)
-        }
-        Command::SetSeats { resource, .. } => ("SetSeats", Some(resource), None, None),
-        Command::Invite(new) => ("Invite", Some(&new.resource), None, invited_as.or(new.role.as_ref())),
-        Command::AcceptInvite(it) => ("AcceptInvite", invited_to, Some(it.subject.to_string()), invited_as),
-        Command::ResendInvite { .. } => ("ResendInvite", invited_to, None, invited_as),
-        Command::DeclineInvite { .. } => ("DeclineInvite", invited_to, None, invited_as),
-        Command::Batch(_) => ("BatchWrite", None, None, None),
-        Command::CreateSession(new) => ("CreateSession", new.resource.as_ref(), None, None),
-        Command::SetLabels { .. } => ("SetLabels", None, None, None),
-        Command::RevokeInvite(_) => ("RevokeInvite", invited_to, None, invited_as),
-        Command::CreateResource { resource, owner, .. } => {
-            ("CreateResource", Some(resource), owner.as_ref().map(ToString::to_string), None)
-        }
-        Command::MoveResource { resource, .. } => ("MoveResource", Some(resource), None, None),
-        Command::DeleteResource(resource) => ("DeleteResource", Some(resource), None, None),
-        Command::CreateRole(role) => ("CreateRole", Some(&role.scope), None, Some(&role.name)),
-        Command::UpdateRole { role, .. } => ("UpdateRole", Some(&role.scope), None, Some(&role.name)),
-        Command::DeleteRole { scope, name } => ("DeleteRole", Some(scope), None, Some(name)),
-        Command::WriteRelationships { .. } => ("WriteRelationships", None, None, None),
-        Command::Import(_) => ("Import", None, None, None),
-        Command::DeleteSubject { subject, .. } => ("DeleteSubject", None, Some(subject.to_string()), None),
-        Command::ApplyPolicy { .. } => ("ApplyPolicy", None, None, None),
-        Command::MoveTenant { .. } => ("MoveTenant", None, None, None),
-        Command::PurgeTenant { .. } => ("PurgeTenant", None, None, None),
-        Command::Prune { .. } => ("Prune", None, None, None),
+    let invited_to = write.command.invite_key().and(invite).map(|invite| &invite.resource);
+    let invited_as = invite.map(|invite| &invite.role);
+    let resource = write.command.resource().or(invited_to);
+    let (action, subject, role) = match &write.command {
+        Command::AssignRole { grant, .. } => ("AssignRole", Some(grant.subject.to_string()), Some(&grant.relation)),
+        Command::RevokeRole { grant, .. } => ("RevokeRole", Some(grant.subject.to_string()), Some(&grant.relation)),
+        Command::RemoveMember { subject, .. } => ("RemoveMember", Some(subject.to_string()), None),
+        Command::SuspendMember { subject, .. } => ("SuspendMember", Some(subject.to_string()), None),
+        Command::ReinstateMember { subject, .. } => ("ReinstateMember", Some(subject.to_string()), None),
+        Command::SetSeats { .. } => ("SetSeats", None, None),
+        Command::Invite(new) => ("Invite", None, invited_as.or(new.role.as_ref())),
+        Command::AcceptInvite(it) => ("AcceptInvite", Some(it.subject.to_string()), invited_as),
+        Command::ResendInvite { .. } => ("ResendInvite", None, invited_as),
+        Command::DeclineInvite { .. } => ("DeclineInvite", None, invited_as),
+        Command::Batch(_) => ("BatchWrite", None, None),
+        Command::CreateSession(_) => ("CreateSession", None, None),
+        Command::SetLabels { .. } => ("SetLabels", None, None),
+        Command::RevokeInvite(_) => ("RevokeInvite", None, invited_as),
+        Command::CreateResource { owner, .. } => ("CreateResource", owner.as_ref().map(ToString::to_string), None),
+        Command::MoveResource { .. } => ("MoveResource", None, None),
+        Command::DeleteResource(_) => ("DeleteResource", None, None),
+        Command::CreateRole(role) => ("CreateRole", None, Some(&role.name)),
+        Command::UpdateRole { role, .. } => ("UpdateRole", None, Some(&role.name)),
+        Command::DeleteRole { name, .. } => ("DeleteRole", None, Some(name)),
+        Command::WriteRelationships { .. } => ("WriteRelationships", None, None),
+        Command::Import(_) => ("Import", None, None),
+        Command::DeleteSubject { subject, .. } => ("DeleteSubject", Some(subject.to_string()), None),
+        Command::ApplyPolicy { .. } => ("ApplyPolicy", None, None),
+        Command::MoveTenant { .. } => ("MoveTenant", None, None),
+        Command::PurgeTenant { .. } => ("PurgeTenant", None, None),
+        Command::Prune { .. } => ("Prune", None, None),
     };
     let event = AuditEvent {
         actor: if write.is_anonymous() { String::new() } else { write.actor.name() },

@@ -26,14 +26,18 @@ impl Claim {
         let mut naming = Naming { graph, claim: Self::default(), homes: HashSet::new() };
         match &write.command {
             Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => naming.grant(grant, true),
-            Command::RemoveMember { resource, .. }
-            | Command::SetSeats { resource, .. }
-            | Command::DeleteResource(resource) => naming.add(resource, true),
-            Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => match resource {
+            Command::RemoveMember { .. }
+            | Command::SuspendMember { .. }
+            | Command::ReinstateMember { .. }
+            | Command::SetSeats { .. }
+            | Command::Invite(_)
+            | Command::DeleteResource(_)
+            | Command::CreateRole(_)
+            | Command::UpdateRole { .. }
+            | Command::DeleteRole { .. } => match write.command.resource() {
                 Some(resource) => naming.add(resource, true),
                 None => naming.claim.everything = true,
             },
-            Command::Invite(new) => naming.add(&new.resource, true),
             Command::AcceptInvite(_)
             | Command::RevokeInvite(_)
             | Command::ResendInvite { .. }
@@ -55,8 +59,6 @@ impl Claim {
                 naming.add(resource, true);
                 naming.add(parent, false);
             }
-            Command::CreateRole(role) | Command::UpdateRole { role, .. } => naming.add(&role.scope, true),
-            Command::DeleteRole { scope, .. } => naming.add(scope, true),
             Command::WriteRelationships { writes, deletes, preconditions } => {
                 writes.iter().map(|new| &new.grant).chain(deletes).for_each(|grant| naming.grant(grant, true));
                 preconditions.iter().for_each(|it| naming.grant(&it.grant, false));

@@ -178,6 +178,36 @@ pub enum Command {
 }
 
 impl Command {
+    /// The one resource that its request is about, if it names one.
+    pub fn resource(&self) -> Option<&Object> {
+        match self {
+            Self::AssignRole { grant, .. } | Self::RevokeRole { grant, .. } => Some(&grant.resource),
+            Self::RemoveMember { resource, .. }
+            | Self::SetSeats { resource, .. }
+            | Self::CreateResource { resource, .. }
+            | Self::MoveResource { resource, .. }
+            | Self::DeleteResource(resource)
+            | Self::DeleteRole { scope: resource, .. } => Some(resource),
+            Self::SuspendMember { resource, .. } | Self::ReinstateMember { resource, .. } => resource.as_ref(),
+            Self::Invite(new) => Some(&new.resource),
+            Self::CreateSession(new) => new.resource.as_ref(),
+            Self::CreateRole(role) | Self::UpdateRole { role, .. } => Some(&role.scope),
+            Self::AcceptInvite(_)
+            | Self::RevokeInvite(_)
+            | Self::ResendInvite { .. }
+            | Self::DeclineInvite { .. }
+            | Self::Batch(_)
+            | Self::SetLabels { .. }
+            | Self::WriteRelationships { .. }
+            | Self::Import(_)
+            | Self::DeleteSubject { .. }
+            | Self::ApplyPolicy { .. }
+            | Self::MoveTenant { .. }
+            | Self::PurgeTenant { .. }
+            | Self::Prune { .. } => None,
+        }
+    }
+
     /// A permanent, unconditional role.
     pub fn assign(grant: Grant) -> Self {
         Self::AssignRole { grant, expiry: None, condition: None, cascade: false, keep_current: false }

@@ -103,20 +103,8 @@ impl Writer {
 fn queue_key(graph: &Graph, command: &Command) -> QueueKey {
     let is_tenant = |ty: &str| graph.policy().find_type(ty).is_some_and(|ty| ty.is_tenant);
     let resource = match command {
-        Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => &grant.resource,
         Command::CreateResource { resource, parent: Some(parent), .. } if !is_tenant(&resource.ty) => parent,
-        Command::RemoveMember { resource, .. }
-        | Command::CreateResource { resource, .. }
-        | Command::SetSeats { resource, .. }
-        | Command::MoveResource { resource, .. }
-        | Command::DeleteResource(resource)
-        | Command::MoveTenant { tenant: resource, .. }
-        | Command::PurgeTenant { tenant: resource, .. }
-        | Command::DeleteRole { scope: resource, .. } => resource,
-        Command::SuspendMember { resource, .. } | Command::ReinstateMember { resource, .. } => resource.as_ref()?,
-        Command::Invite(new) => &new.resource,
-        Command::CreateSession(new) => new.resource.as_ref()?,
-        Command::CreateRole(role) | Command::UpdateRole { role, .. } => &role.scope,
+        Command::MoveTenant { tenant, .. } | Command::PurgeTenant { tenant, .. } => tenant,
         Command::WriteRelationships { writes, deletes, .. } => {
             &writes.first().map(|it| &it.grant).or(deletes.first())?.resource
         }
@@ -124,13 +112,7 @@ fn queue_key(graph: &Graph, command: &Command) -> QueueKey {
         Command::Prune { grants, .. } => &grants.first()?.resource,
         // Its tenants are not known yet, and it must not wait behind whatever else has none.
         Command::Import(_) => return Some(TenantKey(rand::random())),
-        Command::AcceptInvite(_)
-        | Command::ResendInvite { .. }
-        | Command::DeclineInvite { .. }
-        | Command::SetLabels { .. }
-        | Command::RevokeInvite(_)
-        | Command::DeleteSubject { .. }
-        | Command::ApplyPolicy { .. } => return None,
+        other => other.resource()?,
     };
     graph.home(resource.view()).tenant().or_else(|| is_tenant(&resource.ty).then(|| TenantKey::of(resource.view())))
 }
