@@ -4,7 +4,7 @@ use clap::Args;
 use rolegate_core::model::{Time, parse_duration};
 use serde_json::json;
 
-use super::flags::{Act, merged};
+use super::flags::{ActorFlags, merged};
 use super::output;
 
 #[derive(Args)]
@@ -33,7 +33,7 @@ pub struct Audit {
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
     limit: u32,
     #[command(flatten)]
-    act: Act,
+    act: ActorFlags,
 }
 
 fn moment(text: &str) -> rolegate_core::model::Result<Time> {

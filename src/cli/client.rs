@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::audit::Audit;
 use super::connection::Connection;
-use super::flags::{Ask, Change, Expiry, Grant, Pair, Retry, context, merged};
+use super::flags::{Change, CheckFlags, Expiry, Grant, Pair, Retry, context, merged};
 use super::output::{Verdict, text};
 use super::{invites, members, output};
 
@@ -30,14 +30,14 @@ pub enum Command {
         #[arg(long)]
         explain: bool,
         #[command(flatten)]
-        ask: Ask,
+        check_flags: CheckFlags,
     },
     /// List a subject's roles and permissions on a resource
     Permissions {
         #[command(flatten)]
         pair: Pair,
         #[command(flatten)]
-        ask: Ask,
+        check_flags: CheckFlags,
     },
     /// List the resources on which a subject has a permission
     Resources {
@@ -51,7 +51,7 @@ pub enum Command {
         #[arg(long, value_name = "RESOURCE")]
         within: Option<String>,
         #[command(flatten)]
-        ask: Ask,
+        check_flags: CheckFlags,
     },
     /// List the subjects that have a permission on a resource
     Subjects {
@@ -63,7 +63,7 @@ pub enum Command {
         #[arg(long, default_value = "user")]
         subject_type: String,
         #[command(flatten)]
-        ask: Ask,
+        check_flags: CheckFlags,
     },
     /// Create a resource
     Create {
@@ -148,28 +148,28 @@ fn steps(file: &Path) -> anyhow::Result<Value> {
 impl Command {
     pub async fn run(self) -> Verdict {
         match self {
-            Self::Check { subject, permission, resource, explain, ask } => {
+            Self::Check { subject, permission, resource, explain, check_flags } => {
                 let show = |reply: &Value| {
                     output::line(if reply["allowed"] == true { "allowed" } else { "denied" })?;
                     reply["explanation"].get("summary").map_or(Ok(()), |summary| output::line(text(summary)))
                 };
                 let fields = json!({"subject": subject, "permission": permission, "resource": resource, "explain": explain});
-                return Ok(ask.send("Check", fields, show).await?["allowed"] == true);
+                return Ok(check_flags.send("Check", fields, show).await?["allowed"] == true);
             }
-            Self::Permissions { pair, ask } => {
+            Self::Permissions { pair, check_flags } => {
                 let show = |reply: &Value| {
                     let rows = |kind: &'static str, names: &Value| names.as_array().into_iter().flatten().map(|name| vec![kind.to_owned(), text(name)]).collect::<Vec<_>>();
                     output::table(&["kind", "name"], rows("role", &reply["roles"]).into_iter().chain(rows("permission", &reply["permissions"])))
                 };
-                ask.send("ListPermissions", json!({"subject": pair.subject, "resource": pair.resource}), show).await.map(drop)
+                check_flags.send("ListPermissions", json!({"subject": pair.subject, "resource": pair.resource}), show).await.map(drop)
             }
-            Self::Resources { subject, permission, resource_type, within, ask } => {
+            Self::Resources { subject, permission, resource_type, within, check_flags } => {
                 let fields = json!({"subject": subject, "permission": permission, "resource_type": resource_type, "within": within});
-                ask.send("ListResources", fields, |reply| output::list(&reply["resources"], "")).await.map(drop)
+                check_flags.send("ListResources", fields, |reply| output::list(&reply["resources"], "")).await.map(drop)
             }
-            Self::Subjects { permission, resource, subject_type, ask } => {
+            Self::Subjects { permission, resource, subject_type, check_flags } => {
                 let show = |reply: &Value| output::list(&reply["subjects"], "").and_then(|()| output::list(&reply["excluded"], "but not "));
-                ask.send("ListSubjects", json!({"resource": resource, "permission": permission, "subject_type": subject_type}), show).await.map(drop)
+                check_flags.send("ListSubjects", json!({"resource": resource, "permission": permission, "subject_type": subject_type}), show).await.map(drop)
             }
             Self::Create { resource, parent, owner, anonymous, retry, change } => change.send("CreateResource", json!({"resource": resource, "parent": parent, "owner": owner, "anonymous": anonymous, "request_id": retry.request_id})).await,
             Self::Assign { grant, expiry, condition, condition_context, keep_current, change } => {

@@ -6,7 +6,7 @@ use clap::Args;
 use rolegate_core::model::parse_duration;
 use serde_json::json;
 
-use super::flags::{Act, seconds};
+use super::flags::{ActorFlags, seconds};
 use super::output;
 use super::output::text;
 
@@ -21,7 +21,7 @@ pub struct Link {
     #[arg(long)]
     reason: Option<String>,
     #[command(flatten)]
-    act: Act,
+    act: ActorFlags,
 }
 
 impl Link {

@@ -43,7 +43,7 @@ pub struct Expiry {
 }
 
 #[derive(Args)]
-pub struct Ask {
+pub struct CheckFlags {
     /// Values for the parameters of conditions
     #[arg(long, value_name = "JSON", value_parser = context)]
     context: Option<Context>,
@@ -58,7 +58,7 @@ pub struct Ask {
 }
 
 #[derive(Args)]
-pub struct Act {
+pub struct ActorFlags {
     /// The subject on whose behalf you act
     #[arg(long, value_name = "SUBJECT")]
     actor: Option<String>,
@@ -75,9 +75,9 @@ pub struct Act {
 #[derive(Args)]
 pub struct Change {
     #[command(flatten)]
-    why: Why,
+    why: ReasonFlags,
     #[command(flatten)]
-    act: Act,
+    act: ActorFlags,
 }
 
 #[derive(Args)]
@@ -88,7 +88,7 @@ pub struct Retry {
 }
 
 #[derive(Args)]
-pub struct Why {
+pub struct ReasonFlags {
     /// Why, for the audit log
     #[arg(long)]
     reason: Option<String>,
@@ -126,7 +126,7 @@ impl Expiry {
     }
 }
 
-impl Ask {
+impl CheckFlags {
     pub async fn send(
         &self,
         rpc: &str,
@@ -145,7 +145,7 @@ impl Ask {
     }
 }
 
-impl Act {
+impl ActorFlags {
     pub async fn send(&self, rpc: &str, fields: Value, enough: usize) -> anyhow::Result<Value> {
         if self.actor.is_some() == self.as_operator {
             bail!("pass either --actor SUBJECT, to act on someone's behalf, or --as-operator");
@@ -170,7 +170,7 @@ impl Change {
     }
 }
 
-impl Why {
+impl ReasonFlags {
     pub fn fields(&self) -> Value {
         json!({"reason": self.reason, "dry_run": self.dry_run})
     }

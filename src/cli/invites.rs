@@ -7,7 +7,7 @@ use rolegate_core::model::parse_duration;
 use serde_json::json;
 
 use super::connection::Connection;
-use super::flags::{Act, Change, Expiry, Retry, Why, merged, seconds};
+use super::flags::{ActorFlags, Change, Expiry, ReasonFlags, Retry, merged, seconds};
 use super::output;
 use super::output::text;
 
@@ -73,7 +73,7 @@ pub enum Command {
         #[arg(long)]
         email: String,
         #[command(flatten)]
-        why: Why,
+        why: ReasonFlags,
         #[command(flatten)]
         connection: Connection,
     },
@@ -86,7 +86,7 @@ pub enum Command {
         #[arg(long)]
         email: Option<String>,
         #[command(flatten)]
-        act: Act,
+        act: ActorFlags,
     },
 }
 

@@ -4,7 +4,7 @@ use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
 use super::connection::Connection;
-use super::flags::{Act, Change, Pair, Why, merged};
+use super::flags::{ActorFlags, Change, Pair, ReasonFlags, merged};
 use super::output::{self, text};
 
 #[derive(Subcommand)]
@@ -46,7 +46,7 @@ pub enum Command {
         #[arg(long)]
         email: Option<String>,
         #[command(flatten)]
-        why: Why,
+        why: ReasonFlags,
         #[command(flatten)]
         connection: Connection,
     },
@@ -63,7 +63,7 @@ pub enum Command {
         #[arg(long, value_name = "RESOURCE")]
         within: Option<String>,
         #[command(flatten)]
-        act: Act,
+        act: ActorFlags,
     },
     /// List the resources that lie directly in a resource
     Children {
@@ -73,14 +73,14 @@ pub enum Command {
         #[arg(long, value_name = "TYPE")]
         resource_type: Option<String>,
         #[command(flatten)]
-        act: Act,
+        act: ActorFlags,
     },
     /// List the roles of a resource, and which of them the actor could give
     Roles {
         /// The resource, such as tenant:acme
         scope: String,
         #[command(flatten)]
-        act: Act,
+        act: ActorFlags,
     },
 }
 
@@ -117,7 +117,7 @@ pub struct Members {
     #[arg(long)]
     with_actions: bool,
     #[command(flatten)]
-    act: Act,
+    act: ActorFlags,
 }
 
 impl Suspension {
@@ -150,7 +150,7 @@ impl Members {
     }
 }
 
-async fn list(act: &Act, rpc: &str, request: Value, field: &str, columns: &[&str]) -> anyhow::Result<()> {
+async fn list(act: &ActorFlags, rpc: &str, request: Value, field: &str, columns: &[&str]) -> anyhow::Result<()> {
     act.connection.print(&act.send(rpc, request, usize::MAX).await?, |reply| output::fields(&reply[field], columns))
 }
 

@@ -13,9 +13,9 @@ use rolegate_core::model::{Error, Reason, Result, SessionToken};
 use rolegate_service::service::{Service, Visitor};
 use subtle::ConstantTimeEq;
 
-use super::ask::Fields;
 use super::kit::form::{PROOF, proof};
 use super::kit::layout::notice;
+use super::request::Fields;
 use super::settings::Console;
 
 const COOKIE: &str = "rolegate_session";

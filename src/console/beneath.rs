@@ -4,14 +4,14 @@ use axum::response::Response;
 use maud::{Markup, html};
 use rolegate_core::model::Result;
 
-use super::ask::Fields;
 use super::kit::form::Form;
 use super::kit::{PAGE, parts, words};
+use super::request::Fields;
 use super::screen::Screen;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
     let title = if screen.is_offered() {
-        words::title(&words::plural(screen.ask.query.get("type")))
+        words::title(&words::plural(screen.request.query.get("type")))
     } else {
         "Resources".to_owned()
     };
@@ -19,16 +19,16 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 }
 
 async fn list(screen: &Screen, title: &str) -> Result<Markup> {
-    let (ask, visit, ty) = (&screen.ask, &screen.visit, screen.ask.query.get("type"));
-    let (search, filters) = (ask.query.get("search"), ask.filters());
-    let page = visit.beneath(ty, search, ask.pager(PAGE)?).await?;
+    let (request, visit, ty) = (&screen.request, &screen.visit, screen.request.query.get("type"));
+    let (search, filters) = (request.query.get("search"), request.filters());
+    let page = visit.beneath(ty, search, request.pager(PAGE)?).await?;
     let is_all = visit.outline.descents.iter().any(|it| it.ty == ty && it.is_listable);
     let about = if is_all { "Open one to see its members." } else { "Those on which you have a role." };
     Ok(html! {
         (parts::section(title, about, html! {}))
         .card {
-            @if !page.next.is_empty() || !search.is_empty() || ask.page_number() > 1 {
-                form .filters role="search" action=(ask.link("resources", &Fields::default())) {
+            @if !page.next.is_empty() || !search.is_empty() || request.page_number() > 1 {
+                form .filters role="search" action=(request.link("resources", &Fields::default())) {
                     input type="hidden" name="at" value=(visit.resource);
                     input type="hidden" name="type" value=(ty);
                     (Form { sent: Some(&filters), refusal: None }.filter("search", "Search", "Name or id"))
@@ -48,7 +48,7 @@ async fn list(screen: &Screen, title: &str) -> Result<Markup> {
                     (parts::place(&entry.resource, &entry.name, entry.is_open.then(|| screen.link_to("", &entry.resource, &[])), &roles))
                 }
             }
-            (parts::pages(ask, &filters, "", &page.next))
+            (parts::pages(request, &filters, "", &page.next))
         }
     })
 }

@@ -145,12 +145,12 @@ const GRANT: [&str; 17] = [
 fn review_row(
     ReviewLine { listed, is_suspended, is_dormant, resource_name, via_name, granter_name, shows_terms }: ReviewLine,
 ) -> [String; 17] {
-    let Listed { member, via, caption, .. } = listed;
+    let Listed { member, via, stored_label, .. } = listed;
     let (grant, terms) = (member.relationship.grant, member.relationship.terms);
     let text = |value: Option<String>| value.unwrap_or_default();
     [
-        caption.name,
-        caption.email,
+        stored_label.name,
+        stored_label.email,
         grant.subject.to_string(),
         grant.relation.into(),
         resource_name,

@@ -12,14 +12,14 @@ use rolegate_service::service::{Invitation, MemberQuery, Pager};
 use rolegate_service::wire::convert;
 use uuid::Uuid;
 
-use super::ask::Fields;
 use super::kit::form::{Dialog, SPANS, options};
 use super::kit::parts::Item;
 use super::kit::{PAGE, parts, words};
+use super::request::Fields;
 use super::screen::{Screen, Step};
 
 pub async fn page(screen: &Screen) -> Result<Response> {
-    let step = match screen.ask.query.get("do") {
+    let step = match screen.request.query.get("do") {
         "invite" => create(screen, true).await.map(Some),
         "link" => create(screen, false).await.map(Some),
         "resend" => resend(screen).await.map(Some),
@@ -30,12 +30,12 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 }
 
 async fn list(screen: &Screen) -> Result<Markup> {
-    let (ask, visit) = (&screen.ask, &screen.visit);
-    let (page, offers) = (visit.invitations(ask.pager(PAGE)?).await?, visit.offers(true).await?);
+    let (request, visit) = (&screen.request, &screen.visit);
+    let (page, offers) = (visit.invitations(request.pager(PAGE)?).await?, visit.offers(true).await?);
     let buttons = html! {
         @if !offers.is_empty() {
-            a .button href=(ask.here(&[("do", "link")])) { "Create a link" }
-            a .button .primary href=(ask.here(&[("do", "invite")])) { "Invite by address" }
+            a .button href=(request.here(&[("do", "link")])) { "Create a link" }
+            a .button .primary href=(request.here(&[("do", "invite")])) { "Invite by address" }
         }
     };
     Ok(html! {
@@ -49,7 +49,7 @@ async fn list(screen: &Screen) -> Result<Markup> {
                     tbody { @for it in &page.lines { (line(screen, it, offers.contains(&it.invite.role))) } }
                 }
             }
-            (parts::pages(ask, &ask.filters(), "", &page.next))
+            (parts::pages(request, &request.filters(), "", &page.next))
         }
     })
 }
@@ -71,7 +71,7 @@ fn line(screen: &Screen, Invitation { invite, obstacle, inviter_name, .. }: &Inv
     };
     let item = |action: &str, label: &'static str| Item {
         label,
-        link: screen.ask.here(&[("do", action), ("id", &invite.id.to_string())]),
+        link: screen.request.here(&[("do", action), ("id", &invite.id.to_string())]),
         is_destructive: action == "revoke",
     };
     let renew = item("resend", if invite.email.is_some() { "Resend" } else { "Replace the link" });
@@ -164,13 +164,15 @@ async fn is_member(screen: &Screen, email: &str) -> bool {
         MemberQuery { search: Search::parse(email).ok().flatten(), inherited: false, ..screen.visit.everyone() };
     let found = screen.visit.members(query, Pager::first(PAGE)).await;
     found.is_ok_and(|(page, _)| {
-        page.lines.iter().any(|row| Invite::fold_email(&row.line.listed.caption.email) == Invite::fold_email(email))
+        page.lines
+            .iter()
+            .any(|row| Invite::fold_email(&row.line.listed.stored_label.email) == Invite::fold_email(email))
     })
 }
 
 async fn hand_out(screen: &Screen, receipt: &Receipt, token: &InviteToken) -> Result<Step> {
     let invite = receipt.step().invite.ok_or_else(|| Error::internal("no invitation was made"))?;
-    let link = screen.ask.console.invite_url.as_ref().map(|url| url.with(&token.reveal()));
+    let link = screen.request.console.invite_url.as_ref().map(|url| url.with(&token.reveal()));
     let (what, secret) = link.map_or_else(|| ("code", token.reveal()), |link| ("link", link));
     let escape = |text: &str| utf8_percent_encode(text, NON_ALPHANUMERIC).to_string();
     let mail = |to: &str| {
@@ -201,7 +203,7 @@ async fn hand_out(screen: &Screen, receipt: &Receipt, token: &InviteToken) -> Re
 }
 
 async fn find(screen: &Screen) -> Result<Invite> {
-    screen.visit.invitation(screen.ask.query.get("id").parse().unwrap_or_default()).await
+    screen.visit.invitation(screen.request.query.get("id").parse().unwrap_or_default()).await
 }
 
 fn card(screen: &Screen, invite: &Invite) -> Markup {

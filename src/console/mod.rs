@@ -3,7 +3,6 @@
 //! It holds no rule. What a page shows and what a form does both come from a [`rolegate_service::service::visit::Visit`], on every
 //! request. `maud` escapes all that it is given, and nothing here asks it not to.
 
-mod ask;
 mod audit;
 mod authentication;
 mod beneath;
@@ -12,6 +11,7 @@ mod invitations;
 mod kit;
 mod members;
 mod operator;
+mod request;
 mod roles;
 mod routes;
 mod screen;

@@ -7,13 +7,13 @@ use maud::{Markup, html};
 use rolegate_core::analysis::matrix::{Has, Table};
 use rolegate_core::model::{Error, Object, Result};
 
-use super::ask::{Ask, Fields};
 use super::kit::form::Form;
 use super::kit::{PAGE, layout, parts, words};
+use super::request::{BrowserRequest, Fields};
 
-fn page(ask: &Ask, title: &str, tags: Markup, content: Markup) -> Result<Response> {
+fn page(request: &BrowserRequest, title: &str, tags: Markup, content: Markup) -> Result<Response> {
     Ok(layout::page(
-        ask,
+        request,
         StatusCode::OK,
         &format!("{title} · Rolegate"),
         html! { .title { h1 { (title) } (tags) } },
@@ -21,21 +21,21 @@ fn page(ask: &Ask, title: &str, tags: Markup, content: Markup) -> Result<Respons
     ))
 }
 
-pub async fn tenants(ask: &Ask) -> Result<Response> {
-    let (overview, search) = (ask.service.overview(&ask.visitor)?, ask.query.get("search").trim());
+pub async fn tenants(request: &BrowserRequest) -> Result<Response> {
+    let (overview, search) = (request.service.overview(&request.visitor)?, request.query.get("search").trim());
     let types = overview.top_types()?;
-    let ty = types.iter().find(|ty| *ty == ask.query.get("type")).or(types.first()).cloned().unwrap_or_default();
+    let ty = types.iter().find(|ty| *ty == request.query.get("type")).or(types.first()).cloned().unwrap_or_default();
     let (found, next) =
-        if ty.is_empty() { Default::default() } else { overview.search(&ty, search, ask.pager(PAGE)?).await? };
-    let (filters, open) = (ask.filters().with(&[("type", &ty)]), |it: &Object| {
-        ask.link("", &Fields::default().with(&[("at", &it.to_string())]))
+        if ty.is_empty() { Default::default() } else { overview.search(&ty, search, request.pager(PAGE)?).await? };
+    let (filters, open) = (request.filters().with(&[("type", &ty)]), |it: &Object| {
+        request.link("", &Fields::default().with(&[("at", &it.to_string())]))
     });
     let form = Form { sent: Some(&filters), refusal: None };
     // Any resource can be opened by its id, even one that has no member yet.
     let typed = Object::parse(search).ok().filter(|typed| found.iter().all(|it| it.resource != *typed));
     let content = html! {
         .card {
-            form .filters role="search" action=(ask.link(&ask.page, &Fields::default())) {
+            form .filters role="search" action=(request.link(&request.page, &Fields::default())) {
                 (form.filter("search", "Search", "A name, or the id of any resource"))
                 @if types.len() > 1 { (form.select("type", "Type", &types.iter().map(|ty| (ty.clone(), words::title(ty))).collect(), "")) }
                 button { "Search" }
@@ -49,10 +49,10 @@ pub async fn tenants(ask: &Ask) -> Result<Response> {
                 @else if search.is_empty() { (parts::empty("None yet", "To try the console, run: rolegate demo")) }
                 @else { (parts::empty("None matches", "Try a part of its name, or of its id.")) }
             }
-            (parts::pages(ask, &filters, "", &next))
+            (parts::pages(request, &filters, "", &next))
         }
     };
-    page(ask, "Tenants", html! {}, content)
+    page(request, "Tenants", html! {}, content)
 }
 
 fn matrix(table: &Table) -> Markup {
@@ -79,8 +79,8 @@ fn matrix(table: &Table) -> Markup {
     }
 }
 
-pub async fn policy(ask: &Ask) -> Result<Response> {
-    let (overview, version) = (ask.service.overview(&ask.visitor)?, ask.query.get("version"));
+pub async fn policy(request: &BrowserRequest) -> Result<Response> {
+    let (overview, version) = (request.service.overview(&request.visitor)?, request.query.get("version"));
     let version = (!version.is_empty())
         .then(|| version.parse().map_err(|_| Error::invalid("the version is not a number")))
         .transpose()?;
@@ -97,7 +97,7 @@ pub async fn policy(ask: &Ask) -> Result<Response> {
         .card { table .rows {
             thead { tr { th { "Version" } th { "Name" } th { "Applied" } th { "Reason" } } }
             tbody { @for it in &stored.versions { tr {
-                td { a .name href=(ask.here(&[("version", &it.version.to_string())])) aria-current=[(it.version == stored.version).then_some("true")] { "Version " (it.version) } }
+                td { a .name href=(request.here(&[("version", &it.version.to_string())])) aria-current=[(it.version == stored.version).then_some("true")] { "Version " (it.version) } }
                 td { bdi { (it.name) } }
                 td .muted { (words::moment(it.applied_at)) " by " bdi { (it.caller) } }
                 td .muted { bdi { (it.reason) } }
@@ -108,11 +108,11 @@ pub async fn policy(ask: &Ask) -> Result<Response> {
         (parts::section("Source", "As it was written.", html! {}))
         @for (name, text) in files { pre .card .scroll tabindex="0" role="region" aria-label={ "The text of " (name) } { (text) } }
     };
-    page(ask, "Policy", tags, content)
+    page(request, "Policy", tags, content)
 }
 
-pub fn replica(ask: &Ask) -> Result<Response> {
-    let state = ask.service.overview(&ask.visitor)?.state()?;
+pub fn replica(request: &BrowserRequest) -> Result<Response> {
+    let state = request.service.overview(&request.visitor)?.state()?;
     let size = |bytes: u64| ByteSize(bytes).display().si().to_string();
     let mut facts = vec![
         ("Revision", words::number(state.revision), "The last write that it reflects".to_owned()),
@@ -153,5 +153,5 @@ pub fn replica(ask: &Ask) -> Result<Response> {
         p .muted { "This is the replica that answered. Behind a load balancer, the next page may come from another." }
         dl .facts { @for (name, value, detail) in facts { .card { dt { (name) } dd .figure { (value) } dd .detail { bdi { (detail) } } } } }
     };
-    page(ask, "Replica", tags, content)
+    page(request, "Replica", tags, content)
 }

@@ -12,10 +12,10 @@ use rolegate_api::paths;
 use rolegate_core::model::{Error, Object, Reason, Result, limits};
 use tonic::body::Body;
 
-use super::ask::{Ask, Fields};
 use super::authentication::{Authentication, is_genuine};
 use super::kit::layout::notice;
 use super::kit::{assets, layout, words};
+use super::request::{BrowserRequest, Fields};
 use super::screen::Screen;
 use super::settings::Console;
 use super::{audit, beneath, downloads, invitations, members, operator, roles, why};
@@ -110,31 +110,38 @@ async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Resp
         return authentication.sign_out().await;
     }
     let page = path.trim_start_matches('/').to_owned();
-    let ask = Arc::new(Ask { console: console.clone(), service: service.clone(), visitor, page, query, form });
-    Ok(match Box::pin(show(ask.clone())).await {
+    let request =
+        Arc::new(BrowserRequest { console: console.clone(), service: service.clone(), visitor, page, query, form });
+    Ok(match Box::pin(show(request.clone())).await {
         Ok(response) => response,
         // What they have just done may have taken this page from them.
-        Err(error) if error.reason() == Reason::ResourceNotFound && ask.query.has("done") && ask.query.has("at") => {
-            Redirect::to(&ask.link("", &Fields::default().with(&[("done", ask.query.get("done"))]))).into_response()
+        Err(error)
+            if error.reason() == Reason::ResourceNotFound && request.query.has("done") && request.query.has("at") =>
+        {
+            Redirect::to(&request.link("", &Fields::default().with(&[("done", request.query.get("done"))])))
+                .into_response()
         }
-        Err(error) => layout::failure(&ask, &error),
+        Err(error) => layout::failure(&request, &error),
     })
 }
 
-async fn show(ask: Arc<Ask>) -> Result<Response> {
+async fn show(request: Arc<BrowserRequest>) -> Result<Response> {
     let nowhere = || Error::new(Reason::ResourceNotFound, "there is no such page");
-    match ask.page.as_str() {
-        "" if ask.visitor.has_whole_store() && !ask.query.has("at") => return operator::tenants(&ask).await,
-        "tenants" => return operator::tenants(&ask).await,
-        "policy" => return operator::policy(&ask).await,
-        "replica" => return operator::replica(&ask),
+    match request.page.as_str() {
+        "" if request.visitor.has_whole_store() && !request.query.has("at") => {
+            return operator::tenants(&request).await;
+        }
+        "tenants" => return operator::tenants(&request).await,
+        "policy" => return operator::policy(&request).await,
+        "replica" => return operator::replica(&request),
         _ => {}
     }
-    let at = ask.query.has("at").then(|| Object::parse(ask.query.get("at")).map_err(|_| nowhere())).transpose()?;
-    let screen = Screen { visit: ask.service.visit(ask.visitor.clone(), at).await?, ask };
-    match screen.ask.page.as_str() {
+    let at =
+        request.query.has("at").then(|| Object::parse(request.query.get("at")).map_err(|_| nowhere())).transpose()?;
+    let screen = Screen { visit: request.service.visit(request.visitor.clone(), at).await?, request };
+    match screen.request.page.as_str() {
         "" => Ok(screen.start()),
-        _ if screen.ask.query.has("done") && !screen.is_offered() => Ok(screen.start()),
+        _ if screen.request.query.has("done") && !screen.is_offered() => Ok(screen.start()),
         "members" => members::page(&screen).await,
         "invitations" => invitations::page(&screen).await,
         "roles" => roles::page(&screen).await,

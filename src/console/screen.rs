@@ -14,12 +14,12 @@ use rolegate_service::service::visit::{Candidate, Pool, Visit};
 use rolegate_service::wire::convert;
 use smol_str::SmolStr;
 
-use super::ask::{Ask, Fields};
 use super::kit::form::{Dialog, Form, Refusal};
 use super::kit::{layout, parts, words};
+use super::request::{BrowserRequest, Fields};
 
 pub struct Screen {
-    pub ask: Arc<Ask>,
+    pub request: Arc<BrowserRequest>,
     pub visit: Visit,
 }
 
@@ -40,7 +40,7 @@ struct Tab {
 impl Screen {
     /// The link to `page` about `resource`.
     pub fn link_to(&self, page: &str, resource: &Object, pairs: &[(&str, &str)]) -> String {
-        self.ask.link(page, &Fields::default().with(&[("at", &resource.to_string())]).with(pairs))
+        self.request.link(page, &Fields::default().with(&[("at", &resource.to_string())]).with(pairs))
     }
 
     pub fn link(&self, page: &str, pairs: &[(&str, &str)]) -> String {
@@ -72,7 +72,7 @@ impl Screen {
     }
 
     fn is_at(&self, tab: &Tab) -> bool {
-        tab.page == self.ask.page && (tab.ty.is_empty() || tab.ty == self.ask.query.get("type"))
+        tab.page == self.request.page && (tab.ty.is_empty() || tab.ty == self.request.query.get("type"))
     }
 
     /// Whether the page that was asked for is among the tabs.
@@ -83,21 +83,23 @@ impl Screen {
     /// Goes to the first tab, if there is any.
     pub fn start(&self) -> Response {
         match self.tabs().first() {
-            Some(tab) => Redirect::to(&self.link(tab.page, &[("type", &tab.ty), ("done", self.ask.query.get("done"))]))
-                .into_response(),
+            Some(tab) => {
+                Redirect::to(&self.link(tab.page, &[("type", &tab.ty), ("done", self.request.query.get("done"))]))
+                    .into_response()
+            }
             None => {
                 let nothing = html! { .card { (parts::empty("You have no access here", "If you should have, ask an administrator.")) } };
-                layout::page(&self.ask, StatusCode::OK, "No access", html! { h1 .unseen { "No access" } }, nothing)
+                layout::page(&self.request, StatusCode::OK, "No access", html! { h1 .unseen { "No access" } }, nothing)
             }
         }
     }
 
     fn heading(&self) -> Markup {
-        let (visit, is_operator) = (&self.visit, self.ask.visitor.has_whole_store());
+        let (visit, is_operator) = (&self.visit, self.request.visitor.has_whole_store());
         html! {
             @if is_operator || !visit.outline.trail.is_empty() {
                 nav .trail aria-label="Breadcrumb" { ol {
-                    @if is_operator { li { a href=(self.ask.link("tenants", &Fields::default())) { "Tenants" } } }
+                    @if is_operator { li { a href=(self.request.link("tenants", &Fields::default())) { "Tenants" } } }
                     @for place in &visit.outline.trail {
                         li { a href=(self.link_to("", place, &[])) { bdi { (words::name(&visit.names, place)) } } }
                     }
@@ -125,10 +127,12 @@ impl Screen {
         list: impl Future<Output = Result<Markup>>,
     ) -> Result<Response> {
         let (dialog, failure) = match step {
-            Ok(Some(Step::Done(news))) => return Ok(Redirect::to(&self.ask.here(&[("done", news)])).into_response()),
+            Ok(Some(Step::Done(news))) => {
+                return Ok(Redirect::to(&self.request.here(&[("done", news)])).into_response());
+            }
             Ok(Some(Step::Show(dialog))) => (Some(dialog), None),
             // The Back button leads to the dialog of what has just gone.
-            Err(error) if error.reason() == Reason::ResourceNotFound && self.ask.form.is_none() => (None, None),
+            Err(error) if error.reason() == Reason::ResourceNotFound && self.request.form.is_none() => (None, None),
             step => (None, step.err()),
         };
         // A dialog may have a token that is shown only once, so it is shown even if its list cannot be.
@@ -138,15 +142,15 @@ impl Screen {
         };
         let failure = failure.map(|error| Refusal::new(error, &self.visit.names));
         let refusal =
-            dialog.as_ref().map_or(failure.as_ref(), |it| it.refusal.as_ref().filter(|_| self.ask.form.is_some()));
+            dialog.as_ref().map_or(failure.as_ref(), |it| it.refusal.as_ref().filter(|_| self.request.form.is_some()));
         let status = refusal.map_or(StatusCode::OK, |it| status_of(&it.error));
         let body = html! {
             @if let Some(failure) = failure.as_ref().filter(|_| dialog.is_none()) { (failure) }
             (list)
-            @if let Some(dialog) = &dialog { (dialog.render(&self.ask)) }
+            @if let Some(dialog) = &dialog { (dialog.render(&self.request)) }
         };
         let title = dialog.as_ref().map_or(title, |dialog| &dialog.title);
-        Ok(layout::page(&self.ask, status, &format!("{title} · {}", self.name()), self.heading(), body))
+        Ok(layout::page(&self.request, status, &format!("{title} · {}", self.name()), self.heading(), body))
     }
 
     /// `error` in plain words. It may speak of `people`, and of the resources that stand in the way.
@@ -164,7 +168,9 @@ impl Screen {
         people: &[&Candidate],
         commands: impl FnOnce(&Fields) -> Result<Vec<Command>>,
     ) -> Result<Receipt, Form<'_>> {
-        let Some(form) = self.ask.form.as_ref().filter(|form| !form.has("find")) else { return Err(self.form(None)) };
+        let Some(form) = self.request.form.as_ref().filter(|form| !form.has("find")) else {
+            return Err(self.form(None));
+        };
         let read =
             commands(form).and_then(|commands| Ok((commands, convert::text(form.get("reason").trim(), "reason")?)));
         let outcome = match read {
@@ -178,7 +184,7 @@ impl Screen {
     }
 
     pub fn form(&self, refusal: Option<Refusal>) -> Form<'_> {
-        Form { sent: self.ask.form.as_ref(), refusal }
+        Form { sent: self.request.form.as_ref(), refusal }
     }
 
     /// Those who match the search in `sent`, and always the one who is `chosen`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rolegate_core::model::{
     Change, Condition, Context, Error, Grant, InField, Origin, Relationship, Restriction, Result, RowDetails, Subject,
-    Terms, TransferRow, Unstated, quoted,
+    Terms, TransferRow, UnstatedTerms, quoted,
 };
 use rolegate_service::wire::convert;
 
@@ -65,8 +65,8 @@ impl Fields {
         Ok(Some(Arc::new(Condition { name: convert::name(name, "name")?, context })))
     }
 
-    fn unstated(&self) -> Unstated {
-        Unstated {
+    fn unstated(&self) -> UnstatedTerms {
+        UnstatedTerms {
             expiry: self.expires_at.is_none(),
             condition: self.condition.is_none(),
             context: self.context.is_none() && self.condition.as_ref().is_some_and(|name| !name.is_empty()),

@@ -10,7 +10,7 @@ use rolegate_core::policy::{Policy, builtin};
 use rolegate_service::replica::budget::TenantCache;
 use rolegate_service::replica::upstream::Upstream;
 use rolegate_service::replica::{Denials, Follower, PostgresStorage, Replica, maintain};
-use rolegate_service::service::{Decider, Misses, Service};
+use rolegate_service::service::{Decider, MissHandling, Service};
 use rolegate_store::embedded::Embedded;
 use rolegate_store::{Database, Store};
 use secrecy::ExposeSecret;
@@ -67,10 +67,12 @@ impl Backend {
     }
 
     /// Under a memory budget.
-    pub fn misses(&self) -> Option<Misses> {
+    pub fn misses(&self) -> Option<MissHandling> {
         match self {
-            Self::Postgres { storage, .. } => Some(Misses { tenant_cache: storage.tenant_cache.clone()?, relay: None }),
-            Self::Upstream(upstream, tenant_cache) => Some(Misses {
+            Self::Postgres { storage, .. } => {
+                Some(MissHandling { tenant_cache: storage.tenant_cache.clone()?, relay: None })
+            }
+            Self::Upstream(upstream, tenant_cache) => Some(MissHandling {
                 tenant_cache: tenant_cache.clone()?,
                 relay: Some(Box::new(UpstreamRelay(upstream.clone()))),
             }),

@@ -108,9 +108,9 @@ impl Failures {
             return true;
         }
         failures.push(token);
-        let outlook =
+        let guard_shortcuts =
             if failures.len() == LIMIT { "; more in this minute are slowed down, and not logged" } else { "" };
-        tracing::warn!(address = describe(address), "a call had a token that is not valid{outlook}");
+        tracing::warn!(address = describe(address), "a call had a token that is not valid{guard_shortcuts}");
         false
     }
 }

@@ -52,13 +52,13 @@ pub fn caller_of<T>(request: tonic::Request<T>) -> Result<(Caller, T)> {
 
 /// What a follower showed, so that a call that lasts can be checked again.
 #[derive(Clone)]
-pub struct Pass {
+pub struct FollowerCredentials {
     gate: Arc<Gate>,
     token: Option<http::HeaderValue>,
     peer: Peer,
 }
 
-impl Pass {
+impl FollowerCredentials {
     pub fn check(&self) -> Result<()> {
         let (credentials, token) = (self.gate.credentials.load(), self.token.as_ref().map(http::HeaderValue::as_bytes));
         credentials.identify(token, self.peer.spiffe_id.as_deref())?.require(Level::Follow, "this call")
@@ -70,20 +70,20 @@ impl Pass {
 }
 
 /// A place among the calls in flight, given up when dropped. A call that is still in it then had no reply.
-struct Seat {
+struct InFlight {
     gate: Arc<Gate>,
     call: Option<Call>,
     is_page: bool,
 }
 
-impl Seat {
+impl InFlight {
     #[inline]
     fn leave(mut self, response: &Response<Body>) {
         self.call.take().into_iter().for_each(|call| self.gate.metrics.end(call, response));
     }
 }
 
-impl Drop for Seat {
+impl Drop for InFlight {
     fn drop(&mut self) {
         self.gate.in_flight[usize::from(self.is_page)].fetch_sub(1, Relaxed);
         self.call.take().into_iter().for_each(|call| self.gate.metrics.abandon(call));
@@ -137,7 +137,7 @@ impl Gate {
 
     /// Only a page of the console needs no `level`.
     #[inline]
-    fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Option<Level>) -> Result<Seat> {
+    fn admit<B>(self: &Arc<Self>, request: &mut Request<B>, level: Option<Level>) -> Result<InFlight> {
         let is_page = level.is_none();
         let level = match self.upstream_authenticates.as_ref().filter(|_| needs_store(request.uri().path())) {
             None => level,
@@ -151,7 +151,7 @@ impl Gate {
         if level == Some(Level::Follow) {
             let token = request.headers().get(http::header::AUTHORIZATION).cloned();
             let peer = request.extensions().get::<Peer>().cloned().unwrap_or_default();
-            request.extensions_mut().insert(Pass { gate: self.clone(), token, peer });
+            request.extensions_mut().insert(FollowerCredentials { gate: self.clone(), token, peer });
         }
         if let Some(level) = level {
             let credentials = self.credentials.load();
@@ -161,9 +161,9 @@ impl Gate {
             caller.require(level, "this call")?;
             request.extensions_mut().insert(caller.clone());
         }
-        let (before, seat) = (
+        let (before, in_flight) = (
             self.in_flight[usize::from(is_page)].fetch_add(1, Relaxed),
-            Seat { gate: self.clone(), call: None, is_page },
+            InFlight { gate: self.clone(), call: None, is_page },
         );
         // Envoy may be set to take a gRPC error for an allow, so its calls, which are all short, are not shed.
         if before >= self.max_in_flight && request.uri().path() != paths::ENVOY {
@@ -172,7 +172,7 @@ impl Gate {
                 format!("{} calls are in flight already; try again later", self.max_in_flight),
             ));
         }
-        Ok(seat)
+        Ok(in_flight)
     }
 }
 
@@ -243,8 +243,8 @@ where
             (_, level) => (request.uri().path(), level),
         };
         let call = self.gate.metrics.begin(path, request.headers());
-        let mut seat = match self.gate.admit(&mut request, level) {
-            Ok(seat) => seat,
+        let mut in_flight = match self.gate.admit(&mut request, level) {
+            Ok(in_flight) => in_flight,
             Err(error) => {
                 let is_held_back = self.gate.count_failure(&request, &error);
                 let response = protocol.refusal(error, request.headers());
@@ -257,11 +257,11 @@ where
                 });
             }
         };
-        seat.call = Some(call);
+        in_flight.call = Some(call);
         let strays = gaps::strays();
         let finish = move |response: Response<Body>| {
             let response = protocol.finish(response, strays);
-            seat.leave(&response);
+            in_flight.leave(&response);
             response
         };
         self.inner.call(request).map(|outcome| outcome.map(finish)).boxed()

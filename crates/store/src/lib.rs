@@ -33,7 +33,7 @@ use sqlx::{Executor, PgConnection, Postgres};
 use self::connect::Connector;
 pub use self::connect::Database;
 pub use self::error::{StoreError, StoreResult};
-pub use crate::commit::large::{Bulk, LargePart};
+pub use crate::commit::large::{BulkStatement, LargePart};
 pub use crate::commit::locks::{Busy, Hold};
 pub use crate::commit::record::Record;
 pub use crate::commit::small::{Batch, Encoded};

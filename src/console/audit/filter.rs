@@ -53,12 +53,12 @@ async fn former(screen: &Screen, search: &Search) -> Result<Vec<Candidate>> {
     }
     let is_person = |it: &Object| screen.visit.policy.holds_roles(&it.ty);
     let found = names.iter().filter(|(it, label)| is_person(it) && search.finds(it, label));
-    Ok(found.map(|(it, label)| Candidate { subject: it.clone().into(), caption: label.clone() }).collect())
+    Ok(found.map(|(it, label)| Candidate { subject: it.clone().into(), stored_label: label.clone() }).collect())
 }
 
 /// An id stands for itself. Anything else must find one member, present or former.
 async fn person(screen: &Screen, name: &str) -> Result<Option<String>> {
-    let text = check_line(screen.ask.query.get(name)).field(name)?;
+    let text = check_line(screen.request.query.get(name)).field(name)?;
     if text.is_empty() || Subject::parse(text).is_ok_and(|it| screen.visit.policy.find_type(&it.object.ty).is_some()) {
         return Ok(Some(text.to_owned()).filter(|text| !text.is_empty()));
     }
@@ -68,8 +68,8 @@ async fn person(screen: &Screen, name: &str) -> Result<Option<String>> {
         found = former(screen, &search).await?;
     }
     let is_exact = |name: &String| search.is_all_of(name);
-    if found.iter().any(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email)) {
-        found.retain(|it| is_exact(&it.caption.name) || is_exact(&it.caption.email));
+    if found.iter().any(|it| is_exact(&it.stored_label.name) || is_exact(&it.stored_label.email)) {
+        found.retain(|it| is_exact(&it.stored_label.name) || is_exact(&it.stored_label.email));
     }
     let problem = match &found[..] {
         [one] => return Ok(Some(one.subject.to_string())),
@@ -80,7 +80,7 @@ async fn person(screen: &Screen, name: &str) -> Result<Option<String>> {
 }
 
 pub async fn read(screen: &Screen) -> Result<AuditFilter> {
-    let query = &screen.ask.query;
+    let query = &screen.request.query;
     let known = |name: &str, all: &[(&str, &str)]| match query.get(name) {
         "" => Ok(None),
         value if all.iter().any(|(known, _)| *known == value) => Ok(Some(value.to_owned())),

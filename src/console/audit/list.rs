@@ -7,9 +7,9 @@ use rolegate_core::model::{AuditEvent, Change, Code, Outcome, Result};
 use super::filter;
 use super::filter::{ACTIONS, OUTCOMES};
 use super::sentences::{Piece, SentenceWriter};
-use crate::console::ask::Fields;
 use crate::console::kit::form::{Form, Refusal, options};
 use crate::console::kit::{PAGE, parts, words};
+use crate::console::request::Fields;
 use crate::console::screen::Screen;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
@@ -17,18 +17,18 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 }
 
 async fn list(screen: &Screen) -> Result<Markup> {
-    let (ask, visit, filters) = (&screen.ask, &screen.visit, screen.ask.filters());
+    let (request, visit, filters) = (&screen.request, &screen.visit, screen.request.filters());
     let (found, refusal) = match filter::read(screen).await {
-        Ok(filter) => (Some(visit.audit(filter, ask.pager(PAGE)?).await?), None),
+        Ok(filter) => (Some(visit.audit(filter, request.pager(PAGE)?).await?), None),
         Err(error) if error.code() == Code::InvalidArgument => (None, Some(Refusal::new(error, &visit.names))),
         Err(error) => return Err(error),
     };
     let form = Form { sent: Some(&filters), refusal };
-    let download = html! { @if found.is_some() { a .button href=(ask.link("audit.csv", &filters)) download { "Download (CSV)" } } };
+    let download = html! { @if found.is_some() { a .button href=(request.link("audit.csv", &filters)) download { "Download (CSV)" } } };
     Ok(html! {
         (parts::section("Audit log", "Who did what, here and beneath, newest first.", download))
         .card {
-            form .filters role="search" action=(ask.link("audit", &Fields::default())) {
+            form .filters role="search" action=(request.link("audit", &Fields::default())) {
                 input type="hidden" name="at" value=(visit.resource);
                 (form.filter("by", "Done by", "Name or id"))
                 (form.filter("about", "About", "Name or id"))
@@ -43,7 +43,7 @@ async fn list(screen: &Screen) -> Result<Markup> {
                 @if page.lines.is_empty() { (parts::empty("No events", "Nothing on record matches these filters.")) }
                 @let writer = SentenceWriter { policy: &visit.policy, names };
                 ol .events { @for event in &page.lines { (line(screen, &writer, event)) } }
-                (parts::pages(ask, &filters, "", &page.next))
+                (parts::pages(request, &filters, "", &page.next))
             }
         }
     })

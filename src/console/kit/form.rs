@@ -10,7 +10,7 @@ use rolegate_service::service::Visitor;
 use rolegate_service::service::visit::{Candidate, Names, Pool};
 
 use super::words;
-use crate::console::ask::{Ask, Fields};
+use crate::console::request::{BrowserRequest, Fields};
 
 /// The field that shows that a form came from a page of this session.
 pub const PROOF: &str = "csrf";
@@ -93,18 +93,18 @@ pub struct Dialog {
 }
 
 impl Dialog {
-    pub fn render(&self, ask: &Ask) -> Markup {
+    pub fn render(&self, request: &BrowserRequest) -> Markup {
         html! {
-            dialog open aria-labelledby="dialog-title" data-back=(ask.here(&[])) data-once[self.button.is_none() && ask.form.is_some()] {
-                form method="post" action=(ask.link(&ask.page, &ask.query.without(&["done"]))) {
+            dialog open aria-labelledby="dialog-title" data-back=(request.here(&[])) data-once[self.button.is_none() && request.form.is_some()] {
+                form method="post" action=(request.link(&request.page, &request.query.without(&["done"]))) {
                     h2 #dialog-title { (self.title) }
                     .stack {
                         @if let Some(refusal) = &self.refusal { (refusal) }
                         (self.body)
                     }
-                    input type="hidden" name=(PROOF) value=(proof(&ask.visitor));
+                    input type="hidden" name=(PROOF) value=(proof(&request.visitor));
                     .buttons {
-                        a .button href=(ask.here(&[])) autofocus[self.is_destructive && self.refusal.is_none()] {
+                        a .button href=(request.here(&[])) autofocus[self.is_destructive && self.refusal.is_none()] {
                             (if self.button.is_some() { "Cancel" } else { "Close" })
                         }
                         @if let Some(label) = self.button { button .primary .danger[self.is_destructive] { (label) } }
@@ -207,11 +207,11 @@ impl Form<'_> {
     /// One of `pool`, with a search if that is too large to show.
     pub fn picker(&self, name: &str, label: &str, pool: &Pool, nobody: &str, is_searched: bool) -> Markup {
         let option = |it: &Candidate| {
-            let name = words::subject(Some(&it.caption), &it.subject);
+            let name = words::subject(Some(&it.stored_label), &it.subject);
             let detail = match &it.subject.set {
                 Some(_) => words::noun(&it.subject.object.ty),
-                None if it.caption.email.is_empty() => it.subject.to_string(),
-                None => it.caption.email.clone(),
+                None if it.stored_label.email.is_empty() => it.subject.to_string(),
+                None => it.stored_label.email.clone(),
             };
             (it.subject.to_string(), if detail == name { name } else { format!("{name} ({detail})") })
         };

@@ -8,7 +8,7 @@ use rolegate_core::model::Error;
 
 use super::form::{PROOF, proof};
 use super::{assets, parts, words};
-use crate::console::ask::{Ask, Fields};
+use crate::console::request::{BrowserRequest, Fields};
 use crate::console::settings::Console;
 
 fn document(console: &Console, status: StatusCode, title: &str, body: Markup) -> Response {
@@ -40,15 +40,18 @@ pub fn notice(console: &Console, status: StatusCode, title: &str, body: Markup) 
     document(console, status, title, html! { main .notice { .card { (logo(console)) h1 { (title) } (body) } } })
 }
 
-pub fn page(ask: &Ask, status: StatusCode, title: &str, heading: Markup, content: Markup) -> Response {
-    let (link, visitor) = (|page: &str| ask.link(page, &Fields::default()), &ask.visitor);
-    let at = if ask.page.is_empty() { "tenants" } else { &ask.page };
-    let name =
-        visitor.session.actor.as_ref().map_or("Operator".to_owned(), |it| words::caption(Some(&visitor.caption), it));
+pub fn page(request: &BrowserRequest, status: StatusCode, title: &str, heading: Markup, content: Markup) -> Response {
+    let (link, visitor) = (|page: &str| request.link(page, &Fields::default()), &request.visitor);
+    let at = if request.page.is_empty() { "tenants" } else { &request.page };
+    let name = visitor
+        .session
+        .actor
+        .as_ref()
+        .map_or("Operator".to_owned(), |it| words::caption(Some(&visitor.stored_label), it));
     let body = html! {
         header .top { .wrap {
             a .skip href="#content" { "Skip to the content" }
-            a .brand href=(link("")) { (logo(&ask.console)) (if visitor.has_whole_store() { "Rolegate" } else { "Access" }) }
+            a .brand href=(link("")) { (logo(&request.console)) (if visitor.has_whole_store() { "Rolegate" } else { "Access" }) }
             @if visitor.has_whole_store() {
                 nav aria-label="Operator" {
                     @for page in ["tenants", "policy", "replica"] {
@@ -66,18 +69,18 @@ pub fn page(ask: &Ask, status: StatusCode, title: &str, heading: Markup, content
         main {
             .heading { .wrap { (heading) } }
             .wrap #content tabindex="-1" {
-                @if let Some(news) = words::news(ask.query.get("done")) { p .news role="status" { (news) } }
+                @if let Some(news) = words::news(request.query.get("done")) { p .news role="status" { (news) } }
                 (content)
                 p .hint .ending { "This session ends on " (words::moment(visitor.session.expires_at)) "." }
             }
         }
     };
-    document(&ask.console, status, title, body)
+    document(&request.console, status, title, body)
 }
 
-pub fn failure(ask: &Ask, error: &Error) -> Response {
+pub fn failure(request: &BrowserRequest, error: &Error) -> Response {
     let (title, advice) = words::failure(error);
     let content =
-        html! { p { (advice) } p { a .button href=(ask.link("", &Fields::default())) { "Back to the start" } } };
-    page(ask, status_of(error), title, html! { .title { h1 { (title) } } }, content)
+        html! { p { (advice) } p { a .button href=(request.link("", &Fields::default())) { "Back to the start" } } };
+    page(request, status_of(error), title, html! { .title { h1 { (title) } } }, content)
 }

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use maud::{Markup, html};
-use rolegate_core::model::{Caption, Object, Subject, Terms, Time, digest};
+use rolegate_core::model::{Object, StoredLabel, Subject, Terms, Time, digest};
 
 use super::words;
-use crate::console::ask::{Ask, Fields};
+use crate::console::request::{BrowserRequest, Fields};
 
 pub fn avatar(name: &str, is_group: bool) -> Markup {
     let name = name.split_once(':').filter(|(ty, _)| !ty.contains(' ')).map_or(name, |(_, id)| id);
@@ -16,7 +16,7 @@ pub fn avatar(name: &str, is_group: bool) -> Markup {
 }
 
 /// A name, with the address or the id beneath it.
-pub fn person(caption: &Caption, subject: &Subject, tags: Markup) -> Markup {
+pub fn person(caption: &StoredLabel, subject: &Subject, tags: Markup) -> Markup {
     let name = words::subject(Some(caption), subject);
     let detail = match (subject.set.is_some(), caption.email.is_empty() || caption.email == name) {
         (true, _) => words::title(&subject.object.ty),
@@ -72,9 +72,9 @@ pub fn menu(what: &str, items: &[Item]) -> Markup {
 }
 
 /// `next` is the token of the next page, if there is one.
-pub fn pages(ask: &Ask, filters: &Fields, summary: &str, next: &str) -> Markup {
-    let [previous, next] = ask.neighbours(filters, next);
-    let is_first = ask.page_number() > 2 && !ask.query.has("before");
+pub fn pages(request: &BrowserRequest, filters: &Fields, summary: &str, next: &str) -> Markup {
+    let [previous, next] = request.neighbours(filters, next);
+    let is_first = request.page_number() > 2 && !request.query.has("before");
     html! {
         @if previous.is_some() || next.is_some() || !summary.is_empty() {
             nav .pages aria-label="Pages" {

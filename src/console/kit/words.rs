@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use rolegate_core::model::{Caption, Code, Error, Object, Reason, Subject, Time};
+use rolegate_core::model::{Code, Error, Object, Reason, StoredLabel, Subject, Time};
 use rolegate_core::policy::Policy;
 use rolegate_service::service::visit::Names;
 
@@ -58,7 +58,7 @@ pub fn role(policy: &Policy, ty: &str, name: &str) -> String {
 }
 
 /// The name or, failing that, the address or the id.
-pub fn caption(caption: Option<&Caption>, object: &Object) -> String {
+pub fn caption(caption: Option<&StoredLabel>, object: &Object) -> String {
     let known = caption.into_iter().flat_map(|it| [&it.name, &it.email]).find(|text| !text.is_empty());
     known.cloned().unwrap_or_else(|| object.to_string())
 }
@@ -67,7 +67,7 @@ pub fn name(names: &Names, object: &Object) -> String {
     caption(names.get(object), object)
 }
 
-pub fn subject(label: Option<&Caption>, subject: &Subject) -> String {
+pub fn subject(label: Option<&StoredLabel>, subject: &Subject) -> String {
     match subject.set.as_deref() {
         _ if subject.view().is_wildcard() => format!("Every {}", noun(&subject.object.ty)),
         None | Some("member") => caption(label, &subject.object),

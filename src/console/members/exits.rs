@@ -7,9 +7,9 @@ use rolegate_core::rules::{Command, Handover};
 use rolegate_service::service::visit::{Consequences, Names};
 
 use super::target::Target;
-use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, read_subject};
 use crate::console::kit::words;
+use crate::console::request::Fields;
 use crate::console::screen::{Screen, Step};
 
 /// How many things of a kind are listed by name.
@@ -59,7 +59,7 @@ pub async fn reinstate(screen: &Screen, target: &Target) -> Step {
 
 /// It removes only if what will be lost is what the form last showed. Otherwise it shows what will be lost now.
 pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
-    let (visit, sent) = (&screen.visit, screen.ask.form.clone().unwrap_or_default());
+    let (visit, sent) = (&screen.visit, screen.request.form.clone().unwrap_or_default());
     let handover =
         Handover { successor: read_subject(&sent, "successor").ok(), delete_unshared: sent.has("delete_unshared") };
     let successor = match &handover.successor {
@@ -99,7 +99,7 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
         }
         Err(error) => form.refusal = Some(screen.explain(error, &people).await),
     }
-    let (rules, is_operator) = (&visit.ty().rules, screen.ask.visitor.session.actor.is_none());
+    let (rules, is_operator) = (&visit.ty().rules, screen.request.visitor.session.actor.is_none());
     let mut pool = None;
     if target.row.can_hand_over && (rules.names_successor || is_operator) {
         let found = pool.insert(screen.pool(&sent, successor.clone()).await?);

@@ -13,9 +13,9 @@ use rolegate_service::wire::convert::optional;
 use smol_str::SmolStr;
 
 use super::target::Target;
-use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, Form, options, read_expiry, read_subject};
 use crate::console::kit::words;
+use crate::console::request::Fields;
 use crate::console::screen::{Screen, Step};
 
 /// A choice among the conditions that a role here can have, if there are any.
@@ -55,7 +55,7 @@ fn terms_of<'a>(held: &'a [(SmolStr, Terms)], role: &str) -> Option<&'a Terms> {
 }
 
 pub async fn add(screen: &Screen) -> Result<Step> {
-    let (visit, sent) = (&screen.visit, screen.ask.form.clone().unwrap_or_default());
+    let (visit, sent) = (&screen.visit, screen.request.form.clone().unwrap_or_default());
     let chosen = match read_subject(&sent, "subject") {
         Ok(subject) => visit.candidate(&subject).await.ok(),
         Err(_) => None,
@@ -78,7 +78,7 @@ pub async fn add(screen: &Screen) -> Result<Step> {
     let Err(form) = screen.attempt(&Vec::from_iter(&chosen), give).await else { return Ok(Step::Done("added")) };
     let (pool, offers) = (screen.pool(&sent, chosen).await?, visit.offers(false).await?);
     let body = html! {
-        (form.picker("subject", "Person or group", &pool, "Choose…", screen.ask.visitor.has_whole_store()))
+        (form.picker("subject", "Person or group", &pool, "Choose…", screen.request.visitor.has_whole_store()))
         (screen.role_field(&form, &offers, ""))
         (form.expiry(None))
         (conditions(screen, &form, None))

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use rolegate_core::model::{Listed, MemberOrder, Object, Result, Search};
 use rolegate_service::service::visit::{Names, Row};
-use rolegate_service::service::{Census, MemberQuery};
+use rolegate_service::service::{MemberCounts, MemberQuery};
 use rolegate_service::wire::convert;
 use rolegate_service::wire::convert::optional;
 
@@ -16,23 +16,23 @@ use crate::console::screen::Screen;
 const SORTED_BY_NAME: usize = 500;
 
 pub async fn list(screen: &Screen) -> Result<Markup> {
-    let (ask, visit) = (&screen.ask, &screen.visit);
+    let (request, visit) = (&screen.request, &screen.visit);
     let shows_details = visit.outline.abilities.member_details;
-    let (order, sort) = match ask.query.get("sort") {
+    let (order, sort) = match request.query.get("sort") {
         "name" => (MemberOrder::Name, "name"),
         "newest" if shows_details => (MemberOrder::Newest, "newest"),
         "" if visit.outline.grants <= SORTED_BY_NAME => (MemberOrder::Name, "name"),
         _ => (MemberOrder::Role, "role"),
     };
     let query = MemberQuery {
-        search: Search::parse(ask.query.get("search"))?,
-        role: optional(ask.query.get("only"), "role", convert::name)?,
-        inherited: !ask.query.has("direct"),
+        search: Search::parse(request.query.get("search"))?,
+        role: optional(request.query.get("only"), "role", convert::name)?,
+        inherited: !request.query.has("direct"),
         order,
         ..visit.everyone()
     };
     let is_filtered = query.search.is_some() || query.role.is_some();
-    let (page, Census { total, seats }) = visit.members(query, ask.pager(PAGE)?).await?;
+    let (page, MemberCounts { total, seats }) = visit.members(query, request.pager(PAGE)?).await?;
     let related = page.lines.iter().flat_map(|row| {
         let Listed { member, via, .. } = &row.line.listed;
         [
@@ -42,11 +42,11 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
         ]
     });
     let names = visit.names_of(related.flatten().collect::<Vec<_>>()).await?;
-    let has_pool = ask.visitor.has_whole_store() || !visit.outline.trail.is_empty() || !visit.ty().one_role_each;
+    let has_pool = request.visitor.has_whole_store() || !visit.outline.trail.is_empty() || !visit.ty().one_role_each;
     let (may_add, may_invite) =
         (has_pool && !visit.offers(false).await?.is_empty(), !visit.offers(true).await?.is_empty());
 
-    let (filters, first) = (ask.filters().with(&[("sort", sort)]), (ask.page_number() - 1) * PAGE);
+    let (filters, first) = (request.filters().with(&[("sort", sort)]), (request.page_number() - 1) * PAGE);
     let form = Form { sent: Some(&filters), refusal: None };
     let roles = screen.role_options(visit.outline.roles.iter().map(|role| role.name.as_str()));
     let range =
@@ -60,18 +60,18 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
             }
         }
         a .button href=(screen.link("access-review.csv", &[])) download { "Access review (CSV)" }
-        @if may_add { a .button .primary[!may_invite] href=(ask.here(&[("do", "add")])) { (if visit.outline.trail.is_empty() && !ask.visitor.has_whole_store() { "Give a role" } else { "Add member" }) } }
+        @if may_add { a .button .primary[!may_invite] href=(request.here(&[("do", "add")])) { (if visit.outline.trail.is_empty() && !request.visitor.has_whole_store() { "Give a role" } else { "Add member" }) } }
         @if may_invite { a .button .primary href=(screen.link("invitations", &[("do", "invite")])) { "Invite" } }
     };
     Ok(html! {
         (parts::section("Members", "Who has a role here, and where it comes from.", buttons))
         .card {
-            form .filters role="search" action=(ask.link("members", &Default::default())) {
+            form .filters role="search" action=(request.link("members", &Default::default())) {
                 input type="hidden" name="at" value=(visit.resource);
                 (form.filter("search", "Search", if shows_details { "Name, address or id" } else { "Name or id" }))
                 (form.select("only", "Role", &options([("", "All roles")]).into_iter().chain(roles).collect(), ""))
                 (form.select("sort", "Sort by", &options([("name", "Name"), ("role", "Role")].into_iter().chain(shows_details.then_some(("newest", "Newest")))), ""))
-                @if has_sources || ask.query.has("direct") { (form.checkbox("direct", "Hide inherited")) }
+                @if has_sources || request.query.has("direct") { (form.checkbox("direct", "Hide inherited")) }
                 button { "Apply" }
             }
             @if page.lines.is_empty() && is_filtered {
@@ -86,15 +86,16 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
                     } }
                     tbody { @for row in &page.lines { (line(screen, row, &names, has_sources)) } }
                 }
-                (parts::pages(ask, &filters, &range, &page.next))
+                (parts::pages(request, &filters, &range, &page.next))
             }
         }
     })
 }
 
 fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup {
-    let (Listed { member, via, gives, caption, .. }, grant, visit) = (&row.line.listed, row.grant(), &screen.visit);
-    let is_actor = screen.ask.visitor.is(&grant.subject);
+    let (Listed { member, via, gives, stored_label, .. }, grant, visit) =
+        (&row.line.listed, row.grant(), &screen.visit);
+    let is_actor = screen.request.visitor.is(&grant.subject);
     let tags = html! {
         @if is_actor { span .tag { "You" } }
         @if row.line.is_suspended { span .tag .bad { "Suspended" } }
@@ -105,7 +106,7 @@ fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup 
     };
     html! {
         tr {
-            td { (parts::person(caption, &grant.subject, tags)) }
+            td { (parts::person(stored_label, &grant.subject, tags)) }
             td {
                 .line {
                     span .role { (screen.role_name(if row.is_direct { &grant.relation } else { gives })) }
@@ -132,7 +133,7 @@ fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup 
                     @if !member.reason.is_empty() { div { q .detail { bdi { (member.reason) } } } }
                 }
             }
-            td .actions { (parts::menu(&words::subject(Some(caption), &grant.subject), &items(screen, row, is_actor))) }
+            td .actions { (parts::menu(&words::subject(Some(stored_label), &grant.subject), &items(screen, row, is_actor))) }
         }
     }
 }
@@ -152,7 +153,7 @@ fn items(screen: &Screen, row: &Row, is_actor: bool) -> Vec<Item> {
     ];
     let item = |(_, action, label): (bool, &str, &'static str)| Item {
         label,
-        link: screen.ask.here(&[("do", action), ("subject", &subject), ("held", &grant.relation)]),
+        link: screen.request.here(&[("do", action), ("subject", &subject), ("held", &grant.relation)]),
         is_destructive: ["suspend", "revoke", "remove"].contains(&action),
     };
     let why =

@@ -17,7 +17,7 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 
 async fn dialog(screen: &Screen) -> Result<Option<Step>> {
     let target = || Target::find(screen);
-    Ok(Some(match screen.ask.query.get("do") {
+    Ok(Some(match screen.request.query.get("do") {
         "add" => grants::add(screen).await?,
         "change" => grants::change(screen, &target().await?).await?,
         "transfer" => grants::transfer(screen, &target().await?).await?,

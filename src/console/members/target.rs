@@ -20,14 +20,16 @@ impl Target {
     /// As they are now, which may not be as the list showed them.
     pub async fn find(screen: &Screen) -> Result<Self> {
         let gone = || Error::new(Reason::ResourceNotFound, "that member no longer has that role here");
-        let (subject, held) =
-            (Subject::parse(screen.ask.query.get("subject")).map_err(|_| gone())?, screen.ask.query.get("held"));
+        let (subject, held) = (
+            Subject::parse(screen.request.query.get("subject")).map_err(|_| gone())?,
+            screen.request.query.get("held"),
+        );
         let mut others = screen.visit.roles_of(&subject).await?;
         let row = others.remove(others.iter().position(|row| row.grant().relation == held).ok_or_else(gone)?);
         Ok(Self {
-            name: words::subject(Some(&row.line.listed.caption), &subject),
-            is_actor: screen.ask.visitor.is(&subject),
-            person: Candidate { subject, caption: row.line.listed.caption.clone() },
+            name: words::subject(Some(&row.line.listed.stored_label), &subject),
+            is_actor: screen.request.visitor.is(&subject),
+            person: Candidate { subject, stored_label: row.line.listed.stored_label.clone() },
             row,
             others,
         })
@@ -36,6 +38,6 @@ impl Target {
     pub fn card(&self, screen: &Screen) -> Markup {
         let role =
             html! { span .tag { (screen.role_name(&self.row.grant().relation)) } (parts::terms(self.row.terms())) };
-        html! { .subject { (parts::person(&self.person.caption, &self.person.subject, role)) } }
+        html! { .subject { (parts::person(&self.person.stored_label, &self.person.subject, role)) } }
     }
 }

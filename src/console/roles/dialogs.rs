@@ -8,9 +8,9 @@ use rolegate_service::service::Permission;
 use rolegate_service::wire::convert;
 
 use super::features;
-use crate::console::ask::Fields;
 use crate::console::kit::form::{Basis, Form};
 use crate::console::kit::{parts, words};
+use crate::console::request::Fields;
 use crate::console::screen::{Screen, Step};
 
 /// Each type has its own boxes, so that those ticked for another are passed over.
@@ -75,7 +75,7 @@ pub async fn create(screen: &Screen) -> Step {
 }
 
 pub async fn edit(screen: &Screen) -> Result<Step> {
-    let (role, holders) = screen.visit.custom_role(screen.ask.query.get("id")).await?;
+    let (role, holders) = screen.visit.custom_role(screen.request.query.get("id")).await?;
     let basis = Basis::of(&role);
     let redefine = |form: &Fields| {
         basis.check(form)?;
@@ -101,7 +101,7 @@ pub async fn edit(screen: &Screen) -> Result<Step> {
 }
 
 pub async fn rename(screen: &Screen) -> Result<Step> {
-    let (role, _) = screen.visit.custom_role(screen.ask.query.get("id")).await?;
+    let (role, _) = screen.visit.custom_role(screen.request.query.get("id")).await?;
     let rename = |form: &Fields| {
         let (role, new_name) = (
             CustomRole { permissions: Vec::new(), description: String::new(), ..role.clone() },
@@ -119,7 +119,7 @@ pub async fn rename(screen: &Screen) -> Result<Step> {
 }
 
 pub async fn delete(screen: &Screen) -> Result<Step> {
-    let (role, holders) = screen.visit.custom_role(screen.ask.query.get("id")).await?;
+    let (role, holders) = screen.visit.custom_role(screen.request.query.get("id")).await?;
     let delete = |_: &Fields| Ok(vec![Command::DeleteRole { scope: role.scope.clone(), name: role.name.clone() }]);
     let Err(form) = screen.attempt(&[], delete).await else { return Ok(Step::Done("deleted")) };
     let body = html! {

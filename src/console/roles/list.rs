@@ -14,10 +14,11 @@ use crate::console::screen::Screen;
 const PAGE: usize = 24;
 
 pub async fn list(screen: &Screen) -> Result<Markup> {
-    let (ask, visit) = (&screen.ask, &screen.visit);
-    let ((page, catalogue), may_define) = (visit.roles(ask.pager(PAGE)?).await?, visit.outline.abilities.defines_roles);
+    let (request, visit) = (&screen.request, &screen.visit);
+    let ((page, catalogue), may_define) =
+        (visit.roles(request.pager(PAGE)?).await?, visit.outline.abilities.defines_roles);
     let types: IndexSet<&str> = page.lines.iter().map(|role| role.resource_type.as_str()).collect();
-    let buttons = html! { @if may_define { a .button .primary href=(ask.here(&[("do", "new")])) { "New role" } } };
+    let buttons = html! { @if may_define { a .button .primary href=(request.here(&[("do", "new")])) { "New role" } } };
     Ok(html! {
         (parts::section("Roles", "A role is a set of permissions that can be given to a member.", buttons))
         .card {
@@ -25,7 +26,7 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
                 thead { tr { th { "Role" } th { "Applies to" } th { "Holders" } th { span .unseen { "Actions" } } } }
                 tbody { @for ty in &types { @for role in page.lines.iter().filter(|role| role.resource_type == *ty) { (line(screen, role, may_define)) } } }
             }
-            (parts::pages(ask, &ask.filters(), "", &page.next))
+            (parts::pages(request, &request.filters(), "", &page.next))
         }
         @for ty in &types {
             @let permissions: Vec<&Permission> = catalogue.iter().filter(|it| it.resource_type == *ty).collect();
@@ -42,7 +43,7 @@ fn name(role: &Role) -> String {
 fn line(screen: &Screen, role: &Role, may_define: bool) -> Markup {
     let item = |(action, label): (&str, &'static str)| Item {
         label,
-        link: screen.ask.here(&[("do", action), ("id", &role.name)]),
+        link: screen.request.here(&[("do", action), ("id", &role.name)]),
         is_destructive: action == "delete",
     };
     let actions = [("edit", "Edit"), ("rename", "Rename"), ("delete", "Delete")];

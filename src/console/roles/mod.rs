@@ -10,7 +10,7 @@ use rolegate_core::model::Result;
 use crate::console::screen::Screen;
 
 pub async fn page(screen: &Screen) -> Result<Response> {
-    let step = match screen.ask.query.get("do") {
+    let step = match screen.request.query.get("do") {
         "new" => Ok(Some(dialogs::create(screen).await)),
         "edit" => dialogs::edit(screen).await.map(Some),
         "rename" => dialogs::rename(screen).await.map(Some),

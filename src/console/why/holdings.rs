@@ -17,7 +17,7 @@ pub async fn show(screen: &Screen, person: &Candidate) -> Result<Markup> {
     let names = visit.names_of(groups).await?;
     Ok(html! {
         .answer {
-            h3 .verdict { "What " bdi { (words::subject(Some(&person.caption), &person.subject)) } " has" }
+            h3 .verdict { "What " bdi { (words::subject(Some(&person.stored_label), &person.subject)) } " has" }
             h4 { "Roles, here and beneath" }
             @if roles.lines.is_empty() { p .muted { "None that is in effect." } }
             ul .held {

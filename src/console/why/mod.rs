@@ -12,9 +12,9 @@ use rolegate_service::service::Pager;
 use rolegate_service::service::visit::{Candidate, Pool};
 
 use self::drawing::Drawing;
-use super::ask::Fields;
 use super::kit::form::{Form, Refusal, read_subject};
 use super::kit::{parts, words};
+use super::request::Fields;
 use super::roles::features;
 use super::screen::Screen;
 
@@ -41,7 +41,7 @@ async fn places(screen: &Screen) -> Result<Vec<(Object, String)>> {
 }
 
 fn permission_field(screen: &Screen, types: &IndexSet<&str>) -> Markup {
-    let (policy, chosen) = (&screen.visit.policy, screen.ask.query.get("permission"));
+    let (policy, chosen) = (&screen.visit.policy, screen.request.query.get("permission"));
     // A model from OpenFGA may have only roles.
     let groups = |ty: &Type| {
         let mut groups = features::group(ty.permissions.iter().map(|slot| &policy[*slot]), |slot| &slot.name);
@@ -73,14 +73,14 @@ fn permission_field(screen: &Screen, types: &IndexSet<&str>) -> Markup {
 }
 
 async fn content(screen: &Screen) -> Result<Markup> {
-    let (ask, visit) = (&screen.ask, &screen.visit);
-    let own = ask
+    let (request, visit) = (&screen.request, &screen.visit);
+    let own = request
         .visitor
         .session
         .actor
         .clone()
-        .map(|it| Candidate { subject: it.into(), caption: ask.visitor.caption.clone() });
-    let mut sent = ask.query.with(&[("at", &visit.resource.to_string())]);
+        .map(|it| Candidate { subject: it.into(), stored_label: request.visitor.stored_label.clone() });
+    let mut sent = request.query.with(&[("at", &visit.resource.to_string())]);
     if let Some(own) = own.as_ref().filter(|_| !visit.outline.abilities.members && !sent.has("subject")) {
         sent = sent.with(&[("subject", &own.subject.to_string())]);
     }
@@ -111,8 +111,8 @@ async fn content(screen: &Screen) -> Result<Markup> {
     Ok(html! {
         (parts::section("Why", "See how someone comes to have a permission, or what they lack.", html! {}))
         .card {
-            form .filters .even action=(ask.link("why", &Fields::default())) {
-                (form.picker("subject", "Person", &pool, "Choose…", ask.visitor.has_whole_store()))
+            form .filters .even action=(request.link("why", &Fields::default())) {
+                (form.picker("subject", "Person", &pool, "Choose…", request.visitor.has_whole_store()))
                 (form.select("at", "Resource", &options, ""))
                 (permission_field(screen, &places.iter().map(|(it, _)| it.ty.as_str()).collect()))
                 button .primary { "Explain" }
@@ -121,7 +121,7 @@ async fn content(screen: &Screen) -> Result<Markup> {
                 .inset { (refusal) }
             } @else if let (Some((why, names)), Ok(chosen)) = (&answer, &chosen) {
                 (Drawing { screen, names }.verdict(&chosen.subject, sent.get("permission"), why))
-            } @else if let Some(person) = chosen.as_ref().ok().filter(|it| visit.outline.abilities.members || (visit.outline.abilities.holds_any && ask.visitor.is(&it.subject))) {
+            } @else if let Some(person) = chosen.as_ref().ok().filter(|it| visit.outline.abilities.members || (visit.outline.abilities.holds_any && request.visitor.is(&it.subject))) {
                 (holdings::show(screen, person).await?)
             } @else {
                 (parts::empty("Choose a person, a resource and a permission", "The answer is drawn here."))

@@ -17,7 +17,7 @@ use rolegate_core::rules::{Actor, Command, Write};
 use rolegate_service::remote::dynamic;
 use rolegate_service::replica::{Clock, Denials, Follower, MemoryStorage, PostgresStorage, Replica, Storage};
 use rolegate_service::service::credentials::Credentials;
-use rolegate_service::service::{Decider, Misses};
+use rolegate_service::service::{Decider, MissHandling};
 use rolegate_service::wire::status;
 use rolegate_store::{Store, files};
 use test_support::Witness;
@@ -35,7 +35,7 @@ pub struct Side {
 }
 
 impl Side {
-    pub fn new(replica: Arc<Replica>, storage: Arc<dyn Storage>, misses: Option<Misses>) -> Self {
+    pub fn new(replica: Arc<Replica>, storage: Arc<dyn Storage>, misses: Option<MissHandling>) -> Self {
         let metrics = Metrics::discarded();
         let decider = Decider::new(replica.clone(), Denials::new(0), metrics.counters.clone(), false, misses).unwrap();
         let routes = grpc::store_services(
@@ -163,7 +163,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
     let part = Side::new(
         replica,
         stored.clone(),
-        stored.tenant_cache.clone().map(|tenant_cache| Misses { tenant_cache, relay: None }),
+        stored.tenant_cache.clone().map(|tenant_cache| MissHandling { tenant_cache, relay: None }),
     );
     let replica = Replica::new(clock(), None);
     let whole =

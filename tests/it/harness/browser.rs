@@ -248,8 +248,8 @@ impl Browser {
         }
         assert_ne!(grounds[0], grounds[1], "{screen} has no dark form");
         let log = self.client.issue_cmd(Vendor("se/log", json!({"type": "browser"}))).await.unwrap();
-        let complaints: Vec<&Value> =
+        let rejection_log: Vec<&Value> =
             log.as_array().unwrap().iter().filter(|it| it["source"] != "network" && it["level"] == "SEVERE").collect();
-        assert!(complaints.is_empty(), "{screen}: {complaints:?}");
+        assert!(rejection_log.is_empty(), "{screen}: {rejection_log:?}");
     }
 }

@@ -136,7 +136,7 @@ fn classify(model: &Model, kind: &str, result: &Value, checks: &Value) -> &'stat
 
 #[tokio::test]
 async fn openfga_disagrees_only_where_the_manual_says() {
-    let (files, mut tally, mut compared) = (Scratch::new(), BTreeMap::<String, usize>::new(), 0);
+    let (files, mut write_summary, mut compared) = (Scratch::new(), BTreeMap::<String, usize>::new(), 0);
     for seed in setting("FIRST_MODEL", 0).. {
         if compared == setting("MODELS", 15) {
             break;
@@ -163,7 +163,7 @@ async fn openfga_disagrees_only_where_the_manual_says() {
                     .any(|sign| output.stderr.contains(sign)),
                 "{output:?}"
             );
-            *tally.entry("models that OpenFGA refuses for a loop".to_owned()).or_default() += 1;
+            *write_summary.entry("models that OpenFGA refuses for a loop".to_owned()).or_default() += 1;
             continue;
         };
         compared += 1;
@@ -174,7 +174,7 @@ async fn openfga_disagrees_only_where_the_manual_says() {
                 } else {
                     classify(&model, kind, result, &results[0]["check_results"])
                 };
-                *tally.entry(format!("{kind}: {verdict}")).or_default() += 1;
+                *write_summary.entry(format!("{kind}: {verdict}")).or_default() += 1;
                 if verdict != "agree" && std::env::var_os("VERBOSE").is_some() {
                     println!("seed {seed} {kind} [{verdict}] {result}");
                 }
@@ -189,6 +189,6 @@ async fn openfga_disagrees_only_where_the_manual_says() {
             }
         }
     }
-    println!("{compared} models: {tally:#?}");
-    assert!(tally["check: agree"] > 0);
+    println!("{compared} models: {write_summary:#?}");
+    assert!(write_summary["check: agree"] > 0);
 }

@@ -15,8 +15,8 @@ use super::file::IdentityFile;
 use super::headers::Headers;
 use super::jwks::Keys;
 use super::proto::AttributeContext;
-use super::token::{Complaints, Issuer, Rejection};
-use super::verified::{Presented, Verified};
+use super::token::{Issuer, Rejection, RejectionLog};
+use super::verified::{PresentedToken, Verified};
 use super::{claims, token};
 
 /// The status and the words with which a request is turned away.
@@ -134,7 +134,7 @@ impl IdentitySource {
         identity.map(Arc::new).ok_or((StatusCode::UNAUTHORIZED, "the identity names no valid subject"))
     }
 
-    fn claimed(&self, claims: Context, complaints: &Complaints) -> Result<Arc<Identity>, Denied> {
+    fn claimed(&self, claims: Context, rejection_log: &RejectionLog) -> Result<Arc<Identity>, Denied> {
         let claim = claims.get(&self.claim);
         let id = claim.and_then(claims::id);
         let cause = if id.is_none() && claim.is_some_and(|claim| !claims::is_exact(claim)) {
@@ -142,7 +142,7 @@ impl IdentitySource {
         } else {
             "its claim for the subject is missing, or no id"
         };
-        self.identity(id.as_deref(), claims).inspect_err(|_| complaints.log(cause))
+        self.identity(id.as_deref(), claims).inspect_err(|_| rejection_log.log(cause))
     }
 }
 
@@ -169,7 +169,7 @@ pub async fn identify(
     attributes: &AttributeContext,
     headers: &Headers<'_>,
     verified: &Verified<Arc<Identity>>,
-    complaints: &Complaints,
+    rejection_log: &RejectionLog,
 ) -> Result<Arc<Identity>, Denied> {
     let token = headers.get("authorization").and_then(|header| bearer(header.as_bytes()));
     for source in sources {
@@ -177,18 +177,18 @@ pub async fn identify(
             Kind::Jwt(_) => {
                 if let Some(token) = token {
                     let keys_version = sources.iter().filter_map(IdentitySource::keys).map(Keys::version).sum();
-                    let presented = Presented::new(token, keys_version, jsonwebtoken::get_current_timestamp());
+                    let presented = PresentedToken::new(token, keys_version, jsonwebtoken::get_current_timestamp());
                     if let Some(identity) = verified.recall(&presented) {
                         return Ok(identity);
                     }
-                    let (identity, until) = Box::pin(verify(sources, token, complaints)).await?;
+                    let (identity, until) = Box::pin(verify(sources, token, rejection_log)).await?;
                     verified.remember(&presented, identity.clone(), until);
                     return Ok(identity);
                 }
             }
             Kind::EnvoyJwt { namespace, key } => {
                 if let Some(claims) = verified_by_envoy(attributes, namespace, key) {
-                    return source.claimed(claims, complaints);
+                    return source.claimed(claims, rejection_log);
                 }
             }
             Kind::Spiffe(prefix) => {
@@ -210,17 +210,17 @@ pub async fn identify(
 async fn verify(
     sources: &[IdentitySource],
     token: &[u8],
-    complaints: &Complaints,
+    rejection_log: &RejectionLog,
 ) -> Result<(Arc<Identity>, u64), Denied> {
     let issuers: Vec<_> = sources.iter().filter_map(|source| Some((source, source.verifier()?))).collect();
     match token::verify(issuers.into_iter(), token).await {
         Ok((source, claims)) => {
             let until = source.verifier().map_or(0, |issuer| issuer.valid_until(&claims));
-            Ok((source.claimed(claims, complaints)?, until))
+            Ok((source.claimed(claims, rejection_log)?, until))
         }
         Err(Rejection::NoKeysYet) => Err((StatusCode::SERVICE_UNAVAILABLE, "the issuer's keys are unavailable")),
         Err(Rejection::Invalid(cause)) => {
-            complaints.log(cause);
+            rejection_log.log(cause);
             Err((StatusCode::UNAUTHORIZED, "the token is not valid"))
         }
     }

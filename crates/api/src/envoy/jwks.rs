@@ -72,7 +72,7 @@ struct Attempt {
     ended: Option<Instant>,
     worked: bool,
     /// What was logged, so that it is not logged again.
-    complaints: Vec<String>,
+    rejection_log: Vec<String>,
 }
 
 impl Keys {
@@ -125,18 +125,18 @@ impl Keys {
             };
             let found = text.and_then(|text| Ok((parse(&text, matches!(source, Source::File(_)))?, text)));
             let worked = found.is_ok();
-            let complaints = match found {
-                Ok(((usable, complaints), text)) => {
+            let rejection_log = match found {
+                Ok(((usable, rejection_log), text)) => {
                     let usable = Arc::new(usable);
                     current.rcu(|old| old.followed_by(&text, usable.clone()));
-                    complaints
+                    rejection_log
                 }
                 Err(error) => vec![format!("the JWKS cannot be read, so its last keys stay: {error:#}")],
             };
-            for complaint in complaints.iter().filter(|complaint| !last.complaints.contains(complaint)) {
+            for complaint in rejection_log.iter().filter(|complaint| !last.rejection_log.contains(complaint)) {
                 tracing::warn!("{complaint}");
             }
-            *last = Attempt { ended: Some(Instant::now()), worked, complaints };
+            *last = Attempt { ended: Some(Instant::now()), worked, rejection_log };
         });
         read.await.ok();
     }
@@ -161,23 +161,23 @@ async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
 /// The keys that are for signatures, and why each of those that cannot be used was left out.
 fn parse(text: &str, allow_secrets: bool) -> anyhow::Result<(Vec<Key>, Vec<String>)> {
     let set: Value = serde_json::from_str(text).context("the JWKS is not JSON")?;
-    let (mut keys, mut complaints) = (Vec::new(), Vec::new());
+    let (mut keys, mut rejection_log) = (Vec::new(), Vec::new());
     for json in set["keys"].as_array().into_iter().flatten() {
         match signing_key(json, allow_secrets) {
             Ok(key) => keys.extend(key),
             Err(cause) => {
                 let id = quoted(json["kid"].as_str().unwrap_or_default());
-                complaints.push(format!("the key {id} of a JWKS is left out: {cause:#}"));
+                rejection_log.push(format!("the key {id} of a JWKS is left out: {cause:#}"));
             }
         }
     }
     if keys.is_empty() {
         bail!(
             "the JWKS has no signing key under \"keys\"{}",
-            complaints.first().map_or(String::new(), |it| format!("; {it}"))
+            rejection_log.first().map_or(String::new(), |it| format!("; {it}"))
         );
     }
-    Ok((keys, complaints))
+    Ok((keys, rejection_log))
 }
 
 /// A shared secret counts only from a file, since anyone who can fetch the URL would know it.

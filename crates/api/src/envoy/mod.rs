@@ -35,7 +35,7 @@ use self::proto::{
 };
 pub use self::routes::decode as decode_path;
 use self::routes::{Need, Routes};
-use self::token::Complaints;
+use self::token::RejectionLog;
 use self::verified::Verified;
 use super::gate::caller_of;
 use super::metrics::CountAs;
@@ -49,7 +49,7 @@ pub struct Config {
     trusted_hops: Option<usize>,
     routes: Routes,
     verified: Verified<Arc<Identity>>,
-    complaints: Complaints,
+    rejection_log: RejectionLog,
     /// Empty, but able to place later findings in the file.
     diagnostics: Diagnostics,
 }
@@ -78,8 +78,8 @@ impl Config {
         if diagnostics.is_empty() {
             let trusted_hops = file.trusted_hops.map(usize::from);
             let verified = Verified::default();
-            let complaints = Complaints::default();
-            Ok(Self { identity, subject_header, trusted_hops, routes, verified, complaints, diagnostics })
+            let rejection_log = RejectionLog::default();
+            Ok(Self { identity, subject_header, trusted_hops, routes, verified, rejection_log, diagnostics })
         } else {
             Err(diagnostics)
         }
@@ -148,7 +148,7 @@ impl ExtAuthz {
             return Ok(None);
         };
         let identity =
-            identity::identify(&config.identity, attributes, &headers, &config.verified, &config.complaints).await?;
+            identity::identify(&config.identity, attributes, &headers, &config.verified, &config.rejection_log).await?;
         let source_ip = || source_ip::find(attributes, &headers, config.trusted_hops?);
         let context = self.context(request, identity.claims.as_ref(), source_ip);
         let question = Question {

@@ -125,9 +125,9 @@ fn cause(error: &ErrorKind) -> &'static str {
 
 /// Logs each cause once a minute at most, since anyone can send a bad token.
 #[derive(Default)]
-pub struct Complaints(Mutex<HashMap<&'static str, Instant>>);
+pub struct RejectionLog(Mutex<HashMap<&'static str, Instant>>);
 
-impl Complaints {
+impl RejectionLog {
     pub fn log(&self, cause: &'static str) {
         let mut logged = self.0.lock();
         if logged.get(cause).is_none_or(|when| when.elapsed() > Duration::from_mins(1)) {

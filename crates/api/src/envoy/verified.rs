@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 const BYTES: u64 = 16_000_000;
 
 /// A token, and all else that its verdict rests on.
-pub struct Presented {
+pub struct PresentedToken {
     digest: [u8; 32],
     bytes: u64,
     /// Grows whenever any issuer's keys change.
@@ -20,7 +20,7 @@ pub struct Presented {
     now: u64,
 }
 
-impl Presented {
+impl PresentedToken {
     /// `keys_version` must be read before the token is verified, so that a change meanwhile counts against it.
     pub fn new(token: &[u8], keys_version: u64, now: u64) -> Self {
         // Claims take a few times their text once they are parsed.
@@ -55,14 +55,14 @@ impl<T: Clone> Default for Verified<T> {
 }
 
 impl<T: Clone> Verified<T> {
-    pub fn recall(&self, token: &Presented) -> Option<T> {
+    pub fn recall(&self, token: &PresentedToken) -> Option<T> {
         let holds = |it: &Verdict<T>| it.keys_version == token.keys_version && it.seconds.contains(&token.now);
         self.0.get(&token.digest).filter(holds).map(|verdict| verdict.identity)
     }
 
     /// `until` is the last second in which the token is valid.
-    pub fn remember(&self, token: &Presented, identity: T, until: u64) {
-        let Presented { digest, bytes, keys_version, now } = *token;
+    pub fn remember(&self, token: &PresentedToken, identity: T, until: u64) {
+        let PresentedToken { digest, bytes, keys_version, now } = *token;
         self.0.insert(digest, Verdict { identity, bytes, keys_version, seconds: now..=until });
     }
 }
@@ -74,8 +74,8 @@ mod tests {
     #[test]
     fn only_the_same_token_is_recalled_with_the_same_keys_and_in_its_time() {
         let verified = Verified::default();
-        verified.remember(&Presented::new(b"token", 1, 100), "user:ann", 200);
-        let recalls = |token: &[u8], keys, now| verified.recall(&Presented::new(token, keys, now)).is_some();
+        verified.remember(&PresentedToken::new(b"token", 1, 100), "user:ann", 200);
+        let recalls = |token: &[u8], keys, now| verified.recall(&PresentedToken::new(token, keys, now)).is_some();
         assert!(recalls(b"token", 1, 100) && recalls(b"token", 1, 200));
         assert!(!recalls(b"token", 1, 201) && !recalls(b"token", 1, 99));
         assert!(!recalls(b"token", 2, 150) && !recalls(b"tokeN", 1, 150));
@@ -85,7 +85,7 @@ mod tests {
     fn many_tokens_stay_within_the_limit() {
         let verified = Verified::default();
         (0..20_000)
-            .for_each(|n| verified.remember(&Presented::new(format!("{n:500}").as_bytes(), 1, 1), "user:ann", 2));
+            .for_each(|n| verified.remember(&PresentedToken::new(format!("{n:500}").as_bytes(), 1, 1), "user:ann", 2));
         assert!((BYTES / 2..=BYTES).contains(&verified.0.weight()));
     }
 }

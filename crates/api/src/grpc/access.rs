@@ -5,7 +5,7 @@ use rolegate_client::v1::access_service_server::AccessService;
 use rolegate_core::model::{Error, InviteKey, InviteToken, Reason, Result, SessionToken, TokenHash};
 use rolegate_core::rules::{Acceptance, Actor, Command, NewSession, Write};
 use rolegate_service::replica::Step;
-use rolegate_service::service::{Caller, Census, Pager, Service};
+use rolegate_service::service::{Caller, MemberCounts, Pager, Service};
 use rolegate_service::wire::convert;
 use rolegate_service::wire::convert::{object, optional};
 use tonic::{Request, Response};
@@ -79,7 +79,8 @@ impl AccessService for Access {
     async fn list_members(&self, request: Request<v1::ListMembersRequest>) -> Reply<v1::ListMembersResponse> {
         let (caller, request) = caller_of(request)?;
         let (query, pager) = queries::members(&request)?;
-        let (listing, Census { total, seats }) = self.service.members(request.reader(&caller)?, query, pager).await?;
+        let (listing, MemberCounts { total, seats }) =
+            self.service.members(request.reader(&caller)?, query, pager).await?;
         let ((members, next_page_token), (seats, used)) =
             (records::page(&listing, records::member), seats.unwrap_or_default());
         let (total, seats_used, revision) = (records::count(total), records::count(used), listing.revision);
@@ -153,10 +154,10 @@ impl AccessService for Access {
             .service
             .submit(unattended(&caller, &request.reason, Actor::Subject(subject), command)?, request.dry_run)
             .await?;
-        let Step { invite, tally } = receipt.step();
+        let Step { invite, write_summary } = receipt.step();
         let invite = invite.ok_or_else(|| Error::internal("no invitation was accepted"))?;
         let (resource, role, revision) = (invite.resource.into(), invite.role.into(), receipt.revision.to_string());
-        Ok(Response::new(v1::AcceptInviteResponse { resource, role, dormant: tally.is_dormant, revision }))
+        Ok(Response::new(v1::AcceptInviteResponse { resource, role, dormant: write_summary.is_dormant, revision }))
     }
 
     async fn decline_invite(&self, request: Request<v1::DeclineInviteRequest>) -> Reply<v1::DeclineInviteResponse> {

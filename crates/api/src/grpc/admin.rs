@@ -8,7 +8,7 @@ use rolegate_core::analysis::impact::{AccessChange, Impact};
 use rolegate_core::analysis::settings::SettingChanges;
 use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
 use rolegate_core::policy::builtin;
-use rolegate_core::rules::{Actor, Command, Precondition, Tally, Write};
+use rolegate_core::rules::{Actor, Command, Precondition, Write, WriteSummary};
 use rolegate_service::replica::CheckEvent;
 use rolegate_service::replica::upstream::check_peer_format;
 use rolegate_service::service::{At, Caller, Pager, Service};
@@ -20,7 +20,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::decision::Reply;
 use super::{export, moves, records, tenants, watch};
-use crate::gate::{Pass, caller_of};
+use crate::gate::{FollowerCredentials, caller_of};
 
 pub struct Admin {
     pub service: Service,
@@ -157,7 +157,8 @@ impl AdminService for Admin {
         }
         let reason = convert::text(&reason.unwrap_or_default(), "reason")?;
         let receipt = self.service.import(builder, &caller.name, reason, dry_run).await?;
-        let Tally { relationships, custom_roles, unchanged, expired, records, .. } = receipt.step().tally;
+        let WriteSummary { relationships, custom_roles, unchanged, expired, records, .. } =
+            receipt.step().write_summary;
         Ok(Response::new(v1::ImportResponse {
             relationships,
             custom_roles,
@@ -206,12 +207,12 @@ impl AdminService for Admin {
     }
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
-        let pass = request.extensions().get::<Pass>().cloned();
+        let pass = request.extensions().get::<FollowerCredentials>().cloned();
         Ok(Response::new(watch::watch(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
     }
 
     async fn follow(&self, request: Request<Streaming<v1::FollowRequest>>) -> Reply<watch::Stream> {
-        let pass = request.extensions().get::<Pass>().cloned();
+        let pass = request.extensions().get::<FollowerCredentials>().cloned();
         Ok(Response::new(watch::follow(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
     }
 
@@ -220,7 +221,7 @@ impl AdminService for Admin {
     }
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {
-        let authenticates = request.extensions().get().is_some_and(Pass::was_needed);
+        let authenticates = request.extensions().get().is_some_and(FollowerCredentials::was_needed);
         let v1::GetRevisionRequest { consistency, outline, format, max_staleness } = request.into_inner();
         if outline {
             check_peer_format("the sidecar", format)?;

@@ -26,7 +26,7 @@ pub trait WriteRequest: Governed {
 }
 
 fn skipped(step: &Step) -> u32 {
-    u32::try_from(step.tally.skipped).unwrap_or(u32::MAX)
+    u32::try_from(step.write_summary.skipped).unwrap_or(u32::MAX)
 }
 
 pub fn invite_id(text: &str) -> Result<Uuid> {

@@ -17,7 +17,7 @@ pub fn count(count: usize) -> u32 {
 }
 
 pub fn member(line: &MemberLine) -> v1::Member {
-    let Listed { member, via, gives, caption, .. } = &line.listed;
+    let Listed { member, via, gives, stored_label, .. } = &line.listed;
     let v1::Relationship { resource, relation, subject, expires_at, condition } =
         encode::relationship(&member.relationship);
     v1::Member {
@@ -32,8 +32,8 @@ pub fn member(line: &MemberLine) -> v1::Member {
         resource,
         via: via.as_ref().map(|group| group.object.to_string()).unwrap_or_default(),
         effective_role: gives.to_string(),
-        name: caption.name.clone(),
-        email: caption.email.clone(),
+        name: stored_label.name.clone(),
+        email: stored_label.email.clone(),
         suspended: line.is_suspended,
         dormant: line.is_dormant,
         can_assign: line.can_assign.iter().map(ToString::to_string).collect(),

@@ -8,7 +8,7 @@ use futures_util::stream::BoxStream;
 use prost::Message;
 use rolegate_client::v1;
 use rolegate_core::model::{Error, InField, Reason, Result, Revision};
-use rolegate_service::service::{Feed, Interest, Piece, PieceKind, Service};
+use rolegate_service::service::{Feed, Piece, PieceKind, Service, WantedTenants};
 use rolegate_service::wire::encode;
 use tokio::sync::mpsc::error::SendTimeoutError;
 use tokio::sync::{mpsc, oneshot};
@@ -16,7 +16,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::{Status, Streaming};
 
-use crate::gate::Pass;
+use crate::gate::FollowerCredentials;
 
 pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
 
@@ -32,7 +32,7 @@ fn after(text: &str) -> Result<Option<Revision>> {
 pub async fn watch(
     service: &Service,
     request: v1::WatchRequest,
-    pass: Option<Pass>,
+    pass: Option<FollowerCredentials>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
@@ -42,17 +42,18 @@ pub async fn watch(
 pub async fn follow(
     service: &Service,
     mut requests: Streaming<v1::FollowRequest>,
-    pass: Option<Pass>,
+    pass: Option<FollowerCredentials>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let first = tokio::time::timeout(TIMEOUT, requests.message()).await.ok().and_then(|first| first.ok()?);
-    let (first, interest) = (first.ok_or_else(|| Error::invalid("no first message came"))?, Interest::default());
-    interest.change(&first.add, &first.drop);
+    let (first, wanted_tenants) =
+        (first.ok_or_else(|| Error::invalid("no first message came"))?, WantedTenants::default());
+    wanted_tenants.change(&first.add, &first.drop);
     let after = after(&first.after)?;
-    let feed = service.watch(after, after.is_none(), true, Some(interest.clone())).await?;
+    let feed = service.watch(after, after.is_none(), true, Some(wanted_tenants.clone())).await?;
     let listen = async move {
         while let Ok(Some(request)) = requests.message().await {
-            interest.change(&request.add, &request.drop);
+            wanted_tenants.change(&request.add, &request.drop);
         }
         std::future::pending().await
     };
@@ -62,7 +63,7 @@ pub async fn follow(
 /// `beside` runs for as long as the feed does.
 fn start(
     feed: Feed,
-    pass: Option<Pass>,
+    pass: Option<FollowerCredentials>,
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
@@ -85,7 +86,7 @@ fn start(
 
 struct Consumer {
     /// Checked before each message, so that a withdrawn credential reads nothing more.
-    pass: Option<Pass>,
+    pass: Option<FollowerCredentials>,
     sender: mpsc::Sender<v1::WatchResponse>,
 }
 
@@ -106,7 +107,7 @@ impl Consumer {
                 part.push(change);
                 next = changes.next();
             }
-            self.pass.as_ref().map_or(Ok(()), Pass::check)?;
+            self.pass.as_ref().map_or(Ok(()), FollowerCredentials::check)?;
             let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
             let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
             let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();

@@ -123,7 +123,7 @@ fn changes_for_anyone(old: &Graph, new: &Graph, rights: &[Rights; 2]) -> impl It
 }
 
 /// A role, a permission or a right whose meaning may differ between the two policies.
-struct Suspect {
+struct PossibleChange {
     name: String,
     old: Test,
     new: Test,
@@ -131,8 +131,8 @@ struct Suspect {
 }
 
 /// By the old policy's types. Most of a large store is spared by this.
-fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) -> HashMap<TypeId, Vec<Suspect>> {
-    let mut suspects = HashMap::<TypeId, Vec<Suspect>>::new();
+fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) -> HashMap<TypeId, Vec<PossibleChange>> {
+    let mut suspects = HashMap::<TypeId, Vec<PossibleChange>>::new();
     let mut consider = |ty: TypeId, name: &str, was: Test, is: Test| {
         let earlier = Definition::of(old, &was);
         let later = Definition::of(new, &is);
@@ -140,7 +140,7 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
         let is_record = old[ty].is_record || new.find_type(&old[ty].name).is_some_and(|ty| ty.is_record);
         if earlier != later || is_record {
             let has_other_conditions = earlier.has_other_conditions(&later);
-            suspects.entry(ty).or_default().push(Suspect {
+            suspects.entry(ty).or_default().push(PossibleChange {
                 name: name.to_owned(),
                 old: was,
                 new: is,
@@ -170,7 +170,7 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
 /// A resource's type, and those of its relationships that are not with one subject: its parent, links, groups and
 /// wildcards. Two resources that have these in common differ only for the subjects that they name.
 #[derive(PartialEq, Eq, Hash)]
-struct Likeness {
+struct EquivalenceKey {
     ty: TypeId,
     edges: Vec<Edge>,
     /// Under each policy, whether it is the record of someone who does not belong to its tenant alone.
@@ -183,11 +183,11 @@ struct Comparison<'a> {
     followed: HashSet<RelationId>,
     /// The subjects that the last such resource named, or for whom it changed. Nothing changed there for anyone
     /// else, so a workspace's members are not all tried again on each of its documents.
-    worth_asking: HashMap<Likeness, BTreeSet<Object>>,
+    worth_asking: HashMap<EquivalenceKey, BTreeSet<Object>>,
 }
 
 impl Comparison<'_> {
-    fn changes_on(&mut self, node: NodeId, suspects: &[Suspect]) -> Vec<AccessChange> {
+    fn changes_on(&mut self, node: NodeId, suspects: &[PossibleChange]) -> Vec<AccessChange> {
         let resource = self.before.graph.object(node);
         let (likeness, mut named) = self.likeness(node);
         let known = likeness.as_ref().and_then(|likeness| self.worth_asking.remove(likeness));
@@ -229,7 +229,7 @@ impl Comparison<'_> {
 
     /// Also returns the subjects for whom `node` is like no other. It has no likeness at all if an edge that it would
     /// share has terms, or is of a custom role that it defines itself.
-    fn likeness(&self, node: NodeId) -> (Option<Likeness>, BTreeSet<Object>) {
+    fn likeness(&self, node: NodeId) -> (Option<EquivalenceKey>, BTreeSet<Object>) {
         let graph = self.before.graph;
         let ty = graph.type_of(node);
         let resource = graph.object(node);
@@ -250,7 +250,7 @@ impl Comparison<'_> {
             }
         }
         let is_own = |edge: &Edge| edge.has_terms() || (edge.relation().is_custom() && ty.custom_scope == Some(ty.id));
-        ((!shared.iter().any(is_own)).then_some(Likeness { ty: ty.id, edges: shared, is_estranged }), named)
+        ((!shared.iter().any(is_own)).then_some(EquivalenceKey { ty: ty.id, edges: shared, is_estranged }), named)
     }
 }
 

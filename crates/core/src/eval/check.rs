@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::quick::Quick;
+use super::fast_path::FastPath;
 use super::solver::Solver;
 use super::suspension::SuspensionEffect;
 use super::{Asker, Evaluator, Goal};
@@ -40,12 +40,12 @@ impl<'a> Evaluator<'a> {
             // Whether the name of a custom role is known to one who lacks it depends on all that they hold.
             let role = self.graph.custom_role_named(node, permission);
             let role = role.filter(|_| self.suspension_effect(asker, node) == SuspensionEffect::None);
-            let answer = role.and_then(|role| Quick::new(self, asker).goal(node, Goal::Custom(role.relation)));
+            let answer = role.and_then(|role| FastPath::new(self, asker).goal(node, Goal::Custom(role.relation)));
             return Ok(answer.filter(|is_held| *is_held));
         };
         let goal = Goal::Slot(slot);
         Ok(match self.suspension_effect(asker, node) {
-            SuspensionEffect::None => Quick::new(self, asker).goal(node, goal),
+            SuspensionEffect::None => FastPath::new(self, asker).goal(node, goal),
             SuspensionEffect::Total => Some(false),
             SuspensionEffect::Partial => None,
         })
@@ -81,12 +81,12 @@ impl<'a> Evaluator<'a> {
         let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
         let mut gather = || {
             for (term, gives) in &ty.sources {
-                if !gives.is_subset(&held) && Quick::new(self, asker).term(node, term)? {
+                if !gives.is_subset(&held) && FastPath::new(self, asker).term(node, term)? {
                     held.union_with(gives);
                 }
             }
             for role in self.graph.custom_roles_used(node) {
-                if Quick::new(self, asker).goal(node, Goal::Custom(role.relation))? {
+                if FastPath::new(self, asker).goal(node, Goal::Custom(role.relation))? {
                     held.union_with(&role.gives);
                     custom.push(role.definition.name.as_str());
                 }
@@ -134,7 +134,7 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     fn work_out(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
-        match Quick::new(self, asker).goal(node, goal) {
+        match FastPath::new(self, asker).goal(node, goal) {
             Some(answer) => Ok(answer),
             None => Solver::decide(self, asker, node, goal),
         }

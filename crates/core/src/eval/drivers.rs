@@ -8,9 +8,9 @@ use crate::policy::{Policy, SlotId, Term, Type};
 
 /// Each `and` is driven by its first operand, unless it has one of these.
 #[derive(Clone, Default)]
-pub struct Drivers(Vec<SlotId>);
+pub struct DrivingOperands(Vec<SlotId>);
 
-impl Drivers {
+impl DrivingOperands {
     /// Other choices that are tried.
     const MOST: usize = 16;
 

@@ -3,7 +3,7 @@
 use super::future::{Assumption, Future};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId, Suspensions};
 use crate::model::{
-    Condition, Context, Doubt, Error, InField, ObjectRef, Result, SubjectRef, Terms, Time, Truth, WILDCARD,
+    Condition, Context, Error, InField, ObjectRef, Result, SubjectRef, Terms, Time, Truth, Uncertainty, WILDCARD,
 };
 use crate::policy::condition::ConditionDef;
 use crate::policy::{Feed, Policy, RelationId, Slot, SlotId, SlotKind, Subjects, Term, Type, TypeId};
@@ -282,7 +282,7 @@ impl Asker {
 impl Evaluator<'_> {
     #[cold]
     pub(super) fn will_count(&self, future: &Future, terms: &Terms) -> Truth {
-        let has_ended = |end: Time| Truth::from(end <= self.now).or(|| future.says(Doubt::Passed(end.micros())));
+        let has_ended = |end: Time| Truth::from(end <= self.now).or(|| future.says(Uncertainty::Passed(end.micros())));
         let is_met = |condition: &Condition| match self.condition_of(condition) {
             Ok(definition) => future.meets(definition, Some(&condition.context)),
             Err(error) => Truth::Unknown(error),
@@ -311,9 +311,9 @@ impl Evaluator<'_> {
                 Ok(false)
             }
             SlotKind::Requirement if future.assumption >= Assumption::Unhindered && is_gate() => Ok(true),
-            SlotKind::Requirement => future.says(Doubt::Requirement(slot.name.clone())).or_fail(),
+            SlotKind::Requirement => future.says(Uncertainty::Requirement(slot.name.clone())).or_fail(),
             _ if future.assumption == Assumption::Operands && is_operand() => {
-                future.says(Doubt::Operand(slot.ty.index(), slot.bit)).or_fail()
+                future.says(Uncertainty::Operand(slot.ty.index(), slot.bit)).or_fail()
             }
             _ => Ok(false),
         }

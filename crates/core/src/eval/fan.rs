@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::drivers::Drivers;
+use super::drivers::DrivingOperands;
 use super::outward::Outward;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, Iter, NodeId};
@@ -83,7 +83,8 @@ impl Evaluator<'_> {
             return None;
         }
         let everyone = Some(graph.lookup_holder(asker.ty, WILDCARD));
-        let walk = || Outward::walk(self, asker, everyone, (&policy[policy[fan.slot].ty], goal), &Drivers::default());
+        let walk =
+            || Outward::walk(self, asker, everyone, (&policy[policy[fan.slot].ty], goal), &DrivingOperands::default());
         let places = gaps::ignoring(|| effort::within(visited * STEPS_FOR_AN_EDGE, walk))?
             .into_keys()
             .filter(|(_, held)| *held == goal);

@@ -1,9 +1,9 @@
 //! Asks about a future that is only partly settled: any later moment, in any context.
 //!
-//! What a [`Future`] leaves open is unknown, and an answer that hangs on it names the [`Doubt`]. Settling
+//! What a [`Future`] leaves open is unknown, and an answer that hangs on it names the [`Uncertainty`]. Settling
 //! that doubt both ways, and asking again, visits every future that makes a difference and no other.
 
-use crate::model::{Context, Doubt, Error, Result, Truth};
+use crate::model::{Context, Error, Result, Truth, Uncertainty};
 use crate::policy::condition::ConditionDef;
 
 /// What others may do for a subject in the meantime.
@@ -22,7 +22,7 @@ pub struct Future {
     pub assumption: Assumption,
     /// Whether every `requires` is certain to be met.
     pub meets_requirements: bool,
-    settled: Vec<(Doubt, bool)>,
+    settled: Vec<(Uncertainty, bool)>,
 }
 
 impl Future {
@@ -51,11 +51,12 @@ impl Future {
                 let future = pending.pop()?;
                 let answer = ask(&future);
                 asked += 1;
-                let doubt = answer.as_ref().err().and_then(Error::doubt).filter(|_| asked + pending.len() < Self::MOST);
-                let Some(doubt) = doubt else { return Some((future, answer)) };
+                let uncertainty =
+                    answer.as_ref().err().and_then(Error::uncertainty).filter(|_| asked + pending.len() < Self::MOST);
+                let Some(uncertainty) = uncertainty else { return Some((future, answer)) };
                 pending.extend([false, true].map(|holds| {
                     let mut part = future.clone();
-                    part.settled.push((doubt.clone(), holds));
+                    part.settled.push((uncertainty.clone(), holds));
                     part
                 }));
             }
@@ -67,19 +68,19 @@ impl Future {
         Truth::any(self.explore(|future| question(future).or_fail()).map(|(_, answer)| answer.into()))
     }
 
-    pub(super) fn says(&self, doubt: Doubt) -> Truth {
-        let settles = |(known, holds): &&(Doubt, bool)| match (known, &doubt) {
-            (Doubt::Passed(known), Doubt::Passed(asked)) => known == asked || (known > asked) == *holds,
-            _ => *known == doubt,
+    pub(super) fn says(&self, uncertainty: Uncertainty) -> Truth {
+        let settles = |(known, holds): &&(Uncertainty, bool)| match (known, &uncertainty) {
+            (Uncertainty::Passed(known), Uncertainty::Passed(asked)) => known == asked || (known > asked) == *holds,
+            _ => *known == uncertainty,
         };
         let settled = self.settled.iter().find(settles).map(|(_, holds)| Truth::from(*holds));
-        settled.unwrap_or_else(|| Truth::Unknown(Error::in_doubt(doubt)))
+        settled.unwrap_or_else(|| Truth::Unknown(Error::in_doubt(uncertainty)))
     }
 
     pub(super) fn meets(&self, condition: &ConditionDef, stored: Option<&Context>) -> Truth {
         condition.evaluate(stored, &Context::new()).map(Truth::from).unwrap_or_else(|_| {
             let stored = stored.cloned().unwrap_or_default();
-            self.says(Doubt::Condition(condition.name.clone(), serde_json::Value::Object(stored).to_string()))
+            self.says(Uncertainty::Condition(condition.name.clone(), serde_json::Value::Object(stored).to_string()))
         })
     }
 }

@@ -4,7 +4,7 @@
 //! a cycle through `but not`, which supports neither answer, denies. A failed condition, or nesting past
 //! the limit, is an error exactly when the answer depends on it.
 //!
-//! [`quick`] settles ordinary checks without allocating, and [`solver`] settles all the rest in time
+//! [`fast_path`] settles ordinary checks without allocating, and [`solver`] settles all the rest in time
 //! linear in the edges that it meets. Both take a wide [`fan`] from its narrower end. Listings have several [`ways`].
 
 mod check;
@@ -12,12 +12,12 @@ mod drivers;
 mod evaluator;
 mod explain;
 mod fan;
+mod fast_path;
 mod future;
 mod holders;
 mod memberships;
 mod outward;
 mod page;
-mod quick;
 mod record;
 mod resources;
 mod solver;

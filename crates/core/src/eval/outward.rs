@@ -5,7 +5,7 @@
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::drivers::Drivers;
+use super::drivers::DrivingOperands;
 use super::page::Walk;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
@@ -15,7 +15,7 @@ pub(super) struct Outward<'e, 'a> {
     eval: &'e Evaluator<'a>,
     goal: Goal,
     matters: FixedBitSet,
-    drivers: &'e Drivers,
+    drivers: &'e DrivingOperands,
     walk: Walk<(NodeId, Goal)>,
 }
 
@@ -26,7 +26,7 @@ impl<'e, 'a> Outward<'e, 'a> {
         asker: Asker,
         everyone: Option<NodeId>,
         (ty, goal): (&Type, Goal),
-        drivers: &'e Drivers,
+        drivers: &'e DrivingOperands,
     ) -> HashMap<(NodeId, Goal), bool> {
         let mut outward =
             Self { eval, goal, matters: drivers.route(eval.policy(), ty, goal), drivers, walk: Walk::new() };

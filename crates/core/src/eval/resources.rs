@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::drivers::Drivers;
+use super::drivers::DrivingOperands;
 use super::evaluator::unknown_permission;
 use super::outward::Outward;
 use super::page::Verdict;
@@ -49,21 +49,21 @@ impl Evaluator<'_> {
             Ok(if sure || self.decide(asker, node, goal)? { Verdict::Listed } else { Verdict::Absent })
         };
         let id = |node: NodeId| if node == NodeId::UNKNOWN { Id::of(subject.object.id) } else { self.graph.id(node) };
-        let all_others = || Drivers::others(self.policy(), ty, goal, asker.set.is_some());
+        let all_others = || DrivingOperands::others(self.policy(), ty, goal, asker.set.is_some());
         // A walk from the wildcard needs every tenant that has one. Where not all are here, any other is better.
-        let needs_everyone = |drivers: &Drivers| {
+        let needs_everyone = |drivers: &DrivingOperands| {
             asker.set.is_none() && self.takes_everyone(asker.ty, &drivers.route(self.policy(), ty, goal))
         };
         let (usual, avoids_everyone) = match self.graph.partial() {
-            None => (Drivers::default(), false),
-            Some(_) if !needs_everyone(&Drivers::default()) => (Drivers::default(), true),
+            None => (DrivingOperands::default(), false),
+            Some(_) if !needs_everyone(&DrivingOperands::default()) => (DrivingOperands::default(), true),
             Some(_) => all_others()
                 .into_iter()
                 .find(|it| !needs_everyone(it))
-                .map_or((Drivers::default(), false), |it| (it, true)),
+                .map_or((DrivingOperands::default(), false), |it| (it, true)),
         };
         let everyone = || (asker.set.is_none() && !avoids_everyone).then(|| self.graph.lookup(asker.ty, WILDCARD));
-        let walk = |drivers: &Drivers| {
+        let walk = |drivers: &DrivingOperands| {
             let reached = Outward::walk(self, asker, everyone(), (ty, goal), drivers);
             let mut found = reached.iter().filter(|((_, reached), _)| *reached == goal).peekable();
             if found.peek().is_none() {

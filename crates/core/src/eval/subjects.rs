@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use super::drivers::Drivers;
+use super::drivers::DrivingOperands;
 use super::page::{Verdict, Walk};
 use super::solver::{Op, Solver, TRUE};
 use super::ways::{Way, Ways};
@@ -82,7 +82,7 @@ impl Evaluator<'_> {
                 _ => Verdict::Absent,
             })
         };
-        let walk = |drivers: &Drivers| {
+        let walk = |drivers: &DrivingOperands| {
             let (mut found, mut everyone) = (self.walk_in(node, goal, filter, Some(drivers)), false);
             // A wildcard stands for people whom only the other sides name.
             if let Some(wildcard) = wildcard.filter(|wildcard| found.contains_key(wildcard)) {
@@ -109,8 +109,8 @@ impl Evaluator<'_> {
             let names = names.filter(|it| filter.set.is_none() || !id(*it).is_wildcard());
             page.fill_in_order(names.map(|it| candidate(it, false)), name, |it| judge(it, everyone)).ok()
         };
-        let others = || Drivers::others(self.policy(), ty, goal, filter.set.is_some());
-        Ways { walk: &walk, usual: Drivers::default(), others: &others, scan: &scan }.list(way, page)
+        let others = || DrivingOperands::others(self.policy(), ty, goal, filter.set.is_some());
+        Ways { walk: &walk, usual: DrivingOperands::default(), others: &others, scan: &scan }.list(way, page)
     }
 
     /// The ids of type `ty` whose suspensions may bear on `node`.
@@ -132,7 +132,7 @@ impl Evaluator<'_> {
         node: NodeId,
         goal: Goal,
         filter: SubjectFilter,
-        drivers: Option<&Drivers>,
+        drivers: Option<&DrivingOperands>,
     ) -> HashMap<NodeId, bool> {
         let mut inward = Inward { eval: self, filter, drivers, walk: Walk::new(), found: HashMap::new() };
         inward.walk.stay((node, goal), true);
@@ -156,7 +156,7 @@ struct Inward<'e, 'a> {
     eval: &'e Evaluator<'a>,
     filter: SubjectFilter,
     /// With these, it walks one side of each `and`, and no `but not`.
-    drivers: Option<&'e Drivers>,
+    drivers: Option<&'e DrivingOperands>,
     walk: Walk<(NodeId, Goal)>,
     found: HashMap<NodeId, bool>,
 }
@@ -168,7 +168,7 @@ impl Inward<'_, '_> {
             Goal::Slot(slot) => &policy[slot],
             Goal::Custom(relation) => {
                 let ty = eval.graph.type_of(node);
-                self.doubt(node, ty.gate.filter(|_| self.drivers.is_none()).as_slice());
+                self.uncertainty(node, ty.gate.filter(|_| self.drivers.is_none()).as_slice());
                 return self.direct(node, relation, &ty.custom_subjects, sure && ty.gate.is_none());
             }
         };
@@ -183,11 +183,11 @@ impl Inward<'_, '_> {
                 }
                 Term::Slot(slot) => self.walk.stay((node, Goal::Slot(*slot)), sure),
                 Term::All(parts) if self.drivers.is_some() => {
-                    self.doubt(node, self.drivers.and_then(|it| it.of(parts)).as_slice())
+                    self.uncertainty(node, self.drivers.and_then(|it| it.of(parts)).as_slice())
                 }
-                Term::All(parts) => self.doubt(node, parts),
-                Term::Except(base, _) if self.drivers.is_some() => self.doubt(node, &[*base]),
-                Term::Except(base, unless) => self.doubt(node, &[*base, *unless]),
+                Term::All(parts) => self.uncertainty(node, parts),
+                Term::Except(base, _) if self.drivers.is_some() => self.uncertainty(node, &[*base]),
+                Term::Except(base, unless) => self.uncertainty(node, &[*base, *unless]),
                 Term::Oneself if slot.ty == self.filter.ty && self.filter.asker(node).is(node) => self.note(node, sure),
                 Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
             }
@@ -201,7 +201,7 @@ impl Inward<'_, '_> {
         *self.found.entry(subject).or_default() |= sure;
     }
 
-    fn doubt(&mut self, node: NodeId, slots: &[SlotId]) {
+    fn uncertainty(&mut self, node: NodeId, slots: &[SlotId]) {
         slots.iter().for_each(|slot| self.walk.stay((node, Goal::Slot(*slot)), false));
     }
 

@@ -1,7 +1,7 @@
 //! A page costs about a page. A walk suits a short list, and going through the type's names in order suits a long
 //! one. Which it is cannot be known beforehand, so they take turns.
 
-use super::drivers::Drivers;
+use super::drivers::DrivingOperands;
 use super::{Page, PageRequest};
 use crate::model::{Error, Result, effort, limits};
 
@@ -16,10 +16,10 @@ pub enum Way {
 }
 
 pub(super) struct Ways<'a> {
-    pub walk: &'a dyn Fn(&Drivers) -> Result<Page>,
+    pub walk: &'a dyn Fn(&DrivingOperands) -> Result<Page>,
     /// Those that are tried first.
-    pub usual: Drivers,
-    pub others: &'a dyn Fn() -> Vec<Drivers>,
+    pub usual: DrivingOperands,
+    pub others: &'a dyn Fn() -> Vec<DrivingOperands>,
     /// `None` leaves the answer to a walk. A scan also meets what is no business of this listing, such as another
     /// tenant's folders past the limit on depth, so its errors do not count.
     pub scan: &'a dyn Fn() -> Option<Page>,

@@ -7,8 +7,6 @@
 //! Under a memory budget a graph holds only a [`PartialGraph`] of the store. Every way of reading it then notes a
 //! [`crate::model::Gap`] where the answer could lie elsewhere, so the evaluator and the rules need not know.
 
-mod ahead;
-mod census;
 mod cow;
 mod edges;
 mod ends;
@@ -18,11 +16,13 @@ mod hierarchy;
 mod homes;
 mod id;
 mod load;
+mod member_counts;
 mod moves;
 mod name_order;
 mod nodes;
 mod order;
 mod partial;
+mod prefetch;
 mod read;
 mod resolve;
 mod restrictions;
@@ -46,7 +46,7 @@ pub use self::restrictions::{Restrictions, Suspensions};
 pub use self::roles::{CustomRoles, DefinedRole};
 use self::shares::Shares;
 use self::terms::TermsTable;
-pub use self::weight::Scale;
+pub use self::weight::SizeEstimate;
 use crate::model::{
     Change, CustomRole, Error, Grant, Object, Relationship, Result, Subject, TenantKey, TenantMove, Terms, Time, effort,
 };

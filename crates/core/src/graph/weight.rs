@@ -39,7 +39,7 @@ pub(super) fn of_role(role: &CustomRole) -> u64 {
 
 /// Weighs relationships without keeping them. Past a few hundred thousand names it keeps only a sample of those.
 #[derive(Default)]
-pub struct Scale {
+pub struct SizeEstimate {
     rows: u64,
     /// By the hash of each name that has at least `rarity` leading zeros.
     names: HashMap<u64, u64>,
@@ -48,7 +48,7 @@ pub struct Scale {
     hasher: foldhash::quality::RandomState,
 }
 
-impl Scale {
+impl SizeEstimate {
     const MOST_NAMES: usize = 200_000;
 
     pub fn add(&mut self, change: &Change) {
@@ -90,7 +90,7 @@ mod tests {
 
     #[test]
     fn a_sample_weighs_nearly_what_the_whole_would() {
-        let (mut scale, root) = (Scale::default(), ObjectRef { ty: "folder", id: "root" });
+        let (mut scale, root) = (SizeEstimate::default(), ObjectRef { ty: "folder", id: "root" });
         for number in 0..500_000 {
             scale.add_relationship(ObjectRef { ty: "file", id: &number.to_string() }, root.into(), &Terms::default());
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Doubt;
+use super::Uncertainty;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -115,7 +115,7 @@ struct Details {
     message: String,
     field: Option<String>,
     resources: Vec<String>,
-    doubt: Option<Doubt>,
+    uncertainty: Option<Uncertainty>,
     step: Option<usize>,
 }
 
@@ -126,7 +126,7 @@ impl Error {
             message: message.into(),
             field: None,
             resources: Vec::new(),
-            doubt: None,
+            uncertainty: None,
             step: None,
         }))
     }
@@ -147,10 +147,10 @@ impl Error {
         Self::new(Reason::Internal, cause.to_string())
     }
 
-    /// The answer to a question about the future, where it hangs on `doubt`.
-    pub fn in_doubt(doubt: Doubt) -> Self {
+    /// The answer to a question about the future, where it hangs on `uncertainty`.
+    pub fn in_doubt(uncertainty: Uncertainty) -> Self {
         let mut error = Self::new(Reason::MissingContext, "that depends on what happens later");
-        error.0.doubt = Some(doubt);
+        error.0.uncertainty = Some(uncertainty);
         error
     }
 
@@ -211,8 +211,8 @@ impl Error {
         self.0.field.as_deref()
     }
 
-    pub fn doubt(&self) -> Option<&Doubt> {
-        self.0.doubt.as_ref()
+    pub fn uncertainty(&self) -> Option<&Uncertainty> {
+        self.0.uncertainty.as_ref()
     }
 
     pub fn resources(&self) -> &[String] {

@@ -37,12 +37,12 @@ pub struct Label {
 
 /// A label as it is stored. What it lacks is empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Caption {
+pub struct StoredLabel {
     pub name: String,
     pub email: String,
 }
 
-impl Caption {
+impl StoredLabel {
     /// Takes from the label of a place further out what this one lacks.
     pub fn fill_from(&mut self, outer: &Self) {
         for (own, other) in [(&mut self.name, &outer.name), (&mut self.email, &outer.email)] {

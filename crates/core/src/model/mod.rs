@@ -4,7 +4,6 @@
 
 mod audit;
 mod change;
-mod doubt;
 pub mod effort;
 mod erasure;
 mod error;
@@ -34,17 +33,17 @@ pub mod text;
 mod time;
 mod transfer;
 mod truth;
+mod uncertainty;
 
 pub use audit::{AuditEvent, AuditFilter, ENDED, NAMED, Outcome, ReaderLimits, scope_name};
 pub use change::{Change, CustomRole, PolicySource};
-pub use doubt::Doubt;
 pub use erasure::Erasure;
 pub use error::{Code, Error, InField, Reason, Result};
 pub use event_record::{EventPart, EventRecord};
 pub use footprint::{Footprint, TenantKey, digest};
 pub use gaps::{Gap, Gaps};
 pub use invite::{Invite, InviteFilter, InviteKey, InviteToken, Removal, TokenHash};
-pub use label::{Caption, Label, Within};
+pub use label::{Label, StoredLabel, Within};
 pub use names::{Object, ObjectRef, Subject, SubjectRef, WILDCARD, check_name, check_text, sort_by_id};
 pub use relationship::{Condition, Context, Grant, Member, Relationship, Terms};
 pub use request::{Answer, Remembered, RequestId};
@@ -58,5 +57,6 @@ pub use side_record::{Digits, SideRecord};
 pub use suggest::{hint, quoted, some_of};
 pub use tenant_move::{MoveStage, TenantMove};
 pub use time::{Expiry, Time, parse_duration};
-pub use transfer::{Origin, RowDetails, TenantPart, TransferRow, Unstated};
+pub use transfer::{Origin, RowDetails, TenantPart, TransferRow, UnstatedTerms};
 pub use truth::Truth;
+pub use uncertainty::Uncertainty;

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::label::check_line;
-use super::{Caption, InField, Object, Result};
+use super::{InField, Object, Result, StoredLabel};
 
 /// How much of a name decides its place in a list.
 pub const SORT_LETTERS: usize = 128;
@@ -72,7 +72,7 @@ impl Search {
         self.0.iter().all(|word| texts.iter().any(|text| text.contains(word)) || is_in_id(word))
     }
 
-    pub fn finds(&self, object: &Object, Caption { name, email }: &Caption) -> bool {
+    pub fn finds(&self, object: &Object, StoredLabel { name, email }: &StoredLabel) -> bool {
         self.finds_folded(&object.ty, &object.id, &[&Self::fold(name), &Self::fold(email)])
     }
 
@@ -88,8 +88,8 @@ mod tests {
     use super::*;
 
     fn finds(typed: &str, name: &str) -> bool {
-        let caption = Caption { name: name.to_owned(), email: "x@example.com".to_owned() };
-        Search::parse(typed).unwrap().unwrap().finds(&Object::parse("user:U7").unwrap(), &caption)
+        let stored_label = StoredLabel { name: name.to_owned(), email: "x@example.com".to_owned() };
+        Search::parse(typed).unwrap().unwrap().finds(&Object::parse("user:U7").unwrap(), &stored_label)
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use super::{Caption, Grant, Member, Object, Subject, Time};
+use super::{Grant, Member, Object, StoredLabel, Subject, Time};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MemberOrder {
@@ -21,7 +21,7 @@ pub struct Listed {
     pub via: Option<Subject>,
     /// The role that it amounts to on the resource that was asked about.
     pub gives: SmolStr,
-    pub caption: Caption,
+    pub stored_label: StoredLabel,
     /// What [`MemberOrder::Name`] goes by. Empty in another order.
     pub sort_key: String,
 }
@@ -30,13 +30,13 @@ impl Listed {
     /// For a grant on the resource itself.
     pub fn of(member: Member) -> Self {
         let gives = member.relationship.grant.relation.clone();
-        Self { gives, member, via: None, caption: Caption::default(), sort_key: String::new() }
+        Self { gives, member, via: None, stored_label: StoredLabel::default(), sort_key: String::new() }
     }
 
     /// Takes out what its reader may not see: the address and the record of the grant, or only the reason.
     pub fn conceal(&mut self, shows_details: bool, shows_reason: bool) {
         if !shows_details {
-            self.caption.email.clear();
+            self.stored_label.email.clear();
             self.member = Member::unrecorded(self.member.relationship.grant.clone().permanent());
         }
         if !shows_reason {

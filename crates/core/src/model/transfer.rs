@@ -29,7 +29,7 @@ impl From<Change> for TransferRow {
 /// What a row says of its relationship, beside the relationship itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RowDetails {
-    pub unstated: Unstated,
+    pub unstated: UnstatedTerms,
     pub origin: Origin,
     /// It comes from an export, so it was judged when it was first written, and is stored as it is.
     pub is_restored: bool,
@@ -37,14 +37,14 @@ pub struct RowDetails {
 
 /// The terms about which a row says nothing. They stay as they are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Unstated {
+pub struct UnstatedTerms {
     pub expiry: bool,
     pub condition: bool,
     /// The row names a condition, but has no place for its context.
     pub context: bool,
 }
 
-impl Unstated {
+impl UnstatedTerms {
     /// `new`, with what it does not state taken from `stored`.
     pub fn complete(self, new: &Relationship, stored: &Terms) -> Relationship {
         let mut terms = new.terms.clone();

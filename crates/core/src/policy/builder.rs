@@ -121,7 +121,7 @@ impl<'a> Builder<'a> {
             may_restrict: false,
             meets_exclusion: false,
             inputs: OnceLock::new(),
-            outlook: OnceLock::new(),
+            guard_shortcuts: OnceLock::new(),
         });
         self.policy[ty].slots.push(id);
         self.places.push(place);

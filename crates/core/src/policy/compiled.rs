@@ -142,13 +142,13 @@ pub struct Slot {
     /// Whether it can lead to either side of one.
     pub meets_exclusion: bool,
     pub(super) inputs: OnceLock<FixedBitSet>,
-    pub(super) outlook: OnceLock<Outlook>,
+    pub(super) guard_shortcuts: OnceLock<GuardShortcuts>,
 }
 
 /// How a new resource with nothing of its own differs from a real one beside it, for someone who comes to hold a
 /// slot there. Where it does not, a guard need not visit the real ones.
 #[derive(Clone, Copy, Debug)]
-pub struct Outlook {
+pub struct GuardShortcuts {
     /// A `but not` there or beneath may apply on a real one, and not on the new one.
     pub varies: bool,
     /// A real one may be part of a set or the target of a link, and so lead further.

@@ -22,7 +22,7 @@ pub fn scopes<'a>(graph: &'a Graph, resource: ObjectRef<'_>) -> impl Iterator<It
 
 /// What is needed to tell of one write. A large one's events are made one by one, and never held together.
 #[derive(Clone)]
-pub struct Trail {
+pub struct AuditTrail {
     pub headline: AuditEvent,
     resource: Option<Object>,
     /// Before and after, if the write was accepted and its changes are to be told.
@@ -31,7 +31,7 @@ pub struct Trail {
     is_in_order: bool,
 }
 
-impl From<AuditEvent> for Trail {
+impl From<AuditEvent> for AuditTrail {
     fn from(headline: AuditEvent) -> Self {
         Self { headline, resource: None, graphs: None, is_in_order: true }
     }
@@ -45,7 +45,7 @@ pub fn trail(
     outcome: Result<&Effect, &Error>,
     undone: &[Write],
     now: Time,
-) -> Option<Trail> {
+) -> Option<AuditTrail> {
     let invite = match outcome {
         Ok(effect) => effect.invite.as_ref(),
         Err(_) => write.command.invite_key().and_then(|key| invites.find(key).ok()),
@@ -110,7 +110,7 @@ pub fn trail(
         _ => {}
     }
     let is_in_order = matches!(write.command, Command::WriteRelationships { .. } | Command::Import(_));
-    Some(Trail {
+    Some(AuditTrail {
         headline,
         resource: resource.cloned(),
         graphs: Some([before.clone(), effect.graph.clone()]),
@@ -132,7 +132,7 @@ fn edit(before: &Graph, after: &Graph, role: &CustomRole, new_name: &str) -> Vec
 /// The places of some changes in their list, by the resource that they are about.
 type ByResource<'a> = IndexMap<Option<&'a Object>, SmallVec<[u32; 4]>>;
 
-impl Trail {
+impl AuditTrail {
     pub fn events<'a>(&'a self, changes: &'a [Change]) -> impl Iterator<Item = AuditEvent> {
         let changes = if self.graphs.is_some() { changes } else { &[] };
         self.group(changes).into_iter().flat_map(move |(resource, places)| {

@@ -23,9 +23,9 @@ pub struct Claim {
 impl Claim {
     /// As far as can be told before the rules have run.
     pub fn of(graph: &Graph, invites: &Invites, write: &Write) -> Self {
-        let mut naming = Naming { graph, claim: Self::default(), homes: HashSet::new() };
+        let mut builder = ClaimBuilder { graph, claim: Self::default(), homes: HashSet::new() };
         match &write.command {
-            Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => naming.grant(grant, true),
+            Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => builder.grant(grant, true),
             Command::RemoveMember { .. }
             | Command::SuspendMember { .. }
             | Command::ReinstateMember { .. }
@@ -35,60 +35,62 @@ impl Claim {
             | Command::CreateRole(_)
             | Command::UpdateRole { .. }
             | Command::DeleteRole { .. } => match write.command.resource() {
-                Some(resource) => naming.add(resource, true),
-                None => naming.claim.everything = true,
+                Some(resource) => builder.add(resource, true),
+                None => builder.claim.everything = true,
             },
             Command::AcceptInvite(_)
             | Command::RevokeInvite(_)
             | Command::ResendInvite { .. }
             | Command::DeclineInvite { .. } => {
                 let invite = write.command.invite_key().and_then(|key| invites.find(key).ok());
-                invite.into_iter().for_each(|it| naming.add(&it.resource, true))
+                invite.into_iter().for_each(|it| builder.add(&it.resource, true))
             }
-            Command::Batch(steps) => steps.iter().for_each(|step| naming.claim.extend(&Self::of(graph, invites, step))),
-            Command::SetLabels { within, .. } => within.iter().for_each(|tenant| naming.add(tenant, false)),
-            Command::CreateSession(new) => new.resource.iter().for_each(|resource| naming.add(resource, false)),
+            Command::Batch(steps) => {
+                steps.iter().for_each(|step| builder.claim.extend(&Self::of(graph, invites, step)))
+            }
+            Command::SetLabels { within, .. } => within.iter().for_each(|tenant| builder.add(tenant, false)),
+            Command::CreateSession(new) => new.resource.iter().for_each(|resource| builder.add(resource, false)),
             Command::CreateResource { resource, parent, owner, .. } => {
                 let is_tenant = graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_tenant);
-                naming.add(resource, false);
-                parent.iter().for_each(|parent| naming.add(parent, !is_tenant));
-                owner.iter().filter(|it| it.set.is_some()).for_each(|set| naming.add(&set.object, false));
-                naming.claim.everything |= parent.is_none() && !is_tenant;
+                builder.add(resource, false);
+                parent.iter().for_each(|parent| builder.add(parent, !is_tenant));
+                owner.iter().filter(|it| it.set.is_some()).for_each(|set| builder.add(&set.object, false));
+                builder.claim.everything |= parent.is_none() && !is_tenant;
             }
             Command::MoveResource { resource, parent } => {
-                naming.add(resource, true);
-                naming.add(parent, false);
+                builder.add(resource, true);
+                builder.add(parent, false);
             }
             Command::WriteRelationships { writes, deletes, preconditions } => {
-                writes.iter().map(|new| &new.grant).chain(deletes).for_each(|grant| naming.grant(grant, true));
-                preconditions.iter().for_each(|it| naming.grant(&it.grant, false));
+                writes.iter().map(|new| &new.grant).chain(deletes).for_each(|grant| builder.grant(grant, true));
+                preconditions.iter().for_each(|it| builder.grant(&it.grant, false));
             }
             Command::Import(rows) => {
-                rows.arrival.iter().for_each(|(tenant, _)| naming.add(tenant, false));
+                rows.arrival.iter().for_each(|(tenant, _)| builder.add(tenant, false));
                 for row in rows.iter() {
-                    row.change.grant().into_iter().for_each(|grant| naming.grant(grant, false));
+                    row.change.grant().into_iter().for_each(|grant| builder.grant(grant, false));
                     // Each new id shows in the graph that the import leaves, so a long list of them is not needed.
                     if rows.count() > limits::DEFAULT_PAGE {
-                        naming.claim.names.clear();
+                        builder.claim.names.clear();
                     }
                 }
                 for (_, record) in rows.records().iter().take_while(|_| effort::spend(1)) {
                     if let SideRecord::Invitation(invitation) = record {
-                        naming.add(&invitation.resource, false);
+                        builder.add(&invitation.resource, false);
                     }
                 }
                 let is_new = |it: &Change| matches!(it, Change::Policy { source, .. } if !source.same_text(&graph.policy().source));
-                naming.claim.everything = rows.others().iter().any(is_new);
+                builder.claim.everything = rows.others().iter().any(is_new);
             }
             Command::DeleteSubject { subject, .. } => {
-                naming.add(subject, true);
-                naming.claim.names.insert(subject.clone());
+                builder.add(subject, true);
+                builder.claim.names.insert(subject.clone());
             }
-            Command::MoveTenant { tenant, .. } | Command::PurgeTenant { tenant, .. } => naming.add(tenant, false),
-            Command::ApplyPolicy { .. } => naming.claim.everything = true,
-            Command::Prune { grants, .. } => grants.iter().for_each(|grant| naming.add(&grant.resource, true)),
+            Command::MoveTenant { tenant, .. } | Command::PurgeTenant { tenant, .. } => builder.add(tenant, false),
+            Command::ApplyPolicy { .. } => builder.claim.everything = true,
+            Command::Prune { grants, .. } => grants.iter().for_each(|grant| builder.add(&grant.resource, true)),
         }
-        naming.claim
+        builder.claim
     }
 
     /// Adds what the write turned out to change, and returns that.
@@ -139,13 +141,13 @@ impl Claim {
     }
 }
 
-struct Naming<'a> {
+struct ClaimBuilder<'a> {
     graph: &'a Graph,
     claim: Claim,
     homes: HashSet<Home<'a>>,
 }
 
-impl Naming<'_> {
+impl ClaimBuilder<'_> {
     /// `is_governed` if the write is on it, rather than only refers to it.
     fn add(&mut self, resource: &Object, is_governed: bool) {
         // Who may do what to a person's record depends on their roles in other tenants.

@@ -25,7 +25,7 @@ pub struct Effect {
     pub ended: Vec<Object>,
     /// The invitation that the write was about.
     pub invite: Option<Invite>,
-    pub tally: Tally,
+    pub write_summary: WriteSummary,
     /// The people whose invitations it would have to close, and did not have. It passes either way.
     pub unread: Vec<String>,
     pub imported: Option<Imported>,
@@ -33,7 +33,7 @@ pub struct Effect {
 
 /// What a reply tells of a write, such as what became of the rows of an import.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
+pub struct WriteSummary {
     pub relationships: u64,
     pub custom_roles: u64,
     pub unchanged: u64,
@@ -48,7 +48,7 @@ pub struct Tally {
 impl Effect {
     /// Whether it needs no revision and no event, like a note that someone is out who was out already.
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && self.tally.records == 0 && !self.side_changes.iter().any(SideChange::is_news)
+        self.changes.is_empty() && self.write_summary.records == 0 && !self.side_changes.iter().any(SideChange::is_news)
     }
 }
 
@@ -74,7 +74,7 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(before: Evaluator<'a>) -> Self {
-        let (changes, moves, side_changes, ended, invite, tally, unread) = Default::default();
+        let (changes, moves, side_changes, ended, invite, write_summary, unread) = Default::default();
         let effect = Effect {
             graph: before.graph.clone(),
             changes,
@@ -82,7 +82,7 @@ impl<'a> Draft<'a> {
             side_changes,
             ended,
             invite,
-            tally,
+            write_summary,
             imported: None,
             unread,
         };

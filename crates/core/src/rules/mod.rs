@@ -20,7 +20,7 @@ mod write;
 pub use self::claim::{Basis, Claim};
 pub use self::command::{Acceptance, Actor, Command, Handover, MoveStep, NewInvite, NewSession, Precondition, Write};
 use self::draft::Draft;
-pub use self::draft::{Effect, Tally};
+pub use self::draft::{Effect, WriteSummary};
 use self::guard::authority::Guard;
 use self::guard::{borrowed_rights, dormant_roles, id_reuse, kept_roles, moving_tenants};
 use self::invariant::barred_invites;
@@ -29,7 +29,7 @@ pub use self::known_invites::Invites;
 pub use self::steps::execute_steps;
 pub use self::view::dry_runs::DryRuns;
 pub use self::view::read;
-pub use self::view::visibility::{Abilities, Descent, Visibility};
+pub use self::view::visibility::{AllowedActions, ChildType, Visibility};
 pub use self::write::apply_policy::still_fits;
 pub use self::write::import_rows::{ImportRows, Imported};
 pub use self::write::invite::{obstacle, unusable};
@@ -103,8 +103,8 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
     let (guard, edit) = (&guard, &mut draft);
     match &write.command {
         Command::AssignRole { grant, expiry, condition, cascade, keep_current } => {
-            let manner = assign::Manner { cascade: *cascade, keep_current: *keep_current };
-            assign::assign(guard, edit, grant, *expiry, condition.clone(), manner)
+            let assign_options = assign::AssignOptions { cascade: *cascade, keep_current: *keep_current };
+            assign::assign(guard, edit, grant, *expiry, condition.clone(), assign_options)
         }
         Command::RevokeRole { grant, cascade } => assign::revoke(guard, edit, grant, *cascade),
         Command::RemoveMember { subject, resource, handover } => {

@@ -54,7 +54,7 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
     Invites::ask_for(effects.iter_mut().flat_map(|effect| std::mem::take(&mut effect.unread)).collect())?;
     let answer = |effect: &Effect| Answer {
         invite: effect.invite.as_ref().map(|it| (it.id, it.role.clone(), it.expires_at)),
-        skipped: effect.tally.skipped,
+        skipped: effect.write_summary.skipped,
     };
     let memory = write.request.map(|id| Remembered {
         key: id.key,
@@ -69,7 +69,7 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
 /// The first reply may have been lost, and only it had the token. So an invitation gets another.
 fn repeat(eval: Evaluator<'_>, invites: &Invites, step: &Write, answer: &Answer) -> Effect {
     let mut effect = Draft::new(eval).effect;
-    effect.tally.skipped = answer.skipped;
+    effect.write_summary.skipped = answer.skipped;
     let (Command::Invite(new), Some((id, role, expires_at))) = (&step.command, answer.invite.clone()) else {
         return effect;
     };

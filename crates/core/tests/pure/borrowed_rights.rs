@@ -221,10 +221,10 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
         if let Command::AssignRole { grant, .. } = &mut command
             && policy.find_type("group").is_some()
             && generator.rng.random_bool(0.3)
-            && let Some(gift) = some_grant(&mut generator, &with.graph, &actor)
+            && let Some(assignment) = some_grant(&mut generator, &with.graph, &actor)
         {
             let group = Subject::parse(&format!("{}#member", generator.resource("group")));
-            *grant = Grant { subject: group.unwrap(), ..gift };
+            *grant = Grant { subject: group.unwrap(), ..assignment };
         }
         if let Command::AcceptInvite(Acceptance { subject, .. }) = &mut command {
             *subject = actor.clone();

@@ -10,15 +10,15 @@ use tokio::sync::oneshot;
 
 /// Stops the work that was given its flag, when it is dropped.
 #[derive(Default)]
-pub struct Interest(Arc<AtomicBool>);
+pub struct StopOnDrop(Arc<AtomicBool>);
 
-impl Interest {
+impl StopOnDrop {
     pub fn flag(&self) -> Arc<AtomicBool> {
         self.0.clone()
     }
 }
 
-impl Drop for Interest {
+impl Drop for StopOnDrop {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
@@ -36,11 +36,11 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> std::io::Resul
 
 /// Starts `work` at once. It stops soon after the future is dropped.
 pub fn run<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> impl Future<Output = Result<T>> {
-    let (interest, (reply, outcome)) = (Interest::default(), oneshot::channel());
-    let flag = interest.flag();
+    let (stop_on_drop, (reply, outcome)) = (StopOnDrop::default(), oneshot::channel());
+    let flag = stop_on_drop.flag();
     let started = spawn("background", move || drop(effort::until(flag, work).map(|done| reply.send(done))));
     async move {
-        let _interest = interest;
+        let _stop_on_drop = stop_on_drop;
         started.map_err(Error::internal)?;
         outcome.await.map_err(|_| Error::internal("long work ended with no result"))
     }

@@ -40,11 +40,11 @@ pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
 }
 
 /// What became of one write.
-pub enum Ruling {
+pub enum Judgement {
     /// With whether its revision is the batch's, rather than the one before.
     Judged(Box<Result<Receipt>>, bool),
     /// It takes too long to share a batch.
-    Long,
+    LongWrite,
     /// Its tenant has had its share of this batch.
     Deferred,
     /// It must wait until a large write has been applied here.
@@ -57,7 +57,7 @@ pub enum Ruling {
 pub struct Judged {
     pub batch: Batch,
     pub basis: Basis,
-    pub rulings: Vec<(Ruling, Claim)>,
+    pub judgements: Vec<(Judgement, Claim)>,
 }
 
 /// The [`effort`] that a write may take among others, and that one tenant's writes may take together. It is a few
@@ -75,11 +75,12 @@ pub fn judge(
 ) -> Judged {
     let mut batch = Batch { time: now, records: Vec::new(), policy: None };
     let mut basis = Basis { claim: Claim::default(), before: base.graph.clone(), after: base.graph.clone() };
-    let (mut rulings, mut spent, mut total, mut has_changed) = (Vec::new(), HashMap::<QueueKey, u64>::new(), 0, false);
+    let (mut judgements, mut spent, mut total, mut has_changed) =
+        (Vec::new(), HashMap::<QueueKey, u64>::new(), 0, false);
     for (write, queue) in writes {
         let (graph, own) = (&basis.after, spent.entry(*queue).or_default());
         if *own >= BUDGET || total >= 4 * BUDGET {
-            rulings.push((Ruling::Deferred, Claim::default()));
+            judgements.push((Judgement::Deferred, Claim::default()));
             continue;
         }
         let run = || {
@@ -98,13 +99,15 @@ pub fn judge(
         let (mut records, claim, outcome) = match done {
             Some(Ok(done)) if !(is_shared && done.2.iter().flatten().any(may_reload)) => done,
             unfinished => {
-                rulings
-                    .push((unfinished.and_then(Result::err).map_or(Ruling::Long, Ruling::Lacking), Claim::default()));
+                judgements.push((
+                    unfinished.and_then(Result::err).map_or(Judgement::LongWrite, Judgement::Lacking),
+                    Claim::default(),
+                ));
                 continue;
             }
         };
         if base.lag.as_ref().is_some_and(|lag| lag.holds_back(&claim)) {
-            rulings.push((Ruling::Behind, claim));
+            judgements.push((Judgement::Behind, claim));
             continue;
         }
         // Each step takes some effort, so their number is far below the last position.
@@ -124,11 +127,11 @@ pub fn judge(
         });
         batch.records.append(&mut records);
         basis.claim.extend(&claim);
-        rulings.push((Ruling::Judged(Box::new(outcome), has_changed), claim));
+        judgements.push((Judgement::Judged(Box::new(outcome), has_changed), claim));
     }
     basis.after.settle();
     batch.policy = (basis.after.policy_version() != base.graph.policy_version()).then(|| basis.after.shared_policy());
-    Judged { batch, basis, rulings }
+    Judged { batch, basis, judgements }
 }
 
 /// A record for each step, or one for the refusal, with its footprint and its audit trail. `claim` gets what they rest on.
@@ -175,7 +178,7 @@ fn fill(record: &mut Record, write: &Write, effect: Effect) -> Graph {
     effect.graph
 }
 
-impl Ruling {
+impl Judgement {
     /// The outcome, once the batch has led from `previous` to `revision`.
     pub fn outcome(&self, previous: Revision, revision: Revision) -> Result<Receipt> {
         let Self::Judged(outcome, is_after) = self else { return Err(Error::internal("a write had no outcome")) };
@@ -187,15 +190,15 @@ impl Judged {
     /// The resources whose links must be read, and the writes judged again, before this is worth committing.
     pub fn lacking(&self) -> Vec<String> {
         let errors = self
-            .rulings
+            .judgements
             .iter()
-            .filter_map(|it| if let Ruling::Judged(outcome, _) = &it.0 { (**outcome).as_ref().err() } else { None });
+            .filter_map(|it| if let Judgement::Judged(outcome, _) = &it.0 { (**outcome).as_ref().err() } else { None });
         errors.flat_map(Invites::lacking).cloned().collect()
     }
 
     /// What the first write needs that is not in memory.
     pub fn gaps(&self) -> Option<&Gaps> {
-        if let Some((Ruling::Lacking(gaps), _)) = self.rulings.first() { Some(gaps) } else { None }
+        if let Some((Judgement::Lacking(gaps), _)) = self.judgements.first() { Some(gaps) } else { None }
     }
 
     /// Whether it stores more than audit events.

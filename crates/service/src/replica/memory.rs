@@ -9,8 +9,8 @@ use parking_lot::Mutex;
 use rolegate_core::graph::Graph;
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Caption, Change, Erasure, Error, Grant, Invite, InviteFilter, Listed, Member,
-    MemberSelection, Object, Outcome, PolicySource, Result, Revision, Search, SideChange, Within,
+    AuditEvent, AuditFilter, Change, Erasure, Error, Grant, Invite, InviteFilter, Listed, Member, MemberSelection,
+    Object, Outcome, PolicySource, Result, Revision, Search, SideChange, StoredLabel, Within,
 };
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::{Command, Invites, Write, audit};
@@ -167,8 +167,8 @@ impl Storage for MemoryStorage {
             tables.labels.apply(change);
         }
         entry.map(|entry| self.replica.succeed(&base, Arc::new(base.then(judged.basis.after.clone(), entry))));
-        let (ruling, _) = judged.rulings.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
-        ruling.outcome(base.revision, revision)
+        let (judgement, _) = judged.judgements.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
+        judgement.outcome(base.revision, revision)
     }
 
     async fn invites(&self, _: Wanted) -> Result<Invites> {
@@ -230,7 +230,7 @@ impl Storage for MemoryStorage {
         Ok(grants.iter().filter_map(|grant| tables.relationships.get(&key(grant)).cloned()).collect())
     }
 
-    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>> {
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), StoredLabel>> {
         let labels = &self.tables.lock().labels.all;
         Ok(wanted.into_iter().filter_map(|key| labels.get(&key).map(|label| (key, label.clone()))).collect())
     }
@@ -240,13 +240,13 @@ impl Storage for MemoryStorage {
         _: Vec<LabelKey>,
         within: &Within,
         _: Option<&Search>,
-    ) -> Result<HashMap<LabelKey, Caption>> {
+    ) -> Result<HashMap<LabelKey, StoredLabel>> {
         let tables = self.tables.lock();
-        let mut labels: HashMap<LabelKey, Caption> = HashMap::new();
+        let mut labels: HashMap<LabelKey, StoredLabel> = HashMap::new();
         for place in within.places() {
             for ((object, _), label) in tables.labels.all.iter().filter(|((_, own), _)| own == place) {
                 let Some((ty, id)) = object.split_once(':') else { continue };
-                let folded = Caption { name: Search::fold(&label.name), email: Search::fold(&label.email) };
+                let folded = StoredLabel { name: Search::fold(&label.name), email: Search::fold(&label.email) };
                 labels.entry(LabelKey::of(ty, id)).or_default().fill_from(&folded);
             }
         }

@@ -1,20 +1,23 @@
 //! The labels of the storage in memory.
 
 use hashbrown::{HashMap, HashSet};
-use rolegate_core::model::{Caption, Label, Object, SideChange};
+use rolegate_core::model::{Label, Object, SideChange, StoredLabel};
 
 #[derive(Default)]
 pub struct MemoryLabels {
     /// By object and place.
-    pub all: HashMap<(String, String), Caption>,
+    pub all: HashMap<(String, String), StoredLabel>,
     /// Those whose address comes from an invitation.
     learned: HashSet<(String, String)>,
 }
 
 impl MemoryLabels {
-    pub fn of(&self, object: &Object) -> impl Iterator<Item = (&String, &Caption)> {
+    pub fn of(&self, object: &Object) -> impl Iterator<Item = (&String, &StoredLabel)> {
         let object = object.to_string();
-        self.all.iter().filter(move |((own, _), _)| *own == object).map(|((_, place), caption)| (place, caption))
+        self.all
+            .iter()
+            .filter(move |((own, _), _)| *own == object)
+            .map(|((_, place), stored_label)| (place, stored_label))
     }
 
     fn set(&mut self, Label { object, name, email }: &Label, within: Option<&Object>) {
@@ -29,7 +32,8 @@ impl MemoryLabels {
     }
 
     fn retain(&mut self, keeps: impl Fn(&str, &str) -> bool) {
-        self.all.retain(|(object, place), caption| keeps(object, place) && *caption != Caption::default());
+        self.all
+            .retain(|(object, place), stored_label| keeps(object, place) && *stored_label != StoredLabel::default());
         self.learned.retain(|key| self.all.contains_key(key));
     }
 

@@ -7,8 +7,8 @@ use async_trait::async_trait;
 use hashbrown::HashMap;
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, MemberSelection,
-    Object, PolicySource, Reason, Result, Revision, Search, Time, TokenHash, Within,
+    AuditEvent, AuditFilter, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, MemberSelection, Object,
+    PolicySource, Reason, Result, Revision, Search, StoredLabel, Time, TokenHash, Within,
 };
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::{Command, Invites, Write};
@@ -134,7 +134,7 @@ impl Storage for PostgresStorage {
         Ok(self.store.records(grants).await?)
     }
 
-    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>> {
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), StoredLabel>> {
         Ok(if wanted.is_empty() { HashMap::new() } else { self.store.labels(wanted).await? })
     }
 
@@ -143,7 +143,7 @@ impl Storage for PostgresStorage {
         keys: Vec<LabelKey>,
         within: &Within,
         search: Option<&Search>,
-    ) -> Result<HashMap<LabelKey, Caption>> {
+    ) -> Result<HashMap<LabelKey, StoredLabel>> {
         Ok(self.store.folded_labels(keys, within, search).await?)
     }
 

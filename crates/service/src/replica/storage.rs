@@ -7,11 +7,11 @@ use async_trait::async_trait;
 use hashbrown::HashMap;
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Caption, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, MemberSelection,
-    Object, PolicySource, Result, Revision, Search, Time, TokenHash, Within,
+    AuditEvent, AuditFilter, ConsoleSession, Error, Grant, Invite, InviteFilter, Member, MemberSelection, Object,
+    PolicySource, Result, Revision, Search, StoredLabel, Time, TokenHash, Within,
 };
 use rolegate_core::policy::Policy;
-use rolegate_core::rules::{Effect, Invites, Tally, Write};
+use rolegate_core::rules::{Effect, Invites, Write, WriteSummary};
 use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SearchResults, SessionUse, Wanted};
 use uuid::Uuid;
 
@@ -29,14 +29,17 @@ pub struct Receipt {
 #[derive(Clone, Debug, Default)]
 pub struct Step {
     pub invite: Option<Invite>,
-    pub tally: Tally,
+    pub write_summary: WriteSummary,
 }
 
 impl Receipt {
     pub fn of(effects: &[Effect], revision: Revision) -> Self {
         Self {
             revision,
-            steps: effects.iter().map(|effect| Step { invite: effect.invite.clone(), tally: effect.tally }).collect(),
+            steps: effects
+                .iter()
+                .map(|effect| Step { invite: effect.invite.clone(), write_summary: effect.write_summary })
+                .collect(),
             policy_version: effects.last().map_or(0, |last| last.graph.policy_version()),
         }
     }
@@ -77,14 +80,14 @@ pub trait Storage: Send + Sync {
     /// The records of those of `grants` that are stored.
     async fn records(&self, grants: &[&Grant]) -> Result<Vec<Member>>;
     /// Those of the labels that are `wanted`, each by its object and its place, that are stored.
-    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), Caption>>;
+    async fn labels(&self, wanted: Vec<(String, String)>) -> Result<HashMap<(String, String), StoredLabel>>;
     /// The folded labels that show `within`, of at least those of `keys` that have one with a word of `search` in it.
     async fn folded_labels(
         &self,
         keys: Vec<LabelKey>,
         within: &Within,
         search: Option<&Search>,
-    ) -> Result<HashMap<LabelKey, Caption>>;
+    ) -> Result<HashMap<LabelKey, StoredLabel>>;
     /// What those of `resources` that were deleted from `place` were last called.
     async fn former_names(&self, _place: &str, _resources: &[String]) -> Result<HashMap<String, String>> {
         Ok(HashMap::new())

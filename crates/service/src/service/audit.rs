@@ -122,18 +122,20 @@ impl Service {
         let mut may_stop = false;
         if let Some(resource) = resource.filter(|_| !is_operator) {
             may_stop = policy.has_beneath(policy.type_named(&resource.ty)?.id, has_own_rule);
-            let ruled = gaps::ignoring(|| {
+            let judged_writes = gaps::ignoring(|| {
                 let graph = &view.snapshot.graph;
                 let is_ruled = |node: &NodeId| graph.type_of(*node).rules.audit.is_some();
                 graph.lineage(graph.find(resource.view())).find(is_ruled).map(|node| graph.object(node))
             });
-            view = self.record_read(view, &reader, Vec::from_iter(ruled), |rules| Vec::from_iter(rules.audit)).await?;
+            view = self
+                .record_read(view, &reader, Vec::from_iter(judged_writes), |rules| Vec::from_iter(rules.audit))
+                .await?;
         }
         let found = match may_stop {
             true => self.open_events(view, reader.actor, filter, pager.fetch()).await?,
             false => {
-                let line = filter.resource.as_ref().and_then(|it| view.queue_key(it));
-                self.read(line, self.storage.audit(filter, pager.fetch())).await?
+                let queue = filter.resource.as_ref().and_then(|it| view.queue_key(it));
+                self.read(queue, self.storage.audit(filter, pager.fetch())).await?
             }
         };
         Ok(pager.listing(found, |event| event.id.to_string(), revision))

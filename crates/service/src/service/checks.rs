@@ -220,14 +220,14 @@ impl Decider {
             progress
         };
         let Some(slow) = batch.advance(&snapshot.graph, briefly) else { return Ok((view, batch)) };
-        let line = batch.questions[slow].as_ref().ok().and_then(|next| view.queue_key(&next.resource));
+        let queue = batch.questions[slow].as_ref().ok().and_then(|next| view.queue_key(&next.resource));
         let rest = move || {
             let ask =
                 |question: &Question| Progress::of(&mut view, |view| effort::spend(0).then(|| question.answer(view)));
             batch.advance(&snapshot.graph, ask);
             Ok((view, batch))
         };
-        self.workers.run(line, rest).await
+        self.workers.run(queue, rest).await
     }
 
     /// Has upstream answer the batch, and returns its revision. It is not asked past the end, since it records denials.

@@ -23,11 +23,11 @@ pub struct Decider {
     pub(super) workers: Workers,
     /// Whether every decision goes to the structured log.
     pub(super) log_decisions: bool,
-    pub(super) misses: Option<Misses>,
+    pub(super) misses: Option<MissHandling>,
 }
 
 /// What a replica with a memory budget does about a tenant that it lacks.
-pub struct Misses {
+pub struct MissHandling {
     pub tenant_cache: Arc<TenantCache>,
     /// On a sidecar, who answers meanwhile.
     pub relay: Option<Box<dyn Relay>>,
@@ -57,7 +57,7 @@ impl Decider {
         denials: Arc<Denials>,
         counters: Counters,
         log_decisions: bool,
-        misses: Option<Misses>,
+        misses: Option<MissHandling>,
     ) -> std::io::Result<Arc<Self>> {
         Ok(Arc::new(Self { replica, denials, counters, workers: Workers::start()?, log_decisions, misses }))
     }
@@ -163,12 +163,12 @@ impl Decider {
         if let Some((outcome, gaps)) = (start == Start::Here).then(here).flatten() {
             return Ok((view, outcome, gaps));
         }
-        let (line, work) = (view.queue_key(about), work.clone());
+        let (queue, work) = (view.queue_key(about), work.clone());
         let work = move || {
             let (outcome, gaps) = gaps::noting(|| work(view.eval()));
             Ok((view, outcome, gaps))
         };
-        self.workers.run(line, work).await
+        self.workers.run(queue, work).await
     }
 
     /// Runs `work` until it meets no gap, at the cost of the tenant of the resource or subject that it is `about`.
@@ -240,7 +240,7 @@ impl Decider {
     /// Counts a request that needed no load as a use of the tenant that it is `about`.
     #[inline]
     pub(super) fn touch(&self, view: &View, about: &str) {
-        if let Some(Misses { tenant_cache, .. }) = self.misses.as_ref().filter(|_| view.needed.is_none())
+        if let Some(MissHandling { tenant_cache, .. }) = self.misses.as_ref().filter(|_| view.needed.is_none())
             && is_sampled(view.now)
             && let Ok(name) = SubjectRef::parse(about)
         {

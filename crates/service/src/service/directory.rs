@@ -11,8 +11,8 @@ use rolegate_core::graph::{Graph, NodeId};
 use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::search::SORT_LETTERS;
 use rolegate_core::model::{
-    Caption, Error, Grant, Listed, Member, MemberOrder, MemberSelection, Object, Result, Search, Subject, Terms, Time,
-    Within,
+    Error, Grant, Listed, Member, MemberOrder, MemberSelection, Object, Result, Search, StoredLabel, Subject, Terms,
+    Time, Within,
 };
 
 use super::Service;
@@ -71,14 +71,14 @@ impl Directory {
     }
 
     /// One who has no name goes by their id.
-    fn sort_key<'a>(&self, entry: &Entry, known: &'a HashMap<LabelKey, Caption>) -> Cow<'a, str> {
+    fn sort_key<'a>(&self, entry: &Entry, known: &'a HashMap<LabelKey, StoredLabel>) -> Cow<'a, str> {
         let by_id = || subject_of(&self.graph, &entry.holder).object.id.to_ascii_lowercase().into();
         let start = |name: &'a str| name.char_indices().nth(SORT_LETTERS).map_or(name, |(end, _)| &name[..end]);
         known.get(&entry.key).filter(|it| !it.name.is_empty()).map_or_else(by_id, |it| start(&it.name).into())
     }
 
     /// Whether the search finds `entry` by its id and its folded label together.
-    fn finds(&self, entry: &Entry, Caption { name, email }: &Caption) -> bool {
+    fn finds(&self, entry: &Entry, StoredLabel { name, email }: &StoredLabel) -> bool {
         let node = entry.holder.member.unwrap_or(entry.holder.grant.1.node());
         let texts = [name.as_str(), if self.closed.contains(&entry.holder.grant.0) { "" } else { email }];
         let finds = |search: &Search| {
@@ -91,7 +91,7 @@ impl Directory {
     fn shortlist(
         mut self,
         selection: &MemberSelection,
-        known: &HashMap<LabelKey, Caption>,
+        known: &HashMap<LabelKey, StoredLabel>,
         most: usize,
     ) -> (usize, Vec<Listed>) {
         let mut entries = std::mem::take(&mut self.entries);
@@ -165,8 +165,8 @@ impl Service {
     /// A set has the label of its group.
     pub(super) async fn add_labels(&self, lines: &mut [Listed], within: &Within) -> Result<()> {
         let asked: Vec<_> = lines.iter().map(|line| (&line.member.relationship.grant.subject.object, within)).collect();
-        let captions = self.captions(&asked).await?;
-        lines.iter_mut().zip(captions).for_each(|(line, caption)| line.caption = caption);
+        let stored_labels = self.stored_labels(&asked).await?;
+        lines.iter_mut().zip(stored_labels).for_each(|(line, stored_label)| line.stored_label = stored_label);
         Ok(())
     }
 

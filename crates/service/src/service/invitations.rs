@@ -120,8 +120,8 @@ impl Service {
             [(&invite.resource, within), (invite.inviter.as_ref().unwrap_or(&invite.resource), within)]
         }
         let asked: Vec<_> = invitations.iter().flat_map(named).collect();
-        let captions = self.captions(&asked).await?;
-        for (invitation, [resource, inviter]) in invitations.iter_mut().zip(captions.as_chunks().0) {
+        let stored_labels = self.stored_labels(&asked).await?;
+        for (invitation, [resource, inviter]) in invitations.iter_mut().zip(stored_labels.as_chunks().0) {
             invitation.resource_name.clone_from(&resource.name);
             if invitation.invite.inviter.is_some() {
                 invitation.inviter_name.clone_from(&inviter.name);

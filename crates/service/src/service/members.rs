@@ -39,7 +39,7 @@ pub struct MemberLine {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Census {
+pub struct MemberCounts {
     /// The lines on all pages.
     pub total: usize,
     /// The limit, and how many are taken.
@@ -50,7 +50,7 @@ pub struct Census {
 struct Plan {
     selection: MemberSelection,
     /// Its total leaves out the lines of `directory`.
-    census: Census,
+    census: MemberCounts,
     directory: Directory,
     within: Within,
 }
@@ -120,7 +120,7 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     let directory = Directory::new(graph, all.filter(is_asked), query.search.clone(), |place| {
         visibility.sees_details_from(node, place)
     });
-    Ok(Plan { selection, census: Census { total, seats }, directory, within: graph.within(node) })
+    Ok(Plan { selection, census: MemberCounts { total, seats }, directory, within: graph.within(node) })
 }
 
 /// Whether its role on `resource` counts for nothing, in any context.
@@ -165,7 +165,7 @@ impl Service {
         reader: Reader,
         query: MemberQuery,
         pager: Pager,
-    ) -> Result<(Listing<MemberLine>, Census)> {
+    ) -> Result<(Listing<MemberLine>, MemberCounts)> {
         let is_sound = |place: &Place| query.order != MemberOrder::Newest || place.time().is_some();
         let (name, after) = (query.resource.to_string(), pager.cursor(|text| Place::parse(text).filter(is_sound))?);
         let (actor, query) = (Arc::new(reader.actor.clone()), Arc::new(query));

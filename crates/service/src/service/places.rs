@@ -104,9 +104,9 @@ impl Service {
         let places = labelled().filter(|_| is_another).map(|(resource, _)| resource.clone()).collect();
         let view = self.record_read(view, &reader, places, guards_of_members).await?;
         let asked: Vec<_> = labelled().map(|(resource, within)| (resource, within)).collect();
-        let captions = self.read(view.queue_key(about.unwrap_or(&subject)), self.captions(&asked)).await?;
-        for (line, caption) in lines.iter_mut().filter(|line| line.label.is_some()).zip(captions) {
-            line.name = caption.name;
+        let stored_labels = self.read(view.queue_key(about.unwrap_or(&subject)), self.stored_labels(&asked)).await?;
+        for (line, stored_label) in lines.iter_mut().filter(|line| line.label.is_some()).zip(stored_labels) {
+            line.name = stored_label.name;
         }
         Ok(pager.listing(lines, |line| line.key.join("\n"), found.revision))
     }
@@ -148,8 +148,12 @@ impl Service {
                     found.extend(links.into_iter().map(|link| link.relationship.grant.resource));
                 }
             }
-            let captions = self.captions(&Vec::from_iter(found.iter().map(|child| (child, &within)))).await?;
-            Ok(found.into_iter().zip(captions).map(|(resource, label)| Child { resource, name: label.name }).collect())
+            let stored_labels = self.stored_labels(&Vec::from_iter(found.iter().map(|child| (child, &within)))).await?;
+            Ok(found
+                .into_iter()
+                .zip(stored_labels)
+                .map(|(resource, label)| Child { resource, name: label.name })
+                .collect())
         };
         let found = self.read(view.queue_key(&name), read).await?;
         Ok(pager.listing(found, |child| child.resource.to_string(), view.snapshot.token.clone()))

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use rolegate_core::model::{
-    Caption, ConsoleSession, Error, Expiry, Reason, Result, SessionToken, Subject, TenantKey, TokenHash, Within,
+    ConsoleSession, Error, Expiry, Reason, Result, SessionToken, StoredLabel, Subject, TenantKey, TokenHash, Within,
     digest, limits, stored_context,
 };
 use rolegate_core::rules::{Actor, Command, NewSession, Write};
@@ -18,7 +18,7 @@ pub struct Visitor {
     pub session: ConsoleSession,
     pub cookie: SessionToken,
     /// The actor's own label.
-    pub caption: Caption,
+    pub stored_label: StoredLabel,
 }
 
 impl Visitor {
@@ -44,8 +44,8 @@ impl Visitor {
 impl Service {
     /// Anyone can make up a cookie, so these take turns as if they were one tenant's, and leave connections for the rest.
     async fn use_session(&self, secret: TokenHash, purpose: SessionUse) -> Result<Option<ConsoleSession>> {
-        let (line, now) = (Some(TenantKey(digest(&["sessions"]))), self.decider.replica.clock.now());
-        self.read(line, self.storage.use_session(secret, purpose, now)).await
+        let (queue, now) = (Some(TenantKey(digest(&["sessions"]))), self.decider.replica.clock.now());
+        self.read(queue, self.storage.use_session(secret, purpose, now)).await
     }
 
     /// Uses up `link`.
@@ -90,7 +90,8 @@ impl Service {
             session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
         session.context = stored_context::tick(&session.context, session.opened_at, self.decider.replica.clock.now());
         let within = Within::new(session.resource.clone());
-        let caption = self.captions(&Vec::from_iter(session.actor.iter().map(|actor| (actor, &within)))).await?.pop();
-        Ok(Visitor { session, cookie, caption: caption.unwrap_or_default() })
+        let stored_label =
+            self.stored_labels(&Vec::from_iter(session.actor.iter().map(|actor| (actor, &within)))).await?.pop();
+        Ok(Visitor { session, cookie, stored_label: stored_label.unwrap_or_default() })
     }
 }

@@ -46,9 +46,9 @@ pub enum PieceKind {
 
 /// The tenants whose changes a sidecar with a budget wants. It checks for itself that it got all that it needs.
 #[derive(Clone, Default)]
-pub struct Interest(Arc<Mutex<HashSet<TenantKey>>>);
+pub struct WantedTenants(Arc<Mutex<HashSet<TenantKey>>>);
 
-impl Interest {
+impl WantedTenants {
     const MOST: usize = 1 << 20;
 
     pub fn change(&self, add: &[i64], drop: &[i64]) {
@@ -79,7 +79,7 @@ pub struct Feed {
     snapshot: Option<Arc<Snapshot>>,
     /// In its place, from a replica that does not hold it all.
     stored: Option<BoxStream<'static, Result<Vec<Change>>>>,
-    interest: Option<Interest>,
+    wanted_tenants: Option<WantedTenants>,
     has_begun: bool,
     is_outline: bool,
     /// The last revision given whole, and the part of the next that is due.
@@ -100,13 +100,13 @@ impl Service {
 
     /// Starts `after` a revision, or else at the latest: with everything so far, if a `snapshot` is wanted.
     /// An outline has only the footprints of a large write.
-    /// With an `interest`, the snapshot has only the shared part.
+    /// With an `wanted_tenants`, the snapshot has only the shared part.
     pub async fn watch(
         &self,
         after: Option<Revision>,
         snapshot: bool,
         is_outline: bool,
-        interest: Option<Interest>,
+        wanted_tenants: Option<WantedTenants>,
     ) -> Result<Feed> {
         if after.is_some() && snapshot {
             return Err(Error::invalid("set this or snapshot, not both").in_field("after"));
@@ -114,8 +114,8 @@ impl Service {
         let replica = &self.decider.replica;
         let mut first = replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?;
         let (mut position, mut stored) = (after, None);
-        if snapshot && (interest.is_some() || replica.budget.is_some()) {
-            let (revision, changes) = self.storage.tenants()?.snapshot(interest.is_some()).await?;
+        if snapshot && (wanted_tenants.is_some() || replica.budget.is_some()) {
+            let (revision, changes) = self.storage.tenants()?.snapshot(wanted_tenants.is_some()).await?;
             replica.at(Consistency::AtLeast(revision)).await?;
             (position, stored) = (Some(revision), Some(changes));
         } else if snapshot && first.lag.is_some() {
@@ -124,7 +124,18 @@ impl Service {
         let (position, snapshot) =
             (position.unwrap_or(first.revision), (snapshot && stored.is_none()).then_some(first));
         let (service, (has_begun, next_part, ready, is_told)) = (self.clone(), Default::default());
-        Ok(Feed { service, snapshot, stored, interest, has_begun, is_outline, position, next_part, ready, is_told })
+        Ok(Feed {
+            service,
+            snapshot,
+            stored,
+            wanted_tenants,
+            has_begun,
+            is_outline,
+            position,
+            next_part,
+            ready,
+            is_told,
+        })
     }
 
     /// Some tenants, for a sidecar with a budget.
@@ -167,8 +178,10 @@ impl Feed {
             return Err(self.lost());
         }
         (self.position, self.next_part) = if is_last { (entry.revision, 0) } else { (self.position, index + 1) };
-        if let Some(interest) = self.interest.as_ref().filter(|_| index == 0 && is_last && entry.large.is_none()) {
-            interest.sift(&mut entry);
+        if let Some(wanted_tenants) =
+            self.wanted_tenants.as_ref().filter(|_| index == 0 && is_last && entry.large.is_none())
+        {
+            wanted_tenants.sift(&mut entry);
         }
         let piece = Piece::of(
             entry.changes.into_iter(),

@@ -13,7 +13,7 @@ use rolegate_core::model::{Error, Result, effort};
 use tokio::sync::oneshot;
 
 use crate::replica::background;
-use crate::replica::background::Interest;
+use crate::replica::background::StopOnDrop;
 use crate::replica::queues::{Bounds, QueueKey, Queues};
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -42,8 +42,8 @@ impl Workers {
         job: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let place = self.queues.join(queue)?;
-        let (turn, interest, (reply, outcome)) = (place.turn().await?, Interest::default(), oneshot::channel());
-        let stop = interest.flag();
+        let (turn, stop_on_drop, (reply, outcome)) = (place.turn().await?, StopOnDrop::default(), oneshot::channel());
+        let stop = stop_on_drop.flag();
         let job = Box::new(move || {
             let done = effort::until(stop, job);
             drop(turn);

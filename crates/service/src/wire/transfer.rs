@@ -1,7 +1,7 @@
 //! Reads the rows of an import or an export from protobuf.
 
 use rolegate_client::v1;
-use rolegate_core::model::{Error, InField, Origin, Result, RowDetails, SideRecord, TransferRow, Unstated};
+use rolegate_core::model::{Error, InField, Origin, Result, RowDetails, SideRecord, TransferRow, UnstatedTerms};
 
 use super::convert;
 
@@ -20,7 +20,8 @@ pub fn row(given: v1::ImportRow) -> Result<TransferRow> {
         caller: given.caller.map(|caller| convert::text(&caller, "caller")).transpose()?,
         reason: given.reason.map(|reason| convert::text(&reason, "reason")).transpose()?,
     };
-    let unstated = Unstated { expiry: given.keep_expiry, condition: given.keep_condition, context: given.keep_context };
+    let unstated =
+        UnstatedTerms { expiry: given.keep_expiry, condition: given.keep_condition, context: given.keep_context };
     let change = convert::imported(given.change.unwrap_or_default(), given.restored)?;
     Ok(TransferRow::Change(change, RowDetails { unstated, origin, is_restored: given.restored }))
 }

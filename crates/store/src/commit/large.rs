@@ -22,7 +22,7 @@ const ROWS: usize = 4000;
 const CHANGES_IN_A_PART: usize = limits::DEFAULT_PAGE;
 
 /// One statement's worth.
-pub struct Bulk(Work);
+pub struct BulkStatement(Work);
 
 enum Work {
     /// With its tenant.
@@ -68,8 +68,8 @@ impl Batch {
     }
 
     /// Hands `sink` the statements for this write. It takes long, and does no I/O.
-    pub fn bulk(&self, basis: &Basis, mut sink: impl FnMut(Bulk) -> StoreResult<()>) -> StoreResult<()> {
-        let mut send = |work: Work| sink(Bulk(work));
+    pub fn bulk(&self, basis: &Basis, mut sink: impl FnMut(BulkStatement) -> StoreResult<()>) -> StoreResult<()> {
+        let mut send = |work: Work| sink(BulkStatement(work));
         for (index, record) in self.records.iter().enumerate() {
             let is_on_before = index == 0 && record.moves.is_empty();
             record.bulk(
@@ -187,7 +187,7 @@ async fn insert(connection: &mut PgConnection, data: Vec<u8>) -> sqlx::Result<()
 
 impl Session {
     /// Stores some of the large write with this `id`.
-    pub async fn write_bulk(&mut self, id: i64, Bulk(work): Bulk, time: Time) -> StoreResult<()> {
+    pub async fn write_bulk(&mut self, id: i64, BulkStatement(work): BulkStatement, time: Time) -> StoreResult<()> {
         let connection = &mut self.connection;
         match work {
             Work::WriteRole(role, tenant) => rows::write_role(connection, &role, &tenant).await,

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use rolegate_core::model::{Change, Footprint, Grant, Object, SideChange, Time};
 use rolegate_core::rules::Imported;
-use rolegate_core::rules::audit::Trail;
+use rolegate_core::rules::audit::AuditTrail;
 
 #[derive(Default)]
 pub struct Record {
@@ -18,7 +18,7 @@ pub struct Record {
     pub ended: Vec<Object>,
     /// `None` if it needs no revision.
     pub footprint: Option<Footprint>,
-    pub trail: Option<Trail>,
+    pub trail: Option<AuditTrail>,
     pub granted_by: String,
     pub caller: String,
     pub reason: String,

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use hashbrown::HashMap;
 use rolegate_core::model::label::LabelKey;
-use rolegate_core::model::{Caption, Label, Object, Search, Within};
+use rolegate_core::model::{Label, Object, Search, StoredLabel, Within};
 use sqlx::PgConnection;
 
 use crate::{Store, StoreResult, with_timeout};
@@ -137,7 +137,7 @@ impl Store {
         keys: Vec<LabelKey>,
         within: &Within,
         search: Option<&Search>,
-    ) -> StoreResult<HashMap<LabelKey, Caption>> {
+    ) -> StoreResult<HashMap<LabelKey, StoredLabel>> {
         // Inside a subquery, the planner does not weigh each key. The index has every column that is named here.
         let sql = "SELECT coalesce(array_agg(key), '{}'), coalesce(array_agg(array_position($2, place)), '{}'),
                           coalesce(array_agg(name_key), '{}'), coalesce(array_agg(email_key), '{}')
@@ -156,25 +156,27 @@ impl Store {
             let row: (Vec<i64>, Vec<i32>, Vec<String>, Vec<String>) =
                 with_timeout(query.fetch_one(&mut *lease)).await?;
             let (keys, distances, names, emails) = lease.finish(row).await?;
-            let captions = names.into_iter().zip(emails).map(|(name, email)| Caption { name, email });
-            StoreResult::Ok(Vec::from_iter(distances.into_iter().zip(keys.into_iter().map(LabelKey).zip(captions))))
+            let stored_labels = names.into_iter().zip(emails).map(|(name, email)| StoredLabel { name, email });
+            StoreResult::Ok(Vec::from_iter(
+                distances.into_iter().zip(keys.into_iter().map(LabelKey).zip(stored_labels)),
+            ))
         };
         // Nearly all the time goes into descending the index, so a second connection halves it. It must be a spare one.
         let pool = &self.connector.reached().await?.pool;
-        let lanes = if pool.size() as usize <= pool.num_idle() + 1 { 2 } else { 1 };
-        let size = keys.len().div_ceil(lanes).clamp(*KEYS_AT_ONCE.start(), *KEYS_AT_ONCE.end());
+        let connections = if pool.size() as usize <= pool.num_idle() + 1 { 2 } else { 1 };
+        let size = keys.len().div_ceil(connections).clamp(*KEYS_AT_ONCE.start(), *KEYS_AT_ONCE.end());
         let parts: Vec<Vec<i64>> = keys.chunks(size).map(<[i64]>::to_vec).collect();
-        let mut rows = stream::iter(parts).map(read).buffer_unordered(lanes).try_concat().await?;
+        let mut rows = stream::iter(parts).map(read).buffer_unordered(connections).try_concat().await?;
         rows.sort_by_key(|(distance, _)| *distance);
-        let mut labels: HashMap<LabelKey, Caption> = HashMap::with_capacity(rows.len());
-        for (_, (key, caption)) in rows {
-            labels.entry(key).and_modify(|nearer| nearer.fill_from(&caption)).or_insert(caption);
+        let mut labels: HashMap<LabelKey, StoredLabel> = HashMap::with_capacity(rows.len());
+        for (_, (key, stored_label)) in rows {
+            labels.entry(key).and_modify(|nearer| nearer.fill_from(&stored_label)).or_insert(stored_label);
         }
         Ok(labels)
     }
 
     /// Those of the labels that are `wanted`, each by its object and its place, that are stored.
-    pub async fn labels(&self, wanted: Vec<(String, String)>) -> StoreResult<HashMap<(String, String), Caption>> {
+    pub async fn labels(&self, wanted: Vec<(String, String)>) -> StoreResult<HashMap<(String, String), StoredLabel>> {
         let sql = "SELECT found.* FROM unnest($1::text[], $2::text[]) AS wanted (object, place), LATERAL (
                        SELECT object, place, name, email FROM rolegate.labels
                        WHERE object = wanted.object AND place = wanted.place OFFSET 0) AS found";
@@ -182,7 +184,7 @@ impl Store {
         let mut lease = self.lease_for_pages().await?;
         let rows: Vec<(String, String, String, String)> =
             with_timeout(sqlx::query_as(sql).bind(objects).bind(places).fetch_all(&mut *lease)).await?;
-        let entry = |(object, place, name, email)| ((object, place), Caption { name, email });
+        let entry = |(object, place, name, email)| ((object, place), StoredLabel { name, email });
         lease.finish(rows.into_iter().map(entry).collect()).await
     }
 

@@ -1,6 +1,6 @@
 //! Finds the resources of one type by their ids and labels, for an operator.
 
-use rolegate_core::model::{Caption, Object, Search};
+use rolegate_core::model::{Object, Search, StoredLabel};
 
 use super::labels::like;
 use crate::{Store, StoreResult, limit, with_timeout};
@@ -51,8 +51,9 @@ impl Store {
             let is_cut_short = rows.len() == most;
             let last = rows.last().map(|(resource, _, is_at_reach)| (resource.clone(), *is_at_reach));
             let is_match = |resource: &str, name: &str| {
-                let caption = Caption { name: name.to_owned(), ..Caption::default() };
-                Object::parse(resource).is_ok_and(|object| search.is_none_or(|search| search.finds(&object, &caption)))
+                let stored_label = StoredLabel { name: name.to_owned(), ..StoredLabel::default() };
+                Object::parse(resource)
+                    .is_ok_and(|object| search.is_none_or(|search| search.finds(&object, &stored_label)))
             };
             found.extend(rows.into_iter().map(|(id, name, _)| (id, name)).filter(|(id, name)| is_match(id, name)));
             match last {

@@ -82,7 +82,7 @@ impl ConditionDef {
     fn check_references(&self, place: Place, diagnostics: &mut Diagnostics) {
         let within = format!(" in the condition {}", self.name);
         let names = || self.parameters.iter().map(|(name, _)| name.as_str());
-        let survey = syntax::Survey::of(&self.program);
+        let survey = syntax::UsedNames::of(&self.program);
         for variable in survey.variables.iter().filter(|variable| !names().any(|name| name == **variable)) {
             diagnostics.unknown("parameter", &Word::new(*variable, place), &within, names());
         }

@@ -102,12 +102,12 @@ fn depth(expr: &IdedExpr) -> usize {
 
 /// The free variables and named functions of an expression.
 #[derive(Default)]
-pub struct Survey<'a> {
+pub struct UsedNames<'a> {
     pub variables: BTreeSet<&'a str>,
     pub functions: BTreeSet<&'a str>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> UsedNames<'a> {
     pub fn of(expr: &'a IdedExpr) -> Self {
         let mut survey = Self::default();
         survey.visit(expr, &mut TYPE_NAMES.to_vec());

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
 use super::authority::{Guard, Site};
-use super::escalation::Reach;
+use super::escalation::ProvenRights;
 use super::takeable_roles;
 use crate::eval::{Assumption, Evaluator, Future};
 use crate::graph::Graph;
@@ -181,7 +181,7 @@ impl BorrowedRights<'_> {
         let (actor, place) = (self.actor.view().into(), site.object.view());
         let by_slot = |slot: &SlotId| {
             let holds = |eval: Evaluator<'_>| eval.holds(eval.asker(actor)?, eval.graph.find(place), *slot);
-            let restricts = || Reach::new(self.guard).slot_restricts(site.node, *slot);
+            let restricts = || ProvenRights::new(self.guard).slot_restricts(site.node, *slot);
             let is_role = Truth::from(is_whole_role(policy, *slot));
             let is_wanted = Truth::from(policy.is_of_use(*slot)).or(|| is_role.and(|| !restricts()));
             let is_shed = || Truth::from(policy[*slot].may_restrict).and(|| turns(false, &holds)).and(restricts);

@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 
 use super::authority::{Guard, Site};
-use super::escalation::{Reach, inherited};
+use super::escalation::{ProvenRights, inherited};
 use crate::eval::{Evaluator, Goal, Membership};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Context, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
@@ -20,8 +20,8 @@ pub fn may_matter(guard: &Guard<'_>, graph: &Graph, site: &Site<'_>, role: Relat
         None => graph.custom_role(site.node, role).map(|role| role.permissions.clone()).unwrap_or_default(),
     };
     Ok(!policy.is_link(role)
-        && slots.iter().any(|it| policy.outlook(*it).may_wake)
-        && Reach::new(guard).is_guarded(site)?)
+        && slots.iter().any(|it| policy.guard_shortcuts(*it).may_wake)
+        && ProvenRights::new(guard).is_guarded(site)?)
 }
 
 /// Refuses unless the actor of `guard` has all that the grants of `draft` wake.
@@ -34,7 +34,7 @@ pub fn check(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<()> {
         return Ok(());
     }
     let graphs = [without_replaced_conditions(draft), draft.graph().unrestricted()];
-    let mut reach = Reach::new(guard);
+    let mut reach = ProvenRights::new(guard);
     for receiver in &receivers {
         check_held(guard, &mut reach, &graphs, receiver)?;
     }
@@ -81,8 +81,8 @@ fn receivers(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<IndexSet<Receiver>>
 
 fn may_wake_by_moving(guard: &Guard<'_>, site: &Site<'_>) -> Result<bool> {
     let policy = guard.graph().policy();
-    Ok(inherited(policy, site.ty).into_iter().any(|slot| policy.outlook(slot).may_wake)
-        && Reach::new(guard).is_guarded(site)?)
+    Ok(inherited(policy, site.ty).into_iter().any(|slot| policy.guard_shortcuts(slot).may_wake)
+        && ProvenRights::new(guard).is_guarded(site)?)
 }
 
 /// The graph before the write. A grant under another condition than before gives what the old one did not, so the old
@@ -101,7 +101,12 @@ fn without_replaced_conditions(draft: &Draft<'_>) -> Graph {
 }
 
 /// The roles that the receiver has in that tenant: by name, through a group, or as everyone does.
-fn check_held(guard: &Guard<'_>, reach: &mut Reach<'_, '_>, graphs: &[Graph; 2], receiver: &Receiver) -> Result<()> {
+fn check_held(
+    guard: &Guard<'_>,
+    reach: &mut ProvenRights<'_, '_>,
+    graphs: &[Graph; 2],
+    receiver: &Receiver,
+) -> Result<()> {
     let Receiver { person, place, end } = receiver;
     let after = &graphs[1];
     let nothing = Context::new();
@@ -140,7 +145,7 @@ fn check_inherited(guard: &Guard<'_>, graphs: &[Graph; 2], receivers: &IndexSet<
         let graphs = [before, after];
         let guard = guard.on(&own);
         let site = Site::at(&own, bare);
-        let mut reach = Reach::new(&guard);
+        let mut reach = ProvenRights::new(&guard);
         for Receiver { person, end, .. } in receivers.iter().filter(|receiver| receiver.place == place) {
             let span = [guard.eval.now, *end];
             for goal in goals.iter().filter(|goal| turns_on(&graphs, span, person, &site.object, **goal)) {

@@ -8,7 +8,7 @@
 //! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted.
 //!
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
-//! policy's [`Outlook`] says that they can differ, and then last and one at a time, so that a refusal comes early.
+//! policy's [`GuardShortcuts`] says that they can differ, and then last and one at a time, so that a refusal comes early.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -16,7 +16,7 @@ use super::authority::{Guard, Site};
 use crate::eval::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, Graph, Iter, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Truth};
-use crate::policy::{Escalation, Feed, KindId, Outlook, Policy, RelationId, SlotId, SlotKind, Term, Type};
+use crate::policy::{Escalation, Feed, GuardShortcuts, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Step {
@@ -36,7 +36,7 @@ impl Step {
 
 /// What a walk looks for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Aim {
+enum SearchGoal {
     /// Something that the actor lacks.
     Authority,
     /// The losing side of a `but not`.
@@ -44,7 +44,7 @@ enum Aim {
 }
 
 /// What one actor can be shown to have. It remembers, so that many roles cost one walk.
-pub struct Reach<'g, 'a> {
+pub struct ProvenRights<'g, 'a> {
     guard: &'g Guard<'a>,
     /// The graph, with imaginary children added as the walk needs them.
     graph: Graph,
@@ -54,20 +54,20 @@ pub struct Reach<'g, 'a> {
     descents: HashMap<(NodeId, SlotId), u8>,
     seen: HashSet<Step>,
     pending: Vec<Step>,
-    later: Vec<Later<'a>>,
+    later: Vec<Unvisited<'a>>,
     /// Whether a role can be given on a bare child of a parent, and so on all its children.
     cleared: HashMap<(NodeId, RelationId, bool), bool>,
 }
 
 /// Real resources that the walk has still to visit.
-enum Later<'a> {
+enum Unvisited<'a> {
     /// Those that point somewhere by a link, and the step to take on each.
     Linked(Iter<'a>, Step),
     /// Those on which a set has a role, and the step that came to the set.
-    Held { edges: Iter<'a>, from: Step, aim: Aim },
+    Held { edges: Iter<'a>, from: Step, aim: SearchGoal },
 }
 
-impl<'g, 'a> Reach<'g, 'a> {
+impl<'g, 'a> ProvenRights<'g, 'a> {
     pub fn new(guard: &'g Guard<'a>) -> Self {
         let (imagined, anchors, descents, seen, pending, later, cleared) = Default::default();
         Self { guard, graph: guard.graph().clone(), imagined, anchors, descents, seen, pending, later, cleared }
@@ -131,7 +131,7 @@ impl<'g, 'a> Reach<'g, 'a> {
                     return Ok(true);
                 }
                 if self.policy()[step.slot].may_restrict {
-                    self.spread(step, Aim::Exclusion)?;
+                    self.spread(step, SearchGoal::Exclusion)?;
                 }
             }
             Ok(false)
@@ -201,11 +201,11 @@ impl<'g, 'a> Reach<'g, 'a> {
             }
             match self.later.last_mut() {
                 None => return Ok(None),
-                Some(Later::Linked(edges, step)) => match edges.next() {
+                Some(Unvisited::Linked(edges, step)) => match edges.next() {
                     Some(edge) => self.pending.push(Step { node: edge.node(), ..*step }),
                     None => drop(self.later.pop()),
                 },
-                Some(Later::Held { edges, from, aim }) => match (edges.next(), *from, *aim) {
+                Some(Unvisited::Held { edges, from, aim }) => match (edges.next(), *from, *aim) {
                     (Some(edge), from, aim) => self.hold(edge, from, aim)?,
                     (None, ..) => drop(self.later.pop()),
                 },
@@ -245,16 +245,16 @@ impl<'g, 'a> Reach<'g, 'a> {
                 return Err(Error::new(Reason::Escalation, message));
             }
             // All that follows from a plain permission follows for the actor too.
-            if !counts || step.negated || !self.policy().outlook(step.slot).is_plain {
-                self.spread(step, Aim::Authority)?;
+            if !counts || step.negated || !self.policy().guard_shortcuts(step.slot).is_plain {
+                self.spread(step, SearchGoal::Authority)?;
             }
         }
         Ok(())
     }
 
     /// Queues where `step` leads. Where it is `lenient`, it leaves out what the actor's own access answers for.
-    fn spread(&mut self, step: Step, aim: Aim) -> Result<()> {
-        let (policy, lenient) = (self.policy(), aim == Aim::Authority && !step.negated);
+    fn spread(&mut self, step: Step, aim: SearchGoal) -> Result<()> {
+        let (policy, lenient) = (self.policy(), aim == SearchGoal::Authority && !step.negated);
         if lenient && policy[step.slot].kind == SlotKind::Requirement {
             return Ok(());
         }
@@ -268,7 +268,7 @@ impl<'g, 'a> Reach<'g, 'a> {
                 Feed::Operand(slot) => self.pending.push(self.past_operand(step, slot)),
                 Feed::Unless(slot) => self.pending.push(self.past_exclusion(step, slot, false)),
                 Feed::Excludes(slot) => self.pending.push(self.past_exclusion(step, slot, true)),
-                Feed::Linked(_, slot) if aim == Aim::Exclusion && !policy[slot].may_restrict => {}
+                Feed::Linked(_, slot) if aim == SearchGoal::Exclusion && !policy[slot].may_restrict => {}
                 Feed::Linked(link, slot) => self.descend(Step { slot, ..step }, link, lenient)?,
                 Feed::Set(kind) => self.holdings(step, kind, aim),
             }
@@ -286,10 +286,10 @@ impl<'g, 'a> Reach<'g, 'a> {
             bare = Some(self.imagine(step.node, link)?);
         }
         self.pending.extend(bare.map(|node| Step { node, ..step }));
-        let Outlook { varies, leads_aside, wakes_aside, is_plain, .. } = policy.outlook(step.slot);
+        let GuardShortcuts { varies, leads_aside, wakes_aside, is_plain, .. } = policy.guard_shortcuts(step.slot);
         let is_had = || lenient && is_plain && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
         if !policy.is_parent(link) || varies || (if lenient { leads_aside && !is_had() } else { wakes_aside }) {
-            self.later.push(Later::Linked(self.guard.graph().linked(step.node, link), step));
+            self.later.push(Unvisited::Linked(self.guard.graph().linked(step.node, link), step));
         }
         Ok(())
     }
@@ -307,28 +307,28 @@ impl<'g, 'a> Reach<'g, 'a> {
         Ok(child)
     }
 
-    fn holdings(&mut self, from: Step, kind: KindId, aim: Aim) {
+    fn holdings(&mut self, from: Step, kind: KindId, aim: SearchGoal) {
         let (graph, policy) = (self.guard.graph(), self.policy());
         let edges = graph.resources(from.node);
         for role in edges.relations_from(RelationId(0)) {
             let is_settled = match aim {
-                Aim::Exclusion => !role.is_custom() && !policy[policy[role].slot].may_restrict,
-                Aim::Authority => graph
+                SearchGoal::Exclusion => !role.is_custom() && !policy[policy[role].slot].may_restrict,
+                SearchGoal::Authority => graph
                     .shares()
                     .of(from.node, role, kind)
                     .all(|(parent, count)| count > 1 && self.is_cleared(parent, role, from.negated)),
             };
-            self.later.extend((!is_settled).then(|| Later::Held { edges: edges.of_kind(role, kind), from, aim }));
+            self.later.extend((!is_settled).then(|| Unvisited::Held { edges: edges.of_kind(role, kind), from, aim }));
         }
     }
 
     /// Goes on to the role that `edge` gives the set at `from`.
-    fn hold(&mut self, edge: Edge, from: Step, aim: Aim) -> Result<()> {
+    fn hold(&mut self, edge: Edge, from: Step, aim: SearchGoal) -> Result<()> {
         let (graph, resource, role) = (self.guard.graph(), edge.node(), edge.relation());
         let is_cleared = |parent: NodeId| self.cleared.get(&(parent, role, from.negated)) == Some(&true);
         let passes = graph.has_expired(resource, edge.towards(from.node), self.guard.eval.now)
             || graph.parent(resource).is_some_and(is_cleared)
-            || (aim == Aim::Authority && !from.negated && self.is_excepted(resource).or_fail()?);
+            || (aim == SearchGoal::Authority && !from.negated && self.is_excepted(resource).or_fail()?);
         if !passes {
             let first = self.pending.len();
             self.land(resource, role, from.negated);
@@ -343,16 +343,18 @@ impl<'g, 'a> Reach<'g, 'a> {
         let Some(relation) = policy.relations.get(role.index()).filter(|_| parent != NodeId::UNKNOWN) else {
             return false;
         };
-        let (ty, outlook) = (&policy[relation.ty], policy.outlook(relation.slot));
+        let (ty, guard_shortcuts) = (&policy[relation.ty], policy.guard_shortcuts(relation.slot));
         let judge = || {
-            let mut apart = Reach::new(self.guard);
+            let mut apart = ProvenRights::new(self.guard);
             let bare = apart.imagine(parent, ty.parent?).ok()?;
-            let is_steady = matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.outlook(it).varies);
+            let is_steady =
+                matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
             if !negated && is_steady && apart.is_excepted(bare).is_certain() {
                 return Some(true);
             }
             apart.land(bare, role, negated);
-            let differs = outlook.varies || if negated { outlook.wakes_aside } else { outlook.leads_aside };
+            let differs = guard_shortcuts.varies
+                || if negated { guard_shortcuts.wakes_aside } else { guard_shortcuts.leads_aside };
             Some(!differs && apart.run(parent, "").is_ok())
         };
         *self.cleared.entry((parent, role, negated)).or_insert_with(|| judge() == Some(true))

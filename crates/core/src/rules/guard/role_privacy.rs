@@ -8,7 +8,7 @@ use crate::rules::grants::live_grants;
 
 /// What an actor may learn of the custom roles of a place.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
+pub enum RoleVisibility {
     /// May list them, and so is told the nearest name.
     Manager,
     /// Holds some role there, and is told that a name is unknown.
@@ -16,7 +16,7 @@ pub enum Standing {
     Stranger,
 }
 
-impl Standing {
+impl RoleVisibility {
     /// On `site`, whose custom roles are defined on the nearest resource of type `scope`.
     pub fn of(guard: &Guard<'_>, site: &Site<'_>, scope: TypeId) -> Self {
         let Some((actor, _)) = guard.actor else { return Self::Manager };
@@ -51,10 +51,12 @@ impl Standing {
 /// The role called `name` on `site`. A stranger is refused for lacking `needs`, before it is looked up.
 pub fn role(guard: &Guard<'_>, site: &Site<'_>, name: &str, needs: Needs, doing: &str) -> Result<RelationId> {
     let graph = guard.graph();
-    match Standing::towards(guard, site, name) {
-        Standing::Manager => graph.check_scope(site.object.view(), name),
-        Standing::Member => graph.check_scope(site.object.view(), name).map_err(|_| graph.unknown_role(site.ty, name)),
-        Standing::Stranger => {
+    match RoleVisibility::towards(guard, site, name) {
+        RoleVisibility::Manager => graph.check_scope(site.object.view(), name),
+        RoleVisibility::Member => {
+            graph.check_scope(site.object.view(), name).map_err(|_| graph.unknown_role(site.ty, name))
+        }
+        RoleVisibility::Stranger => {
             guard.require(site, needs, doing)?;
             Err(graph.unknown_role(site.ty, name))
         }

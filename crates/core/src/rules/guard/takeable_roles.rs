@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 
 use super::authority::{Guard, Site};
-use super::escalation::Reach;
+use super::escalation::ProvenRights;
 use super::transfer::Transfer;
 use crate::eval::{Evaluator, Future};
 use crate::graph::{Graph, NodeId};
@@ -56,7 +56,7 @@ pub fn ways(
 }
 
 fn is_block(guard: &Guard<'_>, site: &Site<'_>, role: RelationId) -> bool {
-    Reach::new(guard).restricts(site.node, role).is_certain()
+    ProvenRights::new(guard).restricts(site.node, role).is_certain()
 }
 
 fn by_link(eval: Evaluator<'_>, invites: &Invites, actor: &Object, doors: &IndexSet<Object>) -> Result<Vec<Grant>> {
@@ -75,7 +75,7 @@ fn by_right(eval: Evaluator<'_>, future: &Future, actor: &Object, doors: &IndexS
             let needs = policy.authority(site.ty, role).assign;
             let guard = Guard::of(Evaluator { future: Some(future), ..eval }, Some(actor));
             match guard.and_then(|guard| guard.pass(&[Transfer { needs, ..Transfer::taken(site.clone(), role) }])) {
-                Err(error) if error.doubt().is_some() => Truth::Unknown(error),
+                Err(error) if error.uncertainty().is_some() => Truth::Unknown(error),
                 outcome => outcome.is_ok().into(),
             }
         })

@@ -1,7 +1,7 @@
 //! What every giving or taking of a role must pass: permission, rank and escalation.
 
 use super::authority::{Guard, Site};
-use super::escalation::Reach;
+use super::escalation::ProvenRights;
 use crate::model::{Error, Object, Reason, Result, Subject, Terms, Truth};
 use crate::policy::{Needs, RelationId};
 
@@ -32,7 +32,7 @@ impl Guard<'_> {
             self.require(&transfer.site, transfer.needs, format_args!("{verb} the role {role} on"))?;
         }
         transfers.iter().try_for_each(|transfer| self.check_rank(transfer))?;
-        let mut reach = Reach::new(self);
+        let mut reach = ProvenRights::new(self);
         for transfer in transfers {
             reach.check_role(&transfer.site, transfer.role)?;
             self.check_extension(actor, transfer)?;

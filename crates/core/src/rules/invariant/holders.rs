@@ -11,7 +11,7 @@ use crate::policy::{Policy, RelationId, SlotKind};
 
 /// Which holders count.
 #[derive(Clone, Copy)]
-struct Measure {
+struct HolderFilter {
     /// If set, only those who then meet what the role requires.
     at: Option<Time>,
     /// Only those who are not suspended.
@@ -19,9 +19,9 @@ struct Measure {
 }
 
 /// A resource, a role of it, and the measure by which that has too few holders.
-type Short = (Object, RelationId, Measure);
+type Short = (Object, RelationId, HolderFilter);
 
-impl Measure {
+impl HolderFilter {
     const ALL: Self = Self { at: None, is_active: false };
 }
 
@@ -89,13 +89,14 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
             // Handing a role to someone for whom it does not count, now or for good, is no handover.
             let moments = [None, Some(now), Some(Time::FOREVER)].into_iter().take(if has_requirement { 3 } else { 1 });
             let states = [false, true].into_iter().take(1 + usize::from(after.restrictions().has_suspensions()));
-            let mut measures = states.flat_map(|is_active| moments.clone().map(move |at| Measure { at, is_active }));
+            let mut measures =
+                states.flat_map(|is_active| moments.clone().map(move |at| HolderFilter { at, is_active }));
             let lacking = match before.filter(|before| before.exists(before.find(resource.view()))) {
                 Some(before) => measures.find(|measure| count(after, *measure) < count(before, *measure)),
                 None => {
                     let node = after.find(resource.view());
                     let is_here = after.exists(node) && after.require_here(resource.view(), node).is_ok();
-                    Some(Measure::ALL).filter(|it| is_here && count(after, *it) == 0)
+                    Some(HolderFilter::ALL).filter(|it| is_here && count(after, *it) == 0)
                 }
             };
             short.extend(lacking.map(|measure| (resource.clone(), role, measure)));
@@ -106,7 +107,7 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
 
 fn refusal(policy: &Policy, short: Vec<Short>) -> Option<Error> {
     let hint = match short.last() {
-        Some((_, _, Measure { is_active: true, .. })) => " who is not suspended",
+        Some((_, _, HolderFilter { is_active: true, .. })) => " who is not suspended",
         _ if short.iter().any(|(_, role, _)| policy.has_requirement(*role)) => " who meets what it requires",
         _ => "",
     };
@@ -130,7 +131,7 @@ fn count(
     resource: NodeId,
     role: RelationId,
     enough: usize,
-    Measure { at, is_active }: Measure,
+    HolderFilter { at, is_active }: HolderFilter,
 ) -> usize {
     let (nothing, unrestricted) = (Context::new(), at.map(|_| graph.unrestricted()));
     let counts_for = |person: NodeId| {

@@ -26,7 +26,7 @@ enum Verb {
 
 /// All that a write's outcome hangs on, where its subject [`DryRuns::is_ordinary`].
 #[derive(PartialEq, Eq, Hash)]
-struct Likeness {
+struct EquivalenceKey {
     verb: Verb,
     node: NodeId,
     role: SmolStr,
@@ -45,7 +45,7 @@ pub struct DryRuns<'a> {
     guard: Guard<'a>,
     invites: &'a Invites,
     write: Write,
-    alike: HashMap<Likeness, bool>,
+    alike: HashMap<EquivalenceKey, bool>,
     /// By the resource, whether the subject is a group, and its roles at and beneath it.
     removals: HashMap<(NodeId, bool, Vec<Held>), bool>,
     may_take: HashMap<(NodeId, RelationId), bool>,
@@ -132,14 +132,15 @@ impl<'a> DryRuns<'a> {
                 let may_wake = || dormant_roles::may_matter(&guard, graph, &site, role).unwrap_or(true);
                 policy.role(role).is_some_and(|role| role.eligible.is_some()) || (may_wake() && *may_have_dormant)
             };
-            let likeness = (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| Likeness {
-                verb,
-                node,
-                role: role.clone(),
-                subject_type: subject.object.ty.clone(),
-                group: group.clone(),
-                held,
-            });
+            let likeness =
+                (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| EquivalenceKey {
+                    verb,
+                    node,
+                    role: role.clone(),
+                    subject_type: subject.object.ty.clone(),
+                    group: group.clone(),
+                    held,
+                });
             if let Some(passes) = likeness.as_ref().and_then(|it| self.alike.get(it)) {
                 return Ok(*passes);
             }

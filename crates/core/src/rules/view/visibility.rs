@@ -13,7 +13,7 @@ use crate::rules::guard::authority::{Guard, Site};
 
 /// Each is what the read or the write of that name needs.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Abilities {
+pub struct AllowedActions {
     pub members: bool,
     pub member_details: bool,
     pub invitations: bool,
@@ -26,7 +26,7 @@ pub struct Abilities {
 
 /// A type of resource that the actor can go down to.
 #[derive(Clone, Debug)]
-pub struct Descent {
+pub struct ChildType {
     pub ty: SmolStr,
     /// Whether they may list the children of that type, rather than only find their own roles beneath.
     pub is_listable: bool,
@@ -147,14 +147,14 @@ impl<'a> Visibility<'a> {
     }
 
     /// What does not exist shows nothing, but to an operator, who may give it its first member.
-    pub fn abilities(&self, resource: &Object) -> Result<Abilities> {
+    pub fn abilities(&self, resource: &Object) -> Result<AllowedActions> {
         let (guard, policy) = (&self.guard, self.guard.graph().policy());
         let site @ Site { ty, node, .. } = &guard.site(resource, "resource")?;
         if guard.actor.is_some() && !guard.graph().exists(*node) {
-            return Ok(Abilities::default());
+            return Ok(AllowedActions::default());
         }
         let (has_roles, is_scope) = (!ty.roles.is_empty() || ty.custom_scope.is_some(), policy.scopes.contains(&ty.id));
-        Ok(Abilities {
+        Ok(AllowedActions {
             members: has_roles && self.meets(*node, ty.rules.list_members.iter().copied()),
             member_details: self.sees_details(*node),
             invitations: has_roles && read::invites(guard.eval, self.actor, resource).is_ok(),
@@ -168,7 +168,7 @@ impl<'a> Visibility<'a> {
     /// Whether the actor has to do with `node`, other than by reading its audit log, which has only ids.
     fn deals_with(&self, node: NodeId) -> bool {
         let graph = self.guard.graph();
-        let deals = |it: Abilities| it.members || it.invitations || it.roles || it.holds_any;
+        let deals = |it: AllowedActions| it.members || it.invitations || it.roles || it.holds_any;
         let mut children = graph.type_of(node).children.iter().map(|link| graph.policy()[*link].ty);
         self.abilities(&graph.object(node)).is_ok_and(deals) || children.any(|ty| self.lists_children(node, ty))
     }
@@ -191,7 +191,7 @@ impl<'a> Visibility<'a> {
     }
 
     /// In the order of the policy. A type that lies beneath a listable one is reached through that.
-    pub fn descents(&self, node: NodeId) -> Result<Vec<Descent>> {
+    pub fn descents(&self, node: NodeId) -> Result<Vec<ChildType>> {
         let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
         if !graph.exists(node) || graph.type_of(node).children.is_empty() {
             return Ok(Vec::new());
@@ -208,6 +208,6 @@ impl<'a> Visibility<'a> {
         let types = policy
             .types_as_written()
             .filter(|ty| listable.contains(&ty.id) || (is_hidden(ty.id) && own.contains(&ty.id)));
-        Ok(types.map(|ty| Descent { ty: ty.name.clone(), is_listable: listable.contains(&ty.id) }).collect())
+        Ok(types.map(|ty| ChildType { ty: ty.name.clone(), is_listable: listable.contains(&ty.id) }).collect())
     }
 }

@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 use super::assign;
-use super::assign::Manner;
+use super::assign::AssignOptions;
 use super::invite::{as_inviter, inviter_still_may, standing, target};
 use crate::eval::Evaluator;
 use crate::model::{Error, Expiry, Grant, Invite, InviteKey, Object, Reason, Result, SideChange, Terms, Truth};
@@ -68,7 +68,7 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
 /// What `AssignRole` would do.
 fn assigning<'a>(guard: &Guard<'a>, grant: &Grant, expiry: Option<Expiry>) -> Result<Draft<'a>> {
     let mut draft = Draft::new(guard.eval);
-    assign::assign(guard, &mut draft, grant, expiry, None, Manner::default()).map(|()| draft)
+    assign::assign(guard, &mut draft, grant, expiry, None, AssignOptions::default()).map(|()| draft)
 }
 
 /// An id is no secret, so it stands only for an invitation that names its recipient.
@@ -117,7 +117,7 @@ fn admit<'a>(
 
 fn note_dormancy(draft: &mut Draft<'_>, Grant { resource, relation, subject }: &Grant) {
     let counts = Truth::from(draft.eval().check(subject.view(), relation, resource.view()));
-    draft.effect.tally.is_dormant = !counts.is_possible();
+    draft.effect.write_summary.is_dormant = !counts.is_possible();
 }
 
 pub fn decline(draft: &mut Draft<'_>, invites: &Invites, id: Uuid, email: &str) -> Result<()> {

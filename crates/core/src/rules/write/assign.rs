@@ -9,13 +9,13 @@ use crate::policy::RelationId;
 use crate::rules::draft::Draft;
 use crate::rules::grants::{live_grants, put};
 use crate::rules::guard::authority::{Guard, Site};
-use crate::rules::guard::escalation::Reach;
+use crate::rules::guard::escalation::ProvenRights;
 use crate::rules::guard::role_privacy;
-use crate::rules::guard::role_privacy::Standing;
+use crate::rules::guard::role_privacy::RoleVisibility;
 use crate::rules::guard::transfer::Transfer;
 
 #[derive(Clone, Copy, Default)]
-pub struct Manner {
+pub struct AssignOptions {
     pub cascade: bool,
     /// Whether a role with no expiry stays.
     pub keep_current: bool,
@@ -27,7 +27,7 @@ pub fn assign(
     grant: &Grant,
     expiry: Option<Expiry>,
     condition: Option<Arc<Condition>>,
-    Manner { cascade, keep_current }: Manner,
+    AssignOptions { cascade, keep_current }: AssignOptions,
 ) -> Result<()> {
     let (graph, policy) = (guard.graph(), guard.graph().policy());
     let site = guard.site(&grant.resource, "resource")?;
@@ -47,7 +47,7 @@ pub fn assign(
         false => site.ty.one_role_each && !policy.is_link(role),
     };
     let replaced = live_grants(guard, site.node, &grant.subject).filter(|held| !stays(held) && is_replaced(held));
-    let own = Gift { site: site.clone(), role, replaced: replaced.collect() };
+    let own = Assignment { site: site.clone(), role, replaced: replaced.collect() };
     let mut copies = Vec::new();
     if cascade {
         mask::check_cascade(graph, &site)?;
@@ -56,9 +56,10 @@ pub fn assign(
         let count = all.len();
         let items = mask::shareable(guard, all, &grant.relation, |rule| rule.assign)?;
         copies.extend(items.into_iter().filter_map(|(item, role)| own.copy(guard, item, role, &grant.subject, &terms)));
-        draft.effect.tally.skipped = (count - copies.len()) as u64;
+        draft.effect.write_summary.skipped = (count - copies.len()) as u64;
     }
-    let transfers = [&own].into_iter().chain(&copies).flat_map(|gift| gift.transfers(graph, &grant.subject, &terms));
+    let transfers =
+        [&own].into_iter().chain(&copies).flat_map(|assignment| assignment.transfers(graph, &grant.subject, &terms));
     guard.pass(&Vec::from_iter(transfers))?;
     if guard.actor.is_some() {
         site.must_exist(graph)?;
@@ -77,7 +78,7 @@ pub fn assign(
             put(draft, grant.clone().on(terms.clone()), keep_current)?;
         }
     }
-    for Gift { site, role, replaced } in copies {
+    for Assignment { site, role, replaced } in copies {
         let copy = Grant { resource: site.object, ..grant.clone() };
         draft.require_eligible(&copy)?;
         draft.write(copy.on(terms.clone()))?;
@@ -88,13 +89,13 @@ pub fn assign(
 }
 
 /// A role that is given on one resource, and the subject's grants there that it takes or cuts short.
-struct Gift<'a> {
+struct Assignment<'a> {
     site: Site<'a>,
     role: RelationId,
     replaced: Vec<Edge>,
 }
 
-impl<'a> Gift<'a> {
+impl<'a> Assignment<'a> {
     /// The copy of this gift on an item in its folder, unless the item's own grants leave no room for one. It cuts a grant
     /// short only if that is the twin of the one that it cuts on the folder.
     fn copy(
@@ -139,7 +140,7 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
     guard.eval.asker(grant.subject.view())?;
     let is_own = guard.is_actor(&grant.subject) && !guard.is_suspended(site.node);
     // They may have just given up their last role there, and be asking again.
-    if is_own && Standing::towards(guard, &site, &grant.relation) == Standing::Stranger {
+    if is_own && RoleVisibility::towards(guard, &site, &grant.relation) == RoleVisibility::Stranger {
         return Ok(());
     }
     let doing = format!("take the role {} on", grant.relation);
@@ -158,7 +159,7 @@ pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: 
         let has_it = |(item, role): &&(Site<'_>, RelationId)| {
             graph.grants_to(item.node, &grant.subject).iter().any(|it| it.relation() == *role)
         };
-        draft.effect.tally.skipped = (count - places.iter().skip(1).filter(has_it).count()) as u64;
+        draft.effect.write_summary.skipped = (count - places.iter().skip(1).filter(has_it).count()) as u64;
     }
     let mut transfers = Vec::new();
     for (site, role) in &places {
@@ -186,5 +187,5 @@ fn is_free(guard: &Guard<'_>, role: RelationId) -> bool {
 }
 
 pub fn restricts(guard: &Guard<'_>, node: NodeId, role: RelationId) -> bool {
-    Reach::new(guard).restricts(node, role).is_possible()
+    ProvenRights::new(guard).restricts(node, role).is_possible()
 }

@@ -9,8 +9,8 @@ use crate::model::{
 use crate::policy::{SlotId, SlotKind};
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::{Guard, Site};
-use crate::rules::guard::escalation::Reach;
-use crate::rules::guard::role_privacy::Standing;
+use crate::rules::guard::escalation::ProvenRights;
+use crate::rules::guard::role_privacy::RoleVisibility;
 
 const DOING: &str = "manage the custom roles of";
 
@@ -45,7 +45,7 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_n
     let changed = old.gives.symmetric_difference(&new.gives).map(|bit| policy[old.ty].slots[bit]);
     let changed: Vec<SlotId> =
         changed.filter(|slot| matches!(policy[*slot].kind, SlotKind::Permission { .. })).collect();
-    let (mut reach, what) = (Reach::new(guard), format!("changing the role {}", role.name));
+    let (mut reach, what) = (ProvenRights::new(guard), format!("changing the role {}", role.name));
     let mut places = live(guard, assignments(graph, &role.scope, &role.name));
     places.dedup();
     for site in places.into_iter().map(|node| Site::at(graph, node)) {
@@ -111,12 +111,12 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &s
 }
 
 fn existing<'a>(guard: &Guard<'a>, scope: &Site<'_>, name: &str) -> Result<&'a DefinedRole> {
-    let (roles, standing) = (guard.graph().roles(), Standing::of(guard, scope, scope.ty.id));
-    if standing == Standing::Stranger {
+    let (roles, standing) = (guard.graph().roles(), RoleVisibility::of(guard, scope, scope.ty.id));
+    if standing == RoleVisibility::Stranger {
         guard.require(scope, scope.ty.rules.custom_roles, DOING)?;
     }
     roles.named(&scope.object, name).ok_or_else(|| {
-        let known = roles.in_scope(&scope.object).filter(|_| standing == Standing::Manager);
+        let known = roles.in_scope(&scope.object).filter(|_| standing == RoleVisibility::Manager);
         let hint = hint(name, known.map(|role| role.definition.name.as_str()));
         Error::unknown(format!("unknown custom role {} in {}{hint}", quoted(name), scope.object)).in_field("name")
     })

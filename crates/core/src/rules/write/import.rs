@@ -61,14 +61,14 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     draft.effect.changes.reserve_exact(rows.count());
     // Custom roles first, and roles that need eligibility last.
     for (line, role) in &roles {
-        let outcome = custom_role::redefine(draft, role).map(|_| draft.effect.tally.custom_roles += 1);
+        let outcome = custom_role::redefine(draft, role).map(|_| draft.effect.write_summary.custom_roles += 1);
         problems.extend(outcome.err().map(|error| (Some(*line), error)));
     }
     let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
         let Change::Write(new) = &row.change else { return };
         let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
             true => relationship(draft, row, needs_eligibility),
-            false => draft.graph().check(new).map(|_| draft.effect.tally.unchanged += 1),
+            false => draft.graph().check(new).map(|_| draft.effect.write_summary.unchanged += 1),
         };
         problems.extend(outcome.err().map(|error| (Some(row.line), error)));
     };
@@ -98,7 +98,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         }
     }
     let places = records(draft.graph(), rows, &mut problems);
-    draft.effect.tally.records = places.len() as u64;
+    draft.effect.write_summary.records = places.len() as u64;
     draft.effect.imported = Some(Imported { rows: rows.clone(), places });
     // With rows missing, the invariants would only report what follows from that.
     if problems.is_empty() {
@@ -130,15 +130,15 @@ fn relationship(draft: &mut Draft<'_>, row: &ImportRow, needs_eligibility: bool)
         if !row.unstated.expiry {
             draft.delete(new.grant);
         }
-        draft.effect.tally.expired += 1;
+        draft.effect.write_summary.expired += 1;
     } else if stored.as_ref() == Some(&new.terms) {
-        draft.effect.tally.unchanged += 1;
+        draft.effect.write_summary.unchanged += 1;
     } else {
         if needs_eligibility {
             draft.require_eligible(&new.grant)?;
         }
         draft.write(new)?;
-        draft.effect.tally.relationships += 1;
+        draft.effect.write_summary.relationships += 1;
     }
     Ok(())
 }
@@ -162,7 +162,11 @@ fn restriction(draft: &mut Draft<'_>, mut restriction: Restriction, is_restored:
         }
     }
     let is_new = !graph.restrictions().has(&restriction);
-    *(if is_new { &mut draft.effect.tally.relationships } else { &mut draft.effect.tally.unchanged }) += 1;
+    *(if is_new {
+        &mut draft.effect.write_summary.relationships
+    } else {
+        &mut draft.effect.write_summary.unchanged
+    }) += 1;
     match &restriction {
         Restriction::SeatLimit { resource, seats } => seats::replace(draft, resource, *seats),
         Restriction::Suspension { .. } => draft.apply(Change::Impose(restriction)),

@@ -8,15 +8,15 @@ use smol_str::SmolStr;
 use uuid::Uuid;
 
 use crate::model::{
-    Change, Grant, Object, Origin, Relationship, RowDetails, SideRecord, Subject, Terms, Time, TransferRow, Unstated,
-    effort, limits, sort_by_id,
+    Change, Grant, Object, Origin, Relationship, RowDetails, SideRecord, Subject, Terms, Time, TransferRow,
+    UnstatedTerms, effort, limits, sort_by_id,
 };
 use crate::policy::Policy;
 
 pub struct ImportRow {
     pub line: u64,
     pub change: Change,
-    pub unstated: Unstated,
+    pub unstated: UnstatedTerms,
     pub granted_at: Option<Time>,
     /// It was judged when it was first written, and is not judged again.
     pub restored: bool,
@@ -74,7 +74,7 @@ struct Packed {
     extra: u32,
     is_other: bool,
     restored: bool,
-    unstated: Unstated,
+    unstated: UnstatedTerms,
 }
 
 impl ImportRows {

@@ -8,7 +8,7 @@ use crate::model::{Context, Error, Grant, Object, Result, Subject, Truth, limits
 use crate::policy::{Move, Needs, SlotId, Type};
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::{Guard, Site};
-use crate::rules::guard::escalation::{Reach, inherited};
+use crate::rules::guard::escalation::{ProvenRights, inherited};
 use crate::rules::invariant::inspection;
 
 pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, parent: &Object) -> Result<()> {
@@ -27,7 +27,7 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
         return Ok(());
     }
     let what = format!("the place of {resource}");
-    Reach::new(guard).check_slots(&site, &inherited(policy, site.ty), &what)?;
+    ProvenRights::new(guard).check_slots(&site, &inherited(policy, site.ty), &what)?;
     site.must_exist(graph)?;
     to.must_exist(graph)?;
     // Before anything in the other tenant is looked at, so that no refusal can tell of it.

@@ -10,7 +10,7 @@ use crate::policy::Needs;
 use crate::rules::draft::Draft;
 use crate::rules::grants::give;
 use crate::rules::guard::authority::{Guard, Site};
-use crate::rules::guard::escalation::{Reach, inherited};
+use crate::rules::guard::escalation::{ProvenRights, inherited};
 use crate::rules::guard::id_reuse;
 use crate::rules::guard::transfer::Transfer;
 
@@ -176,7 +176,7 @@ pub fn plan_deletion(guard: &Guard<'_>, site: &Site<'_>) -> Result<Deletion> {
     guard.pass(&taken.map(transfer).collect::<Vec<_>>())?;
 
     // Contents that are kept are moved, and guarded as a move is.
-    let mut reach = Reach::new(guard);
+    let mut reach = ProvenRights::new(guard);
     for (holder, _) in outside.iter().filter(|(holder, edge)| is_parent(*holder, *edge)) {
         let kept = Site::at(graph, *holder);
         reach.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;

@@ -5,7 +5,7 @@ use crate::model::{Change, Error, InField, Object, Reason, Restriction, Result, 
 use crate::policy::SlotId;
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::{Guard, Site};
-use crate::rules::guard::escalation::Reach;
+use crate::rules::guard::escalation::ProvenRights;
 use crate::rules::guard::transfer::Transfer;
 use crate::rules::invariant::holders;
 
@@ -69,6 +69,6 @@ fn pass(guard: &Guard<'_>, subject: &Object, resource: Option<&Object>, verb: &s
     let roles = held.iter().map(|(node, edge)| (*node, edge.relation())).chain(inherited);
     guard.pass(&roles.map(|(node, role)| Transfer::taken(Site::at(graph, node), role)).collect::<Vec<_>>())?;
     let permissions: Vec<SlotId> = site.ty.permissions.iter().copied().filter(has).collect();
-    Reach::new(guard).check_slots(&site, &permissions, &format!("what {subject} has on {resource}"))?;
+    ProvenRights::new(guard).check_slots(&site, &permissions, &format!("what {subject} has on {resource}"))?;
     Ok(held.into_iter().map(|(node, _)| graph.object(node)).collect())
 }

@@ -32,9 +32,9 @@ struct Waiter {
 }
 
 /// Spaces out the loads that find nothing, after a burst. Those who come meanwhile share the next.
-struct Pace(Instant);
+struct Throttle(Instant);
 
-impl Pace {
+impl Throttle {
     const BURST: u32 = 32;
 
     fn interval(purpose: Purpose) -> Duration {
@@ -59,7 +59,7 @@ impl Pace {
 pub struct LoadQueues {
     pub fetcher: Arc<Fetcher>,
     quick: mpsc::UnboundedSender<Waiter>,
-    wide: Mutex<Pace>,
+    wide: Mutex<Throttle>,
     large: Arc<Mutex<()>>,
 }
 
@@ -68,17 +68,17 @@ impl LoadQueues {
     pub fn start(fetcher: Arc<Fetcher>) -> Self {
         let (quick, waiters) = mpsc::unbounded_channel();
         tokio::spawn(run_quick(fetcher.clone(), waiters));
-        Self { fetcher, quick, wide: Mutex::new(Pace(Instant::now())), large: Arc::default() }
+        Self { fetcher, quick, wide: Mutex::new(Throttle(Instant::now())), large: Arc::default() }
     }
 
     pub async fn load(&self, gaps: Arc<Gaps>, purpose: Purpose) -> Result<Loaded> {
         let fetched = match self.quickly(&gaps, purpose).await? {
             Some(fetched) => fetched,
             None => {
-                let mut pace = self.wide.lock().await;
-                pace.wait(purpose).await;
+                let mut throttle = self.wide.lock().await;
+                throttle.wait(purpose).await;
                 let fetched = fetch_all(&self.fetcher, &gaps, false, purpose).await;
-                pace.count(purpose, fetched.as_ref());
+                throttle.count(purpose, fetched.as_ref());
                 Arc::new(fetched?)
             }
         };
@@ -186,14 +186,14 @@ fn conclude(fetched: &Fetched, gaps: &Gaps, purpose: Purpose) -> Loaded {
 }
 
 async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<Waiter>) {
-    let (mut waiting, mut pace) = (VecDeque::<Waiter>::new(), Pace(Instant::now()));
+    let (mut waiting, mut throttle) = (VecDeque::<Waiter>::new(), Throttle(Instant::now()));
     loop {
         if waiting.is_empty() {
             let Some(first) = receiver.recv().await else { return };
             waiting.push_back(first);
         }
         let purpose = waiting.front().map_or(Purpose::Decision, |first| first.purpose);
-        pace.wait(purpose).await;
+        throttle.wait(purpose).await;
         waiting.extend(std::iter::from_fn(|| receiver.try_recv().ok()));
         waiting.retain(|waiter| !waiter.reply.is_closed());
         let count = waiting
@@ -209,7 +209,7 @@ async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<
             ..LoadRequest::default()
         };
         let fetched = fetcher.fetch(&Vec::from_iter(gaps), &load_request, purpose).await.map(Arc::new);
-        pace.count(purpose, fetched.as_deref());
+        throttle.count(purpose, fetched.as_deref());
 
         let is_served = |fetched: &Fetched, gaps: &Gaps| {
             let is_large = |gap: &Gap| {

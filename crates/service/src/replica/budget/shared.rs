@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolegate_core::graph::{Graph, Loader, PartialGraph, Scale};
+use rolegate_core::graph::{Graph, Loader, PartialGraph, SizeEstimate};
 use rolegate_core::model::{Change, Error, Reason, Result};
 use rolegate_core::policy::Policy;
 
@@ -37,21 +37,21 @@ impl SharedPart {
         version: i64,
         changes: impl Iterator<Item = Result<Change>>,
     ) -> Result<Graph> {
-        let (mut loader, mut scale) = (Some(Loader::new(policy, version)), Scale::default());
+        let (mut loader, mut estimate) = (Some(Loader::new(policy, version)), SizeEstimate::default());
         for change in changes {
             let change = change?;
-            scale.add(&change);
+            estimate.add(&change);
             // It goes on weighing, to say how much is needed.
-            loader.take_if(|_| self.is_starting && scale.bytes() > self.budget);
+            loader.take_if(|_| self.is_starting && estimate.bytes() > self.budget);
             loader.iter_mut().try_for_each(|loader| loader.add(&change))?;
         }
-        let complaint = too_much_shared(self.budget, scale.bytes());
-        let is_over = scale.bytes() > self.budget;
+        let complaint = too_much_shared(self.budget, estimate.bytes());
+        let is_over = estimate.bytes() > self.budget;
         let graph = loader.filter(|_| !(is_over && self.is_starting)).map(Loader::finish);
         let graph = graph.ok_or_else(|| complaint.clone())?;
         if is_over {
             tracing::error!("{complaint}");
         }
-        Ok(if graph.policy().has_tenants() { PartialGraph::of(graph, scale.bytes()).into_graph() } else { graph })
+        Ok(if graph.policy().has_tenants() { PartialGraph::of(graph, estimate.bytes()).into_graph() } else { graph })
     }
 }

@@ -9,7 +9,7 @@ use futures_util::{StreamExt, TryStreamExt};
 use hashbrown::HashMap;
 use indexmap::IndexMap;
 use quick_cache::sync::Cache;
-use rolegate_core::graph::{Mentions, Scale};
+use rolegate_core::graph::{Mentions, SizeEstimate};
 use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
 use rolegate_core::policy::{Policy, Type};
 use rolegate_store::{Preamble, Reading, Store};
@@ -71,11 +71,12 @@ impl StoredTenants {
         let old = self.replica.current()?.graph.shared_policy();
         let leaves = |ty: &Type| ty.is_tenanted && new.find_type(&ty.name).is_some_and(|it| !it.is_tenanted);
         let Some(budget) = self.replica.budget.filter(|_| old.types_as_written().any(leaves)) else { return Ok(()) };
-        let ((_, mut chunks), mut scale) = (self.of_types(false, |_| shared_types(new)).await?, Scale::default());
+        let ((_, mut chunks), mut estimate) =
+            (self.of_types(false, |_| shared_types(new)).await?, SizeEstimate::default());
         while let Some(changes) = chunks.try_next().await? {
-            changes.iter().for_each(|change| scale.add(change));
+            changes.iter().for_each(|change| estimate.add(change));
         }
-        if scale.bytes() > budget { Err(too_much_shared(budget, scale.bytes())) } else { Ok(()) }
+        if estimate.bytes() > budget { Err(too_much_shared(budget, estimate.bytes())) } else { Ok(()) }
     }
 
     /// [`Self::snapshot`], for the resources of the `types` that are chosen by the stored policy, or else of all.
@@ -122,18 +123,18 @@ impl StoredTenants {
 
     /// Goes through a large tenant, sending it on if there is a `sink`.
     async fn pass(&self, reading: &mut Reading, top: &Object, sink: Option<&Sender<LoadChunk>>) -> Result<u64> {
-        let (mut scale, began, last_large) = (Scale::default(), Instant::now(), reading.last_large);
+        let (mut estimate, began, last_large) = (SizeEstimate::default(), Instant::now(), reading.last_large);
         let mut chunks = pin!(reading.contents(top));
         while let Some(changes) = chunks.try_next().await? {
-            changes.iter().for_each(|change| scale.add(change));
+            changes.iter().for_each(|change| estimate.add(change));
             match sink {
                 Some(sink) => send(sink, LoadChunk::Changes(changes)).await?,
                 None => tokio::task::yield_now().await,
             }
         }
         let until = Instant::now() + Duration::from_secs(5) + 20 * began.elapsed();
-        self.weights.insert(top.clone(), Weight { bytes: scale.bytes(), until, last_large });
-        Ok(scale.bytes())
+        self.weights.insert(top.clone(), Weight { bytes: estimate.bytes(), until, last_large });
+        Ok(estimate.bytes())
     }
 
     async fn send_tenants(
@@ -181,9 +182,9 @@ impl StoredTenants {
 /// All of a tenant and its bytes, unless it is large.
 async fn read_small(reading: &mut Reading, top: &Object) -> Result<Option<(Vec<Change>, u64)>> {
     let Some(changes) = reading.small_contents(top, SMALL_ROWS).await? else { return Ok(None) };
-    let mut scale = Scale::default();
-    changes.iter().for_each(|change| scale.add(change));
-    Ok(Some((changes, scale.bytes())))
+    let mut estimate = SizeEstimate::default();
+    changes.iter().for_each(|change| estimate.add(change));
+    Ok(Some((changes, estimate.bytes())))
 }
 
 async fn send_knowledge(

@@ -13,7 +13,7 @@ use rolegate_store::{Entry, Found, Hold, Session, StoreError, Wanted};
 use tokio::sync::{mpsc, oneshot};
 
 use super::attempt::{Attempt, Failure, WriteContext, commit, outcome_unknown};
-use super::fitting::Fitting;
+use super::policy_fit::PolicyFitCheck;
 use crate::replica::background::DropInBackground;
 use crate::replica::budget::{Findings, NeededData, Purpose};
 use crate::replica::judge::{Judged, judge};
@@ -33,7 +33,7 @@ pub async fn run(
     mut reply: oneshot::Sender<Result<Receipt>>,
     _turn: Turn,
 ) {
-    let mut this = Long {
+    let mut this = LongWrite {
         context,
         write,
         claim: Claim::default(),
@@ -76,7 +76,7 @@ pub async fn run(
     reply.send(outcome).ok();
 }
 
-struct Long {
+struct LongWrite {
     context: WriteContext,
     write: Arc<Write>,
     claim: Claim,
@@ -89,7 +89,7 @@ struct Long {
 }
 
 /// A write as it was judged at `revision`, and the invitations that it was judged on.
-struct Ruled {
+struct JudgedWrites {
     judged: DropInBackground<Judged>,
     revision: Revision,
     wanted: Wanted,
@@ -107,7 +107,7 @@ struct Ready {
     _no_reload: tokio::sync::OwnedRwLockReadGuard<()>,
 }
 
-impl Long {
+impl LongWrite {
     /// A change of policy needs no turn: it checks that what is written meanwhile fits too. But that must have the
     /// same tenant under both.
     fn is_policy(&self) -> bool {
@@ -122,9 +122,9 @@ impl Long {
     /// `None` if it must start again, with what it has learnt.
     async fn prepare(&mut self) -> Attempt<Option<Ready>> {
         let (context, write) = (self.context.clone(), self.write.clone());
-        let (mut session, mut fitting) = (context.store.session().await?, Fitting::new(&context, &write));
+        let (mut session, mut policy_fit) = (context.store.session().await?, PolicyFitCheck::new(&context, &write));
         if self.must_survey && self.hold < Hold::Everything {
-            fitting.approach(&mut session).await?;
+            policy_fit.approach(&mut session).await?;
         }
         let earlier = context.replica.whole().await?;
         let (graph, named) = (earlier.graph.clone(), write.clone());
@@ -136,10 +136,11 @@ impl Long {
         context.catch_up(&mut session, &earlier, head).await?;
         drop(earlier);
         if self.must_survey {
-            fitting.reach(&mut session, head).await?;
+            policy_fit.reach(&mut session, head).await?;
         }
-        let findings = self.must_survey.then_some(fitting.findings);
-        let Some(Ruled { judged, revision, wanted, found }) = self.rule(&mut session, gaps, findings.clone()).await?
+        let findings = self.must_survey.then_some(policy_fit.findings);
+        let Some(JudgedWrites { judged, revision, wanted, found }) =
+            self.rule(&mut session, gaps, findings.clone()).await?
         else {
             self.must_survey = true;
             return Ok(None);
@@ -182,7 +183,7 @@ impl Long {
         session: &mut Session,
         gaps: Option<Box<Gaps>>,
         findings: Option<Findings>,
-    ) -> Attempt<Option<Ruled>> {
+    ) -> Attempt<Option<JudgedWrites>> {
         let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
         let suspects = findings.iter().flat_map(|it| &it.suspects).cloned().map(Gap::Resource);
         let mut more: Vec<Gap> = gaps.into_iter().flat_map(|gaps| *gaps).chain(suspects).collect();
@@ -216,7 +217,9 @@ impl Long {
             match (judged.0.gaps(), judged.0.lacking()) {
                 (Some(gaps), _) if gaps.contains(&Gap::Everything) => return Ok(None),
                 (Some(gaps), _) => more.extend(gaps.iter().cloned()),
-                (None, lacking) if lacking.is_empty() => return Ok(Some(Ruled { judged, revision, wanted, found })),
+                (None, lacking) if lacking.is_empty() => {
+                    return Ok(Some(JudgedWrites { judged, revision, wanted, found }));
+                }
                 (None, lacking) => wanted.linked.extend(lacking),
             }
         }
@@ -346,8 +349,8 @@ impl Long {
             }
             background::discard(base);
         }
-        let (ruling, _) = judged.0.rulings.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
-        Ok(ruling.outcome(previous, revision))
+        let (judgement, _) = judged.0.judgements.first().ok_or_else(|| Error::internal("a write had no outcome"))?;
+        Ok(judgement.outcome(previous, revision))
     }
 }
 

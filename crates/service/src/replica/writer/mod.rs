@@ -6,8 +6,8 @@
 
 mod attempt;
 mod batching;
-mod fitting;
 mod long;
+mod policy_fit;
 mod small;
 
 use std::sync::Arc;
@@ -63,7 +63,7 @@ impl Writer {
                     claim = Claim::default();
                     continue;
                 }
-                Verdict::Long | Verdict::Lacking(_) => break,
+                Verdict::LongWrite | Verdict::Lacking(_) => break,
             }
             tokio::time::sleep(pause.mul_f64(rand::random_range(0.5..1.0))).await;
             pause = (2 * pause).min(PAUSES.1);

@@ -10,7 +10,7 @@ use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 
 use super::attempt::{Attempt, Failure, WriteContext, commit, confirm};
-use crate::replica::judge::{Judged, Ruling, judge};
+use crate::replica::judge::{Judged, Judgement, judge};
 use crate::replica::queues::{Place, QueueKey};
 use crate::replica::{Receipt, Snapshot, wanted_invites};
 
@@ -33,7 +33,7 @@ pub enum Verdict {
     /// A long write has its tenant. With its claim.
     Later(Claim),
     Lacking(Box<Gaps>),
-    Long,
+    LongWrite,
 }
 
 impl Job {
@@ -166,13 +166,14 @@ impl Small {
             earlier.revision == current.revision || (all_change && confirm(judged, &earlier, &current).is_ok())
         });
         let base = if early.is_some() { earlier } else { current };
-        let ruled = self.rule(session, jobs, &base, locked, early).await?;
+        let judged_writes = self.rule(session, jobs, &base, locked, early).await?;
 
-        session.write_rows(&ruled.judged.batch, &ruled.judged.basis).await?;
-        let (previous, entry) = self.number(session, jobs, &ruled, &base).await?;
+        session.write_rows(&judged_writes.judged.batch, &judged_writes.judged.basis).await?;
+        let (previous, entry) = self.number(session, jobs, &judged_writes, &base).await?;
         commit(session).await?;
 
-        let (judged, revision) = (ruled.judged, entry.as_ref().map_or(previous.revision, |entry| entry.revision));
+        let (judged, revision) =
+            (judged_writes.judged, entry.as_ref().map_or(previous.revision, |entry| entry.revision));
         if let Some(entry) = entry {
             let is_as_judged = Arc::ptr_eq(&previous, &base) && base.lag.is_none() && base.graph.partial().is_none();
             let next = || Arc::new(base.then(judged.basis.after.clone(), entry.clone()));
@@ -180,7 +181,8 @@ impl Small {
                 self.context.reflect(entry).await?;
             }
         }
-        let outcomes = judged.rulings.iter().map(|(ruling, _)| ruling.outcome(previous.revision, revision)).collect();
+        let outcomes =
+            judged.judgements.iter().map(|(judgement, _)| judgement.outcome(previous.revision, revision)).collect();
         // Freeing the graphs in between takes about as long as the rules did.
         tokio::task::spawn_blocking(move || drop((judged, base, previous)));
         Ok(outcomes)
@@ -192,10 +194,10 @@ impl Small {
         &self,
         session: &mut Session,
         jobs: &[Job],
-        ruled: &Ruled,
+        judged_writes: &JudgedWrites,
         base: &Arc<Snapshot>,
     ) -> Attempt<(Arc<Snapshot>, Option<Arc<Entry>>)> {
-        let (Ruled { judged, encoded, wanted, found }, mut previous) = (ruled, base.clone());
+        let (JudgedWrites { judged, encoded, wanted, found }, mut previous) = (judged_writes, base.clone());
         let is_awaited = || jobs.iter().all(|job| !job.reply.is_closed());
         // The invitations were read after the snapshot, so even a refusal may rest on two moments.
         if judged.needs_head() || !found.invites.is_empty() || !found.requests.is_empty() {
@@ -246,7 +248,7 @@ impl Small {
         base: &Arc<Snapshot>,
         mut locked: Claim,
         mut early: Option<Outcome>,
-    ) -> Attempt<Ruled> {
+    ) -> Attempt<JudgedWrites> {
         let mut linked = Vec::new();
         loop {
             let wanted = Wanted { linked, ..wanted_invites(jobs.iter().map(|job| &*job.write)) };
@@ -274,7 +276,7 @@ impl Small {
                     put_off(jobs, |job| job.claim.names.iter().any(|name| taken.contains(&name.to_string())));
             }
             if !must_repeat {
-                return Ok(Ruled { judged, encoded, wanted, found });
+                return Ok(JudgedWrites { judged, encoded, wanted, found });
             }
             linked = [wanted.linked, lacking].concat();
         }
@@ -282,23 +284,23 @@ impl Small {
 
     /// Sends the jobs that were not judged on their way. They left nothing in the batch.
     fn sift(&mut self, jobs: &mut Vec<Job>, judged: &mut Judged) {
-        for (mut job, (ruling, claim)) in std::mem::take(jobs).into_iter().zip(&judged.rulings) {
+        for (mut job, (judgement, claim)) in std::mem::take(jobs).into_iter().zip(&judged.judgements) {
             job.claim = Claim { names: claim.names.clone(), ..job.claim };
             job.claim.extend(claim);
-            match ruling {
-                Ruling::Judged(..) => jobs.push(job),
-                Ruling::Long => drop(job.reply.send(Verdict::Long)),
-                Ruling::Deferred => self.deferred.push(job),
-                Ruling::Behind => job.put_off(),
-                Ruling::Lacking(gaps) => drop(job.reply.send(Verdict::Lacking(gaps.clone()))),
+            match judgement {
+                Judgement::Judged(..) => jobs.push(job),
+                Judgement::LongWrite => drop(job.reply.send(Verdict::LongWrite)),
+                Judgement::Deferred => self.deferred.push(job),
+                Judgement::Behind => job.put_off(),
+                Judgement::Lacking(gaps) => drop(job.reply.send(Verdict::Lacking(gaps.clone()))),
             }
         }
-        judged.rulings.retain(|(ruling, _)| matches!(ruling, Ruling::Judged(..)));
+        judged.judgements.retain(|(judgement, _)| matches!(judgement, Judgement::Judged(..)));
     }
 }
 
 /// A batch, and the invitations that it was judged on.
-struct Ruled {
+struct JudgedWrites {
     judged: Judged,
     encoded: Encoded,
     wanted: Wanted,

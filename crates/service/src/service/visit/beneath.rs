@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::model::search::sort_key;
-use rolegate_core::model::{Caption, Object, Reason, Result, Search};
+use rolegate_core::model::{Object, Reason, Result, Search, StoredLabel};
 use rolegate_core::rules::{Actor, Invites, Visibility};
 
 use super::lists::Page;
@@ -68,7 +68,7 @@ impl Visit {
         };
         let (skip, token) = pager.cursor(read)?.unwrap_or_default();
         let Page { mut lines, next } = self.batch(ty, &token).await?;
-        let label = |entry: &Entry| Caption { name: entry.name.clone(), ..Caption::default() };
+        let label = |entry: &Entry| StoredLabel { name: entry.name.clone(), ..StoredLabel::default() };
         lines.retain(|it| search.as_ref().is_none_or(|search| search.finds(&it.resource, &label(it))));
         lines.sort_by_cached_key(|it| (it.name.is_empty(), sort_key(&it.name)));
         let end = usize::from(skip) + pager.request.size;

@@ -12,7 +12,7 @@ use smol_str::SmolStr;
 
 use super::names::Names;
 use super::place::{Visit, absent};
-use crate::service::{Census, Invitation, Listing, MemberLine, MemberQuery, Pager, Permission, Role, roles};
+use crate::service::{Invitation, Listing, MemberCounts, MemberLine, MemberQuery, Pager, Permission, Role, roles};
 
 pub struct Page<T> {
     pub lines: Vec<T>,
@@ -84,7 +84,7 @@ impl Visit {
         MemberQuery { resource, search: None, role: None, subject: None, inherited: true, order, with_actions: false }
     }
 
-    pub async fn members(&self, query: MemberQuery, pager: Pager) -> Result<(Page<Row>, Census)> {
+    pub async fn members(&self, query: MemberQuery, pager: Pager) -> Result<(Page<Row>, MemberCounts)> {
         let query = MemberQuery { resource: self.resource.clone(), with_actions: true, ..query };
         let (listing, census) = self.service.members(self.reader(), query, pager).await?;
         let (Page { lines, next }, here, owner) =

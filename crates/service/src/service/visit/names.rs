@@ -3,21 +3,21 @@
 use hashbrown::HashMap;
 use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
-use rolegate_core::model::{Caption, Object, Result, Within, gaps};
+use rolegate_core::model::{Object, Result, StoredLabel, Within, gaps};
 use rolegate_core::rules::{Actor, Visibility};
 
 use crate::service::{Service, Visitor};
 
 /// Has an entry for each object that may be named, even one with no label.
 #[derive(Clone, Debug, Default)]
-pub struct Names(pub(super) HashMap<Object, Caption>);
+pub struct Names(pub(super) HashMap<Object, StoredLabel>);
 
 impl Names {
-    pub fn get(&self, object: &Object) -> Option<&Caption> {
+    pub fn get(&self, object: &Object) -> Option<&StoredLabel> {
         self.0.get(object)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&Object, &Caption)> {
+    pub fn iter(&self) -> impl Iterator<Item = (&Object, &StoredLabel)> {
         self.0.iter()
     }
 
@@ -28,8 +28,8 @@ impl Names {
 
 impl Service {
     pub(super) async fn label_all(&self, objects: IndexSet<Object>, within: &Within) -> Result<Names> {
-        let captions = self.captions(&Vec::from_iter(objects.iter().map(|object| (object, within)))).await?;
-        Ok(Names(objects.into_iter().zip(captions).collect()))
+        let stored_labels = self.stored_labels(&Vec::from_iter(objects.iter().map(|object| (object, within)))).await?;
+        Ok(Names(objects.into_iter().zip(stored_labels).collect()))
     }
 
     /// Anyone who can hold a role is named, so `objects` must come from the store, and never from what was typed.
@@ -41,21 +41,22 @@ impl Service {
         let place = here.clone();
         let name = here.to_string();
         let view = self.latest(&name, visitor.session.context.clone()).await?;
-        let (_, naming) =
-            self.admit(view, &name, move |eval: Evaluator<'_>| Naming::of(eval, &actor, &place, &objects)).await?;
+        let (_, naming) = self
+            .admit(view, &name, move |eval: Evaluator<'_>| NameVisibility::of(eval, &actor, &place, &objects))
+            .await?;
         let mut names = self.label_all(naming.known, &naming.within).await?;
         if !naming.shows_addresses {
-            names.0.values_mut().for_each(|caption| caption.email.clear());
+            names.0.values_mut().for_each(|stored_label| stored_label.email.clear());
         }
         for (resource, name) in self.storage.former_names(naming.within.nearest(), &naming.gone).await? {
-            names.0.insert(Object::parse(&resource)?, Caption { name, ..Caption::default() });
+            names.0.insert(Object::parse(&resource)?, StoredLabel { name, ..StoredLabel::default() });
         }
         Ok(names)
     }
 }
 
 /// Which of some objects an actor may know by name, as they look at one resource.
-struct Naming {
+struct NameVisibility {
     known: IndexSet<Object>,
     /// Those that may have been deleted there.
     gone: Vec<String>,
@@ -63,7 +64,7 @@ struct Naming {
     shows_addresses: bool,
 }
 
-impl Naming {
+impl NameVisibility {
     fn of(eval: Evaluator<'_>, actor: &Actor, here: &Object, objects: &IndexSet<Object>) -> Result<Self> {
         let graph = eval.graph;
         let visibility = Visibility::new(eval, actor)?;

@@ -5,7 +5,7 @@
 use indexmap::IndexMap;
 use rolegate_core::model::label::check_line;
 use rolegate_core::model::search::sort_key;
-use rolegate_core::model::{Caption, Code, Error, InField, MemberOrder, Object, Result, Search, Subject};
+use rolegate_core::model::{Code, Error, InField, MemberOrder, Object, Result, Search, StoredLabel, Subject};
 
 use super::lists::Page;
 use super::place::Visit;
@@ -19,7 +19,7 @@ const GROUPS: usize = 10_000;
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub subject: Subject,
-    pub caption: Caption,
+    pub stored_label: StoredLabel,
 }
 
 #[derive(Default)]
@@ -50,7 +50,7 @@ impl Visit {
             let lines = unless_refused(listing)?.into_iter().flat_map(|(listing, _)| Page::from(listing).lines);
             found.extend(lines.map(|line| Candidate {
                 subject: line.listed.member.relationship.grant.subject,
-                caption: line.listed.caption,
+                stored_label: line.listed.stored_label,
             }));
         }
         Ok(found)
@@ -68,7 +68,7 @@ impl Visit {
                     unless_refused(self.service.children(self.reader(), place.clone(), Some(ty), pager).await)?;
                 found.extend(listing.into_iter().flat_map(|it| Page::from(it).lines).map(|child| Candidate {
                     subject: Subject { object: child.resource, set: Some(policy[set].name.clone()) },
-                    caption: Caption { name: child.name, ..Caption::default() },
+                    stored_label: StoredLabel { name: child.name, ..StoredLabel::default() },
                 }));
             }
         }
@@ -82,14 +82,16 @@ impl Visit {
         let order = if search.is_some() { MemberOrder::Name } else { MemberOrder::Role };
         let mut found = self.listed(MemberQuery { search: search.clone(), order, ..self.everyone() }, MOST + 1).await?;
         let has_more = found.len() > MOST;
-        let matches = |it: &Candidate, search: &Search| search.finds(&it.subject.object, &it.caption);
+        let matches = |it: &Candidate, search: &Search| search.finds(&it.subject.object, &it.stored_label);
         found.extend(
             self.groups().await?.into_iter().filter(|it| search.as_ref().is_none_or(|search| matches(it, search))),
         );
         if let Ok(subject) = Subject::parse(typed) {
             found.extend(self.candidate(&subject).await.ok());
         }
-        found.sort_by_cached_key(|it| (it.caption.name.is_empty(), sort_key(&it.caption.name), it.subject.clone()));
+        found.sort_by_cached_key(|it| {
+            (it.stored_label.name.is_empty(), sort_key(&it.stored_label.name), it.subject.clone())
+        });
         found.dedup_by(|a, b| a.subject == b.subject);
         let has_more = has_more || found.len() > MOST;
         found.truncate(MOST);
@@ -100,8 +102,8 @@ impl Visit {
     pub async fn candidate(&self, subject: &Subject) -> Result<Candidate> {
         if self.visitor.has_whole_store() || self.visitor.is(subject) {
             self.policy.type_named(&subject.object.ty).field("subject")?;
-            let caption = self.service.captions(&[(&subject.object, &self.outline.within)]).await?.pop();
-            return Ok(Candidate { subject: subject.clone(), caption: caption.unwrap_or_default() });
+            let stored_label = self.service.stored_labels(&[(&subject.object, &self.outline.within)]).await?.pop();
+            return Ok(Candidate { subject: subject.clone(), stored_label: stored_label.unwrap_or_default() });
         }
         let mut found = self.listed(MemberQuery { subject: Some(subject.clone()), ..self.everyone() }, 1).await?;
         if found.is_empty() && subject.set.is_some() {

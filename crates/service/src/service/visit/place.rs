@@ -6,7 +6,7 @@ use rolegate_core::eval::Evaluator;
 use rolegate_core::graph::NodeId;
 use rolegate_core::model::{Error, Object, Reason, Result, Within, gaps};
 use rolegate_core::policy::{Policy, Type, TypeId};
-use rolegate_core::rules::{Abilities, Actor, Descent, Invites, Visibility};
+use rolegate_core::rules::{Actor, AllowedActions, ChildType, Invites, Visibility};
 use smol_str::SmolStr;
 
 use super::names::Names;
@@ -23,10 +23,10 @@ pub struct RoleChoice {
 #[derive(Clone, Default)]
 pub struct Outline {
     pub exists: bool,
-    pub abilities: Abilities,
+    pub abilities: AllowedActions,
     /// What it lies in, from the session's resource down, as far as the actor can open it.
     pub trail: Vec<Object>,
-    pub descents: Vec<Descent>,
+    pub descents: Vec<ChildType>,
     /// Only for one who may list them.
     pub roles: Vec<RoleChoice>,
     /// How many roles are given on it.
@@ -138,7 +138,7 @@ impl Service {
         let (view, outline) = self.admit(view, &name, work).await?;
         let policy = { view }.snapshot.graph.shared_policy();
         let mut names = self.label_all(outline.named.iter().cloned().collect(), &outline.within).await?;
-        names.0.extend(visitor.session.actor.clone().map(|actor| (actor, visitor.caption.clone())));
+        names.0.extend(visitor.session.actor.clone().map(|actor| (actor, visitor.stored_label.clone())));
         let ty = policy.type_named(&resource.ty)?.id;
         Ok(Visit { service: self.clone(), visitor, resource, policy, outline, names, ty })
     }

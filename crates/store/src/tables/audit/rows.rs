@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rolegate_core::model::{AuditEvent, Change, digest, limits, scope_name};
-use rolegate_core::rules::audit::Trail;
+use rolegate_core::rules::audit::AuditTrail;
 
 use crate::{StoreResult, packing, to_json};
 
@@ -62,7 +62,7 @@ impl Packed {
 }
 
 /// The events of a bundle lie in the same tenants, and none is about a tenant. So a reader from above can pass it by.
-pub fn pack<'a>(trail: &'a Trail, changes: &'a [Change]) -> impl Iterator<Item = StoreResult<Packed>> {
+pub fn pack<'a>(trail: &'a AuditTrail, changes: &'a [Change]) -> impl Iterator<Item = StoreResult<Packed>> {
     let tenants =
         |event: &AuditEvent| event.scopes.iter().filter(|it| trail.is_tenant(it)).cloned().collect::<Vec<_>>();
     let mut events = trail.events(changes).peekable();

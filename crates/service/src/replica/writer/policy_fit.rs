@@ -13,7 +13,7 @@ use crate::replica::budget::{Findings, Survey};
 /// With no more names than this to look at again, it is time to hold off the writes.
 const FEW: usize = 64;
 
-pub struct Fitting<'a> {
+pub struct PolicyFitCheck<'a> {
     context: &'a WriteContext,
     write: &'a Write,
     pub findings: Findings,
@@ -21,7 +21,7 @@ pub struct Fitting<'a> {
     revision: Option<Revision>,
 }
 
-impl<'a> Fitting<'a> {
+impl<'a> PolicyFitCheck<'a> {
     pub fn new(context: &'a WriteContext, write: &'a Write) -> Self {
         Self { context, write, findings: Findings::default(), revision: None }
     }

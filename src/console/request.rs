@@ -50,7 +50,7 @@ impl Fields {
     }
 }
 
-pub struct Ask {
+pub struct BrowserRequest {
     pub console: Arc<Console>,
     pub service: Service,
     pub visitor: Arc<Visitor>,
@@ -68,7 +68,7 @@ const PAGING: [&str; 3] = ["after", "before", "page"];
 /// How many pages one can go back by a link.
 const REMEMBERED: usize = 8;
 
-impl Ask {
+impl BrowserRequest {
     pub fn link(&self, page: &str, fields: &Fields) -> String {
         format!("{}/{page}{}", self.console.base(), fields.query())
     }

@@ -11,13 +11,13 @@ use crate::graph::{Edge, NodeId};
 use crate::model::limits;
 use crate::policy::{KindId, RelationId, SlotId, Subjects, Term};
 
-pub struct Quick<'e, 'a> {
+pub struct FastPath<'e, 'a> {
     eval: &'e Evaluator<'a>,
     asker: Asker,
     steps: u32,
 }
 
-impl<'e, 'a> Quick<'e, 'a> {
+impl<'e, 'a> FastPath<'e, 'a> {
     #[inline]
     pub fn new(eval: &'e Evaluator<'a>, asker: Asker) -> Self {
         // Following a relationship takes a step, so no path within this budget is too deep.

@@ -2,11 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::{Feed, Outlook, Policy, RelationId, Slot, SlotId, SlotKind, Term, TypeId};
+use super::{Feed, GuardShortcuts, Policy, RelationId, Slot, SlotId, SlotKind, Term, TypeId};
 
 impl Policy {
-    pub fn outlook(&self, slot: SlotId) -> Outlook {
-        *self[slot].outlook.get_or_init(|| Outlook {
+    pub fn guard_shortcuts(&self, slot: SlotId) -> GuardShortcuts {
+        *self[slot].guard_shortcuts.get_or_init(|| GuardShortcuts {
             varies: self.varies(slot),
             // Past an exclusion, waking a role counts as giving it.
             leads_aside: self.leads_aside(slot, self[slot].may_restrict),

@@ -4,7 +4,7 @@ use smol_str::SmolStr;
 
 /// Something that the future may or may not bring, and on which an answer about it hangs.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Doubt {
+pub enum Uncertainty {
     /// This moment, in microseconds, has passed.
     Passed(i64),
     /// This condition holds, with this stored context in JSON.
