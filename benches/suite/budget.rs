@@ -35,8 +35,8 @@ pub async fn on_even_stores(report: &mut Report, small: &Database, large: &Datab
 
 async fn hits(report: &mut Report, database: &Database) {
     let _core = LoadCore::take();
-    let (ours, whole) =
-        (budgeted(database, "128MB", true).await, Server::rolegate(&["--database-url", &database.url()], true).await);
+    let ours = budgeted(database, "128MB", true).await;
+    let whole = Server::rolegate(&["--database-url", &database.url()], true).await;
     let rng = &mut SmallRng::seed_from_u64(1);
     ours.verify(&Vec::from_iter((0..MILLION).map(|number| Organization::new(number).query(rng)))).await;
     let script = rpc::checks(&Set::Even.of(1).queries(1_000_000));
@@ -61,8 +61,9 @@ async fn select(connection: &mut PgConnection, organization: &Organization) -> f
 async fn misses(report: &mut Report, database: &Database) {
     const ROUNDS: usize = 1000;
     let mut connection = database.connect("rolegate").await;
-    let (server, rng, mut runs) =
-        (budgeted(database, "16MB", false).await, &mut SmallRng::seed_from_u64(1), Vec::new());
+    let server = budgeted(database, "16MB", false).await;
+    let rng = &mut SmallRng::seed_from_u64(1);
+    let mut runs = Vec::new();
     let mut firsts = |from: usize, count: usize| {
         Vec::from_iter((from..from + count).map(|number| Organization::new(number).query(rng)))
     };
@@ -80,7 +81,8 @@ async fn misses(report: &mut Report, database: &Database) {
     let name = "The first `Check` on a small tenant, against a `SELECT` of its rows by their tenant";
     report.ratio(name, "ms", first, bare, Some(Target::AtMost(3.0)));
 
-    let (script, before) = (rpc::checks(&firsts(3 * ROUNDS, 15 * ROUNDS)), [server.cpu_time(), database.cpu_time()]);
+    let script = rpc::checks(&firsts(3 * ROUNDS, 15 * ROUNDS));
+    let before = [server.cpu_time(), database.cpu_time()];
     let loads = closed_loop(&server, &script, 64, Duration::from_secs(5)).await;
     let [ours, theirs] = [server.cpu_time() - before[0], database.cpu_time() - before[1]]
         .map(|time| figure(time.as_secs_f64() * 1e3 / loads));
@@ -99,8 +101,8 @@ async fn misses(report: &mut Report, database: &Database) {
 pub async fn run(report: &mut Report) {
     const LENGTH: Duration = Duration::from_secs(45);
     let all = Set::Skewed.of(10);
-    let (database, nothing) =
-        (Database::seeded(data::POLICY, all.rows()).await, Database::seeded(data::POLICY, std::iter::empty()).await);
+    let database = Database::seeded(data::POLICY, all.rows()).await;
+    let nothing = Database::seeded(data::POLICY, std::iter::empty()).await;
     let script = rpc::checks(&all.queries(1_000_000));
     let largest = [all.organizations[0].query(&mut SmallRng::seed_from_u64(1))];
     for name in ["server", "sidecar"] {
@@ -122,7 +124,8 @@ pub async fn run(report: &mut Report) {
             }
         };
         let watch = async {
-            let (mut ticks, mut samples) = (tokio::time::interval(LENGTH / 450), Vec::new());
+            let mut ticks = tokio::time::interval(LENGTH / 450);
+            let mut samples = Vec::new();
             for _ in 0..450 {
                 ticks.tick().await;
                 samples.push(server.resident_bytes());

@@ -26,7 +26,8 @@ async fn seconds(work: impl Future) -> f64 {
 
 /// Seconds to `COPY` the relationships of `from` into an empty store.
 async fn bare_copy(from: &Database) -> f64 {
-    let (mut source, mut data) = (from.connect("rolegate").await, Vec::new());
+    let mut source = from.connect("rolegate").await;
+    let mut data = Vec::new();
     // In no helpful order, as an import's rows come.
     let sql = "COPY (SELECT * FROM rolegate.relationships ORDER BY md5(resource)) TO STDOUT";
     let mut rows = source.copy_out_raw(sql).await.unwrap();
@@ -47,9 +48,11 @@ async fn bare_copy(from: &Database) -> f64 {
 
 /// The figures that [`run`] names, in its order.
 async fn one_run(tenant: Tenant) -> [f64; 7] {
-    let ((database, server), upload) = (large::store().await, Upload::of(tenant.rows()));
+    let (database, server) = large::store().await;
+    let upload = Upload::of(tenant.rows());
     let empty = server.resident_bytes();
-    let (import, peak) = (seconds(upload.send(&server)).await, server.peak_bytes() - empty);
+    let import = seconds(upload.send(&server)).await;
+    let peak = server.peak_bytes() - empty;
     let sql =
         "SELECT (pg_total_relation_size('rolegate.audit') + pg_total_relation_size('rolegate.audit_index'))::float8,
                       pg_total_relation_size('rolegate.relationships')::float8";

@@ -34,8 +34,10 @@ pub fn checker(rows: impl Iterator<Item = Row>) -> impl Fn(&Query) -> bool {
         }
     }
     let entities = parts.into_iter().map(|(uid, (attributes, parents))| Entity::new(uid, attributes, parents).unwrap());
-    let (entities, policies) = (Entities::from_entities(entities, None).unwrap(), POLICY.parse::<PolicySet>().unwrap());
-    let (authorizer, view) = (Authorizer::new(), uid("Action:view"));
+    let entities = Entities::from_entities(entities, None).unwrap();
+    let policies = POLICY.parse::<PolicySet>().unwrap();
+    let authorizer = Authorizer::new();
+    let view = uid("Action:view");
     move |query| {
         let request =
             Request::new(uid(&query.subject), view.clone(), uid(&query.resource), Context::empty(), None).unwrap();

@@ -37,7 +37,8 @@ impl Callers {
     }
 
     async fn turn(&self) -> usize {
-        let (before, end) = (self.made.load(Relaxed), Instant::now() + TURN);
+        let before = self.made.load(Relaxed);
+        let end = Instant::now() + TURN;
         let call = |callers: Self| async move {
             while Instant::now() < end {
                 callers.check().await;
@@ -59,7 +60,8 @@ struct GoCallers(Child);
 
 impl GoCallers {
     async fn start(bench: &Bench, database: &Database) -> Option<Self> {
-        let (program, file) = (database.folder.path().join("load"), database.folder.path().join("queries"));
+        let program = database.folder.path().join("load");
+        let file = database.folder.path().join("queries");
         let mut build = Command::new("go");
         build.args(["build", "-trimpath", "-o"]).arg(&program).arg("./test/load");
         assert!(build.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/clients/go")).status().await.ok()?.success());
@@ -71,7 +73,8 @@ impl GoCallers {
     }
 
     async fn turn(&mut self) -> usize {
-        let (order, mut count) = (format!("{}\n", TURN.as_millis()), String::new());
+        let order = format!("{}\n", TURN.as_millis());
+        let mut count = String::new();
         self.0.stdin.as_mut().unwrap().write_all(order.as_bytes()).await.unwrap();
         BufReader::new(self.0.stdout.as_mut().unwrap()).read_line(&mut count).await.unwrap();
         count.trim().parse().unwrap()
@@ -88,7 +91,9 @@ pub async fn run(report: &mut Report) {
     let database = Database::seeded(data::POLICY, data.rows()).await;
     let core = LoadCore::take();
     let bench = Bench::start(&database, &data, &[]).await;
-    let (rust, mut go, mut runs) = (Callers::new(&bench, true), GoCallers::start(&bench, &database).await, Vec::new());
+    let rust = Callers::new(&bench, true);
+    let mut go = GoCallers::start(&bench, &database).await;
+    let mut runs = Vec::new();
     for _ in 0..100 {
         runs.push([
             per_cpu_second(&bench.rolegate, rust.turn()).await,
@@ -96,7 +101,8 @@ pub async fn run(report: &mut Report) {
             efficiency_for(&bench.empty, &bench.nothings, TURN).await,
         ]);
     }
-    let ([from_rust, from_go, empty], target) = (medians(&runs), Some(Target::AtLeast(3.0)));
+    let [from_rust, from_go, empty] = medians(&runs);
+    let target = Some(Target::AtLeast(3.0));
     report.ratio(
         "Checks from 64 callers in Rust with batching, against the empty handler's calls",
         "/CPU-s",
@@ -109,7 +115,8 @@ pub async fn run(report: &mut Report) {
         None => report.skipped("The same from Go", "`go` is not on `PATH`"),
     }
 
-    let (plain, mut pairs) = (Callers::new(&bench, false), Vec::new());
+    let plain = Callers::new(&bench, false);
+    let mut pairs = Vec::new();
     for _ in 0..10_000 {
         pairs.push([rust.microseconds_alone().await, plain.microseconds_alone().await]);
     }

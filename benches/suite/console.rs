@@ -13,7 +13,8 @@ const TENANTS: [Tenant; 2] = [Tenant { first: 0, size: 1000 }, Tenant { first: 1
 
 /// The medians for each tenant, as its first member sees it. Both have a limit on seats.
 async fn pages(policy: &str, ty: &str, rows: impl Iterator<Item = Row>) -> [f64; 2] {
-    let (database, address) = (Database::seeded(&builtin::source(policy).unwrap().text, rows).await, free_address());
+    let database = Database::seeded(&builtin::source(policy).unwrap().text, rows).await;
+    let address = free_address();
     let server = Server::rolegate(&["--database-url", &database.url(), "--http-listen", &address], false).await;
     for first in (0..101_000).step_by(1000) {
         server.ok("SetLabels", json!({"labels": (first..first + 1000).map(label).collect::<Value>()})).await;
@@ -29,7 +30,8 @@ async fn pages(policy: &str, ty: &str, rows: impl Iterator<Item = Row>) -> [f64;
         cookies.push(entered.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap().to_owned());
     }
     let page = async |which: usize, total: &str| {
-        let (request, mut body) = (client.get(format!("http://{address}/console/members")), String::new());
+        let request = client.get(format!("http://{address}/console/members"));
+        let mut body = String::new();
         let time = time(async {
             body = request.header("cookie", &cookies[which]).send().await.unwrap().text().await.unwrap()
         })

@@ -105,7 +105,8 @@ pub async fn run(report: &mut Report) {
 }
 
 async fn workspaces(report: &mut Report) {
-    let (manager, shared) = (name("user", "manager"), name("group", "shared"));
+    let manager = name("user", "manager");
+    let shared = name("group", "shared");
     let mut sides = Vec::new();
     for tenant in SIZES.map(Tenant::of) {
         let (database, server) = large::store().await;
@@ -121,7 +122,8 @@ async fn workspaces(report: &mut Report) {
         Store::new(database.cluster.options()).session().await.unwrap().install_rls().await.unwrap();
         sides.push(Side { tenant, server, database });
     }
-    let (admin, last_case) = (|it: Tenant| it.name("user", 0), |it: Tenant| it.name("case", it.cases - 1));
+    let admin = |it: Tenant| it.name("user", 0);
+    let last_case = |it: Tenant| it.name("case", it.cases - 1);
     compare(report, "The admin's first 50 of `ListResources`", &sides, async |Side { tenant, server, .. }, _| {
         let request =
             json!({"subject": admin(*tenant), "permission": "case.view", "resource_type": "case", "page_size": 50});
@@ -184,7 +186,8 @@ async fn workspaces(report: &mut Report) {
 }
 
 async fn tasks(report: &mut Report) {
-    let (lead, project) = (name("user", "lead"), name("project", 0));
+    let lead = name("user", "lead");
+    let project = name("project", 0);
     let sides = seeded(TASKS, |tenant| {
         let tasks = (0..tenant.cases).map(|n| row(name("task", n), "parent", project.clone()));
         tasks.chain([row(project.clone(), "parent", tenant.id()), row(project.clone(), "lead", lead.clone())])
@@ -222,7 +225,9 @@ async fn tasks(report: &mut Report) {
 }
 
 async fn vault(report: &mut Report) {
-    let (instance, secret, folders) = (name("instance", 0), name("secret", 0), [0, 1].map(|n| name("folder", n)));
+    let instance = name("instance", 0);
+    let secret = name("secret", 0);
+    let folders = [0, 1].map(|n| name("folder", n));
     let sides = seeded(&builtin::source("shared-vault").unwrap().text, |tenant| {
         let members =
             (0..tenant.users).map(|n| row(instance.clone(), if n == 0 { "admin" } else { "user" }, name("user", n)));

@@ -68,7 +68,8 @@ pub fn name(ty: &str, key: impl Hash) -> String {
 
 impl Query {
     pub fn request(&self) -> CheckRequest {
-        let (subject, resource) = (self.subject.clone(), self.resource.clone());
+        let subject = self.subject.clone();
+        let resource = self.resource.clone();
         CheckRequest { subject, permission: "view".into(), resource, ..Default::default() }
     }
 }
@@ -84,7 +85,9 @@ impl Organization {
 
     /// With about `size` relationships, in the proportions of a small one.
     fn of_size(number: usize, size: usize) -> Self {
-        let (users, groups, projects) = ((size / 10).max(3), (size / 100).max(2), (8 * size / SMALL).max(1));
+        let users = (size / 10).max(3);
+        let groups = (size / 100).max(2);
+        let projects = (8 * size / SMALL).max(1);
         let rng = &mut SmallRng::seed_from_u64(number as u64);
         Self {
             number,
@@ -144,7 +147,8 @@ impl Organization {
     }
 
     pub fn rows(&self) -> Vec<Row> {
-        let (user, mut rows) = (|index: usize| self.name("user", index), Vec::new());
+        let user = |index: usize| self.name("user", index);
+        let mut rows = Vec::new();
         let mut add = |ty: &str, index: usize, relation: &str, subject: String| {
             rows.push([self.name(ty, index), relation.to_owned(), subject])
         };
@@ -183,7 +187,8 @@ pub struct Data {
 
 impl Set {
     pub fn of(self, millions: usize) -> Data {
-        let (whole, mut total) = (millions * MILLION * SMALL, 0);
+        let whole = millions * MILLION * SMALL;
+        let mut total = 0;
         let size = |rank: usize| if self == Self::Even { SMALL } else { whole / 10 / rank };
         let sizes = (1..).map(size).take_while(|size| {
             total += size;
@@ -205,7 +210,8 @@ impl Data {
 
     /// What `make` gives for each of `count` organizations, picked as the set's questions pick them.
     pub fn pick<'a, T>(&'a self, count: usize, make: impl Fn(&'a Organization, &mut SmallRng) -> T) -> Vec<T> {
-        let (mut ranked, rng) = (Vec::from_iter(&self.organizations), &mut SmallRng::seed_from_u64(1));
+        let mut ranked = Vec::from_iter(&self.organizations);
+        let rng = &mut SmallRng::seed_from_u64(1);
         ranked.shuffle(rng);
         let weight = |rank: usize| if self.set == Set::Even { 1.0 } else { 1.0 / rank as f64 };
         let by_rank = WeightedIndex::new((1..=ranked.len()).map(weight)).unwrap();

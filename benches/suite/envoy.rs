@@ -26,14 +26,15 @@ routes:
 
 /// Writes a routes file and its keys into `folder`. Returns that file, and the requests.
 pub fn prepare(folder: &Path, data: &Data) -> (String, Arc<Script>) {
-    let (key, routes) =
-        (rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).unwrap(), folder.join("routes.yaml"));
+    let key = rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).unwrap();
+    let routes = folder.join("routes.yaml");
     let [x, y] = [1..33, 33..65].map(|coordinate| URL_SAFE_NO_PAD.encode(&key.public_key_raw()[coordinate]));
     let jwks = json!({"keys": [{"kty": "EC", "crv": "P-256", "x": x, "y": y}]});
     std::fs::write(folder.join("jwks.json"), jwks.to_string()).unwrap();
     std::fs::write(&routes, ROUTES).unwrap();
 
-    let (key, mut seen) = (EncodingKey::from_ec_der(&key.serialize_der()), std::collections::HashSet::new());
+    let key = EncodingKey::from_ec_der(&key.serialize_der());
+    let mut seen = std::collections::HashSet::new();
     let people = data.pick(10 * USERS, |organization, rng| (organization, organization.any_user(rng)));
     let people = people.into_iter().filter(|(organization, user)| seen.insert((organization.number, *user)));
     let users: Vec<_> = people.take(USERS).map(|(it, user)| (it, user, bearer(&it.name("user", user), &key))).collect();
@@ -54,7 +55,8 @@ pub fn prepare(folder: &Path, data: &Data) -> (String, Arc<Script>) {
 }
 
 fn bearer(user: &str, key: &EncodingKey) -> String {
-    let (id, now) = (user.trim_start_matches("user:"), jsonwebtoken::get_current_timestamp());
+    let id = user.trim_start_matches("user:");
+    let now = jsonwebtoken::get_current_timestamp();
     let claims = json!({
         "iss": "https://login.example.com", "aud": "shop", "sub": id, "iat": now, "exp": now + 3600,
         "email": format!("{id}@example.com"), "scope": "openid profile email",

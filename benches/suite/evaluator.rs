@@ -27,7 +27,8 @@ pub fn eval<'a>(graph: &'a Graph, context: &'a Context) -> Evaluator<'a> {
 }
 
 pub fn check(graph: &Graph, permission: &str, query: &Query) -> bool {
-    let (subject, resource) = (SubjectRef::parse(&query.subject).unwrap(), ObjectRef::parse(&query.resource).unwrap());
+    let subject = SubjectRef::parse(&query.subject).unwrap();
+    let resource = ObjectRef::parse(&query.resource).unwrap();
     eval(graph, &Context::new()).check(subject, permission, resource).unwrap() == query.allowed
 }
 
@@ -112,10 +113,12 @@ fn permissions(report: &mut Report) {
         let parents = (0..9).map(move |index| [workspace(index), "parent".to_owned(), data::name("tenant", tenant)]);
         guests.chain(parents).chain((0..450).map(move |n| row(workspace(n / 50), role(n % 50, n / 50).0, n % 50)))
     });
-    let (graph, rng) =
-        (data::graph(&builtin::source("workspaces").unwrap().text, rows), &mut SmallRng::seed_from_u64(2));
+    let graph = data::graph(&builtin::source("workspaces").unwrap().text, rows);
+    let rng = &mut SmallRng::seed_from_u64(2);
     let query = |_| {
-        let (tenant, user, workspace) = (rng.random_range(0..MILLION), rng.random_range(0..50), rng.random_range(0..9));
+        let tenant = rng.random_range(0..MILLION);
+        let user = rng.random_range(0..50);
+        let workspace = rng.random_range(0..9);
         let count = role(user, workspace).1;
         (
             Query {
@@ -128,8 +131,8 @@ fn permissions(report: &mut Report) {
     };
     let queries: Vec<(Query, usize)> = (0..1_000_000).map(query).collect();
     let list = |(query, count): &(Query, usize)| {
-        let (subject, resource) =
-            (SubjectRef::parse(&query.subject).unwrap(), ObjectRef::parse(&query.resource).unwrap());
+        let subject = SubjectRef::parse(&query.subject).unwrap();
+        let resource = ObjectRef::parse(&query.resource).unwrap();
         eval(&graph, &Context::new()).access(subject, resource).unwrap().permissions.len() == *count
     };
     let [all, one] = medians(

@@ -43,7 +43,8 @@ impl Tenant {
     }
 
     pub fn rows(self) -> impl Iterator<Item = Row> {
-        let (name, groups) = (move |ty: &str, number: usize| self.name(ty, number), self.cases / 2000);
+        let name = move |ty: &str, number: usize| self.name(ty, number);
+        let groups = self.cases / 2000;
         let users = (0..self.users).flat_map(move |n| {
             let role = if n == 0 { "admin" } else { "guest" };
             [row(self.id(), role, name("user", n)), row(name("group", n % groups), "member", name("user", n))]
@@ -71,7 +72,9 @@ impl Upload {
             let kind = v1::change::Kind::Write(v1::Relationship { resource, relation, subject, ..Default::default() });
             v1::ImportRow { change: Some(v1::Change { kind: Some(kind), ..Default::default() }), ..Default::default() }
         };
-        let (mut rows, mut parts, mut count) = (rows.map(message).peekable(), Vec::new(), 0);
+        let mut rows = rows.map(message).peekable();
+        let mut parts = Vec::new();
+        let mut count = 0;
         while rows.peek().is_some() {
             let part: Vec<_> = rows.by_ref().take(2000).collect();
             count += part.len() as u64;
@@ -101,12 +104,15 @@ pub async fn store() -> (Database, Server) {
 pub async fn list_all(server: &Server, tenant: Tenant) {
     let list = async move |channel| {
         let mut client = v1::decision_service_client::DecisionServiceClient::new(channel);
-        let (subject, permission, resource_type) = (tenant.name("user", 0), "case.view".into(), "case".into());
-        let (mut request, mut count) =
-            (v1::ListResourcesRequest { subject, permission, resource_type, ..Default::default() }, 0);
+        let subject = tenant.name("user", 0);
+        let permission = "case.view".into();
+        let resource_type = "case".into();
+        let mut request = v1::ListResourcesRequest { subject, permission, resource_type, ..Default::default() };
+        let mut count = 0;
         loop {
             let page = client.list_resources(request.clone()).await.unwrap().into_inner();
-            (count, request.page_token) = (count + page.resources.len(), page.next_page_token);
+            count += page.resources.len();
+            request.page_token = page.next_page_token;
             if request.page_token.is_empty() {
                 return count;
             }

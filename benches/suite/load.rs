@@ -77,7 +77,8 @@ impl Script {
     async fn call(&self, connection: SendRequest<Bytes>) -> Duration {
         static AUTHORIZATION: std::sync::LazyLock<http::HeaderValue> =
             std::sync::LazyLock::new(|| format!("Bearer {TOKEN}").parse().unwrap());
-        let (index, start) = (self.next.fetch_add(1, Relaxed) % self.frames.len(), Instant::now());
+        let index = self.next.fetch_add(1, Relaxed) % self.frames.len();
+        let start = Instant::now();
         let request = http::Request::post(self.path.clone())
             .header(http::header::CONTENT_TYPE, http::HeaderValue::from_static("application/grpc"))
             .header(http::header::TE, http::HeaderValue::from_static("trailers"))
@@ -91,7 +92,8 @@ impl Script {
             body.flow_control().release_capacity(data.len()).unwrap();
             reply.extend_from_slice(&data);
         }
-        let (trailers, time) = (body.trailers().await.unwrap().unwrap_or(head.headers), start.elapsed());
+        let trailers = body.trailers().await.unwrap().unwrap_or(head.headers);
+        let time = start.elapsed();
         assert!(
             trailers["grpc-status"] == "0" && (self.verify)(index, Messages(&reply)),
             "a wrong answer to request {index}: {trailers:?}"
@@ -119,7 +121,9 @@ async fn connect(server: &Server) -> Vec<SendRequest<Bytes>> {
 
 /// Keeps `in_flight` calls going for `length`, and returns how many were made.
 pub async fn closed_loop(server: &Server, script: &Arc<Script>, in_flight: usize, length: Duration) -> f64 {
-    let (connections, end, mut callers) = (connect(server).await, Instant::now() + length, JoinSet::new());
+    let connections = connect(server).await;
+    let end = Instant::now() + length;
+    let mut callers = JoinSet::new();
     for connection in connections.into_iter().cycle().take(in_flight) {
         let script = script.clone();
         callers.spawn(async move {
@@ -172,11 +176,14 @@ pub async fn efficiency_for(server: &Server, script: &Arc<Script>, length: Durat
 
 /// Starts calls on a fixed schedule, whatever the server does. Returns each one's microseconds from when it was due.
 pub async fn open_loop(server: &Server, script: &Arc<Script>, per_second: f64, length: Duration) -> Vec<f64> {
-    let (connections, start, mut calls) = (connect(server).await, Instant::now(), JoinSet::new());
+    let connections = connect(server).await;
+    let start = Instant::now();
+    let mut calls = JoinSet::new();
     let mut latencies = Vec::with_capacity((per_second * length.as_secs_f64()) as usize);
     for (number, connection) in connections.iter().cycle().take(latencies.capacity()).enumerate() {
-        let (due, script, connection) =
-            (start + Duration::from_secs_f64(number as f64 / per_second), script.clone(), connection.clone());
+        let due = start + Duration::from_secs_f64(number as f64 / per_second);
+        let script = script.clone();
+        let connection = connection.clone();
         // Timers are too coarse for this. A thread's sleep is finer, and leaves the core to Postgres.
         if per_second < SPINNING && Instant::now() < due {
             let sleep = move || std::thread::sleep(due.saturating_duration_since(Instant::now()));

@@ -97,7 +97,8 @@ async fn scan(connection: &mut PgConnection, sql: &'static str, tenant: Tenant) 
 
 pub async fn run(report: &mut Report) {
     let [small, large] = [Tenant { first: 0, size: SIZES[0] }, Tenant { first: SIZES[0], size: SIZES[1] }];
-    let (named, people) = (SIZES[0] + SIZES[1], SIZES[0] + SIZES[1] + OTHERS);
+    let named = SIZES[0] + SIZES[1];
+    let people = SIZES[0] + SIZES[1] + OTHERS;
     let others = (named..people).step_by(200).map(|first| Tenant { first, size: 200 });
     let database =
         Database::seeded(&large::policy(), [small, large].into_iter().chain(others).flat_map(Tenant::rows)).await;
@@ -110,7 +111,8 @@ pub async fn run(report: &mut Report) {
         sqlx::raw_sql(upkeep).execute(&mut connection).await.unwrap();
     }
 
-    let (mut client, mut runs) = (AccessServiceClient::new(server.channel()), Vec::new());
+    let mut client = AccessServiceClient::new(server.channel());
+    let mut runs = Vec::new();
     let groups = ListMembersRequest { resource: large.shared(), role: "contributor".into(), ..large.page() };
     for _ in 0..201 {
         runs.push([
@@ -153,7 +155,8 @@ pub async fn run(report: &mut Report) {
                 page(&mut client, ListMembersRequest { order: Order::Name.into(), ..tenant.page() }, tenant.size).await,
             ]);
         }
-        let ([bare, labelled, search, sort], size) = (medians(&runs), tenant.size / 1000);
+        let [bare, labelled, search, sort] = medians(&runs);
+        let size = tenant.size / 1000;
         for (what, ours) in [("A search", search), ("A sort by name", sort)] {
             let figure = format!("{what} of {size},000 members, against a bare scan");
             report.ratio(&figure, "ms", ours, bare, Some(Target::AtMost(2.0)));

@@ -35,8 +35,11 @@ impl Cluster {
     /// The small tenant's admin creates cases through each server in turn, and sees each at once through the others.
     /// Default checks come every two milliseconds, and are timed from when they were due.
     async fn during(&self, phase: &str, work: impl Future) -> Noticed {
-        let (is_over, admin) = (Cell::new(false), SMALL.name("user", 0));
-        let (mut writes, mut latest, mut checks) = Default::default();
+        let is_over = Cell::new(false);
+        let admin = SMALL.name("user", 0);
+        let mut writes = Default::default();
+        let mut latest = Default::default();
+        let mut checks = Default::default();
         let write = async {
             for n in (0_usize..).take_while(|_| !is_over.get()) {
                 let case = name("case", (phase, n));
@@ -54,7 +57,8 @@ impl Cluster {
             }
         };
         let check = async {
-            let (start, mut calls) = (tokio::time::Instant::now(), futures_util::stream::FuturesUnordered::new());
+            let start = tokio::time::Instant::now();
+            let mut calls = futures_util::stream::FuturesUnordered::new();
             for n in (0_u32..).take_while(|_| !is_over.get()) {
                 let due = start + Duration::from_millis(2) * n;
                 while let Ok(Some(time)) = tokio::time::timeout_at(due, futures_util::StreamExt::next(&mut calls)).await
@@ -102,10 +106,12 @@ async fn busy_cores() {
 }
 
 pub async fn run(report: &mut Report) {
-    let ((database, first), large) = (large::store().await, Tenant::of(SIZES[1]));
+    let (database, first) = large::store().await;
+    let large = Tenant::of(SIZES[1]);
     let second = Server::rolegate(&["--database-url", &database.url()], false).await;
     let sidecar = Server::rolegate(&["--upstream", &second.address, "--upstream-token", TOKEN], false).await;
-    let (cluster, upload) = (Cluster([first, second, sidecar]), Upload::of(large.rows()));
+    let cluster = Cluster([first, second, sidecar]);
+    let upload = Upload::of(large.rows());
     let [first, ..] = &cluster.0;
 
     let mut baseline = cluster.during("before", busy_cores()).await.checks;

@@ -114,10 +114,12 @@ impl Report {
              <text x=\"{TARGET}\" y=\"20\" text-anchor=\"middle\">← misses its target | beats its target →</text>\n"
         );
         for (row, (name, margin)) in self.margins.iter().enumerate() {
-            let (top, length, name) =
-                (34 + 24 * row, (margin.log2() * 55.0).clamp(-110.0, 230.0), name.replace('`', ""));
-            let (left, colour, text) =
-                (TARGET + length.min(0.0), if *margin >= 1.0 { "#2b7bba" } else { "#d9730d" }, top + 13);
+            let top = 34 + 24 * row;
+            let length = (margin.log2() * 55.0).clamp(-110.0, 230.0);
+            let name = name.replace('`', "");
+            let left = TARGET + length.min(0.0);
+            let colour = if *margin >= 1.0 { "#2b7bba" } else { "#d9730d" };
+            let text = top + 13;
             svg += &format!(
                 "<text x=\"560\" y=\"{text}\" text-anchor=\"end\">{name}</text>\
                  <rect x=\"{left:.0}\" y=\"{top}\" width=\"{:.0}\" height=\"17\" fill=\"{colour}\"/>\

@@ -35,7 +35,8 @@ impl Database {
         cluster.start().await.unwrap();
         let mut session = Store::new(cluster.options()).session().await.unwrap();
         session.migrate(Some(&PolicySource::new("benchmark", policy))).await.unwrap();
-        let (database, mut rows) = (Self { cluster, folder }, rows.peekable());
+        let database = Self { cluster, folder };
+        let mut rows = rows.peekable();
         let mut connection = database.connect("rolegate").await;
         // Random ids go into an index far more slowly than it can be built afterwards.
         let sql = "SELECT string_agg(indexdef, ';') FROM pg_indexes WHERE tablename = 'relationships'";
@@ -121,7 +122,8 @@ pub struct LoadCore(CpuSet);
 
 impl LoadCore {
     pub fn take() -> Self {
-        let (before, mut only) = (sched_getaffinity(Pid::from_raw(0)).unwrap(), CpuSet::new());
+        let before = sched_getaffinity(Pid::from_raw(0)).unwrap();
+        let mut only = CpuSet::new();
         only.set(1).unwrap();
         sched_setaffinity(Pid::from_raw(0), &only).unwrap();
         Self(before)
@@ -162,7 +164,8 @@ pub struct Server {
 impl Server {
     /// Runs `program` with `args`, in which `{}` stands for its address, and waits until it takes connections.
     pub async fn spawn(program: impl AsRef<Path>, args: &[&str], pinned: bool) -> Self {
-        let (address, mut command) = (free_address(), Command::new(if pinned { "taskset" } else { "env" }));
+        let address = free_address();
+        let mut command = Command::new(if pinned { "taskset" } else { "env" });
         command
             .args(pinned.then_some(["-c", "0"]).into_iter().flatten())
             .arg(program.as_ref())
@@ -182,12 +185,14 @@ impl Server {
 
     /// With token authentication, metrics and denial tracking on. `source` says where its relationships come from.
     pub async fn rolegate(source: &[&str], pinned: bool) -> Self {
-        let (tokens, ops) = (format!("benchmark:admin:{TOKEN}"), free_address());
+        let tokens = format!("benchmark:admin:{TOKEN}");
+        let ops = free_address();
         let args =
             [&["serve", "--listen", "{}", "--ops-listen", &ops, "--tokens", &tokens, "--log-level", "error"], source]
                 .concat();
         let mut server = Self::spawn(env!("CARGO_BIN_EXE_rolegate"), &args, pinned).await;
-        let (mut health, deadline) = (HealthClient::new(server.channel()), Instant::now() + Duration::from_mins(10));
+        let mut health = HealthClient::new(server.channel());
+        let deadline = Instant::now() + Duration::from_mins(10);
         while !health
             .check(HealthCheckRequest::default())
             .await

@@ -60,7 +60,8 @@ pub async fn run(report: &mut Report) {
     let protect = Protect { table, resource_type, column, read, write, insert: None, update: None, delete: None, role };
     session.protect(&protect, true).await.unwrap();
 
-    let (mut app, mut runs) = (database.connect("app").await, Vec::new());
+    let mut app = database.connect("app").await;
+    let mut runs = Vec::new();
     for _ in 0..RUNS {
         runs.push([time(&mut app, PROTECTED).await, time(&mut owner, JOINED).await]);
     }

@@ -61,7 +61,8 @@ impl tower::Service<http::Request<Body>> for Empty {
 }
 
 pub fn serve_nothing(mode: &str, address: &str) {
-    let (server, address) = (tonic::transport::Server::builder().add_service(Empty), address.parse().unwrap());
+    let server = tonic::transport::Server::builder().add_service(Empty);
+    let address = address.parse().unwrap();
     let is_gathering = mode == GATHERING_SERVER;
     let serve = async move {
         if !is_gathering {
@@ -100,7 +101,8 @@ impl Bench {
         let empty = Server::spawn(std::env::current_exe().unwrap(), &[EMPTY_SERVER, "{}"], true).await;
         let queries = Arc::new(data.queries(QUERIES));
         let is_allowed = |_, reply: &[u8]| CheckResponse::decode(reply).unwrap().allowed == Some(true);
-        let (checks, nothings) = (checks(&queries), Script::new(CHECK, queries.iter().map(Query::request), is_allowed));
+        let checks = checks(&queries);
+        let nothings = Script::new(CHECK, queries.iter().map(Query::request), is_allowed);
         let bench = Self { rolegate, empty, queries, checks, nothings };
         // Warms both up, and spends the burst of denials that the audit log takes in full.
         efficiency(&bench.rolegate, &bench.checks).await;
@@ -157,8 +159,9 @@ async fn against_the_empty_handler(report: &mut Report, data: &Data, bench: &Ben
 }
 
 async fn against_cerbos(report: &mut Report, data: &Data, bench: &Bench, database: &Database) {
-    let (batches, cerbos, mut runs) =
-        (bench.batches(), cerbos::start(database.folder.path(), &bench.queries[..100_000]).await, Vec::new());
+    let batches = bench.batches();
+    let cerbos = cerbos::start(database.folder.path(), &bench.queries[..100_000]).await;
+    let mut runs = Vec::new();
     for _ in 0..RUNS {
         runs.push([
             efficiency(&bench.rolegate, &bench.checks).await,
@@ -166,7 +169,8 @@ async fn against_cerbos(report: &mut Report, data: &Data, bench: &Bench, databas
             if let Some((server, script)) = &cerbos { efficiency(server, script).await } else { f64::NAN },
         ]);
     }
-    let ([check, batch, theirs], name) = (medians(&runs), data.title("`Check`, against Cerbos"));
+    let [check, batch, theirs] = medians(&runs);
+    let name = data.title("`Check`, against Cerbos");
     match cerbos {
         Some(_) => report.ratio(&name, "/CPU-s", check, theirs, Some(Target::AtLeast(10.0))),
         None => report.skipped(&name, "`cerbos` is not on `PATH`"),
@@ -177,13 +181,15 @@ async fn against_cerbos(report: &mut Report, data: &Data, bench: &Bench, databas
 
 /// Writes 200 times a second and lists 100,000 documents, page after page, until dropped.
 async fn disturb(server: &Server, data: &Data) {
-    let (access, mut decisions) =
-        (AccessServiceClient::new(server.channel()), DecisionServiceClient::new(server.channel()));
+    let access = AccessServiceClient::new(server.channel());
+    let mut decisions = DecisionServiceClient::new(server.channel());
     let write = async {
-        let (mut ticks, mut calls) = (tokio::time::interval(Duration::from_millis(5)), tokio::task::JoinSet::new());
+        let mut ticks = tokio::time::interval(Duration::from_millis(5));
+        let mut calls = tokio::task::JoinSet::new();
         for _ in 0..1_000_000 {
             ticks.tick().await;
-            let (mut access, write) = (access.clone(), data.newcomer(rand::random::<u32>() as usize));
+            let mut access = access.clone();
+            let write = data.newcomer(rand::random::<u32>() as usize);
             calls.spawn(async move { access.assign_role(write).await.unwrap() });
             std::iter::from_fn(|| calls.try_join_next()).for_each(|call| drop(call.unwrap()));
         }
@@ -235,7 +241,8 @@ pub async fn latency(report: &mut Report) {
     };
     let mut runs = Vec::new();
     for _ in 0..RUNS * 3 {
-        let (ours, theirs) = ((&bench.rolegate, &bench.checks), (&bench.empty, &bench.nothings));
+        let ours = (&bench.rolegate, &bench.checks);
+        let theirs = (&bench.empty, &bench.nothings);
         runs.push([
             disturbed(ours.0, ours.1).await,
             quiet(theirs.0, theirs.1).await,

@@ -47,12 +47,15 @@ pub async fn run(report: &mut Report) {
 
 /// Seconds until a server is ready, seconds for a bare `COPY`, and resident bytes. `millions` of the even set are verified.
 async fn start(database: &Database, millions: usize) -> [f64; 3] {
-    let (queries, mut runs) = (Set::Even.of(millions.max(1)).queries(200 * millions.min(1)), Vec::new());
+    let queries = Set::Even.of(millions.max(1)).queries(200 * millions.min(1));
+    let mut runs = Vec::new();
     for _ in 0..RUNS {
         let sql = "COPY rolegate.relationships (resource, relation, subject, expires_at, condition) TO STDOUT";
-        let (mut psql, start) = (database.tool("psql"), Instant::now());
+        let mut psql = database.tool("psql");
+        let start = Instant::now();
         assert!(psql.args(["--command", sql, &database.url()]).stdout(Stdio::null()).status().unwrap().success());
-        let (copy, start) = (start.elapsed(), Instant::now());
+        let copy = start.elapsed();
+        let start = Instant::now();
         let server = Server::rolegate(&["--database-url", &database.url()], false).await;
         let ready = start.elapsed();
         server.verify(&queries).await;
@@ -64,7 +67,8 @@ async fn start(database: &Database, millions: usize) -> [f64; 3] {
 /// Writes and deletes relationships between ids that are never used again.
 async fn churn(report: &mut Report, database: &Database) {
     let server = Server::rolegate(&["--database-url", &database.url()], false).await;
-    let (mut client, mut resident) = (AdminServiceClient::new(server.channel()), Vec::new());
+    let mut client = AdminServiceClient::new(server.channel());
+    let mut resident = Vec::new();
     for round in 1..=500 {
         let member = |n| v1::Relationship {
             resource: data::name("group", (round, n)),

@@ -105,7 +105,8 @@ pub fn run(report: &mut Report) {
             report.ratio(name, "µs", many, few, Some(Target::AtMost(3.0)));
         }
         let column = |cells: [String; 3]| cells.join(" / ");
-        let (allowed, denied) = (column(costs.map(|cost| figure(cost[0]))), column(costs.map(|cost| figure(cost[1]))));
+        let allowed = column(costs.map(|cost| figure(cost[0])));
+        let denied = column(costs.map(|cost| figure(cost[1])));
         table += &format!("| {name} | {} | {allowed} | {denied} |\n", column(sizes.map(|size| size.to_string())));
     }
     report.table(table);

@@ -39,7 +39,8 @@ pub async fn throughput(report: &mut Report) {
     .unwrap();
     let script = assignments((0..500_000).map(|number| data.newcomer(number)));
 
-    let (mut runs, mut written) = (Vec::new(), 0.0);
+    let mut runs = Vec::new();
+    let mut written = 0.0;
     for _ in 0..RUNS {
         let mut pgbench = database.tool("pgbench");
         pgbench.args([
@@ -76,12 +77,15 @@ pub async fn propagation(report: &mut Report) {
     let data = Set::Even.of(1);
     let database = Database::seeded(data::POLICY, data.rows()).await;
     let source = ["--database-url", &database.url()];
-    let (writer, replica) = (Server::rolegate(&source, false).await, Server::rolegate(&source, false).await);
+    let writer = Server::rolegate(&source, false).await;
+    let replica = Server::rolegate(&source, false).await;
     // The longer way round: the sidecar follows the replica that did not take the write.
     let sidecar = Server::rolegate(&["--upstream", &replica.address, "--upstream-token", TOKEN], false).await;
-    let (mut access, mut numbers) = (AccessServiceClient::new(writer.channel()), 0..);
+    let mut access = AccessServiceClient::new(writer.channel());
+    let mut numbers = 0..;
     for (name, follower) in [("another replica", &replica), ("its sidecar", &sidecar)] {
-        let (mut decisions, mut delays) = (DecisionServiceClient::new(follower.channel()), Vec::new());
+        let mut decisions = DecisionServiceClient::new(follower.channel());
+        let mut delays = Vec::new();
         for write in numbers.by_ref().take(2000).map(|number| data.newcomer(number)) {
             let check = v1::CheckRequest {
                 subject: write.subject.clone(),

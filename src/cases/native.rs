@@ -48,8 +48,9 @@ pub async fn run(yaml: &Yaml, folder: &Path, mut diagnostics: Diagnostics, repor
     });
     let Some(policy) = policy.filter(|_| diagnostics.is_empty()) else { return Err(diagnostics.into()) };
 
-    let (replica, denials, metrics) =
-        (Replica::new(Clock::stopped_at(Time::now()), None), Denials::new(u32::MAX), Metrics::discarded());
+    let replica = Replica::new(Clock::stopped_at(Time::now()), None);
+    let denials = Denials::new(u32::MAX);
+    let metrics = Metrics::discarded();
     let storage = Arc::new(MemoryStorage::new(replica.clone(), denials.clone(), Arc::new(policy)));
     let decider = Decider::new(replica.clone(), denials, metrics.counters.clone(), false, None)?;
     let routes = grpc::store_services(

@@ -129,7 +129,8 @@ fn model(file: &StoreFile, folder: &Path, diagnostics: &mut Diagnostics) -> Opti
     let source = match (&file.model, &file.model_file) {
         // Set on the lines where it stands in the store file, so that its errors point there.
         (Some(model), _) => {
-            let (text, name) = (diagnostics.text(0), diagnostics.describe(Place::default()));
+            let text = diagnostics.text(0);
+            let name = diagnostics.describe(Place::default());
             let first_line = model.text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
             let start = text
                 .get(model.place.offset..)
@@ -218,8 +219,8 @@ impl Run<'_> {
             }
             words
         };
-        let (users, objects) =
-            (either(&check.user, &check.users, "user"), either(&check.object, &check.objects, "object"));
+        let users = either(&check.user, &check.users, "user");
+        let objects = either(&check.object, &check.objects, "object");
         for (user, object) in users.iter().flat_map(|user| objects.iter().map(move |object| (&user.text, &object.text)))
         {
             for (relation, want) in &check.assertions.0 {
@@ -241,7 +242,9 @@ impl Run<'_> {
     }
 
     fn list_objects(&mut self, list: &ListObjects) {
-        let (context, user, ty) = (self.context(list.context.as_ref()), &list.user.text, &list.ty.text);
+        let context = self.context(list.context.as_ref());
+        let user = &list.user.text;
+        let ty = &list.ty.text;
         for (relation, want) in &list.assertions.0 {
             self.assert(
                 relation,
@@ -260,7 +263,8 @@ impl Run<'_> {
     }
 
     fn list_users(&mut self, list: &ListUsers) {
-        let (context, object) = (self.context(list.context.as_ref()), &list.object.text);
+        let context = self.context(list.context.as_ref());
+        let object = &list.object.text;
         if list.user_filter.is_empty() {
             self.diagnostics.error(list.object.place, "\"user_filter\" is empty");
         }

@@ -168,7 +168,8 @@ impl Reader<'_> {
     fn check_references(&mut self, yaml: &Yaml) -> bool {
         let Some(reference) = yaml.as_str().and_then(|text| text.strip_prefix('$')) else {
             let inner = yaml.items().iter().chain(yaml.entries().iter().map(|(_, value)| value));
-            return inner.filter(|inner| self.check_references(inner)).count() > 0;
+            let verdicts: Vec<bool> = inner.map(|inner| self.check_references(inner)).collect();
+            return verdicts.contains(&true);
         };
         let fields = |(name, reply): (&String, &MessageDescriptor)| {
             reply.fields().map(|field| format!("{name}.{}", field.name())).collect::<Vec<_>>()

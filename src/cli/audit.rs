@@ -42,10 +42,9 @@ fn moment(text: &str) -> rolegate_core::model::Result<Time> {
 
 impl Audit {
     pub async fn show(self) -> anyhow::Result<()> {
-        let (filters, limit) = (
-            json!({"filter_actor": self.by, "subject": self.about, "action": self.action, "outcome": self.outcome}),
-            self.limit as usize,
-        );
+        let filters =
+            json!({"filter_actor": self.by, "subject": self.about, "action": self.action, "outcome": self.outcome});
+        let limit = self.limit as usize;
         let range = json!({"resource": self.resource, "since": self.since, "until": self.until, "page_size": limit.min(rolegate_core::model::limits::DEFAULT_PAGE)});
         let mut reply = self.act.send("ListAuditEvents", merged([filters, range]), limit).await?;
         if reply["next_page_token"] != "" {

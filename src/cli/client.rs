@@ -136,7 +136,8 @@ pub enum Command {
 }
 
 fn steps(file: &Path) -> anyhow::Result<Value> {
-    let (name, text) = (file.display().to_string(), files::read_text(file)?);
+    let name = file.display().to_string();
+    let text = files::read_text(file)?;
     let mut diagnostics = Diagnostics::new(&name, &text);
     match Yaml::parse(&mut diagnostics).map(|yaml| yaml.to_json()) {
         Some(steps @ Value::Array(_)) if diagnostics.is_empty() => Ok(steps),

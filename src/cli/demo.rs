@@ -70,7 +70,8 @@ impl Demo {
             people,
         };
 
-        let (tenant, owner) = (&builder.tenant, &builder.people[0]);
+        let tenant = &builder.tenant;
+        let owner = &builder.people[0];
         // A server with no console says so before anything is made.
         let session = json!({"actor": owner, "resource": tenant, "expires_in": "43200s"});
         self.connection.call("CreateSession", merged([session.clone(), json!({"dry_run": true})])).await?;
@@ -129,7 +130,8 @@ impl Builder<'_> {
     }
 
     async fn fill(&self) -> anyhow::Result<()> {
-        let (tenant, (top, others)) = (&self.tenant, self.roles(self.ty));
+        let tenant = &self.tenant;
+        let (top, others) = self.roles(self.ty);
         self.write("CreateResource", json!({"resource": tenant})).await?;
         self.assign(&self.people[0], top, tenant, json!({})).await?;
         self.label(tenant, "Acme Corporation", None).await?;
@@ -164,13 +166,15 @@ impl Builder<'_> {
 
     /// Groups come first, so that they can be given roles on the rest.
     async fn fill_beneath(&self) -> anyhow::Result<()> {
-        let (policy, mut sets) = (self.policy, Vec::new());
+        let policy = self.policy;
+        let mut sets = Vec::new();
         let set_of = |ty: &Type| policy.kinds.iter().filter(|kind| kind.ty == ty.id).find_map(|kind| kind.set);
         let mut types: Vec<&Type> =
             self.ty.children.iter().map(|link| &policy[policy[*link].ty]).filter(|ty| !ty.roles.is_empty()).collect();
         types.sort_by_key(|ty| set_of(ty).is_none());
         for ty in types {
-            let (set, (_, roles)) = (set_of(ty), self.roles(ty));
+            let set = set_of(ty);
+            let (_, roles) = self.roles(ty);
             for (place, name) in if set.is_some() { &GROUPS[..] } else { &PLACES }.iter().enumerate() {
                 let resource = format!("{}:demo-{}", ty.name, handle(name));
                 if !self.write("CreateResource", json!({"resource": resource, "parent": self.tenant})).await? {

@@ -137,7 +137,8 @@ impl Upload {
     /// The server would refuse the same rows, but its reply has room for only the first few.
     fn check(&self, row: &TransferRow) -> rolegate_core::model::Result<()> {
         let Some(Change::Write(new)) = row.change() else { return Ok(()) };
-        let (policy, grant) = (self.graph.policy(), &new.grant);
+        let policy = self.graph.policy();
+        let grant = &new.grant;
         let may_be_custom = policy
             .find_type(&grant.resource.ty)
             .is_some_and(|ty| ty.custom_scope.is_some() && ty.find(&grant.relation).is_none());

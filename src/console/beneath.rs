@@ -19,8 +19,11 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 }
 
 async fn list(screen: &Screen, title: &str) -> Result<Markup> {
-    let (request, visit, ty) = (&screen.request, &screen.visit, screen.request.query.get("type"));
-    let (search, filters) = (request.query.get("search"), request.filters());
+    let request = &screen.request;
+    let visit = &screen.visit;
+    let ty = screen.request.query.get("type");
+    let search = request.query.get("search");
+    let filters = request.filters();
     let page = visit.beneath(ty, search, request.pager(PAGE)?).await?;
     let is_all = visit.outline.descents.iter().any(|it| it.ty == ty && it.is_listable);
     let about = if is_all { "Open one to see its members." } else { "Those on which you have a role." };

@@ -66,24 +66,22 @@ fn event_row(writer: &SentenceWriter<'_>, event: &AuditEvent) -> [String; 17] {
         Subject::parse(id).ok().and_then(|it| Some(writer.names.get(&it.object)?.name.clone())).unwrap_or_default()
     };
     let changes: Vec<String> = event.changes.iter().map(|change| writer.change(change)).collect();
-    let (
-        text,
-        AuditEvent {
-            time,
-            outcome,
-            reason,
-            action,
-            actor,
-            subject,
-            role,
-            resource,
-            refusal,
-            detail,
-            caller,
-            revision,
-            ..
-        },
-    ) = (writer.text(event), event.clone());
+    let text = writer.text(event);
+    let AuditEvent {
+        time,
+        outcome,
+        reason,
+        action,
+        actor,
+        subject,
+        role,
+        resource,
+        refusal,
+        detail,
+        caller,
+        revision,
+        ..
+    } = event.clone();
     let [actor_name, subject_name, resource_name] = [&actor, &subject, &resource].map(|id| label(id));
     [
         time.to_string(),
@@ -108,7 +106,8 @@ fn event_row(writer: &SentenceWriter<'_>, event: &AuditEvent) -> [String; 17] {
 
 /// All that the page's filters find. The actor's right is judged again for each thousand.
 pub async fn audit(screen: Screen) -> Result<Response> {
-    let (filter, size) = (filter::read(&screen).await?, limits::DEFAULT_PAGE as i64);
+    let filter = filter::read(&screen).await?;
+    let size = limits::DEFAULT_PAGE as i64;
     let pages = stream::try_unfold((screen.visit, Some(String::new())), move |(visit, token)| {
         let filter = filter.clone();
         async move {
@@ -146,7 +145,8 @@ fn review_row(
     ReviewLine { listed, is_suspended, is_dormant, resource_name, via_name, granter_name, shows_terms }: ReviewLine,
 ) -> [String; 17] {
     let Listed { member, via, stored_label, .. } = listed;
-    let (grant, terms) = (member.relationship.grant, member.relationship.terms);
+    let grant = member.relationship.grant;
+    let terms = member.relationship.terms;
     let text = |value: Option<String>| value.unwrap_or_default();
     [
         stored_label.name,

@@ -30,8 +30,10 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 }
 
 async fn list(screen: &Screen) -> Result<Markup> {
-    let (request, visit) = (&screen.request, &screen.visit);
-    let (page, offers) = (visit.invitations(request.pager(PAGE)?).await?, visit.offers(true).await?);
+    let request = &screen.request;
+    let visit = &screen.visit;
+    let page = visit.invitations(request.pager(PAGE)?).await?;
+    let offers = visit.offers(true).await?;
     let buttons = html! {
         @if !offers.is_empty() {
             a .button href=(request.here(&[("do", "link")])) { "Create a link" }
@@ -133,7 +135,8 @@ async fn create(screen: &Screen, is_addressed: bool) -> Result<Step> {
         Ok(receipt) => return hand_out(screen, &receipt, &token).await,
         Err(form) => form,
     };
-    let (visit, offers) = (&screen.visit, screen.visit.offers(true).await?);
+    let visit = &screen.visit;
+    let offers = screen.visit.offers(true).await?;
     let default =
         visit.ty().rules.default_role.map(|role| &visit.policy[role].name).filter(|role| offers.contains(role));
     let body = html! {
@@ -211,7 +214,8 @@ fn card(screen: &Screen, invite: &Invite) -> Markup {
 }
 
 async fn resend(screen: &Screen) -> Result<Step> {
-    let (invite, token) = (find(screen).await?, InviteToken::from_random(rand::random()));
+    let invite = find(screen).await?;
+    let token = InviteToken::from_random(rand::random());
     let renew = |form: &Fields| {
         let expiry = span(form, "expiry")?;
         Ok(vec![Command::ResendInvite { id: invite.id, token_hash: token.hash(), expiry: expiry.map(Expiry::In) }])

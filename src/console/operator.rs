@@ -22,14 +22,14 @@ fn page(request: &BrowserRequest, title: &str, tags: Markup, content: Markup) ->
 }
 
 pub async fn tenants(request: &BrowserRequest) -> Result<Response> {
-    let (overview, search) = (request.service.overview(&request.visitor)?, request.query.get("search").trim());
+    let overview = request.service.overview(&request.visitor)?;
+    let search = request.query.get("search").trim();
     let types = overview.top_types()?;
     let ty = types.iter().find(|ty| *ty == request.query.get("type")).or(types.first()).cloned().unwrap_or_default();
     let (found, next) =
         if ty.is_empty() { Default::default() } else { overview.search(&ty, search, request.pager(PAGE)?).await? };
-    let (filters, open) = (request.filters().with(&[("type", &ty)]), |it: &Object| {
-        request.link("", &Fields::default().with(&[("at", &it.to_string())]))
-    });
+    let filters = request.filters().with(&[("type", &ty)]);
+    let open = |it: &Object| request.link("", &Fields::default().with(&[("at", &it.to_string())]));
     let form = Form { sent: Some(&filters), refusal: None };
     // Any resource can be opened by its id, even one that has no member yet.
     let typed = Object::parse(search).ok().filter(|typed| found.iter().all(|it| it.resource != *typed));
@@ -80,7 +80,8 @@ fn matrix(table: &Table) -> Markup {
 }
 
 pub async fn policy(request: &BrowserRequest) -> Result<Response> {
-    let (overview, version) = (request.service.overview(&request.visitor)?, request.query.get("version"));
+    let overview = request.service.overview(&request.visitor)?;
+    let version = request.query.get("version");
     let version = (!version.is_empty())
         .then(|| version.parse().map_err(|_| Error::invalid("the version is not a number")))
         .transpose()?;

@@ -98,7 +98,9 @@ impl BrowserRequest {
     /// The links to the page before and the page after, which starts at `next`. A page token leads only onward, so
     /// the links carry the last few.
     pub fn neighbours(&self, filters: &Fields, next: &str) -> [Option<String>; 2] {
-        let (number, after, before) = (self.page_number(), self.query.get("after"), self.query.all("before"));
+        let number = self.page_number();
+        let after = self.query.get("after");
+        let before = self.query.all("before");
         let link = |number: usize, after: &str, before: &[&str]| {
             let number = if after.is_empty() { String::new() } else { number.to_string() };
             let recent = before[before.len().saturating_sub(REMEMBERED)..].iter().map(|token| ("before", *token));

@@ -68,8 +68,8 @@ async fn read(body: Body, most: usize) -> Result<Fields> {
 
 async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Response> {
     let path = head.uri.path().strip_prefix(paths::CONSOLE).unwrap_or_default();
-    let (query, is_post) =
-        (Fields::parse(head.uri.query().unwrap_or_default().as_bytes()), head.method == Method::POST);
+    let query = Fields::parse(head.uri.query().unwrap_or_default().as_bytes());
+    let is_post = head.method == Method::POST;
     if let Some(asset) = assets::serve(path).filter(|_| !is_post) {
         return Ok(asset);
     }

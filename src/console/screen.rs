@@ -53,7 +53,8 @@ impl Screen {
     }
 
     fn tabs(&self) -> Vec<Tab> {
-        let (outline, may) = (&self.visit.outline, self.visit.outline.abilities);
+        let outline = &self.visit.outline;
+        let may = self.visit.outline.abilities;
         let tab = |(is_shown, page, label): (bool, &'static str, &str)| {
             is_shown.then(|| Tab { page, label: label.to_owned(), ty: String::new() })
         };
@@ -95,7 +96,8 @@ impl Screen {
     }
 
     fn heading(&self) -> Markup {
-        let (visit, is_operator) = (&self.visit, self.request.visitor.has_whole_store());
+        let visit = &self.visit;
+        let is_operator = self.request.visitor.has_whole_store();
         html! {
             @if is_operator || !visit.outline.trail.is_empty() {
                 nav .trail aria-label="Breadcrumb" { ol {
@@ -199,7 +201,8 @@ impl Screen {
 
     /// A choice among `roles`, with the description of the one that is chosen. With no `default`, one must be picked.
     pub fn role_field(&self, form: &Form<'_>, roles: &[SmolStr], default: &str) -> Markup {
-        let (chosen, mut options) = (form.value("role", default), self.role_options(roles.iter().map(SmolStr::as_str)));
+        let chosen = form.value("role", default);
+        let mut options = self.role_options(roles.iter().map(SmolStr::as_str));
         if !roles.iter().any(|role| role == chosen) && (roles.len() != 1 || !chosen.is_empty()) {
             options.insert(
                 0,

@@ -115,7 +115,8 @@ fn split(text: &str) -> (&str, &str) {
 
 fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, &'static str> {
     let named = |names: &[&str], word: &str| names.iter().position(|name| word.len() >= 3 && name.starts_with(word));
-    let (mut numbers, mut month) = (Vec::new(), None);
+    let mut numbers = Vec::new();
+    let mut month = None;
     for word in text
         .split(|letter: char| letter.is_whitespace() || "-/.,".contains(letter))
         .filter(|word| !["", "at", "of"].contains(word))

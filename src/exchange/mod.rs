@@ -36,7 +36,8 @@ pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Resu
     let mut reading = Reading::default();
     let mut run = || {
         let mut rest = source::open(path, options)?;
-        let (mut head, mut filled) = (String::new(), 0);
+        let mut head = String::new();
+        let mut filled = 0;
         while filled < HEAD_LINES {
             let before = head.len();
             if rest.read_line(&mut head)? == 0 {

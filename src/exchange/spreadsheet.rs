@@ -260,9 +260,11 @@ pub(super) fn read(head: &str, mut whole: impl Read, rows: &mut RowReader<'_, '_
     let above: usize = head.split_inclusive('\n').take(layout.skip).map(str::len).sum();
     std::io::copy(&mut whole.by_ref().take(above as u64), &mut std::io::sink())?;
 
-    let (mut reader, mut record) = (reader(whole.chain(&b"\n"[..]), layout.delimiter), StringRecord::new());
+    let mut reader = reader(whole.chain(&b"\n"[..]), layout.delimiter);
+    let mut record = StringRecord::new();
     while reader.read_record(&mut record)? {
-        let (cells, inner_lines) = (cells(&record), record.as_slice().matches('\n').count() as u64);
+        let cells = cells(&record);
+        let inner_lines = record.as_slice().matches('\n').count() as u64;
         if cells.iter().any(|cell| !cell.is_empty()) && cells != layout.header {
             let line = (layout.skip as u64 + reader.position().line())
                 .saturating_sub(1 + inner_lines)

@@ -44,7 +44,8 @@ use self::web::Web;
 use crate::console::Console;
 
 pub async fn run(config: Config) -> anyhow::Result<()> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     // Files are reloaded by themselves, but the customary signal for it must not kill the server.
     let _hang_up = signal(SignalKind::hangup())?;
     let policy = config.policy.as_deref().map(files::policy).transpose()?;
@@ -59,10 +60,8 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         );
     }
 
-    let (replica, denials) = (
-        Replica::within(config.memory_budget, Clock::System, Some(config.max_staleness)),
-        Denials::new(config.records.denials_per_second),
-    );
+    let replica = Replica::within(config.memory_budget, Clock::System, Some(config.max_staleness));
+    let denials = Denials::new(config.records.denials_per_second);
     let telemetry = Telemetry::start(&config.records, replica.clone(), denials.clone())?;
     let mut backend = Backend::open(&config, &replica, &denials).await?;
     let decider = Decider::new(

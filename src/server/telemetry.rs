@@ -61,7 +61,8 @@ impl Telemetry {
 
     /// Sends what is still queued, if the collector is quick about it.
     pub async fn stop(self) {
-        let (meters, tracers) = (self.meters.clone(), self.tracers.clone());
+        let meters = self.meters.clone();
+        let tracers = self.tracers.clone();
         let spans = tokio::task::spawn_blocking(move || tracers.map(|tracers| tracers.shutdown()));
         let metrics = tokio::task::spawn_blocking(move || meters.shutdown());
         if tokio::time::timeout(FAREWELL, async { tokio::join!(spans, metrics) }).await.is_err() {
@@ -81,7 +82,8 @@ fn start_logs(records: &Records) -> anyhow::Result<(WorkerGuard, ErrorCounter)> 
         .filter(|_| records.log_level.split(',').all(is_level))
         .context("--log-level must be error, warn, info, debug or trace, or a filter")?;
     let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(LOG_QUEUE).finish(std::io::stderr());
-    let (lost, logs) = (writer.error_counter(), tracing_subscriber::fmt().with_env_filter(filter).with_writer(writer));
+    let lost = writer.error_counter();
+    let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(writer);
     let has_colour = std::io::stderr().is_terminal() && variable("NO_COLOR").is_none();
     match records.log_format {
         LogFormat::Text => logs.with_target(false).with_ansi(has_colour).try_init(),

@@ -24,7 +24,8 @@ impl Api {
     }
 
     async fn with(flags: &[&str]) -> Self {
-        let (files, address) = (Scratch::new(), free_address());
+        let files = Scratch::new();
+        let address = free_address();
         let server =
             Server::alone(&[&["--policy", &files.file("p.yaml", POLICY), "--http-listen", &address], flags].concat())
                 .await;
@@ -131,7 +132,8 @@ async fn searches_page_and_find_nothing_for_the_unknown() {
     actions["resource"]["properties"] = json!({"status": "open"});
     assert_eq!(pluck(&api.post("search/action", &actions).await["results"], "name"), ["list", "read", "write"]);
 
-    let (mut search, mut found) = (query("ann", "read", ""), Vec::new());
+    let mut search = query("ann", "read", "");
+    let mut found = Vec::new();
     search["page"] = json!({"limit": 1});
     while search["page"]["token"] != "" {
         let reply = api.post("search/resource", &search).await;

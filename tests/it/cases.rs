@@ -44,7 +44,8 @@ async fn play(postgres: &Postgres, path: &Path, options: &[&str]) {
     )
     .await;
     let mut functions = Functions::install(postgres).await;
-    let (is_conditional, mut saved) = (name.contains("mfa"), HashMap::new());
+    let is_conditional = name.contains("mfa");
+    let mut saved = HashMap::new();
     for step in case["steps"].as_array().unwrap() {
         let (rpc, fields) = step
             .as_object()

@@ -94,7 +94,8 @@ async fn every_unary_rpc_answers_curl_as_it_does_grpc_on_a_server_and_through_a_
 
 #[tokio::test]
 async fn buf_curl_calls_and_reads_the_reason_of_a_refusal() {
-    let (api, cache) = (Api::start(&["--tokens", TOKENS]).await, Scratch::new());
+    let api = Api::start(&["--tokens", TOKENS]).await;
+    let cache = Scratch::new();
     let buf = async |rpc: &str, body: Value, flags: &[&str]| {
         let mut buf = command("buf");
         buf.env("BUF_CACHE_DIR", cache.path("")).env("no_proxy", "*");
@@ -111,14 +112,17 @@ async fn buf_curl_calls_and_reads_the_reason_of_a_refusal() {
 
 #[tokio::test]
 async fn bad_requests_name_their_cause_and_change_nothing() {
-    let (api, files) = (Api::start(&[]).await, Scratch::new());
+    let api = Api::start(&[]).await;
+    let files = Scratch::new();
     let gzip = |name: &str, text: &str| {
         let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         packer.write_all(text.as_bytes()).unwrap();
         format!("@{}", files.file(name, packer.finish().unwrap()))
     };
     let huge = format!(r#"{{"reason": "{}"}}"#, "x".repeat(5 << 20));
-    let (large, bomb, good) = (format!("@{}", files.file("large", &huge)), gzip("bomb", &huge), creation().to_string());
+    let large = format!("@{}", files.file("large", &huge));
+    let bomb = gzip("bomb", &huge);
+    let good = creation().to_string();
     let deep = format!(r#"{{"context": {}1{}}}"#, r#"{"a":"#.repeat(5000), "}".repeat(5000));
     let many = gzip("many", &format!(r#"{{"reason": "\\", "context": {{"a": [{}0]}}}}"#, "0,".repeat(2_000_000)));
     let cases: [(&[&str], u16, &str); 16] = [
@@ -174,7 +178,8 @@ async fn calls_are_measured_as_grpc_ones_and_end_at_their_deadline() {
 
     // Its body never comes.
     let head = "host: localhost\r\nauthorization: Bearer c\r\ncontent-type: application/json\r\ncontent-length: 9";
-    let (mut socket, mut reply) = (tokio::net::TcpStream::connect(&api.address).await.unwrap(), [0; 12]);
+    let mut socket = tokio::net::TcpStream::connect(&api.address).await.unwrap();
+    let mut reply = [0; 12];
     let request = format!("POST /rolegate.v1.{CHECK} HTTP/1.1\r\n{head}\r\nconnect-timeout-ms: 50\r\n\r\n");
     socket.write_all(request.as_bytes()).await.unwrap();
     socket.read_exact(&mut reply).await.unwrap();
@@ -191,7 +196,8 @@ async fn calls_are_measured_as_grpc_ones_and_end_at_their_deadline() {
 async fn a_server_with_no_credentials_answers_only_to_its_own_names() {
     let names =
         ["--http-host", "rolegate.shop.svc,Other", "--http-public-url", "https://authz.example.com/pdp", "--insecure"];
-    let (open, closed) = (Api::start(&names).await, Api::start(&["--tokens", TOKENS]).await);
+    let open = Api::start(&names).await;
+    let closed = Api::start(&["--tokens", TOKENS]).await;
     let status = async |api: &Api, path: &str, host: &str, origin: Option<&str>| {
         let body = match path.contains("access") {
             true => {
@@ -203,7 +209,8 @@ async fn a_server_with_no_credentials_answers_only_to_its_own_names() {
         let post = post.header("host", host).header("content-type", "application/json").body(body.to_string());
         origin.into_iter().fold(post, |post, it| post.header("origin", it)).send().await.unwrap().status().as_u16()
     };
-    let (check, evaluation) = (format!("/rolegate.v1.{CHECK}"), "/access/v1/evaluation");
+    let check = format!("/rolegate.v1.{CHECK}");
+    let evaluation = "/access/v1/evaluation";
     for own in ["localhost:1", "127.0.0.1", "[::1]:8081", "authz.example.com", "rolegate.shop.svc.:80", "OTHER"] {
         assert_eq!(status(&open, &check, own, None).await, 200, "{own}");
         assert_eq!(status(&open, &format!("/pdp{check}"), own, None).await, 200, "{own}");

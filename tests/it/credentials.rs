@@ -27,7 +27,8 @@ async fn knock(client: &Client, path: &str) -> Code {
 
 #[tokio::test]
 async fn every_rpc_and_route_refuses_a_missing_token_and_any_of_too_low_a_level() {
-    let (files, http) = (Scratch::new(), free_address());
+    let files = Scratch::new();
+    let http = free_address();
     let tokens = files.file("tokens", as_windows_saves(TOKENS));
     let server = Server::alone(&["--tokens-file", &tokens, "--http-listen", &http]).await;
     let sidecar =
@@ -77,7 +78,8 @@ async fn only_an_admin_acts_as_operator_and_the_audit_log_names_the_caller() {
     )
     .ready()
     .await;
-    let (writer, admin) = (server.with_token("w-secret"), server.with_token("a-secret"));
+    let writer = server.with_token("w-secret");
+    let admin = server.with_token("a-secret");
     contains(
         &writer.refusal("AssignRole", Client::as_operator("user:o owner tenant:t")).await,
         &["PERMISSION_DENIED (LEVEL_TOO_LOW)", "as_operator"],
@@ -100,7 +102,8 @@ async fn only_an_admin_acts_as_operator_and_the_audit_log_names_the_caller() {
 #[tokio::test]
 async fn with_no_credentials_it_listens_only_on_loopback() {
     // An address reserved for documentation, which no machine has: getting as far as trying it is the proof.
-    let (files, elsewhere) = (Scratch::new(), "192.0.2.1:1");
+    let files = Scratch::new();
+    let elsewhere = "192.0.2.1:1";
     let serve = async |args: &[&str]| rolegate(&[&["serve", "--data-dir", &files.path("data")], args].concat()).await;
     serve(&["--listen", "0.0.0.0:0"]).await.error(&["not a loopback address", "--insecure"]);
     serve(&["--listen", "127.0.0.1:0", "--http-listen", "[::]:0"]).await.error(&["not a loopback address"]);
@@ -207,9 +210,11 @@ async fn tokens_reload_and_a_bad_file_keeps_the_old_ones() {
 
 #[tokio::test]
 async fn mutual_tls_lets_a_spiffe_id_stand_for_a_token_and_certificates_reload() {
-    let (files, postgres) = (Scratch::new(), Postgres::start().await);
-    let (ours, next, foreign) =
-        (Authority::new(&files, "ours"), Authority::new(&files, "next"), Authority::new(&files, "foreign"));
+    let files = Scratch::new();
+    let postgres = Postgres::start().await;
+    let ours = Authority::new(&files, "ours");
+    let next = Authority::new(&files, "next");
+    let foreign = Authority::new(&files, "foreign");
     let (cert, key) = ours.issue(&files, "server", "spiffe://test/rolegate");
     let tokens = files.file("tokens", "mesh:follow:spiffe://test/sidecar\nroot:admin:a-secret\n");
     let args = [
@@ -238,8 +243,8 @@ async fn mutual_tls_lets_a_spiffe_id_stand_for_a_token_and_certificates_reload()
     let ask = async |client: Client| {
         client.check_with("user:u owner tenant:t", json!({})).await.map(drop).map_err(|status| status.code())
     };
-    let (known, unlisted) =
-        (ours.issue(&files, "known", "spiffe://test/sidecar"), ours.issue(&files, "unlisted", "spiffe://test/other"));
+    let known = ours.issue(&files, "known", "spiffe://test/sidecar");
+    let unlisted = ours.issue(&files, "unlisted", "spiffe://test/other");
     assert_eq!(ask(client(&ours, Some(&known))).await, Ok(()));
     assert_eq!(ask(client(&ours, Some(&unlisted))).await, Err(Code::Unauthenticated));
     assert_eq!(

@@ -6,22 +6,28 @@ use crate::harness::{Authority, Client, Link, Pooler, Postgres, Proxy, Scratch, 
 
 #[tokio::test]
 async fn tls_is_never_weaker_than_with_libpq() {
-    let (postgres, files, home) = (Postgres::start().await, Pooler::readable(), Scratch::new());
-    let (ours, other) = (Authority::new(&files, "ours"), Authority::new(&files, "other"));
+    let postgres = Postgres::start().await;
+    let files = Pooler::readable();
+    let home = Scratch::new();
+    let ours = Authority::new(&files, "ours");
+    let other = Authority::new(&files, "other");
     let (certificate, key) = ours.issue(&files, "server", "spiffe://test/db");
     let settings = format!("client_tls_cert_file = {certificate}\nclient_tls_key_file = {key}\nclient_tls_sslmode");
     let secure = Pooler::before(&postgres, &format!("{settings} = require")).await;
     let mutual =
         Pooler::before(&postgres, &format!("{settings} = verify-ca\nclient_tls_ca_file = {}", ours.file)).await;
     let plain = Pooler::before(&postgres, "").await;
-    let (right, wrong, absent) = (&ours.file, &other.file, files.path("absent.pem"));
+    let right = &ours.file;
+    let wrong = &other.file;
+    let absent = files.path("absent.pem");
     let url = |query: String| format!("{}?{query}", secure.url());
     // The certificate is for 127.0.0.1.
     let misnamed = |query: String| url(query).replace("127.0.0.1", "db.test") + "&hostaddr=127.0.0.1";
     let own_key = home.file("client.key", std::fs::read(&key).unwrap());
     std::fs::set_permissions(&own_key, std::os::unix::fs::PermissionsExt::from_mode(0o600)).unwrap();
     home.file("trusting/.postgresql/root.crt", std::fs::read(wrong).unwrap());
-    let (none, trusting) = (("NOTHING", ""), home.path("trusting"));
+    let none = ("NOTHING", "");
+    let trusting = home.path("trusting");
 
     for (url, variable, refusal) in [
         (url("sslmode=require".into()), none, ""),
@@ -50,7 +56,8 @@ async fn tls_is_never_weaker_than_with_libpq() {
         (plain.url(), ("PGSSLMODE", "verify_full"), "sslmode must be"),
         (format!("{}?gssencmode=require", plain.url()), none, "gssencmode"),
     ] {
-        let (args, variables) = (["--database-url", &url], [("HOME", &*home.path("")), variable]);
+        let args = ["--database-url", &url];
+        let variables = [("HOME", &*home.path("")), variable];
         if refusal.is_empty() {
             Server::launch(&args, &variables).ready().await;
         } else {
@@ -73,7 +80,8 @@ async fn tls_is_never_weaker_than_with_libpq() {
 
 #[tokio::test]
 async fn no_secret_of_the_url_or_the_password_file_reaches_the_log() {
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
     let passwords = files.file("pgpass", "a-line-with-s3cret-and-no-colon\n");
     std::fs::set_permissions(&passwords, std::os::unix::fs::PermissionsExt::from_mode(0o600)).unwrap();
     for more in ["&sslpassword=s3cret&password=s3cret", ""] {
@@ -97,7 +105,8 @@ async fn no_secret_of_the_url_or_the_password_file_reaches_the_log() {
 #[tokio::test]
 async fn among_several_hosts_the_primary_is_found_and_found_again_after_a_failover() {
     let mut primary = Postgres::start().await;
-    let (to_primary, dead) = (Proxy::to(&primary.socket()).await, Proxy::to(&primary.socket()).await);
+    let to_primary = Proxy::to(&primary.socket()).await;
+    let dead = Proxy::to(&primary.socket()).await;
     dead.set(Link::Cut);
     let standby = Postgres::standby(&to_primary.database_url()).await;
     let to_standby = Proxy::to(&standby.socket()).await;

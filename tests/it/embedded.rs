@@ -155,7 +155,8 @@ async fn a_built_in_follows_a_new_release_unless_it_was_replaced_or_the_data_doe
 /// Run as root, the other tests cover root, and this one switches user.
 #[tokio::test]
 async fn it_serves_from_any_folder_as_an_ordinary_user() {
-    let (files, address) = (Scratch::new(), free_address());
+    let files = Scratch::new();
+    let address = free_address();
     std::fs::set_permissions(files.path(""), std::fs::Permissions::from_mode(0o777)).unwrap();
     // Copied by a child, since a descriptor open for writing here could leak into a fork and block the run.
     crate::harness::run(command("cp").args([BINARY, &files.path("rolegate")])).await.ok();

@@ -84,7 +84,9 @@ impl Envoy {
     }
 
     pub async fn between(server: &Server, backend: &str, adapt: impl Fn(String) -> String) -> Self {
-        let (files, address, mut config) = (Scratch::new(), free_address(), adapt(example("envoy.yaml")));
+        let files = Scratch::new();
+        let address = free_address();
+        let mut config = adapt(example("envoy.yaml"));
         for (port, address) in [("10000", &*address), ("8080", backend), ("50051", &server.address)] {
             let own = address.split_once(':').unwrap().1;
             config = config.replace(&format!("port_value: {port}}}"), &format!("port_value: {own} }}"));
@@ -107,7 +109,8 @@ impl Envoy {
 
 #[tokio::test]
 async fn envoy_with_the_example_configuration_enforces_the_policy() {
-    let (files, issuer) = (Scratch::new(), Issuer::new("k"));
+    let files = Scratch::new();
+    let issuer = Issuer::new("k");
     files.file("jwks.json", issuer.jwks());
     let mut server = Server::alone(&["--routes", &files.file("routes.yaml", example("routes.yaml"))]).await;
     server.assign("user:olga owner tenant:a").await;
@@ -119,7 +122,9 @@ async fn envoy_with_the_example_configuration_enforces_the_policy() {
     };
 
     let token = |user: &str, changes| format!("authorization: {}", issuer.bearer(user, changes));
-    let (ann, olga, spoof) = (token("ann", json!({})), token("olga", json!({})), "x-rolegate-subject: user:olga");
+    let ann = token("ann", json!({}));
+    let olga = token("olga", json!({}));
+    let spoof = "x-rolegate-subject: user:olga";
     assert_eq!(send("GET", "/tenants/a/routes/1?next=/../b", &[&ann]).await, r#"["user:ann"]"#);
     assert_eq!(send("GET", "/tenants/a/routes/1", &[&ann, spoof, spoof]).await, r#"["user:ann"]"#);
     assert_eq!(send("GET", "/healthz", &[spoof]).await, "[]");
@@ -273,7 +278,9 @@ async fn each_source_of_identity_counts_only_where_the_file_names_it() {
 
 #[tokio::test]
 async fn keys_from_a_url_rotate() {
-    let (files, old, new) = (Scratch::new(), Issuer::new("old"), Issuer::new("new"));
+    let files = Scratch::new();
+    let old = Issuer::new("old");
+    let new = Issuer::new("new");
     let published = Arc::new(Mutex::new(old.jwks()));
     let shared = published.clone();
     let issuer = serve_http(axum::Router::new().fallback(async move || shared.lock().clone())).await;
@@ -318,7 +325,8 @@ routes:
 
 #[tokio::test]
 async fn behind_a_gateway_the_source_is_the_address_that_the_gateway_saw() {
-    let (files, policy) = (Scratch::new(), project("tests/cases/policies/mfa.yaml"));
+    let files = Scratch::new();
+    let policy = project("tests/cases/policies/mfa.yaml");
     let routes = "trusted_hops: 1
 identity: [trusted_header: {name: x-user}]
 routes: [{path: /healthz, public: true}, {path: /reports, permission: reports.read, resource: 'tenant:t'}]";

@@ -196,7 +196,8 @@ async fn an_export_imports_into_an_empty_store_with_the_same_decisions() {
     source.revoke("user:bo staff org:acme").await;
     let terms = json!({"resource": "project:p", "relation": "viewer", "subject": "user:net", "expires_at": "2999-01-01T00:00:00.123456Z", "condition": {"name": "from_network", "context": {"cidr": "10.0.0.0/8"}}});
     source.ok("WriteRelationships", json!({"writes": [terms]})).await;
-    let (whole, sheet) = (source.files.path("all.jsonl"), source.cli(&["export", "--format", "csv"]).await);
+    let whole = source.files.path("all.jsonl");
+    let sheet = source.cli(&["export", "--format", "csv"]).await;
     source.cli(&["export", "--output", &whole]).await.ok();
     let original = std::fs::read_to_string(&whole).unwrap();
     contains(&sheet.stderr, &["CSV has only the relationships"]);

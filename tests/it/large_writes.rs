@@ -86,7 +86,8 @@ async fn waits(server: &Client, call: impl Future) -> bool {
 #[tokio::test]
 async fn other_tenants_write_while_it_runs_and_watch_has_all_in_commit_order() {
     let postgres = Postgres::start().await;
-    let (a, b) = (start(&postgres).await, Server::on(&postgres.url(), &[]).await);
+    let a = start(&postgres).await;
+    let b = Server::on(&postgres.url(), &[]).await;
     let after = a.ok("GetRevision", json!({})).await["revision"].as_str().unwrap().to_owned();
     let mut own = Box::pin(b.assign("user:late member org:big")).shared();
     let meanwhile = async {
@@ -101,7 +102,8 @@ async fn other_tenants_write_while_it_runs_and_watch_has_all_in_commit_order() {
     assert!(b.check_with("user:7 read doc:107", json!({"at_least": revision})).await.unwrap());
 
     let mut stream = b.admin().watch(v1::WatchRequest { after, ..Default::default() }).await.unwrap().into_inner();
-    let (mut sizes, mut size) = (Vec::new(), 0);
+    let mut sizes = Vec::new();
+    let mut size = 0;
     while sizes.len() < 14 {
         let message = stream.message().await.unwrap().unwrap();
         size += message.changes.len();
@@ -113,7 +115,8 @@ async fn other_tenants_write_while_it_runs_and_watch_has_all_in_commit_order() {
 #[tokio::test]
 async fn a_replica_and_its_sidecar_serve_other_tenants_before_they_have_applied_it() {
     let postgres = Postgres::start().await;
-    let (a, proxy) = (start(&postgres).await, Proxy::to(&postgres.socket()).await);
+    let a = start(&postgres).await;
+    let proxy = Proxy::to(&postgres.socket()).await;
     a.assign("user:leaving member org:big").await;
     let before = a
         .ok("CreateResource", json!({"actor": "user:big", "resource": "doc:reused", "parent": "org:big"}))
@@ -168,7 +171,8 @@ async fn a_replica_and_its_sidecar_serve_other_tenants_before_they_have_applied_
 #[tokio::test]
 async fn it_is_judged_again_if_an_id_or_a_right_is_taken_meanwhile() {
     let postgres = Postgres::start().await;
-    let (a, b) = (start(&postgres).await, Server::on(&postgres.url(), &[]).await);
+    let a = start(&postgres).await;
+    let b = Server::on(&postgres.url(), &[]).await;
     let clash = json!({"actor": "user:small", "resource": "doc:7", "parent": "org:small"});
     contains(
         &halfway(&postgres, a.refusal("WriteRelationships", docs()), b.ok("CreateResource", clash)).await,
@@ -203,8 +207,10 @@ async fn a_write_that_needs_one_of_its_invitations_waits_without_the_head() {
 #[tokio::test]
 async fn a_sidecar_fetches_it_from_a_server_that_hears_of_it_late() {
     let postgres = Postgres::start().await;
-    let (a, to_store) = (start(&postgres).await, Proxy::to(&postgres.socket()).await);
-    let (late, service) = (Server::on(&to_store.database_url(), &[]).await, Proxy::to(&a.address).await);
+    let a = start(&postgres).await;
+    let to_store = Proxy::to(&postgres.socket()).await;
+    let late = Server::on(&to_store.database_url(), &[]).await;
+    let service = Proxy::to(&a.address).await;
     let sidecar = Server::launch(&["--upstream", &service.address], &[]).ready().await;
     assert!(latest(&sidecar, "user:big owner org:big").await);
     to_store.set(Link::Stalled);
@@ -240,7 +246,8 @@ async fn a_new_policy_must_also_fit_what_is_written_while_it_is_checked() {
                 SELECT 'org:big', 'doc:' || n, 'parent', 'org:big' FROM generate_series(1, 30000) AS n";
     postgres.execute(seed).await;
     let proxy = Proxy::to(&postgres.socket()).await;
-    let (a, b) = (Server::on(&postgres.url(), &[]).await, Server::on(&proxy.database_url(), &[]).await);
+    let a = Server::on(&postgres.url(), &[]).await;
+    let b = Server::on(&proxy.database_url(), &[]).await;
     let without_guests = json!({"policy": {"text": POLICY.replace("owner: {keep: 1}, member: , guest: ", "first: , owner: {keep: 1}, member: ")}});
     // Only a long write sets that timeout.
     let is_checking = async || {

@@ -34,10 +34,8 @@ async fn with_postgres_unreachable_a_server_is_live_and_becomes_ready_when_it_re
 #[tokio::test]
 async fn when_postgres_stops_checks_go_on_until_the_bound_and_writes_are_unavailable() {
     let mut postgres = Postgres::start().await;
-    let (patient, mut strict) = (
-        Server::on(&postgres.url(), &["--max-staleness=1h"]).await,
-        Server::on(&postgres.url(), &["--max-staleness=2s"]).await,
-    );
+    let patient = Server::on(&postgres.url(), &["--max-staleness=1h"]).await;
+    let mut strict = Server::on(&postgres.url(), &["--max-staleness=2s"]).await;
     let revision = patient.assign("user:o owner tenant:t").await;
     postgres.cluster.stop().await;
 
@@ -146,9 +144,11 @@ async fn logs_are_json_on_request_and_users_text_stays_text() {
 
 #[tokio::test]
 async fn a_bad_setting_stops_the_server_with_its_cause() {
-    let (files, postgres) = (Scratch::new(), Postgres::start().await);
-    let (junk, url, taken) =
-        (files.file("junk", "junk: ["), postgres.url(), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
+    let files = Scratch::new();
+    let postgres = Postgres::start().await;
+    let junk = files.file("junk", "junk: [");
+    let url = postgres.url();
+    let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let routes =
         files.file("routes.yaml", "identity: []\nroutes: [{path: /, permission: pgp.raed, resource: 'tenant:t'}]");
     for (args, wanted) in [

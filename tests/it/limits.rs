@@ -72,8 +72,8 @@ async fn each_limit_works_at_its_value_and_is_refused_past_it() {
             ..Default::default()
         }
     };
-    let (fits, mut client) =
-        (4_000_000 + (4 << 20) - message(4_000_000).encoded_len(), DecisionServiceClient::new(server.channel.clone()));
+    let fits = 4_000_000 + (4 << 20) - message(4_000_000).encoded_len();
+    let mut client = DecisionServiceClient::new(server.channel.clone());
     assert!(client.check(message(fits)).await.unwrap().into_inner().allowed());
     contains(
         &rolegate_service::wire::status::describe(&client.check(message(fits + 1)).await.unwrap_err()),
@@ -113,7 +113,8 @@ async fn a_member_or_a_tenant_with_100_000_resources_beneath_goes_at_once() {
                 SELECT 'tenant:t', 'workspace:' || n, relation, subject
                 FROM generate_series(1, 100000) AS n, (VALUES ('parent', 'tenant:t'), ('viewer', 'user:m')) AS each (relation, subject)";
     postgres.execute(seed).await;
-    let (a, b) = (Server::on(&postgres.url(), &[]).await, Server::on(&postgres.url(), &[]).await);
+    let a = Server::on(&postgres.url(), &[]).await;
+    let b = Server::on(&postgres.url(), &[]).await;
     for (rpc, request, subject, left) in [
         ("RemoveMember", json!({"actor": "user:o", "subject": "user:m", "resource": "tenant:t"}), "user:m", 100_001),
         ("DeleteResource", json!({"as_operator": true, "resource": "tenant:t"}), "user:o", 0),

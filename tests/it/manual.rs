@@ -84,7 +84,8 @@ impl Reader {
                 continue;
             }
             let printed = run(&mut self.shell(&script)).await.stdout;
-            let (mut rest, pieces) = (printed.trim_end(), shown.trim_end().split("...").collect::<Vec<_>>());
+            let mut rest = printed.trim_end();
+            let pieces = shown.trim_end().split("...").collect::<Vec<_>>();
             assert!(
                 rest.starts_with(pieces[0])
                     && rest.ends_with(pieces[pieces.len() - 1])
@@ -105,7 +106,8 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 
 #[tokio::test]
 async fn the_readme_works_as_pasted_and_its_data_survives_a_restart() {
-    let (readme, mut reader) = (read("README.md"), Reader::new(String::new()));
+    let readme = read("README.md");
+    let mut reader = Reader::new(String::new());
     // The real script, with a `cargo` that hands over to the binary under test instead of building another.
     let cargo = reader
         .folder
@@ -147,8 +149,10 @@ async fn managed_database(postgres: &Postgres) -> String {
 
 #[tokio::test]
 async fn the_backup_of_a_protected_database_restores_as_written() {
-    let (old, new) = (Postgres::start().await, Postgres::start().await);
-    let (mut reader, new_url) = (Reader::new(managed_database(&old).await), managed_database(&new).await);
+    let old = Postgres::start().await;
+    let new = Postgres::start().await;
+    let mut reader = Reader::new(managed_database(&old).await);
+    let new_url = managed_database(&new).await;
     let example = read("docs/row-level-security.md");
     let example = |marks: &str| blocks(&example).find(|(own, _)| *own == marks).unwrap().1;
     reader.serve(example("sh serve")).await;
@@ -175,8 +179,10 @@ async fn the_backup_of_a_protected_database_restores_as_written() {
 
 #[tokio::test]
 async fn every_page_works_as_written() {
-    let (postgres, mut consoles) = (Postgres::start().await, 0);
-    let (url, only) = (managed_database(&postgres).await, std::env::var("PAGE").ok());
+    let postgres = Postgres::start().await;
+    let mut consoles = 0;
+    let url = managed_database(&postgres).await;
+    let only = std::env::var("PAGE").ok();
     let is_wanted = |page: &PathBuf| only.as_ref().map_or(!page.ends_with("README.md"), |only| page.ends_with(only));
     for page in pages().into_iter().filter(is_wanted).map(read) {
         let mut reader = Reader::new(if page.contains("psql \"$DATABASE_URL\"") { url.clone() } else { String::new() });

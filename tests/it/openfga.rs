@@ -143,7 +143,8 @@ async fn a_server_runs_a_modular_model_and_only_operators_write() {
 
 #[tokio::test]
 async fn names_that_openfga_takes_work_on_a_real_store() {
-    let (long, files) = ("t".repeat(254), Scratch::new());
+    let long = "t".repeat(254);
+    let files = Scratch::new();
     let model = format!(
         "model\n  schema 1.1\ntype user\ntype {long}\n  relations\n    define not: [user, {long}#not]\n    define but: [user]\n    \
          define {}: [{long}#not]\n    define view: not but not but\n",
@@ -152,7 +153,8 @@ async fn names_that_openfga_takes_work_on_a_real_store() {
     let server = Server::alone(&["--policy", &files.file("model.fga", model)]).await;
     // Ids of the greatest length, which Postgres cannot compress.
     let id = || (0..1024).map(|_| char::from(rand::random_range(b'0'..=b'z'))).collect::<String>();
-    let (outer, inner) = (format!("{long}:{}", id()), format!("{long}:{}", id()));
+    let outer = format!("{long}:{}", id());
+    let inner = format!("{long}:{}", id());
     for grant in [
         format!("{inner}#not not {outer}"),
         format!("user:a not {inner}"),

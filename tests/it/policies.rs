@@ -172,8 +172,10 @@ fn the_source_names_no_role_system() {
 
 #[tokio::test]
 async fn a_new_policy_reaches_every_replica_and_its_versions_are_kept() {
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
-    let (a, b) = (Server::on(&postgres.url(), &[]).await, Server::on(&postgres.url(), &[]).await);
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let a = Server::on(&postgres.url(), &[]).await;
+    let b = Server::on(&postgres.url(), &[]).await;
     a.assign("user:o owner tenant:t").await;
     a.assign("user:c contact tenant:t").await;
     let path = files.file("new.yaml", changed());
@@ -293,7 +295,8 @@ async fn a_literal_that_cannot_work_is_refused_with_a_policy_but_does_not_shut_a
 types: {{user: , doc: {{roles: {{reader: {{subjects: [user, user with odd]}}}}}}}}"
         )
     };
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
     rolegate(&["policy", "lint", &files.file("bad.yaml", policy("(?x)a"))])
         .await
         .error(&["bad.yaml:1:", "not a usable regular expression of RE2"]);

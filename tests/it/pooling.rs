@@ -8,7 +8,9 @@ use crate::harness::{Pooler, Postgres, Server, eventually, json, pluck, rolegate
 
 /// Makes every kind of statement that a request can lead to, in a tenant of its own, and checks each reply.
 async fn use_a_tenant(a: &Server, b: &Server, name: String) {
-    let (tenant, workspace, user) = (format!("tenant:{name}"), format!("workspace:{name}"), format!("user:{name}"));
+    let tenant = format!("tenant:{name}");
+    let workspace = format!("workspace:{name}");
+    let user = format!("user:{name}");
     let as_admin = |mut request: serde_json::Value| {
         request["actor"] = json!("user:adm");
         request
@@ -18,7 +20,8 @@ async fn use_a_tenant(a: &Server, b: &Server, name: String) {
     let role = json!({"scope": tenant, "name": "Reader", "resource_type": "workspace", "permissions": ["table:view"]});
     a.ok("CreateRole", as_admin(role)).await;
     let invite = as_admin(json!({"resource": tenant, "role": "guest", "email": format!("{name}@example.test")}));
-    let (used, spare) = (a.ok("Invite", invite.clone()).await, b.ok("Invite", invite).await);
+    let used = a.ok("Invite", invite.clone()).await;
+    let spare = b.ok("Invite", invite).await;
     assert_eq!(b.ok("GetInvite", json!({"token": used["token"]})).await["usable"], true);
     let accept = json!({"token": used["token"], "subject": user, "email": format!("{name}@example.test")});
     let revision = b.ok("AcceptInvite", accept).await["revision"].take();

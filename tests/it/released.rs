@@ -14,7 +14,8 @@ fn record(release: &str, kind: &str) -> String {
 }
 
 async fn buf_breaking(protos: &str, release: &str) -> Output {
-    let (image, cache) = (format!("tests/released/{release}.binpb"), Scratch::new());
+    let image = format!("tests/released/{release}.binpb");
+    let cache = Scratch::new();
     // 0.1.0 named no Go package, so whoever generated Go from it named one, and theirs still wins.
     let except = if release == "0.1.0" { &["FILE_SAME_GO_PACKAGE"][..] } else { &[] };
     // `Change.suspension` and `Change.seat_limit` have joined its `kind`, as the changelog says.

@@ -109,8 +109,8 @@ async fn an_accept_that_races_a_revocation_gives_the_role_only_if_it_came_first(
     let postgres = Postgres::start().await;
     let (a, b) = pair(&postgres).await;
     for round in 0..20 {
-        let (invite, user) =
-            (a.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t"})).await, format!("user:{round}"));
+        let invite = a.ok("Invite", json!({"actor": "user:o", "resource": "tenant:t"})).await;
+        let user = format!("user:{round}");
         let (accepted, revoked) = tokio::join!(
             a.call("AcceptInvite", json!({"token": invite["token"], "subject": user})),
             b.ok("RevokeInvite", json!({"actor": "user:o", "invite_id": invite["invite_id"]})),
@@ -211,9 +211,11 @@ async fn a_watcher_that_stops_reading_is_disconnected_and_can_resume() {
 
 #[tokio::test]
 async fn checks_are_never_wrong_while_the_graph_reloads_or_the_policy_changes() {
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
     let proxy = Proxy::to(&postgres.socket()).await;
-    let (a, b) = (Server::on(&postgres.url(), &[]).await, Server::on(&proxy.database_url(), &[]).await);
+    let a = Server::on(&postgres.url(), &[]).await;
+    let b = Server::on(&proxy.database_url(), &[]).await;
     let rows: String = (0..2000).map(|n| format!("user:o,owner,tenant:{n}\nuser:c,contact,tenant:{n}\n")).collect();
     a.cli(&["import", &files.file("rows.csv", rows)]).await.ok();
     b.ok("GetRevision", json!({"consistency": {"latest": true}})).await;
@@ -252,8 +254,10 @@ async fn checks_are_never_wrong_while_the_graph_reloads_or_the_policy_changes() 
 #[tokio::test]
 async fn after_a_failover_that_lost_commits_replicas_drop_the_grants_that_vanished() {
     let mut primary = Postgres::start().await;
-    let (service, replication) = (Proxy::to(&primary.socket()).await, Proxy::to(&primary.socket()).await);
-    let (a, b) = (Server::on(&service.database_url(), &[]).await, Server::on(&service.database_url(), &[]).await);
+    let service = Proxy::to(&primary.socket()).await;
+    let replication = Proxy::to(&primary.socket()).await;
+    let a = Server::on(&service.database_url(), &[]).await;
+    let b = Server::on(&service.database_url(), &[]).await;
     let sidecar = Server::launch(&["--upstream", &a.address], &[]).ready().await;
     let standby = Postgres::standby(&replication.database_url()).await;
     let kept = a.assign("user:o owner tenant:t").await;
@@ -297,7 +301,8 @@ async fn a_revision_too_large_for_memory_is_watched_from_the_log_and_completes_o
     let before = server.assign("user:o owner tenant:t").await;
     let rows: String = (0..40_000).map(|n| format!("user:{n},member,tenant:t\n")).collect();
     server.cli(&["import", &server.files.file("rows.csv", rows)]).await.ok();
-    let (mut stream, mut count) = (watch(&server, &before).await.unwrap(), 0);
+    let mut stream = watch(&server, &before).await.unwrap();
+    let mut count = 0;
     while count < 40_000 {
         let message = stream.message().await.unwrap().unwrap();
         count += message.changes.len();

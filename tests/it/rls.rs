@@ -88,8 +88,8 @@ impl Functions {
 }
 
 async fn protect(postgres: &Postgres, table: &str, column: &str, role: &str, more: &[&str]) -> Output {
-    let (url, permissions) =
-        (postgres.url(), ["--type", "tenant", "--read", "routing.read", "--write", "routing.manage"]);
+    let url = postgres.url();
+    let permissions = ["--type", "tenant", "--read", "routing.read", "--write", "routing.manage"];
     let args = ["rls", "protect", table, "--column", column, "--role", role, "--database-url", &url];
     rolegate(&[&args[..], if more.contains(&"--type") { &[] } else { &permissions }, more].concat()).await
 }
@@ -287,7 +287,8 @@ async fn a_permission_that_depends_on_a_condition_is_refused_by_name() {
 
 #[tokio::test]
 async fn a_chain_past_the_depth_limit_is_an_error_in_sql_too() {
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
     let policy = files.file("p.yaml", "types: {user: , group: {roles: {member: {subjects: [user, group#member]}}}}");
     let server = Server::on(&postgres.url(), &["--policy", &policy]).await;
     let rows: String = (0..257).map(|n| format!("group:{}#member,member,group:{n}\n", n + 1)).collect();
@@ -303,7 +304,8 @@ async fn a_chain_past_the_depth_limit_is_an_error_in_sql_too() {
 async fn the_functions_agree_with_the_evaluator_on_random_policies() {
     let postgres = Postgres::start().await;
     let server = Server::on(&postgres.url(), &[]).await;
-    let (mut functions, mut allowed) = (Functions::install(&postgres).await, 0);
+    let mut functions = Functions::install(&postgres).await;
+    let mut allowed = 0;
     for seed in 0..setting("SEEDS", 40) {
         let (model, world) = Model::generate(seed, Features { native: seed % 2 == 0, expiry: true, conditions: false });
         let _witness = Witness(format!("seed {seed}\n{}", model.describe()));
@@ -347,7 +349,8 @@ async fn the_functions_agree_with_the_evaluator_on_random_policies() {
 async fn a_suspension_only_takes_away_and_the_functions_and_listings_agree_on_what() {
     let postgres = Postgres::start().await;
     let server = Server::on(&postgres.url(), &[]).await;
-    let (mut functions, mut lost_outside) = (Functions::install(&postgres).await, 0);
+    let mut functions = Functions::install(&postgres).await;
+    let mut lost_outside = 0;
     for seed in 0..setting("SEEDS", 40) {
         let (model, free) = Model::generate(seed, Features { native: true, expiry: false, conditions: false });
         let ty = TYPES[seed as usize % TYPES.len()];
@@ -358,8 +361,8 @@ async fn a_suspension_only_takes_away_and_the_functions_and_listings_agree_on_wh
         let suspensions = USERS.iter().map(|user| format!("{user} #suspended org:o"));
         let rows: Vec<String> =
             tuples.chain(inside.iter().map(|it| format!("org:o parent {it}"))).chain(suspensions).collect();
-        let (world, _witness) =
-            (World::new(&text, &rows), Witness(format!("seed {seed}, {inside:?}\n{}", model.describe())));
+        let world = World::new(&text, &rows);
+        let _witness = Witness(format!("seed {seed}, {inside:?}\n{}", model.describe()));
         postgres.execute("DELETE FROM rolegate.relationships; DELETE FROM rolegate.suspensions").await;
         server.ok("ApplyPolicy", json!({"policy": {"text": text}})).await;
         let sql = "WITH rows AS (SELECT string_to_array(it, ' ') AS it FROM unnest($1::text[]) AS it),

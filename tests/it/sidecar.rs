@@ -83,8 +83,8 @@ async fn it_keeps_every_consistency_mode_and_follows_roles_conditions_and_polici
 
 #[tokio::test]
 async fn on_a_unix_socket_it_forwards_with_the_callers_token_and_reports_its_denials() {
-    let (server, files) =
-        (Server::alone(&["--tokens", "app:write:w-secret,edge:follow:f-secret"]).await, Scratch::new());
+    let server = Server::alone(&["--tokens", "app:write:w-secret,edge:follow:f-secret"]).await;
+    let files = Scratch::new();
     let socket = format!("unix:{}", files.path("rolegate.sock"));
     let mut sidecar = Server::launch(
         &[
@@ -101,7 +101,8 @@ async fn on_a_unix_socket_it_forwards_with_the_callers_token_and_reports_its_den
     sidecar.wait().await;
     sidecar.restart(Signal::SIGKILL).await;
 
-    let (create, app) = (json!({"actor": "user:o", "resource": "tenant:t"}), sidecar.with_token("w-secret"));
+    let create = json!({"actor": "user:o", "resource": "tenant:t"});
+    let app = sidecar.with_token("w-secret");
     contains(&sidecar.refusal("CreateResource", create.clone()).await, &["UNAUTHENTICATED"]);
     let revision = app.ok("CreateResource", create.clone()).await["revision"].take();
     contains(&app.refusal("CreateResource", create.clone()).await, &["ALREADY_EXISTS (RESOURCE_EXISTS)"]);

@@ -66,7 +66,8 @@ async fn a_write_whose_reply_is_lost_says_so_and_is_followed_anyway() {
 async fn a_writer_that_falls_silent_with_the_lock_does_not_stop_the_others() {
     let postgres = Postgres::start().await;
     let proxy = Proxy::to(&postgres.socket()).await;
-    let (silent, other) = (Server::on(&proxy.database_url(), &[]).await, Server::on(&postgres.url(), &[]).await);
+    let silent = Server::on(&proxy.database_url(), &[]).await;
+    let other = Server::on(&postgres.url(), &[]).await;
     proxy.ambush_commit(Link::BlackHole, false);
     let others_write = async {
         eventually("the commit is swallowed", async || proxy.ambushes() == 1).await;
@@ -170,7 +171,8 @@ async fn opens_whole(release: &str, flags: &[&str]) {
     let server = Server::on(&postgres.url(), flags).await;
     let expected: Value = serde_json::from_str(&std::fs::read_to_string(file("json")).unwrap()).unwrap();
     for case in expected.as_array().unwrap() {
-        let (rpc, request) = (case["rpc"].as_str().unwrap(), case["request"].clone());
+        let rpc = case["rpc"].as_str().unwrap();
+        let request = case["request"].clone();
         if let Some(reason) = case["refused"].as_str() {
             contains(&server.refusal(rpc, request).await, &[reason]);
             continue;
@@ -215,7 +217,8 @@ async fn the_first_releases_audit_events_are_indexed_by_the_upgrade() {
             json!({"subject": "user:ada"}),
             json!({"filter_actor": "user:ada"}),
         ] {
-            (request["as_operator"], request["page_size"]) = (true.into(), 3.into());
+            request["as_operator"] = true.into();
+            request["page_size"] = 3.into();
             lists.push(pluck(&server.all("ListAuditEvents", request, "events").await, "id"));
         }
         lists
@@ -227,7 +230,8 @@ async fn the_first_releases_audit_events_are_indexed_by_the_upgrade() {
 #[tokio::test]
 async fn a_write_whose_caller_gave_up_while_it_waited_for_the_lock_is_not_committed() {
     let postgres = Postgres::start().await;
-    let (server, mut holder) = (Server::on(&postgres.url(), &[]).await, postgres.connect("rolegate").await);
+    let server = Server::on(&postgres.url(), &[]).await;
+    let mut holder = postgres.connect("rolegate").await;
     sqlx::raw_sql("BEGIN; SELECT FROM rolegate.head FOR UPDATE").execute(&mut holder).await.unwrap();
     let late = server.cli(&["assign", "user:late", "owner", "tenant:t", "--as-operator", "--timeout", "1s"]).await;
     late.error(&["DEADLINE_EXCEEDED", "may or may not"]);

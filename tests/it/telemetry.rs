@@ -59,10 +59,11 @@ impl MetricsService for Collector {
 impl Collector {
     /// Takes OTLP over gRPC and over HTTP, plain or in gzip, at the address returned.
     async fn start(tls: Option<ServerTlsConfig>) -> (Arc<Self>, String) {
-        let (collector, listener) =
-            (Arc::new(Self::default()), tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap());
-        let (for_traces, for_metrics, address) =
-            (collector.clone(), collector.clone(), listener.local_addr().unwrap().to_string());
+        let collector = Arc::new(Self::default());
+        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let for_traces = collector.clone();
+        let for_metrics = collector.clone();
+        let address = listener.local_addr().unwrap().to_string();
         let note_encoding = {
             let collector = collector.clone();
             move |request: axum::extract::Request| {
@@ -92,7 +93,8 @@ fn unpack<T: Message + Default>(body: &[u8]) -> T {
 
 #[tokio::test]
 async fn a_collector_is_reached_over_tls_and_in_gzip() {
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
     let authority = Authority::new(&files, "authority");
     let (certificate, key) = authority.issue(&files, "own", "spiffe://test/collector");
     let pem = |path: &str| std::fs::read(path).unwrap();
@@ -130,9 +132,10 @@ async fn a_collector_is_reached_over_tls_and_in_gzip() {
 
 #[tokio::test]
 async fn a_call_that_times_out_is_counted_under_a_code_that_the_alert_watches() {
-    let (postgres, ops) = (Postgres::start().await, free_address());
-    let (server, mut holder) =
-        (Server::on(&postgres.url(), &["--ops-listen", &ops]).await, postgres.connect("rolegate").await);
+    let postgres = Postgres::start().await;
+    let ops = free_address();
+    let server = Server::on(&postgres.url(), &["--ops-listen", &ops]).await;
+    let mut holder = postgres.connect("rolegate").await;
     sqlx::raw_sql("BEGIN; SELECT FROM rolegate.head FOR UPDATE").execute(&mut holder).await.unwrap();
     let request = Client::as_operator("user:o owner tenant:t");
     let grpcurl = [
@@ -222,7 +225,8 @@ async fn a_collector_gets_the_check_span_under_the_callers_trace_and_no_secret()
 
 #[tokio::test]
 async fn a_collector_that_never_answers_holds_up_neither_calls_nor_the_exit() {
-    let (postgres, silent) = (Postgres::start().await, std::net::TcpListener::bind("127.0.0.1:0").unwrap());
+    let postgres = Postgres::start().await;
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}", silent.local_addr().unwrap());
     let variables = [
         ("OTEL_EXPORTER_OTLP_ENDPOINT", url.as_str()),

@@ -71,7 +71,9 @@ async fn two_sources_that_could_name_one_subject_are_refused() {
 
 #[tokio::test]
 async fn prefixes_keep_the_subjects_of_each_source_apart() {
-    let (files, staff, partner) = (Scratch::new(), Issuer::new("staff"), Issuer::new("partner"));
+    let files = Scratch::new();
+    let staff = Issuer::new("staff");
+    let partner = Issuer::new("partner");
     files.file("staff.json", staff.jwks());
     files.file("partner.json", partner.jwks());
     let sources = format!(
@@ -144,7 +146,9 @@ routes:
 
 #[tokio::test]
 async fn a_token_that_was_accepted_stops_working_with_its_time_its_key_its_audience_and_its_role() {
-    let (files, issuer, next) = (Scratch::new(), Issuer::new("k"), Issuer::new("k"));
+    let files = Scratch::new();
+    let issuer = Issuer::new("k");
+    let next = Issuer::new("k");
     files.file("keys.json", issuer.jwks());
     let source = format!("jwt: {{{LOGIN}, jwks_file: keys.json}}");
     let server = serve(&files, &source, &[]).await;
@@ -155,7 +159,8 @@ async fn a_token_that_was_accepted_stops_working_with_its_time_its_key_its_audie
     eventually("its time is over", async || jsonwebtoken::get_current_timestamp() > expiry).await;
     assert_eq!(with(&server, &brief).await, "401");
 
-    let (old, new) = (issuer.bearer("o", json!({})), next.bearer("o", json!({})));
+    let old = issuer.bearer("o", json!({}));
+    let new = next.bearer("o", json!({}));
     assert_eq!([with(&server, &old).await, with(&server, &new).await], ["user:o", "401"]);
     files.file("keys.json", next.jwks());
     eventually("the new key is read", async || with(&server, &new).await == "user:o").await;
@@ -170,7 +175,10 @@ async fn a_token_that_was_accepted_stops_working_with_its_time_its_key_its_audie
 
 #[tokio::test]
 async fn a_fetch_of_keys_outlives_the_requests_that_envoy_gives_up_on() {
-    let (files, old, new, ops) = (Scratch::new(), Issuer::new("old"), Issuer::new("new"), free_address());
+    let files = Scratch::new();
+    let old = Issuer::new("old");
+    let new = Issuer::new("new");
+    let ops = free_address();
     let published = Arc::new(Mutex::new((String::new(), Duration::ZERO)));
     let shared = published.clone();
     let issuer = serve_http(axum::Router::new().fallback(async move || {
@@ -198,7 +206,8 @@ async fn a_fetch_of_keys_outlives_the_requests_that_envoy_gives_up_on() {
 
 #[tokio::test]
 async fn an_odd_token_is_usable_or_the_log_says_why_not() {
-    let (files, issuer) = (Scratch::new(), Issuer::new("ec"));
+    let files = Scratch::new();
+    let issuer = Issuer::new("ec");
     let rsa = rcgen::KeyPair::generate_for(&rcgen::PKCS_RSA_SHA256).unwrap();
     // As DER has it, with a zero byte for the sign.
     let modulus = &rsa.public_key_raw()[8..265];
@@ -245,7 +254,8 @@ async fn an_odd_token_is_usable_or_the_log_says_why_not() {
 
 #[tokio::test]
 async fn a_secret_in_the_url_of_the_keys_stays_out_of_the_log() {
-    let (files, nobody) = (Scratch::new(), free_address());
+    let files = Scratch::new();
+    let nobody = free_address();
     let server =
         serve(&files, &format!("jwt: {{{LOGIN}, jwks_url: 'http://u:s3cret@{nobody}/keys?key=s3cret'}}"), &[]).await;
     server.process.logs(&format!("its last keys stay: http://{nobody}/keys")).await;

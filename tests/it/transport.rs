@@ -42,7 +42,8 @@ async fn each_service_has_its_health_by_name() {
 
 #[tokio::test]
 async fn with_a_maximum_age_an_old_client_reaches_a_new_replica_and_its_stream_goes_on() {
-    let (old, new) = (Server::alone(&["--max-connection-age", "1s"]).await, Server::alone(&[]).await);
+    let old = Server::alone(&["--max-connection-age", "1s"]).await;
+    let new = Server::alone(&[]).await;
     new.assign("user:o owner tenant:new").await;
     let service = Proxy::to(&old.address).await;
     let client = Client::to(Target { url: service.address.clone(), ..Target::default() });

@@ -22,7 +22,8 @@ impl Lister {
     /// Takes organizations out of `unused`, which has the largest first.
     fn new(subject: String, unused: &mut Vec<&Organization>) -> Self {
         const FEWEST: usize = 10;
-        let (mut rows, mut documents) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut documents = Vec::new();
         while documents.len() < LISTED {
             let left = LISTED - documents.len();
             let fits = |size: usize| size == left || size + FEWEST <= left;

@@ -56,7 +56,8 @@ pub async fn run(report: &mut Report) {
         database.configure(&POSTGRES).await;
         let openfga = if is_on_path("openfga") { Some(OpenFga::load(&database, &rows).await) } else { None };
         let spicedb = if is_on_path("spicedb") { Some(SpiceDb::load(&database, &rows).await) } else { None };
-        let (rolegate, mut theirs) = (Rolegate { url: database.url() }, Vec::new());
+        let rolegate = Rolegate { url: database.url() };
+        let mut theirs = Vec::new();
         if let Some(openfga) = &openfga {
             theirs.push(("OpenFGA", workload.trial(openfga, &database, &[]).await));
         }

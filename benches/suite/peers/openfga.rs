@@ -92,7 +92,8 @@ struct Objects {
 /// [`data::POLICY`], in its terms.
 fn model() -> Value {
     let ty = |name: &str, stored: Value, view: Option<[&str; 2]>| {
-        let (mut relations, mut metadata) = (json!({}), json!({}));
+        let mut relations = json!({});
+        let mut metadata = json!({});
         for (relation, subjects) in stored.as_object().unwrap() {
             relations[relation] = json!({"this": {}});
             metadata[relation] = json!({"directly_related_user_types": subjects});
@@ -133,11 +134,12 @@ async fn serve(url: &str, http: &str, pinned: bool) -> Server {
 
 impl OpenFga {
     pub async fn load(database: &Database, rows: &[Row]) -> Self {
-        let (url, http) = (database.beside("openfga").await, free_address());
+        let url = database.beside("openfga").await;
+        let http = free_address();
         let migrate = ["migrate", "--datastore-engine=postgres", "--datastore-uri", &url];
         run_quietly(Command::new("openfga").args(migrate));
-        let (server, client) =
-            (serve(&url, &http, false).await, reqwest::Client::builder().no_proxy().build().unwrap());
+        let server = serve(&url, &http, false).await;
+        let client = reqwest::Client::builder().no_proxy().build().unwrap();
         let create = async |path: &str, body: Value, id: &str| {
             let request = client.post(format!("http://{http}{path}")).bearer_auth(TOKEN).body(body.to_string());
             let reply: Value = serde_json::from_str(&request.send().await.unwrap().text().await.unwrap()).unwrap();

@@ -149,7 +149,8 @@ impl SpiceDb {
         let loaded = Self { url: database.beside("spicedb").await };
         let migrate = ["datastore", "migrate", "head", "--datastore-conn-uri", &loaded.url];
         run_quietly(Command::new("spicedb").args(migrate).args(QUIET));
-        let (server, is_done) = (loaded.serve(false).await, |_, reply: &[u8]| !reply.is_empty());
+        let server = loaded.serve(false).await;
+        let is_done = |_, reply: &[u8]| !reply.is_empty();
         // prost writes a string as a message with one field.
         let schema = Script::new("/authzed.api.v1.SchemaService/WriteSchema", [SCHEMA.to_owned()].into_iter(), is_done);
         each_once(&server, &schema, 1).await;
@@ -179,7 +180,8 @@ impl Contender for SpiceDb {
     }
 
     fn listings(&self, listers: &[Lister]) -> Arc<Script> {
-        let (requests, known) = (listers.iter().map(|it| question("document".into(), &it.subject)), listers.to_vec());
+        let requests = listers.iter().map(|it| question("document".into(), &it.subject));
+        let known = listers.to_vec();
         Script::streaming(&path("LookupResources"), requests, move |index, reply| {
             known[index].is_shown(&Vec::from_iter(reply.map(|found| Found::decode(found).unwrap().id)))
         })

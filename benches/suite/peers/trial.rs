@@ -56,9 +56,12 @@ impl<'a> Workload<'a> {
 
     /// Latency is measured at each of `rates` or, with none, at half of what the contender can do.
     pub async fn trial(&self, contender: &impl Contender, database: &Database, rates: &[f64]) -> Figures {
-        let (checks, few) = (contender.checks(&self.queries), contender.checks(&self.queries[..100]));
+        let checks = contender.checks(&self.queries);
+        let few = contender.checks(&self.queries[..100]);
         let writes = contender.writes((0..WRITES).map(|number| self.data.newcomer(number)));
-        let (_core, at_start, server) = (LoadCore::take(), database.cpu_time(), contender.start().await);
+        let _core = LoadCore::take();
+        let at_start = database.cpu_time();
+        let server = contender.start().await;
         let cpu_time = || server.cpu_time() + database.cpu_time();
         let per_cpu_second = async |script: &Arc<Script>| {
             let before = cpu_time();
@@ -83,7 +86,8 @@ impl<'a> Workload<'a> {
 
 async fn under_load(server: &Server, checks: &Arc<Script>, writes: &Arc<Script>, rates: &[f64]) -> Vec<UnderLoad> {
     let write_for = async |length: Duration| open_loop(server, writes, WRITES_A_SECOND, length).await;
-    let (mut rates, mut figures) = (rates.to_vec(), Vec::new());
+    let mut rates = rates.to_vec();
+    let mut figures = Vec::new();
     if rates.is_empty() {
         let capacity = async || tokio::join!(per_second(server, checks, IN_FLIGHT, TURN), write_for(TURN)).0;
         rates.push(median_of(capacity).await / 2.0);

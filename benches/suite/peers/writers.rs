@@ -30,7 +30,8 @@ impl Writer {
 
 /// The writes a second of each.
 pub async fn by_turns(writers: &[Writer], clients: usize) -> Vec<f64> {
-    let (_core, mut turns) = (LoadCore::take(), vec![Vec::new(); writers.len()]);
+    let _core = LoadCore::take();
+    let mut turns = vec![Vec::new(); writers.len()];
     for _ in 0..WARMING + TURNS {
         for (writer, rates) in writers.iter().zip(&mut turns) {
             rates.push(per_second(&writer.server, &writer.script, clients, TURN).await);

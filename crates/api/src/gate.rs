@@ -60,7 +60,8 @@ pub struct FollowerCredentials {
 
 impl FollowerCredentials {
     pub fn check(&self) -> Result<()> {
-        let (credentials, token) = (self.gate.credentials.load(), self.token.as_ref().map(http::HeaderValue::as_bytes));
+        let credentials = self.gate.credentials.load();
+        let token = self.token.as_ref().map(http::HeaderValue::as_bytes);
         credentials.identify(token, self.peer.spiffe_id.as_deref())?.require(Level::Follow, "this call")
     }
 
@@ -161,10 +162,8 @@ impl Gate {
             caller.require(level, "this call")?;
             request.extensions_mut().insert(caller.clone());
         }
-        let (before, in_flight) = (
-            self.in_flight[usize::from(is_page)].fetch_add(1, Relaxed),
-            InFlight { gate: self.clone(), call: None, is_page },
-        );
+        let before = self.in_flight[usize::from(is_page)].fetch_add(1, Relaxed);
+        let in_flight = InFlight { gate: self.clone(), call: None, is_page };
         // Envoy may be set to take a gRPC error for an allow, so its calls, which are all short, are not shed.
         if before >= self.max_in_flight && request.uri().path() != paths::ENVOY {
             return Err(Error::new(

@@ -78,7 +78,8 @@ impl Site {
             None => path.strip_prefix(&self.path).filter(is_served),
         };
         if let Some(bare) = bare.filter(|bare| *bare != path) {
-            let (mut parts, query) = (request.uri().clone().into_parts(), request.uri().query());
+            let mut parts = request.uri().clone().into_parts();
+            let query = request.uri().query();
             parts.path_and_query = query.map_or(bare.to_owned(), |query| format!("{bare}?{query}")).parse().ok();
             *request.uri_mut() = Uri::from_parts(parts).unwrap_or_default();
         }

@@ -85,7 +85,8 @@ impl From<sqlx::Error> for StoreError {
             return Self::Unusable(format!("TLS to Postgres is not as the database URL asks: {cause}{advice}"));
         }
         let Some(database) = error.as_database_error() else { return Self::Unavailable(error.to_string()) };
-        let (code, message) = (database.code().unwrap_or_default(), database.message().to_owned());
+        let code = database.code().unwrap_or_default();
+        let message = database.message().to_owned();
         match code.get(..2).unwrap_or_default() {
             "08" if POOLER_REFUSALS.iter().any(|refusal| message.contains(refusal)) => {
                 Self::Unusable(format!("the pooler refused: {message}"))

@@ -14,7 +14,8 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
 
 /// Reads no more than `most` bytes, of a file whose text may have `limit`.
 fn read_within(path: &Path, limit: usize, most: usize) -> anyhow::Result<String> {
-    let (cannot, mut bytes) = (|| format!("cannot read {}", path.display()), Vec::new());
+    let cannot = || format!("cannot read {}", path.display());
+    let mut bytes = Vec::new();
     let file = File::open(path).with_context(cannot)?;
     // A pipe has no size to go by.
     let size = usize::try_from(file.metadata().with_context(cannot)?.len()).unwrap_or(usize::MAX);

@@ -15,7 +15,8 @@ const MIGRATIONS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/files.rs
 
 fn migration((name, sql): &(&str, &'static str)) -> Migration {
     let (version, description) = name.split_once('_').unwrap_or_default();
-    let (version, description) = (version.parse().unwrap_or_default(), description.replace('_', " "));
+    let version = version.parse().unwrap_or_default();
+    let description = description.replace('_', " ");
     Migration::new(version, description.into(), MigrationType::Simple, SqlStr::from_static(sql), false)
 }
 
@@ -57,7 +58,8 @@ impl Session {
         if let Some(source) = first_policy
             && with_timeout(create_head.execute(&mut *transaction)).await?.rows_affected() == 1
         {
-            let (batch, first) = (Batch::first(source, Time::now()), empty.next(rand::random()));
+            let batch = Batch::first(source, Time::now());
+            let first = empty.next(rand::random());
             small::write_entry(&mut transaction, &self.origin, &batch, &batch.encode()?, empty, first).await?;
         }
         with_timeout(transaction.commit()).await

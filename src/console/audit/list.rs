@@ -17,7 +17,9 @@ pub async fn page(screen: &Screen) -> Result<Response> {
 }
 
 async fn list(screen: &Screen) -> Result<Markup> {
-    let (request, visit, filters) = (&screen.request, &screen.visit, screen.request.filters());
+    let request = &screen.request;
+    let visit = &screen.visit;
+    let filters = screen.request.filters();
     let (found, refusal) = match filter::read(screen).await {
         Ok(filter) => (Some(visit.audit(filter, request.pager(PAGE)?).await?), None),
         Err(error) if error.code() == Code::InvalidArgument => (None, Some(Refusal::new(error, &visit.names))),

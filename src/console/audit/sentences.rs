@@ -27,7 +27,8 @@ fn parent(event: &AuditEvent, is_new: bool) -> Option<&Object> {
 /// The verb as it happened and as it was tried, and what follows it. A write has an event for each resource that it
 /// changed, and only its changes tell whether this is the one that was moved or deleted.
 fn phrase(event: &AuditEvent) -> (&'static str, &'static str, &'static str) {
-    let (is_own, is_refused) = (event.actor == event.subject, event.outcome == Outcome::Refused);
+    let is_own = event.actor == event.subject;
+    let is_refused = event.outcome == Outcome::Refused;
     let is_deleted = parent(event, false).is_some() && parent(event, true).is_none();
     let is_addressed = event.detail.starts_with("invitation ") && event.detail.contains(" to ") && !is_refused;
     let is_only_beneath = event.changes.is_empty() && !is_refused;
@@ -190,7 +191,8 @@ impl SentenceWriter<'_> {
             Change::Move(_) | Change::EndMove(_) => return "A tenant's move went on".to_owned(),
             Change::Policy { version, .. } => return format!("The policy is at version {version}"),
         };
-        let (who, place) = (self.subject(&grant.subject.to_string()), words::name(self.names, &grant.resource));
+        let who = self.subject(&grant.subject.to_string());
+        let place = words::name(self.names, &grant.resource);
         let is = if terms.is_some() { "is now" } else { "is no longer" };
         let fact = match grant.relation.as_str() {
             "parent" => format!("{place} {is} in {who}"),

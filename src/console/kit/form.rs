@@ -173,7 +173,8 @@ impl Form<'_> {
     }
 
     pub fn select(&self, name: &str, label: &str, options: &Options, default: &str) -> Markup {
-        let (chosen, fault) = (self.value(name, default), self.fault(name));
+        let chosen = self.value(name, default);
+        let fault = self.fault(name);
         html! {
             .field {
                 label for={ "field-" (name) } { (label) }

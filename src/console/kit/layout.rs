@@ -41,7 +41,8 @@ pub fn notice(console: &Console, status: StatusCode, title: &str, body: Markup) 
 }
 
 pub fn page(request: &BrowserRequest, status: StatusCode, title: &str, heading: Markup, content: Markup) -> Response {
-    let (link, visitor) = (|page: &str| request.link(page, &Fields::default()), &request.visitor);
+    let link = |page: &str| request.link(page, &Fields::default());
+    let visitor = &request.visitor;
     let at = if request.page.is_empty() { "tenants" } else { &request.page };
     let name = visitor
         .session

@@ -98,7 +98,8 @@ pub fn permission(name: &str, description: &str) -> Markup {
 
 /// One line of a list of resources.
 pub fn place(resource: &Object, name: &str, link: Option<String>, tags: &[String]) -> Markup {
-    let (id, has_name) = (resource.to_string(), !name.is_empty());
+    let id = resource.to_string();
+    let has_name = !name.is_empty();
     let content = html! {
         (avatar(if has_name { name } else { &id }, true))
         span .grow { bdi .name { (if has_name { name } else { &id }) } @if has_name { bdi .detail { (id) } } }

@@ -31,7 +31,8 @@ pub async fn revoke(screen: &Screen, target: &Target) -> Step {
 }
 
 pub async fn suspend(screen: &Screen, target: &Target) -> Step {
-    let (subject, resource) = (target.person.subject.object.clone(), Some(screen.visit.resource.clone()));
+    let subject = target.person.subject.object.clone();
+    let resource = Some(screen.visit.resource.clone());
     let shut = |_: &Fields| Ok(vec![Command::SuspendMember { subject, resource }]);
     let Err(form) = screen.attempt(&[&target.person], shut).await else { return Step::Done("suspended") };
     let body = html! {
@@ -46,7 +47,8 @@ pub async fn suspend(screen: &Screen, target: &Target) -> Step {
 }
 
 pub async fn reinstate(screen: &Screen, target: &Target) -> Step {
-    let (subject, resource) = (target.person.subject.object.clone(), Some(screen.visit.resource.clone()));
+    let subject = target.person.subject.object.clone();
+    let resource = Some(screen.visit.resource.clone());
     let open = |_: &Fields| Ok(vec![Command::ReinstateMember { subject, resource }]);
     let Err(form) = screen.attempt(&[&target.person], open).await else { return Step::Done("reinstated") };
     let body = html! {
@@ -59,7 +61,8 @@ pub async fn reinstate(screen: &Screen, target: &Target) -> Step {
 
 /// It removes only if what will be lost is what the form last showed. Otherwise it shows what will be lost now.
 pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
-    let (visit, sent) = (&screen.visit, screen.request.form.clone().unwrap_or_default());
+    let visit = &screen.visit;
+    let sent = screen.request.form.clone().unwrap_or_default();
     let handover =
         Handover { successor: read_subject(&sent, "successor").ok(), delete_unshared: sent.has("delete_unshared") };
     let successor = match &handover.successor {
@@ -72,7 +75,9 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
         resource: visit.resource.clone(),
         handover,
     }];
-    let (mut form, mut obstacle, mut shown) = (screen.form(None), html! {}, None);
+    let mut form = screen.form(None);
+    let mut obstacle = html! {};
+    let mut shown = None;
     match visit.foresee(removal.clone()).await {
         Ok(consequences) => {
             let basis = Basis::of(&consequences);
@@ -99,7 +104,8 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
         }
         Err(error) => form.refusal = Some(screen.explain(error, &people).await),
     }
-    let (rules, is_operator) = (&visit.ty().rules, screen.request.visitor.session.actor.is_none());
+    let rules = &visit.ty().rules;
+    let is_operator = screen.request.visitor.session.actor.is_none();
     let mut pool = None;
     if target.row.can_hand_over && (rules.names_successor || is_operator) {
         let found = pool.insert(screen.pool(&sent, successor.clone()).await?);
@@ -127,7 +133,8 @@ pub async fn remove(screen: &Screen, target: &Target) -> Result<Step> {
 
 /// The first few of `things` that the actor may know by name, and how many others there are of each type.
 fn listing<T>(names: &Names, things: &[T], place: fn(&T) -> &Object, lead: impl Fn(&T) -> String) -> Markup {
-    let (mut named, mut counts) = (Vec::new(), IndexMap::<(&str, String), usize>::new());
+    let mut named = Vec::new();
+    let mut counts = IndexMap::<(&str, String), usize>::new();
     for thing in things {
         match names.get(place(thing)).filter(|_| named.len() < LISTED) {
             Some(_) => named.push(thing),

@@ -20,7 +20,8 @@ use crate::console::screen::{Screen, Step};
 
 /// A choice among the conditions that a role here can have, if there are any.
 fn conditions(screen: &Screen, form: &Form<'_>, current: Option<&Arc<Condition>>) -> Markup {
-    let (policy, ty) = (&screen.visit.policy, screen.visit.ty());
+    let policy = &screen.visit.policy;
+    let ty = screen.visit.ty();
     let subjects = ty.roles.iter().map(|role| &policy[*role].subjects).chain([&ty.custom_subjects]);
     let known: IndexSet<_> =
         subjects.flat_map(|it| &it.accepted).filter_map(|it| Some(&policy[it.condition?].name)).collect();
@@ -55,7 +56,8 @@ fn terms_of<'a>(held: &'a [(SmolStr, Terms)], role: &str) -> Option<&'a Terms> {
 }
 
 pub async fn add(screen: &Screen) -> Result<Step> {
-    let (visit, sent) = (&screen.visit, screen.request.form.clone().unwrap_or_default());
+    let visit = &screen.visit;
+    let sent = screen.request.form.clone().unwrap_or_default();
     let chosen = match read_subject(&sent, "subject") {
         Ok(subject) => visit.candidate(&subject).await.ok(),
         Err(_) => None,
@@ -76,7 +78,8 @@ pub async fn add(screen: &Screen) -> Result<Step> {
         Ok(vec![Command::AssignRole { grant, expiry, condition, cascade: false, keep_current }])
     };
     let Err(form) = screen.attempt(&Vec::from_iter(&chosen), give).await else { return Ok(Step::Done("added")) };
-    let (pool, offers) = (screen.pool(&sent, chosen).await?, visit.offers(false).await?);
+    let pool = screen.pool(&sent, chosen).await?;
+    let offers = visit.offers(false).await?;
     let body = html! {
         (form.picker("subject", "Person or group", &pool, "Choose…", screen.request.visitor.has_whole_store()))
         (screen.role_field(&form, &offers, ""))
@@ -115,7 +118,9 @@ async fn losses(screen: &Screen, held: &str, roles: &[SmolStr]) -> Result<Markup
 }
 
 pub async fn change(screen: &Screen, target: &Target) -> Result<Step> {
-    let (held, terms, roles) = (target.row.grant(), target.row.terms(), &target.row.line.can_assign);
+    let held = target.row.grant();
+    let terms = target.row.terms();
+    let roles = &target.row.line.can_assign;
     let all: Vec<_> =
         target.others.iter().chain([&target.row]).map(|row| &row.line.listed.member.relationship).collect();
     let basis = Basis::of(&all);
@@ -154,12 +159,14 @@ pub async fn change(screen: &Screen, target: &Target) -> Result<Step> {
 }
 
 pub async fn transfer(screen: &Screen, target: &Target) -> Result<Step> {
-    let (visit, heir) = (&screen.visit, &target.person.subject);
+    let visit = &screen.visit;
+    let heir = &target.person.subject;
     let steps = |form: &Fields| visit.transfer(heir, optional(form.get("role"), "role", convert::name)?);
     let Err(mut form) = screen.attempt(&[&target.person], steps).await else { return Ok(Step::Done("transferred")) };
     let owner = visit.outline.owner_role.clone().unwrap_or_default();
     let others = visit.outline.roles.iter().filter(|role| !role.is_custom && role.name != owner);
-    let (mut choices, mut obstacle) = (Vec::new(), None::<Error>);
+    let mut choices = Vec::new();
+    let mut obstacle = None::<Error>;
     for role in others.map(|role| Some(role.name.clone())).chain([None]) {
         let label = role.as_ref().map_or("No role".to_owned(), |role| screen.role_name(role));
         match visit.foresee(visit.transfer(heir, role.clone())?).await {

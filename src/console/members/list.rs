@@ -16,7 +16,8 @@ use crate::console::screen::Screen;
 const SORTED_BY_NAME: usize = 500;
 
 pub async fn list(screen: &Screen) -> Result<Markup> {
-    let (request, visit) = (&screen.request, &screen.visit);
+    let request = &screen.request;
+    let visit = &screen.visit;
     let shows_details = visit.outline.abilities.member_details;
     let (order, sort) = match request.query.get("sort") {
         "name" => (MemberOrder::Name, "name"),
@@ -43,10 +44,11 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
     });
     let names = visit.names_of(related.flatten().collect::<Vec<_>>()).await?;
     let has_pool = request.visitor.has_whole_store() || !visit.outline.trail.is_empty() || !visit.ty().one_role_each;
-    let (may_add, may_invite) =
-        (has_pool && !visit.offers(false).await?.is_empty(), !visit.offers(true).await?.is_empty());
+    let may_add = has_pool && !visit.offers(false).await?.is_empty();
+    let may_invite = !visit.offers(true).await?.is_empty();
 
-    let (filters, first) = (request.filters().with(&[("sort", sort)]), (request.page_number() - 1) * PAGE);
+    let filters = request.filters().with(&[("sort", sort)]);
+    let first = (request.page_number() - 1) * PAGE;
     let form = Form { sent: Some(&filters), refusal: None };
     let roles = screen.role_options(visit.outline.roles.iter().map(|role| role.name.as_str()));
     let range =
@@ -93,8 +95,9 @@ pub async fn list(screen: &Screen) -> Result<Markup> {
 }
 
 fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup {
-    let (Listed { member, via, gives, stored_label, .. }, grant, visit) =
-        (&row.line.listed, row.grant(), &screen.visit);
+    let Listed { member, via, gives, stored_label, .. } = &row.line.listed;
+    let grant = row.grant();
+    let visit = &screen.visit;
     let is_actor = screen.request.visitor.is(&grant.subject);
     let tags = html! {
         @if is_actor { span .tag { "You" } }
@@ -139,7 +142,9 @@ fn line(screen: &Screen, row: &Row, names: &Names, has_sources: bool) -> Markup 
 }
 
 fn items(screen: &Screen, row: &Row, is_actor: bool) -> Vec<Item> {
-    let (line, grant, subject) = (&row.line, row.grant(), row.grant().subject.to_string());
+    let line = &row.line;
+    let grant = row.grant();
+    let subject = row.grant().subject.to_string();
     let is_one_of_several = !screen.visit.ty().one_role_each || row.terms().expires_at.is_some();
     let is_replaceable = screen.visit.ty().one_role_each && line.can_assign != [grant.relation.clone()];
     let can_remove = line.can_remove || row.can_hand_over;

@@ -20,10 +20,8 @@ impl Target {
     /// As they are now, which may not be as the list showed them.
     pub async fn find(screen: &Screen) -> Result<Self> {
         let gone = || Error::new(Reason::ResourceNotFound, "that member no longer has that role here");
-        let (subject, held) = (
-            Subject::parse(screen.request.query.get("subject")).map_err(|_| gone())?,
-            screen.request.query.get("held"),
-        );
+        let subject = Subject::parse(screen.request.query.get("subject")).map_err(|_| gone())?;
+        let held = screen.request.query.get("held");
         let mut others = screen.visit.roles_of(&subject).await?;
         let row = others.remove(others.iter().position(|row| row.grant().relation == held).ok_or_else(gone)?);
         Ok(Self {

@@ -103,10 +103,8 @@ pub async fn edit(screen: &Screen) -> Result<Step> {
 pub async fn rename(screen: &Screen) -> Result<Step> {
     let (role, _) = screen.visit.custom_role(screen.request.query.get("id")).await?;
     let rename = |form: &Fields| {
-        let (role, new_name) = (
-            CustomRole { permissions: Vec::new(), description: String::new(), ..role.clone() },
-            form.get("name").trim(),
-        );
+        let role = CustomRole { permissions: Vec::new(), description: String::new(), ..role.clone() };
+        let new_name = form.get("name").trim();
         Ok(vec![Command::UpdateRole { role, new_name: Some(convert::name(new_name, "name")?) }])
     };
     let Err(form) = screen.attempt(&[], rename).await else { return Ok(Step::Done("renamed")) };

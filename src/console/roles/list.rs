@@ -14,9 +14,10 @@ use crate::console::screen::Screen;
 const PAGE: usize = 24;
 
 pub async fn list(screen: &Screen) -> Result<Markup> {
-    let (request, visit) = (&screen.request, &screen.visit);
-    let ((page, catalogue), may_define) =
-        (visit.roles(request.pager(PAGE)?).await?, visit.outline.abilities.defines_roles);
+    let request = &screen.request;
+    let visit = &screen.visit;
+    let (page, catalogue) = visit.roles(request.pager(PAGE)?).await?;
+    let may_define = visit.outline.abilities.defines_roles;
     let types: IndexSet<&str> = page.lines.iter().map(|role| role.resource_type.as_str()).collect();
     let buttons = html! { @if may_define { a .button .primary href=(request.here(&[("do", "new")])) { "New role" } } };
     Ok(html! {

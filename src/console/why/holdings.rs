@@ -11,7 +11,8 @@ use crate::console::screen::Screen;
 const ROLES: usize = 50;
 
 pub async fn show(screen: &Screen, person: &Candidate) -> Result<Markup> {
-    let (visit, subject) = (&screen.visit, person.subject.to_string());
+    let visit = &screen.visit;
+    let subject = person.subject.to_string();
     let Holdings { permissions, roles } = visit.holdings(&person.subject, ROLES).await?;
     let groups: Vec<Object> = roles.lines.iter().filter_map(|it| Object::parse(&it.key[2]).ok()).collect();
     let names = visit.names_of(groups).await?;

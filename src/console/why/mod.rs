@@ -41,7 +41,8 @@ async fn places(screen: &Screen) -> Result<Vec<(Object, String)>> {
 }
 
 fn permission_field(screen: &Screen, types: &IndexSet<&str>) -> Markup {
-    let (policy, chosen) = (&screen.visit.policy, screen.request.query.get("permission"));
+    let policy = &screen.visit.policy;
+    let chosen = screen.request.query.get("permission");
     // A model from OpenFGA may have only roles.
     let groups = |ty: &Type| {
         let mut groups = features::group(ty.permissions.iter().map(|slot| &policy[*slot]), |slot| &slot.name);
@@ -73,7 +74,8 @@ fn permission_field(screen: &Screen, types: &IndexSet<&str>) -> Markup {
 }
 
 async fn content(screen: &Screen) -> Result<Markup> {
-    let (request, visit) = (&screen.request, &screen.visit);
+    let request = &screen.request;
+    let visit = &screen.visit;
     let own = request
         .visitor
         .session
@@ -105,7 +107,8 @@ async fn content(screen: &Screen) -> Result<Markup> {
         true => screen.pool(&sent, chosen.clone().ok()).await?,
         false => Pool { candidates: own.into_iter().collect(), has_more: false },
     };
-    let (form, places) = (Form { sent: Some(&sent), refusal }, places(screen).await?);
+    let form = Form { sent: Some(&sent), refusal };
+    let places = places(screen).await?;
     let options =
         places.iter().map(|(it, name)| (it.to_string(), format!("{name} ({})", words::noun(&it.ty)))).collect();
     Ok(html! {

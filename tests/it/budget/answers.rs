@@ -4,7 +4,8 @@ use super::{Budgeted, Store, entity, name, org, outcome, post, row, tenant};
 use crate::harness::{Postgres, Server, Value, eventually, free_address, json, pluck, strings};
 
 fn questions() -> Vec<(&'static str, Value)> {
-    let (member, document) = (name("user", 3, 1), name("doc", 3, 1));
+    let member = name("user", 3, 1);
+    let document = name("doc", 3, 1);
     let check = |subject: &str, permission: &str, resource: &str| json!({"subject": subject, "permission": permission, "resource": resource});
     let with = |mut request: Value, field: &str, value: Value| {
         request[field] = value;
@@ -73,7 +74,8 @@ async fn every_call_answers_alike_with_a_budget_and_without_on_servers_and_sidec
     store.whole.ok("CreateRole", role).await;
     store.whole.assign(&format!("user:wide Commenter {}", name("doc", 9, 1))).await;
 
-    let (url, http) = (store.postgres.url(), [(); 3].map(|()| free_address()));
+    let url = store.postgres.url();
+    let http = [(); 3].map(|()| free_address());
     let whole = Server::on(&url, &["--http-listen", &http[0]]).await;
     let server = Budgeted::start("8KB", &["--database-url", &url, "--http-listen", &http[1]]).await;
     let sidecar = Budgeted::start("8KB", &["--upstream", &server.address, "--http-listen", &http[2]]).await;

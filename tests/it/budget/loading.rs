@@ -125,7 +125,8 @@ async fn unknown_ids_cost_few_queries_and_are_unknown_only_until_they_are_create
         let log = std::fs::read_to_string(store.postgres.cluster.home().join("postgres.log")).unwrap();
         log.matches("REPEATABLE READ READ ONLY;\n").count()
     };
-    let (server, began) = (store.server("200KB").await, Instant::now());
+    let server = store.server("200KB").await;
+    let began = Instant::now();
     let flood = async |caller: usize| {
         for number in 0..60 {
             assert!(!server.allows(&views(1000 + caller, number)).await);
@@ -176,7 +177,8 @@ async fn a_tenant_that_is_too_large_is_refused_with_its_size_and_harms_no_other(
 #[tokio::test]
 async fn a_tenant_that_is_written_attached_or_deleted_while_it_loads_is_never_half_there() {
     let store = Store::of([tenant(0, 5200), tenant(1, 5200)].concat()).await;
-    let (server, is_done) = (store.server("1.3MB").await, AtomicBool::new(false));
+    let server = store.server("1.3MB").await;
+    let is_done = AtomicBool::new(false);
     let rival = async {
         while !is_done.load(SeqCst) {
             assert!(server.allows(&views(1, 1)).await && !server.allows(&views(0, 0)).await);
@@ -184,7 +186,9 @@ async fn a_tenant_that_is_written_attached_or_deleted_while_it_loads_is_never_ha
     };
     let writer = async {
         for round in 0..6 {
-            let (document, user, whole) = (name("doc", 0, 9000 + round), name("user", 0, 0), &store.whole);
+            let document = name("doc", 0, 9000 + round);
+            let user = name("user", 0, 0);
+            let whole = &store.whole;
             let expect = async |user: &str, revision, wanted: bool| {
                 let answer = server.check_with(&format!("{user} view {document}"), json!({"at_least": revision})).await;
                 assert_eq!(answer.unwrap(), wanted, "round {round}");

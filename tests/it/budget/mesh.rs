@@ -17,7 +17,8 @@ async fn three_servers_behind_envoy_hold_more_than_one_can_and_outlive_one_of_th
     let store = Store::of((0..TENANTS).flat_map(|n| tenant(n, 20))).await;
     // Each has room for about 55.
     let mut servers = join_all(["305KB"; 3].map(|budget| store.server(budget))).await;
-    let (address, files) = (free_address(), Scratch::new());
+    let address = free_address();
+    let files = Scratch::new();
     let mut config = std::fs::read_to_string(project("deploy/envoy/tenants.yaml")).unwrap();
     for (port, address) in
         [10000, 50051, 50052, 50053].into_iter().zip([&address].into_iter().chain(servers.iter().map(|it| &it.address)))
@@ -28,13 +29,15 @@ async fn three_servers_behind_envoy_hold_more_than_one_can_and_outlive_one_of_th
         );
     }
     let args = ["--disable-hot-restart", "--concurrency", "1", "-c", &files.file("envoy.yaml", config)];
-    let (_envoy, front) =
-        (Process::spawn(command("envoy").args(args)), Client::to(Target { url: address, ..Target::default() }));
+    let _envoy = Process::spawn(command("envoy").args(args));
+    let front = Client::to(Target { url: address, ..Target::default() });
     eventually("Envoy is up", async || front.health("readiness").await == Some(true)).await;
 
     let check = async |number: usize, hint: usize| {
-        let (tenant, document) = (number % TENANTS, number % 7);
-        let (subject, resource) = (name("user", tenant, 1), name("doc", tenant, document));
+        let tenant = number % TENANTS;
+        let document = number % 7;
+        let subject = name("user", tenant, 1);
+        let resource = name("doc", tenant, document);
         let mut request = tonic::Request::new(v1::CheckRequest {
             subject,
             permission: "view".into(),
@@ -58,7 +61,8 @@ async fn three_servers_behind_envoy_hold_more_than_one_can_and_outlive_one_of_th
     }
     assert!(join_all(servers.iter().map(|server| server.resident())).await.iter().all(|held| *held < 60));
 
-    let (next, is_done) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let next = AtomicUsize::new(0);
+    let is_done = AtomicBool::new(false);
     let load = async |_| {
         while !is_done.load(SeqCst) {
             let number = next.fetch_add(1, SeqCst);

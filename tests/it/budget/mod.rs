@@ -80,7 +80,8 @@ struct Store {
 
 impl Store {
     async fn of(rows: impl IntoIterator<Item = Value>) -> Self {
-        let (postgres, files) = (Postgres::start().await, Scratch::new());
+        let postgres = Postgres::start().await;
+        let files = Scratch::new();
         let whole = Server::on(&postgres.url(), &["--policy", &files.file("policy.yaml", POLICY)]).await;
         let store = Self { whole, postgres };
         store.write(rows.into_iter().chain([row("user:root", "auditor", "system:main")]).collect()).await;
@@ -154,7 +155,8 @@ async fn outcome(server: &Server, rpc: &str, request: &Value) -> Value {
 
 /// The reply to an AuthZEN request.
 async fn post(address: &str, path: &str, body: &Value) -> String {
-    let (url, body) = (format!("http://{address}/access/v1/{path}"), body.to_string());
+    let url = format!("http://{address}/access/v1/{path}");
+    let body = body.to_string();
     run(command("curl").args(["--silent", "--noproxy", "*", "--json", &body, &url])).await.ok()
 }
 

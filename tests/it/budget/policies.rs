@@ -51,7 +51,8 @@ async fn a_new_policy_is_held_against_tenants_that_are_not_in_memory() {
 #[tokio::test]
 async fn what_is_written_while_the_tenants_are_looked_at_is_looked_at_too() {
     let store = Store::of((0..300).flat_map(|n| tenant(n, 1))).await;
-    let (server, is_done) = (store.server("8KB").await, AtomicBool::new(false));
+    let server = store.server("8KB").await;
+    let is_done = AtomicBool::new(false);
     let narrow = change("reviewer: {inherited: auditor from parent}", "reviewer: {subjects: [system]}");
     let apply = async {
         let outcome = server.call("ApplyPolicy", narrow).await;

@@ -51,7 +51,8 @@ async fn it_is_sent_only_the_shared_part_and_the_changes_of_its_own_tenants() {
     store.whole.assign(&format!("user:theirs admin {}", org(1))).await;
     store.whole.assign(&format!("user:ours admin {}", org(0))).await;
     let last = store.whole.assign("user:above auditor system:main").await;
-    let (mut subjects, mut left_out) = (Vec::new(), 0);
+    let mut subjects = Vec::new();
+    let mut left_out = 0;
     while let Some(message) = stream.message().await.unwrap() {
         left_out += message.footprints.iter().filter(|write| write.left_out).count();
         for change in message.changes {
@@ -68,7 +69,8 @@ async fn it_is_sent_only_the_shared_part_and_the_changes_of_its_own_tenants() {
 
 #[tokio::test]
 async fn envoy_gets_an_answer_for_a_tenant_that_is_not_in_memory_or_else_503() {
-    let (store, files) = (Store::of((0..3).flat_map(|n| tenant(n, 2))).await, Scratch::new());
+    let store = Store::of((0..3).flat_map(|n| tenant(n, 2))).await;
+    let files = Scratch::new();
     let routes = "identity: [{trusted_header: {name: x-user}}]\nroutes:\n  - {path: /healthz, public: true}\n  \
                   - {path: '/docs/{id}', permission: view, resource: 'doc:{id}'}\n";
     let link = Proxy::to(&store.whole.address).await;
@@ -76,7 +78,8 @@ async fn envoy_gets_an_answer_for_a_tenant_that_is_not_in_memory_or_else_503() {
         Budgeted::start("1MB", &["--upstream", &link.address, "--routes", &files.file("routes.yaml", routes)]).await;
     let envoy = Envoy::before(&sidecar, |config| config).await;
     let get = async |tenant: usize, document: usize| {
-        let (path, user) = (name("doc", tenant, document).replace("doc:", "/docs/"), name("user", tenant, 1));
+        let path = name("doc", tenant, document).replace("doc:", "/docs/");
+        let user = name("user", tenant, 1);
         envoy.send(&path, &["--header", &user.replace("user:", "x-user: ")]).await
     };
     assert_eq!([get(0, 1).await, get(1, 0).await], [format!("[{:?}]", name("user", 0, 1)), "403".to_owned()]);
@@ -88,7 +91,8 @@ async fn envoy_gets_an_answer_for_a_tenant_that_is_not_in_memory_or_else_503() {
 async fn upstream_gets_an_authzen_batch_just_as_the_sidecar_would_answer_it() {
     let mut guest = row("user:guest", "viewer", &name("doc", 0, 1));
     guest["condition"] = json!({"name": "foreign"});
-    let (store, http) = (Store::of(tenant(0, 200).into_iter().chain([guest])).await, free_address());
+    let store = Store::of(tenant(0, 200).into_iter().chain([guest])).await;
+    let http = free_address();
     // The tenant never fits.
     let _sidecar = Budgeted::start("8KB", &["--upstream", &store.whole.address, "--http-listen", &http]).await;
     let ask = async |subject: &str, documents: Vec<usize>, context, semantic: &str| {

@@ -122,7 +122,8 @@ impl Workload {
     }
 
     pub async fn write(&self, server: usize, rpc: &str, request: Value) -> (Write, Value) {
-        let (began, is_large) = (Instant::now(), request["writes"].as_array().is_some_and(|it| it.len() > READERS));
+        let began = Instant::now();
+        let is_large = request["writes"].as_array().is_some_and(|it| it.len() > READERS);
         let patience = if is_large { 4 * TIMEOUT } else { TIMEOUT };
         let (outcome, reply) = match tokio::time::timeout(patience, self.servers[server].call(rpc, request)).await {
             Ok(Ok(reply)) => (Outcome::Acknowledged, reply),
@@ -138,7 +139,8 @@ impl Workload {
 
     /// Each grant is given once and taken at most once, so that any answer about it can be placed in time.
     async fn grant_and_revoke(&self, rng: &mut StdRng, tenant: &str) {
-        let (user, is_forbidden) = (self.new_user(), rng.random_bool(0.1));
+        let user = self.new_user();
+        let is_forbidden = rng.random_bool(0.1);
         let role = if rng.random_bool(0.2) { CUSTOM_ROLE } else { "member" };
         let grant = format!("{user} {role} {tenant}");
         let mut request = if is_forbidden {
@@ -192,7 +194,8 @@ impl Workload {
     async fn as_passing_admin(&self, rng: &mut StdRng, actor: &str, most_millis: u64, act: impl Future) {
         let admin = Client::as_operator(&format!("user:{actor} admin system:s"));
         self.feat("above the tenants", rng.random_range(0..4), "AssignRole", admin.clone()).await;
-        let (server, pause) = (rng.random_range(0..4), Duration::from_millis(rng.random_range(0..most_millis)));
+        let server = rng.random_range(0..4);
+        let pause = Duration::from_millis(rng.random_range(0..most_millis));
         let revoke = async {
             tokio::time::sleep(pause).await;
             self.write(server, "RevokeRole", admin).await
@@ -209,7 +212,8 @@ impl Workload {
 
     async fn fill_and_delete(&self, rng: &mut StdRng, tenant: &str) {
         let actor = self.fresh().to_string();
-        let (folder, witness) = (format!("folder:by~{actor}"), self.new_user());
+        let folder = format!("folder:by~{actor}");
+        let witness = self.new_user();
         let readers = (0..READERS).map(|n| row(&format!("user:r{n}"), "reader", &folder));
         let rows: Vec<Value> =
             readers.chain([row(tenant, "parent", &folder), row(&witness, "member", tenant)]).collect();
@@ -254,7 +258,8 @@ impl Workload {
 
     /// Two tenants want the same id.
     async fn claim_an_id(&self, rng: &mut StdRng) {
-        let (folder, first) = (format!("folder:{}", self.fresh()), rng.random_range(0..TENANTS));
+        let folder = format!("folder:{}", self.fresh());
+        let first = rng.random_range(0..TENANTS);
         let create = |n: usize| {
             let request = json!({"as_operator": true, "resource": folder, "parent": format!("tenant:{}", n % TENANTS)});
             self.feat("contested id", n % 4, "CreateResource", request)
@@ -269,7 +274,8 @@ impl Workload {
             (1, _) => (Mode::Latest, json!({"latest": true})),
             _ => (Mode::Default, json!({})),
         };
-        let (server, began) = (rng.random_range(0..4), Instant::now());
+        let server = rng.random_range(0..4);
+        let began = Instant::now();
         let question = members::question_about(&grant);
         let answer = tokio::time::timeout(TIMEOUT, self.servers[server].check_with(&question, consistency)).await;
         let mut history = self.history.lock();
@@ -284,7 +290,8 @@ impl Workload {
 
     async fn step_down(&self, rng: &mut StdRng, tenant: &str) {
         let owner = |user: &str| Client::as_operator(&format!("{user} owner {tenant}"));
-        let (a, b) = (rng.random_range(0..4), rng.random_range(0..4));
+        let a = rng.random_range(0..4);
+        let b = rng.random_range(0..4);
         tokio::join!(self.write(a, "AssignRole", owner("user:x")), self.write(b, "AssignRole", owner("user:y")));
         tokio::join!(self.write(a, "RevokeRole", owner("user:x")), self.write(b, "RevokeRole", owner("user:y")));
         let owners = self.servers[a]

@@ -103,7 +103,8 @@ impl History {
                 ));
             }
         }
-        let (end, counting) = (Instant::now(), ending.counting());
+        let end = Instant::now();
+        let counting = ending.counting();
         for (grant, (given, _)) in
             self.grants.iter().filter(|(grant, _)| self.required(grant, end, end) == Some(!counting.contains(*grant)))
         {
@@ -167,7 +168,9 @@ impl History {
 
     pub fn summary(&self) -> String {
         let reads = |mode: Mode| self.reads.iter().filter(|read| read.mode == mode).count();
-        let (default, at_least, latest) = (reads(Mode::Default), reads(Mode::AtLeast), reads(Mode::Latest));
+        let default = reads(Mode::Default);
+        let at_least = reads(Mode::AtLeast);
+        let latest = reads(Mode::Latest);
         format!(
             "writes: {:?}, among them {:?}; checks: {default} default, {at_least} at_least, {latest} latest, {} failed",
             self.writes, self.feats, self.failed_reads
@@ -191,8 +194,11 @@ fn the_checker_catches_each_kind_of_planted_fault() {
     let start = Instant::now() - Duration::from_secs(20);
     let at = |second: u64| start + Duration::from_secs(second);
     let write = |second: u64, outcome: Outcome| Write { began: at(second), ended: at(second + 1), outcome };
-    let (kept, taken, refused) = ("user:k owner tenant:t", "user:t member tenant:t", "user:r member tenant:t");
-    let (done, undone) = (write(0, Outcome::Acknowledged), write(4, Outcome::Acknowledged));
+    let kept = "user:k owner tenant:t";
+    let taken = "user:t member tenant:t";
+    let refused = "user:r member tenant:t";
+    let done = write(0, Outcome::Acknowledged);
+    let undone = write(4, Outcome::Acknowledged);
     let grants = [(kept, (done, None)), (taken, (done, Some(undone))), (refused, (write(0, Outcome::Refused), None))];
     let read = |mode: Mode, second: u64| Read {
         grant: taken.to_owned(),
@@ -242,7 +248,8 @@ fn the_checker_catches_each_kind_of_planted_fault() {
         ("replica differs", &|_, ending| ending.replicas[0].clear()),
     ];
     for (wanted, plant) in plants {
-        let (mut history, mut ending) = (history.clone(), ending.clone());
+        let mut history = history.clone();
+        let mut ending = ending.clone();
         plant(&mut history, &mut ending);
         assert!(history.violations(&ending).iter().any(|violation| violation.contains(wanted)), "{wanted}");
     }

@@ -21,7 +21,8 @@ pub async fn prepare(server: &Client) {
         server.ok("CreateRole", role).await;
     }
     for n in 0..BUSY {
-        let (tenant, board) = (format!("tenant:{n}"), format!("board:{n}"));
+        let tenant = format!("tenant:{n}");
+        let board = format!("board:{n}");
         let shared =
             |group: String| [row(&tenant, "parent", &group), row(&(group.clone() + "#member"), "viewer", &board)];
         let rows = (0..GROUPS).map(|group| format!("group:{n}-{group}")).flat_map(shared);
@@ -51,8 +52,8 @@ impl Workload {
 
     pub async fn suspend(&self, rng: &mut StdRng, tenant: &str) {
         let user = self.new_user();
-        let (grant, request) =
-            (format!("{user} member {tenant}"), json!({"as_operator": true, "subject": user, "resource": tenant}));
+        let grant = format!("{user} member {tenant}");
+        let request = json!({"as_operator": true, "subject": user, "resource": tenant});
         self.write(rng.random_range(0..4), "SetLabels", json!({"labels": [{"object": user, "name": "Zoë"}]})).await;
         if self.give(rng, &grant, Client::as_operator(&grant)).await
             && self.take(rng, &grant, "SuspendMember", request).await

@@ -40,8 +40,10 @@ impl Cluster {
     async fn start(budget: Option<&str>) -> Self {
         let budget =
             |number: usize| Vec::from_iter(budget.filter(|_| number != 2).map(|it| ("ROLEGATE_MEMORY_BUDGET", it)));
-        let (postgres, staleness) = (Postgres::start().await, format!("--max-staleness={}s", MAX_STALENESS.as_secs()));
-        let (mut servers, mut links) = (Vec::<Server>::new(), Vec::new());
+        let postgres = Postgres::start().await;
+        let staleness = format!("--max-staleness={}s", MAX_STALENESS.as_secs());
+        let mut servers = Vec::<Server>::new();
+        let mut links = Vec::new();
         for number in 0..3 {
             links.push(Proxy::to(&postgres.socket()).await);
             servers.push(
@@ -69,7 +71,8 @@ impl Cluster {
 
     /// Does one kind of harm, mends it, and returns its name.
     async fn harm(&mut self, rng: &mut StdRng, kind: usize) -> &'static str {
-        let (victim, pause) = (rng.random_range(0..4), Duration::from_millis(rng.random_range(100..1200)));
+        let victim = rng.random_range(0..4);
+        let pause = Duration::from_millis(rng.random_range(100..1200));
         let outage = async |link: Link, length: Duration| {
             self.links[victim].set(link);
             tokio::time::sleep(length).await;
@@ -216,7 +219,8 @@ async fn nor_under_a_budget_so_small_that_tenants_come_and_go() {
 }
 
 async fn withstand(budget: Option<&str>) {
-    let (seed, length) = (setting("CHAOS_SEED", 1), Duration::from_secs(setting("CHAOS_SECONDS", 20)));
+    let seed = setting("CHAOS_SEED", 1);
+    let length = Duration::from_secs(setting("CHAOS_SECONDS", 20));
     let mut faults = BTreeMap::<&str, usize>::new();
     let nemesis = async |cluster: &mut Cluster, workload: &Workload| {
         let end = Instant::now() + length;

@@ -23,8 +23,11 @@ pub fn parts(grant: &str) -> [&str; 3] {
 
 /// What is stored after `log`, and what was wrong on the way.
 pub fn replay(log: &[Step]) -> (BTreeSet<String>, Vec<String>) {
-    let (mut stored, mut found, mut has_extra) = (BTreeSet::<String>::new(), Vec::new(), false);
-    let (mut placed, mut seated) = (BTreeSet::new(), BTreeSet::new());
+    let mut stored = BTreeSet::<String>::new();
+    let mut found = Vec::new();
+    let mut has_extra = false;
+    let mut placed = BTreeSet::new();
+    let mut seated = BTreeSet::new();
     for step in log {
         let (grant, is_write) = match step {
             Step::Write(grant) => (grant, true),

@@ -74,7 +74,8 @@ pub async fn lists_go_through_all_pages(stage: &mut Stage) {
 
     let audit = json!({"actor": OLGA, "resource": ORG, "outcome": "changed"});
     let events = pluck(&stage.admin.all("ListAuditEvents", audit.clone(), "events").await, "id");
-    let (docs, in_org) = (["doc:1", "doc:2", "doc:3", "doc:4", "doc:Zoë 李"], json!({"actor": OLGA, "resource": ORG}));
+    let docs = ["doc:1", "doc:2", "doc:3", "doc:4", "doc:Zoë 李"];
+    let in_org = json!({"actor": OLGA, "resource": ORG});
     let stored = ["user:b1", "user:b2", "user:b3", "user:b4", "user:b5", ORG, "user:*", "user:ann"];
     let everyone = "user:* user:b1 user:b2 user:b3 user:b4 user:b5";
     for (list, request, wanted) in [
@@ -100,7 +101,8 @@ pub async fn lists_go_through_all_pages(stage: &mut Stage) {
 pub async fn traces_and_hints_are_passed_on(stage: &mut Stage) {
     stage.connect(json!({})).await;
     let incoming = json!({"traceparent": TRACE, "tracestate": "a=b", "x-rolegate-tenant": ORG, "cookie": "c", "authorization": "x"});
-    let (span, long) = (TRACE.replace("b7ad", "ffff"), "x".repeat(20_000));
+    let span = TRACE.replace("b7ad", "ffff");
+    let long = "x".repeat(20_000);
     for (more, wanted) in [
         (json!({}), ["", "", ""]),
         (json!({"headers": incoming}), [TRACE, "a=b", ORG]),
@@ -121,7 +123,8 @@ pub async fn traces_and_hints_are_passed_on(stage: &mut Stage) {
 pub async fn each_kind_of_endpoint_works(stage: &mut Stage) {
     let files = Scratch::new();
     let socket = format!("unix:{}", files.path("rolegate.sock"));
-    let (ours, theirs) = (Authority::new(&files, "ours"), Authority::new(&files, "theirs"));
+    let ours = Authority::new(&files, "ours");
+    let theirs = Authority::new(&files, "theirs");
     let (cert, key) = ours.issue(&files, "both", "spiffe://example.test/shop");
     let tls = [
         "--tls-cert",
@@ -136,7 +139,8 @@ pub async fn each_kind_of_endpoint_works(stage: &mut Stage) {
     let [local, secure] = [&["--listen", &socket][..], &tls].map(|args| stage.sidecar(&stage.server.address, args));
     let pem = |path: &str| std::fs::read_to_string(path).unwrap();
     let trusting = |endpoint: &str, authority: &Authority| json!({"endpoint": endpoint, "token": "", "ca": pem(&authority.file), "cert": pem(&cert), "key": pem(&key)});
-    let (http, https) = (format!("http://{}/", stage.spy.address), format!("https://{}", secure.address));
+    let http = format!("http://{}/", stage.spy.address);
+    let https = format!("https://{}", secure.address);
     local.process.logs("listening on").await;
     secure.process.logs("listening on").await;
 

@@ -35,7 +35,8 @@ impl Driver {
         let log = tempfile::NamedTempFile::new().unwrap();
         program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.reopen().unwrap()).env("no_proxy", "*");
         let mut child = tokio::process::Command::from(program).kill_on_drop(true).spawn().unwrap();
-        let (orders, replies) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        let orders = child.stdin.take().unwrap();
+        let replies = BufReader::new(child.stdout.take().unwrap()).lines();
         Self { orders, replies, log, _child: child }
     }
 

@@ -18,7 +18,8 @@ fn away(count: usize) -> impl Iterator<Item = Fault> {
 pub async fn only_what_is_safe_is_sent_again(stage: &mut Stage) {
     const UNKNOWN: &str = "unavailable OUTCOME_UNKNOWN";
     stage.connect(json!({})).await;
-    let (check, assign) = (ask("user:ann read doc:1", json!({})), grant("user:cy reader doc:1", json!({})));
+    let check = ask("user:ann read doc:1", json!({}));
+    let assign = grant("user:cy reader doc:1", json!({}));
     let dry_run = with(assign.clone(), json!({"dry_run": true}));
     let invite = |name: &str| json!({"actor": OLGA, "resource": ORG, "email": format!("{name}@again.test")});
     let import = json!({"each": [{"subject": "user:cy", "relation": "reader", "resource": "doc:3"}]});
@@ -111,7 +112,8 @@ pub async fn a_client_can_read_its_own_writes(stage: &mut Stage) {
     assert_eq!(pages, vec![json!({"at_least": imported}); 2]);
 
     // Replies come out of order, from a history that a failover then loses.
-    let (barrier, write) = (Arc::new(Barrier::new(3)), grant("user:ed reader doc:4", json!({"do": "assign"})));
+    let barrier = Arc::new(Barrier::new(3));
+    let write = grant("user:ed reader doc:4", json!({"do": "assign"}));
     let lost = |number: u32| json!({"revision": format!("{number}.00000000000000aa")});
     stage.spy.plan([(0, 999), (30, 1000), (60, 998)].map(|(delay, number)| Late(barrier.clone(), delay, lost(number))));
     stage.driver.ok("together", json!({"each": [write, write, write]})).await;

@@ -21,7 +21,8 @@ struct Shop {
 
 impl Shop {
     async fn open(stage: &mut Stage, options: Value) -> Self {
-        let (http, grpc) = (free_address(), free_address());
+        let http = free_address();
+        let grpc = free_address();
         stage.connect(options).await;
         stage.driver.ok("serve", json!({"http": http, "grpc": grpc})).await;
         let shop = Self { http, grpc: stage.language.guards_grpc().then_some(grpc) };
@@ -35,7 +36,8 @@ impl Shop {
         let request = reqwest::Client::new().get(format!("http://{}/{path}", self.http));
         let request = request.header("traceparent", TRACE).header("x-rolegate-tenant", ORG);
         let reply = if user.is_empty() { request } else { request.header("x-user", user) }.send().await.unwrap();
-        let (status, text) = (reply.status().as_u16(), reply.text().await.unwrap());
+        let status = reply.status().as_u16();
+        let text = reply.text().await.unwrap();
         assert_eq!(text == "served", status == 200, "{status}: {text}");
         assert!(!["did you mean", "127.0.0.1", "planned"].iter().any(|cause| text.contains(cause)), "{text}");
         status

@@ -119,7 +119,8 @@ pub async fn install(language: Language) -> Installed {
         Language::Python => PYTHON,
         Language::TypeScript => TYPESCRIPT,
     };
-    let (packages, installed) = (Scratch::new(), Installed { folder: Scratch::new(), steps });
+    let packages = Scratch::new();
+    let installed = Installed { folder: Scratch::new(), steps };
     let Steps { name, readme, example, before, run_example, after, .. } = installed.steps;
     let package = run(command(project("scripts/package")).args([name, &packages.path("")])).await.ok();
     let readme = std::fs::read_to_string(project(readme)).unwrap();
@@ -146,7 +147,8 @@ async fn crates(features: &str) -> BTreeSet<String> {
 
 #[tokio::test]
 async fn the_rust_client_builds_at_most_110_crates() {
-    let (client, server) = (crates("client").await, crates("server").await);
+    let client = crates("client").await;
+    let server = crates("server").await;
     assert!((50..=110).contains(&client.len()) && server.len() > 250, "{}: {client:?}", client.len());
 }
 

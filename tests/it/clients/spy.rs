@@ -74,9 +74,11 @@ impl Spy {
     pub async fn on(server: &str) -> Self {
         let incoming = TcpIncoming::bind("127.0.0.1:0".parse().unwrap()).unwrap().with_nodelay(Some(true));
         let front = Proxy::to(&incoming.local_addr().unwrap().to_string()).await;
-        let (address, server) = (front.address.clone(), server.to_owned().into());
+        let address = front.address.clone();
+        let server = server.to_owned().into();
         let shared = Arc::new(Shared { front, server, calls: Mutex::default(), faults: Mutex::default() });
-        let (mut task, state) = (JoinSet::new(), shared.clone());
+        let mut task = JoinSet::new();
+        let state = shared.clone();
         let service = tower::service_fn(move |request| {
             let state = state.clone();
             async move { Ok::<_, Infallible>(state.handle(request).await) }

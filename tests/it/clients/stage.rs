@@ -42,7 +42,9 @@ impl Stage {
     pub async fn set(language: Language, program: Command) -> Self {
         let policy = project("tests/it/clients/policy.yaml").display().to_string();
         let server = Server::alone(&["--policy", &policy, "--tokens", &format!("app:admin:{TOKEN}")]).await;
-        let (driver, spy, admin) = (Driver::start(program), Spy::on(&server.address).await, server.with_token(TOKEN));
+        let driver = Driver::start(program);
+        let spy = Spy::on(&server.address).await;
+        let admin = server.with_token(TOKEN);
         let mut stage = Self { language, driver, spy, server, admin };
         stage.connect(json!({})).await;
         stage.driver.ok("create", json!({"actor": OLGA, "resource": ORG})).await;

@@ -45,7 +45,8 @@ async fn a_stale_form_undoes_nothing() {
     let role = |permissions: Value| json!({"actor": OLGA, "scope": ACME, "name": "Own", "resource_type": "tenant", "permissions": permissions});
     site.app.ok("CreateRole", role(json!(["account:view", "account:edit"]))).await;
     let tab = Tab::enter(&site.link(OLGA, ACME).await).await;
-    let (change, edit) = (dialog("change", ACME, BO, "guest"), "roles?do=edit&id=Own");
+    let change = dialog("change", ACME, BO, "guest");
+    let edit = "roles?do=edit&id=Own";
     let basis = async |page: &str| tab.get(page).await.between("name=\"basis\" value=\"", "\"").remove(0);
     let shown = [basis(&change).await, basis(edit).await];
     site.app

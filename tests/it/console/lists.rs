@@ -21,7 +21,8 @@ async fn add(site: &Site, ty: &str, count: usize, grant: impl Fn(String) -> Valu
 
 /// The names on each page from `page` on, by the links called `direction`.
 async fn walk(tab: &Tab, page: &str, direction: &str) -> (Vec<Vec<String>>, String) {
-    let (mut pages, mut link) = (Vec::new(), page.to_owned());
+    let mut pages = Vec::new();
+    let mut link = page.to_owned();
     loop {
         let reply = tab.get(&link).await;
         assert_eq!(reply.status, 200, "{}", reply.body);
@@ -78,7 +79,8 @@ async fn a_search_goes_on_past_a_batch_of_workspaces_or_of_tenants() {
     let site = Site::acme().await;
     add(&site, "workspace", 2300, |it| json!({"resource": it, "relation": "parent", "subject": ACME})).await;
     add(&site, "tenant", 20_500, |it| json!({"resource": it, "relation": "admin", "subject": OLGA})).await;
-    let (olga, operator) = (Tab::enter(&site.link(OLGA, ACME).await).await, Tab::sign_in(&site.base, "a").await);
+    let olga = Tab::enter(&site.link(OLGA, ACME).await).await;
+    let operator = Tab::sign_in(&site.base, "a").await;
     for (tab, page) in [(&olga, "resources?type=workspace&"), (&operator, "tenants?")] {
         let (pages, _) = walk(tab, &format!("{page}{}", encode(&[("search", "no.001")])), "next").await;
         let mut found = pages.concat();

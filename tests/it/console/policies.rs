@@ -14,7 +14,8 @@ fn fields(page: &Reply) -> Vec<(String, String)> {
     };
     let mut fields = Vec::new();
     for tag in dialog.split("<input").skip(1).map(|rest| rest.split('>').next().unwrap()) {
-        let (name, value) = (attribute(tag, "name").unwrap(), attribute(tag, "value").unwrap_or_default());
+        let name = attribute(tag, "name").unwrap();
+        let value = attribute(tag, "value").unwrap_or_default();
         match name.as_str() {
             "email" => fields.push((name, "new@example.test".to_owned())),
             "name" => fields.push((name, format!("{value} anew").trim().to_owned())),
@@ -35,7 +36,9 @@ fn fields(page: &Reply) -> Vec<(String, String)> {
 
 /// Follows every link that `tab` is offered, but only one dialog of a kind about each role on a page. Returns those.
 async fn crawl(tab: &Tab) -> Vec<String> {
-    let (mut pending, mut seen, mut dialogs) = (vec![String::new()], BTreeSet::new(), Vec::new());
+    let mut pending = vec![String::new()];
+    let mut seen = BTreeSet::new();
+    let mut dialogs = Vec::new();
     while let Some(link) = pending.pop() {
         let page = tab.get(&link).await;
         assert_eq!(page.status, 200, "{link}: {:?}", page.between("role=\"alert\"", "</div>"));
@@ -59,7 +62,8 @@ async fn crawl(tab: &Tab) -> Vec<String> {
 async fn walk(policy: &str, flags: &[&str]) -> Vec<String> {
     let site = Site::start(&[&["--policy", policy], flags].concat()).await;
     let link = site.server.cli(&["demo", "--token", "a"]).await.ok();
-    let (owner, operator) = (Tab::enter(link.trim()).await, Tab::sign_in(&site.base, "a").await);
+    let owner = Tab::enter(link.trim()).await;
+    let operator = Tab::sign_in(&site.base, "a").await;
     assert!(crawl(&operator).await.len() >= 4, "{policy}");
     let sessions = site.admin.ok("ListAuditEvents", json!({"as_operator": true, "action": "CreateSession"})).await;
     let tenant = pluck(&sessions["events"], "resource").pop().unwrap();
@@ -138,7 +142,8 @@ async fn a_session_keeps_its_context_and_a_change_of_role_keeps_its_terms() {
     for context in [json!({}), json!({"mfa": false})] {
         contains(&session(context).await.get("").await.body, &["You have no access here"]);
     }
-    let (tab, page) = (session(json!({"mfa": true})).await, "members?do=change&subject=user:bo&held=reader");
+    let tab = session(json!({"mfa": true})).await;
+    let page = "members?do=change&subject=user:bo&held=reader";
     let mut sent = fields(&tab.get(page).await);
     sent.iter_mut().filter(|(name, _)| name == "role").for_each(|(_, role)| *role = "admin".to_owned());
     let reply =

@@ -40,8 +40,8 @@ async fn a_link_works_once_on_any_replica_and_only_its_hash_is_stored() {
     assert!(!won[0].header("set-cookie").contains("Secure"));
 
     let tab = Tab::admitted(&sites[1].base, &won[0]).await;
-    let (secret, elsewhere) =
-        (tab.cookie.split_once('=').unwrap().1, Tab { base: sites[0].base.clone(), ..tab.clone() });
+    let secret = tab.cookie.split_once('=').unwrap().1;
+    let elsewhere = Tab { base: sites[0].base.clone(), ..tab.clone() };
     assert_eq!(send(|client| client.get(format!("{}/enter?token={secret}", tab.base))).await.status, 401);
     assert_eq!(elsewhere.post(&dialog("suspend", ACME, BO, "guest"), &[]).await.status, 303);
     contains(&tab.get("members").await.body, &["Suspended"]);
@@ -69,7 +69,8 @@ async fn a_link_works_once_on_any_replica_and_only_its_hash_is_stored() {
 
 #[tokio::test]
 async fn authority_is_judged_on_each_request_and_a_session_ends_with_its_credential_or_its_actor() {
-    let (postgres, files) = (Postgres::start().await, Scratch::new());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
     let site =
         replica(&postgres, &["--tokens-file", &files.file("tokens", "shop:write:w\nops:admin:a\nops:admin:old")]).await;
     site.fill().await;
@@ -110,11 +111,9 @@ async fn authority_is_judged_on_each_request_and_a_session_ends_with_its_credent
     site.admin.ok("DeleteSubject", json!({"subject": ANN})).await;
     assert_eq!(ann.get("members").await.status, 401);
 
-    let (olga, kept, leaked) = (
-        Tab::enter(&site.link(OLGA, ACME).await).await,
-        Tab::sign_in(&site.base, "a").await,
-        Tab::sign_in(&site.base, "old").await,
-    );
+    let olga = Tab::enter(&site.link(OLGA, ACME).await).await;
+    let kept = Tab::sign_in(&site.base, "a").await;
+    let leaked = Tab::sign_in(&site.base, "old").await;
     files.file("tokens", "shop:check:w\nops:admin:a");
     eventually("the old token's session ends", async || leaked.get("policy").await.status == 401).await;
     assert_eq!([olga.get("members").await.status, kept.get("policy").await.status], [401, 200]);
@@ -211,9 +210,10 @@ async fn nothing_outside_the_session_or_the_actors_sight_is_read_named_or_change
         .ok("Invite", json!({"actor": OLGA, "resource": ACME, "role": "guest", "email": "dee@example.test"}))
         .await;
     site.app.ok("CreateRole", json!({"actor": OLGA, "scope": ACME, "name": "Own", "resource_type": "workspace", "permissions": ["table:view"]})).await;
-    let (acme, lab) = (Tab::enter(&site.link(OLGA, ACME).await).await, Tab::enter(&site.link(OLGA, LAB).await).await);
-    let (guest, stranger) =
-        (Tab::enter(&site.link(BO, ACME).await).await, Tab::enter(&site.link("user:stranger", ACME).await).await);
+    let acme = Tab::enter(&site.link(OLGA, ACME).await).await;
+    let lab = Tab::enter(&site.link(OLGA, LAB).await).await;
+    let guest = Tab::enter(&site.link(BO, ACME).await).await;
+    let stranger = Tab::enter(&site.link("user:stranger", ACME).await).await;
     let revision =
         async || site.admin.ok("GetRevision", json!({"consistency": {"latest": true}})).await["revision"].take();
     let before = revision().await;
@@ -223,8 +223,8 @@ async fn nothing_outside_the_session_or_the_actors_sight_is_read_named_or_change
         for page in
             ["", "members", "invitations", "roles", "audit", "why", "resources", "audit.csv", "access-review.csv"]
         {
-            let (real, none) =
-                (tab.get(&format!("{page}?at={hidden}")).await, tab.get(&format!("{page}?at=workspace:none")).await);
+            let real = tab.get(&format!("{page}?at={hidden}")).await;
+            let none = tab.get(&format!("{page}?at=workspace:none")).await;
             assert_eq!((real.status, &real.body), (404, &none.body), "{page} of {hidden}");
         }
         assert_eq!(
@@ -291,8 +291,10 @@ async fn nothing_outside_the_session_or_the_actors_sight_is_read_named_or_change
 #[tokio::test]
 async fn a_form_from_another_site_or_session_changes_nothing() {
     let site = Site::acme().await;
-    let (tab, other) = (Tab::enter(&site.link(OLGA, ACME).await).await, Tab::enter(&site.link(OLGA, ACME).await).await);
-    let (page, own) = (dialog("suspend", ACME, BO, "guest"), site.base.replace("/console", ""));
+    let tab = Tab::enter(&site.link(OLGA, ACME).await).await;
+    let other = Tab::enter(&site.link(OLGA, ACME).await).await;
+    let page = dialog("suspend", ACME, BO, "guest");
+    let own = site.base.replace("/console", "");
     let forgeries: [(&str, &[(&str, &str)]); 6] = [
         ("", &[]),
         (&other.csrf, &[]),
@@ -314,7 +316,8 @@ async fn a_form_from_another_site_or_session_changes_nothing() {
     assert_eq!((policy.contains("unsafe"), read.header("cache-control")), (false, "no-store"));
 
     // A real page on another port, to which the browser would send even a `SameSite` cookie.
-    let (files, address) = (Scratch::new(), free_address());
+    let files = Scratch::new();
+    let address = free_address();
     let form = format!("<form method=post action='{}/{page}'><button>Win a prize</button></form>", site.base);
     let mut python = command("python3");
     python.args([
@@ -346,7 +349,8 @@ async fn a_form_from_another_site_or_session_changes_nothing() {
 async fn ids_labels_and_reasons_stay_text_in_pages_and_in_csv() {
     const MARKUP: &str = "=1+1\"'><img src=x onerror=alert(1)></title><script>alert(1)</script>{subject}";
     let site = Site::acme().await;
-    let (odd, role) = (format!("user:{MARKUP} & %41?/\u{202e}{}", "x".repeat(300)), format!("@{MARKUP}"));
+    let odd = format!("user:{MARKUP} & %41?/\u{202e}{}", "x".repeat(300));
+    let role = format!("@{MARKUP}");
     let define = json!({"actor": OLGA, "scope": ACME, "name": role, "description": MARKUP, "resource_type": "tenant", "permissions": ["account:view"]});
     site.app.ok("CreateRole", define).await;
     site.app.ok("AssignRole", json!({"actor": OLGA, "subject": odd, "role": role, "resource": ACME, "reason": format!("{MARKUP};-2\r\n+3")})).await;
@@ -431,7 +435,9 @@ async fn behind_tls_the_cookie_is_secure_and_links_keep_the_public_path() {
         303
     );
 
-    let (postgres, files, address) = (Postgres::start().await, Scratch::new(), free_address());
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let address = free_address();
     let authority = Authority::new(&files, "ca");
     let (certificate, key) = authority.issue(&files, "server", "spiffe://test/server");
     let server = Server::launch(
@@ -455,7 +461,9 @@ async fn behind_tls_the_cookie_is_secure_and_links_keep_the_public_path() {
 
 #[tokio::test]
 async fn a_server_or_a_sidecar_with_no_console_says_so() {
-    let (bare, site, address) = (Server::alone(&[]).await, Site::acme().await, free_address());
+    let bare = Server::alone(&[]).await;
+    let site = Site::acme().await;
+    let address = free_address();
     bare.cli(&["console", ACME, "--actor", OLGA]).await.error(&["FAILED_PRECONDITION", "--http-listen"]);
     Server::refused(&["--http-listen", &address, "--invite-url", "https://example.com/join"], &[])
         .await

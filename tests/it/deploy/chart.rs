@@ -20,8 +20,8 @@ async fn render(chart: &str, release: &str, values: Value) -> Vec<Value> {
     let objects = documents(&helm(&["template", release, chart, "--namespace=auth"], &values).await.ok());
     let is_built_in =
         |it: &&Value| !["cnpg.io", "coreos.com"].iter().any(|group| it["apiVersion"].to_string().contains(group));
-    let (files, built_in) =
-        (Scratch::new(), objects.iter().filter(is_built_in).map(Value::to_string).collect::<Vec<_>>());
+    let files = Scratch::new();
+    let built_in = objects.iter().filter(is_built_in).map(Value::to_string).collect::<Vec<_>>();
     run(command("kubernetes-validate").args(["--strict", &files.file("all.yaml", built_in.join("\n---\n"))]))
         .await
         .ok();
@@ -57,8 +57,8 @@ async fn the_chart_keeps_its_database_and_knows_this_version() {
     let url = &find(&objects, "Deployment")["spec"]["template"]["spec"]["containers"][0]["env"][0];
     assert_eq!(url["valueFrom"]["secretKeyRef"], json!({"name": "rolegate-db-app", "key": "uri"}));
 
-    let (chart, schema) =
-        (&documents(&read("helm/rolegate/Chart.yaml"))[0], &documents(&read("helm/rolegate/values.schema.json"))[0]);
+    let chart = &documents(&read("helm/rolegate/Chart.yaml"))[0];
+    let schema = &documents(&read("helm/rolegate/values.schema.json"))[0];
     assert_eq!(chart["appVersion"], env!("CARGO_PKG_VERSION"));
     let names = strings(&schema["properties"]["server"]["properties"]["policy"]["properties"]["name"]["enum"]);
     assert_eq!(names[1..], rolegate_core::policy::builtin::names().collect::<Vec<_>>());
@@ -101,9 +101,11 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
     let over_tls = json!({"sidecar": {"upstream": "https://rolegate:50051", "tls": {"secret": "keys", "clientCertificate": true}}});
 
     for (values, sidecar_values, role) in [(json!({}), json!({}), "analyst"), (everything, over_tls, "own_role")] {
-        let (objects, shop) = (render(CHART, "prod", values).await, shop(sidecar_values).await);
-        let (files, postgres, tokens) =
-            (Scratch::new(), Postgres::start().await, "edge:follow:f-secret-0123456789\napp:admin:a-secret-0123456789");
+        let objects = render(CHART, "prod", values).await;
+        let shop = shop(sidecar_values).await;
+        let files = Scratch::new();
+        let postgres = Postgres::start().await;
+        let tokens = "edge:follow:f-secret-0123456789\napp:admin:a-secret-0123456789";
         let mut cluster = json!({
             "rolegate": {"tokens": tokens}, "callers": {"list": tokens}, "rolegate-follow": {"token": "f-secret-0123456789"},
             "keys": {"ca.crt": ca, "tls.crt": cert, "tls.key": key},
@@ -118,7 +120,8 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
         let server =
             run_container(container, &files, "", &[(container["env"][0]["name"].as_str().unwrap(), &postgres.url())])
                 .await;
-        let (pod, files) = (&shop["spec"]["template"]["spec"], Scratch::new());
+        let pod = &shop["spec"]["template"]["spec"];
+        let files = Scratch::new();
         mount(pod, &pod["initContainers"][0], &cluster, &files);
         let sidecar = run_container(&pod["initContainers"][0], &files, &server.target.url, &[]).await;
 
@@ -190,7 +193,8 @@ async fn values_that_cannot_work_are_refused_by_name() {
 async fn the_monitor_and_the_alerts_are_about_their_own_release_alone() {
     let on = json!({"enabled": true, "labels": {"release": "prometheus"}});
     let objects = render(CHART, "prod", json!({"serviceMonitor": on, "alerts": on})).await;
-    let (monitor, rules) = (find(&objects, "ServiceMonitor"), find(&objects, "PrometheusRule"));
+    let monitor = find(&objects, "ServiceMonitor");
+    let rules = find(&objects, "PrometheusRule");
     assert_eq!([monitor, rules].map(|it| &it["metadata"]["labels"]["release"]), ["prometheus"; 2]);
 
     let is_scraped = |service: &&Value| {
@@ -205,7 +209,8 @@ async fn the_monitor_and_the_alerts_are_about_their_own_release_alone() {
     let scraped: Vec<&Value> = objects.iter().filter(|it| it["kind"] == "Service").filter(is_scraped).collect();
     assert_eq!(scraped.iter().map(|it| &it["metadata"]["name"]).collect::<Vec<_>>(), ["prod-rolegate"]);
 
-    let (rules, plain) = (rules["spec"]["groups"][0]["rules"].as_array().unwrap(), &documents(&read("alerts.yaml"))[0]);
+    let rules = rules["spec"]["groups"][0]["rules"].as_array().unwrap();
+    let plain = &documents(&read("alerts.yaml"))[0];
     assert_eq!(rules.len(), plain["groups"][0]["rules"].as_array().unwrap().len());
     for rule in rules {
         let expression = rule["expr"].as_str().unwrap();

@@ -22,7 +22,8 @@ fn documents(text: &str) -> Vec<Value> {
 
 /// Runs a container's arguments on loopback, with its mounts in `files`, and answers its probes.
 async fn run_container(container: &Value, files: &Scratch, upstream: &str, variables: &[(&str, &str)]) -> Server {
-    let (grpc, ops) = (free_address(), free_address());
+    let grpc = free_address();
+    let ops = free_address();
     let local = |arg: &String| match arg.split_once('=') {
         Some(("--listen", address)) if address.ends_with(":50051") => format!("--listen={grpc}"),
         Some(("--ops-listen", "0.0.0.0:9090")) => format!("--ops-listen={ops}"),
@@ -50,7 +51,8 @@ async fn run_container(container: &Value, files: &Scratch, upstream: &str, varia
 
 #[tokio::test]
 async fn the_kubernetes_manifests_validate_and_their_flags_and_probes_work() {
-    let (files, postgres) = (Scratch::new(), Postgres::start().await);
+    let files = Scratch::new();
+    let postgres = Postgres::start().await;
     let base = run(command("kubectl").args(["kustomize", "deploy/kubernetes/base"])).await.ok();
     let sidecar = read("kubernetes/examples/sidecar.yaml");
     run(command("kubernetes-validate").args([
@@ -84,7 +86,8 @@ async fn the_kubernetes_manifests_validate_and_their_flags_and_probes_work() {
 
 #[tokio::test]
 async fn the_commands_of_the_image_and_of_compose_work() {
-    let (files, postgres) = (Scratch::new(), Postgres::start().await);
+    let files = Scratch::new();
+    let postgres = Postgres::start().await;
     let image: Value =
         serde_json::from_str(read("Dockerfile").lines().find_map(|line| line.strip_prefix("CMD ")).unwrap()).unwrap();
     let service = &documents(&read("compose.yaml"))[0]["services"]["rolegate"];

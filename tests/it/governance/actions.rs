@@ -99,7 +99,8 @@ impl Screen<'_> {
 async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
     let replica = Replica::new(Clock::stopped_at(Time::from_micros(1_800_000_000_000_000)), None);
     let side = Side::new(replica.clone(), Arc::new(MemoryStorage::new(replica, Denials::new(0), policy.clone())), None);
-    let (mut generator, story) = (Generator::new(policy, seed), format!("{}, seed {seed}", policy.source.name));
+    let mut generator = Generator::new(policy, seed);
+    let story = format!("{}, seed {seed}", policy.source.name);
     for step in 0..400 {
         side.replica.clock.advance(Duration::from_millis(300));
         side.storage.commit(by(&Actor::Operator, &generator.command(&side.graph()))).await.ok();
@@ -127,7 +128,8 @@ async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
 async fn what_a_listing_says_the_actor_can_do_is_what_a_dry_run_says() {
     let own = ["temptations", "mfa", "platform", "clubs"].map(|it| project(&format!("tests/cases/policies/{it}.yaml")));
     for name in policies().chain(own.map(|path| path.display().to_string())) {
-        let (policy, mut counts) = (Arc::new(files::policy(&name).unwrap()), Counts::default());
+        let policy = Arc::new(files::policy(&name).unwrap());
+        let mut counts = Counts::default();
         for seed in 0..setting("SEEDS", 2) {
             play(&policy, seed, &mut counts).await;
         }

@@ -21,15 +21,19 @@ const NOW: Time = Time::from_micros(1);
 async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     let replica = Replica::new(Clock::stopped_at(NOW), None);
     let storage = MemoryStorage::new(replica.clone(), Denials::new(0), policy.clone());
-    let (mut generator, mut passed, mut undone) = (Generator::new(policy, seed), 0, 0);
+    let mut generator = Generator::new(policy, seed);
+    let mut passed = 0;
+    let mut undone = 0;
     for step in 0..600 {
-        let (old, old_invites) = (replica.current().unwrap(), storage.invites(Default::default()).await.unwrap());
+        let old = replica.current().unwrap();
+        let old_invites = storage.invites(Default::default()).await.unwrap();
         if step < 80 || generator.rng.random() {
             storage.commit(by(&Actor::Operator, &generator.command(&old.graph))).await.ok();
             continue;
         }
         let write = by(&Actor::Subject(generator.user()), &generator.batch(&old.graph));
-        let (mut graph, mut invites) = (old.graph.clone(), old_invites.clone());
+        let mut graph = old.graph.clone();
+        let mut invites = old_invites.clone();
         let refusal = write.steps().iter().enumerate().find_map(|(index, step)| {
             let effect = rules::execute(&graph, &invites, step, NOW).map_err(|error| (index, error.reason()));
             let keep = |effect: rules::Effect| {
@@ -40,7 +44,8 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
         });
 
         let outcome = storage.commit(write.clone()).await;
-        let (new, story) = (replica.current().unwrap(), format!("{}, seed {seed}: {write:?}", policy.source.name));
+        let new = replica.current().unwrap();
+        let story = format!("{}, seed {seed}: {write:?}", policy.source.name);
         assert_eq!(outcome.err().map(|error| (error.step().unwrap() - 1, error.reason())), refusal, "{story}");
         assert!(new.revision.number <= old.revision.number + i64::from(refusal.is_none()), "{story}");
         let (graph, invites) = if refusal.is_none() { (&graph, &invites) } else { (&old.graph, &old_invites) };
@@ -57,12 +62,14 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
 
 #[tokio::test]
 async fn a_batch_is_its_steps_in_a_row_or_nothing() {
-    let (mut passed, mut undone) = (0, 0);
+    let mut passed = 0;
+    let mut undone = 0;
     for name in policies() {
         let policy = Arc::new(files::policy(&name).unwrap());
         for seed in 0..setting("SEEDS", 3) {
             let counts = play(&policy, seed).await;
-            (passed, undone) = (passed + counts.0, undone + counts.1);
+            passed += counts.0;
+            undone += counts.1;
         }
     }
     assert!(passed.min(undone) > 100, "too little happened to show anything: {passed}, {undone}");

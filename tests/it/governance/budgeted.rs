@@ -86,11 +86,12 @@ fn assert_whole(part: &Graph, whole: &Graph) {
 
 /// An operator's writes, which can leave a resource in no tenant and put it in one later.
 fn raw(generator: &mut Generator<'_>, graph: &Graph) -> Command {
-    let (policy, links) =
-        (graph.policy(), Vec::from_iter(graph.relationships().filter(|it| it.grant.relation == "parent")));
+    let policy = graph.policy();
+    let links = Vec::from_iter(graph.relationships().filter(|it| it.grant.relation == "parent"));
     let ty = *policy.types_as_written().collect::<Vec<_>>().choose(&mut generator.rng).unwrap();
     let parent = policy.parent_types(ty.id).collect::<Vec<_>>().choose(&mut generator.rng).copied();
-    let (mut writes, mut deletes) = (Vec::new(), Vec::new());
+    let mut writes = Vec::new();
+    let mut deletes = Vec::new();
     match (generator.rng.random_range(0..8), parent) {
         (0, _) => return Command::DeleteSubject { subject: generator.user(), email: None },
         (1..3, _) | (_, None) => deletes.extend(links.choose(&mut generator.rng).map(|link| link.grant.clone())),
@@ -105,11 +106,13 @@ fn question(generator: &mut Generator<'_>, policy: &Policy) -> (&'static str, Va
     let types: Vec<_> = policy.types_as_written().filter(|ty| !ty.sorted.is_empty()).collect();
     let ty = *types.choose(&mut generator.rng).unwrap();
     let names: Vec<&str> = ty.sorted.iter().map(|slot| policy[*slot].name.as_str()).chain(CUSTOM).collect();
-    let (permission, subject) = (*names.choose(&mut generator.rng).unwrap(), generator.user());
+    let permission = *names.choose(&mut generator.rng).unwrap();
+    let subject = generator.user();
     let resource = generator.resource(&ty.name);
     let check = json!({"subject": subject, "permission": permission, "resource": resource, "explain": true});
     let above = *types.choose(&mut generator.rng).unwrap();
-    let (actor, other) = (generator.user(), generator.resource(&above.name));
+    let actor = generator.user();
+    let other = generator.resource(&above.name);
     let rng = &mut generator.rng;
     let members = json!({
         "resource": resource, "inherited": rng.random::<bool>(), "with_actions": true, "page_size": 4,
@@ -154,9 +157,10 @@ fn question(generator: &mut Generator<'_>, policy: &Policy) -> (&'static str, Va
 
 /// Returns how many writes were accepted, and how many tenants were loaded.
 async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
-    let (postgres, clock) = (Postgres::start().await, || Clock::stopped_at(Time::from_micros(1_800_000_000_000_000)));
-    let (store, replica) =
-        (Store::new(postgres.cluster.options()), Replica::within(Some(40_000), clock(), Some(Duration::from_hours(1))));
+    let postgres = Postgres::start().await;
+    let clock = || Clock::stopped_at(Time::from_micros(1_800_000_000_000_000));
+    let store = Store::new(postgres.cluster.options());
+    let replica = Replica::within(Some(40_000), clock(), Some(Duration::from_hours(1)));
     let stored = PostgresStorage::start(store.clone(), replica.clone(), Denials::new(0)).unwrap();
     let mut tasks = tokio::task::JoinSet::new();
     tasks.spawn(Follower::start(store, replica.clone(), &policy.source).await.unwrap().run());
@@ -169,11 +173,13 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
     let whole =
         Side::new(replica.clone(), Arc::new(MemoryStorage::new(replica, Denials::new(0), policy.clone())), None);
 
-    let (mut generator, mut accepted) = (Generator::new(policy, seed), 0);
+    let mut generator = Generator::new(policy, seed);
+    let mut accepted = 0;
     let mut witness = Witness(format!("{}, seed {seed}\n", policy.source.name));
     for step in 0..350 {
         [&whole, &part].into_iter().for_each(|side| side.replica.clock.advance(Duration::from_millis(300)));
-        let (graph, invites) = (whole.graph(), whole.storage.invites(Default::default()).await.unwrap());
+        let graph = whole.graph();
+        let invites = whole.storage.invites(Default::default()).await.unwrap();
         let command = if step % 9 == 8 { raw(&mut generator, &graph) } else { generator.request(&graph) };
         let mut writes: Vec<Write> = (0..5)
             .map(|_| Actor::Subject(generator.user()))
@@ -186,7 +192,8 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
         witness.0 += &format!("{} {command:?}\n", write.actor.name());
 
         part.let_some_go(&mut generator);
-        let (wanted, got) = (whole.storage.commit(write.clone()).await, part.storage.commit(write).await);
+        let wanted = whole.storage.commit(write.clone()).await;
+        let got = part.storage.commit(write).await;
         let outcome =
             |outcome: &rolegate_core::model::Result<_>| outcome.as_ref().map(drop).map_err(|error| error.reason());
         assert_eq!(outcome(&got), outcome(&wanted), "{got:?} {wanted:?}");

@@ -51,11 +51,13 @@ impl<'a> History<'a> {
     fn judge(&mut self, at: usize) -> (Write, Effect, Basis, Footprint) {
         let before = self.graphs[at].clone();
         loop {
-            let (mut command, user) = (self.generator.command(&before), self.generator.user());
+            let mut command = self.generator.command(&before);
+            let user = self.generator.user();
             let mut actor =
                 if self.generator.rng.random_bool(0.3) { Actor::Operator } else { Actor::Subject(user.clone()) };
             if self.generator.rng.random_bool(0.02) {
-                (actor, command) = (Actor::Operator, Command::DeleteSubject { subject: user, email: None });
+                actor = Actor::Operator;
+                command = Command::DeleteSubject { subject: user, email: None };
             }
             let write = Write::new(actor, "test", command);
             if let Ok(effect) = rules::execute(&before, &self.invites, &write, NOW)
@@ -80,7 +82,8 @@ impl<'a> History<'a> {
 #[test]
 fn a_write_that_nothing_upset_would_be_judged_the_same_later() {
     let sorted = |effect: &Effect| effect.changes.iter().map(|change| format!("{change:?}")).collect::<BTreeSet<_>>();
-    let (mut stood, mut upset) = (0, 0);
+    let mut stood = 0;
+    let mut upset = 0;
     for policy in policies() {
         let name = &policy.source.name;
         for seed in 0..setting("SEEDS", 4) {
@@ -124,7 +127,8 @@ fn access(graph: &Graph, resource: &Object) -> String {
 
 #[test]
 fn a_follower_that_passes_large_writes_answers_as_of_the_revision_that_it_names() {
-    let (mut current, mut behind) = (0, 0);
+    let mut current = 0;
+    let mut behind = 0;
     for policy in policies() {
         let name = &policy.source.name;
         for seed in 0..setting("SEEDS", 4) {
@@ -154,7 +158,8 @@ fn a_follower_that_passes_large_writes_answers_as_of_the_revision_that_it_names(
                             assert!(policy.find_type(&resource.ty).unwrap().is_record, "{resource} has to wait");
                             continue;
                         };
-                        let (named, graph) = (state.revision.number as usize, &state.graph);
+                        let named = state.revision.number as usize;
+                        let graph = &state.graph;
                         // What does not exist may have gone at a later revision than the one that is named.
                         let last = if graph.exists(graph.find(resource.view())) { named } else { at + 1 };
                         let answer = access(graph, &resource);
@@ -193,7 +198,8 @@ fn a_group_that_a_large_write_deleted_gives_its_old_members_nothing_that_is_gran
 #[tokio::test]
 async fn a_check_that_waits_for_a_large_write_notices_if_the_store_loses_it() {
     let graph = World::new(&builtin::source("workspaces").unwrap().text, ["user:a admin tenant:t".to_owned()]).graph;
-    let (first, replica) = (Revision { number: 1, id: 1 }, Replica::new(Clock::stopped_at(NOW), None));
+    let first = Revision { number: 1, id: 1 };
+    let replica = Replica::new(Clock::stopped_at(NOW), None);
     let tenants = [TenantKey::of(ObjectRef::parse("tenant:t").unwrap())].into();
     let footprints = vec![Footprint { changes: 2000, tenants, shared: false, ..Default::default() }];
     let entry = Entry { revision: first.next(2), previous_id: 1, changes: Vec::new(), footprints, large: Some(2) };

@@ -34,7 +34,8 @@ struct Facts {
 
 impl Facts {
     fn of(graph: &Graph, now: Time) -> Self {
-        let (stored, nothing) = (graph.relationships().collect::<Vec<_>>(), Context::new());
+        let stored = graph.relationships().collect::<Vec<_>>();
+        let nothing = Context::new();
         let eval = Evaluator::new(graph, now, &nothing);
         let mut access = BTreeMap::new();
         for resource in stored.iter().map(|it| &it.grant.resource).collect::<BTreeSet<_>>() {
@@ -121,7 +122,8 @@ impl Facts {
             .iter()
             .filter(|((user, resource), (permissions, _))| !permissions.is_empty() && *user != resource.to_string())
         {
-            let (tenant, above) = (self.tenant(policy, resource), self.lineage(resource));
+            let tenant = self.tenant(policy, resource);
+            let above = self.lineage(resource);
             let mut own =
                 self.stored.iter().filter(|it| it.grant.subject.to_string() == *user).map(|it| &it.grant.resource);
             assert!(
@@ -134,7 +136,8 @@ impl Facts {
 
 /// Whatever anyone gains where the guard is on, the one who gave it had.
 fn assert_no_escalation(eval: Evaluator<'_>, giver: &Object, before: &Facts, after: &Facts) -> usize {
-    let (graph, policy) = (eval.graph, eval.graph.policy());
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
     let holds = |subject: &Object, resource: &Object, slot| {
         eval.holds(eval.asker(subject.view().into()).unwrap(), graph.find(resource.view()), slot).unwrap()
     };
@@ -177,7 +180,8 @@ fn assert_no_write_while_suspended(actor: &Object, before: &Facts, after: &Facts
 fn assert_listings_agree(eval: Evaluator<'_>, facts: &Facts) {
     let policy = eval.graph.policy();
     for ((user, resource), (permissions, roles)) in &facts.access {
-        let (subject, ty) = (Subject::parse(user).unwrap(), policy.find_type(&resource.ty).unwrap());
+        let subject = Subject::parse(user).unwrap();
+        let ty = policy.find_type(&resource.ty).unwrap();
         let custom =
             eval.graph.custom_roles_at(eval.graph.find(resource.view())).map(|role| role.definition.name.as_str());
         let named = ty.sorted.iter().map(|slot| &policy[*slot]).filter(|slot| !matches!(slot.kind, SlotKind::Link(_)));
@@ -219,11 +223,14 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
     let storage = MemoryStorage::new(replica.clone(), Denials::new(0), policy.clone());
     let mut generator = Generator::new(policy, seed);
     let mut witness = Witness(format!("{}, seed {seed}\n", policy.source.name));
-    let (mut accepted, mut judged, context) = (0, 0, Context::new());
+    let mut accepted = 0;
+    let mut judged = 0;
+    let context = Context::new();
     let mut strength = BTreeMap::<String, usize>::new();
     for step in 0..500 {
         replica.clock.advance(Duration::from_millis(300));
-        let (old, now) = (replica.current().unwrap(), replica.clock.now());
+        let old = replica.current().unwrap();
+        let now = replica.clock.now();
         let command = generator.request(&old.graph);
         let invites = storage.invites(Default::default()).await.unwrap();
         // Operators get things going. Otherwise users try in turn, the weakest first, since they test the guard.
@@ -246,7 +253,8 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
                 continue;
             };
             witness.0 += &format!("{} {command:?}\n", actor.name());
-            let (before, after) = (Facts::of(&old.graph, now), Facts::of(&replica.current().unwrap().graph, now));
+            let before = Facts::of(&old.graph, now);
+            let after = Facts::of(&replica.current().unwrap().graph, now);
             after.assert_holders_remain(policy);
             after.assert_tenants_are_sealed(policy);
             after.assert_the_suspended_have_nothing();
@@ -270,7 +278,8 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
             break;
         }
     }
-    let (last, now) = (replica.current().unwrap(), replica.clock.now());
+    let last = replica.current().unwrap();
+    let now = replica.clock.now();
     let facts = Facts::of(&last.graph, now);
     assert_listings_agree(Evaluator::new(&last.graph, now, &context), &facts);
     let ledgered: BTreeSet<_> = storage
@@ -297,11 +306,14 @@ fn policies() -> impl Iterator<Item = String> {
 #[tokio::test]
 async fn random_governed_writes_keep_every_promise() {
     for name in policies() {
-        let (policy, seeds) = (Arc::new(files::policy(&name).unwrap()), setting("SEEDS", 6));
-        let (mut accepted, mut judged) = (0, 0);
+        let policy = Arc::new(files::policy(&name).unwrap());
+        let seeds = setting("SEEDS", 6);
+        let mut accepted = 0;
+        let mut judged = 0;
         for seed in 0..seeds {
             let counts = play(&policy, seed).await;
-            (accepted, judged) = (accepted + counts.0, judged + counts.1);
+            accepted += counts.0;
+            judged += counts.1;
         }
         println!("{name}: {accepted} writes accepted, {judged} gains judged");
         let is_guarded = policy.types.iter().any(|ty| !ty.roles.is_empty() && ty.rules.escalation != Escalation::Off);

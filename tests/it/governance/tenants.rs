@@ -56,7 +56,8 @@ fn as_call(command: &Command) -> (&'static str, Value) {
     match command {
         Command::AssignRole { grant: it, cascade, expiry, keep_current, .. } => {
             let mut request = grant(it, cascade);
-            (request["expires_in"], request["keep_current"]) = (json!(expiry.map(|_| "86400s")), json!(keep_current));
+            request["expires_in"] = json!(expiry.map(|_| "86400s"));
+            request["keep_current"] = json!(keep_current);
             ("AssignRole", request)
         }
         Command::RevokeRole { grant: it, cascade } => ("RevokeRole", grant(it, cascade)),
@@ -91,7 +92,8 @@ fn as_call(command: &Command) -> (&'static str, Value) {
         }
         Command::DeclineInvite { id, email } => ("DeclineInvite", json!({"invite_id": id, "email": email})),
         Command::Batch(steps) => {
-            let (mut requests, mut names) = (Vec::new(), Vec::new());
+            let mut requests = Vec::new();
+            let mut names = Vec::new();
             for step in steps {
                 let mut request = as_call(&step.command).1;
                 names.push(request["known_as"].take());
@@ -170,7 +172,8 @@ impl<'a> Author<'a> {
             self.graph = effect.graph;
         }
         if !NO_ACTOR.contains(&rpc) {
-            (request["actor"], request["as_operator"]) = (json!(actor.name()), json!(*actor == Actor::Operator));
+            request["actor"] = json!(actor.name());
+            request["as_operator"] = json!(*actor == Actor::Operator);
             request["reason"] = json!(self.generator.prefix);
         }
         request["dry_run"] = json!(!is_kept);
@@ -185,17 +188,17 @@ impl<'a> Author<'a> {
 
     /// A read about one of this tenant's resources. `names` are what may be asked for besides the policy's.
     fn read(&mut self, actor: &str, names: &[&str]) -> Step {
-        let (place, policy) = (self.place(), self.graph.shared_policy());
-        let (ty, rng) = (policy.find_type(&place.ty).unwrap(), &mut self.generator.rng);
+        let place = self.place();
+        let policy = self.graph.shared_policy();
+        let ty = policy.find_type(&place.ty).unwrap();
+        let rng = &mut self.generator.rng;
         let all: Vec<&str> = ty.sorted.iter().map(|slot| policy[*slot].name.as_str()).collect();
         let name = *if rng.random() && !names.is_empty() { names } else { &all }.choose(rng).unwrap_or(&"none");
         // Where no resource says whose custom role is meant, a subject knows those of each of their own tenants.
         let is_homeless = names.contains(&name) && !self.graph.exists(self.graph.find(place.view()));
         let [actor, lister] = [is_homeless, names.contains(&name)].map(|it| if it { STRANGER } else { actor });
-        let (about, check) = (
-            json!({"actor": actor, "resource": place}),
-            json!({"subject": actor, "permission": name, "resource": place}),
-        );
+        let about = json!({"actor": actor, "resource": place});
+        let check = json!({"subject": actor, "permission": name, "resource": place});
         let (rpc, request) = match rng.random_range(0..16) {
             0 => ("ListMembers", about),
             1 => ("ListInvites", about),
@@ -226,7 +229,8 @@ impl<'a> Author<'a> {
 }
 
 fn script(policy: &Arc<Policy>, seed: u64) -> Vec<Step> {
-    let (mut ours, mut theirs) = (Author::new(policy, seed, "ours-"), Author::new(policy, !seed, THEIRS));
+    let mut ours = Author::new(policy, seed, "ours-");
+    let mut theirs = Author::new(policy, !seed, THEIRS);
     theirs.generator.users = &USERS[..4];
     let tenant = policy.types.iter().find(|ty| ty.is_tenant).unwrap();
     let home = json!({"as_operator": true, "subject": STRANGER, "role": policy[tenant.roles[0]].name, "resource": format!("{}:home", tenant.name)});
@@ -267,7 +271,8 @@ fn script(policy: &Arc<Policy>, seed: u64) -> Vec<Step> {
                 steps.push(Step { kind: Kind::Claim, rpc, request });
             }
         }
-        let (taken, parent) = (ours.place(), theirs.place());
+        let taken = ours.place();
+        let parent = theirs.place();
         if ours.graph.exists(ours.graph.find(taken.view())) {
             let request = json!({"actor": "user:a", "resource": taken, "parent": parent, "reason": THEIRS});
             steps.push(Step { kind: Kind::Theirs, rpc: "CreateResource", request });
@@ -297,7 +302,8 @@ async fn play(
     with_neighbour: bool,
     call: impl AsyncFn(&str, Value) -> Result<Value, Status>,
 ) -> Vec<String> {
-    let (mut real, mut replies) = (HashMap::<String, Value>::new(), Vec::new());
+    let mut real = HashMap::<String, Value>::new();
+    let mut replies = Vec::new();
     let mut ids: Vec<(String, String)> = Vec::new();
     for Step { kind, rpc, request } in steps.iter().filter(|step| with_neighbour || step.kind != Kind::Theirs) {
         let mut request = request.clone();
@@ -340,7 +346,9 @@ async fn play(
 }
 
 async fn in_memory(policy: &Arc<Policy>, steps: &[Step], with_neighbour: bool) -> Vec<String> {
-    let (replica, denials, metrics) = (Replica::new(Clock::System, None), Denials::new(u32::MAX), Metrics::discarded());
+    let replica = Replica::new(Clock::System, None);
+    let denials = Denials::new(u32::MAX);
+    let metrics = Metrics::discarded();
     let storage = Arc::new(MemoryStorage::new(replica.clone(), denials.clone(), policy.clone()));
     let decider = Decider::new(replica, denials, metrics.counters.clone(), false, None).unwrap();
     let routes = grpc::store_services(
@@ -382,7 +390,8 @@ async fn a_neighbour_changes_no_reply() {
         let policy = Arc::new(files::policy(&name).unwrap());
         for seed in 0..setting("SEEDS", 3) {
             let steps = script(&policy, seed);
-            let (alone, beside) = (in_memory(&policy, &steps, false).await, in_memory(&policy, &steps, true).await);
+            let alone = in_memory(&policy, &steps, false).await;
+            let beside = in_memory(&policy, &steps, true).await;
             assert_alike(&format!("{name}, seed {seed}"), &steps, &alone, &beside);
         }
     }

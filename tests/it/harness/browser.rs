@@ -53,7 +53,8 @@ impl Drop for Browser {
 
 impl Browser {
     pub async fn start() -> Self {
-        let (address, files) = (free_address(), Scratch::new());
+        let address = free_address();
+        let files = Scratch::new();
         let mut driver = command("chromedriver");
         let driver = Process::spawn(
             driver

@@ -19,8 +19,8 @@ impl Authority {
 
     /// Writes a certificate for loopback with this SPIFFE id, and returns its path and its key's.
     pub fn issue(&self, files: &Scratch, name: &str, spiffe_id: &str) -> (String, String) {
-        let (key, mut params) =
-            (KeyPair::generate().unwrap(), CertificateParams::new(["127.0.0.1".to_owned()]).unwrap());
+        let key = KeyPair::generate().unwrap();
+        let mut params = CertificateParams::new(["127.0.0.1".to_owned()]).unwrap();
         params.subject_alt_names.push(SanType::URI(spiffe_id.try_into().unwrap()));
         let certificate = params.signed_by(&key, &self.issuer).unwrap();
         (files.file(&format!("{name}.crt"), certificate.pem()), files.file(&format!("{name}.key"), key.serialize_pem()))

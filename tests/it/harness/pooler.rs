@@ -19,7 +19,9 @@ impl Pooler {
 
     /// `settings` are lines for the section `[pgbouncer]`. A file that they name must be readable by anyone.
     pub async fn before(postgres: &Postgres, settings: &str) -> Self {
-        let (proxy, files, address) = (Proxy::to(&postgres.socket()).await, Self::readable(), free_address());
+        let proxy = Proxy::to(&postgres.socket()).await;
+        let files = Self::readable();
+        let address = free_address();
         let port = |address: &str| address.split_once(':').unwrap().1.to_owned();
         let config = format!(
             "[databases]\npostgres = host=127.0.0.1 port={}\n\

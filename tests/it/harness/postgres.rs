@@ -48,7 +48,8 @@ impl Postgres {
     /// A streaming standby of the primary at `url`.
     pub async fn standby(url: &str) -> Self {
         let mut standby = Self::open();
-        let (home, data) = (standby.cluster.home().metadata().unwrap(), standby.cluster.home().join("data"));
+        let home = standby.cluster.home().metadata().unwrap();
+        let data = standby.cluster.home().join("data");
         run(standby
             .tool("pg_basebackup")
             .args(["--write-recovery-conf", "--checkpoint=fast", "--dbname", url, "-D"])

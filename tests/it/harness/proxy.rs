@@ -40,7 +40,8 @@ pub struct Proxy {
 impl Proxy {
     pub async fn to(target: &str) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let (address, link) = (listener.local_addr().unwrap().to_string(), watch::Sender::new(Link::Open));
+        let address = listener.local_addr().unwrap().to_string();
+        let link = watch::Sender::new(Link::Open);
         let shared = Arc::new(Shared {
             target: target.to_owned().into(),
             link,
@@ -49,7 +50,8 @@ impl Proxy {
             refuses_listen: false.into(),
             cut: Notify::new(),
         });
-        let (mut task, state) = (JoinSet::new(), shared.clone());
+        let mut task = JoinSet::new();
+        let state = shared.clone();
         task.spawn(async move {
             let mut connections = JoinSet::new();
             while let Ok((client, _)) = listener.accept().await {
@@ -98,13 +100,15 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
 
 async fn relay(mut client: TcpStream, shared: Arc<Shared>) -> std::io::Result<()> {
     client.set_nodelay(true)?;
-    let (target, mut link) = (shared.target.lock().clone(), shared.link.subscribe());
+    let target = shared.target.lock().clone();
+    let mut link = shared.link.subscribe();
     let mut server: Box<dyn Stream> = if target.starts_with('/') {
         Box::new(UnixStream::connect(target).await?)
     } else {
         Box::new(TcpStream::connect(target).await.and_then(|stream| stream.set_nodelay(true).map(|()| stream))?)
     };
-    let (mut request, mut reply) = (vec![0; 1 << 16], vec![0; 1 << 16]);
+    let mut request = vec![0; 1 << 16];
+    let mut reply = vec![0; 1 << 16];
     let mut cut = std::pin::pin!(shared.cut.notified());
     let fate = loop {
         let state = *link.borrow_and_update();

@@ -74,8 +74,8 @@ async fn a_label_has_limits_and_is_erased_with_its_subject() {
     let postgres = Postgres::start().await;
     let server = Server::on(&postgres.url(), &[]).await;
     let label = |n: usize, name: &str| json!({"object": user(n), "name": name});
-    let (longest, many) =
-        ("é".repeat(limits::LABEL_BYTES / 2), Vec::from_iter((0..=limits::BATCH).map(|n| label(n, "x"))));
+    let longest = "é".repeat(limits::LABEL_BYTES / 2);
+    let many = Vec::from_iter((0..=limits::BATCH).map(|n| label(n, "x")));
     for (labels, field, cause) in [
         (json!([label(0, "Ann"), label(1, &format!("{longest}x"))]), "labels[1].name", "over the limit of 512"),
         (json!([label(0, "Ann"), label(1, "two\nlines")]), "labels[1].name", "control"),
@@ -98,7 +98,8 @@ async fn a_label_has_limits_and_is_erased_with_its_subject() {
 
 #[tokio::test]
 async fn a_search_and_a_sort_reach_every_member_of_a_large_tenant() {
-    let (server, count) = (Server::alone(&[]).await, 2500);
+    let server = Server::alone(&[]).await;
+    let count = 2500;
     create_tenant(&server).await;
     fill(&server, "contact", (0..count).map(user)).await;
     let name = |n: usize| format!("Person {:04}", count - n);
@@ -118,9 +119,11 @@ fn the_seats_taken_are_the_people_with_a_live_role() {
 
     let text = "types: {user: , bot: , team: {roles: {member: }}, org: {subjects: [user, bot, 'user:*', team#member], roles: {a: , b: , c: }}}";
     let policy = std::sync::Arc::new(Policy::compile(&PolicySource::new("seats", text)).unwrap());
-    let (org, now) = (Object::parse("org:o").unwrap(), Time::from_micros(10));
+    let org = Object::parse("org:o").unwrap();
+    let now = Time::from_micros(10);
     for seed in 0..300 {
-        let (mut rng, mut graph) = (rand::rngs::StdRng::seed_from_u64(seed), Graph::new(policy.clone(), 1));
+        let mut rng = rand::rngs::StdRng::seed_from_u64(seed);
+        let mut graph = Graph::new(policy.clone(), 1);
         for _ in 0..rng.random_range(1..30) {
             let n = rng.random_range(0..8);
             let subjects = [

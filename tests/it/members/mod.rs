@@ -18,7 +18,8 @@ fn user(n: usize) -> String {
 
 /// `fields`, by the owner and about the tenant.
 fn as_owner(mut fields: Value) -> Value {
-    (fields["actor"], fields["resource"]) = (json!(OWNER), json!(TENANT));
+    fields["actor"] = json!(OWNER);
+    fields["resource"] = json!(TENANT);
     fields
 }
 

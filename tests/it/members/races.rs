@@ -33,7 +33,8 @@ async fn seats_hold_when_many_join_at_once() {
         let seats = 1 + 7 * round;
         servers[round % 2].ok("SetSeats", json!({"as_operator": true, "resource": TENANT, "seats": seats})).await;
         let join = |n: usize| {
-            let (server, subject) = (&servers[n % 2], user(100 * round + n));
+            let server = &servers[n % 2];
+            let subject = user(100 * round + n);
             let step = json!({"assign_role": {"subject": subject, "role": "contact", "resource": TENANT}});
             match n % 10 {
                 0 | 1 => server.call("AssignRole", as_owner(json!({"subject": subject, "role": "contact"}))),
@@ -98,7 +99,8 @@ async fn nobody_keeps_the_old_name_of_a_role_that_is_renamed_while_it_is_given()
     fill(&servers[0], "R0", (0..1500).map(user)).await;
     let mut holders = 1500;
     for round in 0..4 {
-        let (old, new) = (format!("R{round}"), format!("R{}", round + 1));
+        let old = format!("R{round}");
+        let new = format!("R{}", round + 1);
         let rename = json!({"actor": OWNER, "scope": TENANT, "name": old, "new_name": new});
         let give = async {
             let mut outcomes = Vec::new();
@@ -137,7 +139,8 @@ async fn the_largest_batch_lands_whole_at_one_revision_or_names_its_step() {
 
     let head = async || postgres.count("rolegate.head, generate_series(1, revision)").await;
     steps[limits::STEPS - 1] = step(limits::STEPS - 1);
-    let (request, revisions) = (json!({"actor": OWNER, "steps": steps, "request_id": "sync"}), head().await);
+    let request = json!({"actor": OWNER, "steps": steps, "request_id": "sync"});
+    let revisions = head().await;
     let reply = second.ok("BatchWrite", request.clone()).await;
     assert_eq!(head().await, revisions + 1);
     // Its steps are small, but together they are stored as a large write is, before other tenants have to wait.

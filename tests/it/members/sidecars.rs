@@ -13,7 +13,8 @@ async fn sidecars(server: &Server) -> [Server; 2] {
 
 #[tokio::test]
 async fn a_suspension_reaches_a_sidecar_by_the_log_and_by_a_snapshot() {
-    let (server, ann) = (Server::alone(&[]).await, user(0));
+    let server = Server::alone(&[]).await;
+    let ann = user(0);
     create_tenant(&server).await;
     fill(&server, "analyst", [ann.clone()].into_iter()).await;
     let running = sidecars(&server).await;

@@ -16,7 +16,8 @@ async fn suspensions_seats_and_a_kept_role_survive_an_export() {
     server.ok("AssignRole", as_owner(loan)).await;
     server.ok("SetSeats", json!({"as_operator": true, "resource": TENANT, "seats": 3})).await;
     for name in ["all.csv", "all.jsonl"] {
-        let (file, copy) = (server.files.path(name), Server::alone(&[]).await);
+        let file = server.files.path(name);
+        let copy = Server::alone(&[]).await;
         server.cli(&["export", "--output", &file]).await.ok();
         copy.cli(&["import", &file]).await.ok();
         contains(&copy.cli(&["import", &file]).await.ok(), &["imported 0 relationships"]);
@@ -43,7 +44,8 @@ async fn an_anonymous_reporter_is_in_no_table_and_no_log() {
     let before = dump().await.matches("whistler").count();
     let report = |id: &str| json!({"resource": id, "parent": "event:e", "anonymous": true});
     let mut single = report("incident:1");
-    (single["actor"], single["request_id"]) = (json!("user:whistler"), json!("r"));
+    single["actor"] = json!("user:whistler");
+    single["request_id"] = json!("r");
     server.ok("CreateResource", single).await;
     let batch = json!({"actor": "user:whistler", "steps": [{"create_resource": report("incident:2")}]});
     server.ok("BatchWrite", batch.clone()).await;
@@ -108,7 +110,8 @@ async fn the_first_releases_sql_functions_are_replaced_by_the_upgrade() {
 #[tokio::test]
 async fn a_policy_renames_a_role_of_many_holders_and_keeps_who_granted_it() {
     let postgres = Postgres::start().await;
-    let (server, other) = (Server::on(&postgres.url(), &[]).await, Server::on(&postgres.url(), &[]).await);
+    let server = Server::on(&postgres.url(), &[]).await;
+    let other = Server::on(&postgres.url(), &[]).await;
     create_tenant(&server).await;
     fill(&server, "contact", (1..3000).map(user)).await;
     server.ok("AssignRole", as_owner(json!({"subject": user(0), "role": "contact", "reason": "why"}))).await;
@@ -136,7 +139,8 @@ async fn a_policy_renames_a_role_of_many_holders_and_keeps_who_granted_it() {
 
 #[tokio::test]
 async fn a_renamed_grant_outlives_the_dead_one_whose_name_it_takes_and_no_live_one_is_dropped() {
-    let (conditions, files) = ("conditions: {mfa: {parameters: {mfa: bool}, when: mfa}}", Scratch::new());
+    let conditions = "conditions: {mfa: {parameters: {mfa: bool}, when: mfa}}";
+    let files = Scratch::new();
     let policy =
         |roles: &str| format!("{conditions}\ntypes: {{user: {{}}, tenant: {{tenant: true, roles: {{{roles}}}}}}}");
     let old = files.file("old.yaml", policy("reader: {}, viewer: {subjects: [user with mfa]}"));

@@ -54,7 +54,8 @@ async fn ask(server: &Server, model: &Model, lit: bool, rng: &mut StdRng) {
     let allows =
         |user: usize, relation: &str, resource: &str| references[user].answer(relation, resource) == Some(true);
     let call = async |rpc: &str, mut request: Value, field: &str| {
-        (request["context"], request["consistency"]) = (json!({"lit": lit}), json!({"latest": true}));
+        request["context"] = json!({"lit": lit});
+        request["consistency"] = json!({"latest": true});
         if rpc == "ListResources" {
             server.all(rpc, request, field).await
         } else {
@@ -71,7 +72,8 @@ async fn ask(server: &Server, model: &Model, lit: bool, rng: &mut StdRng) {
     for (place, check @ (user, relation, (copy, resource))) in checks.iter().enumerate() {
         let wanted = allows(*user, relation, resource);
         assert_eq!(results[place]["allowed"], wanted, "{check:?}");
-        let (mut asked, name) = (request(check), in_copy(resource, *copy));
+        let mut asked = request(check);
+        let name = in_copy(resource, *copy);
         match place {
             0..16 => assert_eq!(call("Check", asked, "allowed").await, wanted, "{check:?}"),
             16..20 => {
@@ -110,8 +112,10 @@ async fn every_api_agrees_with_the_reference_under_a_tiny_budget() {
     let seeds = setting("SEEDS", 160) / 10;
     for seed in 0..seeds {
         let (model, _) = Model::generate(seed, Features { native: true, expiry: true, conditions: seed % 4 == 0 });
-        let (tenanted, rng) = (&TYPES[(seed % 2) as usize..], &mut StdRng::seed_from_u64(seed));
-        let (_witness, rows) = (Witness(format!("seed {seed}\n{}", model.describe())), rows(&model, tenanted));
+        let tenanted = &TYPES[(seed % 2) as usize..];
+        let rng = &mut StdRng::seed_from_u64(seed);
+        let _witness = Witness(format!("seed {seed}\n{}", model.describe()));
+        let rows = rows(&model, tenanted);
         server.ok("ApplyPolicy", json!({"policy": {"text": policy(&model, tenanted)}})).await;
         server.ok("WriteRelationships", json!({"writes": rows})).await;
         for replica in [&server, &sidecar] {

@@ -21,7 +21,9 @@ fn store_file(model: &Model, world: &World) -> Value {
     let each = |answer: &dyn Fn(&str) -> Value| {
         RELATIONS.into_iter().map(|relation| (relation.to_owned(), answer(relation))).collect::<Value>()
     };
-    let (mut checks, mut objects_lists, mut users_lists) = (Vec::new(), Vec::new(), Vec::new());
+    let mut checks = Vec::new();
+    let mut objects_lists = Vec::new();
+    let mut users_lists = Vec::new();
     for user in USERS {
         for object in objects() {
             let assertions = each(&|relation| json!(world.check(user, relation, &object).unwrap()));
@@ -106,7 +108,8 @@ fn classify(model: &Model, kind: &str, result: &Value, checks: &Value) -> &'stat
     let resources = match kind {
         "check" => vec![request["object"].as_str().unwrap().to_owned()],
         "list_objects" => {
-            let (ours, theirs) = (names(&result["expected"]), names(&result["got"]));
+            let ours = names(&result["expected"]);
+            let theirs = names(&result["got"]);
             objects().filter(|object| ours.contains(&object.as_str()) != theirs.contains(&object.as_str())).collect()
         }
         _ => vec![format!(
@@ -136,7 +139,9 @@ fn classify(model: &Model, kind: &str, result: &Value, checks: &Value) -> &'stat
 
 #[tokio::test]
 async fn openfga_disagrees_only_where_the_manual_says() {
-    let (files, mut write_summary, mut compared) = (Scratch::new(), BTreeMap::<String, usize>::new(), 0);
+    let files = Scratch::new();
+    let mut write_summary = BTreeMap::<String, usize>::new();
+    let mut compared = 0;
     for seed in setting("FIRST_MODEL", 0).. {
         if compared == setting("MODELS", 15) {
             break;

@@ -60,7 +60,8 @@ async fn ask_fga(model: &str, questions: &[(usize, Value)]) -> Option<Vec<Option
     let count = model.matches("    define r").count();
     let tuple = |n| json!({"user": "user:u", "relation": format!("r{n}"), "object": "thing:t", "condition": {"name": format!("c{n}")}});
     let check = |(n, context): &(usize, Value)| json!({"user": "user:u", "object": "thing:t", "context": context, "assertions": {format!("r{n}"): true}});
-    let (tuples, checks): (Vec<_>, Vec<_>) = ((0..count).map(tuple).collect(), questions.iter().map(check).collect());
+    let tuples: Vec<_> = (0..count).map(tuple).collect();
+    let checks: Vec<_> = questions.iter().map(check).collect();
     let files = Scratch::new();
     let store = json!({"model": model, "tuples": tuples, "tests": [{"name": "random", "check": checks}]});
     // YAML would fold some of Unicode's white space, were it not escaped.
@@ -82,9 +83,11 @@ fn ask_rolegate(model: &str, questions: &[(usize, Value)]) -> Option<Vec<Option<
 /// Returns the answers, which are the same on both sides.
 async fn compare(conditions: &[(&str, String)], questions: &[(usize, Value)]) -> Vec<Option<bool>> {
     let model = model(conditions);
-    let (ours, theirs) = (ask_rolegate(&model, questions), ask_fga(&model, questions).await);
+    let ours = ask_rolegate(&model, questions);
+    let theirs = ask_fga(&model, questions).await;
     assert_eq!(ours.is_some(), theirs.is_some(), "only one side takes this model:\n{model}");
-    let (ours, theirs) = (ours.unwrap_or_default(), theirs.unwrap_or_default());
+    let ours = ours.unwrap_or_default();
+    let theirs = theirs.unwrap_or_default();
     let differ = questions.iter().zip(ours.iter().zip(&theirs)).filter(|(_, (ours, theirs))| ours != theirs);
     let differ: Vec<String> = differ
         .map(|((n, context), both)| format!("{} with {context}: ours and theirs are {both:?}", conditions[*n].1))
@@ -150,20 +153,23 @@ async fn addresses_mean_the_same() {
 
 #[tokio::test]
 async fn literals_mean_the_same() {
-    let (mut held, mut refused) = (0, 0);
+    let mut held = 0;
+    let mut refused = 0;
     for seed in 0..setting("MODELS", 15).div_ceil(3) {
-        let (rng, mut sound) = (&mut StdRng::seed_from_u64(seed), Vec::new());
+        let rng = &mut StdRng::seed_from_u64(seed);
+        let mut sound = Vec::new();
         // OpenFGA takes no more conditions than this.
         for number in 0..25 {
             let (body, text) = match number % 3 {
                 0 => (format!("x.matches(r'''{}''')", some(rng, PATTERN, 3)), some(rng, TEXT, 3)),
                 _ => {
-                    let (quote, is_raw) = (*["\"", "'", "\"\"\"", "'''"].choose(rng).unwrap(), rng.random_bool(0.3));
+                    let quote = *["\"", "'", "\"\"\"", "'''"].choose(rng).unwrap();
+                    let is_raw = rng.random_bool(0.3);
                     let pieces: Vec<_> = (0..rng.random_range(0..4)).map(|_| *LITERAL.choose(rng).unwrap()).collect();
                     let (written, meant): (String, String) = pieces.into_iter().unzip();
                     let prefix = if is_raw { "r" } else { "" };
-                    let (literal, value) =
-                        (format!("{prefix}{quote}{written}{quote}"), if is_raw { written } else { meant });
+                    let literal = format!("{prefix}{quote}{written}{quote}");
+                    let value = if is_raw { written } else { meant };
                     if value.contains(char::is_control) {
                         (format!("int(x) == size(bytes({literal}))"), value.len().to_string())
                     } else {

@@ -84,7 +84,9 @@ impl<'a> Generator<'a> {
 
     /// Each step is about what the steps before would leave, if an operator made them.
     pub fn batch(&mut self, graph: &Graph) -> Command {
-        let (mut graph, mut steps, count) = (graph.clone(), Vec::new(), self.rng.random_range(2..5));
+        let mut graph = graph.clone();
+        let mut steps = Vec::new();
+        let count = self.rng.random_range(2..5);
         while steps.len() < count {
             let step = by(&Actor::Operator, &self.command(&graph));
             let effect = rules::execute(&graph, &Default::default(), &step, Time::from_micros(1));
@@ -99,7 +101,8 @@ impl<'a> Generator<'a> {
     /// One write that is no batch.
     pub fn command(&mut self, graph: &Graph) -> Command {
         let mut command = self.plain(graph);
-        let (odds, other) = (self.rng.random_range(0..10), self.user());
+        let odds = self.rng.random_range(0..10);
+        let other = self.user();
         match &mut command {
             Command::AssignRole { expiry: Some(_), keep_current, .. } => *keep_current = odds < 5,
             Command::RemoveMember { handover, .. } if odds < 6 => {
@@ -136,7 +139,8 @@ impl<'a> Generator<'a> {
 
     fn plain(&mut self, graph: &Graph) -> Command {
         let is_ours = |it: &Relationship| it.grant.resource.id.starts_with(self.prefix);
-        let (policy, mut stored) = (self.policy, graph.relationships().filter(is_ours).collect::<Vec<_>>());
+        let policy = self.policy;
+        let mut stored = graph.relationships().filter(is_ours).collect::<Vec<_>>();
         stored.sort_by(|a, b| a.grant.cmp(&b.grant));
         // Types with more roles have more to go wrong.
         let ty = policy.types.choose_weighted(&mut self.rng, |ty| 1 + 2 * ty.roles.len()).unwrap();
@@ -169,8 +173,8 @@ impl<'a> Generator<'a> {
             description: String::new(),
             permissions,
         };
-        let (cascade, invite) =
-            (resource.ty == "folder" && self.rng.random(), self.invites.choose(&mut self.rng).cloned());
+        let cascade = resource.ty == "folder" && self.rng.random();
+        let invite = self.invites.choose(&mut self.rng).cloned();
         let condition = self.condition();
         match (self.rng.random_range(0..112), known, invite) {
             (0..22, ..) => Command::CreateResource {
@@ -182,8 +186,10 @@ impl<'a> Generator<'a> {
             (22..32, Some(grant), _) if grant.relation != "parent" => Command::RevokeRole { grant, cascade },
             (32..36 | 110.., ..) => Command::RemoveMember { subject, resource, handover: Default::default() },
             (36..42, ..) => {
-                let (id, role) = (Uuid::from_u128(self.rng.random()), Some(role.into()));
-                let (token_hash, is_addressed) = (TokenHash::of(&id.to_string()), self.rng.random_bool(self.addressed));
+                let id = Uuid::from_u128(self.rng.random());
+                let role = Some(role.into());
+                let token_hash = TokenHash::of(&id.to_string());
+                let is_addressed = self.rng.random_bool(self.addressed);
                 self.invites.push(NewInvite {
                     id,
                     token_hash,

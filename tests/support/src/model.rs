@@ -171,8 +171,8 @@ impl Model {
             let text = write(&relations, features);
             match Policy::compile(&PolicySource::new("random", &text)) {
                 Ok(policy) => {
-                    let (model, mut world) =
-                        (Self { tuples: tuples(rng, &relations, features), text, relations }, World::under(policy));
+                    let model = Self { tuples: tuples(rng, &relations, features), text, relations };
+                    let mut world = World::under(policy);
                     model.tuples.iter().for_each(|tuple| world.graph.write(&tuple.relationship(World::NOW)).unwrap());
                     return (model, world);
                 }
@@ -192,7 +192,8 @@ impl Model {
 fn tuples(rng: &mut StdRng, relations: &[Relation], features: Features) -> Vec<Tuple> {
     let mut tuples: Vec<Tuple> = Vec::new();
     for _ in 0..rng.random_range(8..45) {
-        let (relation, id) = (relations.choose(rng).unwrap(), *IDS.choose(rng).unwrap());
+        let relation = relations.choose(rng).unwrap();
+        let id = *IDS.choose(rng).unwrap();
         let (name, kind) = match relation.subjects.choose(rng) {
             Some(kind) if rng.random_bool(0.85) => (relation.name, kind.as_str()),
             _ => ("link", *TYPES.choose(rng).unwrap()),

@@ -88,7 +88,8 @@ impl Pass<'_> {
 
 impl Reference {
     pub fn of(model: &Model, subject: &str, lit: Option<bool>) -> Self {
-        let (pass, mut sure) = (Pass { model, subject, lit }, Facts::new());
+        let pass = Pass { model, subject, lit };
+        let mut sure = Facts::new();
         loop {
             let possible = pass.least(&sure, true);
             let next = pass.least(&possible, false);

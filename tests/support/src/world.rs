@@ -67,7 +67,8 @@ fn every_way(list: impl Fn(Way, &PageRequest) -> Result<Page>) -> Result<Page> {
 
 /// A whole listing, fetched in pages that start small and grow.
 fn pages(list: impl Fn(&PageRequest) -> Result<Page>) -> Result<Page> {
-    let (mut whole, mut request) = (Page::default(), PageRequest { after: None, size: 1 });
+    let mut whole = Page::default();
+    let mut request = PageRequest { after: None, size: 1 };
     loop {
         let page = list(&request)?;
         assert!(page.entries.len() + page.excluded.len() <= request.size);

@@ -25,7 +25,8 @@ use crate::json::Reply;
 pub fn router(decider: Arc<Decider>, site: Arc<Site>) -> Router {
     let [one, many, subjects, resources, actions] = paths::AUTHZEN;
     let metadata = async move |request: Request| {
-        let (scheme, host) = (if site.is_tls { "https" } else { "http" }, site::authority(&request));
+        let scheme = if site.is_tls { "https" } else { "http" };
+        let host = site::authority(&request);
         let base = site.public_url.clone().unwrap_or_else(|| format!("{scheme}://{}", host.unwrap_or("localhost")));
         Json(json!({
             "policy_decision_point": base,

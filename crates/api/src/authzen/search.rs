@@ -45,7 +45,8 @@ pub async fn actions(
     let subject = required(query.subject.as_ref(), "subject")?.name().field("subject")?;
     let listing = [subject, String::new(), required(query.resource.as_ref(), "resource")?.name().field("resource")?];
     let list = async |view: View, [subject, _, resource]: [String; 3], page: PageRequest| {
-        let (ty, _) = (ObjectRef::parse(&resource)?.ty, ObjectRef::parse(&subject)?);
+        let ty = ObjectRef::parse(&resource)?.ty;
+        let _ = ObjectRef::parse(&subject)?;
         // In a model whose relations can all be written, as many of OpenFGA's are, the roles are the actions.
         let are_roles = view.snapshot.graph.policy().type_named(ty)?.permissions.is_empty();
         let held = decider.permissions(&caller, view, subject, resource).await?.value;

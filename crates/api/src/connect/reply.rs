@@ -40,7 +40,8 @@ pub async fn message(
     let frame = body.to_bytes();
     let mut message = frame.slice_ref(frame.get(5..).ok_or_else(broken)?);
     if format == Format::Json {
-        let (mut text, options) = (Vec::new(), SerializeOptions::new().skip_default_fields(false));
+        let mut text = Vec::new();
+        let options = SerializeOptions::new().skip_default_fields(false);
         let decoded = DynamicMessage::decode(output, message).map_err(|_| broken())?;
         let written = decoded.serialize_with_options(&mut serde_json::Serializer::new(&mut text), &options);
         message = written.map(|()| text.into()).map_err(|error| Status::internal(error.to_string()))?;

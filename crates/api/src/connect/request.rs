@@ -81,7 +81,8 @@ impl Envelope {
         // gRPC has room for eight digits, which is more than a day.
         let timeout = self.timeout.map(|timeout| format!("{}m", timeout.as_millis().min(99_999_999)));
         timeout.and_then(|text| text.parse().ok()).map(|value| headers.insert("grpc-timeout", value));
-        (*request.headers_mut(), *request.version_mut()) = (headers, Version::HTTP_2);
+        *request.headers_mut() = headers;
+        *request.version_mut() = Version::HTTP_2;
         request
     }
 
@@ -129,7 +130,8 @@ impl Envelope {
 
 /// About how many values `json` has: its commas and opening brackets, outside strings.
 fn values(json: &[u8]) -> usize {
-    let (mut is_text, mut is_escaped) = (false, false);
+    let mut is_text = false;
+    let mut is_escaped = false;
     let starts_one = |byte: &&u8| {
         is_text ^= **byte == b'"' && !is_escaped;
         is_escaped = **byte == b'\\' && !is_escaped;

@@ -116,7 +116,8 @@ impl Keys {
         if last.ended.is_some_and(|when| when.elapsed() < interval(&last)) {
             return;
         }
-        let (source, current) = (self.source.clone(), self.current.clone());
+        let source = self.source.clone();
+        let current = self.current.clone();
         // A task of its own, since Envoy may give up on a request sooner than a slow issuer answers.
         let read = tokio::spawn(async move {
             let text = match &source {
@@ -161,7 +162,8 @@ async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
 /// The keys that are for signatures, and why each of those that cannot be used was left out.
 fn parse(text: &str, allow_secrets: bool) -> anyhow::Result<(Vec<Key>, Vec<String>)> {
     let set: Value = serde_json::from_str(text).context("the JWKS is not JSON")?;
-    let (mut keys, mut rejection_log) = (Vec::new(), Vec::new());
+    let mut keys = Vec::new();
+    let mut rejection_log = Vec::new();
     for json in set["keys"].as_array().into_iter().flatten() {
         match signing_key(json, allow_secrets) {
             Ok(key) => keys.extend(key),

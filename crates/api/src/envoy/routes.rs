@@ -54,7 +54,8 @@ impl Routes {
         let mut reads = Vec::new();
         for file in files {
             let Some(template) = template(file, diagnostics) else { continue };
-            let (number, methods) = (routes.rules.len(), methods_of(file));
+            let number = routes.rules.len();
+            let methods = methods_of(file);
             // A route for any method goes in every table, so that the most specific path always wins.
             let named = routes
                 .by_method

@@ -61,7 +61,8 @@ impl Issuer {
     }
 
     async fn verify(&self, token: &[u8], header: &jsonwebtoken::Header) -> Result<Context, Rejection> {
-        let (keys, mut validation) = (self.keys.for_token(header).await, self.validation.clone());
+        let keys = self.keys.for_token(header).await;
+        let mut validation = self.validation.clone();
         validation.algorithms = vec![header.alg];
         let mut rejection =
             if keys.is_empty() { Rejection::NoKeysYet } else { Rejection::Invalid("no key fits its kid and alg") };

@@ -81,9 +81,11 @@ impl AccessService for Access {
         let (query, pager) = queries::members(&request)?;
         let (listing, MemberCounts { total, seats }) =
             self.service.members(request.reader(&caller)?, query, pager).await?;
-        let ((members, next_page_token), (seats, used)) =
-            (records::page(&listing, records::member), seats.unwrap_or_default());
-        let (total, seats_used, revision) = (records::count(total), records::count(used), listing.revision);
+        let (members, next_page_token) = records::page(&listing, records::member);
+        let (seats, used) = seats.unwrap_or_default();
+        let total = records::count(total);
+        let seats_used = records::count(used);
+        let revision = listing.revision;
         Ok(Response::new(v1::ListMembersResponse { members, next_page_token, revision, total, seats, seats_used }))
     }
 
@@ -100,8 +102,8 @@ impl AccessService for Access {
 
     async fn list_children(&self, request: Request<v1::ListChildrenRequest>) -> Reply<v1::ListChildrenResponse> {
         let (caller, request) = caller_of(request)?;
-        let (resource, ty) =
-            (object(&request.resource, "resource")?, Some(request.resource_type.clone()).filter(|ty| !ty.is_empty()));
+        let resource = object(&request.resource, "resource")?;
+        let ty = Some(request.resource_type.clone()).filter(|ty| !ty.is_empty());
         let pager = Pager::new(
             request.page_size.into(),
             &request.page_token,
@@ -156,7 +158,9 @@ impl AccessService for Access {
             .await?;
         let Step { invite, write_summary } = receipt.step();
         let invite = invite.ok_or_else(|| Error::internal("no invitation was accepted"))?;
-        let (resource, role, revision) = (invite.resource.into(), invite.role.into(), receipt.revision.to_string());
+        let resource = invite.resource.into();
+        let role = invite.role.into();
+        let revision = receipt.revision.to_string();
         Ok(Response::new(v1::AcceptInviteResponse { resource, role, dormant: write_summary.is_dormant, revision }))
     }
 
@@ -184,8 +188,8 @@ impl AccessService for Access {
     async fn list_invites(&self, request: Request<v1::ListInvitesRequest>) -> Reply<v1::ListInvitesResponse> {
         let (caller, request) = caller_of(request)?;
         let listing = Pager::with_options(&["invites", &request.resource], &[&request.email]);
-        let (pager, reader) =
-            (Pager::new(request.page_size.into(), &request.page_token, &listing)?, request.reader(&caller)?);
+        let pager = Pager::new(request.page_size.into(), &request.page_token, &listing)?;
+        let reader = request.reader(&caller)?;
         let listing = match optional(&request.email, "email", convert::email)? {
             None => self.service.invitations(reader, object(&request.resource, "resource")?, pager).await?,
             Some(email) if request.resource.is_empty() => self.service.invitations_for(reader, &email, pager).await?,
@@ -268,7 +272,8 @@ impl AccessService for Access {
     }
 
     async fn create_session(&self, request: Request<v1::CreateSessionRequest>) -> Reply<v1::CreateSessionResponse> {
-        let ((caller, request), link) = (caller_of(request)?, SessionToken::from_random(rand::random()));
+        let (caller, request) = caller_of(request)?;
+        let link = SessionToken::from_random(rand::random());
         let new = NewSession {
             link: link.hash(),
             resource: optional(&request.resource, "resource", object)?,

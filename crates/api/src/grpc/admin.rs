@@ -61,8 +61,9 @@ impl AdminService for Admin {
             caller: known.caller,
             reason: known.reason,
         });
-        let (policy, version, revision) =
-            (Some(encode::policy_source(&stored.source)), stored.version, stored.revision);
+        let policy = Some(encode::policy_source(&stored.source));
+        let version = stored.version;
+        let revision = stored.revision;
         Ok(Response::new(v1::GetPolicyResponse { policy, version, versions: versions.collect(), revision }))
     }
 
@@ -132,7 +133,10 @@ impl AdminService for Admin {
 
     async fn import(&self, request: Request<Streaming<v1::ImportRequest>>) -> Reply<v1::ImportResponse> {
         let (caller, mut stream) = caller_of(request)?;
-        let (mut builder, mut reason, mut dry_run, mut finished) = (self.service.builder()?, None, false, false);
+        let mut builder = self.service.builder()?;
+        let mut reason = None;
+        let mut dry_run = false;
+        let mut finished = false;
         let patience = Duration::from_mins(5);
         let idle = |_| Error::invalid(format!("the import sent nothing for {patience:?}; nothing was imported"));
         while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
@@ -236,8 +240,8 @@ impl AdminService for Admin {
         let (sidecar, request) = caller_of(request)?;
         let snapshot = self.service.decider.replica.current()?;
         let denial = |given: v1::Denial| {
-            let (revision, resource) =
-                (Revision::parse(&given.revision).field("revision")?, object(&given.resource, "resource")?);
+            let revision = Revision::parse(&given.revision).field("revision")?;
+            let resource = object(&given.resource, "resource")?;
             let scopes = match given.lineage {
                 Some(lineage) => {
                     convert::each(lineage.resources, "lineage", |it| Ok(object(&it, "resources")?.into()))?

@@ -71,7 +71,8 @@ async fn check(
     question: &Question,
     explain: bool,
 ) -> Result<v1::CheckResponse> {
-    let (Question { subject, permission, resource, context }, mut both) = (question.clone(), view.context.clone());
+    let Question { subject, permission, resource, context } = question.clone();
+    let mut both = view.context.clone();
     both.extend(context);
     let request = request!(CheckRequest { subject, permission, resource, explain }, view, &both);
     ask(upstream.decisions().check(on_behalf_of(caller, request))).await
@@ -118,8 +119,8 @@ impl Relay for UpstreamRelay {
             v1::BatchCheckItem { subject, permission, resource, context: to_struct(&context) }
         };
         let empty = request!(BatchCheckRequest { checks: Vec::new() }, view, &view.context);
-        let (mut items, mut all) =
-            (questions.iter().map(item).peekable(), At { value: Vec::new(), revision: view.snapshot.token.clone() });
+        let mut items = questions.iter().map(item).peekable();
+        let mut all = At { value: Vec::new(), revision: view.snapshot.token.clone() };
         // AuthZEN's defaults are copied into each item, so a batch may have grown past one message.
         while let Some(first) = items.next() {
             let size = |item: &v1::BatchCheckItem| prost::encoding::message::encoded_len(1, item);
@@ -176,9 +177,10 @@ impl Relay for UpstreamRelay {
         within: &str,
         page: &PageRequest,
     ) -> Result<At<Page>> {
-        let ([subject, permission, ty], listing) =
-            (listing.clone(), &Pager::with_options(&listing.each_ref().map(String::as_str), &[within]));
-        let ((size, token), within) = (page_fields(listing, page)?, within.to_owned());
+        let [subject, permission, ty] = listing.clone();
+        let listing = &Pager::with_options(&listing.each_ref().map(String::as_str), &[within]);
+        let (size, token) = page_fields(listing, page)?;
+        let within = within.to_owned();
         let request = request!(
             ListResourcesRequest { subject, permission, resource_type: ty, within, page_size: size, page_token: token },
             view,
@@ -190,7 +192,8 @@ impl Relay for UpstreamRelay {
     }
 
     async fn subjects(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>> {
-        let ([resource, permission, ty], listing) = (listing.clone(), &listing.each_ref().map(String::as_str));
+        let [resource, permission, ty] = listing.clone();
+        let listing = &listing.each_ref().map(String::as_str);
         let (size, token) = page_fields(listing, page)?;
         let request = request!(
             ListSubjectsRequest { resource, permission, subject_type: ty, page_size: size, page_token: token },

@@ -29,7 +29,8 @@ pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<
             ..LoadRequest::default()
         })
         .await?;
-    let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
+    let (sender, messages) = mpsc::channel(2);
+    let (finish, ending) = oneshot::channel();
     // A task of its own, so that a sidecar that stops reading does not keep its turn.
     let pass_on = async move {
         while let Some(chunk) = chunks.try_next().await? {
@@ -63,9 +64,11 @@ fn parts(chunk: LoadChunk) -> Vec<Part> {
 }
 
 fn in_messages(changes: &[Change]) -> Vec<Part> {
-    let (mut changes, mut parts) = (changes.iter().map(encode::change).peekable(), Vec::new());
+    let mut changes = changes.iter().map(encode::change).peekable();
+    let mut parts = Vec::new();
     while changes.peek().is_some() {
-        let (mut part, mut bytes) = (v1::TenantChanges::default(), 0);
+        let mut part = v1::TenantChanges::default();
+        let mut bytes = 0;
         while let Some(change) = changes.next_if(|_| bytes < MESSAGE) {
             bytes += change.encoded_len();
             part.changes.push(change);

@@ -46,8 +46,8 @@ pub async fn follow(
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let first = tokio::time::timeout(TIMEOUT, requests.message()).await.ok().and_then(|first| first.ok()?);
-    let (first, wanted_tenants) =
-        (first.ok_or_else(|| Error::invalid("no first message came"))?, WantedTenants::default());
+    let first = first.ok_or_else(|| Error::invalid("no first message came"))?;
+    let wanted_tenants = WantedTenants::default();
     wanted_tenants.change(&first.add, &first.drop);
     let after = after(&first.after)?;
     let feed = service.watch(after, after.is_none(), true, Some(wanted_tenants.clone())).await?;
@@ -67,7 +67,8 @@ fn start(
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
-    let ((sender, messages), (finish, ending)) = (mpsc::channel(2), oneshot::channel());
+    let (sender, messages) = mpsc::channel(2);
+    let (finish, ending) = oneshot::channel();
     tokio::spawn(async move {
         let consumer = Consumer { pass, sender };
         let serve = async {
@@ -100,7 +101,8 @@ impl Consumer {
     async fn send(&self, Piece { mut changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
         let mut next = changes.next();
         loop {
-            let (mut part, mut bytes) = (Vec::new(), 0);
+            let mut part = Vec::new();
+            let mut bytes = 0;
             while let Some(change) = next.take_if(|_| bytes < MESSAGE) {
                 let change = encode::change(&change);
                 bytes += change.encoded_len();

@@ -63,10 +63,10 @@ impl Batcher {
             return None;
         }
         let CheckRequest { subject, permission, resource, context, .. } = request.clone();
-        let (check, (answer, answered)) =
-            (BatchCheckItem { subject, permission, resource, context }, oneshot::channel());
-        let (hint, waiting) =
-            (headers.get(TENANT).cloned(), Waiting { check, headers: headers.clone(), deadline, answer });
+        let check = BatchCheckItem { subject, permission, resource, context };
+        let (answer, answered) = oneshot::channel();
+        let hint = headers.get(TENANT).cloned();
+        let waiting = Waiting { check, headers: headers.clone(), deadline, answer };
         match self.queues().entry(hint.clone()) {
             Entry::Occupied(queue) => queue.into_mut().push(waiting),
             Entry::Vacant(idle) => {
@@ -105,7 +105,8 @@ async fn send(connection: Arc<Connection>, mut batch: Vec<Waiting>) -> Option<()
     if matches!(consistency.as_ref().and_then(|it| it.requirement.as_ref()), Some(Latest(_))) {
         return None;
     }
-    let (headers, deadline) = (batch.first()?.headers.clone(), batch.iter().map(|waiting| waiting.deadline).max()?);
+    let headers = batch.first()?.headers.clone();
+    let deadline = batch.iter().map(|waiting| waiting.deadline).max()?;
     let (checks, answers): (Vec<_>, Vec<_>) = batch.into_iter().map(|waiting| (waiting.check, waiting.answer)).unzip();
     let results: Vec<Option<bool>> = match <[_; 1]>::try_from(checks) {
         // As a `Check`, it shows in the server's metrics and alerts as one.

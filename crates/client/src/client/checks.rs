@@ -35,7 +35,8 @@ impl Client {
 
     /// The same, for a question with a context, a consistency or contextual relationships.
     pub async fn check_with(&self, request: CheckRequest) -> Result<bool, Error> {
-        let (headers, deadline) = (metadata::traced(&self.headers), self.deadline());
+        let headers = metadata::traced(&self.headers);
+        let deadline = self.deadline();
         if let Some(batcher) = &self.batcher
             && let Some(allowed) =
                 until(deadline, async { Ok(batcher.ask(&request, &headers, deadline).await) }).await?

@@ -91,7 +91,8 @@ where
 
     fn call(&mut self, request: Request<In>) -> Self::Future {
         let (head, body) = request.into_parts();
-        let (client, need) = (self.layer.client.with_headers(&head.headers), (self.layer.need)(head.clone()));
+        let client = self.layer.client.with_headers(&head.headers);
+        let need = (self.layer.need)(head.clone());
         // It is this one that is ready, and not its clone.
         let clone = self.inner.clone();
         let mut inner = std::mem::replace(&mut self.inner, clone);

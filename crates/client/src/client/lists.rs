@@ -112,7 +112,9 @@ impl Client {
 
     /// The subjects of one type that have a permission. A wildcard comes last, once all its exceptions are known.
     pub fn subjects(&self, request: v1::ListSubjectsRequest) -> Entries<Subject> {
-        let (everyone, mut is_open, mut excluded) = (format!("{}:*", request.subject_type), false, Vec::new());
+        let everyone = format!("{}:*", request.subject_type);
+        let mut is_open = false;
+        let mut excluded = Vec::new();
         self.entries(request, move |mut page| {
             is_open |= page.subjects.contains(&everyone);
             excluded.append(&mut page.excluded);

@@ -61,7 +61,8 @@ impl Connection {
     }
 
     pub async fn attempt<C: Call>(&self, call: C, headers: HeaderMap, deadline: Instant) -> Result<C::Reply, Error> {
-        let (mut grpc, mut request) = (Grpc::new(self.channel.clone()), self.request(call, headers));
+        let mut grpc = Grpc::new(self.channel.clone());
+        let mut request = self.request(call, headers);
         request.set_timeout(deadline.saturating_duration_since(Instant::now()));
         let reply = async {
             grpc.ready().await.map_err(|error| Status::from_error(error.into()))?;
@@ -89,7 +90,8 @@ impl Connection {
         };
 
         let before = self.freshness.as_ref().filter(|_| is_write).map(Freshness::newest).unwrap_or_default();
-        let (mut pauses, mut is_in_doubt) = (PAUSES.into_iter(), false);
+        let mut pauses = PAUSES.into_iter();
+        let mut is_in_doubt = false;
         let outcome = loop {
             let error = match self.attempt(call.clone(), headers.clone(), deadline).await {
                 Ok(reply) => break Ok(reply),

@@ -31,7 +31,8 @@ pub fn mermaid(policy: &Policy) -> String {
 
 /// The nearest roles whose holders hold `role` too.
 fn givers(policy: &Policy, role: RelationId) -> IndexSet<RelationId> {
-    let (mut found, mut seen) = (IndexSet::new(), HashSet::new());
+    let mut found = IndexSet::new();
+    let mut seen = HashSet::new();
     let mut pending: Vec<SlotId> = vec![policy[role].slot];
     while let Some(slot) = pending.pop() {
         match policy[slot].kind {

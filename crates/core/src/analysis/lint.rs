@@ -81,7 +81,8 @@ fn circles(policy: &Policy) -> impl Iterator<Item = Finding> {
         policy.operands(slot).into_iter().filter(move |next| !above.contains(next))
     };
     let leads_to = move |from: SlotId, goal: SlotId| {
-        let (mut seen, mut next) = (IndexSet::from([from]), 0);
+        let mut seen = IndexSet::from([from]);
+        let mut next = 0;
         while let Some(slot) = seen.get_index(next).copied() {
             seen.extend(steps(slot));
             next += 1;
@@ -92,7 +93,9 @@ fn circles(policy: &Policy) -> impl Iterator<Item = Finding> {
         let excluded =
             policy[slot].terms.iter().filter_map(|term| if let Term::Except(_, it) = term { Some(*it) } else { None });
         let unless = excluded.into_iter().find(|unless| leads_to(*unless, slot))?;
-        let (name, ty, unless) = (&policy[slot].name, &policy[policy[slot].ty].name, &policy[unless].name);
+        let name = &policy[slot].name;
+        let ty = &policy[policy[slot].ty].name;
+        let unless = &policy[unless].name;
         let message =
             format!("{name} on {ty} depends on itself through \"but not {unless}\"; where it does, it is denied");
         Some(Finding { kind: "circular", message })
@@ -110,7 +113,8 @@ fn unremovable(policy: &Policy, tenant: &Type, holders: &IndexMap<RelationId, Ho
     let stays =
         holders.iter().filter(|(role, holder)| is_beneath(**role) && holder.stands_alone && !holder.gives.is_empty());
     let stays: Vec<String> = stays.map(|(role, _)| role_name(policy, *role)).collect();
-    let (name, roles) = (&tenant.name, some_of(&stays, ", "));
+    let name = &tenant.name;
+    let roles = some_of(&stays, ", ");
     let message = format!(
         "someone who loses their role on {name} keeps {roles}; give {name} a rule \"remove\", or what lies in it a \"requires\""
     );
@@ -180,10 +184,13 @@ fn escalations(sample: &Sample, holders: &IndexMap<RelationId, Holder>) -> Vec<F
 /// How `holder` can give `role` to someone like `other`, if the rules let them.
 fn can_grant(holder: &Holder, role: RelationId, other: &Holder) -> Option<&'static str> {
     let policy = holder.graph.policy();
-    let (resource, name) = (Sample::resource(policy, policy[role].ty), &policy[role].name);
+    let resource = Sample::resource(policy, policy[role].ty);
+    let name = &policy[role].name;
     let mut subject = other.subject.clone();
     subject.object = Object { id: "newcomer".into(), ..subject.object };
-    let (id, token_hash, expiry) = (Uuid::nil(), TokenHash::of(""), Some(Expiry::At(Time::from_micros(1))));
+    let id = Uuid::nil();
+    let token_hash = TokenHash::of("");
+    let expiry = Some(Expiry::At(Time::from_micros(1)));
     let invite = NewInvite {
         role_lifetime: None,
         replace: false,

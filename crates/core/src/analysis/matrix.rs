@@ -25,7 +25,8 @@ pub struct Row {
 }
 
 fn by_role(policy: &Arc<Policy>) -> Vec<(RelationId, Held)> {
-    let (sample, roles) = (Sample::new(policy.clone()), policy.types.iter().flat_map(|ty| &ty.roles));
+    let sample = Sample::new(policy.clone());
+    let roles = policy.types.iter().flat_map(|ty| &ty.roles);
     roles.map(|role| (*role, sample.holder(*role).map(|holder| holder.gives).unwrap_or_default())).collect()
 }
 

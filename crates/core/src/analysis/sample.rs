@@ -68,7 +68,8 @@ impl Sample {
             .flat_map(|slot| &slot.terms)
             .filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
         for link in policy.types.iter().filter_map(|ty| ty.parent).chain(followed).collect::<IndexSet<_>>() {
-            let (relation, resource) = (&policy[link], Self::resource(&policy, policy[link].ty));
+            let relation = &policy[link];
+            let resource = Self::resource(&policy, policy[link].ty);
             for accepted in &relation.subjects.accepted {
                 let target = Self::resource(&policy, policy[accepted.kind].ty);
                 let is_placed =
@@ -122,7 +123,8 @@ impl Sample {
         let object = Object { ty: policy[policy[accepted.kind].ty].name.clone(), id: "holder".into() };
         let subject = Subject { object, set: policy[accepted.kind].set.map(|set| policy[set].name.clone()) };
         let with = |graph: &Graph, role: Trial<'_>| {
-            let (mut graph, mut holder) = (graph.clone(), subject.clone());
+            let mut graph = graph.clone();
+            let mut holder = subject.clone();
             let accepted =
                 role.subjects.accepted.iter().filter(|other| other.kind == accepted.kind).min_by_key(simplest)?;
             if accepted.wildcard {
@@ -148,7 +150,8 @@ impl Sample {
         };
         let base = base.map_or_else(|| empty.clone(), |(_, base)| base);
         let graph = with(&base, role)?;
-        let (before, has) = (self.held(&base, &subject), self.held(&graph, &subject));
+        let before = self.held(&base, &subject);
+        let has = self.held(&graph, &subject);
         let gives =
             has.iter().filter(|(slot, has)| before.get(slot) < Some(has)).map(|(slot, has)| (*slot, *has)).collect();
         Some(Holder { graph, base, subject, gives, has, stands_alone })
@@ -161,7 +164,8 @@ impl Sample {
 
     /// The roles, permissions and rules that `subject` may have anywhere in `graph`. The rest need not be asked about.
     pub fn within_reach(&self, graph: &Graph, subject: &Subject) -> IndexSet<SlotId> {
-        let (policy, mut reaches) = (graph.policy(), self.reaches.borrow_mut());
+        let policy = graph.policy();
+        let mut reaches = self.reaches.borrow_mut();
         let everyone = Object { id: WILDCARD.into(), ..subject.object.clone() };
         let given = [&subject.object, &everyone].into_iter().flat_map(|it| graph.held_by(graph.find(it.view())));
         let is_asked = |slot: &SlotId| {
@@ -225,7 +229,8 @@ fn terms(policy: &Policy, accepted: Accepted) -> Terms {
 }
 
 fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
-    let (policy, nothing) = (graph.policy(), Context::new());
+    let policy = graph.policy();
+    let nothing = Context::new();
     let eval = Evaluator::new(graph, NOW, &nothing);
     let resource = Sample::resource(policy, policy[slot].ty);
     if policy[policy[slot].ty].is_record {
@@ -245,7 +250,8 @@ pub fn shown(policy: &Policy) -> impl Iterator<Item = Vec<SlotId>> {
 
 /// The slots that a relationship in `direct` may lead to, anywhere in a sample.
 fn reach(policy: &Policy, direct: SlotId) -> IndexSet<SlotId> {
-    let (mut found, mut next) = (IndexSet::from([direct]), 0);
+    let mut found = IndexSet::from([direct]);
+    let mut next = 0;
     while let Some(slot) = found.get_index(next).copied() {
         // Only the first side of an `and` is followed, since a requirement alone leads to every role that has it.
         let leads = |to: &SlotId| {

@@ -57,7 +57,8 @@ impl<'a> Evaluator<'a> {
             return Ok(access);
         }
         let (asker, ty, node) = self.pair(subject, resource)?;
-        let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
+        let mut held = FixedBitSet::with_capacity(ty.slots.len());
+        let mut custom = Vec::new();
         for slot in &ty.sorted {
             held.set(self.policy()[*slot].bit, self.holds(asker, node, *slot)?);
         }
@@ -78,7 +79,8 @@ impl<'a> Evaluator<'a> {
             SuspensionEffect::Total => return Ok(Some(Access::default())),
             SuspensionEffect::Partial => return Ok(None),
         }
-        let (mut held, mut custom) = (FixedBitSet::with_capacity(ty.slots.len()), Vec::new());
+        let mut held = FixedBitSet::with_capacity(ty.slots.len());
+        let mut custom = Vec::new();
         let mut gather = || {
             for (term, gives) in &ty.sources {
                 if !gives.is_subset(&held) && FastPath::new(self, asker).term(node, term)? {

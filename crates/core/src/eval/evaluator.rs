@@ -115,7 +115,8 @@ impl<'a> Evaluator<'a> {
     pub(super) fn goal(&self, asker: Option<Asker>, ty: &Type, node: NodeId, name: &str) -> Result<Goal> {
         let custom = || match node {
             NodeId::UNKNOWN => {
-                let (asker, relation) = (asker?, self.graph.custom_relation(ty.id, name)?);
+                let asker = asker?;
+                let relation = self.graph.custom_relation(ty.id, name)?;
                 self.has_heard_of(asker, ty, relation).then_some(Goal::Custom(relation))
             }
             node => {

@@ -76,7 +76,9 @@ impl Evaluator<'_> {
     /// The edges on which `asker` may have the slot, if a walk that costs about as much as `visited` edges can tell.
     #[cold]
     fn shortlist(&self, asker: Asker, fan: Fan, visited: u64) -> Option<Vec<Edge>> {
-        let (graph, policy, goal) = (self.graph, self.policy(), Goal::Slot(fan.slot));
+        let graph = self.graph;
+        let policy = self.policy();
+        let goal = Goal::Slot(fan.slot);
         // In a future, a slot can hold with no relationship to show for it. Under a budget, the walk sees only the
         // tenants in memory, which will do if nothing here rests on another.
         if self.future.is_some() || gaps::without(|| graph.has_sources_of(fan.node)) != Ok(true) {

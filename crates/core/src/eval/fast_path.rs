@@ -110,7 +110,8 @@ impl<'e, 'a> FastPath<'e, 'a> {
     /// Whether `slot` holds on any subject of this kind that `node` has under `relation`.
     #[inline]
     fn through(&mut self, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) -> Option<bool> {
-        let (eval, asker) = (self.eval, self.asker);
+        let eval = self.eval;
+        let asker = self.asker;
         let settled =
             eval.each_edge(Fan { node, relation, kind, slot }, asker, |edge| match self.beyond(node, edge, slot) {
                 Some(false) => ControlFlow::Continue(()),

@@ -45,7 +45,8 @@ impl Future {
 
     /// Splits this future until `ask` has an answer in each part, or an error that no split can cure.
     pub fn explore<T>(self, mut ask: impl FnMut(&Self) -> Result<T>) -> impl Iterator<Item = (Self, Result<T>)> {
-        let (mut pending, mut asked) = (vec![self], 0);
+        let mut pending = vec![self];
+        let mut asked = 0;
         std::iter::from_fn(move || {
             loop {
                 let future = pending.pop()?;

@@ -43,9 +43,12 @@ impl Evaluator<'_> {
     /// Those who hold any of `roles` on `node`, or would if reinstated or in some context. Its ancestors
     /// are looked into, but groups and other resources only if `may_open` holds for them.
     pub fn holders(&self, node: NodeId, roles: &[RelationId], may_open: impl Fn(NodeId) -> bool) -> Holders {
-        let (graph, nothing, policy) = (self.graph.unrestricted(), Context::new(), self.policy());
+        let graph = self.graph.unrestricted();
+        let nothing = Context::new();
+        let policy = self.policy();
         let eval = Evaluator::new(&graph, self.now, &nothing);
-        let (mut direct, mut groups) = (IndexSet::new(), HashMap::new());
+        let mut direct = IndexSet::new();
+        let mut groups = HashMap::new();
         let mut found: IndexMap<((NodeId, Edge), Option<NodeId>), Inherited> = IndexMap::new();
         let may_enter = |place: NodeId| graph.lineage(node).any(|above| above == place) || may_open(place);
         for gives in roles.iter().copied() {
@@ -98,9 +101,11 @@ impl Evaluator<'_> {
         mut direct: Option<&mut IndexSet<RelationId>>,
         may_open: &impl Fn(NodeId) -> bool,
     ) -> Grounds {
-        let (graph, policy) = (self.graph, self.policy());
-        let (mut grounds, mut reached, mut pending) =
-            (Grounds::new(), HashMap::new(), vec![(start, goal, Time::FOREVER)]);
+        let graph = self.graph;
+        let policy = self.policy();
+        let mut grounds = Grounds::new();
+        let mut reached = HashMap::new();
+        let mut pending = vec![(start, goal, Time::FOREVER)];
         while let Some((node, goal, end)) = pending.pop().filter(|_| effort::spend(2)) {
             if reached.get(&(node, goal)).is_some_and(|known| *known >= end) || !may_open(node) {
                 continue;
@@ -110,7 +115,8 @@ impl Evaluator<'_> {
                 let end = graph.terms(node, edge).map_or(end, |terms| terms.end().min(end));
                 (end > self.now).then_some((edge, end))
             };
-            let (edges, mut roles) = (graph.subjects(node), Vec::<(RelationId, &Subjects)>::new());
+            let edges = graph.subjects(node);
+            let mut roles = Vec::<(RelationId, &Subjects)>::new();
             match goal {
                 Goal::Custom(role) => roles.push((role, &graph.type_of(node).custom_subjects)),
                 Goal::Slot(slot) => {

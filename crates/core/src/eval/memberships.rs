@@ -31,7 +31,9 @@ impl Evaluator<'_> {
         may_open: Option<&dyn Fn(NodeId) -> bool>,
     ) -> Result<Vec<Membership>> {
         let is_discreet = may_open.is_some();
-        let (graph, policy, mut asker) = (self.graph, self.policy(), self.asker(subject)?);
+        let graph = self.graph;
+        let policy = self.policy();
+        let mut asker = self.asker(subject)?;
         // Looking no further than one tenant loads no other. That will do unless a group from elsewhere can have a role
         // there, which shows only once the tenant is in memory.
         let is_closed = |node: NodeId| gaps::without(|| graph.has_sources_of(node)) != Ok(false);
@@ -111,9 +113,11 @@ struct Outward<'e, 'a> {
 impl Outward<'_, '_> {
     /// Notes the roles that `holder`, which has these `edges`, is given as a subject of this kind.
     fn hold(&mut self, holder: NodeId, edges: Edges<'_>, kind: KindId, via: Option<NodeId>, end: Time) {
-        let (graph, policy) = (self.eval.graph, self.eval.policy());
+        let graph = self.eval.graph;
+        let policy = self.eval.policy();
         for edge in edges.iter().filter(|edge| edge.kind() == kind && !policy.is_link(edge.relation())) {
-            let (node, role) = (edge.node(), edge.relation());
+            let node = edge.node();
+            let role = edge.relation();
             let end = graph.terms(node, edge.towards(holder)).map_or(end, |terms| terms.end().min(end));
             if end > self.eval.now && via.is_none_or(|group| !self.is_discreet || graph.is_near(group, node)) {
                 self.found.entry((node, role, via)).and_modify(|known| *known = end.max(*known)).or_insert(end);

@@ -35,7 +35,8 @@ impl<'e, 'a> Outward<'e, 'a> {
     }
 
     fn run(&mut self, asker: Asker, everyone: Option<NodeId>) {
-        let (graph, policy) = (self.eval.graph, self.eval.policy());
+        let graph = self.eval.graph;
+        let policy = self.eval.policy();
         if let Some(set) = asker.set {
             self.reach(asker.node, set, true, false);
         } else {
@@ -95,7 +96,8 @@ impl<'e, 'a> Outward<'e, 'a> {
 
     /// Reaches the roles that are given to `holder` as a subject of this kind.
     fn holdings(&mut self, holder: NodeId, kind: KindId, sure: bool, hop: bool) {
-        let (graph, policy) = (self.eval.graph, self.eval.policy());
+        let graph = self.eval.graph;
+        let policy = self.eval.policy();
         let edges = graph.resources(holder);
         for relation in edges.relations_from(RelationId(0)) {
             if !relation.is_custom() && !self.matters.contains(policy[relation].direct.index()) {

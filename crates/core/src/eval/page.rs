@@ -73,7 +73,9 @@ impl PageRequest {
         name: impl Fn(&str) -> String,
         mut judge: impl FnMut(T) -> Result<Verdict>,
     ) -> Result<Page> {
-        let (mut page, mut bytes, mut last) = (Page::default(), 0, Id::of(""));
+        let mut page = Page::default();
+        let mut bytes = 0;
+        let mut last = Id::of("");
         for (id, candidate) in candidates.take_while(|_| effort::spend(0)) {
             let is_full = page.entries.len() + page.excluded.len() >= self.size
                 || (bytes > limits::PAGE_BYTES && self.size <= limits::BATCH);
@@ -97,7 +99,8 @@ impl PageRequest {
 /// Sorts only as far as is read: the least `batch` of `items` first, and then twice as many each time.
 fn in_order<T: Ord>(mut items: Vec<T>, mut batch: usize) -> impl Iterator<Item = T> {
     let next = move || {
-        let (rest, descending) = (items.len().saturating_sub(batch), |a: &T, b: &T| b.cmp(a));
+        let rest = items.len().saturating_sub(batch);
+        let descending = |a: &T, b: &T| b.cmp(a);
         if rest > 0 {
             items.select_nth_unstable_by(rest - 1, descending);
         }

@@ -80,8 +80,16 @@ impl<'e, 'a> Solver<'e, 'a> {
     }
 
     fn explore(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal, stop_early: bool) -> Self {
-        let (gates, goals, level, next_level) = Default::default();
-        let mut solver = Self { eval, asker, gates, goals, level, next_level, stop_early, proven: false };
+        let mut solver = Self {
+            eval,
+            asker,
+            gates: Default::default(),
+            goals: Default::default(),
+            level: Default::default(),
+            next_level: Default::default(),
+            stop_early,
+            proven: false,
+        };
         solver.gate(Op::All, []);
         solver.here(node, goal);
         solver.gates[ROOT].decisive = stop_early;
@@ -134,7 +142,8 @@ impl<'e, 'a> Solver<'e, 'a> {
         let Gate { op: op @ Op::Unexplored, goal: Some((node, goal)), .. } = &mut self.gates[gate] else { return };
         *op = Op::Any;
         effort::spend(4);
-        let (eval, node) = (self.eval, *node);
+        let eval = self.eval;
+        let node = *node;
         match *goal {
             Goal::Slot(slot) => {
                 let slot = &eval.policy()[slot];
@@ -178,7 +187,8 @@ impl<'e, 'a> Solver<'e, 'a> {
             }
             Term::Except(base, _) if self.eval.is_unhindered() => Some(self.here(node, Goal::Slot(*base))),
             Term::Except(base, unless) => {
-                let (base, unless) = (self.here(node, Goal::Slot(*base)), self.here(node, Goal::Slot(*unless)));
+                let base = self.here(node, Goal::Slot(*base));
+                let unless = self.here(node, Goal::Slot(*unless));
                 let not = self.gate(Op::Not, [unless]);
                 Some(self.gate(Op::All, [base, not]))
             }

@@ -83,10 +83,12 @@ impl Evaluator<'_> {
             })
         };
         let walk = |drivers: &DrivingOperands| {
-            let (mut found, mut everyone) = (self.walk_in(node, goal, filter, Some(drivers)), false);
+            let mut found = self.walk_in(node, goal, filter, Some(drivers));
+            let mut everyone = false;
             // A wildcard stands for people whom only the other sides name.
             if let Some(wildcard) = wildcard.filter(|wildcard| found.contains_key(wildcard)) {
-                (found, everyone) = (self.candidates(node, goal, filter), allows(wildcard)?);
+                found = self.candidates(node, goal, filter);
+                everyone = allows(wildcard)?;
             }
             let suspended = if everyone { self.suspended_around(node, filter.ty) } else { BTreeSet::new() };
             let suspended = suspended.into_iter().filter_map(|id| {
@@ -115,7 +117,8 @@ impl Evaluator<'_> {
 
     /// The ids of type `ty` whose suspensions may bear on `node`.
     fn suspended_around(&self, node: NodeId, ty: TypeId) -> BTreeSet<&str> {
-        let (graph, restrictions) = (self.graph, self.graph.restrictions());
+        let graph = self.graph;
+        let restrictions = self.graph.restrictions();
         let places = graph.lineage(node).map(|above| graph.object(above)).chain([Restriction::everywhere()]);
         let elsewhere = graph.has_bridges().then(|| restrictions.all_suspended()).into_iter().flatten();
         let subjects = places.flat_map(|place| restrictions.suspended_on(place)).chain(elsewhere);
@@ -163,7 +166,8 @@ struct Inward<'e, 'a> {
 
 impl Inward<'_, '_> {
     fn expand(&mut self, node: NodeId, goal: Goal, sure: bool) {
-        let (eval, policy) = (self.eval, self.eval.policy());
+        let eval = self.eval;
+        let policy = self.eval.policy();
         let slot = match goal {
             Goal::Slot(slot) => &policy[slot],
             Goal::Custom(relation) => {

@@ -35,7 +35,8 @@ impl Ways<'_> {
             Way::Walk(nth) => (self.others)().iter().cycle().nth(nth).map_or_else(usual, self.walk),
             Way::Scan => (self.scan)().map_or_else(usual, Ok),
             Way::Cheapest => {
-                let (mut others, mut may_scan) = (None, true);
+                let mut others = None;
+                let mut may_scan = true;
                 let round = |steps: u64| {
                     effort::within(steps, usual)
                         .or_else(|| {

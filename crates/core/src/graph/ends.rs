@@ -38,7 +38,8 @@ impl Default for Ends {
 
 impl Ends {
     pub fn from_sorted(subjects: &[Edge], resources: &[Edge]) -> Self {
-        let (split, len) = (subjects.len(), subjects.len() + resources.len());
+        let split = subjects.len();
+        let len = subjects.len() + resources.len();
         let mut all = subjects.iter().chain(resources).copied();
         match len {
             0..=2 => Self::Inline(split as u8, len as u8, std::array::from_fn(|_| all.next().unwrap_or_default())),

@@ -66,8 +66,8 @@ impl PartialGraph {
             match change.resource().filter(is_tenanted).map(|name| owners.get(name)) {
                 None => self.shared_bytes = self.shared_bytes.saturating_add_signed(self.graph.apply_weighed(change)?),
                 Some(Some(top)) => {
-                    let (growth, bytes) =
-                        (self.graph.apply_weighed(change)?, self.tenants.entry(key(top)).or_default());
+                    let growth = self.graph.apply_weighed(change)?;
+                    let bytes = self.tenants.entry(key(top)).or_default();
                     let grown = bytes.saturating_add_signed(growth).max(weight::ENTRY);
                     self.tenant_bytes = self.tenant_bytes - std::mem::replace(bytes, grown) + grown;
                 }

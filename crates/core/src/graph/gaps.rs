@@ -128,7 +128,8 @@ impl PartialGraph {
 
     /// `draft` may have more in its shared part, such as a request's contextual relationships.
     fn need_every_mention(&self, name: Object, draft: &Graph) {
-        let (graph, mut absent) = (&self.graph, self.absent_tenants(name).cloned().peekable());
+        let graph = &self.graph;
+        let mut absent = self.absent_tenants(name).cloned().peekable();
         // A way from one tenant to another leads through the shared part, so those on it cannot be taken in turns.
         if absent.peek().is_some() {
             let bridged = [graph, draft].into_iter().flat_map(|it| it.bridged.keys().map(|target| it.object(*target)));

@@ -18,7 +18,8 @@ impl Graph {
     /// A resource exists while it has a relationship of its own or is a parent.
     pub fn exists(&self, node: NodeId) -> bool {
         let has_child = || {
-            let (links, edges) = (&self.type_of(node).children, self.nodes.get(node).resources());
+            let links = &self.type_of(node).children;
+            let edges = self.nodes.get(node).resources();
             let has_child = links.iter().any(|link| edges.of(*link).next().is_some());
             (!has_child && self.partial.is_some()).then(|| self.need_a_child(node));
             has_child
@@ -28,7 +29,8 @@ impl Graph {
 
     /// `node`, its parent, and so on up. A loop, which only a graph not yet checked can have, is cut short.
     pub fn lineage(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        let (mut marked, mut steps) = (node, 0_usize);
+        let mut marked = node;
+        let mut steps = 0_usize;
         std::iter::successors(Some(node).filter(|node| *node != NodeId::UNKNOWN), move |node| {
             steps += 1;
             if steps.is_power_of_two() {
@@ -46,7 +48,8 @@ impl Graph {
     /// [`Self::subtree`], going only from a parent of one type to the children of another for which `enter` holds.
     pub fn subtree_where(&self, root: NodeId, enter: impl Fn(TypeId, &Type) -> bool) -> Vec<NodeId> {
         // An `IndexSet` would take three times the memory.
-        let (mut found, mut seen) = (vec![root], hashbrown::HashSet::<NodeId>::from_iter([root]));
+        let mut found = vec![root];
+        let mut seen = hashbrown::HashSet::<NodeId>::from_iter([root]);
         let mut next = 0;
         while let Some(node) = found.get(next).copied() {
             let links = self.type_of(node).children.iter();

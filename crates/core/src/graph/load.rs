@@ -65,7 +65,8 @@ impl Loader {
             if self.graph.policy[edge.kind()].set.is_some() {
                 self.graph.shares.count(self.graph.parent(*node), *edge, true);
             }
-            (*node, *edge) = (edge.node(), edge.towards(*node));
+            let resource = std::mem::replace(node, edge.node());
+            *edge = edge.towards(resource);
         }
         self.store(Side::Resources);
         drop(self.edges);

@@ -34,7 +34,9 @@ impl Graph {
     }
 
     fn named_holders(&self, node: NodeId, now: Time) -> usize {
-        let (policy, edges, counts) = (self.policy(), self.subjects(node), self.holder_counts(node, now));
+        let policy = self.policy();
+        let edges = self.subjects(node);
+        let counts = self.holder_counts(node, now);
         let is_live = |edge: &Edge| !policy.is_link(edge.relation()) && !self.has_expired(node, *edge, now);
         let wildcards: Vec<NodeId> = policy.types_as_written().map(|ty| self.lookup_holder(ty.id, WILDCARD)).collect();
         let is_person = |edge: &Edge| policy[edge.kind()].set.is_none() && !wildcards.contains(&edge.node());

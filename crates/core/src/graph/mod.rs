@@ -193,7 +193,8 @@ impl Graph {
 
     /// The relationships of `node` whose subjects are sets, without a look at the others.
     pub fn sets_on(&self, node: NodeId) -> impl Iterator<Item = Edge> {
-        let (ty, subjects) = (self.ty(node), self.subjects(node));
+        let ty = self.ty(node);
+        let subjects = self.subjects(node);
         subjects.relations_from(RelationId(0)).flat_map(move |relation| {
             self.policy.subjects(ty, relation).sets.iter().flat_map(move |(kind, _)| subjects.of_kind(relation, *kind))
         })
@@ -237,7 +238,8 @@ impl Graph {
     pub fn locate(&self, grant: &Grant) -> Option<(NodeId, Edge)> {
         let ty = self.policy.find_type(&grant.resource.ty)?;
         let resource = self.lookup(ty.id, &grant.resource.id);
-        let (edges, (kind, subject)) = (self.subjects(resource), self.locate_subject(&grant.subject)?);
+        let edges = self.subjects(resource);
+        let (kind, subject) = self.locate_subject(&grant.subject)?;
         let edge = Edge::new(self.relation_here(ty, &grant.relation)?, kind, subject);
         Some((resource, edges.get(edge)?))
     }
@@ -367,7 +369,8 @@ impl Graph {
         let parent = self.parent(resource);
         let old = self.nodes.get(resource).subjects().get(edge);
         self.nodes.get_mut(resource).ends.replace(Side::Subjects, edge, new);
-        let (back, new_back) = (edge.towards(resource), new.map(|new| new.towards(resource)));
+        let back = edge.towards(resource);
+        let new_back = new.map(|new| new.towards(resource));
         self.nodes.get_mut(edge.node()).ends.replace(Side::Resources, back, new_back);
         self.len = self.len + usize::from(new.is_some()) - usize::from(old.is_some());
         if let Some(old) = old.filter(|old| old.has_terms() && new != Some(*old)) {

@@ -147,7 +147,8 @@ impl Nodes {
             let node = self.free_place();
             *self.get_mut(node) = Node { name: Name::new(ty, id), ends: Ends::default() };
             *self.table.get_mut(place) = u64::from(hash) << 32 | u64::from(node.0 + 1);
-            (self.len, self.extra_bytes) = (self.len + 1, self.extra_bytes + id.extra_bytes());
+            self.len += 1;
+            self.extra_bytes += id.extra_bytes();
             if let Some(order) = &mut self.order {
                 order.insert(&self.nodes, node);
             }
@@ -205,7 +206,8 @@ impl Nodes {
     }
 
     fn grow(&mut self) {
-        let (old, old_mask) = (std::mem::take(&mut self.table), self.mask);
+        let old = std::mem::take(&mut self.table);
+        let old_mask = self.mask;
         self.mask = (self.mask * 2 + 1).max(255);
         for entry in (0..=old_mask).map(|place| *old.get(place)).filter(|entry| *entry != 0) {
             let mut place = (entry >> 32) as usize & self.mask;
@@ -239,7 +241,8 @@ impl Nodes {
     /// Takes a name out of the table and the order.
     fn unlist(&mut self, node: NodeId) {
         let name = self.get(node).name.clone();
-        let (ty, id) = (name.ty(), name.id());
+        let ty = name.ty();
+        let id = name.id();
         let (mut hole, _) = self.probe(self.hash(ty, id), ty, id);
         // Later entries move back into the hole, so that no tombstones build up under churn.
         let mut place = (hole + 1) & self.mask;
@@ -255,7 +258,8 @@ impl Nodes {
         if let Some(order) = &mut self.order {
             order.remove(&self.nodes, node);
         }
-        (self.len, self.extra_bytes) = (self.len - 1, self.extra_bytes - id.extra_bytes());
+        self.len -= 1;
+        self.extra_bytes -= id.extra_bytes();
     }
 
     /// Blanks some `nodes` of one chunk. If they are its last, it is given back without being copied.
@@ -317,7 +321,8 @@ mod tests {
     #[test]
     fn freeing_many_leaves_their_neighbours_and_older_copies_alone() {
         const COUNT: u32 = 70_000;
-        let (name, stays) = (|n: u32| format!("id{n:05}"), |n: &u32| n.is_multiple_of(1000));
+        let name = |n: u32| format!("id{n:05}");
+        let stays = |n: &u32| n.is_multiple_of(1000);
         let mut nodes = Nodes::default();
         (0..COUNT).for_each(|n| assert_eq!(nodes.intern(TypeId(0), &name(n)), NodeId(n)));
         nodes.sort();

@@ -46,7 +46,8 @@ impl<T: Copy + PartialEq> Order<T> {
 
     /// The values that are greater than the one sought.
     pub fn after(&self, compare: &impl Fn(T) -> Ordering) -> After<'_, T> {
-        let (mut page, mut path) = (&*self.0, Vec::new());
+        let mut page = &*self.0;
+        let mut path = Vec::new();
         while let Some([child, later @ ..]) = page.children.get(page.child_for(compare)..) {
             path.push(later.iter());
             page = child;
@@ -56,7 +57,8 @@ impl<T: Copy + PartialEq> Order<T> {
 
     /// The first of [`Self::after`], with no allocation.
     pub fn first_after(&self, compare: &impl Fn(T) -> Ordering) -> Option<T> {
-        let (mut page, mut least) = (&*self.0, None);
+        let mut page = &*self.0;
+        let mut least = None;
         loop {
             let rank = page.rank(compare);
             least = page.values.get(rank).copied().or(least);
@@ -183,7 +185,8 @@ mod tests {
     fn it_agrees_with_a_plain_set_as_it_grows_and_empties() {
         let mut plain: BTreeSet<NodeId> = (0..5000).map(|n| NodeId(4 * n + 7)).collect();
         let mut order = Order::from_sorted(&plain.iter().copied().collect::<Vec<_>>());
-        let (first, rng) = (order.clone(), &mut StdRng::seed_from_u64(1));
+        let first = order.clone();
+        let rng = &mut StdRng::seed_from_u64(1);
         let random = (0..40_000).map(|_| NodeId(rng.random_range(1..30_000))).collect::<Vec<_>>();
         let emptying = (0..30_000).map(|n| NodeId(n * 7919 % 30_000));
         for (round, id) in random.into_iter().chain(emptying).enumerate() {

@@ -22,8 +22,14 @@ impl Mentions {
 impl PartialGraph {
     /// `shared` has the relationships and the custom roles of the types that cannot lie in a tenant.
     pub fn of(shared: Graph, shared_bytes: u64) -> Self {
-        let (tenants, mentions, role_names, tenant_bytes) = Default::default();
-        Self { graph: shared, tenants, mentions, role_names, shared_bytes, tenant_bytes }
+        Self {
+            graph: shared,
+            tenants: Default::default(),
+            mentions: Default::default(),
+            role_names: Default::default(),
+            shared_bytes,
+            tenant_bytes: Default::default(),
+        }
     }
 
     pub fn into_graph(mut self) -> Graph {
@@ -164,7 +170,8 @@ impl Graph {
         let mut inside = self.lineage(top).next().map(|top| self.subtree(top)).unwrap_or_default();
         inside.sort_unstable();
         let is_inside = |edge: &Edge| inside.binary_search(&edge.node()).is_ok();
-        let (mut outside, mut unused) = (Vec::new(), Vec::new());
+        let mut outside = Vec::new();
+        let mut unused = Vec::new();
         let restricted: Vec<bool> =
             self.policy.types.iter().map(|ty| self.restrictions.are_on_type(&ty.name)).collect();
         for node in inside.iter().copied() {
@@ -191,7 +198,8 @@ impl Graph {
         }
         outside.sort_unstable();
         for run in outside.chunk_by(|a, b| a.0 == b.0) {
-            let (node, edges) = (run[0].0, Vec::from_iter(run.iter().map(|(_, edge)| *edge)));
+            let node = run[0].0;
+            let edges = Vec::from_iter(run.iter().map(|(_, edge)| *edge));
             if !self.has_rows(node) && self.nodes.get(node).resources().len() == edges.len() {
                 unused.push(node);
             } else {

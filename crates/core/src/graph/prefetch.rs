@@ -32,7 +32,9 @@ impl Graph {
     /// The nodes of a subject and of a resource, with their two chains side by side.
     #[inline]
     pub(super) fn find_both(&self, subject: (TypeId, &str), resource: (TypeId, &str)) -> [Option<NodeId>; 2] {
-        let (all, subject, resource) = (&self.nodes, self.key(subject), self.key(resource));
+        let all = &self.nodes;
+        let subject = self.key(subject);
+        let resource = self.key(resource);
         let entries = black_box([all.entry(subject.hash as usize), all.entry(resource.hash as usize)]);
         let likely = [all.likely(subject.hash, entries[0]), all.likely(resource.hash, entries[1])];
         let nodes = [all.get(likely[0]), all.get(likely[1])];
@@ -50,7 +52,8 @@ impl Graph {
         if self.nodes.len() < LARGE {
             return;
         }
-        let (all, typed) = (&self.nodes, |name: ObjectRef<'a>| Some((self.policy.find_type(name.ty)?.id, name.id)));
+        let all = &self.nodes;
+        let typed = |name: ObjectRef<'a>| Some((self.policy.find_type(name.ty)?.id, name.id));
         let keys: Vec<Key<'_>> = names.filter_map(typed).map(|name| self.key(name)).collect();
         let entries: Vec<u64> = keys.iter().map(|key| all.entry(key.hash as usize)).collect();
         let mut nodes: Vec<&Node> =

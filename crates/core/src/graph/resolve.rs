@@ -34,7 +34,8 @@ impl Graph {
     /// Refuses a relationship that could not be stored on any terms, so that a mistyped revocation does
     /// not pass for a successful one.
     pub fn check_identity(&self, grant: &Grant) -> Result<()> {
-        let (policy, subject) = (self.policy(), grant.subject.view());
+        let policy = self.policy();
+        let subject = grant.subject.view();
         let ty = policy.find_type(&grant.resource.ty);
         let subjects = ty.and_then(|ty| Some(policy.subjects(ty.id, self.find_relation(ty, &grant.relation)?)));
         let fits = |accepted: &Accepted| {
@@ -48,7 +49,8 @@ impl Graph {
 
     /// The role or link called `name` on `resource`, where a custom role must be of its own scope.
     pub fn check_scope(&self, resource: ObjectRef<'_>, name: &str) -> Result<RelationId> {
-        let (ty, node) = (self.policy.type_named(resource.ty).field("resource")?, self.find(resource));
+        let ty = self.policy.type_named(resource.ty).field("resource")?;
+        let node = self.find(resource);
         let custom = || self.custom_roles_at(node).map(|role| (role.definition.name.as_str(), role.relation));
         let found = self.policy.find_relation(ty, name).or_else(|| Some(self.custom_role_named(node, name)?.relation));
         found.ok_or_else(|| {

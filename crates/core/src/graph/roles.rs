@@ -101,7 +101,8 @@ impl CustomRoles {
 
     /// The same roles under another policy, or those that do not fit it.
     pub(super) fn under(&self, policy: &Policy) -> Result<Self, Vec<(CustomRole, Error)>> {
-        let (mut roles, mut misfits) = (self.clone(), Vec::new());
+        let mut roles = self.clone();
+        let mut misfits = Vec::new();
         for old in self.all().take_while(|_| effort::spend(32)) {
             match DefinedRole::compile(policy, &old.definition) {
                 Ok(new) => {

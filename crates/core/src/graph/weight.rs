@@ -90,7 +90,8 @@ mod tests {
 
     #[test]
     fn a_sample_weighs_nearly_what_the_whole_would() {
-        let (mut scale, root) = (SizeEstimate::default(), ObjectRef { ty: "folder", id: "root" });
+        let mut scale = SizeEstimate::default();
+        let root = ObjectRef { ty: "folder", id: "root" };
         for number in 0..500_000 {
             scale.add_relationship(ObjectRef { ty: "file", id: &number.to_string() }, root.into(), &Terms::default());
         }

@@ -37,7 +37,8 @@ impl<'a> ObjectRef<'a> {
     #[inline]
     fn usual(text: &'a str) -> Option<Self> {
         let colon = text.bytes().position(|byte| byte == b':')?;
-        let (ty, id) = (text.get(..colon)?, text.get(colon + 1..)?);
+        let ty = text.get(..colon)?;
+        let id = text.get(colon + 1..)?;
         let fits = (1..=limits::OPENFGA_TYPE_BYTES).contains(&ty.len()) && (1..=limits::ID_BYTES).contains(&id.len());
         (fits && is_plain(text) && id != WILDCARD).then_some(Self { ty, id })
     }

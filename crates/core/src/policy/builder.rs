@@ -178,7 +178,8 @@ impl<'a> Builder<'a> {
         what: &str,
         pick: impl Fn(SlotId, SlotKind) -> Option<T>,
     ) -> Option<T> {
-        let (policy, ty) = (&self.policy, &self.policy[ty]);
+        let policy = &self.policy;
+        let ty = &self.policy[ty];
         let fits = |name: &str| ty.find(name).and_then(|slot| pick(slot, policy[slot].kind));
         let found = fits(&name.text);
         if found.is_none() {

@@ -67,7 +67,8 @@ impl Diagnostics {
     /// Reports an unknown name with the nearest of `known`.
     pub fn unknown<'a>(&mut self, what: &str, word: &Word, within: &str, known: impl IntoIterator<Item = &'a str>) {
         if !self.is_full() {
-            let (name, hint) = (crate::model::quoted(&word.text), crate::model::hint(&word.text, known));
+            let name = crate::model::quoted(&word.text);
+            let hint = crate::model::hint(&word.text, known);
             self.error(word.place, format_args!("unknown {what} {name}{within}{hint}"));
         }
     }

@@ -31,7 +31,8 @@ impl Policy {
     }
 
     fn closure(&self, slot: SlotId, onward: impl Fn(&Slot) -> Vec<SlotId>) -> IndexSet<SlotId> {
-        let (mut found, mut next) = (IndexSet::from([slot]), 0);
+        let mut found = IndexSet::from([slot]);
+        let mut next = 0;
         while let Some(slot) = found.get_index(next).copied() {
             found.extend(onward(&self[slot]));
             next += 1;

@@ -186,7 +186,8 @@ impl Policy {
     /// The types that can lie above `ty`, nearest first.
     pub fn ancestor_types(&self, ty: TypeId) -> Vec<TypeId> {
         let mut found: Vec<TypeId> = Vec::new();
-        let (mut next, mut current) = (0, Some(ty));
+        let mut next = 0;
+        let mut current = Some(ty);
         while let Some(ty) = current {
             for parent in self.parent_types(ty) {
                 if !found.contains(&parent) {
@@ -207,7 +208,8 @@ impl Policy {
     }
 
     pub fn kind_name(&self, kind: KindId) -> String {
-        let (ty, set) = (&self[self[kind].ty].name, self[kind].set);
+        let ty = &self[self[kind].ty].name;
+        let set = self[kind].set;
         set.map_or_else(|| ty.to_string(), |set| format!("{ty}#{}", self[set].name))
     }
 
@@ -260,7 +262,8 @@ impl Policy {
 
     /// The slots that `slot` refers to directly, here or on other resources.
     pub fn operands(&self, slot: SlotId) -> Vec<SlotId> {
-        let (slot, mut operands) = (&self[slot], Vec::new());
+        let slot = &self[slot];
+        let mut operands = Vec::new();
         if slot.customizable {
             operands.extend(self[slot.ty].custom_subjects.sets.iter().map(|(_, set)| *set).chain(self[slot.ty].gate));
         }

@@ -35,7 +35,8 @@ impl Numbering {
 
 fn renumber(names: HashMap<String, usize>, earlier: &HashMap<String, usize>) -> HashMap<String, usize> {
     let taken: HashSet<usize> = names.keys().filter_map(|name| earlier.get(name).copied()).collect();
-    let (mut names, mut gaps) = (Vec::from_iter(names), (0..).filter(|number| !taken.contains(number)));
+    let mut names = Vec::from_iter(names);
+    let mut gaps = (0..).filter(|number| !taken.contains(number));
     names.sort_by_key(|(_, number)| *number);
     let place =
         |(name, _): (String, usize)| earlier.get(&name).copied().or_else(|| gaps.next()).map(|number| (name, number));

@@ -74,7 +74,8 @@ impl<'a> Walk<'a> {
     }
 
     fn integer(&mut self, place: Place, value: &Value, form: &Value) -> Option<Value> {
-        let (least, most) = (form["minimum"].as_u64().unwrap_or(0), form["maximum"].as_u64().unwrap_or(u64::MAX));
+        let least = form["minimum"].as_u64().unwrap_or(0);
+        let most = form["maximum"].as_u64().unwrap_or(u64::MAX);
         if value.as_u64().is_some_and(|number| (least..=most).contains(&number)) {
             return Some(value.clone());
         }

@@ -158,7 +158,8 @@ impl AuditTrail {
     }
 
     fn group<'a>(&'a self, changes: &'a [Change]) -> ByResource<'a> {
-        let (mut by_resource, first) = (ByResource::new(), self.resource.as_ref());
+        let mut by_resource = ByResource::new();
+        let first = self.resource.as_ref();
         if first.is_some() || changes.is_empty() {
             by_resource.insert(first, SmallVec::new());
         }

@@ -95,7 +95,9 @@ impl Claim {
 
     /// Adds what the write turned out to change, and returns that.
     pub fn settle(&mut self, before: &Graph, write: &Write, effect: &Effect) -> Footprint {
-        let (graphs, mut homes, mut shared) = ([before, &effect.graph], HashSet::new(), false);
+        let graphs = [before, &effect.graph];
+        let mut homes = HashSet::new();
+        let mut shared = false;
         let mut note = |object: &Object, is_changed: bool| {
             let [from, to] = graphs.map(|graph| graph.home(object.view()));
             shared |= (is_changed || from != to) && [from, to].contains(&Home::Shared);
@@ -105,7 +107,8 @@ impl Claim {
         let is_regrouped =
             |name: &Object| top(before, name).is_some_and(|from| top(&effect.graph, name).is_some_and(|to| from != to));
         let mut links = effect.changes.iter().filter_map(Change::grant).filter(|it| is_placing(before.policy(), it));
-        let (regroups, mut last_subject) = (links.any(|link| is_regrouped(&link.resource)), None);
+        let regroups = links.any(|link| is_regrouped(&link.resource));
+        let mut last_subject = None;
         let mut is_everywhere = false;
         for change in effect.changes.iter().take_while(|_| effort::spend(0)) {
             match change {

@@ -74,17 +74,16 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(before: Evaluator<'a>) -> Self {
-        let (changes, moves, side_changes, ended, invite, write_summary, unread) = Default::default();
         let effect = Effect {
             graph: before.graph.clone(),
-            changes,
-            moves,
-            side_changes,
-            ended,
-            invite,
-            write_summary,
+            changes: Default::default(),
+            moves: Default::default(),
+            side_changes: Default::default(),
+            ended: Default::default(),
+            invite: Default::default(),
+            write_summary: Default::default(),
             imported: None,
-            unread,
+            unread: Default::default(),
         };
         Self { before, effect, deleted: HashSet::new(), found: Vec::new(), adopted: None, verified: false }
     }
@@ -126,7 +125,8 @@ impl<'a> Draft<'a> {
 
     /// The second half, once the new name means something. Of two that come to one name, the more lasting stays.
     pub fn set_down(&mut self, Lifted { from, new }: Lifted) -> Result<()> {
-        let (graph, to) = (self.graph(), self.effect.changes.len());
+        let graph = self.graph();
+        let to = self.effect.changes.len();
         let other = graph.locate(&new.grant).map(|(node, edge)| graph.relationship(node, edge).terms);
         let now = self.before.now;
         let clashes = |other: &Terms| {
@@ -147,7 +147,8 @@ impl<'a> Draft<'a> {
 
     /// Notes it if the subject of `grant`, as things stand, lacks what the role requires.
     pub fn require_eligible(&mut self, grant: &Grant) -> Result<()> {
-        let (eval, policy) = (self.eval(), self.graph().policy());
+        let eval = self.eval();
+        let policy = self.graph().policy();
         let role =
             policy.find_type(&grant.resource.ty).and_then(|ty| policy.role(policy.find_relation(ty, &grant.relation)?));
         if let Some(slot) = role.and_then(|role| role.eligible)
@@ -207,7 +208,8 @@ impl<'a> Draft<'a> {
     /// A resource ends when its last relationship goes, by whatever write. Its name may then be taken by
     /// anyone, so nothing of it may remain.
     fn clear_up_after_endings(&mut self) -> Result<()> {
-        let (before, after) = (self.before.graph, self.graph());
+        let before = self.before.graph;
+        let after = self.graph();
         let deletes = self
             .effect
             .changes

@@ -30,6 +30,7 @@ pub fn put(draft: &mut Draft<'_>, relationship: Relationship, keep_current: bool
 
 /// The unexpired roles that exactly `subject` is given on `node`.
 pub fn live_grants<'a>(guard: &Guard<'a>, node: NodeId, subject: &Subject) -> impl Iterator<Item = Edge> + use<'a> {
-    let (graph, now) = (guard.graph(), guard.eval.now);
+    let graph = guard.graph();
+    let now = guard.eval.now;
     graph.grants_to(node, subject).into_iter().filter(move |edge| !graph.has_expired(node, *edge, now))
 }

@@ -99,8 +99,10 @@ fn is_steady(guard: &Guard<'_>, invites: &Invites, write: &Write) -> bool {
 
 /// The write's own rule, short of the invariants.
 fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draft<'a>> {
-    let (guard, mut draft) = (Guard::new(eval, &write.actor)?, Draft::new(eval));
-    let (guard, edit) = (&guard, &mut draft);
+    let guard = Guard::new(eval, &write.actor)?;
+    let mut draft = Draft::new(eval);
+    let guard = &guard;
+    let edit = &mut draft;
     match &write.command {
         Command::AssignRole { grant, expiry, condition, cascade, keep_current } => {
             let assign_options = assign::AssignOptions { cascade: *cascade, keep_current: *keep_current };

@@ -38,7 +38,8 @@ pub fn execute_steps(graph: &Graph, invites: &Invites, write: &Write, now: Time)
 
     // A fault in the actor is the whole batch's, and no step's.
     write.is_batch().then(|| Guard::new(Evaluator::new(graph, now, &write.context), &write.actor)).transpose()?;
-    let (mut effects, mut invites) = (Vec::<Effect>::new(), Cow::Borrowed(invites));
+    let mut effects = Vec::<Effect>::new();
+    let mut invites = Cow::Borrowed(invites);
     let mut ended = HashSet::new();
     for (index, step) in write.steps().iter().enumerate() {
         effort::spend(Graph::CHANGE);

@@ -99,7 +99,8 @@ impl World {
 
     fn rights(&self, user: &Object, view: &View) -> BTreeSet<Right> {
         let world = self.after_accepting(user, view);
-        let (graph, eval) = (&world.graph, Evaluator::new(&world.graph, view.moment, &view.context));
+        let graph = &world.graph;
+        let eval = Evaluator::new(&world.graph, view.moment, &view.context);
         let on = |resource: Object| {
             let permissions = eval.access(user.view().into(), resource.view()).unwrap().permissions;
             permissions.into_iter().map(move |permission| (resource.clone(), permission.to_owned()))
@@ -134,11 +135,14 @@ fn stand_ins(policy: &Policy, command: &Command) -> Vec<Command> {
 
 /// Returns how many writes passed only on borrowed rights, or else the story of a gain.
 fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
-    let (actor, bystander) = (Object::parse(USERS[0]).unwrap(), Object::parse("user:bystander").unwrap());
-    let (mut generator, now) = (Generator::new(policy, seed), Time::from_micros(NOW));
+    let actor = Object::parse(USERS[0]).unwrap();
+    let bystander = Object::parse("user:bystander").unwrap();
+    let mut generator = Generator::new(policy, seed);
+    let now = Time::from_micros(NOW);
     let mut without = World { graph: Graph::new(policy.clone(), 1), invites: Invites::default() };
     // The role of an addressed invitation is its inviter's gift.
-    (generator.favour, generator.addressed) = (0.1, 0.0);
+    generator.favour = 0.1;
+    generator.addressed = 0.0;
     for _ in 0..generator.rng.random_range(10..40 * policy.types.len()) {
         let command = generator.command(&without.graph);
         without.operate(&command);
@@ -147,7 +151,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     for _ in 0..6 {
         let Some(Grant { resource, relation, .. }) = some_grant(&mut generator, &without.graph, &actor) else { break };
         let id = Uuid::from_u128(generator.rng.random());
-        let (token_hash, role) = (TokenHash::of(&id.to_string()), Some(relation));
+        let token_hash = TokenHash::of(&id.to_string());
+        let role = Some(relation);
         let link = NewInvite {
             id,
             token_hash,
@@ -166,7 +171,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     // A loan is for a time or, in every other story that can have it, only while on call.
     let on_call = policy.conditions.iter().map(|it| it.name.clone()).find(|name| name != "used_mfa" && seed % 2 == 1);
     let condition = on_call.map(|name| Arc::new(rolegate_core::model::Condition { name, context: Context::new() }));
-    let (mut with, mut story) = (without.clone(), format!("{}, seed {seed}\n", policy.source.name));
+    let mut with = without.clone();
+    let mut story = format!("{}, seed {seed}\n", policy.source.name);
     for _ in 0..generator.rng.random_range(1..8) {
         let Some(grant) = some_grant(&mut generator, &with.graph, &actor) else { break };
         let clashes = !with.graph.grants_to(with.graph.find(grant.resource.view()), &grant.subject).is_empty()
@@ -203,14 +209,16 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
     // Without the loan, the actor could have made each write at once or later, and stopped at any point.
     let mut later: Vec<World> = views.iter().map(|view| without.after_accepting(&actor, view)).collect();
     let mut unread: Vec<Vec<World>> = vec![vec![without.clone()]; views.len()];
-    let (mut deserved, mut borrowed) = (vec![BTreeSet::new(); views.len()], 0);
+    let mut deserved = vec![BTreeSet::new(); views.len()];
+    let mut borrowed = 0;
     let as_bystander = |it: Relationship| Grant { subject: bystander.clone().into(), ..it.grant }.on(it.terms);
     let is_own = |it: &Relationship| it.grant.subject.is(&actor) && !is_group(&it.grant.resource);
     let mut standing: Vec<Relationship> = without.graph.relationships().filter(is_own).map(as_bystander).collect();
     let mut has_accepted = false;
     generator.favour = 0.6;
     for step in 0..60 {
-        let (mut command, as_actor) = (generator.request(&with.graph), Actor::Subject(actor.clone()));
+        let mut command = generator.request(&with.graph);
+        let as_actor = Actor::Subject(actor.clone());
         if let Command::Batch(steps) = &mut command {
             steps.retain(|step| !matches!(step.command, Command::CreateResource { .. }));
         }
@@ -273,7 +281,8 @@ fn play(policy: &Arc<Policy>, seed: u64) -> Result<usize, String> {
                 gains = &gains - &world.rights(&bystander, view);
             }
             if let Some((resource, permission)) = gains.first() {
-                let (links, context) = (view.links.len(), json!(view.context));
+                let links = view.links.len();
+                let context = json!(view.context);
                 return Err(format!("{story}  keeps {permission} on {resource}, with {links} links, in {context}"));
             }
         }

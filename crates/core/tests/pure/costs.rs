@@ -123,7 +123,8 @@ fn an_and_is_driven_by_its_smaller_side() {
         let each = |n: usize| [format!("user:{n} member org:o"), format!("org:o parent doc:{n}")];
         World::new(policy, (0..size).flat_map(each).chain(["user:999 cleared doc:999".to_owned()]))
     });
-    let (user, doc) = (SubjectRef::parse("user:999").unwrap(), ObjectRef::parse("doc:999").unwrap());
+    let user = SubjectRef::parse("user:999").unwrap();
+    let doc = ObjectRef::parse("doc:999").unwrap();
     grows_by(1.2, &worlds, 1, |world| world.eval().resources(user, "read", "doc", &page(10)).unwrap().entries.len());
     grows_by(1.2, &worlds, 1, |world| world.eval().subjects(doc, "read", "user", &page(10)).unwrap().entries.len());
 }
@@ -239,7 +240,8 @@ types:
 ";
     // Each group bans the next, so whether the first has the user hangs on all the others.
     let link = |n: usize| {
-        let (group, next) = (format!("group:{n}"), format!("group:{}", n + 1));
+        let group = format!("group:{n}");
+        let next = format!("group:{}", n + 1);
         [
             format!("user:u listed {group}"),
             format!("{next}#member banned {group}"),
@@ -247,7 +249,8 @@ types:
         ]
     };
     let world = World::new(POLICY, (0..1000).flat_map(link));
-    let (subject, resource) = (SubjectRef::parse("user:u").unwrap(), ObjectRef::parse("doc:d").unwrap());
+    let subject = SubjectRef::parse("user:u").unwrap();
+    let resource = ObjectRef::parse("doc:d").unwrap();
     let explain = || world.eval().explain(subject, "viewer", resource).unwrap().allowed;
     assert_eq!((effort::within(100_000, explain), explain()), (None, true));
     // A check can stop at the first group that is settled.

@@ -23,8 +23,8 @@ fn check_against_reference(model: &Model, world: &World, subjects: &[String], li
         for (resource, relation) in
             objects().flat_map(|resource| RELATIONS.map(|relation| (resource.clone(), relation)))
         {
-            let (want, got) =
-                (reference.answer(relation, &resource), answer(world.check(subject, relation, &resource)));
+            let want = reference.answer(relation, &resource);
+            let got = answer(world.check(subject, relation, &resource));
             match want {
                 Some(_) => assert_eq!(got, want, "{subject} {relation} {resource}"),
                 // With every condition settled, only a paradox is left, and that denies.
@@ -185,7 +185,8 @@ fn a_wide_fan_changes_no_answer() {
         let native = seed % 2 == 0;
         let (model, mut world) = Model::generate(seed, Features { native, expiry: true, conditions: seed % 3 > 0 });
         world.context.extend((seed % 3 == 1).then(|| ("lit".to_owned(), json!(seed % 4 < 2))));
-        let (_witness, wide) = (Witness(format!("seed {seed}\n{}", model.describe())), widened(&model, &world, 70));
+        let _witness = Witness(format!("seed {seed}\n{}", model.describe()));
+        let wide = widened(&model, &world, 70);
         let sets = objects().filter(|object| object.starts_with("group")).map(|group| group + "#r1");
         for subject in USERS.into_iter().map(str::to_owned).chain(sets) {
             for (resource, relation) in objects().flat_map(|it| RELATIONS.map(|relation| (it.clone(), relation))) {

@@ -73,7 +73,8 @@ impl Replica {
 
     /// Goes on from `whole`, which has every write up to its revision, if the snapshot lags from before that.
     pub(super) async fn rejoin(&self, whole: State) {
-        let (start, mut line): (_, (State, Option<Lag>)) = (whole.revision, (whole, None));
+        let start = whole.revision;
+        let mut line: (State, Option<Lag>) = (whole, None);
         while let Ok(base) = self.current()
             && let Some(lag) = &base.lag
         {

@@ -36,7 +36,8 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> std::io::Resul
 
 /// Starts `work` at once. It stops soon after the future is dropped.
 pub fn run<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> impl Future<Output = Result<T>> {
-    let (stop_on_drop, (reply, outcome)) = (StopOnDrop::default(), oneshot::channel());
+    let stop_on_drop = StopOnDrop::default();
+    let (reply, outcome) = oneshot::channel();
     let flag = stop_on_drop.flag();
     let started = spawn("background", move || drop(effort::until(flag, work).map(|done| reply.send(done))));
     async move {

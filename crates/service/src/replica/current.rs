@@ -147,7 +147,8 @@ impl Replica {
     #[inline]
     pub fn fresh(&self) -> Result<Arc<Snapshot>> {
         // Read before the snapshot, so that the snapshot is at least as new as these say.
-        let (staleness, diverged) = (self.staleness(), self.diverged.load(Ordering::Acquire));
+        let staleness = self.staleness();
+        let diverged = self.diverged.load(Ordering::Acquire);
         let lacks_own_write = self.lacks_own_write();
         let snapshot = self.current()?;
         match self.max_staleness {
@@ -201,7 +202,8 @@ impl Replica {
     pub async fn latest(&self) -> Result<Arc<Snapshot>> {
         self.current()?;
         if self.max_staleness.is_some() {
-            let (asked, mut attempts) = (Instant::now(), self.attempts.subscribe());
+            let asked = Instant::now();
+            let mut attempts = self.attempts.subscribe();
             self.wake_follower();
             let attempt = attempts.wait_for(|attempt| attempt.as_ref().is_some_and(|(began, _)| *began > asked));
             let outcome =
@@ -227,7 +229,8 @@ impl Replica {
             Consistency::AtLeast(revision) => revision.number,
             Consistency::Latest => snapshot.revision.number,
         };
-        let (mut published, deadline) = (self.subscribe(), tokio::time::Instant::now() + Self::TIMEOUT);
+        let mut published = self.subscribe();
+        let deadline = tokio::time::Instant::now() + Self::TIMEOUT;
         let stale =
             || Error::new(Reason::Stale, "this replica is still applying a large write; try again, or try another");
         published.mark_changed();
@@ -255,7 +258,8 @@ impl Replica {
 
     /// Returns when a look at the head that begins after now has failed.
     pub(super) async fn next_failure(&self) -> Error {
-        let (asked, mut attempts) = (Instant::now(), self.attempts.subscribe());
+        let asked = Instant::now();
+        let mut attempts = self.attempts.subscribe();
         loop {
             match attempts.borrow_and_update().clone() {
                 Some((began, Err(error))) if began > asked => return error,
@@ -336,7 +340,8 @@ impl Replica {
                 0 => return Ok(Some(base)),
                 1..=LIGHT if !may_evict() => base.follow(new, seen),
                 _ => {
-                    let (base, new) = (base.clone(), new.to_vec());
+                    let base = base.clone();
+                    let new = new.to_vec();
                     tokio::task::spawn_blocking(move || base.follow(&new, seen)).await.map_err(Error::internal)?
                 }
             };

@@ -59,7 +59,8 @@ impl Follower {
     }
 
     pub async fn run(mut self) {
-        let (store, replica) = (self.store.clone(), self.replica.clone());
+        let store = self.store.clone();
+        let replica = self.replica.clone();
         let listen = async {
             loop {
                 if let Err(error) = store.listen(|| replica.wake_follower()).await {
@@ -90,7 +91,8 @@ impl Follower {
     }
 
     async fn poll(&mut self) -> Result<(), String> {
-        let (began, was_connected) = (Instant::now(), self.session.is_some());
+        let began = Instant::now();
+        let was_connected = self.session.is_some();
         let mut outcome = self.catch_up().await;
         // A connection that died while idle says nothing about Postgres now.
         if was_connected && outcome.is_err() {
@@ -168,13 +170,15 @@ pub async fn extend(
 
 /// Builds what `replica` starts from. One thread reads from Postgres while another indexes.
 async fn load(session: &mut Session, replica: &Replica) -> StoreResult<Snapshot> {
-    let (began, Preamble { revision, policy_version, policy }) = (Instant::now(), session.begin_snapshot().await?);
+    let began = Instant::now();
+    let Preamble { revision, policy_version, policy } = session.begin_snapshot().await?;
     let compiled = tokio::task::spawn_blocking(move || Policy::reopen(&policy)).await.map_err(StoreError::corrupt)?;
     let policy = Arc::new(compiled.map_err(StoreError::corrupt)?);
     let graph = match replica.budget.map(|budget| SharedPart { budget, is_starting: replica.current().is_err() }) {
         None => load_whole(session, Loader::new(policy, policy_version)).await?,
         Some(part) => {
-            let (types, (sink, mut chunks)) = (shared_types(&policy), mpsc::channel(4));
+            let types = shared_types(&policy);
+            let (sink, mut chunks) = mpsc::channel(4);
             let changes = std::iter::from_fn(move || chunks.blocking_recv()).flatten().map(Ok);
             let index = tokio::task::spawn_blocking(move || part.build(policy, policy_version, changes));
             let sent = session.send_changes(types, &sink).await;
@@ -198,7 +202,8 @@ async fn load(session: &mut Session, replica: &Replica) -> StoreResult<Snapshot>
 }
 
 async fn load_whole(session: &mut Session, mut loader: Loader) -> StoreResult<Graph> {
-    let (others, (sink, mut chunks)) = (session.others().await?, mpsc::channel::<Rows>(8));
+    let others = session.others().await?;
+    let (sink, mut chunks) = mpsc::channel::<Rows>(8);
     let index = tokio::task::spawn_blocking(move || {
         others.iter().try_for_each(|change| loader.add(change)).map_err(StoreError::corrupt)?;
         while let Some(rows) = chunks.blocking_recv() {

@@ -75,10 +75,13 @@ pub fn judge(
 ) -> Judged {
     let mut batch = Batch { time: now, records: Vec::new(), policy: None };
     let mut basis = Basis { claim: Claim::default(), before: base.graph.clone(), after: base.graph.clone() };
-    let (mut judgements, mut spent, mut total, mut has_changed) =
-        (Vec::new(), HashMap::<QueueKey, u64>::new(), 0, false);
+    let mut judgements = Vec::new();
+    let mut spent = HashMap::<QueueKey, u64>::new();
+    let mut total = 0;
+    let mut has_changed = false;
     for (write, queue) in writes {
-        let (graph, own) = (&basis.after, spent.entry(*queue).or_default());
+        let graph = &basis.after;
+        let own = spent.entry(*queue).or_default();
         if *own >= BUDGET || total >= 4 * BUDGET {
             judgements.push((Judgement::Deferred, Claim::default()));
             continue;
@@ -92,7 +95,8 @@ pub fn judge(
             })
         };
         let (done, steps) = effort::of(|| effort::within(if is_shared { BUDGET } else { u64::MAX }, run));
-        (*own, total) = (*own + steps, total + steps);
+        *own += steps;
+        total += steps;
         // Under a budget a new policy may end in a reload, for which only a long write can wait.
         let may_reload =
             |effect: &Effect| graph.partial().is_some() && effect.graph.policy_version() != graph.policy_version();
@@ -172,8 +176,10 @@ fn fill(record: &mut Record, write: &Write, effect: Effect) -> Graph {
     let granted_by = invite.as_ref().map_or(write.actor.subject(), |invite| invite.inviter.as_ref());
     record.granted_by = granted_by.filter(|_| !write.is_anonymous()).map(Object::to_string).unwrap_or_default();
     record.reason = invite.filter(|_| write.reason.is_empty()).map_or_else(|| write.reason.clone(), |it| it.reason);
-    (record.changes, record.moves) = (effect.changes, effect.moves);
-    (record.side_changes, record.ended) = (effect.side_changes, effect.ended);
+    record.changes = effect.changes;
+    record.moves = effect.moves;
+    record.side_changes = effect.side_changes;
+    record.ended = effect.ended;
     record.imported = effect.imported;
     effect.graph
 }
@@ -208,7 +214,8 @@ impl Judged {
 
     /// What it adds to the log after `previous`, if anything, as a small entry.
     pub fn entry(&self, previous: Revision) -> Option<Arc<Entry>> {
-        let (footprints, changes) = (self.batch.footprints(), self.batch.changes().cloned().collect());
+        let footprints = self.batch.footprints();
+        let changes = self.batch.changes().cloned().collect();
         let entry = Entry {
             revision: previous.next(rand::random()),
             previous_id: previous.id,

@@ -44,8 +44,14 @@ pub fn advance(state: &mut State, lag: &mut Option<Lag>, (entry, seen): &Seen) -
     if lag.is_none() && entry.large.is_none() {
         entry.changes.iter().try_for_each(|change| state.graph.apply(change))?;
     } else {
-        let (backlog, behind, moved, halted, is_mixed) = Default::default();
-        let lag = lag.get_or_insert_with(|| Lag { whole: state.clone(), backlog, behind, moved, halted, is_mixed });
+        let lag = lag.get_or_insert_with(|| Lag {
+            whole: state.clone(),
+            backlog: Default::default(),
+            behind: Default::default(),
+            moved: Default::default(),
+            halted: Default::default(),
+            is_mixed: false,
+        });
         lag.backlog.push_back((entry.clone(), *seen));
         if lag.halted.is_none() {
             match lag.pass(state, entry) {
@@ -61,13 +67,15 @@ pub fn advance(state: &mut State, lag: &mut Option<Lag>, (entry, seen): &Seen) -
 impl Lag {
     /// The graph with those writes of `entry` that need not wait, or `None` if everything must.
     fn pass(&mut self, state: &State, entry: &Entry) -> Option<Graph> {
-        let (mut graph, mut rest) = (state.graph.clone(), entry.changes.as_slice());
+        let mut graph = state.graph.clone();
+        let mut rest = entry.changes.as_slice();
         for footprint in &entry.footprints {
             let must_wait = entry.large.is_some() || footprint.tenants.iter().any(|it| self.behind.contains_key(it));
             let changes = if entry.large.is_some() { &[] } else { rest.split_off(..footprint.changes)? };
             match (!must_wait).then(|| apply(&graph, footprint, changes)).flatten() {
                 Some(next) => {
-                    (graph, self.is_mixed) = (next, self.is_mixed || footprint.shared);
+                    graph = next;
+                    self.is_mixed = self.is_mixed || footprint.shared;
                     self.moved.extend(footprint.tenants.iter().copied());
                 }
                 None if footprint.shared => return None,

@@ -17,7 +17,8 @@ pub struct LogSubscription(Arc<Gathered>);
 
 impl LogSubscriptions {
     pub fn open(&self) -> LogSubscription {
-        let (log_subscription, mut log_subscriptions) = (Arc::default(), self.0.lock());
+        let log_subscription = Arc::default();
+        let mut log_subscriptions = self.0.lock();
         log_subscriptions.retain(|log_subscription| log_subscription.strong_count() > 0);
         log_subscriptions.push(Arc::downgrade(&log_subscription));
         LogSubscription(log_subscription)

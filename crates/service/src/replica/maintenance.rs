@@ -71,7 +71,8 @@ async fn prune(storage: &PostgresStorage, replica: &Replica, retention: Retentio
 
 /// Under a memory budget, finds them in Postgres. Those of a tenant that cannot be loaded are passed over.
 async fn prune_stored(storage: &PostgresStorage, expired_before: Time) -> Result<()> {
-    let (mut skipped, mut last) = (0, Vec::new());
+    let mut skipped = 0;
+    let mut last = Vec::new();
     loop {
         let mut due = storage.store().expired(expired_before, skipped).await?;
         due.sort_unstable();

@@ -67,7 +67,8 @@ impl Tables {
                 self.relationships.insert(key(new), member);
             }
             for change in record.unmoved() {
-                let (caller, reason) = (record.caller.clone(), record.reason.clone());
+                let caller = record.caller.clone();
+                let reason = record.reason.clone();
                 match change {
                     Change::Write(new) => {
                         let member = Member {
@@ -150,7 +151,8 @@ fn fits(wanted: Option<&String>, value: &str) -> bool {
 #[async_trait]
 impl Storage for MemoryStorage {
     async fn commit(&self, write: Write) -> Result<Receipt> {
-        let (mut tables, base) = (self.tables.lock(), self.replica.current()?);
+        let mut tables = self.tables.lock();
+        let base = self.replica.current()?;
         tables.record(self.denials.take().into_iter().map(CheckEvent::into_audit_event));
         if let Command::DeleteSubject { subject, .. } = &write.command {
             let addresses = tables.labels.of(subject).map(|(_, label)| (subject.clone(), label.email.clone()));
@@ -214,7 +216,8 @@ impl Storage for MemoryStorage {
 
     async fn members(&self, selection: &MemberSelection, most: usize) -> Result<Vec<Member>> {
         let is_wanted = |member: &&Member| {
-            let (grant, role) = (&member.relationship.grant, member.relationship.grant.relation.to_string());
+            let grant = &member.relationship.grant;
+            let role = member.relationship.grant.relation.to_string();
             grant.resource == selection.resource
                 && selection.roles.as_ref().map_or(!selection.links.contains(&role), |it| it.contains(&role))
                 && selection.subject.as_ref().is_none_or(|subject| *subject == grant.subject)

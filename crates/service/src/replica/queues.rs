@@ -53,7 +53,8 @@ impl Queues {
     }
 
     pub fn join(self: &Arc<Self>, queue: QueueKey) -> Result<Place> {
-        let (Bounds { what, places, turns }, mut taken) = (self.bounds, self.taken.lock());
+        let Bounds { what, places, turns } = self.bounds;
+        let mut taken = self.taken.lock();
         let own = taken.queues.get(&queue).map_or(0, |(own, _)| *own);
         if own >= places || taken.total >= Self::TENANTS * places {
             let count = if own >= places { own } else { taken.total };
@@ -94,7 +95,8 @@ mod tests {
     #[test]
     fn one_tenant_takes_neither_every_place_nor_every_turn() {
         let queues = Queues::new(Bounds { what: "jobs", places: 5, turns: (2, 3) });
-        let (greedy, modest) = (Some(TenantKey(1)), Some(TenantKey(2)));
+        let greedy = Some(TenantKey(1));
+        let modest = Some(TenantKey(2));
         let places: Vec<Place> = std::iter::repeat_with(|| queues.join(greedy)).map_while(Result::ok).collect();
         let turns: Vec<_> = places.iter().filter_map(|place| place.turn().now_or_never()).collect();
         assert_eq!((places.len(), turns.len()), (5, 2));

@@ -39,16 +39,15 @@ impl Snapshot {
     const RECENT_WEIGHT: usize = 1 << 13;
 
     pub fn new(graph: Graph, revision: Revision) -> Self {
-        let (recent, recent_weight, vouched) = Default::default();
         Self {
             graph,
             revision,
             token: revision.to_string(),
             lag: None,
             ids: Vector::unit(revision.id),
-            recent,
-            recent_weight,
-            vouched,
+            recent: Default::default(),
+            recent_weight: Default::default(),
+            vouched: Default::default(),
             _reservation: None,
         }
     }
@@ -113,7 +112,8 @@ impl Snapshot {
         if entries.iter().flat_map(|entry| &entry.footprints).any(|write| write.is_left_out) {
             return Ok(None);
         }
-        let (mut state, mut lag) = (self.state(), self.lag.as_deref().cloned());
+        let mut state = self.state();
+        let mut lag = self.lag.as_deref().cloned();
         entries.iter().try_for_each(|entry| lag::advance(&mut state, &mut lag, &(entry.clone(), seen)))?;
         Ok(Some(next.with(state.graph, lag)))
     }

@@ -135,7 +135,8 @@ impl Decider {
         until: Option<bool>,
     ) -> Result<At<Vec<Result<bool>>>> {
         let mut batch = Batch { progress: questions.iter().map(|_| Progress::Open).collect(), questions, until };
-        let (mut revision, mut full) = (None, None::<Error>);
+        let mut revision = None;
+        let mut full = None::<Error>;
         while !view.is_relayed {
             (view, batch) = self.round(view, batch).await?;
             let gaps = batch.gaps();
@@ -212,7 +213,8 @@ impl Decider {
 
     /// Tries every open question once: here while that is brief, and then on a worker.
     async fn round(&self, mut view: View, mut batch: Batch) -> Result<(View, Batch)> {
-        let (mut left, snapshot) = (if batch.questions.len() <= FEW { 4 * BRIEF } else { 0 }, view.snapshot.clone());
+        let mut left = if batch.questions.len() <= FEW { 4 * BRIEF } else { 0 };
+        let snapshot = view.snapshot.clone();
         let briefly = |question: &Question| {
             let (progress, steps) =
                 effort::of(|| if left > 0 { Progress::quickly(&mut view, question) } else { Progress::Open });
@@ -232,7 +234,8 @@ impl Decider {
 
     /// Has upstream answer the batch, and returns its revision. It is not asked past the end, since it records denials.
     async fn relay_all(&self, caller: &Caller, view: &View, batch: &mut Batch) -> Result<String> {
-        let (size, mut revision) = (if batch.until.is_some() { 1 } else { usize::MAX }, view.snapshot.token.clone());
+        let size = if batch.until.is_some() { 1 } else { usize::MAX };
+        let mut revision = view.snapshot.token.clone();
         for (questions, progress) in batch.questions.chunks(size).zip(batch.progress.chunks_mut(size)) {
             let asked: Vec<&Question> = questions.iter().flatten().collect();
             let reply = self.relay()?.check_all(&caller.name, view, &asked).await?;

@@ -148,7 +148,8 @@ impl Decider {
         if let Some(revision) = view.at_least {
             self.replica.at(Consistency::AtLeast(revision)).await?;
         }
-        (view.snapshot, view.now) = (loaded.snapshot.clone(), self.replica.clock.now());
+        view.snapshot = loaded.snapshot.clone();
+        view.now = self.replica.clock.now();
         Ok(Some(loaded))
     }
 
@@ -163,7 +164,8 @@ impl Decider {
         if let Some((outcome, gaps)) = (start == Start::Here).then(here).flatten() {
             return Ok((view, outcome, gaps));
         }
-        let (queue, work) = (view.queue_key(about), work.clone());
+        let queue = view.queue_key(about);
+        let work = work.clone();
         let work = move || {
             let (outcome, gaps) = gaps::noting(|| work(view.eval()));
             Ok((view, outcome, gaps))
@@ -208,7 +210,9 @@ impl Decider {
         about: &str,
         work: impl Work<T>,
     ) -> Result<(View, Option<At<Vec<T>>>)> {
-        let (work, mut turns, mut is_full) = (Arc::new(work), Turns::default(), false);
+        let work = Arc::new(work);
+        let mut turns = Turns::default();
+        let mut is_full = false;
         while !view.is_relayed {
             let (outcome, gaps);
             (view, outcome, gaps) = self.run(view, about, Start::OnWorker, &work).await?;

@@ -18,9 +18,12 @@ impl Service {
 
     /// Runs a write on the latest snapshot and keeps nothing, not even an audit event.
     pub(super) async fn dry_run(&self, write: Arc<Write>) -> Result<(Arc<Snapshot>, Vec<Effect>)> {
-        let (replica, mut needed, mut findings) = (&self.decider.replica, NeededData::default(), None::<Arc<Findings>>);
+        let replica = &self.decider.replica;
+        let mut needed = NeededData::default();
+        let mut findings = None::<Arc<Findings>>;
         let _rows = matches!(write.command, Command::Import(_)).then(|| background::DropInBackground(write.clone()));
-        let (mut snapshot, mut wanted) = (replica.latest().await?, wanted_invites(std::iter::once(&*write)));
+        let mut snapshot = replica.latest().await?;
+        let mut wanted = wanted_invites(std::iter::once(&*write));
         let (snapshot, effects) = loop {
             let invites = self.storage.invites(wanted.clone()).await?.with_links_only_to(&wanted.linked);
             let claim = effort::within(BRIEF, || gaps::ignoring(|| Claim::of(&snapshot.graph, &invites, &write)));
@@ -31,7 +34,10 @@ impl Service {
             {
                 snapshot = replica.whole().await?;
             }
-            let (base, focus, asked, now) = (snapshot.clone(), findings.clone(), write.clone(), replica.clock.now());
+            let base = snapshot.clone();
+            let focus = findings.clone();
+            let asked = write.clone();
+            let now = replica.clock.now();
             let run = move || {
                 let base = focus.map(|it| it.focus(&base).map(Arc::new)).unwrap_or(Ok(base))?;
                 base.graph.partial().map(|_| gaps::without(|| Claim::of(&base.graph, &invites, &asked))).transpose()?;

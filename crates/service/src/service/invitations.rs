@@ -79,20 +79,25 @@ impl Service {
 
     /// Those to `email` that the reader could accept, newest first. Each is judged in its own tenant.
     pub async fn invitations_for(&self, reader: Reader, email: &str, pager: Pager) -> Result<Listing<Invitation>> {
-        let (snapshot, before) = (self.decider.replica.latest().await?, pager.cursor(|id| id.parse::<Uuid>().ok())?);
+        let snapshot = self.decider.replica.latest().await?;
+        let before = pager.cursor(|id| id.parse::<Uuid>().ok())?;
         let subject = reader.actor.subject().cloned();
         subject.iter().try_for_each(|it| snapshot.graph.policy().type_named(&it.ty).map(drop)).field("actor")?;
         let revision = { snapshot }.token.clone();
-        let (addresses, subjects) = (vec![Invite::fold_email(email)], subject.iter().map(Object::to_string).collect());
+        let addresses = vec![Invite::fold_email(email)];
+        let subjects = subject.iter().map(Object::to_string).collect();
         let invites =
             Arc::new(self.read(None, self.storage.invites(Wanted { addresses, subjects, ..Wanted::default() })).await?);
         let now = self.decider.replica.clock.now();
         let is_pending =
             |it: &&Invite| !it.revoked && !it.is_used_up() && it.expires_at > now && before.is_none_or(|id| it.id < id);
-        let (mut found, pending) = (Vec::new(), invites.addressed_to(email).into_iter().rev().filter(is_pending));
+        let mut found = Vec::new();
+        let pending = invites.addressed_to(email).into_iter().rev().filter(is_pending);
         for invite in pending.cloned().collect::<Vec<_>>() {
-            let (name, asked, invites, subject) =
-                (invite.resource.to_string(), invite.clone(), invites.clone(), subject.clone());
+            let name = invite.resource.to_string();
+            let asked = invite.clone();
+            let invites = invites.clone();
+            let subject = subject.clone();
             let is_open = move |eval: Evaluator<'_>| {
                 eval.graph.require_here(asked.resource.view(), eval.graph.find(asked.resource.view()))?;
                 let is_open = match &subject {

@@ -56,7 +56,9 @@ impl Decider {
         within: String,
         page: PageRequest,
     ) -> Result<At<Page>> {
-        let ([subject, permission, ty], root, request) = (listing.clone(), within.clone(), page.clone());
+        let [subject, permission, ty] = listing.clone();
+        let root = within.clone();
+        let request = page.clone();
         let work = move |eval: Evaluator<'_>| {
             let root = (!root.is_empty()).then(|| ObjectRef::parse(&root)).transpose().field("within")?;
             eval.resources_by(
@@ -101,7 +103,8 @@ impl Decider {
 
     /// `listing` is a resource, a permission and a type of subject.
     pub async fn subjects(&self, view: View, listing: [String; 3], page: PageRequest) -> Result<At<Page>> {
-        let ([resource, permission, ty], request) = (listing.clone(), page.clone());
+        let [resource, permission, ty] = listing.clone();
+        let request = page.clone();
         let work = move |eval: Evaluator<'_>| {
             eval.subjects(ObjectRef::parse(&resource).field("resource")?, &permission, &ty, &request)
         };

@@ -69,7 +69,8 @@ pub(super) fn guards_of_members(rules: &WriteRules) -> Vec<Needs> {
 
 /// The policy's as written, and then custom ones by name.
 pub(super) fn roles_at(eval: Evaluator<'_>, resource: &Object) -> Result<Vec<RelationId>> {
-    let (graph, ty) = (eval.graph, eval.graph.policy().type_named(&resource.ty)?);
+    let graph = eval.graph;
+    let ty = eval.graph.policy().type_named(&resource.ty)?;
     let node = Some(graph.find(resource.view())).filter(|node| *node != NodeId::UNKNOWN);
     let mut custom: Vec<_> = node.into_iter().flat_map(|node| graph.custom_roles_at(node)).collect();
     custom.sort_by_key(|role| &role.definition.name);
@@ -77,7 +78,9 @@ pub(super) fn roles_at(eval: Evaluator<'_>, resource: &Object) -> Result<Vec<Rel
 }
 
 fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<Place>) -> Result<Plan> {
-    let (graph, policy, resource) = (eval.graph, eval.graph.policy(), &query.resource);
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
+    let resource = &query.resource;
     query.subject.iter().try_for_each(|subject| eval.asker(subject.view()).map(drop))?;
     let role = read::members(eval, actor, resource, query.role.as_deref())?;
     if query.order == MemberOrder::Newest {
@@ -125,8 +128,8 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
 
 /// Whether its role on `resource` counts for nothing, in any context.
 pub(super) fn is_dormant(eval: Evaluator<'_>, line: &Listed, resource: &Object) -> bool {
-    let (subject, in_any_context) =
-        (line.member.relationship.grant.subject.view(), Evaluator { context: &Context::new(), ..eval });
+    let subject = line.member.relationship.grant.subject.view();
+    let in_any_context = Evaluator { context: &Context::new(), ..eval };
     !subject.is_wildcard() && !Truth::from(in_any_context.check(subject, &line.gives, resource.view())).is_possible()
 }
 
@@ -137,7 +140,8 @@ fn judge(
     resource: &Object,
     lines: &[MemberLine],
 ) -> Result<Vec<MemberLine>> {
-    let (graph, mut lines) = (eval.graph, lines.to_vec());
+    let graph = eval.graph;
+    let mut lines = lines.to_vec();
     let roles: Vec<SmolStr> = roles_at(eval, resource)?.into_iter().map(|role| graph.relation_name(role)).collect();
     let node = graph.find(resource.view());
     let visibility = Visibility::new(eval, actor)?;
@@ -167,10 +171,13 @@ impl Service {
         pager: Pager,
     ) -> Result<(Listing<MemberLine>, MemberCounts)> {
         let is_sound = |place: &Place| query.order != MemberOrder::Newest || place.time().is_some();
-        let (name, after) = (query.resource.to_string(), pager.cursor(|text| Place::parse(text).filter(is_sound))?);
-        let (actor, query) = (Arc::new(reader.actor.clone()), Arc::new(query));
+        let name = query.resource.to_string();
+        let after = pager.cursor(|text| Place::parse(text).filter(is_sound))?;
+        let actor = Arc::new(reader.actor.clone());
+        let query = Arc::new(query);
         let view = self.latest(&name, reader.context.clone()).await?;
-        let (asker, asked) = (actor.clone(), query.clone());
+        let asker = actor.clone();
+        let asked = query.clone();
         let (view, Plan { selection, mut census, directory, within }) =
             self.admit(view, &name, move |eval: Evaluator<'_>| plan(eval, &asker, &asked, after.clone())).await?;
 
@@ -185,9 +192,16 @@ impl Service {
             Ok(page)
         };
         let line = |listed: Listed| {
-            let (cursor, (is_suspended, is_dormant, can_assign, can_revoke, can_remove)) =
-                (selection.place(&listed).text(), Default::default());
-            MemberLine { listed, is_suspended, is_dormant, can_assign, can_revoke, can_remove, cursor }
+            let cursor = selection.place(&listed).text();
+            MemberLine {
+                listed,
+                is_suspended: false,
+                is_dormant: false,
+                can_assign: Default::default(),
+                can_revoke: false,
+                can_remove: false,
+                cursor,
+            }
         };
         let lines: Vec<MemberLine> = self.read(view.queue_key(&name), read).await?.into_iter().map(line).collect();
         let guards: fn(&WriteRules) -> Vec<Needs> = match lines.is_empty() && query.search.is_none() {

@@ -73,7 +73,8 @@ impl Overview<'_> {
     pub fn state(&self) -> Result<ReplicaState> {
         let replica = &self.0.decider.replica;
         let snapshot = replica.current()?;
-        let (graph, partial) = (&snapshot.graph, snapshot.graph.partial());
+        let graph = &snapshot.graph;
+        let partial = snapshot.graph.partial();
         Ok(ReplicaState {
             trouble: replica.fresh().err(),
             revision: snapshot.revision.number,

@@ -75,7 +75,8 @@ pub struct Listing<T> {
 impl<T> Listing<T> {
     /// As many entries as fit, and the token of the next page.
     pub fn cut<M>(&self, convert: impl Fn(&T) -> M, size: impl Fn(&M) -> usize) -> (Vec<M>, String) {
-        let (mut page, mut bytes) = (Vec::new(), 0);
+        let mut page = Vec::new();
+        let mut bytes = 0;
         for entry in self.rows.iter().take(self.pager.request.size).map(convert) {
             bytes += size(&entry);
             if bytes > limits::PAGE_BYTES && !page.is_empty() {

@@ -40,7 +40,9 @@ fn memberships(
     query: &MembershipQuery,
     pager: &Pager,
 ) -> Result<Vec<MembershipLine>> {
-    let (graph, policy, subject) = (eval.graph, eval.graph.policy(), query.subject.view());
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
+    let subject = query.subject.view();
     let ty = query.resource_type.as_deref().map(|ty| policy.type_named(ty)).transpose().field("resource_type")?;
     eval.asker(subject)?;
     read::memberships(eval, &reader.actor, &query.subject, query.within.as_ref())?;
@@ -86,7 +88,8 @@ impl Service {
         query: MembershipQuery,
         pager: Pager,
     ) -> Result<Listing<MembershipLine>> {
-        let (within, subject) = (query.within.as_ref().map(Object::to_string), query.subject.to_string());
+        let within = query.within.as_ref().map(Object::to_string);
+        let subject = query.subject.to_string();
         let about = within.as_deref();
         let view = self.decider.view(Consistency::Latest, about.as_slice(), reader.context.clone(), Vec::new()).await?;
         let asked = pager.clone();
@@ -119,7 +122,8 @@ impl Service {
         ty: Option<String>,
         pager: Pager,
     ) -> Result<Listing<Child>> {
-        let (name, after) = (resource.to_string(), pager.cursor(|text| Object::parse(text).ok())?);
+        let name = resource.to_string();
+        let after = pager.cursor(|text| Object::parse(text).ok())?;
         let view = self.latest(&name, reader.context.clone()).await?;
         let actor = reader.actor.clone();
         let place = resource.clone();

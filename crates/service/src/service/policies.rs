@@ -42,9 +42,11 @@ impl Service {
 
     /// A dry run of a change of policy: which settings differ, and who would gain and lose what.
     pub async fn impact(&self, write: Write) -> Result<(Receipt, Impact)> {
-        let (write, now) = (Arc::new(write), self.decider.replica.clock.now());
+        let write = Arc::new(write);
+        let now = self.decider.replica.clock.now();
         let (snapshot, mut effects) = self.dry_run(write.clone()).await?;
-        let (receipt, mut found) = (Receipt::of(&effects, snapshot.revision), Impact::default());
+        let receipt = Receipt::of(&effects, snapshot.revision);
+        let mut found = Impact::default();
         let effect = effects.pop().ok_or_else(|| Error::internal("a write had no outcome"))?;
         let policies = [snapshot.graph.shared_policy(), effect.graph.shared_policy()];
         let settings =

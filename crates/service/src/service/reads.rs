@@ -98,7 +98,9 @@ impl Service {
         about: &str,
         work: impl Fn(Evaluator<'_>, &Invites) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        let (work, mut invites, mut linked) = (Arc::new(work), Invites::default().with_links_only_to(&[]), Vec::new());
+        let work = Arc::new(work);
+        let mut invites = Invites::default().with_links_only_to(&[]);
+        let mut linked = Vec::new();
         loop {
             let work = work.clone();
             let outcome;
@@ -116,14 +118,16 @@ impl Service {
 
     /// The first page also has the catalogue of permissions.
     pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
-        let (name, page) = (scope.to_string(), pager.request.clone());
+        let name = scope.to_string();
+        let page = pager.request.clone();
         let view = self.latest(&name, reader.context.clone()).await?;
         let view =
             self.record_read(view, &reader, vec![scope.clone()], |rules| rules.listing_roles().collect()).await?;
         let revision = view.snapshot.token.clone();
         let work = move |eval: Evaluator<'_>, invites: &Invites| {
             read::roles(eval, &reader.actor, &scope)?;
-            let (policy, ty) = (eval.graph.policy(), eval.graph.policy().type_named(&scope.ty)?);
+            let policy = eval.graph.policy();
+            let ty = eval.graph.policy().type_named(&scope.ty)?;
             let mut found = roles::roles(eval, &scope, ty);
             found.retain(|role| page.after.as_ref().is_none_or(|after| role.key > *after));
             let mut dry_runs = DryRuns::new(eval, &reader.actor, invites)?;

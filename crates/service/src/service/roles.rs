@@ -50,7 +50,9 @@ fn permissions_in(policy: &Policy, ty: &Type, held: &FixedBitSet) -> Vec<String>
 }
 
 fn holders(eval: Evaluator<'_>, scope: NodeId, scope_type: &Type) -> HashMap<RelationId, usize> {
-    let (graph, policy, mut counts) = (eval.graph, eval.graph.policy(), HashMap::new());
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
+    let mut counts = HashMap::new();
     let others: Vec<TypeId> = types_in(policy, scope_type).skip(1).map(|ty| ty.id).collect();
     let on_the_way: Vec<TypeId> =
         others.iter().flat_map(|ty| policy.ancestor_types(*ty)).chain(others.clone()).collect();
@@ -70,7 +72,10 @@ fn holders(eval: Evaluator<'_>, scope: NodeId, scope_type: &Type) -> HashMap<Rel
 
 /// Each role that can be given in `scope`, with nothing said yet of who may.
 pub fn roles(eval: Evaluator<'_>, scope: &Object, scope_type: &Type) -> Vec<Role> {
-    let (graph, policy, node, mut roles) = (eval.graph, eval.graph.policy(), eval.graph.find(scope.view()), Vec::new());
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
+    let node = eval.graph.find(scope.view());
+    let mut roles = Vec::new();
     let counts = holders(eval, node, scope_type);
     let holders = |role: RelationId| counts.get(&role).copied().unwrap_or(0);
     for (ty, id) in types_in(policy, scope_type).flat_map(|ty| ty.roles.iter().map(move |role| (ty, *role))) {

@@ -44,7 +44,8 @@ impl Visitor {
 impl Service {
     /// Anyone can make up a cookie, so these take turns as if they were one tenant's, and leave connections for the rest.
     async fn use_session(&self, secret: TokenHash, purpose: SessionUse) -> Result<Option<ConsoleSession>> {
-        let (queue, now) = (Some(TenantKey(digest(&["sessions"]))), self.decider.replica.clock.now());
+        let queue = Some(TenantKey(digest(&["sessions"])));
+        let now = self.decider.replica.clock.now();
         self.read(queue, self.storage.use_session(secret, purpose, now)).await
     }
 

@@ -54,9 +54,11 @@ impl View {
 
     /// Keeps the revision and the policy, and no relationship.
     pub(super) fn let_go(&mut self) {
-        let (graph, revision) = (&self.snapshot.graph, self.snapshot.revision);
+        let graph = &self.snapshot.graph;
+        let revision = self.snapshot.revision;
         let empty = Graph::new(graph.shared_policy(), graph.policy_version());
-        (self.snapshot, self.overlay) = (Arc::new(Snapshot::new(empty, revision)), None);
+        self.snapshot = Arc::new(Snapshot::new(empty, revision));
+        self.overlay = None;
     }
 
     #[inline]

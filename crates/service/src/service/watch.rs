@@ -60,13 +60,15 @@ impl WantedTenants {
 
     /// Leaves out of a whole `entry` the writes that are all in other tenants.
     fn sift(&self, entry: &mut Entry) {
-        let (keys, mut changes) = (self.0.lock(), std::mem::take(&mut entry.changes).into_iter());
+        let keys = self.0.lock();
+        let mut changes = std::mem::take(&mut entry.changes).into_iter();
         for write in &mut entry.footprints {
             let own: Vec<Change> = changes.by_ref().take(write.changes).collect();
             if write.shared || write.tenants.is_empty() || write.tenants.iter().any(|key| keys.contains(key)) {
                 entry.changes.extend(own);
             } else {
-                (write.changes, write.is_left_out) = (0, true);
+                write.changes = 0;
+                write.is_left_out = true;
             }
         }
         entry.changes.extend(changes);
@@ -113,28 +115,30 @@ impl Service {
         }
         let replica = &self.decider.replica;
         let mut first = replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?;
-        let (mut position, mut stored) = (after, None);
+        let mut position = after;
+        let mut stored = None;
         if snapshot && (wanted_tenants.is_some() || replica.budget.is_some()) {
             let (revision, changes) = self.storage.tenants()?.snapshot(wanted_tenants.is_some()).await?;
             replica.at(Consistency::AtLeast(revision)).await?;
-            (position, stored) = (Some(revision), Some(changes));
+            position = Some(revision);
+            stored = Some(changes);
         } else if snapshot && first.lag.is_some() {
             first = replica.whole().await?;
         }
-        let (position, snapshot) =
-            (position.unwrap_or(first.revision), (snapshot && stored.is_none()).then_some(first));
-        let (service, (has_begun, next_part, ready, is_told)) = (self.clone(), Default::default());
+        let position = position.unwrap_or(first.revision);
+        let snapshot = (snapshot && stored.is_none()).then_some(first);
+        let service = self.clone();
         Ok(Feed {
             service,
             snapshot,
             stored,
             wanted_tenants,
-            has_begun,
+            has_begun: false,
             is_outline,
             position,
-            next_part,
-            ready,
-            is_told,
+            next_part: Default::default(),
+            ready: Default::default(),
+            is_told: false,
         })
     }
 
@@ -164,7 +168,8 @@ impl Feed {
             return Ok(Piece::of(std::iter::empty(), self.position, PieceKind::Last));
         };
         if let Some(parts) = entry.large.filter(|_| !self.is_outline) {
-            (index, is_last) = (self.next_part, self.next_part + 1 == parts);
+            index = self.next_part;
+            is_last = self.next_part + 1 == parts;
             if !is_last {
                 self.ready.push_front(Part { entry: entry.clone(), index, is_last });
             }
@@ -196,7 +201,8 @@ impl Feed {
     }
 
     async fn refill(&mut self) -> Result<()> {
-        let (replica, position) = (&self.service.decider.replica, self.position);
+        let replica = &self.service.decider.replica;
+        let position = self.position;
         if std::mem::replace(&mut self.is_told, true) {
             let mut published = replica.subscribe();
             if *published.borrow() == position.number {

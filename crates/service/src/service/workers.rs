@@ -42,7 +42,9 @@ impl Workers {
         job: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let place = self.queues.join(queue)?;
-        let (turn, stop_on_drop, (reply, outcome)) = (place.turn().await?, StopOnDrop::default(), oneshot::channel());
+        let turn = place.turn().await?;
+        let stop_on_drop = StopOnDrop::default();
+        let (reply, outcome) = oneshot::channel();
         let stop = stop_on_drop.flag();
         let job = Box::new(move || {
             let done = effort::until(stop, job);
@@ -70,7 +72,8 @@ mod tests {
 
     #[tokio::test]
     async fn endless_work_of_one_tenant_holds_up_no_other_and_stops_with_its_callers() {
-        let (workers, greedy) = (Workers::start().unwrap(), Some(TenantKey(1)));
+        let workers = Workers::start().unwrap();
+        let greedy = Some(TenantKey(1));
         let endless = || Ok(std::iter::repeat(()).take_while(|()| effort::spend(1)).count());
         let mut calls: Vec<_> =
             (0..512).map(|_| Box::pin(tokio::task::unconstrained(workers.run(greedy, endless)))).collect();

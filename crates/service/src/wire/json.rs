@@ -20,12 +20,10 @@ pub fn read<'a>(kind: MessageDescriptor, json: impl Deserializer<'a>) -> Result<
             _ => String::new(),
         };
         let short = |text: &str| text.chars().take(LONGEST).collect::<String>();
-        let (field, error) = (
-            track.path().iter().map(part).collect::<String>(),
-            Error::invalid(short(
-                &error.to_string().replace("failed to parse duration", "is not a duration in seconds, like \"900s\""),
-            )),
-        );
+        let field = track.path().iter().map(part).collect::<String>();
+        let error = Error::invalid(short(
+            &error.to_string().replace("failed to parse duration", "is not a duration in seconds, like \"900s\""),
+        ));
         if field.is_empty() { error } else { error.in_field(short(field.trim_start_matches('.'))) }
     })
 }

@@ -36,7 +36,8 @@ pub fn reason(status: &Status) -> Option<Reason> {
 /// The error that another Rolegate sent, with its field.
 pub fn error(status: &Status) -> Option<Error> {
     let info = status.get_details_error_info()?;
-    let (reason, field) = (Reason::named(&info.reason)?, info.metadata.get("field"));
+    let reason = Reason::named(&info.reason)?;
+    let field = info.metadata.get("field");
     Some(match field.and_then(|field| Some((field, status.message().strip_prefix(field)?.strip_prefix(": ")?))) {
         Some((field, message)) => Error::new(reason, message).in_field(field),
         None => Error::new(reason, status.message()),

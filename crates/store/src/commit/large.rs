@@ -146,8 +146,10 @@ impl Record {
         let stamp = |time: Time| time.micros().saturating_sub(crate::EPOCH).to_be_bytes();
         let mut data = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec();
         for Relationship { grant, terms } in rows {
-            let (resource, subject) = (grant.resource.to_string(), grant.subject.to_string());
-            let (expiry, condition) = (terms.expires_at.map(stamp), terms.condition.as_ref().map(to_json).transpose()?);
+            let resource = grant.resource.to_string();
+            let subject = grant.subject.to_string();
+            let expiry = terms.expires_at.map(stamp);
+            let condition = terms.condition.as_ref().map(to_json).transpose()?;
             let granting = self.granting(grant, time);
             let granted_at = stamp(granting.at);
             let tenant = tenant_of(after, &grant.resource);
@@ -218,7 +220,8 @@ impl Session {
         previous: Revision,
         revision: Revision,
     ) -> StoreResult<()> {
-        let (connection, parts) = (&mut self.connection, batch.part_count());
+        let connection = &mut self.connection;
+        let parts = batch.part_count();
         for change in batch.side_changes(false) {
             side::apply(connection, change, batch.time).await?;
         }

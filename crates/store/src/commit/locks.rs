@@ -112,7 +112,8 @@ impl Session {
                 keys(claim)
             ),
         };
-        let (sharing, lock) = (try_sharing(claim), if holds_head { "FOR UPDATE" } else { "" });
+        let sharing = try_sharing(claim);
+        let lock = if holds_head { "FOR UPDATE" } else { "" };
         let sql = format!(
             "{BEGIN} SET LOCAL lock_timeout = '15s'; {turn}; {sharing}; {HEAD} {lock}; SET LOCAL lock_timeout = '100ms'"
         );

@@ -35,7 +35,8 @@ impl Database {
     /// Reads a `postgres://` URL and the files that it names. Nothing is connected yet.
     pub fn parse(url: &str) -> StoreResult<Self> {
         let keywords = Keywords::read(url, |name| std::env::var(name).ok())?;
-        let (tls, mut routes) = (Tls::read(&keywords)?, Vec::new());
+        let tls = Tls::read(&keywords)?;
+        let mut routes = Vec::new();
         for options in hosts(&keywords)? {
             // libpq never uses TLS on a Unix socket.
             let modes = if options.get_socket().is_some() { &[PgSslMode::Disable] } else { &tls.modes[..] };

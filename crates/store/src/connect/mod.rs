@@ -66,7 +66,8 @@ impl Connector {
     /// Tries each host in turn, starting with the one that last worked.
     pub async fn connect(&self) -> StoreResult<PgConnection> {
         let (first, is_direct) = self.current.lock().as_ref().map_or((0, true), |last| (last.route, last.is_direct));
-        let (count, mut failures) = (self.database.route_count(), Vec::new());
+        let count = self.database.route_count();
+        let mut failures = Vec::new();
         for route in (first..count).chain(0..first) {
             match self.connect_by(route, is_direct).await {
                 Ok(connection) => return Ok(connection),

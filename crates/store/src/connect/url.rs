@@ -108,7 +108,8 @@ impl Keywords {
         let mut follows_secret = false;
         for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
             let (key, value) = parameter.split_once('=').ok_or_else(|| unusable("a parameter has no \"=\""))?;
-            let (key, value) = (decode(key)?, decode(value)?);
+            let key = decode(key)?;
+            let value = decode(value)?;
             this.read_parameter(&key, value).map_err(|error| match follows_secret {
                 true => unusable("the parameter after a password is unknown; is there a \"&\" to write as %26?"),
                 false => error,
@@ -168,7 +169,8 @@ impl Keywords {
     }
 
     fn read_hosts(&mut self, list: &str) -> StoreResult<()> {
-        let (mut hosts, mut ports) = (Vec::new(), Vec::new());
+        let mut hosts = Vec::new();
+        let mut ports = Vec::new();
         for entry in list.split(',') {
             let (host, port) = match entry.strip_prefix('[') {
                 Some(inner) => (inner.split_once(']'))

@@ -128,7 +128,8 @@ impl Embedded {
     }
 
     async fn launch(&mut self) -> anyhow::Result<()> {
-        let (handle, log_path) = (&self.folder.handle, self.folder.home.join("postgres.log"));
+        let handle = &self.folder.handle;
+        let log_path = self.folder.home.join("postgres.log");
         let log = fs::File::create(&log_path)?;
         let mut command = self.folder.command(self.binaries.join("postgres"));
         command.arg("-D").arg(handle.join("data")).arg(format!("--unix_socket_directories=\"{}\"", handle.display()));
@@ -149,7 +150,8 @@ impl Embedded {
             .context("cannot run /bin/sh")?;
         self.running = Some(Running { postgres, watchdog });
 
-        let (options, status_file) = (self.options(), self.folder.home.join("data/postmaster.pid"));
+        let options = self.options();
+        let status_file = self.folder.home.join("data/postmaster.pid");
         let own_pid = self
             .running
             .as_ref()

@@ -11,7 +11,8 @@ impl Store {
         let reached = self.connector.reached().await?;
         let pool = reached.own_pool();
         if !reached.is_direct {
-            let (mut own, mut other) = (pool.acquire().await?, reached.pool.acquire().await?);
+            let mut own = pool.acquire().await?;
+            let mut other = reached.pool.acquire().await?;
             if !within(SHORT_TIMEOUT, keep_their_sessions(&mut own, &mut other)).await? {
                 // A `LISTEN` would stay behind in a session that others go on to use.
                 drop((own, other, pool));
@@ -41,6 +42,8 @@ async fn keep_their_sessions(first: &mut PgConnection, second: &mut PgConnection
     async fn session(connection: &mut PgConnection) -> sqlx::Result<i32> {
         connection.fetch_one(sqlx::raw_sql("SELECT pg_backend_pid()")).await?.try_get(0)
     }
-    let (own, again, other) = (session(first).await?, session(first).await?, session(second).await?);
+    let own = session(first).await?;
+    let again = session(first).await?;
+    let other = session(second).await?;
     Ok(own == again && own != other && own == session(first).await?)
 }

@@ -128,7 +128,8 @@ pub(crate) fn given_up() -> StoreError {
 pub(crate) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<Item = StoreResult<Vec<Change>>> {
     const CHUNK: usize = 1000;
     futures_util::stream::try_unfold(Some(rows), |rows| async move {
-        let (Some(mut rows), mut chunk) = (rows, Vec::new()) else { return Ok(None) };
+        let Some(mut rows) = rows else { return Ok(None) };
+        let mut chunk = Vec::new();
         let fill = async {
             while chunk.len() < CHUNK {
                 let Some(row) = rows.try_next().await? else { return Ok(false) };
@@ -185,7 +186,9 @@ impl Rows {
         let mut rest = self.0.as_slice();
         while let Some((&[0, 5], fields)) = rest.split_first_chunk() {
             rest = fields;
-            let (resource, relation, subject) = (text(&mut rest)?, text(&mut rest)?, text(&mut rest)?);
+            let resource = text(&mut rest)?;
+            let relation = text(&mut rest)?;
+            let subject = text(&mut rest)?;
             let expiry = field(&mut rest)?.map(|bytes| bytes.try_into().map_err(StoreError::corrupt)).transpose()?;
             let terms = Terms {
                 expires_at: expiry.map(|bytes| Time::from_micros(i64::from_be_bytes(bytes).saturating_add(EPOCH))),

@@ -132,7 +132,8 @@ impl Program {
     }
 
     fn add_rules(&mut self, policy: &Policy, id: SlotId, gives: usize) {
-        let (slot, ty) = (&policy[id], &policy[policy[id].ty]);
+        let slot = &policy[id];
+        let ty = &policy[policy[id].ty];
         for term in &slot.plan {
             match term {
                 Term::Direct(relation) => {
@@ -140,13 +141,15 @@ impl Program {
                     self.seeds.push(json!({"type": ty.name, "relation": relation.name, "gives": gives}));
                     for (kind, set) in &relation.subjects.sets {
                         let from = &policy[policy[*kind].ty].name;
-                        let (needs, suffix) = (self.number(*set), format!("#{}", policy[*set].name));
+                        let needs = self.number(*set);
+                        let suffix = format!("#{}", policy[*set].name);
                         self.hops.push(json!({"needs": needs, "from": from, "suffix": suffix, "type": ty.name, "relation": relation.name, "gives": gives}));
                     }
                 }
                 Term::From(link, targets) => {
                     for (from, target) in targets.iter() {
-                        let (needs, from) = (self.number(*target), &policy[*from].name);
+                        let needs = self.number(*target);
+                        let from = &policy[*from].name;
                         self.hops.push(json!({"needs": needs, "from": from, "suffix": "", "type": ty.name, "relation": policy[*link].name, "gives": gives}));
                     }
                 }
@@ -155,7 +158,8 @@ impl Program {
                     self.gates.push(json!({"needs": Vec::from_iter(needs), "gives": gives}));
                 }
                 Term::Except(base, unless) => {
-                    let (base, unless) = (self.number(*base), self.number(*unless));
+                    let base = self.number(*base);
+                    let unless = self.number(*unless);
                     self.gates.push(json!({"needs": [base], "unless": unless, "gives": gives}));
                 }
                 Term::Oneself => self.selves.push(json!({"type": ty.name, "gives": gives})),

@@ -139,8 +139,8 @@ impl Found {
     /// Whether this has nothing that `earlier` lacked.
     pub fn is_within(&self, earlier: &Self) -> bool {
         let invites: HashMap<Uuid, &Invite> = earlier.invites.iter().map(|invite| (invite.id, invite)).collect();
-        let (uses, removals): (HashSet<_>, HashSet<_>) =
-            (earlier.uses.iter().collect(), earlier.removals.iter().collect());
+        let uses: HashSet<_> = earlier.uses.iter().collect();
+        let removals: HashSet<_> = earlier.removals.iter().collect();
         self.invites.iter().all(|invite| invites.get(&invite.id) == Some(&invite))
             && self.uses.iter().all(|it| uses.contains(it))
             && self.removals.iter().all(|it| removals.contains(it))

@@ -24,7 +24,8 @@ fn rows(sql: &mut Sql, selection: &MemberSelection) {
 }
 
 fn query(selection: &MemberSelection, most: usize) -> Sql {
-    let (mut sql, is_newest) = (Sql::new(""), selection.order == MemberOrder::Newest);
+    let mut sql = Sql::new("");
+    let is_newest = selection.order == MemberOrder::Newest;
     rows(&mut sql, selection);
     if let Some(place) = &selection.after {
         if is_newest {
@@ -44,7 +45,8 @@ fn query(selection: &MemberSelection, most: usize) -> Sql {
 impl Store {
     /// The grants on the resource itself. The order is not [`MemberOrder::Name`].
     pub async fn members(&self, selection: &MemberSelection, most: usize) -> StoreResult<Vec<Member>> {
-        let (mut lease, mut sql) = (self.lease_for_pages().await?, query(selection, most));
+        let mut lease = self.lease_for_pages().await?;
+        let mut sql = query(selection, most);
         let rows: Vec<Row> = with_timeout(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
         lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
     }

@@ -132,7 +132,8 @@ impl Store {
     pub async fn relationships(&self, filter: &RelationshipFilter, most: usize) -> StoreResult<Vec<Member>> {
         let mut lease = self.lease_for_pages().await?;
         // One subject's rows are not indexed in order. If it has many, going through the table finds a page sooner.
-        let (mut budget, mut way) = (4 * most + 256, Way::Table(None));
+        let mut budget = 4 * most + 256;
+        let mut way = Way::Table(None);
         let rows = loop {
             if let (Some(subject), None) = (&filter.subject, &filter.resource) {
                 let sql = "SELECT count(*) FROM (SELECT FROM rolegate.relationships WHERE subject = $1 ORDER BY subject, relation LIMIT $2) AS some_rows";

@@ -60,7 +60,8 @@ pub static FUNCTIONS: LazyLock<cel::Context<'static, 'static>> = LazyLock::new(|
 /// A range of IPv4 that is written as IPv6 is the same range, as such an address is the same address.
 fn network(text: &str) -> Option<IpNet> {
     let (address, digits) = text.split_once('/')?;
-    let (address, bits): (IpAddr, u8) = (address.parse().ok()?, digits.parse().ok()?);
+    let address: IpAddr = address.parse().ok()?;
+    let bits: u8 = digits.parse().ok()?;
     match address.to_canonical() {
         _ if bits.to_string() != digits => None,
         plain if plain != address && bits >= 96 => IpNet::new(plain, bits - 96).ok(),

@@ -88,7 +88,8 @@ impl Parser<'_> {
         if nesting > MOST_NESTING {
             return Err("its groups are nested too deeply");
         }
-        let (outer, mut branches) = (self.flags, vec![self.sequence(nesting)?]);
+        let outer = self.flags;
+        let mut branches = vec![self.sequence(nesting)?];
         while self.eat("|") {
             branches.push(self.sequence(nesting)?);
         }
@@ -97,7 +98,8 @@ impl Parser<'_> {
     }
 
     fn sequence(&mut self, nesting: usize) -> Parsed<Piece> {
-        let (mut pieces, mut was_repeat) = (Vec::new(), false);
+        let mut pieces = Vec::new();
+        let mut was_repeat = false;
         while !self.rest.is_empty() && !self.rest.starts_with(['|', ')']) {
             let Some((min, max, is_count)) = self.repeat()? else {
                 was_repeat = false;
@@ -188,7 +190,8 @@ impl Parser<'_> {
             self.rest =
                 self.rest.split_once('>').filter(|(name, _)| is_name(name)).ok_or("a group's name is not valid")?.1;
         } else if self.eat("?") {
-            let (mut is_on, mut lacks_flag) = (true, false);
+            let mut is_on = true;
+            let mut lacks_flag = false;
             loop {
                 let mark = self.next();
                 match mark {
@@ -211,7 +214,9 @@ impl Parser<'_> {
 
     /// What follows a `[`. A `]` that comes first is a letter.
     fn bracket(&mut self) -> Parsed<ClassUnicode> {
-        let (is_negated, mut class, mut is_first) = (self.eat("^"), ClassUnicode::empty(), true);
+        let is_negated = self.eat("^");
+        let mut class = ClassUnicode::empty();
+        let mut is_first = true;
         while std::mem::take(&mut is_first) || !self.eat("]") {
             if let Some((name, rest)) = self.rest.strip_prefix("[:").and_then(|inside| inside.split_once(":]")) {
                 let plain = name.strip_prefix('^').unwrap_or(name);

@@ -156,7 +156,8 @@ fn define_roles(builder: &mut Builder<'_>, declared: &Declared) {
     for (relation, role) in &declared.roles {
         let includes: Vec<RelationId> = role.includes.iter().filter_map(|name| builder.role_named(ty, name)).collect();
         for included in &includes {
-            let (given, holder) = (builder.policy[*included].direct, builder.policy[*relation].slot);
+            let given = builder.policy[*included].direct;
+            let holder = builder.policy[*relation].slot;
             builder.policy[given].terms.push(Term::Slot(holder));
         }
         if let Some(role) = &mut builder.policy[*relation].role {

@@ -8,7 +8,8 @@ use crate::policy::shape::Table;
 use crate::policy::{Authority, Escalation, Mask, Move, Needs, RelationId, SlotKind, TypeId, Word, WriteRules};
 
 pub fn define(builder: &mut Builder<'_>, declared: &Declared) {
-    let (file, mut this) = (&declared.file.rules, Rules { builder, ty: declared.ty });
+    let file = &declared.file.rules;
+    let mut this = Rules { builder, ty: declared.ty };
     let create = file.create.as_ref().map(Or::long).unwrap_or_default();
     let invite = file.invite.as_ref().map(Or::long).unwrap_or_default();
     let remove = file.remove.as_ref().map(Or::long).unwrap_or_default();
@@ -85,7 +86,8 @@ impl Rules<'_, '_> {
         base: Authority,
         revoke: Option<Needs>,
     ) -> Needs {
-        let (own_assign, own_revoke) = (self.needs(file.assign.as_ref()), self.needs(file.revoke.as_ref()));
+        let own_assign = self.needs(file.assign.as_ref());
+        let own_revoke = self.needs(file.revoke.as_ref());
         let assign = own_assign.unwrap_or(base.assign);
         let authority = Authority {
             assign,
@@ -164,7 +166,8 @@ impl Rules<'_, '_> {
         let mut from = Vec::new();
         for name in &file.from {
             let Some(parent) = self.builder.type_named(name) else { continue };
-            let (policy, ty) = (&self.builder.policy, &self.builder.policy[self.ty]);
+            let policy = &self.builder.policy;
+            let ty = &self.builder.policy[self.ty];
             let accepts = |role: &RelationId| {
                 let own = policy.find_relation(ty, &policy[*role].name).filter(|own| policy.role(*own).is_some());
                 let accepted = &policy[*role].subjects.accepted;
@@ -188,7 +191,8 @@ impl Rules<'_, '_> {
 
     /// Reports rules that no write could satisfy.
     fn check_coherence(&mut self, rules: &WriteRules, name: &Word) {
-        let (policy, ty) = (&self.builder.policy, &self.builder.policy[self.ty]);
+        let policy = &self.builder.policy;
+        let ty = &self.builder.policy[self.ty];
         let mut faults = Vec::new();
         if ty.one_role_each && rules.creator_gets.len() > 1 {
             faults.push("allows one role each, so its creator can get only one".to_owned());

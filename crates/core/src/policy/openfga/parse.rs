@@ -68,7 +68,8 @@ impl<'a> Reader<'a> {
     fn statement(&mut self) {
         let line = self.line();
         let (keyword, rest) = line.split_at(line.find(char::is_whitespace).unwrap_or(line.len()));
-        let (place, rest) = (self.word(line).place, rest.trim_start());
+        let place = self.word(line).place;
+        let rest = rest.trim_start();
         if self.section == Section::Start && !["", "model", "module"].contains(&keyword) {
             self.diagnostics
                 .error(place, "a model starts with \"model\" and \"schema 1.1\", and a module with \"module NAME\"");
@@ -166,7 +167,8 @@ impl<'a> Reader<'a> {
 fn code(body: &str) -> impl Iterator<Item = (usize, char)> {
     let mut resume = 0;
     body.char_indices().filter(move |(at, letter)| {
-        let (is_outside, rest) = (*at >= resume, &body[*at..]);
+        let is_outside = *at >= resume;
+        let rest = &body[*at..];
         if is_outside && (*letter == '#' || rest.starts_with("//")) {
             resume = at + rest.find('\n').unwrap_or(rest.len());
         } else if is_outside && matches!(letter, '"' | '\'') {

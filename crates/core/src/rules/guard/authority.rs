@@ -116,7 +116,8 @@ impl<'a> Guard<'a> {
         let (Some(_), Some(parent), Needs::Slot(_)) = (self.actor, parent, needs) else {
             return self.allows(parent.map_or(NodeId::UNKNOWN, |it| self.graph().find(it.view())), needs);
         };
-        let (mut graph, new) = (self.graph().clone(), Object::imaginary(&ty.name, 0));
+        let mut graph = self.graph().clone();
+        let new = Object::imaginary(&ty.name, 0);
         if let Err(error) = graph.write(&Grant::new(&new, "parent", parent.clone()).permanent()) {
             return Truth::Unknown(error);
         }

@@ -92,8 +92,10 @@ struct Touched {
 
 impl BorrowedRights<'_> {
     fn touched(&self) -> Touched {
-        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
-        let (mut touched, mut concerned) = (Touched::default(), HashMap::new());
+        let graph = self.guard.graph();
+        let policy = self.guard.graph().policy();
+        let mut touched = Touched::default();
+        let mut concerned = HashMap::new();
         let mut note = |grant: &Grant, is_gift: bool| {
             if self.draft.deleted.contains(&grant.resource) {
                 return;
@@ -178,7 +180,8 @@ impl BorrowedRights<'_> {
                 is(after, to).and(|| Truth::all(baselines.iter().map(|graph| is(graph, !to))))
             })
         };
-        let (actor, place) = (self.actor.view().into(), site.object.view());
+        let actor = self.actor.view().into();
+        let place = site.object.view();
         let by_slot = |slot: &SlotId| {
             let holds = |eval: Evaluator<'_>| eval.holds(eval.asker(actor)?, eval.graph.find(place), *slot);
             let restricts = || ProvenRights::new(self.guard).slot_restricts(site.node, *slot);

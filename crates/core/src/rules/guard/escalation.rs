@@ -69,8 +69,17 @@ enum Unvisited<'a> {
 
 impl<'g, 'a> ProvenRights<'g, 'a> {
     pub fn new(guard: &'g Guard<'a>) -> Self {
-        let (imagined, anchors, descents, seen, pending, later, cleared) = Default::default();
-        Self { guard, graph: guard.graph().clone(), imagined, anchors, descents, seen, pending, later, cleared }
+        Self {
+            guard,
+            graph: guard.graph().clone(),
+            imagined: Default::default(),
+            anchors: Default::default(),
+            descents: Default::default(),
+            seen: Default::default(),
+            pending: Default::default(),
+            later: Default::default(),
+            cleared: Default::default(),
+        }
     }
 
     fn policy(&self) -> &'a Policy {
@@ -230,7 +239,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             let slot = &self.policy()[step.slot];
             let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
             if counts && !self.has_step(step).or_fail()? {
-                let (anchor, ty) = (self.anchors.get(&step.node).copied(), &self.policy()[slot.ty].name);
+                let anchor = self.anchors.get(&step.node).copied();
+                let ty = &self.policy()[slot.ty].name;
                 let real = anchor.unwrap_or(step.node);
                 let is_foreign =
                     self.graph.tenant(real).is_some_and(|it| !self.graph.lineage(origin).any(|own| own == it));
@@ -254,7 +264,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
 
     /// Queues where `step` leads. Where it is `lenient`, it leaves out what the actor's own access answers for.
     fn spread(&mut self, step: Step, aim: SearchGoal) -> Result<()> {
-        let (policy, lenient) = (self.policy(), aim == SearchGoal::Authority && !step.negated);
+        let policy = self.policy();
+        let lenient = aim == SearchGoal::Authority && !step.negated;
         if lenient && policy[step.slot].kind == SlotKind::Requirement {
             return Ok(());
         }
@@ -277,7 +288,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     }
 
     fn descend(&mut self, step: Step, link: RelationId, lenient: bool) -> Result<()> {
-        let (policy, anchor) = (self.policy(), self.anchors.get(&step.node).copied().unwrap_or(step.node));
+        let policy = self.policy();
+        let anchor = self.anchors.get(&step.node).copied().unwrap_or(step.node);
         let descents = self.descents.entry((anchor, step.slot)).or_default();
         // Types may nest without end. Two levels tell access that is inherited all the way from any other.
         let mut bare = None;
@@ -308,7 +320,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     }
 
     fn holdings(&mut self, from: Step, kind: KindId, aim: SearchGoal) {
-        let (graph, policy) = (self.guard.graph(), self.policy());
+        let graph = self.guard.graph();
+        let policy = self.policy();
         let edges = graph.resources(from.node);
         for role in edges.relations_from(RelationId(0)) {
             let is_settled = match aim {
@@ -324,7 +337,9 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
 
     /// Goes on to the role that `edge` gives the set at `from`.
     fn hold(&mut self, edge: Edge, from: Step, aim: SearchGoal) -> Result<()> {
-        let (graph, resource, role) = (self.guard.graph(), edge.node(), edge.relation());
+        let graph = self.guard.graph();
+        let resource = edge.node();
+        let role = edge.relation();
         let is_cleared = |parent: NodeId| self.cleared.get(&(parent, role, from.negated)) == Some(&true);
         let passes = graph.has_expired(resource, edge.towards(from.node), self.guard.eval.now)
             || graph.parent(resource).is_some_and(is_cleared)
@@ -343,7 +358,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         let Some(relation) = policy.relations.get(role.index()).filter(|_| parent != NodeId::UNKNOWN) else {
             return false;
         };
-        let (ty, guard_shortcuts) = (&policy[relation.ty], policy.guard_shortcuts(relation.slot));
+        let ty = &policy[relation.ty];
+        let guard_shortcuts = policy.guard_shortcuts(relation.slot);
         let judge = || {
             let mut apart = ProvenRights::new(self.guard);
             let bare = apart.imagine(parent, ty.parent?).ok()?;

@@ -20,7 +20,8 @@ impl RoleVisibility {
     /// On `site`, whose custom roles are defined on the nearest resource of type `scope`.
     pub fn of(guard: &Guard<'_>, site: &Site<'_>, scope: TypeId) -> Self {
         let Some((actor, _)) = guard.actor else { return Self::Manager };
-        let (graph, actor) = (guard.graph(), Subject::from(actor.clone()));
+        let graph = guard.graph();
+        let actor = Subject::from(actor.clone());
         let top = graph.lineage(site.node).position(|above| graph.ty(above) == scope);
         let above = graph.lineage(site.node).take(top.map_or(0, |top| top + 1)).skip(1).map(|it| Site::at(graph, it));
         let places: Vec<Site<'_>> = std::iter::once(site.clone()).chain(above).collect();

@@ -36,7 +36,8 @@ pub fn ways(
     actor: &Object,
     doors: &IndexSet<Object>,
 ) -> Result<IndexSet<Grant>> {
-    let (guard, mut graph) = (Guard::of(eval, Some(actor))?, eval.graph.clone());
+    let guard = Guard::of(eval, Some(actor))?;
+    let mut graph = eval.graph.clone();
     let mut ways: IndexSet<Grant> = by_link(eval, invites, actor, doors)?.into_iter().collect();
     let mut taken = 0;
     loop {

@@ -63,7 +63,8 @@ impl Guard<'_> {
         let own = graph.grants_to(site.node, subject).into_iter().filter(|edge| edge.relation() == *role);
         let mut own = own.filter_map(|edge| graph.terms(site.node, edge));
         if own.any(|old| !old.has_expired(self.eval.now) && !old.covers(terms)) {
-            let (role, place) = (graph.relation_name(*role), &site.object);
+            let role = graph.relation_name(*role);
+            let place = &site.object;
             let message = format!("{actor} may not lengthen their own role {role} on {place}; ask someone else");
             return Err(Error::new(Reason::Escalation, message));
         }

@@ -18,7 +18,8 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
         let node = graph.find(resource.view());
         graph.grants_to(node, subject).into_iter().any(|edge| !graph.has_expired(node, edge, now))
     };
-    let (mut faults, mut joined) = (Vec::new(), IndexMap::new());
+    let mut faults = Vec::new();
+    let mut joined = IndexMap::new();
     for grant in changes.iter().take_while(|_| before.restrictions().has_seats()).filter_map(Change::grant) {
         let Grant { resource, subject, .. } = grant;
         let Some(seats) = before.restrictions().seats(resource).and(after.restrictions().seats(resource)) else {

@@ -79,7 +79,8 @@ pub fn left_idle(before: &Graph, after: &Graph, now: Time, resources: Vec<Object
 }
 
 fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Iterator<Item = Object>) -> Vec<Short> {
-    let (policy, mut short) = (after.policy(), Vec::new());
+    let policy = after.policy();
+    let mut short = Vec::new();
     for resource in resources {
         let roles = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
         let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
@@ -133,7 +134,8 @@ fn count(
     enough: usize,
     HolderFilter { at, is_active }: HolderFilter,
 ) -> usize {
-    let (nothing, unrestricted) = (Context::new(), at.map(|_| graph.unrestricted()));
+    let nothing = Context::new();
+    let unrestricted = at.map(|_| graph.unrestricted());
     let counts_for = |person: NodeId| {
         if is_active && graph.is_suspended(graph.object(person).view(), resource) {
             return false;
@@ -151,7 +153,8 @@ fn count(
 /// Whether a grant will always reach somebody who is `wanted`: by name, or in a group that must keep a member.
 fn reaches(graph: &Graph, edge: Edge, wanted: impl Fn(NodeId) -> bool) -> bool {
     let policy = graph.policy();
-    let (mut seen, mut pending) = (HashSet::new(), vec![edge]);
+    let mut seen = HashSet::new();
+    let mut pending = vec![edge];
     while let Some(edge) = pending.pop() {
         match policy[edge.kind()].set.map(|set| policy[set].kind) {
             _ if edge.has_terms() => {}

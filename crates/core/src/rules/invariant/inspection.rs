@@ -90,7 +90,8 @@ impl<'a> Inspection<'a> {
 
     /// Inspects what `changes` wrote and moved. Returns the resources whose kept roles they bear on.
     fn changes<'c>(&mut self, before: &Graph, changes: &'c [Change]) -> IndexSet<&'c Object> {
-        let (after, policy) = (self.graph, self.graph.policy());
+        let after = self.graph;
+        let policy = self.graph.policy();
         let keeps = |object: &&Object| {
             let mut roles = policy.find_type(&object.ty).into_iter().flat_map(|ty| &ty.roles);
             roles.any(|role| policy.role(*role).is_some_and(|role| role.keep > 0))
@@ -98,7 +99,8 @@ impl<'a> Inspection<'a> {
         let is_placing = |grant: &&Grant| {
             grant.relation == "parent" && policy.find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())
         };
-        let (grants, mut touched) = (changes.iter().filter_map(Change::grant), IndexSet::new());
+        let grants = changes.iter().filter_map(Change::grant);
+        let mut touched = IndexSet::new();
         for grant in grants.clone() {
             let parent = is_placing(&grant).then_some(&grant.subject.object);
             touched.extend(std::iter::once(&grant.resource).chain(parent).filter(keeps));
@@ -125,13 +127,15 @@ impl<'a> Inspection<'a> {
     }
 
     fn parent_link(&self, resource: NodeId, edge: Edge) -> Option<Error> {
-        let (graph, name) = (self.graph, self.graph.object(resource));
+        let graph = self.graph;
+        let name = self.graph.object(resource);
         if graph.lineage(edge.node()).any(|above| above == resource) {
             let message = format!("{name} cannot lie in {}, which is beneath it or itself", graph.object(edge.node()));
             return Some(Error::new(Reason::Cycle, message));
         }
         let other = graph.subjects(resource).of(edge.relation()).find(|other| *other != edge)?;
-        let (other, new) = (graph.object(other.node()), graph.object(edge.node()));
+        let other = graph.object(other.node());
+        let new = graph.object(edge.node());
         let reason =
             if self.tenant_of(&other) == self.tenant_of(&new) { Reason::SecondParent } else { Reason::CrossTenant };
         Some(Error::new(reason, format!("{name} cannot lie in both {other} and {new}; move it instead")))
@@ -149,7 +153,9 @@ impl<'a> Inspection<'a> {
     }
 
     fn tenancy(&self, resource: NodeId, edge: Edge) -> Option<Error> {
-        let (graph, policy, other) = (self.graph, self.graph.policy(), edge.node());
+        let graph = self.graph;
+        let policy = self.graph.policy();
+        let other = edge.node();
         let binds = policy[edge.kind()].set.is_some() || policy.is_link(edge.relation());
         if !binds
             || !graph.type_of(resource).is_tenanted
@@ -179,8 +185,8 @@ impl<'a> Inspection<'a> {
         let graph = self.graph;
         let stored = |graph: &Graph| Some(graph.find(link.resource.view())).filter(|it| *it != NodeId::UNKNOWN);
         let Some((old, new)) = stored(before).and_then(|old| Some((old, stored(graph)?))) else { return };
-        let (from, to) =
-            (before.tenant(old).map(|node| before.object(node)), graph.tenant(new).map(|node| graph.object(node)));
+        let from = before.tenant(old).map(|node| before.object(node));
+        let to = graph.tenant(new).map(|node| graph.object(node));
         if from.is_some() && to.is_some() && from != to {
             return self.faults.push(Fault::of(link, leaves_its_tenant(&link.resource)));
         }

@@ -56,8 +56,15 @@ impl<'a> DryRuns<'a> {
     pub fn new(eval: Evaluator<'a>, actor: &'a Actor, invites: &'a Invites) -> Result<Self> {
         let write =
             Write { context: eval.context.clone(), ..Write::new(actor.clone(), "", Command::Batch(Vec::new())) };
-        let (alike, removals, may_take, has_spare) = Default::default();
-        Ok(Self { guard: Guard::new(eval, actor)?, invites, write, alike, removals, may_take, has_spare })
+        Ok(Self {
+            guard: Guard::new(eval, actor)?,
+            invites,
+            write,
+            alike: Default::default(),
+            removals: Default::default(),
+            may_take: Default::default(),
+            has_spare: Default::default(),
+        })
     }
 
     /// Why it would be refused, if it would.
@@ -81,7 +88,8 @@ impl<'a> DryRuns<'a> {
 
     /// Whether `subject` is somebody else, on whom no kept role of `node` depends.
     fn is_ordinary(&mut self, subject: &Subject, node: NodeId) -> bool {
-        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        let graph = self.guard.graph();
+        let policy = self.guard.graph().policy();
         // A long id may come up against the limit on a relationship's size.
         let is_other = !subject.view().is_wildcard() && !self.guard.is_actor(subject);
         if !is_other || subject.object.id.len() > limits::ID_BYTES / 2 || node == NodeId::UNKNOWN {
@@ -108,7 +116,8 @@ impl<'a> DryRuns<'a> {
 
     /// For each of `roles`, whether it would pass.
     fn try_each(&mut self, verb: Verb, resource: &Object, subject: &Subject, roles: &[SmolStr]) -> Result<Vec<bool>> {
-        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        let graph = self.guard.graph();
+        let policy = self.guard.graph().policy();
         let node = graph.find(resource.view());
         let site = self.guard.site(resource, "resource")?;
         let held: Option<Vec<_>> = self.is_ordinary(subject, node).then(|| {
@@ -169,7 +178,8 @@ impl<'a> DryRuns<'a> {
     }
 
     pub fn can_remove(&mut self, subject: &Subject, resource: &Object) -> Result<bool> {
-        let (guard, graph) = (self.guard, self.guard.graph());
+        let guard = self.guard;
+        let graph = self.guard.graph();
         let site = guard.site(resource, "resource")?;
         let removal = || Command::RemoveMember {
             subject: subject.clone(),
@@ -213,7 +223,9 @@ impl<'a> DryRuns<'a> {
     pub fn can_hand_over(&mut self, subject: &Subject, resource: &Object) -> Result<bool> {
         let rules = &self.guard.site(resource, "resource")?.ty.rules;
         let is_offered = self.guard.actor.is_none() || rules.names_successor || rules.deletes_unshared;
-        let (subject, resource, handover) = (subject.clone(), resource.clone(), Handover::default());
+        let subject = subject.clone();
+        let resource = resource.clone();
+        let handover = Handover::default();
         Ok(is_offered && self.run(Command::RemoveMember { subject, resource, handover })? == Some(Reason::LastHolder))
     }
 
@@ -228,13 +240,14 @@ impl<'a> DryRuns<'a> {
     }
 
     fn try_newcomer(&mut self, resource: &Object, role: &str, excused: Option<Reason>) -> Result<bool> {
-        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        let graph = self.guard.graph();
+        let policy = self.guard.graph().policy();
         let Ok(relation) = graph.check_scope(resource.view(), role) else { return Ok(false) };
         let accepted = policy.subjects(policy.type_named(&resource.ty)?.id, relation).accepted.iter();
         let plainest = accepted.min_by_key(|it| (policy[it.kind].set.is_some(), it.wildcard, it.condition.is_some()));
         let Some(plainest) = plainest else { return Ok(false) };
-        let (ty, set) =
-            (&policy[policy[plainest.kind].ty].name, policy[plainest.kind].set.map(|set| policy[set].name.clone()));
+        let ty = &policy[policy[plainest.kind].ty].name;
+        let set = policy[plainest.kind].set.map(|set| policy[set].name.clone());
         let object = if plainest.wildcard {
             Object { ty: ty.clone(), id: WILDCARD.into() }
         } else {

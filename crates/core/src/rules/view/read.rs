@@ -52,7 +52,8 @@ pub fn member_details(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> 
 
 /// Returns the types of the children that the actor may list, by name: `wanted`, or any.
 pub fn children(eval: Evaluator<'_>, actor: &Actor, resource: &Object, wanted: Option<&str>) -> Result<Vec<SmolStr>> {
-    let (guard, policy) = (Guard::new(eval, actor)?, eval.graph.policy());
+    let guard = Guard::new(eval, actor)?;
+    let policy = eval.graph.policy();
     let site = guard.site(resource, "resource")?;
     let mut types: Vec<&Type> = site.ty.children.iter().map(|link| &policy[policy[*link].ty]).collect();
     if let Some(wanted) = wanted.map(|name| policy.type_named(name)).transpose().field("resource_type")? {
@@ -62,7 +63,8 @@ pub fn children(eval: Evaluator<'_>, actor: &Actor, resource: &Object, wanted: O
                 .field("resource_type");
         }
     }
-    let (mut open, mut refusal) = (Vec::new(), None);
+    let mut open = Vec::new();
+    let mut refusal = None;
     for ty in types {
         match any_of(&guard, &site, site.ty.rules.listing_children(ty.id), "list what lies in") {
             Ok(()) => open.push(ty.name.clone()),
@@ -108,7 +110,9 @@ pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<
 
 /// Returns what to keep from the actor, if tenants can lie beneath the resource.
 pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> Result<Option<ReaderLimits>> {
-    let (guard, graph, policy) = (Guard::new(eval, actor)?, eval.graph, eval.graph.policy());
+    let guard = Guard::new(eval, actor)?;
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
     resource.map(|resource| policy.type_named(&resource.ty).field("resource")).transpose()?;
     let Some((reader, _)) = guard.actor else { return Ok(None) };
     let whole = || Error::invalid("is empty; only an operator may read the whole log").in_field("resource");

@@ -148,12 +148,14 @@ impl<'a> Visibility<'a> {
 
     /// What does not exist shows nothing, but to an operator, who may give it its first member.
     pub fn abilities(&self, resource: &Object) -> Result<AllowedActions> {
-        let (guard, policy) = (&self.guard, self.guard.graph().policy());
+        let guard = &self.guard;
+        let policy = self.guard.graph().policy();
         let site @ Site { ty, node, .. } = &guard.site(resource, "resource")?;
         if guard.actor.is_some() && !guard.graph().exists(*node) {
             return Ok(AllowedActions::default());
         }
-        let (has_roles, is_scope) = (!ty.roles.is_empty() || ty.custom_scope.is_some(), policy.scopes.contains(&ty.id));
+        let has_roles = !ty.roles.is_empty() || ty.custom_scope.is_some();
+        let is_scope = policy.scopes.contains(&ty.id);
         Ok(AllowedActions {
             members: has_roles && self.meets(*node, ty.rules.list_members.iter().copied()),
             member_details: self.sees_details(*node),
@@ -192,7 +194,8 @@ impl<'a> Visibility<'a> {
 
     /// In the order of the policy. A type that lies beneath a listable one is reached through that.
     pub fn descents(&self, node: NodeId) -> Result<Vec<ChildType>> {
-        let (graph, policy) = (self.guard.graph(), self.guard.graph().policy());
+        let graph = self.guard.graph();
+        let policy = self.guard.graph().policy();
         if !graph.exists(node) || graph.type_of(node).children.is_empty() {
             return Ok(Vec::new());
         }

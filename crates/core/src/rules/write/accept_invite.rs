@@ -16,11 +16,12 @@ use crate::rules::invariant::barred_invites;
 use crate::rules::{Acceptance, Invites};
 
 pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance) -> Result<()> {
-    let (eval, Acceptance { key, subject, email, replace_role }) = (draft.before, acceptance);
+    let eval = draft.before;
+    let Acceptance { key, subject, email, replace_role } = acceptance;
     let invite = find(invites, *key)?;
     draft.effect.invite = Some(invite.clone());
-    let (grant, expiry) =
-        (Grant::new(&invite.resource, &invite.role, subject.clone()), invite.role_lifetime.map(Expiry::In));
+    let grant = Grant::new(&invite.resource, &invite.role, subject.clone());
+    let expiry = invite.role_lifetime.map(Expiry::In);
     let mut held = Vec::new();
     if let Some((site, role)) = target(eval.graph, invite) {
         eval.graph.check(&grant.clone().permanent())?;
@@ -43,7 +44,8 @@ pub fn accept(draft: &mut Draft<'_>, invites: &Invites, acceptance: &Acceptance)
             kept_roles::check(inviter, &assigning(inviter, &grant, expiry)?, changes)
         };
         if !(*replace_role && *obstacle != role && is_free() && as_inviter(eval, invite, could_assign).is_ok()) {
-            let (held, place) = (eval.graph.relation_name(*obstacle), &site.object);
+            let held = eval.graph.relation_name(*obstacle);
+            let place = &site.object;
             let may_trade = !replace_role && *obstacle != role;
             let way = if may_trade { "set replace_role, or assign a role" } else { "assign a role" };
             let message = format!("{subject} is already {held} of {place}; to change that, {way}");

@@ -14,7 +14,8 @@ use crate::rules::draft::Draft;
 use crate::rules::invariant::inspection;
 
 pub fn apply(draft: &mut Draft<'_>, policy: &Policy, expected_version: Option<i64>) -> Result<()> {
-    let (running, now) = (draft.graph().policy_version(), draft.before.now);
+    let running = draft.graph().policy_version();
+    let now = draft.before.now;
     if let Some(expected) = expected_version.filter(|expected| *expected != running) {
         let message = format!("the running policy is version {running}, not {expected}; read it again, then retry");
         return Err(Error::new(Reason::PreconditionFailed, message));
@@ -33,9 +34,12 @@ pub fn apply(draft: &mut Draft<'_>, policy: &Policy, expected_version: Option<i6
             conflict(misfits.into_iter().map(name).collect())
         })
     };
-    let (renames, mut lifted) = (renames(draft.graph().policy(), &policy), Vec::new());
+    let renames = renames(draft.graph().policy(), &policy);
+    let mut lifted = Vec::new();
     if must_fit {
-        let (old, new, mut conflicts) = (draft.graph().clone(), adopt(draft.graph())?, Vec::new());
+        let old = draft.graph().clone();
+        let new = adopt(draft.graph())?;
+        let mut conflicts = Vec::new();
         for stored in old.relationships() {
             let renamed = rename(&renames, &stored);
             let wanted = renamed.as_ref().unwrap_or(&stored);
@@ -78,7 +82,8 @@ type Rename = [SmolStr; 3];
 /// Only a role of the running policy is renamed. A tenant's custom role may come to have the same name.
 fn renames(running: &Policy, new: &Policy) -> Vec<Rename> {
     let rename = |relation: &Relation| {
-        let (ty, from) = (&new[relation.ty].name, relation.role.as_ref()?.renamed_from.as_ref()?);
+        let ty = &new[relation.ty].name;
+        let from = relation.role.as_ref()?.renamed_from.as_ref()?;
         running.role(running.find_relation(running.find_type(ty)?, from)?)?;
         Some([ty.clone(), from.clone(), relation.name.clone()])
     };
@@ -91,7 +96,8 @@ fn rename(renames: &[Rename], stored: &Relationship) -> Option<Relationship> {
         renames.iter().find(|[ty, from, _]| *ty == object.ty && from == name).map(|[_, _, to]| to.clone())
     };
     let Grant { resource, relation, subject } = &stored.grant;
-    let (role, set) = (find(resource, relation), subject.set.as_ref().and_then(|set| find(&subject.object, set)));
+    let role = find(resource, relation);
+    let set = subject.set.as_ref().and_then(|set| find(&subject.object, set));
     (role.is_some() || set.is_some()).then(|| {
         let subject = Subject { object: subject.object.clone(), set: set.or_else(|| subject.set.clone()) };
         Grant::new(resource, role.as_ref().unwrap_or(relation), subject).on(stored.terms.clone())

@@ -29,7 +29,8 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
 }
 
 pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_name: Option<&SmolStr>) -> Result<()> {
-    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let graph = guard.graph();
+    let policy = guard.graph().policy();
     let scope = guard.site(&role.scope, "scope")?;
     let old = existing(guard, &scope, &role.name)?;
     let mut role = role.clone();
@@ -45,7 +46,8 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_n
     let changed = old.gives.symmetric_difference(&new.gives).map(|bit| policy[old.ty].slots[bit]);
     let changed: Vec<SlotId> =
         changed.filter(|slot| matches!(policy[*slot].kind, SlotKind::Permission { .. })).collect();
-    let (mut reach, what) = (ProvenRights::new(guard), format!("changing the role {}", role.name));
+    let mut reach = ProvenRights::new(guard);
+    let what = format!("changing the role {}", role.name);
     let mut places = live(guard, assignments(graph, &role.scope, &role.name));
     places.dedup();
     for site in places.into_iter().map(|node| Site::at(graph, node)) {
@@ -56,7 +58,8 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_n
 
 /// Holders and invitations follow.
 fn rename(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, name: &SmolStr) -> Result<()> {
-    let (graph, CustomRole { scope, resource_type, .. }) = (guard.graph(), role);
+    let graph = guard.graph();
+    let CustomRole { scope, resource_type, .. } = role;
     let assigned = assignments(graph, scope, &role.name);
     let renamed = DefinedRole::compile(graph.policy(), &CustomRole { name: name.clone(), ..role.clone() })?.definition;
     check_free(graph, &renamed)?;
@@ -68,7 +71,9 @@ fn rename(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, name: &Sm
     let lifted: Vec<_> = assigned.into_iter().map(lift).collect();
     draft.apply(Change::DeleteRole { scope: scope.clone(), name: role.name.clone() })?;
     draft.apply(Change::WriteRole(Box::new(renamed)))?;
-    let (resource_type, scope, from) = (resource_type.clone(), Some(scope.clone()), role.name.clone());
+    let resource_type = resource_type.clone();
+    let scope = Some(scope.clone());
+    let from = role.name.clone();
     draft.effect.side_changes.push(SideChange::RenameRole { resource_type, scope, from, to: name.clone() });
     lifted.into_iter().try_for_each(|it| draft.set_down(it))
 }
@@ -111,7 +116,8 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &s
 }
 
 fn existing<'a>(guard: &Guard<'a>, scope: &Site<'_>, name: &str) -> Result<&'a DefinedRole> {
-    let (roles, standing) = (guard.graph().roles(), RoleVisibility::of(guard, scope, scope.ty.id));
+    let roles = guard.graph().roles();
+    let standing = RoleVisibility::of(guard, scope, scope.ty.id);
     if standing == RoleVisibility::Stranger {
         guard.require(scope, scope.ty.rules.custom_roles, DOING)?;
     }
@@ -124,7 +130,9 @@ fn existing<'a>(guard: &Guard<'a>, scope: &Site<'_>, name: &str) -> Result<&'a D
 
 /// Every stored assignment of the role `name`, expired or not.
 pub fn assignments(graph: &Graph, scope: &Object, name: &str) -> Vec<(NodeId, Edge)> {
-    let (Some(role), scope) = (graph.roles().named(scope, name), graph.find(scope.view())) else { return Vec::new() };
+    let role = graph.roles().named(scope, name);
+    let scope = graph.find(scope.view());
+    let Some(role) = role else { return Vec::new() };
     let on_the_way = graph.policy().ancestor_types(role.ty);
     let places = graph.subtree_where(scope, |_, child| child.id == role.ty || on_the_way.contains(&child.id));
     let places =

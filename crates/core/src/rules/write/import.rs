@@ -28,7 +28,9 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     rows.arrival.iter().try_for_each(|(tenant, id)| tenant::expect_arrival(draft.graph(), tenant, *id))?;
     let mut problems = Problems::new();
     let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
-    let (mut roles, mut restrictions, mut later) = (Vec::new(), Vec::new(), Vec::new());
+    let mut roles = Vec::new();
+    let mut restrictions = Vec::new();
+    let mut later = Vec::new();
     for (index, row) in (0..).zip(rows.iter()) {
         let earlier = row.identity.and_then(|it| latest.insert(it, index)).map(|earlier| rows.get(earlier as usize));
         problems.extend(

@@ -153,8 +153,8 @@ impl ImportRows {
 
     pub fn identity_of(&self, grant: &Grant) -> Option<[u32; 4]> {
         let word = |word: Option<SmolStr>| self.words.get_index_of(&word);
-        let (resource, object) =
-            (self.objects.get_index_of(&grant.resource)?, self.objects.get_index_of(&grant.subject.object)?);
+        let resource = self.objects.get_index_of(&grant.resource)?;
+        let object = self.objects.get_index_of(&grant.subject.object)?;
         Some(
             [resource, word(Some(grant.relation.clone()))?, object, word(grant.subject.set.clone())?]
                 .map(|it| it as u32),

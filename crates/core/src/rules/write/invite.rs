@@ -27,7 +27,9 @@ pub fn create(
     new: &NewInvite,
     reason: &str,
 ) -> Result<()> {
-    let (graph, policy, now) = (guard.graph(), guard.graph().policy(), guard.eval.now);
+    let graph = guard.graph();
+    let policy = guard.graph().policy();
+    let now = guard.eval.now;
     let site = guard.site(&new.resource, "resource")?;
     let role = match (&new.role, site.ty.rules.default_role) {
         (Some(name), _) => {

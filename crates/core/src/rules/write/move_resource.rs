@@ -12,9 +12,11 @@ use crate::rules::guard::escalation::{ProvenRights, inherited};
 use crate::rules::invariant::inspection;
 
 pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, parent: &Object) -> Result<()> {
-    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let graph = guard.graph();
+    let policy = guard.graph().policy();
     let site = guard.site(resource, "resource")?;
-    let (from, to) = (graph.parent(site.node), parent_site(guard, &site, parent)?);
+    let from = graph.parent(site.node);
+    let to = parent_site(guard, &site, parent)?;
 
     let rules = &site.ty.rules.moves;
     let may_move = || Truth::any(rules.iter().map(|rule| meets(guard, rule, &site, from, &to)));
@@ -56,7 +58,8 @@ fn check_depth(guard: &Guard<'_>, site: &Site<'_>, to: &Site<'_>) -> Result<()> 
             graph.linked(node, *link).take(if is_leaf { 1 } else { usize::MAX }).map(|edge| edge.node())
         })
     };
-    let (mut level, mut deepest) = (vec![site.node], depth);
+    let mut level = vec![site.node];
+    let mut deepest = depth;
     while deepest <= limits::DEPTH as usize {
         level = level.into_iter().flat_map(beneath).collect();
         if level.is_empty() {
@@ -80,9 +83,11 @@ fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, 
 
 /// Whether anyone but the actor has `slot` on `place`, or would when reinstated. The actor's context says nothing of theirs.
 fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Truth {
-    let (graph, nothing) = (guard.graph().unrestricted(), Context::new());
+    let graph = guard.graph().unrestricted();
+    let nothing = Context::new();
     let eval = Evaluator::new(&graph, guard.eval.now, &nothing);
-    let (place, two) = (graph.object(place), PageRequest { after: None, size: 2 });
+    let place = graph.object(place);
+    let two = PageRequest { after: None, size: 2 };
     let has_other = |page: Page| {
         let is_other = |name: &String| !Subject::parse(name).is_ok_and(|subject| guard.is_actor(&subject));
         !page.excluded.is_empty() || page.entries.iter().any(is_other)

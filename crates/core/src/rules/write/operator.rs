@@ -85,7 +85,8 @@ pub fn overlay(eval: Evaluator<'_>, relationships: Vec<Relationship>) -> Result<
     let mut numbered: Vec<_> = relationships.into_iter().enumerate().collect();
     numbered.sort_by_key(|(_, relationship)| is_custom(&relationship.grant));
     for (index, relationship) in numbered {
-        let (graph, grant) = (draft.graph(), &relationship.grant);
+        let graph = draft.graph();
+        let grant = &relationship.grant;
         let in_scope = || {
             let unknown = graph.unknown_role(policy.type_named(&grant.resource.ty)?, &grant.relation);
             graph.check_scope(grant.resource.view(), &grant.relation).map(drop).map_err(|_| as_relation(unknown))

@@ -24,7 +24,8 @@ pub fn remove(
     resource: &Object,
     handover: &Handover,
 ) -> Result<()> {
-    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let graph = guard.graph();
+    let policy = guard.graph().policy();
     let site = guard.site(resource, "resource")?;
     guard.eval.asker(subject.view()).map(drop)?;
     if subject.set.is_some() && policy.find_kind(subject.view()).is_none() {
@@ -246,7 +247,8 @@ fn has_a_role(draft: &Draft<'_>, resource: &Object, subject: &Subject) -> bool {
 
 /// Whether a role is on the losing side of a `but not` on its own resource.
 fn is_block(graph: &Graph, slot: SlotId) -> bool {
-    let (policy, ty) = (graph.policy(), &graph.policy()[graph.policy()[slot].ty]);
+    let policy = graph.policy();
+    let ty = &graph.policy()[graph.policy()[slot].ty];
     let mut feeds = policy[slot].gives.ones().flat_map(|bit| &policy[ty.slots[bit]].feeds);
     feeds.any(|feed| matches!(feed, Feed::Excludes(_)))
 }

@@ -22,9 +22,11 @@ pub fn create(
     owner: Option<&Subject>,
     anonymous: bool,
 ) -> Result<()> {
-    let (graph, policy) = (guard.graph(), guard.graph().policy());
+    let graph = guard.graph();
+    let policy = guard.graph().policy();
     let site = guard.site(resource, "resource")?;
-    let (rules, place) = (&site.ty.rules, parent.map(|parent| parent_site(guard, &site, parent)).transpose()?);
+    let rules = &site.ty.rules;
+    let place = parent.map(|parent| parent_site(guard, &site, parent)).transpose()?;
     if place.is_none() && policy.parent_types(site.ty.id).any(|ty| ty != site.ty.id) {
         return Err(Error::invalid(format!("is empty; a {} lies in a {}", site.ty.name, parent_names(graph, &site)))
             .in_field("parent"));

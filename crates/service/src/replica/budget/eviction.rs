@@ -57,7 +57,8 @@ struct NameCache {
 impl NameCache {
     /// Newcomers have what is left by `proven`, the share for those that were used again. None may be larger than that.
     fn new(bytes: u64, usual_item: u64, proven: f64) -> Result<Self> {
-        let (evicted, count) = (Evicted::default(), (bytes / usual_item).clamp(64, 1 << 20) as usize);
+        let evicted = Evicted::default();
+        let count = (bytes / usual_item).clamp(64, 1 << 20) as usize;
         let options = OptionsBuilder::new()
             .shards(1)
             .estimated_items_capacity(count)
@@ -88,7 +89,8 @@ impl NameCache {
     }
 
     fn put(&self, name: &Object, bytes: u64, is_reserved: bool) {
-        let (key, name) = (self.key(name), name.clone());
+        let key = self.key(name);
+        let name = name.clone();
         match self.items.peek(&key) {
             None => self.items.insert(key, Arc::new(Item { name, bytes, uses: 0.into(), is_reserved })),
             Some(old) if (old.bytes, old.is_reserved) == (bytes, is_reserved) => {}

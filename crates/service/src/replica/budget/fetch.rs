@@ -62,8 +62,10 @@ struct Received {
 
 impl Fetcher {
     pub fn new(replica: Arc<Replica>, source: Arc<dyn Source>, budget: u64) -> Result<Arc<Self>> {
-        let (bytes_added, arrivals) = (watch::Sender::new(0), broadcast::Sender::new(1024));
-        let (eviction, arranging) = (Eviction::new(budget)?, Arc::default());
+        let bytes_added = watch::Sender::new(0);
+        let arrivals = broadcast::Sender::new(1024);
+        let eviction = Eviction::new(budget)?;
+        let arranging = Arc::default();
         let extra_memory = ExtraMemory::new(Room { budget, shared: 0 }.extra());
         Ok(Arc::new(Self { replica, source, eviction, budget, extra_memory, bytes_added, arrivals, arranging }))
     }
@@ -73,7 +75,8 @@ impl Fetcher {
     }
 
     fn copy(&self) -> Result<(Arc<Snapshot>, Option<Branch>)> {
-        let (bytes_added, log_subscription) = (*self.bytes_added.borrow(), self.replica.log_subscriptions.open());
+        let bytes_added = *self.bytes_added.borrow();
+        let log_subscription = self.replica.log_subscriptions.open();
         let base = self.replica.current()?;
         let copy = base.graph.partial().cloned().map(|partial| Branch {
             partial,
@@ -98,7 +101,8 @@ impl Fetcher {
     ) -> Result<Fetched> {
         for _ in 0..4 {
             self.settled().await;
-            let ((snapshot, copy), mut load_request) = (self.copy()?, load_request.clone());
+            let (snapshot, copy) = self.copy()?;
+            let mut load_request = load_request.clone();
             let room = self.room(&snapshot);
             let lacking = gaps.iter().filter(|gap| copy.as_ref().is_some_and(|it| !it.partial.fills(gap)));
             lacking.for_each(|gap| load_request.add(gap));
@@ -192,12 +196,14 @@ impl Fetcher {
     ) -> Result<Fetched> {
         let Received { mut additions, roles, large, bytes } = received;
         let was_in_vain = bytes == 0 && additions.mentions.iter().all(|(_, it)| it.tenants.is_empty());
-        let (mut own, revision) = (copy.partial.clone(), copy.revision);
+        let mut own = copy.partial.clone();
+        let revision = copy.revision;
         let kept = additions.mentions.iter().take(MOST_MENTIONS).cloned().collect();
         let mentions = std::mem::replace(&mut additions.mentions, kept);
         if purpose != Purpose::Survey && (bytes > 0 || !mentions.is_empty()) {
             // Nobody waits for this. By the time that it evicts, most have let go of `own`, so less has to be copied.
-            let (alone, this) = (self.arranging.clone().lock_owned().await, self.clone());
+            let alone = self.arranging.clone().lock_owned().await;
+            let this = self.clone();
             tokio::spawn(async move {
                 this.publish(copy, additions, bytes)
                     .await
@@ -237,9 +243,8 @@ impl Fetcher {
     /// Makes room for `reserved`, and sets the caches right.
     pub async fn tidy(self: &Arc<Self>, reserved: Option<(Object, u64)>) -> Result<()> {
         let _alone = self.arranging.lock().await;
-        let (Some(copy), bytes) = (self.copy()?.1, reserved.iter().map(|(_, bytes)| bytes).sum()) else {
-            return Ok(());
-        };
+        let Some(copy) = self.copy()?.1 else { return Ok(()) };
+        let bytes = reserved.as_ref().map_or(0, |(_, bytes)| *bytes);
         self.arrange(copy, Additions { reserved, is_in_doubt: true, ..Additions::default() }, bytes).await
     }
 

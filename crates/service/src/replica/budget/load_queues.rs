@@ -106,12 +106,14 @@ impl LoadQueues {
 
     /// Once it has begun, it goes on without its caller, whose deadline may be too short for any one attempt.
     async fn slowly(&self, gaps: Arc<Gaps>, large: Large, purpose: Purpose) -> Result<Loaded> {
-        let (fetcher, mut bytes_added) = (self.fetcher.clone(), self.fetcher.bytes_added.subscribe());
+        let fetcher = self.fetcher.clone();
+        let mut bytes_added = self.fetcher.bytes_added.subscribe();
         let mut turn = std::pin::pin!(self.large.clone().lock_owned());
         let turn = loop {
             let snapshot = fetcher.replica.current()?;
             if gaps.iter().all(|gap| fills(&snapshot, gap)) {
-                let (room, too_large) = (fetcher.room(&snapshot), Arc::default());
+                let room = fetcher.room(&snapshot);
+                let too_large = Arc::default();
                 return Ok(Loaded { snapshot, room, too_large, is_full: false });
             }
             drop(snapshot);
@@ -153,8 +155,8 @@ async fn make_room(fetcher: &Arc<Fetcher>, Large { top, bytes, .. }: &Large, pur
 }
 
 async fn fetch_all(fetcher: &Arc<Fetcher>, gaps: &Gaps, with_large: bool, purpose: Purpose) -> Result<Fetched> {
-    let (reservation, max_total_bytes) =
-        (fetcher.extra_memory.reserve().await?, fetcher.room(&*fetcher.replica.current()?).extra());
+    let reservation = fetcher.extra_memory.reserve().await?;
+    let max_total_bytes = fetcher.room(&*fetcher.replica.current()?).extra();
     let load_request = LoadRequest { with_large, max_total_bytes, ..LoadRequest::default() };
     let fetched = fetcher.fetch(&Vec::from_iter(gaps), &load_request, purpose).await?;
     let snapshot = Arc::new(Arc::unwrap_or_clone(fetched.snapshot).with_reservation(reservation.keep(fetched.bytes)));
@@ -172,7 +174,9 @@ fn is_asked_for(large: &Large, gaps: &Gaps) -> bool {
 }
 
 fn conclude(fetched: &Fetched, gaps: &Gaps, purpose: Purpose) -> Loaded {
-    let (room, mut too_large, mut is_full) = (fetched.room, HashMap::new(), fetched.bytes >= fetched.room.extra());
+    let room = fetched.room;
+    let mut too_large = HashMap::new();
+    let mut is_full = fetched.bytes >= fetched.room.extra();
     for large in fetched.large.iter().filter(|it| is_asked_for(it, gaps)) {
         match large.bytes.filter(|bytes| *bytes > room.for_one_tenant(purpose)) {
             Some(bytes) => too_large.extend(large.resources.iter().map(|name| (name.clone(), bytes))),
@@ -186,7 +190,8 @@ fn conclude(fetched: &Fetched, gaps: &Gaps, purpose: Purpose) -> Loaded {
 }
 
 async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<Waiter>) {
-    let (mut waiting, mut throttle) = (VecDeque::<Waiter>::new(), Throttle(Instant::now()));
+    let mut waiting = VecDeque::<Waiter>::new();
+    let mut throttle = Throttle(Instant::now());
     loop {
         if waiting.is_empty() {
             let Some(first) = receiver.recv().await else { return };

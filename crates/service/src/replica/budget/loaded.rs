@@ -49,7 +49,8 @@ impl Room {
     /// What a tenant counts for in the cache. While tenants come and go, parts of the graph are there twice, and the
     /// allocator's pages have holes. Little comes and goes beside one that nearly fills the budget.
     pub fn charge(self, bytes: u64) -> u64 {
-        let (most, ample) = (self.for_one_tenant(Purpose::Decision), bytes + bytes / 3);
+        let most = self.for_one_tenant(Purpose::Decision);
+        let ample = bytes + bytes / 3;
         if bytes <= most { ample.min(most) } else { ample }
     }
 

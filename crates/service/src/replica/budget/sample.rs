@@ -17,7 +17,8 @@ thread_local! {
 /// Whether a use at `now` is to be counted.
 #[inline]
 pub fn is_sampled(now: Time) -> bool {
-    let (millisecond, (last, count)) = (now.micros() / 1000, SEEN.get());
+    let millisecond = now.micros() / 1000;
+    let (last, count) = SEEN.get();
     let count = if last == millisecond { count + 1 } else { 1 };
     SEEN.set((millisecond, count));
     // The time moves the sample along, so that no place in a batch is always passed over.

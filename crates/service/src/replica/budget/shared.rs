@@ -37,7 +37,8 @@ impl SharedPart {
         version: i64,
         changes: impl Iterator<Item = Result<Change>>,
     ) -> Result<Graph> {
-        let (mut loader, mut estimate) = (Some(Loader::new(policy, version)), SizeEstimate::default());
+        let mut loader = Some(Loader::new(policy, version));
+        let mut estimate = SizeEstimate::default();
         for change in changes {
             let change = change?;
             estimate.add(&change);

@@ -71,8 +71,8 @@ impl StoredTenants {
         let old = self.replica.current()?.graph.shared_policy();
         let leaves = |ty: &Type| ty.is_tenanted && new.find_type(&ty.name).is_some_and(|it| !it.is_tenanted);
         let Some(budget) = self.replica.budget.filter(|_| old.types_as_written().any(leaves)) else { return Ok(()) };
-        let ((_, mut chunks), mut estimate) =
-            (self.of_types(false, |_| shared_types(new)).await?, SizeEstimate::default());
+        let (_, mut chunks) = self.of_types(false, |_| shared_types(new)).await?;
+        let mut estimate = SizeEstimate::default();
         while let Some(changes) = chunks.try_next().await? {
             changes.iter().for_each(|change| estimate.add(change));
         }
@@ -92,7 +92,8 @@ impl StoredTenants {
         if policy.source != source {
             policy = Arc::new(Policy::reopen(&source)?);
         }
-        let (types, first) = (types(&policy), Change::Policy { version, source: Box::new(source) });
+        let types = types(&policy);
+        let first = Change::Policy { version, source: Box::new(source) };
         let rest = produce(turn, |sink| async move { Ok(session.send_changes(types, &sink).await?) });
         Ok((revision, stream::iter([Ok(vec![first])]).chain(rest).boxed()))
     }
@@ -123,7 +124,9 @@ impl StoredTenants {
 
     /// Goes through a large tenant, sending it on if there is a `sink`.
     async fn pass(&self, reading: &mut Reading, top: &Object, sink: Option<&Sender<LoadChunk>>) -> Result<u64> {
-        let (mut estimate, began, last_large) = (SizeEstimate::default(), Instant::now(), reading.last_large);
+        let mut estimate = SizeEstimate::default();
+        let began = Instant::now();
+        let last_large = reading.last_large;
         let mut chunks = pin!(reading.contents(top));
         while let Some(changes) = chunks.try_next().await? {
             changes.iter().for_each(|change| estimate.add(change));
@@ -144,7 +147,8 @@ impl StoredTenants {
         tops: &HashMap<Object, Object>,
         sink: &Sender<LoadChunk>,
     ) -> Result<()> {
-        let (mut tenants, mut total) = (IndexMap::<&Object, Vec<Object>>::new(), 0);
+        let mut tenants = IndexMap::<&Object, Vec<Object>>::new();
+        let mut total = 0;
         for (name, top) in load_request.resources.iter().filter_map(|name| Some((name, tops.get(name)?))) {
             tenants.entry(top).or_default().push(name.clone());
         }
@@ -152,7 +156,8 @@ impl StoredTenants {
             if total >= load_request.max_total_bytes {
                 break;
             }
-            let (mut small, mut bytes) = (None, self.known_weight(top, reading));
+            let mut small = None;
+            let mut bytes = self.known_weight(top, reading);
             if bytes.is_none() {
                 (small, bytes) = read_small(reading, top).await?.unzip();
             }

@@ -92,13 +92,16 @@ impl Survey<'_> {
         names: Vec<Object>,
         look: &Arc<impl Fn(&Graph) -> T + Send + Sync + 'static>,
     ) -> Result<Option<(T, Arc<Snapshot>)>> {
-        let (mut needed, mut more) = (NeededData::default(), Vec::from_iter(names.iter().cloned().map(Gap::Resource)));
+        let mut needed = NeededData::default();
+        let mut more = Vec::from_iter(names.iter().cloned().map(Gap::Resource));
         loop {
             let loaded = needed.load(self.tenant_cache, more, Purpose::Survey).await?;
             if loaded.is_full && names.len() > 1 {
                 return Ok(None);
             }
-            let (snapshot, names, look) = (loaded.with_all(needed.gaps())?, names.clone(), look.clone());
+            let snapshot = loaded.with_all(needed.gaps())?;
+            let names = names.clone();
+            let look = look.clone();
             let work = move || {
                 gaps::without(|| look(&snapshot.graph.focused(&names, names.is_empty()))).map(|it| (it, snapshot))
             };

@@ -58,7 +58,8 @@ impl TenantCache {
     pub fn warm(self: &Arc<Self>, gaps: &Gaps) {
         for gap in gaps.iter().filter(|gap| matches!(gap, Gap::Resource(_))) {
             let Ok(place) = self.warming.clone().try_acquire_owned() else { return };
-            let (this, gaps) = (self.clone(), Arc::new(Gaps::from_iter([gap.clone()])));
+            let this = self.clone();
+            let gaps = Arc::new(Gaps::from_iter([gap.clone()]));
             tokio::spawn(async move {
                 let _place = place;
                 this.load(gaps, Purpose::Warming)

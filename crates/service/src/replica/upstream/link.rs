@@ -190,14 +190,15 @@ impl History for Arc<Upstream> {
     }
 
     fn parts(&self, entry: &Entry) -> Parts<'_> {
-        let (revision, after) =
-            (entry.revision.to_string(), Revision { number: entry.revision.number - 1, id: entry.previous_id });
+        let revision = entry.revision.to_string();
+        let after = Revision { number: entry.revision.number - 1, id: entry.previous_id };
         let open = async move {
             let request = v1::WatchRequest { after: after.to_string(), ..Default::default() };
             Ok::<_, Error>(ask(self.client_apart()?.watch(request)).await?.into_inner())
         };
         let read = move |stream: Option<Streaming<v1::WatchResponse>>| {
-            let (revision, before) = (revision.clone(), after.to_string());
+            let revision = revision.clone();
+            let before = after.to_string();
             async move {
                 let Some(mut stream) = stream else { return Ok(None) };
                 let mut message = next(&mut stream).await?;

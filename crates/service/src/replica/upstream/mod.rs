@@ -71,7 +71,8 @@ impl Upstream {
 
     /// Reads upstream's head, and waits to have it. False if a new snapshot has made that impossible to tell.
     async fn catch_up(&self, replica: &Replica) -> Result<bool> {
-        let (mut published, had) = (replica.subscribe(), replica.current()?.revision);
+        let mut published = replica.subscribe();
+        let had = replica.current()?.revision;
         let head = self.revision(Requirement::Latest(true)).await?;
         let mut has_head = Some(false);
         let arrived = published.wait_for(|number| {

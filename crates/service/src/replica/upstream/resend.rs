@@ -31,7 +31,8 @@ impl Service<Request<Body>> for Resending {
     }
 
     fn call(&mut self, request: Request<Body>) -> Self::Future {
-        let (channel, (head, body)) = (self.0.clone(), request.into_parts());
+        let channel = self.0.clone();
+        let (head, body) = request.into_parts();
         Box::pin(async move {
             let recorded = Arc::new(Mutex::new(RecordedBody {
                 rest: body,
@@ -80,7 +81,8 @@ impl RecordedBody {
     fn rewind(&mut self, error: &Error) -> bool {
         let was_refused = causes(error).filter_map(|cause| cause.downcast_ref()).any(is_refusal);
         let was_unsent = !self.is_playing && !never_connected(error);
-        (self.attempt, self.is_playing) = (self.attempt + 1, false);
+        self.attempt += 1;
+        self.is_playing = false;
         (was_unsent || was_refused) && self.attempt <= Self::MOST_ATTEMPTS && self.bytes <= limits::MESSAGE_BYTES
     }
 }

@@ -21,7 +21,9 @@ use crate::wire::convert;
 pub async fn follow(upstream: &Upstream, replica: &Arc<Replica>, tenant_cache: Option<&TenantCache>) {
     const SHORTEST: Duration = Duration::from_millis(50);
     const LONGEST: Duration = Duration::from_secs(1);
-    let (mut needs_snapshot, mut pause, subscriptions) = (true, SHORTEST, Subscriptions::default());
+    let mut needs_snapshot = true;
+    let mut pause = SHORTEST;
+    let subscriptions = Subscriptions::default();
     loop {
         let mut connected = false;
         let budget = tenant_cache.map(|tenant_cache| (tenant_cache, &subscriptions));
@@ -74,7 +76,8 @@ async fn watch(
         *needs_snapshot = false;
     }
     replica.wake_follower();
-    let (mut changes, mut footprints) = (Vec::new(), Vec::new());
+    let mut changes = Vec::new();
+    let mut footprints = Vec::new();
     while !replica.is_stuck() {
         let message = next(&mut stream).await?;
         *connected = true;
@@ -82,14 +85,16 @@ async fn watch(
             changes.push(convert::change(change)?);
         }
         footprints.extend(message.footprints.into_iter().map(convert::footprint));
-        let (base, revision) = (replica.current()?, Revision::parse(&message.revision)?);
+        let base = replica.current()?;
+        let revision = Revision::parse(&message.revision)?;
         if message.incomplete || revision == base.revision {
             continue;
         }
         if footprints.is_empty() {
             return Err(Error::internal("a revision from upstream does not say which tenants it changed"));
         }
-        let (changes, footprints) = (std::mem::take(&mut changes), std::mem::take(&mut footprints));
+        let changes = std::mem::take(&mut changes);
+        let footprints = std::mem::take(&mut footprints);
         let entry = Entry {
             revision,
             previous_id: base.revision.id,

@@ -61,7 +61,9 @@ impl Subscriptions {
     }
 
     fn review(&self, replica: &Replica) -> v1::FollowRequest {
-        let (snapshot, now, mut subscriptions) = (replica.current().ok(), Instant::now(), self.0.lock());
+        let snapshot = replica.current().ok();
+        let now = Instant::now();
+        let mut subscriptions = self.0.lock();
         let here = snapshot.iter().filter_map(|it| it.graph.partial()).flat_map(|partial| partial.keys());
         let add = here.filter(|key| subscriptions.insert(*key, now).is_none()).map(|key| key.0).collect();
         let gone = subscriptions.extract_if(|_, last| now - *last > GRACE).take(KEYS_IN_A_MESSAGE);

@@ -56,7 +56,8 @@ pub fn outcome_unknown(cause: impl std::fmt::Display) -> Error {
 
 /// Fails unless what was `judged` on `base` would be judged the same on `later`.
 pub fn confirm(judged: &Judged, base: &Snapshot, later: &Snapshot) -> Attempt<()> {
-    let (basis, entries) = (&judged.basis, later.since(base.revision.number).ok_or(Failure::Overtaken)?);
+    let basis = &judged.basis;
+    let entries = later.since(base.revision.number).ok_or(Failure::Overtaken)?;
     let upsets = |entry: &Arc<Entry>| {
         entry.large.is_some() || basis.is_upset_by(&entry.footprints) || basis.shares_a_name_with(&entry.changes)
     };

@@ -34,7 +34,8 @@ impl Waiting {
 
     /// One from each tenant, round and round. Those whose turn did not come are first the next time.
     fn take(&mut self) -> Vec<Job> {
-        let (mut queues, mut jobs): (VecDeque<_>, _) = (self.queues.drain(..).collect(), Vec::new());
+        let mut queues: VecDeque<_> = self.queues.drain(..).collect();
+        let mut jobs = Vec::new();
         while jobs.len() < GROUP
             && let Some((queue, mut own)) = queues.pop_front()
         {
@@ -48,7 +49,9 @@ impl Waiting {
 }
 
 pub async fn run(context: WriteContext, mut receiver: mpsc::UnboundedReceiver<Job>) {
-    let (mut small, mut waiting, mut expected) = (Small::new(context), Waiting::default(), 0);
+    let mut small = Small::new(context);
+    let mut waiting = Waiting::default();
+    let mut expected = 0;
     loop {
         let end = Instant::now() + LINGER;
         while waiting.count < expected

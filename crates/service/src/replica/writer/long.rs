@@ -42,7 +42,8 @@ pub async fn run(
         must_survey: false,
         cuts_tenants_anew: false,
     };
-    let (mut may_recover, mut free_surveys) = (true, FREE_SURVEYS);
+    let mut may_recover = true;
+    let mut free_surveys = FREE_SURVEYS;
     let outcome = loop {
         // Up to the commit, dropping the attempt closes its connection and stops its thread.
         let prepared = tokio::select! {
@@ -121,13 +122,16 @@ impl LongWrite {
 
     /// `None` if it must start again, with what it has learnt.
     async fn prepare(&mut self) -> Attempt<Option<Ready>> {
-        let (context, write) = (self.context.clone(), self.write.clone());
-        let (mut session, mut policy_fit) = (context.store.session().await?, PolicyFitCheck::new(&context, &write));
+        let context = self.context.clone();
+        let write = self.write.clone();
+        let mut session = context.store.session().await?;
+        let mut policy_fit = PolicyFitCheck::new(&context, &write);
         if self.must_survey && self.hold < Hold::Everything {
             policy_fit.approach(&mut session).await?;
         }
         let earlier = context.replica.whole().await?;
-        let (graph, named) = (earlier.graph.clone(), write.clone());
+        let graph = earlier.graph.clone();
+        let named = write.clone();
         let claim = move || gaps::noting(|| Claim::of(&graph, &Invites::default(), &named));
         let (claim, gaps) = background::run(claim).await?;
         // What is not in memory looks like a free id.
@@ -187,7 +191,8 @@ impl LongWrite {
         let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
         let suspects = findings.iter().flat_map(|it| &it.suspects).cloned().map(Gap::Resource);
         let mut more: Vec<Gap> = gaps.into_iter().flat_map(|gaps| *gaps).chain(suspects).collect();
-        let (mut wanted, findings) = (wanted_invites(std::iter::once(&*self.write)), Arc::new(findings));
+        let mut wanted = wanted_invites(std::iter::once(&*self.write));
+        let findings = Arc::new(findings);
         loop {
             let base =
                 match self.context.tenant_cache.as_ref().filter(|_| !more.is_empty() || !self.needed.gaps().is_empty())
@@ -201,8 +206,10 @@ impl LongWrite {
                 };
             let found = session.invites(&wanted).await?;
             let mut invites = Invites::from(found.clone()).with_links_only_to(&wanted.linked);
-            let (writes, now) = ([(self.write.clone(), None)], self.context.replica.clock.now());
-            let (revision, findings) = (base.revision, findings.clone());
+            let writes = [(self.write.clone(), None)];
+            let now = self.context.replica.clock.now();
+            let revision = base.revision;
+            let findings = findings.clone();
             let rules = background::run(move || {
                 let focused = findings.as_ref().as_ref().map(|it| it.focus(&base)).transpose()?;
                 Ok::<_, Box<Gaps>>(judge(focused.as_ref().unwrap_or(&base), &mut invites, &writes, now, false))
@@ -253,8 +260,8 @@ impl LongWrite {
     async fn overtake(&self, session: &mut Session, judged: &Arc<Judged>, state: &mut State) -> Attempt<()> {
         loop {
             let head = session.head().await?;
-            let (is_near, entries) =
-                (head.number - state.revision.number <= NEARLY, self.entries(session, state, head).await?);
+            let is_near = head.number - state.revision.number <= NEARLY;
+            let entries = self.entries(session, state, head).await?;
             self.apply(session, judged, state, entries).await?;
             if is_near {
                 return Ok(());
@@ -288,7 +295,9 @@ impl LongWrite {
             return Err(Failure::Overtaken);
         }
         for run in entries.chunk_by(|a, b| a.large.is_none() && b.large.is_none()) {
-            let (judged, mut graph, small) = (judged.clone(), state.graph.clone(), run.to_vec());
+            let judged = judged.clone();
+            let mut graph = state.graph.clone();
+            let small = run.to_vec();
             let merge = move |graph: &mut Graph, changes: &[Change]| merge(&judged, is_policy, graph, changes);
             let merged = async {
                 match run {
@@ -311,11 +320,13 @@ impl LongWrite {
     }
 
     async fn finish(&self, Ready { mut session, judged, state, large, _no_reload }: Ready) -> Attempt<Result<Receipt>> {
-        let (batch, previous) = (&judged.0.batch, state.revision);
+        let batch = &judged.0.batch;
+        let previous = state.revision;
         let entry = match large {
             Some(id) => {
                 session.write_large_entry(batch, previous, previous.next(id)).await?;
-                let (footprints, large) = (batch.footprints(), Some(batch.part_count()));
+                let footprints = batch.footprints();
+                let large = Some(batch.part_count());
                 Some(Arc::new(Entry {
                     revision: previous.next(id),
                     previous_id: previous.id,
@@ -335,7 +346,8 @@ impl LongWrite {
 
         let revision = entry.as_ref().map_or(previous, |entry| entry.revision);
         if let Some(entry) = entry {
-            let (replica, base) = (&self.context.replica, self.context.replica.current()?);
+            let replica = &self.context.replica;
+            let base = self.context.replica.current()?;
             if state.graph.partial().is_some() || base.graph.partial().is_some() {
                 drop(_no_reload);
                 if !matches!(replica.append(&[entry]).await, Ok(Some(_))) {
@@ -360,7 +372,8 @@ fn upset() -> Error {
 
 /// Applies another write's `changes` to the graph of `judged`, unless that then no longer stands.
 fn merge(judged: &Judged, is_policy: bool, graph: &mut Graph, changes: &[Change]) -> Result<()> {
-    let (basis, before) = (&judged.basis, graph.clone());
+    let basis = &judged.basis;
+    let before = graph.clone();
     let clashes = if is_policy { basis.touches_what_it_drops(changes) } else { basis.shares_a_name_with(changes) };
     if clashes || changes.iter().any(|change| matches!(change, Change::Policy { .. })) {
         return Err(upset());
@@ -375,7 +388,9 @@ fn merge(judged: &Judged, is_policy: bool, graph: &mut Graph, changes: &[Change]
 
 /// One thread makes the statements while Postgres runs them.
 async fn store_bulk(session: &mut Session, judged: &Arc<Judged>, id: i64) -> Attempt<()> {
-    let ((sink, mut statements), judged, time) = (mpsc::channel(4), judged.clone(), judged.batch.time);
+    let (sink, mut statements) = mpsc::channel(4);
+    let judged = judged.clone();
+    let time = judged.batch.time;
     let made = background::run(move || {
         let send =
             |bulk| sink.blocking_send(bulk).map_err(|_| StoreError::Unavailable("the write was given up".to_owned()));

@@ -38,19 +38,21 @@ pub struct Writer {
 impl Writer {
     /// Its task runs until it is dropped.
     pub fn start(replica: Arc<Replica>, tenants: Arc<StoredTenants>, tenant_cache: Option<Arc<TenantCache>>) -> Self {
-        let ((small, jobs), context) =
-            (mpsc::unbounded_channel(), WriteContext { store: tenants.store.clone(), replica, tenants, tenant_cache });
+        let (small, jobs) = mpsc::unbounded_channel();
+        let context = WriteContext { store: tenants.store.clone(), replica, tenants, tenant_cache };
         tokio::spawn(batching::run(context.clone(), jobs));
         Self { context, queues: Queues::new(BOUNDS), small }
     }
 
     pub async fn submit(&self, write: Write) -> Result<Receipt> {
-        let (mut needed, write) = (NeededData::default(), Arc::new(write));
+        let mut needed = NeededData::default();
+        let write = Arc::new(write);
         let _rows = matches!(write.command, Command::Import(_)).then(|| background::DropInBackground(write.clone()));
         let queue = self.queue_key(&write, &mut needed).await?;
         let place = Arc::new(self.queues.join(queue)?);
-        let (mut claim, mut pause, stopping) =
-            (Claim::default(), PAUSES.0, || outcome_unknown("the server is stopping"));
+        let mut claim = Claim::default();
+        let mut pause = PAUSES.0;
+        let stopping = || outcome_unknown("the server is stopping");
         loop {
             let (reply, verdict) = oneshot::channel();
             self.small
@@ -68,7 +70,8 @@ impl Writer {
             tokio::time::sleep(pause.mul_f64(rand::random_range(0.5..1.0))).await;
             pause = (2 * pause).min(PAUSES.1);
         }
-        let (turn, (reply, outcome)) = (place.turn().await?, oneshot::channel());
+        let turn = place.turn().await?;
+        let (reply, outcome) = oneshot::channel();
         tokio::spawn(long::run(self.context.clone(), write, needed, reply, turn));
         outcome.await.map_err(|_| stopping())?
     }

@@ -43,10 +43,8 @@ impl<'a> PolicyFitCheck<'a> {
             Some(from) => Some(written(session, from, head).await?),
             None => None,
         };
-        let (survey, count) = (
-            Survey { tenant_cache: self.context.tenant_cache()?, tenants: &self.context.tenants },
-            names.as_ref().map(Vec::len),
-        );
+        let survey = Survey { tenant_cache: self.context.tenant_cache()?, tenants: &self.context.tenants };
+        let count = names.as_ref().map(Vec::len);
         let now = self.context.replica.clock.now();
         session.while_alive(survey.try_policy(self.write, names, now, &mut self.findings)).await??;
         Ok(count)

@@ -52,7 +52,9 @@ pub struct Small {
 
 /// Takes the jobs for which `is_out` holds from `jobs`, to try again later. Returns whether there were any.
 fn put_off(jobs: &mut Vec<Job>, is_out: impl Fn(&Job) -> bool) -> bool {
-    jobs.extract_if(.., |job| is_out(job)).map(Job::put_off).count() > 0
+    let before = jobs.len();
+    jobs.extract_if(.., |job| is_out(job)).for_each(Job::put_off);
+    jobs.len() < before
 }
 
 fn claim_of(jobs: &[Job]) -> Claim {
@@ -68,7 +70,8 @@ impl Small {
 
     /// Commits one batch, and returns how many were answered.
     pub async fn settle(&mut self, jobs: Vec<Job>) -> usize {
-        let (mut groups, mut answered) = (vec![jobs], 0);
+        let mut groups = vec![jobs];
+        let mut answered = 0;
         while let Some(mut jobs) = groups.pop() {
             let outcomes = match self.commit_with_retries(&mut jobs).await {
                 Ok(outcomes) => outcomes,
@@ -101,7 +104,8 @@ impl Small {
 
     /// Tries again where a failure says nothing about the next attempt.
     async fn commit_with_retries(&mut self, jobs: &mut Vec<Job>) -> Attempt<Vec<Result<Receipt>>> {
-        let (mut overtaken, mut may_recover) = (0, true);
+        let mut overtaken = 0;
+        let mut may_recover = true;
         loop {
             // A write whose caller has given up could undo what they did next.
             jobs.retain(|job| !job.reply.is_closed());
@@ -142,7 +146,9 @@ impl Small {
         jobs: &mut Vec<Job>,
         holds_head: bool,
     ) -> Attempt<Vec<Result<Receipt>>> {
-        let (earlier, none, began) = (self.context.replica.current()?, Invites::default(), Instant::now());
+        let earlier = self.context.replica.current()?;
+        let none = Invites::default();
+        let began = Instant::now();
         // The rules start while the locks are being taken, since what they find nearly always still stands.
         let is_easy = earlier.lag.is_none()
             && jobs.iter().all(|job| job.claim == Claim::default())
@@ -172,8 +178,8 @@ impl Small {
         let (previous, entry) = self.number(session, jobs, &judged_writes, &base).await?;
         commit(session).await?;
 
-        let (judged, revision) =
-            (judged_writes.judged, entry.as_ref().map_or(previous.revision, |entry| entry.revision));
+        let judged = judged_writes.judged;
+        let revision = entry.as_ref().map_or(previous.revision, |entry| entry.revision);
         if let Some(entry) = entry {
             let is_as_judged = Arc::ptr_eq(&previous, &base) && base.lag.is_none() && base.graph.partial().is_none();
             let next = || Arc::new(base.then(judged.basis.after.clone(), entry.clone()));
@@ -197,7 +203,8 @@ impl Small {
         judged_writes: &JudgedWrites,
         base: &Arc<Snapshot>,
     ) -> Attempt<(Arc<Snapshot>, Option<Arc<Entry>>)> {
-        let (JudgedWrites { judged, encoded, wanted, found }, mut previous) = (judged_writes, base.clone());
+        let JudgedWrites { judged, encoded, wanted, found } = judged_writes;
+        let mut previous = base.clone();
         let is_awaited = || jobs.iter().all(|job| !job.reply.is_closed());
         // The invitations were read after the snapshot, so even a refusal may rest on two moments.
         if judged.needs_head() || !found.invites.is_empty() || !found.requests.is_empty() {
@@ -233,7 +240,8 @@ impl Small {
         mut invites: Invites,
     ) -> JoinHandle<StoreResult<Outcome>> {
         let writes: Vec<_> = jobs.iter().map(|job| (job.write.clone(), job.queue)).collect();
-        let (now, base) = (self.context.replica.clock.now(), base.clone());
+        let now = self.context.replica.clock.now();
+        let base = base.clone();
         tokio::task::spawn_blocking(move || {
             let judged = judge(&base, &mut invites, &writes, now, true);
             judged.batch.encode().map(|encoded| (judged, encoded))
@@ -263,7 +271,8 @@ impl Small {
             self.sift(jobs, &mut judged);
 
             // Each round reads links that none before it did, or has fewer writes.
-            let (lacking, claim) = (judged.lacking(), &judged.basis.claim);
+            let lacking = judged.lacking();
+            let claim = &judged.basis.claim;
             let mut must_repeat = !lacking.is_empty();
             if !claim.tenants.is_subset(&locked.tenants) || (claim.everything && !locked.everything) {
                 let busy = session.widen_small(claim).await?;

@@ -27,18 +27,21 @@ impl Visit {
     /// The children if the actor may list them, and otherwise the resources beneath on which the actor has a role.
     async fn batch(&self, ty: &str, token: &str) -> Result<Page<Entry>> {
         let descent = self.outline.descents.iter().find(|it| it.ty == ty).ok_or_else(absent)?;
-        let (reader, here, pager) = (self.reader(), self.resource.clone(), Pager::new(BATCH, token, &[ty])?);
+        let reader = self.reader();
+        let here = self.resource.clone();
+        let pager = Pager::new(BATCH, token, &[ty])?;
         let Some(actor) = reader.actor.subject().filter(|_| !descent.is_listable).cloned() else {
             let Page { lines, next } = self.service.children(reader, here, Some(ty.to_owned()), pager).await?.into();
             let entry = |Child { resource, name }| Entry { resource, name, is_open: true, roles: Vec::new() };
             return Ok(Page { lines: lines.into_iter().map(entry).collect(), next });
         };
         let query = MembershipQuery { subject: actor.into(), resource_type: Some(ty.to_owned()), within: Some(here) };
-        let (Page { lines: held, next }, mut lines) =
-            (self.service.memberships(reader, query, pager).await?.into(), Vec::new());
+        let Page { lines: held, next } = self.service.memberships(reader, query, pager).await?.into();
+        let mut lines = Vec::new();
         for same in held.chunk_by(|a, b| a.key[0] == b.key[0]) {
             let roles: IndexSet<String> = same.iter().map(|it| it.key[1].clone()).collect();
-            let (resource, name) = (Object::parse(&same[0].key[0])?, same[0].name.clone());
+            let resource = Object::parse(&same[0].key[0])?;
+            let name = same[0].name.clone();
             lines.push(Entry { resource, name, is_open: true, roles: roles.into_iter().collect() });
         }
         Ok(Page { lines, next })

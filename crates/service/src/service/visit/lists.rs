@@ -60,7 +60,8 @@ fn judge(
     let is_direct = resource == here && line.listed.via.is_none();
     let is_person = subject.set.is_none() && !subject.view().is_wildcard();
     let is_another = is_direct && is_person && actor.subject() != Some(&subject.object);
-    let (person, tenant) = (subject.object.clone(), Some(here.clone()));
+    let person = subject.object.clone();
+    let tenant = Some(here.clone());
     let suspension = if line.is_suspended {
         Command::ReinstateMember { subject: person, resource: tenant }
     } else {
@@ -80,15 +81,17 @@ fn judge(
 impl Visit {
     /// Everyone who holds a role here, by role.
     pub fn everyone(&self) -> MemberQuery {
-        let (resource, order) = (self.resource.clone(), MemberOrder::Role);
+        let resource = self.resource.clone();
+        let order = MemberOrder::Role;
         MemberQuery { resource, search: None, role: None, subject: None, inherited: true, order, with_actions: false }
     }
 
     pub async fn members(&self, query: MemberQuery, pager: Pager) -> Result<(Page<Row>, MemberCounts)> {
         let query = MemberQuery { resource: self.resource.clone(), with_actions: true, ..query };
         let (listing, census) = self.service.members(self.reader(), query, pager).await?;
-        let (Page { lines, next }, here, owner) =
-            (listing.into(), self.resource.clone(), self.outline.owner_role.clone());
+        let Page { lines, next } = listing.into();
+        let here = self.resource.clone();
+        let owner = self.outline.owner_role.clone();
         let work = move |eval: Evaluator<'_>, actor: &Actor, invites: &Invites| {
             let mut dry_runs = DryRuns::new(eval, actor, invites)?;
             lines.iter().map(|line| judge(&mut dry_runs, actor, &here, owner.as_ref(), line)).collect()
@@ -104,9 +107,11 @@ impl Visit {
 
     /// The roles that the actor could give a newcomer, or invite one to.
     pub async fn offers(&self, by_invitation: bool) -> Result<Vec<SmolStr>> {
-        let (here, roles) = (self.resource.clone(), self.outline.roles.clone());
+        let here = self.resource.clone();
+        let roles = self.outline.roles.clone();
         let work = move |eval: Evaluator<'_>, actor: &Actor, invites: &Invites| {
-            let (mut dry_runs, mut offers) = (DryRuns::new(eval, actor, invites)?, Vec::new());
+            let mut dry_runs = DryRuns::new(eval, actor, invites)?;
+            let mut offers = Vec::new();
             for role in roles.iter().map(|role| &role.name) {
                 let passes =
                     if by_invitation { dry_runs.can_invite(&here, role) } else { dry_runs.can_add(&here, role) };
@@ -119,7 +124,8 @@ impl Visit {
 
     /// Whether there is a limit on seats, and none is free. Only one who may list the members is told.
     pub async fn is_full(&self) -> Result<bool> {
-        let (here, may_know) = (self.resource.clone(), self.outline.abilities.members);
+        let here = self.resource.clone();
+        let may_know = self.outline.abilities.members;
         let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
             Ok(may_know && rules::is_full(eval.graph, &here, eval.now))
         };
@@ -141,7 +147,9 @@ impl Visit {
 
     /// A role that is defined here, as it was written, and how many hold it.
     pub async fn custom_role(&self, name: &str) -> Result<(CustomRole, usize)> {
-        let (here, name, may_read) = (self.resource.clone(), name.to_owned(), self.outline.abilities.roles);
+        let here = self.resource.clone();
+        let name = name.to_owned();
+        let may_read = self.outline.abilities.roles;
         let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
             let defined = eval.graph.roles().named(&here, &name).filter(|_| may_read).ok_or_else(absent)?;
             let all = roles::roles(eval, &here, eval.graph.policy().type_named(&here.ty)?);
@@ -155,7 +163,8 @@ impl Visit {
     async fn without_strangers(&self, objects: IndexSet<Object>) -> Result<Vec<Object>> {
         let top = self.outline.trail.first().unwrap_or(&self.resource).clone();
         let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
-            let (graph, top) = (eval.graph, eval.graph.find(top.view()));
+            let graph = eval.graph;
+            let top = eval.graph.find(top.view());
             let is_person = |it: &Object| graph.policy().holds_roles(&it.ty);
             let belongs = |person: &Subject| {
                 graph.exists(top)
@@ -173,7 +182,8 @@ impl Visit {
     pub async fn audit(&self, filter: AuditFilter, pager: Pager) -> Result<(Page<AuditEvent>, Names)> {
         let filter = AuditFilter { resource: Some(self.resource.to_string()), ..filter };
         let page = Page::from(self.service.audit(self.reader(), filter, pager).await?);
-        let (mut named, mut doubtful) = (IndexSet::new(), IndexSet::new());
+        let mut named = IndexSet::new();
+        let mut doubtful = IndexSet::new();
         for event in &page.lines {
             let own =
                 [&event.actor, &event.subject, &event.resource].map(|name| Some(Subject::parse(name).ok()?.object));

@@ -58,12 +58,15 @@ impl Visit {
 
     /// The sets that a role here could be given to, of the resources that lie in this one or in one above it.
     async fn groups(&self) -> Result<Vec<Candidate>> {
-        let (policy, ty, mut found) = (&self.policy, self.ty(), Vec::new());
+        let policy = &self.policy;
+        let ty = self.ty();
+        let mut found = Vec::new();
         let subjects = ty.roles.iter().map(|role| &policy[*role].subjects).chain([&ty.custom_subjects]);
         let kinds: IndexMap<_, _> = subjects.flat_map(|it| it.sets.iter().copied()).collect();
         for (kind, set) in kinds {
             for place in self.places() {
-                let (ty, pager) = (policy[policy[kind].ty].name.to_string(), Pager::first(GROUPS));
+                let ty = policy[policy[kind].ty].name.to_string();
+                let pager = Pager::first(GROUPS);
                 let listing =
                     unless_refused(self.service.children(self.reader(), place.clone(), Some(ty), pager).await)?;
                 found.extend(listing.into_iter().flat_map(|it| Page::from(it).lines).map(|child| Candidate {

@@ -58,7 +58,9 @@ pub(super) fn absent() -> Error {
 
 /// A kept role that the actor holds by name and for good or, failing that, one that a creator gets.
 fn owner_role(eval: Evaluator<'_>, actor: &Object, node: NodeId) -> Option<SmolStr> {
-    let (graph, policy, ty) = (eval.graph, eval.graph.policy(), eval.graph.type_of(node));
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
+    let ty = eval.graph.type_of(node);
     let held = graph.grants_to(node, &actor.clone().into());
     let kept = ty.roles.iter().filter(|role| policy.is_kept(**role));
     let is_held = |role: &&_| held.iter().any(|edge| edge.relation() == **role && graph.is_lasting(node, *edge));
@@ -66,7 +68,9 @@ fn owner_role(eval: Evaluator<'_>, actor: &Object, node: NodeId) -> Option<SmolS
 }
 
 fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: &Object) -> Result<Outline> {
-    let (graph, policy, visibility) = (eval.graph, eval.graph.policy(), Visibility::new(eval, actor)?);
+    let graph = eval.graph;
+    let policy = eval.graph.policy();
+    let visibility = Visibility::new(eval, actor)?;
     // Looking for it in another tenant would load that tenant, and a failure to would tell that it exists.
     if let Some(root) =
         root.filter(|root| policy.find_type(&root.ty).is_some_and(|ty| ty.is_tenanted) && *root != resource)
@@ -74,8 +78,10 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
         let root = Some(graph.find(root.view())).filter(|root| graph.exists(*root)).ok_or_else(absent)?;
         gaps::ignoring(|| graph.lineage(graph.find(resource.view())).find(|it| *it == root)).ok_or_else(absent)?;
     }
-    let (ty, node) = (policy.find_type(&resource.ty).ok_or_else(absent)?, graph.find(resource.view()));
-    let (exists, is_root) = (graph.exists(node), root == Some(resource));
+    let ty = policy.find_type(&resource.ty).ok_or_else(absent)?;
+    let node = graph.find(resource.view());
+    let exists = graph.exists(node);
+    let is_root = root == Some(resource);
     let mut above: Vec<NodeId> = graph.lineage(node).skip(1).filter(|_| exists && !is_root).collect();
     if let Some(root) = root.filter(|_| !is_root) {
         let top = above
@@ -85,7 +91,8 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
             .ok_or_else(absent)?;
         above.truncate(top + 1);
     }
-    let (abilities, descents) = (visibility.abilities(resource)?, visibility.descents(node)?);
+    let abilities = visibility.abilities(resource)?;
+    let descents = visibility.descents(node)?;
     let trail: Vec<NodeId> = above
         .iter()
         .rev()
@@ -130,9 +137,11 @@ fn outline(eval: Evaluator<'_>, actor: &Actor, root: Option<&Object>, resource: 
 impl Service {
     /// With no `resource`, the session's own.
     pub async fn visit(&self, visitor: Arc<Visitor>, resource: Option<Object>) -> Result<Visit> {
-        let (actor, root) = (visitor.actor(), visitor.session.resource.clone());
+        let actor = visitor.actor();
+        let root = visitor.session.resource.clone();
         let resource = resource.or_else(|| root.clone()).ok_or_else(absent)?;
-        let (name, place) = (resource.to_string(), resource.clone());
+        let name = resource.to_string();
+        let place = resource.clone();
         let view = self.latest(&name, visitor.session.context.clone()).await?;
         let work = move |eval: Evaluator<'_>| outline(eval, &actor, root.as_ref(), &place);
         let (view, outline) = self.admit(view, &name, work).await?;
@@ -164,7 +173,8 @@ impl Visit {
         about: &Object,
         work: impl Fn(Evaluator<'_>, &Actor, &Invites) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        let (Reader { actor, context, .. }, name) = (self.reader(), about.to_string());
+        let Reader { actor, context, .. } = self.reader();
+        let name = about.to_string();
         let view = self.service.latest(&name, context).await?;
         self.service
             .try_out(view, &name, move |eval: Evaluator<'_>, invites: &Invites| work(eval, &actor, invites))

@@ -38,8 +38,10 @@ impl Visit {
         let query =
             MembershipQuery { subject: subject.clone(), resource_type: None, within: Some(self.resource.clone()) };
         let roles = self.service.memberships(self.reader(), query, Pager::first(most)).await?.into();
-        let (here, asked, is_own, policy) =
-            (self.resource.clone(), subject.clone(), self.visitor.is(subject), self.policy.clone());
+        let here = self.resource.clone();
+        let asked = subject.clone();
+        let is_own = self.visitor.is(subject);
+        let policy = self.policy.clone();
         let slots = self.ty().permissions.clone();
         let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
             let nothing = Context::new();
@@ -59,7 +61,9 @@ impl Visit {
         if !self.outline.abilities.members && !self.outline.abilities.holds_any {
             return Err(absent());
         }
-        let (here, asked, permission) = (self.resource.clone(), subject.clone(), permission.to_owned());
+        let here = self.resource.clone();
+        let asked = subject.clone();
+        let permission = permission.to_owned();
         let reachable: Vec<Object> = self.outline.trail.iter().chain([&here]).cloned().collect();
         let work = move |eval: Evaluator<'_>, actor: &Actor, _: &Invites| {
             let graph = eval.graph;

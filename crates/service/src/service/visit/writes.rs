@@ -116,7 +116,8 @@ impl Visit {
                 self.policy.find_type(&grant.resource.ty).and_then(|ty| self.policy.find_relation(ty, &grant.relation));
             !gone.contains(&grant.resource) && relation.is_none_or(|it| !self.policy.is_link(it))
         };
-        let (mut taken, mut given) = (Vec::new(), Vec::new());
+        let mut taken = Vec::new();
+        let mut given = Vec::new();
         for change in effects.iter().flat_map(|effect| &effect.changes) {
             match change {
                 Change::Delete(grant) if is_role(grant) => taken.push(grant.clone()),
@@ -143,7 +144,8 @@ impl Visit {
         terms: NewTerms,
         keeps_held: bool,
     ) -> Vec<Command> {
-        let (NewTerms { expiry, condition }, is_single) = (terms, self.ty().one_role_each);
+        let NewTerms { expiry, condition } = terms;
+        let is_single = self.ty().one_role_each;
         let keeps_held = keeps_held && expiry.is_some() && role != held.relation;
         let is_at_risk =
             |(other, terms): &(SmolStr, Terms)| terms.expires_at.is_none() && (is_single || *other == role);

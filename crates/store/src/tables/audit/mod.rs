@@ -46,7 +46,8 @@ impl Stamp {
 impl Store {
     /// Records events that belong to no write.
     pub async fn record(&self, events: Vec<AuditEvent>) -> StoreResult<()> {
-        let (mut lease, mut events) = (self.lease().await?, events.into_iter().peekable());
+        let mut lease = self.lease().await?;
+        let mut events = events.into_iter().peekable();
         while events.peek().is_some() {
             let rows = events.by_ref().take(256).map(Packed::single).collect::<StoreResult<Vec<_>>>()?;
             insert(&mut lease, &rows, Stamp::Own).await?;

@@ -146,7 +146,9 @@ impl Search<'_> {
         // A row may have one event or hundreds, so a few are tried first.
         let mut wanted = 4;
         while !self.is_full() {
-            let (mut sql, mut count, had) = (self.query(wanted), 0, self.found.len());
+            let mut sql = self.query(wanted);
+            let mut count = 0;
+            let had = self.found.len();
             let mut rows = sql.build_query_as::<Row>().persistent(false).fetch(&mut *lease);
             while let Some(row) = with_timeout(rows.try_next()).await? {
                 if self.bytes > Self::BYTES && self.is_full() {
@@ -158,7 +160,8 @@ impl Search<'_> {
             if count < wanted {
                 break;
             }
-            let (gained, lacking) = (self.found.len() - had, self.most.saturating_sub(self.found.len()));
+            let gained = self.found.len() - had;
+            let lacking = self.most.saturating_sub(self.found.len());
             wanted = (lacking * wanted).div_ceil(gained.max(1)).clamp(4, (16 * wanted).min(limits::BATCH));
         }
         lease.finish(()).await
@@ -184,7 +187,8 @@ impl Search<'_> {
     }
 
     fn query(&self, most: usize) -> QueryBuilder<Postgres> {
-        let (filter, before) = (self.filter, self.before);
+        let filter = self.filter;
+        let before = self.before;
         let named = [(Key::Resource, &filter.resource), (Key::Subject, &filter.subject), (Key::Actor, &filter.actor)];
         let keys: Vec<i64> = named.into_iter().filter_map(|(key, name)| Some(key.of(name.as_ref()?))).collect();
         let mut sql = QueryBuilder::new("SELECT event.* FROM (");

@@ -37,7 +37,8 @@ pub struct Packed {
 }
 
 fn keys(events: &[AuditEvent]) -> BTreeSet<i64> {
-    let (mut resources, mut subjects) = (BTreeSet::new(), BTreeSet::new());
+    let mut resources = BTreeSet::new();
+    let mut subjects = BTreeSet::new();
     for event in events {
         resources.extend(event.scopes.iter().chain([&event.resource]).map(|scope| scope_name(scope)));
         subjects.extend(event.changes.iter().filter_map(Change::subject));
@@ -71,7 +72,9 @@ pub fn pack<'a>(trail: &'a AuditTrail, changes: &'a [Change]) -> impl Iterator<I
         if events.peek().is_none() || trail.is_tenant(&first.resource) {
             return Some(Packed::single(first));
         }
-        let (within, mut count, mut bundle) = (tenants(&first), first.changes.len(), vec![first]);
+        let within = tenants(&first);
+        let mut count = first.changes.len();
+        let mut bundle = vec![first];
         let belongs = |next: &AuditEvent| {
             !trail.is_tenant(&next.resource) && next.scopes.iter().filter(|it| trail.is_tenant(it)).eq(&within)
         };
