@@ -1,7 +1,7 @@
 //! The README and the docs work as written.
 //!
 //! A page is followed from top to bottom in an empty folder. A block marked `file=NAME` is saved, one marked
-//! `serve` starts a server, and a `console` block is run and must print what it shows, where `...` is anything.
+//! `serve` starts a server, `serve another` a second one, and a `console` block is run and must print what it shows, where `...` is anything.
 //! A command goes on over the lines that are indented beneath it.
 //!
 //! `PAGE=groups.md scripts/test every_page` follows one page alone.
@@ -27,9 +27,9 @@ fn read(page: impl AsRef<Path>) -> String {
 /// A reader at a shell, with the ports of the page moved to free ones.
 struct Reader {
     folder: Scratch,
-    ports: [(&'static str, String); 2],
+    ports: [(&'static str, String); 3],
     database_url: String,
-    server: Option<Process>,
+    servers: Vec<Process>,
     /// The `export` commands so far.
     exports: RefCell<String>,
 }
@@ -38,9 +38,9 @@ impl Reader {
     fn new(database_url: String) -> Self {
         Self {
             folder: Scratch::new(),
-            ports: ["127.0.0.1:50051", "127.0.0.1:8081"].map(|port| (port, free_address())),
+            ports: ["127.0.0.1:50051", "127.0.0.1:8081", "127.0.0.1:50052"].map(|port| (port, free_address())),
             database_url,
-            server: None,
+            servers: Vec::new(),
             exports: RefCell::default(),
         }
     }
@@ -61,7 +61,7 @@ impl Reader {
     }
 
     async fn stop(&mut self) {
-        if let Some(mut server) = self.server.take() {
+        for mut server in self.servers.drain(..) {
             server.signal(Signal::SIGINT);
             assert_eq!(server.exit().await, Some(0));
         }
@@ -69,8 +69,13 @@ impl Reader {
 
     async fn serve(&mut self, line: &str) {
         self.stop().await;
+        self.serve_another(line).await;
+    }
+
+    async fn serve_another(&mut self, line: &str) {
         let server = Process::spawn(&mut self.shell(&format!("exec {line}")));
-        self.server.insert(server).logs("listening on").await;
+        server.logs("listening on").await;
+        self.servers.push(server);
     }
 
     async fn console(&self, block: &str) {
@@ -122,7 +127,7 @@ async fn the_readme_works_as_pasted_and_its_data_survives_a_restart() {
 
     let demo = with_cargo(blocks(&readme).nth(1).unwrap().1.split(' ').next().unwrap());
     let visit = format!("curl -sL -b /dev/null \"$({demo} | tail -1)\"");
-    let log = reader.server.as_ref().unwrap().log();
+    let log = reader.servers[0].log();
     let console = log.split("The console is at ").nth(1).unwrap().lines().next().unwrap();
     assert!(console.starts_with("http://127.0.0.1:"));
     contains(&reqwest::get(console).await.unwrap().text().await.unwrap(), &["Continue as operator"]);
@@ -190,6 +195,7 @@ async fn every_page_works_as_written() {
             match marks.split_once(" file=") {
                 Some((_, name)) => drop(reader.folder.file(name, block)),
                 None if marks == "sh serve" => reader.serve(block).await,
+                None if marks == "sh serve another" => reader.serve_another(block).await,
                 None if marks == "console" => {
                     reader.console(block).await;
                     consoles += 1;
@@ -204,7 +210,7 @@ async fn every_page_works_as_written() {
 
 #[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
-    let anchor = |heading: &str| heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    let anchor = |heading: &str| heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-").replace('\'', "");
     for page in pages() {
         for link in read(&page)
             .split("](")

@@ -1,5 +1,7 @@
 //! What 0.2.0 stored by its looser rules is as safe afterwards as if it had been written now.
 
+use nix::sys::signal::Signal;
+
 use crate::harness::{Postgres, Server, Value, contains, eventually, json, pluck, project, run};
 
 /// A link to `tenant:a` from its admin, Olga. Cy had a role there afterwards, and gave it up.
@@ -59,4 +61,33 @@ async fn the_address_of_someone_who_was_erased_leaves_the_audit_log() {
     assert!(!dump.contains("erased.test") && dump.contains("ann@work.test"));
     let events = server.all("ListAuditEvents", json!({"as_operator": true, "subject": "user:gil"}), "events").await;
     assert_eq!(pluck(&events, "action"), ["DeleteSubject", "AcceptInvite"]);
+}
+
+#[tokio::test]
+async fn a_migration_that_is_killed_midway_changes_nothing_and_runs_again() {
+    let postgres = Postgres::start().await;
+    let dump = project("tests/stores/0.2.0-tenants.sql");
+    run(postgres.tool("psql").args(["--set=ON_ERROR_STOP=1", &postgres.url(), "--file"]).arg(dump)).await.ok();
+    let stored = async || {
+        let dump = run(postgres.tool("pg_dump").args(["--schema=rolegate", &postgres.url()])).await.ok();
+        // These lines have a random key.
+        dump.lines().filter(|line| !line.contains("restrict ")).collect::<Vec<_>>().join("\n")
+    };
+    // The last statement of the last file takes its time, so every earlier one has run by then.
+    let pause = "CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(2); RETURN NEW; END';
+                 CREATE TRIGGER pause BEFORE INSERT ON rolegate.migrations FOR EACH ROW WHEN (NEW.version = 11) EXECUTE FUNCTION pause()";
+    postgres.execute(pause).await;
+    let before = stored().await;
+
+    let mut first = Server::launch(&["--database-url", &postgres.url()], &[]);
+    eventually("it is midway", async || postgres.count("pg_stat_activity WHERE wait_event = 'PgSleep'").await == 1)
+        .await;
+    first.process.signal(Signal::SIGKILL);
+    first.process.exit().await;
+    assert_eq!(stored().await, before);
+
+    let second = Server::on(&postgres.url(), &[]).await;
+    contains(&second.process.log(), &["upgrading: changing the schema"]);
+    second.ok("AcceptInvite", json!({"token": OLGAS_LINK, "subject": "user:new"})).await;
+    assert_eq!(postgres.count("rolegate.relationships WHERE tenant = ''").await, 0);
 }

@@ -123,7 +123,7 @@ async fn unknown_ids_cost_few_queries_and_are_unknown_only_until_they_are_create
     store.postgres.execute("SELECT pg_reload_conf()").await;
     let queries = || {
         let log = std::fs::read_to_string(store.postgres.cluster.home().join("postgres.log")).unwrap();
-        log.matches("REPEATABLE READ READ ONLY;\n").count()
+        log.matches("REPEATABLE READ READ ONLY; SET LOCAL enable_seqscan").count()
     };
     let server = store.server("200KB").await;
     let began = Instant::now();

@@ -334,7 +334,7 @@ BEGIN
     RETURN QUERY SELECT substr(name, length(resource_type) + 2) FROM rolegate.solve(permission, resource_type, NULL) AS name;
 END $$;
 
-REVOKE ALL ON FUNCTION rolegate.audit_keys, rolegate.keep_audit_index,
+REVOKE ALL ON FUNCTION rolegate.audit_keys, rolegate.keep_audit_index, rolegate.stored_tenant, rolegate.set_tenant,
     rolegate.rules_for, rolegate.scope_of, rolegate.lies_in, rolegate.subjects, rolegate.stored, rolegate.roles_at,
     rolegate.derive, rolegate.custom_facts, rolegate.settle, rolegate.tenant_of, rolegate.is_estranged, rolegate.solve,
     rolegate.allowed, rolegate.resources FROM PUBLIC;
