@@ -210,7 +210,8 @@ async fn every_page_works_as_written() {
 
 #[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
-    let anchor = |heading: &str| heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-").replace('\'', "");
+    let anchor =
+        |heading: &str| heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-").replace('\'', "");
     for page in pages() {
         for link in read(&page)
             .split("](")
