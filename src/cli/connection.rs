@@ -17,6 +17,8 @@ use super::output;
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Connection")]
 pub struct Connection {
+    #[arg(skip)]
+    is_destination: bool,
     /// The server: http://HOST:PORT, https://HOST:PORT or unix:PATH
     #[arg(long, value_name = "URL", default_value = "http://127.0.0.1:50051")]
     endpoint: String,
@@ -50,7 +52,12 @@ pub fn refusal(status: tonic::Status) -> anyhow::Error {
 impl Connection {
     /// The same flags for another server, with its own token if it has one.
     pub fn to(&self, endpoint: &str, token: Option<SecretString>) -> Self {
-        Self { endpoint: endpoint.to_owned(), token: token.or_else(|| self.token.clone()), ..self.clone() }
+        Self {
+            endpoint: endpoint.to_owned(),
+            token: token.or_else(|| self.token.clone()),
+            is_destination: true,
+            ..self.clone()
+        }
     }
 
     pub async fn open(&self) -> anyhow::Result<Authorized> {
@@ -64,8 +71,9 @@ impl Connection {
         };
         let endpoint = target.endpoint()?.timeout(self.timeout).http2_keep_alive_interval(Duration::from_secs(30));
         let channel = endpoint.connect().await.map_err(|error| anyhow!("{}", anyhow::Error::from(error).root_cause()));
+        let flag = if self.is_destination { "another --to" } else { "--endpoint" };
         target.authorize(
-            channel.with_context(|| format!("cannot reach {}; start a server, or pass --endpoint", self.endpoint))?,
+            channel.with_context(|| format!("cannot reach {}; start a server, or pass {flag}", self.endpoint))?,
         )
     }
 

@@ -29,16 +29,19 @@ type TenantPart int32
 const (
 	// Not a part.
 	TenantPart_TENANT_PART_UNSPECIFIED TenantPart = 0
-	// Its relationships, custom roles, suspensions and limits on seats.
+	// Its relationships, custom roles, suspensions and limits on seats. With them come the blocks outside it on which it
+	// rests, which the new cell must have already.
 	TenantPart_TENANT_PART_GRAPH TenantPart = 1
-	// The suspensions everywhere of those who have a role in it.
-	TenantPart_TENANT_PART_SUSPENSIONS_EVERYWHERE TenantPart = 2
-	// Labels, invitations, and whatever keeps people out.
+	// What holds everywhere for those whom it names: their suspensions and their labels.
+	TenantPart_TENANT_PART_PEOPLE TenantPart = 2
+	// Its own labels, invitations, and whatever keeps people out.
 	TenantPart_TENANT_PART_RECORDS TenantPart = 3
 	// The audit events of its writes.
 	TenantPart_TENANT_PART_CHANGE_EVENTS TenantPart = 4
 	// Those of checks and refusals.
 	TenantPart_TENANT_PART_OTHER_EVENTS TenantPart = 5
+	// Every suspension everywhere, if a wildcard or an open invitation could let a stranger in.
+	TenantPart_TENANT_PART_STRANGERS TenantPart = 6
 )
 
 // Enum value maps for TenantPart.
@@ -46,18 +49,20 @@ var (
 	TenantPart_name = map[int32]string{
 		0: "TENANT_PART_UNSPECIFIED",
 		1: "TENANT_PART_GRAPH",
-		2: "TENANT_PART_SUSPENSIONS_EVERYWHERE",
+		2: "TENANT_PART_PEOPLE",
 		3: "TENANT_PART_RECORDS",
 		4: "TENANT_PART_CHANGE_EVENTS",
 		5: "TENANT_PART_OTHER_EVENTS",
+		6: "TENANT_PART_STRANGERS",
 	}
 	TenantPart_value = map[string]int32{
-		"TENANT_PART_UNSPECIFIED":            0,
-		"TENANT_PART_GRAPH":                  1,
-		"TENANT_PART_SUSPENSIONS_EVERYWHERE": 2,
-		"TENANT_PART_RECORDS":                3,
-		"TENANT_PART_CHANGE_EVENTS":          4,
-		"TENANT_PART_OTHER_EVENTS":           5,
+		"TENANT_PART_UNSPECIFIED":   0,
+		"TENANT_PART_GRAPH":         1,
+		"TENANT_PART_PEOPLE":        2,
+		"TENANT_PART_RECORDS":       3,
+		"TENANT_PART_CHANGE_EVENTS": 4,
+		"TENANT_PART_OTHER_EVENTS":  5,
+		"TENANT_PART_STRANGERS":     6,
 	}
 )
 
@@ -100,14 +105,16 @@ const (
 	MoveStep_MOVE_STEP_EXPECT MoveStep = 2
 	// The old cell stops answering for the tenant.
 	MoveStep_MOVE_STEP_HAND_OVER MoveStep = 3
+	// The new cell has all of the copy, and begins to answer from it.
+	MoveStep_MOVE_STEP_ANSWER MoveStep = 4
 	// The old cell deletes the tenant's roles. Its `max_staleness` must pass after this.
-	MoveStep_MOVE_STEP_EMPTY MoveStep = 4
+	MoveStep_MOVE_STEP_EMPTY MoveStep = 5
 	// The new cell takes the tenant's writes.
-	MoveStep_MOVE_STEP_OPEN MoveStep = 5
+	MoveStep_MOVE_STEP_OPEN MoveStep = 6
 	// The old cell notes that the move has ended.
-	MoveStep_MOVE_STEP_FINISH MoveStep = 6
+	MoveStep_MOVE_STEP_FINISH MoveStep = 7
 	// In place of the handover: the old cell takes writes again.
-	MoveStep_MOVE_STEP_CANCEL MoveStep = 7
+	MoveStep_MOVE_STEP_CANCEL MoveStep = 8
 )
 
 // Enum value maps for MoveStep.
@@ -117,20 +124,22 @@ var (
 		1: "MOVE_STEP_FREEZE",
 		2: "MOVE_STEP_EXPECT",
 		3: "MOVE_STEP_HAND_OVER",
-		4: "MOVE_STEP_EMPTY",
-		5: "MOVE_STEP_OPEN",
-		6: "MOVE_STEP_FINISH",
-		7: "MOVE_STEP_CANCEL",
+		4: "MOVE_STEP_ANSWER",
+		5: "MOVE_STEP_EMPTY",
+		6: "MOVE_STEP_OPEN",
+		7: "MOVE_STEP_FINISH",
+		8: "MOVE_STEP_CANCEL",
 	}
 	MoveStep_value = map[string]int32{
 		"MOVE_STEP_UNSPECIFIED": 0,
 		"MOVE_STEP_FREEZE":      1,
 		"MOVE_STEP_EXPECT":      2,
 		"MOVE_STEP_HAND_OVER":   3,
-		"MOVE_STEP_EMPTY":       4,
-		"MOVE_STEP_OPEN":        5,
-		"MOVE_STEP_FINISH":      6,
-		"MOVE_STEP_CANCEL":      7,
+		"MOVE_STEP_ANSWER":      4,
+		"MOVE_STEP_EMPTY":       5,
+		"MOVE_STEP_OPEN":        6,
+		"MOVE_STEP_FINISH":      7,
+		"MOVE_STEP_CANCEL":      8,
 	}
 )
 
@@ -3050,24 +3059,26 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\aLineage\x12\x1c\n" +
 	"\tresources\x18\x01 \x03(\tR\tresources\"3\n" +
 	"\x15ReportDenialsResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision*\xbe\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision*\xc9\x01\n" +
 	"\n" +
 	"TenantPart\x12\x1b\n" +
 	"\x17TENANT_PART_UNSPECIFIED\x10\x00\x12\x15\n" +
-	"\x11TENANT_PART_GRAPH\x10\x01\x12&\n" +
-	"\"TENANT_PART_SUSPENSIONS_EVERYWHERE\x10\x02\x12\x17\n" +
+	"\x11TENANT_PART_GRAPH\x10\x01\x12\x16\n" +
+	"\x12TENANT_PART_PEOPLE\x10\x02\x12\x17\n" +
 	"\x13TENANT_PART_RECORDS\x10\x03\x12\x1d\n" +
 	"\x19TENANT_PART_CHANGE_EVENTS\x10\x04\x12\x1c\n" +
-	"\x18TENANT_PART_OTHER_EVENTS\x10\x05*\xbf\x01\n" +
+	"\x18TENANT_PART_OTHER_EVENTS\x10\x05\x12\x19\n" +
+	"\x15TENANT_PART_STRANGERS\x10\x06*\xd5\x01\n" +
 	"\bMoveStep\x12\x19\n" +
 	"\x15MOVE_STEP_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10MOVE_STEP_FREEZE\x10\x01\x12\x14\n" +
 	"\x10MOVE_STEP_EXPECT\x10\x02\x12\x17\n" +
-	"\x13MOVE_STEP_HAND_OVER\x10\x03\x12\x13\n" +
-	"\x0fMOVE_STEP_EMPTY\x10\x04\x12\x12\n" +
-	"\x0eMOVE_STEP_OPEN\x10\x05\x12\x14\n" +
-	"\x10MOVE_STEP_FINISH\x10\x06\x12\x14\n" +
-	"\x10MOVE_STEP_CANCEL\x10\a2\x89\t\n" +
+	"\x13MOVE_STEP_HAND_OVER\x10\x03\x12\x14\n" +
+	"\x10MOVE_STEP_ANSWER\x10\x04\x12\x13\n" +
+	"\x0fMOVE_STEP_EMPTY\x10\x05\x12\x12\n" +
+	"\x0eMOVE_STEP_OPEN\x10\x06\x12\x14\n" +
+	"\x10MOVE_STEP_FINISH\x10\a\x12\x14\n" +
+	"\x10MOVE_STEP_CANCEL\x10\b2\x89\t\n" +
 	"\fAdminService\x12J\n" +
 	"\tGetPolicy\x12\x1d.rolegate.v1.GetPolicyRequest\x1a\x1e.rolegate.v1.GetPolicyResponse\x12P\n" +
 	"\vApplyPolicy\x12\x1f.rolegate.v1.ApplyPolicyRequest\x1a .rolegate.v1.ApplyPolicyResponse\x12b\n" +

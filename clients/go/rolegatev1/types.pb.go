@@ -35,8 +35,10 @@ const (
 	MoveStage_MOVE_STAGE_HANDED_OVER MoveStage = 2
 	// In the old cell: it answers TENANT_MOVED, until it is purged.
 	MoveStage_MOVE_STAGE_MOVED MoveStage = 3
-	// In the new cell: it answers from what has been copied.
+	// In the new cell: it is being copied, and every call gets TENANT_MOVING.
 	MoveStage_MOVE_STAGE_ARRIVING MoveStage = 4
+	// In the new cell: it answers.
+	MoveStage_MOVE_STAGE_ARRIVED MoveStage = 5
 )
 
 // Enum value maps for MoveStage.
@@ -47,6 +49,7 @@ var (
 		2: "MOVE_STAGE_HANDED_OVER",
 		3: "MOVE_STAGE_MOVED",
 		4: "MOVE_STAGE_ARRIVING",
+		5: "MOVE_STAGE_ARRIVED",
 	}
 	MoveStage_value = map[string]int32{
 		"MOVE_STAGE_UNSPECIFIED": 0,
@@ -54,6 +57,7 @@ var (
 		"MOVE_STAGE_HANDED_OVER": 2,
 		"MOVE_STAGE_MOVED":       3,
 		"MOVE_STAGE_ARRIVING":    4,
+		"MOVE_STAGE_ARRIVED":     5,
 	}
 )
 
@@ -915,13 +919,14 @@ const file_rolegate_v1_types_proto_rawDesc = "" +
 	"\vtenant_move\x18\t \x01(\v2\x17.rolegate.v1.TenantMoveH\x00R\n" +
 	"tenantMove\x12%\n" +
 	"\x0epolicy_version\x18\x06 \x01(\x03R\rpolicyVersionB\x06\n" +
-	"\x04kind*\x8a\x01\n" +
+	"\x04kind*\xa2\x01\n" +
 	"\tMoveStage\x12\x1a\n" +
 	"\x16MOVE_STAGE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12MOVE_STAGE_LEAVING\x10\x01\x12\x1a\n" +
 	"\x16MOVE_STAGE_HANDED_OVER\x10\x02\x12\x14\n" +
 	"\x10MOVE_STAGE_MOVED\x10\x03\x12\x17\n" +
-	"\x13MOVE_STAGE_ARRIVING\x10\x04B4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
+	"\x13MOVE_STAGE_ARRIVING\x10\x04\x12\x16\n" +
+	"\x12MOVE_STAGE_ARRIVED\x10\x05B4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
 
 var (
 	file_rolegate_v1_types_proto_rawDescOnce sync.Once

@@ -66,11 +66,16 @@ impl Move {
         let to = status.tenant_move.clone().unwrap_or_default().destination;
         match stage(&status) {
             MoveStage::Unspecified if self.cancel => bail!("{tenant} is in no move"),
+            MoveStage::Leaving if to != self.to => {
+                bail!("{tenant} is being moved to {to}; pass that as --to, to finish or cancel it")
+            }
             MoveStage::Leaving if self.cancel => {
                 cancel(&old, new.as_ref().ok()).await?;
                 return self.report(format!("cancelled the move of {tenant}"), false);
             }
-            MoveStage::Arriving => bail!("{tenant} is still on its way to this cell; finish or cancel that move first"),
+            MoveStage::Arriving | MoveStage::Arrived => {
+                bail!("{tenant} is still on its way to this cell; finish or cancel that move first")
+            }
             _ if self.cancel => bail!("{tenant} has been handed over; finish the move, and then move it back"),
             MoveStage::Moved => ensure!(to == self.to, "{tenant} has moved to {to} already"),
             MoveStage::HandedOver => finish(&old, &new?).await?,
@@ -78,8 +83,6 @@ impl Move {
                 let new = new?;
                 if stage == MoveStage::Unspecified {
                     freeze(&old, &new).await?;
-                } else {
-                    ensure!(to == self.to, "{tenant} is being moved to {to}; finish or cancel that first");
                 }
                 hand_over(&old, &new).await?;
                 finish(&old, &new).await?;
@@ -119,10 +122,8 @@ async fn hand_over(old: &Cell, new: &Cell) -> anyhow::Result<()> {
 }
 
 async fn copy(old: &Cell, new: &Cell) -> anyhow::Result<()> {
-    announce(2, "copying relationships, labels and invitations");
+    announce(2, "copying relationships and invitations");
     new.take(MoveStep::Expect).await?;
-    // Apart, since they change the shared part, and every tenant there would wait for a large write that did so.
-    new.copy_from(old, &[TenantPart::SuspensionsEverywhere]).await?;
     new.copy_from(old, &[TenantPart::Graph]).await?;
     new.copy_from(old, &[TenantPart::Records]).await?;
     announce(3, "copying the audit log");
@@ -148,7 +149,7 @@ async fn cancel(old: &Cell, new: Option<&Cell>) -> anyhow::Result<()> {
 async fn finish(old: &Cell, new: &Cell) -> anyhow::Result<()> {
     let status = new.status().await?;
     if status.exists && move_id(&status) == Some(&old.request.move_id) {
-        open(old, new).await.context("the tenant takes no write; run this again")?;
+        open(old, new, stage(&status)).await.context("the tenant takes no write; run this again")?;
     } else {
         // An earlier run may have opened it.
         let to = old.status().await?.tenant_move.unwrap_or_default().destination;
@@ -158,11 +159,14 @@ async fn finish(old: &Cell, new: &Cell) -> anyhow::Result<()> {
     old.take(MoveStep::Finish).await.map(drop)
 }
 
-async fn open(old: &Cell, new: &Cell) -> anyhow::Result<()> {
-    announce(5, "emptying the old cell");
-    // Writes that name no tenant went on during the copy.
-    new.copy_from(old, &[TenantPart::SuspensionsEverywhere]).await?;
-    new.copy_from(old, &[TenantPart::Records]).await?;
+async fn open(old: &Cell, new: &Cell, stage: MoveStage) -> anyhow::Result<()> {
+    announce(5, "copying people's labels and suspensions, and emptying the old cell");
+    if stage == MoveStage::Arriving {
+        // Only now, since these could change until the handover, and a cancelled move must leave none behind.
+        new.copy_from(old, &[TenantPart::People]).await?;
+        new.copy_from(old, &[TenantPart::Strangers]).await?;
+        new.take(MoveStep::Answer).await?;
+    }
     let mut status = old.take(MoveStep::Empty).await?;
     let emptied = Instant::now();
     loop {

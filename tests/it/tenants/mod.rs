@@ -12,12 +12,12 @@ const POLICY: &str = "
 types:
   user: {}
   staff: {roles: {member: {}}}
-  system: {roles: {admin: {subjects: [user, group#member]}}}
+  system: {roles: {admin: {subjects: [user, group#member]}, banned: {}}}
   org:
     tenant: true
     parent: [system]
     roles: {owner: {keep: 1, grants: [manage, comment]}, member: {}}
-    permissions: {manage: {when: admin from parent}, comment: {}}
+    permissions: {manage: {when: admin from parent}, comment: {}, enter: {when: member but not banned from parent}}
     rules:
       escalation: false
       create: {needs: anyone, creator_gets: [owner]}
@@ -93,7 +93,7 @@ impl Cell {
             ("ListAuditEvents", json!({"actor": "user:olga", "resource": ACME}), "events"),
             ("ListAuditEvents", json!({"actor": "user:olga", "resource": ACME, "subject": "user:ann"}), "events"),
             ("ListAuditEvents", json!({"actor": "user:bo", "resource": "note:diary"}), "events"),
-            ("ListAuditEvents", json!({"as_operator": true, "resource": "note:diary"}), "events"),
+            ("ListAuditEvents", json!({"as_operator": true, "resource": "note:diary", "outcome": "changed"}), "events"),
         ] {
             request["page_size"] = 10_000.into();
             let mut list = self.all(rpc, request, field).await;
@@ -150,6 +150,7 @@ async fn fill(cell: &Cell, documents: usize) -> String {
     cell.ok("CreateResource", json!({"actor": "user:ann", "resource": "note:diary", "parent": ACME})).await;
     cell.ok("SetLabels", json!({"labels": [{"object": "note:diary", "name": "A secret diary"}]})).await;
     cell.ok("DeleteResource", json!({"actor": "user:ann", "resource": "note:diary"})).await;
+    assert!(!cell.allows("user:ann author note:diary").await);
     cell.ok("CreateResource", json!({"actor": "user:bo", "resource": "note:diary", "parent": ACME})).await;
     cell.refusal("RemoveMember", json!({"actor": "user:ann", "subject": "user:olga", "resource": ACME})).await;
     assert!(cell.allows("user:ann view doc:plan").await && !cell.allows("user:gus view doc:plan").await);

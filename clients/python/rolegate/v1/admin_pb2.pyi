@@ -16,10 +16,11 @@ class TenantPart(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     TENANT_PART_UNSPECIFIED: _ClassVar[TenantPart]
     TENANT_PART_GRAPH: _ClassVar[TenantPart]
-    TENANT_PART_SUSPENSIONS_EVERYWHERE: _ClassVar[TenantPart]
+    TENANT_PART_PEOPLE: _ClassVar[TenantPart]
     TENANT_PART_RECORDS: _ClassVar[TenantPart]
     TENANT_PART_CHANGE_EVENTS: _ClassVar[TenantPart]
     TENANT_PART_OTHER_EVENTS: _ClassVar[TenantPart]
+    TENANT_PART_STRANGERS: _ClassVar[TenantPart]
 
 class MoveStep(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -27,20 +28,23 @@ class MoveStep(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     MOVE_STEP_FREEZE: _ClassVar[MoveStep]
     MOVE_STEP_EXPECT: _ClassVar[MoveStep]
     MOVE_STEP_HAND_OVER: _ClassVar[MoveStep]
+    MOVE_STEP_ANSWER: _ClassVar[MoveStep]
     MOVE_STEP_EMPTY: _ClassVar[MoveStep]
     MOVE_STEP_OPEN: _ClassVar[MoveStep]
     MOVE_STEP_FINISH: _ClassVar[MoveStep]
     MOVE_STEP_CANCEL: _ClassVar[MoveStep]
 TENANT_PART_UNSPECIFIED: TenantPart
 TENANT_PART_GRAPH: TenantPart
-TENANT_PART_SUSPENSIONS_EVERYWHERE: TenantPart
+TENANT_PART_PEOPLE: TenantPart
 TENANT_PART_RECORDS: TenantPart
 TENANT_PART_CHANGE_EVENTS: TenantPart
 TENANT_PART_OTHER_EVENTS: TenantPart
+TENANT_PART_STRANGERS: TenantPart
 MOVE_STEP_UNSPECIFIED: MoveStep
 MOVE_STEP_FREEZE: MoveStep
 MOVE_STEP_EXPECT: MoveStep
 MOVE_STEP_HAND_OVER: MoveStep
+MOVE_STEP_ANSWER: MoveStep
 MOVE_STEP_EMPTY: MoveStep
 MOVE_STEP_OPEN: MoveStep
 MOVE_STEP_FINISH: MoveStep

@@ -18,11 +18,13 @@ class MoveStage(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     MOVE_STAGE_HANDED_OVER: _ClassVar[MoveStage]
     MOVE_STAGE_MOVED: _ClassVar[MoveStage]
     MOVE_STAGE_ARRIVING: _ClassVar[MoveStage]
+    MOVE_STAGE_ARRIVED: _ClassVar[MoveStage]
 MOVE_STAGE_UNSPECIFIED: MoveStage
 MOVE_STAGE_LEAVING: MoveStage
 MOVE_STAGE_HANDED_OVER: MoveStage
 MOVE_STAGE_MOVED: MoveStage
 MOVE_STAGE_ARRIVING: MoveStage
+MOVE_STAGE_ARRIVED: MoveStage
 
 class Consistency(_message.Message):
     __slots__ = ("at_least", "latest")

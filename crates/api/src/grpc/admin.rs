@@ -190,6 +190,9 @@ impl AdminService for Admin {
     async fn move_tenant(&self, request: Request<v1::MoveTenantRequest>) -> Reply<v1::MoveTenantResponse> {
         let (caller, request) = caller_of(request)?;
         let tenant = object(&request.tenant, "tenant")?;
+        if request.step() == v1::MoveStep::Expect {
+            self.service.require_no_remains(&tenant).await?;
+        }
         if let Some(command) = moves::step(&tenant, &request)? {
             self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
         }

@@ -16,6 +16,7 @@ pub fn step(tenant: &Object, request: &v1::MoveTenantRequest) -> Result<Option<C
         Ok(v1::MoveStep::Freeze) => MoveStep::Freeze(convert::text(&request.destination, "destination")?),
         Ok(v1::MoveStep::Expect) => MoveStep::Expect,
         Ok(v1::MoveStep::HandOver) => MoveStep::HandOver,
+        Ok(v1::MoveStep::Answer) => MoveStep::Answer,
         Ok(v1::MoveStep::Empty) => MoveStep::Empty,
         Ok(v1::MoveStep::Open) => MoveStep::Open,
         Ok(v1::MoveStep::Finish) => MoveStep::Finish,
@@ -28,7 +29,8 @@ pub fn step(tenant: &Object, request: &v1::MoveTenantRequest) -> Result<Option<C
 pub fn part(given: i32) -> Result<TenantPart> {
     Ok(match v1::TenantPart::try_from(given) {
         Ok(v1::TenantPart::Graph) => TenantPart::Graph,
-        Ok(v1::TenantPart::SuspensionsEverywhere) => TenantPart::SuspensionsEverywhere,
+        Ok(v1::TenantPart::People) => TenantPart::People,
+        Ok(v1::TenantPart::Strangers) => TenantPart::Strangers,
         Ok(v1::TenantPart::Records) => TenantPart::Records,
         Ok(v1::TenantPart::ChangeEvents) => TenantPart::ChangeEvents,
         Ok(v1::TenantPart::OtherEvents) => TenantPart::OtherEvents,

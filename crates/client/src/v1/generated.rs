@@ -177,8 +177,10 @@ pub enum MoveStage {
     HandedOver = 2,
     /// In the old cell: it answers TENANT_MOVED, until it is purged.
     Moved = 3,
-    /// In the new cell: it answers from what has been copied.
+    /// In the new cell: it is being copied, and every call gets TENANT_MOVING.
     Arriving = 4,
+    /// In the new cell: it answers.
+    Arrived = 5,
 }
 impl MoveStage {
     /// String value of the enum field names used in the ProtoBuf definition.
@@ -192,6 +194,7 @@ impl MoveStage {
             Self::HandedOver => "MOVE_STAGE_HANDED_OVER",
             Self::Moved => "MOVE_STAGE_MOVED",
             Self::Arriving => "MOVE_STAGE_ARRIVING",
+            Self::Arrived => "MOVE_STAGE_ARRIVED",
         }
     }
     /// Creates an enum from field names used in the ProtoBuf definition.
@@ -202,6 +205,7 @@ impl MoveStage {
             "MOVE_STAGE_HANDED_OVER" => Some(Self::HandedOver),
             "MOVE_STAGE_MOVED" => Some(Self::Moved),
             "MOVE_STAGE_ARRIVING" => Some(Self::Arriving),
+            "MOVE_STAGE_ARRIVED" => Some(Self::Arrived),
             _ => None,
         }
     }
@@ -4547,16 +4551,19 @@ pub struct ReportDenialsResponse {
 pub enum TenantPart {
     /// Not a part.
     Unspecified = 0,
-    /// Its relationships, custom roles, suspensions and limits on seats.
+    /// Its relationships, custom roles, suspensions and limits on seats. With them come the blocks outside it on which it
+    /// rests, which the new cell must have already.
     Graph = 1,
-    /// The suspensions everywhere of those who have a role in it.
-    SuspensionsEverywhere = 2,
-    /// Labels, invitations, and whatever keeps people out.
+    /// What holds everywhere for those whom it names: their suspensions and their labels.
+    People = 2,
+    /// Its own labels, invitations, and whatever keeps people out.
     Records = 3,
     /// The audit events of its writes.
     ChangeEvents = 4,
     /// Those of checks and refusals.
     OtherEvents = 5,
+    /// Every suspension everywhere, if a wildcard or an open invitation could let a stranger in.
+    Strangers = 6,
 }
 impl TenantPart {
     /// String value of the enum field names used in the ProtoBuf definition.
@@ -4567,10 +4574,11 @@ impl TenantPart {
         match self {
             Self::Unspecified => "TENANT_PART_UNSPECIFIED",
             Self::Graph => "TENANT_PART_GRAPH",
-            Self::SuspensionsEverywhere => "TENANT_PART_SUSPENSIONS_EVERYWHERE",
+            Self::People => "TENANT_PART_PEOPLE",
             Self::Records => "TENANT_PART_RECORDS",
             Self::ChangeEvents => "TENANT_PART_CHANGE_EVENTS",
             Self::OtherEvents => "TENANT_PART_OTHER_EVENTS",
+            Self::Strangers => "TENANT_PART_STRANGERS",
         }
     }
     /// Creates an enum from field names used in the ProtoBuf definition.
@@ -4578,10 +4586,11 @@ impl TenantPart {
         match value {
             "TENANT_PART_UNSPECIFIED" => Some(Self::Unspecified),
             "TENANT_PART_GRAPH" => Some(Self::Graph),
-            "TENANT_PART_SUSPENSIONS_EVERYWHERE" => Some(Self::SuspensionsEverywhere),
+            "TENANT_PART_PEOPLE" => Some(Self::People),
             "TENANT_PART_RECORDS" => Some(Self::Records),
             "TENANT_PART_CHANGE_EVENTS" => Some(Self::ChangeEvents),
             "TENANT_PART_OTHER_EVENTS" => Some(Self::OtherEvents),
+            "TENANT_PART_STRANGERS" => Some(Self::Strangers),
             _ => None,
         }
     }
@@ -4599,14 +4608,16 @@ pub enum MoveStep {
     Expect = 2,
     /// The old cell stops answering for the tenant.
     HandOver = 3,
+    /// The new cell has all of the copy, and begins to answer from it.
+    Answer = 4,
     /// The old cell deletes the tenant's roles. Its `max_staleness` must pass after this.
-    Empty = 4,
+    Empty = 5,
     /// The new cell takes the tenant's writes.
-    Open = 5,
+    Open = 6,
     /// The old cell notes that the move has ended.
-    Finish = 6,
+    Finish = 7,
     /// In place of the handover: the old cell takes writes again.
-    Cancel = 7,
+    Cancel = 8,
 }
 impl MoveStep {
     /// String value of the enum field names used in the ProtoBuf definition.
@@ -4619,6 +4630,7 @@ impl MoveStep {
             Self::Freeze => "MOVE_STEP_FREEZE",
             Self::Expect => "MOVE_STEP_EXPECT",
             Self::HandOver => "MOVE_STEP_HAND_OVER",
+            Self::Answer => "MOVE_STEP_ANSWER",
             Self::Empty => "MOVE_STEP_EMPTY",
             Self::Open => "MOVE_STEP_OPEN",
             Self::Finish => "MOVE_STEP_FINISH",
@@ -4632,6 +4644,7 @@ impl MoveStep {
             "MOVE_STEP_FREEZE" => Some(Self::Freeze),
             "MOVE_STEP_EXPECT" => Some(Self::Expect),
             "MOVE_STEP_HAND_OVER" => Some(Self::HandOver),
+            "MOVE_STEP_ANSWER" => Some(Self::Answer),
             "MOVE_STEP_EMPTY" => Some(Self::Empty),
             "MOVE_STEP_OPEN" => Some(Self::Open),
             "MOVE_STEP_FINISH" => Some(Self::Finish),

@@ -42,7 +42,8 @@ impl Evaluator<'_> {
             .field("within")?;
         within.zip(root).map(|(within, root)| self.graph.require_here(within, root)).transpose()?;
         let judge = |(node, sure): (NodeId, bool)| {
-            if root.is_some_and(|root| !self.graph.lineage(node).any(|above| above == root)) {
+            let is_outside = root.is_some_and(|root| !self.graph.lineage(node).any(|above| above == root));
+            if is_outside || !self.graph.is_here(node) {
                 return Ok(Verdict::Absent);
             }
             let sure = sure && asker.suspensions.is_none() && !ty.is_record;

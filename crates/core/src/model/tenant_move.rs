@@ -25,8 +25,10 @@ pub enum MoveStage {
     HandedOver,
     /// In the old cell: the move has ended.
     Moved,
-    /// In the new cell: it answers, and takes no write.
+    /// In the new cell: it is being copied, and does not answer.
     Arriving,
+    /// In the new cell: it answers, and takes no write.
+    Arrived,
 }
 
 impl TenantMove {
@@ -35,14 +37,16 @@ impl TenantMove {
         matches!(self.stage, MoveStage::HandedOver | MoveStage::Moved)
     }
 
+    pub fn is_answered(&self) -> bool {
+        matches!(self.stage, MoveStage::Leaving | MoveStage::Arrived)
+    }
+
     /// What a call is told that the move stands in the way of.
     pub fn refusal(&self) -> Error {
         let tenant = &self.tenant;
         let error = match self.has_left() {
             true => Error::new(Reason::TenantMoved, format!("{tenant} has moved to another cell; ask there")),
-            false => {
-                Error::new(Reason::TenantMoving, format!("{tenant} is being moved, and takes no write; try again"))
-            }
+            false => Error::new(Reason::TenantMoving, format!("{tenant} is being moved; try again later")),
         };
         error.about(vec![tenant.to_string()])
     }

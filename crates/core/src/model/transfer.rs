@@ -77,9 +77,11 @@ pub struct Origin {
 pub enum TenantPart {
     /// Its relationships, custom roles and restrictions.
     Graph,
-    /// Those that bear on it.
-    SuspensionsEverywhere,
-    /// Labels, invitations, and whatever keeps people out.
+    /// What holds everywhere for those whom it names: their suspensions and their labels.
+    People,
+    /// Every suspension everywhere, if a wildcard or an open invitation could let a stranger in.
+    Strangers,
+    /// Its own labels, invitations, and whatever keeps people out.
     Records,
     /// The audit events of its writes.
     ChangeEvents,
@@ -88,6 +90,6 @@ pub enum TenantPart {
 }
 
 impl TenantPart {
-    pub const ALL: [Self; 5] =
-        [Self::Graph, Self::SuspensionsEverywhere, Self::Records, Self::ChangeEvents, Self::OtherEvents];
+    pub const OF_AN_EXPORT: [Self; 5] =
+        [Self::Graph, Self::People, Self::Records, Self::ChangeEvents, Self::OtherEvents];
 }

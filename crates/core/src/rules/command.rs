@@ -280,6 +280,8 @@ pub enum MoveStep {
     Expect,
     /// The old cell stops answering.
     HandOver,
+    /// The new cell has all of the copy, and begins to answer from it.
+    Answer,
     /// The old cell deletes all that could allow.
     Empty,
     /// The new cell takes writes.

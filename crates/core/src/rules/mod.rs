@@ -49,7 +49,7 @@ pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Re
     let guard = Guard::new(eval, &write.actor)?;
     moving_tenants::check_named(graph, invites, write)?;
     let mut draft = run(eval, invites, write)?;
-    moving_tenants::check_changed(graph, write, &draft.effect)?;
+    moving_tenants::check_changed(graph, write, &draft.effect, draft.before.now)?;
     match &write.command {
         // A creator's roles are the policy's gift. Those of an owner whom they name are theirs.
         Command::CreateResource { owner, .. } if owner.as_ref().is_none_or(|owner| guard.is_actor(owner)) => {}

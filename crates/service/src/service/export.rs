@@ -5,7 +5,9 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::{self, BoxStream};
 use rolegate_core::eval::Evaluator;
-use rolegate_core::model::{Change, Context, Error, Object, Reason, Result, Revision, TenantPart, TransferRow};
+use rolegate_core::model::{
+    Change, Context, Error, Object, Reason, Result, Revision, RowDetails, TenantPart, TransferRow,
+};
 use rolegate_core::rules;
 use rolegate_store::{Preamble, Session};
 use tokio::sync::mpsc;
@@ -22,11 +24,18 @@ pub struct Export {
 impl Service {
     /// With no `parts`, all of the tenant, which must then be here.
     pub async fn export(&self, tenant: Option<Object>, mut parts: Vec<TenantPart>) -> Result<Export> {
-        if let Some(tenant) = tenant.clone().filter(|_| parts.is_empty()) {
+        let mut blocks = Vec::new();
+        if let Some(tenant) = tenant.clone().filter(|_| parts.is_empty() || parts.contains(&TenantPart::Graph)) {
             let name = tenant.to_string();
-            let rule = move |eval: Evaluator<'_>| rules::require_outermost(eval.graph, &tenant);
-            self.admit(self.latest(&name, Context::new()).await?, &name, rule).await?;
-            parts.extend(TenantPart::ALL);
+            let is_for_a_move = !parts.is_empty();
+            let rule = move |Evaluator { graph, now, .. }: Evaluator<'_>| {
+                rules::require_outermost(graph, &tenant)?;
+                Ok(if is_for_a_move { graph.blocks_outside(&tenant, now) } else { Vec::new() })
+            };
+            blocks = self.admit(self.latest(&name, Context::new()).await?, &name, rule).await?.1;
+        }
+        if parts.is_empty() {
+            parts.extend(TenantPart::OF_AN_EXPORT);
         }
         let turn = self.exports.clone().acquire_owned().await.map_err(Error::internal)?;
         let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
@@ -43,7 +52,11 @@ impl Service {
             Ok(read) => read.err().map(|error| Err(error.into())),
             Err(error) => Some(Err(Error::internal(error))),
         });
-        let rows = stream::iter([vec![policy.into()]]).chain(ReceiverStream::new(rows)).map(Ok).chain(failure);
+        let restored = |block| {
+            TransferRow::Change(Change::Write(block), RowDetails { is_restored: true, ..RowDetails::default() })
+        };
+        let first = std::iter::once(policy.into()).chain(blocks.into_iter().map(restored)).collect();
+        let rows = stream::iter([first]).chain(ReceiverStream::new(rows)).map(Ok).chain(failure);
         Ok(Export { revision, rows: rows.boxed() })
     }
 

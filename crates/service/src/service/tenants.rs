@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use rolegate_core::eval::Evaluator;
-use rolegate_core::model::{Context, InField, Object, Result, TenantMove};
+use rolegate_core::model::{Context, Error, InField, Object, Reason, Result, TenantMove};
 use rolegate_core::rules::{Command, Write};
 
 use super::{At, Service};
@@ -28,6 +28,17 @@ impl Service {
         };
         let (view, status) = self.admit(self.latest(&name, Context::new()).await?, &name, look).await?;
         Ok(view.answer(status))
+    }
+
+    /// Refuses to expect a tenant whose id a deleted one had here. Undoing the move would erase the log of both.
+    pub async fn require_no_remains(&self, tenant: &Object) -> Result<()> {
+        let status = self.move_status(tenant).await?.value;
+        if status.current.is_none() && !status.exists && !self.storage.endings(&[tenant.to_string()]).await?.is_empty()
+        {
+            let message = format!("this cell still has the audit log of a deleted {tenant}; purge that first");
+            return Err(Error::new(Reason::PreconditionFailed, message));
+        }
+        Ok(())
     }
 
     /// `write` makes the write of a command. Returns how many audit events were erased.

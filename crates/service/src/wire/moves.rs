@@ -6,11 +6,12 @@ use uuid::Uuid;
 
 use super::convert::{object, text};
 
-const STAGES: [(MoveStage, v1::MoveStage); 4] = [
+const STAGES: [(MoveStage, v1::MoveStage); 5] = [
     (MoveStage::Leaving, v1::MoveStage::Leaving),
     (MoveStage::HandedOver, v1::MoveStage::HandedOver),
     (MoveStage::Moved, v1::MoveStage::Moved),
     (MoveStage::Arriving, v1::MoveStage::Arriving),
+    (MoveStage::Arrived, v1::MoveStage::Arrived),
 ];
 
 pub fn move_id(text: &str) -> Result<Uuid> {

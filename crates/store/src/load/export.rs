@@ -10,7 +10,7 @@ use tokio::sync::mpsc::Sender;
 
 use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, change, given_up};
 use crate::tables::audit::{Key, TenantEvents};
-use crate::tables::side_records::{TABLES, Table};
+use crate::tables::side_records::{LABELS, TABLES, Table};
 use crate::{Session, StoreResult, from_sql, with_timeout, within};
 
 /// Few, since a row may have tens of kilobytes of context.
@@ -63,11 +63,18 @@ impl Session {
         if parts.contains(&TenantPart::Graph) {
             self.send_graph(IS_OWN, Some(tenant), sink).await?;
         }
-        if parts.contains(&TenantPart::SuspensionsEverywhere) {
+        let suspensions =
+            format!("SELECT {AS_OTHER} FROM {OTHERS} WHERE resource = '' AND change -> 'impose' IS NOT NULL");
+        if parts.contains(&TenantPart::People) {
+            let sql = format!("{NAMES} {suspensions} AND change #>> '{{impose,suspension,subject}}' IN (TABLE named)");
+            self.send_rows(sql, Some(tenant), other, sink).await?;
+            let sql = format!("{NAMES} SELECT * FROM rolegate.labels WHERE object IN (TABLE named) AND place = ''");
+            self.send_records(&LABELS, &sql, Some(tenant), sink).await?;
+        }
+        if parts.contains(&TenantPart::Strangers) {
             let sql = format!(
-                "SELECT {AS_OTHER} FROM {OTHERS} WHERE resource = '' AND change -> 'impose' IS NOT NULL AND EXISTS (
-                     SELECT FROM (SELECT change #>> '{{impose,suspension,subject}}') AS suspended (name), rolegate.relationships
-                     WHERE {IS_OWN} AND subject IN (name, split_part(name, ':', 1) || ':*'))"
+                "{suspensions} AND (EXISTS (SELECT FROM rolegate.relationships WHERE {IS_OWN} AND subject LIKE '%:*')
+                                    OR EXISTS (SELECT FROM rolegate.invites WHERE {IS_OWN} AND closed_at IS NULL))"
             );
             self.send_rows(sql, Some(tenant), other, sink).await?;
         }

@@ -30,16 +30,17 @@ pub(crate) struct Table {
     pub of_tenant: &'static str,
 }
 
-pub(crate) const TABLES: [Table; 6] = [
-    Table {
-        kind: "label",
-        name: "labels",
-        of_tenant: "SELECT * FROM rolegate.labels WHERE place IN (TABLE own) AND place <> ''
-                    UNION ALL SELECT * FROM rolegate.labels WHERE object IN (TABLE named) AND place = ''",
-        derived: &["name_key", "email_key", "key"],
-        merge: "ON CONFLICT (object, place) DO UPDATE SET (name, email, name_key, email_key, is_learned)
+pub(crate) const LABELS: Table = Table {
+    kind: "label",
+    name: "labels",
+    of_tenant: "SELECT * FROM rolegate.labels WHERE place IN (TABLE own) AND place <> ''",
+    derived: &["name_key", "email_key", "key"],
+    merge: "ON CONFLICT (object, place) DO UPDATE SET (name, email, name_key, email_key, is_learned)
                     = (excluded.name, excluded.email, excluded.name_key, excluded.email_key, excluded.is_learned)",
-    },
+};
+
+pub(crate) const TABLES: [Table; 6] = [
+    LABELS,
     Table {
         kind: "invitation",
         name: "invites",

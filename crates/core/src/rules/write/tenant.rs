@@ -55,7 +55,7 @@ pub fn take_step(draft: &mut Draft<'_>, tenant: &Object, id: Uuid, step: &MoveSt
         let way_out = match other.stage {
             MoveStage::Moved => "purge what is left of it",
             MoveStage::Arriving => "finish that or, if it was cancelled, purge this copy by force",
-            MoveStage::Leaving | MoveStage::HandedOver => "finish or cancel that",
+            MoveStage::Leaving | MoveStage::HandedOver | MoveStage::Arrived => "finish or cancel that",
         };
         return Err(refusal(format!("this cell has {tenant} in another move; {way_out} first")));
     }
@@ -81,7 +81,10 @@ pub fn take_step(draft: &mut Draft<'_>, tenant: &Object, id: Uuid, step: &MoveSt
         (MoveStep::Expect, None | Some(MoveStage::Arriving)) => MoveStage::Arriving,
         (MoveStep::HandOver, Some(MoveStage::Leaving | MoveStage::HandedOver)) => MoveStage::HandedOver,
         (MoveStep::Empty, Some(MoveStage::HandedOver)) => return empty(draft, site.node, true),
-        (MoveStep::Open, None | Some(MoveStage::Arriving)) if graph.exists(site.node) => {
+        (MoveStep::Answer, Some(MoveStage::Arriving | MoveStage::Arrived)) if graph.exists(site.node) => {
+            MoveStage::Arrived
+        }
+        (MoveStep::Open, None | Some(MoveStage::Arrived)) if graph.exists(site.node) => {
             return draft.apply(Change::EndMove(tenant.clone()));
         }
         (MoveStep::Finish, Some(MoveStage::HandedOver | MoveStage::Moved)) => MoveStage::Moved,
@@ -126,7 +129,9 @@ pub fn restore_move(draft: &mut Draft<'_>, current: Box<TenantMove>) -> Result<(
 /// Before an import of a tenant's copy.
 pub fn expect_arrival(graph: &Graph, tenant: &Object, id: Uuid) -> Result<()> {
     match graph.move_of(tenant) {
-        Some(current) if current.id == id && current.stage == MoveStage::Arriving => Ok(()),
+        Some(current) if current.id == id && matches!(current.stage, MoveStage::Arriving | MoveStage::Arrived) => {
+            Ok(())
+        }
         _ => Err(refusal(format!("this cell does not expect {tenant} in this move"))),
     }
 }
@@ -135,20 +140,25 @@ pub fn expect_arrival(graph: &Graph, tenant: &Object, id: Uuid) -> Result<()> {
 pub fn check_arrival(draft: &Draft<'_>, tenant: &Object) -> Result<()> {
     let before = draft.before.graph;
     let after = draft.graph();
-    let policy = after.policy();
     let own = after.home(tenant.view());
+    let mut lacking = Vec::new();
     for grant in draft.effect.changes.iter().filter_map(Change::grant) {
-        let Some((_, edge)) = after.locate(grant) else { continue };
         let target = after.binds(grant).then_some(&grant.subject.object);
         for name in std::iter::once(&grant.resource).chain(target).filter(|name| after.home(name.view()) == own) {
             if before.exists(before.find(name.view())) && before.home(name.view()) != own {
                 return Err(Error::new(Reason::ResourceExists, format!("the new cell has another {name} already")));
             }
         }
-        if target.is_some() && policy.is_block(edge.relation()) && !after.exists(edge.node()) {
-            let message = format!("{grant}, but the new cell has no {}; create it there first", grant.subject.object);
-            return Err(Error::new(Reason::ResourceNotFound, message));
+        if after.home(grant.resource.view()) != own {
+            lacking.push(grant.to_string());
         }
+    }
+    if !lacking.is_empty() {
+        lacking.sort_unstable();
+        let lacking = some_of(&lacking, "\n");
+        return Err(refusal(format!(
+            "{tenant} rests on blocks outside it; write these in the new cell first:\n{lacking}"
+        )));
     }
     require_self_contained(after, tenant)
 }

@@ -1,10 +1,15 @@
 //! Erases a tenant's audit events, a few at a time, with no lock held.
 
-use rolegate_core::model::Object;
+use rolegate_core::model::{Change, Object};
 
 use super::Key;
 use super::read::{ROWS, Row};
 use crate::{Store, StoreResult, with_timeout};
+
+/// The checks and refusals on the resources `$1` while they did not exist, which are in no tenant's log.
+const DELETE_UNPLACED: &str = "
+    DELETE FROM rolegate.audit WHERE scopes = '{}' AND outcome <> 'changed' AND resource = ANY ($1)
+        AND number = ANY (ARRAY(SELECT number FROM rolegate.audit_index WHERE key = ANY ($2)))";
 
 /// What was kept of the resources `$1` only for their events. Their keys are `$2`.
 const FORGET: &str = "
@@ -37,26 +42,35 @@ impl Store {
             let mut lease = self.lease_for_pages().await?;
             let query = sqlx::query_as(sqlx::AssertSqlSafe(sql.clone())).bind(Key::Resource.of(&tenant));
             let rows: Vec<Row> = with_timeout(query.bind(after).bind(last).fetch_all(&mut *lease)).await?;
-            let Some(newest) = rows.last() else { return lease.finish(count).await };
-            after = newest.number;
+            let newest = rows.last().map(|row| row.number);
             let mut numbers = Vec::new();
-            let mut names = Vec::new();
+            let mut names = vec![tenant.clone()];
+            let mut unlinked = Vec::new();
             for row in rows {
                 let number = row.number;
-                for event in row.into_events()? {
-                    if event.goes_with(&tenant) {
-                        numbers.push(number);
-                        names.push(event.resource);
+                for event in row.into_events()?.filter(|event| event.goes_with(&tenant)) {
+                    numbers.push(number);
+                    if event
+                        .changes
+                        .iter()
+                        .any(|change| matches!(change, Change::Delete(grant) if grant.relation == "parent"))
+                    {
+                        unlinked.push(event.resource.clone());
                     }
+                    names.push(event.resource);
+                    count += 1;
                 }
             }
-            count += names.len() as u64;
             numbers.dedup();
             let delete = sqlx::query("DELETE FROM rolegate.audit WHERE number = ANY ($1)").bind(numbers);
             with_timeout(delete.execute(&mut *lease)).await?;
-            let keys: Vec<i64> = names.iter().map(|name| Key::Resource.of(name)).collect();
-            with_timeout(sqlx::query(FORGET).persistent(false).bind(names).bind(keys).execute(&mut *lease)).await?;
+            for (sql, names) in [(DELETE_UNPLACED, unlinked), (FORGET, names)] {
+                let keys: Vec<i64> = names.iter().map(|name| Key::Resource.of(name)).collect();
+                with_timeout(sqlx::query(sql).persistent(false).bind(&names).bind(&keys).execute(&mut *lease)).await?;
+            }
             lease.finish(()).await?;
+            let Some(newest) = newest else { return Ok(count) };
+            after = newest;
         }
     }
 }
