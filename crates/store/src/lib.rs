@@ -4,7 +4,7 @@
 //! Users' text reaches Postgres only as bound parameters. Every wait has a limit, and a connection that
 //! ran into one is closed rather than reused, so that a silent network cannot hold anything for good.
 //!
-//! A statement with parameters runs only inside a transaction. sqlx sends its text and its values apart, and
+//! Behind a pooler, a statement with parameters runs only inside a transaction. sqlx sends its text and its values apart, and
 //! between transactions a pooler may pass the values to a session that holds somebody else's text.
 
 mod columns;
@@ -37,9 +37,10 @@ pub use crate::commit::large::{BulkStatement, LargePart};
 pub use crate::commit::locks::{Busy, Hold};
 pub use crate::commit::record::Record;
 pub use crate::commit::small::{Batch, Encoded};
+pub use crate::load::contents::Contents;
 pub use crate::load::log::{Entry, Part};
 pub use crate::load::snapshot::{Preamble, Rows};
-pub use crate::load::tenants::Reading;
+pub use crate::load::tenants::{Reading, SmallTenant};
 pub use crate::tables::audit::Stamp;
 pub use crate::tables::invites::{Found, Wanted};
 pub use crate::tables::prune::Retention;

@@ -16,7 +16,7 @@ use crate::policy::TypeId;
 type AllNodes = CowArray<Node, { CHUNK as usize }>;
 
 /// Sorting so many takes a few milliseconds.
-const MOST_NOTED: usize = 1 << 14;
+const MOST_NOTED: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub struct NameOrder {

@@ -62,7 +62,7 @@ impl SizeEstimate {
         }
     }
 
-    fn add_relationship(&mut self, resource: ObjectRef<'_>, subject: SubjectRef<'_>, terms: &Terms) {
+    pub fn add_relationship(&mut self, resource: ObjectRef<'_>, subject: SubjectRef<'_>, terms: &Terms) {
         self.rows += of_relationship(subject.set.is_some(), Some(terms));
         for name in [resource, subject.object] {
             let hash = self.hasher.hash_one(name);

@@ -20,6 +20,11 @@ use crate::columns::from_columns;
 
 pub const STANDBY: &str = "it is a standby; connect to the primary";
 
+/// A load follows its indexes, whatever the planner believes about a table that has just grown.
+pub const LOAD_SETTINGS: &str =
+    "SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; SET jit = off;
+                                 SET plan_cache_mode = force_generic_plan; SET statement_timeout = 0";
+
 const TRUSTED_FOR: Duration = Duration::from_millis(100);
 
 pub struct Connector {
@@ -117,7 +122,8 @@ impl Connector {
                 [&last.pool, &last.loads].into_iter().for_each(|pool| pool.set_connect_options(options.clone()));
             }
             current => {
-                let [pool, loads] = [4, 6].map(|size| pool(size, is_direct, options.clone()));
+                let loads = pool(6, is_direct, options.clone(), is_direct.then_some(LOAD_SETTINGS));
+                let pool = pool(4, is_direct, options, None);
                 *current = Some(Reached { route, is_direct, pool, loads });
             }
         }
@@ -134,12 +140,12 @@ impl Connector {
 impl Reached {
     /// A pool of one, apart from the shared one.
     pub fn own_pool(&self) -> PgPool {
-        pool(1, self.is_direct, PgConnectOptions::clone(&self.pool.connect_options()))
+        pool(1, self.is_direct, PgConnectOptions::clone(&self.pool.connect_options()), None)
     }
 }
 
 /// Its connections are checked as any other, since the name that led to the primary may lead elsewhere later.
-fn pool(size: u32, is_named: bool, options: PgConnectOptions) -> PgPool {
+fn pool(size: u32, is_named: bool, options: PgConnectOptions, settings: Option<&'static str>) -> PgPool {
     let pool = PgPoolOptions::new().max_connections(size).acquire_timeout(SHORT_TIMEOUT * 2);
     // A trip to Postgres is a tenth of a small tenant's load, so a connection that has just been used is not tested.
     let pool = pool.test_before_acquire(false).before_acquire(|connection, about| {
@@ -155,6 +161,9 @@ fn pool(size: u32, is_named: bool, options: PgConnectOptions) -> PgPool {
             let probe = Probe::of(connection).await?;
             if probe.is_standby || (is_named && !probe.is_direct) {
                 return Err(sqlx::Error::Protocol("the host now leads to a standby or a pooler".to_owned()));
+            }
+            if let Some(settings) = settings {
+                connection.execute(sqlx::raw_sql(settings)).await?;
             }
             Ok(())
         })

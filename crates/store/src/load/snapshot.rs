@@ -143,38 +143,19 @@ pub(crate) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<I
 }
 
 pub(crate) fn change(row: &PgRow) -> StoreResult<Change> {
-    match row.try_get_unchecked(0)? {
-        Some(resource) => write(resource, row.try_get_unchecked(1)?, row.try_get_unchecked(2)?, terms(row)?),
-        None => Ok(serde_json::from_str(row.try_get_unchecked(4)?)?),
-    }
-}
-
-/// [`change`], for a row whose first three columns may have many lines. No name has a control character.
-pub(crate) fn add_changes(row: &PgRow, changes: &mut Vec<Change>) -> StoreResult<()> {
-    let Some(resources) = row.try_get_unchecked::<Option<&str>, _>(0)? else {
-        changes.push(change(row)?);
-        return Ok(());
+    let Some(resource) = row.try_get_unchecked(0)? else { return Ok(serde_json::from_str(row.try_get_unchecked(4)?)?) };
+    let grant = Grant {
+        resource: Object::parse(resource).map_err(StoreError::corrupt)?,
+        relation: row.try_get_unchecked::<&str, _>(1)?.into(),
+        subject: Subject::parse(row.try_get_unchecked(2)?).map_err(StoreError::corrupt)?,
     };
-    let mut relations = row.try_get_unchecked::<&str, _>(1)?.split('\n');
-    let mut subjects = row.try_get_unchecked::<&str, _>(2)?.split('\n');
-    let terms = terms(row)?;
-    for resource in resources.split('\n') {
-        let relation = relations.next().unwrap_or_default();
-        changes.push(write(resource, relation, subjects.next().unwrap_or_default(), terms.clone())?);
-    }
-    relations.chain(subjects).next().map_or(Ok(()), |_| Err(StoreError::corrupt("a name has a line break")))
+    Ok(Change::Write(grant.on(terms(row)?)))
 }
 
-fn terms(row: &PgRow) -> StoreResult<Terms> {
+pub(crate) fn terms(row: &PgRow) -> StoreResult<Terms> {
     let expires_at = row.try_get_unchecked::<Option<_>, _>(3)?.map(from_sql);
     let condition = row.try_get_unchecked::<Option<&str>, _>(4)?.map(serde_json::from_str).transpose()?;
     Ok(Terms { expires_at, condition: condition.map(Arc::new) })
-}
-
-fn write(resource: &str, relation: &str, subject: &str, terms: Terms) -> StoreResult<Change> {
-    let resource = Object::parse(resource).map_err(StoreError::corrupt)?;
-    let subject = Subject::parse(subject).map_err(StoreError::corrupt)?;
-    Ok(Change::Write(Grant { resource, relation: relation.into(), subject }.on(terms)))
 }
 
 impl Rows {

@@ -7,13 +7,16 @@ use std::sync::LazyLock;
 
 use futures_util::Stream;
 use hashbrown::HashMap;
+use rolegate_core::graph::Graph;
 use rolegate_core::model::{Change, Object, Revision, limits};
 use rolegate_core::policy::Policy;
 use smol_str::SmolStr;
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
-use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, add_changes, changes};
+use super::contents::{self, Contents};
+use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, changes};
+use crate::connect::LOAD_SETTINGS;
 use crate::tenancy::{IS_LINK, Layout};
 use crate::{Lease, Store, StoreError, StoreResult, limit, with_timeout};
 
@@ -52,14 +55,51 @@ pub struct Reading {
     pub last_large: i64,
 }
 
+/// All of one small tenant.
+pub struct SmallTenant {
+    pub revision: Revision,
+    pub name: Object,
+    pub contents: Contents,
+}
+
 impl Store {
+    /// The tenant of `resource` in one trip, where [`Self::reading`] takes three. `None` if there is none, if it has more
+    /// than `most` changes, if the policy is no longer that of `graph`, or behind a pooler.
+    pub async fn small_tenant(
+        &self,
+        graph: &Graph,
+        resource: &Object,
+        most: usize,
+    ) -> StoreResult<Option<SmallTenant>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            format!(
+                "SELECT contents.*, located.* FROM ({}) AS located, LATERAL ({}) AS contents WHERE policy_version = $6",
+                *LOCATE,
+                contents::query("located.tenant", "$5")
+            )
+        });
+        let reached = self.connector.reached().await?;
+        let layout = Layout::of(graph.policy());
+        if !reached.is_direct || !layout.is_tenanted(resource) {
+            return Ok(None);
+        }
+        let query = layout.query(&SQL).bind([resource.to_string()]).bind(limit(most + 1)).bind(graph.policy_version());
+        let mut lease = Lease::from(reached.loads.acquire().await?);
+        let rows = with_timeout(query.fetch_all(&mut *lease)).await?;
+        lease.finished = true;
+        let Some(first) = rows.first() else { return Ok(None) };
+        let revision = Revision { number: first.try_get("revision")?, id: first.try_get("revision_id")? };
+        let name = Object::parse(first.try_get("tenant")?).map_err(StoreError::corrupt)?;
+        Ok(Contents::of(rows, most)?.map(|contents| SmallTenant { revision, name, contents }))
+    }
+
     /// Also gives the tenant of each of `names` that exists in one.
     pub async fn reading(&self, policy: &Policy, names: &[&Object]) -> StoreResult<(Reading, HashMap<Object, Object>)> {
-        let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL enable_seqscan = off;
-                     SET LOCAL enable_bitmapscan = off; SET LOCAL enable_sort = off; SET LOCAL jit = off;
-                     SET LOCAL plan_cache_mode = force_generic_plan; SET LOCAL statement_timeout = 0";
+        static BEGIN: LazyLock<String> = LazyLock::new(|| {
+            format!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {}", LOAD_SETTINGS.replace("SET", "SET LOCAL"))
+        });
         let mut lease = Lease::from(self.connector.reached().await?.loads.acquire().await?);
-        with_timeout(lease.execute(sqlx::raw_sql(begin))).await?;
+        with_timeout(lease.execute(sqlx::raw_sql(BEGIN.as_str()))).await?;
         let layout = Layout::of(policy);
         let names: Vec<&Object> = names.iter().copied().filter(|name| layout.is_tenanted(name)).collect();
         let (first, rest) = names.split_at(names.len().min(NAMES));
@@ -177,23 +217,10 @@ impl Reading {
         changes(sqlx::query(SQL.as_str()).bind(tenant.to_string()).fetch(&mut *self.lease))
     }
 
-    /// All of [`Self::contents`], unless they are more than `most`. The relationships come joined into few rows, since
-    /// sending a row costs more than finding it.
-    pub async fn small_contents(&mut self, tenant: &Object, most: usize) -> StoreResult<Option<Vec<Change>>> {
-        static SQL: LazyLock<String> = LazyLock::new(|| {
-            format!(
-                "(SELECT {AS_OTHER} FROM {OTHERS} WHERE {IS_OWN} LIMIT $2)
-                 UNION ALL
-                 SELECT string_agg(resource, E'\\n'), string_agg(relation, E'\\n'), string_agg(subject, E'\\n'), expires_at, condition
-                 FROM (SELECT {AS_RELATIONSHIP} FROM rolegate.relationships WHERE {IS_OWN} LIMIT $2) AS own
-                 GROUP BY expires_at, condition"
-            )
-        });
+    /// All of [`Self::contents`], unless they are more than `most`.
+    pub async fn small_contents(&mut self, tenant: &Object, most: usize) -> StoreResult<Option<Contents>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| contents::query("$1", "$2"));
         let query = sqlx::query(SQL.as_str()).bind(tenant.to_string()).bind(limit(most + 1));
-        let mut changes = Vec::new();
-        for row in with_timeout(query.fetch_all(&mut *self.lease)).await? {
-            add_changes(&row, &mut changes)?;
-        }
-        Ok((changes.len() <= most).then_some(changes))
+        Contents::of(with_timeout(query.fetch_all(&mut *self.lease)).await?, most)
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rolegate_core::graph::{Loader, PartialGraph};
 use rolegate_core::model::{Error, Gap, Object, Reason, Result, Revision, TenantKey};
+use rolegate_store::Contents;
 use tokio::sync::{Mutex, broadcast, mpsc, watch};
 
 use super::eviction::{Additions, Eviction};
@@ -147,7 +148,7 @@ impl Fetcher {
                     LoadChunk::Large(large) => received.large.push(large),
                     LoadChunk::Mentions(name, mentions) => received.additions.mentions.push((name, mentions)),
                     LoadChunk::RoleName { .. } => received.roles.push(chunk),
-                    LoadChunk::Start(_) | LoadChunk::Changes(_) | LoadChunk::End { .. } => return Err(cut_short()),
+                    _ => return Err(cut_short()),
                 }
             }
             Ok(Some((copy, received)))
@@ -163,17 +164,14 @@ impl Fetcher {
         received: &mut Received,
     ) -> Result<PartialGraph> {
         let mut fill = |mut loader: Option<&mut Loader>| loop {
-            match chunks.blocking_recv() {
-                Some(LoadChunk::Changes(changes)) => {
-                    let add = |loader: &mut &mut Loader| changes.iter().try_for_each(|change| loader.add(change));
-                    loader
-                        .iter_mut()
-                        .try_for_each(add)
-                        .map_err(|error| Error::internal(format!("{top} cannot be loaded: {error}")))?;
-                }
-                Some(LoadChunk::End { bytes }) => return Ok(bytes),
+            let added = match (chunks.blocking_recv(), &mut loader) {
+                (Some(LoadChunk::Changes(_) | LoadChunk::Contents(_)), None) => Ok(()),
+                (Some(LoadChunk::Changes(changes)), Some(loader)) => changes.iter().try_for_each(|it| loader.add(it)),
+                (Some(LoadChunk::Contents(contents)), Some(loader)) => add_contents(loader, &contents),
+                (Some(LoadChunk::End { bytes }), _) => return Ok(bytes),
                 _ => return Err(cut_short()),
-            }
+            };
+            added.map_err(|error| Error::internal(format!("{top} cannot be loaded: {error}")))?;
         };
         // What was asked for has been made since, in a tenant that is here.
         if partial.bytes_of(&top).is_some() {
@@ -285,6 +283,11 @@ impl Branch {
         let Some(entries) = self.log_subscription.between(self.revision, revision) else { return Ok(None) };
         Ok(advance(self.partial, &entries)?.map(|partial| Self { partial, revision, ..self }))
     }
+}
+
+fn add_contents(loader: &mut Loader, contents: &Contents) -> Result<()> {
+    contents.others.iter().try_for_each(|change| loader.add(change))?;
+    contents.read(|resource, relation, subject, terms| loader.write(resource, relation, subject, terms))
 }
 
 fn cut_short() -> Error {

@@ -2,6 +2,7 @@
 
 use rolegate_core::graph::Mentions;
 use rolegate_core::model::{Change, Gap, Object, Result, Revision};
+use rolegate_store::Contents;
 use smol_str::SmolStr;
 use tokio::sync::mpsc;
 
@@ -55,6 +56,8 @@ pub enum LoadChunk {
     /// Its changes follow, and then its end.
     Tenant(Object),
     Changes(Vec<Change>),
+    /// In place of all its changes.
+    Contents(Contents),
     End {
         bytes: u64,
     },

@@ -12,7 +12,7 @@ use quick_cache::sync::Cache;
 use rolegate_core::graph::{Mentions, SizeEstimate};
 use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
 use rolegate_core::policy::{Policy, Type};
-use rolegate_store::{Preamble, Reading, Store};
+use rolegate_store::{Contents, Preamble, Reading, SmallTenant, Store, StoreResult};
 use tokio::sync::mpsc::Sender;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_stream::wrappers::ReceiverStream;
@@ -23,6 +23,8 @@ use crate::replica::Replica;
 
 /// A tenant with more rows than this is [`Large`].
 const SMALL_ROWS: usize = 10_000;
+/// A larger tenant is read a second time, in the usual way.
+const LONE_ROWS: usize = 2000;
 /// The most relationships of one subject whose tenants a quick load looks for.
 const QUICK_MENTIONS: usize = 2000;
 
@@ -102,12 +104,7 @@ impl StoredTenants {
     async fn open(&self, names: &[&Object]) -> Result<(Reading, HashMap<Object, Object>)> {
         let mut graph = self.replica.current()?.graph.clone();
         for _ in 0..3 {
-            // The pool would go on trying to connect for longer than most callers wait.
-            let (reading, tops) = tokio::select! {
-                biased;
-                opened = self.store.reading(graph.policy(), names) => opened?,
-                error = self.replica.next_failure() => return Err(error),
-            };
+            let (reading, tops) = self.unless_away(self.store.reading(graph.policy(), names)).await?;
             if reading.policy_version == graph.policy_version() {
                 return Ok((reading, tops));
             }
@@ -115,6 +112,37 @@ impl StoredTenants {
             graph = self.replica.latest().await?.graph.clone();
         }
         Err(Error::new(Reason::NotReady, "the policy is changing; try again"))
+    }
+
+    /// The short way, for the usual load: one resource, in a small tenant. Returns whether it has sent that.
+    async fn send_lone_tenant(&self, load_request: &LoadRequest, sink: &Sender<LoadChunk>) -> Result<bool> {
+        let LoadRequest { resources, mentions, role_names, .. } = load_request;
+        let ([resource], [], []) = (&resources[..], &mentions[..], &role_names[..]) else { return Ok(false) };
+        let graph = self.replica.current()?.graph.clone();
+        let found = self.unless_away(self.store.small_tenant(&graph, resource, LONE_ROWS)).await?;
+        let Some(SmallTenant { revision, name, contents }) = found else { return Ok(false) };
+        let bytes = weigh(&contents)?;
+        if bytes > load_request.max_tenant_bytes.min(load_request.max_total_bytes) {
+            return Ok(false);
+        }
+        for chunk in [
+            LoadChunk::Start(revision),
+            LoadChunk::Tenant(name),
+            LoadChunk::Contents(contents),
+            LoadChunk::End { bytes },
+        ] {
+            send(sink, chunk).await?;
+        }
+        Ok(true)
+    }
+
+    /// The pool would go on trying to connect for longer than most callers wait.
+    async fn unless_away<T>(&self, work: impl Future<Output = StoreResult<T>>) -> Result<T> {
+        tokio::select! {
+            biased;
+            done = work => Ok(done?),
+            error = self.replica.next_failure() => Err(error),
+        }
     }
 
     fn known_weight(&self, top: &Object, reading: &Reading) -> Option<u64> {
@@ -159,7 +187,8 @@ impl StoredTenants {
             let mut small = None;
             let mut bytes = self.known_weight(top, reading);
             if bytes.is_none() {
-                (small, bytes) = read_small(reading, top).await?.unzip();
+                small = reading.small_contents(top, SMALL_ROWS).await?;
+                bytes = small.as_ref().map(weigh).transpose()?;
             }
             if bytes.is_none() && load_request.with_large {
                 bytes = Some(self.pass(reading, top, None).await?);
@@ -174,7 +203,7 @@ impl StoredTenants {
             };
             send(sink, LoadChunk::Tenant(top.clone())).await?;
             match small {
-                Some(changes) => send(sink, LoadChunk::Changes(changes)).await?,
+                Some(contents) => send(sink, LoadChunk::Contents(contents)).await?,
                 None => bytes = self.pass(reading, top, Some(sink)).await?,
             }
             send(sink, LoadChunk::End { bytes }).await?;
@@ -184,12 +213,14 @@ impl StoredTenants {
     }
 }
 
-/// All of a tenant and its bytes, unless it is large.
-async fn read_small(reading: &mut Reading, top: &Object) -> Result<Option<(Vec<Change>, u64)>> {
-    let Some(changes) = reading.small_contents(top, SMALL_ROWS).await? else { return Ok(None) };
+fn weigh(contents: &Contents) -> Result<u64> {
     let mut estimate = SizeEstimate::default();
-    changes.iter().for_each(|change| estimate.add(change));
-    Ok(Some((changes, estimate.bytes())))
+    contents.others.iter().for_each(|change| estimate.add(change));
+    contents.read(|resource, _, subject, terms| {
+        estimate.add_relationship(resource, subject, terms);
+        Ok(())
+    })?;
+    Ok(estimate.bytes())
 }
 
 async fn send_knowledge(
@@ -241,6 +272,9 @@ async fn send(sink: &Sender<LoadChunk>, chunk: LoadChunk) -> Result<()> {
 #[async_trait::async_trait]
 impl Source for StoredTenants {
     async fn read(&self, load_request: LoadRequest, sink: Sender<LoadChunk>) -> Result<()> {
+        if self.send_lone_tenant(&load_request, &sink).await? {
+            return Ok(());
+        }
         let names: Vec<&Object> = load_request.resources.iter().chain(&load_request.mentions).collect();
         let (mut reading, tops) = self.open(&names).await?;
         send(&sink, LoadChunk::Start(reading.revision)).await?;
