@@ -30,6 +30,17 @@ impl Evaluator<'_> {
         within: Option<NodeId>,
         may_open: Option<&dyn Fn(NodeId) -> bool>,
     ) -> Result<Vec<Membership>> {
+        self.memberships_except(subject, within, may_open, &|_, _, _| false)
+    }
+
+    /// It may leave out all the grants of a role to a set, if `is_unwanted` holds for its group, that role and its kind.
+    pub fn memberships_except(
+        &self,
+        subject: SubjectRef<'_>,
+        within: Option<NodeId>,
+        may_open: Option<&dyn Fn(NodeId) -> bool>,
+        is_unwanted: &dyn Fn(NodeId, RelationId, KindId) -> bool,
+    ) -> Result<Vec<Membership>> {
         let is_discreet = may_open.is_some();
         let graph = self.graph;
         let policy = self.policy();
@@ -45,6 +56,7 @@ impl Evaluator<'_> {
         let mut walk = Outward {
             eval: self,
             is_discreet,
+            is_unwanted,
             leads_to_a_set: FixedBitSet::with_capacity(policy.slots.len()),
             found: IndexMap::new(),
             pending: Vec::new(),
@@ -105,6 +117,7 @@ impl Evaluator<'_> {
 struct Outward<'e, 'a> {
     eval: &'e Evaluator<'a>,
     is_discreet: bool,
+    is_unwanted: &'e dyn Fn(NodeId, RelationId, KindId) -> bool,
     leads_to_a_set: FixedBitSet,
     found: IndexMap<(NodeId, RelationId, Option<NodeId>), Time>,
     pending: Vec<(NodeId, Goal, Time)>,
@@ -115,7 +128,12 @@ impl Outward<'_, '_> {
     fn hold(&mut self, holder: NodeId, edges: Edges<'_>, kind: KindId, via: Option<NodeId>, end: Time) {
         let graph = self.eval.graph;
         let policy = self.eval.policy();
-        for edge in edges.iter().filter(|edge| edge.kind() == kind && !policy.is_link(edge.relation())) {
+        let is_left_out = |role: RelationId| {
+            let leads_on = role.is_custom() || self.leads_to_a_set.contains(policy[role].direct.index());
+            policy.is_link(role) || (via.is_some() && !leads_on && (self.is_unwanted)(holder, role, kind))
+        };
+        let roles = edges.relations_from(RelationId(0)).filter(|role| !is_left_out(*role));
+        for edge in roles.flat_map(|role| edges.of_kind(role, kind)) {
             let node = edge.node();
             let role = edge.relation();
             let end = graph.terms(node, edge.towards(holder)).map_or(end, |terms| terms.end().min(end));

@@ -1,7 +1,9 @@
 //! What a request costs does not grow with its tenant. Steps are counted, so no clock comes into it.
 
 use rolegate_core::eval::PageRequest;
-use rolegate_core::model::{Grant, Object, ObjectRef, PolicySource, Reason, Subject, SubjectRef, Time, effort};
+use rolegate_core::model::{
+    Change, CustomRole, Grant, Object, ObjectRef, PolicySource, Reason, Subject, SubjectRef, Time, effort,
+};
 use rolegate_core::policy::{Policy, builtin};
 use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Command, Invites, Write};
@@ -46,6 +48,43 @@ fn workspaces(cases: usize) -> World {
         &builtin::source("workspaces").unwrap().text,
         fixed.map(str::to_owned).into_iter().chain((0..cases).flat_map(each)),
     )
+}
+
+#[test]
+fn adding_a_member_does_not_visit_the_shares_of_their_group() {
+    let worlds = SIZES.map(|cases| {
+        let mut world = workspaces(cases);
+        let shares = (0..cases).map(|n| format!("group:g#member shared_with case:{n}"));
+        let manager = CustomRole {
+            scope: Object::parse("tenant:t").unwrap(),
+            name: "manager".into(),
+            resource_type: "tenant".into(),
+            description: String::new(),
+            permissions: vec!["account:edit".into(), "workspace:view".into()],
+        };
+        world.graph.apply(&Change::WriteRole(manager.into())).unwrap();
+        for row in shares.chain(["user:boss manager tenant:t".into(), "user:boss contributor workspace:0".into()]) {
+            world.graph.write(&relationship(&row)).unwrap();
+        }
+        world
+    });
+    grows_by(1.2, &worlds, None, |world| refusal(world, "user:boss", Command::assign(grant("user:7 member group:g"))));
+}
+
+#[test]
+fn shares_that_are_judged_by_their_place_are_woken_only_by_one_who_has_them_all() {
+    let policy = "types: {user: {}, group: {roles: {member: {}}},
+        org: {roles: {hr: {includes: [staff]}, staff: {}, chief: {includes: [hr]}}, rules: {assign: hr}},
+        doc: {parent: [org], roles: {reader: {subjects: [user, group#member], requires: staff from parent}},
+              permissions: {read: {when: reader or chief from parent}}}}";
+    let worlds = SIZES.map(|docs| {
+        let each = |n: usize| [format!("org:o parent doc:{n}"), format!("group:g#member reader doc:{n}")];
+        let fixed = ["user:ann member group:g", "user:hr hr org:o", "user:hr reader doc:0", "user:chief chief org:o"];
+        World::new(policy, (0..docs).flat_map(each).chain(fixed.map(str::to_owned)))
+    });
+    let hire = || Command::assign(grant("user:ann staff org:o"));
+    grows_by(1.2, &worlds, None, |world| refusal(world, "user:chief", hire()));
+    assert_eq!(refusal(&worlds[0], "user:hr", hire()), Some(Reason::Escalation));
 }
 
 #[test]

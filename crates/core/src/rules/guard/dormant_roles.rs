@@ -4,11 +4,11 @@
 use indexmap::IndexSet;
 
 use super::authority::{Guard, Site};
-use super::escalation::{ProvenRights, inherited};
-use crate::eval::{Evaluator, Goal, Membership};
+use super::escalation::{ProvenRights, inherited, may_wake_on_every_child};
+use crate::eval::{Evaluator, Goal};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Context, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
-use crate::policy::{RelationId, SlotId, Term};
+use crate::policy::{KindId, RelationId, SlotId, Term, TypeId};
 use crate::rules::draft::Draft;
 use crate::rules::write::custom_role;
 
@@ -113,11 +113,20 @@ fn check_held(
     let eval = Evaluator::new(after, guard.eval.now, &nothing);
     let tenant = after.label_places(*place).pop();
     let everyone = Object { ty: person.ty.clone(), id: WILDCARD.into() };
+    // A group's thousands of shares are judged by the few places that they are in, if the write leaves them there.
+    let is_harmless = |group: NodeId, role: RelationId, kind: KindId| {
+        let places = || after.shares().of(group, role, kind);
+        let goals = || hinges(after, after.policy()[role].ty, role, NodeId::UNKNOWN);
+        let may_wake = |parent, goal| matches!(goal, Goal::Slot(slot) if may_wake_on_every_child(guard, parent, slot));
+        places().eq(guard.graph().shares().of(group, role, kind))
+            && places().all(|(parent, count)| count > 1 && goals().all(|goal| may_wake(parent, goal)))
+    };
     for holder in [person, &everyone] {
-        for held in eval.memberships(holder.view().into(), tenant, None)? {
+        for held in eval.memberships_except(holder.view().into(), tenant, None, &is_harmless)? {
             let resource = after.object(held.resource);
             let span = [guard.eval.now, held.end.min(*end)];
-            for goal in hinges(after, held).filter(|goal| turns_on(graphs, span, person, &resource, *goal)) {
+            let goals = hinges(after, after.ty(held.resource), held.role, held.resource);
+            for goal in goals.filter(|goal| turns_on(graphs, span, person, &resource, *goal)) {
                 reach.check_woken(&guard.site(&resource, "resource")?, goal, person)?;
             }
         }
@@ -182,10 +191,10 @@ fn people(draft: &Draft<'_>, node: NodeId, edge: Edge) -> IndexSet<NodeId> {
     people
 }
 
-/// What a role that is held gives only together with something else.
-fn hinges(graph: &Graph, Membership { resource, role, .. }: Membership) -> impl Iterator<Item = Goal> {
+/// What a role that is held gives only together with something else. `resource` matters only for a custom role.
+fn hinges(graph: &Graph, ty: TypeId, role: RelationId, resource: NodeId) -> impl Iterator<Item = Goal> {
     let policy = graph.policy();
-    let ty = graph.type_of(resource);
+    let ty = &policy[ty];
     let (is_gated, gives) = match policy.relations.get(role.index()) {
         Some(own) => (policy.has_requirement(role), Some(&policy[own.slot].gives)),
         None => (ty.gate.is_some(), graph.custom_role(resource, role).map(|role| &role.gives)),

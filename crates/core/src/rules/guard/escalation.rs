@@ -354,27 +354,40 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
 
     /// Whether the actor is certain to pass for `role` on every child of `parent`.
     fn is_cleared(&mut self, parent: NodeId, role: RelationId, negated: bool) -> bool {
-        let policy = self.policy();
-        let Some(relation) = policy.relations.get(role.index()).filter(|_| parent != NodeId::UNKNOWN) else {
-            return false;
-        };
-        let ty = &policy[relation.ty];
-        let guard_shortcuts = policy.guard_shortcuts(relation.slot);
-        let judge = || {
-            let mut apart = ProvenRights::new(self.guard);
-            let bare = apart.imagine(parent, ty.parent?).ok()?;
-            let is_steady =
-                matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
-            if !negated && is_steady && apart.is_excepted(bare).is_certain() {
-                return Some(true);
-            }
-            apart.land(bare, role, negated);
-            let differs = guard_shortcuts.varies
-                || if negated { guard_shortcuts.wakes_aside } else { guard_shortcuts.leads_aside };
-            Some(!differs && apart.run(parent, "").is_ok())
-        };
-        *self.cleared.entry((parent, role, negated)).or_insert_with(|| judge() == Some(true))
+        let guard = self.guard;
+        let Some(relation) = self.policy().relations.get(role.index()) else { return false };
+        let land = |apart: &mut ProvenRights<'_, '_>, bare| apart.land(bare, role, negated);
+        let judge = || passes_on_every_child(guard, parent, relation.slot, negated, land);
+        *self.cleared.entry((parent, role, negated)).or_insert_with(judge)
     }
+}
+
+/// Whether [`ProvenRights::check_woken`] is certain to pass for `slot` on every child of `parent`.
+pub fn may_wake_on_every_child(guard: &Guard<'_>, parent: NodeId, slot: SlotId) -> bool {
+    passes_on_every_child(guard, parent, slot, false, |apart, bare| apart.pending.push(Step::at(bare, slot)))
+}
+
+/// `start` queues the steps that `slot` stands for, on a bare child.
+fn passes_on_every_child(
+    guard: &Guard<'_>,
+    parent: NodeId,
+    slot: SlotId,
+    negated: bool,
+    start: impl FnOnce(&mut ProvenRights<'_, '_>, NodeId),
+) -> bool {
+    let policy = guard.graph().policy();
+    let ty = &policy[policy[slot].ty];
+    let mut apart = ProvenRights::new(guard);
+    let link = ty.parent.filter(|_| parent != NodeId::UNKNOWN);
+    let Some(bare) = link.and_then(|link| apart.imagine(parent, link).ok()) else { return false };
+    let is_steady = matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
+    if !negated && is_steady && apart.is_excepted(bare).is_certain() {
+        return true;
+    }
+    start(&mut apart, bare);
+    let GuardShortcuts { varies, leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
+    let differs = varies || if negated { wakes_aside } else { leads_aside };
+    !differs && apart.run(parent, "").is_ok()
 }
 
 /// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
