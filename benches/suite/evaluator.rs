@@ -32,9 +32,9 @@ pub fn check(graph: &Graph, permission: &str, query: &Query) -> bool {
     eval(graph, &Context::new()).check(subject, permission, resource).unwrap() == query.allowed
 }
 
-type SizeEstimate = (Graph, Vec<Query>);
+type Scale = (Graph, Vec<Query>);
 
-fn checks((graph, queries): &SizeEstimate) -> f64 {
+fn checks((graph, queries): &Scale) -> f64 {
     time(queries, |query| check(graph, "view", query))
 }
 
@@ -53,12 +53,12 @@ pub fn run(report: &mut Report) {
     permissions(report);
 }
 
-fn first_pages(report: &mut Report, scales: &[SizeEstimate; 2]) {
+fn first_pages(report: &mut Report, scales: &[Scale; 2]) {
     // The same users and the same answers at both scales, asked after the checks have emptied the caches.
     let listings: Vec<(String, Vec<String>)> =
         (0..MILLION * 10).map(|n| listing(&Organization::new(n * 7 % MILLION), 2 + n / MILLION)).collect();
     let page = PageRequest { after: None, size: 1000 };
-    let lists = |scale: &SizeEstimate| {
+    let lists = |scale: &Scale| {
         checks(scale);
         time(&listings, |(user, wanted)| {
             eval(&scale.0, &Context::new())
@@ -87,7 +87,7 @@ fn listing(organization: &Organization, user: usize) -> (String, Vec<String>) {
 const AGAINST_CEDAR: &str = "The evaluator at 1M, against Cedar";
 
 #[cfg(feature = "cedar")]
-fn against_cedar(report: &mut Report, data: &Data, scale: &SizeEstimate) {
+fn against_cedar(report: &mut Report, data: &Data, scale: &Scale) {
     let cedar = crate::cedar::checker(data.rows());
     let [ours, theirs] =
         medians(&[(); RUNS].map(|()| [checks(scale), time(&scale.1, |query| cedar(query) == query.allowed)]));
@@ -95,7 +95,7 @@ fn against_cedar(report: &mut Report, data: &Data, scale: &SizeEstimate) {
 }
 
 #[cfg(not(feature = "cedar"))]
-fn against_cedar(report: &mut Report, data: &Data, _: &SizeEstimate) {
+fn against_cedar(report: &mut Report, data: &Data, _: &Scale) {
     report.skipped(&data.title(AGAINST_CEDAR), "the feature `cedar` is off");
 }
 

@@ -90,12 +90,16 @@ mod tests {
 
     #[test]
     fn a_sample_weighs_nearly_what_the_whole_would() {
-        let mut scale = SizeEstimate::default();
+        let mut estimate = SizeEstimate::default();
         let root = ObjectRef { ty: "folder", id: "root" };
         for number in 0..500_000 {
-            scale.add_relationship(ObjectRef { ty: "file", id: &number.to_string() }, root.into(), &Terms::default());
+            estimate.add_relationship(
+                ObjectRef { ty: "file", id: &number.to_string() },
+                root.into(),
+                &Terms::default(),
+            );
         }
         let exact = 500_000 * (NAME + of_relationship(false, None));
-        assert!(scale.rarity > 0 && scale.bytes().abs_diff(exact) < exact / 50, "{}", scale.bytes());
+        assert!(estimate.rarity > 0 && estimate.bytes().abs_diff(exact) < exact / 50, "{}", estimate.bytes());
     }
 }
