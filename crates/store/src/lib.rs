@@ -37,7 +37,6 @@ pub use crate::commit::large::{BulkStatement, LargePart};
 pub use crate::commit::locks::{Busy, Hold};
 pub use crate::commit::record::Record;
 pub use crate::commit::small::{Batch, Encoded};
-pub use crate::load::contents::Contents;
 pub use crate::load::log::{Entry, Part};
 pub use crate::load::snapshot::{Preamble, Rows};
 pub use crate::load::tenants::{Reading, SmallTenant};

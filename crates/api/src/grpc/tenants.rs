@@ -34,7 +34,7 @@ pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<
     // A task of its own, so that a sidecar that stops reading does not keep its turn.
     let pass_on = async move {
         while let Some(chunk) = chunks.try_next().await? {
-            for part in parts(chunk)? {
+            for part in parts(chunk) {
                 let sent = sender.send_timeout(v1::ReadTenantsResponse { part: Some(part) }, TIMEOUT).await;
                 sent.map_err(|_| Error::new(Reason::Overloaded, format!("nothing was read for {TIMEOUT:?}")))?;
             }
@@ -48,21 +48,25 @@ pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<
     Ok(ReceiverStream::new(messages).map(Ok).chain(futures_util::stream::once(ending).filter_map(failure)).boxed())
 }
 
-fn parts(chunk: LoadChunk) -> Result<Vec<Part>> {
+fn parts(chunk: LoadChunk) -> Vec<Part> {
     let part = match chunk {
         LoadChunk::Start(revision) => Part::Revision(revision.to_string()),
         LoadChunk::Tenant(top) => Part::Tenant(top.into()),
-        LoadChunk::Changes(changes) => return Ok(in_messages(&changes)),
-        LoadChunk::Contents(contents) => return Ok(in_messages(&contents.to_changes()?)),
+        LoadChunk::Changes(changes) => return in_messages(&changes),
+        LoadChunk::SmallTenant { name, contents, bytes } => {
+            let whole =
+                [LoadChunk::Tenant(name), LoadChunk::Changes(contents.into_changes()), LoadChunk::End { bytes }];
+            return whole.into_iter().flat_map(parts).collect();
+        }
         LoadChunk::End { bytes } => Part::Bytes(bytes),
         LoadChunk::Large(large) => Part::Large(v1::LargeTenant {
             tenant: large.top.into(),
             resources: large.resources.into_iter().map(Into::into).collect(),
             bytes: large.bytes.unwrap_or(0),
         }),
-        LoadChunk::Mentions(..) | LoadChunk::RoleName { .. } => return Ok(Vec::new()),
+        LoadChunk::Mentions(..) | LoadChunk::RoleName { .. } => return Vec::new(),
     };
-    Ok(vec![part])
+    vec![part]
 }
 
 fn in_messages(changes: &[Change]) -> Vec<Part> {

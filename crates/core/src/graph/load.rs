@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::ends::Side;
-use super::{Edge, Graph, NodeId};
-use crate::model::{Change, ObjectRef, Result, SubjectRef, Terms};
-use crate::policy::Policy;
+use super::{Contents, Edge, Graph, NodeId};
+use crate::model::{Change, Object, ObjectRef, Result, SubjectRef, Terms};
+use crate::policy::{KindId, Policy, RelationId, TypeId};
 
 /// Takes custom roles before the relationships that use them, and each relationship once.
 pub struct Loader {
@@ -39,13 +39,43 @@ impl Loader {
         subject: SubjectRef<'_>,
         terms: &Terms,
     ) -> Result<()> {
-        let resolved = match self.graph.resolve(resource, relation, subject, terms) {
-            // Under 0.1.0, a change of policy could cut an expired grant off from its custom role. It counts for nothing.
-            Err(_) if terms.expires_at.is_some() && self.is_foreign_role(resource, relation) => return Ok(()),
-            resolved => resolved?,
-        };
-        self.edges.push(self.graph.intern(resolved, [resource.id, subject.object.id], terms));
+        if let Some(resolved) = self.resolve(resource, relation, subject, terms)? {
+            self.edges.push(self.graph.intern(resolved, [resource.id, subject.object.id], terms));
+        }
         Ok(())
+    }
+
+    pub fn add_contents(&mut self, Contents { others, names, rows }: &Contents) -> Result<()> {
+        others.iter().try_for_each(|change| self.add(change))?;
+        self.graph.read_places_ahead(names.iter().map(Object::view));
+        let mut nodes = vec![None; names.len()];
+        for row in rows {
+            let resource = names[row.resource].view();
+            let subject = SubjectRef { object: names[row.subject].view(), set: row.set.as_deref() };
+            let Some((ty, relation, kind)) = self.resolve(resource, &row.relation, subject, &row.terms)? else {
+                continue;
+            };
+            let graph = &mut self.graph;
+            let subject_type = graph.policy[kind].ty;
+            let from = *nodes[row.resource].get_or_insert_with(|| graph.nodes.intern(ty, resource.id));
+            let to = *nodes[row.subject].get_or_insert_with(|| graph.nodes.intern(subject_type, subject.object.id));
+            self.edges.push((from, graph.keep_terms(from, Edge::new(relation, kind, to), &row.terms)));
+        }
+        Ok(())
+    }
+
+    /// Under 0.1.0, a change of policy could cut an expired grant off from its custom role. That one gives `None`.
+    fn resolve(
+        &self,
+        resource: ObjectRef<'_>,
+        relation: &str,
+        subject: SubjectRef<'_>,
+        terms: &Terms,
+    ) -> Result<Option<(TypeId, RelationId, KindId)>> {
+        match self.graph.resolve(resource, relation, subject, terms) {
+            Err(_) if terms.expires_at.is_some() && self.is_foreign_role(resource, relation) => Ok(None),
+            resolved => resolved.map(Some),
+        }
     }
 
     pub fn relationship_count(&self) -> usize {

@@ -7,6 +7,7 @@
 //! Under a memory budget a graph holds only a [`PartialGraph`] of the store. Every way of reading it then notes a
 //! [`crate::model::Gap`] where the answer could lie elsewhere, so the evaluator and the rules need not know.
 
+mod contents;
 mod cow;
 mod edges;
 mod ends;
@@ -35,6 +36,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
+pub use self::contents::Contents;
 pub use self::edges::{Edge, Edges, Iter, NodeId};
 use self::ends::Side;
 pub use self::follow::is_placing;
@@ -357,11 +359,16 @@ impl Graph {
     ) -> (NodeId, Edge) {
         let resource = self.nodes.intern(ty, resource);
         let subject = self.nodes.intern(self.policy[kind].ty, subject);
-        let edge = Edge::new(relation, kind, subject).with_terms(!terms.is_permanent());
+        (resource, self.keep_terms(resource, Edge::new(relation, kind, subject), terms))
+    }
+
+    /// For an edge that is about to be added. Returns it as it must be stored.
+    fn keep_terms(&mut self, resource: NodeId, edge: Edge, terms: &Terms) -> Edge {
+        let edge = edge.with_terms(!terms.is_permanent());
         if edge.has_terms() {
             self.terms.insert(resource, edge, terms.clone());
         }
-        (resource, edge)
+        edge
     }
 
     fn set(&mut self, resource: NodeId, edge: Edge, new: Option<Edge>) {

@@ -51,6 +51,8 @@ pub struct Nodes {
     nodes: CowArray<Node, { CHUNK as usize }>,
     /// Ids below this have been given out.
     issued: u32,
+    /// The place after the last one that was filled, which is likely to be free too.
+    next: u32,
     len: usize,
     /// What the long ids take.
     extra_bytes: u64,
@@ -145,6 +147,7 @@ impl Nodes {
         let (place, found) = self.probe(hash, ty, id);
         found.unwrap_or_else(|| {
             let node = self.free_place();
+            self.next = node.0 + 1;
             *self.get_mut(node) = Node { name: Name::new(ty, id), ends: Ends::default() };
             *self.table.get_mut(place) = u64::from(hash) << 32 | u64::from(node.0 + 1);
             self.len += 1;
@@ -161,6 +164,9 @@ impl Nodes {
     }
 
     fn free_place(&mut self) -> NodeId {
+        if self.next < self.issued && !self.next.is_multiple_of(CHUNK) && self.get(NodeId(self.next)).is_free() {
+            return NodeId(self.next);
+        }
         while let Some(chunk) = self.roomy.get_min().copied() {
             match self.places_in(chunk).find(|node| self.get(*node).is_free()) {
                 Some(node) => return node,
@@ -232,7 +238,12 @@ impl Nodes {
             if batch.len() > 1 << 10 {
                 self.sort_by_name(batch);
             }
-            batch.iter().for_each(|node| self.unlist(*node));
+            for few in batch.chunks(256) {
+                // Their places in the table are waited for together.
+                let hashes = Vec::from_iter(few.iter().map(|it| self.hash(self.get(*it).ty(), self.get(*it).id())));
+                hashes.iter().for_each(|hash| _ = std::hint::black_box(self.entry(*hash as usize)));
+                few.iter().for_each(|node| self.unlist(*node));
+            }
         }
         nodes.sort_unstable();
         nodes.chunk_by(|a, b| a.0 / CHUNK == b.0 / CHUNK).for_each(|run| self.vacate(run[0].0 / CHUNK, run));

@@ -53,8 +53,7 @@ impl Graph {
             return;
         }
         let all = &self.nodes;
-        let typed = |name: ObjectRef<'a>| Some((self.policy.find_type(name.ty)?.id, name.id));
-        let keys: Vec<Key<'_>> = names.filter_map(typed).map(|name| self.key(name)).collect();
+        let keys = self.keys(names);
         let entries: Vec<u64> = keys.iter().map(|key| all.entry(key.hash as usize)).collect();
         let mut nodes: Vec<&Node> =
             keys.iter().zip(entries).map(|(key, it)| all.get(all.likely(key.hash, it))).collect();
@@ -65,6 +64,15 @@ impl Graph {
         }
         nodes.iter().for_each(|node| _ = black_box(touch(node)));
         nodes.iter().for_each(|node| _ = black_box(node.subjects().middle()));
+    }
+
+    /// Brings into the cache only the places in the table, for names that are about to be added.
+    pub(super) fn read_places_ahead<'a>(&self, names: impl Iterator<Item = ObjectRef<'a>>) {
+        self.keys(names).iter().for_each(|key| _ = black_box(self.nodes.entry(key.hash as usize)));
+    }
+
+    fn keys<'a>(&self, names: impl Iterator<Item = ObjectRef<'a>>) -> Vec<Key<'a>> {
+        names.filter_map(|name| Some(self.key((self.policy.find_type(name.ty)?.id, name.id)))).collect()
     }
 
     #[inline(always)]

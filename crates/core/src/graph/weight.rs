@@ -13,6 +13,10 @@ pub(super) const ENTRY: u64 = 320;
 
 pub(super) const RESTRICTION: u64 = 512;
 
+pub(super) fn of_name(id: &str) -> u64 {
+    NAME + Id::of(id).extra_bytes()
+}
+
 pub(super) fn of_relationship(is_to_a_set: bool, terms: Option<&Terms>) -> u64 {
     fn of_value(value: &serde_json::Value) -> u64 {
         32 + match value {
@@ -69,7 +73,7 @@ impl SizeEstimate {
             if hash.leading_zeros() >= self.rarity
                 && let hashbrown::hash_map::Entry::Vacant(entry) = self.names.entry(hash)
             {
-                self.sampled += *entry.insert(NAME + Id::of(name.id).extra_bytes());
+                self.sampled += *entry.insert(of_name(name.id));
             }
         }
         if self.names.len() > Self::MOST_NAMES {

@@ -1,20 +1,13 @@
-//! All of a small tenant. Its relationships come joined into few rows, since sending a row costs more than finding it,
-//! and they are parsed in place. No name has a line break.
+//! Reads all of a small tenant. Its relationships come joined into few rows, since sending a row costs more than
+//! finding it. No name has a line break.
 
-use rolegate_core::model::{Change, Error, Grant, ObjectRef, Result, SubjectRef, Terms};
+use rolegate_core::graph::Contents;
+use rolegate_core::model::{ObjectRef, SubjectRef};
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 
 use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, change, terms};
-use crate::StoreResult;
-
-#[derive(Debug, Default)]
-pub struct Contents {
-    /// All but the relationships.
-    pub others: Vec<Change>,
-    /// Lines of resources, of relations and of subjects, which all have the same terms.
-    groups: Vec<([String; 3], Terms)>,
-}
+use crate::{StoreError, StoreResult};
 
 /// A query for some of a tenant's contents.
 pub(super) fn query(tenant: &str, most: &str) -> String {
@@ -28,48 +21,45 @@ pub(super) fn query(tenant: &str, most: &str) -> String {
     )
 }
 
-impl Contents {
-    /// From the rows of [`query`], unless they have more than `most` changes.
-    pub(super) fn of(rows: Vec<PgRow>, most: usize) -> StoreResult<Option<Self>> {
-        let mut contents = Self::default();
-        for row in rows {
-            match row.try_get(0)? {
-                Some(resources) => contents.groups.push(([resources, row.try_get(1)?, row.try_get(2)?], terms(&row)?)),
-                None => contents.others.push(change(&row)?),
-            }
+/// From the rows of [`query`], unless they have more than `most` changes.
+pub(super) fn parse(rows: &[PgRow], most: usize) -> StoreResult<Option<Contents>> {
+    let mut contents = Contents::default();
+    let mut count = 0;
+    for row in rows {
+        let relations = row.try_get::<Option<&str>, _>(1)?.map(lines);
+        count += relations.as_ref().map_or(1, Vec::len);
+        match relations {
+            _ if count > most => return Ok(None),
+            Some(relations) => add_relationships(&mut contents, row, &relations)?,
+            None => contents.others.push(change(row)?),
         }
-        let relationships: usize = contents.groups.iter().map(|([_, relations, _], _)| relations.lines().count()).sum();
-        Ok((contents.others.len() + relationships <= most).then_some(contents))
     }
+    Ok(Some(contents))
+}
 
-    /// Calls `each` with every relationship's resource, relation, subject and terms.
-    pub fn read(&self, mut each: impl FnMut(ObjectRef<'_>, &str, SubjectRef<'_>, &Terms) -> Result<()>) -> Result<()> {
-        let corrupt = |error: Error| Error::internal(format!("a stored name cannot be read: {error}"));
-        for (columns, terms) in &self.groups {
-            let [resources, mut relations, mut subjects] = columns.each_ref().map(|column| column.split('\n'));
-            for resource in resources {
-                let subject = SubjectRef::parse(subjects.next().unwrap_or_default()).map_err(corrupt)?;
-                each(
-                    ObjectRef::parse(resource).map_err(corrupt)?,
-                    relations.next().unwrap_or_default(),
-                    subject,
-                    terms,
-                )?;
-            }
-            if relations.chain(subjects).next().is_some() {
-                return Err(Error::internal("a stored name has a line break"));
-            }
-        }
-        Ok(())
+fn add_relationships(contents: &mut Contents, row: &PgRow, relations: &[&str]) -> StoreResult<()> {
+    let resources = lines(row.try_get(0)?);
+    let subjects = lines(row.try_get(2)?);
+    if resources.len() != relations.len() || subjects.len() != relations.len() {
+        return Err(StoreError::corrupt("a name has a line break"));
     }
+    let terms = terms(row)?;
+    contents.reserve(relations.len());
+    for ((resource, relation), subject) in resources.into_iter().zip(relations).zip(subjects) {
+        let resource = ObjectRef::parse(resource).map_err(StoreError::corrupt)?;
+        let subject = SubjectRef::parse(subject).map_err(StoreError::corrupt)?;
+        contents.add(resource, relation, subject, terms.clone());
+    }
+    Ok(())
+}
 
-    pub fn to_changes(&self) -> Result<Vec<Change>> {
-        let mut changes = self.others.clone();
-        self.read(|resource, relation, subject, terms| {
-            let grant = Grant { resource: resource.to_owned(), relation: relation.into(), subject: subject.to_owned() };
-            changes.push(Change::Write(grant.on(terms.clone())));
-            Ok(())
-        })?;
-        Ok(changes)
+/// Several times as fast as `str::split`.
+fn lines(text: &str) -> Vec<&str> {
+    let mut lines = Vec::new();
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
+        lines.push(&text[start..end]);
+        start = end + 1;
     }
+    lines
 }

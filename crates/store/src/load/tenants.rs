@@ -7,14 +7,14 @@ use std::sync::LazyLock;
 
 use futures_util::Stream;
 use hashbrown::HashMap;
-use rolegate_core::graph::Graph;
+use rolegate_core::graph::{Contents, Graph};
 use rolegate_core::model::{Change, Object, Revision, limits};
 use rolegate_core::policy::Policy;
 use smol_str::SmolStr;
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
-use super::contents::{self, Contents};
+use super::contents;
 use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, changes};
 use crate::connect::LOAD_SETTINGS;
 use crate::tenancy::{IS_LINK, Layout};
@@ -90,7 +90,7 @@ impl Store {
         let Some(first) = rows.first() else { return Ok(None) };
         let revision = Revision { number: first.try_get("revision")?, id: first.try_get("revision_id")? };
         let name = Object::parse(first.try_get("tenant")?).map_err(StoreError::corrupt)?;
-        Ok(Contents::of(rows, most)?.map(|contents| SmallTenant { revision, name, contents }))
+        Ok(contents::parse(&rows, most)?.map(|contents| SmallTenant { revision, name, contents }))
     }
 
     /// Also gives the tenant of each of `names` that exists in one.
@@ -217,10 +217,20 @@ impl Reading {
         changes(sqlx::query(SQL.as_str()).bind(tenant.to_string()).fetch(&mut *self.lease))
     }
 
-    /// All of [`Self::contents`], unless they are more than `most`.
-    pub async fn small_contents(&mut self, tenant: &Object, most: usize) -> StoreResult<Option<Contents>> {
-        static SQL: LazyLock<String> = LazyLock::new(|| contents::query("$1", "$2"));
-        let query = sqlx::query(SQL.as_str()).bind(tenant.to_string()).bind(limit(most + 1));
-        Contents::of(with_timeout(query.fetch_all(&mut *self.lease)).await?, most)
+    /// For each of `tenants`, all of [`Self::contents`], unless they are more than `most`.
+    pub async fn small_contents(&mut self, tenants: &[&Object], most: usize) -> StoreResult<Vec<Option<Contents>>> {
+        static SQL: LazyLock<String> = LazyLock::new(|| {
+            format!(
+                "SELECT contents.*, name FROM unnest($1::text[]) AS name, LATERAL ({}) AS contents",
+                contents::query("name", "$2")
+            )
+        });
+        let names: Vec<String> = tenants.iter().map(ToString::to_string).collect();
+        let query = sqlx::query(SQL.as_str()).bind(&names).bind(limit(most + 1));
+        let mut rows: HashMap<String, Vec<PgRow>> = HashMap::new();
+        for row in with_timeout(query.fetch_all(&mut *self.lease)).await? {
+            rows.entry(row.try_get("name")?).or_default().push(row);
+        }
+        names.iter().map(|name| contents::parse(&rows.remove(name).unwrap_or_default(), most)).collect()
     }
 }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rolegate_core::graph::{Loader, PartialGraph};
-use rolegate_core::model::{Error, Gap, Object, Reason, Result, Revision, TenantKey};
-use rolegate_store::Contents;
+use rolegate_core::model::{Change, Code, Error, Gap, Object, Reason, Result, Revision, TenantKey};
 use tokio::sync::{Mutex, broadcast, mpsc, watch};
 
 use super::eviction::{Additions, Eviction};
@@ -142,8 +141,18 @@ impl Fetcher {
             let mut received = Received::default();
             while let Some(chunk) = chunks.blocking_recv() {
                 match chunk {
-                    LoadChunk::Tenant(top) => {
-                        copy.partial = this.graft(copy.partial, top, &mut chunks, &mut received)?
+                    // What was asked for has been made since, in a tenant that is here.
+                    LoadChunk::SmallTenant { name, .. } if copy.partial.bytes_of(&name).is_some() => {}
+                    LoadChunk::Tenant(name) if copy.partial.bytes_of(&name).is_some() => {
+                        read_tenant(&mut chunks, |_| Ok(()))?;
+                    }
+                    LoadChunk::SmallTenant { name, contents, bytes } => {
+                        let fill = |loader: &mut Loader| loader.add_contents(&contents).map(|()| bytes);
+                        copy.partial = this.graft(copy.partial, name, fill, &mut received)?;
+                    }
+                    LoadChunk::Tenant(name) => {
+                        let fill = |loader: &mut Loader| read_tenant(&mut chunks, |change| loader.add(change));
+                        copy.partial = this.graft(copy.partial, name, fill, &mut received)?;
                     }
                     LoadChunk::Large(large) => received.large.push(large),
                     LoadChunk::Mentions(name, mentions) => received.additions.mentions.push((name, mentions)),
@@ -160,25 +169,14 @@ impl Fetcher {
         &self,
         partial: PartialGraph,
         top: Object,
-        chunks: &mut mpsc::Receiver<LoadChunk>,
+        fill: impl FnOnce(&mut Loader) -> Result<u64>,
         received: &mut Received,
     ) -> Result<PartialGraph> {
-        let mut fill = |mut loader: Option<&mut Loader>| loop {
-            let added = match (chunks.blocking_recv(), &mut loader) {
-                (Some(LoadChunk::Changes(_) | LoadChunk::Contents(_)), None) => Ok(()),
-                (Some(LoadChunk::Changes(changes)), Some(loader)) => changes.iter().try_for_each(|it| loader.add(it)),
-                (Some(LoadChunk::Contents(contents)), Some(loader)) => add_contents(loader, &contents),
-                (Some(LoadChunk::End { bytes }), _) => return Ok(bytes),
-                _ => return Err(cut_short()),
-            };
-            added.map_err(|error| Error::internal(format!("{top} cannot be loaded: {error}")))?;
-        };
-        // What was asked for has been made since, in a tenant that is here.
-        if partial.bytes_of(&top).is_some() {
-            return fill(None).map(|_| partial);
-        }
         self.arrivals.send(TenantKey::of(top.view())).ok();
-        let partial = partial.graft(&top, |loader| fill(Some(loader)))?;
+        let partial = partial.graft(&top, fill).map_err(|error| match error.code() {
+            Code::Unavailable => error,
+            _ => Error::internal(format!("{top} cannot be loaded: {error}")),
+        })?;
         self.replica.tenant_loads.fetch_add(1, Relaxed);
         received.bytes += partial.bytes_of(&top).unwrap_or(0);
         received.additions.tenants.push(top);
@@ -285,9 +283,15 @@ impl Branch {
     }
 }
 
-fn add_contents(loader: &mut Loader, contents: &Contents) -> Result<()> {
-    contents.others.iter().try_for_each(|change| loader.add(change))?;
-    contents.read(|resource, relation, subject, terms| loader.write(resource, relation, subject, terms))
+/// Gives `each` the changes of the tenant that has begun to arrive, and returns its bytes.
+fn read_tenant(chunks: &mut mpsc::Receiver<LoadChunk>, mut each: impl FnMut(&Change) -> Result<()>) -> Result<u64> {
+    loop {
+        match chunks.blocking_recv() {
+            Some(LoadChunk::Changes(changes)) => changes.iter().try_for_each(&mut each)?,
+            Some(LoadChunk::End { bytes }) => return Ok(bytes),
+            _ => return Err(cut_short()),
+        }
+    }
 }
 
 fn cut_short() -> Error {

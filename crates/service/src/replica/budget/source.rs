@@ -1,8 +1,7 @@
 //! Where tenants are loaded from: Postgres, or a sidecar's upstream.
 
-use rolegate_core::graph::Mentions;
+use rolegate_core::graph::{Contents, Mentions};
 use rolegate_core::model::{Change, Gap, Object, Result, Revision};
-use rolegate_store::Contents;
 use smol_str::SmolStr;
 use tokio::sync::mpsc;
 
@@ -53,11 +52,14 @@ pub struct Large {
 pub enum LoadChunk {
     /// Always the first.
     Start(Revision),
+    SmallTenant {
+        name: Object,
+        contents: Contents,
+        bytes: u64,
+    },
     /// Its changes follow, and then its end.
     Tenant(Object),
     Changes(Vec<Change>),
-    /// In place of all its changes.
-    Contents(Contents),
     End {
         bytes: u64,
     },

@@ -1,5 +1,6 @@
 //! Tenants as Postgres has them.
 
+use std::collections::VecDeque;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,10 +10,10 @@ use futures_util::{StreamExt, TryStreamExt};
 use hashbrown::HashMap;
 use indexmap::IndexMap;
 use quick_cache::sync::Cache;
-use rolegate_core::graph::{Mentions, SizeEstimate};
+use rolegate_core::graph::{Contents, Mentions, SizeEstimate};
 use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
 use rolegate_core::policy::{Policy, Type};
-use rolegate_store::{Contents, Preamble, Reading, SmallTenant, Store, StoreResult};
+use rolegate_store::{Preamble, Reading, SmallTenant, Store, StoreResult};
 use tokio::sync::mpsc::Sender;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_stream::wrappers::ReceiverStream;
@@ -23,6 +24,8 @@ use crate::replica::Replica;
 
 /// A tenant with more rows than this is [`Large`].
 const SMALL_ROWS: usize = 10_000;
+/// Small tenants in one statement. Those that a load has no room for are read in vain.
+const READ_TOGETHER: usize = 4;
 /// A larger tenant is read a second time, in the usual way.
 const LONE_ROWS: usize = 2000;
 /// The most relationships of one subject whose tenants a quick load looks for.
@@ -121,18 +124,12 @@ impl StoredTenants {
         let graph = self.replica.current()?.graph.clone();
         let found = self.unless_away(self.store.small_tenant(&graph, resource, LONE_ROWS)).await?;
         let Some(SmallTenant { revision, name, contents }) = found else { return Ok(false) };
-        let bytes = weigh(&contents)?;
+        let bytes = contents.bytes();
         if bytes > load_request.max_tenant_bytes.min(load_request.max_total_bytes) {
             return Ok(false);
         }
-        for chunk in [
-            LoadChunk::Start(revision),
-            LoadChunk::Tenant(name),
-            LoadChunk::Contents(contents),
-            LoadChunk::End { bytes },
-        ] {
-            send(sink, chunk).await?;
-        }
+        send(sink, LoadChunk::Start(revision)).await?;
+        send(sink, LoadChunk::SmallTenant { name, contents, bytes }).await?;
         Ok(true)
     }
 
@@ -176,51 +173,44 @@ impl StoredTenants {
         sink: &Sender<LoadChunk>,
     ) -> Result<()> {
         let mut tenants = IndexMap::<&Object, Vec<Object>>::new();
-        let mut total = 0;
         for (name, top) in load_request.resources.iter().filter_map(|name| Some((name, tops.get(name)?))) {
             tenants.entry(top).or_default().push(name.clone());
         }
+        let mut unweighed: VecDeque<&Object> =
+            tenants.keys().copied().filter(|top| self.known_weight(top, reading).is_none()).collect();
+        let mut read_ahead = HashMap::new();
+        let mut total = 0;
         for (top, resources) in tenants {
             if total >= load_request.max_total_bytes {
                 break;
             }
-            let mut small = None;
-            let mut bytes = self.known_weight(top, reading);
-            if bytes.is_none() {
-                small = reading.small_contents(top, SMALL_ROWS).await?;
-                bytes = small.as_ref().map(weigh).transpose()?;
+            if unweighed.front() == Some(&top) {
+                let next: Vec<&Object> = unweighed.drain(..unweighed.len().min(READ_TOGETHER)).collect();
+                let contents = reading.small_contents(&next, SMALL_ROWS).await?;
+                read_ahead.extend(next.into_iter().zip(contents));
             }
+            let small = read_ahead.remove(top).flatten();
+            let mut bytes = small.as_ref().map(Contents::bytes).or_else(|| self.known_weight(top, reading));
             if bytes.is_none() && load_request.with_large {
                 bytes = Some(self.pass(reading, top, None).await?);
             }
-            let has_room = |bytes: u64| {
-                small.is_some() || (load_request.with_large && total + bytes <= load_request.max_total_bytes)
-            };
-            let Some(mut bytes) = bytes.filter(|bytes| *bytes <= load_request.max_tenant_bytes && has_room(*bytes))
-            else {
-                send(sink, LoadChunk::Large(Large { top: top.clone(), resources, bytes })).await?;
-                continue;
-            };
-            send(sink, LoadChunk::Tenant(top.clone())).await?;
-            match small {
-                Some(contents) => send(sink, LoadChunk::Contents(contents)).await?,
-                None => bytes = self.pass(reading, top, Some(sink)).await?,
+            let name = top.clone();
+            match (small, bytes.filter(|bytes| *bytes <= load_request.max_tenant_bytes)) {
+                (Some(contents), Some(bytes)) => {
+                    send(sink, LoadChunk::SmallTenant { name, contents, bytes }).await?;
+                    total += bytes;
+                }
+                (None, Some(bytes)) if load_request.with_large && total + bytes <= load_request.max_total_bytes => {
+                    send(sink, LoadChunk::Tenant(name)).await?;
+                    let bytes = self.pass(reading, top, Some(sink)).await?;
+                    send(sink, LoadChunk::End { bytes }).await?;
+                    total += bytes;
+                }
+                _ => send(sink, LoadChunk::Large(Large { top: name, resources, bytes })).await?,
             }
-            send(sink, LoadChunk::End { bytes }).await?;
-            total += bytes;
         }
         Ok(())
     }
-}
-
-fn weigh(contents: &Contents) -> Result<u64> {
-    let mut estimate = SizeEstimate::default();
-    contents.others.iter().for_each(|change| estimate.add(change));
-    contents.read(|resource, _, subject, terms| {
-        estimate.add_relationship(resource, subject, terms);
-        Ok(())
-    })?;
-    Ok(estimate.bytes())
 }
 
 async fn send_knowledge(
