@@ -20,6 +20,7 @@ mod load;
 mod member_counts;
 mod moves;
 mod name_order;
+mod name_table;
 mod nodes;
 mod order;
 mod partial;
@@ -327,7 +328,7 @@ impl Graph {
 
     /// Does the upkeep that is worth doing only for a graph that will be kept.
     pub fn settle(&mut self) {
-        self.nodes.make_room();
+        self.nodes.table.make_room();
     }
 
     pub fn write(&mut self, Relationship { grant, terms }: &Relationship) -> Result<()> {

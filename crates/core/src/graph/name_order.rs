@@ -51,6 +51,10 @@ impl NameOrder {
         self.is_loading = true;
     }
 
+    pub fn is_loading(&self) -> bool {
+        self.is_loading
+    }
+
     pub fn end_load(&mut self) {
         self.is_loading = false;
     }

@@ -5,6 +5,7 @@ use super::edges::{Edges, NodeId};
 use super::ends::{Ends, Side};
 use super::id::{Id, Name};
 use super::name_order::{NameOrder, sort_by_name};
+use super::name_table::{Entry, NameTable};
 use crate::model::effort;
 use crate::policy::TypeId;
 
@@ -46,6 +47,9 @@ impl Node {
 /// Chunks are sized so that, with their counts, they fill one of the allocator's size classes.
 pub const CHUNK: u32 = 42;
 
+/// Past so many, most chunks of the table have been copied anyway.
+const MOST_ARRIVALS: usize = 768;
+
 #[derive(Clone, Debug, Default)]
 pub struct Nodes {
     nodes: CowArray<Node, { CHUNK as usize }>,
@@ -53,15 +57,14 @@ pub struct Nodes {
     issued: u32,
     /// The place after the last one that was filled, which is likely to be free too.
     next: u32,
-    len: usize,
     /// What the long ids take.
     extra_bytes: u64,
     /// The chunks in which a node has been freed. The first is filled first, so that a tenant's names lie together.
     roomy: imbl::OrdSet<u32>,
-    /// An open-addressed table. An entry is 32 bits of the name's hash and its id plus one, or zero.
-    table: CowArray<u64, 254>,
-    /// The table's size, a power of two, minus one.
-    mask: usize,
+    pub(super) table: NameTable,
+    /// The names that a load has just brought. Each would copy a chunk of `table`, so that waits for
+    /// [`Self::list_arrivals`], when the request that needed them has been answered.
+    arrivals: NameTable,
     /// By type and then id. `None` while a whole graph is being loaded, which sorts once at its end.
     order: Option<NameOrder>,
     /// Random for each graph, because names come from outside.
@@ -79,7 +82,7 @@ impl Nodes {
     }
 
     pub fn len(&self) -> usize {
-        self.len
+        self.table.len() + self.arrivals.len()
     }
 
     pub fn extra_bytes(&self) -> u64 {
@@ -95,23 +98,6 @@ impl Nodes {
         (id.hashed(ty, &self.hasher) >> 32) as u32
     }
 
-    /// The place in the table that has this name, or the empty one where it would go.
-    #[inline]
-    fn probe(&self, hash: u32, ty: TypeId, id: Id<'_>) -> (usize, Option<NodeId>) {
-        let mut place = hash as usize & self.mask;
-        loop {
-            let entry = *self.table.get(place);
-            if entry == 0 {
-                return (place, None);
-            }
-            let node = NodeId((entry as u32).wrapping_sub(1));
-            if (entry >> 32) as u32 == hash && self.get(node).ty() == ty && self.get(node).id() == id {
-                return (place, Some(node));
-            }
-            place = (place + 1) & self.mask;
-        }
-    }
-
     #[inline]
     pub fn find(&self, ty: TypeId, id: &str) -> Option<NodeId> {
         self.find_id(ty, Id::of(id))
@@ -119,44 +105,41 @@ impl Nodes {
 
     #[inline]
     pub(super) fn find_id(&self, ty: TypeId, id: Id<'_>) -> Option<NodeId> {
-        self.probe(self.hash(ty, id), ty, id).1
+        self.find_hashed(self.hash(ty, id), ty, id)
     }
 
     #[inline]
-    pub(super) fn entry(&self, place: usize) -> u64 {
-        *self.table.get(place & self.mask)
-    }
-
-    /// The first node whose name has this hash, or an unknown one. `entry` is the one at the hash's own place.
-    #[inline]
-    pub(super) fn likely(&self, hash: u32, mut entry: u64) -> NodeId {
-        let mut place = hash as usize;
-        while entry != 0 && (entry >> 32) as u32 != hash {
-            place += 1;
-            entry = self.entry(place);
+    fn find_hashed(&self, hash: u32, ty: TypeId, id: Id<'_>) -> Option<NodeId> {
+        let is_wanted = |node: NodeId| self.get(node).ty() == ty && self.get(node).id() == id;
+        match self.table.find(hash, is_wanted) {
+            None if self.arrivals.len() > 0 => self.arrivals.find(hash, is_wanted),
+            found => found,
         }
-        NodeId((entry as u32).wrapping_sub(1))
     }
 
     pub fn intern(&mut self, ty: TypeId, id: &str) -> NodeId {
-        if self.len * 8 >= self.mask * 7 {
-            self.grow();
-        }
         let id = Id::of(id);
         let hash = self.hash(ty, id);
-        let (place, found) = self.probe(hash, ty, id);
-        found.unwrap_or_else(|| {
+        self.find_hashed(hash, ty, id).unwrap_or_else(|| {
             let node = self.free_place();
             self.next = node.0 + 1;
             *self.get_mut(node) = Node { name: Name::new(ty, id), ends: Ends::default() };
-            *self.table.get_mut(place) = u64::from(hash) << 32 | u64::from(node.0 + 1);
-            self.len += 1;
+            let is_loading = self.order.as_ref().is_some_and(NameOrder::is_loading);
+            let may_wait = is_loading && self.arrivals.len() < MOST_ARRIVALS;
+            let table = if may_wait { &mut self.arrivals } else { &mut self.table };
+            table.insert(Entry::new(hash, node));
             self.extra_bytes += id.extra_bytes();
             if let Some(order) = &mut self.order {
                 order.insert(&self.nodes, node);
             }
             node
         })
+    }
+
+    pub fn list_arrivals(&mut self) {
+        let arrivals: Vec<Entry> = std::mem::take(&mut self.arrivals).entries().collect();
+        self.table.read_ahead(arrivals.iter().map(|entry| entry.hash()));
+        arrivals.into_iter().for_each(|entry| self.table.insert(entry));
     }
 
     fn places_in(&self, chunk: u32) -> impl Iterator<Item = NodeId> + use<> {
@@ -204,26 +187,6 @@ impl Nodes {
         later.into_iter().flatten().take_while(move |node| self.get(*node).ty() == ty && effort::spend(1))
     }
 
-    /// Grows the table ahead of need, so that a throwaway copy of the graph never has to.
-    pub fn make_room(&mut self) {
-        while self.len() * 8 > self.mask * 6 {
-            self.grow();
-        }
-    }
-
-    fn grow(&mut self) {
-        let old = std::mem::take(&mut self.table);
-        let old_mask = self.mask;
-        self.mask = (self.mask * 2 + 1).max(255);
-        for entry in (0..=old_mask).map(|place| *old.get(place)).filter(|entry| *entry != 0) {
-            let mut place = (entry >> 32) as usize & self.mask;
-            while *self.table.get(place) != 0 {
-                place = (place + 1) & self.mask;
-            }
-            *self.table.get_mut(place) = entry;
-        }
-    }
-
     pub fn free_if_unused(&mut self, node: NodeId) {
         if !self.get(node).is_free() && self.get(node).ends.is_empty() {
             self.unlist(node);
@@ -239,9 +202,7 @@ impl Nodes {
                 self.sort_by_name(batch);
             }
             for few in batch.chunks(256) {
-                // Their places in the table are waited for together.
-                let hashes = Vec::from_iter(few.iter().map(|it| self.hash(self.get(*it).ty(), self.get(*it).id())));
-                hashes.iter().for_each(|hash| _ = std::hint::black_box(self.entry(*hash as usize)));
+                self.table.read_ahead(few.iter().map(|node| self.hash(self.get(*node).ty(), self.get(*node).id())));
                 few.iter().for_each(|node| self.unlist(*node));
             }
         }
@@ -251,26 +212,15 @@ impl Nodes {
 
     /// Takes a name out of the table and the order.
     fn unlist(&mut self, node: NodeId) {
-        let name = self.get(node).name.clone();
-        let ty = name.ty();
-        let id = name.id();
-        let (mut hole, _) = self.probe(self.hash(ty, id), ty, id);
-        // Later entries move back into the hole, so that no tombstones build up under churn.
-        let mut place = (hole + 1) & self.mask;
-        while let entry @ 1.. = *self.table.get(place) {
-            let home = (entry >> 32) as usize & self.mask;
-            if place.wrapping_sub(home) & self.mask >= place.wrapping_sub(hole) & self.mask {
-                *self.table.get_mut(hole) = entry;
-                hole = place;
-            }
-            place = (place + 1) & self.mask;
+        let named = self.nodes.get(node.0 as usize);
+        let hash = self.hash(named.ty(), named.id());
+        self.extra_bytes -= named.id().extra_bytes();
+        if !self.table.remove(hash, node) {
+            self.arrivals.remove(hash, node);
         }
-        *self.table.get_mut(hole) = 0;
         if let Some(order) = &mut self.order {
             order.remove(&self.nodes, node);
         }
-        self.len -= 1;
-        self.extra_bytes -= id.extra_bytes();
     }
 
     /// Blanks some `nodes` of one chunk. If they are its last, it is given back without being copied.
@@ -302,7 +252,7 @@ mod tests {
                 assert_eq!(nodes.find(TypeId(0), &name(old)), None);
             }
         }
-        assert_eq!((nodes.len(), nodes.issued, nodes.mask), (400, 401, 511));
+        assert_eq!((nodes.len(), nodes.issued, nodes.table.size()), (400, 401, 512));
         assert!(nodes.after(TypeId(0), "id49990").map(|it| nodes.get(it).id().text()).eq((49_991..50_000).map(name)));
         assert_eq!(nodes.find(TypeId(1), &name(49_999)), None);
     }
@@ -322,8 +272,12 @@ mod tests {
             if round % 3001 == 0 {
                 nodes.sort();
                 assert!(nodes.after(TypeId(0), "").map(|node| nodes.get(node).id().text()).eq(&plain));
+                assert!(plain.iter().all(|name| nodes.find(TypeId(0), name).is_some()) && nodes.len() == plain.len());
                 if round % 3 > 0 {
                     nodes.begin_load();
+                }
+                if round % 4 == 0 {
+                    nodes.list_arrivals();
                 }
             }
         }

@@ -105,6 +105,11 @@ impl PartialGraph {
         Ok(self)
     }
 
+    /// Does what [`Self::graft`] has put off. Until then, its names take a little longer to find.
+    pub fn finish_grafts(&mut self) {
+        self.graph.nodes.list_arrivals();
+    }
+
     pub fn evict(&mut self, top: &Object) {
         if let Some(bytes) = self.tenants.remove(&key(top)) {
             self.tenant_bytes -= bytes;

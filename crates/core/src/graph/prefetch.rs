@@ -6,6 +6,7 @@
 
 use std::hint::black_box;
 
+use super::name_table::Entry;
 use super::nodes::Node;
 use super::{Graph, Id, NodeId};
 use crate::model::ObjectRef;
@@ -35,8 +36,8 @@ impl Graph {
         let all = &self.nodes;
         let subject = self.key(subject);
         let resource = self.key(resource);
-        let entries = black_box([all.entry(subject.hash as usize), all.entry(resource.hash as usize)]);
-        let likely = [all.likely(subject.hash, entries[0]), all.likely(resource.hash, entries[1])];
+        let entries = black_box([all.table.first(subject.hash), all.table.first(resource.hash)]);
+        let likely = [all.table.likely(subject.hash, entries[0]), all.table.likely(resource.hash, entries[1])];
         let nodes = [all.get(likely[0]), all.get(likely[1])];
         black_box((touch(nodes[0]), touch(nodes[1])));
         black_box((nodes[0].resources().middle(), self.above(resource.ty, nodes[1]).subjects().middle()));
@@ -54,9 +55,9 @@ impl Graph {
         }
         let all = &self.nodes;
         let keys = self.keys(names);
-        let entries: Vec<u64> = keys.iter().map(|key| all.entry(key.hash as usize)).collect();
+        let entries: Vec<Entry> = keys.iter().map(|key| all.table.first(key.hash)).collect();
         let mut nodes: Vec<&Node> =
-            keys.iter().zip(entries).map(|(key, it)| all.get(all.likely(key.hash, it))).collect();
+            keys.iter().zip(entries).map(|(key, it)| all.get(all.table.likely(key.hash, it))).collect();
         nodes.iter().for_each(|node| _ = black_box(touch(node)));
         for (node, key) in nodes.iter_mut().zip(&keys) {
             black_box(node.resources().middle());
@@ -68,7 +69,7 @@ impl Graph {
 
     /// Brings into the cache only the places in the table, for names that are about to be added.
     pub(super) fn read_places_ahead<'a>(&self, names: impl Iterator<Item = ObjectRef<'a>>) {
-        self.keys(names).iter().for_each(|key| _ = black_box(self.nodes.entry(key.hash as usize)));
+        self.nodes.table.read_ahead(self.keys(names).iter().map(|key| key.hash));
     }
 
     fn keys<'a>(&self, names: impl Iterator<Item = ObjectRef<'a>>) -> Vec<Key<'a>> {

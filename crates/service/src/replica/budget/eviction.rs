@@ -178,5 +178,6 @@ impl Eviction {
         }
         self.tenants.evicted().iter().for_each(|top| partial.evict(top));
         self.mentions.evicted().iter().for_each(|name| partial.forget(name));
+        partial.finish_grafts();
     }
 }
