@@ -3,9 +3,8 @@
 use futures_util::TryStreamExt;
 use rolegate_core::model::{Change, Footprint, Revision};
 use sqlx::postgres::PgRow;
-use sqlx::{AssertSqlSafe, Executor, FromRow};
+use sqlx::{AssertSqlSafe, Executor, FromRow, Row};
 
-use crate::columns::from_columns;
 use crate::connect::STANDBY;
 use crate::{SHORT_TIMEOUT, Session, Store, StoreError, StoreResult, with_timeout, within};
 
@@ -26,38 +25,20 @@ pub struct Entry {
 /// The most revisions in one row of `rolegate.revision_ids`.
 pub(crate) const IDS_IN_A_ROW: i64 = 128;
 
-struct Row {
-    revision: i64,
-    part: i32,
-    id: i64,
-    previous_id: i64,
-    changes: String,
-    footprints: Option<String>,
-    large_parts: Option<i32>,
-    is_last: bool,
+/// With only those changes that are in this row of the log.
+fn entry(row: &PgRow) -> StoreResult<Entry> {
+    let footprints: Option<&str> = row.try_get("footprints")?;
+    Ok(Entry {
+        revision: Revision { number: row.try_get("revision")?, id: row.try_get("id")? },
+        previous_id: row.try_get("previous_id")?,
+        changes: serde_json::from_str(row.try_get("changes")?)?,
+        footprints: footprints.map(serde_json::from_str).transpose()?.unwrap_or_default(),
+        large: row.try_get("large_parts")?,
+    })
 }
 
-from_columns!(Row { revision, part, id, previous_id, changes, footprints, large_parts; is_last: is_last });
-
-/// Only some queries have the column.
-fn is_last(row: &PgRow) -> sqlx::Result<bool> {
-    match sqlx::Row::try_get(row, "is_last") {
-        Err(sqlx::Error::ColumnNotFound(_)) => Ok(false),
-        read => read,
-    }
-}
-
-impl Row {
-    fn into_part(self) -> StoreResult<Part> {
-        let entry = Entry {
-            revision: Revision { number: self.revision, id: self.id },
-            previous_id: self.previous_id,
-            changes: serde_json::from_str(&self.changes)?,
-            footprints: self.footprints.as_deref().map(serde_json::from_str).transpose()?.unwrap_or_default(),
-            large: self.large_parts,
-        };
-        Ok(Part { entry, index: self.part, is_last: self.is_last })
-    }
+fn part(row: &PgRow) -> StoreResult<Part> {
+    Ok(Part { entry: entry(row)?, index: row.try_get("part")?, is_last: row.try_get("is_last")? })
 }
 
 /// Some of one revision's changes, as the log stores them.
@@ -97,7 +78,7 @@ impl Session {
         let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
         let mut entries: Vec<Entry> = Vec::new();
         while let Some(row) = with_timeout(rows.try_next()).await? {
-            let Part { mut entry, .. } = Row::from_row(&row)?.into_part()?;
+            let mut entry = entry(&row)?;
             match entries.last_mut() {
                 Some(last) if last.revision == entry.revision => last.changes.append(&mut entry.changes),
                 _ => entries.push(entry),
@@ -114,9 +95,9 @@ impl Store {
             "SELECT *, NOT EXISTS (SELECT FROM rolegate.log WHERE revision = entry.revision AND part = entry.part + 1) AS is_last
              FROM rolegate.log AS entry WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32";
         let mut lease = self.lease().await?;
-        let query = sqlx::query_as(sql).bind(from).bind(index).bind(through);
-        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
-        lease.finish(rows).await?.into_iter().map(Row::into_part).collect()
+        let query = sqlx::query(sql).bind(from).bind(index).bind(through);
+        let rows = with_timeout(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.iter().map(part).collect()
     }
 
     /// The id of the revision with this number, from the log or from what pruning has kept of it.

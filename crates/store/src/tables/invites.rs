@@ -2,84 +2,40 @@
 
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
 use hashbrown::{HashMap, HashSet};
 use rolegate_core::model::{DeletedTenant, Invite, InviteFilter, Object, Remembered, Removal, TokenHash};
 use rolegate_core::rules::Invites;
-use sqlx::PgConnection;
+use sqlx::postgres::PgRow;
+use sqlx::{PgConnection, Row};
 use uuid::Uuid;
 
-use crate::columns::from_columns;
+use crate::columns::{object, optional_object};
 use crate::{Session, Store, StoreError, StoreResult, from_sql, limit, with_timeout};
 
-struct Row {
-    id: Uuid,
-    token_hash: [u8; 32],
-    resource: String,
-    role: String,
-    role_scope: Option<String>,
-    email: Option<String>,
-    inviter: Option<String>,
-    context: serde_json::Value,
-    sent_at: DateTime<Utc>,
-    reason: String,
-    created_at: DateTime<Utc>,
-    expires_at: DateTime<Utc>,
-    role_lifetime: Option<i64>,
-    max_uses: Option<i64>,
-    uses: i64,
-    revoked: bool,
-    declined: bool,
-    abandoned: bool,
-    serial: i64,
-}
-
-from_columns!(Row {
-    id,
-    token_hash,
-    resource,
-    role,
-    role_scope,
-    email,
-    inviter,
-    context,
-    sent_at,
-    reason,
-    created_at,
-    expires_at,
-    role_lifetime,
-    max_uses,
-    uses,
-    revoked,
-    declined,
-    abandoned,
-    serial
-});
-
-impl Row {
-    fn into_invite(self) -> StoreResult<Invite> {
-        Ok(Invite {
-            id: self.id,
-            token_hash: TokenHash(self.token_hash),
-            resource: object(&self.resource)?,
-            role: self.role.into(),
-            role_scope: self.role_scope.as_deref().map(object).transpose()?,
-            email: self.email,
-            inviter: self.inviter.as_deref().map(object).transpose()?,
-            context: serde_json::from_value(self.context)?,
-            sent_at: from_sql(self.sent_at),
-            reason: self.reason,
-            created_at: from_sql(self.created_at),
-            expires_at: from_sql(self.expires_at),
-            role_lifetime: self.role_lifetime.map(|micros| Duration::from_micros(micros.unsigned_abs())),
-            max_uses: self.max_uses.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
-            uses: self.uses,
-            revoked: self.revoked,
-            declined: self.declined,
-            abandoned: self.abandoned,
-            serial: self.serial,
-        })
-    }
+fn invite(row: &PgRow) -> StoreResult<Invite> {
+    let role_lifetime: Option<i64> = row.try_get("role_lifetime")?;
+    let max_uses: Option<i64> = row.try_get("max_uses")?;
+    Ok(Invite {
+        id: row.try_get("id")?,
+        token_hash: TokenHash(row.try_get("token_hash")?),
+        resource: object(row.try_get("resource")?)?,
+        role: row.try_get::<&str, _>("role")?.into(),
+        role_scope: optional_object(row, "role_scope")?,
+        email: row.try_get("email")?,
+        inviter: optional_object(row, "inviter")?,
+        context: serde_json::from_value(row.try_get("context")?)?,
+        sent_at: from_sql(row.try_get("sent_at")?),
+        reason: row.try_get("reason")?,
+        created_at: from_sql(row.try_get("created_at")?),
+        expires_at: from_sql(row.try_get("expires_at")?),
+        role_lifetime: role_lifetime.map(|micros| Duration::from_micros(micros.unsigned_abs())),
+        max_uses: max_uses.map(u32::try_from).transpose().map_err(StoreError::corrupt)?,
+        uses: row.try_get("uses")?,
+        revoked: row.try_get("revoked")?,
+        declined: row.try_get("declined")?,
+        abandoned: row.try_get("abandoned")?,
+        serial: row.try_get("serial")?,
+    })
 }
 
 /// What some writes need to know about invitations.
@@ -174,7 +130,7 @@ impl Store {
         let sql = "SELECT * FROM rolegate.invites WHERE resource = $1 AND id < $3
                  AND ($2::text[] IS NULL OR role = ANY ($2) OR (inviter = $5 AND role = ANY ($6)))
              ORDER BY id DESC LIMIT $4";
-        let query = sqlx::query_as(sql)
+        let query = sqlx::query(sql)
             .bind(resource.to_string())
             .bind(filter.as_ref().map(|it| it.roles.clone()))
             .bind(before.unwrap_or(Uuid::max()))
@@ -182,8 +138,8 @@ impl Store {
             .bind(filter.as_ref().map(|it| it.sender.to_string()))
             .bind(filter.map(|it| it.own_roles));
         let mut lease = self.lease().await?;
-        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
-        lease.finish(rows).await?.into_iter().map(Row::into_invite).collect()
+        let rows = with_timeout(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.iter().map(invite).collect()
     }
 }
 
@@ -205,10 +161,10 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
                   OR (resource = ANY ($6) AND email IS NULL AND closed_at IS NULL)
                   OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
-    let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(tokens);
+    let query = sqlx::query(sql).persistent(false).bind(ids).bind(tokens);
     let query = query.bind(&wanted.leavers).bind(&wanted.erased).bind(&wanted.addresses).bind(&wanted.linked);
-    let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *connection)).await?;
-    found.invites = rows.into_iter().map(Row::into_invite).collect::<StoreResult<_>>()?;
+    let rows = with_timeout(query.fetch_all(&mut *connection)).await?;
+    found.invites = rows.iter().map(invite).collect::<StoreResult<_>>()?;
     if found.invites.is_empty() {
         return Ok(found);
     }
@@ -266,8 +222,4 @@ async fn addresses(connection: &mut PgConnection, people: &[String]) -> StoreRes
     let query = sqlx::query_as("SELECT object, email FROM rolegate.labels WHERE object = ANY ($1)");
     let read = |(person, email): (String, String)| Ok((object(&person)?, email));
     with_timeout(query.persistent(false).bind(people).fetch_all(connection)).await?.into_iter().map(read).collect()
-}
-
-fn object(text: &str) -> StoreResult<Object> {
-    Object::parse(text).map_err(StoreError::corrupt)
 }

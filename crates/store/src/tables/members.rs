@@ -4,7 +4,7 @@
 use rolegate_core::model::{Grant, Member, MemberOrder, MemberSelection};
 use sqlx::{Postgres, QueryBuilder};
 
-use super::relationships::Row;
+use super::relationships::member;
 use crate::{Store, StoreResult, limit, to_sql, with_timeout};
 
 type Sql = QueryBuilder<Postgres>;
@@ -47,8 +47,8 @@ impl Store {
     pub async fn members(&self, selection: &MemberSelection, most: usize) -> StoreResult<Vec<Member>> {
         let mut lease = self.lease_for_pages().await?;
         let mut sql = query(selection, most);
-        let rows: Vec<Row> = with_timeout(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
-        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
+        let rows = with_timeout(sql.build().persistent(false).fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.iter().map(member).collect()
     }
 
     /// The records of those of `grants` that are stored.
@@ -59,13 +59,12 @@ impl Store {
         let sql = "SELECT found.* FROM unnest($1::text[], $2::text[], $3::text[]) AS wanted (resource, relation, subject), LATERAL (
                        SELECT * FROM rolegate.relationships
                        WHERE resource = wanted.resource AND relation = wanted.relation AND subject = wanted.subject OFFSET 0) AS found";
-        let columns: [fn(&&Grant) -> String; 3] =
-            [|it| it.resource.to_string(), |it| it.relation.to_string(), |it| it.subject.to_string()];
-        let query = columns
-            .into_iter()
-            .fold(sqlx::query_as(sql), |query, it| query.bind(grants.iter().map(it).collect::<Vec<_>>()));
+        let query = sqlx::query(sql)
+            .bind(Vec::from_iter(grants.iter().map(|grant| grant.resource.to_string())))
+            .bind(Vec::from_iter(grants.iter().map(|grant| grant.relation.to_string())))
+            .bind(Vec::from_iter(grants.iter().map(|grant| grant.subject.to_string())));
         let mut lease = self.lease_for_pages().await?;
-        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *lease)).await?;
-        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
+        let rows = with_timeout(query.fetch_all(&mut *lease)).await?;
+        lease.finish(rows).await?.iter().map(member).collect()
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
-use rolegate_core::model::{Grant, Member, Object, PolicySource, Subject, Terms, Time};
-use sqlx::{Postgres, QueryBuilder};
+use rolegate_core::model::{Grant, Member, PolicySource, Subject, Terms, Time};
+use sqlx::postgres::PgRow;
+use sqlx::{Postgres, QueryBuilder, Row};
 
-use crate::columns::from_columns;
+use crate::columns::object;
 use crate::{Session, Store, StoreError, StoreResult, from_sql, limit, with_timeout};
 
 /// Which relationships to read. `None` matches everything.
@@ -29,33 +30,20 @@ pub struct PolicyVersion {
     pub reason: String,
 }
 
-pub(crate) struct Row {
-    resource: String,
-    relation: String,
-    subject: String,
-    expires_at: Option<DateTime<Utc>>,
-    condition: Option<serde_json::Value>,
-    granted_by: String,
-    caller: String,
-    granted_at: DateTime<Utc>,
-    reason: String,
-}
-
-from_columns!(Row { resource, relation, subject, expires_at, condition, granted_by, caller, granted_at, reason });
-
-impl Row {
-    pub(crate) fn into_member(self) -> StoreResult<Member> {
-        let resource = Object::parse(&self.resource).map_err(StoreError::corrupt)?;
-        let grant = Grant::new(&resource, &self.relation, Subject::parse(&self.subject).map_err(StoreError::corrupt)?);
-        let condition = self.condition.map(serde_json::from_value).transpose()?.map(Arc::new);
-        Ok(Member {
-            relationship: grant.on(Terms { expires_at: self.expires_at.map(from_sql), condition }),
-            granted_by: self.granted_by,
-            caller: self.caller,
-            granted_at: from_sql(self.granted_at),
-            reason: self.reason,
-        })
-    }
+pub(crate) fn member(row: &PgRow) -> StoreResult<Member> {
+    let resource = object(row.try_get("resource")?)?;
+    let subject = Subject::parse(row.try_get("subject")?).map_err(StoreError::corrupt)?;
+    let grant = Grant::new(&resource, row.try_get("relation")?, subject);
+    let expires_at = row.try_get::<Option<DateTime<Utc>>, _>("expires_at")?.map(from_sql);
+    let condition: Option<serde_json::Value> = row.try_get("condition")?;
+    let condition = condition.map(serde_json::from_value).transpose()?.map(Arc::new);
+    Ok(Member {
+        relationship: grant.on(Terms { expires_at, condition }),
+        granted_by: row.try_get("granted_by")?,
+        caller: row.try_get("caller")?,
+        granted_at: from_sql(row.try_get("granted_at")?),
+        reason: row.try_get("reason")?,
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -142,13 +130,13 @@ impl Store {
                 way = if is_few { Way::Subject } else { Way::Table(Some(budget)) };
             }
             let mut sql = query(filter, way, most);
-            let rows: Vec<Row> = with_timeout(sql.build_query_as().persistent(false).fetch_all(&mut *lease)).await?;
+            let rows = with_timeout(sql.build().persistent(false).fetch_all(&mut *lease)).await?;
             if rows.len() == most || !matches!(way, Way::Table(Some(_))) {
                 break rows;
             }
             budget *= 4;
         };
-        lease.finish(rows).await?.into_iter().map(Row::into_member).collect()
+        lease.finish(rows).await?.iter().map(member).collect()
     }
 
     /// Newest first.

@@ -1,41 +1,25 @@
 //! The console's sessions in Postgres, so that any replica can serve any of them.
 
-use chrono::{DateTime, Utc};
 use rolegate_core::model::{ConsoleSession, Object, Time, TokenHash};
-use sqlx::Postgres;
-use sqlx::postgres::PgArguments;
-use sqlx::query::{Query, QueryAs};
+use sqlx::postgres::{PgArguments, PgRow};
+use sqlx::query::Query;
+use sqlx::{Postgres, Row};
 
-use crate::columns::from_columns;
-use crate::{Store, StoreError, StoreResult, from_sql, to_json, to_sql, with_timeout};
+use crate::columns::optional_object;
+use crate::{Store, StoreResult, from_sql, to_json, to_sql, with_timeout};
 
 type Statement = Query<'static, Postgres, PgArguments>;
 
-struct Row {
-    actor: Option<String>,
-    resource: Option<String>,
-    context: serde_json::Value,
-    caller: String,
-    proof: Option<[u8; 32]>,
-    opened_at: DateTime<Utc>,
-    expires_at: DateTime<Utc>,
-}
-
-from_columns!(Row { actor, resource, context, caller, proof, opened_at, expires_at });
-
-impl Row {
-    fn into_session(self) -> StoreResult<ConsoleSession> {
-        let object = |name: Option<String>| name.map(|it| Object::parse(&it)).transpose().map_err(StoreError::corrupt);
-        Ok(ConsoleSession {
-            actor: object(self.actor)?,
-            resource: object(self.resource)?,
-            context: serde_json::from_value(self.context)?,
-            caller: self.caller,
-            proof: self.proof.map(TokenHash),
-            opened_at: from_sql(self.opened_at),
-            expires_at: from_sql(self.expires_at),
-        })
-    }
+fn session(row: &PgRow) -> StoreResult<ConsoleSession> {
+    Ok(ConsoleSession {
+        actor: optional_object(row, "actor")?,
+        resource: optional_object(row, "resource")?,
+        context: serde_json::from_value(row.try_get("context")?)?,
+        caller: row.try_get("caller")?,
+        proof: row.try_get::<Option<[u8; 32]>, _>("proof")?.map(TokenHash),
+        opened_at: from_sql(row.try_get("opened_at")?),
+        expires_at: from_sql(row.try_get("expires_at")?),
+    })
 }
 
 pub(crate) fn open(link: TokenHash, session: &ConsoleSession) -> StoreResult<Statement> {
@@ -85,12 +69,12 @@ impl Store {
                 "DELETE FROM rolegate.console_sessions WHERE token_hash = $1 AND expires_at > $2 RETURNING *"
             }
         };
-        let mut query: QueryAs<'_, Postgres, Row, _> = sqlx::query_as(sql).bind(secret.0).bind(to_sql(now));
+        let mut query = sqlx::query(sql).bind(secret.0).bind(to_sql(now));
         if let SessionUse::Enter(cookie) = purpose {
             query = query.bind(cookie.0);
         }
         let mut lease = self.lease().await?;
         let row = with_timeout(query.fetch_optional(&mut *lease)).await?;
-        lease.finish(row).await?.map(Row::into_session).transpose()
+        lease.finish(row).await?.as_ref().map(session).transpose()
     }
 }

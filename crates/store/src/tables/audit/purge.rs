@@ -1,9 +1,10 @@
 //! Erases a tenant's audit events, a few at a time, with no lock held.
 
 use rolegate_core::model::{Change, Object};
+use sqlx::Row;
 
 use super::Key;
-use super::read::{ROWS, Row};
+use super::read::{ROWS, events};
 use crate::{Store, StoreResult, with_timeout};
 
 /// The checks and refusals on the resources `$1` while they did not exist, which are in no tenant's log.
@@ -36,25 +37,22 @@ impl Store {
                  SELECT number FROM rolegate.audit_index WHERE key = $1 AND number > $2 AND number <= $3 ORDER BY number LIMIT 100))
              ORDER BY number"
         );
+        let is_unlinking = |change: &Change| matches!(change, Change::Delete(grant) if grant.relation == "parent");
         let mut after = 0;
         let mut count = 0;
         loop {
             let mut lease = self.lease_for_pages().await?;
-            let query = sqlx::query_as(sqlx::AssertSqlSafe(sql.clone())).bind(Key::Resource.of(&tenant));
-            let rows: Vec<Row> = with_timeout(query.bind(after).bind(last).fetch_all(&mut *lease)).await?;
-            let newest = rows.last().map(|row| row.number);
+            let query = sqlx::query(sqlx::AssertSqlSafe(sql.clone())).bind(Key::Resource.of(&tenant));
+            let rows = with_timeout(query.bind(after).bind(last).fetch_all(&mut *lease)).await?;
+            let newest = rows.last().map(|row| row.try_get::<i64, _>("number")).transpose()?;
             let mut numbers = Vec::new();
             let mut names = vec![tenant.clone()];
             let mut unlinked = Vec::new();
             for row in rows {
-                let number = row.number;
-                for event in row.into_events()?.filter(|event| event.goes_with(&tenant)) {
+                let number: i64 = row.try_get("number")?;
+                for event in events(&row)?.filter(|event| event.goes_with(&tenant)) {
                     numbers.push(number);
-                    if event
-                        .changes
-                        .iter()
-                        .any(|change| matches!(change, Change::Delete(grant) if grant.relation == "parent"))
-                    {
+                    if event.changes.iter().any(is_unlinking) {
                         unlinked.push(event.resource.clone());
                     }
                     names.push(event.resource);

@@ -1,92 +1,54 @@
 //! Reads the audit trail. SQL finds the rows that may matter, and [`AuditFilter::show`] decides.
 
-use chrono::{DateTime, Utc};
 use futures_util::TryStreamExt;
 use hashbrown::HashMap;
 use rolegate_core::model::{AuditEvent, AuditFilter, Outcome, Revision, limits};
-use sqlx::{PgConnection, Postgres, QueryBuilder};
+use sqlx::postgres::PgRow;
+use sqlx::{PgConnection, Postgres, QueryBuilder, Row};
 
 use super::rows::{Key, Particulars};
-use crate::columns::from_columns;
 use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, to_json, to_sql, with_timeout};
 
-/// Selects [`Row`]s.
+/// Selects what [`events`] reads.
 pub(super) const ROWS: &str = "
     SELECT number, time, audit.revision, coalesce(write.revision, at_revision) AS at_revision, at_position, action,
            outcome, actor, caller, resource, scopes, subject, role, reason, refusal, detail, changes, large, bundle
     FROM rolegate.audit LEFT JOIN rolegate.large_writes AS write ON id = large";
 
-pub(super) struct Row {
-    pub number: i64,
-    time: DateTime<Utc>,
-    revision: String,
-    at_revision: i64,
-    at_position: i16,
-    action: String,
-    outcome: String,
-    actor: String,
-    caller: String,
-    resource: String,
-    scopes: Vec<String>,
-    subject: String,
-    role: String,
-    reason: String,
-    refusal: String,
-    detail: String,
-    changes: String,
-    large: Option<i64>,
-    bundle: Option<Vec<u8>>,
-}
-
-from_columns!(Row {
-    number,
-    time,
-    revision,
-    at_revision,
-    at_position,
-    action,
-    outcome,
-    actor,
-    caller,
-    resource,
-    scopes,
-    subject,
-    role,
-    reason,
-    refusal,
-    detail,
-    changes,
-    large,
-    bundle
-});
-
-impl Row {
-    /// Newest first.
-    pub fn into_events(self) -> StoreResult<impl DoubleEndedIterator<Item = AuditEvent>> {
-        let particulars: Vec<Particulars> = match &self.bundle {
-            Some(bundle) => packing::unpack(bundle)?,
-            None => vec![(self.resource, self.scopes, serde_json::from_str(&self.changes)?)],
-        };
-        let outcome = Outcome::named(&self.outcome).ok_or_else(|| StoreError::corrupt(&self.outcome))?;
-        let headline = AuditEvent {
-            revision: self.large.map_or(self.revision, |id| Revision { number: self.at_revision, id }.to_string()),
-            moment: (self.at_revision, self.at_position),
-            actor: self.actor,
-            subject: self.subject,
-            role: self.role,
-            reason: self.reason,
-            refusal: self.refusal,
-            detail: self.detail,
-            ..AuditEvent::new(from_sql(self.time), &self.action, outcome, &self.caller)
-        };
-        Ok(particulars.into_iter().enumerate().rev().map(move |(place, (resource, scopes, changes))| AuditEvent {
-            id: self.number + limit(place),
-            resource,
-            scopes,
-            changes,
-            ..headline.clone()
-        }))
-    }
+/// Newest first.
+pub(super) fn events(row: &PgRow) -> StoreResult<impl DoubleEndedIterator<Item = AuditEvent> + use<>> {
+    let particulars: Vec<Particulars> = match row.try_get("bundle")? {
+        Some(bundle) => packing::unpack(bundle)?,
+        None => {
+            vec![(row.try_get("resource")?, row.try_get("scopes")?, serde_json::from_str(row.try_get("changes")?)?)]
+        }
+    };
+    let outcome: &str = row.try_get("outcome")?;
+    let outcome = Outcome::named(outcome).ok_or_else(|| StoreError::corrupt(outcome))?;
+    let at_revision = row.try_get("at_revision")?;
+    let revision = match row.try_get("large")? {
+        Some(id) => Revision { number: at_revision, id }.to_string(),
+        None => row.try_get("revision")?,
+    };
+    let headline = AuditEvent {
+        id: row.try_get("number")?,
+        revision,
+        moment: (at_revision, row.try_get("at_position")?),
+        actor: row.try_get("actor")?,
+        subject: row.try_get("subject")?,
+        role: row.try_get("role")?,
+        reason: row.try_get("reason")?,
+        refusal: row.try_get("refusal")?,
+        detail: row.try_get("detail")?,
+        ..AuditEvent::new(from_sql(row.try_get("time")?), row.try_get("action")?, outcome, row.try_get("caller")?)
+    };
+    Ok(particulars.into_iter().enumerate().rev().map(move |(place, (resource, scopes, changes))| AuditEvent {
+        id: headline.id + limit(place),
+        resource,
+        scopes,
+        changes,
+        ..headline.clone()
+    }))
 }
 
 struct Search<'a> {
@@ -149,7 +111,7 @@ impl Search<'_> {
             let mut sql = self.query(wanted);
             let mut count = 0;
             let had = self.found.len();
-            let mut rows = sql.build_query_as::<Row>().persistent(false).fetch(&mut *lease);
+            let mut rows = sql.build().persistent(false).fetch(&mut *lease);
             while let Some(row) = with_timeout(rows.try_next()).await? {
                 if self.bytes > Self::BYTES && self.is_full() {
                     return Ok(());
@@ -167,15 +129,15 @@ impl Search<'_> {
         lease.finish(()).await
     }
 
-    async fn take(&mut self, row: Row) -> StoreResult<()> {
+    async fn take(&mut self, row: PgRow) -> StoreResult<()> {
         if self.is_full() {
             return Ok(());
         }
-        self.before = row.number;
-        if row.bundle.is_some() {
+        self.before = row.try_get("number")?;
+        if row.try_get::<Option<&[u8]>, _>("bundle")?.is_some() {
             tokio::task::yield_now().await;
         }
-        for event in row.into_events()? {
+        for event in events(&row)? {
             if let Some(event) =
                 self.filter.show(event, |name| self.endings.get(name).copied()).filter(|_| !self.is_full())
             {

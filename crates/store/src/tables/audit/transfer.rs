@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rolegate_core::model::{AuditEvent, ENDED, EventRecord, Object, Outcome, SideRecord, TransferRow, digest};
 use sqlx::{AssertSqlSafe, PgConnection};
 
-use super::read::{ROWS, Row, endings};
+use super::read::{ROWS, endings, events};
 use super::{Key, Packed, Stamp, insert};
 use crate::{StoreResult, to_json, to_sql, with_timeout};
 
@@ -35,10 +35,10 @@ impl TenantEvents {
         let Some(last) = numbers.last() else { return Ok(None) };
         self.after = *last;
         let sql = AssertSqlSafe(format!("{ROWS} WHERE number = ANY ($1) AND outcome = ANY ($2) ORDER BY number"));
-        let query = sqlx::query_as(sql).bind(numbers).bind(&self.outcomes);
-        let rows: Vec<Row> = with_timeout(query.fetch_all(&mut *connection)).await?;
+        let query = sqlx::query(sql).bind(numbers).bind(&self.outcomes);
+        let rows = with_timeout(query.fetch_all(&mut *connection)).await?;
         let rows: Vec<Vec<AuditEvent>> =
-            rows.into_iter().map(|row| Ok(row.into_events()?.rev().collect())).collect::<StoreResult<_>>()?;
+            rows.into_iter().map(|row| Ok(events(&row)?.rev().collect())).collect::<StoreResult<_>>()?;
         let scopes: IndexSet<&String> = rows.iter().flatten().flat_map(|event| &event.scopes).collect();
         let endings = endings(connection, Vec::from_iter(scopes)).await?;
 
