@@ -46,7 +46,7 @@ pub struct Replica {
     /// The same for the last that was acknowledged before it was here. Checks wait until `confirmed` has passed it.
     awaited: AtomicU64,
     /// `None` for a replica that is its own store.
-    max_staleness: Option<Duration>,
+    pub(super) max_staleness: Option<Duration>,
     /// The longest of the sidecars that have asked how fresh they are, since it was last taken.
     sidecars_staleness: Mutex<Duration>,
     /// Set while the snapshot is known to hold writes that the store has lost.
@@ -106,10 +106,6 @@ impl Replica {
     #[inline]
     pub fn staleness(&self) -> Duration {
         self.born.elapsed().saturating_sub(Duration::from_micros(self.confirmed.load(Ordering::Acquire)))
-    }
-
-    pub fn max_staleness(&self) -> Option<Duration> {
-        self.max_staleness
     }
 
     /// Notes the `--max-staleness` of a sidecar that is about to be told that it is fresh.

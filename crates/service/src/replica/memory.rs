@@ -203,15 +203,8 @@ impl Storage for MemoryStorage {
                 && fits(filter.subject.as_ref(), subject)
                 && filter.after.as_ref().is_none_or(|after| *key > after)
         };
-        Ok(self
-            .tables
-            .lock()
-            .relationships
-            .iter()
-            .filter(is_wanted)
-            .take(most)
-            .map(|(_, member)| member.clone())
-            .collect())
+        let tables = self.tables.lock();
+        Ok(tables.relationships.iter().filter(is_wanted).take(most).map(|(_, member)| member.clone()).collect())
     }
 
     async fn members(&self, selection: &MemberSelection, most: usize) -> Result<Vec<Member>> {
@@ -283,13 +276,8 @@ impl Storage for MemoryStorage {
     }
 
     async fn policy(&self, version: i64) -> Result<Option<PolicySource>> {
-        Ok(self
-            .tables
-            .lock()
-            .policies
-            .iter()
-            .find(|(known, _)| known.version == version)
-            .map(|(_, source)| source.clone()))
+        let policies = &self.tables.lock().policies;
+        Ok(policies.iter().find(|(known, _)| known.version == version).map(|(_, source)| source.clone()))
     }
 
     async fn admit(&self, _: &Policy) -> Result<()> {

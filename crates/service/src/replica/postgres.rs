@@ -170,7 +170,7 @@ impl Storage for PostgresStorage {
     }
 
     async fn longest_staleness(&self) -> Result<Duration> {
-        Ok(self.store.longest_staleness().await?.max(self.replica.max_staleness().unwrap_or_default()))
+        Ok(self.store.longest_staleness().await?.max(self.replica.max_staleness.unwrap_or_default()))
     }
 
     async fn policy_versions(&self, most: usize) -> Result<Vec<PolicyVersion>> {

@@ -77,6 +77,11 @@ impl Batch {
         lacking.flat_map(|gaps| gaps.iter().cloned()).collect()
     }
 
+    /// Has those questions asked again whose progress `is_due`.
+    fn reopen(&mut self, is_due: fn(&Progress) -> bool) {
+        self.progress.iter_mut().filter(|it| is_due(it)).for_each(|it| *it = Progress::Open);
+    }
+
     /// Answers each question that is lacking something with its `failure`, if it has one.
     fn fail(&mut self, failure: impl Fn(&Gaps) -> Option<Error>) {
         for progress in &mut self.progress {
@@ -155,18 +160,10 @@ impl Decider {
             match self.load(&mut view, gaps).await {
                 Ok(None) => {}
                 Ok(Some(loaded)) => {
-                    batch
-                        .progress
-                        .iter_mut()
-                        .filter(|it| matches!(it, Progress::Answered(_)))
-                        .for_each(|it| *it = Progress::Open);
+                    batch.reopen(|it| matches!(it, Progress::Answered(_)));
                     batch.fail(|gaps| gaps.iter().find_map(|gap| loaded.refusal(gap)));
                     self.record_all(caller, &view, &mut batch, usize::MAX).await;
-                    batch
-                        .progress
-                        .iter_mut()
-                        .filter(|it| matches!(it, Progress::Lacking(_)))
-                        .for_each(|it| *it = Progress::Open);
+                    batch.reopen(|it| matches!(it, Progress::Lacking(_)));
                     full = loaded.is_full.then(|| loaded.too_wide());
                     view = self.lay_over(view).await?;
                 }
@@ -202,7 +199,7 @@ impl Decider {
             self.counters.count_decision(&Err(error.clone()));
             return Err(error);
         }
-        batch.progress.iter_mut().filter(|it| !matches!(it, Progress::Recorded(_))).for_each(|it| *it = Progress::Open);
+        batch.reopen(|it| !matches!(it, Progress::Recorded(_)));
         let snapshot = self.replica.at(view.at_least.map_or(Consistency::Bounded, Consistency::AtLeast)).await?;
         let (view, mut batch) = self.round(View { snapshot, ..view }, batch).await?;
         batch.fail(|_| Some(error.clone()));

@@ -211,7 +211,7 @@ impl Decider {
         work: impl Work<T>,
     ) -> Result<(View, Option<At<Vec<T>>>)> {
         let work = Arc::new(work);
-        let mut turns = Turns::default();
+        let mut turns = Turns { found: None, unknown: None, left: None };
         let mut is_full = false;
         while !view.is_relayed {
             let (outcome, gaps);
@@ -260,12 +260,6 @@ struct Turns<T> {
     unknown: Option<Error>,
     /// The tenants that no turn has had yet.
     left: Option<Gaps>,
-}
-
-impl<T> Default for Turns<T> {
-    fn default() -> Self {
-        Self { found: None, unknown: None, left: None }
-    }
 }
 
 impl<T> Turns<T> {

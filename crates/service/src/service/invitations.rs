@@ -95,16 +95,15 @@ impl Service {
         let pending = invites.addressed_to(email).into_iter().rev().filter(is_pending);
         for invite in pending.cloned().collect::<Vec<_>>() {
             let name = invite.resource.to_string();
-            let asked = invite.clone();
             let invites = invites.clone();
             let subject = subject.clone();
             let is_open = move |eval: Evaluator<'_>| {
-                eval.graph.require_here(asked.resource.view(), eval.graph.find(asked.resource.view()))?;
+                eval.graph.require_here(invite.resource.view(), eval.graph.find(invite.resource.view()))?;
                 let is_open = match &subject {
-                    Some(subject) => rules::is_open_to(eval, &invites, &asked, subject),
-                    None => rules::obstacle(eval, &asked).is_none(),
+                    Some(subject) => rules::is_open_to(eval, &invites, &invite, subject),
+                    None => rules::obstacle(eval, &invite).is_none(),
                 };
-                Ok(is_open.then(|| Invitation::new(eval, &asked, None, subject.is_none())))
+                Ok(is_open.then(|| Invitation::new(eval, &invite, None, subject.is_none())))
             };
             match self.admit(self.latest(&name, Context::new()).await?, &name, is_open).await {
                 Ok((_, open)) => found.extend(open),

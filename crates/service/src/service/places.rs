@@ -8,7 +8,7 @@ use rolegate_core::rules::{Actor, Visibility, read};
 use rolegate_store::RelationshipFilter;
 
 use super::members::guards_of_members;
-use super::reads::relayed;
+use super::reads::{parse_cursor, relayed};
 use super::{Listing, Pager, Reader, Service};
 
 pub struct MembershipQuery {
@@ -46,8 +46,7 @@ fn memberships(
     let ty = query.resource_type.as_deref().map(|ty| policy.type_named(ty)).transpose().field("resource_type")?;
     eval.asker(subject)?;
     read::memberships(eval, &reader.actor, &query.subject, query.within.as_ref())?;
-    let after =
-        pager.cursor(|text| <[String; 3]>::try_from(text.split('\n').map(str::to_owned).collect::<Vec<_>>()).ok())?;
+    let after = pager.cursor(parse_cursor)?;
 
     let visibility = Visibility::new(eval, &reader.actor)?;
     let is_own = reader.actor.subject().is_some_and(|actor| query.subject.is(actor));

@@ -32,7 +32,7 @@ fn cursor(member: &Member) -> String {
     format!("{resource}\n{relation}\n{subject}")
 }
 
-fn parse_cursor(cursor: &str) -> Option<[String; 3]> {
+pub(super) fn parse_cursor(cursor: &str) -> Option<[String; 3]> {
     cursor.split('\n').map(str::to_owned).collect::<Vec<_>>().try_into().ok()
 }
 

@@ -7,7 +7,7 @@ use rolegate_core::graph::NodeId;
 use rolegate_core::model::Object;
 use rolegate_core::policy::{Policy, RelationId, SlotKind, Type, TypeId};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Role {
     /// Its place in the list: the policy's roles as written, then custom ones by name.
     pub(super) key: String,
@@ -86,25 +86,21 @@ pub fn roles(eval: Evaluator<'_>, scope: &Object, scope_type: &Type) -> Vec<Role
             .iter()
             .flat_map(|role| &role.includes)
             .for_each(|role| held.union_with(&policy[policy[*role].slot].gives));
-        let role = Role {
+        roles.push(Role {
             key: format!("0{:08}", roles.len()),
             name: relation.name.to_string(),
             description: policy[relation.slot].description.clone(),
             resource_type: ty.name.to_string(),
             permissions: permissions_in(policy, ty, &held),
-            custom: false,
-            is_defined_here: false,
             rank: relation.role.as_ref().and_then(|role| role.rank).map_or(0, u32::from),
             holders: holders(id),
-            can_assign: false,
-            can_invite: false,
-        };
-        roles.push(role);
+            ..Role::default()
+        });
     }
     let is_defined_above = node != NodeId::UNKNOWN && scope_type.custom_scope != Some(scope_type.id);
     let from_above = is_defined_above.then(|| graph.custom_roles_at(node)).into_iter().flatten();
     for custom in graph.roles().in_scope(scope).chain(from_above) {
-        let role = Role {
+        roles.push(Role {
             key: format!("1{}{}", custom.definition.name, if custom.definition.scope == *scope { "" } else { "\n" }),
             name: custom.definition.name.to_string(),
             description: custom.definition.description.clone(),
@@ -112,12 +108,9 @@ pub fn roles(eval: Evaluator<'_>, scope: &Object, scope_type: &Type) -> Vec<Role
             permissions: permissions_in(policy, &policy[custom.ty], &custom.gives),
             custom: true,
             is_defined_here: custom.definition.scope == *scope,
-            rank: 0,
             holders: holders(custom.relation),
-            can_assign: false,
-            can_invite: false,
-        };
-        roles.push(role);
+            ..Role::default()
+        });
     }
     roles.sort_by(|a, b| a.key.cmp(&b.key));
     roles

@@ -135,12 +135,9 @@ impl Embedded {
         command.arg("-D").arg(handle.join("data")).arg(format!("--unix_socket_directories=\"{}\"", handle.display()));
         command.args(["--listen_addresses=", "--port=5432", "--unix_socket_permissions=0700", "--log_checkpoints=off"]);
         let postgres = command.stdout(log.try_clone()?).stderr(log).spawn().context("cannot run postgres")?;
+        let pid = postgres.id().context("Postgres is gone")?;
         let mut watchdog = Command::new("/bin/sh");
-        watchdog.args([
-            "-c",
-            "trap '' TERM HUP; read _; kill -INT \"$0\"",
-            &postgres.id().context("Postgres is gone")?.to_string(),
-        ]);
+        watchdog.args(["-c", "trap '' TERM HUP; read _; kill -INT \"$0\"", &pid.to_string()]);
         let watchdog = watchdog
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
@@ -152,12 +149,7 @@ impl Embedded {
 
         let options = self.options();
         let status_file = self.folder.home.join("data/postmaster.pid");
-        let own_pid = self
-            .running
-            .as_ref()
-            .and_then(|running| running.postgres.id())
-            .map(|pid| format!("{pid}\n"))
-            .unwrap_or_default();
+        let own_pid = format!("{pid}\n");
         let ready = async {
             // The socket may still be a predecessor's, so the lock file must name this one first.
             while !fs::read_to_string(&status_file).is_ok_and(|text| text.starts_with(&own_pid))

@@ -71,6 +71,7 @@ impl LoadQueues {
         Self { fetcher, quick, wide: Mutex::new(Throttle(Instant::now())), large: Arc::default() }
     }
 
+    /// A snapshot in which as many of `gaps` are filled as can be.
     pub async fn load(&self, gaps: Arc<Gaps>, purpose: Purpose) -> Result<Loaded> {
         let fetched = match self.quickly(&gaps, purpose).await? {
             Some(fetched) => fetched,

@@ -49,11 +49,6 @@ impl TenantCache {
         }
     }
 
-    /// A snapshot in which as many of `gaps` are filled as can be.
-    pub async fn load(&self, gaps: Arc<Gaps>, purpose: Purpose) -> Result<Loaded> {
-        self.load_queues.load(gaps, purpose).await
-    }
-
     /// Starts to load the tenants of `gaps`, unless too many are waiting.
     pub fn warm(self: &Arc<Self>, gaps: &Gaps) {
         for gap in gaps.iter().filter(|gap| matches!(gap, Gap::Resource(_))) {
@@ -62,10 +57,9 @@ impl TenantCache {
             let gaps = Arc::new(Gaps::from_iter([gap.clone()]));
             tokio::spawn(async move {
                 let _place = place;
-                this.load(gaps, Purpose::Warming)
-                    .await
-                    .inspect_err(|error| tracing::debug!("not loaded: {error}"))
-                    .ok();
+                if let Err(error) = this.load_queues.load(gaps, Purpose::Warming).await {
+                    tracing::debug!("not loaded: {error}");
+                }
             });
         }
     }
@@ -114,7 +108,7 @@ impl NeededData {
                 "the tenants that this needs keep changing as they load; try again",
             ));
         }
-        tenant_cache.load(self.gaps.clone(), purpose).await
+        tenant_cache.load_queues.load(self.gaps.clone(), purpose).await
     }
 
     /// [`Self::load`], for work that needs all of them at once.

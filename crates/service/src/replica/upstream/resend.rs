@@ -34,13 +34,7 @@ impl Service<Request<Body>> for Resending {
         let channel = self.0.clone();
         let (head, body) = request.into_parts();
         Box::pin(async move {
-            let recorded = Arc::new(Mutex::new(RecordedBody {
-                rest: body,
-                read: Vec::new(),
-                bytes: 0,
-                attempt: 1,
-                is_playing: false,
-            }));
+            let recorded = Arc::new(Mutex::new(RecordedBody { rest: body, attempt: 1, ..RecordedBody::default() }));
             loop {
                 let body =
                     Body::new(ReplayedBody { recorded: recorded.clone(), attempt: recorded.lock().attempt, at: 0 });
@@ -64,6 +58,7 @@ fn causes(error: &Error) -> impl Iterator<Item = &(dyn std::error::Error + 'stat
 }
 
 /// A request's body, with what has been read of it.
+#[derive(Default)]
 struct RecordedBody {
     rest: Body,
     /// Kept only while `bytes` is within the size of one message.
