@@ -17,20 +17,16 @@ pub struct LogSubscription(Arc<Gathered>);
 
 impl LogSubscriptions {
     pub fn open(&self) -> LogSubscription {
-        let log_subscription = Arc::default();
-        let mut log_subscriptions = self.0.lock();
-        log_subscriptions.retain(|log_subscription| log_subscription.strong_count() > 0);
-        log_subscriptions.push(Arc::downgrade(&log_subscription));
-        LogSubscription(log_subscription)
+        let subscription = Arc::default();
+        let mut subscriptions = self.0.lock();
+        subscriptions.retain(|subscription| subscription.strong_count() > 0);
+        subscriptions.push(Arc::downgrade(&subscription));
+        LogSubscription(subscription)
     }
 
     /// `entries` is called only if a subscription is open.
     pub fn feed(&self, entries: impl Fn() -> Vec<Arc<Entry>>) {
-        self.0
-            .lock()
-            .iter()
-            .filter_map(Weak::upgrade)
-            .for_each(|log_subscription| log_subscription.lock().extend(entries()));
+        self.0.lock().iter().filter_map(Weak::upgrade).for_each(|subscription| subscription.lock().extend(entries()));
     }
 }
 

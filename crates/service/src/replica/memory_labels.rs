@@ -14,10 +14,7 @@ pub struct MemoryLabels {
 impl MemoryLabels {
     pub fn of(&self, object: &Object) -> impl Iterator<Item = (&String, &StoredLabel)> {
         let object = object.to_string();
-        self.all
-            .iter()
-            .filter(move |((own, _), _)| *own == object)
-            .map(|((_, place), stored_label)| (place, stored_label))
+        self.all.iter().filter(move |((own, _), _)| *own == object).map(|((_, place), label)| (place, label))
     }
 
     fn set(&mut self, Label { object, name, email }: &Label, within: Option<&Object>) {
@@ -32,8 +29,7 @@ impl MemoryLabels {
     }
 
     fn retain(&mut self, keeps: impl Fn(&str, &str) -> bool) {
-        self.all
-            .retain(|(object, place), stored_label| keeps(object, place) && *stored_label != StoredLabel::default());
+        self.all.retain(|(object, place), label| keeps(object, place) && *label != StoredLabel::default());
         self.learned.retain(|key| self.all.contains_key(key));
     }
 

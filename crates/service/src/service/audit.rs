@@ -62,7 +62,12 @@ struct Batch {
     endings: HashMap<String, (i64, i16)>,
 }
 
-fn unveil(eval: Evaluator<'_>, actor: &Actor, log: &str, Batch { events, endings }: &Batch) -> Result<Vec<AuditEvent>> {
+fn shown_events(
+    eval: Evaluator<'_>,
+    actor: &Actor,
+    log: &str,
+    Batch { events, endings }: &Batch,
+) -> Result<Vec<AuditEvent>> {
     let graph = eval.graph;
     let visibility = Visibility::new(eval, actor)?;
     let reader = actor.name();
@@ -111,8 +116,8 @@ impl Service {
         let actor = reader.actor.clone();
         let log = resource.clone();
         let rule = move |eval: Evaluator<'_>| read::audit(eval, &actor, log.as_ref());
-        let (mut view, veils) = self.decider.gather(view, &name, rule).await?;
-        let reader_limits = veils.ok_or_else(relayed)?.value.into_iter().flatten().reduce(|mut all, part| {
+        let (mut view, parts) = self.decider.gather(view, &name, rule).await?;
+        let reader_limits = parts.ok_or_else(relayed)?.value.into_iter().flatten().reduce(|mut all, part| {
             all.open.extend(part.open);
             all
         });
@@ -122,14 +127,12 @@ impl Service {
         let mut may_stop = false;
         if let Some(resource) = resource.filter(|_| !is_operator) {
             may_stop = policy.has_beneath(policy.type_named(&resource.ty)?.id, has_own_rule);
-            let judged_writes = gaps::ignoring(|| {
+            let ruled = gaps::ignoring(|| {
                 let graph = &view.snapshot.graph;
                 let is_ruled = |node: &NodeId| graph.type_of(*node).rules.audit.is_some();
                 graph.lineage(graph.find(resource.view())).find(is_ruled).map(|node| graph.object(node))
             });
-            view = self
-                .record_read(view, &reader, Vec::from_iter(judged_writes), |rules| Vec::from_iter(rules.audit))
-                .await?;
+            view = self.record_read(view, &reader, Vec::from_iter(ruled), |rules| Vec::from_iter(rules.audit)).await?;
         }
         let found = match may_stop {
             true => self.open_events(view, reader.actor, filter, pager.fetch()).await?,
@@ -167,7 +170,7 @@ impl Service {
             let name = log.clone();
             let shown: Vec<AuditEvent>;
             (view, shown) =
-                self.admit(view, &log, move |eval: Evaluator<'_>| unveil(eval, &reader, &name, &batch)).await?;
+                self.admit(view, &log, move |eval: Evaluator<'_>| shown_events(eval, &reader, &name, &batch)).await?;
             let is_all_open = shown.len() == count;
             found.extend(shown);
             if is_all_open || found.len() >= most {

@@ -44,8 +44,8 @@ impl Service {
                 gaps::without(|| rules::execute_steps(&base.graph, &invites, &asked, now))
                     .map(|outcome| (base, outcome))
             };
-            let line = claim.and_then(|claim| claim.tenants.first().copied());
-            let mut more = match self.decider.workers.run(line, || Ok(run())).await? {
+            let queue = claim.and_then(|claim| claim.tenants.first().copied());
+            let mut more = match self.decider.workers.run(queue, || Ok(run())).await? {
                 Ok((_, Err(error))) if !Invites::lacking(&error).is_empty() => {
                     wanted.linked.extend_from_slice(Invites::lacking(&error));
                     continue;

@@ -50,7 +50,7 @@ pub struct MemberCounts {
 struct Plan {
     selection: MemberSelection,
     /// Its total leaves out the lines of `directory`.
-    census: MemberCounts,
+    member_counts: MemberCounts,
     directory: Directory,
     within: Within,
 }
@@ -123,7 +123,7 @@ fn plan(eval: Evaluator<'_>, actor: &Actor, query: &MemberQuery, after: Option<P
     let directory = Directory::new(graph, all.filter(is_asked), query.search.clone(), |place| {
         visibility.sees_details_from(node, place)
     });
-    Ok(Plan { selection, census: MemberCounts { total, seats }, directory, within: graph.within(node) })
+    Ok(Plan { selection, member_counts: MemberCounts { total, seats }, directory, within: graph.within(node) })
 }
 
 /// Whether its role on `resource` counts for nothing, in any context.
@@ -178,7 +178,7 @@ impl Service {
         let view = self.latest(&name, reader.context.clone()).await?;
         let asker = actor.clone();
         let asked = query.clone();
-        let (view, Plan { selection, mut census, directory, within }) =
+        let (view, Plan { selection, mut member_counts, directory, within }) =
             self.admit(view, &name, move |eval: Evaluator<'_>| plan(eval, &asker, &asked, after.clone())).await?;
 
         let read = async {
@@ -186,7 +186,7 @@ impl Service {
             if !query.is_by_label() {
                 lines.extend(self.storage.members(&selection, pager.fetch()).await?.into_iter().map(Listed::of));
             }
-            census.total += more;
+            member_counts.total += more;
             let mut page = selection.page(lines, pager.fetch());
             self.add_labels(&mut page, &within).await?;
             Ok(page)
@@ -214,6 +214,6 @@ impl Service {
             let dry_runs = query.with_actions.then(|| DryRuns::new(eval, &actor, invites)).transpose()?;
             judge(eval, &actor, dry_runs, &query.resource, &lines)
         };
-        Ok((pager.listing(self.try_out(view, &name, work).await?, |line| line.cursor.clone(), revision), census))
+        Ok((pager.listing(self.try_out(view, &name, work).await?, |line| line.cursor.clone(), revision), member_counts))
     }
 }

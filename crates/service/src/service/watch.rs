@@ -102,7 +102,7 @@ impl Service {
 
     /// Starts `after` a revision, or else at the latest: with everything so far, if a `snapshot` is wanted.
     /// An outline has only the footprints of a large write.
-    /// With an `wanted_tenants`, the snapshot has only the shared part.
+    /// With `wanted_tenants`, the snapshot has only the shared part.
     pub async fn watch(
         &self,
         after: Option<Revision>,

@@ -17,7 +17,7 @@ pub struct Database {
     /// Whether a primary that is read-only is passed over, as a standby is.
     pub(super) must_be_writable: bool,
     /// For each host.
-    pub(super) patience: Duration,
+    pub(super) timeout: Duration,
 }
 
 impl From<PgConnectOptions> for Database {
@@ -26,7 +26,7 @@ impl From<PgConnectOptions> for Database {
             routes: vec![ours(options, None)],
             tls: Tls::default(),
             must_be_writable: false,
-            patience: SHORT_TIMEOUT * 2,
+            timeout: SHORT_TIMEOUT * 2,
         }
     }
 }
@@ -48,7 +48,7 @@ impl Database {
             routes,
             tls,
             must_be_writable: keywords.get("target_session_attrs") == Some("read-write"),
-            patience: (seconds.filter(|seconds| *seconds > 0))
+            timeout: (seconds.filter(|seconds| *seconds > 0))
                 .map_or(SHORT_TIMEOUT * 2, |seconds| Duration::from_secs(seconds.unsigned_abs().into())),
         };
         (0..this.route_count()).try_for_each(|route| this.options(route).map(drop))?;

@@ -113,7 +113,7 @@ impl Connector {
             let mut connection = options.connect().await?;
             Probe::of(&mut connection).await.map(|probe| (connection, probe))
         };
-        within(self.database.patience, open).await.map(|(connection, probe)| (connection, probe, options))
+        within(self.database.timeout, open).await.map(|(connection, probe)| (connection, probe, options))
     }
 
     fn remember(&self, route: usize, is_direct: bool, options: PgConnectOptions) {

@@ -67,13 +67,13 @@ impl Embedded {
         if !self.folder.home.join("data").exists() {
             self.initialize().await?;
         }
-        let patience = Instant::now() + Duration::from_secs(30);
+        let deadline = Instant::now() + Duration::from_secs(30);
         loop {
             self.clear_predecessor().await;
             match self.launch().await {
                 // The processes of a killed predecessor may still be letting go of the folder.
                 Err(error)
-                    if Instant::now() < patience
+                    if Instant::now() < deadline
                         && ["already exists", "still in use"].iter().any(|sign| error.to_string().contains(sign)) =>
                 {
                     tokio::time::sleep(POLL * 5).await;

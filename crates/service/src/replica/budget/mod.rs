@@ -1,7 +1,8 @@
 //! A replica with a memory budget holds the shared part and the tenants in use.
 //!
 //! Work that meets a gap asks the [`TenantCache`], which gives it a snapshot of its own with that gap filled. The same
-//! tenants then stay for others, until [`eviction`]. That step may be lost or undone at any time, which costs only another load.
+//! tenants then stay for others, until [`eviction`]. That step may be lost or undone at any time, which costs only
+//! another load.
 
 mod eviction;
 mod extra_memory;

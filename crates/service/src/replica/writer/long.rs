@@ -90,7 +90,7 @@ struct LongWrite {
 }
 
 /// A write as it was judged at `revision`, and the invitations that it was judged on.
-struct JudgedWrites {
+struct JudgedWrite {
     judged: DropInBackground<Judged>,
     revision: Revision,
     wanted: Wanted,
@@ -143,7 +143,7 @@ impl LongWrite {
             policy_fit.reach(&mut session, head).await?;
         }
         let findings = self.must_survey.then_some(policy_fit.findings);
-        let Some(JudgedWrites { judged, revision, wanted, found }) =
+        let Some(JudgedWrite { judged, revision, wanted, found }) =
             self.rule(&mut session, gaps, findings.clone()).await?
         else {
             self.must_survey = true;
@@ -187,7 +187,7 @@ impl LongWrite {
         session: &mut Session,
         gaps: Option<Box<Gaps>>,
         findings: Option<Findings>,
-    ) -> Attempt<Option<JudgedWrites>> {
+    ) -> Attempt<Option<JudgedWrite>> {
         let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
         let suspects = findings.iter().flat_map(|it| &it.suspects).cloned().map(Gap::Resource);
         let mut more: Vec<Gap> = gaps.into_iter().flat_map(|gaps| *gaps).chain(suspects).collect();
@@ -225,7 +225,7 @@ impl LongWrite {
                 (Some(gaps), _) if gaps.contains(&Gap::Everything) => return Ok(None),
                 (Some(gaps), _) => more.extend(gaps.iter().cloned()),
                 (None, lacking) if lacking.is_empty() => {
-                    return Ok(Some(JudgedWrites { judged, revision, wanted, found }));
+                    return Ok(Some(JudgedWrite { judged, revision, wanted, found }));
                 }
                 (None, lacking) => wanted.linked.extend(lacking),
             }

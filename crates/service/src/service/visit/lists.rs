@@ -88,7 +88,7 @@ impl Visit {
 
     pub async fn members(&self, query: MemberQuery, pager: Pager) -> Result<(Page<Row>, MemberCounts)> {
         let query = MemberQuery { resource: self.resource.clone(), with_actions: true, ..query };
-        let (listing, census) = self.service.members(self.reader(), query, pager).await?;
+        let (listing, counts) = self.service.members(self.reader(), query, pager).await?;
         let Page { lines, next } = listing.into();
         let here = self.resource.clone();
         let owner = self.outline.owner_role.clone();
@@ -96,7 +96,7 @@ impl Visit {
             let mut dry_runs = DryRuns::new(eval, actor, invites)?;
             lines.iter().map(|line| judge(&mut dry_runs, actor, &here, owner.as_ref(), line)).collect()
         };
-        Ok((Page { lines: self.look(&self.resource, work).await?, next }, census))
+        Ok((Page { lines: self.look(&self.resource, work).await?, next }, counts))
     }
 
     /// The roles that are given to `subject` here.

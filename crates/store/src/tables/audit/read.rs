@@ -83,11 +83,8 @@ impl Store {
     /// Newest first. Stops early, one event past what a page can carry, if they are large.
     pub async fn audit(&self, filter: &AuditFilter, most: usize) -> StoreResult<Vec<AuditEvent>> {
         let mut lease = self.lease_for_pages().await?;
-        let names: Vec<&String> = filter
-            .resource
-            .iter()
-            .chain(filter.reader_limits.iter().flat_map(|reader_limits| &reader_limits.open))
-            .collect();
+        let names: Vec<&String> =
+            filter.resource.iter().chain(filter.reader_limits.iter().flat_map(|it| &it.open)).collect();
         let endings = endings(&mut lease, names).await?;
         let before = filter.before_id.unwrap_or(i64::MAX);
         let mut search = Search { filter, endings, before, most, found: Vec::new(), bytes: 0 };
