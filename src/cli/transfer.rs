@@ -36,7 +36,7 @@ pub struct Import {
     /// How to read a date like 01/02/2030
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
-    /// The file's encoding, if it is not UTF-8 and has no byte-order restriction, such as windows-1252
+    /// The file's encoding, if it is not UTF-8 and has no byte-order mark, such as windows-1252
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     encoding: Option<&'static encoding_rs::Encoding>,
     /// Pass over this column or key, though it may be meant to limit access. May be repeated

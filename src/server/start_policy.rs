@@ -55,7 +55,7 @@ async fn was_given_before(given: &PolicySource, store: &Store) -> Result<bool> {
     if let Some(last) = store.start_policy().await? {
         return Ok(is_same(last));
     }
-    // With no record, as from an earlier release, any policy that the store has had may have been the flag's.
+    // With no record, as when no start has had the flag, any policy that the store has had may have been the flag's.
     for version in store.policy_versions(usize::MAX).await? {
         if store.policy(version.version).await?.is_some_and(is_same) {
             return Ok(true);

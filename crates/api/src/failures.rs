@@ -79,8 +79,8 @@ impl Failures {
     ) -> Result<T> {
         let is_limited = self.recent.lock().of(address).len() >= LIMIT;
         if is_limited {
-            let line = self.hasher.hash_one([address, client].map(|it| it.map(network)));
-            let place = self.sign_ins.join(Some(TenantKey(line.cast_signed()))).map_err(|_| too_many())?;
+            let queue = self.hasher.hash_one([address, client].map(|it| it.map(network)));
+            let place = self.sign_ins.join(Some(TenantKey(queue.cast_signed()))).map_err(|_| too_many())?;
             // The pause comes first, or one who hangs up would learn from the silence that the guess was wrong.
             let _turn = place.turn().await?;
             tokio::time::sleep(PAUSE).await;
@@ -108,9 +108,9 @@ impl Failures {
             return true;
         }
         failures.push(token);
-        let guard_shortcuts =
+        let warning =
             if failures.len() == LIMIT { "; more in this minute are slowed down, and not logged" } else { "" };
-        tracing::warn!(address = describe(address), "a call had a token that is not valid{guard_shortcuts}");
+        tracing::warn!(address = describe(address), "a call had a token that is not valid{warning}");
         false
     }
 }

@@ -16,12 +16,12 @@ pub fn avatar(name: &str, is_group: bool) -> Markup {
 }
 
 /// A name, with the address or the id beneath it.
-pub fn person(caption: &StoredLabel, subject: &Subject, tags: Markup) -> Markup {
-    let name = words::subject(Some(caption), subject);
-    let detail = match (subject.set.is_some(), caption.email.is_empty() || caption.email == name) {
+pub fn person(label: &StoredLabel, subject: &Subject, tags: Markup) -> Markup {
+    let name = words::subject(Some(label), subject);
+    let detail = match (subject.set.is_some(), label.email.is_empty() || label.email == name) {
         (true, _) => words::title(&subject.object.ty),
         (false, true) => Some(subject.to_string()).filter(|id| *id != name).unwrap_or_default(),
-        (false, false) => caption.email.clone(),
+        (false, false) => label.email.clone(),
     };
     html! {
         .person {

@@ -58,8 +58,8 @@ pub fn role(policy: &Policy, ty: &str, name: &str) -> String {
 }
 
 /// The name or, failing that, the address or the id.
-pub fn caption(caption: Option<&StoredLabel>, object: &Object) -> String {
-    let known = caption.into_iter().flat_map(|it| [&it.name, &it.email]).find(|text| !text.is_empty());
+pub fn caption(label: Option<&StoredLabel>, object: &Object) -> String {
+    let known = label.into_iter().flat_map(|it| [&it.name, &it.email]).find(|text| !text.is_empty());
     known.cloned().unwrap_or_else(|| object.to_string())
 }
 

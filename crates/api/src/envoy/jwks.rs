@@ -72,7 +72,7 @@ struct Attempt {
     ended: Option<Instant>,
     worked: bool,
     /// What was logged, so that it is not logged again.
-    rejection_log: Vec<String>,
+    complaints: Vec<String>,
 }
 
 impl Keys {
@@ -126,18 +126,18 @@ impl Keys {
             };
             let found = text.and_then(|text| Ok((parse(&text, matches!(source, Source::File(_)))?, text)));
             let worked = found.is_ok();
-            let rejection_log = match found {
-                Ok(((usable, rejection_log), text)) => {
+            let complaints = match found {
+                Ok(((usable, complaints), text)) => {
                     let usable = Arc::new(usable);
                     current.rcu(|old| old.followed_by(&text, usable.clone()));
-                    rejection_log
+                    complaints
                 }
                 Err(error) => vec![format!("the JWKS cannot be read, so its last keys stay: {error:#}")],
             };
-            for complaint in rejection_log.iter().filter(|complaint| !last.rejection_log.contains(complaint)) {
+            for complaint in complaints.iter().filter(|complaint| !last.complaints.contains(complaint)) {
                 tracing::warn!("{complaint}");
             }
-            *last = Attempt { ended: Some(Instant::now()), worked, rejection_log };
+            *last = Attempt { ended: Some(Instant::now()), worked, complaints };
         });
         read.await.ok();
     }
@@ -163,23 +163,23 @@ async fn fetch(url: &reqwest::Url) -> anyhow::Result<String> {
 fn parse(text: &str, allow_secrets: bool) -> anyhow::Result<(Vec<Key>, Vec<String>)> {
     let set: Value = serde_json::from_str(text).context("the JWKS is not JSON")?;
     let mut keys = Vec::new();
-    let mut rejection_log = Vec::new();
+    let mut complaints = Vec::new();
     for json in set["keys"].as_array().into_iter().flatten() {
         match signing_key(json, allow_secrets) {
             Ok(key) => keys.extend(key),
             Err(cause) => {
                 let id = quoted(json["kid"].as_str().unwrap_or_default());
-                rejection_log.push(format!("the key {id} of a JWKS is left out: {cause:#}"));
+                complaints.push(format!("the key {id} of a JWKS is left out: {cause:#}"));
             }
         }
     }
     if keys.is_empty() {
         bail!(
             "the JWKS has no signing key under \"keys\"{}",
-            rejection_log.first().map_or(String::new(), |it| format!("; {it}"))
+            complaints.first().map_or(String::new(), |it| format!("; {it}"))
         );
     }
-    Ok((keys, rejection_log))
+    Ok((keys, complaints))
 }
 
 /// A shared secret counts only from a file, since anyone who can fetch the URL would know it.

@@ -214,13 +214,13 @@ impl AdminService for Admin {
     }
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
-        let pass = request.extensions().get::<FollowerCredentials>().cloned();
-        Ok(Response::new(watch::watch(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
+        let credentials = request.extensions().get::<FollowerCredentials>().cloned();
+        Ok(Response::new(watch::watch(&self.service, request.into_inner(), credentials, self.stopping.clone()).await?))
     }
 
     async fn follow(&self, request: Request<Streaming<v1::FollowRequest>>) -> Reply<watch::Stream> {
-        let pass = request.extensions().get::<FollowerCredentials>().cloned();
-        Ok(Response::new(watch::follow(&self.service, request.into_inner(), pass, self.stopping.clone()).await?))
+        let credentials = request.extensions().get::<FollowerCredentials>().cloned();
+        Ok(Response::new(watch::follow(&self.service, request.into_inner(), credentials, self.stopping.clone()).await?))
     }
 
     async fn read_tenants(&self, request: Request<v1::ReadTenantsRequest>) -> Reply<tenants::Stream> {

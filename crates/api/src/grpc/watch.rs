@@ -32,17 +32,17 @@ fn after(text: &str) -> Result<Option<Revision>> {
 pub async fn watch(
     service: &Service,
     request: v1::WatchRequest,
-    pass: Option<FollowerCredentials>,
+    credentials: Option<FollowerCredentials>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
-    Ok(start(feed, pass, stopping, std::future::pending()))
+    Ok(start(feed, credentials, stopping, std::future::pending()))
 }
 
 pub async fn follow(
     service: &Service,
     mut requests: Streaming<v1::FollowRequest>,
-    pass: Option<FollowerCredentials>,
+    credentials: Option<FollowerCredentials>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
     let first = tokio::time::timeout(TIMEOUT, requests.message()).await.ok().and_then(|first| first.ok()?);
@@ -57,20 +57,20 @@ pub async fn follow(
         }
         std::future::pending().await
     };
-    Ok(start(feed, pass, stopping, listen))
+    Ok(start(feed, credentials, stopping, listen))
 }
 
 /// `beside` runs for as long as the feed does.
 fn start(
     feed: Feed,
-    pass: Option<FollowerCredentials>,
+    credentials: Option<FollowerCredentials>,
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
     let (sender, messages) = mpsc::channel(2);
     let (finish, ending) = oneshot::channel();
     tokio::spawn(async move {
-        let consumer = Consumer { pass, sender };
+        let consumer = Consumer { credentials, sender };
         let serve = async {
             tokio::select! {
                 ended = consumer.serve(feed) => ended,
@@ -87,7 +87,7 @@ fn start(
 
 struct Consumer {
     /// Checked before each message, so that a withdrawn credential reads nothing more.
-    pass: Option<FollowerCredentials>,
+    credentials: Option<FollowerCredentials>,
     sender: mpsc::Sender<v1::WatchResponse>,
 }
 
@@ -109,7 +109,7 @@ impl Consumer {
                 part.push(change);
                 next = changes.next();
             }
-            self.pass.as_ref().map_or(Ok(()), FollowerCredentials::check)?;
+            self.credentials.as_ref().map_or(Ok(()), FollowerCredentials::check)?;
             let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
             let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
             let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();
