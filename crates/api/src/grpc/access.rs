@@ -5,12 +5,12 @@ use rolegate_client::v1::access_service_server::AccessService;
 use rolegate_core::model::{Error, InviteKey, InviteToken, Reason, Result, SessionToken, TokenHash};
 use rolegate_core::rules::{Acceptance, Actor, Command, NewSession, Write};
 use rolegate_service::replica::Step;
-use rolegate_service::service::{Caller, MemberCounts, Pager, Service};
+use rolegate_service::service::{MemberCounts, Pager, Service};
 use rolegate_service::wire::convert;
 use rolegate_service::wire::convert::{object, optional};
 use tonic::{Request, Response};
 
-use super::commands::{WriteRequest, invite_id};
+use super::commands::{WriteRequest, Written, invite_id, operate};
 use super::decision::Reply;
 use super::shared_fields::{Governed, HasActor};
 use super::{batch, queries, records};
@@ -24,20 +24,15 @@ pub struct Access {
 }
 
 impl Access {
-    async fn write<R: WriteRequest>(&self, request: Request<R>) -> Reply<R::Response> {
+    async fn write(&self, request: Request<impl WriteRequest>) -> Result<Written> {
         let (caller, request) = caller_of(request)?;
         let token = InviteToken::from_random(rand::random());
         let write = request.write(&caller, request.command(&token)?)?;
         let write = request.identify(write, request.request_id())?;
         let receipt = self.service.submit(write, request.is_dry_run()).await?;
-        let token = (!request.is_dry_run()).then_some(&token);
-        Ok(Response::new(R::reply(&receipt.step(), token, receipt.revision.to_string())))
+        let token = (!request.is_dry_run()).then_some(token);
+        Ok(Written::new(receipt.step(), token, receipt.revision))
     }
-}
-
-/// A write that has no actor.
-fn unattended(caller: &Caller, reason: &str, actor: Actor, command: Command) -> Result<Write> {
-    Ok(Write { reason: convert::text(reason, "reason")?, ..Write::new(actor, &caller.name, command) })
 }
 
 fn token(text: &str) -> Result<TokenHash> {
@@ -50,30 +45,36 @@ fn token(text: &str) -> Result<TokenHash> {
 #[tonic::async_trait]
 impl AccessService for Access {
     async fn assign_role(&self, request: Request<v1::AssignRoleRequest>) -> Reply<v1::AssignRoleResponse> {
-        self.write(request).await
+        let Written { skipped, revision, .. } = self.write(request).await?;
+        Ok(Response::new(v1::AssignRoleResponse { skipped, revision }))
     }
 
     async fn revoke_role(&self, request: Request<v1::RevokeRoleRequest>) -> Reply<v1::RevokeRoleResponse> {
-        self.write(request).await
+        let Written { skipped, revision, .. } = self.write(request).await?;
+        Ok(Response::new(v1::RevokeRoleResponse { skipped, revision }))
     }
 
     async fn remove_member(&self, request: Request<v1::RemoveMemberRequest>) -> Reply<v1::RemoveMemberResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::RemoveMemberResponse { revision }))
     }
 
     async fn suspend_member(&self, request: Request<v1::SuspendMemberRequest>) -> Reply<v1::SuspendMemberResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::SuspendMemberResponse { revision }))
     }
 
     async fn reinstate_member(
         &self,
         request: Request<v1::ReinstateMemberRequest>,
     ) -> Reply<v1::ReinstateMemberResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::ReinstateMemberResponse { revision }))
     }
 
     async fn set_seats(&self, request: Request<v1::SetSeatsRequest>) -> Reply<v1::SetSeatsResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::SetSeatsResponse { revision }))
     }
 
     async fn list_members(&self, request: Request<v1::ListMembersRequest>) -> Reply<v1::ListMembersResponse> {
@@ -120,7 +121,7 @@ impl AccessService for Access {
     }
 
     async fn invite(&self, request: Request<v1::InviteRequest>) -> Reply<v1::InviteResponse> {
-        self.write(request).await
+        Ok(Response::new(self.write(request).await?.into_invitation()))
     }
 
     async fn get_invite(&self, request: Request<v1::GetInviteRequest>) -> Reply<v1::GetInviteResponse> {
@@ -152,10 +153,9 @@ impl AccessService for Access {
             email,
             replace_role: request.replace_role,
         });
-        let receipt = self
-            .service
-            .submit(unattended(&caller, &request.reason, Actor::Subject(subject), command)?, request.dry_run)
-            .await?;
+        let reason = convert::text(&request.reason, "reason")?;
+        let write = Write { reason, ..Write::new(Actor::Subject(subject), &caller.name, command) };
+        let receipt = self.service.submit(write, request.dry_run).await?;
         let Step { invite, write_summary } = receipt.step();
         let invite = invite.ok_or_else(|| Error::internal("no invitation was accepted"))?;
         let resource = invite.resource.into();
@@ -170,19 +170,20 @@ impl AccessService for Access {
             id: invite_id(&request.invite_id)?,
             email: convert::email(&request.email, "email")?,
         };
-        let receipt = self
-            .service
-            .submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run)
-            .await?;
+        let receipt = self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
         Ok(Response::new(v1::DeclineInviteResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn resend_invite(&self, request: Request<v1::ResendInviteRequest>) -> Reply<v1::ResendInviteResponse> {
-        self.write(request).await
+        let written = self.write(request).await?;
+        let invite_id = written.invite.as_ref().map(|invite| invite.id.to_string()).unwrap_or_default();
+        let v1::InviteResponse { token, role, expires_at, revision, .. } = written.into_invitation();
+        Ok(Response::new(v1::ResendInviteResponse { invite_id, token, role, expires_at, revision }))
     }
 
     async fn revoke_invite(&self, request: Request<v1::RevokeInviteRequest>) -> Reply<v1::RevokeInviteResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::RevokeInviteResponse { revision }))
     }
 
     async fn list_invites(&self, request: Request<v1::ListInvitesRequest>) -> Reply<v1::ListInvitesResponse> {
@@ -200,15 +201,18 @@ impl AccessService for Access {
     }
 
     async fn create_resource(&self, request: Request<v1::CreateResourceRequest>) -> Reply<v1::CreateResourceResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::CreateResourceResponse { revision }))
     }
 
     async fn move_resource(&self, request: Request<v1::MoveResourceRequest>) -> Reply<v1::MoveResourceResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::MoveResourceResponse { revision }))
     }
 
     async fn delete_resource(&self, request: Request<v1::DeleteResourceRequest>) -> Reply<v1::DeleteResourceResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::DeleteResourceResponse { revision }))
     }
 
     async fn batch_write(&self, request: Request<v1::BatchWriteRequest>) -> Reply<v1::BatchWriteResponse> {
@@ -216,7 +220,7 @@ impl AccessService for Access {
         let tokens = batch::tokens(&request.steps)?;
         let write = batch::with_steps(request.write(&caller, Command::Batch(Vec::new()))?, &request.steps, &tokens)?;
         let receipt = self.service.submit(request.identify(write, &request.request_id)?, request.dry_run).await?;
-        let results = batch::results(&request.steps, if request.dry_run { &[] } else { &tokens }, &receipt);
+        let results = batch::results(&request.steps, if request.dry_run { Vec::new() } else { tokens }, &receipt);
         Ok(Response::new(v1::BatchWriteResponse { results, revision: receipt.revision.to_string() }))
     }
 
@@ -229,23 +233,23 @@ impl AccessService for Access {
             labels: convert::each(request.labels, "labels", convert::label)?,
             within: optional(&request.within, "within", object)?,
         };
-        let receipt = self
-            .service
-            .submit(unattended(&caller, &request.reason, Actor::Operator, command)?, request.dry_run)
-            .await?;
+        let receipt = self.service.submit(operate(&caller, &request.reason, command)?, request.dry_run).await?;
         Ok(Response::new(v1::SetLabelsResponse { revision: receipt.revision.to_string() }))
     }
 
     async fn create_role(&self, request: Request<v1::CreateRoleRequest>) -> Reply<v1::CreateRoleResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::CreateRoleResponse { revision }))
     }
 
     async fn update_role(&self, request: Request<v1::UpdateRoleRequest>) -> Reply<v1::UpdateRoleResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::UpdateRoleResponse { revision }))
     }
 
     async fn delete_role(&self, request: Request<v1::DeleteRoleRequest>) -> Reply<v1::DeleteRoleResponse> {
-        self.write(request).await
+        let revision = self.write(request).await?.revision;
+        Ok(Response::new(v1::DeleteRoleResponse { revision }))
     }
 
     async fn list_roles(&self, request: Request<v1::ListRolesRequest>) -> Reply<v1::ListRolesResponse> {

@@ -8,16 +8,17 @@ use rolegate_core::analysis::impact::{AccessChange, Impact};
 use rolegate_core::analysis::settings::SettingChanges;
 use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
 use rolegate_core::policy::builtin;
-use rolegate_core::rules::{Actor, Command, Precondition, Write, WriteSummary};
+use rolegate_core::rules::{Command, Precondition, WriteSummary};
 use rolegate_service::replica::CheckEvent;
 use rolegate_service::replica::upstream::check_peer_format;
-use rolegate_service::service::{At, Caller, Pager, Service};
+use rolegate_service::service::{At, Pager, Service};
 use rolegate_service::wire::convert::{object, optional};
 use rolegate_service::wire::{self, convert, encode, transfer};
 use rolegate_store::{FORMAT, RelationshipFilter};
 use tokio_util::sync::CancellationToken;
 use tonic::{Request, Response, Streaming};
 
+use super::commands::operate;
 use super::decision::Reply;
 use super::{export, moves, records, tenants, watch};
 use crate::gate::{FollowerCredentials, caller_of};
@@ -25,10 +26,6 @@ use crate::gate::{FollowerCredentials, caller_of};
 pub struct Admin {
     pub service: Service,
     pub stopping: CancellationToken,
-}
-
-fn operate(caller: &Caller, reason: &str, command: Command) -> Result<Write> {
-    Ok(Write { reason: convert::text(reason, "reason")?, ..Write::new(Actor::Operator, &caller.name, command) })
 }
 
 fn policy_source(given: Option<v1::PolicySource>) -> Result<PolicySource> {

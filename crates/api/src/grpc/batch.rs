@@ -5,22 +5,21 @@ use rolegate_client::v1::batch_write_result::Result as Outcome;
 use rolegate_client::v1::batch_write_step::Write as Kind;
 use rolegate_core::model::{Error, InField, InviteToken, Result, limits};
 use rolegate_core::rules::{Command, Write};
-use rolegate_service::replica::{Receipt, Step};
+use rolegate_service::replica::Receipt;
 use rolegate_service::wire::convert;
 
-use super::commands::WriteRequest;
+use super::commands::{WriteRequest, Written};
 
-/// Runs `$body` with the request that `$kind` holds, whatever its type, and the variant of its result.
+/// Runs `$body` with the request that `$kind` holds, whatever its type.
 macro_rules! with_request {
-    ($kind:expr, |$request:ident, $outcome:ident| $body:expr) => {
-        with_request!($kind, $request, $outcome, $body, AssignRole RevokeRole RemoveMember Invite CreateResource DeleteResource)
-    };
-    ($kind:expr, $request:ident, $outcome:ident, $body:expr, $($name:ident)*) => {
+    ($kind:expr, |$request:ident| $body:expr) => {
         match $kind {
-            $(Kind::$name($request) => {
-                let $outcome = Outcome::$name;
-                Some($body)
-            })*
+            Kind::AssignRole($request) => Some($body),
+            Kind::RevokeRole($request) => Some($body),
+            Kind::RemoveMember($request) => Some($body),
+            Kind::Invite($request) => Some($body),
+            Kind::CreateResource($request) => Some($body),
+            Kind::DeleteResource($request) => Some($body),
             _ => None,
         }
     };
@@ -62,7 +61,7 @@ fn name(kind: &Kind) -> &'static str {
 }
 
 fn write(batch: &Write, kind: &Kind, token: &InviteToken) -> Result<Write> {
-    let write = with_request!(kind, |request, _outcome| {
+    let write = with_request!(kind, |request| {
         let strays = [
             ("actor", !request.actor.is_empty()),
             ("as_operator", request.as_operator),
@@ -84,16 +83,23 @@ fn write(batch: &Write, kind: &Kind, token: &InviteToken) -> Result<Write> {
 }
 
 /// `tokens` is empty after a dry run.
-pub fn results(steps: &[v1::BatchWriteStep], tokens: &[InviteToken], receipt: &Receipt) -> Vec<v1::BatchWriteResult> {
-    fn reply<R: WriteRequest>(_: &R, step: &Step, token: Option<&InviteToken>, revision: &str) -> R::Response {
-        R::reply(step, token, revision.to_owned())
-    }
-    let revision = receipt.revision.to_string();
-    let result = |(index, (asked, done)): (usize, (&v1::BatchWriteStep, _))| {
-        let outcome = |kind: &Kind| {
-            with_request!(kind, |request, outcome| outcome(reply(request, done, tokens.get(index), &revision)))
+pub fn results(steps: &[v1::BatchWriteStep], tokens: Vec<InviteToken>, receipt: &Receipt) -> Vec<v1::BatchWriteResult> {
+    let mut tokens = tokens.into_iter();
+    let mut results = Vec::new();
+    for (asked, done) in steps.iter().zip(&receipt.steps) {
+        let written = Written::new(done.clone(), tokens.next(), receipt.revision);
+        let skipped = written.skipped;
+        let revision = written.revision.clone();
+        let result = match &asked.write {
+            Some(Kind::AssignRole(_)) => Some(Outcome::AssignRole(v1::AssignRoleResponse { skipped, revision })),
+            Some(Kind::RevokeRole(_)) => Some(Outcome::RevokeRole(v1::RevokeRoleResponse { skipped, revision })),
+            Some(Kind::RemoveMember(_)) => Some(Outcome::RemoveMember(v1::RemoveMemberResponse { revision })),
+            Some(Kind::Invite(_)) => Some(Outcome::Invite(written.into_invitation())),
+            Some(Kind::CreateResource(_)) => Some(Outcome::CreateResource(v1::CreateResourceResponse { revision })),
+            Some(Kind::DeleteResource(_)) => Some(Outcome::DeleteResource(v1::DeleteResourceResponse { revision })),
+            _ => None,
         };
-        v1::BatchWriteResult { result: asked.write.as_ref().and_then(outcome) }
-    };
-    steps.iter().zip(&receipt.steps).enumerate().map(result).collect()
+        results.push(v1::BatchWriteResult { result });
+    }
+    results
 }

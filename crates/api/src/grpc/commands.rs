@@ -1,9 +1,10 @@
 //! Reads the requests of the governed writes, and makes their replies.
 
 use rolegate_client::v1;
-use rolegate_core::model::{Error, InField, Invite, InviteToken, NO_TYPE, Result};
-use rolegate_core::rules::{Command, Handover, NewInvite};
+use rolegate_core::model::{Error, InField, Invite, InviteToken, NO_TYPE, Result, Revision};
+use rolegate_core::rules::{Actor, Command, Handover, NewInvite, Write};
 use rolegate_service::replica::Step;
+use rolegate_service::service::Caller;
 use rolegate_service::wire::convert;
 use rolegate_service::wire::convert::{object, optional, subject};
 use uuid::Uuid;
@@ -11,8 +12,6 @@ use uuid::Uuid;
 use super::shared_fields::Governed;
 
 pub trait WriteRequest: Governed {
-    type Response;
-
     /// Empty if it has none.
     fn request_id(&self) -> &str {
         ""
@@ -20,13 +19,42 @@ pub trait WriteRequest: Governed {
 
     /// `token` is for the invitation that it makes, if any.
     fn command(&self, token: &InviteToken) -> Result<Command>;
-
-    /// `token` is `None` after a dry run.
-    fn reply(step: &Step, token: Option<&InviteToken>, revision: String) -> Self::Response;
 }
 
-fn skipped(step: &Step) -> u32 {
-    u32::try_from(step.write_summary.skipped).unwrap_or(u32::MAX)
+/// What the reply to a write is made of.
+pub struct Written {
+    pub skipped: u32,
+    pub revision: String,
+    pub invite: Option<Invite>,
+    token: Option<InviteToken>,
+}
+
+impl Written {
+    /// `token` is `None` after a dry run.
+    pub fn new(step: Step, token: Option<InviteToken>, revision: Revision) -> Self {
+        let skipped = u32::try_from(step.write_summary.skipped).unwrap_or(u32::MAX);
+        Self { skipped, revision: revision.to_string(), invite: step.invite, token }
+    }
+
+    pub fn into_invitation(self) -> v1::InviteResponse {
+        let Some(Invite { id, role, expires_at, token_hash, .. }) = self.invite else {
+            return v1::InviteResponse::default();
+        };
+        let token = self.token.as_ref();
+        v1::InviteResponse {
+            invite_id: token.map(|_| id.to_string()).unwrap_or_default(),
+            // A repeated request gets none if the invitation has since gone, or become another's.
+            token: token.filter(|token| token.hash() == token_hash).map(InviteToken::reveal).unwrap_or_default(),
+            role: role.to_string(),
+            expires_at: Some(convert::timestamp(expires_at)),
+            revision: self.revision,
+        }
+    }
+}
+
+/// An operator's write.
+pub fn operate(caller: &Caller, reason: &str, command: Command) -> Result<Write> {
+    Ok(Write { reason: convert::text(reason, "reason")?, ..Write::new(Actor::Operator, &caller.name, command) })
 }
 
 pub fn invite_id(text: &str) -> Result<Uuid> {
@@ -37,8 +65,6 @@ pub fn invite_id(text: &str) -> Result<Uuid> {
 }
 
 impl WriteRequest for v1::AssignRoleRequest {
-    type Response = v1::AssignRoleResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::AssignRole {
             grant: convert::grant(&self.resource, &self.role, &self.subject)?,
@@ -48,30 +74,18 @@ impl WriteRequest for v1::AssignRoleRequest {
             keep_current: self.keep_current,
         })
     }
-
-    fn reply(step: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { skipped: skipped(step), revision }
-    }
 }
 
 impl WriteRequest for v1::RevokeRoleRequest {
-    type Response = v1::RevokeRoleResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::RevokeRole {
             grant: convert::grant(&self.resource, &self.role, &self.subject)?,
             cascade: self.cascade,
         })
     }
-
-    fn reply(step: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { skipped: skipped(step), revision }
-    }
 }
 
 impl WriteRequest for v1::RemoveMemberRequest {
-    type Response = v1::RemoveMemberResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         let handover = Handover {
             successor: optional(&self.successor, "successor", subject)?,
@@ -83,15 +97,9 @@ impl WriteRequest for v1::RemoveMemberRequest {
             handover,
         })
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::InviteRequest {
-    type Response = v1::InviteResponse;
-
     fn request_id(&self) -> &str {
         &self.request_id
     }
@@ -112,25 +120,9 @@ impl WriteRequest for v1::InviteRequest {
             replace: self.replace,
         }))
     }
-
-    fn reply(step: &Step, token: Option<&InviteToken>, revision: String) -> Self::Response {
-        let Some(Invite { id, role, expires_at, token_hash, .. }) = &step.invite else {
-            return Self::Response::default();
-        };
-        Self::Response {
-            invite_id: token.map(|_| id.to_string()).unwrap_or_default(),
-            // A repeated request gets none if the invitation has since gone, or become another's.
-            token: token.filter(|token| token.hash() == *token_hash).map(InviteToken::reveal).unwrap_or_default(),
-            role: role.to_string(),
-            expires_at: Some(convert::timestamp(*expires_at)),
-            revision,
-        }
-    }
 }
 
 impl WriteRequest for v1::CreateResourceRequest {
-    type Response = v1::CreateResourceResponse;
-
     fn request_id(&self) -> &str {
         &self.request_id
     }
@@ -143,109 +135,58 @@ impl WriteRequest for v1::CreateResourceRequest {
             anonymous: self.anonymous,
         })
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::DeleteResourceRequest {
-    type Response = v1::DeleteResourceResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::DeleteResource(object(&self.resource, "resource")?))
-    }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
     }
 }
 
 impl WriteRequest for v1::SuspendMemberRequest {
-    type Response = v1::SuspendMemberResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         let subject = object(&self.subject, "subject")?;
         Ok(Command::SuspendMember { subject, resource: optional(&self.resource, "resource", object)? })
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::ReinstateMemberRequest {
-    type Response = v1::ReinstateMemberResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         let subject = object(&self.subject, "subject")?;
         Ok(Command::ReinstateMember { subject, resource: optional(&self.resource, "resource", object)? })
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::SetSeatsRequest {
-    type Response = v1::SetSeatsResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::SetSeats { resource: object(&self.resource, "resource")?, seats: self.seats })
-    }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
     }
 }
 
 impl WriteRequest for v1::ResendInviteRequest {
-    type Response = v1::ResendInviteResponse;
-
     fn command(&self, token: &InviteToken) -> Result<Command> {
         let id = invite_id(&self.invite_id)?;
         let expiry = convert::expiry(self.expires_at, self.expires_in)?;
         Ok(Command::ResendInvite { id, token_hash: token.hash(), expiry })
     }
-
-    fn reply(step: &Step, token: Option<&InviteToken>, revision: String) -> Self::Response {
-        let invite_id = step.invite.as_ref().map(|invite| invite.id.to_string()).unwrap_or_default();
-        let v1::InviteResponse { token, role, expires_at, revision, .. } =
-            v1::InviteRequest::reply(step, token, revision);
-        Self::Response { invite_id, token, role, expires_at, revision }
-    }
 }
 
 impl WriteRequest for v1::RevokeInviteRequest {
-    type Response = v1::RevokeInviteResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::RevokeInvite(invite_id(&self.invite_id)?))
-    }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
     }
 }
 
 impl WriteRequest for v1::MoveResourceRequest {
-    type Response = v1::MoveResourceResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::MoveResource {
             resource: object(&self.resource, "resource")?,
             parent: object(&self.parent, "parent")?,
         })
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::CreateRoleRequest {
-    type Response = v1::CreateRoleResponse;
-
     fn request_id(&self) -> &str {
         &self.request_id
     }
@@ -260,15 +201,9 @@ impl WriteRequest for v1::CreateRoleRequest {
         };
         Ok(Command::CreateRole(convert::custom_role(role)?))
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::UpdateRoleRequest {
-    type Response = v1::UpdateRoleResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         let new_name = optional(&self.new_name, "new_name", convert::name)?;
         let only_renames = new_name.is_some() && self.resource_type.is_empty();
@@ -284,20 +219,10 @@ impl WriteRequest for v1::UpdateRoleRequest {
         }
         Ok(Command::UpdateRole { role, new_name })
     }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
-    }
 }
 
 impl WriteRequest for v1::DeleteRoleRequest {
-    type Response = v1::DeleteRoleResponse;
-
     fn command(&self, _: &InviteToken) -> Result<Command> {
         Ok(Command::DeleteRole { scope: object(&self.scope, "scope")?, name: convert::name(&self.name, "name")? })
-    }
-
-    fn reply(_: &Step, _: Option<&InviteToken>, revision: String) -> Self::Response {
-        Self::Response { revision }
     }
 }
