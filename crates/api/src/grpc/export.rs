@@ -1,21 +1,18 @@
 //! Serves `ReadStore`, in messages of a bounded size, only as fast as its consumer reads.
 
-use futures_util::stream::BoxStream;
-use futures_util::{StreamExt, TryStreamExt};
+use futures_util::TryStreamExt;
 use prost::Message;
 use rolegate_client::v1;
 use rolegate_core::model::{Error, Reason, Result};
 use rolegate_service::service::{Export, Service};
 use rolegate_service::wire::{convert, encode};
 use tokio::sync::mpsc;
-use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
-use tonic::Status;
 
 use super::moves;
-use super::watch::{MESSAGE, TIMEOUT};
+use super::streaming::{self, MESSAGE};
 
-pub type Stream = BoxStream<'static, std::result::Result<v1::ReadStoreResponse, Status>>;
+pub type Stream = streaming::Stream<v1::ReadStoreResponse>;
 
 pub async fn read(service: &Service, request: v1::ReadStoreRequest, stopping: CancellationToken) -> Result<Stream> {
     let tenant = convert::optional(&request.tenant, "tenant", convert::object)?;
@@ -24,19 +21,13 @@ pub async fn read(service: &Service, request: v1::ReadStoreRequest, stopping: Ca
         return Err(Error::invalid("is empty, and parts are those of a tenant").in_field("tenant"));
     }
     let export = service.export(tenant, parts).await?;
-    let (sender, messages) = mpsc::channel(2);
-    // A task of its own, so that a consumer that stops reading does not keep its turn and its transaction.
-    let sending = tokio::spawn(async move {
-        let stopped = || Err(Error::new(Reason::NotReady, "the server is stopping; export again from another"));
+    let stopped = || Err(Error::new(Reason::NotReady, "the server is stopping; export again from another"));
+    Ok(streaming::spawn(async move |sender| {
         stopping.run_until_cancelled(send(export, sender)).await.unwrap_or_else(stopped)
-    });
-    let failure = futures_util::stream::once(sending)
-        .filter_map(async |outcome| outcome.map_err(Error::internal).flatten().err().map(|error| Err(error.into())));
-    Ok(ReceiverStream::new(messages).map(Ok).chain(failure).boxed())
+    }))
 }
 
 async fn send(Export { revision, mut rows }: Export, sender: mpsc::Sender<v1::ReadStoreResponse>) -> Result<()> {
-    let unread = |_| Error::new(Reason::Overloaded, format!("nothing was read for {TIMEOUT:?}"));
     let message = |rows, last| v1::ReadStoreResponse { rows, revision: revision.to_string(), last };
     let mut part = Vec::new();
     let mut bytes = 0;
@@ -47,9 +38,9 @@ async fn send(Export { revision, mut rows }: Export, sender: mpsc::Sender<v1::Re
             part.push(row);
             if bytes >= MESSAGE {
                 bytes = 0;
-                sender.send_timeout(message(std::mem::take(&mut part), false), TIMEOUT).await.map_err(unread)?;
+                streaming::send(&sender, message(std::mem::take(&mut part), false)).await?;
             }
         }
     }
-    sender.send_timeout(message(part, true), TIMEOUT).await.map_err(unread)
+    streaming::send(&sender, message(part, true)).await
 }

@@ -12,6 +12,7 @@ mod queries;
 mod records;
 mod relay;
 mod shared_fields;
+mod streaming;
 mod tenants;
 mod watch;
 

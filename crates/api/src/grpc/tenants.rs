@@ -1,51 +1,31 @@
 //! Serves `ReadTenants`.
 
-use futures_util::stream::BoxStream;
-use futures_util::{StreamExt, TryStreamExt};
+use futures_util::TryStreamExt;
 use prost::Message;
 use rolegate_client::v1;
 use rolegate_client::v1::read_tenants_response::Part;
-use rolegate_core::model::{Change, Error, Object, Reason, Result};
+use rolegate_core::model::{Change, Object, Result};
 use rolegate_service::replica::budget::{LoadChunk, LoadRequest};
 use rolegate_service::service::Service;
 use rolegate_service::wire::{convert, encode};
-use tokio::sync::{mpsc, oneshot};
-use tokio_stream::wrappers::ReceiverStream;
-use tonic::Status;
 
-use super::watch::{MESSAGE, TIMEOUT};
+use super::streaming::{self, MESSAGE};
 
-pub type Stream = BoxStream<'static, std::result::Result<v1::ReadTenantsResponse, Status>>;
+pub type Stream = streaming::Stream<v1::ReadTenantsResponse>;
 
 pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<Stream> {
     let v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes } = request;
     let resources = convert::each(resources, "resources", |name| Object::parse(&name))?;
-    let mut chunks = service
-        .read_tenants(LoadRequest {
-            resources,
-            with_large,
-            max_tenant_bytes,
-            max_total_bytes,
-            ..LoadRequest::default()
-        })
-        .await?;
-    let (sender, messages) = mpsc::channel(2);
-    let (finish, ending) = oneshot::channel();
-    // A task of its own, so that a sidecar that stops reading does not keep its turn.
-    let pass_on = async move {
+    let request = LoadRequest { resources, with_large, max_tenant_bytes, max_total_bytes, ..LoadRequest::default() };
+    let mut chunks = service.read_tenants(request).await?;
+    Ok(streaming::spawn(async move |sender| {
         while let Some(chunk) = chunks.try_next().await? {
             for part in parts(chunk) {
-                let sent = sender.send_timeout(v1::ReadTenantsResponse { part: Some(part) }, TIMEOUT).await;
-                sent.map_err(|_| Error::new(Reason::Overloaded, format!("nothing was read for {TIMEOUT:?}")))?;
+                streaming::send(&sender, v1::ReadTenantsResponse { part: Some(part) }).await?;
             }
         }
-        Result::<()>::Ok(())
-    };
-    tokio::spawn(async move { finish.send(pass_on.await) });
-    let failure = async |outcome: Result<Result<()>, _>| {
-        outcome.map_err(Error::internal).flatten().err().map(|it| Err(it.into()))
-    };
-    Ok(ReceiverStream::new(messages).map(Ok).chain(futures_util::stream::once(ending).filter_map(failure)).boxed())
+        Ok(())
+    }))
 }
 
 fn parts(chunk: LoadChunk) -> Vec<Part> {

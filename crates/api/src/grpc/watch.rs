@@ -1,29 +1,21 @@
 //! Serves `Watch` and `Follow`, in messages of a bounded size, only as fast as its consumer reads.
 
 use std::convert::Infallible;
-use std::time::Duration;
 
-use futures_util::StreamExt;
-use futures_util::stream::BoxStream;
 use prost::Message;
 use rolegate_client::v1;
 use rolegate_core::model::{Error, InField, Reason, Result, Revision};
 use rolegate_service::service::{Feed, Piece, PieceKind, Service, WantedTenants};
 use rolegate_service::wire::encode;
+use tokio::sync::mpsc;
 use tokio::sync::mpsc::error::SendTimeoutError;
-use tokio::sync::{mpsc, oneshot};
-use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
-use tonic::{Status, Streaming};
+use tonic::Streaming;
 
+use super::streaming::{self, MESSAGE, TIMEOUT};
 use crate::gate::FollowerCredentials;
 
-pub type Stream = BoxStream<'static, std::result::Result<v1::WatchResponse, Status>>;
-
-/// How long a consumer may read nothing.
-pub const TIMEOUT: Duration = Duration::from_secs(30);
-/// Bytes of changes after which a message is sent.
-pub const MESSAGE: usize = 128 << 10;
+pub type Stream = streaming::Stream<v1::WatchResponse>;
 
 fn after(text: &str) -> Result<Option<Revision>> {
     (!text.is_empty()).then(|| Revision::parse(text)).transpose().field("after")
@@ -67,9 +59,7 @@ fn start(
     stopping: CancellationToken,
     beside: impl Future<Output = Infallible> + Send + 'static,
 ) -> Stream {
-    let (sender, messages) = mpsc::channel(2);
-    let (finish, ending) = oneshot::channel();
-    tokio::spawn(async move {
+    streaming::spawn(async move |sender| {
         let consumer = Consumer { credentials, sender };
         let serve = async {
             tokio::select! {
@@ -79,10 +69,8 @@ fn start(
         };
         let outcome = stopping.run_until_cancelled(serve).await;
         let stopped = || Error::new(Reason::NotReady, "the server is stopping; resume from another");
-        finish.send(outcome.and_then(Result::err).unwrap_or_else(stopped)).ok();
-    });
-    let ending = futures_util::stream::once(ending).map(|error| Err(error.unwrap_or_else(Error::internal).into()));
-    ReceiverStream::new(messages).map(Ok).chain(ending).boxed()
+        Err(outcome.and_then(Result::err).unwrap_or_else(stopped))
+    })
 }
 
 struct Consumer {
