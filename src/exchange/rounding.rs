@@ -1,6 +1,6 @@
 //! Numbers that a spreadsheet or a JSON tool has rounded, or would. Two people's ids may have become one, or a third's.
 
-use rolegate_core::model::{Error, Result, quoted};
+use rolegate_core::model::{Error, Result, numbers, quoted};
 use serde_json::Value;
 
 /// A spreadsheet keeps this many digits of a number, and writes zeros for the rest.
@@ -86,13 +86,10 @@ fn may_be_rounded(digits: &str) -> bool {
 
 /// Refuses a whole number in a context that a double cannot tell from its neighbours.
 pub fn check_numbers(value: &Value) -> Result<()> {
-    const FIRST_UNSAFE: f64 = 9_007_199_254_740_992.0;
     match value {
-        Value::Number(number) if number.as_f64().is_none_or(|double| double.abs() >= FIRST_UNSAFE) => {
-            Err(Error::invalid(format!(
-                "the number {number} is so large that it may be rounded; send it as text, in quotes"
-            )))
-        }
+        Value::Number(number) if !numbers::is_exact(number) => Err(Error::invalid(format!(
+            "the number {number} is so large that it may be rounded; send it as text, in quotes"
+        ))),
         Value::Array(items) => items.iter().try_for_each(check_numbers),
         Value::Object(entries) => entries.values().try_for_each(check_numbers),
         _ => Ok(()),

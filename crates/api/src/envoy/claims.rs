@@ -6,10 +6,8 @@
 use prost_types::Struct;
 use prost_types::value::Kind;
 use rolegate_core::model::Context;
+use rolegate_core::model::numbers::LARGEST_EXACT;
 use serde_json::Value;
-
-/// 2^53, which is also what 2^53 + 1 is rounded to.
-const FIRST_AMBIGUOUS: f64 = 9_007_199_254_740_992.0;
 
 /// The claims of a token that Envoy verified. A number that it may have rounded stays a double, which is no id.
 pub fn from_envoy(claims: &Struct) -> Context {
@@ -21,7 +19,7 @@ fn json(value: &prost_types::Value) -> Value {
         None | Some(Kind::NullValue(_)) => Value::Null,
         Some(Kind::BoolValue(value)) => (*value).into(),
         Some(Kind::StringValue(text)) => text.as_str().into(),
-        Some(Kind::NumberValue(number)) if number.fract() == 0.0 && number.abs() < FIRST_AMBIGUOUS => {
+        Some(Kind::NumberValue(number)) if number.fract() == 0.0 && number.abs() <= LARGEST_EXACT => {
             (*number as i64).into()
         }
         Some(Kind::NumberValue(number)) => (*number).into(),
@@ -36,15 +34,5 @@ pub fn id(claim: &Value) -> Option<String> {
         Value::String(id) => Some(id.clone()),
         Value::Number(id) => id.as_i128().map(|id| id.to_string()),
         _ => None,
-    }
-}
-
-/// Whether a condition would see just this value.
-pub fn is_exact(claim: &Value) -> bool {
-    match claim {
-        Value::Number(number) => number.as_f64().is_some_and(|number| number.abs() < FIRST_AMBIGUOUS),
-        Value::Array(items) => items.iter().all(is_exact),
-        Value::Object(map) => map.values().all(is_exact),
-        Value::Null | Value::Bool(_) | Value::String(_) => true,
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use http::StatusCode;
 use prost_types::value::Kind as ValueKind;
+use rolegate_core::model::numbers::has_inexact;
 use rolegate_core::model::{Context, Object};
 use rolegate_core::policy::{Diagnostics, Place, Word};
 use rolegate_service::service::credentials::bearer;
@@ -129,7 +130,7 @@ impl IdentitySource {
 
     fn identity(&self, id: Option<&str>, claims: Context) -> Result<Arc<Identity>, Denied> {
         let named = |id: &str| Object::parse(&format!("{}:{}{id}", self.ty.text, self.prefix)).ok();
-        let claims = claims.values().all(claims::is_exact).then_some(claims);
+        let claims = (!claims.values().any(has_inexact)).then_some(claims);
         let identity = id.filter(|id| !id.is_empty()).and_then(named).map(|subject| Identity { subject, claims });
         identity.map(Arc::new).ok_or((StatusCode::UNAUTHORIZED, "the identity names no valid subject"))
     }
@@ -137,7 +138,7 @@ impl IdentitySource {
     fn claimed(&self, claims: Context, rejection_log: &RejectionLog) -> Result<Arc<Identity>, Denied> {
         let claim = claims.get(&self.claim);
         let id = claim.and_then(claims::id);
-        let cause = if id.is_none() && claim.is_some_and(|claim| !claims::is_exact(claim)) {
+        let cause = if id.is_none() && claim.is_some_and(has_inexact) {
             "its claim for the subject is a number that may have been rounded; have its issuer send it as text"
         } else {
             "its claim for the subject is missing, or no id"
