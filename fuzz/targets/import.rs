@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut check = |_: u64, row: Result<TransferRow>| {
         match &row {
             Ok(row @ TransferRow::Change(Change::Write(relationship), _)) => {
-                assert_eq!(records::relationship(records::to_json(row), None).as_ref(), Ok(relationship));
+                assert_eq!(records::relationship(records::to_json(row)).as_ref(), Ok(relationship));
             }
             Ok(row @ TransferRow::Record(record)) => {
                 assert_eq!(SideRecord::from_json(records::to_json(row)).as_ref(), Ok(record));

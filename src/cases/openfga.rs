@@ -168,7 +168,7 @@ fn with_tuples(mut graph: Graph, tuples: &Tuples, folder: &Path, diagnostics: &m
     }
     for tuple in &tuples.tuples {
         if let Err(error) =
-            records::relationship(tuple.value.clone(), None).and_then(|relationship| graph.write(&relationship))
+            records::relationship(tuple.value.clone()).and_then(|relationship| graph.write(&relationship))
         {
             diagnostics.error(tuple.place(), error);
         }

@@ -94,7 +94,7 @@ pub struct ReasonFlags {
     reason: Option<String>,
     /// Only find out whether it would succeed
     #[arg(long)]
-    dry_run: bool,
+    pub dry_run: bool,
 }
 
 pub fn context(text: &str) -> anyhow::Result<Context> {
@@ -150,16 +150,14 @@ impl ActorFlags {
         if self.actor.is_some() == self.as_operator {
             bail!("pass either --actor SUBJECT, to act on someone's behalf, or --as-operator");
         }
-        self.connection
-            .pages(
-                rpc,
-                merged([
-                    fields,
-                    json!({"actor": self.actor, "as_operator": self.as_operator, "context": self.context}),
-                ]),
-                enough,
-            )
-            .await
+        let actor = json!({"actor": self.actor, "as_operator": self.as_operator, "context": self.context});
+        self.connection.pages(rpc, merged([fields, actor]), enough).await
+    }
+
+    /// Prints a whole listing, which is in `field` of the reply, as a table.
+    pub async fn list(&self, rpc: &str, request: Value, field: &str, columns: &[&str]) -> anyhow::Result<()> {
+        let reply = self.send(rpc, request, usize::MAX).await?;
+        self.connection.print(&reply, |reply| output::fields(&reply[field], columns))
     }
 }
 

@@ -128,7 +128,6 @@ impl Command {
                 why.report(&connection, &connection.call("DeclineInvite", fields).await?)
             }
             Self::Invites { resource, email, act } => {
-                let reply = act.send("ListInvites", json!({"resource": resource, "email": email}), usize::MAX).await?;
                 let columns = [
                     "invite_id",
                     "resource",
@@ -139,7 +138,7 @@ impl Command {
                     "expires_at",
                     "unusable_reason",
                 ];
-                act.connection.print(&reply, |reply| output::fields(&reply["invites"], &columns))
+                act.list("ListInvites", json!({"resource": resource, "email": email}), "invites", &columns).await
             }
         }
     }

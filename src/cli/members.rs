@@ -150,10 +150,6 @@ impl Members {
     }
 }
 
-async fn list(act: &ActorFlags, rpc: &str, request: Value, field: &str, columns: &[&str]) -> anyhow::Result<()> {
-    act.connection.print(&act.send(rpc, request, usize::MAX).await?, |reply| output::fields(&reply[field], columns))
-}
-
 impl Command {
     pub async fn run(self) -> anyhow::Result<()> {
         match self {
@@ -173,14 +169,8 @@ impl Command {
             Self::Members(members) => members.show().await,
             Self::Memberships { subject, resource_type, within, act } => {
                 let request = json!({"subject": subject, "resource_type": resource_type, "within": within});
-                list(
-                    &act,
-                    "ListMemberships",
-                    request,
-                    "memberships",
-                    &["resource", "role", "name", "via", "expires_at", "dormant"],
-                )
-                .await
+                let columns = ["resource", "role", "name", "via", "expires_at", "dormant"];
+                act.list("ListMemberships", request, "memberships", &columns).await
             }
             Self::Children { resource, resource_type, act } => {
                 let reply = act
@@ -192,7 +182,7 @@ impl Command {
             }
             Self::Roles { scope, act } => {
                 let columns = ["name", "resource_type", "holders", "can_assign", "can_invite"];
-                list(&act, "ListRoles", json!({"scope": scope}), "roles", &columns).await
+                act.list("ListRoles", json!({"scope": scope}), "roles", &columns).await
             }
         }
     }

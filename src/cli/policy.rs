@@ -161,8 +161,8 @@ impl Command {
                 differences => differences.iter().try_for_each(print_difference),
             },
             Self::Apply { policy, dry_run, reason, expected_version, connection } => {
-let reason = reason.unwrap_or_default();
-let expected = expected_version.unwrap_or(0);
+                let reason = reason.unwrap_or_default();
+                let expected = expected_version.unwrap_or(0);
                 let request = json!({"policy": load(&policy)?.source, "dry_run": dry_run, "reason": reason, "expected_version": expected});
                 connection.print(&connection.call("ApplyPolicy", request).await?, |reply| print_applied(reply, dry_run))
             }

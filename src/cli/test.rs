@@ -9,18 +9,12 @@ pub fn print(report: &Report, as_json: bool) -> Verdict {
     } else {
         report.errors.iter().for_each(output::note);
         report.failures.iter().try_for_each(output::line)?;
-    }
-    let verdict = match report.errors.len() {
-        0 => Ok(report.failures.is_empty()),
-        count => Err(anyhow::Error::new(Reported(count))),
-    };
-    if !as_json {
         output::line(format_args!("{} passed, {} failed", report.passed, report.failures.len() + report.errors.len()))?;
     }
-    verdict
+    if report.errors.is_empty() { Ok(report.failures.is_empty()) } else { Err(Reported.into()) }
 }
 
 /// Files could not be run, and their errors have been printed.
 #[derive(Debug, thiserror::Error)]
-#[error("{0} files could not be run")]
-pub struct Reported(usize);
+#[error("some files could not be run")]
+pub struct Reported;

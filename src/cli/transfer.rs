@@ -11,7 +11,7 @@ use prost::Message;
 use rolegate_client::v1;
 use rolegate_client::v1::admin_service_client::AdminServiceClient;
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Change, Relationship, TransferRow};
+use rolegate_core::model::{Change, Relationship, Result, TransferRow};
 use rolegate_core::policy::Policy;
 use rolegate_service::wire::{convert, encode};
 use serde_json::{Value, json};
@@ -92,12 +92,7 @@ impl Upload {
     const PART_BYTES: usize = 256 << 10;
     const PROBLEMS_SHOWN: usize = 1000;
 
-    fn take(
-        &mut self,
-        import: &Import,
-        line: u64,
-        row: rolegate_core::model::Result<TransferRow>,
-    ) -> anyhow::Result<()> {
+    fn take(&mut self, import: &Import, line: u64, row: Result<TransferRow>) -> anyhow::Result<()> {
         let row = match row.and_then(|row| self.check(&row).map(|()| row)) {
             Ok(row) => row,
             Err(error) => {
@@ -131,11 +126,14 @@ impl Upload {
         let row = v1::ImportRow { line, ..encode::row(&row) };
         self.bytes += row.encoded_len();
         self.part.rows.push(row);
-        if self.bytes >= Self::PART_BYTES { self.send() } else { Ok(()) }
+        if self.bytes >= Self::PART_BYTES {
+            self.send();
+        }
+        Ok(())
     }
 
     /// The server would refuse the same rows, but its reply has room for only the first few.
-    fn check(&self, row: &TransferRow) -> rolegate_core::model::Result<()> {
+    fn check(&self, row: &TransferRow) -> Result<()> {
         let Some(Change::Write(new)) = row.change() else { return Ok(()) };
         let policy = self.graph.policy();
         let grant = &new.grant;
@@ -145,14 +143,13 @@ impl Upload {
         if may_be_custom { Ok(()) } else { self.graph.check(new).map(drop) }
     }
 
-    fn send(&mut self) -> anyhow::Result<()> {
+    fn send(&mut self) {
         let part = v1::ImportRequest { rows: std::mem::take(&mut self.part.rows), ..self.part.clone() };
         self.bytes = 0;
         if self.report.problems.is_empty() {
             // If the server has stopped listening, its reply says why.
             self.sender.blocking_send(part).ok();
         }
-        Ok(())
     }
 }
 
@@ -186,11 +183,11 @@ impl Import {
 
         let import = this.clone();
         let reader = tokio::task::spawn_blocking(move || {
-            let reading = exchange::read(&import.file, &options, &mut |line, row| upload.take(&import, line, row))?;
+            let notes = exchange::read(&import.file, &options, &mut |line, row| upload.take(&import, line, row))?;
             options.progress.iter().for_each(|bar| bar.set_message("committing"));
             upload.part.last = true;
-            upload.send()?;
-            upload.report.notes.extend(reading.notes);
+            upload.send();
+            upload.report.notes.extend(notes);
             anyhow::Ok(upload.report)
         });
         let (reply, read) = tokio::join!(client.import(ReceiverStream::new(parts)), reader);

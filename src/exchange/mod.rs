@@ -21,19 +21,11 @@ pub use self::dates::DateOrder;
 pub use self::options::{Options, Sink};
 use self::rows::RowReader;
 
-/// What was learned about a file besides its rows.
-#[derive(Debug, Default)]
-pub struct Reading {
-    /// What was passed over.
-    pub notes: Vec<String>,
-}
-
 /// Lines looked at to tell the format and find a header.
 const HEAD_LINES: usize = 50;
 
-/// Reads `path`, or standard input for `-`.
-pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Result<Reading> {
-    let mut reading = Reading::default();
+/// Reads `path`, or standard input for `-`. Returns notes on what was passed over.
+pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Result<Vec<String>> {
     let mut run = || {
         let mut rest = source::open(path, options)?;
         let mut head = String::new();
@@ -59,8 +51,9 @@ pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Resu
             || first == "tuples:";
         let whole = head.as_bytes().chain(rest);
         let mut reader = RowReader::new(options, sink);
+        let mut notes = Vec::new();
         let noun = if is_record || ["jsonl", "ndjson"].contains(&extension.as_str()) && !first.starts_with('[') {
-            records::read_lines(whole, &mut reader, &mut reading.notes)?;
+            records::read_lines(whole, &mut reader, &mut notes)?;
             "key"
         } else if is_document && !is_sheet {
             records::read_document(&path.display().to_string(), &std::io::read_to_string(whole)?, &mut reader)?;
@@ -69,9 +62,8 @@ pub fn read(path: &Path, options: &Options, sink: &mut Sink<'_>) -> anyhow::Resu
             spreadsheet::read(&head, whole, &mut reader)?;
             "column"
         };
-        reading.notes.extend(reader.finish(noun)?);
-        anyhow::Ok(())
+        notes.extend(reader.finish(noun)?);
+        anyhow::Ok(notes)
     };
-    run().with_context(|| format!("cannot import {}", path.display()))?;
-    Ok(reading)
+    run().with_context(|| format!("cannot import {}", path.display()))
 }

@@ -19,7 +19,6 @@ use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
-use super::DateOrder;
 use super::rows::{Fields, RowReader};
 
 const VERSION: u64 = 2;
@@ -127,11 +126,11 @@ fn split(mut object: Context) -> Result<(Fields, Context)> {
 }
 
 /// A tuple in a test file, where every key must be known.
-pub fn relationship(json: Value, order: Option<DateOrder>) -> Result<Relationship> {
+pub fn relationship(json: Value) -> Result<Relationship> {
     let (fields, unread) = split(typed(json)?)?;
     match unread.keys().next() {
         Some(key) => Err(Error::invalid(format!("unknown field {}", quoted(key)))),
-        None => fields.relationship(order),
+        None => fields.relationship(None),
     }
 }
 

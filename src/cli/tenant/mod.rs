@@ -7,6 +7,7 @@ use clap::Subcommand;
 use serde_json::json;
 
 use super::connection::Connection;
+use super::flags::{ReasonFlags, merged};
 use super::output;
 
 #[derive(Subcommand)]
@@ -20,12 +21,8 @@ pub enum Command {
         /// Erase it though its move has not finished. The other cell may lack some of it
         #[arg(long)]
         force: bool,
-        /// Why, for the audit log
-        #[arg(long)]
-        reason: Option<String>,
-        /// Only find out whether it would succeed
-        #[arg(long)]
-        dry_run: bool,
+        #[command(flatten)]
+        why: ReasonFlags,
         #[command(flatten)]
         connection: Connection,
     },
@@ -35,10 +32,10 @@ impl Command {
     pub async fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Move(command) => command.run().await,
-            Self::Purge { tenant, force, reason, dry_run, connection } => {
-                let request = json!({"tenant": tenant, "force": force, "reason": reason, "dry_run": dry_run});
+            Self::Purge { tenant, force, why, connection } => {
+                let request = merged([json!({"tenant": tenant, "force": force}), why.fields()]);
                 let reply = connection.call("PurgeTenant", request).await?;
-                connection.print(&reply, |reply| match dry_run {
+                connection.print(&reply, |reply| match why.dry_run {
                     true => output::line(format_args!("would purge {tenant}")),
                     false => output::line(format_args!(
                         "purged {tenant}, with {} audit events",
