@@ -66,41 +66,24 @@ fn event_row(writer: &SentenceWriter<'_>, event: &AuditEvent) -> [String; 17] {
         Subject::parse(id).ok().and_then(|it| Some(writer.names.get(&it.object)?.name.clone())).unwrap_or_default()
     };
     let changes: Vec<String> = event.changes.iter().map(|change| writer.change(change)).collect();
-    let text = writer.text(event);
-    let AuditEvent {
-        time,
-        outcome,
-        reason,
-        action,
-        actor,
-        subject,
-        role,
-        resource,
-        refusal,
-        detail,
-        caller,
-        revision,
-        ..
-    } = event.clone();
-    let [actor_name, subject_name, resource_name] = [&actor, &subject, &resource].map(|id| label(id));
     [
-        time.to_string(),
-        outcome.name().to_owned(),
-        text,
-        reason,
-        action,
-        actor,
-        actor_name,
-        subject,
-        subject_name,
-        role,
-        resource,
-        resource_name,
-        refusal,
-        detail,
+        event.time.to_string(),
+        event.outcome.name().to_owned(),
+        writer.text(event),
+        event.reason.clone(),
+        event.action.clone(),
+        event.actor.clone(),
+        label(&event.actor),
+        event.subject.clone(),
+        label(&event.subject),
+        event.role.clone(),
+        event.resource.clone(),
+        label(&event.resource),
+        event.refusal.clone(),
+        event.detail.clone(),
         changes.join("\n"),
-        caller,
-        revision,
+        event.caller.clone(),
+        event.revision.clone(),
     ]
 }
 
