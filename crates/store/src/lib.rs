@@ -46,7 +46,7 @@ pub use crate::tables::prune::Retention;
 pub use crate::tables::relationships::{PolicyVersion, RelationshipFilter};
 pub use crate::tables::search::SearchResults;
 pub use crate::tables::sessions::SessionUse;
-use crate::timeouts::{SHORT_TIMEOUT, TIMEOUT, with_timeout, within};
+use crate::timeouts::{SCAN, SHORT_TIMEOUT, TIMEOUT, with_timeout, within};
 
 /// Names the schema, and what a sidecar and its server say to each other. A process works only with its own.
 pub const FORMAT: i32 = 3;

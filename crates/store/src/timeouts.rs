@@ -8,6 +8,8 @@ use crate::{StoreError, StoreResult};
 pub const TIMEOUT: Duration = Duration::from_secs(20);
 /// How long connecting, or reading the head, may take. Short, so that a dead link is soon replaced.
 pub const SHORT_TIMEOUT: Duration = Duration::from_secs(3);
+/// How long a scan may go without finding a row.
+pub const SCAN: Duration = Duration::from_mins(30);
 
 pub async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> StoreResult<T> {
     Ok(tokio::time::timeout(limit, work).await.map_err(|_| StoreError::Silent(limit))??)

@@ -2,7 +2,6 @@
 //! addresses. Those are then struck from all free text, which takes a scan of it, and so is done with no lock held.
 //! The note goes last, so whatever is interrupted is taken up again.
 
-use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 use futures_util::TryStreamExt;
@@ -15,10 +14,7 @@ use super::audit::{Key, Particulars};
 use super::labels;
 use super::labels::like;
 use crate::columns::from_columns;
-use crate::{Store, StoreError, StoreResult, packing, to_json, to_sql, with_timeout, within};
-
-/// How long a scan may go without finding a row.
-const SCAN: Duration = Duration::from_mins(30);
+use crate::{SCAN, Store, StoreError, StoreResult, packing, to_json, to_sql, with_timeout, within};
 
 /// Whether the resource in `column` lies in one of the places `$2`.
 fn lies_there(column: &str) -> String {

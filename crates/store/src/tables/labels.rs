@@ -8,7 +8,7 @@ use rolegate_core::model::label::LabelKey;
 use rolegate_core::model::{Label, Object, Search, StoredLabel, Within};
 use sqlx::PgConnection;
 
-use crate::{Store, StoreResult, with_timeout};
+use crate::{SCAN, Store, StoreResult, with_timeout, within};
 
 /// Enough to be worth a statement, and so few that a huge tenant gives its connection back every few tens of milliseconds.
 const KEYS_AT_ONCE: RangeInclusive<usize> = 1000..=10_000;
@@ -118,7 +118,7 @@ pub(crate) async fn refold(connection: &mut PgConnection, pattern: &str) -> Stor
     let mut after = (String::new(), String::new());
     loop {
         let query = sqlx::query_as(read).persistent(false).bind(&after.0).bind(&after.1).bind(pattern);
-        let rows: Vec<(String, String, String, String)> = query.fetch_all(&mut *connection).await?;
+        let rows: Vec<(String, String, String, String)> = within(SCAN, query.fetch_all(&mut *connection)).await?;
         let Some((object, place, ..)) = rows.last() else { return Ok(()) };
         after = (object.clone(), place.clone());
         let (objects, places, names, emails): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = rows
@@ -126,7 +126,7 @@ pub(crate) async fn refold(connection: &mut PgConnection, pattern: &str) -> Stor
             .map(|(object, place, name, email)| (object, place, text_key(&name), text_key(&email)))
             .collect();
         let query = sqlx::query(write).persistent(false).bind(objects).bind(places).bind(names).bind(emails);
-        query.execute(&mut *connection).await?;
+        within(SCAN, query.execute(&mut *connection)).await?;
     }
 }
 
