@@ -249,8 +249,8 @@ impl Browser {
         }
         assert_ne!(grounds[0], grounds[1], "{screen} has no dark form");
         let log = self.client.issue_cmd(Vendor("se/log", json!({"type": "browser"}))).await.unwrap();
-        let rejection_log: Vec<&Value> =
+        let complaints: Vec<&Value> =
             log.as_array().unwrap().iter().filter(|it| it["source"] != "network" && it["level"] == "SEVERE").collect();
-        assert!(rejection_log.is_empty(), "{screen}: {rejection_log:?}");
+        assert!(complaints.is_empty(), "{screen}: {complaints:?}");
     }
 }

@@ -140,7 +140,7 @@ fn classify(model: &Model, kind: &str, result: &Value, checks: &Value) -> &'stat
 #[tokio::test]
 async fn openfga_disagrees_only_where_the_manual_says() {
     let files = Scratch::new();
-    let mut write_summary = BTreeMap::<String, usize>::new();
+    let mut counts = BTreeMap::<String, usize>::new();
     let mut compared = 0;
     for seed in setting("FIRST_MODEL", 0).. {
         if compared == setting("MODELS", 15) {
@@ -168,7 +168,7 @@ async fn openfga_disagrees_only_where_the_manual_says() {
                     .any(|sign| output.stderr.contains(sign)),
                 "{output:?}"
             );
-            *write_summary.entry("models that OpenFGA refuses for a loop".to_owned()).or_default() += 1;
+            *counts.entry("models that OpenFGA refuses for a loop".to_owned()).or_default() += 1;
             continue;
         };
         compared += 1;
@@ -179,7 +179,7 @@ async fn openfga_disagrees_only_where_the_manual_says() {
                 } else {
                     classify(&model, kind, result, &results[0]["check_results"])
                 };
-                *write_summary.entry(format!("{kind}: {verdict}")).or_default() += 1;
+                *counts.entry(format!("{kind}: {verdict}")).or_default() += 1;
                 if verdict != "agree" && std::env::var_os("VERBOSE").is_some() {
                     println!("seed {seed} {kind} [{verdict}] {result}");
                 }
@@ -194,6 +194,6 @@ async fn openfga_disagrees_only_where_the_manual_says() {
             }
         }
     }
-    println!("{compared} models: {write_summary:#?}");
-    assert!(write_summary["check: agree"] > 0);
+    println!("{compared} models: {counts:#?}");
+    assert!(counts["check: agree"] > 0);
 }
