@@ -233,7 +233,7 @@ async fn a_denial_stays_with_the_tenant_that_had_the_resource_when_it_was_decide
             log["events"].as_array().unwrap().len() == 2
         })
         .await;
-        // A sidecar of the first release does not say where the resource lay.
+        // A report that does not say where the resource lay must not be put where it lies now.
         let late =
             json!({"subject": "user:late", "permission": "owner", "resource": "workspace:w", "revision": decided});
         server.ok("ReportDenials", json!({"denials": [late]})).await;

@@ -2674,7 +2674,7 @@ type Denial struct {
 	Caller string `protobuf:"bytes,5,opt,name=caller,proto3" json:"caller,omitempty"`
 	// The revision at which it was denied.
 	Revision string `protobuf:"bytes,6,opt,name=revision,proto3" json:"revision,omitempty"`
-	// Where the resource lay at that revision. If unset, the server works that out as far as it still can.
+	// Where the resource lay at that revision. If unset, the event is in no tenant's log.
 	Lineage *Lineage `protobuf:"bytes,7,opt,name=lineage,proto3" json:"lineage,omitempty"`
 	// It is no denial, but an allowed check of an audited permission.
 	Allowed       bool `protobuf:"varint,8,opt,name=allowed,proto3" json:"allowed,omitempty"`

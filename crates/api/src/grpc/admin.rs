@@ -242,12 +242,8 @@ impl AdminService for Admin {
         let denial = |given: v1::Denial| {
             let revision = Revision::parse(&given.revision).field("revision")?;
             let resource = object(&given.resource, "resource")?;
-            let scopes = match given.lineage {
-                Some(lineage) => {
-                    convert::each(lineage.resources, "lineage", |it| Ok(object(&it, "resources")?.into()))?
-                }
-                None => snapshot.scopes_at(revision, &resource).unwrap_or_default(),
-            };
+            let lineage = given.lineage.unwrap_or_default().resources;
+            let scopes = convert::each(lineage, "lineage", |it| Ok(object(&it, "resources")?.into()))?;
             Ok(CheckEvent {
                 time: convert::time(given.time.unwrap_or_default(), "time")?,
                 revision,

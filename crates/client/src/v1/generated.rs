@@ -4523,7 +4523,7 @@ pub struct Denial {
     /// The revision at which it was denied.
     #[prost(string, tag = "6")]
     pub revision: ::prost::alloc::string::String,
-    /// Where the resource lay at that revision. If unset, the server works that out as far as it still can.
+    /// Where the resource lay at that revision. If unset, the event is in no tenant's log.
     #[prost(message, optional, tag = "7")]
     pub lineage: ::core::option::Option<Lineage>,
     /// It is no denial, but an allowed check of an audited permission.

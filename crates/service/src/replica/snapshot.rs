@@ -7,8 +7,7 @@ use hashbrown::HashSet;
 use imbl::Vector;
 use parking_lot::Mutex;
 use rolegate_core::graph::{Graph, PartialGraph};
-use rolegate_core::model::{Change, Object, Result, Revision, gaps};
-use rolegate_core::rules::audit;
+use rolegate_core::model::{Change, Result, Revision, };
 use rolegate_store::Entry;
 use tokio::sync::OwnedSemaphorePermit;
 
@@ -78,18 +77,6 @@ impl Snapshot {
     pub fn since(&self, number: i64) -> Option<Vec<Arc<Entry>>> {
         let count = usize::try_from(self.revision.number - number).ok()?;
         Some(self.recent.skip(self.recent.len().checked_sub(count)?).into_iter().collect())
-    }
-
-    /// The logs in which an event about `resource` at an earlier `revision` shows, if they are still the same.
-    pub fn scopes_at(&self, revision: Revision, resource: &Object) -> Option<Vec<String>> {
-        let scopes: Vec<String> = gaps::without(|| audit::scopes(&self.graph, resource.view()).collect()).ok()?;
-        let since = self.since(revision.number.min(self.revision.number))?;
-        if since.iter().any(|entry| entry.large.is_some()) {
-            return None;
-        }
-        let links = since.iter().flat_map(|entry| &entry.changes).filter_map(Change::grant);
-        let mut placed = links.filter(|grant| grant.relation == "parent").map(|grant| grant.resource.to_string());
-        (!placed.any(|moved| scopes.contains(&moved))).then_some(scopes)
     }
 
     pub fn state(&self) -> State {

@@ -1468,7 +1468,7 @@ export type Denial = Message<"rolegate.v1.Denial"> & {
   revision: string;
 
   /**
-   * Where the resource lay at that revision. If unset, the server works that out as far as it still can.
+   * Where the resource lay at that revision. If unset, the event is in no tenant's log.
    *
    * @generated from field: rolegate.v1.Lineage lineage = 7;
    */
