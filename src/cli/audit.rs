@@ -45,7 +45,12 @@ impl Audit {
         let filters =
             json!({"filter_actor": self.by, "subject": self.about, "action": self.action, "outcome": self.outcome});
         let limit = self.limit as usize;
-        let range = json!({"resource": self.resource, "since": self.since, "until": self.until, "page_size": limit.min(rolegate_core::model::limits::DEFAULT_PAGE)});
+        let range = json!({
+            "resource": self.resource,
+            "since": self.since,
+            "until": self.until,
+            "page_size": limit.min(rolegate_core::model::limits::DEFAULT_PAGE),
+        });
         let mut reply = self.act.send("ListAuditEvents", merged([filters, range]), limit).await?;
         if reply["next_page_token"] != "" {
             output::note("there are older events; raise --limit to see them");

@@ -154,31 +154,66 @@ impl Command {
                     output::line(if reply["allowed"] == true { "allowed" } else { "denied" })?;
                     reply["explanation"].get("summary").map_or(Ok(()), |summary| output::line(text(summary)))
                 };
-                let fields = json!({"subject": subject, "permission": permission, "resource": resource, "explain": explain});
+                let fields =
+                    json!({"subject": subject, "permission": permission, "resource": resource, "explain": explain});
                 return Ok(check_flags.send("Check", fields, show).await?["allowed"] == true);
             }
             Self::Permissions { pair, check_flags } => {
                 let show = |reply: &Value| {
-                    let rows = |kind: &'static str, names: &Value| names.as_array().into_iter().flatten().map(|name| vec![kind.to_owned(), text(name)]).collect::<Vec<_>>();
-                    output::table(&["kind", "name"], rows("role", &reply["roles"]).into_iter().chain(rows("permission", &reply["permissions"])))
+                    let rows = |kind: &'static str, names: &Value| {
+                        names
+                            .as_array()
+                            .into_iter()
+                            .flatten()
+                            .map(|name| vec![kind.to_owned(), text(name)])
+                            .collect::<Vec<_>>()
+                    };
+                    output::table(
+                        &["kind", "name"],
+                        rows("role", &reply["roles"]).into_iter().chain(rows("permission", &reply["permissions"])),
+                    )
                 };
-                check_flags.send("ListPermissions", json!({"subject": pair.subject, "resource": pair.resource}), show).await.map(drop)
+                check_flags
+                    .send("ListPermissions", json!({"subject": pair.subject, "resource": pair.resource}), show)
+                    .await
+                    .map(drop)
             }
             Self::Resources { subject, permission, resource_type, within, check_flags } => {
-                let fields = json!({"subject": subject, "permission": permission, "resource_type": resource_type, "within": within});
+                let fields = json!({
+                    "subject": subject,
+                    "permission": permission,
+                    "resource_type": resource_type,
+                    "within": within,
+                });
                 check_flags.send("ListResources", fields, |reply| output::list(&reply["resources"], "")).await.map(drop)
             }
             Self::Subjects { permission, resource, subject_type, check_flags } => {
-                let show = |reply: &Value| output::list(&reply["subjects"], "").and_then(|()| output::list(&reply["excluded"], "but not "));
-                check_flags.send("ListSubjects", json!({"resource": resource, "permission": permission, "subject_type": subject_type}), show).await.map(drop)
+                let show = |reply: &Value| {
+                    output::list(&reply["subjects"], "").and_then(|()| output::list(&reply["excluded"], "but not "))
+                };
+                let fields = json!({"resource": resource, "permission": permission, "subject_type": subject_type});
+                check_flags.send("ListSubjects", fields, show).await.map(drop)
             }
-            Self::Create { resource, parent, owner, anonymous, retry, change } => change.send("CreateResource", json!({"resource": resource, "parent": parent, "owner": owner, "anonymous": anonymous, "request_id": retry.request_id})).await,
+            Self::Create { resource, parent, owner, anonymous, retry, change } => {
+                let fields = json!({
+                    "resource": resource,
+                    "parent": parent,
+                    "owner": owner,
+                    "anonymous": anonymous,
+                    "request_id": retry.request_id,
+                });
+                change.send("CreateResource", fields).await
+            }
             Self::Assign { grant, expiry, condition, condition_context, keep_current, change } => {
-                let condition = condition.map(|name| json!({"name": name, "context": condition_context.unwrap_or_default()}));
-                change.send("AssignRole", merged([grant.fields(), expiry.fields(), json!({"condition": condition, "keep_current": keep_current})])).await
+                let condition =
+                    condition.map(|name| json!({"name": name, "context": condition_context.unwrap_or_default()}));
+                let own = json!({"condition": condition, "keep_current": keep_current});
+                change.send("AssignRole", merged([grant.fields(), expiry.fields(), own])).await
             }
             Self::Revoke { grant, change } => change.send("RevokeRole", grant.fields()).await,
-            Self::Batch { file, retry, change } => change.send("BatchWrite", json!({"steps": steps(&file)?, "request_id": retry.request_id})).await,
+            Self::Batch { file, retry, change } => {
+                change.send("BatchWrite", json!({"steps": steps(&file)?, "request_id": retry.request_id})).await
+            }
             Self::Member(command) => command.run().await,
             Self::Invitation(command) => command.run().await,
             Self::Audit(audit) => audit.show().await,

@@ -105,8 +105,18 @@ impl Command {
                 expiry,
                 change,
             } => {
-                let limits = json!({"max_uses": max_uses, "unlimited_uses": unlimited_uses, "role_expires_in": role_expires_in.map(seconds)});
-                let fields = json!({"resource": resource, "role": role, "email": email, "replace": replace, "request_id": retry.request_id});
+                let limits = json!({
+                    "max_uses": max_uses,
+                    "unlimited_uses": unlimited_uses,
+                    "role_expires_in": role_expires_in.map(seconds),
+                });
+                let fields = json!({
+                    "resource": resource,
+                    "role": role,
+                    "email": email,
+                    "replace": replace,
+                    "request_id": retry.request_id,
+                });
                 change.send("Invite", merged([fields, limits, expiry.fields()])).await
             }
             Self::Accept { invite_token, subject, email, replace_role, connection } => {

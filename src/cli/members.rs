@@ -154,7 +154,12 @@ impl Command {
     pub async fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Remove { pair: Pair { subject, resource }, successor, delete_unshared, change } => {
-                let fields = json!({"subject": subject, "resource": resource, "successor": successor, "delete_unshared": delete_unshared});
+                let fields = json!({
+                    "subject": subject,
+                    "resource": resource,
+                    "successor": successor,
+                    "delete_unshared": delete_unshared,
+                });
                 change.send("RemoveMember", fields).await
             }
             Self::Suspend(suspension) => suspension.send("SuspendMember").await,

@@ -126,14 +126,19 @@ impl Command {
     pub async fn run(self) -> Verdict {
         match self {
             Self::List { json } => {
-                let describe = |name: &str| Ok(json!({"name": name, "description": Policy::compile(&builtin::source(name).context("missing")?)?.description}));
+                let describe = |name: &str| {
+                    let policy = Policy::compile(&builtin::source(name).context("missing")?)?;
+                    Ok(json!({"name": name, "description": policy.description}))
+                };
                 let policies: Value = builtin::names().map(describe).collect::<anyhow::Result<_>>()?;
                 if json { output::json(&policies) } else { output::fields(&policies, &["name", "description"]) }
             }
             Self::Show { named, format } => {
                 let policy = load(&named.policy)?;
                 match format {
-                    _ if named.json => output::json(&json!({"policy": policy.source, "mermaid": diagram::mermaid(&policy)})),
+                    _ if named.json => {
+                        output::json(&json!({"policy": policy.source, "mermaid": diagram::mermaid(&policy)}))
+                    }
                     ShowFormat::Source => output::line(policy.source.text.trim_end_matches('\n')),
                     ShowFormat::Mermaid => output::line(diagram::mermaid(&policy)),
                 }
@@ -143,7 +148,9 @@ impl Command {
                 if named.json {
                     output::json(&findings)?;
                 } else {
-                    findings.iter().try_for_each(|finding| output::line(format_args!("{}: {}", finding.kind, finding.message)))?;
+                    findings
+                        .iter()
+                        .try_for_each(|finding| output::line(format_args!("{}: {}", finding.kind, finding.message)))?;
                     output::line(format_args!("{} is valid; findings: {}", named.policy, findings.len()))?;
                 }
                 return Ok(!strict || findings.is_empty());
@@ -157,17 +164,22 @@ impl Command {
             }
             Self::Diff { old, new, json } => match diff::diff(&load(&old)?, &load(&new)?) {
                 differences if json => output::json(&differences),
-                differences if differences.is_empty() => output::line("no change: no role gains or loses a permission or a right"),
+                differences if differences.is_empty() => {
+                    output::line("no change: no role gains or loses a permission or a right")
+                }
                 differences => differences.iter().try_for_each(print_difference),
             },
             Self::Apply { policy, dry_run, reason, expected_version, connection } => {
                 let reason = reason.unwrap_or_default();
                 let expected = expected_version.unwrap_or(0);
-                let request = json!({"policy": load(&policy)?.source, "dry_run": dry_run, "reason": reason, "expected_version": expected});
+                let source = &load(&policy)?.source;
+                let request =
+                    json!({"policy": source, "dry_run": dry_run, "reason": reason, "expected_version": expected});
                 connection.print(&connection.call("ApplyPolicy", request).await?, |reply| print_applied(reply, dry_run))
             }
             Self::Get { version, history, connection } => {
-                connection.print(&connection.call("GetPolicy", json!({"version": version.unwrap_or(0)})).await?, |reply| match history {
+                let reply = connection.call("GetPolicy", json!({"version": version.unwrap_or(0)})).await?;
+                connection.print(&reply, |reply| match history {
                     true => output::fields(&reply["versions"], &["version", "name", "applied_at", "caller", "reason"]),
                     false => output::line(reply["policy"]["text"].as_str().unwrap_or_default().trim_end_matches('\n')),
                 })

@@ -203,7 +203,14 @@ impl Import {
         }
         let v1::ImportResponse { relationships, custom_roles, unchanged, expired, records, revision } =
             reply.map_err(refusal)?.into_inner();
-        let mut summary = json!({"relationships": relationships, "custom_roles": custom_roles, "unchanged": unchanged, "expired": expired, "records": records, "revision": revision});
+        let mut summary = json!({
+            "relationships": relationships,
+            "custom_roles": custom_roles,
+            "unchanged": unchanged,
+            "expired": expired,
+            "records": records,
+            "revision": revision,
+        });
         if this.dry_run {
             summary["rows"] = understood.into();
         }

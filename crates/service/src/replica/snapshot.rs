@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use imbl::Vector;
 use parking_lot::Mutex;
 use rolegate_core::graph::{Graph, PartialGraph};
-use rolegate_core::model::{Change, Result, Revision, };
+use rolegate_core::model::{Change, Result, Revision};
 use rolegate_store::Entry;
 use tokio::sync::OwnedSemaphorePermit;
 

@@ -143,14 +143,28 @@ impl Program {
                         let from = &policy[policy[*kind].ty].name;
                         let needs = self.number(*set);
                         let suffix = format!("#{}", policy[*set].name);
-                        self.hops.push(json!({"needs": needs, "from": from, "suffix": suffix, "type": ty.name, "relation": relation.name, "gives": gives}));
+                        self.hops.push(json!({
+                            "needs": needs,
+                            "from": from,
+                            "suffix": suffix,
+                            "type": ty.name,
+                            "relation": relation.name,
+                            "gives": gives,
+                        }));
                     }
                 }
                 Term::From(link, targets) => {
                     for (from, target) in targets.iter() {
                         let needs = self.number(*target);
                         let from = &policy[*from].name;
-                        self.hops.push(json!({"needs": needs, "from": from, "suffix": "", "type": ty.name, "relation": policy[*link].name, "gives": gives}));
+                        self.hops.push(json!({
+                            "needs": needs,
+                            "from": from,
+                            "suffix": "",
+                            "type": ty.name,
+                            "relation": policy[*link].name,
+                            "gives": gives,
+                        }));
                     }
                 }
                 Term::All(parts) => {
@@ -193,7 +207,13 @@ impl Program {
         let sets: Vec<_> = ty.custom_subjects.sets.iter().map(|(_, it)| set(*it)).collect();
         for (needs, from, suffix) in sets.into_iter().chain([(None, None, String::new())]) {
             self.customs.push(json!({
-                "needs": needs, "from": from, "suffix": suffix, "type": ty.name, "scope": scope, "permissions": permissions, "gives": assigned,
+                "needs": needs,
+                "from": from,
+                "suffix": suffix,
+                "type": ty.name,
+                "scope": scope,
+                "permissions": permissions,
+                "gives": assigned,
             }));
         }
     }

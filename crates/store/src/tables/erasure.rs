@@ -2,7 +2,6 @@
 //! addresses. Those are then struck from all free text, which takes a scan of it, and so is done with no lock held.
 //! The note goes last, so whatever is interrupted is taken up again.
 
-
 use chrono::{DateTime, Utc};
 use futures_util::TryStreamExt;
 use rolegate_core::model::{Change, Erasure, Invite, Object, Time};
