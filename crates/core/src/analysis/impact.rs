@@ -189,8 +189,8 @@ struct Comparison<'a> {
 impl Comparison<'_> {
     fn changes_on(&mut self, node: NodeId, suspects: &[PossibleChange]) -> Vec<AccessChange> {
         let resource = self.before.graph.object(node);
-        let (likeness, mut named) = self.likeness(node);
-        let known = likeness.as_ref().and_then(|likeness| self.worth_asking.remove(likeness));
+        let (key, mut named) = self.equivalence_key(node);
+        let known = key.as_ref().and_then(|key| self.worth_asking.remove(key));
         let known = known.map(|subjects| &subjects | &named);
         let mut changes = BTreeMap::<Object, AccessChange>::new();
         for suspect in suspects {
@@ -215,9 +215,9 @@ impl Comparison<'_> {
                 }
             }
         }
-        if let Some(likeness) = likeness {
+        if let Some(key) = key {
             named.extend(changes.keys().cloned());
-            self.worth_asking.insert(likeness, named);
+            self.worth_asking.insert(key, named);
         }
         let place = |(subject, change): (Object, _)| AccessChange {
             subject: subject.into(),
@@ -227,9 +227,9 @@ impl Comparison<'_> {
         changes.into_iter().map(place).collect()
     }
 
-    /// Also returns the subjects for whom `node` is like no other. It has no likeness at all if an edge that it would
+    /// Also returns the subjects for whom `node` is like no other. It has no key at all if an edge that it would
     /// share has terms, or is of a custom role that it defines itself.
-    fn likeness(&self, node: NodeId) -> (Option<EquivalenceKey>, BTreeSet<Object>) {
+    fn equivalence_key(&self, node: NodeId) -> (Option<EquivalenceKey>, BTreeSet<Object>) {
         let graph = self.before.graph;
         let ty = graph.type_of(node);
         let resource = graph.object(node);

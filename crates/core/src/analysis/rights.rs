@@ -133,17 +133,13 @@ impl<'a, 'b> List<'a, 'b> {
         let when = |is_on: bool, needs: &Needs| if is_on { *needs } else { Needs::Operator };
 
         let creations = [("", true), (" for another owner", *names_owner), (" anonymously", *creates_anonymously)];
-        for (assign_options, is_on) in creations {
+        for (suffix, is_on) in creations {
             for parent in policy.parent_types(ty.id) {
-                self.add(
-                    parent,
-                    &format!("right to create {}{assign_options}", ty.name),
-                    Test::on_new(when(is_on, create)),
-                );
+                self.add(parent, &format!("right to create {}{suffix}", ty.name), Test::on_new(when(is_on, create)));
             }
             if policy.parent_types(ty.id).all(|parent| parent == ty.id) {
                 let test = Test::unplaced(when(is_on, create));
-                self.add(ty.id, &format!("right to create{assign_options}"), test);
+                self.add(ty.id, &format!("right to create{suffix}"), test);
             }
         }
         for parent in policy.parent_types(ty.id) {

@@ -106,9 +106,8 @@ impl Test {
                 Self::any(rule).at(graph, node)
             }
             Self::AuditsAbove(_) => {
-                let judged_writes =
-                    graph.lineage(node).find_map(|above| Some((above, graph.type_of(above).rules.audit?)));
-                judged_writes.map_or(PlacedTest::Any(Vec::new()), |(above, needs)| Self::of(needs).at(graph, above))
+                let nearest = graph.lineage(node).find_map(|above| Some((above, graph.type_of(above).rules.audit?)));
+                nearest.map_or(PlacedTest::Any(Vec::new()), |(above, needs)| Self::of(needs).at(graph, above))
             }
             Self::Any(parts) => PlacedTest::Any(parts.iter().map(|part| part.at(graph, node)).collect()),
             Self::All(parts) => PlacedTest::All(parts.iter().map(|part| part.at(graph, node)).collect()),

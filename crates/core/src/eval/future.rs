@@ -1,7 +1,7 @@
 //! Asks about a future that is only partly settled: any later moment, in any context.
 //!
 //! What a [`Future`] leaves open is unknown, and an answer that hangs on it names the [`Uncertainty`]. Settling
-//! that doubt both ways, and asking again, visits every future that makes a difference and no other.
+//! that both ways, and asking again, visits every future that makes a difference and no other.
 
 use crate::model::{Context, Error, Result, Truth, Uncertainty};
 use crate::policy::condition::ConditionDef;

@@ -118,7 +118,7 @@ impl Evaluator<'_> {
     /// The ids of type `ty` whose suspensions may bear on `node`.
     fn suspended_around(&self, node: NodeId, ty: TypeId) -> BTreeSet<&str> {
         let graph = self.graph;
-        let restrictions = self.graph.restrictions();
+        let restrictions = graph.restrictions();
         let places = graph.lineage(node).map(|above| graph.object(above)).chain([Restriction::everywhere()]);
         let elsewhere = graph.has_bridges().then(|| restrictions.all_suspended()).into_iter().flatten();
         let subjects = places.flat_map(|place| restrictions.suspended_on(place)).chain(elsewhere);
@@ -172,7 +172,7 @@ impl Inward<'_, '_> {
             Goal::Slot(slot) => &policy[slot],
             Goal::Custom(relation) => {
                 let ty = eval.graph.type_of(node);
-                self.uncertainty(node, ty.gate.filter(|_| self.drivers.is_none()).as_slice());
+                self.reach_unsurely(node, ty.gate.filter(|_| self.drivers.is_none()).as_slice());
                 return self.direct(node, relation, &ty.custom_subjects, sure && ty.gate.is_none());
             }
         };
@@ -187,11 +187,11 @@ impl Inward<'_, '_> {
                 }
                 Term::Slot(slot) => self.walk.stay((node, Goal::Slot(*slot)), sure),
                 Term::All(parts) if self.drivers.is_some() => {
-                    self.uncertainty(node, self.drivers.and_then(|it| it.of(parts)).as_slice())
+                    self.reach_unsurely(node, self.drivers.and_then(|it| it.of(parts)).as_slice())
                 }
-                Term::All(parts) => self.uncertainty(node, parts),
-                Term::Except(base, _) if self.drivers.is_some() => self.uncertainty(node, &[*base]),
-                Term::Except(base, unless) => self.uncertainty(node, &[*base, *unless]),
+                Term::All(parts) => self.reach_unsurely(node, parts),
+                Term::Except(base, _) if self.drivers.is_some() => self.reach_unsurely(node, &[*base]),
+                Term::Except(base, unless) => self.reach_unsurely(node, &[*base, *unless]),
                 Term::Oneself if slot.ty == self.filter.ty && self.filter.asker(node).is(node) => self.note(node, sure),
                 Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
             }
@@ -205,7 +205,7 @@ impl Inward<'_, '_> {
         *self.found.entry(subject).or_default() |= sure;
     }
 
-    fn uncertainty(&mut self, node: NodeId, slots: &[SlotId]) {
+    fn reach_unsurely(&mut self, node: NodeId, slots: &[SlotId]) {
         slots.iter().for_each(|slot| self.walk.stay((node, Goal::Slot(*slot)), false));
     }
 

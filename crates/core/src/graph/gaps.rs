@@ -9,7 +9,7 @@ use crate::policy::{RelationId, Type, TypeId};
 
 impl Graph {
     /// The name of `node` and its stored type, if this graph may lack something about it.
-    fn uncertainty(&self, node: NodeId) -> Option<(&PartialGraph, Object, &Type)> {
+    fn partly_known(&self, node: NodeId) -> Option<(&PartialGraph, Object, &Type)> {
         let partial = self.partial.as_deref().filter(|_| !self.nodes.get(node).is_free())?;
         let ty = partial.graph.policy.find_type(&self.type_of(node).name)?;
         Some((partial, self.object(node), ty)).filter(|(_, name, _)| !name.is_imaginary())
@@ -18,7 +18,7 @@ impl Graph {
     /// For a node that has no relationship of its own here.
     #[cold]
     pub(super) fn need_rows_of(&self, node: NodeId) {
-        self.uncertainty(node).into_iter().for_each(|(_, name, _)| self.need_rows(&name));
+        self.partly_known(node).into_iter().for_each(|(_, name, _)| self.need_rows(&name));
     }
 
     pub(super) fn need_rows(&self, name: &Object) {
@@ -43,7 +43,7 @@ impl Graph {
     /// For a resource above the tenants that has no child here.
     #[cold]
     pub(super) fn need_a_child(&self, node: NodeId) {
-        if let Some((partial, name, ty)) = self.uncertainty(node)
+        if let Some((partial, name, ty)) = self.partly_known(node)
             && !ty.is_tenanted
             && ty.children.iter().any(|link| partial.graph.policy[partial.graph.policy[*link].ty].is_tenanted)
         {
@@ -62,7 +62,7 @@ impl Graph {
             return;
         }
         let is_near = link.is_some_and(|link| !self.policy[self.policy[link].ty].is_tenanted);
-        let Some((partial, name, ty)) = self.uncertainty(node).filter(|(.., ty)| ty.is_named_in_tenants && !is_near)
+        let Some((partial, name, ty)) = self.partly_known(node).filter(|(.., ty)| ty.is_named_in_tenants && !is_near)
         else {
             return;
         };

@@ -92,7 +92,7 @@ impl PartialOrd for Id<'_> {
 pub(super) enum Name {
     Uuid(u16, [u8; 16]),
     Short(u16, u8, [u8; Name::SHORT]),
-    LongWrite(u16, Arc<[u8]>),
+    Long(u16, Arc<[u8]>),
 }
 
 const _: () = assert!(crate::model::limits::SUBJECT_KINDS <= 1 << u16::BITS);
@@ -110,7 +110,7 @@ impl Name {
         let ty = ty.0 as u16;
         match id.0 {
             Form::Uuid(bytes) => Self::Uuid(ty, bytes),
-            Form::Text(bytes) if bytes.len() > Self::SHORT => Self::LongWrite(ty, bytes.into()),
+            Form::Text(bytes) if bytes.len() > Self::SHORT => Self::Long(ty, bytes.into()),
             Form::Text(bytes) => {
                 Self::Short(ty, bytes.len() as u8, std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)))
             }
@@ -119,7 +119,7 @@ impl Name {
 
     #[inline]
     pub fn ty(&self) -> TypeId {
-        let (Self::Uuid(ty, _) | Self::Short(ty, ..) | Self::LongWrite(ty, _)) = self;
+        let (Self::Uuid(ty, _) | Self::Short(ty, ..) | Self::Long(ty, _)) = self;
         TypeId(u32::from(*ty))
     }
 
@@ -128,7 +128,7 @@ impl Name {
         Id(match self {
             Self::Uuid(_, bytes) => Form::Uuid(*bytes),
             Self::Short(_, len, bytes) => Form::Text(&bytes[..usize::from(*len).min(Self::SHORT)]),
-            Self::LongWrite(_, bytes) => Form::Text(bytes),
+            Self::Long(_, bytes) => Form::Text(bytes),
         })
     }
 

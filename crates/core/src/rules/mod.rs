@@ -105,8 +105,8 @@ fn run<'a>(eval: Evaluator<'a>, invites: &Invites, write: &Write) -> Result<Draf
     let edit = &mut draft;
     match &write.command {
         Command::AssignRole { grant, expiry, condition, cascade, keep_current } => {
-            let assign_options = assign::AssignOptions { cascade: *cascade, keep_current: *keep_current };
-            assign::assign(guard, edit, grant, *expiry, condition.clone(), assign_options)
+            let options = assign::AssignOptions { cascade: *cascade, keep_current: *keep_current };
+            assign::assign(guard, edit, grant, *expiry, condition.clone(), options)
         }
         Command::RevokeRole { grant, cascade } => assign::revoke(guard, edit, grant, *cascade),
         Command::RemoveMember { subject, resource, handover } => {

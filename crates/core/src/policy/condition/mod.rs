@@ -82,11 +82,11 @@ impl ConditionDef {
     fn check_references(&self, place: Place, diagnostics: &mut Diagnostics) {
         let within = format!(" in the condition {}", self.name);
         let names = || self.parameters.iter().map(|(name, _)| name.as_str());
-        let survey = syntax::UsedNames::of(&self.program);
-        for variable in survey.variables.iter().filter(|variable| !names().any(|name| name == **variable)) {
+        let used = syntax::UsedNames::of(&self.program);
+        for variable in used.variables.iter().filter(|variable| !names().any(|name| name == **variable)) {
             diagnostics.unknown("parameter", &Word::new(*variable, place), &within, names());
         }
-        for function in survey.functions.iter().filter(|function| !syntax::FUNCTIONS.contains(function)) {
+        for function in used.functions.iter().filter(|function| !syntax::FUNCTIONS.contains(function)) {
             diagnostics.unknown("function", &Word::new(*function, place), &within, syntax::FUNCTIONS.iter().copied());
         }
         if let Some((left, right)) = mismatch::find(&self.program, &self.parameters) {

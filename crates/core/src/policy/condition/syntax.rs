@@ -109,9 +109,9 @@ pub struct UsedNames<'a> {
 
 impl<'a> UsedNames<'a> {
     pub fn of(expr: &'a IdedExpr) -> Self {
-        let mut survey = Self::default();
-        survey.visit(expr, &mut TYPE_NAMES.to_vec());
-        survey
+        let mut used = Self::default();
+        used.visit(expr, &mut TYPE_NAMES.to_vec());
+        used
     }
 
     fn visit(&mut self, expr: &'a IdedExpr, bound: &mut Vec<&'a str>) {

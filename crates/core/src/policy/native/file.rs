@@ -64,14 +64,14 @@ pub struct TypeFile {
 #[schemars(inline)]
 pub enum Or<T> {
     Short(Word),
-    LongWrite(T),
+    Long(T),
 }
 
 impl<T: From<Word> + Clone> Or<T> {
     pub fn long(&self) -> T {
         match self {
             Self::Short(word) => word.clone().into(),
-            Self::LongWrite(long) => long.clone(),
+            Self::Long(long) => long.clone(),
         }
     }
 }

@@ -108,7 +108,7 @@ impl Rules<'_, '_> {
     fn list_children(&mut self, file: &Or<Table<Word>>) -> Vec<(Option<TypeId>, Needs)> {
         let by_type = match file {
             Or::Short(rule) => return vec![(None, self.needs(Some(rule)).unwrap_or_default())],
-            Or::LongWrite(by_type) => &by_type.0,
+            Or::Long(by_type) => &by_type.0,
         };
         let mut rules = Vec::new();
         for (name, rule) in by_type {

@@ -128,8 +128,8 @@ impl<'a> Guard<'a> {
     /// The nearest `audit` rule decides: the resource's own or, if its type has none, an ancestor's.
     pub fn may_audit(&self, site: &Site<'_>) -> Truth {
         let graph = self.graph();
-        let judged_writes = graph.lineage(site.node).find_map(|node| Some((node, graph.type_of(node).rules.audit?)));
-        let (node, needs) = judged_writes.unwrap_or((site.node, site.ty.rules.audit.unwrap_or_default()));
+        let nearest = graph.lineage(site.node).find_map(|node| Some((node, graph.type_of(node).rules.audit?)));
+        let (node, needs) = nearest.unwrap_or((site.node, site.ty.rules.audit.unwrap_or_default()));
         self.allows(node, needs)
     }
 

@@ -93,7 +93,7 @@ struct Touched {
 impl BorrowedRights<'_> {
     fn touched(&self) -> Touched {
         let graph = self.guard.graph();
-        let policy = self.guard.graph().policy();
+        let policy = graph.policy();
         let mut touched = Touched::default();
         let mut concerned = HashMap::new();
         let mut note = |grant: &Grant, is_gift: bool| {

@@ -34,9 +34,9 @@ pub fn check(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<()> {
         return Ok(());
     }
     let graphs = [without_replaced_conditions(draft), draft.graph().unrestricted()];
-    let mut reach = ProvenRights::new(guard);
+    let mut rights = ProvenRights::new(guard);
     for receiver in &receivers {
-        check_held(guard, &mut reach, &graphs, receiver)?;
+        check_held(guard, &mut rights, &graphs, receiver)?;
     }
     check_inherited(guard, &graphs, &receivers)
 }
@@ -103,7 +103,7 @@ fn without_replaced_conditions(draft: &Draft<'_>) -> Graph {
 /// The roles that the receiver has in that tenant: by name, through a group, or as everyone does.
 fn check_held(
     guard: &Guard<'_>,
-    reach: &mut ProvenRights<'_, '_>,
+    rights: &mut ProvenRights<'_, '_>,
     graphs: &[Graph; 2],
     receiver: &Receiver,
 ) -> Result<()> {
@@ -127,7 +127,7 @@ fn check_held(
             let span = [guard.eval.now, held.end.min(*end)];
             let goals = hinges(after, after.ty(held.resource), held.role, held.resource);
             for goal in goals.filter(|goal| turns_on(graphs, span, person, &resource, *goal)) {
-                reach.check_woken(&guard.site(&resource, "resource")?, goal, person)?;
+                rights.check_woken(&guard.site(&resource, "resource")?, goal, person)?;
             }
         }
     }
@@ -154,11 +154,11 @@ fn check_inherited(guard: &Guard<'_>, graphs: &[Graph; 2], receivers: &IndexSet<
         let graphs = [before, after];
         let guard = guard.on(&own);
         let site = Site::at(&own, bare);
-        let mut reach = ProvenRights::new(&guard);
+        let mut rights = ProvenRights::new(&guard);
         for Receiver { person, end, .. } in receivers.iter().filter(|receiver| receiver.place == place) {
             let span = [guard.eval.now, *end];
             for goal in goals.iter().filter(|goal| turns_on(&graphs, span, person, &site.object, **goal)) {
-                reach.check_woken(&site, *goal, person).map_err(|error| match error.reason() {
+                rights.check_woken(&site, *goal, person).map_err(|error| match error.reason() {
                     Reason::Escalation => {
                         let message = format!(
                             "that wakes what {person} inherits on every {} in {above}, which the actor lacks; ask someone who has it",

@@ -32,9 +32,9 @@ impl Guard<'_> {
             self.require(&transfer.site, transfer.needs, format_args!("{verb} the role {role} on"))?;
         }
         transfers.iter().try_for_each(|transfer| self.check_rank(transfer))?;
-        let mut reach = ProvenRights::new(self);
+        let mut rights = ProvenRights::new(self);
         for transfer in transfers {
-            reach.check_role(&transfer.site, transfer.role)?;
+            rights.check_role(&transfer.site, transfer.role)?;
             self.check_extension(actor, transfer)?;
         }
         Ok(())

@@ -18,7 +18,7 @@ struct HolderFilter {
     is_active: bool,
 }
 
-/// A resource, a role of it, and the measure by which that has too few holders.
+/// A resource, a role of it, and the filter by which that has too few holders.
 type Short = (Object, RelationId, HolderFilter);
 
 impl HolderFilter {
@@ -85,22 +85,22 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
         let roles = policy.find_type(&resource.ty).into_iter().flat_map(|ty| &ty.roles);
         let kept = roles.filter_map(|role| Some((*role, usize::from(policy.role(*role)?.keep))));
         for (role, keep) in kept.filter(|(_, keep)| *keep > 0) {
-            let count = |graph: &Graph, measure| count(graph, graph.find(resource.view()), role, keep, measure);
+            let count = |graph: &Graph, filter| count(graph, graph.find(resource.view()), role, keep, filter);
             let has_requirement = policy.has_requirement(role);
             // Handing a role to someone for whom it does not count, now or for good, is no handover.
             let moments = [None, Some(now), Some(Time::FOREVER)].into_iter().take(if has_requirement { 3 } else { 1 });
             let states = [false, true].into_iter().take(1 + usize::from(after.restrictions().has_suspensions()));
-            let mut measures =
+            let mut filters =
                 states.flat_map(|is_active| moments.clone().map(move |at| HolderFilter { at, is_active }));
             let lacking = match before.filter(|before| before.exists(before.find(resource.view()))) {
-                Some(before) => measures.find(|measure| count(after, *measure) < count(before, *measure)),
+                Some(before) => filters.find(|filter| count(after, *filter) < count(before, *filter)),
                 None => {
                     let node = after.find(resource.view());
                     let is_here = after.exists(node) && after.require_here(resource.view(), node).is_ok();
                     Some(HolderFilter::ALL).filter(|it| is_here && count(after, *it) == 0)
                 }
             };
-            short.extend(lacking.map(|measure| (resource.clone(), role, measure)));
+            short.extend(lacking.map(|filter| (resource.clone(), role, filter)));
         }
     }
     short

@@ -154,7 +154,7 @@ impl<'a> Inspection<'a> {
 
     fn tenancy(&self, resource: NodeId, edge: Edge) -> Option<Error> {
         let graph = self.graph;
-        let policy = self.graph.policy();
+        let policy = graph.policy();
         let other = edge.node();
         let binds = policy[edge.kind()].set.is_some() || policy.is_link(edge.relation());
         if !binds

@@ -89,7 +89,7 @@ impl<'a> DryRuns<'a> {
     /// Whether `subject` is somebody else, on whom no kept role of `node` depends.
     fn is_ordinary(&mut self, subject: &Subject, node: NodeId) -> bool {
         let graph = self.guard.graph();
-        let policy = self.guard.graph().policy();
+        let policy = graph.policy();
         // A long id may come up against the limit on a relationship's size.
         let is_other = !subject.view().is_wildcard() && !self.guard.is_actor(subject);
         if !is_other || subject.object.id.len() > limits::ID_BYTES / 2 || node == NodeId::UNKNOWN {
@@ -117,7 +117,7 @@ impl<'a> DryRuns<'a> {
     /// For each of `roles`, whether it would pass.
     fn try_each(&mut self, verb: Verb, resource: &Object, subject: &Subject, roles: &[SmolStr]) -> Result<Vec<bool>> {
         let graph = self.guard.graph();
-        let policy = self.guard.graph().policy();
+        let policy = graph.policy();
         let node = graph.find(resource.view());
         let site = self.guard.site(resource, "resource")?;
         let held: Option<Vec<_>> = self.is_ordinary(subject, node).then(|| {
@@ -141,16 +141,15 @@ impl<'a> DryRuns<'a> {
                 let may_wake = || dormant_roles::may_matter(&guard, graph, &site, role).unwrap_or(true);
                 policy.role(role).is_some_and(|role| role.eligible.is_some()) || (may_wake() && *may_have_dormant)
             };
-            let likeness =
-                (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| EquivalenceKey {
-                    verb,
-                    node,
-                    role: role.clone(),
-                    subject_type: subject.object.ty.clone(),
-                    group: group.clone(),
-                    held,
-                });
-            if let Some(passes) = likeness.as_ref().and_then(|it| self.alike.get(it)) {
+            let key = (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| EquivalenceKey {
+                verb,
+                node,
+                role: role.clone(),
+                subject_type: subject.object.ty.clone(),
+                group: group.clone(),
+                held,
+            });
+            if let Some(passes) = key.as_ref().and_then(|it| self.alike.get(it)) {
                 return Ok(*passes);
             }
             let grant = Grant::new(resource, role, subject.clone());
@@ -160,8 +159,8 @@ impl<'a> DryRuns<'a> {
                 Command::RevokeRole { grant, cascade: false }
             };
             let passes = self.passes(command)?;
-            let likeness = likeness.filter(|_| group.is_none() || self.is_typical_of_groups());
-            self.alike.extend(likeness.map(|it| (it, passes)));
+            let key = key.filter(|_| group.is_none() || self.is_typical_of_groups());
+            self.alike.extend(key.map(|it| (it, passes)));
             Ok(passes)
         };
         roles.iter().map(try_one).collect()
@@ -204,12 +203,12 @@ impl<'a> DryRuns<'a> {
         let is_group = subject.set.is_some();
         if is_group || live().any(|(node, edge)| kept_roles::is_conferred(graph, node, edge.relation())) {
             let roles = live().map(|(node, edge)| (node, edge.relation(), graph.is_lasting(node, edge))).collect();
-            let likeness = (site.node, is_group, roles);
-            if let Some(passes) = self.removals.get(&likeness) {
+            let key = (site.node, is_group, roles);
+            if let Some(passes) = self.removals.get(&key) {
                 return Ok(*passes);
             }
             let passes = self.passes(removal())?;
-            self.removals.extend((!is_group || self.is_typical_of_groups()).then_some((likeness, passes)));
+            self.removals.extend((!is_group || self.is_typical_of_groups()).then_some((key, passes)));
             return Ok(passes);
         }
         // No invariant is at stake, so the guard on each role is all that there is to it.
@@ -241,7 +240,7 @@ impl<'a> DryRuns<'a> {
 
     fn try_newcomer(&mut self, resource: &Object, role: &str, excused: Option<Reason>) -> Result<bool> {
         let graph = self.guard.graph();
-        let policy = self.guard.graph().policy();
+        let policy = graph.policy();
         let Ok(relation) = graph.check_scope(resource.view(), role) else { return Ok(false) };
         let accepted = policy.subjects(policy.type_named(&resource.ty)?.id, relation).accepted.iter();
         let plainest = accepted.min_by_key(|it| (policy[it.kind].set.is_some(), it.wildcard, it.condition.is_some()));

@@ -112,7 +112,7 @@ pub fn invites(eval: Evaluator<'_>, actor: &Actor, resource: &Object) -> Result<
 pub fn audit(eval: Evaluator<'_>, actor: &Actor, resource: Option<&Object>) -> Result<Option<ReaderLimits>> {
     let guard = Guard::new(eval, actor)?;
     let graph = eval.graph;
-    let policy = eval.graph.policy();
+    let policy = graph.policy();
     resource.map(|resource| policy.type_named(&resource.ty).field("resource")).transpose()?;
     let Some((reader, _)) = guard.actor else { return Ok(None) };
     let whole = || Error::invalid("is empty; only an operator may read the whole log").in_field("resource");

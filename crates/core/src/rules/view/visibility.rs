@@ -195,7 +195,7 @@ impl<'a> Visibility<'a> {
     /// In the order of the policy. A type that lies beneath a listable one is reached through that.
     pub fn descents(&self, node: NodeId) -> Result<Vec<ChildType>> {
         let graph = self.guard.graph();
-        let policy = self.guard.graph().policy();
+        let policy = graph.policy();
         if !graph.exists(node) || graph.type_of(node).children.is_empty() {
             return Ok(Vec::new());
         }

@@ -30,7 +30,7 @@ pub fn assign(
     AssignOptions { cascade, keep_current }: AssignOptions,
 ) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let site = guard.site(&grant.resource, "resource")?;
     let terms = Terms { expires_at: expiry.map(|expiry| expiry.resolve(guard.eval.now)).transpose()?, condition };
     if keep_current && expiry.is_none() {
@@ -137,7 +137,7 @@ impl<'a> Assignment<'a> {
 
 pub fn revoke(guard: &Guard<'_>, draft: &mut Draft<'_>, grant: &Grant, cascade: bool) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let site = guard.site(&grant.resource, "resource")?;
     guard.eval.asker(grant.subject.view())?;
     let is_own = guard.is_actor(&grant.subject) && !guard.is_suspended(site.node);

@@ -30,7 +30,7 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole) -> Re
 
 pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_name: Option<&SmolStr>) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let scope = guard.site(&role.scope, "scope")?;
     let old = existing(guard, &scope, &role.name)?;
     let mut role = role.clone();
@@ -46,12 +46,12 @@ pub fn update(guard: &Guard<'_>, draft: &mut Draft<'_>, role: &CustomRole, new_n
     let changed = old.gives.symmetric_difference(&new.gives).map(|bit| policy[old.ty].slots[bit]);
     let changed: Vec<SlotId> =
         changed.filter(|slot| matches!(policy[*slot].kind, SlotKind::Permission { .. })).collect();
-    let mut reach = ProvenRights::new(guard);
+    let mut rights = ProvenRights::new(guard);
     let what = format!("changing the role {}", role.name);
     let mut places = live(guard, assignments(graph, &role.scope, &role.name));
     places.dedup();
     for site in places.into_iter().map(|node| Site::at(graph, node)) {
-        reach.check_slots(&site, &changed, &what)?;
+        rights.check_slots(&site, &changed, &what)?;
     }
     new_name.filter(|name| **name != role.name).map_or(Ok(()), |name| rename(guard, draft, &new.definition, name))
 }
@@ -117,12 +117,12 @@ pub fn delete(guard: &Guard<'_>, draft: &mut Draft<'_>, scope: &Object, name: &s
 
 fn existing<'a>(guard: &Guard<'a>, scope: &Site<'_>, name: &str) -> Result<&'a DefinedRole> {
     let roles = guard.graph().roles();
-    let standing = RoleVisibility::of(guard, scope, scope.ty.id);
-    if standing == RoleVisibility::Stranger {
+    let visibility = RoleVisibility::of(guard, scope, scope.ty.id);
+    if visibility == RoleVisibility::Stranger {
         guard.require(scope, scope.ty.rules.custom_roles, DOING)?;
     }
     roles.named(&scope.object, name).ok_or_else(|| {
-        let known = roles.in_scope(&scope.object).filter(|_| standing == RoleVisibility::Manager);
+        let known = roles.in_scope(&scope.object).filter(|_| visibility == RoleVisibility::Manager);
         let hint = hint(name, known.map(|role| role.definition.name.as_str()));
         Error::unknown(format!("unknown custom role {} in {}{hint}", quoted(name), scope.object)).in_field("name")
     })

@@ -28,7 +28,7 @@ pub fn create(
     reason: &str,
 ) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let now = guard.eval.now;
     let site = guard.site(&new.resource, "resource")?;
     let role = match (&new.role, site.ty.rules.default_role) {

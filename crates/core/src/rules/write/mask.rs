@@ -52,7 +52,7 @@ pub fn shareable<'a>(
     pick: impl Fn(Authority) -> Needs,
 ) -> Result<Vec<(Site<'a>, RelationId)>> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let mut items = Vec::new();
     for item in among.into_iter().map(|node| Site::at(graph, node)) {
         let role = policy.find_relation(item.ty, role).filter(|role| !policy.is_link(*role));
@@ -137,7 +137,7 @@ pub fn carry(
     to: NodeId,
 ) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let Some((mover, _)) = guard.actor else { return Ok(()) };
     let mut transfers = Vec::new();
     for item in contents(graph, moved.node).into_iter().map(|node| Site::at(graph, node)) {
@@ -172,7 +172,7 @@ pub fn carry(
 /// Drops the grants of `item` that `folder` matches or exceeds, but not the mover's own ownership.
 fn drop_matched(guard: &Guard<'_>, draft: &mut Draft<'_>, folder: NodeId, item: &Site<'_>, mask: &Mask) {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     for edge in live_roles(graph, item.node, guard.eval.now) {
         let Relationship { grant, terms } = graph.relationship(item.node, edge);
         let on_item = |held: Edge| policy.find_relation(item.ty, &graph.relation_name(held.relation()));
@@ -190,7 +190,7 @@ fn drop_matched(guard: &Guard<'_>, draft: &mut Draft<'_>, folder: NodeId, item: 
 /// as they would have been.
 fn keep_owner(guard: &Guard<'_>, draft: &mut Draft<'_>, mover: &Object, item: &Site<'_>, mask: &Mask) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let owner = &policy[mask.owner];
     if draft.eval().check(mover.view().into(), &owner.name, item.object.view())? {
         return Ok(());

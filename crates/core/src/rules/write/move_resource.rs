@@ -13,7 +13,7 @@ use crate::rules::invariant::inspection;
 
 pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, parent: &Object) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let site = guard.site(resource, "resource")?;
     let from = graph.parent(site.node);
     let to = parent_site(guard, &site, parent)?;

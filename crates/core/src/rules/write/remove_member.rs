@@ -25,7 +25,7 @@ pub fn remove(
     handover: &Handover,
 ) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let site = guard.site(resource, "resource")?;
     guard.eval.asker(subject.view()).map(drop)?;
     if subject.set.is_some() && policy.find_kind(subject.view()).is_none() {

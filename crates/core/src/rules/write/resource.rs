@@ -23,7 +23,7 @@ pub fn create(
     anonymous: bool,
 ) -> Result<()> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     let site = guard.site(resource, "resource")?;
     let rules = &site.ty.rules;
     let place = parent.map(|parent| parent_site(guard, &site, parent)).transpose()?;
@@ -178,10 +178,10 @@ pub fn plan_deletion(guard: &Guard<'_>, site: &Site<'_>) -> Result<Deletion> {
     guard.pass(&taken.map(transfer).collect::<Vec<_>>())?;
 
     // Contents that are kept are moved, and guarded as a move is.
-    let mut reach = ProvenRights::new(guard);
+    let mut rights = ProvenRights::new(guard);
     for (holder, _) in outside.iter().filter(|(holder, edge)| is_parent(*holder, *edge)) {
         let kept = Site::at(graph, *holder);
-        reach.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
+        rights.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
     }
     Ok(Deletion { doomed, outside, above: graph.parent(site.node) })
 }

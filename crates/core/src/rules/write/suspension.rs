@@ -41,7 +41,7 @@ pub fn reinstate(guard: &Guard<'_>, draft: &mut Draft<'_>, subject: &Object, res
 /// The guard of `RemoveMember`, and the same for what the subject inherits. Returns where it has roles.
 fn pass(guard: &Guard<'_>, subject: &Object, resource: Option<&Object>, verb: &str) -> Result<Vec<Object>> {
     let graph = guard.graph();
-    let policy = guard.graph().policy();
+    let policy = graph.policy();
     policy.type_named(&subject.ty).field("subject")?;
     let Some(resource) = resource else {
         let message = format!("is empty, but only an operator may {verb} someone everywhere; name a tenant");
