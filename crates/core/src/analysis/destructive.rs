@@ -1,12 +1,12 @@
 //! Finds a low role that may delete, remove or revoke, with no permission that accounts for it.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 
 use super::has::Has;
 use super::matrix::role_name;
 use super::rights::{self, ASSIGN, DELETE, MANAGE_ROLES, REMOVE, REVOKE, Rights, SKIP_GUARD};
 use super::sample::{Holder, RightsFinder, Sample};
-use crate::model::some_of;
+use crate::model::{reachable, some_of};
 use crate::policy::{Policy, RelationId, SlotId, SlotKind, Type};
 
 /// One message for each such role and right.
@@ -106,14 +106,11 @@ impl Search<'_> {
             ty.is_tenant
                 && ty.roles.iter().filter_map(|role| self.holders.get(role)).all(|it| it.has.contains_key(slot))
         };
-        let mut named: IndexSet<SlotId> = self.rights.get(key).into_iter().flat_map(|it| it.slots(policy)).collect();
-        let mut next = 0;
-        while let Some(slot) = named.get_index(next).copied() {
-            if matches!(policy[slot].kind, SlotKind::Rule | SlotKind::Part) {
-                named.extend(policy.operands(slot));
-            }
-            next += 1;
-        }
+        let rules = self.rights.get(key).into_iter().flat_map(|it| it.slots(policy));
+        let named = reachable(rules, |slot| match policy[slot].kind {
+            SlotKind::Rule | SlotKind::Part => policy.operands(slot),
+            _ => Vec::new(),
+        });
         named.iter().any(|slot| holder.has.contains_key(slot) && !is_common(slot))
     }
 }

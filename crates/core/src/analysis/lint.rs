@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::Serialize;
 use uuid::Uuid;
 
 use super::destructive;
 use super::matrix::role_name;
 use super::sample::{Holder, NOW, Sample};
-use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, some_of};
+use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, reachable, some_of};
 use crate::policy::{Needs, Policy, RelationId, SlotId, Term, Type};
 use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
 
@@ -80,15 +80,7 @@ fn circles(policy: &Policy) -> impl Iterator<Item = Finding> {
             policy[slot].terms.iter().filter(is_upward).flat_map(|it| policy.term_operands(it)).collect();
         policy.operands(slot).into_iter().filter(move |next| !above.contains(next))
     };
-    let leads_to = move |from: SlotId, goal: SlotId| {
-        let mut seen = IndexSet::from([from]);
-        let mut next = 0;
-        while let Some(slot) = seen.get_index(next).copied() {
-            seen.extend(steps(slot));
-            next += 1;
-        }
-        seen.contains(&goal)
-    };
+    let leads_to = move |from: SlotId, goal: SlotId| reachable([from], steps).contains(&goal);
     (0..policy.slots.len()).map(SlotId::at).filter_map(move |slot| {
         let excluded =
             policy[slot].terms.iter().filter_map(|term| if let Term::Except(_, it) = term { Some(*it) } else { None });

@@ -12,7 +12,7 @@ use super::has::Has;
 use super::rights::Rights;
 use crate::eval::{Asker, Evaluator};
 use crate::graph::Graph;
-use crate::model::{Change, Condition, Context, CustomRole, Grant, Object, Subject, Terms, Time, WILDCARD};
+use crate::model::{Change, Condition, Context, CustomRole, Grant, Object, Subject, Terms, Time, WILDCARD, reachable};
 use crate::policy::{Accepted, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Subjects, Term, Type, TypeId};
 
 /// Permissions on the sample's resources. Those not held are left out.
@@ -250,19 +250,15 @@ pub fn shown(policy: &Policy) -> impl Iterator<Item = Vec<SlotId>> {
 
 /// The slots that a relationship in `direct` may lead to, anywhere in a sample.
 fn reach(policy: &Policy, direct: SlotId) -> IndexSet<SlotId> {
-    let mut found = IndexSet::from([direct]);
-    let mut next = 0;
-    while let Some(slot) = found.get_index(next).copied() {
+    reachable([direct], |slot| {
         // Only the first side of an `and` is followed, since a requirement alone leads to every role that has it.
-        let leads = |to: &SlotId| {
+        let leads = move |to: &SlotId| {
             policy[*to].terms.iter().any(|it| matches!(it, Term::All(parts) if parts.first() == Some(&slot)))
         };
-        found.extend(policy[slot].feeds.iter().filter_map(|feed| match *feed {
+        policy[slot].feeds.iter().filter_map(move |feed| match *feed {
             Feed::Union(to) | Feed::Unless(to) | Feed::Linked(_, to) => Some(to),
             Feed::Operand(to) => Some(to).filter(leads),
             Feed::Excludes(_) | Feed::Set(_) => None,
-        }));
-        next += 1;
-    }
-    found
+        })
+    })
 }

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::{Feed, GuardShortcuts, Policy, RelationId, Slot, SlotId, SlotKind, Term, TypeId};
+use crate::model::reachable;
 
 impl Policy {
     pub fn guard_shortcuts(&self, slot: SlotId) -> GuardShortcuts {
@@ -30,30 +31,18 @@ impl Policy {
         }
     }
 
-    fn closure(&self, slot: SlotId, onward: impl Fn(&Slot) -> Vec<SlotId>) -> IndexSet<SlotId> {
-        let mut found = IndexSet::from([slot]);
-        let mut next = 0;
-        while let Some(slot) = found.get_index(next).copied() {
-            found.extend(onward(&self[slot]));
-            next += 1;
-        }
-        found
-    }
-
     fn leads_aside(&self, slot: SlotId, past_requirements: bool) -> bool {
         let gives = |slot: &Slot| slot.kind != SlotKind::Requirement || past_requirements;
-        let onward =
-            |slot: &Slot| slot.feeds.iter().filter(|_| gives(slot)).filter_map(|it| self.downwards(it)).collect();
-        let reached = self.closure(slot, onward);
-        let mut feeds = reached.iter().map(|slot| &self[*slot]).filter(|slot| gives(slot)).flat_map(|slot| &slot.feeds);
-        feeds.any(|feed| self.downwards(feed).is_none())
+        let feeds_of = |slot: SlotId| self[slot].feeds.iter().filter(move |_| gives(&self[slot]));
+        let reached = reachable([slot], |slot| feeds_of(slot).filter_map(|feed| self.downwards(feed)));
+        reached.into_iter().flat_map(feeds_of).any(|feed| self.downwards(feed).is_none())
     }
 
     fn varies(&self, slot: SlotId) -> bool {
         if !self.has_exclusions {
             return false;
         }
-        let reached = self.closure(slot, |slot| slot.feeds.iter().filter_map(|feed| self.downwards(feed)).collect());
+        let reached = reachable([slot], |slot| self[slot].feeds.iter().filter_map(|feed| self.downwards(feed)));
         let types: IndexSet<TypeId> = reached.iter().map(|slot| self[*slot].ty).collect();
         let inputs =
             |slot: SlotId| self.inputs(slot).ones().map(|it| &self.slots[it]).filter(|it| types.contains(&it.ty));
@@ -83,7 +72,7 @@ impl Policy {
             }
             other => self.downwards(&other).into_iter().collect(),
         };
-        self.closure(slot, |slot| slot.feeds.iter().flat_map(across).collect())
+        reachable([slot], |slot| self[slot].feeds.iter().flat_map(across))
     }
 
     fn is_plain(&self, slot: SlotId) -> bool {

@@ -5,6 +5,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, TypeId};
+use crate::model::reachable;
 
 pub fn link(policy: &mut Policy) {
     for ty in (0..policy.types.len()).map(TypeId::at) {
@@ -143,11 +144,6 @@ fn feeds(policy: &Policy) -> Vec<(SlotId, Feed)> {
 }
 
 fn included_roles(policy: &Policy, relation: RelationId) -> Vec<RelationId> {
-    let mut found = IndexSet::from([relation]);
-    let mut next = 0;
-    while let Some(role) = found.get_index(next).copied() {
-        next += 1;
-        found.extend(policy.role(role).into_iter().flat_map(|role| role.includes.iter().copied()));
-    }
-    found.into_iter().collect()
+    let included = |role: RelationId| policy.role(role).into_iter().flat_map(|role| role.includes.iter().copied());
+    reachable([relation], included).into_iter().collect()
 }

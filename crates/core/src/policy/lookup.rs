@@ -6,7 +6,7 @@ use super::{
     Accepted, Authority, ConditionId, Feed, KindId, Needs, Policy, RelationId, Role, SlotId, SlotKind, Subjects, Term,
     Type, TypeId,
 };
-use crate::model::{Error, Result, SubjectRef, check_name, hint, quoted};
+use crate::model::{Error, Result, SubjectRef, check_name, hint, quoted, reachable};
 
 impl Policy {
     #[inline]
@@ -185,19 +185,7 @@ impl Policy {
 
     /// The types that can lie above `ty`, nearest first.
     pub fn ancestor_types(&self, ty: TypeId) -> Vec<TypeId> {
-        let mut found: Vec<TypeId> = Vec::new();
-        let mut next = 0;
-        let mut current = Some(ty);
-        while let Some(ty) = current {
-            for parent in self.parent_types(ty) {
-                if !found.contains(&parent) {
-                    found.push(parent);
-                }
-            }
-            current = found.get(next).copied();
-            next += 1;
-        }
-        found
+        reachable(self.parent_types(ty), |above| self.parent_types(above)).into_iter().collect()
     }
 
     /// `user`, `user:*` or `group#member`, with its condition, as a policy writes it.

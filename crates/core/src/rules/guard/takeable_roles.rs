@@ -8,7 +8,7 @@ use super::escalation::ProvenRights;
 use super::transfer::Transfer;
 use crate::eval::{Evaluator, Future};
 use crate::graph::{Graph, NodeId};
-use crate::model::{Grant, Invite, Object, Result, Subject, Truth};
+use crate::model::{Grant, Invite, Object, Result, Subject, Truth, reachable};
 use crate::policy::RelationId;
 use crate::rules::Invites;
 use crate::rules::write::invite;
@@ -17,13 +17,8 @@ use crate::rules::write::invite;
 /// that lies above those. Whoever has a role above a link's subject may get something through the link.
 pub fn doors(graph: &Graph, subject: &Subject) -> impl Iterator<Item = Object> {
     let first = graph.find(subject.object.view());
-    let mut groups: IndexSet<NodeId> =
-        graph.lineage(first).take(if subject.set.is_some() { 1 } else { usize::MAX }).collect();
-    let mut next = 0;
-    while let Some(group) = groups.get_index(next) {
-        groups.extend(graph.sets_on(*group).map(|edge| edge.node()));
-        next += 1;
-    }
+    let starts = graph.lineage(first).take(if subject.set.is_some() { 1 } else { usize::MAX });
+    let groups = reachable(starts, |group| graph.sets_on(group).map(|edge| edge.node()));
     let doors: IndexSet<NodeId> = groups.into_iter().flat_map(|group| graph.lineage(group)).collect();
     doors.into_iter().filter(|door| *door != NodeId::UNKNOWN).map(|door| graph.object(door))
 }

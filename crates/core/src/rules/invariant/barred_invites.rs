@@ -12,8 +12,7 @@ use super::losses::Losses;
 use super::{holders, losses};
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
-use crate::model::{Change, Invite, Object, Removal, SideChange, Subject, gaps};
-use crate::policy::RelationId;
+use crate::model::{Change, Invite, Object, Removal, SideChange, Subject, gaps, reachable};
 use crate::rules::draft::Draft;
 use crate::rules::write::invite;
 use crate::rules::{Command, Invites, Write};
@@ -126,18 +125,8 @@ fn spare_invites(graph: &Graph, invites: &Invites, undoes: impl Fn(&Invite, &Obj
 
 /// The resource of `invite`, those above it, and every group whose people have a role on one of them.
 fn sources(graph: &Graph, invite: &Invite) -> IndexSet<NodeId> {
-    let mut found: IndexSet<NodeId> = graph.lineage(graph.find(invite.resource.view())).collect();
-    let mut next = 0;
-    while let Some(place) = found.get_index(next).copied() {
-        next += 1;
-        let edges = graph.subjects(place);
-        for role in edges.relations_from(RelationId(0)) {
-            for (kind, _) in &graph.policy().subjects(graph.ty(place), role).sets {
-                found.extend(edges.of_kind(role, *kind).map(|edge| edge.node()));
-            }
-        }
-    }
-    found
+    let places = graph.lineage(graph.find(invite.resource.view()));
+    reachable(places, |place| graph.sets_on(place).map(|edge| edge.node()))
 }
 
 /// Whether `subject` has lost a role where `invite` leads, above it, or in a group that has one there, since it was made.
