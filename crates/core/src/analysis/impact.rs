@@ -12,8 +12,8 @@ use super::settings::SettingChanges;
 use super::subject_test::{PlacedTest, Test};
 use crate::eval::{Evaluator, Goal, SubjectFilter};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Context, Object, Time, WILDCARD, limits};
-use crate::policy::{Policy, RelationId, Term, TypeId};
+use crate::model::{Object, Time, WILDCARD, limits};
+use crate::policy::{Policy, RelationId, TypeId};
 
 #[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AccessChange {
@@ -87,11 +87,10 @@ pub fn compare(old: &Graph, new: &Graph, now: Time) -> Impact {
     let rights = rights::of_both(old.policy(), new.policy());
     let mut impact = Impact::default();
     changes_for_anyone(old, new, &rights).for_each(|change| impact.add(change));
-    let context = Context::new();
     let mut comparison = Comparison {
-        before: Evaluator::new(old, now, &context),
-        after: Evaluator::new(new, now, &context),
-        followed: followed(old.policy(), new.policy()),
+        before: Evaluator::without_context(old, now),
+        after: Evaluator::without_context(new, now),
+        followed: old.policy().followed_links().chain(new.policy().followed_links()).collect(),
         worth_asking: HashMap::new(),
     };
     let suspects = suspects(old.policy(), new.policy(), rights);
@@ -180,6 +179,7 @@ struct EquivalenceKey {
 struct Comparison<'a> {
     before: Evaluator<'a>,
     after: Evaluator<'a>,
+    /// The parent links, and the relations after a `from`, of either policy. A graph's next policy keeps their numbers.
     followed: HashSet<RelationId>,
     /// The subjects that the last such resource named, or for whom it changed. Nothing changed there for anyone
     /// else, so a workspace's members are not all tried again on each of its documents.
@@ -252,13 +252,6 @@ impl Comparison<'_> {
         let is_own = |edge: &Edge| edge.has_terms() || (edge.relation().is_custom() && ty.custom_scope == Some(ty.id));
         ((!shared.iter().any(is_own)).then_some(EquivalenceKey { ty: ty.id, edges: shared, is_estranged }), named)
     }
-}
-
-/// The parent links, and the relations after a `from`, of either policy. A graph's next policy keeps their numbers.
-fn followed(old: &Policy, new: &Policy) -> HashSet<RelationId> {
-    let terms = old.slots.iter().chain(&new.slots).flat_map(|slot| &slot.terms);
-    let links = terms.filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
-    links.chain(old.types.iter().chain(&new.types).filter_map(|ty| ty.parent)).collect()
 }
 
 fn has(eval: Evaluator<'_>, test: &PlacedTest, subject: &Object) -> Has {

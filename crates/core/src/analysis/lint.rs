@@ -6,12 +6,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use indexmap::IndexMap;
 use serde::Serialize;
-use uuid::Uuid;
 
 use super::destructive;
 use super::matrix::role_name;
 use super::sample::{Holder, NOW, Sample};
-use crate::model::{Expiry, Grant, Object, Reason, Time, TokenHash, reachable, some_of};
+use crate::model::{Expiry, Grant, Object, Reason, Time, reachable, some_of};
 use crate::policy::{Needs, Policy, RelationId, SlotId, Term, Type};
 use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
 
@@ -180,20 +179,8 @@ fn can_grant(holder: &Holder, role: RelationId, other: &Holder) -> Option<&'stat
     let name = &policy[role].name;
     let mut subject = other.subject.clone();
     subject.object = Object { id: "newcomer".into(), ..subject.object };
-    let id = Uuid::nil();
-    let token_hash = TokenHash::of("");
     let expiry = Some(Expiry::At(Time::from_micros(1)));
-    let invite = NewInvite {
-        role_lifetime: None,
-        replace: false,
-        id,
-        token_hash,
-        resource: resource.clone(),
-        role: Some(name.clone()),
-        email: None,
-        expiry,
-        max_uses: None,
-    };
+    let invite = NewInvite { expiry, max_uses: None, ..NewInvite::trial(&resource, name) };
     let commands =
         [("invite", Command::Invite(invite)), ("assign", Command::assign(Grant::new(&resource, name, subject)))];
     let passes = |command: Command| {

@@ -11,7 +11,7 @@ use super::renames::{former_name, later_name};
 use super::subject_test::Test;
 use crate::eval::Evaluator;
 use crate::graph::{Graph, NodeId};
-use crate::model::{Context, Object, Time};
+use crate::model::{Object, Time};
 use crate::policy::{Authority, Escalation, Needs, Policy, RelationId, Role, Type, TypeId, WriteRules};
 
 /// Stands for every subject, where a right takes no role.
@@ -30,8 +30,7 @@ pub type Rights = BTreeMap<(String, String), Test>;
 /// The rights that take no relationship at all, such as those whose rule is `anyone`.
 pub fn of_anyone<'a>(policy: &Arc<Policy>, rights: &'a Rights) -> BTreeMap<&'a (String, String), Has> {
     let graph = Graph::new(policy.clone(), 1);
-    let nothing = Context::new();
-    let eval = Evaluator::new(&graph, Time::DAWN, &nothing);
+    let eval = Evaluator::without_context(&graph, Time::DAWN);
     let stranger = policy.types_as_written().next().map(|ty| Object::imaginary(&ty.name, 0));
     let Some(asker) = stranger.and_then(|it| eval.asker(it.view().into()).ok()) else { return BTreeMap::new() };
     let answers = rights.iter().map(|(key, test)| (key, test.at(&graph, NodeId::UNKNOWN).is_met(eval, asker)));

@@ -62,12 +62,7 @@ impl<'a> Trial<'a> {
 impl Sample {
     pub fn new(policy: Arc<Policy>) -> Self {
         let mut graph = Graph::new(policy.clone(), 1);
-        let followed = policy
-            .slots
-            .iter()
-            .flat_map(|slot| &slot.terms)
-            .filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
-        for link in policy.types.iter().filter_map(|ty| ty.parent).chain(followed).collect::<IndexSet<_>>() {
+        for link in policy.followed_links().collect::<IndexSet<_>>() {
             let relation = &policy[link];
             let resource = Self::resource(&policy, policy[link].ty);
             for accepted in &relation.subjects.accepted {
@@ -172,12 +167,7 @@ impl Sample {
             matches!(policy[*slot].kind, SlotKind::Role(_) | SlotKind::Permission { .. } | SlotKind::Rule)
         };
         let mut found = IndexSet::new();
-        let starts = given.flat_map(|(node, edge)| match edge.relation() {
-            custom if custom.is_custom() => {
-                graph.custom_role(node, custom).map(|role| role.permissions.clone()).unwrap_or_default()
-            }
-            role => vec![policy[role].direct],
-        });
+        let starts = given.flat_map(|(node, edge)| graph.direct_slots(node, edge.relation()));
         for direct in starts {
             let known = reaches.entry(direct);
             found.extend(&*known.or_insert_with(|| reach(policy, direct).into_iter().filter(is_asked).collect()));
@@ -214,8 +204,7 @@ impl<'a> RightsFinder<'a> {
     }
 
     pub fn has(&self, graph: &Graph, subject: &Subject, key: &(String, String)) -> Has {
-        let nothing = Context::new();
-        let eval = Evaluator::new(graph, NOW, &nothing);
+        let eval = Evaluator::without_context(graph, NOW);
         let Ok(asker) = eval.asker(subject.view()) else { return Has::No };
         let node = graph.find(Object { ty: key.0.as_str().into(), id: EXAMPLE.into() }.view());
         self.rights.get(key).map_or(Has::No, |test| test.at(graph, node).is_met(eval, asker.as_custodian()))
@@ -230,8 +219,7 @@ fn terms(policy: &Policy, accepted: Accepted) -> Terms {
 
 fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
     let policy = graph.policy();
-    let nothing = Context::new();
-    let eval = Evaluator::new(graph, NOW, &nothing);
+    let eval = Evaluator::without_context(graph, NOW);
     let resource = Sample::resource(policy, policy[slot].ty);
     if policy[policy[slot].ty].is_record {
         // The sample's record stands for a person who belongs to its tenant alone.

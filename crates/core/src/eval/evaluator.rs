@@ -1,5 +1,7 @@
 //! What every way of evaluating starts from: the question's names, and single relationships.
 
+use std::sync::LazyLock;
+
 use super::future::{Assumption, Future};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId, Suspensions};
 use crate::model::{
@@ -53,6 +55,12 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn new(graph: &'a Graph, now: Time, context: &'a Context) -> Self {
         Self { graph, now, context, future: None }
+    }
+
+    /// For a question about somebody other than the one whose request is in hand, or with no request at all.
+    pub fn without_context(graph: &'a Graph, now: Time) -> Self {
+        static NOTHING: LazyLock<Context> = LazyLock::new(Context::new);
+        Self::new(graph, now, &NOTHING)
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{Evaluator, Goal};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Context, Terms, Time, Truth, effort};
+use crate::model::{Terms, Time, Truth, effort};
 use crate::policy::{RelationId, Subjects, Term};
 
 /// A role that somebody has on a resource, other than by a grant to them there.
@@ -44,9 +44,8 @@ impl Evaluator<'_> {
     /// are looked into, but groups and other resources only if `may_open` holds for them.
     pub fn holders(&self, node: NodeId, roles: &[RelationId], may_open: impl Fn(NodeId) -> bool) -> Holders {
         let graph = self.graph.unrestricted();
-        let nothing = Context::new();
         let policy = self.policy();
-        let eval = Evaluator::new(&graph, self.now, &nothing);
+        let eval = Evaluator::without_context(&graph, self.now);
         let mut direct = IndexSet::new();
         let mut groups = HashMap::new();
         let mut found: IndexMap<((NodeId, Edge), Option<NodeId>), Inherited> = IndexMap::new();

@@ -4,7 +4,7 @@
 
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
-use crate::model::{Context, Truth};
+use crate::model::Truth;
 
 impl Evaluator<'_> {
     /// Whether `node` is the record of somebody else than the asker.
@@ -19,8 +19,7 @@ impl Evaluator<'_> {
     pub fn is_estranged(&self, person: NodeId) -> bool {
         let graph = self.graph;
         let Some(tenant) = graph.tenant(person) else { return false };
-        let nothing = Context::new();
-        let eval = Evaluator::new(graph, self.now, &nothing);
+        let eval = Evaluator::without_context(graph, self.now);
         let asker = Asker::named(graph.ty(person), person);
         let mut belongs = false;
         for edge in graph.resources_together(person).iter() {

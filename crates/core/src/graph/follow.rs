@@ -74,7 +74,7 @@ impl PartialGraph {
                 Some(None) => {}
             }
         }
-        let ended = owners.values().filter(|top| !self.graph.exists(self.graph.find(top.view())));
+        let ended = owners.values().filter(|top| !self.graph.has_resource(top));
         ended.collect::<Vec<_>>().into_iter().for_each(|top| self.evict(top));
         Ok(!has_policy || (self.graph.policy().has_tenants() && policy.has_same_tenants(self.graph.policy())))
     }

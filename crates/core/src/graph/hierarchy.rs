@@ -2,7 +2,7 @@
 
 use super::{DefinedRole, Edge, Graph, NodeId};
 use crate::model::{Grant, Object, Subject, Within, effort};
-use crate::policy::{RelationId, Type, TypeId};
+use crate::policy::{RelationId, SlotId, Type, TypeId};
 
 impl Graph {
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
@@ -25,6 +25,11 @@ impl Graph {
             has_child
         };
         node != NodeId::UNKNOWN && (!self.subjects(node).is_empty() || has_child())
+    }
+
+    /// [`Self::exists`], by name.
+    pub fn has_resource(&self, resource: &Object) -> bool {
+        self.exists(self.find(resource.view()))
     }
 
     /// `node`, its parent, and so on up. A loop, which only a graph not yet checked can have, is cut short.
@@ -131,6 +136,14 @@ impl Graph {
 
     pub fn custom_role(&self, node: NodeId, relation: RelationId) -> Option<&DefinedRole> {
         self.roles.get(&self.object(self.custom_scope(node)?), relation).filter(|role| role.ty == self.ty(node))
+    }
+
+    /// The slots in which a grant of `role` on `node` lands, before any requirement is met.
+    pub fn direct_slots(&self, node: NodeId, role: RelationId) -> Vec<SlotId> {
+        match self.policy.relations.get(role.index()) {
+            Some(role) => vec![role.direct],
+            None => self.custom_role(node, role).map(|role| role.permissions.clone()).unwrap_or_default(),
+        }
     }
 
     pub fn custom_role_named(&self, node: NodeId, name: &str) -> Option<&DefinedRole> {

@@ -46,8 +46,8 @@ impl Graph {
 
     /// Whether the subject of `grant` counts for what it has in turn, as a set or the target of a link does.
     pub fn binds(&self, grant: &Grant) -> bool {
-        let relation = || self.policy.find_relation(self.policy.find_type(&grant.resource.ty)?, &grant.relation);
-        grant.subject.set.is_some() || relation().is_some_and(|relation| self.policy.is_link(relation))
+        grant.subject.set.is_some()
+            || self.policy.relation_of(grant).is_some_and(|relation| self.policy.is_link(relation))
     }
 
     /// Whether the shared part may rest on `tenant`, as it does when a group there holds a role above the tenants.

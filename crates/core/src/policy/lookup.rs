@@ -6,7 +6,7 @@ use super::{
     Accepted, Authority, ConditionId, Feed, KindId, Needs, Policy, RelationId, Role, SlotId, SlotKind, Subjects, Term,
     Type, TypeId,
 };
-use crate::model::{Error, Result, SubjectRef, check_name, hint, quoted, reachable};
+use crate::model::{Error, Grant, Result, SubjectRef, check_name, hint, quoted, reachable};
 
 impl Policy {
     #[inline]
@@ -70,6 +70,11 @@ impl Policy {
             SlotKind::Role(relation) | SlotKind::Link(relation) => Some(relation),
             _ => None,
         }
+    }
+
+    /// The role or link that `grant` names, unless that is a custom role.
+    pub fn relation_of(&self, grant: &Grant) -> Option<RelationId> {
+        self.find_relation(self.find_type(&grant.resource.ty)?, &grant.relation)
     }
 
     /// What the policy says of a role; `None` for a link or a custom role.
@@ -177,6 +182,13 @@ impl Policy {
     /// The types that a link may point at.
     pub fn targets(&self, link: RelationId) -> impl Iterator<Item = TypeId> {
         self[link].subjects.accepted.iter().map(|accepted| self[accepted.kind].ty)
+    }
+
+    /// Every parent link, and then every relation after a `from`. One may come more than once.
+    pub fn followed_links(&self) -> impl Iterator<Item = RelationId> {
+        let terms = self.slots.iter().flat_map(|slot| &slot.terms);
+        let after_from = terms.filter_map(|term| if let Term::From(link, _) = term { Some(*link) } else { None });
+        self.types.iter().filter_map(|ty| ty.parent).chain(after_from)
     }
 
     pub fn parent_types(&self, ty: TypeId) -> impl Iterator<Item = TypeId> {

@@ -174,7 +174,7 @@ impl AuditTrail {
         if let Some([before, after]) = self.graphs.as_ref().filter(|_| by_resource.len() > limits::DEFAULT_PAGE) {
             let mut places = HashMap::new();
             let place = |resource: &Object| {
-                let graph = if after.exists(after.find(resource.view())) { after } else { before };
+                let graph = if after.has_resource(resource) { after } else { before };
                 let node = graph.find(resource.view());
                 [graph.tenant(node), graph.parent(node)].map(|node| node.map(|it| graph.object(it)))
             };

@@ -309,6 +309,21 @@ pub struct NewInvite {
 }
 
 impl NewInvite {
+    /// For a dry run, which stores nothing.
+    pub fn trial(resource: &Object, role: &str) -> Self {
+        Self {
+            id: Uuid::nil(),
+            token_hash: TokenHash([0; 32]),
+            resource: resource.clone(),
+            role: Some(role.into()),
+            email: None,
+            expiry: None,
+            max_uses: Some(1),
+            role_lifetime: None,
+            replace: false,
+        }
+    }
+
     /// As an operator would make it.
     pub fn invite(&self, role: SmolStr, expires_at: Time, now: Time) -> Invite {
         Invite {

@@ -149,8 +149,7 @@ impl<'a> Draft<'a> {
     pub fn require_eligible(&mut self, grant: &Grant) -> Result<()> {
         let eval = self.eval();
         let policy = self.graph().policy();
-        let role =
-            policy.find_type(&grant.resource.ty).and_then(|ty| policy.role(policy.find_relation(ty, &grant.relation)?));
+        let role = policy.relation_of(grant).and_then(|relation| policy.role(relation));
         if let Some(slot) = role.and_then(|role| role.eligible)
             && !eval.holds(eval.asker(grant.subject.view())?.acting(), eval.graph.find(grant.resource.view()), slot)?
         {
@@ -216,8 +215,7 @@ impl<'a> Draft<'a> {
             .iter()
             .filter_map(|change| if let Change::Delete(grant) = change { Some(grant) } else { None });
         let named: IndexSet<&Object> = deletes.flat_map(|grant| [&grant.resource, &grant.subject.object]).collect();
-        let has_ended =
-            |object: &&Object| !after.exists(after.find(object.view())) && before.exists(before.find(object.view()));
+        let has_ended = |object: &&Object| !after.has_resource(object) && before.has_resource(object);
         // What a moving tenant has beside the graph stays until it is purged.
         let is_here = |object: &&Object| before.move_of(object).is_none();
         let ended: Vec<Object> = named.into_iter().filter(has_ended).filter(is_here).cloned().collect();
@@ -233,7 +231,7 @@ impl<'a> Draft<'a> {
         let things = ended.iter().filter(|it| !before.policy().holds_roles(&it.ty));
         let place = |thing: &Object| {
             let place = before.object(*before.label_places(before.find(thing.view())).first()?);
-            self.graph().exists(self.graph().find(place.view())).then_some(place)
+            self.graph().has_resource(&place).then_some(place)
         };
         let things: Vec<_> = things.map(|thing| (thing.clone(), place(thing))).collect();
         let changes = &mut self.effect.side_changes;

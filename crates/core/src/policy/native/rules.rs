@@ -197,7 +197,7 @@ impl Rules<'_, '_> {
         if ty.one_role_each && rules.creator_gets.len() > 1 {
             faults.push("allows one role each, so its creator can get only one".to_owned());
         }
-        if rules.creates_anonymously && ty.roles.iter().any(|role| policy.role(*role).is_some_and(|it| it.keep > 0)) {
+        if rules.creates_anonymously && ty.roles.iter().any(|role| policy.is_kept(*role)) {
             faults.push("must keep a holder, so it cannot be created anonymously".to_owned());
         }
         if !rules.moves.is_empty() && ty.parent.is_none() {

@@ -100,9 +100,7 @@ impl BorrowedRights<'_> {
             if self.draft.deleted.contains(&grant.resource) {
                 return;
             }
-            let ty = policy.find_type(&grant.resource.ty);
-            let is_link =
-                ty.and_then(|ty| policy.find_relation(ty, &grant.relation)).is_some_and(|it| policy.is_link(it));
+            let is_link = policy.relation_of(grant).is_some_and(|it| policy.is_link(it));
             let is_among = || self.guard.is_among(&grant.subject, [graph, self.draft.graph()]).is_possible();
             let mut concerns = || *concerned.entry(grant.subject.clone()).or_insert_with(is_among);
             if is_link || concerns() {

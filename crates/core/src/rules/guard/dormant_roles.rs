@@ -7,7 +7,7 @@ use super::authority::{Guard, Site};
 use super::escalation::{ProvenRights, inherited, may_wake_on_every_child};
 use crate::eval::{Evaluator, Goal};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Context, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
+use crate::model::{Change, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
 use crate::policy::{KindId, RelationId, SlotId, Term, TypeId};
 use crate::rules::draft::Draft;
 use crate::rules::write::custom_role;
@@ -15,10 +15,7 @@ use crate::rules::write::custom_role;
 /// Whether the guard's verdict on giving `role` can depend on what else its receiver holds.
 pub fn may_matter(guard: &Guard<'_>, graph: &Graph, site: &Site<'_>, role: RelationId) -> Result<bool> {
     let policy = graph.policy();
-    let slots = match policy.relations.get(role.index()) {
-        Some(role) => vec![role.direct],
-        None => graph.custom_role(site.node, role).map(|role| role.permissions.clone()).unwrap_or_default(),
-    };
+    let slots = graph.direct_slots(site.node, role);
     Ok(!policy.is_link(role)
         && slots.iter().any(|it| policy.guard_shortcuts(*it).may_wake)
         && ProvenRights::new(guard).is_guarded(site)?)
@@ -109,8 +106,7 @@ fn check_held(
 ) -> Result<()> {
     let Receiver { person, place, end } = receiver;
     let after = &graphs[1];
-    let nothing = Context::new();
-    let eval = Evaluator::new(after, guard.eval.now, &nothing);
+    let eval = Evaluator::without_context(after, guard.eval.now);
     let tenant = after.label_places(*place).pop();
     let everyone = Object { ty: person.ty.clone(), id: WILDCARD.into() };
     // A group's thousands of shares are judged by the few places that they are in, if the write leaves them there.
@@ -206,10 +202,9 @@ fn hinges(graph: &Graph, ty: TypeId, role: RelationId, resource: NodeId) -> impl
 /// Whether `goal` holds more surely in the second graph than in the first, at the start of `span` or just before its end.
 /// A grant that lasts longer than the one before wakes nothing at first.
 fn turns_on(graphs: &[Graph; 2], [start, end]: [Time; 2], person: &Object, place: &Object, goal: Goal) -> bool {
-    let nothing = Context::new();
     [start, Time::from_micros(end.micros() - 1)].into_iter().any(|time| {
         let [was, is] = graphs.each_ref().map(|graph| {
-            let eval = Evaluator::new(graph, time, &nothing);
+            let eval = Evaluator::without_context(graph, time);
             let asker = eval.asker(person.view().into());
             Truth::from(asker.and_then(|asker| eval.decide(asker, graph.find(place.view()), goal)))
         });

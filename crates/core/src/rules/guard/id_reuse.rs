@@ -4,7 +4,6 @@ use hashbrown::HashSet;
 use indexmap::IndexSet;
 
 use super::authority::Guard;
-use crate::graph::Graph;
 use crate::model::{Change, DeletedTenant, Error, Object, Reason, Result};
 use crate::rules::draft::Draft;
 use crate::rules::write::seats;
@@ -16,13 +15,9 @@ fn written(effect: &Effect) -> impl Iterator<Item = &Object> {
     writes.filter_map(Change::grant).flat_map(|grant| [&grant.resource, &grant.subject.object])
 }
 
-fn exists(graph: &Graph, resource: &Object) -> bool {
-    graph.exists(graph.find(resource.view()))
-}
-
 /// Refuses a step that brings back one of the resources that its batch has `ended`.
 pub fn check_step(effect: &Effect, ended: &HashSet<Object>) -> Result<()> {
-    written(effect).find(|name| ended.contains(*name) && exists(&effect.graph, name)).map_or(Ok(()), |name| {
+    written(effect).find(|name| ended.contains(*name) && effect.graph.has_resource(name)).map_or(Ok(()), |name| {
         let message =
             format!("{name} is deleted earlier in this batch, which cannot also create it; choose another id");
         Err(Error::new(Reason::ResourceExists, message))
@@ -34,8 +29,8 @@ pub fn check_tenants(guard: &Guard<'_>, draft: &mut Draft<'_>, invites: &Invites
     let before = guard.graph();
     let is_new_tenant = |name: &&Object| {
         before.policy().find_type(&name.ty).is_some_and(|ty| ty.is_tenant)
-            && !exists(before, name)
-            && exists(draft.graph(), name)
+            && !before.has_resource(name)
+            && draft.graph().has_resource(name)
     };
     let tenants: IndexSet<Object> = written(&draft.effect).filter(is_new_tenant).cloned().collect();
     for DeletedTenant { resource, owners, seats } in invites.deleted(&tenants)? {

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Context, Error, Object, Reason, Time, Truth, some_of};
+use crate::model::{Error, Object, Reason, Time, Truth, some_of};
 use crate::policy::{Policy, RelationId, SlotKind};
 
 /// Which holders count.
@@ -92,7 +92,7 @@ fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Ite
             let states = [false, true].into_iter().take(1 + usize::from(after.restrictions().has_suspensions()));
             let mut filters =
                 states.flat_map(|is_active| moments.clone().map(move |at| HolderFilter { at, is_active }));
-            let lacking = match before.filter(|before| before.exists(before.find(resource.view()))) {
+            let lacking = match before.filter(|before| before.has_resource(&resource)) {
                 Some(before) => filters.find(|filter| count(after, *filter) < count(before, *filter)),
                 None => {
                     let node = after.find(resource.view());
@@ -134,14 +134,13 @@ fn count(
     enough: usize,
     HolderFilter { at, is_active }: HolderFilter,
 ) -> usize {
-    let nothing = Context::new();
     let unrestricted = at.map(|_| graph.unrestricted());
     let counts_for = |person: NodeId| {
         if is_active && graph.is_suspended(graph.object(person).view(), resource) {
             return false;
         }
         at.zip(unrestricted.as_ref()).is_none_or(|(now, graph)| {
-            let eval = Evaluator::new(graph, now, &nothing);
+            let eval = Evaluator::without_context(graph, now);
             let asker = eval.asker(graph.object(person).view().into());
             // A requirement that hangs on a request's context is one that the holder can meet.
             Truth::from(asker.and_then(|asker| eval.holds(asker, resource, graph.policy()[role].slot))).is_possible()

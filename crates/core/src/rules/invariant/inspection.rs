@@ -94,7 +94,7 @@ impl<'a> Inspection<'a> {
         let policy = self.graph.policy();
         let keeps = |object: &&Object| {
             let mut roles = policy.find_type(&object.ty).into_iter().flat_map(|ty| &ty.roles);
-            roles.any(|role| policy.role(*role).is_some_and(|role| role.keep > 0))
+            roles.any(|role| policy.is_kept(*role))
         };
         let is_placing = |grant: &&Grant| {
             grant.relation == "parent" && policy.find_type(&grant.resource.ty).is_some_and(|ty| ty.parent.is_some())

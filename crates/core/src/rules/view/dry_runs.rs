@@ -5,11 +5,10 @@
 
 use hashbrown::HashMap;
 use smol_str::SmolStr;
-use uuid::Uuid;
 
 use crate::eval::Evaluator;
 use crate::graph::{Edge, NodeId};
-use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, TokenHash, WILDCARD, limits};
+use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, WILDCARD, limits};
 use crate::policy::RelationId;
 use crate::rules::grants::live_grants;
 use crate::rules::guard::authority::{Guard, Site};
@@ -255,7 +254,7 @@ impl<'a> DryRuns<'a> {
         let condition =
             plainest.condition.map(|id| Condition { name: policy[id].name.clone(), context: Context::new() }.into());
         // A group that is only imagined lies in no tenant.
-        let is_imagined = set.is_some() && graph.exists(graph.find(resource.view()));
+        let is_imagined = set.is_some() && graph.has_resource(resource);
         let grant = Grant::new(resource, role, Subject { object, set });
         let refusal =
             self.run(Command::AssignRole { grant, expiry: None, condition, cascade: false, keep_current: false })?;
@@ -263,17 +262,6 @@ impl<'a> DryRuns<'a> {
     }
 
     pub fn can_invite(&mut self, resource: &Object, role: &str) -> Result<bool> {
-        let invite = NewInvite {
-            id: Uuid::nil(),
-            token_hash: TokenHash([0; 32]),
-            resource: resource.clone(),
-            role: Some(role.into()),
-            email: None,
-            expiry: None,
-            max_uses: Some(1),
-            role_lifetime: None,
-            replace: false,
-        };
-        self.passes(Command::Invite(invite))
+        self.passes(Command::Invite(NewInvite::trial(resource, role)))
     }
 }

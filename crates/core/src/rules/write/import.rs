@@ -89,7 +89,7 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         write(draft, index, &rows.get(index as usize), true);
     }
     for (line, role) in &roles {
-        if problems.is_empty() && !draft.graph().exists(draft.graph().find(role.scope.view())) {
+        if problems.is_empty() && !draft.graph().has_resource(&role.scope) {
             problems
                 .push((Some(*line), Error::new(Reason::ResourceNotFound, format!("{} does not exist", role.scope))));
         }
@@ -193,7 +193,7 @@ fn records(graph: &Graph, rows: &ImportRows, problems: &mut Problems) -> Vec<usi
         if let SideRecord::Invitation(invitation) = record
             && is_whole
             && graph.move_of(&invitation.resource).is_none()
-            && !graph.exists(graph.find(invitation.resource.view()))
+            && !graph.has_resource(&invitation.resource)
         {
             let message = format!("the invitation is to {}, which does not exist", invitation.resource);
             problems.push((Some(*line), Error::new(Reason::ResourceNotFound, message)));

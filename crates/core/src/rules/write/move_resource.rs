@@ -4,7 +4,7 @@ use super::mask;
 use super::resource::parent_site;
 use crate::eval::{Evaluator, Page, PageRequest};
 use crate::graph::NodeId;
-use crate::model::{Context, Error, Grant, Object, Result, Subject, Truth, limits};
+use crate::model::{Error, Grant, Object, Result, Subject, Truth, limits};
 use crate::policy::{Move, Needs, SlotId, Type};
 use crate::rules::draft::Draft;
 use crate::rules::guard::authority::{Guard, Site};
@@ -84,8 +84,7 @@ fn meets(guard: &Guard<'_>, rule: &Move, site: &Site<'_>, from: Option<NodeId>, 
 /// Whether anyone but the actor has `slot` on `place`, or would when reinstated. The actor's context says nothing of theirs.
 fn is_shared(guard: &Guard<'_>, place: NodeId, slot: SlotId) -> Truth {
     let graph = guard.graph().unrestricted();
-    let nothing = Context::new();
-    let eval = Evaluator::new(&graph, guard.eval.now, &nothing);
+    let eval = Evaluator::without_context(&graph, guard.eval.now);
     let place = graph.object(place);
     let two = PageRequest { after: None, size: 2 };
     let has_other = |page: Page| {

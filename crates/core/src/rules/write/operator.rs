@@ -58,8 +58,7 @@ pub fn write(
 }
 
 pub fn needs_eligibility(policy: &Policy, grant: &Grant) -> bool {
-    let relation = policy.find_type(&grant.resource.ty).and_then(|ty| policy.find_relation(ty, &grant.relation));
-    relation.and_then(|relation| policy.role(relation)).is_some_and(|role| role.eligible.is_some())
+    policy.relation_of(grant).and_then(|relation| policy.role(relation)).is_some_and(|role| role.eligible.is_some())
 }
 
 fn check_raw(graph: &Graph, relationship: &Relationship, now: Time) -> Result<()> {

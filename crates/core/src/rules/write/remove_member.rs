@@ -6,9 +6,7 @@ use super::assign::{may_give_up, restricts};
 use super::resource;
 use crate::eval::{Evaluator, Goal, PageRequest};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{
-    Change, Context, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Time, Truth,
-};
+use crate::model::{Change, Error, Grant, InField, Object, Reason, Relationship, Result, Subject, Terms, Time, Truth};
 use crate::policy::{Feed, Needs, RelationId, SlotId, Type, TypeId};
 use crate::rules::Handover;
 use crate::rules::draft::Draft;
@@ -96,8 +94,7 @@ fn put_to_sleep(draft: &mut Draft<'_>, byline: Relationship, role: RelationId) -
 /// Whether `subject` has `role` on `resource` in the draft, or would once reinstated.
 fn would_hold(draft: &Draft<'_>, subject: &Subject, resource: &Object, role: RelationId) -> Truth {
     let graph = draft.graph().unrestricted();
-    let nothing = Context::new();
-    let eval = Evaluator::new(&graph, draft.before.now, &nothing);
+    let eval = Evaluator::without_context(&graph, draft.before.now);
     let goal = Goal::role(graph.policy(), role);
     eval.asker(subject.view()).and_then(|asker| eval.decide(asker, graph.find(resource.view()), goal)).into()
 }
@@ -181,8 +178,7 @@ fn is_open(graph: &Graph, now: Time, node: NodeId, root: &Site<'_>) -> bool {
     const MANAGERS: PageRequest = PageRequest { after: None, size: 100 };
     let policy = graph.policy();
     let ty = graph.type_of(node);
-    let nothing = Context::new();
-    let eval = Evaluator::new(graph, now, &nothing);
+    let eval = Evaluator::without_context(graph, now);
     let manages = |name: &String| {
         let guard = |person: &Object| Ok(Guard::of(eval, Some(person))?.allows(root.node, root.ty.rules.remove));
         Object::parse(name).and_then(|person| guard(&person)).is_ok_and(|allows| allows.is_certain())
@@ -236,8 +232,7 @@ fn hand_over(guard: &Guard<'_>, draft: &mut Draft<'_>, successor: &Subject) -> R
 fn has_a_role(draft: &Draft<'_>, resource: &Object, subject: &Subject) -> bool {
     let graph = draft.graph();
     let policy = graph.policy();
-    let nothing = Context::new();
-    let eval = Evaluator::new(graph, draft.before.now, &nothing);
+    let eval = Evaluator::without_context(graph, draft.before.now);
     let node = graph.find(resource.view());
     let own = graph.type_of(node).roles.iter().map(|role| policy[*role].slot).filter(|slot| !is_block(graph, *slot));
     let roles = own.map(Goal::Slot).chain(graph.custom_roles_used(node).map(|role| Goal::Custom(role.relation)));

@@ -120,7 +120,7 @@ pub fn restore_move(draft: &mut Draft<'_>, current: Box<TenantMove>) -> Result<(
     let graph = draft.before.graph;
     let tenant = &current.tenant;
     tenant_site(draft.graph(), tenant)?;
-    if graph.exists(graph.find(tenant.view())) && graph.move_of(tenant) != Some(&current) {
+    if graph.has_resource(tenant) && graph.move_of(tenant) != Some(&current) {
         return Err(refusal(format!("{tenant} is in use here, and the export has it in a move")));
     }
     draft.apply(Change::Move(current))
@@ -145,7 +145,7 @@ pub fn check_arrival(draft: &Draft<'_>, tenant: &Object) -> Result<()> {
     for grant in draft.effect.changes.iter().filter_map(Change::grant) {
         let target = after.binds(grant).then_some(&grant.subject.object);
         for name in std::iter::once(&grant.resource).chain(target).filter(|name| after.home(name.view()) == own) {
-            if before.exists(before.find(name.view())) && before.home(name.view()) != own {
+            if before.has_resource(name) && before.home(name.view()) != own {
                 return Err(Error::new(Reason::ResourceExists, format!("the new cell has another {name} already")));
             }
         }
