@@ -46,7 +46,7 @@ impl Outcome {
 }
 
 /// Text that does not apply to an event is empty.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AuditEvent {
     /// Given by the store, rising.
     pub id: i64,
@@ -82,22 +82,12 @@ impl AuditEvent {
 
     pub fn new(time: Time, action: &str, outcome: Outcome, caller: &str) -> Self {
         Self {
-            id: 0,
             time,
-            revision: String::new(),
             moment: (0, i16::MAX),
             action: action.to_owned(),
             outcome,
-            actor: String::new(),
             caller: caller.to_owned(),
-            resource: String::new(),
-            scopes: Vec::new(),
-            subject: String::new(),
-            role: String::new(),
-            reason: String::new(),
-            refusal: String::new(),
-            detail: String::new(),
-            changes: Vec::new(),
+            ..Self::default()
         }
     }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Error, Result, quoted};
 
 /// Microseconds since 1970, which is also the precision of Postgres.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Time(i64);
 

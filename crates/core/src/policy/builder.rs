@@ -2,9 +2,6 @@
 //!
 //! A front end declares every type, then every name on every type, and only then defines them.
 
-use std::sync::OnceLock;
-
-use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
 use super::condition::{ConditionDef, ConditionSpec};
@@ -106,23 +103,8 @@ impl<'a> Builder<'a> {
     /// Adds a slot that no request can name.
     pub fn add_slot(&mut self, ty: TypeId, label: &str, kind: SlotKind, place: Place) -> SlotId {
         let id = SlotId::at(self.policy.slots.len());
-        self.policy.slots.push(Slot {
-            ty,
-            bit: self.policy[ty].slots.len(),
-            name: label.into(),
-            description: String::new(),
-            aliases: Vec::new(),
-            kind,
-            terms: Vec::new(),
-            plan: Vec::new(),
-            gives: FixedBitSet::new(),
-            customizable: false,
-            feeds: Vec::new(),
-            may_restrict: false,
-            meets_exclusion: false,
-            inputs: OnceLock::new(),
-            guard_shortcuts: OnceLock::new(),
-        });
+        let bit = self.policy[ty].slots.len();
+        self.policy.slots.push(Slot { ty, bit, name: label.into(), kind, ..Slot::default() });
         self.policy[ty].slots.push(id);
         self.places.push(place);
         id

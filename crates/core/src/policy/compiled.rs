@@ -103,7 +103,7 @@ pub struct Type {
     pub(super) names: HashMap<SmolStr, SlotId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SlotKind {
     Role(RelationId),
     Link(RelationId),
@@ -115,10 +115,11 @@ pub enum SlotKind {
     Rule,
     /// What roles need in order to count. It gives nothing by itself.
     Requirement,
+    #[default]
     Part,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Slot {
     pub ty: TypeId,
     /// Its position in [`Type::slots`], and its bit in the type's bit sets.

@@ -4,11 +4,9 @@
 //! reported and left out, so that the rest can still be checked for meaning. Editors get the same schema.
 
 use std::borrow::Cow;
-use std::fmt;
-use std::marker::PhantomData;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value, json};
 
@@ -127,16 +125,19 @@ fn describe(ty: &str) -> Option<&'static str> {
     }
 }
 
-/// Carries a place through serde, which has no notion of one; [`Word`] takes it apart again.
+/// Carries a place through serde, which has no notion of one; [`unplaced`] takes it apart again.
 fn placed(text: &str, place: Place) -> String {
     format!("{} {text}", place.offset)
 }
 
+fn unplaced(carried: &str) -> Word {
+    let (offset, text) = carried.split_once(' ').unwrap_or_default();
+    Word::new(text, Place::at(offset.parse().unwrap_or(0)))
+}
+
 impl<'de> Deserialize<'de> for Word {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let carried = String::deserialize(deserializer)?;
-        let (offset, text) = carried.split_once(' ').unwrap_or_default();
-        Ok(Self::new(text, Place::at(offset.parse().unwrap_or(0))))
+        Ok(unplaced(&String::deserialize(deserializer)?))
     }
 }
 
@@ -189,24 +190,12 @@ impl<T> Default for Table<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Table<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Entries<T>(PhantomData<T>);
-
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
-            type Value = Table<T>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("keys and values")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Table<T>, A::Error> {
-                let mut entries: Vec<(Word, T)> =
-                    std::iter::from_fn(|| access.next_entry().transpose()).collect::<Result<_, _>>()?;
-                entries.sort_by_key(|(name, _)| name.place);
-                Ok(Table(entries))
-            }
+        let mut entries = Vec::new();
+        for (name, value) in Map::deserialize(deserializer)? {
+            entries.push((unplaced(&name), T::deserialize(value).map_err(D::Error::custom)?));
         }
-
-        deserializer.deserialize_map(Entries(PhantomData))
+        entries.sort_by_key(|(name, _)| name.place);
+        Ok(Self(entries))
     }
 }
 
