@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use super::solver::{Circuit, GateId, Op, ROOT, Solver};
 use super::{Asker, Evaluator, Goal};
 use crate::graph::NodeId;
-use crate::model::{Grant, Object, ObjectRef, Relationship, Result, SubjectRef, Terms, Time, Truth, some_of};
+use crate::model::{Grant, Object, ObjectRef, Relationship, Result, SubjectRef, Time, Truth, some_of};
 use crate::policy::{Needs, RelationId, Term, Type};
 
 #[derive(Debug, Default)]
@@ -173,7 +173,7 @@ impl Evaluator<'_> {
         });
         let allows = |grant: &Grant| {
             let mut trial = graph.clone();
-            trial.write(&grant.clone().on(Terms::default())).is_ok()
+            trial.write(&grant.clone().permanent()).is_ok()
                 && Evaluator { graph: &trial, ..*self }.check(subject, permission, resource) == Ok(true)
         };
         trials.take(Self::MOST).filter(allows).map(|grant| (grant.resource, grant.relation.to_string())).collect()

@@ -100,12 +100,11 @@ pub fn trail(
         // Each resource that it changed has an event, and nothing else in those says which was deleted.
         Command::DeleteResource(resource) => headline.detail = format!("deleted {resource}"),
         Command::UpdateRole { role, new_name } => {
-            let edit = edit(before, &effect.graph, role, new_name.as_ref().unwrap_or(&role.name));
-            headline.detail = edit
-                .into_iter()
-                .chain(Some(headline.detail).filter(|it| !it.is_empty()))
-                .collect::<Vec<_>>()
-                .join("; ");
+            let mut parts = edit(before, &effect.graph, role, new_name.as_ref().unwrap_or(&role.name));
+            if !headline.detail.is_empty() {
+                parts.push(headline.detail);
+            }
+            headline.detail = parts.join("; ");
         }
         _ => {}
     }

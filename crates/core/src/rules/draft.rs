@@ -209,12 +209,8 @@ impl<'a> Draft<'a> {
     fn clear_up_after_endings(&mut self) -> Result<()> {
         let before = self.before.graph;
         let after = self.graph();
-        let deletes = self
-            .effect
-            .changes
-            .iter()
-            .filter_map(|change| if let Change::Delete(grant) = change { Some(grant) } else { None });
-        let named: IndexSet<&Object> = deletes.flat_map(|grant| [&grant.resource, &grant.subject.object]).collect();
+        let deletes = self.effect.changes.iter().filter(|change| matches!(change, Change::Delete(_)));
+        let named: IndexSet<&Object> = deletes.flat_map(Change::names).collect();
         let has_ended = |object: &&Object| !after.has_resource(object) && before.has_resource(object);
         // What a moving tenant has beside the graph stays until it is purged.
         let is_here = |object: &&Object| before.move_of(object).is_none();

@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::guard::authority::Guard;
 use crate::graph::{Edge, NodeId};
-use crate::model::{Relationship, Result, Subject};
+use crate::model::{Grant, Relationship, Result, Subject};
 
 /// Writes a role, in place of the subject's others where the type allows one each.
 pub fn give(draft: &mut Draft<'_>, relationship: Relationship) -> Result<()> {
@@ -19,11 +19,8 @@ pub fn put(draft: &mut Draft<'_>, relationship: Relationship, keep_current: bool
     if graph.type_of(node).one_role_each && !graph.policy().is_link(new.relation()) {
         let others = graph.grants_to(node, &grant.subject).into_iter().filter(|edge| *edge != new);
         let others = others.filter(|edge| !(keep_current && graph.is_lasting(node, *edge)));
-        others
-            .map(|edge| graph.grant(node, edge))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|other| draft.delete(other));
+        let replaced: Vec<Grant> = others.map(|edge| graph.grant(node, edge)).collect();
+        replaced.into_iter().for_each(|other| draft.delete(other));
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::rules::{Effect, Invites};
 /// The names in the relationships that `effect` writes.
 fn written(effect: &Effect) -> impl Iterator<Item = &Object> {
     let writes = effect.changes.iter().filter(|change| matches!(change, Change::Write(_)));
-    writes.filter_map(Change::grant).flat_map(|grant| [&grant.resource, &grant.subject.object])
+    writes.flat_map(Change::names)
 }
 
 /// Refuses a step that brings back one of the resources that its batch has `ended`.

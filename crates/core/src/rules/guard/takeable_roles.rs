@@ -38,8 +38,9 @@ pub fn ways(
     loop {
         for way in ways.iter().skip(taken) {
             let site = guard.site(&way.resource, "resource")?;
+            let is_block = |role: RelationId| ProvenRights::new(&guard).restricts(site.node, role).is_certain();
             // Nobody would take a block. A role that the actor's type cannot have is refused, and leads nowhere.
-            if graph.find_relation(site.ty, &way.relation).is_some_and(|role| !is_block(&guard, &site, role)) {
+            if graph.find_relation(site.ty, &way.relation).is_some_and(|role| !is_block(role)) {
                 let _ = graph.write(&way.clone().permanent());
             }
         }
@@ -49,10 +50,6 @@ pub fn ways(
             return Ok(ways);
         }
     }
-}
-
-fn is_block(guard: &Guard<'_>, site: &Site<'_>, role: RelationId) -> bool {
-    ProvenRights::new(guard).restricts(site.node, role).is_certain()
 }
 
 fn by_link(eval: Evaluator<'_>, invites: &Invites, actor: &Object, doors: &IndexSet<Object>) -> Result<Vec<Grant>> {

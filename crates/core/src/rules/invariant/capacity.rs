@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::inspection::Fault;
 use crate::graph::Graph;
 use crate::model::{Change, Error, Grant, Object, Reason, Time};
 
@@ -13,7 +14,7 @@ pub fn is_full(graph: &Graph, resource: &Object, now: Time) -> bool {
 
 /// The newcomers among `changes` for whom there is no seat. A limit that comes with them is a lowered one, and
 /// removes nobody.
-pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> Vec<(Grant, Error)> {
+pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> Vec<Fault> {
     let is_in = |graph: &Graph, Grant { resource, subject, .. }: &Grant| {
         let node = graph.find(resource.view());
         graph.grants_to(node, subject).into_iter().any(|edge| !graph.has_expired(node, edge, now))
@@ -31,7 +32,7 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
         }
         if subject.set.is_some() || subject.view().is_wildcard() {
             let message = format!("{resource} has {seats} seats, and {subject} could be any number; name each person");
-            faults.push((grant.clone(), Error::new(Reason::SeatsFull, message)));
+            faults.push(Fault::of(grant, Error::new(Reason::SeatsFull, message)));
         } else {
             joined.insert(resource, (grant, seats));
         }
@@ -41,7 +42,7 @@ pub fn faults(before: &Graph, after: &Graph, changes: &[Change], now: Time) -> V
         if after.subjects(node).len() > seats as usize && after.seats_taken(node, now) > seats as usize {
             let message =
                 format!("{resource} has {seats} seats, and all are taken; remove someone, or raise the limit");
-            faults.push((grant.clone(), Error::new(Reason::SeatsFull, message).about(vec![resource.to_string()])));
+            faults.push(Fault::of(grant, Error::new(Reason::SeatsFull, message).about(vec![resource.to_string()])));
         }
     }
     faults

@@ -72,10 +72,8 @@ pub fn left_behind<'a>(
 
 /// [`shortage`], where only suspensions have changed.
 pub fn left_idle(before: &Graph, after: &Graph, now: Time, resources: Vec<Object>) -> Option<Error> {
-    refusal(
-        after.policy(),
-        compare(Some(before), after, now, resources.into_iter().collect::<IndexSet<_>>().into_iter()),
-    )
+    let resources = IndexSet::<Object>::from_iter(resources);
+    refusal(after.policy(), compare(Some(before), after, now, resources.into_iter()))
 }
 
 fn compare(before: Option<&Graph>, after: &Graph, now: Time, resources: impl Iterator<Item = Object>) -> Vec<Short> {

@@ -52,8 +52,7 @@ pub fn check(before: Evaluator<'_>, after: &Graph, changes: &[Change], deleted: 
     let mut inspection = Inspection::new(after, before.now);
     let touched = inspection.changes(before.graph, changes);
     inspection.holders(Some(before.graph), touched.into_iter().filter(|object| !deleted.contains(*object)).cloned());
-    let unseated = capacity::faults(before.graph, after, changes, before.now);
-    inspection.faults.extend(unseated.into_iter().map(|(grant, error)| Fault::of(&grant, error)));
+    inspection.faults.extend(capacity::faults(before.graph, after, changes, before.now));
     inspection.faults
 }
 
@@ -134,15 +133,11 @@ impl<'a> Inspection<'a> {
             return Some(Error::new(Reason::Cycle, message));
         }
         let other = graph.subjects(resource).of(edge.relation()).find(|other| *other != edge)?;
+        let is_same_tenant = graph.tenant(other.node()) == graph.tenant(edge.node());
+        let reason = if is_same_tenant { Reason::SecondParent } else { Reason::CrossTenant };
         let other = graph.object(other.node());
         let new = graph.object(edge.node());
-        let reason =
-            if self.tenant_of(&other) == self.tenant_of(&new) { Reason::SecondParent } else { Reason::CrossTenant };
         Some(Error::new(reason, format!("{name} cannot lie in both {other} and {new}; move it instead")))
-    }
-
-    fn tenant_of(&self, object: &Object) -> Option<NodeId> {
-        self.graph.tenant(self.graph.find(object.view()))
     }
 
     fn scope(&self, resource: NodeId, edge: Edge) -> Option<Error> {

@@ -33,16 +33,12 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     let mut later = Vec::new();
     for (index, row) in (0..).zip(rows.iter()) {
         let earlier = row.identity.and_then(|it| latest.insert(it, index)).map(|earlier| rows.get(earlier as usize));
-        problems.extend(
-            earlier.filter(|earlier| stated(draft.before.graph, earlier) != stated(draft.before.graph, &row)).map(
-                |earlier| {
-                    (
-                        Some(row.line),
-                        Error::invalid(format!("repeats line {} with another expiry or condition", earlier.line)),
-                    )
-                },
-            ),
-        );
+        if let Some(earlier) = earlier
+            && stated(draft.before.graph, &earlier) != stated(draft.before.graph, &row)
+        {
+            let message = format!("repeats line {} with another expiry or condition", earlier.line);
+            problems.push((Some(row.line), Error::invalid(message)));
+        }
         if !row.restored && row.granted_at.is_some_and(|time| time > draft.before.now.plus(CLOCK_SLACK)) {
             let error = Error::invalid("is in the future, but the role would count at once; import it when it starts");
             problems.push((Some(row.line), error.in_field("granted_at")));
@@ -75,13 +71,11 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         problems.extend(outcome.err().map(|error| (Some(row.line), error)));
     };
     for (index, row) in rows.in_order(draft.graph().policy()) {
-        match row
-            .change
-            .grant()
-            .is_some_and(|it| !row.restored && operator::needs_eligibility(draft.graph().policy(), it))
-        {
-            true => later.push(index),
-            false => write(draft, index, &row, false),
+        let needs_eligibility = |grant: &Grant| operator::needs_eligibility(draft.graph().policy(), grant);
+        if !row.restored && row.change.grant().is_some_and(needs_eligibility) {
+            later.push(index);
+        } else {
+            write(draft, index, &row, false);
         }
     }
     later.sort_unstable();

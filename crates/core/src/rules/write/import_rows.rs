@@ -84,13 +84,10 @@ impl ImportRows {
     }
 
     pub fn push(&mut self, line: u64, row: TransferRow) {
-        match row {
-            TransferRow::Change(change, details) => self.push_change(line, change, details),
-            TransferRow::Record(record) => self.records.push((line, record)),
-        }
-    }
-
-    fn push_change(&mut self, line: u64, change: Change, details: RowDetails) {
+        let (change, details) = match row {
+            TransferRow::Change(change, details) => (change, details),
+            TransferRow::Record(record) => return self.records.push((line, record)),
+        };
         let RowDetails { unstated, origin, is_restored: restored } = details;
         let Change::Write(Relationship { grant, terms }) = change else {
             let extra = self.others.len() as u32;

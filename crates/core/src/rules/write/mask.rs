@@ -20,13 +20,8 @@ fn live_roles(graph: &Graph, node: NodeId, now: Time) -> impl Iterator<Item = Ed
 }
 
 pub fn check_cascade(graph: &Graph, folder: &Site<'_>) -> Result<()> {
-    if !graph
-        .policy()
-        .types
-        .iter()
-        .filter_map(|ty| ty.rules.mask.as_ref())
-        .any(|mask| mask.from.contains(&folder.ty.id))
-    {
+    let mut masks = graph.policy().types.iter().filter_map(|ty| ty.rules.mask.as_ref());
+    if !masks.any(|mask| mask.from.contains(&folder.ty.id)) {
         return Err(Error::invalid(format!("nothing copies the grants of a {}", folder.ty.name)).in_field("cascade"));
     }
     Ok(())
