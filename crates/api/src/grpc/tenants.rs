@@ -34,8 +34,7 @@ fn parts(chunk: LoadChunk) -> Vec<Part> {
         LoadChunk::Tenant(top) => Part::Tenant(top.into()),
         LoadChunk::Changes(changes) => return in_messages(&changes),
         LoadChunk::SmallTenant { name, contents, bytes } => {
-            let whole =
-                [LoadChunk::Tenant(name), LoadChunk::Changes(contents.into_changes()), LoadChunk::End { bytes }];
+            let whole = [LoadChunk::Tenant(name), LoadChunk::Changes(contents.to_changes()), LoadChunk::End { bytes }];
             return whole.into_iter().flat_map(parts).collect();
         }
         LoadChunk::End { bytes } => Part::Bytes(bytes),

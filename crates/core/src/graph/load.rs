@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ends::Side;
 use super::{Contents, Edge, Graph, NodeId};
-use crate::model::{Change, Object, ObjectRef, Result, SubjectRef, Terms};
+use crate::model::{Change, ObjectRef, Result, SubjectRef, Terms};
 use crate::policy::{KindId, Policy, RelationId, TypeId};
 
 /// Takes custom roles before the relationships that use them, and each relationship once.
@@ -45,13 +45,14 @@ impl Loader {
         Ok(())
     }
 
-    pub fn add_contents(&mut self, Contents { others, names, rows }: &Contents) -> Result<()> {
-        others.iter().try_for_each(|change| self.add(change))?;
-        self.graph.read_places_ahead(names.iter().map(Object::view));
+    pub fn add_contents(&mut self, contents: &Contents) -> Result<()> {
+        let names = contents.names();
+        contents.others.iter().try_for_each(|change| self.add(change))?;
+        self.graph.read_places_ahead(names.iter().copied());
         let mut nodes = vec![None; names.len()];
-        for row in rows {
-            let resource = names[row.resource].view();
-            let subject = SubjectRef { object: names[row.subject].view(), set: row.set.as_deref() };
+        for row in &contents.rows {
+            let resource = names[row.resource];
+            let subject = SubjectRef { object: names[row.subject], set: row.set.as_deref() };
             let Some((ty, relation, kind)) = self.resolve(resource, &row.relation, subject, &row.terms)? else {
                 continue;
             };

@@ -37,7 +37,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-pub use self::contents::Contents;
+pub use self::contents::{Contents, ContentsBuilder};
 pub use self::edges::{Edge, Edges, Iter, NodeId};
 use self::ends::Side;
 pub use self::follow::is_placing;

@@ -1,7 +1,7 @@
 //! Reads all of a small tenant. Its relationships come joined into few rows, since sending a row costs more than
 //! finding it. No name has a line break.
 
-use rolegate_core::graph::Contents;
+use rolegate_core::graph::{Contents, ContentsBuilder};
 use rolegate_core::model::{ObjectRef, SubjectRef};
 use sqlx::Row;
 use sqlx::postgres::PgRow;
@@ -23,7 +23,7 @@ pub(super) fn query(tenant: &str, most: &str) -> String {
 
 /// From the rows of [`query`], unless they have more than `most` changes.
 pub(super) fn parse(rows: &[PgRow], most: usize) -> StoreResult<Option<Contents>> {
-    let mut contents = Contents::default();
+    let mut contents = ContentsBuilder::default();
     let mut count = 0;
     for row in rows {
         let relations = row.try_get::<Option<&str>, _>(1)?.map(lines);
@@ -31,13 +31,13 @@ pub(super) fn parse(rows: &[PgRow], most: usize) -> StoreResult<Option<Contents>
         match relations {
             _ if count > most => return Ok(None),
             Some(relations) => add_relationships(&mut contents, row, &relations)?,
-            None => contents.others.push(change(row)?),
+            None => contents.add(change(row)?),
         }
     }
-    Ok(Some(contents))
+    Ok(Some(contents.finish()))
 }
 
-fn add_relationships(contents: &mut Contents, row: &PgRow, relations: &[&str]) -> StoreResult<()> {
+fn add_relationships<'a>(contents: &mut ContentsBuilder<'a>, row: &'a PgRow, relations: &[&str]) -> StoreResult<()> {
     let resources = lines(row.try_get(0)?);
     let subjects = lines(row.try_get(2)?);
     if resources.len() != relations.len() || subjects.len() != relations.len() {
@@ -48,7 +48,7 @@ fn add_relationships(contents: &mut Contents, row: &PgRow, relations: &[&str]) -
     for ((resource, relation), subject) in resources.into_iter().zip(relations).zip(subjects) {
         let resource = ObjectRef::parse(resource).map_err(StoreError::corrupt)?;
         let subject = SubjectRef::parse(subject).map_err(StoreError::corrupt)?;
-        contents.add(resource, relation, subject, terms.clone());
+        contents.write(resource, relation, subject, terms.clone());
     }
     Ok(())
 }
