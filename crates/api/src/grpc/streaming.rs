@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use futures_util::StreamExt;
 use futures_util::stream::BoxStream;
+use futures_util::{StreamExt, TryStreamExt};
 use rolegate_core::model::{Error, Reason, Result};
-use tokio::sync::mpsc::{self, Sender};
-use tokio_stream::wrappers::ReceiverStream;
+use rolegate_service::replica::produce;
+use tokio::sync::mpsc::Sender;
 use tonic::Status;
 
 pub type Stream<T> = BoxStream<'static, Result<T, Status>>;
@@ -16,18 +16,15 @@ pub const TIMEOUT: Duration = Duration::from_secs(30);
 /// Bytes of changes after which a message is sent.
 pub const MESSAGE: usize = 128 << 10;
 
-/// What `produce` sends, and then its error, if it fails.
+/// What `work` sends, and then its error, if it fails.
 ///
 /// It is a task of its own, so that a consumer that stops reading does not keep its turn and its transaction.
-pub fn spawn<T, F>(produce: impl FnOnce(Sender<T>) -> F) -> Stream<T>
+pub fn spawn<T, F>(work: impl FnOnce(Sender<T>) -> F) -> Stream<T>
 where
     T: Send + 'static,
     F: Future<Output = Result<()>> + Send + 'static,
 {
-    let (sender, messages) = mpsc::channel(2);
-    let failure = futures_util::stream::once(tokio::spawn(produce(sender)))
-        .filter_map(async |outcome| outcome.map_err(Error::internal).flatten().err().map(|error| Err(error.into())));
-    ReceiverStream::new(messages).map(Ok).chain(failure).boxed()
+    produce(2, work).map_err(Status::from).boxed()
 }
 
 pub async fn send<T>(sender: &Sender<T>, message: T) -> Result<()> {

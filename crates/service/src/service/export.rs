@@ -10,10 +10,9 @@ use rolegate_core::model::{
 };
 use rolegate_core::rules;
 use rolegate_store::{Preamble, Session};
-use tokio::sync::mpsc;
-use tokio_stream::wrappers::ReceiverStream;
 
 use super::Service;
+use crate::replica::produce;
 
 pub struct Export {
     pub revision: Revision,
@@ -40,24 +39,18 @@ impl Service {
         let turn = self.exports.clone().acquire_owned().await.map_err(Error::internal)?;
         let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
         let policy = Change::Policy { version: policy_version, source: Box::new(policy) };
-        let (sink, rows) = mpsc::channel(2);
-        let reading = tokio::spawn(async move {
+        let rows = produce(2, async move |sink| {
             let _turn = turn;
             match tenant {
-                Some(tenant) => session.send_tenant(&tenant, &parts, &sink).await,
-                None => session.send_export(&sink).await,
+                Some(tenant) => Ok(session.send_tenant(&tenant, &parts, &sink).await?),
+                None => Ok(session.send_export(&sink).await?),
             }
-        });
-        let failure = stream::once(reading).filter_map(async |outcome| match outcome {
-            Ok(read) => read.err().map(|error| Err(error.into())),
-            Err(error) => Some(Err(Error::internal(error))),
         });
         let restored = |block| {
             TransferRow::Change(Change::Write(block), RowDetails { is_restored: true, ..RowDetails::default() })
         };
         let first = std::iter::once(policy.into()).chain(blocks.into_iter().map(restored)).collect();
-        let rows = stream::iter([first]).chain(ReceiverStream::new(rows)).map(Ok).chain(failure);
-        Ok(Export { revision, rows: rows.boxed() })
+        Ok(Export { revision, rows: stream::iter([Ok(first)]).chain(rows).boxed() })
     }
 
     /// Opens a snapshot in which nobody is half erased. A copy made from such a one would keep their name for good.

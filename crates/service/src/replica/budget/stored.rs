@@ -14,13 +14,12 @@ use rolegate_core::graph::{Contents, Mentions, SizeEstimate};
 use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
 use rolegate_core::policy::{Policy, Type};
 use rolegate_store::{Preamble, Reading, SmallTenant, Store, StoreResult};
+use tokio::sync::Semaphore;
 use tokio::sync::mpsc::Sender;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use tokio_stream::wrappers::ReceiverStream;
 
 use super::shared::{shared_types, too_much_shared};
 use super::source::{Large, LoadChunk, LoadRequest, Source};
-use crate::replica::Replica;
+use crate::replica::{Replica, produce};
 
 /// A tenant with more rows than this is [`Large`].
 const SMALL_ROWS: usize = 10_000;
@@ -63,7 +62,10 @@ impl StoredTenants {
     pub async fn serve(self: Arc<Self>, load_request: LoadRequest) -> Result<BoxStream<'static, Result<LoadChunk>>> {
         let turn =
             self.turns[usize::from(load_request.with_large)].clone().acquire_owned().await.map_err(Error::internal)?;
-        Ok(produce(turn, |sink| async move { self.read(load_request, sink).await }))
+        Ok(produce(2, async move |sink| {
+            let _turn = turn;
+            self.read(load_request, sink).await
+        }))
     }
 
     /// The revision of the store, and what builds all of it or only its shared part, starting with the policy.
@@ -99,7 +101,10 @@ impl StoredTenants {
         }
         let types = types(&policy);
         let first = Change::Policy { version, source: Box::new(source) };
-        let rest = produce(turn, |sink| async move { Ok(session.send_changes(types, &sink).await?) });
+        let rest = produce(4, async move |sink| {
+            let _turn = turn;
+            Ok(session.send_changes(types, &sink).await?)
+        });
         Ok((revision, stream::iter([Ok(vec![first])]).chain(rest).boxed()))
     }
 
@@ -237,22 +242,6 @@ async fn send_knowledge(
         }
     }
     Ok(())
-}
-
-/// What `work` sends, and then its error if it has one. It stops when the stream is dropped.
-fn produce<T: Send + 'static, F: Future<Output = Result<()>> + Send + 'static>(
-    turn: OwnedSemaphorePermit,
-    work: impl FnOnce(Sender<T>) -> F,
-) -> BoxStream<'static, Result<T>> {
-    let (sink, items) = tokio::sync::mpsc::channel(4);
-    let work = work(sink);
-    let task = tokio::spawn(async move {
-        let _turn = turn;
-        work.await
-    });
-    let ending =
-        stream::once(task).filter_map(async |outcome| outcome.map_err(Error::internal).flatten().err().map(Err));
-    ReceiverStream::new(items).map(Ok).chain(ending).boxed()
 }
 
 async fn send(sink: &Sender<LoadChunk>, chunk: LoadChunk) -> Result<()> {
