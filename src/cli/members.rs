@@ -45,6 +45,9 @@ pub enum Command {
         /// Its address
         #[arg(long)]
         email: Option<String>,
+        /// Show it only in this tenant
+        #[arg(long, value_name = "TENANT")]
+        within: Option<String>,
         #[command(flatten)]
         why: ReasonFlags,
         #[command(flatten)]
@@ -167,8 +170,9 @@ impl Command {
             Self::Seats { resource, seats, change } => {
                 change.send("SetSeats", json!({"resource": resource, "seats": seats})).await
             }
-            Self::Label { object, name, email, why, connection } => {
-                let labels = json!({"labels": [merged([json!({"object": object, "name": name, "email": email})])]});
+            Self::Label { object, name, email, within, why, connection } => {
+                let label = merged([json!({"object": object, "name": name, "email": email})]);
+                let labels = json!({"labels": [label], "within": within});
                 why.report(&connection, &connection.call("SetLabels", merged([labels, why.fields()])).await?)
             }
             Self::Members(members) => members.show().await,

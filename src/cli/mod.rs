@@ -74,8 +74,14 @@ enum Command {
 
 /// Flags whose variable would have another meaning in another command: `ROLEGATE_ROLE` is a role of Postgres, and
 /// `ROLEGATE_EMAIL` would turn erasing a label into setting it. The others must never be in force unseen.
-const WITHOUT_VARIABLE: [(&str, &str); 5] =
-    [("members", "role"), ("label", "email"), ("export", "tenant"), ("move", "cancel"), ("purge", "force")];
+const WITHOUT_VARIABLE: [(&str, &str); 6] = [
+    ("members", "role"),
+    ("label", "email"),
+    ("label", "within"),
+    ("export", "tenant"),
+    ("move", "cancel"),
+    ("purge", "force"),
+];
 
 /// The whole command line, with a `ROLEGATE_*` variable for each flag.
 pub fn command() -> clap::Command {

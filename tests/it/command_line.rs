@@ -48,6 +48,17 @@ async fn the_everyday_calls_need_no_json() {
 }
 
 #[tokio::test]
+async fn a_label_within_a_tenant_shows_in_no_other() {
+    let server = Server::alone(&[]).await;
+    server.assign("user:o owner tenant:t").await;
+    server.assign("user:o owner tenant:other").await;
+    server.cli(&["label", "user:o", "--email", "o@example.test", "--within", "tenant:t"]).await.ok();
+    let members = async |tenant: &str| server.cli(&["members", tenant, "--as-operator"]).await.ok();
+    contains(&members("tenant:t").await, &["o@example.test"]);
+    assert!(!members("tenant:other").await.contains("o@example.test"));
+}
+
+#[tokio::test]
 async fn a_variable_that_is_set_for_one_command_does_not_change_what_another_does() {
     let server = Server::alone(&[]).await;
     server.assign("user:o owner tenant:t").await;
