@@ -1,10 +1,12 @@
 //! A grant or a move can wake what its receiver holds already: a role that lacked what it requires, or one side of an `and`.
 //! The escalation guard counts that as given too.
 
+use std::cell::RefCell;
+
 use indexmap::IndexSet;
 
 use super::authority::{Guard, Site};
-use super::escalation::{ProvenRights, inherited, may_wake_on_every_child};
+use super::escalation::{ProvenRights, inherited};
 use crate::eval::{Evaluator, Goal};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
@@ -109,11 +111,15 @@ fn check_held(
     let eval = Evaluator::without_context(after, guard.eval.now);
     let tenant = after.label_places(*place).pop();
     let everyone = Object { ty: person.ty.clone(), id: WILDCARD.into() };
+    let apart = RefCell::new(ProvenRights::new(guard));
     // A group's thousands of shares are judged by the few places that they are in, if the write leaves them there.
     let is_harmless = |group: NodeId, role: RelationId, kind: KindId| {
         let places = || after.shares().of(group, role, kind);
         let goals = || hinges(after, after.policy()[role].ty, role, NodeId::UNKNOWN);
-        let may_wake = |parent, goal| matches!(goal, Goal::Slot(slot) if may_wake_on_every_child(guard, parent, slot));
+        let may_wake = |parent: NodeId, goal: Goal| match goal {
+            Goal::Slot(slot) => apart.borrow_mut().may_wake_on_every_child(parent, slot),
+            Goal::Custom(_) => false,
+        };
         places().eq(guard.graph().shares().of(group, role, kind))
             && places().all(|(parent, count)| count > 1 && goals().all(|goal| may_wake(parent, goal)))
     };

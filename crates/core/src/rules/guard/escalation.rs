@@ -57,6 +57,8 @@ pub struct ProvenRights<'g, 'a> {
     later: Vec<Unvisited<'a>>,
     /// Whether a role can be given on a bare child of a parent, and so on all its children.
     cleared: HashMap<(NodeId, RelationId, bool), bool>,
+    /// Works that out, apart from this walk.
+    apart: Option<Box<Self>>,
 }
 
 /// Real resources that the walk has still to visit.
@@ -79,6 +81,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             pending: Default::default(),
             later: Default::default(),
             cleared: Default::default(),
+            apart: None,
         }
     }
 
@@ -356,38 +359,46 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     fn is_cleared(&mut self, parent: NodeId, role: RelationId, negated: bool) -> bool {
         let guard = self.guard;
         let Some(relation) = self.policy().relations.get(role.index()) else { return false };
-        let land = |apart: &mut ProvenRights<'_, '_>, bare| apart.land(bare, role, negated);
-        let judge = || passes_on_every_child(guard, parent, relation.slot, negated, land);
+        let judge = || {
+            let apart = self.apart.get_or_insert_with(|| Box::new(Self::new(guard)));
+            apart.passes_on_every_child(parent, relation.slot, negated, |apart, bare| apart.land(bare, role, negated))
+        };
         *self.cleared.entry((parent, role, negated)).or_insert_with(judge)
     }
-}
 
-/// Whether [`ProvenRights::check_woken`] is certain to pass for `slot` on every child of `parent`.
-pub fn may_wake_on_every_child(guard: &Guard<'_>, parent: NodeId, slot: SlotId) -> bool {
-    passes_on_every_child(guard, parent, slot, false, |apart, bare| apart.pending.push(Step::at(bare, slot)))
-}
-
-/// `start` queues the steps that `slot` stands for, on a bare child.
-fn passes_on_every_child(
-    guard: &Guard<'_>,
-    parent: NodeId,
-    slot: SlotId,
-    negated: bool,
-    start: impl FnOnce(&mut ProvenRights<'_, '_>, NodeId),
-) -> bool {
-    let policy = guard.graph().policy();
-    let ty = &policy[policy[slot].ty];
-    let mut apart = ProvenRights::new(guard);
-    let link = ty.parent.filter(|_| parent != NodeId::UNKNOWN);
-    let Some(bare) = link.and_then(|link| apart.imagine(parent, link).ok()) else { return false };
-    let is_steady = matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
-    if !negated && is_steady && apart.is_excepted(bare).is_certain() {
-        return true;
+    /// Whether [`Self::check_woken`] is certain to pass for `slot` on every child of `parent`. It ends any walk before.
+    pub fn may_wake_on_every_child(&mut self, parent: NodeId, slot: SlotId) -> bool {
+        self.passes_on_every_child(parent, slot, false, |apart, bare| apart.pending.push(Step::at(bare, slot)))
     }
-    start(&mut apart, bare);
-    let GuardShortcuts { varies, leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
-    let differs = varies || if negated { wakes_aside } else { leads_aside };
-    !differs && apart.run(parent, "").is_ok()
+
+    /// `start` queues the steps that `slot` stands for, on a bare child.
+    fn passes_on_every_child(
+        &mut self,
+        parent: NodeId,
+        slot: SlotId,
+        negated: bool,
+        start: impl FnOnce(&mut Self, NodeId),
+    ) -> bool {
+        // Only the imaginary children stay from the last walk, since the first write to a graph is the dear one.
+        let last = std::mem::replace(self, Self::new(self.guard));
+        self.graph = last.graph;
+        self.imagined = last.imagined;
+        self.anchors = last.anchors;
+
+        let policy = self.guard.graph().policy();
+        let ty = &policy[policy[slot].ty];
+        let link = ty.parent.filter(|_| parent != NodeId::UNKNOWN);
+        let Some(bare) = link.and_then(|link| self.imagine(parent, link).ok()) else { return false };
+        let is_steady =
+            matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
+        if !negated && is_steady && self.is_excepted(bare).is_certain() {
+            return true;
+        }
+        start(self, bare);
+        let GuardShortcuts { varies, leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
+        let differs = varies || if negated { wakes_aside } else { leads_aside };
+        !differs && self.run(parent, "").is_ok()
+    }
 }
 
 /// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
