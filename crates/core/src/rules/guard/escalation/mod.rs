@@ -10,6 +10,8 @@
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
 //! policy's [`GuardShortcuts`] says that they can differ, and then last and one at a time, so that a refusal comes early.
 
+mod every_child;
+
 use hashbrown::{HashMap, HashSet};
 
 use super::authority::{Guard, Site};
@@ -353,51 +355,6 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             self.pending[first..].iter_mut().for_each(|step| step.is_blocked |= from.is_blocked);
         }
         Ok(())
-    }
-
-    /// Whether the actor is certain to pass for `role` on every child of `parent`.
-    fn is_cleared(&mut self, parent: NodeId, role: RelationId, negated: bool) -> bool {
-        let guard = self.guard;
-        let Some(relation) = self.policy().relations.get(role.index()) else { return false };
-        let judge = || {
-            let apart = self.apart.get_or_insert_with(|| Box::new(Self::new(guard)));
-            apart.passes_on_every_child(parent, relation.slot, negated, |apart, bare| apart.land(bare, role, negated))
-        };
-        *self.cleared.entry((parent, role, negated)).or_insert_with(judge)
-    }
-
-    /// Whether [`Self::check_woken`] is certain to pass for `slot` on every child of `parent`. It ends any walk before.
-    pub fn may_wake_on_every_child(&mut self, parent: NodeId, slot: SlotId) -> bool {
-        self.passes_on_every_child(parent, slot, false, |apart, bare| apart.pending.push(Step::at(bare, slot)))
-    }
-
-    /// `start` queues the steps that `slot` stands for, on a bare child.
-    fn passes_on_every_child(
-        &mut self,
-        parent: NodeId,
-        slot: SlotId,
-        negated: bool,
-        start: impl FnOnce(&mut Self, NodeId),
-    ) -> bool {
-        // Only the imaginary children stay from the last walk, since the first write to a graph is the dear one.
-        let last = std::mem::replace(self, Self::new(self.guard));
-        self.graph = last.graph;
-        self.imagined = last.imagined;
-        self.anchors = last.anchors;
-
-        let policy = self.guard.graph().policy();
-        let ty = &policy[policy[slot].ty];
-        let link = ty.parent.filter(|_| parent != NodeId::UNKNOWN);
-        let Some(bare) = link.and_then(|link| self.imagine(parent, link).ok()) else { return false };
-        let is_steady =
-            matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
-        if !negated && is_steady && self.is_excepted(bare).is_certain() {
-            return true;
-        }
-        start(self, bare);
-        let GuardShortcuts { varies, leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
-        let differs = varies || if negated { wakes_aside } else { leads_aside };
-        !differs && self.run(parent, "").is_ok()
     }
 }
 
