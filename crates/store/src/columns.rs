@@ -1,6 +1,7 @@
 //! Reads names from columns, and a struct from the columns that have its fields' names.
 //!
-//! sqlx can derive the second, but its macros build a second copy of sqlx, Tokio and the TLS library for the compiler to run.
+//! sqlx can derive the second, but its macros build a second copy of sqlx, Tokio and the TLS library for the
+//! compiler to run.
 
 use rolegate_core::model::Object;
 use sqlx::Row;

@@ -66,7 +66,7 @@ impl SizeEstimate {
         }
     }
 
-    pub fn add_relationship(&mut self, resource: ObjectRef<'_>, subject: SubjectRef<'_>, terms: &Terms) {
+    fn add_relationship(&mut self, resource: ObjectRef<'_>, subject: SubjectRef<'_>, terms: &Terms) {
         self.rows += of_relationship(subject.set.is_some(), Some(terms));
         for name in [resource, subject.object] {
             let hash = self.hasher.hash_one(name);

@@ -53,7 +53,7 @@ fn add_relationships<'a>(contents: &mut ContentsBuilder<'a>, row: &'a PgRow, rel
     Ok(())
 }
 
-/// Several times as fast as `str::split`.
+/// `str::split` is slow on so many short lines.
 fn lines(text: &str) -> Vec<&str> {
     let mut lines = Vec::new();
     let mut start = 0;

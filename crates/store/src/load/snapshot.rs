@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use futures_util::stream::BoxStream;
 use futures_util::{Stream, TryStreamExt};
-use rolegate_core::model::{
-    Change, Grant, Object, ObjectRef, PolicySource, Revision, Subject, SubjectRef, Terms, Time,
-};
+use rolegate_core::model::{Change, Grant, ObjectRef, PolicySource, Revision, Subject, SubjectRef, Terms, Time};
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 use tokio::sync::mpsc;
 
-use crate::{EPOCH, Session, StoreError, StoreResult, from_sql, with_timeout};
+use crate::{EPOCH, Session, StoreError, StoreResult, columns, from_sql, with_timeout};
 
 /// The columns that [`changes`] reads, from `rolegate.relationships`, and from [`OTHERS`].
 pub(crate) const AS_RELATIONSHIP: &str = "resource, relation, subject, expires_at, condition::text";
@@ -145,7 +143,7 @@ pub(crate) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<I
 pub(crate) fn change(row: &PgRow) -> StoreResult<Change> {
     let Some(resource) = row.try_get_unchecked(0)? else { return Ok(serde_json::from_str(row.try_get_unchecked(4)?)?) };
     let grant = Grant {
-        resource: Object::parse(resource).map_err(StoreError::corrupt)?,
+        resource: columns::object(resource)?,
         relation: row.try_get_unchecked::<&str, _>(1)?.into(),
         subject: Subject::parse(row.try_get_unchecked(2)?).map_err(StoreError::corrupt)?,
     };

@@ -18,7 +18,7 @@ use super::contents;
 use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, changes};
 use crate::connect::LOAD_SETTINGS;
 use crate::tenancy::{IS_LINK, Layout};
-use crate::{Lease, Store, StoreError, StoreResult, limit, with_timeout};
+use crate::{Lease, Store, StoreError, StoreResult, columns, limit, with_timeout};
 
 /// Names in one statement.
 const NAMES: usize = 4000;
@@ -89,7 +89,7 @@ impl Store {
         lease.finished = true;
         let Some(first) = rows.first() else { return Ok(None) };
         let revision = Revision { number: first.try_get("revision")?, id: first.try_get("revision_id")? };
-        let name = Object::parse(first.try_get("tenant")?).map_err(StoreError::corrupt)?;
+        let name = columns::object(first.try_get("tenant")?)?;
         Ok(contents::parse(&rows, most)?.map(|contents| SmallTenant { revision, name, contents }))
     }
 
@@ -127,7 +127,7 @@ impl Store {
         let query = sqlx::query_scalar(sql).bind(last.map(Object::to_string).unwrap_or_default()).bind(limit(most));
         let mut lease = self.lease_for_pages().await?;
         let names: Vec<String> = with_timeout(query.fetch_all(&mut *lease)).await?;
-        lease.finish(names).await?.iter().map(|name| Object::parse(name).map_err(StoreError::corrupt)).collect()
+        lease.finish(names).await?.iter().map(|name| columns::object(name)).collect()
     }
 }
 
@@ -146,7 +146,7 @@ async fn look_up(
     for row in &rows {
         let Some(name) = row.try_get::<Option<&str>, _>(0)? else { continue };
         let name = by_text.get(name).ok_or_else(|| StoreError::corrupt("a stray name"))?;
-        pairs.push(((*name).clone(), Object::parse(row.try_get(1)?).map_err(StoreError::corrupt)?));
+        pairs.push(((*name).clone(), columns::object(row.try_get(1)?)?));
     }
     Ok((rows, pairs))
 }

@@ -13,7 +13,7 @@ use super::audit::{Key, Particulars};
 use super::labels;
 use super::labels::like;
 use crate::columns::from_columns;
-use crate::{SCAN, Store, StoreError, StoreResult, packing, to_json, to_sql, with_timeout, within};
+use crate::{SCAN, Store, StoreError, StoreResult, columns, packing, to_json, to_sql, with_timeout, within};
 
 /// Whether the resource in `column` lies in one of the places `$2`.
 fn lies_there(column: &str) -> String {
@@ -143,7 +143,7 @@ impl Note {
     async fn finish(mut self, connection: &mut PgConnection, tenant_types: &[String]) -> StoreResult<()> {
         transaction(connection, async |connection| self.complete(connection, tenant_types).await).await?;
         if !self.names.is_empty() || !self.addresses.is_empty() {
-            let subject = Object::parse(&self.subject).map_err(StoreError::corrupt)?;
+            let subject = columns::object(&self.subject)?;
             let erasure = Erasure::new(subject, &self.names, &self.addresses).map_err(StoreError::corrupt)?;
             for column in columns() {
                 while !self.strike_column(connection, &erasure, &column).await? {}
