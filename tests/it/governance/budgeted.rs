@@ -1,6 +1,7 @@
 //! Random writes come out the same on Postgres under a budget, with tenants let go at random, as on the whole graph.
 
 use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -60,11 +61,14 @@ impl Side {
         answer
     }
 
+    /// Draws one number however many tenants are there, since that varies between runs of a seed.
     fn let_some_go(&self, generator: &mut Generator<'_>) {
+        let draw: u64 = generator.rng.random();
+        let is_drawn = |top: &&Object| BuildHasherDefault::<DefaultHasher>::new().hash_one((draw, top)) % 5 < 2;
         let current = self.replica.current().unwrap();
         let Some(mut partial) = current.graph.partial().cloned() else { return };
         let tops: Vec<Object> = partial.tenants().map(|(top, _)| top.clone()).collect();
-        tops.iter().filter(|_| generator.rng.random_bool(0.4)).for_each(|top| partial.evict(top));
+        tops.iter().filter(is_drawn).for_each(|top| partial.evict(top));
         self.replica.succeed(&current, Arc::new((*current).clone().with(partial.into_graph(), None)));
     }
 }
