@@ -35,7 +35,7 @@ impl Graph {
         };
         if !partial.has_rows_of(&name) {
             gaps::note(Gap::Resource(name));
-        } else if partial.graph.find(name.view()) == NodeId::UNKNOWN && !name.is_imaginary() {
+        } else if !partial.knows_enough_of(&name) {
             partial.need_a_mention(name);
         }
     }
@@ -113,6 +113,15 @@ impl Graph {
 }
 
 impl PartialGraph {
+    /// For a name that a draft lacks. If the draft itself took its last relationship here, other tenants may still have
+    /// some. That matters only for a resource outside the tenants, which lives on in its children and its sets.
+    fn knows_enough_of(&self, name: &Object) -> bool {
+        let graph = &self.graph;
+        let node = graph.find(name.view());
+        let is_outside = || graph.exists(node) && graph.tenant(node).is_none();
+        name.is_imaginary() || (node != NodeId::UNKNOWN && !is_outside())
+    }
+
     fn absent_tenants(&self, name: Object) -> impl Iterator<Item = &Object> {
         let is_named = self.graph.policy.find_type(&name.ty).is_some_and(|ty| ty.is_named_in_tenants);
         let mentions = self.mentions.get(&name);
