@@ -2,6 +2,7 @@
 //!
 //! `BUDGET=200MB scripts/test FILTER` gives every server in any other test a budget too.
 
+mod above;
 mod answers;
 mod loading;
 mod mesh;

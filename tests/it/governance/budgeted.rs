@@ -11,16 +11,16 @@ use rolegate_api::gate::{Gate, GateLayer, Gated, Protocol};
 use rolegate_api::grpc;
 use rolegate_api::metrics::Metrics;
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Grant, Object, Time, gaps};
+use rolegate_core::model::{Grant, Invite, Object, Time, gaps};
 use rolegate_core::policy::Policy;
 use rolegate_core::rules;
-use rolegate_core::rules::{Actor, Command, Write};
+use rolegate_core::rules::{Actor, Command, NewInvite, Write};
 use rolegate_service::remote::dynamic;
 use rolegate_service::replica::{Clock, Denials, Follower, MemoryStorage, PostgresStorage, Replica, Storage};
 use rolegate_service::service::credentials::Credentials;
 use rolegate_service::service::{Decider, MissHandling};
 use rolegate_service::wire::status;
-use rolegate_store::{Store, files};
+use rolegate_store::{Store, Wanted, files};
 use test_support::Witness;
 use test_support::generator::{CUSTOM, EMAIL, Generator, by};
 use tonic::service::Routes;
@@ -59,6 +59,13 @@ impl Side {
             reply.map_or_else(|refusal| status::describe(&refusal).into(), |it| it.pointer(field).unwrap().clone());
         answer.as_object_mut().into_iter().for_each(|whole| drop(whole.remove("revision")));
         answer
+    }
+
+    /// What has become of each of the invitations that were `made`.
+    async fn invitations(&self, made: &[NewInvite]) -> BTreeSet<String> {
+        let wanted = Wanted { ids: made.iter().map(|invite| invite.id).collect(), ..Wanted::default() };
+        let found = self.storage.invites(wanted).await.unwrap().by_id.into_values();
+        found.map(|invite| format!("{:?}", Invite { serial: 0, ..invite })).collect()
     }
 
     /// Draws one number however many tenants are there, since that varies between runs of a seed.
@@ -203,6 +210,7 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
         assert_eq!(outcome(&got), outcome(&wanted), "{got:?} {wanted:?}");
         accepted += usize::from(got.is_ok());
         assert_whole(&part.graph(), &whole.graph());
+        assert_eq!(part.invitations(&generator.invites).await, whole.invitations(&generator.invites).await);
 
         part.let_some_go(&mut generator);
         let (rpc, request, field) = question(&mut generator, policy);

@@ -43,9 +43,10 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     let leavers: HashSet<&Object> = write.command.leavers().into_iter().collect();
     let graph = draft.before.graph;
     let undoes = |invite: &Invite, subject: &Object| {
-        // What the write took is in memory, so an invitation whose tenant is not is none of its concern.
-        let is_lost = |removal: Removal| losses.get(&removal) == Some(&None);
-        leavers.contains(subject) && gaps::ignoring(|| removals_around(graph, invite, subject).any(is_lost))
+        let removal = |place: NodeId| Removal { subject: subject.clone(), resource: graph.object(place) };
+        let is_lost = |place: NodeId| losses.get(&removal(place)) == Some(&None);
+        leavers.contains(subject)
+            && senders.get(subject).is_some_and(|places| is_beneath(graph, invite, places, is_lost))
     };
     let is_removal = matches!(write.command, Command::RemoveMember { .. });
     let has_lapsed = |invite: &Invite| {
@@ -58,7 +59,7 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
             return false;
         };
         !(invite.revoked || invite.abandoned || invite.is_used_up())
-            && gaps::ignoring(|| graph.lineage(graph.find(invite.resource.view())).any(|it| places.contains(&it)))
+            && is_beneath(graph, invite, places, |place| places.contains(&place))
             && ((is_removal && undoes(invite, inviter)) || has_lapsed(invite))
     };
     let mut abandoned: Vec<Uuid> = invites.by_id.values().filter(is_abandoned).map(|invite| invite.id).collect();
@@ -94,10 +95,31 @@ fn senders(draft: &Draft<'_>, losses: &Losses) -> Senders {
     senders
 }
 
-/// The losses of `subject` that would bar them from `invite`.
-fn removals_around(graph: &Graph, invite: &Invite, subject: &Object) -> impl Iterator<Item = Removal> {
-    let places = graph.lineage(graph.find(invite.resource.view()));
-    places.map(move |place| Removal { subject: subject.clone(), resource: graph.object(place) })
+/// Whether the resource of `invite`, or one above it, `is_wanted`. Those all lie at or beneath `places`.
+///
+/// What lies beneath a place in a tenant is in memory with it. So only a place above the tenants makes this load one.
+fn is_beneath(graph: &Graph, invite: &Invite, places: &HashSet<NodeId>, is_wanted: impl Fn(NodeId) -> bool) -> bool {
+    let look = || graph.lineage(graph.find(invite.resource.view())).any(is_wanted);
+    if places.iter().all(|place| graph.type_of(*place).is_tenanted) { gaps::ignoring(look) } else { look() }
+}
+
+/// Where an address that was shown is known.
+#[derive(PartialEq, Eq, Hash)]
+enum KnownIn {
+    SharedPart,
+    Tenant(NodeId),
+    /// Some tenant that is not in memory.
+    Absent,
+}
+
+impl KnownIn {
+    fn of(graph: &Graph, resource: &Object) -> Self {
+        if graph.policy().find_type(&resource.ty).is_none_or(|ty| !ty.is_tenanted) {
+            return Self::SharedPart;
+        }
+        let node = graph.find(resource.view());
+        graph.tenant(node).or_else(|| graph.top(node)).map_or(Self::Absent, Self::Tenant)
+    }
 }
 
 /// The unused invitations that would undo a loss, to an address that the subject has shown in the same tenant. One with
@@ -105,8 +127,7 @@ fn removals_around(graph: &Graph, invite: &Invite, subject: &Object) -> impl Ite
 fn spare_invites(graph: &Graph, invites: &Invites, undoes: impl Fn(&Invite, &Object) -> bool) -> Vec<Uuid> {
     let address = |invite: &Invite| {
         let email = invite.email.as_deref().filter(|_| invite.max_uses == Some(1))?;
-        let tenant = gaps::ignoring(|| graph.tenant(graph.find(invite.resource.view())));
-        Some((Invite::fold_email(email), tenant))
+        Some((Invite::fold_email(email), gaps::ignoring(|| KnownIn::of(graph, &invite.resource))))
     };
     let mut people: HashMap<_, Vec<&Object>> = HashMap::new();
     for (id, subject) in &invites.used {
