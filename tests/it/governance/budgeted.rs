@@ -11,7 +11,7 @@ use rolegate_api::gate::{Gate, GateLayer, Gated, Protocol};
 use rolegate_api::grpc;
 use rolegate_api::metrics::Metrics;
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Grant, Invite, Object, Time, gaps};
+use rolegate_core::model::{AuditEvent, Grant, Invite, Object, Time, gaps};
 use rolegate_core::policy::Policy;
 use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Command, NewInvite, Write};
@@ -66,6 +66,17 @@ impl Side {
         let wanted = Wanted { ids: made.iter().map(|invite| invite.id).collect(), ..Wanted::default() };
         let found = self.storage.invites(wanted).await.unwrap().by_id.into_values();
         found.map(|invite| format!("{:?}", Invite { serial: 0, ..invite })).collect()
+    }
+
+    /// The audit log, but for what follows the order in which a graph has its names.
+    async fn events(&self) -> BTreeSet<String> {
+        let describe = |event: AuditEvent| {
+            let AuditEvent { time, action, outcome, actor, resource, scopes, subject, role, refusal, .. } = event;
+            let changes = BTreeSet::from_iter(event.changes.iter().map(|change| format!("{change:?}")));
+            format!("{time} {action} {outcome:?} {actor} {resource} {scopes:?} {subject} {role} {refusal} {changes:?}")
+        };
+        let events = self.storage.audit(Default::default(), 100_000).await.unwrap();
+        events.into_iter().filter(|event| event.action != "ApplyPolicy").map(describe).collect()
     }
 
     /// Draws one number however many tenants are there, since that varies between runs of a seed.
@@ -221,6 +232,10 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, u64) {
         members.into_iter().map(|it| it.relationship).collect::<Vec<_>>()
     };
     assert_eq!(rows(&part).await, rows(&whole).await);
+    let events = part.events().await;
+    let wanted = whole.events().await;
+    assert!(wanted.len() > accepted / 2, "only {} events", wanted.len());
+    assert!(events == wanted, "{:#?}", Vec::from_iter(events.symmetric_difference(&wanted)));
     (accepted, part.replica.tenant_loads.load(std::sync::atomic::Ordering::Relaxed))
 }
 
