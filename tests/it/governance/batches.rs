@@ -1,10 +1,11 @@
-//! A batch does what its steps would do as calls in a row, or else nothing. So it needs no promises of its own.
+//! A batch does what its steps would do as calls in a row, or else nothing. Its one rule of its own is that no step
+//! brings back what an earlier one deleted.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rand::RngExt;
-use rolegate_core::model::Time;
+use rolegate_core::model::{Reason, Time};
 use rolegate_core::policy::Policy;
 use rolegate_core::rules;
 use rolegate_core::rules::Actor;
@@ -34,13 +35,19 @@ async fn play(policy: &Arc<Policy>, seed: u64) -> (usize, usize) {
         let write = by(&Actor::Subject(generator.user()), &generator.batch(&old.graph));
         let mut graph = old.graph.clone();
         let mut invites = old_invites.clone();
+        let mut ended = Vec::new();
         let refusal = write.steps().iter().enumerate().find_map(|(index, step)| {
-            let effect = rules::execute(&graph, &invites, step, NOW).map_err(|error| (index, error.reason()));
-            let keep = |effect: rules::Effect| {
-                effect.side_changes.iter().for_each(|change| invites.apply(change));
-                graph = effect.graph;
+            let effect = match rules::execute(&graph, &invites, step, NOW) {
+                Ok(effect) => effect,
+                Err(error) => return Some((index, error.reason())),
             };
-            effect.map(keep).err()
+            if ended.iter().any(|resource| effect.graph.has_resource(resource)) {
+                return Some((index, Reason::ResourceExists));
+            }
+            effect.side_changes.iter().for_each(|change| invites.apply(change));
+            ended.extend(effect.ended);
+            graph = effect.graph;
+            None
         });
 
         let outcome = storage.commit(write.clone()).await;

@@ -145,7 +145,13 @@ impl<'a> Author<'a> {
     fn command(&mut self) -> Command {
         let mut command = self.generator.request(&self.graph);
         if let Command::Batch(steps) = &mut command {
-            steps.iter_mut().for_each(|step| make_timeless(&mut step.command));
+            for step in steps {
+                make_timeless(&mut step.command);
+                // The API refuses a batch that mixes anonymous steps with others, before the rules see it.
+                if let Command::CreateResource { anonymous, .. } = &mut step.command {
+                    *anonymous = false;
+                }
+            }
         }
         make_timeless(&mut command);
         // A person's record has one id for all tenants, and what is given to everyone is given to our actors too.
