@@ -314,3 +314,27 @@ fn a_dry_run_does_not_try_every_member_on_every_resource() {
         assert!(many <= 12 * few, "{few} steps became {many}");
     }
 }
+
+#[test]
+fn a_dry_run_tells_when_the_same_conditions_are_put_together_in_another_way() {
+    let policy = "
+types:
+  user: {}
+  vault:
+    roles: {clerk: {}, guest: {}, boss: {}}
+    permissions: {open: {when: clerk and mfa and on_site}}
+conditions:
+  mfa: {parameters: {has_mfa: bool}, when: has_mfa}
+  on_site: {parameters: {is_on_site: bool}, when: is_on_site}";
+    let world = World::new(policy, ["user:cy clerk vault:v", "user:gus guest vault:v"]);
+    let gains = |when: &str| {
+        let impact = impact_of(&world.graph, &edited(policy, &[("clerk and mfa and on_site", when)]));
+        Vec::from_iter(impact.changes.iter().map(|it| format!("{} {}", it.subject, it.gains.join(", "))))
+    };
+    for when in ["clerk and (mfa or on_site)", "(clerk and mfa) but not on_site", "clerk and mfa"] {
+        assert_eq!(gains(when), ["user:cy open on the new terms (conditional)"], "{when}");
+    }
+    for when in ["on_site and mfa and clerk", "(clerk and mfa and on_site) or (boss and mfa)"] {
+        assert_eq!(gains(when), [""; 0], "{when}");
+    }
+}

@@ -7,16 +7,14 @@ use fixedbitset::FixedBitSet;
 use smol_str::SmolStr;
 
 use super::subject_test::{Test, slot_name};
-use crate::policy::{Accepted, ConditionId, Policy, SlotId, Term};
+use crate::policy::{Accepted, Policy, SlotId, Term};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Definition {
     wording: String,
     slots: BTreeSet<String>,
-    /// The meaning of each condition that an expression names.
-    named: BTreeMap<SmolStr, String>,
-    /// The meaning of each condition that a relationship may carry.
-    carried: BTreeMap<SmolStr, String>,
+    /// The meaning of each condition that an expression names, or that a relationship may carry.
+    conditions: BTreeMap<SmolStr, String>,
 }
 
 impl Definition {
@@ -35,21 +33,17 @@ impl Definition {
                 }
             }
         }
-        let meanings = |ids: BTreeSet<ConditionId>| {
-            ids.into_iter().map(|id| (policy[id].name.clone(), policy[id].meaning())).collect()
-        };
+        let conditions = named.into_iter().chain(accepted.into_iter().filter_map(|it| it.condition));
         Self {
             wording: test.wording(policy),
             slots: inputs.ones().map(|input| rule(policy, SlotId::at(input))).collect(),
-            named: meanings(named),
-            carried: meanings(accepted.into_iter().filter_map(|it| it.condition).collect()),
+            conditions: conditions.map(|id| (policy[id].name.clone(), policy[id].meaning())).collect(),
         }
     }
 
-    /// Whether an answer that is conditional under both may be so on other conditions.
-    pub fn has_other_conditions(&self, other: &Self) -> bool {
-        let is_redefined = |(name, meaning)| other.carried.get(name).is_some_and(|there| there != meaning);
-        self.named != other.named || self.carried.iter().any(is_redefined)
+    /// Whether a condition that both rest on means something else in `other`.
+    pub fn redefines_a_condition(&self, other: &Self) -> bool {
+        self.conditions.iter().any(|(name, meaning)| other.conditions.get(name).is_some_and(|there| there != meaning))
     }
 }
 

@@ -10,9 +10,9 @@ use super::renames::{former_name, later_name};
 use super::rights::{self, Rights};
 use super::settings::SettingChanges;
 use super::subject_test::{PlacedTest, Test};
-use crate::eval::{Evaluator, Goal, SubjectFilter};
+use crate::eval::{Assumption, Evaluator, Future, Goal, SubjectFilter};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Object, Time, WILDCARD, limits};
+use crate::model::{Object, Time, Truth, WILDCARD, limits};
 use crate::policy::{Policy, RelationId, TypeId};
 
 #[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -126,7 +126,7 @@ struct PossibleChange {
     name: String,
     old: Test,
     new: Test,
-    has_other_conditions: bool,
+    redefines_a_condition: bool,
 }
 
 /// By the old policy's types. Most of a large store is spared by this.
@@ -138,12 +138,11 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
         // Who may do what to a person's record also rests on whether that person's own roles count.
         let is_record = old[ty].is_record || new.find_type(&old[ty].name).is_some_and(|ty| ty.is_record);
         if earlier != later || is_record {
-            let has_other_conditions = earlier.has_other_conditions(&later);
             suspects.entry(ty).or_default().push(PossibleChange {
                 name: name.to_owned(),
                 old: was,
                 new: is,
-                has_other_conditions,
+                redefines_a_condition: earlier.redefines_a_condition(&later),
             });
         }
     };
@@ -199,17 +198,15 @@ impl Comparison<'_> {
             let subjects =
                 known.clone().unwrap_or_else(|| &candidates(self.before, &old) | &candidates(self.after, &new));
             for subject in subjects {
-                let answers = |subject: &Object| [has(self.before, &old, subject), has(self.after, &new, subject)];
-                let [had, has] = answers(&subject);
-                let has_other_terms = had == has && has == Has::Conditionally && suspect.has_other_conditions;
+                let turn_of = |subject: &Object| self.turn(suspect, [&old, &new], subject);
+                let Some(turn @ [had, has]) = turn_of(&subject) else { continue };
                 // What changes for a stranger too is said once, of `anyone` or of the wildcard.
-                let is_common = || subject.id != WILDCARD && answers(&Object::imaginary(&subject.ty, 1)) == [had, has];
-                if (had == has && !has_other_terms) || is_common() {
+                if subject.id != WILDCARD && turn_of(&Object::imaginary(&subject.ty, 1)) == Some(turn) {
                     continue;
                 }
                 let change = changes.entry(subject).or_default();
                 change.note(&suspect.name, had, has);
-                if has_other_terms {
+                if had == has {
                     change.gains.push(format!("{} on the new terms (conditional)", suspect.name));
                     change.loses.push(format!("{} on the old terms (conditional)", suspect.name));
                 }
@@ -225,6 +222,23 @@ impl Comparison<'_> {
             ..change
         };
         changes.into_iter().map(place).collect()
+    }
+
+    /// What `subject` had and what they have, if the answer differs in any context.
+    fn turn(&self, suspect: &PossibleChange, [old, new]: [&PlacedTest; 2], subject: &Object) -> Option<[Has; 2]> {
+        let answers = |future: Option<&Future>| {
+            let before = answer(Evaluator { future, ..self.before }, old, subject);
+            let after = answer(Evaluator { future, ..self.after }, new, subject);
+            [before.or_fail(), after.or_fail()]
+        };
+        let differs = |future: &Future| {
+            let [before, after] = answers(Some(future));
+            Truth::from(before.and_then(|before| Ok(before != after?)))
+        };
+        let has_other_terms =
+            || suspect.redefines_a_condition || Future::open(Assumption::Present).ever(differs).is_possible();
+        let [had, has] = answers(None).map(|answer| Has::of(&answer));
+        (had != has || (has == Has::Conditionally && has_other_terms())).then_some([had, has])
     }
 
     /// Also returns the subjects for whom `node` is like no other. It has no key at all if an edge that it would
@@ -254,8 +268,8 @@ impl Comparison<'_> {
     }
 }
 
-fn has(eval: Evaluator<'_>, test: &PlacedTest, subject: &Object) -> Has {
-    eval.asker(subject.view().into()).map_or(Has::No, |asker| test.is_met(eval, asker))
+fn answer(eval: Evaluator<'_>, test: &PlacedTest, subject: &Object) -> Truth {
+    eval.asker(subject.view().into()).map_or(Truth::No, |asker| test.answer(eval, asker))
 }
 
 /// Every subject for whom the answer may differ from a stranger's.

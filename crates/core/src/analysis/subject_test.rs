@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::has::Has;
 use crate::eval::{Asker, Evaluator};
 use crate::graph::{Graph, NodeId};
-use crate::model::{Grant, Object};
+use crate::model::{Grant, Object, Truth};
 use crate::policy::{Needs, Policy, SlotId, SlotKind, TypeId};
 
 /// What a subject must have, seen from one resource.
@@ -127,14 +127,18 @@ pub enum PlacedTest {
 
 impl PlacedTest {
     pub fn is_met(&self, eval: Evaluator<'_>, asker: Asker) -> Has {
+        Has::of(&self.answer(eval, asker).or_fail())
+    }
+
+    pub fn answer(&self, eval: Evaluator<'_>, asker: Asker) -> Truth {
         match self {
-            Self::Holds(node, slot) => Has::of(&eval.holds(asker, *node, *slot)),
-            Self::HoldsAsCustodian(node, slot) => Has::of(&eval.holds(asker.as_custodian(), *node, *slot)),
+            Self::Holds(node, slot) => eval.holds(asker, *node, *slot).into(),
+            Self::HoldsAsCustodian(node, slot) => eval.holds(asker.as_custodian(), *node, *slot).into(),
             Self::HoldsIn(node, slot, graph) => {
-                Has::of(&Evaluator { graph, ..eval }.holds(asker.as_custodian(), *node, *slot))
+                Evaluator { graph, ..eval }.holds(asker.as_custodian(), *node, *slot).into()
             }
-            Self::Any(parts) => parts.iter().map(|part| part.is_met(eval, asker)).max().unwrap_or(Has::No),
-            Self::All(parts) => parts.iter().map(|part| part.is_met(eval, asker)).min().unwrap_or(Has::Yes),
+            Self::Any(parts) => Truth::any(parts.iter().map(|part| part.answer(eval, asker))),
+            Self::All(parts) => Truth::all(parts.iter().map(|part| part.answer(eval, asker))),
         }
     }
 

@@ -291,7 +291,10 @@ impl Asker {
 impl Evaluator<'_> {
     #[cold]
     pub(super) fn will_count(&self, future: &Future, terms: &Terms) -> Truth {
-        let has_ended = |end: Time| Truth::from(end <= self.now).or(|| future.says(Uncertainty::Passed(end.micros())));
+        let has_ended = |end: Time| match future.assumption {
+            Assumption::Present => Truth::from(end <= self.now),
+            _ => Truth::from(end <= self.now).or(|| future.says(Uncertainty::Passed(end.micros()))),
+        };
         let is_met = |condition: &Condition| match self.condition_of(condition) {
             Ok(definition) => future.meets(definition, Some(&condition.context)),
             Err(error) => Truth::Unknown(error),
@@ -311,7 +314,7 @@ impl Evaluator<'_> {
     /// Whether the assumption gives the subject `slot`, whatever the graph says.
     #[inline]
     pub(super) fn is_given(&self, slot: &Slot) -> Result<bool> {
-        let Some(future) = self.future else { return Ok(false) };
+        let Some(future) = self.future.filter(|it| it.assumption > Assumption::Present) else { return Ok(false) };
         let is_gate = || self.policy()[slot.ty].gate.is_some_and(|gate| self.policy()[gate].bit == slot.bit);
         let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand(_)));
         match slot.kind {

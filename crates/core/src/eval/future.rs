@@ -9,6 +9,8 @@ use crate::policy::condition::ConditionDef;
 /// What others may do for a subject in the meantime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Assumption {
+    /// Nothing, and no time passes. Only the context is open.
+    Present,
     /// It may come to meet any `requires`.
     Requirements,
     /// It meets what every type requires, and no `but not` applies to it.

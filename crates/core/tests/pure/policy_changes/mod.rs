@@ -32,8 +32,14 @@ fn context() -> Context {
     json!({"mfa": true, "source_ip": "10.0.0.1", "cidr": "10.0.0.0/8", "lit": true}).as_object().unwrap().clone()
 }
 
-/// A subject, a permission and a resource.
-type Question = (Object, String, Object);
+/// One that meets every condition of the policies, and one that fails them.
+fn contexts() -> [Context; 2] {
+    let failing = json!({"mfa": false, "source_ip": "192.0.2.1", "cidr": "10.0.0.0/8", "lit": false});
+    [context(), failing.as_object().unwrap().clone()]
+}
+
+/// A subject, a permission, a resource and a context.
+type Question = (Object, String, Object, Context);
 
 /// Stored data, the questions to ask of it, and the answers under the policy that it was made under.
 struct Store {
@@ -43,8 +49,8 @@ struct Store {
     writes: Vec<(Write, Result<BTreeSet<String>, Reason>)>,
 }
 
-fn check(graph: &Graph, (subject, name, resource): &(Object, String, Object)) -> Result<bool, Reason> {
-    Evaluator::new(graph, NOW, &context()).check(subject.view().into(), name, resource.view()).map_err(|it| it.reason())
+fn check(graph: &Graph, (subject, name, resource, context): &Question) -> Result<bool, Reason> {
+    Evaluator::new(graph, NOW, context).check(subject.view().into(), name, resource.view()).map_err(|it| it.reason())
 }
 
 fn dry_run(graph: &Graph, invites: &Invites, write: &Write) -> Result<BTreeSet<String>, Reason> {
@@ -58,9 +64,11 @@ impl Store {
         let mut checks = Vec::new();
         for node in graph.nodes().filter(|node| graph.exists(*node)) {
             for (user, name) in USERS.iter().flat_map(|user| graph.type_of(node).names().map(move |it| (user, it))) {
-                let question = (Object::parse(user).unwrap(), name.to_owned(), graph.object(node));
-                let answer = check(&graph, &question);
-                checks.push((question, answer));
+                for context in contexts() {
+                    let question = (Object::parse(user).unwrap(), name.to_owned(), graph.object(node), context);
+                    let answer = check(&graph, &question);
+                    checks.push((question, answer));
+                }
             }
         }
         Self { graph, invites: Invites::default(), checks, writes: Vec::new() }
@@ -121,7 +129,7 @@ impl Store {
                 .any(|it| it == name || it.starts_with(&format!("{name} ")))
         };
         let mut turned = 0;
-        for (question @ (subject, name, resource), answer) in &self.checks {
+        for (question @ (subject, name, resource, _), answer) in &self.checks {
             let ty = self.graph.policy().find_type(&resource.ty).unwrap();
             let is_main = ty.sorted.iter().any(|slot| self.graph.policy()[*slot].name == *name);
             if is_main && (*answer == Ok(true)) != (check(&effect.graph, question) == Ok(true)) {
