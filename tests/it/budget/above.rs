@@ -16,6 +16,11 @@ types:
     parent: [system]
     roles: {admin: {inherited: staff from parent}, member: {}}
     rules: {assign: admin, invite: admin}
+  project:
+    parent: [org, system]
+    roles: {viewer: {}}
+  plan:
+    roles: {subscriber: {subjects: [org]}}
 ";
 
 const ADDRESS: &str = "ann@example.test";
@@ -36,6 +41,9 @@ async fn start() -> Servers {
         row("system:main", "parent", "org:a"),
         row("system:main", "parent", "org:b"),
         row("user:ada", "admin", "org:a"),
+        row("org:a", "parent", "project:inside"),
+        row("system:main", "parent", "project:outside"),
+        row("org:a", "subscriber", "plan:pro"),
     ];
     whole.ok("WriteRelationships", json!({"writes": rows})).await;
     let budgeted = Budgeted::start("1MB", &["--database-url", &postgres.url()]).await;
@@ -103,15 +111,25 @@ async fn losing_a_role_above_revokes_spare_invitations_only_where_the_address_wa
     let servers = start().await;
     servers.whole.assign("user:ann staff system:main").await;
     servers.accept(servers.invite("member", "org:a").await).await;
-    let mut tokens = Vec::new();
-    for (role, resource) in [("admin", "org:a"), ("admin", "org:b"), ("staff", "system:main")] {
-        tokens.push(servers.invite(role, resource).await);
-    }
+    let beside = servers.invite("viewer", "project:inside").await;
+    let elsewhere = servers.invite("admin", "org:b").await;
+    let above = servers.invite("staff", "system:main").await;
 
     servers.budgeted.revoke("user:ann staff system:main").await;
-    assert_eq!(servers.obstacle(&tokens[0]).await, Some(Reason::InviteRevoked));
-    assert_eq!(servers.obstacle(&tokens[1]).await, None);
-    assert_eq!(servers.obstacle(&tokens[2]).await, None);
+    assert_eq!(servers.obstacle(&beside).await, Some(Reason::InviteRevoked));
+    assert_eq!(servers.obstacle(&elsewhere).await, None);
+    assert_eq!(servers.obstacle(&above).await, None);
+}
+
+#[tokio::test]
+async fn an_address_that_was_shown_outside_the_tenants_is_known_everywhere_outside_them() {
+    let servers = start().await;
+    servers.whole.assign("user:ann staff system:main").await;
+    servers.accept(servers.invite("viewer", "project:outside").await).await;
+    let above = servers.invite("staff", "system:main").await;
+
+    servers.budgeted.revoke("user:ann staff system:main").await;
+    assert_eq!(servers.obstacle(&above).await, Some(Reason::InviteRevoked));
 }
 
 #[tokio::test]

@@ -103,45 +103,37 @@ fn is_beneath(graph: &Graph, invite: &Invite, places: &HashSet<NodeId>, is_wante
     if places.iter().all(|place| graph.type_of(*place).is_tenanted) { gaps::ignoring(look) } else { look() }
 }
 
-/// Where an address that was shown is known.
-#[derive(PartialEq, Eq, Hash)]
-enum KnownIn {
-    SharedPart,
-    Tenant(NodeId),
-    /// Some tenant that is not in memory.
-    Absent,
-}
-
-impl KnownIn {
-    fn of(graph: &Graph, resource: &Object) -> Self {
-        if graph.policy().find_type(&resource.ty).is_none_or(|ty| !ty.is_tenanted) {
-            return Self::SharedPart;
-        }
-        let node = graph.find(resource.view());
-        graph.tenant(node).or_else(|| graph.top(node)).map_or(Self::Absent, Self::Tenant)
-    }
-}
-
 /// The unused invitations that would undo a loss, to an address that the subject has shown in the same tenant. One with
 /// several uses may be for others too.
 fn spare_invites(graph: &Graph, invites: &Invites, undoes: impl Fn(&Invite, &Object) -> bool) -> Vec<Uuid> {
-    let address = |invite: &Invite| {
-        let email = invite.email.as_deref().filter(|_| invite.max_uses == Some(1))?;
-        Some((Invite::fold_email(email), gaps::ignoring(|| KnownIn::of(graph, &invite.resource))))
-    };
-    let mut people: HashMap<_, Vec<&Object>> = HashMap::new();
+    let address =
+        |invite: &Invite| invite.email.as_deref().filter(|_| invite.max_uses == Some(1)).map(Invite::fold_email);
+    let mut accepted: HashMap<String, HashMap<&Object, Vec<&Invite>>> = HashMap::new();
     for (id, subject) in &invites.used {
-        if let Some(address) = invites.by_id.get(id).and_then(address) {
-            people.entry(address).or_default().push(subject);
+        if let Some(used) = invites.by_id.get(id)
+            && let Some(address) = address(used)
+        {
+            accepted.entry(address).or_default().entry(subject).or_default().push(used);
         }
     }
     let is_spare = |invite: &&Invite| {
-        let mut recipients = address(invite).and_then(|it| people.get(&it)).into_iter().flatten();
-        !invite.revoked && invite.uses == 0 && recipients.any(|subject| undoes(invite, subject))
+        let mut recipients = address(invite).and_then(|it| accepted.get(&it)).into_iter().flatten();
+        !invite.revoked
+            && invite.uses == 0
+            && recipients.any(|(subject, used)| undoes(invite, subject) && shares_a_tenant(graph, invite, used))
     };
     let mut spare: Vec<Uuid> = invites.by_id.values().filter(is_spare).map(|invite| invite.id).collect();
     spare.sort();
     spare
+}
+
+/// Whether one of `others` is in the tenant of `invite` or, like it, in none.
+fn shares_a_tenant(graph: &Graph, invite: &Invite, others: &[&Invite]) -> bool {
+    let tenant = |invite: &Invite| graph.tenant(graph.find(invite.resource.view()));
+    let own = tenant(invite);
+    let look = || others.iter().any(|other| tenant(other) == own);
+    // A tenant is in memory whole, so what is absent lies elsewhere. But it may well lie in no tenant.
+    if own.is_some() { gaps::ignoring(look) } else { look() }
 }
 
 /// The resource of `invite`, those above it, and every group whose people have a role on one of them.
