@@ -151,7 +151,9 @@ impl Visit {
         let name = name.to_owned();
         let may_read = self.outline.abilities.roles;
         let work = move |eval: Evaluator<'_>, _: &Actor, _: &Invites| {
-            let defined = eval.graph.roles().named(&here, &name).filter(|_| may_read).ok_or_else(absent)?;
+            // Asking for the resource brings its roles back, if its tenant was let go meanwhile.
+            let is_there = may_read && eval.graph.has_resource(&here);
+            let defined = eval.graph.roles().named(&here, &name).filter(|_| is_there).ok_or_else(absent)?;
             let all = roles::roles(eval, &here, eval.graph.policy().type_named(&here.ty)?);
             let holders = all.iter().find(|role| role.is_defined_here && role.name == name).map_or(0, |it| it.holders);
             Ok((defined.definition.clone(), holders))
