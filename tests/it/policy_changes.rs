@@ -338,3 +338,36 @@ conditions:
         assert_eq!(gains(when), [""; 0], "{when}");
     }
 }
+
+#[tokio::test]
+async fn a_dry_run_tells_of_gains_that_come_with_no_new_expression() {
+    let policy = "
+types:
+  user: {}
+  system:
+    roles: {staff: {subjects: [org#member]}}
+  org:
+    tenant: true
+    roles: {member: {}}
+  doc:
+    roles: {editor: {}, viewer: {}}
+    permissions: {edit: {when: editor, aliases: [open]}, comment: {when: editor}, view: {when: editor or viewer}}";
+    let files = Scratch::new();
+    let server = Server::alone(&["--policy", &files.file("policy.yaml", policy)]).await;
+    for grant in ["user:vi viewer doc:d", "user:sus member org:a", "org:a#member staff system:s"] {
+        server.assign(grant).await;
+    }
+    server.ok("SuspendMember", json!({"as_operator": true, "subject": "user:sus", "resource": "org:a"})).await;
+
+    let merging = [("editor: {}, viewer: {}", "editor: {renamed_from: viewer}"), (" or viewer", "")];
+    let moving_an_alias = [(", aliases: [open]", ""), ("editor or viewer", "editor or viewer, aliases: [open]")];
+    for (edits, subject, resource, gains) in [
+        (&merging[..], "user:vi", "doc:d", &["comment", "edit"][..]),
+        (&moving_an_alias, "user:vi", "doc:d", &["open"]),
+        (&[("tenant: true", "tenant: false")], "user:sus", "system:s", &["staff"]),
+    ] {
+        let reply = server.ok("ApplyPolicy", json!({"policy": {"text": edited(policy, edits)}, "dry_run": true})).await;
+        let wanted = json!({"subject": subject, "resource": resource, "gains": gains, "loses": []});
+        assert!(reply["changes"].as_array().unwrap().contains(&wanted), "{wanted} is not in {reply}");
+    }
+}

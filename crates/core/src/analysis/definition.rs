@@ -52,7 +52,10 @@ fn rule(policy: &Policy, slot: SlotId) -> String {
     let names =
         |slots: &mut dyn Iterator<Item = SlotId>| slots.map(|it| slot_name(policy, it)).collect::<BTreeSet<_>>();
     let term = |term: &Term| match term {
-        Term::Direct(relation) => format!("direct {}", policy[*relation].name),
+        // A role that takes in the holders of another gives all that it did to more people.
+        Term::Direct(relation) => {
+            format!("direct {} {:?}", policy[*relation].name, policy.role(*relation).map(|role| &role.renamed_from))
+        }
         Term::Slot(other) => slot_name(policy, *other),
         Term::From(link, to) => format!("{:?} from {}", names(&mut to.iter().map(|(_, it)| *it)), policy[*link].name),
         Term::All(parts) => format!("all {:?}", names(&mut parts.iter().copied())),

@@ -132,12 +132,14 @@ struct PossibleChange {
 /// By the old policy's types. Most of a large store is spared by this.
 fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) -> HashMap<TypeId, Vec<PossibleChange>> {
     let mut suspects = HashMap::<TypeId, Vec<PossibleChange>>::new();
+    // A suspension counts by the tenant that it is in, whatever the expressions say.
+    let has_other_tenants = !old.has_same_tenants(new);
     let mut consider = |ty: TypeId, name: &str, was: Test, is: Test| {
         let earlier = Definition::of(old, &was);
         let later = Definition::of(new, &is);
         // Who may do what to a person's record also rests on whether that person's own roles count.
         let is_record = old[ty].is_record || new.find_type(&old[ty].name).is_some_and(|ty| ty.is_record);
-        if earlier != later || is_record {
+        if earlier != later || is_record || has_other_tenants {
             suspects.entry(ty).or_default().push(PossibleChange {
                 name: name.to_owned(),
                 old: was,
@@ -150,7 +152,11 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
         let later = new.find_type(&ty.name);
         let old_names = ty.sorted.iter().map(|slot| later_name(old, new, *slot));
         let new_names = later.into_iter().flat_map(|ty| &ty.sorted).map(|slot| new[*slot].name.as_str());
-        for name in old_names.chain(new_names).collect::<BTreeSet<_>>() {
+        let has_moved = |alias: &&str| {
+            let was = ty.find(alias).map(|slot| &old[slot].name);
+            later.and_then(|ty| ty.find(alias)).is_some_and(|slot| Some(&new[slot].name) != was)
+        };
+        for name in old_names.chain(new_names).chain(ty.names().filter(has_moved)).collect::<BTreeSet<_>>() {
             let was = [Some(name), former_name(old, new, &ty.name, name)].into_iter().flatten();
             let was = was.filter_map(|name| ty.find(name)).map(Test::Holds).collect();
             let is = later.and_then(|ty| ty.find(name)).map(Test::Holds).into_iter().collect();
