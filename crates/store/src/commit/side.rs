@@ -84,15 +84,21 @@ pub(crate) async fn run(connection: &mut PgConnection, change: &SideChange, now:
                 .bind(role.as_str())
                 .bind(to_sql(now))
         }
-        // A role that expired earlier takes the place of the last invitation that was made by then. That is looked for
-        // in its tenant, since those of a tenant that came from another store have that store's serials.
+        // A role that expired earlier takes the place of the last invitation that was made by then, anywhere, since a
+        // group may have roles outside its tenant. A tenant that came from another store has that store's serials, so
+        // the place is also kept between the last such invitation of its own tenant and the next.
         SideChange::Remove(removals) => sqlx::query(
             "INSERT INTO rolegate.removals SELECT * FROM (
                  SELECT subject, resource, CASE WHEN expired_at IS NULL THEN nextval('rolegate.serials')
                      WHEN rolegate.stored_tenant(resource) = '' THEN (SELECT max(serial) FROM rolegate.invites WHERE created_at < expired_at)
-                     ELSE (SELECT serial FROM rolegate.invites
-                           WHERE tenant = rolegate.stored_tenant(lost.resource) AND tenant <> '' AND created_at < expired_at
-                           ORDER BY created_at DESC, serial DESC LIMIT 1)
+                     ELSE (WITH own AS NOT MATERIALIZED (
+                               SELECT created_at, serial FROM rolegate.invites
+                               WHERE tenant = rolegate.stored_tenant(lost.resource) AND tenant <> '')
+                           SELECT greatest(
+                               (SELECT serial FROM own WHERE created_at < expired_at ORDER BY created_at DESC, serial DESC LIMIT 1),
+                               least(serial, (SELECT serial - 1 FROM own WHERE created_at >= expired_at ORDER BY created_at, own.serial LIMIT 1)))
+                           FROM (SELECT serial FROM rolegate.invites WHERE created_at < expired_at
+                                 ORDER BY created_at DESC, serial DESC LIMIT 1) AS latest)
                  END AS serial FROM unnest($1::text[], $2::text[], $3::timestamptz[]) AS lost (subject, resource, expired_at)
                  OFFSET 0) AS placed WHERE serial IS NOT NULL
              ON CONFLICT (subject, resource) DO UPDATE SET serial = greatest(removals.serial, excluded.serial), tenant = excluded.tenant",
