@@ -243,11 +243,14 @@ async fn withstand(budget: Option<&str>) {
 }
 
 /// The log says that no write touched any tenant, so the check under the head's lock finds nothing wrong.
+///
+/// Changes of policy are spared. A grant could otherwise outlive its role, and no server opens such a store to be checked.
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn it_catches_writes_that_were_not_checked_against_the_current_data() {
     let plant = r#"CREATE FUNCTION blind() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
             NEW.footprints := regexp_replace(NEW.footprints, '"tenants":[^}]*', '"tenants":[]', 'g'); RETURN NEW; END $$;
-        CREATE TRIGGER blind BEFORE INSERT ON rolegate.log FOR EACH ROW EXECUTE FUNCTION blind()"#;
+        CREATE TRIGGER blind BEFORE INSERT ON rolegate.log FOR EACH ROW WHEN (NEW.changes NOT ILIKE '%"policy"%')
+            EXECUTE FUNCTION blind()"#;
     for seed in 1..=10 {
         let cluster = Cluster::start(None).await;
         cluster.postgres.execute(plant).await;
