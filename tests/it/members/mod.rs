@@ -2,6 +2,7 @@
 //! size, and in what is exported or was stored before.
 
 mod erasure;
+mod expired;
 mod listing;
 mod races;
 mod sidecars;
