@@ -33,7 +33,9 @@ fn rolegate(out: &Path, protos: impl Iterator<Item = PathBuf>) -> Result<(), Box
 }
 
 fn envoy(out: &Path) -> Result<(), Box<dyn Error>> {
-    builder(out)?.compile_fds(compile([PathBuf::from("proto/envoy/ext_authz.proto")])?.file_descriptor_set())?;
+    let compiler = compile([PathBuf::from("proto/envoy/ext_authz.proto")])?;
+    builder(out)?.compile_fds(compiler.file_descriptor_set())?;
+    fs::write(out.join("descriptors.binpb"), compiler.encode_file_descriptor_set())?;
     Ok(fs::rename(out.join("envoy.service.auth.v3.rs"), out.join("generated.rs"))?)
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use rolegate_api::gate::{Gate, GateLayer, Gated, Protocol};
+use rolegate_api::gate::{Capacity, Gate, GateLayer, Gated, Protocol};
 use rolegate_api::grpc;
 use rolegate_api::metrics::Metrics;
 use rolegate_core::model::Time;
@@ -59,7 +59,8 @@ pub async fn run(yaml: &Yaml, folder: &Path, mut diagnostics: Diagnostics, repor
         Default::default(),
     )
     .add_service(grpc::decision_service(decider));
-    let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
+    let server =
+        GateLayer(Gate::new(Credentials::open(), metrics, None, Capacity::default()), Protocol::Grpc).layer(routes);
 
     let mut saved = HashMap::new();
     for step in steps {

@@ -1,7 +1,6 @@
 //! Takes each request to its page, and gives every reply the headers that keep a browser safe.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::response::{IntoResponse, Redirect, Response};
 use http::request::Parts;
@@ -23,8 +22,6 @@ use super::{audit, beneath, downloads, invitations, members, operator, roles, wh
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; form-action 'self'; \
                       frame-ancestors 'none'; base-uri 'none'";
 
-/// How long a form may take to arrive.
-const TIMEOUT: Duration = Duration::from_secs(10);
 /// Anyone can send this form.
 const SIGN_IN_BYTES: usize = 8 << 10;
 
@@ -61,9 +58,10 @@ fn forged() -> Error {
 }
 
 async fn read(body: Body, most: usize) -> Result<Fields> {
-    let bytes = tokio::time::timeout(TIMEOUT, axum::body::to_bytes(axum::body::Body::new(body), most)).await;
-    let unread = || Error::over_limit(format!("the form is cut short, or over the limit of {most} bytes"));
-    bytes.ok().and_then(Result::ok).map(|bytes| Fields::parse(&bytes)).ok_or_else(unread)
+    let bytes = axum::body::to_bytes(axum::body::Body::new(body), most).await;
+    bytes
+        .map(|bytes| Fields::parse(&bytes))
+        .map_err(|_| Error::over_limit(format!("the form is over the limit of {most} bytes")))
 }
 
 async fn answer(console: &Arc<Console>, head: &Parts, body: Body) -> Result<Response> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use clap::{Args, ValueEnum};
 use rolegate_api::listener::Address;
-use rolegate_core::model::parse_duration;
+use rolegate_core::model::{bounds, parse_duration};
 use rolegate_service::remote::Target;
 use rolegate_store::Retention;
 use secrecy::SecretString;
@@ -54,8 +54,14 @@ pub struct Config {
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory_budget: Option<u64>,
     /// Calls in flight, beyond which more are refused
-    #[arg(long, value_name = "N", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = bounds::CALLS, value_parser = clap::value_parser!(u32).range(1..))]
     pub max_in_flight: u32,
+    /// Connections, beyond which an idle one is closed for each new one [default: 10000, or fewer with a small budget]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(16..))]
+    pub max_connections: Option<u32>,
+    /// Streaming replies, of which each sidecar takes one [default: 1024, or 128 on a sidecar]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub max_streams: Option<u32>,
     /// Ask each client to connect again after this long, so that new replicas get their share [default: never]
     #[arg(long, value_name = "DURATION", value_parser = at_least::<1>)]
     pub max_connection_age: Option<Duration>,

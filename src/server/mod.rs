@@ -5,6 +5,7 @@
 mod allocator;
 mod backend;
 mod banner;
+mod capacity;
 mod config;
 mod exposure;
 mod ops;
@@ -24,8 +25,9 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use futures_util::future::OptionFuture;
 use rolegate_api::gate::{Gate, GateLayer, Protocol};
 use rolegate_api::grpc;
-use rolegate_api::listener::{AnyService, Grpc, Health, Listener, Transport};
+use rolegate_api::listener::{AnyService, Connections, Grpc, Health, Listener, Transport};
 use rolegate_api::site::Site;
+use rolegate_core::model::bounds;
 use rolegate_service::replica::{Clock, Denials, Replica};
 use rolegate_service::service::Decider;
 use rolegate_store::files;
@@ -72,11 +74,12 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
         backend.misses(),
     )?;
     let upstream = if let Backend::Upstream(upstream, _) = &backend { Some(upstream.clone()) } else { None };
+    let capacity = capacity::capacity(&config)?;
     let gate = Gate::new(
         credentials,
         telemetry.metrics.clone(),
         upstream.as_ref().map(|upstream| upstream.authenticates.clone()),
-        config.max_in_flight as usize,
+        capacity,
     );
     let health = Health::new().await;
     let stopping = CancellationToken::new();
@@ -95,7 +98,13 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let address = main.address.clone();
     let grpc = Grpc::new(&decider, upstream, stored, &health, ext_authz.clone())?;
     tracing::info!("gRPC is on {address}");
-    let transport = |http1: bool| Transport { tls: tls.clone(), http1, max_age: config.max_connection_age };
+    let connections = Connections::new(capacity.connections);
+    let transport = |http1: bool| Transport {
+        connections: connections.clone(),
+        tls: tls.clone(),
+        http1,
+        max_age: config.max_connection_age,
+    };
     let gated = GateLayer(gate.clone(), Protocol::Grpc).layer(grpc.clone());
     listeners.spawn(main.serve_grpc(transport(false), gated, stopping.clone()));
     if let Some(listener) = web {
@@ -107,8 +116,10 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     if let Some(address) = &config.ops_listen {
         let listener = Listener::bind(address, "--ops-listen").await?;
         tracing::info!("health and /metrics are on {}", listener.address);
-        let ops = AnyService::new(ops::routes(&health, telemetry.registry.clone())?);
-        listeners.spawn(listener.serve(Transport { http1: true, ..Transport::default() }, ops, stopping.clone()));
+        let ops = ops::service(&health, telemetry.registry.clone())?;
+        let connections = Connections::new(bounds::OPS_CONNECTIONS);
+        let transport = Transport { connections, tls: None, http1: true, max_age: None };
+        listeners.spawn(listener.serve(transport, ops, stopping.clone()));
     }
 
     tasks.spawn(allocator::give_back());

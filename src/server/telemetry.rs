@@ -13,6 +13,7 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::trace::SdkTracerProvider;
 use rolegate_api::metrics::Metrics;
+use rolegate_core::model::bounds;
 use rolegate_service::replica::{Denials, Replica};
 use tracing_appender::non_blocking::{ErrorCounter, NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::EnvFilter;
@@ -21,8 +22,6 @@ use super::config::{LogFormat, Records};
 use super::otlp;
 use super::otlp::variable;
 
-/// Lines that may wait to be written.
-const LOG_QUEUE: usize = 16_384;
 /// How long a collector may hold up the exit.
 const FAREWELL: Duration = Duration::from_secs(1);
 
@@ -81,7 +80,8 @@ fn start_logs(records: &Records) -> anyhow::Result<(WorkerGuard, ErrorCounter)> 
     let filter = filter
         .filter(|_| records.log_level.split(',').all(is_level))
         .context("--log-level must be error, warn, info, debug or trace, or a filter")?;
-    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(LOG_QUEUE).finish(std::io::stderr());
+    let (writer, guard) =
+        NonBlockingBuilder::default().buffered_lines_limit(bounds::LOG_LINES).finish(std::io::stderr());
     let lost = writer.error_counter();
     let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(writer);
     let has_colour = std::io::stderr().is_terminal() && variable("NO_COLOR").is_none();

@@ -82,7 +82,8 @@ impl Service<Request<Body>> for Web {
                 connect::call(self.console.gate.clone(), self.grpc.clone(), request).map(Ok).boxed()
             }
             path if paths::is_console(path) => {
-                let pages = tower::service_fn(|request| console::serve(self.console.clone(), request).map(Ok).boxed());
+                let console = self.console.clone();
+                let pages = tower::service_fn(move |request| console::serve(console.clone(), request).map(Ok).boxed());
                 GateLayer(self.console.gate.clone(), Protocol::Pages).layer(pages).call(request)
             }
             "/" if request.headers().get(header::ACCEPT).is_some_and(|it| it.as_bytes().starts_with(b"text/html")) => {

@@ -62,8 +62,8 @@ pub fn echo(id: Option<http::HeaderValue>, mut response: Response) -> Response {
 }
 
 /// The reply to a request that the gate turns away.
-pub fn refusal(error: &Error, headers: &HeaderMap) -> Response {
-    echo(headers.get(REQUEST_ID).cloned(), ErrorReply(error.clone()).into_response())
+pub fn refusal(error: Error, request_id: Option<http::HeaderValue>) -> Response {
+    echo(request_id, ErrorReply(error).into_response())
 }
 
 pub fn describe(error: &Error) -> Value {

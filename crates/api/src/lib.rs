@@ -11,5 +11,4 @@ pub mod json;
 pub mod listener;
 pub mod metrics;
 pub mod paths;
-mod receiving;
 pub mod site;

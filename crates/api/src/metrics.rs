@@ -3,10 +3,10 @@
 //! Every label comes from a fixed list, so no id, path or token can get into one.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
-use http::{HeaderMap, HeaderValue, Response};
+use http::{HeaderMap, Response};
 use opentelemetry::KeyValue;
 use opentelemetry::metrics::{Histogram, Meter};
 use opentelemetry::propagation::TextMapPropagator;
@@ -29,30 +29,35 @@ pub struct Metrics {
     tracer: Option<SdkTracer>,
 }
 
-/// A call being measured.
-pub struct Call {
+/// A call being measured. If it is dropped before its end, it had no reply: its caller went away.
+pub struct Call<'a> {
+    metrics: &'a Metrics,
     method: Arc<str>,
     span: Option<Box<Span>>,
     started: Instant,
-    /// Its `grpc-timeout`.
-    timeout: Option<HeaderValue>,
+    timeout: Option<Duration>,
+    code: Option<tonic::Code>,
 }
 
 /// Put on a reply that succeeds as a call, but says that the server could not do its job.
 #[derive(Clone, Copy)]
 pub struct CountAs(pub tonic::Code);
 
-impl Call {
-    /// A client's clock starts before ours, so it gives up a little before its deadline is reached here.
-    fn is_overdue(&self) -> bool {
-        let timeout = || {
-            let text = self.timeout.as_ref()?.to_str().ok()?;
-            let (count, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
-            let units = [("H", 3600.0), ("M", 60.0), ("S", 1.0), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9)];
-            Some(f64::from(count.parse::<u32>().ok()?) * units.into_iter().find(|(name, _)| *name == unit)?.1)
-        };
-        timeout().is_some_and(|seconds| self.started.elapsed().as_secs_f64() + 0.02 >= 0.9 * seconds)
-    }
+/// A request's `grpc-timeout`.
+#[inline]
+pub fn timeout(headers: &HeaderMap) -> Option<Duration> {
+    let text = headers.get("grpc-timeout")?.to_str().ok()?;
+    let (count, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
+    let unit = match unit {
+        "H" => Duration::from_hours(1),
+        "M" => Duration::from_mins(1),
+        "S" => Duration::from_secs(1),
+        "m" => Duration::from_millis(1),
+        "u" => Duration::from_micros(1),
+        "n" => Duration::from_nanos(1),
+        _ => return None,
+    };
+    unit.checked_mul(count.parse().ok()?)
 }
 
 impl Metrics {
@@ -77,7 +82,7 @@ impl Metrics {
     }
 
     #[inline]
-    pub fn begin(&self, path: &str, headers: &HeaderMap) -> Call {
+    pub fn begin(&self, path: &str, headers: &HeaderMap) -> Call<'_> {
         let method = self.methods.get(path).cloned().unwrap_or_else(|| "other".into());
         let span = self.tracer.as_ref().map(|tracer| {
             let parent = TraceContextPropagator::new().extract(&opentelemetry_http::HeaderExtractor(headers));
@@ -94,35 +99,34 @@ impl Metrics {
             let span = tracer.span_builder(method.to_string()).with_kind(SpanKind::Server).with_attributes(attributes);
             Box::new(span.start_with_context(tracer, &parent))
         });
-        Call { method, span, started: Instant::now(), timeout: headers.get("grpc-timeout").cloned() }
+        Call { metrics: self, method, span, started: Instant::now(), timeout: timeout(headers), code: None }
     }
+}
 
+impl Call<'_> {
     #[inline]
-    pub fn end<B>(&self, call: Call, response: &Response<B>) {
+    pub fn end<B>(mut self, response: &Response<B>) {
         // A gRPC call that succeeds has its status in the trailers, which are still to come.
-        let code = match response.headers().get(tonic::Status::GRPC_STATUS) {
+        self.code = Some(match response.headers().get(tonic::Status::GRPC_STATUS) {
             Some(code) => tonic::Code::from_bytes(code.as_bytes()),
             None => response.extensions().get().map_or_else(|| json::code_of(response.status()), |CountAs(code)| *code),
-        };
-        self.record(call, code);
+        });
     }
+}
 
-    /// For a call that ended with no reply: its time ran out, or its caller went away.
-    pub fn abandon(&self, call: Call) {
-        let code = if call.is_overdue() { tonic::Code::DeadlineExceeded } else { tonic::Code::Cancelled };
-        self.record(call, code);
-    }
-
+impl Drop for Call<'_> {
     #[inline]
-    fn record(&self, call: Call, code: tonic::Code) {
+    fn drop(&mut self) {
+        use tonic::Code::{Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
+        let seconds = self.started.elapsed().as_secs_f64();
+        // A client's clock starts before ours, so it gives up a little before its deadline is reached here.
+        let is_overdue = || self.timeout.is_some_and(|timeout| seconds + 0.02 >= 0.9 * timeout.as_secs_f64());
+        let code = self.code.unwrap_or_else(|| if is_overdue() { DeadlineExceeded } else { Cancelled });
         let name = status::code_name(code);
-        self.latency.record(
-            call.started.elapsed().as_secs_f64(),
-            &[KeyValue::new("code", name), KeyValue::new("method", call.method)],
-        );
-        if let Some(mut span) = call.span {
+        let labels = [KeyValue::new("code", name), KeyValue::new("method", self.method.clone())];
+        self.metrics.latency.record(seconds, &labels);
+        if let Some(span) = &mut self.span {
             span.set_attribute(KeyValue::new("rpc.grpc.status_code", i64::from(i32::from(code))));
-            use tonic::Code::{DeadlineExceeded, Internal, Unavailable, Unknown};
             if matches!(code, Internal | Unavailable | Unknown | DeadlineExceeded) {
                 span.set_status(Status::error(name));
             }

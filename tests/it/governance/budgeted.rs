@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rolegate_api::gate::{Gate, GateLayer, Gated, Protocol};
+use rolegate_api::gate::{Capacity, Gate, GateLayer, Gated, Protocol};
 use rolegate_api::grpc;
 use rolegate_api::metrics::Metrics;
 use rolegate_core::graph::Graph;
@@ -45,7 +45,8 @@ impl Side {
             Default::default(),
         )
         .add_service(grpc::decision_service(decider));
-        let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
+        let server =
+            GateLayer(Gate::new(Credentials::open(), metrics, None, Capacity::default()), Protocol::Grpc).layer(routes);
         Self { replica, storage, server }
     }
 

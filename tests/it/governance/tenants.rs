@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rolegate_api::gate::{Gate, GateLayer, Protocol};
+use rolegate_api::gate::{Capacity, Gate, GateLayer, Protocol};
 use rolegate_api::grpc;
 use rolegate_api::metrics::Metrics;
 use rolegate_core::graph::Graph;
@@ -363,7 +363,8 @@ async fn in_memory(policy: &Arc<Policy>, steps: &[Step], with_neighbour: bool) -
         Default::default(),
     )
     .add_service(grpc::decision_service(decider));
-    let server = GateLayer(Gate::new(Credentials::open(), metrics, None, usize::MAX), Protocol::Grpc).layer(routes);
+    let server =
+        GateLayer(Gate::new(Credentials::open(), metrics, None, Capacity::default()), Protocol::Grpc).layer(routes);
     play(steps, with_neighbour, async |rpc, request| dynamic::call(server.clone(), rpc, request).await).await
 }
 

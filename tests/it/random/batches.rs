@@ -1,6 +1,6 @@
 //! `BatchCheck` gives each entry the evaluator's answer.
 
-use rolegate_api::gate::{Gate, GateLayer, Protocol};
+use rolegate_api::gate::{Capacity, Gate, GateLayer, Protocol};
 use rolegate_api::grpc;
 use rolegate_api::metrics::Metrics;
 use rolegate_core::model::{Revision, Time};
@@ -20,7 +20,7 @@ async fn ask(world: &World, checks: &[Value]) -> Vec<Option<bool>> {
     replica.replace(Snapshot::new(world.graph.clone(), Revision::default()));
     let metrics = Metrics::discarded();
     let decider = Decider::new(replica, Denials::new(0), metrics.counters.clone(), false, None).unwrap();
-    let gate = GateLayer(Gate::new(Credentials::open(), metrics, None, 1), Protocol::Grpc);
+    let gate = GateLayer(Gate::new(Credentials::open(), metrics, None, Capacity::default()), Protocol::Grpc);
     let request = json!({"checks": checks, "context": world.context});
     let reply = dynamic::call(gate.layer(grpc::decision_service(decider)), "BatchCheck", request).await.unwrap();
     reply["results"].as_array().unwrap().iter().map(|result| result["allowed"].as_bool()).collect()

@@ -2,7 +2,7 @@
 
 use axum::body::Bytes;
 use axum::extract::{FromRequest, Request};
-use rolegate_core::model::{Error, limits};
+use rolegate_core::model::Error;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -18,10 +18,7 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
         if !is_of_type(request.headers(), "application/json") {
             return Err(Error::invalid("must be application/json").in_field("Content-Type").into());
         }
-        let unread = |_| {
-            Error::over_limit(format!("the body is cut short, or over the limit of {} bytes", limits::MESSAGE_BYTES))
-        };
-        let bytes = Bytes::from_request(request, state).await.map_err(unread)?;
+        let bytes = Bytes::from_request(request, state).await.map_err(Error::internal)?;
         let json: serde_json::Map<String, Value> = serde_json::from_slice(&bytes)
             .map_err(|error| Error::invalid(format!("the body is not a JSON object: {error}")))?;
         serde_path_to_error::deserialize(Value::Object(json))

@@ -22,6 +22,9 @@ use super::site::Site;
 use super::{paths, site};
 use crate::json::Reply;
 
+/// Bytes of a batch's defaults, as JSON, that are copied into its items at a time.
+const COPIED_BYTES: usize = 256 << 10;
+
 pub fn router(decider: Arc<Decider>, site: Arc<Site>) -> Router {
     let [one, many, subjects, resources, actions] = paths::AUTHZEN;
     let metadata = async move |request: Request| {
@@ -44,7 +47,7 @@ pub fn router(decider: Arc<Decider>, site: Arc<Site>) -> Router {
         .route(resources, post(search::resources))
         .route(actions, post(search::actions))
         .route(paths::AUTHZEN_METADATA, get(metadata))
-        .layer(axum::extract::DefaultBodyLimit::max(limits::MESSAGE_BYTES))
+        .layer(axum::extract::DefaultBodyLimit::disable())
         .layer(axum::middleware::from_fn(async |request: Request, next: axum::middleware::Next| {
             let id = request.headers().get(REQUEST_ID).cloned();
             echo(id, next.run(request).await)
@@ -82,8 +85,9 @@ async fn evaluations(state: State<Arc<Decider>>, caller: Extension<Caller>, Body
     }
     limits::at_most(items.len(), limits::BATCH, "entries").field("evaluations")?;
     // Each item gets a copy of the defaults that it does not replace, which must not multiply without bound.
+    let weight = defaults.weight();
     limits::at_most(
-        defaults.weight().saturating_mul(items.len()),
+        weight.saturating_mul(items.len()),
         16 * limits::MESSAGE_BYTES,
         "bytes of defaults, over all items,",
     )?;
@@ -92,10 +96,16 @@ async fn evaluations(state: State<Arc<Decider>>, caller: Extension<Caller>, Body
         Semantic::DenyOnFirstDeny => Some(false),
         Semantic::PermitOnFirstPermit => Some(true),
     };
-    let questions: Vec<_> = items.iter().map(|item| item.question(&defaults)).collect();
-    let view =
-        state.view(Consistency::Bounded, &Question::resources(&questions), Default::default(), Vec::new()).await?;
-    let answers = state.check_all(&caller, view, questions, until).await?.value;
+    let mut answers = Vec::new();
+    for items in items.chunks(1 + COPIED_BYTES / weight.max(1)) {
+        let questions: Vec<_> = items.iter().map(|item| item.question(&defaults)).collect();
+        let view =
+            state.view(Consistency::Bounded, &Question::resources(&questions), Default::default(), Vec::new()).await?;
+        answers.extend(state.check_all(&caller, view, questions, until).await?.value);
+        if answers.last().is_some_and(|last| until == Some(*last == Ok(true))) {
+            break;
+        }
+    }
     // A gateway may read only `decision`, and must not take an outage for a denial.
     let is_outage = |error: &&Error| error.code() == Code::Unavailable || error.reason() == Reason::Overloaded;
     if let Some(error) = answers.iter().filter_map(|it| it.as_ref().err()).find(is_outage) {

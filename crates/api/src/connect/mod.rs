@@ -6,10 +6,8 @@
 mod reply;
 mod request;
 
-use std::convert::Infallible;
 use std::sync::{Arc, LazyLock};
 
-use futures_util::future::BoxFuture;
 use hashbrown::HashMap;
 use http::{Method, Request, Response, StatusCode, header};
 use prost_reflect::MethodDescriptor;
@@ -17,53 +15,38 @@ use rolegate_core::model::{hint, quoted};
 use rolegate_service::wire::methods;
 use tonic::Status;
 use tonic::body::Body;
-use tower::{Layer, Service, ServiceExt};
+use tower::{Layer, Service, };
 
 pub use self::reply::refusal;
-use self::request::{Envelope, Format};
-use super::gate::{Gate, GateLayer, Protocol};
+pub use self::request::Envelope;
+use self::request::Format;
+use super::gate::{Gate, GateLayer, Inner, NO_RETRY, Protocol};
+use crate::listener::Peer;
 
 static METHODS: LazyLock<HashMap<String, MethodDescriptor>> =
     LazyLock::new(|| methods::all().map(|method| (methods::path(&method), method)).collect());
 
 /// Answers `request` by way of `grpc`.
-pub async fn call<S>(gate: Arc<Gate>, grpc: S, request: Request<Body>) -> Response<Body>
-where
-    S: Service<Request<Body>, Response = Response<Body>, Error = Infallible, Future: Send> + Clone + Send + 'static,
-{
+pub async fn call(gate: Arc<Gate>, grpc: impl Inner + Clone, request: Request<Body>) -> Response<Body> {
     let (method, format) = match route(&request) {
         Ok(found) => found,
         Err(response) => return *response,
     };
-    let envelope = match Envelope::read(request.headers(), format) {
+    let envelope = match Envelope::read(request.headers(), method, format) {
         Ok(envelope) => envelope,
         Err(status) => return refusal(&status),
     };
-    // The body is read behind the gate, so that a stranger cannot make the server hold one.
-    let translate = tower::service_fn(move |request: Request<Body>| {
-        let grpc = grpc.clone();
-        let answer: BoxFuture<'static, Result<Response<Body>, Infallible>> = Box::pin(async move {
-            let (head, body) = request.into_parts();
-            match envelope.frame(method.input(), body).await {
-                Ok(frame) => grpc.oneshot(Request::from_parts(head, frame)).await,
-                Err(error) => Ok(Status::from(error).into_http()),
-            }
-        });
-        answer
-    });
-    let sent = GateLayer(gate, Protocol::Grpc).layer(translate).call(envelope.as_grpc(request));
-    let answer = async {
-        let Ok(response) = sent.await;
-        reply::message(response, method.output(), format).await
-    };
-    let late = "no reply within Connect-Timeout-Ms; a write may or may not have been committed";
-    let outcome = match envelope.timeout {
-        Some(limit) => {
-            tokio::time::timeout(limit, answer).await.unwrap_or_else(|_| Err(Status::deadline_exceeded(late)))
-        }
-        None => answer.await,
-    };
-    outcome.unwrap_or_else(|status| refusal(&status))
+    let peer: Peer = request.extensions().get().cloned().unwrap_or_default();
+    let may_write = methods::may_write(request.uri().path());
+    let answer = GateLayer(gate.clone(), Protocol::Connect(envelope)).layer(grpc).call(envelope.as_grpc(request));
+    let Ok(response) = answer.await;
+    let no_retry = response.headers().get(NO_RETRY).cloned();
+    let reply = reply::message(response, method.output(), format).await;
+    reply.and_then(|reply| Ok(gate.count_unread(&peer, reply, !may_write)?)).unwrap_or_else(|status| {
+        let mut refusal = refusal(&status);
+        refusal.headers_mut().extend(no_retry.map(|value| (NO_RETRY, value)));
+        refusal
+    })
 }
 
 /// What the protocol answers with a status of HTTP's own, before there is any call.
@@ -83,7 +66,8 @@ fn route(request: &Request<Body>) -> Result<(&'static MethodDescriptor, Format),
     };
     if method.is_client_streaming() || method.is_server_streaming() {
         let message = format!("{} streams, so it is served only over gRPC, on --listen", method.name());
-        return Err(refuse(StatusCode::NOT_IMPLEMENTED, message, None));
+        let in_stream = reply::end_of_stream(request.headers(), &Status::unimplemented(&message)).map(Box::new);
+        return Err(in_stream.unwrap_or_else(|| refuse(StatusCode::NOT_IMPLEMENTED, message, None)));
     }
     if request.method() != Method::POST {
         return Err(refuse(StatusCode::METHOD_NOT_ALLOWED, "a call is a POST".into(), Some((header::ALLOW, "POST"))));

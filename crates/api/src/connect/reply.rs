@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use bytes::Bytes;
-use http::{HeaderValue, Response, StatusCode, header};
+use http::{HeaderMap, HeaderValue, Response, StatusCode, header};
 use http_body_util::{BodyExt, Full};
 use prost::Message;
 use prost_reflect::{DynamicMessage, MessageDescriptor, SerializeOptions};
@@ -14,7 +14,8 @@ use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
 use super::request::Format;
-use crate::json::{CHALLENGE, http_status};
+use crate::gate::framed;
+use crate::json::{CHALLENGE, http_status, is_of_type};
 
 fn respond(status: StatusCode, format: Format, body: Bytes) -> Response<Body> {
     let mut response = Response::new(Body::new(Full::new(body)));
@@ -50,7 +51,7 @@ pub async fn message(
 }
 
 /// An error is JSON, whatever the request was. Its `ErrorInfo` is also spelled out, for those who have no protobuf.
-pub fn refusal(status: &Status) -> Response<Body> {
+fn describe(status: &Status) -> Value {
     let info = status.get_details_error_info();
     let details = tonic_types::Status::decode(status.details()).unwrap_or_default().details;
     let detail = |any: prost_types::Any| {
@@ -63,8 +64,23 @@ pub fn refusal(status: &Status) -> Response<Body> {
     };
     let code = code_name(status.code()).to_ascii_lowercase().replace("cancelled", "canceled");
     let details: Vec<Value> = details.into_iter().map(detail).collect();
-    let body = json!({"code": code, "message": status.message(), "details": details});
-    let mut response = respond(http_status(status.code()), Format::Json, body.to_string().into());
+    json!({"code": code, "message": status.message(), "details": details})
+}
+
+/// The refusal of a streaming request, if `headers` are those of one. Its client looks for an error only in the stream.
+pub fn end_of_stream(headers: &HeaderMap, status: &Status) -> Option<Response<Body>> {
+    const IS_LAST: u8 = 2;
+    let media =
+        ["application/connect+json", "application/connect+proto"].into_iter().find(|it| is_of_type(headers, it))?;
+    let mut frame = framed(json!({"error": describe(status)}).to_string().as_bytes()).to_vec();
+    frame[0] = IS_LAST;
+    let mut response = Response::new(Body::new(Full::new(Bytes::from(frame))));
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(media));
+    Some(response)
+}
+
+pub fn refusal(status: &Status) -> Response<Body> {
+    let mut response = respond(http_status(status.code()), Format::Json, describe(status).to_string().into());
     if status.code() == Code::Unauthenticated {
         response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(CHALLENGE));
     }

@@ -17,12 +17,16 @@ mod verified;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::gate::framed;
 use arc_swap::ArcSwapOption;
 use http::StatusCode;
-use rolegate_core::model::{Code, Consistency, Context, Object};
+use http_body_util::{BodyExt, Full};
+use prost::Message;
+use rolegate_core::model::{Code, Consistency, Context, Error, Object};
 use rolegate_core::policy::yaml::Yaml;
 use rolegate_core::policy::{Diagnostics, Policy, shape};
 use rolegate_service::service::{Caller, Decider, Question};
+use tonic::body::Body;
 use tonic::{Request, Response, Status};
 
 use self::headers::Headers;
@@ -39,7 +43,6 @@ use self::token::RejectionLog;
 use self::verified::Verified;
 use super::gate::caller_of;
 use super::metrics::CountAs;
-use crate::receiving::receiving;
 
 /// A routes file, compiled.
 pub struct Config {
@@ -126,7 +129,7 @@ pub struct ExtAuthz {
 
 impl ExtAuthz {
     pub fn service(decider: Arc<Decider>, config: Arc<ArcSwapOption<Config>>) -> AuthorizationServer<Self> {
-        receiving!(AuthorizationServer::new(Self { decider, config }))
+        AuthorizationServer::new(Self { decider, config })
     }
 
     /// Returns the subject, unless the route is public.
@@ -218,6 +221,21 @@ impl Authorization for ExtAuthz {
         }
         Ok(response)
     }
+}
+
+/// For a call that the gate turns away, though its caller is known.
+pub(crate) fn refusal(error: &Error) -> http::Response<Body> {
+    let (denied, code) = match error.code() {
+        Code::InvalidArgument => ((StatusCode::FORBIDDEN, "the request could not be checked"), error.code().into()),
+        _ => ((StatusCode::SERVICE_UNAVAILABLE, "authorization is unavailable"), tonic::Code::Unavailable),
+    };
+    let mut trailers = http::HeaderMap::new();
+    trailers.insert(Status::GRPC_STATUS, 0.into());
+    let body = Full::new(framed(&deny(denied).encode_to_vec())).with_trailers(std::future::ready(Some(Ok(trailers))));
+    let mut response = http::Response::new(Body::new(body));
+    response.headers_mut().insert(http::header::CONTENT_TYPE, http::HeaderValue::from_static("application/grpc"));
+    response.extensions_mut().insert(CountAs(code));
+    response
 }
 
 fn overwrite(name: &str, value: String) -> HeaderValueOption {

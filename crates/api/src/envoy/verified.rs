@@ -8,7 +8,7 @@ use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use sha2::{Digest, Sha256};
 
-const BYTES: u64 = 16_000_000;
+const BYTES: u64 = rolegate_core::model::bounds::VERIFIED_TOKEN_BYTES;
 
 /// A token, and all else that its verdict rests on.
 pub struct PresentedToken {

@@ -1,12 +1,11 @@
 //! `rolegate.v1.AdminService`.
 
-use std::time::Duration;
 
 use rolegate_client::v1;
 use rolegate_client::v1::admin_service_server::AdminService;
 use rolegate_core::analysis::impact::{AccessChange, Impact};
 use rolegate_core::analysis::settings::SettingChanges;
-use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, hint, limits, quoted};
+use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, bounds, hint, limits, quoted};
 use rolegate_core::policy::builtin;
 use rolegate_core::rules::{Command, Precondition, WriteSummary};
 use rolegate_service::replica::CheckEvent;
@@ -134,7 +133,7 @@ impl AdminService for Admin {
         let mut reason = None;
         let mut dry_run = false;
         let mut finished = false;
-        let patience = Duration::from_mins(5);
+        let patience = bounds::IMPORT_PAUSE;
         let idle = |_| Error::invalid(format!("the import sent nothing for {patience:?}; nothing was imported"));
         while let Some(part) = tokio::time::timeout(patience, stream.message()).await.map_err(idle)?? {
             builder.admit(part.rows.len(), prost::Message::encoded_len(&part))?;
@@ -171,7 +170,7 @@ impl AdminService for Admin {
     }
 
     async fn read_store(&self, request: Request<v1::ReadStoreRequest>) -> Reply<export::Stream> {
-        Ok(Response::new(export::read(&self.service, request.into_inner(), self.stopping.clone()).await?))
+        Ok(Response::new(export::read(&self.service, request, self.stopping.clone()).await?))
     }
 
     async fn delete_subject(&self, request: Request<v1::DeleteSubjectRequest>) -> Reply<v1::DeleteSubjectResponse> {
@@ -211,17 +210,15 @@ impl AdminService for Admin {
     }
 
     async fn watch(&self, request: Request<v1::WatchRequest>) -> Reply<watch::Stream> {
-        let credentials = request.extensions().get::<FollowerCredentials>().cloned();
-        Ok(Response::new(watch::watch(&self.service, request.into_inner(), credentials, self.stopping.clone()).await?))
+        Ok(Response::new(watch::watch(&self.service, request, self.stopping.clone()).await?))
     }
 
     async fn follow(&self, request: Request<Streaming<v1::FollowRequest>>) -> Reply<watch::Stream> {
-        let credentials = request.extensions().get::<FollowerCredentials>().cloned();
-        Ok(Response::new(watch::follow(&self.service, request.into_inner(), credentials, self.stopping.clone()).await?))
+        Ok(Response::new(watch::follow(&self.service, request, self.stopping.clone()).await?))
     }
 
     async fn read_tenants(&self, request: Request<v1::ReadTenantsRequest>) -> Reply<tenants::Stream> {
-        Ok(Response::new(tenants::read(&self.service, request.into_inner()).await?))
+        Ok(Response::new(tenants::read(&self.service, request).await?))
     }
 
     async fn get_revision(&self, request: Request<v1::GetRevisionRequest>) -> Reply<v1::GetRevisionResponse> {

@@ -25,12 +25,11 @@ use rolegate_service::service::{Decider, Service};
 use tonic::service::Routes;
 
 pub use self::relay::UpstreamRelay;
-use crate::receiving::receiving;
 
 pub type DecisionServer = DecisionServiceServer<decision::Decisions>;
 
 pub fn decision_service(decider: Arc<Decider>) -> DecisionServer {
-    receiving!(DecisionServiceServer::new(decision::Decisions { decider }))
+    DecisionServiceServer::new(decision::Decisions { decider })
 }
 
 /// The services that need a store. Sessions' links lead to `console_url`, and `stopping` ends every `Watch`.
@@ -39,6 +38,6 @@ pub fn store_services(
     console_url: Option<String>,
     stopping: tokio_util::sync::CancellationToken,
 ) -> Routes {
-    Routes::new(receiving!(AccessServiceServer::new(access::Access { service: service.clone(), console_url })))
-        .add_service(receiving!(AdminServiceServer::new(admin::Admin { service, stopping })))
+    Routes::new(AccessServiceServer::new(access::Access { service: service.clone(), console_url }))
+        .add_service(AdminServiceServer::new(admin::Admin { service, stopping }))
 }

@@ -1,33 +1,48 @@
-//! Replies that stream, in messages of a bounded size, only as fast as their consumer reads.
-
-use std::time::Duration;
+//! Replies that stream. A message is made only when the one before it has been taken, so a stream has no queue.
 
 use futures_util::stream::BoxStream;
-use futures_util::{StreamExt, TryStreamExt};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use prost::Message;
 use rolegate_core::model::{Error, Reason, Result};
-use rolegate_service::replica::produce;
-use tokio::sync::mpsc::Sender;
-use tonic::Status;
+use rolegate_service::replica::Consumer;
+use tokio_util::sync::CancellationToken;
+use tonic::{Request, Status};
 
 pub type Stream<T> = BoxStream<'static, Result<T, Status>>;
 
-/// How long a consumer may read nothing.
-pub const TIMEOUT: Duration = Duration::from_secs(30);
-/// Bytes of changes after which a message is sent.
-pub const MESSAGE: usize = 128 << 10;
+/// Bytes of entries after which a message is sent.
+const MESSAGE_BYTES: usize = 32 << 10;
 
-/// What `work` sends, and then its error, if it fails.
-///
-/// It is a task of its own, so that a consumer that stops reading does not keep its turn and its transaction.
-pub fn spawn<T, F>(work: impl FnOnce(Sender<T>) -> F) -> Stream<T>
-where
-    T: Send + 'static,
-    F: Future<Output = Result<()>> + Send + 'static,
-{
-    produce(2, work).map_err(Status::from).boxed()
+/// Whom the gate watches while the reply to `request` streams.
+pub fn consumer_of<T>(request: &Request<T>) -> Consumer {
+    request.extensions().get().cloned().unwrap_or_default()
 }
 
-pub async fn send<T>(sender: &Sender<T>, message: T) -> Result<()> {
-    let unread = |_| Error::new(Reason::Overloaded, format!("nothing was read for {TIMEOUT:?}"));
-    sender.send_timeout(message, TIMEOUT).await.map_err(unread)
+/// As many of `entries` as fill a message.
+pub fn take_part<T: Message>(entries: &mut impl Iterator<Item = T>) -> Vec<T> {
+    let mut part = Vec::new();
+    let mut bytes = 0;
+    while bytes < MESSAGE_BYTES
+        && let Some(entry) = entries.next()
+    {
+        bytes += entry.encoded_len();
+        part.push(entry);
+    }
+    part
+}
+
+/// `messages`, or an error as soon as the server is `stopping`.
+pub fn until<T: Send + 'static>(
+    stopping: CancellationToken,
+    messages: impl futures_util::Stream<Item = Result<T>> + Send + 'static,
+) -> Stream<T> {
+    let next = move |mut messages: BoxStream<'static, Result<T>>| {
+        let stopping = stopping.clone();
+        async move {
+            let stopped = || Error::new(Reason::NotReady, "the server is stopping; try another");
+            let message = stopping.run_until_cancelled(messages.try_next()).await.ok_or_else(stopped)??;
+            Ok::<_, Status>(message.map(|message| (message, messages)))
+        }
+    };
+    stream::try_unfold(messages.boxed(), next).boxed()
 }

@@ -1,41 +1,38 @@
 //! Serves `ReadTenants`.
 
-use futures_util::TryStreamExt;
-use prost::Message;
+use futures_util::{StreamExt, TryStreamExt, stream};
 use rolegate_client::v1;
 use rolegate_client::v1::read_tenants_response::Part;
 use rolegate_core::model::{Change, Object, Result};
 use rolegate_service::replica::budget::{LoadChunk, LoadRequest};
 use rolegate_service::service::Service;
 use rolegate_service::wire::{convert, encode};
+use tonic::{Request, Status};
 
-use super::streaming::{self, MESSAGE};
+use super::streaming::{self, consumer_of, take_part};
 
 pub type Stream = streaming::Stream<v1::ReadTenantsResponse>;
 
-pub async fn read(service: &Service, request: v1::ReadTenantsRequest) -> Result<Stream> {
-    let v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes } = request;
+type Parts = Box<dyn Iterator<Item = Part> + Send>;
+
+pub async fn read(service: &Service, request: Request<v1::ReadTenantsRequest>) -> Result<Stream> {
+    let consumer = consumer_of(&request);
+    let v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes } = request.into_inner();
     let resources = convert::each(resources, "resources", |name| Object::parse(&name))?;
     let request = LoadRequest { resources, with_large, max_tenant_bytes, max_total_bytes, ..LoadRequest::default() };
-    let mut chunks = service.read_tenants(request).await?;
-    Ok(streaming::spawn(async move |sender| {
-        while let Some(chunk) = chunks.try_next().await? {
-            for part in parts(chunk) {
-                streaming::send(&sender, v1::ReadTenantsResponse { part: Some(part) }).await?;
-            }
-        }
-        Ok(())
-    }))
+    let chunks = service.read_tenants(&consumer, request).await?;
+    let messages = |chunk| stream::iter(parts(chunk).map(|part| Ok(v1::ReadTenantsResponse { part: Some(part) })));
+    Ok(chunks.map_err(Status::from).map_ok(messages).try_flatten().boxed())
 }
 
-fn parts(chunk: LoadChunk) -> Vec<Part> {
+fn parts(chunk: LoadChunk) -> Parts {
     let part = match chunk {
         LoadChunk::Start(revision) => Part::Revision(revision.to_string()),
         LoadChunk::Tenant(top) => Part::Tenant(top.into()),
-        LoadChunk::Changes(changes) => return in_messages(&changes),
+        LoadChunk::Changes(changes) => return in_messages(changes),
         LoadChunk::SmallTenant { name, contents, bytes } => {
             let whole = [LoadChunk::Tenant(name), LoadChunk::Changes(contents.to_changes()), LoadChunk::End { bytes }];
-            return whole.into_iter().flat_map(parts).collect();
+            return Box::new(whole.into_iter().flat_map(parts));
         }
         LoadChunk::End { bytes } => Part::Bytes(bytes),
         LoadChunk::Large(large) => Part::Large(v1::LargeTenant {
@@ -43,22 +40,13 @@ fn parts(chunk: LoadChunk) -> Vec<Part> {
             resources: large.resources.into_iter().map(Into::into).collect(),
             bytes: large.bytes.unwrap_or(0),
         }),
-        LoadChunk::Mentions(..) | LoadChunk::RoleName { .. } => return Vec::new(),
+        LoadChunk::Mentions(..) | LoadChunk::RoleName { .. } => return Box::new(std::iter::empty()),
     };
-    vec![part]
+    Box::new(std::iter::once(part))
 }
 
-fn in_messages(changes: &[Change]) -> Vec<Part> {
-    let mut changes = changes.iter().map(encode::change).peekable();
-    let mut parts = Vec::new();
-    while changes.peek().is_some() {
-        let mut part = v1::TenantChanges::default();
-        let mut bytes = 0;
-        while let Some(change) = changes.next_if(|_| bytes < MESSAGE) {
-            bytes += change.encoded_len();
-            part.changes.push(change);
-        }
-        parts.push(Part::Changes(part));
-    }
-    parts
+fn in_messages(changes: Vec<Change>) -> Parts {
+    let mut changes = changes.into_iter().map(|change| encode::change(&change));
+    let parts = std::iter::repeat_with(move || take_part(&mut changes)).take_while(|part| !part.is_empty());
+    Box::new(parts.map(|changes| Part::Changes(v1::TenantChanges { changes })))
 }

@@ -1,18 +1,16 @@
-//! Serves `Watch` and `Follow`, in messages of a bounded size, only as fast as its consumer reads.
+//! Serves `Watch` and `Follow`.
 
-use std::convert::Infallible;
-
-use prost::Message;
+use async_stream::try_stream;
+use futures_util::StreamExt;
 use rolegate_client::v1;
-use rolegate_core::model::{Error, InField, Reason, Result, Revision};
-use rolegate_service::service::{Feed, Piece, PieceKind, Service, WantedTenants};
+use rolegate_core::model::{Error, InField, Result, Revision, bounds};
+use rolegate_service::service::{Feed, Piece, PieceKind, Service};
 use rolegate_service::wire::encode;
-use tokio::sync::mpsc;
-use tokio::sync::mpsc::error::SendTimeoutError;
 use tokio_util::sync::CancellationToken;
-use tonic::Streaming;
+use tokio_util::task::AbortOnDropHandle;
+use tonic::{Request, Streaming};
 
-use super::streaming::{self, MESSAGE, TIMEOUT};
+use super::streaming::{self, consumer_of, take_part};
 use crate::gate::FollowerCredentials;
 
 pub type Stream = streaming::Stream<v1::WatchResponse>;
@@ -23,105 +21,76 @@ fn after(text: &str) -> Result<Option<Revision>> {
 
 pub async fn watch(
     service: &Service,
-    request: v1::WatchRequest,
-    credentials: Option<FollowerCredentials>,
+    request: Request<v1::WatchRequest>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
-    let feed = service.watch(after(&request.after)?, request.snapshot, request.outline, None).await?;
-    Ok(start(feed, credentials, stopping, std::future::pending()))
+    let credentials = request.extensions().get().cloned();
+    let consumer = consumer_of(&request);
+    let request = request.into_inner();
+    let feed = service.watch(consumer, after(&request.after)?, request.snapshot, request.outline, None).await?;
+    Ok(streaming::until(stopping, messages(feed, credentials)))
 }
 
 pub async fn follow(
     service: &Service,
-    mut requests: Streaming<v1::FollowRequest>,
-    credentials: Option<FollowerCredentials>,
+    request: Request<Streaming<v1::FollowRequest>>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
-    let first = tokio::time::timeout(TIMEOUT, requests.message()).await.ok().and_then(|first| first.ok()?);
+    let credentials = request.extensions().get().cloned();
+    let consumer = consumer_of(&request);
+    let mut requests = request.into_inner();
+    let first = tokio::time::timeout(bounds::BODY_PAUSE, requests.message()).await.ok().and_then(|first| first.ok()?);
     let first = first.ok_or_else(|| Error::invalid("no first message came"))?;
-    let wanted_tenants = WantedTenants::default();
+    let wanted_tenants = service.wanted_tenants();
     wanted_tenants.change(&first.add, &first.drop);
     let after = after(&first.after)?;
-    let feed = service.watch(after, after.is_none(), true, Some(wanted_tenants.clone())).await?;
-    let listen = async move {
+    let wanted = wanted_tenants.clone();
+    // A task of its own, so that the requests are read while the replies wait.
+    let listener = AbortOnDropHandle::new(tokio::spawn(async move {
         while let Ok(Some(request)) = requests.message().await {
-            wanted_tenants.change(&request.add, &request.drop);
+            wanted.change(&request.add, &request.drop);
         }
-        std::future::pending().await
-    };
-    Ok(start(feed, credentials, stopping, listen))
+    }));
+    let feed = service.watch(consumer, after, after.is_none(), true, Some(wanted_tenants)).await?;
+    let messages = messages(feed, credentials).inspect(move |_| {
+        let _lasts_as_long = &listener;
+    });
+    Ok(streaming::until(stopping, messages))
 }
 
-/// `beside` runs for as long as the feed does.
-fn start(
-    feed: Feed,
+/// `credentials` are checked before each message, so that a withdrawn one reads nothing more.
+fn messages(
+    mut feed: Feed,
     credentials: Option<FollowerCredentials>,
-    stopping: CancellationToken,
-    beside: impl Future<Output = Infallible> + Send + 'static,
-) -> Stream {
-    streaming::spawn(async move |sender| {
-        let consumer = Consumer { credentials, sender };
-        let serve = async {
-            tokio::select! {
-                ended = consumer.serve(feed) => ended,
-                never = beside => Ok(never),
-            }
-        };
-        let outcome = stopping.run_until_cancelled(serve).await;
-        let stopped = || Error::new(Reason::NotReady, "the server is stopping; resume from another");
-        Err(outcome.and_then(Result::err).unwrap_or_else(stopped))
-    })
-}
-
-struct Consumer {
-    /// Checked before each message, so that a withdrawn credential reads nothing more.
-    credentials: Option<FollowerCredentials>,
-    sender: mpsc::Sender<v1::WatchResponse>,
-}
-
-impl Consumer {
-    async fn serve(&self, mut feed: Feed) -> Result<Infallible> {
+) -> impl futures_util::Stream<Item = Result<v1::WatchResponse>> {
+    try_stream! {
         loop {
-            self.send(feed.next().await?).await?;
-        }
-    }
-
-    async fn send(&self, Piece { mut changes, revision, kind, mut footprints, is_left_out }: Piece<'_>) -> Result<()> {
-        let mut next = changes.next();
-        loop {
-            let mut part = Vec::new();
-            let mut bytes = 0;
-            while let Some(change) = next.take_if(|_| bytes < MESSAGE) {
-                let change = encode::change(&change);
-                bytes += change.encoded_len();
-                part.push(change);
-                next = changes.next();
-            }
-            self.credentials.as_ref().map_or(Ok(()), FollowerCredentials::check)?;
-            let incomplete = next.is_some() || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot);
-            let snapshot = matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot);
-            let footprints = footprints.drain(..).map(|it| encode::footprint(&it)).collect();
-            let message = v1::WatchResponse {
-                changes: part,
-                revision: revision.to_string(),
-                incomplete,
-                snapshot,
-                footprints,
-                left_out: is_left_out,
-            };
-            self.sender.send_timeout(message, TIMEOUT).await.map_err(|failure| {
-                if matches!(failure, SendTimeoutError::Timeout(_)) {
-                    tracing::warn!("a watcher read nothing for {TIMEOUT:?}, and was disconnected");
+            for message in parts(feed.next().await?) {
+                credentials.as_ref().map_or(Ok(()), FollowerCredentials::check)?;
+                let is_incomplete = message.incomplete;
+                yield message;
+                if is_incomplete {
+                    tokio::task::yield_now().await;
                 }
-                Error::new(
-                    Reason::Overloaded,
-                    format!("nothing was read for {TIMEOUT:?}; resume from the last complete revision"),
-                )
-            })?;
-            if next.is_none() {
-                return Ok(());
             }
-            tokio::task::yield_now().await;
         }
     }
+}
+
+fn parts(piece: Piece<'_>) -> impl Iterator<Item = v1::WatchResponse> {
+    let Piece { changes, revision, kind, mut footprints, is_left_out } = piece;
+    let mut changes = changes.map(|change| encode::change(&change)).peekable();
+    let mut has_more = true;
+    std::iter::from_fn(move || {
+        let part = has_more.then(|| take_part(&mut changes))?;
+        has_more = changes.peek().is_some();
+        Some(v1::WatchResponse {
+            changes: part,
+            revision: revision.to_string(),
+            incomplete: has_more || matches!(kind, PieceKind::More | PieceKind::MoreSnapshot),
+            snapshot: matches!(kind, PieceKind::Snapshot | PieceKind::MoreSnapshot),
+            footprints: footprints.drain(..).map(|it| encode::footprint(&it)).collect(),
+            left_out: is_left_out,
+        })
+    })
 }

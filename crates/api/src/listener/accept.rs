@@ -8,19 +8,14 @@ use std::time::Duration;
 
 use anyhow::Context;
 use arc_swap::ArcSwap;
-use futures_util::{Stream, StreamExt};
 use rustls::pki_types::CertificateDer;
 use tokio::net::{TcpListener, UnixListener};
 use tokio_rustls::TlsAcceptor;
 use webpki::EndEntityCert;
 
 use super::address::Address;
-use super::connection::{Connection, Io};
-use crate::gate::Peer;
-
-const HANDSHAKE: Duration = Duration::from_secs(10);
-/// Handshakes under way at once. A slow one holds up no other.
-const HANDSHAKES: usize = 1024;
+use super::connection::Io;
+use super::peer::Peer;
 
 pub type SharedTls = Arc<ArcSwap<rustls::ServerConfig>>;
 
@@ -50,12 +45,12 @@ impl Listener {
         })
     }
 
-    async fn accept(&self) -> (Box<dyn Io>, Peer) {
+    pub(super) async fn accept(&self) -> (Box<dyn Io>, Peer) {
         loop {
             let accepted: io::Result<(Box<dyn Io>, Peer)> = match &self.socket {
                 Socket::Tcp(socket) => socket.accept().await.and_then(|(stream, from)| {
                     stream.set_nodelay(true)?;
-                    Ok((Box::new(stream) as _, Peer { address: Some(from.ip()), spiffe_id: None }))
+                    Ok((Box::new(stream) as _, Peer { address: Some(from.ip()), ..Peer::default() }))
                 }),
                 Socket::Unix(socket) => {
                     socket.accept().await.map(|(stream, _)| (Box::new(stream) as _, Peer::default()))
@@ -68,16 +63,6 @@ impl Listener {
             }
             tokio::time::sleep(Duration::from_millis(100)).await;
         }
-    }
-
-    pub(super) fn incoming(self, tls: Option<SharedTls>) -> impl Stream<Item = io::Result<Connection>> {
-        let accepted = futures_util::stream::unfold(self, async |listener| Some((listener.accept().await, listener)));
-        let handshakes = accepted
-            .map(move |(io, peer)| handshake(io, peer, tls.as_ref().map(|tls| tls.load_full())))
-            .buffer_unordered(HANDSHAKES);
-        handshakes.filter_map(async |connection| {
-            connection.inspect_err(|error| tracing::debug!("a TLS handshake failed: {error}")).ok().map(Ok)
-        })
     }
 }
 
@@ -100,11 +85,10 @@ fn remove_if_abandoned(path: &Path) {
     }
 }
 
-async fn handshake(io: Box<dyn Io>, peer: Peer, tls: Option<Arc<rustls::ServerConfig>>) -> io::Result<Connection> {
-    let Some(tls) = tls else { return Ok(Connection::new(io, peer)) };
-    let stream = tokio::time::timeout(HANDSHAKE, TlsAcceptor::from(tls).accept(io)).await??;
-    let spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| spiffe_id(chain.first()?));
-    Ok(Connection::new(Box::new(stream), Peer { spiffe_id, ..peer }))
+pub(super) async fn handshake(io: Box<dyn Io>, peer: &mut Peer, tls: &SharedTls) -> io::Result<Box<dyn Io>> {
+    let stream = TlsAcceptor::from(tls.load_full()).accept(io).await?;
+    peer.spiffe_id = stream.get_ref().1.peer_certificates().and_then(|chain| spiffe_id(chain.first()?));
+    Ok(Box::new(stream))
 }
 
 /// An X.509 SVID has exactly one URI among its names.

@@ -7,26 +7,46 @@
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Context, Poll, ready};
 
+use rolegate_core::model::bounds;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::time::Sleep;
 
-use crate::gate::Peer;
+use super::peer::Activity;
+
+/// The bytes with which an HTTP/2 client begins.
+const PREFACE_BYTES: usize = 24;
 
 pub trait Io: AsyncRead + AsyncWrite + Send + Unpin {}
 
 impl<T: AsyncRead + AsyncWrite + Send + Unpin> Io for T {}
 
-pub struct Connection {
+pub(super) struct Connection {
     io: Box<dyn Io>,
-    peer: Peer,
+    activity: Arc<Activity>,
+    /// The first bytes, until there are enough to be HTTP/2's preface.
+    first_bytes: Vec<u8>,
     /// Whether something has been read, or a turn given up, since the last write.
     may_write: bool,
+    /// While the peer takes nothing, when to give up on it.
+    stalled_until: Option<Pin<Box<Sleep>>>,
 }
 
 impl Connection {
-    pub fn new(io: Box<dyn Io>, peer: Peer) -> Self {
-        Self { io, peer, may_write: true }
+    pub fn new(io: Box<dyn Io>, activity: Arc<Activity>) -> Self {
+        Self { io, activity, first_bytes: Vec::new(), may_write: true, stalled_until: None }
+    }
+
+    /// From the preface on, HTTP/2's pings find out whether the peer is still there.
+    #[cold]
+    fn note_first_bytes(&mut self, bytes: &[u8]) {
+        self.first_bytes.extend(bytes.iter().take(PREFACE_BYTES - self.first_bytes.len()));
+        if self.first_bytes.len() == PREFACE_BYTES && self.first_bytes.starts_with(b"PRI ") {
+            self.activity.has_begun.store(true, Relaxed);
+        }
     }
 
     fn write(
@@ -39,17 +59,14 @@ impl Connection {
             context.waker().wake_by_ref();
             return Poll::Pending;
         }
-        let written = ready!(write(Pin::new(&mut *self.io), context));
+        let Poll::Ready(written) = write(Pin::new(&mut *self.io), context) else {
+            let deadline = self.stalled_until.get_or_insert_with(|| Box::pin(tokio::time::sleep(bounds::UNREAD)));
+            ready!(deadline.as_mut().poll(context));
+            return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
+        };
+        self.stalled_until = None;
         self.may_write = false;
         Poll::Ready(written)
-    }
-}
-
-impl tonic::transport::server::Connected for Connection {
-    type ConnectInfo = Peer;
-
-    fn connect_info(&self) -> Peer {
-        self.peer.clone()
     }
 }
 
@@ -59,7 +76,11 @@ impl AsyncRead for Connection {
         context: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
+        let had = buffer.filled().len();
         let read = Pin::new(&mut self.io).poll_read(context, buffer);
+        if self.first_bytes.len() < PREFACE_BYTES {
+            self.note_first_bytes(&buffer.filled()[had..]);
+        }
         self.may_write |= read.is_ready();
         read
     }
@@ -97,11 +118,13 @@ mod tests {
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
     use super::*;
+    use crate::listener::Connections;
 
     #[tokio::test]
     async fn the_first_reply_leaves_at_once_and_a_further_one_waits_for_a_turn() {
         let (ours, mut theirs) = tokio::io::duplex(64);
-        let mut connection = Connection::new(Box::new(ours), Peer::default());
+        let place = Connections::new(1).admit().await.unwrap();
+        let mut connection = Connection::new(Box::new(ours), place.activity.clone());
         for _ in 0..2 {
             theirs.write_u8(0).await.unwrap();
             connection.read_u8().await.unwrap();

@@ -19,7 +19,6 @@ use super::health::Health;
 use crate::envoy::ExtAuthz;
 use crate::envoy::proto::authorization_server::AuthorizationServer;
 use crate::grpc::DecisionServer;
-use crate::receiving::receiving;
 use crate::{envoy, grpc, paths};
 
 /// Health and reflection, which every gRPC listener has.
@@ -32,9 +31,9 @@ pub fn with_basics(routes: Routes, health: &Health, descriptors: &'static [u8]) 
             .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
     };
     Ok(routes
-        .add_service(receiving!(health.service()))
-        .add_service(receiving!(reflection().build_v1()?))
-        .add_service(receiving!(reflection().build_v1alpha()?)))
+        .add_service(health.service())
+        .add_service(reflection().build_v1()?)
+        .add_service(reflection().build_v1alpha()?))
 }
 
 /// The main listener's services. Decisions skip the general router, whose cost would show on a check.

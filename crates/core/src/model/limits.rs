@@ -38,6 +38,10 @@ pub const DEFAULT_PAGE: usize = 1000;
 pub const DEPTH: u32 = 256;
 /// Bytes in a gRPC message or an HTTP body.
 pub const MESSAGE_BYTES: usize = 4 << 20;
+/// Bytes that a message may take in memory, as it came and decoded.
+pub const DECODED_BYTES: usize = 24_000_000;
+/// Bytes in a message of `Follow`, of health and of reflection.
+pub const SMALL_MESSAGE_BYTES: usize = 32 << 10;
 /// Values in a request in JSON. Each takes hundreds of bytes while it is read, however short its text.
 pub const JSON_VALUES: usize = 200_000;
 /// Bytes in a form of the console.

@@ -3,6 +3,7 @@
 //! A value of one of these types has been checked for form. Whether the policy knows it is a later question.
 
 mod audit;
+pub mod bounds;
 mod change;
 pub mod effort;
 mod erasure;

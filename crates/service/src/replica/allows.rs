@@ -6,11 +6,10 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
-use rolegate_core::model::{Error, Reason, Result};
+use rolegate_core::model::{Error, Reason, Result, bounds};
 use tokio::sync::oneshot;
 
 use super::check_event::{CheckEvent, Share};
@@ -18,9 +17,6 @@ use super::check_event::{CheckEvent, Share};
 /// A call queues about this many bytes of events at a time, and a commit takes about that many.
 const PART_BYTES: usize = 128 << 10;
 const COMMIT_BYTES: usize = 512 << 10;
-const QUEUE_BYTES: usize = 32 << 20;
-/// How long a part may wait, unless its call's own deadline is sooner.
-const TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Where allows are kept: Postgres, or a sidecar's upstream.
 #[async_trait::async_trait]
@@ -60,8 +56,11 @@ struct TenantQueue {
 impl Queue {
     fn push(&mut self, share: Share, part: Part) -> Result<()> {
         let own = self.tenants.get(&share).map_or(0, |tenant| tenant.bytes);
-        if own + part.bytes > QUEUE_BYTES.saturating_sub(self.bytes) {
-            let message = "too many allows of audited permissions are waiting to be stored; try again later";
+        if own + part.bytes > bounds::ALLOW_BYTES.saturating_sub(self.bytes) {
+            let message = format!(
+                "too many allows of audited permissions are waiting to be stored, in a queue of {} bytes; try again later",
+                bounds::ALLOW_BYTES
+            );
             return Err(Error::new(Reason::Overloaded, message));
         }
         let tenant = self.tenants.entry(share).or_default();
@@ -125,7 +124,7 @@ impl Allows {
             if part.is_empty() {
                 return Ok(());
             }
-            let stored = tokio::time::timeout(TIMEOUT, self.enqueue(share, part, bytes)?).await;
+            let stored = tokio::time::timeout(bounds::WAIT, self.enqueue(share, part, bytes)?).await;
             stored.ok().and_then(Result::ok).unwrap_or_else(|| Err(not_stored("the store did not answer in time")))?;
         }
     }
@@ -176,7 +175,7 @@ mod tests {
             assert_eq!(refusal.unwrap().reason(), Reason::Overloaded);
         }
         push("quiet", 300).unwrap();
-        assert!(queue.bytes <= QUEUE_BYTES);
+        assert!(queue.bytes <= bounds::ALLOW_BYTES);
         assert!(queue.next_commit().unwrap().iter().any(|part| part.bytes == 300));
 
         drop(callers);

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use arc_swap::ArcSwapOption;
 use futures_util::stream::BoxStream;
 use parking_lot::Mutex;
-use rolegate_core::model::{Change, Consistency, Error, Reason, Result, Revision};
+use rolegate_core::model::{Change, Consistency, Error, Reason, Result, Revision, bounds};
 use rolegate_store::Entry;
 use tokio::sync::{Notify, watch};
 
@@ -64,7 +64,7 @@ pub struct Replica {
 
 impl Replica {
     /// How long a call waits for the follower, unless its own deadline is sooner.
-    const TIMEOUT: Duration = Duration::from_secs(30);
+    const TIMEOUT: Duration = bounds::WAIT;
 
     pub fn new(clock: Clock, max_staleness: Option<Duration>) -> Arc<Self> {
         Self::within(None, clock, max_staleness)

@@ -25,6 +25,7 @@ mod producer;
 pub mod queues;
 mod snapshot;
 mod storage;
+mod turns;
 pub mod upstream;
 mod writer;
 
@@ -38,6 +39,7 @@ pub use self::judge::wanted_invites;
 pub use self::maintenance::maintain;
 pub use self::memory::MemoryStorage;
 pub use self::postgres::PostgresStorage;
-pub use self::producer::produce;
+pub use self::producer::{holding, produce};
 pub use self::snapshot::Snapshot;
 pub use self::storage::{Receipt, Step, Storage};
+pub use self::turns::{Consumer, StreamTurn, Turns};

@@ -12,7 +12,7 @@ use rolegate_core::rules;
 use rolegate_store::{Preamble, Session};
 
 use super::Service;
-use crate::replica::produce;
+use crate::replica::{Consumer, holding, produce};
 
 pub struct Export {
     pub revision: Revision,
@@ -22,7 +22,12 @@ pub struct Export {
 
 impl Service {
     /// With no `parts`, all of the tenant, which must then be here.
-    pub async fn export(&self, tenant: Option<Object>, mut parts: Vec<TenantPart>) -> Result<Export> {
+    pub async fn export(
+        &self,
+        consumer: &Consumer,
+        tenant: Option<Object>,
+        mut parts: Vec<TenantPart>,
+    ) -> Result<Export> {
         let mut blocks = Vec::new();
         if let Some(tenant) = tenant.clone().filter(|_| parts.is_empty() || parts.contains(&TenantPart::Graph)) {
             let name = tenant.to_string();
@@ -36,21 +41,18 @@ impl Service {
         if parts.is_empty() {
             parts.extend(TenantPart::OF_AN_EXPORT);
         }
-        let turn = self.exports.clone().acquire_owned().await.map_err(Error::internal)?;
+        let turn = self.exports.take(consumer).await?;
         let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
         let policy = Change::Policy { version: policy_version, source: Box::new(policy) };
-        let rows = produce(2, async move |sink| {
-            let _turn = turn;
-            match tenant {
-                Some(tenant) => Ok(session.send_tenant(&tenant, &parts, &sink).await?),
-                None => Ok(session.send_export(&sink).await?),
-            }
+        let rows = produce(2, async move |sink| match tenant {
+            Some(tenant) => Ok(session.send_tenant(&tenant, &parts, &sink).await?),
+            None => Ok(session.send_export(&sink).await?),
         });
         let restored = |block| {
             TransferRow::Change(Change::Write(block), RowDetails { is_restored: true, ..RowDetails::default() })
         };
         let first = std::iter::once(policy.into()).chain(blocks.into_iter().map(restored)).collect();
-        Ok(Export { revision, rows: stream::iter([Ok(first)]).chain(rows).boxed() })
+        Ok(Export { revision, rows: holding(turn, stream::iter([Ok(first)]).chain(rows).boxed()) })
     }
 
     /// Opens a snapshot in which nobody is half erased. A copy made from such a one would keep their name for good.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolegate_core::model::{Error, InField, Object, Reason, Result, TransferRow, limits};
+use rolegate_core::model::{Error, InField, Object, Reason, Result, TransferRow, bounds, limits};
 use rolegate_core::rules::{Actor, Command, ImportRows, Write};
 use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
@@ -46,7 +46,10 @@ impl ImportBuilder {
 
 impl Service {
     pub fn builder(&self) -> Result<ImportBuilder> {
-        let busy = |_| Error::new(Reason::Overloaded, "other imports are under way; try again when they end");
+        let busy = |_| {
+            let message = format!("{} other imports are under way; try again when they end", bounds::IMPORTS);
+            Error::new(Reason::Overloaded, message)
+        };
         Ok(ImportBuilder {
             rows: ImportRows::default(),
             bytes: 0,

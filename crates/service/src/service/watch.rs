@@ -3,20 +3,21 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
 use futures_util::stream::BoxStream;
-use hashbrown::HashSet;
-use parking_lot::Mutex;
-use rolegate_core::model::{Change, Consistency, Error, Footprint, Reason, Result, Revision, TenantKey};
+use rolegate_core::model::{Change, Consistency, Error, Footprint, Reason, Result, Revision, bounds};
 use rolegate_store::{Entry, Part};
 
-use super::Service;
+use super::{Service, WantedTenants};
 use crate::replica::budget::{LoadChunk, LoadRequest};
-use crate::replica::{Snapshot, background};
+use crate::replica::{Consumer, Snapshot, StreamTurn, Turns, background};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
+/// Entries that are taken from memory at a time.
+const AT_ONCE: usize = 64;
 
 /// Some changes of one revision. With none, it is a heartbeat.
 pub struct Piece<'a> {
@@ -44,39 +45,27 @@ pub enum PieceKind {
     Last,
 }
 
-/// The tenants whose changes a sidecar with a budget wants. It checks for itself that it got all that it needs.
-#[derive(Clone, Default)]
-pub struct WantedTenants(Arc<Mutex<HashSet<TenantKey>>>);
+/// What all feeds share.
+pub(super) struct Feeds {
+    /// A snapshot keeps an old graph in memory while it is sent.
+    snapshots: Arc<Turns>,
+    /// What is read from the log is one feed's alone.
+    log_readers: Arc<Turns>,
+    wanted_tenants: Arc<AtomicUsize>,
+}
 
-impl WantedTenants {
-    const MOST: usize = 1 << 20;
-
-    pub fn change(&self, add: &[i64], drop: &[i64]) {
-        let mut keys = self.0.lock();
-        drop.iter().for_each(|key| _ = keys.remove(&TenantKey(*key)));
-        let room = Self::MOST - keys.len();
-        keys.extend(add.iter().take(room).copied().map(TenantKey));
-    }
-
-    /// Leaves out of a whole `entry` the writes that are all in other tenants.
-    fn sift(&self, entry: &mut Entry) {
-        let keys = self.0.lock();
-        let mut changes = std::mem::take(&mut entry.changes).into_iter();
-        for write in &mut entry.footprints {
-            let own: Vec<Change> = changes.by_ref().take(write.changes).collect();
-            if write.shared || write.tenants.is_empty() || write.tenants.iter().any(|key| keys.contains(key)) {
-                entry.changes.extend(own);
-            } else {
-                write.changes = 0;
-                write.is_left_out = true;
-            }
-        }
-        entry.changes.extend(changes);
+impl Default for Feeds {
+    fn default() -> Self {
+        let turns = || Turns::new(bounds::BULK_STREAMS);
+        Self { snapshots: turns(), log_readers: turns(), wanted_tenants: Arc::default() }
     }
 }
 
 pub struct Feed {
     service: Service,
+    consumer: Consumer,
+    /// While it sends the snapshot, or what it has read from the log.
+    turn: Option<Arc<StreamTurn>>,
     /// Kept while it is being sent.
     snapshot: Option<Arc<Snapshot>>,
     /// In its place, from a replica that does not hold it all.
@@ -105,6 +94,7 @@ impl Service {
     /// With `wanted_tenants`, the snapshot has only the shared part.
     pub async fn watch(
         &self,
+        consumer: Consumer,
         after: Option<Revision>,
         snapshot: bool,
         is_outline: bool,
@@ -114,23 +104,26 @@ impl Service {
             return Err(Error::invalid("set this or snapshot, not both").in_field("after"));
         }
         let replica = &self.decider.replica;
-        let mut first = replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?;
-        let mut position = after;
+        let latest = replica.at(after.map_or(Consistency::Latest, Consistency::AtLeast)).await?.revision;
+        let mut position = after.unwrap_or(latest);
+        let mut turn = None;
+        let mut whole = None;
         let mut stored = None;
         if snapshot && (wanted_tenants.is_some() || replica.budget.is_some()) {
-            let (revision, changes) = self.storage.tenants()?.snapshot(wanted_tenants.is_some()).await?;
+            let (revision, changes) = self.storage.tenants()?.snapshot(&consumer, wanted_tenants.is_some()).await?;
             replica.at(Consistency::AtLeast(revision)).await?;
-            position = Some(revision);
+            position = revision;
             stored = Some(changes);
-        } else if snapshot && first.lag.is_some() {
-            first = replica.whole().await?;
+        } else if snapshot {
+            turn = Some(self.feeds.snapshots.take(&consumer).await?);
+            replica.at(Consistency::Bounded).await?;
+            position = whole.insert(replica.whole().await?).revision;
         }
-        let position = position.unwrap_or(first.revision);
-        let snapshot = (snapshot && stored.is_none()).then_some(first);
-        let service = self.clone();
         Ok(Feed {
-            service,
-            snapshot,
+            service: self.clone(),
+            consumer,
+            turn,
+            snapshot: whole,
             stored,
             wanted_tenants,
             has_begun: false,
@@ -142,9 +135,17 @@ impl Service {
         })
     }
 
+    pub fn wanted_tenants(&self) -> WantedTenants {
+        WantedTenants::new(self.feeds.wanted_tenants.clone())
+    }
+
     /// Some tenants, for a sidecar with a budget.
-    pub async fn read_tenants(&self, load_request: LoadRequest) -> Result<BoxStream<'static, Result<LoadChunk>>> {
-        self.storage.tenants()?.clone().serve(LoadRequest { only_tenants: true, ..load_request }).await
+    pub async fn read_tenants(
+        &self,
+        consumer: &Consumer,
+        load_request: LoadRequest,
+    ) -> Result<BoxStream<'static, Result<LoadChunk>>> {
+        self.storage.tenants()?.clone().serve(consumer, LoadRequest { only_tenants: true, ..load_request }).await
     }
 }
 
@@ -162,6 +163,7 @@ impl Feed {
         }
         self.snapshot.take().into_iter().for_each(background::discard);
         if self.ready.is_empty() {
+            self.turn = None;
             self.refill().await?;
         }
         let Some(Part { mut entry, mut index, mut is_last }) = self.ready.pop_front() else {
@@ -173,8 +175,10 @@ impl Feed {
             if !is_last {
                 self.ready.push_front(Part { entry: entry.clone(), index, is_last });
             }
+            self.take_turn_at_the_log().await?;
             let part = self.service.storage.large_part(entry.revision, index).await?.ok_or_else(|| self.pruned())?;
-            entry.changes = tokio::task::spawn_blocking(move || part.unpack()).await.map_err(Error::internal)??;
+            let changes = tokio::task::spawn_blocking(move || part.unpack()).await.map_err(Error::internal)??;
+            entry = Arc::new(Entry { changes, ..Entry::clone(&entry) });
         }
         if (entry.revision.number, index) != (self.position.number + 1, self.next_part) {
             return Err(self.pruned());
@@ -183,20 +187,18 @@ impl Feed {
             return Err(self.lost());
         }
         (self.position, self.next_part) = if is_last { (entry.revision, 0) } else { (self.position, index + 1) };
-        if let Some(wanted_tenants) =
-            self.wanted_tenants.as_ref().filter(|_| index == 0 && is_last && entry.large.is_none())
-        {
-            wanted_tenants.sift(&mut entry);
-        }
-        let piece = Piece::of(
-            entry.changes.into_iter(),
-            entry.revision,
-            if is_last { PieceKind::Last } else { PieceKind::More },
-        );
-        Ok(if self.is_outline {
-            Piece { footprints: entry.footprints, is_left_out: entry.large.is_some(), ..piece }
-        } else {
-            piece
+        let mut footprints = if self.is_outline { entry.footprints.clone() } else { Vec::new() };
+        let is_whole = index == 0 && is_last && entry.large.is_none();
+        let kept = match self.wanted_tenants.as_ref().filter(|_| is_whole) {
+            Some(wanted_tenants) => wanted_tenants.sift(&mut footprints),
+            None => Vec::from_iter(Some(0..entry.changes.len())),
+        };
+        Ok(Piece {
+            revision: entry.revision,
+            kind: if is_last { PieceKind::Last } else { PieceKind::More },
+            footprints,
+            is_left_out: self.is_outline && entry.large.is_some(),
+            changes: Box::new(kept.into_iter().flatten().map_while(move |index| entry.changes.get(index).cloned())),
         })
     }
 
@@ -215,12 +217,21 @@ impl Feed {
             return Err(self.lost());
         }
         if let Some(entries) = snapshot.since(position.number).filter(|_| self.next_part == 0) {
-            self.ready.extend(entries.into_iter().map(|it| Part { entry: (*it).clone(), index: 0, is_last: true }));
+            self.ready.extend(entries.into_iter().take(AT_ONCE).map(|entry| Part { entry, index: 0, is_last: true }));
             return Ok(());
         }
-        self.ready =
-            self.service.storage.log(position.number + 1, self.next_part, snapshot.revision.number).await?.into();
+        let through = snapshot.revision.number;
+        drop(snapshot);
+        self.take_turn_at_the_log().await?;
+        self.ready = self.service.storage.log(position.number + 1, self.next_part, through).await?.into();
         if self.ready.is_empty() { Err(self.pruned()) } else { Ok(()) }
+    }
+
+    async fn take_turn_at_the_log(&mut self) -> Result<()> {
+        if self.turn.is_none() {
+            self.turn = Some(self.service.feeds.log_readers.take(&self.consumer).await?);
+        }
+        Ok(())
     }
 
     fn lost(&self) -> Error {

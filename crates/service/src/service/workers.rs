@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use parking_lot::Mutex;
-use rolegate_core::model::{Error, Result, effort};
+use rolegate_core::model::{Error, Result, bounds, effort};
 use tokio::sync::oneshot;
 
 use crate::replica::background;
@@ -27,7 +27,8 @@ impl Workers {
     /// The threads end when this is dropped.
     pub fn start() -> std::io::Result<Self> {
         let cores = std::thread::available_parallelism().map_or(2, usize::from).max(2);
-        let bounds = Bounds { what: "long requests", places: 512, turns: (cores, Queues::TENANTS * cores) };
+        let bounds =
+            Bounds { what: "long requests", places: bounds::REQUESTS, turns: (cores, Queues::TENANTS * cores) };
         let (jobs, receiver) = channel();
         let receiver = Arc::new(Mutex::new(receiver));
         for receiver in std::iter::repeat_n(receiver, bounds.turns.1) {

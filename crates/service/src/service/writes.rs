@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use rolegate_core::model::{Consistency, Context, InField, Result, limits};
+use rolegate_core::model::{Consistency, Context, InField, Result, bounds, limits};
 use rolegate_core::rules::{Acceptance, Command, Write};
 use tokio::sync::Semaphore;
 
+use super::watch::Feeds;
 use super::{Decider, View};
 use crate::replica::queues::{Bounds, QueueKey, Queues};
-use crate::replica::{Receipt, Storage, background};
+use crate::replica::{Receipt, Storage, Turns, background};
 
 /// The calls that need a store.
 #[derive(Clone)]
@@ -19,14 +20,23 @@ pub struct Service {
     /// An import is held in memory until it commits, so few may be under way.
     pub(super) imports: Arc<Semaphore>,
     /// An export keeps a connection to the store for as long as it is read.
-    pub(super) exports: Arc<Semaphore>,
+    pub(super) exports: Arc<Turns>,
+    pub(super) feeds: Arc<Feeds>,
 }
 
 impl Service {
     pub fn new(decider: Arc<Decider>, storage: Arc<dyn Storage>) -> Self {
-        // The store has four connections for requests.
-        let reads = Queues::new(Bounds { what: "reads", places: 512, turns: (2, 4) });
-        Self { decider, storage, reads, imports: Arc::new(Semaphore::new(2)), exports: Arc::new(Semaphore::new(2)) }
+        // One connection is left for recording checks.
+        let turns = (2, bounds::REQUEST_CONNECTIONS - 1);
+        let reads = Queues::new(Bounds { what: "reads", places: bounds::REQUESTS, turns });
+        Self {
+            decider,
+            storage,
+            reads,
+            imports: Arc::new(Semaphore::new(bounds::IMPORTS)),
+            exports: Turns::new(bounds::EXPORTS),
+            feeds: Arc::default(),
+        }
     }
 
     pub async fn submit(&self, write: Write, dry_run: bool) -> Result<Receipt> {

@@ -21,6 +21,12 @@ pub fn path(method: &MethodDescriptor) -> String {
     format!("/{}/{}", method.parent_service().full_name(), method.name())
 }
 
+pub fn gives_stream(path: &str) -> bool {
+    static PATHS: LazyLock<Vec<String>> =
+        LazyLock::new(|| all().filter(MethodDescriptor::is_server_streaming).map(|it| self::path(&it)).collect());
+    PATHS.iter().any(|known| known == path)
+}
+
 /// Whether the call at `path` may change the store. One whose verb is not known here may.
 pub fn may_write(path: &str) -> bool {
     const READING: [&str; 7] = ["Check", "BatchCheck", "Get", "List", "Read", "Watch", "Follow"];

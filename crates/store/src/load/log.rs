@@ -1,5 +1,7 @@
 //! Reads the head and the change log.
 
+use std::sync::Arc;
+
 use futures_util::TryStreamExt;
 use rolegate_core::model::{Change, Footprint, Revision};
 use sqlx::postgres::PgRow;
@@ -38,12 +40,12 @@ fn entry(row: &PgRow) -> StoreResult<Entry> {
 }
 
 fn part(row: &PgRow) -> StoreResult<Part> {
-    Ok(Part { entry: entry(row)?, index: row.try_get("part")?, is_last: row.try_get("is_last")? })
+    Ok(Part { entry: Arc::new(entry(row)?), index: row.try_get("part")?, is_last: row.try_get("is_last")? })
 }
 
 /// Some of one revision's changes, as the log stores them.
 pub struct Part {
-    pub entry: Entry,
+    pub entry: Arc<Entry>,
     pub index: i32,
     pub is_last: bool,
 }
@@ -93,7 +95,10 @@ impl Store {
     pub async fn log(&self, from: i64, index: i32, through: i64) -> StoreResult<Vec<Part>> {
         let sql =
             "SELECT *, NOT EXISTS (SELECT FROM rolegate.log WHERE revision = entry.revision AND part = entry.part + 1) AS is_last
-             FROM rolegate.log AS entry WHERE (revision, part) >= ($1, $2) AND revision <= $3 ORDER BY revision, part LIMIT 32";
+             FROM (SELECT *, sum(octet_length(changes)) OVER (ORDER BY revision, part) - octet_length(changes) AS bytes_before
+                   FROM (SELECT * FROM rolegate.log WHERE (revision, part) >= ($1, $2) AND revision <= $3
+                         ORDER BY revision, part LIMIT 32) AS next) AS entry
+             WHERE bytes_before < 262144 ORDER BY revision, part";
         let mut lease = self.lease().await?;
         let query = sqlx::query(sql).bind(from).bind(index).bind(through);
         let rows = with_timeout(query.fetch_all(&mut *lease)).await?;

@@ -1,14 +1,12 @@
 //! Bounds the memory that requests hold beside the budget, for the tenants that they need all at once.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use rolegate_core::model::{Error, Reason, Result};
+use rolegate_core::model::{Error, Reason, Result, bounds};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 /// Bytes for each permit. Less than this is not counted.
 const UNIT: u64 = 1_000_000;
-const TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Has room for two requests that each take the most that one may.
 pub struct ExtraMemory {
@@ -27,7 +25,7 @@ impl ExtraMemory {
     /// Waits until there is room for the most that a load may bring.
     pub async fn reserve(&self) -> Result<Reservation> {
         let busy = |_| Error::new(Reason::Overloaded, "other requests hold too many tenants at once; try again");
-        let permit = tokio::time::timeout(TIMEOUT, self.free.clone().acquire_many_owned(self.most_each));
+        let permit = tokio::time::timeout(bounds::WAIT, self.free.clone().acquire_many_owned(self.most_each));
         permit.await.map_err(busy)?.map(Reservation).map_err(Error::internal)
     }
 }

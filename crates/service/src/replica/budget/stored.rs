@@ -14,12 +14,11 @@ use rolegate_core::graph::{Contents, Mentions, SizeEstimate};
 use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
 use rolegate_core::policy::{Policy, Type};
 use rolegate_store::{Preamble, Reading, SmallTenant, Store, StoreResult};
-use tokio::sync::Semaphore;
 use tokio::sync::mpsc::Sender;
 
 use super::shared::{shared_types, too_much_shared};
 use super::source::{Large, LoadChunk, LoadRequest, Source};
-use crate::replica::{Replica, produce};
+use crate::replica::{Consumer, Replica, Turns, holding, produce};
 
 /// A tenant with more rows than this is [`Large`].
 const SMALL_ROWS: usize = 10_000;
@@ -45,32 +44,31 @@ pub struct StoredTenants {
     weights: Cache<Object, Weight>,
     /// Turns for others, so that they leave this replica its connections: for small tenants, large ones, the shared
     /// part and the whole store.
-    turns: [Arc<Semaphore>; 4],
+    turns: [Arc<Turns>; 4],
 }
 
 impl StoredTenants {
     pub fn new(store: Store, replica: Arc<Replica>) -> Arc<Self> {
-        Arc::new(Self {
-            store,
-            replica,
-            weights: Cache::new(256),
-            turns: [2, 1, 2, 2].map(|it| Arc::new(Semaphore::new(it))),
-        })
+        Arc::new(Self { store, replica, weights: Cache::new(256), turns: [2, 1, 2, 2].map(Turns::new) })
     }
 
     /// Reads for a sidecar. The stream ends with an error unless it is whole.
-    pub async fn serve(self: Arc<Self>, load_request: LoadRequest) -> Result<BoxStream<'static, Result<LoadChunk>>> {
-        let turn =
-            self.turns[usize::from(load_request.with_large)].clone().acquire_owned().await.map_err(Error::internal)?;
-        Ok(produce(2, async move |sink| {
-            let _turn = turn;
-            self.read(load_request, sink).await
-        }))
+    pub async fn serve(
+        self: Arc<Self>,
+        consumer: &Consumer,
+        load_request: LoadRequest,
+    ) -> Result<BoxStream<'static, Result<LoadChunk>>> {
+        let turn = self.turns[usize::from(load_request.with_large)].take(consumer).await?;
+        Ok(holding(turn, produce(2, async move |sink| self.read(load_request, sink).await)))
     }
 
     /// The revision of the store, and what builds all of it or only its shared part, starting with the policy.
-    pub async fn snapshot(&self, only_shared: bool) -> Result<(Revision, BoxStream<'static, Result<Vec<Change>>>)> {
-        self.of_types(only_shared, |policy| shared_types(policy).filter(|_| only_shared)).await
+    pub async fn snapshot(
+        &self,
+        consumer: &Consumer,
+        only_shared: bool,
+    ) -> Result<(Revision, BoxStream<'static, Result<Vec<Change>>>)> {
+        self.of_types(consumer, only_shared, |policy| shared_types(policy).filter(|_| only_shared)).await
     }
 
     /// Refuses a policy that would put more in the shared part than the budget holds, and so leave no room for a tenant.
@@ -78,7 +76,7 @@ impl StoredTenants {
         let old = self.replica.current()?.graph.shared_policy();
         let leaves = |ty: &Type| ty.is_tenanted && new.find_type(&ty.name).is_some_and(|it| !it.is_tenanted);
         let Some(budget) = self.replica.budget.filter(|_| old.types_as_written().any(leaves)) else { return Ok(()) };
-        let (_, mut chunks) = self.of_types(false, |_| shared_types(new)).await?;
+        let (_, mut chunks) = self.of_types(&Consumer::default(), false, |_| shared_types(new)).await?;
         let mut estimate = SizeEstimate::default();
         while let Some(changes) = chunks.try_next().await? {
             changes.iter().for_each(|change| estimate.add(change));
@@ -89,10 +87,11 @@ impl StoredTenants {
     /// [`Self::snapshot`], for the resources of the `types` that are chosen by the stored policy, or else of all.
     async fn of_types(
         &self,
+        consumer: &Consumer,
         is_brief: bool,
         types: impl FnOnce(&Policy) -> Option<Vec<String>>,
     ) -> Result<(Revision, BoxStream<'static, Result<Vec<Change>>>)> {
-        let turn = self.turns[3 - usize::from(is_brief)].clone().acquire_owned().await.map_err(Error::internal)?;
+        let turn = self.turns[3 - usize::from(is_brief)].take(consumer).await?;
         let mut session = self.store.session().await?;
         let Preamble { revision, policy_version: version, policy: source } = session.begin_snapshot().await?;
         let mut policy = self.replica.current()?.graph.shared_policy();
@@ -101,11 +100,8 @@ impl StoredTenants {
         }
         let types = types(&policy);
         let first = Change::Policy { version, source: Box::new(source) };
-        let rest = produce(4, async move |sink| {
-            let _turn = turn;
-            Ok(session.send_changes(types, &sink).await?)
-        });
-        Ok((revision, stream::iter([Ok(vec![first])]).chain(rest).boxed()))
+        let rest = produce(4, async move |sink| Ok(session.send_changes(types, &sink).await?));
+        Ok((revision, holding(turn, stream::iter([Ok(vec![first])]).chain(rest).boxed())))
     }
 
     /// With the tenant of each of `names` that exists in one.

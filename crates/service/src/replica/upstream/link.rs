@@ -1,5 +1,6 @@
 //! The connection to upstream, and the single calls that a sidecar makes on it.
 
+use std::future::ready;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -7,6 +8,7 @@ use std::time::Duration;
 use arc_swap::ArcSwap;
 use futures_util::{StreamExt, TryFutureExt};
 use http::{Request, Response};
+use http_body_util::{BodyExt, Full};
 use rolegate_client::v1;
 use rolegate_client::v1::admin_service_client::AdminServiceClient;
 use rolegate_client::v1::consistency::Requirement;
@@ -26,16 +28,25 @@ use crate::wire::{convert, methods, status};
 pub const TIMEOUT: Duration = Duration::from_secs(5);
 /// Bytes of checks after which a report is sent. Even of the shortest, that is fewer than a call may have.
 const REPORT_BYTES: usize = 256 << 10;
+/// Bytes of a stream that upstream may send before the caller has read them.
+const STREAM_WINDOW: u32 = 128 << 10;
 
 pub struct Upstream {
     target: Target,
     max_staleness: Duration,
-    /// The connection, bare and with the sidecar's own token.
-    link: ArcSwap<(Resending, Authorized<Resending>)>,
+    link: ArcSwap<Link>,
     /// Whether upstream has said that it asks for credentials.
     pub authenticates: Arc<AtomicBool>,
     /// Why this sidecar can never become ready, if that is so.
     pub fatal: OnceLock<Error>,
+}
+
+/// What is passed on has connections of its own, so that no caller can hold up the sidecar's calls, nor a stream
+/// that nobody reads the others'. Each opens at its first use.
+struct Link {
+    own: Authorized<Resending>,
+    calls: Resending,
+    streams: Resending,
 }
 
 impl Upstream {
@@ -44,14 +55,19 @@ impl Upstream {
         Ok(Arc::new(Self { link, target, max_staleness, authenticates: Arc::default(), fatal: OnceLock::new() }))
     }
 
-    fn dial(target: &Target) -> anyhow::Result<(Resending, Authorized<Resending>)> {
+    fn dial(target: &Target) -> anyhow::Result<Link> {
         let endpoint = target
             .endpoint()?
             .http2_keep_alive_interval(TIMEOUT)
             .keep_alive_timeout(TIMEOUT)
             .keep_alive_while_idle(true);
-        let channel = Resending(endpoint.connect_lazy());
-        Ok((channel.clone(), target.authorize(channel)?))
+        let for_streams =
+            endpoint.clone().initial_stream_window_size(STREAM_WINDOW).initial_connection_window_size(i32::MAX as u32);
+        Ok(Link {
+            own: target.authorize(Resending(endpoint.connect_lazy()))?,
+            calls: Resending(endpoint.connect_lazy()),
+            streams: Resending(for_streams.connect_lazy()),
+        })
     }
 
     /// Makes a new connection, which may reach another server, with the token and certificates as they now are.
@@ -63,16 +79,16 @@ impl Upstream {
     }
 
     pub(super) fn client(&self) -> AdminServiceClient<Authorized<Resending>> {
-        AdminServiceClient::new(self.link.load().1.clone())
+        AdminServiceClient::new(self.link.load().own.clone())
     }
 
     /// On a new connection, so that nothing else queues behind what comes on it.
     pub(super) fn client_apart(&self) -> Result<AdminServiceClient<Authorized<Resending>>> {
-        Ok(AdminServiceClient::new(Self::dial(&self.target).map_err(unavailable)?.1))
+        Ok(AdminServiceClient::new(Self::dial(&self.target).map_err(unavailable)?.own))
     }
 
     pub fn decisions(&self) -> DecisionServiceClient<Authorized<Resending>> {
-        DecisionServiceClient::new(self.link.load().1.clone())
+        DecisionServiceClient::new(self.link.load().own.clone())
     }
 
     pub(super) async fn revision(&self, requirement: Requirement) -> Result<Revision> {
@@ -90,17 +106,30 @@ impl Upstream {
 
     /// Passes a call on as it came, without the sidecar's own token.
     pub async fn pass_on(&self, request: Request<Body>) -> Result<Response<Body>> {
-        let channel = self.link.load().0.clone();
         let may_write = methods::may_write(request.uri().path());
-        channel.oneshot(request).await.map_err(|error| {
-            let changed_nothing = !may_write || never_connected(&error);
-            let cause = status::describe(&tonic::Status::from_error(error.into()));
-            if changed_nothing {
+        let is_stream = methods::gives_stream(request.uri().path());
+        let link = self.link.load_full();
+        let failure = |cause: tonic::Status, may_have_written: bool| {
+            let cause = status::describe(&cause);
+            if !may_have_written {
                 return unavailable(cause);
             }
             let message = format!("upstream is not available: {cause}; a write may or may not have been committed");
             Error::new(Reason::OutcomeUnknown, message)
-        })
+        };
+        let channel = if is_stream { &link.streams } else { &link.calls };
+        let response = channel.clone().oneshot(request).await.map_err(|error| {
+            let may_have_written = may_write && !never_connected(&error);
+            failure(tonic::Status::from_error(error.into()), may_have_written)
+        })?;
+        if is_stream || response.headers().contains_key(tonic::Status::GRPC_STATUS) {
+            return Ok(response);
+        }
+        // Whole, so that a caller who does not read it leaves nothing waiting on the connection.
+        let (head, body) = response.into_parts();
+        let body = body.collect().await.map_err(|cause| failure(cause, may_write))?;
+        let trailers = body.trailers().cloned();
+        Ok(Response::from_parts(head, Body::new(Full::new(body.to_bytes()).with_trailers(ready(trailers.map(Ok))))))
     }
 
     /// Sends the denials that are waiting. Those that cannot be sent are counted as dropped.

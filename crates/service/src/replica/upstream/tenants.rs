@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use parking_lot::Mutex;
 use rolegate_client::v1;
 use rolegate_client::v1::read_tenants_response::Part;
-use rolegate_core::model::{Error, Object, Reason, Result, Revision, TenantKey};
+use rolegate_core::model::{Error, Object, Reason, Result, Revision, TenantKey, limits};
 use tokio::sync::{broadcast, mpsc};
 
 use super::link::{TIMEOUT, Upstream, unavailable};
@@ -19,7 +19,8 @@ use crate::wire::{convert, status};
 /// How long a tenant that is not here stays wanted. A write that was left out as it loaded spoils that load, and
 /// must not spoil the next.
 const GRACE: Duration = Duration::from_secs(30);
-const KEYS_IN_A_MESSAGE: usize = 100_000;
+/// Each takes eight bytes, and a message may both add and drop.
+const KEYS_IN_A_MESSAGE: usize = limits::SMALL_MESSAGE_BYTES / 20;
 
 /// The tenants whose changes are wanted, each with when it was last here. It outlives a connection.
 #[derive(Clone, Default)]
@@ -34,7 +35,7 @@ impl Subscriptions {
         replica: Arc<Replica>,
     ) -> impl Stream<Item = v1::FollowRequest> + use<> {
         let arrivals = tenant_cache.arrivals();
-        self.review(&replica);
+        self.review(&replica, usize::MAX);
         let all: Vec<i64> = self.0.lock().keys().map(|key| key.0).collect();
         let mut first: Vec<_> = all
             .chunks(KEYS_IN_A_MESSAGE)
@@ -46,7 +47,7 @@ impl Subscriptions {
         let later = futures_util::stream::unfold(state, async |(this, mut arrivals, replica, mut ticks)| {
             let request = tokio::select! {
                 key = arrivals.recv() => this.arrive(key),
-                _ = ticks.tick() => this.review(&replica),
+                _ = ticks.tick() => this.review(&replica, KEYS_IN_A_MESSAGE),
             };
             Some((request, (this, arrivals, replica, ticks)))
         });
@@ -60,13 +61,20 @@ impl Subscriptions {
         v1::FollowRequest { add: new.into_iter().map(|key| key.0).collect(), ..Default::default() }
     }
 
-    fn review(&self, replica: &Replica) -> v1::FollowRequest {
+    fn review(&self, replica: &Replica, most: usize) -> v1::FollowRequest {
         let snapshot = replica.current().ok();
         let now = Instant::now();
         let mut subscriptions = self.0.lock();
         let here = snapshot.iter().filter_map(|it| it.graph.partial()).flat_map(|partial| partial.keys());
-        let add = here.filter(|key| subscriptions.insert(*key, now).is_none()).map(|key| key.0).collect();
-        let gone = subscriptions.extract_if(|_, last| now - *last > GRACE).take(KEYS_IN_A_MESSAGE);
+        let mut add = Vec::new();
+        for key in here {
+            // What does not fit is left for the next review.
+            let has_room = add.len() < most || subscriptions.contains_key(&key);
+            if has_room && subscriptions.insert(key, now).is_none() {
+                add.push(key.0);
+            }
+        }
+        let gone = subscriptions.extract_if(|_, last| now - *last > GRACE).take(most);
         v1::FollowRequest { add, drop: gone.map(|(key, _)| key.0).collect(), ..Default::default() }
     }
 }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Gap, Gaps, Result, TenantKey, effort, gaps};
+use rolegate_core::model::{Gap, Gaps, Result, TenantKey, bounds, effort, gaps};
 use rolegate_core::rules::{Claim, Command, Invites, Write};
 use tokio::sync::{mpsc, oneshot};
 
@@ -25,7 +25,7 @@ use super::queues::{Bounds, QueueKey, Queues};
 use super::{Receipt, Replica, background};
 
 /// Only long writes take turns, and each has a connection.
-const BOUNDS: Bounds = Bounds { what: "writes", places: 1024, turns: (1, 3) };
+const BOUNDS: Bounds = Bounds { what: "writes", places: bounds::WRITES, turns: (1, 3) };
 /// How long a write waits before it asks again whether its tenant is busy: at first, and at most.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(5), Duration::from_millis(160));
 
