@@ -1,11 +1,11 @@
 //! `Check` over gRPC, against a tonic handler that does nothing.
 
 use std::convert::Infallible;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use futures_util::TryStreamExt;
 use futures_util::future::BoxFuture;
 use prost::Message;
 use rolegate::v1;
@@ -14,10 +14,9 @@ use rolegate::v1::admin_service_client::AdminServiceClient;
 use rolegate::v1::batch_check_result::Result::Allowed;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
 use rolegate::v1::{CheckRequest, CheckResponse};
-use rolegate_api::gate::Peer;
-use rolegate_api::listener::Connection;
+use rolegate_api::listener::{Address, AnyService, Connections, Listener, Transport};
+use tokio_util::sync::CancellationToken;
 use tonic::body::Body;
-use tonic::transport::server::TcpIncoming;
 
 use crate::data::{Data, Query, SETS, Set};
 use crate::load::{Script, efficiencies, efficiency, open_loop};
@@ -61,17 +60,17 @@ impl tower::Service<http::Request<Body>> for Empty {
 }
 
 pub fn serve_nothing(mode: &str, address: &str) {
-    let server = tonic::transport::Server::builder().add_service(Empty);
-    let address = address.parse().unwrap();
+    let socket: SocketAddr = address.parse().unwrap();
     let is_gathering = mode == GATHERING_SERVER;
     let serve = async move {
         if !is_gathering {
-            return server.serve(address).await;
+            return tonic::transport::Server::builder().add_service(Empty).serve(socket).await.unwrap();
         }
-        let accepted = TcpIncoming::bind(address).unwrap().with_nodelay(Some(true));
-        server.serve_with_incoming(accepted.map_ok(|socket| Connection::new(Box::new(socket), Peer::default()))).await
+        let listener = Listener::bind(&Address::Tcp(socket), "").await.unwrap();
+        let transport = Transport { connections: Connections::new(1024), tls: None, http1: false, max_age: None };
+        listener.serve(transport, AnyService::new(Empty), CancellationToken::new()).await;
     };
-    std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(serve).unwrap()).join().unwrap();
+    std::thread::spawn(|| tokio::runtime::Runtime::new().unwrap().block_on(serve)).join().unwrap();
 }
 
 pub fn checks(queries: &[Query]) -> Arc<Script> {

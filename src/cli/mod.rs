@@ -7,6 +7,7 @@ mod console;
 mod demo;
 mod export;
 mod flags;
+mod impact;
 mod invites;
 mod members;
 mod output;
@@ -74,10 +75,11 @@ enum Command {
 
 /// Flags whose variable would have another meaning in another command: `ROLEGATE_ROLE` is a role of Postgres, and
 /// `ROLEGATE_EMAIL` would turn erasing a label into setting it. The others must never be in force unseen.
-const WITHOUT_VARIABLE: [(&str, &str); 6] = [
+const WITHOUT_VARIABLE: [(&str, &str); 7] = [
     ("members", "role"),
     ("label", "email"),
     ("label", "within"),
+    ("apply", "within"),
     ("export", "tenant"),
     ("move", "cancel"),
     ("purge", "force"),

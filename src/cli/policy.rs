@@ -6,14 +6,14 @@ use anyhow::Context;
 use clap::{Args, Subcommand, ValueEnum};
 use rolegate_core::analysis::diff::Difference;
 use rolegate_core::analysis::matrix::{Has, Table};
-use rolegate_core::analysis::{diagram, diff, lint, matrix, settings};
+use rolegate_core::analysis::{diagram, diff, lint, matrix};
 use rolegate_core::policy::{Policy, builtin, json_schema};
 use rolegate_store::files;
 use serde_json::{Value, json};
 
 use super::connection::Connection;
 use super::output::text;
-use super::{Verdict, output};
+use super::{Verdict, impact, output};
 use crate::exchange::spreadsheet;
 
 #[derive(Subcommand)]
@@ -71,6 +71,9 @@ pub enum Command {
         /// Change nothing, and report who would gain and lose what
         #[arg(long)]
         dry_run: bool,
+        /// Keep the dry run to this tenant
+        #[arg(long, value_name = "TENANT", requires = "dry_run")]
+        within: Option<String>,
         /// Why, for the audit log
         #[arg(long)]
         reason: Option<String>,
@@ -169,13 +172,17 @@ impl Command {
                 }
                 differences => differences.iter().try_for_each(print_difference),
             },
-            Self::Apply { policy, dry_run, reason, expected_version, connection } => {
+            Self::Apply { policy, dry_run, within, reason, expected_version, connection } => {
                 let reason = reason.unwrap_or_default();
                 let expected = expected_version.unwrap_or(0);
                 let source = &load(&policy)?.source;
-                let request =
-                    json!({"policy": source, "dry_run": dry_run, "reason": reason, "expected_version": expected});
-                connection.print(&connection.call("ApplyPolicy", request).await?, |reply| print_applied(reply, dry_run))
+                if dry_run {
+                    let request = json!({"policy": source, "within": within, "expected_version": expected});
+                    return impact::run(&connection, request).await.map(|()| true);
+                }
+                let request = json!({"policy": source, "reason": reason, "expected_version": expected});
+                let show = |reply: &Value| output::line(format_args!("version {} is running", text(&reply["version"])));
+                connection.print(&connection.call("ApplyPolicy", request).await?, show)
             }
             Self::Get { version, history, connection } => {
                 let reply = connection.call("GetPolicy", json!({"version": version.unwrap_or(0)})).await?;
@@ -195,34 +202,6 @@ fn print_difference(difference: &Difference) -> anyhow::Result<()> {
     let Difference { gains, loses, added, removed, .. } = difference;
     let lists = [(removed, "  - "), (added, "  + "), (gains, "  + "), (loses, "  - ")];
     lists.into_iter().try_for_each(|(lines, sign)| output::list(&json!(lines), sign))
-}
-
-fn print_applied(reply: &Value, dry_run: bool) -> anyhow::Result<()> {
-    if !dry_run {
-        return output::line(format_args!("version {} is running", text(&reply["version"])));
-    }
-    let entries = |field: &str| reply[field].as_array().map_or(&[][..], Vec::as_slice);
-    let mut may_matter = reply["more_changes"] == true;
-    for change in entries("policy_changes") {
-        output::line(text(&change["name"]))?;
-        output::list(&change["removed"], "  - ")?;
-        output::list(&change["added"], "  + ")?;
-        let mut lines =
-            ["removed", "added"].into_iter().filter_map(|field| change[field].as_array()).flatten().map(text);
-        // Any other setting may decide a later write, or access to a resource that is yet to be made.
-        may_matter |= lines.any(|line| !settings::is_audit(&line) && settings::renamed_from(&line).is_none());
-    }
-    if !entries("changes").is_empty() {
-        output::fields(&reply["changes"], &["subject", "resource", "gains", "loses"])?;
-    } else if may_matter {
-        output::line(
-            "these settings may decide later calls; the rights and permissions in the stored data stay as they are",
-        )?;
-    } else {
-        return output::line("it would be accepted, and nobody would gain or lose anything");
-    }
-    let more = if reply["more_changes"] == true { "more would change than is shown; " } else { "" };
-    output::line(format_args!("it would be accepted; {more}nothing was changed"))
 }
 
 fn print_matrix(tables: &[Table], format: MatrixFormat) -> anyhow::Result<()> {

@@ -56,12 +56,15 @@ pub struct Database {
     /// The database that has Rolegate's store, also read from DATABASE_URL
     #[arg(long, value_name = "URL")]
     database_url: Option<SecretString>,
+    /// A file that has only its password
+    #[arg(long, value_name = "FILE")]
+    database_password_file: Option<std::path::PathBuf>,
 }
 
 impl Database {
     async fn connect(&self) -> anyhow::Result<Session> {
         let url = database_url(self.database_url.as_ref()).context("pass --database-url, or set DATABASE_URL")?;
-        Ok(Store::new(store::Database::parse(&url)?).session().await?)
+        Ok(Store::new(store::Database::parse(&url, self.database_password_file.clone())?).session().await?)
     }
 }
 

@@ -48,7 +48,7 @@ impl Backend {
         }
         let (database, embedded) =
             match database_url(config.database_url.as_ref()).filter(|_| config.data_dir.is_none()) {
-                Some(url) => (Database::parse(&url)?, None),
+                Some(url) => (Database::parse(&url, config.database_password_file.clone())?, None),
                 None => {
                     let embedded = Embedded::open(&config.data_dir.clone().unwrap_or_else(default_data_dir))?;
                     (embedded.options().into(), Some(Box::new(embedded)))
@@ -94,7 +94,6 @@ impl Backend {
             Self::Upstream(upstream, tenant_cache) => {
                 tasks.spawn(upstream.clone().run(replica.clone(), denials.clone(), tenant_cache.clone()));
                 while replica.latest().await.is_err() {
-                    upstream.fatal.get().cloned().map_or(Ok(()), Err)?;
                     tokio::time::sleep(Duration::from_millis(10)).await;
                 }
                 return Ok(());

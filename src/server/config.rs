@@ -22,6 +22,9 @@ pub struct Config {
     /// The Postgres to use, also read from DATABASE_URL. Without it, a private one runs in --data-dir
     #[arg(long, value_name = "URL")]
     pub database_url: Option<SecretString>,
+    /// A file that has only its password; read at each connection
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["data_dir", "upstream"])]
+    pub database_password_file: Option<PathBuf>,
     /// The folder of the embedded database [default: ./rolegate-data]
     #[arg(long, value_name = "DIR", conflicts_with = "database_url")]
     pub data_dir: Option<PathBuf>,

@@ -13,6 +13,7 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::trace::SdkTracerProvider;
 use rolegate_api::metrics::Metrics;
+use rolegate_core::graph::{Graph, PartialGraph};
 use rolegate_core::model::bounds;
 use rolegate_service::replica::{Denials, Replica};
 use tracing_appender::non_blocking::{ErrorCounter, NonBlockingBuilder, WorkerGuard};
@@ -39,6 +40,10 @@ impl Telemetry {
         let has_name = variable("OTEL_SERVICE_NAME").is_some()
             || variable("OTEL_RESOURCE_ATTRIBUTES").is_some_and(|all| all.contains("service.name="));
         let resource = Resource::builder().with_attribute(KeyValue::new("service.version", env!("CARGO_PKG_VERSION")));
+        let resource = match variable("OTEL_RESOURCE_ATTRIBUTES") {
+            Some(all) if all.contains("service.instance.id=") => resource,
+            _ => resource.with_attribute(KeyValue::new("service.instance.id", uuid::Uuid::new_v4().to_string())),
+        };
         let resource = if has_name { resource.build() } else { resource.with_service_name("rolegate").build() };
 
         let registry = prometheus::Registry::new();
@@ -96,7 +101,7 @@ fn start_logs(records: &Records) -> anyhow::Result<(WorkerGuard, ErrorCounter)> 
 /// The figures that are read when metrics are collected, at no cost in between.
 fn observe(meter: &Meter, replica: Arc<Replica>, denials: Arc<Denials>, lost_lines: ErrorCounter) {
     type Read = fn(&rolegate_service::replica::Snapshot) -> i64;
-    let sizes: [(&str, &str, Read); 6] = [
+    let sizes: [(&str, &str, Read); 5] = [
         ("rolegate.graph.relationships", "Relationships in memory", |it| {
             i64::try_from(it.graph.relationship_count()).unwrap_or(i64::MAX)
         }),
@@ -105,9 +110,6 @@ fn observe(meter: &Meter, replica: Arc<Replica>, denials: Arc<Denials>, lost_lin
         }),
         ("rolegate.tenants.resident", "Tenants in memory, under a memory budget", |it| {
             it.graph.partial().map_or(0, |partial| i64::try_from(partial.tenants().len()).unwrap_or(i64::MAX))
-        }),
-        ("rolegate.budget.used_bytes", "What the shared part and those tenants count against the budget", |it| {
-            it.graph.partial().map_or(0, |partial| i64::try_from(partial.bytes()).unwrap_or(i64::MAX))
         }),
         ("rolegate.replica.revision", "The number of this replica's revision", |it| it.revision.number),
         ("rolegate.policy.version", "The version of the running policy", |it| it.graph.policy_version()),
@@ -120,6 +122,19 @@ fn observe(meter: &Meter, replica: Arc<Replica>, denials: Arc<Denials>, lost_lin
             })
             .build();
     }
+    let budgeted = replica.clone();
+    (meter.u64_observable_gauge("rolegate.budget.used_bytes"))
+        .with_description("What the shared part and the tenants in memory count against the budget")
+        .with_callback(move |gauge| {
+            let used = |graph: &Graph| graph.partial().map_or_else(|| graph.bytes(), PartialGraph::bytes);
+            gauge.observe(budgeted.budget.and(budgeted.current().ok()).map_or(0, |it| used(&it.graph)), &[]);
+        })
+        .build();
+    let watcher = replica.clone();
+    (meter.i64_observable_gauge("rolegate.database.oldest_snapshot_age"))
+        .with_description("Transactions since the oldest snapshot in the database was taken")
+        .with_callback(move |gauge| gauge.observe(watcher.oldest_snapshot_age.load(Relaxed), &[]))
+        .build();
     let loader = replica.clone();
     (meter.u64_observable_counter("rolegate.tenant.loads").with_description("Tenants loaded, under a memory budget"))
         .with_callback(move |counter| counter.observe(loader.tenant_loads.load(Relaxed), &[]))

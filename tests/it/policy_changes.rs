@@ -266,7 +266,12 @@ async fn a_dry_run_names_the_subjects_who_gain_and_lose_a_right() {
 
 fn impact_of(old: &Graph, new: &str) -> Impact {
     let policy = Policy::compile(&PolicySource::new("new", new)).unwrap().following(old.policy()).unwrap();
-    impact::compare(old, &old.under(Arc::new(policy), 2).unwrap(), Time::from_micros(World::NOW))
+    impact::compare(
+        old,
+        &old.under(Arc::new(policy), 2).unwrap(),
+        Time::from_micros(World::NOW),
+        &impact::Progress::default(),
+    )
 }
 
 #[tokio::test]

@@ -381,7 +381,9 @@ type ApplyPolicyRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,3,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Change nothing, and report who would gain and lose what.
-	DryRun        bool `protobuf:"varint,4,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,4,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+	Within        string `protobuf:"bytes,5,opt,name=within,proto3" json:"within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -444,6 +446,151 @@ func (x *ApplyPolicyRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *ApplyPolicyRequest) GetWithin() string {
+	if x != nil {
+		return x.Within
+	}
+	return ""
+}
+
+// A policy to try.
+type ReadPolicyImpactRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// With only a `name`, the built-in policy of that name.
+	Policy *PolicySource `protobuf:"bytes,1,opt,name=policy,proto3" json:"policy,omitempty"`
+	// If set, refuse unless this is the running version.
+	ExpectedVersion int64 `protobuf:"varint,2,opt,name=expected_version,json=expectedVersion,proto3" json:"expected_version,omitempty"`
+	// A tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+	Within        string `protobuf:"bytes,3,opt,name=within,proto3" json:"within,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadPolicyImpactRequest) Reset() {
+	*x = ReadPolicyImpactRequest{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadPolicyImpactRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadPolicyImpactRequest) ProtoMessage() {}
+
+func (x *ReadPolicyImpactRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadPolicyImpactRequest.ProtoReflect.Descriptor instead.
+func (*ReadPolicyImpactRequest) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *ReadPolicyImpactRequest) GetPolicy() *PolicySource {
+	if x != nil {
+		return x.Policy
+	}
+	return nil
+}
+
+func (x *ReadPolicyImpactRequest) GetExpectedVersion() int64 {
+	if x != nil {
+		return x.ExpectedVersion
+	}
+	return 0
+}
+
+func (x *ReadPolicyImpactRequest) GetWithin() string {
+	if x != nil {
+		return x.Within
+	}
+	return ""
+}
+
+// How far a dry run has come.
+type ReadPolicyImpactResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The resources on which something may change, as far as they have been found. It is 0 while the stored data is
+	// checked against the policy. Under a memory budget it grows as tenants are loaded.
+	Found uint64 `protobuf:"varint,1,opt,name=found,proto3" json:"found,omitempty"`
+	// How many of those have been compared.
+	Compared uint64 `protobuf:"varint,2,opt,name=compared,proto3" json:"compared,omitempty"`
+	// Set in the last message, and in no other.
+	Result *ApplyPolicyResponse `protobuf:"bytes,3,opt,name=result,proto3" json:"result,omitempty"`
+	// The revision that the result reflects. Empty until then.
+	Revision      string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadPolicyImpactResponse) Reset() {
+	*x = ReadPolicyImpactResponse{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadPolicyImpactResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadPolicyImpactResponse) ProtoMessage() {}
+
+func (x *ReadPolicyImpactResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadPolicyImpactResponse.ProtoReflect.Descriptor instead.
+func (*ReadPolicyImpactResponse) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *ReadPolicyImpactResponse) GetFound() uint64 {
+	if x != nil {
+		return x.Found
+	}
+	return 0
+}
+
+func (x *ReadPolicyImpactResponse) GetCompared() uint64 {
+	if x != nil {
+		return x.Compared
+	}
+	return 0
+}
+
+func (x *ReadPolicyImpactResponse) GetResult() *ApplyPolicyResponse {
+	if x != nil {
+		return x.Result
+	}
+	return nil
+}
+
+func (x *ReadPolicyImpactResponse) GetRevision() string {
+	if x != nil {
+		return x.Revision
+	}
+	return ""
+}
+
 // The policy is running or, after a dry run, would.
 type ApplyPolicyResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -451,19 +598,21 @@ type ApplyPolicyResponse struct {
 	Version int64 `protobuf:"varint,1,opt,name=version,proto3" json:"version,omitempty"`
 	// After a dry run, who would gain and lose what.
 	Changes []*AccessChange `protobuf:"bytes,2,rep,name=changes,proto3" json:"changes,omitempty"`
-	// Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
+	// Whether `changes` stops short, at its limit of 1,000, or any list does at the size of a message.
 	MoreChanges bool `protobuf:"varint,3,opt,name=more_changes,json=moreChanges,proto3" json:"more_changes,omitempty"`
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
 	Revision string `protobuf:"bytes,4,opt,name=revision,proto3" json:"revision,omitempty"`
 	// After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
 	PolicyChanges []*PolicyChange `protobuf:"bytes,5,rep,name=policy_changes,json=policyChanges,proto3" json:"policy_changes,omitempty"`
+	// After a dry run, how much would change in all, by type and name.
+	Totals        []*AccessTotal `protobuf:"bytes,6,rep,name=totals,proto3" json:"totals,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ApplyPolicyResponse) Reset() {
 	*x = ApplyPolicyResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[4]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -475,7 +624,7 @@ func (x *ApplyPolicyResponse) String() string {
 func (*ApplyPolicyResponse) ProtoMessage() {}
 
 func (x *ApplyPolicyResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[4]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -488,7 +637,7 @@ func (x *ApplyPolicyResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApplyPolicyResponse.ProtoReflect.Descriptor instead.
 func (*ApplyPolicyResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{4}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *ApplyPolicyResponse) GetVersion() int64 {
@@ -526,6 +675,95 @@ func (x *ApplyPolicyResponse) GetPolicyChanges() []*PolicyChange {
 	return nil
 }
 
+func (x *ApplyPolicyResponse) GetTotals() []*AccessTotal {
+	if x != nil {
+		return x.Totals
+	}
+	return nil
+}
+
+// How often one role, permission or right would be gained and lost. What changes for `anyone` is not counted.
+type AccessTotal struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The type of the resources.
+	ResourceType string `protobuf:"bytes,1,opt,name=resource_type,json=resourceType,proto3" json:"resource_type,omitempty"`
+	// As in `AccessChange.gains`.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// The pairs of a subject and a resource that gain it. A wildcard counts as one subject.
+	Gains uint64 `protobuf:"varint,3,opt,name=gains,proto3" json:"gains,omitempty"`
+	// Those that lose it.
+	Loses uint64 `protobuf:"varint,4,opt,name=loses,proto3" json:"loses,omitempty"`
+	// Up to three of them.
+	Examples      []*AccessChange `protobuf:"bytes,5,rep,name=examples,proto3" json:"examples,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AccessTotal) Reset() {
+	*x = AccessTotal{}
+	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AccessTotal) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AccessTotal) ProtoMessage() {}
+
+func (x *AccessTotal) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AccessTotal.ProtoReflect.Descriptor instead.
+func (*AccessTotal) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *AccessTotal) GetResourceType() string {
+	if x != nil {
+		return x.ResourceType
+	}
+	return ""
+}
+
+func (x *AccessTotal) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *AccessTotal) GetGains() uint64 {
+	if x != nil {
+		return x.Gains
+	}
+	return 0
+}
+
+func (x *AccessTotal) GetLoses() uint64 {
+	if x != nil {
+		return x.Loses
+	}
+	return 0
+}
+
+func (x *AccessTotal) GetExamples() []*AccessChange {
+	if x != nil {
+		return x.Examples
+	}
+	return nil
+}
+
 // How a new policy changes what a subject has on a resource.
 type AccessChange struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -544,7 +782,7 @@ type AccessChange struct {
 
 func (x *AccessChange) Reset() {
 	*x = AccessChange{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[5]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -556,7 +794,7 @@ func (x *AccessChange) String() string {
 func (*AccessChange) ProtoMessage() {}
 
 func (x *AccessChange) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[5]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -569,7 +807,7 @@ func (x *AccessChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AccessChange.ProtoReflect.Descriptor instead.
 func (*AccessChange) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{5}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *AccessChange) GetSubject() string {
@@ -615,7 +853,7 @@ type PolicyChange struct {
 
 func (x *PolicyChange) Reset() {
 	*x = PolicyChange{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -627,7 +865,7 @@ func (x *PolicyChange) String() string {
 func (*PolicyChange) ProtoMessage() {}
 
 func (x *PolicyChange) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[6]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -640,7 +878,7 @@ func (x *PolicyChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PolicyChange.ProtoReflect.Descriptor instead.
 func (*PolicyChange) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{6}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *PolicyChange) GetName() string {
@@ -685,7 +923,7 @@ type ReadRelationshipsRequest struct {
 
 func (x *ReadRelationshipsRequest) Reset() {
 	*x = ReadRelationshipsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -697,7 +935,7 @@ func (x *ReadRelationshipsRequest) String() string {
 func (*ReadRelationshipsRequest) ProtoMessage() {}
 
 func (x *ReadRelationshipsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[7]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -710,7 +948,7 @@ func (x *ReadRelationshipsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRelationshipsRequest.ProtoReflect.Descriptor instead.
 func (*ReadRelationshipsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{7}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *ReadRelationshipsRequest) GetResource() string {
@@ -770,7 +1008,7 @@ type ReadRelationshipsResponse struct {
 
 func (x *ReadRelationshipsResponse) Reset() {
 	*x = ReadRelationshipsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -782,7 +1020,7 @@ func (x *ReadRelationshipsResponse) String() string {
 func (*ReadRelationshipsResponse) ProtoMessage() {}
 
 func (x *ReadRelationshipsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[8]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -795,7 +1033,7 @@ func (x *ReadRelationshipsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRelationshipsResponse.ProtoReflect.Descriptor instead.
 func (*ReadRelationshipsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{8}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *ReadRelationshipsResponse) GetRelationships() []*Relationship {
@@ -838,7 +1076,7 @@ type WriteRelationshipsRequest struct {
 
 func (x *WriteRelationshipsRequest) Reset() {
 	*x = WriteRelationshipsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -850,7 +1088,7 @@ func (x *WriteRelationshipsRequest) String() string {
 func (*WriteRelationshipsRequest) ProtoMessage() {}
 
 func (x *WriteRelationshipsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[9]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -863,7 +1101,7 @@ func (x *WriteRelationshipsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteRelationshipsRequest.ProtoReflect.Descriptor instead.
 func (*WriteRelationshipsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{9}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *WriteRelationshipsRequest) GetWrites() []*Relationship {
@@ -912,7 +1150,7 @@ type WriteRelationshipsResponse struct {
 
 func (x *WriteRelationshipsResponse) Reset() {
 	*x = WriteRelationshipsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -924,7 +1162,7 @@ func (x *WriteRelationshipsResponse) String() string {
 func (*WriteRelationshipsResponse) ProtoMessage() {}
 
 func (x *WriteRelationshipsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[10]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -937,7 +1175,7 @@ func (x *WriteRelationshipsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteRelationshipsResponse.ProtoReflect.Descriptor instead.
 func (*WriteRelationshipsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{10}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *WriteRelationshipsResponse) GetRevision() string {
@@ -960,7 +1198,7 @@ type Precondition struct {
 
 func (x *Precondition) Reset() {
 	*x = Precondition{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -972,7 +1210,7 @@ func (x *Precondition) String() string {
 func (*Precondition) ProtoMessage() {}
 
 func (x *Precondition) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[11]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -985,7 +1223,7 @@ func (x *Precondition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Precondition.ProtoReflect.Descriptor instead.
 func (*Precondition) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{11}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Precondition) GetRelationship() *Relationship {
@@ -1021,7 +1259,7 @@ type ImportRequest struct {
 
 func (x *ImportRequest) Reset() {
 	*x = ImportRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1033,7 +1271,7 @@ func (x *ImportRequest) String() string {
 func (*ImportRequest) ProtoMessage() {}
 
 func (x *ImportRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[12]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1046,7 +1284,7 @@ func (x *ImportRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportRequest.ProtoReflect.Descriptor instead.
 func (*ImportRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{12}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *ImportRequest) GetRows() []*ImportRow {
@@ -1116,7 +1354,7 @@ type ImportRow struct {
 
 func (x *ImportRow) Reset() {
 	*x = ImportRow{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1128,7 +1366,7 @@ func (x *ImportRow) String() string {
 func (*ImportRow) ProtoMessage() {}
 
 func (x *ImportRow) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[13]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1141,7 +1379,7 @@ func (x *ImportRow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportRow.ProtoReflect.Descriptor instead.
 func (*ImportRow) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{13}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ImportRow) GetLine() uint64 {
@@ -1242,7 +1480,7 @@ type ImportResponse struct {
 
 func (x *ImportResponse) Reset() {
 	*x = ImportResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1254,7 +1492,7 @@ func (x *ImportResponse) String() string {
 func (*ImportResponse) ProtoMessage() {}
 
 func (x *ImportResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[14]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1267,7 +1505,7 @@ func (x *ImportResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ImportResponse.ProtoReflect.Descriptor instead.
 func (*ImportResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{14}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *ImportResponse) GetRelationships() uint64 {
@@ -1325,7 +1563,7 @@ type ReadStoreRequest struct {
 
 func (x *ReadStoreRequest) Reset() {
 	*x = ReadStoreRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1337,7 +1575,7 @@ func (x *ReadStoreRequest) String() string {
 func (*ReadStoreRequest) ProtoMessage() {}
 
 func (x *ReadStoreRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[15]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1350,7 +1588,7 @@ func (x *ReadStoreRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadStoreRequest.ProtoReflect.Descriptor instead.
 func (*ReadStoreRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{15}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *ReadStoreRequest) GetTenant() string {
@@ -1382,7 +1620,7 @@ type ReadStoreResponse struct {
 
 func (x *ReadStoreResponse) Reset() {
 	*x = ReadStoreResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1394,7 +1632,7 @@ func (x *ReadStoreResponse) String() string {
 func (*ReadStoreResponse) ProtoMessage() {}
 
 func (x *ReadStoreResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[16]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1407,7 +1645,7 @@ func (x *ReadStoreResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadStoreResponse.ProtoReflect.Descriptor instead.
 func (*ReadStoreResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{16}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *ReadStoreResponse) GetRows() []*ImportRow {
@@ -1448,7 +1686,7 @@ type DeleteSubjectRequest struct {
 
 func (x *DeleteSubjectRequest) Reset() {
 	*x = DeleteSubjectRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1460,7 +1698,7 @@ func (x *DeleteSubjectRequest) String() string {
 func (*DeleteSubjectRequest) ProtoMessage() {}
 
 func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[17]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1473,7 +1711,7 @@ func (x *DeleteSubjectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectRequest.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *DeleteSubjectRequest) GetSubject() string {
@@ -1515,7 +1753,7 @@ type DeleteSubjectResponse struct {
 
 func (x *DeleteSubjectResponse) Reset() {
 	*x = DeleteSubjectResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1527,7 +1765,7 @@ func (x *DeleteSubjectResponse) String() string {
 func (*DeleteSubjectResponse) ProtoMessage() {}
 
 func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[18]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1540,7 +1778,7 @@ func (x *DeleteSubjectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteSubjectResponse.ProtoReflect.Descriptor instead.
 func (*DeleteSubjectResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{18}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DeleteSubjectResponse) GetRevision() string {
@@ -1571,7 +1809,7 @@ type MoveTenantRequest struct {
 
 func (x *MoveTenantRequest) Reset() {
 	*x = MoveTenantRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1583,7 +1821,7 @@ func (x *MoveTenantRequest) String() string {
 func (*MoveTenantRequest) ProtoMessage() {}
 
 func (x *MoveTenantRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[19]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1596,7 +1834,7 @@ func (x *MoveTenantRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MoveTenantRequest.ProtoReflect.Descriptor instead.
 func (*MoveTenantRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *MoveTenantRequest) GetTenant() string {
@@ -1658,7 +1896,7 @@ type MoveTenantResponse struct {
 
 func (x *MoveTenantResponse) Reset() {
 	*x = MoveTenantResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1670,7 +1908,7 @@ func (x *MoveTenantResponse) String() string {
 func (*MoveTenantResponse) ProtoMessage() {}
 
 func (x *MoveTenantResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[20]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1683,7 +1921,7 @@ func (x *MoveTenantResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MoveTenantResponse.ProtoReflect.Descriptor instead.
 func (*MoveTenantResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *MoveTenantResponse) GetTenantMove() *TenantMove {
@@ -1731,7 +1969,7 @@ type PurgeTenantRequest struct {
 
 func (x *PurgeTenantRequest) Reset() {
 	*x = PurgeTenantRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1743,7 +1981,7 @@ func (x *PurgeTenantRequest) String() string {
 func (*PurgeTenantRequest) ProtoMessage() {}
 
 func (x *PurgeTenantRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[21]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1756,7 +1994,7 @@ func (x *PurgeTenantRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PurgeTenantRequest.ProtoReflect.Descriptor instead.
 func (*PurgeTenantRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *PurgeTenantRequest) GetTenant() string {
@@ -1800,7 +2038,7 @@ type PurgeTenantResponse struct {
 
 func (x *PurgeTenantResponse) Reset() {
 	*x = PurgeTenantResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1812,7 +2050,7 @@ func (x *PurgeTenantResponse) String() string {
 func (*PurgeTenantResponse) ProtoMessage() {}
 
 func (x *PurgeTenantResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[22]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1825,7 +2063,7 @@ func (x *PurgeTenantResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PurgeTenantResponse.ProtoReflect.Descriptor instead.
 func (*PurgeTenantResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{22}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *PurgeTenantResponse) GetEvents() uint64 {
@@ -1860,7 +2098,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1872,7 +2110,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[23]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1885,7 +2123,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{23}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *WatchRequest) GetAfter() string {
@@ -1938,7 +2176,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1950,7 +2188,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[24]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1963,7 +2201,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{24}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *WatchResponse) GetChanges() []*Change {
@@ -2027,7 +2265,7 @@ type Footprint struct {
 
 func (x *Footprint) Reset() {
 	*x = Footprint{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2039,7 +2277,7 @@ func (x *Footprint) String() string {
 func (*Footprint) ProtoMessage() {}
 
 func (x *Footprint) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[25]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2052,7 +2290,7 @@ func (x *Footprint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Footprint.ProtoReflect.Descriptor instead.
 func (*Footprint) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{25}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Footprint) GetChangeCount() uint64 {
@@ -2105,7 +2343,7 @@ type FollowRequest struct {
 
 func (x *FollowRequest) Reset() {
 	*x = FollowRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2117,7 +2355,7 @@ func (x *FollowRequest) String() string {
 func (*FollowRequest) ProtoMessage() {}
 
 func (x *FollowRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[26]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2130,7 +2368,7 @@ func (x *FollowRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FollowRequest.ProtoReflect.Descriptor instead.
 func (*FollowRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{26}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *FollowRequest) GetAfter() string {
@@ -2172,7 +2410,7 @@ type ReadTenantsRequest struct {
 
 func (x *ReadTenantsRequest) Reset() {
 	*x = ReadTenantsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2184,7 +2422,7 @@ func (x *ReadTenantsRequest) String() string {
 func (*ReadTenantsRequest) ProtoMessage() {}
 
 func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[27]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2197,7 +2435,7 @@ func (x *ReadTenantsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsRequest.ProtoReflect.Descriptor instead.
 func (*ReadTenantsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{27}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *ReadTenantsRequest) GetResources() []string {
@@ -2247,7 +2485,7 @@ type ReadTenantsResponse struct {
 
 func (x *ReadTenantsResponse) Reset() {
 	*x = ReadTenantsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2259,7 +2497,7 @@ func (x *ReadTenantsResponse) String() string {
 func (*ReadTenantsResponse) ProtoMessage() {}
 
 func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[28]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2272,7 +2510,7 @@ func (x *ReadTenantsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadTenantsResponse.ProtoReflect.Descriptor instead.
 func (*ReadTenantsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{28}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *ReadTenantsResponse) GetPart() isReadTenantsResponse_Part {
@@ -2377,7 +2615,7 @@ type TenantChanges struct {
 
 func (x *TenantChanges) Reset() {
 	*x = TenantChanges{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2389,7 +2627,7 @@ func (x *TenantChanges) String() string {
 func (*TenantChanges) ProtoMessage() {}
 
 func (x *TenantChanges) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[29]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2402,7 +2640,7 @@ func (x *TenantChanges) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TenantChanges.ProtoReflect.Descriptor instead.
 func (*TenantChanges) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{29}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *TenantChanges) GetChanges() []*Change {
@@ -2427,7 +2665,7 @@ type LargeTenant struct {
 
 func (x *LargeTenant) Reset() {
 	*x = LargeTenant{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2439,7 +2677,7 @@ func (x *LargeTenant) String() string {
 func (*LargeTenant) ProtoMessage() {}
 
 func (x *LargeTenant) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[30]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2452,7 +2690,7 @@ func (x *LargeTenant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LargeTenant.ProtoReflect.Descriptor instead.
 func (*LargeTenant) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{30}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *LargeTenant) GetTenant() string {
@@ -2493,7 +2731,7 @@ type GetRevisionRequest struct {
 
 func (x *GetRevisionRequest) Reset() {
 	*x = GetRevisionRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2505,7 +2743,7 @@ func (x *GetRevisionRequest) String() string {
 func (*GetRevisionRequest) ProtoMessage() {}
 
 func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[31]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2518,7 +2756,7 @@ func (x *GetRevisionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionRequest.ProtoReflect.Descriptor instead.
 func (*GetRevisionRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{31}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *GetRevisionRequest) GetConsistency() *Consistency {
@@ -2564,7 +2802,7 @@ type GetRevisionResponse struct {
 
 func (x *GetRevisionResponse) Reset() {
 	*x = GetRevisionResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2576,7 +2814,7 @@ func (x *GetRevisionResponse) String() string {
 func (*GetRevisionResponse) ProtoMessage() {}
 
 func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[32]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2589,7 +2827,7 @@ func (x *GetRevisionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetRevisionResponse.ProtoReflect.Descriptor instead.
 func (*GetRevisionResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{32}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *GetRevisionResponse) GetRevision() string {
@@ -2624,7 +2862,7 @@ type ReportDenialsRequest struct {
 
 func (x *ReportDenialsRequest) Reset() {
 	*x = ReportDenialsRequest{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[33]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2636,7 +2874,7 @@ func (x *ReportDenialsRequest) String() string {
 func (*ReportDenialsRequest) ProtoMessage() {}
 
 func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[33]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2649,7 +2887,7 @@ func (x *ReportDenialsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsRequest.ProtoReflect.Descriptor instead.
 func (*ReportDenialsRequest) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{33}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *ReportDenialsRequest) GetDenials() []*Denial {
@@ -2684,7 +2922,7 @@ type Denial struct {
 
 func (x *Denial) Reset() {
 	*x = Denial{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[34]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2696,7 +2934,7 @@ func (x *Denial) String() string {
 func (*Denial) ProtoMessage() {}
 
 func (x *Denial) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[34]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2709,7 +2947,7 @@ func (x *Denial) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Denial.ProtoReflect.Descriptor instead.
 func (*Denial) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{34}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Denial) GetTime() *timestamppb.Timestamp {
@@ -2779,7 +3017,7 @@ type Lineage struct {
 
 func (x *Lineage) Reset() {
 	*x = Lineage{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[35]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2791,7 +3029,7 @@ func (x *Lineage) String() string {
 func (*Lineage) ProtoMessage() {}
 
 func (x *Lineage) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[35]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2804,7 +3042,7 @@ func (x *Lineage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lineage.ProtoReflect.Descriptor instead.
 func (*Lineage) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{35}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Lineage) GetResources() []string {
@@ -2825,7 +3063,7 @@ type ReportDenialsResponse struct {
 
 func (x *ReportDenialsResponse) Reset() {
 	*x = ReportDenialsResponse{}
-	mi := &file_rolegate_v1_admin_proto_msgTypes[36]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2837,7 +3075,7 @@ func (x *ReportDenialsResponse) String() string {
 func (*ReportDenialsResponse) ProtoMessage() {}
 
 func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_rolegate_v1_admin_proto_msgTypes[36]
+	mi := &file_rolegate_v1_admin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2850,7 +3088,7 @@ func (x *ReportDenialsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReportDenialsResponse.ProtoReflect.Descriptor instead.
 func (*ReportDenialsResponse) Descriptor() ([]byte, []int) {
-	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{36}
+	return file_rolegate_v1_admin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *ReportDenialsResponse) GetRevision() string {
@@ -2878,18 +3116,35 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\n" +
 	"applied_at\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\tappliedAt\x12\x16\n" +
 	"\x06caller\x18\x04 \x01(\tR\x06caller\x12\x16\n" +
-	"\x06reason\x18\x05 \x01(\tR\x06reason\"\xa3\x01\n" +
+	"\x06reason\x18\x05 \x01(\tR\x06reason\"\xbb\x01\n" +
 	"\x12ApplyPolicyRequest\x121\n" +
 	"\x06policy\x18\x01 \x01(\v2\x19.rolegate.v1.PolicySourceR\x06policy\x12)\n" +
 	"\x10expected_version\x18\x02 \x01(\x03R\x0fexpectedVersion\x12\x16\n" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"\xe5\x01\n" +
+	"\adry_run\x18\x04 \x01(\bR\x06dryRun\x12\x16\n" +
+	"\x06within\x18\x05 \x01(\tR\x06within\"\x8f\x01\n" +
+	"\x17ReadPolicyImpactRequest\x121\n" +
+	"\x06policy\x18\x01 \x01(\v2\x19.rolegate.v1.PolicySourceR\x06policy\x12)\n" +
+	"\x10expected_version\x18\x02 \x01(\x03R\x0fexpectedVersion\x12\x16\n" +
+	"\x06within\x18\x03 \x01(\tR\x06within\"\xa2\x01\n" +
+	"\x18ReadPolicyImpactResponse\x12\x14\n" +
+	"\x05found\x18\x01 \x01(\x04R\x05found\x12\x1a\n" +
+	"\bcompared\x18\x02 \x01(\x04R\bcompared\x128\n" +
+	"\x06result\x18\x03 \x01(\v2 .rolegate.v1.ApplyPolicyResponseR\x06result\x12\x1a\n" +
+	"\brevision\x18\x04 \x01(\tR\brevision\"\x97\x02\n" +
 	"\x13ApplyPolicyResponse\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\x03R\aversion\x123\n" +
 	"\achanges\x18\x02 \x03(\v2\x19.rolegate.v1.AccessChangeR\achanges\x12!\n" +
 	"\fmore_changes\x18\x03 \x01(\bR\vmoreChanges\x12\x1a\n" +
 	"\brevision\x18\x04 \x01(\tR\brevision\x12@\n" +
-	"\x0epolicy_changes\x18\x05 \x03(\v2\x19.rolegate.v1.PolicyChangeR\rpolicyChanges\"p\n" +
+	"\x0epolicy_changes\x18\x05 \x03(\v2\x19.rolegate.v1.PolicyChangeR\rpolicyChanges\x120\n" +
+	"\x06totals\x18\x06 \x03(\v2\x18.rolegate.v1.AccessTotalR\x06totals\"\xa9\x01\n" +
+	"\vAccessTotal\x12#\n" +
+	"\rresource_type\x18\x01 \x01(\tR\fresourceType\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
+	"\x05gains\x18\x03 \x01(\x04R\x05gains\x12\x14\n" +
+	"\x05loses\x18\x04 \x01(\x04R\x05loses\x125\n" +
+	"\bexamples\x18\x05 \x03(\v2\x19.rolegate.v1.AccessChangeR\bexamples\"p\n" +
 	"\fAccessChange\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x14\n" +
@@ -3078,10 +3333,11 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x0fMOVE_STEP_EMPTY\x10\x05\x12\x12\n" +
 	"\x0eMOVE_STEP_OPEN\x10\x06\x12\x14\n" +
 	"\x10MOVE_STEP_FINISH\x10\a\x12\x14\n" +
-	"\x10MOVE_STEP_CANCEL\x10\b2\x89\t\n" +
+	"\x10MOVE_STEP_CANCEL\x10\b2\xec\t\n" +
 	"\fAdminService\x12J\n" +
 	"\tGetPolicy\x12\x1d.rolegate.v1.GetPolicyRequest\x1a\x1e.rolegate.v1.GetPolicyResponse\x12P\n" +
-	"\vApplyPolicy\x12\x1f.rolegate.v1.ApplyPolicyRequest\x1a .rolegate.v1.ApplyPolicyResponse\x12b\n" +
+	"\vApplyPolicy\x12\x1f.rolegate.v1.ApplyPolicyRequest\x1a .rolegate.v1.ApplyPolicyResponse\x12a\n" +
+	"\x10ReadPolicyImpact\x12$.rolegate.v1.ReadPolicyImpactRequest\x1a%.rolegate.v1.ReadPolicyImpactResponse0\x01\x12b\n" +
 	"\x11ReadRelationships\x12%.rolegate.v1.ReadRelationshipsRequest\x1a&.rolegate.v1.ReadRelationshipsResponse\x12e\n" +
 	"\x12WriteRelationships\x12&.rolegate.v1.WriteRelationshipsRequest\x1a'.rolegate.v1.WriteRelationshipsResponse\x12C\n" +
 	"\x06Import\x12\x1a.rolegate.v1.ImportRequest\x1a\x1b.rolegate.v1.ImportResponse(\x01\x12L\n" +
@@ -3109,7 +3365,7 @@ func file_rolegate_v1_admin_proto_rawDescGZIP() []byte {
 }
 
 var file_rolegate_v1_admin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
+var file_rolegate_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
 var file_rolegate_v1_admin_proto_goTypes = []any{
 	(TenantPart)(0),                    // 0: rolegate.v1.TenantPart
 	(MoveStep)(0),                      // 1: rolegate.v1.MoveStep
@@ -3117,111 +3373,120 @@ var file_rolegate_v1_admin_proto_goTypes = []any{
 	(*GetPolicyResponse)(nil),          // 3: rolegate.v1.GetPolicyResponse
 	(*PolicyVersion)(nil),              // 4: rolegate.v1.PolicyVersion
 	(*ApplyPolicyRequest)(nil),         // 5: rolegate.v1.ApplyPolicyRequest
-	(*ApplyPolicyResponse)(nil),        // 6: rolegate.v1.ApplyPolicyResponse
-	(*AccessChange)(nil),               // 7: rolegate.v1.AccessChange
-	(*PolicyChange)(nil),               // 8: rolegate.v1.PolicyChange
-	(*ReadRelationshipsRequest)(nil),   // 9: rolegate.v1.ReadRelationshipsRequest
-	(*ReadRelationshipsResponse)(nil),  // 10: rolegate.v1.ReadRelationshipsResponse
-	(*WriteRelationshipsRequest)(nil),  // 11: rolegate.v1.WriteRelationshipsRequest
-	(*WriteRelationshipsResponse)(nil), // 12: rolegate.v1.WriteRelationshipsResponse
-	(*Precondition)(nil),               // 13: rolegate.v1.Precondition
-	(*ImportRequest)(nil),              // 14: rolegate.v1.ImportRequest
-	(*ImportRow)(nil),                  // 15: rolegate.v1.ImportRow
-	(*ImportResponse)(nil),             // 16: rolegate.v1.ImportResponse
-	(*ReadStoreRequest)(nil),           // 17: rolegate.v1.ReadStoreRequest
-	(*ReadStoreResponse)(nil),          // 18: rolegate.v1.ReadStoreResponse
-	(*DeleteSubjectRequest)(nil),       // 19: rolegate.v1.DeleteSubjectRequest
-	(*DeleteSubjectResponse)(nil),      // 20: rolegate.v1.DeleteSubjectResponse
-	(*MoveTenantRequest)(nil),          // 21: rolegate.v1.MoveTenantRequest
-	(*MoveTenantResponse)(nil),         // 22: rolegate.v1.MoveTenantResponse
-	(*PurgeTenantRequest)(nil),         // 23: rolegate.v1.PurgeTenantRequest
-	(*PurgeTenantResponse)(nil),        // 24: rolegate.v1.PurgeTenantResponse
-	(*WatchRequest)(nil),               // 25: rolegate.v1.WatchRequest
-	(*WatchResponse)(nil),              // 26: rolegate.v1.WatchResponse
-	(*Footprint)(nil),                  // 27: rolegate.v1.Footprint
-	(*FollowRequest)(nil),              // 28: rolegate.v1.FollowRequest
-	(*ReadTenantsRequest)(nil),         // 29: rolegate.v1.ReadTenantsRequest
-	(*ReadTenantsResponse)(nil),        // 30: rolegate.v1.ReadTenantsResponse
-	(*TenantChanges)(nil),              // 31: rolegate.v1.TenantChanges
-	(*LargeTenant)(nil),                // 32: rolegate.v1.LargeTenant
-	(*GetRevisionRequest)(nil),         // 33: rolegate.v1.GetRevisionRequest
-	(*GetRevisionResponse)(nil),        // 34: rolegate.v1.GetRevisionResponse
-	(*ReportDenialsRequest)(nil),       // 35: rolegate.v1.ReportDenialsRequest
-	(*Denial)(nil),                     // 36: rolegate.v1.Denial
-	(*Lineage)(nil),                    // 37: rolegate.v1.Lineage
-	(*ReportDenialsResponse)(nil),      // 38: rolegate.v1.ReportDenialsResponse
-	(*PolicySource)(nil),               // 39: rolegate.v1.PolicySource
-	(*timestamppb.Timestamp)(nil),      // 40: google.protobuf.Timestamp
-	(*Relationship)(nil),               // 41: rolegate.v1.Relationship
-	(*TenantMove)(nil),                 // 42: rolegate.v1.TenantMove
-	(*Change)(nil),                     // 43: rolegate.v1.Change
-	(*durationpb.Duration)(nil),        // 44: google.protobuf.Duration
-	(*Consistency)(nil),                // 45: rolegate.v1.Consistency
+	(*ReadPolicyImpactRequest)(nil),    // 6: rolegate.v1.ReadPolicyImpactRequest
+	(*ReadPolicyImpactResponse)(nil),   // 7: rolegate.v1.ReadPolicyImpactResponse
+	(*ApplyPolicyResponse)(nil),        // 8: rolegate.v1.ApplyPolicyResponse
+	(*AccessTotal)(nil),                // 9: rolegate.v1.AccessTotal
+	(*AccessChange)(nil),               // 10: rolegate.v1.AccessChange
+	(*PolicyChange)(nil),               // 11: rolegate.v1.PolicyChange
+	(*ReadRelationshipsRequest)(nil),   // 12: rolegate.v1.ReadRelationshipsRequest
+	(*ReadRelationshipsResponse)(nil),  // 13: rolegate.v1.ReadRelationshipsResponse
+	(*WriteRelationshipsRequest)(nil),  // 14: rolegate.v1.WriteRelationshipsRequest
+	(*WriteRelationshipsResponse)(nil), // 15: rolegate.v1.WriteRelationshipsResponse
+	(*Precondition)(nil),               // 16: rolegate.v1.Precondition
+	(*ImportRequest)(nil),              // 17: rolegate.v1.ImportRequest
+	(*ImportRow)(nil),                  // 18: rolegate.v1.ImportRow
+	(*ImportResponse)(nil),             // 19: rolegate.v1.ImportResponse
+	(*ReadStoreRequest)(nil),           // 20: rolegate.v1.ReadStoreRequest
+	(*ReadStoreResponse)(nil),          // 21: rolegate.v1.ReadStoreResponse
+	(*DeleteSubjectRequest)(nil),       // 22: rolegate.v1.DeleteSubjectRequest
+	(*DeleteSubjectResponse)(nil),      // 23: rolegate.v1.DeleteSubjectResponse
+	(*MoveTenantRequest)(nil),          // 24: rolegate.v1.MoveTenantRequest
+	(*MoveTenantResponse)(nil),         // 25: rolegate.v1.MoveTenantResponse
+	(*PurgeTenantRequest)(nil),         // 26: rolegate.v1.PurgeTenantRequest
+	(*PurgeTenantResponse)(nil),        // 27: rolegate.v1.PurgeTenantResponse
+	(*WatchRequest)(nil),               // 28: rolegate.v1.WatchRequest
+	(*WatchResponse)(nil),              // 29: rolegate.v1.WatchResponse
+	(*Footprint)(nil),                  // 30: rolegate.v1.Footprint
+	(*FollowRequest)(nil),              // 31: rolegate.v1.FollowRequest
+	(*ReadTenantsRequest)(nil),         // 32: rolegate.v1.ReadTenantsRequest
+	(*ReadTenantsResponse)(nil),        // 33: rolegate.v1.ReadTenantsResponse
+	(*TenantChanges)(nil),              // 34: rolegate.v1.TenantChanges
+	(*LargeTenant)(nil),                // 35: rolegate.v1.LargeTenant
+	(*GetRevisionRequest)(nil),         // 36: rolegate.v1.GetRevisionRequest
+	(*GetRevisionResponse)(nil),        // 37: rolegate.v1.GetRevisionResponse
+	(*ReportDenialsRequest)(nil),       // 38: rolegate.v1.ReportDenialsRequest
+	(*Denial)(nil),                     // 39: rolegate.v1.Denial
+	(*Lineage)(nil),                    // 40: rolegate.v1.Lineage
+	(*ReportDenialsResponse)(nil),      // 41: rolegate.v1.ReportDenialsResponse
+	(*PolicySource)(nil),               // 42: rolegate.v1.PolicySource
+	(*timestamppb.Timestamp)(nil),      // 43: google.protobuf.Timestamp
+	(*Relationship)(nil),               // 44: rolegate.v1.Relationship
+	(*TenantMove)(nil),                 // 45: rolegate.v1.TenantMove
+	(*Change)(nil),                     // 46: rolegate.v1.Change
+	(*durationpb.Duration)(nil),        // 47: google.protobuf.Duration
+	(*Consistency)(nil),                // 48: rolegate.v1.Consistency
 }
 var file_rolegate_v1_admin_proto_depIdxs = []int32{
-	39, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
+	42, // 0: rolegate.v1.GetPolicyResponse.policy:type_name -> rolegate.v1.PolicySource
 	4,  // 1: rolegate.v1.GetPolicyResponse.versions:type_name -> rolegate.v1.PolicyVersion
-	40, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
-	39, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
-	7,  // 4: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
-	8,  // 5: rolegate.v1.ApplyPolicyResponse.policy_changes:type_name -> rolegate.v1.PolicyChange
-	41, // 6: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
-	41, // 7: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
-	41, // 8: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
-	13, // 9: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
-	41, // 10: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
-	15, // 11: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
-	42, // 12: rolegate.v1.ImportRequest.arrival:type_name -> rolegate.v1.TenantMove
-	43, // 13: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
-	40, // 14: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
-	0,  // 15: rolegate.v1.ReadStoreRequest.parts:type_name -> rolegate.v1.TenantPart
-	15, // 16: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
-	1,  // 17: rolegate.v1.MoveTenantRequest.step:type_name -> rolegate.v1.MoveStep
-	42, // 18: rolegate.v1.MoveTenantResponse.tenant_move:type_name -> rolegate.v1.TenantMove
-	44, // 19: rolegate.v1.MoveTenantResponse.max_staleness:type_name -> google.protobuf.Duration
-	43, // 20: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
-	27, // 21: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
-	31, // 22: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
-	32, // 23: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
-	43, // 24: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
-	45, // 25: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
-	44, // 26: rolegate.v1.GetRevisionRequest.max_staleness:type_name -> google.protobuf.Duration
-	36, // 27: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
-	40, // 28: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
-	37, // 29: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
-	2,  // 30: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
-	5,  // 31: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
-	9,  // 32: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
-	11, // 33: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
-	14, // 34: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
-	17, // 35: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
-	19, // 36: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
-	21, // 37: rolegate.v1.AdminService.MoveTenant:input_type -> rolegate.v1.MoveTenantRequest
-	23, // 38: rolegate.v1.AdminService.PurgeTenant:input_type -> rolegate.v1.PurgeTenantRequest
-	25, // 39: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
-	28, // 40: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
-	29, // 41: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
-	33, // 42: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
-	35, // 43: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
-	3,  // 44: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
-	6,  // 45: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
-	10, // 46: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
-	12, // 47: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
-	16, // 48: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
-	18, // 49: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
-	20, // 50: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
-	22, // 51: rolegate.v1.AdminService.MoveTenant:output_type -> rolegate.v1.MoveTenantResponse
-	24, // 52: rolegate.v1.AdminService.PurgeTenant:output_type -> rolegate.v1.PurgeTenantResponse
-	26, // 53: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
-	26, // 54: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
-	30, // 55: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
-	34, // 56: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
-	38, // 57: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
-	44, // [44:58] is the sub-list for method output_type
-	30, // [30:44] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	43, // 2: rolegate.v1.PolicyVersion.applied_at:type_name -> google.protobuf.Timestamp
+	42, // 3: rolegate.v1.ApplyPolicyRequest.policy:type_name -> rolegate.v1.PolicySource
+	42, // 4: rolegate.v1.ReadPolicyImpactRequest.policy:type_name -> rolegate.v1.PolicySource
+	8,  // 5: rolegate.v1.ReadPolicyImpactResponse.result:type_name -> rolegate.v1.ApplyPolicyResponse
+	10, // 6: rolegate.v1.ApplyPolicyResponse.changes:type_name -> rolegate.v1.AccessChange
+	11, // 7: rolegate.v1.ApplyPolicyResponse.policy_changes:type_name -> rolegate.v1.PolicyChange
+	9,  // 8: rolegate.v1.ApplyPolicyResponse.totals:type_name -> rolegate.v1.AccessTotal
+	10, // 9: rolegate.v1.AccessTotal.examples:type_name -> rolegate.v1.AccessChange
+	44, // 10: rolegate.v1.ReadRelationshipsResponse.relationships:type_name -> rolegate.v1.Relationship
+	44, // 11: rolegate.v1.WriteRelationshipsRequest.writes:type_name -> rolegate.v1.Relationship
+	44, // 12: rolegate.v1.WriteRelationshipsRequest.deletes:type_name -> rolegate.v1.Relationship
+	16, // 13: rolegate.v1.WriteRelationshipsRequest.preconditions:type_name -> rolegate.v1.Precondition
+	44, // 14: rolegate.v1.Precondition.relationship:type_name -> rolegate.v1.Relationship
+	18, // 15: rolegate.v1.ImportRequest.rows:type_name -> rolegate.v1.ImportRow
+	45, // 16: rolegate.v1.ImportRequest.arrival:type_name -> rolegate.v1.TenantMove
+	46, // 17: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
+	43, // 18: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
+	0,  // 19: rolegate.v1.ReadStoreRequest.parts:type_name -> rolegate.v1.TenantPart
+	18, // 20: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
+	1,  // 21: rolegate.v1.MoveTenantRequest.step:type_name -> rolegate.v1.MoveStep
+	45, // 22: rolegate.v1.MoveTenantResponse.tenant_move:type_name -> rolegate.v1.TenantMove
+	47, // 23: rolegate.v1.MoveTenantResponse.max_staleness:type_name -> google.protobuf.Duration
+	46, // 24: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
+	30, // 25: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
+	34, // 26: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
+	35, // 27: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
+	46, // 28: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
+	48, // 29: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
+	47, // 30: rolegate.v1.GetRevisionRequest.max_staleness:type_name -> google.protobuf.Duration
+	39, // 31: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
+	43, // 32: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
+	40, // 33: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
+	2,  // 34: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
+	5,  // 35: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
+	6,  // 36: rolegate.v1.AdminService.ReadPolicyImpact:input_type -> rolegate.v1.ReadPolicyImpactRequest
+	12, // 37: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
+	14, // 38: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
+	17, // 39: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
+	20, // 40: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
+	22, // 41: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
+	24, // 42: rolegate.v1.AdminService.MoveTenant:input_type -> rolegate.v1.MoveTenantRequest
+	26, // 43: rolegate.v1.AdminService.PurgeTenant:input_type -> rolegate.v1.PurgeTenantRequest
+	28, // 44: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
+	31, // 45: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
+	32, // 46: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
+	36, // 47: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
+	38, // 48: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
+	3,  // 49: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
+	8,  // 50: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
+	7,  // 51: rolegate.v1.AdminService.ReadPolicyImpact:output_type -> rolegate.v1.ReadPolicyImpactResponse
+	13, // 52: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
+	15, // 53: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
+	19, // 54: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
+	21, // 55: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
+	23, // 56: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
+	25, // 57: rolegate.v1.AdminService.MoveTenant:output_type -> rolegate.v1.MoveTenantResponse
+	27, // 58: rolegate.v1.AdminService.PurgeTenant:output_type -> rolegate.v1.PurgeTenantResponse
+	29, // 59: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
+	29, // 60: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
+	33, // 61: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
+	37, // 62: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
+	41, // 63: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
+	49, // [49:64] is the sub-list for method output_type
+	34, // [34:49] is the sub-list for method input_type
+	34, // [34:34] is the sub-list for extension type_name
+	34, // [34:34] is the sub-list for extension extendee
+	0,  // [0:34] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_admin_proto_init() }
@@ -3230,8 +3495,8 @@ func file_rolegate_v1_admin_proto_init() {
 		return
 	}
 	file_rolegate_v1_types_proto_init()
-	file_rolegate_v1_admin_proto_msgTypes[13].OneofWrappers = []any{}
-	file_rolegate_v1_admin_proto_msgTypes[28].OneofWrappers = []any{
+	file_rolegate_v1_admin_proto_msgTypes[16].OneofWrappers = []any{}
+	file_rolegate_v1_admin_proto_msgTypes[31].OneofWrappers = []any{
 		(*ReadTenantsResponse_Revision)(nil),
 		(*ReadTenantsResponse_Tenant)(nil),
 		(*ReadTenantsResponse_Changes)(nil),
@@ -3244,7 +3509,7 @@ func file_rolegate_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_admin_proto_rawDesc), len(file_rolegate_v1_admin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   37,
+			NumMessages:   40,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

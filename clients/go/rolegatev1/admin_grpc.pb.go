@@ -21,6 +21,7 @@ const _ = grpc.SupportPackageIsVersion9
 const (
 	AdminService_GetPolicy_FullMethodName          = "/rolegate.v1.AdminService/GetPolicy"
 	AdminService_ApplyPolicy_FullMethodName        = "/rolegate.v1.AdminService/ApplyPolicy"
+	AdminService_ReadPolicyImpact_FullMethodName   = "/rolegate.v1.AdminService/ReadPolicyImpact"
 	AdminService_ReadRelationships_FullMethodName  = "/rolegate.v1.AdminService/ReadRelationships"
 	AdminService_WriteRelationships_FullMethodName = "/rolegate.v1.AdminService/WriteRelationships"
 	AdminService_Import_FullMethodName             = "/rolegate.v1.AdminService/Import"
@@ -46,6 +47,8 @@ type AdminServiceClient interface {
 	GetPolicy(ctx context.Context, in *GetPolicyRequest, opts ...grpc.CallOption) (*GetPolicyResponse, error)
 	// Replaces the policy on every replica. Refuses one that stored data does not fit, and says which.
 	ApplyPolicy(ctx context.Context, in *ApplyPolicyRequest, opts ...grpc.CallOption) (*ApplyPolicyResponse, error)
+	// A dry run of `ApplyPolicy` that says each second how far it has come. Its last message has the result.
+	ReadPolicyImpact(ctx context.Context, in *ReadPolicyImpactRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadPolicyImpactResponse], error)
 	// Stored relationships that match a filter.
 	ReadRelationships(ctx context.Context, in *ReadRelationshipsRequest, opts ...grpc.CallOption) (*ReadRelationshipsResponse, error)
 	// Writes and deletes relationships, all or none.
@@ -102,6 +105,25 @@ func (c *adminServiceClient) ApplyPolicy(ctx context.Context, in *ApplyPolicyReq
 	return out, nil
 }
 
+func (c *adminServiceClient) ReadPolicyImpact(ctx context.Context, in *ReadPolicyImpactRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadPolicyImpactResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[0], AdminService_ReadPolicyImpact_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ReadPolicyImpactRequest, ReadPolicyImpactResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AdminService_ReadPolicyImpactClient = grpc.ServerStreamingClient[ReadPolicyImpactResponse]
+
 func (c *adminServiceClient) ReadRelationships(ctx context.Context, in *ReadRelationshipsRequest, opts ...grpc.CallOption) (*ReadRelationshipsResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ReadRelationshipsResponse)
@@ -124,7 +146,7 @@ func (c *adminServiceClient) WriteRelationships(ctx context.Context, in *WriteRe
 
 func (c *adminServiceClient) Import(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[ImportRequest, ImportResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[0], AdminService_Import_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[1], AdminService_Import_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +159,7 @@ type AdminService_ImportClient = grpc.ClientStreamingClient[ImportRequest, Impor
 
 func (c *adminServiceClient) ReadStore(ctx context.Context, in *ReadStoreRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadStoreResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[1], AdminService_ReadStore_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[2], AdminService_ReadStore_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -186,7 +208,7 @@ func (c *adminServiceClient) PurgeTenant(ctx context.Context, in *PurgeTenantReq
 
 func (c *adminServiceClient) Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[2], AdminService_Watch_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[3], AdminService_Watch_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -205,7 +227,7 @@ type AdminService_WatchClient = grpc.ServerStreamingClient[WatchResponse]
 
 func (c *adminServiceClient) Follow(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[FollowRequest, WatchResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[3], AdminService_Follow_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[4], AdminService_Follow_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -218,7 +240,7 @@ type AdminService_FollowClient = grpc.BidiStreamingClient[FollowRequest, WatchRe
 
 func (c *adminServiceClient) ReadTenants(ctx context.Context, in *ReadTenantsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadTenantsResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[4], AdminService_ReadTenants_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AdminService_ServiceDesc.Streams[5], AdminService_ReadTenants_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -266,6 +288,8 @@ type AdminServiceServer interface {
 	GetPolicy(context.Context, *GetPolicyRequest) (*GetPolicyResponse, error)
 	// Replaces the policy on every replica. Refuses one that stored data does not fit, and says which.
 	ApplyPolicy(context.Context, *ApplyPolicyRequest) (*ApplyPolicyResponse, error)
+	// A dry run of `ApplyPolicy` that says each second how far it has come. Its last message has the result.
+	ReadPolicyImpact(*ReadPolicyImpactRequest, grpc.ServerStreamingServer[ReadPolicyImpactResponse]) error
 	// Stored relationships that match a filter.
 	ReadRelationships(context.Context, *ReadRelationshipsRequest) (*ReadRelationshipsResponse, error)
 	// Writes and deletes relationships, all or none.
@@ -307,6 +331,9 @@ func (UnimplementedAdminServiceServer) GetPolicy(context.Context, *GetPolicyRequ
 }
 func (UnimplementedAdminServiceServer) ApplyPolicy(context.Context, *ApplyPolicyRequest) (*ApplyPolicyResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ApplyPolicy not implemented")
+}
+func (UnimplementedAdminServiceServer) ReadPolicyImpact(*ReadPolicyImpactRequest, grpc.ServerStreamingServer[ReadPolicyImpactResponse]) error {
+	return status.Error(codes.Unimplemented, "method ReadPolicyImpact not implemented")
 }
 func (UnimplementedAdminServiceServer) ReadRelationships(context.Context, *ReadRelationshipsRequest) (*ReadRelationshipsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ReadRelationships not implemented")
@@ -400,6 +427,17 @@ func _AdminService_ApplyPolicy_Handler(srv interface{}, ctx context.Context, dec
 	}
 	return interceptor(ctx, in, info, handler)
 }
+
+func _AdminService_ReadPolicyImpact_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(ReadPolicyImpactRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(AdminServiceServer).ReadPolicyImpact(m, &grpc.GenericServerStream[ReadPolicyImpactRequest, ReadPolicyImpactResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AdminService_ReadPolicyImpactServer = grpc.ServerStreamingServer[ReadPolicyImpactResponse]
 
 func _AdminService_ReadRelationships_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ReadRelationshipsRequest)
@@ -619,6 +657,11 @@ var AdminService_ServiceDesc = grpc.ServiceDesc{
 		},
 	},
 	Streams: []grpc.StreamDesc{
+		{
+			StreamName:    "ReadPolicyImpact",
+			Handler:       _AdminService_ReadPolicyImpact_Handler,
+			ServerStreams: true,
+		},
 		{
 			StreamName:    "Import",
 			Handler:       _AdminService_Import_Handler,

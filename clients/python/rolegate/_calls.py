@@ -1265,6 +1265,7 @@ class Calls(Base, ABC):
         expected_version: int = 0,
         reason: str = "",
         dry_run: bool = False,
+        within: str = "",
     ) -> v1.ApplyPolicyResponse:
         """Replaces the policy on every replica. Refuses one that stored data does not fit, and says which.
 
@@ -1273,12 +1274,15 @@ class Calls(Base, ABC):
             expected_version: If set, refuse unless this is the running version.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Change nothing, and report who would gain and lose what.
+            within: Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits
+                the policy.
         """
         request = v1.ApplyPolicyRequest(
             policy=aware("policy", policy),
             expected_version=expected_version,
             reason=reason,
             dry_run=dry_run,
+            within=within,
         )
         return self._call("/rolegate.v1.AdminService/ApplyPolicy", request, v1.ApplyPolicyResponse)
 
@@ -2964,6 +2968,7 @@ class AsyncCalls(Base, ABC):
         expected_version: int = 0,
         reason: str = "",
         dry_run: bool = False,
+        within: str = "",
     ) -> v1.ApplyPolicyResponse:
         """Replaces the policy on every replica. Refuses one that stored data does not fit, and says which.
 
@@ -2972,12 +2977,15 @@ class AsyncCalls(Base, ABC):
             expected_version: If set, refuse unless this is the running version.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Change nothing, and report who would gain and lose what.
+            within: Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits
+                the policy.
         """
         request = v1.ApplyPolicyRequest(
             policy=aware("policy", policy),
             expected_version=expected_version,
             reason=reason,
             dry_run=dry_run,
+            within=within,
         )
         return await self._call("/rolegate.v1.AdminService/ApplyPolicy", request, v1.ApplyPolicyResponse)
 

@@ -25,6 +25,9 @@ const POOLER_REFUSALS: [&str; 6] = [
     "statement pooling",
 ];
 
+const UNFIT_PASSWORD: &str = "the database's password or user has a character that SCRAM sign-in does not take, such as \
+                              an emoji or a control character; change it to one of letters, digits and punctuation";
+
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
     /// Worth trying again.
@@ -75,6 +78,10 @@ impl StoreError {
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
+        // Its message has the character at fault.
+        if matches!(&error, sqlx::Error::Configuration(cause) if cause.to_string().contains("saslprep")) {
+            return Self::Unusable(UNFIT_PASSWORD.to_owned());
+        }
         let is_tls = match &error {
             sqlx::Error::Io(io) => io.get_ref().is_some_and(|cause| cause.is::<rustls::Error>()),
             other => matches!(other, sqlx::Error::Tls(_) | sqlx::Error::Configuration(_)),

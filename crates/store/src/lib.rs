@@ -22,16 +22,14 @@ mod tenancy;
 mod timeouts;
 mod upgrade;
 
-use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use rolegate_core::model::Time;
-use sqlx::pool::PoolConnection;
-use sqlx::{Executor, PgConnection, Postgres};
+use sqlx::{Executor, PgConnection};
 
-use self::connect::Connector;
 pub use self::connect::Database;
+use self::connect::{Connector, Lease, Pool, Settings, Slot};
 pub use self::error::{StoreError, StoreResult};
 pub use crate::commit::large::{BulkStatement, LargePart};
 pub use crate::commit::locks::{Busy, Hold};
@@ -39,7 +37,7 @@ pub use crate::commit::record::Record;
 pub use crate::commit::small::{Batch, Encoded};
 pub use crate::load::log::{Entry, Part};
 pub use crate::load::snapshot::{Preamble, Rows};
-pub use crate::load::tenants::{Reading, SmallTenant};
+pub use crate::load::tenants::{Holding, Reading, SmallTenant};
 pub use crate::tables::audit::Stamp;
 pub use crate::tables::invites::{Found, Wanted};
 pub use crate::tables::prune::Retention;
@@ -60,22 +58,31 @@ const EPOCH: i64 = 946_684_800_000_000;
 #[derive(Clone)]
 pub struct Store {
     connector: Arc<Connector>,
+    /// An erasure keeps a connection while it scans, so they go one at a time.
+    erasing: Arc<tokio::sync::Mutex<()>>,
     origin: String,
 }
 
 /// A connection that one task keeps.
 pub struct Session {
     connection: PgConnection,
+    settings: Settings,
     origin: String,
+    _slot: Slot,
 }
 
 impl Store {
     pub fn new(database: impl Into<Database>) -> Self {
-        Self { connector: Connector::new(database.into()), origin: format!("{:016x}", rand::random::<u64>()) }
+        Self {
+            connector: Connector::new(database.into()),
+            erasing: Arc::default(),
+            origin: format!("{:016x}", rand::random::<u64>()),
+        }
     }
 
     pub async fn session(&self) -> StoreResult<Session> {
-        Ok(Session { connection: self.connector.connect().await?, origin: self.origin.clone() })
+        let (connection, settings, _slot) = self.connector.connect().await?;
+        Ok(Session { connection, settings, origin: self.origin.clone(), _slot })
     }
 
     /// For work that serves a request. The follower and the writer have a [`Session`] each.
@@ -91,52 +98,14 @@ impl Store {
         self.begin(sql).await
     }
 
-    async fn begin(&self, sql: &'static str) -> StoreResult<Lease> {
-        let mut lease = Lease::from(self.connector.reached().await?.pool.acquire().await?);
-        with_timeout(lease.execute(sqlx::raw_sql(sql))).await?;
+    async fn begin(&self, sql: &str) -> StoreResult<Lease> {
+        self.begin_in(Pool::Requests, sql).await
+    }
+
+    async fn begin_in(&self, pool: Pool, sql: &str) -> StoreResult<Lease> {
+        let (mut lease, settings) = self.connector.lease(pool).await?;
+        with_timeout(lease.execute(sqlx::raw_sql(settings.begin(sql)))).await?;
         Ok(lease)
-    }
-}
-
-/// A transaction on a pooled connection, which goes back to the pool only if its work finished.
-struct Lease {
-    connection: PoolConnection<Postgres>,
-    finished: bool,
-}
-
-impl From<PoolConnection<Postgres>> for Lease {
-    fn from(connection: PoolConnection<Postgres>) -> Self {
-        Self { connection, finished: false }
-    }
-}
-
-impl Lease {
-    async fn finish<T>(mut self, value: T) -> StoreResult<T> {
-        with_timeout(self.execute(sqlx::raw_sql("COMMIT"))).await?;
-        self.finished = true;
-        Ok(value)
-    }
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        if !self.finished {
-            self.connection.close_on_drop();
-        }
-    }
-}
-
-impl Deref for Lease {
-    type Target = PgConnection;
-
-    fn deref(&self) -> &PgConnection {
-        &self.connection
-    }
-}
-
-impl DerefMut for Lease {
-    fn deref_mut(&mut self) -> &mut PgConnection {
-        &mut self.connection
     }
 }
 

@@ -23,13 +23,14 @@ fn migration((name, sql): &(&str, &'static str)) -> Migration {
 impl Session {
     /// Safe to run from several replicas at once: they take turns, and all of it commits or none.
     pub async fn migrate(&mut self, first_policy: Option<&PolicySource>) -> StoreResult<()> {
-        let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0";
-        let mut transaction = with_timeout(self.connection.begin_with(begin)).await?;
+        let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '5min'";
+        let mut transaction = with_timeout(self.connection.begin_with(self.settings.begin(begin))).await?;
         with_timeout(sqlx::query("SELECT pg_advisory_xact_lock($1)").bind(MIGRATION_LOCK).execute(&mut *transaction))
             .await?;
         let facts = "SELECT to_regnamespace('rolegate') IS NOT NULL, current_setting('server_encoding'),
+                            current_setting('transaction_read_only') = 'on',
                             current_setting('synchronous_commit') = 'off' OR current_setting('fsync') = 'off'";
-        let (has_schema, encoding, is_lossy): (bool, String, bool) =
+        let (has_schema, encoding, is_read_only, is_lossy): (bool, String, bool, bool) =
             with_timeout(sqlx::query_as(facts).fetch_one(&mut *transaction)).await?;
         if !["UTF8", "SQL_ASCII"].contains(&encoding.as_str()) {
             return Err(StoreError::Unusable(format!("the database's encoding is {encoding}; create one with UTF8")));
@@ -47,6 +48,14 @@ impl Session {
             migrator.create_schema("rolegate");
         }
         let stored = if has_schema { stored_version(&mut transaction).await? } else { 0 };
+        let latest = migrator.iter().map(|migration| migration.version).max().unwrap_or(0);
+        if stored > latest {
+            return Err(explain(MigrateError::VersionMissing(stored)));
+        }
+        if is_read_only && stored == latest {
+            tracing::warn!("Postgres is read-only, so checks are answered and writes fail");
+            return with_timeout(transaction.commit()).await;
+        }
         upgrade::step("changing the schema", migrator.run_direct(None, &mut *transaction, false))
             .await
             .map_err(explain)?;

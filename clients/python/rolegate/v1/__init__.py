@@ -69,6 +69,7 @@ from .access_pb2 import (
 )
 from .admin_pb2 import (
     AccessChange,
+    AccessTotal,
     ApplyPolicyRequest,
     ApplyPolicyResponse,
     DeleteSubjectRequest,
@@ -93,6 +94,8 @@ from .admin_pb2 import (
     Precondition,
     PurgeTenantRequest,
     PurgeTenantResponse,
+    ReadPolicyImpactRequest,
+    ReadPolicyImpactResponse,
     ReadRelationshipsRequest,
     ReadRelationshipsResponse,
     ReadStoreRequest,
@@ -142,6 +145,7 @@ __all__ = [
     "AcceptInviteRequest",
     "AcceptInviteResponse",
     "AccessChange",
+    "AccessTotal",
     "ApplyPolicyRequest",
     "ApplyPolicyResponse",
     "AssignRoleRequest",
@@ -229,6 +233,8 @@ __all__ = [
     "Precondition",
     "PurgeTenantRequest",
     "PurgeTenantResponse",
+    "ReadPolicyImpactRequest",
+    "ReadPolicyImpactResponse",
     "ReadRelationshipsRequest",
     "ReadRelationshipsResponse",
     "ReadStoreRequest",

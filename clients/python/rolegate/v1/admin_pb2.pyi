@@ -83,30 +83,70 @@ class PolicyVersion(_message.Message):
     def __init__(self, version: _Optional[int] = ..., name: _Optional[str] = ..., applied_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., caller: _Optional[str] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class ApplyPolicyRequest(_message.Message):
-    __slots__ = ("policy", "expected_version", "reason", "dry_run")
+    __slots__ = ("policy", "expected_version", "reason", "dry_run", "within")
     POLICY_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_VERSION_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_FIELD_NUMBER: _ClassVar[int]
     policy: _types_pb2.PolicySource
     expected_version: int
     reason: str
     dry_run: bool
-    def __init__(self, policy: _Optional[_Union[_types_pb2.PolicySource, _Mapping]] = ..., expected_version: _Optional[int] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    within: str
+    def __init__(self, policy: _Optional[_Union[_types_pb2.PolicySource, _Mapping]] = ..., expected_version: _Optional[int] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., within: _Optional[str] = ...) -> None: ...
+
+class ReadPolicyImpactRequest(_message.Message):
+    __slots__ = ("policy", "expected_version", "within")
+    POLICY_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_VERSION_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_FIELD_NUMBER: _ClassVar[int]
+    policy: _types_pb2.PolicySource
+    expected_version: int
+    within: str
+    def __init__(self, policy: _Optional[_Union[_types_pb2.PolicySource, _Mapping]] = ..., expected_version: _Optional[int] = ..., within: _Optional[str] = ...) -> None: ...
+
+class ReadPolicyImpactResponse(_message.Message):
+    __slots__ = ("found", "compared", "result", "revision")
+    FOUND_FIELD_NUMBER: _ClassVar[int]
+    COMPARED_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    found: int
+    compared: int
+    result: ApplyPolicyResponse
+    revision: str
+    def __init__(self, found: _Optional[int] = ..., compared: _Optional[int] = ..., result: _Optional[_Union[ApplyPolicyResponse, _Mapping]] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class ApplyPolicyResponse(_message.Message):
-    __slots__ = ("version", "changes", "more_changes", "revision", "policy_changes")
+    __slots__ = ("version", "changes", "more_changes", "revision", "policy_changes", "totals")
     VERSION_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     MORE_CHANGES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     POLICY_CHANGES_FIELD_NUMBER: _ClassVar[int]
+    TOTALS_FIELD_NUMBER: _ClassVar[int]
     version: int
     changes: _containers.RepeatedCompositeFieldContainer[AccessChange]
     more_changes: bool
     revision: str
     policy_changes: _containers.RepeatedCompositeFieldContainer[PolicyChange]
-    def __init__(self, version: _Optional[int] = ..., changes: _Optional[_Iterable[_Union[AccessChange, _Mapping]]] = ..., more_changes: _Optional[bool] = ..., revision: _Optional[str] = ..., policy_changes: _Optional[_Iterable[_Union[PolicyChange, _Mapping]]] = ...) -> None: ...
+    totals: _containers.RepeatedCompositeFieldContainer[AccessTotal]
+    def __init__(self, version: _Optional[int] = ..., changes: _Optional[_Iterable[_Union[AccessChange, _Mapping]]] = ..., more_changes: _Optional[bool] = ..., revision: _Optional[str] = ..., policy_changes: _Optional[_Iterable[_Union[PolicyChange, _Mapping]]] = ..., totals: _Optional[_Iterable[_Union[AccessTotal, _Mapping]]] = ...) -> None: ...
+
+class AccessTotal(_message.Message):
+    __slots__ = ("resource_type", "name", "gains", "loses", "examples")
+    RESOURCE_TYPE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    GAINS_FIELD_NUMBER: _ClassVar[int]
+    LOSES_FIELD_NUMBER: _ClassVar[int]
+    EXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    resource_type: str
+    name: str
+    gains: int
+    loses: int
+    examples: _containers.RepeatedCompositeFieldContainer[AccessChange]
+    def __init__(self, resource_type: _Optional[str] = ..., name: _Optional[str] = ..., gains: _Optional[int] = ..., loses: _Optional[int] = ..., examples: _Optional[_Iterable[_Union[AccessChange, _Mapping]]] = ...) -> None: ...
 
 class AccessChange(_message.Message):
     __slots__ = ("subject", "resource", "gains", "loses")

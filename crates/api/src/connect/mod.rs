@@ -15,7 +15,7 @@ use rolegate_core::model::{hint, quoted};
 use rolegate_service::wire::methods;
 use tonic::Status;
 use tonic::body::Body;
-use tower::{Layer, Service, };
+use tower::{Layer, Service};
 
 pub use self::reply::refusal;
 pub use self::request::Envelope;

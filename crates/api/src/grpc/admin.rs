@@ -1,12 +1,8 @@
 //! `rolegate.v1.AdminService`.
 
-
 use rolegate_client::v1;
 use rolegate_client::v1::admin_service_server::AdminService;
-use rolegate_core::analysis::impact::{AccessChange, Impact};
-use rolegate_core::analysis::settings::SettingChanges;
-use rolegate_core::model::{Error, InField, PolicySource, Result, Revision, bounds, hint, limits, quoted};
-use rolegate_core::policy::builtin;
+use rolegate_core::model::{Error, InField, Revision, bounds, limits};
 use rolegate_core::rules::{Command, Precondition, WriteSummary};
 use rolegate_service::replica::CheckEvent;
 use rolegate_service::replica::upstream::check_peer_format;
@@ -19,7 +15,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::commands::operate;
 use super::decision::Reply;
-use super::{export, moves, records, tenants, watch};
+use super::{export, moves, policies, records, tenants, watch};
 use crate::gate::{FollowerCredentials, caller_of};
 
 pub struct Admin {
@@ -27,24 +23,11 @@ pub struct Admin {
     pub stopping: CancellationToken,
 }
 
-fn policy_source(given: Option<v1::PolicySource>) -> Result<PolicySource> {
-    let given = given
-        .filter(|given| !given.name.is_empty() || !given.text.is_empty())
-        .ok_or_else(|| Error::invalid("is empty"))?;
-    let unknown = || {
-        Error::unknown(format!(
-            "has no text, and no built-in policy is called {}{}",
-            quoted(&given.name),
-            hint(&given.name, builtin::names())
-        ))
-    };
-    if given.text.is_empty() { builtin::source(&given.name).ok_or_else(unknown) } else { convert::policy_source(given) }
-}
-
 #[tonic::async_trait]
 impl AdminService for Admin {
     type WatchStream = watch::Stream;
     type FollowStream = watch::Stream;
+    type ReadPolicyImpactStream = policies::Stream;
     type ReadStoreStream = export::Stream;
     type ReadTenantsStream = tenants::Stream;
 
@@ -65,23 +48,12 @@ impl AdminService for Admin {
 
     async fn apply_policy(&self, request: Request<v1::ApplyPolicyRequest>) -> Reply<v1::ApplyPolicyResponse> {
         let (caller, request) = caller_of(request)?;
-        let policy = self.service.compile(policy_source(request.policy).field("policy")?).await?;
-        let expected_version = Some(request.expected_version).filter(|version| *version != 0);
-        let write = operate(&caller, &request.reason, Command::ApplyPolicy { policy, expected_version })?;
-        let (receipt, impact) = match request.dry_run {
-            true => self.service.impact(write).await?,
-            false => (self.service.submit(write, false).await?, Impact::default()),
-        };
-        let change =
-            |AccessChange { subject, resource, gains, loses }| v1::AccessChange { subject, resource, gains, loses };
-        let setting = |(name, SettingChanges { added, removed })| v1::PolicyChange { name, added, removed };
-        Ok(Response::new(v1::ApplyPolicyResponse {
-            version: receipt.policy_version,
-            changes: impact.changes.into_iter().map(change).collect(),
-            policy_changes: impact.settings.into_iter().map(setting).collect(),
-            more_changes: impact.has_more,
-            revision: receipt.revision.to_string(),
-        }))
+        Ok(Response::new(policies::apply(&self.service, &caller, request, Default::default()).await?))
+    }
+
+    async fn read_policy_impact(&self, request: Request<v1::ReadPolicyImpactRequest>) -> Reply<policies::Stream> {
+        let (caller, request) = caller_of(request)?;
+        Ok(Response::new(policies::impact(self.service.clone(), caller, request, self.stopping.clone())))
     }
 
     async fn read_relationships(

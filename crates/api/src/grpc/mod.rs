@@ -8,6 +8,7 @@ mod decision;
 mod export;
 pub mod forward;
 mod moves;
+mod policies;
 mod queries;
 mod records;
 mod relay;

@@ -119,4 +119,14 @@ impl Client {
         let replies = AdminServiceClient::new(self.connection.channel.clone()).watch(request).await?;
         Ok(Entries(replies.into_inner().map_err(Error::from).boxed()))
     }
+
+    /// Calls `AdminService.ReadPolicyImpact`. Dropping the entries stops the dry run.
+    pub async fn read_policy_impact(
+        &self,
+        request: v1::ReadPolicyImpactRequest,
+    ) -> Result<Entries<v1::ReadPolicyImpactResponse>, Error> {
+        let request = self.connection.request(request, metadata::traced(&self.headers));
+        let replies = AdminServiceClient::new(self.connection.channel.clone()).read_policy_impact(request).await?;
+        Ok(Entries(replies.into_inner().map_err(Error::from).boxed()))
+    }
 }

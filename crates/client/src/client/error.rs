@@ -61,8 +61,15 @@ impl Error {
 
     /// Whether a write that failed so may have been committed all the same.
     pub(super) fn leaves_doubt(&self) -> bool {
-        let is_cut_short = [Code::Unavailable, Code::DeadlineExceeded, Code::Cancelled, Code::Unknown, Code::Internal]
-            .contains(&self.code());
+        let is_cut_short = [
+            Code::Unavailable,
+            Code::DeadlineExceeded,
+            Code::Cancelled,
+            Code::Unknown,
+            Code::Internal,
+            Code::ResourceExhausted,
+        ]
+        .contains(&self.code());
         self.reason() == OUTCOME_UNKNOWN || (self.reason().is_empty() && is_cut_short && !self.never_arrived())
     }
 
@@ -89,7 +96,7 @@ pub fn is_refusal(error: &h2::Error) -> bool {
     error.is_go_away() && error.is_remote() && error.reason() == Some(h2::Reason::NO_ERROR)
 }
 
-/// tonic reports a timeout as a cancellation, on either side.
+/// tonic reports its own timeout as a cancellation.
 pub fn is_timeout(status: &Status) -> bool {
     status.code() == Code::Cancelled && status.message() == tonic::TimeoutExpired(()).to_string()
 }

@@ -4017,6 +4017,39 @@ pub struct ApplyPolicyRequest {
     /// Change nothing, and report who would gain and lose what.
     #[prost(bool, tag = "4")]
     pub dry_run: bool,
+    /// Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+    #[prost(string, tag = "5")]
+    pub within: ::prost::alloc::string::String,
+}
+/// A policy to try.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct ReadPolicyImpactRequest {
+    /// With only a `name`, the built-in policy of that name.
+    #[prost(message, optional, tag = "1")]
+    pub policy: ::core::option::Option<PolicySource>,
+    /// If set, refuse unless this is the running version.
+    #[prost(int64, tag = "2")]
+    pub expected_version: i64,
+    /// A tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+    #[prost(string, tag = "3")]
+    pub within: ::prost::alloc::string::String,
+}
+/// How far a dry run has come.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct ReadPolicyImpactResponse {
+    /// The resources on which something may change, as far as they have been found. It is 0 while the stored data is
+    /// checked against the policy. Under a memory budget it grows as tenants are loaded.
+    #[prost(uint64, tag = "1")]
+    pub found: u64,
+    /// How many of those have been compared.
+    #[prost(uint64, tag = "2")]
+    pub compared: u64,
+    /// Set in the last message, and in no other.
+    #[prost(message, optional, tag = "3")]
+    pub result: ::core::option::Option<ApplyPolicyResponse>,
+    /// The revision that the result reflects. Empty until then.
+    #[prost(string, tag = "4")]
+    pub revision: ::prost::alloc::string::String,
 }
 /// The policy is running or, after a dry run, would.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -4027,7 +4060,7 @@ pub struct ApplyPolicyResponse {
     /// After a dry run, who would gain and lose what.
     #[prost(message, repeated, tag = "2")]
     pub changes: ::prost::alloc::vec::Vec<AccessChange>,
-    /// Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
+    /// Whether `changes` stops short, at its limit of 1,000, or any list does at the size of a message.
     #[prost(bool, tag = "3")]
     pub more_changes: bool,
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
@@ -4036,6 +4069,28 @@ pub struct ApplyPolicyResponse {
     /// After a dry run, every setting in which the two policies differ, whether or not anyone is affected yet.
     #[prost(message, repeated, tag = "5")]
     pub policy_changes: ::prost::alloc::vec::Vec<PolicyChange>,
+    /// After a dry run, how much would change in all, by type and name.
+    #[prost(message, repeated, tag = "6")]
+    pub totals: ::prost::alloc::vec::Vec<AccessTotal>,
+}
+/// How often one role, permission or right would be gained and lost. What changes for `anyone` is not counted.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct AccessTotal {
+    /// The type of the resources.
+    #[prost(string, tag = "1")]
+    pub resource_type: ::prost::alloc::string::String,
+    /// As in `AccessChange.gains`.
+    #[prost(string, tag = "2")]
+    pub name: ::prost::alloc::string::String,
+    /// The pairs of a subject and a resource that gain it. A wildcard counts as one subject.
+    #[prost(uint64, tag = "3")]
+    pub gains: u64,
+    /// Those that lose it.
+    #[prost(uint64, tag = "4")]
+    pub loses: u64,
+    /// Up to three of them.
+    #[prost(message, repeated, tag = "5")]
+    pub examples: ::prost::alloc::vec::Vec<AccessChange>,
 }
 /// How a new policy changes what a subject has on a resource.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -4797,6 +4852,31 @@ pub mod admin_service_client {
                 .insert(GrpcMethod::new("rolegate.v1.AdminService", "ApplyPolicy"));
             self.inner.unary(req, path, codec).await
         }
+        /// A dry run of `ApplyPolicy` that says each second how far it has come. Its last message has the result.
+        pub async fn read_policy_impact(
+            &mut self,
+            request: impl tonic::IntoRequest<super::ReadPolicyImpactRequest>,
+        ) -> std::result::Result<
+            tonic::Response<tonic::codec::Streaming<super::ReadPolicyImpactResponse>>,
+            tonic::Status,
+        > {
+            self.inner
+                .ready()
+                .await
+                .map_err(|e| {
+                    tonic::Status::unknown(
+                        format!("Service was not ready: {}", e.into()),
+                    )
+                })?;
+            let codec = crate::v1::codec::Codec::default();
+            let path = http::uri::PathAndQuery::from_static(
+                "/rolegate.v1.AdminService/ReadPolicyImpact",
+            );
+            let mut req = request.into_request();
+            req.extensions_mut()
+                .insert(GrpcMethod::new("rolegate.v1.AdminService", "ReadPolicyImpact"));
+            self.inner.server_streaming(req, path, codec).await
+        }
         /// Stored relationships that match a filter.
         pub async fn read_relationships(
             &mut self,
@@ -5132,6 +5212,23 @@ pub mod admin_service_server {
             tonic::Response<super::ApplyPolicyResponse>,
             tonic::Status,
         >;
+        /// Server streaming response type for the ReadPolicyImpact method.
+        type ReadPolicyImpactStream: tonic::codegen::tokio_stream::Stream<
+                Item = std::result::Result<
+                    super::ReadPolicyImpactResponse,
+                    tonic::Status,
+                >,
+            >
+            + std::marker::Send
+            + 'static;
+        /// A dry run of `ApplyPolicy` that says each second how far it has come. Its last message has the result.
+        async fn read_policy_impact(
+            &self,
+            request: tonic::Request<super::ReadPolicyImpactRequest>,
+        ) -> std::result::Result<
+            tonic::Response<Self::ReadPolicyImpactStream>,
+            tonic::Status,
+        >;
         /// Stored relationships that match a filter.
         async fn read_relationships(
             &self,
@@ -5407,6 +5504,54 @@ pub mod admin_service_server {
                                 max_encoding_message_size,
                             );
                         let res = grpc.unary(method, req).await;
+                        Ok(res)
+                    };
+                    Box::pin(fut)
+                }
+                "/rolegate.v1.AdminService/ReadPolicyImpact" => {
+                    #[allow(non_camel_case_types)]
+                    struct ReadPolicyImpactSvc<T: AdminService>(pub Arc<T>);
+                    impl<
+                        T: AdminService,
+                    > tonic::server::ServerStreamingService<
+                        super::ReadPolicyImpactRequest,
+                    > for ReadPolicyImpactSvc<T> {
+                        type Response = super::ReadPolicyImpactResponse;
+                        type ResponseStream = T::ReadPolicyImpactStream;
+                        type Future = BoxFuture<
+                            tonic::Response<Self::ResponseStream>,
+                            tonic::Status,
+                        >;
+                        fn call(
+                            &mut self,
+                            request: tonic::Request<super::ReadPolicyImpactRequest>,
+                        ) -> Self::Future {
+                            let inner = Arc::clone(&self.0);
+                            let fut = async move {
+                                <T as AdminService>::read_policy_impact(&inner, request)
+                                    .await
+                            };
+                            Box::pin(fut)
+                        }
+                    }
+                    let accept_compression_encodings = self.accept_compression_encodings;
+                    let send_compression_encodings = self.send_compression_encodings;
+                    let max_decoding_message_size = self.max_decoding_message_size;
+                    let max_encoding_message_size = self.max_encoding_message_size;
+                    let inner = self.inner.clone();
+                    let fut = async move {
+                        let method = ReadPolicyImpactSvc(inner);
+                        let codec = crate::v1::codec::Codec::default();
+                        let mut grpc = tonic::server::Grpc::new(codec)
+                            .apply_compression_config(
+                                accept_compression_encodings,
+                                send_compression_encodings,
+                            )
+                            .apply_max_message_size_config(
+                                max_decoding_message_size,
+                                max_encoding_message_size,
+                            );
+                        let res = grpc.server_streaming(method, req).await;
                         Ok(res)
                     };
                     Box::pin(fut)

@@ -1,108 +1,79 @@
 //! Who would gain and lose what, in the stored data, if the policy changed.
+//!
+//! The pairs of a subject and a resource may number millions of millions. So resources that are [`alike`] go together,
+//! subjects are sorted into [`Classes`], and one pair is evaluated for each class in each group.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
+use indexmap::IndexMap;
 
+use super::alike::{self, Group};
+use super::classes::{Classes, Holding, Origin};
 use super::definition::Definition;
 use super::has::Has;
 use super::renames::{former_name, later_name};
+pub use super::report::{AccessChange, Impact, Total};
+pub use super::rights::ANYONE;
 use super::rights::{self, Rights};
-use super::settings::SettingChanges;
 use super::subject_test::{PlacedTest, Test};
-use crate::eval::{Assumption, Evaluator, Future, Goal, SubjectFilter};
-use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Object, Time, Truth, WILDCARD, limits};
-use crate::policy::{Policy, RelationId, TypeId};
+use crate::eval::{Assumption, Evaluator, Future};
+use crate::graph::{Graph, NodeId};
+use crate::model::{Object, Time, Truth, WILDCARD, effort};
+use crate::policy::{Policy, SlotId, Term, TypeId};
 
-#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct AccessChange {
-    pub resource: String,
-    pub subject: String,
-    pub gains: Vec<String>,
-    pub loses: Vec<String>,
+/// Of the resources on which something may change: how many have been found so far, and how many compared.
+#[derive(Default)]
+pub struct Progress {
+    pub found: AtomicU64,
+    pub compared: AtomicU64,
 }
 
-#[derive(Debug, Default)]
-pub struct Impact {
-    /// By resource and subject.
-    pub changes: BTreeSet<AccessChange>,
-    /// By the name of what has them.
-    pub settings: Vec<(String, SettingChanges)>,
-    /// Whether it stops short, at [`limits::DEFAULT_PAGE`] or at the size of a message.
-    pub has_more: bool,
-    bytes: usize,
-}
-
-/// What a list's entry takes in a message, beside its text.
-const ENTRY_BYTES: usize = 4;
-
-impl Impact {
-    fn add(&mut self, change: AccessChange) {
-        if !self.changes.contains(&change) {
-            let texts = [&change.subject, &change.resource].into_iter().chain(&change.gains).chain(&change.loses);
-            self.bytes += texts.map(|text| text.len() + ENTRY_BYTES).sum::<usize>();
-            self.has_more |= self.changes.len() == limits::DEFAULT_PAGE || self.bytes > limits::PAGE_BYTES;
-            self.changes.extend((!self.has_more).then_some(change));
-        }
-    }
-
-    pub fn join(&mut self, other: Self) {
-        other.changes.into_iter().for_each(|change| self.add(change));
-        self.has_more |= other.has_more;
-    }
-
-    /// With as many of `settings` as fit in a message beside a full list of changes.
-    #[must_use]
-    pub fn with_settings(mut self, settings: BTreeMap<String, SettingChanges>) -> Self {
-        let mut room = (limits::MESSAGE_BYTES - limits::PAGE_BYTES) / 2;
-        for (name, changes) in settings {
-            let texts = changes.added.iter().chain(&changes.removed).chain([&name]);
-            match room.checked_sub(texts.map(|text| text.len() + ENTRY_BYTES).sum()) {
-                Some(left) => {
-                    room = left;
-                    self.settings.push((name, changes));
-                }
-                None => self.has_more = true,
-            }
-        }
-        self
-    }
-}
-
-impl AccessChange {
-    fn note(&mut self, name: &str, had: Has, has: Has) {
-        if had != has {
-            self.gains.extend((has != Has::No).then(|| has.mark(name)));
-            self.loses.extend((had != Has::No).then(|| had.mark(name)));
-        }
-    }
-
-    fn is_empty(&self) -> bool {
-        self.gains.is_empty() && self.loses.is_empty()
-    }
-}
-
-pub fn compare(old: &Graph, new: &Graph, now: Time) -> Impact {
+/// On the resources of `old`, or on those that it is focused on.
+pub fn compare(old: &Graph, new: &Graph, now: Time, progress: &Progress) -> Impact {
     let rights = rights::of_both(old.policy(), new.policy());
     let mut impact = Impact::default();
     changes_for_anyone(old, new, &rights).for_each(|change| impact.add(change));
-    let mut comparison = Comparison {
-        before: Evaluator::without_context(old, now),
-        after: Evaluator::without_context(new, now),
-        followed: old.policy().followed_links().chain(new.policy().followed_links()).collect(),
-        worth_asking: HashMap::new(),
-    };
     let suspects = suspects(old.policy(), new.policy(), rights);
-    for node in old.nodes() {
-        if impact.has_more {
-            break;
+    if suspects.is_empty() {
+        return impact;
+    }
+    let evaluators = [old, new].map(|graph| Evaluator::without_context(graph, now));
+    let groups = alike::groups(evaluators, old.nodes().filter(|node| suspects.contains_key(&old.ty(*node))));
+    progress.found.fetch_add(groups.iter().map(|group| group.resources.len() as u64).sum(), Relaxed);
+
+    let personal: Vec<bool> =
+        old.policy().types.iter().map(|ty| [old, new].iter().any(|it| is_personal(it.policy(), &ty.name))).collect();
+    let knows_oneself = |ty: TypeId| personal[ty.index()];
+    let mut classes = Classes::new(old, now, &knows_oneself);
+    for Group { resources, sources } in groups.into_iter().take_while(|_| effort::spend(1)) {
+        let Some(suspects) = resources.first().and_then(|node| suspects.get(&old.ty(*node))) else { continue };
+        classes.set_sources(&sources);
+        let unjudged = classes.all().map(|(class, _)| class).collect();
+        let mut comparison = Comparison {
+            evaluators,
+            suspects,
+            classes: &classes,
+            unjudged,
+            changing: Vec::new(),
+            named: IndexMap::new(),
+        };
+        for node in resources.iter().take_while(|_| effort::spend(1)) {
+            comparison.add(*node, &mut impact);
+            progress.compared.fetch_add(1, Relaxed);
         }
-        if let Some(suspects) = suspects.get(&old.ty(node)) {
-            comparison.changes_on(node, suspects).into_iter().for_each(|change| impact.add(change));
-        }
+        comparison.count(&resources, &mut impact);
     }
     impact
+}
+
+/// Whether it can matter, on a resource of this type, that the subject is the resource.
+fn is_personal(policy: &Policy, ty: &str) -> bool {
+    let has_self = |slot: &SlotId| policy[*slot].terms.contains(&Term::Oneself);
+    policy.find_type(ty).is_some_and(|ty| ty.is_record || ty.slots.iter().any(has_self))
 }
 
 /// A right that takes no role comes or goes for everyone, on every resource of its type.
@@ -171,121 +142,125 @@ fn suspects(old: &Policy, new: &Policy, [mut before, mut after]: [Rights; 2]) ->
     suspects
 }
 
-/// A resource's type, and those of its relationships that are not with one subject: its parent, links, groups and
-/// wildcards. Two resources that have these in common differ only for the subjects that they name.
-#[derive(PartialEq, Eq, Hash)]
-struct EquivalenceKey {
-    ty: TypeId,
-    edges: Vec<Edge>,
-    /// Under each policy, whether it is the record of someone who does not belong to its tenant alone.
-    is_estranged: [bool; 2],
-}
-
+/// The comparison on one group of resources.
 struct Comparison<'a> {
-    before: Evaluator<'a>,
-    after: Evaluator<'a>,
-    /// The parent links, and the relations after a `from`, of either policy. A graph's next policy keeps their numbers.
-    followed: HashSet<RelationId>,
-    /// The subjects that the last such resource named, or for whom it changed. Nothing changed there for anyone
-    /// else, so a workspace's members are not all tried again on each of its documents.
-    worth_asking: HashMap<EquivalenceKey, BTreeSet<Object>>,
+    evaluators: [Evaluator<'a>; 2],
+    suspects: &'a [PossibleChange],
+    classes: &'a Classes<'a>,
+    /// The classes of which each resource so far has named every member.
+    unjudged: Vec<usize>,
+    /// The classes for whom something changes where a resource does not name them, each with an example.
+    changing: Vec<(usize, AccessChange)>,
+    /// For the subjects that a resource names: an example, and how many such pairs there are.
+    named: IndexMap<(Origin, Holding), (AccessChange, u64)>,
 }
 
 impl Comparison<'_> {
-    fn changes_on(&mut self, node: NodeId, suspects: &[PossibleChange]) -> Vec<AccessChange> {
-        let resource = self.before.graph.object(node);
-        let (key, mut named) = self.equivalence_key(node);
-        let known = key.as_ref().and_then(|key| self.worth_asking.remove(key));
-        let known = known.map(|subjects| &subjects | &named);
-        let mut changes = BTreeMap::<Object, AccessChange>::new();
-        for suspect in suspects {
-            let old = suspect.old.at(self.before.graph, node);
-            let new = suspect.new.at(self.after.graph, self.after.graph.find(resource.view()));
-            let subjects =
-                known.clone().unwrap_or_else(|| &candidates(self.before, &old) | &candidates(self.after, &new));
-            for subject in subjects {
-                let turn_of = |subject: &Object| self.turn(suspect, [&old, &new], subject);
-                let Some(turn @ [had, has]) = turn_of(&subject) else { continue };
-                // What changes for a stranger too is said once, of `anyone` or of the wildcard.
-                if subject.id != WILDCARD && turn_of(&Object::imaginary(&subject.ty, 1)) == Some(turn) {
-                    continue;
-                }
-                let change = changes.entry(subject).or_default();
-                change.note(&suspect.name, had, has);
-                if had == has {
-                    change.gains.push(format!("{} on the new terms (conditional)", suspect.name));
-                    change.loses.push(format!("{} on the old terms (conditional)", suspect.name));
-                }
+    /// Judges what `node` is the first to show, and lists its changes while there is room.
+    fn add(&mut self, node: NodeId, impact: &mut Impact) {
+        let Self { evaluators, suspects, classes, .. } = *self;
+        let graph = evaluators[0].graph;
+        let tests = LazyCell::new(|| place_tests(evaluators, suspects, node));
+        let judge = |subject: NodeId| change_for(evaluators, &tests, node, subject);
+        let mut list = |example: &AccessChange, subject: NodeId| {
+            let has_room = !impact.has_more && !example.is_empty();
+            if has_room {
+                let resource = graph.object(node).into();
+                let change = AccessChange { resource, subject: graph.object(subject).into(), ..example.clone() };
+                impact.count(&graph.type_of(node).name, &change, 0);
+                impact.add(change);
             }
-        }
-        if let Some(key) = key {
-            named.extend(changes.keys().cloned());
-            self.worth_asking.insert(key, named);
-        }
-        let place = |(subject, change): (Object, _)| AccessChange {
-            subject: subject.into(),
-            resource: resource.to_string(),
-            ..change
+            has_room
         };
-        changes.into_iter().map(place).collect()
-    }
-
-    /// What `subject` had and what they have, if the answer differs in any context.
-    fn turn(&self, suspect: &PossibleChange, [old, new]: [&PlacedTest; 2], subject: &Object) -> Option<[Has; 2]> {
-        let answers = |future: Option<&Future>| {
-            let before = answer(Evaluator { future, ..self.before }, old, subject);
-            let after = answer(Evaluator { future, ..self.after }, new, subject);
-            [before.or_fail(), after.or_fail()]
-        };
-        let differs = |future: &Future| {
-            let [before, after] = answers(Some(future));
-            Truth::from(before.and_then(|before| Ok(before != after?)))
-        };
-        let has_other_terms =
-            || suspect.redefines_a_condition || Future::open(Assumption::Present).ever(differs).is_possible();
-        let [had, has] = answers(None).map(|answer| Has::of(&answer));
-        (had != has || (has == Has::Conditionally && has_other_terms())).then_some([had, has])
-    }
-
-    /// Also returns the subjects for whom `node` is like no other. It has no key at all if an edge that it would
-    /// share has terms, or is of a custom role that it defines itself.
-    fn equivalence_key(&self, node: NodeId) -> (Option<EquivalenceKey>, BTreeSet<Object>) {
-        let graph = self.before.graph;
-        let ty = graph.type_of(node);
-        let resource = graph.object(node);
-        let mut named: BTreeSet<Object> = graph.restrictions().suspended_on(resource.clone()).cloned().collect();
-        let is_estranged = [self.before, self.after].map(|eval| {
-            eval.graph.policy().find_type(&resource.ty).is_some_and(|ty| ty.is_record)
-                && eval.is_estranged(eval.graph.find(resource.view()))
+        let holdings = classes.holdings(node);
+        let others = |class: usize| classes.members(class).filter(|member| !holdings.contains_key(member));
+        self.unjudged.retain(|class| {
+            let Some(member) = others(*class).next() else { return true };
+            self.changing.extend(Some((*class, judge(member))).filter(|(_, change)| !change.is_empty()));
+            false
         });
-        named.insert(resource);
-        let mut shared = Vec::new();
-        for edge in graph.subjects(node).iter() {
-            let subject = graph.subject(edge);
-            let may_lead_on = subject.set.is_some() || self.followed.contains(&edge.relation());
-            if may_lead_on || subject.view().is_wildcard() {
-                shared.push(edge);
-            } else {
-                named.insert(subject.object);
+        for (subject, holding) in &holdings {
+            let kind = (classes.origin(*subject), holding.clone());
+            let (example, pairs) = self.named.entry(kind).or_insert_with(|| (judge(*subject), 0));
+            // A name with no relationship of its own lies in no one tenant, and would be counted in each.
+            *pairs += u64::from(graph.has_rows(node));
+            list(example, *subject);
+        }
+        self.changing.iter().all(|(class, example)| others(*class).all(|member| list(example, member)));
+    }
+
+    /// Adds the group to the totals, once all its `resources` have been added.
+    fn count(&self, resources: &[NodeId], impact: &mut Impact) {
+        let Some(ty) = resources.first().map(|node| &self.evaluators[0].graph.type_of(*node).name) else { return };
+        let mut named_pairs = HashMap::<usize, u64>::new();
+        for ((origin, _), (example, pairs)) in &self.named {
+            impact.count(ty, example, *pairs);
+            if let Origin::Class(class) = origin {
+                *named_pairs.entry(*class).or_default() += pairs;
             }
         }
-        let is_own = |edge: &Edge| edge.has_terms() || (edge.relation().is_custom() && ty.custom_scope == Some(ty.id));
-        ((!shared.iter().any(is_own)).then_some(EquivalenceKey { ty: ty.id, edges: shared, is_estranged }), named)
+        for (class, example) in &self.changing {
+            let all = self.classes.size(*class) as u64 * resources.len() as u64;
+            impact.count(ty, example, all - named_pairs.get(class).copied().unwrap_or(0));
+        }
     }
+}
+
+type PlacedTests<'a> = Vec<(&'a PossibleChange, [PlacedTest; 2])>;
+
+fn place_tests<'a>(
+    [before, after]: [Evaluator<'_>; 2],
+    suspects: &'a [PossibleChange],
+    node: NodeId,
+) -> PlacedTests<'a> {
+    let later = after.graph.find(before.graph.object(node).view());
+    suspects.iter().map(|it| (it, [it.old.at(before.graph, node), it.new.at(after.graph, later)])).collect()
+}
+
+fn change_for(evaluators: [Evaluator<'_>; 2], tests: &PlacedTests<'_>, node: NodeId, subject: NodeId) -> AccessChange {
+    let graph = evaluators[0].graph;
+    let subject = graph.object(subject);
+    let stranger = Object::imaginary(&subject.ty, 1);
+    let mut change =
+        AccessChange { resource: graph.object(node).into(), subject: subject.to_string(), ..Default::default() };
+    for (suspect, placed) in tests {
+        let turn_of = |subject: &Object| turn(evaluators, suspect, placed, subject);
+        let Some(turn @ [had, has]) = turn_of(&subject) else { continue };
+        // What changes for a stranger too is said once, of `anyone` or of the wildcard.
+        if subject.id != WILDCARD && turn_of(&stranger) == Some(turn) {
+            continue;
+        }
+        change.note(&suspect.name, had, has);
+        if had == has {
+            change.gains.push(format!("{} on the new terms (conditional)", suspect.name));
+            change.loses.push(format!("{} on the old terms (conditional)", suspect.name));
+        }
+    }
+    change
+}
+
+/// What `subject` had and what they have, if the answer differs in any context.
+fn turn(
+    [before, after]: [Evaluator<'_>; 2],
+    suspect: &PossibleChange,
+    [old, new]: &[PlacedTest; 2],
+    subject: &Object,
+) -> Option<[Has; 2]> {
+    let answers = |future: Option<&Future>| {
+        let before = answer(Evaluator { future, ..before }, old, subject);
+        let after = answer(Evaluator { future, ..after }, new, subject);
+        [before.or_fail(), after.or_fail()]
+    };
+    let differs = |future: &Future| {
+        let [before, after] = answers(Some(future));
+        Truth::from(before.and_then(|before| Ok(before != after?)))
+    };
+    let has_other_terms =
+        || suspect.redefines_a_condition || Future::open(Assumption::Present).ever(differs).is_possible();
+    let [had, has] = answers(None).map(|answer| Has::of(&answer));
+    (had != has || (has == Has::Conditionally && has_other_terms())).then_some([had, has])
 }
 
 fn answer(eval: Evaluator<'_>, test: &PlacedTest, subject: &Object) -> Truth {
     eval.asker(subject.view().into()).map_or(Truth::No, |asker| test.answer(eval, asker))
-}
-
-/// Every subject for whom the answer may differ from a stranger's.
-fn candidates(eval: Evaluator<'_>, test: &PlacedTest) -> BTreeSet<Object> {
-    let mut found = BTreeSet::new();
-    test.visit(eval, &mut |eval, node, slot| {
-        for ty in eval.graph.policy().types_as_written() {
-            let subjects = eval.candidates(node, Goal::Slot(slot), SubjectFilter { ty: ty.id, set: None });
-            found.extend(subjects.into_keys().map(|it| eval.graph.object(it)).filter(|it| !it.is_imaginary()));
-        }
-    });
-    found
 }

@@ -3,6 +3,8 @@
 //! Who has what is found by running the evaluator and the rules, on a small sample or on the stored data. Whether two
 //! policies differ at all is found from their [`settings`], since no sample shows everything. This does no I/O.
 
+mod alike;
+mod classes;
 mod definition;
 mod destructive;
 pub mod diagram;
@@ -12,6 +14,7 @@ pub mod impact;
 pub mod lint;
 pub mod matrix;
 mod renames;
+mod report;
 mod rights;
 mod sample;
 pub mod settings;

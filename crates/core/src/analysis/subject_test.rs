@@ -141,15 +141,6 @@ impl PlacedTest {
             Self::All(parts) => Truth::all(parts.iter().map(|part| part.answer(eval, asker))),
         }
     }
-
-    /// Calls `visit` with each question that [`Self::is_met`] asks.
-    pub fn visit(&self, eval: Evaluator<'_>, visit: &mut impl FnMut(Evaluator<'_>, NodeId, SlotId)) {
-        match self {
-            Self::Holds(node, slot) | Self::HoldsAsCustodian(node, slot) => visit(eval, *node, *slot),
-            Self::HoldsIn(node, slot, graph) => visit(Evaluator { graph, ..eval }, *node, *slot),
-            Self::Any(parts) | Self::All(parts) => parts.iter().for_each(|part| part.visit(eval, visit)),
-        }
-    }
 }
 
 /// A slot in words that do not depend on a policy's numbering.

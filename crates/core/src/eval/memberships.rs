@@ -1,13 +1,13 @@
 //! The grants that reach a subject: its own, and those of the groups that it is in.
 
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::{Evaluator, Goal};
 use crate::graph::{Edges, NodeId};
-use crate::model::{Result, SubjectRef, Time, Truth, effort, gaps};
-use crate::policy::{Feed, KindId, RelationId};
+use crate::model::{Result, SubjectRef, Time, Truth, effort, gaps, reachable};
+use crate::policy::{Feed, KindId, RelationId, SlotId, Term};
 
 #[derive(Clone, Copy)]
 pub struct Membership {
@@ -33,6 +33,33 @@ impl Evaluator<'_> {
         self.memberships_except(subject, within, may_open, &|_, _, _| false)
     }
 
+    /// [`Self::memberships`], in `tenants` and the shared part only, so that no other is loaded. It has them all if
+    /// [`Self::has_plain_groups`].
+    pub fn memberships_in(
+        &self,
+        subject: SubjectRef<'_>,
+        within: Option<NodeId>,
+        may_open: Option<&dyn Fn(NodeId) -> bool>,
+        tenants: &[NodeId],
+    ) -> Result<Vec<Membership>> {
+        self.walk_memberships(subject, within, may_open, &|_, _, _| false, Some(tenants))
+    }
+
+    /// Whether one is in a set only by a role on the set's own resource, and no set leads out of its tenant.
+    pub fn has_plain_groups(&self) -> bool {
+        let policy = self.policy();
+        let bases = |slot: SlotId| {
+            policy[slot].terms.iter().filter_map(|term| match term {
+                Term::Slot(base) | Term::Except(base, _) => Some(*base),
+                Term::All(parts) => parts.first().copied(),
+                _ => None,
+            })
+        };
+        let slots = reachable(policy.kinds.iter().filter_map(|kind| kind.set), bases);
+        let mut terms = slots.iter().flat_map(|slot| &policy[*slot].terms);
+        !self.graph.has_bridges() && !terms.any(|term| matches!(term, Term::From(..) | Term::Oneself))
+    }
+
     /// It may leave out all the grants of a role to a set, if `is_unwanted` holds for its group, that role and its kind.
     pub fn memberships_except(
         &self,
@@ -40,6 +67,17 @@ impl Evaluator<'_> {
         within: Option<NodeId>,
         may_open: Option<&dyn Fn(NodeId) -> bool>,
         is_unwanted: &dyn Fn(NodeId, RelationId, KindId) -> bool,
+    ) -> Result<Vec<Membership>> {
+        self.walk_memberships(subject, within, may_open, is_unwanted, None)
+    }
+
+    fn walk_memberships(
+        &self,
+        subject: SubjectRef<'_>,
+        within: Option<NodeId>,
+        may_open: Option<&dyn Fn(NodeId) -> bool>,
+        is_unwanted: &dyn Fn(NodeId, RelationId, KindId) -> bool,
+        tenants: Option<&[NodeId]>,
     ) -> Result<Vec<Membership>> {
         let is_discreet = may_open.is_some();
         let graph = self.graph;
@@ -50,6 +88,7 @@ impl Evaluator<'_> {
         let is_closed = |node: NodeId| gaps::without(|| graph.has_sources_of(node)) != Ok(false);
         let near =
             within.filter(|node| *node == NodeId::UNKNOWN || (graph.type_of(*node).is_tenanted && is_closed(*node)));
+        let near = near.or(tenants.map(|_| NodeId::UNKNOWN));
         if near.is_none() {
             asker = self.everywhere(asker, subject);
         }
@@ -57,6 +96,7 @@ impl Evaluator<'_> {
             eval: self,
             is_discreet,
             is_unwanted,
+            tenants: tenants.map(|tenants| tenants.iter().copied().collect()),
             leads_to_a_set: FixedBitSet::with_capacity(policy.slots.len()),
             found: IndexMap::new(),
             pending: Vec::new(),
@@ -118,6 +158,7 @@ struct Outward<'e, 'a> {
     eval: &'e Evaluator<'a>,
     is_discreet: bool,
     is_unwanted: &'e dyn Fn(NodeId, RelationId, KindId) -> bool,
+    tenants: Option<HashSet<NodeId>>,
     leads_to_a_set: FixedBitSet,
     found: IndexMap<(NodeId, RelationId, Option<NodeId>), Time>,
     pending: Vec<(NodeId, Goal, Time)>,
@@ -135,6 +176,9 @@ impl Outward<'_, '_> {
         let roles = edges.relations_from(RelationId(0)).filter(|role| !is_left_out(*role));
         for edge in roles.flat_map(|role| edges.of_kind(role, kind)) {
             let node = edge.node();
+            if self.tenants.as_ref().is_some_and(|tenants| graph.top(node).is_some_and(|top| !tenants.contains(&top))) {
+                continue;
+            }
             let role = edge.relation();
             let end = graph.terms(node, edge.towards(holder)).map_or(end, |terms| terms.end().min(end));
             if end > self.eval.now && via.is_none_or(|group| !self.is_discreet || graph.is_near(group, node)) {

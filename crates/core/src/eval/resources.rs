@@ -9,12 +9,14 @@ use super::page::Verdict;
 use super::ways::{Way, Ways};
 use super::{Evaluator, Goal, Page, PageRequest};
 use crate::graph::{Id, NodeId};
-use crate::model::{InField, ObjectRef, Result, SubjectRef, WILDCARD, effort};
+use crate::model::{InField, ObjectRef, Result, SubjectRef, WILDCARD, effort, limits};
 use crate::policy::{Type, TypeId};
 
 impl Evaluator<'_> {
     /// The effort of a few milliseconds.
     const SMALL_SUBTREE: u64 = 100_000;
+    /// Names that a scan may pass over for each one that lies in `within`. Each costs far less than a check.
+    const OUTSIDERS: u64 = 16;
 
     pub fn resources(&self, subject: SubjectRef<'_>, permission: &str, ty: &str, page: &PageRequest) -> Result<Page> {
         self.resources_by(Way::Cheapest, None, subject, permission, ty, page)
@@ -41,9 +43,10 @@ impl Evaluator<'_> {
             .transpose()
             .field("within")?;
         within.zip(root).map(|(within, root)| self.graph.require_here(within, root)).transpose()?;
+        let is_inside = |node: NodeId| root.is_none_or(|root| self.graph.lineage(node).any(|above| above == root));
+        let is_one_tenant = root.is_some_and(|root| root != NodeId::UNKNOWN && self.graph.type_of(root).is_tenanted);
         let judge = |(node, sure): (NodeId, bool)| {
-            let is_outside = root.is_some_and(|root| !self.graph.lineage(node).any(|above| above == root));
-            if is_outside || !self.graph.is_here(node) {
+            if !self.graph.is_here(node) {
                 return Ok(Verdict::Absent);
             }
             let sure = sure && asker.suspensions.is_none() && !ty.is_record;
@@ -71,19 +74,29 @@ impl Evaluator<'_> {
                 self.goal(Some(asker), ty, NodeId::UNKNOWN, permission)?;
             }
             let found = found.filter(|((node, _), _)| *node == NodeId::UNKNOWN || self.graph.ty(*node) == ty.id);
+            let judge = |found: (NodeId, bool)| if is_inside(found.0) { judge(found) } else { Ok(Verdict::Absent) };
             page.fill(found.map(|((node, _), sure)| (id(*node), (*node, *sure))), name, judge)
         };
-        let by_name = || {
+        // It gives up, with `None`, once it has passed over so many names outside `within`, beyond a few for each inside.
+        let by_name = |mut patience: u64| {
             let names = self.graph.nodes_after(ty.id, page.after.as_deref().unwrap_or_default());
             let names =
                 names.filter(|node| !id(*node).is_wildcard() && (self.graph.has_rows(*node) || *node == asker.node));
-            let names = names.map(|node| (id(node), (node, false)));
+            let names = names.map(|node| (node, is_inside(node))).take_while(|(_, is_inside)| {
+                patience = if *is_inside { patience.saturating_add(Self::OUTSIDERS) } else { patience - 1 };
+                patience > 0
+            });
+            let names = names.filter(|(_, is_inside)| *is_inside).map(|(node, _)| (id(node), (node, false)));
             // Only a walk can tell whether a custom role that lists nothing is known to the subject at all.
             let is_known = |page: &Page| matches!(goal, Goal::Slot(_)) || !page.entries.is_empty();
             let is_stored = asker.set.is_none() || asker.node != NodeId::UNKNOWN;
-            let is_all_here =
-                || everyone().into_iter().chain([asker.node]).all(|holder| self.graph.has_reach_of(holder));
-            (is_stored && is_all_here()).then(|| page.fill_in_order(names, name, judge).ok().filter(is_known))?
+            let is_all_here = || {
+                is_one_tenant
+                    || everyone().into_iter().chain([asker.node]).all(|holder| self.graph.has_reach_of(holder))
+            };
+            let found =
+                (is_stored && is_all_here()).then(|| page.fill_in_order(names, name, judge).ok().filter(is_known));
+            (patience > 0).then_some(found.flatten())
         };
         let beneath = |root: NodeId| {
             let on_the_way = self.policy().ancestor_types(ty.id);
@@ -95,23 +108,22 @@ impl Evaluator<'_> {
         };
         let scan = || match root {
             // Going down from above the tenants would bring them all into memory.
-            Some(root)
-                if root == NodeId::UNKNOWN
-                    || self.graph.type_of(root).is_tenanted
-                    || self.graph.partial().is_none() =>
-            {
-                let round = |steps| {
-                    effort::within(steps, || beneath(root))
-                        .or_else(|| effort::within(steps, by_name).filter(Option::is_some))
+            Some(root) if root == NodeId::UNKNOWN || is_one_tenant || self.graph.partial().is_none() => {
+                let mut may_scan = true;
+                let round = |steps: u64| {
+                    let scanned = may_scan.then(|| by_name(steps / 8)).flatten();
+                    may_scan &= scanned.is_none();
+                    scanned.filter(Option::is_some).or_else(|| effort::within(steps, || beneath(root)))
                 };
-                effort::by_turns(1024, round).flatten()
+                effort::by_turns(512, round).flatten()
             }
-            _ => by_name(),
+            _ => by_name(u64::MAX).flatten(),
         };
         // A walk needs all of the subject's tenants, and this only one.
-        if let Some(root) = root.filter(|it| {
-            *it != NodeId::UNKNOWN && self.graph.partial().is_some() && self.graph.type_of(*it).is_tenanted
-        }) && let Some(found) = effort::within(Self::SMALL_SUBTREE, || beneath(root)).flatten()
+        let brief = Self::SMALL_SUBTREE + 64 * page.size.min(limits::BATCH) as u64;
+        if is_one_tenant
+            && self.graph.partial().is_some()
+            && let Some(found) = effort::within(brief, scan).flatten()
         {
             return Ok(found);
         }

@@ -109,24 +109,7 @@ pub fn is_placing(policy: &Policy, grant: &Grant) -> bool {
 impl Graph {
     /// [`Self::apply`], returning by how many bytes the graph grew.
     fn apply_weighed(&mut self, change: &Change) -> Result<i64> {
-        let weigh = |graph: &Self| {
-            let role = |scope, name| graph.roles.named(scope, name).map(|role| weight::of_role(&role.definition));
-            let own = match change {
-                Change::WriteRole(new) => role(&new.scope, &new.name),
-                Change::DeleteRole { scope, name } => role(scope, name),
-                Change::Impose(restriction) | Change::Lift(restriction) => {
-                    graph.restrictions.has(restriction).then_some(weight::RESTRICTION)
-                }
-                Change::Move(new) => graph.move_of(&new.tenant).map(|_| weight::RESTRICTION),
-                Change::EndMove(tenant) => graph.move_of(tenant).map(|_| weight::RESTRICTION),
-                other => other.grant().and_then(|grant| {
-                    let (resource, edge) = graph.locate(grant)?;
-                    Some(weight::of_relationship(grant.subject.set.is_some(), graph.terms(resource, edge)))
-                }),
-            };
-            (graph.nodes.len() as u64 * weight::NAME + graph.nodes.extra_bytes() + own.unwrap_or(0)).cast_signed()
-        };
-        let before = weigh(self);
-        self.apply(change).map(|()| weigh(self) - before)
+        let before = self.bytes();
+        self.apply(change).map(|()| self.bytes().cast_signed() - before.cast_signed())
     }
 }

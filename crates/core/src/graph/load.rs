@@ -93,6 +93,9 @@ impl Loader {
         self.store(Side::Subjects);
         for (node, edge) in &mut self.edges {
             self.graph.count_bridge(*node, *edge, true);
+            if self.graph.policy.may_block(edge.relation()) {
+                self.graph.update_mark(*node);
+            }
             if self.graph.policy[edge.kind()].set.is_some() {
                 self.graph.shares.count(self.graph.parent(*node), *edge, true);
             }

@@ -17,6 +17,7 @@ mod hierarchy;
 mod homes;
 mod id;
 mod load;
+mod marks;
 mod member_counts;
 mod moves;
 mod name_order;
@@ -65,6 +66,7 @@ pub struct Graph {
     restrictions: Restrictions,
     moves: imbl::OrdMap<TenantKey, TenantMove>,
     shares: Shares,
+    marks: marks::Marks,
     /// What the shared part's sets and links may lead to inside tenants, and how many do.
     bridged: imbl::OrdMap<NodeId, u32>,
     len: usize,
@@ -116,6 +118,7 @@ impl Graph {
             restrictions: Restrictions::default(),
             moves: imbl::OrdMap::new(),
             shares: Shares::default(),
+            marks: Default::default(),
             bridged: imbl::OrdMap::new(),
             len: 0,
             partial: None,
@@ -322,6 +325,7 @@ impl Graph {
         }
         if has_new_meaning {
             graph.count_all_bridges();
+            graph.mark_all();
         }
         Ok(graph)
     }
@@ -386,6 +390,10 @@ impl Graph {
         }
         if old.is_some() != new.is_some() {
             self.count_bridge(resource, edge, new.is_some());
+        }
+        if self.policy.has_exclusions && (self.policy.may_block(edge.relation()) || self.parent(resource) != parent) {
+            parent.into_iter().for_each(|parent| self.unmark(parent, resource));
+            self.update_mark(resource);
         }
         if self.policy[edge.kind()].set.is_some() && old.is_some() != new.is_some() {
             self.shares.count(parent, edge, new.is_some());

@@ -187,6 +187,7 @@ impl Graph {
                     .for_each(|restriction| self.restrictions.remove(restriction));
             }
             let parent = self.parent(node);
+            parent.map(|parent| self.marks.remove(&(parent, node)));
             for edge in self.subjects(node).to_vec() {
                 self.len -= 1;
                 if edge.has_terms() {

@@ -71,7 +71,7 @@ impl Graph {
             gaps::note(Gap::Everything);
         }
         let focus = self.focus.iter().flat_map(|focus| focus.iter().copied()).take_while(|_| effort::spend(1));
-        let all = self.partial.is_none().then(|| self.nodes.ids());
+        let all = (self.partial.is_none() && self.focus.is_none()).then(|| self.nodes.ids());
         all.into_iter().flatten().chain(focus.filter(|node| !self.nodes.get(*node).is_free()))
     }
 

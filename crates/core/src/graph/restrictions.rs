@@ -36,6 +36,10 @@ impl Restrictions {
         !self.suspended.is_empty()
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.by_place.len() + self.seats.len()
+    }
+
     pub fn has_seats(&self) -> bool {
         !self.seats.is_empty()
     }

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use imbl::{HashMap, OrdMap, Vector};
 use smol_str::SmolStr;
 
+use super::weight;
 use crate::model::{CustomRole, Error, InField, Object, Reason, Result, effort, limits, quoted};
 use crate::policy::{Policy, RelationId, SlotId, SlotKind, TypeId};
 
@@ -67,6 +68,7 @@ pub struct CustomRoles {
     free: Vector<RelationId>,
     /// How many more names the tenants that are not in memory have, as far as that matters.
     elsewhere: usize,
+    pub(super) bytes: u64,
 }
 
 impl CustomRoles {
@@ -129,7 +131,9 @@ impl CustomRoles {
                 self.count_name(name, role.ty)?
             }
         };
-        self.by_scope.entry(scope).or_default().insert(role.relation, Arc::new(role));
+        self.bytes += weight::of_role(&role.definition);
+        let old = self.by_scope.entry(scope).or_default().insert(role.relation, Arc::new(role));
+        self.bytes -= old.map_or(0, |old| weight::of_role(&old.definition));
         Ok(())
     }
 
@@ -161,7 +165,9 @@ impl CustomRoles {
 
     /// The role's assignments must be gone already, since its relation may be given to another name.
     pub(super) fn remove(&mut self, scope: &Object, name: &str) {
-        let Some((relation, ty)) = self.named(scope, name).map(|role| (role.relation, role.ty)) else { return };
+        let Some(role) = self.named(scope, name) else { return };
+        let DefinedRole { relation, ty, .. } = *role;
+        self.bytes -= weight::of_role(&role.definition);
         if self.by_scope.get_mut(scope).is_some_and(|roles| roles.remove(&relation).is_some() && roles.is_empty()) {
             self.by_scope.remove(scope);
         }

@@ -8,19 +8,23 @@ use crate::policy::{KindId, RelationId};
 
 /// By the set's own resource, and an edge that leads to the parent, or to [`NodeId::UNKNOWN`] if there is none.
 #[derive(Clone, Debug, Default)]
-pub struct Shares(OrdMap<(NodeId, Edge), u32>);
+pub struct Shares {
+    counts: OrdMap<(NodeId, Edge), u32>,
+    pub(super) total: u64,
+}
 
 impl Shares {
     /// `edge` leads from a resource beneath `parent` to a set.
     pub(super) fn count(&mut self, parent: Option<NodeId>, edge: Edge, is_added: bool) {
         let key = (edge.node(), edge.towards(parent.unwrap_or(NodeId::UNKNOWN)).with_terms(false));
-        tally(&mut self.0, key, is_added);
+        tally(&mut self.counts, key, is_added);
+        self.total = self.total.saturating_add_signed(if is_added { 1 } else { -1 });
     }
 
     /// The parents beneath which the set of this `kind` on `holder` has `role`, each with how often.
     pub fn of(&self, holder: NodeId, role: RelationId, kind: KindId) -> impl Iterator<Item = (NodeId, u32)> {
         let key = |parent: NodeId| (holder, Edge::new(role, kind, parent));
-        self.0.range(key(NodeId(0))..=key(NodeId::UNKNOWN)).map(|((_, edge), count)| (edge.node(), *count))
+        self.counts.range(key(NodeId(0))..=key(NodeId::UNKNOWN)).map(|((_, edge), count)| (edge.node(), *count))
     }
 }
 

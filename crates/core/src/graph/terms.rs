@@ -1,6 +1,6 @@
 //! The expiries and conditions of the few relationships that have any.
 
-use super::{Edge, NodeId};
+use super::{Edge, NodeId, weight};
 use crate::model::{Terms, Time, effort};
 
 #[derive(Clone, Debug, Default)]
@@ -8,6 +8,7 @@ pub struct TermsTable {
     by_edge: imbl::HashMap<(NodeId, Edge), Terms>,
     /// So that a resource's members can be counted without a look at each.
     by_expiry: imbl::OrdSet<(NodeId, Time, Edge)>,
+    pub bytes: u64,
 }
 
 impl TermsTable {
@@ -30,11 +31,14 @@ impl TermsTable {
     pub fn insert(&mut self, resource: NodeId, edge: Edge, terms: Terms) {
         self.remove(resource, edge);
         self.by_expiry.extend(terms.expires_at.map(|end| (resource, end, edge)));
+        self.bytes += weight::of_terms(&terms);
         self.by_edge.insert((resource, edge), terms);
     }
 
     pub fn remove(&mut self, resource: NodeId, edge: Edge) {
-        if let Some(end) = self.by_edge.remove(&(resource, edge)).and_then(|terms| terms.expires_at) {
+        let Some(terms) = self.by_edge.remove(&(resource, edge)) else { return };
+        self.bytes -= weight::of_terms(&terms);
+        if let Some(end) = terms.expires_at {
             self.by_expiry.remove(&(resource, end, edge));
         }
     }

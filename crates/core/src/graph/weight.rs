@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashMap;
 
+use super::Graph;
 use super::id::Id;
 use crate::model::{Change, CustomRole, ObjectRef, SubjectRef, Terms};
 
@@ -11,13 +12,20 @@ pub(super) const NAME: u64 = 72;
 /// An entry in the list of what is in memory, and one in the cache that decides what stays.
 pub(super) const ENTRY: u64 = 320;
 
-pub(super) const RESTRICTION: u64 = 512;
+const RESTRICTION: u64 = 512;
+const RELATIONSHIP: u64 = 16;
+/// More, for a relationship whose subject is a set.
+const SHARE: u64 = 48;
 
 pub(super) fn of_name(id: &str) -> u64 {
     NAME + Id::of(id).extra_bytes()
 }
 
 pub(super) fn of_relationship(is_to_a_set: bool, terms: Option<&Terms>) -> u64 {
+    RELATIONSHIP + SHARE * u64::from(is_to_a_set) + terms.filter(|terms| !terms.is_permanent()).map_or(0, of_terms)
+}
+
+pub(super) fn of_terms(terms: &Terms) -> u64 {
     fn of_value(value: &serde_json::Value) -> u64 {
         32 + match value {
             serde_json::Value::String(text) => text.len() as u64,
@@ -30,15 +38,25 @@ pub(super) fn of_relationship(is_to_a_set: bool, terms: Option<&Terms>) -> u64 {
         let entries = map.iter().map(|(key, value)| 48 + key.len() as u64 + of_value(value));
         entries.reduce(|a, b| a + b).map_or(0, |entries| entries.max(640))
     }
-    let of_terms = |terms: &Terms| {
-        160 + 48 * u64::from(terms.expires_at.is_some())
-            + terms.condition.as_ref().map_or(0, |it| 96 + of_map(&it.context))
-    };
-    16 + 48 * u64::from(is_to_a_set) + terms.filter(|terms| !terms.is_permanent()).map_or(0, of_terms)
+    160 + 48 * u64::from(terms.expires_at.is_some()) + terms.condition.as_ref().map_or(0, |it| 96 + of_map(&it.context))
 }
 
 pub(super) fn of_role(role: &CustomRole) -> u64 {
     1024 + (role.description.len() + role.permissions.iter().map(|name| 48 + name.len()).sum::<usize>()) as u64
+}
+
+impl Graph {
+    /// Of all that it has in memory.
+    pub fn bytes(&self) -> u64 {
+        let names = self.nodes.len() as u64 * NAME + self.nodes.extra_bytes();
+        let relationships = self.len as u64 * RELATIONSHIP + self.shares.total * SHARE + self.terms.bytes;
+        names + relationships + self.roles.bytes + (self.restrictions.len() + self.moves.len()) as u64 * RESTRICTION
+    }
+
+    /// Of what a memory budget has to hold at all times.
+    pub fn shared_bytes(&self) -> u64 {
+        self.partial().map_or_else(|| self.bytes(), |partial| partial.shared_bytes)
+    }
 }
 
 /// Weighs relationships without keeping them. Past a few hundred thousand names it keeps only a sample of those.

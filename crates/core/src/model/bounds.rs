@@ -44,6 +44,8 @@ pub const WANTED_TENANTS: usize = 1_000_000;
 
 pub const ALLOW_BYTES: usize = 32_000_000;
 pub const DENIAL_BYTES: usize = 12_000_000;
+/// Under a memory budget, where the subjects who are in very many tenants have their roles.
+pub const HOLDING_BYTES: u64 = 4_000_000;
 pub const LOG_LINES: usize = 16_384;
 /// Tokens of end users that have been verified.
 pub const VERIFIED_TOKEN_BYTES: u64 = 16_000_000;

@@ -59,6 +59,8 @@ pub struct Policy {
     pub audited: Vec<SlotId>,
     /// The types that define custom roles.
     pub scopes: Vec<TypeId>,
+    /// The relations that can lead to the losing side of a `but not`, and whether a custom role can.
+    pub(super) blocking: OnceLock<(FixedBitSet, bool)>,
     pub(super) written: Vec<TypeId>,
     pub(super) type_names: HashMap<SmolStr, TypeId>,
 }
@@ -152,6 +154,8 @@ pub struct Slot {
 pub struct GuardShortcuts {
     /// A `but not` there or beneath may apply on a real one, and not on the new one.
     pub varies: bool,
+    /// That may be so even on a real one that is not [marked](crate::graph::Graph::marked_children).
+    pub varies_unmarked: bool,
     /// A real one may be part of a set or the target of a link, and so lead further.
     pub leads_aside: bool,
     /// The same, counting the roles that wake when a requirement is met.

@@ -1,5 +1,6 @@
 //! What a slot can lead to, as far as the policy alone can tell.
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 
 use super::{Feed, GuardShortcuts, Policy, RelationId, Slot, SlotId, SlotKind, Term, TypeId};
@@ -8,7 +9,8 @@ use crate::model::reachable;
 impl Policy {
     pub fn guard_shortcuts(&self, slot: SlotId) -> GuardShortcuts {
         *self[slot].guard_shortcuts.get_or_init(|| GuardShortcuts {
-            varies: self.varies(slot),
+            varies: self.varies(slot, |input| self.is_stored_on_its_resource(input) || self.is_unmarkable(input)),
+            varies_unmarked: self.varies(slot, |input| self.is_unmarkable(input)),
             // Past an exclusion, waking a role counts as giving it.
             leads_aside: self.leads_aside(slot, self[slot].may_restrict),
             wakes_aside: self.leads_aside(slot, true),
@@ -38,7 +40,44 @@ impl Policy {
         reached.into_iter().flat_map(feeds_of).any(|feed| self.downwards(feed).is_none())
     }
 
-    fn varies(&self, slot: SlotId) -> bool {
+    /// Whether a relationship of this kind can lead to the losing side of any `but not`.
+    #[inline]
+    pub fn may_block(&self, relation: RelationId) -> bool {
+        let find = || {
+            let mut inputs = FixedBitSet::with_capacity(self.slots.len());
+            for term in self.slots.iter().flat_map(|slot| &slot.terms) {
+                if let Term::Except(_, unless) = term {
+                    inputs.union_with(self.inputs(*unless));
+                }
+            }
+            let terms = inputs.ones().flat_map(|input| &self.slots[input].terms);
+            let relations = terms.filter_map(|term| self.stored_relation(term)).map(RelationId::index).collect();
+            (relations, inputs.ones().any(|input| self.slots[input].customizable))
+        };
+        let (relations, custom_roles_may) = self.blocking.get_or_init(find);
+        if relation.is_custom() { *custom_roles_may } else { relations.contains(relation.index()) }
+    }
+
+    /// The relation that `term` reads on its own resource, unless that is the link to the parent.
+    fn stored_relation(&self, term: &Term) -> Option<RelationId> {
+        match term {
+            Term::Direct(relation) => Some(*relation),
+            Term::From(link, _) if !self.is_parent(*link) => Some(*link),
+            _ => None,
+        }
+    }
+
+    fn is_stored_on_its_resource(&self, slot: &Slot) -> bool {
+        slot.customizable || slot.terms.iter().any(|term| self.stored_relation(term).is_some())
+    }
+
+    /// Whether it can differ between resources by their names, or by how deep they lie.
+    fn is_unmarkable(&self, slot: &Slot) -> bool {
+        slot.terms.contains(&Term::Oneself) || self.ancestor_types(slot.ty).contains(&slot.ty)
+    }
+
+    /// Whether `slot` leads to a `but not` whose losing side rests on a slot, there or beneath, that `is_own`.
+    fn varies(&self, slot: SlotId, is_own: impl Fn(&Slot) -> bool) -> bool {
         if !self.has_exclusions {
             return false;
         }
@@ -46,18 +85,8 @@ impl Policy {
         let types: IndexSet<TypeId> = reached.iter().map(|slot| self[*slot].ty).collect();
         let inputs =
             |slot: SlotId| self.inputs(slot).ones().map(|it| &self.slots[it]).filter(|it| types.contains(&it.ty));
-        let is_own = |input: &Slot| {
-            let is_stored_here = |term: &Term| match term {
-                Term::Direct(_) | Term::Oneself => true,
-                Term::From(link, _) => !self.is_parent(*link),
-                _ => false,
-            };
-            input.customizable
-                || input.terms.iter().any(is_stored_here)
-                || self.ancestor_types(input.ty).contains(&input.ty)
-        };
         let mut terms = reached.iter().flat_map(|slot| inputs(*slot)).flat_map(|input| &input.terms);
-        terms.any(|term| matches!(term, Term::Except(_, unless) if inputs(*unless).any(is_own)))
+        terms.any(|term| matches!(term, Term::Except(_, unless) if inputs(*unless).any(&is_own)))
     }
 
     /// Every slot that holding `slot` can lead to, through links and sets too.

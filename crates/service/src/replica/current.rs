@@ -1,6 +1,6 @@
 //! The current snapshot, and how fresh it is known to be.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -56,6 +56,8 @@ pub struct Replica {
     /// The bytes that its graph may take.
     pub budget: Option<u64>,
     pub tenant_loads: AtomicU64,
+    /// As Postgres last gave it.
+    pub oldest_snapshot_age: AtomicI64,
     pub(super) log_subscriptions: LogSubscriptions,
     pub(super) history: OnceLock<Box<dyn History>>,
     /// Shared by writers through a commit, and held by the follower through a reload, so that neither undoes the other.
@@ -74,6 +76,7 @@ impl Replica {
         Arc::new(Self {
             budget,
             tenant_loads: AtomicU64::new(0),
+            oldest_snapshot_age: AtomicI64::new(0),
             log_subscriptions: LogSubscriptions::default(),
             clock,
             allows: Allows::default(),

@@ -5,6 +5,8 @@
 //!
 //! The last part of the allowance is a reserve, of which each tenant may take only a small share in a minute. So a flood
 //! leaves room for every other tenant, and floods in many tenants divide the rate evenly among them.
+//!
+//! A large denial counts as several, so the same allowance bounds the bytes and the index rows that Postgres is given.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -13,6 +15,7 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
+use rolegate_core::model::bounds;
 
 use super::check_event::{CheckEvent, Share};
 
@@ -23,6 +26,11 @@ const RESERVE: usize = 20_000;
 const SHARES: usize = 100;
 /// How often each tenant gets its share anew.
 const PERIOD: Duration = Duration::from_mins(1);
+/// A denial counts once more for each so many bytes, or so many resources above its own.
+const UNIT_BYTES: usize = 2048;
+const UNIT_SCOPES: usize = 16;
+/// Once so many are waiting, only the tenants' own shares are kept.
+const BURST_BYTES: usize = bounds::DENIAL_BYTES / 3 * 2;
 
 pub struct Denials {
     per_second: u32,
@@ -36,20 +44,32 @@ struct Allowance {
     topped_up: Instant,
     /// What each tenant has taken from the reserve in this period.
     taken: HashMap<Share, usize>,
+    /// Of the denials that are waiting.
+    bytes: usize,
     period_began: Instant,
 }
 
 impl Allowance {
     #[inline]
     fn take_one(&mut self, share: Share) -> bool {
-        if self.left <= RESERVE {
-            if self.taken.get(&share).copied().unwrap_or(0) * SHARES >= self.left {
-                return false;
-            }
-            *self.taken.entry(share).or_default() += 1;
+        let has_share = || self.taken.get(&share).copied().unwrap_or(0) * SHARES < self.left.min(RESERVE);
+        let has_room = self.bytes < bounds::DENIAL_BYTES && (self.is_in_burst() || has_share());
+        if has_room {
+            self.charge(share, 1);
         }
-        self.left -= 1;
-        true
+        has_room
+    }
+
+    #[inline]
+    fn is_in_burst(&self) -> bool {
+        self.left > RESERVE && self.bytes < BURST_BYTES
+    }
+
+    fn charge(&mut self, share: Share, count: usize) {
+        if !self.is_in_burst() {
+            *self.taken.entry(share).or_default() += count;
+        }
+        self.left = self.left.saturating_sub(count);
     }
 
     fn top_up(&mut self, per_second: u32, now: Instant) {
@@ -72,7 +92,8 @@ impl Denials {
     /// With a rate of zero, no denial is tracked.
     pub fn new(per_second: u32) -> Arc<Self> {
         let now = Instant::now();
-        let allowance = Allowance { left: BURST + RESERVE, topped_up: now, taken: HashMap::new(), period_began: now };
+        let allowance =
+            Allowance { left: BURST + RESERVE, topped_up: now, taken: HashMap::new(), bytes: 0, period_began: now };
         Arc::new(Self { per_second, dropped: 0.into(), allowance: Mutex::new(allowance), waiting: Mutex::default() })
     }
 
@@ -85,6 +106,10 @@ impl Denials {
         let has_room = self.allowance.lock().take_one(share);
         if has_room {
             let denial = denial();
+            let bytes = denial.bytes();
+            let mut allowance = self.allowance.lock();
+            allowance.charge(share, (bytes / UNIT_BYTES).max(denial.scopes.len() / UNIT_SCOPES));
+            allowance.bytes += bytes;
             self.waiting.lock().push(denial);
         } else {
             self.count_dropped(1);
@@ -92,7 +117,9 @@ impl Denials {
     }
 
     pub fn take(&self) -> Vec<CheckEvent> {
-        self.allowance.lock().top_up(self.per_second, Instant::now());
+        let mut allowance = self.allowance.lock();
+        allowance.top_up(self.per_second, Instant::now());
+        allowance.bytes = 0;
         std::mem::take(&mut self.waiting.lock())
     }
 
@@ -112,6 +139,33 @@ mod tests {
 
     fn kept(allowance: &mut Allowance, tenant: &str, offered: usize) -> usize {
         (0..offered).filter(|_| allowance.take_one(Share::named("tenant", tenant))).count()
+    }
+
+    #[test]
+    fn denials_in_deep_folders_are_bounded_in_bytes_and_leave_a_quiet_tenant_its_share() {
+        let denials = Denials::new(100);
+        let offer = |tenant: &str, depth: usize| {
+            denials.offer(Share::named("tenant", tenant), || CheckEvent {
+                time: rolegate_core::model::Time::DAWN,
+                revision: rolegate_core::model::Revision { number: 1, id: 1 },
+                caller: "".into(),
+                subject: tenant.to_owned(),
+                permission: String::new(),
+                resource: String::new(),
+                scopes: vec!["f".repeat(800); depth],
+                is_allowed: false,
+            });
+        };
+        let mut scopes = 0;
+        for round in 0..5 {
+            (0..10_000).for_each(|_| offer("deep", 100));
+            (0..20).for_each(|_| offer("quiet", 0));
+            let kept = denials.take();
+            assert!(kept.iter().map(CheckEvent::bytes).sum::<usize>() <= bounds::DENIAL_BYTES);
+            assert_eq!(kept.iter().filter(|event| event.subject == "quiet").count(), 20, "in round {round}");
+            scopes += kept.iter().map(|event| event.scopes.len()).sum::<usize>();
+        }
+        assert!((10_000..UNIT_SCOPES * BURST).contains(&scopes), "{scopes}");
     }
 
     #[test]

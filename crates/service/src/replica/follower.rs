@@ -12,12 +12,14 @@ use rolegate_core::policy::Policy;
 use rolegate_store::{Entry, Preamble, Rows, Session, Store, StoreError, StoreResult};
 use tokio::sync::mpsc;
 
-use super::budget::{SharedPart, shared_types};
+use super::budget::{build_shared, shared_types};
 use super::{History, Parts, Replica, Snapshot, huge_pages};
 
 const POLL: Duration = Duration::from_millis(250);
 /// Further behind than this, loading afresh is cheaper than reading the log.
 const FURTHEST: i64 = 200_000;
+/// Revisions of the log that are held in memory at a time.
+const STEP: i64 = 128;
 
 pub struct Follower {
     store: Store,
@@ -157,15 +159,24 @@ pub async fn extend(
     if head.number - from.number > FURTHEST {
         return Ok(Extension::OutOfReach);
     }
-    let entries: Vec<Arc<Entry>> = session.entries(from.number, head.number).await?.into_iter().map(Arc::new).collect();
-    if entries.first().is_some_and(|first| first.revision.number == from.number + 1 && !first.follows(from)) {
-        return Ok(Extension::Diverged);
+    let mut reached = from;
+    loop {
+        let through = head.number.min(reached.number + STEP);
+        let entries: Vec<Arc<Entry>> =
+            session.entries(reached.number, through).await?.into_iter().map(Arc::new).collect();
+        if entries.first().is_some_and(|first| first.revision.number == reached.number + 1 && !first.follows(reached)) {
+            return Ok(Extension::Diverged);
+        }
+        let next = session.while_alive(replica.append(&entries)).await?.unwrap_or_else(|error| {
+            tracing::error!("the log does not apply, so the replica reloads: {error}");
+            None
+        });
+        match next {
+            Some(next) if next.contains(head) == Some(true) => return Ok(Extension::Done(next)),
+            Some(next) if (through..head.number).contains(&next.revision.number) => reached = next.revision,
+            _ => return Ok(Extension::OutOfReach),
+        }
     }
-    let next = session.while_alive(replica.append(&entries)).await?.unwrap_or_else(|error| {
-        tracing::error!("the log does not apply, so the replica reloads: {error}");
-        None
-    });
-    Ok(next.filter(|next| next.contains(head) == Some(true)).map_or(Extension::OutOfReach, Extension::Done))
 }
 
 /// Builds what `replica` starts from. One thread reads from Postgres while another indexes.
@@ -174,22 +185,17 @@ async fn load(session: &mut Session, replica: &Replica) -> StoreResult<Snapshot>
     let Preamble { revision, policy_version, policy } = session.begin_snapshot().await?;
     let compiled = tokio::task::spawn_blocking(move || Policy::reopen(&policy)).await.map_err(StoreError::corrupt)?;
     let policy = Arc::new(compiled.map_err(StoreError::corrupt)?);
-    let graph = match replica.budget.map(|budget| SharedPart { budget, is_starting: replica.current().is_err() }) {
+    let graph = match replica.budget {
         None => load_whole(session, Loader::new(policy, policy_version)).await?,
-        Some(part) => {
+        Some(budget) => {
             let types = shared_types(&policy);
             let (sink, mut chunks) = mpsc::channel(4);
             let changes = std::iter::from_fn(move || chunks.blocking_recv()).flatten().map(Ok);
-            let index = tokio::task::spawn_blocking(move || part.build(policy, policy_version, changes));
+            let index = tokio::task::spawn_blocking(move || build_shared(budget, policy, policy_version, changes));
             let sent = session.send_changes(types, &sink).await;
             drop(sink);
-            match (index.await.map_err(StoreError::corrupt)?, sent) {
-                (Err(error), Ok(())) if error.reason() == Reason::OverBudget => {
-                    Err(StoreError::Unusable(error.to_string()))
-                }
-                (Err(error), _) if error.reason() != Reason::OverBudget => Err(StoreError::corrupt(error)),
-                (graph, sent) => sent.and(graph.map_err(StoreError::Refused)),
-            }?
+            let graph = index.await.map_err(StoreError::corrupt)?.map_err(StoreError::corrupt)?;
+            sent.map(|()| graph)?
         }
     };
     tracing::info!(

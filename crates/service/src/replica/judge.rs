@@ -9,8 +9,9 @@ use rolegate_core::rules;
 use rolegate_core::rules::{Basis, Claim, Command, Effect, Invites, Write};
 use rolegate_store::{Batch, Entry, Record, Wanted};
 
+use super::budget::check_growth;
 use super::queues::QueueKey;
-use super::{Receipt, Snapshot};
+use super::{Receipt, Replica, Snapshot};
 
 pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
     let mut wanted = Wanted::default();
@@ -70,9 +71,10 @@ pub fn judge(
     base: &Snapshot,
     invites: &mut Invites,
     writes: &[(Arc<Write>, QueueKey)],
-    now: Time,
+    replica: &Replica,
     is_shared: bool,
 ) -> Judged {
+    let now = replica.clock.now();
     let mut batch = Batch { time: now, records: Vec::new(), policy: None };
     let mut basis = Basis { claim: Claim::default(), before: base.graph.clone(), after: base.graph.clone() };
     let mut judgements = Vec::new();
@@ -90,7 +92,8 @@ pub fn judge(
             // The claim shows most gaps, and is far less work than the rules.
             let mut claim = gaps::without(|| Claim::of(graph, invites, write))?;
             gaps::without(|| {
-                let outcome = rules::execute_steps(graph, invites, write, now);
+                let outcome = rules::execute_steps(graph, invites, write, now)
+                    .and_then(|effects| check_growth(replica.budget, graph, &effects).map(|()| effects));
                 (outline(graph, invites, write, outcome.as_deref(), &mut claim, now), claim, outcome)
             })
         };

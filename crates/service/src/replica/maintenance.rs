@@ -1,6 +1,7 @@
 //! Work in the background: writing out denials, and pruning. Nothing that a check answers depends on it.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use rolegate_core::model::{Grant, Reason, Result, Time};
@@ -8,6 +9,8 @@ use rolegate_core::rules::{Actor, Command, Write};
 use rolegate_store::{Record, Retention, Store};
 
 use super::{Denials, PostgresStorage, Replica, Storage, background};
+
+const SNAPSHOT_INTERVAL: Duration = Duration::from_secs(10);
 
 /// Runs until dropped.
 pub async fn maintain(storage: Arc<PostgresStorage>, replica: Arc<Replica>, retention: Retention, interval: Duration) {
@@ -26,7 +29,15 @@ pub async fn maintain(storage: Arc<PostgresStorage>, replica: Arc<Replica>, rete
             }
         }
     };
-    tokio::join!(flush, prune, note_staleness(storage.store(), &replica));
+    let watch_snapshots = async {
+        loop {
+            if let Ok(age) = storage.store().oldest_snapshot_age().await {
+                replica.oldest_snapshot_age.store(age, Relaxed);
+            }
+            tokio::time::sleep(SNAPSHOT_INTERVAL).await;
+        }
+    };
+    tokio::join!(flush, prune, watch_snapshots, note_staleness(storage.store(), &replica));
 }
 
 /// Keeps on record for how long this replica and its sidecars may answer while out of touch.
@@ -35,7 +46,11 @@ async fn note_staleness(store: &Store, replica: &Replica) {
     let mut due = Instant::now();
     loop {
         let longest = replica.take_longest_staleness();
-        if (longest > noted || Instant::now() >= due) && store.note_staleness(longest).await.is_ok() {
+        if longest > noted || Instant::now() >= due {
+            // Each failure costs a connection, and a read-only Postgres fails every time.
+            while store.note_staleness(longest).await.is_err() {
+                tokio::time::sleep(Duration::from_secs(1)).await;
+            }
             noted = longest;
             due = Instant::now() + Store::STALENESS_INTERVAL;
         }

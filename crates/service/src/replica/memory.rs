@@ -158,7 +158,7 @@ impl Storage for MemoryStorage {
             let addresses = tables.labels.of(subject).map(|(_, label)| (subject.clone(), label.email.clone()));
             tables.invites.addresses = addresses.collect();
         }
-        let judged = judge(&base, &mut tables.invites, &[(Arc::new(write), None)], self.replica.clock.now(), false);
+        let judged = judge(&base, &mut tables.invites, &[(Arc::new(write), None)], &self.replica, false);
         let entry = judged.entry(base.revision);
         let revision = entry.as_ref().map_or(base.revision, |entry| entry.revision);
         tables.store(&judged.batch, base.revision, revision);

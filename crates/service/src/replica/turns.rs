@@ -84,7 +84,7 @@ mod tests {
         assert!(!holder.keeps_others_waiting());
         let mut waiters: Vec<_> = (0..5).map(|number| (number, Box::pin(turns.take(&others)))).collect();
         assert!(waiters.iter_mut().all(|(_, waiter)| waiter.now_or_never().is_none()) && holder.keeps_others_waiting());
-        waiters.remove(3);
+        drop(waiters.remove(3));
         let mut order = Vec::new();
         while turn.take().is_some() {
             waiters.retain_mut(|(number, waiter)| {

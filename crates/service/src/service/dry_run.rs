@@ -8,7 +8,7 @@ use rolegate_core::rules::{Claim, Command, Effect, Invites, Write};
 
 use super::Service;
 use super::view::BRIEF;
-use crate::replica::budget::{Findings, NeededData, Purpose, Survey};
+use crate::replica::budget::{Findings, NeededData, Purpose, Survey, check_growth};
 use crate::replica::{Snapshot, background, wanted_invites};
 
 impl Service {
@@ -63,6 +63,7 @@ impl Service {
             let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
             snapshot = needed.fill(self.decider.tenant_cache()?, more, purpose).await?;
         };
+        check_growth(replica.budget, &snapshot.graph, &effects)?;
         if let Some(last) = effects.last().filter(|it| it.graph.policy_version() != snapshot.graph.policy_version()) {
             self.storage.admit(last.graph.policy()).await?;
         }

@@ -1,15 +1,18 @@
 //! The listings that lead from a subject or a resource to other resources: `ListMemberships` and `ListChildren`.
 
+use std::sync::Arc;
+
+use indexmap::IndexSet;
 use rolegate_core::eval::{Evaluator, Membership};
 use rolegate_core::graph::NodeId;
-use rolegate_core::model::{Consistency, InField, Object, Result, Subject, Time, Within};
+use rolegate_core::model::{Consistency, InField, Object, Reason, Result, Subject, Time, Within};
 use rolegate_core::policy::{TypeId, WriteRules};
 use rolegate_core::rules::{Actor, Visibility, read};
-use rolegate_store::RelationshipFilter;
+use rolegate_store::{Holding, RelationshipFilter};
 
 use super::members::guards_of_members;
 use super::reads::{parse_cursor, relayed};
-use super::{Listing, Pager, Reader, Service};
+use super::{At, Listing, Pager, Reader, Service, View};
 
 pub struct MembershipQuery {
     pub subject: Subject,
@@ -34,11 +37,16 @@ pub struct Child {
     pub name: String,
 }
 
+struct Request {
+    reader: Reader,
+    query: MembershipQuery,
+    pager: Pager,
+}
+
 fn memberships(
     eval: Evaluator<'_>,
-    reader: &Reader,
-    query: &MembershipQuery,
-    pager: &Pager,
+    Request { reader, query, pager }: &Request,
+    tenants: Option<&[Object]>,
 ) -> Result<Vec<MembershipLine>> {
     let graph = eval.graph;
     let policy = eval.graph.policy();
@@ -53,7 +61,14 @@ fn memberships(
     let is_another = !is_own && reader.actor != Actor::Operator;
     let may_open = |group: NodeId| visibility.lists_members(group);
     let within = query.within.as_ref().map(|it| graph.find(it.view()));
-    let mut found = eval.memberships(subject, within, is_another.then_some(&may_open))?;
+    let may_open = is_another.then_some(&may_open as &dyn Fn(NodeId) -> bool);
+    let mut found = match tenants {
+        None => eval.memberships(subject, within, may_open)?,
+        Some(tenants) => {
+            let nodes = tenants.iter().map(|tenant| graph.find(tenant.view())).filter(|node| graph.exists(*node));
+            eval.memberships_in(subject, within, may_open, &Vec::from_iter(nodes))?
+        }
+    };
     found.retain(|it| ty.is_none_or(|ty| ty.id == graph.ty(it.resource)));
     let name = |node: NodeId| graph.object(node).to_string();
     let key = |it: &Membership| {
@@ -91,12 +106,17 @@ impl Service {
         let subject = query.subject.to_string();
         let about = within.as_deref();
         let view = self.decider.view(Consistency::Latest, about.as_slice(), reader.context.clone(), Vec::new()).await?;
-        let asked = pager.clone();
         let is_another = reader.actor.subject().is_some_and(|actor| !query.subject.is(actor));
-        let asker = reader.clone();
-        let work = move |eval: Evaluator<'_>| memberships(eval, &asker, &query, &asked);
-        let (view, found) = self.decider.gather(view, about.unwrap_or(&subject), work).await?;
-        let found = found.ok_or_else(relayed)?;
+        let request = Arc::new(Request { reader: reader.clone(), query, pager: pager.clone() });
+        let (view, found) = match self.memberships_by_holdings(&view, &request).await {
+            Ok(Some(found)) => (view, found),
+            Err(error) if error.reason() != Reason::OverBudget => return Err(error),
+            _ => {
+                let work = move |eval: Evaluator<'_>| memberships(eval, &request, None);
+                let (view, found) = self.decider.gather(view, about.unwrap_or(&subject), work).await?;
+                (view, found.ok_or_else(relayed)?)
+            }
+        };
         // Tenants that took turns each saw the shared part.
         let mut lines = found.value.concat();
         lines.sort_unstable();
@@ -111,6 +131,57 @@ impl Service {
             line.name = stored_label.name;
         }
         Ok(pager.listing(lines, |line| line.key.join("\n"), found.revision))
+    }
+
+    /// Under a memory budget, for a subject in many tenants: loads only those of this page. `None` if that will not do.
+    async fn memberships_by_holdings(
+        &self,
+        view: &View,
+        request: &Arc<Request>,
+    ) -> Result<Option<At<Vec<Vec<MembershipLine>>>>> {
+        /// So many tenants are simply all loaded, and so many at most are loaded together.
+        const FEW: usize = 16;
+        const AT_ONCE: usize = 256;
+        let Request { reader, query, pager } = &**request;
+        let graph = &view.snapshot.graph;
+        let Some(partial) = graph.partial() else { return Ok(None) };
+        let is_in_few = partial.mentions().get(&query.subject.object).is_some_and(|it| it.tenants.len() <= FEW);
+        let is_tenanted = |name: &Object| graph.policy().find_type(&name.ty).is_none_or(|ty| ty.is_tenanted);
+        if is_in_few || query.within.as_ref().is_some_and(is_tenanted) || !view.eval().has_plain_groups() {
+            return Ok(None);
+        }
+        let subject = query.subject.to_string();
+        let run = async |tenants: Vec<Object>| {
+            let view = self.decider.view(Consistency::Bounded, &[], reader.context.clone(), Vec::new()).await?;
+            let request = request.clone();
+            let work = move |eval: Evaluator<'_>| memberships(eval, &request, Some(&tenants));
+            self.admit(view, &subject, work).await.map(|(_, lines)| lines)
+        };
+        // This also refuses someone who may not ask, before anything is read for them.
+        let mut lines = run(Vec::new()).await?;
+        let holdings = self.read(None, self.storage.tenants()?.holdings(&view.snapshot, &query.subject)).await?;
+        let Some(holdings) = holdings.filter(|holdings| holdings.len() > FEW) else { return Ok(None) };
+
+        let after = pager.cursor(parse_cursor)?;
+        let first = holdings.partition_point(|it| after.as_ref().is_some_and(|[resource, ..]| it.resource < *resource));
+        let is_of_type =
+            |name: &str| query.resource_type.as_deref().is_none_or(|ty| name.split(':').next() == Some(ty));
+        let wanted = holdings[first..].iter().filter(|it| !it.tenant.is_empty() && is_of_type(&it.resource));
+        let wanted: Vec<&Holding> = wanted.collect();
+        let mut rest = wanted.as_slice();
+        let mut size = (pager.fetch() + 1).min(AT_ONCE);
+        // The lines before the next holding are all known.
+        while rest.first().is_some_and(|next| lines.partition_point(|it| it.key[0] < next.resource) < pager.fetch()) {
+            let next = rest.split_off(..size.min(rest.len())).unwrap_or_default();
+            let names: IndexSet<&str> = next.iter().map(|it| it.tenant.as_str()).collect();
+            let tenants = names.into_iter().map(Object::parse).collect::<Result<Vec<Object>>>()?;
+            lines.extend(run(tenants).await?);
+            lines.sort_unstable();
+            lines.dedup_by(|a, b| a.key == b.key);
+            lines.truncate(pager.fetch());
+            size = (2 * size).min(AT_ONCE);
+        }
+        Ok(Some(view.answer(vec![lines])))
     }
 
     /// Of one type or, with none, of each that the reader may list.

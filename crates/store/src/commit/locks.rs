@@ -101,6 +101,11 @@ impl Session {
         with_timeout(self.connection.fetch_all(sqlx::raw_sql(AssertSqlSafe(sql)))).await
     }
 
+    /// [`Self::run`], for statements that begin a transaction.
+    async fn begin(&mut self, sql: &str) -> StoreResult<Vec<PgRow>> {
+        self.run(self.settings.begin(&format!("{BEGIN} {sql}")).0).await
+    }
+
     /// Begins a transaction for small writes, and returns the head. From here to the head's lock, a row that
     /// somebody else has locked is [`StoreError::Contended`] almost at once.
     pub async fn begin_small(&mut self, claim: &Claim, holds_head: bool) -> StoreResult<(Revision, Busy)> {
@@ -115,9 +120,9 @@ impl Session {
         let sharing = try_sharing(claim);
         let lock = if holds_head { "FOR UPDATE" } else { "" };
         let sql = format!(
-            "{BEGIN} SET LOCAL lock_timeout = '15s'; {turn}; {sharing}; {HEAD} {lock}; SET LOCAL lock_timeout = '100ms'"
+            "SET LOCAL lock_timeout = '15s'; {turn}; {sharing}; {HEAD} {lock}; SET LOCAL lock_timeout = '100ms'"
         );
-        let rows = self.run(sql).await?;
+        let rows = self.begin(&sql).await?;
         let busy = rows.iter().nth_back(1).ok_or_else(|| StoreError::corrupt("it has no head"))?;
         Ok((head_in(&rows)?, Busy::from_row(busy)?))
     }
@@ -131,7 +136,7 @@ impl Session {
     /// Begins a transaction for one long write, and returns the head.
     pub async fn begin_long(&mut self, claim: &Claim, hold: Hold) -> StoreResult<Revision> {
         let lock = if hold == Hold::Head { "FOR UPDATE" } else { "" };
-        head_in(&self.run(format!("{BEGIN} {} {HEAD} {lock}", exclude(claim, hold))).await?)
+        head_in(&self.begin(&format!("{} {HEAD} {lock}", exclude(claim, hold))).await?)
     }
 
     pub async fn widen_long(&mut self, claim: &Claim, hold: Hold) -> StoreResult<()> {

@@ -4,6 +4,8 @@
 //! something else, or nothing. So statements are named only on a connection that is shown to be direct.
 
 mod database;
+mod settings;
+mod slots;
 mod tls;
 mod url;
 
@@ -11,25 +13,41 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
+use rolegate_core::model::bounds;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, Executor, FromRow, PgConnection, PgPool};
+use sqlx::{ConnectOptions, Connection, Executor, PgConnection, PgPool};
 
 pub use self::database::Database;
-use super::{SHORT_TIMEOUT, StoreError, StoreResult, within};
-use crate::columns::from_columns;
+use self::settings::Probe;
+pub use self::settings::Settings;
+use self::slots::Slots;
+pub use self::slots::{Lease, Slot};
+use super::{SHORT_TIMEOUT, StoreError, StoreResult, TIMEOUT, within};
 
 pub const STANDBY: &str = "it is a standby; connect to the primary";
 
 /// A load follows its indexes, whatever the planner believes about a table that has just grown.
 pub const LOAD_SETTINGS: &str =
     "SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; SET jit = off;
-                                 SET plan_cache_mode = force_generic_plan; SET statement_timeout = 0";
+                                 SET plan_cache_mode = force_generic_plan; SET idle_in_transaction_session_timeout = '5min'";
 
+const POOL_TIMEOUT: Duration = SHORT_TIMEOUT.saturating_mul(2);
 const TRUSTED_FOR: Duration = Duration::from_millis(100);
 
 pub struct Connector {
     database: Database,
     current: Mutex<Option<Reached>>,
+    sessions: Slots,
+    requests: Slots,
+    loads: Slots,
+}
+
+/// What a pooled connection is for.
+#[derive(Clone, Copy)]
+pub enum Pool {
+    Requests,
+    /// Loading tenants must not wait behind other requests.
+    Loads,
 }
 
 /// The way by which the primary was last reached. All connections take it, so that they see one database.
@@ -37,45 +55,31 @@ pub struct Connector {
 pub struct Reached {
     route: usize,
     pub is_direct: bool,
-    pub pool: PgPool,
-    /// For loading tenants, which must not wait behind other requests.
-    pub loads: PgPool,
-}
-
-/// What a new connection turned out to be.
-struct Probe {
-    is_standby: bool,
-    is_read_only: bool,
-    is_direct: bool,
-}
-
-from_columns!(Probe { is_standby, is_read_only, is_direct });
-
-impl Probe {
-    /// Postgres marks the settings that came with its session's start-up. A pooler starts its sessions
-    /// before it knows whom they will serve, and passes a client's settings on later, by `SET`.
-    async fn of(connection: &mut PgConnection) -> sqlx::Result<Self> {
-        let sql =
-            "SELECT pg_is_in_recovery() AS is_standby, current_setting('transaction_read_only') = 'on' AS is_read_only,
-                          bool_and(source = 'client') AS is_direct
-                   FROM pg_settings WHERE name IN ('application_name', 'client_encoding', 'DateStyle', 'TimeZone')";
-        Self::from_row(&connection.fetch_one(sqlx::raw_sql(sql)).await?)
-    }
+    settings: Settings,
+    pub requests: PgPool,
+    loads: PgPool,
 }
 
 impl Connector {
     pub fn new(database: Database) -> Arc<Self> {
-        Arc::new(Self { database, current: Mutex::new(None) })
+        Arc::new(Self {
+            database,
+            current: Mutex::new(None),
+            sessions: Slots::new(bounds::OWN_CONNECTIONS),
+            requests: Slots::new(bounds::REQUEST_CONNECTIONS),
+            loads: Slots::new(bounds::LOAD_CONNECTIONS),
+        })
     }
 
     /// Tries each host in turn, starting with the one that last worked.
-    pub async fn connect(&self) -> StoreResult<PgConnection> {
+    pub async fn connect(&self) -> StoreResult<(PgConnection, Settings, Slot)> {
+        let slot = self.sessions.take(TIMEOUT).await?;
         let (first, is_direct) = self.current.lock().as_ref().map_or((0, true), |last| (last.route, last.is_direct));
         let count = self.database.route_count();
         let mut failures = Vec::new();
         for route in (first..count).chain(0..first) {
             match self.connect_by(route, is_direct).await {
-                Ok(connection) => return Ok(connection),
+                Ok((connection, settings)) => return Ok((connection, settings, slot)),
                 Err(error) if count == 1 => return Err(error),
                 Err(error) => failures.push((self.database.describe(route), error)),
             }
@@ -87,11 +91,12 @@ impl Connector {
     }
 
     /// `is_direct` is a guess. A wrong one costs a second connection.
-    async fn connect_by(&self, route: usize, is_direct: bool) -> StoreResult<PgConnection> {
+    async fn connect_by(&self, route: usize, is_direct: bool) -> StoreResult<(PgConnection, Settings)> {
         let (mut connection, mut probe, mut options) = self.open(route, is_direct).await?;
         let mut is_named = is_direct;
         if probe.is_direct != is_named {
             is_named = probe.is_direct;
+            drop(connection);
             (connection, probe, options) = self.open(route, is_named).await?;
         }
         let flaw = match probe {
@@ -99,16 +104,16 @@ impl Connector {
             Probe { is_read_only: true, .. } if self.database.must_be_writable => "it is read-only",
             Probe { is_direct: false, .. } if is_named => "it answers now directly, and now through a pooler",
             _ => {
-                self.remember(route, is_named, options);
-                return Ok(connection);
+                let settings = within(SHORT_TIMEOUT, probe.configure(&mut connection)).await?;
+                self.remember(route, is_named, options, settings.clone());
+                return Ok((connection, settings));
             }
         };
         Err(StoreError::Unavailable(flaw.to_owned()))
     }
 
     async fn open(&self, route: usize, is_named: bool) -> StoreResult<(PgConnection, Probe, PgConnectOptions)> {
-        let options = self.database.options(route)?;
-        let options = if is_named { options } else { options.statement_cache_capacity(0) };
+        let options = self.options(route, is_named)?;
         let open = async {
             let mut connection = options.connect().await?;
             Probe::of(&mut connection).await.map(|probe| (connection, probe))
@@ -116,15 +121,17 @@ impl Connector {
         within(self.database.timeout, open).await.map(|(connection, probe)| (connection, probe, options))
     }
 
-    fn remember(&self, route: usize, is_direct: bool, options: PgConnectOptions) {
+    fn remember(&self, route: usize, is_direct: bool, options: PgConnectOptions, settings: Settings) {
         match &mut *self.current.lock() {
             Some(last) if (last.route, last.is_direct) == (route, is_direct) => {
-                [&last.pool, &last.loads].into_iter().for_each(|pool| pool.set_connect_options(options.clone()));
+                [&last.requests, &last.loads].into_iter().for_each(|pool| pool.set_connect_options(options.clone()));
+                last.settings = settings;
             }
             current => {
-                let loads = pool(6, is_direct, options.clone(), is_direct.then_some(LOAD_SETTINGS));
-                let pool = pool(4, is_direct, options, None);
-                *current = Some(Reached { route, is_direct, pool, loads });
+                let loads =
+                    pool(bounds::LOAD_CONNECTIONS, is_direct, options.clone(), is_direct.then_some(LOAD_SETTINGS));
+                let requests = pool(bounds::REQUEST_CONNECTIONS, is_direct, options, None);
+                *current = Some(Reached { route, is_direct, settings, requests, loads });
             }
         }
     }
@@ -135,18 +142,41 @@ impl Connector {
         }
         self.current.lock().clone().ok_or_else(|| StoreError::Unavailable("it has not been reached".to_owned()))
     }
+
+    pub async fn lease(&self, kind: Pool) -> StoreResult<(Lease, Settings)> {
+        let reached = self.reached().await?;
+        let (slots, pool) = match kind {
+            Pool::Requests => (&self.requests, &reached.requests),
+            Pool::Loads => (&self.loads, &reached.loads),
+        };
+        let slot = slots.take(POOL_TIMEOUT).await?;
+        let connection = match pool.acquire().await.map_err(StoreError::from) {
+            // The pool has the password and the certificates as they were.
+            Err(StoreError::Unusable(_)) => {
+                pool.set_connect_options(self.options(reached.route, reached.is_direct)?);
+                pool.acquire().await?
+            }
+            outcome => outcome?,
+        };
+        Ok((Lease::new(connection, slot), reached.settings))
+    }
+
+    fn options(&self, route: usize, is_named: bool) -> StoreResult<PgConnectOptions> {
+        let options = self.database.options(route)?;
+        Ok(if is_named { options } else { options.statement_cache_capacity(0) })
+    }
 }
 
 impl Reached {
     /// A pool of one, apart from the shared one.
     pub fn own_pool(&self) -> PgPool {
-        pool(1, self.is_direct, PgConnectOptions::clone(&self.pool.connect_options()), None)
+        pool(1, self.is_direct, PgConnectOptions::clone(&self.requests.connect_options()), None)
     }
 }
 
 /// Its connections are checked as any other, since the name that led to the primary may lead elsewhere later.
-fn pool(size: u32, is_named: bool, options: PgConnectOptions, settings: Option<&'static str>) -> PgPool {
-    let pool = PgPoolOptions::new().max_connections(size).acquire_timeout(SHORT_TIMEOUT * 2);
+fn pool(size: usize, is_named: bool, options: PgConnectOptions, settings: Option<&'static str>) -> PgPool {
+    let pool = PgPoolOptions::new().max_connections(size as u32).acquire_timeout(POOL_TIMEOUT);
     // A trip to Postgres is a tenth of a small tenant's load, so a connection that has just been used is not tested.
     let pool = pool.test_before_acquire(false).before_acquire(|connection, about| {
         Box::pin(async move {
@@ -162,6 +192,7 @@ fn pool(size: u32, is_named: bool, options: PgConnectOptions, settings: Option<&
             if probe.is_standby || (is_named && !probe.is_direct) {
                 return Err(sqlx::Error::Protocol("the host now leads to a standby or a pooler".to_owned()));
             }
+            probe.configure(connection).await?;
             if let Some(settings) = settings {
                 connection.execute(sqlx::raw_sql(settings)).await?;
             }

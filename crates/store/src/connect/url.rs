@@ -1,11 +1,11 @@
-//! Reads a `postgres://` URL, and the `PG*` variables behind it, as libpq does.
+//! Reads a `postgres://` URL or a list of `key=value`, and the `PG*` variables behind it, as libpq does.
 //!
 //! A keyword that we cannot honour is refused, unless ignoring it weakens nothing. No message repeats a
 //! value, since any of them could be a piece of a password that was not escaped.
 
 use std::collections::BTreeMap;
 
-use percent_encoding::percent_decode_str;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use rolegate_core::model::{hint, quoted};
 
 use crate::{StoreError, StoreResult};
@@ -92,46 +92,107 @@ pub struct Keywords(BTreeMap<String, String>);
 
 impl Keywords {
     pub fn read(url: &str, variable: impl Fn(&str) -> Option<String>) -> StoreResult<Self> {
-        let rest = url.strip_prefix("postgres://").or_else(|| url.strip_prefix("postgresql://"));
-        let rest =
-            rest.ok_or_else(|| StoreError::Unusable("the database URL must start with postgres://".to_owned()))?;
         let mut this = Self(BTreeMap::new());
-        let rest = this.read_user(rest)?;
+        match url.strip_prefix("postgres://").or_else(|| url.strip_prefix("postgresql://")) {
+            Some(rest) => this.read_url(rest)?,
+            None => this.read_pairs(url)?,
+        }
+        this.complete(variable)
+    }
+
+    fn read_url(&mut self, rest: &str) -> StoreResult<()> {
+        let rest = self.read_user(rest)?;
         let (place, query) = rest.split_once('?').unwrap_or((rest, ""));
         let (hosts, database) = place.split_once('/').unwrap_or((place, ""));
-        this.read_hosts(hosts)?;
+        self.read_hosts(hosts)?;
         // Postgres would repeat these, as the name of a database or a host that does not exist.
         if place.contains("password=") {
             return Err(unusable("its parameters must start with \"?\""));
         }
-        this.set("dbname", decode(database)?);
+        self.set("dbname", decode(database)?);
         let mut follows_secret = false;
         for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
             let (key, value) = parameter.split_once('=').ok_or_else(|| unusable("a parameter has no \"=\""))?;
             let key = decode(key)?;
             let value = decode(value)?;
-            this.read_parameter(&key, value).map_err(|error| match follows_secret {
+            self.read_parameter(&key, value).map_err(|error| match follows_secret {
                 true => unusable("the parameter after a password is unknown; is there a \"&\" to write as %26?"),
                 false => error,
             })?;
             follows_secret = key.ends_with("password");
         }
+        Ok(())
+    }
 
+    /// Reads `host=db password='a b'`.
+    fn read_pairs(&mut self, mut text: &str) -> StoreResult<()> {
+        let malformed =
+            || unusable("it must start with postgres://, or be a list like: host=db user=app password='a b'");
+        loop {
+            let (key, rest) = text.split_once('=').ok_or_else(malformed)?;
+            let rest = rest.trim_start();
+            let is_quoted = rest.starts_with('\'');
+            let mut letters = rest[usize::from(is_quoted)..].chars();
+            let mut value = String::new();
+            loop {
+                match letters.next() {
+                    None if is_quoted => return Err(malformed()),
+                    None => break,
+                    Some('\\') => value.extend(letters.next()),
+                    Some(letter) if if is_quoted { letter == '\'' } else { letter.is_ascii_whitespace() } => break,
+                    Some(letter) => value.push(letter),
+                }
+            }
+            // An unknown key may be a piece of a password, so it is not repeated.
+            self.read_parameter(key.trim(), value)
+                .map_err(|_| unusable("a key is unknown, or a value needs quotes"))?;
+            text = letters.as_str();
+            if text.trim().is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Adds what the variables say, and refuses what cannot be honoured.
+    fn complete(mut self, variable: impl Fn(&str) -> Option<String>) -> StoreResult<Self> {
         let legacy = variable("PGREQUIRESSL").filter(|value| value == "1").map(|_| "require".to_owned());
         for (key, name, support) in KEYWORDS {
-            let is_inherited = this.get(key).is_none() && !name.is_empty();
+            let is_inherited = self.get(key).is_none() && !name.is_empty();
             if is_inherited {
-                this.set(key, variable(name).or(legacy.clone().filter(|_| *key == "sslmode")).unwrap_or_default());
+                self.set(key, variable(name).or(legacy.clone().filter(|_| *key == "sslmode")).unwrap_or_default());
             }
-            if let (Some(value), Only(values, advice)) = (this.get(key), support)
+            if let (Some(value), Only(values, advice)) = (self.get(key), support)
                 && !values.contains(&value)
             {
                 let source = if is_inherited { format!(" (from {name})") } else { String::new() };
                 let only = if values.is_empty() { String::new() } else { format!(" but as {}", values.join(" or ")) };
-                return Err(unusable(format_args!("{key}{source} is not supported{only}; {advice}")));
+                let url = (*advice == USE_VERIFY_FULL && !is_inherited).then(|| self.verified_url(key)).flatten();
+                let url = url.map(|url| format!(": {url}")).unwrap_or_default();
+                return Err(unusable(format_args!("{key}{source} is not supported{only}; {advice}{url}")));
             }
         }
-        Ok(this)
+        Ok(self)
+    }
+
+    /// The same URL with `sslmode=verify-full` in place of `refused`, and a word for each secret. `None` if a piece of
+    /// the password may have been taken for something else.
+    fn verified_url(&self, refused: &str) -> Option<String> {
+        const KEPT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/').remove(b',');
+        let text = |key: &str| Some(utf8_percent_encode(self.get(key)?, KEPT).to_string());
+        let is_plain = |key: &str| text(key).is_none_or(|value| !value.contains(['%', '/', ',']));
+        if !["host", "port", "dbname"].into_iter().all(is_plain) {
+            return None;
+        }
+        let password = if self.get("password").is_some() { ":PASSWORD" } else { "" };
+        let user = text("user").map(|user| format!("{user}{password}@")).unwrap_or_default();
+        let port = text("port").map(|port| format!(":{port}")).unwrap_or_default();
+        let mut url = format!("postgres://{user}{}{port}/{}?", text("host")?, text("dbname").unwrap_or_default());
+        let placed = ["user", "password", "host", "port", "dbname", "sslmode", "sslpassword", refused];
+        for key in self.0.keys().filter(|key| !placed.contains(&key.as_str())) {
+            let is_secret = key == "sslkey" && self.get(key)?.contains("-----BEGIN");
+            url += &format!("{key}={}&", if is_secret { "KEY".to_owned() } else { text(key)? });
+        }
+        Some(url + "sslmode=verify-full")
     }
 
     pub fn get(&self, key: &str) -> Option<&str> {
@@ -190,6 +251,8 @@ impl Keywords {
         let (key, value) = match (key, value.as_str()) {
             ("ssl", "true") | ("requiressl", "1") => ("sslmode", "require".to_owned()),
             ("requiressl", "0") => ("sslmode", "prefer".to_owned()),
+            // Supabase's and Prisma's. A pooler is noticed by itself, and the rest are for their own pools.
+            ("pgbouncer" | "supa" | "workaround" | "connection_limit" | "pool_timeout" | "schema", _) => return Ok(()),
             // sqlx's own spellings.
             ("ssl-mode", _) => ("sslmode", value),
             ("ssl-root-cert" | "ssl-ca", _) => ("sslrootcert", value),
@@ -231,9 +294,21 @@ mod tests {
             ("postgres://h?user=a@b&password=1+1", "host=h password=1+1 user=a@b"),
             ("postgres://%2Frun%2Fpg/db?port=7", "dbname=db host=/run/pg port=7"),
             ("postgres://a/db?host=b,c&ssl=true", "dbname=db host=b,c sslmode=require"),
+            ("postgres://u@h:6543/db?pgbouncer=true&supa=base-pooler.x", "dbname=db host=h port=6543 user=u"),
+            (r" host = a,b password='p \'q\\' user=u\ v dbname='' ", r"host=a,b password=p 'q\ user=u v"),
         ] {
             assert_eq!(read(url, &[]).as_deref(), Ok(keywords), "{url}");
         }
+    }
+
+    #[test]
+    fn channel_binding_is_refused_with_the_url_to_use_and_no_piece_of_the_password() {
+        let query = "?sslmode=require&channel_binding=require&options=endpoint%3Dep-1";
+        let refusal = |start: &str| read(&format!("{start}@ep-1.example.com/neondb{query}"), &[]).unwrap_err();
+        let advised = "postgres://ann:PASSWORD@ep-1.example.com/neondb?options=endpoint%3Dep-1&sslmode=verify-full";
+        assert!(refusal("postgresql://ann:s3cret").ends_with(advised));
+        assert!(read(advised, &[]).is_ok());
+        assert!(!refusal("postgresql://ann:12/s3cret").contains("s3cret"));
     }
 
     #[test]

@@ -12,7 +12,7 @@ impl Store {
         let pool = reached.own_pool();
         if !reached.is_direct {
             let mut own = pool.acquire().await?;
-            let mut other = reached.pool.acquire().await?;
+            let mut other = reached.requests.acquire().await?;
             if !within(SHORT_TIMEOUT, keep_their_sessions(&mut own, &mut other)).await? {
                 // A `LISTEN` would stay behind in a session that others go on to use.
                 drop((own, other, pool));

@@ -64,7 +64,9 @@ impl Entry {
 impl Session {
     /// The latest committed revision. A standby cannot know it, so one is refused.
     pub async fn head(&mut self) -> StoreResult<Revision> {
-        let query = sqlx::raw_sql("SELECT revision, revision_id, format, pg_is_in_recovery() FROM rolegate.head");
+        let query = sqlx::raw_sql(
+            self.settings.before("SELECT revision, revision_id, format, pg_is_in_recovery() FROM rolegate.head"),
+        );
         match FromRow::from_row(&within(SHORT_TIMEOUT, self.connection.fetch_one(query)).await?)? {
             (number, id, format, false) => StoreError::check_format(format).map(|()| Revision { number, id }),
             (_, _, _, true) => Err(StoreError::Unavailable(STANDBY.to_owned())),
@@ -77,7 +79,7 @@ impl Session {
         let sql = format!(
             "SELECT * FROM rolegate.log WHERE revision > {after} AND revision <= {through} ORDER BY revision, part"
         );
-        let mut rows = self.connection.fetch(sqlx::raw_sql(AssertSqlSafe(sql)));
+        let mut rows = self.connection.fetch(sqlx::raw_sql(self.settings.before(&sql)));
         let mut entries: Vec<Entry> = Vec::new();
         while let Some(row) = with_timeout(rows.try_next()).await? {
             let mut entry = entry(&row)?;

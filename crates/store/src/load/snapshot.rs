@@ -45,8 +45,9 @@ pub struct Rows(Vec<u8>);
 impl Session {
     /// Opens the transaction that [`Self::copy_relationships`] or [`Self::send_changes`] ends.
     pub async fn begin_snapshot(&mut self) -> StoreResult<Preamble> {
-        let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = 0";
-        with_timeout(sqlx::raw_sql(begin).execute(&mut self.connection)).await?;
+        let begin =
+            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL idle_in_transaction_session_timeout = '5min'";
+        with_timeout(sqlx::raw_sql(self.settings.begin(begin)).execute(&mut self.connection)).await?;
         let sql = "SELECT revision, revision_id, version, source::text FROM rolegate.head JOIN rolegate.policies ON version = policy_version";
         let (number, id, policy_version, source): (i64, i64, i64, String) =
             with_timeout(sqlx::query_as(sql).fetch_one(&mut self.connection)).await?;
@@ -125,12 +126,16 @@ pub(crate) fn given_up() -> StoreError {
 /// What `rows` write, some hundreds at a time.
 pub(crate) fn changes(rows: BoxStream<'_, sqlx::Result<PgRow>>) -> impl Stream<Item = StoreResult<Vec<Change>>> {
     const CHUNK: usize = 1000;
+    /// Of conditions and custom roles, which may each take tens of kilobytes.
+    const JSON_BYTES: usize = 128 << 10;
     futures_util::stream::try_unfold(Some(rows), |rows| async move {
         let Some(mut rows) = rows else { return Ok(None) };
         let mut chunk = Vec::new();
         let fill = async {
-            while chunk.len() < CHUNK {
+            let mut bytes = 0;
+            while chunk.len() < CHUNK && bytes < JSON_BYTES {
                 let Some(row) = rows.try_next().await? else { return Ok(false) };
+                bytes += row.try_get_unchecked::<Option<&[u8]>, _>(4)?.map_or(0, <[u8]>::len);
                 chunk.push(change(&row));
             }
             Ok(true)

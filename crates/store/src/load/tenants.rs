@@ -8,17 +8,17 @@ use std::sync::LazyLock;
 use futures_util::Stream;
 use hashbrown::HashMap;
 use rolegate_core::graph::{Contents, Graph};
-use rolegate_core::model::{Change, Object, Revision, limits};
+use rolegate_core::model::{Change, Object, Revision, Subject, limits};
 use rolegate_core::policy::Policy;
 use smol_str::SmolStr;
 use sqlx::postgres::PgRow;
-use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
+use sqlx::{AssertSqlSafe, PgConnection, Row};
 
 use super::contents;
 use super::snapshot::{AS_OTHER, AS_RELATIONSHIP, IS_OWN, OTHERS, changes};
 use crate::connect::LOAD_SETTINGS;
 use crate::tenancy::{IS_LINK, Layout};
-use crate::{Lease, Store, StoreError, StoreResult, columns, limit, with_timeout};
+use crate::{Lease, Pool, Store, StoreError, StoreResult, columns, limit, with_timeout};
 
 /// Names in one statement.
 const NAMES: usize = 4000;
@@ -55,6 +55,12 @@ pub struct Reading {
     pub last_large: i64,
 }
 
+pub struct Holding {
+    pub resource: String,
+    /// Empty in the shared part.
+    pub tenant: String,
+}
+
 /// All of one small tenant.
 pub struct SmallTenant {
     pub revision: Revision,
@@ -84,9 +90,9 @@ impl Store {
             return Ok(None);
         }
         let query = layout.query(&SQL).bind([resource.to_string()]).bind(limit(most + 1)).bind(graph.policy_version());
-        let mut lease = Lease::from(reached.loads.acquire().await?);
+        let (mut lease, _) = self.connector.lease(Pool::Loads).await?;
         let rows = with_timeout(query.fetch_all(&mut *lease)).await?;
-        lease.finished = true;
+        lease.give_back();
         let Some(first) = rows.first() else { return Ok(None) };
         let revision = Revision { number: first.try_get("revision")?, id: first.try_get("revision_id")? };
         let name = columns::object(first.try_get("tenant")?)?;
@@ -98,8 +104,7 @@ impl Store {
         static BEGIN: LazyLock<String> = LazyLock::new(|| {
             format!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {}", LOAD_SETTINGS.replace("SET", "SET LOCAL"))
         });
-        let mut lease = Lease::from(self.connector.reached().await?.loads.acquire().await?);
-        with_timeout(lease.execute(sqlx::raw_sql(BEGIN.as_str()))).await?;
+        let mut lease = self.begin_in(Pool::Loads, &BEGIN).await?;
         let layout = Layout::of(policy);
         let names: Vec<&Object> = names.iter().copied().filter(|name| layout.is_tenanted(name)).collect();
         let (first, rest) = names.split_at(names.len().min(NAMES));
@@ -114,6 +119,25 @@ impl Store {
         };
         let tenants = pairs.into_iter().chain(reading.pairs(&LOCATE, rest).await?).collect();
         Ok((reading, tenants))
+    }
+
+    /// The resources on which `subject` has a role, and those on which a set on any of these has one, and so on. They are
+    /// in the order of their names, and unless there are `most` of them, they are all.
+    pub async fn holdings(&self, subject: &Subject, policy: &Policy, most: usize) -> StoreResult<Vec<Holding>> {
+        let sql = "WITH RECURSIVE held (resource, tenant) AS (
+                       SELECT resource, tenant FROM rolegate.relationships WHERE subject = $1
+                       UNION
+                       SELECT next.* FROM held, LATERAL (
+                           SELECT resource, tenant FROM rolegate.relationships
+                           WHERE subject > held.resource || '#' AND subject < held.resource || '$' OFFSET 0) AS next
+                       WHERE split_part(held.resource, ':', 1) = ANY ($2))
+                   SELECT * FROM held LIMIT $3";
+        let groups = policy.kinds.iter().filter(|kind| kind.set.is_some()).map(|kind| policy[kind.ty].name.as_str());
+        let query = sqlx::query_as(sql).persistent(false).bind(subject.to_string()).bind(Vec::from_iter(groups));
+        let mut lease = self.lease_for_pages().await?;
+        let mut rows: Vec<(String, String)> = with_timeout(query.bind(limit(most)).fetch_all(&mut *lease)).await?;
+        rows.sort_unstable();
+        lease.finish(rows.into_iter().map(|(resource, tenant)| Holding { resource, tenant }).collect()).await
     }
 
     /// The next few tenants, in the order of their names. One that changes meanwhile may be missed.

@@ -13,7 +13,7 @@ use super::audit::{Key, Particulars};
 use super::labels;
 use super::labels::like;
 use crate::columns::from_columns;
-use crate::{SCAN, Store, StoreError, StoreResult, columns, packing, to_json, to_sql, with_timeout, within};
+use crate::{SCAN, Session, Store, StoreError, StoreResult, columns, packing, to_json, to_sql, with_timeout, within};
 
 /// Whether the resource in `column` lies in one of the places `$2`.
 fn lies_there(column: &str) -> String {
@@ -107,11 +107,11 @@ fn patterns(terms: &[String]) -> Vec<String> {
 
 /// A statement with parameters runs only in a transaction.
 async fn transaction<T>(
-    connection: &mut PgConnection,
+    Session { connection, settings, .. }: &mut Session,
     work: impl AsyncFnOnce(&mut PgConnection) -> StoreResult<T>,
 ) -> StoreResult<T> {
-    let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0; SET LOCAL jit = off";
-    with_timeout(connection.execute(sqlx::raw_sql(begin))).await?;
+    let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL jit = off";
+    with_timeout(connection.execute(sqlx::raw_sql(settings.begin(begin)))).await?;
     let done = work(connection).await?;
     with_timeout(connection.execute(sqlx::raw_sql("COMMIT"))).await.map(|_| done)
 }
@@ -129,7 +129,8 @@ impl Store {
         let query = sqlx::query_as(sql).persistent(false).bind(subject).bind(to_sql(begun_by));
         let notes: Vec<Note> = with_timeout(query.fetch_all(&mut *lease)).await?;
         for note in lease.finish(notes).await? {
-            note.finish(&mut self.session().await?.connection, &tenant_types).await?;
+            let _alone = self.erasing.lock().await;
+            note.finish(&mut self.session().await?, &tenant_types).await?;
         }
         Ok(())
     }
@@ -140,19 +141,19 @@ impl Note {
         [Key::Subject, Key::Actor].map(|key| key.of(&self.subject))
     }
 
-    async fn finish(mut self, connection: &mut PgConnection, tenant_types: &[String]) -> StoreResult<()> {
-        transaction(connection, async |connection| self.complete(connection, tenant_types).await).await?;
+    async fn finish(mut self, session: &mut Session, tenant_types: &[String]) -> StoreResult<()> {
+        transaction(session, async |connection| self.complete(connection, tenant_types).await).await?;
         if !self.names.is_empty() || !self.addresses.is_empty() {
             let subject = columns::object(&self.subject)?;
             let erasure = Erasure::new(subject, &self.names, &self.addresses).map_err(StoreError::corrupt)?;
             for column in columns() {
-                while !self.strike_column(connection, &erasure, &column).await? {}
+                while !self.strike_column(session, &erasure, &column).await? {}
             }
-            transaction(connection, async |connection| labels::refold(connection, "%[erased]%").await).await?;
-            transaction(connection, async |connection| self.strike_contexts(connection, &erasure).await).await?;
+            transaction(session, async |connection| labels::refold(connection, "%[erased]%").await).await?;
+            transaction(session, async |connection| self.strike_contexts(connection, &erasure).await).await?;
         }
         let done = sqlx::query("DELETE FROM rolegate.erasures WHERE id = $1").persistent(false).bind(self.id);
-        transaction(connection, async |connection| with_timeout(done.execute(connection)).await.map(drop)).await
+        transaction(session, async |connection| with_timeout(done.execute(connection)).await.map(drop)).await
     }
 
     /// Adds what only the audit log still knows: the addresses at which the person accepted, and their tenants.
@@ -183,7 +184,7 @@ impl Note {
     /// Returns false if a row was changed by another meanwhile, and so may have been missed.
     async fn strike_column(
         &self,
-        connection: &mut PgConnection,
+        session: &mut Session,
         erasure: &Erasure,
         Column { table, name: column, is_searched, is_near }: &Column,
     ) -> StoreResult<bool> {
@@ -211,15 +212,14 @@ impl Note {
             Ok(edits)
         };
         let mut is_whole = true;
-        for edits in transaction(connection, scan).await?.chunks(500) {
+        for edits in transaction(session, scan).await?.chunks(500) {
             let edit = format!(
                 "UPDATE rolegate.{table} SET {column} = new FROM unnest($1::text[], $2::text[], $3::text[]) AS edit (row, old, new)
                  WHERE ctid = ANY ($1::text[]::tid[]) AND ctid = row::tid AND {column} = old"
             );
             let (rows, old, new): (Vec<_>, Vec<_>, Vec<_>) = edits.iter().cloned().collect();
             let query = sqlx::query(AssertSqlSafe(edit)).persistent(false).bind(rows).bind(old).bind(new);
-            let done =
-                transaction(connection, async |connection| with_timeout(query.execute(connection)).await).await?;
+            let done = transaction(session, async |connection| with_timeout(query.execute(connection)).await).await?;
             is_whole &= done.rows_affected() == edits.len() as u64;
         }
         Ok(is_whole)

@@ -162,7 +162,7 @@ impl Store {
             ))
         };
         // Nearly all the time goes into descending the index, so a second connection halves it. It must be a spare one.
-        let pool = &self.connector.reached().await?.pool;
+        let pool = &self.connector.reached().await?.requests;
         let connections = if pool.size() as usize <= pool.num_idle() + 1 { 2 } else { 1 };
         let size = keys.len().div_ceil(connections).clamp(*KEYS_AT_ONCE.start(), *KEYS_AT_ONCE.end());
         let parts: Vec<Vec<i64>> = keys.chunks(size).map(<[i64]>::to_vec).collect();

@@ -34,6 +34,16 @@ impl Store {
         lease.finish(()).await
     }
 
+    /// How many transactions have begun since the oldest snapshot in this database was taken. Until that ends, Postgres
+    /// keeps every version of the head.
+    pub async fn oldest_snapshot_age(&self) -> StoreResult<i64> {
+        let sql = "SELECT coalesce(max(greatest(age(backend_xmin), age(backend_xid))), 0)::bigint
+                   FROM pg_stat_activity WHERE datname = current_database() AND usesysid IS NOT NULL";
+        let mut lease = self.lease().await?;
+        let age = with_timeout(sqlx::query_scalar(sql).persistent(false).fetch_one(&mut *lease)).await?;
+        lease.finish(age).await
+    }
+
     /// The longest `--max-staleness` of any replica that may still be answering.
     pub async fn longest_staleness(&self) -> StoreResult<Duration> {
         let sql = "SELECT coalesce(max(milliseconds), 0) FROM rolegate.staleness

@@ -6,6 +6,7 @@
 use hashbrown::HashMap;
 use smol_str::SmolStr;
 
+use super::role_classes::RoleClasses;
 use crate::eval::Evaluator;
 use crate::graph::{Edge, NodeId};
 use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, WILDCARD, limits};
@@ -28,12 +29,20 @@ enum Verb {
 struct EquivalenceKey {
     verb: Verb,
     node: NodeId,
-    role: SmolStr,
+    role: RoleKey,
     subject_type: SmolStr,
     /// For a group: its set, its tenant and whether it exists.
     group: Option<(SmolStr, Option<NodeId>, bool)>,
-    /// Each with whether it has no expiry, and whether it has any terms.
-    held: Vec<(RelationId, bool, bool)>,
+    /// The class of each, whether it has no expiry, and whether it has any terms.
+    held: Vec<(usize, bool, bool)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum RoleKey {
+    /// Of a role that the subject does not hold.
+    Class(usize),
+    /// By its place among those that it does.
+    Held(usize),
 }
 
 /// A role on a resource, and whether it has no expiry.
@@ -45,6 +54,8 @@ pub struct DryRuns<'a> {
     invites: &'a Invites,
     write: Write,
     alike: HashMap<EquivalenceKey, bool>,
+    /// By the resource, and whether the actor may be among those who get a role.
+    role_classes: HashMap<(NodeId, bool), RoleClasses<'a>>,
     /// By the resource, whether the subject is a group, and its roles at and beneath it.
     removals: HashMap<(NodeId, bool, Vec<Held>), bool>,
     may_take: HashMap<(NodeId, RelationId), bool>,
@@ -60,6 +71,7 @@ impl<'a> DryRuns<'a> {
             invites,
             write,
             alike: Default::default(),
+            role_classes: Default::default(),
             removals: Default::default(),
             may_take: Default::default(),
             has_spare: Default::default(),
@@ -119,12 +131,21 @@ impl<'a> DryRuns<'a> {
         let policy = graph.policy();
         let node = graph.find(resource.view());
         let site = self.guard.site(resource, "resource")?;
-        let held: Option<Vec<_>> = self.is_ordinary(subject, node).then(|| {
-            live_grants(&self.guard, node, subject)
-                .map(|it| (it.relation(), graph.is_lasting(node, it), it.has_terms()))
-                .collect()
-        });
         let guard = self.guard;
+        let is_ordinary = self.is_ordinary(subject, node);
+        let may_gain = subject.set.is_some() || subject.view().is_wildcard() || guard.is_actor(subject);
+        let role_classes = self
+            .role_classes
+            .entry((node, may_gain))
+            .or_insert_with(|| RoleClasses::new(guard, site.clone(), may_gain));
+        let grants: Vec<Edge> = live_grants(&guard, node, subject).collect();
+        let held_names: Vec<SmolStr> = grants.iter().map(|it| graph.relation_name(it.relation())).collect();
+        let describe = |it: &Edge| (role_classes.of(it.relation()), graph.is_lasting(node, *it), it.has_terms());
+        let held: Option<Vec<_>> = is_ordinary.then(|| grants.iter().map(describe).collect());
+        let classes = match roles {
+            [only] => vec![role_classes.of_name(only)],
+            _ => role_classes.of_each(roles),
+        };
         let may_have_dormant = std::cell::LazyCell::new(|| {
             let tenant = graph.label_places(node).pop().unwrap_or(node);
             subject.set.is_some()
@@ -134,7 +155,7 @@ impl<'a> DryRuns<'a> {
             let group = graph.find(subject.object.view());
             (set, graph.tenant(group), graph.exists(group))
         });
-        let try_one = |role: &SmolStr| {
+        let mut try_one = |role: &SmolStr, role_key: RoleKey| -> Result<bool> {
             let is_personal = || {
                 let Ok(role) = graph.check_scope(resource.view(), role) else { return false };
                 let may_wake = || dormant_roles::may_matter(&guard, graph, &site, role).unwrap_or(true);
@@ -143,7 +164,7 @@ impl<'a> DryRuns<'a> {
             let key = (held.clone().filter(|_| verb == Verb::Revoke || !is_personal())).map(|held| EquivalenceKey {
                 verb,
                 node,
-                role: role.clone(),
+                role: role_key,
                 subject_type: subject.object.ty.clone(),
                 group: group.clone(),
                 held,
@@ -162,7 +183,15 @@ impl<'a> DryRuns<'a> {
             self.alike.extend(key.map(|it| (it, passes)));
             Ok(passes)
         };
-        roles.iter().map(try_one).collect()
+        let mut by_class = vec![None; classes.iter().max().map_or(0, |last| last + 1)];
+        let verdict = |(role, class): (&SmolStr, usize)| match held_names.iter().position(|held| held == role) {
+            Some(place) => try_one(role, RoleKey::Held(place)),
+            None => match by_class[class] {
+                Some(passes) => Ok(passes),
+                None => Ok(*by_class[class].insert(try_one(role, RoleKey::Class(class))?)),
+            },
+        };
+        roles.iter().zip(classes).map(verdict).collect()
     }
 
     /// Those of `roles` that `AssignRole` would give `subject` on `resource`.

@@ -2,4 +2,5 @@
 
 pub mod dry_runs;
 pub mod read;
+mod role_classes;
 pub mod visibility;

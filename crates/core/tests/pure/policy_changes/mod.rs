@@ -119,7 +119,7 @@ impl Store {
     fn assert_impact(&self, policy: &Arc<Policy>) -> usize {
         let apply = by(&Actor::Operator, &Command::ApplyPolicy { policy: policy.clone(), expected_version: None });
         let Ok(effect) = rules::execute(&self.graph, &Invites::default(), &apply, NOW) else { return 0 };
-        let impact = impact::compare(&self.graph, &effect.graph, NOW);
+        let impact = impact::compare(&self.graph, &effect.graph, NOW, &impact::Progress::default());
         assert!(!impact.has_more);
         let listed = |subject: &Object, name: &str, resource: &Object| {
             let places = [resource.to_string(), format!("{}:*", resource.ty)];

@@ -30,8 +30,9 @@ impl Room {
     /// What a request that needs several tenants at once may always take, beside the budget.
     const LEAST_EXTRA: u64 = 64_000_000;
 
+    /// However large the shared part has grown, some tenants can still be served.
     fn left(self) -> u64 {
-        self.budget.saturating_sub(self.shared)
+        self.budget.saturating_sub(self.shared).max(self.budget / 8)
     }
 
     pub fn for_mentions(self) -> u64 {

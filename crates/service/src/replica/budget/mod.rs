@@ -7,6 +7,7 @@
 mod eviction;
 mod extra_memory;
 mod fetch;
+mod holdings;
 mod load_queues;
 mod loaded;
 mod sample;
@@ -18,7 +19,7 @@ mod tenant_cache;
 
 pub use self::loaded::{Loaded, Purpose};
 pub use self::sample::is_sampled;
-pub use self::shared::{SharedPart, shared_types};
+pub use self::shared::{build_shared, check_growth, shared_types};
 pub use self::source::{Large, LoadChunk, LoadRequest, Source};
 pub use self::stored::StoredTenants;
 pub use self::survey::{Findings, Survey};

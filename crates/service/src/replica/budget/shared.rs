@@ -1,10 +1,11 @@
-//! Builds what a replica with a budget starts from: the shared part or, if the policy has no tenants, everything.
+//! What a replica with a budget always holds: the shared part or, if the policy has no tenants, everything.
 
 use std::sync::Arc;
 
 use rolegate_core::graph::{Graph, Loader, PartialGraph, SizeEstimate};
-use rolegate_core::model::{Change, Error, Reason, Result};
+use rolegate_core::model::{Change, Error, Object, Reason, Result};
 use rolegate_core::policy::Policy;
+use rolegate_core::rules::Effect;
 
 use super::loaded::{ample, shown};
 
@@ -23,36 +24,51 @@ pub fn too_much_shared(budget: u64, bytes: u64) -> Error {
     Error::new(Reason::OverBudget, message)
 }
 
-#[derive(Clone, Copy)]
-pub struct SharedPart {
-    pub budget: u64,
-    /// Past the budget, a replica that is starting stops. One that is serving goes on.
-    pub is_starting: bool,
+/// Refuses a write that would take what must always be in memory past the `budget`. One that only takes away, suspends
+/// or swaps is let through.
+pub fn check_growth(budget: Option<u64>, before: &Graph, effects: &[Effect]) -> Result<()> {
+    let (Some(budget), Some(last)) = (budget, effects.last()) else { return Ok(()) };
+    let growth = last.graph.bytes().saturating_sub(before.bytes());
+    if growth == 0 || before.shared_bytes() + growth <= budget {
+        return Ok(());
+    }
+    let policy = last.graph.policy();
+    let is_shared =
+        |name: &Object| !policy.has_tenants() || policy.find_type(&name.ty).is_some_and(|ty| !ty.is_tenanted);
+    let adds = |change: &&Change| {
+        matches!(change, Change::Write(_) | Change::WriteRole(_)) && change.resource().is_some_and(is_shared)
+    };
+    let mut added = effects.iter().flat_map(|effect| &effect.changes).filter(adds).peekable();
+    let is_policy = last.graph.policy_version() != before.policy_version();
+    if added.peek().is_none() || is_policy {
+        return Ok(());
+    }
+    let mut estimate = SizeEstimate::default();
+    added.for_each(|change| estimate.add(change));
+    let bytes = before.shared_bytes() + growth.min(estimate.bytes());
+    if bytes > budget { Err(too_much_shared(budget, bytes)) } else { Ok(()) }
 }
 
-impl SharedPart {
-    pub fn build(
-        self,
-        policy: Arc<Policy>,
-        version: i64,
-        changes: impl Iterator<Item = Result<Change>>,
-    ) -> Result<Graph> {
-        let mut loader = Some(Loader::new(policy, version));
-        let mut estimate = SizeEstimate::default();
-        for change in changes {
-            let change = change?;
-            estimate.add(&change);
-            // It goes on weighing, to say how much is needed.
-            loader.take_if(|_| self.is_starting && estimate.bytes() > self.budget);
-            loader.iter_mut().try_for_each(|loader| loader.add(&change))?;
+/// It is built whatever the `budget`, so that a replica which has run can always start again.
+pub fn build_shared(
+    budget: u64,
+    policy: Arc<Policy>,
+    version: i64,
+    changes: impl Iterator<Item = Result<Change>>,
+) -> Result<Graph> {
+    let mut loader = Loader::new(policy, version);
+    let mut estimate = SizeEstimate::default();
+    for change in changes {
+        let change = change?;
+        let had_room = estimate.bytes() <= budget;
+        estimate.add(&change);
+        // At once, in case memory runs out before the end.
+        if had_room && estimate.bytes() > budget {
+            tracing::error!("what lies in no tenant is over --memory-budget, and is loaded all the same");
         }
-        let complaint = too_much_shared(self.budget, estimate.bytes());
-        let is_over = estimate.bytes() > self.budget;
-        let graph = loader.filter(|_| !(is_over && self.is_starting)).map(Loader::finish);
-        let graph = graph.ok_or_else(|| complaint.clone())?;
-        if is_over {
-            tracing::error!("{complaint}");
-        }
-        Ok(if graph.policy().has_tenants() { PartialGraph::of(graph, estimate.bytes()).into_graph() } else { graph })
+        loader.add(&change)?;
     }
+    let graph = loader.finish();
+    let bytes = graph.bytes();
+    Ok(if graph.policy().has_tenants() { PartialGraph::of(graph, bytes).into_graph() } else { graph })
 }

@@ -11,14 +11,15 @@ use hashbrown::HashMap;
 use indexmap::IndexMap;
 use quick_cache::sync::Cache;
 use rolegate_core::graph::{Contents, Mentions, SizeEstimate};
-use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision};
+use rolegate_core::model::{Change, Error, Object, Reason, Result, Revision, Subject};
 use rolegate_core::policy::{Policy, Type};
-use rolegate_store::{Preamble, Reading, SmallTenant, Store, StoreResult};
+use rolegate_store::{Holding, Preamble, Reading, SmallTenant, Store, StoreResult};
 use tokio::sync::mpsc::Sender;
 
+use super::holdings::Holdings;
 use super::shared::{shared_types, too_much_shared};
 use super::source::{Large, LoadChunk, LoadRequest, Source};
-use crate::replica::{Consumer, Replica, Turns, holding, produce};
+use crate::replica::{Consumer, Replica, Snapshot, Turns, holding, produce};
 
 /// A tenant with more rows than this is [`Large`].
 const SMALL_ROWS: usize = 10_000;
@@ -40,6 +41,7 @@ struct Weight {
 pub struct StoredTenants {
     pub store: Store,
     pub(super) replica: Arc<Replica>,
+    holdings: Holdings,
     /// Of large tenants, since weighing one takes as long as reading it.
     weights: Cache<Object, Weight>,
     /// Turns for others, so that they leave this replica its connections: for small tenants, large ones, the shared
@@ -49,7 +51,17 @@ pub struct StoredTenants {
 
 impl StoredTenants {
     pub fn new(store: Store, replica: Arc<Replica>) -> Arc<Self> {
-        Arc::new(Self { store, replica, weights: Cache::new(256), turns: [2, 1, 2, 2].map(Turns::new) })
+        Arc::new(Self {
+            store,
+            replica,
+            holdings: Holdings::default(),
+            weights: Cache::new(256),
+            turns: [2, 1, 2, 2].map(Turns::new),
+        })
+    }
+
+    pub async fn holdings(&self, snapshot: &Snapshot, subject: &Subject) -> Result<Option<Arc<[Holding]>>> {
+        self.holdings.of(&self.store, snapshot, subject).await
     }
 
     /// Reads for a sidecar. The stream ends with an error unless it is whole.

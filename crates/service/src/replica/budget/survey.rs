@@ -35,16 +35,19 @@ impl Findings {
     /// `snapshot`, with the shared part and the suspects standing for the whole store.
     pub fn focus(&self, snapshot: &Snapshot) -> Result<Snapshot, Box<Gaps>> {
         let suspects = Vec::from_iter(self.suspects.iter().cloned());
-        gaps::without(|| Snapshot::new(snapshot.graph.focused(&suspects, true), snapshot.revision))
+        // After a reload it may have the whole store, of which nothing was surveyed.
+        let focus =
+            |graph: &Graph| if graph.partial().is_some() { graph.focused(&suspects, true) } else { graph.clone() };
+        gaps::without(|| Snapshot::new(focus(&snapshot.graph), snapshot.revision))
     }
 }
 
 impl Survey<'_> {
-    /// Runs `look` on graphs that are focused on every tenant in turn, and gives each result to `take`.
+    /// Runs `look` on every tenant in turn, a few at a time and with a graph that has them, and gives each result to `take`.
     pub async fn all<T: Send + 'static>(
         &self,
         with_shared: bool,
-        look: Arc<impl Fn(&Graph) -> T + Send + Sync + 'static>,
+        look: Arc<impl Fn(&Graph, &[Object]) -> T + Send + Sync + 'static>,
         mut take: impl FnMut(T, &[Object]) -> ControlFlow<()>,
     ) -> Result<()> {
         if with_shared && self.look(Vec::new(), &look).await?.is_some_and(|(done, ..)| take(done, &[]).is_break()) {
@@ -64,7 +67,7 @@ impl Survey<'_> {
     async fn some<T: Send + 'static>(
         &self,
         mut names: Vec<Object>,
-        look: &Arc<impl Fn(&Graph) -> T + Send + Sync + 'static>,
+        look: &Arc<impl Fn(&Graph, &[Object]) -> T + Send + Sync + 'static>,
         take: &mut impl FnMut(T, &[Object]) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>> {
         let mut size = GROUP;
@@ -90,7 +93,7 @@ impl Survey<'_> {
     async fn look<T: Send + 'static>(
         &self,
         names: Vec<Object>,
-        look: &Arc<impl Fn(&Graph) -> T + Send + Sync + 'static>,
+        look: &Arc<impl Fn(&Graph, &[Object]) -> T + Send + Sync + 'static>,
     ) -> Result<Option<(T, Arc<Snapshot>)>> {
         let mut needed = NeededData::default();
         let mut more = Vec::from_iter(names.iter().cloned().map(Gap::Resource));
@@ -102,9 +105,7 @@ impl Survey<'_> {
             let snapshot = loaded.with_all(needed.gaps())?;
             let names = names.clone();
             let look = look.clone();
-            let work = move || {
-                gaps::without(|| look(&snapshot.graph.focused(&names, names.is_empty()))).map(|it| (it, snapshot))
-            };
+            let work = move || gaps::without(|| look(&snapshot.graph, &names)).map(|it| (it, snapshot));
             match background::run(work).await? {
                 Ok(found) => return Ok(Some(found)),
                 Err(gaps) => more = Vec::from_iter(*gaps),
@@ -121,8 +122,8 @@ impl Survey<'_> {
         findings: &mut Findings,
     ) -> Result<()> {
         let trial = Write::new(write.actor.clone(), &write.caller, write.command.policy_alone());
-        let look = Arc::new(move |graph: &Graph| {
-            let effect = rules::execute(graph, &Invites::default(), &trial, now)?;
+        let look = Arc::new(move |graph: &Graph, names: &[Object]| {
+            let effect = rules::execute(&graph.focused(names, false), &Invites::default(), &trial, now)?;
             Ok(effect.changes.iter().filter_map(Change::resource).cloned().collect::<Vec<_>>())
         });
         let was_cut_short = findings.is_cut_short;

@@ -10,6 +10,7 @@ use tokio::sync::{Semaphore, broadcast};
 use super::fetch::Fetcher;
 use super::load_queues::LoadQueues;
 use super::loaded::{Loaded, Purpose};
+use super::shared::too_much_shared;
 use super::source::Source;
 use crate::replica::{Replica, Snapshot};
 
@@ -34,12 +35,19 @@ impl TenantCache {
     pub async fn run(self: Arc<Self>) {
         const TICK: Duration = Duration::from_millis(100);
         let fetcher = &self.load_queues.fetcher;
+        let mut was_outgrown = false;
         for tick in 1_u64.. {
             tokio::time::sleep(TICK).await;
             let Ok(snapshot) = fetcher.replica.current() else { continue };
             let room = fetcher.room(&snapshot);
             let is_over = snapshot.graph.partial().map(|it| it.bytes() - it.shared_bytes() > room.for_tenants());
             let has_tenants = snapshot.graph.policy().has_tenants();
+            let shared = snapshot.graph.shared_bytes();
+            let is_outgrown = shared > fetcher.budget;
+            if is_outgrown && !was_outgrown {
+                tracing::error!("{}", too_much_shared(fetcher.budget, shared));
+            }
+            was_outgrown = is_outgrown;
             drop(snapshot);
             match is_over {
                 None if has_tenants => fetcher.replica.give_up(),

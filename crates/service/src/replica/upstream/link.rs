@@ -1,8 +1,8 @@
 //! The connection to upstream, and the single calls that a sidecar makes on it.
 
 use std::future::ready;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use arc_swap::ArcSwap;
@@ -37,8 +37,6 @@ pub struct Upstream {
     link: ArcSwap<Link>,
     /// Whether upstream has said that it asks for credentials.
     pub authenticates: Arc<AtomicBool>,
-    /// Why this sidecar can never become ready, if that is so.
-    pub fatal: OnceLock<Error>,
 }
 
 /// What is passed on has connections of its own, so that no caller can hold up the sidecar's calls, nor a stream
@@ -52,7 +50,7 @@ struct Link {
 impl Upstream {
     pub fn new(target: Target, max_staleness: Duration) -> anyhow::Result<Arc<Self>> {
         let link = ArcSwap::from_pointee(Self::dial(&target)?);
-        Ok(Arc::new(Self { link, target, max_staleness, authenticates: Arc::default(), fatal: OnceLock::new() }))
+        Ok(Arc::new(Self { link, target, max_staleness, authenticates: Arc::default() }))
     }
 
     fn dial(target: &Target) -> anyhow::Result<Link> {

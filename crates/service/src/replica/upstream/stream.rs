@@ -14,7 +14,7 @@ use tonic::Streaming;
 use super::link::{Upstream, ask, next};
 use super::tenants::Subscriptions;
 use crate::replica;
-use crate::replica::budget::{SharedPart, TenantCache};
+use crate::replica::budget::{TenantCache, build_shared};
 use crate::replica::{Replica, Snapshot};
 use crate::wire::convert;
 
@@ -28,9 +28,6 @@ pub async fn follow(upstream: &Upstream, replica: &Arc<Replica>, tenant_cache: O
         let mut connected = false;
         let budget = tenant_cache.map(|tenant_cache| (tenant_cache, &subscriptions));
         let Err(error) = watch(upstream, replica, budget, &mut needs_snapshot, &mut connected).await;
-        if error.reason() == Reason::OverBudget {
-            upstream.fatal.get_or_init(|| error.clone());
-        }
         if connected || pause == SHORTEST {
             tracing::warn!("{error}; reconnecting");
             pause = SHORTEST;
@@ -71,8 +68,7 @@ async fn watch(
     }?
     .into_inner();
     if *needs_snapshot {
-        let part = replica.budget.map(|budget| SharedPart { budget, is_starting: replica.current().is_err() });
-        replica.replace(snapshot(&mut stream, part).await?);
+        replica.replace(snapshot(&mut stream, replica.budget).await?);
         *needs_snapshot = false;
     }
     replica.wake_follower();
@@ -109,7 +105,7 @@ async fn watch(
 }
 
 /// Reads a snapshot to its end, while another thread indexes it.
-async fn snapshot(stream: &mut Streaming<v1::WatchResponse>, part: Option<SharedPart>) -> Result<Snapshot> {
+async fn snapshot(stream: &mut Streaming<v1::WatchResponse>, budget: Option<u64>) -> Result<Snapshot> {
     let (sink, mut parts) = mpsc::channel::<Vec<v1::Change>>(8);
     let index = tokio::task::spawn_blocking(move || {
         let mut changes = std::iter::from_fn(|| parts.blocking_recv()).flatten().map(convert::change);
@@ -117,8 +113,8 @@ async fn snapshot(stream: &mut Streaming<v1::WatchResponse>, part: Option<Shared
             return Err(Error::internal("upstream's snapshot does not start with a policy"));
         };
         let policy = Arc::new(Policy::reopen(&source)?);
-        if let Some(part) = part {
-            return part.build(policy, version, changes);
+        if let Some(budget) = budget {
+            return build_shared(budget, policy, version, changes);
         }
         let mut loader = Loader::new(policy, version);
         for change in changes {

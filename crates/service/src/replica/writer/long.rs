@@ -166,7 +166,8 @@ impl LongWrite {
                 let stored = store_bulk(&mut session, &judged.0, *large.insert(rand::random())).await;
                 // A row that is there already was written since the snapshot.
                 if matches!(stored, Err(Failure::Store(StoreError::Rejected(_)))) {
-                    self.overtake(&mut context.store.session().await?, &judged.0, &mut state).await?;
+                    session.roll_back().await?;
+                    self.overtake(&mut session, &judged.0, &mut state).await?;
                 }
                 stored?;
             } else {
@@ -207,12 +208,12 @@ impl LongWrite {
             let found = session.invites(&wanted).await?;
             let mut invites = Invites::from(found.clone()).with_links_only_to(&wanted.linked);
             let writes = [(self.write.clone(), None)];
-            let now = self.context.replica.clock.now();
+            let replica = self.context.replica.clone();
             let revision = base.revision;
             let findings = findings.clone();
             let rules = background::run(move || {
                 let focused = findings.as_ref().as_ref().map(|it| it.focus(&base)).transpose()?;
-                Ok::<_, Box<Gaps>>(judge(focused.as_ref().unwrap_or(&base), &mut invites, &writes, now, false))
+                Ok::<_, Box<Gaps>>(judge(focused.as_ref().unwrap_or(&base), &mut invites, &writes, &replica, false))
             });
             let judged = match session.while_alive(rules).await?? {
                 Ok(judged) => DropInBackground(Arc::new(judged)),

@@ -240,10 +240,10 @@ impl Small {
         mut invites: Invites,
     ) -> JoinHandle<StoreResult<Outcome>> {
         let writes: Vec<_> = jobs.iter().map(|job| (job.write.clone(), job.queue)).collect();
-        let now = self.context.replica.clock.now();
+        let replica = self.context.replica.clone();
         let base = base.clone();
         tokio::task::spawn_blocking(move || {
-            let judged = judge(&base, &mut invites, &writes, now, true);
+            let judged = judge(&base, &mut invites, &writes, &replica, true);
             judged.batch.encode().map(|encoded| (judged, encoded))
         })
     }

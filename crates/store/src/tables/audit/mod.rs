@@ -1,5 +1,6 @@
 //! The audit trail in Postgres. A trigger keeps its index, as rows are added and pruned.
 
+mod period;
 mod purge;
 mod read;
 mod rows;
@@ -46,10 +47,17 @@ impl Stamp {
 impl Store {
     /// Records events that belong to no write.
     pub async fn record(&self, events: Vec<AuditEvent>) -> StoreResult<()> {
+        /// In one statement. An event of a deep folder has a hundred scopes.
+        const SCOPE_BYTES: usize = 256 << 10;
         let mut lease = self.lease().await?;
         let mut events = events.into_iter().peekable();
         while events.peek().is_some() {
-            let rows = events.by_ref().take(256).map(Packed::single).collect::<StoreResult<Vec<_>>>()?;
+            let mut rows = Vec::new();
+            let mut bytes = 0;
+            while let Some(event) = events.next_if(|_| rows.len() < 256 && bytes < SCOPE_BYTES) {
+                bytes += event.scopes.iter().map(String::len).sum::<usize>();
+                rows.push(Packed::single(event)?);
+            }
             insert(&mut lease, &rows, Stamp::Own).await?;
         }
         lease.finish(()).await

@@ -1,11 +1,14 @@
 //! Reads the audit trail. SQL finds the rows that may matter, and [`AuditFilter::show`] decides.
 
+use std::ops::Range;
+
 use futures_util::TryStreamExt;
 use hashbrown::HashMap;
 use rolegate_core::model::{AuditEvent, AuditFilter, Outcome, Revision, limits};
 use sqlx::postgres::PgRow;
 use sqlx::{PgConnection, Postgres, QueryBuilder, Row};
 
+use super::period;
 use super::rows::{Key, Particulars};
 use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, to_json, to_sql, with_timeout};
 
@@ -51,12 +54,41 @@ pub(super) fn events(row: &PgRow) -> StoreResult<impl DoubleEndedIterator<Item =
     }))
 }
 
+/// An index that lists, in order, all the rows that pass one filter.
+#[derive(Clone, PartialEq)]
+enum Index<'a> {
+    All,
+    Key(i64),
+    Column(&'static str, &'a str),
+}
+
+impl Index<'_> {
+    /// Selects its rows among `numbers`, newest first.
+    fn select(&self, sql: &mut QueryBuilder<Postgres>, numbers: &Range<i64>) {
+        match self {
+            Self::All => sql.push("SELECT number FROM rolegate.audit WHERE"),
+            Self::Key(key) => sql.push(format_args!("SELECT number FROM rolegate.audit_index WHERE key = '{key}' AND")),
+            // As a list, with its own order, so that no other index will do.
+            Self::Column(name, value) => sql
+                .push(format_args!("SELECT number FROM rolegate.audit WHERE {name} COLLATE \"C\" = ANY (ARRAY["))
+                .push_bind(*value)
+                .push("]) AND"),
+        };
+        let first =
+            if let Self::Column(name, _) = self { format!("{name} COLLATE \"C\" DESC,") } else { String::new() };
+        sql.push(format_args!(
+            " number >= {} AND number < {} ORDER BY {first} number DESC",
+            numbers.start, numbers.end
+        ));
+    }
+}
+
 struct Search<'a> {
     filter: &'a AuditFilter,
     /// When each resource that matters last ceased to exist.
     endings: HashMap<String, (i64, i16)>,
-    /// The rows from this number on have been looked at.
-    before: i64,
+    /// The numbers of the rows that are still to be looked at.
+    numbers: Range<i64>,
     most: usize,
     found: Vec<AuditEvent>,
     bytes: usize,
@@ -86,16 +118,20 @@ impl Store {
         let names: Vec<&String> =
             filter.resource.iter().chain(filter.reader_limits.iter().flat_map(|it| &it.open)).collect();
         let endings = endings(&mut lease, names).await?;
-        let before = filter.before_id.unwrap_or(i64::MAX);
-        let mut search = Search { filter, endings, before, most, found: Vec::new(), bytes: 0 };
+        let mut numbers = period::numbers(&mut lease, filter.since, filter.until).await?;
+        numbers.end = numbers.end.min(filter.before_id.unwrap_or(i64::MAX));
+        let mut search = Search { filter, endings, numbers, most, found: Vec::new(), bytes: 0 };
         search.run(lease).await?;
         Ok(search.found)
     }
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     /// JSON is at most six times the size of what it encodes, so a page is full by then.
     const BYTES: usize = 6 * limits::MESSAGE_BYTES;
+
+    /// Entries of an index that are gone through before it is asked again which is the sparsest.
+    const LONGEST_WINDOW: usize = 1 << 15;
 
     fn is_full(&self) -> bool {
         self.found.len() >= self.most || (self.bytes > Self::BYTES && self.found.len() > 2)
@@ -104,8 +140,10 @@ impl Search<'_> {
     async fn run(&mut self, mut lease: Lease) -> StoreResult<()> {
         // A row may have one event or hundreds, so a few are tried first.
         let mut wanted = 4;
-        while !self.is_full() {
-            let mut sql = self.query(wanted);
+        let mut window = 512;
+        while !self.is_full() && !self.numbers.is_empty() {
+            let (index, start) = self.sparsest(&mut lease, window).await?;
+            let mut sql = self.query(&index, start, wanted);
             let mut count = 0;
             let had = self.found.len();
             let mut rows = sql.build().persistent(false).fetch(&mut *lease);
@@ -116,8 +154,9 @@ impl Search<'_> {
                 count += 1;
                 self.take(row).await?;
             }
-            if count < wanted {
-                break;
+            if count < wanted && !self.is_full() {
+                self.numbers.end = start;
+                window = (2 * window).min(Self::LONGEST_WINDOW);
             }
             let gained = self.found.len() - had;
             let lacking = self.most.saturating_sub(self.found.len());
@@ -130,7 +169,7 @@ impl Search<'_> {
         if self.is_full() {
             return Ok(());
         }
-        self.before = row.try_get("number")?;
+        self.numbers.end = row.try_get("number")?;
         if row.try_get::<Option<&[u8]>, _>("bundle")?.is_some() {
             tokio::task::yield_now().await;
         }
@@ -145,36 +184,45 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn query(&self, most: usize) -> QueryBuilder<Postgres> {
+    fn indexes(&self) -> Vec<Index<'a>> {
         let filter = self.filter;
-        let before = self.before;
         let named = [(Key::Resource, &filter.resource), (Key::Subject, &filter.subject), (Key::Actor, &filter.actor)];
-        let keys: Vec<i64> = named.into_iter().filter_map(|(key, name)| Some(key.of(name.as_ref()?))).collect();
-        let mut sql = QueryBuilder::new("SELECT event.* FROM (");
-        match keys.as_slice() {
-            [] => drop(sql.push(format_args!(
-                "SELECT number FROM rolegate.audit WHERE number < {before} ORDER BY number DESC"
-            ))),
-            [key] => drop(sql.push(format_args!(
-                "SELECT number FROM rolegate.audit_index
-                 WHERE key = '{key}' AND number < {before} ORDER BY number DESC"
-            ))),
-            // Each key skips to the newest row that the others could still have, so the rarest sets the cost.
-            keys => drop(sql.push(format_args!(
-                "WITH RECURSIVE leap (number, is_common) AS (
-                     SELECT '{before}'::bigint, true
-                     UNION ALL
-                     SELECT low, low = high FROM leap, LATERAL (
-                         SELECT min(newest) AS low, max(newest) AS high FROM unnest('{{{}}}'::bigint[]) AS wanted, LATERAL (
-                             SELECT number AS newest FROM rolegate.audit_index
-                             WHERE key = wanted AND number <= leap.number - is_common::int
-                             ORDER BY number DESC LIMIT 1) AS each HAVING count(*) = {}) AS next)
-                 SELECT number FROM leap WHERE is_common AND number < {before}",
-                keys.iter().map(i64::to_string).collect::<Vec<_>>().join(","),
-                keys.len()
-            ))),
+        let keys = named.into_iter().filter_map(|(key, name)| Some(Index::Key(key.of(name.as_ref()?))));
+        let columns = [("action", filter.action.as_deref()), ("outcome", filter.outcome.map(Outcome::name))];
+        keys.chain(columns.into_iter().filter_map(|(name, value)| Some(Index::Column(name, value?)))).collect()
+    }
+
+    /// The index whose next `window` entries reach furthest back, and the number that they reach. So the filter that
+    /// matches least sets the cost.
+    async fn sparsest(&self, connection: &mut PgConnection, window: usize) -> StoreResult<(Index<'a>, i64)> {
+        let mut indexes = self.indexes();
+        if indexes.len() < 2 {
+            return Ok((indexes.pop().unwrap_or(Index::All), self.numbers.start));
         }
+        let mut sql = QueryBuilder::new("SELECT ARRAY[");
+        for (place, index) in indexes.iter().enumerate() {
+            index.select(sql.push(if place == 0 { "(" } else { ", (" }), &self.numbers);
+            sql.push(format_args!(" OFFSET {window} LIMIT 1)"));
+        }
+        let query = sql.push("]").build_query_scalar::<Vec<Option<i64>>>().persistent(false);
+        let reaches = with_timeout(query.fetch_one(connection)).await?;
+        let (index, reach) =
+            indexes.into_iter().zip(reaches).min_by_key(|(_, reach)| *reach).unwrap_or((Index::All, None));
+        Ok((index, reach.unwrap_or(self.numbers.start)))
+    }
+
+    /// At most `most` rows of `index`, from the number `start` on.
+    fn query(&self, index: &Index<'_>, start: i64, most: usize) -> QueryBuilder<Postgres> {
+        let mut sql = QueryBuilder::new("SELECT event.* FROM (");
+        index.select(&mut sql, &(start..self.numbers.end));
         sql.push(format_args!(" OFFSET 0) AS candidate, LATERAL ({ROWS} WHERE number = candidate.number"));
+        for other in self.indexes().iter().filter(|other| *other != index) {
+            if let Index::Key(key) = other {
+                sql.push(format_args!(
+                    " AND EXISTS (SELECT FROM rolegate.audit_index WHERE key = '{key}' AND number = candidate.number)"
+                ));
+            }
+        }
         self.narrow(&mut sql);
         sql.push(" OFFSET 0) AS event LIMIT ").push_bind(limit(most));
         sql

@@ -14,7 +14,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/admin.proto.
  */
 export const file_rolegate_v1_admin: GenFile = /*@__PURE__*/
-  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSJ6ChJBcHBseVBvbGljeVJlcXVlc3QSKQoGcG9saWN5GAEgASgLMhkucm9sZWdhdGUudjEuUG9saWN5U291cmNlEhgKEGV4cGVjdGVkX3ZlcnNpb24YAiABKAMSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgirQEKE0FwcGx5UG9saWN5UmVzcG9uc2USDwoHdmVyc2lvbhgBIAEoAxIqCgdjaGFuZ2VzGAIgAygLMhkucm9sZWdhdGUudjEuQWNjZXNzQ2hhbmdlEhQKDG1vcmVfY2hhbmdlcxgDIAEoCBIQCghyZXZpc2lvbhgEIAEoCRIxCg5wb2xpY3lfY2hhbmdlcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlBvbGljeUNoYW5nZSJPCgxBY2Nlc3NDaGFuZ2USDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRINCgVnYWlucxgDIAMoCRINCgVsb3NlcxgEIAMoCSI8CgxQb2xpY3lDaGFuZ2USDAoEbmFtZRgBIAEoCRINCgVhZGRlZBgCIAMoCRIPCgdyZW1vdmVkGAMgAygJIo0BChhSZWFkUmVsYXRpb25zaGlwc1JlcXVlc3QSEAoIcmVzb3VyY2UYASABKAkSFQoNcmVzb3VyY2VfdHlwZRgCIAEoCRIQCghyZWxhdGlvbhgDIAEoCRIPCgdzdWJqZWN0GAQgASgJEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJIngKGVJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USMAoNcmVsYXRpb25zaGlwcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkSEAoIcmV2aXNpb24YAyABKAkixQEKGVdyaXRlUmVsYXRpb25zaGlwc1JlcXVlc3QSKQoGd3JpdGVzGAEgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEioKB2RlbGV0ZXMYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASMAoNcHJlY29uZGl0aW9ucxgDIAMoCzIZLnJvbGVnYXRlLnYxLlByZWNvbmRpdGlvbhIOCgZyZWFzb24YBCABKAkSDwoHZHJ5X3J1bhgFIAEoCCIuChpXcml0ZVJlbGF0aW9uc2hpcHNSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSJXCgxQcmVjb25kaXRpb24SLwoMcmVsYXRpb25zaGlwGAEgASgLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEhYKDm11c3Rfbm90X2V4aXN0GAIgASgIIo4BCg1JbXBvcnRSZXF1ZXN0EiQKBHJvd3MYASADKAsyFi5yb2xlZ2F0ZS52MS5JbXBvcnRSb3cSDgoGcmVhc29uGAIgASgJEg8KB2RyeV9ydW4YAyABKAgSDAoEbGFzdBgEIAEoCBIoCgdhcnJpdmFsGAUgASgLMhcucm9sZWdhdGUudjEuVGVuYW50TW92ZSK7AgoJSW1wb3J0Um93EgwKBGxpbmUYASABKAQSIwoGY2hhbmdlGAIgASgLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJlc3RvcmVkGAMgASgIEhMKC2tlZXBfZXhwaXJ5GAQgASgIEhYKDmtlZXBfY29uZGl0aW9uGAUgASgIEhQKDGtlZXBfY29udGV4dBgGIAEoCBIXCgpncmFudGVkX2J5GAcgASgJSACIAQESLgoKZ3JhbnRlZF9hdBgIIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASEwoGY2FsbGVyGAkgASgJSAGIAQESEwoGcmVhc29uGAogASgJSAKIAQESDgoGcmVjb3JkGAsgASgJQg0KC19ncmFudGVkX2J5QgkKB19jYWxsZXJCCQoHX3JlYXNvbiKEAQoOSW1wb3J0UmVzcG9uc2USFQoNcmVsYXRpb25zaGlwcxgBIAEoBBIUCgxjdXN0b21fcm9sZXMYAiABKAQSEQoJdW5jaGFuZ2VkGAMgASgEEg8KB2V4cGlyZWQYBCABKAQSEAoIcmV2aXNpb24YBSABKAkSDwoHcmVjb3JkcxgGIAEoBCJKChBSZWFkU3RvcmVSZXF1ZXN0Eg4KBnRlbmFudBgBIAEoCRImCgVwYXJ0cxgCIAMoDjIXLnJvbGVnYXRlLnYxLlRlbmFudFBhcnQiWQoRUmVhZFN0b3JlUmVzcG9uc2USJAoEcm93cxgBIAMoCzIWLnJvbGVnYXRlLnYxLkltcG9ydFJvdxIQCghyZXZpc2lvbhgCIAEoCRIMCgRsYXN0GAMgASgIIlcKFERlbGV0ZVN1YmplY3RSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSDQoFZW1haWwYAiABKAkSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiKQoVRGVsZXRlU3ViamVjdFJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJIo8BChFNb3ZlVGVuYW50UmVxdWVzdBIOCgZ0ZW5hbnQYASABKAkSDwoHbW92ZV9pZBgCIAEoCRIjCgRzdGVwGAMgASgOMhUucm9sZWdhdGUudjEuTW92ZVN0ZXASEwoLZGVzdGluYXRpb24YBCABKAkSDgoGcmVhc29uGAUgASgJEg8KB2RyeV9ydW4YBiABKAgilgEKEk1vdmVUZW5hbnRSZXNwb25zZRIsCgt0ZW5hbnRfbW92ZRgBIAEoCzIXLnJvbGVnYXRlLnYxLlRlbmFudE1vdmUSDgoGZXhpc3RzGAIgASgIEjAKDW1heF9zdGFsZW5lc3MYAyABKAsyGS5nb29nbGUucHJvdG9idWYuRHVyYXRpb24SEAoIcmV2aXNpb24YBCABKAkiVAoSUHVyZ2VUZW5hbnRSZXF1ZXN0Eg4KBnRlbmFudBgBIAEoCRINCgVmb3JjZRgCIAEoCBIOCgZyZWFzb24YAyABKAkSDwoHZHJ5X3J1bhgEIAEoCCI3ChNQdXJnZVRlbmFudFJlc3BvbnNlEg4KBmV2ZW50cxgBIAEoBBIQCghyZXZpc2lvbhgCIAEoCSJPCgxXYXRjaFJlcXVlc3QSDQoFYWZ0ZXIYASABKAkSEAoIc25hcHNob3QYAiABKAgSDwoHb3V0bGluZRgDIAEoCBINCgVzZWF0cxgEIAEoCCKrAQoNV2F0Y2hSZXNwb25zZRIkCgdjaGFuZ2VzGAEgAygLMhMucm9sZWdhdGUudjEuQ2hhbmdlEhAKCHJldmlzaW9uGAIgASgJEhIKCmluY29tcGxldGUYAyABKAgSEAoIc25hcHNob3QYBCABKAgSKgoKZm9vdHByaW50cxgFIAMoCzIWLnJvbGVnYXRlLnYxLkZvb3RwcmludBIQCghsZWZ0X291dBgGIAEoCCJmCglGb290cHJpbnQSFAoMY2hhbmdlX2NvdW50GAEgASgEEg8KB3RlbmFudHMYAiADKBASDgoGc2hhcmVkGAMgASgIEhAKCHJlZ3JvdXBzGAQgASgIEhAKCGxlZnRfb3V0GAUgASgIIjkKDUZvbGxvd1JlcXVlc3QSDQoFYWZ0ZXIYASABKAkSCwoDYWRkGAIgAygQEgwKBGRyb3AYAyADKBAibgoSUmVhZFRlbmFudHNSZXF1ZXN0EhEKCXJlc291cmNlcxgBIAMoCRISCgp3aXRoX2xhcmdlGAIgASgIEhgKEG1heF90ZW5hbnRfYnl0ZXMYAyABKAQSFwoPbWF4X3RvdGFsX2J5dGVzGAQgASgEIq4BChNSZWFkVGVuYW50c1Jlc3BvbnNlEhIKCHJldmlzaW9uGAEgASgJSAASEAoGdGVuYW50GAIgASgJSAASLQoHY2hhbmdlcxgDIAEoCzIaLnJvbGVnYXRlLnYxLlRlbmFudENoYW5nZXNIABIPCgVieXRlcxgEIAEoBEgAEikKBWxhcmdlGAUgASgLMhgucm9sZWdhdGUudjEuTGFyZ2VUZW5hbnRIAEIGCgRwYXJ0IjUKDVRlbmFudENoYW5nZXMSJAoHY2hhbmdlcxgBIAMoCzITLnJvbGVnYXRlLnYxLkNoYW5nZSI/CgtMYXJnZVRlbmFudBIOCgZ0ZW5hbnQYASABKAkSEQoJcmVzb3VyY2VzGAIgAygJEg0KBWJ5dGVzGAMgASgEIpYBChJHZXRSZXZpc2lvblJlcXVlc3QSLQoLY29uc2lzdGVuY3kYASABKAsyGC5yb2xlZ2F0ZS52MS5Db25zaXN0ZW5jeRIPCgdvdXRsaW5lGAIgASgIEg4KBmZvcm1hdBgDIAEoBRIwCg1tYXhfc3RhbGVuZXNzGAQgASgLMhkuZ29vZ2xlLnByb3RvYnVmLkR1cmF0aW9uIk4KE0dldFJldmlzaW9uUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAkSFQoNYXV0aGVudGljYXRlcxgCIAEoCBIOCgZmb3JtYXQYAyABKAUiPAoUUmVwb3J0RGVuaWFsc1JlcXVlc3QSJAoHZGVuaWFscxgBIAMoCzITLnJvbGVnYXRlLnYxLkRlbmlhbCLDAQoGRGVuaWFsEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEg8KB3N1YmplY3QYAiABKAkSEgoKcGVybWlzc2lvbhgDIAEoCRIQCghyZXNvdXJjZRgEIAEoCRIOCgZjYWxsZXIYBSABKAkSEAoIcmV2aXNpb24YBiABKAkSJQoHbGluZWFnZRgHIAEoCzIULnJvbGVnYXRlLnYxLkxpbmVhZ2USDwoHYWxsb3dlZBgIIAEoCCIcCgdMaW5lYWdlEhEKCXJlc291cmNlcxgBIAMoCSIpChVSZXBvcnREZW5pYWxzUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAkqyQEKClRlbmFudFBhcnQSGwoXVEVOQU5UX1BBUlRfVU5TUEVDSUZJRUQQABIVChFURU5BTlRfUEFSVF9HUkFQSBABEhYKElRFTkFOVF9QQVJUX1BFT1BMRRACEhcKE1RFTkFOVF9QQVJUX1JFQ09SRFMQAxIdChlURU5BTlRfUEFSVF9DSEFOR0VfRVZFTlRTEAQSHAoYVEVOQU5UX1BBUlRfT1RIRVJfRVZFTlRTEAUSGQoVVEVOQU5UX1BBUlRfU1RSQU5HRVJTEAYq1QEKCE1vdmVTdGVwEhkKFU1PVkVfU1RFUF9VTlNQRUNJRklFRBAAEhQKEE1PVkVfU1RFUF9GUkVFWkUQARIUChBNT1ZFX1NURVBfRVhQRUNUEAISFwoTTU9WRV9TVEVQX0hBTkRfT1ZFUhADEhQKEE1PVkVfU1RFUF9BTlNXRVIQBBITCg9NT1ZFX1NURVBfRU1QVFkQBRISCg5NT1ZFX1NURVBfT1BFThAGEhQKEE1PVkVfU1RFUF9GSU5JU0gQBxIUChBNT1ZFX1NURVBfQ0FOQ0VMEAgyiQkKDEFkbWluU2VydmljZRJKCglHZXRQb2xpY3kSHS5yb2xlZ2F0ZS52MS5HZXRQb2xpY3lSZXF1ZXN0Gh4ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVzcG9uc2USUAoLQXBwbHlQb2xpY3kSHy5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5BcHBseVBvbGljeVJlc3BvbnNlEmIKEVJlYWRSZWxhdGlvbnNoaXBzEiUucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXF1ZXN0GiYucm9sZWdhdGUudjEuUmVhZFJlbGF0aW9uc2hpcHNSZXNwb25zZRJlChJXcml0ZVJlbGF0aW9uc2hpcHMSJi5yb2xlZ2F0ZS52MS5Xcml0ZVJlbGF0aW9uc2hpcHNSZXF1ZXN0Gicucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVzcG9uc2USQwoGSW1wb3J0Ehoucm9sZWdhdGUudjEuSW1wb3J0UmVxdWVzdBobLnJvbGVnYXRlLnYxLkltcG9ydFJlc3BvbnNlKAESTAoJUmVhZFN0b3JlEh0ucm9sZWdhdGUudjEuUmVhZFN0b3JlUmVxdWVzdBoeLnJvbGVnYXRlLnYxLlJlYWRTdG9yZVJlc3BvbnNlMAESVgoNRGVsZXRlU3ViamVjdBIhLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXF1ZXN0GiIucm9sZWdhdGUudjEuRGVsZXRlU3ViamVjdFJlc3BvbnNlEk0KCk1vdmVUZW5hbnQSHi5yb2xlZ2F0ZS52MS5Nb3ZlVGVuYW50UmVxdWVzdBofLnJvbGVnYXRlLnYxLk1vdmVUZW5hbnRSZXNwb25zZRJQCgtQdXJnZVRlbmFudBIfLnJvbGVnYXRlLnYxLlB1cmdlVGVuYW50UmVxdWVzdBogLnJvbGVnYXRlLnYxLlB1cmdlVGVuYW50UmVzcG9uc2USQAoFV2F0Y2gSGS5yb2xlZ2F0ZS52MS5XYXRjaFJlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlMAESRAoGRm9sbG93Ehoucm9sZWdhdGUudjEuRm9sbG93UmVxdWVzdBoaLnJvbGVnYXRlLnYxLldhdGNoUmVzcG9uc2UoATABElIKC1JlYWRUZW5hbnRzEh8ucm9sZWdhdGUudjEuUmVhZFRlbmFudHNSZXF1ZXN0GiAucm9sZWdhdGUudjEuUmVhZFRlbmFudHNSZXNwb25zZTABElAKC0dldFJldmlzaW9uEh8ucm9sZWdhdGUudjEuR2V0UmV2aXNpb25SZXF1ZXN0GiAucm9sZWdhdGUudjEuR2V0UmV2aXNpb25SZXNwb25zZRJWCg1SZXBvcnREZW5pYWxzEiEucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1JlcXVlc3QaIi5yb2xlZ2F0ZS52MS5SZXBvcnREZW5pYWxzUmVzcG9uc2VCNFoyZ2l0aHViLmNvbS9yb2xlZ2F0ZS9yb2xlZ2F0ZS9jbGllbnRzL2dvL3JvbGVnYXRldjFiBnByb3RvMw", [file_google_protobuf_duration, file_google_protobuf_timestamp, file_rolegate_v1_types]);
+  fileDesc("Chdyb2xlZ2F0ZS92MS9hZG1pbi5wcm90bxILcm9sZWdhdGUudjEiIwoQR2V0UG9saWN5UmVxdWVzdBIPCgd2ZXJzaW9uGAEgASgDIo8BChFHZXRQb2xpY3lSZXNwb25zZRIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USDwoHdmVyc2lvbhgCIAEoAxIsCgh2ZXJzaW9ucxgDIAMoCzIaLnJvbGVnYXRlLnYxLlBvbGljeVZlcnNpb24SEAoIcmV2aXNpb24YBCABKAkifgoNUG9saWN5VmVyc2lvbhIPCgd2ZXJzaW9uGAEgASgDEgwKBG5hbWUYAiABKAkSLgoKYXBwbGllZF9hdBgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDgoGY2FsbGVyGAQgASgJEg4KBnJlYXNvbhgFIAEoCSKKAQoSQXBwbHlQb2xpY3lSZXF1ZXN0EikKBnBvbGljeRgBIAEoCzIZLnJvbGVnYXRlLnYxLlBvbGljeVNvdXJjZRIYChBleHBlY3RlZF92ZXJzaW9uGAIgASgDEg4KBnJlYXNvbhgDIAEoCRIPCgdkcnlfcnVuGAQgASgIEg4KBndpdGhpbhgFIAEoCSJuChdSZWFkUG9saWN5SW1wYWN0UmVxdWVzdBIpCgZwb2xpY3kYASABKAsyGS5yb2xlZ2F0ZS52MS5Qb2xpY3lTb3VyY2USGAoQZXhwZWN0ZWRfdmVyc2lvbhgCIAEoAxIOCgZ3aXRoaW4YAyABKAkifwoYUmVhZFBvbGljeUltcGFjdFJlc3BvbnNlEg0KBWZvdW5kGAEgASgEEhAKCGNvbXBhcmVkGAIgASgEEjAKBnJlc3VsdBgDIAEoCzIgLnJvbGVnYXRlLnYxLkFwcGx5UG9saWN5UmVzcG9uc2USEAoIcmV2aXNpb24YBCABKAki1wEKE0FwcGx5UG9saWN5UmVzcG9uc2USDwoHdmVyc2lvbhgBIAEoAxIqCgdjaGFuZ2VzGAIgAygLMhkucm9sZWdhdGUudjEuQWNjZXNzQ2hhbmdlEhQKDG1vcmVfY2hhbmdlcxgDIAEoCBIQCghyZXZpc2lvbhgEIAEoCRIxCg5wb2xpY3lfY2hhbmdlcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlBvbGljeUNoYW5nZRIoCgZ0b3RhbHMYBiADKAsyGC5yb2xlZ2F0ZS52MS5BY2Nlc3NUb3RhbCJ9CgtBY2Nlc3NUb3RhbBIVCg1yZXNvdXJjZV90eXBlGAEgASgJEgwKBG5hbWUYAiABKAkSDQoFZ2FpbnMYAyABKAQSDQoFbG9zZXMYBCABKAQSKwoIZXhhbXBsZXMYBSADKAsyGS5yb2xlZ2F0ZS52MS5BY2Nlc3NDaGFuZ2UiTwoMQWNjZXNzQ2hhbmdlEg8KB3N1YmplY3QYASABKAkSEAoIcmVzb3VyY2UYAiABKAkSDQoFZ2FpbnMYAyADKAkSDQoFbG9zZXMYBCADKAkiPAoMUG9saWN5Q2hhbmdlEgwKBG5hbWUYASABKAkSDQoFYWRkZWQYAiADKAkSDwoHcmVtb3ZlZBgDIAMoCSKNAQoYUmVhZFJlbGF0aW9uc2hpcHNSZXF1ZXN0EhAKCHJlc291cmNlGAEgASgJEhUKDXJlc291cmNlX3R5cGUYAiABKAkSEAoIcmVsYXRpb24YAyABKAkSDwoHc3ViamVjdBgEIAEoCRIRCglwYWdlX3NpemUYBSABKAUSEgoKcGFnZV90b2tlbhgGIAEoCSJ4ChlSZWFkUmVsYXRpb25zaGlwc1Jlc3BvbnNlEjAKDXJlbGF0aW9uc2hpcHMYASADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJEhAKCHJldmlzaW9uGAMgASgJIsUBChlXcml0ZVJlbGF0aW9uc2hpcHNSZXF1ZXN0EikKBndyaXRlcxgBIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIqCgdkZWxldGVzGAIgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEjAKDXByZWNvbmRpdGlvbnMYAyADKAsyGS5yb2xlZ2F0ZS52MS5QcmVjb25kaXRpb24SDgoGcmVhc29uGAQgASgJEg8KB2RyeV9ydW4YBSABKAgiLgoaV3JpdGVSZWxhdGlvbnNoaXBzUmVzcG9uc2USEAoIcmV2aXNpb24YASABKAkiVwoMUHJlY29uZGl0aW9uEi8KDHJlbGF0aW9uc2hpcBgBIAEoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIWCg5tdXN0X25vdF9leGlzdBgCIAEoCCKOAQoNSW1wb3J0UmVxdWVzdBIkCgRyb3dzGAEgAygLMhYucm9sZWdhdGUudjEuSW1wb3J0Um93Eg4KBnJlYXNvbhgCIAEoCRIPCgdkcnlfcnVuGAMgASgIEgwKBGxhc3QYBCABKAgSKAoHYXJyaXZhbBgFIAEoCzIXLnJvbGVnYXRlLnYxLlRlbmFudE1vdmUiuwIKCUltcG9ydFJvdxIMCgRsaW5lGAEgASgEEiMKBmNoYW5nZRgCIAEoCzITLnJvbGVnYXRlLnYxLkNoYW5nZRIQCghyZXN0b3JlZBgDIAEoCBITCgtrZWVwX2V4cGlyeRgEIAEoCBIWCg5rZWVwX2NvbmRpdGlvbhgFIAEoCBIUCgxrZWVwX2NvbnRleHQYBiABKAgSFwoKZ3JhbnRlZF9ieRgHIAEoCUgAiAEBEi4KCmdyYW50ZWRfYXQYCCABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEhMKBmNhbGxlchgJIAEoCUgBiAEBEhMKBnJlYXNvbhgKIAEoCUgCiAEBEg4KBnJlY29yZBgLIAEoCUINCgtfZ3JhbnRlZF9ieUIJCgdfY2FsbGVyQgkKB19yZWFzb24ihAEKDkltcG9ydFJlc3BvbnNlEhUKDXJlbGF0aW9uc2hpcHMYASABKAQSFAoMY3VzdG9tX3JvbGVzGAIgASgEEhEKCXVuY2hhbmdlZBgDIAEoBBIPCgdleHBpcmVkGAQgASgEEhAKCHJldmlzaW9uGAUgASgJEg8KB3JlY29yZHMYBiABKAQiSgoQUmVhZFN0b3JlUmVxdWVzdBIOCgZ0ZW5hbnQYASABKAkSJgoFcGFydHMYAiADKA4yFy5yb2xlZ2F0ZS52MS5UZW5hbnRQYXJ0IlkKEVJlYWRTdG9yZVJlc3BvbnNlEiQKBHJvd3MYASADKAsyFi5yb2xlZ2F0ZS52MS5JbXBvcnRSb3cSEAoIcmV2aXNpb24YAiABKAkSDAoEbGFzdBgDIAEoCCJXChREZWxldGVTdWJqZWN0UmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEg0KBWVtYWlsGAIgASgJEg4KBnJlYXNvbhgDIAEoCRIPCgdkcnlfcnVuGAQgASgIIikKFURlbGV0ZVN1YmplY3RSZXNwb25zZRIQCghyZXZpc2lvbhgBIAEoCSKPAQoRTW92ZVRlbmFudFJlcXVlc3QSDgoGdGVuYW50GAEgASgJEg8KB21vdmVfaWQYAiABKAkSIwoEc3RlcBgDIAEoDjIVLnJvbGVnYXRlLnYxLk1vdmVTdGVwEhMKC2Rlc3RpbmF0aW9uGAQgASgJEg4KBnJlYXNvbhgFIAEoCRIPCgdkcnlfcnVuGAYgASgIIpYBChJNb3ZlVGVuYW50UmVzcG9uc2USLAoLdGVuYW50X21vdmUYASABKAsyFy5yb2xlZ2F0ZS52MS5UZW5hbnRNb3ZlEg4KBmV4aXN0cxgCIAEoCBIwCg1tYXhfc3RhbGVuZXNzGAMgASgLMhkuZ29vZ2xlLnByb3RvYnVmLkR1cmF0aW9uEhAKCHJldmlzaW9uGAQgASgJIlQKElB1cmdlVGVuYW50UmVxdWVzdBIOCgZ0ZW5hbnQYASABKAkSDQoFZm9yY2UYAiABKAgSDgoGcmVhc29uGAMgASgJEg8KB2RyeV9ydW4YBCABKAgiNwoTUHVyZ2VUZW5hbnRSZXNwb25zZRIOCgZldmVudHMYASABKAQSEAoIcmV2aXNpb24YAiABKAkiTwoMV2F0Y2hSZXF1ZXN0Eg0KBWFmdGVyGAEgASgJEhAKCHNuYXBzaG90GAIgASgIEg8KB291dGxpbmUYAyABKAgSDQoFc2VhdHMYBCABKAgiqwEKDVdhdGNoUmVzcG9uc2USJAoHY2hhbmdlcxgBIAMoCzITLnJvbGVnYXRlLnYxLkNoYW5nZRIQCghyZXZpc2lvbhgCIAEoCRISCgppbmNvbXBsZXRlGAMgASgIEhAKCHNuYXBzaG90GAQgASgIEioKCmZvb3RwcmludHMYBSADKAsyFi5yb2xlZ2F0ZS52MS5Gb290cHJpbnQSEAoIbGVmdF9vdXQYBiABKAgiZgoJRm9vdHByaW50EhQKDGNoYW5nZV9jb3VudBgBIAEoBBIPCgd0ZW5hbnRzGAIgAygQEg4KBnNoYXJlZBgDIAEoCBIQCghyZWdyb3VwcxgEIAEoCBIQCghsZWZ0X291dBgFIAEoCCI5Cg1Gb2xsb3dSZXF1ZXN0Eg0KBWFmdGVyGAEgASgJEgsKA2FkZBgCIAMoEBIMCgRkcm9wGAMgAygQIm4KElJlYWRUZW5hbnRzUmVxdWVzdBIRCglyZXNvdXJjZXMYASADKAkSEgoKd2l0aF9sYXJnZRgCIAEoCBIYChBtYXhfdGVuYW50X2J5dGVzGAMgASgEEhcKD21heF90b3RhbF9ieXRlcxgEIAEoBCKuAQoTUmVhZFRlbmFudHNSZXNwb25zZRISCghyZXZpc2lvbhgBIAEoCUgAEhAKBnRlbmFudBgCIAEoCUgAEi0KB2NoYW5nZXMYAyABKAsyGi5yb2xlZ2F0ZS52MS5UZW5hbnRDaGFuZ2VzSAASDwoFYnl0ZXMYBCABKARIABIpCgVsYXJnZRgFIAEoCzIYLnJvbGVnYXRlLnYxLkxhcmdlVGVuYW50SABCBgoEcGFydCI1Cg1UZW5hbnRDaGFuZ2VzEiQKB2NoYW5nZXMYASADKAsyEy5yb2xlZ2F0ZS52MS5DaGFuZ2UiPwoLTGFyZ2VUZW5hbnQSDgoGdGVuYW50GAEgASgJEhEKCXJlc291cmNlcxgCIAMoCRINCgVieXRlcxgDIAEoBCKWAQoSR2V0UmV2aXNpb25SZXF1ZXN0Ei0KC2NvbnNpc3RlbmN5GAEgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSDwoHb3V0bGluZRgCIAEoCBIOCgZmb3JtYXQYAyABKAUSMAoNbWF4X3N0YWxlbmVzcxgEIAEoCzIZLmdvb2dsZS5wcm90b2J1Zi5EdXJhdGlvbiJOChNHZXRSZXZpc2lvblJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJEhUKDWF1dGhlbnRpY2F0ZXMYAiABKAgSDgoGZm9ybWF0GAMgASgFIjwKFFJlcG9ydERlbmlhbHNSZXF1ZXN0EiQKB2RlbmlhbHMYASADKAsyEy5yb2xlZ2F0ZS52MS5EZW5pYWwiwwEKBkRlbmlhbBIoCgR0aW1lGAEgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdzdWJqZWN0GAIgASgJEhIKCnBlcm1pc3Npb24YAyABKAkSEAoIcmVzb3VyY2UYBCABKAkSDgoGY2FsbGVyGAUgASgJEhAKCHJldmlzaW9uGAYgASgJEiUKB2xpbmVhZ2UYByABKAsyFC5yb2xlZ2F0ZS52MS5MaW5lYWdlEg8KB2FsbG93ZWQYCCABKAgiHAoHTGluZWFnZRIRCglyZXNvdXJjZXMYASADKAkiKQoVUmVwb3J0RGVuaWFsc1Jlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgJKskBCgpUZW5hbnRQYXJ0EhsKF1RFTkFOVF9QQVJUX1VOU1BFQ0lGSUVEEAASFQoRVEVOQU5UX1BBUlRfR1JBUEgQARIWChJURU5BTlRfUEFSVF9QRU9QTEUQAhIXChNURU5BTlRfUEFSVF9SRUNPUkRTEAMSHQoZVEVOQU5UX1BBUlRfQ0hBTkdFX0VWRU5UUxAEEhwKGFRFTkFOVF9QQVJUX09USEVSX0VWRU5UUxAFEhkKFVRFTkFOVF9QQVJUX1NUUkFOR0VSUxAGKtUBCghNb3ZlU3RlcBIZChVNT1ZFX1NURVBfVU5TUEVDSUZJRUQQABIUChBNT1ZFX1NURVBfRlJFRVpFEAESFAoQTU9WRV9TVEVQX0VYUEVDVBACEhcKE01PVkVfU1RFUF9IQU5EX09WRVIQAxIUChBNT1ZFX1NURVBfQU5TV0VSEAQSEwoPTU9WRV9TVEVQX0VNUFRZEAUSEgoOTU9WRV9TVEVQX09QRU4QBhIUChBNT1ZFX1NURVBfRklOSVNIEAcSFAoQTU9WRV9TVEVQX0NBTkNFTBAIMuwJCgxBZG1pblNlcnZpY2USSgoJR2V0UG9saWN5Eh0ucm9sZWdhdGUudjEuR2V0UG9saWN5UmVxdWVzdBoeLnJvbGVnYXRlLnYxLkdldFBvbGljeVJlc3BvbnNlElAKC0FwcGx5UG9saWN5Eh8ucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXF1ZXN0GiAucm9sZWdhdGUudjEuQXBwbHlQb2xpY3lSZXNwb25zZRJhChBSZWFkUG9saWN5SW1wYWN0EiQucm9sZWdhdGUudjEuUmVhZFBvbGljeUltcGFjdFJlcXVlc3QaJS5yb2xlZ2F0ZS52MS5SZWFkUG9saWN5SW1wYWN0UmVzcG9uc2UwARJiChFSZWFkUmVsYXRpb25zaGlwcxIlLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVxdWVzdBomLnJvbGVnYXRlLnYxLlJlYWRSZWxhdGlvbnNoaXBzUmVzcG9uc2USZQoSV3JpdGVSZWxhdGlvbnNoaXBzEiYucm9sZWdhdGUudjEuV3JpdGVSZWxhdGlvbnNoaXBzUmVxdWVzdBonLnJvbGVnYXRlLnYxLldyaXRlUmVsYXRpb25zaGlwc1Jlc3BvbnNlEkMKBkltcG9ydBIaLnJvbGVnYXRlLnYxLkltcG9ydFJlcXVlc3QaGy5yb2xlZ2F0ZS52MS5JbXBvcnRSZXNwb25zZSgBEkwKCVJlYWRTdG9yZRIdLnJvbGVnYXRlLnYxLlJlYWRTdG9yZVJlcXVlc3QaHi5yb2xlZ2F0ZS52MS5SZWFkU3RvcmVSZXNwb25zZTABElYKDURlbGV0ZVN1YmplY3QSIS5yb2xlZ2F0ZS52MS5EZWxldGVTdWJqZWN0UmVxdWVzdBoiLnJvbGVnYXRlLnYxLkRlbGV0ZVN1YmplY3RSZXNwb25zZRJNCgpNb3ZlVGVuYW50Eh4ucm9sZWdhdGUudjEuTW92ZVRlbmFudFJlcXVlc3QaHy5yb2xlZ2F0ZS52MS5Nb3ZlVGVuYW50UmVzcG9uc2USUAoLUHVyZ2VUZW5hbnQSHy5yb2xlZ2F0ZS52MS5QdXJnZVRlbmFudFJlcXVlc3QaIC5yb2xlZ2F0ZS52MS5QdXJnZVRlbmFudFJlc3BvbnNlEkAKBVdhdGNoEhkucm9sZWdhdGUudjEuV2F0Y2hSZXF1ZXN0Ghoucm9sZWdhdGUudjEuV2F0Y2hSZXNwb25zZTABEkQKBkZvbGxvdxIaLnJvbGVnYXRlLnYxLkZvbGxvd1JlcXVlc3QaGi5yb2xlZ2F0ZS52MS5XYXRjaFJlc3BvbnNlKAEwARJSCgtSZWFkVGVuYW50cxIfLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVxdWVzdBogLnJvbGVnYXRlLnYxLlJlYWRUZW5hbnRzUmVzcG9uc2UwARJQCgtHZXRSZXZpc2lvbhIfLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVxdWVzdBogLnJvbGVnYXRlLnYxLkdldFJldmlzaW9uUmVzcG9uc2USVgoNUmVwb3J0RGVuaWFscxIhLnJvbGVnYXRlLnYxLlJlcG9ydERlbmlhbHNSZXF1ZXN0GiIucm9sZWdhdGUudjEuUmVwb3J0RGVuaWFsc1Jlc3BvbnNlQjRaMmdpdGh1Yi5jb20vcm9sZWdhdGUvcm9sZWdhdGUvY2xpZW50cy9nby9yb2xlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_duration, file_google_protobuf_timestamp, file_rolegate_v1_types]);
 
 /**
  * Which version to read.
@@ -161,6 +161,13 @@ export type ApplyPolicyRequest = Message<"rolegate.v1.ApplyPolicyRequest"> & {
    * @generated from field: bool dry_run = 4;
    */
   dryRun: boolean;
+
+  /**
+   * Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+   *
+   * @generated from field: string within = 5;
+   */
+  within: string;
 };
 
 /**
@@ -169,6 +176,84 @@ export type ApplyPolicyRequest = Message<"rolegate.v1.ApplyPolicyRequest"> & {
  */
 export const ApplyPolicyRequestSchema: GenMessage<ApplyPolicyRequest> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_admin, 3);
+
+/**
+ * A policy to try.
+ *
+ * @generated from message rolegate.v1.ReadPolicyImpactRequest
+ */
+export type ReadPolicyImpactRequest = Message<"rolegate.v1.ReadPolicyImpactRequest"> & {
+  /**
+   * With only a `name`, the built-in policy of that name.
+   *
+   * @generated from field: rolegate.v1.PolicySource policy = 1;
+   */
+  policy?: PolicySource | undefined;
+
+  /**
+   * If set, refuse unless this is the running version.
+   *
+   * @generated from field: int64 expected_version = 2;
+   */
+  expectedVersion: bigint;
+
+  /**
+   * A tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+   *
+   * @generated from field: string within = 3;
+   */
+  within: string;
+};
+
+/**
+ * Describes the message rolegate.v1.ReadPolicyImpactRequest.
+ * Use `create(ReadPolicyImpactRequestSchema)` to create a new message.
+ */
+export const ReadPolicyImpactRequestSchema: GenMessage<ReadPolicyImpactRequest> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 4);
+
+/**
+ * How far a dry run has come.
+ *
+ * @generated from message rolegate.v1.ReadPolicyImpactResponse
+ */
+export type ReadPolicyImpactResponse = Message<"rolegate.v1.ReadPolicyImpactResponse"> & {
+  /**
+   * The resources on which something may change, as far as they have been found. It is 0 while the stored data is
+   * checked against the policy. Under a memory budget it grows as tenants are loaded.
+   *
+   * @generated from field: uint64 found = 1;
+   */
+  found: bigint;
+
+  /**
+   * How many of those have been compared.
+   *
+   * @generated from field: uint64 compared = 2;
+   */
+  compared: bigint;
+
+  /**
+   * Set in the last message, and in no other.
+   *
+   * @generated from field: rolegate.v1.ApplyPolicyResponse result = 3;
+   */
+  result?: ApplyPolicyResponse | undefined;
+
+  /**
+   * The revision that the result reflects. Empty until then.
+   *
+   * @generated from field: string revision = 4;
+   */
+  revision: string;
+};
+
+/**
+ * Describes the message rolegate.v1.ReadPolicyImpactResponse.
+ * Use `create(ReadPolicyImpactResponseSchema)` to create a new message.
+ */
+export const ReadPolicyImpactResponseSchema: GenMessage<ReadPolicyImpactResponse> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 5);
 
 /**
  * The policy is running or, after a dry run, would.
@@ -191,7 +276,7 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
   changes: AccessChange[];
 
   /**
-   * Whether `changes` stops short, at its limit of 1,000, or either list does at the size of a message.
+   * Whether `changes` stops short, at its limit of 1,000, or any list does at the size of a message.
    *
    * @generated from field: bool more_changes = 3;
    */
@@ -210,6 +295,13 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
    * @generated from field: repeated rolegate.v1.PolicyChange policy_changes = 5;
    */
   policyChanges: PolicyChange[];
+
+  /**
+   * After a dry run, how much would change in all, by type and name.
+   *
+   * @generated from field: repeated rolegate.v1.AccessTotal totals = 6;
+   */
+  totals: AccessTotal[];
 };
 
 /**
@@ -217,7 +309,56 @@ export type ApplyPolicyResponse = Message<"rolegate.v1.ApplyPolicyResponse"> & {
  * Use `create(ApplyPolicyResponseSchema)` to create a new message.
  */
 export const ApplyPolicyResponseSchema: GenMessage<ApplyPolicyResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 4);
+  messageDesc(file_rolegate_v1_admin, 6);
+
+/**
+ * How often one role, permission or right would be gained and lost. What changes for `anyone` is not counted.
+ *
+ * @generated from message rolegate.v1.AccessTotal
+ */
+export type AccessTotal = Message<"rolegate.v1.AccessTotal"> & {
+  /**
+   * The type of the resources.
+   *
+   * @generated from field: string resource_type = 1;
+   */
+  resourceType: string;
+
+  /**
+   * As in `AccessChange.gains`.
+   *
+   * @generated from field: string name = 2;
+   */
+  name: string;
+
+  /**
+   * The pairs of a subject and a resource that gain it. A wildcard counts as one subject.
+   *
+   * @generated from field: uint64 gains = 3;
+   */
+  gains: bigint;
+
+  /**
+   * Those that lose it.
+   *
+   * @generated from field: uint64 loses = 4;
+   */
+  loses: bigint;
+
+  /**
+   * Up to three of them.
+   *
+   * @generated from field: repeated rolegate.v1.AccessChange examples = 5;
+   */
+  examples: AccessChange[];
+};
+
+/**
+ * Describes the message rolegate.v1.AccessTotal.
+ * Use `create(AccessTotalSchema)` to create a new message.
+ */
+export const AccessTotalSchema: GenMessage<AccessTotal> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_admin, 7);
 
 /**
  * How a new policy changes what a subject has on a resource.
@@ -260,7 +401,7 @@ export type AccessChange = Message<"rolegate.v1.AccessChange"> & {
  * Use `create(AccessChangeSchema)` to create a new message.
  */
 export const AccessChangeSchema: GenMessage<AccessChange> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 5);
+  messageDesc(file_rolegate_v1_admin, 8);
 
 /**
  * How the settings of a type, a role, a permission or a condition differ in a new policy.
@@ -295,7 +436,7 @@ export type PolicyChange = Message<"rolegate.v1.PolicyChange"> & {
  * Use `create(PolicyChangeSchema)` to create a new message.
  */
 export const PolicyChangeSchema: GenMessage<PolicyChange> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 6);
+  messageDesc(file_rolegate_v1_admin, 9);
 
 /**
  * A filter. Fields that are set must all match.
@@ -351,7 +492,7 @@ export type ReadRelationshipsRequest = Message<"rolegate.v1.ReadRelationshipsReq
  * Use `create(ReadRelationshipsRequestSchema)` to create a new message.
  */
 export const ReadRelationshipsRequestSchema: GenMessage<ReadRelationshipsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 7);
+  messageDesc(file_rolegate_v1_admin, 10);
 
 /**
  * A page of relationships.
@@ -386,7 +527,7 @@ export type ReadRelationshipsResponse = Message<"rolegate.v1.ReadRelationshipsRe
  * Use `create(ReadRelationshipsResponseSchema)` to create a new message.
  */
 export const ReadRelationshipsResponseSchema: GenMessage<ReadRelationshipsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 8);
+  messageDesc(file_rolegate_v1_admin, 11);
 
 /**
  * Up to 10,000 changes. No relationship may appear twice.
@@ -435,7 +576,7 @@ export type WriteRelationshipsRequest = Message<"rolegate.v1.WriteRelationshipsR
  * Use `create(WriteRelationshipsRequestSchema)` to create a new message.
  */
 export const WriteRelationshipsRequestSchema: GenMessage<WriteRelationshipsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 9);
+  messageDesc(file_rolegate_v1_admin, 12);
 
 /**
  * The write is durable.
@@ -456,7 +597,7 @@ export type WriteRelationshipsResponse = Message<"rolegate.v1.WriteRelationships
  * Use `create(WriteRelationshipsResponseSchema)` to create a new message.
  */
 export const WriteRelationshipsResponseSchema: GenMessage<WriteRelationshipsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 10);
+  messageDesc(file_rolegate_v1_admin, 13);
 
 /**
  * A test on the stored relationships. An expired one counts as absent.
@@ -484,7 +625,7 @@ export type Precondition = Message<"rolegate.v1.Precondition"> & {
  * Use `create(PreconditionSchema)` to create a new message.
  */
 export const PreconditionSchema: GenMessage<Precondition> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 11);
+  messageDesc(file_rolegate_v1_admin, 14);
 
 /**
  * A part of an import. Nothing is written before the stream ends.
@@ -533,7 +674,7 @@ export type ImportRequest = Message<"rolegate.v1.ImportRequest"> & {
  * Use `create(ImportRequestSchema)` to create a new message.
  */
 export const ImportRequestSchema: GenMessage<ImportRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 12);
+  messageDesc(file_rolegate_v1_admin, 15);
 
 /**
  * One thing to import.
@@ -625,7 +766,7 @@ export type ImportRow = Message<"rolegate.v1.ImportRow"> & {
  * Use `create(ImportRowSchema)` to create a new message.
  */
 export const ImportRowSchema: GenMessage<ImportRow> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 13);
+  messageDesc(file_rolegate_v1_admin, 16);
 
 /**
  * What was imported or, after a dry run, would be.
@@ -681,7 +822,7 @@ export type ImportResponse = Message<"rolegate.v1.ImportResponse"> & {
  * Use `create(ImportResponseSchema)` to create a new message.
  */
 export const ImportResponseSchema: GenMessage<ImportResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 14);
+  messageDesc(file_rolegate_v1_admin, 17);
 
 /**
  * What to read.
@@ -709,7 +850,7 @@ export type ReadStoreRequest = Message<"rolegate.v1.ReadStoreRequest"> & {
  * Use `create(ReadStoreRequestSchema)` to create a new message.
  */
 export const ReadStoreRequestSchema: GenMessage<ReadStoreRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 15);
+  messageDesc(file_rolegate_v1_admin, 18);
 
 /**
  * A part of the store. A consumer that reads nothing for 30 seconds is disconnected.
@@ -744,7 +885,7 @@ export type ReadStoreResponse = Message<"rolegate.v1.ReadStoreResponse"> & {
  * Use `create(ReadStoreResponseSchema)` to create a new message.
  */
 export const ReadStoreResponseSchema: GenMessage<ReadStoreResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 16);
+  messageDesc(file_rolegate_v1_admin, 19);
 
 /**
  * A person to erase.
@@ -786,7 +927,7 @@ export type DeleteSubjectRequest = Message<"rolegate.v1.DeleteSubjectRequest"> &
  * Use `create(DeleteSubjectRequestSchema)` to create a new message.
  */
 export const DeleteSubjectRequestSchema: GenMessage<DeleteSubjectRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 17);
+  messageDesc(file_rolegate_v1_admin, 20);
 
 /**
  * The write is durable.
@@ -807,7 +948,7 @@ export type DeleteSubjectResponse = Message<"rolegate.v1.DeleteSubjectResponse">
  * Use `create(DeleteSubjectResponseSchema)` to create a new message.
  */
 export const DeleteSubjectResponseSchema: GenMessage<DeleteSubjectResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 18);
+  messageDesc(file_rolegate_v1_admin, 21);
 
 /**
  * One step of a move. Each may be repeated, and is FAILED_PRECONDITION out of its turn.
@@ -863,7 +1004,7 @@ export type MoveTenantRequest = Message<"rolegate.v1.MoveTenantRequest"> & {
  * Use `create(MoveTenantRequestSchema)` to create a new message.
  */
 export const MoveTenantRequestSchema: GenMessage<MoveTenantRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 19);
+  messageDesc(file_rolegate_v1_admin, 22);
 
 /**
  * Where the move stands now.
@@ -905,7 +1046,7 @@ export type MoveTenantResponse = Message<"rolegate.v1.MoveTenantResponse"> & {
  * Use `create(MoveTenantResponseSchema)` to create a new message.
  */
 export const MoveTenantResponseSchema: GenMessage<MoveTenantResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 20);
+  messageDesc(file_rolegate_v1_admin, 23);
 
 /**
  * A tenant to erase.
@@ -947,7 +1088,7 @@ export type PurgeTenantRequest = Message<"rolegate.v1.PurgeTenantRequest"> & {
  * Use `create(PurgeTenantRequestSchema)` to create a new message.
  */
 export const PurgeTenantRequestSchema: GenMessage<PurgeTenantRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 21);
+  messageDesc(file_rolegate_v1_admin, 24);
 
 /**
  * It is erased.
@@ -975,7 +1116,7 @@ export type PurgeTenantResponse = Message<"rolegate.v1.PurgeTenantResponse"> & {
  * Use `create(PurgeTenantResponseSchema)` to create a new message.
  */
 export const PurgeTenantResponseSchema: GenMessage<PurgeTenantResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 22);
+  messageDesc(file_rolegate_v1_admin, 25);
 
 /**
  * Where to start. With neither field, from now.
@@ -1018,7 +1159,7 @@ export type WatchRequest = Message<"rolegate.v1.WatchRequest"> & {
  * Use `create(WatchRequestSchema)` to create a new message.
  */
 export const WatchRequestSchema: GenMessage<WatchRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 23);
+  messageDesc(file_rolegate_v1_admin, 26);
 
 /**
  * Changes up to a revision or, with none, a heartbeat, which comes every second.
@@ -1075,7 +1216,7 @@ export type WatchResponse = Message<"rolegate.v1.WatchResponse"> & {
  * Use `create(WatchResponseSchema)` to create a new message.
  */
 export const WatchResponseSchema: GenMessage<WatchResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 24);
+  messageDesc(file_rolegate_v1_admin, 27);
 
 /**
  * What one write changed.
@@ -1124,7 +1265,7 @@ export type Footprint = Message<"rolegate.v1.Footprint"> & {
  * Use `create(FootprintSchema)` to create a new message.
  */
 export const FootprintSchema: GenMessage<Footprint> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 25);
+  messageDesc(file_rolegate_v1_admin, 28);
 
 /**
  * Which tenants' changes to send from now on. The replies are those of a `Watch` with `outline`.
@@ -1159,7 +1300,7 @@ export type FollowRequest = Message<"rolegate.v1.FollowRequest"> & {
  * Use `create(FollowRequestSchema)` to create a new message.
  */
 export const FollowRequestSchema: GenMessage<FollowRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 26);
+  messageDesc(file_rolegate_v1_admin, 29);
 
 /**
  * Which tenants to read.
@@ -1202,7 +1343,7 @@ export type ReadTenantsRequest = Message<"rolegate.v1.ReadTenantsRequest"> & {
  * Use `create(ReadTenantsRequestSchema)` to create a new message.
  */
 export const ReadTenantsRequestSchema: GenMessage<ReadTenantsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 27);
+  messageDesc(file_rolegate_v1_admin, 30);
 
 /**
  * A part of the reply.
@@ -1263,7 +1404,7 @@ export type ReadTenantsResponse = Message<"rolegate.v1.ReadTenantsResponse"> & {
  * Use `create(ReadTenantsResponseSchema)` to create a new message.
  */
 export const ReadTenantsResponseSchema: GenMessage<ReadTenantsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 28);
+  messageDesc(file_rolegate_v1_admin, 31);
 
 /**
  * Some of a tenant.
@@ -1284,7 +1425,7 @@ export type TenantChanges = Message<"rolegate.v1.TenantChanges"> & {
  * Use `create(TenantChangesSchema)` to create a new message.
  */
 export const TenantChangesSchema: GenMessage<TenantChanges> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 29);
+  messageDesc(file_rolegate_v1_admin, 32);
 
 /**
  * A tenant that was not read: it is large and was not wanted, or it does not fit the limits of the request.
@@ -1319,7 +1460,7 @@ export type LargeTenant = Message<"rolegate.v1.LargeTenant"> & {
  * Use `create(LargeTenantSchema)` to create a new message.
  */
 export const LargeTenantSchema: GenMessage<LargeTenant> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 30);
+  messageDesc(file_rolegate_v1_admin, 33);
 
 /**
  * How fresh the replica must be.
@@ -1361,7 +1502,7 @@ export type GetRevisionRequest = Message<"rolegate.v1.GetRevisionRequest"> & {
  * Use `create(GetRevisionRequestSchema)` to create a new message.
  */
 export const GetRevisionRequestSchema: GenMessage<GetRevisionRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 31);
+  messageDesc(file_rolegate_v1_admin, 34);
 
 /**
  * Where the replica stands.
@@ -1396,7 +1537,7 @@ export type GetRevisionResponse = Message<"rolegate.v1.GetRevisionResponse"> & {
  * Use `create(GetRevisionResponseSchema)` to create a new message.
  */
 export const GetRevisionResponseSchema: GenMessage<GetRevisionResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 32);
+  messageDesc(file_rolegate_v1_admin, 35);
 
 /**
  * Denied checks, and allows of audited permissions.
@@ -1417,7 +1558,7 @@ export type ReportDenialsRequest = Message<"rolegate.v1.ReportDenialsRequest"> &
  * Use `create(ReportDenialsRequestSchema)` to create a new message.
  */
 export const ReportDenialsRequestSchema: GenMessage<ReportDenialsRequest> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 33);
+  messageDesc(file_rolegate_v1_admin, 36);
 
 /**
  * One denied check.
@@ -1487,7 +1628,7 @@ export type Denial = Message<"rolegate.v1.Denial"> & {
  * Use `create(DenialSchema)` to create a new message.
  */
 export const DenialSchema: GenMessage<Denial> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 34);
+  messageDesc(file_rolegate_v1_admin, 37);
 
 /**
  * A resource and its ancestors.
@@ -1508,7 +1649,7 @@ export type Lineage = Message<"rolegate.v1.Lineage"> & {
  * Use `create(LineageSchema)` to create a new message.
  */
 export const LineageSchema: GenMessage<Lineage> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 35);
+  messageDesc(file_rolegate_v1_admin, 38);
 
 /**
  * The allows are stored, and the denials are queued as far as there was room.
@@ -1529,7 +1670,7 @@ export type ReportDenialsResponse = Message<"rolegate.v1.ReportDenialsResponse">
  * Use `create(ReportDenialsResponseSchema)` to create a new message.
  */
 export const ReportDenialsResponseSchema: GenMessage<ReportDenialsResponse> = /*@__PURE__*/
-  messageDesc(file_rolegate_v1_admin, 36);
+  messageDesc(file_rolegate_v1_admin, 39);
 
 /**
  * A part of what the store has of one tenant.
@@ -1696,6 +1837,16 @@ export const AdminService: GenService<{
     methodKind: "unary";
     input: typeof ApplyPolicyRequestSchema;
     output: typeof ApplyPolicyResponseSchema;
+  },
+  /**
+   * A dry run of `ApplyPolicy` that says each second how far it has come. Its last message has the result.
+   *
+   * @generated from rpc rolegate.v1.AdminService.ReadPolicyImpact
+   */
+  readPolicyImpact: {
+    methodKind: "server_streaming";
+    input: typeof ReadPolicyImpactRequestSchema;
+    output: typeof ReadPolicyImpactResponseSchema;
   },
   /**
    * Stored relationships that match a filter.

@@ -21,13 +21,13 @@ impl ProvenRights<'_, '_> {
         self.passes_on_every_child(parent, slot, false, |apart, bare| apart.pending.push(Step::at(bare, slot)))
     }
 
-    /// `start` queues the steps that `slot` stands for, on a bare child.
+    /// `start` queues the steps that `slot` stands for, on one child.
     fn passes_on_every_child(
         &mut self,
         parent: NodeId,
         slot: SlotId,
         negated: bool,
-        start: impl FnOnce(&mut Self, NodeId),
+        start: impl Fn(&mut Self, NodeId),
     ) -> bool {
         // Only the imaginary children stay from the last walk, since the first write to a graph is the dear one.
         let last = std::mem::replace(self, Self::new(self.guard));
@@ -38,15 +38,20 @@ impl ProvenRights<'_, '_> {
         let policy = self.guard.graph().policy();
         let ty = &policy[policy[slot].ty];
         let link = ty.parent.filter(|_| parent != NodeId::UNKNOWN);
-        let Some(bare) = link.and_then(|link| self.imagine(parent, link).ok()) else { return false };
+        let Some((link, bare)) = link.and_then(|link| Some((link, self.imagine(parent, link).ok()?))) else {
+            return false;
+        };
         let is_steady =
             matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
         if !negated && is_steady && self.is_excepted(bare).is_certain() {
             return true;
         }
-        start(self, bare);
-        let GuardShortcuts { varies, leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
-        let differs = varies || if negated { wakes_aside } else { leads_aside };
-        !differs && self.run(parent, "").is_ok()
+        let GuardShortcuts { leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
+        let may_lead_on = if negated { wakes_aside } else { leads_aside };
+        let Some(unlike) = self.unlike_children(parent, link, slot, Some(bare)).filter(|_| !may_lead_on) else {
+            return false;
+        };
+        unlike.into_iter().chain([bare]).for_each(|child| start(self, child));
+        self.run(parent, "").is_ok()
     }
 }

@@ -8,7 +8,8 @@
 //! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted.
 //!
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
-//! policy's [`GuardShortcuts`] says that they can differ, and then last and one at a time, so that a refusal comes early.
+//! policy's [`GuardShortcuts`] says that they can differ. If only a block can make them, those that have one are visited.
+//! Otherwise all are, last and one at a time, so that a refusal comes early.
 
 mod every_child;
 
@@ -303,12 +304,31 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             bare = Some(self.imagine(step.node, link)?);
         }
         self.pending.extend(bare.map(|node| Step { node, ..step }));
-        let GuardShortcuts { varies, leads_aside, wakes_aside, is_plain, .. } = policy.guard_shortcuts(step.slot);
+        let GuardShortcuts { leads_aside, wakes_aside, is_plain, .. } = policy.guard_shortcuts(step.slot);
         let is_had = || lenient && is_plain && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
-        if !policy.is_parent(link) || varies || (if lenient { leads_aside && !is_had() } else { wakes_aside }) {
-            self.later.push(Unvisited::Linked(self.guard.graph().linked(step.node, link), step));
+        let may_lead_on = !policy.is_parent(link) || if lenient { leads_aside && !is_had() } else { wakes_aside };
+        match self.unlike_children(step.node, link, step.slot, bare).filter(|_| !may_lead_on) {
+            Some(children) => self.pending.extend(children.into_iter().map(|node| Step { node, ..step })),
+            None => self.later.push(Unvisited::Linked(self.guard.graph().linked(step.node, link), step)),
         }
         Ok(())
+    }
+
+    /// The real children on which a `but not` may stand between `slot` and what it leads to, where it does not on the
+    /// `bare` one. `None` if that may be any of them.
+    fn unlike_children(
+        &self,
+        parent: NodeId,
+        link: RelationId,
+        slot: SlotId,
+        bare: Option<NodeId>,
+    ) -> Option<Vec<NodeId>> {
+        let GuardShortcuts { varies, varies_unmarked, .. } = self.policy().guard_shortcuts(slot);
+        if !varies || self.anchors.contains_key(&parent) {
+            return Some(Vec::new());
+        }
+        bare.filter(|_| !varies_unmarked)?;
+        Some(self.guard.graph().marked_children(parent, link)?.collect())
     }
 
     /// The bare child of `parent` by `link`.
