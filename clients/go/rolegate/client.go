@@ -62,6 +62,7 @@ func New(endpoint string, options Options) (*Client, error) {
 	}
 	channel, err := grpc.NewClient(target,
 		grpc.WithTransportCredentials(security),
+		grpc.WithResolvers(promptDNS{}),
 		// A configuration from DNS could repeat writes.
 		grpc.WithDisableServiceConfig(),
 		grpc.WithDefaultServiceConfig(`{"loadBalancingConfig": [{"round_robin": {}}]}`),

@@ -56,7 +56,9 @@ func (e *Error) isPassing() bool {
 
 // leavesDoubt says whether a write that failed so may have been committed all the same.
 func (e *Error) leavesDoubt() bool {
-	cutShort := []codes.Code{codes.Unavailable, codes.DeadlineExceeded, codes.Canceled, codes.Unknown, codes.Internal}
+	cutShort := []codes.Code{
+		codes.Unavailable, codes.DeadlineExceeded, codes.Canceled, codes.Unknown, codes.Internal, codes.ResourceExhausted,
+	}
 	return e.Reason == outcomeUnknown || (e.Reason == "" && slices.Contains(cutShort, e.Code) && !e.neverArrived)
 }
 
@@ -71,10 +73,6 @@ func (e *Error) inDoubt() *Error {
 func errorFrom(err error) *Error {
 	sent := status.Convert(err)
 	failure := &Error{Code: sent.Code(), Message: sent.Message()}
-	// This is how the server's gRPC library says that the deadline has passed.
-	if failure.Code == codes.Canceled && failure.Message == "Timeout expired" {
-		failure.Code = codes.DeadlineExceeded
-	}
 	for _, detail := range sent.Details() {
 		if info, ok := detail.(*errdetails.ErrorInfo); ok {
 			failure.Reason, failure.Field, failure.Metadata = info.GetReason(), info.GetMetadata()["field"], info.GetMetadata()

@@ -159,11 +159,19 @@ class AsyncClient(AsyncCalls):
         attempts.succeeded(reply)
         return reply
 
-    async def watch(
-        self, *, after: str = "", snapshot: bool = False, seats: bool = False
-    ) -> AsyncIterator[v1.WatchResponse]:
+    def watch(self, *, after: str = "", snapshot: bool = False, seats: bool = False) -> AsyncIterator[v1.WatchResponse]:
         """Calls `Watch`, with no deadline. After an error, pass the last complete revision as `after`."""
-        replies = self._watch(v1.WatchRequest(after=after, snapshot=snapshot, seats=seats))
+        return self._stream("Watch", v1.WatchRequest(after=after, snapshot=snapshot, seats=seats), v1.WatchResponse)
+
+    def read_policy_impact(
+        self, *, policy: v1.PolicySource | Mapping[str, Any], expected_version: int = 0, within: str = ""
+    ) -> AsyncIterator[v1.ReadPolicyImpactResponse]:
+        """A dry run of `apply_policy` with no deadline. It reports progress, and its last reply has the `result`."""
+        request = v1.ReadPolicyImpactRequest(policy=policy, expected_version=expected_version, within=within)
+        return self._stream("ReadPolicyImpact", request, v1.ReadPolicyImpactResponse)
+
+    async def _stream(self, rpc: str, request: Message, reply_type: type[Message]) -> AsyncIterator[Any]:
+        replies = self._open(rpc, request, reply_type)
         try:
             while (reply := await _next_of(replies)) is not None:
                 yield reply

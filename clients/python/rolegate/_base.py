@@ -15,7 +15,7 @@ from opentelemetry import propagate
 from ._channel import Channel, Replies
 from ._errors import RolegateError
 from ._freshness import Freshness
-from .v1 import CheckResponse, WatchRequest, WatchResponse
+from .v1 import CheckResponse
 
 _TENANT = "x-rolegate-tenant"
 # Whoever sent a header must not be able to make a call fail with it.
@@ -28,7 +28,8 @@ _CHANNEL_OPTIONS: tuple[tuple[str, str | int], ...] = (
     # By default, an outage would last up to two minutes longer for this client.
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
-    ("grpc.dns_min_time_between_resolutions_ms", 5000),
+    # A name is looked up again within one call's retries, since its servers may all have been replaced.
+    ("grpc.dns_min_time_between_resolutions_ms", 100),
     # A connection that went silent would otherwise time out every call, until the system noticed.
     ("grpc.keepalive_time_ms", 10_000),
     ("grpc.keepalive_timeout_ms", 5000),
@@ -141,12 +142,12 @@ class Base:
         token = {"authorization": f"Bearer {self._token}"} if self._token else {}
         return tuple({**self._headers, **_fit(span), **token}.items())
 
-    def _watch(self, request: WatchRequest) -> Replies:
-        path = "/rolegate.v1.AdminService/Watch"
+    def _open(self, rpc: str, request: Message, reply: type[Message]) -> Replies:
+        path = f"/rolegate.v1.AdminService/{rpc}"
         metadata = self._metadata()
 
         def begin(channel: grpc.Channel) -> Replies:
-            method = channel.unary_stream(path, WatchRequest.SerializeToString, WatchResponse.FromString)
+            method = channel.unary_stream(path, type(request).SerializeToString, reply.FromString)
             return Replies(method(request, metadata=metadata))
 
         return self._channel.run(begin)

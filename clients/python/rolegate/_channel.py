@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
+from ipaddress import ip_address
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 import grpc
 
@@ -20,6 +22,16 @@ _FORK_OPTIONS = (
 )
 
 
+def _is_local(target: str) -> bool:
+    if target.startswith("unix:"):
+        return True
+    host = urlsplit(target.removeprefix("dns:/")).hostname or ""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+
+
 @dataclass
 class _Connection:
     channel: grpc.Channel
@@ -30,7 +42,8 @@ class Channel:
     def __init__(self, target: str, tls: grpc.ChannelCredentials | None, options: Sequence[tuple[str, Any]]) -> None:
         self._target = target
         self._tls = tls
-        self._options = [*options, *_FORK_OPTIONS]
+        # gRPC would send even a sidecar's calls to the proxy that `http_proxy` names.
+        self._options = [*options, *_FORK_OPTIONS, ("grpc.enable_http_proxy", int(not _is_local(target)))]
         # Those of ancestors stay here untouched, since closing one would act on the ancestor's calls.
         self._by_process: dict[tuple[int, int], _Connection] = {}
 

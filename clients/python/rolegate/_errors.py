@@ -9,7 +9,14 @@ from google.protobuf.message import DecodeError
 from google.rpc import error_details_pb2, status_pb2
 
 _Code = grpc.StatusCode
-_CUT_SHORT = (_Code.UNAVAILABLE, _Code.DEADLINE_EXCEEDED, _Code.CANCELLED, _Code.UNKNOWN, _Code.INTERNAL)
+_CUT_SHORT = (
+    _Code.UNAVAILABLE,
+    _Code.DEADLINE_EXCEEDED,
+    _Code.CANCELLED,
+    _Code.UNKNOWN,
+    _Code.INTERNAL,
+    _Code.RESOURCE_EXHAUSTED,
+)
 # gRPC has no other way to say that it had no connection. Should the words change, more writes count as in doubt.
 _NO_CONNECTION = ("failed to connect to all addresses", "connections to all backends failing", "errors resolving")
 
@@ -50,9 +57,6 @@ def error_from(failure: Any) -> RolegateError:
     """Reads a `grpc.RpcError`, of either kind of channel."""
     code: grpc.StatusCode = failure.code()
     message: str = failure.details() or ""
-    # This is how the server's gRPC library says that the deadline has passed.
-    if (code, message) == (_Code.CANCELLED, "Timeout expired"):
-        code = _Code.DEADLINE_EXCEEDED
     info = error_details_pb2.ErrorInfo()
     for name, value in failure.trailing_metadata() or ():
         if name == "grpc-status-details-bin":

@@ -30,11 +30,14 @@ const CHANNEL_OPTIONS: grpc.ChannelOptions = {
   // By default, an outage would last up to two minutes longer for this client.
   "grpc.initial_reconnect_backoff_ms": 100,
   "grpc.max_reconnect_backoff_ms": 1000,
-  "grpc.dns_min_time_between_resolutions_ms": 5000,
+  // A name is looked up again within one call's retries, since its servers may all have been replaced.
+  "grpc.dns_min_time_between_resolutions_ms": 100,
   // A connection that went silent would otherwise time out every call, until the system noticed.
   "grpc.keepalive_time_ms": 10_000,
   "grpc.keepalive_timeout_ms": 5000,
 };
+
+const LOCAL = /^(unix:|dns:\/\/\/(127(\.\d+){3}|\[::1\]|(.+\.)?localhost):)/;
 
 function dial(endpoint: string, tls: ClientOptions["tls"]): grpc.Client {
   let [target, scheme] = [endpoint, "unix:"];
@@ -46,12 +49,14 @@ function dial(endpoint: string, tls: ClientOptions["tls"]): grpc.Client {
     }
     [target, scheme] = [`dns:///${url.hostname}:${url.port || (url.protocol === "http:" ? 80 : 443)}`, url.protocol];
   }
+  // gRPC would send even a sidecar's calls to the proxy that `http_proxy` names.
+  const options = { ...CHANNEL_OPTIONS, "grpc.enable_http_proxy": Number(!LOCAL.test(target)) };
   if (scheme !== "https:") {
     if (tls) throw new TypeError(`"${endpoint}" is not https://, so the certificates would go unused`);
-    return new grpc.Client(target, grpc.credentials.createInsecure(), CHANNEL_OPTIONS);
+    return new grpc.Client(target, grpc.credentials.createInsecure(), options);
   }
   const [ca, key, cert] = [tls?.ca, tls?.key, tls?.cert].map((pem) => (pem === undefined ? null : Buffer.from(pem)));
-  return new grpc.Client(target, grpc.credentials.createSsl(ca, key, cert), CHANNEL_OPTIONS);
+  return new grpc.Client(target, grpc.credentials.createSsl(ca, key, cert), options);
 }
 
 /** The first arguments of each of gRPC's calls. Requests are encoded beforehand, so that a bad one is never sent. */

@@ -6,7 +6,7 @@ import { type StatusObject, status } from "@grpc/grpc-js";
 /** The name of a gRPC status code, such as `PERMISSION_DENIED`. */
 export type Code = keyof typeof status;
 
-const CUT_SHORT: Code[] = ["UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN", "INTERNAL"];
+const CUT_SHORT: Code[] = ["UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN", "INTERNAL", "RESOURCE_EXHAUSTED"];
 /** gRPC has no other way to say that it had no connection. Should the words change, more writes count as in doubt. */
 const NO_CONNECTION = /^(round_robin: )?(No connection established|Name resolution failed)/;
 
@@ -66,8 +66,8 @@ function errorInfo(encoded: Uint8Array | undefined): [reason?: string, metadata?
 
 export function errorFrom({ code, details, metadata }: StatusObject): RolegateError {
   let name = status[code] as Code;
-  // The first is how the server's gRPC library says that the deadline has passed, and the second a broken stream.
-  if (name === "CANCELLED" && details === "Timeout expired") name = "DEADLINE_EXCEEDED";
+  // These are how gRPC says that a stream broke, and that its connection was closed for asking too much.
+  if (name === "RESOURCE_EXHAUSTED" && details.startsWith("Bandwidth exhausted")) name = "UNAVAILABLE";
   if (name === "INTERNAL" && details.startsWith("Received RST_STREAM")) name = "UNAVAILABLE";
   const [encoded] = metadata.get("grpc-status-details-bin");
   return new RolegateError(name, details, ...errorInfo(typeof encoded === "string" ? undefined : encoded));
