@@ -23,8 +23,8 @@ server:
     limits: {memory: 1Gi}
   # Used if there is no autoscaling.
   replicas: 2
-  # Each replica takes up to seven connections to Postgres.
-  autoscaling: {enabled: true, minReplicas: 2, maxReplicas: 10, cpuUtilization: 70}
+  # maxReplicas is a number, or auto: as many as database.maxConnections has room for, and at most ten.
+  autoscaling: {enabled: true, minReplicas: 2, maxReplicas: auto, cpuUtilization: 70}
   # The console, JSON over HTTP and AuthZEN, on port 8081. publicUrl is its address as browsers reach it.
   http: {enabled: false, publicUrl: ""}
   # A Secret with tls.crt and tls.key. With clientCertificates, callers need one that its ca.crt signed.
@@ -51,7 +51,12 @@ server:
 database:
   # A Secret's key, with the URL of your own Postgres.
   external: {secret: rolegate, key: database-url}
-  # In its place, a replicated Postgres. It needs the CloudNativePG operator, 1.28 or later, and outlasts `helm uninstall`.
+  # A Secret's key with its password, if that is not in the URL. It is read at each connection, so it can be changed.
+  password: {secret: "", key: password}
+  # How many connections it has for Rolegate. A replica takes up to 24, and a rollout adds a replica.
+  maxConnections: 97
+  # In its place, a replicated Postgres, with as many connections as the replicas need. It needs the CloudNativePG
+  # operator, 1.28 or later, and outlasts `helm uninstall`.
   cloudnativepg:
     enabled: false
     # With fewer than three, losing one would stop all writes. One alone has no standby and no failover.
@@ -60,7 +65,8 @@ database:
     # More of the Cluster's spec, such as its backups.
     extraSpec: {}
 
-# For the templates "rolegate.sidecar" and "rolegate.sidecarVolumes", which an application's chart includes in its pod.
+# For the templates "rolegate.sidecar", "rolegate.sidecarVolumes" and "rolegate.sidecarAnnotations", which an
+# application's chart includes in its pod.
 sidecar:
   # By default, this release's servers.
   upstream: ""

@@ -163,7 +163,7 @@ metadata:
 spec:
   scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: rolegate}
   minReplicas: 2
-  maxReplicas: 10
+  maxReplicas: 3
   metrics:
     - type: Resource
       resource:

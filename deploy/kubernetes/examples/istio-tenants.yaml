@@ -22,6 +22,7 @@ spec:
     - match: [{port: 50051, uri: {prefix: /rolegate.v1.DecisionService/}}]
       route: [{destination: {host: rolegate, port: {number: 50051}}}]
       retries: {attempts: 3, retryOn: "connect-failure,refused-stream,reset,unavailable"}
+    # Anything else is sent again only if it never reached a pod.
     - match: [{port: 50051}]
       route: [{destination: {host: rolegate, port: {number: 50051}}}]
       retries: {attempts: 2, retryOn: "connect-failure,refused-stream"}

@@ -13,6 +13,8 @@ spec:
       owner: rolegate
   instances: 3
   postgresql:
+    parameters:
+      max_connections: "300"
     synchronous:
       dataDurability: required
       failoverQuorum: true

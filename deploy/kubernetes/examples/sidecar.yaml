@@ -10,6 +10,8 @@ spec:
   template:
     metadata:
       labels: {app.kubernetes.io/name: shop, rolegate/client: "true"}
+      annotations:
+        sidecar.istio.io/nativeSidecar: "true"
     spec:
       securityContext:
         runAsNonRoot: true

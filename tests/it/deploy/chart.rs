@@ -1,5 +1,7 @@
 //! The Helm chart, through real Helm.
 
+use rolegate_core::model::bounds;
+
 use super::{documents, read, run_container};
 use crate::envoy::Issuer;
 use crate::harness::{Authority, Output, Postgres, Scratch, Value, command, contains, json, project, run, strings};
@@ -89,6 +91,7 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
     let policy = std::fs::read_to_string(project("policies/tenant-roles.yaml")).unwrap().replace("analyst", "own_role");
     let everything = json!({
         "image": {"tag": "1.2", "pullSecrets": [{"name": "registry"}]},
+        "database": {"password": {"secret": "login"}},
         "server": {
             "tokens": {"secret": "callers", "key": "list"}, "policy": {"text": policy}, "autoscaling": {"enabled": false},
             "http": {"enabled": true, "publicUrl": "https://auth.example.test"},
@@ -108,6 +111,7 @@ async fn its_flags_and_probes_work_with_the_defaults_and_with_everything_on() {
         let tokens = "edge:follow:f-secret-0123456789\napp:admin:a-secret-0123456789";
         let mut cluster = json!({
             "rolegate": {"tokens": tokens}, "callers": {"list": tokens}, "rolegate-follow": {"token": "f-secret-0123456789"},
+            "login": {"password": "unasked"},
             "keys": {"ca.crt": ca, "tls.crt": cert, "tls.key": key},
             "shop-routes": {"routes.yaml": read("envoy/routes.yaml"), "jwks.json": Issuer::new("k").jwks()},
         });
@@ -157,6 +161,24 @@ async fn the_memory_budget_follows_the_limit() {
 }
 
 #[tokio::test]
+async fn postgres_has_a_connection_for_all_that_the_replicas_can_take() {
+    for (database, replicas, available) in [
+        (json!({}), 3, 97),
+        (json!({"maxConnections": 263}), 9, 263),
+        (json!({"maxConnections": 264}), 10, 264),
+        (json!({"maxConnections": 5000}), 10, 5000),
+        (json!({"cloudnativepg": {"enabled": true}}), 10, 300),
+    ] {
+        let objects = documents(&helm(&["template", CHART], &json!({"database": database})).await.ok());
+        assert_eq!(find(&objects, "HorizontalPodAutoscaler")["spec"]["maxReplicas"], replicas);
+        assert!((replicas + 1) * bounds::DATABASE_CONNECTIONS <= available);
+        for cluster in objects.iter().filter(|it| it["kind"] == "Cluster") {
+            assert_eq!(cluster["spec"]["postgresql"]["parameters"]["max_connections"], available.to_string());
+        }
+    }
+}
+
+#[tokio::test]
 async fn values_that_cannot_work_are_refused_by_name() {
     for (values, cause) in [
         (json!({"server": {"replica": 3}}), "'replica'"),
@@ -170,7 +192,10 @@ async fn values_that_cannot_work_are_refused_by_name() {
         (json!({"server": {"policy": {"name": "workspace"}}}), "/server/policy/name"),
         (json!({"server": {"policy": {"name": "workspaces", "text": "types: {}"}}}), "only one of"),
         (json!({"server": {"tls": {"clientCertificates": true}}}), "/server/tls/secret"),
-        (json!({"server": {"autoscaling": {"minReplicas": 11}}}), "above maxReplicas"),
+        (json!({"server": {"autoscaling": {"minReplicas": 3, "maxReplicas": 2}}}), "above maxReplicas"),
+        (json!({"server": {"autoscaling": {"maxReplicas": 10}}}), "10 replicas can take 264 connections"),
+        (json!({"server": {"autoscaling": {"minReplicas": 4}}}), "database.maxConnections is 97"),
+        (json!({"server": {"autoscaling": {"enabled": false}, "replicas": 4}}), "4 replicas can take 120"),
         (json!({"database": {"cloudnativepg": {"instances": 2}}}), "/database/cloudnativepg/instances"),
     ] {
         let output = helm(&["template", CHART], &values).await;

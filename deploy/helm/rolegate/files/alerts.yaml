@@ -41,3 +41,8 @@ groups:
         for: 5m
         labels: {severity: ticket}
         annotations: {summary: Replicas run different versions of the policy}
+      - alert: RolegateLongTransaction
+        expr: max(rolegate_database_oldest_snapshot_age) > 10000
+        for: 10m
+        labels: {severity: ticket}
+        annotations: {summary: A long transaction in the database makes every write slower}

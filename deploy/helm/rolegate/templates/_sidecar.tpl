@@ -67,3 +67,11 @@
   secret: {secretName: {{ quote . }}}
 {{- end }}
 {{- end }}
+
+{{- /*
+The same pod's annotations. Before 1.27, Istio starts its proxy only after the init containers. The sidecar cannot reach
+its servers without that proxy, so the pod would never start. This has Istio start the proxy first.
+*/}}
+{{- define "rolegate.sidecarAnnotations" -}}
+sidecar.istio.io/nativeSidecar: "true"
+{{- end }}

@@ -1,5 +1,6 @@
 {{- if .Values.server.enabled }}
 {{- $server := .Values.server }}
+{{- $password := .Values.database.password }}
 {{- $name := include "rolegate.name" . }}
 {{- if and $server.policy.name $server.policy.text }}
   {{- fail "set only one of server.policy.name and server.policy.text" }}
@@ -11,6 +12,7 @@
 {{- $flags := list "--listen=0.0.0.0:50051" "--ops-listen=0.0.0.0:9090" "--tokens-file=/etc/rolegate/tokens"
   "--max-connection-age=5m" "--drain-delay=5s" "--log-format=json"
   (include "rolegate.budget" (dict "values" $server "name" "server" "shares" 4))
+  (and $password.secret "--database-password-file=/etc/rolegate-database/password")
   (and $server.policy.name (print "--policy=" $server.policy.name))
   (and $server.policy.text "--policy=/etc/rolegate-policy/policy")
   (and $server.http.enabled "--http-listen=0.0.0.0:8081")
@@ -97,6 +99,9 @@ spec:
           securityContext: {{- include "rolegate.confinement" . | nindent 12 }}
           volumeMounts:
             - {name: tokens, mountPath: /etc/rolegate, readOnly: true}
+            {{- if $password.secret }}
+            - {name: database, mountPath: /etc/rolegate-database, readOnly: true}
+            {{- end }}
             {{- if $server.policy.text }}
             - {name: policy, mountPath: /etc/rolegate-policy, readOnly: true}
             {{- end }}
@@ -111,6 +116,12 @@ spec:
           secret:
             secretName: {{ quote $server.tokens.secret }}
             items: [{key: {{ quote $server.tokens.key }}, path: tokens}]
+        {{- if $password.secret }}
+        - name: database
+          secret:
+            secretName: {{ quote $password.secret }}
+            items: [{key: {{ quote $password.key }}, path: password}]
+        {{- end }}
         {{- if $server.policy.text }}
         - name: policy
           configMap: {name: {{ $name }}-policy}

@@ -5,9 +5,12 @@
 {{- if not (hasKey $database.extraSpec "bootstrap") }}
   {{- $_ := set $spec "bootstrap" (dict "initdb" (dict "database" "rolegate" "owner" "rolegate")) }}
 {{- end }}
+{{- /* The rest are for the operator, backups and you. Changing the number restarts Postgres. */}}
+{{- $connections := include "rolegate.maxReplicas" . | include "rolegate.connections" | add 36 | max 100 }}
+{{- $_ := set $spec "postgresql" (dict "parameters" (dict "max_connections" (toString $connections))) }}
 {{- /* A write is acknowledged only once a standby has it, and only a standby that has every such write is promoted. */}}
 {{- if gt (int $database.instances) 1 }}
-  {{- $_ := set $spec "postgresql" (dict "synchronous" (dict "method" "any" "number" 1 "dataDurability" "required" "failoverQuorum" true)) }}
+  {{- $_ := set $spec.postgresql "synchronous" (dict "method" "any" "number" 1 "dataDurability" "required" "failoverQuorum" true) }}
 {{- end }}
 apiVersion: postgresql.cnpg.io/v1
 kind: Cluster

@@ -1,4 +1,5 @@
 {{- if .Values.server.enabled }}
+{{- $maxReplicas := include "rolegate.maxReplicas" . | int }}
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata: {{- include "rolegate.metadata" (dict "root" .) | nindent 2 }}
@@ -8,7 +9,7 @@ spec:
     matchLabels: {{- include "rolegate.selector" . | nindent 6 }}
 {{- with .Values.server.autoscaling }}
 {{- if .enabled }}
-{{- if gt (int .minReplicas) (int .maxReplicas) }}
+{{- if gt (int .minReplicas) $maxReplicas }}
   {{- fail "server.autoscaling.minReplicas is above maxReplicas" }}
 {{- end }}
 ---
@@ -18,7 +19,7 @@ metadata: {{- include "rolegate.metadata" (dict "root" $) | nindent 2 }}
 spec:
   scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: {{ include "rolegate.name" $ }}}
   minReplicas: {{ .minReplicas }}
-  maxReplicas: {{ .maxReplicas }}
+  maxReplicas: {{ $maxReplicas }}
   metrics:
     - type: Resource
       resource:

@@ -8,6 +8,8 @@ spec:
   template:
     metadata:
       labels: {app.kubernetes.io/name: shop, rolegate/client: "true"}
+      annotations:
+        {{- include "rolegate.sidecarAnnotations" .Subcharts.rolegate | nindent 8 }}
     spec:
       securityContext:
         runAsNonRoot: true
