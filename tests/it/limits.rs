@@ -151,6 +151,7 @@ async fn excess_is_refused_while_health_answers_and_what_was_taken_completes() {
             &["RESOURCE_EXHAUSTED", cause],
         );
         assert_eq!([server.health("liveness").await, server.health("readiness").await], [Some(true); 2]);
+        assert!(server.check_with("user:o owner tenant:t", json!({"latest": true})).await.unwrap());
         blocker.execute("COMMIT").await.unwrap();
         let outcomes: Vec<_> = calls.collect().await;
         assert!(outcomes.iter().all(|outcome| {

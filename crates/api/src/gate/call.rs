@@ -1,7 +1,9 @@
 //! The way of one call through the gate: in, through its service, and out.
 
 use std::convert::Infallible;
+use std::pin::pin;
 use std::sync::{Arc, OnceLock};
+use std::task::Poll;
 
 use bytes::Bytes;
 use http::request::Parts;
@@ -111,18 +113,11 @@ impl Call<'_> {
         let refusal = self.method.filter(|method| method.takes_stream).map(|_| Arc::new(OnceLock::new()));
         let (body, _reservation) = self.take_in(&head, body, refusal.as_ref()).await?;
         let strays = gaps::strays();
-        let is_envoy = head.uri.path() == paths::ENVOY;
         let request = Request::from_parts(head, body);
         let response = if self.method.is_some_and(|method| method.gives_stream) {
             Box::pin(self.open_stream(inner, request)).await?
         } else {
-            let is_page = matches!(self.protocol, Protocol::Pages);
-            // Envoy's calls are all short, and a probe must get its answer.
-            let is_shed = is_page || (self.level.is_some() && !is_envoy);
-            let _in_flight = is_shed.then(|| self.gate.admit(is_page)).transpose()?;
-            let _busy = self.level.and_then(|_| self.peer.begin_call());
-            let Ok(response) = inner.oneshot(request).await;
-            response
+            self.call_once(inner, request).await?
         };
         if let Some(error) = refusal.as_deref().and_then(OnceLock::get) {
             return Err(error.clone());
@@ -167,6 +162,26 @@ impl Call<'_> {
             return Err(retries::not_repeated());
         }
         Ok((Body::new(Full::<Bytes>::new(if self.method.is_some() { framed(&bytes) } else { bytes })), reservation))
+    }
+
+    async fn call_once(&self, inner: impl Inner, request: Request<Body>) -> Result<Response<Body>> {
+        let _busy = self.level.and_then(|_| self.peer.begin_call());
+        let mut reply = pin!(inner.oneshot(request));
+        let in_flight = &self.gate.in_flight;
+        let count = match self.level {
+            None if matches!(self.protocol, Protocol::Pages) => Some(&in_flight.pages),
+            // A probe must get its answer.
+            None => None,
+            // So must a decision that has nothing to wait for, however many others are waiting.
+            Some(Level::Check) => match futures_util::poll!(&mut reply) {
+                Poll::Ready(Ok(response)) => return Ok(response),
+                Poll::Pending => Some(&in_flight.decisions),
+            },
+            Some(_) => Some(&in_flight.others),
+        };
+        let _place = count.map(|count| self.gate.admit(count)).transpose()?;
+        let Ok(response) = reply.await;
+        Ok(response)
     }
 
     /// A stream has its place from the start, so one that waits for its turn takes no room from other calls.

@@ -83,6 +83,14 @@ impl Buffers {
     }
 }
 
+/// Calls in flight. Each kind has its own places, so that none can shut another out.
+#[derive(Default)]
+struct Counts {
+    decisions: AtomicUsize,
+    pages: AtomicUsize,
+    others: AtomicUsize,
+}
+
 pub struct Gate {
     pub credentials: ArcSwap<Credentials>,
     failures: Failures,
@@ -91,8 +99,7 @@ pub struct Gate {
     metrics: Arc<Metrics>,
     /// On a sidecar, whether upstream authenticates the calls that are passed to it.
     upstream_authenticates: Option<Arc<AtomicBool>>,
-    /// Calls, and then pages of the console. Anyone can ask for a page, so those must not take the calls' room.
-    in_flight: [AtomicUsize; 2],
+    in_flight: Counts,
     max_in_flight: usize,
     callers: Buffers,
     /// For what needs no credential: the console, health and reflection.
@@ -151,7 +158,7 @@ impl Gate {
             held_back: Semaphore::new(bounds::CALLS as usize),
             metrics,
             upstream_authenticates,
-            in_flight: Default::default(),
+            in_flight: Counts::default(),
             max_in_flight: capacity.calls,
             callers: Buffers::new(capacity.buffer_bytes, Streams::new(capacity.streams, "streams (--max-streams)")),
             strangers: Buffers::new(
@@ -216,8 +223,7 @@ impl Gate {
     }
 
     #[inline]
-    fn admit(&self, is_page: bool) -> Result<InFlight<'_>> {
-        let count = &self.in_flight[usize::from(is_page)];
+    fn admit<'a>(&self, count: &'a AtomicUsize) -> Result<InFlight<'a>> {
         let before = count.fetch_add(1, Relaxed);
         let in_flight = InFlight(count);
         if before >= self.max_in_flight {

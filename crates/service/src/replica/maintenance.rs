@@ -37,7 +37,15 @@ pub async fn maintain(storage: Arc<PostgresStorage>, replica: Arc<Replica>, rete
             tokio::time::sleep(SNAPSHOT_INTERVAL).await;
         }
     };
-    tokio::join!(flush, prune, watch_snapshots, note_staleness(storage.store(), &replica));
+    let erase = async {
+        loop {
+            storage.erasure_left.notified().await;
+            if let Err(error) = storage.finish_erasures(None, replica.clock.now()).await {
+                tracing::warn!("an erasure is not finished, and will be at the next pruning: {error}");
+            }
+        }
+    };
+    tokio::join!(flush, prune, erase, watch_snapshots, note_staleness(storage.store(), &replica));
 }
 
 /// Keeps on record for how long this replica and its sidecars may answer while out of touch.

@@ -13,6 +13,8 @@ use rolegate_core::model::{
 use rolegate_core::policy::Policy;
 use rolegate_core::rules::{Command, Invites, Write};
 use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SearchResults, SessionUse, Store, Wanted};
+use scopeguard::ScopeGuard;
+use tokio::sync::Notify;
 use uuid::Uuid;
 
 use super::budget::{StoredTenants, TenantCache};
@@ -28,6 +30,8 @@ pub struct PostgresStorage {
     denials: Arc<Denials>,
     /// Held while denials are on their way, so that a reader of the audit log waits for them.
     flushing: tokio::sync::Mutex<()>,
+    /// Tells [`super::maintain`] of an erasure that its caller has left unfinished.
+    pub(super) erasure_left: Notify,
 }
 
 impl PostgresStorage {
@@ -44,6 +48,7 @@ impl PostgresStorage {
             writer,
             denials,
             flushing: tokio::sync::Mutex::new(()),
+            erasure_left: Notify::new(),
         }))
     }
 
@@ -57,12 +62,10 @@ impl PostgresStorage {
         }
     }
 
-    /// Those of `subject` or, with none, those that were begun before `begun_by`. It goes on if its caller gives up.
+    /// Those of `subject` or, with none, those that were begun before `begun_by`.
     pub async fn finish_erasures(&self, subject: Option<String>, begun_by: Time) -> Result<()> {
-        let store = self.store.clone();
         let tenant_types = self.replica.current()?.graph.policy().tenant_types();
-        let task = tokio::spawn(async move { store.finish_erasures(subject, begun_by, tenant_types).await });
-        Ok(task.await.map_err(Error::internal)??)
+        Ok(self.store.finish_erasures(subject, begun_by, tenant_types).await?)
     }
 
     pub fn store(&self) -> &Store {
@@ -92,7 +95,9 @@ impl Storage for PostgresStorage {
             );
             Error::new(Reason::OutcomeUnknown, message)
         };
+        let if_left = scopeguard::guard((), |()| self.erasure_left.notify_one());
         self.finish_erasures(Some(subject.clone()), Time::from_micros(0)).await.map_err(unfinished)?;
+        ScopeGuard::into_inner(if_left);
         Ok(receipt)
     }
 

@@ -124,15 +124,15 @@ impl Store {
         begun_by: Time,
         tenant_types: Vec<String>,
     ) -> StoreResult<()> {
-        let sql = "SELECT * FROM rolegate.erasures WHERE coalesce(subject = $1, erased_at < $2) ORDER BY id";
-        let mut lease = self.lease().await?;
-        let query = sqlx::query_as(sql).persistent(false).bind(subject).bind(to_sql(begun_by));
-        let notes: Vec<Note> = with_timeout(query.fetch_all(&mut *lease)).await?;
-        for note in lease.finish(notes).await? {
+        let sql = "SELECT * FROM rolegate.erasures WHERE coalesce(subject = $1, erased_at < $2) ORDER BY id LIMIT 1";
+        loop {
             let _alone = self.erasing.lock().await;
+            let mut lease = self.lease().await?;
+            let query = sqlx::query_as(sql).persistent(false).bind(&subject).bind(to_sql(begun_by));
+            let note: Option<Note> = with_timeout(query.fetch_optional(&mut *lease)).await?;
+            let Some(note) = lease.finish(note).await? else { return Ok(()) };
             note.finish(&mut self.session().await?, &tenant_types).await?;
         }
-        Ok(())
     }
 }
 

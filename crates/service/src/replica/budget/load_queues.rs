@@ -58,7 +58,7 @@ impl Throttle {
 
 pub struct LoadQueues {
     pub fetcher: Arc<Fetcher>,
-    quick: mpsc::UnboundedSender<Waiter>,
+    quick: mpsc::Sender<Waiter>,
     wide: Mutex<Throttle>,
     large: Arc<Mutex<()>>,
 }
@@ -66,7 +66,7 @@ pub struct LoadQueues {
 impl LoadQueues {
     /// Its task runs until it is dropped.
     pub fn start(fetcher: Arc<Fetcher>) -> Self {
-        let (quick, waiters) = mpsc::unbounded_channel();
+        let (quick, waiters) = mpsc::channel(BATCH_GAPS);
         tokio::spawn(run_quick(fetcher.clone(), waiters));
         Self { fetcher, quick, wide: Mutex::new(Throttle(Instant::now())), large: Arc::default() }
     }
@@ -101,7 +101,7 @@ impl LoadQueues {
             return Ok(None);
         }
         let (reply, outcome) = oneshot::channel();
-        self.quick.send(Waiter { gaps: gaps.clone(), purpose, reply }).map_err(|_| stopping())?;
+        self.quick.send(Waiter { gaps: gaps.clone(), purpose, reply }).await.map_err(|_| stopping())?;
         outcome.await.map_err(|_| stopping())?
     }
 
@@ -190,7 +190,7 @@ fn conclude(fetched: &Fetched, gaps: &Gaps, purpose: Purpose) -> Loaded {
     loaded
 }
 
-async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::UnboundedReceiver<Waiter>) {
+async fn run_quick(fetcher: Arc<Fetcher>, mut receiver: mpsc::Receiver<Waiter>) {
     let mut waiting = VecDeque::<Waiter>::new();
     let mut throttle = Throttle(Instant::now());
     loop {
