@@ -108,6 +108,7 @@ async fn buf_curl_calls_and_reads_the_reason_of_a_refusal() {
     let refused = buf("AccessService/RevokeRole", leaving, &[]).await;
     assert_ne!(refused.code, 0);
     contains(&refused.stderr, &["failed_precondition", "google.rpc.ErrorInfo", "LAST_HOLDER"]);
+    contains(&buf("AdminService/Watch", json!({}), &[]).await.stderr, &["unimplemented", "gRPC"]);
 }
 
 #[tokio::test]

@@ -41,6 +41,7 @@ mod replication;
 mod restores;
 mod rls;
 mod sidecar;
+mod staying_up;
 mod storage;
 mod telemetry;
 mod tenants;

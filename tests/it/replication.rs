@@ -195,14 +195,14 @@ async fn a_watcher_that_stops_reading_is_disconnected_and_can_resume() {
     let mut stream = watch(&slow, &start).await.unwrap();
     let rows: String = (0..4000).map(|n| format!("user:{n:01000},contact,tenant:t\n")).collect();
     server.cli(&["import", &server.files.file("rows.csv", rows)]).await.ok();
-    server.process.logs("a watcher read nothing").await;
+    server.process.logs("nothing was read for 30s").await;
     let refusal = loop {
         match stream.message().await {
             Ok(message) => assert!(message.is_some_and(|message| message.incomplete || message.changes.is_empty())),
             Err(refusal) => break refusal,
         }
     };
-    contains(&status::describe(&refusal), &["RESOURCE_EXHAUSTED", "resume"]);
+    contains(&status::describe(&refusal), &["RESOURCE_EXHAUSTED", "nothing was read for 30s"]);
     assert_eq!(
         written(&mut watch(&server, &start).await.unwrap(), 4000).await.into_iter().collect::<BTreeSet<_>>().len(),
         4000

@@ -1,5 +1,6 @@
 //! Traces and metrics: what reaches a collector, and what must not.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -165,6 +166,7 @@ async fn a_call_that_times_out_is_counted_under_a_code_that_the_alert_watches() 
 #[tokio::test]
 async fn a_collector_gets_the_check_span_under_the_callers_trace_and_no_secret() {
     let postgres = Postgres::start().await;
+    let mut instances = BTreeSet::new();
     for protocol in ["grpc", "http/protobuf"] {
         let (collector, address) = Collector::start(None).await;
         let url = format!("http://{address}");
@@ -220,7 +222,11 @@ async fn a_collector_gets_the_check_span_under_the_callers_trace_and_no_secret()
         for text in [exported, server.process.log(), stored] {
             assert!(!text.contains("t0p-secret") && !text.contains(invite.as_str().unwrap()));
         }
+        let resources = collector.metrics.lock().clone().into_iter().flat_map(|it| it.resource_metrics);
+        let attributes = resources.filter_map(|it| it.resource).flat_map(|it| it.attributes);
+        instances.extend(attributes.filter(|it| it.key == "service.instance.id").map(|it| format!("{:?}", it.value)));
     }
+    assert_eq!(instances.len(), 2, "one for each process");
 }
 
 #[tokio::test]

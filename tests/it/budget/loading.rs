@@ -3,10 +3,11 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
+use nix::sys::signal::Signal;
 use tonic::Code;
 
 use super::{Budgeted, Store, entity, name, org, post, row, tenant, views};
-use crate::harness::{Client, Link, Proxy, Server, contains, eventually, free_address, json};
+use crate::harness::{Client, Link, Postgres, Proxy, Scratch, Server, contains, eventually, free_address, json};
 
 /// The size at the end of a message, or of its first part.
 fn size_named(message: &str) -> String {
@@ -20,14 +21,42 @@ async fn a_bad_budget_stops_the_server_and_one_that_is_too_small_names_what_is_n
             .await
             .error(&["--memory-budget", "such as 256MB"]);
     }
-    let store = Store::of((0..3000).map(|n| row(&name("user", 0, n), "auditor", "system:main"))).await;
+    let store =
+        Store::of((0..3000).map(|n| row(&name("user", 0, n), "auditor", "system:main")).chain(tenant(1, 2))).await;
     for source in [["--database-url", &store.postgres.url()], ["--upstream", &store.whole.address]] {
-        let refusal = Server::refused(&[&source[..], &["--memory-budget", "100KB"]].concat(), &[]).await;
-        let needed = size_named(refusal.stderr.lines().rfind(|line| line.contains("in no tenant")).unwrap());
-        refusal.error(&["--memory-budget is 100.0 kB"]);
-        let server = Budgeted::start(&needed, &source).await;
-        assert!(server.allows(&format!("{} auditor system:main", name("user", 0, 7))).await);
+        let small = Budgeted::start("100KB", &source).await;
+        assert!(small.allows(&format!("{} auditor system:main", name("user", 0, 7))).await);
+        assert!(small.allows(&views(1, 1)).await);
+        small.process.logs("--memory-budget is 100.0 kB").await;
+        let needed = size_named(small.process.log().lines().rfind(|line| line.contains("in no tenant needs")).unwrap());
+        assert!(!Budgeted::start(&needed, &source).await.process.log().contains("ERROR"));
     }
+}
+
+#[tokio::test]
+async fn with_no_tenants_a_write_past_the_budget_is_refused_and_a_restart_works() {
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let policy = files.file("policy.yaml", "types: {user: {}, doc: {roles: {viewer: {}}}}");
+    let mut server = Budgeted::start("300KB", &["--database-url", &postgres.url(), "--policy", &policy]).await;
+    let rows =
+        |batch: usize| Vec::from_iter((0..200).map(|n| row(&name("user", batch, n), "viewer", &name("doc", batch, n))));
+    let mut batches = 0;
+    while server.call("WriteRelationships", json!({"writes": rows(batches)})).await.is_ok() {
+        batches += 1;
+        assert!(batches < 30, "nothing is refused");
+    }
+    let refusal = server.refusal("WriteRelationships", json!({"writes": rows(batches)})).await;
+    contains(&refusal, &["OVER_BUDGET", "--memory-budget is 300.0 kB"]);
+    assert!((200_000..=300_000).contains(&server.metric("rolegate_budget_used_bytes").await));
+    assert_eq!(postgres.count("rolegate.relationships").await, 200 * batches);
+
+    server.server.restart(Signal::SIGKILL).await;
+    assert!(server.allows(&format!("{} viewer {}", name("user", 0, 1), name("doc", 0, 1))).await);
+    for batch in 0..batches {
+        server.ok("WriteRelationships", json!({"deletes": rows(batch)})).await;
+    }
+    server.ok("WriteRelationships", json!({"writes": rows(batches)})).await;
 }
 
 #[tokio::test]

@@ -114,7 +114,7 @@ impl Budgeted {
         Self { server: Server::launch(&args, &[]).ready().await, ops }
     }
 
-    async fn metric(&self, name: &str) -> u64 {
+    pub async fn metric(&self, name: &str) -> u64 {
         let url = format!("http://{}/metrics", self.ops);
         let text = run(command("curl").args(["--silent", "--noproxy", "*", &url])).await.ok();
         let line = text.lines().find(|line| line.split(['{', ' ']).next() == Some(name));

@@ -33,7 +33,10 @@ pub fn summary(reply: &Value) -> String {
 impl Driver {
     pub fn start(mut program: Command) -> Self {
         let log = tempfile::NamedTempFile::new().unwrap();
-        program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.reopen().unwrap()).env("no_proxy", "*");
+        program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.reopen().unwrap());
+        if !program.get_envs().any(|(name, _)| name == "no_proxy") {
+            program.env("no_proxy", "*");
+        }
         let mut child = tokio::process::Command::from(program).kill_on_drop(true).spawn().unwrap();
         let orders = child.stdin.take().unwrap();
         let replies = BufReader::new(child.stdout.take().unwrap()).lines();

@@ -5,8 +5,11 @@ mod driver;
 mod failures;
 mod guards;
 mod packages;
+mod rollouts;
 mod spy;
 mod stage;
+
+use futures_util::future::join_all;
 
 use self::packages::Language;
 use self::stage::Stage;
@@ -28,6 +31,8 @@ async fn scenario(language: Language) {
         }
         guards::let_through_only_what_is_allowed(stage).await;
     }
+    join_all(installed.drivers().map(rollouts::no_check_fails)).await;
+    join_all(installed.drivers().map(rollouts::a_sidecar_is_reached_past_any_proxy)).await;
 }
 
 #[tokio::test]

@@ -172,3 +172,13 @@ fn the_rust_client_has_every_rpc_and_knows_what_is_safe_to_repeat() {
         }
     }
 }
+
+/// `cargo package` alone would drop the patch, without which `sslrootcert=FILE` is refused.
+#[tokio::test]
+async fn the_rust_package_builds_with_the_same_roots_as_the_checkout() {
+    let folder = Scratch::new();
+    let package = run(command(project("scripts/package")).args(["rust", &folder.path("")])).await.ok();
+    let script = r#"tar -xzf "$0" --strip-components=1 && cargo tree --locked --invert webpki-roots --depth 0"#;
+    let roots = run(command("sh").args(["-c", script, package.trim()]).current_dir(folder.path(""))).await.ok();
+    assert!(!roots.is_empty() && roots.lines().all(|line| line.contains("/patches/")), "{roots}");
+}

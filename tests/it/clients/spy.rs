@@ -11,14 +11,15 @@ use http_body_util::{BodyExt, Full};
 use parking_lot::Mutex;
 use prost::Message;
 use prost_reflect::{DynamicMessage, MethodDescriptor, SerializeOptions};
+use rolegate_api::listener::{Address, AnyService, Connections, Listener, Transport};
 use rolegate_core::model::{Error, Reason};
 use rolegate_service::remote::Target;
 use rolegate_service::wire;
 use tokio::sync::Barrier;
 use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::body::Body;
-use tonic::transport::server::TcpIncoming;
 use tower::ServiceExt;
 
 use crate::harness::{Proxy, Value, json};
@@ -72,8 +73,8 @@ pub struct Spy {
 
 impl Spy {
     pub async fn on(server: &str) -> Self {
-        let incoming = TcpIncoming::bind("127.0.0.1:0".parse().unwrap()).unwrap().with_nodelay(Some(true));
-        let front = Proxy::to(&incoming.local_addr().unwrap().to_string()).await;
+        let listener = Listener::bind(&Address::Tcp("127.0.0.1:0".parse().unwrap()), "").await.unwrap();
+        let front = Proxy::to(&listener.address.to_string()).await;
         let address = front.address.clone();
         let server = server.to_owned().into();
         let shared = Arc::new(Shared { front, server, calls: Mutex::default(), faults: Mutex::default() });
@@ -83,7 +84,8 @@ impl Spy {
             let state = state.clone();
             async move { Ok::<_, Infallible>(state.handle(request).await) }
         });
-        task.spawn(async { tonic::transport::Server::builder().serve_with_incoming(service, incoming).await.unwrap() });
+        let transport = Transport { connections: Connections::new(1000), tls: None, http1: false, max_age: None };
+        task.spawn(listener.serve(transport, AnyService::new(service), CancellationToken::new()));
         Self { address, shared, _task: task }
     }
 

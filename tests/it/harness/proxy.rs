@@ -26,6 +26,8 @@ struct Shared {
     /// What to do to the next connection that sends `COMMIT`, and whether the `COMMIT` gets through first.
     ambush: Mutex<Option<(Link, bool)>>,
     ambushes: AtomicUsize,
+    /// If there is one, only a transaction that has sent this text is ambushed.
+    prey: Mutex<Option<&'static str>>,
     refuses_listen: AtomicBool,
     cut: Notify,
 }
@@ -47,6 +49,7 @@ impl Proxy {
             link,
             ambush: None.into(),
             ambushes: 0.into(),
+            prey: None.into(),
             refuses_listen: false.into(),
             cut: Notify::new(),
         });
@@ -84,6 +87,10 @@ impl Proxy {
         *self.shared.ambush.lock() = Some((link, delivered));
     }
 
+    pub fn ambush_only_after(&self, text: &'static str) {
+        *self.shared.prey.lock() = Some(text);
+    }
+
     pub fn ambushes(&self) -> usize {
         self.shared.ambushes.load(SeqCst)
     }
@@ -110,6 +117,7 @@ async fn relay(mut client: TcpStream, shared: Arc<Shared>) -> std::io::Result<()
     let mut request = vec![0; 1 << 16];
     let mut reply = vec![0; 1 << 16];
     let mut cut = std::pin::pin!(shared.cut.notified());
+    let mut is_prey = false;
     let fate = loop {
         let state = *link.borrow_and_update();
         if matches!(state, Link::Cut | Link::BlackHole) {
@@ -125,7 +133,9 @@ async fn relay(mut client: TcpStream, shared: Arc<Shared>) -> std::io::Result<()
                 if bytes.is_empty() || (shared.refuses_listen.load(SeqCst) && says(b"LISTEN ")) {
                     break Link::Cut;
                 }
-                let ambush = shared.ambush.lock().take_if(|_| says(b"COMMIT\0"));
+                is_prey |= shared.prey.lock().is_none_or(|text| says(text.as_bytes()));
+                let commits_prey = says(b"COMMIT\0") && std::mem::take(&mut is_prey);
+                let ambush = shared.ambush.lock().take_if(|_| commits_prey);
                 if ambush.is_none_or(|(_, delivered)| delivered) {
                     server.write_all(bytes).await?;
                 }

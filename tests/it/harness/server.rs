@@ -177,10 +177,16 @@ pub struct Server {
 impl Server {
     /// Starts one without waiting for it.
     pub fn launch(args: &[&str], variables: &[(&str, &str)]) -> Self {
-        let address = free_address();
-        let mut command = command(BINARY);
+        Self::launch_at(&free_address(), &[], args, variables)
+    }
+
+    /// `wrapper` is a program that executes the server, with its own arguments.
+    pub fn launch_at(address: &str, wrapper: &[&str], args: &[&str], variables: &[(&str, &str)]) -> Self {
+        let address = address.to_owned();
+        let line = [wrapper, &[BINARY, "serve"]].concat();
+        let mut command = command(line[0]);
         command
-            .arg("serve")
+            .args(&line[1..])
             .env("ROLEGATE_LISTEN", &address)
             .env("ROLEGATE_DRAIN_DELAY", "0s")
             .envs(std::env::var("BUDGET").map(|budget| ("ROLEGATE_MEMORY_BUDGET", budget)))
