@@ -30,10 +30,10 @@ types:
 ";
 
 /// A store and its server, at one size.
-struct Side {
-    tenant: Tenant,
-    server: Server,
-    database: Database,
+pub struct Side {
+    pub tenant: Tenant,
+    pub server: Server,
+    pub database: Database,
 }
 
 async fn seeded<I: Iterator<Item = Row>>(policy: &str, rows: impl Fn(Tenant) -> I) -> Vec<Side> {
@@ -49,7 +49,7 @@ async fn seeded<I: Iterator<Item = Row>>(policy: &str, rows: impl Fn(Tenant) -> 
     sides
 }
 
-async fn stop(sides: Vec<Side>) {
+pub async fn stop(sides: Vec<Side>) {
     for Side { server, database, .. } in sides {
         drop(server);
         database.stop().await;
@@ -57,7 +57,7 @@ async fn stop(sides: Vec<Side>) {
 }
 
 /// Times `call` on both sides by turns. It is given the number of the call, and checks its own answer.
-async fn measure(calls: usize, sides: &[Side], mut call: impl AsyncFnMut(&Side, usize)) -> [f64; 2] {
+pub async fn measure<S>(calls: usize, sides: &[S], mut call: impl AsyncFnMut(&S, usize)) -> [f64; 2] {
     let mut runs = vec![[0.0; 2]; calls];
     for (number, run) in runs.iter_mut().enumerate() {
         for (side, time) in sides.iter().zip(run) {
@@ -70,7 +70,7 @@ async fn measure(calls: usize, sides: &[Side], mut call: impl AsyncFnMut(&Side, 
 }
 
 /// For a request whose answer is of a fixed size.
-async fn compare(report: &mut Report, name: &str, sides: &[Side], call: impl AsyncFnMut(&Side, usize)) {
+pub async fn compare(report: &mut Report, name: &str, sides: &[Side], call: impl AsyncFnMut(&Side, usize)) {
     let [small, large] = measure(CALLS, sides, call).await;
     report.ratio(&format!("{name}, at ten times the tenant"), "ms", large, small, Some(Target::AtMost(2.0)));
 }
@@ -94,7 +94,7 @@ async fn whole_listings(report: &mut Report, sides: &[Side]) {
     }
 }
 
-fn count(reply: &Value, field: &str) -> usize {
+pub fn count(reply: &Value, field: &str) -> usize {
     reply[field].as_array().unwrap().len()
 }
 

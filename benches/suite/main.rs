@@ -18,6 +18,7 @@ mod costs;
 mod data;
 mod envoy;
 mod evaluator;
+mod growth;
 mod large;
 mod load;
 mod members;
@@ -34,7 +35,7 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 17] = [
+const SECTIONS: [&str; 18] = [
     "rpc",
     "peers",
     "latency",
@@ -48,6 +49,7 @@ const SECTIONS: [&str; 17] = [
     "rls",
     "neighbours",
     "costs",
+    "growth",
     "bulk",
     "members",
     "console",
@@ -83,6 +85,7 @@ async fn main() {
             "rls" => rls::run(&mut report).await,
             "neighbours" => neighbours::run(&mut report).await,
             "costs" => costs::run(&mut report).await,
+            "growth" => growth::run(&mut report).await,
             "bulk" => bulk::run(&mut report).await,
             "members" => members::run(&mut report).await,
             "console" => console::run(&mut report).await,

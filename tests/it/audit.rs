@@ -1,6 +1,10 @@
 //! The audit log and access reviews.
 
-use crate::harness::{Server, Value, contains, eventually, json, pluck};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+
+use crate::harness::{Postgres, Server, Value, contains, eventually, json, pluck};
 
 /// `action outcome resource` of each event.
 async fn events(server: &Server, request: Value) -> Vec<String> {
@@ -305,4 +309,44 @@ async fn by_subject_comes_every_event_that_changed_its_grants() {
     server.ok("Invite", invite).await;
     let log = server.ok("ListAuditEvents", json!({"actor": "user:adm", "resource": "tenant:t"})).await;
     contains(log["events"][0]["detail"].as_str().unwrap(), &["to new@example.test"]);
+}
+
+#[tokio::test]
+async fn a_page_by_time_or_by_a_rare_action_has_just_the_events_that_match() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &[]).await;
+    for number in 0..600 {
+        let grant = format!("user:{} owner tenant:{}", number / 2, number % 2);
+        server.assign(&grant).await;
+        if number % 148 == 2 {
+            server.revoke(&grant).await;
+        }
+    }
+    // Over ten days, and only roughly in the order of their numbers, as when clocks differ.
+    let spread = "UPDATE rolegate.audit SET time = '2026-01-01Z'::timestamptz
+                      + (number / 256 * 1440.25 + number / 256 * 7919 % 100000) * interval '1 s'";
+    postgres.execute(spread).await;
+    let list = async |mut request: Value| {
+        request["as_operator"] = true.into();
+        request["resource"] = "tenant:0".into();
+        server.all("ListAuditEvents", request, "events").await.as_array().unwrap().clone()
+    };
+    let all = list(json!({})).await;
+    let time = |event: &Value| rolegate_core::model::Time::parse(event["time"].as_str().unwrap()).unwrap();
+    let rng = &mut StdRng::seed_from_u64(1);
+    for round in 0..60 {
+        let mut ends = [(); 2].map(|()| all.choose(rng).unwrap());
+        ends.sort_by_key(|event| time(event));
+        let since = Some(ends[0]).filter(|_| round % 5 != 0);
+        let until = Some(ends[1]).filter(|_| round % 7 != 0);
+        let action = ["", "RevokeRole", "AssignRole"][round % 3];
+        let matches = |event: &&Value| {
+            since.is_none_or(|since| time(event) >= time(since))
+                && until.is_none_or(|until| time(event) < time(until))
+                && (action.is_empty() || event["action"] == action)
+        };
+        let [since, until] = [since, until].map(|end| end.map(|event| &event["time"]));
+        let request = json!({"since": since, "until": until, "action": action, "page_size": 40});
+        assert!(list(request.clone()).await.iter().eq(all.iter().filter(matches)), "{request}");
+    }
 }

@@ -8,6 +8,7 @@ mod loading;
 mod mesh;
 mod policies;
 mod sidecar;
+mod sizes;
 mod tenancy;
 
 use std::ops::Deref;
@@ -19,12 +20,12 @@ types:
   user: {}
   system:
     roles: {auditor: {}}
-    rules: {audit: auditor}
+    rules: {audit: auditor, list_members: auditor}
   org:
     tenant: true
     parent: [system]
     roles: {admin: {}, reviewer: {inherited: auditor from parent}}
-    rules: {assign: admin, audit: reviewer, custom_roles: {needs: admin, types: [doc]}}
+    rules: {assign: admin, audit: reviewer, list_members: admin or reviewer, custom_roles: {needs: admin, types: [doc]}}
   group:
     parent: [org]
     roles: {member: {}}

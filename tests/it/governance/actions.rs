@@ -6,7 +6,7 @@ use std::time::Duration;
 use rand::seq::IndexedRandom;
 use rolegate_core::model::{Grant, Object, Subject, Time};
 use rolegate_core::policy::Policy;
-use rolegate_core::rules::Actor;
+use rolegate_core::rules::{Actor, Command};
 use rolegate_service::replica::{Clock, Denials, MemoryStorage, Replica};
 use rolegate_store::files;
 use test_support::generator::{Generator, by};
@@ -96,6 +96,20 @@ impl Screen<'_> {
     }
 }
 
+/// The generator has few names for roles. One dry run speaks for many roles, so there must be many.
+async fn add_custom_role(side: &Side, generator: &mut Generator<'_>, step: usize) {
+    for _ in 0..200 {
+        let Command::CreateRole(mut role) = generator.command(&side.graph()) else { continue };
+        role.name = format!("extra{step}").into();
+        let grant =
+            Grant { resource: role.scope.clone(), relation: role.name.clone(), subject: generator.user().into() };
+        if side.storage.commit(by(&Actor::Operator, &Command::CreateRole(role))).await.is_ok() {
+            side.storage.commit(by(&Actor::Operator, &Command::assign(grant))).await.ok();
+            return;
+        }
+    }
+}
+
 async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
     let replica = Replica::new(Clock::stopped_at(Time::from_micros(1_800_000_000_000_000)), None);
     let side = Side::new(replica.clone(), Arc::new(MemoryStorage::new(replica, Denials::new(0), policy.clone())), None);
@@ -104,6 +118,9 @@ async fn play(policy: &Arc<Policy>, seed: u64, counts: &mut Counts) {
     for step in 0..400 {
         side.replica.clock.advance(Duration::from_millis(300));
         side.storage.commit(by(&Actor::Operator, &generator.command(&side.graph()))).await.ok();
+        if step % 25 == 0 {
+            add_custom_role(&side, &mut generator, step).await;
+        }
         let graph = side.graph();
         let mut stored: Vec<Grant> = graph.relationships().map(|it| it.grant).collect();
         stored.sort();

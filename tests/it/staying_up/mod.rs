@@ -1,6 +1,7 @@
 //! What callers, queries and neighbours can cost. `docs/bounds.md` says how to run these at full length.
 
 mod database;
+mod dry_runs;
 mod flood;
 mod largest;
 mod locked;

@@ -9,22 +9,27 @@ use rolegate_core::rules;
 use rolegate_core::rules::{Actor, Command, Invites, Write};
 use test_support::{World, relationship};
 
-const SIZES: [usize; 2] = [2000, 20_000];
+pub const SIZES: [usize; 2] = [2000, 20_000];
 
 /// Asserts that `work` gives `expected` at both sizes, and takes at most `factor` times the steps at the larger.
 #[track_caller]
-fn grows_by<T: PartialEq + std::fmt::Debug>(factor: f64, worlds: &[World; 2], expected: T, work: impl Fn(&World) -> T) {
+pub fn grows_by<T: PartialEq + std::fmt::Debug>(
+    factor: f64,
+    worlds: &[World; 2],
+    expected: T,
+    work: impl Fn(&World) -> T,
+) {
     let [(first, few), (second, many)] = worlds.each_ref().map(|world| effort::of(|| work(world)));
     assert_eq!([&first, &second], [&expected; 2]);
     assert!(many as f64 <= factor * few as f64, "{few} steps became {many}");
 }
 
-fn refusal(world: &World, actor: &str, command: Command) -> Option<Reason> {
+pub fn refusal(world: &World, actor: &str, command: Command) -> Option<Reason> {
     let write = Write::new(Actor::Subject(Object::parse(actor).unwrap()), "test", command);
     rules::execute(&world.graph, &Invites::default(), &write, Time::from_micros(World::NOW)).err().map(|it| it.reason())
 }
 
-fn grant(text: &str) -> Grant {
+pub fn grant(text: &str) -> Grant {
     relationship(text).grant
 }
 
@@ -168,7 +173,7 @@ fn an_and_is_driven_by_its_smaller_side() {
     grows_by(1.2, &worlds, 1, |world| world.eval().subjects(doc, "read", "user", &page(10)).unwrap().entries.len());
 }
 
-fn projects(task_view: &str, tasks: usize, more: &[&str]) -> World {
+pub fn projects(task_view: &str, tasks: usize, more: &[&str]) -> World {
     let policy = format!(
         "types:
   user: {{}}

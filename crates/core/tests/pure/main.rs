@@ -5,5 +5,6 @@
 mod borrowed_rights;
 mod costs;
 mod evaluation;
+mod growth;
 mod policy_changes;
 mod reference;

@@ -114,6 +114,21 @@ impl Store {
             || self.writes.iter().any(|(write, answer)| dry_run(&graph, &self.invites, write) != *answer)
     }
 
+    /// The totals are reckoned by classes, and must come to what the list has pair by pair.
+    fn assert_totals(&self, impact: &impact::Impact) {
+        let mut listed = BTreeMap::<(String, String), [u64; 2]>::new();
+        for change in impact.changes.iter().filter(|it| it.subject != impact::ANYONE) {
+            let resource = Object::parse(&change.resource).unwrap();
+            for (side, names) in [&change.gains, &change.loses].into_iter().enumerate() {
+                for name in names.iter().filter(|_| self.graph.has_rows(self.graph.find(resource.view()))) {
+                    listed.entry((resource.ty.to_string(), name.clone())).or_default()[side] += 1;
+                }
+            }
+        }
+        let totals = impact.totals.iter().map(|(key, total)| (key.clone(), [total.gains, total.loses]));
+        assert_eq!(BTreeMap::from_iter(totals.filter(|(_, pairs)| *pairs != [0, 0])), listed);
+    }
+
     /// The dry run of `ApplyPolicy` names just the checks that turn, and everyone who comes to meet a rule for deleting.
     /// Returns how many of those there were.
     fn assert_impact(&self, policy: &Arc<Policy>) -> usize {
@@ -121,6 +136,7 @@ impl Store {
         let Ok(effect) = rules::execute(&self.graph, &Invites::default(), &apply, NOW) else { return 0 };
         let impact = impact::compare(&self.graph, &effect.graph, NOW, &impact::Progress::default());
         assert!(!impact.has_more);
+        self.assert_totals(&impact);
         let listed = |subject: &Object, name: &str, resource: &Object| {
             let places = [resource.to_string(), format!("{}:*", resource.ty)];
             let rows = impact.changes.iter().filter(|it| places.contains(&it.resource));
