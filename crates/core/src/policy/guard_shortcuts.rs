@@ -6,11 +6,15 @@ use indexmap::IndexSet;
 use super::{Feed, GuardShortcuts, Policy, RelationId, Slot, SlotId, SlotKind, Term, TypeId};
 use crate::model::reachable;
 
+fn rests_on_a_name(slot: &Slot) -> bool {
+    slot.terms.contains(&Term::Oneself)
+}
+
 impl Policy {
     pub fn guard_shortcuts(&self, slot: SlotId) -> GuardShortcuts {
         *self[slot].guard_shortcuts.get_or_init(|| GuardShortcuts {
-            varies: self.varies(slot, |input| self.is_stored_on_its_resource(input) || self.is_unmarkable(input)),
-            varies_unmarked: self.varies(slot, |input| self.is_unmarkable(input)),
+            varies: self.varies(slot, |input| self.is_stored_on_its_resource(input) || rests_on_a_name(input)),
+            varies_unmarked: self.varies(slot, rests_on_a_name),
             // Past an exclusion, waking a role counts as giving it.
             leads_aside: self.leads_aside(slot, self[slot].may_restrict),
             wakes_aside: self.leads_aside(slot, true),
@@ -69,11 +73,6 @@ impl Policy {
 
     fn is_stored_on_its_resource(&self, slot: &Slot) -> bool {
         slot.customizable || slot.terms.iter().any(|term| self.stored_relation(term).is_some())
-    }
-
-    /// Whether it can differ between resources by their names, or by how deep they lie.
-    fn is_unmarkable(&self, slot: &Slot) -> bool {
-        slot.terms.contains(&Term::Oneself) || self.ancestor_types(slot.ty).contains(&slot.ty)
     }
 
     /// Whether `slot` leads to a `but not` whose losing side rests on a slot, there or beneath, that `is_own`.

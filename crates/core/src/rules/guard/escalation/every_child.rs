@@ -41,14 +41,15 @@ impl ProvenRights<'_, '_> {
         let Some((link, bare)) = link.and_then(|link| Some((link, self.imagine(parent, link).ok()?))) else {
             return false;
         };
+        self.find_suspensions(parent);
         let is_steady =
             matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
-        if !negated && is_steady && self.is_excepted(bare).is_certain() {
+        if !negated && is_steady && self.suspended.is_empty() && self.is_excepted(bare).is_certain() {
             return true;
         }
         let GuardShortcuts { leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);
         let may_lead_on = if negated { wakes_aside } else { leads_aside };
-        let Some(unlike) = self.unlike_children(parent, link, slot, Some(bare)).filter(|_| !may_lead_on) else {
+        let Some(unlike) = self.unlike_children(parent, link, slot).filter(|_| !may_lead_on) else {
             return false;
         };
         unlike.into_iter().chain([bare]).for_each(|child| start(self, child));

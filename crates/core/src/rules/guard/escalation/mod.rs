@@ -9,17 +9,19 @@
 //!
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
 //! policy's [`GuardShortcuts`] says that they can differ. If only a block can make them, those that have one are visited.
-//! Otherwise all are, last and one at a time, so that a refusal comes early.
+//! Otherwise all are, last and one at a time, so that a refusal comes early. So are the tenants where the actor is suspended.
 
+mod children;
 mod every_child;
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexSet;
 
 use super::authority::{Guard, Site};
 use crate::eval::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, Graph, Iter, NodeId};
-use crate::model::{Error, Grant, Object, Reason, Result, Truth};
-use crate::policy::{Escalation, Feed, GuardShortcuts, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type};
+use crate::model::{Error, Object, Reason, Result, Truth};
+use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Step {
@@ -54,7 +56,10 @@ pub struct ProvenRights<'g, 'a> {
     /// Each imaginary child by its parent and link, and the real resource above each.
     imagined: HashMap<(NodeId, RelationId), NodeId>,
     anchors: HashMap<NodeId, NodeId>,
-    descents: HashMap<(NodeId, SlotId), u8>,
+    /// The resources whose bare children have had a step, by that step on the real resource above them.
+    descents: HashMap<Step, Vec<NodeId>>,
+    /// The places that the walk may reach, and in which the actor is suspended. There, they lack what follows from their roles.
+    suspended: IndexSet<NodeId>,
     seen: HashSet<Step>,
     pending: Vec<Step>,
     later: Vec<Unvisited<'a>>,
@@ -80,6 +85,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             imagined: Default::default(),
             anchors: Default::default(),
             descents: Default::default(),
+            suspended: Default::default(),
             seen: Default::default(),
             pending: Default::default(),
             later: Default::default(),
@@ -96,10 +102,15 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         let policy = self.policy();
         let is_own = |this: &Self| {
             !role.is_custom()
+                && this.suspended.is_empty()
                 && !policy[policy[role].slot].meets_exclusion
                 && this.has(site.node, policy[role].slot).is_certain()
         };
-        if !self.is_guarded(site)? || is_own(self) {
+        if !self.is_guarded(site)? {
+            return Ok(());
+        }
+        self.find_suspensions(site.node);
+        if is_own(self) {
             return Ok(());
         }
         self.land(site.node, role, false);
@@ -241,6 +252,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
 
     /// A refusal names no resource of a tenant that `origin` is not in.
     fn run(&mut self, origin: NodeId, what: &str) -> Result<()> {
+        self.find_suspensions(origin);
         while let Some(step) = self.next()? {
             let slot = &self.policy()[step.slot];
             let counts = matches!(slot.kind, SlotKind::Permission { .. } | SlotKind::Rule);
@@ -261,11 +273,15 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
                 return Err(Error::new(Reason::Escalation, message));
             }
             // All that follows from a plain permission follows for the actor too.
-            if !counts || step.negated || !self.policy().guard_shortcuts(step.slot).is_plain {
+            if !counts || step.negated || !self.is_plain(step.slot) {
                 self.spread(step, SearchGoal::Authority)?;
             }
         }
         Ok(())
+    }
+
+    fn is_plain(&self, slot: SlotId) -> bool {
+        self.suspended.is_empty() && self.policy().guard_shortcuts(slot).is_plain
     }
 
     /// Queues where `step` leads. Where it is `lenient`, it leaves out what the actor's own access answers for.
@@ -291,57 +307,6 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             }
         }
         Ok(())
-    }
-
-    fn descend(&mut self, step: Step, link: RelationId, lenient: bool) -> Result<()> {
-        let policy = self.policy();
-        let anchor = self.anchors.get(&step.node).copied().unwrap_or(step.node);
-        let descents = self.descents.entry((anchor, step.slot)).or_default();
-        // Types may nest without end. Two levels tell access that is inherited all the way from any other.
-        let mut bare = None;
-        if policy.is_parent(link) && step.node != NodeId::UNKNOWN && *descents < 2 {
-            *descents += 1;
-            bare = Some(self.imagine(step.node, link)?);
-        }
-        self.pending.extend(bare.map(|node| Step { node, ..step }));
-        let GuardShortcuts { leads_aside, wakes_aside, is_plain, .. } = policy.guard_shortcuts(step.slot);
-        let is_had = || lenient && is_plain && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
-        let may_lead_on = !policy.is_parent(link) || if lenient { leads_aside && !is_had() } else { wakes_aside };
-        match self.unlike_children(step.node, link, step.slot, bare).filter(|_| !may_lead_on) {
-            Some(children) => self.pending.extend(children.into_iter().map(|node| Step { node, ..step })),
-            None => self.later.push(Unvisited::Linked(self.guard.graph().linked(step.node, link), step)),
-        }
-        Ok(())
-    }
-
-    /// The real children on which a `but not` may stand between `slot` and what it leads to, where it does not on the
-    /// `bare` one. `None` if that may be any of them.
-    fn unlike_children(
-        &self,
-        parent: NodeId,
-        link: RelationId,
-        slot: SlotId,
-        bare: Option<NodeId>,
-    ) -> Option<Vec<NodeId>> {
-        let GuardShortcuts { varies, varies_unmarked, .. } = self.policy().guard_shortcuts(slot);
-        if !varies || self.anchors.contains_key(&parent) {
-            return Some(Vec::new());
-        }
-        bare.filter(|_| !varies_unmarked)?;
-        Some(self.guard.graph().marked_children(parent, link)?.collect())
-    }
-
-    /// The bare child of `parent` by `link`.
-    fn imagine(&mut self, parent: NodeId, link: RelationId) -> Result<NodeId> {
-        if let Some(child) = self.imagined.get(&(parent, link)) {
-            return Ok(*child);
-        }
-        let child = Object::imaginary(&self.policy()[self.policy()[link].ty].name, self.imagined.len());
-        self.graph.write(&Grant::new(&child, "parent", self.graph.object(parent)).permanent())?;
-        let child = self.graph.find(child.view());
-        self.imagined.insert((parent, link), child);
-        self.anchors.insert(child, self.anchors.get(&parent).copied().unwrap_or(parent));
-        Ok(child)
     }
 
     fn holdings(&mut self, from: Step, kind: KindId, aim: SearchGoal) {
