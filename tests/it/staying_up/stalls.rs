@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
+use futures_util::stream::{FuturesUnordered, StreamExt};
 use nix::sys::signal::Signal;
 use prost::Message;
 use rolegate::v1;
@@ -13,7 +14,7 @@ use tokio::time::{sleep, timeout};
 use tonic::Code;
 
 use super::raw::{CHECK, Connection, WATCH, outcome, plain, prefix};
-use crate::harness::{Server, contains, eventually, free_address};
+use crate::harness::{Client, Postgres, Server, contains, eventually, free_address, json};
 
 /// Only there to end a test that has failed.
 const PATIENCE: Duration = Duration::from_secs(90);
@@ -73,6 +74,44 @@ async fn a_new_connection_or_stream_takes_the_place_of_one_that_is_spare() {
     sidecar.assign("user:o owner tenant:t").await;
     assert!(!greedy.is_closed());
     server.process.logs("the limit of 16 connections is reached").await;
+}
+
+#[tokio::test]
+async fn a_sidecar_that_has_the_last_stream_still_gets_a_large_write() {
+    let server = Server::alone(&["--max-streams", "1"]).await;
+    let sidecar = Server::launch(&["--upstream", &server.address], &[]).ready().await;
+    let rows: String = (0..3000).map(|n| format!("user:{n},owner,tenant:t\n")).collect();
+    server.cli(&["import", &server.files.file("rows.csv", rows)]).await.ok();
+    eventually("it has the import", async || sidecar.allows("user:2999 owner tenant:t").await).await;
+}
+
+#[tokio::test]
+async fn calls_that_wait_leave_some_connections_for_checks() {
+    let postgres = Postgres::start().await;
+    let server = Server::on(&postgres.url(), &["--max-connections", "16"]).await;
+    let mut lock = postgres.connect("rolegate").await;
+    sqlx::raw_sql("BEGIN; SELECT FROM rolegate.head FOR UPDATE").execute(&mut lock).await.unwrap();
+    let write = async |_| {
+        Client::to(server.target.clone()).refusal("AssignRole", Client::as_operator("user:o owner tenant:t")).await
+    };
+    let mut writes: FuturesUnordered<_> = (0..15).map(write).collect();
+    contains(&writes.next().await.unwrap(), &["OVERLOADED", "14 connections have calls in flight"]);
+    assert!(!Client::to(server.target.clone()).allows("user:o owner tenant:t").await);
+}
+
+#[tokio::test]
+async fn a_large_request_gets_past_thousands_of_small_ones_that_have_stalled() {
+    let server = Server::alone(&["--memory-budget", "64MB"]).await;
+    let mut stalled = Vec::new();
+    for _ in 0..4 {
+        let connection = Connection::to(&server.address).await.unwrap();
+        let calls = join_all((0..970).map(|_| connection.send(CHECK, prefix(false, 100).into(), false))).await;
+        assert_eq!(connection.call(CHECK, check()).await.unwrap().code(), Code::Ok);
+        stalled.push((connection, calls));
+    }
+    sleep(Duration::from_millis(500)).await;
+    let check = json!({"subject": format!("user:{:0100}", 1), "permission": "owner", "resource": "tenant:t"});
+    server.ok("BatchCheck", json!({"checks": vec![check; 10_000]})).await;
 }
 
 #[tokio::test]

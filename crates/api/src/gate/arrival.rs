@@ -115,6 +115,7 @@ impl Arrival {
                 None => Box::pin(self.late_frame()).await?,
             };
             let Some(frame) = frame else { return Ok(false) };
+            self.stay.iter().for_each(|stay| stay.ticket.note_progress());
             self.rest = frame.map_err(|_| cut_short())?.into_data().unwrap_or_default();
         }
     }

@@ -11,6 +11,7 @@ use http::{HeaderValue, Method, Request, Response};
 use http_body::Body as _;
 use http_body_util::Full;
 use rolegate_core::model::{Error, Reason, Result, gaps, limits};
+use rolegate_service::remote::BRIEF;
 use rolegate_service::replica::Consumer;
 use rolegate_service::service::credentials::Level;
 use rolegate_service::wire::{methods, status};
@@ -22,7 +23,7 @@ use super::arrival::Arrival;
 use super::intake::{Intake, Reservation, framed};
 use super::replies::{Counted, Watched};
 use super::{Buffers, Gate, Protocol, retries, shapes};
-use crate::listener::Peer;
+use crate::listener::{Busy, Peer};
 use crate::{failures, json, paths};
 
 /// What the gate lets calls through to.
@@ -165,7 +166,7 @@ impl Call<'_> {
     }
 
     async fn call_once(&self, inner: impl Inner, request: Request<Body>) -> Result<Response<Body>> {
-        let _busy = self.level.and_then(|_| self.peer.begin_call());
+        let busy = self.level.and_then(|_| self.peer.begin_call());
         let mut reply = pin!(inner.oneshot(request));
         let in_flight = &self.gate.in_flight;
         let count = match self.level {
@@ -179,6 +180,7 @@ impl Call<'_> {
             },
             Some(_) => Some(&in_flight.others),
         };
+        busy.as_ref().map(Busy::may_wait).transpose()?;
         let _place = count.map(|count| self.gate.admit(count)).transpose()?;
         let Ok(response) = reply.await;
         Ok(response)
@@ -186,7 +188,9 @@ impl Call<'_> {
 
     /// A stream has its place from the start, so one that waits for its turn takes no room from other calls.
     async fn open_stream(&self, inner: impl Inner, mut request: Request<Body>) -> Result<Response<Body>> {
-        let place = self.buffers().streams.join(self.peer.connection())?;
+        let is_brief = self.level.is_some() && request.headers().contains_key(BRIEF);
+        let streams = if is_brief { &self.gate.brief_streams } else { &self.buffers().streams };
+        let place = streams.join(self.peer.connection())?;
         let busy = self.level.and_then(|_| self.peer.begin_call());
         let consumer = Consumer::default();
         request.extensions_mut().insert(consumer.clone());

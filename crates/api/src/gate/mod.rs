@@ -107,6 +107,7 @@ pub struct Gate {
     /// Decisions never wait for memory that a write holds.
     decisions: Arc<Memory>,
     downloads: Arc<Streams>,
+    brief_streams: Arc<Streams>,
 }
 
 /// Takes a request apart into its caller, whom the gate put there, and its message.
@@ -167,6 +168,7 @@ impl Gate {
             ),
             decisions: Memory::new(capacity.buffer_bytes),
             downloads: Streams::new(bounds::DOWNLOADS, "downloads"),
+            brief_streams: Streams::new(bounds::BRIEF_STREAMS, "streams of tenants and large writes"),
         })
     }
 

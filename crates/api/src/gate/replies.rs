@@ -26,7 +26,7 @@ const LARGE_BYTES: usize = 64 << 10;
 /// How often a stream that waits for its reader is looked at.
 const TICK: Duration = Duration::from_millis(500);
 /// A reader that takes less than this in a tick, and so makes the stream wait for nearly all of it, is slow.
-const PACE_BYTES: usize = 128 << 10;
+const PACE_BYTES: usize = 32 << 10;
 
 type Polled = Poll<Option<Result<Frame<Bytes>, Status>>>;
 

@@ -1,7 +1,7 @@
 //! Memory that is held only because a peer is slow: requests that are still arriving, or replies that are not yet read.
 //!
-//! When it is full, the holder that has cost the most is ended, counting its bytes times their age. Refusing the
-//! newcomer instead would let a few stalled peers shut everyone out.
+//! When it is full, the holder that has cost the most is ended, counting its bytes times their age. Those that have stalled
+//! go before any that is moving. Refusing the newcomer instead would let a few stalled peers shut everyone out.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,6 +12,9 @@ use tokio_util::sync::CancellationToken;
 
 /// About what a call takes with no message: its task, its headers and its stream.
 pub const CALL_BYTES: usize = 4096;
+
+/// A holder that has not moved for so long has stalled.
+const STALL: Duration = Duration::from_millis(300);
 
 pub struct Room {
     pub most_bytes: usize,
@@ -31,6 +34,7 @@ struct State {
 struct Holder {
     bytes: usize,
     since: Instant,
+    moved: Instant,
     end: CancellationToken,
 }
 
@@ -50,7 +54,7 @@ impl Room {
         let since = Instant::now();
         let mut state = self.state.lock();
         state.bytes += bytes;
-        let key = state.holders.insert(Holder { bytes, since, end });
+        let key = state.holders.insert(Holder { bytes, since, moved: since, end });
         self.make_room(&mut state);
         Ticket { room: self.clone(), key }
     }
@@ -69,7 +73,9 @@ impl Room {
                 return;
             }
             let holders = state.holders.iter().map(|(_, holder)| holder).filter(|holder| holder.bytes > 0);
-            let cost = |holder: &&Holder| holder.bytes as u128 * (now - holder.since).as_nanos();
+            let cost = |holder: &&Holder| {
+                (now - holder.moved >= STALL, holder.bytes as u128 * (now - holder.since).as_nanos())
+            };
             let Some(costliest) = holders.clone().filter(|holder| now - holder.since >= grace).max_by_key(cost) else {
                 state.calm_until = holders.map(|holder| holder.since + grace).min();
                 return;
@@ -84,6 +90,10 @@ impl Room {
 }
 
 impl Ticket {
+    pub fn note_progress(&self) {
+        self.room.state.lock().holders.get_mut(self.key).into_iter().for_each(|holder| holder.moved = Instant::now());
+    }
+
     pub fn resize(&self, bytes: usize) {
         let mut state = self.room.state.lock();
         let Some(holder) = state.holders.get_mut(self.key).filter(|holder| holder.bytes > 0) else { return };
@@ -119,6 +129,17 @@ mod tests {
         assert_eq!(room.state.lock().bytes, 3);
         drop(holders);
         assert_eq!(room.state.lock().bytes, 0);
+    }
+
+    #[test]
+    fn many_small_holders_that_have_stalled_go_before_a_large_one_that_is_moving() {
+        let room = Room::new(1_000_000, Duration::ZERO);
+        let stalled = [1000; 10].map(|bytes| enter(&room, bytes));
+        let (moving, end) = enter(&room, 900_000);
+        std::thread::sleep(STALL);
+        moving.note_progress();
+        moving.resize(995_000);
+        assert_eq!((stalled.iter().filter(|(_, end)| end.is_cancelled()).count(), end.is_cancelled()), (5, false));
     }
 
     #[test]

@@ -9,7 +9,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::Request;
 
 use super::moves;
-use super::streaming::{self, consumer_of, take_part};
+use super::streaming::{self, take_part};
 
 pub type Stream = streaming::Stream<v1::ReadStoreResponse>;
 
@@ -18,14 +18,13 @@ pub async fn read(
     request: Request<v1::ReadStoreRequest>,
     stopping: CancellationToken,
 ) -> Result<Stream> {
-    let consumer = consumer_of(&request);
     let request = request.into_inner();
     let tenant = convert::optional(&request.tenant, "tenant", convert::object)?;
     let parts: Vec<_> = request.parts.into_iter().map(moves::part).collect::<Result<_>>()?;
     if tenant.is_none() && !parts.is_empty() {
         return Err(Error::invalid("is empty, and parts are those of a tenant").in_field("tenant"));
     }
-    let Export { revision, rows } = service.export(&consumer, tenant, parts).await?;
+    let Export { revision, rows } = service.export(tenant, parts).await?;
     let message = move |rows, last| Ok(v1::ReadStoreResponse { rows, revision: revision.to_string(), last });
     let in_messages = move |chunk: Vec<TransferRow>| {
         let mut rows = chunk.into_iter().map(|row| encode::row(&row));

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
+use rolegate_core::model::{Error, Reason, Result};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
@@ -31,6 +32,9 @@ pub(super) struct Activity {
     pub has_begun: AtomicBool,
     /// Calls of callers who are known.
     calls: AtomicUsize,
+    /// How many connections have such calls, and how many may keep them waiting.
+    busy: Arc<AtomicUsize>,
+    most_busy: usize,
     /// Microseconds after it opened at which the last of those ended, or 0.
     last_call: AtomicU64,
 }
@@ -51,15 +55,31 @@ impl Peer {
 
     pub fn begin_call(&self) -> Option<Busy> {
         let activity = self.activity.clone()?;
-        activity.calls.fetch_add(1, Relaxed);
+        if activity.calls.fetch_add(1, Relaxed) == 0 {
+            activity.busy.fetch_add(1, Relaxed);
+        }
         Some(Busy(activity))
+    }
+}
+
+impl Busy {
+    /// Refuses the call if it would keep one of the last connections that can be closed for a newcomer.
+    pub fn may_wait(&self) -> Result<()> {
+        let Activity { calls, busy, most_busy, .. } = &*self.0;
+        if busy.load(Relaxed) > *most_busy && calls.load(Relaxed) == 1 {
+            let message = format!("{most_busy} connections have calls in flight (--max-connections); try again later");
+            return Err(Error::new(Reason::Overloaded, message));
+        }
+        Ok(())
     }
 }
 
 impl Drop for Busy {
     fn drop(&mut self) {
         self.0.last_call.store(u64::try_from(self.0.opened.elapsed().as_micros()).unwrap_or(0).max(1), Relaxed);
-        self.0.calls.fetch_sub(1, Relaxed);
+        if self.0.calls.fetch_sub(1, Relaxed) == 1 {
+            self.0.busy.fetch_sub(1, Relaxed);
+        }
     }
 }
 
@@ -68,6 +88,7 @@ pub struct Connections {
     most: usize,
     free: Arc<Semaphore>,
     accepted: AtomicU64,
+    busy: Arc<AtomicUsize>,
     open: Mutex<HashMap<u64, Arc<Activity>>>,
     /// When it last logged that it was full.
     warned: Mutex<Option<Instant>>,
@@ -83,7 +104,14 @@ pub(super) struct Place {
 impl Connections {
     pub fn new(most: usize) -> Arc<Self> {
         let free = Arc::new(Semaphore::new(most));
-        Arc::new(Self { most, free, accepted: 0.into(), open: Mutex::default(), warned: Mutex::default() })
+        Arc::new(Self {
+            most,
+            free,
+            accepted: 0.into(),
+            busy: Arc::default(),
+            open: Mutex::default(),
+            warned: Mutex::default(),
+        })
     }
 
     /// Closes another connection if that is needed. `None` if every one has a call in flight.
@@ -100,6 +128,8 @@ impl Connections {
             opened: Instant::now(),
             has_begun: false.into(),
             calls: 0.into(),
+            busy: self.busy.clone(),
+            most_busy: self.most - self.most / 8,
             last_call: 0.into(),
         });
         self.open.lock().insert(activity.number, activity.clone());

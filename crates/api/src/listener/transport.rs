@@ -26,7 +26,8 @@ use super::peer::{Activity, Connections, Peer};
 use super::services::Grpc;
 use crate::gate::{Gated, Inner};
 
-/// What the HTTP library may hold of one reply beside the part that it is at, and of one request's headers in HTTP/1.
+/// What the HTTP library may hold of one reply beside the part that it is at. HTTP/1 gets half, which also bounds
+/// the headers of a request.
 const BUFFER_BYTES: usize = 64 << 10;
 
 pub type AnyService = BoxCloneService<Request<Body>, Response<Body>, Infallible>;
@@ -64,7 +65,7 @@ impl Listener {
 impl Transport {
     fn builder(&self) -> Builder<TokioExecutor> {
         let mut builder = Builder::new(TokioExecutor::new());
-        builder.http1().timer(TokioTimer::new()).header_read_timeout(bounds::UNREAD).max_buf_size(BUFFER_BYTES);
+        builder.http1().timer(TokioTimer::new()).header_read_timeout(bounds::IDLE).max_buf_size(BUFFER_BYTES / 2);
         builder
             .http2()
             .timer(TokioTimer::new())

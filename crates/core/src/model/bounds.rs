@@ -7,6 +7,8 @@ use std::time::Duration;
 pub const PREFACE: Duration = Duration::from_secs(10);
 /// For a connection to take any of what is written to it, and for the reader of a stream to take a message.
 pub const UNREAD: Duration = Duration::from_secs(30);
+/// For the next request in HTTP/1.1. It is longer than load balancers keep a connection, so that they close it first.
+pub const IDLE: Duration = Duration::from_mins(15);
 /// For the next byte of a request.
 pub const BODY_PAUSE: Duration = Duration::from_secs(10);
 /// For all of one message.
@@ -24,6 +26,8 @@ pub const CALLS: u32 = 4096;
 pub const STREAMS: usize = 1024;
 /// The same on a sidecar, which holds a window of upstream's messages for each.
 pub const SIDECAR_STREAMS: usize = 128;
+/// Streams by which sidecars fetch tenants and large writes. They are apart, so that those who follow can always keep up.
+pub const BRIEF_STREAMS: usize = 128;
 /// Files that the console is sending.
 pub const DOWNLOADS: usize = 64;
 /// Each of the buffers of callers who show no credential.

@@ -1,7 +1,8 @@
 //! Turns at work that lasts for as long as its consumer takes to read it, such as a snapshot.
 //!
-//! A consumer that reads slowly loses its turn when another waits. Turns go to the newest and the oldest waiter by
-//! turns, so a crowd of such consumers does not delay a newcomer, and nobody starves.
+//! A consumer that reads slowly loses its turn when another waits, unless it has had its turn for longest. So on a slow
+//! network one always finishes. Turns go to the newest and the oldest waiter alternately, so a crowd of slow consumers
+//! does not delay a newcomer, and nobody starves.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Weak};
@@ -16,6 +17,8 @@ struct State {
     free: usize,
     waiting: VecDeque<oneshot::Sender<StreamTurn>>,
     is_newest_next: bool,
+    /// Oldest first.
+    holders: Vec<Weak<StreamTurn>>,
 }
 
 /// Leave to go on, until it is dropped.
@@ -26,15 +29,24 @@ pub struct StreamTurn(Arc<Turns>);
 pub struct Consumer(Arc<Mutex<Weak<StreamTurn>>>);
 
 impl Consumer {
+    /// Whether it should lose its turn if it is slow.
     pub fn keeps_others_waiting(&self) -> bool {
-        let turn = self.0.lock().upgrade();
-        turn.is_some_and(|turn| turn.0.0.lock().waiting.iter().any(|waiter| !waiter.is_closed()))
+        let Some(turn) = self.0.lock().upgrade() else { return false };
+        let state = turn.0.0.lock();
+        let oldest = state.holders.iter().find(|holder| holder.strong_count() > 0);
+        oldest.is_some_and(|oldest| oldest.as_ptr() != Arc::as_ptr(&turn))
+            && state.waiting.iter().any(|waiter| !waiter.is_closed())
     }
 }
 
 impl Turns {
     pub fn new(count: usize) -> Arc<Self> {
-        Arc::new(Self(Mutex::new(State { free: count, waiting: VecDeque::new(), is_newest_next: true })))
+        Arc::new(Self(Mutex::new(State {
+            free: count,
+            waiting: VecDeque::new(),
+            is_newest_next: true,
+            holders: Vec::new(),
+        })))
     }
 
     pub async fn take(self: &Arc<Self>, consumer: &Consumer) -> Result<Arc<StreamTurn>> {
@@ -52,6 +64,10 @@ impl Turns {
         };
         let turn = Arc::new(if is_free { StreamTurn(self.clone()) } else { granted.await.map_err(Error::internal)? });
         *consumer.0.lock() = Arc::downgrade(&turn);
+        let mut state = self.0.lock();
+        state.holders.retain(|holder| holder.strong_count() > 0);
+        state.holders.push(Arc::downgrade(&turn));
+        drop(state);
         Ok(turn)
     }
 }
@@ -77,13 +93,16 @@ mod tests {
 
     #[test]
     fn the_newest_and_the_oldest_waiter_go_by_turns() {
-        let turns = Turns::new(1);
+        let turns = Turns::new(2);
+        let oldest = Consumer::default();
+        let _first_turn = turns.take(&oldest).now_or_never();
         let holder = Consumer::default();
         let others = Consumer::default();
         let mut turn = turns.take(&holder).now_or_never();
         assert!(!holder.keeps_others_waiting());
         let mut waiters: Vec<_> = (0..5).map(|number| (number, Box::pin(turns.take(&others)))).collect();
         assert!(waiters.iter_mut().all(|(_, waiter)| waiter.now_or_never().is_none()) && holder.keeps_others_waiting());
+        assert!(!oldest.keeps_others_waiting());
         drop(waiters.remove(3));
         let mut order = Vec::new();
         while turn.take().is_some() {

@@ -22,12 +22,7 @@ pub struct Export {
 
 impl Service {
     /// With no `parts`, all of the tenant, which must then be here.
-    pub async fn export(
-        &self,
-        consumer: &Consumer,
-        tenant: Option<Object>,
-        mut parts: Vec<TenantPart>,
-    ) -> Result<Export> {
+    pub async fn export(&self, tenant: Option<Object>, mut parts: Vec<TenantPart>) -> Result<Export> {
         let mut blocks = Vec::new();
         if let Some(tenant) = tenant.clone().filter(|_| parts.is_empty() || parts.contains(&TenantPart::Graph)) {
             let name = tenant.to_string();
@@ -41,7 +36,8 @@ impl Service {
         if parts.is_empty() {
             parts.extend(TenantPart::OF_AN_EXPORT);
         }
-        let turn = self.exports.take(consumer).await?;
+        // An export never loses its turn to another, since nothing would send it again.
+        let turn = self.exports.take(&Consumer::default()).await?;
         let (mut session, Preamble { revision, policy_version, policy }) = self.begin_export().await?;
         let policy = Change::Policy { version: policy_version, source: Box::new(policy) };
         let rows = produce(2, async move |sink| match tenant {

@@ -20,7 +20,7 @@ use tonic::body::Body;
 use tower::ServiceExt;
 
 use super::resend::{Resending, never_connected};
-use crate::remote::{Authorized, Target};
+use crate::remote::{Authorized, Target, brief};
 use crate::replica::{AllowStore, CheckEvent, Denials, History, Parts};
 use crate::wire::{convert, methods, status};
 
@@ -221,7 +221,7 @@ impl History for Arc<Upstream> {
         let after = Revision { number: entry.revision.number - 1, id: entry.previous_id };
         let open = async move {
             let request = v1::WatchRequest { after: after.to_string(), ..Default::default() };
-            Ok::<_, Error>(ask(self.client_apart()?.watch(request)).await?.into_inner())
+            Ok::<_, Error>(ask(self.client_apart()?.watch(brief(request))).await?.into_inner())
         };
         let read = move |stream: Option<Streaming<v1::WatchResponse>>| {
             let revision = revision.clone();

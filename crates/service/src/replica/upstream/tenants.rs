@@ -12,6 +12,7 @@ use rolegate_core::model::{Error, Object, Reason, Result, Revision, TenantKey, l
 use tokio::sync::{broadcast, mpsc};
 
 use super::link::{TIMEOUT, Upstream, unavailable};
+use crate::remote::brief;
 use crate::replica::Replica;
 use crate::replica::budget::{Large, LoadChunk, LoadRequest, Source, TenantCache};
 use crate::wire::{convert, status};
@@ -109,7 +110,7 @@ impl Source for Upstream {
         let resources = resources.into_iter().map(Into::into).collect();
         let mut client = if with_large { self.client_apart()? } else { self.client() };
         let request = v1::ReadTenantsRequest { resources, with_large, max_tenant_bytes, max_total_bytes };
-        let mut stream = wait(client.read_tenants(request)).await?.into_inner();
+        let mut stream = wait(client.read_tenants(brief(request))).await?.into_inner();
         while let Some(message) = wait(stream.message()).await? {
             let chunk = chunk(message.part.ok_or_else(|| unavailable("it sent a part of an unknown kind"))?)?;
             sink.send(chunk).await.map_err(|_| Error::new(Reason::NotReady, "the load was given up"))?;
