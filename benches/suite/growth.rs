@@ -111,6 +111,7 @@ async fn tasks(report: &mut Report) {
 
 /// Copies the only event. The copies fill the year 2025, and the first ten have another action.
 const EVENTS: &str = "
+UPDATE rolegate.audit SET time = '2025-01-01Z';
 WITH copies AS (
     INSERT INTO rolegate.audit (time, revision, at_revision, at_position, action, outcome, actor, caller, resource, scopes,
                                 subject, role, reason, refusal, detail, changes)
@@ -133,7 +134,7 @@ async fn audit(report: &mut Report) {
     }
     for (what, filter, expected) in [
         ("of one day", json!({"since": "2025-02-01T00:00:00Z", "until": "2025-02-02T00:00:00Z"}), 50),
-        ("since a recent time", json!({"since": "2026-01-02T00:00:00Z"}), 1),
+        ("since a recent time", json!({"since": "2026-01-01T00:00:00Z"}), 1),
         ("with a rare action", json!({"action": "RevokeRole"}), 10),
     ] {
         compare(report, &format!("An audit page {what}"), &sides, async |side, _| {

@@ -382,7 +382,7 @@ type ApplyPolicyRequest struct {
 	Reason string `protobuf:"bytes,3,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Change nothing, and report who would gain and lose what.
 	DryRun bool `protobuf:"varint,4,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
-	// Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+	// Only for a dry run: a tenant, to which it keeps. It does not see whether other tenants' data fits the policy.
 	Within        string `protobuf:"bytes,5,opt,name=within,proto3" json:"within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -460,7 +460,7 @@ type ReadPolicyImpactRequest struct {
 	Policy *PolicySource `protobuf:"bytes,1,opt,name=policy,proto3" json:"policy,omitempty"`
 	// If set, refuse unless this is the running version.
 	ExpectedVersion int64 `protobuf:"varint,2,opt,name=expected_version,json=expectedVersion,proto3" json:"expected_version,omitempty"`
-	// A tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+	// A tenant, to which the dry run keeps. It does not see whether other tenants' data fits the policy.
 	Within        string `protobuf:"bytes,3,opt,name=within,proto3" json:"within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -1274,8 +1274,8 @@ class Calls(Base, ABC):
             expected_version: If set, refuse unless this is the running version.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Change nothing, and report who would gain and lose what.
-            within: Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits
-                the policy.
+            within: Only for a dry run: a tenant, to which it keeps. It does not see whether other tenants' data
+                fits the policy.
         """
         request = v1.ApplyPolicyRequest(
             policy=aware("policy", policy),
@@ -2977,8 +2977,8 @@ class AsyncCalls(Base, ABC):
             expected_version: If set, refuse unless this is the running version.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Change nothing, and report who would gain and lose what.
-            within: Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits
-                the policy.
+            within: Only for a dry run: a tenant, to which it keeps. It does not see whether other tenants' data
+                fits the policy.
         """
         request = v1.ApplyPolicyRequest(
             policy=aware("policy", policy),

@@ -49,6 +49,9 @@ async fn with_no_tenants_a_write_past_the_budget_is_refused_and_a_restart_works(
     let refusal = server.refusal("WriteRelationships", json!({"writes": rows(batches)})).await;
     contains(&refusal, &["OVER_BUDGET", "--memory-budget is 300.0 kB"]);
     assert!((200_000..=300_000).contains(&server.metric("rolegate_budget_used_bytes").await));
+    let export = server.cli(&["export"]).await.ok();
+    let import = Budgeted::start("100KB", &["--data-dir", &files.path("empty")]).await;
+    import.cli(&["import", "--with-policy", &files.file("all.jsonl", export)]).await.error(&["OVER_BUDGET"]);
     assert_eq!(postgres.count("rolegate.relationships").await, 200 * batches);
 
     server.server.restart(Signal::SIGKILL).await;

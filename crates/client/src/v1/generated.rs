@@ -4017,7 +4017,7 @@ pub struct ApplyPolicyRequest {
     /// Change nothing, and report who would gain and lose what.
     #[prost(bool, tag = "4")]
     pub dry_run: bool,
-    /// Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+    /// Only for a dry run: a tenant, to which it keeps. It does not see whether other tenants' data fits the policy.
     #[prost(string, tag = "5")]
     pub within: ::prost::alloc::string::String,
 }
@@ -4030,7 +4030,7 @@ pub struct ReadPolicyImpactRequest {
     /// If set, refuse unless this is the running version.
     #[prost(int64, tag = "2")]
     pub expected_version: i64,
-    /// A tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+    /// A tenant, to which the dry run keeps. It does not see whether other tenants' data fits the policy.
     #[prost(string, tag = "3")]
     pub within: ::prost::alloc::string::String,
 }

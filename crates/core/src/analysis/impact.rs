@@ -162,7 +162,7 @@ impl Comparison<'_> {
         let graph = evaluators[0].graph;
         let tests = LazyCell::new(|| place_tests(evaluators, suspects, node));
         let judge = |subject: NodeId| change_for(evaluators, &tests, node, subject);
-        let mut list = |example: &AccessChange, subject: NodeId| {
+        let list = |impact: &mut Impact, example: &AccessChange, subject: NodeId| {
             let has_room = !impact.has_more && !example.is_empty();
             if has_room {
                 let resource = graph.object(node).into();
@@ -182,11 +182,14 @@ impl Comparison<'_> {
         for (subject, holding) in &holdings {
             let kind = (classes.origin(*subject), holding.clone());
             let (example, pairs) = self.named.entry(kind).or_insert_with(|| (judge(*subject), 0));
-            // A name with no relationship of its own lies in no one tenant, and would be counted in each.
-            *pairs += u64::from(graph.has_rows(node));
-            list(example, *subject);
+            if graph.has_rows(node) {
+                *pairs += 1;
+            } else {
+                impact.count_once(&graph.object(node), example);
+            }
+            list(impact, example, *subject);
         }
-        self.changing.iter().all(|(class, example)| others(*class).all(|member| list(example, member)));
+        self.changing.iter().all(|(class, example)| others(*class).all(|member| list(impact, example, member)));
     }
 
     /// Adds the group to the totals, once all its `resources` have been added.

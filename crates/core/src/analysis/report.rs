@@ -1,10 +1,13 @@
 //! What a dry run of a policy has found, cut to fit a message.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use hashbrown::{HashMap, HashSet};
 
 use super::has::Has;
 use super::settings::SettingChanges;
-use crate::model::limits;
+use crate::model::{Object, limits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AccessChange {
@@ -25,6 +28,10 @@ pub struct Total {
 impl Total {
     const EXAMPLES: usize = 3;
 
+    fn side(&mut self, is_gain: bool) -> &mut u64 {
+        if is_gain { &mut self.gains } else { &mut self.loses }
+    }
+
     fn add_example(&mut self, example: AccessChange) {
         self.examples.insert(example);
         if self.examples.len() > Self::EXAMPLES {
@@ -44,6 +51,9 @@ pub struct Impact {
     /// Whether it stops short, at [`limits::DEFAULT_PAGE`] or at the size of a message.
     pub has_more: bool,
     bytes: usize,
+    /// What has been counted on names that have no relationship of their own. Such a name lies in no one tenant, and each
+    /// that mentions it finds the same. By the total, and whether it is a gain, these are hashes of the names.
+    unplaced: HashMap<((String, String), bool), HashSet<u64>>,
 }
 
 /// What a list's entry takes in a message, beside its text.
@@ -61,10 +71,9 @@ impl Impact {
 
     /// Counts `pairs` that change as `example` does, on resources of the type `ty`.
     pub(super) fn count(&mut self, ty: &str, example: &AccessChange, pairs: u64) {
-        let gains = example.gains.iter().map(|name| (name, true));
-        for (name, is_gain) in gains.chain(example.loses.iter().map(|name| (name, false))) {
+        for (name, is_gain) in example.names() {
             let total = self.totals.entry((ty.to_owned(), name.clone())).or_default();
-            *if is_gain { &mut total.gains } else { &mut total.loses } += pairs;
+            *total.side(is_gain) += pairs;
             let place = |it: &AccessChange| (it.resource.clone(), it.subject.clone());
             let is_wanted = total.examples.len() < Total::EXAMPLES
                 || (!self.has_more && total.examples.last().is_some_and(|last| place(example) < place(last)));
@@ -76,12 +85,26 @@ impl Impact {
         }
     }
 
+    /// Counts the change of a `resource` that has no relationship of its own, for itself.
+    pub(super) fn count_once(&mut self, resource: &Object, change: &AccessChange) {
+        self.count(&resource.ty, change, 1);
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(resource);
+        for (name, is_gain) in change.names() {
+            self.unplaced.entry(((resource.ty.to_string(), name.clone()), is_gain)).or_default().insert(hash);
+        }
+    }
+
     pub fn join(&mut self, other: Self) {
         for (key, other) in other.totals {
             let total = self.totals.entry(key).or_default();
             total.gains += other.gains;
             total.loses += other.loses;
             other.examples.into_iter().for_each(|example| total.add_example(example));
+        }
+        for ((key, is_gain), hashes) in other.unplaced {
+            let known = self.unplaced.entry((key.clone(), is_gain)).or_default();
+            let repeats: u64 = hashes.into_iter().map(|hash| u64::from(!known.insert(hash))).sum();
+            *self.totals.entry(key).or_default().side(is_gain) -= repeats;
         }
         other.changes.into_iter().for_each(|change| self.add(change));
         self.has_more |= other.has_more;
@@ -115,6 +138,11 @@ impl Impact {
 }
 
 impl AccessChange {
+    /// Each with whether it is gained.
+    fn names(&self) -> impl Iterator<Item = (&String, bool)> {
+        self.gains.iter().map(|name| (name, true)).chain(self.loses.iter().map(|name| (name, false)))
+    }
+
     pub(super) fn note(&mut self, name: &str, had: Has, has: Has) {
         if had != has {
             self.gains.extend((has != Has::No).then(|| has.mark(name)));

@@ -45,6 +45,8 @@ impl Evaluator<'_> {
         within.zip(root).map(|(within, root)| self.graph.require_here(within, root)).transpose()?;
         let is_inside = |node: NodeId| root.is_none_or(|root| self.graph.lineage(node).any(|above| above == root));
         let is_one_tenant = root.is_some_and(|root| root != NodeId::UNKNOWN && self.graph.type_of(root).is_tenanted);
+        // It may be in memory only as somebody's subject, and then a scan would find nothing in it.
+        root.filter(|_| is_one_tenant).map(|root| self.graph.subjects(root));
         let judge = |(node, sure): (NodeId, bool)| {
             if !self.graph.is_here(node) {
                 return Ok(Verdict::Absent);

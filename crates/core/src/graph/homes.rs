@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 
 use super::shares::tally;
 use super::{Edge, Graph, Id, NodeId};
-use crate::model::{Grant, ObjectRef, TenantKey, gaps};
+use crate::model::{Grant, Object, ObjectRef, TenantKey, gaps};
 
 const MOST_BRIDGED: usize = 1000;
 
@@ -60,6 +60,11 @@ impl Graph {
     pub fn bridges_into(&self, tenant: Home<'_>) -> impl Iterator<Item = NodeId> {
         // `tenant` is in memory, so a group that is not lies in another.
         self.bridged.keys().copied().filter(move |target| gaps::ignoring(|| self.home_of(*target)) == tenant)
+    }
+
+    /// The groups and the targets of links, in any tenant, that the shared part rests on.
+    pub fn bridges(&self) -> impl Iterator<Item = Object> {
+        self.bridged.keys().map(|target| self.object(*target))
     }
 
     /// Whether anything outside the tenants rests on a group or a link inside one.

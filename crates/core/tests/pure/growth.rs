@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use rolegate_core::eval::{PageRequest, Way};
-use rolegate_core::model::{Change, CustomRole, Object, ObjectRef, Reason, Subject, SubjectRef, effort};
+use rolegate_core::model::{Change, CustomRole, Object, ObjectRef, Reason, Subject, SubjectRef, Time, effort};
 use rolegate_core::rules::{Actor, Command, DryRuns, Invites};
 use test_support::{World, relationship, setting};
 
@@ -16,6 +16,24 @@ fn a_guard_visits_only_the_children_that_have_a_block() {
     let view = "(reader or view from parent) but not hidden";
     for (blocked, outcome) in [("user:other", None), ("user:lead", Some(Reason::Escalation))] {
         let worlds = SIZES.map(|tasks| projects(view, tasks, &[&format!("{blocked} hidden task:1999")]));
+        let command = Command::assign(grant("user:new viewer project:p"));
+        grows_by(1.2, &worlds, outcome, |world| refusal(world, "user:lead", command.clone()));
+    }
+}
+
+#[test]
+fn so_it_does_among_folders_that_nest() {
+    const POLICY: &str = "
+types:
+  user: {}
+  project: {roles: {lead: {includes: [viewer]}, viewer: {}}, permissions: {view: {when: viewer}}, rules: {assign: lead}}
+  folder: {parent: [project, folder], roles: {hidden: {}}, permissions: {view: {when: view from parent but not hidden}}}";
+    for (blocked, outcome) in [("user:other", None), ("user:lead", Some(Reason::Escalation))] {
+        let worlds = SIZES.map(|folders| {
+            let tree = (1..folders).map(|n| format!("folder:{} parent folder:{n}", n / 10));
+            let rest = ["user:lead lead project:p", "project:p parent folder:0"].map(str::to_owned);
+            World::new(POLICY, tree.chain(rest).chain([format!("{blocked} hidden folder:1999")]))
+        });
         let command = Command::assign(grant("user:new viewer project:p"));
         grows_by(1.2, &worlds, outcome, |world| refusal(world, "user:lead", command.clone()));
     }
@@ -141,5 +159,43 @@ fn what_may_be_given_to_fifty_members_takes_no_dry_run_for_each_custom_role() {
         // A check of a permission that the admin lacks looks at each role that has it. Nothing else does.
         let [one, fifty] = [1, 50].map(|members| effort::of(|| list(members)).1);
         assert!(one == fifty && fifty <= 5 * count as u64, "{count} roles: {one} steps became {fifty}");
+    }
+}
+
+#[test]
+fn an_admin_for_an_hour_is_offered_only_the_custom_role_that_they_have_for_good() {
+    const POLICY: &str = "
+types:
+  user: {}
+  group: {parent: [org], roles: {member: {}}}
+  org:
+    tenant: true
+    subjects: [user, group#member]
+    permissions: {read: {}}
+    roles: {admin: {grants: [read]}}
+    rules: {assign: admin, custom_roles: {needs: admin, types: [org]}}";
+    let org = Object::parse("org:o").unwrap();
+    let roles = ["a".into(), "b".into()];
+    for held in &roles {
+        let mut world = World::new(POLICY, ["org:o parent group:g", "user:tem member group:g"]);
+        for name in &roles {
+            let role = CustomRole {
+                scope: org.clone(),
+                name: Clone::clone(name),
+                resource_type: "org".into(),
+                description: String::new(),
+                permissions: vec!["read".into()],
+            };
+            world.graph.apply(&Change::WriteRole(role.into())).unwrap();
+        }
+        let mut loan = relationship("user:tem admin org:o");
+        loan.terms.expires_at = Some(Time::from_micros(World::NOW + 3_600_000_000));
+        world.graph.write(&loan).unwrap();
+        world.graph.write(&relationship(&format!("group:g#member {held} org:o"))).unwrap();
+        let actor = Actor::Subject(Object::parse("user:tem").unwrap());
+        let invites = Invites::default();
+        let mut dry_runs = DryRuns::new(world.eval(), &actor, &invites).unwrap();
+        let offered = dry_runs.assignable(&Subject::parse("user:tem").unwrap(), &org, &roles).unwrap();
+        assert_eq!(offered, std::slice::from_ref(held));
     }
 }

@@ -93,7 +93,7 @@ pub fn judge(
             let mut claim = gaps::without(|| Claim::of(graph, invites, write))?;
             gaps::without(|| {
                 let outcome = rules::execute_steps(graph, invites, write, now)
-                    .and_then(|effects| check_growth(replica.budget, graph, &effects).map(|()| effects));
+                    .and_then(|effects| check_growth(replica.budget, graph, write, &effects).map(|()| effects));
                 (outline(graph, invites, write, outcome.as_deref(), &mut claim, now), claim, outcome)
             })
         };

@@ -63,7 +63,7 @@ impl Service {
             let purpose = if findings.is_some() { Purpose::Survey } else { Purpose::Write };
             snapshot = needed.fill(self.decider.tenant_cache()?, more, purpose).await?;
         };
-        check_growth(replica.budget, &snapshot.graph, &effects)?;
+        check_growth(replica.budget, &snapshot.graph, &write, &effects)?;
         if let Some(last) = effects.last().filter(|it| it.graph.policy_version() != snapshot.graph.policy_version()) {
             self.storage.admit(last.graph.policy()).await?;
         }

@@ -160,7 +160,14 @@ impl Service {
         // This also refuses someone who may not ask, before anything is read for them.
         let mut lines = run(Vec::new()).await?;
         let holdings = self.read(None, self.storage.tenants()?.holdings(&view.snapshot, &query.subject)).await?;
-        let Some(holdings) = holdings.filter(|holdings| holdings.len() > FEW) else { return Ok(None) };
+        // A group that lies in no tenant may have roles on other such resources, each of which is loaded by itself.
+        let is_loose = |it: &Holding| {
+            let ty = it.tenant.split_once(':').and_then(|(ty, _)| graph.policy().find_type(ty));
+            ty.is_some_and(|ty| !ty.is_tenant)
+        };
+        let Some(holdings) = holdings.filter(|all| all.len() > FEW && !all.iter().any(is_loose)) else {
+            return Ok(None);
+        };
 
         let after = pager.cursor(parse_cursor)?;
         let first = holdings.partition_point(|it| after.as_ref().is_some_and(|[resource, ..]| it.resource < *resource));

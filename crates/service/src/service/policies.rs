@@ -8,7 +8,7 @@ use rolegate_core::analysis::{impact, settings};
 use rolegate_core::eval::Evaluator;
 use rolegate_core::graph::Graph;
 use rolegate_core::model::{Context, Error, InField, Object, PolicySource, Reason, Result, TenantKey, Time};
-use rolegate_core::policy::Policy;
+use rolegate_core::policy::{Policy, Relation};
 use rolegate_core::rules;
 use rolegate_core::rules::{Command, Effect, Invites, Write};
 use rolegate_store::PolicyVersion;
@@ -114,8 +114,11 @@ struct Trial {
 impl Trial {
     /// What the policy does in `tenants` or, with none, in the shared part.
     fn run(&self, graph: &Graph, tenants: &[Object]) -> Result<(Effect, Impact)> {
-        // A role that is renamed above the tenants counts inside them too.
-        let effect = rules::execute(&graph.focused(tenants, true), &Invites::default(), &self.write, self.now)?;
+        // A role that is renamed above the tenants counts inside them too, and so does one in a group that has a role there.
+        let is_renaming = |it: &Relation| it.role.as_ref().is_some_and(|role| role.renamed_from.is_some());
+        let renames = matches!(&self.write.command, Command::ApplyPolicy { policy, .. } if policy.relations.iter().any(is_renaming));
+        let sources = Vec::from_iter(tenants.iter().cloned().chain(graph.bridges().filter(|_| renames)));
+        let effect = rules::execute(&graph.focused(&sources, true), &Invites::default(), &self.write, self.now)?;
         let found =
             impact::compare(&graph.focused(tenants, tenants.is_empty()), &effect.graph, self.now, &self.progress);
         Ok((effect, found))

@@ -91,9 +91,9 @@ impl<'a> DryRuns<'a> {
         Ok(self.run(command)?.is_none())
     }
 
-    /// Whether the last run speaks for other groups. It does not for an actor with a borrowed right, who may be in one
-    /// group, or able to join it, and not another.
-    fn is_typical_of_groups(&self) -> bool {
+    /// Whether the last run speaks for other groups and roles. It does not for an actor with a borrowed right, who may be
+    /// in one group or have one role already, and not another.
+    fn is_typical(&self) -> bool {
         is_steady(&self.guard, self.invites, &self.write)
     }
 
@@ -155,7 +155,8 @@ impl<'a> DryRuns<'a> {
             let group = graph.find(subject.object.view());
             (set, graph.tenant(group), graph.exists(group))
         });
-        let mut try_one = |role: &SmolStr, role_key: RoleKey| -> Result<bool> {
+        // Whether it passes, and whether that speaks for the role's class.
+        let mut try_one = |role: &SmolStr, role_key: RoleKey| -> Result<(bool, bool)> {
             let is_personal = || {
                 let Ok(role) = graph.check_scope(resource.view(), role) else { return false };
                 let may_wake = || dormant_roles::may_matter(&guard, graph, &site, role).unwrap_or(true);
@@ -170,7 +171,7 @@ impl<'a> DryRuns<'a> {
                 held,
             });
             if let Some(passes) = key.as_ref().and_then(|it| self.alike.get(it)) {
-                return Ok(*passes);
+                return Ok((*passes, true));
             }
             let grant = Grant::new(resource, role, subject.clone());
             let command = if verb == Verb::Assign {
@@ -179,17 +180,21 @@ impl<'a> DryRuns<'a> {
                 Command::RevokeRole { grant, cascade: false }
             };
             let passes = self.passes(command)?;
-            let key = key.filter(|_| group.is_none() || self.is_typical_of_groups());
-            self.alike.extend(key.map(|it| (it, passes)));
-            Ok(passes)
+            let is_typical = !may_gain || self.is_typical();
+            self.alike.extend(key.filter(|_| is_typical).map(|it| (it, passes)));
+            Ok((passes, is_typical))
         };
         let mut by_class = vec![None; classes.iter().max().map_or(0, |last| last + 1)];
-        let verdict = |(role, class): (&SmolStr, usize)| match held_names.iter().position(|held| held == role) {
-            Some(place) => try_one(role, RoleKey::Held(place)),
-            None => match by_class[class] {
-                Some(passes) => Ok(passes),
-                None => Ok(*by_class[class].insert(try_one(role, RoleKey::Class(class))?)),
-            },
+        let verdict = |(role, class): (&SmolStr, usize)| {
+            if let Some(place) = held_names.iter().position(|held| held == role) {
+                return Ok(try_one(role, RoleKey::Held(place))?.0);
+            }
+            if let Some(passes) = by_class[class] {
+                return Ok(passes);
+            }
+            let (passes, is_typical) = try_one(role, RoleKey::Class(class))?;
+            by_class[class] = is_typical.then_some(passes);
+            Ok(passes)
         };
         roles.iter().zip(classes).map(verdict).collect()
     }
@@ -236,7 +241,7 @@ impl<'a> DryRuns<'a> {
                 return Ok(*passes);
             }
             let passes = self.passes(removal())?;
-            self.removals.extend((!is_group || self.is_typical_of_groups()).then_some((key, passes)));
+            self.removals.extend((!is_group || self.is_typical()).then_some((key, passes)));
             return Ok(passes);
         }
         // No invariant is at stake, so the guard on each role is all that there is to it.

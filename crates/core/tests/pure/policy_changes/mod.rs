@@ -120,7 +120,7 @@ impl Store {
         for change in impact.changes.iter().filter(|it| it.subject != impact::ANYONE) {
             let resource = Object::parse(&change.resource).unwrap();
             for (side, names) in [&change.gains, &change.loses].into_iter().enumerate() {
-                for name in names.iter().filter(|_| self.graph.has_rows(self.graph.find(resource.view()))) {
+                for name in names {
                     listed.entry((resource.ty.to_string(), name.clone())).or_default()[side] += 1;
                 }
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rolegate_core::graph::{Graph, Loader, PartialGraph, SizeEstimate};
 use rolegate_core::model::{Change, Error, Object, Reason, Result};
 use rolegate_core::policy::Policy;
-use rolegate_core::rules::Effect;
+use rolegate_core::rules::{Command, Effect, Write};
 
 use super::loaded::{ample, shown};
 
@@ -26,7 +26,7 @@ pub fn too_much_shared(budget: u64, bytes: u64) -> Error {
 
 /// Refuses a write that would take what must always be in memory past the `budget`. One that only takes away, suspends
 /// or swaps is let through.
-pub fn check_growth(budget: Option<u64>, before: &Graph, effects: &[Effect]) -> Result<()> {
+pub fn check_growth(budget: Option<u64>, before: &Graph, write: &Write, effects: &[Effect]) -> Result<()> {
     let (Some(budget), Some(last)) = (budget, effects.last()) else { return Ok(()) };
     let growth = last.graph.bytes().saturating_sub(before.bytes());
     if growth == 0 || before.shared_bytes() + growth <= budget {
@@ -39,8 +39,7 @@ pub fn check_growth(budget: Option<u64>, before: &Graph, effects: &[Effect]) -> 
         matches!(change, Change::Write(_) | Change::WriteRole(_)) && change.resource().is_some_and(is_shared)
     };
     let mut added = effects.iter().flat_map(|effect| &effect.changes).filter(adds).peekable();
-    let is_policy = last.graph.policy_version() != before.policy_version();
-    if added.peek().is_none() || is_policy {
+    if added.peek().is_none() || matches!(write.command, Command::ApplyPolicy { .. }) {
         return Ok(());
     }
     let mut estimate = SizeEstimate::default();

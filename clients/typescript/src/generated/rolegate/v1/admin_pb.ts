@@ -163,7 +163,7 @@ export type ApplyPolicyRequest = Message<"rolegate.v1.ApplyPolicyRequest"> & {
   dryRun: boolean;
 
   /**
-   * Only for a dry run: a tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+   * Only for a dry run: a tenant, to which it keeps. It does not see whether other tenants' data fits the policy.
    *
    * @generated from field: string within = 5;
    */
@@ -198,7 +198,7 @@ export type ReadPolicyImpactRequest = Message<"rolegate.v1.ReadPolicyImpactReque
   expectedVersion: bigint;
 
   /**
-   * A tenant. No other tenant's data is looked at, not even to see that it fits the policy.
+   * A tenant, to which the dry run keeps. It does not see whether other tenants' data fits the policy.
    *
    * @generated from field: string within = 3;
    */
