@@ -4,7 +4,7 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
-use crate::harness::{Postgres, Server, Value, contains, eventually, json, pluck};
+use crate::harness::{Postgres, Scratch, Server, Value, contains, eventually, json, pluck};
 
 /// `action outcome resource` of each event.
 async fn events(server: &Server, request: Value) -> Vec<String> {
@@ -349,4 +349,24 @@ async fn a_page_by_time_or_by_a_rare_action_has_just_the_events_that_match() {
         let request = json!({"since": since, "until": until, "action": action, "page_size": 40});
         assert!(list(request.clone()).await.iter().eq(all.iter().filter(matches)), "{request}");
     }
+}
+
+/// Each event there has 80 kB of ancestors, so the server reads them a few at a time.
+#[tokio::test]
+async fn a_page_is_whole_deep_in_folders_that_have_a_rule_of_their_own() {
+    let policy = "types: {user: {}, org: {tenant: true, roles: {admin: {}}, rules: {audit: admin}},
+        folder: {parent: [org, folder], roles: {reader: {}, admin: {inherited: admin from parent}}, rules: {audit: admin}}}";
+    let files = Scratch::new();
+    let server = Server::alone(&["--policy", &files.file("policy.yaml", policy)]).await;
+    let place = |depth: usize| if depth == 0 { "org:o".to_owned() } else { format!("folder:{depth:0800}") };
+    let links =
+        (0..100).map(|depth| json!({"subject": place(depth), "relation": "parent", "resource": place(depth + 1)}));
+    server.assign("user:o admin org:o").await;
+    server.ok("WriteRelationships", json!({"writes": Vec::from_iter(links)})).await;
+    for number in 0..60 {
+        server.assign(&format!("user:{number} reader {}", place(100))).await;
+    }
+    let request = json!({"actor": "user:o", "resource": "org:o", "action": "AssignRole", "page_size": 50});
+    assert_eq!(pluck(&server.ok("ListAuditEvents", request.clone()).await["events"], "subject").len(), 50);
+    assert_eq!(events(&server, request).await.len(), 61);
 }

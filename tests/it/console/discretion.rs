@@ -45,6 +45,16 @@ async fn the_events_of_what_was_deleted_keep_its_last_name() {
 }
 
 #[tokio::test]
+async fn a_download_goes_on_past_events_that_fill_a_page_by_their_size() {
+    let site = Site::acme().await;
+    let step = |n: usize| json!({"assign_role": {"subject": format!("user:{n}"), "role": "guest", "resource": ACME}});
+    let steps = Vec::from_iter((0..900).map(step));
+    site.app.ok("BatchWrite", json!({"actor": OLGA, "steps": steps, "reason": "long".repeat(1024)})).await;
+    let download = enter(&site, OLGA, ACME).await.get("audit.csv").await.body;
+    assert_eq!(download.lines().filter(|line| line.contains("longlong")).count(), 900);
+}
+
+#[tokio::test]
 async fn a_reason_shows_only_to_those_who_may_read_the_log() {
     let site = Site::acme().await;
     site.admin.assign(&format!("{ANN} owner {LAB}")).await;

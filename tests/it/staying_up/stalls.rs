@@ -100,12 +100,12 @@ async fn calls_that_wait_leave_some_connections_for_checks() {
 }
 
 #[tokio::test]
-async fn a_large_request_gets_past_thousands_of_small_ones_that_have_stalled() {
+async fn a_large_request_gets_past_many_small_ones_that_have_stalled() {
     let server = Server::alone(&["--memory-budget", "64MB"]).await;
     let mut stalled = Vec::new();
     for _ in 0..4 {
         let connection = Connection::to(&server.address).await.unwrap();
-        let calls = join_all((0..970).map(|_| connection.send(CHECK, prefix(false, 100).into(), false))).await;
+        let calls = join_all((0..395).map(|_| connection.send(CHECK, prefix(false, 100).into(), false))).await;
         assert_eq!(connection.call(CHECK, check()).await.unwrap().code(), Code::Ok);
         stalled.push((connection, calls));
     }

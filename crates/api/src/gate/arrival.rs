@@ -15,6 +15,9 @@ use super::room::{CALL_BYTES, Room, Ticket};
 /// gRPC puts a flag and a length before each message.
 pub const PREFIX_BYTES: usize = 5;
 
+/// What a call was measured to take while it waits here, beside its message.
+const WAITING_BYTES: usize = 10_000;
+
 pub struct Arrival {
     body: Body,
     room: Arc<Room>,
@@ -137,7 +140,7 @@ impl Arrival {
     /// Notes that the message now takes `bytes`.
     pub fn hold(&mut self, bytes: usize) {
         if bytes > CALL_BYTES {
-            self.stay().ticket.resize(CALL_BYTES + bytes);
+            self.stay().ticket.resize(WAITING_BYTES + bytes);
         }
     }
 
@@ -156,7 +159,7 @@ impl Arrival {
     fn stay(&mut self) -> &Stay {
         self.stay.get_or_insert_with(|| {
             let end = CancellationToken::new();
-            let ticket = self.room.enter(CALL_BYTES + self.bytes.capacity(), end.clone());
+            let ticket = self.room.enter(WAITING_BYTES + self.bytes.capacity(), end.clone());
             Stay { ticket, end, deadline: Instant::now() + bounds::BODY }
         })
     }

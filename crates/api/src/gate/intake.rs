@@ -108,7 +108,7 @@ impl Intake {
             intake.arrival.leave();
             Ok(Some((Frame::data(framed(&bytes)), (intake, reservation))))
         };
-        let frames = stream::try_unfold((self, None), move |state| next(state));
+        let frames = stream::try_unfold((self, None), next);
         Body::new(StreamBody::new(
             frames.map_err(move |error: Error| Status::from(refusal.get_or_init(|| error).clone())),
         ))
@@ -125,9 +125,11 @@ impl Intake {
             return Ok(bytes);
         }
         let most = self.arrival.most_bytes;
-        let mut plain = gunzip(&bytes, FEW_BYTES)?;
+        let mut plain = gunzip(&bytes, FEW_BYTES, Vec::new())?;
         if plain.len() > FEW_BYTES {
-            plain = Box::pin(self.apart(move || gunzip(&bytes, most))).await?;
+            // The allocator takes back a thread's memory when that thread next runs, which a helper thread may never do.
+            let space = Vec::with_capacity(most + 1);
+            plain = Box::pin(self.apart(move || gunzip(&bytes, most, space))).await?;
         }
         if plain.len() > most {
             return Err(self.arrival.too_large());
@@ -159,8 +161,7 @@ impl Intake {
 }
 
 /// Stops one byte past `most`.
-fn gunzip(bytes: &[u8], most: usize) -> Result<Bytes> {
-    let mut plain = Vec::new();
+fn gunzip(bytes: &[u8], most: usize, mut plain: Vec<u8>) -> Result<Bytes> {
     let mut reader = flate2::read::MultiGzDecoder::new(bytes).take(most as u64 + 1);
     reader.read_to_end(&mut plain).map_err(|_| Error::invalid("the message is not valid gzip"))?;
     plain.shrink_to_fit();

@@ -30,6 +30,10 @@ use crate::gate::{Gated, Inner};
 /// the headers of a request.
 const BUFFER_BYTES: usize = 64 << 10;
 
+/// What a peer may send of one call before we have taken it. Its connection may send twice that, so that an import which
+/// waits holds up no other call.
+const WINDOW_BYTES: u32 = 256 << 10;
+
 pub type AnyService = BoxCloneService<Request<Body>, Response<Body>, Infallible>;
 
 /// How a listener's connections are carried.
@@ -70,6 +74,8 @@ impl Transport {
             .http2()
             .timer(TokioTimer::new())
             .max_concurrent_streams(bounds::CALLS_ON_A_CONNECTION)
+            .initial_stream_window_size(WINDOW_BYTES)
+            .initial_connection_window_size(2 * WINDOW_BYTES)
             .max_send_buf_size(BUFFER_BYTES)
             // Every call that a client gives up on while this process is paused is such a reset.
             .max_pending_accept_reset_streams(16 * bounds::CALLS_ON_A_CONNECTION as usize)

@@ -75,6 +75,16 @@ pub struct AuditEvent {
 }
 
 impl AuditEvent {
+    /// What it takes in a reply, at the least. JSON is at most six times the size of what it encodes.
+    pub fn least_bytes(&self) -> usize {
+        self.reason.len() + serde_json::to_vec(&self.changes).map_or(0, |json| json.len() / 6)
+    }
+
+    /// Deep in folders, they take far more than the rest of it.
+    pub fn scope_bytes(&self) -> usize {
+        self.scopes.iter().map(|scope| size_of::<String>() + scope.len()).sum()
+    }
+
     /// Whether a purge of `tenant` erases it.
     pub fn goes_with(&self, tenant: &str) -> bool {
         self.resource == tenant || self.scopes.iter().any(|scope| scope_name(scope) == tenant)
@@ -114,9 +124,13 @@ pub struct AuditFilter {
     pub until: Option<Time>,
     pub before_id: Option<i64>,
     pub reader_limits: Option<ReaderLimits>,
+    /// Whether the events are to keep their scopes. A read may then stop once those take [`Self::SCOPE_BYTES`].
+    pub with_scopes: bool,
 }
 
 impl AuditFilter {
+    pub const SCOPE_BYTES: usize = 1_000_000;
+
     /// `event` as the reader sees it, if they want it and may. `ending` tells when a resource last ceased to exist.
     pub fn show(&self, mut event: AuditEvent, ending: impl Fn(&str) -> Option<(i64, i16)>) -> Option<AuditEvent> {
         let fits = |wanted: &Option<String>, value: &str| wanted.as_ref().is_none_or(|wanted| wanted == value);

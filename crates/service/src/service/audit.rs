@@ -122,7 +122,7 @@ impl Service {
             all
         });
         let revision = view.snapshot.token.clone();
-        let filter = AuditFilter { reader_limits, before_id, earlier_lives: is_operator, ..filter };
+        let filter = AuditFilter { reader_limits, before_id, earlier_lives: is_operator, with_scopes: false, ..filter };
         let policy = view.snapshot.graph.shared_policy();
         let mut may_stop = false;
         if let Some(resource) = resource.filter(|_| !is_operator) {
@@ -156,6 +156,8 @@ impl Service {
         let policy = view.snapshot.graph.shared_policy();
         let mut found = Vec::new();
         let mut size = most;
+        let mut bytes = 0;
+        filter.with_scopes = true;
         loop {
             let read = async {
                 let events = self.storage.audit(filter.clone(), size).await?;
@@ -165,6 +167,7 @@ impl Service {
             };
             let batch = self.read(view.queue_key(&log), read).await?;
             let count = batch.events.len();
+            let may_be_cut = batch.events.iter().map(AuditEvent::scope_bytes).sum::<usize>() > AuditFilter::SCOPE_BYTES;
             filter.before_id = batch.events.last().map(|event| event.id);
             let reader = actor.clone();
             let name = log.clone();
@@ -172,8 +175,9 @@ impl Service {
             (view, shown) =
                 self.admit(view, &log, move |eval: Evaluator<'_>| shown_events(eval, &reader, &name, &batch)).await?;
             let is_all_open = shown.len() == count;
-            found.extend(shown);
-            if is_all_open || found.len() >= most {
+            bytes += shown.iter().map(AuditEvent::least_bytes).sum::<usize>();
+            found.extend(shown.into_iter().map(|event| AuditEvent { scopes: Vec::new(), ..event }));
+            if (is_all_open && !may_be_cut) || found.len() >= most || (bytes > limits::PAGE_BYTES && found.len() > 2) {
                 found.truncate(most);
                 return Ok(found);
             }

@@ -68,7 +68,8 @@ impl Probe {
                 run(&base).await?;
                 sql = base;
             }
-            outcome => drop(outcome?),
+            Err(error) => return Err(error),
+            Ok(_) => {}
         }
         Ok(if self.is_direct { Settings::default() } else { Settings(sql.into()) })
     }

@@ -183,7 +183,10 @@ impl Visit {
 
     pub async fn audit(&self, filter: AuditFilter, pager: Pager) -> Result<(Page<AuditEvent>, Names)> {
         let filter = AuditFilter { resource: Some(self.resource.to_string()), ..filter };
-        let page = Page::from(self.service.audit(self.reader(), filter, pager).await?);
+        // The store stops at a page's worth of bytes, so the page must too, or it would seem to be the last.
+        let listing = self.service.audit(self.reader(), filter, pager).await?;
+        let (lines, next) = listing.cut(AuditEvent::clone, AuditEvent::least_bytes);
+        let page = Page { lines, next };
         let mut named = IndexSet::new();
         let mut doubtful = IndexSet::new();
         for event in &page.lines {

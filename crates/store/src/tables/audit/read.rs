@@ -10,7 +10,7 @@ use sqlx::{PgConnection, Postgres, QueryBuilder, Row};
 
 use super::period;
 use super::rows::{Key, Particulars};
-use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, to_json, to_sql, with_timeout};
+use crate::{Lease, Store, StoreError, StoreResult, from_sql, limit, packing, to_sql, with_timeout};
 
 /// Selects what [`events`] reads.
 pub(super) const ROWS: &str = "
@@ -92,6 +92,7 @@ struct Search<'a> {
     most: usize,
     found: Vec<AuditEvent>,
     bytes: usize,
+    scope_bytes: usize,
 }
 
 pub(super) async fn endings(
@@ -120,21 +121,22 @@ impl Store {
         let endings = endings(&mut lease, names).await?;
         let mut numbers = period::numbers(&mut lease, filter.since, filter.until).await?;
         numbers.end = numbers.end.min(filter.before_id.unwrap_or(i64::MAX));
-        let mut search = Search { filter, endings, numbers, most, found: Vec::new(), bytes: 0 };
+        let mut search = Search { filter, endings, numbers, most, found: Vec::new(), bytes: 0, scope_bytes: 0 };
         search.run(lease).await?;
         Ok(search.found)
     }
 }
 
 impl<'a> Search<'a> {
-    /// JSON is at most six times the size of what it encodes, so a page is full by then.
-    const BYTES: usize = 6 * limits::MESSAGE_BYTES;
-
     /// Entries of an index that are gone through before it is asked again which is the sparsest.
     const LONGEST_WINDOW: usize = 1 << 15;
 
     fn is_full(&self) -> bool {
-        self.found.len() >= self.most || (self.bytes > Self::BYTES && self.found.len() > 2)
+        self.found.len() >= self.most || (self.is_heavy() && self.found.len() > 2)
+    }
+
+    fn is_heavy(&self) -> bool {
+        self.bytes > limits::PAGE_BYTES || self.scope_bytes > AuditFilter::SCOPE_BYTES
     }
 
     async fn run(&mut self, mut lease: Lease) -> StoreResult<()> {
@@ -148,7 +150,7 @@ impl<'a> Search<'a> {
             let had = self.found.len();
             let mut rows = sql.build().persistent(false).fetch(&mut *lease);
             while let Some(row) = with_timeout(rows.try_next()).await? {
-                if self.bytes > Self::BYTES && self.is_full() {
+                if self.is_heavy() && self.is_full() {
                     return Ok(());
                 }
                 count += 1;
@@ -174,10 +176,14 @@ impl<'a> Search<'a> {
             tokio::task::yield_now().await;
         }
         for event in events(&row)? {
-            if let Some(event) =
+            if let Some(mut event) =
                 self.filter.show(event, |name| self.endings.get(name).copied()).filter(|_| !self.is_full())
             {
-                self.bytes += to_json(&event.changes)?.len() + event.reason.len();
+                if !self.filter.with_scopes {
+                    event.scopes = Vec::new();
+                }
+                self.scope_bytes += event.scope_bytes();
+                self.bytes += event.least_bytes();
                 self.found.push(event);
             }
         }
