@@ -255,6 +255,7 @@ fn the_api_page_has_every_rpc_reason_and_limit_and_no_page_names_a_flag_that_is_
         limits::IMPORT_ROWS,
         limits::IMPORT_BYTES,
         limits::DEPTH as usize,
+        limits::SHAPES,
         limits::MESSAGE_BYTES,
         limits::DECODED_BYTES,
         limits::SMALL_MESSAGE_BYTES,

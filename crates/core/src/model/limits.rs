@@ -36,6 +36,8 @@ pub const IMPORT_BYTES: usize = 1 << 30;
 pub const DEFAULT_PAGE: usize = 1000;
 /// Relationships followed in a row by one evaluation.
 pub const DEPTH: u32 = 256;
+/// Shapes of hierarchy beneath one resource that a guard tries.
+pub const SHAPES: usize = 2000;
 /// Bytes in a gRPC message or an HTTP body.
 pub const MESSAGE_BYTES: usize = 4 << 20;
 /// Bytes that a message may take in memory, as it came and decoded.

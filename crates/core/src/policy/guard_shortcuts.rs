@@ -20,6 +20,8 @@ impl Policy {
             wakes_aside: self.leads_aside(slot, true),
             is_plain: self.is_plain(slot),
             may_wake: self.may_wake(slot),
+            joins_beneath: self.joins_beneath(slot),
+            has_exemption: self.losing_sides(slot).any(|unless| self.losing_sides(unless).next().is_some()),
         })
     }
 
@@ -35,6 +37,24 @@ impl Policy {
             Feed::Linked(link, next) => self.is_parent(link).then_some(next),
             Feed::Set(_) => None,
         }
+    }
+
+    /// Every slot that holding one of `slots` can lead to, on the same resource or beneath it.
+    pub fn reach_downwards(&self, slots: impl IntoIterator<Item = SlotId>) -> IndexSet<SlotId> {
+        reachable(slots, |slot| self[slot].feeds.iter().filter_map(|feed| self.downwards(feed)))
+    }
+
+    /// Those of each `but not` that `slot` rests on.
+    pub fn losing_sides(&self, slot: SlotId) -> impl Iterator<Item = SlotId> {
+        let terms = self.inputs(slot).ones().flat_map(|input| &self.slots[input].terms);
+        terms.filter_map(|term| if let Term::Except(_, unless) = term { Some(*unless) } else { None })
+    }
+
+    fn joins_beneath(&self, slot: SlotId) -> bool {
+        let feeds = |slots: IndexSet<SlotId>| slots.into_iter().flat_map(|slot| &self[slot].feeds);
+        let handed_down = feeds(self.reach_downwards([slot])).filter(|feed| matches!(feed, Feed::Linked(..)));
+        let beneath = self.reach_downwards(handed_down.filter_map(|feed| self.downwards(feed)));
+        feeds(beneath).any(|feed| matches!(feed, Feed::Operand(_)))
     }
 
     fn leads_aside(&self, slot: SlotId, past_requirements: bool) -> bool {
@@ -80,7 +100,7 @@ impl Policy {
         if !self.has_exclusions {
             return false;
         }
-        let reached = reachable([slot], |slot| self[slot].feeds.iter().filter_map(|feed| self.downwards(feed)));
+        let reached = self.reach_downwards([slot]);
         let types: IndexSet<TypeId> = reached.iter().map(|slot| self[*slot].ty).collect();
         let inputs =
             |slot: SlotId| self.inputs(slot).ones().map(|it| &self.slots[it]).filter(|it| types.contains(&it.ty));

@@ -3,14 +3,15 @@
 
 use std::cell::RefCell;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::authority::{Guard, Site};
 use super::escalation::{ProvenRights, inherited};
+use super::woken_beneath::WokenBeneath;
 use crate::eval::{Evaluator, Goal};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Error, Grant, Object, Reason, Result, Time, Truth, WILDCARD};
-use crate::policy::{KindId, RelationId, SlotId, Term, TypeId};
+use crate::model::{Change, Grant, Object, Result, Time, Truth, WILDCARD};
+use crate::policy::{KindId, RelationId, TypeId};
 use crate::rules::draft::Draft;
 use crate::rules::write::custom_role;
 
@@ -34,18 +35,22 @@ pub fn check(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<()> {
     }
     let graphs = [without_replaced_conditions(draft), draft.graph().unrestricted()];
     let mut rights = ProvenRights::new(guard);
+    let mut by_place = IndexMap::<NodeId, Vec<&Receiver>>::new();
     for receiver in &receivers {
-        check_held(guard, &mut rights, &graphs, receiver)?;
+        let held = check_held(guard, &mut rights, &graphs, receiver)?;
+        let places: IndexSet<NodeId> = held.into_iter().chain([receiver.place]).collect();
+        places.into_iter().for_each(|place| by_place.entry(place).or_default().push(receiver));
     }
-    check_inherited(guard, &graphs, &receivers)
+    let mut beneath = WokenBeneath::new(guard, &graphs);
+    by_place.into_iter().try_for_each(|(place, receivers)| beneath.check(&graphs[1].object(place), receivers))
 }
 
 /// Someone who gets something on `place`, until `end`.
 #[derive(PartialEq, Eq, Hash)]
-struct Receiver {
-    person: Object,
-    place: NodeId,
-    end: Time,
+pub struct Receiver {
+    pub person: Object,
+    pub place: NodeId,
+    pub end: Time,
 }
 
 fn receivers(guard: &Guard<'_>, draft: &Draft<'_>) -> Result<IndexSet<Receiver>> {
@@ -99,13 +104,14 @@ fn without_replaced_conditions(draft: &Draft<'_>) -> Graph {
     graph
 }
 
-/// The roles that the receiver has in that tenant: by name, through a group, or as everyone does.
+/// The roles that the receiver has in that tenant: by name, through a group, or as everyone does. Returns the
+/// resources on which one is handed down to an `and` or a requirement.
 fn check_held(
     guard: &Guard<'_>,
     rights: &mut ProvenRights<'_, '_>,
     graphs: &[Graph; 2],
     receiver: &Receiver,
-) -> Result<()> {
+) -> Result<Vec<NodeId>> {
     let Receiver { person, place, end } = receiver;
     let after = &graphs[1];
     let eval = Evaluator::without_context(after, guard.eval.now);
@@ -120,9 +126,11 @@ fn check_held(
             Goal::Slot(slot) => apart.borrow_mut().may_wake_on_every_child(parent, slot),
             Goal::Custom(_) => false,
         };
-        places().eq(guard.graph().shares().of(group, role, kind))
+        !leads_to_a_hinge_beneath(after, role, NodeId::UNKNOWN)
+            && places().eq(guard.graph().shares().of(group, role, kind))
             && places().all(|(parent, count)| count > 1 && goals().all(|goal| may_wake(parent, goal)))
     };
+    let mut handing_down = Vec::new();
     for holder in [person, &everyone] {
         for held in eval.memberships_except(holder.view().into(), tenant, None, &is_harmless)? {
             let resource = after.object(held.resource);
@@ -131,49 +139,15 @@ fn check_held(
             for goal in goals.filter(|goal| turns_on(graphs, span, person, &resource, *goal)) {
                 rights.check_woken(&guard.site(&resource, "resource")?, goal, person)?;
             }
+            handing_down.extend(leads_to_a_hinge_beneath(after, held.role, held.resource).then_some(held.resource));
         }
     }
-    Ok(())
+    Ok(handing_down)
 }
 
-/// What the receivers would have on a new resource of each type beneath, with no role of their own there.
-fn check_inherited(guard: &Guard<'_>, graphs: &[Graph; 2], receivers: &IndexSet<Receiver>) -> Result<()> {
-    let policy = guard.graph().policy();
-    let places: IndexSet<NodeId> = receivers.iter().map(|receiver| receiver.place).collect();
-    for (place, ty) in places.into_iter().flat_map(|place| policy.types.iter().map(move |ty| (place, ty))) {
-        let is_hinge = |slot: &&SlotId| policy[**slot].terms.iter().any(|term| matches!(term, Term::All(_)));
-        let goals: Vec<Goal> = ty.slots.iter().filter(is_hinge).map(|slot| Goal::Slot(*slot)).collect();
-        let above = graphs[1].object(place);
-        let extend = |graph: &Graph| {
-            let above = Some(graph.find(above.view())).filter(|above| !goals.is_empty() && graph.exists(*above))?;
-            graph.with_bare_descendant(above, ty.id)
-        };
-        let [Some((own, bare)), Some((before, _)), Some((after, _))] =
-            [guard.graph(), &graphs[0], &graphs[1]].map(extend)
-        else {
-            continue;
-        };
-        let graphs = [before, after];
-        let guard = guard.on(&own);
-        let site = Site::at(&own, bare);
-        let mut rights = ProvenRights::new(&guard);
-        for Receiver { person, end, .. } in receivers.iter().filter(|receiver| receiver.place == place) {
-            let span = [guard.eval.now, *end];
-            for goal in goals.iter().filter(|goal| turns_on(&graphs, span, person, &site.object, **goal)) {
-                rights.check_woken(&site, *goal, person).map_err(|error| match error.reason() {
-                    Reason::Escalation => {
-                        let message = format!(
-                            "that wakes what {person} inherits on every {} in {above}, which the actor lacks; ask someone who has it",
-                            ty.name
-                        );
-                        Error::new(Reason::Escalation, message)
-                    }
-                    _ => error,
-                })?;
-            }
-        }
-    }
-    Ok(())
+/// `resource` matters only for a custom role.
+fn leads_to_a_hinge_beneath(graph: &Graph, role: RelationId, resource: NodeId) -> bool {
+    graph.direct_slots(resource, role).iter().any(|slot| graph.policy().guard_shortcuts(*slot).joins_beneath)
 }
 
 /// Everyone whom the grant `edge` on `node` reaches, and who may hold something there.
@@ -207,7 +181,7 @@ fn hinges(graph: &Graph, ty: TypeId, role: RelationId, resource: NodeId) -> impl
 
 /// Whether `goal` holds more surely in the second graph than in the first, at the start of `span` or just before its end.
 /// A grant that lasts longer than the one before wakes nothing at first.
-fn turns_on(graphs: &[Graph; 2], [start, end]: [Time; 2], person: &Object, place: &Object, goal: Goal) -> bool {
+pub fn turns_on(graphs: &[Graph; 2], [start, end]: [Time; 2], person: &Object, place: &Object, goal: Goal) -> bool {
     [start, Time::from_micros(end.micros() - 1)].into_iter().any(|time| {
         let [was, is] = graphs.each_ref().map(|graph| {
             let eval = Evaluator::without_context(graph, time);

@@ -10,3 +10,4 @@ pub mod moving_tenants;
 pub mod role_privacy;
 pub mod takeable_roles;
 pub mod transfer;
+mod woken_beneath;

@@ -1,10 +1,37 @@
 //! Takes the walk from a resource down to its children: to a bare new one, and to the real ones that may differ from that.
 
+use hashbrown::HashSet;
+use indexmap::IndexSet;
+
 use super::{ProvenRights, Step, Unvisited};
 use crate::eval::Asker;
 use crate::graph::NodeId;
-use crate::model::{Grant, Object, Result, gaps};
-use crate::policy::{Feed, GuardShortcuts, RelationId, SlotId};
+use crate::model::{Error, Grant, Object, Result, gaps, limits};
+use crate::policy::{Feed, GuardShortcuts, Policy, RelationId, SlotId, Type};
+
+/// The resources of one type beneath which the walk has gone. The first is compared only once there is a second.
+#[derive(Default)]
+pub(super) struct Descents {
+    unsigned: Vec<NodeId>,
+    signatures: HashSet<Vec<Option<bool>>>,
+}
+
+/// The slots of `ty` that its children read, of those that bear on what `slots` lead to.
+pub fn handed_down(policy: &Policy, ty: &Type, slots: impl IntoIterator<Item = SlotId>) -> Vec<SlotId> {
+    let reached = policy.reach_downwards(slots);
+    let leads_down = |feed: &Feed| matches!(feed, Feed::Linked(link, _) if policy.is_parent(*link));
+    let matters = |slot: &SlotId| reached.iter().any(|whole| policy.inputs(*whole).contains(slot.index()));
+    ty.slots.iter().copied().filter(|slot| policy[*slot].feeds.iter().any(leads_down)).filter(matters).collect()
+}
+
+pub fn too_many_shapes(top: &Object) -> Error {
+    Error::over_limit(format!(
+        "types can lie in one another beneath a {} in over {} ways that differ in what they inherit, so the escalation guard \
+         cannot tell what this gives; let fewer types nest, or have an operator do it",
+        top.ty,
+        limits::SHAPES
+    ))
+}
 
 impl ProvenRights<'_, '_> {
     pub(super) fn descend(&mut self, step: Step, link: RelationId, lenient: bool) -> Result<()> {
@@ -13,7 +40,7 @@ impl ProvenRights<'_, '_> {
         let bare = (has_children && self.is_new_descent(step)).then(|| self.imagine(step.node, link)).transpose()?;
         self.pending.extend(bare.map(|node| Step { node, ..step }));
         let GuardShortcuts { leads_aside, wakes_aside, .. } = policy.guard_shortcuts(step.slot);
-        let is_had = || self.is_plain(step.slot) && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
+        let is_had = || self.is_plain(step) && bare.is_some_and(|bare| self.has(bare, step.slot).is_certain());
         let may_lead_on = !policy.is_parent(link) || if lenient { leads_aside && !is_had() } else { wakes_aside };
         match (!may_lead_on).then(|| self.unlike_children(step.node, link, step.slot)).flatten() {
             Some(children) => self.pending.extend(children.into_iter().map(|node| Step { node, ..step })),
@@ -26,29 +53,53 @@ impl ProvenRights<'_, '_> {
     /// an imaginary resource that hands down the same as an earlier one.
     fn is_new_descent(&mut self, step: Step) -> bool {
         let anchor = self.anchors.get(&step.node).copied();
-        let key = Step { node: anchor.unwrap_or(step.node), ..step };
-        let is_alike = |earlier: &NodeId| self.hand_down_the_same(*earlier, step.node);
-        if anchor.is_some() && self.descents.get(&key).is_some_and(|earlier| earlier.iter().any(is_alike)) {
-            return false;
+        let ty = self.graph.ty(step.node);
+        let key = (Step { node: anchor.unwrap_or(step.node), ..step }, ty);
+        let mut earlier = self.descents.remove(&key).unwrap_or_default();
+        let mut is_new = true;
+        if anchor.is_none() || (earlier.unsigned.is_empty() && earlier.signatures.is_empty()) {
+            earlier.unsigned.push(step.node);
+        } else {
+            let slots = handed_down(self.policy(), &self.policy()[ty], [step.slot]);
+            earlier.signatures.extend(earlier.unsigned.drain(..).map(|node| self.signature(node, &slots)));
+            is_new = earlier.signatures.insert(self.signature(step.node, &slots));
         }
-        self.descents.entry(key).or_default().push(step.node);
-        true
+        self.descents.insert(key, earlier);
+        is_new
     }
 
-    fn hand_down_the_same(&self, first: NodeId, second: NodeId) -> bool {
-        let policy = self.policy();
-        let ty = self.graph.ty(first);
-        let leads_down = |feed: &Feed| matches!(feed, Feed::Linked(link, _) if policy.is_parent(*link));
+    /// Which of `slots` hold on `node`, for the actor and for those with whom the walk compares them.
+    pub fn signature(&self, node: NodeId, slots: &[SlotId]) -> Vec<Option<bool>> {
         let askers: [fn(Asker) -> Asker; 3] = [|actor| actor, Asker::unblocked, Asker::stranger];
-        let askers = &askers[..if policy.has_exclusions { askers.len() } else { 1 }];
-        let is_same = |slot: &SlotId| {
-            askers.iter().all(|recast| {
-                let [one, other] = [first, second].map(|node| self.has_as(*recast, node, *slot));
-                std::mem::discriminant(&one) == std::mem::discriminant(&other)
-            })
-        };
-        ty == self.graph.ty(second)
-            && policy[ty].slots.iter().filter(|slot| policy[**slot].feeds.iter().any(leads_down)).all(is_same)
+        let askers = &askers[..if self.policy().has_exclusions { askers.len() } else { 1 }];
+        let answers = askers.iter().flat_map(|recast| slots.iter().map(|slot| self.has_as(*recast, node, *slot)));
+        answers.map(|answer| answer.or_fail().ok()).collect()
+    }
+
+    /// Whether `slot` on `node` may lead into a place where the actor is suspended.
+    pub(super) fn is_hindered(&self, node: NodeId, slot: SlotId) -> bool {
+        let lies_there = |place: &NodeId| self.graph.lineage(*place).any(|above| above == node);
+        !self.suspended.is_empty()
+            && (self.policy().guard_shortcuts(slot).wakes_aside || self.suspended.iter().any(lies_there))
+    }
+
+    /// The real children of `parent` on which, or beneath which, the actor may have less of what `slots` lead to than on a
+    /// bare one.
+    pub fn children_that_may_differ(&mut self, parent: NodeId, slots: &IndexSet<SlotId>) -> IndexSet<NodeId> {
+        let graph = self.guard.graph();
+        let mut children = IndexSet::new();
+        self.find_suspensions(parent);
+        // Unlike `varies`, this counts a block that lies above the type of the slot.
+        let reached = graph.policy().reach_downwards(slots.iter().copied());
+        let varies = reached.into_iter().any(|slot| graph.policy().losing_sides(slot).next().is_some());
+        let varies_unmarked = slots.iter().any(|slot| graph.policy().guard_shortcuts(*slot).varies_unmarked);
+        for link in &graph.type_of(parent).children {
+            match self.unlike(parent, *link, varies, varies_unmarked) {
+                Some(unlike) => children.extend(unlike),
+                None => children.extend(graph.linked(parent, *link).map(|edge| edge.node())),
+            }
+        }
+        children
     }
 
     /// The real children on which a `but not` or a suspension may stand between `slot` and what it leads to, where it does
@@ -57,11 +108,15 @@ impl ProvenRights<'_, '_> {
         if self.anchors.contains_key(&parent) {
             return Some(Vec::new());
         }
+        let GuardShortcuts { varies, varies_unmarked, .. } = self.policy().guard_shortcuts(slot);
+        self.unlike(parent, link, varies, varies_unmarked)
+    }
+
+    fn unlike(&self, parent: NodeId, link: RelationId, varies: bool, varies_unmarked: bool) -> Option<Vec<NodeId>> {
         let graph = self.guard.graph();
         let is_child = |node: &NodeId| graph.parent(*node) == Some(parent) && graph.ty(*node) == self.policy()[link].ty;
         let mut children =
             Vec::from_iter(self.suspended.iter().filter_map(|place| graph.lineage(*place).find(is_child)));
-        let GuardShortcuts { varies, varies_unmarked, .. } = self.policy().guard_shortcuts(slot);
         if varies_unmarked || (varies && parent == NodeId::UNKNOWN) {
             return None;
         }
@@ -75,7 +130,13 @@ impl ProvenRights<'_, '_> {
     pub(super) fn find_suspensions(&mut self, origin: NodeId) {
         let graph = self.guard.graph();
         let Some((actor, _)) = self.guard.actor.filter(|_| origin != NodeId::UNKNOWN) else { return };
-        let is_above_tenants = self.policy().has_tenants() && !graph.type_of(origin).is_tenanted;
+        let policy = self.policy();
+        // What could lie in a tenant, and lies in none, may have a role on another such resource that has tenants in it.
+        let nests = |ty: &Type| ty.is_tenant && policy.parent_types(ty.id).any(|above| policy[above].is_tenanted);
+        let is_above_tenants = match graph.type_of(origin).is_tenanted {
+            true => graph.tenant(origin).is_none() && policy.types.iter().any(nests),
+            false => policy.has_tenants(),
+        };
         let reaches_all = is_above_tenants || (graph.has_bridges() && graph.is_exposed(graph.home_of(origin)));
         if reaches_all {
             // Under a memory budget, this brings in the tenants that have suspended them.
@@ -97,7 +158,10 @@ impl ProvenRights<'_, '_> {
         self.graph.write(&Grant::new(&child, "parent", self.graph.object(parent)).permanent())?;
         let child = self.graph.find(child.view());
         self.imagined.insert((parent, link), child);
-        self.anchors.insert(child, self.anchors.get(&parent).copied().unwrap_or(parent));
-        Ok(child)
+        let anchor = self.anchors.get(&parent).copied().unwrap_or(parent);
+        self.anchors.insert(child, anchor);
+        let shapes = self.shapes.entry(anchor).or_default();
+        *shapes += 1;
+        if *shapes > limits::SHAPES { Err(too_many_shapes(&self.graph.object(anchor))) } else { Ok(child) }
     }
 }

@@ -44,7 +44,7 @@ impl ProvenRights<'_, '_> {
         self.find_suspensions(parent);
         let is_steady =
             matches!(ty.rules.escalation, Escalation::GuardedUnless(it) if !policy.guard_shortcuts(it).varies);
-        if !negated && is_steady && self.suspended.is_empty() && self.is_excepted(bare).is_certain() {
+        if !negated && is_steady && !self.is_hindered(parent, slot) && self.is_excepted(bare).is_certain() {
             return true;
         }
         let GuardShortcuts { leads_aside, wakes_aside, .. } = policy.guard_shortcuts(slot);

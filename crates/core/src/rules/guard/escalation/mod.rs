@@ -17,11 +17,13 @@ mod every_child;
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
+use self::children::Descents;
+pub use self::children::{handed_down, too_many_shapes};
 use super::authority::{Guard, Site};
 use crate::eval::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, Graph, Iter, NodeId};
 use crate::model::{Error, Object, Reason, Result, Truth};
-use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type};
+use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Step {
@@ -56,8 +58,10 @@ pub struct ProvenRights<'g, 'a> {
     /// Each imaginary child by its parent and link, and the real resource above each.
     imagined: HashMap<(NodeId, RelationId), NodeId>,
     anchors: HashMap<NodeId, NodeId>,
-    /// The resources whose bare children have had a step, by that step on the real resource above them.
-    descents: HashMap<Step, Vec<NodeId>>,
+    /// The resources whose bare children have had a step, by their type and by that step on the real resource above them.
+    descents: HashMap<(Step, TypeId), Descents>,
+    /// How many imaginary resources lie beneath each real one.
+    shapes: HashMap<NodeId, usize>,
     /// The places that the walk may reach, and in which the actor is suspended. There, they lack what follows from their roles.
     suspended: IndexSet<NodeId>,
     seen: HashSet<Step>,
@@ -85,6 +89,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             imagined: Default::default(),
             anchors: Default::default(),
             descents: Default::default(),
+            shapes: Default::default(),
             suspended: Default::default(),
             seen: Default::default(),
             pending: Default::default(),
@@ -102,7 +107,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         let policy = self.policy();
         let is_own = |this: &Self| {
             !role.is_custom()
-                && this.suspended.is_empty()
+                && !this.is_hindered(site.node, policy[role].slot)
                 && !policy[policy[role].slot].meets_exclusion
                 && this.has(site.node, policy[role].slot).is_certain()
         };
@@ -190,7 +195,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     }
 
     fn has_step(&self, Step { node, slot, is_blocked, .. }: Step) -> Truth {
-        self.has(node, slot).or(|| Truth::from(is_blocked).and(|| self.has_as(Asker::unblocked, node, slot)))
+        let binds_both = is_blocked && !self.policy().guard_shortcuts(slot).has_exemption;
+        self.has(node, slot).or(|| Truth::from(binds_both).and(|| self.has_as(Asker::unblocked, node, slot)))
     }
 
     /// The step from one side of an `and` to `whole`. A block on everyone may hold back another side.
@@ -273,15 +279,15 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
                 return Err(Error::new(Reason::Escalation, message));
             }
             // All that follows from a plain permission follows for the actor too.
-            if !counts || step.negated || !self.is_plain(step.slot) {
+            if !counts || step.negated || !self.is_plain(step) {
                 self.spread(step, SearchGoal::Authority)?;
             }
         }
         Ok(())
     }
 
-    fn is_plain(&self, slot: SlotId) -> bool {
-        self.suspended.is_empty() && self.policy().guard_shortcuts(slot).is_plain
+    fn is_plain(&self, Step { node, slot, .. }: Step) -> bool {
+        self.policy().guard_shortcuts(slot).is_plain && !self.is_hindered(node, slot)
     }
 
     /// Queues where `step` leads. Where it is `lenient`, it leaves out what the actor's own access answers for.
