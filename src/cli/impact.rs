@@ -17,6 +17,7 @@ use super::transfer::progress;
 const LINE_SECONDS: usize = 5;
 
 pub async fn run(connection: &Connection, request: Value) -> anyhow::Result<()> {
+    let tenant = request["within"].as_str().map(str::to_owned);
     let replies = dynamic::stream(connection.open().await?, "ReadPolicyImpact", request).await.map_err(refusal)?;
     let mut replies = std::pin::pin!(replies);
     let bar = progress("{spinner} {msg}")?;
@@ -24,6 +25,7 @@ pub async fn run(connection: &Connection, request: Value) -> anyhow::Result<()> 
     while let Some(reply) = replies.try_next().await.map_err(refusal)? {
         if reply["result"].is_object() {
             drop(bar);
+            tenant.inspect(|tenant| output::note(format_args!("only {tenant} was looked at; other data may not fit")));
             return connection.print(&reply["result"], print);
         }
         let state = match text(&reply["found"]).as_str() {
@@ -69,6 +71,7 @@ fn print(reply: &Value) -> anyhow::Result<()> {
         let shown: Vec<Value> = entries("changes").iter().filter(is_shown).cloned().collect();
         if !shown.is_empty() {
             output::fields(&shown.into(), &["subject", "resource", "gains", "loses"])?;
+            output::line("")?;
         }
         if !entries("totals").is_empty() {
             print_totals(entries("totals"))?;

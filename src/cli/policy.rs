@@ -72,7 +72,7 @@ pub enum Command {
         #[arg(long)]
         dry_run: bool,
         /// Keep the dry run to this tenant
-        #[arg(long, value_name = "TENANT", requires = "dry_run")]
+        #[arg(long, value_name = "TENANT", requires = "dry_run", value_parser = clap::builder::NonEmptyStringValueParser::new())]
         within: Option<String>,
         /// Why, for the audit log
         #[arg(long)]

@@ -51,7 +51,7 @@ server:
 database:
   # A Secret's key, with the URL of your own Postgres.
   external: {secret: rolegate, key: database-url}
-  # A Secret's key with its password, if that is not in the URL. It is read at each connection, so it can be changed.
+  # A Secret's key with its password, in place of any in the URL. It is read at each connection, so it can be changed.
   password: {secret: "", key: password}
   # How many connections it has for Rolegate. A replica takes up to 24, and a rollout adds a replica.
   maxConnections: 97

@@ -193,9 +193,13 @@ async fn values_that_cannot_work_are_refused_by_name() {
         (json!({"server": {"policy": {"name": "workspaces", "text": "types: {}"}}}), "only one of"),
         (json!({"server": {"tls": {"clientCertificates": true}}}), "/server/tls/secret"),
         (json!({"server": {"autoscaling": {"minReplicas": 3, "maxReplicas": 2}}}), "above maxReplicas"),
-        (json!({"server": {"autoscaling": {"maxReplicas": 10}}}), "10 replicas can take 264 connections"),
+        (json!({"server": {"autoscaling": {"maxReplicas": 10}}}), "can take 264 connections"),
         (json!({"server": {"autoscaling": {"minReplicas": 4}}}), "database.maxConnections is 97"),
-        (json!({"server": {"autoscaling": {"enabled": false}, "replicas": 4}}), "4 replicas can take 120"),
+        (json!({"server": {"autoscaling": {"enabled": false}, "replicas": 4}}), "can take 120"),
+        (
+            json!({"database": {"cloudnativepg": {"enabled": true}, "password": {"secret": "p"}}}),
+            "for your own Postgres",
+        ),
         (json!({"database": {"cloudnativepg": {"instances": 2}}}), "/database/cloudnativepg/instances"),
     ] {
         let output = helm(&["template", CHART], &values).await;

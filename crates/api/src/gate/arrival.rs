@@ -15,6 +15,8 @@ use super::room::{CALL_BYTES, Room, Ticket};
 /// gRPC puts a flag and a length before each message.
 pub const PREFIX_BYTES: usize = 5;
 
+/// A peer that sends less at a time is dripping, and counts as stalled.
+const PROGRESS_BYTES: usize = 1000;
 /// What a call was measured to take while it waits here, beside its message.
 const WAITING_BYTES: usize = 10_000;
 
@@ -118,8 +120,10 @@ impl Arrival {
                 None => Box::pin(self.late_frame()).await?,
             };
             let Some(frame) = frame else { return Ok(false) };
-            self.stay.iter().for_each(|stay| stay.ticket.note_progress());
             self.rest = frame.map_err(|_| cut_short())?.into_data().unwrap_or_default();
+            if let Some(stay) = self.stay.as_ref().filter(|_| self.rest.len() >= PROGRESS_BYTES) {
+                stay.ticket.note_progress(Some(Instant::now().into_std()));
+            }
         }
     }
 
@@ -146,6 +150,7 @@ impl Arrival {
 
     /// Waits for something other than the message's bytes, which stay in the room meanwhile.
     pub async fn wait<T>(&mut self, work: impl Future<Output = T>) -> Result<T> {
+        self.stay().ticket.note_progress(None);
         let end = self.stay().end.clone();
         let done = tokio::time::timeout(bounds::WAIT, end.run_until_cancelled(work)).await;
         done.ok().flatten().ok_or_else(|| self.crowded_out())

@@ -190,8 +190,9 @@ impl Call<'_> {
     async fn open_stream(&self, inner: impl Inner, mut request: Request<Body>) -> Result<Response<Body>> {
         let is_brief = self.level.is_some() && request.headers().contains_key(BRIEF);
         let streams = if is_brief { &self.gate.brief_streams } else { &self.buffers().streams };
-        let place = streams.join(self.peer.connection())?;
         let busy = self.level.and_then(|_| self.peer.begin_call());
+        busy.as_ref().map(Busy::may_wait).transpose()?;
+        let place = streams.join(self.peer.connection())?;
         let consumer = Consumer::default();
         request.extensions_mut().insert(consumer.clone());
         let response = tokio::select! {

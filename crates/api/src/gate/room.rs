@@ -34,7 +34,8 @@ struct State {
 struct Holder {
     bytes: usize,
     since: Instant,
-    moved: Instant,
+    /// `None` while it waits for us.
+    moved: Option<Instant>,
     end: CancellationToken,
 }
 
@@ -54,7 +55,7 @@ impl Room {
         let since = Instant::now();
         let mut state = self.state.lock();
         state.bytes += bytes;
-        let key = state.holders.insert(Holder { bytes, since, moved: since, end });
+        let key = state.holders.insert(Holder { bytes, since, moved: Some(since), end });
         self.make_room(&mut state);
         Ticket { room: self.clone(), key }
     }
@@ -74,7 +75,10 @@ impl Room {
             }
             let holders = state.holders.iter().map(|(_, holder)| holder).filter(|holder| holder.bytes > 0);
             let cost = |holder: &&Holder| {
-                (now - holder.moved >= STALL, holder.bytes as u128 * (now - holder.since).as_nanos())
+                (
+                    holder.moved.is_some_and(|moved| now - moved >= STALL),
+                    holder.bytes as u128 * (now - holder.since).as_nanos(),
+                )
             };
             let Some(costliest) = holders.clone().filter(|holder| now - holder.since >= grace).max_by_key(cost) else {
                 state.calm_until = holders.map(|holder| holder.since + grace).min();
@@ -90,8 +94,9 @@ impl Room {
 }
 
 impl Ticket {
-    pub fn note_progress(&self) {
-        self.room.state.lock().holders.get_mut(self.key).into_iter().for_each(|holder| holder.moved = Instant::now());
+    /// Notes when it last moved or, with `None`, that it is not the peer who holds it up.
+    pub fn note_progress(&self, moved: Option<Instant>) {
+        self.room.state.lock().holders.get_mut(self.key).into_iter().for_each(|holder| holder.moved = moved);
     }
 
     pub fn resize(&self, bytes: usize) {
@@ -137,7 +142,7 @@ mod tests {
         let stalled = [1000; 10].map(|bytes| enter(&room, bytes));
         let (moving, end) = enter(&room, 900_000);
         std::thread::sleep(STALL);
-        moving.note_progress();
+        moving.note_progress(Some(Instant::now()));
         moving.resize(995_000);
         assert_eq!((stalled.iter().filter(|(_, end)| end.is_cancelled()).count(), end.is_cancelled()), (5, false));
     }

@@ -167,7 +167,9 @@ impl Service {
             };
             let batch = self.read(view.queue_key(&log), read).await?;
             let count = batch.events.len();
-            let may_be_cut = batch.events.iter().map(AuditEvent::scope_bytes).sum::<usize>() > AuditFilter::SCOPE_BYTES;
+            let total = |bytes: fn(&AuditEvent) -> usize| batch.events.iter().map(bytes).sum::<usize>();
+            let may_be_cut = total(AuditEvent::scope_bytes) > AuditFilter::SCOPE_BYTES
+                || total(AuditEvent::least_bytes) > limits::PAGE_BYTES;
             filter.before_id = batch.events.last().map(|event| event.id);
             let reader = actor.clone();
             let name = log.clone();

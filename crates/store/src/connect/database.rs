@@ -80,7 +80,13 @@ impl Database {
         }
         if let Some(file) = &self.password_file {
             let unread = |error| StoreError::Unusable(format!("--database-password-file: {error:#}"));
-            options = options.password(files::read_text(file).map_err(unread)?.trim_matches(['\r', '\n']));
+            let text = files::read_text(file).map_err(unread)?;
+            let password = text.trim_matches(['\r', '\n']);
+            if password.is_empty() || password.contains(['\r', '\n']) {
+                let message = format!("--database-password-file: {} must have one line, the password", file.display());
+                return Err(StoreError::Unusable(message));
+            }
+            options = options.password(password);
         }
         if matches!(options.get_ssl_mode(), PgSslMode::Disable) { Ok(options) } else { self.tls.secure(options) }
     }

@@ -129,7 +129,9 @@ impl Keywords {
         let malformed =
             || unusable("it must start with postgres://, or be a list like: host=db user=app password='a b'");
         loop {
-            let (key, rest) = text.split_once('=').ok_or_else(malformed)?;
+            let is_word =
+                |key: &str| key.trim().chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
+            let (key, rest) = text.split_once('=').filter(|(key, _)| is_word(key)).ok_or_else(malformed)?;
             let rest = rest.trim_start();
             let is_quoted = rest.starts_with('\'');
             let mut letters = rest[usize::from(is_quoted)..].chars();
@@ -143,9 +145,12 @@ impl Keywords {
                     Some(letter) => value.push(letter),
                 }
             }
-            // An unknown key may be a piece of a password, so it is not repeated.
-            self.read_parameter(key.trim(), value)
-                .map_err(|_| unusable("a key is unknown, or a value needs quotes"))?;
+            // After a password, an unknown key may be a piece of it, so it is not repeated.
+            let has_secret = self.get("password").or(self.get("sslpassword")).is_some();
+            self.read_parameter(key.trim(), value).map_err(|error| match has_secret {
+                true => unusable("a key after the password is unknown, or a value needs quotes"),
+                false => error,
+            })?;
             text = letters.as_str();
             if text.trim().is_empty() {
                 return Ok(());
@@ -165,8 +170,9 @@ impl Keywords {
                 && !values.contains(&value)
             {
                 let source = if is_inherited { format!(" (from {name})") } else { String::new() };
-                let only = if values.is_empty() { String::new() } else { format!(" but as {}", values.join(" or ")) };
-                let url = (*advice == USE_VERIFY_FULL && !is_inherited).then(|| self.verified_url(key)).flatten();
+                let only =
+                    if values.is_empty() { String::new() } else { format!(", except as {}", values.join(" or ")) };
+                let url = (*advice == USE_VERIFY_FULL && !is_inherited).then(|| self.verified_url()).flatten();
                 let url = url.map(|url| format!(": {url}")).unwrap_or_default();
                 return Err(unusable(format_args!("{key}{source} is not supported{only}; {advice}{url}")));
             }
@@ -174,9 +180,9 @@ impl Keywords {
         Ok(self)
     }
 
-    /// The same URL with `sslmode=verify-full` in place of `refused`, and a word for each secret. `None` if a piece of
+    /// The same URL with `sslmode=verify-full` in place of what is refused, and a word for each secret. `None` if a piece of
     /// the password may have been taken for something else.
-    fn verified_url(&self, refused: &str) -> Option<String> {
+    fn verified_url(&self) -> Option<String> {
         const KEPT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/').remove(b',');
         let text = |key: &str| Some(utf8_percent_encode(self.get(key)?, KEPT).to_string());
         let is_plain = |key: &str| text(key).is_none_or(|value| !value.contains(['%', '/', ',']));
@@ -187,7 +193,8 @@ impl Keywords {
         let user = text("user").map(|user| format!("{user}{password}@")).unwrap_or_default();
         let port = text("port").map(|port| format!(":{port}")).unwrap_or_default();
         let mut url = format!("postgres://{user}{}{port}/{}?", text("host")?, text("dbname").unwrap_or_default());
-        let placed = ["user", "password", "host", "port", "dbname", "sslmode", "sslpassword", refused];
+        let placed =
+            ["user", "password", "host", "port", "dbname", "sslmode", "sslpassword", "channel_binding", "require_auth"];
         for key in self.0.keys().filter(|key| !placed.contains(&key.as_str())) {
             let is_secret = key == "sslkey" && self.get(key)?.contains("-----BEGIN");
             url += &format!("{key}={}&", if is_secret { "KEY".to_owned() } else { text(key)? });
@@ -299,6 +306,15 @@ mod tests {
         ] {
             assert_eq!(read(url, &[]).as_deref(), Ok(keywords), "{url}");
         }
+    }
+
+    #[test]
+    fn another_tools_url_or_a_misspelt_key_is_named_as_the_cause() {
+        for url in ["jdbc:postgresql://h/db?user=a", "psql 'postgresql://h/db?sslmode=require'"] {
+            assert!(read(url, &[]).unwrap_err().contains("must start with postgres://"));
+        }
+        assert!(read("host=h dbnmae=a", &[]).unwrap_err().contains("did you mean \"dbname\""));
+        assert!(!read("password=a s3cret=b", &[]).unwrap_err().contains("s3cret"));
     }
 
     #[test]

@@ -46,3 +46,7 @@ groups:
         for: 10m
         labels: {severity: ticket}
         annotations: {summary: A long transaction in the database makes every write slower}
+      - alert: RolegateOverBudget
+        expr: sum(rate(rolegate_refusals_total{reason="OVER_BUDGET"}[10m])) > 0
+        labels: {severity: ticket}
+        annotations: {summary: Writes are refused because they do not fit --memory-budget}

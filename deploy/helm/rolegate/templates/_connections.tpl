@@ -15,7 +15,7 @@
 {{- end }}
 {{- $needed := include "rolegate.connections" $replicas | int }}
 {{- if and $isExternal (gt $needed $available) }}
-  {{- fail (printf "%d replicas can take %d connections to Postgres in a rollout, and database.maxConnections is %d; raise that with Postgres's max_connections, or run fewer" (int $replicas) $needed $available) }}
+  {{- fail (printf "%d replicas, and one more in a rollout, can take %d connections to Postgres, but database.maxConnections is %d; raise that with Postgres's max_connections" (int $replicas) $needed $available) }}
 {{- end }}
 {{- $replicas }}
 {{- end }}

@@ -17,7 +17,7 @@ pub fn shared_types(policy: &Policy) -> Option<Vec<String>> {
 
 pub fn too_much_shared(budget: u64, bytes: u64) -> Error {
     let message = format!(
-        "--memory-budget is {}, and what lies in no tenant needs {}; give that, and room for the tenants in use",
+        "--memory-budget is {}, and all that lies in no tenant needs {}; give at least that, and room for any tenants",
         shown(budget),
         ample(bytes)
     );
@@ -45,7 +45,12 @@ pub fn check_growth(budget: Option<u64>, before: &Graph, write: &Write, effects:
     let mut estimate = SizeEstimate::default();
     added.for_each(|change| estimate.add(change));
     let bytes = before.shared_bytes() + growth.min(estimate.bytes());
-    if bytes > budget { Err(too_much_shared(budget, bytes)) } else { Ok(()) }
+    if bytes <= budget {
+        return Ok(());
+    }
+    let message =
+        format!("nothing was changed, as the write does not fit: {}", too_much_shared(budget, bytes).message());
+    Err(Error::new(Reason::OverBudget, message))
 }
 
 /// It is built whatever the `budget`, so that a replica which has run can always start again.
@@ -59,11 +64,11 @@ pub fn build_shared(
     let mut estimate = SizeEstimate::default();
     for change in changes {
         let change = change?;
-        let had_room = estimate.bytes() <= budget;
+        let had_room = estimate.bytes() / 2 <= budget;
         estimate.add(&change);
-        // At once, in case memory runs out before the end.
-        if had_room && estimate.bytes() > budget {
-            tracing::error!("what lies in no tenant is over --memory-budget, and is loaded all the same");
+        // At once, in case memory runs out before the end. The size is logged once it is known.
+        if had_room && estimate.bytes() / 2 > budget {
+            tracing::error!("what lies in no tenant is over twice --memory-budget, and is loaded all the same");
         }
         loader.add(&change)?;
     }
