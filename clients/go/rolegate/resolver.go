@@ -14,7 +14,7 @@ const (
 	// lookupPause is the least time between two lookups of a name.
 	lookupPause = 100 * time.Millisecond
 	// failurePause is the time after a lookup that failed, until the next.
-	failurePause = time.Second
+	failurePause  = time.Second
 	lookupTimeout = 10 * time.Second
 )
 
