@@ -6,7 +6,14 @@ import { type StatusObject, status } from "@grpc/grpc-js";
 /** The name of a gRPC status code, such as `PERMISSION_DENIED`. */
 export type Code = keyof typeof status;
 
-const CUT_SHORT: Code[] = ["UNAVAILABLE", "DEADLINE_EXCEEDED", "CANCELLED", "UNKNOWN", "INTERNAL", "RESOURCE_EXHAUSTED"];
+const CUT_SHORT: Code[] = [
+  "UNAVAILABLE",
+  "DEADLINE_EXCEEDED",
+  "CANCELLED",
+  "UNKNOWN",
+  "INTERNAL",
+  "RESOURCE_EXHAUSTED",
+];
 /** gRPC has no other way to say that it had no connection. Should the words change, more writes count as in doubt. */
 const NO_CONNECTION = /^(round_robin: )?(No connection established|Name resolution failed)/;
 
