@@ -15,3 +15,10 @@ steps:
   - assign_role: {actor: user:ada, subject: user:al, role: banned, resource: doc:d}
   - {revoke_role: {actor: user:al, subject: "user:*", role: archived, resource: doc:d}, fails: ESCALATION}
   - revoke_role: {actor: user:ada, subject: "user:*", role: archived, resource: doc:d}
+
+  - assign_role: {as_operator: true, subject: user:ex, role: archivist, resource: org:a}
+  - assign_role: {actor: user:ada, subject: "user:*", role: archived, resource: doc:d}
+  - name: the block does not bind a receiver who is exempt from it
+    assign_role: {actor: user:ada, subject: user:ex, role: editor, resource: doc:d}
+    fails: ESCALATION
+  - {assign_role: {actor: user:ada, subject: user:ex, role: admin, resource: org:a}, fails: ESCALATION}

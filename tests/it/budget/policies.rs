@@ -117,7 +117,7 @@ async fn a_policy_that_would_leave_no_room_for_tenants_is_refused_with_the_size(
     for dry_run in [true, false] {
         let mut request = change("    tenant: true\n", "");
         request["dry_run"] = dry_run.into();
-        contains(&server.refusal("ApplyPolicy", request).await, &["OVER_BUDGET", "what lies in no tenant needs"]);
+        contains(&server.refusal("ApplyPolicy", request).await, &["OVER_BUDGET", "all that lies in no tenant needs"]);
     }
     assert!(server.allows(&views(3, 1)).await);
 }

@@ -76,7 +76,11 @@ impl Side {
             let changes = BTreeSet::from_iter(event.changes.iter().map(|change| format!("{change:?}")));
             format!("{time} {action} {outcome:?} {actor} {resource} {scopes:?} {subject} {role} {refusal} {changes:?}")
         };
-        let events = self.storage.audit(Default::default(), 100_000).await.unwrap();
+        let events = self
+            .storage
+            .audit(rolegate_core::model::AuditFilter { with_scopes: true, ..Default::default() }, 100_000)
+            .await
+            .unwrap();
         events.into_iter().filter(|event| event.action != "ApplyPolicy").map(describe).collect()
     }
 

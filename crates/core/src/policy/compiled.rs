@@ -164,10 +164,8 @@ pub struct GuardShortcuts {
     pub is_plain: bool,
     /// It can lead to a requirement or to one side of an `and`, and so give effect to a role that is held already.
     pub may_wake: bool,
-    /// It is handed down to a requirement, to what has one, or to one side of an `and`.
+    /// It is handed down to a requirement, to what has one, to one side of an `and`, or to a block with an exemption.
     pub joins_beneath: bool,
-    /// It rests on a block from which some are exempt, so one on everyone need not bind everyone.
-    pub has_exemption: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -21,7 +21,6 @@ impl Policy {
             is_plain: self.is_plain(slot),
             may_wake: self.may_wake(slot),
             joins_beneath: self.joins_beneath(slot),
-            has_exemption: self.losing_sides(slot).any(|unless| self.losing_sides(unless).next().is_some()),
         })
     }
 
@@ -50,11 +49,18 @@ impl Policy {
         terms.filter_map(|term| if let Term::Except(_, unless) = term { Some(*unless) } else { None })
     }
 
+    /// Whether `slot` is a `but not` from which some are exempt. A block on everyone there need not bind a receiver.
+    pub fn has_exemption(&self, slot: SlotId) -> bool {
+        let exempts = |term: &Term| matches!(term, Term::Except(_, it) if self.losing_sides(*it).next().is_some());
+        self[slot].terms.iter().any(exempts)
+    }
+
     fn joins_beneath(&self, slot: SlotId) -> bool {
         let feeds = |slots: IndexSet<SlotId>| slots.into_iter().flat_map(|slot| &self[slot].feeds);
         let handed_down = feeds(self.reach_downwards([slot])).filter(|feed| matches!(feed, Feed::Linked(..)));
         let beneath = self.reach_downwards(handed_down.filter_map(|feed| self.downwards(feed)));
-        feeds(beneath).any(|feed| matches!(feed, Feed::Operand(_)))
+        beneath.iter().any(|slot| self.has_exemption(*slot))
+            || feeds(beneath).any(|feed| matches!(feed, Feed::Operand(_)))
     }
 
     fn leads_aside(&self, slot: SlotId, past_requirements: bool) -> bool {
@@ -134,7 +140,7 @@ impl Policy {
 
     fn may_wake(&self, slot: SlotId) -> bool {
         let wakes = |slot: &SlotId| self[*slot].kind == SlotKind::Requirement || self.ands(*slot).next().is_some();
-        self.reach(slot).iter().any(wakes)
+        self.reach(slot).iter().any(|slot| wakes(slot) || self.has_exemption(*slot))
     }
 
     /// The `and`s of which `slot` is one side. A role and what it requires make no such `and`.

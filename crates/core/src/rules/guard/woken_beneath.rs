@@ -17,11 +17,12 @@ use crate::policy::{Policy, SlotId, Term, Type, TypeId};
 /// Above the numbers that [`ProvenRights`] gives its own imaginary resources.
 const FIRST_NUMBER: usize = 1 << 24;
 
+/// What a grant gives only together with something else that its receiver has.
 fn hinges(policy: &Policy, ty: &Type) -> impl Iterator<Item = SlotId> {
-    ty.slots.iter().copied().filter(|slot| policy[*slot].terms.iter().any(|term| matches!(term, Term::All(_))))
+    let is_and = |slot: SlotId| policy[slot].terms.iter().any(|term| matches!(term, Term::All(_)));
+    ty.slots.iter().copied().filter(move |slot| is_and(*slot) || policy.has_exemption(*slot))
 }
 
-/// Whether an `and` or a requirement lies on some type beneath `ty`.
 fn has_hinges_beneath(policy: &Policy, ty: TypeId) -> bool {
     policy.has_beneath(ty, |ty| hinges(policy, ty).next().is_some())
 }
@@ -56,11 +57,17 @@ impl<'s, 'a> WokenBeneath<'s, 'a> {
         let graph = self.guard.graph();
         let node = graph.find(place.view());
         let is_everywhere = graph.exists(node) && self.graphs.iter().all(|it| it.exists(it.find(place.view())));
-        if !is_everywhere || !has_hinges_beneath(graph.policy(), graph.ty(node)) {
+        if !is_everywhere {
             return Ok(());
         }
         self.receivers = receivers;
         self.woken.clear();
+        if graph.type_of(node).slots.iter().any(|slot| graph.policy().has_exemption(*slot)) {
+            self.judge(place, None)?;
+        }
+        if !has_hinges_beneath(graph.policy(), graph.ty(node)) {
+            return Ok(());
+        }
         let mut pending = Vec::from_iter(self.beneath(place)?.then_some(node));
         let mut rights = ProvenRights::new(self.guard);
         while let Some(parent) = pending.pop() {

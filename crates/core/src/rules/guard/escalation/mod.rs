@@ -5,7 +5,8 @@
 //! a requirement, which gives nothing by itself, and at an `and` whose operand the actor has too. What those give one
 //! receiver is for [`super::dormant_roles`] to find.
 //!
-//! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted.
+//! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted. A receiver
+//! who is exempt from it is for [`super::woken_beneath`] to find.
 //!
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
 //! policy's [`GuardShortcuts`] says that they can differ. If only a block can make them, those that have one are visited.
@@ -195,8 +196,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     }
 
     fn has_step(&self, Step { node, slot, is_blocked, .. }: Step) -> Truth {
-        let binds_both = is_blocked && !self.policy().guard_shortcuts(slot).has_exemption;
-        self.has(node, slot).or(|| Truth::from(binds_both).and(|| self.has_as(Asker::unblocked, node, slot)))
+        self.has(node, slot).or(|| Truth::from(is_blocked).and(|| self.has_as(Asker::unblocked, node, slot)))
     }
 
     /// The step from one side of an `and` to `whole`. A block on everyone may hold back another side.
