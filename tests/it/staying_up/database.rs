@@ -25,7 +25,7 @@ async fn a_changed_password_is_read_from_its_file_at_the_next_connection() {
     // As `echo` and Notepad save a password, and as libpq's file has it.
     for (variable, start, end) in [
         ("ROLEGATE_DATABASE_PASSWORD_FILE", "", "\n"),
-        ("ROLEGATE_DATABASE_PASSWORD_FILE", "\u{feff}", "\r\n"),
+        ("ROLEGATE_DATABASE_PASSWORD_FILE", "\u{feff}", " \r\n \r\n"),
         ("PGPASSFILE", "*:*:*:app:", "\n"),
     ] {
         let (postgres, url) = with_login("first one").await;

@@ -81,7 +81,7 @@ impl Database {
         if let Some(file) = &self.password_file {
             let unread = |error| StoreError::Unusable(format!("--database-password-file: {error:#}"));
             let text = files::read_text(file).map_err(unread)?;
-            let password = text.trim_matches(['\r', '\n']);
+            let password = text.trim();
             if password.is_empty() || password.contains(['\r', '\n']) {
                 let message = format!("--database-password-file: {} must have one line, the password", file.display());
                 return Err(StoreError::Unusable(message));
