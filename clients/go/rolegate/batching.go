@@ -45,7 +45,7 @@ func (b *batcher) ask(ctx context.Context, request *pb.CheckRequest) (allowed, i
 	if request.GetConsistency() != nil || len(request.GetContextualRelationships()) > 0 || proto.Size(request) > mostBytes {
 		return false, false
 	}
-	if request.GetContext() != nil && refuseRounded(request) != nil {
+	if (request.GetContext() != nil || request.GetRow() != nil) && refuseRounded(request) != nil {
 		return false, false
 	}
 	// The batch may outlast this call, and so must share nothing with its caller.
@@ -54,6 +54,7 @@ func (b *batcher) ask(ctx context.Context, request *pb.CheckRequest) (allowed, i
 		Permission: request.GetPermission(),
 		Resource:   request.GetResource(),
 		Context:    proto.CloneOf(request.GetContext()),
+		Row:        proto.CloneOf(request.GetRow()),
 	}
 	own := waiting{ctx: ctx, check: check, headers: headersOf(ctx), answer: make(chan bool, 1)}
 	hint := strings.Join(own.headers[tenantHeader], "")
@@ -127,7 +128,7 @@ func (b *batcher) send(batch []waiting) {
 	if only := batch[0].check; len(batch) == 1 {
 		reply, err := service.Check(ctx, &pb.CheckRequest{
 			Subject: only.Subject, Permission: only.Permission, Resource: only.Resource, Context: only.Context,
-			Consistency: request.Consistency,
+			Row: only.Row, Consistency: request.Consistency,
 		})
 		if err == nil && reply.Allowed != nil {
 			batch[0].answer <- *reply.Allowed

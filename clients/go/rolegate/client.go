@@ -130,7 +130,7 @@ func (c *Client) Check(ctx context.Context, subject, permission, resource string
 	return c.CheckWith(ctx, &pb.CheckRequest{Subject: subject, Permission: permission, Resource: resource})
 }
 
-// CheckWith is Check, for a question with a context, a consistency or contextual relationships.
+// CheckWith is Check, for a question with a row, a context, a consistency or contextual relationships.
 func (c *Client) CheckWith(ctx context.Context, request *pb.CheckRequest) (bool, error) {
 	ctx, cancel := c.connection.withDeadline(ctx)
 	defer cancel()

@@ -38,7 +38,7 @@ func mayWrite(method string, request any) bool {
 	}
 	name := path.Base(method)
 	isVerb := func(verb string) bool { return strings.HasPrefix(name, verb) }
-	return !slices.ContainsFunc([]string{"Check", "BatchCheck", "Get", "List", "Read", "Watch", "Follow"}, isVerb)
+	return !slices.ContainsFunc([]string{"Check", "BatchCheck", "Plan", "Get", "List", "Read", "Watch", "Follow"}, isVerb)
 }
 
 func revisionOf(reply any) string {

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/types/known/structpb"
 
 	pb "github.com/rolegate/rolegate/clients/go/rolegatev1"
 )
@@ -27,6 +28,11 @@ type Need struct {
 // Permission is the need that the subject has the permission on the resource.
 func Permission(subject, permission, resource string) Need {
 	return Need{Check: &pb.CheckRequest{Subject: subject, Permission: permission, Resource: resource}}
+}
+
+// PermissionOnRow is [Permission], for a resource whose fields have these values.
+func PermissionOnRow(subject, permission, resource string, row *structpb.Struct) Need {
+	return Need{Check: &pb.CheckRequest{Subject: subject, Permission: permission, Resource: resource, Row: row}}
 }
 
 // Public is the need of a request that anyone may make.

@@ -12,7 +12,7 @@ import (
 // firstAmbiguous is 2^53. structpb makes a double of every int64, and rounds 2^53 + 1 to this.
 const firstAmbiguous = 1 << 53
 
-// refuseRounded looks through every context in a request for a number that may not be the one that was meant.
+// refuseRounded looks through every context and row in a request for a number that may not be the one that was meant.
 func refuseRounded(request any) *Error {
 	message, ok := request.(proto.Message)
 	if !ok {

@@ -15,7 +15,7 @@ from .v1 import Consistency
 # Seconds before each attempt but the first. Each is shortened at random by up to half.
 _PAUSES = (0.05, 0.1, 0.2)
 # An RPC whose verb is not here may write.
-_READING = ("Check", "BatchCheck", "Get", "List", "Read", "Watch")
+_READING = ("Check", "BatchCheck", "Plan", "Get", "List", "Read", "Watch")
 
 
 class Attempts:

@@ -1,4 +1,4 @@
-"""Refuses a number in a context that may not be the one that was meant."""
+"""Refuses a number in a context or a row that may not be the one that was meant."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ _FIRST_AMBIGUOUS = 2**53
 
 
 def refuse_rounded(message: Any) -> None:
-    """Looks through every context in a request, at any depth."""
+    """Looks through every context and row in a request, at any depth."""
     for field, value in message.ListFields():
         if field.message_type is not None and _has_rounded(value):
             advice = f"{field.name}: has a number of 2^53 or more, which may have been rounded; send it as text"

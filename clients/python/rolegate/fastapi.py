@@ -17,7 +17,7 @@ __all__ = ["require"]
 _log = logging.getLogger("rolegate")
 
 
-async def _no_context() -> None:
+async def _nothing() -> None:
     return None
 
 
@@ -42,7 +42,8 @@ def require(
     resource: str | Callable[..., Any],
     *,
     subject: Callable[..., Any],
-    context: Callable[..., Any] = _no_context,
+    context: Callable[..., Any] = _nothing,
+    row: Callable[..., Any] = _nothing,
 ) -> Any:
     """A dependency whose value is the subject. A denial is 403, an outage 503, a malformed id 400, another error 500.
 
@@ -53,6 +54,7 @@ def require(
             A path that spells an id otherwise than the handler's argument prints it, as `007` for an `int`, is 400.
         subject: A dependency that returns the user, such as `user:ann`. If it returns `None`, the answer is 401.
         context: A dependency that returns the values for conditions.
+        row: A dependency that returns the values of the resource's fields, as `Fields.row` makes them.
     """
 
     parameters = parameters_of(resource) if isinstance(resource, str) else set()
@@ -70,6 +72,7 @@ def require(
         who: Annotated[str | None, Depends(subject)],
         where: Annotated[str | None, Depends(from_path if isinstance(resource, str) else resource)],
         values: Annotated[Mapping[str, Any] | None, Depends(context)],
+        fields: Annotated[Mapping[str, Any] | None, Depends(row)],
     ) -> str:
         if not _is_named(who):
             raise HTTPException(401, "not signed in")
@@ -79,9 +82,9 @@ def require(
         asking = client.with_headers(request.headers)
         try:
             if isinstance(asking, AsyncClient):
-                allowed = await asking.check(who, permission, where, context=values)
+                allowed = await asking.check(who, permission, where, row=fields, context=values)
             else:
-                allowed = await run_in_threadpool(asking.check, who, permission, where, context=values)
+                allowed = await run_in_threadpool(asking.check, who, permission, where, row=fields, context=values)
         except RolegateError as error:
             raise _refusal(error) from error
         if not allowed:

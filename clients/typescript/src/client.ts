@@ -10,6 +10,8 @@ import type { CallOptions, ClientOptions } from "./options.js";
 import { AccessService, AdminService, type ConsistencySchema, DecisionService, type RelationshipSchema } from "./v1.js";
 
 export interface CheckOptions extends CallOptions {
+  /** The values of the fields that the policy declares for the resource. */
+  row?: JsonObject | undefined;
   /** Values for the parameters of conditions. */
   context?: JsonObject | undefined;
   /** How fresh the answer must be. */

@@ -21,7 +21,7 @@ const PAUSES = [50, 100, 200];
 /** Node's timers reach no further, and gRPC crashes on a deadline that is much later. */
 const LONGEST = 2 ** 31 - 1;
 /** An RPC whose verb is not here may write. */
-const READING = /^(Check|BatchCheck|Get|List|Read)/;
+const READING = /^(Check|BatchCheck|Plan|Get|List|Read)/;
 
 const CHANNEL_OPTIONS: grpc.ChannelOptions = {
   "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
