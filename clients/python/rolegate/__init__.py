@@ -2,8 +2,8 @@
 
 from . import v1
 from ._async import AsyncClient
-from ._errors import RolegateError
+from ._errors import FieldsError, RolegateError
 from ._pages import Child, Subject
 from ._sync import Client
 
-__all__ = ["AsyncClient", "Child", "Client", "RolegateError", "Subject", "v1"]
+__all__ = ["AsyncClient", "Child", "Client", "FieldsError", "RolegateError", "Subject", "v1"]

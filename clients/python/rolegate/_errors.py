@@ -1,4 +1,4 @@
-"""Why a call has no answer."""
+"""Why a call has no answer, or an adapter no result."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -51,6 +51,10 @@ class RolegateError(Exception):
     def is_outage(self) -> bool:
         """Whether Rolegate could not answer, as opposed to refusing the request."""
         return self.code in (_Code.UNAVAILABLE, _Code.DEADLINE_EXCEEDED, _Code.RESOURCE_EXHAUSTED)
+
+
+class FieldsError(ValueError):
+    """A column, a filter or an object that an adapter cannot translate exactly. It never guesses."""
 
 
 def error_from(failure: Any) -> RolegateError:
