@@ -1,4 +1,4 @@
-/** Why a call has no answer. */
+/** Why a call has no answer, or an adapter no result. */
 
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
 import { type StatusObject, status } from "@grpc/grpc-js";
@@ -94,4 +94,9 @@ export function leavesDoubt(error: RolegateError): boolean {
 export function inDoubt(error: RolegateError): RolegateError {
   const code = error.code === "DEADLINE_EXCEEDED" || error.code === "CANCELLED" ? error.code : "UNAVAILABLE";
   return new RolegateError(code, error.message, "OUTCOME_UNKNOWN", error.metadata);
+}
+
+/** A column, a filter or an object that an adapter cannot translate exactly. It never guesses. */
+export class FieldsError extends Error {
+  override readonly name: string = "FieldsError";
 }

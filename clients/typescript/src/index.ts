@@ -2,5 +2,5 @@
 
 export { type CheckOptions, type Client, createClient } from "./client.js";
 export type { CallOptions, ClientOptions } from "./options.js";
-export { type Code, RolegateError } from "./errors.js";
+export { type Code, FieldsError, RolegateError } from "./errors.js";
 export type { Child, Subject } from "./lists.js";
