@@ -12,7 +12,8 @@ use serde_json::{Value, json};
 
 use super::audit::Audit;
 use super::connection::Connection;
-use super::flags::{Change, CheckFlags, Expiry, Grant, Pair, Retry, context, merged};
+use super::filter::Filter;
+use super::flags::{Change, CheckFlags, Expiry, Grant, Pair, Retry, Row, context, merged};
 use super::output::{Verdict, text};
 use super::{invites, members, output};
 
@@ -30,12 +31,16 @@ pub enum Command {
         #[arg(long)]
         explain: bool,
         #[command(flatten)]
+        row: Row,
+        #[command(flatten)]
         check_flags: CheckFlags,
     },
     /// List a subject's roles and permissions on a resource
     Permissions {
         #[command(flatten)]
         pair: Pair,
+        #[command(flatten)]
+        row: Row,
         #[command(flatten)]
         check_flags: CheckFlags,
     },
@@ -63,8 +68,12 @@ pub enum Command {
         #[arg(long, default_value = "user")]
         subject_type: String,
         #[command(flatten)]
+        row: Row,
+        #[command(flatten)]
         check_flags: CheckFlags,
     },
+    /// Print the SQL condition for the rows on which a subject has a permission
+    Filter(Filter),
     /// Create a resource
     Create {
         /// The new resource, such as tenant:acme
@@ -149,16 +158,16 @@ fn steps(file: &Path) -> anyhow::Result<Value> {
 impl Command {
     pub async fn run(self) -> Verdict {
         match self {
-            Self::Check { subject, permission, resource, explain, check_flags } => {
+            Self::Check { subject, permission, resource, explain, row, check_flags } => {
                 let show = |reply: &Value| {
                     output::line(if reply["allowed"] == true { "allowed" } else { "denied" })?;
                     reply["explanation"].get("summary").map_or(Ok(()), |summary| output::line(text(summary)))
                 };
                 let fields =
-                    json!({"subject": subject, "permission": permission, "resource": resource, "explain": explain});
+                    json!({"subject": subject, "permission": permission, "resource": resource, "explain": explain, "row": row.row});
                 return Ok(check_flags.send("Check", fields, show).await?["allowed"] == true);
             }
-            Self::Permissions { pair, check_flags } => {
+            Self::Permissions { pair, row, check_flags } => {
                 let show = |reply: &Value| {
                     let rows = |kind: &'static str, names: &Value| {
                         names
@@ -174,7 +183,7 @@ impl Command {
                     )
                 };
                 check_flags
-                    .send("ListPermissions", json!({"subject": pair.subject, "resource": pair.resource}), show)
+                    .send("ListPermissions", json!({"subject": pair.subject, "resource": pair.resource, "row": row.row}), show)
                     .await
                     .map(drop)
             }
@@ -187,13 +196,14 @@ impl Command {
                 });
                 check_flags.send("ListResources", fields, |reply| output::list(&reply["resources"], "")).await.map(drop)
             }
-            Self::Subjects { permission, resource, subject_type, check_flags } => {
+            Self::Subjects { permission, resource, subject_type, row, check_flags } => {
                 let show = |reply: &Value| {
                     output::list(&reply["subjects"], "").and_then(|()| output::list(&reply["excluded"], "but not "))
                 };
-                let fields = json!({"resource": resource, "permission": permission, "subject_type": subject_type});
+                let fields = json!({"resource": resource, "permission": permission, "subject_type": subject_type, "row": row.row});
                 check_flags.send("ListSubjects", fields, show).await.map(drop)
             }
+            Self::Filter(filter) => filter.show().await,
             Self::Create { resource, parent, owner, anonymous, retry, change } => {
                 let fields = json!({
                     "resource": resource,

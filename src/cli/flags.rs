@@ -69,7 +69,16 @@ pub struct ActorFlags {
     #[arg(long, value_name = "JSON", value_parser = context)]
     context: Option<Context>,
     #[command(flatten)]
+    row: Row,
+    #[command(flatten)]
     pub connection: Connection,
+}
+
+#[derive(Args)]
+pub struct Row {
+    /// The values of the resource's fields, such as {"parent": "p1"}
+    #[arg(long, value_name = "JSON", value_parser = context)]
+    pub row: Option<Context>,
 }
 
 #[derive(Args)]
@@ -151,7 +160,7 @@ impl ActorFlags {
             bail!("pass either --actor SUBJECT, to act on someone's behalf, or --as-operator");
         }
         let actor = json!({"actor": self.actor, "as_operator": self.as_operator, "context": self.context});
-        self.connection.pages(rpc, merged([fields, actor]), enough).await
+        self.connection.pages(rpc, merged([fields, actor, json!({"row": self.row.row})]), enough).await
     }
 
     /// Prints a whole listing, which is in `field` of the reply, as a table.

@@ -6,6 +6,7 @@ mod connection;
 mod console;
 mod demo;
 mod export;
+mod filter;
 mod flags;
 mod impact;
 mod invites;
@@ -90,7 +91,9 @@ pub fn command() -> clap::Command {
     fn with_variables(command: clap::Command) -> clap::Command {
         let name = command.get_name().to_owned();
         let with_variable = |arg: clap::Arg| {
-            let Some(long) = arg.get_long().filter(|long| !WITHOUT_VARIABLE.contains(&(&name, long))) else {
+            // A row is of one resource.
+            let is_left_out = |long: &&str| *long == "row" || WITHOUT_VARIABLE.contains(&(&name, long));
+            let Some(long) = arg.get_long().filter(|long| !is_left_out(long)) else {
                 return arg;
             };
             let variable = format!("ROLEGATE_{}", long.to_uppercase().replace('-', "_"));

@@ -201,7 +201,7 @@ impl Import {
                 problems.join("\n")
             );
         }
-        let v1::ImportResponse { relationships, custom_roles, unchanged, expired, records, revision } =
+        let v1::ImportResponse { relationships, custom_roles, unchanged, expired, records, revision, .. } =
             reply.map_err(refusal)?.into_inner();
         let mut summary = json!({
             "relationships": relationships,

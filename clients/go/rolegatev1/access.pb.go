@@ -110,7 +110,9 @@ type AssignRoleRequest struct {
 	DryRun bool `protobuf:"varint,12,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
 	// The subject's role that has no expiry stays beside this one, even where a type allows one role each. Needs
 	// an expiry.
-	KeepCurrent   bool `protobuf:"varint,13,opt,name=keep_current,json=keepCurrent,proto3" json:"keep_current,omitempty"`
+	KeepCurrent bool `protobuf:"varint,13,opt,name=keep_current,json=keepCurrent,proto3" json:"keep_current,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,14,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -236,6 +238,13 @@ func (x *AssignRoleRequest) GetKeepCurrent() bool {
 	return false
 }
 
+func (x *AssignRoleRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type AssignRoleResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -311,7 +320,9 @@ type RevokeRoleRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,8,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,9,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,9,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,10,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -409,6 +420,13 @@ func (x *RevokeRoleRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *RevokeRoleRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type RevokeRoleResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -488,8 +506,10 @@ type RemoveMemberRequest struct {
 	// Where the subject is the last holder of a kept role and nobody else has a role, delete that resource. The
 	// policy must allow it.
 	DeleteUnshared bool `protobuf:"varint,9,opt,name=delete_unshared,json=deleteUnshared,proto3" json:"delete_unshared,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,10,opt,name=row,proto3" json:"row,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RemoveMemberRequest) Reset() {
@@ -585,6 +605,13 @@ func (x *RemoveMemberRequest) GetDeleteUnshared() bool {
 	return false
 }
 
+func (x *RemoveMemberRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type RemoveMemberResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -647,7 +674,9 @@ type SuspendMemberRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -731,6 +760,13 @@ func (x *SuspendMemberRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *SuspendMemberRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type SuspendMemberResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -793,7 +829,9 @@ type ReinstateMemberRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -877,6 +915,13 @@ func (x *ReinstateMemberRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *ReinstateMemberRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type ReinstateMemberResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -939,7 +984,9 @@ type SetSeatsRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1023,6 +1070,13 @@ func (x *SetSeatsRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *SetSeatsRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type SetSeatsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1096,7 +1150,9 @@ type ListMembersRequest struct {
 	// By role and then subject, unless set.
 	Order Order `protobuf:"varint,11,opt,name=order,proto3,enum=rolegate.v1.Order" json:"order,omitempty"`
 	// Also say what the actor could do about each member.
-	WithActions   bool `protobuf:"varint,12,opt,name=with_actions,json=withActions,proto3" json:"with_actions,omitempty"`
+	WithActions bool `protobuf:"varint,12,opt,name=with_actions,json=withActions,proto3" json:"with_actions,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,13,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1213,6 +1269,13 @@ func (x *ListMembersRequest) GetWithActions() bool {
 		return x.WithActions
 	}
 	return false
+}
+
+func (x *ListMembersRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
 }
 
 // A page of members.
@@ -1787,7 +1850,9 @@ type ListChildrenRequest struct {
 	// Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
 	AsOperator bool `protobuf:"varint,6,opt,name=as_operator,json=asOperator,proto3" json:"as_operator,omitempty"`
 	// Values for the conditions on the actor's own roles.
-	Context       *structpb.Struct `protobuf:"bytes,7,opt,name=context,proto3" json:"context,omitempty"`
+	Context *structpb.Struct `protobuf:"bytes,7,opt,name=context,proto3" json:"context,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1867,6 +1932,13 @@ func (x *ListChildrenRequest) GetAsOperator() bool {
 func (x *ListChildrenRequest) GetContext() *structpb.Struct {
 	if x != nil {
 		return x.Context
+	}
+	return nil
+}
+
+func (x *ListChildrenRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
 	}
 	return nil
 }
@@ -1977,7 +2049,9 @@ type InviteRequest struct {
 	RoleExpiresIn *durationpb.Duration `protobuf:"bytes,14,opt,name=role_expires_in,json=roleExpiresIn,proto3" json:"role_expires_in,omitempty"`
 	// Makes a retry safe: within a day, the same request with this id changes nothing more, and succeeds as the
 	// first did. At most 128 bytes.
-	RequestId     string `protobuf:"bytes,15,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	RequestId string `protobuf:"bytes,15,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,16,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2117,6 +2191,13 @@ func (x *InviteRequest) GetRequestId() string {
 	return ""
 }
 
+func (x *InviteRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The new invitation. Both names are empty after a dry run.
 type InviteResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -2217,7 +2298,9 @@ type ResendInviteRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,7,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,8,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,8,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,9,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2306,6 +2389,13 @@ func (x *ResendInviteRequest) GetDryRun() bool {
 		return x.DryRun
 	}
 	return false
+}
+
+func (x *ResendInviteRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
 }
 
 // The invitation as it now is. The token is empty after a dry run.
@@ -3015,7 +3105,9 @@ type RevokeInviteRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,5,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,6,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,6,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,7,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3092,6 +3184,13 @@ func (x *RevokeInviteRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *RevokeInviteRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type RevokeInviteResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -3155,7 +3254,9 @@ type ListInvitesRequest struct {
 	Context *structpb.Struct `protobuf:"bytes,6,opt,name=context,proto3" json:"context,omitempty"`
 	// In place of `resource`: the actor's verified address. Lists the invitations to it that they could accept,
 	// in every tenant.
-	Email         string `protobuf:"bytes,7,opt,name=email,proto3" json:"email,omitempty"`
+	Email string `protobuf:"bytes,7,opt,name=email,proto3" json:"email,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3237,6 +3338,13 @@ func (x *ListInvitesRequest) GetEmail() string {
 		return x.Email
 	}
 	return ""
+}
+
+func (x *ListInvitesRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
 }
 
 // A page of invitations.
@@ -3327,7 +3435,9 @@ type CreateResourceRequest struct {
 	Anonymous bool `protobuf:"varint,9,opt,name=anonymous,proto3" json:"anonymous,omitempty"`
 	// Makes a retry safe: within a day, the same request with this id changes nothing more, and succeeds as the
 	// first did. At most 128 bytes.
-	RequestId     string `protobuf:"bytes,10,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	RequestId string `protobuf:"bytes,10,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,11,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3432,6 +3542,13 @@ func (x *CreateResourceRequest) GetRequestId() string {
 	return ""
 }
 
+func (x *CreateResourceRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type CreateResourceResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -3494,7 +3611,9 @@ type MoveResourceRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3578,6 +3697,13 @@ func (x *MoveResourceRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *MoveResourceRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type MoveResourceResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -3638,7 +3764,9 @@ type DeleteResourceRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,5,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,6,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,6,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,7,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3713,6 +3841,13 @@ func (x *DeleteResourceRequest) GetDryRun() bool {
 		return x.DryRun
 	}
 	return false
+}
+
+func (x *DeleteResourceRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
 }
 
 // The write is durable.
@@ -3873,6 +4008,7 @@ type BatchWriteStep struct {
 	//	*BatchWriteStep_Invite
 	//	*BatchWriteStep_CreateResource
 	//	*BatchWriteStep_DeleteResource
+	//	*BatchWriteStep_MoveResource
 	Write         isBatchWriteStep_Write `protobuf_oneof:"write"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -3969,6 +4105,15 @@ func (x *BatchWriteStep) GetDeleteResource() *DeleteResourceRequest {
 	return nil
 }
 
+func (x *BatchWriteStep) GetMoveResource() *MoveResourceRequest {
+	if x != nil {
+		if x, ok := x.Write.(*BatchWriteStep_MoveResource); ok {
+			return x.MoveResource
+		}
+	}
+	return nil
+}
+
 type isBatchWriteStep_Write interface {
 	isBatchWriteStep_Write()
 }
@@ -4003,6 +4148,11 @@ type BatchWriteStep_DeleteResource struct {
 	DeleteResource *DeleteResourceRequest `protobuf:"bytes,6,opt,name=delete_resource,json=deleteResource,proto3,oneof"`
 }
 
+type BatchWriteStep_MoveResource struct {
+	// As MoveResource has it.
+	MoveResource *MoveResourceRequest `protobuf:"bytes,7,opt,name=move_resource,json=moveResource,proto3,oneof"`
+}
+
 func (*BatchWriteStep_AssignRole) isBatchWriteStep_Write() {}
 
 func (*BatchWriteStep_RevokeRole) isBatchWriteStep_Write() {}
@@ -4015,6 +4165,8 @@ func (*BatchWriteStep_CreateResource) isBatchWriteStep_Write() {}
 
 func (*BatchWriteStep_DeleteResource) isBatchWriteStep_Write() {}
 
+func (*BatchWriteStep_MoveResource) isBatchWriteStep_Write() {}
+
 // The reply to one step.
 type BatchWriteResult struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -4026,6 +4178,7 @@ type BatchWriteResult struct {
 	//	*BatchWriteResult_Invite
 	//	*BatchWriteResult_CreateResource
 	//	*BatchWriteResult_DeleteResource
+	//	*BatchWriteResult_MoveResource
 	Result        isBatchWriteResult_Result `protobuf_oneof:"result"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -4122,6 +4275,15 @@ func (x *BatchWriteResult) GetDeleteResource() *DeleteResourceResponse {
 	return nil
 }
 
+func (x *BatchWriteResult) GetMoveResource() *MoveResourceResponse {
+	if x != nil {
+		if x, ok := x.Result.(*BatchWriteResult_MoveResource); ok {
+			return x.MoveResource
+		}
+	}
+	return nil
+}
+
 type isBatchWriteResult_Result interface {
 	isBatchWriteResult_Result()
 }
@@ -4156,6 +4318,11 @@ type BatchWriteResult_DeleteResource struct {
 	DeleteResource *DeleteResourceResponse `protobuf:"bytes,6,opt,name=delete_resource,json=deleteResource,proto3,oneof"`
 }
 
+type BatchWriteResult_MoveResource struct {
+	// As MoveResource has it.
+	MoveResource *MoveResourceResponse `protobuf:"bytes,7,opt,name=move_resource,json=moveResource,proto3,oneof"`
+}
+
 func (*BatchWriteResult_AssignRole) isBatchWriteResult_Result() {}
 
 func (*BatchWriteResult_RevokeRole) isBatchWriteResult_Result() {}
@@ -4167,6 +4334,8 @@ func (*BatchWriteResult_Invite) isBatchWriteResult_Result() {}
 func (*BatchWriteResult_CreateResource) isBatchWriteResult_Result() {}
 
 func (*BatchWriteResult_DeleteResource) isBatchWriteResult_Result() {}
+
+func (*BatchWriteResult_MoveResource) isBatchWriteResult_Result() {}
 
 // Every step is durable.
 type BatchWriteResponse struct {
@@ -4248,7 +4417,9 @@ type CreateRoleRequest struct {
 	DryRun bool `protobuf:"varint,10,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
 	// Makes a retry safe: within a day, the same request with this id changes nothing more, and succeeds as the
 	// first did. At most 128 bytes.
-	RequestId     string `protobuf:"bytes,11,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	RequestId string `protobuf:"bytes,11,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,12,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -4360,6 +4531,13 @@ func (x *CreateRoleRequest) GetRequestId() string {
 	return ""
 }
 
+func (x *CreateRoleRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type CreateRoleResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -4430,7 +4608,9 @@ type UpdateRoleRequest struct {
 	// Only find out whether it would succeed.
 	DryRun bool `protobuf:"varint,10,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
 	// Renames it. Holders and pending invitations follow. With no `permissions`, the rest of it stays as it is.
-	NewName       string `protobuf:"bytes,11,opt,name=new_name,json=newName,proto3" json:"new_name,omitempty"`
+	NewName string `protobuf:"bytes,11,opt,name=new_name,json=newName,proto3" json:"new_name,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,12,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -4542,6 +4722,13 @@ func (x *UpdateRoleRequest) GetNewName() string {
 	return ""
 }
 
+func (x *UpdateRoleRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type UpdateRoleResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -4604,7 +4791,9 @@ type DeleteRoleRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -4688,6 +4877,13 @@ func (x *DeleteRoleRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *DeleteRoleRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // The write is durable.
 type DeleteRoleResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -4748,7 +4944,9 @@ type ListRolesRequest struct {
 	// Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
 	AsOperator bool `protobuf:"varint,5,opt,name=as_operator,json=asOperator,proto3" json:"as_operator,omitempty"`
 	// Values for the conditions on the actor's own roles.
-	Context       *structpb.Struct `protobuf:"bytes,6,opt,name=context,proto3" json:"context,omitempty"`
+	Context *structpb.Struct `protobuf:"bytes,6,opt,name=context,proto3" json:"context,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,7,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -4821,6 +5019,13 @@ func (x *ListRolesRequest) GetAsOperator() bool {
 func (x *ListRolesRequest) GetContext() *structpb.Struct {
 	if x != nil {
 		return x.Context
+	}
+	return nil
+}
+
+func (x *ListRolesRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
 	}
 	return nil
 }
@@ -5308,7 +5513,9 @@ type ListAuditEventsRequest struct {
 	// Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
 	AsOperator bool `protobuf:"varint,11,opt,name=as_operator,json=asOperator,proto3" json:"as_operator,omitempty"`
 	// Values for the conditions on the actor's own roles.
-	Context       *structpb.Struct `protobuf:"bytes,12,opt,name=context,proto3" json:"context,omitempty"`
+	Context *structpb.Struct `protobuf:"bytes,12,opt,name=context,proto3" json:"context,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,13,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5423,6 +5630,13 @@ func (x *ListAuditEventsRequest) GetAsOperator() bool {
 func (x *ListAuditEventsRequest) GetContext() *structpb.Struct {
 	if x != nil {
 		return x.Context
+	}
+	return nil
+}
+
+func (x *ListAuditEventsRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
 	}
 	return nil
 }
@@ -5670,7 +5884,9 @@ type CreateSessionRequest struct {
 	// Why, for the audit log. At most 4,096 bytes.
 	Reason string `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
 	// Only find out whether it would succeed.
-	DryRun        bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	DryRun bool `protobuf:"varint,7,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5754,6 +5970,13 @@ func (x *CreateSessionRequest) GetDryRun() bool {
 	return false
 }
 
+func (x *CreateSessionRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // Where to send the actor.
 type CreateSessionResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -5813,7 +6036,7 @@ var File_rolegate_v1_access_proto protoreflect.FileDescriptor
 
 const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\n" +
-	"\x18rolegate/v1/access.proto\x12\vrolegate.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17rolegate/v1/types.proto\"\xe0\x03\n" +
+	"\x18rolegate/v1/access.proto\x12\vrolegate.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17rolegate/v1/types.proto\"\x8b\x04\n" +
 	"\x11AssignRoleRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x12\n" +
 	"\x04role\x18\x02 \x01(\tR\x04role\x12\x1a\n" +
@@ -5831,10 +6054,11 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	" \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\v \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\f \x01(\bR\x06dryRun\x12!\n" +
-	"\fkeep_current\x18\r \x01(\bR\vkeepCurrent\"J\n" +
+	"\fkeep_current\x18\r \x01(\bR\vkeepCurrent\x12)\n" +
+	"\x03row\x18\x0e \x01(\v2\x17.google.protobuf.StructR\x03row\"J\n" +
 	"\x12AssignRoleResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\tR\brevision\x12\x18\n" +
-	"\askipped\x18\x02 \x01(\rR\askipped\"\x92\x02\n" +
+	"\askipped\x18\x02 \x01(\rR\askipped\"\xbd\x02\n" +
 	"\x11RevokeRoleRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x12\n" +
 	"\x04role\x18\x02 \x01(\tR\x04role\x12\x1a\n" +
@@ -5845,10 +6069,12 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\a \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\b \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\t \x01(\bR\x06dryRun\"J\n" +
+	"\adry_run\x18\t \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\n" +
+	" \x01(\v2\x17.google.protobuf.StructR\x03row\"J\n" +
 	"\x12RevokeRoleResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\tR\brevision\x12\x18\n" +
-	"\askipped\x18\x02 \x01(\rR\askipped\"\xad\x02\n" +
+	"\askipped\x18\x02 \x01(\rR\askipped\"\xd8\x02\n" +
 	"\x13RemoveMemberRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x14\n" +
@@ -5859,9 +6085,11 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\a \x01(\bR\x06dryRun\x12\x1c\n" +
 	"\tsuccessor\x18\b \x01(\tR\tsuccessor\x12'\n" +
-	"\x0fdelete_unshared\x18\t \x01(\bR\x0edeleteUnshared\"2\n" +
+	"\x0fdelete_unshared\x18\t \x01(\bR\x0edeleteUnshared\x12)\n" +
+	"\x03row\x18\n" +
+	" \x01(\v2\x17.google.protobuf.StructR\x03row\"2\n" +
 	"\x14RemoveMemberResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xe7\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x92\x02\n" +
 	"\x14SuspendMemberRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x14\n" +
@@ -5870,9 +6098,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\"3\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"3\n" +
 	"\x15SuspendMemberResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xe9\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x94\x02\n" +
 	"\x16ReinstateMemberRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x14\n" +
@@ -5881,9 +6110,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\"5\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"5\n" +
 	"\x17ReinstateMemberResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xde\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x89\x02\n" +
 	"\x0fSetSeatsRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x14\n" +
 	"\x05seats\x18\x02 \x01(\rR\x05seats\x12\x14\n" +
@@ -5892,9 +6122,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\".\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\".\n" +
 	"\x10SetSeatsResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\x87\x03\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\xb2\x03\n" +
 	"\x12ListMembersRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x1b\n" +
 	"\tpage_size\x18\x02 \x01(\x05R\bpageSize\x12\x1d\n" +
@@ -5910,7 +6141,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\tinherited\x18\n" +
 	" \x01(\bR\tinherited\x12(\n" +
 	"\x05order\x18\v \x01(\x0e2\x12.rolegate.v1.OrderR\x05order\x12!\n" +
-	"\fwith_actions\x18\f \x01(\bR\vwithActions\"\xd3\x01\n" +
+	"\fwith_actions\x18\f \x01(\bR\vwithActions\x12)\n" +
+	"\x03row\x18\r \x01(\v2\x17.google.protobuf.StructR\x03row\"\xd3\x01\n" +
 	"\x13ListMembersResponse\x12-\n" +
 	"\amembers\x18\x01 \x03(\v2\x13.rolegate.v1.MemberR\amembers\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12\x1a\n" +
@@ -5968,7 +6200,7 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\n" +
 	"expires_at\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\x12\x12\n" +
 	"\x04name\x18\x05 \x01(\tR\x04name\x12\x18\n" +
-	"\adormant\x18\x06 \x01(\bR\adormant\"\xfc\x01\n" +
+	"\adormant\x18\x06 \x01(\bR\adormant\"\xa7\x02\n" +
 	"\x13ListChildrenRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12#\n" +
 	"\rresource_type\x18\x02 \x01(\tR\fresourceType\x12\x1b\n" +
@@ -5978,7 +6210,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x05actor\x18\x05 \x01(\tR\x05actor\x12\x1f\n" +
 	"\vas_operator\x18\x06 \x01(\bR\n" +
 	"asOperator\x121\n" +
-	"\acontext\x18\a \x01(\v2\x17.google.protobuf.StructR\acontext\"\xf6\x01\n" +
+	"\acontext\x18\a \x01(\v2\x17.google.protobuf.StructR\acontext\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"\xf6\x01\n" +
 	"\x14ListChildrenResponse\x12\x1c\n" +
 	"\tresources\x18\x01 \x03(\tR\tresources\x12B\n" +
 	"\x05names\x18\x02 \x03(\v2,.rolegate.v1.ListChildrenResponse.NamesEntryR\x05names\x12&\n" +
@@ -5987,7 +6220,7 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\n" +
 	"NamesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xa3\x04\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xce\x04\n" +
 	"\rInviteRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x12\n" +
 	"\x04role\x18\x02 \x01(\tR\x04role\x12\x14\n" +
@@ -6008,14 +6241,15 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\areplace\x18\r \x01(\bR\areplace\x12A\n" +
 	"\x0frole_expires_in\x18\x0e \x01(\v2\x19.google.protobuf.DurationR\rroleExpiresIn\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\x0f \x01(\tR\trequestId\"\xae\x01\n" +
+	"request_id\x18\x0f \x01(\tR\trequestId\x12)\n" +
+	"\x03row\x18\x10 \x01(\v2\x17.google.protobuf.StructR\x03row\"\xae\x01\n" +
 	"\x0eInviteResponse\x12\x1b\n" +
 	"\tinvite_id\x18\x01 \x01(\tR\binviteId\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x12\n" +
 	"\x04role\x18\x03 \x01(\tR\x04role\x129\n" +
 	"\n" +
 	"expires_at\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\texpiresAt\x12\x1a\n" +
-	"\brevision\x18\x05 \x01(\tR\brevision\"\xc2\x02\n" +
+	"\brevision\x18\x05 \x01(\tR\brevision\"\xed\x02\n" +
 	"\x13ResendInviteRequest\x12\x1b\n" +
 	"\tinvite_id\x18\x01 \x01(\tR\binviteId\x129\n" +
 	"\n" +
@@ -6027,7 +6261,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x06 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\a \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\b \x01(\bR\x06dryRun\"\xb4\x01\n" +
+	"\adry_run\x18\b \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\t \x01(\v2\x17.google.protobuf.StructR\x03row\"\xb4\x01\n" +
 	"\x14ResendInviteResponse\x12\x1b\n" +
 	"\tinvite_id\x18\x01 \x01(\tR\binviteId\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x12\n" +
@@ -6084,7 +6319,7 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\x04 \x01(\bR\x06dryRun\"3\n" +
 	"\x15DeclineInviteResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xcd\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\xf8\x01\n" +
 	"\x13RevokeInviteRequest\x12\x1b\n" +
 	"\tinvite_id\x18\x01 \x01(\tR\binviteId\x12\x14\n" +
 	"\x05actor\x18\x02 \x01(\tR\x05actor\x12\x1f\n" +
@@ -6092,9 +6327,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x04 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x05 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\x06 \x01(\bR\x06dryRun\"2\n" +
+	"\adry_run\x18\x06 \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\a \x01(\v2\x17.google.protobuf.StructR\x03row\"2\n" +
 	"\x14RevokeInviteResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xec\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x97\x02\n" +
 	"\x12ListInvitesRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x1b\n" +
 	"\tpage_size\x18\x02 \x01(\x05R\bpageSize\x12\x1d\n" +
@@ -6104,11 +6340,12 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\vas_operator\x18\x05 \x01(\bR\n" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x06 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x14\n" +
-	"\x05email\x18\a \x01(\tR\x05email\"\x8c\x01\n" +
+	"\x05email\x18\a \x01(\tR\x05email\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"\x8c\x01\n" +
 	"\x13ListInvitesResponse\x121\n" +
 	"\ainvites\x18\x01 \x03(\v2\x17.rolegate.v1.InvitationR\ainvites\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12\x1a\n" +
-	"\brevision\x18\x03 \x01(\tR\brevision\"\xb9\x02\n" +
+	"\brevision\x18\x03 \x01(\tR\brevision\"\xe4\x02\n" +
 	"\x15CreateResourceRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x16\n" +
 	"\x06parent\x18\x02 \x01(\tR\x06parent\x12\x14\n" +
@@ -6122,9 +6359,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\tanonymous\x18\t \x01(\bR\tanonymous\x12\x1d\n" +
 	"\n" +
 	"request_id\x18\n" +
-	" \x01(\tR\trequestId\"4\n" +
+	" \x01(\tR\trequestId\x12)\n" +
+	"\x03row\x18\v \x01(\v2\x17.google.protobuf.StructR\x03row\"4\n" +
 	"\x16CreateResourceResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xe4\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x8f\x02\n" +
 	"\x13MoveResourceRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x16\n" +
 	"\x06parent\x18\x02 \x01(\tR\x06parent\x12\x14\n" +
@@ -6133,9 +6371,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\"2\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"2\n" +
 	"\x14MoveResourceResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xce\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\xf9\x01\n" +
 	"\x15DeleteResourceRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x14\n" +
 	"\x05actor\x18\x02 \x01(\tR\x05actor\x12\x1f\n" +
@@ -6143,7 +6382,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x04 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x05 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\x06 \x01(\bR\x06dryRun\"4\n" +
+	"\adry_run\x18\x06 \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\a \x01(\v2\x17.google.protobuf.StructR\x03row\"4\n" +
 	"\x16DeleteResourceResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\tR\brevision\"\x80\x02\n" +
 	"\x11BatchWriteRequest\x121\n" +
@@ -6155,7 +6395,7 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x06reason\x18\x05 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\x06 \x01(\bR\x06dryRun\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\a \x01(\tR\trequestId\"\xbc\x03\n" +
+	"request_id\x18\a \x01(\tR\trequestId\"\x85\x04\n" +
 	"\x0eBatchWriteStep\x12A\n" +
 	"\vassign_role\x18\x01 \x01(\v2\x1e.rolegate.v1.AssignRoleRequestH\x00R\n" +
 	"assignRole\x12A\n" +
@@ -6164,8 +6404,9 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\rremove_member\x18\x03 \x01(\v2 .rolegate.v1.RemoveMemberRequestH\x00R\fremoveMember\x124\n" +
 	"\x06invite\x18\x04 \x01(\v2\x1a.rolegate.v1.InviteRequestH\x00R\x06invite\x12M\n" +
 	"\x0fcreate_resource\x18\x05 \x01(\v2\".rolegate.v1.CreateResourceRequestH\x00R\x0ecreateResource\x12M\n" +
-	"\x0fdelete_resource\x18\x06 \x01(\v2\".rolegate.v1.DeleteResourceRequestH\x00R\x0edeleteResourceB\a\n" +
-	"\x05write\"\xc5\x03\n" +
+	"\x0fdelete_resource\x18\x06 \x01(\v2\".rolegate.v1.DeleteResourceRequestH\x00R\x0edeleteResource\x12G\n" +
+	"\rmove_resource\x18\a \x01(\v2 .rolegate.v1.MoveResourceRequestH\x00R\fmoveResourceB\a\n" +
+	"\x05write\"\x8f\x04\n" +
 	"\x10BatchWriteResult\x12B\n" +
 	"\vassign_role\x18\x01 \x01(\v2\x1f.rolegate.v1.AssignRoleResponseH\x00R\n" +
 	"assignRole\x12B\n" +
@@ -6174,11 +6415,12 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\rremove_member\x18\x03 \x01(\v2!.rolegate.v1.RemoveMemberResponseH\x00R\fremoveMember\x125\n" +
 	"\x06invite\x18\x04 \x01(\v2\x1b.rolegate.v1.InviteResponseH\x00R\x06invite\x12N\n" +
 	"\x0fcreate_resource\x18\x05 \x01(\v2#.rolegate.v1.CreateResourceResponseH\x00R\x0ecreateResource\x12N\n" +
-	"\x0fdelete_resource\x18\x06 \x01(\v2#.rolegate.v1.DeleteResourceResponseH\x00R\x0edeleteResourceB\b\n" +
+	"\x0fdelete_resource\x18\x06 \x01(\v2#.rolegate.v1.DeleteResourceResponseH\x00R\x0edeleteResource\x12H\n" +
+	"\rmove_resource\x18\a \x01(\v2!.rolegate.v1.MoveResourceResponseH\x00R\fmoveResourceB\b\n" +
 	"\x06result\"i\n" +
 	"\x12BatchWriteResponse\x127\n" +
 	"\aresults\x18\x01 \x03(\v2\x1d.rolegate.v1.BatchWriteResultR\aresults\x12\x1a\n" +
-	"\brevision\x18\x02 \x01(\tR\brevision\"\xe0\x02\n" +
+	"\brevision\x18\x02 \x01(\tR\brevision\"\x8b\x03\n" +
 	"\x11CreateRoleRequest\x12\x14\n" +
 	"\x05scope\x18\x01 \x01(\tR\x05scope\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12 \n" +
@@ -6193,9 +6435,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\adry_run\x18\n" +
 	" \x01(\bR\x06dryRun\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\v \x01(\tR\trequestId\"0\n" +
+	"request_id\x18\v \x01(\tR\trequestId\x12)\n" +
+	"\x03row\x18\f \x01(\v2\x17.google.protobuf.StructR\x03row\"0\n" +
 	"\x12CreateRoleResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xdc\x02\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x87\x03\n" +
 	"\x11UpdateRoleRequest\x12\x14\n" +
 	"\x05scope\x18\x01 \x01(\tR\x05scope\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12 \n" +
@@ -6209,9 +6452,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x06reason\x18\t \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\n" +
 	" \x01(\bR\x06dryRun\x12\x19\n" +
-	"\bnew_name\x18\v \x01(\tR\anewName\"0\n" +
+	"\bnew_name\x18\v \x01(\tR\anewName\x12)\n" +
+	"\x03row\x18\f \x01(\v2\x17.google.protobuf.StructR\x03row\"0\n" +
 	"\x12UpdateRoleResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xd8\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\x83\x02\n" +
 	"\x11DeleteRoleRequest\x12\x14\n" +
 	"\x05scope\x18\x01 \x01(\tR\x05scope\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
@@ -6220,9 +6464,10 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\"0\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"0\n" +
 	"\x12DeleteRoleResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xce\x01\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\xf9\x01\n" +
 	"\x10ListRolesRequest\x12\x14\n" +
 	"\x05scope\x18\x01 \x01(\tR\x05scope\x12\x1b\n" +
 	"\tpage_size\x18\x02 \x01(\x05R\bpageSize\x12\x1d\n" +
@@ -6231,7 +6476,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x05actor\x18\x04 \x01(\tR\x05actor\x12\x1f\n" +
 	"\vas_operator\x18\x05 \x01(\bR\n" +
 	"asOperator\x121\n" +
-	"\acontext\x18\x06 \x01(\v2\x17.google.protobuf.StructR\acontext\"\xbb\x01\n" +
+	"\acontext\x18\x06 \x01(\v2\x17.google.protobuf.StructR\acontext\x12)\n" +
+	"\x03row\x18\a \x01(\v2\x17.google.protobuf.StructR\x03row\"\xbb\x01\n" +
 	"\x11ListRolesResponse\x12'\n" +
 	"\x05roles\x18\x01 \x03(\v2\x11.rolegate.v1.RoleR\x05roles\x129\n" +
 	"\vpermissions\x18\x02 \x03(\v2\x17.rolegate.v1.PermissionR\vpermissions\x12&\n" +
@@ -6268,7 +6514,7 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\x05_nameB\b\n" +
 	"\x06_email\"/\n" +
 	"\x11SetLabelsResponse\x12\x1a\n" +
-	"\brevision\x18\x01 \x01(\tR\brevision\"\xad\x03\n" +
+	"\brevision\x18\x01 \x01(\tR\brevision\"\xd8\x03\n" +
 	"\x16ListAuditEventsRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12!\n" +
 	"\ffilter_actor\x18\x02 \x01(\tR\vfilterActor\x12\x18\n" +
@@ -6284,7 +6530,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	" \x01(\tR\x05actor\x12\x1f\n" +
 	"\vas_operator\x18\v \x01(\bR\n" +
 	"asOperator\x121\n" +
-	"\acontext\x18\f \x01(\v2\x17.google.protobuf.StructR\acontext\"\x8e\x01\n" +
+	"\acontext\x18\f \x01(\v2\x17.google.protobuf.StructR\acontext\x12)\n" +
+	"\x03row\x18\r \x01(\v2\x17.google.protobuf.StructR\x03row\"\x8e\x01\n" +
 	"\x17ListAuditEventsResponse\x12/\n" +
 	"\x06events\x18\x01 \x03(\v2\x17.rolegate.v1.AuditEventR\x06events\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12\x1a\n" +
@@ -6305,7 +6552,7 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"\arefusal\x18\v \x01(\tR\arefusal\x12\x16\n" +
 	"\x06detail\x18\f \x01(\tR\x06detail\x12-\n" +
 	"\achanges\x18\r \x03(\v2\x13.rolegate.v1.ChangeR\achanges\x12\x1a\n" +
-	"\brevision\x18\x0e \x01(\tR\brevision\"\x87\x02\n" +
+	"\brevision\x18\x0e \x01(\tR\brevision\"\xb2\x02\n" +
 	"\x14CreateSessionRequest\x12\x14\n" +
 	"\x05actor\x18\x01 \x01(\tR\x05actor\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x128\n" +
@@ -6315,7 +6562,8 @@ const file_rolegate_v1_access_proto_rawDesc = "" +
 	"asOperator\x121\n" +
 	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\"E\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"E\n" +
 	"\x15CreateSessionResponse\x12\x10\n" +
 	"\x03url\x18\x01 \x01(\tR\x03url\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\tR\brevision*P\n" +
@@ -6448,134 +6696,157 @@ var file_rolegate_v1_access_proto_goTypes = []any{
 	(*Change)(nil),                  // 69: rolegate.v1.Change
 }
 var file_rolegate_v1_access_proto_depIdxs = []int32{
-	65, // 0: rolegate.v1.AssignRoleRequest.expires_at:type_name -> google.protobuf.Timestamp
-	66, // 1: rolegate.v1.AssignRoleRequest.expires_in:type_name -> google.protobuf.Duration
-	67, // 2: rolegate.v1.AssignRoleRequest.condition:type_name -> rolegate.v1.Condition
-	68, // 3: rolegate.v1.AssignRoleRequest.context:type_name -> google.protobuf.Struct
-	68, // 4: rolegate.v1.RevokeRoleRequest.context:type_name -> google.protobuf.Struct
-	68, // 5: rolegate.v1.RemoveMemberRequest.context:type_name -> google.protobuf.Struct
-	68, // 6: rolegate.v1.SuspendMemberRequest.context:type_name -> google.protobuf.Struct
-	68, // 7: rolegate.v1.ReinstateMemberRequest.context:type_name -> google.protobuf.Struct
-	68, // 8: rolegate.v1.SetSeatsRequest.context:type_name -> google.protobuf.Struct
-	68, // 9: rolegate.v1.ListMembersRequest.context:type_name -> google.protobuf.Struct
-	0,  // 10: rolegate.v1.ListMembersRequest.order:type_name -> rolegate.v1.Order
-	15, // 11: rolegate.v1.ListMembersResponse.members:type_name -> rolegate.v1.Member
-	65, // 12: rolegate.v1.Member.expires_at:type_name -> google.protobuf.Timestamp
-	67, // 13: rolegate.v1.Member.condition:type_name -> rolegate.v1.Condition
-	65, // 14: rolegate.v1.Member.granted_at:type_name -> google.protobuf.Timestamp
-	68, // 15: rolegate.v1.ListMembershipsRequest.context:type_name -> google.protobuf.Struct
-	18, // 16: rolegate.v1.ListMembershipsResponse.memberships:type_name -> rolegate.v1.Membership
-	65, // 17: rolegate.v1.Membership.expires_at:type_name -> google.protobuf.Timestamp
-	68, // 18: rolegate.v1.ListChildrenRequest.context:type_name -> google.protobuf.Struct
-	64, // 19: rolegate.v1.ListChildrenResponse.names:type_name -> rolegate.v1.ListChildrenResponse.NamesEntry
-	65, // 20: rolegate.v1.InviteRequest.expires_at:type_name -> google.protobuf.Timestamp
-	66, // 21: rolegate.v1.InviteRequest.expires_in:type_name -> google.protobuf.Duration
-	68, // 22: rolegate.v1.InviteRequest.context:type_name -> google.protobuf.Struct
-	66, // 23: rolegate.v1.InviteRequest.role_expires_in:type_name -> google.protobuf.Duration
-	65, // 24: rolegate.v1.InviteResponse.expires_at:type_name -> google.protobuf.Timestamp
-	65, // 25: rolegate.v1.ResendInviteRequest.expires_at:type_name -> google.protobuf.Timestamp
-	66, // 26: rolegate.v1.ResendInviteRequest.expires_in:type_name -> google.protobuf.Duration
-	68, // 27: rolegate.v1.ResendInviteRequest.context:type_name -> google.protobuf.Struct
-	65, // 28: rolegate.v1.ResendInviteResponse.expires_at:type_name -> google.protobuf.Timestamp
-	27, // 29: rolegate.v1.GetInviteResponse.invite:type_name -> rolegate.v1.Invitation
-	65, // 30: rolegate.v1.Invitation.created_at:type_name -> google.protobuf.Timestamp
-	65, // 31: rolegate.v1.Invitation.expires_at:type_name -> google.protobuf.Timestamp
-	66, // 32: rolegate.v1.Invitation.role_expires_in:type_name -> google.protobuf.Duration
-	68, // 33: rolegate.v1.RevokeInviteRequest.context:type_name -> google.protobuf.Struct
-	68, // 34: rolegate.v1.ListInvitesRequest.context:type_name -> google.protobuf.Struct
-	27, // 35: rolegate.v1.ListInvitesResponse.invites:type_name -> rolegate.v1.Invitation
-	68, // 36: rolegate.v1.CreateResourceRequest.context:type_name -> google.protobuf.Struct
-	68, // 37: rolegate.v1.MoveResourceRequest.context:type_name -> google.protobuf.Struct
-	68, // 38: rolegate.v1.DeleteResourceRequest.context:type_name -> google.protobuf.Struct
-	43, // 39: rolegate.v1.BatchWriteRequest.steps:type_name -> rolegate.v1.BatchWriteStep
-	68, // 40: rolegate.v1.BatchWriteRequest.context:type_name -> google.protobuf.Struct
-	1,  // 41: rolegate.v1.BatchWriteStep.assign_role:type_name -> rolegate.v1.AssignRoleRequest
-	3,  // 42: rolegate.v1.BatchWriteStep.revoke_role:type_name -> rolegate.v1.RevokeRoleRequest
-	5,  // 43: rolegate.v1.BatchWriteStep.remove_member:type_name -> rolegate.v1.RemoveMemberRequest
-	21, // 44: rolegate.v1.BatchWriteStep.invite:type_name -> rolegate.v1.InviteRequest
-	36, // 45: rolegate.v1.BatchWriteStep.create_resource:type_name -> rolegate.v1.CreateResourceRequest
-	40, // 46: rolegate.v1.BatchWriteStep.delete_resource:type_name -> rolegate.v1.DeleteResourceRequest
-	2,  // 47: rolegate.v1.BatchWriteResult.assign_role:type_name -> rolegate.v1.AssignRoleResponse
-	4,  // 48: rolegate.v1.BatchWriteResult.revoke_role:type_name -> rolegate.v1.RevokeRoleResponse
-	6,  // 49: rolegate.v1.BatchWriteResult.remove_member:type_name -> rolegate.v1.RemoveMemberResponse
-	22, // 50: rolegate.v1.BatchWriteResult.invite:type_name -> rolegate.v1.InviteResponse
-	37, // 51: rolegate.v1.BatchWriteResult.create_resource:type_name -> rolegate.v1.CreateResourceResponse
-	41, // 52: rolegate.v1.BatchWriteResult.delete_resource:type_name -> rolegate.v1.DeleteResourceResponse
-	44, // 53: rolegate.v1.BatchWriteResponse.results:type_name -> rolegate.v1.BatchWriteResult
-	68, // 54: rolegate.v1.CreateRoleRequest.context:type_name -> google.protobuf.Struct
-	68, // 55: rolegate.v1.UpdateRoleRequest.context:type_name -> google.protobuf.Struct
-	68, // 56: rolegate.v1.DeleteRoleRequest.context:type_name -> google.protobuf.Struct
-	68, // 57: rolegate.v1.ListRolesRequest.context:type_name -> google.protobuf.Struct
-	54, // 58: rolegate.v1.ListRolesResponse.roles:type_name -> rolegate.v1.Role
-	55, // 59: rolegate.v1.ListRolesResponse.permissions:type_name -> rolegate.v1.Permission
-	57, // 60: rolegate.v1.SetLabelsRequest.labels:type_name -> rolegate.v1.Label
-	65, // 61: rolegate.v1.ListAuditEventsRequest.since:type_name -> google.protobuf.Timestamp
-	65, // 62: rolegate.v1.ListAuditEventsRequest.until:type_name -> google.protobuf.Timestamp
-	68, // 63: rolegate.v1.ListAuditEventsRequest.context:type_name -> google.protobuf.Struct
-	61, // 64: rolegate.v1.ListAuditEventsResponse.events:type_name -> rolegate.v1.AuditEvent
-	65, // 65: rolegate.v1.AuditEvent.time:type_name -> google.protobuf.Timestamp
-	69, // 66: rolegate.v1.AuditEvent.changes:type_name -> rolegate.v1.Change
-	66, // 67: rolegate.v1.CreateSessionRequest.expires_in:type_name -> google.protobuf.Duration
-	68, // 68: rolegate.v1.CreateSessionRequest.context:type_name -> google.protobuf.Struct
-	1,  // 69: rolegate.v1.AccessService.AssignRole:input_type -> rolegate.v1.AssignRoleRequest
-	3,  // 70: rolegate.v1.AccessService.RevokeRole:input_type -> rolegate.v1.RevokeRoleRequest
-	5,  // 71: rolegate.v1.AccessService.RemoveMember:input_type -> rolegate.v1.RemoveMemberRequest
-	7,  // 72: rolegate.v1.AccessService.SuspendMember:input_type -> rolegate.v1.SuspendMemberRequest
-	9,  // 73: rolegate.v1.AccessService.ReinstateMember:input_type -> rolegate.v1.ReinstateMemberRequest
-	11, // 74: rolegate.v1.AccessService.SetSeats:input_type -> rolegate.v1.SetSeatsRequest
-	13, // 75: rolegate.v1.AccessService.ListMembers:input_type -> rolegate.v1.ListMembersRequest
-	16, // 76: rolegate.v1.AccessService.ListMemberships:input_type -> rolegate.v1.ListMembershipsRequest
-	19, // 77: rolegate.v1.AccessService.ListChildren:input_type -> rolegate.v1.ListChildrenRequest
-	21, // 78: rolegate.v1.AccessService.Invite:input_type -> rolegate.v1.InviteRequest
-	23, // 79: rolegate.v1.AccessService.ResendInvite:input_type -> rolegate.v1.ResendInviteRequest
-	25, // 80: rolegate.v1.AccessService.GetInvite:input_type -> rolegate.v1.GetInviteRequest
-	28, // 81: rolegate.v1.AccessService.AcceptInvite:input_type -> rolegate.v1.AcceptInviteRequest
-	30, // 82: rolegate.v1.AccessService.DeclineInvite:input_type -> rolegate.v1.DeclineInviteRequest
-	32, // 83: rolegate.v1.AccessService.RevokeInvite:input_type -> rolegate.v1.RevokeInviteRequest
-	34, // 84: rolegate.v1.AccessService.ListInvites:input_type -> rolegate.v1.ListInvitesRequest
-	36, // 85: rolegate.v1.AccessService.CreateResource:input_type -> rolegate.v1.CreateResourceRequest
-	38, // 86: rolegate.v1.AccessService.MoveResource:input_type -> rolegate.v1.MoveResourceRequest
-	40, // 87: rolegate.v1.AccessService.DeleteResource:input_type -> rolegate.v1.DeleteResourceRequest
-	42, // 88: rolegate.v1.AccessService.BatchWrite:input_type -> rolegate.v1.BatchWriteRequest
-	46, // 89: rolegate.v1.AccessService.CreateRole:input_type -> rolegate.v1.CreateRoleRequest
-	48, // 90: rolegate.v1.AccessService.UpdateRole:input_type -> rolegate.v1.UpdateRoleRequest
-	50, // 91: rolegate.v1.AccessService.DeleteRole:input_type -> rolegate.v1.DeleteRoleRequest
-	52, // 92: rolegate.v1.AccessService.ListRoles:input_type -> rolegate.v1.ListRolesRequest
-	56, // 93: rolegate.v1.AccessService.SetLabels:input_type -> rolegate.v1.SetLabelsRequest
-	59, // 94: rolegate.v1.AccessService.ListAuditEvents:input_type -> rolegate.v1.ListAuditEventsRequest
-	62, // 95: rolegate.v1.AccessService.CreateSession:input_type -> rolegate.v1.CreateSessionRequest
-	2,  // 96: rolegate.v1.AccessService.AssignRole:output_type -> rolegate.v1.AssignRoleResponse
-	4,  // 97: rolegate.v1.AccessService.RevokeRole:output_type -> rolegate.v1.RevokeRoleResponse
-	6,  // 98: rolegate.v1.AccessService.RemoveMember:output_type -> rolegate.v1.RemoveMemberResponse
-	8,  // 99: rolegate.v1.AccessService.SuspendMember:output_type -> rolegate.v1.SuspendMemberResponse
-	10, // 100: rolegate.v1.AccessService.ReinstateMember:output_type -> rolegate.v1.ReinstateMemberResponse
-	12, // 101: rolegate.v1.AccessService.SetSeats:output_type -> rolegate.v1.SetSeatsResponse
-	14, // 102: rolegate.v1.AccessService.ListMembers:output_type -> rolegate.v1.ListMembersResponse
-	17, // 103: rolegate.v1.AccessService.ListMemberships:output_type -> rolegate.v1.ListMembershipsResponse
-	20, // 104: rolegate.v1.AccessService.ListChildren:output_type -> rolegate.v1.ListChildrenResponse
-	22, // 105: rolegate.v1.AccessService.Invite:output_type -> rolegate.v1.InviteResponse
-	24, // 106: rolegate.v1.AccessService.ResendInvite:output_type -> rolegate.v1.ResendInviteResponse
-	26, // 107: rolegate.v1.AccessService.GetInvite:output_type -> rolegate.v1.GetInviteResponse
-	29, // 108: rolegate.v1.AccessService.AcceptInvite:output_type -> rolegate.v1.AcceptInviteResponse
-	31, // 109: rolegate.v1.AccessService.DeclineInvite:output_type -> rolegate.v1.DeclineInviteResponse
-	33, // 110: rolegate.v1.AccessService.RevokeInvite:output_type -> rolegate.v1.RevokeInviteResponse
-	35, // 111: rolegate.v1.AccessService.ListInvites:output_type -> rolegate.v1.ListInvitesResponse
-	37, // 112: rolegate.v1.AccessService.CreateResource:output_type -> rolegate.v1.CreateResourceResponse
-	39, // 113: rolegate.v1.AccessService.MoveResource:output_type -> rolegate.v1.MoveResourceResponse
-	41, // 114: rolegate.v1.AccessService.DeleteResource:output_type -> rolegate.v1.DeleteResourceResponse
-	45, // 115: rolegate.v1.AccessService.BatchWrite:output_type -> rolegate.v1.BatchWriteResponse
-	47, // 116: rolegate.v1.AccessService.CreateRole:output_type -> rolegate.v1.CreateRoleResponse
-	49, // 117: rolegate.v1.AccessService.UpdateRole:output_type -> rolegate.v1.UpdateRoleResponse
-	51, // 118: rolegate.v1.AccessService.DeleteRole:output_type -> rolegate.v1.DeleteRoleResponse
-	53, // 119: rolegate.v1.AccessService.ListRoles:output_type -> rolegate.v1.ListRolesResponse
-	58, // 120: rolegate.v1.AccessService.SetLabels:output_type -> rolegate.v1.SetLabelsResponse
-	60, // 121: rolegate.v1.AccessService.ListAuditEvents:output_type -> rolegate.v1.ListAuditEventsResponse
-	63, // 122: rolegate.v1.AccessService.CreateSession:output_type -> rolegate.v1.CreateSessionResponse
-	96, // [96:123] is the sub-list for method output_type
-	69, // [69:96] is the sub-list for method input_type
-	69, // [69:69] is the sub-list for extension type_name
-	69, // [69:69] is the sub-list for extension extendee
-	0,  // [0:69] is the sub-list for field type_name
+	65,  // 0: rolegate.v1.AssignRoleRequest.expires_at:type_name -> google.protobuf.Timestamp
+	66,  // 1: rolegate.v1.AssignRoleRequest.expires_in:type_name -> google.protobuf.Duration
+	67,  // 2: rolegate.v1.AssignRoleRequest.condition:type_name -> rolegate.v1.Condition
+	68,  // 3: rolegate.v1.AssignRoleRequest.context:type_name -> google.protobuf.Struct
+	68,  // 4: rolegate.v1.AssignRoleRequest.row:type_name -> google.protobuf.Struct
+	68,  // 5: rolegate.v1.RevokeRoleRequest.context:type_name -> google.protobuf.Struct
+	68,  // 6: rolegate.v1.RevokeRoleRequest.row:type_name -> google.protobuf.Struct
+	68,  // 7: rolegate.v1.RemoveMemberRequest.context:type_name -> google.protobuf.Struct
+	68,  // 8: rolegate.v1.RemoveMemberRequest.row:type_name -> google.protobuf.Struct
+	68,  // 9: rolegate.v1.SuspendMemberRequest.context:type_name -> google.protobuf.Struct
+	68,  // 10: rolegate.v1.SuspendMemberRequest.row:type_name -> google.protobuf.Struct
+	68,  // 11: rolegate.v1.ReinstateMemberRequest.context:type_name -> google.protobuf.Struct
+	68,  // 12: rolegate.v1.ReinstateMemberRequest.row:type_name -> google.protobuf.Struct
+	68,  // 13: rolegate.v1.SetSeatsRequest.context:type_name -> google.protobuf.Struct
+	68,  // 14: rolegate.v1.SetSeatsRequest.row:type_name -> google.protobuf.Struct
+	68,  // 15: rolegate.v1.ListMembersRequest.context:type_name -> google.protobuf.Struct
+	0,   // 16: rolegate.v1.ListMembersRequest.order:type_name -> rolegate.v1.Order
+	68,  // 17: rolegate.v1.ListMembersRequest.row:type_name -> google.protobuf.Struct
+	15,  // 18: rolegate.v1.ListMembersResponse.members:type_name -> rolegate.v1.Member
+	65,  // 19: rolegate.v1.Member.expires_at:type_name -> google.protobuf.Timestamp
+	67,  // 20: rolegate.v1.Member.condition:type_name -> rolegate.v1.Condition
+	65,  // 21: rolegate.v1.Member.granted_at:type_name -> google.protobuf.Timestamp
+	68,  // 22: rolegate.v1.ListMembershipsRequest.context:type_name -> google.protobuf.Struct
+	18,  // 23: rolegate.v1.ListMembershipsResponse.memberships:type_name -> rolegate.v1.Membership
+	65,  // 24: rolegate.v1.Membership.expires_at:type_name -> google.protobuf.Timestamp
+	68,  // 25: rolegate.v1.ListChildrenRequest.context:type_name -> google.protobuf.Struct
+	68,  // 26: rolegate.v1.ListChildrenRequest.row:type_name -> google.protobuf.Struct
+	64,  // 27: rolegate.v1.ListChildrenResponse.names:type_name -> rolegate.v1.ListChildrenResponse.NamesEntry
+	65,  // 28: rolegate.v1.InviteRequest.expires_at:type_name -> google.protobuf.Timestamp
+	66,  // 29: rolegate.v1.InviteRequest.expires_in:type_name -> google.protobuf.Duration
+	68,  // 30: rolegate.v1.InviteRequest.context:type_name -> google.protobuf.Struct
+	66,  // 31: rolegate.v1.InviteRequest.role_expires_in:type_name -> google.protobuf.Duration
+	68,  // 32: rolegate.v1.InviteRequest.row:type_name -> google.protobuf.Struct
+	65,  // 33: rolegate.v1.InviteResponse.expires_at:type_name -> google.protobuf.Timestamp
+	65,  // 34: rolegate.v1.ResendInviteRequest.expires_at:type_name -> google.protobuf.Timestamp
+	66,  // 35: rolegate.v1.ResendInviteRequest.expires_in:type_name -> google.protobuf.Duration
+	68,  // 36: rolegate.v1.ResendInviteRequest.context:type_name -> google.protobuf.Struct
+	68,  // 37: rolegate.v1.ResendInviteRequest.row:type_name -> google.protobuf.Struct
+	65,  // 38: rolegate.v1.ResendInviteResponse.expires_at:type_name -> google.protobuf.Timestamp
+	27,  // 39: rolegate.v1.GetInviteResponse.invite:type_name -> rolegate.v1.Invitation
+	65,  // 40: rolegate.v1.Invitation.created_at:type_name -> google.protobuf.Timestamp
+	65,  // 41: rolegate.v1.Invitation.expires_at:type_name -> google.protobuf.Timestamp
+	66,  // 42: rolegate.v1.Invitation.role_expires_in:type_name -> google.protobuf.Duration
+	68,  // 43: rolegate.v1.RevokeInviteRequest.context:type_name -> google.protobuf.Struct
+	68,  // 44: rolegate.v1.RevokeInviteRequest.row:type_name -> google.protobuf.Struct
+	68,  // 45: rolegate.v1.ListInvitesRequest.context:type_name -> google.protobuf.Struct
+	68,  // 46: rolegate.v1.ListInvitesRequest.row:type_name -> google.protobuf.Struct
+	27,  // 47: rolegate.v1.ListInvitesResponse.invites:type_name -> rolegate.v1.Invitation
+	68,  // 48: rolegate.v1.CreateResourceRequest.context:type_name -> google.protobuf.Struct
+	68,  // 49: rolegate.v1.CreateResourceRequest.row:type_name -> google.protobuf.Struct
+	68,  // 50: rolegate.v1.MoveResourceRequest.context:type_name -> google.protobuf.Struct
+	68,  // 51: rolegate.v1.MoveResourceRequest.row:type_name -> google.protobuf.Struct
+	68,  // 52: rolegate.v1.DeleteResourceRequest.context:type_name -> google.protobuf.Struct
+	68,  // 53: rolegate.v1.DeleteResourceRequest.row:type_name -> google.protobuf.Struct
+	43,  // 54: rolegate.v1.BatchWriteRequest.steps:type_name -> rolegate.v1.BatchWriteStep
+	68,  // 55: rolegate.v1.BatchWriteRequest.context:type_name -> google.protobuf.Struct
+	1,   // 56: rolegate.v1.BatchWriteStep.assign_role:type_name -> rolegate.v1.AssignRoleRequest
+	3,   // 57: rolegate.v1.BatchWriteStep.revoke_role:type_name -> rolegate.v1.RevokeRoleRequest
+	5,   // 58: rolegate.v1.BatchWriteStep.remove_member:type_name -> rolegate.v1.RemoveMemberRequest
+	21,  // 59: rolegate.v1.BatchWriteStep.invite:type_name -> rolegate.v1.InviteRequest
+	36,  // 60: rolegate.v1.BatchWriteStep.create_resource:type_name -> rolegate.v1.CreateResourceRequest
+	40,  // 61: rolegate.v1.BatchWriteStep.delete_resource:type_name -> rolegate.v1.DeleteResourceRequest
+	38,  // 62: rolegate.v1.BatchWriteStep.move_resource:type_name -> rolegate.v1.MoveResourceRequest
+	2,   // 63: rolegate.v1.BatchWriteResult.assign_role:type_name -> rolegate.v1.AssignRoleResponse
+	4,   // 64: rolegate.v1.BatchWriteResult.revoke_role:type_name -> rolegate.v1.RevokeRoleResponse
+	6,   // 65: rolegate.v1.BatchWriteResult.remove_member:type_name -> rolegate.v1.RemoveMemberResponse
+	22,  // 66: rolegate.v1.BatchWriteResult.invite:type_name -> rolegate.v1.InviteResponse
+	37,  // 67: rolegate.v1.BatchWriteResult.create_resource:type_name -> rolegate.v1.CreateResourceResponse
+	41,  // 68: rolegate.v1.BatchWriteResult.delete_resource:type_name -> rolegate.v1.DeleteResourceResponse
+	39,  // 69: rolegate.v1.BatchWriteResult.move_resource:type_name -> rolegate.v1.MoveResourceResponse
+	44,  // 70: rolegate.v1.BatchWriteResponse.results:type_name -> rolegate.v1.BatchWriteResult
+	68,  // 71: rolegate.v1.CreateRoleRequest.context:type_name -> google.protobuf.Struct
+	68,  // 72: rolegate.v1.CreateRoleRequest.row:type_name -> google.protobuf.Struct
+	68,  // 73: rolegate.v1.UpdateRoleRequest.context:type_name -> google.protobuf.Struct
+	68,  // 74: rolegate.v1.UpdateRoleRequest.row:type_name -> google.protobuf.Struct
+	68,  // 75: rolegate.v1.DeleteRoleRequest.context:type_name -> google.protobuf.Struct
+	68,  // 76: rolegate.v1.DeleteRoleRequest.row:type_name -> google.protobuf.Struct
+	68,  // 77: rolegate.v1.ListRolesRequest.context:type_name -> google.protobuf.Struct
+	68,  // 78: rolegate.v1.ListRolesRequest.row:type_name -> google.protobuf.Struct
+	54,  // 79: rolegate.v1.ListRolesResponse.roles:type_name -> rolegate.v1.Role
+	55,  // 80: rolegate.v1.ListRolesResponse.permissions:type_name -> rolegate.v1.Permission
+	57,  // 81: rolegate.v1.SetLabelsRequest.labels:type_name -> rolegate.v1.Label
+	65,  // 82: rolegate.v1.ListAuditEventsRequest.since:type_name -> google.protobuf.Timestamp
+	65,  // 83: rolegate.v1.ListAuditEventsRequest.until:type_name -> google.protobuf.Timestamp
+	68,  // 84: rolegate.v1.ListAuditEventsRequest.context:type_name -> google.protobuf.Struct
+	68,  // 85: rolegate.v1.ListAuditEventsRequest.row:type_name -> google.protobuf.Struct
+	61,  // 86: rolegate.v1.ListAuditEventsResponse.events:type_name -> rolegate.v1.AuditEvent
+	65,  // 87: rolegate.v1.AuditEvent.time:type_name -> google.protobuf.Timestamp
+	69,  // 88: rolegate.v1.AuditEvent.changes:type_name -> rolegate.v1.Change
+	66,  // 89: rolegate.v1.CreateSessionRequest.expires_in:type_name -> google.protobuf.Duration
+	68,  // 90: rolegate.v1.CreateSessionRequest.context:type_name -> google.protobuf.Struct
+	68,  // 91: rolegate.v1.CreateSessionRequest.row:type_name -> google.protobuf.Struct
+	1,   // 92: rolegate.v1.AccessService.AssignRole:input_type -> rolegate.v1.AssignRoleRequest
+	3,   // 93: rolegate.v1.AccessService.RevokeRole:input_type -> rolegate.v1.RevokeRoleRequest
+	5,   // 94: rolegate.v1.AccessService.RemoveMember:input_type -> rolegate.v1.RemoveMemberRequest
+	7,   // 95: rolegate.v1.AccessService.SuspendMember:input_type -> rolegate.v1.SuspendMemberRequest
+	9,   // 96: rolegate.v1.AccessService.ReinstateMember:input_type -> rolegate.v1.ReinstateMemberRequest
+	11,  // 97: rolegate.v1.AccessService.SetSeats:input_type -> rolegate.v1.SetSeatsRequest
+	13,  // 98: rolegate.v1.AccessService.ListMembers:input_type -> rolegate.v1.ListMembersRequest
+	16,  // 99: rolegate.v1.AccessService.ListMemberships:input_type -> rolegate.v1.ListMembershipsRequest
+	19,  // 100: rolegate.v1.AccessService.ListChildren:input_type -> rolegate.v1.ListChildrenRequest
+	21,  // 101: rolegate.v1.AccessService.Invite:input_type -> rolegate.v1.InviteRequest
+	23,  // 102: rolegate.v1.AccessService.ResendInvite:input_type -> rolegate.v1.ResendInviteRequest
+	25,  // 103: rolegate.v1.AccessService.GetInvite:input_type -> rolegate.v1.GetInviteRequest
+	28,  // 104: rolegate.v1.AccessService.AcceptInvite:input_type -> rolegate.v1.AcceptInviteRequest
+	30,  // 105: rolegate.v1.AccessService.DeclineInvite:input_type -> rolegate.v1.DeclineInviteRequest
+	32,  // 106: rolegate.v1.AccessService.RevokeInvite:input_type -> rolegate.v1.RevokeInviteRequest
+	34,  // 107: rolegate.v1.AccessService.ListInvites:input_type -> rolegate.v1.ListInvitesRequest
+	36,  // 108: rolegate.v1.AccessService.CreateResource:input_type -> rolegate.v1.CreateResourceRequest
+	38,  // 109: rolegate.v1.AccessService.MoveResource:input_type -> rolegate.v1.MoveResourceRequest
+	40,  // 110: rolegate.v1.AccessService.DeleteResource:input_type -> rolegate.v1.DeleteResourceRequest
+	42,  // 111: rolegate.v1.AccessService.BatchWrite:input_type -> rolegate.v1.BatchWriteRequest
+	46,  // 112: rolegate.v1.AccessService.CreateRole:input_type -> rolegate.v1.CreateRoleRequest
+	48,  // 113: rolegate.v1.AccessService.UpdateRole:input_type -> rolegate.v1.UpdateRoleRequest
+	50,  // 114: rolegate.v1.AccessService.DeleteRole:input_type -> rolegate.v1.DeleteRoleRequest
+	52,  // 115: rolegate.v1.AccessService.ListRoles:input_type -> rolegate.v1.ListRolesRequest
+	56,  // 116: rolegate.v1.AccessService.SetLabels:input_type -> rolegate.v1.SetLabelsRequest
+	59,  // 117: rolegate.v1.AccessService.ListAuditEvents:input_type -> rolegate.v1.ListAuditEventsRequest
+	62,  // 118: rolegate.v1.AccessService.CreateSession:input_type -> rolegate.v1.CreateSessionRequest
+	2,   // 119: rolegate.v1.AccessService.AssignRole:output_type -> rolegate.v1.AssignRoleResponse
+	4,   // 120: rolegate.v1.AccessService.RevokeRole:output_type -> rolegate.v1.RevokeRoleResponse
+	6,   // 121: rolegate.v1.AccessService.RemoveMember:output_type -> rolegate.v1.RemoveMemberResponse
+	8,   // 122: rolegate.v1.AccessService.SuspendMember:output_type -> rolegate.v1.SuspendMemberResponse
+	10,  // 123: rolegate.v1.AccessService.ReinstateMember:output_type -> rolegate.v1.ReinstateMemberResponse
+	12,  // 124: rolegate.v1.AccessService.SetSeats:output_type -> rolegate.v1.SetSeatsResponse
+	14,  // 125: rolegate.v1.AccessService.ListMembers:output_type -> rolegate.v1.ListMembersResponse
+	17,  // 126: rolegate.v1.AccessService.ListMemberships:output_type -> rolegate.v1.ListMembershipsResponse
+	20,  // 127: rolegate.v1.AccessService.ListChildren:output_type -> rolegate.v1.ListChildrenResponse
+	22,  // 128: rolegate.v1.AccessService.Invite:output_type -> rolegate.v1.InviteResponse
+	24,  // 129: rolegate.v1.AccessService.ResendInvite:output_type -> rolegate.v1.ResendInviteResponse
+	26,  // 130: rolegate.v1.AccessService.GetInvite:output_type -> rolegate.v1.GetInviteResponse
+	29,  // 131: rolegate.v1.AccessService.AcceptInvite:output_type -> rolegate.v1.AcceptInviteResponse
+	31,  // 132: rolegate.v1.AccessService.DeclineInvite:output_type -> rolegate.v1.DeclineInviteResponse
+	33,  // 133: rolegate.v1.AccessService.RevokeInvite:output_type -> rolegate.v1.RevokeInviteResponse
+	35,  // 134: rolegate.v1.AccessService.ListInvites:output_type -> rolegate.v1.ListInvitesResponse
+	37,  // 135: rolegate.v1.AccessService.CreateResource:output_type -> rolegate.v1.CreateResourceResponse
+	39,  // 136: rolegate.v1.AccessService.MoveResource:output_type -> rolegate.v1.MoveResourceResponse
+	41,  // 137: rolegate.v1.AccessService.DeleteResource:output_type -> rolegate.v1.DeleteResourceResponse
+	45,  // 138: rolegate.v1.AccessService.BatchWrite:output_type -> rolegate.v1.BatchWriteResponse
+	47,  // 139: rolegate.v1.AccessService.CreateRole:output_type -> rolegate.v1.CreateRoleResponse
+	49,  // 140: rolegate.v1.AccessService.UpdateRole:output_type -> rolegate.v1.UpdateRoleResponse
+	51,  // 141: rolegate.v1.AccessService.DeleteRole:output_type -> rolegate.v1.DeleteRoleResponse
+	53,  // 142: rolegate.v1.AccessService.ListRoles:output_type -> rolegate.v1.ListRolesResponse
+	58,  // 143: rolegate.v1.AccessService.SetLabels:output_type -> rolegate.v1.SetLabelsResponse
+	60,  // 144: rolegate.v1.AccessService.ListAuditEvents:output_type -> rolegate.v1.ListAuditEventsResponse
+	63,  // 145: rolegate.v1.AccessService.CreateSession:output_type -> rolegate.v1.CreateSessionResponse
+	119, // [119:146] is the sub-list for method output_type
+	92,  // [92:119] is the sub-list for method input_type
+	92,  // [92:92] is the sub-list for extension type_name
+	92,  // [92:92] is the sub-list for extension extendee
+	0,   // [0:92] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_access_proto_init() }
@@ -6591,6 +6862,7 @@ func file_rolegate_v1_access_proto_init() {
 		(*BatchWriteStep_Invite)(nil),
 		(*BatchWriteStep_CreateResource)(nil),
 		(*BatchWriteStep_DeleteResource)(nil),
+		(*BatchWriteStep_MoveResource)(nil),
 	}
 	file_rolegate_v1_access_proto_msgTypes[43].OneofWrappers = []any{
 		(*BatchWriteResult_AssignRole)(nil),
@@ -6599,6 +6871,7 @@ func file_rolegate_v1_access_proto_init() {
 		(*BatchWriteResult_Invite)(nil),
 		(*BatchWriteResult_CreateResource)(nil),
 		(*BatchWriteResult_DeleteResource)(nil),
+		(*BatchWriteResult_MoveResource)(nil),
 	}
 	file_rolegate_v1_access_proto_msgTypes[56].OneofWrappers = []any{}
 	type x struct{}

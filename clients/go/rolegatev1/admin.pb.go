@@ -1252,7 +1252,10 @@ type ImportRequest struct {
 	// Set in the final message. A stream that ends without it, as a broken one may, imports nothing.
 	Last bool `protobuf:"varint,4,opt,name=last,proto3" json:"last,omitempty"`
 	// For a copy of a tenant that this cell expects: its `tenant` and its `move_id`. Read from the first message.
-	Arrival       *TenantMove `protobuf:"bytes,5,opt,name=arrival,proto3" json:"arrival,omitempty"`
+	Arrival *TenantMove `protobuf:"bytes,5,opt,name=arrival,proto3" json:"arrival,omitempty"`
+	// As `type:id`. Also removes what the rows lack on this resource and beneath it, for each role or link that they name
+	// on its type. Read from the first message.
+	SyncWithin    string `protobuf:"bytes,6,opt,name=sync_within,json=syncWithin,proto3" json:"sync_within,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1320,6 +1323,13 @@ func (x *ImportRequest) GetArrival() *TenantMove {
 		return x.Arrival
 	}
 	return nil
+}
+
+func (x *ImportRequest) GetSyncWithin() string {
+	if x != nil {
+		return x.SyncWithin
+	}
+	return ""
 }
 
 // One thing to import.
@@ -1473,7 +1483,11 @@ type ImportResponse struct {
 	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
 	Revision string `protobuf:"bytes,5,opt,name=revision,proto3" json:"revision,omitempty"`
 	// Rows that had a label, an invitation or another record.
-	Records       uint64 `protobuf:"varint,6,opt,name=records,proto3" json:"records,omitempty"`
+	Records uint64 `protobuf:"varint,6,opt,name=records,proto3" json:"records,omitempty"`
+	// Relationships that a sync removed.
+	Removed uint64 `protobuf:"varint,7,opt,name=removed,proto3" json:"removed,omitempty"`
+	// The first 1,000 changes of a sync.
+	Drift         []*Change `protobuf:"bytes,8,rep,name=drift,proto3" json:"drift,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1548,6 +1562,20 @@ func (x *ImportResponse) GetRecords() uint64 {
 		return x.Records
 	}
 	return 0
+}
+
+func (x *ImportResponse) GetRemoved() uint64 {
+	if x != nil {
+		return x.Removed
+	}
+	return 0
+}
+
+func (x *ImportResponse) GetDrift() []*Change {
+	if x != nil {
+		return x.Drift
+	}
+	return nil
 }
 
 // What to read.
@@ -3176,13 +3204,15 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\brevision\x18\x01 \x01(\tR\brevision\"s\n" +
 	"\fPrecondition\x12=\n" +
 	"\frelationship\x18\x01 \x01(\v2\x19.rolegate.v1.RelationshipR\frelationship\x12$\n" +
-	"\x0emust_not_exist\x18\x02 \x01(\bR\fmustNotExist\"\xb3\x01\n" +
+	"\x0emust_not_exist\x18\x02 \x01(\bR\fmustNotExist\"\xd4\x01\n" +
 	"\rImportRequest\x12*\n" +
 	"\x04rows\x18\x01 \x03(\v2\x16.rolegate.v1.ImportRowR\x04rows\x12\x16\n" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x17\n" +
 	"\adry_run\x18\x03 \x01(\bR\x06dryRun\x12\x12\n" +
 	"\x04last\x18\x04 \x01(\bR\x04last\x121\n" +
-	"\aarrival\x18\x05 \x01(\v2\x17.rolegate.v1.TenantMoveR\aarrival\"\xa9\x03\n" +
+	"\aarrival\x18\x05 \x01(\v2\x17.rolegate.v1.TenantMoveR\aarrival\x12\x1f\n" +
+	"\vsync_within\x18\x06 \x01(\tR\n" +
+	"syncWithin\"\xa9\x03\n" +
 	"\tImportRow\x12\x12\n" +
 	"\x04line\x18\x01 \x01(\x04R\x04line\x12+\n" +
 	"\x06change\x18\x02 \x01(\v2\x13.rolegate.v1.ChangeR\x06change\x12\x1a\n" +
@@ -3201,14 +3231,16 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x06record\x18\v \x01(\tR\x06recordB\r\n" +
 	"\v_granted_byB\t\n" +
 	"\a_callerB\t\n" +
-	"\a_reason\"\xc7\x01\n" +
+	"\a_reason\"\x8c\x02\n" +
 	"\x0eImportResponse\x12$\n" +
 	"\rrelationships\x18\x01 \x01(\x04R\rrelationships\x12!\n" +
 	"\fcustom_roles\x18\x02 \x01(\x04R\vcustomRoles\x12\x1c\n" +
 	"\tunchanged\x18\x03 \x01(\x04R\tunchanged\x12\x18\n" +
 	"\aexpired\x18\x04 \x01(\x04R\aexpired\x12\x1a\n" +
 	"\brevision\x18\x05 \x01(\tR\brevision\x12\x18\n" +
-	"\arecords\x18\x06 \x01(\x04R\arecords\"Y\n" +
+	"\arecords\x18\x06 \x01(\x04R\arecords\x12\x18\n" +
+	"\aremoved\x18\a \x01(\x04R\aremoved\x12)\n" +
+	"\x05drift\x18\b \x03(\v2\x13.rolegate.v1.ChangeR\x05drift\"Y\n" +
 	"\x10ReadStoreRequest\x12\x16\n" +
 	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12-\n" +
 	"\x05parts\x18\x02 \x03(\x0e2\x17.rolegate.v1.TenantPartR\x05parts\"o\n" +
@@ -3437,56 +3469,57 @@ var file_rolegate_v1_admin_proto_depIdxs = []int32{
 	45, // 16: rolegate.v1.ImportRequest.arrival:type_name -> rolegate.v1.TenantMove
 	46, // 17: rolegate.v1.ImportRow.change:type_name -> rolegate.v1.Change
 	43, // 18: rolegate.v1.ImportRow.granted_at:type_name -> google.protobuf.Timestamp
-	0,  // 19: rolegate.v1.ReadStoreRequest.parts:type_name -> rolegate.v1.TenantPart
-	18, // 20: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
-	1,  // 21: rolegate.v1.MoveTenantRequest.step:type_name -> rolegate.v1.MoveStep
-	45, // 22: rolegate.v1.MoveTenantResponse.tenant_move:type_name -> rolegate.v1.TenantMove
-	47, // 23: rolegate.v1.MoveTenantResponse.max_staleness:type_name -> google.protobuf.Duration
-	46, // 24: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
-	30, // 25: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
-	34, // 26: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
-	35, // 27: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
-	46, // 28: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
-	48, // 29: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
-	47, // 30: rolegate.v1.GetRevisionRequest.max_staleness:type_name -> google.protobuf.Duration
-	39, // 31: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
-	43, // 32: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
-	40, // 33: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
-	2,  // 34: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
-	5,  // 35: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
-	6,  // 36: rolegate.v1.AdminService.ReadPolicyImpact:input_type -> rolegate.v1.ReadPolicyImpactRequest
-	12, // 37: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
-	14, // 38: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
-	17, // 39: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
-	20, // 40: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
-	22, // 41: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
-	24, // 42: rolegate.v1.AdminService.MoveTenant:input_type -> rolegate.v1.MoveTenantRequest
-	26, // 43: rolegate.v1.AdminService.PurgeTenant:input_type -> rolegate.v1.PurgeTenantRequest
-	28, // 44: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
-	31, // 45: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
-	32, // 46: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
-	36, // 47: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
-	38, // 48: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
-	3,  // 49: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
-	8,  // 50: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
-	7,  // 51: rolegate.v1.AdminService.ReadPolicyImpact:output_type -> rolegate.v1.ReadPolicyImpactResponse
-	13, // 52: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
-	15, // 53: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
-	19, // 54: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
-	21, // 55: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
-	23, // 56: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
-	25, // 57: rolegate.v1.AdminService.MoveTenant:output_type -> rolegate.v1.MoveTenantResponse
-	27, // 58: rolegate.v1.AdminService.PurgeTenant:output_type -> rolegate.v1.PurgeTenantResponse
-	29, // 59: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
-	29, // 60: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
-	33, // 61: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
-	37, // 62: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
-	41, // 63: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
-	49, // [49:64] is the sub-list for method output_type
-	34, // [34:49] is the sub-list for method input_type
-	34, // [34:34] is the sub-list for extension type_name
-	34, // [34:34] is the sub-list for extension extendee
-	0,  // [0:34] is the sub-list for field type_name
+	46, // 19: rolegate.v1.ImportResponse.drift:type_name -> rolegate.v1.Change
+	0,  // 20: rolegate.v1.ReadStoreRequest.parts:type_name -> rolegate.v1.TenantPart
+	18, // 21: rolegate.v1.ReadStoreResponse.rows:type_name -> rolegate.v1.ImportRow
+	1,  // 22: rolegate.v1.MoveTenantRequest.step:type_name -> rolegate.v1.MoveStep
+	45, // 23: rolegate.v1.MoveTenantResponse.tenant_move:type_name -> rolegate.v1.TenantMove
+	47, // 24: rolegate.v1.MoveTenantResponse.max_staleness:type_name -> google.protobuf.Duration
+	46, // 25: rolegate.v1.WatchResponse.changes:type_name -> rolegate.v1.Change
+	30, // 26: rolegate.v1.WatchResponse.footprints:type_name -> rolegate.v1.Footprint
+	34, // 27: rolegate.v1.ReadTenantsResponse.changes:type_name -> rolegate.v1.TenantChanges
+	35, // 28: rolegate.v1.ReadTenantsResponse.large:type_name -> rolegate.v1.LargeTenant
+	46, // 29: rolegate.v1.TenantChanges.changes:type_name -> rolegate.v1.Change
+	48, // 30: rolegate.v1.GetRevisionRequest.consistency:type_name -> rolegate.v1.Consistency
+	47, // 31: rolegate.v1.GetRevisionRequest.max_staleness:type_name -> google.protobuf.Duration
+	39, // 32: rolegate.v1.ReportDenialsRequest.denials:type_name -> rolegate.v1.Denial
+	43, // 33: rolegate.v1.Denial.time:type_name -> google.protobuf.Timestamp
+	40, // 34: rolegate.v1.Denial.lineage:type_name -> rolegate.v1.Lineage
+	2,  // 35: rolegate.v1.AdminService.GetPolicy:input_type -> rolegate.v1.GetPolicyRequest
+	5,  // 36: rolegate.v1.AdminService.ApplyPolicy:input_type -> rolegate.v1.ApplyPolicyRequest
+	6,  // 37: rolegate.v1.AdminService.ReadPolicyImpact:input_type -> rolegate.v1.ReadPolicyImpactRequest
+	12, // 38: rolegate.v1.AdminService.ReadRelationships:input_type -> rolegate.v1.ReadRelationshipsRequest
+	14, // 39: rolegate.v1.AdminService.WriteRelationships:input_type -> rolegate.v1.WriteRelationshipsRequest
+	17, // 40: rolegate.v1.AdminService.Import:input_type -> rolegate.v1.ImportRequest
+	20, // 41: rolegate.v1.AdminService.ReadStore:input_type -> rolegate.v1.ReadStoreRequest
+	22, // 42: rolegate.v1.AdminService.DeleteSubject:input_type -> rolegate.v1.DeleteSubjectRequest
+	24, // 43: rolegate.v1.AdminService.MoveTenant:input_type -> rolegate.v1.MoveTenantRequest
+	26, // 44: rolegate.v1.AdminService.PurgeTenant:input_type -> rolegate.v1.PurgeTenantRequest
+	28, // 45: rolegate.v1.AdminService.Watch:input_type -> rolegate.v1.WatchRequest
+	31, // 46: rolegate.v1.AdminService.Follow:input_type -> rolegate.v1.FollowRequest
+	32, // 47: rolegate.v1.AdminService.ReadTenants:input_type -> rolegate.v1.ReadTenantsRequest
+	36, // 48: rolegate.v1.AdminService.GetRevision:input_type -> rolegate.v1.GetRevisionRequest
+	38, // 49: rolegate.v1.AdminService.ReportDenials:input_type -> rolegate.v1.ReportDenialsRequest
+	3,  // 50: rolegate.v1.AdminService.GetPolicy:output_type -> rolegate.v1.GetPolicyResponse
+	8,  // 51: rolegate.v1.AdminService.ApplyPolicy:output_type -> rolegate.v1.ApplyPolicyResponse
+	7,  // 52: rolegate.v1.AdminService.ReadPolicyImpact:output_type -> rolegate.v1.ReadPolicyImpactResponse
+	13, // 53: rolegate.v1.AdminService.ReadRelationships:output_type -> rolegate.v1.ReadRelationshipsResponse
+	15, // 54: rolegate.v1.AdminService.WriteRelationships:output_type -> rolegate.v1.WriteRelationshipsResponse
+	19, // 55: rolegate.v1.AdminService.Import:output_type -> rolegate.v1.ImportResponse
+	21, // 56: rolegate.v1.AdminService.ReadStore:output_type -> rolegate.v1.ReadStoreResponse
+	23, // 57: rolegate.v1.AdminService.DeleteSubject:output_type -> rolegate.v1.DeleteSubjectResponse
+	25, // 58: rolegate.v1.AdminService.MoveTenant:output_type -> rolegate.v1.MoveTenantResponse
+	27, // 59: rolegate.v1.AdminService.PurgeTenant:output_type -> rolegate.v1.PurgeTenantResponse
+	29, // 60: rolegate.v1.AdminService.Watch:output_type -> rolegate.v1.WatchResponse
+	29, // 61: rolegate.v1.AdminService.Follow:output_type -> rolegate.v1.WatchResponse
+	33, // 62: rolegate.v1.AdminService.ReadTenants:output_type -> rolegate.v1.ReadTenantsResponse
+	37, // 63: rolegate.v1.AdminService.GetRevision:output_type -> rolegate.v1.GetRevisionResponse
+	41, // 64: rolegate.v1.AdminService.ReportDenials:output_type -> rolegate.v1.ReportDenialsResponse
+	50, // [50:65] is the sub-list for method output_type
+	35, // [35:50] is the sub-list for method input_type
+	35, // [35:35] is the sub-list for extension type_name
+	35, // [35:35] is the sub-list for extension extendee
+	0,  // [0:35] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_admin_proto_init() }

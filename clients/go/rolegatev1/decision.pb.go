@@ -22,6 +22,75 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A comparison, with the field on its left. Only an `int` or a `timestamp` is compared by order.
+type Operator int32
+
+const (
+	// Not an operator.
+	Operator_OPERATOR_UNSPECIFIED Operator = 0
+	// It is exactly one of the values.
+	Operator_OPERATOR_IN Operator = 1
+	// It is less than the value.
+	Operator_OPERATOR_LESS Operator = 2
+	// It is the value, or less.
+	Operator_OPERATOR_AT_MOST Operator = 3
+	// It is greater than the value.
+	Operator_OPERATOR_GREATER Operator = 4
+	// It is the value, or greater.
+	Operator_OPERATOR_AT_LEAST Operator = 5
+	// It is null.
+	Operator_OPERATOR_IS_NULL Operator = 6
+)
+
+// Enum value maps for Operator.
+var (
+	Operator_name = map[int32]string{
+		0: "OPERATOR_UNSPECIFIED",
+		1: "OPERATOR_IN",
+		2: "OPERATOR_LESS",
+		3: "OPERATOR_AT_MOST",
+		4: "OPERATOR_GREATER",
+		5: "OPERATOR_AT_LEAST",
+		6: "OPERATOR_IS_NULL",
+	}
+	Operator_value = map[string]int32{
+		"OPERATOR_UNSPECIFIED": 0,
+		"OPERATOR_IN":          1,
+		"OPERATOR_LESS":        2,
+		"OPERATOR_AT_MOST":     3,
+		"OPERATOR_GREATER":     4,
+		"OPERATOR_AT_LEAST":    5,
+		"OPERATOR_IS_NULL":     6,
+	}
+)
+
+func (x Operator) Enum() *Operator {
+	p := new(Operator)
+	*p = x
+	return p
+}
+
+func (x Operator) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Operator) Descriptor() protoreflect.EnumDescriptor {
+	return file_rolegate_v1_decision_proto_enumTypes[0].Descriptor()
+}
+
+func (Operator) Type() protoreflect.EnumType {
+	return &file_rolegate_v1_decision_proto_enumTypes[0]
+}
+
+func (x Operator) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Operator.Descriptor instead.
+func (Operator) EnumDescriptor() ([]byte, []int) {
+	return file_rolegate_v1_decision_proto_rawDescGZIP(), []int{0}
+}
+
 // One question.
 type CheckRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -40,8 +109,10 @@ type CheckRequest struct {
 	// Relationships that count for this request only, checked like stored ones. One that is also stored
 	// replaces the stored one's terms.
 	ContextualRelationships []*Relationship `protobuf:"bytes,7,rep,name=contextual_relationships,json=contextualRelationships,proto3" json:"contextual_relationships,omitempty"`
-	unknownFields           protoimpl.UnknownFields
-	sizeCache               protoimpl.SizeCache
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,8,opt,name=row,proto3" json:"row,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CheckRequest) Reset() {
@@ -119,6 +190,13 @@ func (x *CheckRequest) GetContext() *structpb.Struct {
 func (x *CheckRequest) GetContextualRelationships() []*Relationship {
 	if x != nil {
 		return x.ContextualRelationships
+	}
+	return nil
+}
+
+func (x *CheckRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
 	}
 	return nil
 }
@@ -417,7 +495,9 @@ type BatchCheckItem struct {
 	// What it is about, such as `tenant:acme`.
 	Resource string `protobuf:"bytes,3,opt,name=resource,proto3" json:"resource,omitempty"`
 	// Laid over the batch's context, for this check only.
-	Context       *structpb.Struct `protobuf:"bytes,4,opt,name=context,proto3" json:"context,omitempty"`
+	Context *structpb.Struct `protobuf:"bytes,4,opt,name=context,proto3" json:"context,omitempty"`
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,5,opt,name=row,proto3" json:"row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -476,6 +556,13 @@ func (x *BatchCheckItem) GetResource() string {
 func (x *BatchCheckItem) GetContext() *structpb.Struct {
 	if x != nil {
 		return x.Context
+	}
+	return nil
+}
+
+func (x *BatchCheckItem) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
 	}
 	return nil
 }
@@ -698,8 +785,10 @@ type ListPermissionsRequest struct {
 	// Relationships that count for this request only, checked like stored ones. One that is also stored
 	// replaces the stored one's terms.
 	ContextualRelationships []*Relationship `protobuf:"bytes,5,rep,name=contextual_relationships,json=contextualRelationships,proto3" json:"contextual_relationships,omitempty"`
-	unknownFields           protoimpl.UnknownFields
-	sizeCache               protoimpl.SizeCache
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,6,opt,name=row,proto3" json:"row,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ListPermissionsRequest) Reset() {
@@ -763,6 +852,13 @@ func (x *ListPermissionsRequest) GetContext() *structpb.Struct {
 func (x *ListPermissionsRequest) GetContextualRelationships() []*Relationship {
 	if x != nil {
 		return x.ContextualRelationships
+	}
+	return nil
+}
+
+func (x *ListPermissionsRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
 	}
 	return nil
 }
@@ -1034,8 +1130,10 @@ type ListSubjectsRequest struct {
 	// Relationships that count for this request only, checked like stored ones. One that is also stored
 	// replaces the stored one's terms.
 	ContextualRelationships []*Relationship `protobuf:"bytes,8,rep,name=contextual_relationships,json=contextualRelationships,proto3" json:"contextual_relationships,omitempty"`
-	unknownFields           protoimpl.UnknownFields
-	sizeCache               protoimpl.SizeCache
+	// The values of the fields that the policy declares for the resource.
+	Row           *structpb.Struct `protobuf:"bytes,9,opt,name=row,proto3" json:"row,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ListSubjectsRequest) Reset() {
@@ -1124,6 +1222,13 @@ func (x *ListSubjectsRequest) GetContextualRelationships() []*Relationship {
 	return nil
 }
 
+func (x *ListSubjectsRequest) GetRow() *structpb.Struct {
+	if x != nil {
+		return x.Row
+	}
+	return nil
+}
+
 // A page of subjects.
 type ListSubjectsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1197,11 +1302,404 @@ func (x *ListSubjectsResponse) GetRevision() string {
 	return ""
 }
 
+// A subject and a permission, with the row left open.
+type PlanFilterRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Who is asking, such as `user:ann`.
+	Subject string `protobuf:"bytes,1,opt,name=subject,proto3" json:"subject,omitempty"`
+	// A permission, an alias, or the name of a role.
+	Permission string `protobuf:"bytes,2,opt,name=permission,proto3" json:"permission,omitempty"`
+	// The type of the rows, such as `document`.
+	ResourceType string `protobuf:"bytes,3,opt,name=resource_type,json=resourceType,proto3" json:"resource_type,omitempty"`
+	// Only this resource and those beneath it, as `type:id`.
+	Within string `protobuf:"bytes,4,opt,name=within,proto3" json:"within,omitempty"`
+	// Values for the parameters of conditions.
+	Context *structpb.Struct `protobuf:"bytes,5,opt,name=context,proto3" json:"context,omitempty"`
+	// How fresh the answer must be.
+	Consistency   *Consistency `protobuf:"bytes,6,opt,name=consistency,proto3" json:"consistency,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlanFilterRequest) Reset() {
+	*x = PlanFilterRequest{}
+	mi := &file_rolegate_v1_decision_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlanFilterRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlanFilterRequest) ProtoMessage() {}
+
+func (x *PlanFilterRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_decision_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlanFilterRequest.ProtoReflect.Descriptor instead.
+func (*PlanFilterRequest) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_decision_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *PlanFilterRequest) GetSubject() string {
+	if x != nil {
+		return x.Subject
+	}
+	return ""
+}
+
+func (x *PlanFilterRequest) GetPermission() string {
+	if x != nil {
+		return x.Permission
+	}
+	return ""
+}
+
+func (x *PlanFilterRequest) GetResourceType() string {
+	if x != nil {
+		return x.ResourceType
+	}
+	return ""
+}
+
+func (x *PlanFilterRequest) GetWithin() string {
+	if x != nil {
+		return x.Within
+	}
+	return ""
+}
+
+func (x *PlanFilterRequest) GetContext() *structpb.Struct {
+	if x != nil {
+		return x.Context
+	}
+	return nil
+}
+
+func (x *PlanFilterRequest) GetConsistency() *Consistency {
+	if x != nil {
+		return x.Consistency
+	}
+	return nil
+}
+
+// Which rows are allowed.
+type PlanFilterResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A row passes it exactly when Check with that row allows.
+	Filter *Filter `protobuf:"bytes,1,opt,name=filter,proto3" json:"filter,omitempty"`
+	// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+	Revision      string `protobuf:"bytes,2,opt,name=revision,proto3" json:"revision,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlanFilterResponse) Reset() {
+	*x = PlanFilterResponse{}
+	mi := &file_rolegate_v1_decision_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlanFilterResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlanFilterResponse) ProtoMessage() {}
+
+func (x *PlanFilterResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_decision_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlanFilterResponse.ProtoReflect.Descriptor instead.
+func (*PlanFilterResponse) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_decision_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *PlanFilterResponse) GetFilter() *Filter {
+	if x != nil {
+		return x.Filter
+	}
+	return nil
+}
+
+func (x *PlanFilterResponse) GetRevision() string {
+	if x != nil {
+		return x.Revision
+	}
+	return ""
+}
+
+// Passes a row or does not. There is no third value, so `not` passes a row whose null fails a test.
+type Filter struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*Filter_Constant
+	//	*Filter_AnyOf
+	//	*Filter_AllOf
+	//	*Filter_Not
+	//	*Filter_Test
+	Kind          isFilter_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Filter) Reset() {
+	*x = Filter{}
+	mi := &file_rolegate_v1_decision_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Filter) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Filter) ProtoMessage() {}
+
+func (x *Filter) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_decision_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Filter.ProtoReflect.Descriptor instead.
+func (*Filter) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_decision_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *Filter) GetKind() isFilter_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *Filter) GetConstant() bool {
+	if x != nil {
+		if x, ok := x.Kind.(*Filter_Constant); ok {
+			return x.Constant
+		}
+	}
+	return false
+}
+
+func (x *Filter) GetAnyOf() *FilterList {
+	if x != nil {
+		if x, ok := x.Kind.(*Filter_AnyOf); ok {
+			return x.AnyOf
+		}
+	}
+	return nil
+}
+
+func (x *Filter) GetAllOf() *FilterList {
+	if x != nil {
+		if x, ok := x.Kind.(*Filter_AllOf); ok {
+			return x.AllOf
+		}
+	}
+	return nil
+}
+
+func (x *Filter) GetNot() *Filter {
+	if x != nil {
+		if x, ok := x.Kind.(*Filter_Not); ok {
+			return x.Not
+		}
+	}
+	return nil
+}
+
+func (x *Filter) GetTest() *FieldTest {
+	if x != nil {
+		if x, ok := x.Kind.(*Filter_Test); ok {
+			return x.Test
+		}
+	}
+	return nil
+}
+
+type isFilter_Kind interface {
+	isFilter_Kind()
+}
+
+type Filter_Constant struct {
+	// Passes every row, or none.
+	Constant bool `protobuf:"varint,1,opt,name=constant,proto3,oneof"`
+}
+
+type Filter_AnyOf struct {
+	// Passes a row that one of them passes.
+	AnyOf *FilterList `protobuf:"bytes,2,opt,name=any_of,json=anyOf,proto3,oneof"`
+}
+
+type Filter_AllOf struct {
+	// Passes a row that all of them pass.
+	AllOf *FilterList `protobuf:"bytes,3,opt,name=all_of,json=allOf,proto3,oneof"`
+}
+
+type Filter_Not struct {
+	// Passes a row that it does not pass.
+	Not *Filter `protobuf:"bytes,4,opt,name=not,proto3,oneof"`
+}
+
+type Filter_Test struct {
+	// Passes a row whose field compares so.
+	Test *FieldTest `protobuf:"bytes,5,opt,name=test,proto3,oneof"`
+}
+
+func (*Filter_Constant) isFilter_Kind() {}
+
+func (*Filter_AnyOf) isFilter_Kind() {}
+
+func (*Filter_AllOf) isFilter_Kind() {}
+
+func (*Filter_Not) isFilter_Kind() {}
+
+func (*Filter_Test) isFilter_Kind() {}
+
+// Several filters.
+type FilterList struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Never empty.
+	Filters       []*Filter `protobuf:"bytes,1,rep,name=filters,proto3" json:"filters,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FilterList) Reset() {
+	*x = FilterList{}
+	mi := &file_rolegate_v1_decision_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FilterList) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FilterList) ProtoMessage() {}
+
+func (x *FilterList) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_decision_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FilterList.ProtoReflect.Descriptor instead.
+func (*FilterList) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_decision_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *FilterList) GetFilters() []*Filter {
+	if x != nil {
+		return x.Filters
+	}
+	return nil
+}
+
+// A test of one field. Each but OPERATOR_IS_NULL is false on a null.
+type FieldTest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A field of the policy, or `id` for the resource's bare id.
+	Field string `protobuf:"bytes,1,opt,name=field,proto3" json:"field,omitempty"`
+	// How it must compare with `values`.
+	Operator Operator `protobuf:"varint,2,opt,name=operator,proto3,enum=rolegate.v1.Operator" json:"operator,omitempty"`
+	// One or more for OPERATOR_IN, none for OPERATOR_IS_NULL, and one for the rest. An id or a `string` is text, a `bool`
+	// is true, an `int` is a number or from 2^53 on text, and a `timestamp` is RFC 3339 in UTC, to the microsecond.
+	Values        []*structpb.Value `protobuf:"bytes,3,rep,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FieldTest) Reset() {
+	*x = FieldTest{}
+	mi := &file_rolegate_v1_decision_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FieldTest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FieldTest) ProtoMessage() {}
+
+func (x *FieldTest) ProtoReflect() protoreflect.Message {
+	mi := &file_rolegate_v1_decision_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FieldTest.ProtoReflect.Descriptor instead.
+func (*FieldTest) Descriptor() ([]byte, []int) {
+	return file_rolegate_v1_decision_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *FieldTest) GetField() string {
+	if x != nil {
+		return x.Field
+	}
+	return ""
+}
+
+func (x *FieldTest) GetOperator() Operator {
+	if x != nil {
+		return x.Operator
+	}
+	return Operator_OPERATOR_UNSPECIFIED
+}
+
+func (x *FieldTest) GetValues() []*structpb.Value {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
 var File_rolegate_v1_decision_proto protoreflect.FileDescriptor
 
 const file_rolegate_v1_decision_proto_rawDesc = "" +
 	"\n" +
-	"\x1arolegate/v1/decision.proto\x12\vrolegate.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17rolegate/v1/types.proto\"\xc3\x02\n" +
+	"\x1arolegate/v1/decision.proto\x12\vrolegate.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17rolegate/v1/types.proto\"\xee\x02\n" +
 	"\fCheckRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1e\n" +
 	"\n" +
@@ -1211,7 +1709,8 @@ const file_rolegate_v1_decision_proto_rawDesc = "" +
 	"\aexplain\x18\x04 \x01(\bR\aexplain\x12:\n" +
 	"\vconsistency\x18\x05 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\x121\n" +
 	"\acontext\x18\x06 \x01(\v2\x17.google.protobuf.StructR\acontext\x12T\n" +
-	"\x18contextual_relationships\x18\a \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\"\x92\x01\n" +
+	"\x18contextual_relationships\x18\a \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\x12)\n" +
+	"\x03row\x18\b \x01(\v2\x17.google.protobuf.StructR\x03row\"\x92\x01\n" +
 	"\rCheckResponse\x12\x1d\n" +
 	"\aallowed\x18\x01 \x01(\bH\x00R\aallowed\x88\x01\x01\x12:\n" +
 	"\vexplanation\x18\x02 \x01(\v2\x18.rolegate.v1.ExplanationR\vexplanation\x12\x1a\n" +
@@ -1233,14 +1732,15 @@ const file_rolegate_v1_decision_proto_rawDesc = "" +
 	"\x06checks\x18\x01 \x03(\v2\x1b.rolegate.v1.BatchCheckItemR\x06checks\x12:\n" +
 	"\vconsistency\x18\x02 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\x121\n" +
 	"\acontext\x18\x03 \x01(\v2\x17.google.protobuf.StructR\acontext\x12T\n" +
-	"\x18contextual_relationships\x18\x04 \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\"\x99\x01\n" +
+	"\x18contextual_relationships\x18\x04 \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\"\xc4\x01\n" +
 	"\x0eBatchCheckItem\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1e\n" +
 	"\n" +
 	"permission\x18\x02 \x01(\tR\n" +
 	"permission\x12\x1a\n" +
 	"\bresource\x18\x03 \x01(\tR\bresource\x121\n" +
-	"\acontext\x18\x04 \x01(\v2\x17.google.protobuf.StructR\acontext\"i\n" +
+	"\acontext\x18\x04 \x01(\v2\x17.google.protobuf.StructR\acontext\x12)\n" +
+	"\x03row\x18\x05 \x01(\v2\x17.google.protobuf.StructR\x03row\"i\n" +
 	"\x12BatchCheckResponse\x127\n" +
 	"\aresults\x18\x01 \x03(\v2\x1d.rolegate.v1.BatchCheckResultR\aresults\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\tR\brevision\"i\n" +
@@ -1252,13 +1752,14 @@ const file_rolegate_v1_decision_proto_rawDesc = "" +
 	"CheckError\x12\x12\n" +
 	"\x04code\x18\x01 \x01(\x05R\x04code\x12\x16\n" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x18\n" +
-	"\amessage\x18\x03 \x01(\tR\amessage\"\x93\x02\n" +
+	"\amessage\x18\x03 \x01(\tR\amessage\"\xbe\x02\n" +
 	"\x16ListPermissionsRequest\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12:\n" +
 	"\vconsistency\x18\x03 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\x121\n" +
 	"\acontext\x18\x04 \x01(\v2\x17.google.protobuf.StructR\acontext\x12T\n" +
-	"\x18contextual_relationships\x18\x05 \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\"m\n" +
+	"\x18contextual_relationships\x18\x05 \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\x12)\n" +
+	"\x03row\x18\x06 \x01(\v2\x17.google.protobuf.StructR\x03row\"m\n" +
 	"\x17ListPermissionsResponse\x12 \n" +
 	"\vpermissions\x18\x01 \x03(\tR\vpermissions\x12\x14\n" +
 	"\x05roles\x18\x02 \x03(\tR\x05roles\x12\x1a\n" +
@@ -1279,7 +1780,7 @@ const file_rolegate_v1_decision_proto_rawDesc = "" +
 	"\x15ListResourcesResponse\x12\x1c\n" +
 	"\tresources\x18\x01 \x03(\tR\tresources\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12\x1a\n" +
-	"\brevision\x18\x03 \x01(\tR\brevision\"\xf5\x02\n" +
+	"\brevision\x18\x03 \x01(\tR\brevision\"\xa0\x03\n" +
 	"\x13ListSubjectsRequest\x12\x1a\n" +
 	"\bresource\x18\x01 \x01(\tR\bresource\x12\x1e\n" +
 	"\n" +
@@ -1291,19 +1792,56 @@ const file_rolegate_v1_decision_proto_rawDesc = "" +
 	"page_token\x18\x05 \x01(\tR\tpageToken\x12:\n" +
 	"\vconsistency\x18\x06 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\x121\n" +
 	"\acontext\x18\a \x01(\v2\x17.google.protobuf.StructR\acontext\x12T\n" +
-	"\x18contextual_relationships\x18\b \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\"\x92\x01\n" +
+	"\x18contextual_relationships\x18\b \x03(\v2\x19.rolegate.v1.RelationshipR\x17contextualRelationships\x12)\n" +
+	"\x03row\x18\t \x01(\v2\x17.google.protobuf.StructR\x03row\"\x92\x01\n" +
 	"\x14ListSubjectsResponse\x12\x1a\n" +
 	"\bsubjects\x18\x01 \x03(\tR\bsubjects\x12\x1a\n" +
 	"\bexcluded\x18\x02 \x03(\tR\bexcluded\x12&\n" +
 	"\x0fnext_page_token\x18\x03 \x01(\tR\rnextPageToken\x12\x1a\n" +
-	"\brevision\x18\x04 \x01(\tR\brevision2\xab\x03\n" +
+	"\brevision\x18\x04 \x01(\tR\brevision\"\xf9\x01\n" +
+	"\x11PlanFilterRequest\x12\x18\n" +
+	"\asubject\x18\x01 \x01(\tR\asubject\x12\x1e\n" +
+	"\n" +
+	"permission\x18\x02 \x01(\tR\n" +
+	"permission\x12#\n" +
+	"\rresource_type\x18\x03 \x01(\tR\fresourceType\x12\x16\n" +
+	"\x06within\x18\x04 \x01(\tR\x06within\x121\n" +
+	"\acontext\x18\x05 \x01(\v2\x17.google.protobuf.StructR\acontext\x12:\n" +
+	"\vconsistency\x18\x06 \x01(\v2\x18.rolegate.v1.ConsistencyR\vconsistency\"]\n" +
+	"\x12PlanFilterResponse\x12+\n" +
+	"\x06filter\x18\x01 \x01(\v2\x13.rolegate.v1.FilterR\x06filter\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\tR\brevision\"\xe9\x01\n" +
+	"\x06Filter\x12\x1c\n" +
+	"\bconstant\x18\x01 \x01(\bH\x00R\bconstant\x120\n" +
+	"\x06any_of\x18\x02 \x01(\v2\x17.rolegate.v1.FilterListH\x00R\x05anyOf\x120\n" +
+	"\x06all_of\x18\x03 \x01(\v2\x17.rolegate.v1.FilterListH\x00R\x05allOf\x12'\n" +
+	"\x03not\x18\x04 \x01(\v2\x13.rolegate.v1.FilterH\x00R\x03not\x12,\n" +
+	"\x04test\x18\x05 \x01(\v2\x16.rolegate.v1.FieldTestH\x00R\x04testB\x06\n" +
+	"\x04kind\";\n" +
+	"\n" +
+	"FilterList\x12-\n" +
+	"\afilters\x18\x01 \x03(\v2\x13.rolegate.v1.FilterR\afilters\"\x84\x01\n" +
+	"\tFieldTest\x12\x14\n" +
+	"\x05field\x18\x01 \x01(\tR\x05field\x121\n" +
+	"\boperator\x18\x02 \x01(\x0e2\x15.rolegate.v1.OperatorR\boperator\x12.\n" +
+	"\x06values\x18\x03 \x03(\v2\x16.google.protobuf.ValueR\x06values*\xa1\x01\n" +
+	"\bOperator\x12\x18\n" +
+	"\x14OPERATOR_UNSPECIFIED\x10\x00\x12\x0f\n" +
+	"\vOPERATOR_IN\x10\x01\x12\x11\n" +
+	"\rOPERATOR_LESS\x10\x02\x12\x14\n" +
+	"\x10OPERATOR_AT_MOST\x10\x03\x12\x14\n" +
+	"\x10OPERATOR_GREATER\x10\x04\x12\x15\n" +
+	"\x11OPERATOR_AT_LEAST\x10\x05\x12\x14\n" +
+	"\x10OPERATOR_IS_NULL\x10\x062\xfa\x03\n" +
 	"\x0fDecisionService\x12>\n" +
 	"\x05Check\x12\x19.rolegate.v1.CheckRequest\x1a\x1a.rolegate.v1.CheckResponse\x12M\n" +
 	"\n" +
 	"BatchCheck\x12\x1e.rolegate.v1.BatchCheckRequest\x1a\x1f.rolegate.v1.BatchCheckResponse\x12\\\n" +
 	"\x0fListPermissions\x12#.rolegate.v1.ListPermissionsRequest\x1a$.rolegate.v1.ListPermissionsResponse\x12V\n" +
 	"\rListResources\x12!.rolegate.v1.ListResourcesRequest\x1a\".rolegate.v1.ListResourcesResponse\x12S\n" +
-	"\fListSubjects\x12 .rolegate.v1.ListSubjectsRequest\x1a!.rolegate.v1.ListSubjectsResponseB4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
+	"\fListSubjects\x12 .rolegate.v1.ListSubjectsRequest\x1a!.rolegate.v1.ListSubjectsResponse\x12M\n" +
+	"\n" +
+	"PlanFilter\x12\x1e.rolegate.v1.PlanFilterRequest\x1a\x1f.rolegate.v1.PlanFilterResponseB4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3"
 
 var (
 	file_rolegate_v1_decision_proto_rawDescOnce sync.Once
@@ -1317,67 +1855,91 @@ func file_rolegate_v1_decision_proto_rawDescGZIP() []byte {
 	return file_rolegate_v1_decision_proto_rawDescData
 }
 
-var file_rolegate_v1_decision_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
+var file_rolegate_v1_decision_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_rolegate_v1_decision_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
 var file_rolegate_v1_decision_proto_goTypes = []any{
-	(*CheckRequest)(nil),            // 0: rolegate.v1.CheckRequest
-	(*CheckResponse)(nil),           // 1: rolegate.v1.CheckResponse
-	(*Explanation)(nil),             // 2: rolegate.v1.Explanation
-	(*RoleOnResource)(nil),          // 3: rolegate.v1.RoleOnResource
-	(*BatchCheckRequest)(nil),       // 4: rolegate.v1.BatchCheckRequest
-	(*BatchCheckItem)(nil),          // 5: rolegate.v1.BatchCheckItem
-	(*BatchCheckResponse)(nil),      // 6: rolegate.v1.BatchCheckResponse
-	(*BatchCheckResult)(nil),        // 7: rolegate.v1.BatchCheckResult
-	(*CheckError)(nil),              // 8: rolegate.v1.CheckError
-	(*ListPermissionsRequest)(nil),  // 9: rolegate.v1.ListPermissionsRequest
-	(*ListPermissionsResponse)(nil), // 10: rolegate.v1.ListPermissionsResponse
-	(*ListResourcesRequest)(nil),    // 11: rolegate.v1.ListResourcesRequest
-	(*ListResourcesResponse)(nil),   // 12: rolegate.v1.ListResourcesResponse
-	(*ListSubjectsRequest)(nil),     // 13: rolegate.v1.ListSubjectsRequest
-	(*ListSubjectsResponse)(nil),    // 14: rolegate.v1.ListSubjectsResponse
-	(*Consistency)(nil),             // 15: rolegate.v1.Consistency
-	(*structpb.Struct)(nil),         // 16: google.protobuf.Struct
-	(*Relationship)(nil),            // 17: rolegate.v1.Relationship
+	(Operator)(0),                   // 0: rolegate.v1.Operator
+	(*CheckRequest)(nil),            // 1: rolegate.v1.CheckRequest
+	(*CheckResponse)(nil),           // 2: rolegate.v1.CheckResponse
+	(*Explanation)(nil),             // 3: rolegate.v1.Explanation
+	(*RoleOnResource)(nil),          // 4: rolegate.v1.RoleOnResource
+	(*BatchCheckRequest)(nil),       // 5: rolegate.v1.BatchCheckRequest
+	(*BatchCheckItem)(nil),          // 6: rolegate.v1.BatchCheckItem
+	(*BatchCheckResponse)(nil),      // 7: rolegate.v1.BatchCheckResponse
+	(*BatchCheckResult)(nil),        // 8: rolegate.v1.BatchCheckResult
+	(*CheckError)(nil),              // 9: rolegate.v1.CheckError
+	(*ListPermissionsRequest)(nil),  // 10: rolegate.v1.ListPermissionsRequest
+	(*ListPermissionsResponse)(nil), // 11: rolegate.v1.ListPermissionsResponse
+	(*ListResourcesRequest)(nil),    // 12: rolegate.v1.ListResourcesRequest
+	(*ListResourcesResponse)(nil),   // 13: rolegate.v1.ListResourcesResponse
+	(*ListSubjectsRequest)(nil),     // 14: rolegate.v1.ListSubjectsRequest
+	(*ListSubjectsResponse)(nil),    // 15: rolegate.v1.ListSubjectsResponse
+	(*PlanFilterRequest)(nil),       // 16: rolegate.v1.PlanFilterRequest
+	(*PlanFilterResponse)(nil),      // 17: rolegate.v1.PlanFilterResponse
+	(*Filter)(nil),                  // 18: rolegate.v1.Filter
+	(*FilterList)(nil),              // 19: rolegate.v1.FilterList
+	(*FieldTest)(nil),               // 20: rolegate.v1.FieldTest
+	(*Consistency)(nil),             // 21: rolegate.v1.Consistency
+	(*structpb.Struct)(nil),         // 22: google.protobuf.Struct
+	(*Relationship)(nil),            // 23: rolegate.v1.Relationship
+	(*structpb.Value)(nil),          // 24: google.protobuf.Value
 }
 var file_rolegate_v1_decision_proto_depIdxs = []int32{
-	15, // 0: rolegate.v1.CheckRequest.consistency:type_name -> rolegate.v1.Consistency
-	16, // 1: rolegate.v1.CheckRequest.context:type_name -> google.protobuf.Struct
-	17, // 2: rolegate.v1.CheckRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
-	2,  // 3: rolegate.v1.CheckResponse.explanation:type_name -> rolegate.v1.Explanation
-	17, // 4: rolegate.v1.Explanation.path:type_name -> rolegate.v1.Relationship
-	17, // 5: rolegate.v1.Explanation.expired:type_name -> rolegate.v1.Relationship
-	17, // 6: rolegate.v1.Explanation.blocked_by:type_name -> rolegate.v1.Relationship
-	3,  // 7: rolegate.v1.Explanation.allowing_roles:type_name -> rolegate.v1.RoleOnResource
-	5,  // 8: rolegate.v1.BatchCheckRequest.checks:type_name -> rolegate.v1.BatchCheckItem
-	15, // 9: rolegate.v1.BatchCheckRequest.consistency:type_name -> rolegate.v1.Consistency
-	16, // 10: rolegate.v1.BatchCheckRequest.context:type_name -> google.protobuf.Struct
-	17, // 11: rolegate.v1.BatchCheckRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
-	16, // 12: rolegate.v1.BatchCheckItem.context:type_name -> google.protobuf.Struct
-	7,  // 13: rolegate.v1.BatchCheckResponse.results:type_name -> rolegate.v1.BatchCheckResult
-	8,  // 14: rolegate.v1.BatchCheckResult.error:type_name -> rolegate.v1.CheckError
-	15, // 15: rolegate.v1.ListPermissionsRequest.consistency:type_name -> rolegate.v1.Consistency
-	16, // 16: rolegate.v1.ListPermissionsRequest.context:type_name -> google.protobuf.Struct
-	17, // 17: rolegate.v1.ListPermissionsRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
-	15, // 18: rolegate.v1.ListResourcesRequest.consistency:type_name -> rolegate.v1.Consistency
-	16, // 19: rolegate.v1.ListResourcesRequest.context:type_name -> google.protobuf.Struct
-	17, // 20: rolegate.v1.ListResourcesRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
-	15, // 21: rolegate.v1.ListSubjectsRequest.consistency:type_name -> rolegate.v1.Consistency
-	16, // 22: rolegate.v1.ListSubjectsRequest.context:type_name -> google.protobuf.Struct
-	17, // 23: rolegate.v1.ListSubjectsRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
-	0,  // 24: rolegate.v1.DecisionService.Check:input_type -> rolegate.v1.CheckRequest
-	4,  // 25: rolegate.v1.DecisionService.BatchCheck:input_type -> rolegate.v1.BatchCheckRequest
-	9,  // 26: rolegate.v1.DecisionService.ListPermissions:input_type -> rolegate.v1.ListPermissionsRequest
-	11, // 27: rolegate.v1.DecisionService.ListResources:input_type -> rolegate.v1.ListResourcesRequest
-	13, // 28: rolegate.v1.DecisionService.ListSubjects:input_type -> rolegate.v1.ListSubjectsRequest
-	1,  // 29: rolegate.v1.DecisionService.Check:output_type -> rolegate.v1.CheckResponse
-	6,  // 30: rolegate.v1.DecisionService.BatchCheck:output_type -> rolegate.v1.BatchCheckResponse
-	10, // 31: rolegate.v1.DecisionService.ListPermissions:output_type -> rolegate.v1.ListPermissionsResponse
-	12, // 32: rolegate.v1.DecisionService.ListResources:output_type -> rolegate.v1.ListResourcesResponse
-	14, // 33: rolegate.v1.DecisionService.ListSubjects:output_type -> rolegate.v1.ListSubjectsResponse
-	29, // [29:34] is the sub-list for method output_type
-	24, // [24:29] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	21, // 0: rolegate.v1.CheckRequest.consistency:type_name -> rolegate.v1.Consistency
+	22, // 1: rolegate.v1.CheckRequest.context:type_name -> google.protobuf.Struct
+	23, // 2: rolegate.v1.CheckRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
+	22, // 3: rolegate.v1.CheckRequest.row:type_name -> google.protobuf.Struct
+	3,  // 4: rolegate.v1.CheckResponse.explanation:type_name -> rolegate.v1.Explanation
+	23, // 5: rolegate.v1.Explanation.path:type_name -> rolegate.v1.Relationship
+	23, // 6: rolegate.v1.Explanation.expired:type_name -> rolegate.v1.Relationship
+	23, // 7: rolegate.v1.Explanation.blocked_by:type_name -> rolegate.v1.Relationship
+	4,  // 8: rolegate.v1.Explanation.allowing_roles:type_name -> rolegate.v1.RoleOnResource
+	6,  // 9: rolegate.v1.BatchCheckRequest.checks:type_name -> rolegate.v1.BatchCheckItem
+	21, // 10: rolegate.v1.BatchCheckRequest.consistency:type_name -> rolegate.v1.Consistency
+	22, // 11: rolegate.v1.BatchCheckRequest.context:type_name -> google.protobuf.Struct
+	23, // 12: rolegate.v1.BatchCheckRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
+	22, // 13: rolegate.v1.BatchCheckItem.context:type_name -> google.protobuf.Struct
+	22, // 14: rolegate.v1.BatchCheckItem.row:type_name -> google.protobuf.Struct
+	8,  // 15: rolegate.v1.BatchCheckResponse.results:type_name -> rolegate.v1.BatchCheckResult
+	9,  // 16: rolegate.v1.BatchCheckResult.error:type_name -> rolegate.v1.CheckError
+	21, // 17: rolegate.v1.ListPermissionsRequest.consistency:type_name -> rolegate.v1.Consistency
+	22, // 18: rolegate.v1.ListPermissionsRequest.context:type_name -> google.protobuf.Struct
+	23, // 19: rolegate.v1.ListPermissionsRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
+	22, // 20: rolegate.v1.ListPermissionsRequest.row:type_name -> google.protobuf.Struct
+	21, // 21: rolegate.v1.ListResourcesRequest.consistency:type_name -> rolegate.v1.Consistency
+	22, // 22: rolegate.v1.ListResourcesRequest.context:type_name -> google.protobuf.Struct
+	23, // 23: rolegate.v1.ListResourcesRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
+	21, // 24: rolegate.v1.ListSubjectsRequest.consistency:type_name -> rolegate.v1.Consistency
+	22, // 25: rolegate.v1.ListSubjectsRequest.context:type_name -> google.protobuf.Struct
+	23, // 26: rolegate.v1.ListSubjectsRequest.contextual_relationships:type_name -> rolegate.v1.Relationship
+	22, // 27: rolegate.v1.ListSubjectsRequest.row:type_name -> google.protobuf.Struct
+	22, // 28: rolegate.v1.PlanFilterRequest.context:type_name -> google.protobuf.Struct
+	21, // 29: rolegate.v1.PlanFilterRequest.consistency:type_name -> rolegate.v1.Consistency
+	18, // 30: rolegate.v1.PlanFilterResponse.filter:type_name -> rolegate.v1.Filter
+	19, // 31: rolegate.v1.Filter.any_of:type_name -> rolegate.v1.FilterList
+	19, // 32: rolegate.v1.Filter.all_of:type_name -> rolegate.v1.FilterList
+	18, // 33: rolegate.v1.Filter.not:type_name -> rolegate.v1.Filter
+	20, // 34: rolegate.v1.Filter.test:type_name -> rolegate.v1.FieldTest
+	18, // 35: rolegate.v1.FilterList.filters:type_name -> rolegate.v1.Filter
+	0,  // 36: rolegate.v1.FieldTest.operator:type_name -> rolegate.v1.Operator
+	24, // 37: rolegate.v1.FieldTest.values:type_name -> google.protobuf.Value
+	1,  // 38: rolegate.v1.DecisionService.Check:input_type -> rolegate.v1.CheckRequest
+	5,  // 39: rolegate.v1.DecisionService.BatchCheck:input_type -> rolegate.v1.BatchCheckRequest
+	10, // 40: rolegate.v1.DecisionService.ListPermissions:input_type -> rolegate.v1.ListPermissionsRequest
+	12, // 41: rolegate.v1.DecisionService.ListResources:input_type -> rolegate.v1.ListResourcesRequest
+	14, // 42: rolegate.v1.DecisionService.ListSubjects:input_type -> rolegate.v1.ListSubjectsRequest
+	16, // 43: rolegate.v1.DecisionService.PlanFilter:input_type -> rolegate.v1.PlanFilterRequest
+	2,  // 44: rolegate.v1.DecisionService.Check:output_type -> rolegate.v1.CheckResponse
+	7,  // 45: rolegate.v1.DecisionService.BatchCheck:output_type -> rolegate.v1.BatchCheckResponse
+	11, // 46: rolegate.v1.DecisionService.ListPermissions:output_type -> rolegate.v1.ListPermissionsResponse
+	13, // 47: rolegate.v1.DecisionService.ListResources:output_type -> rolegate.v1.ListResourcesResponse
+	15, // 48: rolegate.v1.DecisionService.ListSubjects:output_type -> rolegate.v1.ListSubjectsResponse
+	17, // 49: rolegate.v1.DecisionService.PlanFilter:output_type -> rolegate.v1.PlanFilterResponse
+	44, // [44:50] is the sub-list for method output_type
+	38, // [38:44] is the sub-list for method input_type
+	38, // [38:38] is the sub-list for extension type_name
+	38, // [38:38] is the sub-list for extension extendee
+	0,  // [0:38] is the sub-list for field type_name
 }
 
 func init() { file_rolegate_v1_decision_proto_init() }
@@ -1391,18 +1953,26 @@ func file_rolegate_v1_decision_proto_init() {
 		(*BatchCheckResult_Allowed)(nil),
 		(*BatchCheckResult_Error)(nil),
 	}
+	file_rolegate_v1_decision_proto_msgTypes[17].OneofWrappers = []any{
+		(*Filter_Constant)(nil),
+		(*Filter_AnyOf)(nil),
+		(*Filter_AllOf)(nil),
+		(*Filter_Not)(nil),
+		(*Filter_Test)(nil),
+	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_rolegate_v1_decision_proto_rawDesc), len(file_rolegate_v1_decision_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   15,
+			NumEnums:      1,
+			NumMessages:   20,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
 		GoTypes:           file_rolegate_v1_decision_proto_goTypes,
 		DependencyIndexes: file_rolegate_v1_decision_proto_depIdxs,
+		EnumInfos:         file_rolegate_v1_decision_proto_enumTypes,
 		MessageInfos:      file_rolegate_v1_decision_proto_msgTypes,
 	}.Build()
 	File_rolegate_v1_decision_proto = out.File

@@ -24,6 +24,7 @@ const (
 	DecisionService_ListPermissions_FullMethodName = "/rolegate.v1.DecisionService/ListPermissions"
 	DecisionService_ListResources_FullMethodName   = "/rolegate.v1.DecisionService/ListResources"
 	DecisionService_ListSubjects_FullMethodName    = "/rolegate.v1.DecisionService/ListSubjects"
+	DecisionService_PlanFilter_FullMethodName      = "/rolegate.v1.DecisionService/PlanFilter"
 )
 
 // DecisionServiceClient is the client API for DecisionService service.
@@ -44,6 +45,8 @@ type DecisionServiceClient interface {
 	ListResources(ctx context.Context, in *ListResourcesRequest, opts ...grpc.CallOption) (*ListResourcesResponse, error)
 	// The subjects of one type that have a permission on a resource.
 	ListSubjects(ctx context.Context, in *ListSubjectsRequest, opts ...grpc.CallOption) (*ListSubjectsResponse, error)
+	// Which rows of one type a subject has a permission on, as a filter for the application's own database.
+	PlanFilter(ctx context.Context, in *PlanFilterRequest, opts ...grpc.CallOption) (*PlanFilterResponse, error)
 }
 
 type decisionServiceClient struct {
@@ -104,6 +107,16 @@ func (c *decisionServiceClient) ListSubjects(ctx context.Context, in *ListSubjec
 	return out, nil
 }
 
+func (c *decisionServiceClient) PlanFilter(ctx context.Context, in *PlanFilterRequest, opts ...grpc.CallOption) (*PlanFilterResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PlanFilterResponse)
+	err := c.cc.Invoke(ctx, DecisionService_PlanFilter_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // DecisionServiceServer is the server API for DecisionService service.
 // All implementations must embed UnimplementedDecisionServiceServer
 // for forward compatibility.
@@ -122,6 +135,8 @@ type DecisionServiceServer interface {
 	ListResources(context.Context, *ListResourcesRequest) (*ListResourcesResponse, error)
 	// The subjects of one type that have a permission on a resource.
 	ListSubjects(context.Context, *ListSubjectsRequest) (*ListSubjectsResponse, error)
+	// Which rows of one type a subject has a permission on, as a filter for the application's own database.
+	PlanFilter(context.Context, *PlanFilterRequest) (*PlanFilterResponse, error)
 	mustEmbedUnimplementedDecisionServiceServer()
 }
 
@@ -146,6 +161,9 @@ func (UnimplementedDecisionServiceServer) ListResources(context.Context, *ListRe
 }
 func (UnimplementedDecisionServiceServer) ListSubjects(context.Context, *ListSubjectsRequest) (*ListSubjectsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListSubjects not implemented")
+}
+func (UnimplementedDecisionServiceServer) PlanFilter(context.Context, *PlanFilterRequest) (*PlanFilterResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method PlanFilter not implemented")
 }
 func (UnimplementedDecisionServiceServer) mustEmbedUnimplementedDecisionServiceServer() {}
 func (UnimplementedDecisionServiceServer) testEmbeddedByValue()                         {}
@@ -258,6 +276,24 @@ func _DecisionService_ListSubjects_Handler(srv interface{}, ctx context.Context,
 	return interceptor(ctx, in, info, handler)
 }
 
+func _DecisionService_PlanFilter_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PlanFilterRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(DecisionServiceServer).PlanFilter(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: DecisionService_PlanFilter_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(DecisionServiceServer).PlanFilter(ctx, req.(*PlanFilterRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // DecisionService_ServiceDesc is the grpc.ServiceDesc for DecisionService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -284,6 +320,10 @@ var DecisionService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ListSubjects",
 			Handler:    _DecisionService_ListSubjects_Handler,
+		},
+		{
+			MethodName: "PlanFilter",
+			Handler:    _DecisionService_PlanFilter_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

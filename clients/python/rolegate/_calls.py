@@ -40,6 +40,7 @@ class Calls(Base, ABC):
         reason: str = "",
         dry_run: bool = False,
         keep_current: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.AssignRoleResponse:
         """Gives a role. Assigning again replaces its expiry and condition. Where a type allows one role each, it
         replaces the subject's role.
@@ -60,6 +61,7 @@ class Calls(Base, ABC):
             dry_run: Only find out whether it would succeed.
             keep_current: The subject's role that has no expiry stays beside this one, even where a type allows one
                 role each. Needs an expiry.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.AssignRoleRequest(
             subject=subject,
@@ -75,6 +77,7 @@ class Calls(Base, ABC):
             reason=reason,
             dry_run=dry_run,
             keep_current=keep_current,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/AssignRole", request, v1.AssignRoleResponse)
 
@@ -90,6 +93,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.RevokeRoleResponse:
         """Takes a role away. Revoking what is not held succeeds, and subjects may give up their own.
 
@@ -104,6 +108,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.RevokeRoleRequest(
             subject=subject,
@@ -115,6 +120,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/RevokeRole", request, v1.RevokeRoleResponse)
 
@@ -130,6 +136,7 @@ class Calls(Base, ABC):
         dry_run: bool = False,
         successor: str = "",
         delete_unshared: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.RemoveMemberResponse:
         """Takes away a subject's roles on a resource and on everything beneath it.
 
@@ -145,6 +152,7 @@ class Calls(Base, ABC):
                 there already. The policy must allow it.
             delete_unshared: Where the subject is the last holder of a kept role and nobody else has a role, delete
                 that resource. The policy must allow it.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.RemoveMemberRequest(
             subject=subject,
@@ -156,6 +164,7 @@ class Calls(Base, ABC):
             dry_run=dry_run,
             successor=successor,
             delete_unshared=delete_unshared,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/RemoveMember", request, v1.RemoveMemberResponse)
 
@@ -169,6 +178,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.SuspendMemberResponse:
         """Shuts a subject out of a tenant, and keeps their grants for their return. Guarded like RemoveMember.
 
@@ -180,6 +190,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.SuspendMemberRequest(
             subject=subject,
@@ -189,6 +200,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/SuspendMember", request, v1.SuspendMemberResponse)
 
@@ -202,6 +214,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ReinstateMemberResponse:
         """Ends a suspension. Nothing else does, apart from erasing the subject or deleting the tenant.
 
@@ -213,6 +226,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ReinstateMemberRequest(
             subject=subject,
@@ -222,6 +236,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ReinstateMember", request, v1.ReinstateMemberResponse)
 
@@ -235,6 +250,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.SetSeatsResponse:
         """Limits how many people may have a role on a resource. For operators.
 
@@ -246,6 +262,7 @@ class Calls(Base, ABC):
             context: As in other writes. It has no effect here.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.SetSeatsRequest(
             resource=resource,
@@ -255,6 +272,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/SetSeats", request, v1.SetSeatsResponse)
 
@@ -273,6 +291,7 @@ class Calls(Base, ABC):
         inherited: bool = False,
         order: v1.Order | str | None = None,
         with_actions: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListMembersResponse:
         """Who is given which role on a resource, by whom, when, why and until when.
 
@@ -290,6 +309,7 @@ class Calls(Base, ABC):
             inherited: Also those who hold a role here through a group or an ancestor.
             order: By role and then subject, unless set.
             with_actions: Also say what the actor could do about each member.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListMembersRequest(
             resource=resource,
@@ -304,6 +324,7 @@ class Calls(Base, ABC):
             inherited=inherited,
             order=order,
             with_actions=with_actions,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ListMembers", request, v1.ListMembersResponse)
 
@@ -321,6 +342,7 @@ class Calls(Base, ABC):
         inherited: bool = False,
         order: v1.Order | str | None = None,
         with_actions: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> Iterator[v1.Member]:
         """Who is given which role on a resource, by whom, when, why and until when. It goes through all pages.
 
@@ -337,6 +359,7 @@ class Calls(Base, ABC):
             inherited: Also those who hold a role here through a group or an ancestor.
             order: By role and then subject, unless set.
             with_actions: Also say what the actor could do about each member.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListMembersRequest(
             resource=resource,
@@ -350,6 +373,7 @@ class Calls(Base, ABC):
             inherited=inherited,
             order=order,
             with_actions=with_actions,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListMembers", request, v1.ListMembersResponse, lambda page: page.members
@@ -442,6 +466,7 @@ class Calls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListChildrenResponse:
         """The resources that lie directly in a resource.
 
@@ -453,6 +478,7 @@ class Calls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListChildrenRequest(
             resource=resource,
@@ -462,6 +488,7 @@ class Calls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ListChildren", request, v1.ListChildrenResponse)
 
@@ -474,6 +501,7 @@ class Calls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> Iterator[Child]:
         """The resources that lie directly in a resource. It goes through all pages.
 
@@ -484,6 +512,7 @@ class Calls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListChildrenRequest(
             resource=resource,
@@ -492,6 +521,7 @@ class Calls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._entries("/rolegate.v1.AccessService/ListChildren", request, v1.ListChildrenResponse, read_children)
 
@@ -513,6 +543,7 @@ class Calls(Base, ABC):
         replace: bool = False,
         role_expires_in: timedelta | None = None,
         request_id: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.InviteResponse:
         """Makes a token that gives a role to whoever accepts it. Sending it is the application's job.
 
@@ -533,6 +564,7 @@ class Calls(Base, ABC):
             role_expires_in: How long the role lasts, from acceptance. Unset for good.
             request_id: Makes a retry safe: within a day, the same request with this id changes nothing more, and
                 succeeds as the first did. At most 128 bytes.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.InviteRequest(
             resource=resource,
@@ -550,6 +582,7 @@ class Calls(Base, ABC):
             replace=replace,
             role_expires_in=role_expires_in,
             request_id=request_id,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/Invite", request, v1.InviteResponse)
 
@@ -564,6 +597,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ResendInviteResponse:
         """Gives an invitation a new token and a fresh expiry. The old token stops working, and the actor becomes
         the inviter.
@@ -577,6 +611,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ResendInviteRequest(
             invite_id=invite_id,
@@ -587,6 +622,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ResendInvite", request, v1.ResendInviteResponse)
 
@@ -672,6 +708,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.RevokeInviteResponse:
         """Withdraws an invitation. Roles that it already gave stay.
 
@@ -682,6 +719,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.RevokeInviteRequest(
             invite_id=invite_id,
@@ -690,6 +728,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/RevokeInvite", request, v1.RevokeInviteResponse)
 
@@ -703,6 +742,7 @@ class Calls(Base, ABC):
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
         email: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListInvitesResponse:
         """The invitations to a resource, without their tokens.
 
@@ -715,6 +755,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             email: In place of `resource`: the actor's verified address. Lists the invitations to it that they could
                 accept, in every tenant.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListInvitesRequest(
             resource=resource,
@@ -724,6 +765,7 @@ class Calls(Base, ABC):
             as_operator=as_operator,
             context=context,
             email=email,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ListInvites", request, v1.ListInvitesResponse)
 
@@ -736,6 +778,7 @@ class Calls(Base, ABC):
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
         email: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> Iterator[v1.Invitation]:
         """The invitations to a resource, without their tokens. It goes through all pages.
 
@@ -747,6 +790,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             email: In place of `resource`: the actor's verified address. Lists the invitations to it that they could
                 accept, in every tenant.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListInvitesRequest(
             resource=resource,
@@ -755,6 +799,7 @@ class Calls(Base, ABC):
             as_operator=as_operator,
             context=context,
             email=email,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListInvites", request, v1.ListInvitesResponse, lambda page: page.invites
@@ -773,6 +818,7 @@ class Calls(Base, ABC):
         dry_run: bool = False,
         anonymous: bool = False,
         request_id: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CreateResourceResponse:
         """Brings a resource into being, in its parent, with the creator's roles.
 
@@ -789,6 +835,7 @@ class Calls(Base, ABC):
             anonymous: The actor gets no role and is stored nowhere. The policy must allow it.
             request_id: Makes a retry safe: within a day, the same request with this id changes nothing more, and
                 succeeds as the first did. At most 128 bytes.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CreateResourceRequest(
             resource=resource,
@@ -801,6 +848,7 @@ class Calls(Base, ABC):
             dry_run=dry_run,
             anonymous=anonymous,
             request_id=request_id,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/CreateResource", request, v1.CreateResourceResponse)
 
@@ -814,6 +862,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.MoveResourceResponse:
         """Gives a resource another parent in the same tenant.
 
@@ -825,6 +874,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.MoveResourceRequest(
             resource=resource,
@@ -834,6 +884,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/MoveResource", request, v1.MoveResourceResponse)
 
@@ -846,6 +897,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.DeleteResourceResponse:
         """Deletes a resource and, unless the policy says otherwise, what lies beneath it.
 
@@ -856,6 +908,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.DeleteResourceRequest(
             resource=resource,
@@ -864,6 +917,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/DeleteResource", request, v1.DeleteResourceResponse)
 
@@ -915,6 +969,7 @@ class Calls(Base, ABC):
         reason: str = "",
         dry_run: bool = False,
         request_id: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CreateRoleResponse:
         """Defines a custom role.
 
@@ -931,6 +986,7 @@ class Calls(Base, ABC):
             dry_run: Only find out whether it would succeed.
             request_id: Makes a retry safe: within a day, the same request with this id changes nothing more, and
                 succeeds as the first did. At most 128 bytes.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CreateRoleRequest(
             scope=scope,
@@ -944,6 +1000,7 @@ class Calls(Base, ABC):
             reason=reason,
             dry_run=dry_run,
             request_id=request_id,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/CreateRole", request, v1.CreateRoleResponse)
 
@@ -961,6 +1018,7 @@ class Calls(Base, ABC):
         reason: str = "",
         dry_run: bool = False,
         new_name: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.UpdateRoleResponse:
         """Replaces a custom role's description and permissions. Widening it revokes its pending invitations.
 
@@ -977,6 +1035,7 @@ class Calls(Base, ABC):
             dry_run: Only find out whether it would succeed.
             new_name: Renames it. Holders and pending invitations follow. With no `permissions`, the rest of it
                 stays as it is.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.UpdateRoleRequest(
             scope=scope,
@@ -990,6 +1049,7 @@ class Calls(Base, ABC):
             reason=reason,
             dry_run=dry_run,
             new_name=new_name,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/UpdateRole", request, v1.UpdateRoleResponse)
 
@@ -1003,6 +1063,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.DeleteRoleResponse:
         """Deletes a custom role that nobody holds, and revokes its pending invitations.
 
@@ -1014,6 +1075,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.DeleteRoleRequest(
             scope=scope,
@@ -1023,6 +1085,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/DeleteRole", request, v1.DeleteRoleResponse)
 
@@ -1035,6 +1098,7 @@ class Calls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListRolesResponse:
         """The roles that can be given in a scope, and the permissions that make them up.
 
@@ -1046,6 +1110,7 @@ class Calls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListRolesRequest(
             scope=scope,
@@ -1054,6 +1119,7 @@ class Calls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ListRoles", request, v1.ListRolesResponse)
 
@@ -1065,6 +1131,7 @@ class Calls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> Iterator[v1.Role]:
         """The roles that can be given in a scope, and the permissions that make them up. It goes through all pages.
 
@@ -1075,6 +1142,7 @@ class Calls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListRolesRequest(
             scope=scope,
@@ -1082,6 +1150,7 @@ class Calls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListRoles", request, v1.ListRolesResponse, lambda page: page.roles
@@ -1127,6 +1196,7 @@ class Calls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListAuditEventsResponse:
         """Changes, refused writes, and denied and audited checks on a resource and beneath it, newest first.
 
@@ -1143,6 +1213,7 @@ class Calls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListAuditEventsRequest(
             resource=resource,
@@ -1157,6 +1228,7 @@ class Calls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/ListAuditEvents", request, v1.ListAuditEventsResponse)
 
@@ -1174,6 +1246,7 @@ class Calls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> Iterator[v1.AuditEvent]:
         """Changes, refused writes, and denied and audited checks on a resource and beneath it, newest first. It
         goes through all pages.
@@ -1190,6 +1263,7 @@ class Calls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListAuditEventsRequest(
             resource=resource,
@@ -1203,6 +1277,7 @@ class Calls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListAuditEvents", request, v1.ListAuditEventsResponse, lambda page: page.events
@@ -1218,6 +1293,7 @@ class Calls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CreateSessionResponse:
         """Makes a link to the console, where its holder acts as the actor. It gives them no right that they lack.
 
@@ -1231,6 +1307,7 @@ class Calls(Base, ABC):
             context: Values for the conditions on the actor's own roles, for the whole session.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CreateSessionRequest(
             actor=actor,
@@ -1240,6 +1317,7 @@ class Calls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return self._call("/rolegate.v1.AccessService/CreateSession", request, v1.CreateSessionResponse)
 
@@ -1488,6 +1566,7 @@ class Calls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CheckResponse:
         """May this subject do this to that resource?
 
@@ -1500,6 +1579,7 @@ class Calls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CheckRequest(
             subject=subject,
@@ -1509,6 +1589,7 @@ class Calls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return self._call("/rolegate.v1.DecisionService/Check", request, v1.CheckResponse)
 
@@ -1545,6 +1626,7 @@ class Calls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListPermissionsResponse:
         """Everything that a subject has on a resource.
 
@@ -1555,6 +1637,7 @@ class Calls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListPermissionsRequest(
             subject=subject,
@@ -1562,6 +1645,7 @@ class Calls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return self._call("/rolegate.v1.DecisionService/ListPermissions", request, v1.ListPermissionsResponse)
 
@@ -1655,6 +1739,7 @@ class Calls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListSubjectsResponse:
         """The subjects of one type that have a permission on a resource.
 
@@ -1668,6 +1753,7 @@ class Calls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListSubjectsRequest(
             resource=resource,
@@ -1678,6 +1764,7 @@ class Calls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return self._call("/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse)
 
@@ -1691,6 +1778,7 @@ class Calls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> Iterator[Subject]:
         """The subjects of one type that have a permission on a resource. It goes through all pages.
 
@@ -1703,6 +1791,7 @@ class Calls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListSubjectsRequest(
             resource=resource,
@@ -1712,10 +1801,41 @@ class Calls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse, SubjectReader(subject_type)
         )
+
+    def plan_filter(
+        self,
+        *,
+        subject: str = "",
+        permission: str = "",
+        resource_type: str = "",
+        within: str = "",
+        context: Mapping[str, Any] | None = None,
+        consistency: v1.Consistency | Mapping[str, Any] | None = None,
+    ) -> v1.PlanFilterResponse:
+        """Which rows of one type a subject has a permission on, as a filter for the application's own database.
+
+        Args:
+            subject: Who is asking, such as `user:ann`.
+            permission: A permission, an alias, or the name of a role.
+            resource_type: The type of the rows, such as `document`.
+            within: Only this resource and those beneath it, as `type:id`.
+            context: Values for the parameters of conditions.
+            consistency: How fresh the answer must be.
+        """
+        request = v1.PlanFilterRequest(
+            subject=subject,
+            permission=permission,
+            resource_type=resource_type,
+            within=within,
+            context=context,
+            consistency=aware("consistency", consistency),
+        )
+        return self._call("/rolegate.v1.DecisionService/PlanFilter", request, v1.PlanFilterResponse)
 
 
 class AsyncCalls(Base, ABC):
@@ -1743,6 +1863,7 @@ class AsyncCalls(Base, ABC):
         reason: str = "",
         dry_run: bool = False,
         keep_current: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.AssignRoleResponse:
         """Gives a role. Assigning again replaces its expiry and condition. Where a type allows one role each, it
         replaces the subject's role.
@@ -1763,6 +1884,7 @@ class AsyncCalls(Base, ABC):
             dry_run: Only find out whether it would succeed.
             keep_current: The subject's role that has no expiry stays beside this one, even where a type allows one
                 role each. Needs an expiry.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.AssignRoleRequest(
             subject=subject,
@@ -1778,6 +1900,7 @@ class AsyncCalls(Base, ABC):
             reason=reason,
             dry_run=dry_run,
             keep_current=keep_current,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/AssignRole", request, v1.AssignRoleResponse)
 
@@ -1793,6 +1916,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.RevokeRoleResponse:
         """Takes a role away. Revoking what is not held succeeds, and subjects may give up their own.
 
@@ -1807,6 +1931,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.RevokeRoleRequest(
             subject=subject,
@@ -1818,6 +1943,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/RevokeRole", request, v1.RevokeRoleResponse)
 
@@ -1833,6 +1959,7 @@ class AsyncCalls(Base, ABC):
         dry_run: bool = False,
         successor: str = "",
         delete_unshared: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.RemoveMemberResponse:
         """Takes away a subject's roles on a resource and on everything beneath it.
 
@@ -1848,6 +1975,7 @@ class AsyncCalls(Base, ABC):
                 there already. The policy must allow it.
             delete_unshared: Where the subject is the last holder of a kept role and nobody else has a role, delete
                 that resource. The policy must allow it.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.RemoveMemberRequest(
             subject=subject,
@@ -1859,6 +1987,7 @@ class AsyncCalls(Base, ABC):
             dry_run=dry_run,
             successor=successor,
             delete_unshared=delete_unshared,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/RemoveMember", request, v1.RemoveMemberResponse)
 
@@ -1872,6 +2001,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.SuspendMemberResponse:
         """Shuts a subject out of a tenant, and keeps their grants for their return. Guarded like RemoveMember.
 
@@ -1883,6 +2013,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.SuspendMemberRequest(
             subject=subject,
@@ -1892,6 +2023,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/SuspendMember", request, v1.SuspendMemberResponse)
 
@@ -1905,6 +2037,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ReinstateMemberResponse:
         """Ends a suspension. Nothing else does, apart from erasing the subject or deleting the tenant.
 
@@ -1916,6 +2049,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ReinstateMemberRequest(
             subject=subject,
@@ -1925,6 +2059,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ReinstateMember", request, v1.ReinstateMemberResponse)
 
@@ -1938,6 +2073,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.SetSeatsResponse:
         """Limits how many people may have a role on a resource. For operators.
 
@@ -1949,6 +2085,7 @@ class AsyncCalls(Base, ABC):
             context: As in other writes. It has no effect here.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.SetSeatsRequest(
             resource=resource,
@@ -1958,6 +2095,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/SetSeats", request, v1.SetSeatsResponse)
 
@@ -1976,6 +2114,7 @@ class AsyncCalls(Base, ABC):
         inherited: bool = False,
         order: v1.Order | str | None = None,
         with_actions: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListMembersResponse:
         """Who is given which role on a resource, by whom, when, why and until when.
 
@@ -1993,6 +2132,7 @@ class AsyncCalls(Base, ABC):
             inherited: Also those who hold a role here through a group or an ancestor.
             order: By role and then subject, unless set.
             with_actions: Also say what the actor could do about each member.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListMembersRequest(
             resource=resource,
@@ -2007,6 +2147,7 @@ class AsyncCalls(Base, ABC):
             inherited=inherited,
             order=order,
             with_actions=with_actions,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ListMembers", request, v1.ListMembersResponse)
 
@@ -2024,6 +2165,7 @@ class AsyncCalls(Base, ABC):
         inherited: bool = False,
         order: v1.Order | str | None = None,
         with_actions: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[v1.Member]:
         """Who is given which role on a resource, by whom, when, why and until when. It goes through all pages.
 
@@ -2040,6 +2182,7 @@ class AsyncCalls(Base, ABC):
             inherited: Also those who hold a role here through a group or an ancestor.
             order: By role and then subject, unless set.
             with_actions: Also say what the actor could do about each member.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListMembersRequest(
             resource=resource,
@@ -2053,6 +2196,7 @@ class AsyncCalls(Base, ABC):
             inherited=inherited,
             order=order,
             with_actions=with_actions,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListMembers", request, v1.ListMembersResponse, lambda page: page.members
@@ -2145,6 +2289,7 @@ class AsyncCalls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListChildrenResponse:
         """The resources that lie directly in a resource.
 
@@ -2156,6 +2301,7 @@ class AsyncCalls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListChildrenRequest(
             resource=resource,
@@ -2165,6 +2311,7 @@ class AsyncCalls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ListChildren", request, v1.ListChildrenResponse)
 
@@ -2177,6 +2324,7 @@ class AsyncCalls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[Child]:
         """The resources that lie directly in a resource. It goes through all pages.
 
@@ -2187,6 +2335,7 @@ class AsyncCalls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListChildrenRequest(
             resource=resource,
@@ -2195,6 +2344,7 @@ class AsyncCalls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._entries("/rolegate.v1.AccessService/ListChildren", request, v1.ListChildrenResponse, read_children)
 
@@ -2216,6 +2366,7 @@ class AsyncCalls(Base, ABC):
         replace: bool = False,
         role_expires_in: timedelta | None = None,
         request_id: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.InviteResponse:
         """Makes a token that gives a role to whoever accepts it. Sending it is the application's job.
 
@@ -2236,6 +2387,7 @@ class AsyncCalls(Base, ABC):
             role_expires_in: How long the role lasts, from acceptance. Unset for good.
             request_id: Makes a retry safe: within a day, the same request with this id changes nothing more, and
                 succeeds as the first did. At most 128 bytes.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.InviteRequest(
             resource=resource,
@@ -2253,6 +2405,7 @@ class AsyncCalls(Base, ABC):
             replace=replace,
             role_expires_in=role_expires_in,
             request_id=request_id,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/Invite", request, v1.InviteResponse)
 
@@ -2267,6 +2420,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ResendInviteResponse:
         """Gives an invitation a new token and a fresh expiry. The old token stops working, and the actor becomes
         the inviter.
@@ -2280,6 +2434,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ResendInviteRequest(
             invite_id=invite_id,
@@ -2290,6 +2445,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ResendInvite", request, v1.ResendInviteResponse)
 
@@ -2375,6 +2531,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.RevokeInviteResponse:
         """Withdraws an invitation. Roles that it already gave stay.
 
@@ -2385,6 +2542,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.RevokeInviteRequest(
             invite_id=invite_id,
@@ -2393,6 +2551,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/RevokeInvite", request, v1.RevokeInviteResponse)
 
@@ -2406,6 +2565,7 @@ class AsyncCalls(Base, ABC):
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
         email: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListInvitesResponse:
         """The invitations to a resource, without their tokens.
 
@@ -2418,6 +2578,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             email: In place of `resource`: the actor's verified address. Lists the invitations to it that they could
                 accept, in every tenant.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListInvitesRequest(
             resource=resource,
@@ -2427,6 +2588,7 @@ class AsyncCalls(Base, ABC):
             as_operator=as_operator,
             context=context,
             email=email,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ListInvites", request, v1.ListInvitesResponse)
 
@@ -2439,6 +2601,7 @@ class AsyncCalls(Base, ABC):
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
         email: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[v1.Invitation]:
         """The invitations to a resource, without their tokens. It goes through all pages.
 
@@ -2450,6 +2613,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             email: In place of `resource`: the actor's verified address. Lists the invitations to it that they could
                 accept, in every tenant.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListInvitesRequest(
             resource=resource,
@@ -2458,6 +2622,7 @@ class AsyncCalls(Base, ABC):
             as_operator=as_operator,
             context=context,
             email=email,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListInvites", request, v1.ListInvitesResponse, lambda page: page.invites
@@ -2476,6 +2641,7 @@ class AsyncCalls(Base, ABC):
         dry_run: bool = False,
         anonymous: bool = False,
         request_id: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CreateResourceResponse:
         """Brings a resource into being, in its parent, with the creator's roles.
 
@@ -2492,6 +2658,7 @@ class AsyncCalls(Base, ABC):
             anonymous: The actor gets no role and is stored nowhere. The policy must allow it.
             request_id: Makes a retry safe: within a day, the same request with this id changes nothing more, and
                 succeeds as the first did. At most 128 bytes.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CreateResourceRequest(
             resource=resource,
@@ -2504,6 +2671,7 @@ class AsyncCalls(Base, ABC):
             dry_run=dry_run,
             anonymous=anonymous,
             request_id=request_id,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/CreateResource", request, v1.CreateResourceResponse)
 
@@ -2517,6 +2685,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.MoveResourceResponse:
         """Gives a resource another parent in the same tenant.
 
@@ -2528,6 +2697,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.MoveResourceRequest(
             resource=resource,
@@ -2537,6 +2707,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/MoveResource", request, v1.MoveResourceResponse)
 
@@ -2549,6 +2720,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.DeleteResourceResponse:
         """Deletes a resource and, unless the policy says otherwise, what lies beneath it.
 
@@ -2559,6 +2731,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.DeleteResourceRequest(
             resource=resource,
@@ -2567,6 +2740,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/DeleteResource", request, v1.DeleteResourceResponse)
 
@@ -2618,6 +2792,7 @@ class AsyncCalls(Base, ABC):
         reason: str = "",
         dry_run: bool = False,
         request_id: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CreateRoleResponse:
         """Defines a custom role.
 
@@ -2634,6 +2809,7 @@ class AsyncCalls(Base, ABC):
             dry_run: Only find out whether it would succeed.
             request_id: Makes a retry safe: within a day, the same request with this id changes nothing more, and
                 succeeds as the first did. At most 128 bytes.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CreateRoleRequest(
             scope=scope,
@@ -2647,6 +2823,7 @@ class AsyncCalls(Base, ABC):
             reason=reason,
             dry_run=dry_run,
             request_id=request_id,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/CreateRole", request, v1.CreateRoleResponse)
 
@@ -2664,6 +2841,7 @@ class AsyncCalls(Base, ABC):
         reason: str = "",
         dry_run: bool = False,
         new_name: str = "",
+        row: Mapping[str, Any] | None = None,
     ) -> v1.UpdateRoleResponse:
         """Replaces a custom role's description and permissions. Widening it revokes its pending invitations.
 
@@ -2680,6 +2858,7 @@ class AsyncCalls(Base, ABC):
             dry_run: Only find out whether it would succeed.
             new_name: Renames it. Holders and pending invitations follow. With no `permissions`, the rest of it
                 stays as it is.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.UpdateRoleRequest(
             scope=scope,
@@ -2693,6 +2872,7 @@ class AsyncCalls(Base, ABC):
             reason=reason,
             dry_run=dry_run,
             new_name=new_name,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/UpdateRole", request, v1.UpdateRoleResponse)
 
@@ -2706,6 +2886,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.DeleteRoleResponse:
         """Deletes a custom role that nobody holds, and revokes its pending invitations.
 
@@ -2717,6 +2898,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.DeleteRoleRequest(
             scope=scope,
@@ -2726,6 +2908,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/DeleteRole", request, v1.DeleteRoleResponse)
 
@@ -2738,6 +2921,7 @@ class AsyncCalls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListRolesResponse:
         """The roles that can be given in a scope, and the permissions that make them up.
 
@@ -2749,6 +2933,7 @@ class AsyncCalls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListRolesRequest(
             scope=scope,
@@ -2757,6 +2942,7 @@ class AsyncCalls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ListRoles", request, v1.ListRolesResponse)
 
@@ -2768,6 +2954,7 @@ class AsyncCalls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[v1.Role]:
         """The roles that can be given in a scope, and the permissions that make them up. It goes through all pages.
 
@@ -2778,6 +2965,7 @@ class AsyncCalls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListRolesRequest(
             scope=scope,
@@ -2785,6 +2973,7 @@ class AsyncCalls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListRoles", request, v1.ListRolesResponse, lambda page: page.roles
@@ -2830,6 +3019,7 @@ class AsyncCalls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListAuditEventsResponse:
         """Changes, refused writes, and denied and audited checks on a resource and beneath it, newest first.
 
@@ -2846,6 +3036,7 @@ class AsyncCalls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListAuditEventsRequest(
             resource=resource,
@@ -2860,6 +3051,7 @@ class AsyncCalls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/ListAuditEvents", request, v1.ListAuditEventsResponse)
 
@@ -2877,6 +3069,7 @@ class AsyncCalls(Base, ABC):
         actor: str = "",
         as_operator: bool = False,
         context: Mapping[str, Any] | None = None,
+        row: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[v1.AuditEvent]:
         """Changes, refused writes, and denied and audited checks on a resource and beneath it, newest first. It
         goes through all pages.
@@ -2893,6 +3086,7 @@ class AsyncCalls(Base, ABC):
             actor: The subject on whose behalf the caller acts. Set this or `as_operator`.
             as_operator: Skip the permission, rank and escalation guards, but no invariant. Needs the level `admin`.
             context: Values for the conditions on the actor's own roles.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListAuditEventsRequest(
             resource=resource,
@@ -2906,6 +3100,7 @@ class AsyncCalls(Base, ABC):
             actor=actor,
             as_operator=as_operator,
             context=context,
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.AccessService/ListAuditEvents", request, v1.ListAuditEventsResponse, lambda page: page.events
@@ -2921,6 +3116,7 @@ class AsyncCalls(Base, ABC):
         context: Mapping[str, Any] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CreateSessionResponse:
         """Makes a link to the console, where its holder acts as the actor. It gives them no right that they lack.
 
@@ -2934,6 +3130,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the conditions on the actor's own roles, for the whole session.
             reason: Why, for the audit log. At most 4,096 bytes.
             dry_run: Only find out whether it would succeed.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CreateSessionRequest(
             actor=actor,
@@ -2943,6 +3140,7 @@ class AsyncCalls(Base, ABC):
             context=context,
             reason=reason,
             dry_run=dry_run,
+            row=row,
         )
         return await self._call("/rolegate.v1.AccessService/CreateSession", request, v1.CreateSessionResponse)
 
@@ -3191,6 +3389,7 @@ class AsyncCalls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> v1.CheckResponse:
         """May this subject do this to that resource?
 
@@ -3203,6 +3402,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.CheckRequest(
             subject=subject,
@@ -3212,6 +3412,7 @@ class AsyncCalls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return await self._call("/rolegate.v1.DecisionService/Check", request, v1.CheckResponse)
 
@@ -3248,6 +3449,7 @@ class AsyncCalls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListPermissionsResponse:
         """Everything that a subject has on a resource.
 
@@ -3258,6 +3460,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListPermissionsRequest(
             subject=subject,
@@ -3265,6 +3468,7 @@ class AsyncCalls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return await self._call("/rolegate.v1.DecisionService/ListPermissions", request, v1.ListPermissionsResponse)
 
@@ -3358,6 +3562,7 @@ class AsyncCalls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> v1.ListSubjectsResponse:
         """The subjects of one type that have a permission on a resource.
 
@@ -3371,6 +3576,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListSubjectsRequest(
             resource=resource,
@@ -3381,6 +3587,7 @@ class AsyncCalls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return await self._call("/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse)
 
@@ -3394,6 +3601,7 @@ class AsyncCalls(Base, ABC):
         consistency: v1.Consistency | Mapping[str, Any] | None = None,
         context: Mapping[str, Any] | None = None,
         contextual_relationships: Iterable[v1.Relationship | Mapping[str, Any]] = (),
+        row: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[Subject]:
         """The subjects of one type that have a permission on a resource. It goes through all pages.
 
@@ -3406,6 +3614,7 @@ class AsyncCalls(Base, ABC):
             context: Values for the parameters of conditions.
             contextual_relationships: Relationships that count for this request only, checked like stored ones. One
                 that is also stored replaces the stored one's terms.
+            row: The values of the fields that the policy declares for the resource.
         """
         request = v1.ListSubjectsRequest(
             resource=resource,
@@ -3415,7 +3624,38 @@ class AsyncCalls(Base, ABC):
             consistency=aware("consistency", consistency),
             context=context,
             contextual_relationships=aware("contextual_relationships", contextual_relationships),
+            row=row,
         )
         return self._entries(
             "/rolegate.v1.DecisionService/ListSubjects", request, v1.ListSubjectsResponse, SubjectReader(subject_type)
         )
+
+    async def plan_filter(
+        self,
+        *,
+        subject: str = "",
+        permission: str = "",
+        resource_type: str = "",
+        within: str = "",
+        context: Mapping[str, Any] | None = None,
+        consistency: v1.Consistency | Mapping[str, Any] | None = None,
+    ) -> v1.PlanFilterResponse:
+        """Which rows of one type a subject has a permission on, as a filter for the application's own database.
+
+        Args:
+            subject: Who is asking, such as `user:ann`.
+            permission: A permission, an alias, or the name of a role.
+            resource_type: The type of the rows, such as `document`.
+            within: Only this resource and those beneath it, as `type:id`.
+            context: Values for the parameters of conditions.
+            consistency: How fresh the answer must be.
+        """
+        request = v1.PlanFilterRequest(
+            subject=subject,
+            permission=permission,
+            resource_type=resource_type,
+            within=within,
+            context=context,
+            consistency=aware("consistency", consistency),
+        )
+        return await self._call("/rolegate.v1.DecisionService/PlanFilter", request, v1.PlanFilterResponse)

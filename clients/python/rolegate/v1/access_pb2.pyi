@@ -25,7 +25,7 @@ ORDER_NAME: Order
 ORDER_NEWEST: Order
 
 class AssignRoleRequest(_message.Message):
-    __slots__ = ("subject", "role", "resource", "expires_at", "expires_in", "condition", "cascade", "actor", "as_operator", "context", "reason", "dry_run", "keep_current")
+    __slots__ = ("subject", "role", "resource", "expires_at", "expires_in", "condition", "cascade", "actor", "as_operator", "context", "reason", "dry_run", "keep_current", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     ROLE_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +39,7 @@ class AssignRoleRequest(_message.Message):
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     KEEP_CURRENT_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     role: str
     resource: str
@@ -52,7 +53,8 @@ class AssignRoleRequest(_message.Message):
     reason: str
     dry_run: bool
     keep_current: bool
-    def __init__(self, subject: _Optional[str] = ..., role: _Optional[str] = ..., resource: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., condition: _Optional[_Union[_types_pb2.Condition, _Mapping]] = ..., cascade: _Optional[bool] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., keep_current: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., role: _Optional[str] = ..., resource: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., condition: _Optional[_Union[_types_pb2.Condition, _Mapping]] = ..., cascade: _Optional[bool] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., keep_current: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class AssignRoleResponse(_message.Message):
     __slots__ = ("revision", "skipped")
@@ -63,7 +65,7 @@ class AssignRoleResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ..., skipped: _Optional[int] = ...) -> None: ...
 
 class RevokeRoleRequest(_message.Message):
-    __slots__ = ("subject", "role", "resource", "cascade", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("subject", "role", "resource", "cascade", "actor", "as_operator", "context", "reason", "dry_run", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     ROLE_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
@@ -73,6 +75,7 @@ class RevokeRoleRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     role: str
     resource: str
@@ -82,7 +85,8 @@ class RevokeRoleRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, subject: _Optional[str] = ..., role: _Optional[str] = ..., resource: _Optional[str] = ..., cascade: _Optional[bool] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., role: _Optional[str] = ..., resource: _Optional[str] = ..., cascade: _Optional[bool] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class RevokeRoleResponse(_message.Message):
     __slots__ = ("revision", "skipped")
@@ -93,7 +97,7 @@ class RevokeRoleResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ..., skipped: _Optional[int] = ...) -> None: ...
 
 class RemoveMemberRequest(_message.Message):
-    __slots__ = ("subject", "resource", "actor", "as_operator", "context", "reason", "dry_run", "successor", "delete_unshared")
+    __slots__ = ("subject", "resource", "actor", "as_operator", "context", "reason", "dry_run", "successor", "delete_unshared", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +107,7 @@ class RemoveMemberRequest(_message.Message):
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     SUCCESSOR_FIELD_NUMBER: _ClassVar[int]
     DELETE_UNSHARED_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     resource: str
     actor: str
@@ -112,7 +117,8 @@ class RemoveMemberRequest(_message.Message):
     dry_run: bool
     successor: str
     delete_unshared: bool
-    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., successor: _Optional[str] = ..., delete_unshared: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., successor: _Optional[str] = ..., delete_unshared: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class RemoveMemberResponse(_message.Message):
     __slots__ = ("revision",)
@@ -121,7 +127,7 @@ class RemoveMemberResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class SuspendMemberRequest(_message.Message):
-    __slots__ = ("subject", "resource", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("subject", "resource", "actor", "as_operator", "context", "reason", "dry_run", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
@@ -129,6 +135,7 @@ class SuspendMemberRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     resource: str
     actor: str
@@ -136,7 +143,8 @@ class SuspendMemberRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class SuspendMemberResponse(_message.Message):
     __slots__ = ("revision",)
@@ -145,7 +153,7 @@ class SuspendMemberResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class ReinstateMemberRequest(_message.Message):
-    __slots__ = ("subject", "resource", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("subject", "resource", "actor", "as_operator", "context", "reason", "dry_run", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
@@ -153,6 +161,7 @@ class ReinstateMemberRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     resource: str
     actor: str
@@ -160,7 +169,8 @@ class ReinstateMemberRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ReinstateMemberResponse(_message.Message):
     __slots__ = ("revision",)
@@ -169,7 +179,7 @@ class ReinstateMemberResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class SetSeatsRequest(_message.Message):
-    __slots__ = ("resource", "seats", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("resource", "seats", "actor", "as_operator", "context", "reason", "dry_run", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     SEATS_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
@@ -177,6 +187,7 @@ class SetSeatsRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     seats: int
     actor: str
@@ -184,7 +195,8 @@ class SetSeatsRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, resource: _Optional[str] = ..., seats: _Optional[int] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., seats: _Optional[int] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class SetSeatsResponse(_message.Message):
     __slots__ = ("revision",)
@@ -193,7 +205,7 @@ class SetSeatsResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class ListMembersRequest(_message.Message):
-    __slots__ = ("resource", "page_size", "page_token", "actor", "as_operator", "context", "search", "role", "subject", "inherited", "order", "with_actions")
+    __slots__ = ("resource", "page_size", "page_token", "actor", "as_operator", "context", "search", "role", "subject", "inherited", "order", "with_actions", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
@@ -206,6 +218,7 @@ class ListMembersRequest(_message.Message):
     INHERITED_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
     WITH_ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     page_size: int
     page_token: str
@@ -218,7 +231,8 @@ class ListMembersRequest(_message.Message):
     inherited: bool
     order: Order
     with_actions: bool
-    def __init__(self, resource: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., search: _Optional[str] = ..., role: _Optional[str] = ..., subject: _Optional[str] = ..., inherited: _Optional[bool] = ..., order: _Optional[_Union[Order, str]] = ..., with_actions: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., search: _Optional[str] = ..., role: _Optional[str] = ..., subject: _Optional[str] = ..., inherited: _Optional[bool] = ..., order: _Optional[_Union[Order, str]] = ..., with_actions: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListMembersResponse(_message.Message):
     __slots__ = ("members", "next_page_token", "revision", "total", "seats", "seats_used")
@@ -323,7 +337,7 @@ class Membership(_message.Message):
     def __init__(self, resource: _Optional[str] = ..., role: _Optional[str] = ..., via: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., name: _Optional[str] = ..., dormant: _Optional[bool] = ...) -> None: ...
 
 class ListChildrenRequest(_message.Message):
-    __slots__ = ("resource", "resource_type", "page_size", "page_token", "actor", "as_operator", "context")
+    __slots__ = ("resource", "resource_type", "page_size", "page_token", "actor", "as_operator", "context", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_TYPE_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
@@ -331,6 +345,7 @@ class ListChildrenRequest(_message.Message):
     ACTOR_FIELD_NUMBER: _ClassVar[int]
     AS_OPERATOR_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     resource_type: str
     page_size: int
@@ -338,7 +353,8 @@ class ListChildrenRequest(_message.Message):
     actor: str
     as_operator: bool
     context: _struct_pb2.Struct
-    def __init__(self, resource: _Optional[str] = ..., resource_type: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., resource_type: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListChildrenResponse(_message.Message):
     __slots__ = ("resources", "names", "next_page_token", "revision")
@@ -360,7 +376,7 @@ class ListChildrenResponse(_message.Message):
     def __init__(self, resources: _Optional[_Iterable[str]] = ..., names: _Optional[_Mapping[str, str]] = ..., next_page_token: _Optional[str] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class InviteRequest(_message.Message):
-    __slots__ = ("resource", "role", "email", "expires_at", "expires_in", "max_uses", "unlimited_uses", "actor", "as_operator", "context", "reason", "dry_run", "replace", "role_expires_in", "request_id")
+    __slots__ = ("resource", "role", "email", "expires_at", "expires_in", "max_uses", "unlimited_uses", "actor", "as_operator", "context", "reason", "dry_run", "replace", "role_expires_in", "request_id", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     ROLE_FIELD_NUMBER: _ClassVar[int]
     EMAIL_FIELD_NUMBER: _ClassVar[int]
@@ -376,6 +392,7 @@ class InviteRequest(_message.Message):
     REPLACE_FIELD_NUMBER: _ClassVar[int]
     ROLE_EXPIRES_IN_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     role: str
     email: str
@@ -391,7 +408,8 @@ class InviteRequest(_message.Message):
     replace: bool
     role_expires_in: _duration_pb2.Duration
     request_id: str
-    def __init__(self, resource: _Optional[str] = ..., role: _Optional[str] = ..., email: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., max_uses: _Optional[int] = ..., unlimited_uses: _Optional[bool] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., replace: _Optional[bool] = ..., role_expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., role: _Optional[str] = ..., email: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., max_uses: _Optional[int] = ..., unlimited_uses: _Optional[bool] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., replace: _Optional[bool] = ..., role_expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., request_id: _Optional[str] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class InviteResponse(_message.Message):
     __slots__ = ("invite_id", "token", "role", "expires_at", "revision")
@@ -408,7 +426,7 @@ class InviteResponse(_message.Message):
     def __init__(self, invite_id: _Optional[str] = ..., token: _Optional[str] = ..., role: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class ResendInviteRequest(_message.Message):
-    __slots__ = ("invite_id", "expires_at", "expires_in", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("invite_id", "expires_at", "expires_in", "actor", "as_operator", "context", "reason", "dry_run", "row")
     INVITE_ID_FIELD_NUMBER: _ClassVar[int]
     EXPIRES_AT_FIELD_NUMBER: _ClassVar[int]
     EXPIRES_IN_FIELD_NUMBER: _ClassVar[int]
@@ -417,6 +435,7 @@ class ResendInviteRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     invite_id: str
     expires_at: _timestamp_pb2.Timestamp
     expires_in: _duration_pb2.Duration
@@ -425,7 +444,8 @@ class ResendInviteRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, invite_id: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, invite_id: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ResendInviteResponse(_message.Message):
     __slots__ = ("invite_id", "token", "role", "expires_at", "revision")
@@ -548,20 +568,22 @@ class DeclineInviteResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class RevokeInviteRequest(_message.Message):
-    __slots__ = ("invite_id", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("invite_id", "actor", "as_operator", "context", "reason", "dry_run", "row")
     INVITE_ID_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
     AS_OPERATOR_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     invite_id: str
     actor: str
     as_operator: bool
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, invite_id: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, invite_id: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class RevokeInviteResponse(_message.Message):
     __slots__ = ("revision",)
@@ -570,7 +592,7 @@ class RevokeInviteResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class ListInvitesRequest(_message.Message):
-    __slots__ = ("resource", "page_size", "page_token", "actor", "as_operator", "context", "email")
+    __slots__ = ("resource", "page_size", "page_token", "actor", "as_operator", "context", "email", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
@@ -578,6 +600,7 @@ class ListInvitesRequest(_message.Message):
     AS_OPERATOR_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     EMAIL_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     page_size: int
     page_token: str
@@ -585,7 +608,8 @@ class ListInvitesRequest(_message.Message):
     as_operator: bool
     context: _struct_pb2.Struct
     email: str
-    def __init__(self, resource: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., email: _Optional[str] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., email: _Optional[str] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListInvitesResponse(_message.Message):
     __slots__ = ("invites", "next_page_token", "revision")
@@ -598,7 +622,7 @@ class ListInvitesResponse(_message.Message):
     def __init__(self, invites: _Optional[_Iterable[_Union[Invitation, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class CreateResourceRequest(_message.Message):
-    __slots__ = ("resource", "parent", "owner", "actor", "as_operator", "context", "reason", "dry_run", "anonymous", "request_id")
+    __slots__ = ("resource", "parent", "owner", "actor", "as_operator", "context", "reason", "dry_run", "anonymous", "request_id", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     PARENT_FIELD_NUMBER: _ClassVar[int]
     OWNER_FIELD_NUMBER: _ClassVar[int]
@@ -609,6 +633,7 @@ class CreateResourceRequest(_message.Message):
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     ANONYMOUS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     parent: str
     owner: str
@@ -619,7 +644,8 @@ class CreateResourceRequest(_message.Message):
     dry_run: bool
     anonymous: bool
     request_id: str
-    def __init__(self, resource: _Optional[str] = ..., parent: _Optional[str] = ..., owner: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., anonymous: _Optional[bool] = ..., request_id: _Optional[str] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., parent: _Optional[str] = ..., owner: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., anonymous: _Optional[bool] = ..., request_id: _Optional[str] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class CreateResourceResponse(_message.Message):
     __slots__ = ("revision",)
@@ -628,7 +654,7 @@ class CreateResourceResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class MoveResourceRequest(_message.Message):
-    __slots__ = ("resource", "parent", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("resource", "parent", "actor", "as_operator", "context", "reason", "dry_run", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     PARENT_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
@@ -636,6 +662,7 @@ class MoveResourceRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     parent: str
     actor: str
@@ -643,7 +670,8 @@ class MoveResourceRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, resource: _Optional[str] = ..., parent: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., parent: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class MoveResourceResponse(_message.Message):
     __slots__ = ("revision",)
@@ -652,20 +680,22 @@ class MoveResourceResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class DeleteResourceRequest(_message.Message):
-    __slots__ = ("resource", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("resource", "actor", "as_operator", "context", "reason", "dry_run", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
     AS_OPERATOR_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     actor: str
     as_operator: bool
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class DeleteResourceResponse(_message.Message):
     __slots__ = ("revision",)
@@ -692,36 +722,40 @@ class BatchWriteRequest(_message.Message):
     def __init__(self, steps: _Optional[_Iterable[_Union[BatchWriteStep, _Mapping]]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class BatchWriteStep(_message.Message):
-    __slots__ = ("assign_role", "revoke_role", "remove_member", "invite", "create_resource", "delete_resource")
+    __slots__ = ("assign_role", "revoke_role", "remove_member", "invite", "create_resource", "delete_resource", "move_resource")
     ASSIGN_ROLE_FIELD_NUMBER: _ClassVar[int]
     REVOKE_ROLE_FIELD_NUMBER: _ClassVar[int]
     REMOVE_MEMBER_FIELD_NUMBER: _ClassVar[int]
     INVITE_FIELD_NUMBER: _ClassVar[int]
     CREATE_RESOURCE_FIELD_NUMBER: _ClassVar[int]
     DELETE_RESOURCE_FIELD_NUMBER: _ClassVar[int]
+    MOVE_RESOURCE_FIELD_NUMBER: _ClassVar[int]
     assign_role: AssignRoleRequest
     revoke_role: RevokeRoleRequest
     remove_member: RemoveMemberRequest
     invite: InviteRequest
     create_resource: CreateResourceRequest
     delete_resource: DeleteResourceRequest
-    def __init__(self, assign_role: _Optional[_Union[AssignRoleRequest, _Mapping]] = ..., revoke_role: _Optional[_Union[RevokeRoleRequest, _Mapping]] = ..., remove_member: _Optional[_Union[RemoveMemberRequest, _Mapping]] = ..., invite: _Optional[_Union[InviteRequest, _Mapping]] = ..., create_resource: _Optional[_Union[CreateResourceRequest, _Mapping]] = ..., delete_resource: _Optional[_Union[DeleteResourceRequest, _Mapping]] = ...) -> None: ...
+    move_resource: MoveResourceRequest
+    def __init__(self, assign_role: _Optional[_Union[AssignRoleRequest, _Mapping]] = ..., revoke_role: _Optional[_Union[RevokeRoleRequest, _Mapping]] = ..., remove_member: _Optional[_Union[RemoveMemberRequest, _Mapping]] = ..., invite: _Optional[_Union[InviteRequest, _Mapping]] = ..., create_resource: _Optional[_Union[CreateResourceRequest, _Mapping]] = ..., delete_resource: _Optional[_Union[DeleteResourceRequest, _Mapping]] = ..., move_resource: _Optional[_Union[MoveResourceRequest, _Mapping]] = ...) -> None: ...
 
 class BatchWriteResult(_message.Message):
-    __slots__ = ("assign_role", "revoke_role", "remove_member", "invite", "create_resource", "delete_resource")
+    __slots__ = ("assign_role", "revoke_role", "remove_member", "invite", "create_resource", "delete_resource", "move_resource")
     ASSIGN_ROLE_FIELD_NUMBER: _ClassVar[int]
     REVOKE_ROLE_FIELD_NUMBER: _ClassVar[int]
     REMOVE_MEMBER_FIELD_NUMBER: _ClassVar[int]
     INVITE_FIELD_NUMBER: _ClassVar[int]
     CREATE_RESOURCE_FIELD_NUMBER: _ClassVar[int]
     DELETE_RESOURCE_FIELD_NUMBER: _ClassVar[int]
+    MOVE_RESOURCE_FIELD_NUMBER: _ClassVar[int]
     assign_role: AssignRoleResponse
     revoke_role: RevokeRoleResponse
     remove_member: RemoveMemberResponse
     invite: InviteResponse
     create_resource: CreateResourceResponse
     delete_resource: DeleteResourceResponse
-    def __init__(self, assign_role: _Optional[_Union[AssignRoleResponse, _Mapping]] = ..., revoke_role: _Optional[_Union[RevokeRoleResponse, _Mapping]] = ..., remove_member: _Optional[_Union[RemoveMemberResponse, _Mapping]] = ..., invite: _Optional[_Union[InviteResponse, _Mapping]] = ..., create_resource: _Optional[_Union[CreateResourceResponse, _Mapping]] = ..., delete_resource: _Optional[_Union[DeleteResourceResponse, _Mapping]] = ...) -> None: ...
+    move_resource: MoveResourceResponse
+    def __init__(self, assign_role: _Optional[_Union[AssignRoleResponse, _Mapping]] = ..., revoke_role: _Optional[_Union[RevokeRoleResponse, _Mapping]] = ..., remove_member: _Optional[_Union[RemoveMemberResponse, _Mapping]] = ..., invite: _Optional[_Union[InviteResponse, _Mapping]] = ..., create_resource: _Optional[_Union[CreateResourceResponse, _Mapping]] = ..., delete_resource: _Optional[_Union[DeleteResourceResponse, _Mapping]] = ..., move_resource: _Optional[_Union[MoveResourceResponse, _Mapping]] = ...) -> None: ...
 
 class BatchWriteResponse(_message.Message):
     __slots__ = ("results", "revision")
@@ -732,7 +766,7 @@ class BatchWriteResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[BatchWriteResult, _Mapping]]] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class CreateRoleRequest(_message.Message):
-    __slots__ = ("scope", "name", "description", "resource_type", "permissions", "actor", "as_operator", "context", "reason", "dry_run", "request_id")
+    __slots__ = ("scope", "name", "description", "resource_type", "permissions", "actor", "as_operator", "context", "reason", "dry_run", "request_id", "row")
     SCOPE_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
@@ -744,6 +778,7 @@ class CreateRoleRequest(_message.Message):
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     scope: str
     name: str
     description: str
@@ -755,7 +790,8 @@ class CreateRoleRequest(_message.Message):
     reason: str
     dry_run: bool
     request_id: str
-    def __init__(self, scope: _Optional[str] = ..., name: _Optional[str] = ..., description: _Optional[str] = ..., resource_type: _Optional[str] = ..., permissions: _Optional[_Iterable[str]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., request_id: _Optional[str] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, scope: _Optional[str] = ..., name: _Optional[str] = ..., description: _Optional[str] = ..., resource_type: _Optional[str] = ..., permissions: _Optional[_Iterable[str]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., request_id: _Optional[str] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class CreateRoleResponse(_message.Message):
     __slots__ = ("revision",)
@@ -764,7 +800,7 @@ class CreateRoleResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class UpdateRoleRequest(_message.Message):
-    __slots__ = ("scope", "name", "description", "resource_type", "permissions", "actor", "as_operator", "context", "reason", "dry_run", "new_name")
+    __slots__ = ("scope", "name", "description", "resource_type", "permissions", "actor", "as_operator", "context", "reason", "dry_run", "new_name", "row")
     SCOPE_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
@@ -776,6 +812,7 @@ class UpdateRoleRequest(_message.Message):
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     NEW_NAME_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     scope: str
     name: str
     description: str
@@ -787,7 +824,8 @@ class UpdateRoleRequest(_message.Message):
     reason: str
     dry_run: bool
     new_name: str
-    def __init__(self, scope: _Optional[str] = ..., name: _Optional[str] = ..., description: _Optional[str] = ..., resource_type: _Optional[str] = ..., permissions: _Optional[_Iterable[str]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., new_name: _Optional[str] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, scope: _Optional[str] = ..., name: _Optional[str] = ..., description: _Optional[str] = ..., resource_type: _Optional[str] = ..., permissions: _Optional[_Iterable[str]] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., new_name: _Optional[str] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class UpdateRoleResponse(_message.Message):
     __slots__ = ("revision",)
@@ -796,7 +834,7 @@ class UpdateRoleResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class DeleteRoleRequest(_message.Message):
-    __slots__ = ("scope", "name", "actor", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("scope", "name", "actor", "as_operator", "context", "reason", "dry_run", "row")
     SCOPE_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
@@ -804,6 +842,7 @@ class DeleteRoleRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     scope: str
     name: str
     actor: str
@@ -811,7 +850,8 @@ class DeleteRoleRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, scope: _Optional[str] = ..., name: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, scope: _Optional[str] = ..., name: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class DeleteRoleResponse(_message.Message):
     __slots__ = ("revision",)
@@ -820,20 +860,22 @@ class DeleteRoleResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class ListRolesRequest(_message.Message):
-    __slots__ = ("scope", "page_size", "page_token", "actor", "as_operator", "context")
+    __slots__ = ("scope", "page_size", "page_token", "actor", "as_operator", "context", "row")
     SCOPE_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     ACTOR_FIELD_NUMBER: _ClassVar[int]
     AS_OPERATOR_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     scope: str
     page_size: int
     page_token: str
     actor: str
     as_operator: bool
     context: _struct_pb2.Struct
-    def __init__(self, scope: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, scope: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListRolesResponse(_message.Message):
     __slots__ = ("roles", "permissions", "next_page_token", "revision")
@@ -912,7 +954,7 @@ class SetLabelsResponse(_message.Message):
     def __init__(self, revision: _Optional[str] = ...) -> None: ...
 
 class ListAuditEventsRequest(_message.Message):
-    __slots__ = ("resource", "filter_actor", "subject", "action", "outcome", "since", "until", "page_size", "page_token", "actor", "as_operator", "context")
+    __slots__ = ("resource", "filter_actor", "subject", "action", "outcome", "since", "until", "page_size", "page_token", "actor", "as_operator", "context", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     FILTER_ACTOR_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
@@ -925,6 +967,7 @@ class ListAuditEventsRequest(_message.Message):
     ACTOR_FIELD_NUMBER: _ClassVar[int]
     AS_OPERATOR_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     filter_actor: str
     subject: str
@@ -937,7 +980,8 @@ class ListAuditEventsRequest(_message.Message):
     actor: str
     as_operator: bool
     context: _struct_pb2.Struct
-    def __init__(self, resource: _Optional[str] = ..., filter_actor: _Optional[str] = ..., subject: _Optional[str] = ..., action: _Optional[str] = ..., outcome: _Optional[str] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., filter_actor: _Optional[str] = ..., subject: _Optional[str] = ..., action: _Optional[str] = ..., outcome: _Optional[str] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., actor: _Optional[str] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListAuditEventsResponse(_message.Message):
     __slots__ = ("events", "next_page_token", "revision")
@@ -982,7 +1026,7 @@ class AuditEvent(_message.Message):
     def __init__(self, id: _Optional[str] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., action: _Optional[str] = ..., outcome: _Optional[str] = ..., actor: _Optional[str] = ..., caller: _Optional[str] = ..., resource: _Optional[str] = ..., subject: _Optional[str] = ..., role: _Optional[str] = ..., reason: _Optional[str] = ..., refusal: _Optional[str] = ..., detail: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[_types_pb2.Change, _Mapping]]] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class CreateSessionRequest(_message.Message):
-    __slots__ = ("actor", "resource", "expires_in", "as_operator", "context", "reason", "dry_run")
+    __slots__ = ("actor", "resource", "expires_in", "as_operator", "context", "reason", "dry_run", "row")
     ACTOR_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     EXPIRES_IN_FIELD_NUMBER: _ClassVar[int]
@@ -990,6 +1034,7 @@ class CreateSessionRequest(_message.Message):
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     actor: str
     resource: str
     expires_in: _duration_pb2.Duration
@@ -997,7 +1042,8 @@ class CreateSessionRequest(_message.Message):
     context: _struct_pb2.Struct
     reason: str
     dry_run: bool
-    def __init__(self, actor: _Optional[str] = ..., resource: _Optional[str] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, actor: _Optional[str] = ..., resource: _Optional[str] = ..., expires_in: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., as_operator: _Optional[bool] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class CreateSessionResponse(_message.Message):
     __slots__ = ("url", "revision")

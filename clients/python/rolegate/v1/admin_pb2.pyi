@@ -225,18 +225,20 @@ class Precondition(_message.Message):
     def __init__(self, relationship: _Optional[_Union[_types_pb2.Relationship, _Mapping]] = ..., must_not_exist: _Optional[bool] = ...) -> None: ...
 
 class ImportRequest(_message.Message):
-    __slots__ = ("rows", "reason", "dry_run", "last", "arrival")
+    __slots__ = ("rows", "reason", "dry_run", "last", "arrival", "sync_within")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DRY_RUN_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_FIELD_NUMBER: _ClassVar[int]
+    SYNC_WITHIN_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[ImportRow]
     reason: str
     dry_run: bool
     last: bool
     arrival: _types_pb2.TenantMove
-    def __init__(self, rows: _Optional[_Iterable[_Union[ImportRow, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., last: _Optional[bool] = ..., arrival: _Optional[_Union[_types_pb2.TenantMove, _Mapping]] = ...) -> None: ...
+    sync_within: str
+    def __init__(self, rows: _Optional[_Iterable[_Union[ImportRow, _Mapping]]] = ..., reason: _Optional[str] = ..., dry_run: _Optional[bool] = ..., last: _Optional[bool] = ..., arrival: _Optional[_Union[_types_pb2.TenantMove, _Mapping]] = ..., sync_within: _Optional[str] = ...) -> None: ...
 
 class ImportRow(_message.Message):
     __slots__ = ("line", "change", "restored", "keep_expiry", "keep_condition", "keep_context", "granted_by", "granted_at", "caller", "reason", "record")
@@ -265,20 +267,24 @@ class ImportRow(_message.Message):
     def __init__(self, line: _Optional[int] = ..., change: _Optional[_Union[_types_pb2.Change, _Mapping]] = ..., restored: _Optional[bool] = ..., keep_expiry: _Optional[bool] = ..., keep_condition: _Optional[bool] = ..., keep_context: _Optional[bool] = ..., granted_by: _Optional[str] = ..., granted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., caller: _Optional[str] = ..., reason: _Optional[str] = ..., record: _Optional[str] = ...) -> None: ...
 
 class ImportResponse(_message.Message):
-    __slots__ = ("relationships", "custom_roles", "unchanged", "expired", "revision", "records")
+    __slots__ = ("relationships", "custom_roles", "unchanged", "expired", "revision", "records", "removed", "drift")
     RELATIONSHIPS_FIELD_NUMBER: _ClassVar[int]
     CUSTOM_ROLES_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_FIELD_NUMBER: _ClassVar[int]
     EXPIRED_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     RECORDS_FIELD_NUMBER: _ClassVar[int]
+    REMOVED_FIELD_NUMBER: _ClassVar[int]
+    DRIFT_FIELD_NUMBER: _ClassVar[int]
     relationships: int
     custom_roles: int
     unchanged: int
     expired: int
     revision: str
     records: int
-    def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ..., records: _Optional[int] = ...) -> None: ...
+    removed: int
+    drift: _containers.RepeatedCompositeFieldContainer[_types_pb2.Change]
+    def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ..., records: _Optional[int] = ..., removed: _Optional[int] = ..., drift: _Optional[_Iterable[_Union[_types_pb2.Change, _Mapping]]] = ...) -> None: ...
 
 class ReadStoreRequest(_message.Message):
     __slots__ = ("tenant", "parts")

@@ -26,7 +26,7 @@ from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 from rolegate.v1 import types_pb2 as rolegate_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1arolegate/v1/decision.proto\x12\x0brolegate.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17rolegate/v1/types.proto\"\xec\x01\n\x0c\x43heckRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x10\n\x08resource\x18\x03 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x04 \x01(\x08\x12-\n\x0b\x63onsistency\x18\x05 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x07 \x03(\x0b\x32\x19.rolegate.v1.Relationship\"r\n\rCheckResponse\x12\x14\n\x07\x61llowed\x18\x01 \x01(\x08H\x00\x88\x01\x01\x12-\n\x0b\x65xplanation\x18\x02 \x01(\x0b\x32\x18.rolegate.v1.Explanation\x12\x10\n\x08revision\x18\x03 \x01(\tB\n\n\x08_allowed\"\xe8\x01\n\x0b\x45xplanation\x12\x0f\n\x07summary\x18\x01 \x01(\t\x12\'\n\x04path\x18\x02 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12*\n\x07\x65xpired\x18\x03 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12-\n\nblocked_by\x18\x04 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12\x0f\n\x07missing\x18\x05 \x03(\t\x12\x33\n\x0e\x61llowing_roles\x18\x06 \x03(\x0b\x32\x1b.rolegate.v1.RoleOnResource\"0\n\x0eRoleOnResource\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\"\xd6\x01\n\x11\x42\x61tchCheckRequest\x12+\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\x1b.rolegate.v1.BatchCheckItem\x12-\n\x0b\x63onsistency\x18\x02 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x03 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x04 \x03(\x0b\x32\x19.rolegate.v1.Relationship\"q\n\x0e\x42\x61tchCheckItem\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x10\n\x08resource\x18\x03 \x01(\t\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.google.protobuf.Struct\"V\n\x12\x42\x61tchCheckResponse\x12.\n\x07results\x18\x01 \x03(\x0b\x32\x1d.rolegate.v1.BatchCheckResult\x12\x10\n\x08revision\x18\x02 \x01(\t\"Y\n\x10\x42\x61tchCheckResult\x12\x11\n\x07\x61llowed\x18\x01 \x01(\x08H\x00\x12(\n\x05\x65rror\x18\x02 \x01(\x0b\x32\x17.rolegate.v1.CheckErrorH\x00\x42\x08\n\x06result\";\n\nCheckError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"\xd1\x01\n\x16ListPermissionsRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\x12-\n\x0b\x63onsistency\x18\x03 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x05 \x03(\x0b\x32\x19.rolegate.v1.Relationship\"O\n\x17ListPermissionsResponse\x12\x13\n\x0bpermissions\x18\x01 \x03(\t\x12\r\n\x05roles\x18\x02 \x03(\t\x12\x10\n\x08revision\x18\x03 \x01(\t\"\x9f\x02\n\x14ListResourcesRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x15\n\rresource_type\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\x12-\n\x0b\x63onsistency\x18\x06 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x07 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x08 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12\x0e\n\x06within\x18\t \x01(\t\"U\n\x15ListResourcesResponse\x12\x11\n\tresources\x18\x01 \x03(\t\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\t\"\x8e\x02\n\x13ListSubjectsRequest\x12\x10\n\x08resource\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x14\n\x0csubject_type\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\x12-\n\x0b\x63onsistency\x18\x06 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x07 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x08 \x03(\x0b\x32\x19.rolegate.v1.Relationship\"e\n\x14ListSubjectsResponse\x12\x10\n\x08subjects\x18\x01 \x03(\t\x12\x10\n\x08\x65xcluded\x18\x02 \x03(\t\x12\x17\n\x0fnext_page_token\x18\x03 \x01(\t\x12\x10\n\x08revision\x18\x04 \x01(\t2\xab\x03\n\x0f\x44\x65\x63isionService\x12>\n\x05\x43heck\x12\x19.rolegate.v1.CheckRequest\x1a\x1a.rolegate.v1.CheckResponse\x12M\n\nBatchCheck\x12\x1e.rolegate.v1.BatchCheckRequest\x1a\x1f.rolegate.v1.BatchCheckResponse\x12\\\n\x0fListPermissions\x12#.rolegate.v1.ListPermissionsRequest\x1a$.rolegate.v1.ListPermissionsResponse\x12V\n\rListResources\x12!.rolegate.v1.ListResourcesRequest\x1a\".rolegate.v1.ListResourcesResponse\x12S\n\x0cListSubjects\x12 .rolegate.v1.ListSubjectsRequest\x1a!.rolegate.v1.ListSubjectsResponseB4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1arolegate/v1/decision.proto\x12\x0brolegate.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17rolegate/v1/types.proto\"\x92\x02\n\x0c\x43heckRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x10\n\x08resource\x18\x03 \x01(\t\x12\x0f\n\x07\x65xplain\x18\x04 \x01(\x08\x12-\n\x0b\x63onsistency\x18\x05 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x07 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12$\n\x03row\x18\x08 \x01(\x0b\x32\x17.google.protobuf.Struct\"r\n\rCheckResponse\x12\x14\n\x07\x61llowed\x18\x01 \x01(\x08H\x00\x88\x01\x01\x12-\n\x0b\x65xplanation\x18\x02 \x01(\x0b\x32\x18.rolegate.v1.Explanation\x12\x10\n\x08revision\x18\x03 \x01(\tB\n\n\x08_allowed\"\xe8\x01\n\x0b\x45xplanation\x12\x0f\n\x07summary\x18\x01 \x01(\t\x12\'\n\x04path\x18\x02 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12*\n\x07\x65xpired\x18\x03 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12-\n\nblocked_by\x18\x04 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12\x0f\n\x07missing\x18\x05 \x03(\t\x12\x33\n\x0e\x61llowing_roles\x18\x06 \x03(\x0b\x32\x1b.rolegate.v1.RoleOnResource\"0\n\x0eRoleOnResource\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\"\xd6\x01\n\x11\x42\x61tchCheckRequest\x12+\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\x1b.rolegate.v1.BatchCheckItem\x12-\n\x0b\x63onsistency\x18\x02 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x03 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x04 \x03(\x0b\x32\x19.rolegate.v1.Relationship\"\x97\x01\n\x0e\x42\x61tchCheckItem\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x10\n\x08resource\x18\x03 \x01(\t\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.google.protobuf.Struct\x12$\n\x03row\x18\x05 \x01(\x0b\x32\x17.google.protobuf.Struct\"V\n\x12\x42\x61tchCheckResponse\x12.\n\x07results\x18\x01 \x03(\x0b\x32\x1d.rolegate.v1.BatchCheckResult\x12\x10\n\x08revision\x18\x02 \x01(\t\"Y\n\x10\x42\x61tchCheckResult\x12\x11\n\x07\x61llowed\x18\x01 \x01(\x08H\x00\x12(\n\x05\x65rror\x18\x02 \x01(\x0b\x32\x17.rolegate.v1.CheckErrorH\x00\x42\x08\n\x06result\";\n\nCheckError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"\xf7\x01\n\x16ListPermissionsRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\x12-\n\x0b\x63onsistency\x18\x03 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x04 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x05 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12$\n\x03row\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\"O\n\x17ListPermissionsResponse\x12\x13\n\x0bpermissions\x18\x01 \x03(\t\x12\r\n\x05roles\x18\x02 \x03(\t\x12\x10\n\x08revision\x18\x03 \x01(\t\"\x9f\x02\n\x14ListResourcesRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x15\n\rresource_type\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\x12-\n\x0b\x63onsistency\x18\x06 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x07 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x08 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12\x0e\n\x06within\x18\t \x01(\t\"U\n\x15ListResourcesResponse\x12\x11\n\tresources\x18\x01 \x03(\t\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\t\"\xb4\x02\n\x13ListSubjectsRequest\x12\x10\n\x08resource\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x14\n\x0csubject_type\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\x12-\n\x0b\x63onsistency\x18\x06 \x01(\x0b\x32\x18.rolegate.v1.Consistency\x12(\n\x07\x63ontext\x18\x07 \x01(\x0b\x32\x17.google.protobuf.Struct\x12;\n\x18\x63ontextual_relationships\x18\x08 \x03(\x0b\x32\x19.rolegate.v1.Relationship\x12$\n\x03row\x18\t \x01(\x0b\x32\x17.google.protobuf.Struct\"e\n\x14ListSubjectsResponse\x12\x10\n\x08subjects\x18\x01 \x03(\t\x12\x10\n\x08\x65xcluded\x18\x02 \x03(\t\x12\x17\n\x0fnext_page_token\x18\x03 \x01(\t\x12\x10\n\x08revision\x18\x04 \x01(\t\"\xb8\x01\n\x11PlanFilterRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npermission\x18\x02 \x01(\t\x12\x15\n\rresource_type\x18\x03 \x01(\t\x12\x0e\n\x06within\x18\x04 \x01(\t\x12(\n\x07\x63ontext\x18\x05 \x01(\x0b\x32\x17.google.protobuf.Struct\x12-\n\x0b\x63onsistency\x18\x06 \x01(\x0b\x32\x18.rolegate.v1.Consistency\"K\n\x12PlanFilterResponse\x12#\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x13.rolegate.v1.Filter\x12\x10\n\x08revision\x18\x02 \x01(\t\"\xc6\x01\n\x06\x46ilter\x12\x12\n\x08\x63onstant\x18\x01 \x01(\x08H\x00\x12)\n\x06\x61ny_of\x18\x02 \x01(\x0b\x32\x17.rolegate.v1.FilterListH\x00\x12)\n\x06\x61ll_of\x18\x03 \x01(\x0b\x32\x17.rolegate.v1.FilterListH\x00\x12\"\n\x03not\x18\x04 \x01(\x0b\x32\x13.rolegate.v1.FilterH\x00\x12&\n\x04test\x18\x05 \x01(\x0b\x32\x16.rolegate.v1.FieldTestH\x00\x42\x06\n\x04kind\"2\n\nFilterList\x12$\n\x07\x66ilters\x18\x01 \x03(\x0b\x32\x13.rolegate.v1.Filter\"k\n\tFieldTest\x12\r\n\x05\x66ield\x18\x01 \x01(\t\x12\'\n\x08operator\x18\x02 \x01(\x0e\x32\x15.rolegate.v1.Operator\x12&\n\x06values\x18\x03 \x03(\x0b\x32\x16.google.protobuf.Value*\xa1\x01\n\x08Operator\x12\x18\n\x14OPERATOR_UNSPECIFIED\x10\x00\x12\x0f\n\x0bOPERATOR_IN\x10\x01\x12\x11\n\rOPERATOR_LESS\x10\x02\x12\x14\n\x10OPERATOR_AT_MOST\x10\x03\x12\x14\n\x10OPERATOR_GREATER\x10\x04\x12\x15\n\x11OPERATOR_AT_LEAST\x10\x05\x12\x14\n\x10OPERATOR_IS_NULL\x10\x06\x32\xfa\x03\n\x0f\x44\x65\x63isionService\x12>\n\x05\x43heck\x12\x19.rolegate.v1.CheckRequest\x1a\x1a.rolegate.v1.CheckResponse\x12M\n\nBatchCheck\x12\x1e.rolegate.v1.BatchCheckRequest\x1a\x1f.rolegate.v1.BatchCheckResponse\x12\\\n\x0fListPermissions\x12#.rolegate.v1.ListPermissionsRequest\x1a$.rolegate.v1.ListPermissionsResponse\x12V\n\rListResources\x12!.rolegate.v1.ListResourcesRequest\x1a\".rolegate.v1.ListResourcesResponse\x12S\n\x0cListSubjects\x12 .rolegate.v1.ListSubjectsRequest\x1a!.rolegate.v1.ListSubjectsResponse\x12M\n\nPlanFilter\x12\x1e.rolegate.v1.PlanFilterRequest\x1a\x1f.rolegate.v1.PlanFilterResponseB4Z2github.com/rolegate/rolegate/clients/go/rolegatev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,36 +34,48 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'rolegate.v1.decision_pb2', 
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z2github.com/rolegate/rolegate/clients/go/rolegatev1'
+  _globals['_OPERATOR']._serialized_start=3136
+  _globals['_OPERATOR']._serialized_end=3297
   _globals['_CHECKREQUEST']._serialized_start=99
-  _globals['_CHECKREQUEST']._serialized_end=335
-  _globals['_CHECKRESPONSE']._serialized_start=337
-  _globals['_CHECKRESPONSE']._serialized_end=451
-  _globals['_EXPLANATION']._serialized_start=454
-  _globals['_EXPLANATION']._serialized_end=686
-  _globals['_ROLEONRESOURCE']._serialized_start=688
-  _globals['_ROLEONRESOURCE']._serialized_end=736
-  _globals['_BATCHCHECKREQUEST']._serialized_start=739
-  _globals['_BATCHCHECKREQUEST']._serialized_end=953
-  _globals['_BATCHCHECKITEM']._serialized_start=955
-  _globals['_BATCHCHECKITEM']._serialized_end=1068
-  _globals['_BATCHCHECKRESPONSE']._serialized_start=1070
-  _globals['_BATCHCHECKRESPONSE']._serialized_end=1156
-  _globals['_BATCHCHECKRESULT']._serialized_start=1158
-  _globals['_BATCHCHECKRESULT']._serialized_end=1247
-  _globals['_CHECKERROR']._serialized_start=1249
-  _globals['_CHECKERROR']._serialized_end=1308
-  _globals['_LISTPERMISSIONSREQUEST']._serialized_start=1311
-  _globals['_LISTPERMISSIONSREQUEST']._serialized_end=1520
-  _globals['_LISTPERMISSIONSRESPONSE']._serialized_start=1522
-  _globals['_LISTPERMISSIONSRESPONSE']._serialized_end=1601
-  _globals['_LISTRESOURCESREQUEST']._serialized_start=1604
-  _globals['_LISTRESOURCESREQUEST']._serialized_end=1891
-  _globals['_LISTRESOURCESRESPONSE']._serialized_start=1893
-  _globals['_LISTRESOURCESRESPONSE']._serialized_end=1978
-  _globals['_LISTSUBJECTSREQUEST']._serialized_start=1981
-  _globals['_LISTSUBJECTSREQUEST']._serialized_end=2251
-  _globals['_LISTSUBJECTSRESPONSE']._serialized_start=2253
-  _globals['_LISTSUBJECTSRESPONSE']._serialized_end=2354
-  _globals['_DECISIONSERVICE']._serialized_start=2357
-  _globals['_DECISIONSERVICE']._serialized_end=2784
+  _globals['_CHECKREQUEST']._serialized_end=373
+  _globals['_CHECKRESPONSE']._serialized_start=375
+  _globals['_CHECKRESPONSE']._serialized_end=489
+  _globals['_EXPLANATION']._serialized_start=492
+  _globals['_EXPLANATION']._serialized_end=724
+  _globals['_ROLEONRESOURCE']._serialized_start=726
+  _globals['_ROLEONRESOURCE']._serialized_end=774
+  _globals['_BATCHCHECKREQUEST']._serialized_start=777
+  _globals['_BATCHCHECKREQUEST']._serialized_end=991
+  _globals['_BATCHCHECKITEM']._serialized_start=994
+  _globals['_BATCHCHECKITEM']._serialized_end=1145
+  _globals['_BATCHCHECKRESPONSE']._serialized_start=1147
+  _globals['_BATCHCHECKRESPONSE']._serialized_end=1233
+  _globals['_BATCHCHECKRESULT']._serialized_start=1235
+  _globals['_BATCHCHECKRESULT']._serialized_end=1324
+  _globals['_CHECKERROR']._serialized_start=1326
+  _globals['_CHECKERROR']._serialized_end=1385
+  _globals['_LISTPERMISSIONSREQUEST']._serialized_start=1388
+  _globals['_LISTPERMISSIONSREQUEST']._serialized_end=1635
+  _globals['_LISTPERMISSIONSRESPONSE']._serialized_start=1637
+  _globals['_LISTPERMISSIONSRESPONSE']._serialized_end=1716
+  _globals['_LISTRESOURCESREQUEST']._serialized_start=1719
+  _globals['_LISTRESOURCESREQUEST']._serialized_end=2006
+  _globals['_LISTRESOURCESRESPONSE']._serialized_start=2008
+  _globals['_LISTRESOURCESRESPONSE']._serialized_end=2093
+  _globals['_LISTSUBJECTSREQUEST']._serialized_start=2096
+  _globals['_LISTSUBJECTSREQUEST']._serialized_end=2404
+  _globals['_LISTSUBJECTSRESPONSE']._serialized_start=2406
+  _globals['_LISTSUBJECTSRESPONSE']._serialized_end=2507
+  _globals['_PLANFILTERREQUEST']._serialized_start=2510
+  _globals['_PLANFILTERREQUEST']._serialized_end=2694
+  _globals['_PLANFILTERRESPONSE']._serialized_start=2696
+  _globals['_PLANFILTERRESPONSE']._serialized_end=2771
+  _globals['_FILTER']._serialized_start=2774
+  _globals['_FILTER']._serialized_end=2972
+  _globals['_FILTERLIST']._serialized_start=2974
+  _globals['_FILTERLIST']._serialized_end=3024
+  _globals['_FIELDTEST']._serialized_start=3026
+  _globals['_FIELDTEST']._serialized_end=3133
+  _globals['_DECISIONSERVICE']._serialized_start=3300
+  _globals['_DECISIONSERVICE']._serialized_end=3806
 # @@protoc_insertion_point(module_scope)

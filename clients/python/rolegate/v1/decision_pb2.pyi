@@ -1,6 +1,7 @@
 from google.protobuf import struct_pb2 as _struct_pb2
 from rolegate.v1 import types_pb2 as _types_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
@@ -8,8 +9,25 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Operator(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    OPERATOR_UNSPECIFIED: _ClassVar[Operator]
+    OPERATOR_IN: _ClassVar[Operator]
+    OPERATOR_LESS: _ClassVar[Operator]
+    OPERATOR_AT_MOST: _ClassVar[Operator]
+    OPERATOR_GREATER: _ClassVar[Operator]
+    OPERATOR_AT_LEAST: _ClassVar[Operator]
+    OPERATOR_IS_NULL: _ClassVar[Operator]
+OPERATOR_UNSPECIFIED: Operator
+OPERATOR_IN: Operator
+OPERATOR_LESS: Operator
+OPERATOR_AT_MOST: Operator
+OPERATOR_GREATER: Operator
+OPERATOR_AT_LEAST: Operator
+OPERATOR_IS_NULL: Operator
+
 class CheckRequest(_message.Message):
-    __slots__ = ("subject", "permission", "resource", "explain", "consistency", "context", "contextual_relationships")
+    __slots__ = ("subject", "permission", "resource", "explain", "consistency", "context", "contextual_relationships", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     PERMISSION_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +35,7 @@ class CheckRequest(_message.Message):
     CONSISTENCY_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     CONTEXTUAL_RELATIONSHIPS_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     permission: str
     resource: str
@@ -24,7 +43,8 @@ class CheckRequest(_message.Message):
     consistency: _types_pb2.Consistency
     context: _struct_pb2.Struct
     contextual_relationships: _containers.RepeatedCompositeFieldContainer[_types_pb2.Relationship]
-    def __init__(self, subject: _Optional[str] = ..., permission: _Optional[str] = ..., resource: _Optional[str] = ..., explain: _Optional[bool] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., permission: _Optional[str] = ..., resource: _Optional[str] = ..., explain: _Optional[bool] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class CheckResponse(_message.Message):
     __slots__ = ("allowed", "explanation", "revision")
@@ -73,16 +93,18 @@ class BatchCheckRequest(_message.Message):
     def __init__(self, checks: _Optional[_Iterable[_Union[BatchCheckItem, _Mapping]]] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ...) -> None: ...
 
 class BatchCheckItem(_message.Message):
-    __slots__ = ("subject", "permission", "resource", "context")
+    __slots__ = ("subject", "permission", "resource", "context", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     PERMISSION_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     permission: str
     resource: str
     context: _struct_pb2.Struct
-    def __init__(self, subject: _Optional[str] = ..., permission: _Optional[str] = ..., resource: _Optional[str] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., permission: _Optional[str] = ..., resource: _Optional[str] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class BatchCheckResponse(_message.Message):
     __slots__ = ("results", "revision")
@@ -111,18 +133,20 @@ class CheckError(_message.Message):
     def __init__(self, code: _Optional[int] = ..., reason: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
 
 class ListPermissionsRequest(_message.Message):
-    __slots__ = ("subject", "resource", "consistency", "context", "contextual_relationships")
+    __slots__ = ("subject", "resource", "consistency", "context", "contextual_relationships", "row")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     CONSISTENCY_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     CONTEXTUAL_RELATIONSHIPS_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     subject: str
     resource: str
     consistency: _types_pb2.Consistency
     context: _struct_pb2.Struct
     contextual_relationships: _containers.RepeatedCompositeFieldContainer[_types_pb2.Relationship]
-    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, subject: _Optional[str] = ..., resource: _Optional[str] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListPermissionsResponse(_message.Message):
     __slots__ = ("permissions", "roles", "revision")
@@ -167,7 +191,7 @@ class ListResourcesResponse(_message.Message):
     def __init__(self, resources: _Optional[_Iterable[str]] = ..., next_page_token: _Optional[str] = ..., revision: _Optional[str] = ...) -> None: ...
 
 class ListSubjectsRequest(_message.Message):
-    __slots__ = ("resource", "permission", "subject_type", "page_size", "page_token", "consistency", "context", "contextual_relationships")
+    __slots__ = ("resource", "permission", "subject_type", "page_size", "page_token", "consistency", "context", "contextual_relationships", "row")
     RESOURCE_FIELD_NUMBER: _ClassVar[int]
     PERMISSION_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_TYPE_FIELD_NUMBER: _ClassVar[int]
@@ -176,6 +200,7 @@ class ListSubjectsRequest(_message.Message):
     CONSISTENCY_FIELD_NUMBER: _ClassVar[int]
     CONTEXT_FIELD_NUMBER: _ClassVar[int]
     CONTEXTUAL_RELATIONSHIPS_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
     resource: str
     permission: str
     subject_type: str
@@ -184,7 +209,8 @@ class ListSubjectsRequest(_message.Message):
     consistency: _types_pb2.Consistency
     context: _struct_pb2.Struct
     contextual_relationships: _containers.RepeatedCompositeFieldContainer[_types_pb2.Relationship]
-    def __init__(self, resource: _Optional[str] = ..., permission: _Optional[str] = ..., subject_type: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ...) -> None: ...
+    row: _struct_pb2.Struct
+    def __init__(self, resource: _Optional[str] = ..., permission: _Optional[str] = ..., subject_type: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., contextual_relationships: _Optional[_Iterable[_Union[_types_pb2.Relationship, _Mapping]]] = ..., row: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
 
 class ListSubjectsResponse(_message.Message):
     __slots__ = ("subjects", "excluded", "next_page_token", "revision")
@@ -197,3 +223,56 @@ class ListSubjectsResponse(_message.Message):
     next_page_token: str
     revision: str
     def __init__(self, subjects: _Optional[_Iterable[str]] = ..., excluded: _Optional[_Iterable[str]] = ..., next_page_token: _Optional[str] = ..., revision: _Optional[str] = ...) -> None: ...
+
+class PlanFilterRequest(_message.Message):
+    __slots__ = ("subject", "permission", "resource_type", "within", "context", "consistency")
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    PERMISSION_FIELD_NUMBER: _ClassVar[int]
+    RESOURCE_TYPE_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_FIELD_NUMBER: _ClassVar[int]
+    CONTEXT_FIELD_NUMBER: _ClassVar[int]
+    CONSISTENCY_FIELD_NUMBER: _ClassVar[int]
+    subject: str
+    permission: str
+    resource_type: str
+    within: str
+    context: _struct_pb2.Struct
+    consistency: _types_pb2.Consistency
+    def __init__(self, subject: _Optional[str] = ..., permission: _Optional[str] = ..., resource_type: _Optional[str] = ..., within: _Optional[str] = ..., context: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., consistency: _Optional[_Union[_types_pb2.Consistency, _Mapping]] = ...) -> None: ...
+
+class PlanFilterResponse(_message.Message):
+    __slots__ = ("filter", "revision")
+    FILTER_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    filter: Filter
+    revision: str
+    def __init__(self, filter: _Optional[_Union[Filter, _Mapping]] = ..., revision: _Optional[str] = ...) -> None: ...
+
+class Filter(_message.Message):
+    __slots__ = ("constant", "any_of", "all_of", "test")
+    CONSTANT_FIELD_NUMBER: _ClassVar[int]
+    ANY_OF_FIELD_NUMBER: _ClassVar[int]
+    ALL_OF_FIELD_NUMBER: _ClassVar[int]
+    NOT_FIELD_NUMBER: _ClassVar[int]
+    TEST_FIELD_NUMBER: _ClassVar[int]
+    constant: bool
+    any_of: FilterList
+    all_of: FilterList
+    test: FieldTest
+    def __init__(self, constant: _Optional[bool] = ..., any_of: _Optional[_Union[FilterList, _Mapping]] = ..., all_of: _Optional[_Union[FilterList, _Mapping]] = ..., test: _Optional[_Union[FieldTest, _Mapping]] = ..., **kwargs) -> None: ...
+
+class FilterList(_message.Message):
+    __slots__ = ("filters",)
+    FILTERS_FIELD_NUMBER: _ClassVar[int]
+    filters: _containers.RepeatedCompositeFieldContainer[Filter]
+    def __init__(self, filters: _Optional[_Iterable[_Union[Filter, _Mapping]]] = ...) -> None: ...
+
+class FieldTest(_message.Message):
+    __slots__ = ("field", "operator", "values")
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    OPERATOR_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    field: str
+    operator: Operator
+    values: _containers.RepeatedCompositeFieldContainer[_struct_pb2.Value]
+    def __init__(self, field: _Optional[str] = ..., operator: _Optional[_Union[Operator, str]] = ..., values: _Optional[_Iterable[_Union[_struct_pb2.Value, _Mapping]]] = ...) -> None: ...

@@ -1,7 +1,7 @@
 //! AuthZEN's request bodies. Unknown fields are ignored, as the standard says.
 
 use rolegate_core::model::{Context, Error, InField, ObjectRef, Result, numbers};
-use rolegate_service::service::Question;
+use rolegate_service::service::{Question, View};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -95,7 +95,12 @@ impl Query {
                 Some(action),
                 Some(resource),
             )?,
+            row: resource.properties.clone().unwrap_or_default(),
         })
+    }
+
+    pub fn resource_properties(&self) -> Context {
+        self.resource.as_ref().and_then(|resource| resource.properties.clone()).unwrap_or_default()
     }
 
     /// The request's context, with the properties of its parts.
@@ -106,6 +111,11 @@ impl Query {
     pub fn weight(&self) -> usize {
         serde_json::to_vec(self).map_or(0, |json| json.len())
     }
+}
+
+/// Of a resource's properties, those that are fields make its row. The standard allows any others.
+pub fn keep_fields(view: &View, question: &mut Question) {
+    question.row = view.fields_among(&question.resource, std::mem::take(&mut question.row));
 }
 
 /// Conditions see `context`, and the parts' properties as the maps `subject`, `action` and `resource`.

@@ -68,8 +68,9 @@ async fn evaluation(
     Extension(caller): Extension<Caller>,
     Body(query): Body<Query>,
 ) -> Reply {
-    let question = query.question(&Query::default())?;
+    let mut question = query.question(&Query::default())?;
     let view = decider.view(Consistency::Bounded, &[&question.resource], Default::default(), Vec::new()).await?;
+    messages::keep_fields(&view, &mut question);
     match decider.check(&caller, view, question).await.map(|answer| answer.value) {
         // A request is well formed though the policy lacks its action, or a condition needs a property that it
         // lacks. So the standard wants a decision.
@@ -98,9 +99,10 @@ async fn evaluations(state: State<Arc<Decider>>, caller: Extension<Caller>, Body
     };
     let mut answers = Vec::new();
     for items in items.chunks(1 + COPIED_BYTES / weight.max(1)) {
-        let questions: Vec<_> = items.iter().map(|item| item.question(&defaults)).collect();
+        let mut questions: Vec<_> = items.iter().map(|item| item.question(&defaults)).collect();
         let view =
             state.view(Consistency::Bounded, &Question::resources(&questions), Default::default(), Vec::new()).await?;
+        questions.iter_mut().flatten().for_each(|question| messages::keep_fields(&view, question));
         answers.extend(state.check_all(&caller, view, questions, until).await?.value);
         if answers.last().is_some_and(|last| until == Some(*last == Ok(true))) {
             break;

@@ -75,6 +75,8 @@ async fn search<F: Future<Output = Result<Page>>>(
     let resource = Some(listing[2].clone()).filter(|last| last.contains(':'));
     let view =
         decider.view(Consistency::Bounded, resource.as_deref().as_slice(), query.full_context()?, Vec::new()).await?;
+    let row = view.fields_among(&listing[2], query.resource_properties());
+    let view = view.with_row(row);
     let asked = query.page.unwrap_or_default();
     // The token carries the limit, since a request for the next page may leave it out.
     let (earlier_limit, token) =

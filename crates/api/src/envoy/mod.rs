@@ -159,6 +159,7 @@ impl ExtAuthz {
             permission: permission.to_owned(),
             resource,
             context: Context::new(),
+            row: Context::new(),
         };
         let answer = async {
             let view = self.decider.view(Consistency::Bounded, &[&question.resource], context, Vec::new()).await?;

@@ -137,6 +137,8 @@ impl AdminService for Admin {
             unchanged,
             expired,
             records,
+            removed: 0,
+            drift: Vec::new(),
             revision: receipt.revision.to_string(),
         }))
     }

@@ -19,6 +19,7 @@ macro_rules! with_request {
             Kind::RemoveMember($request) => Some($body),
             Kind::Invite($request) => Some($body),
             Kind::CreateResource($request) => Some($body),
+            Kind::MoveResource($request) => Some($body),
             Kind::DeleteResource($request) => Some($body),
             _ => None,
         }
@@ -55,6 +56,7 @@ fn name(kind: &Kind) -> &'static str {
         Kind::RemoveMember(_) => "remove_member",
         Kind::Invite(_) => "invite",
         Kind::CreateResource(_) => "create_resource",
+        Kind::MoveResource(_) => "move_resource",
         Kind::DeleteResource(_) => "delete_resource",
         _ => "write",
     }
@@ -76,6 +78,7 @@ fn write(batch: &Write, kind: &Kind, token: &InviteToken) -> Result<Write> {
         Write {
             reason: reason.unwrap_or_else(|| batch.reason.clone()),
             context: batch.context.clone(),
+            row: convert::row(request.row.clone())?,
             ..Write::new(batch.actor.clone(), &batch.caller, request.command(token)?)
         }
     });
@@ -96,6 +99,7 @@ pub fn results(steps: &[v1::BatchWriteStep], tokens: Vec<InviteToken>, receipt: 
             Some(Kind::RemoveMember(_)) => Some(Outcome::RemoveMember(v1::RemoveMemberResponse { revision })),
             Some(Kind::Invite(_)) => Some(Outcome::Invite(written.into_invitation())),
             Some(Kind::CreateResource(_)) => Some(Outcome::CreateResource(v1::CreateResourceResponse { revision })),
+            Some(Kind::MoveResource(_)) => Some(Outcome::MoveResource(v1::MoveResourceResponse { revision })),
             Some(Kind::DeleteResource(_)) => Some(Outcome::DeleteResource(v1::DeleteResourceResponse { revision })),
             _ => None,
         };

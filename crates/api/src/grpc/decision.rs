@@ -7,7 +7,7 @@ use rolegate_client::v1;
 use rolegate_client::v1::decision_service_server::DecisionService;
 use rolegate_core::eval::{Explanation, Page};
 use rolegate_core::model::{Error, Relationship, Result, limits};
-use rolegate_service::service::{At, Decider, Held, Pager, Question, View};
+use rolegate_service::service::{At, Decider, FilterQuestion, Held, Pager, Question, View};
 use rolegate_service::wire::{convert, encode};
 use tonic::{Request, Response, Status};
 
@@ -44,6 +44,7 @@ impl DecisionService for Decisions {
             subject: request.subject,
             permission: request.permission,
             resource: request.resource,
+            row: convert::row(request.row)?,
             ..Question::default()
         };
         if request.explain {
@@ -63,8 +64,9 @@ impl DecisionService for Decisions {
         if request.checks.is_empty() {
             return Err(Error::invalid("is empty").in_field("checks").into());
         }
-        let question = |v1::BatchCheckItem { subject, permission, resource, context }| {
-            Ok(convert::context(context).map(|context| Question { subject, permission, resource, context }))
+        let question = |v1::BatchCheckItem { subject, permission, resource, context, row }| {
+            let with = |context| Ok(Question { subject, permission, resource, context, row: convert::row(row)? });
+            Ok(convert::context(context).and_then(with))
         };
         let questions = convert::each(request.checks, "checks", question)?;
         let view = self
@@ -89,6 +91,7 @@ impl DecisionService for Decisions {
         let view = self
             .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
             .await?;
+        let view = view.with_row(convert::row(request.row)?);
         let At { value: Held { roles, permissions }, revision } =
             self.decider.permissions(&caller, view, request.subject, request.resource).await?;
         Ok(Response::new(v1::ListPermissionsResponse { permissions, roles, revision }))
@@ -119,11 +122,21 @@ impl DecisionService for Decisions {
         let view = self
             .view_for(request.consistency, &[&request.resource], request.context, request.contextual_relationships)
             .await?;
+        let view = view.with_row(convert::row(request.row)?);
         let listing = [request.resource, request.permission, request.subject_type];
         let At { value: Page { entries, excluded, next }, revision } =
             self.decider.subjects(view, listing, pager.request.clone()).await?;
         let next_page_token = pager.token(next);
         Ok(Response::new(v1::ListSubjectsResponse { subjects: entries, excluded, next_page_token, revision }))
+    }
+
+    async fn plan_filter(&self, request: Request<v1::PlanFilterRequest>) -> Reply<v1::PlanFilterResponse> {
+        let v1::PlanFilterRequest { subject, permission, resource_type, within, context, consistency } =
+            request.into_inner();
+        let view = self.view_for(consistency, &[], context, Vec::new()).await?;
+        let question = FilterQuestion { subject, permission, resource_type, within };
+        let At { value: filter, revision } = self.decider.plan_filter(view, question).await?;
+        Ok(Response::new(v1::PlanFilterResponse { filter: Some(filter), revision }))
     }
 }
 

@@ -8,7 +8,7 @@ use rolegate_core::eval::{Explanation, Page, PageRequest};
 use rolegate_core::model::{Code, Context, Error, Object, Reason, Result, check_name, limits};
 use rolegate_service::replica::upstream::{TIMEOUT, Upstream, unavailable};
 use rolegate_service::service::credentials::Level;
-use rolegate_service::service::{At, Caller, Held, Pager, Question, Relay, View};
+use rolegate_service::service::{At, Caller, FilterQuestion, Held, Pager, Question, Relay, View};
 use rolegate_service::wire::{convert, encode, status};
 use tonic::metadata::MetadataValue;
 use tonic::{Request, Response, Status};
@@ -50,14 +50,20 @@ fn to_struct(context: &Context) -> Option<prost_types::Struct> {
     (!context.is_empty()).then(|| convert::to_exact_struct(context))
 }
 
-/// The fields that every request has.
+fn row_of(view: &View) -> Option<prost_types::Struct> {
+    view.row.values().and_then(to_struct)
+}
+
+fn at_least(view: &View) -> Option<v1::Consistency> {
+    Some(v1::Consistency { requirement: Some(v1::consistency::Requirement::AtLeast(view.snapshot.token.clone())) })
+}
+
+/// The fields that most requests have.
 macro_rules! request {
     ($kind:ident { $($field:ident $(: $value:expr)?),* }, $view:expr, $context:expr) => {
         v1::$kind {
             $($field $(: $value)?,)*
-            consistency: Some(v1::Consistency {
-                requirement: Some(v1::consistency::Requirement::AtLeast($view.snapshot.token.clone())),
-            }),
+            consistency: at_least($view),
             context: to_struct($context),
             contextual_relationships: $view.contextual.iter().map(encode::relationship).collect(),
         }
@@ -71,10 +77,10 @@ async fn check(
     question: &Question,
     explain: bool,
 ) -> Result<v1::CheckResponse> {
-    let Question { subject, permission, resource, context } = question.clone();
+    let Question { subject, permission, resource, context, row } = question.clone();
     let mut both = view.context.clone();
     both.extend(context);
-    let request = request!(CheckRequest { subject, permission, resource, explain }, view, &both);
+    let request = request!(CheckRequest { subject, permission, resource, explain, row: to_struct(&row) }, view, &both);
     ask(upstream.decisions().check(on_behalf_of(caller, request))).await
 }
 
@@ -115,8 +121,8 @@ impl Relay for UpstreamRelay {
             };
         }
         let item = |question: &&Question| {
-            let Question { subject, permission, resource, context } = (*question).clone();
-            v1::BatchCheckItem { subject, permission, resource, context: to_struct(&context) }
+            let Question { subject, permission, resource, context, row } = (*question).clone();
+            v1::BatchCheckItem { subject, permission, resource, context: to_struct(&context), row: to_struct(&row) }
         };
         let empty = request!(BatchCheckRequest { checks: Vec::new() }, view, &view.context);
         let mut items = questions.iter().map(item).peekable();
@@ -150,6 +156,7 @@ impl Relay for UpstreamRelay {
         let value = Explanation {
             allowed,
             summary: why.summary,
+            flags: Vec::new(),
             path: list(why.path)?,
             expired: list(why.expired)?,
             blocked_by: list(why.blocked_by)?,
@@ -161,7 +168,7 @@ impl Relay for UpstreamRelay {
 
     async fn permissions(&self, caller: &str, view: &View, subject: &str, resource: &str) -> Result<At<Held>> {
         let request = request!(
-            ListPermissionsRequest { subject: subject.into(), resource: resource.into() },
+            ListPermissionsRequest { subject: subject.into(), resource: resource.into(), row: row_of(view) },
             view,
             &view.context
         );
@@ -191,12 +198,28 @@ impl Relay for UpstreamRelay {
         Ok(At { value: Page { entries: reply.resources, excluded: Vec::new(), next }, revision: reply.revision })
     }
 
+    async fn plan_filter(&self, view: &View, question: &FilterQuestion) -> Result<At<v1::Filter>> {
+        let FilterQuestion { subject, permission, resource_type, within } = question.clone();
+        let context = to_struct(&view.context);
+        let request =
+            v1::PlanFilterRequest { subject, permission, resource_type, within, context, consistency: at_least(view) };
+        let reply = ask(self.0.decisions().plan_filter(request)).await?;
+        Ok(At { value: reply.filter.ok_or_else(|| unavailable("it gave no answer"))?, revision: reply.revision })
+    }
+
     async fn subjects(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>> {
         let [resource, permission, ty] = listing.clone();
         let listing = &listing.each_ref().map(String::as_str);
         let (size, token) = page_fields(listing, page)?;
         let request = request!(
-            ListSubjectsRequest { resource, permission, subject_type: ty, page_size: size, page_token: token },
+            ListSubjectsRequest {
+                resource,
+                permission,
+                subject_type: ty,
+                page_size: size,
+                page_token: token,
+                row: row_of(view)
+            },
             view,
             &view.context
         );

@@ -1,11 +1,33 @@
 //! The fields that all of `AccessService`'s reads have, or all of its governed writes.
 
 use prost::Message;
+use prost_types::Struct;
 use rolegate_client::v1;
 use rolegate_core::model::{InField, RequestId, Result};
 use rolegate_core::rules::{Command, Write};
-use rolegate_service::service::{Caller, Reader};
+use rolegate_service::service::{Caller, Reader, RequestRow};
 use rolegate_service::wire::convert;
+
+/// For a request with no resource of its own, these do nothing.
+trait HasRow {
+    fn row(&self) -> Option<&Struct> {
+        None
+    }
+
+    fn forget_row(&mut self) {}
+}
+
+impl HasRow for v1::ListMembershipsRequest {}
+
+impl HasRow for v1::BatchWriteRequest {
+    fn forget_row(&mut self) {
+        for step in &mut self.steps {
+            if let Some(v1::batch_write_step::Write::CreateResource(request)) = &mut step.write {
+                request.forget_row();
+            }
+        }
+    }
+}
 
 pub trait HasActor {
     fn reader(&self, caller: &Caller) -> Result<Reader>;
@@ -21,9 +43,10 @@ pub trait Governed: HasActor {
     fn content(&self, is_anonymous: bool) -> Vec<u8>;
 
     fn write(&self, caller: &Caller, command: Command) -> Result<Write> {
-        let Reader { actor, caller, context } = self.reader(caller)?;
+        let Reader { actor, caller, context, row } = self.reader(caller)?;
         let reason = convert::text(self.reason(), "reason")?;
-        Ok(Write { actor, caller, reason, context, command, request: None })
+        let row = row.values().cloned().unwrap_or_default();
+        Ok(Write { reason, context, row, ..Write::new(actor, &caller, command) })
     }
 
     /// Gives `write` the request's `id`, if it has one.
@@ -40,11 +63,24 @@ pub trait Governed: HasActor {
 }
 
 macro_rules! shared_fields {
+    (rows: $($request:ident),*) => {$(
+        impl HasRow for v1::$request {
+            fn row(&self) -> Option<&Struct> {
+                self.row.as_ref()
+            }
+
+            fn forget_row(&mut self) {
+                self.row = None;
+            }
+        }
+    )*};
     (reads: $($request:ident),*) => {$(
         impl HasActor for v1::$request {
             fn reader(&self, caller: &Caller) -> Result<Reader> {
                 let actor = caller.actor(&self.actor, self.as_operator)?;
-                Ok(Reader { actor, caller: caller.name.to_string(), context: convert::context(self.context.clone())? })
+                let context = convert::context(self.context.clone())?;
+                let row = RequestRow::Asked(convert::row(self.row().cloned())?);
+                Ok(Reader { actor, caller: caller.name.to_string(), context, row })
             }
         }
     )*};
@@ -65,6 +101,7 @@ macro_rules! shared_fields {
                 if is_anonymous {
                     request.actor.clear();
                     request.context = None;
+                    request.forget_row();
                 }
                 request.encode_to_vec()
             }
@@ -72,6 +109,13 @@ macro_rules! shared_fields {
     )*};
 }
 
+shared_fields!(rows:
+    AssignRoleRequest, CreateResourceRequest, CreateRoleRequest, CreateSessionRequest, DeleteResourceRequest,
+    DeleteRoleRequest, InviteRequest, ListAuditEventsRequest, ListChildrenRequest, ListInvitesRequest,
+    ListMembersRequest, ListRolesRequest, MoveResourceRequest, ReinstateMemberRequest, RemoveMemberRequest,
+    ResendInviteRequest, RevokeInviteRequest, RevokeRoleRequest, SetSeatsRequest, SuspendMemberRequest,
+    UpdateRoleRequest
+);
 shared_fields!(reads:
     ListAuditEventsRequest, ListChildrenRequest, ListInvitesRequest, ListMembersRequest, ListMembershipsRequest,
     ListRolesRequest

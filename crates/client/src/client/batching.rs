@@ -62,8 +62,8 @@ impl Batcher {
         {
             return None;
         }
-        let CheckRequest { subject, permission, resource, context, .. } = request.clone();
-        let check = BatchCheckItem { subject, permission, resource, context };
+        let CheckRequest { subject, permission, resource, context, row, .. } = request.clone();
+        let check = BatchCheckItem { subject, permission, resource, context, row };
         let (answer, answered) = oneshot::channel();
         let hint = headers.get(TENANT).cloned();
         let waiting = Waiting { check, headers: headers.clone(), deadline, answer };
@@ -110,9 +110,9 @@ async fn send(connection: Arc<Connection>, mut batch: Vec<Waiting>) -> Option<()
     let (checks, answers): (Vec<_>, Vec<_>) = batch.into_iter().map(|waiting| (waiting.check, waiting.answer)).unzip();
     let results: Vec<Option<bool>> = match <[_; 1]>::try_from(checks) {
         // As a `Check`, it shows in the server's metrics and alerts as one.
-        Ok([BatchCheckItem { subject, permission, resource, context }]) => {
+        Ok([BatchCheckItem { subject, permission, resource, context, row }]) => {
             let request =
-                CheckRequest { subject, permission, resource, context, consistency, ..CheckRequest::default() };
+                CheckRequest { subject, permission, resource, context, row, consistency, ..CheckRequest::default() };
             vec![connection.attempt(request, headers, deadline).await.ok()?.allowed]
         }
         Err(checks) => {

@@ -56,6 +56,7 @@ calls! {
         decides list_permissions: "ListPermissions"(ListPermissionsRequest) -> ListPermissionsResponse;
         decides list_resources: "ListResources"(ListResourcesRequest) -> ListResourcesResponse;
         decides list_subjects: "ListSubjects"(ListSubjectsRequest) -> ListSubjectsResponse;
+        decides plan_filter: "PlanFilter"(PlanFilterRequest) -> PlanFilterResponse;
     }
     "AccessService" {
         writes assign_role: "AssignRole"(AssignRoleRequest) -> AssignRoleResponse;

@@ -33,7 +33,7 @@ impl Client {
         self.check_with(question(subject.to_owned(), permission.to_owned(), resource.to_owned())).await
     }
 
-    /// The same, for a question with a context, a consistency or contextual relationships.
+    /// The same, for a question with a row, a context, a consistency or contextual relationships.
     pub async fn check_with(&self, request: CheckRequest) -> Result<bool, Error> {
         let headers = metadata::traced(&self.headers);
         let deadline = self.deadline();

@@ -253,6 +253,9 @@ pub struct AssignRoleRequest {
     /// an expiry.
     #[prost(bool, tag = "13")]
     pub keep_current: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "14")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -294,6 +297,9 @@ pub struct RevokeRoleRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "9")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "10")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -338,6 +344,9 @@ pub struct RemoveMemberRequest {
     /// policy must allow it.
     #[prost(bool, tag = "9")]
     pub delete_unshared: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "10")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -370,6 +379,9 @@ pub struct SuspendMemberRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "7")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -402,6 +414,9 @@ pub struct ReinstateMemberRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "7")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -434,6 +449,9 @@ pub struct SetSeatsRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "7")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -482,6 +500,9 @@ pub struct ListMembersRequest {
     /// Also say what the actor could do about each member.
     #[prost(bool, tag = "12")]
     pub with_actions: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "13")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// A page of members.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -652,6 +673,9 @@ pub struct ListChildrenRequest {
     /// Values for the conditions on the actor's own roles.
     #[prost(message, optional, tag = "7")]
     pub context: ::core::option::Option<::prost_types::Struct>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// A page of children.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -721,6 +745,9 @@ pub struct InviteRequest {
     /// first did. At most 128 bytes.
     #[prost(string, tag = "15")]
     pub request_id: ::prost::alloc::string::String,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "16")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The new invitation. Both names are empty after a dry run.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -768,6 +795,9 @@ pub struct ResendInviteRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "8")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "9")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The invitation as it now is. The token is empty after a dry run.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -955,6 +985,9 @@ pub struct RevokeInviteRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "6")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "7")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -988,6 +1021,9 @@ pub struct ListInvitesRequest {
     /// in every tenant.
     #[prost(string, tag = "7")]
     pub email: ::prost::alloc::string::String,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// A page of invitations.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -1037,6 +1073,9 @@ pub struct CreateResourceRequest {
     /// first did. At most 128 bytes.
     #[prost(string, tag = "10")]
     pub request_id: ::prost::alloc::string::String,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "11")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -1069,6 +1108,9 @@ pub struct MoveResourceRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "7")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -1098,6 +1140,9 @@ pub struct DeleteResourceRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "6")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "7")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -1135,7 +1180,7 @@ pub struct BatchWriteRequest {
 /// One write. Its actor, context, dry run and request id are the batch's, and so is its reason unless it has one.
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct BatchWriteStep {
-    #[prost(oneof = "batch_write_step::Write", tags = "1, 2, 3, 4, 5, 6")]
+    #[prost(oneof = "batch_write_step::Write", tags = "1, 2, 3, 4, 5, 6, 7")]
     pub write: ::core::option::Option<batch_write_step::Write>,
 }
 /// Nested message and enum types in `BatchWriteStep`.
@@ -1161,12 +1206,15 @@ pub mod batch_write_step {
         /// As DeleteResource has it.
         #[prost(message, tag = "6")]
         DeleteResource(super::DeleteResourceRequest),
+        /// As MoveResource has it.
+        #[prost(message, tag = "7")]
+        MoveResource(super::MoveResourceRequest),
     }
 }
 /// The reply to one step.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct BatchWriteResult {
-    #[prost(oneof = "batch_write_result::Result", tags = "1, 2, 3, 4, 5, 6")]
+    #[prost(oneof = "batch_write_result::Result", tags = "1, 2, 3, 4, 5, 6, 7")]
     pub result: ::core::option::Option<batch_write_result::Result>,
 }
 /// Nested message and enum types in `BatchWriteResult`.
@@ -1192,6 +1240,9 @@ pub mod batch_write_result {
         /// As DeleteResource has it.
         #[prost(message, tag = "6")]
         DeleteResource(super::DeleteResourceResponse),
+        /// As MoveResource has it.
+        #[prost(message, tag = "7")]
+        MoveResource(super::MoveResourceResponse),
     }
 }
 /// Every step is durable.
@@ -1241,6 +1292,9 @@ pub struct CreateRoleRequest {
     /// first did. At most 128 bytes.
     #[prost(string, tag = "11")]
     pub request_id: ::prost::alloc::string::String,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "12")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -1285,6 +1339,9 @@ pub struct UpdateRoleRequest {
     /// Renames it. Holders and pending invitations follow. With no `permissions`, the rest of it stays as it is.
     #[prost(string, tag = "11")]
     pub new_name: ::prost::alloc::string::String,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "12")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -1317,6 +1374,9 @@ pub struct DeleteRoleRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "7")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The write is durable.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -1346,6 +1406,9 @@ pub struct ListRolesRequest {
     /// Values for the conditions on the actor's own roles.
     #[prost(message, optional, tag = "6")]
     pub context: ::core::option::Option<::prost_types::Struct>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "7")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// What a role editor needs.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -1489,6 +1552,9 @@ pub struct ListAuditEventsRequest {
     /// Values for the conditions on the actor's own roles.
     #[prost(message, optional, tag = "12")]
     pub context: ::core::option::Option<::prost_types::Struct>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "13")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// A page of events.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -1573,6 +1639,9 @@ pub struct CreateSessionRequest {
     /// Only find out whether it would succeed.
     #[prost(bool, tag = "7")]
     pub dry_run: bool,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// Where to send the actor.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -4211,6 +4280,10 @@ pub struct ImportRequest {
     /// For a copy of a tenant that this cell expects: its `tenant` and its `move_id`. Read from the first message.
     #[prost(message, optional, tag = "5")]
     pub arrival: ::core::option::Option<TenantMove>,
+    /// As `type:id`. Also removes what the rows lack on this resource and beneath it, for each role or link that they name
+    /// on its type. Read from the first message.
+    #[prost(string, tag = "6")]
+    pub sync_within: ::prost::alloc::string::String,
 }
 /// One thing to import.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -4251,7 +4324,7 @@ pub struct ImportRow {
     pub record: ::prost::alloc::string::String,
 }
 /// What was imported or, after a dry run, would be.
-#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+#[derive(Clone, PartialEq, ::prost::Message)]
 pub struct ImportResponse {
     /// Rows that wrote a relationship.
     #[prost(uint64, tag = "1")]
@@ -4271,6 +4344,12 @@ pub struct ImportResponse {
     /// Rows that had a label, an invitation or another record.
     #[prost(uint64, tag = "6")]
     pub records: u64,
+    /// Relationships that a sync removed.
+    #[prost(uint64, tag = "7")]
+    pub removed: u64,
+    /// The first 1,000 changes of a sync.
+    #[prost(message, repeated, tag = "8")]
+    pub drift: ::prost::alloc::vec::Vec<Change>,
 }
 /// What to read.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -6171,6 +6250,9 @@ pub struct CheckRequest {
     /// replaces the stored one's terms.
     #[prost(message, repeated, tag = "7")]
     pub contextual_relationships: ::prost::alloc::vec::Vec<Relationship>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "8")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The answer.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -6249,6 +6331,9 @@ pub struct BatchCheckItem {
     /// Laid over the batch's context, for this check only.
     #[prost(message, optional, tag = "4")]
     pub context: ::core::option::Option<::prost_types::Struct>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "5")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// The answers.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -6310,6 +6395,9 @@ pub struct ListPermissionsRequest {
     /// replaces the stored one's terms.
     #[prost(message, repeated, tag = "5")]
     pub contextual_relationships: ::prost::alloc::vec::Vec<Relationship>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "6")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// What the subject has there.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -6397,6 +6485,9 @@ pub struct ListSubjectsRequest {
     /// replaces the stored one's terms.
     #[prost(message, repeated, tag = "8")]
     pub contextual_relationships: ::prost::alloc::vec::Vec<Relationship>,
+    /// The values of the fields that the policy declares for the resource.
+    #[prost(message, optional, tag = "9")]
+    pub row: ::core::option::Option<::prost_types::Struct>,
 }
 /// A page of subjects.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -6413,6 +6504,135 @@ pub struct ListSubjectsResponse {
     /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
     #[prost(string, tag = "4")]
     pub revision: ::prost::alloc::string::String,
+}
+/// A subject and a permission, with the row left open.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct PlanFilterRequest {
+    /// Who is asking, such as `user:ann`.
+    #[prost(string, tag = "1")]
+    pub subject: ::prost::alloc::string::String,
+    /// A permission, an alias, or the name of a role.
+    #[prost(string, tag = "2")]
+    pub permission: ::prost::alloc::string::String,
+    /// The type of the rows, such as `document`.
+    #[prost(string, tag = "3")]
+    pub resource_type: ::prost::alloc::string::String,
+    /// Only this resource and those beneath it, as `type:id`.
+    #[prost(string, tag = "4")]
+    pub within: ::prost::alloc::string::String,
+    /// Values for the parameters of conditions.
+    #[prost(message, optional, tag = "5")]
+    pub context: ::core::option::Option<::prost_types::Struct>,
+    /// How fresh the answer must be.
+    #[prost(message, optional, tag = "6")]
+    pub consistency: ::core::option::Option<Consistency>,
+}
+/// Which rows are allowed.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct PlanFilterResponse {
+    /// A row passes it exactly when Check with that row allows.
+    #[prost(message, optional, tag = "1")]
+    pub filter: ::core::option::Option<Filter>,
+    /// The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+    #[prost(string, tag = "2")]
+    pub revision: ::prost::alloc::string::String,
+}
+/// Passes a row or does not. There is no third value, so `not` passes a row whose null fails a test.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Filter {
+    #[prost(oneof = "filter::Kind", tags = "1, 2, 3, 4, 5")]
+    pub kind: ::core::option::Option<filter::Kind>,
+}
+/// Nested message and enum types in `Filter`.
+pub mod filter {
+    #[derive(Clone, PartialEq, ::prost::Oneof)]
+    pub enum Kind {
+        /// Passes every row, or none.
+        #[prost(bool, tag = "1")]
+        Constant(bool),
+        /// Passes a row that one of them passes.
+        #[prost(message, tag = "2")]
+        AnyOf(super::FilterList),
+        /// Passes a row that all of them pass.
+        #[prost(message, tag = "3")]
+        AllOf(super::FilterList),
+        /// Passes a row that it does not pass.
+        #[prost(message, tag = "4")]
+        Not(::prost::alloc::boxed::Box<super::Filter>),
+        /// Passes a row whose field compares so.
+        #[prost(message, tag = "5")]
+        Test(super::FieldTest),
+    }
+}
+/// Several filters.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct FilterList {
+    /// Never empty.
+    #[prost(message, repeated, tag = "1")]
+    pub filters: ::prost::alloc::vec::Vec<Filter>,
+}
+/// A test of one field. Each but OPERATOR_IS_NULL is false on a null.
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct FieldTest {
+    /// A field of the policy, or `id` for the resource's bare id.
+    #[prost(string, tag = "1")]
+    pub field: ::prost::alloc::string::String,
+    /// How it must compare with `values`.
+    #[prost(enumeration = "Operator", tag = "2")]
+    pub operator: i32,
+    /// One or more for OPERATOR_IN, none for OPERATOR_IS_NULL, and one for the rest. An id or a `string` is text, a `bool`
+    /// is true, an `int` is a number or from 2^53 on text, and a `timestamp` is RFC 3339 in UTC, to the microsecond.
+    #[prost(message, repeated, tag = "3")]
+    pub values: ::prost::alloc::vec::Vec<::prost_types::Value>,
+}
+/// A comparison, with the field on its left. Only an `int` or a `timestamp` is compared by order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
+#[repr(i32)]
+pub enum Operator {
+    /// Not an operator.
+    Unspecified = 0,
+    /// It is exactly one of the values.
+    In = 1,
+    /// It is less than the value.
+    Less = 2,
+    /// It is the value, or less.
+    AtMost = 3,
+    /// It is greater than the value.
+    Greater = 4,
+    /// It is the value, or greater.
+    AtLeast = 5,
+    /// It is null.
+    IsNull = 6,
+}
+impl Operator {
+    /// String value of the enum field names used in the ProtoBuf definition.
+    ///
+    /// The values are not transformed in any way and thus are considered stable
+    /// (if the ProtoBuf definition does not change) and safe for programmatic use.
+    pub fn as_str_name(&self) -> &'static str {
+        match self {
+            Self::Unspecified => "OPERATOR_UNSPECIFIED",
+            Self::In => "OPERATOR_IN",
+            Self::Less => "OPERATOR_LESS",
+            Self::AtMost => "OPERATOR_AT_MOST",
+            Self::Greater => "OPERATOR_GREATER",
+            Self::AtLeast => "OPERATOR_AT_LEAST",
+            Self::IsNull => "OPERATOR_IS_NULL",
+        }
+    }
+    /// Creates an enum from field names used in the ProtoBuf definition.
+    pub fn from_str_name(value: &str) -> ::core::option::Option<Self> {
+        match value {
+            "OPERATOR_UNSPECIFIED" => Some(Self::Unspecified),
+            "OPERATOR_IN" => Some(Self::In),
+            "OPERATOR_LESS" => Some(Self::Less),
+            "OPERATOR_AT_MOST" => Some(Self::AtMost),
+            "OPERATOR_GREATER" => Some(Self::Greater),
+            "OPERATOR_AT_LEAST" => Some(Self::AtLeast),
+            "OPERATOR_IS_NULL" => Some(Self::IsNull),
+            _ => None,
+        }
+    }
 }
 /// Generated client implementations.
 pub mod decision_service_client {
@@ -6633,6 +6853,31 @@ pub mod decision_service_client {
                 .insert(GrpcMethod::new("rolegate.v1.DecisionService", "ListSubjects"));
             self.inner.unary(req, path, codec).await
         }
+        /// Which rows of one type a subject has a permission on, as a filter for the application's own database.
+        pub async fn plan_filter(
+            &mut self,
+            request: impl tonic::IntoRequest<super::PlanFilterRequest>,
+        ) -> std::result::Result<
+            tonic::Response<super::PlanFilterResponse>,
+            tonic::Status,
+        > {
+            self.inner
+                .ready()
+                .await
+                .map_err(|e| {
+                    tonic::Status::unknown(
+                        format!("Service was not ready: {}", e.into()),
+                    )
+                })?;
+            let codec = crate::v1::codec::Codec::default();
+            let path = http::uri::PathAndQuery::from_static(
+                "/rolegate.v1.DecisionService/PlanFilter",
+            );
+            let mut req = request.into_request();
+            req.extensions_mut()
+                .insert(GrpcMethod::new("rolegate.v1.DecisionService", "PlanFilter"));
+            self.inner.unary(req, path, codec).await
+        }
     }
 }
 /// Generated server implementations.
@@ -6684,6 +6929,14 @@ pub mod decision_service_server {
             request: tonic::Request<super::ListSubjectsRequest>,
         ) -> std::result::Result<
             tonic::Response<super::ListSubjectsResponse>,
+            tonic::Status,
+        >;
+        /// Which rows of one type a subject has a permission on, as a filter for the application's own database.
+        async fn plan_filter(
+            &self,
+            request: tonic::Request<super::PlanFilterRequest>,
+        ) -> std::result::Result<
+            tonic::Response<super::PlanFilterResponse>,
             tonic::Status,
         >;
     }
@@ -6977,6 +7230,51 @@ pub mod decision_service_server {
                     let inner = self.inner.clone();
                     let fut = async move {
                         let method = ListSubjectsSvc(inner);
+                        let codec = crate::v1::codec::Codec::default();
+                        let mut grpc = tonic::server::Grpc::new(codec)
+                            .apply_compression_config(
+                                accept_compression_encodings,
+                                send_compression_encodings,
+                            )
+                            .apply_max_message_size_config(
+                                max_decoding_message_size,
+                                max_encoding_message_size,
+                            );
+                        let res = grpc.unary(method, req).await;
+                        Ok(res)
+                    };
+                    Box::pin(fut)
+                }
+                "/rolegate.v1.DecisionService/PlanFilter" => {
+                    #[allow(non_camel_case_types)]
+                    struct PlanFilterSvc<T: DecisionService>(pub Arc<T>);
+                    impl<
+                        T: DecisionService,
+                    > tonic::server::UnaryService<super::PlanFilterRequest>
+                    for PlanFilterSvc<T> {
+                        type Response = super::PlanFilterResponse;
+                        type Future = BoxFuture<
+                            tonic::Response<Self::Response>,
+                            tonic::Status,
+                        >;
+                        fn call(
+                            &mut self,
+                            request: tonic::Request<super::PlanFilterRequest>,
+                        ) -> Self::Future {
+                            let inner = Arc::clone(&self.0);
+                            let fut = async move {
+                                <T as DecisionService>::plan_filter(&inner, request).await
+                            };
+                            Box::pin(fut)
+                        }
+                    }
+                    let accept_compression_encodings = self.accept_compression_encodings;
+                    let send_compression_encodings = self.send_compression_encodings;
+                    let max_decoding_message_size = self.max_decoding_message_size;
+                    let max_encoding_message_size = self.max_encoding_message_size;
+                    let inner = self.inner.clone();
+                    let fut = async move {
+                        let method = PlanFilterSvc(inner);
                         let codec = crate::v1::codec::Codec::default();
                         let mut grpc = tonic::server::Grpc::new(codec)
                             .apply_compression_config(

@@ -15,6 +15,8 @@ pub struct Definition {
     slots: BTreeSet<String>,
     /// The meaning of each condition that an expression names, or that a relationship may carry.
     conditions: BTreeMap<SmolStr, String>,
+    /// The kind of each field that it reads.
+    fields: BTreeMap<SmolStr, String>,
 }
 
 impl Definition {
@@ -34,7 +36,9 @@ impl Definition {
             }
         }
         let conditions = named.into_iter().chain(accepted.into_iter().filter_map(|it| it.condition));
+        let fields = test.slots(policy).into_iter().flat_map(|slot| policy.fields_read(slot));
         Self {
+            fields: fields.map(|id| (policy[id].name.clone(), policy.field_kind_name(id).to_owned())).collect(),
             wording: test.wording(policy),
             slots: inputs.ones().map(|input| rule(policy, SlotId::at(input))).collect(),
             conditions: conditions.map(|id| (policy[id].name.clone(), policy[id].meaning())).collect(),
@@ -61,6 +65,8 @@ fn rule(policy: &Policy, slot: SlotId) -> String {
         Term::All(parts) => format!("all {:?}", names(&mut parts.iter().copied())),
         Term::Except(base, unless) => format!("{} but not {}", slot_name(policy, *base), slot_name(policy, *unless)),
         Term::Condition { id, .. } => policy[*id].name.to_string(),
+        Term::Flag(field) => policy[*field].name.to_string(),
+        Term::Ancestor { climb, .. } => slot_name(policy, *climb),
         Term::Oneself | Term::IsSet => format!("{term:?}"),
     };
     let terms: BTreeSet<String> = policy[slot].terms.iter().map(term).collect();

@@ -39,7 +39,7 @@ fn givers(policy: &Policy, role: RelationId) -> IndexSet<RelationId> {
             _ if !seen.insert(slot) => {}
             SlotKind::Role(giver) if giver != role => drop(found.insert(giver)),
             _ => pending.extend(policy[slot].terms.iter().flat_map(|term| match term {
-                Term::Slot(other) | Term::Except(other, _) => vec![*other],
+                Term::Slot(other) | Term::Except(other, _) | Term::Ancestor { climb: other, .. } => vec![*other],
                 Term::All(parts) => parts.iter().copied().take(1).collect(),
                 Term::From(_, targets) => targets.iter().map(|(_, target)| *target).collect(),
                 _ => Vec::new(),

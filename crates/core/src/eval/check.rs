@@ -36,6 +36,11 @@ impl<'a> Evaluator<'a> {
         if self.is_anothers_record(asker, node) {
             return Ok(None);
         }
+        self.about(node, ty.id).name_quickly(asker, ty, node, permission)
+    }
+
+    #[inline]
+    fn name_quickly(&self, asker: Asker, ty: &Type, node: NodeId, permission: &str) -> Result<Option<bool>> {
         let Some(slot) = ty.find(permission) else {
             // Whether the name of a custom role is known to one who lacks it depends on all that they hold.
             let role = self.graph.custom_role_named(node, permission);
@@ -73,7 +78,8 @@ impl<'a> Evaluator<'a> {
     /// [`Self::access`] in one pass over the ways to have anything there, or `None` if any would take long.
     pub fn access_quickly(&self, subject: SubjectRef<'_>, resource: ObjectRef<'_>) -> Result<Option<Access<'a>>> {
         let (asker, ty, node) = self.pair(subject, resource)?;
-        match self.suspension_effect(asker, node) {
+        let eval = &self.about(node, ty.id);
+        match eval.suspension_effect(asker, node) {
             SuspensionEffect::None if self.is_anothers_record(asker, node) => return Ok(None),
             SuspensionEffect::None => {}
             SuspensionEffect::Total => return Ok(Some(Access::default())),
@@ -83,12 +89,12 @@ impl<'a> Evaluator<'a> {
         let mut custom = Vec::new();
         let mut gather = || {
             for (term, gives) in &ty.sources {
-                if !gives.is_subset(&held) && FastPath::new(self, asker).term(node, term)? {
+                if !gives.is_subset(&held) && FastPath::new(eval, asker).term(node, term)? {
                     held.union_with(gives);
                 }
             }
             for role in self.graph.custom_roles_used(node) {
-                if FastPath::new(self, asker).goal(node, Goal::Custom(role.relation))? {
+                if FastPath::new(eval, asker).goal(node, Goal::Custom(role.relation))? {
                     held.union_with(&role.gives);
                     custom.push(role.definition.name.as_str());
                 }
@@ -119,13 +125,27 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub fn decide(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
+        let ty = match goal {
+            Goal::Slot(slot) => self.policy()[slot].ty,
+            Goal::Custom(_) if node == NodeId::UNKNOWN => return Ok(false),
+            Goal::Custom(_) => self.graph.ty(node),
+        };
+        self.about(node, ty).decide_here(asker, node, goal)
+    }
+
+    #[inline]
+    fn decide_here(&self, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
         effort::spend(4);
         let answer = match self.suspension_effect(asker, node) {
             SuspensionEffect::None => self.work_out(asker, node, goal),
             SuspensionEffect::Total => Ok(false),
             SuspensionEffect::Partial => {
                 let muted = || self.work_out(Asker { is_muted: true, ..asker }, node, goal).into();
-                Truth::from(self.work_out(asker, node, goal)).and(muted).or_fail()
+                let is_outside = || match self.left_out_place().filter(|_| self.is_adrift(node)) {
+                    Some(field) => Truth::Unknown(self.lacks(field)),
+                    None => Truth::Yes,
+                };
+                Truth::from(self.work_out(asker, node, goal)).and(muted).and(is_outside).or_fail()
             }
         };
         if answer != Ok(false) && self.is_anothers_record(asker, node) && self.is_estranged(node) {

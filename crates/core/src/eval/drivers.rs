@@ -45,8 +45,9 @@ impl DrivingOperands {
         let terms =
             |goal: Goal| Self::default().route(policy, ty, goal).into_ones().flat_map(|it| &policy.slots[it].terms);
         // No walk finds what holds with no relationship.
-        let is_ungrounded =
-            |term: &Term| matches!(term, Term::Condition { .. }) || (is_for_sets && *term == Term::IsSet);
+        let is_ungrounded = |term: &Term| {
+            matches!(term, Term::Condition { .. } | Term::Flag(_)) || (is_for_sets && *term == Term::IsSet)
+        };
         let later = terms(goal).filter_map(|term| if let Term::All(parts) = term { parts.get(1..) } else { None });
         let walkable = later.flatten().copied().filter(|part| !terms(Goal::Slot(*part)).any(is_ungrounded));
         let walkable: Vec<SlotId> = walkable.take(Self::MOST).collect();

@@ -1,8 +1,7 @@
 //! What every way of evaluating starts from: the question's names, and single relationships.
 
-use std::sync::LazyLock;
-
 use super::future::{Assumption, Future};
+use super::row::{NOTHING, Row, Rows, fingerprint};
 use crate::graph::{DefinedRole, Edge, Graph, NodeId, Suspensions};
 use crate::model::{
     Condition, Context, Error, InField, ObjectRef, Result, SubjectRef, Terms, Time, Truth, Uncertainty, WILDCARD,
@@ -18,6 +17,9 @@ pub struct Evaluator<'a> {
     pub context: &'a Context,
     /// If set, expiries and conditions are judged by this, from `now` on, instead of by `now` and `context`.
     pub future: Option<&'a Future>,
+    pub rows: Rows<'a>,
+    /// Each question sets this from `rows`.
+    pub row: Option<Row<'a>>,
 }
 
 /// The subject of a question, found in the graph.
@@ -35,6 +37,8 @@ pub struct Asker {
     pub(super) is_unblocked: bool,
     /// Whether it keeps its rights on the record of someone who does not belong to its tenant alone.
     pub(super) is_custodian: bool,
+    /// Of its id, if it has no node and a row may name it.
+    pub(super) fingerprint: Option<[u8; 16]>,
 }
 
 /// What is asked about.
@@ -54,13 +58,24 @@ impl Goal {
 impl<'a> Evaluator<'a> {
     #[inline]
     pub fn new(graph: &'a Graph, now: Time, context: &'a Context) -> Self {
-        Self { graph, now, context, future: None }
+        Self { graph, now, context, future: None, rows: Rows::Asked(&NOTHING), row: None }
     }
 
     /// For a question about somebody other than the one whose request is in hand, or with no request at all.
     pub fn without_context(graph: &'a Graph, now: Time) -> Self {
-        static NOTHING: LazyLock<Context> = LazyLock::new(Context::new);
-        Self::new(graph, now, &NOTHING)
+        Self::new(graph, now, &NOTHING).with_rows(Rows::Unseen)
+    }
+
+    #[inline]
+    #[must_use]
+    pub fn with_rows(self, rows: Rows<'a>) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// The future, unless it leaves time and context as they are.
+    #[inline]
+    pub(super) fn later(&self) -> Option<&'a Future> {
+        self.future.filter(|future| future.assumption > Assumption::Now)
     }
 
     #[inline]
@@ -70,8 +85,14 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub fn asker(&self, subject: SubjectRef<'_>) -> Result<Asker> {
-        self.unplaced(subject)
-            .map(|asker| Asker { node: self.graph.lookup_holder(asker.ty, subject.object.id), ..asker })
+        let asker = self.unplaced(subject)?;
+        Ok(self.placed(asker, subject, self.graph.lookup_holder(asker.ty, subject.object.id)))
+    }
+
+    #[inline]
+    fn placed(&self, asker: Asker, subject: SubjectRef<'_>, node: NodeId) -> Asker {
+        let may_be_named = node == NodeId::UNKNOWN && !self.policy().fields.is_empty() && !subject.is_wildcard();
+        Asker { node, fingerprint: may_be_named.then(|| fingerprint(subject.object.id)), ..asker }
     }
 
     /// The same asker, for a question that is not only about what it has on one resource that exists.
@@ -95,10 +116,12 @@ impl<'a> Evaluator<'a> {
         let ty = self.policy().type_named(resource.ty).field("resource")?;
         let [holder, node] = self.graph.lookup_both((asker.ty, subject.object.id), (ty.id, resource.id));
         self.graph.require_here(resource, node)?;
-        asker.node = holder;
+        self.admit_row(Some(subject), ty, node)?;
+        asker = self.placed(asker, subject, holder);
         // Two names that the graph lacks share one id, but a set contains itself only on its own resource.
-        if node == NodeId::UNKNOWN && asker.node == node && asker.set.is_some() && subject.object != resource {
-            asker = self.everywhere(asker, subject);
+        let is_twin = subject.object.ty == resource.ty && subject.object.id != resource.id;
+        if node == NodeId::UNKNOWN && asker.node == node && asker.set.is_some() && is_twin {
+            asker = Asker { fingerprint: None, ..self.everywhere(asker, subject) };
             asker.set = asker.set.filter(|_| asker.node != node);
         }
         Ok((asker, ty, node))
@@ -165,11 +188,15 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub(super) fn counts(&self, resource: NodeId, edge: Edge) -> Result<bool> {
         let Some(terms) = self.graph.terms(resource, edge) else { return Ok(true) };
-        match (self.future, &terms.condition) {
+        match (self.later(), &terms.condition) {
             (Some(future), _) => self.will_count(future, terms).or_fail(),
             _ if terms.has_expired(self.now) => Ok(false),
             (_, None) => Ok(true),
-            (_, Some(condition)) => self.condition_of(condition)?.evaluate(Some(&condition.context), self.context),
+            (_, Some(condition)) => {
+                let definition = self.condition_of(condition)?;
+                let stored = Some(&condition.context);
+                self.meets_on_row(definition, stored).unwrap_or_else(|| definition.evaluate(stored, self.context))
+            }
         }
     }
 
@@ -254,6 +281,7 @@ impl Asker {
             is_muted: false,
             is_unblocked: false,
             is_custodian: false,
+            fingerprint: None,
         }
     }
 
@@ -281,6 +309,16 @@ impl Asker {
         Self { is_acting: true, ..self }
     }
 
+    /// As a [`crate::model::RowFact`] has it.
+    pub fn number(self) -> u32 {
+        self.node.number()
+    }
+
+    /// Whether it is nobody in particular, so that no row can name it.
+    pub(super) fn is_nameless(self) -> bool {
+        self.node == NodeId::UNKNOWN && self.fingerprint.is_none()
+    }
+
     #[inline]
     pub(super) fn is(self, node: NodeId) -> bool {
         self.set.is_none() && self.node == node && node != NodeId::UNKNOWN
@@ -296,7 +334,10 @@ impl Evaluator<'_> {
             _ => Truth::from(end <= self.now).or(|| future.says(Uncertainty::Passed(end.micros()))),
         };
         let is_met = |condition: &Condition| match self.condition_of(condition) {
-            Ok(definition) => future.meets(definition, Some(&condition.context)),
+            Ok(definition) => {
+                let stored = Some(&condition.context);
+                self.meets_on_row(definition, stored).map_or_else(|| future.meets(definition, stored), Truth::from)
+            }
             Err(error) => Truth::Unknown(error),
         };
         (!terms.expires_at.map_or(Truth::No, has_ended)).and(|| terms.condition.as_deref().map_or(Truth::Yes, is_met))
@@ -305,7 +346,13 @@ impl Evaluator<'_> {
     /// A condition that an expression names. One that is not `on_role` asks something of the request in
     /// hand, such as a recent login, so for one who is acting it stays as that request has it.
     pub(super) fn meets(&self, asker: Asker, condition: &ConditionDef, on_role: bool) -> Result<bool> {
-        match self.future.filter(|_| on_role || !asker.is_acting) {
+        let future = self.later().filter(|_| on_role || !asker.is_acting);
+        let is_open = self.row.is_some_and(|row| row.is_open);
+        let on_row = Self { future: if is_open { self.future } else { future }, ..*self };
+        if let Some(answer) = on_row.meets_on_row(condition, None) {
+            return answer;
+        }
+        match future {
             Some(future) => future.meets(condition, None).or_fail(),
             None => condition.evaluate(None, self.context),
         }
@@ -319,7 +366,9 @@ impl Evaluator<'_> {
         let is_operand = || slot.feeds.iter().any(|feed| matches!(feed, Feed::Operand(_)));
         match slot.kind {
             SlotKind::Requirement if future.meets_requirements => Ok(true),
-            _ if !slot.plan.is_empty() && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. })) => {
+            _ if !slot.plan.is_empty()
+                && slot.plan.iter().all(|term| matches!(term, Term::Condition { .. } | Term::Flag(_))) =>
+            {
                 Ok(false)
             }
             SlotKind::Requirement if future.assumption >= Assumption::Unhindered && is_gate() => Ok(true),

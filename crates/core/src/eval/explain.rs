@@ -3,8 +3,11 @@
 use fixedbitset::FixedBitSet;
 use hashbrown::HashSet;
 
-use super::solver::{Circuit, GateId, Op, ROOT, Solver};
-use super::{Asker, Evaluator, Goal};
+use super::circuit::{Circuit, GateId, Op, ROOT, Via};
+use super::row::Target;
+use super::solver::Solver;
+use super::suspension::SuspensionEffect;
+use super::{Asker, Evaluator, Goal, Rows};
 use crate::graph::NodeId;
 use crate::model::{Grant, Object, ObjectRef, Relationship, Result, SubjectRef, Time, Truth, some_of};
 use crate::policy::{Needs, RelationId, Term, Type};
@@ -14,8 +17,10 @@ pub struct Explanation {
     pub allowed: bool,
     /// All of the below, in a sentence or two.
     pub summary: String,
-    /// The relationships that allowed, from the subject to the resource.
+    /// The relationships that allowed, from the subject to the resource. A field that names something stands as one.
     pub path: Vec<Relationship>,
+    /// The flags of the row that allowed.
+    pub flags: Vec<String>,
     /// Relationships that would allow, had they not expired.
     pub expired: Vec<Relationship>,
     /// Relationships that deny, through a `but not`.
@@ -35,7 +40,7 @@ impl Evaluator<'_> {
         let asker = self.asker(subject)?;
         let lists_roles = |node: NodeId| {
             self.graph.type_of(node).rules.listing_roles().any(|needs| match needs {
-                Needs::Slot(slot) => Truth::from(self.holds(asker, node, slot)).is_certain(),
+                Needs::Slot(slot) => Truth::from(self.with_rows(Rows::Unseen).holds(asker, node, slot)).is_certain(),
                 other => other == Needs::Anyone,
             })
         };
@@ -53,9 +58,11 @@ impl Evaluator<'_> {
         lists_roles: impl Fn(NodeId) -> bool,
     ) -> Result<Explanation> {
         let (asker, ty, node, goal) = self.question(subject, permission, resource)?;
-        let circuit = Solver::circuit(self, asker, node, goal);
+        let eval = &self.about(node, ty.id);
+        let circuit = Solver::circuit(eval, asker, node, goal);
+        let is_suspended = eval.suspension_effect(asker, node) == SuspensionEffect::Total;
         let is_hindered = || asker.suspensions.is_some() && circuit.answer() != Ok(false);
-        let obstacle = if (self.is_suspended(asker, node) || is_hindered()) && !self.decide(asker, node, goal)? {
+        let obstacle = if (is_suspended || is_hindered()) && !self.decide(asker, node, goal)? {
             Some(format!("the end of the suspension of {subject}"))
         } else {
             let is_estranged = self.is_anothers_record(asker, node) && circuit.answer() != Ok(false);
@@ -70,21 +77,22 @@ impl Evaluator<'_> {
         }
         let mut why = Explanation { allowed: circuit.answer()?, ..Explanation::default() };
         if why.allowed {
-            why.path = self.derivation(&circuit, ROOT);
+            (why.path, why.flags) = eval.derivation(&circuit, ROOT, resource);
         } else {
-            self.near_misses(&circuit, asker, &mut why);
-            let timeless = Solver::circuit(&Evaluator { now: Time::DAWN, ..*self }, asker, node, goal);
-            why.expired = self.derivation(&timeless, ROOT);
+            eval.near_misses(&circuit, asker, resource, &mut why);
+            let timeless = Solver::circuit(&Evaluator { now: Time::DAWN, ..*eval }, asker, node, goal);
+            (why.expired, _) = eval.derivation(&timeless, ROOT, resource);
             why.expired.retain(|relationship| relationship.terms.has_expired(self.now));
-            why.allowing_roles = self.allowing_roles(subject, permission, resource, ty, lists_roles);
+            why.allowing_roles = eval.allowing_roles(subject, permission, resource, ty, lists_roles);
         }
         let verb = if why.allowed { "has" } else { "lacks" };
-        why.summary = why.tell(format!("{subject} {verb} {permission} on {resource}."), node == NodeId::UNKNOWN);
+        let is_unknown = node == NodeId::UNKNOWN && ty.fields.is_empty();
+        why.summary = why.tell(format!("{subject} {verb} {permission} on {resource}."), is_unknown);
         Ok(why)
     }
 
-    /// The relationships on which a true gate rests.
-    fn derivation(&self, circuit: &Circuit, gate: GateId) -> Vec<Relationship> {
+    /// The relationships on which a true gate rests, and the flags of the row of `resource`.
+    fn derivation(&self, circuit: &Circuit, gate: GateId, resource: ObjectRef<'_>) -> (Vec<Relationship>, Vec<String>) {
         let mut seen = FixedBitSet::with_capacity(circuit.gates.len());
         let mut pending: Vec<GateId> = Some(gate).filter(|gate| circuit.sure.contains(*gate)).into_iter().collect();
         let mut edges = indexmap::IndexSet::new();
@@ -99,11 +107,27 @@ impl Evaluator<'_> {
             edges.extend(inputs.iter().filter_map(|input| input.via));
             pending.extend(inputs.iter().map(|input| input.gate));
         }
-        edges.into_iter().rev().take(Self::MOST).map(|(node, edge)| self.graph.relationship(node, edge)).collect()
+        let mut relationships = Vec::new();
+        let mut flags = Vec::new();
+        for via in edges.into_iter().rev().take(Self::MOST) {
+            match via {
+                Via::Relationship(node, edge) => relationships.push(self.graph.relationship(node, edge)),
+                Via::Field(id) => {
+                    let field = &self.policy()[id];
+                    if let (Some(ty), Target::Id(named)) = (field.kind.target(), self.target(id)) {
+                        let named = Object { ty: self.policy()[ty].name.clone(), id: named.into() };
+                        relationships.push(Grant::new(&resource.to_owned(), &field.name, named).permanent());
+                    } else {
+                        flags.push(field.name.to_string());
+                    }
+                }
+            }
+        }
+        (relationships, flags)
     }
 
     /// Looks among the false gates for those that were nearly true.
-    fn near_misses(&self, circuit: &Circuit, asker: Asker, why: &mut Explanation) {
+    fn near_misses(&self, circuit: &Circuit, asker: Asker, resource: ObjectRef<'_>, why: &mut Explanation) {
         let is_true = |gate: GateId| circuit.sure.contains(gate);
         let mut missing = indexmap::IndexSet::new();
         for gate in circuit.reachable(|gate| !is_true(gate)).into_iter().map(|gate| &circuit.gates[gate]) {
@@ -116,9 +140,26 @@ impl Evaluator<'_> {
             for unmet in gate.inputs.iter().filter(|input| !is_true(input.gate)).map(|input| &circuit.gates[input.gate])
             {
                 match (&unmet.op, unmet.goal) {
-                    (Op::Not, _) => why
-                        .blocked_by
-                        .extend(unmet.inputs.iter().flat_map(|block| self.derivation(circuit, block.gate))),
+                    (Op::Not, _) => {
+                        for block in &unmet.inputs {
+                            let (relationships, flags) = self.derivation(circuit, block.gate, resource);
+                            // A condition leaves nothing else to show.
+                            let goal = circuit.gates[block.gate].goal.filter(|_| relationships.is_empty());
+                            let name = goal.filter(|_| flags.is_empty() && self.row.is_some()).and_then(|(_, goal)| {
+                                if let Goal::Slot(slot) = goal {
+                                    Some(self.policy()[slot].name.to_string())
+                                } else {
+                                    None
+                                }
+                            });
+                            missing
+                                .extend(flags.into_iter().chain(name).map(|it| format!("that {resource} is not {it}")));
+                            why.blocked_by.extend(relationships);
+                        }
+                    }
+                    (_, Some((_, Goal::Slot(slot)))) if unmet.is_on_row => {
+                        missing.insert(format!("{} on {resource}", self.policy()[slot].name));
+                    }
                     (_, Some((node, Goal::Slot(slot)))) => {
                         missing.insert(format!("{} on {}", self.policy()[slot].name, self.graph.object(node)));
                     }
@@ -157,7 +198,10 @@ impl Evaluator<'_> {
         lists_roles: impl Fn(NodeId) -> bool,
     ) -> Vec<(Object, String)> {
         let graph = self.graph;
-        let above = graph.lineage(graph.find(resource)).skip(1).map(|node| (graph.object(node), graph.type_of(node)));
+        let stored = graph.lineage(graph.find(resource)).skip(1).filter(|_| !self.is_placed_by_row());
+        let named = self.places().flat_map(|(_, ty, id)| graph.lineage(graph.lookup(ty, &id)));
+        let above: indexmap::IndexSet<NodeId> = named.chain(stored).collect();
+        let above = above.into_iter().map(|node| (graph.object(node), graph.type_of(node)));
         let trials = std::iter::once((resource.to_owned(), ty)).chain(above).flat_map(|(place, ty)| {
             let node = graph.find(place.view());
             let mut custom: Vec<RelationId> = graph.custom_roles_at(node).map(|role| role.relation).collect();
@@ -187,7 +231,10 @@ impl Explanation {
         let expired = self.expired.iter().map(|old| format!("{} (until {})", old.grant, old.terms.end())).collect();
         let roles = self.allowing_roles.iter().map(|(resource, role)| format!("{role} on {resource}")).collect();
         let parts: [(&str, Vec<String>); 5] = [
-            ("Because", facts(&self.path)),
+            (
+                "Because",
+                facts(&self.path).into_iter().chain(self.flags.iter().map(|it| format!("it is {it}"))).collect(),
+            ),
             ("Blocked because", facts(&self.blocked_by)),
             ("Expired", expired),
             ("Missing", self.missing.clone()),

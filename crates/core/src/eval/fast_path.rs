@@ -6,22 +6,30 @@
 use std::ops::ControlFlow;
 
 use super::fan::Fan;
+use super::row::Hop;
 use super::{Asker, Evaluator, Goal};
 use crate::graph::{Edge, NodeId};
 use crate::model::limits;
-use crate::policy::{KindId, RelationId, SlotId, Subjects, Term};
+use crate::policy::{FieldId, KindId, RelationId, SlotId, Subjects, Term};
 
 pub struct FastPath<'e, 'a> {
     eval: &'e Evaluator<'a>,
     asker: Asker,
     steps: u32,
+    /// Whether it is at the resource that the evaluator's row is of.
+    is_on_row: bool,
 }
 
 impl<'e, 'a> FastPath<'e, 'a> {
     #[inline]
     pub fn new(eval: &'e Evaluator<'a>, asker: Asker) -> Self {
         // Following a relationship takes a step, so no path within this budget is too deep.
-        Self { eval, asker, steps: limits::DEPTH }
+        Self { eval, asker, steps: limits::DEPTH, is_on_row: eval.row.is_some() }
+    }
+
+    /// For a question about a resource that the row leads to.
+    pub fn beyond_the_row(self) -> Self {
+        Self { is_on_row: false, ..self }
     }
 
     #[inline]
@@ -56,11 +64,15 @@ impl<'e, 'a> FastPath<'e, 'a> {
     #[inline]
     pub fn term(&mut self, node: NodeId, term: &Term) -> Option<bool> {
         Some(match term {
-            Term::Direct(relation) => self.direct(node, *relation, &self.eval.policy()[*relation].subjects)?,
+            Term::Direct(relation) => match self.field(*relation).and_then(|it| self.eval.names(self.asker, it)) {
+                Some(is_named) => is_named.ok()?,
+                None => self.direct(node, *relation, &self.eval.policy()[*relation].subjects)?,
+            },
             Term::Slot(slot) => self.slot(node, *slot)?,
             Term::From(link, targets) => {
                 for (ty, slot) in targets.iter() {
-                    if self.through(node, *link, ty.kind(), *slot)? {
+                    let stored = |this: &mut Self| this.through(node, *link, ty.kind(), *slot);
+                    if self.follow(self.field(*link), *slot, stored)? {
                         return Some(true);
                     }
                 }
@@ -80,7 +92,40 @@ impl<'e, 'a> FastPath<'e, 'a> {
             Term::Oneself => self.asker.is(node),
             Term::Condition { id, on_role } => self.eval.meets(self.asker, &self.eval.policy()[*id], *on_role).ok()?,
             Term::IsSet => self.asker.set.is_some(),
+            Term::Flag(field) => self.eval.flag(*field).ok()?,
+            Term::Ancestor { field, target, climb } => {
+                self.follow(self.is_on_row.then_some(*field), *target, |this| this.slot(node, *climb))?
+            }
         })
+    }
+
+    /// The field that stands for `link` here.
+    #[inline]
+    fn field(&self, link: RelationId) -> Option<FieldId> {
+        if self.is_on_row { self.eval.policy()[link].field } else { None }
+    }
+
+    /// Whether `slot` holds on what `field` names or, where no field says, by the `stored` links.
+    #[inline]
+    fn follow(
+        &mut self,
+        field: Option<FieldId>,
+        slot: SlotId,
+        stored: impl FnOnce(&mut Self) -> Option<bool>,
+    ) -> Option<bool> {
+        match field.map_or(Hop::Stored, |field| self.eval.hop(self.asker, field, slot)) {
+            Hop::Stored => stored(self),
+            Hop::Settled(answer) => answer.ok(),
+            Hop::To(target, counts) => Some(self.elsewhere(target, slot)? && counts.ok()?),
+        }
+    }
+
+    #[inline]
+    fn elsewhere(&mut self, node: NodeId, slot: SlotId) -> Option<bool> {
+        let was_on_row = std::mem::replace(&mut self.is_on_row, false);
+        let answer = self.slot(node, slot);
+        self.is_on_row = was_on_row;
+        answer
     }
 
     fn custom(&mut self, node: NodeId, relation: RelationId) -> Option<bool> {
@@ -94,6 +139,9 @@ impl<'e, 'a> FastPath<'e, 'a> {
 
     #[inline]
     fn direct(&mut self, node: NodeId, relation: RelationId, subjects: &Subjects) -> Option<bool> {
+        if self.is_on_row && self.eval.is_muted(self.asker, node) {
+            return Some(false);
+        }
         for edge in self.eval.own_edges(self.asker, node, relation, subjects).into_iter().flatten() {
             if self.eval.counts(node, edge).ok()? {
                 return Some(true);
@@ -126,6 +174,6 @@ impl<'e, 'a> FastPath<'e, 'a> {
             self.steps = self.steps.checked_sub(1)?;
             return Some(false);
         }
-        Some(!self.eval.is_muted(self.asker, edge.node()) && self.slot(edge.node(), slot)?)
+        Some(!self.eval.is_muted(self.asker, edge.node()) && self.elsewhere(edge.node(), slot)?)
     }
 }

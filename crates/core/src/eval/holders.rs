@@ -133,8 +133,10 @@ impl Evaluator<'_> {
                             Term::All(parts) => {
                                 pending.extend(parts.first().map(|first| (node, Goal::Slot(*first), end)))
                             }
-                            Term::Slot(base) | Term::Except(base, _) => pending.push((node, Goal::Slot(*base), end)),
-                            Term::Direct(_) | Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
+                            Term::Slot(base) | Term::Except(base, _) | Term::Ancestor { climb: base, .. } => {
+                                pending.push((node, Goal::Slot(*base), end))
+                            }
+                            Term::Direct(_) | Term::Oneself | Term::Condition { .. } | Term::IsSet | Term::Flag(_) => {}
                         }
                     }
                 }

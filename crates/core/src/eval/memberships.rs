@@ -50,7 +50,7 @@ impl Evaluator<'_> {
         let policy = self.policy();
         let bases = |slot: SlotId| {
             policy[slot].terms.iter().filter_map(|term| match term {
-                Term::Slot(base) | Term::Except(base, _) => Some(*base),
+                Term::Slot(base) | Term::Except(base, _) | Term::Ancestor { climb: base, .. } => Some(*base),
                 Term::All(parts) => parts.first().copied(),
                 _ => None,
             })

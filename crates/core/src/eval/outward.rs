@@ -13,7 +13,7 @@ use crate::policy::{Feed, KindId, RelationId, SlotId, Term, Type};
 
 pub(super) struct Outward<'e, 'a> {
     eval: &'e Evaluator<'a>,
-    goal: Goal,
+    goal: Option<Goal>,
     matters: FixedBitSet,
     drivers: &'e DrivingOperands,
     walk: Walk<(NodeId, Goal)>,
@@ -28,8 +28,26 @@ impl<'e, 'a> Outward<'e, 'a> {
         (ty, goal): (&Type, Goal),
         drivers: &'e DrivingOperands,
     ) -> HashMap<(NodeId, Goal), bool> {
-        let mut outward =
-            Self { eval, goal, matters: drivers.route(eval.policy(), ty, goal), drivers, walk: Walk::new() };
+        let mut outward = Self {
+            eval,
+            goal: Some(goal),
+            matters: drivers.route(eval.policy(), ty, goal),
+            drivers,
+            walk: Walk::new(),
+        };
+        outward.run(asker, everyone);
+        outward.walk.reached
+    }
+
+    /// [`Self::walk`], for several slots at once.
+    pub fn walk_to(
+        eval: &'e Evaluator<'a>,
+        asker: Asker,
+        everyone: Option<NodeId>,
+        matters: FixedBitSet,
+        drivers: &'e DrivingOperands,
+    ) -> HashMap<(NodeId, Goal), bool> {
+        let mut outward = Self { eval, goal: None, matters, drivers, walk: Walk::new() };
         outward.run(asker, everyone);
         outward.walk.reached
     }
@@ -107,7 +125,7 @@ impl<'e, 'a> Outward<'e, 'a> {
                 let Some(certain) = self.eval.certainty(edge.node(), edge.towards(holder)) else { continue };
                 if !relation.is_custom() {
                     self.reach(edge.node(), policy[relation].direct, sure && certain, hop);
-                } else if self.goal == Goal::Custom(relation) || !self.matters.is_clear() {
+                } else if self.goal == Some(Goal::Custom(relation)) || !self.matters.is_clear() {
                     let ungated = graph.type_of(edge.node()).gate.is_none();
                     self.go((edge.node(), Goal::Custom(relation)), sure && certain && ungated, hop);
                 }

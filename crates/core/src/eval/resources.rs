@@ -7,9 +7,9 @@ use super::evaluator::unknown_permission;
 use super::outward::Outward;
 use super::page::Verdict;
 use super::ways::{Way, Ways};
-use super::{Evaluator, Goal, Page, PageRequest};
+use super::{Evaluator, Goal, Page, PageRequest, Rows};
 use crate::graph::{Id, NodeId};
-use crate::model::{InField, ObjectRef, Result, SubjectRef, WILDCARD, effort, limits};
+use crate::model::{Error, InField, ObjectRef, Result, SubjectRef, WILDCARD, effort, limits};
 use crate::policy::{Type, TypeId};
 
 impl Evaluator<'_> {
@@ -32,11 +32,15 @@ impl Evaluator<'_> {
         ty: &str,
         page: &PageRequest,
     ) -> Result<Page> {
+        if !matches!(self.rows, Rows::Unseen) {
+            return self.with_rows(Rows::Unseen).resources_by(way, within, subject, permission, ty, page);
+        }
         let asker = self.everywhere(self.asker(subject)?, subject);
         let ty = self.policy().type_named(ty).field("resource_type")?;
         let custom = || self.graph.custom_relation(ty.id, permission).map(Goal::Custom);
         let goal =
             ty.find(permission).map(Goal::Slot).or_else(custom).ok_or_else(|| unknown_permission(ty, permission))?;
+        self.refuse_fields(ty, goal, permission)?;
         let name = |id: &str| [&ty.name, ":", id].concat();
         let root = within
             .map(|it| self.policy().type_named(it.ty).map(|ty| self.graph.lookup(ty.id, it.id)))
@@ -133,8 +137,29 @@ impl Evaluator<'_> {
         Ways { walk: &walk, usual, others: &others, scan: &scan }.list(way, page)
     }
 
+    fn refuse_fields(&self, ty: &Type, goal: Goal, permission: &str) -> Result<()> {
+        let policy = self.policy();
+        let read = match goal {
+            _ if ty.fields.is_empty() => None,
+            Goal::Slot(slot) => policy.fields_read(slot).first().copied(),
+            Goal::Custom(_) => {
+                let conditions = ty.custom_subjects.accepted.iter().filter_map(|accepted| accepted.condition);
+                let by_conditions = conditions.flat_map(|condition| policy.fields_in(ty.id, condition));
+                ty.gate.into_iter().flat_map(|gate| policy.fields_read(gate)).chain(by_conditions).next()
+            }
+        };
+        read.map_or(Ok(()), |field| {
+            let message = format!(
+                "{permission} depends on the field {} of {}, which Rolegate does not store; call PlanFilter, and list \
+                 the rows in your own database",
+                policy[field].name, ty.name
+            );
+            Err(Error::invalid(message).in_field("permission"))
+        })
+    }
+
     /// Whether a role on `route` can be given to the wildcard of `ty`.
-    fn takes_everyone(&self, ty: TypeId, route: &FixedBitSet) -> bool {
+    pub(super) fn takes_everyone(&self, ty: TypeId, route: &FixedBitSet) -> bool {
         let policy = self.policy();
         let on_route = policy.relations.iter().filter(|it| route.contains(it.direct.index())).map(|it| &it.subjects);
         let subjects = on_route.chain(policy.types.iter().map(|it| &it.custom_subjects));

@@ -4,50 +4,24 @@
 //! their edges. Depth is the shortest distance from the resource asked about, so it does not depend on
 //! the order of writes. Nothing recurses.
 
-use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::circuit::{Circuit, Gate, GateId, Input, Op, ROOT, TRUE, Via};
 use super::fan::Fan;
+use super::row::Hop;
 use super::{Asker, Evaluator, Goal};
-use crate::graph::{Edge, NodeId};
-use crate::model::{Error, Reason, Result, effort, limits};
-use crate::policy::{KindId, RelationId, SlotId, Subjects, Term};
-
-pub type GateId = usize;
-
-#[derive(Clone, Debug)]
-pub enum Op {
-    Any,
-    /// True when it has no inputs.
-    All,
-    Not,
-    /// Could not be worked out.
-    Failed(Error),
-    /// Not reached within the depth limit.
-    Unexplored,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Input {
-    pub gate: GateId,
-    /// The relationship that this input follows.
-    pub via: Option<(NodeId, Edge)>,
-}
-
-pub struct Gate {
-    pub op: Op,
-    pub inputs: SmallVec<[Input; 2]>,
-    pub goal: Option<(NodeId, Goal)>,
-    /// Whether only unions lie between this gate and the root, so that its truth settles the question.
-    decisive: bool,
-}
+use crate::graph::NodeId;
+use crate::model::{Result, effort, limits};
+use crate::policy::{FieldId, KindId, RelationId, SlotId, Subjects, Term};
 
 pub struct Solver<'e, 'a> {
     eval: &'e Evaluator<'a>,
     asker: Asker,
     gates: Vec<Gate>,
-    goals: HashMap<(NodeId, Goal), GateId>,
+    goals: HashMap<(NodeId, Goal, bool), GateId>,
+    /// As the gate that is being expanded has it.
+    is_on_row: bool,
     /// The gates to expand at this depth, and at the next.
     level: Vec<GateId>,
     next_level: Vec<GateId>,
@@ -56,68 +30,67 @@ pub struct Solver<'e, 'a> {
     proven: bool,
 }
 
-/// A circuit with every gate true, false or undecided.
-pub struct Circuit {
-    pub gates: Vec<Gate>,
-    pub sure: FixedBitSet,
-    pub possible: FixedBitSet,
-    /// For each true gate, the position of the input that made it so. Following these never loops.
-    pub cause: Vec<usize>,
-}
-
-pub const TRUE: GateId = 0;
-pub const ROOT: GateId = 1;
-
 impl<'e, 'a> Solver<'e, 'a> {
     #[cold]
     pub fn decide(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal) -> Result<bool> {
-        let solver = Self::explore(eval, asker, node, goal, true);
+        let solver = Self::new(eval, asker, true).explore(node, goal);
         if solver.proven { Ok(true) } else { Circuit::settle(solver.gates, true).answer() }
     }
 
     pub fn circuit(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal) -> Circuit {
-        Circuit::settle(Self::explore(eval, asker, node, goal, false).gates, false)
+        Circuit::settle(Self::new(eval, asker, false).explore(node, goal).gates, false)
     }
 
-    fn explore(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal, stop_early: bool) -> Self {
-        let mut solver = Self {
+    /// [`Self::circuit`], for a resource that the row leads to. `None` if the goal is sure, and so needs none.
+    pub fn circuit_beyond_the_row(eval: &'e Evaluator<'a>, asker: Asker, node: NodeId, goal: Goal) -> Option<Circuit> {
+        let solver = Self { is_on_row: false, ..Self::new(eval, asker, true) }.explore(node, goal);
+        (!solver.proven).then(|| Circuit::settle(solver.gates, false))
+    }
+
+    fn new(eval: &'e Evaluator<'a>, asker: Asker, stop_early: bool) -> Self {
+        Self {
             eval,
             asker,
             gates: Default::default(),
             goals: Default::default(),
+            is_on_row: eval.row.is_some(),
             level: Default::default(),
             next_level: Default::default(),
             stop_early,
             proven: false,
-        };
-        solver.gate(Op::All, []);
-        solver.here(node, goal);
-        solver.gates[ROOT].decisive = stop_early;
+        }
+    }
+
+    fn explore(mut self, node: NodeId, goal: Goal) -> Self {
+        self.gate(Op::All, []);
+        self.here(node, goal);
+        self.gates[ROOT].decisive = self.stop_early;
         for _ in 0..=limits::DEPTH {
-            while let Some(gate) = solver.level.pop() {
-                solver.expand(gate);
-                if solver.proven {
-                    return solver;
+            while let Some(gate) = self.level.pop() {
+                self.expand(gate);
+                if self.proven {
+                    return self;
                 }
             }
-            std::mem::swap(&mut solver.level, &mut solver.next_level);
+            std::mem::swap(&mut self.level, &mut self.next_level);
         }
-        solver
+        self
     }
 
     fn gate<const N: usize>(&mut self, op: Op, inputs: [GateId; N]) -> GateId {
         let inputs = inputs.into_iter().map(|gate| Input { gate, via: None }).collect();
-        self.gates.push(Gate { op, inputs, goal: None, decisive: false });
+        self.gates.push(Gate { op, inputs, goal: None, decisive: false, is_on_row: false });
         self.gates.len() - 1
     }
 
-    fn gate_for(&mut self, node: NodeId, goal: Goal) -> GateId {
-        *self.goals.entry((node, goal)).or_insert_with(|| {
+    fn gate_for(&mut self, node: NodeId, goal: Goal, is_on_row: bool) -> GateId {
+        *self.goals.entry((node, goal, is_on_row)).or_insert_with(|| {
             self.gates.push(Gate {
                 op: Op::Unexplored,
                 inputs: SmallVec::new(),
                 goal: Some((node, goal)),
                 decisive: false,
+                is_on_row,
             });
             self.gates.len() - 1
         })
@@ -125,12 +98,12 @@ impl<'e, 'a> Solver<'e, 'a> {
 
     /// The gate of a goal on the resource being expanded, which is no deeper than that resource.
     fn here(&mut self, node: NodeId, goal: Goal) -> GateId {
-        let gate = self.gate_for(node, goal);
+        let gate = self.gate_for(node, goal, self.is_on_row);
         self.level.push(gate);
         gate
     }
 
-    fn connect(&mut self, to: GateId, gate: GateId, via: Option<(NodeId, Edge)>) {
+    fn connect(&mut self, to: GateId, gate: GateId, via: Option<Via>) {
         if self.gates[to].decisive {
             self.proven |= gate == TRUE;
             self.gates[gate].decisive = true;
@@ -139,7 +112,10 @@ impl<'e, 'a> Solver<'e, 'a> {
     }
 
     fn expand(&mut self, gate: GateId) {
-        let Gate { op: op @ Op::Unexplored, goal: Some((node, goal)), .. } = &mut self.gates[gate] else { return };
+        let Gate { op: op @ Op::Unexplored, goal: Some((node, goal)), is_on_row, .. } = &mut self.gates[gate] else {
+            return;
+        };
+        self.is_on_row = *is_on_row;
         *op = Op::Any;
         effort::spend(4);
         let eval = self.eval;
@@ -172,10 +148,26 @@ impl<'e, 'a> Solver<'e, 'a> {
 
     fn term(&mut self, to: GateId, node: NodeId, term: &Term) {
         let input = match term {
-            Term::Direct(relation) => return self.direct(to, node, *relation, &self.eval.policy()[*relation].subjects),
-            Term::From(link, targets) => {
-                return targets.iter().for_each(|(ty, slot)| self.through(to, node, *link, ty.kind(), *slot));
+            Term::Direct(relation) => {
+                let named = self.field(*relation).and_then(|it| Some((it, self.eval.names(self.asker, it)?)));
+                return match named {
+                    Some((field, is_named)) => self.read(to, field, is_named),
+                    None => self.direct(to, node, *relation, &self.eval.policy()[*relation].subjects),
+                };
             }
+            Term::From(link, targets) => {
+                for (ty, slot) in targets.iter() {
+                    if !self.follow(to, self.field(*link), *slot) {
+                        self.through(to, node, *link, ty.kind(), *slot);
+                    }
+                }
+                None
+            }
+            Term::Ancestor { field, target, climb } => {
+                let is_followed = self.follow(to, self.is_on_row.then_some(*field), *target);
+                (!is_followed).then(|| self.here(node, Goal::Slot(*climb)))
+            }
+            Term::Flag(field) => return self.read(to, *field, self.eval.flag(*field)),
             Term::Slot(slot) => Some(self.here(node, Goal::Slot(*slot))),
             Term::All(parts) => {
                 let all = self.gate(Op::All, []);
@@ -203,15 +195,49 @@ impl<'e, 'a> Solver<'e, 'a> {
         }
     }
 
+    /// The field that stands for `link` here.
+    fn field(&self, link: RelationId) -> Option<FieldId> {
+        self.eval.policy()[link].field.filter(|_| self.is_on_row)
+    }
+
+    fn read(&mut self, to: GateId, field: FieldId, truth: Result<bool>) {
+        if let Some(fact) = self.fact(truth) {
+            self.connect(to, fact, Some(Via::Field(field)));
+        }
+    }
+
+    /// Connects `slot` on what `field` names. Returns whether the row says what that is.
+    fn follow(&mut self, to: GateId, field: Option<FieldId>, slot: SlotId) -> bool {
+        let Some(field) = field else { return false };
+        match self.eval.hop(self.asker, field, slot) {
+            Hop::Stored => return false,
+            Hop::Settled(truth) => self.read(to, field, truth),
+            Hop::To(target, counts) => self.beyond(to, target, slot, counts, Via::Field(field)),
+        }
+        true
+    }
+
+    /// Connects `slot` on another resource, as far as the way there `counts`.
+    fn beyond(&mut self, to: GateId, target: NodeId, slot: SlotId, counts: Result<bool>, via: Via) {
+        let Some(counts) = self.fact(counts) else { return };
+        let beyond = self.gate_for(target, Goal::Slot(slot), false);
+        self.next_level.push(beyond);
+        let input = if counts == TRUE { beyond } else { self.gate(Op::All, [beyond, counts]) };
+        self.connect(to, input, Some(via));
+    }
+
     /// The gate for something already worked out; `None` if it is false.
     fn fact(&mut self, truth: Result<bool>) -> Option<GateId> {
         truth.map_or_else(|error| Some(self.gate(Op::Failed(error), [])), |holds| holds.then_some(TRUE))
     }
 
     fn direct(&mut self, to: GateId, node: NodeId, relation: RelationId, subjects: &Subjects) {
+        if self.is_on_row && self.eval.is_muted(self.asker, node) {
+            return;
+        }
         for edge in self.eval.own_edges(self.asker, node, relation, subjects).into_iter().flatten() {
             if let Some(counts) = self.fact(self.eval.counts(node, edge)) {
-                self.connect(to, counts, Some((node, edge)));
+                self.connect(to, counts, Some(Via::Relationship(node, edge)));
             }
         }
         subjects.sets.iter().for_each(|(kind, set)| self.through(to, node, relation, *kind, *set));
@@ -219,98 +245,9 @@ impl<'e, 'a> Solver<'e, 'a> {
 
     fn through(&mut self, to: GateId, node: NodeId, relation: RelationId, kind: KindId, slot: SlotId) {
         for edge in self.eval.edges_for(Fan { node, relation, kind, slot }, self.stop_early.then_some(self.asker)) {
-            if self.eval.is_muted(self.asker, edge.node()) {
-                continue;
-            }
-            let Some(counts) = self.fact(self.eval.counts(node, edge)) else { continue };
-            let beyond = self.gate_for(edge.node(), Goal::Slot(slot));
-            self.next_level.push(beyond);
-            let input = if counts == TRUE { beyond } else { self.gate(Op::All, [beyond, counts]) };
-            self.connect(to, input, Some((node, edge)));
-        }
-    }
-}
-
-impl Circuit {
-    /// Narrows what is sure and what is possible in turns, each judging `Not` by the other, until they rest.
-    /// A chain of exclusions takes a turn for every two links.
-    fn settle(gates: Vec<Gate>, only_root: bool) -> Self {
-        let mut readers: Vec<SmallVec<[(GateId, usize); 1]>> = vec![SmallVec::new(); gates.len()];
-        for (id, gate) in gates.iter().enumerate().filter(|(_, gate)| !matches!(gate.op, Op::Not)) {
-            gate.inputs.iter().enumerate().for_each(|(position, input)| readers[input.gate].push((id, position)));
-        }
-        let negates = gates.iter().any(|gate| matches!(gate.op, Op::Not));
-        let mut sure = FixedBitSet::with_capacity(gates.len());
-        loop {
-            let (possible, _) = Self::propagate(&gates, &readers, &sure, true);
-            let (next, cause) = Self::propagate(&gates, &readers, &possible, false);
-            let is_enough = only_root && next.contains(ROOT) == possible.contains(ROOT);
-            if is_enough || next == sure || !negates || next == possible || !effort::spend(gates.len() as u64) {
-                return Self { gates, sure: next, possible, cause };
-            }
-            sure = next;
-        }
-    }
-
-    /// The gates that come out true when `Not` reads `other`, and failures count as `failures`.
-    fn propagate(
-        gates: &[Gate],
-        readers: &[SmallVec<[(GateId, usize); 1]>],
-        other: &FixedBitSet,
-        failures: bool,
-    ) -> (FixedBitSet, Vec<usize>) {
-        let needed = |gate: &Gate| match gate.op {
-            Op::Any => 1,
-            Op::All => gate.inputs.len(),
-            Op::Not => gate.inputs.iter().filter(|input| other.contains(input.gate)).count(),
-            Op::Failed(_) | Op::Unexplored => usize::from(!failures),
-        };
-        let mut waiting: Vec<usize> = gates.iter().map(needed).collect();
-        let mut reached: Vec<GateId> = (0..gates.len()).filter(|gate| waiting[*gate] == 0).collect();
-        let mut cause = vec![0; gates.len()];
-        let mut next = 0;
-        while let Some(gate) = reached.get(next).copied() {
-            next += 1;
-            for (reader, position) in readers[gate].iter().copied() {
-                if waiting[reader] == 1 {
-                    cause[reader] = position;
-                    reached.push(reader);
-                }
-                waiting[reader] = waiting[reader].saturating_sub(1);
+            if !self.eval.is_muted(self.asker, edge.node()) {
+                self.beyond(to, edge.node(), slot, self.eval.counts(node, edge), Via::Relationship(node, edge));
             }
         }
-        let mut truth = FixedBitSet::with_capacity(gates.len());
-        truth.extend(reached);
-        (truth, cause)
-    }
-
-    /// The gates that the root reaches through gates for which `follow` holds, nearest first.
-    pub fn reachable(&self, follow: impl Fn(GateId) -> bool) -> Vec<GateId> {
-        let mut seen = FixedBitSet::with_capacity(self.gates.len());
-        let mut found: Vec<GateId> = Some(ROOT).filter(|root| follow(*root) && !seen.put(*root)).into_iter().collect();
-        let mut next = 0;
-        while let Some(gate) = found.get(next).copied() {
-            next += 1;
-            found.extend(
-                self.gates[gate].inputs.iter().map(|input| input.gate).filter(|gate| follow(*gate) && !seen.put(*gate)),
-            );
-        }
-        found
-    }
-
-    pub fn answer(&self) -> Result<bool> {
-        let undecided = self.reachable(|gate| self.possible.contains(gate) && !self.sure.contains(gate));
-        let failure = undecided.into_iter().find_map(|gate| match &self.gates[gate].op {
-            Op::Failed(error) => Some(error.clone()),
-            Op::Unexplored => Some(Error::new(
-                Reason::DepthExceeded,
-                format!(
-                    "the answer lies deeper than the limit of {} nested relationships; flatten the groups or folders",
-                    limits::DEPTH
-                ),
-            )),
-            _ => None,
-        });
-        failure.map_or(Ok(self.sure.contains(ROOT)), Err)
     }
 }

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
+use super::circuit::{Op, TRUE, Via};
 use super::drivers::DrivingOperands;
 use super::page::{Verdict, Walk};
-use super::solver::{Op, Solver, TRUE};
+use super::solver::Solver;
 use super::ways::{Way, Ways};
 use super::{Asker, Evaluator, Goal, Page, PageRequest};
 use crate::graph::{Id, NodeId, Suspensions};
@@ -56,8 +57,12 @@ impl Evaluator<'_> {
         let ty = self.policy().type_named(resource.ty).field("resource")?;
         let node = self.graph.lookup(ty.id, resource.id);
         self.graph.require_here(resource, node)?;
+        self.admit_row(None, ty, node)?;
         let goal = self.goal(None, ty, node, permission)?;
         let filter = SubjectFilter::parse(self.policy(), subject_type).field("subject_type")?;
+        if !ty.fields.is_empty() {
+            return self.about(node, ty.id).subjects_of_row((resource, ty, node), goal, filter, page);
+        }
         let wildcard = Some(self.graph.lookup_holder(filter.ty, WILDCARD))
             .filter(|it| *it != NodeId::UNKNOWN && filter.set.is_none());
         let id =
@@ -116,7 +121,7 @@ impl Evaluator<'_> {
     }
 
     /// The ids of type `ty` whose suspensions may bear on `node`.
-    fn suspended_around(&self, node: NodeId, ty: TypeId) -> BTreeSet<&str> {
+    pub(super) fn suspended_around(&self, node: NodeId, ty: TypeId) -> BTreeSet<&str> {
         let graph = self.graph;
         let restrictions = graph.restrictions();
         let places = graph.lineage(node).map(|above| graph.object(above)).chain([Restriction::everywhere()]);
@@ -146,12 +151,16 @@ impl Evaluator<'_> {
     }
 
     /// Whether an allowed subject's own relationships play a part, besides the wildcard's.
-    fn is_named(&self, asker: Asker, node: NodeId, goal: Goal) -> bool {
+    pub(super) fn is_named(&self, asker: Asker, node: NodeId, goal: Goal) -> bool {
         let circuit = Solver::circuit(self, asker, node, goal);
         let holding =
             circuit.reachable(|gate| circuit.sure.contains(gate) && !matches!(circuit.gates[gate].op, Op::Not));
         let mut inputs = holding.into_iter().flat_map(|gate| &circuit.gates[gate].inputs);
-        inputs.any(|input| input.gate == TRUE && input.via.is_some_and(|(_, edge)| edge.node() == asker.node))
+        let is_theirs = |via: Via| match via {
+            Via::Relationship(_, edge) => edge.node() == asker.node,
+            Via::Field(field) => self.policy()[field].kind.target().is_some(),
+        };
+        inputs.any(|input| input.gate == TRUE && input.via.is_some_and(is_theirs))
     }
 }
 
@@ -185,7 +194,9 @@ impl Inward<'_, '_> {
                 Term::From(link, targets) => {
                     targets.iter().for_each(|(ty, slot)| self.through(node, *link, ty.kind(), *slot, sure));
                 }
-                Term::Slot(slot) => self.walk.stay((node, Goal::Slot(*slot)), sure),
+                Term::Slot(slot) | Term::Ancestor { climb: slot, .. } => {
+                    self.walk.stay((node, Goal::Slot(*slot)), sure)
+                }
                 Term::All(parts) if self.drivers.is_some() => {
                     self.reach_unsurely(node, self.drivers.and_then(|it| it.of(parts)).as_slice())
                 }
@@ -193,7 +204,7 @@ impl Inward<'_, '_> {
                 Term::Except(base, _) if self.drivers.is_some() => self.reach_unsurely(node, &[*base]),
                 Term::Except(base, unless) => self.reach_unsurely(node, &[*base, *unless]),
                 Term::Oneself if slot.ty == self.filter.ty && self.filter.asker(node).is(node) => self.note(node, sure),
-                Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
+                Term::Oneself | Term::Condition { .. } | Term::IsSet | Term::Flag(_) => {}
             }
         }
         for role in slot.customizable.then(|| eval.custom_givers(node, slot)).into_iter().flatten() {

@@ -14,6 +14,10 @@ pub struct NodeId(pub(super) u32);
 impl NodeId {
     /// Stands for a name that the graph does not have. It has no edges.
     pub const UNKNOWN: Self = Self(u32::MAX);
+
+    pub fn number(self) -> u32 {
+        self.0
+    }
 }
 
 /// From the high bits down: the relation, the kind of subject, the node at the other end, and whether

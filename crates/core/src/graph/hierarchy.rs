@@ -95,6 +95,11 @@ impl Graph {
         effort::by_turns(1024, round).unwrap_or_default()
     }
 
+    /// The first resource of type `ty` from `node` up.
+    pub fn nearest(&self, node: NodeId, ty: TypeId) -> Option<NodeId> {
+        self.lineage(node).find(|above| self.ty(*above) == ty)
+    }
+
     pub fn tenant(&self, node: NodeId) -> Option<NodeId> {
         self.lineage(node).find(|node| self.type_of(*node).is_tenant)
     }
@@ -112,14 +117,10 @@ impl Graph {
     /// This graph with a new resource of type `ty` that has nothing of its own, as far beneath `above` as it must lie.
     pub fn with_bare_descendant(&self, above: NodeId, ty: TypeId) -> Option<(Self, NodeId)> {
         let policy = self.policy();
-        let mut way = vec![ty];
-        while let Some(last) = way.last().filter(|it| !policy.parent_types(**it).any(|it| it == self.ty(above))) {
-            let leads_up = |it: &TypeId| !way.contains(it) && policy.ancestor_types(*it).contains(&self.ty(above));
-            way.push(policy.parent_types(*last).find(leads_up)?);
-        }
+        let way = policy.way_down(self.ty(above), ty)?;
         let mut graph = self.clone();
         let mut parent = self.object(above);
-        for (index, ty) in way.into_iter().rev().enumerate() {
+        for (index, ty) in way.into_iter().enumerate() {
             let child = Object::imaginary(&policy[ty].name, index);
             graph.write(&Grant::new(&child, "parent", parent).permanent()).ok()?;
             parent = child;
@@ -130,8 +131,7 @@ impl Graph {
 
     /// The resource that defines the custom roles of `node`.
     pub fn custom_scope(&self, node: NodeId) -> Option<NodeId> {
-        let scope = self.type_of(node).custom_scope?;
-        self.lineage(node).find(|above| self.ty(*above) == scope)
+        self.nearest(node, self.type_of(node).custom_scope?)
     }
 
     pub fn custom_role(&self, node: NodeId, relation: RelationId) -> Option<&DefinedRole> {

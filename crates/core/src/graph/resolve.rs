@@ -77,6 +77,10 @@ impl Graph {
         let policy = self.policy();
         let ty = policy.type_named(resource.ty).field("resource")?;
         let relation = self.find_relation(ty, name).ok_or_else(|| self.unknown_role(ty, name))?;
+        if policy.unstored_field(relation).is_some() {
+            let message = format!("{name} is a field of {}, so it comes in a request's row and is not stored", ty.name);
+            return Err(Error::invalid(message).in_field("role"));
+        }
         let parts = [resource.ty, ":", resource.id, name, subject.object.ty, ":", subject.object.id];
         let bytes = parts.map(str::len).iter().sum::<usize>() + subject.set.map_or(0, |set| 1 + set.len());
         limits::at_most(bytes, limits::RELATIONSHIP_BYTES, "bytes in a relationship")?;

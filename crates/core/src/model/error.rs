@@ -23,7 +23,7 @@ pub enum Code {
 macro_rules! reasons {
     ($($code:ident { $($reason:ident = $name:literal,)* })*) => {
         /// Why a request failed, in order of precedence: when several apply, the least is reported.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Reason { $($($reason,)*)* }
 
         impl Reason {
@@ -88,6 +88,7 @@ reasons! {
         PreconditionFailed = "PRECONDITION_FAILED",
         PolicyConflict = "POLICY_CONFLICT",
         DepthExceeded = "DEPTH_EXCEEDED",
+        NotFilterable = "NOT_FILTERABLE",
         RevisionLost = "REVISION_LOST",
         RevisionPruned = "REVISION_PRUNED",
     }
@@ -106,10 +107,10 @@ reasons! {
 }
 
 /// A refusal or a failure. Boxed, so that the success path of a check stays small.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Error(Box<Details>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Details {
     reason: Reason,
     message: String,
@@ -149,9 +150,13 @@ impl Error {
 
     /// The answer to a question about the future, where it hangs on `uncertainty`.
     pub fn in_doubt(uncertainty: Uncertainty) -> Self {
-        let mut error = Self::new(Reason::MissingContext, "that depends on what happens later");
-        error.0.uncertainty = Some(uncertainty);
-        error
+        Self::new(Reason::MissingContext, "that depends on what happens later").hanging_on(uncertainty)
+    }
+
+    #[must_use]
+    pub fn hanging_on(mut self, uncertainty: Uncertainty) -> Self {
+        self.0.uncertainty = Some(uncertainty);
+        self
     }
 
     /// Names the request field at fault. Calls nest: `subject` within `writes[3]` is `writes[3].subject`.

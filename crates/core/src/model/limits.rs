@@ -58,6 +58,14 @@ pub const FILE_BYTES: usize = 128 << 20;
 pub const EXPRESSION_NESTING: usize = 32;
 /// Roles, permissions and parts of expressions on one type.
 pub const SLOTS_PER_TYPE: usize = 4096;
+/// Fields on one type.
+pub const FIELDS: usize = 64;
+/// Tests in a filter.
+pub const FILTER_TESTS: usize = 10_000;
+/// Values in all the tests of a filter.
+pub const FILTER_VALUES: usize = 50_000;
+/// Filters inside one another. Any deeper, and protobuf clients could not read them.
+pub const FILTER_NESTING: usize = 40;
 /// Roles and links in a policy.
 pub const RELATIONS: usize = 1 << 16;
 /// Types, and distinct subject sets such as `group#member`, in a policy.

@@ -107,6 +107,15 @@ pub fn check_name(name: &str) -> Result<&str> {
     check_word(name, "name", limits::NAME_BYTES, name).map(|()| name)
 }
 
+/// Checks the form of a bare id.
+#[inline]
+pub fn check_id(id: &str) -> Result<()> {
+    if id == WILDCARD {
+        return Err(Error::invalid("\"*\" means everyone; name one"));
+    }
+    check_word(id, "id", limits::ID_BYTES, id)
+}
+
 /// Checks a reason or a description.
 pub fn check_text(text: &str) -> Result<&str> {
     limits::at_most(text.len(), limits::TEXT_BYTES, "bytes")?;

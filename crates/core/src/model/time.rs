@@ -49,6 +49,11 @@ impl Time {
             .map_err(|_| Error::invalid(format!("{} is not a time like 2030-01-31T12:00:00Z", quoted(text))))
     }
 
+    /// Whether a `timestamp` field can have it: from the year 1 to 9999.
+    pub fn is_in_a_row(self) -> bool {
+        (Self(-62_135_596_800_000_000)..=Self::LAST).contains(&self)
+    }
+
     /// Refuses a time that cannot be stored and written back.
     pub fn in_range(self) -> Result<Self> {
         if self.0 < 0 || self > Self::LAST {

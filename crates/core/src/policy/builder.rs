@@ -139,7 +139,7 @@ impl<'a> Builder<'a> {
         put(
             &mut self.policy.relations,
             id.index(),
-            Relation { name, ty, slot, direct: slot, subjects: Subjects::default(), role },
+            Relation { name, ty, slot, direct: slot, subjects: Subjects::default(), role, field: None },
         );
         id
     }

@@ -11,8 +11,8 @@ use hashbrown::HashMap;
 use smol_str::SmolStr;
 
 use super::condition::ConditionDef;
-use super::{ConditionId, KindId, RelationId, Role, SlotId, TypeId, WriteRules};
-use crate::model::PolicySource;
+use super::{ConditionId, Field, FieldId, KindId, Reading, RelationId, Role, SlotId, TypeId, WriteRules};
+use crate::model::{PolicySource, Result};
 
 macro_rules! tables {
     ($($id:ident => $field:ident: $item:ty,)*) => {$(
@@ -39,6 +39,7 @@ tables! {
     RelationId => relations: Relation,
     KindId => kinds: Kind,
     ConditionId => conditions: ConditionDef,
+    FieldId => fields: Field,
 }
 
 #[derive(Debug, Default)]
@@ -51,6 +52,7 @@ pub struct Policy {
     pub relations: Vec<Relation>,
     pub kinds: Vec<Kind>,
     pub conditions: Vec<ConditionDef>,
+    pub fields: Vec<Field>,
     /// Whether gaining a relationship can ever take access away.
     pub has_exclusions: bool,
     /// The types in no tenant whose relationships can lead into one, each with the type that they lead to.
@@ -79,6 +81,8 @@ pub struct Type {
     pub sorted: Vec<SlotId>,
     /// The link that places a resource in the hierarchy.
     pub parent: Option<RelationId>,
+    /// The columns of the application's row, in the order written.
+    pub fields: Vec<FieldId>,
     /// The parent links that may point at this type.
     pub children: Vec<RelationId>,
     pub is_tenant: bool,
@@ -146,6 +150,7 @@ pub struct Slot {
     pub meets_exclusion: bool,
     pub(super) inputs: OnceLock<FixedBitSet>,
     pub(super) guard_shortcuts: OnceLock<GuardShortcuts>,
+    pub(super) reading: OnceLock<Result<Reading>>,
 }
 
 /// How a new resource with nothing of its own differs from a real one beside it, for someone who comes to hold a
@@ -188,6 +193,14 @@ pub enum Term {
     },
     /// The subject is a set. A requirement is on each member, so a set as such passes it.
     IsSet,
+    /// A `bool` field is true.
+    Flag(FieldId),
+    /// `target` on the ancestor that the row names. Where there is no row, `climb` finds that ancestor by stored links.
+    Ancestor {
+        field: FieldId,
+        target: SlotId,
+        climb: SlotId,
+    },
 }
 
 /// The reverse of a [`Term`]: one step from a slot that holds towards another that may.
@@ -207,7 +220,7 @@ pub enum Feed {
     Set(KindId),
 }
 
-/// A role or a link: something that is stored.
+/// A role or a link: something that is stored, unless it is a field.
 #[derive(Debug, Default)]
 pub struct Relation {
     pub name: SmolStr,
@@ -219,6 +232,8 @@ pub struct Relation {
     pub subjects: Subjects,
     /// `None` for a link.
     pub role: Option<Role>,
+    /// The field that stands for this link in a row. Of such links, only that to the parent is also stored.
+    pub field: Option<FieldId>,
 }
 
 /// Who may be the subject of a relation.

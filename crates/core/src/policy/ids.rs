@@ -25,6 +25,7 @@ ids! {
     RelationId,
     KindId,
     ConditionId,
+    FieldId,
 }
 
 impl RelationId {

@@ -92,7 +92,7 @@ fn flatten(policy: &mut Policy, ty: TypeId) {
         let mut plan: Vec<Term> = plan.into_iter().collect();
         // Cheapest first: a direct test touches no other resource, and a condition runs CEL.
         plan.sort_by_key(|term| match term {
-            Term::Oneself | Term::IsSet => 0,
+            Term::Oneself | Term::IsSet | Term::Flag(_) => 0,
             Term::Direct(relation) => 1 + u8::from(!policy[*relation].subjects.sets.is_empty()),
             Term::Condition { .. } => 4,
             _ => 3,
@@ -128,7 +128,7 @@ fn feeds(policy: &Policy) -> Vec<(SlotId, Feed)> {
     for slot in (0..policy.slots.len()).map(SlotId::at) {
         for term in &policy[slot].terms {
             match term {
-                Term::Slot(other) => feeds.push((*other, Feed::Union(slot))),
+                Term::Slot(other) | Term::Ancestor { climb: other, .. } => feeds.push((*other, Feed::Union(slot))),
                 Term::From(link, targets) => {
                     feeds.extend(targets.iter().map(|(_, target)| (*target, Feed::Linked(*link, slot))));
                 }
@@ -136,7 +136,7 @@ fn feeds(policy: &Policy) -> Vec<(SlotId, Feed)> {
                 Term::Except(base, unless) => {
                     feeds.extend([(*base, Feed::Unless(slot)), (*unless, Feed::Excludes(slot))]);
                 }
-                Term::Direct(_) | Term::Oneself | Term::Condition { .. } | Term::IsSet => {}
+                Term::Direct(_) | Term::Oneself | Term::Condition { .. } | Term::IsSet | Term::Flag(_) => {}
             }
         }
     }

@@ -181,7 +181,8 @@ impl Policy {
 
     /// The types that a link may point at.
     pub fn targets(&self, link: RelationId) -> impl Iterator<Item = TypeId> {
-        self[link].subjects.accepted.iter().map(|accepted| self[accepted.kind].ty)
+        let of_field = self.unstored_field(link).and_then(|field| self[field].kind.target());
+        self[link].subjects.accepted.iter().map(|accepted| self[accepted.kind].ty).chain(of_field)
     }
 
     /// Every parent link, and then every relation after a `from`. One may come more than once.
@@ -198,6 +199,17 @@ impl Policy {
     /// The types that can lie above `ty`, nearest first.
     pub fn ancestor_types(&self, ty: TypeId) -> Vec<TypeId> {
         reachable(self.parent_types(ty), |above| self.parent_types(above)).into_iter().collect()
+    }
+
+    /// The types of a line of resources from just beneath one of type `above` down to one of type `ty`.
+    pub fn way_down(&self, above: TypeId, ty: TypeId) -> Option<Vec<TypeId>> {
+        let mut way = vec![ty];
+        while let Some(last) = way.last().filter(|it| !self.parent_types(**it).any(|it| it == above)) {
+            let leads_up = |it: &TypeId| !way.contains(it) && self.ancestor_types(*it).contains(&above);
+            way.push(self.parent_types(*last).find(leads_up)?);
+        }
+        way.reverse();
+        Some(way)
     }
 
     /// `user`, `user:*` or `group#member`, with its condition, as a policy writes it.
@@ -240,17 +252,18 @@ impl Policy {
         while let Some(slot) = pending.pop() {
             let can = |slot: &SlotId| reachable[slot.index()];
             let opens = |term: &Term| match term {
+                Term::Direct(relation) if self[*relation].field.is_some() => true,
                 Term::Direct(relation) => self[*relation]
                     .subjects
                     .accepted
                     .iter()
                     .any(|accepted| self[accepted.kind].set.as_ref().is_none_or(can)),
-                Term::Slot(other) => can(other),
+                Term::Slot(other) | Term::Ancestor { climb: other, .. } => can(other),
                 Term::Except(base, unless) => can(base) && !self[*base].gives.contains(self[*unless].bit),
                 Term::From(_, targets) => targets.iter().any(|(_, target)| can(target)),
                 Term::All(parts) => parts.iter().all(can),
                 Term::IsSet => false,
-                Term::Oneself | Term::Condition { .. } => true,
+                Term::Oneself | Term::Condition { .. } | Term::Flag(_) => true,
             };
             if !can(&slot) && (self[slot].customizable || self[slot].terms.iter().any(opens)) {
                 reachable[slot.index()] = true;
@@ -274,11 +287,11 @@ impl Policy {
     pub fn term_operands(&self, term: &Term) -> Vec<SlotId> {
         match term {
             Term::Direct(relation) => self[*relation].subjects.sets.iter().map(|(_, set)| *set).collect(),
-            Term::Slot(other) => vec![*other],
+            Term::Slot(other) | Term::Ancestor { climb: other, .. } => vec![*other],
             Term::From(_, targets) => targets.iter().map(|(_, target)| *target).collect(),
             Term::All(parts) => parts.to_vec(),
             Term::Except(base, unless) => vec![*base, *unless],
-            Term::Oneself | Term::Condition { .. } | Term::IsSet => Vec::new(),
+            Term::Oneself | Term::Condition { .. } | Term::IsSet | Term::Flag(_) => Vec::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::expr::Expr;
-use super::{RelationId, SlotId, SlotKind, Term, TypeId, Word};
+use super::{FieldId, FieldKind, RelationId, SlotId, SlotKind, Term, TypeId, Word};
 use crate::model::quoted;
 
 impl Builder<'_> {
@@ -35,7 +35,9 @@ impl Builder<'_> {
     /// [`Self::define`] for an expression that gives access, which a condition alone may not.
     pub fn define_grant(&mut self, slot: SlotId, expr: &Expr) {
         if !self.is_grounded(self.policy[slot].ty, expr) {
-            self.error(expr.place(), "a condition alone would allow everyone; join it to a role with \"and\"");
+            let what = if self.policy[self.policy[slot].ty].fields.is_empty() { "" } else { " or a flag" };
+            let message = format!("a condition{what} alone would allow everyone; join it to a role with \"and\"");
+            self.error(expr.place(), message);
         }
         self.define(slot, expr, None);
     }
@@ -55,9 +57,7 @@ impl Builder<'_> {
     /// Whether `expr` can hold only for a subject that some relationship leads to.
     fn is_grounded(&self, ty: TypeId, expr: &Expr) -> bool {
         match expr {
-            Expr::Name(name) => {
-                self.policy[ty].find(&name.text).is_some() || self.policy.find_condition(&name.text).is_none()
-            }
+            Expr::Name(name) => self.policy[ty].find(&name.text).is_some() || !self.is_test(ty, name),
             Expr::From { .. } | Expr::Direct(..) => true,
             Expr::Any(parts) => parts.iter().all(|part| self.is_grounded(ty, part)),
             Expr::All(parts) => parts.iter().any(|part| self.is_grounded(ty, part)),
@@ -65,16 +65,37 @@ impl Builder<'_> {
         }
     }
 
+    /// Whether `name` is a condition or a flag, which is the same for every subject.
+    pub fn is_test(&self, ty: TypeId, name: &Word) -> bool {
+        let field = self.policy.find_field(ty, &name.text);
+        field.is_some_and(|field| self.policy[field].kind == FieldKind::Flag)
+            || self.policy.find_condition(&name.text).is_some()
+    }
+
     fn name_term(&mut self, ty: TypeId, name: &Word) -> Option<Term> {
         if self.native && self.policy[ty].find(&name.text).is_none() {
             if name.text == "self" {
                 return Some(Term::Oneself);
+            }
+            if let Some(field) = self.policy.find_field(ty, &name.text) {
+                return self.field_term(field, name);
             }
             if let Some(id) = self.policy.find_condition(&name.text) {
                 return Some(Term::Condition { id, on_role: self.in_roles });
             }
         }
         self.slot_named(ty, name).map(Term::Slot)
+    }
+
+    /// For a field that is no link.
+    fn field_term(&mut self, field: FieldId, name: &Word) -> Option<Term> {
+        let advice = match self.policy[field].kind {
+            FieldKind::Flag => return Some(Term::Flag(field)),
+            FieldKind::Ancestor(_) => format!("write \"ROLE from {}\"", name.text),
+            _ => "test it in a condition that has a parameter of that name".to_owned(),
+        };
+        self.error(name.place, format_args!("the field {} is neither true nor false; {advice}", name.text));
+        None
     }
 
     fn linked_term(&mut self, ty: TypeId, name: &Word, link: &Word) -> Option<Term> {
@@ -86,7 +107,10 @@ impl Builder<'_> {
             (Some(relation), _) => Some(Term::From(relation, self.on_targets(relation, name)?.into())),
             (None, Some(ancestor)) => {
                 let target = self.slot_named(*ancestor, name)?;
-                Some(Term::Slot(self.climb(ty, target)))
+                let climb = self.climb(ty, target);
+                let field = self.policy.find_field(ty, &link.text);
+                let field = field.filter(|field| self.policy[*field].kind == FieldKind::Ancestor(*ancestor));
+                Some(field.map_or(Term::Slot(climb), |field| Term::Ancestor { field, target, climb }))
             }
             (None, None) => {
                 let policy = &self.policy;

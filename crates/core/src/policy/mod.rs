@@ -9,6 +9,7 @@ mod compiled;
 pub mod condition;
 mod diagnostic;
 mod expr;
+mod fields;
 mod guard_shortcuts;
 mod ids;
 mod link;
@@ -18,15 +19,18 @@ mod native;
 mod numbering;
 mod openfga;
 pub mod outline;
+mod row_rule;
 pub mod shape;
 mod write_rules;
 pub mod yaml;
 
 pub use compiled::*;
 pub use diagnostic::{Diagnostics, Place, Word};
-pub use ids::{ConditionId, KindId, RelationId, SlotId, TypeId};
+pub use fields::{Field, FieldKind};
+pub use ids::{ConditionId, FieldId, KindId, RelationId, SlotId, TypeId};
 pub use native::json_schema;
 pub use openfga::module_paths;
+pub use row_rule::{Bound, Leaf, Reading, RowRule};
 pub use write_rules::*;
 
 use self::numbering::Numbering;
@@ -79,6 +83,7 @@ impl Policy {
         }
         policy.source = source;
         link::link(&mut policy);
-        Ok(policy)
+        fields::check(&policy, &mut diagnostics);
+        if diagnostics.is_empty() { Ok(policy) } else { Err(diagnostics) }
     }
 }

@@ -61,6 +61,7 @@ impl Policy {
         });
         let relations = self.relations.iter().filter(|it| !it.name.is_empty()).map(|it| format!("{it:?}"));
         let conditions = self.conditions.iter().map(|it| format!("{:?}", (&it.name, &it.body, &it.parameters)));
-        types.chain(slots).chain(relations).chain(conditions)
+        let fields = self.fields.iter().map(|it| format!("{:?}", (it.ty, &it.name, it.kind)));
+        types.chain(slots).chain(relations).chain(conditions).chain(fields)
     }
 }

@@ -5,10 +5,11 @@ use indexmap::{IndexMap, IndexSet};
 use smallvec::SmallVec;
 
 use super::{Command, Effect, Invites, MoveStep, NewInvite, Write};
+use crate::eval::parent_in;
 use crate::graph::{Graph, NodeId};
 use crate::model::{
-    AuditEvent, Change, CustomRole, Error, Invite, NAMED, Object, ObjectRef, Outcome, Reason, Result, Time, limits,
-    some_of,
+    AuditEvent, Change, Context, CustomRole, Error, Invite, NAMED, Object, ObjectRef, Outcome, Reason, Result, Time,
+    limits, some_of,
 };
 
 /// More changes to one resource make more events, so that a page of events has a bounded size.
@@ -18,6 +19,15 @@ const CHANGES_PER_EVENT: usize = 100;
 pub fn scopes<'a>(graph: &'a Graph, resource: ObjectRef<'_>) -> impl Iterator<Item = String> + use<'a> {
     let node = graph.find(resource);
     graph.lineage(node).filter(move |_| graph.exists(node)).map(|node| graph.object(node).to_string())
+}
+
+/// [`scopes`], for a resource that lies where its `row` says.
+pub fn scopes_by_row(graph: &Graph, resource: ObjectRef<'_>, row: &Context) -> Vec<String> {
+    let parent = parent_in(graph.policy(), resource, row).filter(|parent| graph.has_resource(parent));
+    let Some(parent) = parent else { return scopes(graph, resource).collect() };
+    // The id may be another tenant's, whose log is not for this.
+    let is_own = graph.is_near(graph.find(resource), graph.find(parent.view()));
+    is_own.then(|| resource.to_string()).into_iter().chain(scopes(graph, parent.view())).collect()
 }
 
 /// What is needed to tell of one write. A large one's events are made one by one, and never held together.
@@ -75,7 +85,11 @@ pub fn trail(
                 Command::CreateResource { resource, parent, .. } if Some(resource) == place => parent.as_ref(),
                 _ => place,
             });
-            headline.scopes = place.into_iter().flat_map(|place| scopes(before, place.view())).collect();
+            let by_row = |place: &Object| match Some(place) == resource {
+                true => scopes_by_row(before, place.view(), &write.row),
+                false => scopes(before, place.view()).collect(),
+            };
+            headline.scopes = place.map(by_row).unwrap_or_default();
             headline.outcome = Outcome::Refused;
             headline.refusal = error.reason().name().to_owned();
             let has_own_log = |name: &String| {

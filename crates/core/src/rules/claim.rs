@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashSet;
 
 use super::{Command, Effect, Invites, Write};
+use crate::eval::parent_in;
 use crate::graph::{Graph, Home, is_placing};
 use crate::model::{Change, Footprint, Grant, Object, Relationship, SideRecord, TenantKey, effort, gaps, limits};
 
@@ -24,6 +25,10 @@ impl Claim {
     /// As far as can be told before the rules have run.
     pub fn of(graph: &Graph, invites: &Invites, write: &Write) -> Self {
         let mut builder = ClaimBuilder { graph, claim: Self::default(), homes: HashSet::new() };
+        let invited_to = || Some(&invites.find(write.command.invite_key()?).ok()?.resource);
+        let resource = write.command.resource().or_else(invited_to);
+        let parent = resource.and_then(|resource| parent_in(graph.policy(), resource.view(), &write.row));
+        parent.iter().for_each(|parent| builder.add(parent, true));
         match &write.command {
             Command::AssignRole { grant, .. } | Command::RevokeRole { grant, .. } => builder.grant(grant, true),
             Command::RemoveMember { .. }

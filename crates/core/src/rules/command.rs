@@ -41,6 +41,10 @@ pub struct Write {
     pub reason: String,
     /// For the conditions on the actor's roles.
     pub context: Context,
+    /// The fields of the resource that the command is about.
+    pub row: Context,
+    /// Whether `row` was kept from an earlier request, so that the stored parent is newer than its own.
+    pub is_row_kept: bool,
     pub command: Command,
     pub request: Option<RequestId>,
 }
@@ -53,6 +57,8 @@ impl Write {
             caller: caller.to_owned(),
             reason: String::new(),
             context: Context::new(),
+            row: Context::new(),
+            is_row_kept: false,
             command,
             request: None,
         }
@@ -221,6 +227,7 @@ impl Command {
             Self::RemoveMember { .. } => "remove_member",
             Self::Invite(_) => "invite",
             Self::CreateResource { .. } => "create_resource",
+            Self::MoveResource { .. } => "move_resource",
             Self::DeleteResource(_) => "delete_resource",
             _ => return None,
         })

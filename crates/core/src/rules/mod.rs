@@ -13,6 +13,7 @@ mod grants;
 mod guard;
 mod invariant;
 mod known_invites;
+mod placement;
 mod steps;
 mod view;
 mod write;
@@ -26,6 +27,7 @@ use self::guard::{borrowed_rights, dormant_roles, id_reuse, kept_roles, moving_t
 use self::invariant::barred_invites;
 pub use self::invariant::capacity::is_full;
 pub use self::known_invites::Invites;
+pub use self::placement::as_placed;
 pub use self::steps::execute_steps;
 pub use self::view::dry_runs::DryRuns;
 pub use self::view::read;
@@ -39,15 +41,30 @@ use self::write::{
     accept_invite, apply_policy, assign, custom_role, import, invite, labels, move_resource, operator, remove_member,
     resource, seats, session, suspension, tenant,
 };
-use crate::eval::Evaluator;
+use crate::eval::{Evaluator, Rows, kept_row};
 use crate::graph::Graph;
 use crate::model::{Error, Invite, InviteKey, Object, Reason, Result, Time};
 
 /// Runs one write that is no batch. `invites` needs to hold only what concerns the invitation or the subject that it names.
 pub fn execute(graph: &Graph, invites: &Invites, write: &Write, now: Time) -> Result<Effect> {
     let eval = Evaluator::new(graph, now, &write.context);
-    let guard = Guard::new(eval, &write.actor)?;
+    Guard::new(eval, &write.actor)?;
     moving_tenants::check_named(graph, invites, write)?;
+    let invite = write.command.invite_key().and_then(|key| invites.find(key).ok());
+    let kept = invite.map(|invite| kept_row(&invite.context)).unwrap_or_default();
+    let rows = match (write.command.resource(), invite) {
+        (Some(resource), _) if write.is_row_kept => Rows::Placed(resource, &write.row),
+        (Some(resource), _) => Rows::Named(resource, &write.row),
+        (_, Some(invite)) if write.row.is_empty() => Rows::Placed(&invite.resource, &kept),
+        (_, Some(invite)) => Rows::Named(&invite.resource, &write.row),
+        (None, None) => Rows::Unseen,
+    };
+    placement::write_placed(eval.with_rows(rows), write, |eval| judge(eval, invites, write))
+}
+
+fn judge(eval: Evaluator<'_>, invites: &Invites, write: &Write) -> Result<Effect> {
+    let graph = eval.graph;
+    let guard = Guard::new(eval, &write.actor)?;
     let mut draft = run(eval, invites, write)?;
     moving_tenants::check_changed(graph, write, &draft.effect, draft.before.now)?;
     match &write.command {

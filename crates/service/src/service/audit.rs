@@ -9,11 +9,12 @@ use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::graph::NodeId;
 use rolegate_core::model::{
-    AuditEvent, AuditFilter, Change, InField, Object, ObjectRef, Outcome, Result, gaps, limits, scope_name,
+    AuditEvent, AuditFilter, Change, Context, InField, Object, ObjectRef, Outcome, Result, gaps, limits, scope_name,
 };
 use rolegate_core::policy::{Policy, Type};
-use rolegate_core::rules::{Actor, Visibility, read};
+use rolegate_core::rules::{Actor, Visibility, as_placed, read};
 
+use super::decider::Start;
 use super::reads::relayed;
 use super::{Listing, Pager, Reader, Service, View};
 
@@ -112,11 +113,15 @@ impl Service {
         let resource = filter.resource.as_deref().map(Object::parse).transpose().field("resource")?;
         // An operator's read rests on nothing in the graph, so it need not wait for a large write.
         let name = filter.resource.clone().filter(|_| !is_operator).unwrap_or_default();
-        let view = self.latest(&name, reader.context.clone()).await?;
+        let view = if is_operator {
+            self.latest(&name, Context::new()).await?
+        } else {
+            self.latest_for(&reader, &name).await?
+        };
         let actor = reader.actor.clone();
         let log = resource.clone();
-        let rule = move |eval: Evaluator<'_>| read::audit(eval, &actor, log.as_ref());
-        let (mut view, parts) = self.decider.gather(view, &name, rule).await?;
+        let rule = move |eval: Evaluator<'_>| as_placed(eval, |eval| read::audit(eval, &actor, log.as_ref()));
+        let (mut view, parts) = self.decider.gather(view, &name, Start::OnWorker, rule).await?;
         let reader_limits = parts.ok_or_else(relayed)?.value.into_iter().flatten().reduce(|mut all, part| {
             all.open.extend(part.open);
             all

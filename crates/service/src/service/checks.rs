@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rolegate_core::eval::{Evaluator, Explanation};
+use rolegate_core::eval::{Evaluator, Explanation, Rows};
 use rolegate_core::graph::Graph;
 use rolegate_core::model::{Consistency, Error, Gaps, Reason, Result, effort, gaps};
 
@@ -98,7 +98,9 @@ impl Batch {
         let asked = self.questions.iter().zip(&self.progress).take(count);
         let allowed = asked.filter(|(_, progress)| matches!(progress, Progress::Answered(Ok(true))));
         let audited = allowed.flat_map(|(question, _)| question).filter(|question| view.is_audited(question));
-        audited.map(|it| Question::new(&it.subject, &it.permission, &it.resource)).collect()
+        audited
+            .map(|it| Question { row: it.row.clone(), ..Question::new(&it.subject, &it.permission, &it.resource) })
+            .collect()
     }
 
     /// How many are answered, up to the one that ends the batch.
@@ -257,6 +259,7 @@ impl Decider {
         let question = Arc::new(question);
         let asked = question.clone();
         let work = move |eval: Evaluator<'_>| {
+            let eval = eval.with_rows(Rows::Asked(&asked.row));
             Ok(asked.parse().and_then(|(subject, resource)| eval.explain(subject, &asked.permission, resource)))
         };
         let (view, why) = self.evaluate(view, &question.resource, Start::OnWorker, work).await?;

@@ -11,7 +11,7 @@ use rolegate_core::rules;
 
 use super::Counters;
 use super::relay::Relay;
-use super::view::{At, BRIEF, View};
+use super::view::{At, BRIEF, RequestRow, View};
 use super::workers::Workers;
 use crate::replica::budget::{Loaded, Purpose, TenantCache, is_sampled};
 use crate::replica::{Denials, Replica, Snapshot};
@@ -89,8 +89,9 @@ impl Decider {
         };
         let now = self.replica.clock.now();
         let at_least = if let Consistency::AtLeast(revision) = consistency { Some(revision) } else { None };
+        let row = RequestRow::Asked(Context::new());
         let view =
-            View { snapshot, overlay: None, now, context, contextual, at_least, needed: None, is_relayed: false };
+            View { snapshot, overlay: None, now, context, contextual, row, at_least, needed: None, is_relayed: false };
         if view.contextual.is_empty() { Ok(view) } else { Box::pin(self.lay_over(view)).await }
     }
 
@@ -208,6 +209,7 @@ impl Decider {
         &self,
         mut view: View,
         about: &str,
+        start: Start,
         work: impl Work<T>,
     ) -> Result<(View, Option<At<Vec<T>>>)> {
         let work = Arc::new(work);
@@ -215,7 +217,7 @@ impl Decider {
         let mut is_full = false;
         while !view.is_relayed {
             let (outcome, gaps);
-            (view, outcome, gaps) = self.run(view, about, Start::OnWorker, &work).await?;
+            (view, outcome, gaps) = self.run(view, about, start, &work).await?;
             let Some(mut gaps) = gaps.map(|gaps| *gaps) else {
                 self.touch(&view, about);
                 let whole = view.answer(vec![outcome?]);

@@ -57,7 +57,7 @@ impl Service {
 
     pub async fn invitations(&self, reader: Reader, resource: Object, pager: Pager) -> Result<Listing<Invitation>> {
         let name = resource.to_string();
-        let view = self.latest(&name, reader.context.clone()).await?;
+        let view = self.latest_for(&reader, &name).await?;
         let actor = reader.actor.clone();
         let place = resource.clone();
         let rule = move |eval: Evaluator<'_>| {

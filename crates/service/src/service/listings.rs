@@ -25,7 +25,9 @@ impl Decider {
         let Some(held) = held else { return self.relay()?.permissions(&caller.name, &view, &subject, &resource).await };
         let policy = view.snapshot.graph.policy();
         let audited = held.permissions.iter().filter(|permission| policy.audited_name(&resource, permission).is_some());
-        let allows: Vec<_> = audited.map(|permission| Question::new(&subject, permission, &resource)).collect();
+        let row = || view.row.values().cloned().unwrap_or_default();
+        let allow = |permission: &String| Question { row: row(), ..Question::new(&subject, permission, &resource) };
+        let allows: Vec<_> = audited.map(allow).collect();
         self.record_allows(&caller.name, &view, &allows).await?;
         Ok(view.answer(held))
     }
@@ -70,7 +72,7 @@ impl Decider {
                 &request,
             )
         };
-        let (view, parts) = self.gather(view, &listing[0], work).await?;
+        let (view, parts) = self.gather(view, &listing[0], Start::OnWorker, work).await?;
         let Some(At { value: parts, revision }) = parts else {
             return self.relay()?.resources(&caller.name, &view, &listing, &within, &page).await;
         };

@@ -175,7 +175,7 @@ impl Service {
         let after = pager.cursor(|text| Place::parse(text).filter(is_sound))?;
         let actor = Arc::new(reader.actor.clone());
         let query = Arc::new(query);
-        let view = self.latest(&name, reader.context.clone()).await?;
+        let view = self.latest_for(&reader, &name).await?;
         let asker = actor.clone();
         let asked = query.clone();
         let (view, Plan { selection, mut member_counts, directory, within }) =

@@ -10,9 +10,10 @@ use rolegate_core::policy::{TypeId, WriteRules};
 use rolegate_core::rules::{Actor, Visibility, read};
 use rolegate_store::{Holding, RelationshipFilter};
 
+use super::decider::Start;
 use super::members::guards_of_members;
 use super::reads::{parse_cursor, relayed};
-use super::{At, Listing, Pager, Reader, Service, View};
+use super::{At, Listing, Pager, Reader, RequestRow, Service, View};
 
 pub struct MembershipQuery {
     pub subject: Subject,
@@ -106,6 +107,7 @@ impl Service {
         let subject = query.subject.to_string();
         let about = within.as_deref();
         let view = self.decider.view(Consistency::Latest, about.as_slice(), reader.context.clone(), Vec::new()).await?;
+        let view = View { row: RequestRow::None, ..view };
         let is_another = reader.actor.subject().is_some_and(|actor| !query.subject.is(actor));
         let request = Arc::new(Request { reader: reader.clone(), query, pager: pager.clone() });
         let (view, found) = match self.memberships_by_holdings(&view, &request).await {
@@ -113,7 +115,7 @@ impl Service {
             Err(error) if error.reason() != Reason::OverBudget => return Err(error),
             _ => {
                 let work = move |eval: Evaluator<'_>| memberships(eval, &request, None);
-                let (view, found) = self.decider.gather(view, about.unwrap_or(&subject), work).await?;
+                let (view, found) = self.decider.gather(view, about.unwrap_or(&subject), Start::OnWorker, work).await?;
                 (view, found.ok_or_else(relayed)?)
             }
         };
@@ -153,6 +155,7 @@ impl Service {
         let subject = query.subject.to_string();
         let run = async |tenants: Vec<Object>| {
             let view = self.decider.view(Consistency::Bounded, &[], reader.context.clone(), Vec::new()).await?;
+            let view = View { row: RequestRow::None, ..view };
             let request = request.clone();
             let work = move |eval: Evaluator<'_>| memberships(eval, &request, Some(&tenants));
             self.admit(view, &subject, work).await.map(|(_, lines)| lines)
@@ -201,7 +204,7 @@ impl Service {
     ) -> Result<Listing<Child>> {
         let name = resource.to_string();
         let after = pager.cursor(|text| Object::parse(text).ok())?;
-        let view = self.latest(&name, reader.context.clone()).await?;
+        let view = self.latest_for(&reader, &name).await?;
         let actor = reader.actor.clone();
         let place = resource.clone();
         let rule = move |eval: Evaluator<'_>| {

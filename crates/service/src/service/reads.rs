@@ -6,12 +6,12 @@ use indexmap::IndexSet;
 use rolegate_core::eval::Evaluator;
 use rolegate_core::model::{Context, Error, Grant, InField, Member, Object, Result};
 use rolegate_core::policy::{Needs, WriteRules};
-use rolegate_core::rules::{Actor, DryRuns, Invites, Visibility, read};
+use rolegate_core::rules::{Actor, DryRuns, Invites, Visibility, as_placed, read};
 use rolegate_store::{RelationshipFilter, Wanted};
 use smol_str::SmolStr;
 
 use super::decider::{Start, Work};
-use super::{Listing, Pager, Permission, Question, Role, Service, View, roles};
+use super::{Listing, Pager, Permission, Question, RequestRow, Role, Service, View, roles};
 
 /// Who reads, and the context for the conditions on their roles.
 #[derive(Clone)]
@@ -20,6 +20,8 @@ pub struct Reader {
     /// The name of the credential that the call came with.
     pub caller: String,
     pub context: Context,
+    /// If it is [`RequestRow::Asked`], it is of whatever the read is about.
+    pub row: RequestRow,
 }
 
 pub(super) fn relayed() -> Error {
@@ -51,6 +53,19 @@ impl Service {
         Ok(pager.listing(found, cursor, snapshot.token.clone()))
     }
 
+    /// The latest view of the resource that a read is `about`, with the reader's context and row.
+    pub(super) async fn latest_for(&self, reader: &Reader, about: &str) -> Result<View> {
+        let row = match (reader.row.clone(), Object::parse(about)) {
+            (RequestRow::Asked(values), Ok(resource)) => RequestRow::Named(Box::new((resource, values))),
+            (RequestRow::Asked(values), Err(_)) if !values.is_empty() => {
+                return Err(Error::invalid("needs a resource, whose row it is").in_field("row"));
+            }
+            (RequestRow::Asked(_), Err(_)) => RequestRow::None,
+            (row, _) => row,
+        };
+        Ok(View { row, ..self.latest(about, reader.context.clone()).await? })
+    }
+
     /// Runs the `rule` for a read: here if that is brief, and otherwise on a worker.
     pub(super) async fn admit<T: Send + 'static>(
         &self,
@@ -58,7 +73,8 @@ impl Service {
         about: &str,
         rule: impl Work<T>,
     ) -> Result<(View, T)> {
-        let (view, outcome) = self.decider.evaluate(view, about, Start::Here, rule).await?;
+        let placed = move |eval: Evaluator<'_>| as_placed(eval, &rule);
+        let (view, outcome) = self.decider.evaluate(view, about, Start::Here, placed).await?;
         Ok((view, outcome.ok_or_else(relayed)?))
     }
 
@@ -82,8 +98,12 @@ impl Service {
                 let rules = rules(&eval.graph.policy().type_named(&place.ty)?.rules);
                 used.extend(visibility.audited(eval.graph.find(place.view()), &rules));
             }
-            let allow =
-                |(place, permission): (Object, SmolStr)| Question::new(&actor.name(), &permission, &place.to_string());
+            let allow = |(place, permission): (Object, SmolStr)| {
+                let ty = eval.graph.policy().find_type(&place.ty);
+                let row =
+                    ty.and_then(|ty| eval.row_of(eval.graph.find(place.view()), ty.id)).cloned().unwrap_or_default();
+                Question { row, ..Question::new(&actor.name(), &permission, &place.to_string()) }
+            };
             Ok(Vec::from_iter(used.into_iter().map(allow)))
         };
         let (view, allows) = self.admit(view, &first, work).await?;
@@ -120,7 +140,7 @@ impl Service {
     pub async fn roles(&self, reader: Reader, scope: Object, pager: Pager) -> Result<(Listing<Role>, Vec<Permission>)> {
         let name = scope.to_string();
         let page = pager.request.clone();
-        let view = self.latest(&name, reader.context.clone()).await?;
+        let view = self.latest_for(&reader, &name).await?;
         let view =
             self.record_read(view, &reader, vec![scope.clone()], |rules| rules.listing_roles().collect()).await?;
         let revision = view.snapshot.token.clone();

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rolegate_core::eval::parent_in;
 use rolegate_core::model::{ObjectRef, Result, gaps};
 use rolegate_core::rules;
 
@@ -15,8 +16,18 @@ impl View {
         self.snapshot.graph.policy().audited_name(&question.resource, &question.permission).is_some()
     }
 
+    /// The tenant whose share of the log pays for an event about `question`.
+    fn share(&self, question: &Question) -> Share {
+        let graph = &self.snapshot.graph;
+        let resource = ObjectRef::parse(&question.resource).ok().filter(|_| !question.row.is_empty());
+        match resource.and_then(|resource| parent_in(graph.policy(), resource, &question.row)) {
+            Some(parent) => Share::of_resource(graph, &parent.to_string()),
+            None => Share::of_resource(graph, &question.resource),
+        }
+    }
+
     fn event(&self, caller: &str, question: &Question, permission: &str, is_allowed: bool) -> CheckEvent {
-        let scopes = |resource| rules::audit::scopes(&self.snapshot.graph, resource);
+        let scopes = |resource| rules::audit::scopes_by_row(&self.snapshot.graph, resource, &question.row);
         CheckEvent {
             time: self.now,
             revision: self.snapshot.revision,
@@ -41,17 +52,22 @@ impl Decider {
             Some(view.event(caller, allow, permission, true))
         };
         let events: Box<dyn Iterator<Item = CheckEvent> + Send + '_> = Box::new(allows.iter().filter_map(event));
-        self.replica.allows.store(Share::of_resource(graph, &first.resource), events).await
+        self.replica.allows.store(view.share(first), events).await
     }
 
     /// For an answer that is final: if it is an audited allow, [`Self::record_allows`] has had it.
     #[inline]
     pub(super) fn record(&self, caller: &Caller, view: &View, question: &Question, answer: &Result<bool>) {
         if matches!(answer, Ok(false)) {
-            let share = Share::of_resource(&view.snapshot.graph, &question.resource);
-            self.denials.offer(share, || view.event(&caller.name, question, &question.permission, false));
+            self.denials
+                .offer(view.share(question), || view.event(&caller.name, question, &question.permission, false));
         }
         self.touch(view, &question.resource);
+        if self.misses.is_some() && !question.row.is_empty() {
+            let resource = ObjectRef::parse(&question.resource).ok();
+            let parent = resource.and_then(|it| parent_in(view.snapshot.graph.policy(), it, &question.row));
+            parent.into_iter().for_each(|parent| self.touch(view, &parent.to_string()));
+        }
         self.log(caller, &view.snapshot.token, question, answer);
     }
 

@@ -1,8 +1,10 @@
 //! Whom a sidecar asks about a tenant that it does not hold.
 
+use rolegate_client::v1;
 use rolegate_core::eval::{Access, Explanation, Page, PageRequest};
 use rolegate_core::model::Result;
 
+use super::FilterQuestion;
 use super::view::{At, Question, View};
 
 /// A subject's effective roles and permissions on a resource, each sorted.
@@ -33,6 +35,7 @@ pub trait Relay: Send + Sync {
         within: &str,
         page: &PageRequest,
     ) -> Result<At<Page>>;
+    async fn plan_filter(&self, view: &View, question: &FilterQuestion) -> Result<At<v1::Filter>>;
     /// `listing` is a resource, a permission and a type of subject.
     async fn subjects(&self, view: &View, listing: &[String; 3], page: &PageRequest) -> Result<At<Page>>;
 }

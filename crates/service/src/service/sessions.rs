@@ -2,21 +2,24 @@
 
 use std::time::Duration;
 
+use rolegate_core::eval::kept_row;
 use rolegate_core::model::{
-    ConsoleSession, Error, Expiry, Reason, Result, SessionToken, StoredLabel, Subject, TenantKey, TokenHash, Within,
-    digest, limits, stored_context,
+    ConsoleSession, Context, Error, Expiry, Reason, Result, SessionToken, StoredLabel, Subject, TenantKey, TokenHash,
+    Within, digest, limits, stored_context,
 };
 use rolegate_core::rules::{Actor, Command, NewSession, Write};
 use rolegate_store::SessionUse;
 
 use super::credentials::{Credentials, Level};
-use super::{Caller, Service};
+use super::{Caller, Reader, RequestRow, Service};
 
 /// A session that was live a moment ago.
 #[derive(Debug)]
 pub struct Visitor {
     pub session: ConsoleSession,
     pub cookie: SessionToken,
+    /// Of the session's resource.
+    pub row: Context,
     /// The actor's own label.
     pub stored_label: StoredLabel,
 }
@@ -24,6 +27,18 @@ pub struct Visitor {
 impl Visitor {
     pub fn actor(&self) -> Actor {
         self.session.actor.clone().map_or(Actor::Operator, Actor::Subject)
+    }
+
+    pub fn reader(&self) -> Reader {
+        let Self { session, row, .. } = self;
+        let kept =
+            session.resource.clone().filter(|_| !row.is_empty()).map(|resource| Box::new((resource, row.clone())));
+        Reader {
+            actor: self.actor(),
+            caller: format!("console via {}", session.caller),
+            context: session.context.clone(),
+            row: kept.map_or(RequestRow::None, RequestRow::Kept),
+        }
     }
 
     pub fn is(&self, subject: &Subject) -> bool {
@@ -89,10 +104,11 @@ impl Service {
         };
         let mut session =
             session.filter(stands).ok_or_else(|| Error::new(Reason::Unauthenticated, "the session has ended"))?;
+        let row = kept_row(&session.context);
         session.context = stored_context::tick(&session.context, session.opened_at, self.decider.replica.clock.now());
         let within = Within::new(session.resource.clone());
         let stored_label =
             self.stored_labels(&Vec::from_iter(session.actor.iter().map(|actor| (actor, &within)))).await?.pop();
-        Ok(Visitor { session, cookie, stored_label: stored_label.unwrap_or_default() })
+        Ok(Visitor { session, cookie, row, stored_label: stored_label.unwrap_or_default() })
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use rolegate_core::eval::Evaluator;
+use rolegate_core::eval::{Evaluator, Rows};
 use rolegate_core::graph::Graph;
 use rolegate_core::model::{
-    Context, InField, ObjectRef, Relationship, Result, Revision, SubjectRef, Time, effort, gaps,
+    Context, InField, Object, ObjectRef, Relationship, Result, Revision, SubjectRef, Time, effort, gaps,
 };
 
 use crate::replica::Snapshot;
@@ -29,6 +29,7 @@ pub struct View {
     pub(super) now: Time,
     pub context: Context,
     pub contextual: Vec<Relationship>,
+    pub row: RequestRow,
     /// What its caller asked for, which a snapshot that comes from a load must have too.
     pub(super) at_least: Option<Revision>,
     /// What has been loaded for it, if anything.
@@ -37,10 +38,53 @@ pub struct View {
     pub(super) is_relayed: bool,
 }
 
+/// The row that came with a request.
+#[derive(Clone, Debug)]
+pub enum RequestRow {
+    /// Of the resource that a decision is asked about.
+    Asked(Context),
+    /// Of the resource that a read is about.
+    Named(Box<(Object, Context)>),
+    /// Of the resource of a session, as it was when that began.
+    Kept(Box<(Object, Context)>),
+    /// The request is not about one resource, or cannot carry a row.
+    None,
+}
+
+impl RequestRow {
+    pub fn values(&self) -> Option<&Context> {
+        match self {
+            Self::Asked(values) => Some(values),
+            Self::Named(row) | Self::Kept(row) => Some(&row.1),
+            Self::None => None,
+        }
+    }
+}
+
 impl View {
     #[inline]
     pub fn eval(&self) -> Evaluator<'_> {
-        Evaluator::new(self.overlay.as_deref().unwrap_or(&self.snapshot.graph), self.now, &self.context)
+        let rows = match &self.row {
+            RequestRow::Asked(values) => Rows::Asked(values),
+            RequestRow::Named(row) => Rows::Named(&row.0, &row.1),
+            RequestRow::Kept(row) => Rows::Placed(&row.0, &row.1),
+            RequestRow::None => Rows::Unseen,
+        };
+        Evaluator::new(self.overlay.as_deref().unwrap_or(&self.snapshot.graph), self.now, &self.context).with_rows(rows)
+    }
+
+    /// With the row of the resource that a listing is about.
+    #[must_use]
+    pub fn with_row(self, row: Context) -> Self {
+        Self { row: RequestRow::Asked(row), ..self }
+    }
+
+    /// Those of `properties` that are fields of `resource`.
+    pub fn fields_among(&self, resource: &str, mut properties: Context) -> Context {
+        let policy = self.snapshot.graph.policy();
+        let ty = resource.split_once(':').and_then(|(ty, _)| policy.find_type(ty));
+        properties.retain(|name, _| ty.is_some_and(|ty| policy.find_field(ty.id, name).is_some()));
+        properties
     }
 
     /// The tenant that pays for work about `name`: its own or, for a subject, one in which it has a role.
@@ -86,6 +130,7 @@ pub struct Question {
     pub resource: String,
     /// Laid over the view's context.
     pub context: Context,
+    pub row: Context,
 }
 
 impl Question {
@@ -112,7 +157,7 @@ impl Question {
         let (subject, resource) = self.parse()?;
         let hidden: Vec<_> =
             self.context.iter().map(|(key, value)| (key, view.context.insert(key.clone(), value.clone()))).collect();
-        let answer = ask(view.eval(), subject, resource);
+        let answer = ask(view.eval().with_rows(Rows::Asked(&self.row)), subject, resource);
         for (key, value) in hidden {
             match value {
                 Some(value) => view.context.insert(key.clone(), value),

@@ -7,7 +7,7 @@ use rolegate_core::rules::{Acceptance, Command, Write};
 use tokio::sync::Semaphore;
 
 use super::watch::Feeds;
-use super::{Decider, View};
+use super::{Decider, RequestRow, View};
 use crate::replica::queues::{Bounds, QueueKey, Queues};
 use crate::replica::{Receipt, Storage, Turns, background};
 
@@ -56,7 +56,10 @@ impl Service {
 
     /// What a read of the store is judged on. The store is always current, so this must be too.
     pub(super) async fn latest(&self, about: &str, context: Context) -> Result<View> {
-        self.decider.view(Consistency::Latest, &[about], context, Vec::new()).await
+        Ok(View {
+            row: RequestRow::None,
+            ..self.decider.view(Consistency::Latest, &[about], context, Vec::new()).await?
+        })
     }
 
     /// Runs a read of the store in its tenant's turn.

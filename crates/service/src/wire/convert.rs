@@ -123,6 +123,12 @@ pub fn context(given: Option<Struct>) -> Result<Context> {
     check_numbers(&given).and_then(|()| from_struct(given)).field("context")
 }
 
+/// The fields of a resource, as a caller sends them.
+#[inline]
+pub fn row(given: Option<Struct>) -> Result<Context> {
+    given.map_or_else(|| Ok(Context::new()), |given| from_struct(given).field("row"))
+}
+
 fn check_numbers(given: &Struct) -> Result<()> {
     fn has_inexact(value: &prost_types::Value) -> bool {
         match &value.kind {

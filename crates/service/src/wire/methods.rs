@@ -29,7 +29,7 @@ pub fn gives_stream(path: &str) -> bool {
 
 /// Whether the call at `path` may change the store. One whose verb is not known here may.
 pub fn may_write(path: &str) -> bool {
-    const READING: [&str; 7] = ["Check", "BatchCheck", "Get", "List", "Read", "Watch", "Follow"];
+    const READING: [&str; 8] = ["Check", "BatchCheck", "Get", "List", "Plan", "Read", "Watch", "Follow"];
     let name = path.rsplit('/').next().unwrap_or_default();
     !READING.iter().any(|verb| name.starts_with(verb))
 }

@@ -2,6 +2,7 @@
 
 pub mod convert;
 pub mod encode;
+pub mod filter;
 pub mod json;
 pub mod methods;
 pub mod moves;

@@ -12,7 +12,11 @@ pub const DELETE_RULE: &str = "#delete";
 
 /// Why the SQL functions cannot decide `slot`, if they cannot.
 pub fn obstacle(policy: &Policy, slot: SlotId) -> Option<String> {
-    condition_in(policy, slot).map(|condition| refusal(policy, &policy[slot].name, &policy[policy[slot].ty], condition))
+    let name = &policy[slot].name;
+    let ty = &policy[policy[slot].ty];
+    let field = policy.fields_read(slot).first().map(|field| &policy[*field].name);
+    let by_field = field.map(|field| format!("{name} on {} depends on the field {field}, which needs a row", ty.name));
+    condition_in(policy, slot).map(|condition| refusal(policy, name, ty, condition)).or(by_field)
 }
 
 fn refusal(policy: &Policy, name: &str, ty: &Type, condition: ConditionId) -> String {
@@ -176,9 +180,13 @@ impl Program {
                     let unless = self.number(*unless);
                     self.gates.push(json!({"needs": [base], "unless": unless, "gives": gives}));
                 }
+                Term::Ancestor { climb, .. } => {
+                    let climb = self.number(*climb);
+                    self.gates.push(json!({"needs": [climb], "gives": gives}));
+                }
                 Term::Oneself => self.selves.push(json!({"type": ty.name, "gives": gives})),
                 // The subject is never a set, and a goal with a condition has no program.
-                Term::IsSet | Term::Condition { .. } | Term::Slot(_) => {}
+                Term::IsSet | Term::Condition { .. } | Term::Slot(_) | Term::Flag(_) => {}
             }
         }
         if slot.customizable {

@@ -5,6 +5,7 @@
 
 mod cost;
 mod duration;
+mod filter;
 mod functions;
 mod mismatch;
 mod number;
@@ -19,8 +20,9 @@ use cel::{ExecutionError, IdedExpr, Value};
 use smol_str::SmolStr;
 
 use self::functions::{FUNCTIONS, Literals};
+pub use self::number::whole;
 use self::parameter::ParameterType;
-use super::{Diagnostics, Place, Word};
+use super::{Diagnostics, Field, FieldKind, Place, Word};
 use crate::model::{Context, Error, Reason, Result, effort, hint, limits, numbers, quoted};
 
 /// A condition as written in either language.
@@ -159,10 +161,49 @@ impl ConditionDef {
         Error::new(Reason::MissingContext, message)
     }
 
+    pub fn has_parameter(&self, name: &str) -> bool {
+        self.parameters.iter().any(|(known, _)| known == name)
+    }
+
+    /// Whether its parameter of that name, if it has one, is of the type that `field` gives.
+    pub(super) fn takes(&self, field: &Field) -> bool {
+        let given = match field.kind {
+            FieldKind::Flag => ParameterType::Bool,
+            FieldKind::Int => ParameterType::Int,
+            FieldKind::Timestamp => ParameterType::Timestamp,
+            FieldKind::String | FieldKind::Parent(_) | FieldKind::Ancestor(_) | FieldKind::Link(_) => {
+                ParameterType::String
+            }
+        };
+        self.parameters.iter().all(|(name, ty)| *name != field.name || *ty == given)
+    }
+
+    /// The failure of reading a field that is null.
+    pub fn fails_on_null(&self, field: &str) -> Error {
+        self.failure(format_args!("the row's {field} is null"))
+    }
+
     /// Evaluates with `stored` taking precedence over `request`, so that a caller cannot override a grant's terms.
     pub fn evaluate(&self, stored: Option<&Context>, request: &Context) -> Result<bool> {
-        let given = |name: &str| stored.and_then(|stored| stored.get(name)).or_else(|| request.get(name));
-        let cost = cost::estimate(&self.program, &given);
+        self.evaluate_with(&|name| stored.and_then(|stored| stored.get(name)).or_else(|| request.get(name)))
+    }
+
+    pub fn evaluate_with<'a>(&'a self, given: &impl Fn(&str) -> Option<&'a serde_json::Value>) -> Result<bool> {
+        self.truth(self.run(&self.program, given, |_| true)?)
+    }
+
+    fn truth(&self, value: Value) -> Result<bool> {
+        if let Value::Bool(holds) = value { Ok(holds) } else { Err(self.failure("it gave neither true nor false")) }
+    }
+
+    /// The value of `expr`, which is the program or a part of it. Only the parameters that it `may_read` are bound.
+    fn run<'a>(
+        &self,
+        expr: &'a IdedExpr,
+        given: &impl Fn(&str) -> Option<&'a serde_json::Value>,
+        may_read: impl Fn(&str) -> bool,
+    ) -> Result<Value> {
+        let cost = cost::estimate(expr, given);
         if cost > limits::CONDITION_COST {
             let limit = limits::CONDITION_COST;
             return Err(
@@ -177,7 +218,7 @@ impl ConditionDef {
             scope.add_variable_from_value(variable, pattern.clone());
         }
         let mut missing = Vec::new();
-        for (name, ty) in &self.parameters {
+        for (name, ty) in self.parameters.iter().filter(|(name, _)| may_read(name)) {
             match given(name) {
                 Some(value) => scope.add_variable_from_value(name, self.convert(name, ty, value)?),
                 // Left unbound, a name such as `type` or `bytes` would stand for something of CEL's own.
@@ -188,10 +229,9 @@ impl ConditionDef {
             }
         }
         // The interpreter is not ours, and a caller chooses its input.
-        let run = std::panic::AssertUnwindSafe(|| scope.resolve(&self.program));
+        let run = std::panic::AssertUnwindSafe(|| scope.resolve(expr));
         match std::panic::catch_unwind(run).map_err(|_| self.failure("a value is out of range"))? {
-            Ok(Value::Bool(holds)) => Ok(holds),
-            Ok(_) => Err(self.failure("it gave neither true nor false")),
+            Ok(value) => Ok(value),
             Err(ExecutionError::UndeclaredReference(_)) if !missing.is_empty() => Err(self.lacks(&missing)),
             Err(error) => Err(self.failure(quoted(&error.to_string()))),
         }

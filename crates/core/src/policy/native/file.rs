@@ -41,6 +41,9 @@ pub struct TypeFile {
     pub parent: Vec<Word>,
     /// Further links to other resources, for "x from link". Each lists the types that it may point at.
     pub links: Table<Vec<Word>>,
+    /// Columns of the application's own row, which requests carry and Rolegate does not store. Each is a type, whose
+    /// id it has, or bool, string, int or timestamp.
+    pub fields: Table<Word>,
     /// Who may hold the roles here, custom ones included: user, user:*, group#member, user with a_condition.
     /// The default is [user].
     pub subjects: Option<Vec<Word>>,

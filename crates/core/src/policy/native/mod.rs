@@ -1,6 +1,7 @@
 //! The front end for Rolegate's own language: types, roles and permissions in YAML.
 
 mod declared;
+mod fields;
 mod file;
 mod rules;
 
@@ -35,6 +36,9 @@ pub fn compile(builder: &mut Builder<'_>) {
         types.into_iter().map(|(ty, name, file)| declare(builder, ty, name, file.unwrap_or_default())).collect();
     for declared in &types {
         define_links(builder, declared);
+    }
+    for declared in &types {
+        fields::declare(builder, declared);
     }
     for declared in &types {
         define_permissions(builder, declared);
@@ -196,10 +200,9 @@ fn define_renames(builder: &mut Builder<'_>, declared: &Declared) {
 fn gate(builder: &mut Builder<'_>, ty: TypeId, requires: Option<&Word>) -> Option<SlotId> {
     let expr = parse(builder, requires)?;
     let slot = builder.add_slot(ty, &expr.to_string(), SlotKind::Requirement, expr.place());
-    let is_condition =
-        |leaf: &&Expr| matches!(leaf, Expr::Name(name) if builder.policy.find_condition(&name.text).is_some());
-    // A condition is about the request, so it binds a set as it binds anyone.
-    if !expr.leaves().iter().any(is_condition) {
+    let is_test = |leaf: &&Expr| matches!(leaf, Expr::Name(name) if builder.is_test(ty, name));
+    // A condition is about the request and a flag about the row, so they bind a set as they bind anyone.
+    if !expr.leaves().iter().any(is_test) {
         builder.policy[slot].terms.push(Term::IsSet);
     }
     builder.define(slot, &expr, None);

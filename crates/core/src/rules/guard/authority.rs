@@ -2,9 +2,9 @@
 //!
 //! It always judges the graph as it was before the write. An operator passes all of it.
 
-use crate::eval::{Asker, Assumption, Evaluator, Future};
+use crate::eval::{Asker, Assumption, Evaluator, Future, Rows, with_kept_row};
 use crate::graph::{Graph, NodeId};
-use crate::model::{Error, Grant, InField, Object, Reason, Result, Subject, Truth};
+use crate::model::{Context, Error, Grant, InField, Object, Reason, Result, Subject, Truth};
 use crate::policy::{Needs, Type};
 use crate::rules::Actor;
 
@@ -74,7 +74,7 @@ impl<'a> Guard<'a> {
             return (subject.is(actor) || is_everyone).into();
         };
         let futures = [Assumption::Requirements, Assumption::Operands].map(Future::open);
-        let view = |graph, future| Evaluator { graph, future: Some(future), ..self.eval };
+        let view = |graph, future| Evaluator { graph, future: Some(future), rows: Rows::Unseen, ..self.eval };
         let views = futures.iter().flat_map(|future| graphs.map(|graph| view(graph, future)));
         Truth::any(views.map(|eval| eval.check(actor.view().into(), set, subject.object.view()).into()))
     }
@@ -121,8 +121,15 @@ impl<'a> Guard<'a> {
         if let Err(error) = graph.write(&Grant::new(&new, "parent", parent.clone()).permanent()) {
             return Truth::Unknown(error);
         }
+        let rows = match self.eval.rows {
+            Rows::Named(own, row) | Rows::Placed(own, row) if own.ty == ty.name && own != parent => {
+                Rows::Placed(&new, row)
+            }
+            _ => Rows::Unseen,
+        };
         // A record that is yet to be made cannot be asked where its person belongs.
-        self.on(&graph).as_custodian().allows(graph.find(new.view()), needs)
+        let guard = Guard { eval: Evaluator { graph: &graph, rows, ..self.eval }, actor: self.actor };
+        guard.as_custodian().allows(graph.find(new.view()), needs)
     }
 
     /// The nearest `audit` rule decides: the resource's own or, if its type has none, an ancestor's.
@@ -152,6 +159,15 @@ impl<'a> Guard<'a> {
         };
         let actor = self.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default();
         Error::new(Reason::MissingPermission, format!("{actor} may not {doing}: {why}"))
+    }
+
+    /// The request's context with its row, for an invitation or a session on which the actor is judged later.
+    pub fn context_to_keep(&self) -> Context {
+        let row = match self.eval.rows {
+            Rows::Named(_, row) | Rows::Placed(_, row) => row.clone(),
+            _ => Context::new(),
+        };
+        with_kept_row(self.eval.context, row)
     }
 
     pub fn operator_only(&self) -> Result<()> {

@@ -8,10 +8,10 @@ use indexmap::{IndexMap, IndexSet};
 use super::authority::{Guard, Site};
 use super::escalation::{ProvenRights, inherited};
 use super::woken_beneath::WokenBeneath;
-use crate::eval::{Evaluator, Goal};
+use crate::eval::{Assumption, Evaluator, Future, Goal};
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Grant, Object, Result, Time, Truth, WILDCARD};
-use crate::policy::{KindId, RelationId, TypeId};
+use crate::model::{Change, Grant, Object, Result, RowFact, Time, Truth, WILDCARD};
+use crate::policy::{KindId, RelationId, SlotId, TypeId};
 use crate::rules::draft::Draft;
 use crate::rules::write::custom_role;
 
@@ -136,8 +136,10 @@ fn check_held(
             let resource = after.object(held.resource);
             let span = [guard.eval.now, held.end.min(*end)];
             let goals = hinges(after, after.ty(held.resource), held.role, held.resource);
-            for goal in goals.filter(|goal| turns_on(graphs, span, person, &resource, *goal)) {
-                rights.check_woken(&guard.site(&resource, "resource")?, goal, person)?;
+            for goal in goals {
+                for rows in turns_on(graphs, span, person, &resource, goal) {
+                    rights.check_woken(&guard.site(&resource, "resource")?, goal, person, &rows)?;
+                }
             }
             handing_down.extend(leads_to_a_hinge_beneath(after, held.role, held.resource).then_some(held.resource));
         }
@@ -179,15 +181,35 @@ fn hinges(graph: &Graph, ty: TypeId, role: RelationId, resource: NodeId) -> impl
     is_gated.then(|| Goal::role(policy, role)).into_iter().chain(ands.map(Goal::Slot))
 }
 
-/// Whether `goal` holds more surely in the second graph than in the first, at the start of `span` or just before its end.
-/// A grant that lasts longer than the one before wakes nothing at first.
-pub fn turns_on(graphs: &[Graph; 2], [start, end]: [Time; 2], person: &Object, place: &Object, goal: Goal) -> bool {
-    [start, Time::from_micros(end.micros() - 1)].into_iter().any(|time| {
-        let [was, is] = graphs.each_ref().map(|graph| {
-            let eval = Evaluator::without_context(graph, time);
-            let asker = eval.asker(person.view().into());
-            Truth::from(asker.and_then(|asker| eval.decide(asker, graph.find(place.view()), goal)))
+/// The rows of `place` on which `goal` holds more surely in the second graph than in the first, at the start of `span` or
+/// just before its end. A grant that lasts longer than the one before wakes nothing at first.
+pub fn turns_on(graphs: &[Graph; 2], span: [Time; 2], person: &Object, place: &Object, goal: Goal) -> IndexSet<Future> {
+    let [start, end] = span;
+    let has_fields = graphs[1].policy().find_type(&place.ty).is_some_and(|ty| !ty.fields.is_empty());
+    // It is the application that names somebody in a row, and no grant of the actor's.
+    let is_held = |(fact, is_so): (&RowFact, bool)| match fact {
+        RowFact::Names { .. } => !is_so,
+        RowFact::Follows { slot, .. } if is_so => {
+            let eval = Evaluator::without_context(&graphs[0], start);
+            eval.asker(person.view().into()).is_ok_and(|asker| eval.may_hold_somewhere(asker, SlotId(*slot)))
+        }
+        _ => true,
+    };
+    let turns = |rows: &Future, time: Time| {
+        if !rows.row_facts().all(is_held) {
+            return Ok(false);
+        }
+        let answers = graphs.each_ref().map(|graph| {
+            let eval = Evaluator { future: has_fields.then_some(rows), ..Evaluator::without_context(graph, time) };
+            eval.asker(person.view().into()).and_then(|asker| eval.decide(asker, graph.find(place.view()), goal))
         });
-        (is.is_possible() && !was.is_possible()) || (is.is_certain() && !was.is_certain())
-    })
+        if let Some(doubt) = answers.iter().filter_map(|it| it.as_ref().err()).find(|it| it.uncertainty().is_some()) {
+            return Err(doubt.clone());
+        }
+        let [was, is] = answers.map(Truth::from);
+        Ok((is.is_possible() && !was.is_possible()) || (is.is_certain() && !was.is_certain()))
+    };
+    let times = [start, Time::from_micros(end.micros() - 1)].into_iter();
+    let parts = times.flat_map(|time| Future::open(Assumption::Now).explore_rows(move |rows| turns(rows, time)));
+    parts.filter(|(_, turns)| *turns != Ok(false)).map(|(rows, _)| rows).collect()
 }

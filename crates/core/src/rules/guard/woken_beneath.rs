@@ -164,11 +164,13 @@ impl<'s, 'a> WokenBeneath<'s, 'a> {
         let mut wakes = false;
         for Receiver { person, end, place, .. } in &self.receivers {
             let span = [guard.eval.now, *end];
-            let turns = |slot: &SlotId| turns_on(&self.graphs, span, person, resource, Goal::Slot(*slot));
-            for slot in hinges(self.own.policy(), site.ty).filter(turns) {
+            let turns = |slot: SlotId| {
+                turns_on(&self.graphs, span, person, resource, Goal::Slot(slot)).into_iter().map(move |it| (slot, it))
+            };
+            for (slot, rows) in hinges(self.own.policy(), site.ty).flat_map(turns) {
                 wakes = true;
                 self.woken.insert(slot);
-                rights.check_woken(&site, Goal::Slot(slot), person).map_err(|error| {
+                rights.check_woken(&site, Goal::Slot(slot), person, &rows).map_err(|error| {
                     let above = self.graphs[1].object(*place);
                     let which = if top == Some(&above) { "every" } else { "some" };
                     let message = format!(

@@ -107,7 +107,9 @@ impl<'a> Visibility<'a> {
             let is_expression = matches!(policy[slot].kind, SlotKind::Rule | SlotKind::Part);
             for term in policy[slot].terms.iter().filter(|_| is_expression) {
                 match term {
-                    Term::Slot(part) | Term::Except(part, _) => named.extend([(node, *part)]),
+                    Term::Slot(part) | Term::Except(part, _) | Term::Ancestor { climb: part, .. } => {
+                        named.extend([(node, *part)])
+                    }
                     Term::All(parts) => named.extend(parts.iter().map(|part| (node, *part))),
                     Term::From(link, targets) => {
                         for (ty, part) in targets.iter() {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use uuid::Uuid;
 
-use crate::eval::Evaluator;
+use crate::eval::{Evaluator, Rows, kept_row};
 use crate::graph::Graph;
 use crate::model::{
     Condition, Error, Expiry, Grant, InField, Invite, InviteKey, Object, Reason, Result, SideChange, Time, TokenHash,
@@ -78,7 +78,7 @@ pub fn create(
     let invite = Invite {
         role_scope: scope_of(graph, &site, role),
         inviter: guard.actor.map(|(actor, _)| actor.clone()),
-        context: guard.eval.context.clone(),
+        context: guard.context_to_keep(),
         reason: reason.to_owned(),
         ..new.invite(graph.relation_name(role), expires_at, now)
     };
@@ -91,7 +91,7 @@ pub fn create(
 fn lapse(guard: &Guard<'_>, expiry: Option<Expiry>) -> Result<Time> {
     let a_week = Expiry::In(Duration::from_hours(24 * limits::DEFAULT_INVITE_DAYS));
     let expires_at = expiry.unwrap_or(a_week).resolve(guard.eval.now)?;
-    Condition::check_storable(guard.eval.context).field("context").map(|()| expires_at)
+    Condition::check_storable(&guard.context_to_keep()).field("context").map(|()| expires_at)
 }
 
 fn may_offer(guard: &Guard<'_>, site: &Site<'_>, role: RelationId) -> Result<()> {
@@ -164,8 +164,10 @@ pub fn as_inviter(eval: Evaluator<'_>, invite: &Invite, passes: impl Fn(&Guard<'
             contexts.push(context);
         }
     }
+    let row = kept_row(&invite.context);
     contexts.iter().try_for_each(|context| {
-        passes(&Guard::of(Evaluator::new(eval.graph, eval.now, context), invite.inviter.as_ref())?)
+        let eval = Evaluator::new(eval.graph, eval.now, context).with_rows(Rows::Placed(&invite.resource, &row));
+        passes(&Guard::of(eval, invite.inviter.as_ref())?)
     })
 }
 
@@ -196,7 +198,7 @@ pub fn resend(
     // Whoever has the token answers for it. Otherwise they could accept it themself, on another's authority.
     if let Some((actor, _)) = guard.actor {
         invite.inviter = Some(actor.clone());
-        invite.context = guard.eval.context.clone();
+        invite.context = guard.context_to_keep();
         invite.sent_at = guard.eval.now;
         invite.abandoned = false;
     }

@@ -17,11 +17,12 @@ pub fn create(guard: &Guard<'_>, draft: &mut Draft<'_>, new: &NewSession, caller
         let hours = limits::SESSION_LIFE.as_secs() / 3600;
         return Err(Error::over_limit(format!("is over the limit of {hours} hours")).in_field("expires_in"));
     }
-    Condition::check_storable(guard.eval.context).field("context")?;
+    let context = guard.context_to_keep();
+    Condition::check_storable(&context).field("context")?;
     let session = ConsoleSession {
         actor: guard.actor.map(|(actor, _)| actor.clone()),
         resource: new.resource.clone(),
-        context: guard.eval.context.clone(),
+        context,
         caller: caller.to_owned(),
         proof: new.proof,
         opened_at: guard.eval.now,

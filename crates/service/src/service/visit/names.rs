@@ -40,7 +40,7 @@ impl Service {
         let actor = visitor.actor();
         let place = here.clone();
         let name = here.to_string();
-        let view = self.latest(&name, visitor.session.context.clone()).await?;
+        let view = self.latest_for(&visitor.reader(), &name).await?;
         let (_, naming) = self
             .admit(view, &name, move |eval: Evaluator<'_>| NameVisibility::of(eval, &actor, &place, &objects))
             .await?;

@@ -142,7 +142,7 @@ impl Service {
         let resource = resource.or_else(|| root.clone()).ok_or_else(absent)?;
         let name = resource.to_string();
         let place = resource.clone();
-        let view = self.latest(&name, visitor.session.context.clone()).await?;
+        let view = self.latest_for(&visitor.reader(), &name).await?;
         let work = move |eval: Evaluator<'_>| outline(eval, &actor, root.as_ref(), &place);
         let (view, outline) = self.admit(view, &name, work).await?;
         let policy = { view }.snapshot.graph.shared_policy();
@@ -159,12 +159,7 @@ impl Visit {
     }
 
     pub(super) fn reader(&self) -> Reader {
-        let session = &self.visitor.session;
-        Reader {
-            actor: self.visitor.actor(),
-            caller: format!("console via {}", session.caller),
-            context: session.context.clone(),
-        }
+        self.visitor.reader()
     }
 
     /// Runs `work` on the latest graph that has `about`.
@@ -173,9 +168,9 @@ impl Visit {
         about: &Object,
         work: impl Fn(Evaluator<'_>, &Actor, &Invites) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        let Reader { actor, context, .. } = self.reader();
+        let actor = self.visitor.actor();
         let name = about.to_string();
-        let view = self.service.latest(&name, context).await?;
+        let view = self.service.latest_for(&self.reader(), &name).await?;
         self.service
             .try_out(view, &name, move |eval: Evaluator<'_>, invites: &Invites| work(eval, &actor, invites))
             .await

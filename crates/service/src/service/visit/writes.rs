@@ -81,10 +81,15 @@ impl Visit {
 
     async fn write(&self, commands: Vec<Command>, reason: &str) -> Result<Write> {
         let session = &self.visitor.session;
-        let write = |command: Command| Write {
-            reason: reason.to_owned(),
-            context: session.context.clone(),
-            ..Write::new(self.visitor.actor(), &self.reader().caller, command)
+        let write = |command: Command| {
+            let is_row_kept = !self.visitor.row.is_empty() && command.resource() == session.resource.as_ref();
+            Write {
+                reason: reason.to_owned(),
+                context: session.context.clone(),
+                row: if is_row_kept { self.visitor.row.clone() } else { Default::default() },
+                is_row_kept,
+                ..Write::new(self.visitor.actor(), &self.reader().caller, command)
+            }
         };
         for command in &commands {
             self.confine(command).await?;

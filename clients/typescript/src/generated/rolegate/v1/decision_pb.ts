@@ -2,8 +2,9 @@
 // @generated from file rolegate/v1/decision.proto (package rolegate.v1, syntax proto3)
 /* eslint-disable */
 
-import type { GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
-import { fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
+import type { GenEnum, GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
+import { enumDesc, fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
+import type { Value } from "@bufbuild/protobuf/wkt";
 import { file_google_protobuf_struct } from "@bufbuild/protobuf/wkt";
 import type { Consistency, Relationship } from "./types_pb.js";
 import { file_rolegate_v1_types } from "./types_pb.js";
@@ -13,7 +14,7 @@ import type { JsonObject, Message } from "@bufbuild/protobuf";
  * Describes the file rolegate/v1/decision.proto.
  */
 export const file_rolegate_v1_decision: GenFile = /*@__PURE__*/
-  fileDesc("Chpyb2xlZ2F0ZS92MS9kZWNpc2lvbi5wcm90bxILcm9sZWdhdGUudjEi7AEKDENoZWNrUmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEhIKCnBlcm1pc3Npb24YAiABKAkSEAoIcmVzb3VyY2UYAyABKAkSDwoHZXhwbGFpbhgEIAEoCBItCgtjb25zaXN0ZW5jeRgFIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5EigKB2NvbnRleHQYBiABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0EjsKGGNvbnRleHR1YWxfcmVsYXRpb25zaGlwcxgHIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcCJyCg1DaGVja1Jlc3BvbnNlEhQKB2FsbG93ZWQYASABKAhIAIgBARItCgtleHBsYW5hdGlvbhgCIAEoCzIYLnJvbGVnYXRlLnYxLkV4cGxhbmF0aW9uEhAKCHJldmlzaW9uGAMgASgJQgoKCF9hbGxvd2VkIugBCgtFeHBsYW5hdGlvbhIPCgdzdW1tYXJ5GAEgASgJEicKBHBhdGgYAiADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASKgoHZXhwaXJlZBgDIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBItCgpibG9ja2VkX2J5GAQgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEg8KB21pc3NpbmcYBSADKAkSMwoOYWxsb3dpbmdfcm9sZXMYBiADKAsyGy5yb2xlZ2F0ZS52MS5Sb2xlT25SZXNvdXJjZSIwCg5Sb2xlT25SZXNvdXJjZRIMCgRyb2xlGAEgASgJEhAKCHJlc291cmNlGAIgASgJItYBChFCYXRjaENoZWNrUmVxdWVzdBIrCgZjaGVja3MYASADKAsyGy5yb2xlZ2F0ZS52MS5CYXRjaENoZWNrSXRlbRItCgtjb25zaXN0ZW5jeRgCIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5EigKB2NvbnRleHQYAyABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0EjsKGGNvbnRleHR1YWxfcmVsYXRpb25zaGlwcxgEIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcCJxCg5CYXRjaENoZWNrSXRlbRIPCgdzdWJqZWN0GAEgASgJEhIKCnBlcm1pc3Npb24YAiABKAkSEAoIcmVzb3VyY2UYAyABKAkSKAoHY29udGV4dBgEIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QiVgoSQmF0Y2hDaGVja1Jlc3BvbnNlEi4KB3Jlc3VsdHMYASADKAsyHS5yb2xlZ2F0ZS52MS5CYXRjaENoZWNrUmVzdWx0EhAKCHJldmlzaW9uGAIgASgJIlkKEEJhdGNoQ2hlY2tSZXN1bHQSEQoHYWxsb3dlZBgBIAEoCEgAEigKBWVycm9yGAIgASgLMhcucm9sZWdhdGUudjEuQ2hlY2tFcnJvckgAQggKBnJlc3VsdCI7CgpDaGVja0Vycm9yEgwKBGNvZGUYASABKAUSDgoGcmVhc29uGAIgASgJEg8KB21lc3NhZ2UYAyABKAki0QEKFkxpc3RQZXJtaXNzaW9uc1JlcXVlc3QSDwoHc3ViamVjdBgBIAEoCRIQCghyZXNvdXJjZRgCIAEoCRItCgtjb25zaXN0ZW5jeRgDIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5EigKB2NvbnRleHQYBCABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0EjsKGGNvbnRleHR1YWxfcmVsYXRpb25zaGlwcxgFIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcCJPChdMaXN0UGVybWlzc2lvbnNSZXNwb25zZRITCgtwZXJtaXNzaW9ucxgBIAMoCRINCgVyb2xlcxgCIAMoCRIQCghyZXZpc2lvbhgDIAEoCSKfAgoUTGlzdFJlc291cmNlc1JlcXVlc3QSDwoHc3ViamVjdBgBIAEoCRISCgpwZXJtaXNzaW9uGAIgASgJEhUKDXJlc291cmNlX3R5cGUYAyABKAkSEQoJcGFnZV9zaXplGAQgASgFEhIKCnBhZ2VfdG9rZW4YBSABKAkSLQoLY29uc2lzdGVuY3kYBiABKAsyGC5yb2xlZ2F0ZS52MS5Db25zaXN0ZW5jeRIoCgdjb250ZXh0GAcgASgLMhcuZ29vZ2xlLnByb3RvYnVmLlN0cnVjdBI7Chhjb250ZXh0dWFsX3JlbGF0aW9uc2hpcHMYCCADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASDgoGd2l0aGluGAkgASgJIlUKFUxpc3RSZXNvdXJjZXNSZXNwb25zZRIRCglyZXNvdXJjZXMYASADKAkSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJEhAKCHJldmlzaW9uGAMgASgJIo4CChNMaXN0U3ViamVjdHNSZXF1ZXN0EhAKCHJlc291cmNlGAEgASgJEhIKCnBlcm1pc3Npb24YAiABKAkSFAoMc3ViamVjdF90eXBlGAMgASgJEhEKCXBhZ2Vfc2l6ZRgEIAEoBRISCgpwYWdlX3Rva2VuGAUgASgJEi0KC2NvbnNpc3RlbmN5GAYgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSKAoHY29udGV4dBgHIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QSOwoYY29udGV4dHVhbF9yZWxhdGlvbnNoaXBzGAggAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwImUKFExpc3RTdWJqZWN0c1Jlc3BvbnNlEhAKCHN1YmplY3RzGAEgAygJEhAKCGV4Y2x1ZGVkGAIgAygJEhcKD25leHRfcGFnZV90b2tlbhgDIAEoCRIQCghyZXZpc2lvbhgEIAEoCTKrAwoPRGVjaXNpb25TZXJ2aWNlEj4KBUNoZWNrEhkucm9sZWdhdGUudjEuQ2hlY2tSZXF1ZXN0Ghoucm9sZWdhdGUudjEuQ2hlY2tSZXNwb25zZRJNCgpCYXRjaENoZWNrEh4ucm9sZWdhdGUudjEuQmF0Y2hDaGVja1JlcXVlc3QaHy5yb2xlZ2F0ZS52MS5CYXRjaENoZWNrUmVzcG9uc2USXAoPTGlzdFBlcm1pc3Npb25zEiMucm9sZWdhdGUudjEuTGlzdFBlcm1pc3Npb25zUmVxdWVzdBokLnJvbGVnYXRlLnYxLkxpc3RQZXJtaXNzaW9uc1Jlc3BvbnNlElYKDUxpc3RSZXNvdXJjZXMSIS5yb2xlZ2F0ZS52MS5MaXN0UmVzb3VyY2VzUmVxdWVzdBoiLnJvbGVnYXRlLnYxLkxpc3RSZXNvdXJjZXNSZXNwb25zZRJTCgxMaXN0U3ViamVjdHMSIC5yb2xlZ2F0ZS52MS5MaXN0U3ViamVjdHNSZXF1ZXN0GiEucm9sZWdhdGUudjEuTGlzdFN1YmplY3RzUmVzcG9uc2VCNFoyZ2l0aHViLmNvbS9yb2xlZ2F0ZS9yb2xlZ2F0ZS9jbGllbnRzL2dvL3JvbGVnYXRldjFiBnByb3RvMw", [file_google_protobuf_struct, file_rolegate_v1_types]);
+  fileDesc("Chpyb2xlZ2F0ZS92MS9kZWNpc2lvbi5wcm90bxILcm9sZWdhdGUudjEikgIKDENoZWNrUmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEhIKCnBlcm1pc3Npb24YAiABKAkSEAoIcmVzb3VyY2UYAyABKAkSDwoHZXhwbGFpbhgEIAEoCBItCgtjb25zaXN0ZW5jeRgFIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5EigKB2NvbnRleHQYBiABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0EjsKGGNvbnRleHR1YWxfcmVsYXRpb25zaGlwcxgHIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIkCgNyb3cYCCABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0InIKDUNoZWNrUmVzcG9uc2USFAoHYWxsb3dlZBgBIAEoCEgAiAEBEi0KC2V4cGxhbmF0aW9uGAIgASgLMhgucm9sZWdhdGUudjEuRXhwbGFuYXRpb24SEAoIcmV2aXNpb24YAyABKAlCCgoIX2FsbG93ZWQi6AEKC0V4cGxhbmF0aW9uEg8KB3N1bW1hcnkYASABKAkSJwoEcGF0aBgCIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIqCgdleHBpcmVkGAMgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEi0KCmJsb2NrZWRfYnkYBCADKAsyGS5yb2xlZ2F0ZS52MS5SZWxhdGlvbnNoaXASDwoHbWlzc2luZxgFIAMoCRIzCg5hbGxvd2luZ19yb2xlcxgGIAMoCzIbLnJvbGVnYXRlLnYxLlJvbGVPblJlc291cmNlIjAKDlJvbGVPblJlc291cmNlEgwKBHJvbGUYASABKAkSEAoIcmVzb3VyY2UYAiABKAki1gEKEUJhdGNoQ2hlY2tSZXF1ZXN0EisKBmNoZWNrcxgBIAMoCzIbLnJvbGVnYXRlLnYxLkJhdGNoQ2hlY2tJdGVtEi0KC2NvbnNpc3RlbmN5GAIgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSKAoHY29udGV4dBgDIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QSOwoYY29udGV4dHVhbF9yZWxhdGlvbnNoaXBzGAQgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwIpcBCg5CYXRjaENoZWNrSXRlbRIPCgdzdWJqZWN0GAEgASgJEhIKCnBlcm1pc3Npb24YAiABKAkSEAoIcmVzb3VyY2UYAyABKAkSKAoHY29udGV4dBgEIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QSJAoDcm93GAUgASgLMhcuZ29vZ2xlLnByb3RvYnVmLlN0cnVjdCJWChJCYXRjaENoZWNrUmVzcG9uc2USLgoHcmVzdWx0cxgBIAMoCzIdLnJvbGVnYXRlLnYxLkJhdGNoQ2hlY2tSZXN1bHQSEAoIcmV2aXNpb24YAiABKAkiWQoQQmF0Y2hDaGVja1Jlc3VsdBIRCgdhbGxvd2VkGAEgASgISAASKAoFZXJyb3IYAiABKAsyFy5yb2xlZ2F0ZS52MS5DaGVja0Vycm9ySABCCAoGcmVzdWx0IjsKCkNoZWNrRXJyb3ISDAoEY29kZRgBIAEoBRIOCgZyZWFzb24YAiABKAkSDwoHbWVzc2FnZRgDIAEoCSL3AQoWTGlzdFBlcm1pc3Npb25zUmVxdWVzdBIPCgdzdWJqZWN0GAEgASgJEhAKCHJlc291cmNlGAIgASgJEi0KC2NvbnNpc3RlbmN5GAMgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSKAoHY29udGV4dBgEIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QSOwoYY29udGV4dHVhbF9yZWxhdGlvbnNoaXBzGAUgAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEiQKA3JvdxgGIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QiTwoXTGlzdFBlcm1pc3Npb25zUmVzcG9uc2USEwoLcGVybWlzc2lvbnMYASADKAkSDQoFcm9sZXMYAiADKAkSEAoIcmV2aXNpb24YAyABKAkinwIKFExpc3RSZXNvdXJjZXNSZXF1ZXN0Eg8KB3N1YmplY3QYASABKAkSEgoKcGVybWlzc2lvbhgCIAEoCRIVCg1yZXNvdXJjZV90eXBlGAMgASgJEhEKCXBhZ2Vfc2l6ZRgEIAEoBRISCgpwYWdlX3Rva2VuGAUgASgJEi0KC2NvbnNpc3RlbmN5GAYgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kSKAoHY29udGV4dBgHIAEoCzIXLmdvb2dsZS5wcm90b2J1Zi5TdHJ1Y3QSOwoYY29udGV4dHVhbF9yZWxhdGlvbnNoaXBzGAggAygLMhkucm9sZWdhdGUudjEuUmVsYXRpb25zaGlwEg4KBndpdGhpbhgJIAEoCSJVChVMaXN0UmVzb3VyY2VzUmVzcG9uc2USEQoJcmVzb3VyY2VzGAEgAygJEhcKD25leHRfcGFnZV90b2tlbhgCIAEoCRIQCghyZXZpc2lvbhgDIAEoCSK0AgoTTGlzdFN1YmplY3RzUmVxdWVzdBIQCghyZXNvdXJjZRgBIAEoCRISCgpwZXJtaXNzaW9uGAIgASgJEhQKDHN1YmplY3RfdHlwZRgDIAEoCRIRCglwYWdlX3NpemUYBCABKAUSEgoKcGFnZV90b2tlbhgFIAEoCRItCgtjb25zaXN0ZW5jeRgGIAEoCzIYLnJvbGVnYXRlLnYxLkNvbnNpc3RlbmN5EigKB2NvbnRleHQYByABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0EjsKGGNvbnRleHR1YWxfcmVsYXRpb25zaGlwcxgIIAMoCzIZLnJvbGVnYXRlLnYxLlJlbGF0aW9uc2hpcBIkCgNyb3cYCSABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0ImUKFExpc3RTdWJqZWN0c1Jlc3BvbnNlEhAKCHN1YmplY3RzGAEgAygJEhAKCGV4Y2x1ZGVkGAIgAygJEhcKD25leHRfcGFnZV90b2tlbhgDIAEoCRIQCghyZXZpc2lvbhgEIAEoCSK4AQoRUGxhbkZpbHRlclJlcXVlc3QSDwoHc3ViamVjdBgBIAEoCRISCgpwZXJtaXNzaW9uGAIgASgJEhUKDXJlc291cmNlX3R5cGUYAyABKAkSDgoGd2l0aGluGAQgASgJEigKB2NvbnRleHQYBSABKAsyFy5nb29nbGUucHJvdG9idWYuU3RydWN0Ei0KC2NvbnNpc3RlbmN5GAYgASgLMhgucm9sZWdhdGUudjEuQ29uc2lzdGVuY3kiSwoSUGxhbkZpbHRlclJlc3BvbnNlEiMKBmZpbHRlchgBIAEoCzITLnJvbGVnYXRlLnYxLkZpbHRlchIQCghyZXZpc2lvbhgCIAEoCSLGAQoGRmlsdGVyEhIKCGNvbnN0YW50GAEgASgISAASKQoGYW55X29mGAIgASgLMhcucm9sZWdhdGUudjEuRmlsdGVyTGlzdEgAEikKBmFsbF9vZhgDIAEoCzIXLnJvbGVnYXRlLnYxLkZpbHRlckxpc3RIABIiCgNub3QYBCABKAsyEy5yb2xlZ2F0ZS52MS5GaWx0ZXJIABImCgR0ZXN0GAUgASgLMhYucm9sZWdhdGUudjEuRmllbGRUZXN0SABCBgoEa2luZCIyCgpGaWx0ZXJMaXN0EiQKB2ZpbHRlcnMYASADKAsyEy5yb2xlZ2F0ZS52MS5GaWx0ZXIiawoJRmllbGRUZXN0Eg0KBWZpZWxkGAEgASgJEicKCG9wZXJhdG9yGAIgASgOMhUucm9sZWdhdGUudjEuT3BlcmF0b3ISJgoGdmFsdWVzGAMgAygLMhYuZ29vZ2xlLnByb3RvYnVmLlZhbHVlKqEBCghPcGVyYXRvchIYChRPUEVSQVRPUl9VTlNQRUNJRklFRBAAEg8KC09QRVJBVE9SX0lOEAESEQoNT1BFUkFUT1JfTEVTUxACEhQKEE9QRVJBVE9SX0FUX01PU1QQAxIUChBPUEVSQVRPUl9HUkVBVEVSEAQSFQoRT1BFUkFUT1JfQVRfTEVBU1QQBRIUChBPUEVSQVRPUl9JU19OVUxMEAYy+gMKD0RlY2lzaW9uU2VydmljZRI+CgVDaGVjaxIZLnJvbGVnYXRlLnYxLkNoZWNrUmVxdWVzdBoaLnJvbGVnYXRlLnYxLkNoZWNrUmVzcG9uc2USTQoKQmF0Y2hDaGVjaxIeLnJvbGVnYXRlLnYxLkJhdGNoQ2hlY2tSZXF1ZXN0Gh8ucm9sZWdhdGUudjEuQmF0Y2hDaGVja1Jlc3BvbnNlElwKD0xpc3RQZXJtaXNzaW9ucxIjLnJvbGVnYXRlLnYxLkxpc3RQZXJtaXNzaW9uc1JlcXVlc3QaJC5yb2xlZ2F0ZS52MS5MaXN0UGVybWlzc2lvbnNSZXNwb25zZRJWCg1MaXN0UmVzb3VyY2VzEiEucm9sZWdhdGUudjEuTGlzdFJlc291cmNlc1JlcXVlc3QaIi5yb2xlZ2F0ZS52MS5MaXN0UmVzb3VyY2VzUmVzcG9uc2USUwoMTGlzdFN1YmplY3RzEiAucm9sZWdhdGUudjEuTGlzdFN1YmplY3RzUmVxdWVzdBohLnJvbGVnYXRlLnYxLkxpc3RTdWJqZWN0c1Jlc3BvbnNlEk0KClBsYW5GaWx0ZXISHi5yb2xlZ2F0ZS52MS5QbGFuRmlsdGVyUmVxdWVzdBofLnJvbGVnYXRlLnYxLlBsYW5GaWx0ZXJSZXNwb25zZUI0WjJnaXRodWIuY29tL3JvbGVnYXRlL3JvbGVnYXRlL2NsaWVudHMvZ28vcm9sZWdhdGV2MWIGcHJvdG8z", [file_google_protobuf_struct, file_rolegate_v1_types]);
 
 /**
  * One question.
@@ -70,6 +71,13 @@ export type CheckRequest = Message<"rolegate.v1.CheckRequest"> & {
    * @generated from field: repeated rolegate.v1.Relationship contextual_relationships = 7;
    */
   contextualRelationships: Relationship[];
+
+  /**
+   * The values of the fields that the policy declares for the resource.
+   *
+   * @generated from field: google.protobuf.Struct row = 8;
+   */
+  row?: JsonObject | undefined;
 };
 
 /**
@@ -274,6 +282,13 @@ export type BatchCheckItem = Message<"rolegate.v1.BatchCheckItem"> & {
    * @generated from field: google.protobuf.Struct context = 4;
    */
   context?: JsonObject | undefined;
+
+  /**
+   * The values of the fields that the policy declares for the resource.
+   *
+   * @generated from field: google.protobuf.Struct row = 5;
+   */
+  row?: JsonObject | undefined;
 };
 
 /**
@@ -422,6 +437,13 @@ export type ListPermissionsRequest = Message<"rolegate.v1.ListPermissionsRequest
    * @generated from field: repeated rolegate.v1.Relationship contextual_relationships = 5;
    */
   contextualRelationships: Relationship[];
+
+  /**
+   * The values of the fields that the policy declares for the resource.
+   *
+   * @generated from field: google.protobuf.Struct row = 6;
+   */
+  row?: JsonObject | undefined;
 };
 
 /**
@@ -641,6 +663,13 @@ export type ListSubjectsRequest = Message<"rolegate.v1.ListSubjectsRequest"> & {
    * @generated from field: repeated rolegate.v1.Relationship contextual_relationships = 8;
    */
   contextualRelationships: Relationship[];
+
+  /**
+   * The values of the fields that the policy declares for the resource.
+   *
+   * @generated from field: google.protobuf.Struct row = 9;
+   */
+  row?: JsonObject | undefined;
 };
 
 /**
@@ -691,6 +720,268 @@ export type ListSubjectsResponse = Message<"rolegate.v1.ListSubjectsResponse"> &
  */
 export const ListSubjectsResponseSchema: GenMessage<ListSubjectsResponse> = /*@__PURE__*/
   messageDesc(file_rolegate_v1_decision, 14);
+
+/**
+ * A subject and a permission, with the row left open.
+ *
+ * @generated from message rolegate.v1.PlanFilterRequest
+ */
+export type PlanFilterRequest = Message<"rolegate.v1.PlanFilterRequest"> & {
+  /**
+   * Who is asking, such as `user:ann`.
+   *
+   * @generated from field: string subject = 1;
+   */
+  subject: string;
+
+  /**
+   * A permission, an alias, or the name of a role.
+   *
+   * @generated from field: string permission = 2;
+   */
+  permission: string;
+
+  /**
+   * The type of the rows, such as `document`.
+   *
+   * @generated from field: string resource_type = 3;
+   */
+  resourceType: string;
+
+  /**
+   * Only this resource and those beneath it, as `type:id`.
+   *
+   * @generated from field: string within = 4;
+   */
+  within: string;
+
+  /**
+   * Values for the parameters of conditions.
+   *
+   * @generated from field: google.protobuf.Struct context = 5;
+   */
+  context?: JsonObject | undefined;
+
+  /**
+   * How fresh the answer must be.
+   *
+   * @generated from field: rolegate.v1.Consistency consistency = 6;
+   */
+  consistency?: Consistency | undefined;
+};
+
+/**
+ * Describes the message rolegate.v1.PlanFilterRequest.
+ * Use `create(PlanFilterRequestSchema)` to create a new message.
+ */
+export const PlanFilterRequestSchema: GenMessage<PlanFilterRequest> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_decision, 15);
+
+/**
+ * Which rows are allowed.
+ *
+ * @generated from message rolegate.v1.PlanFilterResponse
+ */
+export type PlanFilterResponse = Message<"rolegate.v1.PlanFilterResponse"> & {
+  /**
+   * A row passes it exactly when Check with that row allows.
+   *
+   * @generated from field: rolegate.v1.Filter filter = 1;
+   */
+  filter?: Filter | undefined;
+
+  /**
+   * The revision that this reply reflects. Pass it as `consistency.at_least` to read your own write.
+   *
+   * @generated from field: string revision = 2;
+   */
+  revision: string;
+};
+
+/**
+ * Describes the message rolegate.v1.PlanFilterResponse.
+ * Use `create(PlanFilterResponseSchema)` to create a new message.
+ */
+export const PlanFilterResponseSchema: GenMessage<PlanFilterResponse> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_decision, 16);
+
+/**
+ * Passes a row or does not. There is no third value, so `not` passes a row whose null fails a test.
+ *
+ * @generated from message rolegate.v1.Filter
+ */
+export type Filter = Message<"rolegate.v1.Filter"> & {
+  /**
+   * @generated from oneof rolegate.v1.Filter.kind
+   */
+  kind: {
+    /**
+     * Passes every row, or none.
+     *
+     * @generated from field: bool constant = 1;
+     */
+    value: boolean;
+    case: "constant";
+  } | {
+    /**
+     * Passes a row that one of them passes.
+     *
+     * @generated from field: rolegate.v1.FilterList any_of = 2;
+     */
+    value: FilterList;
+    case: "anyOf";
+  } | {
+    /**
+     * Passes a row that all of them pass.
+     *
+     * @generated from field: rolegate.v1.FilterList all_of = 3;
+     */
+    value: FilterList;
+    case: "allOf";
+  } | {
+    /**
+     * Passes a row that it does not pass.
+     *
+     * @generated from field: rolegate.v1.Filter not = 4;
+     */
+    value: Filter;
+    case: "not";
+  } | {
+    /**
+     * Passes a row whose field compares so.
+     *
+     * @generated from field: rolegate.v1.FieldTest test = 5;
+     */
+    value: FieldTest;
+    case: "test";
+  } | { case: undefined; value?: undefined };
+};
+
+/**
+ * Describes the message rolegate.v1.Filter.
+ * Use `create(FilterSchema)` to create a new message.
+ */
+export const FilterSchema: GenMessage<Filter> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_decision, 17);
+
+/**
+ * Several filters.
+ *
+ * @generated from message rolegate.v1.FilterList
+ */
+export type FilterList = Message<"rolegate.v1.FilterList"> & {
+  /**
+   * Never empty.
+   *
+   * @generated from field: repeated rolegate.v1.Filter filters = 1;
+   */
+  filters: Filter[];
+};
+
+/**
+ * Describes the message rolegate.v1.FilterList.
+ * Use `create(FilterListSchema)` to create a new message.
+ */
+export const FilterListSchema: GenMessage<FilterList> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_decision, 18);
+
+/**
+ * A test of one field. Each but OPERATOR_IS_NULL is false on a null.
+ *
+ * @generated from message rolegate.v1.FieldTest
+ */
+export type FieldTest = Message<"rolegate.v1.FieldTest"> & {
+  /**
+   * A field of the policy, or `id` for the resource's bare id.
+   *
+   * @generated from field: string field = 1;
+   */
+  field: string;
+
+  /**
+   * How it must compare with `values`.
+   *
+   * @generated from field: rolegate.v1.Operator operator = 2;
+   */
+  operator: Operator;
+
+  /**
+   * One or more for OPERATOR_IN, none for OPERATOR_IS_NULL, and one for the rest. An id or a `string` is text, a `bool`
+   * is true, an `int` is a number or from 2^53 on text, and a `timestamp` is RFC 3339 in UTC, to the microsecond.
+   *
+   * @generated from field: repeated google.protobuf.Value values = 3;
+   */
+  values: Value[];
+};
+
+/**
+ * Describes the message rolegate.v1.FieldTest.
+ * Use `create(FieldTestSchema)` to create a new message.
+ */
+export const FieldTestSchema: GenMessage<FieldTest> = /*@__PURE__*/
+  messageDesc(file_rolegate_v1_decision, 19);
+
+/**
+ * A comparison, with the field on its left. Only an `int` or a `timestamp` is compared by order.
+ *
+ * @generated from enum rolegate.v1.Operator
+ */
+export enum Operator {
+  /**
+   * Not an operator.
+   *
+   * @generated from enum value: OPERATOR_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * It is exactly one of the values.
+   *
+   * @generated from enum value: OPERATOR_IN = 1;
+   */
+  IN = 1,
+
+  /**
+   * It is less than the value.
+   *
+   * @generated from enum value: OPERATOR_LESS = 2;
+   */
+  LESS = 2,
+
+  /**
+   * It is the value, or less.
+   *
+   * @generated from enum value: OPERATOR_AT_MOST = 3;
+   */
+  AT_MOST = 3,
+
+  /**
+   * It is greater than the value.
+   *
+   * @generated from enum value: OPERATOR_GREATER = 4;
+   */
+  GREATER = 4,
+
+  /**
+   * It is the value, or greater.
+   *
+   * @generated from enum value: OPERATOR_AT_LEAST = 5;
+   */
+  AT_LEAST = 5,
+
+  /**
+   * It is null.
+   *
+   * @generated from enum value: OPERATOR_IS_NULL = 6;
+   */
+  IS_NULL = 6,
+}
+
+/**
+ * Describes the enum rolegate.v1.Operator.
+ */
+export const OperatorSchema: GenEnum<Operator> = /*@__PURE__*/
+  enumDesc(file_rolegate_v1_decision, 0);
 
 /**
  * Answers who may do what. Needs a credential of any level.
@@ -749,6 +1040,16 @@ export const DecisionService: GenService<{
     methodKind: "unary";
     input: typeof ListSubjectsRequestSchema;
     output: typeof ListSubjectsResponseSchema;
+  },
+  /**
+   * Which rows of one type a subject has a permission on, as a filter for the application's own database.
+   *
+   * @generated from rpc rolegate.v1.DecisionService.PlanFilter
+   */
+  planFilter: {
+    methodKind: "unary";
+    input: typeof PlanFilterRequestSchema;
+    output: typeof PlanFilterResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_rolegate_v1_decision, 0);

@@ -72,7 +72,8 @@ impl ProvenRights<'_, '_> {
     pub fn signature(&self, node: NodeId, slots: &[SlotId]) -> Vec<Option<bool>> {
         let askers: [fn(Asker) -> Asker; 3] = [|actor| actor, Asker::unblocked, Asker::stranger];
         let askers = &askers[..if self.policy().has_exclusions { askers.len() } else { 1 }];
-        let answers = askers.iter().flat_map(|recast| slots.iter().map(|slot| self.has_as(*recast, node, *slot)));
+        let answers =
+            askers.iter().flat_map(|recast| slots.iter().map(|slot| self.has_as(*recast, Step::at(node, *slot))));
         answers.map(|answer| answer.or_fail().ok()).collect()
     }
 

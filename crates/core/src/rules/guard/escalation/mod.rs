@@ -8,22 +8,28 @@
 //! A block on everyone binds giver and receiver alike, so past one the actor is judged as if it were lifted. A receiver
 //! who is exempt from it is for [`super::woken_beneath`] to find.
 //!
+//! A field could have any value, so the actor must have it on all [`unseen_rows`] on which the receiver could gain it.
+//!
 //! What the actor has on a bare new child, they have on every real one. So real ones are visited only where the
 //! policy's [`GuardShortcuts`] says that they can differ. If only a block can make them, those that have one are visited.
 //! Otherwise all are, last and one at a time, so that a refusal comes early. So are the tenants where the actor is suspended.
 
 mod children;
 mod every_child;
+mod unseen_rows;
+
+use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use self::children::Descents;
 pub use self::children::{handed_down, too_many_shapes};
+use self::unseen_rows::Supposition;
 use super::authority::{Guard, Site};
-use crate::eval::{Asker, Evaluator, Goal};
+use crate::eval::{Asker, Evaluator, Future, Goal};
 use crate::graph::{Edge, Graph, Iter, NodeId};
-use crate::model::{Error, Object, Reason, Result, Truth};
+use crate::model::{Context, Error, Object, Reason, Result, Truth};
 use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,11 +40,13 @@ struct Step {
     negated: bool,
     /// Whether a block on everyone holds back what the way here leads to.
     is_blocked: bool,
+    /// What the way here takes to be so of the resource's row, by its place among the suppositions.
+    supposed: usize,
 }
 
 impl Step {
     fn at(node: NodeId, slot: SlotId) -> Self {
-        Self { node, slot, negated: false, is_blocked: false }
+        Self { node, slot, negated: false, is_blocked: false, supposed: 0 }
     }
 }
 
@@ -70,6 +78,10 @@ pub struct ProvenRights<'g, 'a> {
     later: Vec<Unvisited<'a>>,
     /// Whether a role can be given on a bare child of a parent, and so on all its children.
     cleared: HashMap<(NodeId, RelationId, bool), bool>,
+    /// The first supposes nothing.
+    suppositions: IndexSet<Supposition>,
+    /// The request's, less what a row would take the place of.
+    context: Cow<'a, Context>,
     /// Works that out, apart from this walk.
     apart: Option<Box<Self>>,
 }
@@ -96,6 +108,8 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             pending: Default::default(),
             later: Default::default(),
             cleared: Default::default(),
+            suppositions: [Supposition::nothing()].into(),
+            context: unseen_rows::context_beside_rows(guard.eval),
             apart: None,
         }
     }
@@ -132,14 +146,19 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         self.run(site.node, what)
     }
 
-    /// Checks what `person` gets from `goal` on `site`, which a guarded grant elsewhere wakes.
-    pub fn check_woken(&mut self, site: &Site<'_>, goal: Goal, person: &Object) -> Result<()> {
+    /// Checks what `person` gets from `goal` on `site`, which a guarded grant elsewhere wakes on such `rows`.
+    pub fn check_woken(&mut self, site: &Site<'_>, goal: Goal, person: &Object, rows: &Future) -> Result<()> {
         if self.is_excepted(site.node).or_fail()? {
             return Ok(());
         }
+        let first = self.pending.len();
         match goal {
             Goal::Slot(slot) => self.pending.push(Step::at(site.node, slot)),
             Goal::Custom(role) => self.land(site.node, role, false),
+        }
+        for step in self.pending.split_off(first) {
+            let step = self.supposing(step, rows);
+            self.pending.push(step);
         }
         self.run(site.node, &format!("that wakes a role of {person}, and so"))
     }
@@ -185,26 +204,33 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     }
 
     fn has(&self, node: NodeId, slot: SlotId) -> Truth {
-        self.has_as(|actor| actor, node, slot)
+        self.has_as(|actor| actor, Step::at(node, slot))
     }
 
-    fn has_as(&self, recast: fn(Asker) -> Asker, node: NodeId, slot: SlotId) -> Truth {
-        let eval = Evaluator { graph: &self.graph, ..self.guard.eval };
+    fn eval(&self) -> Evaluator<'_> {
+        Evaluator { graph: &self.graph, context: &self.context, ..self.guard.eval }
+    }
+
+    fn has_as(&self, recast: fn(Asker) -> Asker, step: Step) -> Truth {
+        let Some((_, actor)) = self.guard.actor else { return Truth::Yes };
         // Whose records a tenant keeps is the same for giver and receiver.
-        let holds = |(_, asker): (_, Asker)| eval.holds(recast(asker).as_custodian(), node, slot).into();
-        self.guard.actor.map_or(Truth::Yes, holds)
+        let asker = recast(actor).as_custodian();
+        if self.has_rows(step) {
+            return self.has_on_every_row(asker, step);
+        }
+        self.eval().holds(asker, step.node, step.slot).into()
     }
 
-    fn has_step(&self, Step { node, slot, is_blocked, .. }: Step) -> Truth {
-        self.has(node, slot).or(|| Truth::from(is_blocked).and(|| self.has_as(Asker::unblocked, node, slot)))
+    fn has_step(&self, step: Step) -> Truth {
+        self.has_as(|actor| actor, step).or(|| Truth::from(step.is_blocked).and(|| self.has_as(Asker::unblocked, step)))
     }
 
     /// The step from one side of an `and` to `whole`. A block on everyone may hold back another side.
     fn past_operand(&self, step: Step, whole: SlotId) -> Step {
         let is_held_back = |part: &SlotId| {
             *part != step.slot
-                && !self.has(step.node, *part).is_certain()
-                && self.has_as(Asker::unblocked, step.node, *part).is_certain()
+                && !self.has_as(|actor| actor, Step { slot: *part, ..step }).is_certain()
+                && self.has_as(Asker::unblocked, Step { slot: *part, ..step }).is_certain()
         };
         let has_such = |term: &Term| matches!(term, Term::All(parts) if parts.iter().any(is_held_back));
         let may_be_blocked = self.policy().has_exclusions && !step.negated;
@@ -217,7 +243,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     fn past_exclusion(&self, step: Step, whole: SlotId, is_losing: bool) -> Step {
         let blocks_everyone = |term: &Term| match *term {
             Term::Except(base, unless) if step.slot == if is_losing { unless } else { base } => {
-                self.has_as(Asker::stranger, step.node, unless).is_certain()
+                self.has_as(Asker::stranger, Step { slot: unless, ..step }).is_certain()
             }
             _ => false,
         };
@@ -253,7 +279,12 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         let gated = self.policy().relations.get(role.index()).filter(|role| role.direct != role.slot);
         let is_blocked = gated
             .is_some_and(|it| self.past_operand(Step { negated, ..Step::at(node, it.direct) }, it.slot).is_blocked);
-        self.pending.extend(slots.into_iter().map(|slot| Step { node, slot, negated, is_blocked }));
+        let custom_gate = self.graph.custom_role(node, role).and_then(|_| self.graph.type_of(node).gate);
+        let required = Vec::from_iter(gated.map(|role| role.slot).or(custom_gate));
+        for slot in slots {
+            let steps = self.where_possible(Step { negated, is_blocked, ..Step::at(node, slot) }, &required);
+            self.pending.extend(steps);
+        }
     }
 
     /// A refusal names no resource of a tenant that `origin` is not in.
@@ -270,12 +301,17 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
                     self.graph.tenant(real).is_some_and(|it| !self.graph.lineage(origin).any(|own| own == it));
                 let place = match anchor {
                     _ if is_foreign => format!("some {ty} inside a tenant"),
+                    _ if step.node == NodeId::UNKNOWN && self.has_rows(step) => format!("some {ty}"),
                     Some(above) => format!("every {ty} in {}", self.graph.object(above)),
                     None => self.graph.object(step.node).to_string(),
                 };
                 let actor = self.guard.actor.map(|(actor, _)| actor.to_string()).unwrap_or_default();
-                let message =
-                    format!("{what} decides {} on {place}, which {actor} lacks; ask someone who has it", slot.name);
+                let when =
+                    if self.policy().fields_read(step.slot).is_empty() { "" } else { " for some values of its fields" };
+                let message = format!(
+                    "{what} decides {} on {place}, which {actor} lacks{when}; ask someone who has it",
+                    slot.name
+                );
                 return Err(Error::new(Reason::Escalation, message));
             }
             // All that follows from a plain permission follows for the actor too.
@@ -304,11 +340,22 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
                         && !matches!(policy[slot].kind, SlotKind::Role(_))
                         && self.has_step(step).or_fail()? => {}
                 Feed::Union(slot) => self.pending.push(Step { slot, ..step }),
-                Feed::Operand(slot) => self.pending.push(self.past_operand(step, slot)),
-                Feed::Unless(slot) => self.pending.push(self.past_exclusion(step, slot, false)),
-                Feed::Excludes(slot) => self.pending.push(self.past_exclusion(step, slot, true)),
+                Feed::Operand(slot) => {
+                    for step in self.rows_past_operand(step, slot) {
+                        self.pending.push(self.past_operand(step, slot));
+                    }
+                }
+                Feed::Unless(slot) | Feed::Excludes(slot) => {
+                    let is_losing = matches!(feed, Feed::Excludes(_));
+                    for step in self.rows_past_exclusion(step, slot, is_losing) {
+                        self.pending.push(self.past_exclusion(step, slot, is_losing));
+                    }
+                }
                 Feed::Linked(_, slot) if aim == SearchGoal::Exclusion && !policy[slot].may_restrict => {}
-                Feed::Linked(link, slot) => self.descend(Step { slot, ..step }, link, lenient)?,
+                Feed::Linked(link, slot) => match policy.unstored_field(link) {
+                    Some(field) => self.spread_to_rows(Step { slot, supposed: 0, ..step }, field)?,
+                    None => self.descend(Step { slot, supposed: 0, ..step }, link, lenient)?,
+                },
                 Feed::Set(kind) => self.holdings(step, kind, aim),
             }
         }
