@@ -3,6 +3,7 @@
 pub mod generator;
 pub mod model;
 pub mod reference;
+pub mod rows;
 mod world;
 
 use std::path::{Path, PathBuf};

@@ -9,3 +9,4 @@ mod evaluation;
 mod growth;
 mod policy_changes;
 mod reference;
+mod rows;

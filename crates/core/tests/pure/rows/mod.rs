@@ -1,0 +1,6 @@
+//! Fields and filters.
+
+mod filters;
+mod guards;
+mod law;
+mod policies;
