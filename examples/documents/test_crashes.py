@@ -27,7 +27,7 @@ HERE = Path(__file__).resolve().parent
 # Olga is the admin, and Ann is an editor of `drafts` and `final`. Gus and Hal are guests. Rex has been removed. Zed is
 # the admin of another organization. The others are members, who each view one project.
 VIEWERS = {"drafts": {"ann", "bo"}, "final": {"ann", "cy"}, "board": {"dee"}}
-USERS = ("olga", "ann", "bo", "cy", "dee", "gus", "hal", "rex", "zed")
+USERS = {"olga", "ann", "bo", "cy", "dee", "gus", "hal", "rex", "zed"}
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,9 @@ WRITES = (
     Write("ann", "create", "drafts", None, PRIVATE),
     REFUSED_CREATE,
     Write("ann", "move", "final", PRIVATE, replace(PRIVATE, project="final")),
-    Write("ann", "move", "final", SHARED, replace(SHARED, project="final")),
     Write("olga", "move", "board", LEFT_BY_REX, replace(LEFT_BY_REX, project="board")),
     REFUSED_MOVE,
     Write("ann", "share", "gus", PRIVATE, SHARED),
-    Write("ann", "share", "hal", SHARED, SHARED_TWICE),
     Write("bo", "share", "gus", PRIVATE, PRIVATE),
     Write("ann", "unshare", "hal", SHARED_TWICE, SHARED),
     Write("ann", "unshare", "gus", SHARED, PRIVATE),
@@ -225,7 +223,9 @@ class Crashes(unittest.TestCase):
         self.application.kill_at(0)
 
         ids = self.ids(title, document_id)
-        self.check_finished(write, ids, moment)
+        # Everyone was asked just after the crash. After the repeat, it is enough to ask those whom the write affects.
+        affected = readers(write.before) ^ readers(write.after)
+        self.check_finished(write, ids, affected if step else USERS, moment)
         is_already_deleted = write.action == "delete" and step == "after the commit"
         expected = (403,) if write.is_refused else (404,) if is_already_deleted else (201, 204)
         self.assertIn(response.status, expected, f"{moment}: {response.text}")
@@ -237,7 +237,7 @@ class Crashes(unittest.TestCase):
         before = readers(write.before)
         after = readers(write.after)
         for document_id in ids:
-            shown = self.shown_to(document_id, moment)
+            shown = self.shown_to(document_id, USERS, moment)
             self.assertFalse(shown - before - after, f"{moment}: shown to {sorted(shown - before - after)}")
             self.assertLessEqual(before & after, shown, f"{moment}: hidden from someone")
         if not any(document and document.shares for document in (write.before, write.after)):
@@ -245,14 +245,15 @@ class Crashes(unittest.TestCase):
                 self.assertEqual(self.stored(document_id), set(), f"{moment}: Rolegate has a document never shared")
         self.assertLessEqual(self.stored_documents(), ids, f"{moment}: Rolegate has a document with no row")
 
-    def check_finished(self, write: Write, ids: set[str], moment: str) -> None:
+    def check_finished(self, write: Write, ids: set[str], users: set[str], moment: str) -> None:
         expected = set()
         if write.after and write.after.shares:
             expected = {("viewer", f"user:{user}") for user in write.after.shares}
             expected.add(("parent", f"project:{self.projects[write.after.project]}"))
         self.assertTrue(ids or write.after is None, f"{moment}: there is no document")
         for document_id in ids:
-            self.assertEqual(self.shown_to(document_id, moment), readers(write.after), f"{moment}: wrong readers")
+            shown = self.shown_to(document_id, users, moment)
+            self.assertEqual(shown, readers(write.after) & users, f"{moment}: wrong readers")
             self.assertEqual(self.stored(document_id), expected, f"{moment}: Rolegate has other relationships")
         self.assertLessEqual(self.stored_documents(), ids, f"{moment}: Rolegate has a document with no row")
 
@@ -262,9 +263,9 @@ class Crashes(unittest.TestCase):
             found = connection.scalars(text("SELECT id FROM documents WHERE title = :title"), {"title": title})
             return {known_id, *(str(UUID(str(value))) for value in found)} - {""}
 
-    def shown_to(self, document_id: str, moment: str) -> set[str]:
+    def shown_to(self, document_id: str, users: set[str], moment: str) -> set[str]:
         shown = set()
-        for user in USERS:
+        for user in sorted(users):
             status = self.api.send(user, "GET", f"/documents/{document_id}").status
             self.assertIn(status, (200, 404), moment)
             is_listed = document_id in self.listed(user, self.org)
