@@ -1,9 +1,10 @@
-//! Rolegate is an authorization service. This crate has up to three parts:
+//! Rolegate is an authorization service. This crate has these parts:
 //!
 //! | Feature | Adds |
 //! |---|---|
 //! | None | [`v1`], the code generated from the protos |
 //! | `client` | The module `client`, which makes a check one line. A service that calls Rolegate wants this alone |
+//! | `sqlx` | `client`, and binding a filter's parameters for sqlx |
 //! | `server`, the default | The server and its command line |
 //!
 //! The generated client can also be used by itself:

@@ -26,6 +26,8 @@ pub fn fits(want: &Value, got: &Value) -> bool {
             want.iter().all(|(name, want)| fits(want, got.get(name).unwrap_or(&Value::Null)))
         }
         (Value::Number(want), Value::String(got)) => want.to_string() == *got,
+        // A `Value`, as in a filter, has only doubles.
+        (Value::Number(want), Value::Number(got)) if got.is_f64() => want.as_f64() == got.as_f64(),
         _ => want == got,
     }
 }

@@ -90,7 +90,8 @@ async fn play(postgres: &Postgres, path: &Path, options: &[&str]) {
                 );
             }
             saved.extend(step["save"].as_str().into_iter().flat_map(|name| expect::parts(&format!("${name}"), &reply)));
-            if !is_conditional && options.is_empty() {
+            // They take no row.
+            if !is_conditional && options.is_empty() && request.get("row").is_none() {
                 functions.agree_with(&server, rpc, &request, &reply).await;
             }
         }

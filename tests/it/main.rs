@@ -40,6 +40,7 @@ mod released;
 mod replication;
 mod restores;
 mod rls;
+mod rows;
 mod sidecar;
 mod staying_up;
 mod storage;

@@ -45,6 +45,10 @@ impl Driver {
 
     pub async fn reply(&mut self, action: &str, mut order: Value) -> Value {
         order["do"] = action.into();
+        self.send(order).await
+    }
+
+    pub async fn send(&mut self, order: Value) -> Value {
         self.orders.write_all(format!("{order}\n").as_bytes()).await.unwrap();
         let line = tokio::time::timeout(Duration::from_secs(90), self.replies.next_line()).await;
         let line = line.ok().and_then(Result::unwrap).unwrap_or_else(|| panic!("no reply to {order}"));

@@ -3,6 +3,7 @@
 mod answers;
 mod driver;
 mod failures;
+mod filters;
 mod guards;
 mod packages;
 mod rollouts;
@@ -31,6 +32,7 @@ async fn scenario(language: Language) {
         }
         guards::let_through_only_what_is_allowed(stage).await;
     }
+    filters::adapters_keep_the_law(&installed, language).await;
     join_all(installed.drivers().map(rollouts::no_check_fails)).await;
     join_all(installed.drivers().map(rollouts::a_sidecar_is_reached_past_any_proxy)).await;
 }

@@ -36,6 +36,9 @@ struct Steps {
     /// Builds the driver, and runs the tests that only this language needs.
     after: &'static str,
     drivers: &'static [&'static str],
+    /// Builds the drivers of its adapters, and runs their own tests on `$POSTGRES_URL`.
+    adapters: &'static str,
+    filter_drivers: &'static [&'static str],
 }
 
 const RUST: Steps = Steps {
@@ -52,6 +55,9 @@ const RUST: Steps = Steps {
         [ "$("$CARGO_TARGET_DIR/debug/old" user:olga tenant:rust)" = "allowed: showing the invoices" ]
         [ "$("$CARGO_TARGET_DIR/debug/second" user:olga tenant:rust)" = "true user:olga owner UNKNOWN_NAME" ]"#,
     drivers: &["./work"],
+    // Its adapter is in this binary.
+    adapters: "",
+    filter_drivers: &[],
 };
 
 const GO: Steps = Steps {
@@ -63,6 +69,10 @@ const GO: Steps = Steps {
     after: r#"cp -R "$CHECKOUT/clients/go/test/driver" .; go build -trimpath -o work ./driver
         cp -R "$CHECKOUT/clients/go/test/arguments" .; go test -trimpath -vet=off -count=1 ./arguments"#,
     drivers: &["./work"],
+    adapters: r#"cp -R "$CHECKOUT/clients/go/test/filter" .; cd filter
+        go mod edit -replace github.com/rolegate/rolegate/clients/go=../rolegate-go
+        go build -trimpath -o ../filter-driver ./driver; go test -trimpath -vet=off -count=1 ."#,
+    filter_drivers: &["./filter-driver pgx", "./filter-driver sql"],
 };
 
 const PYTHON: Steps = Steps {
@@ -76,6 +86,13 @@ const PYTHON: Steps = Steps {
         oldest=$(grep -o 'grpcio>=[0-9.]*' "$CHECKOUT/clients/python/pyproject.toml")
         pip install --no-deps --target oldest "${oldest/>=/==}"; PYTHONPATH=oldest python test_fork.py"#,
     drivers: &["python driver.py sync", "python driver.py async"],
+    adapters: r#"pip install "$PACKAGE[sqlalchemy,django]" 'psycopg[binary]'
+        python test_sqlalchemy.py; python test_django.py; python test_rows.py"#,
+    filter_drivers: &[
+        "python filter_driver.py sqlalchemy",
+        "python filter_driver.py sqlite",
+        "python filter_driver.py django",
+    ],
 };
 
 const TYPESCRIPT: Steps = Steps {
@@ -86,13 +103,17 @@ const TYPESCRIPT: Steps = Steps {
         echo '{"compilerOptions": {"strict": true, "module": "nodenext", "skipLibCheck": true}}' >tsconfig.json
         npm install typescript@5 @types/node@20 @opentelemetry/core@2 @opentelemetry/context-async-hooks@2"#,
     run_example: "npx tsc && node example.js",
-    after: r#"cp "$CHECKOUT"/clients/typescript/test/*.ts .; npx tsc; node requests.test.js"#,
+    after: r#"npm install drizzle-orm@0.45 pg@8 @types/pg@8; cp "$CHECKOUT"/clients/typescript/test/*.ts .; npx tsc; node requests.test.js"#,
     drivers: &["node driver.js"],
+    adapters: "node drizzle.test.js; node rows.test.js",
+    filter_drivers: &["node filter-driver.js"],
 };
 
 pub struct Installed {
     folder: Scratch,
     steps: Steps,
+    package: String,
+    _packages: Scratch,
 }
 
 impl Installed {
@@ -110,6 +131,17 @@ impl Installed {
     pub fn drivers(&self) -> impl Iterator<Item = Command> {
         self.steps.drivers.iter().map(|driver| self.shell(&format!("exec {driver}")))
     }
+
+    /// Each with its name.
+    pub async fn filter_drivers(&self, url: &str) -> Vec<(&str, Command)> {
+        let variables = [("PACKAGE", self.package.as_str()), ("POSTGRES_URL", url)];
+        run(self.shell(self.steps.adapters).envs(variables)).await.ok();
+        self.steps
+            .filter_drivers
+            .iter()
+            .map(|driver| (*driver, self.shell(&format!("exec {driver} '{url}'"))))
+            .collect()
+    }
 }
 
 pub async fn install(language: Language) -> Installed {
@@ -120,9 +152,10 @@ pub async fn install(language: Language) -> Installed {
         Language::TypeScript => TYPESCRIPT,
     };
     let packages = Scratch::new();
-    let installed = Installed { folder: Scratch::new(), steps };
-    let Steps { name, readme, example, before, run_example, after, .. } = installed.steps;
+    let Steps { name, readme, example, before, run_example, after, .. } = steps;
     let package = run(command(project("scripts/package")).args([name, &packages.path("")])).await.ok();
+    let installed =
+        Installed { folder: Scratch::new(), steps, package: package.trim().to_owned(), _packages: packages };
     let readme = std::fs::read_to_string(project(readme)).unwrap();
     assert!(readme.lines().count() <= 55, "the README is longer than a screen");
     let blocks: Vec<&str> = readme.split("```").skip(1).step_by(2).map(|it| it.split_once('\n').unwrap().1).collect();

@@ -4,6 +4,7 @@ use std::process::{Child, Command};
 
 use nix::sys::signal::{Signal, kill};
 use rolegate::v1::admin_service_client::AdminServiceClient;
+use rolegate::v1::decision_service_client::DecisionServiceClient;
 use rolegate_service::remote::{Authorized, Target, dynamic};
 use rolegate_service::wire::status;
 use tonic::Status;
@@ -93,6 +94,10 @@ impl Client {
 
     pub fn admin(&self) -> AdminServiceClient<Authorized> {
         AdminServiceClient::new(self.channel.clone())
+    }
+
+    pub fn decisions(&self) -> DecisionServiceClient<Authorized> {
+        DecisionServiceClient::new(self.channel.clone())
     }
 
     pub async fn call(&self, rpc: &str, request: Value) -> Result<Value, Status> {

@@ -4,7 +4,9 @@ mod batching;
 mod builder;
 mod calls;
 mod checks;
+mod condition;
 mod error;
+mod fields;
 mod freshness;
 mod guard;
 mod lists;
@@ -16,7 +18,9 @@ pub use tonic::transport::{Certificate, ClientTlsConfig, Identity};
 
 pub use self::builder::{Builder, ConfigError};
 pub use self::checks::Client;
+pub use self::condition::{Condition, FieldsError, Parameter};
 pub use self::error::Error;
+pub use self::fields::Fields;
 pub use self::guard::{Guard, GuardLayer, Need};
 pub use self::lists::{Child, Entries, Subject};
 

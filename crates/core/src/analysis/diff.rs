@@ -9,6 +9,7 @@ use super::has::Has;
 use super::renames::later_name;
 use super::rights::{self, Rights};
 use super::sample::{Held, HeldRights, Holder, RightsFinder, Sample};
+use super::sample_rows::naming_fields;
 use super::settings::{self, SettingChanges};
 use crate::policy::{Policy, SlotId, SlotKind};
 
@@ -164,6 +165,9 @@ impl<'a> Side<'a> {
         for ty in policy.types_as_written() {
             for role in &ty.roles {
                 add(format!("{}#{}", ty.name, name_of(policy[*role].slot)), sample.holder(*role));
+            }
+            for (field, _) in naming_fields(policy, ty.id) {
+                add(format!("{}#{}", ty.name, policy[field].name), sample.named_holder(field));
             }
             // A stored custom role names its permissions, and an alias may now be the one by which it is found.
             for permission in ty.permissions.iter().filter(|slot| is_for_custom_roles(policy, **slot)) {

@@ -10,8 +10,9 @@ use serde::Serialize;
 use super::destructive;
 use super::matrix::role_name;
 use super::sample::{Holder, NOW, Sample};
+use super::sample_rows;
 use crate::model::{Expiry, Grant, Object, Reason, Time, reachable, some_of};
-use crate::policy::{Needs, Policy, RelationId, SlotId, Term, Type};
+use crate::policy::{FieldKind, Needs, Policy, RelationId, SlotId, Term, Type};
 use crate::rules::{self, Actor, Command, Invites, NewInvite, Write};
 
 #[derive(Debug, Serialize)]
@@ -61,7 +62,10 @@ pub fn lint(policy: &Arc<Policy>) -> Vec<Finding> {
             findings.push(Finding { kind: "ungrantable", message });
         }
         findings.extend(policy.types.iter().filter_map(|ty| unremovable(policy, ty, &holders)));
-        findings.extend(escalations(&sample, &holders));
+        let fields = policy.types_as_written().flat_map(|ty| sample_rows::naming_fields(policy, ty.id));
+        let named: Vec<_> = fields.filter_map(|(field, link)| Some((link, sample.named_holder(field)?))).collect();
+        let all = holders.iter().chain(named.iter().map(|(link, holder)| (link, holder)));
+        findings.extend(escalations(&sample, &all.map(|(relation, holder)| (*relation, holder)).collect()));
     }
     findings.extend(
         destructive::find(&sample, &holders).into_iter().map(|message| Finding { kind: "destructive", message }),
@@ -126,7 +130,7 @@ fn ways(policy: &Policy, role: RelationId) -> impl Iterator<Item = Needs> {
 }
 
 /// Chains of invitations and assignments that end in a role with more than the first one has.
-fn escalations(sample: &Sample, holders: &IndexMap<RelationId, Holder>) -> Vec<Finding> {
+fn escalations(sample: &Sample, holders: &IndexMap<RelationId, &Holder>) -> Vec<Finding> {
     let policy = sample.graph.policy();
     // The places among `holders` of the roles that each slot lets one give, or that anyone may.
     let mut opened: HashMap<Option<SlotId>, Vec<usize>> = HashMap::new();
@@ -184,7 +188,12 @@ fn can_grant(holder: &Holder, role: RelationId, other: &Holder) -> Option<&'stat
     let commands =
         [("invite", Command::Invite(invite)), ("assign", Command::assign(Grant::new(&resource, name, subject)))];
     let passes = |command: Command| {
-        let write = Write::new(Actor::Subject(holder.subject.object.clone()), "", command);
+        // With no flag set, as most rows are.
+        let flags = policy.fields_of(policy[role].ty).filter(|(_, field)| field.kind == FieldKind::Flag);
+        let mut row = sample_rows::row(policy, policy[role].ty, &holder.subject);
+        row.extend(flags.map(|(_, field)| (field.name.to_string(), false.into())));
+        let write =
+            Write { row, is_row_kept: true, ..Write::new(Actor::Subject(holder.subject.object.clone()), "", command) };
         // Past the guard, only the state of the sample could still stand in the way.
         rules::execute(&holder.graph, &Invites::default(), &write, NOW)
             .err()

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 pub use super::has::Has;
 use super::sample::{Held, Sample, shown};
+use super::sample_rows::naming_fields;
 use crate::policy::{Policy, RelationId, SlotId};
 
 /// The permissions of one type, against its own roles and those elsewhere that give any of them.
@@ -13,7 +14,7 @@ use crate::policy::{Policy, RelationId, SlotId};
 pub struct Table {
     #[serde(rename = "type")]
     pub ty: String,
-    /// A role of another type is written `type#role`.
+    /// A role of another type is written `type#role`. A field that names a subject stands as a role.
     pub roles: Vec<String>,
     pub rows: Vec<Row>,
 }
@@ -27,7 +28,10 @@ pub struct Row {
 fn by_role(policy: &Arc<Policy>) -> Vec<(RelationId, Held)> {
     let sample = Sample::new(policy.clone());
     let roles = policy.types.iter().flat_map(|ty| &ty.roles);
-    roles.map(|role| (*role, sample.holder(*role).map(|holder| holder.gives).unwrap_or_default())).collect()
+    let roles = roles.map(|role| (*role, sample.holder(*role)));
+    let fields = policy.types_as_written().flat_map(|ty| naming_fields(policy, ty.id));
+    let holders = roles.chain(fields.map(|(field, link)| (link, sample.named_holder(field))));
+    holders.map(|(relation, holder)| (relation, holder.map(|holder| holder.gives).unwrap_or_default())).collect()
 }
 
 pub fn role_name(policy: &Policy, role: RelationId) -> String {

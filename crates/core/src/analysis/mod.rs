@@ -17,5 +17,6 @@ mod renames;
 mod report;
 mod rights;
 mod sample;
+mod sample_rows;
 pub mod settings;
 mod subject_test;

@@ -33,7 +33,8 @@ pub fn of_anyone<'a>(policy: &Arc<Policy>, rights: &'a Rights) -> BTreeMap<&'a (
     let eval = Evaluator::without_context(&graph, Time::DAWN);
     let stranger = policy.types_as_written().next().map(|ty| Object::imaginary(&ty.name, 0));
     let Some(asker) = stranger.and_then(|it| eval.asker(it.view().into()).ok()) else { return BTreeMap::new() };
-    let answers = rights.iter().map(|(key, test)| (key, test.at(&graph, NodeId::UNKNOWN).is_met(eval, asker)));
+    let answers =
+        rights.iter().map(|(key, test)| (key, test.at(&graph, NodeId::UNKNOWN).is_met(eval, asker.stranger())));
     answers.filter(|(_, has)| *has != Has::No).collect()
 }
 

@@ -1,6 +1,7 @@
 //! A world with one resource of each type, in which any role can be tried.
 
 use std::cell::RefCell;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -10,16 +11,20 @@ use indexmap::IndexSet;
 
 use super::has::Has;
 use super::rights::Rights;
-use crate::eval::{Asker, Evaluator};
+use super::sample_rows;
+use crate::eval::{Asker, Evaluator, Rows};
 use crate::graph::Graph;
 use crate::model::{Change, Condition, Context, CustomRole, Grant, Object, Subject, Terms, Time, WILDCARD, reachable};
-use crate::policy::{Accepted, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Subjects, Term, Type, TypeId};
+use crate::policy::{
+    Accepted, Feed, FieldId, KindId, Policy, RelationId, SlotId, SlotKind, Subjects, Term, Type, TypeId,
+};
 
 /// Permissions on the sample's resources. Those not held are left out.
 pub type Held = BTreeMap<SlotId, Has>;
 
 pub const NOW: Time = Time::DAWN;
-const EXAMPLE: &str = "example";
+pub const EXAMPLE: &str = "example";
+const HOLDER: &str = "holder";
 
 pub struct Sample {
     pub graph: Graph,
@@ -108,6 +113,29 @@ impl Sample {
         self.try_role(&graph, Trial { name: NAME, subjects: &ty.custom_subjects, slot: permission })
     }
 
+    /// Whoever `field` names. They have the least role above the row with which that gives the most.
+    pub fn named_holder(&self, field: FieldId) -> Option<Holder> {
+        let policy = self.graph.policy();
+        let subject = sample_rows::named_by(policy, field)?;
+        let other = Subject::from(Object { id: HOLDER.into(), ..subject.object.clone() });
+        let with = |role: Option<RelationId>| {
+            let mut graph = self.graph.clone();
+            for (role, holder) in role.into_iter().flat_map(|role| [(role, &subject), (role, &other)]) {
+                let grant = Grant::new(&Self::resource(policy, policy[role].ty), &policy[role].name, holder.clone());
+                graph.write(&grant.permanent()).ok()?;
+            }
+            let before = self.held(&graph, &other);
+            let has = self.held(&graph, &subject);
+            let gives = has.iter().filter(|(slot, has)| before.get(slot) < Some(has)).map(|(slot, has)| (*slot, *has));
+            let gives = gives.collect();
+            let stands_alone = role.is_none();
+            Some(Holder { base: graph.clone(), graph, subject: subject.clone(), gives, has, stands_alone })
+        };
+        let above = policy.ancestor_types(policy[field].ty);
+        let roles = above.iter().flat_map(|ty| &policy[*ty].roles).map(|role| Some(*role));
+        [None].into_iter().chain(roles).filter_map(with).min_by_key(|it| (Reverse(it.gives.len()), it.has.len()))
+    }
+
     fn try_role(&self, empty: &Graph, role: Trial<'_>) -> Option<Holder> {
         let policy = empty.policy();
         let ty = policy[role.slot].ty;
@@ -115,7 +143,7 @@ impl Sample {
             (policy[accepted.kind].set.is_some(), accepted.condition.is_some(), accepted.wildcard)
         };
         let accepted = *role.subjects.accepted.iter().min_by_key(simplest)?;
-        let object = Object { ty: policy[policy[accepted.kind].ty].name.clone(), id: "holder".into() };
+        let object = Object { ty: policy[policy[accepted.kind].ty].name.clone(), id: HOLDER.into() };
         let subject = Subject { object, set: policy[accepted.kind].set.map(|set| policy[set].name.clone()) };
         let with = |graph: &Graph, role: Trial<'_>| {
             let mut graph = graph.clone();
@@ -168,7 +196,9 @@ impl Sample {
         };
         let mut found = IndexSet::new();
         let starts = given.flat_map(|(node, edge)| graph.direct_slots(node, edge.relation()));
-        for direct in starts {
+        let fields = policy.types_as_written().flat_map(|ty| sample_rows::naming_fields(policy, ty.id));
+        let naming = fields.filter(|(field, _)| sample_rows::named_by(policy, *field).as_ref() == Some(subject));
+        for direct in starts.chain(naming.map(|(_, link)| policy[link].slot)) {
             let known = reaches.entry(direct);
             found.extend(&*known.or_insert_with(|| reach(policy, direct).into_iter().filter(is_asked).collect()));
         }
@@ -200,11 +230,15 @@ impl<'a> RightsFinder<'a> {
         let slots = self.sample.within_reach(&holder.graph, &holder.subject);
         let keys: BTreeSet<_> = slots.iter().filter_map(|slot| self.by_slot.get(slot)).flatten().copied().collect();
         let answers = keys.into_iter().map(|key| (key, self.has(&holder.graph, &holder.subject, key)));
-        answers.filter(|(key, has)| *has != Has::No && self.has(&holder.base, &holder.subject, key) < *has).collect()
+        let without =
+            Subject { object: Object { id: HOLDER.into(), ..holder.subject.object.clone() }, ..holder.subject.clone() };
+        answers.filter(|(key, has)| *has != Has::No && self.has(&holder.base, &without, key) < *has).collect()
     }
 
     pub fn has(&self, graph: &Graph, subject: &Subject, key: &(String, String)) -> Has {
-        let eval = Evaluator::without_context(graph, NOW);
+        let row = graph.policy().find_type(&key.0).map(|ty| sample_rows::row(graph.policy(), ty.id, subject));
+        let row = row.unwrap_or_default();
+        let eval = Evaluator::without_context(graph, NOW).with_rows(Rows::Supposed(&row));
         let Ok(asker) = eval.asker(subject.view()) else { return Has::No };
         let node = graph.find(Object { ty: key.0.as_str().into(), id: EXAMPLE.into() }.view());
         self.rights.get(key).map_or(Has::No, |test| test.at(graph, node).is_met(eval, asker.as_custodian()))
@@ -219,7 +253,8 @@ fn terms(policy: &Policy, accepted: Accepted) -> Terms {
 
 fn has(graph: &Graph, subject: &Subject, slot: SlotId) -> Has {
     let policy = graph.policy();
-    let eval = Evaluator::without_context(graph, NOW);
+    let row = sample_rows::row(policy, policy[slot].ty, subject);
+    let eval = Evaluator::without_context(graph, NOW).with_rows(Rows::Supposed(&row));
     let resource = Sample::resource(policy, policy[slot].ty);
     if policy[policy[slot].ty].is_record {
         // The sample's record stands for a person who belongs to its tenant alone.

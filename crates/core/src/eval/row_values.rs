@@ -15,15 +15,18 @@ const KEPT: &str = "#row";
 pub fn check_row(policy: &Policy, ty: &Type, row: &Context) -> Result<()> {
     for (name, value) in row {
         let Some(field) = policy.find_field(ty.id, name) else {
+            if name == "id" {
+                return Err(Error::invalid("\"id\" is no field; the id goes in the resource").in_field("row"));
+            }
             let hint = hint(name, policy.fields_of(ty.id).map(|(_, field)| field.name.as_str()));
             return Err(Error::invalid(format!("{} is no field of {}{hint}", quoted(name), ty.name)).in_field("row"));
         };
-        check_value(&policy[field], value).map_err(|error| error.in_field(name).in_field("row"))?;
+        check_value(policy, &policy[field], value).map_err(|error| error.in_field(name).in_field("row"))?;
     }
     Ok(())
 }
 
-fn check_value(field: &Field, value: &Value) -> Result<()> {
+fn check_value(policy: &Policy, field: &Field, value: &Value) -> Result<()> {
     let wanted = match (field.kind, value) {
         (_, Value::Null) | (FieldKind::Flag, Value::Bool(_)) => return Ok(()),
         (_, Value::Number(number)) if !numbers::is_exact(number) => return Err(Error::invalid(numbers::ADVICE)),
@@ -34,7 +37,11 @@ fn check_value(field: &Field, value: &Value) -> Result<()> {
         (FieldKind::Int, _) => "a whole number",
         (FieldKind::Timestamp, Value::String(text)) if Time::parse(text).is_ok_and(Time::is_in_a_row) => return Ok(()),
         (FieldKind::Timestamp, _) => "a time like 2030-01-31T12:00:00Z",
-        (FieldKind::Parent(_) | FieldKind::Ancestor(_) | FieldKind::Link(_), _) => match id_in(value) {
+        (FieldKind::Parent(ty) | FieldKind::Ancestor(ty) | FieldKind::Link(ty), _) => match id_in(value) {
+            // It would name nobody, and so get past a `but not`.
+            Some(id) if id.strip_prefix(policy[ty].name.as_str()).is_some_and(|rest| rest.starts_with(':')) => {
+                return Err(Error::invalid(format!("{} starts with its type; send the bare id", quoted(&id))));
+            }
             Some(id) => return check_id(&id),
             None => "a bare id, as text or a whole number,",
         },

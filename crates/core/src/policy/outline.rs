@@ -260,13 +260,13 @@ conditions: {c: {cached: false}}
 types:
   doc:
     steps: [b, a]
-    fields: {description: string}
+    columns: {description: string}
     rules: {share: nobody, sign: {}}
     roles: {reader: {days: 0}}
     permissions: {read: {tags: []}}";
         let wanted = [
             "condition c cached: false",
-            "doc fields.description: string",
+            "doc columns.description: string",
             "doc rules.share: nobody",
             "doc rules.sign: {}",
             "doc steps: [\"b\",\"a\"]",

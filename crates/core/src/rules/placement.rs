@@ -1,7 +1,8 @@
 //! A request about one of the application's rows is judged as if its resource were stored where the row says.
 //!
 //! The first grant on it stores that parent too, so that it has a tenant and offboarding finds it. A later write brings
-//! the stored link up to date. A write that leaves nothing on the resource stores no link.
+//! the stored link up to date. The link stays until the resource is deleted, since its invitations and its log hang on it.
+//! A write that gives nothing on a resource that is not stored is only judged.
 
 use super::draft::Draft;
 use super::{Command, Effect, Write};
