@@ -64,12 +64,12 @@ struct Effects {
     actions: HashMap<String, i32>,
 }
 
-/// A warm server and its requests, or `None` if Cerbos is not on `PATH`.
-pub async fn start(folder: &Path, queries: &[Query]) -> Option<(Server, Arc<Script>)> {
+/// Cerbos with one `policy`, or `None` if it is not on `PATH`.
+pub async fn serve(folder: &Path, policy: &str) -> Option<Server> {
     is_on_path("cerbos").then_some(())?;
     let policies = folder.join("cerbos");
     std::fs::create_dir(&policies).unwrap();
-    std::fs::write(policies.join("document.yaml"), POLICY).unwrap();
+    std::fs::write(policies.join("document.yaml"), policy).unwrap();
     let settings = [
         "server.grpcListenAddr={}".to_owned(),
         format!("server.httpListenAddr={}", free_address()),
@@ -81,7 +81,12 @@ pub async fn start(folder: &Path, queries: &[Query]) -> Option<(Server, Arc<Scri
         .into_iter()
         .chain(settings.iter().flat_map(|setting| ["--set", setting]))
         .collect();
-    let server = Server::spawn("cerbos", &args, true).await;
+    Some(Server::spawn("cerbos", &args, true).await)
+}
+
+/// A warm server and its requests.
+pub async fn start(folder: &Path, queries: &[Query]) -> Option<(Server, Arc<Script>)> {
+    let server = serve(folder, POLICY).await?;
     let request = |query: &Query| Request {
         principal: Some(Principal {
             id: query.subject.clone(),

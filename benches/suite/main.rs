@@ -16,6 +16,7 @@ mod clients;
 mod console;
 mod costs;
 mod data;
+mod documents;
 mod envoy;
 mod evaluator;
 mod growth;
@@ -35,7 +36,7 @@ mod writes;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const SECTIONS: [&str; 18] = [
+const SECTIONS: [&str; 19] = [
     "rpc",
     "peers",
     "latency",
@@ -47,6 +48,7 @@ const SECTIONS: [&str; 18] = [
     "writes",
     "propagation",
     "rls",
+    "documents",
     "neighbours",
     "costs",
     "growth",
@@ -83,6 +85,7 @@ async fn main() {
             "writes" => writes::throughput(&mut report).await,
             "propagation" => writes::propagation(&mut report).await,
             "rls" => rls::run(&mut report).await,
+            "documents" => documents::run(&mut report).await,
             "neighbours" => neighbours::run(&mut report).await,
             "costs" => costs::run(&mut report).await,
             "growth" => growth::run(&mut report).await,

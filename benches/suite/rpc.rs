@@ -111,6 +111,7 @@ impl Bench {
 
     fn batches(&self) -> Arc<Script> {
         let item = |query: &Query| v1::BatchCheckItem {
+            row: None,
             subject: query.subject.clone(),
             permission: "view".into(),
             resource: query.resource.clone(),
