@@ -57,7 +57,18 @@ pub async fn run(report: &mut Report) {
     let [table, resource_type, column, read, write, role] =
         ["routes", "tenant", "tenant", "routing.read", "routing.manage", "app"].map(str::to_owned);
     let mut session = Store::new(database.cluster.options()).session().await.unwrap();
-    let protect = Protect { table, resource_type, column, read, write, insert: None, update: None, delete: None, role };
+    let protect = Protect {
+        table,
+        resource_type,
+        column,
+        read,
+        write,
+        insert: None,
+        update: None,
+        delete: None,
+        role,
+        fields: Vec::new(),
+    };
     session.protect(&protect, true).await.unwrap();
 
     let mut app = database.connect("app").await;

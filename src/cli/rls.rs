@@ -3,7 +3,7 @@
 use anyhow::Context;
 use clap::{Args, Subcommand};
 use rolegate_store as store;
-use rolegate_store::rls::{Protect, obstacle};
+use rolegate_store::rls::{Deciding, Protect, obstacle};
 use rolegate_store::{Session, Store};
 use secrecy::SecretString;
 
@@ -25,6 +25,12 @@ pub enum Command {
         /// The column that has that resource's id: text, a uuid or an integer
         #[arg(long)]
         column: String,
+        /// The column that has one of the type's fields. Repeat it for each
+        #[arg(long = "field", value_name = "FIELD=COLUMN", value_parser = super::filter::field_and_column)]
+        fields: Vec<(String, String)>,
+        /// Ask about each row, which is slow on many rows but follows any change of the policy
+        #[arg(long, requires = "fields")]
+        row_by_row: bool,
         /// The permission for selecting
         #[arg(long, value_name = "PERMISSION")]
         read: String,
@@ -86,6 +92,8 @@ impl Command {
                 table,
                 resource_type,
                 column,
+                fields,
+                row_by_row,
                 read,
                 write,
                 insert,
@@ -96,8 +104,10 @@ impl Command {
                 database,
             } => {
                 let write = write.or_else(|| update.clone()).context("pass --write")?;
-                let request = Protect { table, resource_type, column, read, write, insert, update, delete, role };
-                let protection = database.connect().await?.protect(&request, !print).await?;
+                let request =
+                    Protect { table, resource_type, column, read, write, insert, update, delete, role, fields };
+                let deciding = if row_by_row { Deciding::RowByRow } else { Deciding::BySets };
+                let protection = database.connect().await?.protect_deciding(&request, deciding, !print).await?;
                 protection.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
                 output::line(
                     if print {

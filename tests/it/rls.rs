@@ -1,7 +1,9 @@
 //! Row-level security, as an ordinary database role sees it.
 
 mod deleting;
+mod fields;
 mod loopholes;
+mod random_rows;
 
 use rolegate_core::model::Time;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};

@@ -3,11 +3,11 @@
 //! Deleting a row that is a resource is deleting the resource, so it needs what the policy's `delete` rule needs.
 //! The table's policy names the rule, and not its present meaning, so that it follows a change of policy.
 
-use rolegate_core::policy::{Needs, Policy, Type};
+use rolegate_core::policy::{Needs, Policy, SlotId, Type};
 use sqlx::PgConnection;
 use sqlx::postgres::types::Oid;
 
-use super::program::{DELETE_RULE, obstacle};
+use super::program::DELETE_RULE;
 use crate::{StoreResult, with_timeout};
 
 /// What a row is to the resource that its column names.
@@ -46,8 +46,15 @@ impl Row {
     }
 }
 
-/// `write` and `delete` are the permissions of the flags of those names.
-pub fn deleting(policy: &Policy, ty: &Type, row: Row, write: &str, delete: Option<&str>) -> Deleting {
+/// `write` and `delete` are the permissions of the flags of those names. `obstacle` says what the table cannot decide.
+pub fn deleting(
+    policy: &Policy,
+    ty: &Type,
+    row: Row,
+    write: &str,
+    delete: Option<&str>,
+    obstacle: fn(&Policy, SlotId) -> Option<String>,
+) -> Deleting {
     let asked = delete.unwrap_or(write);
     let by_rule = format!("{DELETE_RULE} {asked}");
     let has_rule = ty.rules.delete != Needs::Operator;

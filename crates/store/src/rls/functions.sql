@@ -244,6 +244,26 @@ BEGIN
     RETURN NOT belongs;
 END $$;
 
+-- `starts`, and what they point at by sets and links. Nothing else can matter to them.
+CREATE OR REPLACE FUNCTION rolegate.cone_of(rules jsonb, starts text[]) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(
+        WITH RECURSIVE reached (resource) AS (
+            SELECT unnest(starts) COLLATE "C"
+            UNION
+            SELECT split_part(r.subject, '#', 1) COLLATE "C" FROM reached, LATERAL (
+                SELECT hop.relation, hop.from
+                FROM jsonb_to_recordset(rules -> 'hops') AS hop (type text, relation text, "from" text)
+                WHERE starts_with(reached.resource, hop.type || ':')
+                UNION
+                SELECT role, custom.from
+                FROM jsonb_to_recordset(rules -> 'customs') AS custom (type text, scope text, permissions text[], "from" text),
+                    rolegate.roles_at(reached.resource, custom.scope, custom.permissions, rules ->> 'name') AS role
+                WHERE starts_with(reached.resource, custom.type || ':') AND custom.from IS NOT NULL
+            ) AS way, rolegate.subjects(reached.resource, way.relation, way.from || ':', way.from || ';') AS r
+        ) SELECT resource FROM reached);
+END $$;
+
 -- The resources of `resource_type` on which the transaction's subject has `permission`: all, or `only_one`.
 CREATE OR REPLACE FUNCTION rolegate.solve(permission text, resource_type text, only_one text) RETURNS SETOF text
 LANGUAGE plpgsql STABLE
@@ -285,22 +305,7 @@ BEGIN
     END IF;
 
     IF only_one IS NOT NULL THEN
-        -- Only what the resource points at, by sets and links, can matter to it.
-        cone := ARRAY(
-            WITH RECURSIVE reached (resource) AS (
-                SELECT only_one COLLATE "C"
-                UNION
-                SELECT split_part(r.subject, '#', 1) COLLATE "C" FROM reached, LATERAL (
-                    SELECT hop.relation, hop.from
-                    FROM jsonb_to_recordset(rules -> 'hops') AS hop (type text, relation text, "from" text)
-                    WHERE starts_with(reached.resource, hop.type || ':')
-                    UNION
-                    SELECT role, custom.from
-                    FROM jsonb_to_recordset(rules -> 'customs') AS custom (type text, scope text, permissions text[], "from" text),
-                        rolegate.roles_at(reached.resource, custom.scope, custom.permissions, rules ->> 'name') AS role
-                    WHERE starts_with(reached.resource, custom.type || ':') AND custom.from IS NOT NULL
-                ) AS way, rolegate.subjects(reached.resource, way.relation, way.from || ':', way.from || ';') AS r
-            ) SELECT resource FROM reached);
+        cone := rolegate.cone_of(rules, ARRAY[only_one]);
     END IF;
 
     sure := rolegate.settle(rules, asker, moment, cone);
@@ -337,7 +342,7 @@ END $$;
 REVOKE ALL ON FUNCTION rolegate.audit_keys, rolegate.keep_audit_index, rolegate.stored_tenant, rolegate.set_tenant,
     rolegate.rules_for, rolegate.scope_of, rolegate.lies_in, rolegate.subjects, rolegate.stored, rolegate.roles_at,
     rolegate.derive, rolegate.custom_facts, rolegate.settle, rolegate.tenant_of, rolegate.is_estranged, rolegate.solve,
-    rolegate.allowed, rolegate.resources FROM PUBLIC;
+    rolegate.cone_of, rolegate.allowed, rolegate.resources FROM PUBLIC;
 
 -- Whoever installs them, they belong to the store's owner: the server replaces them with each new policy,
 -- and they run with no more rights than it has.

@@ -82,7 +82,8 @@ found (rank, loophole) AS (
         -- Those that `protect` made for another role follow the policy too.
         AND NOT (polname LIKE 'rolegate\_%' AND EXISTS (
             SELECT FROM pg_depend WHERE classid = 'pg_policy'::regclass AND objid = p.oid
-                AND refclassid = 'pg_proc'::regclass AND refobjid = to_regprocedure('rolegate.resources(text, text)')))
+                AND refclassid = 'pg_proc'::regclass AND refobjid IN (
+                    to_regprocedure('rolegate.resources(text, text)'), to_regprocedure('rolegate.row_allowed(text, text, text, jsonb)'))))
     UNION
     -- Postgres records what a function uses only if its body is parsed SQL. Of any other, there is only the text.
     SELECT 2, format('%s may call %s, which names the table and runs as a role that bypasses row-level security; '

@@ -1,23 +1,30 @@
 //! Row-level security: the policy as SQL functions, and the table policies that call them.
 
+mod columns;
 mod deleting;
 mod loopholes;
 mod program;
 mod protect;
+mod row_policy;
+mod row_program;
+mod row_rule;
+mod uses;
 
-use rolegate_core::model::{Error, PolicySource, Reason, limits, some_of};
+use rolegate_core::model::{PolicySource, limits};
 use rolegate_core::policy::Policy;
 use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
 pub use self::program::obstacle;
 pub use self::protect::{Protect, Protection};
+pub use self::row_policy::Deciding;
+use self::uses::check_tables;
 use super::{Hold, Session, Store, StoreError, StoreResult, with_timeout};
 
 impl Session {
     /// Creates the functions from the running policy, which it returns.
     pub async fn install_rls(&mut self) -> StoreResult<Policy> {
         let policy = self.lock_policy().await?;
-        install(&mut self.connection, &policy).await?;
+        install(&mut self.connection, &policy, None).await?;
         self.commit().await.map(|()| policy)
     }
 
@@ -43,7 +50,7 @@ async fn running_policy(connection: &mut PgConnection) -> StoreResult<Policy> {
 
 /// Replaces the functions of an earlier release, if they are installed.
 pub(super) async fn renew(connection: &mut PgConnection, policy: &Policy) -> StoreResult<()> {
-    if is_installed(connection).await? { install(connection, policy).await } else { Ok(()) }
+    if is_installed(connection).await? { install(connection, policy, None).await } else { Ok(()) }
 }
 
 async fn is_installed(connection: &mut PgConnection) -> StoreResult<bool> {
@@ -69,52 +76,32 @@ pub(super) async fn refresh(connection: &mut PgConnection, policy: &Policy) -> S
         return Ok(());
     }
     check_tables(connection, policy).await?;
-    install(connection, policy).await
+    install(connection, policy, None).await
 }
 
-async fn check_tables(connection: &mut PgConnection, policy: &Policy) -> StoreResult<()> {
-    // The catalogue is the record of what is protected, so a dropped table or a hand-written policy counts too.
-    // A call to `allowed` shows its type only when the resource starts with a literal.
-    let sql = r"SELECT DISTINCT polrelid::regclass::text, call[1], call[2]
-                FROM pg_policy, regexp_matches(
-                    concat(pg_get_expr(polqual, polrelid), ' ', pg_get_expr(polwithcheck, polrelid)),
-                    '(?:rolegate\.|[^.[:alnum:]_])(?:resources|allowed)\(''([^'']*)''::text, \(*''([^'':]*)', 'g') AS call
-                WHERE EXISTS (SELECT FROM pg_depend JOIN pg_proc ON pg_proc.oid = refobjid AND refclassid = 'pg_proc'::regclass
-                              WHERE classid = 'pg_policy'::regclass AND objid = pg_policy.oid
-                                  AND pronamespace = 'rolegate'::regnamespace)
-                ORDER BY 1, 2";
-    let uses: Vec<(String, String, String)> = with_timeout(sqlx::query_as(sql).fetch_all(&mut *connection)).await?;
-    let broken = uses.iter().filter_map(|(table, permission, ty)| {
-        // The rule may come and go, but the permission that stands in for it must stay.
-        let permission = permission.strip_prefix(program::DELETE_RULE).map_or(permission.as_str(), str::trim_start);
-        Some(format!("the table {table}: {}", check(policy, ty, permission).err()?))
-    });
-    let broken: Vec<String> = broken.collect();
-    if !broken.is_empty() {
-        let message = format!(
-            "row-level security needs what this policy takes away; change the tables first:\n{}",
-            some_of(&broken, "\n")
-        );
-        return Err(StoreError::Refused(Error::new(Reason::PolicyConflict, message)));
-    }
-    Ok(())
-}
-
-/// Refuses a permission that the policy lacks, or that SQL cannot decide.
-fn check(policy: &Policy, ty: &str, permission: &str) -> rolegate_core::model::Result<()> {
-    let slot = policy.type_named(ty)?.slot_named(permission, "permission")?;
-    program::obstacle(policy, slot).map_or(Ok(()), |obstacle| Err(Error::invalid(obstacle)))
-}
-
-async fn install(connection: &mut PgConnection, policy: &Policy) -> StoreResult<()> {
-    let body = format!("BEGIN RETURN {}::jsonb -> key; END", literal(&program::compile(policy).to_string()));
-    let sql = format!(
-        "CREATE OR REPLACE FUNCTION rolegate.rules_for(key text) RETURNS jsonb
-         LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS {};\n{}",
-        literal(&body),
+/// `row_type` is that of a table which is about to read fields, even if the policy has none for it yet.
+async fn install(connection: &mut PgConnection, policy: &Policy, row_type: Option<&str>) -> StoreResult<()> {
+    let uses = uses::find(connection).await?;
+    let in_use = uses.iter().filter(|it| it.fields.is_some()).map(|it| it.ty.as_str());
+    let row_types: Vec<&str> = in_use.chain(row_type).collect();
+    let sql = [
+        lookup_function("rules_for", &program::compile(policy)),
+        lookup_function("row_rules_for", &row_program::compile(policy, &row_types)),
+        include_str!("rows.sql").to_owned(),
+        // Last, since it ends by giving all of them their owner.
         include_str!("functions.sql").replace("{DEPTH}", &limits::DEPTH.to_string()),
-    );
-    with_timeout(connection.execute(sqlx::raw_sql(AssertSqlSafe(sql)))).await.map(drop)
+    ];
+    with_timeout(connection.execute(sqlx::raw_sql(AssertSqlSafe(sql.join("\n"))))).await.map(drop)
+}
+
+/// SQL that makes a function which looks up a key in `table`.
+fn lookup_function(name: &str, table: &serde_json::Value) -> String {
+    let body = format!("BEGIN RETURN {}::jsonb -> key; END", literal(&table.to_string()));
+    format!(
+        "CREATE OR REPLACE FUNCTION rolegate.{name}(key text) RETURNS jsonb
+         LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS {};",
+        literal(&body)
+    )
 }
 
 /// `text` as a string constant, whatever `standard_conforming_strings` is.

@@ -4,7 +4,9 @@
 //! there. Unions are folded away here, so a fact is only kept for a slot that something else reads.
 
 use indexmap::IndexSet;
-use rolegate_core::policy::{ConditionId, Needs, Policy, SlotId, SlotKind, Subjects, Term, Type, TypeId};
+use rolegate_core::policy::{
+    ConditionId, Leaf, Needs, Policy, RelationId, SlotId, SlotKind, Subjects, Term, Type, TypeId,
+};
 use serde_json::{Map, Value, json};
 
 /// `#delete NAME`, as a permission, asks what the type's `delete` rule asks. If that is `anyone`, it asks for `NAME`.
@@ -16,7 +18,13 @@ pub fn obstacle(policy: &Policy, slot: SlotId) -> Option<String> {
     let ty = &policy[policy[slot].ty];
     let field = policy.fields_read(slot).first().map(|field| &policy[*field].name);
     let by_field = field.map(|field| format!("{name} on {} depends on the field {field}, which needs a row", ty.name));
-    condition_in(policy, slot).map(|condition| refusal(policy, name, ty, condition)).or(by_field)
+    condition_obstacle(policy, slot).or(by_field)
+}
+
+/// Why SQL cannot decide `slot` even with a row, if it cannot.
+pub fn condition_obstacle(policy: &Policy, slot: SlotId) -> Option<String> {
+    let ty = &policy[policy[slot].ty];
+    condition_in(policy, slot).map(|condition| refusal(policy, &policy[slot].name, ty, condition))
 }
 
 fn refusal(policy: &Policy, name: &str, ty: &Type, condition: ConditionId) -> String {
@@ -76,13 +84,45 @@ fn rules_of(policy: &Policy, slot: SlotId) -> Value {
     obstacle(policy, slot).map_or_else(|| Program::of(policy, Fact::Slot(slot)), |error| json!({"error": error}))
 }
 
+/// One program for all of `leaves`, and the number of each one's fact if it rests on relationships. Those are the lowest.
+pub fn for_leaves(policy: &Policy, ty: TypeId, leaves: impl Iterator<Item = Leaf>) -> (Value, Vec<Option<usize>>) {
+    let mut program = Program::default();
+    let goals = leaves.map(|leaf| Fact::of(leaf, ty).map(|fact| program.slots.insert_full(fact).0)).collect();
+    (program.finish(policy).into(), goals)
+}
+
+/// Whether a `but not` lies on the way to `leaf`.
+pub fn negates(policy: &Policy, ty: TypeId, leaf: Leaf) -> bool {
+    let (program, _) = for_leaves(policy, ty, std::iter::once(leaf));
+    program["negates"] == true
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Fact {
     Slot(SlotId),
+    /// This role is given, whether or not it counts. This and the next three are leaves of a row's rule.
+    Granted(RelationId),
+    /// A custom role that gives this slot is given, whether or not it counts.
+    CustomGiving(SlotId),
+    Linked(RelationId, SlotId),
+    Oneself(TypeId),
     /// The custom role that was asked about by name.
     CustomRole(TypeId),
     /// A custom role that would make this numbered fact is assigned, though its requirement may be unmet.
     Assigned(usize),
+}
+
+impl Fact {
+    fn of(leaf: Leaf, ty: TypeId) -> Option<Self> {
+        match leaf {
+            Leaf::Follows(_, slot) => Some(Self::Slot(slot)),
+            Leaf::Granted(role) => Some(Self::Granted(role)),
+            Leaf::CustomGiving(slot) => Some(Self::CustomGiving(slot)),
+            Leaf::Linked(link, slot) => Some(Self::Linked(link, slot)),
+            Leaf::Oneself => Some(Self::Oneself(ty)),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -104,16 +144,34 @@ impl Program {
     fn of(policy: &Policy, goal: Fact) -> Value {
         let mut program = Self::default();
         program.slots.insert(goal);
+        let mut rules = program.finish(policy);
+        let ty = match goal {
+            Fact::Slot(slot) => Some(policy[slot].ty),
+            Fact::CustomRole(ty) => Some(ty),
+            _ => None,
+        };
+        rules.extend(ty.filter(|ty| policy[*ty].is_record).map(|_| ("is_record".to_owned(), true.into())));
+        rules.into()
+    }
+
+    /// Adds the rules for the facts so far, and for all that those need.
+    fn finish(mut self, policy: &Policy) -> Map<String, Value> {
         let mut next = 0;
-        while let Some(fact) = program.slots.get_index(next).copied() {
+        while let Some(fact) = self.slots.get_index(next).copied() {
             match fact {
-                Fact::Slot(slot) => program.add_rules(policy, slot, next),
-                Fact::CustomRole(ty) => program.add_custom(policy, &policy[ty], None, next),
+                Fact::Slot(slot) => self.add_rules(policy, slot, next),
+                Fact::Granted(role) => self.add_direct(policy, role, next),
+                Fact::CustomGiving(slot) => {
+                    self.add_custom(policy, &policy[policy[slot].ty], Some(givers(policy, slot)), next)
+                }
+                Fact::Linked(link, slot) => self.add_link(policy, link, slot, next),
+                Fact::Oneself(ty) => self.selves.push(json!({"type": policy[ty].name, "gives": next})),
+                Fact::CustomRole(ty) => self.add_gated_custom(policy, &policy[ty], None, next),
                 Fact::Assigned(_) => {}
             }
             next += 1;
         }
-        let Self { seeds, hops, customs, gates, selves, .. } = program;
+        let Self { seeds, hops, customs, gates, selves, .. } = self;
         let negates = gates.iter().any(|gate| !gate["unless"].is_null());
         let parts = [("seeds", seeds), ("hops", hops), ("customs", customs), ("gates", gates), ("selves", selves)];
         let mut rules: Map<String, Value> = parts
@@ -122,13 +180,7 @@ impl Program {
             .map(|(name, rules)| (name.to_owned(), rules.into()))
             .collect();
         rules.insert("negates".to_owned(), negates.into());
-        let ty = match goal {
-            Fact::Slot(slot) => Some(policy[slot].ty),
-            Fact::CustomRole(ty) => Some(ty),
-            Fact::Assigned(_) => None,
-        };
-        rules.extend(ty.filter(|ty| policy[*ty].is_record).map(|_| ("is_record".to_owned(), true.into())));
-        rules.into()
+        rules
     }
 
     fn number(&mut self, slot: SlotId) -> usize {
@@ -140,35 +192,10 @@ impl Program {
         let ty = &policy[policy[id].ty];
         for term in &slot.plan {
             match term {
-                Term::Direct(relation) => {
-                    let relation = &policy[*relation];
-                    self.seeds.push(json!({"type": ty.name, "relation": relation.name, "gives": gives}));
-                    for (kind, set) in &relation.subjects.sets {
-                        let from = &policy[policy[*kind].ty].name;
-                        let needs = self.number(*set);
-                        let suffix = format!("#{}", policy[*set].name);
-                        self.hops.push(json!({
-                            "needs": needs,
-                            "from": from,
-                            "suffix": suffix,
-                            "type": ty.name,
-                            "relation": relation.name,
-                            "gives": gives,
-                        }));
-                    }
-                }
+                Term::Direct(relation) => self.add_direct(policy, *relation, gives),
                 Term::From(link, targets) => {
-                    for (from, target) in targets.iter() {
-                        let needs = self.number(*target);
-                        let from = &policy[*from].name;
-                        self.hops.push(json!({
-                            "needs": needs,
-                            "from": from,
-                            "suffix": "",
-                            "type": ty.name,
-                            "relation": policy[*link].name,
-                            "gives": gives,
-                        }));
+                    for (_, target) in targets.iter() {
+                        self.add_link(policy, *link, *target, gives);
                     }
                 }
                 Term::All(parts) => {
@@ -190,24 +217,52 @@ impl Program {
             }
         }
         if slot.customizable {
-            let givers = ty.permissions.iter().map(|permission| &policy[*permission]);
-            let givers = givers.filter(|giver| {
-                giver.kind == SlotKind::Permission { grantable: true } && giver.gives.contains(slot.bit)
-            });
-            // A role stored under an earlier policy may name a permission by what is now an alias.
-            let names = givers.flat_map(|giver| giver.aliases.iter().cloned().chain([giver.name.to_string()]));
-            self.add_custom(policy, ty, Some(names.collect()), gives);
+            self.add_gated_custom(policy, ty, Some(givers(policy, id)), gives);
         }
     }
 
-    /// Adds the rules for custom roles that have any of `permissions` or, with none, the name asked about.
-    fn add_custom(&mut self, policy: &Policy, ty: &Type, permissions: Option<Vec<String>>, gives: usize) {
+    fn add_direct(&mut self, policy: &Policy, relation: RelationId, gives: usize) {
+        let relation = &policy[relation];
+        let ty = &policy[relation.ty];
+        self.seeds.push(json!({"type": ty.name, "relation": relation.name, "gives": gives}));
+        for (kind, set) in &relation.subjects.sets {
+            let needs = self.number(*set);
+            self.hops.push(json!({
+                "needs": needs,
+                "from": policy[policy[*kind].ty].name,
+                "suffix": format!("#{}", policy[*set].name),
+                "type": ty.name,
+                "relation": relation.name,
+                "gives": gives,
+            }));
+        }
+    }
+
+    fn add_link(&mut self, policy: &Policy, link: RelationId, target: SlotId, gives: usize) {
+        let needs = self.number(target);
+        self.hops.push(json!({
+            "needs": needs,
+            "from": policy[policy[target].ty].name,
+            "suffix": "",
+            "type": policy[policy[link].ty].name,
+            "relation": policy[link].name,
+            "gives": gives,
+        }));
+    }
+
+    /// [`Self::add_custom`], with what the type requires of every role.
+    fn add_gated_custom(&mut self, policy: &Policy, ty: &Type, permissions: Option<Vec<String>>, gives: usize) {
         let mut assigned = gives;
         if let Some(gate) = ty.gate {
             assigned = self.slots.insert_full(Fact::Assigned(gives)).0;
             let needs = [assigned, self.number(gate)];
             self.gates.push(json!({"needs": needs, "gives": gives}));
         }
+        self.add_custom(policy, ty, permissions, assigned);
+    }
+
+    /// Adds the rules for custom roles that have any of `permissions` or, with none, the name asked about.
+    fn add_custom(&mut self, policy: &Policy, ty: &Type, permissions: Option<Vec<String>>, gives: usize) {
         let scope = ty.custom_scope.map(|scope| &policy[scope].name);
         let mut set = |set: SlotId| {
             (Some(self.number(set)), Some(&policy[policy[set].ty].name), format!("#{}", policy[set].name))
@@ -221,8 +276,18 @@ impl Program {
                 "type": ty.name,
                 "scope": scope,
                 "permissions": permissions,
-                "gives": assigned,
+                "gives": gives,
             }));
         }
     }
+}
+
+/// The names of the permissions by which a custom role gives `slot`.
+fn givers(policy: &Policy, slot: SlotId) -> Vec<String> {
+    let slot = &policy[slot];
+    let givers = policy[slot.ty].permissions.iter().map(|permission| &policy[*permission]);
+    let givers =
+        givers.filter(|giver| giver.kind == SlotKind::Permission { grantable: true } && giver.gives.contains(slot.bit));
+    // A role stored under an earlier policy may name a permission by what is now an alias.
+    givers.flat_map(|giver| giver.aliases.iter().cloned().chain([giver.name.to_string()])).collect()
 }

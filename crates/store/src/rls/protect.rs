@@ -3,12 +3,17 @@
 //! Names are looked up in the catalogue as parameters, and quoted wherever they are written into SQL.
 
 use rolegate_core::model::{Error, InField, hint, quoted};
+use rolegate_core::policy::{Policy, Type};
 use sha2::{Digest, Sha256};
 use sqlx::postgres::types::Oid;
 use sqlx::{AssertSqlSafe, Executor, PgConnection};
 
+use super::columns::Columns;
 use super::deleting::{Row, deleting};
-use super::{check, identifier, install, is_installed, literal, loopholes};
+use super::program::{condition_obstacle, obstacle};
+use super::row_policy::{self, Deciding, RowTable, lacks_field};
+use super::row_rule::Rule;
+use super::{identifier, install, is_installed, literal, loopholes};
 use crate::{Session, StoreError, StoreResult, with_timeout};
 
 #[derive(Clone, Debug)]
@@ -25,6 +30,8 @@ pub struct Protect {
     pub update: Option<String>,
     pub delete: Option<String>,
     pub role: String,
+    /// Each field of the type, and the column that has it.
+    pub fields: Vec<(String, String)>,
 }
 
 #[derive(Debug)]
@@ -37,6 +44,17 @@ pub struct Protection {
 impl Session {
     /// Works out the statements and, if `apply`, runs them: all or none.
     pub async fn protect(&mut self, request: &Protect, apply: bool) -> StoreResult<Protection> {
+        self.protect_deciding(request, Deciding::BySets, apply).await
+    }
+
+    /// [`Self::protect`], with a choice of how a table that has fields decides.
+    pub async fn protect_deciding(
+        &mut self,
+        request: &Protect,
+        deciding: Deciding,
+        apply: bool,
+    ) -> StoreResult<Protection> {
+        let has_fields = !request.fields.is_empty();
         let policy = self.lock_policy().await?;
         let connection = &mut self.connection;
         let ty = &request.resource_type;
@@ -44,41 +62,58 @@ impl Session {
         let overrides = [("--insert", &request.insert), ("--update", &request.update), ("--delete", &request.delete)];
         let given = overrides.into_iter().filter_map(|(flag, permission)| Some((flag, permission.as_ref()?)));
         for (flag, permission) in given.chain([("--read", &request.read), ("--write", &request.write)]) {
-            check(&policy, ty, permission).field(flag).map_err(StoreError::Refused)?;
+            check(&policy, resource_type, permission, has_fields).field(flag).map_err(StoreError::Refused)?;
         }
         let (oid, table) = find_table(connection, &request.table).await?;
-        let id = id_as_column(connection, oid, &request.column).await?;
+        let columns = Columns::of(connection, oid).await?;
+        let id = columns.find(&request.column, Some(false))?;
+        let rows =
+            has_fields.then(|| RowTable::new(&policy, resource_type, request, &columns, deciding)).transpose()?;
         let role = find_role(connection, &request.role).await?;
         let replaced = ["SELECT", "INSERT", "UPDATE", "DELETE"].map(|command| policy_name(command, &request.role));
         loopholes::refuse_any(connection, oid, role, &request.role, &replaced).await?;
         let row = Row::of(connection, oid, &request.column, resource_type).await?;
-        let deleting = deleting(&policy, resource_type, row, &request.write, request.delete.as_deref());
+        let obstacle = if has_fields { condition_obstacle } else { obstacle };
+        let deleting = deleting(&policy, resource_type, row, &request.write, request.delete.as_deref(), obstacle);
         let mut warnings = Vec::from_iter(deleting.note);
 
-        let column = identifier(&request.column);
         let role = identifier(&request.role);
-        // A subquery with no outer reference runs once per statement, and `= ANY` of an array can use an index.
-        let test = |permission: &str| {
-            format!(
-                "({column} = ANY (ARRAY(SELECT {id} FROM rolegate.resources({}, {}) AS id)))",
+        let test = |permission: &str| match &rows {
+            Some(rows) => rows.test(permission),
+            // A subquery with no outer reference runs once per statement, and `= ANY` of an array can use an index.
+            None => Ok(format!(
+                "({} = ANY (ARRAY(SELECT {} FROM rolegate.resources({}, {}) AS id)))",
+                id.sql,
+                id.value_of("id"),
                 literal(permission),
                 literal(ty)
-            )
+            )),
         };
-        let insert = test(request.insert.as_ref().unwrap_or(&request.write));
-        let update = test(request.update.as_ref().unwrap_or(&request.write));
-        let delete = deleting.needs.iter().map(|need| test(need)).collect::<Vec<_>>().join(" AND ");
-        let read = test(&request.read);
+        let test_of_new_row =
+            |permission: &str| rows.as_ref().map_or_else(|| test(permission), |rows| rows.test_of_new_row(permission));
+        let inserting = request.insert.as_ref().unwrap_or(&request.write);
+        let updating = request.update.as_ref().unwrap_or(&request.write);
+        let read = test(&request.read)?;
+        let insert = test_of_new_row(inserting)?;
+        let update = test(updating)?;
+        let updated = test_of_new_row(updating)?;
+        let delete = deleting.needs.iter().map(|need| test(need)).collect::<StoreResult<Vec<_>>>()?.join(" AND ");
+        let mut functions = "rolegate.allowed(text, text), rolegate.resources(text, text)".to_owned();
+        if let Some(rows) = &rows {
+            functions += &format!(", {}", row_policy::FUNCTIONS);
+            warnings.extend(rows.warning("INSERT", inserting));
+            warnings.extend(rows.warning("UPDATE", updating));
+        }
         let mut sql = format!(
             "GRANT USAGE ON SCHEMA rolegate TO {role};\n\
-             GRANT EXECUTE ON FUNCTION rolegate.allowed(text, text), rolegate.resources(text, text) TO {role};\n\
+             GRANT EXECUTE ON FUNCTION {functions} TO {role};\n\
              ALTER TABLE {table} ENABLE ROW LEVEL SECURITY;\n\
              ALTER TABLE {table} FORCE ROW LEVEL SECURITY;\n"
         );
         for (command, clauses) in [
             ("SELECT", format!("USING {read}")),
             ("INSERT", format!("WITH CHECK {insert}")),
-            ("UPDATE", format!("USING {update}\n    WITH CHECK {update}")),
+            ("UPDATE", format!("USING {update}\n    WITH CHECK {updated}")),
             ("DELETE", format!("USING ({delete})")),
         ] {
             let name = identifier(&policy_name(command, &request.role));
@@ -89,7 +124,7 @@ impl Session {
 
         if apply {
             // Even if they are there: a restore without privileges leaves every function open to everyone.
-            install(connection, &policy).await?;
+            install(connection, &policy, has_fields.then_some(ty.as_str())).await?;
             // Rolegate's writes wait while this does, so it must not wait long for the table.
             with_timeout(
                 connection.execute(sqlx::raw_sql(AssertSqlSafe(format!("SET LOCAL lock_timeout = '5s';\n{sql}")))),
@@ -102,6 +137,16 @@ impl Session {
     }
 }
 
+/// Refuses a permission that the policy lacks, or that SQL cannot decide.
+fn check(policy: &Policy, ty: &Type, permission: &str, has_fields: bool) -> rolegate_core::model::Result<()> {
+    let slot = ty.slot_named(permission, "permission")?;
+    if has_fields {
+        return Rule::named(policy, ty, permission).map(drop).map_err(Error::invalid);
+    }
+    let field = policy.fields_read(slot).first().map(|field| lacks_field(permission, ty, &policy[*field].name));
+    condition_obstacle(policy, slot).or(field).map_or(Ok(()), |obstacle| Err(Error::invalid(obstacle)))
+}
+
 /// One for each role, so that several can share a table. Postgres cuts a name at 63 bytes.
 fn policy_name(command: &str, role: &str) -> String {
     let name = format!("rolegate_{}_{role}", command.to_lowercase());
@@ -112,7 +157,7 @@ fn policy_name(command: &str, role: &str) -> String {
     format!("{}_{digest}", &name[..name.floor_char_boundary(46)])
 }
 
-fn unknown(what: &str, name: &str, known: &[String]) -> StoreError {
+pub(super) fn unknown(what: &str, name: &str, known: &[String]) -> StoreError {
     StoreError::Refused(Error::unknown(format!(
         "unknown {what} {}{}",
         quoted(name),
@@ -139,30 +184,6 @@ async fn find_table(connection: &mut PgConnection, name: &str) -> StoreResult<(O
             unknown("table", name, &shown.collect::<Vec<_>>())
         },
     )
-}
-
-/// SQL that turns the text `id` into the column's type. An id that is not how Postgres would print such a
-/// value becomes NULL: it matches no row, and raises no error.
-async fn id_as_column(connection: &mut PgConnection, table: Oid, column: &str) -> StoreResult<&'static str> {
-    let sql = "SELECT attname::text, format_type(coalesce(nullif(typbasetype, 0), atttypid), NULL), coalesce(collisdeterministic, true)
-               FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid LEFT JOIN pg_collation ON pg_collation.oid = attcollation
-               WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped";
-    let columns: Vec<(String, String, bool)> =
-        with_timeout(sqlx::query_as(sql).bind(table).fetch_all(connection)).await?;
-    let Some((_, ty, is_exact)) = columns.iter().find(|(name, ..)| name == column) else {
-        return Err(unknown("column", column, &columns.into_iter().map(|(name, ..)| name).collect::<Vec<_>>()));
-    };
-    match ty.as_str() {
-        "text" | "character varying" if *is_exact => Ok("id"),
-        "uuid" => Ok("CASE WHEN id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' THEN id::uuid END"),
-        "smallint" | "integer" | "bigint" => Ok("CASE WHEN id ~ '^(0|-?[1-9][0-9]{0,18})$' THEN \
-             CASE WHEN id::numeric BETWEEN -9223372036854775808 AND 9223372036854775807 THEN id::bigint END END"),
-        _ => Err(StoreError::Refused(Error::invalid(format!(
-            "the column {} is {ty}{}; it must be text that compares exactly, a uuid or an integer",
-            quoted(column),
-            if *is_exact { "" } else { " with a nondeterministic collation" },
-        )))),
-    }
 }
 
 async fn find_role(connection: &mut PgConnection, name: &str) -> StoreResult<Oid> {
