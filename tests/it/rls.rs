@@ -24,11 +24,8 @@ impl Functions {
     }
 
     async fn act_as(&mut self, subject: &str) {
-        sqlx::query("SELECT set_config('rolegate.subject', $1, false)")
-            .bind(subject)
-            .execute(&mut self.0)
-            .await
-            .unwrap();
+        let query = sqlx::query("SELECT set_config('rolegate.subject', $1, false)");
+        query.bind(subject).execute(&mut self.0).await.unwrap();
     }
 
     async fn allowed(&mut self, permission: &str, resource: &str) -> sqlx::Result<bool> {

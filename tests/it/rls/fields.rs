@@ -2,6 +2,7 @@
 
 use sqlx::{AssertSqlSafe, Executor};
 
+use super::random_rows::each_way;
 use super::{Functions, protect};
 use crate::harness::{Output, Postgres, Scratch, Server, contains, json};
 
@@ -185,4 +186,75 @@ async fn a_table_follows_a_new_policy_or_refuses_it() {
     contains(&scene.run("SELECT * FROM docs").await.unwrap_err(), &["protected under another policy"]);
     scene.protect(&FIELDS, &[]).await.ok();
     assert_eq!(scene.seen_by("user:eve").await, "old plan");
+}
+
+#[tokio::test]
+async fn custom_roles_and_self_count_and_a_record_stays_in_its_tenant() {
+    const PEOPLE: &str = "
+types:
+  org:
+    tenant: true
+    roles: {member: {}, admin: {includes: [member]}}
+    rules: {custom_roles: {needs: admin, types: [user]}}
+  user:
+    parent: [org]
+    fields: {hidden: bool}
+    permissions:
+      peek: {}
+      see: {when: self or ((peek or admin from parent) but not hidden)}";
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let server = Server::on(&postgres.url(), &["--policy", &files.file("p.yaml", PEOPLE)]).await;
+    let people = ["ada", "bo", "cy", "di"];
+    let records = people.map(|name| format!("org:a,parent,user:{name}\nuser:{name},member,org:a\n")).concat();
+    let grants = files.file("grants.csv", records + "user:ada,admin,org:a\nuser:di,member,org:b\n");
+    server.cli(&["import", &grants]).await.ok();
+    let role = json!({"as_operator": true, "scope": "org:a", "name": "buddy", "resource_type": "user", "permissions": ["peek"]});
+    server.ok("CreateRole", role).await;
+    server.assign("user:cy buddy user:bo").await;
+    let setup = "CREATE ROLE app LOGIN; CREATE TABLE people (name text, hidden bool); GRANT SELECT ON people TO app;
+                 INSERT INTO people VALUES ('ada', false), ('bo', null), ('cy', true), ('di', false)";
+    postgres.execute(setup).await;
+    Functions::install(&postgres).await;
+    let mut app = Functions(postgres.connect("app").await);
+    let flags = ["--type", "user", "--read", "see", "--write", "see", "--field", "hidden=hidden", "--print"];
+    for (way, sql) in each_way(&protect(&postgres, "people", "name", "app", &flags).await.ok()) {
+        postgres.execute(&sql).await;
+        for (name, wanted) in people.into_iter().zip(["ada bo", "bo", "bo cy", "di"]) {
+            app.act_as(&format!("user:{name}")).await;
+            assert_eq!(app.names("people").await.join(" "), wanted, "{name}, {way}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_role_and_a_block_that_expire_together_never_show_a_row() {
+    const BLOCKS: &str = "
+types:
+  user: {}
+  doc:
+    fields: {public: bool}
+    roles: {viewer: {}, blocked: {}}
+    permissions: {see: {when: viewer but not blocked}}";
+    let postgres = Postgres::start().await;
+    let files = Scratch::new();
+    let _server = Server::on(&postgres.url(), &["--policy", &files.file("p.yaml", BLOCKS)]).await;
+    Functions::install(&postgres).await;
+    let setup = "CREATE ROLE app; CREATE TABLE docs (name text, public bool); INSERT INTO docs VALUES ('a', true);
+                 GRANT SELECT ON docs TO app";
+    postgres.execute(setup).await;
+    let flags = ["--type", "doc", "--read", "see", "--write", "see", "--field", "public=public", "--print"];
+    let [(_, by_sets), _] = each_way(&protect(&postgres, "docs", "name", "app", &flags).await.ok());
+    postgres.execute(&by_sets).await;
+
+    // To the sets, this is a role that was read before both expired, and a block that is read after.
+    let mut app = Functions(postgres.connect("rolegate").await);
+    let grants = "BEGIN; INSERT INTO rolegate.relationships (tenant, resource, relation, subject, expires_at)
+                  VALUES ('', 'doc:a', 'viewer', 'user:ann', NULL), ('', 'doc:a', 'blocked', 'user:ann', now() + '1 microsecond');
+                  SET LOCAL ROLE app";
+    app.change(grants).await.unwrap();
+    app.act_as("user:ann").await;
+    assert!(app.names("docs").await.is_empty());
+    app.change("COMMIT; SET ROLE app").await.unwrap();
+    assert_eq!(app.names("docs").await, ["a"]);
 }

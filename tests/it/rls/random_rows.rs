@@ -27,6 +27,7 @@ types:
   doc:
     parent: [project]
     fields: {parent: project, org: org, author: user, team: team, public: bool}
+    links: {also: [project]}
     roles:
       viewer: {subjects: [user, team#member]}
       editor: {requires: member from org}
@@ -42,7 +43,7 @@ const WAYS: [&str; 9] = [
     "banned from parent",
     "member from org",
     "member from team",
-    "member from team",
+    "open from also",
 ];
 const USERS: [&str; 3] = ["user:0", "user:1", "user:2"];
 const DOCS: u64 = 60;
@@ -72,6 +73,7 @@ impl Dice {
             grants.extend([format!("org:{} parent team:{n}", n % 2), format!("org:{} parent project:{n}", n % 2)]);
         }
         grants.extend((0..12).map(|n| format!("project:{} parent doc:{n}", n % 4)));
+        grants.extend((6..12).map(|n| format!("project:{} also doc:{n}", self.below(4))));
         for _ in 0..40 {
             let user = format!("user:{}", self.below(3));
             let holder = if self.below(2) == 0 { format!("team:{}#member", self.below(4)) } else { user.clone() };
@@ -114,6 +116,14 @@ fn check(world: &World, user: &str, row: &Value) -> Option<bool> {
     }
 }
 
+/// A table's policy chooses between its two ways by the clock. This is the SQL of `protect` with each one forced.
+pub fn each_way(sql: &str) -> [(&'static str, String); 2] {
+    assert!(sql.contains("clock_timestamp() <"));
+    let shifted =
+        |sign: char| sql.replace("clock_timestamp() <", &format!("clock_timestamp() {sign} interval '1 day' <"));
+    [("by sets", shifted('+')), ("row by row", shifted('-'))]
+}
+
 #[tokio::test]
 async fn a_table_shows_the_rows_that_check_allows() {
     let postgres = Postgres::start().await;
@@ -124,9 +134,16 @@ async fn a_table_shows_the_rows_that_check_allows() {
     let mut allowed = 0;
     for seed in 0..setting("SEEDS", 20) {
         let mut dice = Dice(seed);
-        let text = POLICY.replace("RULE", &dice.rule(2 + u32::from(seed % 2 == 0)));
+        let mut text = POLICY.replace("RULE", &dice.rule(2 + u32::from(seed % 2 == 0)));
         let grants = dice.grants();
-        let rows: Vec<Value> = (0..DOCS).map(|id| dice.row(id)).collect();
+        let mut rows: Vec<Value> = (0..DOCS).map(|id| dice.row(id)).collect();
+        let mut fields = vec!["org=org", "author=author", "team=team", "public=public", "parent=parent"];
+        // With no field for it, the parent is the stored one.
+        if seed % 4 == 3 {
+            text = text.replace("parent: project, ", "");
+            fields.pop();
+            rows.iter_mut().for_each(|row| drop(row.as_object_mut().unwrap().remove("parent")));
+        }
         let world = World::new(&text, &grants);
         let _witness = Witness(format!("seed {seed}\n{text}\n{grants:#?}"));
 
@@ -150,15 +167,12 @@ async fn a_table_shows_the_rows_that_check_allows() {
         );
         postgres.execute(&table).await;
         let mut flags = vec!["--type", "doc", "--read", "read", "--write", "read"];
-        let fields = ["parent=parent", "org=org", "author=author", "team=team", "public=public"];
         flags.extend(fields.into_iter().flat_map(|field| ["--field", field]));
 
-        // A table chooses between its two ways by the clock, so each is forced in turn.
         let sql = protect(&postgres, "docs", "id", "app", &[&flags[..], &["--print"]].concat()).await.ok();
-        assert!(sql.contains("clock_timestamp() <"));
         let mut answers = Vec::new();
-        for way in ["clock_timestamp() + interval '1 day' <", "clock_timestamp() - interval '1 day' <"] {
-            postgres.execute(&sql.replace("clock_timestamp() <", way)).await;
+        for (way, sql) in each_way(&sql) {
+            postgres.execute(&sql).await;
             for user in USERS {
                 app.act_as(user).await;
                 let query = AssertSqlSafe(format!("SELECT id FROM docs ORDER BY id -- {seed}"));

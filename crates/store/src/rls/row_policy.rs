@@ -28,7 +28,7 @@ pub struct RowTable<'a> {
     policy: &'a Policy,
     ty: &'a Type,
     deciding: Deciding,
-    /// By field, with [`ID`] last.
+    /// By field, and under [`ID`].
     columns: IndexMap<&'a str, Column>,
 }
 
@@ -65,13 +65,14 @@ impl<'a> RowTable<'a> {
                 return Err(refused(format!("the field {field} is given twice")));
             }
         }
-        // The cheapest sets first: the subject itself, and then the few ancestors.
+        columns.insert(ID, table.find(&request.column, Some(false))?);
+        // The smallest sets first: the subject itself, the few ancestors, and what is shared with it.
         columns.sort_by_cached_key(|name, _| match policy.find_field(ty.id, name).map(|field| policy[field].kind) {
             Some(FieldKind::Link(target)) if policy[target].sorted.is_empty() => 0,
             Some(FieldKind::Ancestor(_)) => 1,
-            _ => 2,
+            None => 2,
+            _ => 3,
         });
-        columns.insert(ID, table.find(&request.column, Some(false))?);
         Ok(Self { policy, ty, deciding, columns })
     }
 
@@ -94,8 +95,8 @@ impl<'a> RowTable<'a> {
         let places = rule.places();
         let is_place = |field: &str| field != ID && places.iter().any(|(place, _)| *place == field);
         let (place, _) = places.iter().find(|(field, _)| *field != ID)?;
-        let free = rule.without(&rule.logic, &|test| is_place(test.field));
-        free.then(|| {
+        let is_free = rule.may_allow_without(&rule.logic, &|test| is_place(test.field));
+        is_free.then(|| {
             format!(
                 "{permission} can hold whatever a row's {place} is, so {command} can put a row where the subject has \
                  no role; use a permission that always needs one there, or keep the role from writing that column"

@@ -178,11 +178,11 @@ impl<'a> Rule<'a> {
     }
 
     /// Whether `logic` may allow a row that passes none of the tests that `is_left_out` picks.
-    pub fn without(&self, logic: &Logic, is_left_out: &dyn Fn(&Test<'_>) -> bool) -> bool {
+    pub fn may_allow_without(&self, logic: &Logic, is_left_out: &dyn Fn(&Test<'_>) -> bool) -> bool {
         match logic {
             Logic::Constant(value) => *value,
-            Logic::Any(parts) => parts.iter().any(|part| self.without(part, is_left_out)),
-            Logic::All(parts) => parts.iter().all(|part| self.without(part, is_left_out)),
+            Logic::Any(parts) => parts.iter().any(|part| self.may_allow_without(part, is_left_out)),
+            Logic::All(parts) => parts.iter().all(|part| self.may_allow_without(part, is_left_out)),
             Logic::Not(_) => true,
             Logic::Test(test) => !is_left_out(&self.tests[*test]),
         }

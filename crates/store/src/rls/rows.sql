@@ -173,6 +173,26 @@ BEGIN
     RETURN true;
 END $$;
 
+-- The facts for one of a statement's sets. Those are built at different times, so a role and a block that expire
+-- together could otherwise be seen one before and one after. What allows must hold both at `moment` and when the
+-- transaction began, and what takes away counts at either. With no `but not`, time only removes facts.
+CREATE OR REPLACE FUNCTION rolegate.steady_facts(program jsonb, asker text, moment timestamptz, is_sure boolean)
+RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    earlier text[];
+    later text[];
+BEGIN
+    IF NOT (program -> 'negates')::boolean THEN
+        RETURN rolegate.derive(program, asker, CASE WHEN is_sure THEN moment ELSE now() END, NULL, '{}');
+    END IF;
+    earlier := rolegate.settle(program, asker, now(), NULL);
+    later := rolegate.settle(program, asker, moment, NULL);
+    IF is_sure THEN
+        RETURN ARRAY(SELECT unnest(earlier) INTERSECT SELECT unnest(later));
+    END IF;
+    RETURN rolegate.derive(program, asker, now(), NULL, earlier) || rolegate.derive(program, asker, moment, NULL, later);
+END $$;
+
 -- One of the sets with which a table's policy decides on many rows. `part` is one of these:
 --   'column FIELD'  No row is allowed unless some field has one of its ids.
 --   'test N'        The ids that pass that test, without the roles that a suspension mutes.
@@ -219,10 +239,7 @@ BEGIN
     ELSIF suspended IS NOT NULL AND NOT starts_with(part, 'unmuted ') THEN
         program := program || jsonb_build_object('muted', suspended);
     END IF;
-    facts := rolegate.settle(program, asker, moment, NULL);
-    IF (program -> 'negates')::boolean AND NOT (wanted -> 'is_sure')::boolean THEN
-        facts := rolegate.derive(program, asker, moment, NULL, facts);
-    END IF;
+    facts := rolegate.steady_facts(program, asker, moment, (wanted -> 'is_sure')::boolean);
     IF (rules -> 'is_record')::boolean THEN
         types := rolegate.rules_for('#types');
     END IF;
@@ -234,7 +251,7 @@ BEGIN
                    THEN types IS NULL OR place = asker OR NOT rolegate.is_estranged(place, types, moment) END;
 END $$;
 
--- Until when a statement asks about each row, before it builds the sets. The answers are the same either way. It
+-- Until when a statement asks about each row, before it builds the sets. Either way gives the rule's answer. It
 -- fails if the table's policy, which has the shape `shape`, was written for another rule.
 CREATE OR REPLACE FUNCTION rolegate.row_deadline(permission text, resource_type text, fields text, shape text)
 RETURNS timestamptz LANGUAGE plpgsql STABLE SECURITY DEFINER PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
@@ -247,4 +264,5 @@ BEGIN
 END $$;
 
 REVOKE ALL ON FUNCTION rolegate.row_rules_for, rolegate.row_rules, rolegate.asker, rolegate.beneath, rolegate.ancestor_ids,
-    rolegate.row_fits, rolegate.row_passes, rolegate.row_allowed, rolegate.row_ids, rolegate.row_deadline FROM PUBLIC;
+    rolegate.row_fits, rolegate.row_passes, rolegate.row_allowed, rolegate.steady_facts, rolegate.row_ids,
+    rolegate.row_deadline FROM PUBLIC;
