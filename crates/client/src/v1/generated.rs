@@ -4347,9 +4347,18 @@ pub struct ImportResponse {
     /// Relationships that a sync removed.
     #[prost(uint64, tag = "7")]
     pub removed: u64,
-    /// The first 1,000 changes of a sync.
+    /// The first 1,000 changes of a sync, or as many as fit: the `removed`, then the `changed`, then what it added.
     #[prost(message, repeated, tag = "8")]
     pub drift: ::prost::alloc::vec::Vec<Change>,
+    /// Those of a sync's `relationships` that were stored on other terms.
+    #[prost(uint64, tag = "9")]
+    pub changed: u64,
+    /// Resources that a sync deleted. Their relationships are among the `removed`.
+    #[prost(uint64, tag = "10")]
+    pub deleted: u64,
+    /// The first 1,000 of those, as `type:id`.
+    #[prost(string, repeated, tag = "11")]
+    pub deleted_resources: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// What to read.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
