@@ -156,7 +156,7 @@ impl AccessService for Access {
         let reason = convert::text(&request.reason, "reason")?;
         let write = Write { reason, ..Write::new(Actor::Subject(subject), &caller.name, command) };
         let receipt = self.service.submit(write, request.dry_run).await?;
-        let Step { invite, write_summary } = receipt.step();
+        let Step { invite, write_summary, .. } = receipt.step();
         let invite = invite.ok_or_else(|| Error::internal("no invitation was accepted"))?;
         let resource = invite.resource.into();
         let role = invite.role.into();

@@ -3,7 +3,7 @@
 use rolegate_client::v1;
 use rolegate_client::v1::admin_service_server::AdminService;
 use rolegate_core::model::{Error, InField, Revision, bounds, limits};
-use rolegate_core::rules::{Command, Precondition, WriteSummary};
+use rolegate_core::rules::{Command, Precondition};
 use rolegate_service::replica::CheckEvent;
 use rolegate_service::replica::upstream::check_peer_format;
 use rolegate_service::service::{At, Pager, Service};
@@ -15,7 +15,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::commands::operate;
 use super::decision::Reply;
-use super::{export, moves, policies, records, tenants, watch};
+use super::{export, imports, moves, policies, records, tenants, watch};
 use crate::gate::{FollowerCredentials, caller_of};
 
 pub struct Admin {
@@ -103,6 +103,7 @@ impl AdminService for Admin {
         let (caller, mut stream) = caller_of(request)?;
         let mut builder = self.service.builder()?;
         let mut reason = None;
+        let mut sync_within = None;
         let mut dry_run = false;
         let mut finished = false;
         let patience = bounds::IMPORT_PAUSE;
@@ -116,6 +117,10 @@ impl AdminService for Admin {
                 let id = wire::moves::move_id(&arrival.move_id).field("arrival")?;
                 builder.set_arrival(object(&arrival.tenant, "arrival.tenant")?, id);
             }
+            let first = sync_within.get_or_insert_with(|| part.sync_within.clone());
+            if !part.sync_within.is_empty() && part.sync_within != *first {
+                return Err(Error::invalid("differs from that of the first message").in_field("sync_within").into());
+            }
             reason.get_or_insert(part.reason);
             dry_run |= part.dry_run;
             finished = part.last;
@@ -127,20 +132,12 @@ impl AdminService for Admin {
             .in_field("last")
             .into());
         }
+        if let Some(within) = optional(&sync_within.unwrap_or_default(), "sync_within", object)? {
+            builder.set_sync_within(within);
+        }
         let reason = convert::text(&reason.unwrap_or_default(), "reason")?;
         let receipt = self.service.import(builder, &caller.name, reason, dry_run).await?;
-        let WriteSummary { relationships, custom_roles, unchanged, expired, records, .. } =
-            receipt.step().write_summary;
-        Ok(Response::new(v1::ImportResponse {
-            relationships,
-            custom_roles,
-            unchanged,
-            expired,
-            records,
-            removed: 0,
-            drift: Vec::new(),
-            revision: receipt.revision.to_string(),
-        }))
+        Ok(Response::new(imports::reply(&receipt)))
     }
 
     async fn read_store(&self, request: Request<v1::ReadStoreRequest>) -> Reply<export::Stream> {

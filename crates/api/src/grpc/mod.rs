@@ -7,6 +7,7 @@ mod commands;
 mod decision;
 mod export;
 pub mod forward;
+mod imports;
 mod moves;
 mod policies;
 mod queries;

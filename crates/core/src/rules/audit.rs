@@ -271,7 +271,10 @@ fn headline<'a>(write: &'a Write, invite: Option<&'a Invite>, now: Time) -> (Aud
             }
             (None, Command::MoveTenant { tenant, step, .. }) => format!("{tenant}: {step:?}"),
             (None, Command::PurgeTenant { tenant, .. }) => tenant.to_string(),
-            (None, Command::Import(rows)) => rows.arrival.iter().map(|(tenant, _)| format!("{tenant}: Copy")).collect(),
+            (None, Command::Import(rows)) => match &rows.sync_within {
+                Some(within) => format!("sync within {within}"),
+                None => rows.arrival.iter().map(|(tenant, _)| format!("{tenant}: Copy")).collect(),
+            },
             // The log is kept for good, and a label can be erased.
             (None, Command::SetLabels { labels, .. }) => {
                 format!(

@@ -86,6 +86,11 @@ impl Claim {
                 }
                 let is_new = |it: &Change| matches!(it, Change::Policy { source, .. } if !source.same_text(&graph.policy().source));
                 builder.claim.everything = rows.others().iter().any(is_new);
+                // A sync rests on all that lies there, named or not, as a deletion does.
+                if let Some(within) = &rows.sync_within {
+                    builder.homes.clear();
+                    builder.add(within, true);
+                }
             }
             Command::DeleteSubject { subject, .. } => {
                 builder.add(subject, true);
@@ -135,8 +140,9 @@ impl Claim {
         let tenants: BTreeSet<TenantKey> = homes.into_iter().filter_map(Home::tenant).collect();
 
         self.tenants.extend(&tenants);
-        // An import has no guard, and only adds. It looks no further than what it names, unless that gets another tenant.
-        self.everything |= shared && (regroups || !matches!(write.command, Command::Import(_)));
+        // An import has no guard. Unless it is a sync, it looks no further than what it names, or that gets another tenant.
+        let only_adds = matches!(write.command, Command::Import(_)) && !write.command.is_sync();
+        self.everything |= shared && (regroups || !only_adds);
         let holds_roles = |it: &&Object| before.policy().holds_roles(&it.ty);
         self.names.extend(effect.ended.iter().filter(holds_roles).take(limits::DEFAULT_PAGE).cloned());
         Footprint { changes: effect.changes.len(), tenants, shared, regroups, is_left_out: false }

@@ -256,6 +256,11 @@ impl Command {
         }
     }
 
+    /// Whether it is an import that also removes what its rows lack. Whom that takes off shows only once it has run.
+    pub fn is_sync(&self) -> bool {
+        matches!(self, Self::Import(rows) if rows.sync_within.is_some())
+    }
+
     /// Whether it is part of a move or a purge, which are no events in the tenant's own life.
     pub fn is_about_a_whole_tenant(&self) -> bool {
         match self {

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 
 use super::invariant::inspection;
 use super::invariant::inspection::Fault;
+use super::write::drift::Drift;
 use super::write::import_rows::Imported;
 use crate::eval::Evaluator;
 use crate::graph::Graph;
@@ -29,6 +30,8 @@ pub struct Effect {
     /// The people whose invitations it would have to close, and did not have. It passes either way.
     pub unread: Vec<String>,
     pub imported: Option<Imported>,
+    /// Of a sync.
+    pub drift: Option<Box<Drift>>,
 }
 
 /// What a reply tells of a write, such as what became of the rows of an import.
@@ -83,6 +86,7 @@ impl<'a> Draft<'a> {
             invite: Default::default(),
             write_summary: Default::default(),
             imported: None,
+            drift: None,
             unread: Default::default(),
         };
         Self { before, effect, deleted: HashSet::new(), found: Vec::new(), adopted: None, verified: false }

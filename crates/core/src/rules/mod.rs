@@ -33,6 +33,7 @@ pub use self::view::dry_runs::DryRuns;
 pub use self::view::read;
 pub use self::view::visibility::{AllowedActions, ChildType, Visibility};
 pub use self::write::apply_policy::still_fits;
+pub use self::write::drift::Drift;
 pub use self::write::import_rows::{ImportRows, Imported};
 pub use self::write::invite::{obstacle, unusable};
 pub use self::write::operator::overlay;

@@ -24,6 +24,7 @@ pub fn wanted_invites<'a>(writes: impl Iterator<Item = &'a Write>) -> Wanted {
             Some(InviteKey::Token(token)) => wanted.tokens.push(token),
             None => {}
         }
+        wanted.has_unnamed_leavers |= write.command.is_sync();
         wanted.leavers.extend(write.command.leavers().into_iter().map(Object::to_string));
         match &write.command {
             Command::AcceptInvite(acceptance) => wanted.subjects.push(acceptance.subject.to_string()),

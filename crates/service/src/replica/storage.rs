@@ -11,7 +11,7 @@ use rolegate_core::model::{
     PolicySource, Result, Revision, Search, StoredLabel, Time, TokenHash, Within,
 };
 use rolegate_core::policy::Policy;
-use rolegate_core::rules::{Effect, Invites, Write, WriteSummary};
+use rolegate_core::rules::{Drift, Effect, Invites, Write, WriteSummary};
 use rolegate_store::{LargePart, Part, PolicyVersion, RelationshipFilter, SearchResults, SessionUse, Wanted};
 use uuid::Uuid;
 
@@ -30,6 +30,8 @@ pub struct Receipt {
 pub struct Step {
     pub invite: Option<Invite>,
     pub write_summary: WriteSummary,
+    /// Of a sync.
+    pub drift: Option<Box<Drift>>,
 }
 
 impl Receipt {
@@ -38,7 +40,11 @@ impl Receipt {
             revision,
             steps: effects
                 .iter()
-                .map(|effect| Step { invite: effect.invite.clone(), write_summary: effect.write_summary })
+                .map(|effect| Step {
+                    invite: effect.invite.clone(),
+                    write_summary: effect.write_summary,
+                    drift: effect.drift.clone(),
+                })
                 .collect(),
             policy_version: effects.last().map_or(0, |last| last.graph.policy_version()),
         }

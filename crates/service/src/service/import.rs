@@ -39,6 +39,11 @@ impl ImportBuilder {
         self.rows.arrival = Some((tenant, id));
     }
 
+    /// What the rows lack on `within`, and beneath it, is to be removed.
+    pub fn set_sync_within(&mut self, within: Object) {
+        self.rows.sync_within = Some(within);
+    }
+
     fn count(&self) -> usize {
         self.rows.count() + self.rows.records().len()
     }

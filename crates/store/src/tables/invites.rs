@@ -54,6 +54,8 @@ pub struct Wanted {
     /// The resources whose open links for anyone matter, or whether they are deleted tenants. Also the people whose open
     /// sent invitations do.
     pub linked: Vec<String>,
+    /// Whether the `linked` are leavers too, for a write that does not name those whom it takes off.
+    pub has_unnamed_leavers: bool,
     /// The keys of requests that may have been made before. Their invitations matter too.
     pub requests: Vec<[u8; 32]>,
 }
@@ -160,9 +162,11 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
                   OR (inviter = ANY ($3 || $6) AND closed_at IS NULL)
                   OR (resource = ANY ($6) AND email IS NULL AND closed_at IS NULL)
                   OR email_key = ANY ($5 || ARRAY(SELECT email_key FROM rolegate.invites WHERE id = ANY (ARRAY(TABLE used))))";
+    let unnamed = wanted.linked.iter().filter(|_| wanted.has_unnamed_leavers);
+    let leavers: Vec<&str> = wanted.leavers.iter().chain(unnamed).map(String::as_str).collect();
     let tokens: Vec<&[u8]> = wanted.tokens.iter().map(|token| token.0.as_slice()).collect();
     let query = sqlx::query(sql).persistent(false).bind(ids).bind(tokens);
-    let query = query.bind(&wanted.leavers).bind(&wanted.erased).bind(&wanted.addresses).bind(&wanted.linked);
+    let query = query.bind(&leavers).bind(&wanted.erased).bind(&wanted.addresses).bind(&wanted.linked);
     let rows = with_timeout(query.fetch_all(&mut *connection)).await?;
     found.invites = rows.iter().map(invite).collect::<StoreResult<_>>()?;
     if found.invites.is_empty() {
@@ -171,7 +175,7 @@ async fn find(connection: &mut PgConnection, wanted: &Wanted) -> StoreResult<Fou
 
     let sql = "SELECT invite, subject FROM rolegate.invite_uses WHERE invite = ANY ($1) AND subject = ANY ($2 || $3)";
     let ids: Vec<Uuid> = found.invites.iter().map(|invite| invite.id).collect();
-    let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(&wanted.subjects).bind(&wanted.leavers);
+    let query = sqlx::query_as(sql).persistent(false).bind(ids).bind(&wanted.subjects).bind(&leavers);
     for (id, subject) in with_timeout::<Vec<(Uuid, String)>>(query.fetch_all(&mut *connection)).await? {
         found.uses.push((id, object(&subject)?));
     }

@@ -40,13 +40,13 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
         let stranded = holders::left_behind(draft.before, draft.graph(), actor, left, &draft.deleted);
         stranded.into_iter().for_each(|error| draft.refuse_later(error));
     }
-    let leavers: HashSet<&Object> = write.command.leavers().into_iter().collect();
+    let named: HashSet<&Object> = write.command.leavers().into_iter().collect();
+    let is_leaver = |subject: &Object| write.command.is_sync() || named.contains(subject);
     let graph = draft.before.graph;
     let undoes = |invite: &Invite, subject: &Object| {
         let removal = |place: NodeId| Removal { subject: subject.clone(), resource: graph.object(place) };
         let is_lost = |place: NodeId| losses.get(&removal(place)) == Some(&None);
-        leavers.contains(subject)
-            && senders.get(subject).is_some_and(|places| is_beneath(graph, invite, places, is_lost))
+        is_leaver(subject) && senders.get(subject).is_some_and(|places| is_beneath(graph, invite, places, is_lost))
     };
     let is_removal = matches!(write.command, Command::RemoveMember { .. });
     let has_lapsed = |invite: &Invite| {
@@ -65,7 +65,7 @@ pub fn record(draft: &mut Draft<'_>, invites: &Invites, write: &Write) {
     let mut abandoned: Vec<Uuid> = invites.by_id.values().filter(is_abandoned).map(|invite| invite.id).collect();
     abandoned.sort();
     let spare = spare_invites(graph, invites, undoes);
-    draft.effect.unread = invites.unread(senders.keys().filter(|sender| !leavers.contains(sender)));
+    draft.effect.unread = invites.unread(senders.keys().filter(|sender| !named.contains(sender)));
     let changes = &mut draft.effect.side_changes;
     changes.extend(spare.into_iter().map(SideChange::Revoke));
     changes.extend((!abandoned.is_empty()).then_some(SideChange::Abandon(abandoned)));

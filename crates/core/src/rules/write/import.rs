@@ -3,10 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::import_rows::{ImportRow, ImportRows, Imported};
-use super::{apply_policy, custom_role, operator, seats, tenant};
+use super::drift::Drift;
+use super::import_rows::{ImportRow, ImportRows, Imported, Latest};
+use super::sync::SyncScope;
+use super::{apply_policy, custom_role, operator, seats, sync, tenant};
 use crate::graph::Graph;
 use crate::model::{
     Change, Error, Grant, InField, Reason, Relationship, Restriction, Result, SideRecord, Terms, effort, some_of,
@@ -19,7 +21,7 @@ use crate::rules::guard::authority::Site;
 const CLOCK_SLACK: Duration = Duration::from_hours(14);
 
 /// What is wrong, each with its line if it has one.
-type Problems = Vec<(Option<u64>, Error)>;
+pub type Problems = Vec<(Option<u64>, Error)>;
 
 pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     if !effort::spend(rows.count() as u64 + Graph::CHANGE * rows.records().len() as u64) {
@@ -27,7 +29,10 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
     }
     rows.arrival.iter().try_for_each(|(tenant, id)| tenant::expect_arrival(draft.graph(), tenant, *id))?;
     let mut problems = Problems::new();
-    let mut latest: HashMap<[u32; 4], u32> = HashMap::with_capacity(rows.count());
+    if let Some(within) = &rows.sync_within {
+        report(sync::admit(draft.graph(), rows, within)?)?;
+    }
+    let mut latest = Latest::with_capacity(rows.count());
     let mut roles = Vec::new();
     let mut restrictions = Vec::new();
     let mut later = Vec::new();
@@ -62,26 +67,32 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         let outcome = custom_role::redefine(draft, role).map(|_| draft.effect.write_summary.custom_roles += 1);
         problems.extend(outcome.err().map(|error| (Some(*line), error)));
     }
-    let mut write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
-        let Change::Write(new) = &row.change else { return };
+    let write = |draft: &mut Draft<'_>, index: u32, row: &ImportRow, needs_eligibility: bool| {
+        let Change::Write(new) = &row.change else { return None };
         let outcome = match row.identity.and_then(|it| latest.get(&it)) == Some(&index) {
             true => relationship(draft, row, needs_eligibility),
             false => draft.graph().check(new).map(|_| draft.effect.write_summary.unchanged += 1),
         };
-        problems.extend(outcome.err().map(|error| (Some(row.line), error)));
+        outcome.err().map(|error| (Some(row.line), error))
     };
     for (index, row) in rows.in_order(draft.graph().policy()) {
         let needs_eligibility = |grant: &Grant| operator::needs_eligibility(draft.graph().policy(), grant);
         if !row.restored && row.change.grant().is_some_and(needs_eligibility) {
             later.push(index);
         } else {
-            write(draft, index, &row, false);
+            problems.extend(write(draft, index, &row, false));
         }
     }
     later.sort_unstable();
+    // Nobody is eligible by a role that the same sync takes.
+    let replaced = match rows.sync_within.as_ref().filter(|_| problems.is_empty()) {
+        Some(within) => remove_lacking(draft, &SyncScope { within, rows, latest: &latest }, &later)?,
+        None => Vec::new(),
+    };
     for index in later.into_iter().take_while(|_| effort::spend(0)) {
-        write(draft, index, &rows.get(index as usize), true);
+        problems.extend(write(draft, index, &rows.get(index as usize), true));
     }
+    replaced.into_iter().for_each(|grant| draft.delete(grant));
     for (line, role) in &roles {
         if problems.is_empty() && !draft.graph().has_resource(&role.scope) {
             problems
@@ -102,7 +113,20 @@ pub fn import(draft: &mut Draft<'_>, rows: &Arc<ImportRows>) -> Result<()> {
         let line_of = |grant: Grant| latest.get(&rows.identity_of(&grant)?).map(|index| rows.get(*index as usize).line);
         problems.extend(draft.faults().into_iter().map(|fault| (fault.grant.and_then(line_of), fault.error)));
     }
-    report(problems)
+    report(problems)?;
+    draft.effect.drift = rows.sync_within.is_some().then(|| Box::new(Drift::of(draft)));
+    Ok(())
+}
+
+/// Returns the roles that must stay until the rows at the places `later` are written.
+fn remove_lacking(draft: &mut Draft<'_>, scope: &SyncScope<'_>, later: &[u32]) -> Result<Vec<Grant>> {
+    scope.finish_moves(draft);
+    let mut problems = Problems::new();
+    let removals = scope.plan(draft.graph(), &mut problems);
+    report(problems)?;
+    let grants = later.iter().filter_map(|index| scope.rows.get(*index as usize).change.grant().cloned());
+    let awaited: HashSet<_> = grants.map(|grant| (grant.resource, grant.subject)).collect();
+    removals.carry_out(draft, &awaited)
 }
 
 fn stored_terms(graph: &Graph, grant: &Grant) -> Option<Terms> {

@@ -24,6 +24,9 @@ pub struct ImportRow {
     pub identity: Option<[u32; 4]>,
 }
 
+/// The place of the last row about each relationship, by its identity.
+pub type Latest = HashMap<[u32; 4], u32>;
+
 /// What an import leaves to be stored beside its changes.
 #[derive(Debug)]
 pub struct Imported {
@@ -43,6 +46,8 @@ impl Imported {
 pub struct ImportRows {
     /// The tenant that the rows are a copy of, with the id of its move.
     pub arrival: Option<(Object, Uuid)>,
+    /// For a sync: the resource in which what the rows lack is removed.
+    pub sync_within: Option<Object>,
     rows: Vec<Packed>,
     objects: IndexSet<Object>,
     words: IndexSet<Option<SmolStr>>,
