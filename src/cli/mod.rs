@@ -5,6 +5,7 @@ mod client;
 mod connection;
 mod console;
 mod demo;
+mod drift;
 mod export;
 mod filter;
 mod flags;
@@ -76,11 +77,13 @@ enum Command {
 
 /// Flags whose variable would have another meaning in another command: `ROLEGATE_ROLE` is a role of Postgres, and
 /// `ROLEGATE_EMAIL` would turn erasing a label into setting it. The others must never be in force unseen.
-const WITHOUT_VARIABLE: [(&str, &str); 7] = [
+const WITHOUT_VARIABLE: [(&str, &str); 9] = [
     ("members", "role"),
     ("label", "email"),
     ("label", "within"),
     ("apply", "within"),
+    ("import", "sync"),
+    ("import", "within"),
     ("export", "tenant"),
     ("move", "cancel"),
     ("purge", "force"),

@@ -11,7 +11,7 @@ use prost::Message;
 use rolegate_client::v1;
 use rolegate_client::v1::admin_service_client::AdminServiceClient;
 use rolegate_core::graph::Graph;
-use rolegate_core::model::{Change, Relationship, Result, TransferRow};
+use rolegate_core::model::{Change, Object, Relationship, Result, TransferRow};
 use rolegate_core::policy::Policy;
 use rolegate_service::wire::{convert, encode};
 use serde_json::{Value, json};
@@ -19,6 +19,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::connection::{Connection, refusal};
+use super::drift::Drift;
 use super::output;
 use crate::exchange;
 use crate::exchange::{DateOrder, Options, records};
@@ -30,6 +31,12 @@ pub struct Import {
     /// Print what was understood, and whether it would be accepted; change nothing
     #[arg(long)]
     dry_run: bool,
+    /// Also remove what the file lacks, for the roles that it names. A resource whose parent row it lacks is deleted
+    #[arg(long, requires = "within", conflicts_with = "with_policy")]
+    sync: bool,
+    /// Where to sync: on this resource and beneath it. Rows outside it are refused
+    #[arg(long, value_name = "RESOURCE", requires = "sync", value_parser = Object::parse)]
+    within: Option<Object>,
     /// Why, for the audit log
     #[arg(long)]
     reason: Option<String>,
@@ -117,7 +124,7 @@ impl Upload {
             self.graph = Graph::new(Arc::new(Policy::reopen(source)?), 0);
         }
         match row.change() {
-            _ if !import.dry_run => {}
+            _ if !import.dry_run || import.sync => {}
             _ if import.connection.json => self.report.understood.push(records::to_json(&row)),
             Some(Change::Write(new)) => output::line(cells(new).join("\t").trim_end())?,
             Some(Change::Impose(new)) => output::line(cells(&new.spelling().permanent()).join("\t").trim_end())?,
@@ -170,6 +177,7 @@ impl Import {
             ignored_columns: self.ignore_column.clone(),
             has_exact_ids: self.exact_ids,
             is_export: self.restore,
+            must_end_in_line_break: self.sync,
             progress: Some(bar.clone()),
         };
         let this = Arc::new(self);
@@ -177,6 +185,7 @@ impl Import {
         let part = v1::ImportRequest {
             reason: this.reason.clone().unwrap_or_default(),
             dry_run: this.dry_run,
+            sync_within: this.within.as_ref().map(Object::to_string).unwrap_or_default(),
             ..Default::default()
         };
         let mut upload = Upload { graph, sender, part, bytes: 0, report: Report::default() };
@@ -201,8 +210,11 @@ impl Import {
                 problems.join("\n")
             );
         }
-        let v1::ImportResponse { relationships, custom_roles, unchanged, expired, records, revision, .. } =
-            reply.map_err(refusal)?.into_inner();
+        this.print(&reply.map_err(refusal)?.into_inner(), understood)
+    }
+
+    fn print(&self, reply: &v1::ImportResponse, understood: Vec<Value>) -> anyhow::Result<()> {
+        let v1::ImportResponse { relationships, custom_roles, unchanged, expired, records, revision, .. } = reply;
         let mut summary = json!({
             "relationships": relationships,
             "custom_roles": custom_roles,
@@ -211,13 +223,18 @@ impl Import {
             "records": records,
             "revision": revision,
         });
-        if this.dry_run {
+        if let Some(within) = &self.within {
+            let drift = Drift::new(reply)?;
+            drift.add_to(&mut summary);
+            return self.connection.print(&summary, |_| drift.print(within, self.dry_run));
+        }
+        if self.dry_run {
             summary["rows"] = understood.into();
         }
-        let verb = if this.dry_run { "would import" } else { "imported" };
+        let verb = if self.dry_run { "would import" } else { "imported" };
         let more =
-            if records > 0 { format!("; {records} labels, invitations and other records") } else { String::new() };
-        this.connection.print(&summary, |_| {
+            if *records > 0 { format!("; {records} labels, invitations and other records") } else { String::new() };
+        self.connection.print(&summary, |_| {
             output::line(format_args!("{verb} {relationships} relationships and {custom_roles} custom roles; {unchanged} rows unchanged, {expired} left out as expired{more}"))
         })
     }

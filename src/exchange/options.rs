@@ -14,6 +14,8 @@ pub struct Options {
     pub has_exact_ids: bool,
     /// The user says that the file is an export, though it has no line to say so.
     pub is_export: bool,
+    /// Whether a last row with no line break is taken for a sign that the file was cut short.
+    pub must_end_in_line_break: bool,
     pub progress: Option<indicatif::ProgressBar>,
 }
 
@@ -25,6 +27,13 @@ impl Options {
         };
         self.ignored_columns.iter().any(is_same)
     }
+}
+
+/// The error for a file that must end in a line break, and ends in the row on `line`.
+pub fn cut_short(line: u64) -> anyhow::Error {
+    anyhow::anyhow!(
+        "it ends in the middle of line {line}, so it may have been cut short; if it is whole, end it with a line break"
+    )
 }
 
 /// A heading without its case, spaces and punctuation.

@@ -19,6 +19,7 @@ use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
+use super::options;
 use super::rows::{Fields, RowReader};
 
 const VERSION: u64 = 2;
@@ -221,6 +222,11 @@ fn write_nulls(object: &mut Context) {
 
 /// A YAML or JSON list of tuples, by itself or under `tuples`.
 pub(super) fn read_document(name: &str, text: &str, reader: &mut RowReader<'_, '_>) -> anyhow::Result<()> {
+    // JSON shows by its brackets that it is whole.
+    let is_json = text.trim_start().starts_with(['[', '{']);
+    if reader.options.must_end_in_line_break && !is_json && !text.ends_with('\n') {
+        return Err(options::cut_short(text.lines().count() as u64));
+    }
     let mut diagnostics = Diagnostics::new(name, text);
     let Some(yaml) = Yaml::parse(&mut diagnostics) else { return Err(diagnostics.into()) };
     if ["tuple_file", "tuple_files"].iter().any(|key| yaml.get(key).is_some()) {

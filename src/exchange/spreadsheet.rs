@@ -7,7 +7,7 @@ use csv::StringRecord;
 use rolegate_core::model::{Context, Error, Result, quoted};
 
 use super::Options;
-use super::options::letters;
+use super::options::{cut_short, letters};
 use super::rows::{Fields, RowReader};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -262,20 +262,27 @@ pub(super) fn read(head: &str, mut whole: impl Read, rows: &mut RowReader<'_, '_
 
     let mut reader = reader(whole.chain(&b"\n"[..]), layout.delimiter);
     let mut record = StringRecord::new();
+    let mut last_row = None;
     while reader.read_record(&mut record)? {
         let cells = cells(&record);
         let inner_lines = record.as_slice().matches('\n').count() as u64;
+        let line =
+            (layout.skip as u64 + reader.position().line()).saturating_sub(1 + inner_lines).max(layout.skip as u64 + 1);
+        last_row = Some((line, reader.position().byte()));
         if cells.iter().any(|cell| !cell.is_empty()) && cells != layout.header {
-            let line = (layout.skip as u64 + reader.position().line())
-                .saturating_sub(1 + inner_lines)
-                .max(layout.skip as u64 + 1);
             for (at, heading) in &unread {
                 rows.unread.see(heading, line, cells.get(*at).map_or("", String::as_str));
             }
             rows.read(line, layout.fields(&cells))?;
         }
     }
-    Ok(())
+    // Only a row with no line break of its own, or with a quote left open, reaches the one that was added.
+    match last_row {
+        Some((line, end)) if rows.options.must_end_in_line_break && end == reader.position().byte() => {
+            Err(cut_short(line))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A spreadsheet runs a value that starts with one of these as a formula. The apostrophe that prevents

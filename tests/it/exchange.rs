@@ -3,6 +3,7 @@
 mod columns;
 mod numbers;
 mod restore;
+mod sync;
 mod terms;
 
 use std::path::Path;
