@@ -74,9 +74,13 @@ fn column<T>(rows: &[T], text: impl Fn(&T) -> String) -> Vec<String> {
 }
 
 pub(crate) async fn delete(connection: &mut PgConnection, grants: &[&Grant]) -> StoreResult<()> {
-    // Found by key one at a time, whatever the planner believes about a table that has just grown.
+    // Found by key one at a time, whatever the planner believes about a table that has just grown. Asked for
+    // equal values, it may take the index by subject, and read all of a parent's children for each one.
     let sql = "DELETE FROM rolegate.relationships WHERE ctid = ANY (ARRAY(
-                   SELECT (SELECT ctid FROM rolegate.relationships
+                   SELECT (SELECT ctid FROM (
+                               SELECT ctid, resource, relation, subject FROM rolegate.relationships
+                               WHERE (resource, relation, subject) >= (gone.resource, gone.relation, gone.subject)
+                               ORDER BY resource, relation, subject LIMIT 1) AS found
                            WHERE resource = gone.resource AND relation = gone.relation AND subject = gone.subject)
                    FROM unnest($1::text[], $2::text[], $3::text[]) AS gone (resource, relation, subject)))";
     let query = sqlx::query(sql)
