@@ -33,7 +33,7 @@ pub async fn run(report: &mut Report) {
     let protect =
         Protect { table, resource_type, column, fields, read, write, insert: None, update: None, delete: None, role };
     Store::new(database.cluster.options()).session().await.unwrap().protect(&protect, true).await.unwrap();
-    pages::protected(report, &database).await;
+    pages::protected(report, &database, &server).await;
 
     drop(server);
     pages::listed(report, &database).await;

@@ -5,6 +5,7 @@ use std::time::Instant;
 use rolegate::client::Fields;
 use rolegate::v1;
 use rolegate::v1::decision_service_client::DecisionServiceClient;
+use rolegate_service::remote::Authorized;
 use sqlx::postgres::PgArguments;
 use sqlx::{Arguments, AssertSqlSafe, PgConnection};
 use uuid::Uuid;
@@ -58,7 +59,8 @@ async fn compare(database: &Database, person: &Person, mut ours: impl AsyncFnMut
     let mut connection = database.connect("rolegate").await;
     let mut ways: Vec<_> = by_hand(person).into_iter().map(|condition| (condition, Vec::new())).collect();
     let mut times = Vec::new();
-    for round in 0..WARMING + if person.title == "guest" { 300 } else { 15 } {
+    let began = Instant::now();
+    for round in (0..1000).take_while(|round| *round < WARMING + 9 || began.elapsed().as_secs() < 3) {
         let start = Instant::now();
         let wanted = ours().await;
         times.push(start.elapsed().as_secs_f64() * 1e3);
@@ -75,28 +77,35 @@ async fn compare(database: &Database, person: &Person, mut ours: impl AsyncFnMut
     [typical(&times), ways.iter().map(|(_, times)| typical(times)).fold(f64::MAX, f64::min)]
 }
 
-pub async fn filtered(report: &mut Report, database: &Database, server: &Server) {
-    let mut client = DecisionServiceClient::new(server.channel());
+async fn by_filter(
+    client: &mut DecisionServiceClient<Authorized>,
+    connection: &mut PgConnection,
+    person: &Person,
+) -> Page {
     let fields = Fields::<()>::new()
         .uuid("id", "id", |()| None)
         .uuid("parent", "project_id", |()| None)
         .uuid("org", "org_id", |()| None)
         .uuid("author", "author_id", |()| None)
         .boolean("public", "public", |()| None);
+    let filter = client.plan_filter(plan_request(person)).await.unwrap().into_inner().filter.unwrap();
+    let condition = fields.condition(&filter, 1).unwrap();
+    page(connection, &condition.sql, condition.bind(PgArguments::default()).unwrap()).await
+}
+
+pub async fn filtered(report: &mut Report, database: &Database, server: &Server) {
+    let mut client = DecisionServiceClient::new(server.channel());
     for person in &PEOPLE {
         let mut connection = database.connect("rolegate").await;
-        let ours = async || {
-            let filter = client.plan_filter(plan_request(person)).await.unwrap().into_inner().filter.unwrap();
-            let condition = fields.condition(&filter, 1).unwrap();
-            page(&mut connection, &condition.sql, condition.bind(PgArguments::default()).unwrap()).await
-        };
-        let [ours, best] = compare(database, person, ours).await;
+        let [ours, best] =
+            compare(database, person, async || by_filter(&mut client, &mut connection, person).await).await;
         let name = format!("The {}'s page by `PlanFilter`, against the best hand-written `WHERE`", person.title);
         report.ratio(&name, "ms", ours, best, Some(Target::AtMost(1.5)));
     }
 }
 
-pub async fn protected(report: &mut Report, database: &Database) {
+pub async fn protected(report: &mut Report, database: &Database, server: &Server) {
+    let mut client = DecisionServiceClient::new(server.channel());
     for person in &PEOPLE {
         let mut app = database.connect("app").await;
         let subject =
@@ -106,6 +115,14 @@ pub async fn protected(report: &mut Report, database: &Database) {
             compare(database, person, async || page(&mut app, "TRUE", PgArguments::default()).await).await;
         let name = format!("The {}'s page under row-level security, against the same", person.title);
         report.ratio(&name, "ms", ours, best, Some(Target::AtMost(2.0)));
+        let [ours, best] = compare(database, person, async || by_filter(&mut client, &mut app, person).await).await;
+        report.ratio(
+            &format!("The {}'s page there with the filter too, against the same", person.title),
+            "ms",
+            ours,
+            best,
+            None,
+        );
 
         // Shared documents, of which the guest has the first ten.
         let mut times = [Vec::new(), Vec::new()];

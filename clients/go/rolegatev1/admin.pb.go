@@ -1486,10 +1486,16 @@ type ImportResponse struct {
 	Records uint64 `protobuf:"varint,6,opt,name=records,proto3" json:"records,omitempty"`
 	// Relationships that a sync removed.
 	Removed uint64 `protobuf:"varint,7,opt,name=removed,proto3" json:"removed,omitempty"`
-	// The first 1,000 changes of a sync.
-	Drift         []*Change `protobuf:"bytes,8,rep,name=drift,proto3" json:"drift,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// The first 1,000 changes of a sync, or as many as fit: the `removed`, then the `changed`, then what it added.
+	Drift []*Change `protobuf:"bytes,8,rep,name=drift,proto3" json:"drift,omitempty"`
+	// Those of a sync's `relationships` that were stored on other terms.
+	Changed uint64 `protobuf:"varint,9,opt,name=changed,proto3" json:"changed,omitempty"`
+	// Resources that a sync deleted. Their relationships are among the `removed`.
+	Deleted uint64 `protobuf:"varint,10,opt,name=deleted,proto3" json:"deleted,omitempty"`
+	// The first 1,000 of those, as `type:id`.
+	DeletedResources []string `protobuf:"bytes,11,rep,name=deleted_resources,json=deletedResources,proto3" json:"deleted_resources,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *ImportResponse) Reset() {
@@ -1574,6 +1580,27 @@ func (x *ImportResponse) GetRemoved() uint64 {
 func (x *ImportResponse) GetDrift() []*Change {
 	if x != nil {
 		return x.Drift
+	}
+	return nil
+}
+
+func (x *ImportResponse) GetChanged() uint64 {
+	if x != nil {
+		return x.Changed
+	}
+	return 0
+}
+
+func (x *ImportResponse) GetDeleted() uint64 {
+	if x != nil {
+		return x.Deleted
+	}
+	return 0
+}
+
+func (x *ImportResponse) GetDeletedResources() []string {
+	if x != nil {
+		return x.DeletedResources
 	}
 	return nil
 }
@@ -3231,7 +3258,7 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\x06record\x18\v \x01(\tR\x06recordB\r\n" +
 	"\v_granted_byB\t\n" +
 	"\a_callerB\t\n" +
-	"\a_reason\"\x8c\x02\n" +
+	"\a_reason\"\xed\x02\n" +
 	"\x0eImportResponse\x12$\n" +
 	"\rrelationships\x18\x01 \x01(\x04R\rrelationships\x12!\n" +
 	"\fcustom_roles\x18\x02 \x01(\x04R\vcustomRoles\x12\x1c\n" +
@@ -3240,7 +3267,11 @@ const file_rolegate_v1_admin_proto_rawDesc = "" +
 	"\brevision\x18\x05 \x01(\tR\brevision\x12\x18\n" +
 	"\arecords\x18\x06 \x01(\x04R\arecords\x12\x18\n" +
 	"\aremoved\x18\a \x01(\x04R\aremoved\x12)\n" +
-	"\x05drift\x18\b \x03(\v2\x13.rolegate.v1.ChangeR\x05drift\"Y\n" +
+	"\x05drift\x18\b \x03(\v2\x13.rolegate.v1.ChangeR\x05drift\x12\x18\n" +
+	"\achanged\x18\t \x01(\x04R\achanged\x12\x18\n" +
+	"\adeleted\x18\n" +
+	" \x01(\x04R\adeleted\x12+\n" +
+	"\x11deleted_resources\x18\v \x03(\tR\x10deletedResources\"Y\n" +
 	"\x10ReadStoreRequest\x12\x16\n" +
 	"\x06tenant\x18\x01 \x01(\tR\x06tenant\x12-\n" +
 	"\x05parts\x18\x02 \x03(\x0e2\x17.rolegate.v1.TenantPartR\x05parts\"o\n" +

@@ -267,7 +267,7 @@ class ImportRow(_message.Message):
     def __init__(self, line: _Optional[int] = ..., change: _Optional[_Union[_types_pb2.Change, _Mapping]] = ..., restored: _Optional[bool] = ..., keep_expiry: _Optional[bool] = ..., keep_condition: _Optional[bool] = ..., keep_context: _Optional[bool] = ..., granted_by: _Optional[str] = ..., granted_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., caller: _Optional[str] = ..., reason: _Optional[str] = ..., record: _Optional[str] = ...) -> None: ...
 
 class ImportResponse(_message.Message):
-    __slots__ = ("relationships", "custom_roles", "unchanged", "expired", "revision", "records", "removed", "drift")
+    __slots__ = ("relationships", "custom_roles", "unchanged", "expired", "revision", "records", "removed", "drift", "changed", "deleted", "deleted_resources")
     RELATIONSHIPS_FIELD_NUMBER: _ClassVar[int]
     CUSTOM_ROLES_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_FIELD_NUMBER: _ClassVar[int]
@@ -276,6 +276,9 @@ class ImportResponse(_message.Message):
     RECORDS_FIELD_NUMBER: _ClassVar[int]
     REMOVED_FIELD_NUMBER: _ClassVar[int]
     DRIFT_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    DELETED_FIELD_NUMBER: _ClassVar[int]
+    DELETED_RESOURCES_FIELD_NUMBER: _ClassVar[int]
     relationships: int
     custom_roles: int
     unchanged: int
@@ -284,7 +287,10 @@ class ImportResponse(_message.Message):
     records: int
     removed: int
     drift: _containers.RepeatedCompositeFieldContainer[_types_pb2.Change]
-    def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ..., records: _Optional[int] = ..., removed: _Optional[int] = ..., drift: _Optional[_Iterable[_Union[_types_pb2.Change, _Mapping]]] = ...) -> None: ...
+    changed: int
+    deleted: int
+    deleted_resources: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, relationships: _Optional[int] = ..., custom_roles: _Optional[int] = ..., unchanged: _Optional[int] = ..., expired: _Optional[int] = ..., revision: _Optional[str] = ..., records: _Optional[int] = ..., removed: _Optional[int] = ..., drift: _Optional[_Iterable[_Union[_types_pb2.Change, _Mapping]]] = ..., changed: _Optional[int] = ..., deleted: _Optional[int] = ..., deleted_resources: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ReadStoreRequest(_message.Message):
     __slots__ = ("tenant", "parts")
