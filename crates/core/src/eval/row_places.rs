@@ -60,8 +60,12 @@ impl Evaluator<'_> {
         let policy = self.policy();
         let has_grants = || graph.subjects(node).iter().any(|edge| !policy.is_parent(edge.relation()));
         let home = (node != NodeId::UNKNOWN && has_grants()).then(|| graph.tenant(node)).flatten();
+        if home.is_none() && graph.partial().is_none() && graph.moves().is_empty() {
+            return Ok(());
+        }
         for (field, ty, id) in self.places() {
             let place = graph.lookup(ty, &id);
+            graph.need_restrictions(place);
             let name = ObjectRef { ty: &policy[ty].name, id: &id };
             graph.require_here(name, place)?;
             let is_foreign = |home: NodeId| match policy[field].kind {
