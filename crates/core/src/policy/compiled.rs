@@ -171,6 +171,8 @@ pub struct GuardShortcuts {
     pub may_wake: bool,
     /// It is handed down to a requirement, to what has one, to one side of an `and`, or to a block with an exemption.
     pub joins_beneath: bool,
+    /// It leads, through a field that names its resource, to one side of an `and`.
+    pub joins_by_field: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use smol_str::SmolStr;
 
-use super::{ConditionId, Diagnostics, FieldId, Place, Policy, RelationId, Slot, SlotId, Term, TypeId};
+use super::{ConditionId, Diagnostics, FieldId, Place, Policy, RelationId, Slot, SlotId, Term, Type, TypeId};
 
 #[derive(Debug)]
 pub struct Field {
@@ -136,7 +136,8 @@ pub(super) fn check(policy: &Policy, diagnostics: &mut Diagnostics) {
     }
     for slot in policy.slots_read_from_afar() {
         let Slot { name, ty, .. } = &policy[slot];
-        let unstored = policy.fields_in_terms(slot).filter(|field| !policy[*field].kind.is_place());
+        let unstored =
+            policy.fields_in_terms(slot).filter(|field| !matches!(policy[*field].kind, FieldKind::Ancestor(_)));
         let by_conditions = policy.conditions_of(slot).into_iter().flat_map(|it| policy.fields_in(*ty, it));
         if let Some(field) = unstored.chain(by_conditions).next().map(|field| &policy[field]) {
             let message = format!(
@@ -155,6 +156,9 @@ pub(super) fn check(policy: &Policy, diagnostics: &mut Diagnostics) {
                 let message = format!("a {} is a person's record, so its field {name} cannot be a type", ty.name);
                 diagnostics.error(field.place, message);
             }
+            if let Some(fault) = place_fault(policy, ty, field) {
+                diagnostics.error(field.place, fault);
+            }
             for condition in conditions.iter().map(|it| &policy[*it]).filter(|it| !it.takes(field)) {
                 let wanted = if field.kind.target().is_some() { "string" } else { policy.field_kind_name(id) };
                 let message =
@@ -162,5 +166,32 @@ pub(super) fn check(policy: &Policy, diagnostics: &mut Diagnostics) {
                 diagnostics.error(field.place, message);
             }
         }
+    }
+}
+
+/// Why the rows of `ty` cannot say where they lie by `field`, if they cannot.
+fn place_fault(policy: &Policy, ty: &Type, field: &Field) -> Option<String> {
+    let name = &ty.name;
+    let holds_rows_for_good =
+        |scope: &TypeId| *scope == ty.id || policy[*scope].is_tenant || policy.has_beneath(*scope, |it| it.is_tenant);
+    match field.kind {
+        FieldKind::Ancestor(above)
+            if policy.parent_field(ty.id).is_none() && policy.parent_types(ty.id).eq([above]) =>
+        {
+            Some(format!("a {name} lies directly in its {}, so call this field parent", field.name))
+        }
+        FieldKind::Parent(_) if !ty.children.is_empty() => {
+            Some(format!("other resources lie in a {name}, so its own place must be stored; leave this field out"))
+        }
+        FieldKind::Parent(_) if ty.rules.mask.is_some() => {
+            Some(format!("a mask copies grants to each {name} that is stored; inherit them, or leave this field out"))
+        }
+        FieldKind::Parent(_) => ty.custom_scope.filter(|scope| !holds_rows_for_good(scope)).map(|scope| {
+            format!(
+                "a {name} could take a custom role out of its {}; define those roles on the tenant",
+                policy[scope].name
+            )
+        }),
+        _ => None,
     }
 }

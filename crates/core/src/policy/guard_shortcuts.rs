@@ -21,6 +21,7 @@ impl Policy {
             is_plain: self.is_plain(slot),
             may_wake: self.may_wake(slot),
             joins_beneath: self.joins_beneath(slot),
+            joins_by_field: self.joins_by_field(slot),
         })
     }
 
@@ -61,6 +62,18 @@ impl Policy {
         let beneath = self.reach_downwards(handed_down.filter_map(|feed| self.downwards(feed)));
         beneath.iter().any(|slot| self.has_exemption(*slot))
             || feeds(beneath).any(|feed| matches!(feed, Feed::Operand(_)))
+    }
+
+    fn joins_by_field(&self, slot: SlotId) -> bool {
+        if self.fields.is_empty() {
+            return false;
+        }
+        let feeds = |slots: IndexSet<SlotId>| slots.into_iter().flat_map(|slot| &self[slot].feeds);
+        let on_rows = feeds(self.reach(slot)).filter_map(|feed| match *feed {
+            Feed::Linked(link, next) => self.unstored_field(link).map(|_| next),
+            _ => None,
+        });
+        feeds(self.reach_downwards(on_rows)).any(|feed| matches!(feed, Feed::Operand(_)))
     }
 
     fn leads_aside(&self, slot: SlotId, past_requirements: bool) -> bool {
@@ -135,7 +148,9 @@ impl Policy {
                 |feed: &Feed| matches!(feed, Feed::Operand(it) if matches!(self[*it].kind, SlotKind::Role(_)));
             slot.feeds.iter().any(feeds_role) || (slot.customizable && self[slot.ty].gate.is_some())
         };
-        !self[slot].meets_exclusion && !self.reach(slot).iter().any(|it| is_gated(&self[*it]))
+        !self[slot].meets_exclusion
+            && !self.joins_by_field(slot)
+            && !self.reach(slot).iter().any(|it| is_gated(&self[*it]))
     }
 
     fn may_wake(&self, slot: SlotId) -> bool {

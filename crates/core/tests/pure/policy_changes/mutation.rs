@@ -57,6 +57,7 @@ fn text(rng: &mut StdRng, policy: &Value, ty: &str, key: &str) -> String {
         "aliases" | "renamed_from" => vec!["fresh".to_owned()],
         "unshared" => vec![above],
         "parameters" => ["any", "string", "int"].map(str::to_owned).into(),
+        "fields" => vec![some_type, "bool".into(), "string".into(), "int".into()],
         "subjects" => vec![some_type, "user:*".into(), "group#member".into(), format!("user with {condition}")],
         _ => vec![
             format!("{role} and {other}"),
