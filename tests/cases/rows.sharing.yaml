@@ -38,6 +38,9 @@ steps:
     assign_role: {actor: user:bo, subject: user:eve, role: viewer, resource: document:7, row: {parent: p1, author: bo}}
   - read_relationships: {resource_type: document}
     expect: {relationships: [{subject: project:p1}, {subject: user:eve}]}
+  - name: a listing says what the actor may do with that row
+    list_members: {actor: user:bo, resource: document:7, with_actions: true, row: {parent: p1, author: bo}}
+    expect: {members: [{subject: user:eve, can_revoke: true, can_assign: [viewer]}]}
   - plan_filter: {subject: user:eve, permission: viewer, resource_type: document}
     expect: {filter: {test: {field: id, values: ["7"]}}}
   - name: the row's parent decides, though the stored one is out of date
@@ -78,4 +81,12 @@ steps:
     fails: INVITER_LOST_AUTHORITY
   - delete_resource: {actor: user:bo, resource: document:8, row: {parent: p1, author: bo, archived: false}}
   - read_relationships: {resource: document:8}
+    expect: {relationships: []}
+
+  - name: filing a row that has no parent would let its author publish it
+    move_resource: {actor: user:cy, resource: document:9, parent: project:p1, row: {parent: null, author: cy, team: null, public: false, archived: false}}
+    fails: ESCALATION
+  - name: an operator can file it
+    move_resource: {as_operator: true, resource: document:9, parent: project:p1, row: {parent: null, author: cy, team: null, public: false, archived: false}}
+  - read_relationships: {resource: document:9}
     expect: {relationships: []}

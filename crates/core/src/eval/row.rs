@@ -14,7 +14,7 @@ use super::{Asker, Evaluator};
 use crate::graph::{Id, NodeId};
 use crate::model::{Context, Error, Object, Reason, Result, RowFact, Uncertainty};
 use crate::policy::condition::ConditionDef;
-use crate::policy::{FieldId, FieldKind, SlotId, TypeId};
+use crate::policy::{Field, FieldId, FieldKind, SlotId, TypeId};
 
 pub(super) static NOTHING: LazyLock<Context> = LazyLock::new(Context::new);
 
@@ -42,6 +42,15 @@ pub struct Row<'a> {
     pub(super) is_open: bool,
     /// Whether its parent and ancestors are the stored ones, whatever it says.
     pub(super) is_placed: bool,
+}
+
+impl<'a> Row<'a> {
+    /// A kept row may be older than the policy, so a value of another kind counts as left out.
+    #[inline]
+    fn value(self, field: &Field) -> Option<&'a Value> {
+        let fits = |value: &&Value| value.is_null() || value.is_boolean() == (field.kind == FieldKind::Flag);
+        self.values.get(field.name.as_str()).filter(fits)
+    }
 }
 
 /// What a field of a row names.
@@ -125,7 +134,7 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn target(&self, field: FieldId) -> Target<'a> {
         let field = &self.policy()[field];
-        match self.row.and_then(|row| row.values.get(field.name.as_str())) {
+        match self.row.and_then(|row| row.value(field)) {
             _ if field.kind.is_place() && self.row.is_some_and(|row| row.is_placed) => Target::Stored,
             Some(value) => id_in(value).map_or(Target::Null, Target::Id),
             None if field.kind.is_place() && self.row.is_none_or(|row| row.is_open) => Target::Stored,
@@ -155,7 +164,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn flag(&self, field: FieldId) -> Result<bool> {
-        let value = self.row.and_then(|row| row.values.get(self.policy()[field].name.as_str()));
+        let value = self.row.and_then(|row| row.value(&self.policy()[field]));
         value.map_or_else(|| self.suppose(field, RowFact::Flag { field: field.0 }), |value| Ok(*value == true))
     }
 
@@ -202,7 +211,7 @@ impl<'a> Evaluator<'a> {
         let mut values = Vec::<(&str, Option<Value>)>::new();
         let mut absent = None;
         for (id, field) in self.policy().fields_of(row.ty).filter(|(_, it)| condition.has_parameter(&it.name)) {
-            let value = row.values.get(field.name.as_str()).map(|value| as_parameter(field, value));
+            let value = row.value(field).map(|value| as_parameter(field, value));
             if value == Some(None) {
                 return Some(Err(condition.fails_on_null(&field.name)));
             }

@@ -44,8 +44,16 @@ impl Evaluator<'_> {
         if !self.graph.exists(parent) {
             return Ok(None);
         }
-        let ty = self.policy().type_named(&resource.ty)?;
-        self.about(self.graph.find(resource.view()), ty.id).agrees(parent).map(|()| Some(parent))
+        self.check_ancestors(parent).map(|()| Some(parent))
+    }
+
+    /// Refuses the row of a write or a read, if an ancestor that it names is not that of `parent`.
+    pub fn check_ancestors(&self, parent: NodeId) -> Result<()> {
+        let Rows::Named(resource, _) = self.rows else { return Ok(()) };
+        let Some(ty) = self.policy().find_type(&resource.ty).filter(|_| parent != NodeId::UNKNOWN) else {
+            return Ok(());
+        };
+        self.about(self.graph.find(resource.view()), ty.id).agrees(parent)
     }
 
     /// Whether the row of a write leaves out where `node` lies.

@@ -10,7 +10,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::authority::{Guard, Site};
 use super::escalation::ProvenRights;
 use super::takeable_roles;
-use crate::eval::{Assumption, Evaluator, Future};
+use crate::eval::{Assumption, Evaluator, Future, Rows};
 use crate::graph::Graph;
 use crate::model::{Change, Error, Grant, Object, Reason, Result, Subject, Truth};
 use crate::policy::{Feed, Policy, SlotId, SlotKind};
@@ -172,9 +172,11 @@ impl BorrowedRights<'_> {
     /// restriction that all of them have.
     fn gains(&self, site: &Site<'_>, after: &Graph, baselines: &[&Graph], future: &Future) -> Truth {
         let policy = self.guard.graph().policy();
+        let values = self.guard.eval.lasting_values(site.node, site.ty.id);
         let turns = |to: bool, holds: &dyn Fn(Evaluator<'_>) -> Result<bool>| {
             future.clone().ever(|future| {
-                let is = |graph: &Graph, value: bool| Truth::from(holds(self.at(graph, future)).map(|it| it == value));
+                let holds_in = |graph: &Graph| holds(self.at(graph, future).with_rows(Rows::Supposed(&values)));
+                let is = |graph: &Graph, value: bool| Truth::from(holds_in(graph).map(|it| it == value));
                 is(after, to).and(|| Truth::all(baselines.iter().map(|graph| is(graph, !to))))
             })
         };

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use smol_str::SmolStr;
 
 use super::role_classes::RoleClasses;
-use crate::eval::Evaluator;
+use crate::eval::{Evaluator, Rows};
 use crate::graph::{Edge, NodeId};
 use crate::model::{Condition, Context, Grant, Object, Reason, Result, Subject, WILDCARD, limits};
 use crate::policy::RelationId;
@@ -80,6 +80,15 @@ impl<'a> DryRuns<'a> {
 
     /// Why it would be refused, if it would.
     fn run(&mut self, command: Command) -> Result<Option<Reason>> {
+        let rows = self.guard.eval.rows;
+        let row = match rows {
+            Rows::Named(resource, row) | Rows::Placed(resource, row) if command.resource() == Some(resource) => {
+                Some(row)
+            }
+            _ => None,
+        };
+        self.write.is_row_kept = row.is_some() && matches!(rows, Rows::Placed(..));
+        self.write.row = row.cloned().unwrap_or_default();
         self.write.command = command;
         match execute(self.guard.graph(), self.invites, &self.write, self.guard.eval.now) {
             Err(error) if !Invites::lacking(&error).is_empty() => Err(error),

@@ -2,7 +2,7 @@
 
 use crate::eval::Evaluator;
 use crate::graph::{Edge, Graph, NodeId};
-use crate::model::{Change, Error, Grant, Object, Relationship, Result, Subject, Terms, Time};
+use crate::model::{Change, Error, Grant, Object, Relationship, Result, Subject, Terms, Time, Uncertainty};
 use crate::policy::{Authority, Mask, Needs, RelationId, Type};
 use crate::rules::draft::Draft;
 use crate::rules::grants::live_grants;
@@ -51,8 +51,13 @@ pub fn shareable<'a>(
     let mut items = Vec::new();
     for item in among.into_iter().map(|node| Site::at(graph, node)) {
         let role = policy.find_relation(item.ty, role).filter(|role| !policy.is_link(*role));
+        let may = |role: RelationId| match guard.allows(item.node, pick(policy.authority(item.ty, role))).or_fail() {
+            // No request has the rows of all the items.
+            Err(error) if matches!(error.uncertainty(), Some(Uncertainty::Row(_))) => Ok(false),
+            answer => answer,
+        };
         if let Some(role) = role
-            && guard.allows(item.node, pick(policy.authority(item.ty, role))).or_fail()?
+            && may(role)?
         {
             items.push((item, role));
         }

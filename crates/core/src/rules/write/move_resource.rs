@@ -30,7 +30,9 @@ pub fn relocate(guard: &Guard<'_>, draft: &mut Draft<'_>, resource: &Object, par
     }
     let what = format!("the place of {resource}");
     ProvenRights::new(guard).check_slots(&site, &inherited(policy, site.ty), &what)?;
-    site.must_exist(graph)?;
+    if policy.parent_field(site.ty.id).is_none() {
+        site.must_exist(graph)?;
+    }
     to.must_exist(graph)?;
     // Before anything in the other tenant is looked at, so that no refusal can tell of it.
     let tenants = graph.tenant(site.node).zip(graph.tenant(to.node));

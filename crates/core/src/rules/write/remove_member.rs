@@ -167,7 +167,11 @@ fn is_shared(eval: Evaluator<'_>, site: &Site<'_>) -> bool {
 fn is_open_to_members(eval: Evaluator<'_>, site: &Site<'_>, root: &Site<'_>) -> bool {
     let graph = eval.graph.unrestricted();
     let contents = if site.ty.rules.keeps_contents { Vec::new() } else { graph.subtree(site.node) };
-    let types: IndexSet<TypeId> = contents.into_iter().skip(1).map(|node| graph.ty(node)).collect();
+    let policy = graph.policy();
+    // Rows may lie in it that are not stored.
+    let has_rows = |ty: &TypeId| !site.ty.rules.keeps_contents && policy.parent_field(*ty).is_some();
+    let unseen = policy.types_as_written().map(|ty| ty.id).filter(has_rows);
+    let types: IndexSet<TypeId> = contents.into_iter().skip(1).map(|node| graph.ty(node)).chain(unseen).collect();
     let mut bare = types.into_iter().filter_map(|ty| graph.with_bare_descendant(site.node, ty));
     is_open(&graph, eval.now, site.node, root) || bare.any(|(graph, node)| is_open(&graph, eval.now, node, root))
 }

@@ -6,7 +6,7 @@ use super::assign::may_give_up;
 use super::mask;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Error, Grant, Object, Reason, Result, Subject, quoted};
-use crate::policy::Needs;
+use crate::policy::{Feed, Needs, RelationId};
 use crate::rules::draft::Draft;
 use crate::rules::grants::give;
 use crate::rules::guard::authority::{Guard, Site};
@@ -182,6 +182,23 @@ pub fn plan_deletion(guard: &Guard<'_>, site: &Site<'_>) -> Result<Deletion> {
     for (holder, _) in outside.iter().filter(|(holder, edge)| is_parent(*holder, *edge)) {
         let kept = Site::at(graph, *holder);
         rights.check_slots(&kept, &inherited(graph.policy(), kept.ty), &format!("the place of {}", kept.object))?;
+    }
+    // A link to a group is a block on its members where a `but not` follows it, and ends with the group.
+    let linked: HashSet<(NodeId, RelationId)> =
+        outside.iter().map(|(_, edge)| (edge.node(), edge.relation())).collect();
+    let policy = graph.policy();
+    for node in doomed.iter().copied().filter(|_| policy.has_exclusions) {
+        let outlives = |link: RelationId| match policy.unstored_field(link) {
+            Some(_) => graph.tenant(node).is_none_or(|tenant| !inside.contains(&tenant)),
+            None => !policy.is_parent(link) && linked.contains(&(node, link)),
+        };
+        let blocks =
+            |feed: &Feed| matches!(*feed, Feed::Linked(link, next) if policy[next].may_restrict && outlives(link));
+        let slots = graph.type_of(node).slots.iter().copied().filter(|slot| policy[*slot].feeds.iter().any(blocks));
+        let slots = Vec::from_iter(slots);
+        if !slots.is_empty() {
+            rights.check_slots(&Site::at(graph, node), &slots, &format!("deleting {}", graph.object(node)))?;
+        }
     }
     Ok(Deletion { doomed, outside, above: graph.parent(site.node) })
 }

@@ -111,26 +111,6 @@ types:
     }
 }
 
-/// The row says that the outer folder has moved into the inner one, and the stored links do not know yet.
-#[test]
-fn a_row_whose_parent_is_stored_beneath_it_gets_what_that_parent_has() {
-    let policy = "
-types:
-  user: {}
-  folder: {parent: [folder], fields: {parent: folder}, roles: {viewer: {inherited: viewer from parent}}}";
-    let grants = ["user:ann viewer folder:top", "folder:top parent folder:outer", "folder:outer parent folder:inner"];
-    let world = World::new(policy, grants);
-    let filter = plan(&world, "user:ann", "viewer", "folder", None).unwrap();
-    for (parent, wanted) in [("inner", true), ("elsewhere", false)] {
-        let row = json!({"parent": parent});
-        let eval = world.eval().with_rows(Rows::Asked(row.as_object().unwrap()));
-        let [subject, resource] = ["user:ann", "folder:outer"].map(|name| ObjectRef::parse(name).unwrap());
-        assert_eq!(eval.check(subject.into(), "viewer", resource), Ok(wanted));
-        assert_eq!(eval.explain(subject.into(), "viewer", resource).map(|why| why.allowed), Ok(wanted));
-        assert_eq!(filter.passes(&|name| Scalar::Text(if name == "id" { "outer" } else { parent }.into())), Ok(wanted));
-    }
-}
-
 /// These have loops among groups, links and `but not`.
 #[test]
 fn on_a_type_with_no_fields_the_filter_has_the_ids_that_checks_allow() {

@@ -7,7 +7,7 @@ use super::{ProvenRights, Step, Unvisited};
 use crate::eval::Asker;
 use crate::graph::NodeId;
 use crate::model::{Error, Grant, Object, Result, gaps, limits};
-use crate::policy::{Feed, GuardShortcuts, Policy, RelationId, SlotId, Type};
+use crate::policy::{Feed, GuardShortcuts, Policy, RelationId, SlotId, Term, Type};
 
 /// The resources of one type beneath which the walk has gone. The first is compared only once there is a second.
 #[derive(Default)]
@@ -22,6 +22,15 @@ pub fn handed_down(policy: &Policy, ty: &Type, slots: impl IntoIterator<Item = S
     let leads_down = |feed: &Feed| matches!(feed, Feed::Linked(link, _) if policy.is_parent(*link));
     let matters = |slot: &SlotId| reached.iter().any(|whole| policy.inputs(*whole).contains(slot.index()));
     ty.slots.iter().copied().filter(|slot| policy[*slot].feeds.iter().any(leads_down)).filter(matters).collect()
+}
+
+/// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
+pub fn inherited(policy: &Policy, ty: &Type) -> Vec<SlotId> {
+    let inherits = |slot: &SlotId| {
+        policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == ty.parent))
+            && !policy.is_for_placing(*slot)
+    };
+    ty.slots.iter().copied().filter(inherits).collect()
 }
 
 pub fn too_many_shapes(top: &Object) -> Error {

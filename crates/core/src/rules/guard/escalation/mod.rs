@@ -24,13 +24,13 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use self::children::Descents;
-pub use self::children::{handed_down, too_many_shapes};
+pub use self::children::{handed_down, inherited, too_many_shapes};
 use self::unseen_rows::Supposition;
 use super::authority::{Guard, Site};
 use crate::eval::{Asker, Evaluator, Future, Goal};
 use crate::graph::{Edge, Graph, Iter, NodeId};
 use crate::model::{Context, Error, Object, Reason, Result, Truth};
-use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, Type, TypeId};
+use crate::policy::{Escalation, Feed, KindId, Policy, RelationId, SlotId, SlotKind, Term, TypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Step {
@@ -124,6 +124,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
             !role.is_custom()
                 && !this.is_hindered(site.node, policy[role].slot)
                 && !policy[policy[role].slot].meets_exclusion
+                && !policy.guard_shortcuts(policy[role].slot).joins_by_field
                 && this.has(site.node, policy[role].slot).is_certain()
         };
         if !self.is_guarded(site)? {
@@ -282,7 +283,7 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         let custom_gate = self.graph.custom_role(node, role).and_then(|_| self.graph.type_of(node).gate);
         let required = Vec::from_iter(gated.map(|role| role.slot).or(custom_gate));
         for slot in slots {
-            let steps = self.where_possible(Step { negated, is_blocked, ..Step::at(node, slot) }, &required);
+            let steps = self.where_possible(Step { negated, is_blocked, ..Step::at(node, slot) }, &required, true);
             self.pending.extend(steps);
         }
     }
@@ -330,18 +331,18 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
     fn spread(&mut self, step: Step, aim: SearchGoal) -> Result<()> {
         let policy = self.policy();
         let lenient = aim == SearchGoal::Authority && !step.negated;
-        if lenient && policy[step.slot].kind == SlotKind::Requirement {
+        if lenient && policy[step.slot].kind == SlotKind::Requirement && !self.is_by_field(step) {
             return Ok(());
         }
         for feed in &policy[step.slot].feeds {
             match *feed {
-                Feed::Operand(slot)
-                    if lenient
-                        && !matches!(policy[slot].kind, SlotKind::Role(_))
-                        && self.has_step(step).or_fail()? => {}
                 Feed::Union(slot) => self.pending.push(Step { slot, ..step }),
                 Feed::Operand(slot) => {
-                    for step in self.rows_past_operand(step, slot) {
+                    let is_role = matches!(policy[slot].kind, SlotKind::Role(_));
+                    let is_had = lenient && !is_role && self.has_step(step).or_fail()?;
+                    // No later guard finds the rows that name a group, so whoever joins may have the other side already.
+                    let goes_on = !is_had || self.is_by_field(step);
+                    for step in goes_on.then(|| self.rows_past_operand(step, slot, !is_had)).into_iter().flatten() {
                         self.pending.push(self.past_operand(step, slot));
                     }
                 }
@@ -394,13 +395,4 @@ impl<'g, 'a> ProvenRights<'g, 'a> {
         }
         Ok(())
     }
-}
-
-/// What a resource has from its parent: a move gives it to those who hold the new one, and takes it from the old.
-pub fn inherited(policy: &Policy, ty: &Type) -> Vec<SlotId> {
-    let inherits = |slot: &SlotId| {
-        policy[*slot].terms.iter().any(|term| matches!(term, Term::From(link, _) if Some(*link) == ty.parent))
-            && !policy.is_for_placing(*slot)
-    };
-    ty.slots.iter().copied().filter(inherits).collect()
 }

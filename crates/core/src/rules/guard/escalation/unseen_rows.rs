@@ -10,7 +10,7 @@ use super::{ProvenRights, Step};
 use crate::eval::{Asker, Assumption, Evaluator, Future, Rows};
 use crate::graph::NodeId;
 use crate::model::{Context, Result, RowFact, Truth};
-use crate::policy::{FieldId, FieldKind, SlotId, Term, TypeId};
+use crate::policy::{FieldId, SlotId, Term, TypeId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Supposition {
@@ -40,6 +40,11 @@ impl ProvenRights<'_, '_> {
         !self.policy()[self.policy()[step.slot].ty].fields.is_empty()
     }
 
+    /// Whether the walk came to the rows of `step` by a field, and not from above.
+    pub(super) fn is_by_field(&self, step: Step) -> bool {
+        self.suppositions[step.supposed].link.is_some()
+    }
+
     /// `step`, on those of its rows of which `facts` are true too.
     pub(super) fn supposing(&mut self, step: Step, facts: &Future) -> Step {
         let Supposition { facts: earlier, link } = self.suppositions[step.supposed].clone();
@@ -53,11 +58,7 @@ impl ProvenRights<'_, '_> {
         let ty = policy[step.slot].ty;
         let eval = self.eval();
         let Supposition { facts, link } = &self.suppositions[step.supposed];
-        let mut values = eval.row_of(step.node, ty).cloned().unwrap_or_default();
-        values.retain(|name, _| match policy.find_field(ty, name).map(|field| policy[field].kind) {
-            Some(FieldKind::Link(_)) => true,
-            kind => kind.is_some_and(FieldKind::is_place) && !matches!(eval.rows, Rows::Placed(..)),
-        });
+        let mut values = eval.lasting_values(step.node, ty);
         values.extend(
             link.map(|(field, node)| (policy[field].name.to_string(), self.graph.id(node).text().as_str().into())),
         );
@@ -86,23 +87,24 @@ impl ProvenRights<'_, '_> {
     }
 
     /// `step`, on the rows that leave room for somebody to have all of `slots`.
-    pub(super) fn where_possible(&mut self, step: Step, slots: &[SlotId]) -> Vec<Step> {
+    pub(super) fn where_possible(&mut self, step: Step, slots: &[SlotId], may_be_named: bool) -> Vec<Step> {
         if slots.is_empty() || !self.has_rows(step) {
             return vec![step];
         }
-        let all =
-            |eval: Evaluator<'_>| Truth::all(slots.iter().map(|it| eval.is_open_to_anyone(step.node, *it).into()));
+        let all = |eval: Evaluator<'_>| {
+            Truth::all(slots.iter().map(|it| eval.is_open_to_anyone(step.node, *it, may_be_named).into()))
+        };
         let open = self.explore(step, |eval| all(eval).or_fail()).into_iter().filter(|(_, it)| *it != Ok(false));
         open.map(|(rows, _)| self.supposing(step, &rows)).collect()
     }
 
     /// `step`, on the rows on which it can complete an `and` of `whole`.
-    pub(super) fn rows_past_operand(&mut self, step: Step, whole: SlotId) -> Vec<Step> {
+    pub(super) fn rows_past_operand(&mut self, step: Step, whole: SlotId, may_be_named: bool) -> Vec<Step> {
         let ands = self.policy()[whole].terms.iter().filter_map(|term| match term {
             Term::All(parts) if parts.contains(&step.slot) => Some(parts),
             _ => None,
         });
-        ands.flat_map(|parts| self.where_possible(step, parts)).collect()
+        ands.flat_map(|parts| self.where_possible(step, parts, may_be_named)).collect()
     }
 
     /// `step`, on the rows on which it can tip a `but not` of `whole`: those that do not block everyone anyway.
@@ -114,7 +116,7 @@ impl ProvenRights<'_, '_> {
             if step.slot != if is_losing { unless } else { base } {
                 continue;
             }
-            for step in self.where_possible(step, &[base]) {
+            for step in self.where_possible(step, &[base], true) {
                 let parts = self.explore(step, |eval| eval.holds(actor.stranger(), step.node, unless));
                 // A block that no field decides can be lifted, and an exemption works just where others are blocked.
                 let keeps_all = parts.len() == 1 || step.negated;
