@@ -55,8 +55,12 @@ impl Share {
 
     #[inline]
     pub fn of_resource(graph: &Graph, resource: &str) -> Self {
-        let Some((ty, id)) = resource.split_once(':') else { return Self::default() };
-        let tenant = gaps::ignoring(|| graph.tenant(graph.find(ObjectRef { ty, id })));
+        resource.split_once(':').map(|(ty, id)| Self::of_object(graph, ObjectRef { ty, id })).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn of_object(graph: &Graph, resource: ObjectRef<'_>) -> Self {
+        let tenant = gaps::ignoring(|| graph.tenant(graph.find(resource)));
         let share = |tenant| graph.id(tenant).with_text(|id| Self::named(&graph.type_of(tenant).name, id));
         tenant.map(share).unwrap_or_default()
     }

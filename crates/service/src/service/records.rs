@@ -21,7 +21,7 @@ impl View {
         let graph = &self.snapshot.graph;
         let resource = ObjectRef::parse(&question.resource).ok().filter(|_| !question.row.is_empty());
         match resource.and_then(|resource| parent_in(graph.policy(), resource, &question.row)) {
-            Some(parent) => Share::of_resource(graph, &[&parent.ty, ":", &parent.id].concat()),
+            Some(parent) => Share::of_object(graph, parent.view()),
             None => Share::of_resource(graph, &question.resource),
         }
     }

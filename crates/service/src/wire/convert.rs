@@ -142,7 +142,12 @@ fn check_numbers(given: &Struct) -> Result<()> {
 }
 
 pub fn from_struct(given: Struct) -> Result<Context> {
-    given.fields.into_iter().map(|(key, value)| Ok((key, from_value(value)?))).collect()
+    // Collecting would first sort the keys in a list of its own.
+    let mut values = Context::new();
+    for (key, value) in given.fields {
+        values.insert(key, from_value(value)?);
+    }
+    Ok(values)
 }
 
 fn from_value(value: prost_types::Value) -> Result<Value> {
