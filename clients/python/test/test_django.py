@@ -13,7 +13,8 @@ from filter_cases import FIRST_ROW, KEY, ROWS, Cases, parse, where
 from rolegate import FieldsError
 from rolegate.django import Fields
 
-options = psycopg.conninfo.conninfo_to_dict(os.environ["POSTGRES_URL"], options="-c search_path=pg_temp")
+session = "-c search_path=pg_temp -c enable_seqscan=off"
+options = psycopg.conninfo.conninfo_to_dict(os.environ["POSTGRES_URL"], options=session)
 postgres = {"ENGINE": "django.db.backends.postgresql", "NAME": options.pop("dbname"), "OPTIONS": options}
 sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}
 settings.configure(DATABASES={"default": sqlite, "postgres": postgres}, USE_TZ=True)
@@ -74,8 +75,9 @@ class OnSQLite(Cases, unittest.TestCase):
 
     def test_an_index_is_used(self):
         for field, value in [("key", KEY), ("size", 7), ("title", "a")]:
-            plan = self.documents.filter(self.fields.where(parse(where(field, "IN", value)))).explain()
-            self.assertRegex(plan, self.uses_index, field)
+            for values in [[value], [value, value]]:
+                plan = self.documents.filter(self.fields.where(parse(where(field, "IN", *values)))).explain()
+                self.assertRegex(plan, self.uses_index, field)
 
     def test_a_dict_of_values_makes_a_row(self):
         self.assertEqual(self.fields.row(self.documents.values().get(id=1)), FIRST_ROW)
@@ -83,7 +85,7 @@ class OnSQLite(Cases, unittest.TestCase):
 
 class OnPostgres(OnSQLite):
     database = "postgres"
-    uses_index = r"Index Cond: .*= ANY"
+    uses_index = r"Index Cond: .* = "
 
 
 class Columns(unittest.TestCase):

@@ -71,9 +71,10 @@ class OnSQLite(Cases, unittest.TestCase):
             return self.explain + statement, parameters
 
         for field, value in [("key", KEY), ("size", 7), ("title", "a"), ("status", "open"), ("status", "lost")]:
-            condition = self.fields.where(parse(where(field, "IN", value)))
-            plan = connection.execute(sa.select(sa.text("*")).where(condition)).cursor.fetchall()
-            self.assertRegex(str(plan), self.uses_index, field)
+            for values in [[value], [value, value]]:
+                condition = self.fields.where(parse(where(field, "IN", *values)))
+                plan = connection.execute(sa.select(sa.text("*")).where(condition)).cursor.fetchall()
+                self.assertRegex(str(plan), self.uses_index, field)
 
     def test_an_alias_and_a_core_column_are_columns_too(self):
         plan = parse(where("size", "IN", 7))
@@ -99,7 +100,7 @@ class OnSQLite(Cases, unittest.TestCase):
 
 class OnPostgres(OnSQLite):
     explain = "EXPLAIN "
-    uses_index = r"Index Cond: .*= ANY"
+    uses_index = r"Index Cond: .* = "
 
     def engine(self):
         options = "-c search_path=pg_temp -c timezone=Asia/Tokyo -c enable_seqscan=off"

@@ -116,10 +116,12 @@ test("a fault is an error, even where it would not matter", () => {
 
 test("an index is used", async () => {
   for (const [field, value] of Object.entries({ key: KEY, size: 7, title: "a", status: "lost" })) {
-    const plan = await database.execute(
-      sql`EXPLAIN SELECT * FROM ${table} WHERE ${condition(where(field, "IN", value))}`,
-    );
-    assert.match(JSON.stringify(plan.rows), /Index Cond: [^"]*= ANY/);
+    for (const values of [[value], [value, value]]) {
+      const plan = await database.execute(
+        sql`EXPLAIN SELECT * FROM ${table} WHERE ${condition(where(field, "IN", ...values))}`,
+      );
+      assert.match(JSON.stringify(plan.rows), /Index Cond: [^"]* = /);
+    }
   }
 });
 

@@ -48,6 +48,10 @@ func (w *writer) isIn(column storage, values []*structpb.Value) (string, error) 
 		// Postgres searches a long list by hash only if it has the column's own type.
 		array += "::" + string(column.kind) + "[]"
 	}
+	// A prepared statement's plan takes an array for ten values, and may then read the whole table for one.
+	if len(members) == 1 && column.kind != enumKind && column.kind != timestampKind {
+		return falseOnNull(column, "= ("+array+")[1]"), nil
+	}
 	return falseOnNull(column, "= ANY("+array+")"), nil
 }
 

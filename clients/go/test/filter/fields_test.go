@@ -114,11 +114,13 @@ func TestAConditionIsRightByItselfAndNegated(t *testing.T) {
 func TestAnIndexIsUsed(t *testing.T) {
 	connection := connect(t)
 	for field, value := range map[string]any{"key": key, "size": 7, "title": "a", "status": "lost"} {
-		condition := must(fields.Where(parse(where(field, "IN", value)), 1))
-		found := must(connection.Query(t.Context(), "EXPLAIN SELECT * FROM document WHERE "+condition.SQL, condition.Args...))
-		plan := strings.Join(must(pgx.CollectRows(found, pgx.RowTo[string])), "\n")
-		if !regexp.MustCompile(`Index Cond: .*= ANY`).MatchString(plan) {
-			t.Error(plan)
+		for _, values := range [][]any{{value}, {value, value}} {
+			condition := must(fields.Where(parse(where(field, "IN", values...)), 1))
+			found := must(connection.Query(t.Context(), "EXPLAIN SELECT * FROM document WHERE "+condition.SQL, condition.Args...))
+			plan := strings.Join(must(pgx.CollectRows(found, pgx.RowTo[string])), "\n")
+			if !regexp.MustCompile(`Index Cond: .* = `).MatchString(plan) {
+				t.Error(plan)
+			}
 		}
 	}
 }

@@ -31,11 +31,21 @@ class Shape:
     kind: Kind
     operator: str
     has_zone: bool
-    postgres_operand: str
+    postgres_test: str
 
 
 def shape_of(comparison: Comparison, storage: Storage) -> Shape:
-    return Shape(storage.kind, comparison.operator, storage.has_zone, _postgres_operand(comparison, storage))
+    return Shape(storage.kind, comparison.operator, storage.has_zone, _postgres_test(comparison, storage))
+
+
+def _postgres_test(comparison: Comparison, storage: Storage) -> str:
+    operand = _postgres_operand(comparison, storage)
+    if comparison.operator != "IN":
+        return f"{comparison.operator} {operand}"
+    # A prepared statement's plan takes an array for ten values, and may then read the whole table for one.
+    if len(comparison.values) == 1 and storage.kind in (Kind.UUID, Kind.INTEGER, Kind.TEXT):
+        return f"= ({operand})[1]"
+    return f"= ANY({operand})"
 
 
 def _postgres_operand(comparison: Comparison, storage: Storage) -> str:
@@ -69,8 +79,7 @@ def text(shape: Shape, dialect: str, column: str, parameter: str) -> str:
     if shape.kind == Kind.BOOLEAN:
         test = "= TRUE"
     elif dialect == "postgresql":
-        operand = shape.postgres_operand.format(column=column, parameter=parameter)
-        test = f"= ANY({operand})" if shape.operator == "IN" else f"{shape.operator} {operand}"
+        test = shape.postgres_test.format(column=column, parameter=parameter)
     elif shape.kind in (Kind.TEXT, Kind.ENUM):
         # The table may have a NOCASE that the model does not show. An index with the default collation is still used.
         test = f"COLLATE BINARY IN (SELECT {_SQLITE_TEXT} FROM json_each({parameter}))"

@@ -25,7 +25,10 @@ export function isIn(mapped: Mapped, values: Value[]): SQL {
   const array = isInteger(kind)
     ? integerArray(kind, integers(field, values))
     : textArray(mapped, texts(mapped, values));
-  return array ? falseOnNull(mapped, sql`= any(${array})`) : sql`(false)`;
+  if (!array) return sql`(false)`;
+  // A prepared statement's plan takes an array for ten values, and may then read the whole table for one.
+  const isSingle = values.length === 1 && (isInteger(kind) || kind === "uuid" || kind === "text");
+  return falseOnNull(mapped, isSingle ? sql`= (${array})[1]` : sql`= any(${array})`);
 }
 
 function integerArray(type: keyof typeof BITS, numbers: bigint[]): SQL | undefined {

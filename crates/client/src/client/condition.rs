@@ -144,7 +144,19 @@ impl<T> Writer<'_, T> {
                 Parameter::Integers(numbers.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
             }
         };
-        Some(format!("= ANY ({})", self.placeholder(array)))
+        // A prepared statement's plan takes an array for ten values, and may then read the whole table for one.
+        let is_single = match &array {
+            Parameter::Uuids(ids) => ids.len() == 1,
+            Parameter::Integers(numbers) => numbers.len() == 1,
+            _ => values.len() == 1,
+        };
+        let ty = match column.ty {
+            ColumnType::Uuid => "uuid",
+            ColumnType::Integer => "bigint",
+            _ => "text",
+        };
+        let array = self.placeholder(array);
+        Some(if is_single { format!("= ({array}::{ty}[])[1]") } else { format!("= ANY ({array})") })
     }
 
     fn order(&mut self, column: &Column<T>, operator: &str, value: &Value) -> Option<String> {
