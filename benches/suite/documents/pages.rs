@@ -80,7 +80,7 @@ async fn compare(database: &Database, person: &Person, mut ours: impl AsyncFnMut
 async fn by_filter(
     client: &mut DecisionServiceClient<Authorized>,
     connection: &mut PgConnection,
-    person: &Person,
+    request: v1::PlanFilterRequest,
 ) -> Page {
     let fields = Fields::<()>::new()
         .uuid("id", "id", |()| None)
@@ -88,19 +88,36 @@ async fn by_filter(
         .uuid("org", "org_id", |()| None)
         .uuid("author", "author_id", |()| None)
         .boolean("public", "public", |()| None);
-    let filter = client.plan_filter(plan_request(person)).await.unwrap().into_inner().filter.unwrap();
+    let filter = client.plan_filter(request).await.unwrap().into_inner().filter.unwrap();
     let condition = fields.condition(&filter, 1).unwrap();
     page(connection, &condition.sql, condition.bind(PgArguments::default()).unwrap()).await
+}
+
+fn within_org(person: &Person) -> v1::PlanFilterRequest {
+    v1::PlanFilterRequest { within: data::name("org", 0), ..plan_request(person) }
 }
 
 pub async fn filtered(report: &mut Report, database: &Database, server: &Server) {
     let mut client = DecisionServiceClient::new(server.channel());
     for person in &PEOPLE {
-        let mut connection = database.connect("rolegate").await;
-        let [ours, best] =
-            compare(database, person, async || by_filter(&mut client, &mut connection, person).await).await;
-        let name = format!("The {}'s page by `PlanFilter`, against the best hand-written `WHERE`", person.title);
-        report.ratio(&name, "ms", ours, best, Some(Target::AtMost(1.5)));
+        let ways = [
+            (
+                "against the best hand-written `WHERE`",
+                within_org(person),
+                "force_custom_plan",
+                Some(Target::AtMost(1.5)),
+            ),
+            ("with no `within`", plan_request(person), "force_custom_plan", None),
+            ("with a plan that Postgres may keep", within_org(person), "auto", None),
+        ];
+        for (way, request, plans, target) in ways {
+            let mut connection = database.connect("rolegate").await;
+            let setting = sqlx::query("SELECT set_config('plan_cache_mode', $1, false)").bind(plans);
+            setting.execute(&mut connection).await.unwrap();
+            let ours = async || by_filter(&mut client, &mut connection, request.clone()).await;
+            let [ours, best] = compare(database, person, ours).await;
+            report.ratio(&format!("The {}'s page by `PlanFilter`, {way}", person.title), "ms", ours, best, target);
+        }
     }
 }
 
@@ -115,7 +132,8 @@ pub async fn protected(report: &mut Report, database: &Database, server: &Server
             compare(database, person, async || page(&mut app, "TRUE", PgArguments::default()).await).await;
         let name = format!("The {}'s page under row-level security, against the same", person.title);
         report.ratio(&name, "ms", ours, best, Some(Target::AtMost(2.0)));
-        let [ours, best] = compare(database, person, async || by_filter(&mut client, &mut app, person).await).await;
+        let [ours, best] =
+            compare(database, person, async || by_filter(&mut client, &mut app, within_org(person)).await).await;
         report.ratio(
             &format!("The {}'s page there with the filter too, against the same", person.title),
             "ms",
