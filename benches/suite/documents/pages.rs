@@ -94,7 +94,7 @@ async fn by_filter(
 }
 
 fn within_org(person: &Person) -> v1::PlanFilterRequest {
-    v1::PlanFilterRequest { within: data::name("org", 0), ..plan_request(person) }
+    v1::PlanFilterRequest { within: format!("org:{}", set::id("org", 0)), ..plan_request(person) }
 }
 
 pub async fn filtered(report: &mut Report, database: &Database, server: &Server) {

@@ -11,7 +11,9 @@ def connect(address: str) -> Engine:
     url = make_url(address)
     if url.drivername in ("postgres", "postgresql"):
         url = url.set(drivername="postgresql+psycopg")
-    engine = create_engine(url)
+    # Postgres may keep one plan for a prepared statement, and no one plan suits both a guest and an admin.
+    unprepared = {"prepare_threshold": None} if url.drivername == "postgresql+psycopg" else {}
+    engine = create_engine(url, connect_args=unprepared)
     if engine.name == "sqlite":
         event.listen(engine, "connect", enforce_foreign_keys)
     Table.metadata.create_all(engine)
