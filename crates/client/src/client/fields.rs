@@ -23,11 +23,13 @@ pub(super) enum ColumnType {
     Timestamp,
 }
 
+type Reader<T> = Box<dyn Fn(&T) -> Option<Kind> + Send + Sync>;
+
 pub(super) struct Column<T> {
     pub field: String,
     pub sql: String,
     pub ty: ColumnType,
-    read: Box<dyn Fn(&T) -> Option<Kind> + Send + Sync>,
+    read: Reader<T>,
 }
 
 /// The columns of one table, whose rows are of type `T`. Each is SQL of your own, such as `d.project_id`.

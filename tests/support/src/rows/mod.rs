@@ -165,9 +165,8 @@ impl Case {
             let fits = orgs.into_iter().flatten().all(|org| Some(org) == org_of("project", project));
             stored.extend(fits.then_some((row.id, project)));
         }
-        let suspended =
-            USERS.into_iter().filter_map(|user| rng.random_bool(0.2).then(|| (user, rng.random_range(1..=2))));
-        let suspended = suspended.collect();
+        let mut suspending_org = || rng.random_bool(0.2).then(|| rng.random_range(1..=2));
+        let suspended = USERS.into_iter().filter_map(|user| Some((user, suspending_org()?))).collect();
         let mut case = Self { spelling, rules, grants: Vec::new(), stored, suspended, has_mfa: rng.random() };
         for _ in 0..rng.random_range(10..50) {
             let new = case.random_grant(rng);
