@@ -89,14 +89,17 @@ const WITHOUT_VARIABLE: [(&str, &str); 9] = [
     ("purge", "force"),
 ];
 
+/// A row is of one resource, so it has none in any command.
+fn has_variable(command: &str, flag: &str) -> bool {
+    flag != "row" && !WITHOUT_VARIABLE.contains(&(command, flag))
+}
+
 /// The whole command line, with a `ROLEGATE_*` variable for each flag.
 pub fn command() -> clap::Command {
     fn with_variables(command: clap::Command) -> clap::Command {
         let name = command.get_name().to_owned();
         let with_variable = |arg: clap::Arg| {
-            // A row is of one resource.
-            let is_left_out = |long: &&str| *long == "row" || WITHOUT_VARIABLE.contains(&(&name, long));
-            let Some(long) = arg.get_long().filter(|long| !is_left_out(long)) else {
+            let Some(long) = arg.get_long().filter(|long| has_variable(&name, long)) else {
                 return arg;
             };
             let variable = format!("ROLEGATE_{}", long.to_uppercase().replace('-', "_"));
@@ -167,8 +170,7 @@ mod tests {
         fn visit(command: &clap::Command) {
             for arg in command.get_arguments() {
                 assert!(arg.get_help().is_some(), "{} {} has no help", command.get_name(), arg.get_id());
-                let needs_one =
-                    arg.get_long().is_some_and(|it| !super::WITHOUT_VARIABLE.contains(&(command.get_name(), it)));
+                let needs_one = arg.get_long().is_some_and(|it| super::has_variable(command.get_name(), it));
                 let has_one = arg.get_env().is_some_and(|name| name.to_string_lossy().starts_with("ROLEGATE_"));
                 assert_eq!(has_one, needs_one, "{} {}", command.get_name(), arg.get_id());
             }
