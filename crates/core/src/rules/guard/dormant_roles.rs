@@ -11,7 +11,7 @@ use super::woken_beneath::WokenBeneath;
 use crate::eval::{Assumption, Evaluator, Future, Goal};
 use crate::graph::{Edge, Graph, NodeId};
 use crate::model::{Change, Grant, Object, Result, RowFact, Time, Truth, WILDCARD};
-use crate::policy::{KindId, RelationId, SlotId, TypeId};
+use crate::policy::{Feed, KindId, RelationId, SlotId, TypeId};
 use crate::rules::draft::Draft;
 use crate::rules::write::custom_role;
 
@@ -133,10 +133,15 @@ fn check_held(
     let mut handing_down = Vec::new();
     for holder in [person, &everyone] {
         for held in eval.memberships_except(holder.view().into(), tenant, None, &is_harmless)? {
-            let resource = after.object(held.resource);
             let span = [guard.eval.now, held.end.min(*end)];
             let goals = hinges(after, after.ty(held.resource), held.role, held.resource);
-            for goal in goals {
+            let mut places = Vec::from_iter(goals.map(|goal| (held.resource, goal)));
+            for (linked, slot) in linked_to_a_hinge(after, held.role, held.resource) {
+                places.extend(ands_of(after, slot).map(|and| (linked, Goal::Slot(and))));
+                handing_down.extend(after.policy().guard_shortcuts(slot).joins_beneath.then_some(linked));
+            }
+            for (place, goal) in places {
+                let resource = after.object(place);
                 for rows in turns_on(graphs, span, person, &resource, goal) {
                     rights.check_woken(&guard.site(&resource, "resource")?, goal, person, &rows)?;
                 }
@@ -150,6 +155,31 @@ fn check_held(
 /// `resource` matters only for a custom role.
 fn leads_to_a_hinge_beneath(graph: &Graph, role: RelationId, resource: NodeId) -> bool {
     graph.direct_slots(resource, role).iter().any(|slot| graph.policy().guard_shortcuts(*slot).joins_beneath)
+}
+
+/// The `and`s of its own type that `slot` gives a side of.
+fn ands_of(graph: &Graph, slot: SlotId) -> impl Iterator<Item = SlotId> {
+    let policy = graph.policy();
+    let ty = &policy[policy[slot].ty];
+    policy[slot].gives.ones().flat_map(move |bit| policy.ands(ty.slots[bit]))
+}
+
+/// The resources that link to `resource`, other than its children, each with what `role` gives there towards an `and`.
+fn linked_to_a_hinge(graph: &Graph, role: RelationId, resource: NodeId) -> IndexSet<(NodeId, SlotId)> {
+    let policy = graph.policy();
+    let ty = graph.type_of(resource);
+    let mut linked = IndexSet::new();
+    for direct in graph.direct_slots(resource, role).iter() {
+        for feed in policy[*direct].gives.ones().flat_map(|bit| &policy[ty.slots[bit]].feeds) {
+            if let Feed::Linked(link, slot) = *feed
+                && !policy.is_parent(link)
+                && (ands_of(graph, slot).next().is_some() || policy.guard_shortcuts(slot).joins_beneath)
+            {
+                linked.extend(graph.resources(resource).of(link).map(|edge| (edge.node(), slot)));
+            }
+        }
+    }
+    linked
 }
 
 /// Everyone whom the grant `edge` on `node` reaches, and who may hold something there.
